@@ -1,0 +1,96 @@
+/**
+ * Runs the tests on Deno, Bun and Node, and ends on one line of totals.
+ *
+ * Usage: `npm test -- [--deno] [--bun] [--node] [part of a path…]`
+ *
+ * `SLUICE_STD` may name an import map that points at a copy of the real `@std` packages, or be
+ * `jsr` to insist on JSR's. Without it they come from JSR if that can be reached.
+ */
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+
+const RUNTIMES = ["deno", "bun", "node"] as const;
+type Runtime = typeof RUNTIMES[number];
+
+const args = process.argv.slice(2);
+const filters = args.filter((arg) => !arg.startsWith("--"));
+const chosen = RUNTIMES.filter((runtime) => args.includes(`--${runtime}`));
+const files = readdirSync("tests", { recursive: true, encoding: "utf8" })
+  .map((file) => `./tests/${file.replaceAll("\\", "/")}`)
+  .filter((file) => file.endsWith("_test.ts"))
+  .filter((file) => filters.length === 0 || filters.some((part) => file.includes(part)))
+  .sort();
+
+/** The flags that give Deno the real `@std` packages, or `undefined` if they can't be had. */
+function realStdFlags(): string[] | undefined {
+  const setting = process.env.SLUICE_STD;
+  if (setting) return setting === "jsr" ? [] : ["--import-map", setting];
+  const load = 'import "@std/assert"; import "@std/encoding"; import "@std/streams";';
+  return spawnSync("deno", ["eval", load], { timeout: 30_000 }).status === 0 ? [] : undefined;
+}
+
+function command(runtime: Runtime, report: string): string[] | undefined {
+  // The files under project/ check the repository, not a runtime; those under std/ need JSR.
+  const portable = files.filter((file) => !/^\.\/tests\/(project|std)\//.test(file));
+  if (runtime === "deno") {
+    const std = realStdFlags();
+    if (std) process.env.SLUICE_REAL_STD = "1";
+    else console.log("JSR can't be reached: tests/std/ will be skipped.");
+    const imports = std ?? ["--import-map", "tools/test/offline_imports.json"];
+    return ["test", "-A", "--no-check", ...imports, `--junit-path=${report}`, ...files];
+  }
+  if (portable.length === 0) return undefined;
+  if (runtime === "bun") {
+    const reporter = ["--reporter=junit", `--reporter-outfile=${report}`];
+    return ["test", "--preload", "./tools/test/bun_preload.js", ...reporter, ...portable];
+  }
+  return [
+    "--enable-source-maps",
+    "--import=./tools/test/node_preload.js",
+    "--test",
+    "--test-reporter=spec",
+    "--test-reporter-destination=stdout",
+    "--test-reporter=junit",
+    `--test-reporter-destination=${report}`,
+    ...portable,
+  ];
+}
+
+function count(report: string): { passed: number; failed: number; skipped: number } {
+  const counts = { passed: 0, failed: 0, skipped: 0 };
+  let xml = "";
+  try {
+    xml = readFileSync(report, "utf8");
+  } catch {
+    // The runner died before its report: the caller counts that as a failure.
+  }
+  for (const test of xml.split("<testcase ").slice(1)) {
+    if (/<(failure|error)\b/.test(test)) counts.failed++;
+    else if (/<skipped\b/.test(test)) counts.skipped++;
+    else counts.passed++;
+  }
+  return counts;
+}
+
+if (files.length === 0) throw new Error(`No test file matches ${filters.join(" or ")}`);
+const folder = mkdtempSync(join(tmpdir(), "sluice-test-"));
+const total = { passed: 0, failed: 0, skipped: 0 };
+const rows: Record<string, typeof total> = {};
+for (const runtime of chosen.length > 0 ? chosen : RUNTIMES) {
+  const report = join(folder, `${runtime}.xml`);
+  const runnerArgs = command(runtime, report);
+  if (!runnerArgs) continue;
+  const { status, error } = spawnSync(runtime, runnerArgs, { stdio: "inherit" });
+  if (error) console.error(`Could not run ${runtime}: ${error.message}`);
+  const counts = rows[runtime] = count(report);
+  if (status !== 0 && counts.failed === 0) counts.failed = 1;
+  for (const key of ["passed", "failed", "skipped"] as const) total[key] += counts[key];
+}
+rmSync(folder, { recursive: true });
+console.table(rows);
+const skipped = total.skipped > 0 ? `, ${total.skipped} skipped` : "";
+console.log(`${total.passed} passed, ${total.failed} failed${skipped}`);
+process.exit(total.failed === 0 && total.passed > 0 ? 0 : 1);
