@@ -1,0 +1,45 @@
+/** Checks of what callers pass in, with errors that say what came and what was wanted. */
+
+/** Names a value briefly, for an error message. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") {
+    return JSON.stringify(value.length > 40 ? value.slice(0, 40) + "…" : value);
+  }
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  return `an instance of ${value.constructor?.name || "Object"}`;
+}
+
+/** Like `instanceof Uint8Array`, and also true for one from another realm. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array");
+}
+
+/** Refuses anything but a `Uint8Array`. */
+export function checkBytes(name: string, value: unknown): void {
+  if (!isBytes(value)) throw new TypeError(`${name} must be a Uint8Array, got ${describe(value)}`);
+}
+
+/** Refuses anything but an integer from `min` to `max`. */
+export function checkRange(name: string, value: number, min: number, max: number): void {
+  if (!(Number.isInteger(value) && value >= min && value <= max)) {
+    const range = max === Infinity ? `of ${min} or more` : `from ${min} to ${max}`;
+    throw new RangeError(`${name} must be an integer ${range}, got ${describe(value)}`);
+  }
+}
+
+/** Reads an option that is a count or `Infinity`. */
+export function limitOption(name: string, value: number | undefined, fallback: number): number {
+  if (value === undefined) return fallback;
+  if (value !== Infinity) checkRange(name, value, 0, Infinity);
+  return value;
+}
+
+/** Reads an option that is one of `choices`, and by default the first. */
+export function choiceOption<const T>(name: string, value: unknown, choices: readonly T[]): T {
+  if (value === undefined) return choices[0]!;
+  if (choices.includes(value as T)) return value as T;
+  const wanted = choices.map(describe).join(", ");
+  throw new TypeError(`${name} must be one of ${wanted}, got ${describe(value)}`);
+}

@@ -1,0 +1,93 @@
+import { NO_BYTES } from "./byte_queue.ts";
+import type { Cursor, Step } from "./cursor.ts";
+import { toChunk } from "./plain_source.ts";
+import { isThenable } from "./settle.ts";
+import { encoder, isHighSurrogate, pieceEnd } from "./utf8.ts";
+
+/** The most that one step of byte work takes on: large enough to amortise, small enough to cache. */
+export const PIECE_SIZE = 65536;
+
+/** Turns a source's chunks, of any size and either type, into bounded pieces of bytes. */
+export class BytePuller {
+  /** Whether the source has ended, failed or been stopped. */
+  isDone = false;
+  #cursor: Cursor;
+  #preventCancel: boolean;
+  #chunk: string | Uint8Array = NO_BYTES;
+  #taken = 0;
+  #surrogate = "";
+  #encoded: Uint8Array = NO_BYTES;
+
+  constructor(cursor: Cursor, preventCancel: boolean | undefined) {
+    this.#cursor = cursor;
+    this.#preventCancel = preventCancel ?? false;
+  }
+
+  /** The next piece, *borrowed* until the next call, or `undefined` when it takes a `pull`. */
+  take(): Uint8Array | undefined {
+    const chunk = this.#chunk;
+    const start = this.#taken;
+    if (start === chunk.length) return undefined;
+    if (typeof chunk !== "string") {
+      this.#taken = Math.min(start + PIECE_SIZE, chunk.length);
+      return chunk.length <= PIECE_SIZE ? chunk : chunk.subarray(start, this.#taken);
+    }
+    this.#taken = pieceEnd(chunk, start, PIECE_SIZE);
+    const room = (this.#taken - start) * 3;
+    if (this.#encoded.length < room) this.#encoded = new Uint8Array(room);
+    const { written } = encoder.encodeInto(chunk.slice(start, this.#taken), this.#encoded);
+    return this.#encoded.subarray(0, written);
+  }
+
+  /** Asks the source for one chunk. Returns a promise only if the source makes it wait. */
+  pull(): Promise<void> | undefined {
+    let step: Step | PromiseLike<Step>;
+    try {
+      step = this.#cursor.next();
+    } catch (error) {
+      return this.#fail(error);
+    }
+    if (isThenable(step)) return Promise.resolve(step).then(this.#accept, this.#fail);
+    this.#accept(step);
+  }
+
+  /** Stops the source, or with `preventCancel` lets go of it and gives back `unread`. */
+  cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
+    const wasDone = this.isDone;
+    this.#chunk = NO_BYTES;
+    this.#taken = 0;
+    this.isDone = true;
+    if (this.#preventCancel) this.#cursor.release(unread);
+    else if (!wasDone) this.#cursor.cancel(reason);
+  }
+
+  #accept = (step: Step): void => {
+    if (this.isDone) return;
+    let chunk = step.done ? NO_BYTES : toChunk(step.value);
+    if (typeof chunk === "string") {
+      chunk = this.#surrogate + chunk;
+      const isCut = isHighSurrogate(chunk.charCodeAt(chunk.length - 1));
+      this.#surrogate = isCut ? chunk.slice(-1) : "";
+      if (isCut) chunk = chunk.slice(0, -1);
+    } else if (this.#surrogate !== "" && (step.done || chunk.length > 0)) {
+      const joined = new Uint8Array(3 + chunk.length);
+      encoder.encodeInto(this.#surrogate, joined);
+      joined.set(chunk, 3);
+      chunk = joined;
+      this.#surrogate = "";
+    }
+    this.#chunk = chunk;
+    this.#taken = 0;
+    if (step.done) this.#finish();
+  };
+
+  #fail = (error: unknown): never => {
+    if (!this.isDone) this.#finish();
+    throw error;
+  };
+
+  #finish(): void {
+    this.isDone = true;
+    this.#cursor.release();
+  }
+}

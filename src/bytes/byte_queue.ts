@@ -1,0 +1,81 @@
+/** No bytes. Never hand it out: a caller could detach it. */
+export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
+
+const FIRST_CAPACITY = 1024;
+const FAST_GROWTH_LIMIT = 64 * 1024;
+const SHRINK_ABOVE = 8 * 1024 * 1024;
+
+/**
+ * Contiguous bytes that are added at `end` and taken at `start`. They move only inside `reserve`,
+ * so whoever adds may hold on to the free space while someone else takes.
+ */
+export class ByteQueue {
+  bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
+  start = 0;
+  end = 0;
+  /** Storage that a reader is looking at, which `reserve` must leave as it is. */
+  pinned: Uint8Array | undefined = undefined;
+  #spare: Uint8Array<ArrayBuffer> = NO_BYTES;
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  /** Makes room for `size` more bytes at `end`. */
+  reserve(size: number): void {
+    const old = this.bytes;
+    const length = this.end - this.start;
+    const isPinned = this.pinned === old;
+    const needed = length + size;
+    const isOversized = old.length > SHRINK_ABOVE && needed < old.length / 8;
+    // An empty queue starts over, which keeps a steady flow inside the processor's cache.
+    if (this.end + size <= old.length && !isOversized && (length > 0 || isPinned)) return;
+
+    // Moving only what fills at most half of the storage keeps the total work linear.
+    const fits = needed <= old.length && length <= old.length / 2 && !isOversized;
+    if (fits && !isPinned) {
+      if (length > 0) old.copyWithin(0, this.start, this.end);
+    } else {
+      const spare = this.#spare;
+      if (fits && spare.length === old.length) {
+        this.bytes = spare;
+      } else {
+        const grown = old.length * (old.length <= FAST_GROWTH_LIMIT ? 4 : 2);
+        const capacity = fits ? old.length : isOversized ? needed * 2 : grown;
+        this.bytes = new Uint8Array(Math.max(capacity, needed, FIRST_CAPACITY));
+      }
+      this.#spare = fits ? old : NO_BYTES;
+      if (length > 0) this.bytes.set(old.subarray(this.start, this.end));
+    }
+    this.start = 0;
+    this.end = length;
+  }
+
+  /** Copies `chunk` to the end. */
+  push(chunk: Uint8Array): void {
+    this.reserve(chunk.length);
+    this.bytes.set(chunk, this.end);
+    this.end += chunk.length;
+  }
+
+  /** Puts `chunk` back in front. */
+  unshift(chunk: Uint8Array): void {
+    if (chunk.length > this.start) {
+      // The free space stays as large as it was, and keeps what a writer has put there.
+      const bytes = new Uint8Array(chunk.length + this.bytes.length - this.start);
+      bytes.set(this.bytes.subarray(this.start), chunk.length);
+      this.end += chunk.length - this.start;
+      this.start = chunk.length;
+      this.bytes = bytes;
+    }
+    this.start -= chunk.length;
+    this.bytes.set(chunk, this.start);
+  }
+
+  /** Drops the bytes and their storage. */
+  clear(): void {
+    this.bytes = this.#spare = NO_BYTES;
+    this.pinned = undefined;
+    this.start = this.end = 0;
+  }
+}

@@ -1,0 +1,26 @@
+/**
+ * Something is larger than an option allows.
+ *
+ * @example
+ * ```ts
+ * import { LimitError, parseValue } from "@sluice/sluice";
+ *
+ * const error = await parseValue("[[[]]]", { maxDepth: 2 }).catch((error) => error);
+ * if (error instanceof LimitError) console.log(error.option, error.limit); // maxDepth 2
+ * ```
+ */
+export class LimitError extends RangeError {
+  /** Always `"LimitError"`. */
+  override name = "LimitError";
+  /** The name of the option that raises the limit. */
+  readonly option: string;
+  /** The value that the option had. */
+  readonly limit: number;
+
+  /** Describes `subject`, the thing that was too large, and the limit that it passed. */
+  constructor(subject: string, passed: { option: string; limit: number }) {
+    super(`${subject} exceeds ${passed.option} (${passed.limit}): raise that option to allow it`);
+    this.option = passed.option;
+    this.limit = passed.limit;
+  }
+}

@@ -1,0 +1,69 @@
+/** The one place that asks what this runtime offers beyond the web standards that all share. */
+
+/** The part of a Node `Hash` that Sluice uses. */
+export interface NodeHash {
+  update(data: Uint8Array): NodeHash;
+  digest(encoding: "hex"): string;
+}
+
+/** The part of `node:crypto` that Sluice uses. */
+export interface NodeCrypto {
+  createHash(algorithm: string): NodeHash;
+  hash?(algorithm: string, data: Uint8Array, encoding: "hex"): string;
+}
+
+/** The codec methods of `Uint8Array`. */
+export interface NativeCodecs {
+  toBase64(options?: { alphabet?: string; omitPadding?: boolean }): string;
+  toHex(): string;
+  setFromBase64(text: string, options?: { alphabet?: string }): { read: number; written: number };
+}
+
+interface Globals {
+  process?: { getBuiltinModule?(name: string): unknown };
+  navigator?: { userAgent?: string };
+}
+
+/** `node:crypto`, which hashes small inputs over ten times as fast as WebCrypto. */
+export function nodeCrypto(): NodeCrypto | undefined {
+  try {
+    return (globalThis as Globals).process?.getBuiltinModule?.("node:crypto") as NodeCrypto;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a `Uint8Array` has the {@link NativeCodecs}. */
+export function hasNativeCodecs(): boolean {
+  return "toBase64" in Uint8Array.prototype;
+}
+
+/** Whether `text` has no lone surrogate. */
+export function isWellFormed(text: string): boolean {
+  return (text as { isWellFormed?(): boolean }).isWellFormed?.() ?? !/\p{Cs}/u.test(text);
+}
+
+/** Whether `value` came from `JSON.rawJSON`. */
+export function isRawJson(value: unknown): value is { rawJSON: string } {
+  return (JSON as { isRawJSON?(value: unknown): boolean }).isRawJSON?.(value) ?? false;
+}
+
+/** `JSON.rawJSON(text)` where that exists, and otherwise `text`. */
+export function rawJsonOrText(text: string): unknown {
+  return (JSON as { rawJSON?(text: string): unknown }).rawJSON?.(text) ?? text;
+}
+
+/** Whether `fetch` takes a stream as a body. One that can't would send the stream's name as text. */
+export function canStreamUploads(): boolean {
+  try {
+    const init = { method: "POST", body: new ReadableStream(), duplex: "half" };
+    return !new Request("data:,", init).headers.has("content-type");
+  } catch {
+    return false;
+  }
+}
+
+/** Whether `fetch` has `redirect: "error"`, which workerd refuses. */
+export function canRefuseRedirects(): boolean {
+  return (globalThis as Globals).navigator?.userAgent !== "Cloudflare-Workers";
+}

@@ -1,0 +1,61 @@
+/** Conversions between strings and UTF-8, and where each may be cut. */
+
+export const encoder: TextEncoder = /* @__PURE__ */ new TextEncoder();
+
+/** Keeps a leading U+FEFF, which is a character like any other inside a document. */
+export const decoder: TextDecoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** Whether `unit` is the first half of a surrogate pair. */
+export function isHighSurrogate(unit: number): boolean {
+  return (unit & 0xfc00) === 0xd800;
+}
+
+/** Where to end a piece of `text` of about `size` units, so that no surrogate pair is cut. */
+export function pieceEnd(text: string, start: number, size: number): number {
+  const end = start + size;
+  if (end >= text.length) return text.length;
+  return isHighSurrogate(text.charCodeAt(end - 1)) ? end - 1 : end;
+}
+
+/** The length of the sequence that `lead` begins, or 0 if none begins with it. */
+export function sequenceLength(lead: number): number {
+  return lead < 0x80
+    ? 1
+    : lead < 0xc2
+    ? 0
+    : lead < 0xe0
+    ? 2
+    : lead < 0xf0
+    ? 3
+    : lead < 0xf5
+    ? 4
+    : 0;
+}
+
+/** How many bytes from `at` could still be the start of one well-formed sequence. */
+export function validPrefixLength(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at]!;
+  const length = Math.min(sequenceLength(lead), end - at);
+  // These bounds rule out overlong forms, surrogates and code points past U+10FFFF.
+  let low = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
+  let high = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
+  for (let i = 1; i < length; i++) {
+    const byte = bytes[at + i]!;
+    if (byte < low || byte > high) return i;
+    low = 0x80;
+    high = 0xbf;
+  }
+  return length;
+}
+
+/** Where the unfinished sequence at the end of a range begins, or `end` if there is none. */
+export function wholeSequencesEnd(bytes: Uint8Array, start: number, end: number): number {
+  for (let at = end - 1; at >= start && at >= end - 3; at--) {
+    const byte = bytes[at]!;
+    if ((byte & 0xc0) === 0x80) continue;
+    const isUnfinished = sequenceLength(byte) > end - at &&
+      validPrefixLength(bytes, at, end) === end - at;
+    return isUnfinished ? at : end;
+  }
+  return end;
+}

@@ -1,0 +1,110 @@
+import { checkRange, limitOption } from "../bytes/arguments.ts";
+import { ByteQueue } from "../bytes/byte_queue.ts";
+import { ignore } from "../bytes/settle.ts";
+import type { PipeOptions } from "./types.ts";
+
+/** The channel behind each `PipeReader` and `PipeWriter`, for the layers that are built on them. */
+export const channels: WeakMap<object, Channel> = /* @__PURE__ */ new WeakMap();
+
+/** How one end stopped early. A reader's `cancel()` has no reason. */
+export interface Ending {
+  reason: unknown;
+}
+
+/**
+ * What the two ends of a pipe share. Every count is relative to the start of the queue:
+ *
+ * ```text
+ * start        examined        published          end      capacity
+ *   |  examined   |  unexamined    |  unpublished  |  free  |
+ * ```
+ */
+export class Channel {
+  readonly queue: ByteQueue = new ByteQueue();
+  readonly pauseThreshold: number;
+  readonly resumeThreshold: number;
+  readonly maxBufferSize: number;
+  examined = 0;
+  published = 0;
+  hasNewFlush = false;
+  isClosed = false;
+  /** A read is waiting for more, so pausing the writer would be a deadlock. */
+  isStarved = false;
+  aborted: Ending | undefined = undefined;
+  canceled: Ending | undefined = undefined;
+  /** Has the reading end look at the state again. */
+  wakeReader: () => void = ignore;
+  /** Has the writing end look at the state again. */
+  wakeWriter: () => void = ignore;
+  /** Where the writing end is a source: moves some of it in, or starts to. False if it must wait. */
+  feed: (() => boolean) | undefined = undefined;
+  /** Where the reading end is a sink: settles when that has closed. */
+  drained: (() => Promise<void>) | undefined = undefined;
+  #listeners: ((reason: unknown) => void)[] = [];
+
+  constructor(options: PipeOptions = {}) {
+    const pause = limitOption("pauseThreshold", options.pauseThreshold, 65536);
+    checkRange("pauseThreshold", Math.min(pause, 1), 1, Infinity);
+    const resume = limitOption("resumeThreshold", options.resumeThreshold, Math.floor(pause / 2));
+    if (resume > pause) checkRange("resumeThreshold", resume, 0, pause);
+    this.pauseThreshold = pause;
+    this.resumeThreshold = resume;
+    this.maxBufferSize = limitOption("maxBufferSize", options.maxBufferSize, 268435456);
+  }
+
+  /** Shows the reader everything that is written. */
+  publish(): void {
+    this.published = this.queue.end - this.queue.start;
+    this.wakeReader();
+  }
+
+  /** Publishes the last bytes. */
+  close(): void {
+    this.isClosed = this.hasNewFlush = true;
+    this.publish();
+  }
+
+  /** The writer's failure. */
+  abort(reason: unknown): void {
+    if (this.aborted || this.canceled) return;
+    this.aborted = { reason };
+    this.#stop(reason);
+  }
+
+  /** The reader's goodbye. */
+  cancel(reason: unknown): void {
+    if (this.aborted || this.canceled) return;
+    this.canceled = { reason };
+    this.#stop(reason);
+  }
+
+  /** Calls `listener` when either end stops early, and returns the function that stops listening. */
+  onStop(listener: (reason: unknown) => void): () => void {
+    const ending = this.aborted ?? this.canceled;
+    if (ending) listener(ending.reason);
+    else this.#listeners.push(listener);
+    return () => {
+      this.#listeners = this.#listeners.filter((other) => other !== listener);
+    };
+  }
+
+  #stop(reason: unknown): void {
+    this.wakeReader();
+    this.wakeWriter();
+    for (const listener of this.#listeners.splice(0)) listener(reason);
+    this.queue.clear();
+    this.examined = this.published = 0;
+  }
+}
+
+/** The channel of a `PipeReader` or `PipeWriter`. */
+export function channelOf(end: object): Channel {
+  return channels.get(end)!;
+}
+
+/** Ties a new end to its channel. The constructors are public only so that Sluice can call them. */
+export function attach(end: object, channel: unknown, advice: string): Channel {
+  if (!(channel instanceof Channel)) throw new TypeError(`Illegal constructor: use ${advice}`);
+  channels.set(end, channel);
+  return channel;
+}

@@ -1,0 +1,117 @@
+import { assert, assertEquals, assertRejects, assertStrictEquals, assertThrows } from "@std/assert";
+import { openAsBlob } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import { type ByteSource, Pipe, PipeReader } from "../../mod.ts";
+import { decode, encode, noise, split } from "../support/bytes.ts";
+import { probeSource, rejection, runtime, turn } from "../support/probes.ts";
+
+const text = "pipe 😀 שלום ".repeat(40_000);
+const data = encode(text);
+const boom = new Error("boom");
+
+async function readAll(source: ByteSource) {
+  const { buffer, isCompleted } = await PipeReader.from(source).read({ min: 10_000_000 });
+  assert(isCompleted);
+  return buffer;
+}
+
+function filledPipe() {
+  const pipe = new Pipe();
+  pipe.writer.write(data).then(() => pipe.writer.close());
+  return pipe;
+}
+
+const SOURCES = {
+  "a string": () => text,
+  "an ArrayBuffer": () => data.buffer,
+  "a DataView": () => new DataView(encode("x" + text).buffer, 1),
+  "a Blob": () => new Blob([data]),
+  "a Request": () => new Request("http://localhost/", { method: "POST", body: data }),
+  "a Response": () => new Response(data),
+  "a Pipe": filledPipe,
+  "a PipeReader": () => filledPipe().reader,
+  "an object with a readable": () => ({ readable: probeSource([data]).stream }),
+  "a stream of strings cut inside pairs": () => probeSource(split(text, 6, 0, 9001)).stream,
+  "a Node stream": () => Readable.from(split(data, 9000)),
+  "a generator that reuses its chunk": async function* () {
+    const reused = new Uint8Array(999);
+    for (const piece of split(data, 999)) {
+      reused.set(piece);
+      yield reused.subarray(0, piece.length);
+    }
+  },
+};
+for (const [name, make] of Object.entries(SOURCES)) {
+  Deno.test(`a reader takes ${name}`, async () => assertEquals(await readAll(make()), data));
+}
+
+Deno.test("a reader takes this runtime's files", async () => {
+  const folder = await mkdtemp(join(tmpdir(), "sluice-"));
+  const path = join(folder, "data");
+  await writeFile(path, noise(1_500_000));
+  const open = {
+    deno: () => Deno.open(path),
+    bun: () => Bun.file(path),
+    node: () => openAsBlob(path),
+  };
+  assertEquals(await readAll(await open[runtime]()), noise(1_500_000));
+  await rm(folder, { recursive: true });
+});
+
+Deno.test("a surrogate that no string completes becomes U+FFFD", async () => {
+  assertEquals(decode(await readAll(["a\ud83d", encode("b"), "\ud83d"])), "a\ufffdb\ufffd");
+});
+
+Deno.test("a source is pulled only for a read, and cancelled once", async () => {
+  const source = probeSource([noise(1)], "hang");
+  const reader = PipeReader.from(source.stream);
+  await turn();
+  assertEquals(source.pulls, 0);
+  const read = reader.read({ min: 2 });
+  await turn();
+  reader.cancel(boom);
+  reader.cancel(boom);
+  assertStrictEquals(await rejection(read), boom);
+  assertEquals(source.cancels, [boom]);
+});
+
+Deno.test("cancelling destroys a Node stream that is waiting", async () => {
+  const stream = new Readable({ read() {} });
+  const reader = PipeReader.from(stream);
+  const read = rejection(reader.read());
+  await turn();
+  reader.cancel();
+  await read;
+  assert(stream.destroyed);
+});
+
+Deno.test("with preventCancel, unread bytes stay in a supplied reader", async () => {
+  const inner = PipeReader.from(["head", "tail"]);
+  const outer = PipeReader.from(inner, { preventCancel: true });
+  await outer.read({ min: 6 });
+  outer.advance(3);
+  outer.cancel();
+  assertEquals(decode(await readAll(inner)), "dtail");
+});
+
+Deno.test("a source's failure is the read's", async () => {
+  assertStrictEquals(await rejection(readAll(probeSource([data], boom).stream)), boom);
+  const throwing = function* () {
+    yield "a";
+    throw boom;
+  };
+  assertStrictEquals(await rejection(readAll(throwing())), boom);
+});
+
+Deno.test("what is not a source of bytes is called so", async () => {
+  assertThrows(() => PipeReader.from(new Response("gone", { status: 404 })), TypeError, "404");
+  assertEquals(decode(await readAll(new Response("gone", { status: 404 }).body)), "gone");
+  assertThrows(() => PipeReader.from(Promise.resolve("")), TypeError, "await it");
+  assertThrows(() => PipeReader.from(null), TypeError, "got null");
+  const numbers = probeSource([1]);
+  await assertRejects(() => readAll(numbers.stream), TypeError, "strings or bytes, got 1");
+  assertEquals(numbers.cancels.length, 1);
+});
