@@ -1,0 +1,33 @@
+import { LimitError } from "../bytes/limit_error.ts";
+
+/**
+ * The input is not a run of whole frames.
+ *
+ * @example
+ * ```ts
+ * import { FrameError, FrameReader } from "@sluice/sluice";
+ *
+ * const error = await new FrameReader(Uint8Array.of(9, 0, 0, 0, 1)).read().catch((error) => error);
+ * if (error instanceof FrameError) console.log(error.code, error.offset); // truncated 0
+ * ```
+ */
+export class FrameError extends Error {
+  /** Always `"FrameError"`. */
+  override name = "FrameError";
+  /** `"truncated"`: the input ends inside a frame. `"bad-prefix"`: a varint does not end. */
+  readonly code: "truncated" | "bad-prefix";
+  /** Where the bad frame begins, in bytes from 0. */
+  readonly offset: number;
+
+  /** Describes the frame at `offset`. */
+  constructor(message: string, details: { code: FrameError["code"]; offset: number }) {
+    super(message);
+    this.code = details.code;
+    this.offset = details.offset;
+  }
+}
+
+/** A `LimitError` with a `code`, so that one `switch` covers every way that input can be bad. */
+export function tooLarge(subject: string, option: string, limit: number): LimitError {
+  return Object.assign(new LimitError(subject, { option, limit }), { code: "too-large" });
+}

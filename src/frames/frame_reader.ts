@@ -1,0 +1,151 @@
+import { abortError, ignore, onAbort } from "../bytes/settle.ts";
+import type { Ending } from "../pipe/channel.ts";
+import type { ByteSource } from "../pipe/types.ts";
+import { tooLarge } from "./frame_error.ts";
+import { FrameScanner } from "./frame_scanner.ts";
+import { PollIterator } from "./poll_iterator.ts";
+import { frameSettings } from "./prefix.ts";
+import type { FrameOptions } from "./types.ts";
+
+interface PendingRead {
+  resolve(body: Uint8Array<ArrayBuffer> | undefined): void;
+  reject(reason: unknown): void;
+}
+
+/**
+ * Reads length-prefixed frames. `read` and `tryRead` lend each body; a `for await` loop gets copies
+ * to keep.
+ *
+ * @example
+ * ```ts
+ * import { FrameReader } from "@sluice/sluice";
+ *
+ * const chunks = [Uint8Array.of(2, 10), Uint8Array.of(20, 1, 30)];
+ * for await (const body of new FrameReader(chunks, { prefix: "varint" })) {
+ *   console.log(body); // [10, 20], then [30]
+ * }
+ * ```
+ */
+export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
+  #scanner: FrameScanner;
+  #pending: PendingRead | undefined;
+  #isDone = false;
+  #failure: Ending | undefined;
+  #unlisten: () => void = ignore;
+  #wakeIterator: (() => void) | undefined;
+
+  /**
+   * Makes a reader that pulls from `source` as frames are asked for. With `preventCancel` the source
+   * outlives it, and a `PipeReader` gets its unread bytes back on `cancel()`.
+   */
+  constructor(source: ByteSource, options: FrameOptions & { preventCancel?: boolean } = {}) {
+    const { prefix, limit } = frameSettings(options);
+    const { signal, preventCancel } = options;
+    this.#scanner = new FrameScanner(source, {
+      prefix,
+      limit,
+      preventCancel,
+      refuse: (length, offset) =>
+        tooLarge(`The frame of ${length} bytes at byte ${offset}`, "maxFrameSize", limit),
+    });
+    this.#scanner.onReady = () => this.#wake();
+    if (signal?.aborted) this.cancel(signal.reason);
+    else this.#unlisten = onAbort(signal, (reason) => this.cancel(reason));
+  }
+
+  /** Whether a read has found that the input ended after a whole frame. A failure never sets it. */
+  get done(): boolean {
+    return this.#isDone;
+  }
+
+  /** Waits for the next body, *borrowed* until the next read. Gives `undefined` at the end. */
+  read(): Promise<Uint8Array<ArrayBuffer> | undefined> {
+    try {
+      const body = this.tryRead();
+      if (body || this.#isDone) return Promise.resolve(body);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    return new Promise((resolve, reject) => this.#pending = { resolve, reject });
+  }
+
+  /** Returns what `read()` would if it need not wait, and otherwise `undefined`. */
+  tryRead(): Uint8Array<ArrayBuffer> | undefined {
+    const scanner = this.#scanner;
+    return this.#next() ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
+  }
+
+  /** Stops reading and cancels the source. A waiting read rejects, and so does each later one. */
+  cancel(reason?: unknown): void {
+    if (!this.#isDone) {
+      this.#failure ??= { reason: reason ?? abortError("The frame reader was cancelled") };
+    }
+    this.#release(reason);
+    this.#wake();
+  }
+
+  /** Yields each body as a copy that is the caller's to keep. Leaving the loop cancels the reader. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<Uint8Array<ArrayBuffer>> {
+    if (this.#wakeIterator) {
+      throw new TypeError("Cannot iterate: another loop is reading the frames");
+    }
+    const scanner = this.#scanner;
+    const isDone = (): boolean => this.#isDone;
+    return new PollIterator((wake) => {
+      this.#wakeIterator = wake;
+      return {
+        poll: () => this.#next() ? scanner.bytes.slice(scanner.start, scanner.end) : undefined,
+        get isDone(): boolean {
+          return isDone();
+        },
+        stop: (reason) => {
+          this.#wakeIterator = undefined;
+          this.cancel(reason);
+        },
+      };
+    });
+  }
+
+  /** Cancels the reader. */
+  [Symbol.dispose](): void {
+    this.cancel();
+  }
+
+  #next(): boolean {
+    if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
+    if (this.#failure) throw this.#failure.reason;
+    if (this.#isDone) return false;
+    try {
+      if (this.#scanner.next()) return true;
+    } catch (reason) {
+      this.#failure ??= { reason };
+      this.#release(reason);
+      throw reason;
+    }
+    if (this.#scanner.isEnded) {
+      this.#isDone = true;
+      this.#release(undefined);
+    }
+    return false;
+  }
+
+  #release(reason: unknown): void {
+    this.#unlisten();
+    this.#scanner.cancel(reason);
+  }
+
+  #wake(): void {
+    const pending = this.#pending;
+    if (pending) {
+      this.#pending = undefined;
+      try {
+        const body = this.tryRead();
+        if (body || this.#isDone) pending.resolve(body);
+        else this.#pending = pending;
+      } catch (error) {
+        pending.reject(error);
+      }
+    }
+    this.#wakeIterator?.();
+  }
+}

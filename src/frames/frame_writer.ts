@@ -1,0 +1,131 @@
+import { checkBytes } from "../bytes/arguments.ts";
+import { PIECE_SIZE } from "../bytes/byte_puller.ts";
+import { NO_BYTES } from "../bytes/byte_queue.ts";
+import { ignore, onAbort } from "../bytes/settle.ts";
+import { type Channel, channelOf } from "../pipe/channel.ts";
+import { cancelReason } from "../pipe/faces.ts";
+import { PipeWriter } from "../pipe/pipe_writer.ts";
+import type { ByteSink, FlushResult } from "../pipe/types.ts";
+import { tooLarge } from "./frame_error.ts";
+import { frameSettings, MAX_PREFIX_SIZE, type Prefix, writePrefix } from "./prefix.ts";
+import type { FrameOptions } from "./types.ts";
+
+const SETTLED = /* @__PURE__ */ Promise.resolve();
+
+/** The microtasks with no write that end a burst: more than a few async generators put between two. */
+const QUIET_TICKS = 16;
+
+/**
+ * Writes length-prefixed frames. Frames that are written back to back go out together, and what is
+ * left goes out as soon as the writer is idle, so no frame waits for a `flush` or a timer.
+ *
+ * @example
+ * ```ts
+ * import { FrameWriter } from "@sluice/sluice";
+ *
+ * using frames = new FrameWriter(new WritableStream({ write: (chunk) => console.log(chunk) }));
+ * await frames.write(Uint8Array.of(10, 20)); // [2, 0, 0, 0, 10, 20]
+ * await frames.close();
+ * ```
+ */
+export class FrameWriter {
+  #output: PipeWriter;
+  #channel: Channel;
+  #prefix: Prefix;
+  #limit: number;
+  /** The microtasks left until the burst ends, or 0 outside one. */
+  #ticksLeft = 0;
+  /** How many calls are waiting for the output. */
+  #waiting = 0;
+  #unlisten: () => void = ignore;
+
+  /** Makes a writer to `output`. With `preventClose`, closing it leaves the output open. */
+  constructor(output: ByteSink, options: FrameOptions & { preventClose?: boolean } = {}) {
+    const { prefix, limit } = frameSettings(options);
+    const { signal, preventClose } = options;
+    this.#prefix = prefix;
+    this.#limit = limit;
+    this.#output = PipeWriter.to(output, preventClose ? { preventClose } : undefined);
+    this.#channel = channelOf(this.#output);
+    if (signal?.aborted) {
+      this.abort(signal.reason);
+    } else if (signal) {
+      this.#unlisten = onAbort(signal, (reason) => this.abort(reason));
+      this.#channel.onStop(this.#unlisten);
+    }
+  }
+
+  /**
+   * Writes `body` as one frame, and waits if the output is behind. `body` may be reused once the
+   * call has settled. Frames keep the order of the calls, awaited or not.
+   */
+  write(body: Uint8Array): Promise<void> {
+    const output = this.#output;
+    try {
+      checkBytes("A frame's body", body);
+      const length = body.length;
+      if (length > this.#limit) {
+        throw tooLarge(`A frame of ${length} bytes`, "maxFrameSize", this.#limit);
+      }
+      const isHuge = length > PIECE_SIZE;
+      const buffer = output.getBuffer(MAX_PREFIX_SIZE + (isHuge ? 0 : length));
+      const start = writePrefix(this.#prefix, length, buffer, 0);
+      if (!isHuge) buffer.set(body, start);
+      output.advance(isHuge ? start : start + length);
+
+      const isFirst = this.#ticksLeft === 0;
+      this.#ticksLeft = QUIET_TICKS;
+      if (isFirst) SETTLED.then(this.#tick);
+      if (isHuge) return this.#wait(output.write(body));
+      // A sink pays for each chunk, so within a burst frames are published only by the batch.
+      if (isFirst || this.#waiting > 0 || output.needsFlush) {
+        return this.#wait(output.write(NO_BYTES));
+      }
+      return SETTLED;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** Passes on every frame so far at once, marked as a flush, and waits if the output is behind. */
+  flush(): Promise<void> {
+    return this.#wait(this.#output.flush());
+  }
+
+  /** Passes on the rest, closes the output, and waits until a sink has taken it all. */
+  async close(): Promise<void> {
+    try {
+      const { canceled, isClosed } = this.#channel;
+      if (canceled && !isClosed) throw cancelReason(canceled.reason);
+      await this.#output.close();
+    } finally {
+      this.#unlisten();
+    }
+  }
+
+  /** Fails the output with `reason`. Waiting calls reject, and so does each later one. */
+  abort(reason?: unknown): void {
+    this.#unlisten();
+    this.#output.abort(reason);
+  }
+
+  /** Aborts the writer unless it was closed. */
+  [Symbol.dispose](): void {
+    if (!this.#channel.isClosed) this.abort();
+  }
+
+  async #wait(published: Promise<FlushResult>): Promise<void> {
+    this.#waiting++;
+    try {
+      if ((await published).isCompleted) throw cancelReason(undefined);
+    } finally {
+      this.#waiting--;
+    }
+  }
+
+  #tick = (): void => {
+    if (--this.#ticksLeft > 0) SETTLED.then(this.#tick);
+    // If the output has failed or closed, the caller's own next call says so.
+    else this.#output.flush().catch(ignore);
+  };
+}

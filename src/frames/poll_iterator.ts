@@ -1,0 +1,122 @@
+import { ignore, onAbort } from "../bytes/settle.ts";
+import type { Ending } from "../pipe/channel.ts";
+
+/** Makes values synchronously, when it can. */
+export interface Producer<T> {
+  /** The next value, or `undefined` if there is none for now or, with `isDone`, for good. */
+  poll(): T | undefined;
+  readonly isDone: boolean;
+  /** Lets go of everything. Called once, however the iteration ends. */
+  stop(reason: unknown): void;
+}
+
+interface Waiter<T> {
+  resolve(result: IteratorResult<T, undefined>): void;
+  reject(reason: unknown): void;
+}
+
+/**
+ * An async iterator over a {@link Producer}. Unlike an async generator, it stops the producer even
+ * if it was never started, and `return` settles a waiting `next` instead of queueing behind it.
+ */
+export class PollIterator<T> implements AsyncIterableIterator<T> {
+  #producer: Producer<T>;
+  #waiters: Waiter<T>[] = [];
+  #isOver = false;
+  /** A failure that no call has reported yet. */
+  #failure: Ending | undefined;
+  #isPolling = false;
+  #wasWoken = false;
+  #unlisten = ignore;
+
+  /** `open` gets the function that the producer calls when it is worth polling again. */
+  constructor(open: (wake: () => void) => Producer<T>, signal?: AbortSignal) {
+    this.#producer = open(() => this.#wake());
+    if (signal?.aborted) this.#finish({ reason: signal.reason });
+    else this.#unlisten = onAbort(signal, (reason) => this.#interrupt({ reason }));
+  }
+
+  next(): Promise<IteratorResult<T, undefined>> {
+    if (this.#waiters.length === 0 && !this.#isPolling) {
+      const result = this.#step();
+      if (result) {
+        return this.#failure ? Promise.reject(this.#takeFailure()) : Promise.resolve(result);
+      }
+    }
+    return new Promise((resolve, reject) => this.#waiters.push({ resolve, reject }));
+  }
+
+  return(): Promise<IteratorResult<T, undefined>> {
+    this.#interrupt(undefined);
+    this.#failure = undefined;
+    return Promise.resolve({ done: true, value: undefined });
+  }
+
+  throw(reason: unknown): Promise<never> {
+    this.#finish({ reason });
+    this.return();
+    return Promise.reject(reason);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  [Symbol.dispose](): void {
+    this.return();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+
+  /** The next result, or `undefined` to wait. A poll runs the user's code, which may call back. */
+  #step(): IteratorResult<T, undefined> | undefined {
+    while (!this.#isOver) {
+      let value: T | undefined;
+      this.#wasWoken = false;
+      this.#isPolling = true;
+      try {
+        value = this.#producer.poll();
+      } catch (reason) {
+        this.#finish({ reason });
+      }
+      this.#isPolling = false;
+      if (this.#isOver) break;
+      if (value !== undefined) return { done: false, value };
+      if (this.#producer.isDone) this.#finish(undefined);
+      else if (!this.#wasWoken) return undefined;
+    }
+    return { done: true, value: undefined };
+  }
+
+  #wake(): void {
+    this.#wasWoken = true;
+    while (this.#waiters.length > 0 && !this.#isPolling) {
+      const result = this.#step();
+      if (!result) return;
+      const waiter = this.#waiters.shift();
+      if (this.#failure) waiter?.reject(this.#takeFailure());
+      else waiter?.resolve(result);
+    }
+  }
+
+  #takeFailure(): unknown {
+    const { reason } = this.#failure!;
+    this.#failure = undefined;
+    return reason;
+  }
+
+  #interrupt(failure: Ending | undefined): void {
+    this.#finish(failure);
+    this.#wake();
+  }
+
+  #finish(failure: Ending | undefined): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.#failure = failure;
+    this.#unlisten();
+    this.#producer.stop(failure?.reason);
+  }
+}

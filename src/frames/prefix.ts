@@ -1,0 +1,69 @@
+/**
+ * A frame is a prefix and then as many bytes as the prefix says. A body of 300 bytes begins:
+ *
+ * ```text
+ * u32le   2c 01 00 00
+ * u32be   00 00 01 2c
+ * varint  ac 02          seven bits a byte, lowest first; a set top bit means that more follow
+ * ```
+ */
+import { choiceOption, limitOption } from "../bytes/arguments.ts";
+import type { FrameOptions } from "./types.ts";
+
+export type Prefix = NonNullable<FrameOptions["prefix"]>;
+
+/** The longest varint, as in protobuf, where one may be padded. */
+export const MAX_PREFIX_SIZE = 10;
+
+/** The longest body that every prefix can state. */
+export const MAX_BODY_SIZE = 0xffffffff;
+
+/** Checks `options` and fills in the defaults. */
+export function frameSettings(options: FrameOptions): { prefix: Prefix; limit: number } {
+  const limit = limitOption("maxFrameSize", options.maxFrameSize, 67108864);
+  return {
+    prefix: choiceOption("prefix", options.prefix, ["u32le", "u32be", "varint"]),
+    limit: Math.min(limit, MAX_BODY_SIZE),
+  };
+}
+
+/** Writes the prefix of a body of `length` bytes at `at`, and returns where it ends. */
+export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, at: number): number {
+  if (prefix === "varint") {
+    for (; length > 0x7f; length >>>= 7) bytes[at++] = length | 0x80;
+    bytes[at] = length;
+    return at + 1;
+  }
+  const flip = prefix === "u32le" ? 0 : 3;
+  bytes[at + flip] = length;
+  bytes[at + (1 ^ flip)] = length >>> 8;
+  bytes[at + (2 ^ flip)] = length >>> 16;
+  bytes[at + (3 ^ flip)] = length >>> 24;
+  return at + 4;
+}
+
+/** The size of the prefix at `at`: 0 if it goes on past `end`, and -1 if it is endless. */
+export function prefixSize(prefix: Prefix, bytes: Uint8Array, at: number, end: number): number {
+  if (prefix !== "varint") return end - at >= 4 ? 4 : 0;
+  for (let size = 1; size <= MAX_PREFIX_SIZE; size++) {
+    if (at + size > end) return 0;
+    if (bytes[at + size - 1]! < 0x80) return size;
+  }
+  return -1;
+}
+
+/** The length that the whole prefix at `at` states. */
+export function readPrefix(prefix: Prefix, bytes: Uint8Array, at: number): number {
+  if (prefix === "u32le") {
+    return (bytes[at]! | bytes[at + 1]! << 8 | bytes[at + 2]! << 16 | bytes[at + 3]! << 24) >>> 0;
+  }
+  if (prefix === "u32be") {
+    return (bytes[at]! << 24 | bytes[at + 1]! << 16 | bytes[at + 2]! << 8 | bytes[at + 3]!) >>> 0;
+  }
+  let length = 0;
+  for (let scale = 1;; scale *= 0x80) {
+    const byte = bytes[at++]!;
+    length += (byte & 0x7f) * scale;
+    if (byte < 0x80) return length;
+  }
+}
