@@ -1,0 +1,101 @@
+/** The numbers that the AssemblyScript kernels and their twins share. Valid in both languages. */
+
+/** The most bytes that one call of a kernel takes: a 64 KiB piece and what the last one left over. */
+export const MAX_INPUT = 65536 + 64;
+
+// The kernels' memory. Zeroes stand before the input, and there is slack after every area, so
+// that a vector may be loaded or stored across either end.
+export const REGISTERS = 0;
+export const INPUT = 256;
+export const STACK = INPUT + MAX_INPUT + 256;
+export const OUTPUT = STACK + MAX_INPUT * 8 + 256;
+export const MEMORY_SIZE = OUTPUT + MAX_INPUT * 12 + 256;
+
+// What `escape` does beyond JSON's own escapes.
+export const ESCAPE_HTML = 1;
+export const ESCAPE_ASCII = 2;
+/** The input is JSON already: leave its quotes, backslashes and white space alone. */
+export const ESCAPE_RAW = 4;
+/** With `ESCAPE_RAW`: drop line breaks. */
+export const ESCAPE_ONE_LINE = 8;
+
+// A tape entry is three integers: kind, start and end. The end of an opening bracket is instead
+// the tape position of its closing bracket, or 0 if that is not on this tape.
+export const ENTRY_SIZE = 3;
+export const BEGIN_OBJECT = 0;
+export const BEGIN_ARRAY = 1;
+export const END_OBJECT = 2;
+export const END_ARRAY = 3;
+export const KEY = 4;
+export const STRING = 5;
+export const NUMBER = 6;
+export const TRUE = 7;
+export const FALSE = 8;
+export const NULL = 9;
+export const COMMENT = 10;
+export const KIND_MASK = 15;
+/** Added to a kind: a string or key has an escape, or a number has a fraction or an exponent. */
+export const COMPLEX = 16;
+
+// What the grammar expects next. Those up to `EXPECT_ITEM` take a value.
+export const EXPECT_ROOT = 0;
+export const EXPECT_MEMBER = 1;
+export const EXPECT_FIRST_ITEM = 2;
+export const EXPECT_ITEM = 3;
+export const EXPECT_FIRST_KEY = 4;
+export const EXPECT_KEY = 5;
+export const EXPECT_COLON = 6;
+export const EXPECT_COMMA = 7;
+export const EXPECT_END = 8;
+
+// The token that a scan stopped inside. A number's modes are in the order of its parts.
+export const BETWEEN = 0;
+export const IN_STRING = 1;
+export const AT_FIRST_DIGIT = 2;
+export const IN_INTEGER = 3;
+export const AFTER_INTEGER = 4;
+export const AT_FRACTION = 5;
+export const IN_FRACTION = 6;
+export const AT_EXPONENT_SIGN = 7;
+export const AT_EXPONENT = 8;
+export const IN_EXPONENT = 9;
+export const IN_LINE_COMMENT = 10;
+export const IN_BLOCK_COMMENT = 11;
+
+// The scanner's options.
+export const ALLOW_COMMENTS = 1;
+export const EMIT_COMMENTS = 2;
+export const ALLOW_TRAILING_COMMAS = 4;
+export const ALLOW_MULTIPLE_VALUES = 8;
+
+// Why a scan failed.
+export const NO_FAULT = 0;
+export const BAD_TOKEN = 1;
+export const BAD_LITERAL = 2;
+export const BAD_NUMBER = 3;
+export const BAD_ESCAPE = 4;
+export const BAD_CONTROL = 5;
+export const BAD_COMMENT = 6;
+export const BAD_UTF8 = 7;
+export const TOO_DEEP = 8;
+export const NUMBER_TOO_LONG = 9;
+
+// The registers, by index: what a kernel carries from one call to the next, or reports.
+export const R_MODE = 0;
+export const R_EXPECT = 1;
+export const R_DEPTH = 2;
+export const R_TOKEN_START = 3;
+export const R_COMPLEX = 4;
+export const R_TAPE_LENGTH = 5;
+export const R_LINES = 6;
+export const R_LINE_START = 7;
+export const R_FAULT = 8;
+export const R_FAULT_AT = 9;
+export const R_BITS = 10;
+export const R_DIGITS = 11;
+export const R_WRITTEN = 12;
+
+// What `checkUtf8` finds.
+export const IS_ASCII = 0;
+export const IS_UTF8 = 1;
+export const IS_BROKEN = 2;

@@ -1,0 +1,51 @@
+import type { NativeCodecs } from "../bytes/runtime.ts";
+import { decoder, encoder } from "../bytes/utf8.ts";
+import type { Kernels } from "./kernels.ts";
+
+const STANDARD = { alphabet: "base64" };
+const URL_SAFE = { alphabet: "base64url" };
+
+function native(bytes: Uint8Array): NativeCodecs {
+  return bytes as unknown as NativeCodecs;
+}
+
+/** Swaps in the runtime's own codecs, which have wider vectors than WebAssembly's 128 bits. */
+export function withNativeCodecs(kernels: Kernels): Kernels {
+  return {
+    ...kernels,
+
+    encodeBase64(bytes, isUrl, target, at) {
+      encoder.encodeInto(native(bytes).toBase64(isUrl ? URL_SAFE : STANDARD), target.subarray(at));
+    },
+
+    encodeHex(bytes, target, at) {
+      encoder.encodeInto(native(bytes).toHex(), target.subarray(at));
+    },
+
+    decodeBase64(text, state, target) {
+      // The runtime knows nothing of escapes or of pieces, so it gets only a clean middle part.
+      const start = -state.digits & 3;
+      const end = start + (text.length - start - 4 & ~3);
+      const isEscaped = text.subarray(0, start + 80).includes(92);
+      if (state.digit62 < 0 || end <= start || isEscaped) {
+        return kernels.decodeBase64(text, state, target);
+      }
+      let stop = kernels.decodeBase64(text.subarray(0, start), state, target);
+      if (stop < start) return stop;
+      try {
+        const { written } = native(target.subarray(state.written)).setFromBase64(
+          decoder.decode(text.subarray(start, end)),
+          state.digit62 === 45 ? URL_SAFE : STANDARD,
+        );
+        // Fewer bytes mean that it passed over spaces or padding, which is the twin's to judge.
+        if (written === (end - start) / 4 * 3) {
+          state.written += written;
+          stop = end;
+        }
+      } catch {
+        // The twin goes over the same part and finds the escape or the fault.
+      }
+      return stop + kernels.decodeBase64(text.subarray(stop), state, target);
+    },
+  };
+}

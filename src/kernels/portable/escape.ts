@@ -1,0 +1,76 @@
+import { sequenceLength } from "../../bytes/utf8.ts";
+import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../codes.ts";
+import { HEX_DIGITS, hexValue } from "./hex.ts";
+
+const LETTERS = '"\\/bfnrt';
+const MEANINGS = '"\\/\b\f\n\r\t';
+
+let scratch: Uint8Array | undefined;
+
+/** Whether a policy of `flags` adds an escape for `point` to those that JSON needs. */
+export function addsEscape(point: number, flags: number): boolean {
+  if (point >= 0x80 && flags & ESCAPE_ASCII) return true;
+  return (flags & ESCAPE_HTML) !== 0 &&
+    ((point | 2) === 62 || (point | 1) === 39 || (point | 1) === 0x2029);
+}
+
+/** Whether JSON itself needs an escape for `point`. */
+export function needsEscape(point: number): boolean {
+  return point < 32 || point === 34 || point === 92;
+}
+
+/** Writes the escape that `JSON.stringify` would, and returns where it ends. */
+export function writeEscape(point: number, target: Uint8Array, at: number): number {
+  if (point > 0xffff) {
+    const middle = writeEscape(0xd7c0 + (point >> 10), target, at);
+    return writeEscape(0xdc00 | point & 0x3ff, target, middle);
+  }
+  target[at++] = 92;
+  const short = needsEscape(point) ? MEANINGS.indexOf(String.fromCharCode(point)) : -1;
+  target[at++] = short < 0 ? 117 : LETTERS.charCodeAt(short);
+  if (short >= 0) return at;
+  for (let shift = 12; shift >= 0; shift -= 4) {
+    target[at++] = HEX_DIGITS.charCodeAt(point >> shift & 15);
+  }
+  return at;
+}
+
+/** The number of bytes that spell the character at `at`, which is ASCII or a checked escape. */
+export function spelledSize(bytes: Uint8Array, at: number): number {
+  return bytes[at] !== 92 ? 1 : bytes[at + 1] === 117 ? 6 : 2;
+}
+
+/** The byte at `at`, or the code unit that the checked escape there stands for. */
+export function spelledUnit(bytes: Uint8Array, at: number): number {
+  if (bytes[at] !== 92) return bytes[at]!;
+  const letter = bytes[at + 1]!;
+  if (letter !== 117) return MEANINGS.charCodeAt(LETTERS.indexOf(String.fromCharCode(letter)));
+  let unit = 0;
+  for (let i = 2; i < 6; i++) unit = unit << 4 | hexValue(bytes[at + i]!);
+  return unit;
+}
+
+export function escape(bytes: Uint8Array, flags: number): Uint8Array {
+  const room = bytes.length * 6;
+  if (!scratch || scratch.length < room) scratch = new Uint8Array(room * 2);
+  const target = scratch;
+  const isRaw = (flags & ESCAPE_RAW) !== 0;
+  const adds = (flags & (ESCAPE_HTML | ESCAPE_ASCII)) !== 0;
+  let out = 0;
+  for (let at = 0; at < bytes.length;) {
+    let point = bytes[at]!;
+    let size = 1;
+    if (point >= 0x80 && adds) {
+      size = sequenceLength(point);
+      point &= 0x7f >> size;
+      for (let i = 1; i < size; i++) point = point << 6 | bytes[at + i]! & 63;
+    }
+    if ((!isRaw && needsEscape(point)) || (adds && addsEscape(point, flags))) {
+      out = writeEscape(point, target, out);
+    } else if (!(flags & ESCAPE_ONE_LINE) || (point !== 10 && point !== 13)) {
+      for (let i = 0; i < size; i++) target[out++] = bytes[at + i]!;
+    }
+    at += size;
+  }
+  return target.subarray(0, out);
+}

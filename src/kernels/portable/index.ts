@@ -1,0 +1,29 @@
+import { isWellFormed } from "../../bytes/runtime.ts";
+import { encoder } from "../../bytes/utf8.ts";
+import { MAX_INPUT } from "../codes.ts";
+import type { Kernels } from "../kernels.ts";
+import { decodeBase64, encodeBase64 } from "./base64.ts";
+import { escape } from "./escape.ts";
+import { encodeHex } from "./hex.ts";
+import { scan } from "./scan.ts";
+import { isUtf8 } from "./utf8.ts";
+
+let scratch: Uint8Array | undefined;
+
+function escapeText(text: string, flags: number): Uint8Array | undefined {
+  if (!isWellFormed(text)) return undefined;
+  scratch ??= new Uint8Array(MAX_INPUT);
+  return escape(scratch.subarray(0, encoder.encodeInto(text, scratch).written), flags);
+}
+
+/** The kernels in plain JavaScript: for short inputs, and for where WebAssembly is refused. */
+export const portableKernels: Kernels = {
+  name: "portable",
+  escape,
+  escapeText,
+  isUtf8,
+  encodeBase64,
+  decodeBase64,
+  encodeHex,
+  scan,
+};

@@ -1,0 +1,32 @@
+import { hasNativeCodecs } from "../bytes/runtime.ts";
+import type { Kernels } from "./kernels.ts";
+import { withNativeCodecs } from "./native.ts";
+import { portableKernels } from "./portable/index.ts";
+import { createSimdKernels } from "./simd.ts";
+
+/** Up to this many bytes, the copies into and out of a kernel cost more than it saves. */
+const SHORT_INPUT = 64;
+
+let chosen: Kernels | undefined;
+
+/** The fastest kernels that this runtime allows. The first call compiles them. */
+export function bestKernels(): Kernels {
+  if (chosen) return chosen;
+  try {
+    chosen = createSimdKernels();
+  } catch {
+    chosen = portableKernels;
+  }
+  if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
+  return chosen;
+}
+
+/** The fastest kernels for an input of `size` bytes. */
+export function kernelsFor(size: number): Kernels {
+  return size <= SHORT_INPUT ? portableKernels : bestKernels();
+}
+
+/** Overrides the choice, or with `undefined` forgets it, so that tests can run each path. */
+export function useKernels(kernels: Kernels | undefined): void {
+  chosen = kernels;
+}

@@ -1,0 +1,43 @@
+/** Compiles the AssemblyScript kernels into their generated module, or with `--check` compares. */
+import { Buffer } from "node:buffer";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import process from "node:process";
+import asc from "assemblyscript/asc";
+import { MEMORY_SIZE } from "../src/kernels/codes.ts";
+
+const TARGET = "src/kernels/wasm.generated.ts";
+
+/** AssemblyScript adds the `.ts` to an import itself, and Deno's linter wants it written. */
+function readSource(path: string): string | null {
+  return existsSync(path) ? readFileSync(path, "utf8").replace(/(from "[^"]+)\.ts"/g, '$1"') : null;
+}
+
+let binary: Uint8Array = new Uint8Array();
+const { error, stderr } = await asc.main([
+  "src/kernels/assembly/index.ts",
+  ...["--outFile", "kernels.wasm", "--runtime", "stub", "--enable", "simd"],
+  ...["--initialMemory", String(Math.ceil(MEMORY_SIZE / 65536))],
+  ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--converge", "--noAssert"],
+], {
+  readFile: readSource,
+  writeFile: (_name: string, contents: Uint8Array | string) => {
+    binary = contents as Uint8Array;
+  },
+});
+if (error) {
+  console.error(stderr.toString());
+  process.exit(1);
+}
+
+const module = `// Generated from assembly/ by \`npm run kernels\`. Do not edit.
+
+/** The SIMD kernels: ${binary.length} bytes of WebAssembly. */
+export const WASM_BASE64: string =
+  "${Buffer.from(binary).toString("base64")}";
+`;
+if (!process.argv.includes("--check")) {
+  writeFileSync(TARGET, module);
+} else if (readFileSync(TARGET, "utf8") !== module) {
+  console.error(`${TARGET} differs from a rebuild: run \`npm run kernels\`.`);
+  process.exit(1);
+}
