@@ -11,6 +11,8 @@ export const PIECE_SIZE = 65536;
 export class BytePuller {
   /** Whether the source has ended, failed or been stopped. */
   isDone = false;
+  /** Whether the source has given a string. */
+  isText = false;
   #cursor: Cursor;
   #preventCancel: boolean;
   #chunk: string | Uint8Array = NO_BYTES;
@@ -65,6 +67,7 @@ export class BytePuller {
     if (this.isDone) return;
     let chunk = step.done ? NO_BYTES : toChunk(step.value);
     if (typeof chunk === "string") {
+      this.isText ||= chunk !== "";
       chunk = this.#surrogate + chunk;
       const isCut = isHighSurrogate(chunk.charCodeAt(chunk.length - 1));
       this.#surrogate = isCut ? chunk.slice(-1) : "";

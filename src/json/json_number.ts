@@ -1,0 +1,43 @@
+import { describe } from "../bytes/arguments.ts";
+import { rawJsonOrText } from "../bytes/runtime.ts";
+
+/** JSON's grammar for a number. */
+export const NUMBER_FORM: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+/**
+ * A number as exact decimal text, which is written and read with no rounding.
+ *
+ * @example
+ * ```ts
+ * import { JsonNumber, stringifyStream } from "@sluice/sluice";
+ *
+ * const stream = stringifyStream({ price: new JsonNumber("1.10") });
+ * console.log(await new Response(stream).text()); // {"price":1.10}
+ * ```
+ */
+export class JsonNumber {
+  /** The number as it stands in JSON. */
+  readonly text: string;
+
+  /** Takes `text` that is a number by JSON's grammar, and throws a `SyntaxError` for any other. */
+  constructor(text: string) {
+    if (typeof text !== "string") {
+      throw new TypeError(`A JsonNumber takes a string, got ${describe(text)}`);
+    }
+    if (!NUMBER_FORM.test(text)) {
+      throw new SyntaxError(`Expected a JSON number such as -1.10e3, got ${describe(text)}`);
+    }
+    this.text = text;
+    Object.freeze(this);
+  }
+
+  /** The exact text. `Number(value)` gives the nearest double. */
+  toString(): string {
+    return this.text;
+  }
+
+  /** Keeps every digit in `JSON.stringify`: bare where `JSON.rawJSON` exists, otherwise quoted. */
+  toJSON(): unknown {
+    return rawJsonOrText(this.text);
+  }
+}

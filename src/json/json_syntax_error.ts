@@ -1,0 +1,39 @@
+/**
+ * The input is not JSON. The position is that of the first byte that could not be, and is the same
+ * however the input was split.
+ *
+ * @example
+ * ```ts
+ * import { JsonSyntaxError, parseValue } from "@sluice/sluice";
+ *
+ * const error = await parseValue('{"a":[1,2').catch((error) => error);
+ * if (error instanceof JsonSyntaxError) console.log(error.pointer, error.truncated); // /a/1 true
+ * ```
+ */
+export class JsonSyntaxError extends SyntaxError {
+  /** Always `"JsonSyntaxError"`. */
+  override name = "JsonSyntaxError";
+  /** Bytes before the fault. Input in another encoding is counted as its UTF-8. */
+  readonly offset: number;
+  /** The line, from 1. */
+  readonly line: number;
+  /** The character in the line, from 1. */
+  readonly column: number;
+  /** The JSON Pointer of the value or container that holds the fault. Long keys are clipped. */
+  readonly pointer: string;
+  /** The input ended too soon, and was right up to there. */
+  readonly truncated: boolean;
+
+  /** Makes an error with this `message` and position. */
+  constructor(
+    message: string,
+    at: { offset: number; line: number; column: number; pointer: string; truncated: boolean },
+  ) {
+    super(message);
+    this.offset = at.offset;
+    this.line = at.line;
+    this.column = at.column;
+    this.pointer = at.pointer;
+    this.truncated = at.truncated;
+  }
+}

@@ -1,0 +1,48 @@
+/** Ways to name a place in a document, and the limit on how deep one may be. */
+import { limitOption } from "../bytes/arguments.ts";
+
+/** The keys and indexes that lead from the root to a value. */
+export type Path = (string | number)[];
+
+/** How much of a key an error shows. */
+export const SHOWN_KEY_LENGTH = 200;
+
+/** Shortens the long keys of `path`, for an error. */
+export function clip(path: Path): Path {
+  return path.map((step) =>
+    typeof step === "string" && step.length > SHOWN_KEY_LENGTH
+      ? step.slice(0, SHOWN_KEY_LENGTH) + "…"
+      : step
+  );
+}
+
+/** `path` as a JSON Pointer (RFC 6901). */
+export function toPointer(path: Path): string {
+  return path.map((step) => "/" + String(step).replaceAll("~", "~0").replaceAll("/", "~1")).join(
+    "",
+  );
+}
+
+/** A pointer as an error's message shows it. */
+export function showPointer(pointer: string): string {
+  if (pointer === "") return "the root";
+  return JSON.stringify(
+    pointer.length > 400 ? `${pointer.slice(0, 200)}…${pointer.slice(-200)}` : pointer,
+  );
+}
+
+/** `path` as JSONPath, which is how a program's own values are best recognised. */
+export function toJsonPath(path: Path): string {
+  const steps = clip(path).map((step) =>
+    typeof step === "string" && /^[A-Za-z_]\w*$/.test(step)
+      ? `.${step}`
+      : `[${JSON.stringify(step)}]`
+  );
+  if (steps.length > 40) steps.splice(20, steps.length - 40, "…");
+  return "$" + steps.join("");
+}
+
+/** Reads the `maxDepth` option. */
+export function maxDepthOption(value: number | undefined): number {
+  return limitOption("maxDepth", value, 1000);
+}

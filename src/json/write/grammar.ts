@@ -1,0 +1,232 @@
+import { LimitError } from "../../bytes/limit_error.ts";
+import { decoder } from "../../bytes/utf8.ts";
+import { type Path, toJsonPath } from "../location.ts";
+import type { Settings } from "./options.ts";
+import type { Output } from "./output.ts";
+
+// What may come next. Those up to SLOT take a value.
+export const MEMBER = 0;
+export const ITEM = 1;
+export const ROOT = 2;
+/** The one value that a converter owes. */
+export const SLOT = 3;
+export const KEY = 4;
+export const SLOT_FILLED = 5;
+/** A root of JSON Lines has begun, and its line break is due when it ends. */
+export const LINE_END = 6;
+export const FINISHED = 7;
+export const SEGMENTS = 8;
+/** A `write` is waiting, and owns the writer. */
+export const BUSY = 9;
+export const CLOSED = 10;
+export const FAILED = 11;
+
+/** The errors of calls that were turned down before they changed anything. */
+export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
+/** Marks `error` as one that left the writer as it was. */
+export function refusal<E>(error: E): E {
+  if (error instanceof Error) refusals.add(error);
+  return error;
+}
+
+type Key = string | { toString(): string } | undefined;
+
+/** Where a writer stands in its document, and the punctuation and white space that go there. */
+export class Grammar {
+  readonly output: Output;
+  readonly settings: Settings;
+  state: number = ROOT;
+  depth = 0;
+  /** The items or members so far in the innermost container, and its last key. */
+  count = 0;
+  key: Key = undefined;
+  isLines: boolean;
+  readonly isIndented: boolean;
+  failure: unknown = undefined;
+  /** What an open value is, for errors. */
+  openKind = "";
+  // The same three for each container further out.
+  #states: number[] = [];
+  #counts: number[] = [];
+  #keys: Key[] = [];
+  /** Comments wait for the comma that should stand before them. */
+  #comments: string[] = [];
+
+  constructor(output: Output, settings: Settings) {
+    this.output = output;
+    this.settings = settings;
+    this.isLines = settings.multipleValues;
+    this.isIndented = settings.indent !== "";
+  }
+
+  /** Whether the document could end here. */
+  get isWhole(): boolean {
+    return this.state === FINISHED || (this.state === ROOT && this.isLines);
+  }
+
+  /** Starts another document. */
+  restart(): void {
+    this.state = ROOT;
+    this.isLines = this.settings.multipleValues;
+    this.depth = this.count = 0;
+    this.key = this.failure = undefined;
+    if (this.#comments.length > 0) this.#comments = [];
+  }
+
+  /** Names the place where the writer stands, or its first `depth` steps. */
+  where(depth: number = this.depth): string {
+    const path: Path = [];
+    for (let level = 1; level <= depth; level++) {
+      const isInnermost = level === this.depth;
+      if (isInnermost && this.state === KEY) break;
+      const key = isInnermost ? this.key : this.#keys[level];
+      const count = isInnermost ? this.count : this.#counts[level]!;
+      const isBegun = !isInnermost || this.state !== ITEM;
+      path.push(key !== undefined ? String(key) : isBegun ? count - 1 : count);
+    }
+    return toJsonPath(path);
+  }
+
+  /** Makes the root JSON Lines, until `endLines`. */
+  beginLines(): void {
+    this.isLines = true;
+  }
+
+  endLines(): void {
+    this.isLines = this.settings.multipleValues;
+    if (!this.isLines && this.state === ROOT) this.state = FINISHED;
+  }
+
+  /** The error for an `action` that can't be done now. */
+  refuse(action: string, reason: string = this.#expectation()): unknown {
+    if (this.state === FAILED) return this.failure;
+    return refusal(new TypeError(`Cannot ${action} at ${this.where()}: ${reason}`));
+  }
+
+  /** Refuses a value that can't come next, and writes nothing. */
+  checkValue(action: string): void {
+    if (this.state > SLOT) throw this.refuse(action);
+  }
+
+  /** Writes what stands before a value. */
+  beginValue(action: string): void {
+    const { state } = this;
+    if (state === MEMBER) {
+      this.state = KEY;
+    } else if (state === ITEM) {
+      this.#separate();
+    } else {
+      this.checkValue(action);
+      this.state = state === SLOT ? SLOT_FILLED : this.isLines ? LINE_END : FINISHED;
+    }
+  }
+
+  /** Writes what stands after a value. */
+  endValue(): void {
+    if (this.state !== LINE_END) return;
+    this.output.ascii(this.settings.newline);
+    this.state = ROOT;
+  }
+
+  /** Writes what stands before a key. */
+  beginKey(name: Key | Uint8Array): void {
+    if (this.state !== KEY) throw this.refuse("write a key");
+    this.#separate();
+    // A caller's bytes may have changed by the time that an error wants to name them.
+    this.key = typeof name !== "string" && ArrayBuffer.isView(name)
+      ? decoder.decode((name as Uint8Array).subarray(0, 1024))
+      : name;
+    this.state = MEMBER;
+  }
+
+  /** Opens an object if `inside` is `KEY`, or an array if it is `ITEM`. */
+  open(inside: number): void {
+    const action = inside === KEY ? "begin an object" : "begin an array";
+    const { depth } = this;
+    if (depth >= this.settings.maxDepth) this.#refuseDepth(action);
+    this.beginValue(action);
+    this.output.byte(inside === KEY ? 123 : 91);
+    this.#states[depth] = this.state;
+    this.#counts[depth] = this.count;
+    this.#keys[depth] = this.key;
+    this.depth = depth + 1;
+    this.state = inside;
+    this.count = 0;
+    this.key = undefined;
+  }
+
+  /** Closes what `open` opened. */
+  close(inside: number): void {
+    if (this.state !== inside) throw this.refuse(inside === KEY ? "end an object" : "end an array");
+    if (this.isIndented && this.count + this.#comments.length > 0) this.#breakLine(this.depth - 1);
+    this.output.byte(inside === KEY ? 125 : 93);
+    const depth = --this.depth;
+    this.state = this.#states[depth]!;
+    this.count = this.#counts[depth]!;
+    this.key = this.#keys[depth];
+    this.endValue();
+  }
+
+  comment(text: string): void {
+    if (this.state > FINISHED) throw this.refuse("write a comment");
+    if (this.isIndented && (this.state === ITEM || this.state === KEY)) this.#comments.push(text);
+    else this.#writeComment(text);
+  }
+
+  /** A line break and the indentation of `depth`. */
+  lineBreak(depth: number): string {
+    return this.settings.newline + this.settings.indent.repeat(depth);
+  }
+
+  #separate(): void {
+    if (this.count++ > 0) this.output.byte(44);
+    if (this.isIndented) this.#breakLine(this.depth);
+  }
+
+  #breakLine(depth: number): void {
+    while (this.#comments.length > 0) {
+      this.output.ascii(this.lineBreak(this.depth));
+      this.#writeComment(this.#comments.shift()!);
+    }
+    this.output.ascii(this.settings.newline);
+    for (let level = 0; level < depth; level++) this.output.ascii(this.settings.indent);
+  }
+
+  #writeComment(text: string): void {
+    this.output.ascii("/*");
+    this.settings.escaper.writeComment(this.output, text);
+    this.output.ascii("*/");
+  }
+
+  #refuseDepth(action: string): never {
+    this.checkValue(action);
+    const passed = { option: "maxDepth", limit: this.settings.maxDepth };
+    throw refusal(new LimitError(`The nesting at ${this.where()}`, passed));
+  }
+
+  #expectation(): string {
+    switch (this.state) {
+      case MEMBER:
+        return "expected the key's value";
+      case ITEM:
+        return "expected a value or endArray()";
+      case KEY:
+        return "expected key() or endObject()";
+      case SLOT:
+        return "a converter must write exactly one value, and has written none";
+      case SLOT_FILLED:
+        return "a converter must write exactly one value, and has written one";
+      case FINISHED:
+        return "the document is finished: call reset() for another, or set multipleValues";
+      case SEGMENTS:
+        return `expected segment() or end${this.openKind}()`;
+      case BUSY:
+        return "a write() is still under way: await it first";
+      case CLOSED:
+        return "the writer is closed";
+      default:
+        return "expected a value";
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { ByteBuffer } from "../../bytes/byte_buffer.ts";
+import { contentInMemory } from "../../bytes/plain_source.ts";
+import type { WriteOptions } from "./options.ts";
+import { type ByteEncoding, encodedLength } from "./segments.ts";
+import { Serializer } from "./serializer.ts";
+import { sourceSize } from "./source_size.ts";
+import type { Embedding } from "./sources.ts";
+import type { Task } from "./task_runner.ts";
+import { isOneShot } from "./unreached.ts";
+import { WriterLifecycle } from "./writer_lifecycle.ts";
+
+/** Thrown to stop counting, and never seen by a caller. */
+const UNKNOWN = {};
+
+/** The serialiser, with each source replaced by its size. */
+class LengthCounter extends Serializer {
+  #hasPassedStream = false;
+
+  protected override embedded(embedding: Embedding): Task | undefined {
+    const { source, form } = embedding;
+    const content = contentInMemory(source);
+    if (typeof content === "string" || form === "text" || form === "raw") {
+      if (content === undefined) throw UNKNOWN;
+      return super.embedded(embedding);
+    }
+    this.#hasPassedStream ||= isOneShot(source);
+    return this.#counted(embedding, embedding.size ?? content?.length);
+  }
+
+  protected override items(source: object, isLines: boolean, preventCancel: boolean): Task {
+    if (!Array.isArray(source)) throw UNKNOWN;
+    return super.items(source, isLines, preventCancel);
+  }
+
+  protected override converted(): Task {
+    throw UNKNOWN;
+  }
+
+  protected override *awaited(
+    promise: PromiseLike<unknown>,
+    write: (result: unknown) => Task | undefined,
+  ): Task {
+    // A thenable may be a query that runs each time that it is awaited.
+    if (!(promise instanceof Promise)) throw UNKNOWN;
+    // A promise after a stream may be waiting for that stream, as its checksum would.
+    if (this.#hasPassedStream) {
+      const first = yield this.runner.waitFor(Promise.race([promise, UNKNOWN]));
+      if (first === UNKNOWN) throw UNKNOWN;
+    }
+    yield super.awaited(promise, write);
+  }
+
+  *#counted({ source, form, prefix }: Embedding, stated: number | undefined): Task {
+    const size = stated ?? (yield this.runner.waitFor(sourceSize(source))) as number | undefined;
+    if (size === undefined) throw UNKNOWN;
+    this.tokens.beginBytes(form as ByteEncoding, prefix);
+    this.tokens.output.committed += encodedLength(size, form as ByteEncoding);
+    this.tokens.endSegments("bytes");
+  }
+}
+
+/**
+ * The number of bytes that `stringifyStream` would give, or `undefined` if that can't be known
+ * without using up a source. It is a pass of its own, so it calls `toJSON` and `replacer` again.
+ *
+ * @example
+ * ```ts
+ * import { jsonLength } from "@sluice/sluice";
+ *
+ * console.log(await jsonLength({ file: new Blob(["hi"]) })); // 15
+ * ```
+ */
+export async function jsonLength(
+  value: unknown,
+  options: WriteOptions = {},
+): Promise<number | undefined> {
+  const scratch = new ByteBuffer();
+  const discarding: BufferWriter = {
+    getBuffer: (minSize) => scratch.getBuffer(Math.max(minSize ?? 0, 4096)),
+    advance: () => scratch.reset(),
+  };
+  const life = new WriterLifecycle(discarding, options);
+  life.runner.releases = false;
+  try {
+    await new LengthCounter(life.runner, undefined).run(value, true);
+    life.end();
+    return life.tokens.output.length;
+  } catch (error) {
+    life.abort(error);
+    if (error === UNKNOWN) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,344 @@
+import { checkBytes, choiceOption, describe } from "../../bytes/arguments.ts";
+import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { detach } from "../../bytes/settle.ts";
+import type { ByteSink } from "../../pipe/types.ts";
+import type { JsonNumber } from "../json_number.ts";
+import type { EncodedText } from "./encoded_text.ts";
+import { CLOSED, FINISHED, ITEM, KEY } from "./grammar.ts";
+import type { WriteOptions } from "./options.ts";
+import { segmentStream } from "./segment_stream.ts";
+import { BYTE_ENCODINGS } from "./segments.ts";
+import { Serializer } from "./serializer.ts";
+import type { TokenWriter } from "./token_writer.ts";
+import { WriterLifecycle } from "./writer_lifecycle.ts";
+
+/** How bytes are spelled in a string. */
+export interface BytesOptions {
+  /** Default: `"base64"`. `"base64url"` has no padding, and `"hex"` is lower-case. */
+  encoding?: "base64" | "base64url" | "hex";
+}
+
+/** The option by which Sluice's own functions tell a writer the length that they have stated. */
+export const STATED_LENGTH: unique symbol = /* @__PURE__ */ Symbol("statedLength");
+
+/**
+ * Writes JSON token by token, in segments, or from whole values. It cannot produce invalid JSON,
+ * short of `comment` and `validate: false`.
+ *
+ * A call that is refused throws and changes nothing. A failure partway through a value aborts the
+ * writer and its output. The synchronous methods never wait, so a loop over them keeps its memory
+ * flat with `if (json.needsFlush) await json.flush()`.
+ *
+ * @example
+ * ```ts
+ * import { JsonWriter } from "@sluice/sluice";
+ *
+ * const json = new JsonWriter(Deno.stdout, { preventClose: true });
+ * json.beginObject().key("data").beginBytes();
+ * for await (const chunk of new Blob(["any size"]).stream()) {
+ *   if (json.segment(chunk).needsFlush) await json.flush();
+ * }
+ * await json.endBytes().endObject().close(); // {"data":"YW55IHNpemU="}
+ * ```
+ */
+export class JsonWriter {
+  #life: WriterLifecycle;
+  #tokens: TokenWriter;
+  #serializer: Serializer | undefined;
+
+  /** Makes a writer to `output`. With `preventClose`, `close` leaves the output open. */
+  constructor(
+    output: ByteSink | BufferWriter,
+    options: WriteOptions & { preventClose?: boolean } = {},
+  ) {
+    this.#life = new WriterLifecycle(output, options);
+    this.#tokens = this.#life.tokens;
+    this.#tokens.output.statedLength = (options as { [STATED_LENGTH]?: number })[STATED_LENGTH];
+  }
+
+  /** Whether it is time to `await flush()`: enough has built up, or the writer has failed. */
+  get needsFlush(): boolean {
+    const { output } = this.#tokens;
+    return output.at >= output.flushAt;
+  }
+
+  /** The bytes of this document so far, flushed or not. */
+  get bytesWritten(): number {
+    return this.#tokens.output.length;
+  }
+
+  /** The number of open objects and arrays. */
+  get depth(): number {
+    return this.#tokens.depth;
+  }
+
+  /** Writes `{`. */
+  beginObject(): this {
+    try {
+      this.#tokens.open(KEY);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes `}`. */
+  endObject(): this {
+    try {
+      this.#tokens.close(KEY);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes `[`. */
+  beginArray(): this {
+    try {
+      this.#tokens.open(ITEM);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes `]`. */
+  endArray(): this {
+    try {
+      this.#tokens.close(ITEM);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes a member's name. Bytes are UTF-8. */
+  key(name: string | Uint8Array | EncodedText): this {
+    try {
+      this.#tokens.writeKey(name);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes a string. Bytes are UTF-8. */
+  string(text: string | Uint8Array | EncodedText): this {
+    try {
+      this.#tokens.string(text);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes a number, in quotes if `quoted`. `NaN` and the infinities are refused. */
+  number(value: number | bigint | JsonNumber, options?: { quoted?: boolean }): this {
+    try {
+      this.#tokens.number(value, options?.quoted);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes `true` or `false`. */
+  boolean(value: boolean): this {
+    if (typeof value !== "boolean") {
+      throw new TypeError(`Expected a boolean, got ${describe(value)}`);
+    }
+    try {
+      this.#tokens.literal(value ? "true" : "false", "write a boolean");
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes `null`. */
+  null(): this {
+    try {
+      this.#tokens.literal("null", "write null");
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes a block comment, which strict JSON readers refuse. `text` can't hold its end mark. */
+  comment(text: string): this {
+    if (typeof text !== "string" || text.includes("*/")) {
+      throw new TypeError(`A comment must be a string with no "*/", got ${describe(text)}`);
+    }
+    try {
+      this.#tokens.comment(text);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Writes bytes as an encoded string. */
+  bytes(data: Uint8Array, options?: BytesOptions): this {
+    checkBytes("The data", data);
+    return this.beginBytes(options).segment(data).endBytes();
+  }
+
+  /** Writes JSON that is already made, and checks it first unless `validate` is false. */
+  raw(json: string | Uint8Array, options?: { validate?: boolean }): this {
+    try {
+      this.#tokens.raw(json, options?.validate !== false);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Begins a string whose text comes in any number of segments. */
+  beginString(): this {
+    try {
+      this.#tokens.beginString();
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Begins an encoded string whose bytes come in any number of segments. */
+  beginBytes(options?: BytesOptions): this {
+    const encoding = choiceOption("encoding", options?.encoding, BYTE_ENCODINGS);
+    try {
+      this.#tokens.beginBytes(encoding);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Begins raw JSON that comes in any number of segments. A fault in it aborts the writer. */
+  beginRaw(options?: { validate?: boolean }): this {
+    try {
+      this.#tokens.beginRaw(options?.validate !== false);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Adds a piece to the open value. It may end inside a character or a base64 group. */
+  segment(part: string | Uint8Array): this {
+    try {
+      this.#tokens.segment(part);
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Ends what `beginString` began. */
+  endString(): this {
+    try {
+      this.#tokens.endSegments("string");
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Ends what `beginBytes` began. */
+  endBytes(): this {
+    try {
+      this.#tokens.endSegments("bytes");
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Ends what `beginRaw` began. */
+  endRaw(): this {
+    try {
+      this.#tokens.endSegments("raw");
+      return this;
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Begins a string and returns it as a stream of strings or of UTF-8. Closing that ends it. */
+  stringStream(): WritableStream<string | Uint8Array> {
+    return this.beginString().#segmentStream();
+  }
+
+  /** Begins an encoded string and returns it as a stream of bytes. Closing that ends it. */
+  bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
+    return this.beginBytes(options).#segmentStream();
+  }
+
+  /** Writes any value that is already in memory, all at once. */
+  value(value: unknown): this {
+    (this.#serializer ??= new Serializer(this.#life.runner, this)).run(value, false);
+    return this;
+  }
+
+  /**
+   * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
+   * Until it has settled, other calls that write are refused.
+   */
+  async write(value: unknown): Promise<void> {
+    const serializer = this.#serializer ??= new Serializer(this.#life.runner, this);
+    const done = serializer.run(value, true);
+    if (done) await done;
+    // A loop of small writes needs back-pressure too.
+    if (this.needsFlush) await this.flush();
+  }
+
+  /** Hands on what is written, and waits if the output is behind. A `signal` ends only the wait. */
+  flush(options?: { signal?: AbortSignal }): Promise<void> {
+    return this.#life.flush(options);
+  }
+
+  /** Checks that the document is finished and commits it to the output, which stays open. */
+  end(): void {
+    try {
+      this.#life.end();
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Makes ready for another document. Only on a `BufferWriter` may one be left unfinished. */
+  reset(): void {
+    try {
+      this.#life.reset();
+    } catch (error) {
+      throw this.#life.failed(error);
+    }
+  }
+
+  /** Ends the document and closes the output. If it is unfinished, aborts instead and rejects. */
+  close(): Promise<void> {
+    return this.#life.close();
+  }
+
+  /** Fails the writer, its output and its sources with `reason`. */
+  abort(reason?: unknown): void {
+    this.#life.abort(reason);
+  }
+
+  /** Starts to close a finished writer, and aborts any other. JSON Lines are finished by `end`. */
+  [Symbol.dispose](): void {
+    detach(() => this[Symbol.asyncDispose]());
+  }
+
+  /** Closes a finished writer, and aborts any other. JSON Lines are finished by `end`. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    const { state } = this.#tokens;
+    if (state === FINISHED || state === CLOSED) await this.close();
+    else this.abort();
+  }
+
+  #segmentStream<Chunk>(): WritableStream<Chunk> {
+    return segmentStream(this, this.#life);
+  }
+}

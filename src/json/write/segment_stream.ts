@@ -1,0 +1,46 @@
+import { toChunk } from "../../bytes/plain_source.ts";
+import { onAbort } from "../../bytes/settle.ts";
+import type { JsonWriter } from "./json_writer.ts";
+import { piecesOf } from "./source_tasks.ts";
+import type { WriterLifecycle } from "./writer_lifecycle.ts";
+
+/** Shows the value that `json` has just begun as a `WritableStream`. */
+export function segmentStream<Chunk>(
+  json: JsonWriter,
+  life: WriterLifecycle,
+): WritableStream<Chunk> {
+  const { tokens, idle } = life;
+  const segments = tokens.segments!;
+  const checkCurrent = (): void => {
+    if (tokens.segments !== segments) throw tokens.refuse("use this stream", "its value has ended");
+  };
+  return new WritableStream({
+    start(controller): void {
+      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      onAbort(controller.signal, (reason) => tokens.segments === segments && json.abort(reason));
+      life.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
+    },
+    async write(chunk): Promise<void> {
+      checkCurrent();
+      idle.isWaiting = false;
+      try {
+        for (const piece of piecesOf(toChunk(chunk))) {
+          if (json.segment(piece).needsFlush) await json.flush();
+        }
+      } catch (error) {
+        json.abort(error);
+        throw error;
+      }
+      idle.wait();
+    },
+    close(): void {
+      checkCurrent();
+      idle.stop();
+      if (segments.kind === "bytes") json.endBytes();
+      else json.endString();
+    },
+    abort(reason): void {
+      if (tokens.segments === segments) json.abort(reason);
+    },
+  });
+}

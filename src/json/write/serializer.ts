@@ -1,0 +1,296 @@
+import { describe, isBytes } from "../../bytes/arguments.ts";
+import { viewBytes } from "../../bytes/plain_source.ts";
+import { detach, isThenable } from "../../bytes/settle.ts";
+import type { JsonNumber } from "../json_number.ts";
+import type { EncodedText } from "./encoded_text.ts";
+import { ITEM, KEY, ROOT, SLOT, SLOT_FILLED } from "./grammar.ts";
+import type { JsonWriter } from "./json_writer.ts";
+import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
+import { openOnce, writeEmbedding } from "./source_tasks.ts";
+import { type Embedding, embeddings, type JsonWritable } from "./sources.ts";
+import type { Task, TaskRunner } from "./task_runner.ts";
+import type { TokenWriter } from "./token_writer.ts";
+import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
+import { writeJson } from "./write_json.ts";
+
+type Key = string | number;
+
+function isObject(value: unknown): value is object {
+  return (typeof value === "object" && value !== null) || typeof value === "function";
+}
+
+/** Writes values by the rules of `JSON.stringify`, with Sluice's additions. */
+export class Serializer {
+  protected readonly tokens: TokenWriter;
+  protected readonly runner: TaskRunner;
+  #writer: JsonWriter | undefined;
+  /** Absent under the options that `JSON.stringify` can't be trusted to follow. */
+  #meter: PlainMeter | undefined;
+
+  constructor(runner: TaskRunner, writer: JsonWriter | undefined) {
+    this.runner = runner;
+    this.tokens = runner.tokens;
+    this.#writer = writer;
+    const { replacer, keys, escaper, indent, maxDepth } = this.tokens.settings;
+    const isNative = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
+      !indent.includes("\n");
+    if (isNative) this.#meter = new PlainMeter(indent.length, maxDepth);
+  }
+
+  /** Writes `value`. Returns a promise only if it had to wait. */
+  run(value: unknown, canWait: boolean): Promise<void> | undefined {
+    return this.runner.run(value, canWait, () => {
+      this.tokens.checkValue("write a value");
+      return this.#member(this.tokens.settings.replacer && { "": value }, "", value);
+    });
+  }
+
+  /** Writes what `holder[key]` stands for, or returns the task that will. */
+  #member(holder: unknown, key: Key, value: unknown): Task | undefined {
+    let kind = isObject(value) ? kindOf(value, true) : undefined;
+    if (kind === "promise") {
+      return this.#awaited(value as object, (result) => this.#member(holder, key, result));
+    }
+    const { replacer } = this.tokens.settings;
+    const original = value;
+    if (kind === "toJSON" || (typeof value === "bigint" && "toJSON" in BigInt.prototype)) {
+      value = (value as { toJSON(key: string): unknown }).toJSON(String(key));
+    }
+    if (replacer) value = replacer.call(holder, String(key), value);
+    if (value !== original || kind === "toJSON") kind = undefined;
+    return this.#emit(key, value, kind);
+  }
+
+  #emit(key: Key, value: unknown, kind?: ValueKind): Task | undefined {
+    const { tokens } = this;
+    const isStructured = typeof value === "object" && value !== null;
+    if (isStructured) kind ??= kindOf(value as object, false);
+    if (kind === "promise") return this.#awaited(value as object, (got) => this.#emit(key, got));
+    if (value === undefined || typeof value === "symbol" || typeof value === "function") {
+      if (tokens.state === KEY) return undefined;
+      if (tokens.state !== ITEM && !(tokens.state === ROOT && typeof key === "number")) {
+        throw tokens.refuse(`write ${describe(value)}`, "it has no form in JSON");
+      }
+      value = null;
+    }
+    if (tokens.state === KEY) tokens.writeKey(key as string);
+    return isStructured ? this.#object(value as object, kind!) : this.#primitive(value);
+  }
+
+  #primitive(value: unknown): Task | undefined {
+    const { tokens } = this;
+    if (typeof value === "string") {
+      if (value.length > BATCH_SIZE) return this.embedded({ source: value, form: "text" });
+      tokens.string(value);
+    } else if (typeof value === "bigint" || Number.isFinite(value)) {
+      tokens.number(value as number | bigint, undefined);
+    } else {
+      tokens.literal(typeof value === "boolean" ? `${value}` : "null", "write a value");
+    }
+  }
+
+  #object(value: object, kind: ValueKind): Task | undefined {
+    const { tokens } = this;
+    switch (kind) {
+      case "bytes":
+        return this.embedded({ source: viewBytes(value as Uint8Array), form: "base64" });
+      case "blob":
+        return this.embedded({ source: value, form: "base64" });
+      case "items":
+        return this.items(value, false, false);
+      case "converter": {
+        const embedding = embeddings.get(value);
+        if (embedding?.form !== "lines") {
+          return embedding ? this.embedded(embedding) : this.converted(value as JsonWritable);
+        }
+        return this.items(embedding.source as object, true, embedding.preventCancel ?? false);
+      }
+      case "number":
+        return void tokens.number(value as JsonNumber, undefined);
+      case "text":
+        return void tokens.string(value as EncodedText);
+      case "rawJSON":
+        return void tokens.raw((value as { rawJSON: string }).rawJSON, false);
+      case "boxed": {
+        const primitive = value.valueOf();
+        return this.#primitive(typeof primitive === "string" ? String(value) : primitive);
+      }
+    }
+    let passed = this.#meter?.takePassed(value);
+    if (this.#meter && passed === undefined) {
+      if (this.#meter.measure(value, tokens.depth) >= 0 && !(value instanceof Date)) {
+        return void this.#native(value);
+      }
+      passed = this.#meter.takePassed(value);
+    }
+    return kind === "array"
+      ? this.#array(value as unknown[], passed ?? 0)
+      : this.#members(value as Members, passed ?? 0);
+  }
+
+  #native(value: unknown): void {
+    const { tokens } = this;
+    const json = tokens.isIndented
+      ? JSON.stringify(value, null, tokens.settings.indent)
+        .replaceAll("\n", tokens.lineBreak(tokens.depth))
+      : JSON.stringify(value);
+    tokens.beginValue("write a value");
+    tokens.stringified(json);
+    tokens.endValue();
+  }
+
+  /** Writes plain items into the open array with one call. */
+  #nativeItems(items: unknown[]): void {
+    const { tokens } = this;
+    const { indent } = tokens.settings;
+    const json = tokens.isIndented
+      ? JSON.stringify(items, null, indent).slice(2 + indent.length, -2)
+        .replaceAll("\n", tokens.lineBreak(tokens.depth - 1))
+      : JSON.stringify(items).slice(1, -1);
+    tokens.beginValue("write a value");
+    tokens.stringified(json);
+    tokens.count += items.length - 1;
+  }
+
+  /** The first `passed` items are known to be plain, and small even together. */
+  *#array(array: unknown[], passed: number): Task {
+    const { tokens, runner } = this;
+    const meter = this.#meter;
+    runner.enter(array);
+    tokens.open(ITEM);
+    const { length } = array;
+    if (passed > 0) this.#nativeItems(Array.prototype.slice.call(array, 0, passed));
+    for (let i = passed; i < length;) {
+      if (runner.needsFlush) yield runner.flush();
+      let item = array[i];
+      if (meter && i > passed) {
+        const batch: unknown[] = [];
+        let size = 0;
+        for (let more; size < BATCH_SIZE && (more = meter.measure(item, tokens.depth)) >= 0;) {
+          batch.push(item);
+          size += more;
+          if (++i === length) break;
+          if (size < BATCH_SIZE) item = array[i];
+        }
+        if (batch.length > 0) this.#nativeItems(batch);
+        if (size >= BATCH_SIZE || i === length) continue;
+      }
+      const task = this.#member(array, i++, item);
+      if (task) yield task;
+    }
+    tokens.close(ITEM);
+    runner.leave();
+  }
+
+  *#members(object: Members, passed: number): Task {
+    const { tokens, runner } = this;
+    runner.enter(object);
+    tokens.open(KEY);
+    const keys = tokens.settings.keys ?? Object.keys(object);
+    for (let i = 0; i < keys.length; i++) {
+      if (runner.needsFlush) yield runner.flush();
+      const key = keys[i]!;
+      const value = object[key];
+      if (i < passed && typeof value === "object") {
+        tokens.writeKey(key);
+        this.#native(value);
+      } else {
+        const task = this.#member(object, key, value);
+        if (task) yield task;
+      }
+    }
+    tokens.close(KEY);
+    runner.leave();
+  }
+
+  #awaited(promise: object, write: (result: unknown) => Task | undefined): Task {
+    this.#checkCanWait("a promise");
+    return this.awaited(promise as PromiseLike<unknown>, write);
+  }
+
+  protected *awaited(
+    promise: PromiseLike<unknown>,
+    write: (result: unknown) => Task | undefined,
+  ): Task {
+    const { runner } = this;
+    runner.enter(promise);
+    const task = write(yield runner.waitFor(promise));
+    if (task) yield task;
+    runner.leave();
+  }
+
+  protected embedded(embedding: Embedding): Task | undefined {
+    return writeEmbedding(this.runner, embedding, (what) => this.#checkCanWait(what));
+  }
+
+  protected items(source: object, isLines: boolean, preventCancel: boolean): Task {
+    const { tokens } = this;
+    if (!(Symbol.iterator in source)) this.#checkCanWait("a stream");
+    if (isLines && (tokens.state !== ROOT || tokens.isIndented)) {
+      throw tokens.refuse("write asLines()", "JSON Lines must be the root value, with no indent");
+    }
+    return this.#items(source, isLines, preventCancel);
+  }
+
+  *#items(source: object, isLines: boolean, preventCancel: boolean): Task {
+    const { tokens, runner } = this;
+    runner.enter(source);
+    const cursor = openOnce(runner, source, preventCancel, false);
+    if (isLines) tokens.beginLines();
+    else tokens.open(ITEM);
+    for (let index = 0;; index++) {
+      if (runner.needsFlush) yield runner.flush();
+      let step = cursor.next();
+      if (isThenable(step)) step = (yield runner.waitFor(step)) as IteratorResult<unknown>;
+      if (step.done) break;
+      if (isBytes(step.value) && !Array.isArray(source)) {
+        throw new TypeError(
+          `Cannot write a stream of bytes as an array at ${tokens.where()}: ` +
+            "wrap it in asBase64() or asText()",
+        );
+      }
+      const task = this.#member(source, index, step.value);
+      if (task) yield task;
+    }
+    runner.cursors.pop();
+    cursor.release();
+    if (isLines) tokens.endLines();
+    else tokens.close(ITEM);
+    runner.leave();
+  }
+
+  protected *converted(converter: JsonWritable): Task {
+    const { tokens, runner } = this;
+    const { depth } = tokens;
+    const { canWait, jobCount } = runner;
+    runner.enter(converter);
+    tokens.beginValue("write a value");
+    const after = tokens.state;
+    tokens.state = SLOT;
+    const result = converter[writeJson](this.#writer!);
+    if (isThenable(result)) {
+      if (!canWait) detach(() => result);
+      this.#checkCanWait("a converter");
+      yield runner.waitFor(result, false);
+    }
+    const forgotten = runner.unfinishedAbove(jobCount);
+    if (forgotten) {
+      this.#checkCanWait("a converter");
+      yield runner.waitFor(forgotten, false);
+    }
+    if (tokens.state !== SLOT_FILLED || tokens.depth !== depth) {
+      const fault = tokens.state === SLOT ? "wrote none" : "left it unfinished";
+      throw new TypeError(
+        `The converter at ${tokens.where(depth)} must write exactly one value, but ${fault}`,
+      );
+    }
+    tokens.state = after;
+    tokens.endValue();
+    runner.leave();
+  }
+
+  #checkCanWait(what: string): void {
+    if (this.runner.canWait) return;
+    throw this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
+  }
+}

@@ -1,0 +1,108 @@
+/** Writing the content of a source as one value, a piece at a time. */
+import { BytePuller } from "../../bytes/byte_puller.ts";
+import { type Cursor, openCursor, type Step } from "../../bytes/cursor.ts";
+import { contentInMemory, toChunk } from "../../bytes/plain_source.ts";
+import { isThenable } from "../../bytes/settle.ts";
+import { openSource } from "../../pipe/source.ts";
+import type { ByteEncoding } from "./segments.ts";
+import type { Embedding } from "./sources.ts";
+import type { Task, TaskRunner } from "./task_runner.ts";
+import { isOneShot, spent } from "./unreached.ts";
+
+const TEXT_PIECE = 32768;
+
+/** Cuts `chunk` into the pieces between which a writer looks whether to flush. */
+export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
+  if (chunk.length <= TEXT_PIECE * 2) return yield chunk;
+  // A multiple of three, so that base64 holds nothing back.
+  const size = typeof chunk === "string" ? TEXT_PIECE : TEXT_PIECE * 1.5;
+  for (let start = 0; start < chunk.length; start += size) {
+    yield typeof chunk === "string"
+      ? chunk.slice(start, start + size)
+      : chunk.subarray(start, start + size);
+  }
+}
+
+/**
+ * Opens a source and has `runner` let go of it on failure. One that is used up is refused: on a
+ * retry it would otherwise be written as empty, with no error.
+ */
+export function openOnce(
+  runner: TaskRunner,
+  source: unknown,
+  preventCancel: boolean,
+  yieldsBytes: boolean,
+): Cursor {
+  if (isOneShot(source) && spent.has(source)) {
+    throw new TypeError(
+      `Cannot write the source at ${runner.tokens.where()}: it has been read or cancelled already`,
+    );
+  }
+  const cursor = yieldsBytes ? openSource(source) : openCursor(source as object);
+  if (isOneShot(source) && !preventCancel) spent.add(source);
+  runner.cursors.push(preventCancel ? { cancel: () => cursor.release() } : cursor);
+  return cursor;
+}
+
+/** Writes an embedded source, or returns the task that will. */
+export function writeEmbedding(
+  runner: TaskRunner,
+  embedding: Embedding,
+  checkCanWait: (what: string) => void,
+): Task | undefined {
+  const { source, form, size, prefix } = embedding;
+  const content = contentInMemory(source);
+  if (content === undefined && !(Symbol.iterator in (source as object))) checkCanWait("a source");
+  if (form === "text" || form === "raw") return writeText(runner, embedding);
+  const isSmall = typeof content === "object" && content.length <= TEXT_PIECE;
+  if (!isSmall || size !== undefined) return writeBytes(runner, embedding);
+  runner.tokens.beginBytes(form as ByteEncoding, prefix);
+  runner.tokens.segment(content);
+  runner.tokens.endSegments("bytes");
+}
+
+function* writeText(runner: TaskRunner, { source, form, preventCancel }: Embedding): Task {
+  const { tokens } = runner;
+  const cursor = openOnce(runner, source, preventCancel ?? false, true);
+  if (form === "raw") tokens.beginRaw(true);
+  else tokens.beginString();
+  for (;;) {
+    let step = cursor.next();
+    if (isThenable(step)) step = (yield runner.waitFor(step)) as Step;
+    if (step.done) break;
+    for (const piece of piecesOf(toChunk(step.value))) {
+      if (runner.needsFlush) yield runner.flush();
+      tokens.segment(piece);
+    }
+  }
+  runner.cursors.pop();
+  cursor.release();
+  tokens.endSegments(form === "raw" ? "raw" : "string");
+}
+
+function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
+  const { tokens } = runner;
+  const { source, form, size, prefix, preventCancel } = embedding;
+  const puller = new BytePuller(openOnce(runner, source, preventCancel ?? false, true), false);
+  tokens.beginBytes(form as ByteEncoding, prefix);
+  let total = 0;
+  for (let piece; (piece = puller.take()) || !puller.isDone;) {
+    if (piece) {
+      total += piece.length;
+      if (total > (size ?? Infinity)) break;
+      if (runner.needsFlush) yield runner.flush();
+      tokens.segment(piece);
+    } else {
+      const pull = puller.pull();
+      if (pull) yield runner.waitFor(pull);
+    }
+  }
+  if (size !== undefined && total !== size) {
+    const found = total > size ? "more" : total;
+    throw new RangeError(
+      `The source at ${tokens.where()} was said to have ${size} bytes, but has ${found}`,
+    );
+  }
+  runner.cursors.pop();
+  tokens.endSegments("bytes");
+}

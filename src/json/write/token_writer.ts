@@ -1,0 +1,238 @@
+import { describe } from "../../bytes/arguments.ts";
+import { ignore } from "../../bytes/settle.ts";
+import { encoder } from "../../bytes/utf8.ts";
+import { JsonNumber } from "../json_number.ts";
+import { checkText, EncodedText } from "./encoded_text.ts";
+import {
+  type Escaper,
+  forEachPiece,
+  INSIDE,
+  invalidTextError,
+  isValidText,
+  OUTSIDE,
+  SHORT_TEXT,
+} from "./escaper.ts";
+import { Grammar, KEY, refusal, SEGMENTS } from "./grammar.ts";
+import type { Settings } from "./options.ts";
+import type { Output } from "./output.ts";
+import { RawChecker, RawEncoder } from "./raw_json.ts";
+import { type ByteEncoding, ByteSegments, type Segments, TextSegments } from "./segments.ts";
+
+const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
+
+/** Runs a check whose failure leaves the writer as it was. */
+export function beforehand<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw refusal(error);
+  }
+}
+
+/** Writes tokens. Each method checks all that it can before it changes anything. */
+export class TokenWriter extends Grammar {
+  /** The value that is being written in pieces. */
+  segments: Segments | undefined = undefined;
+  #stateAfterSegments = 0;
+  #escaper: Escaper;
+  #isPlain: Uint8Array;
+  #isStrict: boolean;
+
+  constructor(output: Output, settings: Settings) {
+    super(output, settings);
+    this.#escaper = settings.escaper;
+    this.#isPlain = settings.escaper.isPlain;
+    this.#isStrict = settings.escaper.invalidText === "throw";
+  }
+
+  writeKey(name: string | Uint8Array | EncodedText): void {
+    if (typeof name !== "string" || this.#isStrict) {
+      if (this.state !== KEY) throw this.refuse("write a key");
+      this.#checkText("A key", name);
+    }
+    this.beginKey(name);
+    this.#quoted(name);
+    this.output.byte(58);
+    if (this.isIndented) this.output.byte(32);
+  }
+
+  string(text: string | Uint8Array | EncodedText): void {
+    if (typeof text !== "string" || this.#isStrict) {
+      this.checkValue("write a string");
+      this.#checkText("A string", text);
+    }
+    this.beginValue("write a string");
+    this.#quoted(text);
+    this.endValue();
+  }
+
+  number(value: number | bigint | JsonNumber, quoted: boolean | undefined): void {
+    if (typeof value === "number" && (value | 0) === value && !quoted) {
+      this.beginValue("write a number");
+      writeInteger(this.output, value);
+      return this.endValue();
+    }
+    const isExact = typeof value === "bigint" || value instanceof JsonNumber;
+    if (!isExact && !Number.isFinite(value)) {
+      const type = typeof value === "number" ? RangeError : TypeError;
+      const problem = `Cannot write ${describe(value)} at ${this.where()}`;
+      throw refusal(new type(`${problem}: expected a finite number, a bigint or a JsonNumber`));
+    }
+    const isQuoted = quoted ?? (isExact && this.settings.quotesExactNumbers);
+    this.literal(isQuoted ? `"${value}"` : `${value}`, "write a number");
+  }
+
+  literal(text: string, action: string): void {
+    this.beginValue(action);
+    this.output.ascii(text);
+    this.endValue();
+  }
+
+  raw(json: string | Uint8Array, validates: boolean): void {
+    this.checkValue("write raw JSON");
+    beforehand(() => {
+      checkText("Raw JSON", json);
+      const checker = validates ? new RawChecker(this.depth, this.settings.maxDepth) : undefined;
+      if (!checker && !this.#isStrict) return;
+      new RawEncoder(this.#escaper).encode(
+        json,
+        checker ? (piece) => checker.check(piece) : ignore,
+      );
+      checker?.check();
+    });
+    this.beginRaw(false);
+    this.segments!.write(json);
+    this.endSegments("raw");
+  }
+
+  /** Writes what `JSON.stringify` made, after `beginValue`, with the escapes that the policy adds. */
+  stringified(json: string): void {
+    if (!this.#escaper.addsEscapes) return this.output.text(json);
+    forEachPiece(
+      encoder.encode(json),
+      (piece) => this.#escaper.writeRaw(this.output, piece, OUTSIDE, false),
+    );
+  }
+
+  beginString(): void {
+    const { output } = this;
+    this.#beginSegments(
+      new TextSegments("string", (text) => {
+        if (this.#isStrict && !isValidText(text)) {
+          throw invalidTextError(text, ` at ${this.where()}`);
+        }
+        this.#escaper.write(output, text);
+      }, () => output.byte(34)),
+    );
+    output.byte(34);
+  }
+
+  /** `prefix` is text that stands in the string before the bytes. */
+  beginBytes(encoding: ByteEncoding, prefix = ""): void {
+    this.#beginSegments(new ByteSegments(this.output, encoding));
+    this.output.byte(34);
+    this.#escaper.write(this.output, prefix);
+  }
+
+  beginRaw(validates: boolean): void {
+    const checker = validates ? new RawChecker(this.depth, this.settings.maxDepth) : undefined;
+    const pieces = new RawEncoder(this.#escaper);
+    let place = OUTSIDE;
+    const write = (piece: Uint8Array): void => {
+      checker?.check(piece);
+      place = this.#escaper.writeRaw(this.output, piece, place, this.isLines);
+    };
+    this.#beginSegments(
+      new TextSegments("raw", (json) => pieces.encode(json, write), () => checker?.check()),
+    );
+  }
+
+  segment(part: string | Uint8Array): void {
+    if (this.state !== SEGMENTS) throw this.#refuseOutside("write a segment");
+    beforehand(() => checkText("A segment", part));
+    const objection = this.segments!.objection(part);
+    if (objection) throw this.refuse("write this segment", objection);
+    this.segments!.write(part);
+  }
+
+  endSegments(kind: Segments["kind"]): void {
+    const action = `call end${KIND_NAMES[kind]}()`;
+    if (this.state !== SEGMENTS) throw this.#refuseOutside(action);
+    if (this.segments!.kind !== kind) throw this.refuse(action);
+    this.segments!.end();
+    this.segments = undefined;
+    this.state = this.#stateAfterSegments;
+    this.endValue();
+  }
+
+  #refuseOutside(action: string): unknown {
+    if (this.state > SEGMENTS) return this.refuse(action);
+    return this.refuse(action, "expected beginString(), beginBytes() or beginRaw() first");
+  }
+
+  #beginSegments(segments: Segments): void {
+    this.beginValue(segments.kind === "raw" ? "write raw JSON" : "write a string");
+    this.#stateAfterSegments = this.state;
+    this.state = SEGMENTS;
+    this.openKind = KIND_NAMES[segments.kind];
+    this.segments = segments;
+  }
+
+  #checkText(name: string, text: string | Uint8Array | EncodedText): void {
+    if (text instanceof EncodedText) return;
+    beforehand(() => checkText(name, text));
+    if (this.#isStrict && !isValidText(text)) {
+      throw refusal(invalidTextError(text, ` at ${this.where()}`));
+    }
+  }
+
+  #quoted(text: string | Uint8Array | EncodedText): void {
+    if (typeof text === "string" && text.length <= SHORT_TEXT && this.#quotedPlain(text)) return;
+    const { output } = this;
+    output.byte(34);
+    if (!(text instanceof EncodedText)) this.#escaper.write(output, text);
+    else if (!this.#escaper.addsEscapes) output.copy(text.bytes);
+    else {
+      let place = INSIDE;
+      forEachPiece(text.bytes, (piece) => {
+        place = this.#escaper.writeRaw(output, piece, place, false);
+      });
+    }
+    output.byte(34);
+  }
+
+  /** Most keys and strings are short ASCII with nothing to escape. False if this one is not. */
+  #quotedPlain(text: string): boolean {
+    const { output } = this;
+    const isPlain = this.#isPlain;
+    const { length } = text;
+    output.reserve(length + 2);
+    const { bytes } = output;
+    let at = output.at;
+    bytes[at++] = 34;
+    for (let i = 0; i < length; i++) {
+      const unit = text.charCodeAt(i);
+      if (unit > 127 || isPlain[unit] === 0) return false;
+      bytes[at++] = unit;
+    }
+    bytes[at] = 34;
+    output.at = at + 1;
+    return true;
+  }
+}
+
+/** Writes a 32-bit integer without making a string of it first. */
+function writeInteger(output: Output, value: number): void {
+  output.reserve(11);
+  const { bytes } = output;
+  let at = output.at;
+  if (value < 0) bytes[at++] = 45;
+  let rest = Math.abs(value) >>> 0;
+  for (let bound = 10; bound <= rest; bound *= 10) at++;
+  output.at = at + 1;
+  do {
+    const tenth = rest / 10 >>> 0;
+    bytes[at--] = 48 + rest - tenth * 10;
+    rest = tenth;
+  } while (rest > 0);
+}

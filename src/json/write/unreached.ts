@@ -1,0 +1,117 @@
+/** Care for the promises and sources in a value that the serialiser has not come to. */
+import { isNodeReadable, isStream, openCursor } from "../../bytes/cursor.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
+import { discardSource } from "../../pipe/source.ts";
+import { embeddings } from "./sources.ts";
+import { kindOf, type Members } from "./value_kind.ts";
+
+/** How many values in a row, none of them a promise, a look passes before it gives up. */
+export const GLANCE = 1000;
+export const SEARCH = 100_000;
+/** Just under the most that an engine's `Set` holds. */
+const MAX_REMEMBERED = 16_000_000;
+
+/** The sources that can be read only once, and have been opened or released. */
+export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
+/** The promises and Node streams that have a listener for their failure. */
+const watched = /* @__PURE__ */ new WeakSet<object>();
+
+/** Whether reading `source` uses it up. */
+export function isOneShot(source: unknown): source is object {
+  if (typeof source !== "object" || source === null) return false;
+  return isStream(source) || isNodeReadable(source) || "next" in source || "tryRead" in source ||
+    isStream((source as Members).readable);
+}
+
+function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  const isData = prototype === Object.prototype || prototype === null || Array.isArray(value);
+  const kind = isData ? kindOf(value, true) : undefined;
+  return kind === "object" || kind === "array";
+}
+
+/**
+ * Adds the objects among a container's members to `found`, until `left` members have passed with no
+ * promise among them. A promise starts the count again at `bound`. Returns what is left of it.
+ */
+function collect(container: object, found: object[], left: number, bound: number): number {
+  const keys = Array.isArray(container) ? undefined : Object.keys(container);
+  const { length } = keys ?? container as unknown[];
+  for (let i = 0; i < length && left > 0; i++, left--) {
+    // A getter is not run: it might open what it returns.
+    const member: unknown = keys
+      ? Object.getOwnPropertyDescriptor(container, keys[i]!)?.value
+      : (container as unknown[])[i];
+    if (typeof member !== "object" || member === null) continue;
+    found.push(member);
+    if (member instanceof Promise) left = bound + 1;
+  }
+  return left;
+}
+
+/**
+ * Looks through `roots` breadth-first, and keeps what fails before its turn from crashing the
+ * process as an unhandled error. It fails the document when its turn comes.
+ */
+export function watch(roots: unknown[], bound: number): void {
+  const queue = roots.filter((root): root is object => typeof root === "object" && root !== null);
+  const rootCount = queue.length;
+  const seen = new Set<object>();
+  let left = bound;
+  for (let next = 0; next < queue.length; next++) {
+    const value = queue[next]!;
+    if (value instanceof Promise) {
+      if (!watched.has(value)) value.then((result) => watch([result], GLANCE), ignore);
+      watched.add(value);
+    } else if (isPlain(value) || (next < rootCount && kindOf(value, true) === "object")) {
+      if (left <= 0 || seen.has(value)) continue;
+      const before = queue.length;
+      left = collect(value, queue, left, bound);
+      if (queue.length > before) seen.add(value);
+    } else if (isNodeReadable(value)) {
+      if (!watched.has(value)) value.on("error", ignore);
+      watched.add(value);
+    } else if (embeddings.get(value)?.form === "lines") {
+      queue.push(embeddings.get(value)!.source as object);
+    }
+  }
+}
+
+/** Stops every source in `roots`, and in the plain data under them, that was never opened. */
+export function release(roots: unknown[], reason: unknown, seen: Set<object> = new Set()): void {
+  const stack: object[] = [];
+  const discard = (source: unknown, stop: () => void): void => {
+    if (isOneShot(source) && spent.has(source)) return;
+    if (isOneShot(source)) spent.add(source);
+    detach(stop);
+  };
+  const visit = (value: object, isRoot: boolean): void => {
+    const embedding = embeddings.get(value);
+    const kind = kindOf(value, true);
+    if (embedding) {
+      const { source, form, preventCancel } = embedding;
+      if (preventCancel) return;
+      if (form === "lines") stack.push(source as object);
+      else discard(source, () => discardSource(source, reason));
+    } else if (kind === "items") {
+      if (isOneShot(value)) discard(value, () => openCursor(value).cancel(reason));
+    } else if (value instanceof Promise) {
+      seen.add(value);
+      value.then((result) => release([result], reason, seen), ignore);
+    } else if (isPlain(value) || (isRoot && kind === "object")) {
+      const before = stack.length;
+      collect(value, stack, Infinity, Infinity);
+      if (stack.length > before) seen.add(value);
+    }
+  };
+  for (const root of roots) {
+    if (typeof root === "object" && root !== null && !seen.has(root)) {
+      detach(() => visit(root, true));
+    }
+  }
+  while (stack.length > 0 && seen.size < MAX_REMEMBERED) {
+    const value = stack.pop()!;
+    if (!seen.has(value)) detach(() => visit(value, false));
+  }
+}

@@ -1,0 +1,52 @@
+import { isBytes } from "../../bytes/arguments.ts";
+import { isStream } from "../../bytes/cursor.ts";
+import { isArrayBuffer, isBlob } from "../../bytes/plain_source.ts";
+import { isRawJson } from "../../bytes/runtime.ts";
+import { JsonNumber } from "../json_number.ts";
+import { EncodedText } from "./encoded_text.ts";
+import { writeJson } from "./write_json.ts";
+
+/** How an object is written. */
+export type ValueKind =
+  | "object"
+  | "array"
+  | "toJSON"
+  | "converter"
+  | "promise"
+  | "items"
+  | "bytes"
+  | "blob"
+  | "number"
+  | "text"
+  | "boxed"
+  | "rawJSON";
+
+/** An object whose members are yet to be found out. */
+export type Members = Record<string | symbol, unknown>;
+
+const BOX_TAG = /^\[object (Number|String|Boolean|BigInt)]$/;
+
+/** Sorts an object. What `toJSON` or a replacer returned is not asked for its own `toJSON`. */
+export function kindOf(value: object, usesToJson: boolean): ValueKind {
+  const members = value as Members;
+  if (typeof members[writeJson] === "function") return "converter";
+  const prototype = Object.getPrototypeOf(value);
+  const isInstance = prototype !== Object.prototype && prototype !== Array.prototype;
+  if (isInstance) {
+    // These have a `toJSON` of their own, as a Node Buffer does, which would lose what they mean.
+    if (isBytes(value) || isArrayBuffer(value)) return "bytes";
+    if (value instanceof JsonNumber) return "number";
+    if (value instanceof EncodedText) return "text";
+    if (isBlob(value)) return "blob";
+  }
+  if (usesToJson && typeof members.toJSON === "function") return "toJSON";
+  if (Array.isArray(value)) return "array";
+  if (typeof members.then === "function") return "promise";
+  if (typeof members[Symbol.asyncIterator] === "function") return "items";
+  if (!isInstance) return "object";
+  if (isStream(value) || (Symbol.iterator in value && typeof members.next === "function")) {
+    return "items";
+  }
+  if (prototype === null) return isRawJson(value) ? "rawJSON" : "object";
+  return BOX_TAG.test(Object.prototype.toString.call(value)) ? "boxed" : "object";
+}
