@@ -1,0 +1,90 @@
+import { BytePuller } from "../../bytes/byte_puller.ts";
+import { ignore, onAbort } from "../../bytes/settle.ts";
+import { openSource } from "../../pipe/source.ts";
+import type { ByteSource } from "../../pipe/types.ts";
+import type { TokenWindow } from "../token_window.ts";
+import { type ReadOptions, windowOptions } from "./options.ts";
+
+/** A window that is fed from a source: the thin layer that awaits, and that ends everything once. */
+export class Input {
+  readonly window: TokenWindow;
+  failure: { reason: unknown } | undefined = undefined;
+  /** Resolves when the pull that is under way has ended, however. It never rejects. */
+  arrival: Promise<void> | undefined = undefined;
+  #puller: BytePuller;
+  #wake: () => void = ignore;
+  #unlisten: () => void = ignore;
+  #listeners: ((reason: unknown) => void)[] = [];
+
+  constructor(source: ByteSource, options: ReadOptions) {
+    const makeWindow = windowOptions(options);
+    const { signal } = options;
+    this.#puller = new BytePuller(openSource(source), options.preventCancel);
+    this.window = makeWindow(this.#puller);
+    if (signal?.aborted) this.fail(signal.reason);
+    else this.#unlisten = onAbort(signal, (reason) => this.fail(reason));
+  }
+
+  /** Throws if reading has failed or was cancelled. */
+  check(): void {
+    if (this.failure) throw this.failure.reason;
+  }
+
+  /** Moves the window on. False at the end, or if that must wait for `arrival`. */
+  advance(): boolean {
+    this.check();
+    const { window } = this;
+    try {
+      while (!window.step()) {
+        if (window.isFinished) this.#unlisten();
+        if (window.isFinished || this.arrival) return false;
+        const pull = this.#puller.pull();
+        if (pull) {
+          this.arrival = new Promise((resolve) => this.#wake = resolve);
+          pull.then(this.#arrived, this.#failed);
+        }
+        this.check();
+        if (pull) return false;
+      }
+      return true;
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+  }
+
+  /** Ends reading for good. Under `preventCancel`, what came from `unreadFrom` on goes back. */
+  fail(reason: unknown, unreadFrom: number = this.window.consumed): void {
+    if (this.failure) return;
+    this.failure = { reason };
+    this.#unlisten();
+    this.#puller.cancel(reason, this.window.bytesFrom(unreadFrom));
+    this.#arrived();
+    for (const listener of this.#listeners.splice(0)) listener(reason);
+  }
+
+  /** Calls `listener` on failure, and returns the function that stops listening. */
+  onFail(listener: (reason: unknown) => void): () => void {
+    if (this.failure) listener(this.failure.reason);
+    else this.#listeners.push(listener);
+    return () => {
+      const index = this.#listeners.indexOf(listener);
+      if (index >= 0) this.#listeners.splice(index, 1);
+    };
+  }
+
+  /** Waits for a caller's promise, but no longer than until reading fails. */
+  guard<T>(promise: PromiseLike<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const unlisten = this.onFail(reject);
+      promise.then((value) => (unlisten(), resolve(value)), (error) => (unlisten(), reject(error)));
+    });
+  }
+
+  #arrived = (): void => {
+    this.arrival = undefined;
+    this.#wake();
+  };
+
+  #failed = (error: unknown): void => this.fail(error);
+}

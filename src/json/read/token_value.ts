@@ -1,0 +1,158 @@
+/** The typed values of a token. */
+import { describe } from "../../bytes/arguments.ts";
+import * as $ from "../../kernels/codes.ts";
+import { JsonNumber, NUMBER_FORM } from "../json_number.ts";
+import { ByteDecoder } from "./byte_decoder.ts";
+import { parseIsoDate } from "./iso_date.ts";
+import { toDouble } from "./scalar.ts";
+import type { TokenCell } from "./token_cell.ts";
+
+/** What `JsonToken.get` returns for each type. */
+export interface TokenValues {
+  /** The text of a string, key or comment. */
+  string: string;
+  /** A string of exactly one code point. */
+  char: string;
+  /** `true` or `false`. */
+  boolean: boolean;
+  /** An integer from -128 to 127. */
+  int8: number;
+  /** An integer from 0 to 255. */
+  uint8: number;
+  /** An integer from -32,768 to 32,767. */
+  int16: number;
+  /** An integer from 0 to 65,535. */
+  uint16: number;
+  /** An integer from -2^31 to 2^31 - 1. */
+  int32: number;
+  /** An integer from 0 to 2^32 - 1. */
+  uint32: number;
+  /** An integer from -2^63 to 2^63 - 1. */
+  int64: bigint;
+  /** An integer from 0 to 2^64 - 1. */
+  uint64: bigint;
+  /** An integer of any size. */
+  bigint: bigint;
+  /** A number, rounded to single precision, that is finite there. */
+  float32: number;
+  /** A number that is finite as a double. */
+  float64: number;
+  /** A number, exactly as written. */
+  decimal: JsonNumber;
+  /** An ISO 8601 date, with or without a time. With no offset it is UTC. */
+  date: Date;
+  /** An ISO 8601 date and time that has an offset, in minutes east of UTC. */
+  dateOffset: { date: Date; offsetMinutes: number };
+  /** A UUID with its hyphens, in lower case. */
+  uuid: string;
+  /** Base64 in the standard alphabet, padded or not. */
+  base64: Uint8Array<ArrayBuffer>;
+  /** Base64 in the URL alphabet, padded or not. */
+  base64url: Uint8Array<ArrayBuffer>;
+  /** Hex digits of either case. */
+  hex: Uint8Array<ArrayBuffer>;
+}
+
+/** Why a token has no value of a type. These are not thrown, so that `tryGet` stays cheap. */
+export const WRONG_KIND: unique symbol = /* @__PURE__ */ Symbol();
+export const BAD_FORM: unique symbol = /* @__PURE__ */ Symbol();
+export const OUT_OF_RANGE: unique symbol = /* @__PURE__ */ Symbol();
+
+/** The default of `maxNumberLength`, which can't see into strings. `BigInt` is not linear. */
+const MAX_QUOTED_INTEGER = 10_000;
+
+function isText({ kind }: TokenCell): boolean {
+  return kind === $.STRING || kind === $.KEY;
+}
+
+function numberFault(cell: TokenCell, quoted: boolean, isInteger: boolean): symbol | undefined {
+  if (cell.kind === $.NUMBER) return isInteger && cell.isComplex ? BAD_FORM : undefined;
+  if (!quoted || !isText(cell)) return WRONG_KIND;
+  const { text } = cell;
+  if (!NUMBER_FORM.test(text) || (isInteger && /[.eE]/.test(text))) return BAD_FORM;
+  return isInteger && text.length > MAX_QUOTED_INTEGER ? OUT_OF_RANGE : undefined;
+}
+
+function double(cell: TokenCell): number {
+  return cell.kind === $.NUMBER ? toDouble(cell.bytes, cell.start, cell.end) : Number(cell.text);
+}
+
+function integer(cell: TokenCell, quoted: boolean, min: number, max: number): number | symbol {
+  const fault = numberFault(cell, quoted, true);
+  if (fault) return fault;
+  const value = double(cell) + 0;
+  return value >= min && value <= max ? value : OUT_OF_RANGE;
+}
+
+function wide(cell: TokenCell, quoted: boolean, wrap?: typeof BigInt.asIntN): bigint | symbol {
+  const fault = numberFault(cell, quoted, true);
+  if (fault) return fault;
+  const value = BigInt(cell.text);
+  return !wrap || wrap(64, value) === value ? value : OUT_OF_RANGE;
+}
+
+function finite(value: number): number | symbol {
+  return Number.isFinite(value) ? value : OUT_OF_RANGE;
+}
+
+function fromText(cell: TokenCell, type: keyof TokenValues): unknown {
+  if (type === "base64" || type === "base64url" || type === "hex") {
+    const decoder = new ByteDecoder(type);
+    const bytes = decoder.decode(cell.bytes.subarray(cell.start, cell.end), true);
+    return decoder.fault ? undefined : bytes;
+  }
+  const { text } = cell;
+  if (type === "char") return /^.$/su.test(text) ? text : undefined;
+  if (type === "uuid") {
+    return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? text.toLowerCase() : undefined;
+  }
+  const parsed = parseIsoDate(text);
+  if (type === "date") return parsed?.date;
+  return parsed?.offsetMinutes === undefined ? undefined : parsed;
+}
+
+/** The token's value as `type`, or the symbol that says why it has none. */
+export function tokenValue(cell: TokenCell, type: keyof TokenValues, quoted: boolean): unknown {
+  switch (type) {
+    case "string":
+      return isText(cell) || cell.kind === $.COMMENT ? cell.text : WRONG_KIND;
+    case "float64":
+      return numberFault(cell, quoted, false) ?? finite(double(cell));
+    case "boolean":
+      if (cell.kind === $.TRUE || cell.kind === $.FALSE) return cell.kind === $.TRUE;
+      if (!quoted || !isText(cell)) return WRONG_KIND;
+      return cell.text === "true" || (cell.text === "false" ? false : BAD_FORM);
+    case "int32":
+      return integer(cell, quoted, -0x80000000, 0x7fffffff);
+    case "uint32":
+      return integer(cell, quoted, 0, 0xffffffff);
+    case "int16":
+      return integer(cell, quoted, -0x8000, 0x7fff);
+    case "uint16":
+      return integer(cell, quoted, 0, 0xffff);
+    case "int8":
+      return integer(cell, quoted, -0x80, 0x7f);
+    case "uint8":
+      return integer(cell, quoted, 0, 0xff);
+    case "int64":
+      return wide(cell, quoted, BigInt.asIntN);
+    case "uint64":
+      return wide(cell, quoted, BigInt.asUintN);
+    case "bigint":
+      return wide(cell, quoted);
+    case "float32":
+      return numberFault(cell, quoted, false) ?? finite(Math.fround(double(cell)));
+    case "decimal":
+      return numberFault(cell, quoted, false) ?? new JsonNumber(cell.text);
+    case "char":
+    case "date":
+    case "dateOffset":
+    case "uuid":
+    case "base64":
+    case "base64url":
+    case "hex":
+      return isText(cell) ? fromText(cell, type) ?? BAD_FORM : WRONG_KIND;
+    default:
+      throw new TypeError(`Expected a type such as "string" or "int32", got ${describe(type)}`);
+  }
+}
