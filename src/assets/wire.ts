@@ -1,0 +1,58 @@
+/**
+ * Wire format, version 1, which docs/asset-format.md defines in full.
+ *
+ * ```text
+ * request  = hello scope? want* end
+ * answer   = hello asset* (end | error)
+ *
+ * frame    = length:u32le body                       length counts the body
+ * hello    = "H" "SLUICE" 0x01                       the last byte is the version
+ * scope    = "S" text
+ * want     = "W" checksum[32]*
+ * asset    = "A" checksum[32] kindLength:u8 kind payload
+ * end      = "E" count:u32le                         the number of asset or want frames
+ * error    = "X" code:u8 message
+ * cancel   = "C"
+ * checksum = SHA-256(kindLength kind payload)
+ * ```
+ */
+
+export const HELLO = 0x48;
+export const SCOPE = 0x53;
+export const WANT = 0x57;
+export const ASSET = 0x41;
+export const END = 0x45;
+export const ERROR = 0x58;
+export const CANCEL = 0x43;
+
+export const VERSION = 1;
+
+/** The codes of an error frame. */
+export const BAD_REQUEST = 1;
+export const SOURCE_FAILED = 2;
+export const CANCELLED = 3;
+
+export const PREFIX_SIZE = 4;
+export const CHECKSUM_SIZE = 32;
+export const MAX_KIND_SIZE = 255;
+
+/** Where `kindLength`, and so what is hashed, begins in an asset's body. */
+export const CONTENT_START = 33;
+
+/** The most that an asset's body holds besides its payload. */
+export const MAX_HEADER_SIZE = 289;
+
+/** The longest body in a request that every server reads, whatever its limits. */
+export const SAFE_REQUEST_FRAME_SIZE = 65537;
+
+/** The longest scope, in bytes. */
+export const MAX_SCOPE_SIZE = 65536;
+
+/** The longest message in an error frame that every client reads, whatever its limits. */
+export const MAX_MESSAGE_SIZE = 255;
+
+/** The whole hello frame, prefix and all. */
+export const HELLO_FRAME: readonly number[] = [8, 0, 0, 0, 72, 83, 76, 85, 73, 67, 69, 1];
+
+/** The whole cancel frame. */
+export const CANCEL_FRAME: readonly number[] = [1, 0, 0, 0, 67];
