@@ -1,0 +1,132 @@
+import { describe } from "../bytes/arguments.ts";
+import { type Cursor, isStream, openCursor } from "../bytes/cursor.ts";
+import { isThenable } from "../bytes/settle.ts";
+import { FrameWriter } from "../frames/frame_writer.ts";
+import { PollIterator } from "../frames/poll_iterator.ts";
+import { channelOf } from "../pipe/channel.ts";
+import { cancelReason, readableFace } from "../pipe/faces.ts";
+import { Pipe } from "../pipe/pipe.ts";
+import type { PipeWriter } from "../pipe/pipe_writer.ts";
+import type { ByteSource } from "../pipe/types.ts";
+import { AssetEncoder } from "./asset_encoder.ts";
+import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
+import { AssetWriter } from "./asset_writer.ts";
+import { Catalog, catalogs } from "./catalog.ts";
+import type { Asset, AssetInput, AssetKinds, Checksum } from "./types.ts";
+import { CONTENT_START } from "./wire.ts";
+
+/** The largest asset whose memory `checksum` keeps for its next call. */
+const MAX_SPARE_SIZE = 1048576;
+
+/**
+ * Turns typed values into a stream of content-addressed assets, and back.
+ *
+ * @example
+ * ```ts
+ * import { AssetCodec, jsonKind, textKind } from "@sluice/sluice";
+ *
+ * const codec = new AssetCodec({ source: textKind, project: jsonKind<{ files: string[] }>() });
+ * const stream = codec.encode([
+ *   { kind: "source", value: "export {};" },
+ *   { kind: "project", value: { files: ["mod.ts"] } },
+ * ]);
+ * for await (const asset of codec.decode(stream)) {
+ *   if (asset.kind === "project") console.log(asset.checksum, asset.value.files);
+ * }
+ * ```
+ */
+export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
+  #catalog: Catalog;
+  #spare: AssetEncoder | undefined;
+
+  /**
+   * Makes a codec for `kinds`. `maxAssetSize` bounds a payload, written or read, and is 64 MiB by
+   * default. With `verify: false`, a checksum that comes with an asset is trusted and not worked out.
+   */
+  constructor(kinds: Kinds, options: { maxAssetSize?: number; verify?: boolean } = {}) {
+    catalogs.set(this, this.#catalog = new Catalog(kinds, options));
+  }
+
+  /** Works out the checksum of `asset` from its kind and value. */
+  async checksum(asset: AssetInput<Kinds>): Promise<Checksum> {
+    // Taken while in use, because a kind's `encode` may itself ask for a checksum.
+    const encoder = this.#spare ?? new AssetEncoder(this.#catalog);
+    this.#spare = undefined;
+    const body = encoder.encode(asset);
+    const hashed = this.#catalog.hash(body.subarray(CONTENT_START));
+    if (body.length <= MAX_SPARE_SIZE) this.#spare = encoder;
+    return await hashed;
+  }
+
+  /**
+   * Makes a byte stream of `assets`, which it takes only as the stream is read. If they fail, or one
+   * is refused, the stream fails and has no end frame.
+   */
+  encode(
+    assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
+  ): ReadableStream<Uint8Array<ArrayBuffer>> {
+    const isIterable = typeof assets === "object" && assets !== null &&
+      (Symbol.iterator in assets || Symbol.asyncIterator in assets || isStream(assets));
+    if (!isIterable) throw new TypeError(`The assets must be iterable, got ${describe(assets)}`);
+    const { reader, writer } = new Pipe();
+    const cursor = openCursor(assets);
+    const keep = channelOf(writer).onStop((reason) => cursor.cancel(reason));
+    const release = (): void => {
+      keep();
+      cursor.release();
+    };
+    return readableFace(reader, () => this.#pump({ ...cursor, release }, writer));
+  }
+
+  /**
+   * Yields each asset of `source` once it is whole and verified. The source must end where the stream
+   * does, unless `preventCancel` is set: then what follows stays in a `PipeReader`.
+   */
+  decode(
+    source: ByteSource,
+    options: { signal?: AbortSignal; preventCancel?: boolean } = {},
+  ): AsyncIterableIterator<Asset<Kinds>> & AsyncDisposable & Disposable {
+    const { signal, preventCancel = false } = options;
+    const scanner = scanAssets(source, this.#catalog, { preventCancel });
+    const reader = new AssetReader(scanner, this.#catalog);
+    return new PollIterator((wake) => {
+      scanner.onReady = wake;
+      const producer = {
+        isDone: false,
+        poll(): Asset<Kinds> | undefined {
+          const asset = reader.poll();
+          if (reader.isDone) producer.isDone = preventCancel || hasEnded(scanner);
+          return asset as Asset<Kinds> | undefined;
+        },
+        stop: (reason: unknown) => scanner.cancel(reason),
+      };
+      return producer;
+    }, signal);
+  }
+
+  async #pump(cursor: Cursor, output: PipeWriter): Promise<void> {
+    const frames = new FrameWriter(output, { maxFrameSize: Infinity });
+    const writer = new AssetWriter(this.#catalog, frames);
+    const channel = channelOf(output);
+    channel.onStop((reason) => writer.stop(cancelReason(reason)));
+    try {
+      while (!channel.canceled) {
+        let step;
+        try {
+          step = cursor.next();
+          if (isThenable(step)) step = await step;
+        } catch (error) {
+          cursor.release();
+          throw error;
+        }
+        if (step.done) break;
+        await writer.write(step.value as AssetInput);
+      }
+      cursor.release();
+      await writer.end();
+      await frames.close();
+    } catch (error) {
+      frames.abort(error);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import { checkRange, describe } from "../bytes/arguments.ts";
+import type { BufferWriter } from "../bytes/buffer_writer.ts";
+import { ByteQueue } from "../bytes/byte_queue.ts";
+import { detach, isThenable } from "../bytes/settle.ts";
+import type { Catalog } from "./catalog.ts";
+import type { AssetInput } from "./types.ts";
+import { ASSET, CONTENT_START } from "./wire.ts";
+
+/**
+ * Builds the bodies of asset frames, one at a time, in memory that it reuses. The length and the
+ * checksum go before the payload, so nothing can be sent until the kind has finished; and a kind that
+ * throws has then sent nothing.
+ */
+export class AssetEncoder {
+  #catalog: Catalog;
+  #queue = new ByteQueue();
+
+  constructor(catalog: Catalog) {
+    this.#catalog = catalog;
+  }
+
+  /** The body for `asset`, with its checksum not yet filled in, *borrowed* until the next call. */
+  encode(asset: AssetInput): Uint8Array<ArrayBuffer> {
+    if (typeof asset !== "object" || asset === null || !("kind" in asset)) {
+      throw new TypeError(`An asset must be { kind, value }, got ${describe(asset)}`);
+    }
+    const { name, nameBytes, kind } = this.#catalog.kindNamed(asset.kind);
+    const queue = this.#queue;
+    const headerSize = CONTENT_START + 1 + nameBytes.length;
+    queue.end = 0;
+    queue.reserve(headerSize);
+    queue.bytes[0] = ASSET;
+    queue.bytes[CONTENT_START] = nameBytes.length;
+    queue.bytes.set(nameBytes, CONTENT_START + 1);
+    queue.end = headerSize;
+
+    const output = new PayloadWriter(queue, this.#catalog, name);
+    try {
+      const result: unknown = kind.encode(asset.value, output);
+      if (isThenable(result)) {
+        detach(() => result);
+        throw new TypeError(`The kind ${describe(name)} must encode synchronously`);
+      }
+      output.checkSize();
+    } finally {
+      output.isOpen = false;
+    }
+    return queue.bytes.subarray(0, queue.end);
+  }
+}
+
+/** What one call of a kind's `encode` writes to. */
+class PayloadWriter implements BufferWriter {
+  isOpen = true;
+  #queue: ByteQueue;
+  #catalog: Catalog;
+  #name: string;
+  #size = 0;
+  #lent = 0;
+
+  constructor(queue: ByteQueue, catalog: Catalog, name: string) {
+    this.#queue = queue;
+    this.#catalog = catalog;
+    this.#name = name;
+  }
+
+  getBuffer(minSize: number = 0): Uint8Array<ArrayBuffer> {
+    this.#checkOpen();
+    checkRange("minSize", minSize, 0, Infinity);
+    const queue = this.#queue;
+    queue.reserve(minSize || 1);
+    this.#lent = queue.bytes.length - queue.end;
+    return queue.bytes.subarray(queue.end);
+  }
+
+  advance(count: number): void {
+    this.#checkOpen();
+    checkRange("The count to advance by", count, 0, this.#lent);
+    this.#lent -= count;
+    this.#size += count;
+    this.checkSize();
+    this.#queue.end += count;
+  }
+
+  checkSize(): void {
+    if (this.#size > this.#catalog.maxAssetSize) {
+      throw this.#catalog.refuse(`An asset of kind ${describe(this.#name)}`);
+    }
+  }
+
+  #checkOpen(): void {
+    if (!this.isOpen) throw new TypeError("Cannot write to an asset after its encode has returned");
+  }
+}

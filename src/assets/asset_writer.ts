@@ -1,0 +1,131 @@
+import { ignore } from "../bytes/settle.ts";
+import { encoder } from "../bytes/utf8.ts";
+import type { FrameWriter } from "../frames/frame_writer.ts";
+import { writePrefix } from "../frames/prefix.ts";
+import type { Ending } from "../pipe/channel.ts";
+import { AssetEncoder } from "./asset_encoder.ts";
+import { AssetError } from "./asset_error.ts";
+import type { Catalog } from "./catalog.ts";
+import { checkChecksum, writeChecksum } from "./checksum.ts";
+import { TimeSlice } from "./time_slice.ts";
+import type { AssetInput, Checksum } from "./types.ts";
+import { CONTENT_START, END, ERROR, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE } from "./wire.ts";
+
+interface Job {
+  asset: AssetInput;
+  done: Promise<void>;
+  resolve(): void;
+  reject(reason: unknown): void;
+  next: Job | undefined;
+}
+
+/**
+ * Writes one asset stream. Concurrent calls queue, and an asset is encoded only when its turn comes,
+ * so however many are offered at once, one is held as bytes.
+ */
+export class AssetWriter {
+  #catalog: Catalog;
+  #frames: FrameWriter;
+  #encoder: AssetEncoder;
+  #admit: (checksum: Checksum) => void;
+  #timeSlice = new TimeSlice();
+  #first: Job | undefined;
+  #last: Job | undefined;
+  #count = 0;
+  #stopped: Ending | undefined;
+
+  /** Begins a stream on `frames`. `admit` sees each checksum last, and throws to refuse the asset. */
+  constructor(catalog: Catalog, frames: FrameWriter, admit: (checksum: Checksum) => void = ignore) {
+    this.#catalog = catalog;
+    this.#frames = frames;
+    this.#encoder = new AssetEncoder(catalog);
+    this.#admit = admit;
+    // If the output has failed, so will whatever is written next.
+    frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
+  }
+
+  /** Writes `asset`, and waits if the output is behind. One that is refused leaves no trace. */
+  write(asset: AssetInput): Promise<void> {
+    const job = { asset, next: undefined } as Job;
+    job.done = new Promise((resolve, reject) => {
+      job.resolve = resolve;
+      job.reject = reject;
+    });
+    if (this.#stopped) {
+      drop(job, this.#stopped.reason);
+    } else if (this.#last) {
+      this.#last = this.#last.next = job;
+    } else {
+      this.#first = this.#last = job;
+      this.#run();
+    }
+    return job.done;
+  }
+
+  /** Ends the stream after the assets that are queued, unless it is stopped first. */
+  async end(): Promise<void> {
+    while (this.#last) await this.#last.done.catch(ignore);
+    if (this.#stopped) return;
+    this.stop(new TypeError("Cannot send an asset after the search has returned: await each call"));
+    const body = Uint8Array.of(END, 0, 0, 0, 0);
+    writePrefix("u32le", this.#count, body, 1);
+    await this.#frames.write(body);
+  }
+
+  /** Ends the stream with an error frame, unless it has ended. Queued calls reject with `reason`. */
+  async fail(code: number, message: string, reason: unknown): Promise<void> {
+    if (this.#stopped) return;
+    this.stop(reason);
+    const body = new Uint8Array(2 + MAX_MESSAGE_SIZE);
+    body.set([ERROR, code]);
+    const { written } = encoder.encodeInto(message, body.subarray(2));
+    await this.#frames.write(body.subarray(0, 2 + written));
+  }
+
+  /** Writes no more. Queued and later calls reject with `reason`. */
+  stop(reason: unknown): void {
+    this.#stopped ??= { reason };
+    this.#timeSlice.stop();
+    for (let job = this.#first; job; job = job.next) drop(job, reason);
+    this.#first = this.#last = undefined;
+  }
+
+  async #run(): Promise<void> {
+    for (let job = this.#first; job; job = this.#first) {
+      try {
+        const pause = this.#timeSlice.pause();
+        if (pause) await pause;
+        if (this.#stopped) return;
+        const body = this.#encoder.encode(job.asset);
+        const claimed = job.asset.checksum;
+        if (claimed !== undefined) checkChecksum(claimed);
+        const hashed = claimed === undefined || this.#catalog.verify
+          ? this.#catalog.hash(body.subarray(CONTENT_START))
+          : claimed;
+        const checksum = typeof hashed === "string" ? hashed : await hashed;
+        if (this.#stopped) return;
+        if (claimed !== undefined && claimed !== checksum) {
+          throw new AssetError(`The asset that was given as ${claimed} hashes to ${checksum}`, {
+            code: "wrong-checksum",
+          });
+        }
+        this.#admit(checksum);
+        writeChecksum(checksum, body, 1);
+        this.#count++;
+        await this.#frames.write(body);
+        job.resolve();
+      } catch (error) {
+        job.reject(error);
+      }
+      if (this.#stopped) return;
+      this.#first = job.next;
+    }
+    this.#last = undefined;
+  }
+}
+
+// A client that goes away must not crash a server whose search did not await its calls.
+function drop(job: Job, reason: unknown): void {
+  job.done.catch(ignore);
+  job.reject(reason);
+}

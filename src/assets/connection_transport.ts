@@ -1,0 +1,221 @@
+import { abortError, ignore } from "../bytes/settle.ts";
+import type { FrameScanner } from "../frames/frame_scanner.ts";
+import { channelOf, type Ending } from "../pipe/channel.ts";
+import type { PipeWriter } from "../pipe/pipe_writer.ts";
+import { AssetError } from "./asset_error.ts";
+import { AssetReader, scanAssets } from "./asset_reader.ts";
+import type { Catalog } from "./catalog.ts";
+import { openWritable } from "./connection.ts";
+import { brokenOff, type Exchange, type Order, type Transport } from "./transport.ts";
+import type { Asset, Connection } from "./types.ts";
+import { CANCEL_FRAME } from "./wire.ts";
+
+/** How far an answer is read ahead of its consumer, for the sake of a request that is waiting. */
+const READ_AHEAD_SIZE = 4 * 1024 * 1024;
+
+/** About what a decoded asset takes in memory besides its bytes. */
+const ASSET_OVERHEAD = 128;
+
+/** A request that is waiting for the connection, has it, or has had it. */
+interface Turn {
+  order: Order;
+  /** Assets that were read ahead, from `taken` on, and their total size. */
+  held: ({ asset: Asset; size: number } | undefined)[];
+  taken: number;
+  heldSize: number;
+  /** How the answer ended, which its consumer learns after the held assets. */
+  ending: Exchange["outcome"] | Ending;
+}
+
+/**
+ * The client's side of one connection, where requests take turns.
+ *
+ * An answer is read only as its consumer asks, until another request is waiting. That consumer may
+ * itself be waiting for the other request, as with a `get` inside a loop over a `get`. So the answer
+ * is then read ahead, and if there is too much of it to hold, it is cancelled and reported as
+ * interrupted. Nothing deadlocks, memory stays flat, and each turn makes headway.
+ */
+export class ConnectionTransport implements Transport {
+  #catalog: Catalog;
+  #output: PipeWriter;
+  #scanner: FrameScanner;
+  #waiting = new Set<Turn>();
+  /** The answer that is coming in. */
+  #reader: AssetReader | undefined;
+  /** Whose answer that is. If nobody's, it is passed over. */
+  #owner: Turn | undefined;
+  #isAdvancing = false;
+  #broken: AssetError | undefined;
+
+  constructor(catalog: Catalog, connection: Connection) {
+    this.#catalog = catalog;
+    this.#output = openWritable(connection);
+    this.#scanner = scanAssets(connection.readable, catalog, { explain: brokenOff });
+    this.#scanner.onReady = () => {
+      this.#owner?.order.wake();
+      this.#advance();
+    };
+    channelOf(this.#output).onStop((reason) => {
+      // Deferred, because a write in the midst of `#advance` may be what fails.
+      queueMicrotask(() => this.#break(closedError(reason)));
+    });
+  }
+
+  send(order: Order): Exchange {
+    if (this.#broken) throw this.#broken;
+    const turn: Turn = { order, held: [], taken: 0, heldSize: 0, ending: undefined };
+    this.#waiting.add(turn);
+    const exchange = {
+      outcome: undefined as Exchange["outcome"],
+      poll: (): Asset | undefined => {
+        if (turn.held.length > 0) return takeHeld(turn);
+        const asset = turn === this.#owner ? this.#read(turn) : undefined;
+        this.#advance();
+        if (asset || turn.held.length > 0) return asset ?? takeHeld(turn);
+        if (typeof turn.ending === "object") throw turn.ending.reason;
+        exchange.outcome = turn.ending;
+      },
+      stop: (): void => {
+        this.#waiting.delete(turn);
+        if (turn === this.#owner) this.#disown("interrupted");
+        this.#advance();
+      },
+    };
+    return exchange;
+  }
+
+  async close(): Promise<void> {
+    if (this.#broken) return;
+    this.#broken = closedError(undefined);
+    this.#scanner.onReady = ignore;
+    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one turn
+    // of the event loop to leave, and no more, because the sink may be stuck.
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise((resolve) => {
+      timer = setTimeout(resolve, 0);
+      this.#output.close().then(resolve, resolve);
+    });
+    clearTimeout(timer);
+    if (channelOf(this.#output).queue.length > CANCEL_FRAME.length) {
+      this.#output.abort(abortError("The client was closed in the middle of a request"));
+    }
+    this.#scanner.cancel(undefined);
+  }
+
+  /** Does all that does not depend on a consumer: reads ahead, passes over, sends the next request. */
+  #advance(): void {
+    if (this.#isAdvancing) return;
+    this.#isAdvancing = true;
+    while (!this.#broken && this.#step());
+    this.#isAdvancing = false;
+  }
+
+  #step(): boolean {
+    if (this.#owner) return this.#waiting.size > 0 && this.#readAhead(this.#owner);
+    if (this.#reader) return this.#passOver(this.#reader);
+    const [turn] = this.#waiting;
+    if (!turn) return false;
+    this.#waiting.delete(turn);
+    this.#owner = turn;
+    this.#reader = new AssetReader(this.#scanner, this.#catalog, turn.order.admit);
+    this.#write(turn.order.request);
+    turn.order.wake();
+    return true;
+  }
+
+  #readAhead(turn: Turn): boolean {
+    const reader = this.#reader!;
+    if (turn.heldSize >= READ_AHEAD_SIZE) {
+      this.#disown("interrupted");
+      return true;
+    }
+    const asset = this.#read(turn);
+    if (asset) {
+      const size = reader.lastSize + ASSET_OVERHEAD;
+      turn.held.push({ asset, size });
+      turn.heldSize += size;
+    } else if (!turn.ending) {
+      return false;
+    }
+    turn.order.wake();
+    return true;
+  }
+
+  #passOver(reader: AssetReader): boolean {
+    try {
+      reader.skip();
+    } catch (error) {
+      this.#break(error);
+    }
+    if (reader.isDone) this.#reader = undefined;
+    return reader.isDone;
+  }
+
+  /** The owner's next asset. If the answer ends instead, well or badly, so does the turn. */
+  #read(turn: Turn): Asset | undefined {
+    const reader = this.#reader!;
+    // A kind's `decode` runs in here, and must not move the connection on by starting a request.
+    const wasAdvancing = this.#isAdvancing;
+    this.#isAdvancing = true;
+    try {
+      const asset = reader.poll();
+      if (reader.isDone && turn === this.#owner) this.#disown("complete");
+      return asset;
+    } catch (reason) {
+      if (!reader.isInStep) this.#break(reason);
+      else if (turn === this.#owner) this.#disown({ reason });
+      return undefined;
+    } finally {
+      this.#isAdvancing = wasAdvancing;
+    }
+  }
+
+  #disown(ending: Turn["ending"]): void {
+    this.#owner!.ending = ending;
+    this.#owner = undefined;
+    if (!this.#reader!.isDone) this.#write(Uint8Array.from(CANCEL_FRAME));
+  }
+
+  // Not awaited: the answer is read meanwhile, so two full buffers can't hold each other up. A
+  // failure comes through `onStop`.
+  #write(bytes: Uint8Array): void {
+    this.#output.write(bytes).catch(ignore);
+    this.#output.flush().catch(ignore);
+  }
+
+  /** Gives the connection up. The answer in progress fails with `reason`, and the rest as closed. */
+  #break(reason: unknown): void {
+    if (this.#broken) return;
+    const isClosed = reason instanceof AssetError && reason.code === "closed";
+    this.#broken = isClosed ? reason : closedError(reason);
+    const turns = [...this.#waiting];
+    for (const turn of turns) turn.ending = { reason: this.#broken };
+    if (this.#owner) {
+      this.#owner.ending = { reason };
+      turns.push(this.#owner);
+    }
+    this.#owner = this.#reader = undefined;
+    this.#waiting.clear();
+    this.#output.abort(reason);
+    this.#scanner.cancel(reason);
+    for (const turn of turns) turn.order.wake();
+  }
+}
+
+function takeHeld(turn: Turn): Asset | undefined {
+  const entry = turn.held[turn.taken];
+  if (!entry) return undefined;
+  turn.held[turn.taken++] = undefined;
+  turn.heldSize -= entry.size;
+  if (turn.taken * 2 >= turn.held.length) {
+    turn.held = turn.held.slice(turn.taken);
+    turn.taken = 0;
+  }
+  return entry.asset;
+}
+
+function closedError(cause: unknown): AssetError {
+  return cause === undefined
+    ? new AssetError("The connection is closed", { code: "closed" })
+    : new AssetError("The connection is closed because it failed", { code: "closed", cause });
+}

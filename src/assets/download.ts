@@ -1,0 +1,94 @@
+import type { Producer } from "../frames/poll_iterator.ts";
+import { AssetError } from "./asset_error.ts";
+import { Checklist } from "./checklist.ts";
+import { encodeRequest } from "./request.ts";
+import type { Exchange, Transport } from "./transport.ts";
+import type { Asset, Checksum } from "./types.ts";
+
+/** What the downloads of one client share. */
+export interface ClientState {
+  transport: Transport;
+  maxWanted: number;
+  /** The downloads that have begun and not ended. */
+  active: Set<Download>;
+  isClosed: boolean;
+}
+
+/** One `get`: as many requests, one after another, as its checksums take. */
+export class Download implements Producer<Asset> {
+  isDone = false;
+  readonly wake: () => void;
+  #client: ClientState;
+  #checksums: Checksum[];
+  #scope: Uint8Array | undefined;
+  /** How many of the checksums have been in a request. */
+  #asked = 0;
+  /** What an interrupted request left, to be asked for again. */
+  #leftOver: Checksum[] = [];
+  #missing: Checksum[] = [];
+  #current: { exchange: Exchange; checklist: Checklist } | undefined;
+
+  constructor(
+    client: ClientState,
+    request: { checksums: Checksum[]; scope: Uint8Array | undefined },
+    wake: () => void,
+  ) {
+    this.#client = client;
+    this.#checksums = request.checksums;
+    this.#scope = request.scope;
+    this.wake = wake;
+  }
+
+  poll(): Asset | undefined {
+    for (;;) {
+      if (this.#client.isClosed) throw new AssetError("The client is closed", { code: "closed" });
+      const current = this.#current ??= this.#ask();
+      if (!current) return this.#finish();
+      const { exchange, checklist } = current;
+      const asset = exchange.poll();
+      if (asset || !exchange.outcome) return asset;
+      exchange.stop(undefined);
+      this.#current = undefined;
+      if (exchange.outcome === "interrupted") this.#leftOver = checklist.rest();
+      else for (const checksum of checklist.rest()) this.#missing.push(checksum);
+    }
+  }
+
+  stop(reason: unknown): void {
+    const current = this.#current;
+    this.#current = undefined;
+    this.#client.active.delete(this);
+    current?.exchange.stop(reason);
+  }
+
+  #ask(): { exchange: Exchange; checklist: Checklist } | undefined {
+    let wanted = this.#leftOver;
+    this.#leftOver = [];
+    if (wanted.length === 0) {
+      wanted = this.#checksums.slice(this.#asked, this.#asked + this.#client.maxWanted);
+      this.#asked += wanted.length;
+    }
+    if (wanted.length === 0) return undefined;
+    const checklist = new Checklist(wanted);
+    const request = encodeRequest(wanted, this.#scope);
+    this.#client.active.add(this);
+    const exchange = this.#client.transport.send({
+      request,
+      admit: checklist.tick,
+      wake: this.wake,
+    });
+    return { exchange, checklist };
+  }
+
+  #finish(): undefined {
+    const missing = this.#missing;
+    if (missing.length > 0) {
+      const more = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
+      throw new AssetError(`The server does not have the asset ${missing[0]}${more}`, {
+        code: "missing",
+        missing,
+      });
+    }
+    this.isDone = true;
+  }
+}

@@ -1,0 +1,80 @@
+import type { FrameScanner } from "../frames/frame_scanner.ts";
+import type { Ending } from "../pipe/channel.ts";
+import { discardSource } from "../pipe/source.ts";
+import { AssetError } from "./asset_error.ts";
+import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
+import type { Catalog } from "./catalog.ts";
+import { brokenOff, type Exchange, type Order, type Transport } from "./transport.ts";
+import type { Asset } from "./types.ts";
+
+type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
+
+/** Sends each request as a POST of its own. */
+export function httpTransport(
+  catalog: Catalog,
+  url: string,
+  options: { headers?: HeadersInit; fetch?: Fetch },
+): Transport {
+  const { fetch: send = (url, init) => fetch(url, init) } = options;
+  const headers = new Headers(options.headers);
+  if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
+  return {
+    send: (order) =>
+      new HttpExchange(
+        catalog,
+        order,
+        (signal) =>
+          send(url, { method: "POST", headers: new Headers(headers), body: order.request, signal }),
+      ),
+    close: () => Promise.resolve(),
+  };
+}
+
+class HttpExchange implements Exchange {
+  outcome: "complete" | undefined;
+  #controller = new AbortController();
+  #body: { scanner: FrameScanner; reader: AssetReader } | undefined;
+  #failure: Ending | undefined;
+
+  constructor(catalog: Catalog, order: Order, post: (signal: AbortSignal) => ReturnType<Fetch>) {
+    this.#open(catalog, order, post).catch((reason) => this.#failure = { reason }).then(order.wake);
+  }
+
+  poll(): Asset | undefined {
+    if (this.#failure) throw this.#failure.reason;
+    if (!this.#body) return undefined;
+    const { scanner, reader } = this.#body;
+    const asset = reader.poll();
+    // Reading to the very end also lets the runtime use the socket again.
+    if (reader.isDone && hasEnded(scanner)) this.outcome = "complete";
+    return asset;
+  }
+
+  stop(reason: unknown): void {
+    this.#body?.scanner.cancel(reason);
+    if (!this.outcome) this.#controller.abort(reason);
+  }
+
+  async #open(
+    catalog: Catalog,
+    order: Order,
+    post: (signal: AbortSignal) => ReturnType<Fetch>,
+  ): Promise<void> {
+    const { signal } = this.#controller;
+    const response = await post(signal);
+    if (signal.aborted) return discardSource(response, signal.reason);
+    if (response.status !== 200) {
+      discardSource(response, undefined);
+      const { status, statusText } = response;
+      const hint = status === 413 ? ": the server may need a lower maxWanted from the client" : "";
+      const name = `${status} ${statusText}`.trim();
+      throw new AssetError(`The asset server answered with status ${name}, expected 200${hint}`, {
+        code: "http-status",
+        status,
+      });
+    }
+    const scanner = scanAssets(response, catalog, { explain: brokenOff });
+    scanner.onReady = order.wake;
+    this.#body = { scanner, reader: new AssetReader(scanner, catalog, order.admit) };
+  }
+}

@@ -1,0 +1,42 @@
+/** The ready kinds for bytes and text. */
+import { checkBytes, describe } from "../bytes/arguments.ts";
+import { isWellFormed } from "../bytes/runtime.ts";
+import { TextWriter } from "../pipe/text_writer.ts";
+import { decodeStrictly } from "./strict_text.ts";
+import type { AssetKind } from "./types.ts";
+
+const PIECE_SIZE = 1048576;
+
+/** Assets that are bytes. A decoded value is a copy, and the caller's to keep. */
+export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
+  encode(value, output): void {
+    checkBytes("The value of a bytes asset", value);
+    // In pieces, so that a value far past the limit is refused before it has all been copied.
+    for (let start = 0; start < value.length; start += PIECE_SIZE) {
+      const piece = value.length > PIECE_SIZE ? value.subarray(start, start + PIECE_SIZE) : value;
+      output.getBuffer(piece.length).set(piece);
+      output.advance(piece.length);
+    }
+  },
+  // The fastest copy on Deno. It is named in full because a Node `Buffer`'s own `slice` is a view.
+  decode: (payload) => Uint8Array.prototype.slice.call(payload),
+};
+
+/**
+ * Assets that are text, as UTF-8. Text comes back exactly as it went: a byte-order mark is kept, and
+ * a lone surrogate or bad UTF-8 is refused.
+ */
+export const textKind: AssetKind<string> = {
+  encode(value, output): void {
+    if (typeof value !== "string") {
+      throw new TypeError(`The value of a text asset must be a string, got ${describe(value)}`);
+    }
+    if (!isWellFormed(value)) {
+      throw new TypeError(
+        "The value of a text asset has a lone surrogate, which UTF-8 can't hold: jsonKind keeps it",
+      );
+    }
+    new TextWriter(output).write(value);
+  },
+  decode: (payload) => decodeStrictly(payload),
+};

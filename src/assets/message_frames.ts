@@ -1,0 +1,87 @@
+/** Reading the frames that requests and answers have in common. */
+import { FrameError } from "../frames/frame_error.ts";
+import type { FrameScanner } from "../frames/frame_scanner.ts";
+import { readPrefix } from "../frames/prefix.ts";
+import { AssetError } from "./asset_error.ts";
+import { HELLO_FRAME, PREFIX_SIZE, VERSION } from "./wire.ts";
+
+/**
+ * Takes the hello, if all of it has come. It is checked byte by byte, and not as a frame, so that
+ * something else is named as such at once and its first bytes are never taken for a length.
+ */
+export function takeHello(scanner: FrameScanner): boolean {
+  for (let index = 0; index < HELLO_FRAME.length; index++) {
+    const byte = scanner.peek(index);
+    if (byte === HELLO_FRAME[index]) continue;
+    if (byte < 0) return comeUpShort(scanner, "hello");
+    if (index === HELLO_FRAME.length - 1) {
+      throw new AssetError(`The asset stream has version ${byte}, expected ${VERSION}`, {
+        code: "unsupported-version",
+      });
+    }
+    throw new AssetError(
+      `Not an asset stream: expected a hello frame, got ${describeByte(byte)} ` +
+        `at byte ${scanner.offset + index}`,
+      { code: "not-asset-stream" },
+    );
+  }
+  return scanner.next();
+}
+
+/** Takes the next frame of a message, if all of it has come. */
+export function takeFrame(scanner: FrameScanner): boolean {
+  try {
+    if (scanner.next()) return true;
+  } catch (error) {
+    if (error instanceof FrameError && scanner.isEnded) {
+      throw new AssetError(error.message, { code: "truncated" });
+    }
+    throw error;
+  }
+  return comeUpShort(scanner, "end");
+}
+
+/** The type of the frame that was taken last, or -1 if it is empty. */
+export function frameType(scanner: FrameScanner): number {
+  return scanner.start < scanner.end ? scanner.bytes[scanner.start]! : -1;
+}
+
+/** Where the frame that was taken last begins in the stream. */
+export function frameOffset(scanner: FrameScanner): number {
+  return scanner.offset - (scanner.end - scanner.start) - PREFIX_SIZE;
+}
+
+/** Checks the end frame that was taken last against the `count` of frames called `name`. */
+export function checkEnd(scanner: FrameScanner, count: number, name: string): void {
+  if (scanner.end - scanner.start !== 5) throw malformed(scanner, "an end frame of 5 bytes");
+  const stated = readPrefix("u32le", scanner.bytes, scanner.start + 1);
+  if (stated !== count >>> 0) {
+    throw new AssetError(`The end frame counts ${stated} ${name} frames, but ${count} came`, {
+      code: "wrong-count",
+    });
+  }
+}
+
+/** The error for a last frame that is not what was `expected`. */
+export function malformed(scanner: FrameScanner, expected: string): AssetError {
+  const size = scanner.end - scanner.start;
+  const frame = size === 0
+    ? "an empty frame"
+    : `a frame of type ${describeByte(frameType(scanner))} and ${size} bytes`;
+  return new AssetError(`Expected ${expected} at byte ${frameOffset(scanner)}, got ${frame}`, {
+    code: "malformed",
+  });
+}
+
+function comeUpShort(scanner: FrameScanner, expected: string): false {
+  if (!scanner.isEnded) return false;
+  throw new AssetError(`The input ends with no ${expected} frame at byte ${scanner.offset}`, {
+    code: "truncated",
+  });
+}
+
+function describeByte(byte: number): string {
+  return byte > 0x20 && byte < 0x7f
+    ? JSON.stringify(String.fromCharCode(byte))
+    : `0x${byte.toString(16).padStart(2, "0")}`;
+}
