@@ -1,9 +1,9 @@
 // The one entry of every `npm run` script and `deno task`. It is plain JavaScript because it runs
-// before anything is installed: it installs the dev dependencies, then hands over to their Deno.
+// before anything is installed: it installs the dev dependencies, then hands over to the task.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
@@ -14,47 +14,73 @@ const TASKS = {
   bench: "bench/main.ts",
   fuzz: "tools/fuzz.ts",
   kernels: "tools/build_kernels.ts",
+  platforms: "tools/platforms/main.ts",
 };
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const shell = process.platform === "win32";
+const modules = join(root, "node_modules");
+const isWindows = process.platform === "win32";
 
-function install() {
-  const stamp = join(root, "node_modules", ".sluice-installed");
-  const wanted = createHash("sha256").update(readFileSync(join(root, "package-lock.json")))
+function fail(message, status = 1) {
+  console.error(message);
+  process.exit(status);
+}
+
+/** Installs what the lock file in `folder` lists, unless that very list is installed already. */
+function install(folder, ...flags) {
+  const stamp = join(folder, "node_modules", ".sluice-installed");
+  const wanted = createHash("sha256").update(readFileSync(join(folder, "package-lock.json")))
     .digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return;
-  const options = { cwd: root, stdio: ["ignore", 2, 2] };
-  let result = spawnSync("npm", ["ci", "--include=dev"], { ...options, shell });
+  const options = { cwd: folder, stdio: ["ignore", 2, 2] };
+  let result = spawnSync("npm", ["ci", "--include=dev", ...flags], {
+    ...options,
+    shell: isWindows,
+  });
   if (result.error && process.versions.deno) {
     result = spawnSync(process.execPath, ["install", "--allow-scripts"], options);
   }
-  if (result.status !== 0) {
-    console.error("Could not install the dev dependencies.", result.error ?? "");
-    process.exit(1);
-  }
+  if (result.status !== 0) fail(`Could not install the dev dependencies. ${result.error ?? ""}`);
   writeFileSync(stamp, wanted);
+}
+
+/**
+ * Finds a runtime's executable where npm unpacked it, in the package of `scope` that suits this
+ * system. That is `undefined` once the runtime's install script, which npm may not run, has moved it.
+ */
+function unpacked(scope, path) {
+  const names = existsSync(join(modules, scope)) ? readdirSync(join(modules, scope)) : [];
+  const files = names.map((name) => join(modules, scope, name, isWindows ? `${path}.exe` : path))
+    .filter((file) => existsSync(file));
+  return files.length > 1
+    ? files.find((file) => spawnSync(file, ["--version"]).status === 0)
+    : files[0];
 }
 
 const [task, ...args] = process.argv.slice(2);
 if (!Object.hasOwn(TASKS, task)) {
-  console.error(`Unknown task "${task}": expected one of ${Object.keys(TASKS).join(", ")}.`);
-  process.exit(2);
+  fail(`Unknown task "${task}": expected one of ${Object.keys(TASKS).join(", ")}.`, 2);
 }
-install();
-const { status, error } = spawnSync(
-  join(root, "node_modules", "deno", shell ? "deno.exe" : "deno"),
-  ["run", "-A", TASKS[task], ...args],
-  {
-    cwd: root,
-    stdio: "inherit",
-    env: {
-      INIT_CWD: process.cwd(),
-      ...process.env,
-      PATH: join(root, "node_modules", ".bin") + delimiter + process.env.PATH,
-      DENO_NO_UPDATE_CHECK: "1",
-    },
+install(root);
+const deno = unpacked("@deno", "deno") ?? join(modules, "deno", isWindows ? "deno.exe" : "deno");
+const bun = unpacked("@oven", "bin/bun") ?? join(modules, "bun", "bin", "bun.exe");
+
+let command = [deno, "run", "-A"];
+if (task === "platforms") {
+  // These checks drive npm and Playwright, which are at home on Node.
+  install(join(root, "tools", "platforms"), "--ignore-scripts");
+  command = ["node", "--import", "./tools/node_typescript.js"];
+}
+const path = [dirname(deno), dirname(bun), join(modules, ".bin"), process.env.PATH];
+const { status, error } = spawnSync(command[0], [...command.slice(1), TASKS[task], ...args], {
+  cwd: root,
+  stdio: "inherit",
+  env: {
+    INIT_CWD: process.cwd(),
+    ...process.env,
+    PATH: path.join(delimiter),
+    DENO_NO_UPDATE_CHECK: "1",
   },
-);
-if (error) console.error(error.message);
+});
+if (error) fail(`Could not run ${command[0]}: ${error.message}`);
 process.exit(status ?? 1);

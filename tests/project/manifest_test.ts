@@ -1,0 +1,53 @@
+import { assert, assertEquals } from "@std/assert";
+import { readFileSync } from "node:fs";
+
+const read = (path: string) =>
+  JSON.parse(readFileSync(new URL(`../../${path}`, import.meta.url), "utf8"));
+const deno = read("deno.json");
+const jsr = read("jsr.json");
+const npm = read("package.json");
+const locks = [read("package-lock.json"), read("tools/platforms/package-lock.json")];
+
+Deno.test("the manifests agree on the name, the version and the licence", () => {
+  for (const key of ["name", "version", "license"]) {
+    assertEquals(typeof npm[key], "string", key);
+    for (const other of [deno, jsr, locks[0].packages[""]]) assertEquals(other[key], npm[key], key);
+  }
+});
+
+Deno.test("jsr.json says nothing that deno.json, which wins over it, does not", () => {
+  assertEquals(Object.keys(jsr), ["name", "version", "license", "exports", "publish"]);
+  for (const key of Object.keys(jsr)) assertEquals(jsr[key], deno[key], key);
+});
+
+Deno.test("npm ships the sources that JSR does, and their build", () => {
+  const sources = deno.publish.include.filter((path: string) => !/\.(md|json)$|LICENSE/.test(path));
+  const left = deno.publish.exclude.map((path: string) => `!${path}`);
+  assertEquals(npm.files, ["dist", ...sources, ...left]);
+  assertEquals(npm.exports["."].bun, deno.exports);
+});
+
+Deno.test("every npm script is a Deno task that does the same", () => {
+  const { prepare: _, ...scripts } = npm.scripts;
+  const tasks = Object.entries<string>(scripts)
+    .map(([name, script]) => [name, script.replace(/^node /, "deno run -A ")]);
+  assertEquals(deno.tasks, Object.fromEntries(tasks));
+});
+
+Deno.test("the package has no runtime dependency and no install script", () => {
+  assertEquals(Object.keys(npm).filter((key) => /dependencies$/i.test(key)), ["devDependencies"]);
+  assertEquals(Object.keys(npm.scripts).filter((name) => name.endsWith("install")), []);
+});
+
+Deno.test("each lock file pins its manifest's exact versions and names no registry", () => {
+  for (const [index, manifest] of [npm, read("tools/platforms/package.json")].entries()) {
+    const { packages } = locks[index];
+    assertEquals(packages[""].devDependencies, manifest.devDependencies);
+    for (const [name, version] of Object.entries(manifest.devDependencies)) {
+      assertEquals(packages[`node_modules/${name}`].version, version, name);
+    }
+    for (const [path, entry] of Object.entries<object>(packages)) {
+      assert(!("resolved" in entry), `${path}: install with --omit-lockfile-registry-resolved`);
+    }
+  }
+});

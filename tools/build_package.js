@@ -1,0 +1,70 @@
+// Builds the npm package into dist/, or into the folder given: one ES module and its declarations.
+// It is plain JavaScript because npm runs it, as `prepare`, when it installs Sluice from git.
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const dist = process.argv[2] ? resolve(process.argv[2]) : join(root, "dist");
+
+/**
+ * One file, because Node takes far longer over a hundred. Names and white space stay: stack traces
+ * need the first, and esbuild drops the pure annotations, which bundlers need, with the second.
+ */
+function buildModule() {
+  const { outputFiles } = buildSync({
+    absWorkingDir: root,
+    entryPoints: ["mod.ts"],
+    bundle: true,
+    format: "esm",
+    platform: "neutral",
+    target: "es2022",
+    minifySyntax: true,
+    tsconfigRaw: {},
+    write: false,
+  });
+  // esbuild calls a class that refers to itself `_Name`. Its `keepNames` would defeat tree shaking.
+  let code = outputFiles[0].text;
+  for (const [, name] of code.matchAll(/\b(\w+) = class _\1\b/g)) {
+    code = code.replace(new RegExp(`\\b_${name}\\b`, "g"), name);
+  }
+  writeFileSync(join(dist, "mod.js"), code);
+}
+
+const SPECIFIER = /((?:from |import\()"\.[^"]*)\.ts"/g;
+
+/** Emits a declaration for each source file, and keeps those that `mod.d.ts` leads to. */
+function buildDeclarations() {
+  const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+  const all = join(dist, "all");
+  const { status } = spawnSync(process.execPath, [
+    join(typescript, "bin", "tsc"),
+    "mod.ts",
+    ...["--ignoreConfig", "--declaration", "--emitDeclarationOnly", "--noCheck", "--strict"],
+    ...["--target", "esnext", "--module", "nodenext", "--outDir", all],
+  ], { cwd: root, stdio: ["ignore", 2, 2] });
+  if (status !== 0) throw new Error("tsc could not emit the declarations");
+
+  const reached = new Set(["mod.d.ts"]);
+  for (const file of reached) {
+    const text = readFileSync(join(all, file), "utf8").replace(SPECIFIER, (_, start) => {
+      reached.add(join(dirname(file), `${start.split('"')[1]}.d.ts`));
+      return `${start}.js"`;
+    });
+    // With this line, a project's own `lib` need not have `Symbol.dispose`.
+    const header = file === "mod.d.ts" ? '/// <reference lib="esnext.disposable" />\n' : "";
+    mkdirSync(dirname(join(dist, file)), { recursive: true });
+    writeFileSync(join(dist, file), header + text);
+  }
+  rmSync(all, { recursive: true });
+}
+
+if (!process.argv[2]) rmSync(dist, { recursive: true, force: true });
+mkdirSync(dist, { recursive: true });
+if (readdirSync(dist).length > 0) throw new Error(`Cannot build into ${dist}: it is not empty`);
+buildModule();
+buildDeclarations();
