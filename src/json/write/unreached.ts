@@ -8,6 +8,8 @@ import { kindOf, type Members } from "./value_kind.ts";
 /** How many values in a row, none of them a promise, a look passes before it gives up. */
 export const GLANCE = 1000;
 export const SEARCH = 100_000;
+/** A long array goes to the back of the queue after this many, so that it hides nothing after it. */
+const MEMBERS_PER_TURN = 64;
 /** Just under the most that an engine's `Set` holds. */
 const MAX_REMEMBERED = 16_000_000;
 
@@ -31,23 +33,33 @@ function isPlain(value: object): boolean {
   return kind === "object" || kind === "array";
 }
 
-/**
- * Adds the objects among a container's members to `found`, until `left` members have passed with no
- * promise among them. A promise starts the count again at `bound`. Returns what is left of it.
- */
-function collect(container: object, found: object[], left: number, bound: number): number {
-  const keys = Array.isArray(container) ? undefined : Object.keys(container);
-  const { length } = keys ?? container as unknown[];
-  for (let i = 0; i < length && left > 0; i++, left--) {
-    // A getter is not run: it might open what it returns.
-    const member: unknown = keys
-      ? Object.getOwnPropertyDescriptor(container, keys[i]!)?.value
-      : (container as unknown[])[i];
-    if (typeof member !== "object" || member === null) continue;
-    found.push(member);
-    if (member instanceof Promise) left = bound + 1;
+/** Goes through a container's members without running a getter, which might open what it returns. */
+class MemberScan {
+  #container: object;
+  #keys: string[] | undefined;
+  #next = 0;
+
+  constructor(container: object) {
+    this.#container = container;
+    this.#keys = Array.isArray(container) ? undefined : Object.keys(container);
   }
-  return left;
+
+  get isDone(): boolean {
+    return this.#next >= (this.#keys ?? this.#container as unknown[]).length;
+  }
+
+  /** Adds the objects among the next `count` members to `found`, and returns how many it passed. */
+  collect(found: object[], count: number): number {
+    const container = this.#container, keys = this.#keys, start = this.#next;
+    this.#next = Math.min(start + count, (keys ?? container as unknown[]).length);
+    for (let i = start; i < this.#next; i++) {
+      const member: unknown = keys
+        ? Object.getOwnPropertyDescriptor(container, keys[i]!)?.value
+        : (container as unknown[])[i];
+      if (typeof member === "object" && member !== null) found.push(member);
+    }
+    return this.#next - start;
+  }
 }
 
 /**
@@ -59,15 +71,22 @@ export function watch(roots: unknown[], bound: number): void {
   const rootCount = queue.length;
   const seen = new Set<object>();
   let left = bound;
+  const takeTurn = (scan: MemberScan): void => {
+    left -= scan.collect(queue, MEMBERS_PER_TURN);
+    if (!scan.isDone) queue.push(scan);
+  };
   for (let next = 0; next < queue.length; next++) {
     const value = queue[next]!;
     if (value instanceof Promise) {
       if (!watched.has(value)) value.then((result) => watch([result], GLANCE), ignore);
       watched.add(value);
+      left = bound;
+    } else if (value instanceof MemberScan) {
+      if (left > 0) takeTurn(value);
     } else if (isPlain(value) || (next < rootCount && kindOf(value, true) === "object")) {
       if (left <= 0 || seen.has(value)) continue;
       const before = queue.length;
-      left = collect(value, queue, left, bound);
+      takeTurn(new MemberScan(value));
       if (queue.length > before) seen.add(value);
     } else if (isNodeReadable(value)) {
       if (!watched.has(value)) value.on("error", ignore);
@@ -101,7 +120,7 @@ export function release(roots: unknown[], reason: unknown, seen: Set<object> = n
       value.then((result) => release([result], reason, seen), ignore);
     } else if (isPlain(value) || (isRoot && kind === "object")) {
       const before = stack.length;
-      collect(value, stack, Infinity, Infinity);
+      new MemberScan(value).collect(stack, Infinity);
       if (stack.length > before) seen.add(value);
     }
   };

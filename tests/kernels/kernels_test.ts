@@ -1,0 +1,86 @@
+import { assertEquals } from "@std/assert";
+import { Buffer, isUtf8 } from "node:buffer";
+import fc from "fast-check";
+import { MAX_INPUT } from "../../src/kernels/codes.ts";
+import { ScanState } from "../../src/kernels/scan_state.ts";
+import { bestKernels, useKernels } from "../../src/kernels/select.ts";
+import { anyBytes, anyText, SEEDED } from "../support/arbitraries.ts";
+import { decode, encode } from "../support/bytes.ts";
+import { PATHS, portable, simd } from "../support/paths.ts";
+
+Deno.test("SIMD is chosen, and the portable twins serve where it is refused", () => {
+  useKernels(undefined);
+  assertEquals(bestKernels().name, "simd");
+  const { Module } = WebAssembly;
+  try {
+    WebAssembly.Module = function () {
+      throw new WebAssembly.CompileError("refused");
+    };
+    useKernels(undefined);
+    assertEquals(bestKernels().name, "portable");
+  } finally {
+    WebAssembly.Module = Module;
+    useKernels(undefined);
+  }
+});
+
+Deno.test("both twins escape alike under every flag", () => {
+  fc.assert(
+    fc.property(anyText, fc.constantFrom(0, 1, 2, 3, 5, 6, 7, 12, 15), (text, flags) => {
+      const bytes = encode(text);
+      assertEquals(decode(simd.escape(bytes, flags)), decode(portable.escape(bytes, flags)));
+      assertEquals(simd.escapeText(text, flags), portable.escapeText(text, flags));
+    }),
+    SEEDED,
+  );
+});
+
+Deno.test("the UTF-8 check agrees with the runtime's on every pair of edge bytes, anywhere", () => {
+  const edges = [0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1];
+  edges.push(0xed, 0xee, 0xef, 0xf0, 0xf1, 0xf4, 0xf5, 0xff);
+  for (const [first, second] of edges.flatMap((a) => edges.map((b) => [a, b]))) {
+    for (const tail of [[], [0x80], [0xbf, 0x80], [0x80, 0x80, 0x80], [65, 0x80]]) {
+      for (const [before, after] of [[0, 0], [14, 9], [61, 0], [62, 70], [63, 0], [63, 70]]) {
+        const bytes = Uint8Array.of(
+          ...Array(before).fill(65),
+          first,
+          second,
+          ...tail,
+          ...Array(after).fill(65),
+        );
+        const verdicts = [simd.isUtf8(bytes), portable.isUtf8(bytes)];
+        assertEquals(verdicts, [isUtf8(bytes), isUtf8(bytes)], bytes.join());
+      }
+    }
+  }
+});
+
+for (const [name, kernels] of Object.entries(PATHS)) {
+  Deno.test(`base64 and hex equal the runtime's, and touch nothing around them (${name})`, () => {
+    fc.assert(
+      fc.property(anyBytes, fc.constantFrom("base64", "base64url", "hex"), (bytes, encoding) => {
+        const groups = bytes.subarray(bytes.length % 3);
+        const expected = Buffer.from(groups).toString(encoding);
+        const target = encode("!".repeat(expected.length + 2));
+        if (encoding === "hex") kernels.encodeHex(groups, target, 1);
+        else kernels.encodeBase64(groups, encoding === "base64url", target, 1);
+        assertEquals(decode(target), `!${expected}!`);
+      }),
+      SEEDED,
+    );
+  });
+}
+
+Deno.test("the largest input fits the kernels' memory at its worst", () => {
+  assertEquals(decode(simd.escape(new Uint8Array(MAX_INPUT), 0)), "\\u0000".repeat(MAX_INPUT));
+  const [fast, plain] = [simd, portable].map((kernels) => {
+    const state = new ScanState(0, Infinity, Infinity);
+    const bytes = encode("[".repeat(MAX_INPUT * 3) + "]".repeat(MAX_INPUT));
+    return [1, 2, 3, 4].map((part) => {
+      kernels.scan(state, bytes, MAX_INPUT * part);
+      return [state.fault, state.depth, state.tape.slice(0, state.tapeLength).join()];
+    });
+  });
+  assertEquals(fast, plain);
+  assertEquals(fast[3].slice(0, 2), [0, MAX_INPUT * 2]);
+});
