@@ -65,7 +65,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
       throw new TypeError(`The checksums must be an iterable of them, got ${describe(checksums)}`);
     }
     const scope = options.scope === undefined ? undefined : encodeScope(options.scope);
-    const request = { checksums: [...new Set(checksums)], scope };
+    const request = { checksums: new Set(checksums), scope };
     request.checksums.forEach(checkChecksum);
     return new PollIterator(
       (wake) =>

@@ -3,28 +3,27 @@ import type { Checksum } from "./types.ts";
 
 /** The checksums of one request, ticked off as their assets go by. Each side keeps its own. */
 export class Checklist {
-  #isTicked = new Map<Checksum, boolean>();
+  #wanted: ReadonlySet<Checksum>;
+  #ticked = new Set<Checksum>();
 
-  constructor(wanted: Iterable<Checksum>) {
-    for (const checksum of wanted) this.#isTicked.set(checksum, false);
+  constructor(wanted: ReadonlySet<Checksum>) {
+    this.#wanted = wanted;
   }
 
   /** Ticks off `checksum`, and refuses one that is not on the list or has been ticked off. */
   tick = (checksum: Checksum): void => {
-    const isTicked = this.#isTicked.get(checksum);
-    if (isTicked === undefined) {
+    if (!this.#wanted.has(checksum)) {
       throw new AssetError(`The asset ${checksum} was not asked for`, { code: "unexpected-asset" });
     }
-    if (isTicked) {
+    if (this.#ticked.has(checksum)) {
       throw new AssetError(`The asset ${checksum} came twice`, { code: "duplicate-asset" });
     }
-    this.#isTicked.set(checksum, true);
+    this.#ticked.add(checksum);
   };
 
   /** What has not been ticked off, in order. */
   rest(): Checksum[] {
-    const rest: Checksum[] = [];
-    for (const [checksum, isTicked] of this.#isTicked) if (!isTicked) rest.push(checksum);
-    return rest;
+    if (this.#ticked.size === this.#wanted.size) return [];
+    return [...this.#wanted].filter((checksum) => !this.#ticked.has(checksum));
   }
 }

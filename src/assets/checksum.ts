@@ -8,10 +8,11 @@ import { CHECKSUM_SIZE } from "./wire.ts";
 /** Hashes `bytes`, and returns a promise only where the runtime has no other way. */
 export type Hasher = (bytes: Uint8Array<ArrayBuffer>) => Checksum | Promise<Checksum>;
 
+const CHECKSUM_LENGTH = 64;
 const DIGITS = "0123456789abcdef";
 
 // Filled and decoded in one synchronous step. Joining strings would leave a rope in every checksum.
-const digits = /* @__PURE__ */ new Uint8Array(64);
+const digits = /* @__PURE__ */ new Uint8Array(2048);
 
 /** The cheapest SHA-256 that this runtime has. */
 export function sha256(): Hasher {
@@ -28,18 +29,50 @@ export function sha256(): Hasher {
 
 /** Refuses anything but 64 lower-case hex digits. */
 export function checkChecksum(value: unknown): void {
-  if (typeof value !== "string" || !/^[0-9a-f]{64}$/.test(value)) {
+  if (typeof value !== "string" || !isChecksum(value)) {
     throw new TypeError(`A checksum must be 64 lower-case hex digits, got ${describe(value)}`);
   }
 }
 
+// A regular expression takes several times as long: it branches on each digit, at random.
+function isChecksum(text: string): boolean {
+  let isHex = text.length === CHECKSUM_LENGTH ? -1 : 0;
+  for (let i = 0; i < CHECKSUM_LENGTH; i++) {
+    const unit = text.charCodeAt(i);
+    // Negative just when the unit is from "0" to "9" or from "a" to "f".
+    isHex &= ((0x2f - unit) & (unit - 0x3a)) | ((0x60 - unit) & (unit - 0x67));
+  }
+  return isHex < 0;
+}
+
 /** The checksum whose bytes are at `at`. */
 export function readChecksum(bytes: Uint8Array, at: number): Checksum {
-  for (let i = 0; i < CHECKSUM_SIZE; i++) {
-    digits[2 * i] = DIGITS.charCodeAt(bytes[at + i]! >> 4);
-    digits[2 * i + 1] = DIGITS.charCodeAt(bytes[at + i]! & 15);
+  return toHex(bytes, at, at + CHECKSUM_SIZE);
+}
+
+/** Adds the checksums whose bytes run from `start` to `end` to `into`. */
+export function readChecksums(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  into: Set<Checksum>,
+): void {
+  // Several to a call, because making a string costs more than its digits do.
+  for (let at = start; at < end; at += digits.length / 2) {
+    const hex = toHex(bytes, at, Math.min(at + digits.length / 2, end));
+    for (let i = 0; i < hex.length; i += CHECKSUM_LENGTH) {
+      into.add(hex.slice(i, i + CHECKSUM_LENGTH));
+    }
   }
-  return decoder.decode(digits);
+}
+
+function toHex(bytes: Uint8Array, start: number, end: number): string {
+  let length = 0;
+  for (let at = start; at < end; at++) {
+    digits[length++] = DIGITS.charCodeAt(bytes[at]! >> 4);
+    digits[length++] = DIGITS.charCodeAt(bytes[at]! & 15);
+  }
+  return decoder.decode(digits.subarray(0, length));
 }
 
 /** Puts the bytes of `checksum` at `at`. */

@@ -19,10 +19,9 @@ export class Download implements Producer<Asset> {
   isDone = false;
   readonly wake: () => void;
   #client: ClientState;
-  #checksums: Checksum[];
+  /** What has yet to be asked for, a set for each request, and the next one last. */
+  #batches: Set<Checksum>[];
   #scope: Uint8Array | undefined;
-  /** How many of the checksums have been in a request. */
-  #asked = 0;
   /** What an interrupted request left, to be asked for again. */
   #leftOver: Checksum[] = [];
   #missing: Checksum[] = [];
@@ -30,11 +29,11 @@ export class Download implements Producer<Asset> {
 
   constructor(
     client: ClientState,
-    request: { checksums: Checksum[]; scope: Uint8Array | undefined },
+    request: { checksums: Set<Checksum>; scope: Uint8Array | undefined },
     wake: () => void,
   ) {
     this.#client = client;
-    this.#checksums = request.checksums;
+    this.#batches = inBatches(request.checksums, client.maxWanted).reverse();
     this.#scope = request.scope;
     this.wake = wake;
   }
@@ -62,15 +61,12 @@ export class Download implements Producer<Asset> {
   }
 
   #ask(): { exchange: Exchange; checklist: Checklist } | undefined {
-    let wanted = this.#leftOver;
-    this.#leftOver = [];
-    if (wanted.length === 0) {
-      wanted = this.#checksums.slice(this.#asked, this.#asked + this.#client.maxWanted);
-      this.#asked += wanted.length;
-    }
-    if (wanted.length === 0) return undefined;
+    const wanted = this.#leftOver.length > 0
+      ? new Set(this.#leftOver.splice(0))
+      : this.#batches.pop();
+    if (!wanted) return undefined;
     const checklist = new Checklist(wanted);
-    const request = encodeRequest(wanted, this.#scope);
+    const request = encodeRequest([...wanted], this.#scope);
     this.#client.active.add(this);
     const exchange = this.#client.transport.send({
       request,
@@ -91,4 +87,11 @@ export class Download implements Producer<Asset> {
     }
     this.isDone = true;
   }
+}
+
+function inBatches(checksums: Set<Checksum>, size: number): Set<Checksum>[] {
+  if (checksums.size <= size) return checksums.size > 0 ? [checksums] : [];
+  const all = [...checksums];
+  const count = Math.ceil(all.length / size);
+  return Array.from({ length: count }, (_, i) => new Set(all.slice(i * size, (i + 1) * size)));
 }

@@ -6,7 +6,7 @@ import { tooLarge } from "../frames/frame_error.ts";
 import { FrameScanner } from "../frames/frame_scanner.ts";
 import { writePrefix } from "../frames/prefix.ts";
 import type { ByteSource } from "../pipe/types.ts";
-import { readChecksum, writeChecksum } from "./checksum.ts";
+import { readChecksums, writeChecksum } from "./checksum.ts";
 import { checkEnd, frameType, malformed, takeFrame, takeHello } from "./message_frames.ts";
 import { decodeStrictly } from "./strict_text.ts";
 import type { Checksum } from "./types.ts";
@@ -149,8 +149,6 @@ export class RequestReader {
     if (this.#checksums > this.#maxWanted) {
       throw tooLarge("The request's number of checksums", "maxWanted", this.#maxWanted);
     }
-    for (let at = start + 1; at < end; at += CHECKSUM_SIZE) {
-      this.#request.wanted.add(readChecksum(bytes, at));
-    }
+    readChecksums(bytes, start + 1, end, this.#request.wanted);
   }
 }

@@ -81,6 +81,9 @@ Deno.test("a bad argument is refused at the call", () => {
   assertThrows(() => client.get(TEXTS[0].checksum), TypeError, "iterable");
   assertThrows(() => client.get([TEXTS[0].checksum.toUpperCase()]), TypeError, "lower-case");
   assertThrows(() => client.get([TEXTS[0].checksum + "\n"]), TypeError, "64");
+  for (const unit of "/:`g\0İ") {
+    assertThrows(() => client.get([TEXTS[0].checksum.slice(1) + unit]), TypeError, "hex");
+  }
   assertThrows(() => client.get([], { scope: "\ud800" }), TypeError, "scope");
   assertThrows(() => client.get([], { scope: "é".repeat(40_000) }), RangeError, "scope");
 });
