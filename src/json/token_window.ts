@@ -148,8 +148,11 @@ export class TokenWindow {
   step(): boolean {
     const { scan } = this;
     if (this.isFinished) return false;
-    if (this.heldFrom !== Infinity) this.checkSize(this.heldFrom, this.base + scan.stop);
-    else if (this.#holdsOpenToken()) this.checkSize(this.nextOffset, this.base + scan.stop);
+    // How far the scan got into a number that is too long depends on the chunks.
+    const isOverlong = scan.fault === $.NUMBER_TOO_LONG;
+    const reached = this.base + (isOverlong ? scan.tokenStart + scan.maxNumberLength : scan.stop);
+    if (this.heldFrom !== Infinity) this.checkSize(this.heldFrom, reached);
+    else if (this.#holdsOpenToken()) this.checkSize(this.nextOffset, reached);
     if (scan.fault !== $.NO_FAULT) throw this.#faultError();
     if (this.#hasEnded) return this.#finish();
 

@@ -158,6 +158,8 @@ Deno.test("limits are exact, the same under any chunking, and come before a late
       assertEquals((await read(input, "$", { numbers, [option]: fits - 1 })).error.option, option);
     }
   }
+  const both = await read("[123456789]", "$", { maxNumberLength: 3, maxValueSize: 6 });
+  assertEquals(both.error.option, "maxNumberLength");
   assertEquals((await read("[1,2,3,x]", "$", { maxValueSize: 4 })).error.option, "maxValueSize");
   assertEquals(
     tokenize(split('["long"]', 2), { maxValueSize: 5 }),

@@ -1,0 +1,185 @@
+/** What the fuzzer tries. Each target makes one mutated input and throws if Sluice misjudges it. */
+import { Buffer } from "node:buffer";
+import * as sluice from "../../mod.ts";
+import { parseJsonPath } from "../../src/json/read/json_path.ts";
+import { assert, assertEquals } from "../../tools/test/assert.ts";
+import { concat, decode, encode, toBytes } from "../support/bytes.ts";
+import { factsOf, outcome, tokenize } from "../support/json.ts";
+import { onPath, PATHS, portable, simd } from "../support/paths.ts";
+import { firstImpossibleByte } from "../support/reference.ts";
+import type { Mutator } from "./mutator.ts";
+
+const SCALARS = [
+  "true",
+  "false",
+  "null",
+  "0",
+  "-0",
+  "12",
+  "-1.5e+10",
+  "1E2",
+  "0.1234567890123456789",
+];
+const TEXTS = [
+  "",
+  "a",
+  "b",
+  "é😀",
+  "\\n\\u00e9",
+  "\\ud83d\\ude00",
+  "words to fill a whole vector or two",
+];
+const WORDS = [
+  ...'{}[],:"\\/*-+.e0 \n\t\r',
+  "//",
+  "/*",
+  "*/",
+  "\\u",
+  "\0",
+  "é",
+  "tru",
+  " ".repeat(40),
+];
+
+function document(random: Mutator, depth = 0): string {
+  const space = () => random.pick(["", "", "", " ", "\n  "]);
+  const member = () => space() + document(random, depth + 1) + space();
+  const kind = depth > 4
+    ? random.below(2)
+    : depth === 0
+    ? 3 - random.below(random.pick([2, 4]))
+    : random.below(4);
+  if (kind === 0) return random.pick(SCALARS);
+  if (kind === 1) return `"${random.repeat(3, () => random.pick(TEXTS)).join("")}"`;
+  if (kind === 2) return `[${random.repeat(5, member)}]`;
+  return `{${random.repeat(4, () => `${space()}"${random.pick(TEXTS)}"${space()}:${member()}`)}}`;
+}
+
+/** Against `JSON.parse` and a recursive descent. */
+async function strictJson(random: Mutator) {
+  const bytes = random.mutate(encode(document(random)), WORDS);
+  // Such a start means another encoding, which the oracles don't know.
+  if (bytes[0] === 0 || bytes[1] === 0 || bytes[0] >= 0xef) return;
+  const offset = firstImpossibleByte(bytes);
+  const result = await sluice.parseValue(random.split(bytes)).then((value) => ({ value }), factsOf);
+  if (offset === undefined) return assertEquals(result, { value: JSON.parse(decode(bytes)) });
+  assertEquals([result.offset, result.truncated], [offset, offset === bytes.length]);
+  assertEquals(result.line, bytes.subarray(0, offset).filter((byte) => byte === 10).length + 1);
+  assertEquals((await outcome(sluice.parseItems(random.split(bytes), "$.none"))).error, result);
+}
+
+/** SIMD against portable, and chunks against the whole, under every option. */
+async function scanners(random: Mutator) {
+  const bytes = random.mutate(
+    encode(document(random) + random.pick(["", "", " 1", "\n[]"])),
+    WORDS,
+  );
+  const options = {
+    comments: random.pick(["error", "skip", "emit"] as const),
+    trailingCommas: random.pick([false, true]),
+    multipleValues: random.pick([false, true]),
+    maxDepth: random.pick([3, 99, 99]),
+    maxNumberLength: random.pick([7, 99, 99]),
+    maxValueSize: random.pick([40, 9999, 9999]),
+  };
+  const path = random.pick(["$", "$.*", "$..a", "$[*][1]"]);
+  const run = async (
+    chunks,
+  ) => [tokenize(chunks, options), await outcome(sluice.parseEntries(chunks, [path], options))];
+  const expected = await onPath(portable, () => run([bytes]));
+  assertEquals(await onPath(simd, () => run([bytes])), expected);
+  assertEquals(await onPath(simd, () => run(random.split(bytes))), expected);
+}
+
+const NAME = String.raw`[A-Za-z_\P{ASCII}][\w\P{ASCII}]*`;
+const quoted = (mark: string) =>
+  String.raw`${mark}(?:[^${mark}\\\0-\x1f]|\\[${mark}\\/bfnrt]|\\u[\da-fA-F]{4})*${mark}`;
+const BRACKETS = String.raw`\[[ \t\r\n]*(?:\*|0|[1-9]\d*|${quoted("'")}|${
+  quoted('"')
+})[ \t\r\n]*\]`;
+const PATH = new RegExp(
+  String.raw`^\$(?:[ \t\r\n]*(?:\.\.?(?:\*|${NAME})|(?:\.\.)?${BRACKETS}))*$`,
+  "u",
+);
+
+/** Against RFC 9535's grammar as one expression. */
+function paths(random: Mutator) {
+  const steps = [".a", "..é1", ".*", "[0]", "[ 12 ]", "[*]", `['a\\'"']`, '..["\\u00e9"]'];
+  const seed = "$" + random.repeat(4, () => random.pick(steps)).join("");
+  const path = decode(random.mutate(encode(seed), [..."$.[]*'\"\\?:,-0 a"]));
+  let error;
+  try {
+    parseJsonPath(path);
+  } catch (thrown) {
+    error = thrown;
+  }
+  assert(PATH.test(path) ? !error : error instanceof SyntaxError, `${path}: ${error}`);
+}
+
+/** Against `Buffer`, on every kernel path. */
+async function base64(random: Mutator) {
+  const clean = Buffer.from(random.bytes(300)).toString(
+    random.pick(["base64", "base64url"] as const),
+  );
+  const text = decode(random.mutate(encode(clean), [..."=+/-_A \n\r", "=="]));
+  let json = JSON.stringify(text);
+  if (random.below(2)) json = json.replaceAll("/", "\\/").replaceAll("+", "\\u002b");
+  const digits = text.replace(/[\r\n]/g, "");
+  const isValid = ["[A-Za-z\\d+/]", "[\\w-]"].some((d) =>
+    new RegExp(`^(${d}{4})*(${d}{2}(==)?|${d}{3}=?)?$`).test(digits)
+  );
+  const results = [];
+  for (const kernels of Object.values(PATHS)) {
+    for (const chunks of [[encode(json)], random.split(encode(json))]) {
+      const { values, error } = await onPath(
+        kernels,
+        () => outcome(new sluice.JsonReader(chunks).readBytes()),
+      );
+      results.push([concat(values), error]);
+      assertEquals(
+        results.at(-1),
+        isValid ? [new Uint8Array(Buffer.from(digits, "base64")), undefined] : results[0],
+      );
+      assertEquals(error?.name, isValid ? undefined : "JsonSyntaxError");
+    }
+  }
+}
+
+/** Against a plain loop over fixed prefixes, and chunks against the whole for varints. */
+async function frames(random: Mutator) {
+  const options = { prefix: random.pick(["u32le", "u32be", "varint"] as const), maxFrameSize: 500 };
+  const pipe = new sluice.Pipe();
+  const writer = new sluice.FrameWriter(pipe.writer, options);
+  for (const body of random.repeat(5, () => random.bytes(200))) await writer.write(body);
+  await writer.close();
+  const bytes = random.mutate(await toBytes(pipe.readable));
+  const whole = await outcome(new sluice.FrameReader(bytes, options));
+  assertEquals(await outcome(new sluice.FrameReader(random.split(bytes), options)), whole);
+  assert([undefined, "FrameError", "LimitError"].includes(whole.error?.name), whole.error?.message);
+  if (options.prefix === "varint") return;
+  const bodies = [];
+  let at = 0;
+  while (at + 4 <= bytes.length) {
+    const length = new DataView(bytes.buffer).getUint32(at, options.prefix === "u32le");
+    if (length > 500 || at + 4 + length > bytes.length) break;
+    bodies.push(bytes.slice(at + 4, at += 4 + length));
+  }
+  assertEquals([whole.values, whole.error === undefined], [bodies, at === bytes.length]);
+}
+
+const codec = new sluice.AssetCodec({ bytes: sluice.bytesKind }, { maxAssetSize: 500 });
+
+/** No damaged asset is handed over, and no damaged stream passes for whole. */
+async function assets(random: Mutator) {
+  const values = random.repeat(4, () => random.bytes(90));
+  const clean = await toBytes(codec.encode(values.map((value) => ({ kind: "bytes", value }))));
+  const bytes = random.mutate(clean);
+  const whole = await outcome(codec.decode(bytes));
+  assertEquals(await outcome(codec.decode(random.split(bytes))), whole);
+  assertEquals(whole.values.map(({ value }) => value), values.slice(0, whole.values.length));
+  if (bytes.join() === clean.join()) {
+    assertEquals([whole.values.length, whole.error], [values.length, undefined]);
+  } else assert(["AssetError", "LimitError"].includes(whole.error?.name), whole.error?.message);
+}
+
+export const TARGETS = { strictJson, scanners, paths, base64, frames, assets };

@@ -1,0 +1,30 @@
+import { assertEquals } from "@std/assert";
+import { decode } from "../support/bytes.ts";
+import { root } from "../support/data.ts";
+
+Deno.test({
+  name: "every limit stops an endless input at its default, under a memory cap",
+  ignore: Deno.build.os !== "linux",
+  fn() {
+    // 64 MB of heap, and 1.5 GB of address space for a buffer that doubles past 256 MiB.
+    const command =
+      'ulimit -d 1500000 && exec "$0" run -A --v8-flags=--max-old-space-size=64,--expose-gc "$1"';
+    const args = ["-c", command, Deno.execPath(), "tests/project/limits_program.ts"];
+    const { stdout, stderr, code } = new Deno.Command("sh", { args, cwd: root }).outputSync();
+    assertEquals(code, 0, decode(stderr));
+    // The option that refused, and the MiB that it took first.
+    assertEquals(JSON.parse(decode(stdout)), [
+      ["maxDepth", 0],
+      ["maxNumberLength", 0],
+      ["maxValueSize", 256],
+      ["maxValueSize", 256],
+      ["maxValueSize", 256],
+      ["maxDepth", 0],
+      ["maxDepth", 0],
+      ["maxBufferSize", 256],
+      ["maxFrameSize", 0],
+      ["maxAssetSize", 0],
+      ["413 maxWanted", 3],
+    ]);
+  },
+});
