@@ -44,6 +44,8 @@ export class BytePuller {
   /** Asks the source for one chunk. Returns a promise only if the source makes it wait. */
   pull(): Promise<void> | undefined {
     let step: Step | PromiseLike<Step>;
+    this.#chunk = NO_BYTES;
+    this.#taken = 0;
     try {
       step = this.#cursor.next();
     } catch (error) {
@@ -56,10 +58,11 @@ export class BytePuller {
   /** Stops the source, or with `preventCancel` lets go of it and gives back `unread`. */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
     const wasDone = this.isDone;
+    const isLastUnused = this.#taken === 0;
     this.#chunk = NO_BYTES;
     this.#taken = 0;
     this.isDone = true;
-    if (this.#preventCancel) this.#cursor.release(unread);
+    if (this.#preventCancel) this.#cursor.release(unread, isLastUnused);
     else if (!wasDone) this.#cursor.cancel(reason);
   }
 
@@ -80,7 +83,6 @@ export class BytePuller {
       this.#surrogate = "";
     }
     this.#chunk = chunk;
-    this.#taken = 0;
     if (step.done) this.#finish();
   };
 

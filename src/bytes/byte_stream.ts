@@ -1,7 +1,7 @@
 /** What a byte stream's source may do to it. */
 export interface ByteStreamOutlet {
   /** Hands over some of `bytes`, as a copy, and returns how many. */
-  send(bytes: Uint8Array): number;
+  send(bytes: Uint8Array<ArrayBuffer>): number;
   /** Hands over all of `bytes`, which must own its whole buffer and is never touched again. */
   give(bytes: Uint8Array<ArrayBuffer>): void;
   close(): void;
@@ -28,12 +28,11 @@ export function createByteStream(
       const request = controller.byobRequest;
       const view = request?.view;
       const count = Math.min(bytes.length, view ? view.byteLength : MAX_CHUNK_SIZE);
-      const part = bytes.subarray(0, count);
       if (view) {
-        new Uint8Array(view.buffer, view.byteOffset, count).set(part);
+        new Uint8Array(view.buffer, view.byteOffset, count).set(bytes.subarray(0, count));
         request.respond(count);
       } else {
-        outlet.give(new Uint8Array(part));
+        outlet.give(bytes.slice(0, count));
       }
       return count;
     },

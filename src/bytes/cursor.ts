@@ -11,8 +11,11 @@ export interface Cursor {
   next(): Step | PromiseLike<Step>;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
-  /** Lets go of the source without stopping it, and returns `unread` to it if it can take that. */
-  release(unread?: Uint8Array): void;
+  /**
+   * Lets go of the source without stopping it. One that can take bytes back gets `unread`, and
+   * after that its last step too if `isLastUnused`.
+   */
+  release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
 interface NodeReadable extends AsyncIterable<unknown> {

@@ -50,6 +50,8 @@ function tokenHint(state: ScanState, { bytes, isAtStart, hasOptions }: FaultCont
   if (isAtStart && character === "\x1f") {
     return ': this looks like gzip data, so pass it through new DecompressionStream("gzip")';
   }
+  if (isAtStart && character === "`") return ": this looks like a Markdown fence, so take it off";
+  if (expect <= $.EXPECT_ITEM && "NI".includes(character)) return ": JSON has no NaN or Infinity";
   if (!hasOptions) return "";
   if (character === "/") return ': to allow comments, set comments: "skip"';
   const followsComma = expect === $.EXPECT_ITEM || expect === $.EXPECT_KEY;

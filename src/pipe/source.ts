@@ -55,7 +55,8 @@ function pipeCursor(reader: PipeReader): Cursor {
       return reader.read({ signal: waiting.signal }).then(accept);
     },
     cancel: (reason) => reader.cancel(reason),
-    release(unread) {
+    release(unread, isLastUnused) {
+      if (isLastUnused) lent = Math.min(lent, 0);
       isReleased = true;
       waiting?.abort();
       const copy = unread?.slice();

@@ -97,6 +97,19 @@ Deno.test("with preventCancel, unread bytes stay in a supplied reader", async ()
   assertEquals(decode(await readAll(inner)), "dtail");
 });
 
+Deno.test("with preventCancel, bytes that arrive around the cancel are not lost", async () => {
+  for (let ticks = 0; ticks < 8; ticks++) {
+    const pipe = new Pipe();
+    const outer = PipeReader.from(pipe.reader, { preventCancel: true });
+    outer.tryRead();
+    pipe.writer.write(encode("abc"));
+    for (let i = 0; i < ticks; i++) await undefined;
+    outer.cancel();
+    await pipe.writer.close();
+    assertEquals(decode(await readAll(pipe.reader)), "abc");
+  }
+});
+
 Deno.test("a source's failure is the read's", async () => {
   assertStrictEquals(await rejection(readAll(probeSource([data], boom).stream)), boom);
   const throwing = function* () {

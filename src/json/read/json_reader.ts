@@ -23,7 +23,7 @@ import { Walker } from "./walker.ts";
  *
  * await using reader = new JsonReader('{"name":"a.txt","data":"aGk="}');
  * await reader.next(); // beginObject
- * for (let key; (key = await reader.next())?.type === "key";) {
+ * for (let key; (key = await reader.next()) && key.type === "key";) {
  *   if (key.equals("data")) console.log(await new Response(reader.readBytes()).text()); // hi
  *   else await reader.skip();
  * }

@@ -88,6 +88,8 @@ Deno.test("gzip data, an HTML page and empty input are called what they are", as
     const [input, word] of [
       [Uint8Array.of(0x1f, 0x8b, 8, 0), "gzip"],
       ["\n<!DOCTYPE html>", "HTML"],
+      ["```json", "Markdown"],
+      ["[NaN]", "no NaN"],
       ["", "empty"],
       ["\ufeff \n", "empty"],
     ]
