@@ -1,0 +1,42 @@
+/** The sending end: it posts `{"value":[{"name":…,"data":"<base64>"},{"name":…,"text":…}]}`. */
+import { asBase64, asText, jsonRequest } from "@sluice/sluice";
+import { readFile } from "node:fs/promises";
+import { contentOf, type Digest, type SourceFile } from "./files.ts";
+import { runSide, type Way } from "./side.ts";
+
+export interface SenderTask {
+  way: Way;
+  url: string;
+  files: SourceFile[];
+}
+
+export interface Sent {
+  seconds: number;
+  /** What the receiver found, in the order of the files. */
+  digests: Digest[];
+}
+
+async function sluice(url: string, files: SourceFile[]): Promise<Response> {
+  const value = files.map(({ name, path, isText }) =>
+    isText ? { name, text: asText(contentOf(path)) } : { name, data: asBase64(contentOf(path)) }
+  );
+  return fetch(url, await jsonRequest({ value }));
+}
+
+async function builtIn(url: string, files: SourceFile[]): Promise<Response> {
+  const value = [];
+  for (const { name, path, isText } of files) {
+    const bytes = await readFile(path);
+    value.push(isText ? { name, text: bytes.toString() } : { name, data: bytes.toBase64() });
+  }
+  const headers = { "content-type": "application/json" };
+  return fetch(url, { method: "POST", headers, body: JSON.stringify({ value }) });
+}
+
+await runSide(async ({ way, url, files }: SenderTask): Promise<Sent> => {
+  const start = performance.now();
+  const response = await { sluice, builtIn }[way](url, files);
+  if (!response.ok) throw new Error(`The receiver failed: ${await response.text()}`);
+  const digests = await response.json();
+  return { seconds: (performance.now() - start) / 1000, digests };
+});
