@@ -1,0 +1,181 @@
+/** Checks a row's sides, warms them, and plans the turns in which they are timed. */
+import {
+  type Case,
+  type Side,
+  SLUICE,
+  type SpeedRow,
+  type Timings,
+} from "./row.ts";
+
+/** How one process runs its row. */
+export interface Mode {
+  isQuick: boolean;
+  /** WebAssembly is gone, and only Sluice's ordinary side runs. */
+  isPortable: boolean;
+}
+
+/** One side on one case, checked and warm. */
+export interface Entry {
+  case: string;
+  side: string;
+  bytes: number;
+  /** How many times `batch` does the job. */
+  count: number;
+  batch(): void | Promise<void>;
+  /** How many turns it gets, each of {@link SAMPLES_A_TURN}. */
+  turns: number;
+}
+
+/** What `Deno.bench` takes for `n: 1`, and so what the other timer takes too. */
+export const SAMPLES_A_TURN = 3;
+
+/** Holds the last output, so that no engine can leave the work out. */
+export const lastOutput: { value: unknown } = { value: undefined };
+
+function drop(output: unknown): void {
+  lastOutput.value = output;
+}
+
+export function median(values: number[]): number {
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[sorted.length - 1 >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
+
+/** The milliseconds that `run` takes. */
+export async function time(run: () => unknown): Promise<number> {
+  const start = performance.now();
+  await run();
+  return performance.now() - start;
+}
+
+/** Bytes may be borrowed, so they are copied. A reused buffer is emitted as itself, and has `bytes`. */
+function keep(output: unknown): unknown {
+  if (output instanceof Uint8Array) return new Uint8Array(output);
+  const buffer = output as { bytes?(): Uint8Array } | null;
+  return typeof buffer?.bytes === "function" ? keep(buffer.bytes()) : output;
+}
+
+/** Runs a side once and checks its output. Returns how long it ran. */
+export async function checkSide(
+  { sides, check }: Case,
+  side: string,
+): Promise<number> {
+  try {
+    const outputs: unknown[] = [];
+    const elapsed = await time(() =>
+      sides[side]!((output) => void outputs.push(keep(output)))
+    );
+    check(outputs, side);
+    return elapsed;
+  } catch (cause) {
+    throw new Error(`${side} failed its check: ${(cause as Error).message}`, {
+      cause,
+    });
+  }
+}
+
+/** Does the job `count` times. A side that is synchronous pays for no `await`. */
+export function batchOf(side: Side, count: number): () => Promise<void> {
+  return async () => {
+    for (let i = 0; i < count; i++) {
+      const pending = side(drop);
+      if (pending) await pending;
+    }
+  };
+}
+
+/** Runs `side` for `budget` milliseconds, and returns the time of one run at the end. */
+async function warm(
+  side: Side,
+  first: number,
+  budget: number,
+): Promise<number> {
+  let each = first;
+  for (let spent = first; spent < budget;) {
+    const count = Math.ceil(budget / 10 / Math.max(each, 1e-4));
+    const elapsed = await time(batchOf(side, count));
+    each = elapsed / count;
+    spent += elapsed;
+  }
+  return each;
+}
+
+/** Makes the inputs of `row`, then checks and warms each side on each. */
+export async function prepare(
+  row: SpeedRow,
+  { isQuick, isPortable }: Mode,
+): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  const share = isQuick ? 0.5 : 1;
+  for (const [name, make] of Object.entries(row.cases)) {
+    const input = await make();
+    for (const [side, run] of Object.entries(input.sides)) {
+      if (isPortable && side !== SLUICE) continue;
+      const each = await warm(run, await checkSide(input, side), 120 * share);
+      const count = Math.ceil(6 * share / each);
+      const turns = each > 100 * share
+        ? 1
+        : each > 20 * share || isQuick
+        ? 3
+        : 5;
+      const batch = batchOf(run, count);
+      entries.push({
+        case: name,
+        side,
+        bytes: input.bytes,
+        count,
+        batch,
+        turns,
+      });
+    }
+  }
+  return entries;
+}
+
+/** The order of the turns. Sides alternate, so that a slow spell of the machine falls on them all. */
+export function schedule(entries: Entry[]): Entry[] {
+  const most = Math.max(...entries.map((entry) => entry.turns));
+  const order: Entry[] = [];
+  for (let turn = 0; turn < most; turn++) {
+    order.push(
+      ...entries.filter(({ turns }) =>
+        Math.abs(turn - (most - 1) / 2) < turns / 2
+      ),
+    );
+  }
+  return order;
+}
+
+/** The times of one turn's batches, in milliseconds. */
+export type Turn = Pick<Entry, "case" | "side" | "bytes" | "count"> & {
+  samples: number[];
+};
+
+/** The median time of one run, for each case and side. */
+export function summarize(turns: Turn[]): Timings {
+  const timings: Timings = {};
+  for (const { case: name, side, bytes, count } of turns) {
+    const own = turns.filter((turn) =>
+      turn.case === name && turn.side === side
+    );
+    timings[name] ??= { bytes, times: {} };
+    timings[name].times[side] = median(own.flatMap((turn) => turn.samples)) /
+      count;
+  }
+  return timings;
+}
+
+/** The timer for runtimes that have no `Deno.bench`. */
+export async function timeTurns(order: Entry[]): Promise<Turn[]> {
+  const turns: Turn[] = [];
+  for (const entry of order) {
+    // Untimed, as in `Deno.bench`: it takes the cold caches and the garbage of the side before.
+    if (entry.turns > 1) await entry.batch();
+    const samples = [];
+    for (let i = 0; i < SAMPLES_A_TURN; i++) {
+      samples.push(await time(entry.batch));
+    }
+    turns.push({ ...entry, samples });
+  }
+  return turns;
+}
