@@ -1,8 +1,15 @@
-/**
- * Uploads in the shapes that model and mail APIs take. No file is held in memory if its `Blob` is
- * on disk: `await openAsBlob(path)` from `node:fs`, or `Bun.file(path)`.
- */
-import { asBase64, asDataUrl, jsonRequest } from "@sluice/sluice";
+/** Uploads in the shapes that model and mail APIs take, with no file held in memory. */
+import { asBase64, asDataUrl, type ByteSource, jsonRequest } from "@sluice/sluice";
+
+export interface Upload {
+  /** The media type, such as `image/png`. */
+  type: string;
+  /**
+   * `await Deno.open(path)`, `Bun.file(path)`, or on Node `await openAsBlob(path)`. Deno has an
+   * `openAsBlob` too, but it reads the whole file into memory.
+   */
+  content: ByteSource;
+}
 
 export interface Api {
   url: string;
@@ -13,24 +20,23 @@ export interface Mail {
   to: string;
   subject: string;
   text: string;
-  attachments: { filename: string; content: Blob }[];
+  attachments: (Upload & { filename: string })[];
 }
 
-/** Asks a model about an image, which goes as a `data:` URL of the blob's own type. */
-export function askAboutImage(api: Api, question: string, image: Blob): Promise<unknown> {
+/** Asks a model about an image, which goes as a `data:` URL. */
+export function askAboutImage(api: Api, question: string, image: Upload): Promise<unknown> {
   const content = [
     { type: "text", text: question },
-    { type: "image_url", image_url: { url: asDataUrl(image) } },
+    { type: "image_url", image_url: { url: asDataUrl(image.content, { type: image.type }) } },
   ];
   return post(api, { messages: [{ role: "user", content }] });
 }
 
 /** Sends a mail, with each attachment as base64. */
 export function sendMail(api: Api, mail: Mail): Promise<unknown> {
-  const attachments = mail.attachments.map(({ filename, content }) => ({
-    filename,
-    type: content.type,
-    content: asBase64(content),
+  const attachments = mail.attachments.map((file) => ({
+    ...file,
+    content: asBase64(file.content),
   }));
   return post(api, { ...mail, attachments });
 }

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { askAboutImage, sendMail } from "../../examples/upload_files.ts";
 import { arrival, recorder, serveNode } from "../http/loopback.ts";
 import { noise } from "../support/bytes.ts";
+import { runtime } from "../support/probes.ts";
 import { scratch } from "./scratch.ts";
 
 const bytes = noise(1_200_001);
@@ -13,8 +14,10 @@ const mail = { to: "inbox@example.com", subject: "Scans", text: "Two files.", at
 
 Deno.test("an image on disk reaches a model's API as a data URL", async () => {
   using folder = scratch();
-  writeFileSync(join(folder.path, "a.png"), bytes);
-  const image = await openAsBlob(join(folder.path, "a.png"), { type: "image/png" });
+  const path = join(folder.path, "a.png");
+  writeFileSync(path, bytes);
+  const open = runtime === "deno" ? Deno.open : runtime === "bun" ? Bun.file : openAsBlob;
+  const image = { type: "image/png", content: await open(path) };
   await using server = await recorder();
   assertEquals(await askAboutImage({ url: server.url, key: "k" }, "What?", image), { ok: true });
   const [{ headers, text }] = await server.all();
@@ -28,15 +31,15 @@ Deno.test("an image on disk reaches a model's API as a data URL", async () => {
 Deno.test("attachments reach a mail API as base64", async () => {
   await using server = await recorder();
   const attachments = [
-    { filename: "a.pdf", content: new Blob([bytes], { type: "application/pdf" }) },
-    { filename: "empty", content: new Blob([]) },
+    { filename: "a.pdf", type: "application/pdf", content: new Blob([bytes]) },
+    { filename: "empty", type: "text/plain", content: new Blob([]) },
   ];
   await sendMail({ url: server.url, key: "k" }, { ...mail, attachments });
   assertEquals(JSON.parse((await server.all())[0].text), {
     ...mail,
     attachments: [
       { filename: "a.pdf", type: "application/pdf", content: base64 },
-      { filename: "empty", type: "", content: "" },
+      { filename: "empty", type: "text/plain", content: "" },
     ],
   });
 });
