@@ -5,6 +5,11 @@ const GROUPS: Record<string, () => Promise<{ rows: Row[] }>> = {
   write: () => import("./rows/write.ts"),
   read: () => import("./rows/read.ts"),
   pipe: () => import("./rows/pipe.ts"),
+  frames: () => import("./rows/frames.ts"),
+  assets: () => import("./rows/assets.ts"),
+  memory: () => import("./rows/memory.ts"),
+  import: () => import("./rows/import.ts"),
+  scaling: () => import("./rows/scaling.ts"),
 };
 
 /** The rows whose id has any of `words` in it. With no words, all but the `scaling` group. */
@@ -12,12 +17,10 @@ export async function selectRows(words: string[]): Promise<Row[]> {
   const rows: Row[] = [];
   for (const load of Object.values(GROUPS)) rows.push(...(await load()).rows);
   return rows.filter(({ id }) =>
-    words.length === 0
-      ? !id.startsWith("scaling/")
-      : words.some((word) =>
-        id.includes(word) &&
-        (!id.startsWith("scaling/") || word.startsWith("scaling"))
-      )
+    words.length === 0 ? !id.startsWith("scaling/") : words.some((word) =>
+      id.includes(word) &&
+      (!id.startsWith("scaling/") || word.startsWith("scaling"))
+    )
   );
 }
 

@@ -18,11 +18,7 @@ export interface Document {
 function findCorpus(): string | undefined {
   try {
     const root = fileURLToPath(new URL("..", import.meta.url));
-    const folder = resolve(
-      root,
-      process.env.SLUICE_DATA ?? "../shared",
-      "corpus",
-    );
+    const folder = resolve(root, process.env.SLUICE_DATA ?? "../shared", "corpus");
     return existsSync(folder) ? folder : undefined;
   } catch (error) {
     // `deno bench` with no permissions.
@@ -37,9 +33,8 @@ export const corpusFolder: string | undefined = findCorpus();
 export const NO_CORPUS =
   "The corpus is missing or unreadable (see SLUICE_DATA), so its rows ran on generated documents.";
 
-const WORDS =
-  "the of stream value and pipe buffer to a record which is flat memory in"
-    .split(" ");
+const WORDS = "the of stream value and pipe buffer to a record which is flat memory in"
+  .split(" ");
 const SCRIPTS = [
   "поток данных без остановки",
   "تدفق البيانات دون توقف",
@@ -95,27 +90,14 @@ export function nested(depth: number): unknown {
 /** The object as `JSON.parse` would give it, with flat strings. */
 export const parsed = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
-function generated(
-  make: (random: () => number) => unknown,
-  ...steps: string[]
-): () => Document {
+function generated(make: (random: () => number) => unknown, ...steps: string[]): () => Document {
   return () => ({ value: parsed(make(seeded(7))), steps });
 }
 
-const listOf = (
-  count: number,
-  make: (index: number, random: () => number) => unknown,
-) =>
-  generated(
-    (random) => ({ items: times(count, (i) => make(i, random)) }),
-    "items",
-    "[*]",
-  );
+const listOf = (count: number, make: (index: number, random: () => number) => unknown) =>
+  generated((random) => ({ items: times(count, (i) => make(i, random)) }), "items", "[*]");
 
-function fromCorpus(
-  name: string,
-  ...steps: string[]
-): [string, () => Document] {
+function fromCorpus(name: string, ...steps: string[]): [string, () => Document] {
   return [name, () => {
     const text = readFileSync(join(corpusFolder!, `${name}.json`), "utf8");
     return { value: JSON.parse(text), text, steps };
@@ -135,14 +117,8 @@ export const CORPUS: Record<string, () => Document> = corpusFolder
       user: smallRecord(i),
       text: prose(20, random) + SCRIPTS[i % SCRIPTS.length],
     })),
-    "generated records": listOf(
-      300,
-      (i) => ({ id: i, seats: times(40, smallRecord) }),
-    ),
-    "generated articles": listOf(
-      1200,
-      (i, random) => ({ id: i, body: prose(500, random) }),
-    ),
+    "generated records": listOf(300, (i) => ({ id: i, seats: times(40, smallRecord) })),
+    "generated articles": listOf(1200, (i, random) => ({ id: i, body: prose(500, random) })),
     "generated outlines": listOf(
       500,
       (_, random) => times(100, () => [random() * -140, random() * 80]),
@@ -155,33 +131,18 @@ export const SHAPES: Record<string, { title: string; make: () => Document }> = {
     title: "text in other scripts",
     make: listOf(3000, (id, random) => ({
       id,
-      text: times(7, () => SCRIPTS[Math.floor(random() * SCRIPTS.length)]).join(
-        " ",
-      ),
+      text: times(7, () => SCRIPTS[Math.floor(random() * SCRIPTS.length)]).join(" "),
     })),
   },
   indented: {
     title: "indented text",
     make: () => ({
-      ...listOf(
-        3000,
-        (i) => ({
-          user: smallRecord(i),
-          tags: ["a", "b"],
-          at: { x: i, y: -i },
-        }),
-      )(),
+      ...listOf(3000, (i) => ({ user: smallRecord(i), tags: ["a", "b"], at: { x: i, y: -i } }))(),
       indent: 2,
     }),
   },
-  tiny: {
-    title: "tiny items",
-    make: listOf(100_000, (i) => i % 2 ? i % 1000 : { a: i % 10 }),
-  },
-  wide: {
-    title: "one wide object",
-    make: generated(() => wideObject(50_000), "*"),
-  },
+  tiny: { title: "tiny items", make: listOf(100_000, (i) => i % 2 ? i % 1000 : { a: i % 10 }) },
+  wide: { title: "one wide object", make: generated(() => wideObject(50_000), "*") },
   deep: { title: "nesting 200 deep", make: listOf(300, () => nested(200)) },
 };
 

@@ -14,12 +14,7 @@ if (Deno.args[0] === "--job") {
   const row = await findRow(job.id) as SpeedRow;
   if (job.isPortable) await removeWebAssembly();
   for (const entry of schedule(await prepare(row, job))) {
-    Deno.bench({
-      name: JSON.stringify(entry),
-      n: 1,
-      warmup: 1,
-      fn: entry.batch,
-    });
+    Deno.bench({ name: JSON.stringify(entry), n: 1, warmup: 1, fn: entry.batch });
   }
 } else {
   if (!corpusFolder) console.warn(NO_CORPUS);

@@ -1,30 +1,19 @@
 /** Runs a row on a runtime, in processes of its own. */
 import { execFile, execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import {
-  existsSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { corpusFolder } from "./documents.ts";
-import {
-  isSpeedRow,
-  type Outcome,
-  PORTABLE,
-  type Row,
-  type Setting,
-  SLUICE,
-} from "./row.ts";
+import { isSpeedRow, type Outcome, PORTABLE, type Row, type Setting, SLUICE } from "./row.ts";
 import { SAMPLES_A_TURN, summarize, type Turn } from "./sampling.ts";
 import type { Job } from "./worker.ts";
 
 export const RUNTIMES = ["deno", "bun", "node"] as const;
 export type Runtime = typeof RUNTIMES[number];
+
+export const NAMES: Record<Runtime, string> = { deno: "Deno", bun: "Bun", node: "Node" };
 
 export const root: string = fileURLToPath(new URL("..", import.meta.url));
 export const modules: string = join(root, "bench", "node_modules");
@@ -38,18 +27,12 @@ export function installPeers(): void {
   const wanted = createHash("sha256").update(lock).digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return;
   const cwd = join(root, "bench");
-  execFileSync("npm", ["ci", "--ignore-scripts"], {
-    cwd,
-    shell,
-    stdio: ["ignore", 2, 2],
-  });
+  execFileSync("npm", ["ci", "--ignore-scripts"], { cwd, shell, stdio: ["ignore", 2, 2] });
   writeFileSync(stamp, wanted);
 }
 
 export function versionOf(runtime: Runtime): string {
-  return /\d+\.\d+\.\d+/.exec(
-    execFileSync(runtime, ["--version"], { encoding: "utf8" }),
-  )![0];
+  return /\d+\.\d+\.\d+/.exec(execFileSync(runtime, ["--version"], { encoding: "utf8" }))![0];
 }
 
 let nodeWorker: string | undefined;
@@ -59,8 +42,7 @@ function bundleForNode(): string {
   if (nodeWorker) return nodeWorker;
   const folder = mkdtempSync(join(modules, ".bundle-"));
   process.on("exit", () => rmSync(folder, { recursive: true }));
-  const options =
-    "--bundle --splitting --format=esm --platform=node --target=node20 " +
+  const options = "--bundle --splitting --format=esm --platform=node --target=node20 " +
     "--packages=external --out-extension:.js=.mjs --log-level=error";
   const args = ["bench/worker.ts", `--outdir=${folder}`, ...options.split(" ")];
   execFileSync("esbuild", args, { cwd: root, shell });
@@ -95,24 +77,13 @@ function turnOf({ name, results: [{ ok }] }: DenoBench): Turn {
   const samples = ok.n === SAMPLES_A_TURN
     ? [ok.min, 3 * ok.avg - ok.min - ok.max, ok.max]
     : [ok.avg];
-  return {
-    ...JSON.parse(name),
-    samples: samples.map((nanoseconds) => nanoseconds / 1e6),
-  };
+  return { ...JSON.parse(name), samples: samples.map((nanoseconds) => nanoseconds / 1e6) };
 }
 
 async function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
   const argument = JSON.stringify(job);
   if (runtime === "deno" && job.side === undefined) {
-    const args = [
-      "bench",
-      "-A",
-      "--no-check",
-      "--json",
-      "bench/rows_bench.ts",
-      "--",
-      "--job",
-    ];
+    const args = ["bench", "-A", "--no-check", "--json", "bench/rows_bench.ts", "--", "--job"];
     const { benches } = JSON.parse(await output(runtime, [...args, argument]));
     return { timings: summarize(benches.map(turnOf)) };
   }

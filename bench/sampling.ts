@@ -1,11 +1,5 @@
 /** Checks a row's sides, warms them, and plans the turns in which they are timed. */
-import {
-  type Case,
-  type Side,
-  SLUICE,
-  type SpeedRow,
-  type Timings,
-} from "./row.ts";
+import { type Case, type Side, SLUICE, type SpeedRow, type Timings } from "./row.ts";
 
 /** How one process runs its row. */
 export interface Mode {
@@ -56,21 +50,14 @@ function keep(output: unknown): unknown {
 }
 
 /** Runs a side once and checks its output. Returns how long it ran. */
-export async function checkSide(
-  { sides, check }: Case,
-  side: string,
-): Promise<number> {
+export async function checkSide({ sides, check }: Case, side: string): Promise<number> {
   try {
     const outputs: unknown[] = [];
-    const elapsed = await time(() =>
-      sides[side]!((output) => void outputs.push(keep(output)))
-    );
+    const elapsed = await time(() => sides[side]!((output) => void outputs.push(keep(output))));
     check(outputs, side);
     return elapsed;
   } catch (cause) {
-    throw new Error(`${side} failed its check: ${(cause as Error).message}`, {
-      cause,
-    });
+    throw new Error(`${side} failed its check: ${(cause as Error).message}`, { cause });
   }
 }
 
@@ -85,11 +72,7 @@ export function batchOf(side: Side, count: number): () => Promise<void> {
 }
 
 /** Runs `side` for `budget` milliseconds, and returns the time of one run at the end. */
-async function warm(
-  side: Side,
-  first: number,
-  budget: number,
-): Promise<number> {
+async function warm(side: Side, first: number, budget: number): Promise<number> {
   let each = first;
   for (let spent = first; spent < budget;) {
     const count = Math.ceil(budget / 10 / Math.max(each, 1e-4));
@@ -101,10 +84,7 @@ async function warm(
 }
 
 /** Makes the inputs of `row`, then checks and warms each side on each. */
-export async function prepare(
-  row: SpeedRow,
-  { isQuick, isPortable }: Mode,
-): Promise<Entry[]> {
+export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Promise<Entry[]> {
   const entries: Entry[] = [];
   const share = isQuick ? 0.5 : 1;
   for (const [name, make] of Object.entries(row.cases)) {
@@ -113,20 +93,9 @@ export async function prepare(
       if (isPortable && side !== SLUICE) continue;
       const each = await warm(run, await checkSide(input, side), 120 * share);
       const count = Math.ceil(6 * share / each);
-      const turns = each > 100 * share
-        ? 1
-        : each > 20 * share || isQuick
-        ? 3
-        : 5;
+      const turns = each > 100 * share ? 1 : each > 20 * share || isQuick ? 3 : 5;
       const batch = batchOf(run, count);
-      entries.push({
-        case: name,
-        side,
-        bytes: input.bytes,
-        count,
-        batch,
-        turns,
-      });
+      entries.push({ case: name, side, bytes: input.bytes, count, batch, turns });
     }
   }
   return entries;
@@ -138,9 +107,7 @@ export function schedule(entries: Entry[]): Entry[] {
   const order: Entry[] = [];
   for (let turn = 0; turn < most; turn++) {
     order.push(
-      ...entries.filter(({ turns }) =>
-        Math.abs(turn - (most - 1) / 2) < turns / 2
-      ),
+      ...entries.filter(({ turns }) => Math.abs(turn - (most - 1) / 2) < turns / 2),
     );
   }
   return order;
@@ -155,9 +122,7 @@ export type Turn = Pick<Entry, "case" | "side" | "bytes" | "count"> & {
 export function summarize(turns: Turn[]): Timings {
   const timings: Timings = {};
   for (const { case: name, side, bytes, count } of turns) {
-    const own = turns.filter((turn) =>
-      turn.case === name && turn.side === side
-    );
+    const own = turns.filter((turn) => turn.case === name && turn.side === side);
     timings[name] ??= { bytes, times: {} };
     timings[name].times[side] = median(own.flatMap((turn) => turn.samples)) /
       count;

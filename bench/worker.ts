@@ -4,13 +4,7 @@ import process from "node:process";
 import { findRow } from "./catalog.ts";
 import { removeWebAssembly } from "./portable.ts";
 import { isSpeedRow, type Outcome, type Setting } from "./row.ts";
-import {
-  type Mode,
-  prepare,
-  schedule,
-  summarize,
-  timeTurns,
-} from "./sampling.ts";
+import { type Mode, prepare, schedule, summarize, timeTurns } from "./sampling.ts";
 
 /** What one process is to do. */
 export interface Job extends Mode, Setting {
@@ -31,9 +25,7 @@ async function run(job: Job): Promise<Outcome> {
   const row = await findRow(job.id);
   if (job.isPortable) await removeWebAssembly();
   if (isSpeedRow(row)) {
-    return {
-      timings: summarize(await timeTurns(schedule(await prepare(row, job)))),
-    };
+    return { timings: summarize(await timeTurns(schedule(await prepare(row, job)))) };
   }
   const figures = await row.sides[job.side!]!(job) ?? {};
   if (row.section === "memory") {

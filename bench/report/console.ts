@@ -1,29 +1,9 @@
 /** The compact table, printed a row at a time as the run goes. */
-import {
-  isSluice,
-  isSpeedRow,
-  type Outcome,
-  PORTABLE,
-  type Row,
-  SLUICE,
-} from "../row.ts";
+import { isSluice, isSpeedRow, type Outcome, PORTABLE, type Row, SLUICE } from "../row.ts";
 import type { SpeedRow, Timings } from "../row.ts";
-import {
-  fastest,
-  judge,
-  ratio,
-  short,
-  showFigure,
-  sidesOf,
-  speed,
-} from "./verdict.ts";
+import { fastest, judge, ratio, short, showFigure, sidesOf, speed } from "./verdict.ts";
 
-function line(
-  name: string,
-  runtime: string,
-  numbers: string[],
-  rest: string,
-): string {
+function line(name: string, runtime: string, numbers: string[], rest: string): string {
   const cells = numbers.map((number) => number.padStart(9)).join("");
   return `${name.padEnd(28)}${runtime.padEnd(5)}${cells}  ${rest}`.trimEnd();
 }
@@ -44,30 +24,18 @@ function speedLine(
 ): string {
   const sides = sidesOf(timings);
   const best = fastest(timings, row.peers);
-  const others = sides.filter((other) =>
-    side === SLUICE && !isSluice(other) && other !== PORTABLE
-  )
-    .map((other) =>
-      `${best.includes(other) ? "*" : ""}${other} ${
-        short(speed(timings, [other]))
-      }`
-    );
+  const others = sides.filter((other) => side === SLUICE && !isSluice(other) && other !== PORTABLE)
+    .map((other) => `${best.includes(other) ? "*" : ""}${other} ${short(speed(timings, [other]))}`);
   return line(name, runtime, [
     short(speed(timings, [side])),
     row.peers.length > 0 ? short(ratio(timings, row.peers, side)) : "",
     row.whole ? short(ratio(timings, [row.whole], side)) : "",
-    side === SLUICE && sides.includes(PORTABLE)
-      ? short(speed(timings, [PORTABLE]))
-      : "",
+    side === SLUICE && sides.includes(PORTABLE) ? short(speed(timings, [PORTABLE])) : "",
   ], others.join(", "));
 }
 
 /** The lines for one row on one runtime. */
-export function describeOutcome(
-  row: Row,
-  runtime: string,
-  outcome: Outcome,
-): string {
+export function describeOutcome(row: Row, runtime: string, outcome: Outcome): string {
   const { timings, figures, error } = outcome;
   const lines = [];
   if (error !== undefined) {
@@ -76,9 +44,7 @@ export function describeOutcome(
   if (timings && isSpeedRow(row)) {
     lines.push(speedLine(row.id, runtime, row, timings));
     for (
-      const side of sidesOf(timings).filter((side) =>
-        isSluice(side) && side !== SLUICE
-      )
+      const side of sidesOf(timings).filter((side) => isSluice(side) && side !== SLUICE)
     ) {
       lines.push(speedLine(`  ${side}`, "", row, timings, side));
     }
@@ -88,9 +54,7 @@ export function describeOutcome(
     }
   }
   if (figures) {
-    const all = Object.entries(figures).map(([name, figure]) =>
-      `${name}: ${showFigure(figure)}`
-    );
+    const all = Object.entries(figures).map(([name, figure]) => `${name}: ${showFigure(figure)}`);
     lines.push(line(row.id, runtime, [], all.join("; ")));
   }
   const verdicts = judge(row, outcome);

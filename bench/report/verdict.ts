@@ -1,12 +1,5 @@
 /** Ratios from timings, and whether they meet their targets. */
-import type {
-  CostTarget,
-  Figure,
-  Outcome,
-  Row,
-  SpeedTarget,
-  Timings,
-} from "../row.ts";
+import type { CostTarget, Figure, Outcome, Row, SpeedTarget, Timings } from "../row.ts";
 import { isSpeedRow, SLUICE } from "../row.ts";
 
 /** A target, and how it went. */
@@ -17,9 +10,7 @@ export interface Verdict {
 }
 
 const geometricMean = (values: number[]): number =>
-  Math.exp(
-    values.reduce((sum, value) => sum + Math.log(value), 0) / values.length,
-  );
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 /** Two or three significant digits. */
 export function short(value: number): string {
@@ -28,9 +19,7 @@ export function short(value: number): string {
 }
 
 export function showFigure({ value, unit }: Figure): string {
-  return unit === ""
-    ? value.toLocaleString("en-US")
-    : `${short(value)} ${unit}`;
+  return unit === "" ? value.toLocaleString("en-US") : `${short(value)} ${unit}`;
 }
 
 /** Every side that was timed. */
@@ -81,10 +70,7 @@ function judgeSpeed(target: SpeedTarget, timings: Timings): Verdict {
   };
 }
 
-function judgeCost(
-  target: CostTarget,
-  figures: Record<string, Figure>,
-): Verdict {
+function judgeCost(target: CostTarget, figures: Record<string, Figure>): Verdict {
   const { value, unit } = figures[target.of]!;
   const other = figures[target.against]!.value;
   if ("atMost" in target) {

@@ -49,11 +49,7 @@ function messagesCase(size: number, count: number, distinct: number): Case {
     }),
     async [TRANSFORM](emit) {
       const strategy = { highWaterMark: Math.max(1, CHUNK_SIZE / size) };
-      const { readable, writable } = new TransformStream(
-        {},
-        strategy,
-        strategy,
-      );
+      const { readable, writable } = new TransformStream({}, strategy, strategy);
       const drained = drainStream(readable, emit);
       const writer = writable.getWriter();
       for (const message of messages) {
@@ -64,10 +60,7 @@ function messagesCase(size: number, count: number, distinct: number): Case {
       await drained;
     },
     async [PASS_THROUGH](emit) {
-      const stream = new PassThrough({ highWaterMark: CHUNK_SIZE }).on(
-        "data",
-        emit,
-      );
+      const stream = new PassThrough({ highWaterMark: CHUNK_SIZE }).on("data", emit);
       const drained = once(stream, "end");
       for (const buffer of buffers) {
         if (!stream.write(buffer)) await once(stream, "drain");

@@ -8,13 +8,7 @@ import { fun } from "stream-chain/fun.js";
 import { pick } from "stream-json/core/filters/pick.js";
 import { parser } from "stream-json/core/parser.js";
 import { streamValues } from "stream-json/core/streamers/stream-values.js";
-import {
-  type JsonReader,
-  JsonTokenizer,
-  parseItems,
-  parsePartial,
-  parseValue,
-} from "../../mod.ts";
+import { type JsonReader, JsonTokenizer, parseItems, parsePartial, parseValue } from "../../mod.ts";
 import {
   arriving,
   BINARY_CHUNK_SIZE,
@@ -60,9 +54,7 @@ const textOf = ({ value, text, indent }: Document): string =>
 function streamJson(chunks: Uint8Array[], steps: string[], emit: Emit): void {
   const filter = (stack: readonly unknown[]): boolean =>
     stack.length === steps.length &&
-    steps.every((step, i) =>
-      step === "[*]" || step === "*" || step === stack[i]
-    );
+    steps.every((step, i) => step === "[*]" || step === "*" || step === stack[i]);
   const run = (fun as (...stages: unknown[]) => (input: unknown) => unknown)(
     parser({ streamValues: false }),
     pick({ filter }),
@@ -174,8 +166,7 @@ function tokensCase(document: Document): Case {
   const bytes = encoder.encode(textOf(document));
   const chunks = split(bytes);
   // An object puts its integer keys first, so the order of its tokens is not always the text's.
-  const sorted = (tokens: unknown[]): string[] =>
-    tokens.map((t) => JSON.stringify(t)).sort();
+  const sorted = (tokens: unknown[]): string[] => tokens.map((t) => JSON.stringify(t)).sort();
   return {
     bytes: bytes.length,
     sides: {
@@ -209,9 +200,7 @@ function tokensCase(document: Document): Case {
 
 function base64Case(isStreamed: boolean): Case {
   const data = noise(64_000_000);
-  const bytes = encoder.encode(
-    `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`,
-  );
+  const bytes = encoder.encode(`{"data":"${Buffer.from(data.buffer).toString("base64")}"}`);
   const chunks = split(bytes);
   const groups = split(bytes.subarray(9, -2));
   const target = new Uint8Array(BINARY_CHUNK_SIZE);
@@ -221,9 +210,7 @@ function base64Case(isStreamed: boolean): Case {
         isStreamed
           ? reader.readBytes().pipeTo(sinkOf(emit))
           : drainStream(reader.readBytes(), emit);
-      await parseValue(isStreamed ? streamOf(chunks) : chunks, {
-        converters: { "$.data": save },
-      });
+      await parseValue(isStreamed ? streamOf(chunks) : chunks, { converters: { "$.data": save } });
     },
     [CODEC_LOOP](emit) {
       for (const text of groups) {
@@ -236,21 +223,17 @@ function base64Case(isStreamed: boolean): Case {
         fromBase64?(text: string): Uint8Array;
       };
       emit(
-        fromBase64
-          ? fromBase64.call(Uint8Array, text)
-          : Buffer.from(text, "base64"),
+        fromBase64 ? fromBase64.call(Uint8Array, text) : Buffer.from(text, "base64"),
       );
     },
   };
   if (isStreamed) {
-    sides[STREAM_COPY] = (emit) =>
-      copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
+    sides[STREAM_COPY] = (emit) => copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
   }
   return {
     bytes: data.length,
     sides,
-    check: (outputs, side) =>
-      checkBytes(outputs, side === STREAM_COPY ? bytes : data),
+    check: (outputs, side) => checkBytes(outputs, side === STREAM_COPY ? bytes : data),
   };
 }
 
@@ -258,10 +241,7 @@ function partialCase(): Case {
   const random = seeded(3);
   const value = {
     answer: prose(4000, random),
-    steps: times(
-      200,
-      (i) => ({ step: i, title: prose(5, random), detail: prose(60, random) }),
-    ),
+    steps: times(200, (i) => ({ step: i, title: prose(5, random), detail: prose(60, random) })),
   };
   const bytes = encoder.encode(JSON.stringify(value));
   const chunks = split(bytes, 20).map((chunk) => decoder.decode(chunk));
@@ -279,9 +259,7 @@ function partialCase(): Case {
     check(outputs, side) {
       checkValue(outputs.at(-1), value);
       if (side !== WHOLE && outputs.length < chunks.length / 2) {
-        throw new Error(
-          `Got only ${outputs.length} values from ${chunks.length} chunks`,
-        );
+        throw new Error(`Got only ${outputs.length} values from ${chunks.length} chunks`);
       }
     },
   };
@@ -317,10 +295,7 @@ export const rows: SpeedRow[] = [
     title: "Pass over the corpus to one field at the end",
     ...ITEMS,
     method: 'As for the items, with `$.last` of `{"document":…,"last":42}`.',
-    targets: [{ against: [WHOLE], atLeast: 1.5 }, {
-      against: [WHOLE],
-      atLeast: 2,
-    }],
+    targets: [{ against: [WHOLE], atLeast: 1.5 }, { against: [WHOLE], atLeast: 2 }],
     cases: casesOf(CORPUS, lastFieldCase),
   },
   {
@@ -355,8 +330,7 @@ export const rows: SpeedRow[] = [
   {
     id: "read/base64-stream",
     title: "Read 64 MB of base64 through web streams",
-    method:
-      "The same from a `ReadableStream` to a `WritableStream`. The stream copy moves the " +
+    method: "The same from a `ReadableStream` to a `WritableStream`. The stream copy moves the " +
       "encoded bytes between the same ends, and copies each chunk once.",
     peers: [],
     whole: WHOLE,

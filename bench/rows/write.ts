@@ -5,14 +5,7 @@ import { stringifyChunked } from "@discoveryjs/json-ext";
 import { Writer } from "@jsonjoy.com/buffers/lib/Writer.js";
 import { JsonEncoder } from "@jsonjoy.com/json-pack/lib/json/JsonEncoder.js";
 import { JsonStreamStringify } from "json-stream-stringify";
-import {
-  asBase64,
-  ByteBuffer,
-  EncodedText,
-  JsonWriter,
-  Pipe,
-  stringifyStream,
-} from "../../mod.ts";
+import { asBase64, ByteBuffer, EncodedText, JsonWriter, Pipe, stringifyStream } from "../../mod.ts";
 import {
   BINARY_CHUNK_SIZE,
   checkBytes,
@@ -41,13 +34,7 @@ import {
   smallRecord,
   times,
 } from "../documents.ts";
-import {
-  type Case,
-  type Emit,
-  type Side,
-  SLUICE,
-  type SpeedRow,
-} from "../row.ts";
+import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.stringify";
 const JSON_EXT = "json-ext";
@@ -62,18 +49,10 @@ const LARGE = 64_000_000;
 
 function caseOf(json: string, sides: Case["sides"]): Case {
   const expected = encoder.encode(json);
-  return {
-    bytes: expected.length,
-    sides,
-    check: (outputs) => checkBytes(outputs, expected),
-  };
+  return { bytes: expected.length, sides, check: (outputs) => checkBytes(outputs, expected) };
 }
 
-function streamStringify(
-  value: unknown,
-  indent: number | undefined,
-  emit: Emit,
-): Promise<void> {
+function streamStringify(value: unknown, indent: number | undefined, emit: Emit): Promise<void> {
   return new Promise((resolve, reject) => {
     new JsonStreamStringify(value, undefined, indent, false, 16384)
       .on("data", (text: string) => emit(encoder.encode(text)))
@@ -82,10 +61,7 @@ function streamStringify(
   });
 }
 
-function documentCase(
-  { value, indent }: Document,
-  more: Case["sides"] = {},
-): Case {
+function documentCase({ value, indent }: Document, more: Case["sides"] = {}): Case {
   return caseOf(JSON.stringify(value, null, indent), {
     [SLUICE]: (emit) => drainStream(stringifyStream(value, { indent }), emit),
     ...more,
@@ -95,8 +71,7 @@ function documentCase(
       }
     },
     [STRINGIFY]: (emit) => streamStringify(value, indent, emit),
-    [WHOLE]: (emit) =>
-      emit(encoder.encode(JSON.stringify(value, null, indent))),
+    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify(value, null, indent))),
   });
 }
 
@@ -117,8 +92,7 @@ function rowsCase(): Case {
   }
   return caseOf(JSON.stringify(times(1_000_000, (i) => records[i % 1000])), {
     [SLUICE]: (emit) => drainStream(stringifyStream(rows()), emit),
-    [STRINGIFY]: (emit) =>
-      streamStringify(Readable.from(rows()), undefined, emit),
+    [STRINGIFY]: (emit) => streamStringify(Readable.from(rows()), undefined, emit),
     async [WHOLE](emit) {
       const all = [];
       for await (const row of rows()) all.push(row);
@@ -157,13 +131,7 @@ function tokensCase(): Case {
   const buffer = new ByteBuffer();
   const pack = new JsonEncoder(new Writer());
   const withKeys = (keys: (string | EncodedText)[]): Side => (emit) => {
-    const [id, name, email, active, score] = keys as [
-      string,
-      string,
-      string,
-      string,
-      string,
-    ];
+    const [id, name, email, active, score] = keys as [string, string, string, string, string];
     buffer.reset();
     const json = new JsonWriter(buffer).beginArray();
     for (const record of records) {
@@ -183,9 +151,7 @@ function tokensCase(): Case {
   const keys = Object.keys(records[0]!);
   return caseOf(JSON.stringify(records), {
     [SLUICE]: withKeys(keys),
-    "Sluice, EncodedText keys": withKeys(
-      keys.map((key) => EncodedText.encode(key)),
-    ),
+    "Sluice, EncodedText keys": withKeys(keys.map((key) => EncodedText.encode(key))),
     [JSON_PACK[0]]: (emit) => emit(pack.encode(records)),
     [JSON_PACK[1]](emit) {
       pack.writer.reset();
@@ -211,10 +177,7 @@ const OPEN = encoder.encode('{"data":"');
 const CLOSE = encoder.encode('"}');
 
 /** Writes `{"data":…}` from `parts` into a pipe that is drained. */
-function segmented(
-  kind: "Bytes" | "String",
-  parts: (string | Uint8Array)[],
-): Side {
+function segmented(kind: "Bytes" | "String", parts: (string | Uint8Array)[]): Side {
   return async (emit) => {
     const { reader, writer } = new Pipe();
     const drained = drainPipe(reader, emit);
@@ -237,11 +200,8 @@ function base64Case(isStreamed: boolean): Case {
   const sides: Case["sides"] = isStreamed
     ? {
       [SLUICE]: (emit) =>
-        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(
-          sinkOf(emit),
-        ),
-      [STREAM_COPY]: (emit) =>
-        copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
+        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(sinkOf(emit)),
+      [STREAM_COPY]: (emit) => copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
     }
     : { [SLUICE]: segmented("Bytes", chunks) };
   sides[CODEC_LOOP] = (emit) => {
@@ -251,8 +211,7 @@ function base64Case(isStreamed: boolean): Case {
     }
     emit(CLOSE);
   };
-  sides[WHOLE] = (emit) =>
-    emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
+  sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
   return { ...caseOf(json, sides), bytes: LARGE };
 }
 
@@ -260,10 +219,7 @@ function textCase(makePart: (random: () => number) => string): Case {
   const random = seeded(11);
   const distinct = times(16, () => encoder.encode(makePart(random)));
   const texts = distinct.map((bytes) => decoder.decode(bytes));
-  const parts = times(
-    Math.round(LARGE / distinct[0]!.length),
-    (i) => texts[i % 16]!,
-  );
+  const parts = times(Math.round(LARGE / distinct[0]!.length), (i) => texts[i % 16]!);
   const data = parts.join("");
   const target = new Uint8Array(4 * CHUNK_SIZE);
   return caseOf(JSON.stringify({ data }), {
@@ -271,12 +227,7 @@ function textCase(makePart: (random: () => number) => string): Case {
     [CHUNKED](emit) {
       emit(OPEN);
       for (const part of parts) {
-        emit(
-          target.subarray(
-            1,
-            encoder.encodeInto(JSON.stringify(part), target).written - 1,
-          ),
-        );
+        emit(target.subarray(1, encoder.encodeInto(JSON.stringify(part), target).written - 1));
       }
       emit(CLOSE);
     },
@@ -284,18 +235,15 @@ function textCase(makePart: (random: () => number) => string): Case {
   });
 }
 
-const asciiPart = (random: () => number): string =>
-  prose(16000, random).slice(0, CHUNK_SIZE);
+const asciiPart = (random: () => number): string => prose(16000, random).slice(0, CHUNK_SIZE);
 const cjkPart = (random: () => number): string =>
   times(
     21845,
-    () =>
-      random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
+    () => random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
   ).join("");
 
 const DOCUMENT = {
-  method:
-    "`stringifyStream`, read to its end. json-ext's `stringifyChunked` generator and " +
+  method: "`stringifyStream`, read to its end. json-ext's `stringifyChunked` generator and " +
     "json-stream-stringify's `data` events give 16 KiB strings, and `TextEncoder` encodes them and " +
     "`JSON.stringify`'s.",
   peers: PEERS,
@@ -303,8 +251,7 @@ const DOCUMENT = {
 };
 
 const TEXT = {
-  method:
-    "`segment` with strings of 64 KiB, into a pipe that is drained. The chunked side calls " +
+  method: "`segment` with strings of 64 KiB, into a pipe that is drained. The chunked side calls " +
     "`JSON.stringify` and `encodeInto` on each, into a reused buffer.",
   peers: [],
   whole: WHOLE,
@@ -328,8 +275,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/rows",
     title: "Write a million rows from an async generator",
-    method:
-      "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
+    method: "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
       "whole-buffer side gathers it first.",
     peers: [STRINGIFY],
     whole: WHOLE,
@@ -339,8 +285,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/tokens",
     title: "Write small records, token by token",
-    method:
-      "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
+    method: "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
       "through `encode` and token by token.",
     peers: [...JSON_PACK],
     whole: WHOLE,
@@ -350,8 +295,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/200-bytes",
     title: "Write a 200-byte object into a reused buffer",
-    method:
-      "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
+    method: "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
       "`encodeInto`.",
     peers: [],
     whole: WHOLE,
@@ -362,30 +306,24 @@ export const rows: SpeedRow[] = [
     id: "write/1kb",
     title: "Write 1 kB once, with set-up",
     ...DOCUMENT,
-    method:
-      "As for the corpus, and also with a new `JsonWriter` and `ByteBuffer` each time.",
+    method: "As for the corpus, and also with a new `JsonWriter` and `ByteBuffer` each time.",
     targets: [{ against: PEERS, label: "peers", atLeast: 1 }],
     cases: casesOf({ document: kilobyteDocument }, kilobyteCase),
   },
   {
     id: "write/base64-pipe",
     title: "Write 64 MB as base64 into a pipe",
-    method:
-      "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
+    method: "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
       "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer.",
     peers: [],
     whole: WHOLE,
-    targets: [{ against: [WHOLE], atLeast: 10 }, {
-      against: [CODEC_LOOP],
-      atLeast: 0.7,
-    }],
+    targets: [{ against: [WHOLE], atLeast: 10 }, { against: [CODEC_LOOP], atLeast: 0.7 }],
     cases: { field: () => base64Case(false) },
   },
   {
     id: "write/base64-stream",
     title: "Write 64 MB as base64 through web streams",
-    method:
-      "A `ReadableStream` goes through `asBase64` and `stringifyStream` to a " +
+    method: "A `ReadableStream` goes through `asBase64` and `stringifyStream` to a " +
       "`WritableStream`. The stream copy moves the encoded bytes between the same ends, and copies " +
       "each chunk once.",
     peers: [],

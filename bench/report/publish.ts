@@ -1,0 +1,36 @@
+/** Writes docs/performance.md and docs/performance.svg. */
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { arch, cpus, totalmem, type } from "node:os";
+import { join } from "node:path";
+import { corpusFolder, NO_CORPUS } from "../documents.ts";
+import { NAMES, root, type Runtime, versionOf } from "../runtimes.ts";
+import { canChart, chart } from "./chart.ts";
+import { updatePage } from "./markdown.ts";
+import type { Run } from "./run.ts";
+
+/** The machine and the runtimes, in a sentence. */
+export function describeConditions(runtimes: readonly Runtime[]): string {
+  const versions = runtimes.map((runtime) => `${NAMES[runtime]} ${versionOf(runtime)}`).join(", ");
+  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
+  return `${versions}; ${type()} ${arch()}, ${cpus().length} cores of ${
+    cpus()[0]?.model
+  }, ${memory}.`;
+}
+
+function describePeers(): string {
+  const { dependencies } = JSON.parse(readFileSync(join(root, "bench", "package.json"), "utf8"));
+  const peers = Object.entries(dependencies).map(([name, version]) => `\`${name}\` ${version}`);
+  return `Peers and their parts: ${peers.join(", ")}.${corpusFolder ? "" : ` ${NO_CORPUS}`}`;
+}
+
+/** Returns the files that it wrote. */
+export function publish(run: Run): string[] {
+  const [page, picture] = ["docs/performance.md", "docs/performance.svg"];
+  const text = updatePage(readFileSync(join(root, page), "utf8"), run, describePeers());
+  writeFileSync(join(root, page), text);
+  if (canChart(run)) writeFileSync(join(root, picture), chart(run));
+  const written = canChart(run) ? [page, picture] : [page];
+  execFileSync("deno", ["fmt", "--quiet", "--permit-no-files", ...written], { cwd: root });
+  return written;
+}
