@@ -27,34 +27,66 @@ function buildModule() {
     tsconfigRaw: {},
     write: false,
   });
-  // esbuild calls a class that refers to itself `_Name`. Its `keepNames` would defeat tree shaking.
-  let code = outputFiles[0].text;
+  writeFileSync(
+    join(dist, "mod.js"),
+    markClassesPure(restoreClassNames(outputFiles[0].text)),
+  );
+}
+
+/** esbuild calls a class that refers to itself `_Name`. Its `keepNames` would defeat tree shaking. */
+function restoreClassNames(code) {
   for (const [, name] of code.matchAll(/\b(\w+) = class _\1\b/g)) {
-    code = code.replace(new RegExp(`\\b_${name}\\b`, "g"), name);
+    code = code.replace(` = class _${name} `, " = class ")
+      .replace(new RegExp(`\\b_${name}\\b`, "g"), name);
   }
-  writeFileSync(join(dist, "mod.js"), code);
+  return code;
+}
+
+/**
+ * webpack takes `extends`, or a key such as `[Symbol.dispose]`, for a side effect, and keeps the class
+ * and all that it uses. So such a class is made in a pure call, as a property, which gives it its name.
+ */
+function markClassesPure(code) {
+  return code.replace(
+    /(\w+) = (class .*\n(?: .*\n)*\})/g,
+    (whole, name, body) => {
+      if (!/^class extends |^ {2}(?:\w+ |\*)*\[/m.test(body)) return whole;
+      return `${name} = /* @__PURE__ */ (function() { return { ${name}: ${body} }.${name}; })()`;
+    },
+  );
 }
 
 const SPECIFIER = /((?:from |import\()"\.[^"]*)\.ts"/g;
 
 /** Emits a declaration for each source file, and keeps those that `mod.d.ts` leads to. */
 function buildDeclarations() {
-  const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+  const typescript = dirname(
+    createRequire(import.meta.url).resolve("typescript/package.json"),
+  );
   const all = join(dist, "all");
   const { status } = spawnSync(process.execPath, [
     join(typescript, "bin", "tsc"),
     "mod.ts",
-    ...["--ignoreConfig", "--declaration", "--emitDeclarationOnly", "--noCheck", "--strict"],
+    ...[
+      "--ignoreConfig",
+      "--declaration",
+      "--emitDeclarationOnly",
+      "--noCheck",
+      "--strict",
+    ],
     ...["--target", "esnext", "--module", "nodenext", "--outDir", all],
   ], { cwd: root, stdio: ["ignore", 2, 2] });
   if (status !== 0) throw new Error("tsc could not emit the declarations");
 
   const reached = new Set(["mod.d.ts"]);
   for (const file of reached) {
-    const text = readFileSync(join(all, file), "utf8").replace(SPECIFIER, (_, start) => {
-      reached.add(join(dirname(file), `${start.split('"')[1]}.d.ts`));
-      return `${start}.js"`;
-    });
+    const text = readFileSync(join(all, file), "utf8").replace(
+      SPECIFIER,
+      (_, start) => {
+        reached.add(join(dirname(file), `${start.split('"')[1]}.d.ts`));
+        return `${start}.js"`;
+      },
+    );
     // With this line, a project's own `lib` need not have `Symbol.dispose`.
     const header = file === "mod.d.ts" ? '/// <reference lib="esnext.disposable" />\n' : "";
     mkdirSync(dirname(join(dist, file)), { recursive: true });
@@ -65,6 +97,8 @@ function buildDeclarations() {
 
 if (!process.argv[2]) rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist, { recursive: true });
-if (readdirSync(dist).length > 0) throw new Error(`Cannot build into ${dist}: it is not empty`);
+if (readdirSync(dist).length > 0) {
+  throw new Error(`Cannot build into ${dist}: it is not empty`);
+}
 buildModule();
 buildDeclarations();

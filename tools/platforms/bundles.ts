@@ -1,0 +1,94 @@
+/** What a bundler keeps of the installed package. */
+import { deepStrictEqual, ok } from "node:assert";
+import { Buffer } from "node:buffer";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
+import webpack from "webpack";
+import { bundle, type Checks, installed, root } from "./workspace.ts";
+
+/** A row of the table in docs/runtimes.md: the imports, then kB minified and kB gzipped. */
+const ROW = /^\| (`.+`|Everything) +\| +([\d.]+) kB \| +([\d.]+) kB \|$/gm;
+
+/** The name of a function or class at the top level of esbuild's output. */
+const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
+
+function importing(names: string): string {
+  return `export ${names === "Everything" ? "*" : `{ ${names} }`} from "@sluice/sluice";`;
+}
+
+/** The layers of src/ that a bundle of `names` has code of: dist/mod.js marks where each file starts. */
+async function layersKept(names: string): Promise<string[]> {
+  const declared = (code: string) => Array.from(code.matchAll(DEFINITION), ([name]) => name);
+  const kept = new Set(declared(await bundle(importing(names))));
+  const layers = readFileSync(join(root, "dist", "mod.js"), "utf8").split(
+    /^\/\/ src\//m,
+  ).slice(1)
+    .filter((file) => declared(file).some((name) => kept.has(name)))
+    .map((file) => /^(json\/(read|write)|\w+)/.exec(file)![0]);
+  return [...new Set(layers)].sort();
+}
+
+async function bundleWithWebpack(contents: string): Promise<string> {
+  const context = await installed();
+  writeFileSync(join(context, "entry.js"), contents);
+  const output = { path: join(context, "webpack"), library: "sluice" };
+  const stats = await promisify(webpack)({
+    mode: "production",
+    context,
+    entry: "./entry.js",
+    output,
+  });
+  ok(!stats.hasErrors(), stats.toString());
+  return readFileSync(join(output.path, "main.js"), "utf8");
+}
+
+/** The checks of bundles. */
+export const bundleChecks: Checks = {
+  async "bundle: Pipe alone has no JSON code and no kernel"() {
+    deepStrictEqual(await layersKept("Pipe"), ["bytes", "pipe"]);
+    // A WebAssembly module starts with this, in base64.
+    const traces = /AGFzbQ|WebAssembly|Json[A-Z]|JSON /;
+    for (const bundler of [bundle, bundleWithWebpack]) {
+      ok(!traces.test(await bundler(importing("Pipe"))), bundler.name);
+      ok(traces.test(await bundler(importing("parseItems"))), bundler.name);
+    }
+  },
+
+  async "bundle: the reader and the writer each come without the other"() {
+    const shared = ["bytes", "json", "kernels", "pipe"];
+    deepStrictEqual(
+      await layersKept("parseItems"),
+      [...shared, "json/read"].sort(),
+    );
+    deepStrictEqual(
+      await layersKept("jsonRequest"),
+      [...shared, "json/write"].sort(),
+    );
+  },
+
+  async "bundle: the sizes in docs/runtimes.md are right to within 10%"() {
+    const rows = [
+      ...readFileSync(join(root, "docs", "runtimes.md"), "utf8").matchAll(ROW),
+    ];
+    ok(rows.length > 0, "docs/runtimes.md has no table of sizes");
+    const wrong = [];
+    for (const [, names, ...stated] of rows) {
+      const code = await bundle(importing(names!.replaceAll("`", "")), {
+        minify: true,
+      });
+      const sizes = [Buffer.byteLength(code), gzipSync(code).length].map((
+        size,
+      ) => size / 1000);
+      if (
+        sizes.some((size, i) => Math.abs(Number(stated[i]) - size) > size / 10)
+      ) {
+        wrong.push(
+          `| ${names} | ${sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")} |`,
+        );
+      }
+    }
+    ok(wrong.length === 0, `These rows should read:\n${wrong.join("\n")}`);
+  },
+};

@@ -1,0 +1,248 @@
+/** Each way to install Sluice: the main job must run there, and compile against its types. */
+import { deepStrictEqual, ok } from "node:assert";
+import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
+import { http1 } from "./origin.ts";
+import {
+  type Checks,
+  folder,
+  installed,
+  once,
+  project,
+  root,
+  run,
+  tarball,
+  toolModules,
+} from "./workspace.ts";
+
+const NEWEST_TSC = join(root, "node_modules", "typescript", "bin", "tsc");
+const OLDEST_TSC = join(toolModules, "typescript", "bin", "tsc");
+const NODE_TYPES = {
+  types: ["node"],
+  typeRoots: [join(root, "node_modules", "@types")],
+};
+
+/** The settings that `bun init` writes, as far as they bear on a dependency. */
+const BUN_PROJECT = {
+  lib: ["esnext"],
+  target: "esnext",
+  module: "preserve",
+  moduleResolution: "bundler",
+  verbatimModuleSyntax: true,
+  noFallthroughCasesInSwitch: true,
+  noUncheckedIndexedAccess: true,
+  noImplicitOverride: true,
+  skipLibCheck: true,
+  types: ["bun"],
+  typeRoots: [join(toolModules, "@types")],
+};
+
+async function compile(
+  path: string,
+  tsc: string,
+  options: object,
+  file = "command.ts",
+) {
+  const always = {
+    strict: true,
+    noEmit: true,
+    allowImportingTsExtensions: true,
+    target: "es2022",
+  };
+  const config = { compilerOptions: { ...always, ...options }, files: [file] };
+  writeFileSync(join(path, "types.json"), JSON.stringify(config));
+  await run(path, "node", tsc, "--project", "types.json");
+}
+
+async function runJob(
+  path: string,
+  length: boolean,
+  command: string,
+  ...args: string[]
+) {
+  const { stdout } = await run(path, command, ...args, await http1());
+  deepStrictEqual(JSON.parse(stdout), { body: "stream", length });
+}
+
+async function onNode(path: string): Promise<void> {
+  const entry = {
+    absWorkingDir: path,
+    entryPoints: ["command.ts"],
+    outfile: "command.js",
+  };
+  buildSync({
+    ...entry,
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    platform: "node",
+  });
+  await runJob(path, true, "node", "command.js");
+  await compile(path, NEWEST_TSC, { module: "nodenext", ...NODE_TYPES });
+}
+
+async function onBun(path: string): Promise<void> {
+  await runJob(path, true, "bun", "--no-install", "command.ts");
+  await compile(path, NEWEST_TSC, BUN_PROJECT);
+}
+
+async function onDeno(path: string): Promise<void> {
+  await runJob(
+    path,
+    false,
+    "deno",
+    "run",
+    "--allow-net=127.0.0.1",
+    "command.ts",
+  );
+  await run(path, "deno", "check", "main_job.ts");
+}
+
+/** Fails if the package that npm put in the project holds what a user has no need of. */
+function checkContents(path: string): void {
+  const files = readdirSync(join(path, "node_modules", "@sluice", "sluice"));
+  const needed = ["LICENSE", "dist", "mod.ts", "package.json", "src"];
+  deepStrictEqual(files.filter((name) => name !== "README.md").sort(), needed);
+  const packages = readdirSync(join(path, "node_modules")).filter((name) => name[0] !== ".");
+  deepStrictEqual(packages, ["@sluice"]);
+}
+
+/** The URL of a repository that holds this checkout's HEAD, on a branch even if that is detached. */
+const gitUrl = once(async () => {
+  const path = folder("sluice.git");
+  await run(path, "git", "init", "--bare", "--initial-branch=main");
+  await run(
+    path,
+    "git",
+    "fetch",
+    "--update-shallow",
+    root,
+    "HEAD:refs/heads/main",
+  );
+  return `git+${pathToFileURL(path)}`;
+});
+
+/** A copy of just the files that would go to JSR. */
+async function published(): Promise<string> {
+  const { stderr } = await run(
+    root,
+    "deno",
+    "publish",
+    "--dry-run",
+    "--allow-dirty",
+  );
+  const files = Array.from(
+    stderr.matchAll(/^\s+(file:\S+) \(/gm),
+    ([, url]) => url!,
+  )
+    .map((url) => relative(root, fileURLToPath(url)));
+  ok(files.includes("mod.ts"), `deno publish did not list mod.ts:\n${stderr}`);
+  deepStrictEqual(
+    files.filter((file) => /^(tests|bench|examples|tools|dist)\b/.test(file)),
+    [],
+  );
+  const path = folder("published");
+  for (const file of files) cpSync(join(root, file), join(path, file));
+  return path;
+}
+
+/** The checks of installed packages. */
+export const installChecks: Checks = {
+  async "tarball: holds no tests, data or dependency, and runs on Node"() {
+    checkContents(await installed());
+    await onNode(await installed());
+  },
+
+  async "tarball: CommonJS can require it"() {
+    const path = await installed();
+    const program = 'import sluice = require("@sluice/sluice");\nconsole.log(sluice.Pipe.name);';
+    writeFileSync(join(path, "require.cts"), program);
+    const emit = { noEmit: false, allowImportingTsExtensions: false };
+    await compile(
+      path,
+      NEWEST_TSC,
+      { module: "nodenext", types: [], ...emit },
+      "require.cts",
+    );
+    deepStrictEqual((await run(path, "node", "require.cjs")).stdout, "Pipe\n");
+  },
+
+  async "tarball: runs on Bun"() {
+    const path = project("bun-tarball");
+    await run(path, "bun", "add", await tarball());
+    await onBun(path);
+  },
+
+  async "tarball: runs on Deno"() {
+    await onDeno(await installed());
+  },
+
+  async "tarball: its types hold in each resolution mode, from TypeScript 5.7 on"() {
+    const path = await installed();
+    for (const tsc of [OLDEST_TSC, NEWEST_TSC]) {
+      for (
+        const [module, moduleResolution] of [["node16"], ["nodenext"], [
+          "esnext",
+          "bundler",
+        ]]
+      ) {
+        await compile(
+          path,
+          tsc,
+          { module, moduleResolution, types: [] },
+          "main_job.ts",
+        );
+      }
+    }
+  },
+
+  async "tarball: its types hold in a Node project that has no DOM types"() {
+    const options = { module: "nodenext", lib: ["es2022"], ...NODE_TYPES };
+    await compile(await installed(), NEWEST_TSC, options);
+  },
+
+  async "tarball: publint finds nothing"() {
+    await run(
+      root,
+      join(toolModules, ".bin", "publint"),
+      "run",
+      "--strict",
+      await tarball(),
+    );
+  },
+
+  async "tarball: attw finds nothing"() {
+    await run(
+      root,
+      join(toolModules, ".bin", "attw"),
+      "--profile",
+      "esm-only",
+      await tarball(),
+    );
+  },
+
+  async "git: npm installs HEAD, and it runs on Node"() {
+    const path = project("npm-git");
+    await run(path, "npm", "install", await gitUrl());
+    checkContents(path);
+    await onNode(path);
+  },
+
+  async "git: Bun installs HEAD, and it runs there"() {
+    const path = project("bun-git");
+    await run(path, "bun", "add", await gitUrl());
+    await onBun(path);
+  },
+
+  async "jsr: the files that deno publish lists run on Deno"() {
+    const path = project("deno-published");
+    rmSync(join(path, "package.json"));
+    const imports = {
+      "@sluice/sluice": pathToFileURL(join(await published(), "mod.ts")),
+    };
+    writeFileSync(join(path, "deno.json"), JSON.stringify({ imports }));
+    await onDeno(path);
+  },
+};
