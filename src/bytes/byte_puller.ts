@@ -25,7 +25,7 @@ export class BytePuller {
     this.#preventCancel = preventCancel ?? false;
   }
 
-  /** The next piece, *borrowed* until the next call, or `undefined` when it takes a `pull`. */
+  /** Up to `PIECE_SIZE` more bytes, *borrowed* until the next call, or `undefined` until a `pull`. */
   take(): Uint8Array | undefined {
     const chunk = this.#chunk;
     const start = this.#taken;
@@ -34,10 +34,11 @@ export class BytePuller {
       this.#taken = Math.min(start + PIECE_SIZE, chunk.length);
       return chunk.length <= PIECE_SIZE ? chunk : chunk.subarray(start, this.#taken);
     }
-    this.#taken = pieceEnd(chunk, start, PIECE_SIZE);
-    const room = (this.#taken - start) * 3;
-    if (this.#encoded.length < room) this.#encoded = new Uint8Array(room);
-    const { written } = encoder.encodeInto(chunk.slice(start, this.#taken), this.#encoded);
+    const text = chunk.slice(start, pieceEnd(chunk, start, PIECE_SIZE));
+    const room = Math.min(text.length * 3, PIECE_SIZE);
+    if (this.#encoded.length < room) this.#encoded = new Uint8Array(Math.min(room * 2, PIECE_SIZE));
+    const { read, written } = encoder.encodeInto(text, this.#encoded);
+    this.#taken += read;
     return this.#encoded.subarray(0, written);
   }
 

@@ -71,6 +71,7 @@ export async function parseValue<Output = unknown>(
 /**
  * Yields the values that `path` selects, one at a time. All else is checked and passed over without
  * being built or held. A path is made of `$`, `.name`, `['name']`, `[2]`, `[*]`, `.*` and `..name`.
+ * One that matches nothing yields nothing.
  *
  * @example
  * ```ts

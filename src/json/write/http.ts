@@ -29,8 +29,9 @@ function bodyFor(value: unknown, options: WriteOptions, headers: Headers): Reada
 /**
  * Makes the second argument of `fetch` for sending `value` as a streamed JSON body. It sets the
  * method to POST, `duplex`, `Content-Type` and, if {@link jsonLength} knows it, `Content-Length`.
- * It also sets `redirect: "error"`, without which Node keeps the whole upload in memory. What `init`
- * sets is kept.
+ * (Deno's `fetch` drops that header and sends the body chunked.) It also sets `redirect: "error"`,
+ * so any redirect rejects: without that, Node keeps the whole upload in memory. What `init` sets is
+ * kept.
  *
  * @example
  * ```ts

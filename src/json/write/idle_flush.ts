@@ -14,23 +14,28 @@ export class IdleFlush {
   constructor(output: Output, fail: (reason: unknown) => void) {
     this.#output = output;
     this.#fail = fail;
+    // A converter writes while it is waited for, and its first write after a flush borrows.
+    output.onBorrow = () => this.isWaiting && this.#arm();
   }
 
   /** Says that a wait begins. */
   wait(): void {
     const output = this.#output;
     this.isWaiting = true;
-    if (this.#timer !== undefined || !output.pipe) return;
-    if (output.at === 0 && output.pipe.unflushedBytes === 0) return;
-    this.#timer = setTimeout(() => {
-      this.#timer = undefined;
-      if (this.isWaiting) output.flush().catch(this.#fail);
-    });
+    if (output.end > 0 || output.pipe?.unflushedBytes) this.#arm();
   }
 
   stop(): void {
     this.isWaiting = false;
     if (this.#timer !== undefined) clearTimeout(this.#timer);
     this.#timer = undefined;
+  }
+
+  #arm(): void {
+    if (this.#timer !== undefined || !this.#output.pipe) return;
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.isWaiting) this.#output.flush().catch(this.#fail);
+    });
   }
 }

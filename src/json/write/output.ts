@@ -21,6 +21,7 @@ export class Output {
   committed = 0;
   /** The length that the document was said to have. */
   statedLength: number | undefined = undefined;
+  onBorrow: (() => void) | undefined = undefined;
   readonly pipe: PipeWriter | undefined;
   #target: BufferWriter;
   #threshold: number;
@@ -114,6 +115,7 @@ export class Output {
     }
     this.bytes = bytes;
     this.end = bytes.length;
+    this.onBorrow?.();
     if (this.pipe) {
       this.flushAt = Math.min(this.flushAt, this.#threshold - this.pipe.unflushedBytes);
     }

@@ -4,7 +4,7 @@ import { writeJson } from "./write_json.ts";
 /** Roughly the most characters that one call of `JSON.stringify` may be asked to make. */
 export const BATCH_SIZE = 32768;
 /** Bounds the meter's recursion, and so also ends it on a cycle. */
-const MAX_LEVELS = 48;
+const MAX_LEVELS = 500;
 const NUMBER_SIZE = 10;
 
 /**

@@ -205,6 +205,7 @@ export class TaskRunner {
     }
     this.#jobs.pop();
     if (this.#jobs.length === 0) this.#idle.stop();
+    else if (job.done) this.#idle.wait();
     return undefined;
   }
 }

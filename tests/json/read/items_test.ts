@@ -14,7 +14,7 @@ import {
 import { anyJson, anySizes, SEEDED } from "../../support/arbitraries.ts";
 import { decode, encode, split, toArray } from "../../support/bytes.ts";
 import { CORPUS, corpusFile, hasData } from "../../support/data.ts";
-import { outcome } from "../../support/json.ts";
+import { outcome, tokenize } from "../../support/json.ts";
 import { testEachPath } from "../../support/paths.ts";
 import { probeSource, turn } from "../../support/probes.ts";
 import { walk } from "../../support/reference.ts";
@@ -86,6 +86,16 @@ testEachPath("the corpus gives its items, and round-trips through the writer", a
     decode(lines).trim().split("\n").map((line) => JSON.parse(line)),
   );
 }, { ignore: !hasData });
+
+testEachPath("a long string source of any script is read whole, by the tokenizer too", async () => {
+  for (const unit of ["ש", "漢", "x😀", "a"]) {
+    const text = unit.repeat(150_000);
+    assert(await parseValue([" ", JSON.stringify(text)]) === text);
+    assert(
+      tokenize([" ", JSON.stringify(text)], {}, (token) => token.get("string")).tokens[0] === text,
+    );
+  }
+});
 
 Deno.test("a window full of the smallest items is delivered whole", async () => {
   for (const [separator, item] of [["\n", "1"], ["", "[]"], [" ", `"${"x".repeat(4090)}"`]]) {

@@ -97,6 +97,26 @@ Deno.test("each source is opened only when its turn comes, and slow text arrives
   assertEquals(text + await toText(stream), '[[0],"Hello",[1]]');
 });
 
+Deno.test("what a converter writes before each of its own waits arrives meanwhile", async () => {
+  const pauses = [gate(), gate(), gate()];
+  const reader = stringifyStream({
+    async [writeJson](json) {
+      await undefined;
+      json.beginArray().number(1);
+      await pauses[0].promise;
+      json.number(2);
+      await pauses[1].promise;
+      await json.write(Promise.resolve(3));
+      await pauses[2].promise;
+      json.endArray();
+    },
+  }).getReader();
+  for (const [index, expected] of ["[1", ",2", ",3", "]"].entries()) {
+    assertEquals(decode((await reader.read()).value!), expected);
+    pauses[index]?.open();
+  }
+});
+
 Deno.test("rows that come at once share chunks", async () => {
   const rows = async function* () {
     for (let id = 0; id < 5000; id++) yield { id };
