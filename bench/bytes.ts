@@ -1,7 +1,7 @@
 /** Making, cutting, moving and checking the bytes that the rows work on. */
 import { Buffer } from "node:buffer";
 import type { PipeReader } from "../mod.ts";
-import type { Emit } from "./row.ts";
+import type { Case, Emit } from "./row.ts";
 
 export const encoder = new TextEncoder();
 export const decoder = new TextDecoder();
@@ -131,4 +131,10 @@ export function checkBytes(outputs: unknown[], expected: Uint8Array): void {
 /** Throws unless `actual` has the same JSON text as `expected`. */
 export function checkValue(actual: unknown, expected: unknown): void {
   checkBytes([encoder.encode(JSON.stringify(actual))], encoder.encode(JSON.stringify(expected)));
+}
+
+/** A case whose sides must each give the bytes of `json`. */
+export function writingCase(json: string, sides: Case["sides"]): Case {
+  const expected = encoder.encode(json);
+  return { bytes: expected.length, sides, check: (outputs) => checkBytes(outputs, expected) };
 }

@@ -11,7 +11,10 @@ export interface Document {
   /** Its text, where that is not what `JSON.stringify` gives. */
   text?: string;
   indent?: number;
-  /** The steps from the root to the items: a key, `"*"` for each member or `"[*]"` for each element. */
+  /**
+   * The steps from the root to the items: a key, `"*"` for each member or `"[*]"` for each
+   * element.
+   */
   steps: string[];
 }
 

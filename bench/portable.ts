@@ -3,7 +3,9 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import process from "node:process";
 
-/** Takes WebAssembly away, so that Sluice's first use of a kernel falls back to the portable path. */
+/**
+ * Takes WebAssembly away, so that Sluice's first use of a kernel falls back to the portable path.
+ */
 export async function removeWebAssembly(): Promise<void> {
   // Node's `fetch` and `Response` load a WebAssembly parser of their own, which must come first.
   if (!process.versions.deno && !process.versions.bun) {

@@ -42,7 +42,10 @@ export async function time(run: () => unknown): Promise<number> {
   return performance.now() - start;
 }
 
-/** Bytes may be borrowed, so they are copied. A reused buffer is emitted as itself, and has `bytes`. */
+/**
+ * Bytes may be borrowed, so they are copied. A reused buffer is emitted as itself, and has
+ * `bytes`.
+ */
 function keep(output: unknown): unknown {
   if (output instanceof Uint8Array) return new Uint8Array(output);
   const buffer = output as { bytes?(): Uint8Array } | null;
@@ -101,7 +104,9 @@ export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Pro
   return entries;
 }
 
-/** The order of the turns. Sides alternate, so that a slow spell of the machine falls on them all. */
+/**
+ * The order of the turns. Sides alternate, so that a slow spell of the machine falls on them all.
+ */
 export function schedule(entries: Entry[]): Entry[] {
   const most = Math.max(...entries.map((entry) => entry.turns));
   const order: Entry[] = [];

@@ -1,4 +1,6 @@
-/** Runs one row, or one side of a cost row, and prints the outcome. Its argument is a {@link Job}. */
+/**
+ * Runs one row, or one side of a cost row, and prints the outcome. Its argument is a {@link Job}.
+ */
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { findRow } from "./catalog.ts";

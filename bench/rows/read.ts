@@ -1,5 +1,4 @@
 /** Reading JSON. Every streaming side gets the same chunks. */
-import { Buffer } from "node:buffer";
 import { parseChunked } from "@discoveryjs/json-ext";
 import { JSONParser, Tokenizer, TokenType } from "@streamparser/json";
 import { parse as parseRiver } from "jsonriver";
@@ -8,23 +7,8 @@ import { fun } from "stream-chain/fun.js";
 import { pick } from "stream-json/core/filters/pick.js";
 import { parser } from "stream-json/core/parser.js";
 import { streamValues } from "stream-json/core/streamers/stream-values.js";
-import { type JsonReader, JsonTokenizer, parseItems, parsePartial, parseValue } from "../../mod.ts";
-import {
-  arriving,
-  BINARY_CHUNK_SIZE,
-  checkBytes,
-  checkValue,
-  copyStream,
-  decodeBase64Into,
-  decoder,
-  drainStream,
-  encoder,
-  noise,
-  seeded,
-  sinkOf,
-  split,
-  streamOf,
-} from "../bytes.ts";
+import { JsonTokenizer, parseItems, parsePartial, parseValue } from "../../mod.ts";
+import { arriving, checkValue, decoder, encoder, seeded, split } from "../bytes.ts";
 import {
   casesOf,
   CORPUS,
@@ -36,6 +20,7 @@ import {
   times,
 } from "../documents.ts";
 import { type Case, type Emit, SLUICE, type SpeedRow } from "../row.ts";
+import { fieldRows } from "./read_field.ts";
 
 const WHOLE = "JSON.parse";
 const JSON_EXT = "json-ext";
@@ -44,8 +29,6 @@ const STREAMPARSER = "@streamparser/json";
 const JSONRIVER = "jsonriver";
 const BY_PATH = [STREAM_JSON, STREAMPARSER];
 const PEERS = [JSON_EXT, ...BY_PATH];
-const CODEC_LOOP = "bare codec loop";
-const STREAM_COPY = "stream copy";
 
 const textOf = ({ value, text, indent }: Document): string =>
   text ?? JSON.stringify(value, null, indent);
@@ -198,45 +181,6 @@ function tokensCase(document: Document): Case {
   };
 }
 
-function base64Case(isStreamed: boolean): Case {
-  const data = noise(64_000_000);
-  const bytes = encoder.encode(`{"data":"${Buffer.from(data.buffer).toString("base64")}"}`);
-  const chunks = split(bytes);
-  const groups = split(bytes.subarray(9, -2));
-  const target = new Uint8Array(BINARY_CHUNK_SIZE);
-  const sides: Case["sides"] = {
-    async [SLUICE](emit) {
-      const save = (reader: JsonReader): Promise<void> =>
-        isStreamed
-          ? reader.readBytes().pipeTo(sinkOf(emit))
-          : drainStream(reader.readBytes(), emit);
-      await parseValue(isStreamed ? streamOf(chunks) : chunks, { converters: { "$.data": save } });
-    },
-    [CODEC_LOOP](emit) {
-      for (const text of groups) {
-        emit(target.subarray(0, decodeBase64Into(text, target)));
-      }
-    },
-    [WHOLE](emit) {
-      const text = JSON.parse(decoder.decode(bytes)).data;
-      const { fromBase64 } = Uint8Array as {
-        fromBase64?(text: string): Uint8Array;
-      };
-      emit(
-        fromBase64 ? fromBase64.call(Uint8Array, text) : Buffer.from(text, "base64"),
-      );
-    },
-  };
-  if (isStreamed) {
-    sides[STREAM_COPY] = (emit) => copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
-  }
-  return {
-    bytes: data.length,
-    sides,
-    check: (outputs, side) => checkBytes(outputs, side === STREAM_COPY ? bytes : data),
-  };
-}
-
 function partialCase(): Case {
   const random = seeded(3);
   const value = {
@@ -316,32 +260,6 @@ export const rows: SpeedRow[] = [
     cases: casesOf({ document: kilobyteDocument }, kilobyteCase),
   },
   {
-    id: "read/base64-field",
-    title: "Read a 64 MB base64 field to bytes",
-    method:
-      "`parseValue` over an array of 64 KiB chunks, with a converter that reads `readBytes`. " +
-      "The bare loop calls `TextDecoder` and `setFromBase64` (on Node, `Buffer`'s calls) on each " +
-      "chunk, into a reused buffer.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{ against: [WHOLE], atLeast: 5 }],
-    cases: { field: () => base64Case(false) },
-  },
-  {
-    id: "read/base64-stream",
-    title: "Read 64 MB of base64 through web streams",
-    method: "The same from a `ReadableStream` to a `WritableStream`. The stream copy moves the " +
-      "encoded bytes between the same ends, and copies each chunk once.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{
-      against: [STREAM_COPY],
-      atLeast: 0.7,
-      or: { against: [CODEC_LOOP], atLeast: 0.8 },
-    }],
-    cases: { field: () => base64Case(true) },
-  },
-  {
     id: "read/partial",
     title: "Read a growing value from 20-byte chunks",
     method:
@@ -352,6 +270,7 @@ export const rows: SpeedRow[] = [
     targets: [{ against: [JSONRIVER], atLeast: 1 }],
     cases: { answer: partialCase },
   },
+  ...fieldRows,
   ...Object.entries(SHAPES).map(([name, { title, make }]) => ({
     id: `read/shape-${name}`,
     title: `Read ${title}`,

@@ -98,7 +98,7 @@ function growthRow(name: string, title: string, size: number, make: Make): CostR
     id: `scaling/${name}`,
     title: title.replace("#", size.toLocaleString("en-US")),
     method: "Reading is `parseValue`, and writing is `stringifyStream` or, for single bytes, " +
-      "`segment`, with `maxDepth` lifted. Linear time grows ten times and quadratic time a hundred; " +
+      "`segment`, with `maxDepth` lifted. Linear time grows ten times and quadratic a hundred; " +
       "the bound of 30 leaves room for data that outgrows a cache or the young heap.",
     section: "scaling",
     sides: { growth: () => growth(make, size) },
@@ -209,13 +209,13 @@ export const rows: CostRow[] = [
   growthRow(
     "read-depth",
     "Read nesting # deep",
-    10_000,
+    100_000,
     (size) => reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
   ),
   growthRow(
     "write-depth",
     "Write nesting # deep",
-    10_000,
+    100_000,
     (size) => writing(nested(size), nestedText(size)),
   ),
   growthRow("read-keys", "Read # keys", 100_000, (size) => readingBack(wideObject(size))),

@@ -1,56 +1,29 @@
 /** Writing JSON. Every side gives UTF-8 bytes. */
-import { Buffer } from "node:buffer";
 import { Readable } from "node:stream";
 import { stringifyChunked } from "@discoveryjs/json-ext";
 import { Writer } from "@jsonjoy.com/buffers/lib/Writer.js";
 import { JsonEncoder } from "@jsonjoy.com/json-pack/lib/json/JsonEncoder.js";
 import { JsonStreamStringify } from "json-stream-stringify";
-import { asBase64, ByteBuffer, EncodedText, JsonWriter, Pipe, stringifyStream } from "../../mod.ts";
-import {
-  BINARY_CHUNK_SIZE,
-  checkBytes,
-  CHUNK_SIZE,
-  copyStream,
-  decoder,
-  drainPipe,
-  drainStream,
-  encodeBase64Into,
-  encoder,
-  noise,
-  seeded,
-  sinkOf,
-  split,
-  streamOf,
-  toBase64,
-} from "../bytes.ts";
+import { ByteBuffer, EncodedText, JsonWriter, stringifyStream } from "../../mod.ts";
+import { drainStream, encoder, writingCase } from "../bytes.ts";
 import {
   casesOf,
   CORPUS,
   type Document,
   kilobyteDocument,
   parsed,
-  prose,
   SHAPES,
   smallRecord,
   times,
 } from "../documents.ts";
 import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
+import { fieldRows } from "./write_field.ts";
 
 const WHOLE = "JSON.stringify";
 const JSON_EXT = "json-ext";
 const STRINGIFY = "json-stream-stringify";
 const PEERS = [JSON_EXT, STRINGIFY];
 const JSON_PACK = ["json-pack", "json-pack tokens"] as const;
-const CODEC_LOOP = "bare codec loop";
-const STREAM_COPY = "stream copy";
-const CHUNKED = "chunked JSON.stringify";
-
-const LARGE = 64_000_000;
-
-function caseOf(json: string, sides: Case["sides"]): Case {
-  const expected = encoder.encode(json);
-  return { bytes: expected.length, sides, check: (outputs) => checkBytes(outputs, expected) };
-}
 
 function streamStringify(value: unknown, indent: number | undefined, emit: Emit): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -62,7 +35,7 @@ function streamStringify(value: unknown, indent: number | undefined, emit: Emit)
 }
 
 function documentCase({ value, indent }: Document, more: Case["sides"] = {}): Case {
-  return caseOf(JSON.stringify(value, null, indent), {
+  return writingCase(JSON.stringify(value, null, indent), {
     [SLUICE]: (emit) => drainStream(stringifyStream(value, { indent }), emit),
     ...more,
     [JSON_EXT](emit) {
@@ -90,7 +63,7 @@ function rowsCase(): Case {
   async function* rows() {
     for (let i = 0; i < 1_000_000; i++) yield records[i % 1000];
   }
-  return caseOf(JSON.stringify(times(1_000_000, (i) => records[i % 1000])), {
+  return writingCase(JSON.stringify(times(1_000_000, (i) => records[i % 1000])), {
     [SLUICE]: (emit) => drainStream(stringifyStream(rows()), emit),
     [STRINGIFY]: (emit) => streamStringify(Readable.from(rows()), undefined, emit),
     async [WHOLE](emit) {
@@ -112,7 +85,7 @@ function smallObjectCase(): Case {
   const json = new JsonWriter(buffer);
   const target = new Uint8Array(1024);
   const filled = { length: 0, bytes: () => target.subarray(0, filled.length) };
-  return caseOf(JSON.stringify(value), {
+  return writingCase(JSON.stringify(value), {
     [SLUICE](emit) {
       buffer.reset();
       json.reset();
@@ -149,7 +122,7 @@ function tokensCase(): Case {
     return pack;
   };
   const keys = Object.keys(records[0]!);
-  return caseOf(JSON.stringify(records), {
+  return writingCase(JSON.stringify(records), {
     [SLUICE]: withKeys(keys),
     "Sluice, EncodedText keys": withKeys(keys.map((key) => EncodedText.encode(key))),
     [JSON_PACK[0]]: (emit) => emit(pack.encode(records)),
@@ -173,89 +146,12 @@ function tokensCase(): Case {
   });
 }
 
-const OPEN = encoder.encode('{"data":"');
-const CLOSE = encoder.encode('"}');
-
-/** Writes `{"data":…}` from `parts` into a pipe that is drained. */
-function segmented(kind: "Bytes" | "String", parts: (string | Uint8Array)[]): Side {
-  return async (emit) => {
-    const { reader, writer } = new Pipe();
-    const drained = drainPipe(reader, emit);
-    const json = new JsonWriter(writer).beginObject().key("data")
-      [`begin${kind}`]();
-    for (const part of parts) {
-      if (json.segment(part).needsFlush) await json.flush();
-    }
-    await json[`end${kind}`]().endObject().close();
-    await drained;
-  };
-}
-
-function base64Case(isStreamed: boolean): Case {
-  const data = noise(LARGE);
-  const chunks = split(data, BINARY_CHUNK_SIZE);
-  const json = `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`;
-  const encoded = isStreamed ? split(encoder.encode(json)) : [];
-  const target = new Uint8Array(CHUNK_SIZE);
-  const sides: Case["sides"] = isStreamed
-    ? {
-      [SLUICE]: (emit) =>
-        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(sinkOf(emit)),
-      [STREAM_COPY]: (emit) => copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
-    }
-    : { [SLUICE]: segmented("Bytes", chunks) };
-  sides[CODEC_LOOP] = (emit) => {
-    emit(OPEN);
-    for (const chunk of chunks) {
-      emit(target.subarray(0, encodeBase64Into(chunk, target)));
-    }
-    emit(CLOSE);
-  };
-  sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
-  return { ...caseOf(json, sides), bytes: LARGE };
-}
-
-function textCase(makePart: (random: () => number) => string): Case {
-  const random = seeded(11);
-  const distinct = times(16, () => encoder.encode(makePart(random)));
-  const texts = distinct.map((bytes) => decoder.decode(bytes));
-  const parts = times(Math.round(LARGE / distinct[0]!.length), (i) => texts[i % 16]!);
-  const data = parts.join("");
-  const target = new Uint8Array(4 * CHUNK_SIZE);
-  return caseOf(JSON.stringify({ data }), {
-    [SLUICE]: segmented("String", parts),
-    [CHUNKED](emit) {
-      emit(OPEN);
-      for (const part of parts) {
-        emit(target.subarray(1, encoder.encodeInto(JSON.stringify(part), target).written - 1));
-      }
-      emit(CLOSE);
-    },
-    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify({ data }))),
-  });
-}
-
-const asciiPart = (random: () => number): string => prose(16000, random).slice(0, CHUNK_SIZE);
-const cjkPart = (random: () => number): string =>
-  times(
-    21845,
-    () => random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
-  ).join("");
-
 const DOCUMENT = {
   method: "`stringifyStream`, read to its end. json-ext's `stringifyChunked` generator and " +
     "json-stream-stringify's `data` events give 16 KiB strings, and `TextEncoder` encodes them and " +
     "`JSON.stringify`'s.",
   peers: PEERS,
   whole: WHOLE,
-};
-
-const TEXT = {
-  method: "`segment` with strings of 64 KiB, into a pipe that is drained. The chunked side calls " +
-    "`JSON.stringify` and `encodeInto` on each, into a reused buffer.",
-  peers: [],
-  whole: WHOLE,
-  targets: [{ against: [CHUNKED], atLeast: 1.5 }],
 };
 
 export const rows: SpeedRow[] = [
@@ -310,43 +206,7 @@ export const rows: SpeedRow[] = [
     targets: [{ against: PEERS, label: "peers", atLeast: 1 }],
     cases: casesOf({ document: kilobyteDocument }, kilobyteCase),
   },
-  {
-    id: "write/base64-pipe",
-    title: "Write 64 MB as base64 into a pipe",
-    method: "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
-      "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{ against: [WHOLE], atLeast: 10 }, { against: [CODEC_LOOP], atLeast: 0.7 }],
-    cases: { field: () => base64Case(false) },
-  },
-  {
-    id: "write/base64-stream",
-    title: "Write 64 MB as base64 through web streams",
-    method: "A `ReadableStream` goes through `asBase64` and `stringifyStream` to a " +
-      "`WritableStream`. The stream copy moves the encoded bytes between the same ends, and copies " +
-      "each chunk once.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{
-      against: [STREAM_COPY],
-      atLeast: 0.7,
-      or: { against: [CODEC_LOOP], atLeast: 0.8 },
-    }],
-    cases: { field: () => base64Case(true) },
-  },
-  {
-    id: "write/text-ascii",
-    title: "Write 64 MB of ASCII with escapes, in segments",
-    ...TEXT,
-    cases: { text: () => textCase(asciiPart) },
-  },
-  {
-    id: "write/text-cjk",
-    title: "Write 64 MB of CJK, in segments",
-    ...TEXT,
-    cases: { text: () => textCase(cjkPart) },
-  },
+  ...fieldRows,
   ...Object.entries(SHAPES).map(([name, { title, make }]) => ({
     id: `write/shape-${name}`,
     title: `Write ${title}`,

@@ -1,0 +1,145 @@
+/** Writing one huge field, of base64 or of text. */
+import { Buffer } from "node:buffer";
+import { asBase64, JsonWriter, Pipe, stringifyStream } from "../../mod.ts";
+import {
+  BINARY_CHUNK_SIZE,
+  CHUNK_SIZE,
+  copyStream,
+  decoder,
+  drainPipe,
+  encodeBase64Into,
+  encoder,
+  noise,
+  seeded,
+  sinkOf,
+  split,
+  streamOf,
+  toBase64,
+  writingCase,
+} from "../bytes.ts";
+import { prose, times } from "../documents.ts";
+import { type Case, type Side, SLUICE, type SpeedRow } from "../row.ts";
+
+const WHOLE = "JSON.stringify";
+const CODEC_LOOP = "bare codec loop";
+const STREAM_COPY = "stream copy";
+const CHUNKED = "chunked JSON.stringify";
+
+const LARGE = 64_000_000;
+
+const OPEN = encoder.encode('{"data":"');
+const CLOSE = encoder.encode('"}');
+
+/** Writes `{"data":…}` from `parts` into a pipe that is drained. */
+function segmented(kind: "Bytes" | "String", parts: (string | Uint8Array)[]): Side {
+  return async (emit) => {
+    const { reader, writer } = new Pipe();
+    const drained = drainPipe(reader, emit);
+    const json = new JsonWriter(writer).beginObject().key("data")
+      [`begin${kind}`]();
+    for (const part of parts) {
+      if (json.segment(part).needsFlush) await json.flush();
+    }
+    await json[`end${kind}`]().endObject().close();
+    await drained;
+  };
+}
+
+function base64Case(isStreamed: boolean): Case {
+  const data = noise(LARGE);
+  const chunks = split(data, BINARY_CHUNK_SIZE);
+  const json = `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`;
+  const encoded = isStreamed ? split(encoder.encode(json)) : [];
+  const target = new Uint8Array(CHUNK_SIZE);
+  const sides: Case["sides"] = isStreamed
+    ? {
+      [SLUICE]: (emit) =>
+        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(sinkOf(emit)),
+      [STREAM_COPY]: (emit) => copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
+    }
+    : { [SLUICE]: segmented("Bytes", chunks) };
+  sides[CODEC_LOOP] = (emit) => {
+    emit(OPEN);
+    for (const chunk of chunks) {
+      emit(target.subarray(0, encodeBase64Into(chunk, target)));
+    }
+    emit(CLOSE);
+  };
+  sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
+  return { ...writingCase(json, sides), bytes: LARGE };
+}
+
+function textCase(makePart: (random: () => number) => string): Case {
+  const random = seeded(11);
+  const distinct = times(16, () => encoder.encode(makePart(random)));
+  const texts = distinct.map((bytes) => decoder.decode(bytes));
+  const parts = times(Math.round(LARGE / distinct[0]!.length), (i) => texts[i % 16]!);
+  const data = parts.join("");
+  const target = new Uint8Array(4 * CHUNK_SIZE);
+  return writingCase(JSON.stringify({ data }), {
+    [SLUICE]: segmented("String", parts),
+    [CHUNKED](emit) {
+      emit(OPEN);
+      for (const part of parts) {
+        emit(target.subarray(1, encoder.encodeInto(JSON.stringify(part), target).written - 1));
+      }
+      emit(CLOSE);
+    },
+    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify({ data }))),
+  });
+}
+
+const asciiPart = (random: () => number): string => prose(16000, random).slice(0, CHUNK_SIZE);
+const cjkPart = (random: () => number): string =>
+  times(
+    21845,
+    () => random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
+  ).join("");
+
+const TEXT = {
+  method: "`segment` with strings of 64 KiB, into a pipe that is drained. The chunked side calls " +
+    "`JSON.stringify` and `encodeInto` on each, into a reused buffer.",
+  peers: [],
+  whole: WHOLE,
+  targets: [{ against: [CHUNKED], atLeast: 1.5 }],
+};
+
+export const fieldRows: SpeedRow[] = [
+  {
+    id: "write/base64-pipe",
+    title: "Write 64 MB as base64 into a pipe",
+    method: "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
+      "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer.",
+    peers: [],
+    whole: WHOLE,
+    targets: [{ against: [WHOLE], atLeast: 10 }, { against: [CODEC_LOOP], atLeast: 0.7 }],
+    cases: { field: () => base64Case(false) },
+  },
+  {
+    id: "write/base64-stream",
+    title: "Write 64 MB as base64 through web streams",
+    method: "A `ReadableStream` goes through `asBase64` and `stringifyStream` to a " +
+      "`WritableStream`. The stream copy moves the encoded bytes between the same ends, and copies " +
+      "each chunk once.",
+    peers: [],
+    whole: WHOLE,
+    targets: [{
+      against: [STREAM_COPY],
+      atLeast: 0.7,
+      or: { against: [CODEC_LOOP], atLeast: 0.8 },
+    }],
+    cases: { field: () => base64Case(true) },
+  },
+  {
+    id: "write/text-ascii",
+    title: "Write 64 MB of ASCII with escapes, in segments",
+    ...TEXT,
+    cases: { text: () => textCase(asciiPart) },
+  },
+  {
+    id: "write/text-cjk",
+    title: "Write 64 MB of CJK, in segments",
+    ...TEXT,
+    cases: { text: () => textCase(cjkPart) },
+  },
+];
