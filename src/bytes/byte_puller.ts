@@ -2,7 +2,7 @@ import { NO_BYTES } from "./byte_queue.ts";
 import type { Cursor, Step } from "./cursor.ts";
 import { toChunk } from "./plain_source.ts";
 import { isThenable } from "./settle.ts";
-import { encoder, isHighSurrogate, pieceEnd } from "./utf8.ts";
+import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 
 /** The most that one step of byte work takes on: large enough to amortise, small enough to cache. */
 export const PIECE_SIZE = 65536;
@@ -73,7 +73,7 @@ export class BytePuller {
     if (typeof chunk === "string") {
       this.isText ||= chunk !== "";
       chunk = this.#surrogate + chunk;
-      const isCut = isHighSurrogate(chunk.charCodeAt(chunk.length - 1));
+      const isCut = endsInHighSurrogate(chunk);
       this.#surrogate = isCut ? chunk.slice(-1) : "";
       if (isCut) chunk = chunk.slice(0, -1);
     } else if (this.#surrogate !== "" && (step.done || chunk.length > 0)) {

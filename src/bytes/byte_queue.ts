@@ -5,6 +5,11 @@ const FIRST_CAPACITY = 1024;
 const FAST_GROWTH_LIMIT = 64 * 1024;
 const SHRINK_ABOVE = 8 * 1024 * 1024;
 
+const MAX_RECYCLED_SIZE = 1024 * 1024;
+
+/** Allocating storage costs more than a small document does, so one finished queue leaves its own. */
+let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
+
 /**
  * Contiguous bytes that are added at `end` and taken at `start`. They move only inside `reserve`,
  * so whoever adds may hold on to the free space while someone else takes.
@@ -70,6 +75,19 @@ export class ByteQueue {
     }
     this.start -= chunk.length;
     this.bytes.set(chunk, this.start);
+  }
+
+  /** Starts on recycled storage, with its old content: not for a queue that lends its free space. */
+  adoptRecycled(): void {
+    this.bytes = recycled;
+    recycled = NO_BYTES;
+  }
+
+  /** Like `clear`, when nothing looks at the storage any more. */
+  recycle(): void {
+    const { length } = this.bytes;
+    if (length > recycled.length && length <= MAX_RECYCLED_SIZE) recycled = this.bytes;
+    this.clear();
   }
 
   /** Drops the bytes and their storage. */

@@ -10,6 +10,11 @@ export function isHighSurrogate(unit: number): boolean {
   return (unit & 0xfc00) === 0xd800;
 }
 
+/** Whether `text` may have been cut inside a surrogate pair. */
+export function endsInHighSurrogate(text: string): boolean {
+  return text.length > 0 && isHighSurrogate(text.charCodeAt(text.length - 1));
+}
+
 /** Where to end a piece of `text` of about `size` units, so that no surrogate pair is cut. */
 export function pieceEnd(text: string, start: number, size: number): number {
   const end = start + size;

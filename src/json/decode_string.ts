@@ -13,23 +13,27 @@ export function decodeString(
   end: number,
   isEscaped: boolean,
 ): string {
-  if (isEscaped) return JSON.parse(`"${decoder.decode(bytes.subarray(start, end))}"`);
-  return (end - start <= 12 ? shortAscii(bytes, start, end) : undefined) ??
-    decoder.decode(bytes.subarray(start, end));
+  const short = end - start <= 24 ? plainAscii(bytes, start, end) : undefined;
+  if (short !== undefined) return short;
+  const text = decoder.decode(bytes.subarray(start, end));
+  return isEscaped && text.includes("\\") ? JSON.parse(`"${text}"`) : text;
 }
 
-// A call of TextDecoder costs as much as a dozen characters put together by hand.
-function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+// A call of TextDecoder costs as much as two dozen characters put together by hand.
+function plainAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  for (let at = start; at < end; at++) {
+    if (bytes[at]! >= 0x80 || bytes[at] === 92) return undefined;
+  }
   let text = "";
   for (; start + 4 <= end; start += 4) {
-    const a = bytes[start]!, b = bytes[start + 1]!, c = bytes[start + 2]!, d = bytes[start + 3]!;
-    if ((a | b | c | d) >= 0x80) return undefined;
-    text += String.fromCharCode(a, b, c, d);
+    text += String.fromCharCode(
+      bytes[start]!,
+      bytes[start + 1]!,
+      bytes[start + 2]!,
+      bytes[start + 3]!,
+    );
   }
-  for (; start < end; start++) {
-    if (bytes[start]! >= 0x80) return undefined;
-    text += String.fromCharCode(bytes[start]!);
-  }
+  for (; start < end; start++) text += String.fromCharCode(bytes[start]!);
   return text;
 }
 

@@ -24,10 +24,9 @@ export interface Supply {
 }
 
 const EXCERPT_LENGTH = 24;
-const MAX_SPARE_SIZE = 512 * 1024;
 
-// Allocating a buffer costs more than reading a small document, so a finished window leaves its own.
-let spare: { bytes: Uint8Array<ArrayBuffer>; tape: Int32Array } | undefined;
+/** The tape of a finished window, for the same reason that its queue is recycled. */
+let spareTape: Int32Array | undefined;
 
 /**
  * A sliding window over a document: a piece of its bytes, and the tape of the tokens that end
@@ -69,11 +68,9 @@ export class TokenWindow {
     this.#supply = supply;
     this.#hasOptions = maxValueSize !== undefined;
     this.maxValueSize = maxValueSize ?? Infinity;
-    if (spare) {
-      this.#queue.bytes = spare.bytes;
-      scan.tape = spare.tape;
-      spare = undefined;
-    }
+    this.#queue.adoptRecycled();
+    scan.tape = spareTape ?? scan.tape;
+    spareTape = undefined;
   }
 
   /** The offset just past the last token that the reader took. */
@@ -258,9 +255,8 @@ export class TokenWindow {
     const { scan } = this;
     this.#retire();
     this.isFinished = true;
-    const { bytes } = this.#queue;
-    if (bytes.length <= MAX_SPARE_SIZE) spare = { bytes, tape: scan.tape };
-    this.#queue.clear();
+    spareTape = scan.tape;
+    this.#queue.recycle();
     this.bytes = NO_BYTES;
     return false;
   }

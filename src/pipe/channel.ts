@@ -3,9 +3,6 @@ import { ByteQueue } from "../bytes/byte_queue.ts";
 import { ignore } from "../bytes/settle.ts";
 import type { PipeOptions } from "./types.ts";
 
-/** The channel behind each `PipeReader` and `PipeWriter`, for the layers that are built on them. */
-export const channels: WeakMap<object, Channel> = /* @__PURE__ */ new WeakMap();
-
 /** How one end stopped early. A reader's `cancel()` has no reason. */
 export interface Ending {
   reason: unknown;
@@ -97,14 +94,40 @@ export class Channel {
   }
 }
 
-/** The channel of a `PipeReader` or `PipeWriter`. */
+/** Lets a subclass put its private fields on another object. */
+class Host {
+  constructor(target: object) {
+    return target;
+  }
+}
+
+/** A private link from an end to its channel. A `WeakMap` would do, but doubles the time in GC. */
+class Link extends Host {
+  #channel: Channel;
+
+  constructor(end: object, channel: Channel) {
+    super(end);
+    this.#channel = channel;
+  }
+
+  static follow(end: object): Channel | undefined {
+    return #channel in end ? end.#channel : undefined;
+  }
+}
+
+/** Whether `value` is a `PipeReader` or a `PipeWriter`. */
+export function isPipeEnd(value: unknown): boolean {
+  return typeof value === "object" && value !== null && Link.follow(value) !== undefined;
+}
+
+/** The channel of a `PipeReader` or `PipeWriter`, for the layers that are built on them. */
 export function channelOf(end: object): Channel {
-  return channels.get(end)!;
+  return Link.follow(end)!;
 }
 
 /** Ties a new end to its channel. The constructors are public only so that Sluice can call them. */
 export function attach(end: object, channel: unknown, advice: string): Channel {
   if (!(channel instanceof Channel)) throw new TypeError(`Illegal constructor: use ${advice}`);
-  channels.set(end, channel);
+  new Link(end, channel);
   return channel;
 }

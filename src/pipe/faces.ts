@@ -10,10 +10,14 @@ export function cancelReason(reason: unknown): unknown {
   return reason ?? abortError("The pipe's reader was cancelled");
 }
 
-/** Shows `reader` as a byte stream. `start` runs at the first pull, so a producer can be lazy too. */
+/**
+ * Shows `reader` as a byte stream. `start` runs at the first pull, so a producer can be lazy too,
+ * and `end` once the last byte has been copied out.
+ */
 export function readableFace(
   reader: PipeReader,
   start?: () => void,
+  end?: () => void,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   async function pull(outlet: ByteStreamOutlet): Promise<void> {
     const first = start;
@@ -23,7 +27,10 @@ export function readableFace(
       const { buffer, isCompleted } = reader.tryRead() ?? await reader.read();
       const count = buffer.length > 0 ? outlet.send(buffer) : 0;
       reader.advance(count, count);
-      if (isCompleted && count === buffer.length) return outlet.close();
+      if (isCompleted && count === buffer.length) {
+        end?.();
+        return outlet.close();
+      }
       if (count > 0) return;
     }
   }

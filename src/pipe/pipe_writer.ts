@@ -73,11 +73,11 @@ export class PipeWriter implements BufferWriter {
     return this.#channel.queue.length - this.#channel.published;
   }
 
-  /** Whether it is time to `await flush()`: enough has built up, or the pipe has stopped. */
+  /** Whether it is time to `await flush()`: enough has built up, a write waits, or the pipe has stopped. */
   get needsFlush(): boolean {
     const channel = this.#channel;
     return this.unflushedBytes >= Math.min(channel.pauseThreshold, PIECE_SIZE) ||
-      channel.canceled !== undefined || channel.aborted !== undefined;
+      this.#pending.length > 0 || channel.canceled !== undefined || channel.aborted !== undefined;
   }
 
   /** Lends at least `minSize` bytes of the pipe's memory, *borrowed* until the next write. */

@@ -1,14 +1,14 @@
 import { type BytePuller, PIECE_SIZE } from "../bytes/byte_puller.ts";
 import type { Cursor, Step } from "../bytes/cursor.ts";
 import { checkPlainSource, discardPlainSource, openPlainSource } from "../bytes/plain_source.ts";
-import { type Channel, channelOf, channels } from "./channel.ts";
+import { type Channel, channelOf, isPipeEnd } from "./channel.ts";
 import type { PipeReader } from "./pipe_reader.ts";
 import type { ReadResult } from "./types.ts";
 
 /** The reader that `source` is, or has as a `Pipe`, whose bytes can be used where they lie. */
 function readerOf(source: unknown): PipeReader | undefined {
   const end = ((source as { reader?: unknown } | undefined)?.reader ?? source) as PipeReader;
-  return channels.has(end) && "read" in end ? end : undefined;
+  return isPipeEnd(end) && "read" in end ? end : undefined;
 }
 
 /** Refuses what is not a `ByteSource`, without opening anything. */

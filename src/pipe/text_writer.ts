@@ -1,6 +1,6 @@
 import { describe } from "../bytes/arguments.ts";
 import type { BufferWriter } from "../bytes/buffer_writer.ts";
-import { encoder, isHighSurrogate, pieceEnd } from "../bytes/utf8.ts";
+import { encoder, endsInHighSurrogate, pieceEnd } from "../bytes/utf8.ts";
 
 const PIECE_LENGTH = 16384;
 
@@ -35,7 +35,7 @@ export class TextWriter {
       throw new TypeError(`The text must be a string, got ${describe(text)}`);
     }
     text = this.#surrogate + text;
-    const isCut = isHighSurrogate(text.charCodeAt(text.length - 1));
+    const isCut = endsInHighSurrogate(text);
     this.#encode(isCut ? text.slice(0, -1) : text);
     this.#surrogate = isCut ? text.slice(-1) : "";
   }

@@ -67,11 +67,28 @@ export class MatchState {
   }
 }
 
+const MAX_RECENT = 64;
+const NO_PATH = {};
+
+/** Compiling a path costs as much as reading a small document, and a program has only a few. */
+const recent = /* @__PURE__ */ new Map<unknown, MatchState>();
+
 /** The state of the root, for these paths to select and these converters, in order of precedence. */
 export function compilePaths(
   paths: readonly string[],
   converters: [string, Converter][],
 ): MatchState {
+  if (paths.length > 1 || converters.length > 0) return compileAll(paths, converters);
+  const key = paths.length === 0 ? NO_PATH : paths[0];
+  let root = recent.get(key);
+  if (!root) {
+    if (recent.size >= MAX_RECENT) recent.clear();
+    recent.set(key, root = compileAll(paths, converters));
+  }
+  return root;
+}
+
+function compileAll(paths: readonly string[], converters: [string, Converter][]): MatchState {
   let id = 0;
   const compile = (path: string, converter?: Converter): Position =>
     parseJsonPath(path).reduceRight<Position>(

@@ -1,4 +1,4 @@
-import { isHighSurrogate } from "../../bytes/utf8.ts";
+import { endsInHighSurrogate } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
 import { decodeString } from "../decode_string.ts";
 import type { TokenWindow } from "../token_window.ts";
@@ -36,7 +36,7 @@ export class StringRun {
     this.advance();
     const text = this.#surrogate +
       decodeString(this.#window.bytes, this.start, this.end, this.#isEscaped);
-    const isCut = !this.isFinished && isHighSurrogate(text.charCodeAt(text.length - 1));
+    const isCut = !this.isFinished && endsInHighSurrogate(text);
     this.#surrogate = isCut ? text.slice(-1) : "";
     return isCut ? text.slice(0, -1) : text;
   }

@@ -1,11 +1,10 @@
 import { describe, isBytes } from "../../bytes/arguments.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
-import { decodeString } from "../decode_string.ts";
+import { decoder, encoder } from "../../bytes/utf8.ts";
 import { invalidTextError, isValidText } from "./escaper.ts";
 import { type TextOptions, toEscaper } from "./options.ts";
 import { Output } from "./output.ts";
 import { escapeLoneSurrogates } from "./segments.ts";
-import { encoder } from "../../bytes/utf8.ts";
 
 const INTERNAL = {};
 
@@ -70,7 +69,7 @@ export class EncodedText {
 
   /** The text itself, unescaped. */
   toString(): string {
-    return this.#text ??= decodeString(this.bytes, 0, this.bytes.length, true);
+    return this.#text ??= JSON.parse(`"${decoder.decode(this.bytes)}"`) as string;
   }
 
   /** The text itself, for `JSON.stringify`. */

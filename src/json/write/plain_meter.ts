@@ -60,7 +60,8 @@ export class PlainMeter {
     const margin = depth * this.#indent;
     for (let i = 0; i < array.length; i++) {
       const item = array[i];
-      budget = typeof item === "number" ? budget - NUMBER_SIZE : this.#spend(item, budget, depth);
+      if (typeof item === "number") budget -= NUMBER_SIZE;
+      else budget = this.#spend(item, budget, depth);
       if ((budget -= margin) < 0) return this.#giveUp(array, i);
     }
     return budget;
@@ -76,7 +77,13 @@ export class PlainMeter {
     const margin = depth * this.#indent + 3;
     let passed = 0;
     for (const key in object) {
-      budget = this.#spend(object[key], budget - key.length - margin, depth);
+      const member = object[key];
+      budget -= key.length + margin;
+      // The commonest members are spent here, because an engine won't inline a recursive call.
+      if (typeof member === "string") budget -= member.length + 3;
+      else if (typeof member === "number") budget -= NUMBER_SIZE;
+      else if (typeof member === "boolean" || member === null) budget -= 5;
+      else budget = this.#spend(member, budget, depth);
       if (budget < 0) return this.#giveUp(object, passed);
       passed++;
     }

@@ -2,7 +2,7 @@
 import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import { isWellFormed } from "../../bytes/runtime.ts";
 import {
-  isHighSurrogate,
+  endsInHighSurrogate,
   sequenceLength,
   validPrefixLength,
   wholeSequencesEnd,
@@ -74,7 +74,7 @@ export class TextSegments implements Segments {
       this.#emit(completes ? this.#surrogate + part[0] : this.#surrogate);
       if (completes) part = part.slice(1);
     }
-    const isCut = isHighSurrogate(part.charCodeAt(part.length - 1));
+    const isCut = endsInHighSurrogate(part);
     this.#surrogate = isCut ? part.slice(-1) : "";
     this.#emit(isCut ? part.slice(0, -1) : part);
   }

@@ -28,10 +28,16 @@ export function stringifyStream(
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   const { writer, reader } = new Pipe();
   const json = new JsonWriter(writer, { ...options, preventClose: false });
-  watch([value], GLANCE);
-  const stopGuarding = channelOf(writer).onStop((reason) => release([value], reason));
-  return readableFace(reader, () => {
-    stopGuarding();
+  const channel = channelOf(writer);
+  let isStarted = false;
+  channel.onStop((reason) => isStarted || release([value], reason));
+  const start = (): void => {
+    isStarted = true;
+    channel.queue.adoptRecycled();
     json.write(value).then(() => json.close()).catch((error) => json.abort(error));
-  });
+  };
+  const stream = readableFace(reader, start, () => channel.queue.recycle());
+  // A stream that is read at once starts within these two ticks, and then looks only if it waits.
+  Promise.resolve().then().then(() => isStarted || watch([value], GLANCE));
+  return stream;
 }

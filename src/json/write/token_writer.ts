@@ -17,6 +17,7 @@ import type { Settings } from "./options.ts";
 import type { Output } from "./output.ts";
 import { RawChecker, RawEncoder } from "./raw_json.ts";
 import { type ByteEncoding, ByteSegments, type Segments, TextSegments } from "./segments.ts";
+import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
 
 const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
 
@@ -67,9 +68,9 @@ export class TokenWriter extends Grammar {
   }
 
   number(value: number | bigint | JsonNumber, quoted: boolean | undefined): void {
-    if (typeof value === "number" && (value | 0) === value && !quoted) {
+    if (typeof value === "number" && !quoted && isShortDecimal(value)) {
       this.beginValue("write a number");
-      writeInteger(this.output, value);
+      writeShortDecimal(this.output, value);
       return this.endValue();
     }
     const isExact = typeof value === "bigint" || value instanceof JsonNumber;
@@ -219,20 +220,4 @@ export class TokenWriter extends Grammar {
     output.at = at + 1;
     return true;
   }
-}
-
-/** Writes a 32-bit integer without making a string of it first. */
-function writeInteger(output: Output, value: number): void {
-  output.reserve(11);
-  const { bytes } = output;
-  let at = output.at;
-  if (value < 0) bytes[at++] = 45;
-  let rest = Math.abs(value) >>> 0;
-  for (let bound = 10; bound <= rest; bound *= 10) at++;
-  output.at = at + 1;
-  do {
-    const tenth = rest / 10 >>> 0;
-    bytes[at--] = 48 + rest - tenth * 10;
-    rest = tenth;
-  } while (rest > 0);
 }

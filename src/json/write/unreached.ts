@@ -33,6 +33,10 @@ function isPlain(value: object): boolean {
   return kind === "object" || kind === "array";
 }
 
+interface GetterLookup {
+  __lookupGetter__(key: string): unknown;
+}
+
 /** Goes through a container's members without running a getter, which might open what it returns. */
 class MemberScan {
   #container: object;
@@ -53,9 +57,11 @@ class MemberScan {
     const container = this.#container, keys = this.#keys, start = this.#next;
     this.#next = Math.min(start + count, (keys ?? container as unknown[]).length);
     for (let i = start; i < this.#next; i++) {
-      const member: unknown = keys
-        ? Object.getOwnPropertyDescriptor(container, keys[i]!)?.value
-        : (container as unknown[])[i];
+      // This finds a getter several times as fast as getOwnPropertyDescriptor, which allocates.
+      if (keys && (Object.prototype as GetterLookup).__lookupGetter__.call(container, keys[i]!)) {
+        continue;
+      }
+      const member = keys ? (container as Members)[keys[i]!] : (container as unknown[])[i];
       if (typeof member === "object" && member !== null) found.push(member);
     }
     return this.#next - start;

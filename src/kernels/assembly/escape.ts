@@ -8,15 +8,63 @@ function writeUnit(out: i32, unit: i32): i32 {
   return out + 6;
 }
 
-/** The letter that follows the backslash, or 0 if `byte` has no short escape. */
-function shortEscape(byte: i32): i32 {
-  if (byte == 34 || byte == 92) return byte;
-  // One byte each for 8 to 13: b t n, none, f r.
-  return u32(byte - 8) < 6 ? i32(u64(0x7266006e7462) >> u64(byte - 8 << 3)) & 0xff : 0;
+/** The letter after the backslash for each of 8 to 13: b, t, n, none, f, r. */
+const SHORT_ESCAPES: u64 = 0x7266006e7462;
+
+function writeAscii(out: i32, byte: i32): i32 {
+  const control = select<i32>(
+    i32(SHORT_ESCAPES >> u64(byte - 8 << 3)) & 0xff,
+    0,
+    u32(byte - 8) < 6,
+  );
+  const letter = select<i32>(byte, control, i32(byte == 34) | i32(byte == 92));
+  if (letter == 0) return writeUnit(out, byte);
+  store<u16>(out, letter << 8 | 92, OUTPUT);
+  return out + 2;
+}
+
+/**
+ * The default policy. It finds all the escapes of 64 bytes at once, so that the search for one does
+ * not wait on the one before, and prose costs one mispredicted branch a block.
+ */
+function escapeMinimal(length: i32): i32 {
+  const quote = i8x16.splat(32), backslash = i8x16.splat(92), two = i8x16.splat(2);
+  let out = 0;
+  for (let block = 0; block < length; block += 64) {
+    const a = v128.load(block, INPUT), b = v128.load(block, INPUT + 16);
+    const c = v128.load(block, INPUT + 32), d = v128.load(block, INPUT + 48);
+    v128.store(out, a, OUTPUT);
+    v128.store(out, b, OUTPUT + 16);
+    v128.store(out, c, OUTPUT + 32);
+    v128.store(out, d, OUTPUT + 48);
+    // Flipping one bit puts the quote at 32, right above the control characters.
+    const inA = v128.or(i8x16.le_u(v128.xor(a, two), quote), i8x16.eq(a, backslash));
+    const inB = v128.or(i8x16.le_u(v128.xor(b, two), quote), i8x16.eq(b, backslash));
+    const inC = v128.or(i8x16.le_u(v128.xor(c, two), quote), i8x16.eq(c, backslash));
+    const inD = v128.or(i8x16.le_u(v128.xor(d, two), quote), i8x16.eq(d, backslash));
+    let hits = u64(u32(i8x16.bitmask(inA) | i8x16.bitmask(inB) << 16)) |
+      u64(u32(i8x16.bitmask(inC) | i8x16.bitmask(inD) << 16)) << 32;
+    const end = min(block + 64, length);
+    if (end - block < 64) hits &= (u64(1) << u64(end - block)) - 1;
+    let from = block;
+    for (; hits != 0; hits &= hits - 1) {
+      const at = block + i32(ctz(hits));
+      out += at - from;
+      from = at + 1;
+      out = writeAscii(out, load<u8>(at, INPUT));
+      v128.store(out, v128.load(from, INPUT), OUTPUT);
+      v128.store(out, v128.load(from, INPUT + 16), OUTPUT + 16);
+      v128.store(out, v128.load(from, INPUT + 32), OUTPUT + 32);
+      v128.store(out, v128.load(from, INPUT + 48), OUTPUT + 48);
+    }
+    out += end - from;
+  }
+  return out;
 }
 
 /** Escapes well-formed UTF-8, and returns the length of the output. */
 export function escape(length: i32, flags: i32): i32 {
+  if (flags == 0) return escapeMinimal(length);
   const isRaw = (flags & ESCAPE_RAW) != 0;
   const quote = i8x16.splat(34), backslash = i8x16.splat(92), lastControl = i8x16.splat(31);
   let i = 0, out = 0;
@@ -51,13 +99,7 @@ export function escape(length: i32, flags: i32): i32 {
         if (!(flags & ESCAPE_ONE_LINE) || (byte != 10 && byte != 13)) out++;
         continue;
       }
-      const letter = shortEscape(byte);
-      if (letter == 0) {
-        out = writeUnit(out, byte);
-      } else {
-        store<u16>(out, letter << 8 | 92, OUTPUT);
-        out += 2;
-      }
+      out = writeAscii(out, byte);
       continue;
     }
     const size = byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4;

@@ -40,6 +40,19 @@ Deno.test("tokens equal JSON.stringify under any indent", () => {
   );
 });
 
+Deno.test("decimals of every length are written as JavaScript prints them", () => {
+  const decimal = fc.stringMatching(/^-?\d{1,11}\.0{0,5}\d{1,7}$/).map(Number);
+  fc.assert(
+    fc.property(
+      fc.oneof(decimal, fc.constantFrom(1e-6, 1e-7, 999999999.999999, 0.1 + 0.2)),
+      (value) => {
+        assertEquals(written((json) => json.number(value)), JSON.stringify(value));
+      },
+    ),
+    { ...SEEDED, numRuns: 5000 },
+  );
+});
+
 Deno.test("numbers are exact, and quoted on request", () => {
   const numbers = [0, -0, 9, 10, 999_999_999, 1e9, 2 ** 31 - 1, -(2 ** 31), 2 ** 31, 1e21, 0.1];
   assertEquals(written((json) => byTokens(json, numbers)), JSON.stringify(numbers));

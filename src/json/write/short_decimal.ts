@@ -1,0 +1,38 @@
+/** Counts, prices and measures, written without making a string. `String(value)` is the twin. */
+import type { Output } from "./output.ts";
+
+/**
+ * Whether `value` has at most nine digits before the point and six after. No two decimals of 15
+ * digits round to one double, so those digits are the shortest, which JavaScript would print.
+ */
+export function isShortDecimal(value: number): boolean {
+  return Math.abs(value) < 1e9 &&
+    ((value | 0) === value || Math.round(value * 1e6) / 1e6 === value);
+}
+
+export function writeShortDecimal(output: Output, value: number): void {
+  output.reserve(17);
+  const { bytes } = output;
+  let { at } = output;
+  if (value < 0) bytes[at++] = 45;
+  const size = Math.abs(value);
+  const whole = size | 0;
+  let length = 1;
+  for (let bound = 10; bound <= whole; bound *= 10) length++;
+  at = writeDigits(bytes, at, whole, length);
+  if (whole !== size) {
+    bytes[at] = 46;
+    at = writeDigits(bytes, at + 1, (size - whole) * 1e6 + 0.5 | 0, 6);
+    while (bytes[at - 1] === 48) at--;
+  }
+  output.at = at;
+}
+
+function writeDigits(bytes: Uint8Array, start: number, digits: number, length: number): number {
+  for (let at = start + length - 1; at >= start; at--) {
+    const tenth = digits / 10 | 0;
+    bytes[at] = 48 + digits - tenth * 10;
+    digits = tenth;
+  }
+  return start + length;
+}
