@@ -9,11 +9,12 @@ export const PIECE_SIZE = 65536;
 
 /** Turns a source's chunks, of any size and either type, into bounded pieces of bytes. */
 export class BytePuller {
-  /** Whether the source has ended, failed or been stopped. */
+  /** Whether the source has ended or been stopped. A failure is no end: `pull` reports it. */
   isDone = false;
   /** Whether the source has given a string. */
   isText = false;
   #cursor: Cursor;
+  #hasFailed = false;
   #preventCancel: boolean;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
@@ -58,7 +59,7 @@ export class BytePuller {
 
   /** Stops the source, or with `preventCancel` lets go of it and gives back `unread`. */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
-    const wasDone = this.isDone;
+    const wasDone = this.isDone || this.#hasFailed;
     const isLastUnused = this.#taken === 0;
     this.#chunk = NO_BYTES;
     this.#taken = 0;
@@ -84,16 +85,14 @@ export class BytePuller {
       this.#surrogate = "";
     }
     this.#chunk = chunk;
-    if (step.done) this.#finish();
+    if (!step.done) return;
+    this.isDone = true;
+    this.#cursor.release();
   };
 
   #fail = (error: unknown): never => {
-    if (!this.isDone) this.#finish();
+    this.#hasFailed = true;
+    if (!this.isDone) this.#cursor.release();
     throw error;
   };
-
-  #finish(): void {
-    this.isDone = true;
-    this.#cursor.release();
-  }
 }

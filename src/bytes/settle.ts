@@ -29,6 +29,18 @@ export function onAbort(
   return () => signal.removeEventListener("abort", handler);
 }
 
+/** Waits for someone else's promise, but no longer than until `listen` calls back with a reason. */
+export function interruptible<T>(
+  promise: PromiseLike<T>,
+  listen: (interrupt: (reason: unknown) => void) => () => void,
+): Promise<T> {
+  let unlisten = ignore;
+  return new Promise<T>((resolve, reject) => {
+    unlisten = listen(reject);
+    promise.then(resolve, reject);
+  }).finally(() => unlisten());
+}
+
 /** The error for an ending that came with no reason. */
 export function abortError(message: string): Error {
   return new DOMException(message, "AbortError");

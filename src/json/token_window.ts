@@ -46,6 +46,8 @@ export class TokenWindow {
   pin = Infinity;
   /** The offset from which the reader holds the document in some form, for `maxValueSize`. */
   heldFrom = Infinity;
+  /** Whether the bytes from there on are kept too, so that they can go back to the source. */
+  keepsHeldBytes = false;
   /** Whether the bytes of an unfinished token are kept. */
   holdsTokens = true;
   /** The whole input has been read, and was right. */
@@ -128,8 +130,9 @@ export class TokenWindow {
     return this.#trail.pathOfNext(this.scan.tape, this.bytes);
   }
 
-  /** The bytes that have arrived from `offset` on, as far as they are still here. */
+  /** The bytes that have arrived from `offset` on, as far as they are still here as they came. */
   bytesFrom(offset: number): Uint8Array {
+    if (this.#supply.charset) return NO_BYTES;
     return this.bytes.subarray(Math.max(offset - this.base, this.#queue.start), this.#queue.end);
   }
 
@@ -139,6 +142,13 @@ export class TokenWindow {
       const passed = { option: "maxValueSize", limit: this.maxValueSize };
       throw new LimitError(`The value at offset ${start}, which would be held in memory,`, passed);
     }
+  }
+
+  /** Passes the comment that is next on the tape. In smaller chunks it would have been held. */
+  dropComment(): void {
+    const start = this.nextOffset;
+    this.index += $.ENTRY_SIZE;
+    if (this.heldFrom === Infinity) this.checkSize(start, this.consumed);
   }
 
   /** Replaces the used-up tape by the next. False if the input has run out, for now or for good. */
@@ -201,6 +211,7 @@ export class TokenWindow {
     this.index = scan.tapeLength = 0;
 
     let keep = Math.min(scan.stop - EXCERPT_LENGTH, this.pin - this.base);
+    if (this.keepsHeldBytes) keep = Math.min(keep, this.heldFrom - this.base);
     if (this.#holdsOpenToken()) {
       keep = Math.min(keep, scan.tokenStart);
     } else if (this.peek() === $.KEY && trail.clippedKey === undefined) {

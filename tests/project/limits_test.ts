@@ -28,3 +28,19 @@ Deno.test({
     ]);
   },
 });
+
+Deno.test("delivered items leave nothing behind, though every chunk ends inside the next", () => {
+  const program = `
+    import { parseEntries } from "./mod.ts";
+    function* chunks() {
+      yield "[[";
+      for (let i = 0; i < 1000; i++) yield "],[".repeat(1000);
+      yield "]]";
+    }
+    let count = 0;
+    for await (const _ of parseEntries(chunks(), ["$[*]"])) count++;
+    console.log(String(count));`;
+  const args = ["eval", "--v8-flags=--max-old-space-size=32", program];
+  const { stdout, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
+  assertEquals(decode(stdout), "1000001\n", decode(stderr));
+});

@@ -11,6 +11,8 @@ export class Input {
   failure: { reason: unknown } | undefined = undefined;
   /** Resolves when the pull that is under way has ended, however. It never rejects. */
   arrival: Promise<void> | undefined = undefined;
+  /** Under `preventCancel`, the offset from which bytes go back, if not the last token's end. */
+  unreadFrom: number | undefined = undefined;
   #puller: BytePuller;
   #wake: () => void = ignore;
   #unlisten: () => void = ignore;
@@ -21,6 +23,7 @@ export class Input {
     const { signal } = options;
     this.#puller = new BytePuller(openSource(source), options.preventCancel);
     this.window = makeWindow(this.#puller);
+    this.window.keepsHeldBytes = options.preventCancel ?? false;
     if (signal?.aborted) this.fail(signal.reason);
     else this.#unlisten = onAbort(signal, (reason) => this.fail(reason));
   }
@@ -53,12 +56,12 @@ export class Input {
     }
   }
 
-  /** Ends reading for good. Under `preventCancel`, what came from `unreadFrom` on goes back. */
-  fail(reason: unknown, unreadFrom: number = this.window.consumed): void {
+  /** Ends reading for good. */
+  fail(reason: unknown): void {
     if (this.failure) return;
     this.failure = { reason };
     this.#unlisten();
-    this.#puller.cancel(reason, this.window.bytesFrom(unreadFrom));
+    this.#puller.cancel(reason, this.window.bytesFrom(this.unreadFrom ?? this.window.consumed));
     this.#arrived();
     for (const listener of this.#listeners.splice(0)) listener(reason);
   }
@@ -71,14 +74,6 @@ export class Input {
       const index = this.#listeners.indexOf(listener);
       if (index >= 0) this.#listeners.splice(index, 1);
     };
-  }
-
-  /** Waits for a caller's promise, but no longer than until reading fails. */
-  guard<T>(promise: PromiseLike<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const unlisten = this.onFail(reject);
-      promise.then((value) => (unlisten(), resolve(value)), (error) => (unlisten(), reject(error)));
-    });
   }
 
   #arrived = (): void => {

@@ -5,8 +5,8 @@ import type { ByteSource } from "../../pipe/types.ts";
 import { READ_ENCODINGS } from "./byte_decoder.ts";
 import { JsonToken, TOKEN_TYPES, type TokenType } from "./json_token.ts";
 import type { ReadOptions } from "./options.ts";
-import { NO_TOKEN, ReaderCore } from "./reader_core.ts";
-import { TokenCell } from "./token_cell.ts";
+import { NO_TOKEN, ReaderCore, type Scope } from "./reader_core.ts";
+import type { TokenCell } from "./token_cell.ts";
 import { bytesStream, rawStream, textStream } from "./stream_forms.ts";
 import { Walker } from "./walker.ts";
 
@@ -31,6 +31,7 @@ import { Walker } from "./walker.ts";
  */
 export class JsonReader {
   #core: ReaderCore;
+  #scope: Scope | undefined;
   #cell: TokenCell;
   #token: JsonToken;
 
@@ -38,13 +39,14 @@ export class JsonReader {
   constructor(source: ByteSource, options: ReadOptions = {}) {
     const core = source as unknown;
     this.#core = core instanceof ReaderCore ? core : new ReaderCore(source, options, []);
-    this.#cell = new TokenCell(this.#core.window);
+    this.#scope = this.#core.scope;
+    this.#cell = this.#core.cell;
     this.#token = new JsonToken(this.#cell as never);
   }
 
   /** Whether the end of a valid input has been reached, or inside a converter, of its value. */
   get done(): boolean {
-    return this.#core.isAtEnd;
+    return this.#scope === this.#core.scope && this.#core.isAtEnd;
   }
 
   /** The next token, which is *borrowed*, or `undefined` at the end. */
@@ -59,7 +61,7 @@ export class JsonReader {
   /** The next token if it has arrived, and otherwise `undefined`: then `await next()`. */
   tryNext(): JsonToken | undefined {
     const core = this.#core;
-    core.enter();
+    core.enter(this.#scope);
     if (!core.settle() || (core.scope && core.isAtEnd)) return undefined;
     try {
       while (!this.#cell.load()) {
@@ -75,7 +77,7 @@ export class JsonReader {
   /** The type of the next token, or `undefined` at the end. It needs only the token's first byte. */
   async peek(): Promise<TokenType | undefined> {
     const core = this.#core;
-    core.enter();
+    core.enter(this.#scope);
     for (;;) {
       const kind = core.settle() ? core.peek() : undefined;
       if (kind !== undefined) return kind === NO_TOKEN ? undefined : TOKEN_TYPES[kind];
@@ -87,7 +89,7 @@ export class JsonReader {
   async readValue(): Promise<unknown> {
     const core = this.#core;
     const { window, input } = core;
-    core.enter();
+    core.enter(this.#scope);
     while (!this.#reachValue("readValue")) await core.wait();
     const state = core.root.isLive
       ? window.pathOfNext().reduce((state, step) => state.child(step), core.root)
@@ -98,7 +100,7 @@ export class JsonReader {
     const walker = new Walker(window, state, core.numbers, { convertsRoot });
     try {
       for (walker.run(); !walker.isDone; walker.run()) {
-        if (walker.converter) await core.convert(walker, this);
+        if (walker.converter) await core.convert(walker, JsonReader);
         else if (!input.advance()) await core.wait();
       }
       return walker.results.take();
@@ -113,7 +115,7 @@ export class JsonReader {
   /** Checks the next value and passes over it, holding none of it. */
   async skip(): Promise<void> {
     const core = this.#core;
-    core.enter();
+    core.enter(this.#scope);
     while (!this.#reachValue("skip")) await core.wait();
     for (const { depth } = core.window; !core.skipTo(depth);) await core.wait();
   }
@@ -122,7 +124,7 @@ export class JsonReader {
   trySkip(): boolean {
     const core = this.#core;
     const { window } = core;
-    core.enter();
+    core.enter(this.#scope);
     if (!this.#reachValue("trySkip")) return false;
     const { index, scan: { tape, tapeLength } } = window;
     const isWhole = index < tapeLength && (tape[index]! > $.BEGIN_ARRAY || tape[index + 2] !== 0);
@@ -131,7 +133,7 @@ export class JsonReader {
 
   /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */
   readText(): ReadableStream<string> {
-    this.#core.enter();
+    this.#core.enter(this.#scope);
     return textStream(this.#core);
   }
 
@@ -143,13 +145,13 @@ export class JsonReader {
     options?: { encoding?: "base64" | "base64url" | "hex" | "dataUrl" },
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
     const encoding = choiceOption("encoding", options?.encoding, READ_ENCODINGS);
-    this.#core.enter();
+    this.#core.enter(this.#scope);
     return bytesStream(this.#core, encoding);
   }
 
   /** The next value, of any kind, as a stream of its JSON: checked, and exactly as written. */
   readRaw(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    this.#core.enter();
+    this.#core.enter(this.#scope);
     return rawStream(this.#core);
   }
 

@@ -1,5 +1,5 @@
 import { describe } from "../../bytes/arguments.ts";
-import { isThenable } from "../../bytes/settle.ts";
+import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../pipe/types.ts";
 import { JsonReader } from "./json_reader.ts";
 import type { ReadOptions } from "./options.ts";
@@ -64,8 +64,11 @@ export async function parseValue<Output = unknown>(
   const value = await new JsonReader(core as never).readValue();
   while (core.peekValue() === undefined) await core.wait();
   if (!schema) return value as Output;
-  const verdict = schema["~standard"].validate(value);
-  return schemaOutput(isThenable(verdict) ? await verdict : verdict, []) as Output;
+  let verdict = schema["~standard"].validate(value);
+  if (isThenable(verdict)) {
+    verdict = await interruptible(verdict, (interrupt) => onAbort(options.signal, interrupt));
+  }
+  return schemaOutput(verdict, []) as Output;
 }
 
 /**
@@ -139,5 +142,8 @@ export function parsePartial(
     core.numbers,
     options.snapshots ?? false,
   );
-  return new ResultIterator(core, walker, { signal: options.signal });
+  return new ResultIterator(core, walker, {
+    givesBack: options.preventCancel,
+    signal: options.signal,
+  });
 }

@@ -1,4 +1,4 @@
-import { isThenable } from "../../bytes/settle.ts";
+import { interruptible, isThenable } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { ByteSource } from "../../pipe/types.ts";
 import { clip, type Path, showPointer, toPointer } from "../location.ts";
@@ -8,11 +8,18 @@ import type { JsonReader } from "./json_reader.ts";
 import { TOKEN_TYPES } from "./json_token.ts";
 import { convertersOption, type NumberMode, numbersOption, type ReadOptions } from "./options.ts";
 import { compilePaths, type MatchState } from "./path_matcher.ts";
+import { TokenCell } from "./token_cell.ts";
 import type { ValueStream } from "./value_stream.ts";
 import type { Walker } from "./walker.ts";
 
 /** What `peek` gives at the end of the input, or of a converter's value. */
 export const NO_TOKEN = -1;
+
+/** Where the value that a converter may read begins. */
+export interface Scope {
+  depth: number;
+  offset: number;
+}
 
 function showPath(path: Path): string {
   return showPointer(toPointer(clip(path)));
@@ -29,7 +36,8 @@ export class ReaderCore {
   /** A call is waiting, and owns the reader. */
   isBusy = false;
   /** The value that the running converter may read. */
-  scope: { depth: number; offset: number } | undefined = undefined;
+  scope: Scope | undefined = undefined;
+  #cell: TokenCell | undefined;
 
   constructor(source: ByteSource, options: ReadOptions, paths: readonly string[]) {
     this.numbers = numbersOption(options);
@@ -45,9 +53,19 @@ export class ReaderCore {
     return window.depth === scope.depth && window.consumed > scope.offset;
   }
 
-  /** Lets a call begin. */
-  enter(): void {
+  /** The current token, which the readers of all scopes share. */
+  get cell(): TokenCell {
+    return this.#cell ??= new TokenCell(this.window);
+  }
+
+  /** Lets a call on the reader of `scope` begin. */
+  enter(scope: Scope | undefined): void {
     this.input.check();
+    if (scope !== this.scope) {
+      throw new TypeError(
+        "Cannot read: a converter reads through the reader that it is given, and until it returns",
+      );
+    }
     if (this.isBusy) {
       throw new TypeError("Cannot read: another call is under way, so await it first");
     }
@@ -84,9 +102,14 @@ export class ReaderCore {
   /** The same, after passing over comments. */
   peekValue(): number | undefined {
     const { window } = this;
-    while (this.peek() === $.COMMENT) {
-      if (window.index < window.scan.tapeLength) window.index += $.ENTRY_SIZE;
-      else if (!this.input.advance()) return undefined;
+    try {
+      while (this.peek() === $.COMMENT) {
+        if (window.index < window.scan.tapeLength) window.dropComment();
+        else if (!this.input.advance()) return undefined;
+      }
+    } catch (error) {
+      this.input.fail(error);
+      throw error;
     }
     return this.peek();
   }
@@ -120,8 +143,8 @@ export class ReaderCore {
     return true;
   }
 
-  /** Lends `reader` to the converter at which `walker` has stopped, and gives that its result. */
-  async convert(walker: Walker, reader: JsonReader): Promise<void> {
+  /** Lends a new reader to the converter at which `walker` has stopped, and takes its result. */
+  async convert(walker: Walker, Reader: typeof JsonReader): Promise<void> {
     const { window, input, streams } = this;
     const { context, converter } = walker;
     const path = context.path.slice();
@@ -133,14 +156,14 @@ export class ReaderCore {
     this.isBusy = false;
     window.heldFrom = Infinity;
 
-    let value = converter!(reader, context);
-    if (isThenable(value)) value = await input.guard(value);
+    let value = converter!(new Reader(this as never), context);
+    if (isThenable(value)) value = await interruptible(value, (stop) => input.onFail(stop));
     input.check();
     if (this.isBusy) throw fault("returned while a read was under way: await it");
     if (streams.length > 0 && (!streams.at(-1)!.isTouched || value instanceof ReadableStream)) {
       throw fault("left its stream unread: the reader moves on, so consume it in the converter");
     }
-    this.enter();
+    this.enter(this.scope);
     while (!this.settle()) await this.wait();
     if (!this.isAtEnd) {
       const done = window.consumed > offset ? "left it unfinished" : "read nothing";

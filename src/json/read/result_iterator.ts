@@ -1,4 +1,4 @@
-import { abortError, ignore, isThenable } from "../../bytes/settle.ts";
+import { abortError, ignore, interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { Path } from "../location.ts";
 import { JsonReader } from "./json_reader.ts";
 import { PartialWalker } from "./partial_walker.ts";
@@ -12,7 +12,7 @@ export interface Delivery {
   schema?: Schema | undefined;
   /** Each value comes with its path. */
   isEntries?: boolean;
-  /** Leaving early gives back the bytes after the last value that was delivered. */
+  /** Stopping early gives back the bytes after the last value that was delivered. */
   givesBack?: boolean | undefined;
   signal?: AbortSignal | null | undefined;
 }
@@ -29,11 +29,11 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
   #delivery: Delivery;
   /** Whether a value can be handed over as it is. */
   #isDirect: boolean;
-  #reader: JsonReader | undefined;
   #isOver = false;
   /** The failure, which waits behind the values that came before it. */
   #failure: { reason: unknown } | undefined;
-  #deliveredEnd = 0;
+  /** Ends the wait for a schema. */
+  #interrupt: (reason: unknown) => void = ignore;
   /** The calls of `next` that have not settled, and the last of them. */
   #waiting = 0;
   #last: Promise<unknown> | undefined;
@@ -45,7 +45,10 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
     this.#partial = walker instanceof PartialWalker ? walker : undefined;
     this.#delivery = delivery;
     if (delivery.schema || delivery.isEntries) walker.results.paths = [];
-    if (delivery.givesBack) walker.results.ends = [];
+    if (delivery.givesBack) {
+      walker.results.ends = [];
+      core.input.unreadFrom = 0;
+    }
     this.#isDirect = !walker.results.paths && !walker.results.ends;
     core.isBusy = true;
   }
@@ -63,10 +66,11 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
   }
 
   return(): Promise<IteratorReturnResult<undefined>> {
-    const unreadFrom = this.#delivery.givesBack ? this.#deliveredEnd : undefined;
+    const reason = abortError("The loop over the JSON was left");
     this.#isOver = true;
     this.#results.clear();
-    this.#core.input.fail(abortError("The loop over the JSON was left"), unreadFrom);
+    this.#core.input.fail(reason);
+    this.#interrupt(reason);
     return Promise.resolve({ done: true, value: undefined });
   }
 
@@ -85,7 +89,7 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
         this.#delivery.signal?.throwIfAborted();
         if (results.isReady) {
           const path = results.paths?.[results.next] as Path;
-          this.#deliveredEnd = results.ends?.[results.next] ?? 0;
+          input.unreadFrom = results.ends?.[results.next];
           let value = results.take();
           const verdict = this.#delivery.schema?.["~standard"].validate(value);
           if (verdict) {
@@ -93,11 +97,14 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
           }
           return { done: false, value: (this.#delivery.isEntries ? { path, value } : value) as T };
         }
-        if (this.#partial?.hasNews) return { done: false, value: this.#partial.show() as T };
+        if (this.#partial?.hasNews) {
+          input.unreadFrom = undefined;
+          return { done: false, value: this.#partial.show() as T };
+        }
         if (this.#failure) throw this.#failure.reason;
         try {
           if (walker.converter) {
-            await core.convert(walker, this.#reader ??= new JsonReader(core as never));
+            await core.convert(walker, JsonReader);
           } else if (!input.advance()) {
             if (core.window.isFinished) break;
             await input.arrival;
@@ -124,8 +131,11 @@ export class ResultIterator<T> implements AsyncIterableIterator<T, undefined> {
     return { done: true, value: undefined };
   }
 
-  /** Values from before a fault in the input are still checked and delivered. */
-  #await<Result>(verdict: PromiseLike<Result>): PromiseLike<Result> {
-    return this.#failure ? verdict : this.#core.input.guard(verdict);
+  /** A fault in the input does not end this wait: the values from before it are still delivered. */
+  #await<Result>(verdict: PromiseLike<Result>): Promise<Result> {
+    return interruptible(verdict, (interrupt) => {
+      this.#interrupt = interrupt;
+      return onAbort(this.#delivery.signal, interrupt);
+    });
   }
 }

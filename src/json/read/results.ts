@@ -24,6 +24,8 @@ export class Results {
   ends: number[] | undefined = undefined;
   /** The first value that is not delivered. */
   next = 0;
+  /** The number of delivered values that have left the lists. A place counts them too. */
+  #dropped = 0;
   #window: TokenWindow;
   /** The start and end of each run of values that wait to be parsed, and their places. */
   #ranges: number[] = [];
@@ -47,16 +49,16 @@ export class Results {
 
   /** Keeps a place for the value that comes next in the window. */
   reserve(): number {
-    if (this.next > 0 && this.next === this.values.length) this.clear();
+    if (this.next > 0 && this.next * 2 >= this.values.length) this.#dropDelivered();
     this.paths?.push(this.#window.pathOfNext());
     this.ends?.push(0);
-    return this.values.push(PENDING) - 1;
+    return this.#dropped + this.values.push(PENDING) - 1;
   }
 
   /** Fills a place with the value that has just ended. */
   fill(place: number, value: unknown): void {
-    this.values[place] = value;
-    if (this.ends) this.ends[place] = this.#window.consumed;
+    this.values[place - this.#dropped] = value;
+    if (this.ends) this.ends[place - this.#dropped] = this.#window.consumed;
   }
 
   /** Fills a place with the JSON from `start` to `end`, by the next `flush` at the latest. */
@@ -89,16 +91,14 @@ export class Results {
     }
     target[at++] = 93;
     const parsed = parseRange(target, 0, at) as unknown[];
-    for (let i = 0; i < places.length; i++) this.values[places[i]!] = parsed[i];
+    for (let i = 0; i < places.length; i++) this.values[places[i]! - this.#dropped] = parsed[i];
     ranges.length = places.length = 0;
   }
 
   /** Drops all values. */
   clear(): void {
-    this.values = [];
-    this.paths &&= [];
-    this.ends &&= [];
-    this.next = 0;
+    this.next = this.values.length;
+    this.#dropDelivered();
   }
 
   /** After a failure: drops the values that were begun and not finished. */
@@ -108,6 +108,15 @@ export class Results {
     this.values = keep(this.values);
     this.paths &&= keep(this.paths);
     this.ends &&= keep(this.ends);
+    this.next = 0;
+  }
+
+  #dropDelivered(): void {
+    const { next } = this;
+    this.values = this.values.slice(next);
+    this.paths &&= this.paths.slice(next);
+    this.ends &&= this.ends.slice(next);
+    this.#dropped += next;
     this.next = 0;
   }
 }

@@ -101,10 +101,11 @@ export class Walker {
     const { tape, tapeLength } = window.scan;
     const at = window.index;
     const frame = frames.length > 0 ? frames[frames.length - 1] : undefined;
-    if (kind === $.KEY || kind === $.COMMENT || kind < 0) {
-      if (at >= tapeLength) return false;
+    if (at >= tapeLength && (kind === $.KEY || kind === $.COMMENT || kind < 0)) return false;
+    if (kind === $.COMMENT) {
+      window.dropComment();
+    } else if (kind === $.KEY) {
       window.index += $.ENTRY_SIZE;
-      if (kind === $.COMMENT) return true;
       const start = tape[at + 1]!, end = tape[at + 2]!;
       if (!frame!.target) window.checkSize(window.base + start, window.base + end);
       if (frame!.target || frame!.state.usesKeys) {

@@ -101,3 +101,17 @@ Deno.test("what an item holds around its converters still counts toward maxValue
     await assertRejects(() => parseValue(split(json(1), size), options), LimitError);
   }
 });
+
+Deno.test("a converter's reader works only while it is that converter's turn", async () => {
+  let kept;
+  const late = parseValue('{"a":1,"b":2}', {
+    converters: {
+      "$.a": (reader) => (kept = reader).readValue(),
+      "$.b": () => kept.readValue(),
+    },
+  });
+  await assertRejects(() => late, TypeError, "the reader that it is given");
+
+  const outer = new JsonReader('{"a":1}', { converters: { "$.a": () => outer.readValue() } });
+  await assertRejects(() => outer.readValue(), TypeError, "the reader that it is given");
+});

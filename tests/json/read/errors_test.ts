@@ -15,7 +15,7 @@ import {
 } from "../../../mod.ts";
 import { concat, encode, split, toArray } from "../../support/bytes.ts";
 import { outcome, tokenize } from "../../support/json.ts";
-import { probeSource } from "../../support/probes.ts";
+import { probeSource, rejection } from "../../support/probes.ts";
 
 /** The outcome of `path` in `input`, which must be the same at every one of `sizes`. */
 async function read(input: string | Uint8Array, path = "$", options = {}, sizes = [1, 3, 100]) {
@@ -206,4 +206,27 @@ Deno.test("a bad option is refused before the source is touched", () => {
   );
   assertThrows(() => parseItems(source.stream, "$", { schema: {} }), TypeError, "Standard Schema");
   assert(!source.stream.locked);
+});
+
+Deno.test("a source that fails after a whole number is a failure, however late one looks", async () => {
+  const reason = new Error("lost");
+  const reader = new JsonReader(probeSource(["12"], reason).stream);
+  for (let i = 0; i < 5; i++) {
+    try {
+      assertEquals(reader.tryNext(), undefined);
+    } catch (error) {
+      assertEquals(error, reason);
+    }
+    await Promise.resolve();
+  }
+  assertEquals(await rejection(reader.next()), reason);
+});
+
+Deno.test("a comment past maxValueSize gets the same verdict under any chunking", async () => {
+  const text = `[/*${"c".repeat(300)}*/1]`;
+  const options = { comments: "emit", maxValueSize: 100 } as const;
+  for (const size of [1, 7, 999]) {
+    const { error } = await outcome(parseItems(split(text, size), "$[*]", options));
+    assertEquals(error?.name, "LimitError");
+  }
 });

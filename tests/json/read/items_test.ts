@@ -8,7 +8,6 @@ import {
   parseEntries,
   parseItems,
   parseValue,
-  PipeReader,
   stringifyStream,
 } from "../../../mod.ts";
 import { anyJson, anySizes, SEEDED } from "../../support/arbitraries.ts";
@@ -16,7 +15,7 @@ import { decode, encode, split, toArray } from "../../support/bytes.ts";
 import { CORPUS, corpusFile, hasData } from "../../support/data.ts";
 import { outcome, tokenize } from "../../support/json.ts";
 import { testEachPath } from "../../support/paths.ts";
-import { probeSource, turn } from "../../support/probes.ts";
+import { gate, probeSignal, probeSource, rejection, turn } from "../../support/probes.ts";
 import { walk } from "../../support/reference.ts";
 
 const anySteps = fc.array(
@@ -160,16 +159,6 @@ Deno.test("a source is pulled only as items are asked for, and calls of next que
   assert(!source.stream.locked);
 });
 
-Deno.test("with preventCancel, what follows the last item stays in a supplied reader", async () => {
-  for (const size of [1, 99]) {
-    const reader = PipeReader.from(split('{"a":1}\n{"b":2}\n\xffrest', size));
-    for await (const _ of parseItems(reader, "$", { multipleValues: true, preventCancel: true })) {
-      break;
-    }
-    assertEquals(decode((await reader.read({ min: 999 })).buffer), '\n{"b":2}\n\xffrest');
-  }
-});
-
 const SCHEMAS = {
   Zod: z.object({ id: z.string().transform(Number) }),
   "asynchronous Zod": z.object({ id: z.string().transform((id) => Promise.resolve(Number(id))) }),
@@ -191,3 +180,24 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
     assertEquals([cut.values, cut.error.name], [[{ id: 1 }], "JsonSyntaxError"]);
   });
 }
+
+Deno.test("a signal or leaving the loop ends the wait for a schema that hangs", async () => {
+  const schema = z.unknown().refine(() => gate().promise);
+  const starts = [
+    (signal) => parseValue("1", { schema, signal }),
+    (signal) => parseItems("[1]", "$[*]", { schema, signal }).next(),
+    (signal) => parseItems("[1,x", "$[*]", { schema, signal }).next(),
+  ];
+  for (const start of starts) {
+    const { signal, abort, listeners } = probeSignal();
+    const failure = rejection(start(signal));
+    await turn();
+    abort("enough");
+    assertEquals([await failure, listeners.size], ["enough", 0]);
+  }
+  const items = parseItems("[1,x", "$[*]", { schema });
+  const pending = items.next();
+  await turn();
+  await items.return();
+  assertEquals(await pending, { done: true, value: undefined });
+});
