@@ -1,3 +1,32 @@
+/**
+ * Streams JSON with huge strings and files inside it, and ships assets between processes, in flat
+ * memory.
+ *
+ * - To write JSON: {@linkcode stringifyStream}, {@linkcode jsonRequest} and {@linkcode jsonResponse}
+ *   take any value, with {@linkcode asBase64} and its siblings around files and streams.
+ *   {@linkcode JsonWriter} goes token by token.
+ * - To read JSON: {@linkcode parseItems}, {@linkcode parseValue} and {@linkcode parsePartial} give
+ *   values. {@linkcode JsonReader} gives tokens, and huge strings as streams.
+ * - To ship assets by checksum: {@linkcode AssetCodec}, {@linkcode AssetServer} and
+ *   {@linkcode AssetClient}.
+ * - Beneath them: {@linkcode Pipe}, {@linkcode FrameWriter} and {@linkcode FrameReader}.
+ *
+ * @example
+ * ```ts
+ * import { asBase64, parseItems, stringifyStream } from "@sluice/sluice";
+ *
+ * const file = new Blob(["of any size"]);
+ * const body = stringifyStream({ files: [{ name: "a.txt", data: asBase64(file) }] });
+ *
+ * const files = parseItems(body, "$.files[*]", {
+ *   converters: { "$.files[*].data": (reader) => new Response(reader.readBytes()).text() },
+ * });
+ * for await (const item of files) console.log(item); // { name: "a.txt", data: "of any size" }
+ * ```
+ *
+ * @module
+ */
+
 export type { BufferWriter } from "./src/bytes/buffer_writer.ts";
 export { ByteBuffer } from "./src/bytes/byte_buffer.ts";
 export { LimitError } from "./src/bytes/limit_error.ts";
@@ -14,7 +43,27 @@ export type {
   ReadResult,
 } from "./src/pipe/types.ts";
 
-export * from "./src/assets/exports.ts";
+export { FrameError } from "./src/frames/frame_error.ts";
+export { FrameReader } from "./src/frames/frame_reader.ts";
+export { FrameWriter } from "./src/frames/frame_writer.ts";
+export type { FrameOptions } from "./src/frames/types.ts";
+
+export { AssetClient } from "./src/assets/asset_client.ts";
+export { AssetCodec } from "./src/assets/asset_codec.ts";
+export { AssetError } from "./src/assets/asset_error.ts";
+export { AssetServer } from "./src/assets/asset_server.ts";
+export { jsonKind } from "./src/assets/json_kind.ts";
+export { bytesKind, textKind } from "./src/assets/kinds.ts";
+export type {
+  Asset,
+  AssetInput,
+  AssetKind,
+  AssetKinds,
+  Checksum,
+  Connection,
+  FindAssets,
+  FindContext,
+} from "./src/assets/types.ts";
 
 export { JsonNumber } from "./src/json/json_number.ts";
 export { JsonSyntaxError } from "./src/json/json_syntax_error.ts";

@@ -91,6 +91,5 @@ for (const runtime of chosen.length > 0 ? chosen : RUNTIMES) {
 }
 rmSync(folder, { recursive: true });
 console.table(rows);
-const skipped = total.skipped > 0 ? `, ${total.skipped} skipped` : "";
-console.log(`${total.passed} passed, ${total.failed} failed${skipped}`);
+console.log(`${total.passed} passed, ${total.failed} failed`);
 process.exit(total.failed === 0 && total.passed > 0 ? 0 : 1);

@@ -1,0 +1,36 @@
+import { assertEquals } from "@std/assert";
+import * as sluice from "../../mod.ts";
+import { decode } from "../support/bytes.ts";
+import { root } from "../support/data.ts";
+
+// An export is a promise for good: these lists may grow, and never shrink.
+const VALUES = `
+  ByteBuffer LimitError Pipe PipeReader PipeWriter TextWriter
+  FrameError FrameReader FrameWriter
+  AssetClient AssetCodec AssetError AssetServer bytesKind jsonKind textKind
+  JsonNumber JsonSyntaxError
+  EncodedText JsonWriter jsonLength jsonRequest jsonResponse stringifyStream writeJson
+  asBase64 asDataUrl asHex asLines asRaw asText
+  JsonReader JsonSchemaError JsonToken JsonTokenizer parseEntries parseItems parsePartial parseValue
+`;
+const TYPES = `
+  BufferWriter ByteSink ByteSource FlushResult PipeOptions ReadResult
+  FrameOptions
+  Asset AssetInput AssetKind AssetKinds Checksum Connection FindAssets FindContext
+  BytesOptions JsonWritable SizedSourceOptions SourceOptions TextOptions WriteOptions
+  Converter ConverterContext JsonEntry JsonIterator ParseOptions ReadOptions
+  Schema SchemaIssue SchemaResult TokenType TokenValues
+`;
+const namesIn = (list: string) => list.trim().split(/\s+/).sort();
+
+Deno.test("the module exports these values and no others", () => {
+  assertEquals(Object.keys(sluice).sort(), namesIn(VALUES));
+});
+
+Deno.test("the module exports these types and no others", () => {
+  const args = ["doc", "--json", "mod.ts"];
+  const { stdout } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
+  const [{ symbols }] = Object.values(JSON.parse(decode(stdout)).nodes);
+  const types = symbols.map(({ name }) => name).filter((name) => !(name in sluice));
+  assertEquals(types.sort(), namesIn(TYPES));
+});
