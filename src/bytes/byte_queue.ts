@@ -11,7 +11,7 @@ const MAX_RECYCLED_SIZE = 1024 * 1024;
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
 /**
- * Contiguous bytes that are added at `end` and taken at `start`. They move only inside `reserve`,
+ * Contiguous bytes that are added at `end` and taken at `start`. Taking never moves them,
  * so whoever adds may hold on to the free space while someone else takes.
  */
 export class ByteQueue {
@@ -63,12 +63,12 @@ export class ByteQueue {
     this.end += chunk.length;
   }
 
-  /** Puts `chunk` back in front. */
+  /** Puts `chunk` back in front. That may replace the storage. */
   unshift(chunk: Uint8Array): void {
     if (chunk.length > this.start) {
-      // The free space stays as large as it was, and keeps what a writer has put there.
+      // The free space stays as large as it was.
       const bytes = new Uint8Array(chunk.length + this.bytes.length - this.start);
-      bytes.set(this.bytes.subarray(this.start), chunk.length);
+      bytes.set(this.bytes.subarray(this.start, this.end), chunk.length);
       this.end += chunk.length - this.start;
       this.start = chunk.length;
       this.bytes = bytes;

@@ -1,3 +1,4 @@
+import { isNodeReadable, nodeCursor } from "./node_cursor.ts";
 import { detach, ignore } from "./settle.ts";
 
 /** One result of a {@link Cursor}. */
@@ -18,24 +19,14 @@ export interface Cursor {
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
-interface NodeReadable extends AsyncIterable<unknown> {
-  on(event: "error", listener: () => void): unknown;
-  destroy(): unknown;
-  iterator(options: { destroyOnReturn: boolean }): AsyncIterator<unknown>;
-  socket?: unknown;
-  method?: unknown;
-}
-
 /** Whether `value` is a web stream, of any realm. */
 export function isStream(value: unknown): value is ReadableStream {
   return typeof (value as ReadableStream | undefined)?.getReader === "function";
 }
 
-/** Whether `value` is a Node `Readable`. */
-export function isNodeReadable(value: object): value is NodeReadable {
-  const stream = value as NodeReadable;
-  return typeof stream.iterator === "function" && typeof stream.destroy === "function" &&
-    typeof stream.on === "function";
+/** Whether `source` is an iterable that `openCursor` can read with no wait. */
+export function isSynchronous(source: object): boolean {
+  return Symbol.iterator in source && !(Symbol.asyncIterator in source);
 }
 
 /** Opens a web stream, a Node stream or an iterable. */
@@ -45,9 +36,19 @@ export function openCursor(source: object): Cursor {
   const iterator = Symbol.asyncIterator in source
     ? (source as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (source as Iterable<unknown>)[Symbol.iterator]();
+  const stop = (): void => detach(() => iterator.return?.());
+  let isRunning = false;
   return {
-    next: () => iterator.next(),
-    cancel: () => detach(() => iterator.return?.()),
+    next() {
+      isRunning = true;
+      try {
+        return iterator.next();
+      } finally {
+        isRunning = false;
+      }
+    },
+    // A generator that brings about its own cancel can't return while it runs.
+    cancel: () => isRunning ? queueMicrotask(stop) : stop(),
     release: ignore,
   };
 }
@@ -61,26 +62,6 @@ function streamCursor(stream: ReadableStream): Cursor {
     cancel(reason) {
       detach(() => reader.cancel(reason));
       release();
-    },
-    release,
-  };
-}
-
-// Node's own iterator would destroy a socket whose other half is still being written, and its
-// `return` queues behind a read that may never end.
-function nodeCursor(stream: NodeReadable): Cursor {
-  stream.on("error", ignore);
-  const iterator = stream.iterator({ destroyOnReturn: false });
-  const release = (): void => detach(() => iterator.return?.());
-  return {
-    next: () => iterator.next(),
-    cancel() {
-      release();
-      detach(() => {
-        // As in Node's iterator, a server's request gives up its socket, so it can be answered.
-        if (typeof stream.method === "string" && "complete" in stream) stream.socket = null;
-        stream.destroy();
-      });
     },
     release,
   };

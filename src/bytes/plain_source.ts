@@ -24,9 +24,10 @@ export function isBlob(value: object): value is Blob {
   return typeof (value as Blob).stream === "function" && value instanceof Blob;
 }
 
-/** Whether `blob` is a `Bun.file`, whose size is a guess about a file that may not be regular. */
+/** Whether `blob` is a `Bun.file` or `Bun.stdin`, whose size is a guess: it may be no regular file. */
 export function isLazyFile(blob: Blob): boolean {
-  return "exists" in blob && typeof (blob as { name?: unknown }).name === "string";
+  const { name, size } = blob as File;
+  return "exists" in blob && (typeof name === "string" || !Number.isFinite(size));
 }
 
 /** Whether `value` is a `Request` or a `Response`. */
@@ -87,7 +88,8 @@ function blobCursor(blob: Blob): Cursor {
     async next() {
       if (offset >= blob.size) return { done: true };
       const slice = blob.slice(offset, Math.min(offset += BLOB_SLICE, blob.size));
-      return { value: new Uint8Array(await slice.arrayBuffer()) };
+      const value = new Uint8Array(await slice.arrayBuffer());
+      return { done: value.length === 0, value };
     },
     cancel: ignore,
     release: ignore,

@@ -42,7 +42,10 @@ const ACCEPTED_AT_ONCE = /* @__PURE__ */ Promise.resolve(ACCEPTED);
  */
 export class PipeWriter implements BufferWriter {
   #channel: Channel;
+  /** What is left of the view that `getBuffer` lent: its length, its storage and its place there. */
   #lent = 0;
+  #lentFrom: Uint8Array = NO_BYTES;
+  #lentAt = 0;
   #pending: PendingWrite[] = [];
   /** How many of the first pending calls have done their work and only wait. */
   #copied = 0;
@@ -89,6 +92,8 @@ export class PipeWriter implements BufferWriter {
     if (this.#channel.canceled) queue.start = queue.end;
     queue.reserve(minSize || 1);
     this.#lent = queue.bytes.length - queue.end;
+    this.#lentFrom = queue.bytes;
+    this.#lentAt = queue.end;
     return queue.bytes.subarray(queue.end);
   }
 
@@ -97,7 +102,14 @@ export class PipeWriter implements BufferWriter {
     this.#checkOpen();
     checkRange("The count to advance by", count, 0, this.#lent);
     this.#lent -= count;
-    if (!this.#channel.canceled) this.#channel.queue.end += count;
+    const { queue, canceled } = this.#channel;
+    if (canceled) return;
+    // Bytes that a reader put back may have moved the queue since the view was lent.
+    if (this.#lentFrom !== queue.bytes) {
+      queue.bytes.set(this.#lentFrom.subarray(this.#lentAt, this.#lentAt + count), queue.end);
+    }
+    this.#lentAt += count;
+    queue.end += count;
   }
 
   /**

@@ -33,7 +33,7 @@ function pipeCursor(reader: PipeReader): Cursor {
   const channel = channelOf(reader);
   let lent = -1;
   let waiting: AbortController | undefined;
-  let isReleased = false;
+  let isWaiting = false;
   // Bytes that an earlier user examined and left are new to this one.
   channel.examined = 0;
 
@@ -42,8 +42,7 @@ function pipeCursor(reader: PipeReader): Cursor {
     lent = -1;
   };
   const accept = ({ buffer, isCompleted }: ReadResult): Step => {
-    lent = isReleased ? 0 : Math.min(buffer.length, PIECE_SIZE);
-    if (isReleased) giveBack();
+    lent = Math.min(buffer.length, PIECE_SIZE);
     return { done: isCompleted && buffer.length === 0, value: buffer.subarray(0, lent) };
   };
   return {
@@ -52,12 +51,19 @@ function pipeCursor(reader: PipeReader): Cursor {
       const result = reader.tryRead();
       if (result) return accept(result);
       waiting ??= new AbortController();
-      return reader.read({ signal: waiting.signal }).then(accept);
+      isWaiting = true;
+      return reader.read({ signal: waiting.signal }).then((result) => {
+        if (!isWaiting) return { done: true };
+        isWaiting = false;
+        return accept(result);
+      });
     },
     cancel: (reason) => reader.cancel(reason),
     release(unread, isLastUnused) {
       if (isLastUnused) lent = Math.min(lent, 0);
-      isReleased = true;
+      // A read that has resolved holds the buffer, though its result has not come here yet.
+      if (isWaiting && channel.queue.pinned) lent = 0;
+      isWaiting = false;
       waiting?.abort();
       const copy = unread?.slice();
       giveBack();

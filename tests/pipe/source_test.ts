@@ -1,9 +1,11 @@
 import { assert, assertEquals, assertRejects, assertStrictEquals, assertThrows } from "@std/assert";
+import { spawnSync } from "node:child_process";
 import { openAsBlob } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Readable } from "node:stream";
+import process from "node:process";
+import { PassThrough, Readable } from "node:stream";
 import { type ByteSource, Pipe, PipeReader } from "../../mod.ts";
 import { decode, encode, noise, split } from "../support/bytes.ts";
 import { probeSource, rejection, runtime, turn } from "../support/probes.ts";
@@ -127,4 +129,68 @@ Deno.test("what is not a source of bytes is called so", async () => {
   const numbers = probeSource([1]);
   await assertRejects(() => readAll(numbers.stream), TypeError, "strings or bytes, got 1");
   assertEquals(numbers.cancels.length, 1);
+});
+
+Deno.test("bytes that go back to a pipe do not disturb what its writer has borrowed", async () => {
+  const { writer, reader } = new Pipe();
+  await writer.write(encode("head|rest"));
+  const inner = PipeReader.from(reader, { preventCancel: true });
+  await inner.read();
+  inner.advance(5, 9);
+  assertEquals(inner.tryRead(), undefined);
+  const view = writer.getBuffer(4);
+  view.set(encode("MO"));
+  inner.cancel();
+  writer.advance(2);
+  view.set(encode("RE"), 2);
+  writer.advance(2);
+  await writer.close();
+  assertEquals(decode(await readAll(reader)), "restMORE");
+});
+
+Deno.test("with preventCancel, a supplied reader can be read straight after the cancel", async () => {
+  const { writer, reader } = new Pipe();
+  const inner = PipeReader.from(reader, { preventCancel: true });
+  const failure = rejection(inner.read());
+  writer.write(encode("abc"));
+  inner.cancel();
+  assertEquals(decode(reader.tryRead().buffer), "abc");
+  await failure;
+});
+
+Deno.test("with preventCancel, a read that waited takes nothing more from a Node stream", async () => {
+  const stream = new PassThrough();
+  const reader = PipeReader.from(stream, { preventCancel: true });
+  const failure = rejection(reader.read());
+  await turn();
+  reader.cancel();
+  stream.write("first, ");
+  await Promise.all([failure, turn()]);
+  stream.end("second");
+  assertEquals(decode(await readAll(stream)), "first, second");
+});
+
+Deno.test("a Node stream that is destroyed, early or midway, is no clean end", async () => {
+  for (const reason of [boom, undefined]) {
+    const early = new PassThrough().on("error", () => {}).destroy(reason);
+    const midway = new PassThrough();
+    midway.write("some");
+    const failures = [early, midway].map((stream) => rejection(readAll(stream)));
+    await turn();
+    midway.destroy(reason);
+    for (const failure of await Promise.all(failures)) {
+      assertEquals(failure.message, reason?.message ?? "The stream was destroyed before its end");
+    }
+  }
+});
+
+Deno.test({
+  name: "a piped Bun.stdin is read to its end",
+  ignore: runtime !== "bun",
+  fn() {
+    const module = JSON.stringify(new URL("../../mod.ts", import.meta.url));
+    const program = `console.log(await (await import(${module})).parseValue(Bun.stdin))`;
+    const options = { input: '"piped"', encoding: "utf8", timeout: 60_000 } as const;
+    assertEquals(spawnSync(process.execPath, ["-e", program], options).stdout, "piped\n");
+  },
 });

@@ -42,6 +42,8 @@ export class Grammar {
   count = 0;
   key: Key = undefined;
   isLines: boolean;
+  /** Between `beginLines` and `endLines`. */
+  isInLines = false;
   readonly isIndented: boolean;
   failure: unknown = undefined;
   /** What an open value is, for errors. */
@@ -69,6 +71,7 @@ export class Grammar {
   restart(): void {
     this.state = ROOT;
     this.isLines = this.settings.multipleValues;
+    this.isInLines = false;
     this.depth = this.count = 0;
     this.key = this.failure = undefined;
     if (this.#comments.length > 0) this.#comments = [];
@@ -90,11 +93,12 @@ export class Grammar {
 
   /** Makes the root JSON Lines, until `endLines`. */
   beginLines(): void {
-    this.isLines = true;
+    this.isLines = this.isInLines = true;
   }
 
   endLines(): void {
     this.isLines = this.settings.multipleValues;
+    this.isInLines = false;
     if (!this.isLines && this.state === ROOT) this.state = FINISHED;
   }
 

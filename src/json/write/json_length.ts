@@ -1,13 +1,12 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
-import { contentInMemory } from "../../bytes/plain_source.ts";
+import { contentInMemory, isBlob } from "../../bytes/plain_source.ts";
 import type { WriteOptions } from "./options.ts";
 import { type ByteEncoding, encodedLength } from "./segments.ts";
 import { Serializer } from "./serializer.ts";
 import { sourceSize } from "./source_size.ts";
 import type { Embedding } from "./sources.ts";
 import type { Task } from "./task_runner.ts";
-import { isOneShot } from "./unreached.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** Thrown to stop counting, and never seen by a caller. */
@@ -24,7 +23,7 @@ class LengthCounter extends Serializer {
       if (content === undefined) throw UNKNOWN;
       return super.embedded(embedding);
     }
-    this.#hasPassedStream ||= isOneShot(source);
+    this.#hasPassedStream ||= content === undefined && !isBlob(source as object);
     return this.#counted(embedding, embedding.size ?? content?.length);
   }
 

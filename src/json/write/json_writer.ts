@@ -283,7 +283,8 @@ export class JsonWriter {
 
   /**
    * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
-   * Until it has settled, other calls that write are refused.
+   * Until it has settled, other calls that write are refused, but while it waits for a converter,
+   * each call counts as that converter's.
    */
   async write(value: unknown): Promise<void> {
     const serializer = this.#serializer ??= new Serializer(this.#life.runner, this);

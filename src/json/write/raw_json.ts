@@ -12,6 +12,8 @@ const TEXT_PIECE = 8192;
 export class RawEncoder {
   #escaper: Escaper;
   #isAtStart = true;
+  /** A backslash if the last piece ended in one that begins an escape. */
+  #escape = "";
 
   constructor(escaper: Escaper) {
     this.#escaper = escaper;
@@ -24,10 +26,7 @@ export class RawEncoder {
     if (typeof json === "string") {
       for (let start = 0; start < json.length;) {
         const piece = json.slice(start, start = pieceEnd(json, start, TEXT_PIECE));
-        this.#emit(
-          encoder.encode(invalidText === "keep" ? escapeLoneSurrogates(piece) : piece),
-          visit,
-        );
+        this.#emit(encoder.encode(invalidText === "keep" ? this.#keep(piece) : piece), visit);
       }
       return;
     }
@@ -36,6 +35,15 @@ export class RawEncoder {
         this.encode(decoder.decode(piece), visit);
       } else this.#emit(piece, visit);
     });
+  }
+
+  #keep(piece: string): string {
+    const before = this.#escape;
+    const text = before + piece;
+    let end = text.length;
+    while (text[end - 1] === "\\") end--;
+    this.#escape = (text.length - end) % 2 === 1 ? "\\" : "";
+    return escapeLoneSurrogates(text).slice(before.length);
   }
 
   #emit(piece: Uint8Array, visit: (piece: Uint8Array) => void): void {

@@ -35,7 +35,8 @@ export function segmentStream<Chunk>(
     },
     close(): void {
       checkCurrent();
-      idle.stop();
+      // Inside a converter, the writer goes on waiting for that.
+      if (life.runner.jobCount === 0) idle.stop();
       if (segments.kind === "bytes") json.endBytes();
       else json.endString();
     },

@@ -1,4 +1,5 @@
 import { describe, isBytes } from "../../bytes/arguments.ts";
+import { isSynchronous } from "../../bytes/cursor.ts";
 import { viewBytes } from "../../bytes/plain_source.ts";
 import { detach, isThenable } from "../../bytes/settle.ts";
 import type { JsonNumber } from "../json_number.ts";
@@ -159,7 +160,10 @@ export class Serializer {
     runner.enter(array);
     tokens.open(ITEM);
     const { length } = array;
-    if (passed > 0) this.#nativeItems(Array.prototype.slice.call(array, 0, passed));
+    // Not `slice`, which would run a subclass's constructor.
+    const first: unknown[] = [];
+    for (let i = 0; i < passed; i++) first.push(array[i]);
+    if (passed > 0) this.#nativeItems(first);
     for (let i = passed; i < length;) {
       if (runner.needsFlush) yield runner.flush();
       let item = array[i];
@@ -225,8 +229,8 @@ export class Serializer {
 
   protected items(source: object, isLines: boolean, preventCancel: boolean): Task {
     const { tokens } = this;
-    if (!(Symbol.iterator in source)) this.#checkCanWait("a stream");
-    if (isLines && (tokens.state !== ROOT || tokens.isIndented)) {
+    if (!isSynchronous(source)) this.#checkCanWait("a stream");
+    if (isLines && (tokens.state !== ROOT || tokens.isIndented || tokens.isInLines)) {
       throw tokens.refuse("write asLines()", "JSON Lines must be the root value, with no indent");
     }
     return this.#items(source, isLines, preventCancel);

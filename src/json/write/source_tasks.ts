@@ -1,6 +1,6 @@
 /** Writing the content of a source as one value, a piece at a time. */
 import { BytePuller } from "../../bytes/byte_puller.ts";
-import { type Cursor, openCursor, type Step } from "../../bytes/cursor.ts";
+import { type Cursor, isSynchronous, openCursor, type Step } from "../../bytes/cursor.ts";
 import { contentInMemory, toChunk } from "../../bytes/plain_source.ts";
 import { isThenable } from "../../bytes/settle.ts";
 import { openSource } from "../../pipe/source.ts";
@@ -52,7 +52,7 @@ export function writeEmbedding(
 ): Task | undefined {
   const { source, form, size, prefix } = embedding;
   const content = contentInMemory(source);
-  if (content === undefined && !(Symbol.iterator in (source as object))) checkCanWait("a source");
+  if (content === undefined && !isSynchronous(source as object)) checkCanWait("a source");
   if (form === "text" || form === "raw") return writeText(runner, embedding);
   const isSmall = typeof content === "object" && content.length <= TEXT_PIECE;
   if (!isSmall || size !== undefined) return writeBytes(runner, embedding);
@@ -71,8 +71,8 @@ function* writeText(runner: TaskRunner, { source, form, preventCancel }: Embeddi
     if (isThenable(step)) step = (yield runner.waitFor(step)) as Step;
     if (step.done) break;
     for (const piece of piecesOf(toChunk(step.value))) {
-      if (runner.needsFlush) yield runner.flush();
       tokens.segment(piece);
+      if (runner.needsFlush) yield runner.flush();
     }
   }
   runner.cursors.pop();
@@ -90,8 +90,8 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
     if (piece) {
       total += piece.length;
       if (total > (size ?? Infinity)) break;
-      if (runner.needsFlush) yield runner.flush();
       tokens.segment(piece);
+      if (runner.needsFlush) yield runner.flush();
     } else {
       const pull = puller.pull();
       if (pull) yield runner.waitFor(pull);

@@ -1,6 +1,7 @@
 /** Values that say how a source is to stand in JSON. */
 import { checkRange, choiceOption, describe } from "../../bytes/arguments.ts";
-import { isNodeReadable, isStream } from "../../bytes/cursor.ts";
+import { isStream } from "../../bytes/cursor.ts";
+import { isNodeReadable } from "../../bytes/node_cursor.ts";
 import { isBlob, isMessage } from "../../bytes/plain_source.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { checkSource } from "../../pipe/source.ts";

@@ -1,5 +1,6 @@
 /** Care for the promises and sources in a value that the serialiser has not come to. */
-import { isNodeReadable, isStream, openCursor } from "../../bytes/cursor.ts";
+import { isStream, openCursor } from "../../bytes/cursor.ts";
+import { isNodeReadable } from "../../bytes/node_cursor.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
 import { discardSource } from "../../pipe/source.ts";
 import { embeddings } from "./sources.ts";

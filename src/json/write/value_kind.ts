@@ -43,10 +43,9 @@ export function kindOf(value: object, usesToJson: boolean): ValueKind {
   if (Array.isArray(value)) return "array";
   if (typeof members.then === "function") return "promise";
   if (typeof members[Symbol.asyncIterator] === "function") return "items";
+  if (Symbol.iterator in value && typeof members.next === "function") return "items";
   if (!isInstance) return "object";
-  if (isStream(value) || (Symbol.iterator in value && typeof members.next === "function")) {
-    return "items";
-  }
+  if (isStream(value)) return "items";
   if (prototype === null) return isRawJson(value) ? "rawJSON" : "object";
   return BOX_TAG.test(Object.prototype.toString.call(value)) ? "boxed" : "object";
 }

@@ -71,6 +71,7 @@ export class WriterLifecycle {
     tokens.output.checkLength(true);
     tokens.output.commit();
     tokens.state = FINISHED;
+    this.idle.stop();
     this.#stopListening();
   }
 
@@ -85,6 +86,7 @@ export class WriterLifecycle {
     if (tokens.isWhole) output.commit();
     output.drop();
     output.committed = 0;
+    if (!output.pipe) output.flushAt = Infinity;
     tokens.segments = undefined;
     tokens.restart();
     this.#closing = undefined;

@@ -13,7 +13,7 @@ import {
 import { concat, decode, encode, noise, split, toText } from "../../support/bytes.ts";
 import { written } from "../../support/json.ts";
 import { testEachPath } from "../../support/paths.ts";
-import { probeSink, probeSource, rejection, turn } from "../../support/probes.ts";
+import { gate, probeSink, probeSource, rejection, turn } from "../../support/probes.ts";
 import { addEscapes, POLICIES } from "../../support/reference.ts";
 
 const boom = new Error("boom");
@@ -199,4 +199,23 @@ Deno.test("a segment stream passes slow text on, and failure both ways", async (
   const failing = probeSource([noise(1)], boom).stream;
   await rejection(failing.pipeTo(new JsonWriter(other.writer).bytesStream()));
   assertStrictEquals(await rejection(toText(other.readable)), boom);
+});
+
+Deno.test("a string stream that was left open does not flush a writer that is closing", async () => {
+  const taken = gate();
+  const sink = probeSink(() => taken.promise);
+  const json = new JsonWriter(sink.stream);
+  await json.stringStream().getWriter().write("a");
+  const closed = json.endString().close();
+  // Timers fire in order, so the writer's own would come before this one.
+  setTimeout(taken.open);
+  await closed;
+  assertEquals([sink.text(), sink.aborts], ['"a"', []]);
+});
+
+Deno.test("a lone surrogate after backslashes in raw JSON is judged alike under any split", () => {
+  for (const size of [1, 2, 3, 99]) {
+    assertEquals(segmented("Raw", split('"\\\\\ud800x"', size)), '"\\\\\\ud800x"');
+    assertThrows(() => segmented("Raw", split('"\\\ud800x"', size)), JsonSyntaxError);
+  }
 });

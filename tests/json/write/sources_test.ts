@@ -12,6 +12,8 @@ import {
   jsonLength,
   jsonRequest,
   jsonResponse,
+  JsonWriter,
+  Pipe,
   PipeReader,
   stringifyStream,
   writeJson,
@@ -210,4 +212,81 @@ Deno.test("a body of another length than stated fails before it could look whole
   }
   const { body } = await jsonRequest(asLines(["x".repeat(65_533)]));
   assertEquals((await toText(body)).length, 65_536);
+});
+
+Deno.test("jsonLength does not wait for a promise that may depend on an earlier source", async () => {
+  const headers = { "content-length": "3" };
+  const sources = [
+    asBase64(new Response("abc", { headers })),
+    asBase64({ [Symbol.asyncIterator]: () => PipeReader.from("abc") }, { size: 3 }),
+  ];
+  for (const data of sources) {
+    assertEquals(await jsonLength({ data, checksum: gate().promise }), undefined);
+  }
+});
+
+Deno.test("an iterator that is written by hand is an array", async () => {
+  const count = (next = 0) => ({
+    next: () => ({ done: next > 2, value: next++ }),
+    [Symbol.iterator]() {
+      return this;
+    },
+  });
+  assertEquals(await toText(stringifyStream([1, { a: count() }])), '[1,{"a":[0,1,2]}]');
+});
+
+Deno.test("value() refuses a source that would be read asynchronously, though it is iterable too", () => {
+  const both = { *[Symbol.iterator]() {}, async *[Symbol.asyncIterator]() {} };
+  for (const value of [both, asText(both)]) {
+    assertThrows(() => written((json) => json.value(value)), TypeError, "use write()");
+  }
+});
+
+Deno.test("asLines is refused inside asLines", async () => {
+  const lines = stringifyStream(asLines([asLines([1, 2]), 3]));
+  await assertRejects(() => toText(lines), TypeError, "must be the root");
+});
+
+Deno.test("a generator that aborts the signal itself is still finalised", async () => {
+  const controller = new AbortController();
+  const finalised = gate();
+  function* rows() {
+    try {
+      yield controller.abort("enough");
+      yield 2;
+    } finally {
+      finalised.open();
+    }
+  }
+  const stream = stringifyStream(rows(), { signal: controller.signal });
+  assertEquals(await rejection(toText(stream)), "enough");
+  await finalised.promise;
+});
+
+Deno.test("with preventCancel, all that was not written stays in a supplied reader", async () => {
+  for (const [wrap, growth] of [[asText, 1], [asHex, 2]]) {
+    const reader = PipeReader.from("a".repeat(300_000));
+    const json = new JsonWriter(new Pipe().writer);
+    const failure = rejection(json.write(wrap(reader, { preventCancel: true })));
+    await turn();
+    const taken = (json.bytesWritten - 1) / growth;
+    json.abort();
+    await failure;
+    assertEquals(taken + (await reader.read({ min: 300_000 })).buffer.length, 300_000);
+  }
+});
+
+Deno.test("a converter's slow output still arrives after it has closed a string stream", async () => {
+  const end = gate();
+  const reader = stringifyStream({
+    async [writeJson](json) {
+      await turn();
+      await json.beginArray().stringStream().close();
+      json.number(1);
+      await end.promise;
+      json.endArray();
+    },
+  }).getReader();
+  assertEquals(decode((await reader.read()).value), '["",1');
+  await reader.cancel();
 });

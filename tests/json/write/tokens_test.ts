@@ -246,3 +246,10 @@ Deno.test("preventClose lets documents follow each other, and no listener stays"
   await pipe.writer.close();
   assertEquals([await toText(pipe.readable), listeners.size], ["[1][2]", 0]);
 });
+
+Deno.test("a writer to a buffer that is reset after a failure needs no flush", () => {
+  const json = new JsonWriter(new ByteBuffer());
+  json.abort(boom);
+  json.reset();
+  assertEquals(json.needsFlush, false);
+});

@@ -248,3 +248,13 @@ Deno.test("writers that interleave and nest stay independent", async () => {
     values.map((value) => JSON.stringify(value)),
   );
 });
+
+Deno.test("a large array of a subclass is written without running its constructor", async () => {
+  class List extends Array {
+    constructor(items: number[]) {
+      super(...items);
+    }
+  }
+  const list = new List(new Array(5000).fill(1));
+  assertEquals(await stringify(list), JSON.stringify(list));
+});
