@@ -25,7 +25,7 @@ export interface MirrorOptions {
 interface Plan {
   removals: string[];
   folders: string[];
-  files: { path: string; listing: FileListing }[];
+  files: { path: string; listing: FileListing; mode: number }[];
 }
 
 type Client = AssetClient<typeof kinds>;
@@ -53,7 +53,7 @@ export async function mirror(
 
   // Every file is built before any is replaced, since its chunks may come from one of the old ones.
   const built = (index: number): string => join(work, `file-${index}`);
-  for (const [index, file] of plan.files.entries()) await build(have, file.listing, built(index));
+  for (const [index, file] of plan.files.entries()) await build(have, file, built(index));
   for (const path of plan.removals) await rm(path, { recursive: true });
   for (const path of plan.folders) await mkdir(path);
   for (const [index, file] of plan.files.entries()) await rename(built(index), file.path);
@@ -99,6 +99,7 @@ async function compare(
   for (const name of folder.ours ? await readdir(folder.path) : []) {
     const wanted = theirs.get(name);
     if (isWorkFolder(name) || (wanted && wanted.type === ours.get(name)?.type)) continue;
+    if (name.includes("\ufffd") && !wanted && !ours.has(name)) continue;
     const path = join(folder.path, name);
     if (options.delete) plan.removals.push(path);
     else if (wanted) throw new Error(`${path} is in the way of a ${wanted.type}: use --delete`);
@@ -110,7 +111,11 @@ async function compare(
       if (!old) plan.folders.push(path);
       await compare(have, { path, ours: old, theirs: checksum }, plan, options);
     } else if (old !== checksum) {
-      plan.files.push({ path, listing: listed(have.files, checksum) });
+      const listing = listed(have.files, checksum);
+      // A file that is replaced stays as private as it was.
+      const mode = (old ? (await lstat(path)).mode : 0o666) & 0o666;
+      const executable = listing.isExecutable ? 0o100 | (mode & 0o044) >> 2 : 0;
+      plan.files.push({ path, listing, mode: mode | executable });
     }
   }
 }
@@ -162,8 +167,12 @@ async function fetchChunks(
   }
 }
 
-async function build(have: Snapshot, listing: FileListing, path: string): Promise<void> {
-  const file = await open(path, "wx", listing.isExecutable ? 0o777 : 0o666);
+async function build(
+  have: Snapshot,
+  { listing, mode }: Plan["files"][number],
+  path: string,
+): Promise<void> {
+  const file = await open(path, "wx", mode);
   try {
     for (const { checksum } of listing.chunks) {
       const value = await have.readChunk(checksum);

@@ -10,7 +10,9 @@ import { codec } from "./tree.ts";
 async function serve(directory: string, socket: Socket): Promise<void> {
   using output = PipeWriter.to(socket);
   const snapshot = await Snapshot.of(directory);
-  for (const path of snapshot.skipped) console.error(`Skipped ${path}: not a file or a folder`);
+  for (const path of snapshot.skipped) {
+    console.error(`Skipped ${path}: not a file or a folder with a UTF-8 name`);
+  }
   await new FrameWriter(output).write(new TextEncoder().encode(snapshot.root));
 
   const server = new AssetServer(codec, async (wanted, found) => {

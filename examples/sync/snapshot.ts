@@ -18,7 +18,7 @@ export class Snapshot {
   readonly folders: Map<Checksum, Entry[]> = new Map();
   readonly files: Map<Checksum, FileListing> = new Map();
   readonly chunks: Map<Checksum, Place> = new Map();
-  /** The paths of links, sockets and devices, which are neither followed nor mirrored. */
+  /** The paths that are not mirrored: links, sockets, devices, and names that are not UTF-8. */
   readonly skipped: string[] = [];
 
   static async of(path: string): Promise<Snapshot> {
@@ -44,10 +44,13 @@ export class Snapshot {
     for (const name of (await readdir(folder)).sort()) {
       if (isWorkFolder(name)) continue;
       const path = join(folder, name);
-      const stats = await lstat(path);
-      if (stats.isDirectory()) {
+      // A name that is not UTF-8 is listed with U+FFFD in it, and can't be found by that spelling.
+      const stats = await lstat(path).catch((error) => {
+        if (error.code !== "ENOENT" || !name.includes("\ufffd")) throw error;
+      });
+      if (stats?.isDirectory()) {
         entries.push({ name, type: "folder", checksum: await this.#addFolder(path) });
-      } else if (stats.isFile()) {
+      } else if (stats?.isFile()) {
         entries.push({ name, type: "file", checksum: await this.#addFile(path, stats.mode) });
       } else {
         this.skipped.push(path);

@@ -40,6 +40,7 @@ export class AssetWriter {
     this.#frames = frames;
     this.#encoder = new AssetEncoder(catalog);
     this.#admit = admit;
+    this.#timeSlice.begin();
     // If the output has failed, so will whatever is written next.
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
@@ -96,6 +97,7 @@ export class AssetWriter {
         const pause = this.#timeSlice.pause();
         if (pause) await pause;
         if (this.#stopped) return;
+        this.#timeSlice.begin();
         const body = this.#encoder.encode(job.asset);
         const claimed = job.asset.checksum;
         if (claimed !== undefined) checkChecksum(claimed);

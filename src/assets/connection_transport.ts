@@ -44,7 +44,11 @@ export class ConnectionTransport implements Transport {
   #reader: AssetReader | undefined;
   /** Whose answer that is. If nobody's, it is passed over. */
   #owner: Turn | undefined;
+  /** Where that answer begins in the input. */
+  #answerOffset = 0;
   #isAdvancing = false;
+  /** Why no more requests can be sent. */
+  #unwritable: AssetError | undefined;
   #broken: AssetError | undefined;
 
   constructor(catalog: Catalog, connection: Connection) {
@@ -57,7 +61,10 @@ export class ConnectionTransport implements Transport {
     };
     channelOf(this.#output).onStop((reason) => {
       // Deferred, because a write in the midst of `#advance` may be what fails.
-      queueMicrotask(() => this.#break(closedError(reason)));
+      queueMicrotask(() => {
+        this.#unwritable = closedError(reason);
+        this.#advance();
+      });
     });
   }
 
@@ -111,12 +118,18 @@ export class ConnectionTransport implements Transport {
   }
 
   #step(): boolean {
+    // An answer that has begun needs nothing more from this side, so it is read to its end.
+    if (this.#unwritable && !(this.#owner && this.#scanner.offset > this.#answerOffset)) {
+      this.#break(this.#unwritable);
+      return false;
+    }
     if (this.#owner) return this.#waiting.size > 0 && this.#readAhead(this.#owner);
     if (this.#reader) return this.#passOver(this.#reader);
     const [turn] = this.#waiting;
     if (!turn) return false;
     this.#waiting.delete(turn);
     this.#owner = turn;
+    this.#answerOffset = this.#scanner.offset;
     this.#reader = new AssetReader(this.#scanner, this.#catalog, turn.order.admit);
     this.#write(turn.order.request);
     turn.order.wake();

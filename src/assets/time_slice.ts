@@ -14,14 +14,17 @@ export class TimeSlice {
   #deadline = 0;
   #resume: () => void = ignore;
 
+  /** Begins a slice, unless one is under way. */
+  begin(): void {
+    if (this.#timer !== undefined) return;
+    this.#timer = setTimeout(() => this.stop(), 0);
+    this.#deadline = Date.now() + SLICE_MILLISECONDS;
+  }
+
   /** Returns a promise to wait for if the event loop has been held up for a whole slice. */
   pause(): Promise<void> | undefined {
-    if (this.#timer === undefined) {
-      this.#timer = setTimeout(() => this.stop(), 0);
-      this.#deadline = Date.now() + SLICE_MILLISECONDS;
-    } else if (Date.now() >= this.#deadline) {
-      return new Promise((resolve) => this.#resume = resolve);
-    }
+    if (this.#timer === undefined || Date.now() < this.#deadline) return undefined;
+    return new Promise((resolve) => this.#resume = resolve);
   }
 
   /** Ends the slice, and any pause. */

@@ -87,6 +87,8 @@ export class FrameScanner {
     this.#failure = { reason: cancelReason(reason) };
     const carry = this.#carry;
     if (this.#rules.preventCancel) {
+      // The last body may lie there, and is still lent.
+      carry.pinned = carry.bytes;
       carry.push(this.#piece.subarray(this.#at));
       carry.push(this.#puller.take() ?? NO_BYTES);
     }
@@ -151,7 +153,8 @@ export class FrameScanner {
       if (this.#isPulling) return false;
       const piece = this.#puller.take();
       if (piece) {
-        this.#piece = toPlainBytes(piece);
+        // A source that lives on after a cancel may reuse its memory while a body is still lent.
+        this.#piece = this.#rules.preventCancel ? new Uint8Array(piece) : toPlainBytes(piece);
         return true;
       }
       if (this.#puller.isDone) {

@@ -160,3 +160,18 @@ Deno.test("a kind may start another get, or end its own, while it decodes", asyn
   assertEquals(await toArray(outer = client.get(sums(TEXTS))), []);
   assertEquals(await inner, TEXTS);
 });
+
+Deno.test("an answer that has begun is read to its end, though the server has stopped reading", async () => {
+  const whole = answer(asset("text", "a"), asset("text", "b"));
+  for (const [bytes, code] of [[whole, undefined], [whole.subarray(0, -1), "truncated"]]) {
+    const up = new Pipe();
+    const client = new AssetClient(codec, { readable: [bytes], writable: up.writer });
+    const assets = client.get(sums(TEXTS.slice(0, 2)));
+    await assets.next();
+    up.reader.cancel();
+    await turn();
+    const { got, error } = await drain(assets);
+    assertEquals([got, error?.code], [[TEXTS[1]], code]);
+    assertEquals((await drain(client.get(sums(TEXTS)))).error.code, "closed");
+  }
+});

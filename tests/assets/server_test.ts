@@ -195,3 +195,26 @@ Deno.test("a server refuses what it can't work with", () => {
   assertThrows(() => server.serve({ readable: 1, writable: sink.stream }), TypeError, "source");
   assert(!sink.stream.locked);
 });
+
+Deno.test("a search that computes between assets has each one sent before it goes on", async () => {
+  const { now } = Date;
+  let skipped = 0;
+  Date.now = () => now() + skipped;
+  try {
+    const values = ["a", "b", "c", "d"];
+    const sink = probeSink();
+    const sent = [];
+    const server = new AssetServer(codec, async (_wanted, found) => {
+      for (const value of values) {
+        skipped += 1000;
+        await found(text(value));
+        sent.push(outline(sink.bytes()));
+      }
+    });
+    const readable = [request(...values.map((value) => sum("text", value)))];
+    await server.serve({ readable, writable: sink.stream });
+    assertEquals(sent, ["H A", "H A A", "H A A A", "H A A A A"]);
+  } finally {
+    Date.now = now;
+  }
+});

@@ -1,9 +1,11 @@
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import process from "node:process";
 import { AssetServer, FrameWriter, Pipe } from "../../mod.ts";
 import { mirror } from "../../examples/sync/mirror.ts";
 import { codec } from "../../examples/sync/tree.ts";
@@ -165,4 +167,28 @@ Deno.test("sync refuses a manifest with a name that could leave the target", asy
     await assertRejects(() => mirror(connection, dirs.target), Error, "Refusing the entry");
   }
   assertEquals(contents(dirs.root), { source: {}, target: {}, outside: {} });
+});
+
+Deno.test({
+  name: "sync passes over a name that is not UTF-8, and keeps a private file private",
+  ignore: process.platform !== "linux",
+  async fn() {
+    using dirs = scratch();
+    put(dirs.source, { secret: "new" });
+    put(dirs.target, { secret: "old" });
+    fs.chmodSync(join(dirs.target, "secret"), 0o600);
+    const odd = 'for folder; do : > "$folder/$(printf "caf\\351")"; done';
+    execFileSync("sh", ["-c", odd, "sh", dirs.source, dirs.target]);
+    await using server = await startServer(dirs.source);
+
+    await pullHere(server.port, dirs.target, { delete: true });
+    const secret = join(dirs.target, "secret");
+    assertEquals([fs.readFileSync(secret, "utf8"), fs.statSync(secret).mode & 0o777], [
+      "new",
+      0o600,
+    ]);
+    execFileSync("find", [dirs.root, "-name", "caf*", "-delete"], {
+      env: { ...process.env, LC_ALL: "C" },
+    });
+  },
 });

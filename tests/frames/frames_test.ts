@@ -189,3 +189,19 @@ Deno.test("using cancels a reader, and aborts a writer unless it was closed", as
   await turn();
   assertEquals([source.cancels.length, dropped.aborts.length, closed.aborts.length], [1, 1, 0]);
 });
+
+Deno.test("with preventCancel, a body stays as it is after a cancel", async () => {
+  const input = Uint8Array.of(2, 0, 0, 0, 1, 2, ...noise(20));
+  for (const size of [5, 6, 99]) {
+    const { reader, writer } = new Pipe();
+    const frames = new FrameReader(reader, { preventCancel: true });
+    const read = frames.read();
+    await writer.write(input.subarray(0, size));
+    await turn();
+    await writer.write(input.subarray(size, size === 6 ? size : undefined));
+    const body = await read;
+    frames.cancel();
+    await writer.write(noise(50));
+    assertEquals(body, Uint8Array.of(1, 2));
+  }
+});
