@@ -1,4 +1,5 @@
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW, INPUT, OUTPUT } from "../codes.ts";
+import { lanes } from "./lanes.ts";
 
 function writeUnit(out: i32, unit: i32): i32 {
   const nibbles = unit >> 12 | (unit & 0xf00) | (unit & 0xf0) << 12 | (unit & 0xf) << 24;
@@ -18,7 +19,7 @@ function writeAscii(out: i32, byte: i32): i32 {
     u32(byte - 8) < 6,
   );
   const letter = select<i32>(byte, control, i32(byte == 34) | i32(byte == 92));
-  if (letter == 0) return writeUnit(out, byte);
+  if (letter == 0) return inline.always(writeUnit(out, byte));
   store<u16>(out, letter << 8 | 92, OUTPUT);
   return out + 2;
 }
@@ -28,7 +29,7 @@ function writeAscii(out: i32, byte: i32): i32 {
  * not wait on the one before, and prose costs one mispredicted branch a block.
  */
 function escapeMinimal(length: i32): i32 {
-  const quote = i8x16.splat(32), backslash = i8x16.splat(92), two = i8x16.splat(2);
+  const quote = lanes(32), backslash = lanes(92), two = lanes(2);
   let out = 0;
   for (let block = 0; block < length; block += 64) {
     const a = v128.load(block, INPUT), b = v128.load(block, INPUT + 16);
@@ -51,7 +52,7 @@ function escapeMinimal(length: i32): i32 {
       const at = block + i32(ctz(hits));
       out += at - from;
       from = at + 1;
-      out = writeAscii(out, load<u8>(at, INPUT));
+      out = inline.always(writeAscii(out, load<u8>(at, INPUT)));
       v128.store(out, v128.load(from, INPUT), OUTPUT);
       v128.store(out, v128.load(from, INPUT + 16), OUTPUT + 16);
       v128.store(out, v128.load(from, INPUT + 32), OUTPUT + 32);
@@ -66,7 +67,7 @@ function escapeMinimal(length: i32): i32 {
 export function escape(length: i32, flags: i32): i32 {
   if (flags == 0) return escapeMinimal(length);
   const isRaw = (flags & ESCAPE_RAW) != 0;
-  const quote = i8x16.splat(34), backslash = i8x16.splat(92), lastControl = i8x16.splat(31);
+  const quote = lanes(34), backslash = lanes(92), lastControl = lanes(31);
   let i = 0, out = 0;
   while (i < length) {
     const bytes = v128.load(i, INPUT);
