@@ -20,6 +20,8 @@ export class MatchState {
   readonly isLive: boolean = false;
   /** Whether it matters which key a member has. */
   readonly usesKeys: boolean = false;
+  /** Whether it matters which index an item has. */
+  readonly usesIndexes: boolean = false;
   #positions: Position[];
   #known: Map<string, MatchState>;
   /** Has an entry for each key and index that a path names. */
@@ -37,6 +39,7 @@ export class MatchState {
       }
       this.isLive = true;
       this.usesKeys ||= typeof selector.name === "string";
+      this.usesIndexes ||= typeof selector.name === "number";
       if (selector.name !== undefined) (this.#named ??= new Map()).set(selector.name, undefined);
     }
   }

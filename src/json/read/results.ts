@@ -27,9 +27,8 @@ export class Results {
   /** The number of delivered values that have left the lists. A place counts them too. */
   #dropped = 0;
   #window: TokenWindow;
-  /** The start and end of each run of values that wait to be parsed, and their places. */
-  #ranges: number[] = [];
-  #places: number[] = [];
+  /** For each run of values that wait to be parsed: its start, end, first place and count. */
+  #runs: number[] = [];
 
   constructor(window: TokenWindow) {
     this.#window = window;
@@ -49,7 +48,7 @@ export class Results {
 
   /** Keeps a place for the value that comes next in the window. */
   reserve(): number {
-    if (this.next > 0 && this.next * 2 >= this.values.length) this.#dropDelivered();
+    this.#tidy();
     this.paths?.push(this.#window.pathOfNext());
     this.ends?.push(0);
     return this.#dropped + this.values.push(PENDING) - 1;
@@ -66,24 +65,27 @@ export class Results {
     const { bytes } = this.#window;
     if (end - start >= LARGE) return this.fill(place, parseRange(bytes, start, end));
     this.fill(place, PENDING);
-    const ranges = this.#ranges;
-    const last = ranges.length - 1;
-    if (last > 0 && ranges[last] === start - 1 && bytes[start - 1] === 44) ranges[last] = end;
-    else ranges.push(start, end);
-    this.#places.push(place);
+    this.#runs.push(start, end, place, 1);
+  }
+
+  /** Adds the `count` items from `start` to `end`, in the same way. They get no path and no end. */
+  deferItems(count: number, start: number, end: number): void {
+    this.#tidy();
+    const { values } = this;
+    this.#runs.push(start, end, this.#dropped + values.length, count);
+    for (let i = 0; i < count; i++) values.push(PENDING);
   }
 
   /** Builds the deferred values. It must come before the window moves. */
   flush(): void {
-    const places = this.#places;
-    if (places.length === 0) return;
+    const runs = this.#runs;
+    if (runs.length === 0) return;
     const { bytes } = this.#window;
-    const ranges = this.#ranges;
     // One window, a comma for each of its values, and the start of a value from the window before.
     const target = scratch ??= new Uint8Array(2 * 65536 + 2 * LARGE);
     let at = 0;
-    for (let i = 0; i < ranges.length; i += 2) {
-      const start = ranges[i]!, end = ranges[i + 1]!;
+    for (let i = 0; i < runs.length; i += 4) {
+      const start = runs[i]!, end = runs[i + 1]!;
       target[at++] = i === 0 ? 91 : 44;
       if (end - start > 48) target.set(bytes.subarray(start, end), at);
       else for (let k = start; k < end; k++) target[at + k - start] = bytes[k]!;
@@ -91,8 +93,12 @@ export class Results {
     }
     target[at++] = 93;
     const parsed = parseRange(target, 0, at) as unknown[];
-    for (let i = 0; i < places.length; i++) this.values[places[i]! - this.#dropped] = parsed[i];
-    ranges.length = places.length = 0;
+    const { values } = this;
+    for (let i = 0, from = 0; i < runs.length; i += 4) {
+      const first = runs[i + 2]! - this.#dropped, count = runs[i + 3]!;
+      for (let k = 0; k < count; k++) values[first + k] = parsed[from++];
+    }
+    this.#runs = [];
   }
 
   /** Drops all values. */
@@ -109,6 +115,10 @@ export class Results {
     this.paths &&= keep(this.paths);
     this.ends &&= keep(this.ends);
     this.next = 0;
+  }
+
+  #tidy(): void {
+    if (this.next > 0 && this.next * 2 >= this.values.length) this.#dropDelivered();
   }
 
   #dropDelivered(): void {

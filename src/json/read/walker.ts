@@ -161,6 +161,7 @@ export class Walker {
     const isSelected = one ? !parent : state.isSelected;
     const isInside = parent?.target !== undefined;
     const isKept = isSelected || isInside;
+    if (isSelected && parent?.isArray && !isInside && this.#takeItems(parent, state)) return;
     const start = this.#start = window.nextOffset;
     const place = this.#place = isSelected ? this.results.reserve() : -1;
 
@@ -187,6 +188,32 @@ export class Walker {
       this.#isKept = window.holdsTokens = isKept;
       if (isKept) window.pin = start;
     }
+  }
+
+  /**
+   * Takes at once all the items that are whole on the tape, if nothing tells one from another.
+   * Beginning and passing each, which is the plain twin, costs more than parsing a small one.
+   */
+  #takeItems(array: Frame, state: MatchState): boolean {
+    const { window, results } = this;
+    if (state.isLive || state.converter || array.state.usesIndexes) return false;
+    if (!this.#isNative || results.paths || results.ends) return false;
+    if (window.maxValueSize < $.MAX_INPUT) return false;
+    const { tape, tapeLength } = window.scan;
+    let at = window.index;
+    let count = 0;
+    for (; at < tapeLength && tape[at] !== $.END_ARRAY; count++) {
+      if (tape[at]! <= $.BEGIN_ARRAY) {
+        if (tape[at + 2] === 0) break;
+        at = tape[at + 2]!;
+      }
+      at += $.ENTRY_SIZE;
+    }
+    if (count === 0) return false;
+    results.deferItems(count, tape[window.index + 1]!, tape[at - 1]!);
+    (array.step as number) += count - 1;
+    window.index = at;
+    return true;
   }
 
   #pass(): boolean {

@@ -178,11 +178,6 @@ export class Grammar {
     else this.#writeComment(text);
   }
 
-  /** A line break and the indentation of `depth`. */
-  lineBreak(depth: number): string {
-    return this.settings.newline + this.settings.indent.repeat(depth);
-  }
-
   #separate(): void {
     if (this.count++ > 0) this.output.byte(44);
     if (this.isIndented) this.#breakLine(this.depth);
@@ -190,7 +185,7 @@ export class Grammar {
 
   #breakLine(depth: number): void {
     while (this.#comments.length > 0) {
-      this.output.ascii(this.lineBreak(this.depth));
+      this.output.ascii(this.settings.newline + this.settings.indent.repeat(this.depth));
       this.#writeComment(this.#comments.shift()!);
     }
     this.output.ascii(this.settings.newline);

@@ -5,6 +5,7 @@ import { detach, isThenable } from "../../bytes/settle.ts";
 import type { JsonNumber } from "../json_number.ts";
 import type { EncodedText } from "./encoded_text.ts";
 import { ITEM, KEY, ROOT, SLOT, SLOT_FILLED } from "./grammar.ts";
+import { stringifyIndented } from "./indented.ts";
 import type { JsonWriter } from "./json_writer.ts";
 import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
 import { openOnce, writeEmbedding } from "./source_tasks.ts";
@@ -132,8 +133,7 @@ export class Serializer {
   #native(value: unknown): void {
     const { tokens } = this;
     const json = tokens.isIndented
-      ? JSON.stringify(value, null, tokens.settings.indent)
-        .replaceAll("\n", tokens.lineBreak(tokens.depth))
+      ? stringifyIndented([value], tokens.depth, tokens.settings)
       : JSON.stringify(value);
     tokens.beginValue("write a value");
     tokens.stringified(json);
@@ -143,10 +143,8 @@ export class Serializer {
   /** Writes plain items into the open array with one call. */
   #nativeItems(items: unknown[]): void {
     const { tokens } = this;
-    const { indent } = tokens.settings;
     const json = tokens.isIndented
-      ? JSON.stringify(items, null, indent).slice(2 + indent.length, -2)
-        .replaceAll("\n", tokens.lineBreak(tokens.depth - 1))
+      ? stringifyIndented(items, tokens.depth, tokens.settings)
       : JSON.stringify(items).slice(1, -1);
     tokens.beginValue("write a value");
     tokens.stringified(json);

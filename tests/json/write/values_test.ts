@@ -258,3 +258,18 @@ Deno.test("a large array of a subclass is written without running its constructo
   const list = new List(new Array(5000).fill(1));
   assertEquals(await stringify(list), JSON.stringify(list));
 });
+
+Deno.test("plain values are indented rightly at every depth", () => {
+  for (const options of [{ indent: 1 }, { indent: "\t\t", newline: "\r\n" }]) {
+    let value = [{ a: [1, {}] }, "x", []];
+    for (let depth = 0; depth < 12; depth++) {
+      const expected = JSON.stringify(value, null, options.indent);
+      assertEquals(
+        written((json) => json.value(value), options),
+        expected.replaceAll("\n", options.newline ?? "\n"),
+      );
+      // A `toJSON` beside it keeps each level from being written in one call.
+      value = [{ toJSON: () => 0 }, value, { b: [2] }, 3];
+    }
+  }
+});
