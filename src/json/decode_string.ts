@@ -1,9 +1,12 @@
 /** Turns the checked bytes of a JSON string into a string. */
 import { decoder } from "../bytes/utf8.ts";
+import { spelledSize, spelledUnit } from "../kernels/portable/escape.ts";
 
 const CACHE_SIZE = 2048;
 const MAX_CACHED_LENGTH = 48;
 
+/** A list of each short length, to be filled with characters. */
+const unitLists: number[][] = [];
 let knownKeys: string[] | undefined;
 
 /** Decodes what stands between a string's quotes, or any part of that which cuts no escape. */
@@ -13,28 +16,30 @@ export function decodeString(
   end: number,
   isEscaped: boolean,
 ): string {
-  const short = end - start <= 24 ? plainAscii(bytes, start, end) : undefined;
+  const short = end - start <= 24 ? shortAscii(bytes, start, end) : undefined;
   if (short !== undefined) return short;
   const text = decoder.decode(bytes.subarray(start, end));
   return isEscaped && text.includes("\\") ? JSON.parse(`"${text}"`) : text;
 }
 
 // A call of TextDecoder costs as much as two dozen characters put together by hand.
-function plainAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
-  for (let at = start; at < end; at++) {
-    if (bytes[at]! >= 0x80 || bytes[at] === 92) return undefined;
+function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const units = unitLists[end - start] ??= new Array<number>(end - start).fill(0);
+  for (let i = 0; i < units.length; i++) {
+    const byte = units[i] = bytes[start + i]!;
+    if (byte >= 0x80) return undefined;
+    if (byte === 92) return shortEscaped(bytes, start, end);
   }
-  let text = "";
-  for (; start + 4 <= end; start += 4) {
-    text += String.fromCharCode(
-      bytes[start]!,
-      bytes[start + 1]!,
-      bytes[start + 2]!,
-      bytes[start + 3]!,
-    );
+  return String.fromCharCode.apply(null, units);
+}
+
+function shortEscaped(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const units: number[] = [];
+  for (let at = start; at < end; at += spelledSize(bytes, at)) {
+    if (bytes[at]! >= 0x80) return undefined;
+    units.push(spelledUnit(bytes, at));
   }
-  for (; start < end; start++) text += String.fromCharCode(bytes[start]!);
-  return text;
+  return String.fromCharCode.apply(null, units);
 }
 
 /** The same for a key. Keys repeat, and finding one again is cheaper than making it. */

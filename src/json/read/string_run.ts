@@ -36,7 +36,9 @@ export class StringRun {
     this.advance();
     const text = this.#surrogate +
       decodeString(this.#window.bytes, this.start, this.end, this.#isEscaped);
-    const isCut = !this.isFinished && endsInHighSurrogate(text);
+    // Only an escape can spell half of a pair.
+    const mayBeCut = !this.isFinished && this.#isEscaped;
+    const isCut = mayBeCut && endsInHighSurrogate(text);
     this.#surrogate = isCut ? text.slice(-1) : "";
     return isCut ? text.slice(0, -1) : text;
   }
