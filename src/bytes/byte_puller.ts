@@ -7,6 +7,8 @@ import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 /** The most that one step of byte work takes on: large enough to amortise, small enough to cache. */
 export const PIECE_SIZE = 65536;
 
+const SHORT_TEXT = 32;
+
 /** Turns a source's chunks, of any size and either type, into bounded pieces of bytes. */
 export class BytePuller {
   /** Whether the source has ended or been stopped. A failure is no end: `pull` reports it. */
@@ -20,6 +22,8 @@ export class BytePuller {
   #taken = 0;
   #surrogate = "";
   #encoded: Uint8Array = NO_BYTES;
+  /** A buffer for each length of short text. */
+  #short: Uint8Array[] | undefined;
 
   constructor(cursor: Cursor, preventCancel: boolean | undefined) {
     this.#cursor = cursor;
@@ -34,6 +38,11 @@ export class BytePuller {
     if (typeof chunk !== "string") {
       this.#taken = Math.min(start + PIECE_SIZE, chunk.length);
       return chunk.length <= PIECE_SIZE ? chunk : chunk.subarray(start, this.#taken);
+    }
+    const short = start === 0 && chunk.length <= SHORT_TEXT && this.#encodeAscii(chunk);
+    if (short) {
+      this.#taken = chunk.length;
+      return short;
     }
     const text = chunk.slice(start, pieceEnd(chunk, start, PIECE_SIZE));
     const room = Math.min(text.length * 3, PIECE_SIZE);
@@ -66,6 +75,15 @@ export class BytePuller {
     this.isDone = true;
     if (this.#preventCancel) this.#cursor.release(unread, isLastUnused);
     else if (!wasDone) this.#cursor.cancel(reason);
+  }
+
+  // A model's answer comes a few characters at a time, and `encodeInto` costs more than those do.
+  #encodeAscii(text: string): Uint8Array | undefined {
+    const bytes = (this.#short ??= [])[text.length] ??= new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) {
+      if ((bytes[i] = text.charCodeAt(i)) > 127) return undefined;
+    }
+    return bytes;
   }
 
   #accept = (step: Step): void => {
