@@ -1,5 +1,4 @@
 import * as $ from "../codes.ts";
-import { hexValue } from "./hex.ts";
 import { getRegister, setRegister } from "./registers.ts";
 
 function byteAt(at: i32): i32 {
@@ -17,6 +16,14 @@ function skipDigits(at: i32): i32 {
     if (others != 0) return at + ctz(others);
     at += 16;
   }
+}
+
+/** Sets the top bit of each of four bytes that is no hex digit, with no branch to mispredict. */
+function nonHexDigits(bytes: i32): i32 {
+  const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
+  const figures = low + 0x50505050 & ~(low + 0x46464646);
+  const letters = folded + 0x1f1f1f1f & ~(folded + 0x19191919);
+  return (bytes | ~(figures | letters)) & 0x80808080;
 }
 
 /** `tape` counts bytes here. */
@@ -142,28 +149,36 @@ export function scan(end: i32, origin: i32, options: i32, maxDepth: i32, maxNumb
     if (mode == $.IN_STRING) {
       let byte = 0;
       while (true) {
-        const bytes = v128.load(at, $.INPUT);
-        const stops = i8x16.bitmask(v128.or(
-          v128.or(i8x16.eq(bytes, quote), i8x16.eq(bytes, backslash)),
-          i8x16.le_u(bytes, lastControl),
-        ));
-        if (stops == 0) {
-          at += 16;
-          continue;
+        // Where all that is not ASCII was escaped, one escape follows another and needs no search.
+        if (byte != 92 || byteAt(at) != 92) {
+          const bytes = v128.load(at, $.INPUT);
+          const stops = i8x16.bitmask(v128.or(
+            v128.or(i8x16.eq(bytes, quote), i8x16.eq(bytes, backslash)),
+            i8x16.le_u(bytes, lastControl),
+          ));
+          if (stops == 0) {
+            at += 16;
+            continue;
+          }
+          at += ctz(stops);
+          byte = byteAt(at);
+          if (byte != 92) break;
         }
-        at += ctz(stops);
-        byte = byteAt(at);
-        if (byte != 92) break;
         const letter = byteAt(at + 1);
         let size = 1;
         if (letter == 117) {
-          for (size = 2; size < 6 && hexValue(byteAt(at + size)) >= 0;) size++;
+          size = 6;
+          const strays = nonHexDigits(load<u32>(at, $.INPUT + 2));
+          if (strays != 0) {
+            if (at + 2 + (ctz(strays) >> 3) < end) fail($.BAD_ESCAPE, at + 2 + (ctz(strays) >> 3));
+            break;
+          }
         } else if (
           letter == 110 || letter == 34 || letter == 92 || letter == 47 || letter == 114 ||
           letter == 116 || letter == 98 || letter == 102
         ) size = 2;
-        if (size != (letter == 117 ? 6 : 2)) {
-          if (at + size < end) fail($.BAD_ESCAPE, at + size);
+        if (size == 1) {
+          if (at + 1 < end) fail($.BAD_ESCAPE, at + 1);
           break;
         }
         complex = $.COMPLEX;

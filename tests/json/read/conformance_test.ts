@@ -52,3 +52,15 @@ testEachPath(
   },
   { ignore: !hasData },
 );
+
+testEachPath("each byte in each place of a \\u escape is taken only if it is a hex digit", () => {
+  const before = `"${"pad".repeat(30)}\\n\\u`;
+  for (let byte = 0; byte < 256; byte++) {
+    for (let place = 0; place < 4; place++) {
+      const bytes = encode(`${before}00e9\\u00e9"`);
+      bytes[before.length + place] = byte;
+      const isHex = /[\da-f]/i.test(String.fromCharCode(byte));
+      assertEquals(tokenize([bytes]).error?.offset, isHex ? undefined : before.length + place);
+    }
+  }
+});
