@@ -39,7 +39,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     codec: AssetCodec<Kinds>,
     server: string | URL | Connection,
     options: {
-      headers?: HeadersInit;
+      headers?: RequestInit["headers"];
       fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;
       maxWanted?: number;
     } = {},

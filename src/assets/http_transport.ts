@@ -13,7 +13,7 @@ type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
 export function httpTransport(
   catalog: Catalog,
   url: string,
-  options: { headers?: HeadersInit; fetch?: Fetch },
+  options: { headers?: RequestInit["headers"]; fetch?: Fetch },
 ): Transport {
   const { fetch: send = (url, init) => fetch(url, init) } = options;
   const headers = new Headers(options.headers);

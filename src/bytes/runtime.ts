@@ -56,7 +56,7 @@ export function rawJsonOrText(text: string): unknown {
 /** Whether `fetch` takes a stream as a body. One that can't would send the stream's name as text. */
 export function canStreamUploads(): boolean {
   try {
-    const init = { method: "POST", body: new ReadableStream(), duplex: "half" };
+    const init = { method: "POST", body: new ReadableStream(), duplex: "half" as const };
     return !new Request("data:,", init).headers.has("content-type");
   } catch {
     return false;

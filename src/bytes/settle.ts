@@ -29,6 +29,11 @@ export function onAbort(
   return () => signal.removeEventListener("abort", handler);
 }
 
+/** Calls `listener` as soon as a `WritableStream` is aborted. Some runtimes' types lack the signal. */
+export function onStreamAbort(controller: object, listener: (reason: unknown) => void): void {
+  onAbort((controller as { signal?: AbortSignal }).signal, listener);
+}
+
 /** Waits for someone else's promise, but no longer than until `listen` calls back with a reason. */
 export function interruptible<T>(
   promise: PromiseLike<T>,

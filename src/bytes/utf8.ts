@@ -1,9 +1,13 @@
 /** Conversions between strings and UTF-8, and where each may be cut. */
 
-export const encoder: TextEncoder = /* @__PURE__ */ new TextEncoder();
+// Node's types have these two classes only as values.
+export type Decoder = InstanceType<typeof TextDecoder>;
+type Encoder = InstanceType<typeof TextEncoder>;
+
+export const encoder: Encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Keeps a leading U+FEFF, which is a character like any other inside a document. */
-export const decoder: TextDecoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+export const decoder: Decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Whether `unit` is the first half of a surrogate pair. */
 export function isHighSurrogate(unit: number): boolean {

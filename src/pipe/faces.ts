@@ -1,6 +1,6 @@
 /** The web-stream faces of a pipe's two ends. */
 import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
-import { abortError, onAbort } from "../bytes/settle.ts";
+import { abortError, onStreamAbort } from "../bytes/settle.ts";
 import { channelOf } from "./channel.ts";
 import type { PipeReader } from "./pipe_reader.ts";
 import type { PipeWriter } from "./pipe_writer.ts";
@@ -46,7 +46,7 @@ export function writableFace(writer: PipeWriter): WritableStream<Uint8Array> {
   return new WritableStream({
     start(controller): void {
       // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
-      onAbort(controller.signal, (reason) => writer.abort(reason));
+      onStreamAbort(controller, (reason) => writer.abort(reason));
       // Deferred, because the stop may come from inside the stream's own `abort()`.
       channelOf(writer).onStop((reason) =>
         queueMicrotask(() => controller.error(cancelReason(reason)))

@@ -11,11 +11,10 @@ const modules = readdirSync(join(root, "src"), { recursive: true, encoding: "utf
   .map((name) => `src/${name}`);
 
 Deno.test("the examples in the README, the docs and JSDoc type-check and run", () => {
-  const files = [...pages, "mod.ts", ...modules];
-  const count = files.reduce(
-    (sum, file) => sum + (readFileSync(join(root, file), "utf8").match(/```ts$/gm)?.length ?? 0),
-    0,
-  );
+  const examplesIn = (file) =>
+    readFileSync(join(root, file), "utf8").match(/```ts$/gm)?.length ?? 0;
+  const files = [...pages, "mod.ts", ...modules].filter(examplesIn);
+  const count = files.reduce((sum, file) => sum + examplesIn(file), 0);
   const args = ["test", "-A", "--doc", ...files];
   const { stdout, stderr, code } = new Deno.Command(Deno.execPath(), {
     args,

@@ -1,6 +1,6 @@
 import { PIECE_SIZE } from "../../bytes/byte_puller.ts";
 import { NO_BYTES } from "../../bytes/byte_queue.ts";
-import { encoder, isHighSurrogate } from "../../bytes/utf8.ts";
+import { type Decoder, encoder, isHighSurrogate } from "../../bytes/utf8.ts";
 import type { Supply } from "../token_window.ts";
 
 /** Input in an encoding that is yet to be found out. */
@@ -33,7 +33,7 @@ function encodeMarking(text: string, bad: RegExp): Uint8Array {
     : join(encoder.encode(text.slice(0, at)), Uint8Array.of(255));
 }
 
-function fromCodePage(decoder: TextDecoder): Transcoder {
+function fromCodePage(decoder: Decoder): Transcoder {
   return (piece) =>
     encodeMarking(piece ? decoder.decode(piece, STREAMING) : decoder.decode(), /\ufffd/);
 }
@@ -65,12 +65,12 @@ export class Intake implements Supply {
   skipped = 0;
   charset: string | undefined = undefined;
   #raw: RawSupply;
-  #decoder: TextDecoder | undefined;
+  #decoder: Decoder | undefined;
   #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
   #head: Uint8Array = NO_BYTES;
   #rest: Uint8Array = NO_BYTES;
 
-  constructor(raw: RawSupply, decoder: TextDecoder | undefined) {
+  constructor(raw: RawSupply, decoder: Decoder | undefined) {
     this.#raw = raw;
     this.#decoder = decoder;
   }

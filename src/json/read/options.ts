@@ -1,4 +1,5 @@
 import { choiceOption, describe, limitOption } from "../../bytes/arguments.ts";
+import type { Decoder } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
 import { maxDepthOption } from "../location.ts";
@@ -81,9 +82,9 @@ export function windowOptions(options: ReadOptions): (raw: RawSupply) => TokenWi
   return (raw) => new TokenWindow(scan, new Intake(raw, charset), maxValueSize);
 }
 
-function toDecoder(charset: string | undefined): TextDecoder | undefined {
+function toDecoder(charset: string | undefined): Decoder | undefined {
   try {
-    return charset === undefined ? undefined : new TextDecoder(charset);
+    return charset === undefined ? undefined : new TextDecoder(charset as "utf-8");
   } catch (cause) {
     throw new RangeError(
       `charset must be a label that this runtime's TextDecoder knows, got ${describe(charset)}`,

@@ -7,8 +7,8 @@ import { embeddings } from "./sources.ts";
 import { stringifyStream } from "./stringify_stream.ts";
 import { GLANCE, release, watch } from "./unreached.ts";
 
-function headersFor(value: unknown, init: ResponseInit & WriteOptions): Headers {
-  const headers = new Headers(init.headers);
+function headersFor(value: unknown, init: (RequestInit | ResponseInit) & WriteOptions): Headers {
+  const headers = new Headers(init.headers as Headers | undefined);
   if (!headers.has("content-type")) {
     const isLines = init.multipleValues || embeddings.get(value as object)?.form === "lines";
     headers.set("content-type", isLines ? "application/x-ndjson" : "application/json");
@@ -60,7 +60,7 @@ export async function jsonRequest(
       ...init,
       method: init.method ?? "POST",
       redirect: init.redirect ?? (canRefuseRedirects() ? "error" : "manual"),
-      duplex: "half",
+      duplex: "half" as const,
       headers,
       body: canStreamUploads() ? stream : await new Response(stream).blob(),
     };

@@ -1,5 +1,5 @@
 import { toChunk } from "../../bytes/plain_source.ts";
-import { onAbort } from "../../bytes/settle.ts";
+import { onStreamAbort } from "../../bytes/settle.ts";
 import type { JsonWriter } from "./json_writer.ts";
 import { piecesOf } from "./source_tasks.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
@@ -17,7 +17,7 @@ export function segmentStream<Chunk>(
   return new WritableStream({
     start(controller): void {
       // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
-      onAbort(controller.signal, (reason) => tokens.segments === segments && json.abort(reason));
+      onStreamAbort(controller, (reason) => tokens.segments === segments && json.abort(reason));
       life.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
     },
     async write(chunk): Promise<void> {
