@@ -90,7 +90,7 @@ export const isSpeedRow = (row: Row): row is SpeedRow => "cases" in row;
 /** The name under which a side's run without WebAssembly is reported. */
 export const PORTABLE = "portable";
 
-/** For each case, its size and each side's median time in milliseconds. */
+/** For each case, its size and each side's best time in milliseconds. */
 export type Timings = Record<
   string,
   { bytes: number; times: Record<string, number> }

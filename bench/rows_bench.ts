@@ -4,7 +4,6 @@
  */
 import { findRow, selectRows } from "./catalog.ts";
 import { corpusFolder, NO_CORPUS } from "./documents.ts";
-import { removeWebAssembly } from "./portable.ts";
 import { isSpeedRow, SLUICE, type SpeedRow } from "./row.ts";
 import { batchOf, checkSide, prepare, schedule } from "./sampling.ts";
 import type { Job } from "./worker.ts";
@@ -12,7 +11,6 @@ import type { Job } from "./worker.ts";
 if (Deno.args[0] === "--job") {
   const job: Job = JSON.parse(Deno.args[1]!);
   const row = await findRow(job.id) as SpeedRow;
-  if (job.isPortable) await removeWebAssembly();
   for (const entry of schedule(await prepare(row, job))) {
     Deno.bench({ name: JSON.stringify(entry), n: 1, warmup: 1, fn: entry.batch });
   }

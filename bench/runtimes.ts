@@ -7,7 +7,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { corpusFolder } from "./documents.ts";
 import { isSpeedRow, type Outcome, PORTABLE, type Row, type Setting, SLUICE } from "./row.ts";
-import { SAMPLES_A_TURN, summarize, type Turn } from "./sampling.ts";
+import { summarize, type Turn } from "./sampling.ts";
 import type { Job } from "./worker.ts";
 
 export const RUNTIMES = ["deno", "bun", "node"] as const;
@@ -49,10 +49,22 @@ function bundleForNode(): string {
   return nodeWorker = join(folder, "worker.mjs");
 }
 
-function output(runtime: Runtime, args: string[]): Promise<string> {
+/**
+ * In a speed row, heaps keep the memory that they have had. Otherwise a short run would measure how
+ * fast the system hands out pages, which differs twentyfold between machines.
+ */
+const STEADY_V8 = ["--min-semi-space-size=16", "--max-semi-space-size=16"];
+const STEADY_ALLOCATORS = {
+  MALLOC_MMAP_MAX_: "0",
+  MALLOC_TRIM_THRESHOLD_: "4000000000",
+  MALLOC_ARENA_MAX: "1",
+  MIMALLOC_PURGE_DELAY: "-1",
+};
+
+function output(runtime: Runtime, args: string[], settings: object = {}): Promise<string> {
   // A bundle can't find the corpus from its own place.
   const data = corpusFolder ? dirname(corpusFolder) : join(modules, "no-data");
-  const env = { ...process.env, NO_COLOR: "1", SLUICE_DATA: data };
+  const env = { ...process.env, ...settings, NO_COLOR: "1", SLUICE_DATA: data };
   return new Promise((resolve, reject) => {
     execFile(
       runtime,
@@ -69,28 +81,29 @@ function output(runtime: Runtime, args: string[]): Promise<string> {
 
 interface DenoBench {
   name: string;
-  results: [{ ok: { n: number; min: number; max: number; avg: number } }];
+  results: [{ ok: { min: number } }];
 }
 
-/** `Deno.bench` reports no samples, but three of them follow from their least, most and mean. */
 function turnOf({ name, results: [{ ok }] }: DenoBench): Turn {
-  const samples = ok.n === SAMPLES_A_TURN
-    ? [ok.min, 3 * ok.avg - ok.min - ok.max, ok.max]
-    : [ok.avg];
-  return { ...JSON.parse(name), samples: samples.map((nanoseconds) => nanoseconds / 1e6) };
+  return { ...JSON.parse(name), best: ok.min / 1e6 };
 }
 
 async function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
   const argument = JSON.stringify(job);
-  if (runtime === "deno" && job.side === undefined) {
-    const args = ["bench", "-A", "--no-check", "--json", "bench/rows_bench.ts", "--", "--job"];
-    const { benches } = JSON.parse(await output(runtime, [...args, argument]));
+  const isSpeed = job.side === undefined;
+  const settings = isSpeed ? STEADY_ALLOCATORS : {};
+  const v8 = isSpeed ? STEADY_V8 : [];
+  const denoFlags = ["-A", "--no-check", ...isSpeed ? [`--v8-flags=${v8}`] : []];
+  // `deno bench` takes a second to start, which the one side of a portable run is spared.
+  if (runtime === "deno" && isSpeed && !job.isPortable) {
+    const args = ["bench", "--json", ...denoFlags, "bench/rows_bench.ts", "--", "--job", argument];
+    const { benches } = JSON.parse(await output(runtime, args, settings));
     return { timings: summarize(benches.map(turnOf)) };
   }
   const args = runtime === "node"
-    ? [bundleForNode()]
-    : [...runtime === "deno" ? ["run", "-A"] : [], "bench/worker.ts"];
-  return JSON.parse(await output(runtime, [...args, argument]));
+    ? [...v8, bundleForNode()]
+    : [...runtime === "deno" ? ["run", ...denoFlags] : [], "bench/worker.ts"];
+  return JSON.parse(await output(runtime, [...args, argument], settings));
 }
 
 /** Measures `row` on `runtime`. A failure is part of the outcome, so that other rows still run. */
@@ -104,7 +117,8 @@ export async function measure(
   try {
     if (isSpeedRow(row)) {
       const timings = (await run(false)).timings!;
-      const portable = withPortable ? (await run(true)).timings! : {};
+      const usesKernels = /^(read|write)\//.test(row.id);
+      const portable = withPortable && usesKernels ? (await run(true)).timings! : {};
       for (const [name, { times }] of Object.entries(portable)) {
         timings[name]!.times[PORTABLE] = times[SLUICE]!;
       }

@@ -16,12 +16,12 @@ export interface Entry {
   /** How many times `batch` does the job. */
   count: number;
   batch(): void | Promise<void>;
-  /** How many turns it gets, each of {@link SAMPLES_A_TURN}. */
+  /** How many turns it gets, each of a few batches. */
   turns: number;
 }
 
-/** What `Deno.bench` takes for `n: 1`, and so what the other timer takes too. */
-export const SAMPLES_A_TURN = 3;
+/** About what `Deno.bench` takes for `n: 1`. */
+const SAMPLES_A_TURN = 4;
 
 /** Holds the last output, so that no engine can leave the work out. */
 export const lastOutput: { value: unknown } = { value: undefined };
@@ -86,10 +86,16 @@ async function warm(side: Side, first: number, budget: number): Promise<number> 
   return each;
 }
 
+/** Makes garbage, so that the young heap has been all round its pages before anything is timed. */
+function warmHeap(): void {
+  for (let i = 0; i < 40_000; i++) drop(new Array(128).fill(i));
+}
+
 /** Makes the inputs of `row`, then checks and warms each side on each. */
 export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Promise<Entry[]> {
   const entries: Entry[] = [];
   const share = isQuick ? 0.5 : 1;
+  warmHeap();
   for (const [name, make] of Object.entries(row.cases)) {
     const input = await make();
     for (const [side, run] of Object.entries(input.sides)) {
@@ -118,19 +124,18 @@ export function schedule(entries: Entry[]): Entry[] {
   return order;
 }
 
-/** The times of one turn's batches, in milliseconds. */
-export type Turn = Pick<Entry, "case" | "side" | "bytes" | "count"> & {
-  samples: number[];
-};
+/** The time of one turn's fastest batch, in milliseconds. */
+export type Turn = Pick<Entry, "case" | "side" | "bytes" | "count"> & { best: number };
 
-/** The median time of one run, for each case and side. */
+/**
+ * The best time of one run, for each case and side. Whatever disturbs a run only slows it, and a
+ * heap that is still growing would weigh most on the sides that allocate most.
+ */
 export function summarize(turns: Turn[]): Timings {
   const timings: Timings = {};
-  for (const { case: name, side, bytes, count } of turns) {
-    const own = turns.filter((turn) => turn.case === name && turn.side === side);
-    timings[name] ??= { bytes, times: {} };
-    timings[name].times[side] = median(own.flatMap((turn) => turn.samples)) /
-      count;
+  for (const { case: name, side, bytes, count, best } of turns) {
+    const { times } = timings[name] ??= { bytes, times: {} };
+    times[side] = Math.min(times[side] ?? Infinity, best / count);
   }
   return timings;
 }
@@ -139,13 +144,11 @@ export function summarize(turns: Turn[]): Timings {
 export async function timeTurns(order: Entry[]): Promise<Turn[]> {
   const turns: Turn[] = [];
   for (const entry of order) {
-    // Untimed, as in `Deno.bench`: it takes the cold caches and the garbage of the side before.
-    if (entry.turns > 1) await entry.batch();
-    const samples = [];
-    for (let i = 0; i < SAMPLES_A_TURN; i++) {
-      samples.push(await time(entry.batch));
+    let best = Infinity;
+    for (let i = 0; i < (entry.turns > 1 ? SAMPLES_A_TURN : 2); i++) {
+      best = Math.min(best, await time(entry.batch));
     }
-    turns.push({ ...entry, samples });
+    turns.push({ ...entry, best });
   }
   return turns;
 }

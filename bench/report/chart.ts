@@ -30,7 +30,7 @@ const speedBars: Bars = ({ row, outcome: { timings } }) => {
 };
 
 const memoryBars: Bars = ({ outcome: { figures } }) =>
-  ["2 GB", "plain stream", "whole 200 MB"].map((side) => figures?.[side]?.value);
+  ["2 GB", "plain stream", "whole 100 MB"].map((side) => figures?.[side]?.value);
 
 function text(x: number, y: number, content: string, attributes: string = ""): string {
   return `<text x="${x.toFixed(1)}" y="${y}"${attributes && ` ${attributes}`}>${content}</text>`;
@@ -104,7 +104,7 @@ export function chart(run: Run): string {
   }, MARGIN);
   const end = draw(parts, run, {
     title: "Peak memory in MB: shorter is better",
-    legend: ["Sluice, on 2 GB", "A plain stream, on 2 GB", "Whole buffer, on only 200 MB"],
+    legend: ["Sluice, on 2 GB", "A plain stream, on 2 GB", "Whole buffer, on only 100 MB"],
     rows: MEMORY_ROWS,
     bars: memoryBars,
   }, middle + MARGIN);

@@ -8,14 +8,23 @@ import { NAMES, root, type Runtime, versionOf } from "../runtimes.ts";
 import { canChart, chart } from "./chart.ts";
 import { updatePage } from "./markdown.ts";
 import type { Run } from "./run.ts";
+import { short } from "./verdict.ts";
+
+/** The MB/s at which new memory is first written to. In some virtual machines that is very slow. */
+function freshMemorySpeed(): number {
+  const size = 100e6;
+  const start = performance.now();
+  new Uint8Array(size).fill(1);
+  return size / 1000 / (performance.now() - start);
+}
 
 /** The machine and the runtimes, in a sentence. */
 export function describeConditions(runtimes: readonly Runtime[]): string {
   const versions = runtimes.map((runtime) => `${NAMES[runtime]} ${versionOf(runtime)}`).join(", ");
   const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
-  return `${versions}; ${type()} ${arch()}, ${cpus().length} cores of ${
-    cpus()[0]?.model
-  }, ${memory}.`;
+  const cores = `${cpus().length} cores of ${cpus()[0]?.model}`;
+  const fresh = `fresh memory fills at ${short(freshMemorySpeed())} MB/s`;
+  return `${versions}; ${type()} ${arch()}, ${cores}, ${memory}; ${fresh}.`;
 }
 
 function describePeers(): string {

@@ -27,7 +27,7 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
     );
     const [empty, importing] = [program("empty", ""), program("importing", load)];
     const [without, extra]: [number[], number[]] = [[], []];
-    for (let i = 0; i < (isQuick ? 11 : 51); i++) {
+    for (let i = 0; i < (isQuick ? 7 : 21); i++) {
       without.push(await time(empty));
       extra.push(await time(importing) - without[i]!);
     }
@@ -43,7 +43,7 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
 export const rows: CostRow[] = [{
   id: "import/packed",
   title: "Import the packed module",
-  method: "An empty module and one that imports `dist/mod.js` are started in turn, 51 times. The " +
+  method: "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
     "cost is the median difference in wall time.",
   section: "import",
   sides: { startUp },

@@ -123,7 +123,7 @@ function flatRow(
       "2 GB": at(2e9, jobs.sluice),
       "200 MB": at(2e8, jobs.sluice),
       "plain stream": at(2e9, jobs.plain),
-      "whole 200 MB": at(2e8, jobs.whole),
+      "whole 100 MB": at(1e8, jobs.whole),
     },
     portable: "200 MB",
     targets: [
@@ -251,7 +251,6 @@ export const rows: CostRow[] = [
       "each asset as it loads it, or gathers them all first. Times run from the call of `get`.",
     section: "memory",
     sides: { ...assetsSide("streamed", false), ...assetsSide("gathered", true) },
-    portable: "streamed",
     targets: [
       { of: "first streamed", against: "all gathered", atMost: 0.01 },
       { of: "streamed", against: "gathered", atMost: 0.15 },
