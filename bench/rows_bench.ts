@@ -5,14 +5,19 @@
 import { findRow, selectRows } from "./catalog.ts";
 import { corpusFolder, NO_CORPUS } from "./documents.ts";
 import { isSpeedRow, SLUICE, type SpeedRow } from "./row.ts";
-import { batchOf, checkSide, prepare, schedule } from "./sampling.ts";
+import { batchOf, checkSide, prepare, timeTurns } from "./sampling.ts";
 import type { Job } from "./worker.ts";
 
 if (Deno.args[0] === "--job") {
   const job: Job = JSON.parse(Deno.args[1]!);
   const row = await findRow(job.id) as SpeedRow;
-  for (const entry of schedule(await prepare(row, job))) {
-    Deno.bench({ name: JSON.stringify(entry), n: 1, warmup: 1, fn: entry.batch });
+  // `Deno.bench` starts each case on a heap that has given its pages back, so the first turn is
+  // timed before. A job that has only that turn gets an empty case, to carry its time.
+  const entries = await prepare(row, job);
+  for (const [index, turn] of (await timeTurns(entries)).entries()) {
+    const { turns, samples, batch } = entries[index]!;
+    const name = JSON.stringify({ ...turn, isEmpty: turns === 1 });
+    Deno.bench({ name, n: samples, warmup: 1, fn: turns === 1 ? () => {} : batch });
   }
 } else {
   if (!corpusFolder) console.warn(NO_CORPUS);

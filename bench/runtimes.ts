@@ -85,7 +85,8 @@ interface DenoBench {
 }
 
 function turnOf({ name, results: [{ ok }] }: DenoBench): Turn {
-  return { ...JSON.parse(name), best: ok.min / 1e6 };
+  const { isEmpty, ...first } = JSON.parse(name);
+  return { ...first, best: isEmpty ? first.best : Math.min(first.best, ok.min / 1e6) };
 }
 
 async function runJob(runtime: Runtime, job: Job): Promise<Outcome> {

@@ -16,12 +16,18 @@ export interface Entry {
   /** How many times `batch` does the job. */
   count: number;
   batch(): void | Promise<void>;
-  /** How many turns it gets, each of a few batches. */
+  /** How many turns it gets, and how many batches make a turn. */
   turns: number;
+  samples: number;
+  /** The time of a job so slow that one run after its check must do. */
+  best?: number;
 }
 
-/** About what `Deno.bench` takes for `n: 1`. */
-const SAMPLES_A_TURN = 4;
+// In milliseconds.
+const WARM_UP = 100;
+const BATCH = 4;
+const TURN = 50;
+const SLOW = 250;
 
 /** Holds the last output, so that no engine can leave the work out. */
 export const lastOutput: { value: unknown } = { value: undefined };
@@ -74,14 +80,18 @@ export function batchOf(side: Side, count: number): () => Promise<void> {
   };
 }
 
-/** Runs `side` for `budget` milliseconds, and returns the time of one run at the end. */
+/**
+ * Runs `side` for `budget` milliseconds, and a short job a dozen times at least, so that its garbage
+ * has been collected once. Returns the time of one run at the end.
+ */
 async function warm(side: Side, first: number, budget: number): Promise<number> {
   let each = first;
-  for (let spent = first; spent < budget;) {
+  for (let spent = first, runs = 0; spent < budget || (runs < 12 && each < budget / 4);) {
     const count = Math.ceil(budget / 10 / Math.max(each, 1e-4));
     const elapsed = await time(batchOf(side, count));
     each = elapsed / count;
     spent += elapsed;
+    runs += count;
   }
   return each;
 }
@@ -100,11 +110,21 @@ export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Pro
     const input = await make();
     for (const [side, run] of Object.entries(input.sides)) {
       if (isPortable && side !== SLUICE) continue;
-      const each = await warm(run, await checkSide(input, side), 120 * share);
-      const count = Math.ceil(6 * share / each);
-      const turns = each > 100 * share ? 1 : each > 20 * share || isQuick ? 3 : 5;
-      const batch = batchOf(run, count);
-      entries.push({ case: name, side, bytes: input.bytes, count, batch, turns });
+      let each = await checkSide(input, side);
+      // The check pays for keeping the output, so only a second run shows whether a job is slow.
+      if (each > WARM_UP) each = await time(batchOf(run, 1));
+      else each = await warm(run, each, WARM_UP * share);
+      const count = Math.ceil(BATCH * share / each);
+      entries.push({
+        case: name,
+        side,
+        bytes: input.bytes,
+        count,
+        batch: batchOf(run, count),
+        turns: each > TURN ? 1 : 2,
+        samples: Math.max(2, Math.round(TURN * share / (each * count))),
+        best: each > SLOW ? each : undefined,
+      });
     }
   }
   return entries;
@@ -114,14 +134,7 @@ export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Pro
  * The order of the turns. Sides alternate, so that a slow spell of the machine falls on them all.
  */
 export function schedule(entries: Entry[]): Entry[] {
-  const most = Math.max(...entries.map((entry) => entry.turns));
-  const order: Entry[] = [];
-  for (let turn = 0; turn < most; turn++) {
-    order.push(
-      ...entries.filter(({ turns }) => Math.abs(turn - (most - 1) / 2) < turns / 2),
-    );
-  }
-  return order;
+  return [...entries, ...entries.filter(({ turns }) => turns > 1)];
 }
 
 /** The time of one turn's fastest batch, in milliseconds. */
@@ -140,12 +153,12 @@ export function summarize(turns: Turn[]): Timings {
   return timings;
 }
 
-/** The timer for runtimes that have no `Deno.bench`. */
+/** Times each turn of `order`. */
 export async function timeTurns(order: Entry[]): Promise<Turn[]> {
   const turns: Turn[] = [];
   for (const entry of order) {
-    let best = Infinity;
-    for (let i = 0; i < (entry.turns > 1 ? SAMPLES_A_TURN : 2); i++) {
+    let best = entry.best ?? Infinity;
+    for (let i = 0; i < entry.samples && !entry.best; i++) {
       best = Math.min(best, await time(entry.batch));
     }
     turns.push({ ...entry, best });
