@@ -27,7 +27,7 @@ export interface Entry {
 const WARM_UP = 100;
 const BATCH = 4;
 const TURN = 50;
-const SLOW = 250;
+const SLOW = 400;
 
 /** Holds the last output, so that no engine can leave the work out. */
 export const lastOutput: { value: unknown } = { value: undefined };
@@ -104,7 +104,7 @@ function warmHeap(): void {
 /** Makes the inputs of `row`, then checks and warms each side on each. */
 export async function prepare(row: SpeedRow, { isQuick, isPortable }: Mode): Promise<Entry[]> {
   const entries: Entry[] = [];
-  const share = isQuick ? 0.5 : 1;
+  const share = isQuick || row.targets.length === 0 ? 0.5 : 1;
   warmHeap();
   for (const [name, make] of Object.entries(row.cases)) {
     const input = await make();
