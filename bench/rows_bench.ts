@@ -1,6 +1,6 @@
 /**
  * The speed rows as `Deno.bench` cases: `deno bench -A [-- name…]`. With `--job`, one row is
- * registered turn by turn for main.ts, which reads each turn's plan back from its name.
+ * registered side by side for runtimes.ts, which reads each side's first turn from its name.
  */
 import { findRow, selectRows } from "./catalog.ts";
 import { corpusFolder, NO_CORPUS } from "./documents.ts";

@@ -26,8 +26,9 @@ export function isBlob(value: object): value is Blob {
 
 /** Whether `blob` is a `Bun.file` or `Bun.stdin`, whose size is a guess: it may be no regular file. */
 export function isLazyFile(blob: Blob): boolean {
-  const { name, size } = blob as File;
-  return "exists" in blob && (typeof name === "string" || !Number.isFinite(size));
+  // The size comes last, because asking for it goes to the disk.
+  const isNamed = typeof (blob as File).name === "string";
+  return "exists" in blob && (isNamed || !Number.isFinite(blob.size));
 }
 
 /** Whether `value` is a `Request` or a `Response`. */
@@ -88,8 +89,7 @@ function blobCursor(blob: Blob): Cursor {
     async next() {
       if (offset >= blob.size) return { done: true };
       const slice = blob.slice(offset, Math.min(offset += BLOB_SLICE, blob.size));
-      const value = new Uint8Array(await slice.arrayBuffer());
-      return { done: value.length === 0, value };
+      return { value: new Uint8Array(await slice.arrayBuffer()) };
     },
     cancel: ignore,
     release: ignore,

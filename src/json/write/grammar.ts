@@ -41,7 +41,6 @@ export class Grammar {
   /** The items or members so far in the innermost container, and its last key. */
   count = 0;
   key: Key = undefined;
-  isLines: boolean;
   /** Between `beginLines` and `endLines`. */
   isInLines = false;
   readonly isIndented: boolean;
@@ -58,8 +57,12 @@ export class Grammar {
   constructor(output: Output, settings: Settings) {
     this.output = output;
     this.settings = settings;
-    this.isLines = settings.multipleValues;
     this.isIndented = settings.indent !== "";
+  }
+
+  /** Whether each root is a line of its own. */
+  get isLines(): boolean {
+    return this.isInLines || this.settings.multipleValues;
   }
 
   /** Whether the document could end here. */
@@ -70,7 +73,6 @@ export class Grammar {
   /** Starts another document. */
   restart(): void {
     this.state = ROOT;
-    this.isLines = this.settings.multipleValues;
     this.isInLines = false;
     this.depth = this.count = 0;
     this.key = this.failure = undefined;
@@ -93,11 +95,10 @@ export class Grammar {
 
   /** Makes the root JSON Lines, until `endLines`. */
   beginLines(): void {
-    this.isLines = this.isInLines = true;
+    this.isInLines = true;
   }
 
   endLines(): void {
-    this.isLines = this.settings.multipleValues;
     this.isInLines = false;
     if (!this.isLines && this.state === ROOT) this.state = FINISHED;
   }
