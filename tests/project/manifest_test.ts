@@ -29,9 +29,15 @@ Deno.test("npm ships the sources that JSR does, and their build", () => {
 
 Deno.test("every npm script is a Deno task that does the same", () => {
   const { prepare: _, ...scripts } = npm.scripts;
-  const tasks = Object.entries<string>(scripts)
-    .map(([name, script]) => [name, script.replace(/^node /, "deno run -A ")]);
-  assertEquals(deno.tasks, Object.fromEntries(tasks));
+  assertEquals(deno.tasks, scripts);
+});
+
+// A task can't say `deno`, which would then mean npm's executable and be loaded as a script. Where
+// there is no Node, Deno answers to `node` itself.
+Deno.test("a Deno task runs once the dev dependencies are installed", () => {
+  const args = ["task", "fuzz", "0"];
+  const { code, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
+  assertEquals(code, 0, new TextDecoder().decode(stderr));
 });
 
 Deno.test("the package has no runtime dependency and no install script", () => {
