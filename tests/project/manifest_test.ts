@@ -1,5 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
+import { decode } from "../support/bytes.ts";
+import { root } from "../support/data.ts";
 
 const read = (path: string) =>
   JSON.parse(readFileSync(new URL(`../../${path}`, import.meta.url), "utf8"));
@@ -37,7 +39,7 @@ Deno.test("every npm script is a Deno task that does the same", () => {
 Deno.test("a Deno task runs once the dev dependencies are installed", () => {
   const args = ["task", "fuzz", "0"];
   const { code, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
-  assertEquals(code, 0, new TextDecoder().decode(stderr));
+  assertEquals(code, 0, decode(stderr));
 });
 
 Deno.test("the package has no runtime dependency and no install script", () => {
