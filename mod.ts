@@ -35,57 +35,21 @@ export { Pipe } from "./src/pipe/pipe.ts";
 export { PipeReader } from "./src/pipe/pipe_reader.ts";
 export { PipeWriter } from "./src/pipe/pipe_writer.ts";
 export { TextWriter } from "./src/pipe/text_writer.ts";
-export type {
-  ByteSink,
-  ByteSource,
-  FlushResult,
-  PipeOptions,
-  ReadResult,
-} from "./src/pipe/types.ts";
+export type { ByteSink, ByteSource } from "./src/io/types.ts";
+export type { FlushResult, PipeOptions, ReadResult } from "./src/pipe/types.ts";
 
 export { FrameError } from "./src/frames/frame_error.ts";
 export { FrameReader } from "./src/frames/frame_reader.ts";
 export { FrameWriter } from "./src/frames/frame_writer.ts";
 export type { FrameOptions } from "./src/frames/types.ts";
 
-export { AssetClient } from "./src/assets/asset_client.ts";
-export { AssetCodec } from "./src/assets/asset_codec.ts";
-export { AssetError } from "./src/assets/asset_error.ts";
-export { AssetServer } from "./src/assets/asset_server.ts";
-export { jsonKind } from "./src/assets/json_kind.ts";
-export { bytesKind, textKind } from "./src/assets/kinds.ts";
-export type {
-  Asset,
-  AssetInput,
-  AssetKind,
-  AssetKinds,
-  Checksum,
-  Connection,
-  FindAssets,
-  FindContext,
-} from "./src/assets/types.ts";
+export * from "./src/assets/mod.ts";
 
 export { JsonNumber } from "./src/json/json_number.ts";
 export { JsonSyntaxError } from "./src/json/json_syntax_error.ts";
 
-export { EncodedText } from "./src/json/write/encoded_text.ts";
-export { jsonRequest, jsonResponse } from "./src/json/write/http.ts";
-export { jsonLength } from "./src/json/write/json_length.ts";
-export { type BytesOptions, JsonWriter } from "./src/json/write/json_writer.ts";
-export type { TextOptions, WriteOptions } from "./src/json/write/options.ts";
-export {
-  asBase64,
-  asDataUrl,
-  asHex,
-  asLines,
-  asRaw,
-  asText,
-  type JsonWritable,
-  type SizedSourceOptions,
-  type SourceOptions,
-} from "./src/json/write/sources.ts";
-export { stringifyStream } from "./src/json/write/stringify_stream.ts";
-export { writeJson } from "./src/json/write/write_json.ts";
+export * from "./src/json/write/mod.ts";
+export * from "./src/http/mod.ts";
 
 export { JsonReader } from "./src/json/read/json_reader.ts";
 export { JsonToken, type TokenType } from "./src/json/read/json_token.ts";

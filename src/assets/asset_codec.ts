@@ -1,5 +1,5 @@
 import { describe } from "../bytes/arguments.ts";
-import { type Cursor, isStream, openCursor } from "../bytes/cursor.ts";
+import { type Cursor, isStream, openCursor } from "../io/source.ts";
 import { isThenable } from "../bytes/settle.ts";
 import { FrameWriter } from "../frames/frame_writer.ts";
 import { PollIterator } from "../frames/poll_iterator.ts";
@@ -7,7 +7,7 @@ import { channelOf } from "../pipe/channel.ts";
 import { cancelReason, readableFace } from "../pipe/faces.ts";
 import { Pipe } from "../pipe/pipe.ts";
 import type { PipeWriter } from "../pipe/pipe_writer.ts";
-import type { ByteSource } from "../pipe/types.ts";
+import type { ByteSource } from "../io/types.ts";
 import { AssetEncoder } from "./asset_encoder.ts";
 import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
 import { AssetWriter } from "./asset_writer.ts";

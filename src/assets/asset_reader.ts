@@ -3,7 +3,7 @@ import { ignore } from "../bytes/settle.ts";
 import { decoder } from "../bytes/utf8.ts";
 import { FrameScanner, type ScanRules } from "../frames/frame_scanner.ts";
 import type { Ending } from "../pipe/channel.ts";
-import type { ByteSource } from "../pipe/types.ts";
+import type { ByteSource } from "../io/types.ts";
 import { AssetError } from "./asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { matchesChecksum, readChecksum } from "./checksum.ts";

@@ -1,6 +1,6 @@
 import { describe } from "../bytes/arguments.ts";
 import { PipeWriter } from "../pipe/pipe_writer.ts";
-import { checkSource } from "../pipe/source.ts";
+import { checkSource } from "../io/source.ts";
 import type { Connection } from "./types.ts";
 
 /** Checks both directions of `connection`, and opens the one that is written to. */

@@ -1,6 +1,6 @@
 import type { FrameScanner } from "../frames/frame_scanner.ts";
 import type { Ending } from "../pipe/channel.ts";
-import { discardSource } from "../pipe/source.ts";
+import { discardSource } from "../io/source.ts";
 import { AssetError } from "./asset_error.ts";
 import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
 import type { Catalog } from "./catalog.ts";

@@ -5,7 +5,7 @@ import { encoder } from "../bytes/utf8.ts";
 import { tooLarge } from "../frames/frame_error.ts";
 import { FrameScanner } from "../frames/frame_scanner.ts";
 import { writePrefix } from "../frames/prefix.ts";
-import type { ByteSource } from "../pipe/types.ts";
+import type { ByteSource } from "../io/types.ts";
 import { readChecksums, writeChecksum } from "./checksum.ts";
 import { checkEnd, frameType, malformed, takeFrame, takeHello } from "./message_frames.ts";
 import { decodeStrictly } from "./strict_text.ts";

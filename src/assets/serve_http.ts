@@ -5,7 +5,7 @@ import { PollIterator } from "../frames/poll_iterator.ts";
 import { channelOf } from "../pipe/channel.ts";
 import { cancelReason, readableFace } from "../pipe/faces.ts";
 import { Pipe } from "../pipe/pipe.ts";
-import { discardSource } from "../pipe/source.ts";
+import { discardSource } from "../io/source.ts";
 import { Answer, type Service } from "./answer.ts";
 import { AssetError } from "./asset_error.ts";
 import { hasEnded } from "./asset_reader.ts";

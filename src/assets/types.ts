@@ -1,5 +1,5 @@
 import type { BufferWriter } from "../bytes/buffer_writer.ts";
-import type { ByteSink, ByteSource } from "../pipe/types.ts";
+import type { ByteSink, ByteSource } from "../io/types.ts";
 
 /** The SHA-256 of an asset's kind and payload, as 64 lower-case hex digits. */
 export type Checksum = string;

@@ -16,6 +16,8 @@ export class LimitError extends RangeError {
   readonly option: string;
   /** The value that the option had. */
   readonly limit: number;
+  /** 413, if a JSON reader's source was an incoming request. */
+  declare readonly status?: number;
 
   /** Describes `subject`, the thing that was too large, and the limit that it passed. */
   constructor(subject: string, passed: { option: string; limit: number }) {

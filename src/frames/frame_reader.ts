@@ -1,6 +1,6 @@
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import type { Ending } from "../pipe/channel.ts";
-import type { ByteSource } from "../pipe/types.ts";
+import type { ByteSource } from "../io/types.ts";
 import { tooLarge } from "./frame_error.ts";
 import { FrameScanner } from "./frame_scanner.ts";
 import { PollIterator } from "./poll_iterator.ts";

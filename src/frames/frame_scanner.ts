@@ -1,10 +1,10 @@
-import { BytePuller } from "../bytes/byte_puller.ts";
+import { BytePuller } from "../io/byte_puller.ts";
 import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
 import { ignore } from "../bytes/settle.ts";
 import type { Ending } from "../pipe/channel.ts";
 import { cancelReason } from "../pipe/faces.ts";
-import { openSource } from "../pipe/source.ts";
-import type { ByteSource } from "../pipe/types.ts";
+import { openSource } from "../io/source.ts";
+import type { ByteSource } from "../io/types.ts";
 import { FrameError } from "./frame_error.ts";
 import { MAX_PREFIX_SIZE, type Prefix, prefixSize, readPrefix } from "./prefix.ts";
 

@@ -1,11 +1,12 @@
 import { checkBytes } from "../bytes/arguments.ts";
-import { PIECE_SIZE } from "../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { ignore, onAbort } from "../bytes/settle.ts";
 import { type Channel, channelOf } from "../pipe/channel.ts";
 import { cancelReason } from "../pipe/faces.ts";
 import { PipeWriter } from "../pipe/pipe_writer.ts";
-import type { ByteSink, FlushResult } from "../pipe/types.ts";
+import type { ByteSink } from "../io/types.ts";
+import type { FlushResult } from "../pipe/types.ts";
 import { tooLarge } from "./frame_error.ts";
 import { frameSettings, MAX_PREFIX_SIZE, type Prefix, writePrefix } from "./prefix.ts";
 import type { FrameOptions } from "./types.ts";

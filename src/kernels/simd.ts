@@ -2,34 +2,22 @@ import { isWellFormed } from "../bytes/runtime.ts";
 import { encoder } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
 import type { Kernels } from "./kernels.ts";
-import { scan as portableScan } from "./portable/scan.ts";
-import { WASM_BASE64 } from "./wasm.generated.ts";
+import { createSimdScan, type ScanExports } from "./simd_scan.ts";
+import { loadModule } from "./wasm_module.ts";
 
-interface Exports {
-  memory: { buffer: ArrayBuffer };
+interface Exports extends ScanExports {
   escape(length: number, flags: number): number;
-  checkUtf8(length: number): number;
-  countCharacters(start: number, end: number): number;
   encodeBase64(length: number, digit62: number, digit63: number): void;
   decodeBase64(length: number, digit62: number, digit63: number): number;
   encodeHex(length: number): void;
-  scan(end: number, origin: number, options: number, maxDepth: number, maxNumber: number): number;
-}
-
-function instantiate(): Exports {
-  const text = atob(WASM_BASE64);
-  const code = new Uint8Array(text.length);
-  for (let i = 0; i < code.length; i++) code[i] = text.charCodeAt(i);
-  return new WebAssembly.Instance(new WebAssembly.Module(code)).exports as unknown as Exports;
 }
 
 /** Compiles the SIMD kernels and wraps each in its copies in and out. Throws where that is refused. */
 export function createSimdKernels(): Kernels {
-  const wasm = instantiate();
+  const wasm = new WebAssembly.Instance(loadModule()).exports as unknown as Exports;
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
   const registers = new Int32Array(buffer, $.REGISTERS);
-  const stack = new Int32Array(buffer, $.STACK);
   const output = (length: number): Uint8Array => new Uint8Array(buffer, $.OUTPUT, length);
 
   return {
@@ -75,44 +63,6 @@ export function createSimdKernels(): Kernels {
       target.set(output(bytes.length * 2), at);
     },
 
-    scan(state, bytes, end) {
-      const origin = state.stop;
-      const length = end - origin;
-      input.set(bytes.subarray(origin, end));
-      const encoding = wasm.checkUtf8(length);
-      // The vector check can't say where the fault is, and this happens once.
-      if (encoding === $.IS_BROKEN) return portableScan(state, bytes, end);
-
-      // A scan can close no more containers than it has bytes, so deeper ones need not cross.
-      const hidden = Math.max(0, state.depth - length - 1);
-      for (let i = hidden + 1; i <= state.depth; i++) stack[i - hidden] = state.stack[i]!;
-      registers[$.R_MODE] = state.mode;
-      registers[$.R_EXPECT] = state.expect;
-      registers[$.R_DEPTH] = state.depth - hidden;
-      registers[$.R_TOKEN_START] = state.tokenStart;
-      registers[$.R_COMPLEX] = state.complex;
-
-      const { options, maxDepth, maxNumberLength } = state;
-      const stop = wasm.scan(length, origin, options, maxDepth - hidden, maxNumberLength);
-
-      state.stop = origin + stop;
-      state.mode = registers[$.R_MODE]!;
-      state.expect = registers[$.R_EXPECT]!;
-      state.depth = registers[$.R_DEPTH]! + hidden;
-      state.tokenStart = registers[$.R_TOKEN_START]!;
-      state.complex = registers[$.R_COMPLEX]!;
-      state.fault = registers[$.R_FAULT]!;
-      state.faultAt = origin + registers[$.R_FAULT_AT]!;
-      for (let i = hidden + 1; i <= state.depth; i++) state.stack[i] = stack[i - hidden]!;
-      const count = state.tapeLength = registers[$.R_TAPE_LENGTH]!;
-      if (count > 0) state.reserveTape(count).set(new Int32Array(buffer, $.OUTPUT, count));
-
-      const lineStart = registers[$.R_LINE_START]!;
-      state.line += registers[$.R_LINES]!;
-      if (lineStart > 0) state.column = 0;
-      state.column += encoding === $.IS_ASCII
-        ? stop - lineStart
-        : wasm.countCharacters(lineStart, stop);
-    },
+    scan: createSimdScan(wasm),
   };
 }

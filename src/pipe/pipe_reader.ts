@@ -1,10 +1,11 @@
 import { checkRange } from "../bytes/arguments.ts";
-import { BytePuller } from "../bytes/byte_puller.ts";
+import { BytePuller } from "../io/byte_puller.ts";
 import { LimitError } from "../bytes/limit_error.ts";
 import { abortError, onAbort } from "../bytes/settle.ts";
 import { attach, Channel } from "./channel.ts";
 import { feedFrom, openSource } from "./source.ts";
-import type { ByteSource, PipeOptions, ReadResult } from "./types.ts";
+import type { ByteSource } from "../io/types.ts";
+import type { PipeOptions, ReadResult } from "./types.ts";
 
 interface PendingRead {
   min: number;

@@ -1,11 +1,12 @@
 import { checkBytes, checkRange } from "../bytes/arguments.ts";
 import type { BufferWriter } from "../bytes/buffer_writer.ts";
-import { PIECE_SIZE } from "../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import { attach, Channel } from "./channel.ts";
 import { drainInto, openSink, type Sink } from "./sink.ts";
-import type { ByteSink, FlushResult, PipeOptions } from "./types.ts";
+import type { ByteSink } from "../io/types.ts";
+import type { FlushResult, PipeOptions } from "./types.ts";
 
 interface PendingWrite {
   /** What is not yet copied into the pipe. */

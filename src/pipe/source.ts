@@ -1,6 +1,11 @@
-import { type BytePuller, PIECE_SIZE } from "../bytes/byte_puller.ts";
-import type { Cursor, Step } from "../bytes/cursor.ts";
-import { checkPlainSource, discardPlainSource, openPlainSource } from "../bytes/plain_source.ts";
+import type { BytePuller } from "../io/byte_puller.ts";
+import { PIECE_SIZE } from "../bytes/piece_size.ts";
+import type { Cursor, Step } from "../io/sources/cursor.ts";
+import {
+  checkPlainSource,
+  discardPlainSource,
+  openPlainSource,
+} from "../io/sources/plain_source.ts";
 import { type Channel, channelOf, isPipeEnd } from "./channel.ts";
 import type { PipeReader } from "./pipe_reader.ts";
 import type { ReadResult } from "./types.ts";

@@ -1,4 +1,4 @@
-import { PIECE_SIZE } from "../../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { Base64State } from "../../kernels/portable/base64.ts";
 import { spelledSize, spelledUnit } from "../../kernels/portable/escape.ts";
 import { hexValue } from "../../kernels/portable/hex.ts";

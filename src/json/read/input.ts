@@ -1,7 +1,11 @@
-import { BytePuller } from "../../bytes/byte_puller.ts";
+import { BytePuller } from "../../io/byte_puller.ts";
 import { ignore, onAbort } from "../../bytes/settle.ts";
-import { openSource } from "../../pipe/source.ts";
-import type { ByteSource } from "../../pipe/types.ts";
+import { limitOption } from "../../bytes/arguments.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { JsonSyntaxError } from "../json_syntax_error.ts";
+import { JsonSchemaError } from "./schema.ts";
+import { declaredLength, isIncomingRequest, openContent } from "../../io/source.ts";
+import type { ByteSource } from "../../io/types.ts";
 import type { TokenWindow } from "../token_window.ts";
 import { type ReadOptions, windowOptions } from "./options.ts";
 
@@ -14,6 +18,7 @@ export class Input {
   /** Under `preventCancel`, the offset from which bytes go back, if not the last token's end. */
   unreadFrom: number | undefined = undefined;
   #puller: BytePuller;
+  #isRequest: boolean;
   #wake: () => void = ignore;
   #unlisten: () => void = ignore;
   #listeners: ((reason: unknown) => void)[] = [];
@@ -21,8 +26,27 @@ export class Input {
   constructor(source: ByteSource, options: ReadOptions) {
     const makeWindow = windowOptions(options);
     const { signal } = options;
-    this.#puller = new BytePuller(openSource(source), options.preventCancel);
-    this.window = makeWindow(this.#puller);
+    const limit = limitOption("maxBytes", options.maxBytes, Infinity);
+    const total = declaredLength(source);
+    const tooLong = (): Error => new LimitError("The input", { option: "maxBytes", limit });
+    const puller = this.#puller = new BytePuller(openContent(source), options.preventCancel);
+    this.#isRequest = isIncomingRequest(source);
+    let count = 0;
+    this.window = makeWindow({
+      take() {
+        const piece = puller.take();
+        if (piece && (count += piece.length) > limit) throw tooLong();
+        if (piece) options.onProgress?.(count, total);
+        return piece;
+      },
+      get isDone() {
+        return puller.isDone;
+      },
+      get isText() {
+        return puller.isText;
+      },
+    });
+    if ((total ?? 0) > limit) this.fail(tooLong());
     this.window.keepsHeldBytes = options.preventCancel ?? false;
     if (signal?.aborted) this.fail(signal.reason);
     else this.#unlisten = onAbort(signal, (reason) => this.fail(reason));
@@ -58,6 +82,12 @@ export class Input {
 
   /** Ends reading for good. */
   fail(reason: unknown): void {
+    if (this.#isRequest && reason instanceof LimitError) Object.assign(reason, { status: 413 });
+    if (
+      this.#isRequest && (reason instanceof JsonSyntaxError || reason instanceof JsonSchemaError)
+    ) {
+      Object.assign(reason, { status: 400 });
+    }
     if (this.failure) return;
     this.failure = { reason };
     this.#unlisten();

@@ -1,4 +1,4 @@
-import { PIECE_SIZE } from "../../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import { type Decoder, encoder, isHighSurrogate } from "../../bytes/utf8.ts";
 import type { Supply } from "../token_window.ts";

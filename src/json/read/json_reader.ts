@@ -1,7 +1,7 @@
 import { choiceOption } from "../../bytes/arguments.ts";
 import { abortError } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
-import type { ByteSource } from "../../pipe/types.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { READ_ENCODINGS } from "./byte_decoder.ts";
 import { JsonToken, TOKEN_TYPES, type TokenType } from "./json_token.ts";
 import type { ReadOptions } from "./options.ts";

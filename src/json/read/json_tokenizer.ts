@@ -1,5 +1,5 @@
 import { describe, isBytes } from "../../bytes/arguments.ts";
-import { PIECE_SIZE } from "../../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { ByteQueue } from "../../bytes/byte_queue.ts";
 import { TextWriter } from "../../pipe/text_writer.ts";
 import type { TokenWindow } from "../token_window.ts";

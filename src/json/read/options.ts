@@ -35,6 +35,10 @@ export interface ReadOptions {
   charset?: string;
   /** Converters by path. They apply at and inside the values that are being read. */
   converters?: Record<string, Converter>;
+  /** The most bytes in the whole input. A declared length over it is refused unread. */
+  maxBytes?: number;
+  /** Called as input is read, with the bytes so far and the source's length if that is known. */
+  onProgress?: (bytes: number, total: number | undefined) => void;
   /** The deepest nesting. Default: 1,000. */
   maxDepth?: number;
   /** The most bytes of JSON in one key or value that is held in memory. Default: 256 MiB. */

@@ -1,6 +1,6 @@
 import { describe } from "../../bytes/arguments.ts";
 import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
-import type { ByteSource } from "../../pipe/types.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { JsonReader } from "./json_reader.ts";
 import type { ReadOptions } from "./options.ts";
 import { PartialWalker } from "./partial_walker.ts";

@@ -1,6 +1,6 @@
 import { interruptible, isThenable } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
-import type { ByteSource } from "../../pipe/types.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { clip, type Path, showPointer, toPointer } from "../location.ts";
 import type { TokenWindow } from "../token_window.ts";
 import { Input } from "./input.ts";

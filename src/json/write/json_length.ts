@@ -1,10 +1,9 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
-import { contentInMemory, isBlob } from "../../bytes/plain_source.ts";
+import { contentInMemory, isBlob, sourceSize } from "../../io/source.ts";
 import type { WriteOptions } from "./options.ts";
 import { type ByteEncoding, encodedLength } from "./segments.ts";
 import { Serializer } from "./serializer.ts";
-import { sourceSize } from "./source_size.ts";
 import type { Embedding } from "./sources.ts";
 import type { Task } from "./task_runner.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";

@@ -1,7 +1,7 @@
 import { checkBytes, choiceOption, describe } from "../../bytes/arguments.ts";
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { detach } from "../../bytes/settle.ts";
-import type { ByteSink } from "../../pipe/types.ts";
+import type { ByteSink } from "../../io/types.ts";
 import type { JsonNumber } from "../json_number.ts";
 import type { EncodedText } from "./encoded_text.ts";
 import { CLOSED, FINISHED, ITEM, KEY } from "./grammar.ts";

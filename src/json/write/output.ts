@@ -1,5 +1,5 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
-import { PIECE_SIZE } from "../../bytes/byte_puller.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import { channelOf } from "../../pipe/channel.ts";

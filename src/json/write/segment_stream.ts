@@ -1,4 +1,4 @@
-import { toChunk } from "../../bytes/plain_source.ts";
+import { toChunk } from "../../io/source.ts";
 import { onStreamAbort } from "../../bytes/settle.ts";
 import type { JsonWriter } from "./json_writer.ts";
 import { piecesOf } from "./source_tasks.ts";

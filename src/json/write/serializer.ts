@@ -1,6 +1,5 @@
 import { describe, isBytes } from "../../bytes/arguments.ts";
-import { isSynchronous } from "../../bytes/cursor.ts";
-import { viewBytes } from "../../bytes/plain_source.ts";
+import { isSynchronous, viewBytes } from "../../io/source.ts";
 import { detach, isThenable } from "../../bytes/settle.ts";
 import type { JsonNumber } from "../json_number.ts";
 import type { EncodedText } from "./encoded_text.ts";

@@ -1,13 +1,20 @@
 /** Writing the content of a source as one value, a piece at a time. */
-import { BytePuller } from "../../bytes/byte_puller.ts";
-import { type Cursor, isSynchronous, openCursor, type Step } from "../../bytes/cursor.ts";
-import { contentInMemory, toChunk } from "../../bytes/plain_source.ts";
+import { BytePuller } from "../../io/byte_puller.ts";
+import {
+  contentInMemory,
+  type Cursor,
+  isOneShot,
+  isSynchronous,
+  openCursor,
+  openSource,
+  type Step,
+  toChunk,
+} from "../../io/source.ts";
 import { isThenable } from "../../bytes/settle.ts";
-import { openSource } from "../../pipe/source.ts";
 import type { ByteEncoding } from "./segments.ts";
 import type { Embedding } from "./sources.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-import { isOneShot, spent } from "./unreached.ts";
+import { spent } from "./unreached.ts";
 
 const TEXT_PIECE = 32768;
 

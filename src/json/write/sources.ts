@@ -1,11 +1,7 @@
 /** Values that say how a source is to stand in JSON. */
 import { checkRange, choiceOption, describe } from "../../bytes/arguments.ts";
-import { isStream } from "../../bytes/cursor.ts";
-import { isNodeReadable } from "../../bytes/node_cursor.ts";
-import { isBlob, isMessage } from "../../bytes/plain_source.ts";
-import { ignore } from "../../bytes/settle.ts";
-import { checkSource } from "../../pipe/source.ts";
-import type { ByteSource } from "../../pipe/types.ts";
+import { checkSource, isStream, reserveSource, sourceType } from "../../io/source.ts";
+import type { ByteSource } from "../../io/types.ts";
 import type { JsonWriter } from "./json_writer.ts";
 import type { ByteEncoding } from "./segments.ts";
 import { writeJson } from "./write_json.ts";
@@ -47,8 +43,7 @@ function embed(
 ): JsonWritable {
   if (form !== "lines") checkSource(source);
   if (size !== undefined) checkRange("size", size, 0, Infinity);
-  // A Node stream that fails before its turn would crash the process. It fails again when read.
-  if (typeof source === "object" && isNodeReadable(source!)) source.on("error", ignore);
+  reserveSource(source);
   const value = {
     [writeJson]: (json: JsonWriter): Promise<void> => json.write(value),
     toJSON(): never {
@@ -87,12 +82,6 @@ export function asHex(source: ByteSource, options?: SizedSourceOptions): JsonWri
   return embed(source, "hex", options);
 }
 
-function ownType(source: ByteSource): string | null | undefined {
-  if (typeof source !== "object" || source === null) return undefined;
-  if (isBlob(source)) return source.type;
-  return isMessage(source) ? source.headers.get("content-type") : undefined;
-}
-
 /**
  * Writes `source` as a base64 `data:` URL. The media `type` defaults to that of a `Blob`, `Request`
  * or `Response`, and otherwise to `application/octet-stream`.
@@ -101,7 +90,7 @@ export function asDataUrl(
   source: ByteSource,
   options?: SizedSourceOptions & { type?: string },
 ): JsonWritable {
-  const type = options?.type ?? (ownType(source) || "application/octet-stream");
+  const type = options?.type ?? (sourceType(source) || "application/octet-stream");
   // A comma would end the type early, and a "#" the URL.
   if (typeof type !== "string" || /[,#]|[^ -~]/.test(type)) {
     throw new TypeError(`type must be a media type with no "," or "#", got ${describe(type)}`);

@@ -1,4 +1,4 @@
-import type { Cursor } from "../../bytes/cursor.ts";
+import type { Cursor } from "../../io/source.ts";
 import { ignore, isThenable } from "../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "./grammar.ts";
 import type { IdleFlush } from "./idle_flush.ts";

@@ -1,8 +1,6 @@
 /** Care for the promises and sources in a value that the serialiser has not come to. */
-import { isStream, openCursor } from "../../bytes/cursor.ts";
-import { isNodeReadable } from "../../bytes/node_cursor.ts";
+import { discardSource, isOneShot, openCursor, reserveSource } from "../../io/source.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
-import { discardSource } from "../../pipe/source.ts";
 import { embeddings } from "./sources.ts";
 import { kindOf, type Members } from "./value_kind.ts";
 
@@ -17,15 +15,8 @@ const MAX_REMEMBERED = 16_000_000;
 /** The sources that can be read only once, and have been opened or released. */
 export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-/** The promises and Node streams that have a listener for their failure. */
+/** The promises that have a listener for their failure. */
 const watched = /* @__PURE__ */ new WeakSet<object>();
-
-/** Whether reading `source` uses it up. */
-export function isOneShot(source: unknown): source is object {
-  if (typeof source !== "object" || source === null) return false;
-  return isStream(source) || isNodeReadable(source) || "next" in source || "tryRead" in source ||
-    isStream((source as Members).readable);
-}
 
 function isPlain(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
@@ -95,11 +86,10 @@ export function watch(roots: unknown[], bound: number): void {
       const before = queue.length;
       takeTurn(new MemberScan(value));
       if (queue.length > before) seen.add(value);
-    } else if (isNodeReadable(value)) {
-      if (!watched.has(value)) value.on("error", ignore);
-      watched.add(value);
     } else if (embeddings.get(value)?.form === "lines") {
       queue.push(embeddings.get(value)!.source as object);
+    } else {
+      reserveSource(value);
     }
   }
 }

@@ -1,6 +1,5 @@
 import { isBytes } from "../../bytes/arguments.ts";
-import { isStream } from "../../bytes/cursor.ts";
-import { isArrayBuffer, isBlob } from "../../bytes/plain_source.ts";
+import { isArrayBuffer, isBlob, isStream } from "../../io/source.ts";
 import { isRawJson } from "../../bytes/runtime.ts";
 import { JsonNumber } from "../json_number.ts";
 import { EncodedText } from "./encoded_text.ts";

@@ -3,7 +3,7 @@ import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import { cancelReason } from "../../pipe/faces.ts";
 import { PipeWriter } from "../../pipe/pipe_writer.ts";
-import type { ByteSink } from "../../pipe/types.ts";
+import type { ByteSink } from "../../io/types.ts";
 import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./grammar.ts";
 import { IdleFlush } from "./idle_flush.ts";
 import { toSettings, type WriteOptions } from "./options.ts";

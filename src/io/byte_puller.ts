@@ -1,11 +1,9 @@
-import { NO_BYTES } from "./byte_queue.ts";
-import type { Cursor, Step } from "./cursor.ts";
-import { toChunk } from "./plain_source.ts";
-import { isThenable } from "./settle.ts";
-import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
-
-/** The most that one step of byte work takes on: large enough to amortise, small enough to cache. */
-export const PIECE_SIZE = 65536;
+import { NO_BYTES } from "../bytes/byte_queue.ts";
+import { PIECE_SIZE } from "../bytes/piece_size.ts";
+import type { Cursor, Step } from "./sources/cursor.ts";
+import { toChunk } from "./sources/plain_source.ts";
+import { isThenable } from "../bytes/settle.ts";
+import { encoder, endsInHighSurrogate, pieceEnd } from "../bytes/utf8.ts";
 
 const SHORT_TEXT = 32;
 

@@ -1,11 +1,11 @@
-import { describe } from "../../bytes/arguments.ts";
-import { canRefuseRedirects, canStreamUploads } from "../../bytes/runtime.ts";
-import { jsonLength } from "./json_length.ts";
-import { STATED_LENGTH } from "./json_writer.ts";
-import type { WriteOptions } from "./options.ts";
-import { embeddings } from "./sources.ts";
-import { stringifyStream } from "./stringify_stream.ts";
-import { GLANCE, release, watch } from "./unreached.ts";
+import { describe } from "../bytes/arguments.ts";
+import { canRefuseRedirects, canStreamUploads } from "../bytes/runtime.ts";
+import { jsonLength } from "../json/write/json_length.ts";
+import { STATED_LENGTH } from "../json/write/json_writer.ts";
+import type { WriteOptions } from "../json/write/options.ts";
+import { embeddings } from "../json/write/sources.ts";
+import { stringifyStream } from "../json/write/stringify_stream.ts";
+import { GLANCE, release, watch } from "../json/write/unreached.ts";
 
 function headersFor(value: unknown, init: (RequestInit | ResponseInit) & WriteOptions): Headers {
   const headers = new Headers(init.headers as Headers | undefined);

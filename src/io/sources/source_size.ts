@@ -1,4 +1,4 @@
-import { contentInMemory, isBlob, isLazyFile, isMessage } from "../../bytes/plain_source.ts";
+import { contentInMemory, isBlob, isLazyFile, isMessage } from "./plain_source.ts";
 
 /** The shape of a `Deno.FsFile`. */
 interface OpenFile {

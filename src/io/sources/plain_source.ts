@@ -1,6 +1,6 @@
-import { describe, isBytes } from "./arguments.ts";
+import { describe, isBytes } from "../../bytes/arguments.ts";
 import { type Cursor, isStream, openCursor } from "./cursor.ts";
-import { detach, ignore } from "./settle.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
 
 // Deno and Node stream a blob that is in memory as one chunk, a full copy, so blobs are sliced.
 const BLOB_SLICE = 512 * 1024;

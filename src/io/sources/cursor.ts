@@ -1,5 +1,5 @@
 import { isNodeReadable, nodeCursor } from "./node_cursor.ts";
-import { detach, ignore } from "./settle.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
 
 /** One result of a {@link Cursor}. */
 export interface Step {

@@ -1,5 +1,5 @@
 import type { Cursor, Step } from "./cursor.ts";
-import { detach, ignore } from "./settle.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
 
 interface NodeReadable {
   on(event: string, listener: (error: unknown) => void): unknown;

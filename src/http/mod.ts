@@ -1,0 +1,2 @@
+/** The public names for HTTP. */
+export { jsonRequest, jsonResponse } from "./bodies.ts";
