@@ -15,6 +15,7 @@ const TASKS = {
   fuzz: "tools/fuzz.ts",
   kernels: "tools/build_kernels.ts",
   platforms: "tools/platforms/main.ts",
+  interop: "tools/test/main.ts",
 };
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -70,6 +71,10 @@ if (task === "platforms") {
   // These checks drive npm and Playwright, which are at home on Node.
   install(join(root, "tools", "platforms"), "--ignore-scripts");
   command = ["node", "--import", "./tools/node_typescript.js"];
+}
+if (task === "interop") {
+  install(join(root, "interop"), "--ignore-scripts");
+  args.unshift("--interop");
 }
 const path = [dirname(deno), dirname(bun), join(modules, ".bin"), process.env.PATH];
 const { status, error } = spawnSync(command[0], [...command.slice(1), TASKS[task], ...args], {

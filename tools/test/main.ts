@@ -3,6 +3,8 @@
  *
  * Usage: `npm test -- [--deno] [--bun] [--node] [part of a path…]`
  *
+ * `npm run interop` runs those of `interop/`, against third-party packages, in the same way.
+ *
  * `SLUICE_STD` may name an import map that points at a copy of the real `@std` packages, or be
  * `jsr` to insist on JSR's. Without it they come from JSR if that can be reached.
  */
@@ -18,8 +20,9 @@ type Runtime = typeof RUNTIMES[number];
 const args = process.argv.slice(2);
 const filters = args.filter((arg) => !arg.startsWith("--"));
 const chosen = RUNTIMES.filter((runtime) => args.includes(`--${runtime}`));
-const files = readdirSync("tests", { recursive: true, encoding: "utf8" })
-  .map((file) => `./tests/${file.replaceAll("\\", "/")}`)
+const tree = args.includes("--interop") ? "interop/tests" : "tests";
+const files = readdirSync(tree, { recursive: true, encoding: "utf8" })
+  .map((file) => `./${tree}/${file.replaceAll("\\", "/")}`)
   .filter((file) => file.endsWith("_test.ts"))
   .filter((file) => filters.length === 0 || filters.some((part) => file.includes(part)))
   .sort();
