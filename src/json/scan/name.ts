@@ -1,0 +1,44 @@
+import { encoder } from "../../bytes/utf8.ts";
+import { isWellFormed } from "../../bytes/runtime.ts";
+import { spelledSize, spelledUnit } from "../../kernels/portable/escape.ts";
+
+/** A text that is compared with keys and strings where they lie in the input, with no decoding. */
+export class Name {
+  readonly text: string;
+  /** The length of its spelling with no escape, or -1 if it has none. */
+  readonly size: number;
+  #bytes: Uint8Array;
+
+  constructor(text: string) {
+    this.text = text;
+    this.#bytes = encoder.encode(text);
+    this.size = isWellFormed(text) ? this.#bytes.length : -1;
+  }
+
+  /** Whether the checked content of a JSON string, from `start` to `end`, spells this name. */
+  isSpelledBy(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): boolean {
+    if (isEscaped) return this.#isSpelledWithEscapes(bytes, start, end);
+    if (end - start !== this.size) return false;
+    const own = this.#bytes;
+    for (let i = 0; i < own.length; i++) if (own[i] !== bytes[start + i]) return false;
+    return true;
+  }
+
+  #isSpelledWithEscapes(bytes: Uint8Array, at: number, end: number): boolean {
+    const { text } = this;
+    let next = 0;
+    while (at < end) {
+      const lead = bytes[at]!;
+      if (lead < 0x80) {
+        if (spelledUnit(bytes, at) !== text.charCodeAt(next++)) return false;
+        at += spelledSize(bytes, at);
+        continue;
+      }
+      let point = lead & (lead < 0xe0 ? 0x1f : lead < 0xf0 ? 0x0f : 0x07);
+      while (++at < end && (bytes[at]! & 0xc0) === 0x80) point = point << 6 | bytes[at]! & 0x3f;
+      if (point !== text.codePointAt(next)) return false;
+      next += point > 0xffff ? 2 : 1;
+    }
+    return next === text.length;
+  }
+}

@@ -1,0 +1,24 @@
+import type { Name } from "./name.ts";
+
+/** What stands for a node that is not there. */
+export const NO_NODE = -1;
+
+/** Random access to a value that is held whole. A node is a number, and nothing is built unasked. */
+export interface Nodes {
+  /** `BEGIN_OBJECT`, `BEGIN_ARRAY`, `STRING`, `NUMBER`, `TRUE`, `FALSE` or `NULL`. */
+  kindOf(node: number): number;
+  /** The first item of an array, or the value of an object's first member. */
+  firstChild(container: number): number;
+  /** The item or member's value after `child`. Members with duplicate keys all come. */
+  nextSibling(child: number): number;
+  /** The key of the member whose value is `child`. */
+  keyOf(child: number): string;
+  /** The value of the last member of `object` that has this key. */
+  member(object: number, name: Name): number;
+  /** A string's text, or a number as it is written. */
+  textOf(node: number): string;
+  /** Whether a string's text is `name`. */
+  isNamed(node: number, name: Name): boolean;
+  /** The double nearest to a number. With `nonFinite`, it may be `NaN` or an infinity. */
+  numberOf(node: number): number;
+}
