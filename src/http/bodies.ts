@@ -1,11 +1,15 @@
 import { describe } from "../bytes/arguments.ts";
 import { canRefuseRedirects, canStreamUploads } from "../bytes/runtime.ts";
-import { jsonLength } from "../json/write/json_length.ts";
-import { STATED_LENGTH } from "../json/write/json_writer.ts";
-import type { WriteOptions } from "../json/write/options.ts";
-import { embeddings } from "../json/write/sources.ts";
-import { stringifyStream } from "../json/write/stringify_stream.ts";
-import { GLANCE, release, watch } from "../json/write/unreached.ts";
+import {
+  embeddings,
+  GLANCE,
+  jsonLength,
+  release,
+  STATED_LENGTH,
+  stringifyStream,
+  watch,
+  type WriteOptions,
+} from "../json/write/internal.ts";
 
 function headersFor(value: unknown, init: (RequestInit | ResponseInit) & WriteOptions): Headers {
   const headers = new Headers(init.headers as Headers | undefined);

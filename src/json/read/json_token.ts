@@ -2,7 +2,7 @@ import { checkBytes, describe, isBytes } from "../../bytes/arguments.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
 import { clip, showPointer, toPointer } from "../location.ts";
-import type { EncodedText } from "../write/encoded_text.ts";
+import type { EncodedText } from "../write/tokens/encoded_text.ts";
 import { TokenCell } from "./token_cell.ts";
 import { BAD_FORM, tokenValue, type TokenValues, WRONG_KIND } from "./token_value.ts";
 

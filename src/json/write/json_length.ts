@@ -1,11 +1,11 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { contentInMemory, isBlob, sourceSize } from "../../io/source.ts";
-import type { WriteOptions } from "./options.ts";
-import { type ByteEncoding, encodedLength } from "./segments.ts";
-import { Serializer } from "./serializer.ts";
-import type { Embedding } from "./sources.ts";
-import type { Task } from "./task_runner.ts";
+import type { WriteOptions } from "./tokens/options.ts";
+import { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
+import { Serializer } from "./values/serializer.ts";
+import type { Embedding } from "./values/embedding.ts";
+import type { Task } from "./values/task_runner.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** Thrown to stop counting, and never seen by a caller. */

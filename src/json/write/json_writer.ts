@@ -3,13 +3,13 @@ import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { ByteSink } from "../../io/types.ts";
 import type { JsonNumber } from "../json_number.ts";
-import type { EncodedText } from "./encoded_text.ts";
-import { CLOSED, FINISHED, ITEM, KEY } from "./grammar.ts";
-import type { WriteOptions } from "./options.ts";
+import type { EncodedText } from "./tokens/encoded_text.ts";
+import { CLOSED, FINISHED, ITEM, KEY } from "./tokens/grammar.ts";
+import type { WriteOptions } from "./tokens/options.ts";
 import { segmentStream } from "./segment_stream.ts";
-import { BYTE_ENCODINGS } from "./segments.ts";
-import { Serializer } from "./serializer.ts";
-import type { TokenWriter } from "./token_writer.ts";
+import { BYTE_ENCODINGS } from "./tokens/segments.ts";
+import { Serializer } from "./values/serializer.ts";
+import type { TokenWriter } from "./tokens/token_writer.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** How bytes are spelled in a string. */

@@ -1,8 +1,8 @@
 /** The public names of the writer. */
-export { EncodedText } from "./encoded_text.ts";
+export { EncodedText } from "./tokens/encoded_text.ts";
 export { jsonLength } from "./json_length.ts";
 export { type BytesOptions, JsonWriter } from "./json_writer.ts";
-export type { TextOptions, WriteOptions } from "./options.ts";
+export type { TextOptions, WriteOptions } from "./tokens/options.ts";
 export {
   asBase64,
   asDataUrl,
@@ -13,6 +13,6 @@ export {
   type JsonWritable,
   type SizedSourceOptions,
   type SourceOptions,
-} from "./sources.ts";
+} from "./as_functions.ts";
 export { stringifyStream } from "./stringify_stream.ts";
-export { writeJson } from "./write_json.ts";
+export { writeJson } from "./values/write_json.ts";

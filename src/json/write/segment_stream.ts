@@ -1,12 +1,20 @@
 import { toChunk } from "../../io/source.ts";
 import { onStreamAbort } from "../../bytes/settle.ts";
-import type { JsonWriter } from "./json_writer.ts";
-import { piecesOf } from "./source_tasks.ts";
+import { piecesOf } from "./values/source_tasks.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
+
+/** The part of a `JsonWriter` that a segment stream calls. */
+interface SegmentWriter {
+  segment(part: string | Uint8Array): { needsFlush: boolean };
+  flush(): Promise<void>;
+  endBytes(): void;
+  endString(): void;
+  abort(reason: unknown): void;
+}
 
 /** Shows the value that `json` has just begun as a `WritableStream`. */
 export function segmentStream<Chunk>(
-  json: JsonWriter,
+  json: SegmentWriter,
   life: WriterLifecycle,
 ): WritableStream<Chunk> {
   const { tokens, idle } = life;

@@ -2,8 +2,8 @@ import { channelOf } from "../../pipe/channel.ts";
 import { readableFace } from "../../pipe/faces.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import { JsonWriter } from "./json_writer.ts";
-import type { WriteOptions } from "./options.ts";
-import { GLANCE, release, watch } from "./unreached.ts";
+import type { WriteOptions } from "./tokens/options.ts";
+import { GLANCE, release, watch } from "./values/unreached.ts";
 
 /**
  * Streams any value as JSON, with promises, generators, streams and files anywhere inside it.

@@ -4,12 +4,12 @@ import { channelOf } from "../../pipe/channel.ts";
 import { cancelReason } from "../../pipe/faces.ts";
 import { PipeWriter } from "../../pipe/pipe_writer.ts";
 import type { ByteSink } from "../../io/types.ts";
-import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./grammar.ts";
-import { IdleFlush } from "./idle_flush.ts";
-import { toSettings, type WriteOptions } from "./options.ts";
-import { Output } from "./output.ts";
-import { TaskRunner } from "./task_runner.ts";
-import { TokenWriter } from "./token_writer.ts";
+import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./tokens/grammar.ts";
+import { IdleFlush } from "./tokens/idle_flush.ts";
+import { toSettings, type WriteOptions } from "./tokens/options.ts";
+import { Output } from "./tokens/output.ts";
+import { TaskRunner } from "./values/task_runner.ts";
+import { TokenWriter } from "./tokens/token_writer.ts";
 
 /** The life of a writer around its tokens: its output, its signal, and each way that it can end. */
 export class WriterLifecycle {

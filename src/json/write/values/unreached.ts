@@ -1,7 +1,7 @@
 /** Care for the promises and sources in a value that the serialiser has not come to. */
-import { discardSource, isOneShot, openCursor, reserveSource } from "../../io/source.ts";
-import { detach, ignore } from "../../bytes/settle.ts";
-import { embeddings } from "./sources.ts";
+import { discardSource, isOneShot, openCursor, reserveSource } from "../../../io/source.ts";
+import { detach, ignore } from "../../../bytes/settle.ts";
+import { embeddings, spent } from "./embedding.ts";
 import { kindOf, type Members } from "./value_kind.ts";
 
 /** How many values in a row, none of them a promise, a look passes before it gives up. */
@@ -11,9 +11,6 @@ export const SEARCH = 100_000;
 const MEMBERS_PER_TURN = 64;
 /** Just under the most that an engine's `Set` holds. */
 const MAX_REMEMBERED = 16_000_000;
-
-/** The sources that can be read only once, and have been opened or released. */
-export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
 /** The promises that have a listener for their failure. */
 const watched = /* @__PURE__ */ new WeakSet<object>();
@@ -130,4 +127,14 @@ export function release(roots: unknown[], reason: unknown, seen: Set<object> = n
     const value = stack.pop()!;
     if (!seen.has(value)) detach(() => visit(value, false));
   }
+}
+
+/** Keeps what `value` holds from failing unheard while it waits to be written. */
+export function guardUnwritten(value: unknown): void {
+  watch([value], GLANCE);
+}
+
+/** Stops the sources in a `value` that will never be written. */
+export function releaseUnwritten(value: unknown, reason: unknown): void {
+  release([value], reason);
 }

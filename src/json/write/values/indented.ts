@@ -1,4 +1,4 @@
-import type { Settings } from "./options.ts";
+import type { Settings } from "../tokens/options.ts";
 
 /** Deeper than this, the brackets around the items could outweigh them. */
 const MAX_WRAPPING = 8;

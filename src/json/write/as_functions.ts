@@ -3,8 +3,8 @@ import { checkRange, choiceOption, describe } from "../../bytes/arguments.ts";
 import { checkSource, isStream, reserveSource, sourceType } from "../../io/source.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { JsonWriter } from "./json_writer.ts";
-import type { ByteEncoding } from "./segments.ts";
-import { writeJson } from "./write_json.ts";
+import { type Embedding, embeddings } from "./values/embedding.ts";
+import { writeJson } from "./values/write_json.ts";
 
 /** An object that writes exactly one JSON value itself. */
 export interface JsonWritable {
@@ -23,17 +23,6 @@ export interface SizedSourceOptions extends SourceOptions {
   /** The source's size in bytes, so that the body's length is known. A wrong one fails the body. */
   size?: number;
 }
-
-/** A source, and the form that it takes. */
-export interface Embedding extends SizedSourceOptions {
-  source: unknown;
-  form: ByteEncoding | "text" | "raw" | "lines";
-  /** Text that stands before encoded bytes. */
-  prefix?: string;
-}
-
-/** What each result of an `as…` function stands for. */
-export const embeddings: WeakMap<object, Embedding> = /* @__PURE__ */ new WeakMap();
 
 function embed(
   source: unknown,

@@ -1,5 +1,5 @@
 /** Writing the content of a source as one value, a piece at a time. */
-import { BytePuller } from "../../io/byte_puller.ts";
+import { BytePuller } from "../../../io/byte_puller.ts";
 import {
   contentInMemory,
   type Cursor,
@@ -9,12 +9,11 @@ import {
   openSource,
   type Step,
   toChunk,
-} from "../../io/source.ts";
-import { isThenable } from "../../bytes/settle.ts";
-import type { ByteEncoding } from "./segments.ts";
-import type { Embedding } from "./sources.ts";
+} from "../../../io/source.ts";
+import { isThenable } from "../../../bytes/settle.ts";
+import type { ByteEncoding } from "../tokens/segments.ts";
+import { type Embedding, spent } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-import { spent } from "./unreached.ts";
 
 const TEXT_PIECE = 32768;
 

@@ -1,8 +1,8 @@
-import { isBytes } from "../../bytes/arguments.ts";
-import { isArrayBuffer, isBlob, isStream } from "../../io/source.ts";
-import { isRawJson } from "../../bytes/runtime.ts";
-import { JsonNumber } from "../json_number.ts";
-import { EncodedText } from "./encoded_text.ts";
+import { isBytes } from "../../../bytes/arguments.ts";
+import { isArrayBuffer, isBlob, isStream } from "../../../io/source.ts";
+import { isRawJson } from "../../../bytes/runtime.ts";
+import { JsonNumber } from "../../json_number.ts";
+import { EncodedText } from "../tokens/encoded_text.ts";
 import { writeJson } from "./write_json.ts";
 
 /** How an object is written. */

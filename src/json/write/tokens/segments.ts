@@ -1,13 +1,13 @@
 /** The content of one value that arrives in pieces, each of which may end inside a character. */
-import { NO_BYTES } from "../../bytes/byte_queue.ts";
-import { isWellFormed } from "../../bytes/runtime.ts";
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { isWellFormed } from "../../../bytes/runtime.ts";
 import {
   endsInHighSurrogate,
   sequenceLength,
   validPrefixLength,
   wholeSequencesEnd,
-} from "../../bytes/utf8.ts";
-import { kernelsFor } from "../../kernels/select.ts";
+} from "../../../bytes/utf8.ts";
+import { kernelsFor } from "../../../kernels/select.ts";
 import type { Output } from "./output.ts";
 
 /** How bytes are spelled in a string. */

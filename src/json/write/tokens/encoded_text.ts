@@ -1,6 +1,6 @@
-import { describe, isBytes } from "../../bytes/arguments.ts";
-import { ByteBuffer } from "../../bytes/byte_buffer.ts";
-import { decoder, encoder } from "../../bytes/utf8.ts";
+import { describe, isBytes } from "../../../bytes/arguments.ts";
+import { ByteBuffer } from "../../../bytes/byte_buffer.ts";
+import { decoder, encoder } from "../../../bytes/utf8.ts";
 import { invalidTextError, isValidText } from "./escaper.ts";
 import { type TextOptions, toEscaper } from "./options.ts";
 import { Output } from "./output.ts";

@@ -1,8 +1,8 @@
-import type { Cursor } from "../../io/source.ts";
-import { ignore, isThenable } from "../../bytes/settle.ts";
-import { BUSY, FAILED, refusals } from "./grammar.ts";
-import type { IdleFlush } from "./idle_flush.ts";
-import type { TokenWriter } from "./token_writer.ts";
+import type { Cursor } from "../../../io/source.ts";
+import { ignore, isThenable } from "../../../bytes/settle.ts";
+import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
+import type { IdleFlush } from "../tokens/idle_flush.ts";
+import type { TokenWriter } from "../tokens/token_writer.ts";
 import { GLANCE, release, SEARCH, watch } from "./unreached.ts";
 
 /**

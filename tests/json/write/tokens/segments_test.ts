@@ -1,7 +1,7 @@
 import { assertEquals, assertRejects, assertStrictEquals, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { JsonSyntaxError, JsonWriter, Pipe } from "../../../mod.ts";
+import { JsonSyntaxError, JsonWriter, Pipe } from "../../../../mod.ts";
 import {
   anyBytes,
   anyJson,
@@ -9,12 +9,12 @@ import {
   anyText,
   SCRIPTS,
   SEEDED,
-} from "../../support/arbitraries.ts";
-import { concat, decode, encode, noise, split, toText } from "../../support/bytes.ts";
-import { written } from "../../support/json.ts";
-import { testEachPath } from "../../support/paths.ts";
-import { gate, probeSink, probeSource, rejection, turn } from "../../support/probes.ts";
-import { addEscapes, POLICIES } from "../../support/reference.ts";
+} from "../../../support/arbitraries.ts";
+import { concat, decode, encode, noise, split, toText } from "../../../support/bytes.ts";
+import { written } from "../../../support/json.ts";
+import { testEachPath } from "../../../support/paths.ts";
+import { gate, probeSink, probeSource, rejection, turn } from "../../../support/probes.ts";
+import { addEscapes, POLICIES } from "../../../support/reference.ts";
 
 const boom = new Error("boom");
 const anyPolicy = fc.constantFrom(...POLICIES);

@@ -1,10 +1,10 @@
-import type { BufferWriter } from "../../bytes/buffer_writer.ts";
-import { PIECE_SIZE } from "../../bytes/piece_size.ts";
-import { NO_BYTES } from "../../bytes/byte_queue.ts";
-import { encoder } from "../../bytes/utf8.ts";
-import { channelOf } from "../../pipe/channel.ts";
-import { cancelReason } from "../../pipe/faces.ts";
-import type { PipeWriter } from "../../pipe/pipe_writer.ts";
+import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
+import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { encoder } from "../../../bytes/utf8.ts";
+import { channelOf } from "../../../pipe/channel.ts";
+import { cancelReason } from "../../../pipe/faces.ts";
+import type { PipeWriter } from "../../../pipe/pipe_writer.ts";
 
 /**
  * The memory that a writer has borrowed from its target. It is kept from token to token, so that a

@@ -8,11 +8,11 @@ import {
   JsonWriter,
   LimitError,
   Pipe,
-} from "../../../mod.ts";
-import { anyJson, SEEDED } from "../../support/arbitraries.ts";
-import { decode, encode, toText } from "../../support/bytes.ts";
-import { written } from "../../support/json.ts";
-import { isSettled, probeSignal, probeSink, rejection, turn } from "../../support/probes.ts";
+} from "../../../../mod.ts";
+import { anyJson, SEEDED } from "../../../support/arbitraries.ts";
+import { decode, encode, toText } from "../../../support/bytes.ts";
+import { written } from "../../../support/json.ts";
+import { isSettled, probeSignal, probeSink, rejection, turn } from "../../../support/probes.ts";
 
 const boom = new Error("boom");
 

@@ -1,20 +1,23 @@
-import { describe, isBytes } from "../../bytes/arguments.ts";
-import { isSynchronous, viewBytes } from "../../io/source.ts";
-import { detach, isThenable } from "../../bytes/settle.ts";
-import type { JsonNumber } from "../json_number.ts";
-import type { EncodedText } from "./encoded_text.ts";
-import { ITEM, KEY, ROOT, SLOT, SLOT_FILLED } from "./grammar.ts";
+import { describe, isBytes } from "../../../bytes/arguments.ts";
+import { isSynchronous, viewBytes } from "../../../io/source.ts";
+import { detach, isThenable } from "../../../bytes/settle.ts";
+import type { JsonNumber } from "../../json_number.ts";
+import type { EncodedText } from "../tokens/encoded_text.ts";
+import { ITEM, KEY, ROOT, SLOT, SLOT_FILLED } from "../tokens/grammar.ts";
 import { stringifyIndented } from "./indented.ts";
-import type { JsonWriter } from "./json_writer.ts";
 import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
 import { openOnce, writeEmbedding } from "./source_tasks.ts";
-import { type Embedding, embeddings, type JsonWritable } from "./sources.ts";
+import { type Embedding, embeddings } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-import type { TokenWriter } from "./token_writer.ts";
+import type { TokenWriter } from "../tokens/token_writer.ts";
 import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
 import { writeJson } from "./write_json.ts";
 
 type Key = string | number;
+
+interface Converter {
+  [writeJson](writer: object): unknown;
+}
 
 function isObject(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
@@ -24,11 +27,12 @@ function isObject(value: unknown): value is object {
 export class Serializer {
   protected readonly tokens: TokenWriter;
   protected readonly runner: TaskRunner;
-  #writer: JsonWriter | undefined;
+  /** What converters are given to write with. */
+  #writer: object | undefined;
   /** Absent under the options that `JSON.stringify` can't be trusted to follow. */
   #meter: PlainMeter | undefined;
 
-  constructor(runner: TaskRunner, writer: JsonWriter | undefined) {
+  constructor(runner: TaskRunner, writer: object | undefined) {
     this.runner = runner;
     this.tokens = runner.tokens;
     this.#writer = writer;
@@ -102,7 +106,7 @@ export class Serializer {
       case "converter": {
         const embedding = embeddings.get(value);
         if (embedding?.form !== "lines") {
-          return embedding ? this.embedded(embedding) : this.converted(value as JsonWritable);
+          return embedding ? this.embedded(embedding) : this.converted(value as Converter);
         }
         return this.items(embedding.source as object, true, embedding.preventCancel ?? false);
       }
@@ -260,7 +264,7 @@ export class Serializer {
     runner.leave();
   }
 
-  protected *converted(converter: JsonWritable): Task {
+  protected *converted(converter: Converter): Task {
     const { tokens, runner } = this;
     const { depth } = tokens;
     const { canWait, jobCount } = runner;

@@ -1,7 +1,8 @@
-import { describe } from "../../bytes/arguments.ts";
-import { ignore } from "../../bytes/settle.ts";
-import { encoder } from "../../bytes/utf8.ts";
-import { JsonNumber } from "../json_number.ts";
+import { describe } from "../../../bytes/arguments.ts";
+import { ignore } from "../../../bytes/settle.ts";
+import { encoder } from "../../../bytes/utf8.ts";
+import { JsonNumber } from "../../json_number.ts";
+import { RawChecker } from "../../scan/raw_checker.ts";
 import { checkText, EncodedText } from "./encoded_text.ts";
 import {
   type Escaper,
@@ -15,7 +16,7 @@ import {
 import { Grammar, KEY, refusal, SEGMENTS } from "./grammar.ts";
 import type { Settings } from "./options.ts";
 import type { Output } from "./output.ts";
-import { RawChecker, RawEncoder } from "./raw_json.ts";
+import { RawEncoder } from "./raw_json.ts";
 import { type ByteEncoding, ByteSegments, type Segments, TextSegments } from "./segments.ts";
 import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
 

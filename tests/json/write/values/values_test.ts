@@ -8,14 +8,14 @@ import {
   LimitError,
   stringifyStream,
   writeJson,
-} from "../../../mod.ts";
-import { anyJson, SEEDED } from "../../support/arbitraries.ts";
-import { decode, encode, toArray, toText } from "../../support/bytes.ts";
-import { CORPUS, corpusFile, hasData } from "../../support/data.ts";
-import { written } from "../../support/json.ts";
-import { testEachPath } from "../../support/paths.ts";
-import { probeSink, turn } from "../../support/probes.ts";
-import { addEscapes, POLICIES } from "../../support/reference.ts";
+} from "../../../../mod.ts";
+import { anyJson, SEEDED } from "../../../support/arbitraries.ts";
+import { decode, encode, toArray, toText } from "../../../support/bytes.ts";
+import { CORPUS, corpusFile, hasData } from "../../../support/data.ts";
+import { written } from "../../../support/json.ts";
+import { testEachPath } from "../../../support/paths.ts";
+import { probeSink, turn } from "../../../support/probes.ts";
+import { addEscapes, POLICIES } from "../../../support/reference.ts";
 
 const stringify = (value, options?) => toText(stringifyStream(value, options));
 

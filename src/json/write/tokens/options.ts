@@ -1,5 +1,5 @@
-import { choiceOption, describe } from "../../bytes/arguments.ts";
-import { maxDepthOption } from "../location.ts";
+import { choiceOption, describe } from "../../../bytes/arguments.ts";
+import { maxDepthOption } from "../../location.ts";
 import { Escaper } from "./escaper.ts";
 
 /** How text is escaped. */
@@ -75,7 +75,8 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
   return new Escaper(escape, policy);
 }
 
-function toIndent(indent: unknown): string {
+/** Checks `indent`, and gives the white space of one level. */
+export function toIndent(indent: unknown): string {
   if (indent === undefined || indent === null) return "";
   if (typeof indent === "number") return " ".repeat(Math.min(10, Math.max(0, indent)) || 0);
   if (typeof indent === "string" && /^[ \t\r\n]*$/.test(indent)) return indent.slice(0, 10);

@@ -17,10 +17,10 @@ import {
   PipeReader,
   stringifyStream,
   writeJson,
-} from "../../../mod.ts";
-import { decode, encode, noise, split, toArray, toText } from "../../support/bytes.ts";
-import { written } from "../../support/json.ts";
-import { gate, probeSource, rejection, runtime, turn } from "../../support/probes.ts";
+} from "../../../../mod.ts";
+import { decode, encode, noise, split, toArray, toText } from "../../../support/bytes.ts";
+import { written } from "../../../support/json.ts";
+import { gate, probeSource, rejection, runtime, turn } from "../../../support/probes.ts";
 
 const boom = new Error("boom");
 const stringify = (value, options?) => toText(stringifyStream(value, options));

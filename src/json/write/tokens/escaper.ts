@@ -1,8 +1,8 @@
-import { isWellFormed } from "../../bytes/runtime.ts";
-import { decoder, pieceEnd, wholeSequencesEnd } from "../../bytes/utf8.ts";
-import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../kernels/codes.ts";
-import { addsEscape, needsEscape, writeEscape } from "../../kernels/portable/escape.ts";
-import { bestKernels, kernelsFor } from "../../kernels/select.ts";
+import { isWellFormed } from "../../../bytes/runtime.ts";
+import { decoder, pieceEnd, wholeSequencesEnd } from "../../../bytes/utf8.ts";
+import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../../kernels/codes.ts";
+import { addsEscape, needsEscape, writeEscape } from "../../../kernels/portable/escape.ts";
+import { bestKernels, kernelsFor } from "../../../kernels/select.ts";
 import type { Output } from "./output.ts";
 
 /** Up to this length, a string is written faster than it could be handed to a kernel. */

@@ -1,6 +1,6 @@
-import { LimitError } from "../../bytes/limit_error.ts";
-import { decoder } from "../../bytes/utf8.ts";
-import { type Path, toJsonPath } from "../location.ts";
+import { LimitError } from "../../../bytes/limit_error.ts";
+import { decoder } from "../../../bytes/utf8.ts";
+import { type Path, toJsonPath } from "../../location.ts";
 import type { Settings } from "./options.ts";
 import type { Output } from "./output.ts";
 

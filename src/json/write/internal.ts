@@ -1,0 +1,15 @@
+/** All that Sluice's other parts may use of the writer, beside its public names. */
+export { jsonLength } from "./json_length.ts";
+export { JsonWriter, STATED_LENGTH } from "./json_writer.ts";
+export { mediaTypeOf } from "./media_type.ts";
+export { stringifyStream } from "./stringify_stream.ts";
+export { Escaper, forEachPiece, INSIDE, OUTSIDE } from "./tokens/escaper.ts";
+export { type TextOptions, toEscaper, toIndent, type WriteOptions } from "./tokens/options.ts";
+export { Output } from "./tokens/output.ts";
+export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
+export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
+export { guardUnwritten, releaseUnwritten } from "./values/unreached.ts";
+
+// Superseded by `mediaTypeOf`, `guardUnwritten` and `releaseUnwritten`: add no new use.
+export { embeddings } from "./values/embedding.ts";
+export { GLANCE, release, watch } from "./values/unreached.ts";

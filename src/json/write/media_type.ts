@@ -1,0 +1,8 @@
+import type { WriteOptions } from "./tokens/options.ts";
+import { embeddingOf } from "./values/embedding.ts";
+
+/** The `Content-Type` of what `stringifyStream` makes of `value`. */
+export function mediaTypeOf(value: unknown, { multipleValues }: WriteOptions): string {
+  const isLines = multipleValues || embeddingOf(value)?.form === "lines";
+  return isLines ? "application/x-ndjson" : "application/json";
+}
