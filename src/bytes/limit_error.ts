@@ -19,9 +19,13 @@ export class LimitError extends RangeError {
   /** 413, if a JSON reader's source was an incoming request. */
   declare readonly status?: number;
 
-  /** Describes `subject`, the thing that was too large, and the limit that it passed. */
-  constructor(subject: string, passed: { option: string; limit: number }) {
-    super(`${subject} exceeds ${passed.option} (${passed.limit}): raise that option to allow it`);
+  /**
+   * Describes `subject`, the thing that was too large, and the limit that it passed. `advice` says
+   * what to do where raising the option would not help.
+   */
+  constructor(subject: string, passed: { option: string; limit: number; advice?: string }) {
+    const advice = passed.advice ?? "raise that option to allow it";
+    super(`${subject} exceeds ${passed.option} (${passed.limit}): ${advice}`);
     this.option = passed.option;
     this.limit = passed.limit;
   }

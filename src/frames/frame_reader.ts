@@ -1,3 +1,4 @@
+import { DISPOSE } from "../bytes/dispose.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import type { Ending } from "../pipe/channel.ts";
 import type { ByteSource } from "../io/types.ts";
@@ -107,7 +108,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   }
 
   /** Cancels the reader. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.cancel();
   }
 

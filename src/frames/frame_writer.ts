@@ -1,3 +1,4 @@
+import { DISPOSE } from "../bytes/dispose.ts";
 import { checkBytes } from "../bytes/arguments.ts";
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
@@ -111,7 +112,7 @@ export class FrameWriter {
   }
 
   /** Aborts the writer unless it was closed. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     if (!this.#channel.isClosed) this.abort();
   }
 

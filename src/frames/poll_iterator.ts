@@ -1,3 +1,4 @@
+import { ASYNC_DISPOSE, DISPOSE } from "../bytes/dispose.ts";
 import { ignore, onAbort } from "../bytes/settle.ts";
 import type { Ending } from "../pipe/channel.ts";
 
@@ -62,11 +63,11 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     return this;
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.return();
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
+  async [ASYNC_DISPOSE](): Promise<void> {
     await this.return();
   }
 

@@ -1,3 +1,4 @@
+import { DISPOSE } from "../bytes/dispose.ts";
 import { Channel } from "./channel.ts";
 import { readableFace, writableFace } from "./faces.ts";
 import { PipeReader } from "./pipe_reader.ts";
@@ -45,8 +46,8 @@ export class Pipe {
   }
 
   /** Aborts the writer unless it was closed, and cancels the reader. */
-  [Symbol.dispose](): void {
-    this.writer[Symbol.dispose]();
+  [DISPOSE](): void {
+    this.writer[DISPOSE]();
     this.reader.cancel();
   }
 }

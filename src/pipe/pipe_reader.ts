@@ -1,3 +1,4 @@
+import { DISPOSE } from "../bytes/dispose.ts";
 import { checkRange } from "../bytes/arguments.ts";
 import { BytePuller } from "../io/byte_puller.ts";
 import { LimitError } from "../bytes/limit_error.ts";
@@ -118,7 +119,7 @@ export class PipeReader {
   }
 
   /** Cancels the reader. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.cancel();
   }
 

@@ -1,3 +1,4 @@
+import { DISPOSE } from "../bytes/dispose.ts";
 import { checkBytes, checkRange } from "../bytes/arguments.ts";
 import type { BufferWriter } from "../bytes/buffer_writer.ts";
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
@@ -144,7 +145,7 @@ export class PipeWriter implements BufferWriter {
   }
 
   /** Aborts the writer unless it was closed. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     if (!this.#channel.isClosed) this.abort();
   }
 
