@@ -1,0 +1,56 @@
+/** Index and slice selectors, judged while an array streams by and its length is still unknown. */
+import type { IndexOrSlice } from "./syntax/ast.ts";
+
+/**
+ * How many items must be counted to judge one, from that one on and including it: 0 if its index
+ * is enough, and `Infinity` if it takes the array's length.
+ */
+export function itemsToSee(selector: IndexOrSlice): number {
+  if (selector.kind === "index") return selector.index < 0 ? 1 - selector.index : 0;
+  const { start, end, step } = selector;
+  if (step === 0) return 0;
+  const count = step > 0 ? seenForward(start ?? 0, end) : seenBackward(start ?? -1, end, -step);
+  // That the item itself is there needs no counting.
+  return count > 1 ? count : 0;
+}
+
+function seenForward(start: number, end = Infinity): number {
+  if (start >= 0) return end < 0 ? 1 - end : 0;
+  return end === 0 || end <= start ? 0 : 1 - start;
+}
+
+function seenBackward(start: number, end: number | undefined, stride: number): number {
+  if (end !== undefined && end < 0) {
+    if (start >= 0) return -end;
+    // The steps from the end stop at a known distance from it.
+    return start <= end ? 0 : -end - (start - end - 1) % stride;
+  }
+  if (stride === 1) return -start;
+  // A longer stride counts from the start, which is the last item if the array ends sooner.
+  if (start < 0) return Infinity;
+  const reach = start - (end ?? -1) - 1;
+  return Math.min(reach, reach - reach % stride + 1) + 1;
+}
+
+/**
+ * Whether the item at `index` is selected. `remaining` counts the items from this one to the
+ * array's end, and may stop short once it has reached {@link itemsToSee}.
+ */
+export function selectsItem(selector: IndexOrSlice, index: number, remaining: number): boolean {
+  // An array that ended where the counting stopped would give the same answer.
+  const length = index + Math.max(remaining, 1);
+  if (selector.kind === "index") return index === fromStart(selector.index, length);
+  const { start, end, step } = selector;
+  if (step > 0) {
+    const first = Math.max(fromStart(start ?? 0, length), 0);
+    return index >= first && index < fromStart(end ?? length, length) &&
+      (index - first) % step === 0;
+  }
+  const first = Math.min(fromStart(start ?? -1, length), length - 1);
+  return step < 0 && index <= first && (end === undefined || index > fromStart(end, length)) &&
+    (first - index) % step === 0;
+}
+
+function fromStart(position: number, length: number): number {
+  return position < 0 ? length + position : position;
+}

@@ -1,0 +1,43 @@
+/** A parsed JSONPath (RFC 9535). Only well-typed filters can be spelled in these types. */
+
+/** One step of a path. */
+export interface Segment {
+  selectors: Selector[];
+  /** Whether it selects at any number of levels further down. */
+  isDescendant: boolean;
+}
+
+export type Selector =
+  | { kind: "name"; name: string }
+  | { kind: "wildcard"; isBracketed: boolean }
+  | IndexOrSlice
+  | { kind: "filter"; test: Expression };
+
+export type IndexOrSlice =
+  | { kind: "index"; index: number }
+  | { kind: "slice"; start: number | undefined; end: number | undefined; step: number };
+
+export type Operator = "==" | "!=" | "<" | "<=" | ">" | ">=";
+
+/** What is true or false of a filter's candidate. Segments lead from that candidate. */
+export type Expression =
+  | { kind: "or" | "and"; terms: Expression[] }
+  | { kind: "not"; term: Expression }
+  | { kind: "exists"; segments: Segment[] }
+  | { kind: "comparison"; operator: Operator; left: Operand; right: Operand }
+  | { kind: "match" | "search"; subject: Operand; pattern: Operand };
+
+/** What gives one value, or nothing. A plain `@.a` is the `value` of that query. */
+export type Operand =
+  | { kind: "string" | "number"; text: string }
+  | { kind: "constant"; value: boolean | null }
+  | { kind: "value" | "count"; segments: Segment[] }
+  | { kind: "length"; operand: Operand };
+
+/** Whether a query has only single names and indices, and so gives one node at most. */
+export function isSingular(segments: Segment[]): boolean {
+  return segments.every(({ selectors, isDescendant }) =>
+    !isDescendant && selectors.length === 1 &&
+    (selectors[0]!.kind === "name" || selectors[0]!.kind === "index")
+  );
+}

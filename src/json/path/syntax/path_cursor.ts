@@ -1,0 +1,100 @@
+import { describe } from "../../../bytes/arguments.ts";
+import { isWellFormed } from "../../../bytes/runtime.ts";
+
+/** The most UTF-16 units in a path. */
+export const MAX_PATH_LENGTH = 65_536;
+/** How deep filters, parentheses and function calls may lie in one another. */
+export const MAX_PATH_NESTING = 64;
+
+const BLANKS = /[ \t\r\n]*/y;
+const QUOTED = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy;
+const LONGEST_SHOWN = 200;
+
+/** A place in a path's text, with the tokens that segments and filters share. */
+export class PathCursor {
+  readonly path: string;
+  at = 0;
+  /** Where the first `$` inside a filter stands. It is refused once the rest has proved valid. */
+  rootAt: number | undefined;
+  #nesting = 0;
+
+  constructor(path: string) {
+    if (typeof path !== "string") {
+      throw new TypeError(`A path must be a string, got ${describe(path)}`);
+    }
+    this.path = path;
+    if (path.length > MAX_PATH_LENGTH) {
+      this.fail(`a path may have ${MAX_PATH_LENGTH} characters at most`, MAX_PATH_LENGTH);
+    }
+  }
+
+  fail(problem: string, at: number = this.at): never {
+    const { path } = this;
+    const shown = path.length > LONGEST_SHOWN ? `${path.slice(0, LONGEST_SHOWN)}…` : path;
+    throw new SyntaxError(
+      `Cannot use the path ${JSON.stringify(shown)} at index ${at}: ${problem}`,
+    );
+  }
+
+  /** The text that a sticky pattern finds here. */
+  peek(form: RegExp): string | undefined {
+    form.lastIndex = this.at;
+    return form.exec(this.path)?.[0];
+  }
+
+  match(form: RegExp): string | undefined {
+    const text = this.peek(form);
+    this.at += text?.length ?? 0;
+    return text;
+  }
+
+  take(text: string): boolean {
+    const isThere = this.path.startsWith(text, this.at);
+    if (isThere) this.at += text.length;
+    return isThere;
+  }
+
+  skipBlanks(): void {
+    this.match(BLANKS);
+  }
+
+  /** Takes `text` if it comes next, and any blanks on either side. */
+  takeSpaced(text: string): boolean {
+    this.skipBlanks();
+    const isThere = this.take(text);
+    this.skipBlanks();
+    return isThere;
+  }
+
+  /** The text of the quoted string that begins here, if one does. */
+  string(): string | undefined {
+    const start = this.at;
+    const quote = this.path[start];
+    if (quote !== "'" && quote !== '"') return undefined;
+    const inside = this.match(QUOTED)?.slice(1, -1) ??
+      this.fail(`the string has no closing ${quote}`);
+    const asJson = inside.replace(/\\u[\da-fA-F]{4}|\\.|[^ -\uffff]|"/gs, (part, index: number) => {
+      if (part === '"' || part === `\\${quote}`) return quote === "'" && part !== '"' ? "'" : '\\"';
+      if (/^\\(u.|[bfnrt/\\])/.test(part)) return part;
+      return this.fail(
+        part.length > 1
+          ? "the string has a bad escape; write a backslash as \\\\"
+          : "the string has a control character; write it as an escape, such as \\n",
+        start + 1 + index,
+      );
+    });
+    const text: string = JSON.parse(`"${asJson}"`);
+    if (isWellFormed(inside) && isWellFormed(text)) return text;
+    return this.fail("the string has half of a surrogate pair", start);
+  }
+
+  /** Runs `read` one level further in. */
+  nested<T>(read: () => T): T {
+    if (++this.#nesting > MAX_PATH_NESTING) {
+      this.fail(`filters, parentheses and functions may nest ${MAX_PATH_NESTING} deep at most`);
+    }
+    const result = read();
+    this.#nesting--;
+    return result;
+  }
+}
