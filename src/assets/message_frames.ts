@@ -13,7 +13,7 @@ export function takeHello(scanner: FrameScanner): boolean {
   for (let index = 0; index < HELLO_FRAME.length; index++) {
     const byte = scanner.peek(index);
     if (byte === HELLO_FRAME[index]) continue;
-    if (byte < 0) return comeUpShort(scanner, "hello");
+    if (byte < 0) return waitUnlessEnded(scanner, "hello");
     if (index === HELLO_FRAME.length - 1) {
       throw new AssetError(`The asset stream has version ${byte}, expected ${VERSION}`, {
         code: "unsupported-version",
@@ -38,7 +38,7 @@ export function takeFrame(scanner: FrameScanner): boolean {
     }
     throw error;
   }
-  return comeUpShort(scanner, "end");
+  return waitUnlessEnded(scanner, "end");
 }
 
 /** The type of the frame that was taken last, or -1 if it is empty. */
@@ -62,6 +62,14 @@ export function checkEnd(scanner: FrameScanner, count: number, name: string): vo
   }
 }
 
+/** Whether the input has ended, as it must after a stream that has it to itself. */
+export function hasEnded(scanner: FrameScanner): boolean {
+  if (scanner.peek(0) < 0) return scanner.isEnded;
+  throw new AssetError(`Expected nothing after the end frame, got more at byte ${scanner.offset}`, {
+    code: "malformed",
+  });
+}
+
 /** The error for a last frame that is not what was `expected`. */
 export function malformed(scanner: FrameScanner, expected: string): AssetError {
   const size = scanner.end - scanner.start;
@@ -73,7 +81,7 @@ export function malformed(scanner: FrameScanner, expected: string): AssetError {
   });
 }
 
-function comeUpShort(scanner: FrameScanner, expected: string): false {
+function waitUnlessEnded(scanner: FrameScanner, expected: string): false {
   if (!scanner.isEnded) return false;
   throw new AssetError(`The input ends with no ${expected} frame at byte ${scanner.offset}`, {
     code: "truncated",

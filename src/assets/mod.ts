@@ -1,10 +1,10 @@
 /** The public names for assets. */
-export { AssetClient } from "./asset_client.ts";
-export { AssetCodec } from "./asset_codec.ts";
+export { AssetClient } from "./client/asset_client.ts";
+export { AssetCodec } from "./codec/asset_codec.ts";
 export { AssetError } from "./asset_error.ts";
-export { AssetServer } from "./asset_server.ts";
-export { jsonKind } from "./json_kind.ts";
-export { bytesKind, textKind } from "./kinds.ts";
+export { AssetServer } from "./server/asset_server.ts";
+export { jsonKind } from "./codec/json_kind.ts";
+export { bytesKind, textKind } from "./codec/kinds.ts";
 export type {
   Asset,
   AssetInput,

@@ -1,27 +1,27 @@
-import { LimitError } from "../bytes/limit_error.ts";
-import { ignore } from "../bytes/settle.ts";
-import { FrameWriter } from "../frames/frame_writer.ts";
-import { PollIterator } from "../frames/poll_iterator.ts";
-import { channelOf } from "../pipe/channel.ts";
-import { cancelReason, readableFace } from "../pipe/faces.ts";
-import { Pipe } from "../pipe/pipe.ts";
-import { discardSource } from "../io/source.ts";
-import { Answer, type Service } from "./answer.ts";
-import { AssetError } from "./asset_error.ts";
-import { hasEnded } from "./asset_reader.ts";
-import { type AssetRequest, RequestReader, scanRequests } from "./request.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { ignore } from "../../bytes/settle.ts";
+import { FrameWriter } from "../../frames/frame_writer.ts";
+import { PollIterator } from "../../frames/poll_iterator.ts";
+import { channelOf } from "../../pipe/channel.ts";
+import { cancelReason, readableFace } from "../../pipe/faces.ts";
+import { Pipe } from "../../pipe/pipe.ts";
+import { discardSource } from "../../io/source.ts";
+import { Answer, type ServerSettings } from "./answer.ts";
+import { AssetError } from "../asset_error.ts";
+import { hasEnded } from "../message_frames.ts";
+import { type AssetRequest, RequestReader, scanRequests } from "./request_reader.ts";
 
 /**
  * Answers one HTTP request. A client that leaves shows as a cancelled body. `request.signal` is left
  * alone: Deno prints a warning in any server that touches it, and aborts it on success too.
  */
-export async function serveHttp(service: Service, request: Request): Promise<Response> {
+export async function serveHttp(settings: ServerSettings, request: Request): Promise<Response> {
   if (request.method !== "POST") {
     discardSource(request, undefined);
     return refusal(405, "Assets are asked for with POST", { allow: "POST" });
   }
   // Outside the `try`: a body that something else has read is the server's fault, not the client's.
-  const reading = readRequest(request, service.maxWanted);
+  const reading = readRequest(request, settings.maxWanted);
   let asked: AssetRequest;
   try {
     asked = await reading;
@@ -34,7 +34,7 @@ export async function serveHttp(service: Service, request: Request): Promise<Res
   const channel = channelOf(writer);
   const frames = new FrameWriter(writer, { maxFrameSize: Infinity });
   const body = readableFace(reader, () => {
-    const answer = new Answer(service, frames, { ...asked, request });
+    const answer = new Answer(settings, frames, { ...asked, request });
     channel.onStop((reason) => answer.stop(cancelReason(reason)));
     answer.finished.then(() => frames.close()).catch(ignore);
   });

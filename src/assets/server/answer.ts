@@ -1,14 +1,14 @@
-import { abortError, detach, ignore } from "../bytes/settle.ts";
-import type { FrameWriter } from "../frames/frame_writer.ts";
-import { AssetWriter } from "./asset_writer.ts";
-import type { Catalog } from "./catalog.ts";
-import { Checklist } from "./checklist.ts";
-import type { AssetRequest } from "./request.ts";
-import type { FindAssets, FindContext } from "./types.ts";
-import { CANCELLED, SOURCE_FAILED } from "./wire.ts";
+import { abortError, detach, ignore } from "../../bytes/settle.ts";
+import type { FrameWriter } from "../../frames/frame_writer.ts";
+import { AssetStreamWriter } from "../codec/stream_writer.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import { Checklist } from "../checklist.ts";
+import type { AssetRequest } from "./request_reader.ts";
+import type { FindAssets, FindContext } from "../types.ts";
+import { CANCELLED, SOURCE_FAILED } from "../wire.ts";
 
 /** What a server is made of. */
-export interface Service {
+export interface ServerSettings {
   catalog: Catalog;
   find: FindAssets;
   maxWanted: number;
@@ -21,17 +21,21 @@ export class Answer {
   readonly finished: Promise<void>;
   #finish: () => void = ignore;
   #controller = new AbortController();
-  #writer: AssetWriter;
+  #writer: AssetStreamWriter;
   #isComplete = false;
 
   /** Begins the search. The owner of `frames` must call `stop` if that fails. */
-  constructor(service: Service, frames: FrameWriter, asked: AssetRequest & { request?: Request }) {
+  constructor(
+    settings: ServerSettings,
+    frames: FrameWriter,
+    asked: AssetRequest & { request?: Request },
+  ) {
     const { wanted, ...details } = asked;
     this.finished = new Promise((resolve) => this.#finish = resolve);
-    this.#writer = new AssetWriter(service.catalog, frames, new Checklist(wanted).tick);
-    // Deferred, so that the owner holds this answer before any of the user's code can stop it.
+    this.#writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted).tick);
+    // The user's code never runs inside the owner's call. Any later moment would do.
     queueMicrotask(() =>
-      this.#search(service, wanted, { ...details, signal: this.#controller.signal })
+      this.#search(settings, wanted, { ...details, signal: this.#controller.signal })
     );
   }
 
@@ -52,11 +56,11 @@ export class Answer {
   }
 
   async #search(
-    service: Service,
+    settings: ServerSettings,
     wanted: AssetRequest["wanted"],
     context: FindContext,
   ): Promise<void> {
-    const { find, onError } = service;
+    const { find, onError } = settings;
     if (context.signal.aborted) return;
     try {
       if (wanted.size > 0) await find(wanted, (asset) => this.#writer.write(asset), context);

@@ -1,11 +1,17 @@
-import type { FrameScanner } from "../frames/frame_scanner.ts";
-import type { Ending } from "../pipe/channel.ts";
-import { discardSource } from "../io/source.ts";
-import { AssetError } from "./asset_error.ts";
-import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
-import type { Catalog } from "./catalog.ts";
-import { brokenOff, type Exchange, type Order, type Transport } from "./transport.ts";
-import type { Asset } from "./types.ts";
+import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import type { Ending } from "../../pipe/channel.ts";
+import { discardSource } from "../../io/source.ts";
+import { AssetError } from "../asset_error.ts";
+import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
+import { hasEnded } from "../message_frames.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import {
+  type Exchange,
+  type OutgoingRequest,
+  type Transport,
+  truncatedAnswer,
+} from "./transport.ts";
+import type { Asset } from "../types.ts";
 
 type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
 
@@ -19,12 +25,12 @@ export function httpTransport(
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
   return {
-    send: (order) =>
+    send: (request) =>
       new HttpExchange(
         catalog,
-        order,
+        request,
         (signal) =>
-          send(url, { method: "POST", headers: new Headers(headers), body: order.request, signal }),
+          send(url, { method: "POST", headers: new Headers(headers), body: request.bytes, signal }),
       ),
     close: () => Promise.resolve(),
   };
@@ -33,11 +39,17 @@ export function httpTransport(
 class HttpExchange implements Exchange {
   outcome: "complete" | undefined;
   #controller = new AbortController();
-  #body: { scanner: FrameScanner; reader: AssetReader } | undefined;
+  #body: { scanner: FrameScanner; reader: AssetStreamReader } | undefined;
   #failure: Ending | undefined;
 
-  constructor(catalog: Catalog, order: Order, post: (signal: AbortSignal) => ReturnType<Fetch>) {
-    this.#open(catalog, order, post).catch((reason) => this.#failure = { reason }).then(order.wake);
+  constructor(
+    catalog: Catalog,
+    request: OutgoingRequest,
+    post: (signal: AbortSignal) => ReturnType<Fetch>,
+  ) {
+    this.#open(catalog, request, post).catch((reason) => this.#failure = { reason }).then(
+      request.wake,
+    );
   }
 
   poll(): Asset | undefined {
@@ -57,7 +69,7 @@ class HttpExchange implements Exchange {
 
   async #open(
     catalog: Catalog,
-    order: Order,
+    request: OutgoingRequest,
     post: (signal: AbortSignal) => ReturnType<Fetch>,
   ): Promise<void> {
     const { signal } = this.#controller;
@@ -73,8 +85,8 @@ class HttpExchange implements Exchange {
         status,
       });
     }
-    const scanner = scanAssets(response, catalog, { explain: brokenOff });
-    scanner.onReady = order.wake;
-    this.#body = { scanner, reader: new AssetReader(scanner, catalog, order.admit) };
+    const scanner = scanAssets(response, catalog, { explain: truncatedAnswer });
+    scanner.onReady = request.wake;
+    this.#body = { scanner, reader: new AssetStreamReader(scanner, catalog, request.admit) };
   }
 }

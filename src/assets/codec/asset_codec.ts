@@ -1,19 +1,20 @@
-import { describe } from "../bytes/arguments.ts";
-import { type Cursor, isStream, openCursor } from "../io/source.ts";
-import { isThenable } from "../bytes/settle.ts";
-import { FrameWriter } from "../frames/frame_writer.ts";
-import { PollIterator } from "../frames/poll_iterator.ts";
-import { channelOf } from "../pipe/channel.ts";
-import { cancelReason, readableFace } from "../pipe/faces.ts";
-import { Pipe } from "../pipe/pipe.ts";
-import type { PipeWriter } from "../pipe/pipe_writer.ts";
-import type { ByteSource } from "../io/types.ts";
-import { AssetEncoder } from "./asset_encoder.ts";
-import { AssetReader, hasEnded, scanAssets } from "./asset_reader.ts";
-import { AssetWriter } from "./asset_writer.ts";
+import { describe } from "../../bytes/arguments.ts";
+import { type Cursor, isStream, openCursor } from "../../io/source.ts";
+import { isThenable } from "../../bytes/settle.ts";
+import { FrameWriter } from "../../frames/frame_writer.ts";
+import { PollIterator } from "../../frames/poll_iterator.ts";
+import { channelOf } from "../../pipe/channel.ts";
+import { cancelReason, readableFace } from "../../pipe/faces.ts";
+import { Pipe } from "../../pipe/pipe.ts";
+import type { PipeWriter } from "../../pipe/pipe_writer.ts";
+import type { ByteSource } from "../../io/types.ts";
+import { BodyEncoder } from "./body_encoder.ts";
+import { AssetStreamReader, scanAssets } from "./stream_reader.ts";
+import { hasEnded } from "../message_frames.ts";
+import { AssetStreamWriter } from "./stream_writer.ts";
 import { Catalog, catalogs } from "./catalog.ts";
-import type { Asset, AssetInput, AssetKinds, Checksum } from "./types.ts";
-import { CONTENT_START } from "./wire.ts";
+import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
+import { CONTENT_START } from "../wire.ts";
 
 /** The largest asset whose memory `checksum` keeps for its next call. */
 const MAX_SPARE_SIZE = 1048576;
@@ -37,7 +38,7 @@ const MAX_SPARE_SIZE = 1048576;
  */
 export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   #catalog: Catalog;
-  #spare: AssetEncoder | undefined;
+  #spare: BodyEncoder | undefined;
 
   /**
    * Makes a codec for `kinds`. `maxAssetSize` bounds a payload, written or read, and is 64 MiB by
@@ -50,7 +51,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   /** Works out the checksum of `asset` from its kind and value. */
   async checksum(asset: AssetInput<Kinds>): Promise<Checksum> {
     // Taken while in use, because a kind's `encode` may itself ask for a checksum.
-    const encoder = this.#spare ?? new AssetEncoder(this.#catalog);
+    const encoder = this.#spare ?? new BodyEncoder(this.#catalog);
     this.#spare = undefined;
     const body = encoder.encode(asset);
     const hashed = this.#catalog.hash(body.subarray(CONTENT_START));
@@ -88,7 +89,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   ): AsyncIterableIterator<Asset<Kinds>> & AsyncDisposable & Disposable {
     const { signal, preventCancel = false } = options;
     const scanner = scanAssets(source, this.#catalog, { preventCancel });
-    const reader = new AssetReader(scanner, this.#catalog);
+    const reader = new AssetStreamReader(scanner, this.#catalog);
     return new PollIterator((wake) => {
       scanner.onReady = wake;
       const producer = {
@@ -106,7 +107,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
 
   async #pump(cursor: Cursor, output: PipeWriter): Promise<void> {
     const frames = new FrameWriter(output, { maxFrameSize: Infinity });
-    const writer = new AssetWriter(this.#catalog, frames);
+    const writer = new AssetStreamWriter(this.#catalog, frames);
     const channel = channelOf(output);
     channel.onStop((reason) => writer.stop(cancelReason(reason)));
     try {

@@ -1,12 +1,12 @@
-import { describe, limitOption } from "../bytes/arguments.ts";
-import { isWellFormed } from "../bytes/runtime.ts";
-import { decoder, encoder } from "../bytes/utf8.ts";
-import { tooLarge } from "../frames/frame_error.ts";
-import { MAX_BODY_SIZE } from "../frames/prefix.ts";
-import { AssetError } from "./asset_error.ts";
-import { type Hasher, sha256 } from "./checksum.ts";
-import type { AssetKind, AssetKinds } from "./types.ts";
-import { MAX_HEADER_SIZE, MAX_KIND_SIZE } from "./wire.ts";
+import { describe, limitOption } from "../../bytes/arguments.ts";
+import { isWellFormed } from "../../bytes/runtime.ts";
+import { decoder, encoder } from "../../bytes/utf8.ts";
+import { tooLarge } from "../../frames/frame_error.ts";
+import { MAX_BODY_SIZE } from "../../frames/prefix.ts";
+import { AssetError } from "../asset_error.ts";
+import { type Hasher, sha256 } from "../checksum.ts";
+import type { AssetKind, AssetKinds } from "../types.ts";
+import { MAX_HEADER_SIZE, MAX_KIND_SIZE } from "../wire.ts";
 
 /** A kind with its name, as text and as it is on the wire. */
 export interface NamedKind {

@@ -1,17 +1,17 @@
-import { checkRange, describe } from "../bytes/arguments.ts";
-import type { BufferWriter } from "../bytes/buffer_writer.ts";
-import { ByteQueue } from "../bytes/byte_queue.ts";
-import { detach, isThenable } from "../bytes/settle.ts";
+import { checkRange, describe } from "../../bytes/arguments.ts";
+import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { ByteQueue } from "../../bytes/byte_queue.ts";
+import { detach, isThenable } from "../../bytes/settle.ts";
 import type { Catalog } from "./catalog.ts";
-import type { AssetInput } from "./types.ts";
-import { ASSET, CONTENT_START } from "./wire.ts";
+import type { AssetInput } from "../types.ts";
+import { ASSET, CONTENT_START } from "../wire.ts";
 
 /**
  * Builds the bodies of asset frames, one at a time, in memory that it reuses. The length and the
  * checksum go before the payload, so nothing can be sent until the kind has finished; and a kind that
  * throws has then sent nothing.
  */
-export class AssetEncoder {
+export class BodyEncoder {
   #catalog: Catalog;
   #queue = new ByteQueue();
 

@@ -1,9 +1,16 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { AssetCodec, AssetError, bytesKind, LimitError, PipeReader, textKind } from "../../mod.ts";
-import { concat, noise, split, toArray, toBytes } from "../support/bytes.ts";
-import { gate, probeSource, turn } from "../support/probes.ts";
-import { HASHERS } from "./hashers.ts";
-import { answer, asset, drain, join, sum } from "./oracle.ts";
+import {
+  AssetCodec,
+  AssetError,
+  bytesKind,
+  LimitError,
+  PipeReader,
+  textKind,
+} from "../../../mod.ts";
+import { concat, noise, split, toArray, toBytes } from "../../support/bytes.ts";
+import { gate, probeSource, turn } from "../../support/probes.ts";
+import { HASHERS } from "../hashers.ts";
+import { answer, asset, drain, join, sum } from "../oracle.ts";
 
 const KINDS = { text: textKind, bytes: bytesKind };
 const codec = new AssetCodec(KINDS);

@@ -1,12 +1,12 @@
-import { describe } from "../bytes/arguments.ts";
-import { ignore } from "../bytes/settle.ts";
-import { decoder } from "../bytes/utf8.ts";
-import { FrameScanner, type ScanRules } from "../frames/frame_scanner.ts";
-import type { Ending } from "../pipe/channel.ts";
-import type { ByteSource } from "../io/types.ts";
-import { AssetError } from "./asset_error.ts";
+import { describe } from "../../bytes/arguments.ts";
+import { ignore } from "../../bytes/settle.ts";
+import { decoder } from "../../bytes/utf8.ts";
+import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
+import type { Ending } from "../../pipe/channel.ts";
+import type { ByteSource } from "../../io/types.ts";
+import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
-import { matchesChecksum, readChecksum } from "./checksum.ts";
+import { matchesChecksum, readChecksum } from "../checksum.ts";
 import {
   checkEnd,
   frameOffset,
@@ -14,8 +14,8 @@ import {
   malformed,
   takeFrame,
   takeHello,
-} from "./message_frames.ts";
-import type { Asset, Checksum } from "./types.ts";
+} from "../message_frames.ts";
+import type { Asset, Checksum } from "../types.ts";
 import {
   ASSET,
   BAD_REQUEST,
@@ -25,7 +25,7 @@ import {
   ERROR,
   MAX_HEADER_SIZE,
   MAX_MESSAGE_SIZE,
-} from "./wire.ts";
+} from "../wire.ts";
 
 /** Opens `source` for any number of asset streams. */
 export function scanAssets(
@@ -42,11 +42,11 @@ export function scanAssets(
 }
 
 /** Reads one asset stream. When it comes up short, the scanner's `onReady` follows. */
-export class AssetReader {
+export class AssetStreamReader {
   /** Whether the stream has been read through its last frame, good or bad. */
   isDone = false;
   /** After an error: whether it is still known where frames begin, so that `skip` can go on. */
-  isInStep = true;
+  isFramingIntact = true;
   /** The size of the last asset's frame. */
   lastSize = 0;
   #scanner: FrameScanner;
@@ -118,7 +118,7 @@ export class AssetReader {
       if (!this.isDone) throw malformed(scanner, "an asset, end or error frame");
       return true;
     } catch (error) {
-      this.isInStep = false;
+      this.isFramingIntact = false;
       throw error;
     }
   }
@@ -170,12 +170,4 @@ function reportedError({ bytes, start, end }: FrameScanner): AssetError {
     ? ["cancelled", "cancelled the answer"] as const
     : ["source-failed", "failed"] as const;
   return new AssetError(`The sender ${summary}: ${message}`, { code });
-}
-
-/** Whether the input has ended, as it must after a stream that has it to itself. */
-export function hasEnded(scanner: FrameScanner): boolean {
-  if (scanner.peek(0) < 0) return scanner.isEnded;
-  throw new AssetError(`Expected nothing after the end frame, got more at byte ${scanner.offset}`, {
-    code: "malformed",
-  });
 }

@@ -1,9 +1,9 @@
 /** The ready kinds for bytes and text. */
-import { checkBytes, describe } from "../bytes/arguments.ts";
-import { isWellFormed } from "../bytes/runtime.ts";
-import { TextWriter } from "../pipe/text_writer.ts";
-import { decodeStrictly } from "./strict_text.ts";
-import type { AssetKind } from "./types.ts";
+import { checkBytes, describe } from "../../bytes/arguments.ts";
+import { isWellFormed } from "../../bytes/runtime.ts";
+import { TextWriter } from "../../pipe/text_writer.ts";
+import { decodeStrictly } from "../strict_text.ts";
+import type { AssetKind } from "../types.ts";
 
 const PIECE_SIZE = 1048576;
 

@@ -1,10 +1,12 @@
 /** The fixture is a stream of version 1. It never changes, and every release must read it. */
 import { assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
-import { AssetCodec, bytesKind, jsonKind, textKind } from "../../mod.ts";
-import { toArray, toBytes } from "../support/bytes.ts";
+import { AssetCodec, bytesKind, jsonKind, textKind } from "../../../mod.ts";
+import { toArray, toBytes } from "../../support/bytes.ts";
 
-const fixture = new Uint8Array(readFileSync(new URL("../fixtures/assets_v1.bin", import.meta.url)));
+const fixture = new Uint8Array(
+  readFileSync(new URL("../../fixtures/assets_v1.bin", import.meta.url)),
+);
 const codec = new AssetCodec({
   text: textKind,
   bytes: bytesKind,

@@ -1,14 +1,19 @@
-import { abortError, ignore } from "../bytes/settle.ts";
-import type { FrameScanner } from "../frames/frame_scanner.ts";
-import { channelOf, type Ending } from "../pipe/channel.ts";
-import type { PipeWriter } from "../pipe/pipe_writer.ts";
-import { AssetError } from "./asset_error.ts";
-import { AssetReader, scanAssets } from "./asset_reader.ts";
-import type { Catalog } from "./catalog.ts";
-import { openWritable } from "./connection.ts";
-import { brokenOff, type Exchange, type Order, type Transport } from "./transport.ts";
-import type { Asset, Connection } from "./types.ts";
-import { CANCEL_FRAME } from "./wire.ts";
+import { abortError, ignore } from "../../bytes/settle.ts";
+import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import { channelOf, type Ending } from "../../pipe/channel.ts";
+import type { PipeWriter } from "../../pipe/pipe_writer.ts";
+import { AssetError } from "../asset_error.ts";
+import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import { openWritable } from "../connection.ts";
+import {
+  type Exchange,
+  type OutgoingRequest,
+  type Transport,
+  truncatedAnswer,
+} from "./transport.ts";
+import type { Asset, Connection } from "../types.ts";
+import { CANCEL_FRAME } from "../wire.ts";
 
 /** How far an answer is read ahead of its consumer, for the sake of a request that is waiting. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
@@ -16,9 +21,9 @@ const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 /** About what a decoded asset takes in memory besides its bytes. */
 const ASSET_OVERHEAD = 128;
 
-/** A request that is waiting for the connection, has it, or has had it. */
-interface Turn {
-  order: Order;
+/** A request's place in line: it is waiting for the connection, owns it, or has owned it. */
+interface Ticket {
+  request: OutgoingRequest;
   /** Assets that were read ahead, from `taken` on, and their total size. */
   held: ({ asset: Asset; size: number } | undefined)[];
   taken: number;
@@ -39,11 +44,11 @@ export class ConnectionTransport implements Transport {
   #catalog: Catalog;
   #output: PipeWriter;
   #scanner: FrameScanner;
-  #waiting = new Set<Turn>();
+  #waiting = new Set<Ticket>();
   /** The answer that is coming in. */
-  #reader: AssetReader | undefined;
+  #reader: AssetStreamReader | undefined;
   /** Whose answer that is. If nobody's, it is passed over. */
-  #owner: Turn | undefined;
+  #owner: Ticket | undefined;
   /** Where that answer begins in the input. */
   #answerOffset = 0;
   #isAdvancing = false;
@@ -54,37 +59,34 @@ export class ConnectionTransport implements Transport {
   constructor(catalog: Catalog, connection: Connection) {
     this.#catalog = catalog;
     this.#output = openWritable(connection);
-    this.#scanner = scanAssets(connection.readable, catalog, { explain: brokenOff });
+    this.#scanner = scanAssets(connection.readable, catalog, { explain: truncatedAnswer });
     this.#scanner.onReady = () => {
-      this.#owner?.order.wake();
+      this.#owner?.request.wake();
       this.#advance();
     };
     channelOf(this.#output).onStop((reason) => {
-      // Deferred, because a write in the midst of `#advance` may be what fails.
-      queueMicrotask(() => {
-        this.#unwritable = closedError(reason);
-        this.#advance();
-      });
+      this.#unwritable = closedError(reason);
+      this.#advance();
     });
   }
 
-  send(order: Order): Exchange {
+  send(request: OutgoingRequest): Exchange {
     if (this.#broken) throw this.#broken;
-    const turn: Turn = { order, held: [], taken: 0, heldSize: 0, ending: undefined };
-    this.#waiting.add(turn);
+    const ticket: Ticket = { request, held: [], taken: 0, heldSize: 0, ending: undefined };
+    this.#waiting.add(ticket);
     const exchange = {
       outcome: undefined as Exchange["outcome"],
       poll: (): Asset | undefined => {
-        if (turn.held.length > 0) return takeHeld(turn);
-        const asset = turn === this.#owner ? this.#read(turn) : undefined;
+        if (ticket.held.length > 0) return takeHeld(ticket);
+        const asset = ticket === this.#owner ? this.#read(ticket) : undefined;
         this.#advance();
-        if (asset || turn.held.length > 0) return asset ?? takeHeld(turn);
-        if (typeof turn.ending === "object") throw turn.ending.reason;
-        exchange.outcome = turn.ending;
+        if (asset || ticket.held.length > 0) return asset ?? takeHeld(ticket);
+        if (typeof ticket.ending === "object") throw ticket.ending.reason;
+        exchange.outcome = ticket.ending;
       },
       stop: (): void => {
-        this.#waiting.delete(turn);
-        if (turn === this.#owner) this.#disown("interrupted");
+        this.#waiting.delete(ticket);
+        if (ticket === this.#owner) this.#endOwnership("interrupted");
         this.#advance();
       },
     };
@@ -125,36 +127,36 @@ export class ConnectionTransport implements Transport {
     }
     if (this.#owner) return this.#waiting.size > 0 && this.#readAhead(this.#owner);
     if (this.#reader) return this.#passOver(this.#reader);
-    const [turn] = this.#waiting;
-    if (!turn) return false;
-    this.#waiting.delete(turn);
-    this.#owner = turn;
+    const [ticket] = this.#waiting;
+    if (!ticket) return false;
+    this.#waiting.delete(ticket);
+    this.#owner = ticket;
     this.#answerOffset = this.#scanner.offset;
-    this.#reader = new AssetReader(this.#scanner, this.#catalog, turn.order.admit);
-    this.#write(turn.order.request);
-    turn.order.wake();
+    this.#reader = new AssetStreamReader(this.#scanner, this.#catalog, ticket.request.admit);
+    this.#write(ticket.request.bytes);
+    ticket.request.wake();
     return true;
   }
 
-  #readAhead(turn: Turn): boolean {
+  #readAhead(ticket: Ticket): boolean {
     const reader = this.#reader!;
-    if (turn.heldSize >= READ_AHEAD_SIZE) {
-      this.#disown("interrupted");
+    if (ticket.heldSize >= READ_AHEAD_SIZE) {
+      this.#endOwnership("interrupted");
       return true;
     }
-    const asset = this.#read(turn);
+    const asset = this.#read(ticket);
     if (asset) {
       const size = reader.lastSize + ASSET_OVERHEAD;
-      turn.held.push({ asset, size });
-      turn.heldSize += size;
-    } else if (!turn.ending) {
+      ticket.held.push({ asset, size });
+      ticket.heldSize += size;
+    } else if (!ticket.ending) {
       return false;
     }
-    turn.order.wake();
+    ticket.request.wake();
     return true;
   }
 
-  #passOver(reader: AssetReader): boolean {
+  #passOver(reader: AssetStreamReader): boolean {
     try {
       reader.skip();
     } catch (error) {
@@ -164,26 +166,26 @@ export class ConnectionTransport implements Transport {
     return reader.isDone;
   }
 
-  /** The owner's next asset. If the answer ends instead, well or badly, so does the turn. */
-  #read(turn: Turn): Asset | undefined {
+  /** The owner's next asset. If the answer ends instead, well or badly, so does its ownership. */
+  #read(ticket: Ticket): Asset | undefined {
     const reader = this.#reader!;
     // A kind's `decode` runs in here, and must not move the connection on by starting a request.
     const wasAdvancing = this.#isAdvancing;
     this.#isAdvancing = true;
     try {
       const asset = reader.poll();
-      if (reader.isDone && turn === this.#owner) this.#disown("complete");
+      if (reader.isDone && ticket === this.#owner) this.#endOwnership("complete");
       return asset;
     } catch (reason) {
-      if (!reader.isInStep) this.#break(reason);
-      else if (turn === this.#owner) this.#disown({ reason });
+      if (!reader.isFramingIntact) this.#break(reason);
+      else if (ticket === this.#owner) this.#endOwnership({ reason });
       return undefined;
     } finally {
       this.#isAdvancing = wasAdvancing;
     }
   }
 
-  #disown(ending: Turn["ending"]): void {
+  #endOwnership(ending: Ticket["ending"]): void {
     this.#owner!.ending = ending;
     this.#owner = undefined;
     if (!this.#reader!.isDone) this.#write(Uint8Array.from(CANCEL_FRAME));
@@ -201,28 +203,28 @@ export class ConnectionTransport implements Transport {
     if (this.#broken) return;
     const isClosed = reason instanceof AssetError && reason.code === "closed";
     this.#broken = isClosed ? reason : closedError(reason);
-    const turns = [...this.#waiting];
-    for (const turn of turns) turn.ending = { reason: this.#broken };
+    const tickets = [...this.#waiting];
+    for (const ticket of tickets) ticket.ending = { reason: this.#broken };
     if (this.#owner) {
       this.#owner.ending = { reason };
-      turns.push(this.#owner);
+      tickets.push(this.#owner);
     }
     this.#owner = this.#reader = undefined;
     this.#waiting.clear();
     this.#output.abort(reason);
     this.#scanner.cancel(reason);
-    for (const turn of turns) turn.order.wake();
+    for (const ticket of tickets) ticket.request.wake();
   }
 }
 
-function takeHeld(turn: Turn): Asset | undefined {
-  const entry = turn.held[turn.taken];
+function takeHeld(ticket: Ticket): Asset | undefined {
+  const entry = ticket.held[ticket.taken];
   if (!entry) return undefined;
-  turn.held[turn.taken++] = undefined;
-  turn.heldSize -= entry.size;
-  if (turn.taken * 2 >= turn.held.length) {
-    turn.held = turn.held.slice(turn.taken);
-    turn.taken = 0;
+  ticket.held[ticket.taken++] = undefined;
+  ticket.heldSize -= entry.size;
+  if (ticket.taken * 2 >= ticket.held.length) {
+    ticket.held = ticket.held.slice(ticket.taken);
+    ticket.taken = 0;
   }
   return entry.asset;
 }

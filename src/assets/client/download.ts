@@ -1,9 +1,9 @@
-import type { Producer } from "../frames/poll_iterator.ts";
-import { AssetError } from "./asset_error.ts";
-import { Checklist } from "./checklist.ts";
-import { encodeRequest } from "./request.ts";
+import type { Producer } from "../../frames/poll_iterator.ts";
+import { AssetError } from "../asset_error.ts";
+import { Checklist } from "../checklist.ts";
+import { encodeRequest } from "./encode_request.ts";
 import type { Exchange, Transport } from "./transport.ts";
-import type { Asset, Checksum } from "./types.ts";
+import type { Asset, Checksum } from "../types.ts";
 
 /** What the downloads of one client share. */
 export interface ClientState {
@@ -69,7 +69,7 @@ export class Download implements Producer<Asset> {
     const request = encodeRequest([...wanted], this.#scope);
     this.#client.active.add(this);
     const exchange = this.#client.transport.send({
-      request,
+      bytes: request,
       admit: checklist.tick,
       wake: this.wake,
     });

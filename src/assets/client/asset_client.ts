@@ -1,13 +1,14 @@
-import { describe } from "../bytes/arguments.ts";
-import { PollIterator, type Producer } from "../frames/poll_iterator.ts";
-import type { AssetCodec } from "./asset_codec.ts";
-import { catalogOf } from "./catalog.ts";
-import { checkChecksum } from "./checksum.ts";
+import { describe } from "../../bytes/arguments.ts";
+import { PollIterator, type Producer } from "../../frames/poll_iterator.ts";
+import type { AssetCodec } from "../codec/asset_codec.ts";
+import { catalogOf } from "../codec/catalog.ts";
+import { checkChecksum } from "../checksum.ts";
 import { ConnectionTransport } from "./connection_transport.ts";
 import { type ClientState, Download } from "./download.ts";
 import { httpTransport } from "./http_transport.ts";
-import { encodeScope, maxWantedOption } from "./request.ts";
-import type { Asset, AssetKinds, Checksum, Connection } from "./types.ts";
+import { encodeScope } from "./encode_request.ts";
+import { maxWantedOption } from "../max_wanted.ts";
+import type { Asset, AssetKinds, Checksum, Connection } from "../types.ts";
 
 /**
  * Asks a server for assets by checksum, and hands over each one as it arrives.
@@ -67,11 +68,8 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const scope = options.scope === undefined ? undefined : encodeScope(options.scope);
     const request = { checksums: new Set(checksums), scope };
     request.checksums.forEach(checkChecksum);
-    return new PollIterator(
-      (wake) =>
-        new Download(this.#state, request, wake) as Producer<Asset> as Producer<Asset<Kinds>>,
-      options.signal,
-    );
+    const open = (wake: () => void): Producer<Asset> => new Download(this.#state, request, wake);
+    return new PollIterator(open, options.signal) as PollIterator<Asset<Kinds>>;
   }
 
   /** Fails every unfinished `get` with the code `"closed"`, and closes the connection if there is one. */

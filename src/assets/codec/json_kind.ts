@@ -1,6 +1,6 @@
-import { JsonWriter } from "../json/write/json_writer.ts";
-import { decodeStrictly } from "./strict_text.ts";
-import type { AssetKind } from "./types.ts";
+import { JsonWriter } from "../../json/write/json_writer.ts";
+import { decodeStrictly } from "../strict_text.ts";
+import type { AssetKind } from "../types.ts";
 
 /**
  * Makes a kind for JSON values. `T` is not checked. Keys are written in the object's own order, so

@@ -1,11 +1,11 @@
-import { describe } from "../bytes/arguments.ts";
-import type { Service } from "./answer.ts";
-import type { AssetCodec } from "./asset_codec.ts";
-import { catalogOf } from "./catalog.ts";
-import { maxWantedOption } from "./request.ts";
+import { describe } from "../../bytes/arguments.ts";
+import type { ServerSettings } from "./answer.ts";
+import type { AssetCodec } from "../codec/asset_codec.ts";
+import { catalogOf } from "../codec/catalog.ts";
+import { maxWantedOption } from "../max_wanted.ts";
 import { ServedConnection } from "./serve_connection.ts";
 import { serveHttp } from "./serve_http.ts";
-import type { AssetKinds, Connection, FindAssets, FindContext } from "./types.ts";
+import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
 
 /**
  * Answers requests for assets, over HTTP or any connection. It sends each asset the moment that it is
@@ -35,7 +35,7 @@ import type { AssetKinds, Connection, FindAssets, FindContext } from "./types.ts
 export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
   /** An HTTP handler, already bound: for `Deno.serve`, `Bun.serve`, Hono or a Worker's `fetch`. */
   readonly fetch: (request: Request) => Promise<Response>;
-  #service: Service;
+  #settings: ServerSettings;
 
   /**
    * Makes a server that searches with `find`. A client learns that a search failed but never why:
@@ -55,8 +55,8 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
       }
     }
     const maxWanted = maxWantedOption(options.maxWanted);
-    this.#service = { catalog, find: find as FindAssets, maxWanted, onError };
-    this.fetch = (request) => serveHttp(this.#service, request);
+    this.#settings = { catalog, find: find as FindAssets, maxWanted, onError };
+    this.fetch = (request) => serveHttp(this.#settings, request);
   }
 
   /**
@@ -64,6 +64,6 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
    * connection fails or `signal` aborts; left unawaited, that is not an unhandled rejection.
    */
   serve(connection: Connection, options: { signal?: AbortSignal } = {}): Promise<void> {
-    return new ServedConnection(this.#service, connection, options.signal).closed;
+    return new ServedConnection(this.#settings, connection, options.signal).closed;
   }
 }

@@ -1,10 +1,10 @@
 /** What a client needs from HTTP and from a connection alike. */
-import { AssetError } from "./asset_error.ts";
-import type { Asset, Checksum } from "./types.ts";
+import { AssetError } from "../asset_error.ts";
+import type { Asset, Checksum } from "../types.ts";
 
 /** One request to send. */
-export interface Order {
-  request: Uint8Array<ArrayBuffer>;
+export interface OutgoingRequest {
+  bytes: Uint8Array<ArrayBuffer>;
   /** Sees the checksum of each sound asset, and throws to refuse it. */
   admit(checksum: Checksum): void;
   /** Called when it is worth polling again. */
@@ -22,12 +22,12 @@ export interface Exchange {
 }
 
 export interface Transport {
-  send(order: Order): Exchange;
+  send(request: OutgoingRequest): Exchange;
   close(): Promise<void>;
 }
 
 /** Names a failure of the incoming bytes as what it is to the caller: an answer that was cut. */
-export function brokenOff(cause: unknown): AssetError {
+export function truncatedAnswer(cause: unknown): AssetError {
   return new AssetError("The answer broke off because the connection failed", {
     code: "truncated",
     cause,

@@ -1,8 +1,8 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { AssetCodec, AssetServer, bytesKind, Pipe, textKind } from "../../mod.ts";
-import { noise, split, toArray, toBytes } from "../support/bytes.ts";
-import { gate, isSettled, probeSink, probeSource, rejection, turn } from "../support/probes.ts";
-import { HASHERS } from "./hashers.ts";
+import { AssetCodec, AssetServer, bytesKind, Pipe, textKind } from "../../../mod.ts";
+import { noise, split, toArray, toBytes } from "../../support/bytes.ts";
+import { gate, isSettled, probeSink, probeSource, rejection, turn } from "../../support/probes.ts";
+import { HASHERS } from "../hashers.ts";
 import {
   answer,
   asset,
@@ -16,7 +16,7 @@ import {
   sum,
   u32,
   want,
-} from "./oracle.ts";
+} from "../oracle.ts";
 
 const codec = new AssetCodec({ text: textKind, bytes: bytesKind });
 const text = (value: string) => ({ kind: "text", value });

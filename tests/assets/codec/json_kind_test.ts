@@ -1,7 +1,7 @@
 import { assertEquals, assertRejects } from "@std/assert";
-import { AssetCodec, jsonKind, LimitError } from "../../mod.ts";
-import { toArray, toBytes } from "../support/bytes.ts";
-import { answer, asset, drain } from "./oracle.ts";
+import { AssetCodec, jsonKind, LimitError } from "../../../mod.ts";
+import { toArray, toBytes } from "../../support/bytes.ts";
+import { answer, asset, drain } from "../oracle.ts";
 
 const codec = new AssetCodec({ json: jsonKind() });
 

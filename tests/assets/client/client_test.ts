@@ -1,8 +1,8 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { AssetClient, AssetCodec, AssetServer, bytesKind, Pipe, textKind } from "../../mod.ts";
-import { noise, toArray } from "../support/bytes.ts";
-import { probeSink, probeSource, turn } from "../support/probes.ts";
-import { HASHERS } from "./hashers.ts";
+import { AssetClient, AssetCodec, AssetServer, bytesKind, Pipe, textKind } from "../../../mod.ts";
+import { noise, toArray } from "../../support/bytes.ts";
+import { probeSink, probeSource, turn } from "../../support/probes.ts";
+import { HASHERS } from "../hashers.ts";
 import {
   answer,
   asset,
@@ -15,7 +15,7 @@ import {
   request,
   sum,
   want,
-} from "./oracle.ts";
+} from "../oracle.ts";
 
 const KINDS = { text: textKind, bytes: bytesKind };
 const codec = new AssetCodec(KINDS);

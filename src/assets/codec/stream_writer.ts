@@ -1,36 +1,36 @@
-import { ignore } from "../bytes/settle.ts";
-import { encoder } from "../bytes/utf8.ts";
-import type { FrameWriter } from "../frames/frame_writer.ts";
-import { writePrefix } from "../frames/prefix.ts";
-import type { Ending } from "../pipe/channel.ts";
-import { AssetEncoder } from "./asset_encoder.ts";
-import { AssetError } from "./asset_error.ts";
+import { ignore } from "../../bytes/settle.ts";
+import { encoder } from "../../bytes/utf8.ts";
+import type { FrameWriter } from "../../frames/frame_writer.ts";
+import { writePrefix } from "../../frames/prefix.ts";
+import type { Ending } from "../../pipe/channel.ts";
+import { BodyEncoder } from "./body_encoder.ts";
+import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
-import { checkChecksum, writeChecksum } from "./checksum.ts";
+import { checkChecksum, writeChecksum } from "../checksum.ts";
 import { TimeSlice } from "./time_slice.ts";
-import type { AssetInput, Checksum } from "./types.ts";
-import { CONTENT_START, END, ERROR, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE } from "./wire.ts";
+import type { AssetInput, Checksum } from "../types.ts";
+import { CONTENT_START, END, ERROR, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE } from "../wire.ts";
 
-interface Job {
+interface QueuedAsset {
   asset: AssetInput;
   done: Promise<void>;
   resolve(): void;
   reject(reason: unknown): void;
-  next: Job | undefined;
+  next: QueuedAsset | undefined;
 }
 
 /**
  * Writes one asset stream. Concurrent calls queue, and an asset is encoded only when its turn comes,
  * so however many are offered at once, one is held as bytes.
  */
-export class AssetWriter {
+export class AssetStreamWriter {
   #catalog: Catalog;
   #frames: FrameWriter;
-  #encoder: AssetEncoder;
+  #encoder: BodyEncoder;
   #admit: (checksum: Checksum) => void;
   #timeSlice = new TimeSlice();
-  #first: Job | undefined;
-  #last: Job | undefined;
+  #first: QueuedAsset | undefined;
+  #last: QueuedAsset | undefined;
   #count = 0;
   #stopped: Ending | undefined;
 
@@ -38,7 +38,7 @@ export class AssetWriter {
   constructor(catalog: Catalog, frames: FrameWriter, admit: (checksum: Checksum) => void = ignore) {
     this.#catalog = catalog;
     this.#frames = frames;
-    this.#encoder = new AssetEncoder(catalog);
+    this.#encoder = new BodyEncoder(catalog);
     this.#admit = admit;
     this.#timeSlice.begin();
     // If the output has failed, so will whatever is written next.
@@ -47,20 +47,20 @@ export class AssetWriter {
 
   /** Writes `asset`, and waits if the output is behind. One that is refused leaves no trace. */
   write(asset: AssetInput): Promise<void> {
-    const job = { asset, next: undefined } as Job;
-    job.done = new Promise((resolve, reject) => {
-      job.resolve = resolve;
-      job.reject = reject;
+    const queued = { asset, next: undefined } as QueuedAsset;
+    queued.done = new Promise((resolve, reject) => {
+      queued.resolve = resolve;
+      queued.reject = reject;
     });
     if (this.#stopped) {
-      drop(job, this.#stopped.reason);
+      drop(queued, this.#stopped.reason);
     } else if (this.#last) {
-      this.#last = this.#last.next = job;
+      this.#last = this.#last.next = queued;
     } else {
-      this.#first = this.#last = job;
+      this.#first = this.#last = queued;
       this.#run();
     }
-    return job.done;
+    return queued.done;
   }
 
   /** Ends the stream after the assets that are queued, unless it is stopped first. */
@@ -87,19 +87,19 @@ export class AssetWriter {
   stop(reason: unknown): void {
     this.#stopped ??= { reason };
     this.#timeSlice.stop();
-    for (let job = this.#first; job; job = job.next) drop(job, reason);
+    for (let queued = this.#first; queued; queued = queued.next) drop(queued, reason);
     this.#first = this.#last = undefined;
   }
 
   async #run(): Promise<void> {
-    for (let job = this.#first; job; job = this.#first) {
+    for (let queued = this.#first; queued; queued = this.#first) {
       try {
         const pause = this.#timeSlice.pause();
         if (pause) await pause;
         if (this.#stopped) return;
         this.#timeSlice.begin();
-        const body = this.#encoder.encode(job.asset);
-        const claimed = job.asset.checksum;
+        const body = this.#encoder.encode(queued.asset);
+        const claimed = queued.asset.checksum;
         if (claimed !== undefined) checkChecksum(claimed);
         const hashed = claimed === undefined || this.#catalog.verify
           ? this.#catalog.hash(body.subarray(CONTENT_START))
@@ -115,19 +115,19 @@ export class AssetWriter {
         writeChecksum(checksum, body, 1);
         this.#count++;
         await this.#frames.write(body);
-        job.resolve();
+        queued.resolve();
       } catch (error) {
-        job.reject(error);
+        queued.reject(error);
       }
       if (this.#stopped) return;
-      this.#first = job.next;
+      this.#first = queued.next;
     }
     this.#last = undefined;
   }
 }
 
 // A client that goes away must not crash a server whose search did not await its calls.
-function drop(job: Job, reason: unknown): void {
-  job.done.catch(ignore);
-  job.reject(reason);
+function drop(queued: QueuedAsset, reason: unknown): void {
+  queued.done.catch(ignore);
+  queued.reject(reason);
 }

@@ -1,4 +1,4 @@
-import { ignore } from "../bytes/settle.ts";
+import { ignore } from "../../bytes/settle.ts";
 
 const SLICE_MILLISECONDS = 10;
 

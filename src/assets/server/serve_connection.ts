@@ -1,16 +1,16 @@
-import { LimitError } from "../bytes/limit_error.ts";
-import { abortError, ignore, onAbort } from "../bytes/settle.ts";
-import type { FrameScanner } from "../frames/frame_scanner.ts";
-import { FrameWriter } from "../frames/frame_writer.ts";
-import { channelOf, type Ending } from "../pipe/channel.ts";
-import type { PipeWriter } from "../pipe/pipe_writer.ts";
-import { Answer, type Service } from "./answer.ts";
-import { AssetError } from "./asset_error.ts";
-import { AssetWriter } from "./asset_writer.ts";
-import { openWritable } from "./connection.ts";
-import { RequestReader, scanRequests } from "./request.ts";
-import type { Connection } from "./types.ts";
-import { BAD_REQUEST, CANCEL_FRAME, HELLO_FRAME } from "./wire.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
+import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import { FrameWriter } from "../../frames/frame_writer.ts";
+import { channelOf, type Ending } from "../../pipe/channel.ts";
+import type { PipeWriter } from "../../pipe/pipe_writer.ts";
+import { Answer, type ServerSettings } from "./answer.ts";
+import { AssetError } from "../asset_error.ts";
+import { AssetStreamWriter } from "../codec/stream_writer.ts";
+import { openWritable } from "../connection.ts";
+import { RequestReader, scanRequests } from "./request_reader.ts";
+import type { Connection } from "../types.ts";
+import { BAD_REQUEST, CANCEL_FRAME, HELLO_FRAME } from "../wire.ts";
 
 /** The server's side of one connection: it reads a request, answers it, and begins again. */
 export class ServedConnection {
@@ -18,7 +18,7 @@ export class ServedConnection {
   readonly closed: Promise<void>;
   #resolve: () => void = ignore;
   #reject: (reason: unknown) => void = ignore;
-  #service: Service;
+  #settings: ServerSettings;
   #output: PipeWriter;
   #frames: FrameWriter;
   #scanner: FrameScanner;
@@ -32,14 +32,14 @@ export class ServedConnection {
   /** The input ended while an answer was still owed. */
   #isHalfClosed = false;
   /** The client has cancelled, or left between requests: if the output fails now, nothing is lost. */
-  #isExcused = false;
+  #isClientDone = false;
   #isOver = false;
 
-  constructor(service: Service, connection: Connection, signal: AbortSignal | undefined) {
-    this.#service = service;
+  constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {
+    this.#settings = settings;
     this.#output = openWritable(connection);
     this.#frames = new FrameWriter(this.#output, { maxFrameSize: Infinity });
-    this.#scanner = scanRequests(connection.readable, service.maxWanted);
+    this.#scanner = scanRequests(connection.readable, settings.maxWanted);
     this.#scanner.onReady = () => this.#advance();
     this.closed = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -62,7 +62,7 @@ export class ServedConnection {
       const isRefusal = error instanceof AssetError || error instanceof LimitError;
       if (!isRefusal || this.#answer) this.#break(error);
       else if (this.#isSkipping) this.#close();
-      else this.#refuse(error, request?.isInStep ?? false);
+      else this.#refuse(error, request?.isFramingIntact ?? false);
     }
   }
 
@@ -73,7 +73,7 @@ export class ServedConnection {
       const asked = this.#request.poll();
       if (!asked) return false;
       this.#request = undefined;
-      this.#answer = new Answer(this.#service, this.#frames, asked);
+      this.#answer = new Answer(this.#settings, this.#frames, asked);
       this.#answer.finished.then(() => {
         this.#answer = undefined;
         this.#advance();
@@ -84,7 +84,7 @@ export class ServedConnection {
     const isCancel = this.#comesNext(CANCEL_FRAME, CANCEL_FRAME.length);
     if (isCancel === undefined) return false;
     if (isCancel) {
-      this.#isExcused = true;
+      this.#isClientDone = true;
       this.#answer?.cancel();
       return scanner.next();
     }
@@ -94,7 +94,7 @@ export class ServedConnection {
       return false;
     }
     if (scanner.peek(0) < 0) {
-      this.#isExcused ||= !this.#isHalfClosed;
+      this.#isClientDone ||= !this.#isHalfClosed;
       this.#close();
       return false;
     }
@@ -103,8 +103,8 @@ export class ServedConnection {
       if (isHello === undefined) return false;
       if (!isHello) return this.#skipFrame();
     }
-    this.#isSkipping = this.#isExcused = false;
-    this.#request = new RequestReader(scanner, this.#service.maxWanted);
+    this.#isSkipping = this.#isClientDone = false;
+    this.#request = new RequestReader(scanner, this.#settings.maxWanted);
     return true;
   }
 
@@ -128,11 +128,11 @@ export class ServedConnection {
   }
 
   /** Answers a bad request. Unless it is known where its frames end, nothing more can be read. */
-  #refuse(error: Error, isInStep: boolean): void {
-    const writer = new AssetWriter(this.#service.catalog, this.#frames);
+  #refuse(error: Error, isFramingIntact: boolean): void {
+    const writer = new AssetStreamWriter(this.#settings.catalog, this.#frames);
     this.#isPaused = this.#isSkipping = true;
     writer.fail(BAD_REQUEST, error.message, error).then(() => {
-      if (!isInStep) return this.#close();
+      if (!isFramingIntact) return this.#close();
       this.#isPaused = false;
       this.#advance();
     }, ignore);
@@ -145,7 +145,7 @@ export class ServedConnection {
 
   /** A direction has failed, or with no `reason` the client has stopped reading. */
   #break(reason: unknown): void {
-    this.#end(reason === undefined || this.#isExcused ? undefined : { reason }, reason);
+    this.#end(reason === undefined || this.#isClientDone ? undefined : { reason }, reason);
   }
 
   #end(failure: Ending | undefined, reason: unknown = failure?.reason): void {
