@@ -1,36 +1,51 @@
 /** Giving way to the event loop. */
+import { nextTurn } from "./next_turn.ts";
 
-const SLICE_MILLISECONDS = 4;
-/** The work between two looks at the clock. A job that is smaller never takes a turn. */
-const LOOK_EVERY = 65536;
-/** The work that counts as a whole slice where the clock stands still. */
-const MAX_SLICE = 4 * 1024 * 1024;
+const SLICE_MILLISECONDS = 5;
+/** A job that is smaller than this never takes a turn. */
+const SMALL_JOB = 65536;
+/** The work between two looks at the clock. */
+const LOOK_EVERY = 16384;
+/** The work that counts as a whole slice where the clock stands still: workerd, and fake timers. */
+const STILL_SLICE = 2 * 1024 * 1024;
 
-/** Resolves in a later turn of the event loop. It uses no timer, which may be slowed or faked. */
-function nextTurn(): Promise<void> {
-  return new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
+/** The turns that any job has taken. Each begins a new slice for all, so a chain of jobs pays once. */
+let turnCount = 0;
+let lastTurnAt = 0;
+
+function countTurn(): void {
+  turnCount++;
+  lastTurnAt = performance.now();
 }
 
 /** Keeps one long job from holding up the event loop, though its source and sink never wait. */
 export class Pace {
-  #work = 0;
-  #lookAt = LOOK_EVERY;
-  #since: number | undefined = undefined;
+  /** The work left until the next look at the clock. */
+  #left = SMALL_JOB;
+  /** The work since the clock last moved. */
+  #stillWork = 0;
+  #lookedAt = 0;
+  #sliceStart = 0;
+  #turnsSeen = -1;
 
   /** Counts work, in bytes or their like. Returns a promise, which never rejects, to give way by. */
   spend(work: number): Promise<void> | undefined {
-    if ((this.#work += work) < this.#lookAt) return undefined;
-    this.#lookAt = this.#work + LOOK_EVERY;
+    return (this.#left -= work) > 0 ? undefined : this.#look();
+  }
+
+  #look(): Promise<void> | undefined {
     const now = performance.now();
-    if (now - (this.#since ??= now) < SLICE_MILLISECONDS && this.#work < MAX_SLICE) {
-      return undefined;
+    if (this.#turnsSeen !== turnCount) {
+      this.#sliceStart = this.#turnsSeen < 0 ? now : lastTurnAt;
+      this.#turnsSeen = turnCount;
     }
-    this.#work = 0;
-    this.#lookAt = LOOK_EVERY;
-    return nextTurn().then(() => void (this.#since = performance.now()));
+    this.#stillWork = now === this.#lookedAt ? this.#stillWork + LOOK_EVERY - this.#left : 0;
+    this.#lookedAt = now;
+    this.#left = LOOK_EVERY;
+    // A clock that is faked midway may jump back.
+    const elapsed = Math.abs(now - this.#sliceStart);
+    if (elapsed < SLICE_MILLISECONDS && this.#stillWork < STILL_SLICE) return undefined;
+    this.#stillWork = 0;
+    return nextTurn().then(countTurn);
   }
 }
