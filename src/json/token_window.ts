@@ -208,7 +208,8 @@ export class TokenWindow {
     trail.finish(scan.tape, this.bytes, scan.tapeLength);
     this.#consumed = this.consumed;
     this.#hasTokens ||= scan.tapeLength > 0;
-    this.index = scan.tapeLength = 0;
+    this.index = 0;
+    scan.dropTape(scan.tapeLength);
 
     let keep = Math.min(scan.stop - EXCERPT_LENGTH, this.pin - this.base);
     if (this.keepsHeldBytes) keep = Math.min(keep, this.heldFrom - this.base);
@@ -233,8 +234,8 @@ export class TokenWindow {
     const shift = oldStart - queue.start;
     this.bytes = queue.bytes;
     this.base += shift;
-    this.#from.at = scan.stop -= shift;
-    scan.tokenStart = Math.max(scan.tokenStart - shift, -(2 ** 29));
+    scan.shiftBytes(shift);
+    this.#from.at = scan.stop;
     const end = wholeSequencesEnd(queue.bytes, scan.stop, queue.end);
     kernelsFor(end - scan.stop).scan(scan, queue.bytes, end);
   }

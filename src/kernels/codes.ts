@@ -8,7 +8,9 @@ export const MAX_INPUT = 65536 + 64;
 export const REGISTERS = 0;
 export const INPUT = 256;
 export const STACK = INPUT + MAX_INPUT + 256;
-export const OUTPUT = STACK + MAX_INPUT * 8 + 256;
+/** By depth: where on the tape a container closed that an earlier scan had opened. */
+export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
+export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;
 export const MEMORY_SIZE = OUTPUT + MAX_INPUT * 12 + 256;
 
 // What `escape` does beyond JSON's own escapes.
@@ -20,7 +22,7 @@ export const ESCAPE_RAW = 4;
 export const ESCAPE_ONE_LINE = 8;
 
 // A tape entry is three integers: kind, start and end. The end of an opening bracket is instead
-// the tape position of its closing bracket, or 0 if that is not on this tape.
+// the tape position of its closing bracket, or 0 while it is open.
 export const ENTRY_SIZE = 3;
 export const BEGIN_OBJECT = 0;
 export const BEGIN_ARRAY = 1;
@@ -34,7 +36,10 @@ export const FALSE = 8;
 export const NULL = 9;
 export const COMMENT = 10;
 export const KIND_MASK = 15;
-/** Added to a kind: a string or key has an escape, or a number has a fraction or an exponent. */
+/**
+ * Added to a kind: a string or key has an escape or a raw control character, or a number has a
+ * fraction or an exponent or is not finite.
+ */
 export const COMPLEX = 16;
 
 // What the grammar expects next. Those up to `EXPECT_ITEM` take a value.
@@ -47,6 +52,8 @@ export const EXPECT_KEY = 5;
 export const EXPECT_COLON = 6;
 export const EXPECT_COMMA = 7;
 export const EXPECT_END = 8;
+/** With `RECORD_SEQUENCE`: the U+001E that begins a record. */
+export const EXPECT_SEPARATOR = 9;
 
 // The token that a scan stopped inside. A number's modes are in the order of its parts.
 export const BETWEEN = 0;
@@ -67,6 +74,14 @@ export const ALLOW_COMMENTS = 1;
 export const EMIT_COMMENTS = 2;
 export const ALLOW_TRAILING_COMMAS = 4;
 export const ALLOW_MULTIPLE_VALUES = 8;
+/** `NaN`, `Infinity` and `-Infinity` are numbers. */
+export const ALLOW_NON_FINITE = 16;
+/** Strings and keys may hold raw bytes under 0x20. */
+export const ALLOW_CONTROL_CHARACTERS = 32;
+/** Each line that is not blank is a record: exactly one value. */
+export const RECORD_LINES = 64;
+/** Each record begins with U+001E, as in RFC 7464. */
+export const RECORD_SEQUENCE = 128;
 
 // Why a scan failed.
 export const NO_FAULT = 0;
@@ -79,6 +94,8 @@ export const BAD_COMMENT = 6;
 export const BAD_UTF8 = 7;
 export const TOO_DEEP = 8;
 export const NUMBER_TOO_LONG = 9;
+/** The byte that separates records stands inside a value. */
+export const RECORD_CUT = 10;
 
 // The registers, by index: what a kernel carries from one call to the next, or reports.
 export const R_MODE = 0;
@@ -94,6 +111,11 @@ export const R_FAULT_AT = 9;
 export const R_BITS = 10;
 export const R_DIGITS = 11;
 export const R_WRITTEN = 12;
+export const R_ODD_AT = 13;
+export const R_LITERAL_END = 14;
+export const R_RECORD_TAPE = 15;
+export const R_RECORD_START = 16;
+export const R_RECORD_LINES = 17;
 
 // What `checkUtf8` finds.
 export const IS_ASCII = 0;

@@ -18,6 +18,9 @@ export interface Kernels {
   /** Decodes a checked JSON string's content up to its first non-digit, and returns where that is. */
   decodeBase64(text: Uint8Array, state: Base64State, target: Uint8Array): number;
   encodeHex(bytes: Uint8Array, target: Uint8Array, at: number): void;
-  /** Checks JSON from `state.stop` to `end`, which must not cut a UTF-8 sequence. */
+  /**
+   * Checks JSON from `state.stop` to `end`, which must not cut a UTF-8 sequence, and appends its
+   * tokens to the tape. This one takes any number of bytes.
+   */
   scan(state: ScanState, bytes: Uint8Array, end: number): void;
 }

@@ -1,21 +1,36 @@
-import { BETWEEN, EXPECT_ROOT, NO_FAULT } from "./codes.ts";
+import { LINE_FEED, RECORD_SEPARATOR } from "../bytes/ascii.ts";
+import * as $ from "./codes.ts";
 
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
+
+/** No byte position falls below this, so that none overflows however much input goes by. */
+const LONG_AGO = -(2 ** 29);
+
+// On the stack, in place of twice the position of an opening bracket that has left the tape.
+const DROPPED = -2;
+const CUT = -4;
 
 /** All that a scan carries over to the next one, so either twin can resume the other's work. */
 export class ScanState {
   readonly options: number;
   readonly maxDepth: number;
   readonly maxNumberLength: number;
-  mode: number = BETWEEN;
-  expect: number = EXPECT_ROOT;
+  /** The byte that no value may hold, as it separates records, or -1. */
+  readonly separator: number;
+  /** What is expected after a root value. */
+  readonly afterRoot: number;
+  mode: number = $.BETWEEN;
+  expect: number;
   depth = 0;
-  /** For each open container, from index 1: twice its tape position, plus 1 for an array. */
+  /**
+   * For each open container, from index 1: twice its tape position, plus 1 for an array. The
+   * position is negative once the opening bracket has left the tape.
+   */
   readonly stack: number[] = [0];
   /** Where the unfinished token began. Negative once that is no longer in the buffer. */
   tokenStart = 0;
   complex = 0;
-  /** The tokens that the last scan finished. */
+  /** The finished tokens. A scan appends to them, and may replace the array by a larger one. */
   tape: Int32Array = NO_TAPE;
   tapeLength = 0;
   /** Where the next scan starts. It is never inside an escape, a literal or a UTF-8 sequence. */
@@ -23,20 +38,104 @@ export class ScanState {
   /** The line breaks before `stop`, and the characters since the last one. */
   line = 0;
   column = 0;
-  fault: number = NO_FAULT;
+  fault: number = $.NO_FAULT;
+  /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
+  /** Where the last thing was that `JSON.parse` would refuse, or a negative number. */
+  oddAt = -1;
+  /** Where the last root literal ended, which U+001E may not follow at once. */
+  literalEnd = -1;
+  /** Where the current record begins: on the tape, in the bytes, and as a value of `line`. */
+  recordTape = 0;
+  recordStart = 0;
+  recordLine = 0;
 
   constructor(options: number, maxDepth: number, maxNumberLength: number) {
+    const isSequence = (options & $.RECORD_SEQUENCE) !== 0;
     this.options = options;
     this.maxDepth = Math.min(maxDepth, 2 ** 30);
-    this.maxNumberLength = Math.min(maxNumberLength, 2 ** 29);
+    this.maxNumberLength = Math.min(maxNumberLength, -LONG_AGO);
+    this.separator = isSequence ? RECORD_SEPARATOR : options & $.RECORD_LINES ? LINE_FEED : -1;
+    const takesMore = options & $.ALLOW_MULTIPLE_VALUES && this.separator < 0;
+    this.afterRoot = takesMore ? $.EXPECT_ROOT : $.EXPECT_END;
+    this.expect = isSequence ? $.EXPECT_SEPARATOR : $.EXPECT_ROOT;
   }
 
-  /** Makes the tape hold `length` integers. What was on it is lost. */
-  reserveTape(length: number): Int32Array {
+  /** Makes room on the tape for `count` more integers. */
+  reserveTape(count: number): Int32Array {
+    const length = this.tapeLength + count;
     if (this.tape.length < length) {
-      this.tape = new Int32Array(Math.max(length + (length >> 1), 384));
+      const larger = new Int32Array(Math.max(length + (length >> 1), 384));
+      if (this.tapeLength > 0) larger.set(this.tape.subarray(0, this.tapeLength));
+      this.tape = larger;
     }
     return this.tape;
   }
+
+  /** Removes the first `length` integers of the tape. */
+  dropTape(length: number): void {
+    if (length === 0) return;
+    const { tape, stack } = this;
+    const rest = this.tapeLength - length;
+    if (rest > 0) tape.copyWithin(0, length, this.tapeLength);
+    for (let at = 0; at < rest; at += $.ENTRY_SIZE) {
+      if (tape[at]! <= $.BEGIN_ARRAY && tape[at + 2] !== 0) tape[at + 2]! -= length;
+    }
+    // All that is around a dropped container was dropped with it, so the walk can stop there.
+    for (let level = this.depth; level > 0 && (stack[level]! & ~1) !== DROPPED; level--) {
+      const open = stack[level]!;
+      if (open >= 0) stack[level] = open >= length * 2 ? open - length * 2 : DROPPED | open & 1;
+    }
+    this.tapeLength = rest;
+    this.recordTape = Math.max(this.recordTape - length, 0);
+  }
+
+  /** Removes all from `length` on. A container whose closing bracket goes is open on the tape. */
+  cutTape(length: number): void {
+    const { tape, stack } = this;
+    // No container spans the start of a record.
+    for (
+      let at = this.recordTape <= length ? this.recordTape : 0;
+      at < length;
+      at += $.ENTRY_SIZE
+    ) {
+      if (tape[at]! <= $.BEGIN_ARRAY && tape[at + 2]! >= length) tape[at + 2] = 0;
+    }
+    for (let level = this.depth; level > 0 && (stack[level]! & ~1) !== DROPPED; level--) {
+      if (stack[level]! >= length * 2) stack[level] = CUT | stack[level]! & 1;
+    }
+    this.tapeLength = length;
+    this.recordTape = Math.min(this.recordTape, length);
+  }
+
+  /** Takes note that the buffer has lost its first `count` bytes. */
+  shiftBytes(count: number): void {
+    if (count === 0) return;
+    const { tape, tapeLength } = this;
+    for (let at = 0; at < tapeLength; at += $.ENTRY_SIZE) {
+      tape[at + 1] = shifted(tape[at + 1]!, count);
+      if (tape[at]! > $.BEGIN_ARRAY) tape[at + 2] = shifted(tape[at + 2]!, count);
+    }
+    this.stop = shifted(this.stop, count);
+    this.tokenStart = shifted(this.tokenStart, count);
+    this.faultAt = shifted(this.faultAt, count);
+    this.oddAt = shifted(this.oddAt, count);
+    this.literalEnd = shifted(this.literalEnd, count);
+    this.recordStart = shifted(this.recordStart, count);
+  }
+
+  /** Expects a root value at byte `at`. The tape stays, and `line` and `column` are the caller's. */
+  restart(at: number): void {
+    this.mode = $.BETWEEN;
+    this.expect = $.EXPECT_ROOT;
+    this.fault = $.NO_FAULT;
+    this.depth = this.complex = 0;
+    this.literalEnd = -1;
+    this.stop = this.tokenStart = this.recordStart = at;
+    this.recordTape = this.tapeLength;
+  }
+}
+
+function shifted(position: number, count: number): number {
+  return Math.max(position - count, LONG_AGO);
 }

@@ -1,12 +1,22 @@
+import { wholeSequencesEnd } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
 import type { Kernels } from "./kernels.ts";
 import { scan as portableScan } from "./portable/scan.ts";
+import type { ScanState } from "./scan_state.ts";
 
 export interface ScanExports {
   memory: { buffer: ArrayBuffer };
   checkUtf8(length: number): number;
   countCharacters(start: number, end: number): number;
-  scan(end: number, origin: number, options: number, maxDepth: number, maxNumber: number): number;
+  scan(
+    end: number,
+    origin: number,
+    options: number,
+    maxDepth: number,
+    maxNumberLength: number,
+    separator: number,
+    afterRoot: number,
+  ): number;
 }
 
 /** Wraps the SIMD scan in its copies in and out. */
@@ -15,43 +25,98 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
   const registers = new Int32Array(buffer, $.REGISTERS);
   const stack = new Int32Array(buffer, $.STACK);
-  return (state, bytes, end) => {
-    const origin = state.stop;
-    const length = end - origin;
-    input.set(bytes.subarray(origin, end));
-    const encoding = wasm.checkUtf8(length);
-    // The vector check can't say where the fault is, and this happens once.
-    if (encoding === $.IS_BROKEN) return portableScan(state, bytes, end);
+  const closers = new Int32Array(buffer, $.CLOSERS);
 
-    // A scan can close no more containers than it has bytes, so deeper ones need not cross.
-    const hidden = Math.max(0, state.depth - length - 1);
-    for (let i = hidden + 1; i <= state.depth; i++) stack[i - hidden] = state.stack[i]!;
+  /** The outermost `hidden` containers stay behind. */
+  function copyStateIn(state: ScanState, hidden: number): void {
+    for (let level = 1; level <= state.depth - hidden; level++) {
+      stack[level] = $.CLOSERS + level * 4 | state.stack[level + hidden]! & 1;
+    }
     registers[$.R_MODE] = state.mode;
     registers[$.R_EXPECT] = state.expect;
     registers[$.R_DEPTH] = state.depth - hidden;
     registers[$.R_TOKEN_START] = state.tokenStart;
     registers[$.R_COMPLEX] = state.complex;
+    registers[$.R_TAPE_LENGTH] = state.tapeLength;
+    registers[$.R_ODD_AT] = state.oddAt;
+    registers[$.R_LITERAL_END] = state.literalEnd;
+  }
 
-    const { options, maxDepth, maxNumberLength } = state;
-    const stop = wasm.scan(length, origin, options, maxDepth - hidden, maxNumberLength);
+  /** Links the containers that were open before and have closed, and lists those that opened. */
+  function copyStackOut(state: ScanState, hidden: number): void {
+    const depth = registers[$.R_DEPTH]!;
+    let level = state.depth - hidden;
+    for (; level > depth || (level > 0 && stack[level]! >= $.OUTPUT); level--) {
+      const open = state.stack[level + hidden]!;
+      if (open >= 0) state.tape[(open >> 1) + 2] = closers[level]!;
+    }
+    while (++level <= depth) {
+      const opener = state.tapeLength + (stack[level]! - $.OUTPUT >> 2) - 2;
+      state.stack[level + hidden] = opener * 2 + (stack[level]! & 1);
+    }
+    state.depth = depth + hidden;
+  }
 
-    state.stop = origin + stop;
+  function copyTapeOut(state: ScanState): void {
+    const count = registers[$.R_TAPE_LENGTH]! - state.tapeLength;
+    if (count === 0) return;
+    state.reserveTape(count).set(new Int32Array(buffer, $.OUTPUT, count), state.tapeLength);
+    state.tapeLength += count;
+  }
+
+  function copyStateOut(state: ScanState): void {
     state.mode = registers[$.R_MODE]!;
     state.expect = registers[$.R_EXPECT]!;
-    state.depth = registers[$.R_DEPTH]! + hidden;
     state.tokenStart = registers[$.R_TOKEN_START]!;
     state.complex = registers[$.R_COMPLEX]!;
+    state.oddAt = registers[$.R_ODD_AT]!;
+    state.literalEnd = registers[$.R_LITERAL_END]!;
     state.fault = registers[$.R_FAULT]!;
-    state.faultAt = origin + registers[$.R_FAULT_AT]!;
-    for (let i = hidden + 1; i <= state.depth; i++) state.stack[i] = stack[i - hidden]!;
-    const count = state.tapeLength = registers[$.R_TAPE_LENGTH]!;
-    if (count > 0) state.reserveTape(count).set(new Int32Array(buffer, $.OUTPUT, count));
+    if (state.fault !== $.NO_FAULT) state.faultAt = registers[$.R_FAULT_AT]!;
+    if (registers[$.R_RECORD_TAPE]! >= 0) {
+      state.recordTape = registers[$.R_RECORD_TAPE]!;
+      state.recordStart = registers[$.R_RECORD_START]!;
+      state.recordLine = state.line + registers[$.R_RECORD_LINES]!;
+    }
+    state.line += registers[$.R_LINES]!;
+  }
+
+  function scanPart(state: ScanState, bytes: Uint8Array, end: number): void {
+    const origin = state.stop;
+    const length = end - origin;
+    input.set(bytes.subarray(origin, end));
+    const encoding = wasm.checkUtf8(length);
+    // The vector check can't say where the fault is.
+    if (encoding === $.IS_BROKEN) return portableScan(state, bytes, end);
+
+    // A scan can close no more containers than it has bytes, so deeper ones need not cross.
+    const hidden = Math.max(0, state.depth - length - 1);
+    copyStateIn(state, hidden);
+    const stop = wasm.scan(
+      length,
+      origin,
+      state.options,
+      state.maxDepth - hidden,
+      state.maxNumberLength,
+      state.separator,
+      state.afterRoot,
+    );
+    copyStackOut(state, hidden);
+    copyTapeOut(state);
+    copyStateOut(state);
 
     const lineStart = registers[$.R_LINE_START]!;
-    state.line += registers[$.R_LINES]!;
     if (lineStart > 0) state.column = 0;
     state.column += encoding === $.IS_ASCII
       ? stop - lineStart
       : wasm.countCharacters(lineStart, stop);
+    state.stop = origin + stop;
+  }
+
+  return (state, bytes, end) => {
+    while (state.fault === $.NO_FAULT) {
+      if (end - state.stop <= $.MAX_INPUT) return scanPart(state, bytes, end);
+      scanPart(state, bytes, wholeSequencesEnd(bytes, state.stop, state.stop + $.MAX_INPUT));
+    }
   };
 }

@@ -1,289 +1,356 @@
+// The twin of ../portable/scan.ts, step for step. The input must be followed by zeroes: they stop
+// every loop, so that only a stop has to compare with the end.
+import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
+import { hexValue } from "./hex.ts";
 import { getRegister, setRegister } from "./registers.ts";
+import { loadState, saveState, state, tapeLength } from "./scan_state.ts";
+
+// The literals, as little-endian numbers.
+const TRUE_WORD: u64 = 0x65757274;
+const FALSE_WORD: u64 = 0x65736c6166;
+const NULL_WORD: u64 = 0x6c6c756e;
+const NAN_WORD: u64 = 0x4e614e;
+const INFINITY_WORD: u64 = u64(0x7974696e) << 32 | 0x69666e49;
+
+/** Returns where it stopped. */
+export function scan(
+  end: i32,
+  origin: i32,
+  options: i32,
+  maxDepth: i32,
+  maxNumberLength: i32,
+  separator: i32,
+  afterRoot: i32,
+): i32 {
+  state.end = end;
+  state.origin = origin;
+  state.options = options;
+  state.maxDepth = maxDepth;
+  state.maxNumberLength = maxNumberLength;
+  state.separator = separator;
+  state.afterRoot = afterRoot;
+  loadState();
+  while (state.stop < end && step());
+  saveState();
+  return state.stop;
+}
+
+function step(): bool {
+  const mode = state.mode;
+  if (mode == $.BETWEEN) return beginToken();
+  if (mode == $.IN_STRING) return scanString();
+  if (mode == $.IN_LINE_COMMENT) return scanLineComment();
+  if (mode == $.IN_BLOCK_COMMENT) return scanBlockComment();
+  return scanNumber();
+}
+
+function beginToken(): bool {
+  const expect = state.expect, at = state.stop;
+  const byte = byteAt(at);
+  if (byte == state.separator) return beginRecord();
+  if (byte == ascii.LINE_FEED) return passLineFeed();
+  if (isBlank(byte)) return passBlanks();
+  state.tokenStart = state.origin + at;
+  if (byte == ascii.QUOTE && expect <= $.EXPECT_KEY) return enter($.IN_STRING, at + 1);
+  if (byte == ascii.COLON && expect == $.EXPECT_COLON) return passMark($.EXPECT_MEMBER);
+  if (byte == ascii.COMMA && expect == $.EXPECT_COMMA) {
+    return passMark(innermost() & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+  }
+  if (byte == ascii.CLOSE_BRACE) return closeContainer($.BEGIN_OBJECT);
+  if (byte == ascii.CLOSE_BRACKET) return closeContainer($.BEGIN_ARRAY);
+  if (byte == ascii.SLASH && state.options & $.ALLOW_COMMENTS && expect != $.EXPECT_SEPARATOR) {
+    return beginComment();
+  }
+  return expect <= $.EXPECT_ITEM ? beginValue() : fail($.BAD_TOKEN, at);
+}
+
+function beginValue(): bool {
+  const at = state.stop;
+  const byte = byteAt(at);
+  if (isDigit(byte)) return enter($.AT_FIRST_DIGIT, at);
+  if (byte == ascii.MINUS) return enter($.AT_FIRST_DIGIT, at + 1);
+  if (byte == ascii.OPEN_BRACE) return openContainer($.BEGIN_OBJECT);
+  if (byte == ascii.OPEN_BRACKET) return openContainer($.BEGIN_ARRAY);
+  return beginsLiteral(byte) ? scanLiteral() : fail($.BAD_TOKEN, at);
+}
+
+function passBlanks(): bool {
+  let at = state.stop + 1;
+  while (isBlank(byteAt(at))) at++;
+  state.stop = at;
+  return true;
+}
+
+function passLineFeed(): bool {
+  countLine(state.stop);
+  const endsRecord = state.expect == $.EXPECT_END && (state.options & $.RECORD_SEQUENCE) != 0;
+  return passMark(endsRecord ? $.EXPECT_SEPARATOR : state.expect);
+}
+
+function passMark(expect: i32): bool {
+  state.expect = expect;
+  state.stop++;
+  return true;
+}
+
+function beginRecord(): bool {
+  const at = state.stop;
+  const isLine = state.separator == ascii.LINE_FEED;
+  if (state.depth > 0 || (!isLine && state.origin + at == getRegister($.R_LITERAL_END))) {
+    return fail($.RECORD_CUT, at);
+  }
+  if (isLine) countLine(at);
+  setRegister($.R_RECORD_TAPE, tapeLength());
+  setRegister($.R_RECORD_START, state.origin + at + 1);
+  setRegister($.R_RECORD_LINES, state.lines);
+  return passMark($.EXPECT_ROOT);
+}
+
+function openContainer(kind: i32): bool {
+  if (state.depth >= state.maxDepth) return fail($.TOO_DEEP, state.stop);
+  store<i32>(++state.depth << 2, state.tape + 8 | kind, $.STACK);
+  emit(kind, 0);
+  return passMark(kind == $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
+}
+
+function closeContainer(kind: i32): bool {
+  const expect = state.expect, at = state.stop, open = innermost();
+  const followsComma = expect == $.EXPECT_ITEM || expect == $.EXPECT_KEY;
+  const mayClose = followsComma
+    ? (state.options & $.ALLOW_TRAILING_COMMAS) != 0
+    : expect != $.EXPECT_MEMBER && expect != $.EXPECT_COLON;
+  if (!mayClose || state.depth == 0 || (open & 1) != kind) return fail($.BAD_TOKEN, at);
+  if (followsComma) setRegister($.R_ODD_AT, state.origin + at);
+  store<i32>(open & ~1, tapeLength());
+  state.depth--;
+  return endValue(kind + $.END_OBJECT, at + 1);
+}
+
+function scanString(): bool {
+  const at = state.stop = plainTextEnd(state.stop);
+  if (at == state.end) return false;
+  if (byteAt(at) == ascii.BACKSLASH) return scanEscape();
+  if (byteAt(at) != ascii.QUOTE) return scanControl();
+  if (state.expect <= $.EXPECT_ITEM) return endValue($.STRING | state.complex, at + 1);
+  emit($.KEY | state.complex, state.origin + at + 1);
+  state.mode = $.BETWEEN;
+  return passMark($.EXPECT_COLON);
+}
+
+function scanEscape(): bool {
+  const start = state.stop;
+  if (start + 1 == state.end) return false;
+  const isUnit = byteAt(start + 1) == ascii.LOWER_U;
+  if (!isUnit && !isShortEscape(byteAt(start + 1))) return refuse($.BAD_ESCAPE, start + 1);
+  let at = start + 2;
+  for (; isUnit && at < start + 6; at++) {
+    if (at == state.end) return false;
+    if (hexValue(byteAt(at)) < 0) return refuse($.BAD_ESCAPE, at);
+  }
+  state.complex = $.COMPLEX;
+  state.stop = at;
+  return true;
+}
+
+function scanControl(): bool {
+  const at = state.stop;
+  if (!(state.options & $.ALLOW_CONTROL_CHARACTERS) || byteAt(at) == state.separator) {
+    return refuse($.BAD_CONTROL, at);
+  }
+  if (byteAt(at) == ascii.LINE_FEED) countLine(at);
+  state.complex = $.COMPLEX;
+  setRegister($.R_ODD_AT, state.origin + state.stop++);
+  return true;
+}
+
+function scanNumber(): bool {
+  let mode = state.mode, at = state.stop;
+  for (;; at++) {
+    const next = nextNumberMode(mode, byteAt(at));
+    if (next == $.BETWEEN) break;
+    mode = next;
+  }
+  const limit = state.tokenStart - state.origin + state.maxNumberLength;
+  if (at > limit) return fail($.NUMBER_TOO_LONG, state.stop = max(limit, state.stop));
+  state.mode = mode;
+  state.stop = at;
+  state.complex = mode >= $.AT_FRACTION ? $.COMPLEX : 0;
+  return at < state.end && endNumber();
+}
+
+function nextNumberMode(mode: i32, byte: i32): i32 {
+  if (isDigit(byte)) {
+    if (mode == $.AT_FIRST_DIGIT) return byte == ascii.ZERO ? $.AFTER_INTEGER : $.IN_INTEGER;
+    if (mode == $.AFTER_INTEGER) return $.BETWEEN;
+    if (mode == $.AT_FRACTION) return $.IN_FRACTION;
+    return mode >= $.AT_EXPONENT_SIGN ? $.IN_EXPONENT : mode;
+  }
+  const isInteger = mode == $.IN_INTEGER || mode == $.AFTER_INTEGER;
+  if (byte == ascii.DOT && isInteger) return $.AT_FRACTION;
+  if ((byte | ascii.CASE_BIT) == ascii.LOWER_E && (isInteger || mode == $.IN_FRACTION)) {
+    return $.AT_EXPONENT_SIGN;
+  }
+  return isSign(byte) && mode == $.AT_EXPONENT_SIGN ? $.AT_EXPONENT : $.BETWEEN;
+}
+
+function endNumber(): bool {
+  const mode = state.mode, at = state.stop;
+  const next = byteAt(at);
+  if (mode == $.AT_FIRST_DIGIT && next == ascii.UPPER_I && beginsLiteral(next)) {
+    return scanLiteral();
+  }
+  return isWholeNumber(mode) && mayFollowNumber(next)
+    ? endValue($.NUMBER | state.complex, at)
+    : refuse($.BAD_NUMBER, at);
+}
+
+function mayFollowNumber(byte: i32): bool {
+  const letter = byte | ascii.CASE_BIT;
+  if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {
+    return state.depth == 0 && state.afterRoot == $.EXPECT_ROOT && beginsLiteral(byte);
+  }
+  if (byte == ascii.RECORD_SEPARATOR) return byte != state.separator;
+  return !isDigit(byte) && !isSign(byte) && byte != ascii.DOT;
+}
+
+function beginsLiteral(byte: i32): bool {
+  return byte == ascii.LOWER_T || byte == ascii.LOWER_F || byte == ascii.LOWER_N ||
+    ((byte == ascii.UPPER_N || byte == ascii.UPPER_I) && (state.options & $.ALLOW_NON_FINITE) != 0);
+}
+
+function scanLiteral(): bool {
+  const first = byteAt(state.stop);
+  if (first == ascii.LOWER_T) return scanWord(TRUE_WORD, $.TRUE);
+  if (first == ascii.LOWER_F) return scanWord(FALSE_WORD, $.FALSE);
+  if (first == ascii.LOWER_N) return scanWord(NULL_WORD, $.NULL);
+  setRegister($.R_ODD_AT, state.tokenStart);
+  return scanWord(first == ascii.UPPER_N ? NAN_WORD : INFINITY_WORD, $.NUMBER | $.COMPLEX);
+}
+
+function scanWord(word: u64, kind: i32): bool {
+  let at = state.stop;
+  for (; word != 0; word >>= 8, at++) {
+    if (at == state.end) return false;
+    if (byteAt(at) != i32(word & 0xff)) return refuse($.BAD_LITERAL, at);
+  }
+  if (state.depth == 0) setRegister($.R_LITERAL_END, state.origin + at);
+  return endValue(kind, at);
+}
+
+function beginComment(): bool {
+  const at = state.stop;
+  setRegister($.R_ODD_AT, state.origin + at);
+  if (at + 1 == state.end) return false;
+  if (byteAt(at + 1) == ascii.SLASH) return enter($.IN_LINE_COMMENT, at + 2);
+  if (byteAt(at + 1) == ascii.ASTERISK) return enter($.IN_BLOCK_COMMENT, at + 2);
+  return refuse($.BAD_COMMENT, at + 1);
+}
+
+function scanLineComment(): bool {
+  for (; state.stop < state.end; state.stop++) {
+    const byte = byteAt(state.stop);
+    if (byte == ascii.LINE_FEED || byte == ascii.CARRIAGE_RETURN || byte == state.separator) {
+      return endComment(state.stop);
+    }
+  }
+  return false;
+}
+
+function scanBlockComment(): bool {
+  for (; state.stop < state.end; state.stop++) {
+    const at = state.stop;
+    if (byteAt(at) == state.separator) return fail($.RECORD_CUT, at);
+    if (byteAt(at) == ascii.LINE_FEED) countLine(at);
+    if (byteAt(at) != ascii.ASTERISK) continue;
+    if (at + 1 == state.end) break;
+    if (byteAt(at + 1) == ascii.SLASH) return endComment(at + 2);
+  }
+  return false;
+}
+
+function enter(mode: i32, at: i32): bool {
+  state.mode = mode;
+  state.complex = 0;
+  state.stop = at;
+  return true;
+}
+
+function endComment(end: i32): bool {
+  if (state.options & $.EMIT_COMMENTS) emit($.COMMENT, state.origin + end);
+  return enter($.BETWEEN, end);
+}
+
+function endValue(kind: i32, end: i32): bool {
+  emit(kind, state.origin + end);
+  state.expect = state.depth > 0 ? $.EXPECT_COMMA : state.afterRoot;
+  return enter($.BETWEEN, end);
+}
+
+function emit(kind: i32, end: i32): void {
+  store<i32>(state.tape, kind);
+  store<i32>(state.tape, state.tokenStart, 4);
+  store<i32>(state.tape, end, 8);
+  state.tape += $.ENTRY_SIZE * 4;
+}
+
+function countLine(lineFeedAt: i32): void {
+  state.lines++;
+  setRegister($.R_LINE_START, lineFeedAt + 1);
+}
+
+function refuse(fault: i32, at: i32): bool {
+  return fail(byteAt(at) == state.separator ? $.RECORD_CUT : fault, at);
+}
+
+function fail(fault: i32, at: i32): bool {
+  setRegister($.R_FAULT, fault);
+  setRegister($.R_FAULT_AT, state.origin + at);
+  return false;
+}
+
+function innermost(): i32 {
+  return load<i32>(state.depth << 2, $.STACK);
+}
 
 function byteAt(at: i32): i32 {
   return load<u8>(at, $.INPUT);
 }
 
-function isDigit(byte: i32): bool {
-  return u32(byte - 48) < 10;
-}
-
-function skipDigits(at: i32): i32 {
+function plainTextEnd(at: i32): i32 {
   while (true) {
     const bytes = v128.load(at, $.INPUT);
-    const others = i8x16.bitmask(i8x16.gt_s(i8x16.add(bytes, i8x16.splat(80)), i8x16.splat(-119)));
-    if (others != 0) return at + ctz(others);
+    const stops = i8x16.bitmask(v128.or(
+      v128.or(
+        i8x16.eq(bytes, i8x16.splat(i8(ascii.QUOTE))),
+        i8x16.eq(bytes, i8x16.splat(i8(ascii.BACKSLASH))),
+      ),
+      i8x16.lt_u(bytes, i8x16.splat(i8(ascii.SPACE))),
+    ));
+    if (stops != 0) return at + ctz(stops);
     at += 16;
   }
 }
 
-/** Sets the top bit of each of four bytes that is no hex digit, with no branch to mispredict. */
-function nonHexDigits(bytes: i32): i32 {
-  const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
-  const figures = low + 0x50505050 & ~(low + 0x46464646);
-  const letters = folded + 0x1f1f1f1f & ~(folded + 0x19191919);
-  return (bytes | ~(figures | letters)) & 0x80808080;
+function isBlank(byte: i32): bool {
+  return byte == ascii.SPACE || byte == ascii.TAB || byte == ascii.CARRIAGE_RETURN;
 }
 
-/** `tape` counts bytes here. */
-function emit(tape: i32, kind: i32, start: i32, end: i32): i32 {
-  store<i32>(tape, kind, $.OUTPUT);
-  store<i32>(tape, start, $.OUTPUT + 4);
-  store<i32>(tape, end, $.OUTPUT + 8);
-  return tape + 12;
+function isShortEscape(letter: i32): bool {
+  return letter == ascii.LOWER_N || letter == ascii.QUOTE || letter == ascii.BACKSLASH ||
+    letter == ascii.SLASH || letter == ascii.LOWER_R || letter == ascii.LOWER_T ||
+    letter == ascii.LOWER_B || letter == ascii.LOWER_F;
 }
 
-function fail(fault: i32, at: i32): void {
-  setRegister($.R_FAULT, fault);
-  setRegister($.R_FAULT_AT, at);
+function isDigit(byte: i32): bool {
+  return u32(byte - ascii.ZERO) < 10;
 }
 
-/**
- * The twin of ../portable/scan.ts, which explains the steps. The input must be followed by zeroes:
- * they stop every loop, so that only a stop has to compare with `end`. Positions on the tape have
- * `origin` added. Returns where it stopped.
- */
-export function scan(end: i32, origin: i32, options: i32, maxDepth: i32, maxNumber: i32): i32 {
-  const quote = i8x16.splat(34), backslash = i8x16.splat(92);
-  const space = i8x16.splat(32), lastControl = i8x16.splat(31);
-  const afterRoot = options & $.ALLOW_MULTIPLE_VALUES ? $.EXPECT_ROOT : $.EXPECT_END;
-  let mode = getRegister($.R_MODE), expect = getRegister($.R_EXPECT);
-  let depth = getRegister($.R_DEPTH), floor = depth;
-  let start = getRegister($.R_TOKEN_START), complex = getRegister($.R_COMPLEX);
-  let at = 0, tape = 0, lines = 0;
-  setRegister($.R_LINE_START, 0);
-  setRegister($.R_FAULT, $.NO_FAULT);
+function isSign(byte: i32): bool {
+  return byte == ascii.PLUS || byte == ascii.MINUS;
+}
 
-  while (true) {
-    let kind = 0;
-    if (mode == $.BETWEEN) {
-      let byte = byteAt(at);
-      if (byte == 10) {
-        lines++;
-        setRegister($.R_LINE_START, ++at);
-        at += ctz(~i8x16.bitmask(i8x16.eq(v128.load(at, $.INPUT), space)));
-        byte = byteAt(at);
-      }
-      start = origin + at;
-      if (byte == 34) {
-        if (expect > $.EXPECT_KEY) {
-          fail($.BAD_TOKEN, at);
-          break;
-        }
-        mode = $.IN_STRING;
-        complex = 0;
-        at++;
-      } else if (byte <= 32) {
-        if (byte == 32) at += ctz(~i8x16.bitmask(i8x16.eq(v128.load(at, $.INPUT), space)));
-        else if (byte == 9 || byte == 13) at++;
-        else if (byte != 10) {
-          if (at < end) fail($.BAD_TOKEN, at);
-          break;
-        }
-        continue;
-      } else if ((isDigit(byte) || byte == 45) && expect <= $.EXPECT_ITEM) {
-        mode = $.AT_FIRST_DIGIT;
-        complex = 0;
-        at += i32(byte == 45);
-      } else if ((byte | 32) == 123 && expect <= $.EXPECT_ITEM) {
-        if (depth >= maxDepth) {
-          fail($.TOO_DEEP, at);
-          break;
-        }
-        kind = i32(byte == 91);
-        store<i32>(++depth << 2, tape >> 1 | kind, $.STACK);
-        tape = emit(tape, kind, start, 0);
-        expect = kind ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY;
-        at++;
-        continue;
-      } else if ((byte | 32) == 125) {
-        const open = load<i32>(depth << 2, $.STACK);
-        kind = i32(byte == 93);
-        if (
-          !(expect == $.EXPECT_COMMA || expect == $.EXPECT_FIRST_ITEM ||
-            expect == $.EXPECT_FIRST_KEY ||
-            (options & $.ALLOW_TRAILING_COMMAS &&
-              (expect == $.EXPECT_ITEM || expect == $.EXPECT_KEY))) || (open & 1) != kind
-        ) {
-          fail($.BAD_TOKEN, at);
-          break;
-        }
-        if (depth > floor) store<i32>(open >> 1 << 2, tape >> 2, $.OUTPUT + 8);
-        else floor--;
-        depth--;
-        kind += $.END_OBJECT;
-        at++;
-      } else if (byte == 44 && expect == $.EXPECT_COMMA) {
-        expect = load<i32>(depth << 2, $.STACK) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY;
-        at++;
-        continue;
-      } else if (byte == 58 && expect == $.EXPECT_COLON) {
-        expect = $.EXPECT_MEMBER;
-        at++;
-        continue;
-      } else if ((byte == 116 || byte == 102 || byte == 110) && expect <= $.EXPECT_ITEM) {
-        kind = byte == 116 ? $.TRUE : byte == 102 ? $.FALSE : $.NULL;
-        const word = byte == 116 ? 0x65757274 : byte == 102 ? 0x65736c61 : 0x6c6c756e;
-        const from = at + i32(byte == 102);
-        const wrong = load<i32>(from, $.INPUT) ^ word;
-        if (wrong != 0) {
-          if (from + (ctz(wrong) >> 3) < end) fail($.BAD_LITERAL, from + (ctz(wrong) >> 3));
-          break;
-        }
-        at = from + 4;
-      } else if (byte == 47 && options & $.ALLOW_COMMENTS) {
-        const next = byteAt(at + 1);
-        if (next != 47 && next != 42) {
-          if (at + 1 < end) fail($.BAD_COMMENT, at + 1);
-          break;
-        }
-        mode = next == 47 ? $.IN_LINE_COMMENT : $.IN_BLOCK_COMMENT;
-        at += 2;
-      } else {
-        fail($.BAD_TOKEN, at);
-        break;
-      }
-    }
-
-    if (mode == $.IN_STRING) {
-      let byte = 0;
-      while (true) {
-        // Where all that is not ASCII was escaped, one escape follows another and needs no search.
-        if (byte != 92 || byteAt(at) != 92) {
-          const bytes = v128.load(at, $.INPUT);
-          const stops = i8x16.bitmask(v128.or(
-            v128.or(i8x16.eq(bytes, quote), i8x16.eq(bytes, backslash)),
-            i8x16.le_u(bytes, lastControl),
-          ));
-          if (stops == 0) {
-            at += 16;
-            continue;
-          }
-          at += ctz(stops);
-          byte = byteAt(at);
-          if (byte != 92) break;
-        }
-        const letter = byteAt(at + 1);
-        let size = 1;
-        if (letter == 117) {
-          size = 6;
-          const strays = nonHexDigits(load<u32>(at, $.INPUT + 2));
-          if (strays != 0) {
-            if (at + 2 + (ctz(strays) >> 3) < end) fail($.BAD_ESCAPE, at + 2 + (ctz(strays) >> 3));
-            break;
-          }
-        } else if (
-          letter == 110 || letter == 34 || letter == 92 || letter == 47 || letter == 114 ||
-          letter == 116 || letter == 98 || letter == 102
-        ) size = 2;
-        if (size == 1) {
-          if (at + 1 < end) fail($.BAD_ESCAPE, at + 1);
-          break;
-        }
-        complex = $.COMPLEX;
-        at += size;
-      }
-      if (byte != 34) {
-        if (byte != 92 && at < end) fail($.BAD_CONTROL, at);
-        break;
-      }
-      at++;
-      mode = $.BETWEEN;
-      if (expect >= $.EXPECT_FIRST_KEY) {
-        tape = emit(tape, $.KEY | complex, start, origin + at);
-        expect = $.EXPECT_COLON;
-        // A colon nearly always follows at once, and taking it here saves a trip round the loop.
-        if (byteAt(at) == 58) {
-          expect = $.EXPECT_MEMBER;
-          at++;
-          if (byteAt(at) == 32) at++;
-        }
-        continue;
-      }
-      kind = $.STRING | complex;
-    } else if (mode >= $.IN_LINE_COMMENT) {
-      let byte = 0;
-      for (; at < end; at++) {
-        byte = byteAt(at);
-        if (mode == $.IN_LINE_COMMENT) {
-          if (byte == 10 || byte == 13) break;
-        } else if (byte == 10) {
-          lines++;
-          setRegister($.R_LINE_START, at + 1);
-        } else if (byte == 42 && (at + 1 == end || byteAt(at + 1) == 47)) break;
-      }
-      if (mode == $.IN_BLOCK_COMMENT) {
-        if (at + 1 >= end) break;
-        at += 2;
-      } else if (at == end) break;
-      if (options & $.EMIT_COMMENTS) tape = emit(tape, $.COMMENT, start, origin + at);
-      mode = $.BETWEEN;
-      continue;
-    } else if (mode != $.BETWEEN) {
-      if (mode == $.AT_FIRST_DIGIT && isDigit(byteAt(at))) {
-        mode = byteAt(at++) == 48 ? $.AFTER_INTEGER : $.IN_INTEGER;
-      }
-      if (mode == $.IN_INTEGER) at = skipDigits(at);
-      if ((mode == $.IN_INTEGER || mode == $.AFTER_INTEGER) && byteAt(at) == 46) {
-        mode = $.AT_FRACTION;
-        complex = $.COMPLEX;
-        at++;
-      }
-      if (mode == $.AT_FRACTION && isDigit(byteAt(at))) mode = $.IN_FRACTION;
-      if (mode == $.IN_FRACTION) at = skipDigits(at);
-      let isWhole = mode == $.IN_INTEGER || mode == $.AFTER_INTEGER || mode == $.IN_FRACTION;
-      let next = byteAt(at);
-      if (next != 44 || !isWhole) {
-        if (isWhole && (next | 32) == 101) {
-          mode = $.AT_EXPONENT_SIGN;
-          complex = $.COMPLEX;
-          isWhole = false;
-          next = byteAt(++at);
-        }
-        if (mode == $.AT_EXPONENT_SIGN && at < end) {
-          mode = $.AT_EXPONENT;
-          at += i32(next == 43 || next == 45);
-        }
-        if (mode == $.AT_EXPONENT && isDigit(byteAt(at))) mode = $.IN_EXPONENT;
-        if (mode == $.IN_EXPONENT) {
-          at = skipDigits(at);
-          isWhole = true;
-        }
-        next = byteAt(at);
-        isWhole = isWhole && at < end && !isDigit(next) && u32((next | 32) - 97) >= 26 &&
-          next != 43 && next != 45 && next != 46;
-      }
-      if (origin + at - start > maxNumber) {
-        fail($.NUMBER_TOO_LONG, at);
-        break;
-      }
-      if (!isWhole) {
-        if (at < end) fail($.BAD_NUMBER, at);
-        break;
-      }
-      kind = $.NUMBER | complex;
-      mode = $.BETWEEN;
-    }
-
-    tape = emit(tape, kind, start, origin + at);
-    if (depth == 0) {
-      expect = afterRoot;
-    } else if (byteAt(at) == 44) {
-      // The same short cut as for the colon.
-      expect = load<i32>(depth << 2, $.STACK) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY;
-      at++;
-    } else {
-      expect = $.EXPECT_COMMA;
-    }
-  }
-
-  setRegister($.R_MODE, mode);
-  setRegister($.R_EXPECT, expect);
-  setRegister($.R_DEPTH, depth);
-  setRegister($.R_TOKEN_START, start);
-  setRegister($.R_COMPLEX, complex);
-  setRegister($.R_TAPE_LENGTH, tape >> 2);
-  setRegister($.R_LINES, lines);
-  return at;
+function isWholeNumber(mode: i32): bool {
+  return mode == $.IN_INTEGER || mode == $.AFTER_INTEGER || mode == $.IN_FRACTION ||
+    mode == $.IN_EXPONENT;
 }

@@ -1,204 +1,306 @@
+import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
 import type { ScanState } from "../scan_state.ts";
 import { hexValue } from "./hex.ts";
 import { countCharacters, validUtf8End } from "./utf8.ts";
 
 /**
- * Checks `bytes` from `state.stop` to `end` against JSON's grammar, and lists the tokens that end
- * there on the tape. A string, number or comment that is cut off is resumed by its `mode`. An
+ * Checks `bytes` from `state.stop` to `end` against JSON's grammar, and appends the tokens that end
+ * there to the tape. A string, number or comment that is cut off is resumed by its `mode`. An
  * escape, a literal or a comment's mark is so short that the scan stops before it and starts over.
  */
 export function scan(state: ScanState, bytes: Uint8Array, end: number): void {
-  const from = state.stop;
+  if (state.fault !== $.NO_FAULT) return;
+  const { stop: from, line } = state;
   const validEnd = validUtf8End(bytes, from, end);
   state.reserveTape((end - from + 1) * $.ENTRY_SIZE);
-  state.tapeLength = 0;
-  const line = state.line;
-  scanTokens(state, bytes, validEnd);
+  while (state.stop < validEnd && step(state, bytes, validEnd));
   if (state.fault === $.NO_FAULT && validEnd < end) fail(state, $.BAD_UTF8, validEnd);
 
-  const lineStart = state.line === line ? from : bytes.lastIndexOf(10, state.stop - 1) + 1;
-  if (state.line !== line) state.column = 0;
-  state.column += countCharacters(bytes, lineStart, state.stop);
-}
-
-function scanTokens(state: ScanState, bytes: Uint8Array, end: number): void {
-  const { options, stack } = state;
-  // Containers down to this depth were opened by an earlier scan, and are not on the tape.
-  let floor = state.depth;
-  while (state.stop < end && state.fault === $.NO_FAULT) {
-    if (state.mode !== $.BETWEEN) {
-      if (state.mode === $.IN_STRING) scanString(state, bytes, end);
-      else if (state.mode >= $.IN_LINE_COMMENT) scanComment(state, bytes, end);
-      else scanNumber(state, bytes, end);
-      if (state.mode !== $.BETWEEN) return;
-      continue;
-    }
-    let at = state.stop;
-    let byte = bytes[at]!;
-    while (byte === 32 || byte === 10 || byte === 13 || byte === 9) {
-      if (byte === 10) state.line++;
-      if (++at === end) return void (state.stop = at);
-      byte = bytes[at]!;
-    }
-    const expect = state.expect;
-    const takesValue = expect <= $.EXPECT_ITEM;
-    state.tokenStart = state.stop = at;
-
-    if (byte === 34 && expect <= $.EXPECT_KEY) {
-      state.mode = $.IN_STRING;
-      state.complex = 0;
-      state.stop++;
-    } else if (byte === 44 && expect === $.EXPECT_COMMA) {
-      state.expect = stack[state.depth]! & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY;
-      state.stop++;
-    } else if (byte === 58 && expect === $.EXPECT_COLON) {
-      state.expect = $.EXPECT_MEMBER;
-      state.stop++;
-    } else if ((isDigit(byte) || byte === 45) && takesValue) {
-      state.mode = $.AT_FIRST_DIGIT;
-      state.complex = 0;
-      if (byte === 45) state.stop++;
-      scanNumber(state, bytes, end);
-    } else if ((byte === 91 || byte === 123) && takesValue) {
-      if (state.depth >= state.maxDepth) return fail(state, $.TOO_DEEP, at);
-      const kind = byte === 91 ? $.BEGIN_ARRAY : $.BEGIN_OBJECT;
-      stack[++state.depth] = state.tapeLength * 2 + kind;
-      emit(state, kind, 0);
-      state.expect = byte === 91 ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY;
-      state.stop++;
-    } else if ((byte === 93 || byte === 125) && mayClose(state, byte)) {
-      if (state.depth > floor) state.tape[(stack[state.depth]! >> 1) + 2] = state.tapeLength;
-      else floor--;
-      state.depth--;
-      endValue(state, byte === 93 ? $.END_ARRAY : $.END_OBJECT, at + 1);
-    } else if ((byte === 116 || byte === 102 || byte === 110) && takesValue) {
-      const word = byte === 116 ? "true" : byte === 102 ? "false" : "null";
-      for (let i = 1; i < word.length; i++) {
-        if (at + i === end) return;
-        if (bytes[at + i] !== word.charCodeAt(i)) return fail(state, $.BAD_LITERAL, at + i);
-      }
-      endValue(state, byte === 116 ? $.TRUE : byte === 102 ? $.FALSE : $.NULL, at + word.length);
-    } else if (byte === 47 && options & $.ALLOW_COMMENTS) {
-      if (at + 1 === end) return;
-      const next = bytes[at + 1];
-      if (next !== 47 && next !== 42) return fail(state, $.BAD_COMMENT, at + 1);
-      state.mode = next === 47 ? $.IN_LINE_COMMENT : $.IN_BLOCK_COMMENT;
-      state.stop += 2;
-    } else {
-      fail(state, $.BAD_TOKEN, at);
-    }
-  }
-}
-
-function mayClose({ expect, options, stack, depth }: ScanState, bracket: number): boolean {
-  if (depth === 0 || (stack[depth]! & 1) !== (bracket === 93 ? 1 : 0)) return false;
-  if (expect === $.EXPECT_ITEM || expect === $.EXPECT_KEY) {
-    return (options & $.ALLOW_TRAILING_COMMAS) !== 0;
-  }
-  return expect !== $.EXPECT_MEMBER && expect !== $.EXPECT_COLON;
-}
-
-function scanString(state: ScanState, bytes: Uint8Array, end: number): void {
-  let at = state.stop;
-  while (at < end) {
-    const byte = bytes[at]!;
-    if (byte > 34 ? byte !== 92 : byte === 32 || byte === 33) {
-      at++;
-    } else if (byte === 34) {
-      if (state.expect <= $.EXPECT_ITEM) return endValue(state, $.STRING | state.complex, at + 1);
-      emit(state, $.KEY | state.complex, state.stop = at + 1);
-      state.mode = $.BETWEEN;
-      state.expect = $.EXPECT_COLON;
-      return;
-    } else if (byte === 92) {
-      const size = at + 1 < end && bytes[at + 1] === 117 ? 6 : 2;
-      let good = 1;
-      while (good < size && at + good < end && fitsEscape(bytes[at + good]!, good)) good++;
-      if (good < size) {
-        if (at + good < end) fail(state, $.BAD_ESCAPE, at + good);
-        break;
-      }
-      state.complex = $.COMPLEX;
-      at += size;
-    } else {
-      fail(state, $.BAD_CONTROL, at);
-      break;
-    }
-  }
-  state.stop = at;
-}
-
-function fitsEscape(byte: number, position: number): boolean {
-  return position === 1 ? '"\\/bfnrtu'.includes(String.fromCharCode(byte)) : hexValue(byte) >= 0;
-}
-
-function scanNumber(state: ScanState, bytes: Uint8Array, end: number): void {
-  let { mode, stop: at } = state;
-  for (; at < end; at++) {
-    const byte = bytes[at]!;
-    const isInteger = mode === $.IN_INTEGER || mode === $.AFTER_INTEGER;
-    if (isDigit(byte)) {
-      if (mode === $.AFTER_INTEGER) break;
-      if (mode === $.AT_FIRST_DIGIT) mode = byte === 48 ? $.AFTER_INTEGER : $.IN_INTEGER;
-      else if (mode === $.AT_FRACTION) mode = $.IN_FRACTION;
-      else if (mode >= $.AT_EXPONENT_SIGN) mode = $.IN_EXPONENT;
-    } else if (byte === 46 && isInteger) {
-      mode = $.AT_FRACTION;
-    } else if ((byte | 32) === 101 && (isInteger || mode === $.IN_FRACTION)) {
-      mode = $.AT_EXPONENT_SIGN;
-    } else if ((byte === 43 || byte === 45) && mode === $.AT_EXPONENT_SIGN) {
-      mode = $.AT_EXPONENT;
-    } else {
-      break;
-    }
-  }
-  state.mode = mode;
-  state.stop = at;
-  state.complex = mode >= $.AT_FRACTION ? $.COMPLEX : 0;
-  if (at - state.tokenStart > state.maxNumberLength) return fail(state, $.NUMBER_TOO_LONG, at);
-  if (at === end) return;
-  // In `01`, `1.2.3` or `2024-01-01` the first digits are no number of their own.
-  const next = bytes[at]!;
-  const runsOn = isDigit(next) || ((next | 32) >= 97 && (next | 32) <= 122) || next === 43 ||
-    next === 45 || next === 46;
-  if (runsOn || !isWholeNumber(mode)) fail(state, $.BAD_NUMBER, at);
-  else endValue(state, $.NUMBER | state.complex, at);
-}
-
-function scanComment(state: ScanState, bytes: Uint8Array, end: number): void {
-  for (; state.stop < end; state.stop++) {
-    const byte = bytes[state.stop];
-    if (state.mode === $.IN_LINE_COMMENT) {
-      if (byte === 10 || byte === 13) return endComment(state);
-    } else if (byte === 10) {
-      state.line++;
-    } else if (byte === 42) {
-      if (state.stop + 1 === end) return;
-      if (bytes[state.stop + 1] !== 47) continue;
-      state.stop += 2;
-      return endComment(state);
-    }
+  if (state.line === line) state.column += countCharacters(bytes, from, state.stop);
+  else {
+    const lineStart = bytes.lastIndexOf(ascii.LINE_FEED, state.stop - 1) + 1;
+    state.column = countCharacters(bytes, lineStart, state.stop);
   }
 }
 
 /** Finishes a token that only the end of the input can finish: a root number or a line comment. */
 export function scanEnd(state: ScanState): void {
+  if (state.fault !== $.NO_FAULT) return;
   state.reserveTape($.ENTRY_SIZE);
-  state.tapeLength = 0;
-  if (state.mode === $.IN_LINE_COMMENT) endComment(state);
+  if (state.mode === $.IN_LINE_COMMENT) endComment(state, state.stop);
   else if (state.depth === 0 && isWholeNumber(state.mode)) {
     endValue(state, $.NUMBER | state.complex, state.stop);
   }
 }
 
-function isDigit(byte: number): boolean {
-  return byte >= 48 && byte <= 57;
+// Each step below moves `state.stop`, and returns whether the scan can go on. It can't after a
+// fault, or when it takes more bytes to know.
+
+function step(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const { mode } = state;
+  if (mode === $.BETWEEN) return beginToken(state, bytes, end);
+  if (mode === $.IN_STRING) return scanString(state, bytes, end);
+  if (mode === $.IN_LINE_COMMENT) return scanLineComment(state, bytes, end);
+  if (mode === $.IN_BLOCK_COMMENT) return scanBlockComment(state, bytes, end);
+  return scanNumber(state, bytes, end);
 }
 
-function isWholeNumber(mode: number): boolean {
-  return mode === $.IN_INTEGER || mode === $.AFTER_INTEGER || mode === $.IN_FRACTION ||
-    mode === $.IN_EXPONENT;
+function beginToken(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const { expect, options, stop: at } = state;
+  const byte = bytes[at]!;
+  if (byte === state.separator) return beginRecord(state);
+  if (byte === ascii.LINE_FEED) return passLineFeed(state);
+  if (isBlank(byte)) return passBlanks(state, bytes, end);
+  state.tokenStart = at;
+  if (byte === ascii.QUOTE && expect <= $.EXPECT_KEY) return enter(state, $.IN_STRING, at + 1);
+  if (byte === ascii.COLON && expect === $.EXPECT_COLON) return passMark(state, $.EXPECT_MEMBER);
+  if (byte === ascii.COMMA && expect === $.EXPECT_COMMA) {
+    return passMark(state, state.stack[state.depth]! & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+  }
+  if (byte === ascii.CLOSE_BRACE) return closeContainer(state, $.BEGIN_OBJECT);
+  if (byte === ascii.CLOSE_BRACKET) return closeContainer(state, $.BEGIN_ARRAY);
+  if (byte === ascii.SLASH && options & $.ALLOW_COMMENTS && expect !== $.EXPECT_SEPARATOR) {
+    return beginComment(state, bytes, end);
+  }
+  return expect <= $.EXPECT_ITEM ? beginValue(state, bytes, end) : fail(state, $.BAD_TOKEN, at);
+}
+
+function beginValue(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const at = state.stop;
+  const byte = bytes[at]!;
+  if (isDigit(byte)) return enter(state, $.AT_FIRST_DIGIT, at);
+  if (byte === ascii.MINUS) return enter(state, $.AT_FIRST_DIGIT, at + 1);
+  if (byte === ascii.OPEN_BRACE) return openContainer(state, $.BEGIN_OBJECT);
+  if (byte === ascii.OPEN_BRACKET) return openContainer(state, $.BEGIN_ARRAY);
+  return beginsLiteral(state, byte) ? scanLiteral(state, bytes, end) : fail(state, $.BAD_TOKEN, at);
+}
+
+function passBlanks(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  let at = state.stop + 1;
+  while (at < end && isBlank(bytes[at]!)) at++;
+  state.stop = at;
+  return true;
+}
+
+function passLineFeed(state: ScanState): boolean {
+  state.line++;
+  const endsRecord = state.expect === $.EXPECT_END && state.options & $.RECORD_SEQUENCE;
+  return passMark(state, endsRecord ? $.EXPECT_SEPARATOR : state.expect);
+}
+
+function passMark(state: ScanState, expect: number): boolean {
+  state.expect = expect;
+  state.stop++;
+  return true;
+}
+
+function beginRecord(state: ScanState): boolean {
+  const isLine = state.separator === ascii.LINE_FEED;
+  if (state.depth > 0 || (!isLine && state.stop === state.literalEnd)) {
+    return fail(state, $.RECORD_CUT, state.stop);
+  }
+  if (isLine) state.line++;
+  state.recordTape = state.tapeLength;
+  state.recordStart = state.stop + 1;
+  state.recordLine = state.line;
+  return passMark(state, $.EXPECT_ROOT);
+}
+
+function openContainer(state: ScanState, kind: number): boolean {
+  if (state.depth >= state.maxDepth) return fail(state, $.TOO_DEEP, state.stop);
+  state.stack[++state.depth] = state.tapeLength * 2 + kind;
+  emit(state, kind, 0);
+  return passMark(state, kind === $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
+}
+
+/** `kind` is that of the opening bracket which this one needs. */
+function closeContainer(state: ScanState, kind: number): boolean {
+  const { expect, depth, stop: at } = state;
+  const open = state.stack[depth]!;
+  const followsComma = expect === $.EXPECT_ITEM || expect === $.EXPECT_KEY;
+  const mayClose = followsComma
+    ? state.options & $.ALLOW_TRAILING_COMMAS
+    : expect !== $.EXPECT_MEMBER && expect !== $.EXPECT_COLON;
+  if (!mayClose || depth === 0 || (open & 1) !== kind) return fail(state, $.BAD_TOKEN, at);
+  if (followsComma) state.oddAt = at;
+  if (open >= 0) state.tape[(open >> 1) + 2] = state.tapeLength;
+  state.depth--;
+  return endValue(state, kind + $.END_OBJECT, at + 1);
+}
+
+function scanString(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  let at = state.stop;
+  while (at < end && isPlainText(bytes[at]!)) at++;
+  state.stop = at;
+  if (at === end) return false;
+  if (bytes[at] === ascii.BACKSLASH) return scanEscape(state, bytes, end);
+  if (bytes[at] !== ascii.QUOTE) return scanControl(state, bytes);
+  if (state.expect <= $.EXPECT_ITEM) return endValue(state, $.STRING | state.complex, at + 1);
+  emit(state, $.KEY | state.complex, at + 1);
+  state.mode = $.BETWEEN;
+  return passMark(state, $.EXPECT_COLON);
+}
+
+function scanEscape(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const start = state.stop;
+  if (start + 1 === end) return false;
+  const isUnit = bytes[start + 1] === ascii.LOWER_U;
+  if (!isUnit && !isShortEscape(bytes[start + 1]!)) {
+    return refuse(state, bytes, $.BAD_ESCAPE, start + 1);
+  }
+  let at = start + 2;
+  for (; isUnit && at < start + 6; at++) {
+    if (at === end) return false;
+    if (hexValue(bytes[at]!) < 0) return refuse(state, bytes, $.BAD_ESCAPE, at);
+  }
+  state.complex = $.COMPLEX;
+  state.stop = at;
+  return true;
+}
+
+function scanControl(state: ScanState, bytes: Uint8Array): boolean {
+  const at = state.stop;
+  if (!(state.options & $.ALLOW_CONTROL_CHARACTERS) || bytes[at] === state.separator) {
+    return refuse(state, bytes, $.BAD_CONTROL, at);
+  }
+  if (bytes[at] === ascii.LINE_FEED) state.line++;
+  state.complex = $.COMPLEX;
+  state.oddAt = state.stop++;
+  return true;
+}
+
+function scanNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  let { mode, stop: at } = state;
+  for (; at < end; at++) {
+    const next = nextNumberMode(mode, bytes[at]!);
+    if (next === $.BETWEEN) break;
+    mode = next;
+  }
+  const limit = state.tokenStart + state.maxNumberLength;
+  if (at > limit) return fail(state, $.NUMBER_TOO_LONG, state.stop = Math.max(limit, state.stop));
+  state.mode = mode;
+  state.stop = at;
+  state.complex = mode >= $.AT_FRACTION ? $.COMPLEX : 0;
+  return at < end && endNumber(state, bytes, end);
+}
+
+/** The mode after `byte`, or `BETWEEN` if that is no part of the number. */
+function nextNumberMode(mode: number, byte: number): number {
+  if (isDigit(byte)) {
+    if (mode === $.AT_FIRST_DIGIT) return byte === ascii.ZERO ? $.AFTER_INTEGER : $.IN_INTEGER;
+    if (mode === $.AFTER_INTEGER) return $.BETWEEN;
+    if (mode === $.AT_FRACTION) return $.IN_FRACTION;
+    return mode >= $.AT_EXPONENT_SIGN ? $.IN_EXPONENT : mode;
+  }
+  const isInteger = mode === $.IN_INTEGER || mode === $.AFTER_INTEGER;
+  if (byte === ascii.DOT && isInteger) return $.AT_FRACTION;
+  if ((byte | ascii.CASE_BIT) === ascii.LOWER_E && (isInteger || mode === $.IN_FRACTION)) {
+    return $.AT_EXPONENT_SIGN;
+  }
+  return isSign(byte) && mode === $.AT_EXPONENT_SIGN ? $.AT_EXPONENT : $.BETWEEN;
+}
+
+function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const { mode, stop: at } = state;
+  const next = bytes[at]!;
+  if (mode === $.AT_FIRST_DIGIT && next === ascii.UPPER_I && beginsLiteral(state, next)) {
+    return scanLiteral(state, bytes, end);
+  }
+  return isWholeNumber(mode) && mayFollowNumber(state, next)
+    ? endValue(state, $.NUMBER | state.complex, at)
+    : refuse(state, bytes, $.BAD_NUMBER, at);
+}
+
+/** In `01`, `1.2.3` or `2024-01-01` the first digits are no number of their own. */
+function mayFollowNumber(state: ScanState, byte: number): boolean {
+  const letter = byte | ascii.CASE_BIT;
+  if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {
+    return state.depth === 0 && state.afterRoot === $.EXPECT_ROOT && beginsLiteral(state, byte);
+  }
+  if (byte === ascii.RECORD_SEPARATOR) return byte !== state.separator;
+  return !isDigit(byte) && !isSign(byte) && byte !== ascii.DOT;
+}
+
+function beginsLiteral({ options }: ScanState, byte: number): boolean {
+  return byte === ascii.LOWER_T || byte === ascii.LOWER_F || byte === ascii.LOWER_N ||
+    ((byte === ascii.UPPER_N || byte === ascii.UPPER_I) && (options & $.ALLOW_NON_FINITE) !== 0);
+}
+
+function scanLiteral(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const first = bytes[state.stop];
+  if (first === ascii.LOWER_T) return scanWord(state, bytes, end, "true", $.TRUE);
+  if (first === ascii.LOWER_F) return scanWord(state, bytes, end, "false", $.FALSE);
+  if (first === ascii.LOWER_N) return scanWord(state, bytes, end, "null", $.NULL);
+  const word = first === ascii.UPPER_N ? "NaN" : "Infinity";
+  state.oddAt = state.tokenStart;
+  return scanWord(state, bytes, end, word, $.NUMBER | $.COMPLEX);
+}
+
+function scanWord(
+  state: ScanState,
+  bytes: Uint8Array,
+  end: number,
+  word: string,
+  kind: number,
+): boolean {
+  const start = state.stop;
+  for (let i = 1; i < word.length; i++) {
+    const at = start + i;
+    if (at === end) return false;
+    if (bytes[at] !== word.charCodeAt(i)) return refuse(state, bytes, $.BAD_LITERAL, at);
+  }
+  if (state.depth === 0) state.literalEnd = start + word.length;
+  return endValue(state, kind, start + word.length);
+}
+
+function beginComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const at = state.oddAt = state.stop;
+  if (at + 1 === end) return false;
+  if (bytes[at + 1] === ascii.SLASH) return enter(state, $.IN_LINE_COMMENT, at + 2);
+  if (bytes[at + 1] === ascii.ASTERISK) return enter(state, $.IN_BLOCK_COMMENT, at + 2);
+  return refuse(state, bytes, $.BAD_COMMENT, at + 1);
+}
+
+function scanLineComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  for (; state.stop < end; state.stop++) {
+    const byte = bytes[state.stop];
+    if (byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN || byte === state.separator) {
+      return endComment(state, state.stop);
+    }
+  }
+  return false;
+}
+
+function scanBlockComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  for (; state.stop < end; state.stop++) {
+    const at = state.stop;
+    if (bytes[at] === state.separator) return fail(state, $.RECORD_CUT, at);
+    if (bytes[at] === ascii.LINE_FEED) state.line++;
+    if (bytes[at] !== ascii.ASTERISK) continue;
+    if (at + 1 === end) break;
+    if (bytes[at + 1] === ascii.SLASH) return endComment(state, at + 2);
+  }
+  return false;
+}
+
+/** Begins a token that may be cut off, whose content starts at `at`. */
+function enter(state: ScanState, mode: number, at: number): boolean {
+  state.mode = mode;
+  state.complex = 0;
+  state.stop = at;
+  return true;
+}
+
+function endComment(state: ScanState, end: number): boolean {
+  if (state.options & $.EMIT_COMMENTS) emit(state, $.COMMENT, end);
+  return enter(state, $.BETWEEN, end);
+}
+
+function endValue(state: ScanState, kind: number, end: number): boolean {
+  emit(state, kind, end);
+  state.expect = state.depth > 0 ? $.EXPECT_COMMA : state.afterRoot;
+  return enter(state, $.BETWEEN, end);
 }
 
 function emit(state: ScanState, kind: number, end: number): void {
@@ -206,22 +308,41 @@ function emit(state: ScanState, kind: number, end: number): void {
   tape[tapeLength] = kind;
   tape[tapeLength + 1] = state.tokenStart;
   tape[tapeLength + 2] = end;
-  state.tapeLength += $.ENTRY_SIZE;
+  state.tapeLength = tapeLength + $.ENTRY_SIZE;
 }
 
-function endComment(state: ScanState): void {
-  if (state.options & $.EMIT_COMMENTS) emit(state, $.COMMENT, state.stop);
-  state.mode = $.BETWEEN;
+/** Fails at a byte inside a token. If that byte separates records, the token was cut short. */
+function refuse(state: ScanState, bytes: Uint8Array, fault: number, at: number): boolean {
+  return fail(state, bytes[at] === state.separator ? $.RECORD_CUT : fault, at);
 }
 
-function endValue(state: ScanState, kind: number, end: number): void {
-  emit(state, kind, state.stop = end);
-  state.mode = $.BETWEEN;
-  const afterRoot = state.options & $.ALLOW_MULTIPLE_VALUES ? $.EXPECT_ROOT : $.EXPECT_END;
-  state.expect = state.depth > 0 ? $.EXPECT_COMMA : afterRoot;
-}
-
-function fail(state: ScanState, fault: number, at: number): void {
+function fail(state: ScanState, fault: number, at: number): boolean {
   state.fault = fault;
   state.faultAt = at;
+  return false;
+}
+
+function isBlank(byte: number): boolean {
+  return byte === ascii.SPACE || byte === ascii.TAB || byte === ascii.CARRIAGE_RETURN;
+}
+
+function isPlainText(byte: number): boolean {
+  return byte > ascii.QUOTE ? byte !== ascii.BACKSLASH : byte >= ascii.SPACE && byte < ascii.QUOTE;
+}
+
+function isShortEscape(letter: number): boolean {
+  return '"\\/bfnrt'.includes(String.fromCharCode(letter));
+}
+
+function isDigit(byte: number): boolean {
+  return byte >= ascii.ZERO && byte <= ascii.NINE;
+}
+
+function isSign(byte: number): boolean {
+  return byte === ascii.PLUS || byte === ascii.MINUS;
+}
+
+function isWholeNumber(mode: number): boolean {
+  return mode === $.IN_INTEGER || mode === $.AFTER_INTEGER || mode === $.IN_FRACTION ||
+    mode === $.IN_EXPONENT;
 }
