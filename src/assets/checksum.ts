@@ -1,14 +1,20 @@
 /** Making checksums, and moving them between hex and the wire. */
 import { describe } from "../bytes/arguments.ts";
-import { nodeCrypto } from "../bytes/runtime.ts";
+import { nodeCrypto, type NodeHash } from "../bytes/runtime.ts";
+import { Pace } from "../bytes/turns.ts";
 import { decoder } from "../bytes/utf8.ts";
 import type { Checksum } from "./types.ts";
 import { CHECKSUM_SIZE } from "./wire.ts";
 
-/** Hashes `bytes`, and returns a promise only where the runtime has no other way. */
+/**
+ * Hashes `bytes`. It returns a promise only where the runtime has no other way, or for more than
+ * 2 MiB, which must then stay unchanged until it settles.
+ */
 export type Hasher = (bytes: Uint8Array<ArrayBuffer>) => Checksum | Promise<Checksum>;
 
 const CHECKSUM_LENGTH = 64;
+const MAX_HASHED_AT_ONCE = 2 * 1024 * 1024;
+const HASH_STEP = 256 * 1024;
 const DIGITS = "0123456789abcdef";
 
 // Filled and decoded in one synchronous step. Joining strings would leave a rope in every checksum.
@@ -17,14 +23,28 @@ const digits = /* @__PURE__ */ new Uint8Array(2048);
 /** The cheapest SHA-256 that this runtime has. */
 export function sha256(): Hasher {
   const node = nodeCrypto();
-  if (node?.hash) return (bytes) => node.hash!("sha256", bytes, "hex");
-  if (node) return (bytes) => node.createHash("sha256").update(bytes).digest("hex");
-  return async (bytes) => {
-    if (!globalThis.crypto?.subtle) {
-      throw new TypeError("Cannot hash: a browser has crypto.subtle only on HTTPS or localhost");
-    }
-    return readChecksum(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)), 0);
+  if (!node) return hashWithWebCrypto;
+  return (bytes) => {
+    if (bytes.length > MAX_HASHED_AT_ONCE) return hashInSteps(node.createHash("sha256"), bytes);
+    return node.hash?.("sha256", bytes, "hex") ??
+      node.createHash("sha256").update(bytes).digest("hex");
   };
+}
+
+async function hashInSteps(hash: NodeHash, bytes: Uint8Array): Promise<Checksum> {
+  const pace = new Pace();
+  for (let at = 0; at < bytes.length; at += HASH_STEP) {
+    hash.update(bytes.subarray(at, at + HASH_STEP));
+    await pace.spend(HASH_STEP);
+  }
+  return hash.digest("hex");
+}
+
+async function hashWithWebCrypto(bytes: Uint8Array<ArrayBuffer>): Promise<Checksum> {
+  if (!globalThis.crypto?.subtle) {
+    throw new TypeError("Cannot hash: a browser has crypto.subtle only on HTTPS or localhost");
+  }
+  return readChecksum(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)), 0);
 }
 
 /** Refuses anything but 64 lower-case hex digits. */

@@ -6,7 +6,7 @@ import { checkChecksum } from "../checksum.ts";
 import { ConnectionTransport } from "./connection_transport.ts";
 import { type ClientState, Download } from "./download.ts";
 import { httpTransport } from "./http_transport.ts";
-import { encodeScope } from "./encode_request.ts";
+import { encodeScope } from "./request_encoder.ts";
 import { maxWantedOption } from "../max_wanted.ts";
 import type { Asset, AssetKinds, Checksum, Connection } from "../types.ts";
 

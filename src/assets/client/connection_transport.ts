@@ -1,3 +1,4 @@
+import { nextTurn } from "../../bytes/next_turn.ts";
 import { abortError, ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { channelOf, type Ending } from "../../pipe/channel.ts";
@@ -99,12 +100,7 @@ export class ConnectionTransport implements Transport {
     this.#scanner.onReady = ignore;
     // On a socket, cancelling the input closes both directions. So a last cancel frame gets one turn
     // of the event loop to leave, and no more, because the sink may be stuck.
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await new Promise((resolve) => {
-      timer = setTimeout(resolve, 0);
-      this.#output.close().then(resolve, resolve);
-    });
-    clearTimeout(timer);
+    await Promise.race([this.#output.close().catch(ignore), nextTurn()]);
     if (channelOf(this.#output).queue.length > CANCEL_FRAME.length) {
       this.#output.abort(abortError("The client was closed in the middle of a request"));
     }

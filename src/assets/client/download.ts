@@ -1,7 +1,8 @@
 import type { Producer } from "../../frames/poll_iterator.ts";
 import { AssetError } from "../asset_error.ts";
 import { Checklist } from "../checklist.ts";
-import { encodeRequest } from "./encode_request.ts";
+import { PollPace, REQUEST_WORK } from "../pacing.ts";
+import { RequestEncoder } from "./request_encoder.ts";
 import type { Exchange, Transport } from "./transport.ts";
 import type { Asset, Checksum } from "../types.ts";
 
@@ -14,17 +15,23 @@ export interface ClientState {
   isClosed: boolean;
 }
 
+/** What a full want frame costs to write, in the bytes that take as long to hash. */
+const WANT_FRAME_WORK = 512 * 1024;
+
 /** One `get`: as many requests, one after another, as its checksums take. */
 export class Download implements Producer<Asset> {
   isDone = false;
   readonly wake: () => void;
   #client: ClientState;
-  /** What has yet to be asked for, a set for each request, and the next one last. */
-  #batches: Set<Checksum>[];
+  #pace: PollPace;
+  /** What has yet to be asked for, a set for each request. */
+  #batches: Iterator<Set<Checksum>, undefined>;
   #scope: Uint8Array | undefined;
   /** What an interrupted request left, to be asked for again. */
   #leftOver: Checksum[] = [];
   #missing: Checksum[] = [];
+  /** The request that is being written, and then the one that was sent. */
+  #next: { wanted: Set<Checksum>; encoder: RequestEncoder } | undefined;
   #current: { exchange: Exchange; checklist: Checklist } | undefined;
 
   constructor(
@@ -33,7 +40,8 @@ export class Download implements Producer<Asset> {
     wake: () => void,
   ) {
     this.#client = client;
-    this.#batches = inBatches(request.checksums, client.maxWanted).reverse();
+    this.#batches = inBatches(request.checksums, client.maxWanted);
+    this.#pace = new PollPace(wake);
     this.#scope = request.scope;
     this.wake = wake;
   }
@@ -41,13 +49,17 @@ export class Download implements Producer<Asset> {
   poll(): Asset | undefined {
     for (;;) {
       if (this.#client.isClosed) throw new AssetError("The client is closed", { code: "closed" });
-      const current = this.#current ??= this.#ask();
-      if (!current) return this.#finish();
-      const { exchange, checklist } = current;
+      if (!this.#current) {
+        if (this.#pace.isGivingWay) return undefined;
+        if (!this.#prepareRequest()) return this.#finish();
+        continue;
+      }
+      const { exchange, checklist } = this.#current;
       const asset = exchange.poll();
       if (asset || !exchange.outcome) return asset;
       exchange.stop(undefined);
       this.#current = undefined;
+      this.#pace.spend(REQUEST_WORK);
       if (exchange.outcome === "interrupted") this.#leftOver = checklist.rest();
       else for (const checksum of checklist.rest()) this.#missing.push(checksum);
     }
@@ -60,20 +72,26 @@ export class Download implements Producer<Asset> {
     current?.exchange.stop(reason);
   }
 
-  #ask(): { exchange: Exchange; checklist: Checklist } | undefined {
-    const wanted = this.#leftOver.length > 0
-      ? new Set(this.#leftOver.splice(0))
-      : this.#batches.pop();
-    if (!wanted) return undefined;
-    const checklist = new Checklist(wanted);
-    const request = encodeRequest([...wanted], this.#scope);
-    this.#client.active.add(this);
-    const exchange = this.#client.transport.send({
-      bytes: request,
-      admit: checklist.tick,
-      wake: this.wake,
-    });
-    return { exchange, checklist };
+  /** Writes more of the next request, and sends it once it is whole. False if there is none. */
+  #prepareRequest(): boolean {
+    if (!this.#next) {
+      const wanted = this.#leftOver.length > 0
+        ? new Set(this.#leftOver.splice(0))
+        : this.#batches.next().value;
+      if (!wanted) return false;
+      this.#next = { wanted, encoder: new RequestEncoder(wanted, this.#scope) };
+      this.#client.active.add(this);
+    }
+    const { wanted, encoder } = this.#next;
+    if (encoder.step()) {
+      this.#next = undefined;
+      const checklist = new Checklist(wanted);
+      const request = { bytes: encoder.bytes, admit: checklist.tick, wake: this.wake };
+      this.#current = { exchange: this.#client.transport.send(request), checklist };
+    } else {
+      this.#pace.spend(WANT_FRAME_WORK);
+    }
+    return true;
   }
 
   #finish(): undefined {
@@ -89,9 +107,15 @@ export class Download implements Producer<Asset> {
   }
 }
 
-function inBatches(checksums: Set<Checksum>, size: number): Set<Checksum>[] {
-  if (checksums.size <= size) return checksums.size > 0 ? [checksums] : [];
-  const all = [...checksums];
-  const count = Math.ceil(all.length / size);
-  return Array.from({ length: count }, (_, i) => new Set(all.slice(i * size, (i + 1) * size)));
+function* inBatches(checksums: Set<Checksum>, size: number): Generator<Set<Checksum>, undefined> {
+  let batch = checksums;
+  if (checksums.size > size) {
+    batch = new Set();
+    for (const checksum of checksums) {
+      if (batch.add(checksum).size < size) continue;
+      yield batch;
+      batch = new Set();
+    }
+  }
+  if (batch.size > 0) yield batch;
 }

@@ -16,7 +16,7 @@ import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
 
-/** The largest asset whose memory `checksum` keeps for its next call. */
+/** The largest asset whose memory `checksum` keeps for its next call. A hasher is done with it. */
 const MAX_SPARE_SIZE = 1048576;
 
 /**

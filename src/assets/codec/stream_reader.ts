@@ -15,6 +15,7 @@ import {
   takeFrame,
   takeHello,
 } from "../message_frames.ts";
+import { FRAME_WORK, PollPace } from "../pacing.ts";
 import type { Asset, Checksum } from "../types.ts";
 import {
   ASSET,
@@ -52,9 +53,10 @@ export class AssetStreamReader {
   #scanner: FrameScanner;
   #catalog: Catalog;
   #admit: (checksum: Checksum) => void;
+  #pace = new PollPace(() => this.#scanner.onReady());
   #hasBegun = false;
   #count = 0;
-  /** With WebCrypto: the hash of the frame in hand, which has neither field until it settles. */
+  /** A hash of the frame in hand that must be waited for. It has neither field until it settles. */
   #hashing: { checksum?: Checksum; failure?: Ending } | undefined;
 
   /** `admit` sees the checksum of each sound asset before it is decoded, and throws to refuse it. */
@@ -105,12 +107,14 @@ export class AssetStreamReader {
 
   /** Takes a well-formed frame: an asset, or else the last one. */
   #takeFrame(): boolean {
+    if (this.#pace.isGivingWay) return false;
     const scanner = this.#scanner;
     try {
       if (!(this.#hasBegun ||= takeHello(scanner)) || !takeFrame(scanner)) return false;
       const type = frameType(scanner);
       const size = scanner.end - scanner.start;
       if (type === ASSET) {
+        this.#pace.spend(FRAME_WORK + size);
         if (size > CONTENT_START && this.#payloadStart() <= scanner.end) return true;
         throw malformed(scanner, "an asset with a checksum and a kind");
       }

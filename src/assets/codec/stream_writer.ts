@@ -1,4 +1,6 @@
+import { nextTurn } from "../../bytes/next_turn.ts";
 import { ignore } from "../../bytes/settle.ts";
+import { Pace } from "../../bytes/turns.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import type { FrameWriter } from "../../frames/frame_writer.ts";
 import { writePrefix } from "../../frames/prefix.ts";
@@ -7,9 +9,12 @@ import { BodyEncoder } from "./body_encoder.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
-import { TimeSlice } from "./time_slice.ts";
+import { FRAME_WORK } from "../pacing.ts";
 import type { AssetInput, Checksum } from "../types.ts";
 import { CONTENT_START, END, ERROR, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE } from "../wire.ts";
+
+/** The longest that assets which a slow search has found wait for a turn in which to leave. */
+const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
   asset: AssetInput;
@@ -28,7 +33,10 @@ export class AssetStreamWriter {
   #frames: FrameWriter;
   #encoder: BodyEncoder;
   #admit: (checksum: Checksum) => void;
-  #timeSlice = new TimeSlice();
+  #pace = new Pace();
+  /** The work since the pace last heard of any, and when the event loop was last given a turn. */
+  #work = 0;
+  #lastTurnAt = Date.now();
   #first: QueuedAsset | undefined;
   #last: QueuedAsset | undefined;
   #count = 0;
@@ -40,7 +48,6 @@ export class AssetStreamWriter {
     this.#frames = frames;
     this.#encoder = new BodyEncoder(catalog);
     this.#admit = admit;
-    this.#timeSlice.begin();
     // If the output has failed, so will whatever is written next.
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
@@ -86,7 +93,6 @@ export class AssetStreamWriter {
   /** Writes no more. Queued and later calls reject with `reason`. */
   stop(reason: unknown): void {
     this.#stopped ??= { reason };
-    this.#timeSlice.stop();
     for (let queued = this.#first; queued; queued = queued.next) drop(queued, reason);
     this.#first = this.#last = undefined;
   }
@@ -94,11 +100,11 @@ export class AssetStreamWriter {
   async #run(): Promise<void> {
     for (let queued = this.#first; queued; queued = this.#first) {
       try {
-        const pause = this.#timeSlice.pause();
-        if (pause) await pause;
+        const turn = this.#giveWay();
+        if (turn) await turn;
         if (this.#stopped) return;
-        this.#timeSlice.begin();
         const body = this.#encoder.encode(queued.asset);
+        this.#work = body.length;
         const claimed = queued.asset.checksum;
         if (claimed !== undefined) checkChecksum(claimed);
         const hashed = claimed === undefined || this.#catalog.verify
@@ -123,6 +129,17 @@ export class AssetStreamWriter {
       this.#first = queued.next;
     }
     this.#last = undefined;
+  }
+
+  /**
+   * Comes before an asset, so that one that is refused counts too. The pace knows only bytes, and a
+   * search may compute for long over a few, so the clock is read as well.
+   */
+  #giveWay(): Promise<void> | undefined {
+    const isOverdue = Date.now() - this.#lastTurnAt >= MAX_HOLD_MILLISECONDS;
+    const turn = this.#pace.spend(FRAME_WORK + this.#work) ?? (isOverdue ? nextTurn() : undefined);
+    this.#work = 0;
+    return turn?.then(() => void (this.#lastTurnAt = Date.now()));
   }
 }
 

@@ -4,6 +4,7 @@ import { FrameScanner } from "../../frames/frame_scanner.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { readChecksums } from "../checksum.ts";
 import { checkEnd, frameType, malformed, takeFrame, takeHello } from "../message_frames.ts";
+import { FRAME_WORK, PollPace } from "../pacing.ts";
 import { decodeStrictly } from "../strict_text.ts";
 import type { Checksum } from "../types.ts";
 import {
@@ -14,6 +15,12 @@ import {
   SCOPE,
   WANT,
 } from "../wire.ts";
+
+/** The most bytes of a want frame that are read in one step. */
+const WANT_STEP = 512 * CHECKSUM_SIZE;
+
+/** Making a string and putting it in a set takes as long as hashing this many times its bytes. */
+const WANT_WORK = 8;
 
 /** What a client asks for. */
 export interface AssetRequest {
@@ -41,6 +48,9 @@ export class RequestReader {
   #frames = 0;
   /** How many checksums have come, repeats too. */
   #checksums = 0;
+  /** How many bytes at the end of the want frame in hand are still to be read. */
+  #unread = 0;
+  #pace = new PollPace(() => this.#scanner.onReady());
 
   constructor(scanner: FrameScanner, maxWanted: number) {
     this.#scanner = scanner;
@@ -50,14 +60,20 @@ export class RequestReader {
   /** The request, if all of it has come. */
   poll(): AssetRequest | undefined {
     const scanner = this.#scanner;
-    while (this.#takeFrame()) {
+    while (!this.#pace.isGivingWay) {
+      if (this.#unread > 0) {
+        this.#readSomeChecksums();
+        continue;
+      }
+      if (!this.#takeFrame()) break;
+      this.#pace.spend(FRAME_WORK);
       const type = frameType(scanner);
       if (type === END) {
         checkEnd(scanner, this.#frames, "want");
         return this.#request;
       }
       const isFirst = this.#frames === 0 && this.#request.scope === undefined;
-      if (type === WANT) this.#readWant();
+      if (type === WANT) this.#beginWant();
       else if (type === SCOPE && isFirst) this.#readScope();
       else throw malformed(scanner, "a want or end frame");
     }
@@ -85,8 +101,8 @@ export class RequestReader {
     }
   }
 
-  #readWant(): void {
-    const { bytes, start, end } = this.#scanner;
+  #beginWant(): void {
+    const { start, end } = this.#scanner;
     const count = (end - start - 1) / CHECKSUM_SIZE;
     if (!Number.isInteger(count)) throw malformed(this.#scanner, "a want frame of whole checksums");
     this.#frames++;
@@ -94,6 +110,15 @@ export class RequestReader {
     if (this.#checksums > this.#maxWanted) {
       throw tooLarge("The request's number of checksums", "maxWanted", this.#maxWanted);
     }
-    readChecksums(bytes, start + 1, end, this.#request.wanted);
+    this.#unread = end - start - 1;
+  }
+
+  #readSomeChecksums(): void {
+    const { bytes, end } = this.#scanner;
+    const start = end - this.#unread;
+    const size = Math.min(this.#unread, WANT_STEP);
+    readChecksums(bytes, start, start + size, this.#request.wanted);
+    this.#unread -= size;
+    this.#pace.spend(size * WANT_WORK);
   }
 }

@@ -8,6 +8,7 @@ import { Answer, type ServerSettings } from "./answer.ts";
 import { AssetError } from "../asset_error.ts";
 import { AssetStreamWriter } from "../codec/stream_writer.ts";
 import { openWritable } from "../connection.ts";
+import { FRAME_WORK, PollPace, REQUEST_WORK } from "../pacing.ts";
 import { RequestReader, scanRequests } from "./request_reader.ts";
 import type { Connection } from "../types.ts";
 import { BAD_REQUEST, CANCEL_FRAME, HELLO_FRAME } from "../wire.ts";
@@ -23,6 +24,8 @@ export class ServedConnection {
   #frames: FrameWriter;
   #scanner: FrameScanner;
   #unlisten: () => void = ignore;
+  /** For an endless run of small things: each request and each answer has a pace of its own. */
+  #pace = new PollPace(() => this.#advance());
   #request: RequestReader | undefined;
   #answer: Answer | undefined;
   /** An error frame or the close is on its way out, and reading waits for that. */
@@ -55,7 +58,7 @@ export class ServedConnection {
 
   #advance(): void {
     try {
-      while (!this.#isOver && !this.#isPaused && this.#step());
+      while (!this.#isOver && !this.#isPaused && !this.#pace.isGivingWay && this.#step());
     } catch (error) {
       const request = this.#request;
       this.#request = undefined;
@@ -76,6 +79,7 @@ export class ServedConnection {
       this.#answer = new Answer(this.#settings, this.#frames, asked);
       this.#answer.finished.then(() => {
         this.#answer = undefined;
+        this.#pace.spend(REQUEST_WORK);
         this.#advance();
       });
       return true;
@@ -86,6 +90,7 @@ export class ServedConnection {
     if (isCancel) {
       this.#isClientDone = true;
       this.#answer?.cancel();
+      this.#pace.spend(FRAME_WORK);
       return scanner.next();
     }
     // A request that comes early waits its turn, and a client that has said all it will is answered.
@@ -119,7 +124,10 @@ export class ServedConnection {
 
   #skipFrame(): boolean {
     try {
-      return this.#scanner.next();
+      const scanner = this.#scanner;
+      if (!scanner.next()) return false;
+      this.#pace.spend(FRAME_WORK + scanner.end - scanner.start);
+      return true;
     } catch (error) {
       if (!this.#scanner.isEnded) throw error;
       this.#close();
@@ -134,6 +142,7 @@ export class ServedConnection {
     writer.fail(BAD_REQUEST, error.message, error).then(() => {
       if (!isFramingIntact) return this.#close();
       this.#isPaused = false;
+      this.#pace.spend(REQUEST_WORK);
       this.#advance();
     }, ignore);
   }
