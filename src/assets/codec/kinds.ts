@@ -18,8 +18,8 @@ export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
       output.advance(piece.length);
     }
   },
-  // The fastest copy on Deno. It is named in full because a Node `Buffer`'s own `slice` is a view.
-  decode: (payload) => Uint8Array.prototype.slice.call(payload),
+  // Unlike `slice`, this does not clear the memory first, and it copies a Node `Buffer` too.
+  decode: (payload) => new Uint8Array(payload),
 };
 
 /**
