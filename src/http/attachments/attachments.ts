@@ -1,0 +1,120 @@
+import { describe } from "../../bytes/arguments.ts";
+import { DISPOSE } from "../../bytes/dispose.ts";
+import { abortError } from "../../bytes/settle.ts";
+import { contentInMemory, isBlob } from "../../io/source.ts";
+import type { BlobLike } from "../../io/types.ts";
+import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
+import { embeddingOf } from "../../json/write/internal.ts";
+import { type Fetch, type Target, toCall } from "./call.ts";
+import { releaseUnclaimed } from "./claims.ts";
+import { inspect } from "./inspect.ts";
+import { Placeholders } from "./placeholders.ts";
+import { Sender } from "./sender.ts";
+import { toTemplate } from "./template.ts";
+
+const STRING_FORMS = ["base64", "base64url", "hex", "text"];
+
+function toContent(content: unknown): JsonWritable {
+  if (typeof content === "object" && content !== null) {
+    if (STRING_FORMS.includes(embeddingOf(content)?.form ?? "")) return content as JsonWritable;
+    if (contentInMemory(content) || isBlob(content)) return asBase64(content as Blob);
+  }
+  const found = embeddingOf(content) ? "JSON that is not a string" : describe(content);
+  throw new TypeError(
+    "An attachment must be a Blob, bytes, or what asBase64, asHex, asDataUrl or asText gave, " +
+      `got ${found}${content instanceof Promise ? ": await it first" : ""}`,
+  );
+}
+
+/**
+ * Sends files of any size, in flat memory, through a client that calls `JSON.stringify` itself. Put
+ * a placeholder from `add` where the content belongs, and give the client `fetch`, which streams
+ * the content in its place.
+ *
+ * @example
+ * ```ts
+ * import { Attachments } from "@sluice/sluice";
+ *
+ * await using server = Deno.serve({ hostname: "127.0.0.1", port: 0 }, (r) => new Response(r.body));
+ * using files = new Attachments();
+ * const body = JSON.stringify({ data: files.add(new Blob(["any size"])) });
+ * const url = `http://127.0.0.1:${server.addr.port}/`;
+ * const response = await files.fetch(url, { method: "POST", body });
+ * console.log(await response.json()); // { data: "YW55IHNpemU=" }
+ * ```
+ */
+export class Attachments {
+  /**
+   * A `fetch` that replaces each placeholder in a JSON body with its content, and passes any other
+   * request on. It needs no `this`. A deleted placeholder, a stream that was sent before, or a
+   * placeholder outside a JSON body fails the call before anything is sent.
+   */
+  readonly fetch: typeof fetch;
+  #inner: Fetch;
+  #sender: Sender;
+  #placeholders = new Placeholders();
+  #contents = new Map<string, JsonWritable>();
+  #isDisposed = false;
+
+  /**
+   * Makes an empty set. Requests go out through `fetch`, by default the global one as it is now.
+   * `onProgress` is told the bytes so far of each body with attachments, from 0 again on a retry.
+   */
+  constructor(
+    options: {
+      fetch?: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+      onProgress?: (bytes: number, total: number | undefined) => void;
+    } = {},
+  ) {
+    const { fetch: inner = globalThis.fetch, onProgress } = options;
+    for (const [name, value] of Object.entries({ fetch: inner, onProgress: onProgress ?? inner })) {
+      if (typeof value !== "function") {
+        throw new TypeError(`${name} must be a function, got ${describe(value)}`);
+      }
+    }
+    // A browser's fetch refuses to be called as a method of another object.
+    this.#inner = (...args) => inner(...args);
+    this.#sender = new Sender(this.#inner, onProgress);
+    this.fetch = ((...args: [Target, RequestInit?]) => this.#fetch(args)) as typeof fetch;
+  }
+
+  /**
+   * Gives a placeholder for `content`, which may stand anywhere inside a JSON string, any number of
+   * times. A `Blob` or bytes become base64. Nothing is read or copied until it is sent.
+   */
+  add(content: Blob | BlobLike | ArrayBuffer | ArrayBufferView | JsonWritable): string {
+    if (this.#isDisposed) throw new TypeError("Cannot add to Attachments that were disposed of");
+    const checked = toContent(content);
+    const placeholder = this.#placeholders.issue();
+    this.#contents.set(placeholder, checked);
+    return placeholder;
+  }
+
+  /**
+   * Forgets an attachment, closes its stream if that was never sent, and says whether there was
+   * one. An upload that is under way goes on.
+   */
+  delete(placeholder: string): boolean {
+    const content = this.#contents.get(placeholder);
+    if (content) releaseUnclaimed(content, abortError("The attachment was deleted"));
+    return this.#contents.delete(placeholder);
+  }
+
+  /** Deletes every attachment, and fails the uploads that are under way. */
+  [DISPOSE](): void {
+    this.#isDisposed = true;
+    this.#sender.stopAll(abortError("The Attachments were disposed of during the upload"));
+    for (const placeholder of this.#contents.keys()) this.delete(placeholder);
+  }
+
+  async #fetch(args: [Target, RequestInit?]): Promise<Response> {
+    if (this.#placeholders.isUnused) return this.#inner(...args);
+    const call = toCall(args[0], args[1]);
+    const finding = await inspect(call, this.#placeholders);
+    if (!finding) return this.#inner(...args);
+    if ("chunks" in finding) return this.#sender.sendOpened(call, finding.chunks);
+    const type = call.headers.get("content-type") ?? "";
+    const template = toTemplate(finding.text, type, this.#placeholders, this.#contents);
+    return this.#sender.sendFilled(call, template);
+  }
+}

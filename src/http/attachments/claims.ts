@@ -1,0 +1,32 @@
+/** Who may read a source that can be read only once. */
+import type { JsonWritable } from "../../json/write/mod.ts";
+import { embeddingOf, isRepeatable, isSpent, releaseUnwritten } from "../../json/write/internal.ts";
+
+/** The sources that a call has taken on. It will read them or close them. */
+const claimed = /* @__PURE__ */ new WeakSet<object>();
+
+/** Takes on every source in `contents` that can be read only once, or refuses and takes none. */
+export function claim(contents: JsonWritable[]): void {
+  const sources = new Set<object>();
+  for (const content of contents) {
+    const embedding = embeddingOf(content)!;
+    const source = embedding.source as object;
+    const { bodyUsed } = source as Partial<Response>;
+    if (isRepeatable(embedding) && bodyUsed === undefined) continue;
+    const isUsed = claimed.has(source) || isSpent(embedding) || bodyUsed;
+    if (isUsed || sources.has(source)) {
+      throw new TypeError(
+        `Cannot send a stream ${isUsed ? "that was sent or read already" : "twice in one body"}: ` +
+          "a retry, a redirect or a second use needs a Blob, or a function that opens the source, " +
+          "as in asBase64(() => open(path))",
+      );
+    }
+    sources.add(source);
+  }
+  for (const source of sources) claimed.add(source);
+}
+
+/** Closes the source of `content`, unless a call has taken it on. */
+export function releaseUnclaimed(content: JsonWritable, reason: unknown): void {
+  if (!claimed.has(embeddingOf(content)!.source as object)) releaseUnwritten(content, reason);
+}
