@@ -10,7 +10,7 @@ const VALUES = `
   AssetClient AssetCodec AssetError AssetServer bytesKind jsonKind textKind
   JsonNumber JsonSyntaxError
   EncodedText JsonWriter jsonLength jsonRequest jsonResponse stringifyStream writeJson
-  Attachments asBase64 asDataUrl asHex asLines asRaw asText
+  Attachments asBase64 asDataUrl asEntries asHex asLines asRaw asText
   JsonReader JsonSchemaError JsonToken JsonTokenizer parseEntries parseItems parsePartial parseValue
 `;
 const TYPES = `

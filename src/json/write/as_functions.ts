@@ -1,9 +1,10 @@
 /** Values that say how a source is to stand in JSON. */
-import { checkRange, choiceOption, describe } from "../../bytes/arguments.ts";
-import { checkSource, isStream, reserveSource, sourceType } from "../../io/source.ts";
-import type { ByteSource } from "../../io/types.ts";
+import { checkRange, choiceOption } from "../../bytes/arguments.ts";
+import { reserveSource } from "../../io/source.ts";
+import type { ByteSource, OpenSource } from "../../io/types.ts";
+import { checkMediaType, dataUrlPrefix } from "./data_url.ts";
 import type { JsonWriter } from "./json_writer.ts";
-import { type Embedding, embeddings } from "./values/embedding.ts";
+import { checkEmbedded, type Embedding, embeddings } from "./values/embedding.ts";
 import { writeJson } from "./values/write_json.ts";
 
 /** An object that writes exactly one JSON value itself. */
@@ -24,28 +25,48 @@ export interface SizedSourceOptions extends SourceOptions {
   size?: number;
 }
 
-function embed(
-  source: unknown,
-  form: Embedding["form"],
-  { size, preventCancel }: SizedSourceOptions = {},
-  prefix?: string,
-): JsonWritable {
-  if (form !== "lines") checkSource(source);
+/** @ignore */
+type Items<T> = Iterable<T> | AsyncIterable<T> | ReadableStream<T>;
+/** @ignore */
+type Entry = readonly [key: string | number, value: unknown];
+
+const IN_AN_SDK = "If an SDK makes the JSON, give it what add() of Attachments returns";
+
+function refuseStringify(): never {
+  throw new TypeError(
+    `JSON.stringify can't read a source: use stringifyStream or jsonRequest. ${IN_AN_SDK}`,
+  );
+}
+
+function refuseString(): never {
+  throw new TypeError(
+    "A source can't become a string: pass it to Sluice as a value of its own, and make a data " +
+      `URL with asDataUrl. ${IN_AN_SDK}, which may stand inside a string`,
+  );
+}
+
+function embed(embedding: Embedding): JsonWritable {
+  const { source, form, size } = embedding;
+  if (typeof source !== "function") checkEmbedded(source, form);
   if (size !== undefined) checkRange("size", size, 0, Infinity);
   reserveSource(source);
   const value = {
     [writeJson]: (json: JsonWriter): Promise<void> => json.write(value),
-    toJSON(): never {
-      throw new TypeError("JSON.stringify can't read a source: use stringifyStream or jsonRequest");
-    },
+    toJSON: refuseStringify,
+    toString: refuseString,
   };
-  embeddings.set(value, { source, form, size, preventCancel, prefix });
+  embeddings.set(value, embedding);
   return value;
+}
+
+function sized(options: SizedSourceOptions | undefined): SizedSourceOptions {
+  return { size: options?.size, preventCancel: options?.preventCancel };
 }
 
 /**
  * Writes `source` as a base64 string, reading it only when its turn comes. `"base64url"` has no
- * padding.
+ * padding. As with every `as…` function, a `source` that is a function is called when its turn
+ * comes, and again each time that the value is written.
  *
  * @example
  * ```ts
@@ -56,19 +77,16 @@ function embed(
  * ```
  */
 export function asBase64(
-  source: ByteSource,
+  source: ByteSource | OpenSource,
   options?: SizedSourceOptions & { encoding?: "base64" | "base64url" },
 ): JsonWritable {
-  return embed(
-    source,
-    choiceOption("encoding", options?.encoding, ["base64", "base64url"]),
-    options,
-  );
+  const form = choiceOption("encoding", options?.encoding, ["base64", "base64url"]);
+  return embed({ source, form, ...sized(options) });
 }
 
 /** Writes `source` as a string of lower-case hex digits. */
-export function asHex(source: ByteSource, options?: SizedSourceOptions): JsonWritable {
-  return embed(source, "hex", options);
+export function asHex(source: ByteSource | OpenSource, options?: SizedSourceOptions): JsonWritable {
+  return embed({ source, form: "hex", ...sized(options) });
 }
 
 /**
@@ -76,36 +94,53 @@ export function asHex(source: ByteSource, options?: SizedSourceOptions): JsonWri
  * or `Response`, and otherwise to `application/octet-stream`.
  */
 export function asDataUrl(
-  source: ByteSource,
+  source: ByteSource | OpenSource,
   options?: SizedSourceOptions & { type?: string },
 ): JsonWritable {
-  const type = options?.type ?? (sourceType(source) || "application/octet-stream");
-  // A comma would end the type early, and a "#" the URL.
-  if (typeof type !== "string" || /[,#]|[^ -~]/.test(type)) {
-    throw new TypeError(`type must be a media type with no "," or "#", got ${describe(type)}`);
-  }
-  return embed(source, "base64", options, `data:${type.replace(/ *; */g, ";")};base64,`);
+  const type = options?.type ?? undefined;
+  if (type !== undefined) checkMediaType(type);
+  const start = type === undefined && typeof source === "function"
+    ? { prefixFor: dataUrlPrefix }
+    : { prefix: dataUrlPrefix(source, type) };
+  return embed({ source, form: "base64", ...start, ...sized(options) });
 }
 
 /** Writes `source`, which yields strings or UTF-8, as one JSON string. */
-export function asText(source: ByteSource, options?: SourceOptions): JsonWritable {
-  return embed(source, "text", { preventCancel: options?.preventCancel });
+export function asText(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
+  return embed({ source, form: "text", preventCancel: options?.preventCancel });
 }
 
 /** Writes `source`, which is one JSON value already, checking it on the way through. */
-export function asRaw(source: ByteSource, options?: SourceOptions): JsonWritable {
-  return embed(source, "raw", { preventCancel: options?.preventCancel });
+export function asRaw(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
+  return embed({ source, form: "raw", preventCancel: options?.preventCancel });
 }
 
-/** As the root value, writes each of `items` on a line of its own: JSON Lines. */
+/**
+ * As the root value, writes each of `items` on a line of its own: JSON Lines, or with
+ * `multipleValues: "sequence"` the records of RFC 7464.
+ */
 export function asLines(
-  items: Iterable<unknown> | AsyncIterable<unknown> | ReadableStream<unknown>,
+  items: Items<unknown> | (() => Items<unknown> | Promise<Items<unknown>>),
   options?: SourceOptions,
 ): JsonWritable {
-  const isIterable = typeof items === "object" && items !== null &&
-    (isStream(items) || Symbol.iterator in items || Symbol.asyncIterator in items);
-  if (!isIterable) {
-    throw new TypeError(`The items must be an iterable or a stream, got ${describe(items)}`);
-  }
-  return embed(items, "lines", { preventCancel: options?.preventCancel });
+  return embed({ source: items, form: "lines", preventCancel: options?.preventCancel });
+}
+
+/**
+ * Writes `entries`, which yields `[key, value]` pairs, as an object. They are written as they come,
+ * so a key that comes twice is written twice.
+ *
+ * @example
+ * ```ts
+ * import { asEntries, stringifyStream } from "@sluice/sluice";
+ *
+ * const stock = new Map([["pears", 3], ["figs", 0]]);
+ * console.log(await new Response(stringifyStream(asEntries(stock))).text()); // {"pears":3,"figs":0}
+ * ```
+ */
+export function asEntries(
+  entries: Items<Entry> | (() => Items<Entry> | Promise<Items<Entry>>),
+  options?: SourceOptions,
+): JsonWritable {
+  return embed({ source: entries, form: "entries", preventCancel: options?.preventCancel });
 }

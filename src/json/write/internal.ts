@@ -8,8 +8,10 @@ export { type TextOptions, toEscaper, toIndent, type WriteOptions } from "./toke
 export { Output } from "./tokens/output.ts";
 export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
-export { guardUnwritten, releaseUnwritten } from "./values/unreached.ts";
+export { guardUnwritten } from "./values/lookout.ts";
+export { releaseUnwritten } from "./values/release.ts";
 
 // Superseded by `mediaTypeOf`, `guardUnwritten` and `releaseUnwritten`: add no new use.
 export { embeddings } from "./values/embedding.ts";
-export { GLANCE, release, watch } from "./values/unreached.ts";
+export { GLANCE, watch } from "./values/lookout.ts";
+export { release } from "./values/release.ts";

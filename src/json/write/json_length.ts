@@ -5,15 +5,35 @@ import type { WriteOptions } from "./tokens/options.ts";
 import { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 import { Serializer } from "./values/serializer.ts";
 import type { Embedding } from "./values/embedding.ts";
+import type { Items } from "./values/item_tasks.ts";
+import { isCollection } from "./values/member_scan.ts";
 import type { Task } from "./values/task_runner.ts";
+import { isPromise } from "./values/value_kind.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** Thrown to stop counting, and never seen by a caller. */
 const UNKNOWN = {};
 
+/** Whether `promise`, of any realm, has settled: only then is its listener called before a later one. */
+function isSettled(promise: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    promise.then(() => resolve(true), () => resolve(true));
+    Promise.resolve(false).then(resolve);
+  });
+}
+
 /** The serialiser, with each source replaced by its size. */
 class LengthCounter extends Serializer {
+  /** The length of what was counted and not written. */
+  skipped = 0;
   #hasPassedStream = false;
+
+  protected override unopened(embedding: Embedding): Task {
+    // The function may start a download or a query, so only writing calls it.
+    if (embedding.size === undefined || embedding.prefixFor) throw UNKNOWN;
+    this.#hasPassedStream = true;
+    return this.#counted(embedding, embedding.size);
+  }
 
   protected override embedded(embedding: Embedding): Task | undefined {
     const { source, form } = embedding;
@@ -26,9 +46,9 @@ class LengthCounter extends Serializer {
     return this.#counted(embedding, embedding.size ?? content?.length);
   }
 
-  protected override items(source: object, isLines: boolean, preventCancel: boolean): Task {
-    if (!Array.isArray(source)) throw UNKNOWN;
-    return super.items(source, isLines, preventCancel);
+  protected override items(items: Items): Task {
+    if (!isCollection(items.source)) throw UNKNOWN;
+    return super.items(items);
   }
 
   protected override converted(): Task {
@@ -40,12 +60,9 @@ class LengthCounter extends Serializer {
     write: (result: unknown) => Task | undefined,
   ): Task {
     // A thenable may be a query that runs each time that it is awaited.
-    if (!(promise instanceof Promise)) throw UNKNOWN;
+    if (!isPromise(promise)) throw UNKNOWN;
     // A promise after a stream may be waiting for that stream, as its checksum would.
-    if (this.#hasPassedStream) {
-      const first = yield this.runner.waitFor(Promise.race([promise, UNKNOWN]));
-      if (first === UNKNOWN) throw UNKNOWN;
-    }
+    if (this.#hasPassedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
     yield super.awaited(promise, write);
   }
 
@@ -53,7 +70,7 @@ class LengthCounter extends Serializer {
     const size = stated ?? (yield this.runner.waitFor(sourceSize(source))) as number | undefined;
     if (size === undefined) throw UNKNOWN;
     this.tokens.beginBytes(form as ByteEncoding, prefix);
-    this.tokens.output.committed += encodedLength(size, form as ByteEncoding);
+    this.skipped += encodedLength(size, form as ByteEncoding);
     this.tokens.endSegments("bytes");
   }
 }
@@ -61,6 +78,7 @@ class LengthCounter extends Serializer {
 /**
  * The number of bytes that `stringifyStream` would give, or `undefined` if that can't be known
  * without using up a source. It is a pass of its own, so it calls `toJSON` and `replacer` again.
+ * It calls no function that opens a source, and no `onProgress`.
  *
  * @example
  * ```ts
@@ -79,11 +97,13 @@ export async function jsonLength(
     advance: () => scratch.reset(),
   };
   const life = new WriterLifecycle(discarding, options);
+  life.tokens.output.onProgress = undefined;
   life.runner.releases = false;
   try {
-    await new LengthCounter(life.runner, undefined).run(value, true);
+    const counter = new LengthCounter(life.runner, undefined);
+    await counter.run(value, true);
     life.end();
-    return life.tokens.output.length;
+    return life.tokens.output.length + counter.skipped;
   } catch (error) {
     life.abort(error);
     if (error === UNKNOWN) return undefined;

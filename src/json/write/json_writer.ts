@@ -1,5 +1,6 @@
 import { checkBytes, choiceOption, describe } from "../../bytes/arguments.ts";
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { ASYNC_DISPOSE, DISPOSE } from "../../bytes/dispose.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { ByteSink } from "../../io/types.ts";
 import type { JsonNumber } from "../json_number.ts";
@@ -58,8 +59,7 @@ export class JsonWriter {
 
   /** Whether it is time to `await flush()`: enough has built up, or the writer has failed. */
   get needsFlush(): boolean {
-    const { output } = this.#tokens;
-    return output.at >= output.flushAt;
+    return this.#tokens.output.isFlushDue;
   }
 
   /** The bytes of this document so far, flushed or not. */
@@ -290,8 +290,9 @@ export class JsonWriter {
     const serializer = this.#serializer ??= new Serializer(this.#life.runner, this);
     const done = serializer.run(value, true);
     if (done) await done;
-    // A loop of small writes needs back-pressure too.
-    if (this.needsFlush) await this.flush();
+    // A loop of small writes must wait for the output and give way too.
+    const pause = this.#life.pause();
+    if (pause) await pause;
   }
 
   /** Hands on what is written, and waits if the output is behind. A `signal` ends only the wait. */
@@ -328,12 +329,12 @@ export class JsonWriter {
   }
 
   /** Starts to close a finished writer, and aborts any other. JSON Lines are finished by `end`. */
-  [Symbol.dispose](): void {
-    detach(() => this[Symbol.asyncDispose]());
+  [DISPOSE](): void {
+    detach(() => this[ASYNC_DISPOSE]());
   }
 
   /** Closes a finished writer, and aborts any other. JSON Lines are finished by `end`. */
-  async [Symbol.asyncDispose](): Promise<void> {
+  async [ASYNC_DISPOSE](): Promise<void> {
     const { state } = this.#tokens;
     if (state === FINISHED || state === CLOSED) await this.close();
     else this.abort();

@@ -3,6 +3,7 @@ import { embeddingOf } from "./values/embedding.ts";
 
 /** The `Content-Type` of what `stringifyStream` makes of `value`. */
 export function mediaTypeOf(value: unknown, { multipleValues }: WriteOptions): string {
+  if (multipleValues === "sequence") return "application/json-seq";
   const isLines = multipleValues || embeddingOf(value)?.form === "lines";
   return isLines ? "application/x-ndjson" : "application/json";
 }

@@ -6,6 +6,7 @@ export type { TextOptions, WriteOptions } from "./tokens/options.ts";
 export {
   asBase64,
   asDataUrl,
+  asEntries,
   asHex,
   asLines,
   asRaw,

@@ -5,8 +5,7 @@ import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** The part of a `JsonWriter` that a segment stream calls. */
 interface SegmentWriter {
-  segment(part: string | Uint8Array): { needsFlush: boolean };
-  flush(): Promise<void>;
+  segment(part: string | Uint8Array): unknown;
   endBytes(): void;
   endString(): void;
   abort(reason: unknown): void;
@@ -33,7 +32,9 @@ export function segmentStream<Chunk>(
       idle.isWaiting = false;
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
-          if (json.segment(piece).needsFlush) await json.flush();
+          json.segment(piece);
+          const pause = life.pause();
+          if (pause) await pause;
         }
       } catch (error) {
         json.abort(error);

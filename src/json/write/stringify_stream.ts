@@ -3,7 +3,8 @@ import { readableFace } from "../../pipe/faces.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import { JsonWriter } from "./json_writer.ts";
 import type { WriteOptions } from "./tokens/options.ts";
-import { GLANCE, release, watch } from "./values/unreached.ts";
+import { guardUnwritten } from "./values/lookout.ts";
+import { releaseUnwritten } from "./values/release.ts";
 
 /**
  * Streams any value as JSON, with promises, generators, streams and files anywhere inside it.
@@ -30,14 +31,14 @@ export function stringifyStream(
   const json = new JsonWriter(writer, { ...options, preventClose: false });
   const channel = channelOf(writer);
   let isStarted = false;
-  channel.onStop((reason) => isStarted || release([value], reason));
+  channel.onStop((reason) => isStarted || releaseUnwritten(value, reason));
   const start = (): void => {
     isStarted = true;
     channel.queue.adoptRecycled();
     json.write(value).then(() => json.close()).catch((error) => json.abort(error));
   };
   const stream = readableFace(reader, start, () => channel.queue.recycle());
-  // A stream that is read at once starts within these two ticks, and then looks only if it waits.
-  Promise.resolve().then().then(() => isStarted || watch([value], GLANCE));
+  // Any microtask comes before a rejection is reported. Once started, the writer keeps its own guard.
+  Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return stream;
 }

@@ -35,6 +35,7 @@ export class WriterLifecycle {
       ? undefined
       : PipeWriter.to(target as ByteSink, { preventClose });
     const output = new Output(pipe ?? target as BufferWriter, pipe);
+    output.onProgress = settings.onProgress;
     const abort = (reason: unknown): void => this.abort(reason);
     this.tokens = new TokenWriter(output, settings);
     this.idle = new IdleFlush(output, abort);
@@ -56,12 +57,26 @@ export class WriterLifecycle {
     const wasListening = this.#listen();
     try {
       if (tokens.state === FINISHED) tokens.output.checkLength(true);
+      const turn = tokens.output.giveWay();
       await tokens.output.flush(options);
+      if (turn) await this.#resumeAfter(turn);
     } catch (error) {
       const isOwnSignal = options?.signal?.aborted && error === options.signal.reason;
       throw isOwnSignal ? error : this.failed(error);
     } finally {
       if (!wasListening && tokens.state === FINISHED && !this.#closing) this.#stopListening();
+    }
+  }
+
+  /** What a loop of small calls must wait for, if the output or the event loop is due. */
+  pause(): Promise<void> | undefined {
+    const { output } = this.tokens;
+    if (output.isFlushDue) return this.flush();
+    try {
+      const turn = output.giveWay();
+      return turn && this.#resumeAfter(turn);
+    } catch (error) {
+      throw this.failed(error);
     }
   }
 
@@ -72,6 +87,7 @@ export class WriterLifecycle {
     tokens.output.commit();
     tokens.state = FINISHED;
     this.idle.stop();
+    tokens.output.reportProgress();
     this.#stopListening();
   }
 
@@ -84,9 +100,7 @@ export class WriterLifecycle {
       this.runner.jobCount === 0;
     if (!tokens.isWhole && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
     if (tokens.isWhole) output.commit();
-    output.drop();
-    output.committed = 0;
-    if (!output.pipe) output.flushAt = Infinity;
+    output.restart();
     tokens.segments = undefined;
     tokens.restart();
     this.#closing = undefined;
@@ -110,6 +124,11 @@ export class WriterLifecycle {
     tokens.output.pipe?.abort(reason);
     this.runner.fail(reason);
     this.onFailure(reason);
+  }
+
+  async #resumeAfter(turn: Promise<void>): Promise<void> {
+    await turn;
+    if (this.tokens.state === FAILED) throw this.tokens.failure;
   }
 
   async #close(): Promise<void> {

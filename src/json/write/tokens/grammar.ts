@@ -21,12 +21,15 @@ export const BUSY = 9;
 export const CLOSED = 10;
 export const FAILED = 11;
 
+/** What begins each record of RFC 7464. */
+const RECORD_SEPARATOR = 0x1e;
+
 /** The errors of calls that were turned down before they changed anything. */
 export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
 /** Marks `error` as one that left the writer as it was. */
 export function refusal<E>(error: E): E {
-  if (error instanceof Error) refusals.add(error);
+  if (typeof error === "object" && error !== null) refusals.add(error);
   return error;
 }
 
@@ -123,6 +126,7 @@ export class Grammar {
       this.#separate();
     } else {
       this.checkValue(action);
+      if (state === ROOT && this.settings.isSequence) this.output.byte(RECORD_SEPARATOR);
       this.state = state === SLOT ? SLOT_FILLED : this.isLines ? LINE_END : FINISHED;
     }
   }

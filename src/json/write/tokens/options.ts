@@ -1,5 +1,6 @@
 import { choiceOption, describe } from "../../../bytes/arguments.ts";
 import { maxDepthOption } from "../../location.ts";
+import { unboxed } from "./boxed.ts";
 import { Escaper } from "./escaper.ts";
 
 /** How text is escaped. */
@@ -34,8 +35,16 @@ export interface WriteOptions extends TextOptions {
     | { replace(this: unknown, key: string, value: unknown): unknown }["replace"]
     | readonly (string | number)[]
     | null;
-  /** Takes any number of root values and ends each with a line break: JSON Lines. */
-  multipleValues?: boolean;
+  /**
+   * Takes any number of root values and ends each with a line break. `"lines"` is JSON Lines, and so
+   * refuses `indent`. `"sequence"` is RFC 7464, which also begins each with U+001E.
+   */
+  multipleValues?: boolean | "lines" | "sequence";
+  /**
+   * Is told how many bytes the output has taken, as that grows and at the end. `total` is the
+   * `Content-Length` of a body that has one. A throw from it fails the writer.
+   */
+  onProgress?: (bytes: number, total: number | undefined) => void;
   /** The deepest nesting. Default: 1,000. */
   maxDepth?: number;
   /** Aborts the writer. */
@@ -52,9 +61,12 @@ export interface Settings {
   /** The only keys to write, when the replacer is a list. */
   keys: string[] | undefined;
   multipleValues: boolean;
+  isSequence: boolean;
+  onProgress: WriteOptions["onProgress"];
   maxDepth: number;
 }
 
+const MULTIPLE_VALUES = [false, true, "lines", "sequence"] as const;
 const INVALID_TEXT = ["keep", "replace", "throw"] as const;
 
 let defaultEscaper: Escaper | undefined;
@@ -75,36 +87,44 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
   return new Escaper(escape, policy);
 }
 
-/** Checks `indent`, and gives the white space of one level. */
-export function toIndent(indent: unknown): string {
-  if (indent === undefined || indent === null) return "";
+/** The white space of one level. As in `JSON.stringify`, what is no number or string means none. */
+export function toIndent(option: unknown): string {
+  const indent = unboxed(option);
   if (typeof indent === "number") return " ".repeat(Math.min(10, Math.max(0, indent)) || 0);
-  if (typeof indent === "string" && /^[ \t\r\n]*$/.test(indent)) return indent.slice(0, 10);
+  if (typeof indent !== "string") return "";
+  if (/^[ \t\r\n]*$/.test(indent.slice(0, 10))) return indent.slice(0, 10);
   throw new TypeError(`indent must be a number or white space, got ${describe(indent)}`);
 }
 
-function toKeys(replacer: unknown): string[] | undefined {
-  if (replacer === undefined || replacer === null || typeof replacer === "function") return;
-  if (!Array.isArray(replacer)) {
-    throw new TypeError(`replacer must be a function or an array, got ${describe(replacer)}`);
-  }
-  const isKey = (key: unknown): boolean =>
-    Object(key) instanceof String || Object(key) instanceof Number;
-  return [...new Set(replacer.filter(isKey).map(String))];
+function toKeys(list: readonly unknown[]): string[] {
+  const isKey = (key: unknown): boolean => ["string", "number"].includes(typeof unboxed(key));
+  return [...new Set(list.filter(isKey).map(String))];
 }
 
 /** Checks the options. */
 export function toSettings(options: WriteOptions = {}): Settings {
-  const { replacer } = options;
+  const { replacer, onProgress } = options;
+  const indent = toIndent(options.indent);
+  const multipleValues = choiceOption("multipleValues", options.multipleValues, MULTIPLE_VALUES);
+  if (multipleValues === "lines" && indent !== "") {
+    throw new TypeError(
+      'multipleValues "lines" has one value a line: drop indent, or use "sequence"',
+    );
+  }
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw new TypeError(`onProgress must be a function, got ${describe(onProgress)}`);
+  }
   return {
     escaper: toEscaper(options),
-    indent: toIndent(options.indent),
+    indent,
     newline: choiceOption("newline", options.newline, ["\n", "\r\n"]),
     quotesExactNumbers:
       choiceOption("exactNumbers", options.exactNumbers, ["bare", "quoted"]) === "quoted",
     replacer: typeof replacer === "function" ? replacer : undefined,
-    keys: toKeys(replacer),
-    multipleValues: choiceOption("multipleValues", options.multipleValues, [false, true]),
+    keys: Array.isArray(replacer) ? toKeys(replacer) : undefined,
+    multipleValues: multipleValues !== false,
+    isSequence: multipleValues === "sequence",
+    onProgress,
     maxDepth: maxDepthOption(options.maxDepth),
   };
 }

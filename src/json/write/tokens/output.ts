@@ -1,10 +1,16 @@
 import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { channelOf } from "../../../pipe/channel.ts";
 import { cancelReason } from "../../../pipe/faces.ts";
 import type { PipeWriter } from "../../../pipe/pipe_writer.ts";
+
+/** What a step counts for beside its bytes, since it may run a caller's code and write nothing. */
+const WORK_PER_STEP = 64;
+/** A writer's first bytes count for no work: this many take about a millisecond. */
+const FREE_BYTES = 512 * 1024;
 
 /**
  * The memory that a writer has borrowed from its target. It is kept from token to token, so that a
@@ -22,9 +28,15 @@ export class Output {
   /** The length that the document was said to have. */
   statedLength: number | undefined = undefined;
   onBorrow: (() => void) | undefined = undefined;
+  onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
   readonly pipe: PipeWriter | undefined;
   #target: BufferWriter;
   #threshold: number;
+  #pace: Pace | undefined;
+  /** The length up to which bytes have been counted as work, or are free. */
+  #paced = FREE_BYTES;
+  /** The length that `onProgress` was last told. */
+  #reported = 0;
 
   constructor(target: BufferWriter, pipe: PipeWriter | undefined) {
     this.#target = target;
@@ -36,6 +48,10 @@ export class Output {
   /** The bytes written, committed or not. */
   get length(): number {
     return this.committed + this.at;
+  }
+
+  get isFlushDue(): boolean {
+    return this.at >= this.flushAt;
   }
 
   /** Makes room for `size` bytes at `at`. */
@@ -84,15 +100,44 @@ export class Output {
     this.at = this.end = 0;
   }
 
+  /** Starts to count another document. */
+  restart(): void {
+    this.#paced -= this.length;
+    this.drop();
+    this.committed = this.#reported = 0;
+    if (!this.pipe) this.flushAt = Infinity;
+  }
+
+  /** Counts a step of asynchronous work. Returns a promise if the event loop is due a turn. */
+  giveWay(): Promise<void> | undefined {
+    const { length } = this;
+    const bytes = Math.max(0, length - this.#paced);
+    this.#paced += bytes;
+    // A buffer is never due a flush, which is where a pipe's progress is told.
+    if (!this.pipe && length - this.#reported >= PIECE_SIZE) this.reportProgress();
+    return (this.#pace ??= new Pace()).spend(bytes + WORK_PER_STEP);
+  }
+
+  /** Tells `onProgress` that the output has the first `length` bytes, if that is news. */
+  reportProgress(length: number = this.length): void {
+    if (length <= this.#reported) return;
+    this.#reported = length;
+    this.onProgress?.call(undefined, length, this.statedLength);
+  }
+
   /** Commits and publishes. Until the pipe has taken that, another flush stays due. */
   async flush(options?: { signal?: AbortSignal }): Promise<void> {
     this.checkLength(false);
     this.commit();
+    const { length } = this;
+    if (!this.pipe) return this.reportProgress();
     // The last bytes of a stated length wait until it is sure that no more follow.
-    if (!this.pipe || this.length === this.statedLength) return;
+    if (length === this.statedLength) return;
     this.flushAt = 0;
     if ((await this.pipe.flush(options)).isCompleted) throw cancelReason(undefined);
     this.flushAt = this.#threshold - this.pipe.unflushedBytes;
+    // A `reset` meanwhile has begun another count.
+    if (length <= this.length) this.reportProgress(length);
   }
 
   /** Fails before a reader could take a body of the wrong length for a whole one. */

@@ -1,5 +1,12 @@
 /** What the result of an `as…` function stands for. */
-import { isOneShot } from "../../../io/source.ts";
+import { describe } from "../../../bytes/arguments.ts";
+import {
+  checkSource,
+  contentInMemory,
+  isOneShot,
+  isStream,
+  isSynchronous,
+} from "../../../io/source.ts";
 import type { ByteEncoding } from "../tokens/segments.ts";
 
 /** A source, and the form that it takes in JSON. */
@@ -9,6 +16,8 @@ export interface Embedding {
   form: ByteEncoding | "text" | "raw" | "lines" | "entries";
   /** Text that stands before encoded bytes. */
   prefix?: string;
+  /** Stands in for a `prefix` that depends on what the function opens. */
+  prefixFor?(opened: unknown): string;
   /** The size in bytes that the caller stated. */
   size?: number;
   preventCancel?: boolean;
@@ -23,6 +32,33 @@ export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 /** What `value` stands for, if an `as…` function made it. */
 export function embeddingOf(value: unknown): Embedding | undefined {
   return embeddings.get(value as object);
+}
+
+/** Whether the source of this `form` yields values, and not bytes or text. */
+export function takesItems(form: Embedding["form"]): form is "lines" | "entries" {
+  return form === "lines" || form === "entries";
+}
+
+/** The source of `embedding`, if that is open and yields values. */
+export function itemsOf(embedding: Embedding | undefined): object | undefined {
+  if (!embedding || !takesItems(embedding.form)) return undefined;
+  return typeof embedding.source === "object" ? embedding.source ?? undefined : undefined;
+}
+
+/** Refuses a `source` that can't take this `form`, without opening it. */
+export function checkEmbedded(source: unknown, form: Embedding["form"]): void {
+  if (!takesItems(form)) return checkSource(source);
+  const isIterable = typeof source === "object" && source !== null &&
+    (isStream(source) || Symbol.iterator in source || Symbol.asyncIterator in source);
+  if (isIterable) return;
+  const name = form === "lines" ? "items" : "entries";
+  throw new TypeError(`The ${name} must be an iterable or a stream, got ${describe(source)}`);
+}
+
+/** Whether reading `source` takes a wait. */
+export function needsWait(source: unknown): boolean {
+  if (typeof source !== "object" || source === null) return false;
+  return contentInMemory(source) === undefined && !isSynchronous(source);
 }
 
 /** Whether writing it leaves it able to be written again. */

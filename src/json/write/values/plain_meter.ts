@@ -7,6 +7,11 @@ export const BATCH_SIZE = 32768;
 const MAX_LEVELS = 500;
 const NUMBER_SIZE = 10;
 
+function isPlainDate(value: object): boolean {
+  return value instanceof Date && value.toJSON === Date.prototype.toJSON &&
+    value.toISOString === Date.prototype.toISOString;
+}
+
 /**
  * Finds the parts of a value that are small, and plain enough for `JSON.stringify` to write as the
  * serialiser would. Looking first and stringifying natively is several times as fast as writing
@@ -71,9 +76,8 @@ export class PlainMeter {
     const isOrdinary = Object.getPrototypeOf(object) === Object.prototype &&
       object.toJSON === undefined && object[writeJson] === undefined &&
       object[Symbol.asyncIterator] === undefined;
-    if (!isOrdinary && kindOf(object, true) !== "object") {
-      return object instanceof Date && object.toJSON === Date.prototype.toJSON ? budget - 27 : -1;
-    }
+    const kind = isOrdinary ? "object" : kindOf(object, true);
+    if (kind !== "object") return kind === "toJSON" && isPlainDate(object) ? budget - 27 : -1;
     const margin = depth * this.#indent + 3;
     let passed = 0;
     for (const key in object) {

@@ -1,23 +1,21 @@
-import { describe, isBytes } from "../../../bytes/arguments.ts";
-import { isSynchronous, viewBytes } from "../../../io/source.ts";
-import { detach, isThenable } from "../../../bytes/settle.ts";
+import { describe } from "../../../bytes/arguments.ts";
+import { viewBytes } from "../../../io/source.ts";
 import type { JsonNumber } from "../../json_number.ts";
+import { unboxed } from "../tokens/boxed.ts";
 import type { EncodedText } from "../tokens/encoded_text.ts";
-import { ITEM, KEY, ROOT, SLOT, SLOT_FILLED } from "../tokens/grammar.ts";
-import { stringifyIndented } from "./indented.ts";
-import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
-import { openOnce, writeEmbedding } from "./source_tasks.ts";
-import { type Embedding, embeddings } from "./embedding.ts";
-import type { Task, TaskRunner } from "./task_runner.ts";
+import { ITEM, KEY, ROOT } from "../tokens/grammar.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
+import { type Converter, writeConverted } from "./converter_task.ts";
+import { type Embedding, embeddingOf, takesItems } from "./embedding.ts";
+import { stringifyIndented } from "./indented.ts";
+import { type Items, writeItems } from "./item_tasks.ts";
+import { openAndWrite } from "./open_task.ts";
+import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
+import { writeEmbedding } from "./source_tasks.ts";
+import type { Task, TaskRunner } from "./task_runner.ts";
 import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
-import { writeJson } from "./write_json.ts";
 
 type Key = string | number;
-
-interface Converter {
-  [writeJson](writer: object): unknown;
-}
 
 function isObject(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
@@ -102,13 +100,10 @@ export class Serializer {
       case "blob":
         return this.embedded({ source: value, form: "base64" });
       case "items":
-        return this.items(value, false, false);
+        return this.items({ source: value, form: "array" });
       case "converter": {
-        const embedding = embeddings.get(value);
-        if (embedding?.form !== "lines") {
-          return embedding ? this.embedded(embedding) : this.converted(value as Converter);
-        }
-        return this.items(embedding.source as object, true, embedding.preventCancel ?? false);
+        const embedding = embeddingOf(value);
+        return embedding ? this.#embedding(embedding) : this.converted(value as Converter);
       }
       case "number":
         return void tokens.number(value as JsonNumber, undefined);
@@ -116,10 +111,8 @@ export class Serializer {
         return void tokens.string(value as EncodedText);
       case "rawJSON":
         return void tokens.raw((value as { rawJSON: string }).rawJSON, false);
-      case "boxed": {
-        const primitive = value.valueOf();
-        return this.#primitive(typeof primitive === "string" ? String(value) : primitive);
-      }
+      case "boxed":
+        return this.#primitive(unboxed(value));
     }
     let passed = this.#meter?.takePassed(value);
     if (this.#meter && passed === undefined) {
@@ -131,6 +124,13 @@ export class Serializer {
     return kind === "array"
       ? this.#array(value as unknown[], passed ?? 0)
       : this.#members(value as Members, passed ?? 0);
+  }
+
+  #embedding(embedding: Embedding): Task | undefined {
+    const { source, form, preventCancel } = embedding;
+    if (typeof source === "function") return this.unopened(embedding);
+    if (!takesItems(form)) return this.embedded(embedding);
+    return this.items({ source: source as object, form, preventCancel });
   }
 
   #native(value: unknown): void {
@@ -166,7 +166,8 @@ export class Serializer {
     for (let i = 0; i < passed; i++) first.push(array[i]);
     if (passed > 0) this.#nativeItems(first);
     for (let i = passed; i < length;) {
-      if (runner.needsFlush) yield runner.flush();
+      const pause = runner.pause();
+      if (pause) yield pause;
       let item = array[i];
       if (meter && i > passed) {
         const batch: unknown[] = [];
@@ -193,7 +194,8 @@ export class Serializer {
     tokens.open(KEY);
     const keys = tokens.settings.keys ?? Object.keys(object);
     for (let i = 0; i < keys.length; i++) {
-      if (runner.needsFlush) yield runner.flush();
+      const pause = runner.pause();
+      if (pause) yield pause;
       const key = keys[i]!;
       const value = object[key];
       if (i < passed && typeof value === "object") {
@@ -209,7 +211,7 @@ export class Serializer {
   }
 
   #awaited(promise: object, write: (result: unknown) => Task | undefined): Task {
-    this.#checkCanWait("a promise");
+    this.runner.checkCanWait("a promise");
     return this.awaited(promise as PromiseLike<unknown>, write);
   }
 
@@ -224,78 +226,19 @@ export class Serializer {
     runner.leave();
   }
 
+  protected unopened(embedding: Embedding): Task | undefined {
+    return openAndWrite(this.runner, embedding, (opened) => this.#embedding(opened));
+  }
+
   protected embedded(embedding: Embedding): Task | undefined {
-    return writeEmbedding(this.runner, embedding, (what) => this.#checkCanWait(what));
+    return writeEmbedding(this.runner, embedding);
   }
 
-  protected items(source: object, isLines: boolean, preventCancel: boolean): Task {
-    const { tokens } = this;
-    if (!isSynchronous(source)) this.#checkCanWait("a stream");
-    if (isLines && (tokens.state !== ROOT || tokens.isIndented || tokens.isInLines)) {
-      throw tokens.refuse("write asLines()", "JSON Lines must be the root value, with no indent");
-    }
-    return this.#items(source, isLines, preventCancel);
+  protected items(items: Items): Task {
+    return writeItems(this.runner, items, (holder, key, value) => this.#member(holder, key, value));
   }
 
-  *#items(source: object, isLines: boolean, preventCancel: boolean): Task {
-    const { tokens, runner } = this;
-    runner.enter(source);
-    const cursor = openOnce(runner, source, preventCancel, false);
-    if (isLines) tokens.beginLines();
-    else tokens.open(ITEM);
-    for (let index = 0;; index++) {
-      if (runner.needsFlush) yield runner.flush();
-      let step = cursor.next();
-      if (isThenable(step)) step = (yield runner.waitFor(step)) as IteratorResult<unknown>;
-      if (step.done) break;
-      if (isBytes(step.value) && !Array.isArray(source)) {
-        throw new TypeError(
-          `Cannot write a stream of bytes as an array at ${tokens.where()}: ` +
-            "wrap it in asBase64() or asText()",
-        );
-      }
-      const task = this.#member(source, index, step.value);
-      if (task) yield task;
-    }
-    runner.cursors.pop();
-    cursor.release();
-    if (isLines) tokens.endLines();
-    else tokens.close(ITEM);
-    runner.leave();
-  }
-
-  protected *converted(converter: Converter): Task {
-    const { tokens, runner } = this;
-    const { depth } = tokens;
-    const { canWait, jobCount } = runner;
-    runner.enter(converter);
-    tokens.beginValue("write a value");
-    const after = tokens.state;
-    tokens.state = SLOT;
-    const result = converter[writeJson](this.#writer!);
-    if (isThenable(result)) {
-      if (!canWait) detach(() => result);
-      this.#checkCanWait("a converter");
-      yield runner.waitFor(result, false);
-    }
-    const forgotten = runner.unfinishedAbove(jobCount);
-    if (forgotten) {
-      this.#checkCanWait("a converter");
-      yield runner.waitFor(forgotten, false);
-    }
-    if (tokens.state !== SLOT_FILLED || tokens.depth !== depth) {
-      const fault = tokens.state === SLOT ? "wrote none" : "left it unfinished";
-      throw new TypeError(
-        `The converter at ${tokens.where(depth)} must write exactly one value, but ${fault}`,
-      );
-    }
-    tokens.state = after;
-    tokens.endValue();
-    runner.leave();
-  }
-
-  #checkCanWait(what: string): void {
-    if (this.runner.canWait) return;
-    throw this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
+  protected converted(converter: Converter): Task {
+    return writeConverted(this.runner, converter, this.#writer!);
   }
 }

@@ -4,7 +4,6 @@ import {
   contentInMemory,
   type Cursor,
   isOneShot,
-  isSynchronous,
   openCursor,
   openSource,
   type Step,
@@ -12,7 +11,7 @@ import {
 } from "../../../io/source.ts";
 import { isThenable } from "../../../bytes/settle.ts";
 import type { ByteEncoding } from "../tokens/segments.ts";
-import { type Embedding, spent } from "./embedding.ts";
+import { type Embedding, needsWait, spent } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
@@ -46,19 +45,15 @@ export function openOnce(
   }
   const cursor = yieldsBytes ? openSource(source) : openCursor(source as object);
   if (isOneShot(source) && !preventCancel) spent.add(source);
-  runner.cursors.push(preventCancel ? { cancel: () => cursor.release() } : cursor);
+  runner.stopOnFailure(preventCancel ? { cancel: () => cursor.release() } : cursor);
   return cursor;
 }
 
 /** Writes an embedded source, or returns the task that will. */
-export function writeEmbedding(
-  runner: TaskRunner,
-  embedding: Embedding,
-  checkCanWait: (what: string) => void,
-): Task | undefined {
+export function writeEmbedding(runner: TaskRunner, embedding: Embedding): Task | undefined {
   const { source, form, size, prefix } = embedding;
   const content = contentInMemory(source);
-  if (content === undefined && !isSynchronous(source as object)) checkCanWait("a source");
+  if (needsWait(source)) runner.checkCanWait("a source");
   if (form === "text" || form === "raw") return writeText(runner, embedding);
   const isSmall = typeof content === "object" && content.length <= TEXT_PIECE;
   if (!isSmall || size !== undefined) return writeBytes(runner, embedding);
@@ -78,10 +73,11 @@ function* writeText(runner: TaskRunner, { source, form, preventCancel }: Embeddi
     if (step.done) break;
     for (const piece of piecesOf(toChunk(step.value))) {
       tokens.segment(piece);
-      if (runner.needsFlush) yield runner.flush();
+      const pause = runner.pause();
+      if (pause) yield pause;
     }
   }
-  runner.cursors.pop();
+  runner.forgetSource();
   cursor.release();
   tokens.endSegments(form === "raw" ? "raw" : "string");
 }
@@ -97,11 +93,12 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
       total += piece.length;
       if (total > (size ?? Infinity)) break;
       tokens.segment(piece);
-      if (runner.needsFlush) yield runner.flush();
     } else {
       const pull = puller.pull();
       if (pull) yield runner.waitFor(pull);
     }
+    const pause = runner.pause();
+    if (pause) yield pause;
   }
   if (size !== undefined && total !== size) {
     const found = total > size ? "more" : total;
@@ -109,6 +106,6 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
       `The source at ${tokens.where()} was said to have ${size} bytes, but has ${found}`,
     );
   }
-  runner.cursors.pop();
+  runner.forgetSource();
   tokens.endSegments("bytes");
 }

@@ -3,7 +3,8 @@ import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
 import type { IdleFlush } from "../tokens/idle_flush.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
-import { GLANCE, release, SEARCH, watch } from "./unreached.ts";
+import { Ancestors } from "./ancestors.ts";
+import { release } from "./release.ts";
 
 /**
  * The writing of one value that may have to wait. It yields a task to have that run first, or a
@@ -29,20 +30,16 @@ export class TaskRunner {
   readonly tokens: TokenWriter;
   /** Whether the task that is running may yield a promise. */
   canWait = false;
-  /** How to let go of each source that is open. */
-  readonly cursors: Pick<Cursor, "cancel">[] = [];
   /** Whether a failure releases the sources that were not reached. */
   releases = true;
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
   #jobs: Job[] = [];
+  /** Whether the wait that a task is about to yield keeps all others from the writer. */
   #locks = true;
-  /** The objects that are being written, outermost first. */
-  #ancestors: object[] = [];
-  #ancestorSet: Set<object> | undefined;
-  /** How many of those have had each kind of look for promises. */
-  #glanced = 0;
-  #searched = 0;
+  /** How to stop each source that is open. */
+  #openSources: Pick<Cursor, "cancel">[] = [];
+  #ancestors: Ancestors | undefined;
 
   constructor(tokens: TokenWriter, idle: IdleFlush, abort: (reason: unknown) => void) {
     this.tokens = tokens;
@@ -61,42 +58,52 @@ export class TaskRunner {
 
   /** Begins `value`, and refuses it if it is inside itself. */
   enter(value: object): void {
-    const set = this.#ancestorSet ??= new Set();
-    if (set.has(value)) {
-      throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);
-    }
-    set.add(value);
-    this.#ancestors.push(value);
+    if ((this.#ancestors ??= new Ancestors()).push(value)) return;
+    throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);
   }
 
   leave(): void {
-    const value = this.#ancestors.pop();
-    if (value) this.#ancestorSet!.delete(value);
-    this.#glanced = Math.min(this.#glanced, this.#ancestors.length);
-    this.#searched = Math.min(this.#searched, this.#ancestors.length);
+    this.#ancestors?.pop();
   }
 
-  /** Whether a task should yield `flush()` before it writes more. */
-  get needsFlush(): boolean {
+  /** Has a failure stop `source`, until `forgetSource`. The last one in is the first out. */
+  stopOnFailure(source: Pick<Cursor, "cancel">): void {
+    if (this.tokens.state === FAILED) source.cancel(this.tokens.failure);
+    else this.#openSources.push(source);
+  }
+
+  forgetSource(): void {
+    this.#openSources.pop();
+  }
+
+  /** Stops the sources in a `value` that a failure keeps from being written. */
+  drop(value: unknown, reason: unknown): void {
+    if (this.releases) release([value], reason);
+  }
+
+  /** The error for `what`, which takes a wait, in a call that can't wait. */
+  refuseWait(what: string): unknown {
+    return this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
+  }
+
+  checkCanWait(what: string): void {
+    if (!this.canWait) throw this.refuseWait(what);
+  }
+
+  /** What a task must yield between two steps, if the output or the event loop is due. */
+  pause(): Promise<unknown> | undefined {
+    if (!this.canWait) return undefined;
     const { output } = this.tokens;
-    return output.at >= output.flushAt && this.canWait;
-  }
-
-  /** A wait for the output. */
-  flush(): Promise<void> {
-    if (this.#glanced < this.#ancestors.length) {
-      watch(this.#ancestors.slice(this.#glanced), GLANCE);
-      this.#glanced = this.#ancestors.length;
-    }
-    return this.tokens.output.flush();
+    // A converter may call `write` inside `value`, which could not wait for the turn.
+    let wait: Promise<unknown> | undefined = this.#jobs[0]?.canWait ? output.giveWay() : undefined;
+    if (output.isFlushDue) wait = wait ? Promise.all([wait, output.flush()]) : output.flush();
+    if (wait) this.#ancestors?.glance();
+    return wait;
   }
 
   /** A wait for a source. Only a converter may use the writer meanwhile. */
   waitFor(promise: PromiseLike<unknown>, locks = true): PromiseLike<unknown> {
-    if (this.#searched < this.#ancestors.length) {
-      watch(this.#ancestors.slice(this.#searched), SEARCH);
-      this.#glanced = this.#searched = this.#ancestors.length;
-    }
+    this.#ancestors?.search();
     this.#idle.wait();
     this.#locks = locks;
     return promise;
@@ -128,7 +135,7 @@ export class TaskRunner {
       const isUntouched = tokens.state === state && tokens.output.length === length && !job;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
-      if (this.releases) release([root], error);
+      this.drop(root, error);
       throw error;
     } finally {
       this.canWait = couldWait;
@@ -138,14 +145,13 @@ export class TaskRunner {
   /** Drops every job and lets go of every source. */
   fail(reason: unknown): void {
     const jobs = this.#jobs.splice(0);
-    const ancestors = this.#ancestors.splice(0);
-    this.#ancestorSet = undefined;
-    this.#glanced = this.#searched = 0;
+    const ancestors = this.#ancestors?.values ?? [];
+    this.#ancestors = undefined;
     for (const job of jobs) {
       job.tasks.length = 0;
       job.reject(reason);
     }
-    for (const cursor of this.cursors.splice(0)) cursor.cancel(reason);
+    for (const source of this.#openSources.splice(0)) source.cancel(reason);
     if (this.releases) release([...ancestors, ...jobs.map((job) => job.root)], reason);
   }
 
@@ -178,7 +184,7 @@ export class TaskRunner {
   }
 
   #releaseLate(result: unknown): void {
-    if (this.releases) release([result], this.tokens.failure);
+    this.drop(result, this.tokens.failure);
   }
 
   /** Runs `job` until it ends, or until it must wait for what this returns. */

@@ -1,7 +1,9 @@
 import { isBytes } from "../../../bytes/arguments.ts";
 import { isArrayBuffer, isBlob, isStream } from "../../../io/source.ts";
 import { isRawJson } from "../../../bytes/runtime.ts";
+import { ignore } from "../../../bytes/settle.ts";
 import { JsonNumber } from "../../json_number.ts";
+import { isBoxed } from "../tokens/boxed.ts";
 import { EncodedText } from "../tokens/encoded_text.ts";
 import { writeJson } from "./write_json.ts";
 
@@ -23,7 +25,17 @@ export type ValueKind =
 /** An object whose members are yet to be found out. */
 export type Members = Record<string | symbol, unknown>;
 
-const BOX_TAG = /^\[object (Number|String|Boolean|BigInt)]$/;
+/** Whether `value` is a promise of any realm. Another thenable may do its work each time it is asked. */
+export function isPromise(value: object): value is Promise<unknown> {
+  if (value instanceof Promise) return true;
+  if ((value as Members)[Symbol.toStringTag] !== "Promise") return false;
+  try {
+    Promise.prototype.then.call(value, ignore, ignore);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** Sorts an object. What `toJSON` or a replacer returned is not asked for its own `toJSON`. */
 export function kindOf(value: object, usesToJson: boolean): ValueKind {
@@ -46,5 +58,5 @@ export function kindOf(value: object, usesToJson: boolean): ValueKind {
   if (!isInstance) return "object";
   if (isStream(value)) return "items";
   if (prototype === null) return isRawJson(value) ? "rawJSON" : "object";
-  return BOX_TAG.test(Object.prototype.toString.call(value)) ? "boxed" : "object";
+  return isBoxed(value) ? "boxed" : "object";
 }

@@ -142,7 +142,7 @@ Deno.test("misuse throws at once, says why, and leaves the writer as it was", ()
 Deno.test("a bad option is refused before the sink is touched", () => {
   const sink = probeSink();
   const options = { indent: "--", newline: "\r", escape: "xml", invalidText: 1, exactNumbers: "" };
-  for (const [name, value] of Object.entries({ ...options, replacer: 1, maxDepth: -1 })) {
+  for (const [name, value] of Object.entries({ ...options, onProgress: 1, maxDepth: -1 })) {
     assertThrows(() => new JsonWriter(sink.stream, { [name]: value }), Error, name);
   }
   assert(!sink.stream.locked);

@@ -1,0 +1,17 @@
+/** The start of a base64 `data:` URL. */
+import { describe } from "../../bytes/arguments.ts";
+import { sourceType } from "../../io/source.ts";
+
+/** Refuses a `type` option that can't be a media type. */
+export function checkMediaType(type: unknown): void {
+  if (typeof type === "string" && !/^[^;]*[,#]|[^ -~]/.test(type)) return;
+  throw new TypeError(`type must be a media type, such as "image/png", got ${describe(type)}`);
+}
+
+/** What stands before the bytes of `source`. The `type` defaults to the one that it states. */
+export function dataUrlPrefix(source: unknown, type?: string): string {
+  type ??= sourceType(source) || "application/octet-stream";
+  // A comma would end the type early, and a "#" the URL.
+  const escaped = type.replace(/ *; */g, ";").replace(/[,#]|[^ -~]+/g, encodeURIComponent);
+  return `data:${escaped};base64,`;
+}

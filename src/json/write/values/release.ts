@@ -1,0 +1,109 @@
+/** Stopping the sources in a value that will never be written. */
+import { detach, ignore } from "../../../bytes/settle.ts";
+import { Pace } from "../../../bytes/turns.ts";
+import { discardSource, isOneShot, openCursor } from "../../../io/source.ts";
+import { type Embedding, embeddingOf, itemsOf, spent } from "./embedding.ts";
+import { MemberScan } from "./member_scan.ts";
+import { isPromise, kindOf } from "./value_kind.ts";
+
+/** Just under the most that an engine's `Set` holds. */
+const MAX_REMEMBERED = 16_000_000;
+const MEMBERS_AT_A_TIME = 1024;
+/** Passing a value takes about as long as writing this many bytes. */
+const WORK_PER_VALUE = 16;
+
+/** One walk through plain data, and through what its promises resolve to. */
+class Release {
+  #reason: unknown;
+  #seen = new Set<object>();
+  #pace = new Pace();
+  /** The values passed since the pace was last told. */
+  #passed = 0;
+  /** Values to visit and scans to go on with, in order, so that the nearest sources stop first. */
+  #queue: object[] = [];
+  #isWalking = false;
+
+  constructor(reason: unknown) {
+    this.#reason = reason;
+  }
+
+  addValues(roots: unknown[]): void {
+    for (const root of roots) {
+      if (typeof root === "object" && root !== null) detach(() => this.#visit(root, true));
+    }
+    detach(() => this.#walk());
+  }
+
+  addEmbedding(embedding: Embedding): void {
+    detach(() => this.#visitEmbedding(embedding));
+    detach(() => this.#walk());
+  }
+
+  async #walk(): Promise<void> {
+    if (this.#isWalking) return;
+    this.#isWalking = true;
+    while (this.#queue.length > 0) {
+      for (const next of this.#queue.splice(0)) {
+        if (this.#seen.size >= MAX_REMEMBERED) break;
+        detach(() => next instanceof MemberScan ? this.#advance(next) : this.#visit(next, false));
+        const turn = this.#pace.spend(this.#passed * WORK_PER_VALUE);
+        this.#passed = 1;
+        if (turn) await turn;
+      }
+    }
+    this.#isWalking = false;
+  }
+
+  /** Whether it found more to visit. */
+  #advance(scan: MemberScan): boolean {
+    const before = this.#queue.length;
+    this.#passed += scan.collect(this.#queue, MEMBERS_AT_A_TIME);
+    if (!scan.isDone) this.#queue.push(scan);
+    return this.#queue.length > before;
+  }
+
+  #visit(value: object, isWritten: boolean): void {
+    if (this.#seen.has(value)) return;
+    const scan = MemberScan.of(value, isWritten);
+    // A container of primitives is in no cycle, and most are such.
+    if (scan) return void (this.#advance(scan) && this.#seen.add(value));
+    const embedding = embeddingOf(value);
+    if (embedding) {
+      this.#seen.add(value);
+      this.#visitEmbedding(embedding);
+    } else if (isPromise(value)) {
+      this.#seen.add(value);
+      value.then((result) => this.addValues([result]), ignore);
+    } else if (kindOf(value, true) === "items" && isOneShot(value) && claim(value)) {
+      openCursor(value).cancel(this.#reason);
+    }
+  }
+
+  #visitEmbedding(embedding: Embedding): void {
+    const { source, preventCancel } = embedding;
+    if (preventCancel || typeof source === "function") return;
+    const items = itemsOf(embedding);
+    if (items) this.#visit(items, true);
+    else if (!isOneShot(source) || claim(source)) discardSource(source, this.#reason);
+  }
+}
+
+/** Marks `source` as spent. False if it was so already. */
+function claim(source: object): boolean {
+  return !spent.has(source) && !!spent.add(source);
+}
+
+/** Stops every source in `roots`, and in the plain data under them, that was never opened. */
+export function release(roots: unknown[], reason: unknown): void {
+  new Release(reason).addValues(roots);
+}
+
+/** Stops the source of `embedding`, unless it was opened. */
+export function releaseEmbedding(embedding: Embedding, reason: unknown): void {
+  new Release(reason).addEmbedding(embedding);
+}
+
+/** Stops the sources in a `value` that will never be written. */
+export function releaseUnwritten(value: unknown, reason: unknown): void {
+  release([value], reason);
+}
