@@ -1,0 +1,74 @@
+/** Comparisons give a negative number, 0 or a positive one, or `NaN` for unequal and unordered. */
+import { BEGIN_ARRAY, BEGIN_OBJECT, NUMBER, STRING } from "../../../kernels/codes.ts";
+import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
+import { itemsOf, membersOf } from "./children.ts";
+
+/** What gives nodes their values: the document, or a stand-in for a literal or a count. */
+export type Scalars = Pick<Nodes, "kindOf" | "textOf" | "numberOf">;
+
+export function isContainer(kind: number): boolean {
+  return kind === BEGIN_OBJECT || kind === BEGIN_ARRAY;
+}
+
+/** Compares node `a` of `left` with node `b` of `right`. Containers count by their kind alone. */
+export function compareScalars(left: Scalars, a: number, right: Scalars, b: number): number {
+  if (a === NO_NODE || b === NO_NODE) return a === b ? 0 : NaN;
+  const kind = left.kindOf(a);
+  if (kind !== right.kindOf(b)) return NaN;
+  if (kind === STRING) return compareTexts(left.textOf(a), right.textOf(b));
+  if (kind !== NUMBER) return 0;
+  const x = left.numberOf(a);
+  const y = right.numberOf(b);
+  if (x !== y) return x - y;
+  // Rounding keeps order, so only a tie between long numbers needs their digits.
+  if (Math.abs(x) <= Number.MAX_SAFE_INTEGER) return 0;
+  return Math.sign(x) * compareMagnitudes(left.textOf(a), right.textOf(b));
+}
+
+/** Compares two nodes of the document, and all that they hold. */
+export function compareNodes(nodes: Nodes, first: number, second: number): number {
+  const order = compareScalars(nodes, first, nodes, second);
+  if (order !== 0 || first === second || !isContainer(nodes.kindOf(first))) return order;
+  const pairs = [first, second];
+  while (pairs.length > 0) {
+    const b = pairs.pop()!;
+    const a = pairs.pop()!;
+    if (compareScalars(nodes, a, nodes, b) !== 0) return NaN;
+    const kind = nodes.kindOf(a);
+    if (kind === BEGIN_ARRAY) {
+      const [ours, theirs] = [itemsOf(nodes, a), itemsOf(nodes, b)];
+      if (ours.length !== theirs.length) return NaN;
+      ours.forEach((item, index) => pairs.push(item, theirs[index]!));
+    } else if (kind === BEGIN_OBJECT) {
+      const [ours, theirs] = [membersOf(nodes, a), membersOf(nodes, b)];
+      if (ours.size !== theirs.size) return NaN;
+      ours.forEach((member, key) => pairs.push(member, theirs.get(key) ?? NO_NODE));
+    }
+  }
+  return 0;
+}
+
+/** By code point: `<` goes by UTF-16 unit, and would put U+10000 before U+FFFF. */
+function compareTexts(a: string, b: string): number {
+  if (a === b) return 0;
+  for (let i = 0;; i++) {
+    const order = (a.codePointAt(i) ?? -1) - (b.codePointAt(i) ?? -1);
+    if (order !== 0) return order;
+  }
+}
+
+/** Compares the sizes of two written numbers that are not zero, exactly. */
+function compareMagnitudes(a: string, b: string): number {
+  const [powerOfA, digitsOfA] = scientific(a);
+  const [powerOfB, digitsOfB] = scientific(b);
+  if (powerOfA !== powerOfB) return powerOfA - powerOfB;
+  const width = Math.max(digitsOfA.length, digitsOfB.length);
+  return compareTexts(digitsOfA.padEnd(width, "0"), digitsOfB.padEnd(width, "0"));
+}
+
+function scientific(number: string): [power: number, digits: string] {
+  const [, whole, fraction = "", exponent = 0] = /(\d+)\.?(\d*)(?:e(.+))?/i.exec(number) ?? [];
+  if (!whole) return [Infinity, ""];
+  const digits = (whole + fraction).replace(/^0+/, "");
+  return [digits.length - fraction.length + Number(exponent), digits];
+}

@@ -1,0 +1,100 @@
+import { NUMBER, STRING } from "../../../kernels/codes.ts";
+import { Name } from "../../scan/name.ts";
+import { NO_NODE } from "../../scan/nodes.ts";
+import { type Expression, isSingular, type Operator } from "../syntax/ast.ts";
+import { compareNodes, compareScalars } from "./compare.ts";
+import { compileMatch } from "./compile_match.ts";
+import { compileOperand } from "./operand.ts";
+import { compileQuery, compileSingular, type Filter, type Scope } from "./query.ts";
+
+export type { Filter };
+
+/**
+ * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, but for
+ * long numbers, and keeps no node from one call to the next.
+ */
+export function compileFilter(test: Expression): Filter {
+  const memos: Scope["memos"] = [];
+  const keeps = compile(test, { compile, isBelowDescendant: false, memos });
+  if (memos.length === 0) return keeps;
+  return (nodes, candidate) => {
+    try {
+      return keeps(nodes, candidate);
+    } finally {
+      for (const memo of memos) memo.clear();
+    }
+  };
+}
+
+function compile(test: Expression, scope: Scope): Filter {
+  switch (test.kind) {
+    case "or":
+    case "and": {
+      const terms = test.terms.map((term) => compile(term, scope));
+      const decisive = test.kind === "or";
+      return (nodes, candidate) => {
+        for (const term of terms) if (term(nodes, candidate) === decisive) return decisive;
+        return !decisive;
+      };
+    }
+    case "not": {
+      const term = compile(test.term, scope);
+      return (nodes, candidate) => !term(nodes, candidate);
+    }
+    case "exists": {
+      const isOne = isSingular(test.segments);
+      const query = isOne ? compileSingular(test.segments) : compileQuery(test.segments, 1, scope);
+      const none = isOne ? NO_NODE : 0;
+      return (nodes, candidate) => query(nodes, candidate) !== none;
+    }
+    case "comparison":
+      return compileComparison(test, scope);
+  }
+  return compileMatch(test, scope);
+}
+
+function compileComparison(
+  { operator, left, right }: Extract<Expression, { kind: "comparison" }>,
+  scope: Scope,
+): Filter {
+  if (left.kind !== "value" && right.kind === "value") {
+    const mirrored = operator.replace(/[<>]/, (sign) => sign === "<" ? ">" : "<") as Operator;
+    [operator, left, right] = [mirrored, right, left];
+  }
+  const ifUnordered = operator === "!=";
+  const ifLess = ifUnordered || operator[0] === "<";
+  const ifGreater = ifUnordered || operator[0] === ">";
+  const ifEqual = !ifUnordered && operator[1] === "=";
+  const judge = (order: number): boolean =>
+    order < 0 ? ifLess : order > 0 ? ifGreater : order === 0 ? ifEqual : ifUnordered;
+  const { find, scalars } = compileOperand(left, scope);
+
+  // Most filters hold a member against a literal. These two do what the last closure does, but
+  // decode no string and make fewer calls.
+  if (!scalars && right.kind === "string" && ifLess === ifGreater) {
+    const name = new Name(right.text);
+    return (nodes, candidate) => {
+      const node = find(nodes, candidate);
+      return ifEqual ===
+        (node !== NO_NODE && nodes.kindOf(node) === STRING && nodes.isNamed(node, name));
+    };
+  }
+  const number = right.kind === "number" ? Number(right.text) : NaN;
+  if (!scalars && Math.abs(number) <= Number.MAX_SAFE_INTEGER) {
+    return (nodes, candidate) => {
+      const node = find(nodes, candidate);
+      const isNumber = node !== NO_NODE && nodes.kindOf(node) === NUMBER;
+      return isNumber ? judge(nodes.numberOf(node) - number) : ifUnordered;
+    };
+  }
+  const other = compileOperand(right, scope);
+  return (nodes, candidate) => {
+    const a = find(nodes, candidate);
+    const b = other.find(nodes, candidate);
+    return judge(
+      other.scalars
+        ? compareScalars(scalars ?? nodes, a, other.scalars, b)
+        : compareNodes(nodes, a, b),
+    );
+  };
+}

@@ -1,0 +1,71 @@
+import {
+  BEGIN_ARRAY,
+  BEGIN_OBJECT,
+  FALSE,
+  NULL,
+  NUMBER,
+  STRING,
+  TRUE,
+} from "../../../kernels/codes.ts";
+import { NO_NODE } from "../../scan/nodes.ts";
+import { isSingular, type Operand } from "../syntax/ast.ts";
+import { countItems, membersOf } from "./children.ts";
+import type { Scalars } from "./compare.ts";
+import { compileQuery, compileSingular, type Find, type Scope, sizeOf } from "./query.ts";
+
+/** An operand gives a node, so that no value is built before it is compared. */
+export interface CompiledOperand {
+  find: Find;
+  /** Where that node's value is, if not in the document. */
+  scalars?: Scalars;
+}
+
+/** Here a node is the count itself. */
+const COUNTS: Scalars = { kindOf: () => NUMBER, textOf: String, numberOf: (count) => count };
+
+export function compileOperand(operand: Operand, scope: Scope): CompiledOperand {
+  switch (operand.kind) {
+    case "string":
+    case "number":
+      return literal(operand.kind === "string" ? STRING : NUMBER, operand.text);
+    case "constant":
+      return literal(operand.value === null ? NULL : operand.value ? TRUE : FALSE, "");
+    case "length":
+      return { find: compileLength(compileOperand(operand.operand, scope)), scalars: COUNTS };
+    case "count": {
+      const query = compileQuery(operand.segments, Infinity, scope);
+      return { find: (nodes, node) => sizeOf(query(nodes, node)), scalars: COUNTS };
+    }
+  }
+  if (isSingular(operand.segments)) return { find: compileSingular(operand.segments) };
+  const query = compileQuery(operand.segments, 2, scope);
+  return {
+    find(nodes, node): number {
+      const tally = query(nodes, node);
+      return tally < 0 ? ~tally : NO_NODE;
+    },
+  };
+}
+
+function literal(kind: number, text: string): CompiledOperand {
+  const number = Number(text);
+  const scalars: Scalars = { kindOf: () => kind, textOf: () => text, numberOf: () => number };
+  return { find: () => 0, scalars };
+}
+
+function compileLength({ find, scalars }: CompiledOperand): Find {
+  return (nodes, candidate) => {
+    const node = find(nodes, candidate);
+    if (node === NO_NODE) return NO_NODE;
+    const kind = (scalars ?? nodes).kindOf(node);
+    if (kind === BEGIN_ARRAY) return countItems(nodes, node);
+    if (kind === BEGIN_OBJECT) return membersOf(nodes, node).size;
+    return kind === STRING ? countCodePoints((scalars ?? nodes).textOf(node)) : NO_NODE;
+  };
+}
+
+function countCodePoints(text: string): number {
+  let count = 0;
+  for (let i = 0; i < text.length; i += text.codePointAt(i)! > 0xffff ? 2 : 1) count++;
+  return count;
+}
