@@ -1,4 +1,4 @@
-/** Runs every static check, and fails if any does. */
+/** Runs every static check, and ends on one line of totals. */
 import { spawnSync } from "node:child_process";
 import process from "node:process";
 
@@ -16,4 +16,5 @@ const failed = CHECKS.filter((args) => {
   return spawnSync("deno", args, { stdio: "inherit" }).status !== 0;
 });
 for (const args of failed) console.error(`Failed: deno ${args.join(" ")}`);
+console.log(`${CHECKS.length - failed.length} passed, ${failed.length} failed`);
 process.exit(failed.length === 0 ? 0 : 1);

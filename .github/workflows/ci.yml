@@ -12,16 +12,12 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
-    strategy:
-      fail-fast: false
-      matrix:
-        node: [20, 24]
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: ${{ matrix.node }}
+          node-version: 20 # The oldest that is supported. `.ci/run` installs the later ones.
       - run: .ci/run
         env:
           # Insist on the real @std packages, so that the tests that need them can't be skipped.
@@ -43,4 +39,5 @@ jobs:
       - name: Check that the tag is the version
         run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./deno.json").version')"
       - run: npm ci --ignore-scripts
-      - run: npx --no -- deno publish
+      - run: npm ci --ignore-scripts --prefix tools/runtimes
+      - run: tools/runtimes/node_modules/.bin/deno publish

@@ -8,12 +8,21 @@ const read = (path: string) =>
 const deno = read("deno.json");
 const jsr = read("jsr.json");
 const npm = read("package.json");
-const locks = [read("package-lock.json"), read("tools/platforms/package-lock.json")];
+const PROJECTS = [
+  ".",
+  "bench",
+  "interop",
+  "tools/node_versions",
+  "tools/platforms",
+  "tools/runtimes",
+];
 
 Deno.test("the manifests agree on the name, the version and the licence", () => {
   for (const key of ["name", "version", "license"]) {
     assertEquals(typeof npm[key], "string", key);
-    for (const other of [deno, jsr, locks[0].packages[""]]) assertEquals(other[key], npm[key], key);
+    for (const other of [deno, jsr, read("package-lock.json").packages[""]]) {
+      assertEquals(other[key], npm[key], key);
+    }
   }
 });
 
@@ -47,12 +56,24 @@ Deno.test("the package has no runtime dependency and no install script", () => {
   assertEquals(Object.keys(npm.scripts).filter((name) => name.endsWith("install")), []);
 });
 
+// npm installs a git dependency's devDependencies, in order to run its `prepare`.
+Deno.test("installing from git brings no runtime and no browser", () => {
+  const heavy = /^node_modules\/(@deno|@oven|deno|bun|node|workerd|playwright|puppeteer)\b/;
+  assertEquals(
+    Object.keys(read("package-lock.json").packages).filter((path) => heavy.test(path)),
+    [],
+  );
+});
+
 Deno.test("each lock file pins its manifest's exact versions and names no registry", () => {
-  for (const [index, manifest] of [npm, read("tools/platforms/package.json")].entries()) {
-    const { packages } = locks[index];
-    assertEquals(packages[""].devDependencies, manifest.devDependencies);
-    for (const [name, version] of Object.entries(manifest.devDependencies)) {
-      assertEquals(packages[`node_modules/${name}`].version, version, name);
+  for (const project of PROJECTS) {
+    const manifest = read(`${project}/package.json`);
+    const { packages } = read(`${project}/package-lock.json`);
+    for (const key of ["dependencies", "devDependencies", "optionalDependencies"]) {
+      assertEquals(packages[""][key], manifest[key], `${project}: ${key}`);
+      for (const [name, version] of Object.entries<string>(manifest[key] ?? {})) {
+        assertEquals(packages[`node_modules/${name}`]?.version, version.split("@").at(-1), name);
+      }
     }
     for (const [path, entry] of Object.entries<object>(packages)) {
       assert(!("resolved" in entry), `${path}: install with --omit-lockfile-registry-resolved`);

@@ -4,14 +4,15 @@
  * Usage: `npm test -- [--deno] [--bun] [--node] [part of a path…]`
  *
  * `npm run interop` runs those of `interop/`, against third-party packages, in the same way.
+ * `npm run node-versions` runs the tests on each Node of `tools/node_versions/`.
  *
  * `SLUICE_STD` may name an import map that points at a copy of the real `@std` packages, or be
  * `jsr` to insist on JSR's. Without it they come from JSR if that can be reached.
  */
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { delimiter, join, resolve } from "node:path";
 import process from "node:process";
 
 const RUNTIMES = ["deno", "bun", "node"] as const;
@@ -26,6 +27,27 @@ const files = readdirSync(tree, { recursive: true, encoding: "utf8" })
   .filter((file) => file.endsWith("_test.ts"))
   .filter((file) => filters.length === 0 || filters.some((part) => file.includes(part)))
   .sort();
+
+/** One run of the tests. `bin` is the folder of its executable, if that is not on the PATH. */
+interface Run {
+  name: string;
+  runtime: Runtime;
+  bin?: string;
+}
+
+function laterNodes(): Run[] {
+  const manifest = JSON.parse(readFileSync("tools/node_versions/package.json", "utf8"));
+  const system = `-${process.platform}-${process.arch}`;
+  const runs = Object.keys(manifest.optionalDependencies).filter((name) => name.endsWith(system))
+    .map((name): Run => ({
+      name: name.slice(0, -system.length),
+      runtime: "node",
+      bin: resolve("tools/node_versions/node_modules", name, "bin"),
+    }));
+  // npm says nothing when it can't install an optional package, and the PATH has another Node.
+  if (runs.length > 0 && runs.every(({ bin }) => existsSync(join(bin!, "node")))) return runs;
+  throw new Error(`tools/node_versions/node_modules has no Node for ${system.slice(1)}`);
+}
 
 /** The flags that give Deno the real `@std` packages, or `undefined` if they can't be had. */
 function realStdFlags(): string[] | undefined {
@@ -82,13 +104,18 @@ if (files.length === 0) throw new Error(`No test file matches ${filters.join(" o
 const folder = mkdtempSync(join(tmpdir(), "sluice-test-"));
 const total = { passed: 0, failed: 0, skipped: 0 };
 const rows: Record<string, typeof total> = {};
-for (const runtime of chosen.length > 0 ? chosen : RUNTIMES) {
-  const report = join(folder, `${runtime}.xml`);
+const runs: Run[] = args.includes("--node-versions")
+  ? laterNodes()
+  : (chosen.length > 0 ? chosen : RUNTIMES).map((runtime) => ({ name: runtime, runtime }));
+for (const { name, runtime, bin } of runs) {
+  const report = join(folder, `${name}.xml`);
   const runnerArgs = command(runtime, report);
   if (!runnerArgs) continue;
-  const { status, error } = spawnSync(runtime, runnerArgs, { stdio: "inherit" });
-  if (error) console.error(`Could not run ${runtime}: ${error.message}`);
-  const counts = rows[runtime] = count(report);
+  const env = { ...process.env, ...bin && { PATH: bin + delimiter + process.env.PATH } };
+  const executable = bin ? join(bin, runtime) : runtime;
+  const { status, error } = spawnSync(executable, runnerArgs, { stdio: "inherit", env });
+  if (error) console.error(`Could not run ${name}: ${error.message}`);
+  const counts = rows[name] = count(report);
   if (status !== 0 && counts.failed === 0) counts.failed = 1;
   for (const key of ["passed", "failed", "skipped"] as const) total[key] += counts[key];
 }
