@@ -18,7 +18,7 @@ export function compileMatch(
   const pattern = compileOperand(test.pattern, scope);
   const kept = new Map<string, Automaton | undefined>();
 
-  function automatonFor(source: string, Failure: new (message: string) => Error) {
+  function automatonFor(source: string, Failure: ErrorConstructor): Automaton | undefined {
     if (kept.has(source)) return kept.get(source);
     const steps = parsePattern(source);
     if (steps === "too large") {

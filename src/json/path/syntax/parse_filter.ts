@@ -54,6 +54,7 @@ export class FilterParser {
 
   #patternTest(kind: "match" | "search"): Expression {
     const cursor = this.#cursor;
+    cursor.countSearch();
     const subject = this.#operand();
     if (!cursor.takeSpaced(",")) failExpecting(cursor, `"," and a pattern for ${kind}()`);
     const pattern = this.#closed(this.#operand());

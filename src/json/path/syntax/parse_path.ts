@@ -53,6 +53,7 @@ function readSegments(cursor: PathCursor): Segment[] {
   const segments: Segment[] = [];
   while (cursor.match(SEGMENT_AHEAD) !== undefined) {
     const isDescendant = cursor.take("..");
+    if (isDescendant) cursor.countSearch();
     const isBracketed = cursor.take("[");
     if (!isBracketed && !isDescendant) cursor.take(".");
     const selectors = isBracketed ? readBracketed(cursor) : [readShorthand(cursor)];
@@ -96,7 +97,8 @@ function readInteger(cursor: PathCursor): number | undefined {
   const { at } = cursor;
   const digits = cursor.match(DIGITS);
   if (digits === undefined) return undefined;
-  if (/^(-0|0.)/.test(digits)) cursor.fail("an index has no leading zero, and 0 has no sign", at);
+  if (digits.startsWith("-0")) cursor.fail("an index has no leading zero, and 0 has no sign", at);
+  if (/^0./.test(digits)) cursor.fail('expected "]"; an index has no leading zero', at + 1);
   if (!Number.isSafeInteger(Number(digits))) cursor.fail("the index is too large", at);
   return Number(digits);
 }

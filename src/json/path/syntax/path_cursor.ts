@@ -5,6 +5,8 @@ import { isWellFormed } from "../../../bytes/runtime.ts";
 export const MAX_PATH_LENGTH = 65_536;
 /** How deep filters, parentheses and function calls may lie in one another. */
 export const MAX_PATH_NESTING = 64;
+/** The most descendant segments and patterns in a path's filters. Each may keep a table. */
+export const MAX_FILTER_SEARCHES = 100;
 
 const BLANKS = /[ \t\r\n]*/y;
 const QUOTED = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy;
@@ -17,6 +19,7 @@ export class PathCursor {
   /** Where the first `$` inside a filter stands. It is refused once the rest has proved valid. */
   rootAt: number | undefined;
   #nesting = 0;
+  #searches = 0;
 
   constructor(path: string) {
     if (typeof path !== "string") {
@@ -86,6 +89,13 @@ export class PathCursor {
     const text: string = JSON.parse(`"${asJson}"`);
     if (isWellFormed(inside) && isWellFormed(text)) return text;
     return this.fail("the string has half of a surrogate pair", start);
+  }
+
+  /** Counts a descendant segment or a pattern, if it is inside a filter. */
+  countSearch(): void {
+    if (this.#nesting > 0 && ++this.#searches > MAX_FILTER_SEARCHES) {
+      this.fail(`filters may use "..", match() and search() ${MAX_FILTER_SEARCHES} times at most`);
+    }
   }
 
   /** Runs `read` one level further in. */
