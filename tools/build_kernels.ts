@@ -7,9 +7,15 @@ import { MEMORY_SIZE } from "../src/kernels/codes.ts";
 
 const TARGET = "src/kernels/wasm.generated.ts";
 
-/** AssemblyScript adds the `.ts` to an import itself, and Deno's linter wants it written. */
+/**
+ * Turns what Deno's linter and formatter want into AssemblyScript, which adds the `.ts` to an import
+ * itself, and has `@inline` as a decorator rather than at the end of a comment.
+ */
 function readSource(path: string): string | null {
-  return existsSync(path) ? readFileSync(path, "utf8").replace(/(from "[^"]+)\.ts"/g, '$1"') : null;
+  if (!existsSync(path)) return null;
+  return readFileSync(path, "utf8")
+    .replace(/(from "[^"]+)\.ts"/g, '$1"')
+    .replace(/@inline\s+\*\//g, "*/ @inline");
 }
 
 let binary: Uint8Array = new Uint8Array();

@@ -7,7 +7,13 @@ export const MAX_INPUT = 65536 + 64;
 // that a vector may be loaded or stored across either end.
 export const REGISTERS = 0;
 export const INPUT = 256;
-export const STACK = INPUT + MAX_INPUT + 256;
+/** A bit for each byte of the input: whether it is a quote, a backslash or a control character. */
+export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
+/** The same for spaces and tabs. */
+export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
+/** By depth: the last indent seen. It is only a guess, so any content is right. */
+export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
+export const STACK = INDENTS + 256;
 /** By depth: where on the tape a container closed that an earlier scan had opened. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;
@@ -105,7 +111,7 @@ export const R_TOKEN_START = 3;
 export const R_COMPLEX = 4;
 export const R_TAPE_LENGTH = 5;
 export const R_LINES = 6;
-export const R_LINE_START = 7;
+export const R_COLUMN = 7;
 export const R_FAULT = 8;
 export const R_FAULT_AT = 9;
 export const R_BITS = 10;
@@ -117,7 +123,5 @@ export const R_RECORD_TAPE = 15;
 export const R_RECORD_START = 16;
 export const R_RECORD_LINES = 17;
 
-// What `checkUtf8` finds.
-export const IS_ASCII = 0;
-export const IS_UTF8 = 1;
-export const IS_BROKEN = 2;
+/** What a kernel returns, in place of a count or a position, for input that is not UTF-8. */
+export const BROKEN_UTF8 = -1;

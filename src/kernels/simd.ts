@@ -6,6 +6,7 @@ import { createSimdScan, type ScanExports } from "./simd_scan.ts";
 import { loadModule } from "./wasm_module.ts";
 
 interface Exports extends ScanExports {
+  checkUtf8(length: number): number;
   escape(length: number, flags: number): number;
   encodeBase64(length: number, digit62: number, digit63: number): void;
   decodeBase64(length: number, digit62: number, digit63: number): number;
@@ -36,7 +37,7 @@ export function createSimdKernels(): Kernels {
 
     isUtf8(bytes) {
       input.set(bytes);
-      return wasm.checkUtf8(bytes.length) !== $.IS_BROKEN;
+      return wasm.checkUtf8(bytes.length) !== $.BROKEN_UTF8;
     },
 
     encodeBase64(bytes, isUrl, target, at) {

@@ -6,8 +6,6 @@ import type { ScanState } from "./scan_state.ts";
 
 export interface ScanExports {
   memory: { buffer: ArrayBuffer };
-  checkUtf8(length: number): number;
-  countCharacters(start: number, end: number): number;
   scan(
     end: number,
     origin: number,
@@ -79,16 +77,13 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
       state.recordLine = state.line + registers[$.R_RECORD_LINES]!;
     }
     state.line += registers[$.R_LINES]!;
+    state.column = (registers[$.R_LINES] === 0 ? state.column : 0) + registers[$.R_COLUMN]!;
   }
 
   function scanPart(state: ScanState, bytes: Uint8Array, end: number): void {
     const origin = state.stop;
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
-    const encoding = wasm.checkUtf8(length);
-    // The vector check can't say where the fault is.
-    if (encoding === $.IS_BROKEN) return portableScan(state, bytes, end);
-
     // A scan can close no more containers than it has bytes, so deeper ones need not cross.
     const hidden = Math.max(0, state.depth - length - 1);
     copyStateIn(state, hidden);
@@ -101,15 +96,11 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
       state.separator,
       state.afterRoot,
     );
+    // The vector check can't say where the fault is.
+    if (stop === $.BROKEN_UTF8) return portableScan(state, bytes, end);
     copyStackOut(state, hidden);
     copyTapeOut(state);
     copyStateOut(state);
-
-    const lineStart = registers[$.R_LINE_START]!;
-    if (lineStart > 0) state.column = 0;
-    state.column += encoding === $.IS_ASCII
-      ? stop - lineStart
-      : wasm.countCharacters(lineStart, stop);
     state.stop = origin + stop;
   }
 

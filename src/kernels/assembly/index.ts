@@ -4,4 +4,4 @@ export { decodeBase64, encodeBase64 } from "./base64.ts";
 export { escape } from "./escape.ts";
 export { encodeHex } from "./hex.ts";
 export { scan } from "./scan.ts";
-export { checkUtf8, countCharacters } from "./utf8.ts";
+export { checkUtf8 } from "./utf8.ts";

@@ -7,3 +7,9 @@ import { INPUT } from "../codes.ts";
 export function lanes(byte: i32): v128 {
   return i8x16.splat(i8(byte + load<u8>(INPUT - 1)));
 }
+
+/** The top bits of 64 lanes. @inline */
+export function blockMask(a: v128, b: v128, c: v128, d: v128): u64 {
+  return u64(u32(i8x16.bitmask(a) | i8x16.bitmask(b) << 16)) |
+    u64(u32(i8x16.bitmask(c) | i8x16.bitmask(d) << 16)) << 32;
+}

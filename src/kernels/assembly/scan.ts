@@ -1,19 +1,31 @@
-// The twin of ../portable/scan.ts, step for step. The input must be followed by zeroes: they stop
-// every loop, so that only a stop has to compare with the end.
+// The twin of ../portable/scan.ts, step for step.
 import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
 import { hexValue } from "./hex.ts";
+import { FALSE_WORD, INFINITY_WORD, NAN_WORD, NULL_WORD, TRUE_WORD } from "./literals.ts";
 import { getRegister, setRegister } from "./registers.ts";
-import { loadState, saveState, state, tapeLength } from "./scan_state.ts";
+import { scanPlain } from "./scan_plain.ts";
+import {
+  innermost,
+  loadState,
+  positionOf,
+  pushContainer,
+  putEntry,
+  saveState,
+  state,
+} from "./scan_state.ts";
+import {
+  byteAt,
+  countBlanks,
+  digitsEnd,
+  escapedTextEnd,
+  lineStart,
+  markSpans,
+  plainTextEnd,
+} from "./spans.ts";
+import { checkUtf8, countContinuations, endInput } from "./utf8.ts";
 
-// The literals, as little-endian numbers.
-const TRUE_WORD: u64 = 0x65757274;
-const FALSE_WORD: u64 = 0x65736c6166;
-const NULL_WORD: u64 = 0x6c6c756e;
-const NAN_WORD: u64 = 0x4e614e;
-const INFINITY_WORD: u64 = u64(0x7974696e) << 32 | 0x69666e49;
-
-/** Returns where it stopped. */
+/** Returns where it stopped, or `BROKEN_UTF8`. */
 export function scan(
   end: i32,
   origin: i32,
@@ -23,6 +35,9 @@ export function scan(
   separator: i32,
   afterRoot: i32,
 ): i32 {
+  endInput(end);
+  const continuations = markSpans(end) ? 0 : checkUtf8(end);
+  if (continuations == $.BROKEN_UTF8) return $.BROKEN_UTF8;
   state.end = end;
   state.origin = origin;
   state.options = options;
@@ -31,9 +46,20 @@ export function scan(
   state.separator = separator;
   state.afterRoot = afterRoot;
   loadState();
-  while (state.stop < end && step());
+  while (state.stop < end && step()) {
+    if (state.depth > 0 && state.mode == $.BETWEEN && state.expect <= $.EXPECT_KEY) scanPlain();
+  }
   saveState();
+  setRegister($.R_COLUMN, countLastLine(continuations));
   return state.stop;
+}
+
+/** The characters before the stop on its line, given the `continuations` of the whole input. */
+function countLastLine(continuations: i32): i32 {
+  const stop = state.stop, start = state.lines > 0 ? lineStart(stop) : 0;
+  if (continuations == 0) return stop - start;
+  if (start > 0) return stop - start - countContinuations(start, stop);
+  return stop - continuations + countContinuations(stop, state.end);
 }
 
 function step(): bool {
@@ -55,7 +81,7 @@ function beginToken(): bool {
   if (byte == ascii.QUOTE && expect <= $.EXPECT_KEY) return enter($.IN_STRING, at + 1);
   if (byte == ascii.COLON && expect == $.EXPECT_COLON) return passMark($.EXPECT_MEMBER);
   if (byte == ascii.COMMA && expect == $.EXPECT_COMMA) {
-    return passMark(innermost() & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+    return passMark(innermost(state.depth) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
   }
   if (byte == ascii.CLOSE_BRACE) return closeContainer($.BEGIN_OBJECT);
   if (byte == ascii.CLOSE_BRACKET) return closeContainer($.BEGIN_ARRAY);
@@ -76,14 +102,12 @@ function beginValue(): bool {
 }
 
 function passBlanks(): bool {
-  let at = state.stop + 1;
-  while (isBlank(byteAt(at))) at++;
-  state.stop = at;
+  state.stop += 1 + countBlanks(state.stop + 1);
   return true;
 }
 
 function passLineFeed(): bool {
-  countLine(state.stop);
+  state.lines++;
   const endsRecord = state.expect == $.EXPECT_END && (state.options & $.RECORD_SEQUENCE) != 0;
   return passMark(endsRecord ? $.EXPECT_SEPARATOR : state.expect);
 }
@@ -100,8 +124,8 @@ function beginRecord(): bool {
   if (state.depth > 0 || (!isLine && state.origin + at == getRegister($.R_LITERAL_END))) {
     return fail($.RECORD_CUT, at);
   }
-  if (isLine) countLine(at);
-  setRegister($.R_RECORD_TAPE, tapeLength());
+  if (isLine) state.lines++;
+  setRegister($.R_RECORD_TAPE, positionOf(state.tape));
   setRegister($.R_RECORD_START, state.origin + at + 1);
   setRegister($.R_RECORD_LINES, state.lines);
   return passMark($.EXPECT_ROOT);
@@ -109,28 +133,30 @@ function beginRecord(): bool {
 
 function openContainer(kind: i32): bool {
   if (state.depth >= state.maxDepth) return fail($.TOO_DEEP, state.stop);
-  store<i32>(++state.depth << 2, state.tape + 8 | kind, $.STACK);
+  pushContainer(++state.depth, state.tape, kind);
   emit(kind, 0);
   return passMark(kind == $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
 }
 
 function closeContainer(kind: i32): bool {
-  const expect = state.expect, at = state.stop, open = innermost();
+  const expect = state.expect, at = state.stop, open = innermost(state.depth);
   const followsComma = expect == $.EXPECT_ITEM || expect == $.EXPECT_KEY;
   const mayClose = followsComma
     ? (state.options & $.ALLOW_TRAILING_COMMAS) != 0
     : expect != $.EXPECT_MEMBER && expect != $.EXPECT_COLON;
   if (!mayClose || state.depth == 0 || (open & 1) != kind) return fail($.BAD_TOKEN, at);
   if (followsComma) setRegister($.R_ODD_AT, state.origin + at);
-  store<i32>(open & ~1, tapeLength());
+  store<i32>(open & ~1, positionOf(state.tape));
   state.depth--;
   return endValue(kind + $.END_OBJECT, at + 1);
 }
 
 function scanString(): bool {
-  const at = state.stop = plainTextEnd(state.stop);
+  const plainEnd = plainTextEnd(state.stop);
+  const at = state.stop = escapedTextEnd(plainEnd);
+  if (at > plainEnd) state.complex = $.COMPLEX;
   if (at == state.end) return false;
-  if (byteAt(at) == ascii.BACKSLASH) return scanEscape();
+  if (byteAt(at) == ascii.BACKSLASH) return stopAtEscape();
   if (byteAt(at) != ascii.QUOTE) return scanControl();
   if (state.expect <= $.EXPECT_ITEM) return endValue($.STRING | state.complex, at + 1);
   emit($.KEY | state.complex, state.origin + at + 1);
@@ -138,19 +164,13 @@ function scanString(): bool {
   return passMark($.EXPECT_COLON);
 }
 
-function scanEscape(): bool {
-  const start = state.stop;
-  if (start + 1 == state.end) return false;
-  const isUnit = byteAt(start + 1) == ascii.LOWER_U;
-  if (!isUnit && !isShortEscape(byteAt(start + 1))) return refuse($.BAD_ESCAPE, start + 1);
-  let at = start + 2;
-  for (; isUnit && at < start + 6; at++) {
-    if (at == state.end) return false;
-    if (hexValue(byteAt(at)) < 0) return refuse($.BAD_ESCAPE, at);
+/** The escape at the stop is wrong, or cut off. */
+function stopAtEscape(): bool {
+  let at = state.stop + 1;
+  if (byteAt(at) == ascii.LOWER_U) {
+    do at++; while (hexValue(byteAt(at)) >= 0);
   }
-  state.complex = $.COMPLEX;
-  state.stop = at;
-  return true;
+  return at < state.end && refuse($.BAD_ESCAPE, at);
 }
 
 function scanControl(): bool {
@@ -158,7 +178,7 @@ function scanControl(): bool {
   if (!(state.options & $.ALLOW_CONTROL_CHARACTERS) || byteAt(at) == state.separator) {
     return refuse($.BAD_CONTROL, at);
   }
-  if (byteAt(at) == ascii.LINE_FEED) countLine(at);
+  if (byteAt(at) == ascii.LINE_FEED) state.lines++;
   state.complex = $.COMPLEX;
   setRegister($.R_ODD_AT, state.origin + state.stop++);
   return true;
@@ -166,10 +186,11 @@ function scanControl(): bool {
 
 function scanNumber(): bool {
   let mode = state.mode, at = state.stop;
-  for (;; at++) {
+  while (true) {
     const next = nextNumberMode(mode, byteAt(at));
     if (next == $.BETWEEN) break;
     mode = next;
+    at = isWholeNumber(mode) && mode != $.AFTER_INTEGER ? digitsEnd(at) : at + 1;
   }
   const limit = state.tokenStart - state.origin + state.maxNumberLength;
   if (at > limit) return fail($.NUMBER_TOO_LONG, state.stop = max(limit, state.stop));
@@ -261,7 +282,7 @@ function scanBlockComment(): bool {
   for (; state.stop < state.end; state.stop++) {
     const at = state.stop;
     if (byteAt(at) == state.separator) return fail($.RECORD_CUT, at);
-    if (byteAt(at) == ascii.LINE_FEED) countLine(at);
+    if (byteAt(at) == ascii.LINE_FEED) state.lines++;
     if (byteAt(at) != ascii.ASTERISK) continue;
     if (at + 1 == state.end) break;
     if (byteAt(at + 1) == ascii.SLASH) return endComment(at + 2);
@@ -288,15 +309,7 @@ function endValue(kind: i32, end: i32): bool {
 }
 
 function emit(kind: i32, end: i32): void {
-  store<i32>(state.tape, kind);
-  store<i32>(state.tape, state.tokenStart, 4);
-  store<i32>(state.tape, end, 8);
-  state.tape += $.ENTRY_SIZE * 4;
-}
-
-function countLine(lineFeedAt: i32): void {
-  state.lines++;
-  setRegister($.R_LINE_START, lineFeedAt + 1);
+  state.tape = putEntry(state.tape, kind, state.tokenStart, end);
 }
 
 function refuse(fault: i32, at: i32): bool {
@@ -309,37 +322,8 @@ function fail(fault: i32, at: i32): bool {
   return false;
 }
 
-function innermost(): i32 {
-  return load<i32>(state.depth << 2, $.STACK);
-}
-
-function byteAt(at: i32): i32 {
-  return load<u8>(at, $.INPUT);
-}
-
-function plainTextEnd(at: i32): i32 {
-  while (true) {
-    const bytes = v128.load(at, $.INPUT);
-    const stops = i8x16.bitmask(v128.or(
-      v128.or(
-        i8x16.eq(bytes, i8x16.splat(i8(ascii.QUOTE))),
-        i8x16.eq(bytes, i8x16.splat(i8(ascii.BACKSLASH))),
-      ),
-      i8x16.lt_u(bytes, i8x16.splat(i8(ascii.SPACE))),
-    ));
-    if (stops != 0) return at + ctz(stops);
-    at += 16;
-  }
-}
-
 function isBlank(byte: i32): bool {
   return byte == ascii.SPACE || byte == ascii.TAB || byte == ascii.CARRIAGE_RETURN;
-}
-
-function isShortEscape(letter: i32): bool {
-  return letter == ascii.LOWER_N || letter == ascii.QUOTE || letter == ascii.BACKSLASH ||
-    letter == ascii.SLASH || letter == ascii.LOWER_R || letter == ascii.LOWER_T ||
-    letter == ascii.LOWER_B || letter == ascii.LOWER_F;
 }
 
 function isDigit(byte: i32): bool {

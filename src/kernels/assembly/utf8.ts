@@ -1,17 +1,22 @@
-import { INPUT, IS_ASCII, IS_BROKEN, IS_UTF8 } from "../codes.ts";
+import { BROKEN_UTF8, INPUT } from "../codes.ts";
 import { lanes } from "./lanes.ts";
 
-/** Also writes the zeroes after the input at which the other kernels' loops stop. */
+/** Writes the zeroes after the input at which loops stop. */
+export function endInput(length: i32): void {
+  for (let i = 0; i < 80; i += 16) v128.store(length + i, i8x16.splat(0), INPUT);
+}
+
+/** Returns the number of bytes that continue a character, or `BROKEN_UTF8`. */
 export function checkUtf8(length: i32): i32 {
   const x40 = lanes(0x40), x60 = lanes(0x60), x70 = lanes(0x70), x75 = lanes(0x75);
   const x90 = lanes(0x90), xa0 = lanes(0xa0), xc0 = lanes(0xc0), xfe = lanes(0xfe);
   const xe0 = lanes(0xe0), xed = lanes(0xed), xf0 = lanes(0xf0), xf4 = lanes(0xf4);
-  for (let i = 0; i < 80; i += 16) v128.store(length + i, i8x16.splat(0), INPUT);
-  let result = IS_ASCII;
+  endInput(length);
+  let count = 0;
   for (let block = 0; block <= length; block += 64) {
     const any = v128.or(
-      v128.or(v128.load(block, INPUT), v128.load(block, INPUT + 16)),
-      v128.or(v128.load(block, INPUT + 32), v128.load(block, INPUT + 48)),
+      v128.or(v128.load(block, INPUT + 48), v128.load(block, INPUT + 32)),
+      v128.or(v128.load(block, INPUT + 16), v128.load(block, INPUT)),
     );
     if ((i8x16.bitmask(any) | load<u8>(block, INPUT - 1) >> 7) == 0) continue;
     // Each byte is judged by the three before it. A lane's top bit is set where it is impossible.
@@ -22,26 +27,27 @@ export function checkUtf8(length: i32): i32 {
         v128.or(i8x16.sub_sat_u(before, x40), i8x16.sub_sat_u(v128.load(at, INPUT - 2), x60)),
         i8x16.sub_sat_u(v128.load(at, INPUT - 3), x70),
       );
-      const misplaced = v128.xor(owed, i8x16.lt_s(byte, xc0));
+      const continues = i8x16.lt_s(byte, xc0);
+      const misplaced = v128.xor(owed, continues);
       const neverUsed = v128.or(i8x16.sub_sat_u(byte, x75), i8x16.eq(v128.and(byte, xfe), xc0));
       // E0 needs A0 or more and ED less; F0 needs 90 or more and F4 less.
       const lead3 = v128.bitselect(xe0, xed, i8x16.lt_s(byte, xa0));
       const lead4 = v128.bitselect(xf0, xf4, i8x16.lt_s(byte, x90));
       const outOfRange = v128.or(i8x16.eq(before, lead3), i8x16.eq(before, lead4));
       errors = v128.or(errors, v128.or(v128.or(misplaced, neverUsed), outOfRange));
+      count += popcnt(i8x16.bitmask(continues));
     }
-    if (i8x16.bitmask(errors) != 0) return IS_BROKEN;
-    result = IS_UTF8;
+    if (i8x16.bitmask(errors) != 0) return BROKEN_UTF8;
   }
-  return result;
+  return count;
 }
 
-export function countCharacters(start: i32, end: i32): i32 {
+export function countContinuations(start: i32, end: i32): i32 {
   const lowestLead = lanes(0xc0);
-  let count = end - start;
-  for (; start + 16 <= end; start += 16) {
-    count -= popcnt(i8x16.bitmask(i8x16.lt_s(v128.load(start, INPUT), lowestLead)));
+  let count = 0;
+  for (; start < end; start += 16) {
+    const continues = i8x16.bitmask(i8x16.lt_s(v128.load(start, INPUT), lowestLead));
+    count += popcnt(continues & (1 << min(end - start, 16)) - 1);
   }
-  for (; start < end; start++) count -= i32(load<i8>(start, INPUT) < -64);
   return count;
 }

@@ -1,0 +1,125 @@
+// Where a span of like bytes ends. The zeroes after the input end every span.
+import * as ascii from "../../bytes/ascii.ts";
+import { BLANKS, INPUT, TEXT_STOPS } from "../codes.ts";
+import { blockMask, lanes } from "./lanes.ts";
+
+/** Fills `TEXT_STOPS` and `BLANKS`, 64 bytes at a time. Returns whether all the input is ASCII. */
+export function markSpans(length: i32): bool {
+  const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
+  const space = lanes(ascii.SPACE), tab = lanes(ascii.TAB);
+  let all = i8x16.splat(0);
+  for (let block = 0; block <= length; block += 64) {
+    const d = v128.load(block, INPUT + 48), c = v128.load(block, INPUT + 32);
+    const b = v128.load(block, INPUT + 16), a = v128.load(block, INPUT);
+    const stops = blockMask(
+      textStops(a, flip, bound, backslash),
+      textStops(b, flip, bound, backslash),
+      textStops(c, flip, bound, backslash),
+      textStops(d, flip, bound, backslash),
+    );
+    const blanks = blockMask(
+      either(a, space, tab),
+      either(b, space, tab),
+      either(c, space, tab),
+      either(d, space, tab),
+    );
+    store<u64>(block >>> 3, stops, TEXT_STOPS);
+    store<u64>(block >>> 3, blanks, BLANKS);
+    all = v128.or(all, v128.or(v128.or(a, b), v128.or(c, d)));
+  }
+  return i8x16.bitmask(all) == 0;
+}
+
+// Flipping bit 1 puts the quote right above the control characters, and flipping the sign puts
+// them all at the bottom of the signed bytes, where one comparison finds them.
+export const STOP_FLIP = 0x82;
+export const STOP_BOUND = (ascii.QUOTE ^ STOP_FLIP) + 1;
+
+/** The lanes with a quote, a backslash or a control character. @inline */
+export function textStops(bytes: v128, flip: v128, bound: v128, backslash: v128): v128 {
+  return v128.or(i8x16.lt_s(v128.xor(bytes, flip), bound), i8x16.eq(bytes, backslash));
+}
+
+/** @inline */
+function either(bytes: v128, one: v128, other: v128): v128 {
+  return v128.or(i8x16.eq(bytes, one), i8x16.eq(bytes, other));
+}
+
+/** @inline */
+export function byteAt(at: i32): i32 {
+  return load<u8>(at, INPUT);
+}
+
+/** The next quote, backslash or control character. @inline */
+export function plainTextEnd(at: i32): i32 {
+  let stops = load<u64>(at >>> 3, TEXT_STOPS) >> u64(at & 7);
+  if (stops == 0) {
+    at &= ~7;
+    do stops = load<u64>((at += 64) >>> 3, TEXT_STOPS); while (stops == 0);
+  }
+  return at + i32(ctz(stops));
+}
+
+/** Passes well-formed escapes and the plain text after each. @inline */
+export function escapedTextEnd(at: i32): i32 {
+  while (byteAt(at) == ascii.BACKSLASH) {
+    const letter = byteAt(at + 1);
+    if (letter == ascii.LOWER_U) {
+      if (!areHexDigits(load<i32>(at, INPUT + 2))) break;
+      at += 6;
+      // Where all that is not ASCII was escaped, one escape follows another and needs no search.
+      if (byteAt(at) == ascii.BACKSLASH) continue;
+    } else if (isShortEscape(letter)) at += 2;
+    else break;
+    at = plainTextEnd(at);
+  }
+  return at;
+}
+
+/** Judges four bytes at once, each by the carry into its top bit. @inline */
+function areHexDigits(bytes: i32): bool {
+  const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
+  const figures = low + 0x50505050 & ~(low + 0x46464646);
+  const letters = folded + 0x1f1f1f1f & ~(folded + 0x19191919);
+  return ((bytes | ~(figures | letters)) & 0x80808080) == 0;
+}
+
+/** A bit for each letter of a short escape from the backslash on. */
+const ESCAPE_LETTERS = 1 | 1 << ascii.LOWER_B - ascii.BACKSLASH |
+  1 << ascii.LOWER_F - ascii.BACKSLASH | 1 << ascii.LOWER_N - ascii.BACKSLASH |
+  1 << ascii.LOWER_R - ascii.BACKSLASH | 1 << ascii.LOWER_T - ascii.BACKSLASH;
+
+/** @inline */
+function isShortEscape(letter: i32): bool {
+  const bit = letter - ascii.BACKSLASH;
+  return (ESCAPE_LETTERS >> bit & i32(u32(bit) < 32) | i32(letter == ascii.QUOTE) |
+    i32(letter == ascii.SLASH)) != 0;
+}
+
+/** @inline */
+export function digitsEnd(at: i32): i32 {
+  let others = nonDigits(at);
+  while (others == 0) others = nonDigits(at += 16);
+  return at + ctz(others);
+}
+
+/** Moves the digits to the bottom of the signed bytes, where one comparison finds them. @inline */
+function nonDigits(at: i32): i32 {
+  const moved = i8x16.add(v128.load(at, INPUT), i8x16.splat(i8(0x80 - ascii.ZERO)));
+  return i8x16.bitmask(i8x16.gt_s(moved, i8x16.splat(-128 + 9)));
+}
+
+/** How many spaces and tabs stand at `at`. Of more than 56, it may count only some. @inline */
+export function countBlanks(at: i32): i32 {
+  return i32(ctz(~(load<u64>(at >>> 3, BLANKS) >> u64(at & 7))));
+}
+
+/** Where the line begins that `at` is on. There must be a line feed before `at`. */
+export function lineStart(at: i32): i32 {
+  const lineFeed = lanes(ascii.LINE_FEED);
+  while (true) {
+    const found = i8x16.bitmask(i8x16.eq(v128.load(at, INPUT - 16), lineFeed));
+    if (found != 0) return at - clz(found << 16);
+    at -= 16;
+  }
+}
