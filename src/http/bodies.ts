@@ -1,22 +1,33 @@
 import { describe } from "../bytes/arguments.ts";
 import { canRefuseRedirects, canStreamUploads } from "../bytes/runtime.ts";
 import {
-  embeddings,
-  GLANCE,
+  guardUnwritten,
   jsonLength,
-  release,
+  mediaTypeOf,
+  releaseUnwritten,
   STATED_LENGTH,
   stringifyStream,
-  watch,
   type WriteOptions,
 } from "../json/write/internal.ts";
+import { gather, refusingText, streamsToAnyServer } from "./fetch_traits.ts";
+import { REQUEST_MEMBERS, RESPONSE_MEMBERS, withInherited, WRITE_OPTIONS } from "./init.ts";
 
-function headersFor(value: unknown, init: (RequestInit | ResponseInit) & WriteOptions): Headers {
+/** The statuses that allow no body. Some runtimes take one all the same, and never read it. */
+const BODILESS = [101, 103, 204, 205, 304];
+
+function headersFor(
+  value: unknown,
+  init: RequestInit | ResponseInit,
+  options: WriteOptions,
+): Headers {
   const headers = new Headers(init.headers as Headers | undefined);
-  if (!headers.has("content-type")) {
-    const isLines = init.multipleValues || embeddings.get(value as object)?.form === "lines";
-    headers.set("content-type", isLines ? "application/x-ndjson" : "application/json");
+  if ("bodyUsed" in init) {
+    // A `Request` or `Response` has a body of its own, and these describe that one.
+    headers.delete("content-length");
+    headers.delete("content-encoding");
+    headers.delete("transfer-encoding");
   }
+  if (!headers.has("content-type")) headers.set("content-type", mediaTypeOf(value, options));
   return headers;
 }
 
@@ -37,6 +48,9 @@ function bodyFor(value: unknown, options: WriteOptions, headers: Headers): Reada
  * so any redirect rejects: without that, Node keeps the whole upload in memory. What `init` sets is
  * kept.
  *
+ * In a browser the body is first gathered into a `Blob`, which any server takes. With
+ * `duplex: "half"` it is streamed where the browser can, which needs HTTP/2 or later.
+ *
  * @example
  * ```ts
  * import { asBase64, jsonRequest } from "@sluice/sluice";
@@ -50,27 +64,29 @@ function bodyFor(value: unknown, options: WriteOptions, headers: Headers): Reada
  */
 export async function jsonRequest(
   value: unknown,
-  init: RequestInit & WriteOptions = {},
+  init: RequestInit & WriteOptions & { duplex?: "half" } = {},
 ): Promise<RequestInit> {
   try {
-    watch([value], GLANCE);
-    const headers = headersFor(value, init);
+    guardUnwritten(value);
+    const given = withInherited(init, [...REQUEST_MEMBERS, ...WRITE_OPTIONS]);
+    const headers = headersFor(value, init, given);
     if (!headers.has("content-length")) {
-      const length = await jsonLength(value, init);
+      const length = await jsonLength(value, given);
       if (length !== undefined) headers.set("content-length", String(length));
     }
-    const stream = bodyFor(value, init, headers);
+    const stream = bodyFor(value, given, headers);
+    const isStreamed = given.duplex ? canStreamUploads() : streamsToAnyServer();
     const request = {
-      ...init,
-      method: init.method ?? "POST",
-      redirect: init.redirect ?? (canRefuseRedirects() ? "error" : "manual"),
+      ...given,
+      method: given.method ?? "POST",
+      redirect: given.redirect ?? (canRefuseRedirects() ? "error" : "manual"),
       duplex: "half" as const,
       headers,
-      body: canStreamUploads() ? stream : await new Response(stream).blob(),
+      body: isStreamed ? refusingText(stream) : await gather(stream),
     };
     return request;
   } catch (error) {
-    release([value], error);
+    releaseUnwritten(value, error);
     throw error;
   }
 }
@@ -90,6 +106,17 @@ export async function jsonRequest(
  * ```
  */
 export function jsonResponse(value: unknown, init: ResponseInit & WriteOptions = {}): Response {
-  const headers = headersFor(value, init);
-  return new Response(bodyFor(value, init, headers), { ...init, headers });
+  try {
+    const given = withInherited(init, [...RESPONSE_MEMBERS, ...WRITE_OPTIONS]);
+    if (BODILESS.includes(Number(given.status))) {
+      throw new TypeError(
+        `A response with status ${given.status} can't have a body: use new Response(null, init)`,
+      );
+    }
+    const headers = headersFor(value, init, given);
+    return new Response(bodyFor(value, given, headers), { ...given, headers });
+  } catch (error) {
+    releaseUnwritten(value, error);
+    throw error;
+  }
 }

@@ -1,5 +1,6 @@
 /** How this runtime's `fetch` treats an upload. */
 import { canStreamUploads } from "../bytes/runtime.ts";
+import { ignore } from "../bytes/settle.ts";
 
 /**
  * Whether a streamed body reaches any server. No browser's does: Firefox sends the stream's name as
@@ -23,4 +24,42 @@ export function refusingText<T extends ReadableStream>(body: T): T {
       );
     },
   });
+}
+
+/** All of `body` as a `Blob`, which a browser may keep on disk. A failure is the stream's own. */
+export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
+  const reader = body.getReader();
+  let failure: { reason: unknown } | undefined;
+  const relay = new ReadableStream({
+    async pull(controller): Promise<void> {
+      const { value } = await reader.read().catch((reason) => {
+        failure = { reason };
+        throw reason;
+      });
+      if (value) controller.enqueue(value);
+      else controller.close();
+    },
+  });
+  try {
+    return await new Response(relay).blob();
+  } catch (error) {
+    reader.cancel(error).catch(ignore);
+    // Chromium reports any failure as "Failed to fetch".
+    throw failure ? failure.reason : error;
+  }
+}
+
+/**
+ * A body for the runtime's own `fetch` that goes out with its `length`. Deno drops the header from a
+ * stream, but takes a `Blob`'s `size` and reads its `stream()`, so there the stream poses as one.
+ */
+export function withLength(body: ReadableStream, length: number): ReadableStream | Blob {
+  const { navigator } = globalThis as { navigator?: { userAgent?: string } };
+  if (!navigator?.userAgent?.startsWith("Deno/")) return body;
+  const asBlob = (stream: () => ReadableStream): Blob =>
+    Object.defineProperties(new Blob([]), { size: { value: length }, stream: { value: stream } });
+  // A version that went past `stream()` would send an empty body.
+  let isAsked = false;
+  new Response(asBlob(() => (isAsked = true, new ReadableStream())));
+  return isAsked ? asBlob(() => body) : body;
 }

@@ -1,6 +1,7 @@
 /** Reading `init` as `fetch` and `Response` do, where a member counts even if it is inherited. */
+import type { WriteOptions } from "../json/write/internal.ts";
 
-/** The members of a `RequestInit`. */
+/** The members of a `RequestInit`, but for `duplex`, which every `Request` has unasked. */
 export const REQUEST_MEMBERS = [
   "body",
   "cache",
@@ -20,11 +21,27 @@ export const REQUEST_MEMBERS = [
 /** The members of a `ResponseInit`. */
 export const RESPONSE_MEMBERS = ["headers", "status", "statusText"] as const;
 
+/** The members of {@link WriteOptions}. */
+export const WRITE_OPTIONS: readonly (keyof WriteOptions)[] = [
+  "escape",
+  "exactNumbers",
+  "indent",
+  "invalidText",
+  "maxDepth",
+  "multipleValues",
+  "newline",
+  "onProgress",
+  "replacer",
+  "signal",
+];
+
 /** A plain copy of `init`'s own members, and of those in `names` that it inherits. */
 export function withInherited<T extends object>(init: T, names: readonly string[]): T {
   const copy = { ...init };
   for (const name of names as (keyof T)[]) {
-    if (!(name in copy) && init[name] !== undefined) copy[name] = init[name];
+    if (name in copy || init[name] === undefined) continue;
+    // A page's own request has this mode, and no other request may be given it.
+    if (name !== "mode" || init[name] !== "navigate") copy[name] = init[name];
   }
   return copy;
 }

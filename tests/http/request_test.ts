@@ -7,7 +7,7 @@ import {
   jsonRequest,
   parseValue,
 } from "@sluice/sluice";
-import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { encode, noise, split, toBytes } from "../support/bytes.ts";
@@ -193,4 +193,63 @@ Deno.test("two hundred uploads that are open at once all arrive whole", async ()
     assertEquals(arrived.get(id), { data: base64(bytesOf(id)), text: textOf(id) });
   }));
   assertEquals(arrived.size, COUNT);
+});
+
+Deno.test("the members that init inherits count, as those of a Request do", async () => {
+  await using server = await recorder();
+  const controller = new AbortController();
+  const request = new Request(server.url, {
+    method: "PUT",
+    headers: { "x-trace": "1", "content-length": "2", "content-type": "application/json" },
+    body: "{}",
+    signal: controller.signal,
+  });
+  await send(server.url, await jsonRequest([1, 2], request));
+  await send(server.url, await jsonRequest([1], Object.create({ method: "PATCH", indent: 1 })));
+  assertEquals(
+    (await server.all()).map(({ method, headers, text }) => [method, headers["x-trace"], text]),
+    [["PUT", "1", "[1,2]"], ["PATCH", undefined, "[\n 1\n]"]],
+  );
+
+  const source = probeSource([1], "hang");
+  const init = await jsonRequest(source.stream, request);
+  controller.abort();
+  assertEquals([init.signal?.aborted, request.signal.aborted], [true, true]);
+  assertEquals(source.cancels.length, 1);
+});
+
+Deno.test("a sequence has its own type, and progress ends at the stated length", async () => {
+  await using server = await recorder();
+  const progress = [];
+  const onProgress = (...args) => progress.push(args);
+  const init = await jsonRequest(asLines([1, "a"]), { multipleValues: "sequence", onProgress });
+  assertEquals(progress, []);
+  await send(server.url, init);
+  const [{ headers, text }] = await server.all();
+  assertEquals([headers["content-type"], text], ["application/json-seq", '\x1e1\n\x1e"a"\n']);
+  assertEquals(progress.at(-1), [8, 8]);
+});
+
+Deno.test("after a dropped socket, aborting the signal stops the rows", async () => {
+  await using server = await serveNode((request) => {
+    request.once("data", () => request.socket.destroy());
+  });
+  const isStopped = gate();
+  async function* rows() {
+    try {
+      for (;;) yield "x".repeat(1000);
+    } finally {
+      isStopped.open();
+    }
+  }
+  const done = new AbortController();
+  const init = await jsonRequest({ rows: rows() }, { signal: done.signal });
+  await rejection(fetch(server.url, init).finally(() => done.abort()));
+  await isStopped.promise;
+});
+
+Deno.test("a body refuses to become the text that a fetch with no streams would send", async () => {
+  const { body } = await jsonRequest([1]);
+  assertThrows(() => `${body}`, TypeError, "can't send a stream");
+  assertEquals(await new Response(body).text(), "[1]");
 });

@@ -1,10 +1,10 @@
 import { asBase64, asLines, asText, jsonResponse, parseItems } from "@sluice/sluice";
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { Readable } from "node:stream";
 import { concat, decode, noise } from "../support/bytes.ts";
-import { gate, rejection } from "../support/probes.ts";
+import { gate, probeSource, rejection } from "../support/probes.ts";
 import { isJson, serve } from "./loopback.ts";
 
 Deno.test("a response keeps its status and headers, and is the value as JSON", async () => {
@@ -125,5 +125,30 @@ Deno.test("a response of another length than stated is never taken for data", as
     const headers = { "content-length": length };
     await using server = await serve(() => jsonResponse(123456, { headers }));
     await rejection(fetch(server.url).then((response) => response.json()));
+  }
+});
+
+Deno.test("the members that init inherits count, as in Response.json", async () => {
+  const headers = { etag: '"1"', "content-length": "99", "content-encoding": "gzip" };
+  const response = jsonResponse({}, new Response(null, { status: 404, statusText: "No", headers }));
+  assertEquals([response.status, response.statusText, await response.text()], [404, "No", "{}"]);
+  assertEquals([...response.headers], [["content-type", "application/json"], ["etag", '"1"']]);
+
+  const inherited = jsonResponse(asLines([1]), Object.create({ multipleValues: "sequence" }));
+  assertEquals(inherited.headers.get("content-type"), "application/json-seq");
+  assertEquals(await inherited.text(), "\x1e1\n");
+});
+
+Deno.test("a response that is refused cancels its sources", () => {
+  const refused = [
+    ...[204, 205, 304, 99, 600].map((status) => ({ status })),
+    { headers: { "bad name": "1" } },
+    { headers: { "content-length": "many" } },
+    { indent: "x" },
+  ];
+  for (const init of refused) {
+    const sources = [probeSource([1]), probeSource([noise(1)])];
+    assertThrows(() => jsonResponse([sources[0].stream, asBase64(sources[1].stream)], init), Error);
+    assertEquals(sources.map(({ cancels }) => cancels.length), [1, 1], JSON.stringify(init));
   }
 });
