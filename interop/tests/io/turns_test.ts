@@ -2,7 +2,13 @@ import { assert, assertEquals } from "@std/assert";
 import FakeTimers from "@sinonjs/fake-timers";
 import { Pace } from "../../../src/bytes/turns.ts";
 
-const toFake = ["setTimeout", "clearTimeout", "setImmediate", "clearImmediate", "performance"];
+const toFake = [
+  "setTimeout",
+  "clearTimeout",
+  "setImmediate",
+  "clearImmediate",
+  "performance",
+];
 
 async function countTurns(pace: Pace) {
   let turns = 0;

@@ -5,7 +5,7 @@ import { contentInMemory, isBlob } from "../../io/source.ts";
 import type { BlobLike } from "../../io/types.ts";
 import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
-import { type Fetch, type Target, toCall } from "./call.ts";
+import { type Fetch, toCall } from "./call.ts";
 import { releaseUnclaimed } from "./claims.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
@@ -50,7 +50,6 @@ export class Attachments {
    * placeholder outside a JSON body fails the call before anything is sent.
    */
   readonly fetch: typeof fetch;
-  #inner: Fetch;
   #sender: Sender;
   #placeholders = new Placeholders();
   #contents = new Map<string, JsonWritable>();
@@ -72,10 +71,8 @@ export class Attachments {
         throw new TypeError(`${name} must be a function, got ${describe(value)}`);
       }
     }
-    // A browser's fetch refuses to be called as a method of another object.
-    this.#inner = (...args) => inner(...args);
-    this.#sender = new Sender(this.#inner, onProgress);
-    this.fetch = ((...args: [Target, RequestInit?]) => this.#fetch(args)) as typeof fetch;
+    this.#sender = new Sender(inner, onProgress);
+    this.fetch = ((...args: Parameters<Fetch>) => this.#fetch(args)) as typeof fetch;
   }
 
   /**
@@ -107,11 +104,11 @@ export class Attachments {
     for (const placeholder of this.#contents.keys()) this.delete(placeholder);
   }
 
-  async #fetch(args: [Target, RequestInit?]): Promise<Response> {
-    if (this.#placeholders.isUnused) return this.#inner(...args);
+  async #fetch(args: Parameters<Fetch>): Promise<Response> {
+    if (this.#placeholders.isUnused) return this.#sender.pass(args);
     const call = toCall(args[0], args[1]);
     const finding = await inspect(call, this.#placeholders);
-    if (!finding) return this.#inner(...args);
+    if (!finding) return this.#sender.pass(args);
     if ("chunks" in finding) return this.#sender.sendOpened(call, finding.chunks);
     const type = call.headers.get("content-type") ?? "";
     const template = toTemplate(finding.text, type, this.#placeholders, this.#contents);

@@ -1,8 +1,9 @@
 /** Making a call whose body Sluice streams, and ending its upload when the call ends. */
-import { abortError, detach } from "../../bytes/settle.ts";
-import { streamsToAnyServer } from "../fetch_traits.ts";
-import { type Chunks, Upload } from "./upload.ts";
+import { detach } from "../../bytes/settle.ts";
+import { gather, streamsToAnyServer, withLength } from "../fetch_traits.ts";
+import { type Body, type Chunks, Upload } from "./upload.ts";
 import type { Call, Fetch } from "./call.ts";
+import { answeredEarly } from "./early_answer.ts";
 import { Filling } from "./filling.ts";
 import { isRedirect, MAX_REDIRECTS, redirected } from "./redirects.ts";
 import type { Template } from "./template.ts";
@@ -13,12 +14,21 @@ export type OnProgress = (bytes: number, total: number | undefined) => void;
 /** Sends bodies through one `fetch`. */
 export class Sender {
   #fetch: Fetch;
+  /** Whether `fetch` is the global one. Any other may expect a body to be what it seems. */
+  #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();
 
   constructor(fetch: Fetch, onProgress: OnProgress | undefined) {
-    this.#fetch = fetch;
+    // A browser's fetch refuses to be called as a method of another object.
+    this.#fetch = (...args) => fetch(...args);
+    this.#isGlobal = fetch === globalThis.fetch;
     this.#onProgress = onProgress;
+  }
+
+  /** Makes a call as it came. */
+  pass(args: Parameters<Fetch>): Promise<Response> {
+    return this.#fetch(...args);
   }
 
   /** Sends `template` with its slots filled, and again wherever a redirect asks for it. */
@@ -51,6 +61,11 @@ export class Sender {
     for (const upload of this.#uploads) upload.fail(reason);
   }
 
+  async #toBody(stream: Body, length: number | undefined): Promise<ReadableStream | Blob> {
+    if (!streamsToAnyServer()) return await gather(stream);
+    return this.#isGlobal && length !== undefined ? withLength(stream, length) : stream;
+  }
+
   async #send(
     call: Call,
     chunks: Chunks,
@@ -76,7 +91,6 @@ export class Sender {
       headers.delete("transfer-encoding");
       if (length === undefined) headers.delete("content-length");
       else headers.set("content-length", String(length));
-      const stream = upload.stream();
       const init = {
         ...call.init,
         method: call.method,
@@ -85,32 +99,17 @@ export class Sender {
         // `keepalive` lets a small request outlive its page, and is refused with a large body.
         ...(call.init.keepalive ?? call.request?.keepalive) && { keepalive: false },
         duplex: "half" as const,
-        body: streamsToAnyServer() ? stream : await new Response(stream).blob(),
+        body: await this.#toBody(upload.stream(), length),
       };
       const response = await this.#fetch(call.input, init);
       if (upload.failure) throw upload.failure.reason;
-      if (response.ok || upload.isOver) return response;
-      // The server has turned the upload down. To end it drops the connection, and the answer too.
-      const answer = await takenIn(response);
-      upload.stop(abortError(`The server answered ${answer.status} before the upload had ended`));
-      return answer;
+      return upload.isOver ? response : await answeredEarly(response, upload);
     } catch (error) {
       upload.stop(error);
       // Runtimes hide a source's error inside one of their own, or lose it.
       throw upload.failure ? upload.failure.reason : signal?.aborted ? signal.reason : error;
     }
   }
-}
-
-/** A copy of `response` that no longer needs its connection. */
-async function takenIn(response: Response): Promise<Response> {
-  if (!response.body) return response;
-  const body = await response.arrayBuffer().catch((error) =>
-    new ReadableStream({ start: (controller) => controller.error(error) })
-  );
-  const { status, statusText, headers, url } = response;
-  const copy = new Response(body, { status, statusText, headers });
-  return Object.defineProperty(copy, "url", { value: url, configurable: true });
 }
 
 function asRedirected(response: Response): Response {

@@ -3,7 +3,8 @@ import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream
 import { abortError, onAbort } from "../../bytes/settle.ts";
 import { refusingText } from "../fetch_traits.ts";
 
-type Body = ReadableStream<Uint8Array<ArrayBuffer>>;
+/** A body as a stream. */
+export type Body = ReadableStream<Uint8Array<ArrayBuffer>>;
 
 /** The bytes of a body. */
 export interface Chunks {

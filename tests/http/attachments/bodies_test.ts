@@ -3,7 +3,7 @@ import { assert, assertEquals, assertMatch, assertStrictEquals } from "@std/asse
 import fc from "fast-check";
 import { Buffer } from "node:buffer";
 import { encode, noise, split } from "../../support/bytes.ts";
-import { gate, runtime } from "../../support/probes.ts";
+import { gate } from "../../support/probes.ts";
 import { arrival, recorder, serveNode } from "../loopback.ts";
 import { base64, JSON_TYPE, post, spy, URL_UNUSED } from "./calls.ts";
 
@@ -37,8 +37,7 @@ Deno.test("each placeholder becomes its content, and the body has its exact leng
   const size = encode(expected).length;
   const [{ text: received, headers }] = await server.all();
   assert(received === expected);
-  // Deno's fetch sends every stream chunked.
-  if (runtime !== "deno") assertEquals(headers["content-length"], String(size));
+  assertEquals(headers["content-length"], String(size));
   assertEquals(progress.at(-1), [size, size]);
   assert(progress.length > 10 && progress.every(([n], i) => i === 0 || n > progress[i - 1][0]));
 });

@@ -1,5 +1,5 @@
 import { asBase64, Attachments } from "@sluice/sluice";
-import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { noise, split } from "../../support/bytes.ts";
 import { gate, probeSignal, probeSource, rejection } from "../../support/probes.ts";
 import { isJson, recorder, serveNode } from "../loopback.ts";
@@ -53,15 +53,35 @@ Deno.test("a dropped socket closes every source", async () => {
   assertEquals(cancels(), [1, 1]);
 });
 
-for (const status of [401, 413, 500]) {
+for (const status of [200, 401, 413, 500]) {
   Deno.test(`an early ${status} closes every source, and can be read`, async () => {
     await using server = await serveNode((_, response) => response.writeHead(status).end("No"));
     using files = new Attachments();
     const { value, cancels } = stalling(files);
     const response = await files.fetch(server.url, post(value));
-    assertEquals([cancels(), response.status, await response.text()], [[1, 1], status, "No"]);
+    if (!response.ok) assertEquals(cancels(), [1, 1]);
+    assertEquals([response.status, response.url, await response.text()], [
+      status,
+      server.url,
+      "No",
+    ]);
+    assertEquals(cancels(), [1, 1]);
   });
 }
+
+Deno.test("an upload goes on beside an answer that has begun, until that is cancelled", async () => {
+  await using server = await serveNode((request, response) => request.pipe(response));
+  using files = new Attachments();
+  const bytes = noise(5_000_000);
+  const echo = await files.fetch(server.url, post(files.add(bytes)));
+  assert(await echo.json() === base64(bytes));
+
+  const { value, cancels } = stalling(files);
+  const response = await files.fetch(server.url, post(value));
+  assertEquals(cancels(), [0, 0]);
+  await response.body.cancel();
+  assertEquals(cancels(), [1, 1]);
+});
 
 Deno.test("a fetch that fails before it reads closes every source", async () => {
   using files = new Attachments({ fetch: () => Promise.reject(boom) });
