@@ -103,25 +103,32 @@ export const NUMBER_TOO_LONG = 9;
 /** The byte that separates records stands inside a value. */
 export const RECORD_CUT = 10;
 
-// The registers, by index: what a kernel carries from one call to the next, or reports.
-export const R_MODE = 0;
-export const R_EXPECT = 1;
-export const R_DEPTH = 2;
-export const R_TOKEN_START = 3;
-export const R_COMPLEX = 4;
-export const R_TAPE_LENGTH = 5;
-export const R_LINES = 6;
-export const R_COLUMN = 7;
-export const R_FAULT = 8;
-export const R_FAULT_AT = 9;
-export const R_BITS = 10;
-export const R_DIGITS = 11;
-export const R_WRITTEN = 12;
-export const R_ODD_AT = 13;
-export const R_LITERAL_END = 14;
-export const R_RECORD_TAPE = 15;
-export const R_RECORD_START = 16;
-export const R_RECORD_LINES = 17;
+// The registers, by index: what a kernel carries from one call to the next, or reports. The scan's
+// are the fields of `State` in assembly/scan_state.ts, in the same order.
+export const R_OPTIONS = 0;
+export const R_MAX_DEPTH = 1;
+export const R_MAX_NUMBER_LENGTH = 2;
+export const R_SEPARATOR = 3;
+export const R_AFTER_ROOT = 4;
+export const R_MODE = 5;
+export const R_EXPECT = 6;
+export const R_DEPTH = 7;
+export const R_TOKEN_START = 8;
+export const R_COMPLEX = 9;
+export const R_TAPE_LENGTH = 10;
+export const R_ODD_AT = 11;
+export const R_LITERAL_END = 12;
+export const R_FAULT = 13;
+export const R_FAULT_AT = 14;
+export const R_LINES = 15;
+export const R_COLUMN = 16;
+export const R_RECORD_TAPE = 17;
+export const R_RECORD_START = 18;
+export const R_RECORD_LINES = 19;
+// The base64 decoder's.
+export const R_BITS = 0;
+export const R_DIGITS = 1;
+export const R_WRITTEN = 2;
 
 /** What a kernel returns, in place of a count or a position, for input that is not UTF-8. */
 export const BROKEN_UTF8 = -1;

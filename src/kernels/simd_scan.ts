@@ -6,15 +6,7 @@ import type { ScanState } from "./scan_state.ts";
 
 export interface ScanExports {
   memory: { buffer: ArrayBuffer };
-  scan(
-    end: number,
-    origin: number,
-    options: number,
-    maxDepth: number,
-    maxNumberLength: number,
-    separator: number,
-    afterRoot: number,
-  ): number;
+  scan(end: number, origin: number): number;
 }
 
 /** Wraps the SIMD scan in its copies in and out. */
@@ -30,6 +22,11 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     for (let level = 1; level <= state.depth - hidden; level++) {
       stack[level] = $.CLOSERS + level * 4 | state.stack[level + hidden]! & 1;
     }
+    registers[$.R_OPTIONS] = state.options;
+    registers[$.R_MAX_DEPTH] = state.maxDepth - hidden;
+    registers[$.R_MAX_NUMBER_LENGTH] = state.maxNumberLength;
+    registers[$.R_SEPARATOR] = state.separator;
+    registers[$.R_AFTER_ROOT] = state.afterRoot;
     registers[$.R_MODE] = state.mode;
     registers[$.R_EXPECT] = state.expect;
     registers[$.R_DEPTH] = state.depth - hidden;
@@ -87,15 +84,7 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     // A scan can close no more containers than it has bytes, so deeper ones need not cross.
     const hidden = Math.max(0, state.depth - length - 1);
     copyStateIn(state, hidden);
-    const stop = wasm.scan(
-      length,
-      origin,
-      state.options,
-      state.maxDepth - hidden,
-      state.maxNumberLength,
-      state.separator,
-      state.afterRoot,
-    );
+    const stop = wasm.scan(length, origin);
     // The vector check can't say where the fault is.
     if (stop === $.BROKEN_UTF8) return portableScan(state, bytes, end);
     copyStackOut(state, hidden);

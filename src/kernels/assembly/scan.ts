@@ -1,24 +1,23 @@
-// The twin of ../portable/scan.ts, step for step.
+// The twin of ../portable/scan.ts, which explains the steps.
 import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
 import { hexValue } from "./hex.ts";
 import { FALSE_WORD, INFINITY_WORD, NAN_WORD, NULL_WORD, TRUE_WORD } from "./literals.ts";
-import { getRegister, setRegister } from "./registers.ts";
 import { scanPlain } from "./scan_plain.ts";
 import {
+  beginCall,
   innermost,
-  loadState,
+  markRecord,
   positionOf,
   pushContainer,
   putEntry,
-  saveState,
   state,
 } from "./scan_state.ts";
 import {
   byteAt,
   countBlanks,
-  digitsEnd,
   escapedTextEnd,
+  isSign,
   lineStart,
   markSpans,
   plainTextEnd,
@@ -26,31 +25,16 @@ import {
 import { checkUtf8, countContinuations, endInput } from "./utf8.ts";
 
 /** Returns where it stopped, or `BROKEN_UTF8`. */
-export function scan(
-  end: i32,
-  origin: i32,
-  options: i32,
-  maxDepth: i32,
-  maxNumberLength: i32,
-  separator: i32,
-  afterRoot: i32,
-): i32 {
+export function scan(end: i32, origin: i32): i32 {
   endInput(end);
   const continuations = markSpans(end) ? 0 : checkUtf8(end);
   if (continuations == $.BROKEN_UTF8) return $.BROKEN_UTF8;
-  state.end = end;
-  state.origin = origin;
-  state.options = options;
-  state.maxDepth = maxDepth;
-  state.maxNumberLength = maxNumberLength;
-  state.separator = separator;
-  state.afterRoot = afterRoot;
-  loadState();
-  while (state.stop < end && step()) {
-    if (state.depth > 0 && state.mode == $.BETWEEN && state.expect <= $.EXPECT_KEY) scanPlain();
-  }
-  saveState();
-  setRegister($.R_COLUMN, countLastLine(continuations));
+  beginCall(end, origin);
+  do {
+    if (state.mode == $.BETWEEN && state.expect <= $.EXPECT_KEY) scanPlain();
+  } while (state.stop < end && step());
+  state.tapeLength = positionOf(state.tape);
+  state.column = countLastLine(continuations);
   return state.stop;
 }
 
@@ -121,13 +105,11 @@ function passMark(expect: i32): bool {
 function beginRecord(): bool {
   const at = state.stop;
   const isLine = state.separator == ascii.LINE_FEED;
-  if (state.depth > 0 || (!isLine && state.origin + at == getRegister($.R_LITERAL_END))) {
+  if (state.depth > 0 || (!isLine && state.origin + at == state.literalEnd)) {
     return fail($.RECORD_CUT, at);
   }
   if (isLine) state.lines++;
-  setRegister($.R_RECORD_TAPE, positionOf(state.tape));
-  setRegister($.R_RECORD_START, state.origin + at + 1);
-  setRegister($.R_RECORD_LINES, state.lines);
+  markRecord(at + 1, state.tape);
   return passMark($.EXPECT_ROOT);
 }
 
@@ -145,14 +127,14 @@ function closeContainer(kind: i32): bool {
     ? (state.options & $.ALLOW_TRAILING_COMMAS) != 0
     : expect != $.EXPECT_MEMBER && expect != $.EXPECT_COLON;
   if (!mayClose || state.depth == 0 || (open & 1) != kind) return fail($.BAD_TOKEN, at);
-  if (followsComma) setRegister($.R_ODD_AT, state.origin + at);
+  if (followsComma) state.oddAt = state.origin + at;
   store<i32>(open & ~1, positionOf(state.tape));
   state.depth--;
   return endValue(kind + $.END_OBJECT, at + 1);
 }
 
 function scanString(): bool {
-  const plainEnd = plainTextEnd(state.stop);
+  const plainEnd = plainTextEnd(state.stop, 0);
   const at = state.stop = escapedTextEnd(plainEnd);
   if (at > plainEnd) state.complex = $.COMPLEX;
   if (at == state.end) return false;
@@ -180,17 +162,16 @@ function scanControl(): bool {
   }
   if (byteAt(at) == ascii.LINE_FEED) state.lines++;
   state.complex = $.COMPLEX;
-  setRegister($.R_ODD_AT, state.origin + state.stop++);
+  state.oddAt = state.origin + state.stop++;
   return true;
 }
 
 function scanNumber(): bool {
   let mode = state.mode, at = state.stop;
-  while (true) {
+  for (;; at++) {
     const next = nextNumberMode(mode, byteAt(at));
     if (next == $.BETWEEN) break;
     mode = next;
-    at = isWholeNumber(mode) && mode != $.AFTER_INTEGER ? digitsEnd(at) : at + 1;
   }
   const limit = state.tokenStart - state.origin + state.maxNumberLength;
   if (at > limit) return fail($.NUMBER_TOO_LONG, state.stop = max(limit, state.stop));
@@ -245,7 +226,7 @@ function scanLiteral(): bool {
   if (first == ascii.LOWER_T) return scanWord(TRUE_WORD, $.TRUE);
   if (first == ascii.LOWER_F) return scanWord(FALSE_WORD, $.FALSE);
   if (first == ascii.LOWER_N) return scanWord(NULL_WORD, $.NULL);
-  setRegister($.R_ODD_AT, state.tokenStart);
+  state.oddAt = state.tokenStart;
   return scanWord(first == ascii.UPPER_N ? NAN_WORD : INFINITY_WORD, $.NUMBER | $.COMPLEX);
 }
 
@@ -255,13 +236,13 @@ function scanWord(word: u64, kind: i32): bool {
     if (at == state.end) return false;
     if (byteAt(at) != i32(word & 0xff)) return refuse($.BAD_LITERAL, at);
   }
-  if (state.depth == 0) setRegister($.R_LITERAL_END, state.origin + at);
+  if (state.depth == 0) state.literalEnd = state.origin + at;
   return endValue(kind, at);
 }
 
 function beginComment(): bool {
   const at = state.stop;
-  setRegister($.R_ODD_AT, state.origin + at);
+  state.oddAt = state.origin + at;
   if (at + 1 == state.end) return false;
   if (byteAt(at + 1) == ascii.SLASH) return enter($.IN_LINE_COMMENT, at + 2);
   if (byteAt(at + 1) == ascii.ASTERISK) return enter($.IN_BLOCK_COMMENT, at + 2);
@@ -317,8 +298,8 @@ function refuse(fault: i32, at: i32): bool {
 }
 
 function fail(fault: i32, at: i32): bool {
-  setRegister($.R_FAULT, fault);
-  setRegister($.R_FAULT_AT, state.origin + at);
+  state.fault = fault;
+  state.faultAt = state.origin + at;
   return false;
 }
 
@@ -328,10 +309,6 @@ function isBlank(byte: i32): bool {
 
 function isDigit(byte: i32): bool {
   return u32(byte - ascii.ZERO) < 10;
-}
-
-function isSign(byte: i32): bool {
-  return byte == ascii.PLUS || byte == ascii.MINUS;
 }
 
 function isWholeNumber(mode: i32): bool {

@@ -1,28 +1,35 @@
 import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
+import { lanes } from "./lanes.ts";
 import { FALSE_WORD, NULL_WORD, TRUE_WORD } from "./literals.ts";
 import {
   ENTRY_BYTES,
   innermost,
+  markRecord,
   positionOf,
   pushContainer,
   putEntry,
   state,
 } from "./scan_state.ts";
-import { byteAt, countBlanks, digitsEnd, escapedTextEnd, plainTextEnd } from "./spans.ts";
-
-/** What the helpers below return where the careful steps have to judge. */
-const UNSURE = -1;
+import {
+  byteAt,
+  countBlanks,
+  DIGIT_SHIFT,
+  digitsEnd,
+  escapedTextEnd,
+  isSign,
+  plainTextEnd,
+  SHIFTED_NINE,
+} from "./spans.ts";
 
 /**
- * The fast path: members and items in strict JSON, inside a container. It finds no faults and knows
- * no options. It stops before any token that is cut off, wrong or unusual, and leaves that to the
- * steps of ./scan.ts.
+ * The fast path, for strict JSON as programs lay it out. It reports no faults: it stops before any
+ * token that is cut off, wrong or unusual, and leaves that to the steps of ./scan.ts.
  *
  * It is one function so that its state stays in registers: the steps alone are a third as fast.
  */
 export function scanPlain(): void {
-  const origin = state.origin;
+  const shift = lanes(DIGIT_SHIFT), nine = lanes(SHIFTED_NINE);
   let at = state.stop, expect = state.expect, tape = state.tape, depth = state.depth;
   let open = innermost(depth);
   while (true) {
@@ -32,25 +39,23 @@ export function scanPlain(): void {
     // A key and its colon.
     if (expect >= $.EXPECT_FIRST_KEY) {
       if (byte != ascii.QUOTE) break;
-      let kind = $.KEY, colon = (end = plainTextEnd(at + 1)) + 1;
+      let kind = $.KEY, colon = (end = plainTextEnd(at, 1)) + 1;
       if (load<u16>(end, $.INPUT) != (ascii.QUOTE | ascii.COLON << 8)) {
         if (byteAt(end) == ascii.BACKSLASH) kind |= $.COMPLEX;
         end = escapedTextEnd(end);
         colon = end + 1 + i32(byteAt(end + 1) == ascii.SPACE);
         if (byteAt(end) != ascii.QUOTE || byteAt(colon) != ascii.COLON) break;
       }
-      tape = putEntry(tape, kind, origin + at, origin + end + 1);
+      tape = putEntry(tape, kind, state.origin + at, state.origin + end + 1);
       expect = $.EXPECT_MEMBER;
       byte = byteAt(at = colon + 1);
-      if (byte <= ascii.SPACE) {
-        if (byte != ascii.SPACE || (byte = byteAt(++at)) <= ascii.SPACE) continue;
-      }
+      if (byte == ascii.SPACE) byte = byteAt(++at);
     }
 
     // A value, or the start of one.
     let kind = $.STRING;
     if (byte == ascii.QUOTE) {
-      end = plainTextEnd(at + 1);
+      end = plainTextEnd(at, 1);
       if (byteAt(end) != ascii.QUOTE) {
         kind |= $.COMPLEX;
         end = escapedTextEnd(end);
@@ -59,10 +64,23 @@ export function scanPlain(): void {
       end++;
     } else if (byte <= ascii.NINE) {
       kind = $.NUMBER;
-      if ((end = integerEnd(at, byte)) == UNSURE) break;
-      if (!endsNumber(byte = byteAt(end))) {
-        kind |= $.COMPLEX;
-        if ((end = fractionEnd(end, byte)) == UNSURE) break;
+      const sign = i32(byte == ascii.MINUS);
+      end = digitsEnd(at, sign, shift, nine);
+      if (!isInteger(at + sign, end)) break;
+      if ((byte = byteAt(end)) != ascii.COMMA) {
+        if (byte == ascii.DOT) {
+          const dot = end;
+          if ((end = digitsEnd(dot, 1, shift, nine)) == dot + 1) break;
+          kind |= $.COMPLEX;
+          byte = byteAt(end);
+        }
+        if (!endsNumber(byte)) {
+          if ((byte | ascii.CASE_BIT) != ascii.LOWER_E) break;
+          const mark = end + i32(isSign(byteAt(end + 1)));
+          if ((end = digitsEnd(mark, 1, shift, nine)) == mark + 1) break;
+          if (!endsNumber(byteAt(end))) break;
+          kind |= $.COMPLEX;
+        }
       }
       if (end - at > state.maxNumberLength) break;
     } else if ((byte | ascii.CASE_BIT) == ascii.OPEN_BRACE) {
@@ -70,37 +88,40 @@ export function scanPlain(): void {
       kind = i32(byte == ascii.OPEN_BRACKET);
       if (byteAt(at + 1) != closerOf(kind)) {
         open = pushContainer(++depth, tape, kind);
-        tape = putEntry(tape, kind, origin + at++, 0);
+        tape = putEntry(tape, kind, state.origin + at++, 0);
         expect = select<i32>($.EXPECT_FIRST_ITEM, $.EXPECT_FIRST_KEY, kind);
         continue;
       }
-      tape = putEntry(tape, kind, origin + at++, positionOf(tape + ENTRY_BYTES));
+      tape = putEntry(tape, kind, state.origin + at++, positionOf(tape + ENTRY_BYTES));
       kind += $.END_OBJECT;
       end = at + 1;
     } else {
-      const word = load<u64>(at, $.INPUT);
-      end = at + 4;
-      if (u32(word) == NULL_WORD) kind = $.NULL;
-      else if (u32(word) == TRUE_WORD) kind = $.TRUE;
-      else if (word << 24 == FALSE_WORD << 24) {
-        kind = $.FALSE;
-        end++;
-      } else break;
+      kind = literalKind(byte);
+      if (!spellsLiteral(at, kind)) break;
+      end = at + 4 + i32(kind == $.FALSE);
     }
-    tape = putEntry(tape, kind, origin + at, origin + end);
+    tape = putEntry(tape, kind, state.origin + at, state.origin + end);
 
-    // The brackets that close after it, and the comma.
-    while ((byte = byteAt(at = end)) != ascii.COMMA) {
+    // The brackets that close after it, and then a comma or the end of a line's record.
+    while (depth > 0) {
+      if ((byte = byteAt(at = end)) == ascii.COMMA) break;
       if (byte <= ascii.SPACE) byte = byteAt(at = spaceEnd(at, byte, depth - 1));
       if (byte != closerOf(open & 1)) return leave(at, $.EXPECT_COMMA, tape, depth);
       store<i32>(open & ~1, positionOf(tape));
       end = at + 1;
-      tape = putEntry(tape, $.END_OBJECT + (open & 1), origin + at, origin + end);
-      if (--depth == 0) return leave(end, state.afterRoot, tape, depth);
-      open = innermost(depth);
+      tape = putEntry(tape, $.END_OBJECT + (open & 1), state.origin + at, state.origin + end);
+      open = innermost(--depth);
     }
-    at++;
-    expect = select<i32>($.EXPECT_ITEM, $.EXPECT_KEY, open & 1);
+    at = end + 1;
+    if (depth > 0) expect = select<i32>($.EXPECT_ITEM, $.EXPECT_KEY, open & 1);
+    else if (byteAt(end) == ascii.LINE_FEED && state.separator == ascii.LINE_FEED) {
+      state.lines++;
+      markRecord(at, tape);
+      expect = $.EXPECT_ROOT;
+    } else {
+      if (isLiteral(load<i32>(tape - ENTRY_BYTES))) state.literalEnd = state.origin + end;
+      return leave(end, state.afterRoot, tape, 0);
+    }
   }
   leave(at, expect, tape, depth);
 }
@@ -113,17 +134,18 @@ function leave(at: i32, expect: i32, tape: i32, depth: i32): void {
   state.depth = depth;
 }
 
-/** Passes white space, of which `byte` may be the first, before a token at `depth`. @inline */
+/**
+ * Passes the usual white space before a token at `depth`: a space, a new line with its indent, or
+ * both. `byte` is the one at `at`. @inline
+ */
 function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
-  do {
-    if (byte == ascii.LINE_FEED) {
-      if (state.separator == ascii.LINE_FEED) break;
-      state.lines++;
-      at = indentEnd(at + 1, depth);
-    } else if (byte == ascii.SPACE || byte == ascii.CARRIAGE_RETURN || byte == ascii.TAB) at++;
-    else break;
-  } while ((byte = byteAt(at)) <= ascii.SPACE);
-  return at;
+  if (byte != ascii.LINE_FEED) {
+    if (byte != ascii.SPACE && byte != ascii.CARRIAGE_RETURN) return at;
+    if (byteAt(++at) != ascii.LINE_FEED) return at;
+  }
+  if (state.separator == ascii.LINE_FEED) return at;
+  state.lines++;
+  return indentEnd(at + 1, depth);
 }
 
 /**
@@ -137,29 +159,12 @@ function indentEnd(at: i32, depth: i32): i32 {
   return at + indent;
 }
 
-/** `byte` is the one at `at`. @inline */
-function integerEnd(at: i32, byte: i32): i32 {
-  if (byte == ascii.MINUS) byte = byteAt(++at);
-  const end = digitsEnd(at);
-  if (end == at) return UNSURE;
-  return byte == ascii.ZERO && end > at + 1 ? UNSURE : end;
+/** Whether these digits are at least one, with no leading zero. @inline */
+function isInteger(start: i32, end: i32): bool {
+  return u32(end - start - 1) <= select<u32>(0, 1 << 30, byteAt(start) == ascii.ZERO);
 }
 
-/** Passes a fraction, an exponent or both. `byte` is the one at `at`. @inline */
-function fractionEnd(at: i32, byte: i32): i32 {
-  if (byte == ascii.DOT) {
-    const first = at + 1;
-    if ((at = digitsEnd(first)) == first) return UNSURE;
-    if (endsNumber(byte = byteAt(at))) return at;
-  }
-  if ((byte | ascii.CASE_BIT) != ascii.LOWER_E) return UNSURE;
-  byte = byteAt(++at);
-  if (byte == ascii.PLUS || byte == ascii.MINUS) at++;
-  const end = digitsEnd(at);
-  return end > at && endsNumber(byteAt(end)) ? end : UNSURE;
-}
-
-/** The bytes below the space that may follow a number in any case, as bits. */
+/** A bit for each byte that may follow a number under any options, but for the brackets. */
 const AFTER_NUMBER: u64 = u64(1) << ascii.COMMA | u64(1) << ascii.SPACE | u64(1) << ascii.TAB |
   u64(1) << ascii.LINE_FEED | u64(1) << ascii.CARRIAGE_RETURN;
 
@@ -172,4 +177,21 @@ function endsNumber(byte: i32): bool {
 /** @inline */
 function closerOf(kind: i32): i32 {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
+}
+
+/** Which literal comes can't be foreseen, so this and the next ask with no branch. @inline */
+function literalKind(first: i32): i32 {
+  return $.TRUE + i32(first == ascii.LOWER_F) + i32(first == ascii.LOWER_N) * ($.NULL - $.TRUE);
+}
+
+/** Compares the last four letters: only an `f` gives the kind that has five. @inline */
+function spellsLiteral(at: i32, kind: i32): bool {
+  const isFalse = kind == $.FALSE;
+  const word = select<i32>(i32(NULL_WORD), i32(TRUE_WORD), kind == $.NULL);
+  return load<i32>(at + i32(isFalse), $.INPUT) == select<i32>(i32(FALSE_WORD >> 8), word, isFalse);
+}
+
+/** @inline */
+function isLiteral(kind: i32): bool {
+  return kind >= $.TRUE && kind <= $.NULL;
 }

@@ -1,5 +1,4 @@
 import * as $ from "../codes.ts";
-import { getRegister, setRegister } from "./registers.ts";
 
 export const ENTRY_BYTES = $.ENTRY_SIZE * 4;
 
@@ -7,49 +6,59 @@ export const ENTRY_BYTES = $.ENTRY_SIZE * 4;
  * The twin of ../scan_state.ts, for the length of one call. `stop` and `end` count from INPUT. The
  * other positions are the caller's, which have `origin` added.
  */
-export class state {
-  static options: i32 = 0;
-  static maxDepth: i32 = 0;
-  static maxNumberLength: i32 = 0;
-  static separator: i32 = 0;
-  static afterRoot: i32 = 0;
-  static origin: i32 = 0;
-  static end: i32 = 0;
-  static stop: i32 = 0;
-  static mode: i32 = 0;
-  static expect: i32 = 0;
-  static depth: i32 = 0;
-  static tokenStart: i32 = 0;
-  static complex: i32 = 0;
+@unmanaged
+export class State {
+  // The registers, in the order of their `R_` codes.
+  options: i32;
+  maxDepth: i32;
+  maxNumberLength: i32;
+  separator: i32;
+  afterRoot: i32;
+  mode: i32;
+  expect: i32;
+  depth: i32;
+  tokenStart: i32;
+  complex: i32;
+  tapeLength: i32;
+  oddAt: i32;
+  literalEnd: i32;
+  fault: i32;
+  faultAt: i32;
+  /** The line feeds in this call, and the characters after the last of them. */
+  lines: i32;
+  column: i32;
+  /** Negative if no record began in this call. */
+  recordTape: i32;
+  recordStart: i32;
+  recordLines: i32;
+
+  origin: i32;
+  end: i32;
+  stop: i32;
   /** The address of the next entry. */
-  static tape: i32 = 0;
+  tape: i32;
   /** What makes a quarter of an entry's address its position on the caller's tape. */
-  static tapeOffset: i32 = 0;
-  /** The line feeds in this call. */
-  static lines: i32 = 0;
+  tapeOffset: i32;
 }
 
-export function loadState(): void {
+/** @inline */
+export const state = changetype<State>($.REGISTERS);
+
+export function beginCall(end: i32, origin: i32): void {
+  state.end = end;
+  state.origin = origin;
   state.stop = state.lines = 0;
-  state.mode = getRegister($.R_MODE);
-  state.expect = getRegister($.R_EXPECT);
-  state.depth = getRegister($.R_DEPTH);
-  state.tokenStart = getRegister($.R_TOKEN_START);
-  state.complex = getRegister($.R_COMPLEX);
   state.tape = $.OUTPUT;
-  state.tapeOffset = getRegister($.R_TAPE_LENGTH) - ($.OUTPUT >> 2);
-  setRegister($.R_RECORD_TAPE, -1);
-  setRegister($.R_FAULT, $.NO_FAULT);
+  state.tapeOffset = state.tapeLength - ($.OUTPUT >> 2);
+  state.recordTape = -1;
+  state.fault = $.NO_FAULT;
 }
 
-export function saveState(): void {
-  setRegister($.R_MODE, state.mode);
-  setRegister($.R_EXPECT, state.expect);
-  setRegister($.R_DEPTH, state.depth);
-  setRegister($.R_TOKEN_START, state.tokenStart);
-  setRegister($.R_COMPLEX, state.complex);
-  setRegister($.R_TAPE_LENGTH, positionOf(state.tape));
-  setRegister($.R_LINES, state.lines);
+/** Notes that a record begins at `at`, and its entries at the address `tape`. @inline */
+export function markRecord(at: i32, tape: i32): void {
+  state.recordTape = positionOf(tape);
+  state.recordStart = state.origin + at;
+  state.recordLines = state.lines;
 }
 
 /** Where the entry at the address `tape` will be on the caller's tape. @inline */

@@ -50,14 +50,15 @@ export function byteAt(at: i32): i32 {
   return load<u8>(at, INPUT);
 }
 
-/** The next quote, backslash or control character. @inline */
-export function plainTextEnd(at: i32): i32 {
-  let stops = load<u64>(at >>> 3, TEXT_STOPS) >> u64(at & 7);
+/** The next quote, backslash or control character after `skip` bytes, which is 0 or 1. @inline */
+export function plainTextEnd(at: i32, skip: i32): i32 {
+  let stops = load<u64>(at >>> 3, TEXT_STOPS) >> u64((at & 7) + skip);
+  let from = at + skip;
   if (stops == 0) {
-    at &= ~7;
-    do stops = load<u64>((at += 64) >>> 3, TEXT_STOPS); while (stops == 0);
+    from = at & ~7;
+    do stops = load<u64>((from += 64) >>> 3, TEXT_STOPS); while (stops == 0);
   }
-  return at + i32(ctz(stops));
+  return from + i32(ctz(stops));
 }
 
 /** Passes well-formed escapes and the plain text after each. @inline */
@@ -71,7 +72,7 @@ export function escapedTextEnd(at: i32): i32 {
       if (byteAt(at) == ascii.BACKSLASH) continue;
     } else if (isShortEscape(letter)) at += 2;
     else break;
-    at = plainTextEnd(at);
+    at = plainTextEnd(at, 0);
   }
   return at;
 }
@@ -96,17 +97,21 @@ function isShortEscape(letter: i32): bool {
     i32(letter == ascii.SLASH)) != 0;
 }
 
-/** @inline */
-export function digitsEnd(at: i32): i32 {
-  let others = nonDigits(at);
-  while (others == 0) others = nonDigits(at += 16);
+// Adding the shift moves the digits to the bottom of the signed bytes, where one comparison finds
+// them.
+export const DIGIT_SHIFT = 0x80 - ascii.ZERO;
+export const SHIFTED_NINE = ascii.NINE + DIGIT_SHIFT;
+
+/** Passes `skip` bytes, which is 0 or 1, and then digits. It takes the two above as lanes. @inline */
+export function digitsEnd(at: i32, skip: i32, shift: v128, nine: v128): i32 {
+  let others = nonDigits(at, shift, nine) & ~skip;
+  while (others == 0) others = nonDigits(at += 16, shift, nine);
   return at + ctz(others);
 }
 
-/** Moves the digits to the bottom of the signed bytes, where one comparison finds them. @inline */
-function nonDigits(at: i32): i32 {
-  const moved = i8x16.add(v128.load(at, INPUT), i8x16.splat(i8(0x80 - ascii.ZERO)));
-  return i8x16.bitmask(i8x16.gt_s(moved, i8x16.splat(-128 + 9)));
+/** @inline */
+function nonDigits(at: i32, shift: v128, nine: v128): i32 {
+  return i8x16.bitmask(i8x16.gt_s(i8x16.add(v128.load(at, INPUT), shift), nine));
 }
 
 /** How many spaces and tabs stand at `at`. Of more than 56, it may count only some. @inline */
@@ -122,4 +127,9 @@ export function lineStart(at: i32): i32 {
     if (found != 0) return at - clz(found << 16);
     at -= 16;
   }
+}
+
+/** @inline */
+export function isSign(byte: i32): bool {
+  return byte == ascii.PLUS || byte == ascii.MINUS;
 }
