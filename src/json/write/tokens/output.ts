@@ -74,9 +74,15 @@ export class Output {
 
   /** Writes a text of bounded length that has no lone surrogate. */
   text(text: string): void {
-    this.reserve(text.length * 3);
-    this.at +=
-      encoder.encodeInto(text, this.at ? this.bytes.subarray(this.at) : this.bytes).written;
+    // Room for ASCII first, since room for the worst case would triple the target's memory.
+    for (let room = text.length;; room = text.length * 3) {
+      this.reserve(room);
+      const target = this.at ? this.bytes.subarray(this.at) : this.bytes;
+      const { read, written } = encoder.encodeInto(text, target);
+      this.at += written;
+      if (read === text.length) return;
+      text = text.slice(read);
+    }
   }
 
   copy(source: Uint8Array): void {

@@ -126,7 +126,8 @@ export class ByteSegments implements Segments {
     while (this.#held > 0 && start < part.length) this.#hold(part[start++]!);
     const end = this.#encoding === "hex" ? part.length : part.length - (part.length - start) % 3;
     for (; start < end; start += BYTE_PIECE) {
-      this.#encode(part.subarray(start, Math.min(start + BYTE_PIECE, end)));
+      const size = Math.min(BYTE_PIECE, end - start);
+      this.#encode(size === part.length ? part : part.subarray(start, start + size));
     }
     for (let at = end; at < part.length; at++) this.#hold(part[at]!);
   }

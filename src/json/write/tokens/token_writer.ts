@@ -1,4 +1,4 @@
-import { describe } from "../../../bytes/arguments.ts";
+import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { ignore } from "../../../bytes/settle.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { JsonNumber } from "../../json_number.ts";
@@ -151,7 +151,7 @@ export class TokenWriter extends Grammar {
 
   segment(part: string | Uint8Array): void {
     if (this.state !== SEGMENTS) throw this.#refuseOutside("write a segment");
-    beforehand(() => checkText("A segment", part));
+    if (typeof part !== "string" && !isBytes(part)) beforehand(() => checkText("A segment", part));
     const objection = this.segments!.objection(part);
     if (objection) throw this.refuse("write this segment", objection);
     this.segments!.write(part);

@@ -31,9 +31,9 @@ export class Lookout {
     if (reach === GLANCE) this.#forResults = this;
   }
 
-  /** Looks through `roots`, breadth-first. */
-  watch(roots: unknown[]): void {
-    const queue = roots.filter((root): root is object => typeof root === "object" && root !== null);
+  /** Looks through `roots`, breadth-first. `keys` has those of each, where they are known. */
+  watch(roots: object[], keys: (string[] | undefined)[] = []): void {
+    const queue = [...roots];
     const rootCount = queue.length;
     const seen = new Set<object>();
     let passed = 0;
@@ -51,7 +51,8 @@ export class Lookout {
         limit = passed + this.#reach;
       } else if (!seen.has(found) && (next < rootCount || !this.#known?.has(found))) {
         const items = itemsOf(embeddingOf(found));
-        const scan = passed < limit && MemberScan.of(items ?? found, next < rootCount || !!items);
+        const scan = passed < limit &&
+          MemberScan.of(items ?? found, next < rootCount || !!items, keys[next]);
         const before = queue.length;
         if (scan) advance(scan);
         else reserveSource(items ?? found);
@@ -68,13 +69,14 @@ export class Lookout {
     watched.add(promise);
     const lookout = this.#forResults ??= new Lookout(GLANCE);
     promise.then((result) => {
-      if (typeof result === "object") detach(() => lookout.watch([result]));
+      if (typeof result === "object" && result !== null) detach(() => lookout.watch([result]));
     }, ignore);
   }
 }
 
 /** Keeps what `value` holds from failing unheard while it waits to be written. */
 export function guardUnwritten(value: unknown): void {
+  if (typeof value !== "object" || value === null) return;
   // What makes a look throw will fail the document in its turn.
   detach(() => new Lookout(GLANCE).watch([value]));
 }

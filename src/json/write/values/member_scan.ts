@@ -37,17 +37,18 @@ export class MemberScan {
   #keys: string[] | undefined;
   #next = 0;
 
-  private constructor(container: object, values?: Iterator<unknown>) {
+  private constructor(container: object, values?: Iterator<unknown>, keys?: string[]) {
     this.#container = container;
     this.#values = values;
-    this.#keys = values || Array.isArray(container) ? undefined : Object.keys(container);
+    this.#keys = values || Array.isArray(container) ? undefined : keys ?? Object.keys(container);
   }
 
   /**
    * A scan of `value` if it is plain data. A collection or an instance of a class may hold what is
-   * not meant for JSON, so it gets one only if it `isWritten` for sure.
+   * not meant for JSON, so it gets one only if it `isWritten` for sure. Its `keys` may be known.
    */
-  static of(value: object, isWritten: boolean): MemberScan | undefined {
+  static of(value: object, isWritten: boolean, keys?: string[]): MemberScan | undefined {
+    if (keys) return new MemberScan(value, undefined, keys);
     const values = isWritten ? collectionValues(value) : undefined;
     if (values) return new MemberScan(value, values);
     const kind = isWritten || isLiteral(value) ? kindOf(value, true) : undefined;

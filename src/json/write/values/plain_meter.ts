@@ -2,10 +2,20 @@ import { kindOf, type Members } from "./value_kind.ts";
 import { writeJson } from "./write_json.ts";
 
 /** Roughly the most characters that one call of `JSON.stringify` may be asked to make. */
-export const BATCH_SIZE = 32768;
+export const BATCH_SIZE = 65536;
 /** Bounds the meter's recursion, and so also ends it on a cycle. */
 const MAX_LEVELS = 500;
 const NUMBER_SIZE = 10;
+/** The levels at which the keys of an object may be kept for `takeKeys`. */
+const LISTED_LEVELS = 2;
+
+const hasOwn = Object.prototype.hasOwnProperty;
+
+/** Items that one call of `JSON.stringify` can write, and the one that ended them, if any did. */
+interface Batch {
+  items: unknown[];
+  rejected?: unknown;
+}
 
 function isPlainDate(value: object): boolean {
   return value instanceof Date && value.toJSON === Date.prototype.toJSON &&
@@ -25,18 +35,42 @@ export class PlainMeter {
   // takes what was passed on trust, so nothing is measured twice.
   #containers: object[] = [];
   #passed: number[] = [];
+  #listedLevels = 0;
+  /** The keys of each object at those levels that the last measure gave up on. */
+  #listed: Map<object, string[]> | undefined;
 
   constructor(indent: number, maxDepth: number) {
     this.#indent = indent;
     this.#maxDepth = maxDepth;
   }
 
-  /** The rough size of `value`, which stands at `depth`, or -1 if it is too large or not plain. */
-  measure(value: unknown, depth: number): number {
-    if (this.#passed.length > 0) this.#containers.length = this.#passed.length = 0;
-    this.#deepest = Math.min(this.#maxDepth, depth + MAX_LEVELS);
-    const left = this.#spend(value, BATCH_SIZE, depth);
-    return left < 0 ? -1 : BATCH_SIZE - left + depth * this.#indent;
+  /**
+   * Whether `value`, which stands at `depth`, is small and plain. Keeping keys slows a small object
+   * by a quarter, so it is only for a root that `mayBeWide`.
+   */
+  isPlain(value: object, depth: number, mayBeWide: boolean): boolean {
+    this.#begin(depth, mayBeWide ? LISTED_LEVELS : 0);
+    return this.#spend(value, BATCH_SIZE, depth) >= 0;
+  }
+
+  /**
+   * Takes plain items of `array` from `start` until they fill a batch. If one is not plain, that is
+   * `rejected`, so that it need not be read again.
+   */
+  takeItems(array: unknown[], start: number, end: number, depth: number): Batch {
+    this.#begin(depth, 0);
+    const margin = depth * this.#indent;
+    const items: unknown[] = [];
+    for (let i = start, size = 0; i < end && size < BATCH_SIZE; i++) {
+      const item = array[i];
+      const left = typeof item === "number"
+        ? BATCH_SIZE - NUMBER_SIZE
+        : this.#spend(item, BATCH_SIZE, depth);
+      if (left < 0) return { items, rejected: item };
+      size += BATCH_SIZE - left + margin;
+      items.push(item);
+    }
+    return { items };
   }
 
   /** If the last measure gave up inside `container`: how many of its members it had passed. */
@@ -44,6 +78,20 @@ export class PlainMeter {
     if (this.#containers.length === 0 || this.#containers.at(-1) !== container) return undefined;
     this.#containers.pop();
     return this.#passed.pop();
+  }
+
+  /** `Object.keys`. Listing a wide object costs most of its writing, so the measure's list serves. */
+  takeKeys(object: object): string[] {
+    const keys = this.#listed?.get(object);
+    this.#listed?.delete(object);
+    return keys ?? Object.keys(object);
+  }
+
+  #begin(depth: number, listedLevels: number): void {
+    this.#listedLevels = listedLevels;
+    this.#listed = undefined;
+    if (this.#passed.length > 0) this.#containers.length = this.#passed.length = 0;
+    this.#deepest = Math.min(this.#maxDepth, depth + MAX_LEVELS);
   }
 
   #spend(value: unknown, budget: number, depth: number): number {
@@ -73,14 +121,18 @@ export class PlainMeter {
   }
 
   #spendOnObject(object: Members, budget: number, depth: number): number {
+    // Reading a property that is absent is ten times as slow where each object has other keys.
     const isOrdinary = Object.getPrototypeOf(object) === Object.prototype &&
-      object.toJSON === undefined && object[writeJson] === undefined &&
-      object[Symbol.asyncIterator] === undefined;
+      !hasOwn.call(object, "toJSON") && !hasOwn.call(object, writeJson) &&
+      !hasOwn.call(object, Symbol.asyncIterator);
     const kind = isOrdinary ? "object" : kindOf(object, true);
     if (kind !== "object") return kind === "toJSON" && isPlainDate(object) ? budget - 27 : -1;
     const margin = depth * this.#indent + 3;
+    const keys: string[] | undefined = depth <= this.#listedLevels ? [] : undefined;
     let passed = 0;
     for (const key in object) {
+      keys?.push(key);
+      if (budget < 0) continue;
       const member = object[key];
       budget -= key.length + margin;
       // The commonest members are spent here, because an engine won't inline a recursive call.
@@ -88,10 +140,13 @@ export class PlainMeter {
       else if (typeof member === "number") budget -= NUMBER_SIZE;
       else if (typeof member === "boolean" || member === null) budget -= 5;
       else budget = this.#spend(member, budget, depth);
-      if (budget < 0) return this.#giveUp(object, passed);
-      passed++;
+      if (budget >= 0) passed++;
+      else if (!keys) break;
     }
-    return budget;
+    if (budget >= 0) return budget;
+    // Inherited keys would have come last.
+    if (keys && hasOwn.call(object, keys.at(-1)!)) (this.#listed ??= new Map()).set(object, keys);
+    return this.#giveUp(object, passed);
   }
 
   #giveUp(container: object, passed: number): number {

@@ -15,6 +15,8 @@ import { writeEmbedding } from "./source_tasks.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
 
+const MEMBERS_PER_STEP = 8;
+
 type Key = string | number;
 
 function isObject(value: unknown): value is object {
@@ -36,7 +38,7 @@ export class Serializer {
     this.#writer = writer;
     const { replacer, keys, escaper, indent, maxDepth } = this.tokens.settings;
     const isNative = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
-      !indent.includes("\n");
+      !indent.includes("\n") && !("toJSON" in Object.prototype);
     if (isNative) this.#meter = new PlainMeter(indent.length, maxDepth);
   }
 
@@ -116,7 +118,9 @@ export class Serializer {
     }
     let passed = this.#meter?.takePassed(value);
     if (this.#meter && passed === undefined) {
-      if (this.#meter.measure(value, tokens.depth) >= 0 && !(value instanceof Date)) {
+      const mayBeWide = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
+        !tokens.isLines;
+      if (this.#meter.isPlain(value, tokens.depth, mayBeWide) && !(value instanceof Date)) {
         return void this.#native(value);
       }
       passed = this.#meter.takePassed(value);
@@ -168,20 +172,14 @@ export class Serializer {
     for (let i = passed; i < length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      let item = array[i];
-      if (meter && i > passed) {
-        const batch: unknown[] = [];
-        let size = 0;
-        for (let more; size < BATCH_SIZE && (more = meter.measure(item, tokens.depth)) >= 0;) {
-          batch.push(item);
-          size += more;
-          if (++i === length) break;
-          if (size < BATCH_SIZE) item = array[i];
-        }
-        if (batch.length > 0) this.#nativeItems(batch);
-        if (size >= BATCH_SIZE || i === length) continue;
+      const batch = i > passed ? meter?.takeItems(array, i, length, tokens.depth) : undefined;
+      if (batch) {
+        if (batch.items.length > 0) this.#nativeItems(batch.items);
+        i += batch.items.length;
+        if (batch.rejected === undefined) continue;
       }
-      const task = this.#member(array, i++, item);
+      const task = this.#member(array, i, batch ? batch.rejected : array[i]);
+      i++;
       if (task) yield task;
     }
     tokens.close(ITEM);
@@ -190,20 +188,30 @@ export class Serializer {
 
   *#members(object: Members, passed: number): Task {
     const { tokens, runner } = this;
-    runner.enter(object);
+    const { replacer } = tokens.settings;
+    const keys = tokens.settings.keys ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
+    runner.enter(object, keys);
     tokens.open(KEY);
-    const keys = tokens.settings.keys ?? Object.keys(object);
-    for (let i = 0; i < keys.length; i++) {
+    for (let i = 0; i < keys.length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      const key = keys[i]!;
-      const value = object[key];
-      if (i < passed && typeof value === "object") {
-        tokens.writeKey(key);
-        this.#native(value);
-      } else {
-        const task = this.#member(object, key, value);
+      // A pause for each string or number of a wide object would cost a third as much as writing it.
+      for (let end = Math.min(i + MEMBERS_PER_STEP, keys.length); i < end; i++) {
+        const key = keys[i]!;
+        const value = object[key];
+        let task: Task | undefined;
+        if (!replacer && (typeof value === "number" || typeof value === "string")) {
+          tokens.writeKey(key);
+          task = this.#primitive(value);
+        } else if (i < passed && typeof value === "object") {
+          tokens.writeKey(key);
+          this.#native(value);
+        } else {
+          task = this.#member(object, key, value);
+          end = 0;
+        }
         if (task) yield task;
+        if (tokens.output.isFlushDue) end = 0;
       }
     }
     tokens.close(KEY);

@@ -56,9 +56,9 @@ export class TaskRunner {
     return this.#jobs.length;
   }
 
-  /** Begins `value`, and refuses it if it is inside itself. */
-  enter(value: object): void {
-    if ((this.#ancestors ??= new Ancestors()).push(value)) return;
+  /** Begins `value`, and refuses it if it is inside itself. `keys` are those to be written. */
+  enter(value: object, keys?: string[]): void {
+    if ((this.#ancestors ??= new Ancestors()).push(value, keys)) return;
     throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);
   }
 

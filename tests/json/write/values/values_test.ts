@@ -259,6 +259,21 @@ Deno.test("a large array of a subclass is written without running its constructo
   assertEquals(await stringify(list), JSON.stringify(list));
 });
 
+Deno.test("a wide object is written with its own keys in their order, at any level", async () => {
+  const members = [1.5, "é\n", { a: [1] }, undefined, null, NaN, new Date(0)];
+  const entries = Array.from(
+    { length: 9000 },
+    (_, i) => [i % 5 ? `k${i}` : 9000 - i, members[i % 7]],
+  );
+  const wide = Object.fromEntries([...entries, ["__proto__", "x".repeat(70_000)], ["last", 1]]);
+  const heir = Object.assign(Object.create({ inherited: 1 }), { a: wide, b: 2 });
+  for (const value of [wide, heir, { a: 1, wide, heir }, { a: { b: wide } }, [wide, wide]]) {
+    for (const indent of [0, 1]) {
+      assert(await stringify(value, { indent }) === JSON.stringify(value, null, indent));
+    }
+  }
+});
+
 Deno.test("plain values are indented rightly at every depth", () => {
   for (const options of [{ indent: 1 }, { indent: "\t\t", newline: "\r\n" }]) {
     let value = [{ a: [1, {}] }, "x", []];
