@@ -10,8 +10,3 @@ export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
 export { guardUnwritten } from "./values/lookout.ts";
 export { releaseUnwritten } from "./values/release.ts";
-
-// Superseded by `mediaTypeOf`, `guardUnwritten` and `releaseUnwritten`: add no new use.
-export { embeddings } from "./values/embedding.ts";
-export { GLANCE, watch } from "./values/lookout.ts";
-export { release } from "./values/release.ts";

@@ -80,8 +80,3 @@ export function guardUnwritten(value: unknown): void {
   // What makes a look throw will fail the document in its turn.
   detach(() => new Lookout(GLANCE).watch([value]));
 }
-
-/** Superseded by `guardUnwritten`. */
-export function watch(roots: unknown[], _reach: number): void {
-  roots.forEach(guardUnwritten);
-}
