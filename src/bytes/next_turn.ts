@@ -2,6 +2,7 @@
  * Waiting for a turn of the event loop. No one way serves everywhere: `setTimeout` sleeps, is slowed
  * in hidden tabs and is faked in tests, and messages starve timers on Deno, Bun and workerd.
  */
+import { denoVersion } from "./runtime.ts";
 import { ignore } from "./settle.ts";
 
 type SetImmediate = (callback: () => void) => object | undefined;
@@ -11,7 +12,6 @@ type Messages = new () => {
 };
 
 interface Globals {
-  Deno?: { version?: unknown };
   MessageChannel?: Messages;
   setImmediate?: SetImmediate;
   clearImmediate?(handle: unknown): void;
@@ -50,7 +50,7 @@ function schedule(callback: () => void): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
   const immediate = realImmediate ??= genuine(early) ?? genuine(builtin("node:timers"));
   if (immediate) {
-    let left = globals.Deno?.version ? DENO_TURNS : 1;
+    let left = denoVersion() ? DENO_TURNS : 1;
     const step = (): void => left-- > 0 ? void immediate(step) : callback();
     return step();
   }

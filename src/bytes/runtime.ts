@@ -1,4 +1,4 @@
-/** The one place that asks what this runtime offers beyond the web standards that all share. */
+/** What this runtime offers beyond the web standards that all share. */
 
 /** The part of a Node `Hash` that Sluice uses. */
 export interface NodeHash {
@@ -12,6 +12,12 @@ export interface NodeCrypto {
   hash?(algorithm: string, data: Uint8Array, encoding: "hex"): string;
 }
 
+/** The part of `node:zlib` that Sluice uses. */
+export type NodeZlib = Record<
+  "createGunzip" | "createInflate" | "createBrotliDecompress",
+  (options: { chunkSize: number }) => object
+>;
+
 /** The codec methods of `Uint8Array`. */
 export interface NativeCodecs {
   toBase64(options?: { alphabet?: string; omitPadding?: boolean }): string;
@@ -20,17 +26,32 @@ export interface NativeCodecs {
 }
 
 interface Globals {
+  Deno?: { version?: { deno?: string } };
   process?: { getBuiltinModule?(name: string): unknown };
   navigator?: { userAgent?: string };
 }
 
-/** `node:crypto`, which hashes small inputs over ten times as fast as WebCrypto. */
-export function nodeCrypto(): NodeCrypto | undefined {
+function builtin(name: string): unknown {
   try {
-    return (globalThis as Globals).process?.getBuiltinModule?.("node:crypto") as NodeCrypto;
+    return (globalThis as Globals).process?.getBuiltinModule?.(name);
   } catch {
     return undefined;
   }
+}
+
+/** `node:crypto`, which hashes small inputs over ten times as fast as WebCrypto. */
+export function nodeCrypto(): NodeCrypto | undefined {
+  return builtin("node:crypto") as NodeCrypto | undefined;
+}
+
+/** `node:zlib`. */
+export function nodeZlib(): NodeZlib | undefined {
+  return builtin("node:zlib") as NodeZlib | undefined;
+}
+
+/** The version of Deno, if this is Deno. */
+export function denoVersion(): string | undefined {
+  return (globalThis as Globals).Deno?.version?.deno;
 }
 
 /** Whether a `Uint8Array` has the {@link NativeCodecs}. */

@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
-import type { Cursor, Step } from "./sources/cursor.ts";
-import { toChunk } from "./sources/plain_source.ts";
+import type { Cursor, Step } from "./cursor.ts";
+import { toChunk } from "./sources/memory.ts";
 import { isThenable } from "../bytes/settle.ts";
 import { encoder, endsInHighSurrogate, pieceEnd } from "../bytes/utf8.ts";
 

@@ -1,66 +1,123 @@
 /** All that the rest of Sluice may ask of a source, whatever its kind. */
-import { ignore } from "../bytes/settle.ts";
-import { openSource } from "../pipe/source.ts";
-import { type Cursor, isStream } from "./sources/cursor.ts";
-import { isNodeReadable } from "./sources/node_cursor.ts";
-import { contentInMemory, isBlob, isMessage } from "./sources/plain_source.ts";
+import { describe } from "../bytes/arguments.ts";
+import { detach, isThenable } from "../bytes/settle.ts";
+import { decodeBody } from "./content_encoding.ts";
+import type { Cursor, HeaderLookup, SourceAdapter } from "./cursor.ts";
+import { isObject } from "./shape.ts";
+import { blobSource } from "./sources/blob.ts";
+import { bunFileSource } from "./sources/bun_file.ts";
+import { denoFileSource } from "./sources/deno_file.ts";
+import { fileHandleSource } from "./sources/file_handle.ts";
+import { httpBodySource } from "./sources/http_body.ts";
+import { iterableCursor, iterableSource } from "./sources/iterable.ts";
+import { memorySource } from "./sources/memory.ts";
+import { nodeRequestSource } from "./sources/node_request.ts";
+import { isNodeReadable, nodeStreamSource, reserveNodeStream } from "./sources/node_stream.ts";
+import { pipeReaderSource } from "./sources/pipe_reader.ts";
+import { readablePairSource } from "./sources/readable_pair.ts";
+import { isStream, webStreamSource } from "./sources/web_stream.ts";
 
-export { checkSource, discardSource, openSource } from "../pipe/source.ts";
-export { type Cursor, isStream, isSynchronous, openCursor, type Step } from "./sources/cursor.ts";
-export {
-  contentInMemory,
-  isArrayBuffer,
-  isBlob,
-  toChunk,
-  viewBytes,
-} from "./sources/plain_source.ts";
-export { sourceSize } from "./sources/source_size.ts";
+export type { Cursor, Step } from "./cursor.ts";
+export { isBlob } from "./sources/blob.ts";
+export { isSynchronous } from "./sources/iterable.ts";
+export { contentInMemory, isArrayBuffer, toChunk, viewBytes } from "./sources/memory.ts";
+export { isStream } from "./sources/web_stream.ts";
 
-const reserved = /* @__PURE__ */ new WeakSet<object>();
+/** The first that matches serves, so each stands before those that it is a special case of. */
+const ADAPTERS: readonly SourceAdapter[] = [
+  memorySource,
+  webStreamSource,
+  pipeReaderSource,
+  bunFileSource,
+  blobSource,
+  httpBodySource,
+  nodeRequestSource,
+  nodeStreamSource,
+  denoFileSource,
+  fileHandleSource,
+  readablePairSource,
+  iterableSource,
+];
+
+function adapterOf(source: unknown): SourceAdapter | undefined {
+  if (typeof source === "string") return memorySource;
+  return isObject(source) ? ADAPTERS.find((adapter) => adapter.matches(source)) : undefined;
+}
+
+function refuse(source: unknown): never {
+  const { raw } = isObject(source) ? source as { raw?: unknown } : { raw: undefined };
+  const hint = isThenable(source)
+    ? ": await it first"
+    : isIncomingRequest(raw)
+    ? ": pass its raw request"
+    : "";
+  throw new TypeError(
+    "A source must be a string, bytes, a Blob, a file, a Request, a Response, a stream or an " +
+      `iterable, got ${describe(source)}${hint}`,
+  );
+}
+
+/** Refuses what is not a `ByteSource`, without opening anything. */
+export function checkSource(source: unknown): void {
+  if (!adapterOf(source)) refuse(source);
+}
+
+/** Opens any `ByteSource`. Its steps are meant to be strings and bytes. */
+export function openSource(source: unknown): Cursor {
+  return (adapterOf(source) ?? refuse(source)).open(source, openSource);
+}
+
+/** Opens a web stream, a Node stream or an iterable, whose steps may be anything. */
+export function openCursor(source: object): Cursor {
+  return isStream(source) || isNodeReadable(source) ? openSource(source) : iterableCursor(source);
+}
+
+/** Opens a source for the JSON reader, which gets an incoming request's body decompressed. */
+export function openContent(source: unknown): Cursor {
+  const encoding = requestHeaders(source)?.("content-encoding");
+  return encoding ? decodeBody(openSource(source), encoding, openSource) : openSource(source);
+}
+
+/** Stops a source that will never be read. Never throws and never waits. */
+export function discardSource(source: unknown, reason: unknown): void {
+  detach(() => {
+    const adapter = adapterOf(source);
+    if (adapter?.discard) adapter.discard(source, reason, openSource);
+    else adapter?.open(source, openSource).cancel(reason);
+  });
+}
+
+/** Keeps a source that will be read later from loss and from failing unheard. Ignores other values. */
+export function reserveSource(source: unknown): void {
+  // Only Node's streams act by themselves.
+  if (isObject(source) && isNodeReadable(source)) reserveNodeStream(source);
+}
 
 /** Whether reading `source` uses it up. */
 export function isOneShot(source: unknown): source is object {
-  if (typeof source !== "object" || source === null) return false;
-  return isStream(source) || isNodeReadable(source) || "next" in source || "tryRead" in source ||
-    isStream((source as { readable?: unknown }).readable);
+  return adapterOf(source)?.isOneShot(source) ?? false;
 }
 
-/** Keeps a source that will be read later from failing unheard meanwhile. Ignores other values. */
-export function reserveSource(source: unknown): void {
-  if (typeof source !== "object" || source === null || !isNodeReadable(source)) return;
-  if (!reserved.has(source)) source.on("error", ignore);
-  reserved.add(source);
-}
-
-/** The media type that `source` states. */
-export function sourceType(source: unknown): string | null | undefined {
-  if (typeof source !== "object" || source === null) return undefined;
-  if (isBlob(source)) return source.type;
-  return isMessage(source) ? source.headers.get("content-type") : undefined;
-}
-
-/** Whether `source` is a request that a server has received. */
-export function isIncomingRequest(source: unknown): boolean {
-  if (typeof source !== "object" || source === null) return false;
-  return typeof (source as Request).method === "string" && "headers" in source;
+/** The number of bytes that `openSource` will give, if that is sure. It reads nothing. */
+export async function sourceSize(source: unknown): Promise<number | undefined> {
+  return await adapterOf(source)?.size?.(source);
 }
 
 /** The number of bytes that `openContent` is said to give, if that is known with no wait. */
 export function declaredLength(source: unknown): number | undefined {
-  const content = contentInMemory(source);
-  if (content !== undefined) return typeof content === "string" ? undefined : content.length;
-  if (typeof source !== "object" || source === null) return undefined;
-  if (isBlob(source)) {
-    return Number.isFinite(source.size) && source.size > 0 ? source.size : undefined;
-  }
-  const { headers } = source as { headers?: Record<string, string> };
-  const header = (name: string): string | null | undefined =>
-    isMessage(source) ? source.headers.get(name) : headers?.[name];
-  const length = header("content-length") ?? "";
-  return /^\d+$/.test(length) && !header("content-encoding") ? Number(length) : undefined;
+  return adapterOf(source)?.declaredLength?.(source);
 }
 
-/** Opens a source for the JSON reader. */
-export function openContent(source: unknown): Cursor {
-  return openSource(source);
+/** The media type that `source` states. */
+export function sourceType(source: unknown): string | null | undefined {
+  return adapterOf(source)?.type?.(source);
+}
+
+function requestHeaders(source: unknown): HeaderLookup | undefined {
+  return adapterOf(source)?.requestHeaders?.(source);
+}
+
+/** Whether `source` is a request that a server has received. Any web `Request` is taken for one. */
+export function isIncomingRequest(source: unknown): boolean {
+  return requestHeaders(source) !== undefined;
 }

@@ -1,7 +1,8 @@
-import type { PipeReader } from "../pipe/pipe_reader.ts";
-import type { PipeWriter } from "../pipe/pipe_writer.ts";
-
-/** A `Blob` by its shape, such as those of jsdom, node-fetch and other realms. */
+/**
+ * A `Blob` by its shape, such as those of jsdom, node-fetch and other realms.
+ *
+ * @internal
+ */
 export interface BlobLike {
   /** The number of bytes. */
   readonly size: number;
@@ -11,7 +12,11 @@ export interface BlobLike {
   slice(start?: number, end?: number): unknown;
 }
 
-/** The shape of a `FileHandle` of `node:fs/promises`. */
+/**
+ * The shape of a `FileHandle` of `node:fs/promises`.
+ *
+ * @internal
+ */
 export interface FileHandleLike {
   /** The descriptor, or -1 once it is closed. */
   readonly fd: number;
@@ -21,6 +26,42 @@ export interface FileHandleLike {
   write(buffer: Uint8Array, offset: number): Promise<unknown>;
   /** Closes the descriptor. */
   close(): Promise<void>;
+}
+
+/**
+ * The shape of a `Bun.file`.
+ *
+ * @internal
+ */
+export interface BunFileLike {
+  /** Opens the file for writing. */
+  writer(): unknown;
+  /** Whether the file is there. */
+  exists(): Promise<boolean>;
+}
+
+/**
+ * The shape of a `PipeReader`. Only a real one is taken.
+ *
+ * @internal
+ */
+export interface PipeReaderLike {
+  /** Reads if that needs no wait. */
+  tryRead(): unknown;
+  /** Ends a read that waits. */
+  cancelPendingRead(): void;
+}
+
+/**
+ * The shape of a `PipeWriter`. Only a real one is taken.
+ *
+ * @internal
+ */
+export interface PipeWriterLike {
+  /** Lends the pipe's memory. */
+  getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;
+  /** Ends a write that waits. */
+  cancelPendingFlush(): void;
 }
 
 /**
@@ -37,7 +78,7 @@ export type ByteSource =
   | FileHandleLike
   | Request
   | Response
-  | PipeReader
+  | PipeReaderLike
   | { readonly readable: ReadableStream<Uint8Array> }
   | ReadableStream<Uint8Array | string>
   | Iterable<Uint8Array | string>
@@ -47,11 +88,14 @@ export type ByteSource =
 export type OpenSource = () => ByteSource | Promise<ByteSource>;
 
 /**
- * Anything that Sluice can write bytes to. The last two shapes are Bun's `FileSink` and Node's
- * `Writable`. Each chunk is the sink's to keep.
+ * Anything that Sluice can write bytes to. `{ writable }` covers `Deno.FsFile`, `Deno.Conn` and
+ * `Deno.stdout`. The last two shapes are Bun's `FileSink` and Node's `Writable`.
+ * Each chunk is the sink's to keep.
  */
 export type ByteSink =
-  | PipeWriter
+  | PipeWriterLike
+  | FileHandleLike
+  | BunFileLike
   | WritableStream<Uint8Array<ArrayBuffer>>
   | { readonly writable: WritableStream<Uint8Array<ArrayBuffer>> }
   | { write(chunk: Uint8Array<ArrayBuffer>): unknown; flush(): unknown; end(): unknown }

@@ -1,11 +1,20 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
 import { ByteQueue } from "../bytes/byte_queue.ts";
 import { ignore } from "../bytes/settle.ts";
+import { Host } from "../io/own_source.ts";
 import type { PipeOptions } from "./types.ts";
 
 /** How one end stopped early. A reader's `cancel()` has no reason. */
 export interface Ending {
   reason: unknown;
+}
+
+/** What a writer may ask of a reading end that is a sink. */
+export interface Outlet {
+  /** Settles when the sink has taken everything and is let go of. */
+  readonly closed: Promise<void>;
+  /** Calls back once the sink has all that is published now, and never if the pipe stops first. */
+  whenDelivered(callback: () => void): void;
 }
 
 /**
@@ -35,8 +44,8 @@ export class Channel {
   wakeWriter: () => void = ignore;
   /** Where the writing end is a source: moves some of it in, or starts to. False if it must wait. */
   feed: (() => boolean) | undefined = undefined;
-  /** Where the reading end is a sink: settles when that has closed. */
-  drained: (() => Promise<void>) | undefined = undefined;
+  /** The reading end, where that is a sink. */
+  outlet: Outlet | undefined = undefined;
   #listeners: ((reason: unknown) => void)[] = [];
 
   constructor(options: PipeOptions = {}) {
@@ -94,13 +103,6 @@ export class Channel {
   }
 }
 
-/** Lets a subclass put its private fields on another object. */
-class Host {
-  constructor(target: object) {
-    return target;
-  }
-}
-
 /** A private link from an end to its channel. A `WeakMap` would do, but doubles the time in GC. */
 class Link extends Host {
   #channel: Channel;
@@ -113,11 +115,6 @@ class Link extends Host {
   static follow(end: object): Channel | undefined {
     return #channel in end ? end.#channel : undefined;
   }
-}
-
-/** Whether `value` is a `PipeReader` or a `PipeWriter`. */
-export function isPipeEnd(value: unknown): boolean {
-  return typeof value === "object" && value !== null && Link.follow(value) !== undefined;
 }
 
 /** The channel of a `PipeReader` or `PipeWriter`, for the layers that are built on them. */

@@ -31,8 +31,8 @@ export class Pipe {
   /** Makes an empty pipe, which holds no memory until it is written to. */
   constructor(options?: PipeOptions) {
     const channel = new Channel(options);
-    this.writer = new PipeWriter(channel as never);
-    this.reader = new PipeReader(channel as never);
+    this.writer = new PipeWriter(channel);
+    this.reader = new PipeReader(channel);
   }
 
   /** The writing end as a web stream. It copies each chunk. */

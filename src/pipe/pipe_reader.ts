@@ -4,7 +4,10 @@ import { BytePuller } from "../io/byte_puller.ts";
 import { LimitError } from "../bytes/limit_error.ts";
 import { abortError, onAbort } from "../bytes/settle.ts";
 import { attach, Channel } from "./channel.ts";
-import { feedFrom, openSource } from "./source.ts";
+import { offerAsSource } from "../io/own_source.ts";
+import { openSource } from "../io/source.ts";
+import { feedFrom } from "./feed.ts";
+import { readerCursor } from "./reader_cursor.ts";
 import type { ByteSource } from "../io/types.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
 
@@ -42,9 +45,10 @@ export class PipeReader {
   #cancelsNext = false;
 
   /** Not for callers: use `new Pipe().reader` or {@link PipeReader.from}. */
-  constructor(internal: never) {
+  constructor(internal: unknown) {
     this.#channel = attach(this, internal, "new Pipe().reader or PipeReader.from(source)");
     this.#channel.wakeReader = () => this.#wake();
+    offerAsSource(this, () => readerCursor(this, this.#channel));
   }
 
   /**
@@ -55,7 +59,7 @@ export class PipeReader {
     if (source instanceof PipeReader && options === undefined) return source;
     const channel = new Channel(options);
     feedFrom(channel, new BytePuller(openSource(source), options?.preventCancel));
-    return new PipeReader(channel as never);
+    return new PipeReader(channel);
   }
 
   /**

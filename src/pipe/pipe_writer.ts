@@ -5,7 +5,8 @@ import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import { attach, Channel } from "./channel.ts";
-import { drainInto, openSink, type Sink } from "./sink.ts";
+import { Drain } from "./drain.ts";
+import { openSink, type Sink } from "../io/sink.ts";
 import type { ByteSink } from "../io/types.ts";
 import type { FlushResult, PipeOptions } from "./types.ts";
 
@@ -51,12 +52,14 @@ export class PipeWriter implements BufferWriter {
   #pending: PendingWrite[] = [];
   /** How many of the first pending calls have done their work and only wait. */
   #copied = 0;
+  /** What ends each flush that waits for the sink. */
+  #deliveries: Set<(result: FlushResult) => void> | undefined;
   #cancelsNext = false;
   #isWaking = false;
   #closing: Promise<void> | undefined;
 
   /** Not for callers: use `new Pipe().writer` or {@link PipeWriter.to}. */
-  constructor(internal: never) {
+  constructor(internal: unknown) {
     this.#channel = attach(this, internal, "new Pipe().writer or PipeWriter.to(sink)");
     this.#channel.wakeWriter = () => this.#wake();
   }
@@ -69,8 +72,8 @@ export class PipeWriter implements BufferWriter {
     if (sink instanceof PipeWriter && options === undefined) return sink;
     const channel = new Channel(options);
     const opened = sink instanceof PipeWriter ? sink.#asSink() : openSink(sink);
-    drainInto(channel, opened, options?.preventClose ?? false);
-    return new PipeWriter(channel as never);
+    channel.outlet = new Drain(channel, opened, options?.preventClose ?? false);
+    return new PipeWriter(channel);
   }
 
   /** The bytes committed with `advance` and not yet published. */
@@ -123,15 +126,22 @@ export class PipeWriter implements BufferWriter {
     return this.#submit(bytes, false, options?.signal);
   }
 
-  /** Publishes what is committed, marks it as a flush, then waits if the reader is behind. */
+  /**
+   * Publishes what is committed, marks it as a flush, then waits if the reader is behind. With a
+   * sink, waits until that has taken it all.
+   */
   flush(options?: { signal?: AbortSignal }): Promise<FlushResult> {
-    return this.#submit(NO_BYTES, true, options?.signal);
+    const signal = options?.signal;
+    const published = this.#submit(NO_BYTES, true, signal);
+    if (!this.#channel.outlet) return published;
+    return published.then((result) => result === ACCEPTED ? this.#delivered(signal) : result);
   }
 
   /** Makes the waiting calls, or else the next one, resolve with `isCanceled`. No byte is lost. */
   cancelPendingFlush(): void {
-    if (this.#pending.length === 0) this.#cancelsNext = true;
-    else this.#releasePending(CANCELED);
+    if (this.#pending.length > 0) this.#releasePending(CANCELED);
+    else if (!this.#deliveries?.size) this.#cancelsNext = true;
+    for (const end of this.#deliveries ?? []) end(CANCELED);
   }
 
   /** Publishes the rest and ends the pipe. With a sink, waits until that has taken it all. */
@@ -141,7 +151,7 @@ export class PipeWriter implements BufferWriter {
 
   /** Fails the pipe: reads reject with `reason`. Does nothing once the reader can see the end. */
   abort(reason: unknown = abortError("The pipe's writer was aborted")): void {
-    if (!this.#channel.isClosed || this.#channel.drained) this.#channel.abort(reason);
+    if (!this.#channel.isClosed || this.#channel.outlet) this.#channel.abort(reason);
   }
 
   /** Aborts the writer unless it was closed. */
@@ -155,7 +165,7 @@ export class PipeWriter implements BufferWriter {
     if (ending && ending.reason !== undefined) throw ending.reason;
     this.#releasePending(ACCEPTED);
     channel.close();
-    await channel.drained?.();
+    await channel.outlet?.closed;
   }
 
   #checkOpen(): void {
@@ -202,6 +212,30 @@ export class PipeWriter implements BufferWriter {
         this.#resume();
       }
     });
+  }
+
+  #delivered(signal: AbortSignal | undefined): Promise<FlushResult> {
+    const channel = this.#channel;
+    const deliveries = this.#deliveries ??= new Set();
+    let cleanUp = ignore;
+    return new Promise<FlushResult>((resolve, reject) => {
+      signal?.throwIfAborted();
+      const offSignal = onAbort(signal, reject);
+      const offStop = channel.onStop(reject);
+      const end = (result: FlushResult): void => {
+        deliveries.delete(end);
+        resolve(result);
+      };
+      deliveries.add(end);
+      cleanUp = () => {
+        offSignal();
+        offStop();
+        deliveries.delete(end);
+      };
+      if (this.#cancelsNext) end(CANCELED);
+      else channel.outlet!.whenDelivered(() => end(ACCEPTED));
+      this.#cancelsNext = false;
+    }).finally(() => cleanUp());
   }
 
   #isFull(): boolean {

@@ -27,3 +27,11 @@ export interface ReadResult {
   /** `cancelPendingRead` ended the wait. */
   readonly isCanceled: boolean;
 }
+
+/** What the adapters of a pipe use of its reader. */
+export interface ReadingEnd {
+  read(options?: { signal?: AbortSignal }): Promise<ReadResult>;
+  tryRead(): ReadResult | undefined;
+  advance(consumed: number, examined: number): void;
+  cancel(reason?: unknown): void;
+}

@@ -1,0 +1,18 @@
+/** Telling objects by their shape, which holds across realms, runtimes and libraries. */
+
+/** Whether `value` has a function under each of `names`. */
+export function hasMethods(value: unknown, ...names: string[]): boolean {
+  const members = value as Record<string, unknown> | null | undefined;
+  return names.every((name) => typeof members?.[name] === "function");
+}
+
+/** Whether `value` can have members, and is no function. */
+export function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null;
+}
+
+/** Whether `value` is a `FileHandle` of `node:fs/promises`. */
+export function isFileHandle(value: object): boolean {
+  return typeof (value as { fd?: unknown }).fd === "number" &&
+    hasMethods(value, "read", "write", "close");
+}

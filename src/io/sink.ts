@@ -1,0 +1,42 @@
+/** The one way in to a sink, whatever its kind. */
+import { describe } from "../bytes/arguments.ts";
+import { hasMethods, isObject } from "./shape.ts";
+import type { Sink, SinkAdapter } from "./sinks/adapter.ts";
+import { bunFileSink } from "./sinks/bun_file.ts";
+import { bunWriterSink } from "./sinks/bun_writer.ts";
+import { denoFileSink } from "./sinks/deno_file.ts";
+import { denoFileStreamSink } from "./sinks/deno_file_stream.ts";
+import { denoStdioSink } from "./sinks/deno_stdio.ts";
+import { fileHandleSink } from "./sinks/file_handle.ts";
+import { nodeStreamSink } from "./sinks/node_stream.ts";
+import { webStreamSink } from "./sinks/web_stream.ts";
+import { wrappedResponseSink } from "./sinks/wrapped_response.ts";
+
+export type { Sink } from "./sinks/adapter.ts";
+
+/** The first that matches serves, so each stands before those that it is a special case of. */
+const ADAPTERS: readonly SinkAdapter[] = [
+  denoFileStreamSink,
+  webStreamSink,
+  denoFileSink,
+  denoStdioSink,
+  wrappedResponseSink,
+  nodeStreamSink,
+  fileHandleSink,
+  bunFileSink,
+  bunWriterSink,
+];
+
+/** Opens any `ByteSink` but a pipe's writer. One that has a `writable` stream is written through that. */
+export function openSink(sink: unknown): Sink {
+  if (isObject(sink)) {
+    const adapter = ADAPTERS.find((adapter) => adapter.matches(sink));
+    if (adapter) return adapter.open(sink);
+    const { writable } = sink as { writable?: unknown };
+    if (hasMethods(writable, "getWriter")) return openSink(writable);
+  }
+  throw new TypeError(
+    "A sink must be a PipeWriter, a WritableStream, a Node Writable, a file or a Bun FileSink, " +
+      `got ${describe(sink)}`,
+  );
+}

@@ -1,0 +1,31 @@
+import { ignore } from "../../bytes/settle.ts";
+import { hasMethods } from "../shape.ts";
+import type { Sink, SinkAdapter } from "./adapter.ts";
+import { type BunSink, bunSink } from "./bun_writer.ts";
+
+interface BunFile {
+  readonly name?: string;
+  write(content: string): Promise<unknown>;
+  writer(): BunSink;
+}
+
+/**
+ * `Bun.file(path)` or `Bun.stdout`. Its `writer()` writes over a file and leaves the old tail, so a
+ * path is emptied first. The descriptor is Sluice's own, and is closed under `preventClose` too.
+ */
+export const bunFileSink: SinkAdapter<BunFile> = {
+  matches: (value) => hasMethods(value, "writer", "exists"),
+  open(file) {
+    const isPath = typeof file.name === "string" && !("presign" in file);
+    let opening = isPath ? undefined : Promise.resolve(bunSink(file.writer()));
+    const open = (): Promise<Sink> => opening ??= file.write("").then(() => bunSink(file.writer()));
+    const close = async (): Promise<unknown> => (await open()).close();
+    return {
+      write: async (chunk) => (await open()).write(chunk),
+      close,
+      finish: close,
+      abort: async (reason) => (await opening)?.abort(reason),
+      watch: () => ignore,
+    };
+  },
+};

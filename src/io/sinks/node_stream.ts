@@ -1,0 +1,77 @@
+import { hearLastError, hearUntilClosed, type NodeStream } from "../node_errors.ts";
+import { hasMethods } from "../shape.ts";
+import type { Sink, SinkAdapter } from "./adapter.ts";
+
+type Callback = (error?: unknown) => void;
+
+/** The part of a Node `Writable` that Sluice uses. */
+export interface NodeWritable extends NodeStream {
+  write(chunk: Uint8Array, callback?: Callback): unknown;
+  end(callback?: Callback): unknown;
+  destroy(error?: unknown): unknown;
+  readonly writableEnded?: boolean;
+  readonly writableFinished?: boolean;
+  readonly _isStdio?: boolean;
+}
+
+/** Whether `value` is a Node `Writable`, or a message that acts as one. */
+export function isNodeWritable(value: object): value is NodeWritable {
+  return hasMethods(value, "write", "end", "destroy", "on");
+}
+
+/** Opens a Node `Writable`. */
+export function nodeSink(stream: NodeWritable): Sink {
+  // The program's own output belongs to all of it, and comes back to life after an error.
+  const isStdio = stream._isStdio === true;
+  let isEnding = false;
+  let hasFailed = false;
+  let hasEmitted = false;
+  const call = (start: (done: Callback) => void): Promise<void> =>
+    new Promise((resolve, reject) =>
+      start((error) => {
+        if (!error) return resolve();
+        hasFailed = true;
+        reject(stream.errored ?? error);
+      })
+    );
+  return {
+    write: (chunk) => call((done) => stream.write(chunk, done)),
+    close() {
+      isEnding = true;
+      return call((done) => stream.end(done));
+    },
+    abort(reason) {
+      if (isStdio || stream.destroyed) return;
+      hearUntilClosed(stream);
+      stream.destroy(reason);
+    },
+    watch(fail) {
+      const onError = (error: unknown): void => {
+        hasEmitted = true;
+        fail(error);
+      };
+      const onClose = (): void => {
+        if (!isEnding || !stream.writableFinished) fail(stream.errored ?? undefined);
+      };
+      stream.on("error", onError);
+      stream.on("close", onClose);
+      if (stream.destroyed) queueMicrotask(onClose);
+      return () => {
+        stream.off?.("close", onClose);
+        stream.off?.("error", onError);
+        if (hasEmitted) return;
+        if (hasFailed && !stream.destroyed) hearUntilClosed(stream);
+        else hearLastError(stream);
+      };
+    },
+  };
+}
+
+/**
+ * A Node `Writable`. A write's callback says that the stream has handed the chunk on. A failure
+ * comes there and again as an event, and a peer that goes away shows only as an early "close".
+ */
+export const nodeStreamSink: SinkAdapter<NodeWritable> = {
+  matches: isNodeWritable,
+  open: nodeSink,
+};

@@ -1,0 +1,22 @@
+import { ignore } from "../../bytes/settle.ts";
+import type { SourceAdapter } from "../cursor.ts";
+import { isBlob } from "./blob.ts";
+
+// Files in /proc, pipes and devices have content, and report a size of 0 or none.
+function size(file: Blob): number | undefined {
+  return Number.isFinite(file.size) && file.size > 0 ? file.size : undefined;
+}
+
+/** `Bun.file` and `Bun.stdin`: blobs whose size is a guess, so they are streamed and not sliced. */
+export const bunFileSource: SourceAdapter<Blob> = {
+  // The size comes last, because asking for it goes to the disk.
+  matches: (value) =>
+    "exists" in value && isBlob(value) &&
+    (typeof (value as { name?: unknown }).name === "string" || !Number.isFinite(value.size)),
+  open: (file, openInner) => openInner(file.stream()),
+  isOneShot: () => false,
+  discard: ignore,
+  size,
+  declaredLength: size,
+  type: (file) => file.type,
+};

@@ -1,0 +1,40 @@
+import { contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
+
+type Message = Request | Response;
+
+function headersOf(message: Message): HeaderLookup {
+  return (name) => message.headers.get(name);
+}
+
+function size(message: Message): number | undefined {
+  const length = contentLength(headersOf(message));
+  if (message.body === null) return 0;
+  // Across origins a browser shows the length and hides the encoding.
+  return "type" in message && message.type === "cors" ? undefined : length;
+}
+
+/** The body of a `Request` or a `Response`. Only `fetch` undoes a `Content-Encoding` by itself. */
+export const httpBodySource: SourceAdapter<Message> = {
+  matches: (value) => "bodyUsed" in value && "headers" in value,
+  open(message, openInner) {
+    if ("ok" in message && !message.ok) {
+      const status = `${message.status} ${message.statusText}`.trim();
+      const error = new TypeError(
+        `Cannot read a response with status ${status}: pass its body to read an error page`,
+      );
+      throw Object.assign(error, { status: message.status });
+    }
+    if (message.bodyUsed) throw new TypeError("Cannot read a body that has already been read");
+    if (message.body !== undefined) return openInner(message.body ?? "");
+    // Firefox's requests, and the responses of polyfills, have no stream.
+    return openInner((async function* () {
+      yield await message.arrayBuffer();
+    })());
+  },
+  isOneShot: (message) => message.body !== null,
+  discard: (message, reason, openInner) => openInner(message.body ?? "").cancel(reason),
+  size,
+  declaredLength: (message) => contentLength(headersOf(message)) && size(message),
+  type: (message) => message.headers.get("content-type"),
+  requestHeaders: (message) => "ok" in message ? undefined : headersOf(message),
+};

@@ -1,0 +1,54 @@
+/** Strings and bytes that are wholly in memory. */
+import { describe, isBytes } from "../../bytes/arguments.ts";
+import { ignore } from "../../bytes/settle.ts";
+import type { SourceAdapter } from "../cursor.ts";
+
+/** The bytes of a buffer or of any view, with no copy. */
+export function viewBytes(source: ArrayBufferLike | ArrayBufferView): Uint8Array {
+  if (isBytes(source)) return source;
+  return ArrayBuffer.isView(source)
+    ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+    : new Uint8Array(source);
+}
+
+/** Whether `value` is an `ArrayBuffer` or a `SharedArrayBuffer`, of any realm. */
+export function isArrayBuffer(value: object): value is ArrayBuffer {
+  const tag = (value as ArrayBuffer)[Symbol.toStringTag] as unknown;
+  return tag === "ArrayBuffer" || tag === "SharedArrayBuffer";
+}
+
+/** The content of a source that is wholly in memory. */
+export function contentInMemory(source: unknown): string | Uint8Array | undefined {
+  if (typeof source === "string") return source;
+  if (typeof source !== "object" || source === null) return undefined;
+  return ArrayBuffer.isView(source) || isArrayBuffer(source) ? viewBytes(source) : undefined;
+}
+
+/** Checks one step of a source of bytes. */
+export function toChunk(value: unknown): string | Uint8Array {
+  const chunk = contentInMemory(value);
+  if (chunk !== undefined) return chunk;
+  throw new TypeError(`A source must yield strings or bytes, got ${describe(value)}`);
+}
+
+type Content = string | ArrayBuffer | ArrayBufferView;
+
+function size(source: Content): number | undefined {
+  return typeof source === "string" ? undefined : source.byteLength;
+}
+
+/** A string, a buffer or a view: one chunk. */
+export const memorySource: SourceAdapter<Content> = {
+  matches: (value) => ArrayBuffer.isView(value) || isArrayBuffer(value),
+  open(source) {
+    let steps = 0;
+    return {
+      next: () => steps++ === 0 ? { value: contentInMemory(source) } : { done: true },
+      cancel: ignore,
+      release: ignore,
+    };
+  },
+  isOneShot: () => false,
+  size,
+  declaredLength: size,
+};

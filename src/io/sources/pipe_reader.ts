@@ -1,0 +1,15 @@
+import type { Cursor, SourceAdapter } from "../cursor.ts";
+import { offeredOpener } from "../own_source.ts";
+import { isObject } from "../shape.ts";
+
+function openerOf(source: object): (() => Cursor) | undefined {
+  const { reader } = source as { reader?: unknown };
+  return offeredOpener(isObject(reader) ? reader : source);
+}
+
+/** A `PipeReader`, or the one of a `Pipe`. Its bytes are used where they lie, and can be put back. */
+export const pipeReaderSource: SourceAdapter<object> = {
+  matches: (value) => openerOf(value) !== undefined,
+  open: (source) => openerOf(source)!(),
+  isOneShot: () => true,
+};

@@ -1,0 +1,114 @@
+import { abortError, detach, ignore } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
+import type { Sink } from "../io/sink.ts";
+import type { Channel, Outlet } from "./channel.ts";
+
+const MAX_CHUNK_SIZE = 262144;
+/** What one call of a sink costs, as so many bytes. */
+const CALL_COST = 256;
+
+/** A sink as the reading end of a channel. */
+export class Drain implements Outlet {
+  readonly closed: Promise<void>;
+  #channel: Channel;
+  #sink: Sink;
+  #preventClose: boolean;
+  #pace = new Pace();
+  /** Those who wait for the bytes that were published when they asked. */
+  #waiters: (() => void)[] = [];
+  #isRunning = false;
+  #isFinished = false;
+  #hasSinkFailed = false;
+  #release = ignore;
+  #resolve = ignore;
+
+  constructor(channel: Channel, sink: Sink, preventClose: boolean) {
+    this.#channel = channel;
+    this.#sink = sink;
+    this.#preventClose = preventClose;
+    this.closed = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      channel.onStop((reason) => {
+        if (this.#isFinished) return;
+        // A sink that has failed may still hold a descriptor.
+        if (channel.aborted || this.#hasSinkFailed) detach(() => sink.abort(reason));
+        detach(this.#release);
+        reject(reason);
+      });
+    });
+    this.closed.catch(ignore);
+    channel.wakeReader = () => this.#start();
+    this.#release = sink.watch(this.#fail);
+    if (!this.#isLive) detach(this.#release);
+  }
+
+  whenDelivered(callback: () => void): void {
+    if (this.#isRunning && !this.#isFinished) this.#waiters.push(callback);
+    else callback();
+  }
+
+  get #isLive(): boolean {
+    return !this.#channel.aborted && !this.#channel.canceled && !this.#isFinished;
+  }
+
+  #fail = (reason: unknown): void => {
+    if (!this.#isFinished) {
+      this.#channel.cancel(reason ?? abortError("The sink closed before the end"));
+    }
+  };
+
+  #start(): void {
+    if (this.#isRunning) return;
+    this.#isRunning = true;
+    this.#run().catch((reason) => {
+      this.#hasSinkFailed = true;
+      this.#fail(reason);
+    });
+  }
+
+  /** Each round delivers what was published at its start, so a busy writer can't put off a flush. */
+  async #run(): Promise<void> {
+    const channel = this.#channel;
+    const sink = this.#sink;
+    while (this.#isLive) {
+      const { published, hasNewFlush, isClosed } = channel;
+      const waiters = this.#waiters.splice(0);
+      if (published === 0 && !hasNewFlush && !isClosed && waiters.length === 0) break;
+      channel.hasNewFlush = false;
+      for (let left = published; left > 0 && this.#isLive;) {
+        const chunk = this.#take(Math.min(left, MAX_CHUNK_SIZE));
+        const work = chunk.length + CALL_COST;
+        left -= chunk.length;
+        await sink.write(chunk);
+        const turn = this.#pace.spend(work);
+        if (turn) await turn;
+      }
+      if (!this.#isLive) break;
+      if (isClosed) await this.#finish();
+      else if (hasNewFlush && sink.flush) await sink.flush();
+      if (this.#isLive || this.#isFinished) { for (const waiter of waiters) waiter(); }
+    }
+    this.#isRunning = false;
+  }
+
+  #take(count: number): Uint8Array<ArrayBuffer> {
+    const channel = this.#channel;
+    const { queue } = channel;
+    const chunk = queue.bytes.slice(queue.start, queue.start + count);
+    queue.start += count;
+    channel.published -= count;
+    // The writer fills the pipe again while the sink is busy with this chunk.
+    channel.wakeWriter();
+    return chunk;
+  }
+
+  async #finish(): Promise<void> {
+    const sink = this.#sink;
+    await (this.#preventClose ? (sink.finish ?? sink.flush)?.() : sink.close());
+    if (!this.#isLive) return;
+    this.#isFinished = true;
+    detach(this.#release);
+    for (const waiter of this.#waiters.splice(0)) waiter();
+    this.#resolve();
+  }
+}
