@@ -1,6 +1,7 @@
 /** Looking for placeholders in a call, whatever form its body has. */
 import { detach, interruptible, onAbort } from "../../bytes/settle.ts";
 import { contentInMemory, isBlob, openSource, type Step, toChunk } from "../../io/source.ts";
+import { streamsToAnyServer } from "../fetch_traits.ts";
 import type { Chunks } from "./upload.ts";
 import type { Call } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
@@ -115,6 +116,21 @@ class Search implements Chunks {
   }
 }
 
+async function inspectClone(
+  request: Request,
+  saysJson: boolean,
+  placeholders: Placeholders,
+  signal: Call["signal"],
+): Promise<Finding> {
+  const search = new Search(request.clone().body, placeholders);
+  await search.look(signal);
+  if (search.isFound) return { text: toText(search.held) };
+  if (search.isDone || !saysJson) return void search.cancel(undefined);
+  // The other half of the clone would come to hold all that is read.
+  detach(() => request.body!.cancel());
+  return { chunks: search };
+}
+
 /** Looks through `call`, and refuses a placeholder that stands where it can't be replaced. */
 export async function inspect(call: Call, placeholders: Placeholders): Promise<Finding> {
   const { url, headers, init, request, signal } = call;
@@ -130,16 +146,14 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
 
-  const body: unknown = init.body;
+  let body: unknown = init.body;
   if (body === undefined || body === null) {
-    if (!request?.body || request.bodyUsed) return undefined;
-    const search = new Search(request.clone().body, placeholders);
-    await search.look(signal);
-    if (search.isFound) return { text: toText(search.held) };
-    if (search.isDone || !saysJson) return void search.cancel(undefined);
-    // The other half of the clone would come to hold all that is read.
-    detach(() => request.body!.cancel());
-    return { chunks: search };
+    if (!request || request.body === null || request.bodyUsed) return undefined;
+    // Firefox has no `body`, and in no browser would JSON go on as a stream.
+    if (request.body !== undefined && (!saysJson || streamsToAnyServer())) {
+      return await inspectClone(request, saysJson, placeholders, signal);
+    }
+    body = await request.clone().blob();
   }
   const content = contentInMemory(body);
   if (typeof content === "string") {
@@ -147,7 +161,7 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
     return placeholders.isIn(content) ? { text: content } : undefined;
   }
   if (content) return placeholders.watch()(content) ? { text: toText([content]) } : undefined;
-  if (typeof body !== "object") return undefined;
+  if (typeof body !== "object" || body === null) return undefined;
   if (isBlob(body)) {
     const blob = body as Blob;
     if (!await isInBlob(blob, saysJson || /json/i.test(blob.type))) return undefined;

@@ -82,6 +82,13 @@ const FORMS = {
     duplex: "half",
   }],
   "a Request": (url, text) => [new Request(url, { method: "PUT", headers: JSON_TYPE, body: text })],
+  "a Request that hides its body, as Firefox's do": (url, text) => [
+    Object.defineProperty(
+      new Request(url, { method: "PUT", headers: JSON_TYPE, body: text }),
+      "body",
+      { value: undefined },
+    ),
+  ],
   "a Request and init": (url, text) => [
     new Request(url, { method: "POST", body: text }),
     { method: "PUT", headers: JSON_TYPE },
