@@ -17,15 +17,14 @@ export interface SourceFile extends Digest {
 
 type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
-/** Hashes bytes, or text as UTF-8, and tells `onBytes` the size of each chunk. */
-export async function digest(chunks: Chunks, onBytes?: (count: number) => void): Promise<Digest> {
+/** Hashes bytes, or text as UTF-8. */
+export async function digest(chunks: Chunks): Promise<Digest> {
   const hash = createHash("sha256");
   let size = 0;
   for await (const chunk of chunks) {
     const bytes = typeof chunk === "string" ? Buffer.from(chunk) : chunk;
     hash.update(bytes);
     size += bytes.length;
-    onBytes?.(bytes.length);
   }
   return { size, sha256: hash.digest("hex") };
 }

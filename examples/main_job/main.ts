@@ -15,8 +15,8 @@ import type { SenderTask, Sent } from "./sender.ts";
 import { type Outcome, Side, type Way } from "./side.ts";
 
 /** Runs both ends, and throws unless every file arrived whole. */
-async function transfer(way: Way, files: SourceFile[], totalSize: number): Promise<Figures> {
-  await using receiver = new Side("receiver.ts", { way, totalSize } satisfies ReceiverTask);
+async function transfer(way: Way, files: SourceFile[]): Promise<Figures> {
+  await using receiver = new Side("receiver.ts", { way } satisfies ReceiverTask);
   const ready = await receiver.next<{ url: string }>();
   if ("error" in ready) throw new Error(`failed to listen: ${ready.error}`);
 
@@ -58,7 +58,7 @@ const whole = [];
 const WAYS = [["sluice", "Sluice"], ["builtIn", "JSON.stringify, JSON.parse"]] as const;
 for (const [way, label] of WAYS) {
   try {
-    console.log(showFigures(label, totalSize, await transfer(way, files, totalSize)));
+    console.log(showFigures(label, totalSize, await transfer(way, files)));
     whole.push(label);
   } catch (error) {
     console.log(`${label.padEnd(28)}${(error as Error).message}`);

@@ -1,21 +1,19 @@
 /** The receiving end: a loopback server that answers one upload with the SHA-256 of each file. */
 import { parseItems } from "@sluice/sluice";
 import { type Digest, digest } from "./files.ts";
-import { progressBar } from "./report.ts";
 import { runSide, tell, type Way } from "./side.ts";
 
 export interface ReceiverTask {
   way: Way;
-  totalSize: number;
 }
 
 type Item<Content> = { name: string; data: Content } | { name: string; text: Content };
 
-async function sluice(request: Request, onBytes: (count: number) => void): Promise<Digest[]> {
+async function sluice(request: Request): Promise<Digest[]> {
   const items = parseItems<Item<Digest>>(request, "$.value[*]", {
     converters: {
-      "$.value[*].data": (reader) => digest(reader.readBytes(), onBytes),
-      "$.value[*].text": (reader) => digest(reader.readText(), onBytes),
+      "$.value[*].data": (reader) => digest(reader.readBytes()),
+      "$.value[*].text": (reader) => digest(reader.readText()),
     },
   });
   const digests = [];
@@ -23,26 +21,25 @@ async function sluice(request: Request, onBytes: (count: number) => void): Promi
   return digests;
 }
 
-async function builtIn(request: Request, onBytes: (count: number) => void): Promise<Digest[]> {
+async function builtIn(request: Request): Promise<Digest[]> {
   const { value }: { value: Item<string>[] } = JSON.parse(await request.text());
   const digests = [];
   for (const item of value) {
     const content = "data" in item ? Uint8Array.fromBase64(item.data) : item.text;
-    digests.push(await digest([content], onBytes));
+    digests.push(await digest([content]));
   }
   return digests;
 }
 
-await runSide(async ({ way, totalSize }: ReceiverTask) => {
+await runSide(async ({ way }: ReceiverTask) => {
   const server = Deno.serve({
     hostname: "127.0.0.1",
     port: 0,
     onListen: ({ port }) => tell({ url: `http://127.0.0.1:${port}/` }),
   }, async (request, { completed }) => {
     completed.catch(() => {}).then(() => server.shutdown());
-    using bar = progressBar(totalSize);
     try {
-      return Response.json(await { sluice, builtIn }[way](request, bar.add));
+      return Response.json(await { sluice, builtIn }[way](request));
     } catch (error) {
       return new Response(String(error), { status: 500 });
     }

@@ -28,19 +28,22 @@ export function showFigures(label: string, size: number, figures: Figures): stri
 }
 
 /** A bar that shows only on a terminal. Disposing of it clears its line. */
-export function progressBar(total: number): Disposable & { add(count: number): void } {
+export function progressBar(total: number): Disposable & { show(done: number): void } {
   const isShown = Deno.stderr.isTerminal() && total > 0;
   const draw = (line: string): void => {
     if (isShown) Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${line}`));
   };
-  let done = 0;
   let shown = -1;
   return {
-    add(count): void {
-      const percent = Math.min(100, Math.floor(100 * (done += count) / total));
+    show(done): void {
+      const percent = Math.min(100, Math.floor(100 * done / total));
       if (!isShown || percent === shown) return;
       shown = percent;
-      draw(`[${"#".repeat(percent / 2).padEnd(50)}] ${percent}% of ${showSize(total)}`);
+      draw(
+        `[${"#".repeat(percent / 2).padEnd(50)}] ${percent}% of ${
+          showSize(Math.round(total))
+        } of JSON`,
+      );
     },
     [Symbol.dispose]: () => draw(""),
   };

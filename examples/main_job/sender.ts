@@ -2,6 +2,7 @@
 import { asBase64, asText, jsonRequest } from "@sluice/sluice";
 import { readFile } from "node:fs/promises";
 import { contentOf, type Digest, type SourceFile } from "./files.ts";
+import { progressBar } from "./report.ts";
 import { runSide, type Way } from "./side.ts";
 
 export interface SenderTask {
@@ -20,7 +21,10 @@ async function sluice(url: string, files: SourceFile[]): Promise<Response> {
   const value = files.map(({ name, path, isText }) =>
     isText ? { name, text: asText(contentOf(path)) } : { name, data: asBase64(contentOf(path)) }
   );
-  return fetch(url, await jsonRequest({ value }));
+  // Text grows by its escapes, which are known only once it is read, so this is an estimate.
+  const size = files.reduce((sum, { size, isText }) => sum + (isText ? size : size * 4 / 3), 0);
+  using bar = progressBar(size);
+  return await fetch(url, await jsonRequest({ value }, { onProgress: bar.show }));
 }
 
 async function builtIn(url: string, files: SourceFile[]): Promise<Response> {
