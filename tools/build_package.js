@@ -1,12 +1,14 @@
-// Builds the npm package into dist/, or into the folder given: one ES module and its declarations.
+// Builds the npm package into dist/, or into the folder given: the ES module, its twin for workerd,
+// and declarations.
 // It is plain JavaScript because npm runs it, as `prepare`, when it installs Sluice from git.
+import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
+import { build } from "esbuild";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = process.argv[2] ? resolve(process.argv[2]) : join(root, "dist");
@@ -15,10 +17,10 @@ const dist = process.argv[2] ? resolve(process.argv[2]) : join(root, "dist");
  * One file, because Node takes far longer over a hundred. Names and white space stay: stack traces
  * need the first, and esbuild drops the pure annotations, which bundlers need, with the second.
  */
-function buildModule() {
-  const { outputFiles } = buildSync({
+async function bundle(entry, options = {}) {
+  const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: ["mod.ts"],
+    entryPoints: [entry],
     bundle: true,
     format: "esm",
     platform: "neutral",
@@ -26,11 +28,24 @@ function buildModule() {
     minifySyntax: true,
     tsconfigRaw: {},
     write: false,
+    ...options,
   });
-  writeFileSync(
-    join(dist, "mod.js"),
-    markClassesPure(restoreClassNames(outputFiles[0].text)),
-  );
+  return markClassesPure(restoreClassNames(outputFiles[0].text));
+}
+
+/** workerd compiles no WebAssembly from bytes, but takes a `.wasm` file that is imported. */
+async function buildForWorkerd() {
+  const embedded = await bundle("src/kernels/wasm.generated.ts");
+  const { WASM_BASE64 } = await import(`data:text/javascript,${encodeURIComponent(embedded)}`);
+  writeFileSync(join(dist, "kernels.wasm"), Buffer.from(WASM_BASE64, "base64"));
+  const contents = `import kernelsModule from "./kernels.wasm";
+    export function loadModule() { return kernelsModule; }`;
+  const importWasm = {
+    name: "import-wasm",
+    setup: ({ onLoad }) => onLoad({ filter: /kernels[\\/]wasm_module\.ts$/ }, () => ({ contents })),
+  };
+  const code = await bundle("mod.ts", { plugins: [importWasm], external: ["*.wasm"] });
+  writeFileSync(join(dist, "workerd.js"), code);
 }
 
 /** esbuild calls a class that refers to itself `_Name`. Its `keepNames` would defeat tree shaking. */
@@ -100,5 +115,6 @@ mkdirSync(dist, { recursive: true });
 if (readdirSync(dist).length > 0) {
   throw new Error(`Cannot build into ${dist}: it is not empty`);
 }
-buildModule();
+writeFileSync(join(dist, "mod.js"), await bundle("mod.ts"));
+await buildForWorkerd();
 buildDeclarations();

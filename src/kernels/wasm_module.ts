@@ -1,6 +1,9 @@
 import { WASM_BASE64 } from "./wasm.generated.ts";
 
-/** Compiles the SIMD kernels. Throws where that is refused. */
+/**
+ * Compiles the SIMD kernels. Throws where that is refused. In the npm package's build for workerd,
+ * tools/build_package.js replaces this file with one that imports the module.
+ */
 export function loadModule(): WebAssembly.Module {
   const text = atob(WASM_BASE64);
   const code = new Uint8Array(text.length);
