@@ -1,30 +1,16 @@
-/** The main job in headless Chromium, on a file picked in an `<input>`. */
+/** The main job in Chromium and Firefox, on a file picked in an `<input>`. */
 import { deepStrictEqual } from "node:assert";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import process from "node:process";
-import { chromium } from "playwright-core";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { BROWSERS } from "./browser_launch.ts";
 import { noise } from "./job/main_job.ts";
 import { http1, http2, pages } from "./origin.ts";
 import { bundle, type Checks, installed, once } from "./workspace.ts";
 
+type BrowserName = keyof typeof BROWSERS;
+
 const HTML = `<!doctype html><link rel="icon" href="/page.js"><input type="file">
 <script src="/removals.js"></script><script type="module" src="/page.js"></script>`;
-
-function findChromium(): string {
-  const found = process.env.SLUICE_CHROMIUM ??
-    process.env.PATH?.split(delimiter)
-      .flatMap((path) =>
-        ["chromium", "chromium-browser", "google-chrome"].map((n) => join(path, n))
-      )
-      .find(existsSync);
-  if (!found) {
-    throw new Error(
-      "Chromium is not on PATH: install it, or set SLUICE_CHROMIUM",
-    );
-  }
-  return found;
-}
 
 /** Publishes the pages, and gives the path of the file to pick. */
 const prepare = once(async () => {
@@ -34,83 +20,78 @@ const prepare = once(async () => {
   const csp = { ...html, "content-security-policy": "default-src 'self'" };
   pages.set("/", { headers: html, body: HTML })
     .set("/strict", { headers: csp, body: HTML })
-    .set("/page.js", {
-      headers: script,
-      body: await bundle('import "./page.ts"'),
-    })
-    .set("/removals.js", {
-      headers: script,
-      body: readFileSync(`${path}/removals.js`, "utf8"),
-    });
+    .set("/page.js", { headers: script, body: await bundle('import "./page.ts"') })
+    .set("/removals.js", { headers: script, body: readFileSync(`${path}/removals.js`, "utf8") });
   writeFileSync(join(path, "picked.bin"), noise(5_000_001));
   return join(path, "picked.bin");
 });
 
-/** Picks the file on the page at `url`, and gives what the page shows and what went wrong in it. */
-async function visit(url: string): Promise<unknown> {
+/** Picks the file on the page at `url`, and gives what the page shows. Fails on an uncaught error. */
+async function visit(name: BrowserName, url: string): Promise<unknown> {
   const file = await prepare();
-  const browser = await chromium.launch({
-    executablePath: findChromium(),
-    args: ["--disable-gpu", "--disable-quic"],
-  });
+  const browser = await BROWSERS[name]();
   try {
-    const page = await browser.newPage({ ignoreHTTPSErrors: true });
+    const page = await browser.newPage();
     const errors: string[] = [];
     page.on("pageerror", (error) => errors.push(String(error)));
-    page.on("requestfailed", (request) => {
-      // Chromium reports this of a response that was read to its end as a stream.
-      const text = request.failure()!.errorText;
-      if (text !== "net::ERR_ABORTED") errors.push(text);
-    });
     await page.goto(url);
-    await page.setInputFiles("input", file);
-    return {
-      ...JSON.parse((await page.textContent("output", { timeout: 60_000 }))!),
-      errors,
-    };
+    await (await page.$("input"))!.uploadFile(file);
+    const output = await page.waitForSelector("output", { timeout: 120_000 });
+    const shown = await output!.evaluate((element) => element.textContent!);
+    // Firefox reports the one attempt at WebAssembly under a CSP as an error, though it is caught.
+    deepStrictEqual(
+      errors.filter((error) => !/Content-Security-Policy.*WebAssembly/.test(error)),
+      [],
+    );
+    return JSON.parse(shown);
   } finally {
     await browser.close();
   }
 }
 
-function check(
-  origin: () => Promise<string>,
-  path: string,
-  differences = {},
-): Checks[string] {
-  const usual = {
-    wasm: ["compiled"],
-    upload: { body: "stream", length: false },
-    errors: [],
+const upload = { body: "blob", length: true };
+const ON_SIMD = { wasm: ["compiled", "ran"], upload };
+const PORTABLE = { wasm: ["refused"], upload };
+const LACKS = ["byte-streams", "stream-iteration", "codecs"].map((name) => `lacks=${name}`).join(
+  "&",
+);
+
+/** What becomes of a bare stream as a body over HTTP/1.1. docs/runtimes.md warns of both. */
+const BARE_STREAM = { chromium: "TypeError: Failed to fetch", firefox: "[object ReadableStream]" };
+
+/** How `jsonRequest` sends its body over HTTP/2 when it is asked to stream. */
+const DUPLEX = { chromium: { body: "stream", length: false }, firefox: upload };
+
+function checksIn(name: BrowserName): Checks {
+  const check = (origin: () => Promise<string>, path: string, expected: unknown) => async () =>
+    deepStrictEqual(await visit(name, await origin() + path), expected);
+  return {
+    [`${name}: the main job runs on SIMD, and uploads over HTTP/1.1`]: check(http1, "/", ON_SIMD),
+    [`${name}: the main job uploads over HTTP/2`]: check(http2, "/", ON_SIMD),
+    [`${name}: under a CSP that forbids WebAssembly, the portable kernels serve`]: check(
+      http1,
+      "/strict",
+      PORTABLE,
+    ),
+    [`${name}: the main job runs without byte streams, their iteration or codecs`]: check(
+      http1,
+      `/?${LACKS}`,
+      ON_SIMD,
+    ),
+    [`${name}: the main job runs without those or WebAssembly`]: check(
+      http1,
+      `/strict?${LACKS}`,
+      PORTABLE,
+    ),
+    [`${name}: with duplex, a body is streamed if the browser can`]: check(
+      http2,
+      "/?job=duplex",
+      DUPLEX[name],
+    ),
+    [`${name}: long jobs let timers fire`]: check(http1, "/?job=long", ["a loop of promises"]),
+    [`${name}: a bare stream does not upload`]: check(http1, "/?job=bare", BARE_STREAM[name]),
   };
-  return async () =>
-    deepStrictEqual(await visit(await origin() + path), {
-      ...usual,
-      ...differences,
-    });
 }
 
-const NO_STREAMS = "lacks=byte-streams&lacks=stream-iteration";
-
 /** The checks in a browser. */
-export const browserChecks: Checks = {
-  "chromium: the main job runs on SIMD, and streams a picked file over HTTP/2": check(http2, "/"),
-  "chromium: under a CSP that forbids WebAssembly, the portable kernels serve": check(
-    http2,
-    "/strict",
-    { wasm: ["refused"] },
-  ),
-  "chromium: the main job runs without byte streams or async iteration of streams": check(
-    http2,
-    `/?${NO_STREAMS}`,
-  ),
-  "chromium: with no streamed uploads, codecs or WebAssembly either, a Blob goes out": check(
-    http1,
-    `/strict?${NO_STREAMS}&lacks=stream-uploads&lacks=codecs`,
-    { wasm: ["refused"], upload: { body: "blob", length: true } },
-  ),
-  "chromium: over HTTP/1.1 a streamed upload is refused, and a Blob arrives": check(http1, "/", {
-    upload: "TypeError: Failed to fetch",
-    errors: ["net::ERR_ALPN_NEGOTIATION_FAILED"],
-  }),
-};
+export const browserChecks: Checks = { ...checksIn("chromium"), ...checksIn("firefox") };

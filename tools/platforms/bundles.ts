@@ -47,7 +47,7 @@ async function bundleWithWebpack(contents: string): Promise<string> {
 /** The checks of bundles. */
 export const bundleChecks: Checks = {
   async "bundle: Pipe alone has no JSON code and no kernel"() {
-    deepStrictEqual(await layersKept("Pipe"), ["bytes", "pipe"]);
+    deepStrictEqual(await layersKept("Pipe"), ["bytes", "io", "pipe"]);
     // A WebAssembly module starts with this, in base64.
     const traces = /AGFzbQ|WebAssembly|Json[A-Z]|JSON /;
     for (const bundler of [bundle, bundleWithWebpack]) {
@@ -57,15 +57,11 @@ export const bundleChecks: Checks = {
   },
 
   async "bundle: the reader and the writer each come without the other"() {
-    const shared = ["bytes", "json", "kernels", "pipe"];
-    deepStrictEqual(
-      await layersKept("parseItems"),
-      [...shared, "json/read"].sort(),
-    );
-    deepStrictEqual(
-      await layersKept("jsonRequest"),
-      [...shared, "json/write"].sort(),
-    );
+    const parts = ["assets", "frames", "http", "json/read", "json/write"];
+    const partsKept = async (names: string) =>
+      (await layersKept(names)).filter((layer) => parts.includes(layer));
+    deepStrictEqual(await partsKept("parseItems"), ["json/read"]);
+    deepStrictEqual(await partsKept("jsonRequest"), ["http", "json/write"]);
   },
 
   async "bundle: the sizes in docs/runtimes.md are right to within 10%"() {

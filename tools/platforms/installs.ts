@@ -8,8 +8,9 @@ import { http1 } from "./origin.ts";
 import {
   type Checks,
   folder,
+  gitUrl,
   installed,
-  once,
+  installedFromGit,
   project,
   root,
   run,
@@ -108,21 +109,6 @@ function checkContents(path: string): void {
   const packages = readdirSync(join(path, "node_modules")).filter((name) => name[0] !== ".");
   deepStrictEqual(packages, ["@sluice"]);
 }
-
-/** The URL of a repository that holds this checkout's HEAD, on a branch even if that is detached. */
-const gitUrl = once(async () => {
-  const path = folder("sluice.git");
-  await run(path, "git", "init", "--bare", "--initial-branch=main");
-  await run(
-    path,
-    "git",
-    "fetch",
-    "--update-shallow",
-    root,
-    "HEAD:refs/heads/main",
-  );
-  return `git+${pathToFileURL(path)}`;
-});
 
 /** A copy of just the files that would go to JSR. */
 async function published(): Promise<string> {
@@ -223,11 +209,22 @@ export const installChecks: Checks = {
     );
   },
 
-  async "git: npm installs HEAD, and it runs on Node"() {
-    const path = project("npm-git");
-    await run(path, "npm", "install", await gitUrl());
+  async "git: npm installs HEAD, and it runs on Node and Deno"() {
+    const path = await installedFromGit();
     checkContents(path);
     await onNode(path);
+    await onDeno(path);
+  },
+
+  async "git: npm downloads no runtime and no browser"() {
+    const { stdout } = await run(await installedFromGit(), "npm", "cache", "ls", "--cache=.cache");
+    const downloads = Array.from(
+      stdout.matchAll(/((?:@[^/]+\/)?[^/]+)\/-\/.*\.tgz$/gm),
+      (m) => m[1]!,
+    );
+    ok(downloads.includes("esbuild"), `The cache does not show the build's tools: ${downloads}`);
+    const heavy = /^(@deno|@oven|@cloudflare|deno|bun|node|workerd|playwright|puppeteer)\b/;
+    deepStrictEqual(downloads.filter((name) => heavy.test(name)), []);
   },
 
   async "git: Bun installs HEAD, and it runs there"() {

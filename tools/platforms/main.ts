@@ -1,19 +1,21 @@
 /**
  * Checks that Sluice installs and runs in each place that docs/runtimes.md names, and ends on one line
- * of totals. The git checks take the committed HEAD; the others take the work tree.
+ * of totals. The git and clone checks take the committed HEAD; the others take the work tree.
  *
  * Usage: `npm run platforms -- [part of a check's name…]`
  *
- * It needs git, openssl and Chromium, which `SLUICE_CHROMIUM` may name.
+ * It needs git, openssl, script, Chromium and Firefox. `SLUICE_CHROMIUM` and `SLUICE_FIREFOX` may name
+ * the browsers.
  */
 import process from "node:process";
 import { browserChecks } from "./browser.ts";
 import { bundleChecks } from "./bundles.ts";
+import { cloneChecks } from "./fresh_clone.ts";
 import { installChecks } from "./installs.ts";
 import { workerdChecks } from "./workerd.ts";
 
 const filters = process.argv.slice(2);
-const checks = [installChecks, bundleChecks, browserChecks, workerdChecks]
+const checks = [installChecks, cloneChecks, bundleChecks, browserChecks, workerdChecks]
   .flatMap(Object.entries)
   .filter(([name]) => filters.length === 0 || filters.some((part) => name.includes(part)));
 if (checks.length === 0) {
@@ -27,9 +29,7 @@ for (const [name, check] of checks) {
     console.log(`ok      ${name}`);
   } catch (error) {
     failed++;
-    console.log(
-      `FAILED  ${name}\n${error instanceof Error ? error.message : error}`,
-    );
+    console.log(`FAILED  ${name}\n${error instanceof Error ? error.message : error}`);
   }
 }
 console.log(`${checks.length - failed} passed, ${failed} failed`);

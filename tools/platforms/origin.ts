@@ -33,6 +33,8 @@ async function answer(
         length: "content-length" in request.headers,
       }),
     );
+  } else if (url.pathname === "/echo") {
+    response.end(body);
   } else if (url.pathname === "/assets") {
     const assets = await assetServer.fetch(
       new Request(url, { method: "POST", body }),

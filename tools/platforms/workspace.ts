@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { build, type BuildOptions } from "esbuild";
 
 /** Checks by name. One fails by throwing. */
@@ -79,6 +79,26 @@ export const tarball: () => Promise<string> = once(async () => {
 export const installed: () => Promise<string> = once(async () => {
   const path = project("npm-tarball");
   await run(path, "npm", "install", await tarball());
+  return path;
+});
+
+/** A repository that holds this checkout's HEAD, on a branch even if that is detached. */
+export const repository: () => Promise<string> = once(async () => {
+  const path = folder("sluice.git");
+  await run(path, "git", "init", "--bare", "--initial-branch=main");
+  await run(path, "git", "fetch", "--update-shallow", root, "HEAD:refs/heads/main");
+  return path;
+});
+
+/** What a package manager calls the {@link repository}. */
+export async function gitUrl(): Promise<string> {
+  return `git+${pathToFileURL(await repository())}`;
+}
+
+/** A project in which npm has installed from git. Its `.cache` shows all that was downloaded. */
+export const installedFromGit: () => Promise<string> = once(async () => {
+  const path = project("npm-git");
+  await run(path, "npm", "install", `--cache=${join(path, ".cache")}`, await gitUrl());
   return path;
 });
 

@@ -8,6 +8,7 @@ import {
   AssetCodec,
   AssetServer,
   asText,
+  Attachments,
   bytesKind,
   type Connection,
   jsonKind,
@@ -179,8 +180,8 @@ export interface Upload {
 }
 
 /** Sends `file` inside JSON to the server of `origin.ts`, which says what it got. */
-export async function upload(origin: string, file: Blob): Promise<Upload> {
-  const init = await jsonRequest({ text: TEXT, data: asBase64(file) });
+export async function upload(origin: string, file: Blob, options = {}): Promise<Upload> {
+  const init = await jsonRequest({ text: TEXT, data: asBase64(file) }, options);
   const response = await fetch(`${origin}/upload`, init);
   const got = await parseValue(response) as {
     text: string;
@@ -194,12 +195,25 @@ export async function upload(origin: string, file: Blob): Promise<Upload> {
   };
 }
 
-/** Runs the pipe, the writer, the reader and assets, and then uploads `file`. */
+/** Sends `file` as a vendor's SDK would, which calls `JSON.stringify` itself. */
+async function attach(origin: string, file: Blob): Promise<void> {
+  const files = new Attachments();
+  const response = await files.fetch(`${origin}/upload`, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify({ text: TEXT, data: files.add(file) }),
+  });
+  const got = await response.json() as { text: string; data: string };
+  expect("attachment", [got.text, got.data], [TEXT, await digest(file)]);
+}
+
+/** Runs the pipe, the writer, the reader and assets, and then uploads `file` in both ways. */
 export async function mainJob(origin: string, file: Blob): Promise<Upload> {
   await pipe();
   await write();
   await read();
   await assets(origin);
+  await attach(origin, file);
   return await upload(origin, file);
 }
 

@@ -1,31 +1,30 @@
 /// <reference lib="dom" />
 /**
- * Runs the main job on the file that is picked, and shows the outcome. The page starts it itself,
- * because a CSP does not bind code that a debugger evaluates.
+ * Runs the job that the query names on the file that is picked, and shows the outcome. The page starts
+ * it itself, because a CSP does not bind code that a debugger evaluates.
  */
-import { asBase64, stringifyStream } from "@sluice/sluice";
-import { digest, expect, mainJob } from "./main_job.ts";
+import { stringifyStream } from "@sluice/sluice";
+import { starvingJobs } from "./long_jobs.ts";
+import { mainJob, upload } from "./main_job.ts";
 import { watchWasm } from "./wasm_watch.ts";
 
 const wasm = watchWasm();
 const input = document.querySelector("input")!;
 
-/** The way round HTTP/1.1 that docs/runtimes.md gives. */
-async function uploadAsBlob(file: File): Promise<void> {
-  const body = await new Response(stringifyStream({ data: asBase64(file) }))
-    .blob();
-  const response = await fetch("/upload", { method: "POST", body });
-  expect("upload as a Blob", (await response.json()).data, await digest(file));
-}
-
-async function run(file: File): Promise<unknown> {
-  await uploadAsBlob(file);
-  return await mainJob(location.origin, file);
-}
+const JOBS: Record<string, (file: File) => Promise<unknown>> = {
+  main: async (file) => ({ wasm, upload: await mainJob(location.origin, file) }),
+  duplex: (file) => upload(location.origin, file, { duplex: "half" }),
+  long: starvingJobs,
+  /** What the server gets of a stream that is given to `fetch` with none of Sluice's help. */
+  async bare() {
+    const init = { method: "POST", body: stringifyStream([1]), duplex: "half" };
+    return await (await fetch("/echo", init)).text();
+  },
+};
 
 input.addEventListener("change", async () => {
-  const upload = await run(input.files![0]!).catch(String);
+  const job = JOBS[new URLSearchParams(location.search).get("job") ?? "main"]!;
   const output = document.createElement("output");
-  output.textContent = JSON.stringify({ wasm, upload });
+  output.textContent = JSON.stringify(await job(input.files![0]!).catch(String));
   document.body.append(output);
 });

@@ -24,18 +24,6 @@ if (lacks.includes("stream-iteration")) {
   delete ReadableStream.from;
 }
 
-if (lacks.includes("stream-uploads")) {
-  globalThis.Request = new Proxy(Request, {
-    construct(target, [url, init]) {
-      const isStream = init?.body instanceof ReadableStream;
-      return new target(
-        url,
-        isStream ? { ...init, body: String(init.body) } : init,
-      );
-    },
-  });
-}
-
 if (lacks.includes("codecs")) {
   for (const name of ["toBase64", "toHex", "setFromBase64", "setFromHex"]) {
     delete Uint8Array.prototype[name];

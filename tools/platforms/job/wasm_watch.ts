@@ -1,17 +1,31 @@
-/** From now on, records how each attempt to compile WebAssembly ends. */
-export function watchWasm(): ("compiled" | "refused")[] {
-  const attempts: ("compiled" | "refused")[] = [];
+/** What has happened to WebAssembly: an attempt to compile it ends one of two ways. */
+export type WasmEvent = "compiled" | "refused" | "ran";
+
+/** From now on, records each attempt to compile WebAssembly, and the first call into it. */
+export function watchWasm(): WasmEvent[] {
+  const events: WasmEvent[] = [];
   WebAssembly.Module = new Proxy(WebAssembly.Module, {
     construct(target, args) {
       try {
         const module = Reflect.construct(target, args);
-        attempts.push("compiled");
+        events.push("compiled");
         return module;
       } catch (error) {
-        attempts.push("refused");
+        events.push("refused");
         throw error;
       }
     },
   });
-  return attempts;
+  const watched = (value: unknown): unknown =>
+    typeof value !== "function" ? value : (...args: unknown[]) => {
+      if (!events.includes("ran")) events.push("ran");
+      return value(...args);
+    };
+  WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+    construct(target, args) {
+      const entries = Object.entries(Reflect.construct(target, args).exports);
+      return { exports: Object.fromEntries(entries.map(([key, value]) => [key, watched(value)])) };
+    },
+  });
+  return events;
 }
