@@ -188,9 +188,9 @@ export class Serializer {
 
   *#members(object: Members, passed: number): Task {
     const { tokens, runner } = this;
-    const { replacer } = tokens.settings;
-    const keys = tokens.settings.keys ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
-    runner.enter(object, keys);
+    const { replacer, keys: allowed } = tokens.settings;
+    const keys = allowed ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
+    runner.enter(object, allowed ? undefined : keys);
     tokens.open(KEY);
     for (let i = 0; i < keys.length;) {
       const pause = runner.pause();

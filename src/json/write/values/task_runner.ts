@@ -56,7 +56,7 @@ export class TaskRunner {
     return this.#jobs.length;
   }
 
-  /** Begins `value`, and refuses it if it is inside itself. `keys` are those to be written. */
+  /** Begins `value`, and refuses it if it is inside itself. `keys` are its own, if known. */
   enter(value: object, keys?: string[]): void {
     if ((this.#ancestors ??= new Ancestors()).push(value, keys)) return;
     throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);

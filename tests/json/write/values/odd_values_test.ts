@@ -9,6 +9,7 @@ import {
   asRaw,
   asText,
   jsonLength,
+  JsonWriter,
   stringifyStream,
   writeJson,
 } from "../../../../mod.ts";
@@ -164,6 +165,13 @@ Deno.test("children that point to their parent, or to something large, are writt
     const [few, many] = [await looksAt(100, child), await looksAt(1000, child)];
     assert(many < few * 20, `${few} looks grew to ${many}`);
   }
+});
+
+Deno.test("a promise that a replacer leaves out may reject unheard", async () => {
+  const value = { slow: turn().then(turn), omitted: Promise.reject(boom) };
+  const json = new JsonWriter(new WritableStream(), { replacer: ["slow"] });
+  await json.write(value);
+  assertEquals(json.bytesWritten, "{}".length);
 });
 
 Deno.test("a row that a generator reuses is guarded each time", async () => {
