@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { BROWSERS } from "./browser_launch.ts";
 import { noise } from "./job/main_job.ts";
 import { http1, http2, pages } from "./origin.ts";
-import { bundle, type Checks, installed, once } from "./workspace.ts";
+import { bundle, installed } from "./installed.ts";
+import { type Checks, once } from "./workspace.ts";
 
 type BrowserName = keyof typeof BROWSERS;
 

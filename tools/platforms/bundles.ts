@@ -6,7 +6,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import webpack from "webpack";
-import { bundle, type Checks, installed, root } from "./workspace.ts";
+import { bundle, installed } from "./installed.ts";
+import { type Checks, root } from "./workspace.ts";
 
 /** A row of the table in docs/runtimes.md: the imports, then kB minified and kB gzipped. */
 const ROW = /^\| (`.+`|Everything) +\| +([\d.]+) kB \| +([\d.]+) kB \|$/gm;

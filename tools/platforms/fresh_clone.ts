@@ -1,6 +1,7 @@
 /** `npm start` as a newcomer meets it: in a clone of HEAD, with nothing installed. */
 import { doesNotMatch, match, strictEqual } from "node:assert";
-import { type Checks, folder, once, repository, run } from "./workspace.ts";
+import { repository } from "./installed.ts";
+import { type Checks, folder, once, run } from "./workspace.ts";
 
 const clone = once(async () => {
   const path = folder("clone");

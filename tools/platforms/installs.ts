@@ -1,22 +1,20 @@
 /** Each way to install Sluice: the main job must run there, and compile against its types. */
 import { deepStrictEqual, ok } from "node:assert";
-import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { http1 } from "./origin.ts";
 import {
-  type Checks,
-  folder,
-  gitUrl,
   installed,
+  installedByBun,
+  installedByBunFromGit,
   installedFromGit,
   project,
-  root,
-  run,
+  published,
   tarball,
-  toolModules,
-} from "./workspace.ts";
+} from "./installed.ts";
+import { type Checks, root, run, toolModules } from "./workspace.ts";
 
 const NEWEST_TSC = join(root, "node_modules", "typescript", "bin", "tsc");
 const OLDEST_TSC = join(toolModules, "typescript", "bin", "tsc");
@@ -110,30 +108,6 @@ function checkContents(path: string): void {
   deepStrictEqual(packages, ["@sluice"]);
 }
 
-/** A copy of just the files that would go to JSR. */
-async function published(): Promise<string> {
-  const { stderr } = await run(
-    root,
-    "deno",
-    "publish",
-    "--dry-run",
-    "--allow-dirty",
-  );
-  const files = Array.from(
-    stderr.matchAll(/^\s+(file:\S+) \(/gm),
-    ([, url]) => url!,
-  )
-    .map((url) => relative(root, fileURLToPath(url)));
-  ok(files.includes("mod.ts"), `deno publish did not list mod.ts:\n${stderr}`);
-  deepStrictEqual(
-    files.filter((file) => /^(tests|bench|examples|tools|dist)\b/.test(file)),
-    [],
-  );
-  const path = folder("published");
-  for (const file of files) cpSync(join(root, file), join(path, file));
-  return path;
-}
-
 /** The checks of installed packages. */
 export const installChecks: Checks = {
   async "tarball: holds no tests, data or dependency, and runs on Node"() {
@@ -156,9 +130,7 @@ export const installChecks: Checks = {
   },
 
   async "tarball: runs on Bun"() {
-    const path = project("bun-tarball");
-    await run(path, "bun", "add", await tarball());
-    await onBun(path);
+    await onBun(await installedByBun());
   },
 
   async "tarball: runs on Deno"() {
@@ -228,9 +200,7 @@ export const installChecks: Checks = {
   },
 
   async "git: Bun installs HEAD, and it runs there"() {
-    const path = project("bun-git");
-    await run(path, "bun", "add", await gitUrl());
-    await onBun(path);
+    await onBun(await installedByBunFromGit());
   },
 
   async "jsr: the files that deno publish lists run on Deno"() {

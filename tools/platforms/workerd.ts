@@ -10,7 +10,8 @@ import type { Readable } from "node:stream";
 import { build } from "esbuild";
 import { digest, fetchAssets, noise } from "./job/main_job.ts";
 import { http1 } from "./origin.ts";
-import { type Checks, folder, installed } from "./workspace.ts";
+import { installed } from "./installed.ts";
+import { type Checks, folder } from "./workspace.ts";
 
 const require = createRequire(import.meta.url);
 const workerd: { default: string; compatibilityDate: string } = require("workerd");

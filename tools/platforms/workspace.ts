@@ -1,11 +1,10 @@
-/** What the checks share: a folder outside the checkout, commands, and the packed package. */
+/** What the checks share: a folder outside the checkout, and commands. */
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { build, type BuildOptions } from "esbuild";
+import { fileURLToPath } from "node:url";
 
 /** Checks by name. One fails by throwing. */
 export type Checks = Record<string, () => Promise<void>>;
@@ -50,70 +49,9 @@ export function run(
       args,
       { cwd, env, timeout: 300_000 },
       (error, stdout, stderr) => {
-        if (error) reject(new Error(`${error.message}\n${stdout}`));
+        if (error) reject(new Error(`${error.message}\n${stdout}`, { cause: error }));
         else resolve({ stdout, stderr });
       },
     );
   });
-}
-
-/** A new project that holds the job's files and has nothing installed. */
-export function project(name: string): string {
-  const path = folder(name);
-  cpSync(join(root, "tools", "platforms", "job"), path, { recursive: true });
-  writeFileSync(
-    join(path, "package.json"),
-    JSON.stringify({ private: true, type: "module" }),
-  );
-  return path;
-}
-
-/** What `npm pack` makes of the work tree. */
-export const tarball: () => Promise<string> = once(async () => {
-  const path = folder("tarball");
-  const { stdout } = await run(root, "npm", "pack", "--pack-destination", path);
-  return join(path, stdout.trim().split("\n").at(-1)!);
-});
-
-/** A project in which npm has installed the {@link tarball}. */
-export const installed: () => Promise<string> = once(async () => {
-  const path = project("npm-tarball");
-  await run(path, "npm", "install", await tarball());
-  return path;
-});
-
-/** A repository that holds this checkout's HEAD, on a branch even if that is detached. */
-export const repository: () => Promise<string> = once(async () => {
-  const path = folder("sluice.git");
-  await run(path, "git", "init", "--bare", "--initial-branch=main");
-  await run(path, "git", "fetch", "--update-shallow", root, "HEAD:refs/heads/main");
-  return path;
-});
-
-/** What a package manager calls the {@link repository}. */
-export async function gitUrl(): Promise<string> {
-  return `git+${pathToFileURL(await repository())}`;
-}
-
-/** A project in which npm has installed from git. Its `.cache` shows all that was downloaded. */
-export const installedFromGit: () => Promise<string> = once(async () => {
-  const path = project("npm-git");
-  await run(path, "npm", "install", `--cache=${join(path, ".cache")}`, await gitUrl());
-  return path;
-});
-
-/** Bundles, for a browser, a module of the {@link installed} project. */
-export async function bundle(
-  contents: string,
-  options: BuildOptions = {},
-): Promise<string> {
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: await installed() },
-    bundle: true,
-    format: "esm",
-    target: "es2022",
-    ...options,
-    write: false,
-  });
-  return outputFiles[0]!.text;
 }
