@@ -2,16 +2,25 @@
 import fc from "fast-check";
 import { wholeSequencesEnd } from "../../src/bytes/utf8.ts";
 import * as $ from "../../src/kernels/codes.ts";
-import { scanEnd } from "../../src/kernels/portable/scan.ts";
+import { scan, scanEnd } from "../../src/kernels/portable/scan.ts";
 import { ScanState } from "../../src/kernels/scan_state.ts";
 import { anyJson } from "../support/arbitraries.ts";
 import { encode } from "../support/bytes.ts";
+
+/** The named steps alone, with no fast path. */
+export const steps = { scan };
 
 const scrap = fc.constantFrom(
   ...'{}[]",:\\/*-+.eE019 \t\r\n\n\x1e\x1e\x00\x0c\x1a\x7f\ufeffé😀u',
   ...["true", "false", "null", "NaN", "Infinity", "-Infinity", "//", "/*", "*/", "/* c */"],
   ...["// c\n", ",]", ",}", "\\u00e9", "\\n", "\\\\", '\\"', "1.5e+3", "\r\n", "\n\x1e"],
 );
+
+const stray = fc.constantFrom([0x80], [0xc3], [0xe2, 0x82], [0xed, 0xa0, 0x80], [0xff]);
+const addition = fc.oneof({ weight: 9, arbitrary: scrap.map(encode) }, {
+  weight: 1,
+  arbitrary: stray,
+});
 
 const document = fc.tuple(anyJson, fc.constantFrom(0, 0, 1, "\t", 10))
   .map(([value, indent]) => JSON.stringify(value, null, indent));
@@ -25,18 +34,20 @@ export const anyInput = fc.tuple(
     fc.array(document, { maxLength: 6 }).map((all) => all.map((text) => `\x1e${text}\n`).join("")),
     fc.array(scrap, { maxLength: 8 }).map((all) => all.join("")),
   ),
-  fc.array(fc.tuple(fc.nat(), fc.nat(2), scrap), { maxLength: 2 }),
-).map(([text, edits]) => {
+  fc.array(fc.tuple(fc.nat(), fc.nat(2), addition), { maxLength: 2 }),
+  // The portable fast path leaves the last bytes of a piece to the steps.
+  fc.constantFrom("", " ".repeat(64)),
+).map(([text, edits, padding]) => {
   let bytes = encode(text);
   for (const [place, removed, added] of edits) {
     const at = place % (bytes.length + 1);
     bytes = Uint8Array.from([
       ...bytes.slice(0, at),
-      ...encode(added),
+      ...added,
       ...bytes.slice(at + removed),
     ]);
   }
-  return bytes;
+  return Uint8Array.from([...bytes, ...encode(padding)]);
 });
 
 export const anyOptions = fc.tuple(

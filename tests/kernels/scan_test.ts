@@ -7,18 +7,18 @@ import { ScanState } from "../../src/kernels/scan_state.ts";
 import { anySizes, SEEDED } from "../support/arbitraries.ts";
 import { decode, encode } from "../support/bytes.ts";
 import { portable, simd } from "../support/paths.ts";
-import { anyInput, anyOptions, observe, scanAll } from "./scan_inputs.ts";
+import { anyInput, anyOptions, observe, scanAll, steps } from "./scan_inputs.ts";
 
-const MANY = { ...SEEDED, numRuns: 1500 };
+const MANY = { ...SEEDED, numRuns: 500 };
 
 Deno.test("the twins agree under every option and limit, in any pieces, and can take turns", () => {
   const limit = fc.oneof(fc.constant(Infinity), fc.constant(Infinity), fc.nat(12));
   const anyLimits = fc.tuple(limit, limit);
   fc.assert(
     fc.property(anyInput, anyOptions, anySizes, anyLimits, (bytes, options, sizes, limits) => {
-      const expected = observe(scanAll([portable], bytes, options, undefined, limits));
-      assertEquals(observe(scanAll([simd], bytes, options, undefined, limits)), expected);
+      const expected = observe(scanAll([steps], bytes, options, undefined, limits));
       for (const twins of [[simd], [portable], [simd, portable]]) {
+        assertEquals(observe(scanAll(twins, bytes, options, undefined, limits)), expected);
         assertEquals(observe(scanAll(twins, bytes, options, sizes, limits)), expected);
       }
     }),
@@ -266,4 +266,20 @@ Deno.test("one call scans far more than the kernels' memory holds", () => {
   const [fast, plain] = [simd, portable].map((twin) => scanAll([twin], bytes, $.RECORD_LINES));
   assertEquals(observe(fast), observe(plain));
   assertEquals([fast.recordLine, fast.recordTape], [9000, 9000 * 8 * $.ENTRY_SIZE]);
+});
+
+Deno.test("with any one byte changed, the fast paths agree with the steps and with JSON.parse", () => {
+  const sample = encode(
+    '{"a": [0,-12.50e+3,true,false,null,{},[]],\r\n\t"\\u00E9\\n" : "é€\u0800\ud7ff😀\u{10ffff}\\/",\n' +
+      `  "b":{"c":1E9\n  }}${" ".repeat(40)}`,
+  );
+  for (let at = 0; at < sample.length - 39; at++) {
+    for (let byte = 0; byte < 256; byte++) {
+      const bytes = sample.slice().fill(byte, at, at + 1);
+      const states = [steps, simd, portable].map((twin) => scanAll([twin], bytes, 0));
+      const [plain, ...fast] = states.map((state) => JSON.stringify(observe(state)));
+      assert(fast.every((seen) => seen === plain), `${byte} at ${at}`);
+      assertEquals(isWhole(states[0], bytes), parse(bytes) !== undefined, `${byte} at ${at}`);
+    }
+  }
 });

@@ -152,13 +152,13 @@ function stopAtEscape(): bool {
   if (byteAt(at) == ascii.LOWER_U) {
     do at++; while (hexValue(byteAt(at)) >= 0);
   }
-  return at < state.end && refuse($.BAD_ESCAPE, at);
+  return at < state.end && fail($.BAD_ESCAPE, at);
 }
 
 function scanControl(): bool {
   const at = state.stop;
   if (!(state.options & $.ALLOW_CONTROL_CHARACTERS) || byteAt(at) == state.separator) {
-    return refuse($.BAD_CONTROL, at);
+    return fail($.BAD_CONTROL, at);
   }
   if (byteAt(at) == ascii.LINE_FEED) state.lines++;
   state.complex = $.COMPLEX;
@@ -204,7 +204,7 @@ function endNumber(): bool {
   }
   return isWholeNumber(mode) && mayFollowNumber(next)
     ? endValue($.NUMBER | state.complex, at)
-    : refuse($.BAD_NUMBER, at);
+    : fail($.BAD_NUMBER, at);
 }
 
 function mayFollowNumber(byte: i32): bool {
@@ -234,7 +234,7 @@ function scanWord(word: u64, kind: i32): bool {
   let at = state.stop;
   for (; word != 0; word >>= 8, at++) {
     if (at == state.end) return false;
-    if (byteAt(at) != i32(word & 0xff)) return refuse($.BAD_LITERAL, at);
+    if (byteAt(at) != i32(word & 0xff)) return fail($.BAD_LITERAL, at);
   }
   if (state.depth == 0) state.literalEnd = state.origin + at;
   return endValue(kind, at);
@@ -246,7 +246,7 @@ function beginComment(): bool {
   if (at + 1 == state.end) return false;
   if (byteAt(at + 1) == ascii.SLASH) return enter($.IN_LINE_COMMENT, at + 2);
   if (byteAt(at + 1) == ascii.ASTERISK) return enter($.IN_BLOCK_COMMENT, at + 2);
-  return refuse($.BAD_COMMENT, at + 1);
+  return fail($.BAD_COMMENT, at + 1);
 }
 
 function scanLineComment(): bool {
@@ -293,12 +293,9 @@ function emit(kind: i32, end: i32): void {
   state.tape = putEntry(state.tape, kind, state.tokenStart, end);
 }
 
-function refuse(fault: i32, at: i32): bool {
-  return fail(byteAt(at) == state.separator ? $.RECORD_CUT : fault, at);
-}
-
 function fail(fault: i32, at: i32): bool {
-  state.fault = fault;
+  const isCut = byteAt(at) == state.separator && fault != $.NUMBER_TOO_LONG;
+  state.fault = isCut ? $.RECORD_CUT : fault;
   state.faultAt = state.origin + at;
   return false;
 }

@@ -5,7 +5,7 @@ import type { Kernels } from "../kernels.ts";
 import { decodeBase64, encodeBase64 } from "./base64.ts";
 import { escape } from "./escape.ts";
 import { encodeHex } from "./hex.ts";
-import { scan } from "./scan.ts";
+import { scanFast } from "./scan_plain.ts";
 import { isUtf8 } from "./utf8.ts";
 
 let scratch: Uint8Array | undefined;
@@ -25,5 +25,5 @@ export const portableKernels: Kernels = {
   encodeBase64,
   decodeBase64,
   encodeHex,
-  scan,
+  scan: scanFast,
 };

@@ -2,26 +2,35 @@ import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
 import type { ScanState } from "../scan_state.ts";
 import { hexValue } from "./hex.ts";
-import { countCharacters, validUtf8End } from "./utf8.ts";
+import { wellFormedLength } from "./utf8.ts";
 
 /**
  * Checks `bytes` from `state.stop` to `end` against JSON's grammar, and appends the tokens that end
  * there to the tape. A string, number or comment that is cut off is resumed by its `mode`. An
  * escape, a literal or a comment's mark is so short that the scan stops before it and starts over.
+ *
+ * `runAhead` is a fast path that may do any number of steps' work before each.
  */
-export function scan(state: ScanState, bytes: Uint8Array, end: number): void {
+export function scan(
+  state: ScanState,
+  bytes: Uint8Array,
+  end: number,
+  runAhead?: () => void,
+): void {
   if (state.fault !== $.NO_FAULT) return;
-  const { stop: from, line } = state;
-  const validEnd = validUtf8End(bytes, from, end);
-  state.reserveTape((end - from + 1) * $.ENTRY_SIZE);
-  while (state.stop < validEnd && step(state, bytes, validEnd));
-  if (state.fault === $.NO_FAULT && validEnd < end) fail(state, $.BAD_UTF8, validEnd);
+  state.reserveTape((end - state.stop + 1) * $.ENTRY_SIZE);
+  // During a scan the column is kept less the position, so that most bytes need not change it.
+  state.column -= state.stop;
+  do runAhead?.(); while (state.stop < end && step(state, bytes, end));
+  state.column += state.stop;
+  if (state.fault !== $.NO_FAULT) refineFault(state, bytes, end);
+}
 
-  if (state.line === line) state.column += countCharacters(bytes, from, state.stop);
-  else {
-    const lineStart = bytes.lastIndexOf(ascii.LINE_FEED, state.stop - 1) + 1;
-    state.column = countCharacters(bytes, lineStart, state.stop);
-  }
+/** A byte that no step took may separate records, or be no character at all. */
+function refineFault(state: ScanState, bytes: Uint8Array, end: number): void {
+  if (state.fault === $.NUMBER_TOO_LONG) return;
+  if (bytes[state.faultAt] === state.separator) state.fault = $.RECORD_CUT;
+  else if (wellFormedLength(bytes, state.faultAt, end) === 0) state.fault = $.BAD_UTF8;
 }
 
 /** Finishes a token that only the end of the input can finish: a root number or a line comment. */
@@ -84,7 +93,7 @@ function passBlanks(state: ScanState, bytes: Uint8Array, end: number): boolean {
 }
 
 function passLineFeed(state: ScanState): boolean {
-  state.line++;
+  countLine(state);
   const endsRecord = state.expect === $.EXPECT_END && state.options & $.RECORD_SEQUENCE;
   return passMark(state, endsRecord ? $.EXPECT_SEPARATOR : state.expect);
 }
@@ -100,7 +109,7 @@ function beginRecord(state: ScanState): boolean {
   if (state.depth > 0 || (!isLine && state.stop === state.literalEnd)) {
     return fail(state, $.RECORD_CUT, state.stop);
   }
-  if (isLine) state.line++;
+  if (isLine) countLine(state);
   state.recordTape = state.tapeLength;
   state.recordStart = state.stop + 1;
   state.recordLine = state.line;
@@ -134,8 +143,10 @@ function scanString(state: ScanState, bytes: Uint8Array, end: number): boolean {
   while (at < end && isPlainText(bytes[at]!)) at++;
   state.stop = at;
   if (at === end) return false;
-  if (bytes[at] === ascii.BACKSLASH) return scanEscape(state, bytes, end);
-  if (bytes[at] !== ascii.QUOTE) return scanControl(state, bytes);
+  const byte = bytes[at]!;
+  if (byte === ascii.BACKSLASH) return scanEscape(state, bytes, end);
+  if (byte < ascii.SPACE) return scanControl(state, bytes, end);
+  if (byte !== ascii.QUOTE) return passCharacter(state, bytes, end);
   if (state.expect <= $.EXPECT_ITEM) return endValue(state, $.STRING | state.complex, at + 1);
   emit(state, $.KEY | state.complex, at + 1);
   state.mode = $.BETWEEN;
@@ -147,27 +158,26 @@ function scanEscape(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (start + 1 === end) return false;
   const isUnit = bytes[start + 1] === ascii.LOWER_U;
   if (!isUnit && !isShortEscape(bytes[start + 1]!)) {
-    return refuse(state, bytes, $.BAD_ESCAPE, start + 1);
+    return fail(state, $.BAD_ESCAPE, start + 1);
   }
   let at = start + 2;
   for (; isUnit && at < start + 6; at++) {
     if (at === end) return false;
-    if (hexValue(bytes[at]!) < 0) return refuse(state, bytes, $.BAD_ESCAPE, at);
+    if (hexValue(bytes[at]!) < 0) return fail(state, $.BAD_ESCAPE, at);
   }
   state.complex = $.COMPLEX;
   state.stop = at;
   return true;
 }
 
-function scanControl(state: ScanState, bytes: Uint8Array): boolean {
+function scanControl(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const at = state.stop;
   if (!(state.options & $.ALLOW_CONTROL_CHARACTERS) || bytes[at] === state.separator) {
-    return refuse(state, bytes, $.BAD_CONTROL, at);
+    return fail(state, $.BAD_CONTROL, at);
   }
-  if (bytes[at] === ascii.LINE_FEED) state.line++;
   state.complex = $.COMPLEX;
-  state.oddAt = state.stop++;
-  return true;
+  state.oddAt = at;
+  return passCharacter(state, bytes, end);
 }
 
 function scanNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
@@ -209,7 +219,7 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
   }
   return isWholeNumber(mode) && mayFollowNumber(state, next)
     ? endValue(state, $.NUMBER | state.complex, at)
-    : refuse(state, bytes, $.BAD_NUMBER, at);
+    : fail(state, $.BAD_NUMBER, at);
 }
 
 /** In `01`, `1.2.3` or `2024-01-01` the first digits are no number of their own. */
@@ -248,7 +258,7 @@ function scanWord(
   for (let i = 1; i < word.length; i++) {
     const at = start + i;
     if (at === end) return false;
-    if (bytes[at] !== word.charCodeAt(i)) return refuse(state, bytes, $.BAD_LITERAL, at);
+    if (bytes[at] !== word.charCodeAt(i)) return fail(state, $.BAD_LITERAL, at);
   }
   if (state.depth === 0) state.literalEnd = start + word.length;
   return endValue(state, kind, start + word.length);
@@ -259,29 +269,24 @@ function beginComment(state: ScanState, bytes: Uint8Array, end: number): boolean
   if (at + 1 === end) return false;
   if (bytes[at + 1] === ascii.SLASH) return enter(state, $.IN_LINE_COMMENT, at + 2);
   if (bytes[at + 1] === ascii.ASTERISK) return enter(state, $.IN_BLOCK_COMMENT, at + 2);
-  return refuse(state, bytes, $.BAD_COMMENT, at + 1);
+  return fail(state, $.BAD_COMMENT, at + 1);
 }
 
 function scanLineComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
-  for (; state.stop < end; state.stop++) {
-    const byte = bytes[state.stop];
-    if (byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN || byte === state.separator) {
-      return endComment(state, state.stop);
-    }
-  }
-  return false;
+  const byte = bytes[state.stop];
+  return byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN || byte === state.separator
+    ? endComment(state, state.stop)
+    : passCharacter(state, bytes, end);
 }
 
 function scanBlockComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
-  for (; state.stop < end; state.stop++) {
-    const at = state.stop;
-    if (bytes[at] === state.separator) return fail(state, $.RECORD_CUT, at);
-    if (bytes[at] === ascii.LINE_FEED) state.line++;
-    if (bytes[at] !== ascii.ASTERISK) continue;
-    if (at + 1 === end) break;
+  const at = state.stop;
+  if (bytes[at] === state.separator) return fail(state, $.RECORD_CUT, at);
+  if (bytes[at] === ascii.ASTERISK) {
+    if (at + 1 === end) return false;
     if (bytes[at + 1] === ascii.SLASH) return endComment(state, at + 2);
   }
-  return false;
+  return passCharacter(state, bytes, end);
 }
 
 /** Begins a token that may be cut off, whose content starts at `at`. */
@@ -311,9 +316,20 @@ function emit(state: ScanState, kind: number, end: number): void {
   state.tapeLength = tapeLength + $.ENTRY_SIZE;
 }
 
-/** Fails at a byte inside a token. If that byte separates records, the token was cut short. */
-function refuse(state: ScanState, bytes: Uint8Array, fault: number, at: number): boolean {
-  return fail(state, bytes[at] === state.separator ? $.RECORD_CUT : fault, at);
+/** Passes one character of a string or a comment. */
+function passCharacter(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  const length = wellFormedLength(bytes, state.stop, end);
+  if (length === 0) return fail(state, $.BAD_UTF8, state.stop);
+  if (bytes[state.stop] === ascii.LINE_FEED) countLine(state);
+  state.column -= length - 1;
+  state.stop += length;
+  return true;
+}
+
+/** Counts the line feed at the stop. */
+function countLine(state: ScanState): void {
+  state.line++;
+  state.column = -state.stop - 1;
 }
 
 function fail(state: ScanState, fault: number, at: number): boolean {
@@ -326,12 +342,15 @@ function isBlank(byte: number): boolean {
   return byte === ascii.SPACE || byte === ascii.TAB || byte === ascii.CARRIAGE_RETURN;
 }
 
+/** Whether `byte` is ASCII that stands for itself in a string. */
 function isPlainText(byte: number): boolean {
-  return byte > ascii.QUOTE ? byte !== ascii.BACKSLASH : byte >= ascii.SPACE && byte < ascii.QUOTE;
+  return byte >= ascii.SPACE && byte < 0x80 && byte !== ascii.QUOTE && byte !== ascii.BACKSLASH;
 }
 
-function isShortEscape(letter: number): boolean {
-  return '"\\/bfnrt'.includes(String.fromCharCode(letter));
+export function isShortEscape(letter: number): boolean {
+  return letter === ascii.LOWER_N || letter === ascii.QUOTE || letter === ascii.BACKSLASH ||
+    letter === ascii.SLASH || letter === ascii.LOWER_R || letter === ascii.LOWER_T ||
+    letter === ascii.LOWER_B || letter === ascii.LOWER_F;
 }
 
 function isDigit(byte: number): boolean {
