@@ -11,9 +11,8 @@ export function claim(contents: JsonWritable[]): void {
   for (const content of contents) {
     const embedding = embeddingOf(content)!;
     const source = embedding.source as object;
-    const { bodyUsed } = source as Partial<Response>;
-    if (isRepeatable(embedding) && bodyUsed === undefined) continue;
-    const isUsed = claimed.has(source) || isSpent(embedding) || bodyUsed;
+    if (isRepeatable(embedding)) continue;
+    const isUsed = claimed.has(source) || isSpent(embedding) || (source as Response).bodyUsed;
     if (isUsed || sources.has(source)) {
       throw new TypeError(
         `Cannot send a stream ${isUsed ? "that was sent or read already" : "twice in one body"}: ` +

@@ -82,13 +82,6 @@ const FORMS = {
     duplex: "half",
   }],
   "a Request": (url, text) => [new Request(url, { method: "PUT", headers: JSON_TYPE, body: text })],
-  "a Request that hides its body, as Firefox's do": (url, text) => [
-    Object.defineProperty(
-      new Request(url, { method: "PUT", headers: JSON_TYPE, body: text }),
-      "body",
-      { value: undefined },
-    ),
-  ],
   "a Request and init": (url, text) => [
     new Request(url, { method: "POST", body: text }),
     { method: "PUT", headers: JSON_TYPE },
@@ -119,6 +112,14 @@ for (const [name, form] of Object.entries(FORMS)) {
     );
   });
 }
+
+Deno.test("a Request that shows no body, as Firefox's do, is searched all the same", async () => {
+  const inner = spy();
+  using files = new Attachments(inner);
+  const request = new Request(URL_UNUSED, post([files.add(encode("hi"))]));
+  await files.fetch(Object.defineProperty(request, "body", { value: undefined }));
+  assertEquals(inner.sent[0].text, '["aGk="]');
+});
 
 Deno.test("a Request is searched to its end, however much text comes first", async () => {
   const inner = spy();
