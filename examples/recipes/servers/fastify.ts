@@ -1,0 +1,15 @@
+import { jsonResponse } from "@sluice/sluice";
+import fastify, { type FastifyInstance } from "fastify";
+import { receive, type Service } from "./service.ts";
+
+export function createApp(service: Service): FastifyInstance {
+  const app = fastify();
+  app.get("/rows", () => jsonResponse({ rows: service.rows() }));
+  app.register((uploads, _, ready) => {
+    // Here alone, Fastify leaves the body unread. It answers an error with its status.
+    uploads.addContentTypeParser("application/json", (_request, _body, done) => done(null));
+    uploads.post("/upload", (request) => receive(request.raw, service));
+    ready();
+  });
+  return app;
+}

@@ -1,0 +1,32 @@
+import { type ByteSource, type JsonReader, parseValue } from "@sluice/sluice";
+import { rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+
+export interface Service {
+  rows(): AsyncIterable<unknown>;
+  folder: string;
+  maxBytes: number;
+}
+
+/** Reads `{"name":…,"data":"<base64>"}`. The data goes to a file, whose name takes its place. */
+export async function receive(request: ByteSource, service: Service): Promise<unknown> {
+  const file = crypto.randomUUID();
+  const path = join(service.folder, file);
+  async function save(reader: JsonReader): Promise<string> {
+    if (await reader.peek() !== "string") {
+      throw Object.assign(new TypeError("data must be a base64 string"), { status: 400 });
+    }
+    await writeFile(path, reader.readBytes());
+    return file;
+  }
+  try {
+    return await parseValue(request, {
+      maxBytes: service.maxBytes,
+      maxValueSize: 64 * 1024, // What is held in memory. The data is not.
+      converters: { "$.data": save },
+    });
+  } catch (error) {
+    await rm(path, { force: true });
+    throw error;
+  }
+}
