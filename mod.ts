@@ -51,23 +51,4 @@ export { JsonSyntaxError } from "./src/json/json_syntax_error.ts";
 export * from "./src/json/write/mod.ts";
 export * from "./src/http/mod.ts";
 
-export { JsonReader } from "./src/json/read/json_reader.ts";
-export { JsonToken, type TokenType } from "./src/json/read/json_token.ts";
-export { JsonTokenizer } from "./src/json/read/json_tokenizer.ts";
-export type { Converter, ConverterContext, ReadOptions } from "./src/json/read/options.ts";
-export {
-  type JsonEntry,
-  type JsonIterator,
-  parseEntries,
-  parseItems,
-  type ParseOptions,
-  parsePartial,
-  parseValue,
-} from "./src/json/read/parse.ts";
-export {
-  JsonSchemaError,
-  type Schema,
-  type SchemaIssue,
-  type SchemaResult,
-} from "./src/json/read/schema.ts";
-export type { TokenValues } from "./src/json/read/token_value.ts";
+export * from "./src/json/read/mod.ts";

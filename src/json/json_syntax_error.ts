@@ -23,6 +23,8 @@ export class JsonSyntaxError extends SyntaxError {
   readonly pointer: string;
   /** The input ended too soon, and was right up to there. */
   readonly truncated: boolean;
+  /** 400, if the reader's source was an incoming request. */
+  declare readonly status?: number;
 
   /** Makes an error with this `message` and position. */
   constructor(

@@ -1,7 +1,7 @@
 /** What the fuzzer tries. Each target makes one mutated input and throws if Sluice misjudges it. */
 import { Buffer } from "node:buffer";
 import * as sluice from "../../mod.ts";
-import { parseJsonPath } from "../../src/json/read/json_path.ts";
+import { parsePath } from "../../src/json/path/syntax/parse_path.ts";
 import { assert, assertEquals } from "../../tools/test/assert.ts";
 import { concat, decode, encode, toBytes } from "../support/bytes.ts";
 import { factsOf, outcome, tokenize } from "../support/json.ts";
@@ -92,24 +92,39 @@ async function scanners(random: Mutator) {
 }
 
 const NAME = String.raw`[A-Za-z_\P{ASCII}][\w\P{ASCII}]*`;
+const UNICODE = String.raw`\\u(?![dD][89a-fA-F])[\da-fA-F]{4}`;
 const quoted = (mark: string) =>
-  String.raw`${mark}(?:[^${mark}\\\0-\x1f]|\\[${mark}\\/bfnrt]|\\u[\da-fA-F]{4})*${mark}`;
-const BRACKETS = String.raw`\[[ \t\r\n]*(?:\*|0|[1-9]\d*|${quoted("'")}|${
+  String.raw`${mark}(?:[^${mark}\\\0-\x1f]|\\[${mark}\\/bfnrt]|${UNICODE})*${mark}`;
+const BLANKS = String.raw`[ \t\r\n]*`;
+const INDEX = String.raw`(?:0|-?[1-9]\d{0,14})`;
+const SLICE = `(?:${INDEX}${BLANKS})?:${BLANKS}(?:${INDEX}${BLANKS})?(?::(?:${BLANKS}${INDEX})?)?`;
+const SELECTOR = String.raw`${BLANKS}(?:\*|${INDEX}|${SLICE}|${quoted("'")}|${
   quoted('"')
-})[ \t\r\n]*\]`;
+})${BLANKS}`;
+const BRACKETS = String.raw`\[${SELECTOR}(?:,${SELECTOR})*\]`;
 const PATH = new RegExp(
   String.raw`^\$(?:[ \t\r\n]*(?:\.\.?(?:\*|${NAME})|(?:\.\.)?${BRACKETS}))*$`,
   "u",
 );
 
-/** Against RFC 9535's grammar as one expression. */
+/** Against RFC 9535's grammar, without filters, as one expression. */
 function paths(random: Mutator) {
-  const steps = [".a", "..é1", ".*", "[0]", "[ 12 ]", "[*]", `['a\\'"']`, '..["\\u00e9"]'];
+  const steps = [
+    ".a",
+    "..é1",
+    ".*",
+    "[0]",
+    "[ 12 ]",
+    "[*]",
+    "[-1,1:2]",
+    `['a\\'"']`,
+    '..["\\u00e9"]',
+  ];
   const seed = "$" + random.repeat(4, () => random.pick(steps)).join("");
   const path = decode(random.mutate(encode(seed), [..."$.[]*'\"\\?:,-0 a"]));
   let error;
   try {
-    parseJsonPath(path);
+    parsePath(path);
   } catch (thrown) {
     error = thrown;
   }

@@ -12,6 +12,7 @@ const VALUES = `
   EncodedText JsonWriter jsonLength jsonRequest jsonResponse stringifyStream writeJson
   Attachments asBase64 asDataUrl asEntries asHex asLines asRaw asText
   JsonReader JsonSchemaError JsonToken JsonTokenizer parseEntries parseItems parsePartial parseValue
+  ParseItemsStream PartialParser parseLines
 `;
 const TYPES = `
   BufferWriter ByteSink ByteSource FlushResult PipeOptions ReadResult
@@ -20,6 +21,8 @@ const TYPES = `
   BytesOptions JsonWritable SizedSourceOptions SourceOptions TextOptions WriteOptions
   Converter ConverterContext JsonEntry JsonIterator ParseOptions ReadOptions
   Schema SchemaIssue SchemaResult TokenType TokenValues
+  DeepPartial EntryOffsets ErrorPlace InputOptions JsonItems NamedEntry PartialOptions Rules
+  SelectOptions
 `;
 const namesIn = (list: string) => list.trim().split(/\s+/).sort();
 

@@ -1,14 +1,47 @@
 import { choiceOption } from "../../bytes/arguments.ts";
+import { ASYNC_DISPOSE, DISPOSE } from "../../bytes/dispose.ts";
 import { abortError } from "../../bytes/settle.ts";
-import * as $ from "../../kernels/codes.ts";
 import type { ByteSource } from "../../io/types.ts";
-import { READ_ENCODINGS } from "./byte_decoder.ts";
-import { JsonToken, TOKEN_TYPES, type TokenType } from "./json_token.ts";
-import type { ReadOptions } from "./options.ts";
-import { NO_TOKEN, ReaderCore, type Scope } from "./reader_core.ts";
-import type { TokenCell } from "./token_cell.ts";
-import { bytesStream, rawStream, textStream } from "./stream_forms.ts";
-import { Walker } from "./walker.ts";
+import type { MatchState } from "../path/match_state.ts";
+import { compilePlan, type Plan } from "../path/plan.ts";
+import { Feed } from "./input/feed.ts";
+import type { InputListeners } from "./input/open_cursor.ts";
+import type { InputOptions } from "./input/options.ts";
+import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
+import type { CurrentToken } from "./tokens/current_token.ts";
+import { faceOf, type JsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
+import {
+  type ConverterContext,
+  NO_TOKEN,
+  type Scope,
+  SharedReader,
+} from "./tokens/shared_reader.ts";
+import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
+import { DROPPED } from "./values/results.ts";
+import { Walker } from "./values/walker.ts";
+
+/** Consumes exactly one value from `reader`. What it returns or resolves to stands in its place. */
+export type Converter = (reader: JsonReader, at: ConverterContext) => unknown;
+
+/** How JSON is read. By default it is strict RFC 8259, and values equal `JSON.parse`'s. */
+export interface ReadOptions extends InputOptions {
+  /** Converters by path. They apply at and inside the values that are being read. */
+  converters?: Record<string, Converter>;
+}
+
+/** Opens `source` for a reading by `plan`, whose converters get a {@link JsonReader}. */
+export function openReader(
+  source: ByteSource,
+  options: InputOptions,
+  plan: Plan,
+  listeners?: InputListeners,
+): SharedReader {
+  return new SharedReader(new Feed(source, options, listeners), plan, lentReader);
+}
+
+function lentReader(shared: SharedReader): JsonReader {
+  return Reflect.construct(JsonReader, [shared]);
+}
 
 /**
  * Reads JSON from a source by tokens, by whole values, and by streams for values of any size.
@@ -30,153 +63,168 @@ import { Walker } from "./walker.ts";
  * ```
  */
 export class JsonReader {
-  #core: ReaderCore;
+  #shared: SharedReader;
   #scope: Scope | undefined;
-  #cell: TokenCell;
+  #current: CurrentToken;
   #token: JsonToken;
 
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
-    const core = source as unknown;
-    this.#core = core instanceof ReaderCore ? core : new ReaderCore(source, options, []);
-    this.#scope = this.#core.scope;
-    this.#cell = this.#core.cell;
-    this.#token = new JsonToken(this.#cell as never);
+    const lent = source as unknown;
+    this.#shared = lent instanceof SharedReader
+      ? lent
+      : openReader(source, options, compilePlan([], { converters: options.converters }));
+    this.#scope = this.#shared.scope;
+    this.#current = this.#shared.current;
+    this.#token = faceOf(this.#current);
   }
 
   /** Whether the end of a valid input has been reached, or inside a converter, of its value. */
   get done(): boolean {
-    return this.#scope === this.#core.scope && this.#core.isAtEnd;
+    return this.#scope === this.#shared.scope && this.#shared.isAtEnd;
   }
 
   /** The next token, which is *borrowed*, or `undefined` at the end. */
   async next(): Promise<JsonToken | undefined> {
     for (;;) {
-      const token = this.tryNext();
+      const token = this.#nextToken(false);
       if (token || this.done) return token;
-      await this.#core.wait();
+      await this.#shared.wait();
     }
   }
 
   /** The next token if it has arrived, and otherwise `undefined`: then `await next()`. */
   tryNext(): JsonToken | undefined {
-    const core = this.#core;
-    core.enter(this.#scope);
-    if (!core.settle() || (core.scope && core.isAtEnd)) return undefined;
-    try {
-      while (!this.#cell.load()) {
-        if (!core.input.advance()) return undefined;
-      }
-      return this.#token;
-    } catch (error) {
-      core.input.fail(error);
-      throw error;
-    }
+    return this.#nextToken(true);
   }
 
   /** The type of the next token, or `undefined` at the end. It needs only the token's first byte. */
   async peek(): Promise<TokenType | undefined> {
-    const core = this.#core;
-    core.enter(this.#scope);
+    const shared = this.#shared;
+    shared.enter(this.#scope);
     for (;;) {
-      const kind = core.settle() ? core.peek() : undefined;
+      const kind = shared.settle() ? shared.peek() : undefined;
       if (kind !== undefined) return kind === NO_TOKEN ? undefined : TOKEN_TYPES[kind];
-      await core.wait();
+      await shared.wait();
     }
   }
 
   /** Builds the next value, with the converters that apply inside it. */
   async readValue(): Promise<unknown> {
-    const core = this.#core;
-    const { window, input } = core;
-    core.enter(this.#scope);
-    while (!this.#reachValue("readValue")) await core.wait();
-    const state = core.root.isLive
-      ? window.pathOfNext().reduce((state, step) => state.child(step), core.root)
-      : core.root;
+    const shared = this.#shared;
+    shared.enter(this.#scope);
+    while (!this.#reachValue("readValue", false)) await shared.wait();
     // A converter that reads its own value must not be called for it again.
-    const convertsRoot = window.depth !== core.scope?.depth &&
-      (core.root.isLive || window.depth === 0);
-    const walker = new Walker(window, state, core.numbers, { convertsRoot });
+    const isHandled = shared.cursor.depth === shared.scope?.depth;
+    const walker = new Walker(shared, { one: { state: this.#nextState(), isHandled } });
+    shared.occupy(true);
     try {
-      for (walker.run(); !walker.isDone; walker.run()) {
-        if (walker.converter) await core.convert(walker, JsonReader);
-        else if (!input.advance()) await core.wait();
+      while (!walker.isDone) {
+        const pending = walker.proceed();
+        if (pending) await pending;
       }
-      return walker.results.take();
+      const value = walker.results.take();
+      return value === DROPPED ? undefined : value;
     } catch (error) {
-      input.fail(error);
+      shared.feed.fail(error);
       throw error;
     } finally {
-      core.isBusy = false;
+      shared.occupy(false);
     }
   }
 
   /** Checks the next value and passes over it, holding none of it. */
   async skip(): Promise<void> {
-    const core = this.#core;
-    core.enter(this.#scope);
-    while (!this.#reachValue("skip")) await core.wait();
-    for (const { depth } = core.window; !core.skipTo(depth);) await core.wait();
+    const shared = this.#shared;
+    shared.enter(this.#scope);
+    while (!this.#reachValue("skip", false)) await shared.wait();
+    for (const { depth } = shared.cursor; !shared.skipTo(depth);) await shared.wait();
   }
 
   /** Skips the next value if all of it is at hand. Otherwise returns false: then `await skip()`. */
   trySkip(): boolean {
-    const core = this.#core;
-    const { window } = core;
-    core.enter(this.#scope);
-    if (!this.#reachValue("trySkip")) return false;
-    const { index, scan: { tape, tapeLength } } = window;
-    const isWhole = index < tapeLength && (tape[index]! > $.BEGIN_ARRAY || tape[index + 2] !== 0);
-    return isWhole && window.passValue(window.depth);
+    const shared = this.#shared;
+    const { cursor } = shared;
+    shared.enter(this.#scope);
+    return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.pass(cursor.depth);
   }
 
   /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */
   readText(): ReadableStream<string> {
-    this.#core.enter(this.#scope);
-    return textStream(this.#core);
+    this.#shared.enter(this.#scope);
+    return textStream(this.#shared);
   }
 
   /**
-   * The next value, which must be a string, as a stream of the bytes that it spells. With no
-   * `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are allowed.
+   * The next value, a string or an array of its parts, as a stream of the bytes that it spells. With
+   * no `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are allowed.
    */
   readBytes(
     options?: { encoding?: "base64" | "base64url" | "hex" | "dataUrl" },
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
     const encoding = choiceOption("encoding", options?.encoding, READ_ENCODINGS);
-    this.#core.enter(this.#scope);
-    return bytesStream(this.#core, encoding);
+    this.#shared.enter(this.#scope);
+    return bytesStream(this.#shared, encoding);
   }
 
   /** The next value, of any kind, as a stream of its JSON: checked, and exactly as written. */
   readRaw(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    this.#core.enter(this.#scope);
-    return rawStream(this.#core);
+    this.#shared.enter(this.#scope);
+    return rawStream(this.#shared);
   }
 
   /** Stops reading, rejects what is pending, and cancels the source without waiting for it. */
   cancel(reason: unknown = abortError("The JSON reader was cancelled")): Promise<void> {
-    this.#core.input.fail(reason);
+    this.#shared.feed.fail(reason);
     return Promise.resolve();
   }
 
   /** Cancels the reader. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.cancel();
   }
 
   /** Cancels the reader. */
-  [Symbol.asyncDispose](): Promise<void> {
+  [ASYNC_DISPOSE](): Promise<void> {
     return this.cancel();
   }
 
-  /** Stands before the next value, or refuses. False if that must wait for input. */
-  #reachValue(method: string): boolean {
-    const core = this.#core;
-    const kind = core.settle() ? core.peekValue() : undefined;
-    const objection = kind === undefined ? undefined : core.objection(method, kind);
+  #nextToken(isAtOnce: boolean): JsonToken | undefined {
+    const shared = this.#shared;
+    shared.enter(this.#scope);
+    if (!shared.settle(undefined, isAtOnce) || (this.#scope && shared.isAtEnd)) return undefined;
+    try {
+      while (!this.#current.load()) if (!shared.advance(isAtOnce)) return undefined;
+      return this.#token;
+    } catch (error) {
+      shared.feed.fail(error);
+      throw error;
+    }
+  }
+
+  /** Stands before the next value, or refuses. False if that must wait. */
+  #reachValue(method: string, isAtOnce: boolean): boolean {
+    const shared = this.#shared;
+    const kind = shared.settle(undefined, isAtOnce) ? shared.peekValue(isAtOnce) : undefined;
+    const objection = kind === undefined ? undefined : shared.objection(method, kind);
     if (objection) throw objection;
     return kind !== undefined;
+  }
+
+  /** What the paths say of the next value, which calls and not a matcher have led to. */
+  #nextState(): MatchState {
+    const { cursor, plan } = this.#shared;
+    const depth = this.#scope?.depth ?? 0;
+    let state: MatchState | undefined = this.#scope?.state ?? plan.root;
+    if (cursor.depth === depth) return state;
+    if (state.below === 0) return state.other;
+    for (const step of cursor.pathOfNext().slice(depth)) {
+      if ((state = state.child(step))) continue;
+      throw new TypeError(
+        "Cannot readValue(): a path has a filter or counts from the end of a container " +
+          "that is being read by tokens, so read that container as a value",
+      );
+    }
+    return state;
   }
 }

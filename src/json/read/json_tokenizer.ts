@@ -1,46 +1,11 @@
-import { describe, isBytes } from "../../bytes/arguments.ts";
-import { PIECE_SIZE } from "../../bytes/piece_size.ts";
-import { ByteQueue } from "../../bytes/byte_queue.ts";
-import { TextWriter } from "../../pipe/text_writer.ts";
-import type { TokenWindow } from "../token_window.ts";
-import type { RawSupply } from "./intake.ts";
-import { JsonToken } from "./json_token.ts";
-import { type ReadOptions, windowOptions } from "./options.ts";
-import { TokenCell } from "./token_cell.ts";
-
-/** What has been pushed and is not yet in the window. */
-class Inbox implements RawSupply {
-  isDone = false;
-  isText = false;
-  #queue = new ByteQueue();
-  #text: TextWriter | undefined;
-
-  push(chunk: Uint8Array | string): void {
-    const queue = this.#queue;
-    if (chunk.length === 0) return;
-    if (typeof chunk !== "string") {
-      this.#text?.end();
-      return queue.push(chunk);
-    }
-    this.isText = true;
-    this.#text ??= new TextWriter({
-      getBuffer: (size) => (queue.reserve(size!), queue.bytes.subarray(queue.end)),
-      advance: (count) => queue.end += count,
-    });
-    this.#text.write(chunk);
-  }
-
-  end(): void {
-    this.#text?.end();
-    this.isDone = true;
-  }
-
-  take(): Uint8Array | undefined {
-    const queue = this.#queue;
-    if (queue.length === 0) return undefined;
-    return queue.bytes.subarray(queue.start, queue.start += Math.min(queue.length, PIECE_SIZE));
-  }
-}
+import { fastestScan } from "../scan/fastest_scan.ts";
+import type { TokenCursor } from "../scan/token_cursor.ts";
+import { Inbox } from "./input/inbox.ts";
+import { openCursor } from "./input/open_cursor.ts";
+import { toInputSettings } from "./input/options.ts";
+import type { ReadOptions } from "./json_reader.ts";
+import { CurrentToken } from "./tokens/current_token.ts";
+import { faceOf, type JsonToken } from "./tokens/json_token.ts";
 
 /**
  * A synchronous tokenizer that takes its input in pieces, split anywhere.
@@ -60,36 +25,32 @@ class Inbox implements RawSupply {
  */
 export class JsonTokenizer {
   #inbox: Inbox = new Inbox();
-  #window: TokenWindow;
-  #cell: TokenCell;
+  #cursor: TokenCursor;
+  #current: CurrentToken;
   #token: JsonToken;
   #signal: AbortSignal | null | undefined;
 
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
-    this.#window = windowOptions(options)(this.#inbox);
-    this.#cell = new TokenCell(this.#window);
-    this.#token = new JsonToken(this.#cell as never);
+    this.#cursor = openCursor(this.#inbox, toInputSettings(options), { scanner: fastestScan });
+    this.#current = new CurrentToken(this.#cursor);
+    this.#token = faceOf(this.#current);
     this.#signal = options.signal;
   }
 
   /** Whether `next` has reached the end of a valid input. */
   get done(): boolean {
-    return this.#window.isFinished;
+    return this.#cursor.isFinished;
   }
 
   /** The offset just past the last token, or the input's length once `done`. */
   get bytesConsumed(): number {
-    const window = this.#window;
-    return window.isFinished ? window.base + window.scan.stop : window.consumed;
+    const cursor = this.#cursor;
+    return cursor.inputOffset(cursor.isFinished ? cursor.scanned : cursor.consumed);
   }
 
   /** Adds input. It is copied, so `chunk` may be reused at once. */
   push(chunk: Uint8Array | string): void {
-    if (this.#inbox.isDone) throw new TypeError("Cannot push after end()");
-    if (typeof chunk !== "string" && !isBytes(chunk)) {
-      throw new TypeError(`A chunk must be a string or a Uint8Array, got ${describe(chunk)}`);
-    }
     this.#inbox.push(chunk);
   }
 
@@ -101,8 +62,8 @@ export class JsonTokenizer {
   /** The next token, or `undefined` if more input is needed or there are no more. */
   next(): JsonToken | undefined {
     this.#signal?.throwIfAborted();
-    while (!this.#cell.load()) {
-      if (!this.#window.step()) return undefined;
+    while (!this.#current.load()) {
+      if (!this.#cursor.advance()) return undefined;
     }
     return this.#token;
   }

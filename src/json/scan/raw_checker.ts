@@ -1,18 +1,22 @@
 import { LimitError } from "../../bytes/limit_error.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
-import { TokenWindow } from "../token_window.ts";
+import { fastestScan } from "./fastest_scan.ts";
+import type { Supply } from "./supply.ts";
+import { TokenCursor } from "./token_cursor.ts";
+import { TokenWindow } from "./token_window.ts";
 
 /** Checks, with the reader's scanner and in flat memory, that pieces make exactly one value. */
-export class RawChecker {
+export class RawChecker implements Supply {
   isDone = false;
-  #window: TokenWindow;
+  #cursor: TokenCursor;
   #piece: Uint8Array | undefined;
   #maxDepth: number;
 
   constructor(depth: number, maxDepth: number) {
     this.#maxDepth = maxDepth;
-    this.#window = new TokenWindow(new ScanState(0, maxDepth - depth, Infinity), this);
-    this.#window.holdsTokens = false;
+    const scan = new ScanState(0, maxDepth - depth, Infinity);
+    const window = new TokenWindow(scan, fastestScan, this, { hasOptions: false });
+    this.#cursor = new TokenCursor(window, Infinity);
   }
 
   take(): Uint8Array | undefined {
@@ -23,11 +27,10 @@ export class RawChecker {
 
   /** Checks one more piece, or with none, that the value is whole. */
   check(piece?: Uint8Array): void {
-    const window = this.#window;
     this.#piece = piece;
     this.isDone = piece === undefined;
     try {
-      while (window.step()) window.index = window.scan.tapeLength;
+      while (this.#cursor.advance()) this.#cursor.pass(0);
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
       throw new LimitError("The nesting of raw JSON", {

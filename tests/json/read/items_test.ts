@@ -133,10 +133,7 @@ Deno.test("every form of path is understood, and the rest are refused by name", 
     assertEquals(await toArray(parseItems(text, path)), [6], path);
   }
   const refused = {
-    "$[?@.a]": "a filter",
-    "$[1:2]": "a slice",
-    "$['a','b']": "a union",
-    "$[-1]": "a negative index",
+    "$[?@.a == $.b]": '"$" inside a filter',
     "items": 'expected "$"',
     "$.a-b": "['a-b']",
     "$.": "expected a name",

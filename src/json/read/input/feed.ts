@@ -1,0 +1,161 @@
+import { ignore, onAbort } from "../../../bytes/settle.ts";
+import { Pace } from "../../../bytes/turns.ts";
+import { BytePuller } from "../../../io/byte_puller.ts";
+import { declaredLength, isIncomingRequest, openContent } from "../../../io/source.ts";
+import type { ByteSource } from "../../../io/types.ts";
+import { fastestScan } from "../../scan/fastest_scan.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { type InputListeners, openCursor } from "./open_cursor.ts";
+import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
+import { inputTooLong } from "./raw_supply.ts";
+
+/** What one round costs beyond its bytes, in the same unit. */
+const ROUND_WORK = 128;
+const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
+
+function hintFor(source: unknown): string | undefined {
+  if (typeof source !== "string" || source.length > 1024 || !FILE_NAME.test(source)) return;
+  return "a string is read as the JSON itself, not as a file name or a URL, " +
+    "so pass the opened file, its stream, or a Response";
+}
+
+/** Feeds a cursor from a source: the thin layer that awaits, and that ends everything once. */
+export class Feed {
+  readonly cursor: TokenCursor;
+  readonly settings: InputSettings;
+  #puller: BytePuller;
+  #pace = new Pace();
+  #failure: { reason: unknown } | undefined;
+  #arrival: Promise<void> | undefined;
+  #turn: Promise<void> | undefined;
+  #deliveredTo: number | undefined;
+  #wake: () => void = ignore;
+  #unlisten: () => void = ignore;
+  #listeners: ((reason: unknown) => void)[] = [];
+
+  constructor(source: ByteSource, options: InputOptions, listeners?: InputListeners) {
+    const settings = this.settings = toInputSettings(options);
+    const origin = {
+      length: declaredLength(source),
+      isRequest: isIncomingRequest(source),
+      hint: hintFor(source),
+    };
+    this.#puller = new BytePuller(openContent(source), options.preventCancel);
+    this.cursor = openCursor(this.#puller, settings, {
+      onBadRecord: listeners?.onBadRecord,
+      onRetract: listeners?.onRetract,
+      scanner: fastestScan,
+      origin,
+    });
+    const { signal } = options;
+    if (signal?.aborted) this.fail(signal.reason);
+    else if (origin.length! > settings.maxBytes) this.fail(inputTooLong(settings.maxBytes, origin));
+    else this.#unlisten = onAbort(signal, (reason) => this.fail(reason));
+  }
+
+  get hasFailed(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  /** What to await after `advance` gave false. It never rejects. */
+  get pending(): Promise<void> | undefined {
+    return this.#arrival ?? this.#turn;
+  }
+
+  /** The turn of the event loop that is due, if any. */
+  get turn(): Promise<void> | undefined {
+    return this.#turn;
+  }
+
+  /** Whether the source has been asked for more, and has not answered. */
+  get isWaiting(): boolean {
+    return this.#arrival !== undefined;
+  }
+
+  /** Throws if reading has failed or was cancelled. */
+  check(): void {
+    if (this.#failure) throw this.#failure.reason;
+  }
+
+  /** Advances the cursor. False at the end, or if `pending` must be awaited first. */
+  advance(keepFrom?: number): boolean {
+    return this.#advance(keepFrom, true);
+  }
+
+  /** The same for a synchronous call, which waits only for input, and not for the event loop. */
+  advanceAtOnce(): boolean {
+    return this.#advance(undefined, false);
+  }
+
+  /** Counts work beside the scan's, in bytes or their like. False if `turn` is due. */
+  spend(work: number): boolean {
+    this.#turn ??= this.#pace.spend(work)?.then(this.#turned);
+    return this.#turn === undefined;
+  }
+
+  /** Under `preventCancel`, has the bytes from `offset` on go back, and not those after the cursor. */
+  deliveredTo(offset: number | undefined): void {
+    this.#deliveredTo = offset;
+  }
+
+  /** Ends reading for good. */
+  fail(reason: unknown): void {
+    if (this.#failure) return;
+    this.#failure = { reason };
+    this.#unlisten();
+    this.#puller.cancel(reason, this.cursor.bytesFrom(this.#deliveredTo ?? this.cursor.consumed));
+    this.#arrived();
+    for (const listener of this.#listeners.splice(0)) listener(reason);
+  }
+
+  /** Calls `listener` on failure, and returns the function that stops listening. */
+  onFail(listener: (reason: unknown) => void): () => void {
+    if (this.#failure) listener(this.#failure.reason);
+    else this.#listeners.push(listener);
+    return () => {
+      const index = this.#listeners.indexOf(listener);
+      if (index >= 0) this.#listeners.splice(index, 1);
+    };
+  }
+
+  #advance(keepFrom: number | undefined, givesWay: boolean): boolean {
+    this.check();
+    const { cursor } = this;
+    try {
+      while (!(givesWay && this.#turn)) {
+        const { scanned } = cursor;
+        const hasMore = cursor.advance(keepFrom);
+        if (cursor.isFinished) this.#unlisten();
+        else this.spend(Math.abs(cursor.scanned - scanned) + ROUND_WORK);
+        // A listener may have stopped the reading.
+        this.check();
+        if (hasMore) return true;
+        if (cursor.isFinished || this.#arrival || this.#pull()) break;
+      }
+      return false;
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+  }
+
+  /** Asks the source for more. True if the answer must be awaited. */
+  #pull(): boolean {
+    const pull = this.#puller.pull();
+    if (pull) {
+      this.#arrival = new Promise((resolve) => this.#wake = resolve);
+      pull.then(this.#arrived, this.#failed);
+    }
+    this.check();
+    return pull !== undefined;
+  }
+
+  #arrived = (): void => {
+    this.#arrival = undefined;
+    this.#wake();
+  };
+
+  #turned = (): void => this.#turn = undefined;
+
+  #failed = (error: unknown): void => this.fail(error);
+}

@@ -1,0 +1,123 @@
+import { choiceOption, describe, limitOption } from "../../../bytes/arguments.ts";
+import type { Decoder } from "../../../bytes/utf8.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { maxDepthOption } from "../../location.ts";
+
+/** What input is taken, and within which limits. By default it is strict RFC 8259. */
+export interface InputOptions {
+  /** What to do with line and block comments. `"emit"` makes them tokens. Default: `"error"`. */
+  comments?: "error" | "skip" | "emit";
+  /** Allows a comma before `]` and `}`. */
+  trailingCommas?: boolean;
+  /** Allows `NaN`, `Infinity` and `-Infinity`, as Python writes them. */
+  nonFinite?: boolean;
+  /** Allows raw line breaks, tabs and other control characters inside strings. */
+  controlCharacters?: boolean;
+  /** `"replace"` reads bytes that spell no character as U+FFFD. Default: `"throw"`. */
+  invalidText?: "throw" | "replace";
+  /**
+   * Allows any number of root values, none included. With `"lines"`, each line that is not blank is
+   * exactly one value. With `"sequence"`, each begins with U+001E, as in RFC 7464.
+   */
+  multipleValues?: boolean | "lines" | "sequence";
+  /**
+   * Reads the first object or array inside other text, such as a model's answer, and ignores the
+   * rest. `"object"` or `"array"` admits that kind alone.
+   */
+  extract?: boolean | "object" | "array";
+  /**
+   * `"bigint"` makes a `bigint` of each integer outside the safe range, and `"lossless"` a
+   * `JsonNumber` of every number. Default: `"double"`.
+   */
+  numbers?: "double" | "bigint" | "lossless";
+  /** A `TextDecoder` label for bytes in a legacy code page. UTF-8 and UTF-16 are detected. */
+  charset?: string;
+  /** The most bytes in the whole input. A declared length over it is refused unread. */
+  maxBytes?: number;
+  /** Called as input is read, with the bytes so far and the source's length if that is known. */
+  onProgress?: (bytes: number, total: number | undefined) => void;
+  /** The deepest nesting. Default: 1,000. */
+  maxDepth?: number;
+  /** The most bytes of JSON in one key or value that is held in memory. Default: 256 MiB. */
+  maxValueSize?: number;
+  /** The most bytes in one number. Default: 10,000. */
+  maxNumberLength?: number;
+  /** Stops the reader and cancels the source. */
+  signal?: AbortSignal | null;
+  /** Leaves the source open when reading stops early. Unread bytes stay in a `PipeReader`. */
+  preventCancel?: boolean;
+}
+
+/** How numbers are built. */
+export type NumberMode = NonNullable<InputOptions["numbers"]>;
+
+/** {@link InputOptions}, checked and with every default filled in. */
+export interface InputSettings {
+  /** The scan's options. */
+  syntax: number;
+  extract: boolean | "object" | "array";
+  numbers: NumberMode;
+  decoder: Decoder | undefined;
+  replacesBadText: boolean;
+  maxBytes: number;
+  onProgress: InputOptions["onProgress"];
+  maxDepth: number;
+  maxValueSize: number;
+  maxNumberLength: number;
+}
+
+const OFF_ON = [false, true] as const;
+const MULTIPLE = [false, true, "lines", "sequence"] as const;
+const MULTIPLE_FLAGS = [0, $.ALLOW_MULTIPLE_VALUES, $.RECORD_LINES, $.RECORD_SEQUENCE];
+
+/** Checks an option that is a function, if it is given. */
+export function functionOption<Given>(name: string, value: Given): Given {
+  if (value === undefined || typeof value === "function") return value;
+  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
+}
+
+/** Checks an option that is true or false. */
+export function switchOption(name: string, value: boolean | undefined): boolean {
+  return choiceOption(name, value, OFF_ON);
+}
+
+/** Checks the options. */
+export function toInputSettings(options: InputOptions): InputSettings {
+  const comments = choiceOption("comments", options.comments, ["error", "skip", "emit"]);
+  const multiple = choiceOption("multipleValues", options.multipleValues, MULTIPLE);
+  const extract = choiceOption("extract", options.extract, [false, true, "object", "array"]);
+  if (extract && multiple) {
+    throw new TypeError("extract reads one value, so it can't be set together with multipleValues");
+  }
+  const flag = (name: "trailingCommas" | "nonFinite" | "controlCharacters", bit: number): number =>
+    switchOption(name, options[name]) ? bit : 0;
+  return {
+    syntax: (comments === "error" ? 0 : $.ALLOW_COMMENTS) |
+      (comments === "emit" ? $.EMIT_COMMENTS : 0) |
+      flag("trailingCommas", $.ALLOW_TRAILING_COMMAS) |
+      flag("nonFinite", $.ALLOW_NON_FINITE) |
+      flag("controlCharacters", $.ALLOW_CONTROL_CHARACTERS) |
+      MULTIPLE_FLAGS[MULTIPLE.indexOf(multiple)]!,
+    extract,
+    numbers: choiceOption("numbers", options.numbers, ["double", "bigint", "lossless"]),
+    decoder: toDecoder(options.charset),
+    replacesBadText:
+      choiceOption("invalidText", options.invalidText, ["throw", "replace"]) === "replace",
+    maxBytes: limitOption("maxBytes", options.maxBytes, Infinity),
+    onProgress: functionOption("onProgress", options.onProgress),
+    maxDepth: maxDepthOption(options.maxDepth),
+    maxValueSize: limitOption("maxValueSize", options.maxValueSize, 268435456),
+    maxNumberLength: limitOption("maxNumberLength", options.maxNumberLength, 10_000),
+  };
+}
+
+function toDecoder(charset: string | undefined): Decoder | undefined {
+  try {
+    return charset === undefined ? undefined : new TextDecoder(charset as "utf-8");
+  } catch (cause) {
+    throw new RangeError(
+      `charset must be a label that this runtime's TextDecoder knows, got ${describe(charset)}`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,80 @@
+/** Turning each encoding into UTF-8, in pieces that are split anywhere. */
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { type Decoder, encoder, isHighSurrogate } from "../../../bytes/utf8.ts";
+
+/** Turns a piece into UTF-8, or with no piece, gives what it has held back. */
+export type Transcoder = (piece: Uint8Array | undefined) => Uint8Array;
+
+const STREAMING = { stream: true };
+/**
+ * What can't be decoded is passed on as a byte that UTF-8 never has. The scan then reports it in its
+ * place, which a decoder that throws could not do.
+ */
+const BAD_BYTE = 0xff;
+/** The start of a sequence, which stands for input that ends inside a character. */
+const CUT_CHARACTER = 0xe2;
+/** The four bytes by which GB 18030, alone among the code pages, spells U+FFFD. */
+const GB_REPLACEMENT = 0x8431a437 | 0;
+
+export function join(head: Uint8Array, tail: Uint8Array): Uint8Array {
+  if (head.length === 0) return tail;
+  const joined = new Uint8Array(head.length + tail.length);
+  joined.set(head);
+  joined.set(tail, head.length);
+  return joined;
+}
+
+/** Encodes `text`, with a bad byte for each lone surrogate. */
+function encodeMarking(text: string): Uint8Array {
+  const parts = text.split(/\p{Cs}/u);
+  if (parts.length === 1) return encoder.encode(text);
+  const bytes = new Uint8Array(text.length * 3);
+  let at = 0;
+  for (const [index, part] of parts.entries()) {
+    if (index > 0) bytes[at++] = BAD_BYTE;
+    at += encoder.encodeInto(part, bytes.subarray(at)).written;
+  }
+  return bytes.subarray(0, at);
+}
+
+function markUndecoded(text: string): string {
+  return text.replaceAll("\ufffd", "\udc00");
+}
+
+export function fromCodePage(decoder: Decoder): Transcoder {
+  const isGb = decoder.encoding.startsWith("gb");
+  let lastFour = 0;
+  return (piece) => {
+    if (!piece) return encodeMarking(markUndecoded(decoder.decode()));
+    let text = "";
+    let start = 0;
+    for (let at = 0; isGb && at < piece.length; at++) {
+      if ((lastFour = lastFour << 8 | piece[at]!) !== GB_REPLACEMENT) continue;
+      // If these four bytes are one character, then the last of them alone gives it.
+      text += markUndecoded(decoder.decode(piece.subarray(start, at), STREAMING));
+      text += decoder.decode(piece.subarray(at, start = at + 1), STREAMING);
+    }
+    return encodeMarking(text + markUndecoded(decoder.decode(piece.subarray(start), STREAMING)));
+  };
+}
+
+export function fromUtf16(isLittleEndian: boolean): Transcoder {
+  let held: Uint8Array = NO_BYTES;
+  return (piece) => {
+    if (!piece) return held.length > 0 ? Uint8Array.of(CUT_CHARACTER) : NO_BYTES;
+    const bytes = join(held, piece);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let end = bytes.length & ~1;
+    if (end > 0 && isHighSurrogate(view.getUint16(end - 2, isLittleEndian))) end -= 2;
+    let text = "";
+    for (let at = 0; at < end;) {
+      const units: number[] = [];
+      for (; at < end && units.length < 4096; at += 2) {
+        units.push(view.getUint16(at, isLittleEndian));
+      }
+      text += String.fromCharCode(...units);
+    }
+    held = new Uint8Array(bytes.subarray(end));
+    return encodeMarking(text);
+  };
+}

@@ -1,0 +1,72 @@
+import { ByteQueue, NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { validPrefixLength, wholeSequencesEnd } from "../../../bytes/utf8.ts";
+import { validUtf8End } from "../../../kernels/portable/utf8.ts";
+import type { Repairs } from "../../scan/supply.ts";
+import { join } from "./transcoders.ts";
+
+const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
+
+/** Replaces bad UTF-8 as `TextDecoder` does, and remembers how far that moved what follows. */
+export class Utf8Repair implements Repairs {
+  hasRepaired = false;
+  #held: Uint8Array = NO_BYTES;
+  #output = new ByteQueue();
+  /** The offset of the next byte to be given. */
+  #offset: number;
+  /** The offset after each replacement, and by how much the text had grown there. */
+  #ends: number[] = [0];
+  #growth: number[] = [0];
+
+  constructor(offset: number) {
+    this.#offset = offset;
+  }
+
+  /** Repairs one more piece, or with none, what was held back. The result is *borrowed*. */
+  repair(piece: Uint8Array | undefined): Uint8Array {
+    const bytes = join(this.#held, piece ?? NO_BYTES);
+    const end = piece ? wholeSequencesEnd(bytes, 0, bytes.length) : bytes.length;
+    this.#held = end < bytes.length ? new Uint8Array(bytes.subarray(end)) : NO_BYTES;
+    const goodEnd = validUtf8End(bytes, 0, end);
+    const result = goodEnd === end ? bytes.subarray(0, end) : this.#replace(bytes, goodEnd, end);
+    this.#offset += result.length;
+    return result;
+  }
+
+  inputOffset(offset: number): number {
+    return offset - this.#growth[this.#indexOf(offset)]!;
+  }
+
+  forget(offset: number): void {
+    const count = this.#indexOf(offset);
+    if (count * 2 < this.#ends.length) return;
+    this.#ends.splice(0, count);
+    this.#growth.splice(0, count);
+  }
+
+  /** The last replacement that ends at or before `offset`. */
+  #indexOf(offset: number): number {
+    let low = 0;
+    for (let high = this.#ends.length; high - low > 1;) {
+      const middle = (low + high) >> 1;
+      if (this.#ends[middle]! <= offset) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  #replace(bytes: Uint8Array, firstBad: number, end: number): Uint8Array {
+    const output = this.#output;
+    output.start = output.end;
+    this.hasRepaired = true;
+    for (let at = 0, bad = firstBad; at < end; bad = validUtf8End(bytes, at, end)) {
+      output.push(bytes.subarray(at, bad));
+      if (bad === end) break;
+      const size = Math.max(1, validPrefixLength(bytes, bad, end));
+      output.push(REPLACEMENT);
+      this.#ends.push(this.#offset + output.length);
+      this.#growth.push(this.#growth.at(-1)! + REPLACEMENT.length - size);
+      at = bad + size;
+    }
+    return output.bytes.subarray(output.start, output.end);
+  }
+}

@@ -1,0 +1,94 @@
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import type { Repairs, Supply } from "../../scan/supply.ts";
+import type { InputSettings } from "./options.ts";
+import type { Origin, RawSupply } from "./raw_supply.ts";
+import { fromCodePage, fromUtf16, join, type Transcoder } from "./transcoders.ts";
+import { Utf8Repair } from "./utf8_repair.ts";
+
+/** The one place where input is decoded: it finds the encoding, and supplies UTF-8 with no mark. */
+export class Utf8Supply implements Supply {
+  skipped = 0;
+  charset: string | undefined = undefined;
+  repairs: Repairs | undefined = undefined;
+  readonly isRequest: boolean | undefined;
+  readonly hint: string | undefined;
+  #raw: RawSupply;
+  #settings: InputSettings;
+  #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
+  #repair: Utf8Repair | undefined;
+  /** The first bytes, while they may be a part of a byte-order mark. */
+  #head: Uint8Array = NO_BYTES;
+  #isDrained = false;
+
+  constructor(raw: RawSupply, settings: InputSettings, origin: Origin) {
+    this.#raw = raw;
+    this.#settings = settings;
+    this.isRequest = origin.isRequest;
+    this.hint = origin.hint;
+  }
+
+  get isDone(): boolean {
+    return this.#raw.isDone;
+  }
+
+  take(): Uint8Array | undefined {
+    if (!this.#transcode && !this.#settings.replacesBadText) return this.#raw.take();
+    while (!this.#isDrained) {
+      const piece = this.#raw.take();
+      if (!piece && !this.#raw.isDone) break;
+      this.#isDrained = !piece;
+      let bytes = this.#transcode ? this.#transcode(piece) : piece ?? NO_BYTES;
+      if (this.#settings.replacesBadText) bytes = this.#repaired(bytes);
+      if (bytes.length > 0) return bytes;
+    }
+  }
+
+  #repaired(bytes: Uint8Array): Uint8Array {
+    if (!this.#repair && bytes.length === 0) return bytes;
+    const repair = this.#repair ??= new Utf8Repair(this.skipped);
+    bytes = repair.repair(bytes);
+    if (this.#isDrained) bytes = join(bytes.slice(), repair.repair(undefined));
+    if (repair.hasRepaired) this.repairs = repair;
+    return bytes;
+  }
+
+  #sniff(piece: Uint8Array | undefined): Uint8Array {
+    const bytes = join(this.#head, piece ?? NO_BYTES);
+    const first = bytes[0], second = bytes[1], third = bytes[2];
+    const mayBeMark = first === 0xef
+      ? second === undefined || (second === 0xbb && third === undefined)
+      : second === undefined && (first === undefined || first === 0 || first >= 0xfe);
+    if (mayBeMark && piece) {
+      this.#head = new Uint8Array(bytes);
+      return NO_BYTES;
+    }
+    if (first === 0xef && second === 0xbb && third === 0xbf) {
+      this.skipped = 3;
+      return this.#use("utf-8", bytes.subarray(3));
+    }
+    if (this.#raw.isText || first === undefined) return this.#use("utf-8", bytes);
+    if (first === 0xff && second === 0xfe) return this.#use("utf-16le", bytes.subarray(2));
+    if (first === 0xfe && second === 0xff) return this.#use("utf-16be", bytes.subarray(2));
+    const { decoder } = this.#settings;
+    if (decoder) return this.#use(decoder.encoding, bytes);
+
+    // With no mark: JSON begins with an ASCII character, and in UTF-16 half of that is zero.
+    if (first === 0) return this.#use(second ? "utf-16be" : "utf-8", bytes);
+    if (first >= 0x80) return this.#use("utf-8", bytes);
+    if (second !== undefined) return this.#use(second === 0 ? "utf-16le" : "utf-8", bytes);
+    // A lone first byte means the same either way, so it need not wait for the second.
+    this.#transcode = (next = NO_BYTES) =>
+      next[0] === 0 ? this.#use("utf-16le", next.subarray(1)) : this.#use("utf-8", next);
+    return bytes;
+  }
+
+  #use(encoding: string, bytes: Uint8Array): Uint8Array {
+    this.#transcode = undefined;
+    if (encoding === "utf-8") return bytes;
+    this.charset = encoding;
+    const transcode = this.#transcode = encoding.startsWith("utf-16")
+      ? fromUtf16(encoding === "utf-16le")
+      : fromCodePage(this.#settings.decoder!);
+    return this.#isDrained ? join(transcode(bytes), transcode(undefined)) : transcode(bytes);
+  }
+}

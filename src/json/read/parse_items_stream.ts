@@ -1,0 +1,105 @@
+import { onStreamAbort } from "../../bytes/settle.ts";
+import { parseItems } from "./parse_items.ts";
+import type { SelectOptions } from "./select.ts";
+
+/** Hands each chunk that is written to a reader, and settles the write once it asks for the next. */
+class Handover implements AsyncIterableIterator<unknown> {
+  /** The chunk or the end that waits for the reader. */
+  #offer: IteratorResult<unknown> | undefined;
+  #reader:
+    | { resolve(step: IteratorResult<unknown>): void; reject(reason: unknown): void }
+    | undefined;
+  #writer: { resolve(): void; reject(reason: unknown): void } | undefined;
+  #failure: { reason: unknown } | undefined;
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<unknown>> {
+    const offer = this.#offer;
+    this.#offer = undefined;
+    if (offer) return Promise.resolve(offer);
+    if (this.#failure) return Promise.reject(this.#failure.reason);
+    this.#writer?.resolve();
+    return new Promise((resolve, reject) => this.#reader = { resolve, reject });
+  }
+
+  /** Resolves once the reader is done with `step`. For the end, that takes `finish`. */
+  give(step: IteratorResult<unknown>): Promise<void> {
+    if (this.#failure) return Promise.reject(this.#failure.reason);
+    if (this.#reader) this.#reader.resolve(step);
+    else this.#offer = step;
+    this.#reader = undefined;
+    return new Promise((resolve, reject) => this.#writer = { resolve, reject });
+  }
+
+  finish(): void {
+    this.#writer?.resolve();
+  }
+
+  fail(reason: unknown): void {
+    this.#failure ??= { reason };
+    this.#offer = undefined;
+    this.#reader?.reject(reason);
+    this.#writer?.reject(reason);
+  }
+}
+
+/**
+ * {@link parseItems} as a pair of streams, for `pipeThrough`. A fault fails both sides, after the
+ * items before it, and cancelling the readable side cancels what is piped in.
+ *
+ * @example
+ * ```ts
+ * import { ParseItemsStream } from "@sluice/sluice";
+ *
+ * const rows = new Blob(['{"rows":[1,2]}']).stream().pipeThrough(new ParseItemsStream("$.rows[*]"));
+ * console.log(await rows.getReader().read()); // { value: 1, done: false }
+ * ```
+ */
+export class ParseItemsStream<Output = unknown> {
+  /** The values that the path selects. */
+  readonly readable: ReadableStream<Output>;
+  /** Takes the JSON, as bytes or as text. */
+  readonly writable: WritableStream<Uint8Array | string>;
+
+  /** Makes the pair, which reads only as its readable side is read. */
+  constructor(path: string, options?: SelectOptions<Output>) {
+    const handover = new Handover();
+    const items = parseItems(handover as AsyncIterable<Uint8Array | string>, path, options);
+    let input: WritableStreamDefaultController;
+    const stop = (reason: unknown): void => {
+      input.error(reason);
+      handover.fail(reason);
+    };
+    this.writable = new WritableStream({
+      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      start: (controller) => onStreamAbort(input = controller, (reason) => handover.fail(reason)),
+      write: (value) => handover.give({ done: false, value }),
+      close: () => handover.give({ done: true, value: undefined }),
+      abort: (reason) => handover.fail(reason),
+    });
+    let isCancelled = false;
+    this.readable = new ReadableStream<Output>({
+      async pull(controller): Promise<void> {
+        try {
+          const step = await items.next();
+          if (isCancelled) return;
+          if (!step.done) return controller.enqueue(step.value);
+          controller.close();
+          handover.finish();
+        } catch (error) {
+          stop(error);
+          throw error;
+        }
+      },
+      async cancel(reason): Promise<void> {
+        isCancelled = true;
+        const returned = items.return!();
+        stop(reason);
+        await returned;
+      },
+    }, { highWaterMark: 0 });
+  }
+}

@@ -1,0 +1,156 @@
+import { BACKSLASH, MINUS, PLUS, SLASH, UNDERSCORE } from "../../../bytes/ascii.ts";
+import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
+import type { Base64State } from "../../../kernels/portable/base64.ts";
+import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
+import { hexValue } from "../../../kernels/portable/hex.ts";
+import { kernelsFor } from "../../../kernels/select.ts";
+import { showCharacter } from "../../scan/explain_fault.ts";
+
+/** The spellings of bytes that a reader knows. Where none is named, it takes either base64. */
+export const READ_ENCODINGS = [undefined, "base64", "base64url", "hex", "dataUrl"] as const;
+
+const MAX_HEADER_LENGTH = 4096;
+const SCRATCH_SIZE = PIECE_SIZE + 64;
+
+let scratch: Uint8Array<ArrayBuffer> | undefined;
+
+/** Where to end a kernel's input so that it cuts no escape. An escaped backslash is a fault anyway. */
+function cutBeforeEscape(text: Uint8Array, limit: number): number {
+  if (limit >= text.length) return text.length;
+  for (let at = limit - 1; at > limit - 6; at--) {
+    if (text[at] === BACKSLASH) return text[at - 1] === BACKSLASH ? limit : at;
+  }
+  return limit;
+}
+
+/** Decodes the content of a checked JSON string, in any number of pieces, to the bytes it spells. */
+export class ByteDecoder {
+  /** What is wrong, and where in the last piece. */
+  fault: { at: number; problem: string } | undefined = undefined;
+  #name: string;
+  #state: Base64State = { digit62: -1, digit63: -1, bits: 0, digits: 0, written: 0 };
+  /** The "=" signs so far. */
+  #padding = 0;
+  /** The start of a data URL, until its comma. */
+  #header: string | undefined;
+  #isUrl: boolean;
+  /** The hex digits so far of a URL's "%" escape. */
+  #percent: string | undefined;
+
+  constructor(encoding: typeof READ_ENCODINGS[number]) {
+    this.#name = encoding === "dataUrl" || encoding === undefined ? "base64" : encoding;
+    this.#isUrl = encoding === "dataUrl";
+    if (encoding === "dataUrl") this.#header = "";
+    else if (encoding !== undefined) this.#useAlphabet(encoding === "base64url");
+  }
+
+  /** Returns the bytes up to the end of `text`, or up to its fault, in a buffer of their own. */
+  decode(text: Uint8Array, isLast: boolean): Uint8Array<ArrayBuffer> {
+    const target = text.length + 3 <= SCRATCH_SIZE
+      ? scratch ??= new Uint8Array(SCRATCH_SIZE)
+      : new Uint8Array(text.length + 3);
+    this.#state.written = 0;
+    let at = 0;
+    while (at < text.length && !this.fault) {
+      if (this.#header !== undefined) at = this.#readHeader(text, at);
+      else if (this.#name === "hex") at = this.#readHex(text, at, target);
+      else at = this.#readBase64(text, at, target);
+    }
+    if (isLast && !this.fault) this.#end(text.length, target);
+    return target.slice(0, this.#state.written);
+  }
+
+  #useAlphabet(isUrl: boolean): void {
+    this.#state.digit62 = isUrl ? MINUS : PLUS;
+    this.#state.digit63 = isUrl ? UNDERSCORE : SLASH;
+  }
+
+  #fail(at: number, problem: string): number {
+    this.fault = { at, problem };
+    return at;
+  }
+
+  #unexpected(text: Uint8Array, at: number, hint = ""): number {
+    const found = text[at] === BACKSLASH ? "escape" : showCharacter(text, at);
+    return this.#fail(at, `Unexpected ${found} in ${this.#name}${hint}`);
+  }
+
+  #readHeader(text: Uint8Array, at: number): number {
+    const header = this.#header += String.fromCharCode(spelledUnit(text, at)).toLowerCase();
+    const isWhole = header.endsWith(",");
+    const isRight = isWhole
+      ? /^data:.*; *base64,$/s.test(header)
+      : "data:".startsWith(header.slice(0, 5)) && header.length < MAX_HEADER_LENGTH;
+    if (!isRight) return this.#fail(at, 'Expected a data URL that begins "data:…;base64,"');
+    if (isWhole) this.#header = undefined;
+    return at + spelledSize(text, at);
+  }
+
+  #readHex(text: Uint8Array, at: number, target: Uint8Array): number {
+    const state = this.#state;
+    for (; at < text.length; at += spelledSize(text, at)) {
+      const digit = hexValue(spelledUnit(text, at));
+      if (digit < 0) return this.#unexpected(text, at);
+      state.bits = state.bits << 4 & 0xf0 | digit;
+      if ((state.digits ^= 1) === 0) target[state.written++] = state.bits;
+    }
+    return at;
+  }
+
+  #readBase64(text: Uint8Array, at: number, target: Uint8Array): number {
+    if (this.#padding === 0 && this.#percent === undefined) {
+      const end = cutBeforeEscape(text, at + PIECE_SIZE);
+      at += kernelsFor(end - at).decodeBase64(text.subarray(at, end), this.#state, target);
+      if (at === end) return at;
+    }
+    const character = String.fromCharCode(spelledUnit(text, at));
+    const hint = this.#percent === undefined
+      ? this.#readOther(character, target)
+      : this.#readPercent(character, target);
+    return hint === undefined ? at + spelledSize(text, at) : this.#unexpected(text, at, hint);
+  }
+
+  /** Takes a character that the kernel did not. If it can't stand here, returns a hint, or "". */
+  #readOther(character: string, target: Uint8Array): string | undefined {
+    const state = this.#state;
+    if (this.#padding === 0 && /[\w+/-]/.test(character)) {
+      if (state.digit62 < 0 && "+/-_".includes(character)) {
+        this.#useAlphabet("-_".includes(character));
+      }
+      const digit = Uint8Array.of(character.charCodeAt(0));
+      if (kernelsFor(1).decodeBase64(digit, state, target) === 1) return undefined;
+      return ": it belongs to the other base64 alphabet";
+    }
+    if (character === "=" && state.digits >= 2 && state.digits + this.#padding < 4) this.#padding++;
+    else if (character === "%" && this.#isUrl && this.#percent === undefined) this.#percent = "";
+    else if (!(this.#isUrl ? "\n\r\t\f " : "\n\r").includes(character)) {
+      return character === ":" ? ': for a data URL, set encoding: "dataUrl"' : "";
+    }
+  }
+
+  #readPercent(character: string, target: Uint8Array): string | undefined {
+    if (hexValue(character.charCodeAt(0)) < 0) return ': "%" takes two hex digits';
+    const digits = this.#percent += character;
+    if (digits.length < 2) return undefined;
+    const hint = this.#readOther(String.fromCharCode(parseInt(digits, 16)), target);
+    this.#percent = undefined;
+    return hint;
+  }
+
+  #end(at: number, target: Uint8Array): void {
+    const state = this.#state;
+    const { bits, digits } = state;
+    if (this.#header !== undefined) {
+      this.#fail(at, 'Expected a data URL that begins "data:…;base64,"');
+    } else if (
+      digits === 1 || this.#percent !== undefined ||
+      (this.#padding > 0 && digits + this.#padding < 4)
+    ) {
+      this.#fail(at, `The ${this.#name} ends inside a group of digits`);
+    } else if (digits > 1) {
+      const group = bits << (4 - digits) * 6;
+      target[state.written++] = group >> 16;
+      if (digits === 3) target[state.written++] = group >> 8;
+    }
+  }
+}

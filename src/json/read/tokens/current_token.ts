@@ -1,0 +1,90 @@
+import { ASTERISK } from "../../../bytes/ascii.ts";
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import * as $ from "../../../kernels/codes.ts";
+import type { Path } from "../../location.ts";
+import { decodeKey, decodeString } from "../../scan/decode_string.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+
+const MAX_KEPT_COPY = 65536;
+
+/** The token that a reader took last. There is one for each reader, so a token allocates nothing. */
+export class CurrentToken {
+  kind = 0;
+  /** A string has an escape, or a number has a fraction or an exponent. */
+  isComplex = false;
+  offset = 0;
+  depth = 0;
+  /** The token's content: without its quotes or comment marks. */
+  bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
+  start = 0;
+  end = 0;
+  readonly cursor: TokenCursor;
+  /** Present once the cursor may have moved on. */
+  #path: Path | undefined = [];
+  #isCopied = true;
+  #copy: Uint8Array<ArrayBuffer> = NO_BYTES;
+
+  constructor(cursor: TokenCursor) {
+    this.cursor = cursor;
+    cursor.beforeDrop(() => this.#detach());
+  }
+
+  /** Takes the cursor's next token. False if it has none. */
+  load(): boolean {
+    const { cursor } = this;
+    if (!cursor.hasToken) return false;
+    const kind = cursor.peek();
+    const { bytes, base, depth } = cursor;
+    let start = cursor.tokenStart, end = cursor.tokenEnd;
+    const offset = base + start;
+    if (kind > $.END_ARRAY) {
+      if (end - start > cursor.maxValueSize) cursor.checkSize(offset, base + end);
+      if (kind <= $.STRING) {
+        start++;
+        end--;
+      } else if (kind === $.COMMENT) {
+        if (bytes[start + 1] === ASTERISK) end -= 2;
+        start += 2;
+      }
+    }
+    this.kind = kind;
+    this.isComplex = cursor.isComplex;
+    this.offset = cursor.inputOffset(offset);
+    this.depth = kind === $.END_OBJECT || kind === $.END_ARRAY ? depth - 1 : depth;
+    this.bytes = bytes;
+    this.start = start;
+    this.end = end;
+    this.#path = undefined;
+    this.#isCopied = false;
+    cursor.takeAndNote();
+    return true;
+  }
+
+  get path(): Path {
+    // A comment belongs to its container.
+    const length = Math.max(0, this.depth - +(this.kind === $.COMMENT));
+    return this.#path ??= this.cursor.pathOfNoted(length);
+  }
+
+  /** The content as a string, unescaped. */
+  get text(): string {
+    const { bytes, start, end, kind } = this;
+    if (kind === $.KEY) return decodeKey(bytes, start, end, this.isComplex);
+    return decodeString(bytes, start, end, this.isComplex && kind === $.STRING);
+  }
+
+  /** Keeps the token whole although the window moves on, as it does in `peek`. */
+  #detach(): void {
+    if (this.#isCopied) return;
+    this.#isCopied = true;
+    this.#path = this.path;
+    const length = this.end - this.start;
+    if (this.#copy.length < length || this.#copy.length > MAX_KEPT_COPY) {
+      this.#copy = new Uint8Array(Math.max(length, 64));
+    }
+    this.#copy.set(this.bytes.subarray(this.start, this.end));
+    this.bytes = this.#copy;
+    this.start = 0;
+    this.end = length;
+  }
+}

@@ -1,0 +1,207 @@
+import { interruptible, isThenable } from "../../../bytes/settle.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { clip, type Path, showPointer, toPointer } from "../../location.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import type { Handler, Plan } from "../../path/plan.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { Feed } from "../input/feed.ts";
+import { CurrentToken } from "./current_token.ts";
+import { TOKEN_TYPES } from "./json_token.ts";
+
+/** What `peek` gives at the end of the input, or of a converter's value. */
+export const NO_TOKEN = -1;
+
+/** Where a converter's value stands. */
+export interface ConverterContext {
+  /** The keys and indexes from the root. */
+  path: (string | number)[];
+  /** The object or array that will hold the result, with its members so far, if one is being built. */
+  parent: Record<string | number, unknown> | undefined;
+}
+
+/** The value that a converter may read. */
+export interface Scope {
+  depth: number;
+  offset: number;
+  state: MatchState;
+}
+
+/** A value that was taken as a stream. */
+export interface StreamedValue {
+  /** Whether the caller has read or cancelled it. */
+  readonly isTouched: boolean;
+  /** Fails the stream if it is still open. */
+  abandon(): void;
+  /** Passes over what is left of the value. False if that must wait. */
+  skipRest(isAtOnce: boolean): boolean;
+}
+
+function showPath(path: Path): string {
+  return showPointer(toPointer(clip(path)));
+}
+
+/**
+ * One cursor, shared by a reader, its streams and its converters: whose turn it is, and how far
+ * that one may read. Where a method takes `isAtOnce`, that marks a synchronous call, which waits
+ * for input but not for the event loop.
+ */
+export class SharedReader {
+  readonly feed: Feed;
+  readonly cursor: TokenCursor;
+  readonly plan: Plan;
+  /** Values that were taken as streams and are not yet passed. Only the last can still be open. */
+  readonly streams: StreamedValue[] = [];
+  /** A call is under way, and owns the cursor. */
+  #isBusy = false;
+  #scope: Scope | undefined;
+  #current: CurrentToken | undefined;
+  #makeReader: (shared: SharedReader) => unknown;
+
+  /** `makeReader` makes what a converter is given. */
+  constructor(feed: Feed, plan: Plan, makeReader: (shared: SharedReader) => unknown) {
+    this.feed = feed;
+    this.cursor = feed.cursor;
+    this.plan = plan;
+    this.#makeReader = makeReader;
+  }
+
+  /** The value that the running converter may read. */
+  get scope(): Scope | undefined {
+    return this.#scope;
+  }
+
+  /** Whether nothing is left to read, of the input or of the running converter's value. */
+  get isAtEnd(): boolean {
+    const { cursor } = this;
+    const scope = this.#scope;
+    if (!scope) return cursor.isFinished;
+    return cursor.depth === scope.depth && cursor.consumed > scope.offset;
+  }
+
+  /** The current token, which the readers of all scopes share. */
+  get current(): CurrentToken {
+    return this.#current ??= new CurrentToken(this.cursor);
+  }
+
+  /** Lets a call on the reader of `scope` begin. */
+  enter(scope: Scope | undefined): void {
+    this.feed.check();
+    if (scope !== this.#scope) {
+      throw new TypeError(
+        "Cannot read: a converter reads through the reader that it is given, and until it returns",
+      );
+    }
+    if (this.#isBusy) {
+      throw new TypeError("Cannot read: another call is under way, so await it first");
+    }
+    if (this.streams.length > 0) this.streams.at(-1)!.abandon();
+  }
+
+  /** Waits for the feed, and keeps other calls out meanwhile. */
+  async wait(): Promise<void> {
+    this.#isBusy = true;
+    await this.feed.pending;
+    this.#isBusy = false;
+    this.feed.check();
+  }
+
+  advance(isAtOnce: boolean): boolean {
+    return isAtOnce ? this.feed.advanceAtOnce() : this.feed.advance();
+  }
+
+  /** Skips what is left of abandoned streams, up to `last`. False if that must wait. */
+  settle(last?: StreamedValue, isAtOnce = false): boolean {
+    const { streams } = this;
+    for (; streams.length > 0 && streams[0] !== last; streams.shift()) {
+      if (!streams[0]!.skipRest(isAtOnce)) return false;
+    }
+    return true;
+  }
+
+  /** The kind of the next token, `NO_TOKEN`, or `undefined` if that must wait. */
+  peek(isAtOnce = false): number | undefined {
+    for (;;) {
+      if (this.isAtEnd) return NO_TOKEN;
+      const kind = this.cursor.peek();
+      if (kind >= 0) return kind;
+      if (!this.advance(isAtOnce) && !this.cursor.isFinished) return undefined;
+    }
+  }
+
+  /** The same, after passing over comments. */
+  peekValue(isAtOnce = false): number | undefined {
+    const { cursor } = this;
+    try {
+      for (;;) {
+        const kind = this.peek(isAtOnce);
+        if (kind !== $.COMMENT) return kind;
+        if (cursor.hasToken) cursor.discard();
+        else if (!this.advance(isAtOnce)) return undefined;
+      }
+    } catch (error) {
+      this.feed.fail(error);
+      throw error;
+    }
+  }
+
+  /** Why `method` can't take a token of this `kind` as its value, if it can't. */
+  objection(method: string, kind: number, needsString = false): Error | undefined {
+    const isValue = kind >= 0 && (kind <= $.BEGIN_ARRAY || kind >= $.STRING);
+    if (needsString ? kind === $.STRING : isValue) return undefined;
+    if (kind === NO_TOKEN) {
+      const reason = this.#scope
+        ? "a converter must consume exactly one value"
+        : "the input has ended";
+      return new TypeError(`Cannot ${method}(): ${reason}`);
+    }
+    const path = this.cursor.pathOfNext();
+    if (!isValue) path.pop();
+    const error = new TypeError(
+      `Cannot ${method}() at ${showPath(path)}: expected ${
+        needsString ? "a string" : "a value"
+      }, ` +
+        `but the next token is ${TOKEN_TYPES[kind]}${isValue ? "" : ", which next() takes"}`,
+    );
+    return isValue ? this.cursor.blame(error) : error;
+  }
+
+  /** Passes over the rest of the value at `depth`, holding none of it. False if that must wait. */
+  skipTo(depth: number, isAtOnce = false): boolean {
+    while (!this.cursor.pass(depth)) if (!this.advance(isAtOnce)) return false;
+    return true;
+  }
+
+  /** Lends a new reader to `converter` for the next value, whose state is `state`. */
+  async lend(converter: Handler, context: ConverterContext, state: MatchState): Promise<unknown> {
+    const { cursor, feed, streams } = this;
+    const path = context.path.slice();
+    const outer = this.#scope;
+    const { depth, nextOffset: offset } = cursor;
+    const fault = (what: string): Error =>
+      new TypeError(`The converter at ${showPath(path)} ${what}`);
+    this.#scope = { depth, offset, state };
+    this.#isBusy = false;
+
+    let value = converter(this.#makeReader(this), context);
+    if (isThenable(value)) value = await interruptible(value, (stop) => feed.onFail(stop));
+    feed.check();
+    if (this.#isBusy) throw fault("returned while a read was under way: await it");
+    if (streams.length > 0 && (!streams.at(-1)!.isTouched || value instanceof ReadableStream)) {
+      throw fault("left its stream unread: the reader moves on, so consume it in the converter");
+    }
+    this.enter(this.#scope);
+    while (!this.settle()) await this.wait();
+    if (!this.isAtEnd) {
+      const done = cursor.consumed > offset ? "left it unfinished" : "read nothing";
+      throw fault(`must consume exactly one value, but ${done}`);
+    }
+    this.#scope = outer;
+    this.#isBusy = true;
+    return value;
+  }
+
+  /** Keeps other calls out, or lets them in again. A converter's own calls come in meanwhile. */
+  occupy(isBusy: boolean): void {
+    this.#isBusy = isBusy;
+  }
+}

@@ -1,0 +1,75 @@
+import { sequenceLength } from "../../../bytes/utf8.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { StringRun } from "../../scan/string_run.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
+import type { Pieces } from "./value_stream.ts";
+
+/** The bytes that the next string spells, or the strings of the next array together. */
+export class SpelledBytes implements Pieces<Uint8Array<ArrayBuffer>> {
+  isFinished = false;
+  fault: Error | undefined = undefined;
+  #cursor: TokenCursor;
+  #decoder: ByteDecoder;
+  #isArray: boolean;
+  #run: StringRun | undefined;
+
+  constructor(cursor: TokenCursor, encoding: typeof READ_ENCODINGS[number]) {
+    this.#cursor = cursor;
+    this.#decoder = new ByteDecoder(encoding);
+    this.#isArray = cursor.peek() === $.BEGIN_ARRAY;
+    if (this.#isArray) cursor.take();
+  }
+
+  next(): Uint8Array<ArrayBuffer> {
+    const parts: Uint8Array<ArrayBuffer>[] = [];
+    let size = 0;
+    for (let part; (part = this.#nextPart());) {
+      parts.push(part);
+      size += part.length;
+      if (this.#run || this.isFinished || this.fault) break;
+    }
+    if (parts.length === 1) return parts[0]!;
+    const bytes = new Uint8Array(size);
+    parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
+    return bytes;
+  }
+
+  #nextPart(): Uint8Array<ArrayBuffer> | undefined {
+    const cursor = this.#cursor;
+    if (!this.#run) {
+      while (cursor.peek() === $.COMMENT && cursor.hasToken) cursor.take();
+      const kind = cursor.peek();
+      if (kind < 0 || kind === $.COMMENT) return undefined;
+      if (kind !== $.STRING) return this.#endArray(kind);
+      this.#run = new StringRun(cursor);
+    }
+    const run = this.#run;
+    run.advance();
+    if (run.isFinished) this.#run = undefined;
+    this.isFinished = run.isFinished && !this.#isArray;
+    const bytes = this.#decoder.decode(cursor.bytes.subarray(run.start, run.end), this.isFinished);
+    const { fault } = this.#decoder;
+    if (fault) this.#fail(run.start + fault.at, fault.problem, run.isFinished);
+    return bytes;
+  }
+
+  #endArray(kind: number): Uint8Array<ArrayBuffer> | undefined {
+    const cursor = this.#cursor;
+    const at = cursor.nextOffset - cursor.base;
+    if (kind !== $.END_ARRAY) {
+      return void this.#fail(at, "Expected a string, as in the rest of this array", false);
+    }
+    cursor.take();
+    this.isFinished = true;
+    const bytes = this.#decoder.decode(cursor.bytes.subarray(at, at), true);
+    if (this.#decoder.fault) this.#fail(at, this.#decoder.fault.problem, true);
+    return bytes;
+  }
+
+  #fail(at: number, problem: string, isTaken: boolean): void {
+    const cursor = this.#cursor;
+    const path = isTaken ? cursor.pathOfLast() : cursor.pathOfNext();
+    this.fault = cursor.errorAt(at, at + sequenceLength(cursor.bytes[at]!), problem, path);
+  }
+}

@@ -1,0 +1,60 @@
+/** The three forms in which a reader streams a value. */
+import { createByteStream } from "../../../bytes/byte_stream.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { READ_ENCODINGS } from "./byte_decoder.ts";
+import type { SharedReader } from "./shared_reader.ts";
+import { StringRun } from "../../scan/string_run.ts";
+import { SpelledBytes } from "./spelled_bytes.ts";
+import { ValueStream } from "./value_stream.ts";
+
+/** The next value, which must be a string, as a stream of its text. */
+export function textStream(shared: SharedReader): ReadableStream<string> {
+  const source = new ValueStream<string>(shared, "readText", (cursor) => {
+    const run = new StringRun(cursor);
+    return {
+      next: () => run.nextText(),
+      get isFinished() {
+        return run.isFinished;
+      },
+    };
+  });
+  return new ReadableStream<string>({
+    start: (controller) =>
+      source.start({
+        give: (chunk) => controller.enqueue(chunk),
+        close: () => controller.close(),
+        error: (reason) => controller.error(reason),
+      }),
+    pull: () => source.pull(),
+    cancel: () => source.cancel(),
+  }, { highWaterMark: 0 });
+}
+
+/** The next value, a string or an array of its parts, as a stream of the bytes that it spells. */
+export function bytesStream(
+  shared: SharedReader,
+  encoding: typeof READ_ENCODINGS[number],
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  const begin = (cursor: TokenCursor): SpelledBytes => new SpelledBytes(cursor, encoding);
+  return createByteStream(new ValueStream(shared, "readBytes", begin));
+}
+
+/** The next value as a stream of its JSON, exactly as written. */
+export function rawStream(shared: SharedReader): ReadableStream<Uint8Array<ArrayBuffer>> {
+  return createByteStream(
+    new ValueStream(shared, "readRaw", (cursor) => {
+      const { depth } = cursor;
+      let offset = cursor.nextOffset;
+      const pieces = {
+        isFinished: false,
+        next(): Uint8Array<ArrayBuffer> {
+          pieces.isFinished = cursor.pass(depth);
+          const start = offset - cursor.base;
+          offset = pieces.isFinished ? cursor.consumed : cursor.reached;
+          return cursor.bytes.slice(start, offset - cursor.base);
+        },
+      };
+      return pieces;
+    }),
+  );
+}

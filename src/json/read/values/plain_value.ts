@@ -1,0 +1,87 @@
+import * as $ from "../../../kernels/codes.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { NumberMode } from "../input/options.ts";
+import type { HeldSize } from "./held_size.ts";
+import { Tree } from "./tree.ts";
+import { parseRange, ValueBuilder } from "./value_builder.ts";
+
+// How far a step has come.
+export const WHOLE = 0;
+export const NEEDS_INPUT = 1;
+/** There is more to do, after the event loop has had its chance. */
+export const PAUSED = 2;
+
+/** The most that goes to `JSON.parse` at once, which can't give way to the event loop. */
+export const MAX_NATIVE_SIZE = 1024 * 1024;
+/** The bytes that are gone through in one step. */
+export const STEP_SIZE = 128 * 1024;
+
+/**
+ * Reads one value that no path leads into. It is held as bytes until it ends, which takes the least
+ * memory and lets `maxValueSize` refuse it cheaply. A small one then goes to `JSON.parse`, and any
+ * other is gone through again, and built in pieces.
+ */
+export class PlainValue {
+  value: unknown = undefined;
+  /** The offset from which the cursor must keep the bytes. */
+  keepFrom = Infinity;
+  #cursor: TokenCursor;
+  #start: number;
+  #depth: number;
+  /** The bytes before `keepFrom`, which have been copied out of the window. */
+  #chunks: Uint8Array[] = [];
+  #builder: ValueBuilder | undefined;
+  #replay: TokenCursor | undefined;
+
+  /** Starts before the value. With `grows`, it is built in `tree` as it arrives. */
+  constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode, grows: boolean) {
+    this.#cursor = cursor;
+    this.#start = cursor.nextOffset;
+    this.#depth = cursor.depth;
+    if (grows || numbers !== "double" || cursor.hasValue || cursor.peek() === $.NUMBER) {
+      this.#builder = new ValueBuilder(cursor, tree, numbers);
+    } else this.keepFrom = this.#start;
+  }
+
+  step(held: HeldSize): number {
+    const cursor = this.#replay ?? this.#cursor;
+    const builder = this.#builder;
+    if (!builder) return this.#collect(held);
+    if (this.#replay && !cursor.hasToken) cursor.advance();
+    if (!builder.build(cursor.consumed + STEP_SIZE)) {
+      if (this.#replay) return PAUSED;
+      if (!cursor.hasToken) return NEEDS_INPUT;
+      held.check(cursor.consumed);
+      return PAUSED;
+    }
+    this.value = builder.value;
+    // At its end, a cursor leaves its storage to the next.
+    while (this.#replay?.advance());
+    return WHOLE;
+  }
+
+  #collect(held: HeldSize): number {
+    const cursor = this.#cursor;
+    const chunks = this.#chunks;
+    const { bytes, base } = cursor;
+    const from = this.keepFrom;
+    if (!cursor.pass(this.#depth)) {
+      if (cursor.reached - from >= (chunks.length > 0 ? STEP_SIZE : MAX_NATIVE_SIZE)) {
+        chunks.push(bytes.slice(from - base, (this.keepFrom = cursor.reached) - base));
+      }
+      return NEEDS_INPUT;
+    }
+    const end = cursor.consumed;
+    held.check(end);
+    this.keepFrom = Infinity;
+    if (chunks.length === 0 && cursor.isStrictFrom(from)) {
+      this.value = parseRange(bytes, from - base, end - base);
+      return WHOLE;
+    }
+    chunks.push(bytes.subarray(from - base, end - base));
+    chunks.reverse();
+    this.#replay = cursor.replay({ take: () => chunks.pop(), isDone: true, skipped: this.#start });
+    this.#builder = new ValueBuilder(this.#replay, new Tree(), "double");
+    return PAUSED;
+  }
+}

@@ -1,0 +1,53 @@
+import { describe } from "../../../bytes/arguments.ts";
+import { clip, showPointer, toPointer } from "../../location.ts";
+
+/** One complaint of a schema. */
+export interface SchemaIssue {
+  /** What is wrong. */
+  readonly message: string;
+  /** Where, inside the value that was checked. */
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+/** What a schema says of one value. */
+export type SchemaResult<Output> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | { readonly issues: readonly SchemaIssue[] };
+
+/** The part of a Standard Schema that Sluice uses. Zod, Valibot and ArkType schemas all fit. */
+export interface Schema<Output = unknown> {
+  /** The standard's one property. */
+  readonly "~standard": {
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly types?: { readonly output: Output } | undefined;
+  };
+}
+
+/** A value is JSON, but not what its schema allows. */
+export class JsonSchemaError extends TypeError {
+  /** Always `"JsonSchemaError"`. */
+  override name = "JsonSchemaError";
+  /** The JSON Pointer of the value that was checked. */
+  readonly pointer: string;
+  /** All that the schema found wrong. */
+  readonly issues: readonly SchemaIssue[];
+  /** 400, if the reader's source was an incoming request. */
+  declare readonly status?: number;
+
+  /** Makes the error for the value at `path`. Its message gives the first of `issues`. */
+  constructor(issues: readonly SchemaIssue[], path: (string | number)[]) {
+    const inner = Array.from(issues[0]?.path ?? [], (step) => {
+      return String(typeof step === "object" ? step.key : step);
+    });
+    const where = showPointer(toPointer(clip([...path, ...inner])));
+    super(`The value at ${where} does not fit the schema: ${issues[0]?.message}`);
+    this.pointer = toPointer(path);
+    this.issues = issues;
+  }
+}
+
+/** Checks the `schema` option. */
+export function schemaOption(schema: Schema | undefined, name = "schema"): Schema | undefined {
+  if (schema === undefined || typeof schema?.["~standard"]?.validate === "function") return schema;
+  throw new TypeError(`${name} must be a Standard Schema, got ${describe(schema)}`);
+}

@@ -1,0 +1,96 @@
+/** An object or an array that is being built. */
+export type Container = Record<string | number, unknown>;
+
+/** A container that has not ended yet. */
+export interface Branch {
+  target: Container;
+  /** The key or index of its current child. */
+  step: string | number;
+}
+
+/** Sets a member as `JSON.parse` does: `__proto__` is a key like any other. */
+export function setMember(target: Container, step: string | number, value: unknown): void {
+  if (step !== "__proto__") target[step] = value;
+  else {
+    const member = { value, writable: true, enumerable: true, configurable: true };
+    Object.defineProperty(target, step, member);
+  }
+}
+
+/** The containers that are open while a value is built. Each is put into its parent when it ends. */
+export class Tree {
+  protected branches: Branch[] = [];
+  protected top: Branch | undefined;
+
+  get depth(): number {
+    return this.branches.length;
+  }
+
+  /** The innermost container. */
+  get container(): Container {
+    return this.top!.target;
+  }
+
+  get isInArray(): boolean {
+    return typeof this.top!.step === "number";
+  }
+
+  /** Whether children may come many at a time, by `putAll`. */
+  get takesRuns(): boolean {
+    return true;
+  }
+
+  open(isArray: boolean): void {
+    const target = (isArray ? [] : {}) as Container;
+    this.branches.push(this.top = { target, step: isArray ? 0 : "" });
+  }
+
+  /** Ends the innermost container, and returns it. */
+  close(): unknown {
+    const { branches } = this;
+    const { target } = branches.pop()!;
+    this.top = branches.length > 0 ? branches[branches.length - 1] : undefined;
+    return target;
+  }
+
+  /** Names the next member. */
+  setKey(key: string): void {
+    this.top!.step = key;
+  }
+
+  /** Adds the next child. */
+  put(value: unknown): void {
+    const top = this.top!;
+    if (typeof top.step === "number") top.target[top.step++] = value;
+    else setMember(top.target, top.step, value);
+  }
+
+  /** Adds all children of `run`, which is of the same kind as the innermost container. */
+  putAll(run: Container): void {
+    const top = this.top!;
+    const { target } = top;
+    if (typeof top.step !== "number") {
+      for (const key of Object.keys(run)) setMember(target, key, run[key]);
+    } else for (const item of run as unknown as unknown[]) target[top.step++] = item;
+  }
+
+  /** Leaves out the next child. As the last of two equal keys wins, an earlier one goes too. */
+  leaveOut(): void {
+    const { target, step } = this.top!;
+    if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
+  }
+
+  /** Takes note of a string that has not ended yet. */
+  grow(_text: string): void {}
+
+  /** Takes note that a root has ended. False if that is no news. */
+  endRoot(_value: unknown): boolean {
+    return true;
+  }
+
+  /** Forgets all that is open. */
+  clear(): void {
+    this.branches = [];
+    this.top = undefined;
+  }
+}

@@ -1,0 +1,138 @@
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  NINE,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+} from "../../../bytes/ascii.ts";
+import { decoder } from "../../../bytes/utf8.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { JsonNumber } from "../../json_number.ts";
+import { decodeNumber } from "../../scan/decode_number.ts";
+import { decodeString, stringTooLong } from "../../scan/decode_string.ts";
+import { StringRun } from "../../scan/string_run.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { NumberMode } from "../input/options.ts";
+import type { Container, Tree } from "./tree.ts";
+
+/** Fewer bytes than this don't repay a call of `JSON.parse`. */
+const MIN_RUN = 192;
+const MAX_RUN = 65536;
+
+let scratch: Uint8Array | undefined;
+
+/** Parses a checked value. */
+export function parseRange(bytes: Uint8Array, start: number, end: number): unknown {
+  return JSON.parse(decoder.decode(bytes.subarray(start, end)));
+}
+
+/** Takes the next token, which is a string, a number or a literal, as its value. */
+export function takeScalar(cursor: TokenCursor, kind: number, numbers: NumberMode): unknown {
+  const { bytes, tokenStart: start, tokenEnd: end, isComplex } = cursor;
+  cursor.take();
+  if (kind === $.STRING) return decodeString(bytes, start + 1, end - 1, isComplex);
+  if (kind !== $.NUMBER) return kind === $.NULL ? null : kind === $.TRUE;
+  // NaN and the infinities end in a letter, and have no digits to keep.
+  if (numbers === "lossless" && bytes[end - 1]! <= NINE) {
+    return new JsonNumber(decodeString(bytes, start, end, false));
+  }
+  const double = decodeNumber(bytes, start, end);
+  const isUnsafe = numbers === "bigint" && !isComplex && !Number.isSafeInteger(double);
+  return isUnsafe ? BigInt(decodeString(bytes, start, end, false)) : double;
+}
+
+/**
+ * Builds one value as its tokens arrive, so it may be of any size, and can be seen while it grows.
+ * Runs of whole children go to `JSON.parse`; token by token is the plain twin of that.
+ */
+export class ValueBuilder {
+  /** The value, once `build` has said that it is whole. */
+  value: unknown = undefined;
+  #cursor: TokenCursor;
+  #tree: Tree;
+  #numbers: NumberMode;
+  #takesRuns: boolean;
+  /** The tree's depth outside the value. */
+  #floor: number;
+  #string: StringRun | undefined;
+  #text = "";
+
+  /** Starts before a value, which goes under what is open in `tree`. */
+  constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode) {
+    this.#cursor = cursor;
+    this.#tree = tree;
+    this.#numbers = numbers;
+    this.#takesRuns = numbers === "double" && tree.takesRuns;
+    this.#floor = tree.depth;
+  }
+
+  /** Builds on until the value is whole. False if the tokens run out, or the offset `until` is past. */
+  build(until: number): boolean {
+    const cursor = this.#cursor;
+    const tree = this.#tree;
+    const isBounded = cursor.reached > until;
+    let mayRun = this.#takesRuns;
+    for (;;) {
+      let value: unknown;
+      if (this.#string) {
+        if (!this.#growString(this.#string)) return false;
+        value = this.#text;
+        this.#text = "";
+      } else {
+        const kind = cursor.peek();
+        if (!cursor.hasToken) {
+          if (kind !== $.STRING) return false;
+          this.#string = new StringRun(cursor);
+          continue;
+        }
+        if (isBounded && cursor.consumed > until) return false;
+        if (mayRun && tree.depth > this.#floor && (kind === $.KEY || tree.isInArray)) {
+          mayRun = cursor.reached - cursor.nextOffset >= MIN_RUN;
+          if (mayRun && this.#takeRun()) continue;
+        }
+        if (kind === $.KEY) {
+          tree.setKey(cursor.takeKey());
+          continue;
+        }
+        if (kind <= $.BEGIN_ARRAY || kind === $.COMMENT) {
+          if (kind !== $.COMMENT) tree.open(kind === $.BEGIN_ARRAY);
+          cursor.take();
+          continue;
+        }
+        if (kind <= $.END_ARRAY) cursor.take();
+        value = kind <= $.END_ARRAY ? tree.close() : takeScalar(cursor, kind, this.#numbers);
+      }
+      if (tree.depth === this.#floor) {
+        this.value = value;
+        return true;
+      }
+      tree.put(value);
+    }
+  }
+
+  #growString(run: StringRun): boolean {
+    const piece = run.nextText();
+    try {
+      this.#text += piece;
+    } catch (cause) {
+      throw this.#cursor.blame(stringTooLong(this.#text.length, cause));
+    }
+    if (run.isFinished) this.#string = undefined;
+    else this.#tree.grow(this.#text);
+    return run.isFinished;
+  }
+
+  #takeRun(): boolean {
+    const cursor = this.#cursor;
+    const offset = cursor.nextOffset;
+    if (!cursor.isStrictFrom(offset) || cursor.takeRun(MAX_RUN) === 0) return false;
+    const size = cursor.consumed - offset, start = offset - cursor.base;
+    const text = scratch ??= new Uint8Array(MAX_RUN + 2);
+    const isArray = this.#tree.isInArray;
+    text[0] = isArray ? OPEN_BRACKET : OPEN_BRACE;
+    text.set(cursor.bytes.subarray(start, start + size), 1);
+    text[size + 1] = isArray ? CLOSE_BRACKET : CLOSE_BRACE;
+    this.#tree.putAll(parseRange(text, 0, size + 2) as Container);
+    return true;
+  }
+}

@@ -1,0 +1,409 @@
+import { ignore, interruptible, isThenable } from "../../../bytes/settle.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { CONVERT, OMIT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import { AT_END, AT_VALUE, AT_WAIT, EVERY_CHILD, Matcher } from "../../path/matcher.ts";
+import type { Plan } from "../../path/plan.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { TrailMark } from "../../scan/trail.ts";
+import type { NumberMode } from "../input/options.ts";
+import type { SharedReader } from "../tokens/shared_reader.ts";
+import { HeldSize } from "./held_size.ts";
+import {
+  MAX_NATIVE_SIZE,
+  NEEDS_INPUT,
+  PAUSED,
+  PlainValue,
+  STEP_SIZE,
+  WHOLE,
+} from "./plain_value.ts";
+import { Requirement } from "./requirement.ts";
+import { DROPPED, MAX_RUN_SIZE, Results } from "./results.ts";
+import { Tree } from "./tree.ts";
+import { parseRange, takeScalar } from "./value_builder.ts";
+
+/** What a walk is for, beyond its plan. */
+export interface Walk {
+  /** Reads the next value alone, which has this state. Its own converter and rules may be spent. */
+  one?: { state: MatchState; isHandled: boolean };
+  /** Builds every value here as it arrives, so that it can be seen. */
+  growsIn?: Tree;
+  /** The results get their facts. */
+  hasFacts?: boolean;
+  /** Their facts must be able to give their lines and text. */
+  tellsPlaces?: boolean;
+  /** The bytes of an unfinished result are kept, to go back to the source. */
+  givesBack?: boolean | undefined;
+  isRequired?: boolean;
+}
+
+// What a walk does next, besides `NEEDS_INPUT` and `PAUSED`.
+const GOES_ON = WHOLE;
+/** It awaits a converter or a replacement. */
+const BLOCKED = 3;
+const DONE = 4;
+
+const NO_PLACE = -1;
+/** The work that a call of a replacement counts as, in bytes. */
+const CALL_WORK = 256;
+
+/** A result, or a value inside one, from its beginning to its end. */
+class Slot {
+  state: MatchState;
+  /** The container that it goes into. A result has none, unless it shares the one around it. */
+  parent: Slot | undefined;
+  place: number;
+  /** Only those of its children are kept that `pick` leads to. */
+  isPicking = false;
+  /** It is only looked into, for results or for what `pick` names. */
+  isDropped = false;
+  /** It had a child that `pick` names, but that was then dropped. */
+  hadPick = false;
+  heldBefore = 0;
+  /** For a result inside another: what was put aside, and how to read it again as a part of that. */
+  outer: { held: HeldSize; again: { mark: TrailMark; state: MatchState } | undefined } | undefined;
+
+  constructor(state: MatchState, parent: Slot | undefined, place: number) {
+    this.state = state;
+    this.parent = parent;
+    this.place = place;
+  }
+}
+
+/**
+ * Builds the values that a matcher selects, by the plan's rules. It goes child by child only
+ * through containers that a path leads into. Any other value is passed over, or read whole.
+ */
+export class Walker {
+  readonly results: Results;
+  #reader: SharedReader;
+  #cursor: TokenCursor;
+  #plan: Plan;
+  #walk: Walk;
+  #numbers: NumberMode;
+  #matcher: Matcher;
+  #tree: Tree;
+  #held: HeldSize;
+  #requirement: Requirement | undefined;
+  #status = GOES_ON;
+  /** The offset at which this run is to pause. */
+  #until = 0;
+  /** The open containers of results, the innermost last. */
+  #open: Slot[] = [];
+  /** The value that is being read whole, and its slot. */
+  #plain: PlainValue | undefined;
+  #plainSlot: Slot | undefined;
+  /** The state of a value that the matcher has come to, and that is to be begun again. */
+  #again: MatchState | undefined;
+  #resume: (() => Promise<void>) | undefined;
+
+  constructor(reader: SharedReader, walk: Walk) {
+    const cursor = this.#cursor = reader.cursor;
+    const plan = this.#plan = reader.plan;
+    this.#reader = reader;
+    this.#walk = walk;
+    this.#numbers = reader.feed.settings.numbers;
+    this.#matcher = new Matcher(cursor, walk.one?.state ?? plan.root);
+    this.#tree = walk.growsIn ?? new Tree();
+    this.#held = new HeldSize(cursor);
+    this.#requirement = walk.isRequired ? new Requirement(cursor, plan.paths) : undefined;
+    this.results = new Results(cursor, walk.hasFacts ?? false);
+  }
+
+  /** The input, or the one value, has ended. */
+  get isDone(): boolean {
+    return this.#status === DONE;
+  }
+
+  /**
+   * Does the next stretch of work, or returns what must be awaited before it. The results that are
+   * ready should be taken first, so that nothing is read or converted ahead of them.
+   */
+  proceed(): Promise<void> | undefined {
+    const { feed } = this.#reader;
+    feed.check();
+    if (this.#status === BLOCKED) return this.#resume!();
+    if (this.#status === NEEDS_INPUT) {
+      const heldFrom = this.#walk.givesBack ? this.#held.from : Infinity;
+      if (!feed.advance(Math.min(heldFrom, this.#plain?.keepFrom ?? Infinity))) {
+        if (!this.#cursor.isFinished) return feed.pending;
+        return void (this.#status = DONE);
+      }
+    } else if (this.#status === PAUSED && !feed.spend(STEP_SIZE)) {
+      this.#status = GOES_ON;
+      return feed.turn;
+    }
+    this.#run();
+  }
+
+  /** Forgets the root that was begun, after the cursor has been reset. */
+  restart(): void {
+    this.#plain = undefined;
+    this.#matcher = new Matcher(this.#cursor, this.#plan.root);
+    this.#held.end();
+    this.#tree.clear();
+    this.results.clear();
+  }
+
+  #run(): void {
+    const cursor = this.#cursor;
+    this.#until = cursor.consumed + STEP_SIZE;
+    let status: number;
+    try {
+      do status = this.#step(); while (status === GOES_ON && cursor.consumed < this.#until);
+    } finally {
+      this.results.flush();
+    }
+    this.#status = status === GOES_ON ? PAUSED : status;
+    if (this.#walk.tellsPlaces) this.#remember();
+    if (status === NEEDS_INPUT) this.#held.check(cursor.reached);
+  }
+
+  #remember(upTo?: number): void {
+    this.results.remember(upTo);
+    this.#requirement?.document?.remember(this.#cursor, upTo);
+  }
+
+  #step(): number {
+    const plain = this.#plain;
+    if (plain) {
+      const status = plain.step(this.#held);
+      if (status !== WHOLE) return status;
+      this.#plain = undefined;
+      return this.#finish(this.#plainSlot!, plain.value);
+    }
+    const again = this.#again;
+    if (again) {
+      this.#again = undefined;
+      return this.#begin(again, this.#cursor.peek());
+    }
+    const matcher = this.#matcher;
+    const event = matcher.next();
+    if (event === AT_WAIT) return NEEDS_INPUT;
+    if (event === AT_END) return this.#open.length > 0 ? this.#close() : GOES_ON;
+    const requirement = this.#requirement;
+    const lack = event === AT_VALUE
+      ? requirement?.observe(matcher.state, matcher.kind)
+      : requirement?.finish();
+    if (lack) this.results.add(lack, requirement!.document!);
+    if (event !== AT_VALUE) return GOES_ON;
+    if (!lack || this.#open.length > 0) return this.#begin(matcher.state, matcher.kind);
+    matcher.skip();
+    return GOES_ON;
+  }
+
+  #begin(state: MatchState, kind: number): number {
+    const open = this.#open;
+    const isSelected = (state.here & SELECT) !== 0;
+    if (open.length > 0) {
+      const parent = open[open.length - 1]!;
+      if (isSelected && this.#plan.hasRules) return this.#beginInner(state, kind, parent);
+      return this.#beginChild(
+        state,
+        kind,
+        parent,
+        isSelected ? this.results.reserve(state) : NO_PLACE,
+      );
+    }
+    if (isSelected || this.#walk.one) return this.#beginResult(state, kind, undefined);
+    if (kind <= $.BEGIN_ARRAY && state.below & SELECT) this.#matcher.enter(state, SELECT, false);
+    else this.#matcher.skip();
+    return GOES_ON;
+  }
+
+  #beginResult(state: MatchState, kind: number, outer: Slot["outer"]): number {
+    const { one } = this.#walk;
+    if (!one) state = state.asResult;
+    const isPicking = !one && this.#plan.isPicking && !(state.here & PICK);
+    const isUntouched = state.here === SELECT && state.below === 0 && !isPicking && !outer;
+    if (isUntouched && this.#deferWhole(state)) return GOES_ON;
+    const slot = new Slot(state, undefined, this.results.reserve(state));
+    slot.isPicking = isPicking;
+    slot.outer = outer;
+    this.#held.begin(this.#cursor.nextOffset);
+    return this.#read(slot, kind);
+  }
+
+  /**
+   * Leaves a result that is at hand to `JSON.parse`, with all the items after it if nothing tells
+   * them apart. A slot for each, which is the plain twin, costs more than parsing a small one.
+   */
+  #deferWhole(state: MatchState): boolean {
+    const cursor = this.#cursor;
+    const { results } = this;
+    if (this.#numbers !== "double" || this.#walk.growsIn || !cursor.hasValue) return false;
+    const start = cursor.tokenStart, end = cursor.valueEnd;
+    const { maxValueSize, base } = cursor;
+    if (end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE)) return false;
+    if (!cursor.isStrictFrom(base + start)) return false;
+    const mayRun = this.#matcher.isAmongLikeItems && !results.hasFacts;
+    const count = mayRun ? cursor.takeRun(Math.min(maxValueSize, MAX_RUN_SIZE)) : 0;
+    if (count > 0) results.deferItems(count, start, cursor.consumed - base);
+    else {
+      const place = results.reserve(state);
+      cursor.takeValue();
+      results.defer(place, start, end);
+    }
+    return true;
+  }
+
+  /** Under rules, a result inside another differs from that one's part, so it is read twice. */
+  #beginInner(state: MatchState, kind: number, parent: Slot): number {
+    const cursor = this.#cursor;
+    const isPart = parent.isPicking ? ((state.here | state.below) & PICK) !== 0 : !parent.isDropped;
+    if (isPart) {
+      if (!cursor.hasValue) {
+        this.#again = state;
+        return NEEDS_INPUT;
+      }
+      cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
+    } else if (!parent.isDropped) {
+      if (!this.#tree.isInArray) this.#tree.setKey(this.#matcher.key);
+      this.#tree.leaveOut();
+    }
+    const again = isPart ? { mark: cursor.mark(), state: state.unselected } : undefined;
+    const held = this.#held;
+    this.#held = new HeldSize(cursor);
+    return this.#beginResult(state, kind, { held, again });
+  }
+
+  #beginChild(state: MatchState, kind: number, parent: Slot, place: number): number {
+    const tree = this.#tree;
+    if (!tree.isInArray) tree.setKey(this.#matcher.key);
+    const slot = new Slot(state, parent, place);
+    if (!this.#plan.hasRules) return this.#read(slot, kind);
+
+    const { here, below } = state;
+    const isContainer = kind <= $.BEGIN_ARRAY;
+    const leadsToPick = (below & PICK) !== 0 && (isContainer || (here & CONVERT) !== 0);
+    const isOnTheWay = parent.isPicking && !(here & PICK);
+    slot.isPicking = isOnTheWay && leadsToPick;
+    slot.isDropped = parent.isDropped || (here & OMIT) !== 0 || (isOnTheWay && !leadsToPick);
+    if (!slot.isDropped) {
+      slot.heldBefore = this.#held.total;
+      this.#held.resume(this.#cursor.nextOffset);
+      return this.#read(slot, kind);
+    }
+    if (parent.isPicking && !isOnTheWay) parent.hadPick = true;
+    tree.leaveOut();
+    if (isContainer && (slot.isPicking || below & SELECT)) this.#enter(slot, kind);
+    else this.#matcher.skip();
+    return GOES_ON;
+  }
+
+  /** Starts on a value that is kept. */
+  #read(slot: Slot, kind: number): number {
+    const cursor = this.#cursor;
+    const { state } = slot;
+    if (state.here & CONVERT && !this.#isHandled(slot)) return this.#convert(slot);
+    const grows = this.#walk.growsIn !== undefined;
+    if (kind > $.BEGIN_ARRAY) {
+      if (cursor.hasToken) return this.#finish(slot, takeScalar(cursor, kind, this.#numbers));
+    } else if (slot.isPicking || (state.below !== 0 && !this.#matcher.isQuiet(state))) {
+      this.#enter(slot, kind);
+      return GOES_ON;
+    } else if (!grows && this.#numbers === "double" && cursor.hasValue) {
+      const start = cursor.tokenStart, end = cursor.valueEnd;
+      if (end - start <= MAX_NATIVE_SIZE && cursor.isStrictFrom(cursor.base + start)) {
+        cursor.takeValue();
+        return this.#finish(slot, parseRange(cursor.bytes, start, end));
+      }
+    }
+    this.#plain = new PlainValue(cursor, this.#tree, this.#numbers, grows);
+    this.#plainSlot = slot;
+    return GOES_ON;
+  }
+
+  #enter(slot: Slot, kind: number): void {
+    // Under rules, only what is kept counts, and it is counted as it is put.
+    if (this.#plan.hasRules) this.#held.pause(this.#cursor.nextOffset);
+    const wanted = slot.isPicking ? PICK | SELECT : slot.isDropped ? SELECT : EVERY_CHILD;
+    this.#open.push(slot);
+    this.#tree.open(kind === $.BEGIN_ARRAY);
+    this.#matcher.enter(slot.state, wanted, true);
+  }
+
+  #close(): number {
+    const slot = this.#open.pop()!;
+    const value = this.#tree.close();
+    const { parent } = slot;
+    if (slot.isDropped) parent!.hadPick ||= slot.hadPick;
+    else if (!parent || !slot.isPicking || slot.hadPick || !isEmpty(value as object)) {
+      return this.#finish(slot, value);
+    } else this.#tree.leaveOut();
+    return GOES_ON;
+  }
+
+  #isHandled(slot: Slot): boolean {
+    return !slot.parent && this.#walk.one?.isHandled === true;
+  }
+
+  #convert(slot: Slot): number {
+    const cursor = this.#cursor;
+    this.#held.pause(cursor.nextOffset);
+    return this.#block(async () => {
+      if (this.#walk.tellsPlaces) this.#remember(cursor.nextOffset);
+      const converter = this.#plan.converters[Math.min(...slot.state.ending(CONVERT))]!;
+      const parent = slot.parent && this.#tree.container;
+      const context = { path: cursor.pathOfNext(), parent };
+      const value = await this.#reader.lend(converter, context, slot.state.unselected);
+      this.#held.resume(cursor.consumed);
+      return this.#finish(slot, value);
+    });
+  }
+
+  /** Ends the value that has just been taken. */
+  #finish(slot: Slot, value: unknown): number {
+    const cursor = this.#cursor;
+    if (!this.#plan.hasRules) {
+      if (slot.place !== NO_PLACE) this.#held.check(cursor.consumed);
+      return this.#put(slot, value);
+    }
+    this.#held.pause(cursor.consumed);
+    if (!(slot.state.here & REPLACE) || this.#isHandled(slot)) return this.#put(slot, value);
+
+    const replacer = this.#plan.replacers[Math.min(...slot.state.ending(REPLACE))]!;
+    const put = (result: unknown = DROPPED): number => this.#put(slot, result);
+    this.#held.total = slot.heldBefore;
+    this.#until -= CALL_WORK;
+    const result = replacer(value, { path: cursor.pathOfLast() });
+    if (!isThenable(result)) return put(result);
+    const outcome = interruptible(result, (stop) => this.#reader.feed.onFail(stop));
+    outcome.catch(ignore);
+    return this.#block(() => outcome.then(put));
+  }
+
+  #put(slot: Slot, value: unknown): number {
+    const { parent, place, outer } = slot;
+    const tree = this.#tree;
+    if (parent) {
+      if (place !== NO_PLACE) this.results.fill(place, value);
+      if (value !== DROPPED) tree.put(value);
+      else tree.leaveOut();
+      if (!this.#plan.hasRules) return GOES_ON;
+      parent.hadPick ||= value === DROPPED;
+      if (value !== DROPPED) this.#held.total += tree.isInArray ? 1 : this.#matcher.key.length + 3;
+      this.#held.check(0);
+      return GOES_ON;
+    }
+    this.results.fill(place, tree.endRoot(value) ? value : DROPPED);
+    this.#held.end();
+    if (outer) this.#held = outer.held;
+    if (outer?.again) {
+      this.#cursor.rewind(outer.again.mark);
+      this.#again = outer.again.state;
+    }
+    return this.#walk.one ? DONE : GOES_ON;
+  }
+
+  /** Stops until `work` is done, which says how to go on. */
+  #block(work: () => Promise<number>): number {
+    this.#resume = async () => void (this.#status = await work());
+    return BLOCKED;
+  }
+}
+
+function isEmpty(container: object): boolean {
+  for (const _ in container) return false;
+  return true;
+}

@@ -1,0 +1,25 @@
+import { DOT, MINUS, NINE, ZERO } from "../../bytes/ascii.ts";
+import { decodeString } from "./decode_string.ts";
+
+/** The powers of ten that a double holds exactly. */
+const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+/** The double nearest to a checked number, which may be `NaN` or an infinity. */
+export function decodeNumber(bytes: Uint8Array, start: number, end: number): number {
+  const isNegative = bytes[start] === MINUS;
+  let at = isNegative ? start + 1 : start;
+  // Up to 15 digits are an exact integer, and dividing two exact doubles rounds correctly.
+  if (end - at <= 15) {
+    let digits = 0;
+    let decimals = 0;
+    for (; at < end; at++) {
+      const byte = bytes[at]!;
+      if (byte > NINE) break;
+      if (byte === DOT) decimals = end - at - 1;
+      else digits = digits * 10 + byte - ZERO;
+    }
+    if (decimals > 0) digits /= POWERS[decimals]!;
+    if (at === end) return isNegative ? -digits : digits;
+  }
+  return Number(decodeString(bytes, start, end, false));
+}

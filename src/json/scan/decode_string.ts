@@ -1,0 +1,94 @@
+/** Turns the checked bytes of a JSON string into a string. */
+import { BACKSLASH } from "../../bytes/ascii.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { decoder } from "../../bytes/utf8.ts";
+import { spelledSize, spelledUnit } from "../../kernels/portable/escape.ts";
+
+const CACHE_SIZE = 2048;
+const MAX_CACHED_LENGTH = 48;
+
+/** A list of each short length, to be filled with characters. */
+const unitLists: number[][] = [];
+let knownKeys: string[] | undefined;
+
+/** Decodes what stands between a string's quotes, or any part of that which cuts no escape. */
+export function decodeString(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  isEscaped: boolean,
+): string {
+  const short = end - start <= 24 ? shortAscii(bytes, start, end) : undefined;
+  if (short !== undefined) return short;
+  try {
+    const text = decoder.decode(bytes.subarray(start, end));
+    return isEscaped && text.includes("\\") ? unescape(text) : text;
+  } catch (cause) {
+    throw stringTooLong(end - start, cause);
+  }
+}
+
+/** The error for a string of `size` bytes or more, which the runtime could not make. */
+export function stringTooLong(size: number, cause: unknown): LimitError {
+  return Object.assign(new LimitError("A string", { option: "maxValueSize", limit: size }), {
+    message: `A string of ${size} bytes or more is longer than this runtime's strings can be: ` +
+      "stream it with readText() or readBytes(), in a converter or on a JsonReader",
+    cause,
+  });
+}
+
+function unescape(text: string): string {
+  try {
+    return JSON.parse(`"${text}"`);
+  } catch {
+    // The scan has let raw control characters through.
+    const spelled = text.replace(/[^ -\uffff]/g, (raw) => JSON.stringify(raw).slice(1, -1));
+    return JSON.parse(`"${spelled}"`);
+  }
+}
+
+// A call of TextDecoder costs as much as two dozen characters put together by hand.
+function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const units = unitLists[end - start] ??= new Array<number>(end - start).fill(0);
+  for (let i = 0; i < units.length; i++) {
+    const byte = units[i] = bytes[start + i]!;
+    if (byte >= 0x80) return undefined;
+    if (byte === BACKSLASH) return shortEscaped(bytes, start, end);
+  }
+  return String.fromCharCode.apply(null, units);
+}
+
+function shortEscaped(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const units: number[] = [];
+  for (let at = start; at < end; at += spelledSize(bytes, at)) {
+    if (bytes[at]! >= 0x80) return undefined;
+    units.push(spelledUnit(bytes, at));
+  }
+  return String.fromCharCode.apply(null, units);
+}
+
+/** The same for a key. Keys repeat, and finding one again is cheaper than making it. */
+export function decodeKey(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  isEscaped: boolean,
+): string {
+  const length = end - start;
+  if (isEscaped || length === 0 || length > MAX_CACHED_LENGTH) {
+    return decodeString(bytes, start, end, isEscaped);
+  }
+  knownKeys ??= new Array<string>(CACHE_SIZE).fill("");
+  const sample = bytes[start]! | bytes[start + (length >> 1)]! << 8 | bytes[end - 1]! << 16 |
+    (bytes[end - 1 - (length >> 2)]! + length) << 24;
+  const slot = Math.imul(sample, 0x9e3779b1) >>> 21;
+  const known = knownKeys[slot]!;
+  if (known.length === length) {
+    let i = 0;
+    while (i < length && known.charCodeAt(i) === bytes[start + i]) i++;
+    if (i === length) return known;
+  }
+  const key = decodeString(bytes, start, end, false);
+  if (key.length === length) knownKeys[slot] = key;
+  return key;
+}

@@ -1,0 +1,166 @@
+/** Words for what the scanner found, from the bytes up to the fault and none after it. */
+import { CARRIAGE_RETURN } from "../../bytes/ascii.ts";
+import { decoder, sequenceLength } from "../../bytes/utf8.ts";
+import * as $ from "../../kernels/codes.ts";
+import type { ScanState } from "../../kernels/scan_state.ts";
+import type { Supply } from "./supply.ts";
+
+/** The fault of an input that ends too soon, which no kernel can know. */
+export const TRUNCATED = -1;
+
+/** What is known of the input beyond the scanner's state. */
+export interface FaultContext {
+  readonly bytes: Uint8Array;
+  readonly supply: Supply;
+  /** No token has come before. */
+  readonly isAtStart: boolean;
+  /** Whether options for reading exist that are worth naming. */
+  readonly hasOptions: boolean;
+}
+
+const TO_EXTRACT = "to read the JSON inside other text, set extract: true";
+
+/** Whether a character outside ASCII could stand at `at`. */
+export function takesText({ mode, stop }: ScanState, at: number): boolean {
+  return mode >= $.IN_LINE_COMMENT || (mode === $.IN_STRING && at === stop);
+}
+
+function characterAt(bytes: Uint8Array, at: number): string {
+  return decoder.decode(bytes.subarray(at, at + sequenceLength(bytes[at]!)));
+}
+
+/** Names the well-formed character at `at`. */
+export function showCharacter(bytes: Uint8Array, at: number): string {
+  const character = characterAt(bytes, at);
+  if (/[\p{L}\p{N}\p{P}\p{S}]/u.test(character)) {
+    return character === '"' ? `'"'` : `"${character}"`;
+  }
+  return "U+" + character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
+}
+
+function expectation({ expect, stack, depth, mode, options }: ScanState): string {
+  if (mode === $.IN_STRING) return "the rest of a string";
+  if (mode >= $.IN_LINE_COMMENT) return "the rest of a comment";
+  if (mode !== $.BETWEEN) return "more after a number";
+  if (expect === $.EXPECT_SEPARATOR) return "U+001E, which begins a record";
+  if (expect === $.EXPECT_END && options & ($.RECORD_LINES | $.RECORD_SEQUENCE)) {
+    return "the end of the line";
+  }
+  return [
+    "a value",
+    "a value",
+    'a value or "]"',
+    "a value",
+    'a key in double quotes or "}"',
+    "a key in double quotes",
+    '":"',
+    stack[depth]! & 1 ? '"," or "]"' : '"," or "}"',
+    "the end of the input",
+  ][expect]!;
+}
+
+/** What the input is, to judge by its first character. */
+function formatHint(character: string, hasOptions: boolean): string | undefined {
+  if (character === "<") {
+    return "this looks like an HTML page or XML, not JSON" +
+      (hasOptions ? "; for a model's <think> block, set extract: true" : "");
+  }
+  if (character === "\x1f") {
+    return 'this looks like gzip data, so pass it through new DecompressionStream("gzip")';
+  }
+  if (character === "`") {
+    return `this looks like a Markdown fence, so ${
+      hasOptions ? "set extract: true" : "take it off"
+    }`;
+  }
+  if (hasOptions && "dei:".includes(character)) {
+    return 'if these are server-sent events ("data: …"), read them with eventsource-parser, ' +
+      `as in the recipe in docs/model-output.md; ${TO_EXTRACT}`;
+  }
+}
+
+/** The option that would allow `character`, which begins no token that may stand here. */
+function optionHint(state: ScanState, character: string, isAtStart: boolean): string | undefined {
+  const { expect, stack, depth, options } = state;
+  if (character === "/") return 'to allow comments, set comments: "skip"';
+  const followsComma = expect === $.EXPECT_ITEM || expect === $.EXPECT_KEY;
+  if (followsComma && character === (stack[depth]! & 1 ? "]" : "}")) {
+    return "to allow a trailing comma, set trailingCommas: true";
+  }
+  if (depth > 0 || options & $.RECORD_SEQUENCE) return undefined;
+  if (character === "\x1e") return 'for a JSON text sequence, set multipleValues: "sequence"';
+  if (options & $.RECORD_LINES) return undefined;
+  if (character === "\ufeff") return 'for joined files of JSON Lines, set multipleValues: "lines"';
+  if (expect === $.EXPECT_END && /[[{"\dtfn-]/.test(character)) {
+    return 'to read several values, set multipleValues: true, or "lines" for JSON Lines';
+  }
+  if (isAtStart || expect === $.EXPECT_END) return TO_EXTRACT;
+}
+
+function hint(
+  state: ScanState,
+  { bytes, isAtStart, hasOptions }: FaultContext,
+): string | undefined {
+  const character = characterAt(bytes, state.faultAt);
+  const isNonFinite = state.fault === $.BAD_TOKEN
+    ? state.expect <= $.EXPECT_ITEM && "NI".includes(character)
+    : state.mode === $.AT_FIRST_DIGIT && character === "I";
+  if (isNonFinite) {
+    const prose = isAtStart && state.fault === $.BAD_TOKEN ? `; ${TO_EXTRACT}` : "";
+    return "JSON has no NaN or Infinity" +
+      (hasOptions ? `, so to allow them, set nonFinite: true${prose}` : "");
+  }
+  const isOneValue = !(state.options & ($.RECORD_LINES | $.RECORD_SEQUENCE));
+  if (state.fault === $.BAD_LITERAL && isAtStart && hasOptions && isOneValue) return TO_EXTRACT;
+  if (state.fault !== $.BAD_TOKEN) return undefined;
+  return (isAtStart ? formatHint(character, hasOptions) : undefined) ??
+    (hasOptions ? optionHint(state, character, isAtStart) : undefined);
+}
+
+function problem(state: ScanState, { bytes, hasOptions }: FaultContext): string {
+  const found = `Unexpected ${showCharacter(bytes, state.faultAt)}`;
+  switch (state.fault) {
+    case $.BAD_LITERAL:
+      return `${found} in what began as ${
+        state.options & $.ALLOW_NON_FINITE ? "NaN, Infinity, " : ""
+      }true, false or null`;
+    case $.BAD_NUMBER:
+      return `${found} in a number`;
+    case $.BAD_ESCAPE:
+      return `${found} in an escape: expected one of "\\/bfnrt, or u and four hex digits`;
+    case $.BAD_CONTROL:
+      return `${found} in a string: a control character must be escaped` +
+        (hasOptions ? ", unless controlCharacters: true is set" : "");
+    case $.BAD_COMMENT:
+      return `${found} after "/": expected "/" or "*"`;
+    default:
+      return `${found}, expected ${expectation(state)}`;
+  }
+}
+
+/** Says what is wrong, and what would allow it. */
+export function explainFault(state: ScanState, context: FaultContext): string {
+  const { bytes, supply, hasOptions } = context;
+  if (state.fault === TRUNCATED || state.fault === $.RECORD_CUT) {
+    const subject = state.fault === TRUNCATED ? "input is truncated" : "record is cut short";
+    if (state.expect === $.EXPECT_END && state.mode === $.BETWEEN && state.faultAt === state.stop) {
+      return `The ${subject}: expected a line break after a number or a literal`;
+    }
+    const isEmpty = context.isAtStart && state.mode === $.BETWEEN && state.faultAt === state.stop;
+    return isEmpty
+      ? "The input is empty: expected a JSON value"
+      : `The ${subject}: expected ${expectation(state)}`;
+  }
+  if (state.fault === $.BAD_UTF8) {
+    const toReplace = 'to replace bad bytes, set invalidText: "replace"';
+    if (supply.charset) return `The input is not valid ${supply.charset}: ${toReplace}`;
+    return `Invalid UTF-8 from the byte 0x${bytes[state.faultAt]!.toString(16)} on` +
+      (hasOptions
+        ? `: ${toReplace}; for a legacy code page, set charset, such as "windows-1252"`
+        : "");
+  }
+  const isCutLine = state.options & $.RECORD_LINES && state.fault === $.BAD_CONTROL &&
+    bytes[state.faultAt] === CARRIAGE_RETURN;
+  const advice = supply.hint ?? (isCutLine ? "the line may be cut short" : hint(state, context));
+  return problem(state, context) + (advice ? `: ${advice}` : "");
+}

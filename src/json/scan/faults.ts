@@ -1,0 +1,90 @@
+/** The errors for what is wrong with an input. Their places are worked out only on failure. */
+import { LimitError } from "../../bytes/limit_error.ts";
+import { decoder, sequenceLength, validPrefixLength } from "../../bytes/utf8.ts";
+import * as $ from "../../kernels/codes.ts";
+import type { ScanState } from "../../kernels/scan_state.ts";
+import { JsonSyntaxError } from "../json_syntax_error.ts";
+import { clip, type Path, showPointer, toPointer } from "../location.ts";
+import { explainFault, type FaultContext, takesText, TRUNCATED } from "./explain_fault.ts";
+import type { Place } from "./locator.ts";
+import type { Supply } from "./supply.ts";
+
+/** What an error needs to know of a window. */
+export interface FaultScene extends FaultContext {
+  readonly scan: ScanState;
+  readonly base: number;
+  readonly start: number;
+  readonly end: number;
+  locate(offset: number): Place;
+}
+
+const EXCERPT_SIZE = 24;
+
+/** Marks an error that the input brought about with its HTTP status, if that is a request. */
+export function blame<Fault extends Error>(supply: Pick<Supply, "isRequest">, error: Fault): Fault {
+  if (!supply.isRequest) return error;
+  return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
+}
+
+/** Where `offset` is in the input as it came. */
+export function inputOffset(supply: Supply, offset: number): number {
+  return supply.repairs ? supply.repairs.inputOffset(offset) : offset;
+}
+
+/** The error for holding more than `limit` bytes of the value at `offset`. */
+export function sizeError(supply: Supply, offset: number, limit: number): LimitError {
+  const subject = `The value at offset ${offset}, which would be held in memory,`;
+  return blame(supply, new LimitError(subject, { option: "maxValueSize", limit }));
+}
+
+/** An error at the position `at`. Its excerpt runs to `shownEnd`. */
+export function errorAt(
+  scene: FaultScene,
+  { at, shownEnd, truncated = false }: { at: number; shownEnd: number; truncated?: boolean },
+  problem: string,
+  path: Path,
+): JsonSyntaxError {
+  const { bytes, supply, scan } = scene;
+  const { offset, line, column } = scene.locate(scene.base + at);
+  let start = Math.max(at - EXCERPT_SIZE, scene.start);
+  if (scan.options & ($.RECORD_LINES | $.RECORD_SEQUENCE) && scan.recordStart <= at) {
+    start = Math.max(start, scan.recordStart);
+  }
+  while (start < at && (bytes[start]! & 0xc0) === 0x80) start++;
+  const excerpt = decoder.decode(bytes.subarray(start, shownEnd)).replace(/\s+/g, " ")
+    .replace(/[\p{Cc}\p{Cf}]/gu, "\ufffd").trim();
+  const position = {
+    offset: inputOffset(supply, offset),
+    line: line + 1,
+    column: column + 1,
+    pointer: toPointer(clip(path)),
+    truncated,
+  };
+  const where = `line ${position.line}, column ${position.column}, offset ${position.offset}, ` +
+    `at ${showPointer(position.pointer)}${excerpt && `, near \`${excerpt}\``}`;
+  return blame(supply, new JsonSyntaxError(`${problem} (${where})`, position));
+}
+
+/** The error for the fault at which the scan stopped, before the value at `path`. */
+export function faultError(scene: FaultScene, path: Path): Error {
+  const { scan, bytes, supply } = scene;
+  const at = scan.faultAt;
+  if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) {
+    const [what, start, passed] = scan.fault === $.TOO_DEEP
+      ? ["nesting", at, { option: "maxDepth", limit: scan.maxDepth }]
+      : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
+    const offset = inputOffset(supply, scene.base + start);
+    return blame(supply, new LimitError(`The ${what} at offset ${offset}`, passed));
+  }
+  const isBetweenValues = scan.expect > $.EXPECT_ITEM && scan.expect !== $.EXPECT_COLON;
+  if (isBetweenValues) path.pop();
+  const problem = explainFault(scan, scene);
+  if (scan.fault === TRUNCATED || scan.fault === $.RECORD_CUT) {
+    return errorAt(scene, { at, shownEnd: at, truncated: scan.fault === TRUNCATED }, problem, path);
+  }
+  if (scan.fault !== $.BAD_UTF8) {
+    return errorAt(scene, { at, shownEnd: at + sequenceLength(bytes[at]!) }, problem, path);
+  }
+  const possible = takesText(scan, at) ? validPrefixLength(bytes, at, scene.end) : 0;
+  return errorAt(scene, { at: at + possible, shownEnd: at + 1 }, problem, path);
+}

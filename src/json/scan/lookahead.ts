@@ -1,0 +1,128 @@
+/** Ways to look at tokens that a cursor has not taken yet. */
+import * as $ from "../../kernels/codes.ts";
+import { decodeNumber } from "./decode_number.ts";
+import { decodeKey, decodeString } from "./decode_string.ts";
+import type { Name } from "./name.ts";
+import { NO_NODE, type Nodes } from "./nodes.ts";
+import {
+  afterValue,
+  endAt,
+  following,
+  isComplexAt,
+  kindAt,
+  preceding,
+  startAt,
+  STILL_OPEN,
+} from "./tape.ts";
+import type { TokenWindow } from "./token_window.ts";
+
+/** Counts the items of an array ahead of the cursor, each of them once. */
+export class ItemCounter {
+  /** The items that are known to have begun. */
+  count = 0;
+  /** The array has no more. */
+  isEnded = false;
+  /** The offset of the last item counted, or of the closing bracket. */
+  offset = 0;
+  #window: TokenWindow;
+  /** The next token to look at, which begins an item that is counted already if `#isCounted`. */
+  #token: number;
+  #isCounted = false;
+
+  constructor(window: TokenWindow, position: number) {
+    this.#window = window;
+    this.#token = window.dropped + position;
+  }
+
+  /** Counts on to `wanted`, or to the array's end. False if the tokens run out first. */
+  countTo(wanted: number): boolean {
+    const window = this.#window;
+    const { scan: { tape, tokenStart }, shown, dropped, base } = window;
+    let at = this.#token - dropped;
+    while (this.count < wanted && !this.isEnded) {
+      const kind = at < shown ? kindAt(tape, at) : window.openKind;
+      if (kind === $.COMMENT && at < shown) {
+        at = following(at);
+      } else if (this.#isCounted) {
+        const after = at < shown ? afterValue(tape, at, shown) : STILL_OPEN;
+        if (after === STILL_OPEN) break;
+        at = after;
+        this.#isCounted = false;
+      } else {
+        if (kind < 0 || kind === $.COMMENT) break;
+        this.offset = base + (at < shown ? startAt(tape, at) : tokenStart);
+        if (kind === $.END_ARRAY) this.isEnded = true;
+        else this.count++;
+        this.#isCounted = true;
+      }
+    }
+    this.#token = dropped + at;
+    return this.count >= wanted || this.isEnded;
+  }
+}
+
+/** The nodes of a value that is whole on the tape. A node is its first token's position. */
+export class TapeNodes implements Nodes {
+  #window: TokenWindow;
+
+  constructor(window: TokenWindow) {
+    this.#window = window;
+  }
+
+  kindOf(node: number): number {
+    return kindAt(this.#window.scan.tape, node);
+  }
+
+  firstChild(container: number): number {
+    return this.#valueFrom(following(container));
+  }
+
+  nextSibling(child: number): number {
+    return this.#valueFrom(afterValue(this.#window.scan.tape, child, this.#window.shown));
+  }
+
+  keyOf(child: number): string {
+    const { scan: { tape }, bytes } = this.#window;
+    let key = preceding(child);
+    while (kindAt(tape, key) !== $.KEY) key = preceding(key);
+    return decodeKey(bytes, startAt(tape, key) + 1, endAt(tape, key) - 1, isComplexAt(tape, key));
+  }
+
+  member(object: number, name: Name): number {
+    const { scan: { tape }, shown } = this.#window;
+    let found = NO_NODE;
+    for (let at = following(object);; at = afterValue(tape, at, shown)) {
+      const kind = kindAt(tape, at);
+      if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
+      if (kind === $.KEY && this.isNamed(at, name)) found = at;
+    }
+    return found === NO_NODE ? NO_NODE : this.#valueFrom(found);
+  }
+
+  textOf(node: number): string {
+    const { scan: { tape }, bytes } = this.#window;
+    const start = startAt(tape, node), end = endAt(tape, node);
+    return kindAt(tape, node) === $.STRING
+      ? decodeString(bytes, start + 1, end - 1, isComplexAt(tape, node))
+      : decodeString(bytes, start, end, false);
+  }
+
+  isNamed(node: number, name: Name): boolean {
+    const { scan: { tape }, bytes } = this.#window;
+    const start = startAt(tape, node) + 1, end = endAt(tape, node) - 1;
+    return name.isSpelledBy(bytes, start, end, isComplexAt(tape, node));
+  }
+
+  numberOf(node: number): number {
+    const { scan: { tape }, bytes } = this.#window;
+    return decodeNumber(bytes, startAt(tape, node), endAt(tape, node));
+  }
+
+  /** The first value from `at` on, in the container that `at` is in. */
+  #valueFrom(at: number): number {
+    const { tape } = this.#window.scan;
+    let kind = kindAt(tape, at);
+    while (kind === $.KEY || kind === $.COMMENT) kind = kindAt(tape, at = following(at));
+    return kind === $.END_OBJECT || kind === $.END_ARRAY ? NO_NODE : at;
+  }
+}

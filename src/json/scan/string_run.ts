@@ -1,0 +1,45 @@
+import { endsInHighSurrogate } from "../../bytes/utf8.ts";
+import { decodeString } from "./decode_string.ts";
+import type { TokenCursor } from "./token_cursor.ts";
+
+/** Goes through the string that comes next, a piece for each `advance` of the cursor, holding none. */
+export class StringRun {
+  /** The last piece, as a range of the cursor's bytes. It cuts no escape and no UTF-8 sequence. */
+  start = 0;
+  end = 0;
+  isFinished = false;
+  #cursor: TokenCursor;
+  #offset: number;
+  #isEscaped = false;
+  #surrogate = "";
+
+  constructor(cursor: TokenCursor) {
+    this.#cursor = cursor;
+    this.#offset = cursor.nextOffset + 1;
+  }
+
+  /** Moves on to all that has come of the string, and at its end, past it. */
+  advance(): void {
+    const cursor = this.#cursor;
+    const { base } = cursor;
+    this.isFinished = cursor.hasToken;
+    this.start = this.#offset - base;
+    this.end = this.isFinished ? cursor.tokenEnd - 1 : cursor.reached - base;
+    this.#isEscaped = cursor.isComplex;
+    this.#offset = base + this.end;
+    if (this.isFinished) cursor.take();
+    else cursor.streamToken();
+  }
+
+  /** Advances, and returns the piece as text that cuts no surrogate pair. */
+  nextText(): string {
+    this.advance();
+    const text = this.#surrogate +
+      decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
+    // Only an escape can spell half of a pair.
+    const mayBeCut = !this.isFinished && this.#isEscaped;
+    const isCut = mayBeCut && endsInHighSurrogate(text);
+    this.#surrogate = isCut ? text.slice(-1) : "";
+    return isCut ? text.slice(0, -1) : text;
+  }
+}

@@ -1,0 +1,45 @@
+/**
+ * The one file outside the kernels that knows how the tape is laid out. A position on the tape
+ * names a token; a token's start and end are positions in the window's bytes.
+ */
+import { BEGIN_ARRAY, COMPLEX, ENTRY_SIZE, KIND_MASK } from "../../kernels/codes.ts";
+
+/** What stands for the end of a container that is still open. */
+export const STILL_OPEN = 0;
+
+export function kindAt(tape: Int32Array, at: number): number {
+  return tape[at]! & KIND_MASK;
+}
+
+/** Whether a string or key has an escape, or a number is more than an integer. */
+export function isComplexAt(tape: Int32Array, at: number): boolean {
+  return tape[at]! >= COMPLEX;
+}
+
+export function startAt(tape: Int32Array, at: number): number {
+  return tape[at + 1]!;
+}
+
+export function endAt(tape: Int32Array, at: number): number {
+  return tape[at]! <= BEGIN_ARRAY ? tape[at + 1]! + 1 : tape[at + 2]!;
+}
+
+export function following(at: number): number {
+  return at + ENTRY_SIZE;
+}
+
+export function preceding(at: number): number {
+  return at - ENTRY_SIZE;
+}
+
+/** The number of tokens before `at`. */
+export function tokensBefore(at: number): number {
+  return at / ENTRY_SIZE;
+}
+
+/** The position after the value that begins at `at`, or `STILL_OPEN` if it runs past `end`. */
+export function afterValue(tape: Int32Array, at: number, end: number): number {
+  if (tape[at]! > BEGIN_ARRAY) return at + ENTRY_SIZE;
+  const closer = tape[at + 2]!;
+  return closer > 0 && closer < end ? closer + ENTRY_SIZE : STILL_OPEN;
+}

@@ -1,0 +1,437 @@
+import { NO_BYTES } from "../../bytes/byte_queue.ts";
+import * as $ from "../../kernels/codes.ts";
+import { ScanState } from "../../kernels/scan_state.ts";
+import type { JsonSyntaxError } from "../json_syntax_error.ts";
+import type { Path } from "../location.ts";
+import { decodeKey, stringTooLong } from "./decode_string.ts";
+import { blame, errorAt, inputOffset, sizeError } from "./faults.ts";
+import { type KeySet, OTHER_KEY } from "./key_set.ts";
+import { ItemCounter, TapeNodes } from "./lookahead.ts";
+import type { Nodes } from "./nodes.ts";
+import type { Supply } from "./supply.ts";
+import {
+  afterValue,
+  endAt,
+  following,
+  isComplexAt,
+  kindAt,
+  preceding,
+  startAt,
+  STILL_OPEN,
+} from "./tape.ts";
+import { ENDED, NO_TOKEN_YET, STARVED, TokenWindow } from "./token_window.ts";
+import type { TrailMark } from "./trail.ts";
+
+/** Where `seekKey` stops if it finds no key. */
+export const AT_CLOSER = -2;
+export const OUT_OF_TOKENS = -3;
+
+/** Which unfinished tokens are kept until they end. */
+const KEEPS_NONE = 0;
+const KEEPS_KEYS = 1;
+const KEEPS_ALL = 2;
+
+/** Positions in a window are 32-bit integers. */
+const MAX_WINDOW = 2 ** 31 - 2 ** 26;
+const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_FINITE |
+  $.ALLOW_CONTROL_CHARACTERS;
+
+/**
+ * A reader's place among the tokens of a window. Every way of reading is a loop over these
+ * operations that calls `advance` when it runs out. The tokens that it has not taken stay, so
+ * looking ahead is advancing without taking.
+ */
+export class TokenCursor {
+  /** The most that may be held of one value. */
+  readonly maxValueSize: number;
+  #window: TokenWindow;
+  #scan: ScanState;
+  #at = 0;
+  #depth = 0;
+  /** The value of `consumed` while the cursor stands at `#droppedAt`. */
+  #consumed = 0;
+  #droppedAt = 0;
+  #noted = 0;
+  #keeps = KEEPS_ALL;
+  #isFinished = false;
+  #nodes: TapeNodes | undefined;
+  #beforeDrop: (() => void) | undefined;
+
+  constructor(window: TokenWindow, maxValueSize: number) {
+    this.#window = window;
+    this.#scan = window.scan;
+    this.maxValueSize = maxValueSize;
+  }
+
+  /** The number of containers that are open here. */
+  get depth(): number {
+    return this.#depth;
+  }
+
+  /** The whole input has been read, and was right. */
+  get isFinished(): boolean {
+    return this.#isFinished;
+  }
+
+  /** The window's bytes, *borrowed* until the next `advance`, and the offset of the first. */
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return this.#window.bytes;
+  }
+
+  get base(): number {
+    return this.#window.base;
+  }
+
+  /** The offset just past the last token that was taken. */
+  get consumed(): number {
+    if (this.#at === this.#droppedAt) return this.#consumed;
+    return this.#window.base + endAt(this.#scan.tape, preceding(this.#at));
+  }
+
+  /** The offset up to which the document is checked and may be seen. */
+  get reached(): number {
+    return this.#window.reached;
+  }
+
+  /** The offset up to which the input has been gone through. */
+  get scanned(): number {
+    return this.#window.base + this.#scan.stop;
+  }
+
+  /** Whether comments come as tokens. */
+  get hasComments(): boolean {
+    return (this.#scan.options & $.EMIT_COMMENTS) !== 0;
+  }
+
+  /** The kind of the next token, which may be unfinished, or `NO_TOKEN_YET`. */
+  peek(): number {
+    return this.#at < this.#window.shown
+      ? kindAt(this.#scan.tape, this.#at)
+      : this.#window.openKind;
+  }
+
+  /** The kind of the token after the next one, comments aside, given `hasToken`. */
+  peekSecond(): number {
+    const { tape } = this.#scan;
+    const { shown, openKind } = this.#window;
+    let at = following(this.#at);
+    while (at < shown && kindAt(tape, at) === $.COMMENT) at = following(at);
+    return at < shown ? kindAt(tape, at) : openKind === $.COMMENT ? NO_TOKEN_YET : openKind;
+  }
+
+  /** Whether the next token has ended. */
+  get hasToken(): boolean {
+    return this.#at < this.#window.shown;
+  }
+
+  /** Whether the next value has ended. */
+  get hasValue(): boolean {
+    const { shown } = this.#window;
+    return this.#at < shown && afterValue(this.#scan.tape, this.#at, shown) !== STILL_OPEN;
+  }
+
+  /** The offset of the token that `peek` saw. */
+  get nextOffset(): number {
+    const { tape, tapeLength, tokenStart } = this.#scan;
+    return this.#window.base + (this.#at < tapeLength ? startAt(tape, this.#at) : tokenStart);
+  }
+
+  /** Where in `bytes` the next token starts and ends, given `hasToken`. */
+  get tokenStart(): number {
+    return startAt(this.#scan.tape, this.#at);
+  }
+
+  get tokenEnd(): number {
+    return endAt(this.#scan.tape, this.#at);
+  }
+
+  /** Where in `bytes` the next value ends, given `hasValue`. */
+  get valueEnd(): number {
+    const { tape } = this.#scan;
+    return endAt(tape, preceding(afterValue(tape, this.#at, this.#window.shown)));
+  }
+
+  /** Whether the next string or key has an escape so far, or the number is more than an integer. */
+  get isComplex(): boolean {
+    const { tape, tapeLength, complex } = this.#scan;
+    return this.#at < tapeLength ? isComplexAt(tape, this.#at) : complex !== 0;
+  }
+
+  /** Whether all that has been scanned from `offset` on is as `JSON.parse` takes it. */
+  isStrictFrom(offset: number): boolean {
+    return this.#window.lastOdd < offset;
+  }
+
+  /** Takes the next token, given `hasToken`. */
+  take(): void {
+    const kind = kindAt(this.#scan.tape, this.#at);
+    if (kind <= $.END_ARRAY) this.#depth += kind <= $.BEGIN_ARRAY ? 1 : -1;
+    this.#at = following(this.#at);
+    this.#keeps = KEEPS_ALL;
+  }
+
+  /** The same, and notes it for `pathOfNoted`. */
+  takeAndNote(): void {
+    this.take();
+    this.#noted = this.#at;
+  }
+
+  /** Takes the next token, which is not wanted. In smaller chunks it would have been held. */
+  discard(): void {
+    this.checkSize(this.nextOffset, this.base + this.tokenEnd);
+    this.take();
+  }
+
+  /** Takes the next value, given `hasValue`. */
+  takeValue(): void {
+    this.#at = afterValue(this.#scan.tape, this.#at, this.#window.shown);
+  }
+
+  /** Takes the next token, which is a key, as a string. */
+  takeKey(): string {
+    const key = decodeKey(this.bytes, this.tokenStart + 1, this.tokenEnd - 1, this.isComplex);
+    this.take();
+    return key;
+  }
+
+  /** The index among `keys` of the next token, which is a key. */
+  findKey(keys: KeySet): number {
+    return this.#indexAmong(keys, this.#at);
+  }
+
+  /**
+   * Takes as many whole items or members as end within `size` bytes, and returns their number.
+   * They run from the old `nextOffset` to `consumed`. No comment may be among them.
+   */
+  takeRun(size: number): number {
+    const { tape } = this.#scan;
+    const { shown } = this.#window;
+    const limit = startAt(tape, this.#at) + size;
+    let count = 0;
+    for (let at = this.#at; at < shown; count++) {
+      const kind = kindAt(tape, at);
+      if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
+      if (kind === $.KEY && (at = following(at)) >= shown) break;
+      at = afterValue(tape, at, shown);
+      if (at === STILL_OPEN || endAt(tape, preceding(at)) > limit) break;
+      this.#at = at;
+    }
+    return count;
+  }
+
+  /** Moves on until a value ends at `depth`, holding none of it. False if the tokens run out. */
+  pass(depth: number): boolean {
+    const { tape } = this.#scan;
+    const { shown } = this.#window;
+    let at = this.#at;
+    let level = this.#depth;
+    let isPassed = false;
+    while (at < shown && !isPassed) {
+      const kind = kindAt(tape, at);
+      const after = afterValue(tape, at, shown);
+      if (after === STILL_OPEN) level++;
+      else if (kind === $.END_OBJECT || kind === $.END_ARRAY) level--;
+      at = after === STILL_OPEN ? following(at) : after;
+      isPassed = level === depth;
+    }
+    this.#at = at;
+    this.#depth = level;
+    this.#keeps = isPassed ? KEEPS_ALL : KEEPS_NONE;
+    return isPassed;
+  }
+
+  /** Says that the unfinished token is being read as it comes, so it need not be kept. */
+  streamToken(): void {
+    this.#keeps = KEEPS_NONE;
+  }
+
+  /**
+   * Moves on through the container whose members are at `depth`, until it has taken one of `keys`,
+   * whose index it returns, or stands before the closing bracket. With `isDeep`, the keys of the
+   * containers inside count too.
+   */
+  seekKey(keys: KeySet, depth: number, isDeep: boolean): number {
+    const { tape } = this.#scan;
+    const { shown } = this.#window;
+    let at = this.#at;
+    let level = this.#depth;
+    let found = OUT_OF_TOKENS;
+    while (at < shown && found === OUT_OF_TOKENS) {
+      const kind = kindAt(tape, at);
+      let next = following(at);
+      if (kind === $.KEY) {
+        const index = isDeep || level === depth ? this.#indexAmong(keys, at) : OTHER_KEY;
+        if (index !== OTHER_KEY) found = index;
+      } else if (kind <= $.BEGIN_ARRAY) {
+        const after = isDeep ? STILL_OPEN : afterValue(tape, at, shown);
+        if (after === STILL_OPEN) level++;
+        else next = after;
+      } else if (kind <= $.END_ARRAY) {
+        if (level > depth) level--;
+        else {
+          found = AT_CLOSER;
+          next = at;
+        }
+      }
+      at = next;
+    }
+    this.#at = at;
+    this.#depth = level;
+    if (found !== OUT_OF_TOKENS) this.#keeps = KEEPS_ALL;
+    else this.#keeps = isDeep || level === depth ? KEEPS_KEYS : KEEPS_NONE;
+    return found;
+  }
+
+  /** The offset of the first of `keys` at any depth in the next value, given `hasValue`, or -1. */
+  offsetOfKey(keys: KeySet): number {
+    const { tape } = this.#scan;
+    const end = afterValue(tape, this.#at, this.#window.shown);
+    for (let at = this.#at; at < end; at = following(at)) {
+      if (kindAt(tape, at) !== $.KEY || this.#indexAmong(keys, at) === OTHER_KEY) continue;
+      return this.#window.base + startAt(tape, at);
+    }
+    return -1;
+  }
+
+  /** What `test` says of the next value, given `hasValue`. */
+  examine(test: (nodes: Nodes, node: number) => boolean): boolean {
+    return test(this.#nodes ??= new TapeNodes(this.#window), this.#at);
+  }
+
+  /** Starts counting the items of an array, of which the next value is the first. */
+  countItems(): ItemCounter {
+    return new ItemCounter(this.#window, this.#at);
+  }
+
+  /** Notes the place before the next value, given `hasValue`, to go back to with no `advance`. */
+  mark(): TrailMark {
+    return this.#window.mark(this.#at);
+  }
+
+  rewind(mark: TrailMark): void {
+    this.#window.rewind(mark);
+    this.#at = mark.position;
+    this.#depth = mark.depth;
+  }
+
+  /** The path of the value that has just been taken. */
+  pathOfLast(): Path {
+    return this.#window.path(this.#at, this.#depth);
+  }
+
+  /** The first `length` steps of the path of the noted token, until the tokens are dropped. */
+  pathOfNoted(length: number): Path {
+    return this.#window.path(this.#noted, length);
+  }
+
+  /** The path of the value that comes next. */
+  pathOfNext(): Path {
+    return this.#window.pathOfNext(this.#at);
+  }
+
+  /**
+   * Brings in more tokens, and keeps the bytes from the offset `keepFrom` on. False if the input
+   * has run out, for now or for good.
+   */
+  advance(keepFrom: number = Infinity): boolean {
+    if (this.#isFinished) return false;
+    const window = this.#window;
+    const unread = this.#unreadOffset();
+    if (unread !== Infinity) this.checkSize(unread, window.reached);
+    const state = window.fetch();
+    if (state === STARVED) return false;
+    if (state === ENDED || window.isCrowded) this.#drop(unread, keepFrom);
+    if (state === ENDED) {
+      this.#isFinished = true;
+      window.close();
+      return false;
+    }
+    window.scanOn();
+    return true;
+  }
+
+  /** Calls `listener` whenever the tokens that were taken, and their bytes, are about to go. */
+  beforeDrop(listener: () => void): void {
+    this.#beforeDrop = listener;
+  }
+
+  /** Starts again outside all containers, after a framing has discarded every token. */
+  reset(): void {
+    this.#at = this.#droppedAt = this.#depth = 0;
+    this.#keeps = KEEPS_ALL;
+  }
+
+  /** Refuses to hold the document from the offset `start` to `end` if that is too much. */
+  checkSize(start: number, end: number): void {
+    if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));
+    if (end - start > MAX_WINDOW) throw this.blame(stringTooLong(end - start, undefined));
+  }
+
+  /** The error for holding too much of the value at `offset` in the input. */
+  sizeError(offset: number): Error {
+    return sizeError(this.#window.supply, offset, this.maxValueSize);
+  }
+
+  /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
+  errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
+    return errorAt(this.#window, { at, shownEnd }, problem, path);
+  }
+
+  /** Marks `error` as one that the input brought about. */
+  blame<Fault extends Error>(error: Fault): Fault {
+    return blame(this.#window.supply, error);
+  }
+
+  /** Where `offset`, which is still in the window, is in the input as it came. */
+  inputOffset(offset: number): number {
+    return inputOffset(this.#window.supply, offset);
+  }
+
+  /** The line, from 1, of an offset that was passed since the last `advance`. */
+  lineAt(offset: number): number {
+    return this.#window.locate(offset).line + 1;
+  }
+
+  /** The encoding that the input was converted from. */
+  get charset(): string | undefined {
+    return this.#window.supply.charset;
+  }
+
+  /** The bytes that have arrived from `offset` on, as far as they are still here as they came. */
+  bytesFrom(offset: number): Uint8Array {
+    const { supply, bytes, base, start, end } = this.#window;
+    if (supply.charset || supply.repairs) return NO_BYTES;
+    return bytes.subarray(Math.max(offset - base, start), end);
+  }
+
+  /** A cursor over one value that this one has checked, and whose bytes `supply` gives again. */
+  replay(supply: Supply): TokenCursor {
+    const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
+    const window = new TokenWindow(scan, this.#window.scanner, supply, { hasOptions: true });
+    return new TokenCursor(window, Infinity);
+  }
+
+  /** The offset of the first token that is not taken and must stay whole. */
+  #unreadOffset(): number {
+    if (this.hasToken) return this.nextOffset;
+    if (this.#keeps === KEEPS_NONE) return Infinity;
+    const kind = this.#window.openKind;
+    const isKept = this.#keeps === KEEPS_ALL ? kind !== NO_TOKEN_YET : kind === $.KEY;
+    return isKept ? this.nextOffset : Infinity;
+  }
+
+  #drop(unread: number, keepFrom: number): void {
+    this.#beforeDrop?.();
+    this.#consumed = this.consumed;
+    const moved = this.#window.drop(this.#at, unread, keepFrom);
+    this.#droppedAt = this.#at -= moved;
+  }
+
+  #indexAmong(keys: KeySet, at: number): number {
+    const { tape } = this.#scan;
+    const start = startAt(tape, at), end = endAt(tape, at);
+    // In smaller chunks, a key this long would have been held.
+    if (end - start > this.maxValueSize) this.checkSize(this.base + start, this.base + end);
+    return keys.indexOf(this.#window.bytes, start + 1, end - 1, isComplexAt(tape, at));
+  }
+}
