@@ -1,10 +1,18 @@
 import { ByteQueue, NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { validPrefixLength, wholeSequencesEnd } from "../../../bytes/utf8.ts";
-import { validUtf8End } from "../../../kernels/portable/utf8.ts";
+import { wellFormedLength } from "../../../kernels/portable/utf8.ts";
 import type { Repairs } from "../../scan/supply.ts";
 import { join } from "./transcoders.ts";
 
 const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
+
+/** Where the first sequence that is broken or unfinished begins, or `end`. */
+function validUtf8End(bytes: Uint8Array, at: number, end: number): number {
+  for (let length = 1; at < end && length > 0; at += length) {
+    length = bytes[at]! < 0x80 ? 1 : wellFormedLength(bytes, at, end);
+  }
+  return at;
+}
 
 /** Replaces bad UTF-8 as `TextDecoder` does, and remembers how far that moved what follows. */
 export class Utf8Repair implements Repairs {
