@@ -13,7 +13,11 @@ export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
 /** By depth: the last indent seen. It is only a guess, so any content is right. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
-export const STACK = INDENTS + 256;
+/** By byte: its spelling in a JSON string in the low bytes of eight, and that one's length on top. */
+export const SPELLINGS = INDENTS + 256;
+export const STACK = SPELLINGS + 256 * 8;
+/** Where `escape` lists positions in the input. It needs no stack. */
+export const POSITIONS = STACK;
 /** By depth: where on the tape a container closed that an earlier scan had opened. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;

@@ -35,6 +35,26 @@ Deno.test("both twins escape alike under every flag", () => {
   );
 });
 
+Deno.test("text is escaped as JSON.stringify does, however far apart its escapes are", () => {
+  const gap = fc.oneof(fc.nat(3), fc.nat(70), fc.nat(600));
+  const special = fc.constantFrom(...'"\\\b\t\n\v\f\r\0\x1f\x7f!#é');
+  fc.assert(
+    fc.property(
+      fc.array(fc.tuple(gap, special), { maxLength: 80, size: "max" }),
+      gap,
+      (parts, rest) => {
+        const text = parts.map(([size, last]) => "a".repeat(size) + last).join("") +
+          "z".repeat(rest);
+        for (const kernels of [simd, portable]) {
+          assertEquals(`"${decode(kernels.escape(encode(text), 0))}"`, JSON.stringify(text));
+          assertEquals(`"${decode(kernels.escapeText(text, 0))}"`, JSON.stringify(text));
+        }
+      },
+    ),
+    SEEDED,
+  );
+});
+
 Deno.test("the UTF-8 check agrees with the runtime's on every pair of edge bytes, anywhere", () => {
   const edges = [0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1];
   edges.push(0xed, 0xee, 0xef, 0xf0, 0xf1, 0xf4, 0xf5, 0xff);
@@ -73,6 +93,7 @@ for (const [name, kernels] of Object.entries(PATHS)) {
 
 Deno.test("the largest input fits the kernels' memory at its worst", () => {
   assertEquals(decode(simd.escape(new Uint8Array(MAX_INPUT), 0)), "\\u0000".repeat(MAX_INPUT));
+  assertEquals(portable.escapeText("\0".repeat(MAX_INPUT), 0).length, MAX_INPUT * 6);
   const [fast, plain] = [simd, portable].map((kernels) => {
     const state = new ScanState(0, Infinity, Infinity);
     const bytes = encode("[".repeat(MAX_INPUT * 3) + "]".repeat(MAX_INPUT));

@@ -1,73 +1,143 @@
-import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW, INPUT, OUTPUT } from "../codes.ts";
-import { lanes } from "./lanes.ts";
+import * as ascii from "../../bytes/ascii.ts";
+import {
+  ESCAPE_ASCII,
+  ESCAPE_HTML,
+  ESCAPE_ONE_LINE,
+  ESCAPE_RAW,
+  INPUT,
+  OUTPUT,
+  POSITIONS,
+  SPELLINGS,
+} from "../codes.ts";
+import { blockMask, lanes } from "./lanes.ts";
+import { STOP_BOUND, STOP_FLIP, textStops } from "./spans.ts";
 
-function writeUnit(out: i32, unit: i32): i32 {
+/** Escapes are frequent if they come at less than this many bytes apart. */
+const SPARSE_GAP = 128;
+
+/** The six bytes of `\\uXXXX`. @inline */
+function unitEscape(unit: i32): u64 {
   const nibbles = unit >> 12 | (unit & 0xf00) | (unit & 0xf0) << 12 | (unit & 0xf) << 24;
   const letters = (nibbles + 0x06060606) >> 4 & 0x01010101;
-  store<u16>(out, 0x755c, OUTPUT);
-  store<u32>(out, nibbles + 0x30303030 + letters * 39, OUTPUT + 2);
+  const digits = nibbles + 0x30303030 + letters * (ascii.LOWER_A - ascii.NINE - 1);
+  return u64(u32(digits)) << 16 | ascii.LOWER_U << 8 | ascii.BACKSLASH;
+}
+
+function writeUnit(out: i32, unit: i32): i32 {
+  store<u64>(out, unitEscape(unit), OUTPUT);
   return out + 6;
 }
 
-/** The letter after the backslash for each of 8 to 13: b, t, n, none, f, r. */
-const SHORT_ESCAPES: u64 = 0x7266006e7462;
+function fillSpellings(): void {
+  for (let byte = 0; byte < 256; byte++) {
+    if (byte < ascii.SPACE) setSpelling(byte, unitEscape(byte), 6);
+    else setSpelling(byte, byte, 1);
+  }
+  setShortEscape(ascii.BACKSPACE, ascii.LOWER_B);
+  setShortEscape(ascii.TAB, ascii.LOWER_T);
+  setShortEscape(ascii.LINE_FEED, ascii.LOWER_N);
+  setShortEscape(ascii.FORM_FEED, ascii.LOWER_F);
+  setShortEscape(ascii.CARRIAGE_RETURN, ascii.LOWER_R);
+  setShortEscape(ascii.QUOTE, ascii.QUOTE);
+  setShortEscape(ascii.BACKSLASH, ascii.BACKSLASH);
+}
 
-function writeAscii(out: i32, byte: i32): i32 {
-  const control = select<i32>(
-    i32(SHORT_ESCAPES >> u64(byte - 8 << 3)) & 0xff,
-    0,
-    u32(byte - 8) < 6,
+function setShortEscape(byte: i32, letter: i32): void {
+  setSpelling(byte, letter << 8 | ascii.BACKSLASH, 2);
+}
+
+function setSpelling(byte: i32, bytes: u64, length: u64): void {
+  store<u64>(byte << 3, length << 56 | bytes, SPELLINGS);
+}
+
+/** Writes `byte` as `JSON.stringify` would. @inline */
+function writeSpelling(out: i32, byte: i32): i32 {
+  const spelling = load<u64>(byte << 3, SPELLINGS);
+  store<u64>(out, spelling, OUTPUT);
+  return out + i32(spelling >> 56);
+}
+
+/** @inline */
+function copyBlock(from: i32, out: i32): void {
+  v128.store(out, v128.load(from, INPUT + 48), OUTPUT + 48);
+  v128.store(out, v128.load(from, INPUT + 32), OUTPUT + 32);
+  v128.store(out, v128.load(from, INPUT + 16), OUTPUT + 16);
+  v128.store(out, v128.load(from, INPUT), OUTPUT);
+}
+
+/** A bit for each of 64 bytes that needs an escape. @inline */
+function findEscapes(block: i32, flip: v128, bound: v128, backslash: v128): u64 {
+  return blockMask(
+    textStops(v128.load(block, INPUT), flip, bound, backslash),
+    textStops(v128.load(block, INPUT + 16), flip, bound, backslash),
+    textStops(v128.load(block, INPUT + 32), flip, bound, backslash),
+    textStops(v128.load(block, INPUT + 48), flip, bound, backslash),
   );
-  const letter = select<i32>(byte, control, i32(byte == 34) | i32(byte == 92));
-  if (letter == 0) return inline.always(writeUnit(out, byte));
-  store<u16>(out, letter << 8 | 92, OUTPUT);
-  return out + 2;
+}
+
+/** Lists the position of the lowest of `bits`, and returns the others. @inline */
+function listFirst(slot: i32, block: i32, bits: u64): u64 {
+  store<i32>(slot, block + i32(ctz(bits)), POSITIONS);
+  return bits & bits - 1;
 }
 
 /**
- * The default policy. It finds all the escapes of 64 bytes at once, so that the search for one does
- * not wait on the one before, and prose costs one mispredicted branch a block.
+ * The default policy. It finds all the escapes of 64 bytes at once, and pays a mispredicted branch
+ * for each, so it hands over once they prove frequent.
  */
-function escapeMinimal(length: i32): i32 {
-  const quote = lanes(32), backslash = lanes(92), two = lanes(2);
-  let out = 0;
-  for (let block = 0; block < length; block += 64) {
-    const a = v128.load(block, INPUT), b = v128.load(block, INPUT + 16);
-    const c = v128.load(block, INPUT + 32), d = v128.load(block, INPUT + 48);
-    v128.store(out, a, OUTPUT);
-    v128.store(out, b, OUTPUT + 16);
-    v128.store(out, c, OUTPUT + 32);
-    v128.store(out, d, OUTPUT + 48);
-    // Flipping one bit puts the quote at 32, right above the control characters.
-    const inA = v128.or(i8x16.le_u(v128.xor(a, two), quote), i8x16.eq(a, backslash));
-    const inB = v128.or(i8x16.le_u(v128.xor(b, two), quote), i8x16.eq(b, backslash));
-    const inC = v128.or(i8x16.le_u(v128.xor(c, two), quote), i8x16.eq(c, backslash));
-    const inD = v128.or(i8x16.le_u(v128.xor(d, two), quote), i8x16.eq(d, backslash));
-    let hits = u64(u32(i8x16.bitmask(inA) | i8x16.bitmask(inB) << 16)) |
-      u64(u32(i8x16.bitmask(inC) | i8x16.bitmask(inD) << 16)) << 32;
-    const end = min(block + 64, length);
-    if (end - block < 64) hits &= (u64(1) << u64(end - block)) - 1;
+function escapeSparse(length: i32): i32 {
+  const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
+  let block = 0, out = 0;
+  for (; block + 64 <= length && out - block <= i32(u32(block) / SPARSE_GAP) + 16; block += 64) {
     let from = block;
-    for (; hits != 0; hits &= hits - 1) {
-      const at = block + i32(ctz(hits));
-      out += at - from;
-      from = at + 1;
-      out = inline.always(writeAscii(out, load<u8>(at, INPUT)));
-      v128.store(out, v128.load(from, INPUT), OUTPUT);
-      v128.store(out, v128.load(from, INPUT + 16), OUTPUT + 16);
-      v128.store(out, v128.load(from, INPUT + 32), OUTPUT + 32);
-      v128.store(out, v128.load(from, INPUT + 48), OUTPUT + 48);
+    let bits = findEscapes(block, flip, bound, backslash);
+    copyBlock(from, out);
+    for (; bits != 0; bits &= bits - 1) {
+      const at = block + i32(ctz(bits));
+      out = writeSpelling(out + at - from, load<u8>(at, INPUT));
+      copyBlock(from = at + 1, out);
     }
-    out += end - from;
+    out += block + 64 - from;
+  }
+  return escapeDense(block, length, out);
+}
+
+/**
+ * The same with no branch that depends on where the escapes of prose fall. It first lists them, and
+ * with them the last byte of every 64. Then each step is alike: copy at most 63 bytes, and spell one.
+ */
+function escapeDense(from: i32, length: i32, out: i32): i32 {
+  const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
+  let listEnd = 0;
+  for (let block = from; block < length; block += 64) {
+    const last = u64(1) << u64(min(length - block, 64) - 1);
+    let bits = findEscapes(block, flip, bound, backslash) & last - 1 | last;
+    let slot = listEnd;
+    listEnd += i32(popcnt(bits)) << 2;
+    do {
+      bits = listFirst(slot + 4, block, listFirst(slot, block, bits));
+      bits = listFirst(slot + 12, block, listFirst(slot + 8, block, bits));
+      slot += 16;
+    } while (bits != 0);
+  }
+
+  for (let slot = 0; slot < listEnd; slot += 4) {
+    const at = load<i32>(slot, POSITIONS);
+    copyBlock(from, out);
+    out = writeSpelling(out + at - from, load<u8>(at, INPUT));
+    from = at + 1;
   }
   return out;
 }
 
 /** Escapes well-formed UTF-8, and returns the length of the output. */
 export function escape(length: i32, flags: i32): i32 {
-  if (flags == 0) return escapeMinimal(length);
+  if (load<u64>(0, SPELLINGS) == 0) fillSpellings();
+  if (flags == 0) return escapeSparse(length);
   const isRaw = (flags & ESCAPE_RAW) != 0;
-  const quote = lanes(34), backslash = lanes(92), lastControl = lanes(31);
+  const quote = lanes(ascii.QUOTE),
+    backslash = lanes(ascii.BACKSLASH),
+    lastControl = lanes(ascii.SPACE - 1);
   let i = 0, out = 0;
   while (i < length) {
     const bytes = v128.load(i, INPUT);
@@ -77,8 +147,11 @@ export function escape(length: i32, flags: i32): i32 {
     if (flags & (ESCAPE_HTML | ESCAPE_ASCII)) {
       if (flags & ESCAPE_ASCII) hits = v128.or(hits, bytes);
       if (flags & ESCAPE_HTML) {
-        const angle = i8x16.eq(v128.or(bytes, i8x16.splat(2)), i8x16.splat(62));
-        const ampersandOrApostrophe = i8x16.eq(v128.or(bytes, i8x16.splat(1)), i8x16.splat(39));
+        const angle = i8x16.eq(v128.or(bytes, i8x16.splat(2)), i8x16.splat(i8(ascii.GREATER_THAN)));
+        const ampersandOrApostrophe = i8x16.eq(
+          v128.or(bytes, i8x16.splat(1)),
+          i8x16.splat(i8(ascii.APOSTROPHE)),
+        );
         const separatorLead = i8x16.eq(bytes, i8x16.splat(i8(0xe2)));
         hits = v128.or(v128.or(hits, angle), v128.or(ampersandOrApostrophe, separatorLead));
       }
@@ -96,11 +169,14 @@ export function escape(length: i32, flags: i32): i32 {
     const byte = i32(load<u8>(i, INPUT));
     if (byte < 0x80) {
       i++;
-      if (isRaw && byte < 32) {
-        if (!(flags & ESCAPE_ONE_LINE) || (byte != 10 && byte != 13)) out++;
+      if (isRaw && byte < ascii.SPACE) {
+        if (
+          !(flags & ESCAPE_ONE_LINE) || (byte != ascii.LINE_FEED && byte != ascii.CARRIAGE_RETURN)
+        ) out++;
         continue;
       }
-      out = writeAscii(out, byte);
+      const isOwn = byte < ascii.SPACE || byte == ascii.QUOTE || byte == ascii.BACKSLASH;
+      out = isOwn ? writeSpelling(out, byte) : writeUnit(out, byte);
       continue;
     }
     const size = byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4;

@@ -1,3 +1,4 @@
+import { CARRIAGE_RETURN, LINE_FEED, MINUS, PLUS } from "../../bytes/ascii.ts";
 import { spelledSize, spelledUnit } from "./escape.ts";
 
 const COMMON = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
@@ -14,13 +15,32 @@ export interface Base64State {
   written: number;
 }
 
-let tables: { standard: Uint8Array; url: Uint8Array; values: Int8Array } | undefined;
+/** An alphabet's digits by value, and each byte's value as a digit, or -1. */
+interface Alphabet {
+  digits: Uint8Array;
+  values: Int8Array;
+}
 
-function makeTables(): NonNullable<typeof tables> {
-  const codes = (text: string): Uint8Array => Uint8Array.from(text, (digit) => digit.charCodeAt(0));
+let alphabets: Record<"standard" | "url" | "common", Alphabet> | undefined;
+
+function makeAlphabet(text: string): Alphabet {
+  const digits = Uint8Array.from(text, (digit) => digit.charCodeAt(0));
   const values = new Int8Array(256).fill(-1);
-  codes(COMMON).forEach((code, value) => values[code] = value);
-  return { standard: codes(COMMON + "+/"), url: codes(COMMON + "-_"), values };
+  digits.forEach((code, value) => values[code] = value);
+  return { digits, values };
+}
+
+function alphabetOf(digit62: number): Alphabet {
+  alphabets ??= {
+    standard: makeAlphabet(COMMON + "+/"),
+    url: makeAlphabet(COMMON + "-_"),
+    common: makeAlphabet(COMMON),
+  };
+  return digit62 === PLUS
+    ? alphabets.standard
+    : digit62 === MINUS
+    ? alphabets.url
+    : alphabets.common;
 }
 
 export function encodeBase64(
@@ -29,8 +49,7 @@ export function encodeBase64(
   target: Uint8Array,
   at: number,
 ): void {
-  tables ??= makeTables();
-  const alphabet = isUrl ? tables.url : tables.standard;
+  const alphabet = alphabetOf(isUrl ? MINUS : PLUS).digits;
   for (let i = 0; i < bytes.length; i += 3) {
     const group = bytes[i]! << 16 | bytes[i + 1]! << 8 | bytes[i + 2]!;
     target[at++] = alphabet[group >> 18]!;
@@ -41,25 +60,25 @@ export function encodeBase64(
 }
 
 export function decodeBase64(text: Uint8Array, state: Base64State, target: Uint8Array): number {
-  const { values } = tables ??= makeTables();
+  const { values } = alphabetOf(state.digit62);
   let { bits, digits, written } = state;
   let at = 0;
   while (at < text.length) {
-    let digit = values[text[at]!]!;
-    if (digit >= 0) {
-      at++;
-    } else {
-      const unit = spelledUnit(text, at);
-      digit = unit === state.digit62 ? 62 : unit === state.digit63 ? 63 : values[unit] ?? -1;
-      if (digit < 0 && unit !== 10 && unit !== 13) break;
-      at += spelledSize(text, at);
-      if (digit < 0) continue;
+    // Whole groups with no escape. The -1 of any other byte makes the group negative.
+    for (; digits === 0 && at + 4 < text.length; at += 4) {
+      const group = values[text[at]!]! << 18 | values[text[at + 1]!]! << 12 |
+        values[text[at + 2]!]! << 6 | values[text[at + 3]!]!;
+      if (group < 0) break;
+      written = putGroup(group, target, written);
     }
+    const unit = spelledUnit(text, at);
+    const digit = unit < values.length ? values[unit]! : -1;
+    if (digit < 0 && unit !== LINE_FEED && unit !== CARRIAGE_RETURN) break;
+    at += spelledSize(text, at);
+    if (digit < 0) continue;
     bits = bits << 6 | digit;
     if (++digits === 4) {
-      target[written++] = bits >> 16;
-      target[written++] = bits >> 8;
-      target[written++] = bits;
+      written = putGroup(bits, target, written);
       bits = digits = 0;
     }
   }
@@ -67,4 +86,11 @@ export function decodeBase64(text: Uint8Array, state: Base64State, target: Uint8
   state.digits = digits;
   state.written = written;
   return at;
+}
+
+function putGroup(group: number, target: Uint8Array, at: number): number {
+  target[at] = group >> 16;
+  target[at + 1] = group >> 8;
+  target[at + 2] = group;
+  return at + 3;
 }

@@ -1,3 +1,4 @@
+import * as ascii from "../../bytes/ascii.ts";
 import { sequenceLength } from "../../bytes/utf8.ts";
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../codes.ts";
 import { HEX_DIGITS, hexValue } from "./hex.ts";
@@ -11,12 +12,13 @@ let scratch: Uint8Array | undefined;
 export function addsEscape(point: number, flags: number): boolean {
   if (point >= 0x80 && flags & ESCAPE_ASCII) return true;
   return (flags & ESCAPE_HTML) !== 0 &&
-    ((point | 2) === 62 || (point | 1) === 39 || (point | 1) === 0x2029);
+    ((point | 2) === ascii.GREATER_THAN || (point | 1) === ascii.APOSTROPHE ||
+      (point | 1) === 0x2029);
 }
 
 /** Whether JSON itself needs an escape for `point`. */
 export function needsEscape(point: number): boolean {
-  return point < 32 || point === 34 || point === 92;
+  return point < ascii.SPACE || point === ascii.QUOTE || point === ascii.BACKSLASH;
 }
 
 /** Writes the escape that `JSON.stringify` would, and returns where it ends. */
@@ -25,9 +27,9 @@ export function writeEscape(point: number, target: Uint8Array, at: number): numb
     const middle = writeEscape(0xd7c0 + (point >> 10), target, at);
     return writeEscape(0xdc00 | point & 0x3ff, target, middle);
   }
-  target[at++] = 92;
+  target[at++] = ascii.BACKSLASH;
   const short = needsEscape(point) ? MEANINGS.indexOf(String.fromCharCode(point)) : -1;
-  target[at++] = short < 0 ? 117 : LETTERS.charCodeAt(short);
+  target[at++] = short < 0 ? ascii.LOWER_U : LETTERS.charCodeAt(short);
   if (short >= 0) return at;
   for (let shift = 12; shift >= 0; shift -= 4) {
     target[at++] = HEX_DIGITS.charCodeAt(point >> shift & 15);
@@ -37,14 +39,16 @@ export function writeEscape(point: number, target: Uint8Array, at: number): numb
 
 /** The number of bytes that spell the character at `at`, which is ASCII or a checked escape. */
 export function spelledSize(bytes: Uint8Array, at: number): number {
-  return bytes[at] !== 92 ? 1 : bytes[at + 1] === 117 ? 6 : 2;
+  return bytes[at] !== ascii.BACKSLASH ? 1 : bytes[at + 1] === ascii.LOWER_U ? 6 : 2;
 }
 
 /** The byte at `at`, or the code unit that the checked escape there stands for. */
 export function spelledUnit(bytes: Uint8Array, at: number): number {
-  if (bytes[at] !== 92) return bytes[at]!;
+  if (bytes[at] !== ascii.BACKSLASH) return bytes[at]!;
   const letter = bytes[at + 1]!;
-  if (letter !== 117) return MEANINGS.charCodeAt(LETTERS.indexOf(String.fromCharCode(letter)));
+  if (letter !== ascii.LOWER_U) {
+    return MEANINGS.charCodeAt(LETTERS.indexOf(String.fromCharCode(letter)));
+  }
   let unit = 0;
   for (let i = 2; i < 6; i++) unit = unit << 4 | hexValue(bytes[at + i]!);
   return unit;
@@ -59,6 +63,11 @@ export function escape(bytes: Uint8Array, flags: number): Uint8Array {
   let out = 0;
   for (let at = 0; at < bytes.length;) {
     let point = bytes[at]!;
+    if (!adds && !needsEscape(point)) {
+      target[out++] = point;
+      at++;
+      continue;
+    }
     let size = 1;
     if (point >= 0x80 && adds) {
       size = sequenceLength(point);
@@ -67,7 +76,9 @@ export function escape(bytes: Uint8Array, flags: number): Uint8Array {
     }
     if ((!isRaw && needsEscape(point)) || (adds && addsEscape(point, flags))) {
       out = writeEscape(point, target, out);
-    } else if (!(flags & ESCAPE_ONE_LINE) || (point !== 10 && point !== 13)) {
+    } else if (
+      !(flags & ESCAPE_ONE_LINE) || (point !== ascii.LINE_FEED && point !== ascii.CARRIAGE_RETURN)
+    ) {
       for (let i = 0; i < size; i++) target[out++] = bytes[at + i]!;
     }
     at += size;

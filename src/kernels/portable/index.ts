@@ -12,8 +12,12 @@ let scratch: Uint8Array | undefined;
 
 function escapeText(text: string, flags: number): Uint8Array | undefined {
   if (!isWellFormed(text)) return undefined;
-  scratch ??= new Uint8Array(MAX_INPUT);
-  return escape(scratch.subarray(0, encoder.encodeInto(text, scratch).written), flags);
+  scratch ??= new Uint8Array(MAX_INPUT * 6 + 2);
+  if (flags !== 0) {
+    return escape(scratch.subarray(0, encoder.encodeInto(text, scratch).written), flags);
+  }
+  // The default policy is that of JSON.stringify, which is several times as fast as a loop here.
+  return scratch.subarray(1, encoder.encodeInto(JSON.stringify(text), scratch).written - 1);
 }
 
 /** The kernels in plain JavaScript: for short inputs, and for where WebAssembly is refused. */
