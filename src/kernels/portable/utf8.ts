@@ -1,12 +1,17 @@
 import { sequenceLength, validPrefixLength } from "../../bytes/utf8.ts";
 
-export function isUtf8(bytes: Uint8Array): boolean {
-  for (let at = 0; at < bytes.length;) {
-    const length = bytes[at]! < 0x80 ? 1 : wellFormedLength(bytes, at, bytes.length);
-    if (length === 0) return false;
+/** Where the first sequence that is broken or unfinished begins, or `end`. */
+export function validUtf8End(bytes: Uint8Array, start: number, end: number): number {
+  for (let at = start; at < end;) {
+    const length = bytes[at]! < 0x80 ? 1 : wellFormedLength(bytes, at, end);
+    if (length === 0) return at;
     at += length;
   }
-  return true;
+  return end;
+}
+
+export function isUtf8(bytes: Uint8Array): boolean {
+  return validUtf8End(bytes, 0, bytes.length) === bytes.length;
 }
 
 /** The length of the sequence at `at`, or 0 if that is broken or does not end by `end`. */
