@@ -46,12 +46,11 @@ function genuine({ setImmediate, clearImmediate }: Globals = {}): SetImmediate |
   return handle?.constructor?.name === "Immediate" ? setImmediate : undefined;
 }
 
-function schedule(callback: () => void): void {
+function schedule(callback: () => void, immediates: number): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
   const immediate = realImmediate ??= genuine(early) ?? genuine(builtin("node:timers"));
   if (immediate) {
-    let left = denoVersion() ? DENO_TURNS : 1;
-    const step = (): void => left-- > 0 ? void immediate(step) : callback();
+    const step = (): void => immediates-- > 0 ? void immediate(step) : callback();
     return step();
   }
   // Jest's jsdom hides both globals.
@@ -68,16 +67,27 @@ function schedule(callback: () => void): void {
   port2.postMessage(0);
 }
 
+async function wait(elsewhere: () => Promise<void>): Promise<void> {
+  try {
+    // Only workerd has `wait`. There a turn belongs to one request, which may end before it comes.
+    await (globals.scheduler?.wait ? globals.scheduler.wait(0) : elsewhere());
+  } catch {
+    // workerd refuses to wait outside a request.
+  }
+}
+
 /**
  * Resolves once timers and I/O have had a turn, or at once where there is no way to give one. All
  * who wait share a turn, so that many jobs hold up the loop no longer than one does.
  */
-export async function nextTurn(): Promise<void> {
-  try {
-    // Only workerd has `wait`. There a turn belongs to one request, which may end before it comes.
-    if (globals.scheduler?.wait) return await globals.scheduler.wait(0);
-    await (shared ??= new Promise<void>(schedule).finally(() => shared = undefined));
-  } catch {
-    // workerd refuses to wait outside a request.
-  }
+export function nextTurn(): Promise<void> {
+  return wait(() =>
+    shared ??= new Promise<void>((resolve) => schedule(resolve, denoVersion() ? DENO_TURNS : 1))
+      .finally(() => shared = undefined)
+  );
+}
+
+/** Resolves as soon as it can once no microtask is left to run. */
+export function afterMicrotasks(): Promise<void> {
+  return wait(() => new Promise((resolve) => schedule(resolve, 1)));
 }

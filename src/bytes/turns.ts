@@ -5,7 +5,10 @@ const SLICE_MILLISECONDS = 5;
 /** A job that is smaller than this never takes a turn. */
 const SMALL_JOB = 65536;
 /** The work between two looks at the clock. */
-const LOOK_EVERY = 16384;
+const MIN_STRIDE = 16384;
+/** The stride doubles up to this while it is over so soon that a look would cost a share of it. */
+const MAX_STRIDE = 524288;
+const QUICK_MILLISECONDS = 0.02;
 /** The work that counts as a whole slice where the clock stands still: workerd, and fake timers. */
 const STILL_SLICE = 2 * 1024 * 1024;
 
@@ -22,6 +25,7 @@ function countTurn(): void {
 export class Pace {
   /** The work left until the next look at the clock. */
   #left = SMALL_JOB;
+  #stride = MIN_STRIDE;
   /** The work since the clock last moved. */
   #stillWork = 0;
   #lookedAt = 0;
@@ -39,9 +43,10 @@ export class Pace {
       this.#sliceStart = this.#turnsSeen < 0 ? now : lastTurnAt;
       this.#turnsSeen = turnCount;
     }
-    this.#stillWork = now === this.#lookedAt ? this.#stillWork + LOOK_EVERY - this.#left : 0;
+    this.#stillWork = now === this.#lookedAt ? this.#stillWork + this.#stride - this.#left : 0;
+    const isQuick = Math.abs(now - this.#lookedAt) < QUICK_MILLISECONDS;
+    this.#left = this.#stride = isQuick ? Math.min(this.#stride * 2, MAX_STRIDE) : MIN_STRIDE;
     this.#lookedAt = now;
-    this.#left = LOOK_EVERY;
     // A clock that is faked midway may jump back.
     const elapsed = Math.abs(now - this.#sliceStart);
     if (elapsed < SLICE_MILLISECONDS && this.#stillWork < STILL_SLICE) return undefined;

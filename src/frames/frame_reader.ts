@@ -62,7 +62,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   /** Waits for the next body, *borrowed* until the next read. Gives `undefined` at the end. */
   read(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     try {
-      const body = this.tryRead();
+      const body = this.#body(true);
       if (body || this.#isDone) return Promise.resolve(body);
     } catch (error) {
       return Promise.reject(error);
@@ -72,8 +72,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
 
   /** Returns what `read()` would if it need not wait, and otherwise `undefined`. */
   tryRead(): Uint8Array<ArrayBuffer> | undefined {
-    const scanner = this.#scanner;
-    return this.#next() ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
+    return this.#body(false);
   }
 
   /** Stops reading and cancels the source. A waiting read rejects, and so does each later one. */
@@ -95,7 +94,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     return new PollIterator((wake) => {
       this.#wakeIterator = wake;
       return {
-        poll: () => this.#next() ? scanner.bytes.slice(scanner.start, scanner.end) : undefined,
+        poll: () => this.#next(true) ? scanner.bytes.slice(scanner.start, scanner.end) : undefined,
         get isDone(): boolean {
           return isDone();
         },
@@ -112,12 +111,17 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     this.cancel();
   }
 
-  #next(): boolean {
+  #body(mayRest: boolean): Uint8Array<ArrayBuffer> | undefined {
+    const scanner = this.#scanner;
+    return this.#next(mayRest) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
+  }
+
+  #next(mayRest: boolean): boolean {
     if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
     if (this.#failure) throw this.#failure.reason;
     if (this.#isDone) return false;
     try {
-      if (this.#scanner.next()) return true;
+      if (this.#scanner.next(mayRest)) return true;
     } catch (reason) {
       this.#failure ??= { reason };
       this.#release(reason);
@@ -140,7 +144,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     if (pending) {
       this.#pending = undefined;
       try {
-        const body = this.tryRead();
+        const body = this.#body(true);
         if (body || this.#isDone) pending.resolve(body);
         else this.#pending = pending;
       } catch (error) {

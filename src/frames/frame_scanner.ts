@@ -1,12 +1,16 @@
 import { BytePuller } from "../io/byte_puller.ts";
 import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
 import { ignore } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
 import type { Ending } from "../pipe/channel.ts";
 import { cancelReason } from "../pipe/faces.ts";
 import { openSource } from "../io/source.ts";
 import type { ByteSource } from "../io/types.ts";
 import { FrameError } from "./frame_error.ts";
 import { MAX_PREFIX_SIZE, type Prefix, prefixSize, readPrefix } from "./prefix.ts";
+
+/** What one frame or one pull costs, as so many bytes. */
+const STEP_COST = 32;
 
 /** What a {@link FrameScanner} accepts. */
 export interface ScanRules {
@@ -47,14 +51,22 @@ export class FrameScanner {
   #isPulling = false;
   #isCanceled = false;
   #failure: Ending | undefined;
+  #pace = new Pace();
+  #mayRest = false;
+  #isResting = false;
 
   constructor(source: ByteSource, rules: ScanRules) {
     this.#rules = rules;
     this.#puller = new BytePuller(openSource(source), rules.preventCancel);
   }
 
-  /** Moves to the next frame, if all of it has come. */
-  next(): boolean {
+  /**
+   * Moves to the next frame, if all of it has come. With `mayRest`, it also comes up short while the
+   * event loop has its turn.
+   */
+  next(mayRest = false): boolean {
+    this.#mayRest = mayRest;
+    if (this.#rests(STEP_COST)) return false;
     const carry = this.#carry;
     if (carry.start === carry.end) {
       if (this.#at === this.#piece.length && !this.#refill()) return false;
@@ -77,6 +89,7 @@ export class FrameScanner {
 
   /** The unread byte at `index`, or -1 if it has not come. */
   peek(index: number): number {
+    this.#mayRest = false;
     return this.#gather(index + 1) ? this.#carry.bytes[this.#carry.start + index]! : -1;
   }
 
@@ -145,12 +158,20 @@ export class FrameScanner {
     return true;
   }
 
+  #rests(work: number): boolean {
+    if (!this.#mayRest || this.#isCanceled) return false;
+    this.#isResting ||= this.#pace.spend(work)?.then(this.#rested) !== undefined;
+    return this.#isResting;
+  }
+
   #refill(): boolean {
+    let work = this.#piece.length;
     this.#piece = NO_BYTES;
     this.#at = 0;
     for (;;) {
       if (this.#failure) throw this.#failure.reason;
-      if (this.#isPulling) return false;
+      if (this.#isPulling || this.#rests(work + STEP_COST)) return false;
+      work = 0;
       const piece = this.#puller.take();
       if (piece) {
         // A source that lives on after a cancel may reuse its memory while a body is still lent.
@@ -172,6 +193,11 @@ export class FrameScanner {
   #fail(error: unknown): void {
     this.#failure ??= { reason: this.#rules.explain?.(error) ?? error };
   }
+
+  #rested = (): void => {
+    this.#isResting = false;
+    this.onReady();
+  };
 
   #pulled = (): void => {
     this.#isPulling = false;

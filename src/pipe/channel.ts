@@ -36,6 +36,8 @@ export class Channel {
   isClosed = false;
   /** A read is waiting for more, so pausing the writer would be a deadlock. */
   isStarved = false;
+  /** While this is above 0, small writes add up to so many bytes and wake nobody, and reads wait. */
+  batchRoom = 0;
   aborted: Ending | undefined = undefined;
   canceled: Ending | undefined = undefined;
   /** Has the reading end look at the state again. */
@@ -61,6 +63,12 @@ export class Channel {
   /** Shows the reader everything that is written. */
   publish(): void {
     this.published = this.queue.end - this.queue.start;
+    this.endBatch();
+  }
+
+  /** Shows the reader what a batch has published so far. */
+  endBatch(): void {
+    this.batchRoom = 0;
     this.wakeReader();
   }
 
@@ -95,7 +103,7 @@ export class Channel {
   }
 
   #stop(reason: unknown): void {
-    this.wakeReader();
+    this.endBatch();
     this.wakeWriter();
     for (const listener of this.#listeners.splice(0)) listener(reason);
     this.queue.clear();

@@ -1,9 +1,13 @@
 /** The web-stream faces of a pipe's two ends. */
 import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
 import { abortError, onStreamAbort } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
 import { channelOf } from "./channel.ts";
 import type { PipeReader } from "./pipe_reader.ts";
 import type { PipeWriter } from "./pipe_writer.ts";
+
+/** What one pull of a stream costs, as so many bytes. */
+const PULL_COST = 256;
 
 /** What a layer above the pipe throws when the reader has cancelled with `reason`. */
 export function cancelReason(reason: unknown): unknown {
@@ -19,14 +23,19 @@ export function readableFace(
   start?: () => void,
   end?: () => void,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
+  const pace = new Pace();
+  let sent = 0;
   async function pull(outlet: ByteStreamOutlet): Promise<void> {
     const first = start;
     start = undefined;
     first?.();
+    const turn = pace.spend(sent + PULL_COST);
+    if (turn) await turn;
     for (;;) {
       const { buffer, isCompleted } = reader.tryRead() ?? await reader.read();
       const count = buffer.length > 0 ? outlet.send(buffer) : 0;
       reader.advance(count, count);
+      sent = count;
       if (isCompleted && count === buffer.length) {
         end?.();
         return outlet.close();

@@ -3,6 +3,7 @@ import { checkRange } from "../bytes/arguments.ts";
 import { BytePuller } from "../io/byte_puller.ts";
 import { LimitError } from "../bytes/limit_error.ts";
 import { abortError, onAbort } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
 import { attach, Channel } from "./channel.ts";
 import { offerAsSource } from "../io/own_source.ts";
 import { openSource } from "../io/source.ts";
@@ -18,6 +19,9 @@ interface PendingRead {
   reject(reason: unknown): void;
   unlisten(): void;
 }
+
+/** What one look at the pipe costs, as so many bytes. */
+const CALL_COST = 32;
 
 /**
  * The reading end of a {@link Pipe}. Each read lends one contiguous buffer, and `advance` says how
@@ -43,6 +47,11 @@ export class PipeReader {
   #lent = -1;
   #pending: PendingRead | undefined;
   #cancelsNext = false;
+  #pace = new Pace();
+  /** The bytes consumed since the pace was last told. */
+  #work = 0;
+  /** Reads wait for a turn of the event loop. */
+  #isResting = false;
 
   /** Not for callers: use `new Pipe().reader` or {@link PipeReader.from}. */
   constructor(internal: unknown) {
@@ -68,12 +77,12 @@ export class PipeReader {
    */
   read(options?: { min?: number; orFlush?: boolean; signal?: AbortSignal }): Promise<ReadResult> {
     const { min = 1, orFlush = false, signal } = options ?? {};
-    const channel = this.#channel;
     try {
       checkRange("min", min, 0, Infinity);
       this.#checkSize("A read of", min);
       signal?.throwIfAborted();
-      const result = this.#poll(min, orFlush);
+      this.#checkIdle();
+      const result = this.#attempt(min, orFlush, true);
       if (result) return Promise.resolve(result);
     } catch (error) {
       return Promise.reject(error);
@@ -81,14 +90,14 @@ export class PipeReader {
     return new Promise((resolve, reject) => {
       const unlisten = onAbort(signal, (reason) => this.#takePending().reject(reason));
       this.#pending = { min, orFlush, resolve, reject, unlisten };
-      channel.isStarved = true;
-      channel.wakeWriter();
+      this.#starve();
     });
   }
 
   /** Returns what `read()` would if it need not wait, and otherwise `undefined`. */
   tryRead(): ReadResult | undefined {
-    return this.#poll(1, false);
+    this.#checkIdle();
+    return this.#attempt(1, false, false);
   }
 
   /**
@@ -105,6 +114,7 @@ export class PipeReader {
     this.#lent = -1;
     if (channel.aborted || channel.canceled) return;
     channel.queue.pinned = undefined;
+    this.#work += consumed;
     channel.queue.start += consumed;
     channel.published -= consumed;
     channel.examined = examined - consumed;
@@ -134,29 +144,54 @@ export class PipeReader {
     }
   }
 
-  #poll(min: number, orFlush: boolean): ReadResult | undefined {
+  #checkIdle(): void {
     const channel = this.#channel;
     if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
     if (this.#lent >= 0 && !channel.aborted && !channel.canceled) {
       throw new TypeError("Cannot read: expected advance() after the last read");
     }
-    return this.#attempt(min, orFlush);
   }
 
-  #attempt(min: number, orFlush: boolean): ReadResult | undefined {
+  /** With `mayWait`, it also comes up short while a batch gathers or the event loop has its turn. */
+  #attempt(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
     const channel = this.#channel;
-    do {
+    for (;;) {
       if (channel.aborted) throw channel.aborted.reason;
       if (channel.canceled) {
         throw channel.canceled.reason ?? abortError("The pipe's reader was cancelled");
+      }
+      if (mayWait && !this.#cancelsNext && (channel.batchRoom > 0 || this.#rests())) {
+        return undefined;
       }
       const { published, hasNewFlush } = channel;
       const hasEnough = published >= min && (published > channel.examined || hasNewFlush);
       if (hasEnough || (orFlush && hasNewFlush) || channel.isClosed || this.#cancelsNext) {
         return this.#lend();
       }
-    } while (channel.feed?.());
-    return undefined;
+      if (!channel.feed?.()) return undefined;
+      this.#work += channel.published - published;
+    }
+  }
+
+  #rests(): boolean {
+    if (this.#isResting) return true;
+    const turn = this.#pace.spend(this.#work + CALL_COST);
+    this.#work = 0;
+    if (!turn) return false;
+    this.#channel.isStarved = false;
+    turn.then(() => {
+      this.#isResting = false;
+      this.#wake();
+      this.#starve();
+    });
+    return this.#isResting = true;
+  }
+
+  /** Lets the writer go on, if a read waits for it. */
+  #starve(): void {
+    if (!this.#pending || this.#isResting) return;
+    this.#channel.isStarved = true;
+    this.#channel.wakeWriter();
   }
 
   #lend(): ReadResult {
@@ -187,7 +222,7 @@ export class PipeReader {
     if (!pending) return;
     // A source that fails inside `#attempt` wakes the reader again, which settles the read first.
     try {
-      const result = this.#attempt(pending.min, pending.orFlush);
+      const result = this.#attempt(pending.min, pending.orFlush, true);
       if (result) this.#takePending().resolve(result);
     } catch (error) {
       if (this.#pending) this.#takePending().reject(error);

@@ -5,6 +5,8 @@ import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import { attach, Channel } from "./channel.ts";
+import { Pace } from "../bytes/turns.ts";
+import { Burst } from "./burst.ts";
 import { Drain } from "./drain.ts";
 import { openSink, type Sink } from "../io/sink.ts";
 import type { ByteSink } from "../io/types.ts";
@@ -29,6 +31,9 @@ const CANCELED = /* @__PURE__ */ outcome(true, false);
 const COMPLETED = /* @__PURE__ */ outcome(false, true);
 // A write that need not wait allocates nothing.
 const ACCEPTED_AT_ONCE = /* @__PURE__ */ Promise.resolve(ACCEPTED);
+
+/** What one call costs, as so many bytes. */
+const CALL_COST = 32;
 
 /**
  * The writing end of a {@link Pipe}.
@@ -56,6 +61,8 @@ export class PipeWriter implements BufferWriter {
   #deliveries: Set<(result: FlushResult) => void> | undefined;
   #cancelsNext = false;
   #isWaking = false;
+  #pace = new Pace();
+  #burst: Burst | undefined;
   #closing: Promise<void> | undefined;
 
   /** Not for callers: use `new Pipe().writer` or {@link PipeWriter.to}. */
@@ -93,6 +100,7 @@ export class PipeWriter implements BufferWriter {
     checkRange("minSize", minSize, 0, Infinity);
     this.#checkOpen();
     this.#copyPending();
+    this.#endBatch();
     const queue = this.#channel.queue;
     if (this.#channel.canceled) queue.start = queue.end;
     queue.reserve(minSize || 1);
@@ -123,6 +131,19 @@ export class PipeWriter implements BufferWriter {
    * already aborted refuses the call.
    */
   write(bytes: Uint8Array, options?: { signal?: AbortSignal }): Promise<FlushResult> {
+    const channel = this.#channel;
+    // Within a batch, all that `#submit` would look at is known to be in order.
+    if (channel.batchRoom > 0 && bytes instanceof Uint8Array && options?.signal === undefined) {
+      const { queue } = channel;
+      const size = bytes.length;
+      if (size > 0 && size < channel.batchRoom && queue.end + size <= queue.bytes.length) {
+        queue.bytes.set(bytes, queue.end);
+        queue.end += size;
+        channel.published += size;
+        channel.batchRoom -= size;
+        return ACCEPTED_AT_ONCE;
+      }
+    }
     return this.#submit(bytes, false, options?.signal);
   }
 
@@ -139,6 +160,7 @@ export class PipeWriter implements BufferWriter {
 
   /** Makes the waiting calls, or else the next one, resolve with `isCanceled`. No byte is lost. */
   cancelPendingFlush(): void {
+    this.#endBatch();
     if (this.#pending.length > 0) this.#releasePending(CANCELED);
     else if (!this.#deliveries?.size) this.#cancelsNext = true;
     for (const end of this.#deliveries ?? []) end(CANCELED);
@@ -187,10 +209,12 @@ export class PipeWriter implements BufferWriter {
       return Promise.reject(error);
     }
 
+    this.#endBatch();
     if (this.#copied === this.#pending.length && bytes.length <= PIECE_SIZE) {
+      const work = this.unflushedBytes + bytes.length + CALL_COST;
       this.#copy(bytes, isFlush);
       if (this.#pending.length === 0 && !this.#cancelsNext && !this.#isFull()) {
-        if (!channel.canceled) return ACCEPTED_AT_ONCE;
+        if (!channel.canceled) return this.#accepted(bytes.length, work);
       }
       if (this.#copied === this.#pending.length) this.#copied++;
       bytes = NO_BYTES;
@@ -212,6 +236,23 @@ export class PipeWriter implements BufferWriter {
         this.#resume();
       }
     });
+  }
+
+  /** Answers a call that need not wait for the reader. */
+  #accepted(size: number, work: number): Promise<FlushResult> {
+    const channel = this.#channel;
+    // A sink takes what has built up while it was busy, which batches by itself.
+    if (!channel.outlet && !channel.aborted) {
+      channel.batchRoom = (this.#burst ??= new Burst(channel)).after(size);
+    }
+    const turn = this.#pace.spend(work + channel.batchRoom);
+    if (!turn) return ACCEPTED_AT_ONCE;
+    this.#endBatch();
+    return turn.then(() => ACCEPTED);
+  }
+
+  #endBatch(): void {
+    if (this.#channel.batchRoom > 0) this.#channel.endBatch();
   }
 
   #delivered(signal: AbortSignal | undefined): Promise<FlushResult> {
