@@ -9,15 +9,20 @@ export interface NodeStream {
   readonly errored?: unknown;
 }
 
+/** Hears `events` of `stream`, and does nothing about them, until one of `ends`. */
+export function hearUntil(stream: NodeStream, events: string[], ends: string[]): void {
+  const onEvent = (): void => {};
+  const onEnd = (): void => {
+    for (const event of events) stream.off?.(event, onEvent);
+    for (const end of ends) stream.off?.(end, onEnd);
+  };
+  for (const event of events) stream.on(event, onEvent);
+  for (const end of ends) stream.on(end, onEnd);
+}
+
 /** Hears the errors of `stream` until it closes, which is the last thing that it does. */
 export function hearUntilClosed(stream: NodeStream): void {
-  const onError = (): void => {};
-  const onClose = (): void => {
-    stream.off?.("error", onError);
-    stream.off?.("close", onClose);
-  };
-  stream.on("error", onError);
-  stream.on("close", onClose);
+  hearUntil(stream, ["error"], ["close"]);
 }
 
 /** Hears the error that a stream which is on its way out may have yet to emit. */

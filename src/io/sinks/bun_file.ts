@@ -6,7 +6,14 @@ import { type BunSink, bunSink } from "./bun_writer.ts";
 interface BunFile {
   readonly name?: string;
   write(content: string): Promise<unknown>;
+  stat(): Promise<{ isFile(): boolean }>;
   writer(): BunSink;
+}
+
+/** Leaves a pipe or a device alone: its reader would take this for the end. */
+async function empty(file: BunFile): Promise<void> {
+  const stats = await file.stat().catch(ignore);
+  if (!stats || stats.isFile()) await file.write("");
 }
 
 /**
@@ -18,7 +25,7 @@ export const bunFileSink: SinkAdapter<BunFile> = {
   open(file) {
     const isPath = typeof file.name === "string" && !("presign" in file);
     let opening = isPath ? undefined : Promise.resolve(bunSink(file.writer()));
-    const open = (): Promise<Sink> => opening ??= file.write("").then(() => bunSink(file.writer()));
+    const open = (): Promise<Sink> => opening ??= empty(file).then(() => bunSink(file.writer()));
     const close = async (): Promise<unknown> => (await open()).close();
     return {
       write: async (chunk) => (await open()).write(chunk),

@@ -25,7 +25,8 @@ export function nodeSink(stream: NodeWritable): Sink {
   const isStdio = stream._isStdio === true;
   let isEnding = false;
   let hasFailed = false;
-  let hasEmitted = false;
+  /** It has emitted its error or closed, so no error is still to come. */
+  let isQuiet = false;
   const call = (start: (done: Callback) => void): Promise<void> =>
     new Promise((resolve, reject) =>
       start((error) => {
@@ -47,19 +48,20 @@ export function nodeSink(stream: NodeWritable): Sink {
     },
     watch(fail) {
       const onError = (error: unknown): void => {
-        hasEmitted = true;
+        isQuiet = true;
         fail(error);
       };
       const onClose = (): void => {
+        isQuiet = true;
         if (!isEnding || !stream.writableFinished) fail(stream.errored ?? undefined);
       };
       stream.on("error", onError);
       stream.on("close", onClose);
-      if (stream.destroyed) queueMicrotask(onClose);
+      if (stream.destroyed) queueMicrotask(() => fail(stream.errored ?? undefined));
       return () => {
         stream.off?.("close", onClose);
         stream.off?.("error", onError);
-        if (hasEmitted) return;
+        if (isQuiet) return;
         if (hasFailed && !stream.destroyed) hearUntilClosed(stream);
         else hearLastError(stream);
       };

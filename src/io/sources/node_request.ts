@@ -1,5 +1,5 @@
-import { ignore } from "../../bytes/settle.ts";
 import { alreadyRead, contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
+import { hearUntil } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import { isNodeReadable, nodeCursor, type NodeReadable } from "./node_stream.ts";
 
@@ -26,16 +26,6 @@ function declaredLength(message: NodeMessage): number | undefined {
   return message.readableDidRead ? undefined : contentLength(headersOf(message));
 }
 
-function drop(message: NodeMessage): void {
-  // With a listener it flows though Node has yet to note that the last reader is gone.
-  message.on("data", ignore);
-  message.on("close", function onClose(): void {
-    message.off?.("data", ignore);
-    message.off?.("close", onClose);
-  });
-  message.resume();
-}
-
 /**
  * A request to a Node server. Destroying it would take the answer with it, and leaving it
  * paused would stall its connection. So its rest is thrown away, as Node does with one never read.
@@ -46,7 +36,10 @@ export const nodeRequestSource: SourceAdapter<NodeMessage> = {
     if (abandoned.has(message)) throw alreadyRead("a request");
     return nodeCursor(message, () => {
       abandoned.add(message);
-      drop(message);
+      if (message.readableEnded) return;
+      // With a listener for data it flows, though Node has yet to note that the last reader is gone.
+      hearUntil(message, ["data", "error"], ["end", "close"]);
+      message.resume();
     });
   },
   isOneShot: () => true,

@@ -10,6 +10,8 @@ export interface NodeReadable extends NodeStream {
   resume(): unknown;
   destroy(): unknown;
   readonly readableEnded: boolean;
+  /** HTTP/2 shows a request that is cut off as one that has ended, but for this. */
+  readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
   readonly readableFlowing: boolean | null;
 }
@@ -86,8 +88,10 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
     const value = stream.destroyed ? null : stream.read();
     if (value !== null) return { value };
     if (failure ?? stream.errored) throw failure ?? stream.errored;
-    if (stream.readableEnded) return { done: true };
-    if (stream.destroyed) throw new Error("The stream was destroyed before its end");
+    if (stream.readableEnded && stream.aborted !== true) return { done: true };
+    if (stream.destroyed || stream.readableEnded) {
+      throw new Error("The stream was destroyed before its end");
+    }
   };
   const wait = async (): Promise<Step> => {
     for (;;) {
@@ -108,9 +112,8 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
     next: () => poll() ?? wait(),
     cancel() {
       letGo();
-      if (!stream.destroyed) hearUntilClosed(stream);
+      if (!stream.destroyed) detach(stop);
       else if (!failure) hearLastError(stream);
-      detach(stop);
     },
     release() {
       if (isReleased) return;
@@ -123,6 +126,10 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
 /** A Node `Readable`. Its failure is an event, and cancelling destroys it. */
 export const nodeStreamSource: SourceAdapter<NodeReadable> = {
   matches: isNodeReadable,
-  open: (stream) => nodeCursor(stream, () => stream.destroy()),
+  open: (stream) =>
+    nodeCursor(stream, () => {
+      hearUntilClosed(stream);
+      stream.destroy();
+    }),
   isOneShot: () => true,
 };

@@ -1,0 +1,128 @@
+import { once } from "node:events";
+import { createWriteStream } from "node:fs";
+import { open } from "node:fs/promises";
+import { Readable } from "node:stream";
+import { constants, createGunzip, createGzip } from "node:zlib";
+import { Pipe } from "../../mod.ts";
+import { gate, probeSink, runtime } from "../support/probes.ts";
+import { ignore } from "./scene.ts";
+import { fileRow, killer, remote, responseRow, type SinkRow, testSink } from "./sink_rules.ts";
+
+const boom = new Error("The sink fails");
+const fromWeb = (stream) => Readable.from(stream, { objectMode: false });
+const denoConnect = (port) => Deno.connect({ hostname: "127.0.0.1", port });
+// Deno's `node:fs` writes synchronously, so a stall would stop the whole process.
+const nodeFile = runtime === "deno" ? { stalled: null } : {};
+
+function socketRow(name: string, dial?, on?): SinkRow {
+  return {
+    name,
+    on,
+    async working(scene) {
+      const { near, far } = await scene.connection(dial);
+      return remote(near, far);
+    },
+    async stalled(scene) {
+      const { near, far } = await scene.connection(dial);
+      return { sink: near, fail: () => once(far.destroy(), "close") };
+    },
+  };
+}
+
+/** The row of the `stdin` of the children that `start` starts. */
+function childRow(name: string, on: string[], start, exit): SinkRow {
+  const run = (scene, ...command) => {
+    const child = start(command);
+    scene.defer(() => child.kill("SIGKILL"));
+    return child;
+  };
+  return {
+    name,
+    on,
+    working(scene) {
+      const child = run(scene, "cat");
+      return remote(child.stdin, fromWeb(child.stdout));
+    },
+    stalled(scene) {
+      const child = run(scene, "sleep", "600");
+      return { sink: child.stdin, fail: () => (child.kill("SIGKILL"), exit(child)) };
+    },
+  };
+}
+
+const ROWS: SinkRow[] = [
+  {
+    name: "a web stream",
+    working() {
+      const probe = probeSink();
+      return { sink: probe.stream, bytes: probe.bytes, isEnded: () => probe.isClosed };
+    },
+    stalled() {
+      const stall = gate();
+      stall.promise.catch(ignore);
+      return { sink: probeSink(() => stall.promise).stream, fail: () => stall.fail(boom) };
+    },
+    broken: () => probeSink(() => Promise.reject(boom)).stream,
+  },
+  {
+    name: "a PipeWriter",
+    working() {
+      const pipe = new Pipe();
+      return remote(pipe.writer, fromWeb(pipe.readable));
+    },
+    stalled() {
+      const pipe = new Pipe();
+      return { sink: pipe.writer, fail: () => pipe.reader.cancel(boom) };
+    },
+  },
+  fileRow("a Node file stream", (path) => createWriteStream(path), nodeFile),
+  fileRow("a FileHandle", (path) => open(path, "w"), nodeFile),
+  fileRow("a Deno file", (path) => Deno.open(path, { write: true }), { on: ["deno"] }),
+  fileRow(
+    "a Deno file's writable",
+    async (path) => (await Deno.open(path, { write: true })).writable,
+    { on: ["deno"] },
+  ),
+  fileRow("Bun's FileSink", (path) => Bun.file(path).writer(), { on: ["bun"] }),
+  fileRow("a Bun.file", (path) => Bun.file(path), { on: ["bun"], isReopened: true }),
+  socketRow("a Node socket"),
+  socketRow("a Deno connection", denoConnect, ["deno"]),
+  {
+    name: "the stdin of a Node child",
+    working(scene) {
+      const child = scene.shell("exec cat");
+      return remote(child.stdin, child.stdout);
+    },
+    stalled(scene) {
+      const child = scene.shell("exec sleep 600");
+      return { sink: child.stdin, fail: killer(child) };
+    },
+  },
+  childRow(
+    "the stdin of a Deno child",
+    ["deno"],
+    ([name, ...args]) => new Deno.Command(name, { args, stdin: "piped", stdout: "piped" }).spawn(),
+    (child) => child.status,
+  ),
+  childRow(
+    "the stdin of a Bun child",
+    ["bun"],
+    (command) => Bun.spawn(command, { stdin: "pipe" }),
+    (child) => child.exited,
+  ),
+  responseRow("a Node response"),
+  {
+    name: "a zlib stream",
+    working() {
+      const gzip = createGzip({ flush: constants.Z_SYNC_FLUSH });
+      return remote(gzip, gzip.pipe(createGunzip()));
+    },
+    stalled() {
+      const gzip = createGzip().on("error", ignore);
+      return { sink: gzip, fail: () => gzip.destroy(boom) };
+    },
+    broken: () => createGunzip().resume(),
+  },
+];
+
+ROWS.forEach(testSink);
