@@ -41,11 +41,10 @@ async function api(
   return { ...server, files, client, messages, calls: () => calls };
 }
 
-const after =
-  (status: number, headers = {}): Move => async (request, response) => {
-    await arrival(request);
-    response.writeHead(status, { ...RETRY_NOW, ...headers }).end("{}");
-  };
+const after = (status: number, headers = {}): Move => async (request, response) => {
+  await arrival(request);
+  response.writeHead(status, { ...RETRY_NOW, ...headers }).end("{}");
+};
 const atOnce = (status: number): Move => (_, response) =>
   response.writeHead(status, RETRY_NOW).end("{}");
 /** Makes `move` once the start of the file has come. */
@@ -108,8 +107,7 @@ for (const [name, vendor] of Object.entries(VENDORS)) {
       await using server = await api(vendor, [move], { retries: 1 });
       const { files, client, messages } = server;
       const opened = [];
-      const open =
-        () => (opened.push(probeSource([bytes])), opened.at(-1).stream);
+      const open = () => (opened.push(probeSource([bytes])), opened.at(-1).stream);
       const text = files.add(new Blob(["hi"]));
       assertEquals(
         await client.ask({ data: files.add(asBase64(open)), text }),
