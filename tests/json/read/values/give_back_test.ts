@@ -1,8 +1,8 @@
 import { assertEquals, assertRejects } from "@std/assert";
 import { z } from "zod";
-import { JsonSchemaError, parseItems, parsePartial, PipeReader } from "../../../mod.ts";
-import { decode, split, toArray } from "../../support/bytes.ts";
-import { rejection } from "../../support/probes.ts";
+import { JsonSchemaError, parseItems, parsePartial, PipeReader } from "../../../../mod.ts";
+import { decode, split, toArray } from "../../../support/bytes.ts";
+import { rejection } from "../../../support/probes.ts";
 
 const LINES = { multipleValues: true, preventCancel: true };
 const restOf = async (reader: PipeReader) => decode((await reader.read({ min: 999 })).buffer);

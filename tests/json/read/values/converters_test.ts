@@ -6,9 +6,9 @@ import {
   parseItems,
   parseValue,
   stringifyStream,
-} from "../../../mod.ts";
-import { noise, split, toArray, toBytes } from "../../support/bytes.ts";
-import { outcome } from "../../support/json.ts";
+} from "../../../../mod.ts";
+import { noise, split, toArray, toBytes } from "../../../support/bytes.ts";
+import { outcome } from "../../../support/json.ts";
 
 Deno.test("a huge field streams through its converter, and the fields after it reach the item", async () => {
   const files = [noise(400_000), noise(0)];

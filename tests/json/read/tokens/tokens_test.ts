@@ -1,9 +1,9 @@
 import { assert, assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { EncodedText, JsonNumber, JsonReader, JsonTokenizer } from "../../../mod.ts";
-import { SEEDED } from "../../support/arbitraries.ts";
-import { decode, encode, split } from "../../support/bytes.ts";
-import { tokenize } from "../../support/json.ts";
+import { EncodedText, JsonNumber, JsonReader, JsonTokenizer } from "../../../../mod.ts";
+import { SEEDED } from "../../../support/arbitraries.ts";
+import { decode, encode, split } from "../../../support/bytes.ts";
+import { tokenize } from "../../../support/json.ts";
 
 function tokenOf(json: string) {
   const tokenizer = new JsonTokenizer();
