@@ -65,8 +65,10 @@ export class Results {
   takeMany(count: number): unknown[] {
     const values = this.#values;
     const start = this.#next;
-    const pending = values.indexOf(PENDING, start);
-    const end = this.#next = Math.min(start + count, pending < 0 ? values.length : pending);
+    const limit = Math.min(start + count, values.length);
+    let end = start;
+    while (end < limit && values[end] !== PENDING) end++;
+    this.#next = end;
     const taken = values.slice(start, end);
     values.fill(undefined, start, end);
     return taken;

@@ -1,11 +1,11 @@
+import { LimitError } from "../../../bytes/limit_error.ts";
 import { ignore, interruptible, isThenable } from "../../../bytes/settle.ts";
 import * as $ from "../../../kernels/codes.ts";
-import { CONVERT, OMIT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
+import { CONVERT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
-import { AT_END, AT_VALUE, AT_WAIT, EVERY_CHILD, Matcher } from "../../path/matcher.ts";
+import { AT_END, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher.ts";
 import type { Plan } from "../../path/plan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
-import type { TrailMark } from "../../scan/trail.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { SharedReader } from "../tokens/shared_reader.ts";
 import { HeldSize } from "./held_size.ts";
@@ -17,25 +17,12 @@ import {
   STEP_SIZE,
   WHOLE,
 } from "./plain_value.ts";
-import { Requirement } from "./requirement.ts";
+import { type Lack, Requirement } from "./requirement.ts";
 import { DROPPED, MAX_RUN_SIZE, Results } from "./results.ts";
+import { NO_PLACE, type Outer, Slot } from "./slot.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
-
-/** What a walk is for, beyond its plan. */
-export interface Walk {
-  /** Reads the next value alone, which has this state. Its own converter and rules may be spent. */
-  one?: { state: MatchState; isHandled: boolean };
-  /** Builds every value here as it arrives, so that it can be seen. */
-  growsIn?: Tree;
-  /** The results get their facts. */
-  hasFacts?: boolean;
-  /** Their facts must be able to give their lines and text. */
-  tellsPlaces?: boolean;
-  /** The bytes of an unfinished result are kept, to go back to the source. */
-  givesBack?: boolean | undefined;
-  isRequired?: boolean;
-}
+import type { Walk } from "./walk.ts";
 
 // What a walk does next, besides `NEEDS_INPUT` and `PAUSED`.
 const GOES_ON = WHOLE;
@@ -43,32 +30,8 @@ const GOES_ON = WHOLE;
 const BLOCKED = 3;
 const DONE = 4;
 
-const NO_PLACE = -1;
 /** The work that a call of a replacement counts as, in bytes. */
 const CALL_WORK = 256;
-
-/** A result, or a value inside one, from its beginning to its end. */
-class Slot {
-  state: MatchState;
-  /** The container that it goes into. A result has none, unless it shares the one around it. */
-  parent: Slot | undefined;
-  place: number;
-  /** Only those of its children are kept that `pick` leads to. */
-  isPicking = false;
-  /** It is only looked into, for results or for what `pick` names. */
-  isDropped = false;
-  /** It had a child that `pick` names, but that was then dropped. */
-  hadPick = false;
-  heldBefore = 0;
-  /** For a result inside another: what was put aside, and how to read it again as a part of that. */
-  outer: { held: HeldSize; again: { mark: TrailMark; state: MatchState } | undefined } | undefined;
-
-  constructor(state: MatchState, parent: Slot | undefined, place: number) {
-    this.state = state;
-    this.parent = parent;
-    this.place = place;
-  }
-}
 
 /**
  * Builds the values that a matcher selects, by the plan's rules. It goes child by child only
@@ -85,6 +48,8 @@ export class Walker {
   #tree: Tree;
   #held: HeldSize;
   #requirement: Requirement | undefined;
+  /** What the current document lacks, if that is to be told once its text has come. */
+  #lack: Lack | undefined;
   #status = GOES_ON;
   /** The offset at which this run is to pause. */
   #until = 0;
@@ -151,6 +116,10 @@ export class Walker {
     let status: number;
     try {
       do status = this.#step(); while (status === GOES_ON && cursor.consumed < this.#until);
+    } catch (error) {
+      // In smaller chunks, the result would have been refused before a part of it was.
+      if (error instanceof LimitError) this.#held.check(cursor.reached);
+      throw error;
     } finally {
       this.results.flush();
     }
@@ -181,15 +150,23 @@ export class Walker {
     const event = matcher.next();
     if (event === AT_WAIT) return NEEDS_INPUT;
     if (event === AT_END) return this.#open.length > 0 ? this.#close() : GOES_ON;
-    const requirement = this.#requirement;
-    const lack = event === AT_VALUE
-      ? requirement?.observe(matcher.state, matcher.kind)
-      : requirement?.finish();
-    if (lack) this.results.add(lack, requirement!.document!);
+    const isLacking = this.#requirement !== undefined && this.#require(this.#requirement, event);
     if (event !== AT_VALUE) return GOES_ON;
-    if (!lack || this.#open.length > 0) return this.#begin(matcher.state, matcher.kind);
+    if (!isLacking || this.#open.length > 0) return this.#begin(matcher.state, matcher.kind);
     matcher.skip();
     return GOES_ON;
+  }
+
+  /** Shows `requirement` the next value, or the end of a root. True if it is found lacking there. */
+  #require(requirement: Requirement, event: number): boolean {
+    const { state, kind } = this.#matcher;
+    const lack = event === AT_VALUE ? requirement.observe(state, kind) : requirement.finish();
+    this.#lack ??= lack;
+    if (this.#lack && (event !== AT_VALUE || !this.#walk.tellsPlaces)) {
+      this.results.add(this.#lack, requirement.document!);
+      this.#lack = undefined;
+    }
+    return lack !== undefined;
   }
 
   #begin(state: MatchState, kind: number): number {
@@ -211,7 +188,7 @@ export class Walker {
     return GOES_ON;
   }
 
-  #beginResult(state: MatchState, kind: number, outer: Slot["outer"]): number {
+  #beginResult(state: MatchState, kind: number, outer: Outer | undefined): number {
     const { one } = this.#walk;
     if (!one) state = state.asResult;
     const isPicking = !one && this.#plan.isPicking && !(state.here & PICK);
@@ -220,7 +197,7 @@ export class Walker {
     const slot = new Slot(state, undefined, this.results.reserve(state));
     slot.isPicking = isPicking;
     slot.outer = outer;
-    this.#held.begin(this.#cursor.nextOffset);
+    this.#held.begin(slot.start = this.#cursor.nextOffset);
     return this.#read(slot, kind);
   }
 
@@ -250,16 +227,16 @@ export class Walker {
   /** Under rules, a result inside another differs from that one's part, so it is read twice. */
   #beginInner(state: MatchState, kind: number, parent: Slot): number {
     const cursor = this.#cursor;
-    const isPart = parent.isPicking ? ((state.here | state.below) & PICK) !== 0 : !parent.isDropped;
+    const isPart = parent.mayHold(state);
     if (isPart) {
       if (!cursor.hasValue) {
         this.#again = state;
         return NEEDS_INPUT;
       }
       cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
-    } else if (!parent.isDropped) {
-      if (!this.#tree.isInArray) this.#tree.setKey(this.#matcher.key);
-      this.#tree.leaveOut();
+    } else {
+      this.#name(parent);
+      this.#leaveOut(parent, false);
     }
     const again = isPart ? { mark: cursor.mark(), state: state.unselected } : undefined;
     const held = this.#held;
@@ -268,27 +245,37 @@ export class Walker {
   }
 
   #beginChild(state: MatchState, kind: number, parent: Slot, place: number): number {
-    const tree = this.#tree;
-    if (!tree.isInArray) tree.setKey(this.#matcher.key);
+    this.#name(parent);
     const slot = new Slot(state, parent, place);
     if (!this.#plan.hasRules) return this.#read(slot, kind);
 
-    const { here, below } = state;
     const isContainer = kind <= $.BEGIN_ARRAY;
-    const leadsToPick = (below & PICK) !== 0 && (isContainer || (here & CONVERT) !== 0);
-    const isOnTheWay = parent.isPicking && !(here & PICK);
-    slot.isPicking = isOnTheWay && leadsToPick;
-    slot.isDropped = parent.isDropped || (here & OMIT) !== 0 || (isOnTheWay && !leadsToPick);
+    slot.judge(isContainer);
     if (!slot.isDropped) {
       slot.heldBefore = this.#held.total;
-      this.#held.resume(this.#cursor.nextOffset);
+      this.#held.resume(slot.start = this.#cursor.nextOffset);
       return this.#read(slot, kind);
     }
-    if (parent.isPicking && !isOnTheWay) parent.hadPick = true;
-    tree.leaveOut();
-    if (isContainer && (slot.isPicking || below & SELECT)) this.#enter(slot, kind);
+    this.#leaveOut(parent, (state.here & PICK) !== 0);
+    if (isContainer && (slot.isPicking || state.below & SELECT)) this.#enter(slot, kind);
     else this.#matcher.skip();
     return GOES_ON;
+  }
+
+  /** Gives the next child of `parent` its key, if it has one. */
+  #name(parent: Slot): void {
+    if (this.#tree.isInArray) return;
+    const { key } = this.#matcher;
+    this.#tree.setKey(key);
+    parent.supersede(key);
+  }
+
+  #leaveOut(parent: Slot, wasPicked: boolean): void {
+    const tree = this.#tree;
+    tree.leaveOut();
+    parent.isChanged = true;
+    if (!wasPicked || !parent.isPicking) return;
+    parent.losePick(tree.isInArray ? undefined : this.#matcher.key);
   }
 
   /** Starts on a value that is kept. */
@@ -317,21 +304,24 @@ export class Walker {
   #enter(slot: Slot, kind: number): void {
     // Under rules, only what is kept counts, and it is counted as it is put.
     if (this.#plan.hasRules) this.#held.pause(this.#cursor.nextOffset);
-    const wanted = slot.isPicking ? PICK | SELECT : slot.isDropped ? SELECT : EVERY_CHILD;
     this.#open.push(slot);
     this.#tree.open(kind === $.BEGIN_ARRAY);
-    this.#matcher.enter(slot.state, wanted, true);
+    this.#matcher.enter(slot.state, slot.wanted, true);
   }
 
   #close(): number {
     const slot = this.#open.pop()!;
     const value = this.#tree.close();
-    const { parent } = slot;
-    if (slot.isDropped) parent!.hadPick ||= slot.hadPick;
-    else if (!parent || !slot.isPicking || slot.hadPick || !isEmpty(value as object)) {
-      return this.#finish(slot, value);
-    } else this.#tree.leaveOut();
-    return GOES_ON;
+    if (slot.isDropped || slot.isInVain(value as object)) {
+      this.#leaveOut(slot.parent!, slot.hasLostPick);
+      return GOES_ON;
+    }
+    // It counts the same as if it had been at hand, and read whole.
+    if (this.#plan.hasRules && !slot.isPicking && !slot.isChanged) {
+      this.#held.total = slot.heldBefore;
+      this.#held.resume(slot.start);
+    }
+    return this.#finish(slot, value);
   }
 
   #isHandled(slot: Slot): boolean {
@@ -341,6 +331,7 @@ export class Walker {
   #convert(slot: Slot): number {
     const cursor = this.#cursor;
     this.#held.pause(cursor.nextOffset);
+    slot.isChanged = true;
     return this.#block(async () => {
       if (this.#walk.tellsPlaces) this.#remember(cursor.nextOffset);
       const converter = this.#plan.converters[Math.min(...slot.state.ending(CONVERT))]!;
@@ -364,6 +355,7 @@ export class Walker {
 
     const replacer = this.#plan.replacers[Math.min(...slot.state.ending(REPLACE))]!;
     const put = (result: unknown = DROPPED): number => this.#put(slot, result);
+    slot.isChanged = true;
     this.#held.total = slot.heldBefore;
     this.#until -= CALL_WORK;
     const result = replacer(value, { path: cursor.pathOfLast() });
@@ -379,13 +371,14 @@ export class Walker {
     if (parent) {
       if (place !== NO_PLACE) this.results.fill(place, value);
       if (value !== DROPPED) tree.put(value);
-      else tree.leaveOut();
-      if (!this.#plan.hasRules) return GOES_ON;
-      parent.hadPick ||= value === DROPPED;
-      if (value !== DROPPED) this.#held.total += tree.isInArray ? 1 : this.#matcher.key.length + 3;
-      this.#held.check(0);
+      else this.#leaveOut(parent, true);
+      if (!this.#plan.hasRules || value === DROPPED) return GOES_ON;
+      parent.isChanged ||= slot.isChanged;
+      this.#held.add(tree.isInArray ? 1 : this.#matcher.key.length + 3);
       return GOES_ON;
     }
+    // A result inside another waits for that one's end, so it counts toward it.
+    if (outer) outer.held.addInner(this.#held);
     this.results.fill(place, tree.endRoot(value) ? value : DROPPED);
     this.#held.end();
     if (outer) this.#held = outer.held;
@@ -401,9 +394,4 @@ export class Walker {
     this.#resume = async () => void (this.#status = await work());
     return BLOCKED;
   }
-}
-
-function isEmpty(container: object): boolean {
-  for (const _ in container) return false;
-  return true;
 }
