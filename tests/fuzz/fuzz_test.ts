@@ -1,9 +1,9 @@
 import { Mutator } from "./mutator.ts";
-import { TARGETS } from "./targets.ts";
+import { SLOW_TARGETS, TARGETS } from "./targets.ts";
 
 for (const [name, target] of Object.entries(TARGETS)) {
   Deno.test(`mutated input is judged rightly: ${name}`, async () => {
-    for (let seed = 0; seed < 700; seed++) {
+    for (let seed = 0; seed < (name in SLOW_TARGETS ? 100 : 700); seed++) {
       try {
         await target(new Mutator(seed));
       } catch (cause) {

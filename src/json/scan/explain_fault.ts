@@ -18,6 +18,9 @@ export interface FaultContext {
   readonly hasOptions: boolean;
 }
 
+/** The options under which the input is made of records. */
+export const RECORDS = $.RECORD_LINES | $.RECORD_SEQUENCE;
+
 const TO_EXTRACT = "to read the JSON inside other text, set extract: true";
 
 /** Whether a character outside ASCII could stand at `at`. */
@@ -43,9 +46,7 @@ function expectation({ expect, stack, depth, mode, options }: ScanState): string
   if (mode >= $.IN_LINE_COMMENT) return "the rest of a comment";
   if (mode !== $.BETWEEN) return "more after a number";
   if (expect === $.EXPECT_SEPARATOR) return "U+001E, which begins a record";
-  if (expect === $.EXPECT_END && options & ($.RECORD_LINES | $.RECORD_SEQUENCE)) {
-    return "the end of the line";
-  }
+  if (expect === $.EXPECT_END && options & RECORDS) return "the end of the line";
   return [
     "a value",
     "a value",
@@ -60,61 +61,73 @@ function expectation({ expect, stack, depth, mode, options }: ScanState): string
 }
 
 /** What the input is, to judge by its first character. */
-function formatHint(character: string, hasOptions: boolean): string | undefined {
+function formatHint(
+  character: string,
+  hasOptions: boolean,
+  mayExtract: boolean,
+): string | undefined {
   if (character === "<") {
     return "this looks like an HTML page or XML, not JSON" +
-      (hasOptions ? "; for a model's <think> block, set extract: true" : "");
+      (mayExtract ? "; for a model's <think> block, set extract: true" : "");
   }
   if (character === "\x1f") {
     return 'this looks like gzip data, so pass it through new DecompressionStream("gzip")';
   }
   if (character === "`") {
     return `this looks like a Markdown fence, so ${
-      hasOptions ? "set extract: true" : "take it off"
+      mayExtract ? "set extract: true" : "take it off"
     }`;
   }
   if (hasOptions && "dei:".includes(character)) {
     return 'if these are server-sent events ("data: …"), read them with eventsource-parser, ' +
-      `as in the recipe in docs/model-output.md; ${TO_EXTRACT}`;
+      `as in the recipe in docs/model-output.md${mayExtract ? `; ${TO_EXTRACT}` : ""}`;
   }
 }
 
 /** The option that would allow `character`, which begins no token that may stand here. */
-function optionHint(state: ScanState, character: string, isAtStart: boolean): string | undefined {
+function optionHint(state: ScanState, character: string): string | undefined {
   const { expect, stack, depth, options } = state;
   if (character === "/") return 'to allow comments, set comments: "skip"';
   const followsComma = expect === $.EXPECT_ITEM || expect === $.EXPECT_KEY;
   if (followsComma && character === (stack[depth]! & 1 ? "]" : "}")) {
     return "to allow a trailing comma, set trailingCommas: true";
   }
-  if (depth > 0 || options & $.RECORD_SEQUENCE) return undefined;
+  if (depth > 0) return undefined;
+  const isOpener = character === "{" || character === "[";
+  if (options & $.RECORD_SEQUENCE) {
+    return isOpener ? 'for JSON Lines, set multipleValues: "lines"' : undefined;
+  }
   if (character === "\x1e") return 'for a JSON text sequence, set multipleValues: "sequence"';
-  if (options & $.RECORD_LINES) return undefined;
+  if (options & $.RECORD_LINES) {
+    return isOpener ? "for several values on a line, set multipleValues: true" : undefined;
+  }
   if (character === "\ufeff") return 'for joined files of JSON Lines, set multipleValues: "lines"';
   if (expect === $.EXPECT_END && /[[{"\dtfn-]/.test(character)) {
     return 'to read several values, set multipleValues: true, or "lines" for JSON Lines';
   }
-  if (isAtStart || expect === $.EXPECT_END) return TO_EXTRACT;
 }
 
 function hint(
   state: ScanState,
   { bytes, isAtStart, hasOptions }: FaultContext,
 ): string | undefined {
+  const { fault, expect, options } = state;
   const character = characterAt(bytes, state.faultAt);
-  const isNonFinite = state.fault === $.BAD_TOKEN
-    ? state.expect <= $.EXPECT_ITEM && "NI".includes(character)
-    : state.mode === $.AT_FIRST_DIGIT && character === "I";
+  const mayExtract = hasOptions && !(options & (RECORDS | $.ALLOW_MULTIPLE_VALUES));
+  const isOutside = isAtStart || expect === $.EXPECT_END;
+  const mayBeProse = mayExtract && isOutside && (fault === $.BAD_TOKEN || fault === $.BAD_LITERAL);
+  const isNonFinite = fault === $.BAD_TOKEN
+    ? expect <= $.EXPECT_ITEM && "NI".includes(character)
+    : fault === $.BAD_NUMBER && state.mode === $.AT_FIRST_DIGIT && character === "I";
   if (isNonFinite) {
-    const prose = isAtStart && state.fault === $.BAD_TOKEN ? `; ${TO_EXTRACT}` : "";
     return "JSON has no NaN or Infinity" +
-      (hasOptions ? `, so to allow them, set nonFinite: true${prose}` : "");
+      (hasOptions ? ", so to allow them, set nonFinite: true" : "") +
+      (mayBeProse ? `; ${TO_EXTRACT}` : "");
   }
-  const isOneValue = !(state.options & ($.RECORD_LINES | $.RECORD_SEQUENCE));
-  if (state.fault === $.BAD_LITERAL && isAtStart && hasOptions && isOneValue) return TO_EXTRACT;
-  if (state.fault !== $.BAD_TOKEN) return undefined;
-  return (isAtStart ? formatHint(character, hasOptions) : undefined) ??
-    (hasOptions ? optionHint(state, character, isAtStart) : undefined);
+  const otherwise = mayBeProse ? TO_EXTRACT : undefined;
+  if (fault !== $.BAD_TOKEN) return otherwise;
+  return (isAtStart ? formatHint(character, hasOptions, mayExtract) : undefined) ??
+    (hasOptions ? optionHint(state, character) : undefined) ?? otherwise;
 }
 
 function problem(state: ScanState, { bytes, hasOptions }: FaultContext): string {
@@ -138,19 +151,25 @@ function problem(state: ScanState, { bytes, hasOptions }: FaultContext): string 
   }
 }
 
+/** Says what the input, or a record, ended without. */
+function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
+  const { fault, expect, options } = state;
+  const isBetween = state.mode === $.BETWEEN && state.faultAt === state.stop;
+  if (isBetween && isAtStart) return "The input is empty: expected a JSON value";
+  const wanted = isBetween && expect === $.EXPECT_END
+    ? "a line break after a number or a literal"
+    : expectation(state);
+  if (fault === TRUNCATED) return `The input is truncated: expected ${wanted}`;
+  const isLaidOut = isBetween && options & $.RECORD_LINES &&
+    (expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM);
+  return `The record is cut short: expected ${wanted}` +
+    (isLaidOut ? "; for values that span lines, set multipleValues: true" : "");
+}
+
 /** Says what is wrong, and what would allow it. */
 export function explainFault(state: ScanState, context: FaultContext): string {
   const { bytes, supply, hasOptions } = context;
-  if (state.fault === TRUNCATED || state.fault === $.RECORD_CUT) {
-    const subject = state.fault === TRUNCATED ? "input is truncated" : "record is cut short";
-    if (state.expect === $.EXPECT_END && state.mode === $.BETWEEN && state.faultAt === state.stop) {
-      return `The ${subject}: expected a line break after a number or a literal`;
-    }
-    const isEmpty = context.isAtStart && state.mode === $.BETWEEN && state.faultAt === state.stop;
-    return isEmpty
-      ? "The input is empty: expected a JSON value"
-      : `The ${subject}: expected ${expectation(state)}`;
-  }
+  if (state.fault === TRUNCATED || state.fault === $.RECORD_CUT) return explainCut(state, context);
   if (state.fault === $.BAD_UTF8) {
     const toReplace = 'to replace bad bytes, set invalidText: "replace"';
     if (supply.charset) return `The input is not valid ${supply.charset}: ${toReplace}`;
@@ -159,8 +178,14 @@ export function explainFault(state: ScanState, context: FaultContext): string {
         ? `: ${toReplace}; for a legacy code page, set charset, such as "windows-1252"`
         : "");
   }
-  const isCutLine = state.options & $.RECORD_LINES && state.fault === $.BAD_CONTROL &&
+  // The line feed that would settle it may not have come.
+  const mayEndLine = state.options & $.RECORD_LINES && state.mode !== $.BETWEEN &&
     bytes[state.faultAt] === CARRIAGE_RETURN;
-  const advice = supply.hint ?? (isCutLine ? "the line may be cut short" : hint(state, context));
+  if (mayEndLine) {
+    const toAllow = "; to allow a raw U+000D there, set controlCharacters: true";
+    return `The record is cut short: expected ${expectation(state)}` +
+      (state.fault === $.BAD_CONTROL ? toAllow : "");
+  }
+  const advice = supply.hint ?? hint(state, context);
   return problem(state, context) + (advice ? `: ${advice}` : "");
 }

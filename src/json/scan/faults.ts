@@ -5,7 +5,7 @@ import * as $ from "../../kernels/codes.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { JsonSyntaxError } from "../json_syntax_error.ts";
 import { clip, type Path, showPointer, toPointer } from "../location.ts";
-import { explainFault, type FaultContext, takesText, TRUNCATED } from "./explain_fault.ts";
+import { explainFault, type FaultContext, RECORDS, takesText, TRUNCATED } from "./explain_fault.ts";
 import type { Place } from "./locator.ts";
 import type { Supply } from "./supply.ts";
 
@@ -47,7 +47,7 @@ export function errorAt(
   const { bytes, supply, scan } = scene;
   const { offset, line, column } = scene.locate(scene.base + at);
   let start = Math.max(at - EXCERPT_SIZE, scene.start);
-  if (scan.options & ($.RECORD_LINES | $.RECORD_SEQUENCE) && scan.recordStart <= at) {
+  if (scan.options & RECORDS && scan.recordStart <= at) {
     start = Math.max(start, scan.recordStart);
   }
   while (start < at && (bytes[start]! & 0xc0) === 0x80) start++;

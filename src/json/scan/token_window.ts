@@ -5,7 +5,7 @@ import { scanEnd } from "../../kernels/portable/scan.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { type Path, SHOWN_KEY_LENGTH } from "../location.ts";
 import { decodeString } from "./decode_string.ts";
-import { takesText, TRUNCATED } from "./explain_fault.ts";
+import { RECORDS, takesText, TRUNCATED } from "./explain_fault.ts";
 import { faultError, type FaultScene } from "./faults.ts";
 import { Locator, type Place, placeAfter } from "./locator.ts";
 import type { Supply } from "./supply.ts";
@@ -227,6 +227,14 @@ export class TokenWindow implements FaultScene {
     return mode === $.BETWEEN ? stop : tokenStart;
   }
 
+  /** Has all that was scanned belong to records that are over. */
+  endRecord(): void {
+    const { scan } = this;
+    scan.recordTape = scan.tapeLength;
+    scan.recordStart = scan.stop;
+    scan.recordLine = scan.line;
+  }
+
   /** Visits the tokens from `position` on, until `visit` returns true. Says whether it did. */
   someToken(position: number, visit: (kind: number, offset: number) => boolean): boolean {
     const { tape, tapeLength } = this.scan;
@@ -341,5 +349,5 @@ export class TokenWindow implements FaultScene {
 function mayEnd({ expect, options }: ScanState): boolean {
   if (expect === $.EXPECT_END || expect === $.EXPECT_SEPARATOR) return true;
   return expect === $.EXPECT_ROOT &&
-    (options & ($.ALLOW_MULTIPLE_VALUES | $.RECORD_LINES | $.RECORD_SEQUENCE)) !== 0;
+    (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) !== 0;
 }

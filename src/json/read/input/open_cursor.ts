@@ -1,5 +1,5 @@
-import * as $ from "../../../kernels/codes.ts";
 import { ScanState } from "../../../kernels/scan_state.ts";
+import { RECORDS } from "../../scan/explain_fault.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
 import { type Framing, type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";
@@ -25,7 +25,7 @@ export function openCursor(
   const { syntax, extract, maxValueSize } = settings;
   const { origin = {}, onRetract } = how;
   let framing: Framing | undefined;
-  if (syntax & ($.RECORD_LINES | $.RECORD_SEQUENCE)) {
+  if (syntax & RECORDS) {
     framing = new RecordFraming(maxValueSize, how.onBadRecord);
   } else if (extract) {
     framing = new Extraction(extract, onRetract && (() => (cursor.reset(), onRetract())));

@@ -64,6 +64,9 @@ export class RecordFraming implements Framing {
     if (this.#isTooLarge(window)) {
       scan.fault = TOO_LARGE;
       scan.faultAt = scan.stop;
+    } else if (scan.expect === $.EXPECT_SEPARATOR) {
+      // The line break has ended the record, so a live stream need not wait for the next one.
+      window.endRecord();
     }
     if (this.#bad || (window.hasEnded && scan.fault === $.NO_FAULT)) window.showAll();
     else if (this.#listener) window.showUpTo(scan.recordTape, window.recordBegins);
@@ -80,7 +83,7 @@ export class RecordFraming implements Framing {
       if (tooLarge) throw tooLarge;
       return false;
     }
-    const offset = base + Math.max(scan.recordStart, begins - EXCERPT_SIZE);
+    const offset = base + begins;
     this.#bad = { error: tooLarge || window.withheldError(), line: scan.recordLine + 1, offset };
     this.#allowance = FIRST_ALLOWANCE;
     window.discardWithheld();
