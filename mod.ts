@@ -7,6 +7,7 @@
  *   {@linkcode JsonWriter} goes token by token.
  * - To read JSON: {@linkcode parseItems}, {@linkcode parseValue} and {@linkcode parsePartial} give
  *   values. {@linkcode JsonReader} gives tokens, and huge strings as streams.
+ * - To change JSON: {@linkcode rewriteStream} redacts, edits and indents it as it passes.
  * - To ship assets by checksum: {@linkcode AssetCodec}, {@linkcode AssetServer} and
  *   {@linkcode AssetClient}.
  * - Beneath them: {@linkcode Pipe}, {@linkcode FrameWriter} and {@linkcode FrameReader}.
@@ -35,7 +36,7 @@ export { Pipe } from "./src/pipe/pipe.ts";
 export { PipeReader } from "./src/pipe/pipe_reader.ts";
 export { PipeWriter } from "./src/pipe/pipe_writer.ts";
 export { TextWriter } from "./src/pipe/text_writer.ts";
-export type { ByteSink, ByteSource } from "./src/io/types.ts";
+export type { ByteSink, ByteSource, OpenSource } from "./src/io/types.ts";
 export type { FlushResult, PipeOptions, ReadResult } from "./src/pipe/types.ts";
 
 export { FrameError } from "./src/frames/frame_error.ts";
@@ -52,3 +53,5 @@ export * from "./src/json/write/mod.ts";
 export * from "./src/http/mod.ts";
 
 export * from "./src/json/read/mod.ts";
+export type { RewriteOptions } from "./src/json/rewrite/options.ts";
+export { rewriteStream } from "./src/json/rewrite/rewrite_stream.ts";

@@ -12,7 +12,7 @@ const VALUES = `
   EncodedText JsonWriter jsonLength jsonRequest jsonResponse stringifyStream writeJson
   Attachments asBase64 asDataUrl asEntries asHex asLines asRaw asText
   JsonReader JsonSchemaError JsonToken JsonTokenizer parseEntries parseItems parsePartial parseValue
-  ParseItemsStream PartialParser parseLines
+  ParseItemsStream PartialParser parseLines rewriteStream
 `;
 const TYPES = `
   BufferWriter ByteSink ByteSource FlushResult PipeOptions ReadResult
@@ -22,7 +22,7 @@ const TYPES = `
   Converter ConverterContext JsonEntry JsonIterator ParseOptions ReadOptions
   Schema SchemaIssue SchemaResult TokenType TokenValues
   DeepPartial EntryOffsets ErrorPlace InputOptions JsonItems NamedEntry PartialOptions Rules
-  SelectOptions
+  OpenSource RewriteOptions SelectOptions
 `;
 const namesIn = (list: string) => list.trim().split(/\s+/).sort();
 

@@ -88,6 +88,38 @@ export class TokenCursor {
     return this.#window.base + endAt(this.#scan.tape, preceding(this.#at));
   }
 
+  /** The same before the last token, which must have been taken since the last `advance`. */
+  get consumedBefore(): number {
+    const at = preceding(this.#at);
+    if (at === this.#droppedAt) return this.#consumed;
+    return this.#window.base + endAt(this.#scan.tape, preceding(at));
+  }
+
+  /** The offset of that token. */
+  get lastOffset(): number {
+    return this.#window.base + startAt(this.#scan.tape, preceding(this.#at));
+  }
+
+  /** Whether the last token is a key, and has not been dropped. */
+  get isAfterKey(): boolean {
+    return this.#at > this.#droppedAt && kindAt(this.#scan.tape, preceding(this.#at)) === $.KEY;
+  }
+
+  /** Whether the scan is inside a token that is not kept. */
+  get isPassingToken(): boolean {
+    return this.#window.openKind !== NO_TOKEN_YET && this.#unreadOffset() === Infinity;
+  }
+
+  /** The offset at which the document begins, after any byte-order mark. */
+  get firstOffset(): number {
+    return this.#window.supply.skipped ?? 0;
+  }
+
+  /** The offset up to which no token stands, not even one that is withheld, if `peek` saw none. */
+  get gapEnd(): number {
+    return this.#at < this.#scan.tapeLength ? this.nextOffset : this.reached;
+  }
+
   /** The offset up to which the document is checked and may be seen. */
   get reached(): number {
     return this.#window.reached;

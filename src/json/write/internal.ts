@@ -9,4 +9,5 @@ export { Output } from "./tokens/output.ts";
 export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
 export { guardUnwritten } from "./values/lookout.ts";
+export { BATCH_SIZE, PlainMeter } from "./values/plain_meter.ts";
 export { releaseUnwritten } from "./values/release.ts";

@@ -1,0 +1,43 @@
+import { choiceOption } from "../../bytes/arguments.ts";
+import type { Rules } from "../path/plan.ts";
+import type { ReadOptions } from "../read/json_reader.ts";
+import {
+  type Escaper,
+  type TextOptions,
+  toEscaper,
+  toIndent,
+  type WriteOptions,
+} from "../write/internal.ts";
+
+/** What to read, what to change, and how to write it. By default the input's layout is kept. */
+export interface RewriteOptions extends ReadOptions, Rules {
+  /** Lays the text out afresh, as `JSON.stringify` does. 0 minifies it. Comments go. */
+  indent?: number | string;
+  /** The line break that is written with `indent`, or after a record. Default: `"\n"`. */
+  newline?: "\n" | "\r\n";
+  /** Adds escapes to keys and strings, as in writing. */
+  escape?: TextOptions["escape"];
+}
+
+/** How a copy is written. */
+export interface Style {
+  /** The white space of one level, or `undefined` for the input's own layout. */
+  indent: string | undefined;
+  newline: string;
+  escaper: Escaper;
+  /** The same, for the writer of new values. */
+  writing: WriteOptions;
+}
+
+/** Checks the options for the output. */
+export function toStyle(options: RewriteOptions): Style {
+  const { escape, comments = "error" } = options;
+  const escaper = toEscaper({ escape });
+  const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
+  // `also` tells strings by their quotes, which a comment may have too.
+  const dropsComments = escaper.also !== undefined && comments !== "error";
+  const indent = options.indent !== undefined || dropsComments
+    ? toIndent(options.indent)
+    : undefined;
+  return { indent, newline, escaper, writing: { indent, newline, escape } };
+}

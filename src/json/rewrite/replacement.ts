@@ -1,0 +1,66 @@
+import { ByteBuffer } from "../../bytes/byte_buffer.ts";
+import { detach } from "../../bytes/settle.ts";
+import type { Feed } from "../read/input/feed.ts";
+import {
+  BATCH_SIZE,
+  JsonWriter,
+  PlainMeter,
+  stringifyStream,
+  type WriteOptions,
+} from "../write/internal.ts";
+import { type Layout, type Status, WHOLE } from "./layout.ts";
+import type { Style } from "./options.ts";
+
+const MAX_PLAIN_DEPTH = 64;
+
+/** Writes what a replacement or a converter gave, as `stringifyStream` does. */
+export class Replacement {
+  #feed: Feed;
+  #layout: Layout;
+  #options: WriteOptions;
+  #buffer = new ByteBuffer();
+  #writer: JsonWriter;
+  #meter: PlainMeter;
+  #depth = 0;
+  #chunks: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
+  #chunk: Uint8Array | undefined;
+
+  constructor(feed: Feed, layout: Layout, { writing, indent = "" }: Style) {
+    this.#feed = feed;
+    this.#layout = layout;
+    this.#options = writing;
+    this.#writer = new JsonWriter(this.#buffer, writing);
+    this.#meter = new PlainMeter(indent.length, MAX_PLAIN_DEPTH);
+    feed.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
+  }
+
+  /** Whether a value is on its way that may wait between its parts. */
+  get isStreaming(): boolean {
+    return this.#chunks !== undefined;
+  }
+
+  /** Starts on `value`, at the cursor's `depth`. A stream for a small one costs twenty times as much. */
+  begin(value: unknown, depth: number): void {
+    this.#depth = depth;
+    const isSmall = typeof value === "object" && value !== null
+      ? this.#meter.isPlain(value, 0, false)
+      : typeof value !== "string" || value.length < BATCH_SIZE;
+    if (!isSmall) return void (this.#chunks = stringifyStream(value, this.#options).getReader());
+    this.#writer.value(value).end();
+    this.#layout.insert(this.#buffer.bytes(), depth);
+    this.#writer.reset();
+    this.#buffer.reset();
+  }
+
+  /** Writes more of the value. */
+  step(): Status {
+    if (this.#chunk) this.#layout.insert(this.#chunk, this.#depth);
+    this.#chunk = undefined;
+    this.#feed.check();
+    return this.#chunks?.read().then(({ value }) => {
+      this.#chunk = value;
+      if (!value) this.#chunks = undefined;
+    }) ?? WHOLE;
+  }
+}

@@ -1,0 +1,42 @@
+import { createByteStream } from "../../bytes/byte_stream.ts";
+import { abortError } from "../../bytes/settle.ts";
+import type { ByteSource } from "../../io/types.ts";
+import { openDocumentCopy } from "./open_copy.ts";
+import { type RewriteOptions, toStyle } from "./options.ts";
+
+/**
+ * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for
+ * byte. Bad input fails the stream, and a document's last byte waits until all of it is checked.
+ *
+ * @example
+ * ```ts
+ * import { rewriteStream } from "@sluice/sluice";
+ *
+ * const json = '{ "id": 12345678901234567890, "password": "x", "name": "ada" }';
+ * const stream = rewriteStream(json, {
+ *   omit: ["$..password"],
+ *   replace: { "$.name": (name) => String(name).toUpperCase() },
+ * });
+ * console.log(await new Response(stream).text()); // { "id": 12345678901234567890, "name": "ADA" }
+ * ```
+ */
+export function rewriteStream(
+  source: ByteSource,
+  options: RewriteOptions = {},
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  if (options.multipleValues === "lines" && toStyle(options).indent) {
+    throw new TypeError(
+      'multipleValues "lines" has one value a line: set indent to 0, or read with multipleValues: true',
+    );
+  }
+  const pump = openDocumentCopy(source, { ...options, onError: undefined });
+  let rest: Uint8Array<ArrayBuffer> | undefined;
+  return createByteStream({
+    async pull(outlet): Promise<void> {
+      if (!rest?.length) rest = await pump.next();
+      if (rest) rest = rest.subarray(outlet.send(rest));
+      else outlet.close();
+    },
+    cancel: (reason) => pump.cancel(reason ?? abortError("The rewritten stream was cancelled")),
+  });
+}
