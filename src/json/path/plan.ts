@@ -74,13 +74,18 @@ export function compilePlan(
   };
 }
 
+/** Whether `value` is an object that is read by its keys. A `Map` would look empty. */
+export function isRecord(value: unknown): boolean {
+  return typeof value === "object" && value !== null && !(Symbol.iterator in value);
+}
+
 function pathList(name: string, paths: readonly string[] = []): readonly string[] {
   if (Array.isArray(paths)) return paths;
   throw new TypeError(`${name} must be an array of paths, got ${describe(paths)}`);
 }
 
 function handlers(what: string, byPath: Record<string, Handler> = {}): [string, Handler][] {
-  if (typeof byPath !== "object" || byPath === null) {
+  if (!isRecord(byPath)) {
     throw new TypeError(`${what}s must be an object of functions by path, got ${describe(byPath)}`);
   }
   const entries = Object.entries(byPath);

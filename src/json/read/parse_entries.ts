@@ -1,5 +1,6 @@
 import { describe } from "../../bytes/arguments.ts";
 import type { ByteSource } from "../../io/types.ts";
+import { isRecord } from "../path/plan.ts";
 import { switchOption } from "./input/options.ts";
 import { select, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
@@ -91,14 +92,18 @@ export function parseEntries(
   options: SelectOptions & { schemas?: Partial<Record<string, Schema>>; offsets?: boolean } = {},
 ): JsonItems<JsonEntry> {
   const isList = Array.isArray(paths);
-  if (!isList && (typeof paths !== "object" || paths === null || Symbol.iterator in paths)) {
+  if (!isList && !isRecord(paths)) {
     throw new TypeError(
       `The paths must be an array of strings, or an object of them by name, got ${describe(paths)}`,
     );
   }
   const names = isList ? undefined : Object.keys(paths);
   const schema = schemaOption(options.schema);
-  const schemas = new Map(Object.entries(options.schemas ?? {}));
+  const { schemas: byName = {} } = options;
+  if (!isRecord(byName)) {
+    throw new TypeError(`schemas must be an object of schemas by name, got ${describe(byName)}`);
+  }
+  const schemas = new Map(Object.entries(byName));
   for (const name of schemas.keys()) {
     if (names?.includes(name)) continue;
     throw new TypeError(`schemas has ${describe(name)}, but no path has that name`);

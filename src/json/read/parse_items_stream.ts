@@ -1,4 +1,4 @@
-import { onStreamAbort } from "../../bytes/settle.ts";
+import { ignore, onAbort, onStreamAbort } from "../../bytes/settle.ts";
 import { parseItems } from "./parse_items.ts";
 import type { SelectOptions } from "./select.ts";
 
@@ -69,7 +69,10 @@ export class ParseItemsStream<Output = unknown> {
     const handover = new Handover();
     const items = parseItems(handover as AsyncIterable<Uint8Array | string>, path, options);
     let input: WritableStreamDefaultController;
+    let output: ReadableStreamDefaultController<Output>;
+    let unlisten = ignore;
     const stop = (reason: unknown): void => {
+      unlisten();
       input.error(reason);
       handover.fail(reason);
     };
@@ -82,11 +85,13 @@ export class ParseItemsStream<Output = unknown> {
     });
     let isCancelled = false;
     this.readable = new ReadableStream<Output>({
+      start: (controller) => void (output = controller),
       async pull(controller): Promise<void> {
         try {
           const step = await items.next();
           if (isCancelled) return;
           if (!step.done) return controller.enqueue(step.value);
+          unlisten();
           controller.close();
           handover.finish();
         } catch (error) {
@@ -101,5 +106,12 @@ export class ParseItemsStream<Output = unknown> {
         await returned;
       },
     }, { highWaterMark: 0 });
+    // What is piped in must be cancelled even if nobody is reading.
+    const abort = (reason: unknown): void => {
+      output.error(reason);
+      stop(reason);
+    };
+    if (options?.signal?.aborted) abort(options.signal.reason);
+    else unlisten = onAbort(options?.signal, abort);
   }
 }

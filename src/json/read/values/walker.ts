@@ -118,7 +118,7 @@ export class Walker {
       do status = this.#step(); while (status === GOES_ON && cursor.consumed < this.#until);
     } catch (error) {
       // In smaller chunks, the result would have been refused before a part of it was.
-      if (error instanceof LimitError) this.#held.check(cursor.reached);
+      if (error instanceof LimitError && !this.#plan.hasRules) this.#held.check(cursor.reached);
       throw error;
     } finally {
       this.results.flush();
