@@ -112,7 +112,8 @@ export class Matcher {
       if (!state) return AT_WAIT;
       level.member = undefined;
       level.index++;
-      if (level.readsKeys || ((state.here | state.below) & level.wanted) !== 0) {
+      const { readsKeys, wanted } = level;
+      if (readsKeys || wanted === EVERY_CHILD || ((state.here | state.below) & wanted) !== 0) {
         this.state = state;
         this.kind = kind;
         return AT_VALUE;

@@ -1,17 +1,20 @@
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../../../bytes/ascii.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { MAX_NATIVE_SIZE } from "./plain_value.ts";
 import { ResultFacts } from "./result_facts.ts";
 import { parseRange } from "./value_builder.ts";
 
 /** What stands for a value that was left out. */
 export const DROPPED: unique symbol = /* @__PURE__ */ Symbol();
+/** What stands for a container in which `pick` found nothing. */
+export const NOT_FOUND: unique symbol = /* @__PURE__ */ Symbol();
 const PENDING = {};
 
 /** A value of this size is parsed on its own: the call costs nothing beside it. */
 const LARGE = 4096;
 /** The most bytes in one run of items. */
-export const MAX_RUN_SIZE = 65536;
+const MAX_RUN_SIZE = 65536;
 const SCRATCH_SIZE = 2 * MAX_RUN_SIZE;
 
 let scratch: Uint8Array | undefined;
@@ -93,15 +96,37 @@ export class Results {
     this.#facts!.push(facts);
   }
 
+  /**
+   * Takes the next value if it is at hand, and leaves it to `JSON.parse`: with `isAmongLikeItems`,
+   * the items after it too. A slot for each, which is the plain twin, costs more than a small parse.
+   */
+  deferNext(state: MatchState, isAmongLikeItems: boolean): boolean {
+    const cursor = this.#cursor;
+    if (!cursor.hasValue) return false;
+    const start = cursor.tokenStart, end = cursor.valueEnd;
+    const { maxValueSize, base } = cursor;
+    if (end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE)) return false;
+    if (!cursor.isStrictFrom(base + start)) return false;
+    const mayRun = isAmongLikeItems && !this.hasFacts;
+    const count = mayRun ? cursor.takeRun(Math.min(maxValueSize, MAX_RUN_SIZE)) : 0;
+    if (count > 0) this.#deferItems(count, start, cursor.consumed - base);
+    else {
+      const place = this.reserve(state);
+      cursor.takeValue();
+      this.#defer(place, start, end);
+    }
+    return true;
+  }
+
   /** Fills a place with the JSON from `start` to `end`, by the next `flush` at the latest. */
-  defer(place: number, start: number, end: number): void {
+  #defer(place: number, start: number, end: number): void {
     if (end - start >= LARGE) return this.fill(place, parseRange(this.#cursor.bytes, start, end));
     this.#facts?.[place - this.#gone]?.finish(this.#cursor);
     this.#addRun(start, end, place, 1);
   }
 
   /** Adds the `count` items from `start` to `end`, in the same way. They get no facts. */
-  deferItems(count: number, start: number, end: number): void {
+  #deferItems(count: number, start: number, end: number): void {
     this.#tidy();
     const values = this.#values;
     if (values.length > this.#next) {

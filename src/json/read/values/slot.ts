@@ -71,7 +71,7 @@ export class Slot {
 
   /** Whether it is a container on the way to what `pick` names, in which that was not found. */
   isInVain(container: object): boolean {
-    if (!this.parent || !this.isPicking || this.hasLostPick) return false;
+    if (!this.isPicking || this.hasLostPick) return false;
     if (Array.isArray(container)) return container.length === 0;
     for (const key in container) if (Object.hasOwn(container, key)) return false;
     return true;

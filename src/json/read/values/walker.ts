@@ -18,7 +18,7 @@ import {
   WHOLE,
 } from "./plain_value.ts";
 import { type Lack, Requirement } from "./requirement.ts";
-import { DROPPED, MAX_RUN_SIZE, Results } from "./results.ts";
+import { DROPPED, NOT_FOUND, Results } from "./results.ts";
 import { NO_PLACE, type Outer, Slot } from "./slot.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
@@ -191,37 +191,15 @@ export class Walker {
   #beginResult(state: MatchState, kind: number, outer: Outer | undefined): number {
     const { one } = this.#walk;
     if (!one) state = state.asResult;
-    const isPicking = !one && this.#plan.isPicking && !(state.here & PICK);
+    const isPicking = one ? one.isPicking === true : this.#plan.isPicking && !(state.here & PICK);
     const isUntouched = state.here === SELECT && state.below === 0 && !isPicking && !outer;
-    if (isUntouched && this.#deferWhole(state)) return GOES_ON;
+    const isNative = isUntouched && this.#numbers === "double" && !this.#walk.growsIn;
+    if (isNative && this.results.deferNext(state, this.#matcher.isAmongLikeItems)) return GOES_ON;
     const slot = new Slot(state, undefined, this.results.reserve(state));
     slot.isPicking = isPicking;
     slot.outer = outer;
     this.#held.begin(slot.start = this.#cursor.nextOffset);
     return this.#read(slot, kind);
-  }
-
-  /**
-   * Leaves a result that is at hand to `JSON.parse`, with all the items after it if nothing tells
-   * them apart. A slot for each, which is the plain twin, costs more than parsing a small one.
-   */
-  #deferWhole(state: MatchState): boolean {
-    const cursor = this.#cursor;
-    const { results } = this;
-    if (this.#numbers !== "double" || this.#walk.growsIn || !cursor.hasValue) return false;
-    const start = cursor.tokenStart, end = cursor.valueEnd;
-    const { maxValueSize, base } = cursor;
-    if (end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE)) return false;
-    if (!cursor.isStrictFrom(base + start)) return false;
-    const mayRun = this.#matcher.isAmongLikeItems && !results.hasFacts;
-    const count = mayRun ? cursor.takeRun(Math.min(maxValueSize, MAX_RUN_SIZE)) : 0;
-    if (count > 0) results.deferItems(count, start, cursor.consumed - base);
-    else {
-      const place = results.reserve(state);
-      cursor.takeValue();
-      results.defer(place, start, end);
-    }
-    return true;
   }
 
   /** Under rules, a result inside another differs from that one's part, so it is read twice. */
@@ -312,8 +290,10 @@ export class Walker {
   #close(): number {
     const slot = this.#open.pop()!;
     const value = this.#tree.close();
-    if (slot.isDropped || slot.isInVain(value as object)) {
-      this.#leaveOut(slot.parent!, slot.hasLostPick);
+    const { parent } = slot;
+    if (slot.isDropped || ((parent || this.#walk.one?.isChild) && slot.isInVain(value as object))) {
+      if (!parent) return this.#put(slot, NOT_FOUND);
+      this.#leaveOut(parent, slot.hasLostPick);
       return GOES_ON;
     }
     // It counts the same as if it had been at hand, and read whole.
