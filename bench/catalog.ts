@@ -1,33 +1,48 @@
 /** Every row, by group. A group loads on demand, so that a process holds only its own peers. */
 import type { Row } from "./row.ts";
 
-const GROUPS: Record<string, () => Promise<{ rows: Row[] }>> = {
-  write: () => import("./rows/write.ts"),
-  read: () => import("./rows/read.ts"),
-  pipe: () => import("./rows/pipe.ts"),
-  frames: () => import("./rows/frames.ts"),
-  assets: () => import("./rows/assets.ts"),
-  memory: () => import("./rows/memory.ts"),
-  import: () => import("./rows/import.ts"),
-  scaling: () => import("./rows/scaling.ts"),
+type Load = () => Promise<{ rows: Row[] }>;
+
+const GROUPS: Record<string, Load[]> = {
+  write: [
+    () => import("./rows/write.ts"),
+    () => import("./rows/write_field.ts"),
+  ],
+  read: [
+    () => import("./rows/read.ts"),
+    () => import("./rows/read_tokens.ts"),
+    () => import("./rows/read_field.ts"),
+  ],
+  query: [() => import("./rows/query.ts")],
+  lines: [() => import("./rows/lines.ts")],
+  partial: [() => import("./rows/partial.ts")],
+  pipe: [() => import("./rows/pipe.ts")],
+  frames: [() => import("./rows/frames.ts")],
+  assets: [() => import("./rows/assets.ts")],
+  memory: [() => import("./rows/memory.ts")],
+  import: [() => import("./rows/import.ts")],
+  scaling: [() => import("./rows/scaling.ts")],
 };
 
-/** The rows whose id has any of `words` in it. With no words, all but the `scaling` group. */
-export async function selectRows(words: string[]): Promise<Row[]> {
+async function rowsIn(loads: Load[]): Promise<Row[]> {
   const rows: Row[] = [];
-  for (const load of Object.values(GROUPS)) rows.push(...(await load()).rows);
+  for (const load of loads) rows.push(...(await load()).rows);
+  return rows;
+}
+
+/** The rows whose id has any of `words` in it, or with no words all. */
+export async function selectRows(words: string[]): Promise<Row[]> {
+  const rows = await rowsIn(Object.values(GROUPS).flat());
   return rows.filter(({ id }) =>
-    words.length === 0 ? !id.startsWith("scaling/") : words.some((word) =>
-      id.includes(word) &&
-      (!id.startsWith("scaling/") || word.startsWith("scaling"))
-    )
+    words.length === 0 || words.some((word) => id.includes(word))
   );
 }
 
 /** The row of exactly this id. */
 export async function findRow(id: string): Promise<Row> {
-  const group = await GROUPS[id.split("/")[0]!]?.();
-  const row = group?.rows.find((row) => row.id === id);
+  const row = (await rowsIn(GROUPS[id.split("/")[0]!] ?? [])).find((row) =>
+    row.id === id
+  );
   if (!row) throw new RangeError(`There is no row "${id}"`);
   return row;
 }

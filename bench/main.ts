@@ -1,96 +1,123 @@
 /** `npm run bench`: runs the rows on each runtime, prints them, and writes the report. */
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { corpusFolder, NO_CORPUS } from "./documents.ts";
-import { describeOutcome, HEADING } from "./report/console.ts";
-import { describeConditions, publish } from "./report/publish.ts";
-import type { Run } from "./report/run.ts";
-import { isSpeedRow, type Row } from "./row.ts";
-import { installPeers, measure, modules, NAMES, RUNTIMES } from "./runtimes.ts";
-import { startSlowServer } from "./slow_server.ts";
+import { cached } from "./harness/folders.ts";
+import { startLoopback } from "./harness/loopback.ts";
+import { installPeers, measure, NAMES, RUNTIMES } from "./harness/runtimes.ts";
+import { describeMachine } from "./report/conditions.ts";
+import { describeOutcome } from "./report/console.ts";
+import { publish } from "./report/publish.ts";
+import type { Measurements } from "./report/run.ts";
+import type { Row } from "./row.ts";
 
 const USAGE = `Usage: npm run bench -- [options] [name…]
 
-A name picks the rows whose id contains it. The scaling rows run only for a name that starts with
-"scaling". A run of everything, or of "scaling" alone, writes its sections of docs/performance.md.
+A name picks the rows whose id contains it. With no name and no option, every row runs, and the
+figures in the manual are written anew.
 
   --deno --bun --node  run only on these
-  --quick              fewer samples, a tenth of the data for memory, and no portable path
-  --portable           keep the portable path in a quick run
-  --write              write the sections of a filtered run too, with just its rows
-  --rewrite            write the last written run again, without measuring
+  --quick              only the sides that a target names, fewer rounds, and a tenth of large data
+  --only NAME          only the documents whose name contains this
+  --rounds N           so many turns for each side: more of them see through more noise
+  --update             put the named rows into the last whole run, and write the manual again
   --list               list the rows`;
-
-const LAST_RUN = join(modules, ".last-run.json");
 
 function refuse(reason: string): never {
   console.error(`${reason}\n\n${USAGE}`);
   process.exit(2);
 }
 
-function parseCommandLine(): {
-  flags: Record<string, unknown>;
-  words: string[];
-} {
-  const names = [...RUNTIMES, "quick", "portable", "write", "rewrite", "list", "help"];
-  const options = Object.fromEntries(names.map((name) => [name, { type: "boolean" } as const]));
+function parseCommandLine() {
+  const [flag, text] = [{ type: "boolean" }, { type: "string" }] as const;
+  const options = {
+    ...{
+      deno: flag,
+      bun: flag,
+      node: flag,
+      quick: flag,
+      only: text,
+      rounds: text,
+    },
+    ...{ update: flag, list: flag, help: flag },
+  };
   try {
-    const { values, positionals } = parseArgs({ options, allowPositionals: true });
-    return { flags: values, words: positionals };
+    return parseArgs({ options, allowPositionals: true });
   } catch (error) {
     refuse((error as Error).message);
   }
 }
 
-const { flags, words } = parseCommandLine();
+const { values: flags, positionals: words } = parseCommandLine();
 const chosen = RUNTIMES.filter((runtime) => flags[runtime]);
+const runtimes = chosen.length > 0 ? chosen : RUNTIMES;
+const isQuick = flags.quick === true;
+const rounds = flags.rounds === undefined ? undefined : Number(flags.rounds);
 
-async function measureAll(rows: Row[]): Promise<Run> {
-  const runtimes = chosen.length > 0 ? chosen : RUNTIMES;
-  const run: Run = {
-    command: ["npm run bench", process.argv.slice(2).join(" ")].filter(Boolean)
-      .join(" -- "),
-    conditions: describeConditions(runtimes),
-    results: [],
-  };
-  const isQuick = flags.quick === true;
-  const withPortable = !isQuick || flags.portable === true;
-  console.log(run.conditions);
-  if (!corpusFolder) console.log(NO_CORPUS);
-  if (isQuick && rows.some(({ id }) => id.startsWith("memory/"))) {
-    console.log("The memory rows run on a tenth of the sizes that they name, so trust no verdict.");
-  }
-  if (rows.some(isSpeedRow)) console.log(HEADING);
+/** Measures `rows` into `run`, and calls `onRow` after each. */
+async function measureAll(
+  rows: Row[],
+  run: Measurements,
+  onRow?: () => void,
+): Promise<void> {
+  const { url, close } = await startLoopback();
+  const failed: string[] = [];
   for (const row of rows) {
-    const server = !isSpeedRow(row) && row.needsServer ? await startSlowServer() : undefined;
     for (const runtime of runtimes) {
+      const start = performance.now();
       const outcome = await measure(row, runtime, {
         isQuick,
-        withPortable,
-        url: server?.url ?? "",
+        rounds,
+        only: flags.only,
+        url,
       });
-      console.log(describeOutcome(row, runtime, outcome));
-      if (outcome.error !== undefined) process.exitCode = 1;
-      run.results.push({ row, runtime: NAMES[runtime], outcome });
+      const seconds = (performance.now() - start) / 1000;
+      console.log(
+        describeOutcome(row, NAMES[runtime], outcome, { seconds, isQuick }),
+      );
+      if (outcome.error !== undefined) {
+        failed.push(`${row.id} on ${NAMES[runtime]}`);
+      }
+      (run.outcomes[row.id] ??= {})[NAMES[runtime]] = outcome;
     }
-    server?.close();
+    onRow?.();
   }
+  close();
   console.log(`Took ${Math.round(performance.now() / 1000)} s.`);
-  return run;
+  if (failed.length === 0) return;
+  console.log(`Failed: ${failed.join(", ")}.`);
+  process.exitCode = 1;
+}
+
+function beginRun(): Measurements {
+  const conditions = describeMachine(runtimes);
+  console.log(conditions);
+  if (isQuick) {
+    console.log(
+      "A quick run has a tenth of the large data that its rows name.",
+    );
+  }
+  return {
+    conditions,
+    runtimes: runtimes.map((one) => NAMES[one]),
+    outcomes: {},
+    updated: [],
+  };
 }
 
 if (flags.help) {
   console.log(USAGE);
   process.exit(0);
 }
-if (flags.write && flags.quick) {
-  refuse("A quick run is too rough to be written.");
+if (rounds !== undefined && !(Number.isInteger(rounds) && rounds > 0)) {
+  refuse(`--rounds takes a whole number above 0, got "${flags.rounds}".`);
+}
+if (flags.update && (isQuick || flags.only !== undefined)) {
+  refuse("A run with --quick or --only is too rough to be written.");
 }
 installPeers();
 // The path is not a literal, or Deno would look for the peers before they are installed.
-const { findRow, selectRows }: typeof import("./catalog.ts") = await import(
+const { selectRows }: typeof import("./catalog.ts") = await import(
   import.meta.resolve("./catalog.ts")
 );
 for (const word of words) {
@@ -99,19 +126,27 @@ for (const word of words) {
   }
 }
 const rows = await selectRows(words);
+const lastRun = cached("last-run.json");
 
 if (flags.list) {
   for (const { id, title } of rows) console.log(id.padEnd(28) + title);
-} else if (flags.rewrite) {
-  const run: Run = JSON.parse(readFileSync(LAST_RUN, "utf8"));
-  for (const result of run.results) result.row = await findRow(result.row.id);
-  console.log(`Wrote ${publish(run).join(" and ")}.`);
-} else {
-  const run = await measureAll(rows);
-  const isWhole = !flags.quick && chosen.length === 0 &&
-    ["", "scaling"].includes(words.join());
-  if (isWhole || flags.write) {
-    writeFileSync(LAST_RUN, JSON.stringify(run));
-    console.log(`Wrote ${publish(run).join(" and ")}.`);
-  }
-}
+} else if (flags.update) {
+  if (!existsSync(lastRun)) refuse("There is no whole run to update.");
+  const run: Measurements = JSON.parse(readFileSync(lastRun, "utf8"));
+  const again = words.length > 0 ? rows : [];
+  run.updated = [...new Set([...run.updated, ...again.map(({ id }) => id)])];
+  await measureAll(
+    again,
+    run,
+    () => writeFileSync(lastRun, JSON.stringify(run)),
+  );
+  publish({ ...run, rows: await selectRows([]) });
+} else if (words.length === 0 && Object.keys(flags).length === 0) {
+  const run = beginRun();
+  await measureAll(
+    rows,
+    run,
+    () => writeFileSync(lastRun, JSON.stringify(run)),
+  );
+  publish({ ...run, rows });
+} else await measureAll(rows, beginRun());

@@ -6,31 +6,31 @@ export type Emit = (output: unknown) => void;
 /** One way to do a row's job, once. */
 export type Side = (emit: Emit) => void | Promise<void>;
 
-/** The side that the targets judge. */
+/** The side that a target judges, unless it names another. */
 export const SLUICE = "Sluice";
 
 /** Whether a side is Sluice, through its ordinary interface or another: "Sluice, tryRead". */
 export const isSluice = (side: string): boolean => side.startsWith(SLUICE);
 
-/** One input, and every side's way with it. */
+/** One input, and every side's way with it. A side whose program is not installed is left out. */
 export interface Case {
   /** The size that speeds are counted in. */
   bytes: number;
   sides: Record<string, Side>;
+  /** Native sides. Each checks and times itself for so many milliseconds, and gives its best time. */
+  native?: Record<string, (budget: number) => number>;
   /** Throws unless `outputs` are right. */
   check(outputs: unknown[], side: string): void;
 }
 
-/** Sluice's speed over that of the fastest of the sides `against`. */
-export interface SpeedTarget {
+/** The speed of the side `of` over that of the fastest of the sides `against`. */
+export interface Comparison {
+  of?: string;
   against: string[];
   /** How the report names them, where their own names are too long. */
   label?: string;
-  atLeast: number;
-  /** It must hold on every case, and not only on their geometric mean. */
-  onEach?: boolean;
-  /** Meeting this one is as good. */
-  or?: SpeedTarget;
+  /** The target. Without one, the ratio is only shown. */
+  atLeast?: number;
 }
 
 /** A row whose sides take turns in one process. */
@@ -40,10 +40,11 @@ export interface SpeedRow {
   title: string;
   /** What each side does. */
   method: string;
-  peers: string[];
-  /** The side that does the job with the runtime's whole-buffer call. */
-  whole?: string;
-  targets: SpeedTarget[];
+  comparisons: Comparison[];
+  /** It runs with `WebAssembly` deleted. */
+  isPortable?: boolean;
+  /** The rounds that it needs, where a target is finer than the usual number can tell. */
+  rounds?: number;
   /** Several cases are reported as their geometric mean. */
   cases: Record<string, () => Case | Promise<Case>>;
 }
@@ -54,32 +55,35 @@ export interface Figure {
   unit: "MB" | "ms" | "";
 }
 
-/** A bound on the figure `of`: `within` so much of `against`, or `atMost` so many times it. */
+export type Figures = Record<string, Figure>;
+
+/** A bound on the figure `of`: by itself, or beside the figure `against`. */
 export type CostTarget =
-  & { of: string; against: string }
-  & ({ within: number } | { atMost: number });
+  | { of: string; under: number }
+  | { of: string; against: string; within: number }
+  | { of: string; against: string; atMost: number }
+  | { of: string; against: string; timesFaster: number };
 
 /** What a side of a {@link CostRow} is given. */
 export interface Setting {
   isQuick: boolean;
-  /** The loopback server, for a row that needs it. */
+  /** The loopback server. */
   url: string;
 }
+
+/** The name of a {@link CostRow}'s side that runs with `WebAssembly` deleted. */
+export const PORTABLE = "portable";
 
 /** A row whose sides each have a process to themselves, and check their own output. */
 export interface CostRow {
   id: string;
   title: string;
   method: string;
-  section: "memory" | "import" | "scaling" | "offsets";
-  needsServer?: boolean;
-  /** In the memory section, a side's peak is a figure too, under the side's name. */
-  sides: Record<
-    string,
-    (setting: Setting) => Promise<Record<string, Figure> | void>
-  >;
-  /** The side that is run once more on the portable path. */
-  portable?: string;
+  /** The peak of each side's process is a figure too, under the side's name. */
+  hasPeaks?: boolean;
+  sides: Record<string, (setting: Setting) => Promise<Figures | void>>;
+  /** The sides that owe nothing to the runtime, and so run once for all. */
+  common?: string[];
   targets: CostTarget[];
 }
 
@@ -87,18 +91,21 @@ export type Row = SpeedRow | CostRow;
 
 export const isSpeedRow = (row: Row): row is SpeedRow => "cases" in row;
 
-/** The name under which a side's run without WebAssembly is reported. */
-export const PORTABLE = "portable";
+/** One run of a side: its milliseconds, and the bytes of memory that the system had to page in. */
+export interface Sample {
+  time: number;
+  fresh: number;
+}
 
-/** For each case, its size and each side's best time in milliseconds. */
+/** For each case, its size and each side's fastest sample. */
 export type Timings = Record<
   string,
-  { bytes: number; times: Record<string, number> }
+  { bytes: number; best: Record<string, Sample> }
 >;
 
 /** What one row gave on one runtime. */
 export interface Outcome {
   timings?: Timings;
-  figures?: Record<string, Figure>;
+  figures?: Figures;
   error?: string;
 }

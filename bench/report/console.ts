@@ -1,66 +1,56 @@
-/** The compact table, printed a row at a time as the run goes. */
-import { isSluice, isSpeedRow, type Outcome, PORTABLE, type Row, SLUICE } from "../row.ts";
-import type { SpeedRow, Timings } from "../row.ts";
-import { fastest, judge, ratio, short, showFigure, sidesOf, speed } from "./verdict.ts";
+/** What is printed of each row as the run goes. */
+import type { Outcome, Row, Timings } from "../row.ts";
+import {
+  judge,
+  showFigure,
+  showSpeed,
+  sidesOf,
+  type Verdict,
+} from "./verdict.ts";
 
-function line(name: string, runtime: string, numbers: string[], rest: string): string {
-  const cells = numbers.map((number) => number.padStart(9)).join("");
-  return `${name.padEnd(28)}${runtime.padEnd(5)}${cells}  ${rest}`.trimEnd();
-}
-
-export const HEADING: string = line(
-  "",
-  "",
-  ["MB/s", "× peer", "× whole", "portable"],
-  "other sides, in MB/s (* the fastest peer)",
-);
-
-function speedLine(
-  name: string,
-  runtime: string,
-  row: SpeedRow,
-  timings: Timings,
-  side: string = SLUICE,
+function describeVerdict(
+  { of, against, target, measured, isMet }: Verdict,
 ): string {
-  const sides = sidesOf(timings);
-  const best = fastest(timings, row.peers);
-  const others = sides.filter((other) => side === SLUICE && !isSluice(other) && other !== PORTABLE)
-    .map((other) => `${best.includes(other) ? "*" : ""}${other} ${short(speed(timings, [other]))}`);
-  return line(name, runtime, [
-    short(speed(timings, [side])),
-    row.peers.length > 0 ? short(ratio(timings, row.peers, side)) : "",
-    row.whole ? short(ratio(timings, [row.whole], side)) : "",
-    side === SLUICE && sides.includes(PORTABLE) ? short(speed(timings, [PORTABLE])) : "",
-  ], others.join(", "));
+  const outcome = isMet === undefined
+    ? ""
+    : ` (${target}: ${isMet ? "met" : "MISSED"})`;
+  return `${of && `${of}: `}${measured}${
+    against && ` beside ${against}`
+  }${outcome}`;
 }
 
-/** The lines for one row on one runtime. */
-export function describeOutcome(row: Row, runtime: string, outcome: Outcome): string {
-  const { timings, figures, error } = outcome;
-  const lines = [];
-  if (error !== undefined) {
-    lines.push(line(row.id, runtime, [], `FAILED: ${error}`));
-  }
-  if (timings && isSpeedRow(row)) {
-    lines.push(speedLine(row.id, runtime, row, timings));
-    for (
-      const side of sidesOf(timings).filter((side) => isSluice(side) && side !== SLUICE)
-    ) {
-      lines.push(speedLine(`  ${side}`, "", row, timings, side));
-    }
-    const cases = Object.entries(timings);
-    for (const [name, one] of cases.length > 1 ? cases : []) {
-      lines.push(speedLine(`  ${name}`, "", row, { one }));
-    }
-  }
-  if (figures) {
-    const all = Object.entries(figures).map(([name, figure]) => `${name}: ${showFigure(figure)}`);
-    lines.push(line(row.id, runtime, [], all.join("; ")));
-  }
-  const verdicts = judge(row, outcome);
-  const missed = verdicts.filter(({ isMet }) => !isMet)
-    .map(({ target, measured }) => `${target} (${measured})`);
-  if (missed.length > 0) lines.push(`  MISSED ${missed.join("; ")}`);
-  else if (verdicts.length > 0) lines[0] += "  [met]";
-  return lines.join("\n");
+const describeSpeeds = (timings: Timings): string =>
+  sidesOf(timings).map((side) => `${side} ${showSpeed(timings, [side])}`).join(
+    "; ",
+  );
+
+/** The lines for one row on one runtime, which took so many `seconds`. */
+export function describeOutcome(
+  row: Row,
+  runtime: string,
+  outcome: Outcome,
+  { seconds, isQuick }: { seconds: number; isQuick: boolean },
+): string {
+  const { timings = {}, figures = {}, error } = outcome;
+  const verdicts = (of: Outcome): Verdict[] =>
+    judge(row, of).filter(({ target, isLoss }) =>
+      !isQuick || target || isLoss !== undefined
+    );
+  const cases = Object.entries(timings).map(([name, one]) => {
+    const ratios = verdicts({ timings: { one } }).map(({ measured }) =>
+      measured.padEnd(7)
+    );
+    return `${name.padEnd(19)} ${ratios.join(" ")} MB/s: ${
+      describeSpeeds({ one })
+    }`;
+  });
+  const costs = Object.entries(figures).map(([name, figure]) =>
+    `${name}: ${showFigure(figure)}`
+  );
+  return [
+    `${row.id} on ${runtime}, in ${seconds.toFixed(1)} s`,
+    ...verdicts(outcome).map(describeVerdict),
+    ...[...cases, costs.join("; ")].filter(Boolean).map((line) => `  ${line}`),
+    ...error === undefined ? [] : [`FAILED: ${error}`],
+  ].join("\n  ");
 }

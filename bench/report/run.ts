@@ -1,25 +1,24 @@
 import type { Outcome, Row } from "../row.ts";
 
-/** One row on one runtime. */
-export interface Result {
-  row: Row;
-  /** As people write it: "Deno". */
-  runtime: string;
-  outcome: Outcome;
+/** What was measured, as it is saved between runs. */
+export interface Measurements {
+  /** Sentences on the machine, the versions and the data. */
+  conditions: string;
+  /** The runtimes, as people write them: "Deno". */
+  runtimes: string[];
+  /** By a row's id, and then by runtime. */
+  outcomes: Record<string, Record<string, Outcome>>;
+  /** The ids of the rows that were measured again after the run. */
+  updated: string[];
 }
 
 /** Everything that a report is made from. */
-export interface Run {
-  command: string;
-  /** Sentences on the machine, the versions and the data. */
-  conditions: string;
-  results: Result[];
+export interface Run extends Measurements {
+  rows: Row[];
 }
 
-/** The runtimes of `results`, in order. */
-export const runtimesOf = (results: Result[]): string[] => [
-  ...new Set(results.map((result) => result.runtime)),
-];
-
-/** The rows of `results`, in order. */
-export const rowsOf = (results: Result[]): Row[] => [...new Set(results.map(({ row }) => row))];
+/** The outcome of `row` on each runtime, in order. One that was not measured is empty. */
+export const outcomesOf = (
+  { runtimes, outcomes }: Run,
+  { id }: Row,
+): Outcome[] => runtimes.map((runtime) => outcomes[id]?.[runtime] ?? {});

@@ -1,97 +1,184 @@
 /** Ratios from timings, and whether they meet their targets. */
-import type { CostTarget, Figure, Outcome, Row, SpeedTarget, Timings } from "../row.ts";
+import type {
+  Comparison,
+  CostTarget,
+  Figure,
+  Figures,
+  Outcome,
+  Row,
+  Timings,
+} from "../row.ts";
 import { isSpeedRow, SLUICE } from "../row.ts";
 
-/** A target, and how it went. */
+/** One comparison or target of a row, and how it went on one runtime. */
 export interface Verdict {
+  /** Which of Sluice's sides or figures it is about, unless that is the ordinary one. */
+  of: string;
+  against: string;
+  /** Empty for a ratio that is only shown. */
   target: string;
+  /** The result, or why there is none. */
   measured: string;
-  isMet: boolean;
+  /** It has no value where there is no target or no result. */
+  isMet?: boolean;
+  /** Sluice is the slower of the two. */
+  isLoss?: boolean;
 }
 
+/** Marks a speed, or a ratio with it, that includes much paging in of new memory. */
+export const FRESH = "†";
+
+/** Paging in a tenth of a job's size takes a fair share of its time where pages come slowly. */
+const FRESH_SHARE = 0.1;
+
 const geometricMean = (values: number[]): number =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+  Math.exp(
+    values.reduce((sum, value) => sum + Math.log(value), 0) / values.length,
+  );
 
 /** Two or three significant digits. */
 export function short(value: number): string {
-  if (Math.abs(value) >= 100) return Math.round(value).toLocaleString("en-US");
-  return Math.abs(value) >= 1 ? value.toPrecision(3) : value.toPrecision(2);
+  if (Math.abs(value) >= 99.95) {
+    return Math.round(value).toLocaleString("en-US");
+  }
+  return Math.abs(value) >= 0.995 ? value.toPrecision(3) : value.toPrecision(2);
 }
 
 export function showFigure({ value, unit }: Figure): string {
-  return unit === "" ? value.toLocaleString("en-US") : `${short(value)} ${unit}`;
+  return unit === ""
+    ? value.toLocaleString("en-US")
+    : `${short(value)} ${unit}`;
 }
 
 /** Every side that was timed. */
 export const sidesOf = (timings: Timings): string[] =>
-  Object.keys(Object.values(timings)[0]!.times);
+  Object.keys(Object.values(timings)[0]!.best);
+
+/** For each case, its size and the sample of the fastest of `sides`. It is empty if none ran. */
+function fastestOf(timings: Timings, sides: string[]) {
+  return Object.values(timings).flatMap(({ bytes, best }) =>
+    sides.flatMap((side) => best[side] ?? []).sort((a, b) => a.time - b.time)
+      .slice(0, 1)
+      .map((sample) => ({ bytes, ...sample }))
+  );
+}
 
 /** MB/s of the fastest of `sides` on each case, as a geometric mean. */
-export function speed(timings: Timings, sides: string[]): number {
-  return geometricMean(
-    Object.values(timings).map(({ bytes, times }) =>
-      bytes / 1000 / Math.min(...sides.map((side) => times[side]!))
-    ),
+export function speed(timings: Timings, sides: string[]): number | undefined {
+  const speeds = fastestOf(timings, sides).map(({ bytes, time }) =>
+    bytes / 1000 / time
   );
+  return speeds.length > 0 ? geometricMean(speeds) : undefined;
 }
 
-/** The speed of `side` over that of the fastest of `against`. */
-export const ratio = (
-  timings: Timings,
-  against: string[],
-  side: string = SLUICE,
-): number => speed(timings, [side]) / speed(timings, against);
-
-/** Those of `sides` that are the fastest on some case. */
-export function fastest(timings: Timings, sides: string[]): string[] {
-  return sides.filter((side) =>
-    Object.values(timings).some(({ times }) =>
-      sides.every((other) => times[side]! <= times[other]!)
-    )
+/** {@link FRESH} if the fastest of `sides` took new pages, on the mean of the cases. */
+export function freshMark(timings: Timings, sides: string[]): string {
+  const shares = fastestOf(timings, sides).map(({ bytes, fresh }) =>
+    fresh / bytes
   );
+  return shares.reduce((sum, share) => sum + share, 0) >
+      FRESH_SHARE * shares.length
+    ? FRESH
+    : "";
 }
 
-function judgeSpeed(target: SpeedTarget, timings: Timings): Verdict {
-  const { against, label = against.join(", "), atLeast, onEach } = target;
-  const value = onEach
-    ? Math.min(...Object.values(timings).map((one) => ratio({ one }, against)))
-    : ratio(timings, against);
-  const own = {
-    target: `≥ ${atLeast}× ${label}${onEach ? " on each" : ""}`,
-    measured: `${short(value)}×`,
-    isMet: value >= atLeast,
+/** The speed of the fastest of `sides`, in words. */
+export function showSpeed(timings: Timings, sides: string[]): string {
+  const value = speed(timings, sides);
+  return value === undefined ? "" : short(value) + freshMark(timings, sides);
+}
+
+function compare(
+  comparison: Comparison,
+  timings: Timings | undefined,
+  absence: string,
+): Verdict {
+  const { of = SLUICE, against, label = against.join(" or "), atLeast } =
+    comparison;
+  const about = {
+    of: of.slice(SLUICE.length + 2),
+    against: label,
+    target: atLeast ? `≥ ${atLeast}×` : "",
   };
-  if (!target.or) return own;
-  const other = judgeSpeed(target.or, timings);
+  const [own, other] = timings
+    ? [speed(timings, [of]), speed(timings, against)]
+    : [];
+  if (!timings || !own || !other) return { ...about, measured: absence };
+  const mark = freshMark(timings, [of]) || freshMark(timings, against);
   return {
-    target: `${own.target} or ${other.target}`,
-    measured: `${own.measured}, ${other.measured}`,
-    isMet: own.isMet || other.isMet,
+    ...about,
+    measured: `${short(own / other)}×${mark}`,
+    isMet: atLeast ? own / other >= atLeast : undefined,
+    isLoss: own < other,
   };
 }
 
-function judgeCost(target: CostTarget, figures: Record<string, Figure>): Verdict {
-  const { value, unit } = figures[target.of]!;
-  const other = figures[target.against]!.value;
+function judgeCost(
+  target: CostTarget,
+  figures: Figures,
+  absence: string,
+): Verdict {
+  const against = "against" in target ? target.against : "";
+  const value = figures[target.of]?.value ?? NaN;
+  const other = against ? figures[against]?.value ?? NaN : 0;
+  const verdict = (
+    bound: string,
+    measured: string,
+    isMet: boolean,
+    isLoss?: boolean,
+  ): Verdict => ({
+    of: target.of === SLUICE ? "" : target.of,
+    against,
+    target: bound,
+    ...Number.isNaN(value + other)
+      ? { measured: absence }
+      : { measured, isMet, isLoss },
+  });
+  if ("under" in target) {
+    return verdict(
+      `< ${target.under} ms`,
+      `${short(value)} ms`,
+      value < target.under,
+    );
+  }
   if ("atMost" in target) {
-    return {
-      target: `${target.of} ≤ ${target.atMost}× ${target.against}`,
-      measured: `${short(value / other)}×`,
-      isMet: value <= target.atMost * other,
-    };
+    const times = value / other;
+    return verdict(
+      `≤ ${target.atMost}× its cost`,
+      `${short(times)}×`,
+      times <= target.atMost,
+    );
   }
-  const excess = value - other;
-  return {
-    target: `${target.of} ≤ ${target.against} + ${target.within} ${unit}`,
-    measured: `${excess < 0 ? "−" : "+"}${Math.abs(excess).toFixed(0)} ${unit}`,
-    isMet: excess <= target.within,
-  };
+  if ("timesFaster" in target) {
+    const [times, least] = [other / value, target.timesFaster];
+    return verdict(
+      `≥ ${least}×`,
+      `${short(times)}×`,
+      times >= least,
+      times < 1,
+    );
+  }
+  const excess = `${value < other ? "−" : "+"}${
+    Math.abs(value - other).toFixed(0)
+  } MB`;
+  return verdict(
+    `≤ +${target.within} MB`,
+    excess,
+    value - other <= target.within,
+  );
 }
 
-/** The verdict on each target of `row`. A row that failed has none. */
-export function judge(row: Row, { timings, figures }: Outcome): Verdict[] {
-  if (isSpeedRow(row)) {
-    return timings ? row.targets.map((t) => judgeSpeed(t, timings)) : [];
-  }
-  return figures ? row.targets.map((target) => judgeCost(target, figures)) : [];
+/** One verdict for each comparison or target of `row`, whether or not it was measured. */
+export function judge(
+  row: Row,
+  { timings, figures, error }: Outcome,
+): Verdict[] {
+  const absence = error !== undefined
+    ? "failed"
+    : timings || figures
+    ? "not installed"
+    : "not run";
+  return isSpeedRow(row)
+    ? row.comparisons.map((comparison) => compare(comparison, timings, absence))
+    : row.targets.map((target) => judgeCost(target, figures ?? {}, absence));
 }

@@ -2,10 +2,17 @@
 import { Buffer } from "node:buffer";
 import crypto from "node:crypto";
 import { AssetCodec, bytesKind } from "../../mod.ts";
-import { checkBytes, checkValue, drainStream, encoder, noise, split } from "../bytes.ts";
+import {
+  checkBytes,
+  checkValue,
+  drainStream,
+  encoder,
+  noise,
+  split,
+} from "../inputs/bytes.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
-const HASH_LOOP = "bare SHA-256 loop";
+const HASH_LOOP = "a bare SHA-256 loop";
 
 const sha256 = (bytes: Uint8Array): string =>
   crypto.hash?.("sha256", bytes, "hex") ??
@@ -16,10 +23,14 @@ async function decodeCase(size: number): Promise<Case> {
   const payloads = split(data, size);
   const codec = new AssetCodec({ bytes: bytesKind });
   const pieces: Uint8Array[] = [];
-  const stream = codec.encode(payloads.map((value) => ({ kind: "bytes" as const, value })));
+  const stream = codec.encode(
+    payloads.map((value) => ({ kind: "bytes" as const, value })),
+  );
   await drainStream(stream, (piece) => pieces.push(piece as Uint8Array));
   const chunks = split(new Uint8Array(Buffer.concat(pieces)));
-  const contents = payloads.map((payload) => Buffer.concat([encoder.encode("\x05bytes"), payload]));
+  const contents = payloads.map((payload) =>
+    Buffer.concat([encoder.encode("\x05bytes"), payload])
+  );
   const checksums = contents.map(sha256);
   return {
     bytes: data.length,
@@ -40,15 +51,15 @@ async function decodeCase(size: number): Promise<Case> {
   };
 }
 
-export const rows: SpeedRow[] = ([[4096, "4 KiB", 0.6], [2 ** 20, "1 MiB", 0.8]] as const).map((
-  [size, name, atLeast],
-) => ({
-  id: `assets/decode-${name.replace(" ", "-").toLowerCase()}`,
-  title: `Decode verified assets of ${name}`,
-  method: "`AssetCodec.decode` with `bytesKind`, over an array of 64 KiB chunks. The bare loop " +
-    "hashes the same bytes with `node:crypto`.",
-  peers: [],
-  whole: HASH_LOOP,
-  targets: [{ against: [HASH_LOOP], atLeast }],
-  cases: { assets: () => decodeCase(size) },
-}));
+export const rows: SpeedRow[] =
+  ([[4096, "4 KiB", 0.6], [2 ** 20, "1 MiB", 0.8]] as const).map((
+    [size, name, atLeast],
+  ) => ({
+    id: `assets/decode-${name.replace(" ", "-").toLowerCase()}`,
+    title: `Decode verified assets of ${name}`,
+    method:
+      "`AssetCodec.decode` with `bytesKind`, over an array of 64 KiB chunks. The bare loop " +
+      "hashes the same bytes with `node:crypto`.",
+    comparisons: [{ against: [HASH_LOOP], atLeast }],
+    cases: { assets: () => decodeCase(size) },
+  }));

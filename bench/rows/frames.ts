@@ -4,7 +4,14 @@ import { once } from "node:events";
 import type { Transform } from "node:stream";
 import { decode, encode } from "it-length-prefixed";
 import { FrameReader, FrameWriter } from "../../mod.ts";
-import { arriving, asBuffer, checkBytes, noise, sinkOf, split } from "../bytes.ts";
+import {
+  arriving,
+  asBuffer,
+  checkBytes,
+  noise,
+  sinkOf,
+  split,
+} from "../inputs/bytes.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const IT = "it-length-prefixed";
@@ -13,7 +20,9 @@ const IT_MEMORY = "it-length-prefixed in memory";
 const STREAM = "length-prefixed-stream";
 
 // It reads an environment variable as it loads, which `deno bench` allows only with permission.
-const streamPeer: { decode(): Transform } | undefined = await import("length-prefixed-stream").then(
+const streamPeer: { decode(): Transform } | undefined = await import(
+  "length-prefixed-stream"
+).then(
   (module) => module.default,
   (error) => {
     if (error.name !== "NotCapable") throw error;
@@ -24,8 +33,15 @@ const streamPeer: { decode(): Transform } | undefined = await import("length-pre
 
 function framesOf(size: number): { bodies: Uint8Array[]; wire: Uint8Array } {
   const bodies = split(noise(size * (size < 128 ? 10_000 : 2000)), size);
-  const prefix = size < 128 ? Uint8Array.of(size) : Uint8Array.of(size & 127 | 128, size >> 7);
-  return { bodies, wire: new Uint8Array(Buffer.concat(bodies.flatMap((body) => [prefix, body]))) };
+  const prefix = size < 128
+    ? Uint8Array.of(size)
+    : Uint8Array.of(size & 127 | 128, size >> 7);
+  return {
+    bodies,
+    wire: new Uint8Array(
+      Buffer.concat(bodies.flatMap((body) => [prefix, body])),
+    ),
+  };
 }
 
 function writeCase(size: number): Case {
@@ -119,8 +135,7 @@ export const rows: SpeedRow[] = ([[64, "64-byte"], [4096, "4 KiB"]] as const)
       method:
         "Each side awaits its writes to a `WritableStream`. The peer runs both as a generator " +
         "and through `encode.single`. In memory, its generator has no sink and copies nothing.",
-      peers: [IT, IT_SINGLE],
-      targets: [{ against: [IT, IT_SINGLE], label: IT, atLeast: 2 }],
+      comparisons: [{ against: [IT, IT_SINGLE], label: IT, atLeast: 2 }],
       cases: { frames: () => writeCase(size) },
     },
     {
@@ -130,16 +145,14 @@ export const rows: SpeedRow[] = ([[64, "64-byte"], [4096, "4 KiB"]] as const)
         "`await read`, and also `for await`, which copies. Chunks of 64 KiB come from an async " +
         "generator, and each body is one contiguous view. In memory, the peer reads an array " +
         "synchronously.",
-      peers: [IT],
-      targets: [{ against: [IT], atLeast: 2 }],
+      comparisons: [{ against: [IT], atLeast: 2 }],
       cases: { frames: () => readCase(size, false) },
     },
     {
       id: `frames/try-read-${size}`,
       title: `Read ${name} frames with tryRead`,
       method: "`tryRead() ?? await read()`, beside the peer's `data` events.",
-      peers: [STREAM],
-      targets: [{ against: [STREAM], atLeast: 1 }],
+      comparisons: [{ against: [STREAM], atLeast: 1 }],
       cases: { frames: () => readCase(size, true) },
     },
   ]);

@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
-import { checkValue } from "../bytes.ts";
+import { checkValue } from "../inputs/bytes.ts";
 import type { CostRow, Figure, Setting } from "../row.ts";
-import { median, time } from "../sampling.ts";
+import { median, time } from "../harness/sampling.ts";
 
 async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
   execFileSync("node", ["tools/build_package.js"]);
@@ -17,15 +17,20 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
     const file = join(folder, `${name}.mjs`);
     writeFileSync(file, source);
     const args = process.versions.deno ? ["run", file] : [file];
-    return () => execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
+    return () =>
+      execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
   };
   try {
-    const load = `import * as sluice from ${packed};\nglobalThis.sluice = sluice;\n`;
+    const load =
+      `import * as sluice from ${packed};\nglobalThis.sluice = sluice;\n`;
     checkValue(
       program("check", `${load}console.log(typeof sluice.Pipe);`)().trim(),
       "function",
     );
-    const [empty, importing] = [program("empty", ""), program("importing", load)];
+    const [empty, importing] = [
+      program("empty", ""),
+      program("importing", load),
+    ];
     const [without, extra]: [number[], number[]] = [[], []];
     for (let i = 0; i < (isQuick ? 7 : 21); i++) {
       without.push(await time(empty));
@@ -43,9 +48,9 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
 export const rows: CostRow[] = [{
   id: "import/packed",
   title: "Import the packed module",
-  method: "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
+  method:
+    "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
     "cost is the median difference in wall time.",
-  section: "import",
   sides: { startUp },
   targets: [{ of: "importing", against: "empty", atMost: 1.05 }],
 }];

@@ -23,10 +23,10 @@ import {
   seeded,
   streamOf,
   toBase64,
-} from "../bytes.ts";
-import { prose, smallRecord, times } from "../documents.ts";
-import type { CostRow, Figure, Setting } from "../row.ts";
-import { type Receipt, SlowSink } from "../slow_server.ts";
+} from "../inputs/bytes.ts";
+import { prose, smallRecord, times } from "../inputs/generated.ts";
+import { type CostRow, type Figure, PORTABLE, type Setting } from "../row.ts";
+import { type Receipt, SlowSink } from "../harness/loopback.ts";
 
 /** Bytes made of one block many times, between a head and a tail. */
 interface Repeated {
@@ -36,23 +36,36 @@ interface Repeated {
   tail: string;
 }
 
-function* chunksOf({ head, block, count, tail }: Repeated): Generator<Uint8Array> {
+function* chunksOf(
+  { head, block, count, tail }: Repeated,
+): Generator<Uint8Array> {
   if (head) yield encoder.encode(head);
   for (let i = 0; i < count; i++) yield block.slice();
   if (tail) yield encoder.encode(tail);
 }
 
-const open = (bytes: Repeated): ReadableStream<Uint8Array> => streamOf(chunksOf(bytes));
+const open = (bytes: Repeated): ReadableStream<Uint8Array> =>
+  streamOf(chunksOf(bytes));
 
 function gather({ head, block, count, tail }: Repeated): Uint8Array {
-  return Buffer.concat([encoder.encode(head), ...times(count, () => block), encoder.encode(tail)]);
+  return Buffer.concat([
+    encoder.encode(head),
+    ...times(count, () => block),
+    encoder.encode(tail),
+  ]);
 }
 
-function checkReceipt(receipt: Receipt, { head, block, count, tail }: Repeated): void {
+function checkReceipt(
+  receipt: Receipt,
+  { head, block, count, tail }: Repeated,
+): void {
   let crc = head ? crc32(head) : 0;
   for (let i = 0; i < count; i++) crc = crc32(block, crc);
   if (tail) crc = crc32(tail, crc);
-  checkValue(receipt, { length: head.length + count * block.length + tail.length, crc });
+  checkValue(receipt, {
+    length: head.length + count * block.length + tail.length,
+    crc,
+  });
 }
 
 /** Has `fill` write to a slow sink, and checks that `expected` arrived. */
@@ -75,7 +88,12 @@ function file(size: number): Repeated {
 
 function fileAsJson(size: number): Repeated {
   const { block, count } = file(size);
-  return { head: '{"data":"', block: encoder.encode(toBase64(block)), count, tail: '"}' };
+  return {
+    head: '{"data":"',
+    block: encoder.encode(toBase64(block)),
+    count,
+    tail: '"}',
+  };
 }
 
 const stringifyWhole = (size: number): string =>
@@ -85,9 +103,17 @@ const ITEMS_A_BLOCK = 100;
 
 function itemsAsJson(size: number): Repeated {
   const random = seeded(5);
-  const items = times(ITEMS_A_BLOCK, (id) => ({ ...smallRecord(id), text: prose(110, random) }));
+  const items = times(
+    ITEMS_A_BLOCK,
+    (id) => ({ ...smallRecord(id), text: prose(110, random) }),
+  );
   const block = encoder.encode(`${JSON.stringify(items).slice(1, -1)},`);
-  return { head: "[", block, count: Math.ceil(size / block.length), tail: '{"id":0}]' };
+  return {
+    head: "[",
+    block,
+    count: Math.ceil(size / block.length),
+    tail: '{"id":0}]',
+  };
 }
 
 async function checkItems(
@@ -103,7 +129,11 @@ async function checkItems(
   checkValue(seen, count * ITEMS_A_BLOCK + 1);
 }
 
-async function upload(url: string, init: RequestInit, expected: Repeated): Promise<void> {
+async function upload(
+  url: string,
+  init: RequestInit,
+  expected: Repeated,
+): Promise<void> {
   checkReceipt(await (await fetch(url, init)).json(), expected);
 }
 
@@ -111,21 +141,21 @@ type Job = (size: number, url: string) => Promise<void>;
 
 /** A row that does a job at two sizes, beside a plain stream and the whole-buffer way. */
 function flatRow(
-  about: Pick<CostRow, "id" | "title" | "method" | "needsServer">,
+  about: Pick<CostRow, "id" | "title" | "method">,
   jobs: { sluice: Job; plain: Job; whole: Job },
 ): CostRow {
   const at = (size: number, job: Job) => ({ isQuick, url }: Setting) =>
     job(isQuick ? size / 10 : size, url);
   return {
     ...about,
-    section: "memory",
+    hasPeaks: true,
     sides: {
       "2 GB": at(2e9, jobs.sluice),
       "200 MB": at(2e8, jobs.sluice),
       "plain stream": at(2e9, jobs.plain),
       "whole 100 MB": at(1e8, jobs.whole),
+      [PORTABLE]: at(2e8, jobs.sluice),
     },
-    portable: "200 MB",
     targets: [
       { of: "2 GB", against: "plain stream", within: 32 },
       { of: "2 GB", against: "200 MB", within: 32 },
@@ -134,7 +164,10 @@ function flatRow(
 }
 
 /** Sends assets from a server to a client in this process, and times the first and the last. */
-async function sendAssets(count: number, gathersFirst: boolean): Promise<[Figure, Figure]> {
+async function sendAssets(
+  count: number,
+  gathersFirst: boolean,
+): Promise<[Figure, Figure]> {
   const codec = new AssetCodec({ bytes: bytesKind });
   const block = noise(50_000);
   const numbered = (index: number): Uint8Array => {
@@ -146,7 +179,11 @@ async function sendAssets(count: number, gathersFirst: boolean): Promise<[Figure
     indexes.set(await codec.checksum({ kind: "bytes", value: numbered(i) }), i);
   }
   const load = (checksum: string) =>
-    ({ kind: "bytes", value: numbered(indexes.get(checksum)!).slice(), checksum }) as const;
+    ({
+      kind: "bytes",
+      value: numbered(indexes.get(checksum)!).slice(),
+      checksum,
+    }) as const;
   const server = new AssetServer(codec, async (wanted, found) => {
     if (gathersFirst) {
       for (const asset of [...wanted].map(load)) await found(asset);
@@ -154,7 +191,10 @@ async function sendAssets(count: number, gathersFirst: boolean): Promise<[Figure
   });
   const [up, down] = [new Pipe(), new Pipe()];
   server.serve({ readable: up.reader, writable: down.writer });
-  const client = new AssetClient(codec, { readable: down.reader, writable: up.writer });
+  const client = new AssetClient(codec, {
+    readable: down.reader,
+    writable: up.writer,
+  });
 
   const start = performance.now();
   let first = 0;
@@ -175,7 +215,10 @@ async function sendAssets(count: number, gathersFirst: boolean): Promise<[Figure
 function assetsSide(name: string, gathersFirst: boolean): CostRow["sides"] {
   return {
     async [name]({ isQuick }) {
-      const [first, total] = await sendAssets(isQuick ? 2000 : 20_000, gathersFirst);
+      const [first, total] = await sendAssets(
+        isQuick ? 2000 : 20_000,
+        gathersFirst,
+      );
       return { [`first ${name}`]: first, [`all ${name}`]: total };
     },
   };
@@ -185,7 +228,8 @@ export const rows: CostRow[] = [
   flatRow({
     id: "memory/write",
     title: "Write a file as base64 to a slow sink",
-    method: "`JsonWriter.write` with `asBase64`, from a `ReadableStream` to a `WritableStream` " +
+    method:
+      "`JsonWriter.write` with `asBase64`, from a `ReadableStream` to a `WritableStream` " +
       "that stalls for a millisecond after each MiB.",
   }, {
     sluice: (size) =>
@@ -204,38 +248,63 @@ export const rows: CostRow[] = [
   flatRow({
     id: "memory/upload",
     title: "Upload a file to a slow server",
-    method: "`fetch` with `jsonRequest` and `asBase64`, to a loopback server in another process " +
+    method:
+      "`fetch` with `jsonRequest` and `asBase64`, to a loopback server in another process " +
       'that stalls likewise. The plain stream is uploaded with `redirect: "error"` too.',
-    needsServer: true,
   }, {
     sluice: async (size, url) =>
-      upload(url, await jsonRequest({ data: asBase64(open(file(size))) }), fileAsJson(size)),
+      upload(
+        url,
+        await jsonRequest({ data: asBase64(open(file(size))) }),
+        fileAsJson(size),
+      ),
     plain(size, url) {
-      const init = { method: "POST", body: open(file(size)), duplex: "half", redirect: "error" };
+      const init = {
+        method: "POST",
+        body: open(file(size)),
+        duplex: "half",
+        redirect: "error",
+      };
       return upload(url, init as RequestInit, file(size));
     },
     whole: (size, url) =>
-      upload(url, { method: "POST", body: stringifyWhole(size) }, fileAsJson(size)),
+      upload(
+        url,
+        { method: "POST", body: stringifyWhole(size) },
+        fileAsJson(size),
+      ),
   }),
   flatRow({
     id: "memory/items",
     title: "Read items",
-    method: "`parseItems` over a `ReadableStream`, with items of about 650 bytes.",
+    method:
+      "`parseItems` over a `ReadableStream`, with items of about 650 bytes.",
   }, {
-    sluice: (size) => checkItems(parseItems(open(itemsAsJson(size)), "$[*]"), itemsAsJson(size)),
+    sluice: (size) =>
+      checkItems(
+        parseItems(open(itemsAsJson(size)), "$[*]"),
+        itemsAsJson(size),
+      ),
     plain: (size) => copy(itemsAsJson(size)),
     whole: (size) =>
-      checkItems(JSON.parse(decoder.decode(gather(itemsAsJson(size)))), itemsAsJson(size)),
+      checkItems(
+        JSON.parse(decoder.decode(gather(itemsAsJson(size)))),
+        itemsAsJson(size),
+      ),
   }),
   flatRow({
     id: "memory/field",
     title: "Read one base64 field",
-    method: "`parseValue` over a `ReadableStream`, with `readBytes` piped to the slow sink.",
+    method:
+      "`parseValue` over a `ReadableStream`, with `readBytes` piped to the slow sink.",
   }, {
     sluice: (size) =>
       intoSlowSink(file(size), (sink) => {
-        const save = (reader: JsonReader): Promise<void> => reader.readBytes().pipeTo(sink);
-        return parseValue(open(fileAsJson(size)), { converters: { "$.data": save } });
+        const save = (reader: JsonReader): Promise<void> =>
+          reader.readBytes().pipeTo(sink);
+        return parseValue(open(fileAsJson(size)), {
+          converters: { "$.data": save },
+        });
       }),
     plain: (size) => copy(fileAsJson(size)),
     whole: (size) =>
@@ -247,10 +316,14 @@ export const rows: CostRow[] = [
   {
     id: "memory/assets",
     title: "Send 20,000 assets of 50 kB",
-    method: "A server and a client in one process, over two pipes. The finder either hands over " +
+    method:
+      "A server and a client in one process, over two pipes. The finder either hands over " +
       "each asset as it loads it, or gathers them all first. Times run from the call of `get`.",
-    section: "memory",
-    sides: { ...assetsSide("streamed", false), ...assetsSide("gathered", true) },
+    hasPeaks: true,
+    sides: {
+      ...assetsSide("streamed", false),
+      ...assetsSide("gathered", true),
+    },
     targets: [
       { of: "first streamed", against: "all gathered", atMost: 0.01 },
       { of: "streamed", against: "gathered", atMost: 0.15 },

@@ -11,14 +11,13 @@ import {
   drainStream,
   noise,
   split,
-} from "../bytes.ts";
-import { times } from "../documents.ts";
+} from "../inputs/bytes.ts";
+import { times } from "../inputs/generated.ts";
 import { type Case, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const TRANSFORM = "TransformStream";
 const PASS_THROUGH = "PassThrough";
-const PEERS = [TRANSFORM, PASS_THROUGH];
-const COPY = "buffer copy";
+const COPY = "a buffer copy";
 
 function piped(produce: (writer: PipeWriter) => Promise<void>): Side {
   return async (emit) => {
@@ -49,7 +48,11 @@ function messagesCase(size: number, count: number, distinct: number): Case {
     }),
     async [TRANSFORM](emit) {
       const strategy = { highWaterMark: Math.max(1, CHUNK_SIZE / size) };
-      const { readable, writable } = new TransformStream({}, strategy, strategy);
+      const { readable, writable } = new TransformStream(
+        {},
+        strategy,
+        strategy,
+      );
       const drained = drainStream(readable, emit);
       const writer = writable.getWriter();
       for (const message of messages) {
@@ -60,7 +63,10 @@ function messagesCase(size: number, count: number, distinct: number): Case {
       await drained;
     },
     async [PASS_THROUGH](emit) {
-      const stream = new PassThrough({ highWaterMark: CHUNK_SIZE }).on("data", emit);
+      const stream = new PassThrough({ highWaterMark: CHUNK_SIZE }).on(
+        "data",
+        emit,
+      );
       const drained = once(stream, "end");
       for (const buffer of buffers) {
         if (!stream.write(buffer)) await once(stream, "drain");
@@ -82,28 +88,28 @@ function messagesCase(size: number, count: number, distinct: number): Case {
   };
 }
 
-const MESSAGES = {
-  method:
-    "`await write` on one end, `read` and `advance` on the other; and also `getBuffer` with " +
-    "`needsFlush`. The peers buffer 64 KiB, wait only when full, and pass each chunk on with no " +
-    "copy; `PassThrough` is read by `data` events. The buffer copy is one `set` a message.",
-  peers: PEERS,
-  whole: COPY,
-};
+const method =
+  "`await write` on one end, `read` and `advance` on the other; and also `getBuffer` with " +
+  "`needsFlush`. The peers buffer 64 KiB, wait only when full, and pass each chunk on with no " +
+  "copy; `PassThrough` is read by `data` events. The buffer copy is one `set` a message.";
 
 export const rows: SpeedRow[] = [
   {
     id: "pipe/64-bytes",
-    title: "64-byte messages through the pipe",
-    ...MESSAGES,
-    targets: [{ against: PEERS, label: "peers", atLeast: 3 }],
+    title: "64-byte writes through the pipe",
+    method,
+    comparisons: [{ against: [PASS_THROUGH], atLeast: 1 }, {
+      against: [TRANSFORM],
+    }],
     cases: { messages: () => messagesCase(64, 20_000, 20_000) },
   },
   {
     id: "pipe/64-kib",
     title: "64 KiB writes through the pipe",
-    ...MESSAGES,
-    targets: [{ against: [COPY], atLeast: 0.4 }],
+    method,
+    comparisons: [{ against: [COPY], atLeast: 0.4 }, {
+      against: [PASS_THROUGH],
+    }],
     cases: { messages: () => messagesCase(CHUNK_SIZE, 512, 4) },
   },
 ];

@@ -17,10 +17,10 @@ import {
   sinkOf,
   split,
   toBase64,
-} from "../bytes.ts";
-import { nested, smallRecord, times, wideObject } from "../documents.ts";
+} from "../inputs/bytes.ts";
+import { nested, smallRecord, times, wideObject } from "../inputs/generated.ts";
 import { type Case, type CostRow, type Figure, SLUICE } from "../row.ts";
-import { batchOf, checkSide, median, time } from "../sampling.ts";
+import { batchOf, checkSide, median, time } from "../harness/sampling.ts";
 
 type Make = (size: number) => Pick<Case, "sides" | "check">;
 
@@ -46,18 +46,32 @@ function reading(
 ): ReturnType<Make> {
   const chunks = split(encoder.encode(text), chunkSize);
   return {
-    sides: { [SLUICE]: async (emit) => emit(await parseValue(chunks, UNLIMITED)) },
+    sides: {
+      [SLUICE]: async (emit) => emit(await parseValue(chunks, UNLIMITED)),
+    },
     check: ([value]) => check(value),
   };
 }
 
-function readingBack(value: unknown, chunkSize: number = CHUNK_SIZE): ReturnType<Make> {
-  return reading(JSON.stringify(value), chunkSize, (actual) => checkValue(actual, value));
+function readingBack(
+  value: unknown,
+  chunkSize: number = CHUNK_SIZE,
+): ReturnType<Make> {
+  return reading(
+    JSON.stringify(value),
+    chunkSize,
+    (actual) => checkValue(actual, value),
+  );
 }
 
-function writing(value: unknown, text: string = JSON.stringify(value)): ReturnType<Make> {
+function writing(
+  value: unknown,
+  text: string = JSON.stringify(value),
+): ReturnType<Make> {
   return {
-    sides: { [SLUICE]: (emit) => drainStream(stringifyStream(value, UNLIMITED), emit) },
+    sides: {
+      [SLUICE]: (emit) => drainStream(stringifyStream(value, UNLIMITED), emit),
+    },
     check: (outputs) => checkBytes(outputs, encoder.encode(text)),
   };
 }
@@ -75,11 +89,15 @@ function writingByBytes(size: number): ReturnType<Make> {
         await json.endString().close();
       },
     },
-    check: (outputs) => checkBytes(outputs, encoder.encode(JSON.stringify(text))),
+    check: (outputs) =>
+      checkBytes(outputs, encoder.encode(JSON.stringify(text))),
   };
 }
 
-async function growth(make: Make, size: number): Promise<Record<string, Figure>> {
+async function growth(
+  make: Make,
+  size: number,
+): Promise<Record<string, Figure>> {
   const inputs = [make(size), make(10 * size)];
   const samples: number[][] = [[], []];
   for (const input of inputs) await checkSide({ ...input, bytes: 0 }, SLUICE);
@@ -93,14 +111,19 @@ async function growth(make: Make, size: number): Promise<Record<string, Figure>>
   };
 }
 
-function growthRow(name: string, title: string, size: number, make: Make): CostRow {
+function growthRow(
+  name: string,
+  title: string,
+  size: number,
+  make: Make,
+): CostRow {
   return {
     id: `scaling/${name}`,
     title: title.replace("#", size.toLocaleString("en-US")),
-    method: "Reading is `parseValue`, and writing is `stringifyStream` or, for single bytes, " +
+    method:
+      "Reading is `parseValue`, and writing is `stringifyStream` or, for single bytes, " +
       "`segment`, with `maxDepth` lifted. Linear time grows ten times and quadratic a hundred; " +
       "the bound of 30 leaves room for data that outgrows a cache or the young heap.",
-    section: "scaling",
     sides: { growth: () => growth(make, size) },
     targets: [{ of: "ten times", against: "one size", atMost: 30 }],
   };
@@ -115,9 +138,13 @@ function exactly(
   expected: Record<string, number>,
 ): Record<string, Figure> {
   if (JSON.stringify(actual) !== JSON.stringify(expected)) {
-    throw new Error(`Got ${JSON.stringify(actual)}, expected ${JSON.stringify(expected)}`);
+    throw new Error(
+      `Got ${JSON.stringify(actual)}, expected ${JSON.stringify(expected)}`,
+    );
   }
-  return Object.fromEntries(Object.entries(actual).map(([k, value]) => [k, { value, unit: "" }]));
+  return Object.fromEntries(
+    Object.entries(actual).map(([k, value]) => [k, { value, unit: "" }]),
+  );
 }
 
 /** An array of long strings, each followed by `gap`, and then `tail`. */
@@ -161,13 +188,18 @@ async function errorPosition(gap: string): Promise<Record<string, Figure>> {
   const place = gap === "\n"
     ? { line: BLOCKS + 1, column: 6 }
     : { line: 1, column: TAIL_OFFSET + 6 };
-  return exactly({ offset, line, column }, { offset: TAIL_OFFSET + 5, ...place });
+  return exactly({ offset, line, column }, {
+    offset: TAIL_OFFSET + 5,
+    ...place,
+  });
 }
 
 async function bytesWritten(): Promise<Record<string, Figure>> {
   const block = noise(49152);
   let received = 0;
-  const json = new JsonWriter(sinkOf((chunk) => received += (chunk as Uint8Array).length));
+  const json = new JsonWriter(
+    sinkOf((chunk) => received += (chunk as Uint8Array).length),
+  );
   json.beginBytes();
   for (let i = 0; i < BLOCKS; i++) {
     if (json.segment(block).needsFlush) await json.flush();
@@ -175,16 +207,23 @@ async function bytesWritten(): Promise<Record<string, Figure>> {
   const { bytesWritten } = json.endBytes();
   await json.close();
   const length = BLOCKS * toBase64(block).length + 2;
-  return exactly({ bytesWritten, received }, { bytesWritten: length, received: length });
+  return exactly({ bytesWritten, received }, {
+    bytesWritten: length,
+    received: length,
+  });
 }
 
-function offsetsRow(name: string, title: string, check: CostRow["sides"][string]): CostRow {
+function offsetsRow(
+  name: string,
+  title: string,
+  check: CostRow["sides"][string],
+): CostRow {
   return {
     id: `scaling/4gib-${name}`,
     title,
-    method: "Each count is compared with the one that follows from how the input was made, and a " +
+    method:
+      "Each count is compared with the one that follows from how the input was made, and a " +
       "difference fails the run.",
-    section: "offsets",
     sides: { check },
     targets: [],
   };
@@ -203,14 +242,30 @@ export const rows: CostRow[] = [
     100_000,
     (size) => readingBack("x".repeat(size), 1),
   ),
-  growthRow("write-bytes", "Write # one-byte segments", 110_000, writingByBytes),
-  growthRow("read-escapes", "Read # escapes", 1e6, (size) => readingBack(escapes(size))),
-  growthRow("write-escapes", "Write # escapes", 1e6, (size) => writing(escapes(size))),
+  growthRow(
+    "write-bytes",
+    "Write # one-byte segments",
+    110_000,
+    writingByBytes,
+  ),
+  growthRow(
+    "read-escapes",
+    "Read # escapes",
+    1e6,
+    (size) => readingBack(escapes(size)),
+  ),
+  growthRow(
+    "write-escapes",
+    "Write # escapes",
+    1e6,
+    (size) => writing(escapes(size)),
+  ),
   growthRow(
     "read-depth",
     "Read nesting # deep",
     100_000,
-    (size) => reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
+    (size) =>
+      reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
   ),
   growthRow(
     "write-depth",
@@ -218,10 +273,28 @@ export const rows: CostRow[] = [
     100_000,
     (size) => writing(nested(size), nestedText(size)),
   ),
-  growthRow("read-keys", "Read # keys", 100_000, (size) => readingBack(wideObject(size))),
-  growthRow("write-keys", "Write # keys", 100_000, (size) => writing(wideObject(size))),
+  growthRow(
+    "read-keys",
+    "Read # keys",
+    100_000,
+    (size) => readingBack(wideObject(size)),
+  ),
+  growthRow(
+    "write-keys",
+    "Write # keys",
+    100_000,
+    (size) => writing(wideObject(size)),
+  ),
   offsetsRow("tokens", "The last value of a tokenizer", tokenOffsets),
-  offsetsRow("error-lines", "An error after many lines", () => errorPosition("\n")),
-  offsetsRow("error-column", "An error in one long line", () => errorPosition(" ")),
+  offsetsRow(
+    "error-lines",
+    "An error after many lines",
+    () => errorPosition("\n"),
+  ),
+  offsetsRow(
+    "error-column",
+    "An error in one long line",
+    () => errorPosition(" "),
+  ),
   offsetsRow("written", "A base64 string that is written", bytesWritten),
 ];

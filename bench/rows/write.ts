@@ -4,20 +4,30 @@ import { stringifyChunked } from "@discoveryjs/json-ext";
 import { Writer } from "@jsonjoy.com/buffers/lib/Writer.js";
 import { JsonEncoder } from "@jsonjoy.com/json-pack/lib/json/JsonEncoder.js";
 import { JsonStreamStringify } from "json-stream-stringify";
-import { ByteBuffer, EncodedText, JsonWriter, stringifyStream } from "../../mod.ts";
-import { drainStream, encoder, writingCase } from "../bytes.ts";
+import {
+  ByteBuffer,
+  EncodedText,
+  JsonWriter,
+  stringifyStream,
+} from "../../mod.ts";
+import { drainStream, encoder, writingCase } from "../inputs/bytes.ts";
 import {
   casesOf,
   CORPUS,
   type Document,
+  EXTREMES,
   kilobyteDocument,
-  parsed,
-  SHAPES,
-  smallRecord,
-  times,
-} from "../documents.ts";
-import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
-import { fieldRows } from "./write_field.ts";
+  OTHERS,
+  tinyItems,
+} from "../inputs/documents.ts";
+import { parsed, smallRecord, times } from "../inputs/generated.ts";
+import {
+  type Case,
+  type Emit,
+  type Side,
+  SLUICE,
+  type SpeedRow,
+} from "../row.ts";
 
 const WHOLE = "JSON.stringify";
 const JSON_EXT = "json-ext";
@@ -25,7 +35,11 @@ const STRINGIFY = "json-stream-stringify";
 const PEERS = [JSON_EXT, STRINGIFY];
 const JSON_PACK = ["json-pack", "json-pack tokens"] as const;
 
-function streamStringify(value: unknown, indent: number | undefined, emit: Emit): Promise<void> {
+function streamStringify(
+  value: unknown,
+  indent: number | undefined,
+  emit: Emit,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     new JsonStreamStringify(value, undefined, indent, false, 16384)
       .on("data", (text: string) => emit(encoder.encode(text)))
@@ -34,7 +48,10 @@ function streamStringify(value: unknown, indent: number | undefined, emit: Emit)
   });
 }
 
-function documentCase({ value, indent }: Document, more: Case["sides"] = {}): Case {
+function documentCase(
+  { value, indent }: Document,
+  more: Case["sides"] = {},
+): Case {
   return writingCase(JSON.stringify(value, null, indent), {
     [SLUICE]: (emit) => drainStream(stringifyStream(value, { indent }), emit),
     ...more,
@@ -44,7 +61,8 @@ function documentCase({ value, indent }: Document, more: Case["sides"] = {}): Ca
       }
     },
     [STRINGIFY]: (emit) => streamStringify(value, indent, emit),
-    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify(value, null, indent))),
+    [WHOLE]: (emit) =>
+      emit(encoder.encode(JSON.stringify(value, null, indent))),
   });
 }
 
@@ -61,11 +79,12 @@ function kilobyteCase(document: Document): Case {
 function rowsCase(): Case {
   const records = parsed(times(1000, (i) => smallRecord(i * 997)));
   async function* rows() {
-    for (let i = 0; i < 1_000_000; i++) yield records[i % 1000];
+    for (let i = 0; i < 200_000; i++) yield records[i % 1000];
   }
-  return writingCase(JSON.stringify(times(1_000_000, (i) => records[i % 1000])), {
+  return writingCase(JSON.stringify(times(200_000, (i) => records[i % 1000])), {
     [SLUICE]: (emit) => drainStream(stringifyStream(rows()), emit),
-    [STRINGIFY]: (emit) => streamStringify(Readable.from(rows()), undefined, emit),
+    [STRINGIFY]: (emit) =>
+      streamStringify(Readable.from(rows()), undefined, emit),
     async [WHOLE](emit) {
       const all = [];
       for await (const row of rows()) all.push(row);
@@ -104,7 +123,13 @@ function tokensCase(): Case {
   const buffer = new ByteBuffer();
   const pack = new JsonEncoder(new Writer());
   const withKeys = (keys: (string | EncodedText)[]): Side => (emit) => {
-    const [id, name, email, active, score] = keys as [string, string, string, string, string];
+    const [id, name, email, active, score] = keys as [
+      string,
+      string,
+      string,
+      string,
+      string,
+    ];
     buffer.reset();
     const json = new JsonWriter(buffer).beginArray();
     for (const record of records) {
@@ -124,7 +149,9 @@ function tokensCase(): Case {
   const keys = Object.keys(records[0]!);
   return writingCase(JSON.stringify(records), {
     [SLUICE]: withKeys(keys),
-    "Sluice, EncodedText keys": withKeys(keys.map((key) => EncodedText.encode(key))),
+    "Sluice, EncodedText keys": withKeys(
+      keys.map((key) => EncodedText.encode(key)),
+    ),
     [JSON_PACK[0]]: (emit) => emit(pack.encode(records)),
     [JSON_PACK[1]](emit) {
       pack.writer.reset();
@@ -146,72 +173,73 @@ function tokensCase(): Case {
   });
 }
 
-const DOCUMENT = {
-  method: "`stringifyStream`, read to its end. json-ext's `stringifyChunked` generator and " +
-    "json-stream-stringify's `data` events give 16 KiB strings, and `TextEncoder` encodes them and " +
-    "`JSON.stringify`'s.",
-  peers: PEERS,
-  whole: WHOLE,
-};
+const DOCUMENT =
+  "`stringifyStream`, read to its end. json-ext's `stringifyChunked` generator and " +
+  "json-stream-stringify's `data` events give 16 KiB strings, and `TextEncoder` encodes them and " +
+  "`JSON.stringify`'s.";
+const FASTEST_PEER = { against: PEERS, label: "the fastest streaming peer" };
+const TARGETS = [{ against: [WHOLE], atLeast: 1 }, {
+  ...FASTEST_PEER,
+  atLeast: 2,
+}];
 
 export const rows: SpeedRow[] = [
   {
     id: "write/corpus",
-    title: "Write the corpus",
-    ...DOCUMENT,
-    targets: [
-      { against: PEERS, label: "peers", atLeast: 1.5 },
-      { against: PEERS, label: "peers", atLeast: 2 },
-      { against: PEERS, label: "peers", atLeast: 1, onEach: true },
-      { against: [WHOLE], atLeast: 0.8 },
-      { against: [WHOLE], atLeast: 1 },
-    ],
+    title: "Write documents, corpus",
+    method: DOCUMENT,
+    comparisons: TARGETS,
     cases: casesOf(CORPUS, documentCase),
   },
   {
+    id: "write/others",
+    title: "Write other documents",
+    method: DOCUMENT,
+    comparisons: TARGETS,
+    cases: casesOf(OTHERS, documentCase),
+  },
+  {
+    id: "write/extremes",
+    title: "Write extreme shapes",
+    method: DOCUMENT,
+    comparisons: [{ against: [WHOLE] }, FASTEST_PEER],
+    cases: casesOf({ ...EXTREMES, "tiny items": tinyItems }, documentCase),
+  },
+  {
     id: "write/rows",
-    title: "Write a million rows from an async generator",
-    method: "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
+    title: "Write 200,000 rows from an async generator",
+    method:
+      "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
       "whole-buffer side gathers it first.",
-    peers: [STRINGIFY],
-    whole: WHOLE,
-    targets: [{ against: [STRINGIFY], atLeast: 2 }],
+    comparisons: [{ against: [STRINGIFY], atLeast: 2 }, { against: [WHOLE] }],
     cases: { rows: rowsCase },
   },
   {
     id: "write/tokens",
     title: "Write small records, token by token",
-    method: "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
+    method:
+      "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
       "through `encode` and token by token.",
-    peers: [...JSON_PACK],
-    whole: WHOLE,
-    targets: [{ against: [...JSON_PACK], label: "json-pack", atLeast: 1 }],
+    comparisons: [{ against: [...JSON_PACK], label: "json-pack", atLeast: 1 }, {
+      against: [WHOLE],
+    }],
     cases: { records: tokensCase },
   },
   {
     id: "write/200-bytes",
     title: "Write a 200-byte object into a reused buffer",
-    method: "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
+    method:
+      "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
       "`encodeInto`.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{ against: [WHOLE], atLeast: 0.7 }],
+    comparisons: [{ against: [WHOLE], atLeast: 0.7 }],
     cases: { object: smallObjectCase },
   },
   {
     id: "write/1kb",
     title: "Write 1 kB once, with set-up",
-    ...DOCUMENT,
-    method: "As for the corpus, and also with a new `JsonWriter` and `ByteBuffer` each time.",
-    targets: [{ against: PEERS, label: "peers", atLeast: 1 }],
+    method:
+      "As for documents, and also with a new `JsonWriter` and `ByteBuffer` each time.",
+    comparisons: [{ ...FASTEST_PEER, atLeast: 1 }, { against: [WHOLE] }],
     cases: casesOf({ document: kilobyteDocument }, kilobyteCase),
   },
-  ...fieldRows,
-  ...Object.entries(SHAPES).map(([name, { title, make }]) => ({
-    id: `write/shape-${name}`,
-    title: `Write ${title}`,
-    ...DOCUMENT,
-    targets: [],
-    cases: casesOf({ [name]: make }, documentCase),
-  })),
 ];

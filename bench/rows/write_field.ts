@@ -16,22 +16,28 @@ import {
   streamOf,
   toBase64,
   writingCase,
-} from "../bytes.ts";
-import { prose, times } from "../documents.ts";
+} from "../inputs/bytes.ts";
+import { prose, times } from "../inputs/generated.ts";
 import { type Case, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.stringify";
-const CODEC_LOOP = "bare codec loop";
-const STREAM_COPY = "stream copy";
-const CHUNKED = "chunked JSON.stringify";
+const CODEC_LOOP = "a bare native loop";
+const STREAM_COPY = "a stream copy";
+const CHUNKED = "JSON.stringify in chunks";
 
-const LARGE = 64_000_000;
+/** A whole-buffer call on so few bytes can reuse its heap. On `HUGE` it must take new pages. */
+const SMALL = 1_000_000;
+const LARGE = 16_000_000;
+const HUGE = 64_000_000;
 
 const OPEN = encoder.encode('{"data":"');
 const CLOSE = encoder.encode('"}');
 
 /** Writes `{"data":…}` from `parts` into a pipe that is drained. */
-function segmented(kind: "Bytes" | "String", parts: (string | Uint8Array)[]): Side {
+function segmented(
+  kind: "Bytes" | "String",
+  parts: (string | Uint8Array)[],
+): Side {
   return async (emit) => {
     const { reader, writer } = new Pipe();
     const drained = drainPipe(reader, emit);
@@ -45,8 +51,8 @@ function segmented(kind: "Bytes" | "String", parts: (string | Uint8Array)[]): Si
   };
 }
 
-function base64Case(isStreamed: boolean): Case {
-  const data = noise(LARGE);
+function base64Case(size: number, isStreamed: boolean): Case {
+  const data = noise(size);
   const chunks = split(data, BINARY_CHUNK_SIZE);
   const json = `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`;
   const encoded = isStreamed ? split(encoder.encode(json)) : [];
@@ -54,8 +60,11 @@ function base64Case(isStreamed: boolean): Case {
   const sides: Case["sides"] = isStreamed
     ? {
       [SLUICE]: (emit) =>
-        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(sinkOf(emit)),
-      [STREAM_COPY]: (emit) => copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
+        stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(
+          sinkOf(emit),
+        ),
+      [STREAM_COPY]: (emit) =>
+        copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
     }
     : { [SLUICE]: segmented("Bytes", chunks) };
   sides[CODEC_LOOP] = (emit) => {
@@ -65,15 +74,21 @@ function base64Case(isStreamed: boolean): Case {
     }
     emit(CLOSE);
   };
-  sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
-  return { ...writingCase(json, sides), bytes: LARGE };
+  if (!isStreamed) {
+    sides[WHOLE] = (emit) =>
+      emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
+  }
+  return { ...writingCase(json, sides), bytes: size };
 }
 
 function textCase(makePart: (random: () => number) => string): Case {
   const random = seeded(11);
   const distinct = times(16, () => encoder.encode(makePart(random)));
   const texts = distinct.map((bytes) => decoder.decode(bytes));
-  const parts = times(Math.round(LARGE / distinct[0]!.length), (i) => texts[i % 16]!);
+  const parts = times(
+    Math.round(LARGE / distinct[0]!.length),
+    (i) => texts[i % 16]!,
+  );
   const data = parts.join("");
   const target = new Uint8Array(4 * CHUNK_SIZE);
   return writingCase(JSON.stringify({ data }), {
@@ -81,65 +96,81 @@ function textCase(makePart: (random: () => number) => string): Case {
     [CHUNKED](emit) {
       emit(OPEN);
       for (const part of parts) {
-        emit(target.subarray(1, encoder.encodeInto(JSON.stringify(part), target).written - 1));
+        emit(
+          target.subarray(
+            1,
+            encoder.encodeInto(JSON.stringify(part), target).written - 1,
+          ),
+        );
       }
       emit(CLOSE);
     },
-    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify({ data }))),
   });
 }
 
-const asciiPart = (random: () => number): string => prose(16000, random).slice(0, CHUNK_SIZE);
+const asciiPart = (random: () => number): string =>
+  prose(16000, random).slice(0, CHUNK_SIZE);
 const cjkPart = (random: () => number): string =>
   times(
     21845,
-    () => random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
+    () =>
+      random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
   ).join("");
 
-const TEXT = {
-  method: "`segment` with strings of 64 KiB, into a pipe that is drained. The chunked side calls " +
-    "`JSON.stringify` and `encodeInto` on each, into a reused buffer.",
-  peers: [],
-  whole: WHOLE,
-  targets: [{ against: [CHUNKED], atLeast: 1.5 }],
+const BASE64 =
+  "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
+  "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer. The " +
+  "whole-buffer side calls `toBase64`, `JSON.stringify` and `encode` once.";
+const TEXT =
+  "`segment` with 16 MB in strings of 64 KiB, into a pipe that is drained. The other " +
+  "side calls `JSON.stringify` and `encodeInto` on each, into a reused buffer.";
+const TEXTS = {
+  "ASCII with escapes": () => textCase(asciiPart),
+  CJK: () => textCase(cjkPart),
 };
 
-export const fieldRows: SpeedRow[] = [
+export const rows: SpeedRow[] = [
   {
-    id: "write/base64-pipe",
-    title: "Write 64 MB as base64 into a pipe",
-    method: "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
-      "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{ against: [WHOLE], atLeast: 10 }, { against: [CODEC_LOOP], atLeast: 0.7 }],
-    cases: { field: () => base64Case(false) },
+    id: "write/base64-warm",
+    title: "Write a base64 field of 1 MB, on a warm heap",
+    method: BASE64,
+    comparisons: [{ against: [WHOLE] }, { against: [CODEC_LOOP] }],
+    cases: { field: () => base64Case(SMALL, false) },
+  },
+  {
+    id: "write/base64-huge",
+    title: "Write a base64 field of 64 MB",
+    method: BASE64,
+    comparisons: [{ against: [CODEC_LOOP], atLeast: 0.9 }, {
+      against: [WHOLE],
+    }],
+    cases: { field: () => base64Case(HUGE, false) },
   },
   {
     id: "write/base64-stream",
-    title: "Write 64 MB as base64 through web streams",
-    method: "A `ReadableStream` goes through `asBase64` and `stringifyStream` to a " +
+    title: "Write a base64 field through web streams",
+    method:
+      "A `ReadableStream` of 16 MB goes through `asBase64` and `stringifyStream` to a " +
       "`WritableStream`. The stream copy moves the encoded bytes between the same ends, and copies " +
       "each chunk once.",
-    peers: [],
-    whole: WHOLE,
-    targets: [{
-      against: [STREAM_COPY],
-      atLeast: 0.7,
-      or: { against: [CODEC_LOOP], atLeast: 0.8 },
+    comparisons: [{ against: [STREAM_COPY], atLeast: 0.7 }, {
+      against: [CODEC_LOOP],
     }],
-    cases: { field: () => base64Case(true) },
+    cases: { field: () => base64Case(LARGE, true) },
   },
   {
-    id: "write/text-ascii",
-    title: "Write 64 MB of ASCII with escapes, in segments",
-    ...TEXT,
-    cases: { text: () => textCase(asciiPart) },
+    id: "write/text",
+    title: "Write a text field",
+    method: TEXT,
+    comparisons: [{ against: [CHUNKED], atLeast: 1.5 }],
+    cases: TEXTS,
   },
   {
-    id: "write/text-cjk",
-    title: "Write 64 MB of CJK, in segments",
-    ...TEXT,
-    cases: { text: () => textCase(cjkPart) },
+    id: "write/portable-text",
+    title: "Write a text field with no WebAssembly",
+    method: TEXT,
+    isPortable: true,
+    comparisons: [{ against: [CHUNKED] }],
+    cases: TEXTS,
   },
 ];

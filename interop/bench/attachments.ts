@@ -37,7 +37,8 @@ export interface Row {
   over: number;
 }
 
-const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const here = (path: string): string =>
+  fileURLToPath(new URL(path, import.meta.url));
 
 async function senderFor(runtime: Runtime): Promise<string> {
   const source = here("./attachments_sender.ts");

@@ -1,7 +1,7 @@
 /** Making, cutting, moving and checking the bytes that the rows work on. */
 import { Buffer } from "node:buffer";
-import type { PipeReader } from "../mod.ts";
-import type { Case, Emit } from "./row.ts";
+import type { PipeReader } from "../../mod.ts";
+import type { Case, Emit } from "../row.ts";
 
 export const encoder = new TextEncoder();
 export const decoder = new TextDecoder();
@@ -30,7 +30,10 @@ export function noise(size: number): Uint8Array<ArrayBuffer> {
 }
 
 /** Views of `bytes`, each of `size` but the last. */
-export function split(bytes: Uint8Array, size: number = CHUNK_SIZE): Uint8Array[] {
+export function split(
+  bytes: Uint8Array,
+  size: number = CHUNK_SIZE,
+): Uint8Array[] {
   const chunks = [];
   for (let at = 0; at < bytes.length; at += size) {
     chunks.push(bytes.subarray(at, at + size));
@@ -56,13 +59,19 @@ export const toBase64 = (bytes: Uint8Array): string =>
     : asBuffer(bytes).toString("base64");
 
 /** Encodes `bytes` into `target` by the runtime's own calls, and returns the length. */
-export const encodeBase64Into = (bytes: Uint8Array, target: Uint8Array): number =>
+export const encodeBase64Into = (
+  bytes: Uint8Array,
+  target: Uint8Array,
+): number =>
   hasNativeBase64
     ? encoder.encodeInto(toBase64(bytes), target).written
     : asBuffer(target).write(toBase64(bytes), "latin1");
 
 /** Decodes `text` into `target` by the runtime's own calls, and returns the length. */
-export const decodeBase64Into = (text: Uint8Array, target: Uint8Array): number =>
+export const decodeBase64Into = (
+  text: Uint8Array,
+  target: Uint8Array,
+): number =>
   hasNativeBase64
     ? (target as unknown as NativeBase64).setFromBase64(decoder.decode(text))
       .written
@@ -86,7 +95,9 @@ export async function* arriving<T>(chunks: Iterable<T>): AsyncGenerator<T> {
 }
 
 /** The plain stream copy that Sluice is measured against: each chunk goes on as a new one. */
-export function copyStream(source: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+export function copyStream(
+  source: ReadableStream<Uint8Array>,
+): ReadableStream<Uint8Array> {
   const reader = source.getReader();
   return new ReadableStream({
     async pull(controller) {
@@ -102,7 +113,10 @@ export const sinkOf = (emit: Emit): WritableStream<Uint8Array> =>
   new WritableStream({ write: (chunk) => emit(chunk) });
 
 /** Emits every chunk of `stream`. */
-export async function drainStream(stream: ReadableStream<unknown>, emit: Emit): Promise<void> {
+export async function drainStream(
+  stream: ReadableStream<unknown>,
+  emit: Emit,
+): Promise<void> {
   const reader = stream.getReader();
   for (let step; !(step = await reader.read()).done;) emit(step.value);
 }
@@ -130,11 +144,18 @@ export function checkBytes(outputs: unknown[], expected: Uint8Array): void {
 
 /** Throws unless `actual` has the same JSON text as `expected`. */
 export function checkValue(actual: unknown, expected: unknown): void {
-  checkBytes([encoder.encode(JSON.stringify(actual))], encoder.encode(JSON.stringify(expected)));
+  checkBytes(
+    [encoder.encode(JSON.stringify(actual))],
+    encoder.encode(JSON.stringify(expected)),
+  );
 }
 
 /** A case whose sides must each give the bytes of `json`. */
 export function writingCase(json: string, sides: Case["sides"]): Case {
   const expected = encoder.encode(json);
-  return { bytes: expected.length, sides, check: (outputs) => checkBytes(outputs, expected) };
+  return {
+    bytes: expected.length,
+    sides,
+    check: (outputs) => checkBytes(outputs, expected),
+  };
 }

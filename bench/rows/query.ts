@@ -1,0 +1,126 @@
+/** Queries and rules, which work on bytes, beside building the whole document. */
+import { parseItems, type SelectOptions } from "../../mod.ts";
+import { checkValue, decoder, encoder, split } from "../inputs/bytes.ts";
+import {
+  casesOf,
+  CORPUS,
+  descendants,
+  type Document,
+  itemsOf,
+  OTHERS,
+  spell,
+  textOf,
+} from "../inputs/documents.ts";
+import { type Case, SLUICE, type SpeedRow } from "../row.ts";
+
+const WHOLE = "JSON.parse";
+
+type Field = NonNullable<Document["field"]>;
+
+const valueAt = (item: unknown, field: Field): unknown =>
+  field.reduce((value, step) => (value as Record<string, unknown>)[step], item);
+
+/** `value` inside the containers that `field` leads through. Its only index is 0. */
+const wrap = (value: unknown, field: Field): unknown =>
+  field.reduceRight(
+    (inner, step) => step === 0 ? [inner] : { [step]: inner },
+    value,
+  );
+
+function queryCase(
+  document: Document,
+  expected: unknown[],
+  path: string,
+  options?: SelectOptions,
+): Case {
+  const bytes = encoder.encode(textOf(document));
+  const chunks = split(bytes);
+  if (expected.length === 0) throw new Error(`${path} selects nothing`);
+  return {
+    bytes: bytes.length,
+    sides: {
+      async [SLUICE](emit) {
+        for await (const item of parseItems(chunks, path, options)) emit(item);
+      },
+      [WHOLE]: (emit) => emit(JSON.parse(decoder.decode(bytes))),
+    },
+    check: (outputs, side) =>
+      checkValue(outputs, side === WHOLE ? [document.value] : expected),
+  };
+}
+
+function pickCase(document: Document): Case {
+  const { value, steps, field = [] } = document;
+  const expected = itemsOf(value, steps).map((item) =>
+    wrap(valueAt(item, field), field)
+  );
+  const pick = [spell(field).replace(/^\./, "")];
+  return queryCase(document, expected, `$${spell(steps)}`, { pick });
+}
+
+const descendantsCase = (document: Document): Case =>
+  queryCase(document, descendants(document.value, "name"), "$..name");
+
+function filterCase(document: Document): Case {
+  const { value, steps, field = [] } = document;
+  const items = itemsOf(value, steps);
+  const keyOf = (item: unknown) => valueAt(item, field) as number;
+  const limit = items.map(keyOf).sort((a, b) =>
+    a < b ? -1 : +(a > b)
+  )[items.length * 0.9 | 0]!;
+  const kept = items.filter((item) => keyOf(item) >= limit);
+  if (kept.length > items.length / 8) {
+    throw new Error("The filter keeps well over a tenth");
+  }
+  const path = `$${spell(steps.slice(0, -1))}[?@${spell(field)} >= ${
+    JSON.stringify(limit)
+  }]`;
+  return queryCase(document, kept, path);
+}
+
+/** One row on the corpus, and one on the other documents. */
+function onBoth(
+  { id, title, ...rest }: Omit<SpeedRow, "cases">,
+  make: (document: Document) => Case,
+): SpeedRow[] {
+  return [
+    {
+      id: `${id}-corpus`,
+      title: `${title}, corpus`,
+      ...rest,
+      cases: casesOf(CORPUS, make),
+    },
+    {
+      id: `${id}-others`,
+      title: `${title}, other documents`,
+      ...rest,
+      cases: casesOf(OTHERS, make),
+    },
+  ];
+}
+
+const method =
+  "`parseItems` over an array of 64 KiB chunks. The other side only decodes and " +
+  "parses the document, and is not charged for finding anything in it. The field that is picked " +
+  "or compared is a number or a short string, and the filter's bound is its 90th percentile.";
+
+export const rows: SpeedRow[] = [
+  ...onBoth({
+    id: "query/pick",
+    title: "Pick one field of each item",
+    method,
+    comparisons: [{ against: [WHOLE], atLeast: 2 }],
+  }, pickCase),
+  ...onBoth({
+    id: "query/descendants",
+    title: "Find `$..name`",
+    method,
+    comparisons: [{ against: [WHOLE], atLeast: 1.8 }],
+  }, descendantsCase),
+  ...onBoth({
+    id: "query/filter",
+    title: "Keep a tenth of the items by a filter",
+    method,
+    comparisons: [{ against: [WHOLE], atLeast: 1.5 }],
+  }, filterCase),
+];
