@@ -16,6 +16,8 @@ export class Drain implements Outlet {
   #pace = new Pace();
   /** Those who wait for the bytes that were published when they asked. */
   #waiters: (() => void)[] = [];
+  /** How many of those bytes have yet to be taken, for the last who asked. */
+  #owed = 0;
   #isRunning = false;
   #isFinished = false;
   #hasSinkFailed = false;
@@ -43,6 +45,7 @@ export class Drain implements Outlet {
   }
 
   whenDelivered(callback: () => void): void {
+    this.#owed = this.#channel.published;
     if (this.#isRunning && !this.#isFinished) this.#waiters.push(callback);
     else callback();
   }
@@ -66,7 +69,7 @@ export class Drain implements Outlet {
     });
   }
 
-  /** Each round delivers what was published at its start, so a busy writer can't put off a flush. */
+  /** Each round delivers a count that is fixed at its start, so a busy writer can't put off a flush. */
   async #run(): Promise<void> {
     const channel = this.#channel;
     const sink = this.#sink;
@@ -74,8 +77,9 @@ export class Drain implements Outlet {
       const { published, hasNewFlush, isClosed } = channel;
       const waiters = this.#waiters.splice(0);
       if (published === 0 && !hasNewFlush && !isClosed && waiters.length === 0) break;
-      channel.hasNewFlush = false;
-      for (let left = published; left > 0 && this.#isLive;) {
+      const count = waiters.length > 0 && !isClosed ? this.#owed : published;
+      if (count === published) channel.hasNewFlush = false;
+      for (let left = count; left > 0 && this.#isLive;) {
         const chunk = this.#take(Math.min(left, MAX_CHUNK_SIZE));
         const work = chunk.length + CALL_COST;
         left -= chunk.length;
@@ -97,6 +101,7 @@ export class Drain implements Outlet {
     const chunk = queue.bytes.slice(queue.start, queue.start + count);
     queue.start += count;
     channel.published -= count;
+    this.#owed -= count;
     // The writer fills the pipe again while the sink is busy with this chunk.
     channel.wakeWriter();
     return chunk;

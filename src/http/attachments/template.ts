@@ -86,9 +86,10 @@ export function toTemplate(
           "await the call before that, or add the file again and use the new placeholder",
       );
     }
-    const { form, prefix = "" } = embeddingOf(content)!;
+    const { form, prefix = "", prefixFor } = embeddingOf(content)!;
     const depth: number = depths.next().value;
-    const hasEscapes = form === "text" || /["\\]/.test(prefix);
+    // The media type of a source that is yet to be opened may have quotes.
+    const hasEscapes = form === "text" || prefixFor !== undefined || /["\\]/.test(prefix);
     template.texts.push(text.slice(start, at));
     template.slots.push({ content, depth: hasEscapes ? depth : 1 });
   }

@@ -6,7 +6,6 @@ import { hearLastError, hearUntilClosed, type NodeStream } from "../node_errors.
 export interface NodeReadable extends NodeStream {
   listenerCount(event: string): number;
   read(): unknown;
-  pause(): unknown;
   resume(): unknown;
   destroy(): unknown;
   readonly readableEnded: boolean;
@@ -34,11 +33,14 @@ export function isNodeReadable(value: object): value is NodeReadable {
     typeof stream.on === "function";
 }
 
-/** When a child exits, Node sets its unread output flowing to nobody. This stops that at once. */
+/**
+ * When a child exits, Node sets its unread output flowing to nobody. A listener for "readable" stops
+ * that at once. So would `pause`, but on Deno the stream then may never end.
+ */
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;
   const hold = (): void => {
-    if (stream.readableFlowing && stream.listenerCount("data") === 0) stream.pause();
+    if (stream.readableFlowing && stream.listenerCount("data") === 0) stream.on("readable", ignore);
   };
   const onError = (error: unknown): void => void (reservation.failure ??= error);
   const reservation: Reservation = {
@@ -46,6 +48,7 @@ export function reserveNodeStream(stream: NodeReadable): void {
     end() {
       reservations.delete(stream);
       stream.off?.("resume", hold);
+      stream.off?.("readable", ignore);
       stream.off?.("error", onError);
     },
   };

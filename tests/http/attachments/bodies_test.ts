@@ -224,3 +224,14 @@ Deno.test("it may stand in for the global fetch, for a client that takes no othe
   }
   assertEquals((await server.all())[0].text, '["aGk="]');
 });
+
+Deno.test("a media type with quotes stays valid in a string that holds JSON", async () => {
+  const blob = new Blob(["hi"], { type: 'text/plain;charset="utf-8"' });
+  const expected = `data:${blob.type};base64,aGk=`;
+  for (const source of [blob, () => blob]) {
+    using files = new Attachments({ fetch: (_, init) => Promise.resolve(new Response(init.body)) });
+    const body = { arguments: JSON.stringify({ url: files.add(asDataUrl(source)) }) };
+    const sent = await (await files.fetch(URL_UNUSED, post(body))).json();
+    assertEquals(JSON.parse(sent.arguments), { url: expected });
+  }
+});

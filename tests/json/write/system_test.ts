@@ -37,8 +37,7 @@ Deno.test({
 
 Deno.test({
   name: "the output of a child that exits before its turn is kept",
-  // On Deno, a stream that was paused at the exit may never end.
-  ignore: ignore || runtime === "deno",
+  ignore,
   async fn() {
     const ways = [
       [(stdout) => asText(stdout), "hi"],

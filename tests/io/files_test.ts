@@ -1,0 +1,56 @@
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { readFileSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { JsonWriter, parseValue, PipeReader, PipeWriter } from "../../mod.ts";
+import { encode } from "../support/bytes.ts";
+import { rejection } from "../support/probes.ts";
+import { sceneTest } from "./scene.ts";
+
+const deno = { on: ["deno"] };
+
+sceneTest("a Deno file that is open only for reading fails the close", deno, async (scene) => {
+  const path = scene.path();
+  writeFileSync(path, "");
+  for (const face of [(file) => file, (file) => file.writable]) {
+    using file = await Deno.open(path);
+    assert(await rejection(new JsonWriter(face(file)).value(1).close()) instanceof Error);
+  }
+});
+
+sceneTest("what a Deno file's stream held back comes before what follows", deno, async (scene) => {
+  const path = scene.path();
+  using file = await Deno.create(path);
+  await new Blob(["head "]).stream().pipeTo(file.writable, { preventClose: true });
+  await new JsonWriter(file).value(1).close();
+  assertEquals(readFileSync(path, "utf8"), "head 1");
+});
+
+sceneTest("a Bun.file is replaced, or made", { on: ["bun"] }, async (scene) => {
+  const path = scene.path() + "/new/file";
+  for (const value of ["a longer text", [1]]) {
+    await new JsonWriter(Bun.file(path)).value(value).close();
+    assertEquals(readFileSync(path, "utf8"), JSON.stringify(value));
+  }
+  await PipeWriter.to(Bun.file(path)).close();
+  assertEquals(readFileSync(path, "utf8"), "");
+  assertThrows(() => PipeWriter.to(new Blob(["in memory"])));
+});
+
+sceneTest(
+  "a FileHandle is read from its position, and preventCancel leaves it open",
+  {},
+  async (scene) => {
+    const path = scene.path();
+    writeFileSync(path, "head [1]");
+    const handle = await open(path);
+    await handle.read(new Uint8Array(5), 0, 5, null);
+    assertEquals([await parseValue(handle), handle.fd], [[1], -1]);
+
+    const kept = await open(path);
+    const reader = PipeReader.from(kept, { preventCancel: true });
+    assertEquals((await reader.read()).buffer, encode("head [1]"));
+    reader.cancel();
+    assertEquals((await kept.stat()).size, 8);
+    await assertRejects(() => parseValue(kept), TypeError, "already been read");
+  },
+);
