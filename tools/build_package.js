@@ -1,5 +1,5 @@
 // Builds the npm package into dist/, or into the folder given: the ES module, its twin for workerd,
-// and declarations.
+// the command, and declarations.
 // It is plain JavaScript because npm runs it, as `prepare`, when it installs Sluice from git.
 import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
@@ -17,7 +17,7 @@ const dist = process.argv[2] ? resolve(process.argv[2]) : join(root, "dist");
  * One file, because Node takes far longer over a hundred. Names and white space stay: stack traces
  * need the first, and esbuild drops the pure annotations, which bundlers need, with the second.
  */
-async function bundle(entry, options = {}) {
+async function bundleAsItIs(entry, options = {}) {
   const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
@@ -30,7 +30,12 @@ async function bundle(entry, options = {}) {
     write: false,
     ...options,
   });
-  return markClassesPure(restoreClassNames(outputFiles[0].text));
+  return outputFiles[0].text;
+}
+
+/** A module for programs to import, and for their bundlers to trim. */
+async function bundle(entry, options) {
+  return markClassesPure(restoreClassNames(await bundleAsItIs(entry, options)));
 }
 
 /** workerd compiles no WebAssembly from bytes, but takes a `.wasm` file that is imported. */
@@ -117,4 +122,10 @@ if (readdirSync(dist).length > 0) {
 }
 writeFileSync(join(dist, "mod.js"), await bundle("mod.ts"));
 await buildForWorkerd();
+// The command has its own copy of what it uses, since that is more than the module exports.
+writeFileSync(
+  join(dist, "cli.js"),
+  await bundleAsItIs("src/cli/main.ts", { external: ["node:*"] }),
+);
+writeFileSync(join(dist, "cli.d.ts"), "export {};\n");
 buildDeclarations();

@@ -5,7 +5,7 @@ import process from "node:process";
 const CHECKS = [
   ["fmt", "--check"],
   ["lint"],
-  ["check", "mod.ts"],
+  ["check", "mod.ts", "src/cli/main.ts"],
   ["doc", "--lint", "mod.ts"],
   ["publish", "--dry-run", "--allow-dirty", "--quiet"],
   ["run", "-A", "tools/build_kernels.ts", "--check"],

@@ -1,5 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
+import { VERSION } from "../../src/cli/version.ts";
 import { decode } from "../support/bytes.ts";
 import { root } from "../support/data.ts";
 
@@ -26,6 +27,10 @@ Deno.test("the manifests agree on the name, the version and the licence", () => 
   }
 });
 
+Deno.test("the command states the version of the manifests", () => {
+  assertEquals(VERSION, npm.version);
+});
+
 Deno.test("jsr.json says nothing that deno.json, which wins over it, does not", () => {
   assertEquals(Object.keys(jsr), ["name", "version", "license", "exports", "publish"]);
   for (const key of Object.keys(jsr)) assertEquals(jsr[key], deno[key], key);
@@ -34,8 +39,10 @@ Deno.test("jsr.json says nothing that deno.json, which wins over it, does not", 
 Deno.test("npm ships the sources that JSR does, and their build", () => {
   const sources = deno.publish.include.filter((path: string) => !/\.(md|json)$|LICENSE/.test(path));
   const left = deno.publish.exclude.map((path: string) => `!${path}`);
-  assertEquals(npm.files, ["dist", ...sources, ...left]);
-  assertEquals(npm.exports["."].bun, deno.exports);
+  assertEquals(npm.files, ["bin", "dist", ...sources, ...left]);
+  const { "./package.json": _, ...entries } = npm.exports;
+  assertEquals(Object.keys(entries), Object.keys(deno.exports));
+  for (const name in entries) assertEquals(entries[name].bun, deno.exports[name], name);
 });
 
 Deno.test("every npm script is a Deno task that does the same", () => {

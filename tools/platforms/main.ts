@@ -10,12 +10,20 @@
 import process from "node:process";
 import { browserChecks } from "./browser.ts";
 import { bundleChecks } from "./bundles.ts";
+import { commandChecks } from "./command.ts";
 import { cloneChecks } from "./fresh_clone.ts";
 import { installChecks } from "./installs.ts";
 import { workerdChecks } from "./workerd.ts";
 
 const filters = process.argv.slice(2);
-const checks = [installChecks, cloneChecks, bundleChecks, browserChecks, workerdChecks]
+const checks = [
+  installChecks,
+  commandChecks,
+  cloneChecks,
+  bundleChecks,
+  browserChecks,
+  workerdChecks,
+]
   .flatMap(Object.entries)
   .filter(([name]) => filters.length === 0 || filters.some((part) => name.includes(part)));
 if (checks.length === 0) {

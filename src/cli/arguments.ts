@@ -1,0 +1,142 @@
+import { parseArgs } from "node:util";
+import { UsageError } from "./failures.ts";
+import {
+  type CommandName,
+  COMMANDS,
+  type FlagName,
+  FLAGS,
+  isCommandName,
+  READING_FLAGS,
+} from "./flags.ts";
+
+const PARSER_OPTIONS = Object.fromEntries(
+  Object.entries(FLAGS).map(([name, { short, value }]) => [
+    name,
+    { type: value ? "string" as const : "boolean" as const, ...short && { short } },
+  ]),
+);
+
+/** A flag as it was written. */
+interface Written {
+  name: string;
+  rawName: string;
+  value?: string | undefined;
+  inlineValue?: boolean | undefined;
+}
+
+/** The number of characters to add, drop or change to make `a` into `b`. */
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, length) => length);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let k = 0; k < b.length; k++) {
+      next.push(Math.min(next[k]! + 1, row[k + 1]! + 1, row[k]! + (a[i] === b[k] ? 0 : 1)));
+    }
+    row = next;
+  }
+  return row[b.length]!;
+}
+
+function suggestion(word: string, known: readonly string[], prefix: string): string {
+  const [nearest] = known
+    .filter((name) => word.length > 2 && (name.startsWith(word) || distance(word, name) <= 2))
+    .sort((a, b) => distance(word, a) - distance(word, b));
+  return nearest ? `: did you mean ${prefix}${nearest}?` : "";
+}
+
+/** The command line, taken apart. Its values are checked as they are asked for. */
+export class Arguments {
+  /** The first word that is no flag, whether or not it names a command. */
+  readonly word: string | undefined;
+  readonly operands: string[];
+  #flags: Written[];
+
+  constructor(args: readonly string[]) {
+    // Strict parsing would refuse in words that differ by runtime, and that suggest nothing.
+    const { tokens, positionals } = parseArgs({
+      args: [...args],
+      options: PARSER_OPTIONS,
+      strict: false,
+      tokens: true,
+    });
+    [this.word, ...this.operands] = positionals;
+    this.#flags = tokens.filter((token) => token.kind === "option");
+  }
+
+  /** Refuses what the command does not take, and gives its name. */
+  check(): CommandName {
+    const { word } = this;
+    if (!isCommandName(word)) {
+      const names = Object.keys(COMMANDS);
+      const list = `the commands are ${names.join(", ")}`;
+      if (word === undefined) throw new UsageError(`a command is needed: ${list}`);
+      const advice = /^[$.]/.test(word)
+        ? ": to print what a path matches, put get before it"
+        : suggestion(word, names, "") || `: ${list}`;
+      throw new UsageError(`unknown command "${word}"${advice}`);
+    }
+    for (const flag of this.#flags) checkFlag(word, flag);
+    if (COMMANDS[word].operands === "[FILE]" && this.operands.length > 1) {
+      throw new UsageError(`${word} takes one file, got ${this.operands.length}`);
+    }
+    return word;
+  }
+
+  /** The operands from `start` on, or with none, standard input. */
+  files(start = 0): string[] {
+    return this.operands.length > start ? this.operands.slice(start) : ["-"];
+  }
+
+  has(name: FlagName): boolean {
+    return this.#flags.some((flag) => flag.name === name);
+  }
+
+  /** Refuses more than one of `names`, and gives the one that is there. */
+  oneOf<Name extends FlagName>(...names: Name[]): Name | undefined {
+    const [first, second] = names.filter((name) => this.has(name));
+    if (second) throw new UsageError(`--${first} and --${second} can't be used together`);
+    return first;
+  }
+
+  /** Each value of a flag that may be repeated. */
+  all(name: FlagName): string[] {
+    return this.#flags.flatMap((flag) => flag.name === name ? flag.value ?? [] : []);
+  }
+
+  /** The last value, so that one can override an alias. */
+  text(name: FlagName): string | undefined {
+    return this.all(name).at(-1);
+  }
+
+  /** A whole number. Where the flag takes a size, K, M, G and T are powers of 1,024. */
+  number(name: FlagName, least: number): number | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    const isSize = FLAGS[name].value === "SIZE";
+    const [, digits, unit] = (isSize ? /^(\d+)(?:([KMGT])(?:i?B)?)?$/i : /^(\d+)$/).exec(text) ??
+      [];
+    const number = Number(digits) * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0);
+    if (Number.isSafeInteger(number) && number >= least) return number;
+    const wanted = isSize ? "a size such as 4096, 64K or 2G" : `a whole number from ${least} up`;
+    throw new UsageError(`--${name} takes ${wanted}, got "${text}"`);
+  }
+}
+
+function checkFlag(command: CommandName, { name, rawName, value, inlineValue }: Written): void {
+  const known: string[] = [...COMMANDS[command].flags, ...Object.keys(READING_FLAGS)];
+  if (!known.includes(name)) {
+    throw new UsageError(
+      Object.hasOwn(FLAGS, name)
+        ? `${command} does not take ${rawName}`
+        : `unknown option ${rawName}${suggestion(name, known, "--")}`,
+    );
+  }
+  const flag = FLAGS[name as FlagName];
+  const isNextFlag = !inlineValue && /^-[-a-z]/i.test(value ?? "");
+  if (flag.value && (!value || isNextFlag)) {
+    throw new UsageError(`${rawName} needs a value, as in ${rawName} ${flag.value}`);
+  }
+  if (value === undefined || (flag.choices ? flag.choices.includes(value) : flag.value)) return;
+  const wanted = flag.choices?.join(" or ") ?? "no value";
+  throw new UsageError(`${rawName} takes ${wanted}, got "${value}"`);
+}

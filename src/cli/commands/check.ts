@@ -1,0 +1,44 @@
+import type { RecordListener } from "../../json/read/input/record_framing.ts";
+import type { TokenCursor } from "../../json/scan/token_cursor.ts";
+import type { Arguments } from "../arguments.ts";
+import { describeFault } from "../describe_fault.ts";
+import { InputFault } from "../failures.ts";
+import type { Job, Task } from "../job.ts";
+import { printable } from "../printable.ts";
+import { hasRecords } from "../reading_options.ts";
+import { scanInput } from "./scan_input.ts";
+
+function passAll(cursor: TokenCursor): void {
+  while (cursor.pass(0));
+}
+
+async function checkFile(job: Job, file: string): Promise<void> {
+  function report(fault: string): void {
+    job.hasFailed = true;
+    // With no -o there is no packing, and so nothing to wait for.
+    job.output.print(`${printable(fault)}\n`);
+  }
+
+  try {
+    await job.read(file, (reading) => {
+      const onError: RecordListener | undefined = hasRecords(reading.options)
+        ? (error, { line }) => report(describeFault(reading.name, error, line))
+        : undefined;
+      return scanInput({ ...reading, onError }, passAll);
+    });
+  } catch (error) {
+    if (!(error instanceof InputFault)) throw error;
+    report(error.message);
+  }
+}
+
+/** `sluice check`: prints the fault of each bad record, and the first of any other input. */
+export function prepare(args: Arguments): Task {
+  const files = args.files();
+  return {
+    files,
+    async run(job) {
+      for (const file of files) await checkFile(job, file);
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import type { Arguments } from "../arguments.ts";
+import type { Task } from "../job.ts";
+import { ShapeTree } from "../shape/shape_tree.ts";
+import { Survey } from "../shape/survey.ts";
+import { alignedLines, tabbedLines } from "../shape/table.ts";
+import { scanInput } from "./scan_input.ts";
+
+const DEFAULT_MAX_KEYS = 256;
+const BLOCK_LENGTH = 65536;
+
+/** `sluice shape`: prints each path of one input, with its types, count and bytes. */
+export function prepare(args: Arguments): Task {
+  const files = args.files();
+  const tree = new ShapeTree(args.number("max-keys", 0) ?? DEFAULT_MAX_KEYS);
+  return {
+    files,
+    run: (job) =>
+      job.read(files[0]!, async (reading) => {
+        const survey = new Survey(tree);
+        await scanInput(reading, (cursor) => survey.takeTokens(cursor));
+        let block = "";
+        for (const line of (job.output.isTerminal ? alignedLines : tabbedLines)(tree.root)) {
+          if ((block += `${line}\n`).length < BLOCK_LENGTH) continue;
+          await job.output.print(block);
+          block = "";
+        }
+        await job.output.print(block);
+      }),
+  };
+}

@@ -1,0 +1,45 @@
+/** The reader's errors, in the form and the words of the command line. */
+import { JsonSyntaxError } from "../json/json_syntax_error.ts";
+import { messageOf } from "./failures.ts";
+
+/** Advice for programs, and what it comes to in a shell. */
+const ADVICE: [RegExp, string][] = [
+  [/set multipleValues: true, or "lines"/, "use --multiple-values, or --lines"],
+  [/set multipleValues: "(\w+)"/, "use --$1"],
+  [/set comments: "skip"/, "use --comments"],
+  [/set trailingCommas: true/, "use --trailing-commas"],
+  [/set nonFinite: true/, "use --non-finite"],
+  [/set extract: true/, "use --extract"],
+  [/controlCharacters: true is set/, "--control-characters is given"],
+  [/set invalidText: "replace"/, "use --invalid-text replace"],
+  [/set charset, such as "([\w-]+)"/, "use --charset, such as $1"],
+  [/pass it through new DecompressionStream\("gzip"\)/, "pass it through gunzip"],
+  [/read them with eventsource-parser, [^;]*/, "pass them through sed -n 's/^data: //p'"],
+  [/exceeds maxBytes/, "exceeds --max-bytes"],
+  [/exceeds maxDepth/, "exceeds --max-depth"],
+  [/exceeds maxValueSize/, "exceeds --max-value-size"],
+  [/exceeds maxNumberLength/, "exceeds --max-number-length"],
+];
+
+function withFlags(problem: string): string {
+  return ADVICE.reduce((text, [advice, flag]) => text.replace(advice, flag), problem);
+}
+
+/**
+ * `error` as `file:line:column: message`. A fault of a whole record is placed at the start of its
+ * `line`, and one with no line at all has the file's name alone.
+ */
+export function describeFault(file: string, error: unknown, line?: number): string {
+  const message = messageOf(error);
+  if (!(error instanceof JsonSyntaxError)) {
+    const text = error instanceof RangeError ? withFlags(message) : message;
+    return `${file}${line === undefined ? "" : `:${line}:1`}: ${text}`;
+  }
+  // What follows the place quotes the input, and so is left as it is.
+  const place = ` (line ${error.line}, column ${error.column}, `;
+  const at = message.indexOf(place);
+  const text = at < 0
+    ? message
+    : `${withFlags(message.slice(0, at))} (${message.slice(at + place.length)}`;
+  return `${file}:${error.line}:${error.column}: ${text}`;
+}

@@ -1,0 +1,23 @@
+/**
+ * The `sluice` command. Importing this module runs it, and ends the process.
+ *
+ * @module
+ */
+import { fstatSync } from "node:fs";
+import { runCommand } from "./run_command.ts";
+
+// Importing node:process would have Node open the standard streams, and make them non-blocking.
+const { process } = globalThis;
+const STREAMS = ["stdin", "stdout", "stderr"] as const;
+
+function isTerminal(fd: number): boolean {
+  const stream = STREAMS[fd];
+  try {
+    return stream !== undefined && fstatSync(fd).isCharacterDevice() && !!process[stream].isTTY;
+  } catch {
+    return false;
+  }
+}
+
+runCommand(process.argv.slice(2), { stdin: 0, stdout: 1, stderr: 2, isTerminal })
+  .then((status) => process.exit(status));

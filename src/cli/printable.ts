@@ -1,0 +1,11 @@
+/** What a terminal would obey or hide: controls, marks of direction, separators, half characters. */
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+
+function escapeUnit(unit: string): string {
+  return "\\u" + unit.charCodeAt(0).toString(16).padStart(4, "0");
+}
+
+/** `text` on one line and safe for a terminal. The escapes are those of JSON and JSONPath. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => character.split("").map(escapeUnit).join(""));
+}

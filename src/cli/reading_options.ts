@@ -1,0 +1,45 @@
+import type { InputOptions } from "../json/read/input/options.ts";
+import type { Arguments } from "./arguments.ts";
+import { UsageError } from "./failures.ts";
+
+const LINES_FILE = /\.(?:jsonl|ndjson)(?:\.gz)?$/i;
+
+function charsetOf(args: Arguments): string | undefined {
+  const label = args.text("charset");
+  try {
+    if (label !== undefined) new TextDecoder(label);
+    return label;
+  } catch {
+    throw new UsageError(`--charset takes a label such as windows-1252, got "${label}"`);
+  }
+}
+
+/** Whether the input is made of records, each of which can be judged by itself. */
+export function hasRecords({ multipleValues }: InputOptions): boolean {
+  return typeof multipleValues === "string";
+}
+
+/** How to read `file`, by the flags and by its name. */
+export function readingOptions(args: Arguments, file: string): InputOptions {
+  const form = args.oneOf("lines", "sequence", "multiple-values", "extract") ??
+    (LINES_FILE.test(file) ? "lines" : undefined);
+  const options: InputOptions = {
+    multipleValues: form === "lines" || form === "sequence" ? form : form === "multiple-values",
+    extract: form === "extract" && (args.text("extract") as InputOptions["extract"] ?? true),
+    comments: args.has("comments") ? "skip" : "error",
+    trailingCommas: args.has("trailing-commas"),
+    nonFinite: args.has("non-finite"),
+    controlCharacters: args.has("control-characters"),
+    invalidText: args.text("invalid-text") as InputOptions["invalidText"],
+    charset: charsetOf(args),
+    maxBytes: args.number("max-bytes", 1),
+    maxValueSize: args.number("max-value-size", 1),
+    maxDepth: args.number("max-depth", 1),
+    maxNumberLength: args.number("max-number-length", 1),
+  };
+  if (args.has("skip-bad") && !hasRecords(options)) {
+    // To assume lines would pass over every line of an indented document.
+    throw new UsageError("--skip-bad passes over records, so it needs --lines or --sequence");
+  }
+  return options;
+}

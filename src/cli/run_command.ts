@@ -1,0 +1,67 @@
+import { Arguments } from "./arguments.ts";
+import { InputFault, messageOf, OutputClosed, UsageError } from "./failures.ts";
+import { type CommandName, isCommandName } from "./flags.ts";
+import type { Streams } from "./io/descriptors.ts";
+import { Output } from "./io/output.ts";
+import { Screen } from "./io/screen.ts";
+import { Job, type Task } from "./job.ts";
+import { readingOptions } from "./reading_options.ts";
+import { VERSION } from "./version.ts";
+
+const SUCCESS = 0;
+const BAD_INPUT = 1;
+const BAD_USAGE = 2;
+
+/** Each command is loaded only when it is run, since start-up is much of a small job's time. */
+const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): Task }>> = {
+  get: () => import("./commands/get.ts"),
+  rewrite: () => import("./commands/rewrite.ts"),
+  check: () => import("./commands/check.ts"),
+  shape: () => import("./commands/shape.ts"),
+};
+
+/** The text to print in place of running a command, if one is asked for. */
+async function information(args: Arguments): Promise<string | undefined> {
+  if (args.has("help") || args.word === "help") {
+    const { helpText } = await import("./help.ts");
+    return helpText([args.word, args.operands[0]].find(isCommandName));
+  }
+  return args.has("version") ? `sluice ${VERSION}\n` : undefined;
+}
+
+/** Runs `sluice` with the arguments `words`, and gives its exit status. It never rejects. */
+export async function runCommand(words: readonly string[], streams: Streams): Promise<number> {
+  const screen = new Screen(streams);
+  let args: Arguments | undefined;
+  let job: Job | undefined;
+  try {
+    args = new Arguments(words);
+    const text = await information(args);
+    if (text !== undefined) {
+      await (await Output.open("-", streams, screen)).print(text);
+      return SUCCESS;
+    }
+    const task = (await LOADERS[args.check()]()).prepare(args);
+    // All that is wrong with the arguments is found before anything is read or written.
+    for (const file of task.files) readingOptions(args, file);
+    if (args.has("no-progress")) screen.stopProgress();
+    const output = await Output.open(args.text("output") ?? "-", streams, screen);
+    try {
+      await task.run(job = new Job(args, output, streams, screen));
+      if (!job.hasFailed) await output.commit();
+    } finally {
+      screen.stopProgress();
+      output.close();
+    }
+  } catch (error) {
+    if (!(error instanceof OutputClosed)) return report(error, args?.word, screen);
+  }
+  return job?.hasFailed ? BAD_INPUT : SUCCESS;
+}
+
+function report(error: unknown, word: string | undefined, screen: Screen): number {
+  screen.say(error instanceof InputFault ? error.message : `sluice: ${messageOf(error)}`);
+  if (!(error instanceof UsageError)) return BAD_INPUT;
+  screen.say(`Try 'sluice ${isCommandName(word) ? `${word} ` : ""}--help'.`);
+  return BAD_USAGE;
+}

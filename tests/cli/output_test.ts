@@ -1,0 +1,81 @@
+import { assert, assertEquals } from "@std/assert";
+import * as fs from "node:fs";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { printed, shellTest } from "./shell.ts";
+
+const FILES = { "a.json": '{"a":1,"b":2}', "old.json": "old" };
+
+shellTest("-o may be the input, which keeps its permissions", FILES, async (shell) => {
+  fs.chmodSync(shell.path("a.json"), 0o664);
+  assertEquals(await shell.sluice("rewrite", "--omit=a", "@a.json", "-o", "@a.json"), printed(""));
+  assertEquals(shell.read("a.json"), '{"b":2}');
+  assertEquals(fs.statSync(shell.path("a.json")).mode & 0o777, 0o664);
+  assertEquals(shell.list(), ["a.json", "old.json"]);
+});
+
+shellTest("a new file of -o has the permissions of any new file", FILES, async (shell) => {
+  await shell.sluice("shape", "@a.json", "-o", "@new");
+  assertEquals(fs.statSync(shell.path("new")).mode, fs.statSync(shell.path("a.json")).mode);
+});
+
+shellTest("after a failure, -o has changed nothing", {
+  ...FILES,
+  "cut.json": `[${"1,".repeat(50_000)}`,
+}, async ({ sluice, list, read }) => {
+  for (const input of ["@cut.json", "@none"]) {
+    for (const output of ["@old.json", "@new.json", "@new.json.gz", input]) {
+      assertEquals((await sluice("get", "$", "@a.json", input, "-o", output)).status, 1);
+    }
+  }
+  assertEquals(list(), ["a.json", "cut.json", "old.json"]);
+  assertEquals([read("old.json"), read("cut.json").length], ["old", 100_001]);
+});
+
+shellTest("-o writes through links, which stay", FILES, async ({ sluice, path, read }) => {
+  fs.mkdirSync(path("deep/inner"), { recursive: true });
+  fs.symlinkSync("deep/inner", path("short"));
+  fs.symlinkSync("../../old.json", path("deep/inner/link"));
+  fs.symlinkSync("new.json", path("dangling"));
+  for (const [link, target] of [["short/link", "old.json"], ["dangling", "new.json"]]) {
+    assertEquals(await sluice("get", "$.a", "@a.json", "-o", `@${link}`), printed(""));
+    assert(fs.lstatSync(path(link)).isSymbolicLink());
+    assertEquals(read(target), "1\n");
+  }
+});
+
+shellTest("-o takes the names of standard output", FILES, async ({ sluice, path }) => {
+  fs.symlinkSync("/dev/stdout", path("link"));
+  for (const name of ["-", "/dev/stdout", "/dev/fd/1", "@link"]) {
+    assertEquals(await sluice("get", "$.a", "@a.json", "-o", name), printed("1\n"));
+  }
+  assertEquals((await sluice("get", "$.a", "@a.json", "-o", "/dev/stderr")).stderr, "1\n");
+});
+
+shellTest("-o packs a file whose name ends in .gz", {
+  "a.jsonl.gz": gzipSync('{"a":1,"b":2}\n'.repeat(20_000)),
+}, async ({ sluice, path }) => {
+  const unpacked = () => gunzipSync(fs.readFileSync(path("a.jsonl.gz"))).toString();
+  await sluice("rewrite", "--pick", "b", "@a.jsonl.gz", "-o", "@a.jsonl.gz");
+  assert(unpacked() === '{"b":2}\n'.repeat(20_000));
+  await sluice("get", "$.none", "@a.jsonl.gz", "-o", "@a.jsonl.gz");
+  assertEquals(unpacked(), "");
+});
+
+shellTest("-o says why it can't write", FILES, async ({ sluice, path }) => {
+  fs.mkdirSync(path("folder"));
+  fs.symlinkSync("loop", path("loop"));
+  const reasons = {
+    "folder": "Is a directory",
+    "new/": "Is a directory",
+    "none/a": "No such file or directory",
+    "a.json/a": "Not a directory",
+    "loop": "Too many levels of symbolic links",
+  };
+  for (const [name, reason] of Object.entries(reasons)) {
+    assertEquals(await sluice("shape", "@a.json", "-o", `@${name}`), {
+      status: 1,
+      stdout: "",
+      stderr: `sluice: cannot write ${name}: ${reason}\n`,
+    });
+  }
+});
