@@ -114,7 +114,7 @@ export class MatchCopy implements Job {
     const cursor = this.#cursor;
     const draft = this.#draft;
     const { strings = "json", first = "", between = "", isCounting } = this.#options;
-    const kind = cursor.peek();
+    const { kind } = this.#matcher;
     this.#state = undefined;
     if (isCounting) {
       this.count++;
@@ -131,8 +131,10 @@ export class MatchCopy implements Job {
     draft.heldFrom = draft.length;
     draft.output.ascii(this.count === 0 ? first : between);
     if (strings === "base64") {
-      const objection = this.#reader.objection("decode", kind, kind !== $.BEGIN_ARRAY);
-      if (objection) throw objection;
+      if (kind !== $.STRING && kind !== $.BEGIN_ARRAY) {
+        const at = cursor.nextOffset - cursor.base;
+        throw cursor.errorAt(at, at + 1, "Expected a string of base64", cursor.pathOfNext());
+      }
       this.#writer = new SpelledBytes(cursor, undefined);
     } else if (strings === "text" && kind === $.STRING) this.#writer = new StringRun(cursor);
     else (this.#writer = this.#copier).begin(state);

@@ -5,7 +5,7 @@ import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { SharedReader } from "../read/tokens/shared_reader.ts";
 import { STEP_SIZE } from "../read/values/plain_value.ts";
-import { DROPPED } from "../read/values/results.ts";
+import { DROPPED, NOT_FOUND } from "../read/values/results.ts";
 import { Walker } from "../read/values/walker.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { Draft } from "./draft.ts";
@@ -97,7 +97,7 @@ export class ValueCopier {
           status = this.#next(this.#level);
           break;
         case BEGINNING:
-          status = this.#begin(this.#state, cursor.peek());
+          status = this.#begin(this.#state, this.#matcher.kind);
           break;
         case BUILDING:
           status = this.#build(this.#walker!);
@@ -164,8 +164,8 @@ export class ValueCopier {
     if (isBuilt) {
       this.#draft.settle();
       this.#mark = mark;
-      this.#state = state;
-      this.#walker = new Walker(this.#reader, { one: { state, isHandled: false } });
+      const one = { state, isHandled: false, isPicking, isChild: parent !== undefined };
+      this.#walker = new Walker(this.#reader, { one });
       this.#work = BUILDING;
     } else if (isContainer && (isPicking || (below !== 0 && !this.#matcher.isQuiet(state)))) {
       this.#draft.keep(cursor.nextOffset, cursor.nextOffset + 1);
@@ -186,7 +186,8 @@ export class ValueCopier {
     level.isPicking = isPicking;
     level.isDropped = false;
     level.count = 0;
-    this.#matcher.enter(state, isPicking ? PICK : EVERY_CHILD, false);
+    // With its keys read, a search enters the containers on its way, which must be written.
+    this.#matcher.enter(state, isPicking ? PICK : EVERY_CHILD, isPicking && state.isSearch);
     return level;
   }
 
@@ -210,7 +211,7 @@ export class ValueCopier {
     const value = walker.results.take();
     this.#walker = undefined;
     this.#work = NOTHING;
-    if (value === DROPPED || (value === undefined && !parent?.isArray)) {
+    if (value === DROPPED || value === NOT_FOUND || (value === undefined && !parent?.isArray)) {
       this.#draft.cut(this.#mark);
       if (parent) parent.count--;
       else this.isDropped = true;
@@ -219,7 +220,7 @@ export class ValueCopier {
       this.#replacement.begin(value ?? null, this.#cursor.depth);
       this.#work = REPLACING;
     }
-    this.#confirm();
+    if (value !== NOT_FOUND) this.#confirm();
     return WHOLE;
   }
 
