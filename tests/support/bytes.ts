@@ -41,3 +41,9 @@ export async function toArray<T>(items: AsyncIterable<T>) {
 
 export const toBytes = async (stream: AsyncIterable<Uint8Array>) => concat(await toArray(stream));
 export const toText = async (stream: AsyncIterable<Uint8Array>) => decode(await toBytes(stream));
+
+/** `whole` in one piece, and in chunks of bytes whose sizes cycle through `sizes`. */
+export const wholeAndSplit = (whole: string, ...sizes: number[]) => [
+  whole,
+  split(encode(whole), ...sizes),
+];

@@ -134,3 +134,6 @@ export function anyRules(path = "$") {
     replace: fc.array(fc.tuple(atOrInside, replacement), { maxLength: 2 }).map(Object.fromEntries),
   }, { requiredKeys: [] });
 }
+
+/** A path, and rules for it. */
+export const anyQuery = anyPath.chain((path) => fc.tuple(fc.constant(path), anyRules(path)));

@@ -198,3 +198,10 @@ Deno.test("a signal or leaving the loop ends the wait for a schema that hangs", 
   await items.return();
   assertEquals(await pending, { done: true, value: undefined });
 });
+
+Deno.test("a file's name or a URL in place of its content is called what it is", async () => {
+  for (const name of ["data.json", "./my logs/today.jsonl", "trace.har", "https://example.com/a"]) {
+    await assertRejects(() => parseItems(name, "$[*]").next(), SyntaxError, "not as a file name");
+  }
+  assertEquals(await toArray(parseItems('"data.json"', "$")), ["data.json"]);
+});
