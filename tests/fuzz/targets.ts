@@ -7,6 +7,8 @@ import { concat, decode, encode, toBytes } from "../support/bytes.ts";
 import { factsOf, outcome, tokenize } from "../support/json.ts";
 import { onPath, PATHS, portable, simd } from "../support/paths.ts";
 import { firstImpossibleByte } from "../support/reference.ts";
+import { allowances } from "./allowances.ts";
+import { answers, answersInChunks } from "./answers.ts";
 import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
 import { records, recordsInChunks } from "./records.ts";
@@ -28,12 +30,16 @@ async function strictJson(random: Mutator) {
 async function scanners(random: Mutator) {
   const bytes = random.mutate(
     encode(document(random) + random.pick(["", "", " 1", "\n[]"])),
-    WORDS,
+    [...WORDS, "NaN", "Infinity", "\x1e"],
   );
   const options = {
     comments: random.pick(["error", "skip", "emit"] as const),
     trailingCommas: random.pick([false, true]),
-    multipleValues: random.pick([false, true]),
+    nonFinite: random.pick([false, true]),
+    controlCharacters: random.pick([false, true]),
+    invalidText: random.pick(["throw", "replace"] as const),
+    multipleValues: random.pick([false, true, false, true, "lines", "sequence"] as const),
+    maxBytes: random.pick([Infinity, Infinity, 1 + random.below(bytes.length + 1)]),
     maxDepth: random.pick([3, 99, 99]),
     maxNumberLength: random.pick([7, 99, 99]),
     maxValueSize: random.pick([40, 9999, 9999]),
@@ -154,6 +160,6 @@ async function assets(random: Mutator) {
 }
 
 /** Each of these reads its input many times, so the tests give them fewer seeds. */
-export const SLOW_TARGETS = { records, recordsInChunks };
+export const SLOW_TARGETS = { records, recordsInChunks, answers, answersInChunks, allowances };
 
 export const TARGETS = { strictJson, scanners, paths, base64, frames, assets, ...SLOW_TARGETS };

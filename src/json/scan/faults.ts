@@ -66,7 +66,7 @@ export function errorAt(
 }
 
 /** The error for the fault at which the scan stopped, before the value at `path`. */
-export function faultError(scene: FaultScene, path: Path): Error {
+export function faultError(scene: FaultScene, path: Path, preface = ""): Error {
   const { scan, bytes, supply } = scene;
   const at = scan.faultAt;
   if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) {
@@ -78,7 +78,7 @@ export function faultError(scene: FaultScene, path: Path): Error {
   }
   const isBetweenValues = scan.expect > $.EXPECT_ITEM && scan.expect !== $.EXPECT_COLON;
   if (isBetweenValues) path.pop();
-  const problem = explainFault(scan, scene);
+  const problem = preface + explainFault(scan, scene);
   if (scan.fault === TRUNCATED || scan.fault === $.RECORD_CUT) {
     return errorAt(scene, { at, shownEnd: at, truncated: scan.fault === TRUNCATED }, problem, path);
   }

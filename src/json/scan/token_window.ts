@@ -129,9 +129,7 @@ export class TokenWindow implements FaultScene {
 
   /** Gets more for `scanOn`, if there is any. Throws the last scan's fault. */
   fetch(): typeof STARVED | typeof READY | typeof ENDED {
-    if (this.scan.fault !== $.NO_FAULT && !this.#framing?.recover(this)) {
-      throw faultError(this, this.pathOfNext(this.scan.tapeLength));
-    }
+    if (this.scan.fault !== $.NO_FAULT && !this.#framing?.recover(this)) throw this.faultError();
     if (this.hasEnded) return ENDED;
     if (this.#offered < this.#queue.end) return READY;
     this.#piece = this.supply.take();
@@ -216,6 +214,11 @@ export class TokenWindow implements FaultScene {
     const stop = this.#stopPlace;
     if (offset >= stop.offset) return placeAfter(stop, offset, this.bytes, this.base);
     return this.#locator.locate(offset, this.bytes, this.base);
+  }
+
+  /** The error for the scan's fault. No path before that may be asked for afterwards. */
+  faultError(preface?: string): Error {
+    return faultError(this, this.pathOfNext(this.scan.tapeLength), preface);
   }
 
   // What follows is for a framing.

@@ -1,8 +1,8 @@
-import { COLON, LINE_FEED } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
+import type { ScanState } from "../../../kernels/scan_state.ts";
 import { errorAt } from "../../scan/faults.ts";
 import type { Framing, TokenWindow } from "../../scan/token_window.ts";
-import { isBlank, ProseReader } from "./prose_reader.ts";
+import { ProseReader } from "./prose_reader.ts";
 
 /** A scan costs as much as it is given, so a trial is given this much, and then twice as much. */
 const FIRST_ALLOWANCE = 64;
@@ -12,10 +12,12 @@ const MAX_TRIAL = 65536;
 /** A bracket that may begin the value. */
 interface Trial {
   offset: number;
-  /** It stands among words, where only a brace before a key counts. */
+  /** It counts only if it leads to a key before any value. */
   needsKey: boolean;
   hasKey: boolean;
-  /** The kind and offset of the last token so far. */
+  /** The brackets that it has opened. */
+  depth: number;
+  /** The kind and offset of the last token so far that ends no member. */
   lastKind: number;
   lastOffset: number;
 }
@@ -26,7 +28,11 @@ interface Trial {
  */
 export class Extraction implements Framing {
   #prose: ProseReader;
-  #kind: true | "object" | "array";
+  /** What to say if no value is found. */
+  #lack: string;
+  /** The error of the start that came furthest before it failed, and how far that was. */
+  #likeliest: Error | undefined;
+  #furthest = 0;
   #stage: "before" | "inside" | "after" = "before";
   #trial: Trial | undefined;
   #allowance = 0;
@@ -41,7 +47,7 @@ export class Extraction implements Framing {
    */
   constructor(kind: true | "object" | "array", onRetract: (() => void) | undefined) {
     this.#prose = new ProseReader(kind);
-    this.#kind = kind;
+    this.#lack = `The text has no JSON ${kind === true ? "object or array" : kind}`;
     this.#onRetract = onRetract;
   }
 
@@ -58,8 +64,8 @@ export class Extraction implements Framing {
       const at = prose.seek(window.bytes, scan.stop, window.end, window.hasEnded);
       window.restartAt(at);
       if (!prose.hasFound) return 0;
-      const offset = window.base + at, needsKey = prose.context === "words";
-      this.#trial = { offset, needsKey, hasKey: false, lastKind: -1, lastOffset: offset };
+      const offset = window.base + at, { needsKey } = prose;
+      this.#trial = { offset, needsKey, hasKey: false, depth: 0, lastKind: -1, lastOffset: offset };
       this.#allowance = FIRST_ALLOWANCE / 2;
       window.keepFrom(offset);
     }
@@ -81,51 +87,60 @@ export class Extraction implements Framing {
 
   recover(window: TokenWindow): boolean {
     if (this.#stage !== "before") return false;
-    const wanted = this.#kind === true ? "object or array" : this.#kind;
-    const block = this.#prose.openBlock;
-    const problem = `The text has no JSON ${wanted}${block ? `: it ends inside ${block}` : ""}`;
-    const { end } = window;
-    throw errorAt(window, { at: end, shownEnd: end, truncated: block !== undefined }, problem, []);
+    const { openBlock, hasSeenCode } = this.#prose;
+    if (this.#likeliest && !openBlock) throw this.#likeliest;
+    const detail = openBlock
+      ? `: it ends inside ${openBlock}`
+      : hasSeenCode
+      ? " outside its fences of other languages"
+      : "";
+    const place = { at: window.end, shownEnd: window.end, truncated: openBlock !== undefined };
+    throw errorAt(window, place, this.#lack + detail, []);
   }
 
   #judge(window: TokenWindow, trial: Trial): void {
-    const { scan } = window;
+    const { scan, base } = window;
     const hasMember = window.someToken(this.#newTokens, (kind, offset) => {
       if (kind === $.COMMENT) return false;
-      const endsMember = kind === $.END_OBJECT || kind === $.END_ARRAY ||
-        isScalar(trial.lastKind) || (isScalar(kind) && trial.lastKind === $.KEY);
+      if (kind === $.END_OBJECT || kind === $.END_ARRAY || isScalar(trial.lastKind)) return true;
+      if (isScalar(kind) && trial.lastKind === $.KEY) return true;
       trial.hasKey ||= kind === $.KEY;
+      if (kind <= $.BEGIN_ARRAY) trial.depth++;
       trial.lastKind = kind;
       trial.lastOffset = offset;
-      return endsMember;
+      return false;
       // An item needs its comma, as "[1 of 3]" and "[2024 edition]" are prose.
     }) || (isScalar(trial.lastKind) && scan.expect === $.EXPECT_ITEM);
 
+    const counts = trial.hasKey || !trial.needsKey;
     const isOverLimit = trial.hasKey &&
       (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG);
-    const isLong = window.base + scan.stop - trial.offset >= MAX_TRIAL;
-    if (hasMember && trial.needsKey && !trial.hasKey) {
-      this.#passOver(window, trial, trial.lastOffset + 1 - window.base);
+    const isLong = base + scan.stop - trial.offset >= MAX_TRIAL;
+    if (hasMember && !counts) {
+      this.#passOver(window, trial, trial.lastOffset + 1 - base);
     } else if (hasMember || isOverLimit || isLong || window.hasEnded) {
       this.#stage = "inside";
       this.#trial = undefined;
       window.keepFrom(Infinity);
     } else if (scan.fault !== $.NO_FAULT) {
+      const size = base + scan.faultAt - trial.offset;
+      if (counts && size > this.#furthest) {
+        this.#furthest = size;
+        this.#likeliest = window.faultError(`${this.#lack}. Its likeliest start fails: `);
+      }
       // A stray quote may have swallowed the true start, so the last string is read as prose.
       const isAfterString = trial.lastKind === $.KEY || trial.lastKind === $.STRING;
       const string = scan.mode === $.IN_STRING
         ? scan.tokenStart
         : isAfterString
-        ? trial.lastOffset - window.base
+        ? trial.lastOffset - base
         : undefined;
       this.#passOver(window, trial, string === undefined ? scan.faultAt : string + 1);
-    } else if (this.#onRetract && scan.mode === $.IN_STRING && scan.expect <= $.EXPECT_ITEM) {
+    } else if (this.#isShown || (this.#onRetract && counts && isInStringValue(scan))) {
       this.#isShown = true;
       window.showAll();
-    } else if (this.#isShown) {
-      window.showAll();
     } else {
-      window.showUpTo(0, trial.offset - window.base);
+      window.showUpTo(0, trial.offset - base);
     }
   }
 
@@ -133,10 +148,7 @@ export class Extraction implements Framing {
   #passOver(window: TokenWindow, trial: Trial, at: number): void {
     const { bytes, base } = window;
     at = Math.max(at, trial.offset + 1 - base);
-    let before = at - 1;
-    while (isBlank(bytes[before]) && bytes[before] !== LINE_FEED) before--;
-    const last = bytes[before];
-    this.#prose.context = last === LINE_FEED ? "line start" : last === COLON ? "lead" : "words";
+    this.#prose.resume(bytes, at, trial.depth, trial.hasKey);
     this.#trial = undefined;
     window.discardAll();
     window.restartAt(at);
@@ -148,4 +160,8 @@ export class Extraction implements Framing {
 
 function isScalar(kind: number): boolean {
   return kind >= $.STRING;
+}
+
+function isInStringValue({ mode, expect }: ScanState): boolean {
+  return mode === $.IN_STRING && expect <= $.EXPECT_ITEM;
 }

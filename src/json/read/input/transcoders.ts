@@ -1,4 +1,5 @@
 /** Turning each encoding into UTF-8, in pieces that are split anywhere. */
+import { SPACE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { type Decoder, encoder, isHighSurrogate } from "../../../bytes/utf8.ts";
 
@@ -15,6 +16,9 @@ const BAD_BYTE = 0xff;
 const CUT_CHARACTER = 0xe2;
 /** The four bytes by which GB 18030, alone among the code pages, spells U+FFFD. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
+/** No byte under this is a part of a longer character, in any code page that has bytes over 0x7f. */
+const MIN_TRAIL_BYTE = 0x30;
+const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
 export function join(head: Uint8Array, tail: Uint8Array): Uint8Array {
   if (head.length === 0) return tail;
@@ -41,20 +45,46 @@ function markUndecoded(text: string): string {
   return text.replaceAll("\ufffd", "\udc00");
 }
 
+/**
+ * Decodes pieces of any size. Node's decoder leaves room for two characters a byte, and throws if a
+ * tiny piece breaks a longer sequence. So such a piece is padded where it ends between characters,
+ * and otherwise, which is inside a string, waits for the next unless it `isDue`.
+ */
+function piecewise(decoder: Decoder): (piece: Uint8Array | undefined, isDue?: boolean) => string {
+  let held: Uint8Array = NO_BYTES;
+  let mayBeInside = false;
+  const hasHighBytes = decoder.encoding !== "iso-2022-jp";
+  return (piece, isDue) => {
+    if (!piece) return decoder.decode(held);
+    const bytes = join(held, piece);
+    let at = bytes.length - 1;
+    while (at >= 0 && bytes[at]! >= MIN_TRAIL_BYTE && bytes[at]! < 0x80) at--;
+    const endsInside = at < 0 ? mayBeInside : bytes[at]! >= 0x80;
+    const isTiny = mayBeInside && bytes.length < 3 && !isDue;
+    held = isTiny && endsInside ? new Uint8Array(bytes) : NO_BYTES;
+    mayBeInside = endsInside && hasHighBytes;
+    if (!isTiny) return decoder.decode(bytes, STREAMING);
+    return endsInside ? "" : decoder.decode(join(bytes, PADDING), STREAMING).slice(0, -2);
+  };
+}
+
 export function fromCodePage(decoder: Decoder): Transcoder {
-  const isGb = decoder.encoding.startsWith("gb");
+  const decode = piecewise(decoder);
+  if (!decoder.encoding.startsWith("gb")) {
+    return (piece) => encodeMarking(markUndecoded(decode(piece)));
+  }
   let lastFour = 0;
   return (piece) => {
-    if (!piece) return encodeMarking(markUndecoded(decoder.decode()));
+    if (!piece) return encodeMarking(markUndecoded(decode(piece)));
     let text = "";
     let start = 0;
-    for (let at = 0; isGb && at < piece.length; at++) {
+    for (let at = 0; at < piece.length; at++) {
       if ((lastFour = lastFour << 8 | piece[at]!) !== GB_REPLACEMENT) continue;
       // If these four bytes are one character, then the last of them alone gives it.
-      text += markUndecoded(decoder.decode(piece.subarray(start, at), STREAMING));
-      text += decoder.decode(piece.subarray(at, start = at + 1), STREAMING);
+      text += markUndecoded(decode(piece.subarray(start, at), true));
+      text += decode(piece.subarray(at, start = at + 1), true);
     }
-    return encodeMarking(text + markUndecoded(decoder.decode(piece.subarray(start), STREAMING)));
+    return encodeMarking(text + markUndecoded(decode(piece.subarray(start))));
   };
 }
 
