@@ -19,9 +19,14 @@ const GROUPS: Record<string, Load[]> = {
   pipe: [() => import("./rows/pipe.ts")],
   frames: [() => import("./rows/frames.ts")],
   assets: [() => import("./rows/assets.ts")],
+  turns: [() => import("./rows/turns.ts")],
+  command: [() => import("./rows/command.ts")],
   memory: [() => import("./rows/memory.ts")],
   import: [() => import("./rows/import.ts")],
-  scaling: [() => import("./rows/scaling.ts")],
+  scaling: [
+    () => import("./rows/scaling.ts"),
+    () => import("./rows/offsets.ts"),
+  ],
 };
 
 async function rowsIn(loads: Load[]): Promise<Row[]> {

@@ -82,6 +82,8 @@ export interface CostRow {
   /** The peak of each side's process is a figure too, under the side's name. */
   hasPeaks?: boolean;
   sides: Record<string, (setting: Setting) => Promise<Figures | void>>;
+  /** It runs the npm package, which is built first. */
+  needsBuild?: boolean;
   /** The sides that owe nothing to the runtime, and so run once for all. */
   common?: string[];
   targets: CostTarget[];

@@ -11,7 +11,7 @@ export function peakMemory(): number {
     : process.resourceUsage().maxRSS * 1024 / 1e6;
 }
 
-/** The peak so far of a process on Linux, in MB, or `undefined` once it has ended. */
+/** The peak so far of a process, in MB. It is `undefined` once that has ended, and off Linux. */
 export function peakMemoryOf(pid: number | "self"): number | undefined {
   try {
     const mark = /VmHWM:\s*(\d+)/.exec(

@@ -119,9 +119,14 @@ function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
   }).then(JSON.parse);
 }
 
+let isBuilt = false;
 const commonOutcomes = new Map<string, Promise<Outcome>>();
 
 function runSide(row: CostRow, runtime: Runtime, job: Job): Promise<Outcome> {
+  if (row.needsBuild && !isBuilt) {
+    execFileSync("node", ["tools/build_package.js"], { cwd: root });
+    isBuilt = true;
+  }
   if (!row.common?.includes(job.side!)) return runJob(runtime, job);
   const key = `${row.id} ${job.side}`;
   if (!commonOutcomes.has(key)) commonOutcomes.set(key, runJob(runtime, job));

@@ -29,6 +29,8 @@ interface Entry {
 
 const ROUNDS = 6;
 const FEW_ROUNDS = 3;
+/** For a row with few cases, where no mean evens out a poor sample. */
+const MANY_ROUNDS = 10;
 const PAGE_SIZE = 4096;
 
 // In milliseconds.
@@ -111,9 +113,12 @@ async function warm(
     spent < budget || (runs < 12 && each < budget / 4);
   ) {
     const count = Math.ceil(budget / 10 / Math.max(each, 1e-4));
+    const before = process.cpuUsage();
     const elapsed = await time(batchOf(side, count));
+    const { user, system } = process.cpuUsage(before);
     each = elapsed / count;
-    spent += elapsed;
+    // Waiting for a busy machine's cores warms nothing.
+    spent += Math.min(elapsed, Math.max((user + system) / 1000, elapsed / 10));
     runs += count;
   }
   return each;
@@ -153,7 +158,11 @@ async function prepare(
   const roundsOf = (side: string, each: number): number =>
     sampling.rounds ??
       (sampling.isQuick || !isMain(side) ? FEW_ROUNDS : row.rounds) ??
-      (each > SLOW ? FEW_ROUNDS : ROUNDS);
+      (each > SLOW
+        ? FEW_ROUNDS
+        : Object.keys(row.cases).length > 2
+        ? ROUNDS
+        : MANY_ROUNDS);
   const entries: Omit<Entry, "case">[] = [];
   for (const [side, run] of Object.entries(input.sides)) {
     if (sampling.isQuick && !isMain(side)) continue;

@@ -10,7 +10,6 @@ import type { CostRow, Figure, Setting } from "../row.ts";
 import { median, time } from "../harness/sampling.ts";
 
 async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
-  execFileSync("node", ["tools/build_package.js"]);
   const packed = JSON.stringify(pathToFileURL(resolve("dist/mod.js")).href);
   const folder = mkdtempSync(join(tmpdir(), "sluice-import-"));
   const program = (name: string, source: string): () => string => {
@@ -51,6 +50,7 @@ export const rows: CostRow[] = [{
   method:
     "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
     "cost is the median difference in wall time.",
+  needsBuild: true,
   sides: { startUp },
   targets: [{ of: "importing", against: "empty", atMost: 1.05 }],
 }];

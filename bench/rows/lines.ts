@@ -24,9 +24,9 @@ import {
 import { descendants } from "../inputs/documents.ts";
 import { smallRecord, times } from "../inputs/generated.ts";
 import {
+  cycled,
   linesOf,
   products,
-  repeated,
   type Tweet,
   tweets,
 } from "../inputs/records.ts";
@@ -110,12 +110,12 @@ async function recordsCase(records: unknown[], repeats: number): Promise<Case> {
         );
       },
     },
-    check: (outputs) => checkValue(outputs, repeated(records, repeats)),
+    check: (outputs) => checkValue(outputs, cycled(records, repeats)),
   };
 }
 
 function screenNamesCase(): Case {
-  const records = repeated(tweets(), 4);
+  const records = cycled(tweets(), 4);
   const bytes = linesOf(records);
   const chunks = split(bytes);
   const expected: Record<string, unknown[]> = {
@@ -174,7 +174,7 @@ function fileCase(path: string, select: (tweet: Tweet) => unknown): Case {
       [REUSED]: selecting(() => throughOneBuffer(file, buffer), path),
     },
     check: (outputs) =>
-      checkValue(outputs, repeated(records.map(select), repeats)),
+      checkValue(outputs, cycled(records.map(select), repeats)),
   };
 }
 

@@ -1,6 +1,5 @@
 /** Peak memory. Every source makes a new chunk each time, as a file or a socket does. */
 import { Buffer } from "node:buffer";
-import { crc32 } from "node:zlib";
 import {
   asBase64,
   AssetClient,
@@ -20,53 +19,22 @@ import {
   decoder,
   encoder,
   noise,
-  seeded,
   streamOf,
   toBase64,
 } from "../inputs/bytes.ts";
-import { prose, smallRecord, times } from "../inputs/generated.ts";
+import {
+  checkReceipt,
+  chunksOf,
+  gather,
+  ITEMS_A_BLOCK,
+  itemsAsJson,
+  type Repeated,
+} from "../inputs/repeated.ts";
 import { type CostRow, type Figure, PORTABLE, type Setting } from "../row.ts";
-import { type Receipt, SlowSink } from "../harness/loopback.ts";
-
-/** Bytes made of one block many times, between a head and a tail. */
-interface Repeated {
-  head: string;
-  block: Uint8Array;
-  count: number;
-  tail: string;
-}
-
-function* chunksOf(
-  { head, block, count, tail }: Repeated,
-): Generator<Uint8Array> {
-  if (head) yield encoder.encode(head);
-  for (let i = 0; i < count; i++) yield block.slice();
-  if (tail) yield encoder.encode(tail);
-}
+import { SlowSink } from "../harness/loopback.ts";
 
 const open = (bytes: Repeated): ReadableStream<Uint8Array> =>
   streamOf(chunksOf(bytes));
-
-function gather({ head, block, count, tail }: Repeated): Uint8Array {
-  return Buffer.concat([
-    encoder.encode(head),
-    ...times(count, () => block),
-    encoder.encode(tail),
-  ]);
-}
-
-function checkReceipt(
-  receipt: Receipt,
-  { head, block, count, tail }: Repeated,
-): void {
-  let crc = head ? crc32(head) : 0;
-  for (let i = 0; i < count; i++) crc = crc32(block, crc);
-  if (tail) crc = crc32(tail, crc);
-  checkValue(receipt, {
-    length: head.length + count * block.length + tail.length,
-    crc,
-  });
-}
 
 /** Has `fill` write to a slow sink, and checks that `expected` arrived. */
 async function intoSlowSink(
@@ -98,23 +66,6 @@ function fileAsJson(size: number): Repeated {
 
 const stringifyWhole = (size: number): string =>
   JSON.stringify({ data: toBase64(gather(file(size))) });
-
-const ITEMS_A_BLOCK = 100;
-
-function itemsAsJson(size: number): Repeated {
-  const random = seeded(5);
-  const items = times(
-    ITEMS_A_BLOCK,
-    (id) => ({ ...smallRecord(id), text: prose(110, random) }),
-  );
-  const block = encoder.encode(`${JSON.stringify(items).slice(1, -1)},`);
-  return {
-    head: "[",
-    block,
-    count: Math.ceil(size / block.length),
-    tail: '{"id":0}]',
-  };
-}
 
 async function checkItems(
   items: Iterable<unknown> | AsyncIterable<unknown>,

@@ -1,6 +1,13 @@
 /** Queries and rules, which work on bytes, beside building the whole document. */
-import { parseItems, type SelectOptions } from "../../mod.ts";
-import { checkValue, decoder, encoder, split } from "../inputs/bytes.ts";
+import { Buffer } from "node:buffer";
+import { parseItems, rewriteStream, type SelectOptions } from "../../mod.ts";
+import {
+  checkValue,
+  decoder,
+  drainStream,
+  encoder,
+  split,
+} from "../inputs/bytes.ts";
 import {
   casesOf,
   CORPUS,
@@ -14,6 +21,7 @@ import {
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.parse";
+const ROUND_TRIP = "parse and stringify";
 
 type Field = NonNullable<Document["field"]>;
 
@@ -78,6 +86,42 @@ function filterCase(document: Document): Case {
   return queryCase(document, kept, path);
 }
 
+function rewriteCase(document: Document): Case {
+  const bytes = encoder.encode(textOf(document));
+  const chunks = split(bytes);
+  // Where the items are arrays, the field is in the object around them.
+  const { steps, field = [] } = document.field?.[0] === 0
+    ? { steps: document.steps.slice(0, 2), field: ["properties"] }
+    : document;
+  const omit = (value: unknown): unknown => {
+    for (const item of itemsOf(value, steps)) {
+      (valueAt(item, field.slice(0, -1)) as Record<string, unknown>)[
+        field.at(-1)!
+      ] = undefined;
+    }
+    return value;
+  };
+  const expected = omit(structuredClone(document.value));
+  const options = { omit: [`$${spell([...steps, ...field])}`] };
+  return {
+    bytes: bytes.length,
+    sides: {
+      [SLUICE]: (emit) => drainStream(rewriteStream(chunks, options), emit),
+      [ROUND_TRIP]: (emit) =>
+        emit(
+          encoder.encode(
+            JSON.stringify(omit(JSON.parse(decoder.decode(bytes)))),
+          ),
+        ),
+    },
+    check: (outputs) =>
+      checkValue(
+        JSON.parse(Buffer.concat(outputs as Uint8Array[]).toString()),
+        expected,
+      ),
+  };
+}
+
 /** One row on the corpus, and one on the other documents. */
 function onBoth(
   { id, title, ...rest }: Omit<SpeedRow, "cases">,
@@ -123,4 +167,13 @@ export const rows: SpeedRow[] = [
     method,
     comparisons: [{ against: [WHOLE], atLeast: 1.5 }],
   }, filterCase),
+  ...onBoth({
+    id: "query/rewrite",
+    title: "Omit one field of each item",
+    method:
+      "`rewriteStream` over an array of 64 KiB chunks, read to its end. The other side " +
+      "decodes, parses, sets the field to `undefined` (which is faster than `delete`), " +
+      "stringifies and encodes.",
+    comparisons: [{ against: [ROUND_TRIP], atLeast: 2.5 }],
+  }, rewriteCase),
 ];

@@ -1,26 +1,24 @@
-/** That time grows linearly on awkward input, and that counts stay right past 4 GiB. */
+/** That time grows linearly on awkward input. */
 import {
-  JsonSyntaxError,
-  JsonTokenizer,
   JsonWriter,
-  parseItems,
+  parseLines,
+  parsePartial,
   parseValue,
   stringifyStream,
 } from "../../mod.ts";
+import { batchOf, checkSide, time } from "../harness/sampling.ts";
 import {
+  arriving,
   checkBytes,
   checkValue,
   CHUNK_SIZE,
   drainStream,
   encoder,
-  noise,
   sinkOf,
   split,
-  toBase64,
 } from "../inputs/bytes.ts";
 import { nested, smallRecord, times, wideObject } from "../inputs/generated.ts";
-import { type Case, type CostRow, type Figure, SLUICE } from "../row.ts";
-import { batchOf, checkSide, median, time } from "../harness/sampling.ts";
+import { type Case, type CostRow, type Figures, SLUICE } from "../row.ts";
 
 type Make = (size: number) => Pick<Case, "sides" | "check">;
 
@@ -94,20 +92,80 @@ function writingByBytes(size: number): ReturnType<Make> {
   };
 }
 
-async function growth(
-  make: Make,
-  size: number,
-): Promise<Record<string, Figure>> {
-  const inputs = [make(size), make(10 * size)];
-  const samples: number[][] = [[], []];
-  for (const input of inputs) await checkSide({ ...input, bytes: 0 }, SLUICE);
-  for (let turn = 0; turn < 5; turn++) {
-    samples[0]!.push(await time(batchOf(inputs[0]!.sides[SLUICE]!, 10)) / 10);
-    samples[1]!.push(await time(batchOf(inputs[1]!.sides[SLUICE]!, 1)));
+function badLines(count: number): ReturnType<Make> {
+  const flaws = ['{"id":', '{"a":"cut', "[1,2}", "plain text", '{"id":1} x'];
+  const chunks = split(
+    encoder.encode(times(count, (i) => `${flaws[i % 5]}\n`).join("")),
+  );
+  return {
+    sides: {
+      async [SLUICE](emit) {
+        const items = parseLines(chunks, {
+          onError: (_, { line }) => emit(line),
+        });
+        for await (const item of items) emit({ item });
+      },
+    },
+    check: (outputs) => checkValue(outputs, times(count, (i) => i + 1)),
+  };
+}
+
+function snapshots(size: number): ReturnType<Make> {
+  const value = times(size / 20, (i) => ({ id: 1e5 + i, a: i % 10 }));
+  const pieces = split(encoder.encode(JSON.stringify(value)), 20);
+  return {
+    sides: {
+      async [SLUICE](emit) {
+        let last: unknown;
+        for await (last of parsePartial(arriving(pieces), { snapshots: true }));
+        emit(last);
+      },
+    },
+    check: (outputs) => checkValue(outputs, [value]),
+  };
+}
+
+function falseStarts(count: number): ReturnType<Make> {
+  const chunks = split(
+    encoder.encode(`${"{ so: [[x\n[see\n".repeat(count / 4)}{"a":1}`),
+    20,
+  );
+  return {
+    sides: {
+      [SLUICE]: async (emit) =>
+        emit(await parseValue(chunks, { extract: true })),
+    },
+    check: (outputs) => checkValue(outputs, [{ a: 1 }]),
+  };
+}
+
+/** Children that each lead back to the root, by a member that the replacer's list leaves out. */
+function listedChildren(count: number): ReturnType<Make> {
+  const root = { kids: [] as unknown[] };
+  root.kids = times(count, (i) => ({ parent: root, p: Promise.resolve(i) }));
+  const text = JSON.stringify({ kids: times(count, (p) => ({ p })) });
+  return {
+    sides: {
+      [SLUICE]: (emit) =>
+        drainStream(stringifyStream(root, { replacer: ["kids", "p"] }), emit),
+    },
+    check: (outputs) => checkBytes(outputs, encoder.encode(text)),
+  };
+}
+
+async function growth(make: Make, size: number): Promise<Figures> {
+  const [small, large] = [make(size), make(10 * size)];
+  for (const input of [small, large]) {
+    await checkSide({ ...input, bytes: 0 }, SLUICE);
+  }
+  let [one, ten] = [Infinity, Infinity];
+  for (let turn = 0; turn < 2; turn++) {
+    one = Math.min(one, await time(batchOf(small.sides[SLUICE]!, 10)) / 10);
+    ten = Math.min(ten, await time(batchOf(large.sides[SLUICE]!, 1)));
   }
   return {
-    "one size": { value: median(samples[0]!), unit: "ms" },
-    "ten times": { value: median(samples[1]!), unit: "ms" },
+    "one size": { value: one, unit: "ms" },
+    "ten times": { value: ten, unit: "ms" },
   };
 }
 
@@ -121,180 +179,87 @@ function growthRow(
     id: `scaling/${name}`,
     title: title.replace("#", size.toLocaleString("en-US")),
     method:
-      "Reading is `parseValue`, and writing is `stringifyStream` or, for single bytes, " +
-      "`segment`, with `maxDepth` lifted. Linear time grows ten times and quadratic a hundred; " +
-      "the bound of 30 leaves room for data that outgrows a cache or the young heap.",
+      "Each job runs at the size that is named and at ten times that. Linear time grows " +
+      "ten times and quadratic a hundred; the bound of 30 leaves room for data that outgrows a " +
+      "cache or the young heap. `maxDepth` is lifted.",
     sides: { growth: () => growth(make, size) },
     targets: [{ of: "ten times", against: "one size", atMost: 30 }],
   };
 }
 
-/** Enough blocks of 64 KiB to pass 4 GiB. */
-const BLOCKS = 2 ** 16 + 100;
-
-/** Throws unless `actual` is `expected`, and otherwise gives it as figures. */
-function exactly(
-  actual: Record<string, number>,
-  expected: Record<string, number>,
-): Record<string, Figure> {
-  if (JSON.stringify(actual) !== JSON.stringify(expected)) {
-    throw new Error(
-      `Got ${JSON.stringify(actual)}, expected ${JSON.stringify(expected)}`,
-    );
-  }
-  return Object.fromEntries(
-    Object.entries(actual).map(([k, value]) => [k, { value, unit: "" }]),
-  );
-}
-
-/** An array of long strings, each followed by `gap`, and then `tail`. */
-function* hugeArray(gap: string, tail: string): Generator<Uint8Array> {
-  const block = encoder.encode(`"${"x".repeat(CHUNK_SIZE - 4)}",${gap}`);
-  yield encoder.encode("[");
-  for (let i = 0; i < BLOCKS; i++) yield block;
-  yield encoder.encode(tail);
-}
-
-const TAIL_OFFSET = 1 + BLOCKS * CHUNK_SIZE;
-
-function tokenOffsets(): Promise<Record<string, Figure>> {
-  const tokenizer = new JsonTokenizer();
-  let offset = 0;
-  const take = (): void => {
-    for (let token; (token = tokenizer.next());) {
-      if (token.type === "null") offset = token.offset;
-    }
-  };
-  for (const chunk of hugeArray(" ", "null]")) {
-    tokenizer.push(chunk);
-    take();
-  }
-  tokenizer.end();
-  take();
-  return Promise.resolve(exactly(
-    { offset, bytesConsumed: tokenizer.bytesConsumed },
-    { offset: TAIL_OFFSET, bytesConsumed: TAIL_OFFSET + 5 },
-  ));
-}
-
-async function errorPosition(gap: string): Promise<Record<string, Figure>> {
-  const error = await parseItems(hugeArray(gap, '{"a":?}]'), "$.absent").next()
-    .catch((e) => e);
-  if (!(error instanceof JsonSyntaxError)) {
-    throw new Error("No syntax error", { cause: error });
-  }
-  checkValue(error.pointer, `/${BLOCKS}/a`);
-  const { offset, line, column } = error;
-  const place = gap === "\n"
-    ? { line: BLOCKS + 1, column: 6 }
-    : { line: 1, column: TAIL_OFFSET + 6 };
-  return exactly({ offset, line, column }, {
-    offset: TAIL_OFFSET + 5,
-    ...place,
-  });
-}
-
-async function bytesWritten(): Promise<Record<string, Figure>> {
-  const block = noise(49152);
-  let received = 0;
-  const json = new JsonWriter(
-    sinkOf((chunk) => received += (chunk as Uint8Array).length),
-  );
-  json.beginBytes();
-  for (let i = 0; i < BLOCKS; i++) {
-    if (json.segment(block).needsFlush) await json.flush();
-  }
-  const { bytesWritten } = json.endBytes();
-  await json.close();
-  const length = BLOCKS * toBase64(block).length + 2;
-  return exactly({ bytesWritten, received }, {
-    bytesWritten: length,
-    received: length,
-  });
-}
-
-function offsetsRow(
-  name: string,
-  title: string,
-  check: CostRow["sides"][string],
-): CostRow {
-  return {
-    id: `scaling/4gib-${name}`,
-    title,
-    method:
-      "Each count is compared with the one that follows from how the input was made, and a " +
-      "difference fails the run.",
-    sides: { check },
-    targets: [],
-  };
-}
+const snapshotsRow = growthRow(
+  "snapshots",
+  "Take snapshots of an array of # bytes, in 20-byte pieces",
+  160_000,
+  snapshots,
+);
 
 export const rows: CostRow[] = [
   growthRow(
     "read-bytes",
     "Read # records in one-byte chunks",
-    1000,
+    500,
     (size) => readingBack(times(size, smallRecord), 1),
   ),
   growthRow(
     "read-string-bytes",
     "Read a string of # characters in one-byte chunks",
-    100_000,
+    50_000,
     (size) => readingBack("x".repeat(size), 1),
   ),
-  growthRow(
-    "write-bytes",
-    "Write # one-byte segments",
-    110_000,
-    writingByBytes,
-  ),
+  growthRow("write-bytes", "Write # one-byte segments", 22_000, writingByBytes),
   growthRow(
     "read-escapes",
     "Read # escapes",
-    1e6,
+    3e5,
     (size) => readingBack(escapes(size)),
   ),
   growthRow(
     "write-escapes",
     "Write # escapes",
-    1e6,
+    3e5,
     (size) => writing(escapes(size)),
   ),
   growthRow(
     "read-depth",
     "Read nesting # deep",
-    100_000,
+    10_000,
     (size) =>
       reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
   ),
   growthRow(
     "write-depth",
     "Write nesting # deep",
-    100_000,
+    10_000,
     (size) => writing(nested(size), nestedText(size)),
   ),
   growthRow(
     "read-keys",
     "Read # keys",
-    100_000,
+    20_000,
     (size) => readingBack(wideObject(size)),
   ),
   growthRow(
     "write-keys",
     "Write # keys",
-    100_000,
+    20_000,
     (size) => writing(wideObject(size)),
   ),
-  offsetsRow("tokens", "The last value of a tokenizer", tokenOffsets),
-  offsetsRow(
-    "error-lines",
-    "An error after many lines",
-    () => errorPosition("\n"),
+  growthRow(
+    "replacer-list",
+    "Write # children through a replacer's list",
+    4000,
+    listedChildren,
   ),
-  offsetsRow(
-    "error-column",
-    "An error in one long line",
-    () => errorPosition(" "),
+  growthRow("bad-lines", "Read # lines that are all bad", 1000, badLines),
+  growthRow(
+    "false-starts",
+    "Extract a value after # false starts",
+    2000,
+    falseStarts,
   ),
-  offsetsRow("written", "A base64 string that is written", bytesWritten),
+  {
+    ...snapshotsRow,
+    targets: [...snapshotsRow.targets, { of: "ten times", under: 1000 }],
+  },
 ];

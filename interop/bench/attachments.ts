@@ -3,59 +3,44 @@
  * streamed upload of as many bytes with that client loaded. Each figure is a process of its own,
  * and the server checks every byte.
  *
- * Usage: `deno run -A interop/bench/attachments.ts [--json] [--deno] [--bun] [--node]
- * [--mb=100,1000] [client…]`, with `bun` and `node` on the path and `interop/` installed.
+ * Usage: `deno run -A interop/bench/attachments.ts [--deno] [--bun] [--node] [--mb=100,1000]
+ * [client…]`, with `bun` and `node` on the path and `interop/` installed. With no argument, it
+ * writes docs/performance-attachments.md.
  */
 import { Buffer } from "node:buffer";
 import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { root, scratchFolder } from "../../bench/harness/folders.ts";
+import {
+  bundle,
+  NAMES,
+  type Runtime,
+  RUNTIMES,
+} from "../../bench/harness/runtimes.ts";
+import { describeMachine } from "../../bench/report/conditions.ts";
+import { table } from "../../bench/report/markdown.ts";
+import { writePages } from "../../bench/report/publish.ts";
 import { VENDORS } from "../tests/support/clients.ts";
 import { BLOCK, blocksIn } from "./attachments_file.ts";
 
-const RUNTIMES = {
-  deno: ["run", "-A"],
-  bun: [],
-  // Loader hooks would run in a thread whose memory would count, so Node gets a bundle.
-  node: [],
+/** The target: so many MB over the plain upload. */
+const ALLOWANCE = 32;
+
+const SENDER = join(root, "interop", "bench", "attachments_sender.ts");
+
+// Loader hooks would run in a thread whose memory would count, so Node gets a bundle.
+const bundleFolder = scratchFolder(join(root, "interop", "node_modules"));
+bundle(SENDER, bundleFolder);
+const SENDERS: Record<Runtime, string[]> = {
+  deno: ["run", "-A", SENDER],
+  bun: [SENDER],
+  node: [join(bundleFolder, "attachments_sender.mjs")],
 };
-
-/** A runtime that can be measured. */
-export type Runtime = keyof typeof RUNTIMES;
-
-/** One client on one runtime at one size. Peaks are resident memory, in MB. */
-export interface Row {
-  runtime: Runtime;
-  client: string;
-  megabytes: number;
-  plain: number;
-  attachments: number;
-  over: number;
-}
-
-const here = (path: string): string =>
-  fileURLToPath(new URL(path, import.meta.url));
-
-async function senderFor(runtime: Runtime): Promise<string> {
-  const source = here("./attachments_sender.ts");
-  if (runtime !== "node") return source;
-  const outfile = here("../node_modules/.cache/attachments_sender.mjs");
-  const flags = [
-    "--bundle",
-    "--format=esm",
-    "--packages=external",
-    `--outfile=${outfile}`,
-  ];
-  await promisify(execFile)(here("../../node_modules/.bin/esbuild"), [
-    source,
-    ...flags,
-  ]);
-  return outfile;
-}
 
 /** The body with the file's base64 cut out of it. Throws unless that was there, whole. */
 async function withoutFile(
@@ -104,10 +89,11 @@ async function peak(
 ): Promise<number> {
   const vendor = VENDORS[client]!;
   const server = createServer(async (request, response) => {
-    const verdict = await withoutFile(request, blocksIn(mb)).then(
-      (rest) => side === "plain" ? rest : vendor.read(JSON.parse(rest)).data,
-      String,
-    );
+    const verdict = await withoutFile(request, blocksIn(mb))
+      .then((rest) =>
+        side === "plain" ? rest : vendor.read(JSON.parse(rest)).data
+      )
+      .catch(String);
     response.setHeader("content-type", "application/json");
     response.end(
       JSON.stringify(vendor.answer(verdict === "" ? "whole" : verdict)),
@@ -116,57 +102,72 @@ async function peak(
   await once(server, "listening");
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
   try {
-    const args = [
-      ...RUNTIMES[runtime],
-      await senderFor(runtime),
-      client,
-      side,
-      String(mb),
-      url,
-    ];
+    const args = [...SENDERS[runtime], client, side, String(mb), url];
     return Number(
-      (await promisify(execFile)(runtime, args, { timeout: 600_000 })).stdout,
+      (await promisify(execFile)(runtime, args, { timeout: 300_000 })).stdout,
     );
   } finally {
-    server.close();
-    server.closeAllConnections();
+    server.close().closeAllConnections();
   }
 }
 
-/** Measures `client`, a key of `VENDORS`, with a file of `megabytes`. */
-export async function measure(
+/** One cell of the table. A failure is shown there, so that the others still run. */
+async function measure(
   runtime: Runtime,
   client: string,
-  megabytes: number,
-): Promise<Row> {
-  const plain = await peak(runtime, client, megabytes, "plain");
-  const attachments = await peak(runtime, client, megabytes, "attachments");
-  return {
-    runtime,
-    client,
-    megabytes,
-    plain,
-    attachments,
-    over: attachments - plain,
-  };
+  mb: number,
+): Promise<string> {
+  try {
+    const plain = await peak(runtime, client, mb, "plain");
+    const own = await peak(runtime, client, mb, "attachments");
+    const excess = `${own < plain ? "−" : "+"}${Math.abs(own - plain)}`;
+    return `${own} (${excess})${own - plain > ALLOWANCE ? " ✗" : ""}`;
+  } catch (error) {
+    console.error(error);
+    process.exitCode = 1;
+    return "failed";
+  }
 }
 
-if (import.meta.main) {
-  const args = process.argv.slice(2);
-  const chosen = (names: string[], prefix: string): string[] => {
-    const given = names.filter((name) => args.includes(prefix + name));
-    return given.length > 0 ? given : names;
-  };
-  const sizes = args.find((arg) => arg.startsWith("--mb="))?.slice(5) ??
-    "100,1000";
-  const rows: Row[] = [];
-  for (const runtime of chosen(Object.keys(RUNTIMES), "--") as Runtime[]) {
-    for (const client of chosen(Object.keys(VENDORS), "")) {
-      for (const size of sizes.split(",")) {
-        rows.push(await measure(runtime, client, Number(size)));
-      }
+const args = process.argv.slice(2);
+
+function chosen<Name extends string>(
+  names: readonly Name[],
+  prefix: string,
+): readonly Name[] {
+  const given = names.filter((name) => args.includes(prefix + name));
+  return given.length > 0 ? given : names;
+}
+
+const runtimes = chosen(RUNTIMES, "--");
+const sizes = args.find((arg) => arg.startsWith("--mb="))?.slice(5) ??
+  "100,1000";
+const conditions = describeMachine(runtimes);
+const lines: string[][] = [];
+for (const client of chosen(Object.keys(VENDORS), "")) {
+  for (const size of sizes.split(",").map(Number)) {
+    const line = [`\`${client}\``, `${size.toLocaleString("en-US")} MB`];
+    for (const runtime of runtimes) {
+      line.push(await measure(runtime, client, size));
     }
+    console.log(line.join("\t"));
+    lines.push(line);
   }
-  if (args.includes("--json")) console.log(JSON.stringify(rows));
-  else console.table(rows);
+}
+if (args.length === 0) {
+  const blocks = [
+    "# Peak memory through SDKs",
+    "`deno run -A interop/bench/attachments.ts` writes this page, once `npm run interop` has " +
+    "installed the clients. [Performance](performance.md) has the other figures.",
+    conditions,
+    "Each figure is the peak in MB of a process that sends one file through a client with " +
+    "`Attachments`, to a loopback server that checks every byte. In brackets is the difference " +
+    "from a plain streamed upload of as many bytes, with the same client loaded. " +
+    `✗ marks more than the target of +${ALLOWANCE} MB.`,
+    table(
+      ["Client", "File", ...runtimes.map((runtime) => NAMES[runtime])],
+      lines,
+    ),
+  ];
+  writePages({ "docs/performance-attachments.md": `${blocks.join("\n\n")}\n` });
 }

@@ -1,7 +1,7 @@
 /** One upload for attachments.ts. It prints its peak of resident memory, in MB. */
 import { Buffer } from "node:buffer";
-import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
+import { peakMemory } from "../../bench/harness/peak_memory.ts";
 import { asBase64, Attachments } from "../../mod.ts";
 import { VENDORS } from "../tests/support/clients.ts";
 import { BLOCK, blocksIn } from "./attachments_file.ts";
@@ -21,14 +21,6 @@ function repeated(block: Uint8Array): ReadableStream<Uint8Array> {
     pull: (controller) =>
       left-- > 0 ? controller.enqueue(block.slice()) : controller.close(),
   }, { highWaterMark: 0 });
-}
-
-// Linux carries `maxRSS` over from the parent process, and `VmHWM` is this process's own.
-function peakKilobytes(): number {
-  if (!existsSync("/proc/self/status")) return process.resourceUsage().maxRSS;
-  return Number(
-    /VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))![1],
-  );
 }
 
 const files = new Attachments();
@@ -53,4 +45,4 @@ if (side === "plain") {
   answer = await client.ask({ data });
 }
 if (!answer.includes("whole")) throw new Error(`The server said: ${answer}`);
-console.log(String(Math.round(peakKilobytes() * 1024 / 1e6)));
+console.log(String(Math.round(peakMemory())));
