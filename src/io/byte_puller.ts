@@ -101,7 +101,7 @@ export class BytePuller {
       this.#surrogate = "";
     }
     this.#chunk = chunk;
-    if (!step.done) return;
+    if (!step.done) return this.#preventCancel ? undefined : this.#cursor.readAhead?.();
     this.isDone = true;
     this.#cursor.release();
   };

@@ -12,6 +12,8 @@ export interface Step {
  */
 export interface Cursor {
   next(): Step | PromiseLike<Step>;
+  /** Offered after a step, if nobody else will use the source: it may start on the next one. */
+  readAhead?(): void;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**

@@ -2,8 +2,8 @@ import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { readFileSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { JsonWriter, parseValue, PipeReader, PipeWriter } from "../../mod.ts";
-import { encode } from "../support/bytes.ts";
-import { rejection } from "../support/probes.ts";
+import { encode, noise } from "../support/bytes.ts";
+import { rejection, turn } from "../support/probes.ts";
 import { sceneTest } from "./scene.ts";
 
 const deno = { on: ["deno"] };
@@ -54,3 +54,35 @@ sceneTest(
     await assertRejects(() => parseValue(kept), TypeError, "already been read");
   },
 );
+
+sceneTest("files that are read at once, or in turn, keep their own bytes", {}, async (scene) => {
+  const contents = [700_000, 524_288, 262_145, 3, 900_000].map((size) => noise(size).reverse());
+  const paths = contents.map((content) => {
+    const path = scene.path();
+    writeFileSync(path, content);
+    return path;
+  });
+  const read = async (path) => (await PipeReader.from(await open(path)).read({ min: 1e6 })).buffer;
+  for (let round = 0; round < 2; round++) {
+    assertEquals(await Promise.all(paths.map(read)), contents);
+  }
+});
+
+sceneTest("a file is read one step ahead, but not under preventCancel", {}, async (scene) => {
+  const path = scene.path();
+  writeFileSync(path, noise(2_000_000));
+  for (const preventCancel of [false, true]) {
+    const handle = await open(path);
+    scene.defer(() => handle.close());
+    const read = handle.read.bind(handle);
+    let reads = 0;
+    // The read that runs ahead fails, which nobody is there to hear.
+    handle.read = (...args) => ++reads === 1 ? read(...args) : Promise.reject(new Error("boom"));
+    const reader = PipeReader.from(handle, { preventCancel });
+    await reader.read();
+    await turn();
+    assertEquals(reads, preventCancel ? 1 : 2);
+    reader.advance(0);
+    assertEquals((await rejection(reader.read({ min: 2_000_000 }))).message, "boom");
+  }
+});

@@ -1,10 +1,11 @@
-import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
 import type { Cursor } from "../cursor.ts";
 
-/** Each read is a trip to another thread, so a file that fills its buffer gets a larger one. */
-const FIRST_SIZE = 64 * 1024;
-const MAX_SIZE = 512 * 1024;
+/** Each read is a trip to another thread, so it is large. */
+const SIZE = 256 * 1024;
+
+/** New memory costs more than reading a small file does, so one that has ended leaves its own. */
+const spares: Uint8Array[] = [];
 
 /** An open file. */
 export interface ReadableFile {
@@ -14,26 +15,36 @@ export interface ReadableFile {
   release(): void;
 }
 
-/** Reads `file` through one buffer, and closes it at its end, on failure, or on a cancel. */
+/** Reads `file`, and closes it at its end, on failure, or on a cancel. */
 export function fileCursor(file: ReadableFile): Cursor {
-  let buffer = NO_BYTES;
+  /** The buffer that the next read fills, and the one that is lent while that read runs ahead. */
+  let buffer: Uint8Array | undefined;
+  let other: Uint8Array | undefined;
+  let ahead: Promise<number> | undefined;
   let count = 0;
+  const read = (): Promise<number> => file.read(buffer ??= spares.pop() ?? new Uint8Array(SIZE));
   // No byte depends on the closing of a file that was only read.
   const close = (): Promise<unknown> => new Promise((done) => done(file.close())).catch(ignore);
   return {
     async next() {
-      if (count === buffer.length && count < MAX_SIZE) {
-        buffer = new Uint8Array(count * 2 || FIRST_SIZE);
-      }
       try {
-        count = await file.read(buffer);
+        count = await (ahead ?? read());
       } catch (error) {
         close();
         throw error;
       }
-      if (count > 0) return { value: buffer.subarray(0, count) };
+      ahead = undefined;
+      if (count > 0) return { value: buffer!.subarray(0, count) };
+      for (const used of [buffer, other]) if (used && spares.length < 2) spares.push(used);
+      buffer = other = undefined;
       await close();
       return { done: true };
+    },
+    readAhead() {
+      // A pipe or a terminal gives less, and there a read may never end.
+      if (count < SIZE) return;
+      [buffer, other] = [other, buffer];
+      (ahead = read()).catch(ignore);
     },
     cancel() {
       close();
