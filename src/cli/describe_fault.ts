@@ -5,11 +5,13 @@ import { messageOf } from "./failures.ts";
 /** Advice for programs, and what it comes to in a shell. */
 const ADVICE: [RegExp, string][] = [
   [/set multipleValues: true, or "lines"/, "use --multiple-values, or --lines"],
+  [/set multipleValues: true/, "use --multiple-values"],
   [/set multipleValues: "(\w+)"/, "use --$1"],
   [/set comments: "skip"/, "use --comments"],
   [/set trailingCommas: true/, "use --trailing-commas"],
   [/set nonFinite: true/, "use --non-finite"],
   [/set extract: true/, "use --extract"],
+  [/set controlCharacters: true/, "use --control-characters"],
   [/controlCharacters: true is set/, "--control-characters is given"],
   [/set invalidText: "replace"/, "use --invalid-text replace"],
   [/set charset, such as "([\w-]+)"/, "use --charset, such as $1"],

@@ -1,4 +1,5 @@
 /** Damaged files of records, against splitting and `JSON.parse`. */
+import { Buffer } from "node:buffer";
 import { parseEntries, parseItems } from "../../mod.ts";
 import { assertEquals } from "../../tools/test/assert.ts";
 import { concat, decode, encode } from "../support/bytes.ts";
@@ -11,7 +12,7 @@ const LINE_FEED = 10, RECORD_SEPARATOR = 30;
 const MARK = "\ufeff";
 /** Bytes are read as Latin-1, so that a length is a size. */
 const LEAD = /^(?:[ \t\r\n]|\xef\xbb\xbf)*/;
-const latin = (bytes: Uint8Array) => String.fromCharCode(...bytes);
+const latin = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1");
 const strictly = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 function damagedFile(random: Mutator, isSequence: boolean) {

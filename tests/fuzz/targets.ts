@@ -12,6 +12,7 @@ import { answers, answersInChunks } from "./answers.ts";
 import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
 import { records, recordsInChunks } from "./records.ts";
+import { rewriting, rules } from "./rules.ts";
 
 /** Against `JSON.parse` and a recursive descent. */
 async function strictJson(random: Mutator) {
@@ -160,6 +161,14 @@ async function assets(random: Mutator) {
 }
 
 /** Each of these reads its input many times, so the tests give them fewer seeds. */
-export const SLOW_TARGETS = { records, recordsInChunks, answers, answersInChunks, allowances };
+export const SLOW_TARGETS = {
+  records,
+  recordsInChunks,
+  answers,
+  answersInChunks,
+  allowances,
+  rules,
+  rewriting,
+};
 
 export const TARGETS = { strictJson, scanners, paths, base64, frames, assets, ...SLOW_TARGETS };

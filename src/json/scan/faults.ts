@@ -20,6 +20,8 @@ export interface FaultScene extends FaultContext {
 
 const EXCERPT_SIZE = 24;
 
+const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
+
 /** Marks an error that the input brought about with its HTTP status, if that is a request. */
 export function blame<Fault extends Error>(supply: Pick<Supply, "isRequest">, error: Fault): Fault {
   if (!supply.isRequest) return error;
@@ -65,17 +67,30 @@ export function errorAt(
   return blame(supply, new JsonSyntaxError(`${problem} (${where})`, position));
 }
 
+/** The line and column, from 1, of the nesting or the number that `error` refused. */
+export function placeOfLimit(error: unknown): { line: number; column: number } | undefined {
+  return limitPlaces.get(error as object);
+}
+
+function limitError(scene: FaultScene): LimitError {
+  const { scan, supply, base } = scene;
+  const [what, start, passed] = scan.fault === $.TOO_DEEP
+    ? ["nesting", scan.faultAt, { option: "maxDepth", limit: scan.maxDepth }]
+    : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
+  const error = new LimitError(
+    `The ${what} at offset ${inputOffset(supply, base + start)}`,
+    passed,
+  );
+  // The start of a number may have left the window, but only ASCII stands between it and the stop.
+  limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
+  return blame(supply, error);
+}
+
 /** The error for the fault at which the scan stopped, before the value at `path`. */
 export function faultError(scene: FaultScene, path: Path, preface = ""): Error {
-  const { scan, bytes, supply } = scene;
+  const { scan, bytes } = scene;
   const at = scan.faultAt;
-  if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) {
-    const [what, start, passed] = scan.fault === $.TOO_DEEP
-      ? ["nesting", at, { option: "maxDepth", limit: scan.maxDepth }]
-      : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
-    const offset = inputOffset(supply, scene.base + start);
-    return blame(supply, new LimitError(`The ${what} at offset ${offset}`, passed));
-  }
+  if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) return limitError(scene);
   const isBetweenValues = scan.expect > $.EXPECT_ITEM && scan.expect !== $.EXPECT_COLON;
   if (isBetweenValues) path.pop();
   const problem = preface + explainFault(scan, scene);

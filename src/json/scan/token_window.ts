@@ -74,6 +74,8 @@ export class TokenWindow implements FaultScene {
   /** The position up to which the scan has been given bytes. */
   #offered = 0;
   #withheldFrom = Infinity;
+  /** The kind of a token that is withheld only in its last byte, and so seems unfinished. */
+  #withheldKind = NO_TOKEN_YET;
   #keptFrom = Infinity;
   #sinceDrop = 0;
 
@@ -111,7 +113,8 @@ export class TokenWindow implements FaultScene {
   /** The kind of the token that the scan stopped inside, if a reader may see one. */
   get openKind(): number {
     const { mode, expect, options } = this.scan;
-    if (mode === $.BETWEEN || this.#withheldFrom !== Infinity) return NO_TOKEN_YET;
+    if (this.#withheldFrom !== Infinity) return this.#withheldKind;
+    if (mode === $.BETWEEN) return NO_TOKEN_YET;
     if (mode === $.IN_STRING) return expect <= $.EXPECT_ITEM ? $.STRING : $.KEY;
     if (mode < $.IN_LINE_COMMENT) return $.NUMBER;
     return options & $.EMIT_COMMENTS ? $.COMMENT : NO_TOKEN_YET;
@@ -247,6 +250,10 @@ export class TokenWindow implements FaultScene {
     return false;
   }
 
+  get lastTokenKind(): number {
+    return kindAt(this.scan.tape, preceding(this.scan.tapeLength));
+  }
+
   /** The position just past the last token. */
   get lastTokenEnd(): number {
     return endAt(this.scan.tape, preceding(this.scan.tapeLength));
@@ -266,6 +273,7 @@ export class TokenWindow implements FaultScene {
   showUpTo(position: number, at: number): void {
     this.shown = position;
     this.#withheldFrom = this.base + at;
+    this.#withheldKind = NO_TOKEN_YET;
   }
 
   /** Shows all but the token that ended the root, and its last byte, so the root is not yet whole. */
@@ -273,7 +281,11 @@ export class TokenWindow implements FaultScene {
     const { tape, tapeLength } = this.scan;
     let last = preceding(tapeLength);
     while (last >= this.shown && kindAt(tape, last) === $.COMMENT) last = preceding(last);
-    if (last >= this.shown) this.showUpTo(last, endAt(tape, last) - 1);
+    if (last < this.shown) return;
+    this.showUpTo(last, endAt(tape, last) - 1);
+    // In smaller chunks, a reader would have seen these begin.
+    const kind = kindAt(tape, last);
+    if (kind === $.STRING || kind === $.NUMBER) this.#withheldKind = kind;
   }
 
   /** The error for the scan's fault, in a root that begins with the first token withheld. */

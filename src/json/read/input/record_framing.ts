@@ -1,10 +1,4 @@
-import {
-  CARRIAGE_RETURN,
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  LINE_FEED,
-  QUOTE,
-} from "../../../bytes/ascii.ts";
+import { CARRIAGE_RETURN, LINE_FEED } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { TRUNCATED } from "../../scan/explain_fault.ts";
 import { inputOffset, sizeError } from "../../scan/faults.ts";
@@ -139,11 +133,10 @@ export class RecordFraming implements Framing {
 
 /** In a sequence, a number or literal with no white space after it may have been cut. */
 function checkLastRecord(window: TokenWindow): void {
-  const { scan, bytes, end } = window;
+  const { scan, end } = window;
   if (!(scan.options & $.RECORD_SEQUENCE) || scan.expect !== $.EXPECT_END) return;
-  const last = bytes[end - 1];
-  if (last === QUOTE || last === CLOSE_BRACE || last === CLOSE_BRACKET) return;
-  if (window.lastTokenEnd < end) return;
+  const kind = window.lastTokenKind;
+  if (kind < $.NUMBER || kind > $.NULL || window.lastTokenEnd < end) return;
   scan.fault = TRUNCATED;
   scan.faultAt = end;
 }

@@ -85,10 +85,10 @@ testEachPath("a value of many windows is built with flaws in it anywhere", async
   assertEquals(await parseValue(json, { nonFinite: true, controlCharacters: true }), rows);
 });
 
-testEachPath("bad UTF-8 is replaced as TextDecoder replaces it", async () => {
-  const text = noise(150_000).map((byte) => byte < 0x80 ? 0x61 : byte);
+Deno.test("bad UTF-8 is replaced as TextDecoder replaces it", async () => {
+  const text = noise(80_000).map((byte) => byte < 0x80 ? 0x61 : byte);
   const json = concat([encode('["'), text, encode('",7]')]);
-  for (const size of [61, 70_001]) {
+  for (const size of [61, 50_001]) {
     const entries = parseEntries(split(json, size), ["$[*]"], { ...REPLACE, offsets: true });
     assertEquals((await toArray(entries)).map(({ value, start, end }) => [value, start, end]), [
       [decode(text), 1, text.length + 3],

@@ -150,6 +150,10 @@ Deno.test("a sequence is read back as it was written, indented or not", async ()
 Deno.test("in a sequence, a number or literal with no white space after it may have been cut", async () => {
   const { events } = await withReports('\x1e1\x1e2 \x1etrue\x1e"a"\x1e\x1e[]\x1e3', SEQUENCE);
   assertEquals(events, ["1: 1", 2, "1: true", "a", [], "1: 3"]);
+  for (const comments of ["skip", "emit"]) {
+    const commented = await itemsOf("\x1e1 // the last", { ...SEQUENCE, comments });
+    assertEquals(commented, { values: [1], error: undefined });
+  }
 });
 
 Deno.test("a sequence goes on at the next U+001E, and reports what stands outside its records", async () => {
@@ -176,7 +180,9 @@ Deno.test("tokens and streamed values keep to their lines", async () => {
     await inAnyChunks('"aGk=" \n"aGk=" x', async (chunks) => {
       const reader = new JsonReader(chunks, LINES);
       assertEquals(await toText(reader[method]()), method === "readRaw" ? '"aGk="' : "hi");
-      assertEquals((await outcome(reader[method]())).error.line, 2);
+      const { values, error } = await outcome(reader[method]());
+      assertEquals([error.line, error.column], [2, 8]);
+      return concat(values);
     });
   }
 });

@@ -1,0 +1,16 @@
+import { assertEquals } from "@std/assert";
+import { parseItems } from "../../../mod.ts";
+import { placeOfLimit } from "../../../src/json/scan/faults.ts";
+import { toArray } from "../../support/bytes.ts";
+import { testEachPath } from "../../support/paths.ts";
+import { inAnyChunks } from "../read/input/readings.ts";
+
+testEachPath("the nesting or the number that passes a limit has its line and column", async () => {
+  const limits = { maxDepth: 2, maxNumberLength: 20_000 };
+  const read = (chunks) => toArray(parseItems(chunks, "$.none", limits)).catch(placeOfLimit);
+  for (const [value, column] of [["[[]]", 7], ["-" + "1".repeat(30_000), 6]]) {
+    const place = await inAnyChunks(`[\n"é", ${value}]`, read, [7, 999]);
+    assertEquals(place, { line: 2, column });
+  }
+  assertEquals(await read("?"), undefined);
+});
