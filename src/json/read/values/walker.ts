@@ -30,7 +30,7 @@ const GOES_ON = WHOLE;
 const BLOCKED = 3;
 const DONE = 4;
 
-/** The work that a call of a replacement counts as, in bytes. */
+/** The work that a call of a replacement or a converter counts as, in bytes. */
 const CALL_WORK = 256;
 
 /**
@@ -87,7 +87,7 @@ export class Walker {
   proceed(): Promise<void> | undefined {
     const { feed } = this.#reader;
     feed.check();
-    if (this.#status === BLOCKED) return this.#resume!();
+    if (this.#status === BLOCKED) return feed.spend(CALL_WORK) ? this.#resume!() : feed.turn;
     if (this.#status === NEEDS_INPUT) {
       const heldFrom = this.#walk.givesBack ? this.#held.from : Infinity;
       if (!feed.advance(Math.min(heldFrom, this.#plain?.keepFrom ?? Infinity))) {
@@ -337,7 +337,7 @@ export class Walker {
     const put = (result: unknown = DROPPED): number => this.#put(slot, result);
     slot.isChanged = true;
     this.#held.total = slot.heldBefore;
-    this.#until -= CALL_WORK;
+    if (!this.#reader.feed.spend(CALL_WORK)) this.#until = 0;
     const result = replacer(value, { path: cursor.pathOfLast() });
     if (!isThenable(result)) return put(result);
     const outcome = interruptible(result, (stop) => this.#reader.feed.onFail(stop));

@@ -67,6 +67,16 @@ Deno.test("building what was held gives way too, after the input has ended", asy
   }
 });
 
+Deno.test("many calls of a replacement or a converter give way, though the input is small", async () => {
+  const text = `[${Array(400).fill(1)}]`;
+  const handlers = [
+    { replace: { "*": String } },
+    { replace: { "*": (value) => Promise.resolve(value) } },
+    { converters: { "*": (reader) => reader.trySkip() } },
+  ];
+  for (const options of handlers) assert(await givesWay(() => parseValue(text, options)));
+});
+
 Deno.test("a signal that fires on a later turn stops the reading of input in memory", async () => {
   const bytes = encode(`[${rowsOf(5000)}]`);
   const starts = [
