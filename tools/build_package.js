@@ -13,29 +13,44 @@ import { build } from "esbuild";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = process.argv[2] ? resolve(process.argv[2]) : join(root, "dist");
 
+const BUNDLING = {
+  absWorkingDir: root,
+  bundle: true,
+  format: "esm",
+  platform: "neutral",
+  target: "es2022",
+  minifySyntax: true,
+  tsconfigRaw: {},
+};
+
 /**
  * One file, because Node takes far longer over a hundred. Names and white space stay: stack traces
  * need the first, and esbuild drops the pure annotations, which bundlers need, with the second.
  */
-async function bundleAsItIs(entry, options = {}) {
+async function bundle(entry, options = {}) {
   const { outputFiles } = await build({
-    absWorkingDir: root,
+    ...BUNDLING,
     entryPoints: [entry],
-    bundle: true,
-    format: "esm",
-    platform: "neutral",
-    target: "es2022",
-    minifySyntax: true,
-    tsconfigRaw: {},
     write: false,
     ...options,
   });
-  return outputFiles[0].text;
+  return markClassesPure(restoreClassNames(outputFiles[0].text));
 }
 
-/** A module for programs to import, and for their bundlers to trim. */
-async function bundle(entry, options) {
-  return markClassesPure(restoreClassNames(await bundleAsItIs(entry, options)));
+/**
+ * The command has its own copy of what it uses, since that is more than the module exports. It is
+ * split where it imports lazily, so that a run compiles only its own part.
+ */
+async function buildCommand() {
+  await build({
+    ...BUNDLING,
+    entryPoints: { cli: "src/cli/main.ts" },
+    external: ["node:*"],
+    splitting: true,
+    outdir: dist,
+    chunkNames: "cli/[name]-[hash]",
+  });
+  writeFileSync(join(dist, "cli.d.ts"), "export {};\n");
 }
 
 /** workerd compiles no WebAssembly from bytes, but takes a `.wasm` file that is imported. */
@@ -122,10 +137,5 @@ if (readdirSync(dist).length > 0) {
 }
 writeFileSync(join(dist, "mod.js"), await bundle("mod.ts"));
 await buildForWorkerd();
-// The command has its own copy of what it uses, since that is more than the module exports.
-writeFileSync(
-  join(dist, "cli.js"),
-  await bundleAsItIs("src/cli/main.ts", { external: ["node:*"] }),
-);
-writeFileSync(join(dist, "cli.d.ts"), "export {};\n");
+await buildCommand();
 buildDeclarations();
