@@ -15,6 +15,7 @@ export class OutputClosed extends Error {}
 /** Each runtime has its own words for these, and Deno's include the call and the path. */
 const REASONS: Record<string, string> = {
   EACCES: "Permission denied",
+  EAGAIN: "Resource temporarily unavailable",
   EBADF: "Bad file descriptor",
   EDQUOT: "Disk quota exceeded",
   EFBIG: "File too large",

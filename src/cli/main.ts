@@ -4,6 +4,7 @@
  * @module
  */
 import { fstatSync } from "node:fs";
+import { prepareToWrite } from "./io/descriptors.ts";
 import { runCommand } from "./run_command.ts";
 
 // Importing node:process would have Node open the standard streams, and make them non-blocking.
@@ -19,5 +20,6 @@ function isTerminal(fd: number): boolean {
   }
 }
 
-runCommand(process.argv.slice(2), { stdin: 0, stdout: 1, stderr: 2, isTerminal })
+Promise.all([1, 2].map(prepareToWrite))
+  .then(() => runCommand(process.argv.slice(2), { stdin: 0, stdout: 1, stderr: 2, isTerminal }))
   .then((status) => process.exit(status));

@@ -2,7 +2,8 @@
  * Reading and writing descriptors. The runtimes' streams would allocate for each chunk. A descriptor
  * is shared with other processes, any of which may have made it non-blocking.
  */
-import { read, writeSync } from "node:fs";
+import { fstatSync, read, writeSync } from "node:fs";
+import { denoVersion } from "../../bytes/runtime.ts";
 import { codeOf } from "../failures.ts";
 
 /** The standard streams of one run. */
@@ -27,6 +28,23 @@ function isNotReady(error: unknown): boolean {
   return codeOf(error) === "EAGAIN" || codeOf(error) === "EINTR";
 }
 
+/**
+ * When a non-blocking pipe fills up, Deno fails the write and does not say how much of it went, so it
+ * can't be taken up again. There the pipe is made to block.
+ */
+export async function prepareToWrite(fd: number): Promise<void> {
+  if (!denoVersion()) return;
+  try {
+    const stats = fstatSync(fd);
+    if (!stats.isFIFO() && !stats.isSocket()) return;
+    const { Socket } = await import("node:net");
+    const socket: object = new Socket({ fd, readable: false });
+    (socket as { _handle: { setBlocking(isOn: boolean): void } })._handle.setBlocking(true);
+  } catch {
+    // Most pipes block already, and `writeAll` fails on one that does not.
+  }
+}
+
 /** Writes all of `bytes`, however long its reader takes. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
   let pause = FIRST_PAUSE_MILLISECONDS;
@@ -35,7 +53,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
       at += writeSync(fd, bytes, at, bytes.length - at);
       pause = FIRST_PAUSE_MILLISECONDS;
     } catch (error) {
-      if (!isNotReady(error)) throw error;
+      if (!isNotReady(error) || denoVersion()) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
       pause = longer(pause);
     }
