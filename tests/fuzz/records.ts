@@ -1,12 +1,12 @@
 /** Damaged files of records, against splitting and `JSON.parse`. */
 import { Buffer } from "node:buffer";
-import { parseEntries, parseItems } from "../../mod.ts";
+import { JsonReader, parseEntries, parseItems } from "../../mod.ts";
 import { assertEquals } from "../../tools/test/assert.ts";
-import { concat, decode, encode } from "../support/bytes.ts";
+import { concat, decode, encode, split } from "../support/bytes.ts";
 import { factsOf, outcome } from "../support/json.ts";
 import { onPath, portable, simd } from "../support/paths.ts";
 import { document, WORDS } from "./documents.ts";
-import type { Mutator } from "./mutator.ts";
+import { Mutator } from "./mutator.ts";
 
 const LINE_FEED = 10, RECORD_SEPARATOR = 30;
 const MARK = "\ufeff";
@@ -120,4 +120,40 @@ export async function recordsInChunks(random: Mutator) {
   const expected = await onPath(portable, () => read([bytes]));
   assertEquals(await onPath(simd, () => read([bytes])), expected);
   assertEquals(await onPath(simd, () => read(random.split(bytes))), expected);
+}
+
+/** What a reader gives for calls that `random` chooses, and then the error if there is one. */
+async function answersToCalls(random: Mutator, reader: JsonReader) {
+  const answers = [];
+  try {
+    for (let type; (type = await reader.peek());) {
+      answers.push(type);
+      const call = /end|key|comment/.test(type)
+        ? "next"
+        : random.pick(["next", "skip", "readValue", "readRaw", "readText"] as const);
+      if (call === "next") answers.push((await reader.next())?.pointer);
+      else if (call === "skip" || call === "readValue") answers.push(await reader[call]());
+      else {
+        const isText = call === "readText" && type === "string";
+        const { values, error } = await outcome(isText ? reader.readText() : reader.readRaw());
+        answers.push(isText ? values.join("") : concat(values), error);
+      }
+    }
+  } catch (error) {
+    answers.push(factsOf(error));
+  }
+  return answers;
+}
+
+/** A `JsonReader` shows as much of a record in single bytes as it does in one chunk. */
+export async function recordsByCalls(random: Mutator) {
+  const multipleValues = random.pick(["lines", "sequence"] as const);
+  const lead = multipleValues === "sequence" ? "\x1e" : "";
+  const lines = random.repeat(4, () => document(random, random.pick([3, 5])).replaceAll("\n", ""));
+  const text = lines.map((line) => lead + line + random.pick(["\n", " \r\n"])).join("");
+  const bytes = random.mutate(encode(text), WORDS);
+  const options = { multipleValues, comments: random.pick(["error", "skip", "emit"] as const) };
+  const seed = random.below(2 ** 30);
+  const read = (chunks) => answersToCalls(new Mutator(seed), new JsonReader(chunks, options));
+  assertEquals(await read(split(bytes, 1)), await read([bytes]));
 }

@@ -11,7 +11,7 @@ import { allowances } from "./allowances.ts";
 import { answers, answersInChunks } from "./answers.ts";
 import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
-import { records, recordsInChunks } from "./records.ts";
+import { records, recordsByCalls, recordsInChunks } from "./records.ts";
 import { rewriting, rules } from "./rules.ts";
 
 /** Against `JSON.parse` and a recursive descent. */
@@ -164,6 +164,7 @@ async function assets(random: Mutator) {
 export const SLOW_TARGETS = {
   records,
   recordsInChunks,
+  recordsByCalls,
   answers,
   answersInChunks,
   allowances,

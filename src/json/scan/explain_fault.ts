@@ -126,6 +126,10 @@ function hint(
   }
   const otherwise = mayBeProse ? TO_EXTRACT : undefined;
   if (fault !== $.BAD_TOKEN) return otherwise;
+  const followsReturn = bytes[state.faultAt - 1] === CARRIAGE_RETURN;
+  if (followsReturn && options & $.RECORD_LINES && expect === $.EXPECT_END) {
+    return "U+000D alone ends no line, so for such a file, set multipleValues: true";
+  }
   return (isAtStart ? formatHint(character, hasOptions, mayExtract) : undefined) ??
     (hasOptions ? optionHint(state, character) : undefined) ?? otherwise;
 }

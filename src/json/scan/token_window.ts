@@ -74,7 +74,7 @@ export class TokenWindow implements FaultScene {
   /** The position up to which the scan has been given bytes. */
   #offered = 0;
   #withheldFrom = Infinity;
-  /** The kind of a token that is withheld only in its last byte, and so seems unfinished. */
+  /** The kind of a token that is withheld only in its end, and so seems unfinished. */
   #withheldKind = NO_TOKEN_YET;
   #keptFrom = Infinity;
   #sinceDrop = 0;
@@ -276,15 +276,15 @@ export class TokenWindow implements FaultScene {
     this.#withheldKind = NO_TOKEN_YET;
   }
 
-  /** Shows all but the token that ended the root, and its last byte, so the root is not yet whole. */
+  /** Shows all but the end of the root, so that it is not yet whole. */
   showAllButLast(): void {
     const { tape, tapeLength } = this.scan;
     let last = preceding(tapeLength);
     while (last >= this.shown && kindAt(tape, last) === $.COMMENT) last = preceding(last);
     if (last < this.shown) return;
-    this.showUpTo(last, endAt(tape, last) - 1);
-    // In smaller chunks, a reader would have seen these begin.
+    // In smaller chunks, a reader would have seen a string begin, and every digit of a number.
     const kind = kindAt(tape, last);
+    this.showUpTo(last, endAt(tape, last) - (kind === $.NUMBER ? 0 : 1));
     if (kind === $.STRING || kind === $.NUMBER) this.#withheldKind = kind;
   }
 

@@ -47,7 +47,7 @@ Deno.test("an error among several values never suggests extract, which would be 
 });
 
 Deno.test("an error in JSON Lines says when the values are not one to a line", async () => {
-  for (const input of ['{\n  "a": 1\n}', "{}{}"]) {
+  for (const input of ['{\n  "a": 1\n}', "{}{}", "1\r2\r"]) {
     const { error } = await itemsOf(input, { multipleValues: "lines" });
     assertStringIncludes(error.message, "multipleValues: true");
   }

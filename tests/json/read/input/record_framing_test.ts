@@ -1,7 +1,13 @@
 import { assert, assertEquals, assertStrictEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { z } from "zod";
-import { JsonReader, parseItems, parseLines, stringifyStream } from "../../../../mod.ts";
+import {
+  JsonReader,
+  parseItems,
+  parseLines,
+  rewriteStream,
+  stringifyStream,
+} from "../../../../mod.ts";
 import { Mutator } from "../../../fuzz/mutator.ts";
 import { concat, encode, split, toArray, toBytes, toText } from "../../../support/bytes.ts";
 import { factsOf, outcome, tokenize } from "../../../support/json.ts";
@@ -185,6 +191,13 @@ Deno.test("tokens and streamed values keep to their lines", async () => {
       return concat(values);
     });
   }
+});
+
+Deno.test("a number is copied with each digit once, however late its line ends", async () => {
+  const raw = (chunks) => toText(new JsonReader(chunks, LINES).readRaw());
+  assertEquals(await inAnyChunks("890 \r\n", raw), "890");
+  const rewrite = (chunks) => toText(rewriteStream(chunks, { ...LINES, indent: 0 }));
+  assertEquals(await inAnyChunks("890 \r\n12\r\n", rewrite), "890\n12\n");
 });
 
 Deno.test("a throw from onError ends the reading after the items before it", async () => {
