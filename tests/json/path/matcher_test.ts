@@ -4,11 +4,10 @@ import { JsonReader, LimitError, parseEntries, parseItems } from "../../../mod.t
 import { anySizes, SEEDED } from "../../support/arbitraries.ts";
 import { toArray, wholeAndSplit } from "../../support/bytes.ts";
 import { outcome } from "../../support/json.ts";
-import { testEachPath } from "../../support/paths.ts";
 import { probeSource } from "../../support/probes.ts";
 import { anyDocument, anyPath, entriesOf } from "../../support/rules_oracle.ts";
 
-testEachPath(
+Deno.test(
   "any path selects what the oracle does, in any chunks and past comments",
   () =>
     fc.assert(

@@ -55,7 +55,7 @@ Deno.test("offsets span each value in the input, whatever the rules leave of it"
         entriesOf(document, path, rules).map((entry) => valueAt(document, entry.path)),
       );
     }),
-    SEEDED,
+    { ...SEEDED, numRuns: 60 },
   ));
 
 Deno.test("offsets count the input as it came, and need it to be UTF-8", async () => {

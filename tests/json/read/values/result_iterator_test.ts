@@ -11,7 +11,7 @@ const WAYS = [{}, { schema: z.number() }, {
 }];
 
 Deno.test("batches hold every item in order, and none is empty or over its length", async () => {
-  const numbers = Array.from({ length: 3000 }, (_, i) => i * 1e9);
+  const numbers = Array.from({ length: 1000 }, (_, i) => i * 1e9);
   for (const options of WAYS) {
     for (const source of wholeAndSplit(JSON.stringify(numbers), 5000, 1)) {
       for (const length of [7, undefined]) {

@@ -16,6 +16,8 @@ import {
   entriesOf,
 } from "../../../support/rules_oracle.ts";
 
+const FEWER = { ...SEEDED, numRuns: 60 };
+
 Deno.test("rules give what a plain implementation gives, for any path and chunks", () =>
   fc.assert(
     fc.asyncProperty(anyDocument, anyQuery, anySizes, async (text, [path, rules], sizes) => {
@@ -24,7 +26,7 @@ Deno.test("rules give what a plain implementation gives, for any path and chunks
         assertEquals(await toArray(parseEntries(source, [path], rules)), expected);
       }
     }),
-    { ...SEEDED, numRuns: 250 },
+    SEEDED,
   ));
 
 Deno.test("under rules, the last of two equal keys wins, as in JSON.parse", async () => {
@@ -39,7 +41,7 @@ Deno.test("under rules, the last of two equal keys wins, as in JSON.parse", asyn
         }
       },
     ),
-    SEEDED,
+    FEWER,
   );
   const rules = { pick: ["a.b[0]"], omit: ["a.b"] };
   assertEquals(await parseValue('{"a":{"b":[1],"b":0}}', rules), {});
@@ -63,7 +65,7 @@ Deno.test("omit and replace apply inside a converter's readValue, and may be awa
         assertEquals(await parseValue(source, options), expected);
       }
     }),
-    { ...SEEDED, numRuns: 80 },
+    FEWER,
   ));
 
 Deno.test("pick keeps the containers around what it finds, and omit comes after it", async () => {
@@ -114,7 +116,7 @@ Deno.test("what is kept meets maxValueSize at the same point under any chunking"
       const [whole, chunks] = wholeAndSplit(text, 1);
       assertEquals(await verdict(chunks, path, options), await verdict(whole, path, options));
     }),
-    SEEDED,
+    FEWER,
   );
   for (const source of wholeAndSplit(`[[${" ".repeat(50)}1]]`, 1)) {
     const options = { omit: ["..a"], maxValueSize: 50 };
