@@ -1,4 +1,4 @@
-import { fastestScan } from "../scan/fastest_scan.ts";
+import { fastestScan, isSurelyUtf8 } from "../scan/fastest_scan.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { Inbox } from "./input/inbox.ts";
 import { openCursor } from "./input/open_cursor.ts";
@@ -32,7 +32,10 @@ export class JsonTokenizer {
 
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
-    this.#cursor = openCursor(this.#inbox, toInputSettings(options), { scanner: fastestScan });
+    this.#cursor = openCursor(this.#inbox, toInputSettings(options), {
+      scanner: fastestScan,
+      isClean: isSurelyUtf8,
+    });
     this.#current = new CurrentToken(this.#cursor);
     this.#token = faceOf(this.#current);
     this.#signal = options.signal;

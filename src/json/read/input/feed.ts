@@ -3,7 +3,7 @@ import { Pace } from "../../../bytes/turns.ts";
 import { BytePuller } from "../../../io/byte_puller.ts";
 import { declaredLength, isIncomingRequest, openContent } from "../../../io/source.ts";
 import type { ByteSource } from "../../../io/types.ts";
-import { fastestScan } from "../../scan/fastest_scan.ts";
+import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type InputListeners, openCursor } from "./open_cursor.ts";
 import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
@@ -45,6 +45,7 @@ export class Feed {
       onBadRecord: listeners?.onBadRecord,
       onRetract: listeners?.onRetract,
       scanner: fastestScan,
+      isClean: isSurelyUtf8,
       origin,
     });
     const { signal } = options;

@@ -6,6 +6,7 @@ import { Extraction } from "./extraction.ts";
 import type { InputSettings } from "./options.ts";
 import { metered, type Origin, type RawSupply } from "./raw_supply.ts";
 import { RecordFraming, type RecordListener } from "./record_framing.ts";
+import type { CleanCheck } from "./utf8_repair.ts";
 import { Utf8Supply } from "./utf8_supply.ts";
 
 /** What a reader wants to hear from the input. */
@@ -20,7 +21,7 @@ export interface InputListeners {
 export function openCursor(
   raw: RawSupply,
   settings: InputSettings,
-  how: InputListeners & { scanner: Scanner; origin?: Origin },
+  how: InputListeners & { scanner: Scanner; isClean?: CleanCheck; origin?: Origin },
 ): TokenCursor {
   const { syntax, extract, maxValueSize } = settings;
   const { origin = {}, onRetract } = how;
@@ -31,7 +32,7 @@ export function openCursor(
     framing = new Extraction(extract, onRetract && (() => (cursor.reset(), onRetract())));
   }
   const scan = new ScanState(syntax, settings.maxDepth, settings.maxNumberLength);
-  const supply = new Utf8Supply(metered(raw, settings, origin), settings, origin);
+  const supply = new Utf8Supply(metered(raw, settings, origin), settings, origin, how.isClean);
   const window = new TokenWindow(scan, how.scanner, supply, { hasOptions: true, framing });
   const cursor = new TokenCursor(window, maxValueSize);
   return cursor;

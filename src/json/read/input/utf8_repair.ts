@@ -1,18 +1,13 @@
 import { ByteQueue, NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { validPrefixLength, wholeSequencesEnd } from "../../../bytes/utf8.ts";
-import { wellFormedLength } from "../../../kernels/portable/utf8.ts";
+import { validUtf8End } from "../../../kernels/portable/utf8.ts";
 import type { Repairs } from "../../scan/supply.ts";
 import { join } from "./transcoders.ts";
 
 const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
 
-/** Where the first sequence that is broken or unfinished begins, or `end`. */
-function validUtf8End(bytes: Uint8Array, at: number, end: number): number {
-  for (let length = 1; at < end && length > 0; at += length) {
-    length = bytes[at]! < 0x80 ? 1 : wellFormedLength(bytes, at, end);
-  }
-  return at;
-}
+/** A fast way to tell that a piece needs no repair. It may say no of one that needs none. */
+export type CleanCheck = (bytes: Uint8Array) => boolean;
 
 /** Replaces bad UTF-8 as `TextDecoder` does, and remembers how far that moved what follows. */
 export class Utf8Repair implements Repairs {
@@ -24,8 +19,10 @@ export class Utf8Repair implements Repairs {
   /** The offset after each replacement, and by how much the text had grown there. */
   #ends: number[] = [0];
   #growth: number[] = [0];
+  #isClean: CleanCheck | undefined;
 
-  constructor(offset: number) {
+  constructor(offset: number, isClean: CleanCheck | undefined) {
+    this.#isClean = isClean;
     this.#offset = offset;
   }
 
@@ -34,7 +31,7 @@ export class Utf8Repair implements Repairs {
     const bytes = join(this.#held, piece ?? NO_BYTES);
     const end = piece ? wholeSequencesEnd(bytes, 0, bytes.length) : bytes.length;
     this.#held = end < bytes.length ? new Uint8Array(bytes.subarray(end)) : NO_BYTES;
-    const goodEnd = validUtf8End(bytes, 0, end);
+    const goodEnd = this.#isClean?.(bytes.subarray(0, end)) ? end : validUtf8End(bytes, 0, end);
     const result = goodEnd === end ? bytes.subarray(0, end) : this.#replace(bytes, goodEnd, end);
     this.#offset += result.length;
     return result;
@@ -67,7 +64,7 @@ export class Utf8Repair implements Repairs {
     output.start = output.end;
     this.hasRepaired = true;
     for (let at = 0, bad = firstBad; at < end; bad = validUtf8End(bytes, at, end)) {
-      output.push(bytes.subarray(at, bad));
+      if (bad > at) output.push(bytes.subarray(at, bad));
       if (bad === end) break;
       const size = Math.max(1, validPrefixLength(bytes, bad, end));
       output.push(REPLACEMENT);

@@ -3,7 +3,7 @@ import type { Repairs, Supply } from "../../scan/supply.ts";
 import type { InputSettings } from "./options.ts";
 import type { Origin, RawSupply } from "./raw_supply.ts";
 import { fromCodePage, fromUtf16, join, type Transcoder } from "./transcoders.ts";
-import { Utf8Repair } from "./utf8_repair.ts";
+import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
 /** The one place where input is decoded: it finds the encoding, and supplies UTF-8 with no mark. */
 export class Utf8Supply implements Supply {
@@ -16,11 +16,13 @@ export class Utf8Supply implements Supply {
   #settings: InputSettings;
   #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
   #repair: Utf8Repair | undefined;
+  #isClean: CleanCheck | undefined;
   /** The first bytes, while they may be a part of a byte-order mark. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
 
-  constructor(raw: RawSupply, settings: InputSettings, origin: Origin) {
+  constructor(raw: RawSupply, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
+    this.#isClean = isClean;
     this.#raw = raw;
     this.#settings = settings;
     this.isRequest = origin.isRequest;
@@ -45,7 +47,7 @@ export class Utf8Supply implements Supply {
 
   #repaired(bytes: Uint8Array): Uint8Array {
     if (!this.#repair && bytes.length === 0) return bytes;
-    const repair = this.#repair ??= new Utf8Repair(this.skipped);
+    const repair = this.#repair ??= new Utf8Repair(this.skipped, this.#isClean);
     bytes = repair.repair(bytes);
     if (this.#isDrained) bytes = join(bytes.slice(), repair.repair(undefined));
     if (repair.hasRepaired) this.repairs = repair;
