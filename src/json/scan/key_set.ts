@@ -11,18 +11,18 @@ const FEW = 8;
 export class KeySet {
   readonly names: Name[];
   /** A bit for each name's size, modulo 32, which rules out most keys at once. */
-  #sizes = 0;
+  readonly sizes: number = 0;
   #indexes: Map<string, number> | undefined;
 
   constructor(texts: string[]) {
     this.names = texts.map((text) => new Name(text));
-    for (const { size } of this.names) this.#sizes |= 1 << size;
+    for (const { size } of this.names) this.sizes |= 1 << size;
     if (texts.length > FEW) this.#indexes = new Map(texts.map((text, index) => [text, index]));
   }
 
   /** The index of the name that the content of a key, from `start` to `end`, spells. */
   indexOf(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): number {
-    if (!isEscaped && (this.#sizes >> (end - start) & 1) === 0) return OTHER_KEY;
+    if (!isEscaped && (this.sizes >> (end - start) & 1) === 0) return OTHER_KEY;
     if (this.#indexes) {
       return this.#indexes.get(decodeKey(bytes, start, end, isEscaped)) ?? OTHER_KEY;
     }

@@ -2,10 +2,23 @@
  * The one file outside the kernels that knows how the tape is laid out. A position on the tape
  * names a token; a token's start and end are positions in the window's bytes.
  */
-import { BEGIN_ARRAY, COMPLEX, ENTRY_SIZE, KIND_MASK } from "../../kernels/codes.ts";
+import {
+  BEGIN_ARRAY,
+  BEGIN_OBJECT,
+  COMPLEX,
+  END_ARRAY,
+  END_OBJECT,
+  ENTRY_SIZE,
+  KEY,
+  KIND_MASK,
+} from "../../kernels/codes.ts";
 
 /** What stands for the end of a container that is still open. */
 export const STILL_OPEN = 0;
+
+/** A bit for each kind of opening and of closing bracket. */
+const OPENERS = 1 << BEGIN_OBJECT | 1 << BEGIN_ARRAY;
+const CLOSERS = 1 << END_OBJECT | 1 << END_ARRAY;
 
 export function kindAt(tape: Int32Array, at: number): number {
   return tape[at]! & KIND_MASK;
@@ -14,6 +27,23 @@ export function kindAt(tape: Int32Array, at: number): number {
 /** Whether a string or key has an escape, or a number is more than an integer. */
 export function isComplexAt(tape: Int32Array, at: number): boolean {
   return tape[at]! >= COMPLEX;
+}
+
+export function isOpenerAt(tape: Int32Array, at: number): boolean {
+  return tape[at]! <= BEGIN_ARRAY;
+}
+
+// Which kind comes next can't be foreseen, so the next two ask with no branch.
+
+/** 1 for an opening bracket, -1 for a closing one, and otherwise 0. */
+export function depthStepAt(tape: Int32Array, at: number): number {
+  return (OPENERS >> tape[at]! & 1) - (CLOSERS >> tape[at]! & 1);
+}
+
+/** Whether the token is a key with an escape, or one whose size, modulo 32, has its bit in `sizes`. */
+export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
+  const kind = tape[at]!, size = tape[at + 2]! - tape[at + 1]! - 2;
+  return ((1 << KEY >> kind & sizes >> size | 1 << KEY + COMPLEX >> kind) & 1) !== 0;
 }
 
 export function startAt(tape: Int32Array, at: number): number {

@@ -1,26 +1,27 @@
-import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import * as $ from "../../kernels/codes.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
-import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import type { Path } from "../location.ts";
-import { decodeKey, stringTooLong } from "./decode_string.ts";
-import { blame, errorAt, inputOffset, sizeError } from "./faults.ts";
+import { decodeKey } from "./decode_string.ts";
 import { type KeySet, OTHER_KEY } from "./key_set.ts";
 import { ItemCounter, TapeNodes } from "./lookahead.ts";
 import type { Nodes } from "./nodes.ts";
 import type { Supply } from "./supply.ts";
 import {
   afterValue,
+  depthStepAt,
   endAt,
   following,
   isComplexAt,
+  isOpenerAt,
   kindAt,
+  mayBeKey,
   preceding,
   startAt,
   STILL_OPEN,
 } from "./tape.ts";
 import { ENDED, NO_TOKEN_YET, STARVED, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
+import { WindowView } from "./window_view.ts";
 
 /** Where `seekKey` stops if it finds no key. */
 export const AT_CLOSER = -2;
@@ -31,8 +32,6 @@ const KEEPS_NONE = 0;
 const KEEPS_KEYS = 1;
 const KEEPS_ALL = 2;
 
-/** Positions in a window are 32-bit integers. */
-const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_FINITE |
   $.ALLOW_CONTROL_CHARACTERS;
 
@@ -41,9 +40,7 @@ const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_
  * operations that calls `advance` when it runs out. The tokens that it has not taken stay, so
  * looking ahead is advancing without taking.
  */
-export class TokenCursor {
-  /** The most that may be held of one value. */
-  readonly maxValueSize: number;
+export class TokenCursor extends WindowView {
   #window: TokenWindow;
   #scan: ScanState;
   #at = 0;
@@ -58,9 +55,9 @@ export class TokenCursor {
   #beforeDrop: (() => void) | undefined;
 
   constructor(window: TokenWindow, maxValueSize: number) {
+    super(window, maxValueSize);
     this.#window = window;
     this.#scan = window.scan;
-    this.maxValueSize = maxValueSize;
   }
 
   /** The number of containers that are open here. */
@@ -71,15 +68,6 @@ export class TokenCursor {
   /** The whole input has been read, and was right. */
   get isFinished(): boolean {
     return this.#isFinished;
-  }
-
-  /** The window's bytes, *borrowed* until the next `advance`, and the offset of the first. */
-  get bytes(): Uint8Array<ArrayBuffer> {
-    return this.#window.bytes;
-  }
-
-  get base(): number {
-    return this.#window.base;
   }
 
   /** The offset just past the last token that was taken. */
@@ -110,29 +98,9 @@ export class TokenCursor {
     return this.#window.openKind !== NO_TOKEN_YET && this.#unreadOffset() === Infinity;
   }
 
-  /** The offset at which the document begins, after any byte-order mark. */
-  get firstOffset(): number {
-    return this.#window.supply.skipped ?? 0;
-  }
-
   /** The offset up to which no token stands, not even one that is withheld, if `peek` saw none. */
   get gapEnd(): number {
     return this.#at < this.#scan.tapeLength ? this.nextOffset : this.reached;
-  }
-
-  /** The offset up to which the document is checked and may be seen. */
-  get reached(): number {
-    return this.#window.reached;
-  }
-
-  /** The offset up to which the input has been gone through. */
-  get scanned(): number {
-    return this.#window.base + this.#scan.stop;
-  }
-
-  /** Whether comments come as tokens. */
-  get hasComments(): boolean {
-    return (this.#scan.options & $.EMIT_COMMENTS) !== 0;
   }
 
   /** The kind of the next token, which may be unfinished, or `NO_TOKEN_YET`. */
@@ -187,11 +155,6 @@ export class TokenCursor {
   get isComplex(): boolean {
     const { tape, tapeLength, complex } = this.#scan;
     return this.#at < tapeLength ? isComplexAt(tape, this.#at) : complex !== 0;
-  }
-
-  /** Whether all that has been scanned from `offset` on is as `JSON.parse` takes it. */
-  isStrictFrom(offset: number): boolean {
-    return this.#window.lastOdd < offset;
   }
 
   /** Takes the next token, given `hasToken`. */
@@ -285,27 +248,25 @@ export class TokenCursor {
   seekKey(keys: KeySet, depth: number, isDeep: boolean): number {
     const { tape } = this.#scan;
     const { shown } = this.#window;
+    const sizes = this.#sizesOf(keys);
     let at = this.#at;
     let level = this.#depth;
     let found = OUT_OF_TOKENS;
-    while (at < shown && found === OUT_OF_TOKENS) {
-      const kind = kindAt(tape, at);
-      let next = following(at);
-      if (kind === $.KEY) {
-        const index = isDeep || level === depth ? this.#indexAmong(keys, at) : OTHER_KEY;
-        if (index !== OTHER_KEY) found = index;
-      } else if (kind <= $.BEGIN_ARRAY) {
-        const after = isDeep ? STILL_OPEN : afterValue(tape, at, shown);
-        if (after === STILL_OPEN) level++;
-        else next = after;
-      } else if (kind <= $.END_ARRAY) {
-        if (level > depth) level--;
-        else {
-          found = AT_CLOSER;
-          next = at;
-        }
+    for (; at < shown; at = following(at)) {
+      if (mayBeKey(tape, at, sizes) && (isDeep || level === depth)) {
+        const index = this.#indexAmong(keys, at);
+        if (index === OTHER_KEY) continue;
+        found = index;
+        at = following(at);
+        break;
       }
-      at = next;
+      const after = isDeep || !isOpenerAt(tape, at) ? STILL_OPEN : afterValue(tape, at, shown);
+      if (after !== STILL_OPEN) at = preceding(after);
+      else if ((level += depthStepAt(tape, at)) < depth) {
+        level = depth;
+        found = AT_CLOSER;
+        break;
+      }
     }
     this.#at = at;
     this.#depth = level;
@@ -318,8 +279,9 @@ export class TokenCursor {
   offsetOfKey(keys: KeySet): number {
     const { tape } = this.#scan;
     const end = afterValue(tape, this.#at, this.#window.shown);
+    const sizes = this.#sizesOf(keys);
     for (let at = this.#at; at < end; at = following(at)) {
-      if (kindAt(tape, at) !== $.KEY || this.#indexAmong(keys, at) === OTHER_KEY) continue;
+      if (!mayBeKey(tape, at, sizes) || this.#indexAmong(keys, at) === OTHER_KEY) continue;
       return this.#window.base + startAt(tape, at);
     }
     return -1;
@@ -393,49 +355,6 @@ export class TokenCursor {
     this.#keeps = KEEPS_ALL;
   }
 
-  /** Refuses to hold the document from the offset `start` to `end` if that is too much. */
-  checkSize(start: number, end: number): void {
-    if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));
-    if (end - start > MAX_WINDOW) throw this.blame(stringTooLong(end - start, undefined));
-  }
-
-  /** The error for holding too much of the value at `offset` in the input. */
-  sizeError(offset: number): Error {
-    return sizeError(this.#window.supply, offset, this.maxValueSize);
-  }
-
-  /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
-  errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
-    return errorAt(this.#window, { at, shownEnd }, problem, path);
-  }
-
-  /** Marks `error` as one that the input brought about. */
-  blame<Fault extends Error>(error: Fault): Fault {
-    return blame(this.#window.supply, error);
-  }
-
-  /** Where `offset`, which is still in the window, is in the input as it came. */
-  inputOffset(offset: number): number {
-    return inputOffset(this.#window.supply, offset);
-  }
-
-  /** The line, from 1, of an offset that was passed since the last `advance`. */
-  lineAt(offset: number): number {
-    return this.#window.locate(offset).line + 1;
-  }
-
-  /** The encoding that the input was converted from. */
-  get charset(): string | undefined {
-    return this.#window.supply.charset;
-  }
-
-  /** The bytes that have arrived from `offset` on, as far as they are still here as they came. */
-  bytesFrom(offset: number): Uint8Array {
-    const { supply, bytes, base, start, end } = this.#window;
-    if (supply.charset || supply.repairs) return NO_BYTES;
-    return bytes.subarray(Math.max(offset - base, start), end);
-  }
-
   /** A cursor over one value that this one has checked, and whose bytes `supply` gives again. */
   replay(supply: Supply): TokenCursor {
     const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
@@ -457,6 +376,11 @@ export class TokenCursor {
     this.#consumed = this.consumed;
     const moved = this.#window.drop(this.#at, unread, keepFrom);
     this.#droppedAt = this.#at -= moved;
+  }
+
+  /** The sizes of the keys that are worth a look: all, if one may be too large to hold. */
+  #sizesOf(keys: KeySet): number {
+    return this.#window.end > this.maxValueSize ? -1 : keys.sizes;
   }
 
   #indexAmong(keys: KeySet, at: number): number {
