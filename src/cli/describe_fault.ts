@@ -1,5 +1,6 @@
 /** The reader's errors, in the form and the words of the command line. */
 import { JsonSyntaxError } from "../json/json_syntax_error.ts";
+import { placeOfLimit } from "../json/scan/faults.ts";
 import { messageOf } from "./failures.ts";
 
 /** Advice for programs, and what it comes to in a shell. */
@@ -35,7 +36,8 @@ export function describeFault(file: string, error: unknown, line?: number): stri
   const message = messageOf(error);
   if (!(error instanceof JsonSyntaxError)) {
     const text = error instanceof RangeError ? withFlags(message) : message;
-    return `${file}${line === undefined ? "" : `:${line}:1`}: ${text}`;
+    const at = placeOfLimit(error) ?? (line === undefined ? undefined : { line, column: 1 });
+    return `${file}${at ? `:${at.line}:${at.column}` : ""}: ${text}`;
   }
   // What follows the place quotes the input, and so is left as it is.
   const place = ` (line ${error.line}, column ${error.column}, `;

@@ -6,6 +6,7 @@ const placesIn = (text) => text.match(/^.*?:\d+:\d+(?=: )/gm);
 
 shellTest("check prints each bad line, and the first fault of each document", {
   "good.json": "[1]",
+  "deep": "[\n []]",
   "bad.json": '{\n"é":}\n]',
   "log.ndjson": '{"a":1}\n{"a":\n\n{"a":3}\n404 not found\n[[[1]]]\n"cut',
 }, async ({ sluice }) => {
@@ -13,8 +14,9 @@ shellTest("check prints each bad line, and the first fault of each document", {
   const files = ["@bad.json", "@good.json", "@log.ndjson"];
   const { status, stdout, stderr } = await sluice("check", "--max-depth=2", ...files);
   assertEquals([status, stderr], [1, ""]);
-  const lines = placesIn(stdout).map((place) => place.replace(/:\d+$/, ""));
-  assertEquals(lines, ["bad.json:2", ...[2, 5, 6, 7].map((line) => `log.ndjson:${line}`)]);
+  const lines = ["2:6", "5:5", "6:3", "7:5"].map((place) => `log.ndjson:${place}`);
+  assertEquals(placesIn(stdout), ["bad.json:2:5", ...lines]);
+  assertEquals(placesIn((await sluice("check", "--max-depth=1", "@deep")).stdout), ["deep:2:2"]);
   assertEquals(
     stdout.split("\n")[0],
     'bad.json:2:5: Unexpected "}", expected a value (offset 7, at "/é", near `{ "é":}`)',

@@ -121,6 +121,12 @@ const IN_A_SHELL: Record<string, (place: Place) => Promise<void>> = {
     await interrupt(place, "SIGHUP", "yes 1 | gzip");
   },
 
+  async "finishes -o under nohup, unless the runtime itself undoes nohup"({ bash, start }) {
+    const script = `mkfifo in; nohup $S get -l '$' in -o out 2>/dev/null & exec 3>in
+      kill -HUP $!; sleep 0.5; (echo 1 >&3); exec 3>&-; wait $!; echo "status $?"; cat out; true`;
+    match(await bash(script), start[0] === "node" ? /status 129\ncat: / : /^status 0\n1\n$/);
+  },
+
   async "shows progress on a terminal, and takes it away"({ bash }) {
     const shown = await bash(`script -qec '${TRICKLE} | $S get -lc $' /dev/null`);
     match(shown, /^(sluice: \d+ B read\r)+ +\r30\r\n$/);

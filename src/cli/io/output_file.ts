@@ -19,9 +19,23 @@ const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 const MAX_LINKS = 40;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
+/** A bit for each signal that is ignored, as `nohup` has SIGHUP. Only Linux tells. */
+function ignoredSignals(): number {
+  try {
+    return parseInt(
+      fs.readFileSync("/proc/self/status", "utf8").match(/^SigIgn:.*(.{4})$/m)![1]!,
+      16,
+    );
+  } catch {
+    return 0;
+  }
+}
+
 /** Calls `cleanUp` if a signal ends the process, and returns the function that stops listening. */
 function onInterrupt(cleanUp: () => void): () => void {
-  const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
+  const ignored = ignoredSignals();
+  const heeded = Object.entries(SIGNALS).filter(([, number]) => !(ignored & 1 << number - 1));
+  const listeners = heeded.map(([signal, number]) => {
     function listener(): void {
       cleanUp();
       try {
