@@ -73,7 +73,7 @@ shellTest("--decode base64 prints bytes, with nothing after them", {}, async (sh
   for (const path of ["$.n", "$.text"]) {
     const { status, stderr } = await decode(path);
     assertEquals(status, 1);
-    assertMatch(stderr, /^<stdin>:.*\n$/);
+    assertMatch(stderr, /^<stdin>:1:\d+: .*\n$/);
   }
   assertEquals(bytes.equals(readFileSync(shell.path("out"))), true);
 });
