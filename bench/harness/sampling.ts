@@ -30,7 +30,7 @@ interface Entry {
 const ROUNDS = 6;
 const FEW_ROUNDS = 3;
 /** For a row with few cases, where no mean evens out a poor sample. */
-const MANY_ROUNDS = 10;
+const MANY_ROUNDS = 8;
 const PAGE_SIZE = 4096;
 
 // In milliseconds.

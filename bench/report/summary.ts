@@ -57,6 +57,11 @@ const HEADLINES: [string, number, string][] = [
     0,
     "Writing a base64 field on a warm heap, beside `JSON.stringify`",
   ],
+  [
+    "read/base64-warm",
+    0,
+    "Reading a base64 field on a warm heap, beside `JSON.parse`",
+  ],
   ["read/items-corpus", 0, "Reading every item, beside `JSON.parse`"],
   ["read/items-corpus", 1, "Reading every item, beside json-ext"],
   ["read/tiny", 0, "Reading tiny items one at a time, beside json-ext"],
@@ -87,7 +92,7 @@ export function headline(run: Run): string[] {
   const peaks = rowOf("memory/upload").map((row) => [
     "Peak memory to upload 2 GB inside JSON, with the runtime",
     ...outcomesOf(run, row).map(({ figures }) => figures?.["2 GB"])
-      .map((figure) => figure ? showFigure(figure) : "failed"),
+      .map((figure) => figure ? showFigure(figure) : "–"),
   ]);
   const note = speeds.join().includes(FRESH)
     ? ` ${FRESH} marks a figure that includes paging in new memory.`

@@ -28,8 +28,8 @@ export interface Verdict {
 /** Marks a speed, or a ratio with it, that includes much paging in of new memory. */
 export const FRESH = "†";
 
-/** Paging in a tenth of a job's size takes a fair share of its time where pages come slowly. */
-const FRESH_SHARE = 0.1;
+/** Paging at so many MB/s takes a tenth of the time on a machine that is slow to give pages. */
+const FRESH_RATE = 50;
 
 const geometricMean = (values: number[]): number =>
   Math.exp(
@@ -73,11 +73,10 @@ export function speed(timings: Timings, sides: string[]): number | undefined {
 
 /** {@link FRESH} if the fastest of `sides` took new pages, on the mean of the cases. */
 export function freshMark(timings: Timings, sides: string[]): string {
-  const shares = fastestOf(timings, sides).map(({ bytes, fresh }) =>
-    fresh / bytes
+  const rates = fastestOf(timings, sides).map(({ time, fresh }) =>
+    fresh / 1000 / time
   );
-  return shares.reduce((sum, share) => sum + share, 0) >
-      FRESH_SHARE * shares.length
+  return rates.reduce((sum, rate) => sum + rate, 0) > FRESH_RATE * rates.length
     ? FRESH
     : "";
 }

@@ -151,16 +151,29 @@ async function shape(input: Repeated): Promise<number | undefined> {
   return peak;
 }
 
-function plain(input: Repeated): Promise<number | undefined> {
+/** The peak of a script that copies its input to its output. */
+function copyingBy(
+  source: string,
+  input: Repeated,
+): Promise<number | undefined> {
   const script = join(scratchFolder(), "copy.mjs");
-  writeFileSync(
-    script,
-    process.versions.deno
-      ? "await Deno.stdin.readable.pipeTo(Deno.stdout.writable);"
-      : "process.stdin.pipe(process.stdout);",
-  );
+  writeFileSync(script, source);
   return copying(running(script), input, input);
 }
+
+const PLAIN_COPY = process.versions.deno
+  ? `for await (const chunk of Deno.stdin.readable) {
+      for (let at = 0; at < chunk.length;) at += await Deno.stdout.write(chunk.subarray(at));
+    }`
+  : "process.stdin.pipe(process.stdout);";
+
+const pipeTo = async (input: Repeated): Promise<number | undefined> =>
+  process.versions.deno
+    ? await copyingBy(
+      "await Deno.stdin.readable.pipeTo(Deno.stdout.writable);",
+      input,
+    )
+    : undefined;
 
 export const rows: CostRow[] = [
   {
@@ -201,13 +214,15 @@ export const rows: CostRow[] = [
     method:
       "An array of 650-byte items goes from standard input to standard output: " +
       "`get '$[*].id'`, `rewrite --omit '$[*].email'` and `shape`. The plain stream is a script " +
-      "that pipes the one to the other. The peak is read from outside, which needs Linux.",
+      "that passes each chunk on. Deno's `pipeTo` between the two, which gives the script no " +
+      "chunk, is shown too. The peak is read from outside, which needs Linux.",
     needsBuild: true,
     sides: {
       ...peakSide("get", get),
       ...peakSide("rewrite", rewrite),
       ...peakSide("shape", shape),
-      ...peakSide(PLAIN, plain),
+      ...peakSide(PLAIN, (input) => copyingBy(PLAIN_COPY, input)),
+      ...peakSide("Deno's pipeTo", pipeTo),
     },
     targets: ["get", "rewrite", "shape"].map((of) => ({
       of,

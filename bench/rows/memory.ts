@@ -8,7 +8,6 @@ import {
   bytesKind,
   type JsonReader,
   jsonRequest,
-  JsonWriter,
   parseItems,
   parseValue,
   Pipe,
@@ -177,31 +176,12 @@ function assetsSide(name: string, gathersFirst: boolean): CostRow["sides"] {
 
 export const rows: CostRow[] = [
   flatRow({
-    id: "memory/write",
-    title: "Write a file as base64 to a slow sink",
-    method:
-      "`JsonWriter.write` with `asBase64`, from a `ReadableStream` to a `WritableStream` " +
-      "that stalls for a millisecond after each MiB.",
-  }, {
-    sluice: (size) =>
-      intoSlowSink(fileAsJson(size), async (sink) => {
-        const json = new JsonWriter(sink);
-        await json.write({ data: asBase64(open(file(size))) });
-        await json.close();
-      }),
-    plain: (size) => copy(file(size)),
-    whole: (size) =>
-      intoSlowSink(
-        fileAsJson(size),
-        (sink) => sink.getWriter().write(encoder.encode(stringifyWhole(size))),
-      ),
-  }),
-  flatRow({
     id: "memory/upload",
-    title: "Upload a file to a slow server",
+    title: "Peak memory to upload a file in JSON",
     method:
       "`fetch` with `jsonRequest` and `asBase64`, to a loopback server in another process " +
-      'that stalls likewise. The plain stream is uploaded with `redirect: "error"` too.',
+      "that stalls for a millisecond after each MiB. The plain stream is uploaded with " +
+      '`redirect: "error"` too.',
   }, {
     sluice: async (size, url) =>
       upload(
@@ -227,7 +207,7 @@ export const rows: CostRow[] = [
   }),
   flatRow({
     id: "memory/items",
-    title: "Read items",
+    title: "Peak memory to read items",
     method:
       "`parseItems` over a `ReadableStream`, with items of about 650 bytes.",
   }, {
@@ -245,9 +225,9 @@ export const rows: CostRow[] = [
   }),
   flatRow({
     id: "memory/field",
-    title: "Read one base64 field",
+    title: "Peak memory to read a base64 field",
     method:
-      "`parseValue` over a `ReadableStream`, with `readBytes` piped to the slow sink.",
+      "`parseValue` over a `ReadableStream`, with `readBytes` piped to a sink as slow.",
   }, {
     sluice: (size) =>
       intoSlowSink(file(size), (sink) => {
