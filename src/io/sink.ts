@@ -8,6 +8,7 @@ import { denoFileSink } from "./sinks/deno_file.ts";
 import { denoFileStreamSink } from "./sinks/deno_file_stream.ts";
 import { denoStdioSink } from "./sinks/deno_stdio.ts";
 import { fileHandleSink } from "./sinks/file_handle.ts";
+import { http2StreamSink } from "./sinks/http2_stream.ts";
 import { nodeStreamSink } from "./sinks/node_stream.ts";
 import { webStreamSink } from "./sinks/web_stream.ts";
 import { wrappedResponseSink } from "./sinks/wrapped_response.ts";
@@ -21,6 +22,7 @@ const ADAPTERS: readonly SinkAdapter[] = [
   denoFileSink,
   denoStdioSink,
   wrappedResponseSink,
+  http2StreamSink,
   nodeStreamSink,
   fileHandleSink,
   bunFileSink,

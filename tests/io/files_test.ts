@@ -1,5 +1,12 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { readFileSync, writeFileSync } from "node:fs";
+import {
+  close,
+  createWriteStream,
+  open as openFd,
+  readFileSync,
+  write,
+  writeFileSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
 import { JsonWriter, parseValue, PipeReader, PipeWriter } from "../../mod.ts";
 import { encode, noise } from "../support/bytes.ts";
@@ -86,3 +93,17 @@ sceneTest("a file is read one step ahead, but not under preventCancel", {}, asyn
     assertEquals((await rejection(reader.read({ min: 2_000_000 }))).message, "boom");
   }
 });
+
+sceneTest(
+  "close waits for a Node file stream's descriptor, and fails with it",
+  {},
+  async (scene) => {
+    await new JsonWriter(createWriteStream(scene.path())).value(1).close();
+    assertEquals(scene.openFiles(), []);
+
+    const full = new Error("EDQUOT");
+    const fs = { open: openFd, write, close: (fd, done) => close(fd, () => done(full)) };
+    const json = new JsonWriter(createWriteStream(scene.path(), { fs }));
+    assertEquals(await rejection(json.value(1).close()), full);
+  },
+);

@@ -140,7 +140,17 @@ export function sceneTest(name: string, row: Omit<Row, "name">, run: (scene: Sce
 
 /** Notes who listens to `end` now, and gives the check that no more do later and that it is unlocked. */
 export function watchForLeftovers(end, face: "readable" | "writable") {
-  const events = ["error", "close", "drain", "finish", "readable", "end", "data", "resume"];
+  const events = [
+    "error",
+    "close",
+    "drain",
+    "finish",
+    "readable",
+    "end",
+    "data",
+    "resume",
+    "aborted",
+  ];
   // `compression()` adds a listener of its own at the first write.
   const isOurs = (listener) => listener.name !== "onResponseDrain";
   const counts = () => events.map((event) => end.listeners?.(event).filter(isOurs).length ?? 0);

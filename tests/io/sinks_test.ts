@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createWriteStream } from "node:fs";
 import { open } from "node:fs/promises";
+import { request } from "node:http";
+import { connect, createServer } from "node:http2";
 import { Readable } from "node:stream";
 import { constants, createGunzip, createGzip } from "node:zlib";
 import { Pipe } from "../../mod.ts";
@@ -14,16 +16,17 @@ const denoConnect = (port) => Deno.connect({ hostname: "127.0.0.1", port });
 // Deno's `node:fs` writes synchronously, so a stall would stop the whole process.
 const nodeFile = runtime === "deno" ? { stalled: null } : {};
 
-function socketRow(name: string, dial?, on?): SinkRow {
+/** The row of the `near` end of a connection that `link` makes. */
+function pairRow(name: string, link, on?): SinkRow {
   return {
     name,
     on,
     async working(scene) {
-      const { near, far } = await scene.connection(dial);
+      const { near, far } = await link(scene);
       return remote(near, far);
     },
     async stalled(scene) {
-      const { near, far } = await scene.connection(dial);
+      const { near, far } = await link(scene);
       return { sink: near, fail: () => once(far.destroy(), "close") };
     },
   };
@@ -85,8 +88,8 @@ const ROWS: SinkRow[] = [
   ),
   fileRow("Bun's FileSink", (path) => Bun.file(path).writer(), { on: ["bun"] }),
   fileRow("a Bun.file", (path) => Bun.file(path), { on: ["bun"], isReopened: true }),
-  socketRow("a Node socket"),
-  socketRow("a Deno connection", denoConnect, ["deno"]),
+  pairRow("a Node socket", (scene) => scene.connection()),
+  pairRow("a Deno connection", (scene) => scene.connection(denoConnect), ["deno"]),
   {
     name: "the stdin of a Node child",
     working(scene) {
@@ -111,6 +114,20 @@ const ROWS: SinkRow[] = [
     (child) => child.exited,
   ),
   responseRow("a Node response"),
+  pairRow("a Node client's request", async (scene) => {
+    const { port, handled } = await scene.exchange();
+    const near = request({ host: "127.0.0.1", port, method: "POST", agent: false });
+    scene.defer(() => near.destroy());
+    near.on("error", ignore).flushHeaders();
+    return { near, far: (await handled).req.on("error", ignore) };
+  }),
+  pairRow("an HTTP/2 response", async (scene) => {
+    const server = createServer();
+    const session = connect(`http://127.0.0.1:${await scene.listen(server)}`).on("error", ignore);
+    scene.defer(() => session.destroy());
+    const far = session.request().on("error", ignore);
+    return { near: (await once(server, "request"))[1], far };
+  }),
   {
     name: "a zlib stream",
     working() {

@@ -65,3 +65,16 @@ Deno.test("a failure crosses the pipe both ways with its reason", async () => {
   await turn();
   assertEquals(idle.cancels, [boom]);
 });
+
+Deno.test("aborting the writer ends a pipeTo that nobody reads", async () => {
+  const pipe = new Pipe();
+  const cancels = [];
+  const endless = new ReadableStream({
+    pull: (stream) => stream.enqueue(new Uint8Array(65536)),
+    cancel: (reason) => void cancels.push(reason),
+  });
+  const failure = rejection(endless.pipeTo(pipe.writable));
+  assert(!await isSettled(failure));
+  pipe.writer.abort(boom);
+  assertEquals([await failure, cancels], [boom, [boom]]);
+});

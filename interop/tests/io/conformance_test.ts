@@ -8,12 +8,13 @@ import { Hono } from "hono";
 import { JSDOM } from "jsdom";
 import nodeFetch, { Blob as FetchBlob } from "node-fetch";
 import { createServer } from "node:http";
+import legacy from "readable-stream";
 import { jsonLength, parseValue, stringifyStream } from "../../../mod.ts";
 import { nodeHandler, testServer, webHandler } from "../../../tests/io/request_rules.ts";
 import { sceneTest } from "../../../tests/io/scene.ts";
-import { responseRow, testSink } from "../../../tests/io/sink_rules.ts";
+import { remote, responseRow, testSink } from "../../../tests/io/sink_rules.ts";
 import { testSource } from "../../../tests/io/source_rules.ts";
-import { decode, toBytes } from "../../../tests/support/bytes.ts";
+import { decode, toArray, toBytes } from "../../../tests/support/bytes.ts";
 
 const compressing = (handle) => express().use(compression({ threshold: 0 })).use(handle);
 
@@ -50,6 +51,28 @@ testSource({
     return { source: await response, feed: res, fail: () => res.destroy() };
   },
   consume: (response) => response.text(),
+});
+
+testSource({
+  name: "a stream of readable-stream 3",
+  fed() {
+    const source = new legacy.PassThrough();
+    return { source, feed: source, fail: () => source.destroy(new Error("boom")) };
+  },
+  broken: () => new legacy.PassThrough().destroy(new Error("boom")),
+  consume: toArray,
+});
+
+testSink({
+  name: "a stream of readable-stream 3",
+  working() {
+    const stream = new legacy.PassThrough();
+    return remote(stream, stream);
+  },
+  stalled() {
+    const sink = new legacy.PassThrough().on("error", () => {});
+    return { sink, fail: () => sink.destroy(new Error("boom")) };
+  },
 });
 
 testServer({

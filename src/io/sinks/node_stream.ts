@@ -1,3 +1,4 @@
+import { ignore } from "../../bytes/settle.ts";
 import { hearLastError, hearUntilClosed, type NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
@@ -12,11 +13,18 @@ export interface NodeWritable extends NodeStream {
   readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
   readonly _isStdio?: boolean;
+  readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean };
 }
 
 /** Whether `value` is a Node `Writable`, or a message that acts as one. */
 export function isNodeWritable(value: object): value is NodeWritable {
   return hasMethods(value, "write", "end", "destroy", "on");
+}
+
+/** Whether it is a file's stream, whose "close" follows its "finish" by itself. */
+function closesFile(stream: NodeWritable): boolean {
+  const { autoDestroy, emitClose } = stream._writableState ?? {};
+  return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
 }
 
 /** Opens a Node `Writable`. */
@@ -27,6 +35,7 @@ export function nodeSink(stream: NodeWritable): Sink {
   let hasFailed = false;
   /** It has emitted its error or closed, so no error is still to come. */
   let isQuiet = false;
+  let onClosed = ignore;
   const call = (start: (done: Callback) => void): Promise<void> =>
     new Promise((resolve, reject) =>
       start((error) => {
@@ -37,9 +46,11 @@ export function nodeSink(stream: NodeWritable): Sink {
     );
   return {
     write: (chunk) => call((done) => stream.write(chunk, done)),
-    close() {
+    async close() {
       isEnding = true;
-      return call((done) => stream.end(done));
+      await call((done) => stream.end(done));
+      // A file is closed only now, and over a network that is when a full disk shows.
+      if (!isQuiet && !isStdio && closesFile(stream)) await call((done) => onClosed = done);
     },
     abort(reason) {
       if (isStdio || stream.destroyed) return;
@@ -54,6 +65,7 @@ export function nodeSink(stream: NodeWritable): Sink {
       const onClose = (): void => {
         isQuiet = true;
         if (!isEnding || !stream.writableFinished) fail(stream.errored ?? undefined);
+        onClosed();
       };
       stream.on("error", onError);
       stream.on("close", onClose);

@@ -8,7 +8,9 @@ export interface NodeReadable extends NodeStream {
   read(): unknown;
   resume(): unknown;
   destroy(): unknown;
-  readonly readableEnded: boolean;
+  readonly readableEnded?: boolean;
+  /** All that the streams of `readable-stream` 2 and 3, which many packages still give, say of their end. */
+  readonly _readableState?: { endEmitted?: unknown };
   /** HTTP/2 shows a request that is cut off as one that has ended, but for this. */
   readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
@@ -26,11 +28,16 @@ const CHANGES = ["readable", "end", "close"];
 
 const reservations = /* @__PURE__ */ new WeakMap<object, Reservation>();
 
-/** Whether `value` is a Node `Readable`. Look-alikes that lack `iterator` are taken as iterables. */
+/** Whether `value` is a Node `Readable`. Look-alikes with other insides are taken as iterables. */
 export function isNodeReadable(value: object): value is NodeReadable {
   const stream = value as NodeReadable & { iterator?: unknown };
-  return typeof stream.iterator === "function" && typeof stream.destroy === "function" &&
-    typeof stream.on === "function";
+  return typeof stream.destroy === "function" && typeof stream.on === "function" &&
+    (typeof stream.iterator === "function" ||
+      typeof stream._readableState?.endEmitted === "boolean");
+}
+
+function hasEnded(stream: NodeReadable): boolean {
+  return stream.readableEnded ?? stream._readableState?.endEmitted === true;
 }
 
 /**
@@ -62,7 +69,7 @@ export function reserveNodeStream(stream: NodeReadable): void {
 function wasRead(stream: NodeReadable, reservation: Reservation | undefined): boolean {
   if (stream.readableDidRead === false) return false;
   if (stream.destroyed && !stream.errored && stream.readableDidRead) return true;
-  return stream.readableEnded || (reservation?.wasUntouched === true && !!stream.readableFlowing);
+  return hasEnded(stream) || (reservation?.wasUntouched === true && !!stream.readableFlowing);
 }
 
 /**
@@ -91,8 +98,8 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
     const value = stream.destroyed ? null : stream.read();
     if (value !== null) return { value };
     if (failure ?? stream.errored) throw failure ?? stream.errored;
-    if (stream.readableEnded && stream.aborted !== true) return { done: true };
-    if (stream.destroyed || stream.readableEnded) {
+    if (hasEnded(stream) && stream.aborted !== true) return { done: true };
+    if (stream.destroyed || hasEnded(stream)) {
       throw new Error("The stream was destroyed before its end");
     }
   };

@@ -1,0 +1,38 @@
+import { hasMethods } from "../shape.ts";
+import type { SinkAdapter } from "./adapter.ts";
+import { isNodeWritable, nodeSink, type NodeWritable } from "./node_stream.ts";
+
+interface Http2Writable extends NodeWritable {
+  readonly aborted?: boolean;
+  /** A response's own stream. */
+  readonly stream?: Http2Writable;
+}
+
+/**
+ * A stream or response of `node:http2`. If the peer resets it with no error code while a write waits
+ * for its window, that write never calls back and no "close" comes: there is only "aborted".
+ */
+export const http2StreamSink: SinkAdapter<Http2Writable> = {
+  matches: (value) =>
+    isNodeWritable(value) && hasMethods((value as Http2Writable).stream ?? value, "sendTrailers"),
+  open(writable) {
+    const plain = nodeSink(writable);
+    const stream = writable.stream ?? writable;
+    return {
+      ...plain,
+      watch(fail) {
+        const unwatch = plain.watch(fail);
+        const onAborted = (): void => {
+          fail(undefined);
+          stream.destroy();
+        };
+        stream.on("aborted", onAborted);
+        if (stream.aborted) queueMicrotask(onAborted);
+        return () => {
+          stream.off?.("aborted", onAborted);
+          unwatch();
+        };
+      },
+    };
+  },
+};
