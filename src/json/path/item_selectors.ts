@@ -14,6 +14,13 @@ export function itemsToSee(selector: IndexOrSlice): number {
   return count > 1 ? count : 0;
 }
 
+/** An index from which on `selector` selects nothing, whatever the array's length. */
+export function indexEnd(selector: IndexOrSlice): number {
+  if (selector.kind === "index") return selector.index < 0 ? Infinity : selector.index + 1;
+  const { end = -1, step } = selector;
+  return step > 0 && end >= 0 ? end : Infinity;
+}
+
 function seenForward(start: number, end = Infinity): number {
   if (start >= 0) return end < 0 ? 1 - end : 0;
   return end === 0 || end <= start ? 0 : 1 - start;

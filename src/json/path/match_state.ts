@@ -1,7 +1,7 @@
 import { KeySet, OTHER_KEY } from "../scan/key_set.ts";
 import { compileFilter, type Filter } from "./filter/compile_filter.ts";
 import { type Goal, SELECT } from "./goal.ts";
-import { itemsToSee, selectsItem } from "./item_selectors.ts";
+import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
 /** A place in one path: before its segment number `step`, or at its end. */
@@ -45,6 +45,8 @@ export class MatchState {
   readonly indexes: Condition<IndexOrSlice>[] = [];
   /** How many items must be counted ahead to judge one by `indexes`. */
   readonly itemsToSee: number = 0;
+  /** No item from this index on is selected by `indexes`. */
+  readonly indexEnd: number = 0;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
   /** Whether every one is a name at any depth, so that all other children look for the same. */
@@ -72,6 +74,7 @@ export class MatchState {
         if (selector.kind !== "index" && selector.kind !== "slice") continue;
         this.indexes.push({ test: selector, next: next! });
         this.itemsToSee = Math.max(this.itemsToSee, itemsToSee(selector));
+        this.indexEnd = Math.max(this.indexEnd, indexEnd(selector));
       }
     }
     this.keys = new KeySet([...names]);
@@ -100,6 +103,11 @@ export class MatchState {
     return this.filters.length > 0 || this.indexes.length > 0;
   }
 
+  /** Whether it depends on no more than its key or its index. */
+  get isByStep(): boolean {
+    return this.filters.length === 0 && this.itemsToSee === 0;
+  }
+
   /** The state of an item, or of a member whose key is not among `keys`, before any condition. */
   get other(): MatchState {
     if (this.#other) return this.#other;
@@ -114,6 +122,15 @@ export class MatchState {
     if (known) return known;
     const state = this.#follow(this.keys.names[index]!.text);
     return state.#isKnown ? this.#members[index] = state : state;
+  }
+
+  /** The state of the item at `index`, given `isByStep`. */
+  item(index: number): MatchState {
+    const { indexes } = this;
+    let state = this.other;
+    if (index >= this.indexEnd) return state;
+    for (const { test, next } of indexes) if (selectsItem(test, index, 1)) state = state.with(next);
+    return state;
   }
 
   /** This state, and the position that a condition has led to. */
@@ -152,9 +169,7 @@ export class MatchState {
     if (typeof step === "string") {
       return this.member(this.keys.names.findIndex(({ text }) => text === step));
     }
-    if (this.itemsToSee > 0) return undefined;
-    return this.indexes.filter(({ test }) => selectsItem(test, step, 1))
-      .reduce((state, { next }) => state.with(next), this.other);
+    return this.isByStep ? this.item(step) : undefined;
   }
 
   #follow(key: string | undefined): MatchState {

@@ -111,7 +111,7 @@ export class Matcher {
         : level.member ?? level.state.other;
       if (!state) return AT_WAIT;
       level.member = undefined;
-      level.index++;
+      if (++level.index === level.state.indexEnd) level.way = this.#wayFor(level);
       const { readsKeys, wanted } = level;
       if (readsKeys || wanted === EVERY_CHILD || ((state.here | state.below) & wanted) !== 0) {
         this.state = state;
@@ -154,10 +154,10 @@ export class Matcher {
     return (this.#keyFound = cursor.offsetOfKey(state.keys)) < 0;
   }
 
-  #wayFor({ state, wanted, readsKeys, isArray }: Level): number {
+  #wayFor({ state, wanted, readsKeys, isArray, index }: Level): number {
     if (wanted === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
     // A comment that is too large must be noticed, as it would be in smaller chunks.
-    if (this.#cursor.hasComments || (isArray && state.indexes.length > 0)) return ONE_BY_ONE;
+    if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { other } = state;
     if (((other.here | other.below) & wanted) === 0) return BY_KEYS;
     return state.isSearch && !readsKeys ? BY_KEYS_AT_ANY_DEPTH : ONE_BY_ONE;
@@ -214,7 +214,8 @@ export class Matcher {
     if (filters.length === 0) return state;
     if (!cursor.hasValue) return undefined;
     cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
-    for (const { test, next } of filters) if (cursor.examine(test)) state = state.with(next);
+    const { nodes, nextNode } = cursor;
+    for (const { test, next } of filters) if (test(nodes, nextNode)) state = state.with(next);
     return state;
   }
 

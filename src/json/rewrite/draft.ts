@@ -1,13 +1,12 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteQueue } from "../../bytes/byte_queue.ts";
+import { copySpan } from "../../bytes/copy_span.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";
 
 /** Past this size, what is held back goes out all the same. */
 const MAX_HELD = 1024 * 1024;
-/** Up to this many bytes, a loop is faster than making a view to copy from. */
-const SHORT_SPAN = 40;
 
 /**
  * The output that has not been handed on. Spans of the input that follow one another are copied as
@@ -79,12 +78,9 @@ export class Draft implements BufferWriter {
       forEachPiece(bytes.subarray(start, start + size), (piece) => {
         this.#place = this.#escaper.writeRaw(output, piece, this.#place, false);
       });
-    } else if (size > SHORT_SPAN) output.copy(bytes.subarray(start, start + size));
-    else {
+    } else {
       output.reserve(size);
-      const { bytes: target, at } = output;
-      for (let i = 0; i < size; i++) target[at + i] = bytes[start + i]!;
-      output.at = at + size;
+      output.at = copySpan(bytes, start, start + size, output.bytes, output.at);
     }
   }
 

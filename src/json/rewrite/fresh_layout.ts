@@ -59,6 +59,10 @@ export class FreshLayout implements Layout {
     this.#draft.keep(consumed - 1, consumed);
   }
 
+  copyTrimmed(): boolean {
+    return false;
+  }
+
   beginCopy(): void {
     this.#depth = this.#cursor.depth;
     this.#lastKind = NO_TOKEN;

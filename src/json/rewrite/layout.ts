@@ -1,4 +1,5 @@
 /** What the two ways of laying a copy out have in common. */
+import type { MatchState } from "../path/match_state.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 
 /** A container that is being copied child by child. */
@@ -53,6 +54,8 @@ export interface Layout {
   beginChild(level: Level, head: Head): void;
   /** Writes the closing bracket that has just been taken. */
   close(level: Level): void;
+  /** Copies the next value, a container that rules lead into, if it can do so at once. */
+  copyTrimmed(state: MatchState, isPicking: boolean): boolean;
   /** Starts on the next value, which is kept whole. */
   beginCopy(): void;
   /** Copies more of that value. */

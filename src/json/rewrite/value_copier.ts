@@ -167,7 +167,8 @@ export class ValueCopier {
       const one = { state, isHandled: false, isPicking, isChild: parent !== undefined };
       this.#walker = new Walker(this.#reader, { one });
       this.#work = BUILDING;
-    } else if (isContainer && (isPicking || (below !== 0 && !this.#matcher.isQuiet(state)))) {
+    } else if (isContainer && (isPicking || this.#mayChangeInside(state))) {
+      if (mark < 0 && this.#layout.copyTrimmed(state, isPicking)) return WHOLE;
       this.#draft.keep(cursor.nextOffset, cursor.nextOffset + 1);
       this.#enter(state, isPicking).mark = mark;
     } else {
@@ -175,6 +176,10 @@ export class ValueCopier {
       this.#work = COPYING;
     }
     return WHOLE;
+  }
+
+  #mayChangeInside(state: MatchState): boolean {
+    return state.below !== 0 && !(state.isSearch && this.#matcher.isQuiet(state));
   }
 
   #enter(state: MatchState, isPicking: boolean): Level {

@@ -1,4 +1,6 @@
 import { decoder, encoder } from "../../bytes/utf8.ts";
+import type { MatchState } from "../path/match_state.ts";
+import { Trimmer } from "../path/trimmer.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { Draft } from "./draft.ts";
 import { type Head, type Layout, type Level, NEEDS_INPUT, WHOLE } from "./layout.ts";
@@ -10,6 +12,7 @@ const COMMENT_OR_COMMA = /\/\/[^\n\r]*|\/\*[^]*?\*\/|,/g;
 export class VerbatimLayout implements Layout {
   #cursor: TokenCursor;
   #draft: Draft;
+  #trimmer: Trimmer;
   /** The depth of the value that is being copied, and the offset up to which it has been. */
   #depth = 0;
   #copied = 0;
@@ -17,6 +20,7 @@ export class VerbatimLayout implements Layout {
   constructor(cursor: TokenCursor, draft: Draft) {
     this.#cursor = cursor;
     this.#draft = draft;
+    this.#trimmer = new Trimmer(cursor);
   }
 
   beginResult(): void {}
@@ -36,6 +40,20 @@ export class VerbatimLayout implements Layout {
     const { consumed, consumedBefore } = this.#cursor;
     const isEmptied = level.count === 0 && consumedBefore !== level.contentStart;
     this.#draft.keep(isEmptied ? consumed - 1 : consumedBefore, consumed);
+  }
+
+  copyTrimmed(state: MatchState, isPicking: boolean): boolean {
+    const cursor = this.#cursor;
+    if (!this.#trimmer.trim(state, isPicking)) return false;
+    const { cuts, length } = this.#trimmer;
+    const { base } = cursor;
+    let start = cursor.nextOffset;
+    for (let i = 0; i < length; start = base + cuts[i + 1]!, i += 2) {
+      this.#draft.keep(start, base + cuts[i]!);
+    }
+    cursor.takeValue();
+    this.#draft.keep(start, cursor.consumed);
+    return true;
   }
 
   beginCopy(): void {

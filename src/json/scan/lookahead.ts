@@ -2,6 +2,7 @@
 import * as $ from "../../kernels/codes.ts";
 import { decodeNumber } from "./decode_number.ts";
 import { decodeKey, decodeString } from "./decode_string.ts";
+import { type KeySet, OTHER_KEY } from "./key_set.ts";
 import type { Name } from "./name.ts";
 import { NO_NODE, type Nodes } from "./nodes.ts";
 import {
@@ -10,6 +11,7 @@ import {
   following,
   isComplexAt,
   kindAt,
+  mayBeKey,
   preceding,
   startAt,
   STILL_OPEN,
@@ -116,6 +118,50 @@ export class TapeNodes implements Nodes {
   numberOf(node: number): number {
     const { scan: { tape }, bytes } = this.#window;
     return decodeNumber(bytes, startAt(tape, node), endAt(tape, node));
+  }
+
+  // What follows is for values with no comment inside.
+
+  /** The index among `keys` of the key of the member whose value is `child`. */
+  keyAmong(child: number, keys: KeySet): number {
+    const { scan: { tape }, bytes } = this.#window;
+    const key = preceding(child);
+    if (!mayBeKey(tape, key, keys.sizes)) return OTHER_KEY;
+    return keys.indexOf(
+      bytes,
+      startAt(tape, key) + 1,
+      endAt(tape, key) - 1,
+      isComplexAt(tape, key),
+    );
+  }
+
+  /** The next member's value after `child` whose key may be among `keys`. */
+  nextAmong(child: number, { sizes }: KeySet): number {
+    const { scan: { tape }, shown } = this.#window;
+    let key = afterValue(tape, child, shown);
+    while (kindAt(tape, key) === $.KEY) {
+      if (mayBeKey(tape, key, sizes)) return following(key);
+      key = afterValue(tape, following(key), shown);
+    }
+    return NO_NODE;
+  }
+
+  /** Where the token ends that stands before `child` and its key. */
+  gapBefore(child: number): number {
+    const { tape } = this.#window.scan;
+    const before = preceding(child);
+    return endAt(tape, kindAt(tape, before) === $.KEY ? preceding(before) : before);
+  }
+
+  /** Where the last token inside `container` ends. */
+  contentEnd(container: number): number {
+    const { scan: { tape }, shown } = this.#window;
+    return endAt(tape, preceding(preceding(afterValue(tape, container, shown))));
+  }
+
+  closerStart(container: number): number {
+    const { scan: { tape }, shown } = this.#window;
+    return startAt(tape, preceding(afterValue(tape, container, shown)));
   }
 
   /** The first value from `at` on, in the container that `at` is in. */

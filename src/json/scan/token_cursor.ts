@@ -4,7 +4,6 @@ import type { Path } from "../location.ts";
 import { decodeKey } from "./decode_string.ts";
 import { type KeySet, OTHER_KEY } from "./key_set.ts";
 import { ItemCounter, TapeNodes } from "./lookahead.ts";
-import type { Nodes } from "./nodes.ts";
 import type { Supply } from "./supply.ts";
 import {
   afterValue,
@@ -287,9 +286,13 @@ export class TokenCursor extends WindowView {
     return -1;
   }
 
-  /** What `test` says of the next value, given `hasValue`. */
-  examine(test: (nodes: Nodes, node: number) => boolean): boolean {
-    return test(this.#nodes ??= new TapeNodes(this.#window), this.#at);
+  /** Random access to the next value, given `hasValue`, and the node that it is there. */
+  get nodes(): TapeNodes {
+    return this.#nodes ??= new TapeNodes(this.#window);
+  }
+
+  get nextNode(): number {
+    return this.#at;
   }
 
   /** Starts counting the items of an array, of which the next value is the first. */

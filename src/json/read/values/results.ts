@@ -1,6 +1,7 @@
-import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../../../bytes/ascii.ts";
 import type { MatchState } from "../../path/match_state.ts";
+import { Trimmer } from "../../path/trimmer.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { Batch, MAX_RUN_SIZE } from "./batch.ts";
 import { MAX_NATIVE_SIZE } from "./plain_value.ts";
 import { ResultFacts } from "./result_facts.ts";
 import { parseRange } from "./value_builder.ts";
@@ -13,11 +14,6 @@ const PENDING = {};
 
 /** A value of this size is parsed on its own: the call costs nothing beside it. */
 const LARGE = 4096;
-/** The most bytes in one run of items. */
-const MAX_RUN_SIZE = 65536;
-const SCRATCH_SIZE = 2 * MAX_RUN_SIZE;
-
-let scratch: Uint8Array | undefined;
 
 /**
  * The selected values that wait to be delivered, in the order in which they begin. Small ones are
@@ -34,12 +30,13 @@ export class Results {
   /** The first place whose facts may not have been remembered. */
   #remembered = 0;
   #cursor: TokenCursor;
-  /** For each run of values that wait to be parsed: its start, end, first place and count. */
-  #runs: number[] = [];
-  #runsSize = 0;
+  /** The values that come after `#values`, and wait to be parsed. */
+  #batch: Batch;
+  #trimmer: Trimmer | undefined;
 
   constructor(cursor: TokenCursor, hasFacts: boolean) {
     this.#cursor = cursor;
+    this.#batch = new Batch(cursor);
     this.#facts = hasFacts ? [] : undefined;
   }
 
@@ -79,6 +76,7 @@ export class Results {
 
   /** Keeps a place for the value that comes next, whose state is `state`. */
   reserve(state: MatchState): number {
+    this.flush();
     this.#tidy();
     this.#facts?.push(new ResultFacts(this.#cursor, state));
     return this.#gone + this.#values.push(PENDING) - 1;
@@ -92,65 +90,61 @@ export class Results {
 
   /** Adds something that has facts of its own. */
   add(value: unknown, facts: ResultFacts): void {
+    this.flush();
     this.#values.push(value);
     this.#facts!.push(facts);
   }
 
-  /**
-   * Takes the next value if it is at hand, and leaves it to `JSON.parse`: with `isAmongLikeItems`,
-   * the items after it too. A slot for each, which is the plain twin, costs more than a small parse.
-   */
-  deferNext(state: MatchState, isAmongLikeItems: boolean): boolean {
+  /** Whether the next value has ended, and may go to `JSON.parse` as it is. */
+  get isNextAtHand(): boolean {
     const cursor = this.#cursor;
     if (!cursor.hasValue) return false;
-    const start = cursor.tokenStart, end = cursor.valueEnd;
-    const { maxValueSize, base } = cursor;
-    if (end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE)) return false;
-    if (!cursor.isStrictFrom(base + start)) return false;
-    const mayRun = isAmongLikeItems && !this.hasFacts;
-    const count = mayRun ? cursor.takeRun(Math.min(maxValueSize, MAX_RUN_SIZE)) : 0;
-    if (count > 0) this.#deferItems(count, start, cursor.consumed - base);
-    else {
+    const start = cursor.tokenStart;
+    return cursor.valueEnd - start <= Math.min(cursor.maxValueSize, MAX_NATIVE_SIZE) &&
+      cursor.isStrictFrom(cursor.base + start);
+  }
+
+  /**
+   * Takes that value, and leaves it to `JSON.parse`: with `isAmongLikeItems`, the items after it
+   * too. A slot for each, which is the plain twin, costs more than a small parse.
+   */
+  deferNext(state: MatchState, isAmongLikeItems: boolean): void {
+    const cursor = this.#cursor;
+    const { tokenStart: start, valueEnd: end, maxValueSize, base } = cursor;
+    if (end - start >= LARGE) {
       const place = this.reserve(state);
       cursor.takeValue();
-      this.#defer(place, start, end);
-    }
+      this.fill(place, parseRange(cursor.bytes, start, end));
+    } else if (isAmongLikeItems && !this.hasFacts) {
+      cursor.takeRun(Math.min(maxValueSize, MAX_RUN_SIZE));
+      this.#defer(start, cursor.consumed - base);
+    } else this.#deferOne(state, start, end);
+  }
+
+  /** The same for a container that `pick` or `omit` applies to, if its text can be trimmed. */
+  deferTrimmed(state: MatchState, isPicking: boolean): boolean {
+    const cursor = this.#cursor;
+    const { tokenStart: start, valueEnd: end } = cursor;
+    const trimmer = this.#trimmer ??= new Trimmer(cursor);
+    if (end - start > MAX_RUN_SIZE || !trimmer.trim(state, isPicking)) return false;
+    this.#deferOne(state, start, end);
+    const { cuts, length } = trimmer;
+    for (let i = 0; i < length; i += 2) this.#batch.cut(cuts[i]!, cuts[i + 1]!);
     return true;
-  }
-
-  /** Fills a place with the JSON from `start` to `end`, by the next `flush` at the latest. */
-  #defer(place: number, start: number, end: number): void {
-    if (end - start >= LARGE) return this.fill(place, parseRange(this.#cursor.bytes, start, end));
-    this.#facts?.[place - this.#gone]?.finish(this.#cursor);
-    this.#addRun(start, end, place, 1);
-  }
-
-  /** Adds the `count` items from `start` to `end`, in the same way. They get no facts. */
-  #deferItems(count: number, start: number, end: number): void {
-    this.#tidy();
-    const values = this.#values;
-    if (values.length > this.#next) {
-      this.#addRun(start, end, this.#gone + values.length, count);
-      for (let i = 0; i < count; i++) values.push(PENDING);
-    } else {
-      // With nothing before them, the parsed array can be the list.
-      this.#dropDelivered();
-      this.#values = this.#parse([start, end, 0, count]);
-    }
   }
 
   /** Builds the deferred values. It must come before the cursor advances. */
   flush(): void {
-    const runs = this.#runs;
-    if (runs.length === 0) return;
-    const parsed = this.#parse(runs);
-    const values = this.#values;
-    for (let i = 0, from = 0; i < runs.length; i += 4) {
-      const first = runs[i + 2]! - this.#gone, count = runs[i + 3]!;
-      for (let k = 0; k < count; k++) values[first + k] = parsed[from++];
+    if (this.#batch.isEmpty) return;
+    const parsed = this.#batch.take();
+    if (this.#next < this.#values.length) {
+      this.#tidy();
+      for (const value of parsed) this.#values.push(value);
+    } else {
+      // With nothing before them, the parsed array can be the list.
+      this.#dropDelivered();
+      this.#values = parsed;
     }
-    this.#runs = [];
-    this.#runsSize = 0;
   }
 
   /** Has the facts of the values that can't be delivered yet take what they need of the window. */
@@ -180,25 +174,19 @@ export class Results {
     this.#next = 0;
   }
 
-  #addRun(start: number, end: number, place: number, count: number): void {
-    if (this.#runsSize + end - start + 2 > SCRATCH_SIZE) this.flush();
-    this.#runsSize += end - start + 1;
-    this.#runs.push(start, end, place, count);
+  #deferOne(state: MatchState, start: number, end: number): void {
+    const cursor = this.#cursor;
+    const facts = this.#facts && new ResultFacts(cursor, state);
+    cursor.takeValue();
+    this.#defer(start, end);
+    if (!facts) return;
+    facts.finish(cursor);
+    this.#facts!.push(facts);
   }
 
-  #parse(runs: number[]): unknown[] {
-    const { bytes } = this.#cursor;
-    const target = scratch ??= new Uint8Array(SCRATCH_SIZE);
-    let at = 0;
-    for (let i = 0; i < runs.length; i += 4) {
-      const start = runs[i]!, end = runs[i + 1]!;
-      target[at++] = i === 0 ? OPEN_BRACKET : COMMA;
-      if (end - start > 48) target.set(bytes.subarray(start, end), at);
-      else for (let k = start; k < end; k++) target[at + k - start] = bytes[k]!;
-      at += end - start;
-    }
-    target[at++] = CLOSE_BRACKET;
-    return parseRange(target, 0, at) as unknown[];
+  #defer(start: number, end: number): void {
+    if (!this.#batch.hasRoomFor(end - start)) this.flush();
+    this.#batch.add(start, end);
   }
 
   #tidy(): void {

@@ -192,14 +192,26 @@ export class Walker {
     const { one } = this.#walk;
     if (!one) state = state.asResult;
     const isPicking = one ? one.isPicking === true : this.#plan.isPicking && !(state.here & PICK);
-    const isUntouched = state.here === SELECT && state.below === 0 && !isPicking && !outer;
-    const isNative = isUntouched && this.#numbers === "double" && !this.#walk.growsIn;
-    if (isNative && this.results.deferNext(state, this.#matcher.isAmongLikeItems)) return GOES_ON;
+    const isNative = state.here === SELECT && !outer && this.#numbers === "double";
+    if (isNative && !this.#walk.growsIn && this.#defer(state, kind, isPicking)) return GOES_ON;
     const slot = new Slot(state, undefined, this.results.reserve(state));
     slot.isPicking = isPicking;
     slot.outer = outer;
     this.#held.begin(slot.start = this.#cursor.nextOffset);
     return this.#read(slot, kind);
+  }
+
+  /** Leaves the next result to `JSON.parse`, if it is at hand and its text will do. */
+  #defer(state: MatchState, kind: number, isPicking: boolean): boolean {
+    const { results } = this;
+    const matcher = this.#matcher;
+    if (!results.isNextAtHand) return false;
+    if (state.below === 0 && !isPicking) results.deferNext(state, matcher.isAmongLikeItems);
+    else if (kind > $.BEGIN_ARRAY) results.deferNext(state, false);
+    else if (!isPicking && state.isSearch && matcher.isQuiet(state)) {
+      results.deferNext(state, false);
+    } else return this.#plan.hasRules && results.deferTrimmed(state, isPicking);
+    return true;
   }
 
   /** Under rules, a result inside another differs from that one's part, so it is read twice. */
