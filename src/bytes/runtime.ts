@@ -25,8 +25,12 @@ export interface NativeCodecs {
   setFromBase64(text: string, options?: { alphabet?: string }): { read: number; written: number };
 }
 
+interface Output {
+  readonly writable?: unknown;
+}
+
 interface Globals {
-  Deno?: { version?: { deno?: string } };
+  Deno?: { version?: { deno?: string }; stdout?: Output; stderr?: Output };
   process?: { getBuiltinModule?(name: string): unknown };
   navigator?: { userAgent?: string };
 }
@@ -52,6 +56,12 @@ export function nodeZlib(): NodeZlib | undefined {
 /** The version of Deno, if this is Deno. */
 export function denoVersion(): string | undefined {
   return (globalThis as Globals).Deno?.version?.deno;
+}
+
+/** The web streams of Deno's standard output and error. */
+export function denoOutputs(): unknown[] {
+  const { Deno } = globalThis as Globals;
+  return [Deno?.stdout?.writable, Deno?.stderr?.writable];
 }
 
 /** Whether a `Uint8Array` has the {@link NativeCodecs}. */

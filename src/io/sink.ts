@@ -17,10 +17,10 @@ export type { Sink } from "./sinks/adapter.ts";
 
 /** The first that matches serves, so each stands before those that it is a special case of. */
 const ADAPTERS: readonly SinkAdapter[] = [
+  denoStdioSink,
   denoFileStreamSink,
   webStreamSink,
   denoFileSink,
-  denoStdioSink,
   wrappedResponseSink,
   http2StreamSink,
   nodeStreamSink,

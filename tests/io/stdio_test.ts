@@ -14,7 +14,11 @@ const FLAGS = {
   bun: [],
   node: ["--import", path("../../tools/node_typescript.js")],
 };
-const OWN = { deno: ["Deno.stdout"], bun: ["Bun.stdout", "Bun.stdout.writer()"], node: [] };
+const OWN = {
+  deno: ["Deno.stdout", "Deno.stdout.writable"],
+  bun: ["Bun.stdout", "Bun.stdout.writer()"],
+  node: [],
+};
 
 /** Runs `code` as `"$@"` in a shell's `script`, and gives the output and the errors. */
 async function run(scene: Scene, code: string, script = '"$@"') {
@@ -40,7 +44,7 @@ for (const stdout of ["process.stdout", ...OWN[runtime]]) {
     {},
     async (scene) => {
       const code = `for (const value of ["x".repeat(300_000), 1]) {
-        const json = ${open};
+        const json = new JsonWriter(${stdout}, { preventClose: value !== 1 });
         await json.write(value);
         await json.close();
       }

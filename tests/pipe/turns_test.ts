@@ -1,8 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { Writable } from "node:stream";
 import { FrameReader, FrameWriter, Pipe, PipeReader, PipeWriter } from "../../mod.ts";
-import { withClock } from "../support/clock.ts";
-import { turn } from "../support/probes.ts";
+import { givesWay, withClock } from "../support/clock.ts";
 
 const TOTAL = 16 << 20;
 
@@ -60,22 +59,10 @@ const JOBS: Record<string, (total: number) => Promise<unknown>> = {
   "reading one huge frame": (total) => new FrameReader(oneFrame(total)).read(),
 };
 
-/** Whether the event loop turned before the job was done. */
-function letsLoopTurn(job: () => Promise<unknown>) {
-  return withClock(0, async () => {
-    let hasTurned = false;
-    const turned = turn().then(() => hasTurned = true);
-    await job();
-    const result = hasTurned;
-    await turned;
-    return result;
-  });
-}
-
 for (const [name, job] of Object.entries(JOBS)) {
   Deno.test(`the event loop turns during ${name}, unless the job is small`, async () => {
-    assert(await letsLoopTurn(() => job(TOTAL)));
-    assert(!await letsLoopTurn(() => job(4096)));
+    assert(await givesWay(() => job(TOTAL), 0));
+    assert(!await givesWay(() => job(4096), 0));
   });
 }
 

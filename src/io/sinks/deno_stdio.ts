@@ -1,15 +1,13 @@
+import { denoOutputs } from "../../bytes/runtime.ts";
 import { ignore } from "../../bytes/settle.ts";
-import { hasMethods } from "../shape.ts";
 import type { SinkAdapter } from "./adapter.ts";
 import { writerSink } from "./web_stream.ts";
 
-interface DenoStdio {
-  readonly writable: WritableStream;
-}
-
-/** `Deno.stdout` and `Deno.stderr`. An abort would close them for the whole program, so it is left out. */
-export const denoStdioSink: SinkAdapter<DenoStdio> = {
-  matches: (value) =>
-    hasMethods(value, "isTerminal", "writeSync") && !("readable" in value) && "writable" in value,
-  open: (stdio) => ({ ...writerSink(stdio.writable.getWriter()), abort: ignore }),
+/**
+ * The `writable` of `Deno.stdout` or `Deno.stderr`. An abort would close it for the whole program,
+ * `console` included, so that is left out.
+ */
+export const denoStdioSink: SinkAdapter<WritableStream> = {
+  matches: (value) => denoOutputs().includes(value),
+  open: (stream) => ({ ...writerSink(stream.getWriter()), abort: ignore }),
 };

@@ -64,7 +64,8 @@ export function nodeSink(stream: NodeWritable): Sink {
       };
       const onClose = (): void => {
         isQuiet = true;
-        if (!isEnding || !stream.writableFinished) fail(stream.errored ?? undefined);
+        // Coming back to life, the program's output forgets that it has finished.
+        if (!isEnding || !(stream.writableFinished || isStdio)) fail(stream.errored ?? undefined);
         onClosed();
       };
       stream.on("error", onError);

@@ -11,21 +11,9 @@ import {
   writeJson,
 } from "../../../mod.ts";
 import { toArray, toText } from "../../support/bytes.ts";
-import { withClock } from "../../support/clock.ts";
+import { givesWay, withClock } from "../../support/clock.ts";
 import { written } from "../../support/json.ts";
 import { probeSource, rejection, turn } from "../../support/probes.ts";
-
-/** Whether the event loop turned before `run` was done. Each look at the clock finds `step` ms gone. */
-function givesWay(run: () => Promise<unknown>, step = 10) {
-  return withClock(step, async () => {
-    let hasTurned = false;
-    const turned = turn().then(() => hasTurned = true);
-    await run();
-    const result = hasTurned;
-    await turned;
-    return result;
-  });
-}
 
 function* repeat(item: unknown, count = 5000) {
   while (count-- > 0) yield item;
