@@ -85,7 +85,8 @@ function* writeText(runner: TaskRunner, { source, form, preventCancel }: Embeddi
 function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
   const { tokens } = runner;
   const { source, form, size, prefix, preventCancel } = embedding;
-  const puller = new BytePuller(openOnce(runner, source, preventCancel ?? false, true), false);
+  const cursor = openOnce(runner, source, preventCancel ?? false, true);
+  const puller = new BytePuller(cursor, preventCancel);
   tokens.beginBytes(form as ByteEncoding, prefix);
   let total = 0;
   for (let piece; (piece = puller.take()) || !puller.isDone;) {
