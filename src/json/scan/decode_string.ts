@@ -22,7 +22,7 @@ export function decodeString(
   if (short !== undefined) return short;
   try {
     const text = decoder.decode(bytes.subarray(start, end));
-    return isEscaped && text.includes("\\") ? unescape(text) : text;
+    return isEscaped ? unescape(text) : text;
   } catch (cause) {
     throw stringTooLong(end - start, cause);
   }
@@ -37,7 +37,24 @@ export function stringTooLong(size: number, cause: unknown): LimitError {
   });
 }
 
-function unescape(text: string): string {
+/** Reads the escapes in such a part. */
+export function unescape(text: string): string {
+  let at = text.indexOf("\\");
+  if (at < 0) return text;
+  if (text.length > 64) return parseEscaped(text);
+  // A call of JSON.parse costs as much as the few escapes that a short text can have.
+  let read = "", from = 0;
+  do {
+    const letter = text[at + 1]!;
+    const unit = letter === "u" ? parseInt(text.slice(at + 2, at + 6), 16) : -1;
+    read += text.slice(from, at) +
+      (unit < 0 ? '\n\t\r\b\f"\\/'[`ntrbf"\\/`.indexOf(letter)]! : String.fromCharCode(unit));
+    from = at + (unit < 0 ? 2 : 6);
+  } while ((at = text.indexOf("\\", from)) >= 0);
+  return read + text.slice(from);
+}
+
+function parseEscaped(text: string): string {
   try {
     return JSON.parse(`"${text}"`);
   } catch {

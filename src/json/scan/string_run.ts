@@ -1,5 +1,6 @@
+import { BACKSLASH } from "../../bytes/ascii.ts";
 import { endsInHighSurrogate } from "../../bytes/utf8.ts";
-import { decodeString } from "./decode_string.ts";
+import { decodeString, unescape } from "./decode_string.ts";
 import type { TokenCursor } from "./token_cursor.ts";
 
 /** Goes through the string that comes next, a piece for each `advance` of the cursor, holding none. */
@@ -33,12 +34,16 @@ export class StringRun {
 
   /** Advances, and returns the piece as text that cuts no surrogate pair. */
   nextText(): string {
+    const from = this.#offset;
     this.advance();
-    const text = this.#surrogate +
-      decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
+    const spelled = this.#cursor.textAt(from, this.#offset);
+    let text = spelled ?? decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
     // Only an escape can spell half of a pair.
-    const mayBeCut = !this.isFinished && this.#isEscaped;
-    const isCut = mayBeCut && endsInHighSurrogate(text);
+    if (!this.#isEscaped) return text;
+    if (spelled) text = unescape(spelled);
+    text = this.#surrogate + text;
+    const mayBeCut = this.end === this.start || this.#cursor.bytes[this.end - 6] === BACKSLASH;
+    const isCut = mayBeCut && !this.isFinished && endsInHighSurrogate(text);
     this.#surrogate = isCut ? text.slice(-1) : "";
     return isCut ? text.slice(0, -1) : text;
   }

@@ -2,6 +2,8 @@
 export interface Supply {
   /** The next piece, *borrowed*, or `undefined` if there is none now. */
   take(): Uint8Array | undefined;
+  /** The input between two offsets as the string that it came in, if that is still at hand. */
+  textAt?(start: number, end: number): string | undefined;
   /** Whether there will never be more. Asked only after `take` gave nothing. */
   readonly isDone: boolean;
   /** The bytes of the input before the first piece, such as a byte-order mark. */

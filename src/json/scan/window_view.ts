@@ -54,6 +54,11 @@ export class WindowView {
     return this.#window.lastOdd < offset;
   }
 
+  /** The document between two offsets, if it came as a string that is still at hand. */
+  textAt(start: number, end: number): string | undefined {
+    return this.#window.supply.textAt?.(start, end);
+  }
+
   /** Refuses to hold the document from the offset `start` to `end` if that is too much. */
   checkSize(start: number, end: number): void {
     if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));

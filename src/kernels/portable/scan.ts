@@ -4,6 +4,11 @@ import type { ScanState } from "../scan_state.ts";
 import { hexValue } from "./hex.ts";
 import { wellFormedLength } from "./utf8.ts";
 
+// Bun reads a member of a namespace anew for each byte.
+const SPACE = ascii.SPACE;
+const QUOTE = ascii.QUOTE;
+const BACKSLASH = ascii.BACKSLASH;
+
 /**
  * Checks `bytes` from `state.stop` to `end` against JSON's grammar, and appends the tokens that end
  * there to the tape. A string, number or comment that is cut off is resumed by its `mode`. An
@@ -140,13 +145,23 @@ function closeContainer(state: ScanState, kind: number): boolean {
 
 function scanString(state: ScanState, bytes: Uint8Array, end: number): boolean {
   let at = state.stop;
-  while (at < end && isPlainText(bytes[at]!)) at++;
+  while (at < end) {
+    const byte = bytes[at]!;
+    if (byte < 0x80) {
+      if (byte < SPACE || byte === QUOTE || byte === BACKSLASH) break;
+      at++;
+    } else {
+      const length = wellFormedLength(bytes, at, end);
+      if (length === 0) return fail(state, $.BAD_UTF8, state.stop = at);
+      state.column -= length - 1;
+      at += length;
+    }
+  }
   state.stop = at;
   if (at === end) return false;
   const byte = bytes[at]!;
   if (byte === ascii.BACKSLASH) return scanEscape(state, bytes, end);
   if (byte < ascii.SPACE) return scanControl(state, bytes, end);
-  if (byte !== ascii.QUOTE) return passCharacter(state, bytes, end);
   if (state.expect <= $.EXPECT_ITEM) return endValue(state, $.STRING | state.complex, at + 1);
   emit(state, $.KEY | state.complex, at + 1);
   state.mode = $.BETWEEN;
@@ -340,11 +355,6 @@ function fail(state: ScanState, fault: number, at: number): boolean {
 
 function isBlank(byte: number): boolean {
   return byte === ascii.SPACE || byte === ascii.TAB || byte === ascii.CARRIAGE_RETURN;
-}
-
-/** Whether `byte` is ASCII that stands for itself in a string. */
-function isPlainText(byte: number): boolean {
-  return byte >= ascii.SPACE && byte < 0x80 && byte !== ascii.QUOTE && byte !== ascii.BACKSLASH;
 }
 
 export function isShortEscape(letter: number): boolean {

@@ -1,3 +1,4 @@
+import type { TextHolder } from "../../../bytes/pieces.ts";
 import { ignore, onAbort } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { BytePuller } from "../../../io/byte_puller.ts";
@@ -24,12 +25,15 @@ export class Feed {
   readonly cursor: TokenCursor;
   readonly settings: InputSettings;
   #puller: BytePuller;
+  #pullChunk: () => boolean;
   #pace = new Pace();
   #failure: { reason: unknown } | undefined;
+  #isWaiting = false;
   #arrival: Promise<void> | undefined;
   #turn: Promise<void> | undefined;
   #deliveredTo: number | undefined;
   #wake: () => void = ignore;
+  #onArrival: () => void = ignore;
   #unlisten: () => void = ignore;
   #listeners: ((reason: unknown) => void)[] = [];
 
@@ -41,6 +45,7 @@ export class Feed {
       hint: hintFor(source),
     };
     this.#puller = new BytePuller(openContent(source), options.preventCancel);
+    this.#pullChunk = this.#puller.pullingFor(this.#arrived, this.#failed);
     this.cursor = openCursor(this.#puller, settings, {
       onBadRecord: listeners?.onBadRecord,
       onRetract: listeners?.onRetract,
@@ -60,7 +65,8 @@ export class Feed {
 
   /** What to await after `advance` gave false. It never rejects. */
   get pending(): Promise<void> | undefined {
-    return this.#arrival ?? this.#turn;
+    if (!this.#isWaiting) return this.#turn;
+    return this.#arrival ??= new Promise((resolve) => this.#wake = resolve);
   }
 
   /** The turn of the event loop that is due, if any. */
@@ -70,7 +76,17 @@ export class Feed {
 
   /** Whether the source has been asked for more, and has not answered. */
   get isWaiting(): boolean {
-    return this.#arrival !== undefined;
+    return this.#isWaiting;
+  }
+
+  /** Given `isWaiting`, calls `listener` once that is over, which costs less than `pending`. */
+  onArrival(listener: () => void): void {
+    this.#onArrival = listener;
+  }
+
+  /** Lets `holder` keep back text that had to be waited for. */
+  holdText(holder: TextHolder): void {
+    this.#puller.holds = (text, held, offset) => this.#isWaiting && holder(text, held, offset);
   }
 
   /** Throws if reading has failed or was cancelled. */
@@ -131,7 +147,7 @@ export class Feed {
         // A listener may have stopped the reading.
         this.check();
         if (hasMore) return true;
-        if (cursor.isFinished || this.#arrival || this.#pull()) break;
+        if (cursor.isFinished || this.#isWaiting || this.#pull()) break;
       }
       return false;
     } catch (error) {
@@ -142,18 +158,19 @@ export class Feed {
 
   /** Asks the source for more. True if the answer must be awaited. */
   #pull(): boolean {
-    const pull = this.#puller.pull();
-    if (pull) {
-      this.#arrival = new Promise((resolve) => this.#wake = resolve);
-      pull.then(this.#arrived, this.#failed);
-    }
+    const mustWait = this.#pullChunk();
     this.check();
-    return pull !== undefined;
+    return this.#isWaiting = mustWait;
   }
 
   #arrived = (): void => {
+    if (!this.#isWaiting) return;
+    this.#isWaiting = false;
+    if (this.#arrival) this.#wake();
     this.#arrival = undefined;
-    this.#wake();
+    const listener = this.#onArrival;
+    this.#onArrival = ignore;
+    listener();
   };
 
   #turned = (): void => this.#turn = undefined;

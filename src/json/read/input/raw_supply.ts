@@ -6,6 +6,8 @@ import type { InputSettings } from "./options.ts";
 export interface RawSupply {
   /** The next piece, *borrowed*, or `undefined` if there is none now. */
   take(): Uint8Array | undefined;
+  /** The input between two offsets as the string that it came in, if that is still at hand. */
+  textAt?(start: number, end: number): string | undefined;
   /** Whether there will never be more. Asked only after `take` gave nothing. */
   readonly isDone: boolean;
   /** It came as a string, so it is UTF-8 whatever the options say. */

@@ -45,6 +45,10 @@ export class Utf8Supply implements Supply {
     }
   }
 
+  textAt(start: number, end: number): string | undefined {
+    return this.charset || this.repairs ? undefined : this.#raw.textAt?.(start, end);
+  }
+
   #repaired(bytes: Uint8Array): Uint8Array {
     if (!this.#repair && bytes.length === 0) return bytes;
     const repair = this.#repair ??= new Utf8Repair(this.skipped, this.#isClean);

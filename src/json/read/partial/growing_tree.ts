@@ -44,6 +44,10 @@ export class GrowingTree extends Tree {
     return this.#hasChanged && this.#isOpen;
   }
 
+  get isInString(): boolean {
+    return typeof this.#placed === "string";
+  }
+
   override get takesRuns(): boolean {
     return this.#onComplete === undefined;
   }
@@ -93,9 +97,15 @@ export class GrowingTree extends Tree {
   }
 
   override grow(text: string): void {
-    if (text === this.#placed) return;
+    // What `lengthen` has shown comes here again.
+    if (typeof this.#placed === "string" && text.length <= this.#placed.length) return;
     this.#change();
     this.#place(this.top, this.#placed = text);
+  }
+
+  /** Adds to the string that is open, ahead of `grow`. */
+  lengthen(text: string): void {
+    this.grow(this.#placed + text);
   }
 
   override put(value: unknown): void {

@@ -9,6 +9,8 @@ import { Walker } from "../values/walker.ts";
 import type { DeepPartial } from "./deep_partial.ts";
 import { GrowingTree } from "./growing_tree.ts";
 import { PartialDelivery } from "./partial_delivery.ts";
+import { PartialIterator } from "./partial_iterator.ts";
+import { previewer } from "./preview.ts";
 
 /** {@link ReadOptions}, and what to do with a value that grows. */
 export interface PartialOptions<Output = unknown> extends ReadOptions {
@@ -44,6 +46,8 @@ export function parsePartial<Output = unknown>(
   const reader = openReader(source, options, plan, { onRetract });
   const { feed } = reader;
   const givesBack = options.preventCancel;
+  const preview = givesBack ? undefined : previewer(feed.cursor, tree, feed.settings);
+  if (preview) feed.holdText(preview);
   const walker = new Walker(reader, {
     growsIn: tree,
     hasFacts: !!(schema || givesBack),
@@ -56,5 +60,6 @@ export function parsePartial<Output = unknown>(
     true,
   );
   const delivery = new PartialDelivery(feed, tree, finished, options.snapshots ?? false);
-  return new ResultIterator(feed, walker, delivery, options.signal);
+  const plain = new ResultIterator<DeepPartial<Output>>(feed, walker, delivery, options.signal);
+  return givesBack ? plain : new PartialIterator(feed, walker, delivery, plain);
 }

@@ -31,6 +31,11 @@ export class PartialDelivery implements Delivery {
     this.#usesSnapshots = usesSnapshots;
   }
 
+  /** Given that nothing is ready: whether a snapshot is being put off. */
+  get isPuttingOff(): boolean {
+    return this.#tree.hasNews;
+  }
+
   isReady(isLast: boolean): boolean {
     if (this.#finished.isReady(isLast)) return true;
     if (!this.#tree.hasNews) return false;

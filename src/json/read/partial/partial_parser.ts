@@ -1,8 +1,9 @@
+import { describe, isBytes } from "../../../bytes/arguments.ts";
+import { Pieces } from "../../../bytes/pieces.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { COMMENT } from "../../../kernels/codes.ts";
 import { scan } from "../../../kernels/portable/scan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
-import { Inbox } from "../input/inbox.ts";
 import { openCursor } from "../input/open_cursor.ts";
 import { functionOption, type NumberMode, toInputSettings } from "../input/options.ts";
 import { JsonSchemaError, type Schema, schemaOption } from "../values/schema.ts";
@@ -10,6 +11,7 @@ import { ValueBuilder } from "../values/value_builder.ts";
 import type { DeepPartial } from "./deep_partial.ts";
 import { GrowingTree } from "./growing_tree.ts";
 import type { PartialOptions } from "./parse_partial.ts";
+import { previewer } from "./preview.ts";
 
 /**
  * Builds a value from pieces that you push, synchronously, and shows it while it grows. It suits an
@@ -28,7 +30,7 @@ import type { PartialOptions } from "./parse_partial.ts";
  * ```
  */
 export class PartialParser<Output = unknown> {
-  #inbox: Inbox = new Inbox();
+  #input: Pieces = new Pieces();
   #cursor: TokenCursor;
   #tree: GrowingTree;
   #numbers: NumberMode;
@@ -55,7 +57,8 @@ export class PartialParser<Output = unknown> {
       this.#tree.clear();
     };
     // Pieces this small would not repay the copies into WebAssembly, nor its bytes in a bundle.
-    this.#cursor = openCursor(this.#inbox, settings, { scanner: scan, onRetract });
+    this.#cursor = openCursor(this.#input, settings, { scanner: scan, onRetract });
+    this.#input.holds = previewer(this.#cursor, this.#tree, settings);
   }
 
   /** The value so far, or `undefined` before it has begun. It is *borrowed*: it grows. */
@@ -71,14 +74,18 @@ export class PartialParser<Output = unknown> {
   /** Adds input, split anywhere. A fault is thrown here and by each later call, and `value` stays. */
   push(delta: string | Uint8Array): void {
     this.#check();
-    this.#inbox.push(delta);
+    if (this.#input.isDone) throw new TypeError("Cannot push after end()");
+    if (typeof delta !== "string" && !isBytes(delta)) {
+      throw new TypeError(`A chunk must be a string or a Uint8Array, got ${describe(delta)}`);
+    }
+    this.#input.add(delta);
     this.#read();
   }
 
   /** Ends the input, and returns the value, or the schema's output. Throws if it is unfinished. */
   end(): Output {
     this.#check();
-    this.#inbox.end();
+    this.#input.add(undefined);
     this.#read();
     const value = this.#tree.snapshot();
     const verdict = this.#schema?.["~standard"].validate(value);

@@ -80,6 +80,11 @@ export class Walker {
     return this.#status === DONE;
   }
 
+  /** Whether it has used up the tokens. A caller that advances the feed itself then calls `run`. */
+  get needsInput(): boolean {
+    return this.#status === NEEDS_INPUT;
+  }
+
   /**
    * Does the next stretch of work, or returns what must be awaited before it. The results that are
    * ready should be taken first, so that nothing is read or converted ahead of them.
@@ -98,7 +103,7 @@ export class Walker {
       this.#status = GOES_ON;
       return feed.turn;
     }
-    this.#run();
+    this.run();
   }
 
   /** Forgets the root that was begun, after the cursor has been reset. */
@@ -110,7 +115,8 @@ export class Walker {
     this.results.clear();
   }
 
-  #run(): void {
+  /** Goes on through the tokens that are at hand. */
+  run(): void {
     const cursor = this.#cursor;
     this.#until = cursor.consumed + STEP_SIZE;
     let status: number;

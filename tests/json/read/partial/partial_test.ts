@@ -1,9 +1,9 @@
 import { assert, assertEquals, assertStrictEquals } from "@std/assert";
 import fc from "fast-check";
-import { parsePartial } from "../../../mod.ts";
-import { anyJson, anySizes, SEEDED } from "../../support/arbitraries.ts";
-import { encode, split, toArray } from "../../support/bytes.ts";
-import { outcome } from "../../support/json.ts";
+import { parsePartial } from "../../../../mod.ts";
+import { anyJson, anySizes, SEEDED } from "../../../support/arbitraries.ts";
+import { encode, split, toArray } from "../../../support/bytes.ts";
+import { outcome } from "../../../support/json.ts";
 
 /** Whether `part` could grow into `whole`. */
 function isStartOf(part, whole): boolean {

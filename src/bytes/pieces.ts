@@ -1,0 +1,166 @@
+import { NO_BYTES } from "./byte_queue.ts";
+import { PIECE_SIZE } from "./piece_size.ts";
+import { isWellFormed } from "./runtime.ts";
+import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
+
+/** Up to this length, a call of `encodeInto` costs more than encoding by hand. */
+const SHORT_TEXT = 48;
+/** A slice keeps all of its string alive, so `textAt` gives none of a longer one. */
+const MAX_SLICED = 8192;
+/** V8 has many kinds of string. Where it has seen five, it looks each method up at every call. */
+const charCodeAt = String.prototype.charCodeAt;
+
+/** Says whether `text` is to wait for the next chunk, after `held` units that wait at `offset`. */
+export type TextHolder = (text: string, held: number, offset: number) => boolean;
+
+/** Cuts chunks of any size and either type, one at a time, into bounded pieces of bytes. */
+export class Pieces {
+  /** Whether there will be no more chunks. */
+  isDone = false;
+  /** Whether a string has come. */
+  isText = false;
+  /** Is asked about each string, unless half of a pair waits. */
+  holds: TextHolder | undefined = undefined;
+  #chunk: string | Uint8Array = NO_BYTES;
+  #taken = 0;
+  /** What goes in front of the next chunk: half of a surrogate pair, or what `holds` asked for. */
+  #held = "";
+  #isCut = false;
+  #encoded: Uint8Array = NO_BYTES;
+  /** A view of `#encoded` for each size of short text. */
+  #views: Uint8Array[] = [];
+  /** The last piece's offset and size, and the text that it was made of, if any. */
+  #start = 0;
+  #size = 0;
+  #text = "";
+  /** That text is known to have no lone surrogate. */
+  #isChecked = false;
+
+  /** Whether no piece of the last chunk has been taken. */
+  get isUnused(): boolean {
+    return this.#taken === 0;
+  }
+
+  /** Goes on to `chunk`, which is *borrowed* until its last piece is used. With none, to the end. */
+  add(chunk: string | Uint8Array | undefined): void {
+    const isLast = chunk === undefined;
+    const held = this.#held;
+    this.clear();
+    chunk ??= NO_BYTES;
+    if (typeof chunk === "string") {
+      if (chunk === "") return;
+      this.isText = true;
+      if (!this.#isCut && this.holds?.(chunk, held.length, this.#start + this.#size)) {
+        this.#held += chunk;
+        return;
+      }
+      this.#isCut = endsInHighSurrogate(chunk);
+      this.#held = this.#isCut ? chunk.slice(-1) : "";
+      chunk = held + (this.#isCut ? chunk.slice(0, -1) : chunk);
+    } else if (held !== "" && (isLast || chunk.length > 0)) {
+      const head = encoder.encode(held);
+      const joined = new Uint8Array(head.length + chunk.length);
+      joined.set(head);
+      joined.set(chunk, head.length);
+      chunk = joined;
+      this.#held = "";
+      this.#isCut = false;
+    }
+    this.#chunk = chunk;
+    this.isDone = isLast;
+  }
+
+  /** Lets go of the chunk. */
+  clear(): void {
+    this.#chunk = NO_BYTES;
+    this.#taken = 0;
+  }
+
+  /** Up to `PIECE_SIZE` more bytes, *borrowed* until the next call, or `undefined` if none is left. */
+  take(): Uint8Array | undefined {
+    const chunk = this.#chunk;
+    const from = this.#taken;
+    let piece: Uint8Array;
+    // The length is read in each branch, where the runtime knows of what.
+    if (typeof chunk === "string") {
+      if (from === chunk.length) return undefined;
+      piece = (chunk.length <= SHORT_TEXT && this.#encodeShort(chunk)) || this.#encode(chunk);
+    } else {
+      if (from === chunk.length) return undefined;
+      this.#taken = Math.min(from + PIECE_SIZE, chunk.length);
+      this.#text = "";
+      piece = chunk.length <= PIECE_SIZE ? chunk : chunk.subarray(from, this.#taken);
+    }
+    this.#start += this.#size;
+    this.#size = piece.length;
+    return piece;
+  }
+
+  /**
+   * The text between two offsets, if it begins or ends the last piece and that came as text. This saves
+   * decoding what has just been encoded.
+   */
+  textAt(start: number, end: number): string | undefined {
+    const text = this.#text;
+    const from = start - this.#start, to = end - this.#start, size = this.#size;
+    if (text === "" || from < 0 || to > size || (from > 0 && to < size)) return undefined;
+    let length = to - from;
+    if (length === size) length = text.length;
+    else if (size !== text.length) length = utf16Length(this.#encoded, from, to);
+    const part = from === 0 ? text.slice(0, length) : text.slice(text.length - length);
+    return this.#isChecked || isWellFormed(part) ? part : undefined;
+  }
+
+  #reserve(size: number): Uint8Array {
+    if (this.#encoded.length >= size) return this.#encoded;
+    this.#views = [];
+    return this.#encoded = new Uint8Array(Math.min(size * 2, PIECE_SIZE));
+  }
+
+  #encode(chunk: string): Uint8Array {
+    const text = chunk.slice(this.#taken, pieceEnd(chunk, this.#taken, PIECE_SIZE));
+    const bytes = this.#reserve(Math.min(text.length * 3, PIECE_SIZE));
+    const { read, written } = encoder.encodeInto(text, bytes);
+    this.#taken += read;
+    this.#text = chunk.length <= MAX_SLICED ? chunk : "";
+    this.#isChecked = read === written;
+    return bytes.subarray(0, written);
+  }
+
+  /** A model's answer comes a few characters at a time. A lone surrogate is left to `#encode`. */
+  #encodeShort(text: string): Uint8Array | undefined {
+    const bytes = this.#reserve(SHORT_TEXT * 3);
+    let size = 0;
+    for (let i = 0, { length } = text; i < length; i++) {
+      let point = charCodeAt.call(text, i);
+      if (point < 0x80) {
+        bytes[size++] = point;
+        continue;
+      }
+      if (point < 0x800) bytes[size++] = 0xc0 | point >> 6;
+      else {
+        if ((point & 0xf800) !== 0xd800) bytes[size++] = 0xe0 | point >> 12;
+        else {
+          if ((point = text.codePointAt(i++)!) < 0x10000) return undefined;
+          bytes[size++] = 0xf0 | point >> 18;
+          bytes[size++] = 0x80 | point >> 12 & 0x3f;
+        }
+        bytes[size++] = 0x80 | point >> 6 & 0x3f;
+      }
+      bytes[size++] = 0x80 | point & 0x3f;
+    }
+    this.#taken = text.length;
+    this.#text = text;
+    this.#isChecked = true;
+    return this.#views[size] ??= bytes.subarray(0, size);
+  }
+}
+
+function utf16Length(bytes: Uint8Array, start: number, end: number): number {
+  let length = 0;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at]!;
+    if ((byte & 0xc0) !== 0x80) length += byte < 0xf0 ? 1 : 2;
+  }
+  return length;
+}

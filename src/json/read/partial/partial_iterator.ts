@@ -1,0 +1,78 @@
+import { ASYNC_DISPOSE } from "../../../bytes/dispose.ts";
+import { ignore } from "../../../bytes/settle.ts";
+import type { Feed } from "../input/feed.ts";
+import type { JsonIterator } from "../values/result_iterator.ts";
+import type { Walker } from "../values/walker.ts";
+import type { PartialDelivery } from "./partial_delivery.ts";
+
+type Step<T> = IteratorResult<T, undefined>;
+
+/**
+ * A fast path in front of `plain`, for the usual step: a small chunk arrives, and the value grows.
+ * There, an async function's promises cost more than the reading. It leaves the end of a root, a
+ * failure, a converter and a snapshot that is put off to `plain`. The walker must give no bytes back.
+ */
+export class PartialIterator<T> implements JsonIterator<T> {
+  #feed: Feed;
+  #walker: Walker;
+  #delivery: PartialDelivery;
+  #plain: JsonIterator<T>;
+  /** The calls of `next` that have not been answered, and the last of them. */
+  #waiting = 0;
+  #last: Promise<Step<T>> | undefined;
+  #answer: (step: Step<T> | Promise<Step<T>>) => void = ignore;
+
+  constructor(feed: Feed, walker: Walker, delivery: PartialDelivery, plain: JsonIterator<T>) {
+    this.#feed = feed;
+    this.#walker = walker;
+    this.#delivery = delivery;
+    this.#plain = plain;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<Step<T>> {
+    const start = this.#start;
+    return this.#last = this.#waiting++ > 0 ? this.#last!.then(start, start) : start();
+  }
+
+  return(): Promise<Step<T>> {
+    return this.#plain.return!();
+  }
+
+  async [ASYNC_DISPOSE](): Promise<void> {
+    await this.return();
+  }
+
+  #start = (): Promise<Step<T>> => new Promise(this.#begin);
+
+  #begin = (answer: (step: Step<T> | Promise<Step<T>>) => void): void => {
+    this.#answer = answer;
+    this.#work();
+  };
+
+  #work = (): void => {
+    const feed = this.#feed, walker = this.#walker, delivery = this.#delivery;
+    try {
+      while (walker.needsInput && !feed.hasFailed && !walker.results.isReady) {
+        if (delivery.isReady(false)) {
+          const value = delivery.take() as T;
+          this.#waiting--;
+          return this.#answer({ done: false, value });
+        }
+        if (feed.advance()) walker.run();
+        else if (feed.isWaiting && !delivery.isPuttingOff) return feed.onArrival(this.#work);
+        else break;
+      }
+    } catch (error) {
+      feed.fail(error);
+    }
+    const step = this.#plain.next();
+    step.then(ignore, ignore).then(() => {
+      this.#waiting--;
+      this.#answer(step);
+    });
+  };
+}

@@ -1,0 +1,38 @@
+import { BACKSLASH } from "../../../bytes/ascii.ts";
+import type { TextHolder } from "../../../bytes/pieces.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { InputSettings } from "../input/options.ts";
+import type { GrowingTree } from "./growing_tree.ts";
+
+/** A quote, a backslash, a control character, or half of a surrogate pair. */
+const NOT_PLAIN = /[^ !#-[\]-\ud7ff\ue000-\u{10ffff}]/u;
+const MAX_DELTA = 64;
+const MAX_HELD = 4096;
+/** Up to here, no string is too long for a runtime. */
+const MAX_OFFSET = 2 ** 28;
+
+/**
+ * A fast path for the usual delta: a few plain characters inside a string. They can only lengthen
+ * it, so they are shown at once, and scanned later along with others. Bytes are its plain twin.
+ */
+export function previewer(
+  cursor: TokenCursor,
+  tree: GrowingTree,
+  settings: InputSettings,
+): TextHolder | undefined {
+  // Each of these counts bytes as they are scanned.
+  if (settings.maxBytes < Infinity || settings.onProgress || settings.replacesBadText) return;
+  const limit = Math.min(settings.maxValueSize, MAX_OFFSET);
+  return (delta, held, offset) => {
+    if (!tree.isInString || delta.length > MAX_DELTA || held > MAX_HELD) return false;
+    if (offset + (held + delta.length) * 3 > limit) return false;
+    // An escape that is cut, or that may be half of a pair, is not in the string yet.
+    if (held === 0) {
+      if (cursor.reached !== offset) return false;
+      if (cursor.bytes[offset - cursor.base - 6] === BACKSLASH) return false;
+    }
+    if (NOT_PLAIN.test(delta)) return false;
+    tree.lengthen(delta);
+    return true;
+  };
+}
