@@ -6,7 +6,7 @@ import type { GrowingTree } from "./growing_tree.ts";
 
 /** A snapshot may cost this much, and so much more for each byte since the last one. */
 const FREE_COST = 4096;
-const COST_A_BYTE = 16;
+const COST_A_BYTE = 2;
 
 /**
  * Delivers the root while it grows, and then leaves the finished one to `finished`. A snapshot of a

@@ -58,7 +58,7 @@ for (const [kind, open] of Object.entries({ "at hand": (chunks) => chunks, await
     for await (last of parsePartial(open(split(LONG, 20)), SNAPSHOTS)) copied += last.length;
     assertEquals(JSON.stringify(last), LONG);
     // A snapshot for each chunk would copy a thousand items a byte.
-    assert(copied < 200 * LONG.length, `${copied}`);
+    assert(copied < 100 * LONG.length, `${copied}`);
   });
 }
 
