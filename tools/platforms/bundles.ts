@@ -15,13 +15,22 @@ const ROW = /^\| (`.+`|Everything) +\| +([\d.]+) kB \| +([\d.]+) kB \|$/gm;
 /** The name of a function or class at the top level of esbuild's output. */
 const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
 
+/** A WebAssembly module starts with the first of these, in base64. */
+const WASM = /AGFzbQ|WebAssembly/;
+
+/** In bytes, gzipped. */
+const PARTIAL_BUDGET = 19_000;
+
 function importing(names: string): string {
-  return `export ${names === "Everything" ? "*" : `{ ${names} }`} from "@sluice/sluice";`;
+  return `export ${
+    names === "Everything" ? "*" : `{ ${names} }`
+  } from "@sluice/sluice";`;
 }
 
 /** The layers of src/ that a bundle of `names` has code of: dist/mod.js marks where each file starts. */
 async function layersKept(names: string): Promise<string[]> {
-  const declared = (code: string) => Array.from(code.matchAll(DEFINITION), ([name]) => name);
+  const declared = (code: string) =>
+    Array.from(code.matchAll(DEFINITION), ([name]) => name);
   const kept = new Set(declared(await bundle(importing(names))));
   const layers = readFileSync(join(root, "dist", "mod.js"), "utf8").split(
     /^\/\/ src\//m,
@@ -49,8 +58,7 @@ async function bundleWithWebpack(contents: string): Promise<string> {
 export const bundleChecks: Checks = {
   async "bundle: Pipe alone has no JSON code and no kernel"() {
     deepStrictEqual(await layersKept("Pipe"), ["bytes", "io", "pipe"]);
-    // A WebAssembly module starts with this, in base64.
-    const traces = /AGFzbQ|WebAssembly|Json[A-Z]|JSON /;
+    const traces = new RegExp(`${WASM.source}|Json[A-Z]|JSON `);
     for (const bundler of [bundle, bundleWithWebpack]) {
       ok(!traces.test(await bundler(importing("Pipe"))), bundler.name);
       ok(traces.test(await bundler(importing("parseItems"))), bundler.name);
@@ -63,6 +71,27 @@ export const bundleChecks: Checks = {
       (await layersKept(names)).filter((layer) => parts.includes(layer));
     deepStrictEqual(await partsKept("parseItems"), ["json/read"]);
     deepStrictEqual(await partsKept("jsonRequest"), ["http", "json/write"]);
+  },
+
+  async "bundle: PartialParser alone has no WebAssembly, and keeps to its budget"() {
+    const entry = importing("PartialParser");
+    for (
+      const code of [
+        await bundle(entry, { minify: true }),
+        await bundleWithWebpack(entry),
+      ]
+    ) {
+      ok(!WASM.test(code), "It has WebAssembly");
+      const { length } = gzipSync(code);
+      ok(
+        length <= PARTIAL_BUDGET,
+        `It is ${length} bytes gzipped, over ${PARTIAL_BUDGET}`,
+      );
+    }
+    ok(
+      WASM.test(await bundle(importing("parsePartial"))),
+      "No WebAssembly is found anywhere",
+    );
   },
 
   async "bundle: the sizes in docs/runtimes.md are right to within 10%"() {
@@ -82,7 +111,9 @@ export const bundleChecks: Checks = {
         sizes.some((size, i) => Math.abs(Number(stated[i]) - size) > size / 10)
       ) {
         wrong.push(
-          `| ${names} | ${sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")} |`,
+          `| ${names} | ${
+            sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")
+          } |`,
         );
       }
     }
