@@ -62,3 +62,16 @@ Deno.test("onProgress hears of each delta", () => {
   pushAll(['"a', "b", "c", '"'], { onProgress: (bytes) => counts.push(bytes) });
   assertEquals(counts, [2, 3, 4, 5]);
 });
+
+Deno.test("digits that end a cut escape are not shown as text, after a repair has moved offsets", () => {
+  const chunks = [Uint8Array.of(0x22, 0xff), "\\u", "0041", '"'];
+  assertEquals(pushAll(chunks, { invalidText: "replace" }).shown.slice(2), ["\ufffdA", "\ufffdA"]);
+});
+
+Deno.test("a string never shortens while extract scans what was shown, a part at a time", async () => {
+  const deltas = ['["a', ...Array.from({ length: 100 }, () => "word "), '"]'];
+  const { values } = await outcome(
+    parsePartial(arriving(deltas), { extract: true, snapshots: true }),
+  );
+  assertEquals(values.map(([text]) => text.length), deltas.slice(1).map((_, i) => 1 + i * 5));
+});
