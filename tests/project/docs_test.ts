@@ -12,7 +12,7 @@ const modules = readdirSync(join(root, "src"), { recursive: true, encoding: "utf
 
 Deno.test("the examples in the README, the docs and JSDoc type-check and run", () => {
   const examplesIn = (file) =>
-    readFileSync(join(root, file), "utf8").match(/```ts$/gm)?.length ?? 0;
+    readFileSync(join(root, file), "utf8").match(/```[jt]s$/gm)?.length ?? 0;
   const files = [...pages, "mod.ts", ...modules].filter(examplesIn);
   const count = files.reduce((sum, file) => sum + examplesIn(file), 0);
   const args = ["test", "-A", "--doc", ...files];
