@@ -10,6 +10,7 @@ import { denoFileSource } from "./sources/deno_file.ts";
 import { fileHandleSource } from "./sources/file_handle.ts";
 import { httpBodySource } from "./sources/http_body.ts";
 import { iterableCursor, iterableSource } from "./sources/iterable.ts";
+import { isLineReader, lineReaderSource, reserveLineReader } from "./sources/line_reader.ts";
 import { memorySource } from "./sources/memory.ts";
 import { nodeRequestSource } from "./sources/node_request.ts";
 import { isNodeReadable, nodeStreamSource, reserveNodeStream } from "./sources/node_stream.ts";
@@ -36,6 +37,7 @@ const ADAPTERS: readonly SourceAdapter[] = [
   denoFileSource,
   fileHandleSource,
   readablePairSource,
+  lineReaderSource,
   iterableSource,
 ];
 
@@ -69,7 +71,8 @@ export function openSource(source: unknown): Cursor {
 
 /** Opens a web stream, a Node stream or an iterable, whose steps may be anything. */
 export function openCursor(source: object): Cursor {
-  return isStream(source) || isNodeReadable(source) ? openSource(source) : iterableCursor(source);
+  const hasAdapter = isStream(source) || isNodeReadable(source) || isLineReader(source);
+  return hasAdapter ? openSource(source) : iterableCursor(source);
 }
 
 /** Opens a source for the JSON reader, which gets an incoming request's body decompressed. */
@@ -89,8 +92,10 @@ export function discardSource(source: unknown, reason: unknown): void {
 
 /** Keeps a source that will be read later from loss and from failing unheard. Ignores other values. */
 export function reserveSource(source: unknown): void {
-  // Only Node's streams act by themselves.
-  if (isObject(source) && isNodeReadable(source)) reserveNodeStream(source);
+  // Only these of Node's act by themselves.
+  if (!isObject(source)) return;
+  if (isNodeReadable(source)) reserveNodeStream(source);
+  else if (isLineReader(source)) reserveLineReader(source);
 }
 
 /** Whether reading `source` uses it up. */

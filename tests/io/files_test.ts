@@ -107,3 +107,17 @@ sceneTest(
     assertEquals(await rejection(json.value(1).close()), full);
   },
 );
+
+sceneTest(
+  "progress through a Deno file has what is left of it as its total",
+  deno,
+  async (scene) => {
+    const path = scene.path();
+    writeFileSync(path, "head [1]");
+    const file = await Deno.open(path);
+    await file.seek(5, Deno.SeekMode.Start);
+    const progress = [];
+    await parseValue(file, { onProgress: (...args) => progress.push(args) });
+    assertEquals(progress, [[3, 3]]);
+  },
+);

@@ -3,15 +3,27 @@ import { hasMethods } from "../shape.ts";
 import { fileCursor } from "./file_cursor.ts";
 import { isStream, lock } from "./web_stream.ts";
 
+interface Stats {
+  isFile: boolean;
+  size: number;
+}
+
 interface DenoFile {
   readonly readable: ReadableStream;
   read(buffer: Uint8Array): Promise<number | null>;
-  stat(): Promise<{ isFile: boolean; size: number }>;
+  stat(): Promise<Stats>;
+  statSync(): Stats;
   seek(offset: number, whence: number): Promise<number>;
+  seekSync(offset: number, whence: number): number;
   close(): void;
 }
 
 const FROM_CURRENT = 1;
+
+// Files in /proc, pipes and devices have content, and report a size of 0.
+function hasSize({ isFile, size }: Stats): boolean {
+  return isFile && size > 0;
+}
 
 function explain(error: unknown): never {
   const isClosed = (error as Error | undefined)?.name === "BadResource";
@@ -35,8 +47,15 @@ export const denoFileSource: SourceAdapter<DenoFile> = {
   },
   isOneShot: () => true,
   async size(file) {
-    const { isFile, size } = await file.stat().catch(explain);
-    // Files in /proc, pipes and devices have content, and report a size of 0.
-    return isFile && size > 0 ? Math.max(0, size - await file.seek(0, FROM_CURRENT)) : undefined;
+    const stats = await file.stat().catch(explain);
+    return hasSize(stats) ? Math.max(0, stats.size - await file.seek(0, FROM_CURRENT)) : undefined;
+  },
+  declaredLength(file) {
+    try {
+      const stats = file.statSync();
+      return hasSize(stats) ? Math.max(0, stats.size - file.seekSync(0, FROM_CURRENT)) : undefined;
+    } catch {
+      return undefined; // It is busy, or closed, which the first read reports.
+    }
   },
 };

@@ -5,6 +5,8 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import process from "node:process";
+import { createInterface } from "node:readline";
+import { PassThrough } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { asLines, asText, stringifyStream } from "../../../mod.ts";
 import { scratch } from "../../examples/scratch.ts";
@@ -54,6 +56,18 @@ Deno.test({
     await once(child, "exit").then(turn).then(turn);
     assertEquals(await stringify(lines), '"hi"\n');
   },
+});
+
+Deno.test("the lines that readline reads before their turn are kept", async () => {
+  const input = new PassThrough();
+  const lines = createInterface({ input });
+  const closed = once(lines, "close").then(turn);
+  turn().then(() => input.end("a\nb\nc"));
+  assertEquals(await stringify([closed, lines]), '[null,["a","b","c"]]');
+
+  const spent = createInterface({ input: new PassThrough().end("lost") });
+  await once(spent, "close");
+  await assertRejects(() => stringify([spent]), TypeError, "already been read");
 });
 
 Deno.test("a file's web stream is refused as a bare value", async () => {
