@@ -17,11 +17,16 @@ export interface Streams {
 /** Bytes in order. Each chunk is *borrowed* until the next is asked for. */
 export type Chunks = AsyncIterable<Uint8Array>;
 
-const FIRST_PAUSE_MILLISECONDS = 0.05;
-const MAX_PAUSE_MILLISECONDS = 20;
+const FIRST_WAIT_MILLISECONDS = 0.05;
+const MAX_WAIT_MILLISECONDS = 20;
 
-function longer(pause: number): number {
-  return Math.min(pause * 2, MAX_PAUSE_MILLISECONDS);
+/** Stops the whole thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+function longer(wait: number): number {
+  return Math.min(wait * 2, MAX_WAIT_MILLISECONDS);
 }
 
 function isNotReady(error: unknown): boolean {
@@ -47,22 +52,22 @@ export async function prepareToWrite(fd: number): Promise<void> {
 
 /** Writes all of `bytes`, however long its reader takes. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
-  let pause = FIRST_PAUSE_MILLISECONDS;
+  let wait = FIRST_WAIT_MILLISECONDS;
   for (let at = 0; at < bytes.length;) {
     try {
       at += writeSync(fd, bytes, at, bytes.length - at);
-      pause = FIRST_PAUSE_MILLISECONDS;
+      wait = FIRST_WAIT_MILLISECONDS;
     } catch (error) {
       if (!isNotReady(error) || denoVersion()) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
-      pause = longer(pause);
+      pause(wait);
+      wait = longer(wait);
     }
   }
 }
 
 /** Reads what there is into `buffer`, waiting for one byte at least. It gives 0 at the end. */
 export async function readSome(fd: number, buffer: Uint8Array): Promise<number> {
-  for (let pause = 1;; pause = longer(pause)) {
+  for (let wait = 1;; wait = longer(wait)) {
     try {
       return await new Promise<number>((resolve, reject) => {
         read(fd, buffer, 0, buffer.length, null, (error, n) => error ? reject(error) : resolve(n));
@@ -71,7 +76,7 @@ export async function readSome(fd: number, buffer: Uint8Array): Promise<number> 
       // On Windows, that is how a pipe ends.
       if (codeOf(error) === "EOF") return 0;
       if (!isNotReady(error)) throw error;
-      await new Promise((resolve) => setTimeout(resolve, pause));
+      await new Promise((resolve) => setTimeout(resolve, wait));
     }
   }
 }

@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { codeOf } from "../failures.ts";
-import type { Streams } from "./descriptors.ts";
+import { pause, type Streams } from "./descriptors.ts";
 
 /** An open place to write to. */
 export interface Destination {
@@ -16,6 +16,8 @@ export interface Destination {
 
 const { process } = globalThis;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
+/** Deno acts on a signal in another thread, so it may take a moment. */
+const DEATH_MILLISECONDS = 1000;
 const MAX_LINKS = 40;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
@@ -34,13 +36,15 @@ function ignoredSignals(): number {
 /** Calls `cleanUp` if a signal ends the process, and returns the function that stops listening. */
 function onInterrupt(cleanUp: () => void): () => void {
   const ignored = ignoredSignals();
-  const heeded = Object.entries(SIGNALS).filter(([, number]) => !(ignored & 1 << number - 1));
-  const listeners = heeded.map(([signal, number]) => {
+  const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
     function listener(): void {
+      // An ignored signal needs a listener too: on Deno, one for any other would make it fatal.
+      if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
         // A shell leaves its loop only if the command died of the signal.
         process.kill(process.pid, signal);
+        pause(DEATH_MILLISECONDS);
       } finally {
         process.exit(128 + number);
       }
