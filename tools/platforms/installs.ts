@@ -1,6 +1,6 @@
 /** Each way to install Sluice: the main job must run there, and compile against its types. */
-import { deepStrictEqual, ok } from "node:assert";
-import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { deepStrictEqual, match, ok } from "node:assert";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
@@ -113,6 +113,14 @@ export const installChecks: Checks = {
   async "tarball: holds no tests, data or dependency, and runs on Node"() {
     checkContents(await installed());
     await onNode(await installed());
+  },
+
+  async "tarball: the README's example runs on Node as written"() {
+    const path = await installed();
+    const example = /^```js\n([^]*?)^```/m.exec(readFileSync(join(root, "README.md"), "utf8"));
+    ok(example, "The README has no example in JavaScript");
+    writeFileSync(join(path, "demo.mjs"), example[1]!);
+    match((await run(path, "env", `TMPDIR=${path}`, "node", "demo.mjs")).stdout, /^\{ id: 18, /);
   },
 
   async "tarball: CommonJS can require it"() {
