@@ -1,6 +1,6 @@
 /** The reader's errors, in the form and the words of the command line. */
 import { JsonSyntaxError } from "../json/json_syntax_error.ts";
-import { placeOfLimit } from "../json/scan/faults.ts";
+import { placeOfLimit } from "../json/scan/errors/faults.ts";
 import { messageOf } from "./failures.ts";
 
 /** Advice for programs, and what it comes to in a shell. */

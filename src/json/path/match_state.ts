@@ -1,4 +1,4 @@
-import { KeySet, OTHER_KEY } from "../scan/key_set.ts";
+import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
 import { compileFilter, type Filter } from "./filter/compile_filter.ts";
 import { type Goal, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";

@@ -1,5 +1,5 @@
 import * as $ from "../../kernels/codes.ts";
-import { OTHER_KEY } from "../scan/key_set.ts";
+import { OTHER_KEY } from "../scan/text/key_set.ts";
 import type { ItemCounter } from "../scan/lookahead.ts";
 import { AT_CLOSER, OUT_OF_TOKENS, type TokenCursor } from "../scan/token_cursor.ts";
 import { selectsItem } from "./item_selectors.ts";

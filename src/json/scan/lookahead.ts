@@ -1,9 +1,9 @@
 /** Ways to look at tokens that a cursor has not taken yet. */
 import * as $ from "../../kernels/codes.ts";
-import { decodeNumber } from "./decode_number.ts";
-import { decodeKey, decodeString } from "./decode_string.ts";
-import { type KeySet, OTHER_KEY } from "./key_set.ts";
-import type { Name } from "./name.ts";
+import { decodeNumber } from "./text/decode_number.ts";
+import { decodeKey, decodeString } from "./text/decode_string.ts";
+import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
+import type { Name } from "./text/name.ts";
 import { NO_NODE, type Nodes } from "./nodes.ts";
 import {
   afterValue,

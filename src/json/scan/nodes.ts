@@ -1,4 +1,4 @@
-import type { Name } from "./name.ts";
+import type { Name } from "./text/name.ts";
 
 /** What stands for a node that is not there. */
 export const NO_NODE = -1;

@@ -1,6 +1,6 @@
 import { BACKSLASH } from "../../bytes/ascii.ts";
 import { endsInHighSurrogate } from "../../bytes/utf8.ts";
-import { decodeString, unescape } from "./decode_string.ts";
+import { decodeString, unescape } from "./text/decode_string.ts";
 import type { TokenCursor } from "./token_cursor.ts";
 
 /** Goes through the string that comes next, a piece for each `advance` of the cursor, holding none. */

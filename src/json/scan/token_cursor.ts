@@ -1,8 +1,8 @@
 import * as $ from "../../kernels/codes.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
 import type { Path } from "../location.ts";
-import { decodeKey } from "./decode_string.ts";
-import { type KeySet, OTHER_KEY } from "./key_set.ts";
+import { decodeKey } from "./text/decode_string.ts";
+import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
 import { ItemCounter, TapeNodes } from "./lookahead.ts";
 import type { Supply } from "./supply.ts";
 import {

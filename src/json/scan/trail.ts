@@ -1,6 +1,6 @@
 import * as $ from "../../kernels/codes.ts";
 import type { Path } from "../location.ts";
-import { decodeKey } from "./decode_string.ts";
+import { decodeKey } from "./text/decode_string.ts";
 import {
   afterValue,
   endAt,

@@ -2,8 +2,8 @@ import { NO_BYTES } from "../../bytes/byte_queue.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import type { Path } from "../location.ts";
-import { stringTooLong } from "./decode_string.ts";
-import { blame, errorAt, inputOffset, sizeError } from "./faults.ts";
+import { stringTooLong } from "./text/decode_string.ts";
+import { blame, errorAt, inputOffset, sizeError } from "./errors/faults.ts";
 import type { TokenWindow } from "./token_window.ts";
 
 /** Positions in a window are 32-bit integers. */

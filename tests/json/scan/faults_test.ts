@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { parseItems } from "../../../mod.ts";
-import { placeOfLimit } from "../../../src/json/scan/faults.ts";
+import { placeOfLimit } from "../../../src/json/scan/errors/faults.ts";
 import { toArray } from "../../support/bytes.ts";
 import { testEachPath } from "../../support/paths.ts";
 import { inAnyChunks } from "../read/input/readings.ts";

@@ -1,5 +1,5 @@
 import { NUMBER, STRING } from "../../../kernels/codes.ts";
-import { Name } from "../../scan/name.ts";
+import { Name } from "../../scan/text/name.ts";
 import { NO_NODE } from "../../scan/nodes.ts";
 import { type Expression, isSingular, type Operator } from "../syntax/ast.ts";
 import { compareNodes, compareScalars } from "./compare.ts";

@@ -1,6 +1,6 @@
 /** Queries inside a filter. They count their nodes and list none, as a list can be exponential. */
 import { BEGIN_ARRAY, BEGIN_OBJECT } from "../../../kernels/codes.ts";
-import { Name } from "../../scan/name.ts";
+import { Name } from "../../scan/text/name.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { selectsItem } from "../item_selectors.ts";
 import { type Expression, isSingular, type Segment, type Selector } from "../syntax/ast.ts";

@@ -1,6 +1,6 @@
 import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
-import { errorAt } from "../../scan/faults.ts";
+import { errorAt } from "../../scan/errors/faults.ts";
 import type { Framing, TokenWindow } from "../../scan/token_window.ts";
 import { ProseReader } from "./prose_reader.ts";
 

@@ -1,5 +1,5 @@
 import { ScanState } from "../../../kernels/scan_state.ts";
-import { RECORDS } from "../../scan/explain_fault.ts";
+import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
 import { type Framing, type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";

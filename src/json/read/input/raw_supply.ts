@@ -1,5 +1,5 @@
 import { LimitError } from "../../../bytes/limit_error.ts";
-import { blame } from "../../scan/faults.ts";
+import { blame } from "../../scan/errors/faults.ts";
 import type { InputSettings } from "./options.ts";
 
 /** The input as it comes, in an encoding that is yet to be found out. */

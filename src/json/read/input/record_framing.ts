@@ -1,7 +1,7 @@
 import { CARRIAGE_RETURN, LINE_FEED } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
-import { TRUNCATED } from "../../scan/explain_fault.ts";
-import { inputOffset, sizeError } from "../../scan/faults.ts";
+import { TRUNCATED } from "../../scan/errors/explain_fault.ts";
+import { inputOffset, sizeError } from "../../scan/errors/faults.ts";
 import type { Framing, TokenWindow } from "../../scan/token_window.ts";
 import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
 

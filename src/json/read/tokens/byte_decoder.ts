@@ -4,7 +4,7 @@ import type { Base64State } from "../../../kernels/portable/base64.ts";
 import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 import { hexValue } from "../../../kernels/portable/hex.ts";
 import { kernelsFor } from "../../../kernels/select.ts";
-import { showCharacter } from "../../scan/explain_fault.ts";
+import { showCharacter } from "../../scan/errors/explain_fault.ts";
 
 /** The spellings of bytes that a reader knows. Where none is named, it takes either base64. */
 export const READ_ENCODINGS = [undefined, "base64", "base64url", "hex", "dataUrl"] as const;

@@ -2,7 +2,7 @@ import { ASTERISK } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { Path } from "../../location.ts";
-import { decodeKey, decodeString } from "../../scan/decode_string.ts";
+import { decodeKey, decodeString } from "../../scan/text/decode_string.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 
 const MAX_KEPT_COPY = 65536;

@@ -5,7 +5,7 @@ import * as $ from "../../../kernels/codes.ts";
 import { JsonNumber, NUMBER_FORM } from "../../json_number.ts";
 import { ByteDecoder } from "./byte_decoder.ts";
 import { parseIsoDate } from "./iso_date.ts";
-import { decodeNumber } from "../../scan/decode_number.ts";
+import { decodeNumber } from "../../scan/text/decode_number.ts";
 import type { CurrentToken } from "./current_token.ts";
 
 /** What `JsonToken.get` returns for each type. */

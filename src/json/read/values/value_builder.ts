@@ -8,8 +8,8 @@ import {
 import { decoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { JsonNumber } from "../../json_number.ts";
-import { decodeNumber } from "../../scan/decode_number.ts";
-import { decodeString, stringTooLong } from "../../scan/decode_string.ts";
+import { decodeNumber } from "../../scan/text/decode_number.ts";
+import { decodeString, stringTooLong } from "../../scan/text/decode_string.ts";
 import { StringRun } from "../../scan/string_run.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";

@@ -1,8 +1,8 @@
 /** Turns the checked bytes of a JSON string into a string. */
-import { BACKSLASH } from "../../bytes/ascii.ts";
-import { LimitError } from "../../bytes/limit_error.ts";
-import { decoder } from "../../bytes/utf8.ts";
-import { spelledSize, spelledUnit } from "../../kernels/portable/escape.ts";
+import { BACKSLASH } from "../../../bytes/ascii.ts";
+import { LimitError } from "../../../bytes/limit_error.ts";
+import { decoder } from "../../../bytes/utf8.ts";
+import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 
 const CACHE_SIZE = 2048;
 const MAX_CACHED_LENGTH = 48;

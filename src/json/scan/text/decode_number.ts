@@ -1,4 +1,4 @@
-import { DOT, MINUS, NINE, ZERO } from "../../bytes/ascii.ts";
+import { DOT, MINUS, NINE, ZERO } from "../../../bytes/ascii.ts";
 import { decodeString } from "./decode_string.ts";
 
 /** The powers of ten that a double holds exactly. */

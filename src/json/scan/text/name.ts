@@ -1,6 +1,6 @@
-import { encoder } from "../../bytes/utf8.ts";
-import { isWellFormed } from "../../bytes/runtime.ts";
-import { spelledSize, spelledUnit } from "../../kernels/portable/escape.ts";
+import { encoder } from "../../../bytes/utf8.ts";
+import { isWellFormed } from "../../../bytes/runtime.ts";
+import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 
 /** A text that is compared with keys and strings where they lie in the input, with no decoding. */
 export class Name {

@@ -1,13 +1,13 @@
 /** The errors for what is wrong with an input. Their places are worked out only on failure. */
-import { LimitError } from "../../bytes/limit_error.ts";
-import { decoder, sequenceLength, validPrefixLength } from "../../bytes/utf8.ts";
-import * as $ from "../../kernels/codes.ts";
-import type { ScanState } from "../../kernels/scan_state.ts";
-import { JsonSyntaxError } from "../json_syntax_error.ts";
-import { clip, type Path, showPointer, toPointer } from "../location.ts";
+import { LimitError } from "../../../bytes/limit_error.ts";
+import { decoder, sequenceLength, validPrefixLength } from "../../../bytes/utf8.ts";
+import * as $ from "../../../kernels/codes.ts";
+import type { ScanState } from "../../../kernels/scan_state.ts";
+import { JsonSyntaxError } from "../../json_syntax_error.ts";
+import { clip, type Path, showPointer, toPointer } from "../../location.ts";
 import { explainFault, type FaultContext, RECORDS, takesText, TRUNCATED } from "./explain_fault.ts";
 import type { Place } from "./locator.ts";
-import type { Supply } from "./supply.ts";
+import type { Supply } from "../supply.ts";
 
 /** What an error needs to know of a window. */
 export interface FaultScene extends FaultContext {

@@ -1,9 +1,9 @@
 /** Words for what the scanner found, from the bytes up to the fault and none after it. */
-import { CARRIAGE_RETURN } from "../../bytes/ascii.ts";
-import { decoder, sequenceLength } from "../../bytes/utf8.ts";
-import * as $ from "../../kernels/codes.ts";
-import type { ScanState } from "../../kernels/scan_state.ts";
-import type { Supply } from "./supply.ts";
+import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
+import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
+import * as $ from "../../../kernels/codes.ts";
+import type { ScanState } from "../../../kernels/scan_state.ts";
+import type { Supply } from "../supply.ts";
 
 /** The fault of an input that ends too soon, which no kernel can know. */
 export const TRUNCATED = -1;

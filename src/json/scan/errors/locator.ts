@@ -1,4 +1,4 @@
-import { LINE_FEED } from "../../bytes/ascii.ts";
+import { LINE_FEED } from "../../../bytes/ascii.ts";
 
 /** A place in the input: the bytes and the line breaks before it, and the characters since one. */
 export interface Place {
