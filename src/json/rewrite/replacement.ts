@@ -22,7 +22,7 @@ export class Replacement {
   #writer: JsonWriter;
   #meter: PlainMeter;
   #depth = 0;
-  #chunks: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #chunks: Pick<ReadableStreamDefaultReader<Uint8Array>, "read" | "cancel"> | undefined;
   /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
   #chunk: Uint8Array | undefined;
 
