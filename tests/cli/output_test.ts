@@ -13,6 +13,18 @@ shellTest("-o may be the input, which keeps its permissions", FILES, async (shel
   assertEquals(shell.list(), ["a.json", "old.json"]);
 });
 
+shellTest("only root replaces a read-only file, whose owner stays", FILES, async (shell) => {
+  const isRoot = fs.statSync(shell.folder).uid === 0;
+  fs.chmodSync(shell.path("old.json"), 0o444);
+  if (isRoot) fs.chownSync(shell.path("old.json"), 1234, 2345);
+  const before = fs.statSync(shell.path("old.json"));
+  const { stderr } = await shell.sluice("get", "$.a", "@a.json", "-o", "@old.json");
+  const refusal = ["old", "sluice: cannot write old.json: Permission denied\n"];
+  assertEquals([shell.read("old.json"), stderr], isRoot ? ["1\n", ""] : refusal);
+  const after = fs.statSync(shell.path("old.json"));
+  for (const key of ["uid", "gid", "mode"]) assertEquals(after[key], before[key]);
+});
+
 shellTest("a new file of -o has the permissions of any new file", FILES, async (shell) => {
   await shell.sluice("shape", "@a.json", "-o", "@new");
   assertEquals(fs.statSync(shell.path("new")).mode, fs.statSync(shell.path("a.json")).mode);

@@ -153,7 +153,8 @@ export function openDestination(path: string, streams: Streams): Destination {
     const stats = statIfThere(path);
     if (stats?.isDirectory()) throw systemError("EISDIR");
     if (!stats || stats.isFile()) {
-      if (stats) fs.accessSync(path, fs.constants.W_OK);
+      // A rename would get past a file that is read-only. Deno's `access` only guesses.
+      if (stats) fs.closeSync(fs.openSync(path, fs.constants.O_WRONLY));
       return new Replacement(path, stats);
     }
     if (!stats.isSymbolicLink() || DESCRIPTOR.test(path)) {
