@@ -38,6 +38,7 @@ const SUMMARY: Record<string, number> = {
   "lines/file-field": 1,
   "lines/file-items": 1,
   "partial/pieces": 2,
+  "partial/long-pieces": 1,
   "command/get": 3,
   "pipe/64-bytes": 1,
   "assets/decode-4-kib": 1,

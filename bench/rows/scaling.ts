@@ -223,14 +223,14 @@ export const rows: CostRow[] = [
   growthRow(
     "read-depth",
     "Read nesting # deep",
-    10_000,
+    2000,
     (size) =>
       reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
   ),
   growthRow(
     "write-depth",
     "Write nesting # deep",
-    10_000,
+    2000,
     (size) => writing(nested(size), nestedText(size)),
   ),
   growthRow(
