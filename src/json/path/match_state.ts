@@ -1,6 +1,6 @@
 import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
 import { compileFilter, type Filter } from "./filter/compile_filter.ts";
-import { type Goal, SELECT } from "./goal.ts";
+import { type Goal, PICK, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
@@ -28,6 +28,16 @@ interface Automaton {
 
 /** Some paths have exponentially many states. Those past this number are made anew each time. */
 const MAX_KNOWN = 4096;
+
+/** Stands for the end of a `pick` path further out. */
+const PICKED: Position = {
+  id: -1,
+  goal: { role: PICK, index: -1, segments: [], isRelative: false },
+  step: 0,
+  segment: undefined,
+  next: undefined,
+  filters: [],
+};
 
 /**
  * What all paths together say of one value. States are made when first reached and then reused, so
@@ -155,6 +165,11 @@ export class MatchState {
     return this.#unselected ??= this.#stateOf(
       this.positions.filter(({ goal }) => goal.role !== SELECT),
     );
+  }
+
+  /** This state at a value that `pick` keeps whole. */
+  get asPicked(): MatchState {
+    return this.with(PICKED);
   }
 
   /** The indexes of the paths of `role` that end here, in order. */

@@ -14,6 +14,8 @@ export const AT_VALUE = 1;
 export const AT_END = 2;
 /** A root has ended. */
 export const AT_ROOT_END = 3;
+/** Conditions have taken a stretch of work, so the event loop may be due its turn. */
+export const AT_PAUSE = 4;
 
 /** For `enter`: every child is wanted, whatever the paths say. */
 export const EVERY_CHILD = -1;
@@ -26,6 +28,10 @@ const BY_KEYS = 1;
 const BY_KEYS_AT_ANY_DEPTH = 2;
 
 const NOT_SKIPPING = -1;
+
+/** The work of conditions between two pauses, and what an item counts as, in bytes. */
+const STRETCH = 131072;
+const ITEM_WORK = 8;
 
 /** A container that has been entered. */
 class Level {
@@ -62,6 +68,8 @@ export class Matcher {
   #skipDepth = NOT_SKIPPING;
   /** The offset of the last key that `isQuiet` found. */
   #keyFound = -1;
+  /** The work of conditions since the last pause. What is held, or nested, is judged with no wait. */
+  #judged = 0;
 
   /** Starts before a value that has the state `root`, as each value after it has. */
   constructor(cursor: TokenCursor, root: MatchState) {
@@ -106,10 +114,10 @@ export class Matcher {
         else cursor.discard();
         continue;
       }
-      const state = level.state.hasConditions
-        ? this.#judge(level)
-        : level.member ?? level.state.other;
-      if (!state) return AT_WAIT;
+      let state: MatchState | undefined;
+      if (!level.state.hasConditions) state = level.member ?? level.state.other;
+      else if (this.#judged > STRETCH) return (this.#judged = 0, AT_PAUSE);
+      else if (!(state = this.#judge(level))) return AT_WAIT;
       level.member = undefined;
       if (++level.index === level.state.indexEnd) level.way = this.#wayFor(level);
       const { readsKeys, wanted } = level;
@@ -207,13 +215,16 @@ export class Matcher {
     if (level.isArray) {
       const remaining = itemsToSee > 0 ? this.#countRemaining(level, itemsToSee) : 1;
       if (remaining === undefined) return undefined;
+      this.#judged += ITEM_WORK;
       for (const { test, next } of indexes) {
         if (selectsItem(test, level.index, remaining)) state = state.with(next);
       }
     }
     if (filters.length === 0) return state;
     if (!cursor.hasValue) return undefined;
-    cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
+    const start = cursor.nextOffset, end = cursor.base + cursor.valueEnd;
+    cursor.checkSize(start, end);
+    this.#judged += end - start;
     const { nodes, nextNode } = cursor;
     for (const { test, next } of filters) if (test(nodes, nextNode)) state = state.with(next);
     return state;

@@ -8,6 +8,8 @@ import type { MatchState } from "./match_state.ts";
 
 /** Bounds the recursion. */
 const MAX_DEPTH = 64;
+/** Bounds the work that is done at once, and the list of cuts, where much is held. */
+const MAX_SIZE = 262144;
 const NONE = -1;
 
 /**
@@ -37,8 +39,9 @@ export class Trimmer {
     if (!cursor.hasValue) return false;
     const start = cursor.nextOffset;
     if (start < this.#failedUntil || !cursor.isStrictFrom(start)) return false;
+    const size = cursor.valueEnd - cursor.tokenStart;
     // Keys are held to the limit as they are passed, and what is kept is counted with a margin.
-    if ((cursor.valueEnd - cursor.tokenStart) * 2 > cursor.maxValueSize) return false;
+    if (size > MAX_SIZE || size * 2 > cursor.maxValueSize) return false;
     this.#role = isPicking ? PICK : OMIT;
     this.#hasFailed = false;
     this.length = 0;

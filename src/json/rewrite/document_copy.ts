@@ -19,6 +19,8 @@ export class DocumentCopy implements Job {
   #multiple: RewriteOptions["multipleValues"];
   /** Whether what stands around the roots is copied. If not, a line break ends each record. */
   #keepsGaps: boolean;
+  /** Whether byte-order marks are. Outside a string, the escape of one would not be JSON. */
+  #keepsMarks: boolean;
   /** The offset up to which the input has been dealt with, between roots. */
   #copied = 0;
   #isInRoot = false;
@@ -36,6 +38,7 @@ export class DocumentCopy implements Job {
     this.#matcher = new Matcher(cursor, plan.root);
     this.#copier = new ValueCopier(reader, this.#matcher, draft, style);
     this.#newline = style.newline;
+    this.#keepsMarks = !style.escaper.addsEscapes;
     this.#multiple = how.multipleValues;
     // A record that is dropped must take its line along, and a new one may need a space around it.
     const mayReplaceRecords = how.multipleValues && plan.root.asResult.here & (CONVERT | REPLACE);
@@ -75,10 +78,21 @@ export class DocumentCopy implements Job {
   #copyGap(end: number): void {
     if (!this.#keepsGaps || end <= this.#copied) return;
     const draft = this.#draft;
-    if (this.#copied === 0 && (this.#copied = this.#cursor.firstOffset) > 0) {
+    if (this.#copied === 0 && (this.#copied = this.#cursor.firstOffset) > 0 && this.#keepsMarks) {
       draft.output.text("\ufeff");
     }
+    if (!this.#keepsMarks) this.#passMarks(end);
     draft.keep(this.#copied, this.#copied = end);
+  }
+
+  /** Copies the gap up to its last byte-order mark before `end`, and leaves the marks out. */
+  #passMarks(end: number): void {
+    const { bytes, base } = this.#cursor;
+    for (let at = this.#copied - base; at < end - base; at++) {
+      if (bytes[at] !== 0xef || bytes[at + 1] !== 0xbb || bytes[at + 2] !== 0xbf) continue;
+      this.#draft.keep(this.#copied, base + at);
+      this.#copied = base + at + 3;
+    }
   }
 
   #beginRoot(): void {

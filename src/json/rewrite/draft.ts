@@ -5,7 +5,7 @@ import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";
 
-/** Past this size, what is held back goes out all the same. */
+/** Past this size, what is held back goes out all the same, but for its last byte. */
 const MAX_HELD = 1024 * 1024;
 
 /**
@@ -117,7 +117,7 @@ export class Draft implements BufferWriter {
   }
 
   #readyEnd(length: number): number {
-    const heldFrom = length - this.heldFrom > MAX_HELD ? Infinity : this.heldFrom;
+    const heldFrom = length - this.heldFrom > MAX_HELD ? length - 1 : this.heldFrom;
     return Math.min(length, heldFrom, this.tentativeFrom);
   }
 }

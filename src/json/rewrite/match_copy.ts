@@ -2,7 +2,7 @@ import { abortError } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
 import { SELECT } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
-import { AT_END, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
+import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
 import type { SelectOptions } from "../read/select.ts";
 import type { SharedReader } from "../read/tokens/shared_reader.ts";
 import { SpelledBytes } from "../read/tokens/spelled_bytes.ts";
@@ -85,6 +85,7 @@ export class MatchCopy implements Job {
     for (;;) {
       const event = matcher.next();
       if (event === AT_WAIT) return NEEDS_INPUT;
+      if (event === AT_PAUSE) return PAUSED;
       if (event === AT_END) continue;
       const isLacking = this.#requirement !== undefined && this.#lacks(this.#requirement, event);
       if (event !== AT_VALUE) continue;

@@ -25,6 +25,8 @@ export interface Style {
   indent: string | undefined;
   newline: string;
   escaper: Escaper;
+  /** A record must stay on its line, though a new value is raw JSON with line breaks. */
+  isOneLine: boolean;
   /** The same, for the writer of new values. */
   writing: WriteOptions;
 }
@@ -39,5 +41,6 @@ export function toStyle(options: RewriteOptions): Style {
   const indent = options.indent !== undefined || dropsComments
     ? toIndent(options.indent)
     : undefined;
-  return { indent, newline, escaper, writing: { indent, newline, escape } };
+  const isOneLine = options.multipleValues === "lines" && !indent;
+  return { indent, newline, escaper, isOneLine, writing: { indent, newline, escape } };
 }

@@ -1,3 +1,4 @@
+import { CARRIAGE_RETURN, LINE_FEED } from "../../bytes/ascii.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { Feed } from "../read/input/feed.ts";
@@ -13,11 +14,17 @@ import type { Style } from "./options.ts";
 
 const MAX_PLAIN_DEPTH = 64;
 
+function withoutLineBreaks(json: Uint8Array): Uint8Array {
+  if (!json.includes(LINE_FEED) && !json.includes(CARRIAGE_RETURN)) return json;
+  return json.filter((byte) => byte !== LINE_FEED && byte !== CARRIAGE_RETURN);
+}
+
 /** Writes what a replacement or a converter gave, as `stringifyStream` does. */
 export class Replacement {
   #feed: Feed;
   #layout: Layout;
   #options: WriteOptions;
+  #isOneLine: boolean;
   #buffer = new ByteBuffer();
   #writer: JsonWriter;
   #meter: PlainMeter;
@@ -26,10 +33,11 @@ export class Replacement {
   /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
   #chunk: Uint8Array | undefined;
 
-  constructor(feed: Feed, layout: Layout, { writing, indent = "" }: Style) {
+  constructor(feed: Feed, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
     this.#feed = feed;
     this.#layout = layout;
     this.#options = writing;
+    this.#isOneLine = isOneLine;
     this.#writer = new JsonWriter(this.#buffer, writing);
     this.#meter = new PlainMeter(indent.length, MAX_PLAIN_DEPTH);
     feed.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
@@ -59,7 +67,7 @@ export class Replacement {
     this.#chunk = undefined;
     this.#feed.check();
     return this.#chunks?.read().then(({ value }) => {
-      this.#chunk = value;
+      this.#chunk = value && this.#isOneLine ? withoutLineBreaks(value) : value;
       if (!value) this.#chunks = undefined;
     }) ?? WHOLE;
   }

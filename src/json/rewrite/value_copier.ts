@@ -2,7 +2,7 @@ import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import { CONVERT, OMIT, PICK, REPLACE } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
-import { AT_END, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
+import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { SharedReader } from "../read/tokens/shared_reader.ts";
 import { STEP_SIZE } from "../read/values/plain_value.ts";
 import { DROPPED, NOT_FOUND } from "../read/values/results.ts";
@@ -24,8 +24,12 @@ const COPYING = 2;
 const BUILDING = 3;
 const REPLACING = 4;
 
-/** A gap of this size is held while a child is judged, however low `maxValueSize` is. */
-const FREE_GAP = 65536;
+/**
+ * A gap of this size is held while a child is judged, however low `maxValueSize` is. A longer one
+ * can't come in one scan, so it is waited in and measured whatever the chunks are.
+ */
+const FREE_GAP = $.MAX_INPUT;
+const NO_GAP = -1;
 
 /**
  * Copies one result from the input to a draft, by the plan's rules. It goes child by child only
@@ -55,6 +59,8 @@ export class ValueCopier {
   /** Where to cut the output if the value that is being built is dropped. */
   #mark = 0;
   #replacement: Replacement | undefined;
+  /** Where the gap begins that is held over a wait. */
+  #heldGap = NO_GAP;
 
   constructor(reader: SharedReader, matcher: Matcher, draft: Draft, style: Style) {
     const cursor = this.#cursor = reader.cursor;
@@ -88,6 +94,7 @@ export class ValueCopier {
     const cursor = this.#cursor;
     const until = cursor.consumed + STEP_SIZE;
     this.keepFrom = Infinity;
+    if (this.#heldGap !== NO_GAP) this.#checkGap(this.#heldGap);
     for (;;) {
       let status: Status = WHOLE;
       switch (this.#work) {
@@ -115,6 +122,7 @@ export class ValueCopier {
     const cursor = this.#cursor;
     const event = this.#matcher.next();
     if (event === AT_END) return this.#close(level);
+    if (event === AT_PAUSE) return PAUSED;
     this.#head.note(cursor);
     if (event !== AT_WAIT) return this.#begin(this.#matcher.state, this.#matcher.kind);
     const isInChild = cursor.depth > this.#floor + this.#count || cursor.isPassingToken;
@@ -124,9 +132,26 @@ export class ValueCopier {
   /** Waits for more of a child, and keeps what stands before it. */
   #awaitChild(): number {
     const cursor = this.#cursor;
-    const start = this.keepFrom = this.#level ? this.#head.start : cursor.nextOffset;
-    if (cursor.reached - start > FREE_GAP) cursor.checkSize(start, cursor.reached);
+    const { consumed } = cursor;
+    const { start, keyStart, keyEnd } = this.#head;
+    const isVerbatim = this.#style.indent === undefined;
+    // A fresh layout needs only a gap's last byte, which may be all of it, and the key.
+    if (!this.#level) this.keepFrom = cursor.nextOffset;
+    else if (isVerbatim || consumed === keyEnd) {
+      this.keepFrom = isVerbatim ? start : keyStart - 1;
+      this.#heldGap = consumed;
+    } else this.keepFrom = this.#gapEnd - 1;
     return NEEDS_INPUT;
+  }
+
+  /** How far the gap after the last token is known to reach. */
+  get #gapEnd(): number {
+    return this.#cursor.peek() < 0 ? this.#cursor.gapEnd : this.#cursor.nextOffset;
+  }
+
+  #checkGap(start: number): void {
+    this.#heldGap = NO_GAP;
+    if (this.#gapEnd - start > FREE_GAP) this.#cursor.checkSize(start, this.#gapEnd);
   }
 
   #begin(state: MatchState, kind: number): number {
@@ -145,12 +170,11 @@ export class ValueCopier {
     }
     this.#work = NOTHING;
     const isOnTheWay = (parent ? parent.isPicking : this.#reader.plan.isPicking) && !(here & PICK);
-    const leadsToPick = !parent ||
-      ((below & PICK) !== 0 && (isContainer || (here & CONVERT) !== 0));
+    const leadsToPick = !parent || (isContainer && (below & PICK) !== 0);
     const isPicking = isOnTheWay && leadsToPick;
     if (parent && (parent.isDropped || here & OMIT || (isOnTheWay && !leadsToPick))) {
       if (parent.isPicking && !isOnTheWay) this.#confirm();
-      if (isPicking && isContainer) this.#enter(state, true).isDropped = true;
+      if (isPicking) this.#enter(state, true).isDropped = true;
       else this.#matcher.skip();
       return WHOLE;
     }
@@ -226,7 +250,7 @@ export class ValueCopier {
       this.#work = REPLACING;
     }
     if (value !== NOT_FOUND) this.#confirm();
-    return WHOLE;
+    return this.#reader.feed.turn ? PAUSED : WHOLE;
   }
 
   /** Says that what is written from here on may be cut again. Returns the mark to cut at. */

@@ -1,9 +1,9 @@
 import { assert, assertEquals, assertMatch, assertStrictEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { asBase64, JsonNumber, JsonSyntaxError, rewriteStream } from "../../../mod.ts";
+import { asBase64, asRaw, JsonNumber, JsonSyntaxError, rewriteStream } from "../../../mod.ts";
 import { anyJson, anySizes, SCRIPTS, SEEDED } from "../../support/arbitraries.ts";
 import { concat, decode, encode, split, toBytes, toText } from "../../support/bytes.ts";
-import { withClock } from "../../support/clock.ts";
+import { givesWay } from "../../support/clock.ts";
 import { conformanceCases, CORPUS, corpusFile, hasData } from "../../support/data.ts";
 import { outcome } from "../../support/json.ts";
 import { gate, probeSignal, probeSource, rejection, turn } from "../../support/probes.ts";
@@ -250,6 +250,37 @@ Deno.test("a string or a key past maxValueSize is copied or dropped, and never h
   assertEquals(error.name, "LimitError");
 });
 
+Deno.test("a long gap is under the limit where it is held, whatever the chunks", async () => {
+  const gap = " ".repeat(70_000);
+  const before = `{"a":1,${gap}"b":2}`, inside = `{"a":1,"b":${gap}2}`;
+  for (const chunks of [(text) => text, (text) => split(text, 999)]) {
+    for (const rules of [{ omit: ["b"] }, { pick: ["a"] }]) {
+      const options = { ...rules, maxValueSize: 100 };
+      for (const json of [before, inside]) {
+        assertEquals((await failure(chunks(json), options)).error.name, "LimitError");
+        assertEquals(await toText(rewriteStream(chunks(json), rules)), '{"a":1}');
+      }
+      const minified = rewriteStream(chunks(before), { ...options, indent: 0 });
+      assertEquals(await toText(minified), '{"a":1}');
+    }
+  }
+});
+
+Deno.test("a huge new document does not look whole before the input is checked", async () => {
+  const { text, error } = await failure("[] x", { replace: { $: () => ["x".repeat(1_200_000)] } });
+  assertEquals([text.slice(-2), error.name], ['x"', JsonSyntaxError.name]);
+});
+
+Deno.test("escape drops byte-order marks, which have no escape outside a string", async () => {
+  const options = { multipleValues: "lines", escape: "ascii" };
+  assertEquals(await rewritten('\ufeff1\n\ufeff"\ufeff"\n', options), '1\n"\\ufeff"\n');
+});
+
+Deno.test("raw JSON from a replacement keeps its record on one line", async () => {
+  const options = { multipleValues: "lines", replace: { a: () => asRaw("[1,\r\n2]") } };
+  assertEquals(await rewritten('{"a":0}\n', options), '{"a":[1,2]}\n');
+});
+
 Deno.test("a document's end waits for the input's, and whole records come before a fault", async () => {
   for (const chunks of [(text) => text, (text) => split(text, 1)]) {
     assertEquals((await failure(chunks('{"a":1} x'))).text, '{"a":1');
@@ -304,11 +335,17 @@ Deno.test("an abort or a throw ends a replacement that waits, and cancels every 
 Deno.test("a long rewrite from memory gives way to the event loop", async () => {
   const json = JSON.stringify(Array(40_000).fill({ a: 1, b: 2 }));
   for (const options of [{}, { indent: 1 }, { omit: ["$..*"] }, { replace: { "*.a": () => 0 } }]) {
-    let hasTurned = false;
-    const turned = turn().then(() => hasTurned = true);
-    await withClock(10, () => toBytes(rewriteStream(json, options)));
-    assert(hasTurned);
-    await turned;
+    assert(await givesWay(() => toBytes(rewriteStream(json, options))));
+  }
+});
+
+Deno.test("replacements give way between calls, however little input they take", async () => {
+  for (const [json, multipleValues] of [[`[${Array(2000).fill(0)}]`], ["[0]".repeat(2000), true]]) {
+    let calls = 0;
+    const replace = { "[*]": () => ++calls };
+    const seen = turn().then(() => calls);
+    await givesWay(() => toBytes(rewriteStream(json, { replace, multipleValues })));
+    assert(await seen < 2000);
   }
 });
 

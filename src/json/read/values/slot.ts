@@ -1,4 +1,4 @@
-import { CONVERT, OMIT, PICK, SELECT } from "../../path/goal.ts";
+import { OMIT, PICK, SELECT } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import { EVERY_CHILD } from "../../path/matcher.ts";
 import type { TrailMark } from "../../scan/trail.ts";
@@ -63,7 +63,7 @@ export class Slot {
   judge(isContainer: boolean): void {
     const { here, below } = this.state;
     const parent = this.parent!;
-    const leadsToPick = (below & PICK) !== 0 && (isContainer || (here & CONVERT) !== 0);
+    const leadsToPick = isContainer && (below & PICK) !== 0;
     const isOnTheWay = parent.isPicking && !(here & PICK);
     this.isPicking = isOnTheWay && leadsToPick;
     this.isDropped = parent.isDropped || (here & OMIT) !== 0 || (isOnTheWay && !leadsToPick);

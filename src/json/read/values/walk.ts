@@ -1,4 +1,6 @@
+import { PICK } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
+import type { SharedReader } from "../tokens/shared_reader.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a walk is for, beyond its plan. */
@@ -7,7 +9,7 @@ export interface Walk {
   one?: {
     state: MatchState;
     isHandled: boolean;
-    /** Only what `pick` leads to is kept of it. */
+    /** Only what `pick` leads to is kept of it. By default, as the running converter's place says. */
     isPicking?: boolean;
     /** It is part of a result, so if `pick` finds nothing in it, it gives `NOT_FOUND`. */
     isChild?: boolean;
@@ -21,4 +23,15 @@ export interface Walk {
   /** The bytes of an unfinished result are kept, to go back to the source. */
   givesBack?: boolean | undefined;
   isRequired?: boolean;
+}
+
+/** Whether the value that a converter reads next is one of which `pick` keeps only a part. */
+export function isPickingInScope({ plan, scope, cursor }: SharedReader): boolean {
+  if (!plan.isPicking || !scope) return false;
+  let { state } = scope;
+  for (const step of cursor.pathOfNext().slice(scope.depth)) {
+    if (state.here & PICK) break;
+    state = state.child(step)!;
+  }
+  return !(state.here & PICK);
 }

@@ -3,7 +3,7 @@ import { ignore, interruptible, isThenable } from "../../../bytes/settle.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { CONVERT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
-import { AT_END, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher.ts";
+import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher.ts";
 import type { Plan } from "../../path/plan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
@@ -22,7 +22,7 @@ import { DROPPED, NOT_FOUND, Results } from "./results.ts";
 import { NO_PLACE, type Outer, Slot } from "./slot.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
-import type { Walk } from "./walk.ts";
+import { isPickingInScope, type Walk } from "./walk.ts";
 
 // What a walk does next, besides `NEEDS_INPUT` and `PAUSED`.
 const GOES_ON = WHOLE;
@@ -155,6 +155,7 @@ export class Walker {
     const matcher = this.#matcher;
     const event = matcher.next();
     if (event === AT_WAIT) return NEEDS_INPUT;
+    if (event === AT_PAUSE) return PAUSED;
     if (event === AT_END) return this.#open.length > 0 ? this.#close() : GOES_ON;
     const isLacking = this.#requirement !== undefined && this.#require(this.#requirement, event);
     if (event !== AT_VALUE) return GOES_ON;
@@ -181,12 +182,8 @@ export class Walker {
     if (open.length > 0) {
       const parent = open[open.length - 1]!;
       if (isSelected && this.#plan.hasRules) return this.#beginInner(state, kind, parent);
-      return this.#beginChild(
-        state,
-        kind,
-        parent,
-        isSelected ? this.results.reserve(state) : NO_PLACE,
-      );
+      const place = isSelected ? this.results.reserve(state) : NO_PLACE;
+      return this.#beginChild(state, kind, parent, place);
     }
     if (isSelected || this.#walk.one) return this.#beginResult(state, kind, undefined);
     if (kind <= $.BEGIN_ARRAY && state.below & SELECT) this.#matcher.enter(state, SELECT, false);
@@ -197,7 +194,9 @@ export class Walker {
   #beginResult(state: MatchState, kind: number, outer: Outer | undefined): number {
     const { one } = this.#walk;
     if (!one) state = state.asResult;
-    const isPicking = one ? one.isPicking === true : this.#plan.isPicking && !(state.here & PICK);
+    const isPicking = one
+      ? one.isPicking ?? isPickingInScope(this.#reader)
+      : this.#plan.isPicking && !(state.here & PICK);
     const isNative = state.here === SELECT && !outer && this.#numbers === "double";
     if (isNative && !this.#walk.growsIn && this.#defer(state, kind, isPicking)) return GOES_ON;
     const slot = new Slot(state, undefined, this.results.reserve(state));
@@ -335,7 +334,9 @@ export class Walker {
       const converter = this.#plan.converters[Math.min(...slot.state.ending(CONVERT))]!;
       const parent = slot.parent && this.#tree.container;
       const context = { path: cursor.pathOfNext(), parent };
-      const value = await this.#reader.lend(converter, context, slot.state.unselected);
+      const { unselected } = slot.state;
+      const state = this.#plan.isPicking && !slot.isPicking ? unselected.asPicked : unselected;
+      const value = await this.#reader.lend(converter, context, state);
       this.#held.resume(cursor.consumed);
       return this.#finish(slot, value);
     });
@@ -381,6 +382,7 @@ export class Walker {
     this.#held.end();
     if (outer) this.#held = outer.held;
     if (outer?.again) {
+      this.#until -= this.#cursor.consumed - slot.start;
       this.#cursor.rewind(outer.again.mark);
       this.#again = outer.again.state;
     }

@@ -1,9 +1,17 @@
-import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { z } from "zod";
-import { LimitError, parseEntries, parseItems, parseLines, parseValue } from "../../../../mod.ts";
+import {
+  LimitError,
+  parseEntries,
+  parseItems,
+  parseLines,
+  parseValue,
+  rewriteStream,
+} from "../../../../mod.ts";
 import { anySizes, SEEDED } from "../../../support/arbitraries.ts";
 import { toArray, wholeAndSplit } from "../../../support/bytes.ts";
+import { givesWay } from "../../../support/clock.ts";
 import { outcome } from "../../../support/json.ts";
 import { gate, probeSignal, probeSource, rejection, turn } from "../../../support/probes.ts";
 import {
@@ -67,6 +75,39 @@ Deno.test("omit and replace apply inside a converter's readValue, and may be awa
     }),
     FEWER,
   ));
+
+Deno.test("pick applies inside a converter's readValue, and calls none for what it drops", async () => {
+  const text = '{"a":{"id":1,"pw":2,"all":{"b":{"pw":3}}},"rows":[{"id":4,"pw":5}],"pw":"6"}';
+  const byTokens = (count) => async (reader) => {
+    for (let i = 0; i < count; i++) await reader.next();
+    const value = await reader.readValue();
+    while (await reader.next());
+    return value;
+  };
+  const whole = (reader) => reader.readValue();
+  const a = { id: 1, all: { b: { pw: 3 } } }, rows = [{ id: 4 }];
+  const cases = [
+    [{ $: whole }, { a, rows }],
+    [{ "$..*": whole }, { a, rows }],
+    [{ "$.rows": byTokens(1) }, { a, rows: rows[0] }],
+    [{ "$.a": byTokens(8) }, { a: { pw: 3 }, rows }],
+    [{ "$.a.all.b": whole }, { a, rows }],
+  ];
+  for (const [converters, expected] of cases) {
+    const options = { pick: ["..id", "a.all"], converters };
+    for (const source of wholeAndSplit(text, 3)) {
+      assertEquals(await parseValue(source, options), expected);
+    }
+    assertEquals(await new Response(rewriteStream(text, options)).json(), expected);
+  }
+});
+
+Deno.test("work that reads no new input still gives way to the event loop", async () => {
+  const deep = "[".repeat(600) + "]".repeat(600);
+  assert(await givesWay(() => toArray(parseItems(deep, "$..[?@.a]"))));
+  assert(await givesWay(() => toArray(parseItems(deep, "$..[0]", { omit: ["a"] }))));
+  assert(await givesWay(() => new Response(rewriteStream(deep, { omit: ["..[?@.a]"] })).text()));
+});
 
 Deno.test("pick keeps the containers around what it finds, and omit comes after it", async () => {
   const text = '{"id":1,"user":{"name":"a","age":2},"tags":[{"t":"x"},{"u":0},3],"e":{"f":{}}}';
