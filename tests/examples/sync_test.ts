@@ -105,12 +105,15 @@ Deno.test("a killed sync leaves no half-written file, and the next one goes on f
   const before = contents(dirs.target);
   await using server = await startServer(dirs.source);
 
-  // Passes on only the first 2 MB, so the client can't finish before it is killed.
+  // Passes on exactly the first 2 MB, so the client gets past half-way, and can't finish.
   const relay = net.createServer((near) => {
     const far = net.connect(server.port, "127.0.0.1");
     let left = 2_000_000;
     near.on("error", () => {}).on("close", () => far.destroy()).pipe(far);
-    far.on("data", (chunk) => (left -= chunk.length) > 0 && near.write(chunk));
+    far.on("error", () => {}).on("data", (chunk) => {
+      if (left > 0) near.write(chunk.subarray(0, left));
+      left -= chunk.length;
+    });
   });
   await once(relay.listen(0, "127.0.0.1"), "listening");
   const child = program("pull.ts", `127.0.0.1:${relay.address().port}`, dirs.target);
