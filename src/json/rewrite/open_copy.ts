@@ -5,6 +5,7 @@ import type { RecordListener } from "../read/input/record_framing.ts";
 import { openReader } from "../read/json_reader.ts";
 import type { SelectOptions } from "../read/select.ts";
 import type { SharedReader } from "../read/tokens/shared_reader.ts";
+import { guardAwaitedValues } from "./awaited_values.ts";
 import { DocumentCopy } from "./document_copy.ts";
 import { Draft } from "./draft.ts";
 import { type RewriteOptions, type Style, toStyle } from "./options.ts";
@@ -32,6 +33,7 @@ export function openCopy(
 export function openDocumentCopy(source: ByteSource, options: CopyOptions): Pump {
   const { multipleValues, extract, onError } = options;
   const { reader, draft, style } = openCopy(source, "$", options);
+  guardAwaitedValues(reader.plan, reader.feed);
   const hasDirtyGaps = Boolean(extract || onError);
   const job = new DocumentCopy(reader, draft, style, { multipleValues, hasDirtyGaps });
   return new Pump(reader.feed, draft, job);

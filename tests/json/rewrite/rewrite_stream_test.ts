@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { asBase64, asRaw, JsonNumber, JsonSyntaxError, rewriteStream } from "../../../mod.ts";
 import { anyJson, anySizes, SCRIPTS, SEEDED } from "../../support/arbitraries.ts";
 import { concat, decode, encode, split, toBytes, toText } from "../../support/bytes.ts";
-import { givesWay } from "../../support/clock.ts";
+import { givesWay, withClock } from "../../support/clock.ts";
 import { conformanceCases, CORPUS, corpusFile, hasData } from "../../support/data.ts";
 import { outcome } from "../../support/json.ts";
 import { gate, probeSignal, probeSource, rejection, turn } from "../../support/probes.ts";
@@ -330,6 +330,29 @@ Deno.test("an abort or a throw ends a replacement that waits, and cancels every 
   const replace = { "*": () => Promise.reject(reason) };
   assertStrictEquals(await rejection(toText(rewriteStream(source.stream, { replace }))), reason);
   assertEquals(source.cancels, [reason]);
+});
+
+Deno.test("a new value that is never written has its sources cancelled", async () => {
+  for (const option of ["replace", "converters"]) {
+    for (const comesFirst of [true, false]) {
+      const inner = probeSource([], "hang");
+      const { promise, open } = gate();
+      const handler = async (reader) => {
+        await reader.skip?.();
+        await promise;
+        return { file: asBase64(inner.stream) };
+      };
+      const reader = rewriteStream("[1]", { [option]: { "$[0]": handler } }).getReader();
+      await withClock(10, () => reader.read());
+      await turn();
+      if (!comesFirst) await reader.cancel("enough");
+      open();
+      await turn();
+      await reader.cancel("enough");
+      await turn();
+      assertEquals(inner.cancels, ["enough"]);
+    }
+  }
 });
 
 Deno.test("a long rewrite from memory gives way to the event loop", async () => {
