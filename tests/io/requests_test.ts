@@ -3,9 +3,10 @@ import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { createServer, get } from "node:http";
 import http2 from "node:http2";
+import { connect } from "node:net";
 import process from "node:process";
 import { deflateSync, gzipSync } from "node:zlib";
-import { parseItems, parseValue } from "../../mod.ts";
+import { JsonWriter, parseItems, parseValue } from "../../mod.ts";
 import { decode, noise, split } from "../support/bytes.ts";
 import { probeSource, rejection, runtime } from "../support/probes.ts";
 import { nodeHandler, type ServerRow, testServer, webHandler } from "./request_rules.ts";
@@ -61,6 +62,25 @@ sceneTest("node:http2 answers a request that its reader gave up on", {}, async (
   await until(() => far.isEnded, "the whole answer");
   assertEquals(decode(far.bytes()), "refused");
 });
+
+sceneTest(
+  "an answer that is queued behind another fails when its client leaves",
+  {},
+  async (scene) => {
+    const responses = [];
+    const socket = connect(
+      await scene.listen(createServer((_, res) => responses.push(res))),
+      "127.0.0.1",
+    );
+    socket.write("GET / HTTP/1.1\r\nhost: x\r\n\r\n".repeat(3));
+    await until(() => responses.length === 3, "three requests");
+    const write = (res) => rejection(new JsonWriter(res).value(1).close());
+    const before = write(responses[1]);
+    socket.destroy();
+    assert(await before instanceof Error);
+    assert(await write(responses[2]) instanceof Error);
+  },
+);
 
 sceneTest("a bad answer from upstream has no status", {}, async (scene) => {
   const port = await scene.listen(createServer((_, res) => res.end("[1,}")));

@@ -13,6 +13,8 @@ export interface NodeWritable extends NodeStream {
   readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
   readonly _isStdio?: boolean;
+  readonly socket?: unknown;
+  readonly req?: { socket?: NodeStream | null };
   readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean };
 }
 
@@ -68,10 +70,16 @@ export function nodeSink(stream: NodeWritable): Sink {
         if (!isEnding || !(stream.writableFinished || isStdio)) fail(stream.errored ?? undefined);
         onClosed();
       };
+      // A response that is queued behind another has no socket yet, and hears nothing of its loss.
+      const awaited = stream.socket === null ? stream.req?.socket : undefined;
+      const onLost = (): void => fail(undefined);
+      awaited?.on("close", onLost);
+      if (awaited?.destroyed) queueMicrotask(onLost);
       stream.on("error", onError);
       stream.on("close", onClose);
       if (stream.destroyed) queueMicrotask(() => fail(stream.errored ?? undefined));
       return () => {
+        awaited?.off?.("close", onLost);
         stream.off?.("close", onClose);
         stream.off?.("error", onError);
         if (isQuiet) return;
