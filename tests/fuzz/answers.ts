@@ -1,7 +1,7 @@
 /** JSON among a model's prose, for `extract`. */
 import { parsePartial, parseValue, PartialParser } from "../../mod.ts";
 import { assertEquals } from "../../tools/test/assert.ts";
-import { encode } from "../support/bytes.ts";
+import { decode, encode } from "../support/bytes.ts";
 import { factsOf, outcome, tokenize } from "../support/json.ts";
 import { onPath, portable, simd } from "../support/paths.ts";
 import { document, WORDS } from "./documents.ts";
@@ -20,6 +20,11 @@ const PROSE = [
   '\n```python\nx = {"a": 1}\nprint("```")\n```\n',
   '\n["quoted" he said] ',
   "a `span` ",
+  "a ```span```, ",
+  "in [a, b) we ",
+  "\x1b[0m now ",
+  "open with { and so ",
+  "no `<think>` tags ",
 ];
 const LEADS = ["\n", "Answer: ", "\n```json\n", "\n```\n", "**Answer:** ", "\n<answer>"];
 const MARKUP = ["```", "```js", "~~~", "<think>", "</think>", "<", "：", ")", "'"];
@@ -39,7 +44,7 @@ const valueOf = (chunks, options) =>
 
 /** The value that was put there is found, and no part of a broken one is taken for it. */
 export async function answers(random: Mutator) {
-  const json = container(random);
+  const json = container(random).replaceAll("vector", random.pick(["]", "}", "{", "}] x: [1]"]));
   const read = (text) => valueOf(random.split(encode(text)), { extract: true });
   assertEquals(await read(around(random, json)), { value: JSON.parse(json) });
 
@@ -48,7 +53,7 @@ export async function answers(random: Mutator) {
   const { index, 0: { length } } = random.pick(scalars.slice(0, 3));
   // A bare word before a colon can't be told from prose.
   const words = /^\s*:/.test(json.slice(index + length)) ? [] : ["NaN", "None", "..."];
-  const flaw = random.pick(["'a'", '"a\nb"', '"\\q"', ...words]);
+  const flaw = random.pick(["'a'", '"a\nb"', '// a b\n"a"', '/* a\nb c */ "a"', '"\\q"', ...words]);
   const broken = json.slice(0, index) + flaw + json.slice(index + length);
   assertEquals(
     (await read(around(random, broken))).name,
@@ -88,4 +93,10 @@ export async function answersInChunks(random: Mutator) {
     pushed = factsOf(error);
   }
   assertEquals(pushed, expected[0]);
+
+  // Deltas of text are shown before they are scanned.
+  const text = decode(bytes);
+  const deltas = text.match(new RegExp(`[^]{1,${1 + random.below(9)}}`, "g")) ?? [];
+  const shown = await outcome(parsePartial(deltas, options));
+  assertEquals(shown.error ?? { value: shown.values.at(-1) }, await valueOf(text, options));
 }

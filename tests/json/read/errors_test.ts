@@ -230,3 +230,9 @@ Deno.test("a comment past maxValueSize gets the same verdict under any chunking"
     assertEquals(error?.name, "LimitError");
   }
 });
+
+Deno.test("a value as Python prints it points to json.dumps", async () => {
+  for (const text of ["{'a': 1}", "['a']", '{"a": None}', "[True]", "[1, False]"]) {
+    await assertRejects(() => parseValue(text), JsonSyntaxError, "json.dumps");
+  }
+});

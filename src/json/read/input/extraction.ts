@@ -147,8 +147,9 @@ export class Extraction implements Framing {
   /** Gives up a trial, and has the prose go on at the position `at`. */
   #passOver(window: TokenWindow, trial: Trial, at: number): void {
     const { bytes, base } = window;
-    at = Math.max(at, trial.offset + 1 - base);
-    this.#prose.resume(bytes, at, trial.depth, trial.hasKey);
+    const start = trial.offset - base;
+    at = Math.max(at, start + 1);
+    this.#prose.resume(bytes.subarray(start, at), trial.depth, trial.hasKey);
     this.#trial = undefined;
     window.discardAll();
     window.restartAt(at);

@@ -1,24 +1,18 @@
 import {
-  APOSTROPHE,
   ASTERISK,
   BACKTICK,
   CARRIAGE_RETURN,
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
   COLON,
-  COMMA,
   LESS_THAN,
   LINE_FEED,
-  NINE,
   OPEN_BRACE,
   OPEN_BRACKET,
-  QUOTE,
   SPACE,
   TAB,
-  ZERO,
+  UNDERSCORE,
 } from "../../../bytes/ascii.ts";
+import { BrokenValue } from "./broken_value.ts";
 
-const CLOSE_PARENTHESIS = 0x29;
 const TILDE = 0x7e;
 /** The three bytes of U+FF1A, the colon of Chinese and Japanese. */
 const WIDE_COLON = 0xefbc9a;
@@ -29,10 +23,6 @@ const UNDECIDED = 0;
 
 function isBlank(byte: number | undefined): boolean {
   return byte === SPACE || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === TAB;
-}
-
-function isDigit(byte: number): boolean {
-  return byte >= ZERO && byte <= NINE;
 }
 
 /** Goes through the text around a value, in pieces, to each bracket at which one may begin. */
@@ -51,9 +41,10 @@ export class ProseReader {
   #recent = 0;
   /** What ends the block that is being passed over. */
   #awaited: string | undefined;
-  /** The brackets that failed starts have left open, and whether one of those had a key. */
-  #depth = 0;
-  #hadKey = false;
+  /** That block began on this line. */
+  #isInline = false;
+  /** What failed starts have left open. */
+  #broken: BrokenValue | undefined;
 
   constructor(kind: true | "object" | "array") {
     this.#takesObjects = kind !== "array";
@@ -77,16 +68,15 @@ export class ProseReader {
         const size = this.#readMarkup(text, isLast || text.length === MAX_MARKUP);
         if (size === UNDECIDED) break;
         this.#recent = byte;
+        this.#addToBroken(byte);
         at += size;
         continue;
       }
       if (this.#awaited === undefined) {
         if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
           if ((this.hasFound = this.#mayBegin(byte === OPEN_BRACE))) break;
-          if (this.#depth > 0) this.#depth++;
-        } else if (this.#depth > 0 && this.#closes(byte)) {
-          this.#depth--;
         }
+        this.#addToBroken(byte);
       }
       this.#note(byte);
       at++;
@@ -94,42 +84,37 @@ export class ProseReader {
     return at;
   }
 
-  /** Prepares to go on at `at`, after a start that failed with `depth` brackets open. */
-  resume(bytes: Uint8Array, at: number, depth: number, hadKey: boolean): void {
-    this.#hadKey = hadKey || (this.#hadKey && this.#depth > 0);
-    this.#depth += depth;
-    let from = at - 1;
-    while (isBlank(bytes[from])) from--;
-    this.#context = "words";
-    while (from < at) this.#note(bytes[from++]!);
+  /** Prepares to go on after the `text` of a start that failed with `depth` brackets open. */
+  resume(text: Uint8Array, depth: number, hadKey: boolean): void {
+    (this.#broken ??= new BrokenValue()).addStart(text, depth, hadKey);
+    if (this.#broken.isOver) this.#broken = undefined;
+    for (const byte of text) this.#note(byte);
+  }
+
+  #addToBroken(byte: number): void {
+    this.#broken?.add(byte);
+    if (this.#broken?.isOver) this.#broken = undefined;
   }
 
   #note(byte: number): void {
-    if (byte === LINE_FEED) this.#context = "line start";
+    if (byte === LINE_FEED) {
+      this.#context = "line start";
+      this.#isInline = false;
+    }
     if (isBlank(byte)) return;
     this.#recent = (this.#recent << 8 | byte) & 0xffffff;
-    if (byte === COLON || this.#recent === WIDE_COLON) this.#context = "lead";
     // The colon of "**Answer:**" is still one.
-    else if (byte !== ASTERISK || this.#context !== "lead") this.#context = "words";
+    const isEmphasis = byte === ASTERISK || byte === UNDERSCORE;
+    if (byte === COLON || this.#recent === WIDE_COLON) this.#context = "lead";
+    else if (!isEmphasis || this.#context !== "lead") this.#context = "words";
   }
 
   #mayBegin(isObject: boolean): boolean {
     if (!(isObject ? this.#takesObjects : this.#takesArrays)) return false;
     const isAmongWords = this.#context === "words";
-    this.needsKey = isAmongWords || (isObject && this.#depth > 0);
-    if (this.#depth === 0) return true;
-    // An item or a member of a broken value must not pass for the whole.
-    const last = this.#recent & 0xff, before = this.#recent >> 8 & 0xff;
-    if (last === COMMA || last === OPEN_BRACKET) return false;
-    if (!isObject) return !isAmongWords && !this.#hadKey && last !== COLON;
-    if (last === COLON) return before !== QUOTE && before !== APOSTROPHE;
-    return last !== OPEN_BRACE || !this.#hadKey;
-  }
-
-  #closes(byte: number): boolean {
-    if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) return true;
-    // As in the interval "[0, 1)".
-    return byte === CLOSE_PARENTHESIS && !this.#hadKey && isDigit(this.#recent & 0xff);
+    const broken = this.#broken;
+    this.needsKey = isAmongWords || (isObject && broken !== undefined);
+    return !broken || ((isObject || !isAmongWords) && !broken.holds(isObject));
   }
 
   #beginsMarkup(byte: number): boolean {
@@ -148,7 +133,8 @@ export class ProseReader {
     const start = text.slice(0, awaited.length + 1).toLowerCase();
     if (!isWhole && awaited.startsWith(start)) return UNDECIDED;
     // Code may quote a fence, as in print("```").
-    const standsAlone = this.#context === "line start" || start.trimEnd() === awaited;
+    const standsAlone = this.#context === "line start" || this.#isInline ||
+      !/[^\r\n]/.test(start.slice(awaited.length));
     const isCloser = start.startsWith(awaited) && (standsAlone || awaited.startsWith("<"));
     this.#context = isCloser ? "lead" : "words";
     if (!isCloser) return 1;
@@ -158,17 +144,18 @@ export class ProseReader {
 
   #readTag(text: string, isWhole: boolean): number {
     const [{ length }, slash, name = "", end] = /^<(\/?)(\w*)(>?)/.exec(text)!;
-    if (!isWhole && !end && length === text.length) return UNDECIDED;
-    const isThought = end && /^think(ing)?$/i.test(name);
+    if (!isWhole && length === text.length) return UNDECIDED;
+    const isQuoted = this.#recent === BACKTICK && text[length] === "`" && !slash;
+    const isThought = end && !isQuoted && /^think(ing)?$/i.test(name);
     // Some models' prompts open the block, so that the answer only closes it.
-    if (isThought && slash) this.#depth = 0;
+    if (isThought && slash) this.#broken = undefined;
     else if (isThought) this.#awaited = `</${name.toLowerCase()}>`;
     this.#context = isThought || (end && this.#context !== "words") ? "lead" : "words";
     return length;
   }
 
   #readFence(text: string, isWhole: boolean): number {
-    const form = this.#context === "line start" ? /^(`+|~+) *([\w+#.-]*)/ : /^(`+)([\w+#.-]*)/;
+    const form = this.#context === "line start" ? /^(`+|~+) *([\w+#./-]*)/ : /^(`+)([\w+#./-]*)/;
     const [{ length }, fence = "", language = ""] = form.exec(text)!;
     if (!isWhole && length === text.length) return UNDECIDED;
     if (fence.length < 3) {
@@ -176,10 +163,11 @@ export class ProseReader {
       if (this.#context !== "lead") this.#context = "words";
       return fence.length;
     }
+    if (this.#context === "line start" && !this.#broken?.isInMember) this.#broken = undefined;
     this.#context = "lead";
     if (/^[a-z]/i.test(language) && !/json/i.test(language)) {
       this.#awaited = fence;
-      this.hasSeenCode = true;
+      this.hasSeenCode = this.#isInline = true;
     }
     return length;
   }

@@ -22,6 +22,7 @@ export interface FaultContext {
 export const RECORDS = $.RECORD_LINES | $.RECORD_SEQUENCE;
 
 const TO_EXTRACT = "to read the JSON inside other text, set extract: true";
+const TO_DUMP = "if this is Python's None, True, False or 'text', write it with json.dumps";
 
 /** Whether a character outside ASCII could stand at `at`. */
 export function takesText({ mode, stop }: ScanState, at: number): boolean {
@@ -116,14 +117,19 @@ function hint(
   const mayExtract = hasOptions && !(options & (RECORDS | $.ALLOW_MULTIPLE_VALUES));
   const isOutside = isAtStart || expect === $.EXPECT_END;
   const mayBeProse = mayExtract && isOutside && (fault === $.BAD_TOKEN || fault === $.BAD_LITERAL);
+  const mayBePython = fault === $.BAD_TOKEN && state.depth > 0 &&
+    (character === "'"
+      ? expect <= $.EXPECT_KEY
+      : expect <= $.EXPECT_ITEM && "NTF".includes(character));
   const isNonFinite = fault === $.BAD_TOKEN
     ? expect <= $.EXPECT_ITEM && "NI".includes(character)
     : fault === $.BAD_NUMBER && state.mode === $.AT_FIRST_DIGIT && character === "I";
   if (isNonFinite) {
     return "JSON has no NaN or Infinity" +
       (hasOptions ? ", so to allow them, set nonFinite: true" : "") +
-      (mayBeProse ? `; ${TO_EXTRACT}` : "");
+      (mayBeProse ? `; ${TO_EXTRACT}` : mayBePython ? `; ${TO_DUMP}` : "");
   }
+  if (mayBePython) return TO_DUMP;
   const otherwise = mayBeProse ? TO_EXTRACT : undefined;
   if (fault !== $.BAD_TOKEN) return otherwise;
   const followsReturn = bytes[state.faultAt - 1] === CARRIAGE_RETURN;

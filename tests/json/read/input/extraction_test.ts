@@ -74,6 +74,29 @@ Deno.test("brackets in prose are not taken for the value", () =>
     ].map((prose) => `${prose} ${OK}`),
   ));
 
+Deno.test("a bracket that prose leaves open hides no later value", async () => {
+  const leads = [
+    "\x1b[32mAssistant\x1b[0m: ",
+    "For x in [0, ∞) we get: ",
+    "x ∈ [0, n). Well,\n",
+    "Objects open with { and so on.\n\n__Answer:__ ",
+    "$$\\left\\{ a \\right.$$\nAnswer: ",
+    '{"a" oops\n',
+    'Draft: {"a": ...\n\nOnce more: ',
+    'Draft: {"a":\n```json\n',
+  ];
+  await assertFinds({ ok: 1 }, [...leads, "{x, "].map((lead) => lead + OK));
+  await assertFinds([7, 8], leads.map((lead) => lead + "[7,8]"));
+});
+
+Deno.test("markup that is only quoted opens no block, and closes none", () =>
+  assertFinds({ ok: 1 }, [
+    `Use \`\`\`code\`\`\`, then ${OK}`,
+    `With no \`<think>\` tags: ${OK}`,
+    `\`\`\`python\nprint('a \`\`\` b', ${NO})\n\`\`\`\n${OK}`,
+    `\`\`\`application/json\n${OK}\n\`\`\``,
+  ]));
+
 Deno.test("no part of a broken value passes for the whole, and the error names the flaw", async () => {
   for (
     const [text, problem] of [
@@ -83,6 +106,12 @@ Deno.test("no part of a broken value passes for the whole, and the error names t
       ['[{"a": None},\n{"a": 2}]', 'Unexpected "N"'],
       ["{'a': [1, 2]}", "a key in double quotes"],
       ["{tags: [1, 2]}", "a key in double quotes"],
+      ['[\n  // the first\n  {"a": 1},\n  {"a": 2}\n]', 'comments: "skip"'],
+      ['[\n  /* the\n  first one */\n  {"a": 1}\n]', 'comments: "skip"'],
+      ['[\n  # the first\n  {"a": 1}\n]', 'Unexpected "#"'],
+      ['{"a": True, "b": "\\"}", "c": {"d": 1}}', "json.dumps"],
+      ['{"a": "f() {\n}\n}\n```json\n[1]\n```", "b": {"c": 1}}', "controlCharacters: true"],
+      ['["a\nb]", {"c": 1}]', "controlCharacters: true"],
       ["it is [\n[1, 2],\n[3, 4]]", "no JSON object or array"],
     ]
   ) {

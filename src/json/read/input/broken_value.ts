@@ -1,0 +1,132 @@
+import {
+  APOSTROPHE,
+  ASTERISK,
+  BACKSLASH,
+  CASE_BIT,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  LINE_FEED,
+  LOWER_A,
+  LOWER_Z,
+  NINE,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SLASH,
+  SPACE,
+  ZERO,
+} from "../../../bytes/ascii.ts";
+
+const HASH = 0x23;
+const OPEN_PARENTHESIS = 0x28;
+const CLOSE_PARENTHESIS = 0x29;
+
+/**
+ * What follows a start that failed, until its brackets close or it turns out to be prose. An item
+ * or a member in there must not pass for the whole value.
+ */
+export class BrokenValue {
+  #depth = 0;
+  /** What it has shown so far. */
+  #hasKey = false;
+  #hasString = false;
+  #hasObject = false;
+  #hasArray = false;
+  #inside: "string" | "line comment" | "block comment" | undefined;
+  /** The last byte, and the last two that were neither white space nor in a comment. */
+  #previous = 0;
+  #last = 0;
+  #beforeLast = 0;
+
+  /** Whether the text is no longer inside it. */
+  get isOver(): boolean {
+    return this.#depth === 0;
+  }
+
+  /** Whether the text is in a string of an object, which may run over lines and hold a fence. */
+  get isInMember(): boolean {
+    return this.#hasKey && this.#inside === "string";
+  }
+
+  /** Whether an object or an array that begins here would be a part of it. */
+  holds(isObject: boolean): boolean {
+    const last = this.#last;
+    if (last === OPEN_BRACKET) return true;
+    if (last === COMMA) return this.#hasArray || this.#hasKey;
+    if (isObject) return last === COLON ? this.#isAfterKey : last === OPEN_BRACE && this.#hasKey;
+    if (last === COLON) return this.#hasKey || this.#hasString;
+    return this.isInMember || last === OPEN_PARENTHESIS;
+  }
+
+  /** Takes in the text of a start that failed, whose brackets the scan has counted. */
+  addStart(text: Uint8Array, depth: number, hasKey: boolean): void {
+    const outer = this.#depth;
+    this.#hasKey ||= hasKey;
+    for (const byte of text) this.add(byte);
+    this.#depth = outer + depth;
+  }
+
+  /** Takes in one more byte. */
+  add(byte: number): void {
+    const inside = this.#inside, previous = this.#previous;
+    const isEscaped = previous === BACKSLASH;
+    this.#previous = isEscaped && byte === BACKSLASH ? 0 : byte;
+    if (inside !== "string") this.#count(byte);
+    if (inside === "line comment") {
+      if (byte === LINE_FEED) this.#inside = undefined;
+      else if (byte === ASTERISK && previous === SLASH) this.#inside = "block comment";
+    } else if (inside === "block comment") {
+      if (byte === SLASH && previous === ASTERISK) this.#inside = undefined;
+    } else if (inside === "string") {
+      if (byte === QUOTE && !isEscaped) this.#inside = undefined;
+      this.#keep(byte);
+    } else if (byte > SPACE) this.#addOutside(byte, previous);
+  }
+
+  get #isAfterKey(): boolean {
+    return this.#last === COLON && isQuote(this.#beforeLast);
+  }
+
+  #addOutside(byte: number, previous: number): void {
+    const last = this.#last;
+    const awaitsChild = last === COMMA || last === OPEN_BRACKET || last === OPEN_BRACE;
+    if ((byte === SLASH || byte === HASH) && (awaitsChild || this.#isAfterKey)) {
+      this.#inside = "line comment";
+      return;
+    }
+    this.#hasKey ||= byte === COLON && this.#hasObject;
+    this.#hasString ||= isQuote(byte) && awaitsChild;
+    const isLikeJson = this.#hasKey || this.#hasString;
+    if (byte === QUOTE && isLikeJson && previous !== BACKSLASH) this.#inside = "string";
+    // Words in a row are prose. A template may have some, as in {"a": <your name>}, inside a line.
+    const isApart = isLikeJson ? previous === LINE_FEED : previous <= SPACE;
+    if (isApart && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
+    this.#keep(byte);
+  }
+
+  #count(byte: number): void {
+    if (byte === OPEN_BRACE) this.#hasObject = true;
+    else if (byte === OPEN_BRACKET) this.#hasArray = true;
+    // As in the interval "[0, 1)".
+    const endsInterval = byte === CLOSE_PARENTHESIS && !this.#hasKey &&
+      this.#last >= ZERO && this.#last <= NINE;
+    if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.#depth++;
+    else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET || endsInterval) this.#depth--;
+  }
+
+  #keep(byte: number): void {
+    if (byte <= SPACE) return;
+    this.#beforeLast = this.#last;
+    this.#last = byte;
+  }
+}
+
+function isQuote(byte: number): boolean {
+  return byte === QUOTE || byte === APOSTROPHE;
+}
+
+function isLetter(byte: number): boolean {
+  return byte >= 0x80 || ((byte | CASE_BIT) >= LOWER_A && (byte | CASE_BIT) <= LOWER_Z);
+}
