@@ -29,6 +29,7 @@ export class JsonTokenizer {
   #current: CurrentToken;
   #token: JsonToken;
   #signal: AbortSignal | null | undefined;
+  #isAdvancing = false;
 
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
@@ -54,11 +55,13 @@ export class JsonTokenizer {
 
   /** Adds input. It is copied, so `chunk` may be reused at once. */
   push(chunk: Uint8Array | string): void {
+    if (this.#isAdvancing) throw new TypeError("Cannot push from inside onProgress");
     this.#inbox.push(chunk);
   }
 
   /** Says that there is no more input. Call `next` until it returns `undefined` after this. */
   end(): void {
+    if (this.#isAdvancing) throw new TypeError("Cannot end from inside onProgress");
     this.#inbox.end();
   }
 
@@ -66,8 +69,17 @@ export class JsonTokenizer {
   next(): JsonToken | undefined {
     this.#signal?.throwIfAborted();
     while (!this.#current.load()) {
-      if (!this.#cursor.advance()) return undefined;
+      if (!this.#advance()) return undefined;
     }
     return this.#token;
+  }
+
+  #advance(): boolean {
+    this.#isAdvancing = true;
+    try {
+      return this.#cursor.advance();
+    } finally {
+      this.#isAdvancing = false;
+    }
   }
 }

@@ -48,6 +48,8 @@ export class TokenCursor extends WindowView {
   #consumed = 0;
   #droppedAt = 0;
   #noted = 0;
+  /** How far `peekSecond` has found only comments, counting the tokens that were dropped. */
+  #secondAt = 0;
   #keeps = KEEPS_ALL;
   #isFinished = false;
   #nodes: TapeNodes | undefined;
@@ -112,9 +114,10 @@ export class TokenCursor extends WindowView {
   /** The kind of the token after the next one, comments aside, given `hasToken`. */
   peekSecond(): number {
     const { tape } = this.#scan;
-    const { shown, openKind } = this.#window;
-    let at = following(this.#at);
+    const { shown, openKind, dropped } = this.#window;
+    let at = Math.max(following(this.#at), this.#secondAt - dropped);
     while (at < shown && kindAt(tape, at) === $.COMMENT) at = following(at);
+    this.#secondAt = dropped + at;
     return at < shown ? kindAt(tape, at) : openKind === $.COMMENT ? NO_TOKEN_YET : openKind;
   }
 

@@ -278,7 +278,9 @@ export class TokenWindow implements FaultScene {
 
   /** Shows all but the end of the root, so that it is not yet whole. */
   showAllButLast(): void {
-    const { tape, tapeLength } = this.scan;
+    const { tape, tapeLength, recordTape } = this.scan;
+    // If it is withheld already, only comments have come since.
+    if (this.#withheldFrom !== Infinity && recordTape <= this.shown) return;
     let last = preceding(tapeLength);
     while (last >= this.shown && kindAt(tape, last) === $.COMMENT) last = preceding(last);
     if (last < this.shown) return;

@@ -33,8 +33,23 @@ export function metered(raw: RawSupply, settings: InputSettings, origin: Origin)
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;
+  // The piece in hand is lost if `onProgress` throws or reads on, so either ends the reading.
+  let isReporting = false;
+  let failure: { reason: unknown } | undefined;
+  function report(): void {
+    isReporting = true;
+    try {
+      onProgress!(Math.min(count, maxBytes), origin.length);
+    } catch (reason) {
+      failure ??= { reason };
+    }
+    isReporting = false;
+    if (failure) throw failure.reason;
+  }
   return {
     take() {
+      if (isReporting) failure ??= { reason: new TypeError("Cannot read from inside onProgress") };
+      if (failure) throw failure.reason;
       let piece = count > maxBytes ? undefined : raw.take();
       // All that fits is read first, so that what is delivered does not depend on the chunks.
       if (piece && (count += piece.length) > maxBytes) {
@@ -42,7 +57,7 @@ export function metered(raw: RawSupply, settings: InputSettings, origin: Origin)
         if (piece.length === 0) piece = undefined;
       }
       if (!piece && count > maxBytes) throw inputTooLong(maxBytes, origin);
-      if (piece) onProgress?.(Math.min(count, maxBytes), origin.length);
+      if (piece && onProgress) report();
       return piece;
     },
     get isDone() {

@@ -1,9 +1,17 @@
+import { QUOTE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import type { Repairs, Supply } from "../../scan/supply.ts";
 import type { InputSettings } from "./options.ts";
 import type { Origin, RawSupply } from "./raw_supply.ts";
 import { fromCodePage, fromUtf16, join, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
+
+/** Whether the second character fits the zero in the first. Only a string's may be any at all. */
+function goesOnAsUtf16(bytes: Uint8Array): boolean {
+  const low = bytes[0] === 0 ? 1 : 0;
+  return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
+}
 
 /** The one place where input is decoded: it finds the encoding, and supplies UTF-8 with no mark. */
 export class Utf8Supply implements Supply {
@@ -17,7 +25,7 @@ export class Utf8Supply implements Supply {
   #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
   #repair: Utf8Repair | undefined;
   #isClean: CleanCheck | undefined;
-  /** The first bytes, while they may be a part of a byte-order mark. */
+  /** The first bytes, until they tell the encoding. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
 
@@ -64,10 +72,7 @@ export class Utf8Supply implements Supply {
     const mayBeMark = first === 0xef
       ? second === undefined || (second === 0xbb && third === undefined)
       : second === undefined && (first === undefined || first === 0 || first >= 0xfe);
-    if (mayBeMark && piece) {
-      this.#head = new Uint8Array(bytes);
-      return NO_BYTES;
-    }
+    if (mayBeMark && piece) return this.#hold(bytes);
     if (first === 0xef && second === 0xbb && third === 0xbf) {
       this.skipped = 3;
       return this.#use("utf-8", bytes.subarray(3));
@@ -78,6 +83,12 @@ export class Utf8Supply implements Supply {
     const { decoder } = this.#settings;
     if (decoder) return this.#use(decoder.encoding, bytes);
 
+    // A stray zero in the first record must not have all the others misread.
+    if (this.#settings.syntax & RECORDS && !(first && second)) {
+      if (piece && bytes.length < 4) return this.#hold(bytes);
+      if (bytes.length >= 4 && !goesOnAsUtf16(bytes)) return this.#use("utf-8", bytes);
+    }
+
     // With no mark: JSON begins with an ASCII character, and in UTF-16 half of that is zero.
     if (first === 0) return this.#use(second ? "utf-16be" : "utf-8", bytes);
     if (first >= 0x80) return this.#use("utf-8", bytes);
@@ -86,6 +97,11 @@ export class Utf8Supply implements Supply {
     this.#transcode = (next = NO_BYTES) =>
       next[0] === 0 ? this.#use("utf-16le", next.subarray(1)) : this.#use("utf-8", next);
     return bytes;
+  }
+
+  #hold(bytes: Uint8Array): Uint8Array {
+    this.#head = new Uint8Array(bytes);
+    return NO_BYTES;
   }
 
   #use(encoding: string, bytes: Uint8Array): Uint8Array {

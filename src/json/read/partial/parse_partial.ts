@@ -7,7 +7,7 @@ import { type JsonIterator, ResultIterator } from "../values/result_iterator.ts"
 import { type Schema, schemaOption } from "../values/schema.ts";
 import { Walker } from "../values/walker.ts";
 import type { DeepPartial } from "./deep_partial.ts";
-import { GrowingTree } from "./growing_tree.ts";
+import { type CompletionListener, GrowingTree } from "./growing_tree.ts";
 import { PartialDelivery } from "./partial_delivery.ts";
 import { PartialIterator } from "./partial_iterator.ts";
 import { previewer } from "./preview.ts";
@@ -40,7 +40,13 @@ export function parsePartial<Output = unknown>(
 ): JsonIterator<DeepPartial<Output>> {
   const schema = schemaOption(options.schema);
   const plan = compilePlan(["$"], { converters: options.converters });
-  const tree = new GrowingTree(functionOption("onComplete", options.onComplete), !!schema);
+  const onComplete = functionOption("onComplete", options.onComplete);
+  // It may stop the reading, in the middle of a chunk.
+  const listener: CompletionListener | undefined = onComplete && ((value, path) => {
+    onComplete(value, path);
+    feed.check();
+  });
+  const tree = new GrowingTree(listener, !!schema);
   // What a converter has done can't be taken back, so it waits until the start is sure.
   const onRetract = plan.converters.length > 0 ? undefined : (): void => walker.restart();
   const reader = openReader(source, options, plan, { onRetract });

@@ -34,8 +34,11 @@ export class PartialIterator<T> implements JsonIterator<T> {
   }
 
   next(): Promise<Step<T>> {
-    const start = this.#start;
-    return this.#last = this.#waiting++ > 0 ? this.#last!.then(start, start) : start();
+    if (this.#waiting++ > 0) return this.#last = this.#last!.then(this.#start, this.#start);
+    // A callback may call `next` during the work, and must find this call to wait behind.
+    const step = this.#last = new Promise(this.#begin);
+    this.#work();
+    return step;
   }
 
   return(): Promise<Step<T>> {
@@ -46,11 +49,14 @@ export class PartialIterator<T> implements JsonIterator<T> {
     await this.return();
   }
 
-  #start = (): Promise<Step<T>> => new Promise(this.#begin);
+  #start = (): Promise<Step<T>> => {
+    const step = new Promise(this.#begin);
+    this.#work();
+    return step;
+  };
 
   #begin = (answer: (step: Step<T> | Promise<Step<T>>) => void): void => {
     this.#answer = answer;
-    this.#work();
   };
 
   #work = (): void => {

@@ -1,8 +1,8 @@
-import { assertEquals, assertStrictEquals } from "@std/assert";
+import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { z } from "zod";
-import { JsonReader, parseItems, parseLines, parseValue } from "../../../../mod.ts";
+import { JsonReader, JsonTokenizer, parseItems, parseLines, parseValue } from "../../../../mod.ts";
 import { encode, split, toArray } from "../../../support/bytes.ts";
 import { outcome, tokenize } from "../../../support/json.ts";
 import { probeSource, rejection } from "../../../support/probes.ts";
@@ -96,4 +96,24 @@ Deno.test("a report has its status, and an error of the program's own has none",
   assertEquals(statuses, [400, 413]);
   const converters = { $: () => Promise.reject(new SyntaxError("Mine")) };
   assertEquals("status" in await rejection(parseValue(request("1"), { converters })), false);
+});
+
+Deno.test("a tokenizer whose onProgress has thrown does not go on without that chunk", () => {
+  const tokenizer = new JsonTokenizer({
+    onProgress(bytes) {
+      if (bytes === 3) throw new RangeError("Stop");
+    },
+  });
+  tokenizer.push("12 ");
+  assertThrows(() => tokenizer.next(), RangeError, "Stop");
+  tokenizer.push("3 ");
+  assertThrows(() => tokenizer.next(), RangeError, "Stop");
+});
+
+Deno.test("reading or pushing from inside onProgress is an error, and mixes up no chunks", async () => {
+  const reader = new JsonReader(["[1,", "2,", "3]"], { onProgress: () => reader.tryNext() });
+  assertEquals((await rejection(reader.next())).message, "Cannot read from inside onProgress");
+  const tokenizer = new JsonTokenizer({ onProgress: () => tokenizer.push("2]") });
+  tokenizer.push("[1,");
+  assertThrows(() => tokenizer.next(), TypeError, "Cannot push from inside onProgress");
 });

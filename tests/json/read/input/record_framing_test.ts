@@ -276,3 +276,15 @@ testEachPath(
     assertEquals(await toArray(parseLines(chunks)), good.map((line) => JSON.parse(line)));
   },
 );
+
+Deno.test("a zero byte at the start costs the first record alone, and is not taken for UTF-16", async () => {
+  for (const first of ['\0{"a":1}', "{\0\0\0", "[\x001,2]", "\0"]) {
+    assertEquals((await withReports(`${first}\n[2]\n`)).events, [`1: ${first}`, [2]]);
+  }
+  for (const first of ["1", "[1]", '"日"']) {
+    const bytes = Buffer.from(`${first}\n2`, "utf16le");
+    for (const input of [bytes, Buffer.from(bytes).swap16()]) {
+      assertEquals((await withReports(input)).events, [JSON.parse(first), 2]);
+    }
+  }
+});

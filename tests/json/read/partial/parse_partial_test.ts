@@ -150,3 +150,19 @@ Deno.test("the event loop turns, though each delta is ready at once", async () =
   const deltas = ['"', ...Array.from({ length: 2000 }, () => "word ")];
   assert(await givesWay(() => outcome(parsePartial(arriving(deltas)))));
 });
+
+Deno.test("a call of next from inside onComplete waits its turn", async () => {
+  let second;
+  const values = parsePartial(["[1,2,", "3]"], {
+    snapshots: true,
+    onComplete: () => second ??= values.next(),
+  });
+  assertEquals([(await values.next()).value, (await second).value], [[1, 2], [1, 2, 3]]);
+});
+
+Deno.test("onComplete hears no more once it has stopped the reading", async () => {
+  const stopper = new AbortController(), heard = [];
+  const onComplete = (value) => (heard.push(value), stopper.abort("Stop"));
+  const values = parsePartial("[1,2,3]", { signal: stopper.signal, onComplete });
+  assertEquals([await rejection(values.next()), heard], ["Stop", [1]]);
+});
