@@ -34,11 +34,17 @@ export class BrokenValue {
   #hasString = false;
   #hasObject = false;
   #hasArray = false;
+  /** It began where a value may, and not among words. */
+  #standsAlone: boolean;
   #inside: "string" | "line comment" | "block comment" | undefined;
   /** The last byte, and the last two that were neither white space nor in a comment. */
   #previous = 0;
   #last = 0;
   #beforeLast = 0;
+
+  constructor(standsAlone: boolean) {
+    this.#standsAlone = standsAlone;
+  }
 
   /** Whether the text is no longer inside it. */
   get isOver(): boolean {
@@ -97,11 +103,11 @@ export class BrokenValue {
       return;
     }
     this.#hasKey ||= byte === COLON && this.#hasObject;
-    this.#hasString ||= isQuote(byte) && awaitsChild;
+    this.#hasString ||= isQuote(byte) && (awaitsChild || previous === BACKSLASH);
     const isLikeJson = this.#hasKey || this.#hasString;
     if (byte === QUOTE && isLikeJson && previous !== BACKSLASH) this.#inside = "string";
     // Words in a row are prose. A template may have some, as in {"a": <your name>}, inside a line.
-    const isApart = isLikeJson ? previous === LINE_FEED : previous <= SPACE;
+    const isApart = isLikeJson || this.#standsAlone ? previous === LINE_FEED : previous <= SPACE;
     if (isApart && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
     this.#keep(byte);
   }

@@ -86,7 +86,7 @@ export class ProseReader {
 
   /** Prepares to go on after the `text` of a start that failed with `depth` brackets open. */
   resume(text: Uint8Array, depth: number, hadKey: boolean): void {
-    (this.#broken ??= new BrokenValue()).addStart(text, depth, hadKey);
+    (this.#broken ??= new BrokenValue(!this.needsKey)).addStart(text, depth, hadKey);
     if (this.#broken.isOver) this.#broken = undefined;
     for (const byte of text) this.#note(byte);
   }

@@ -106,6 +106,8 @@ Deno.test("no part of a broken value passes for the whole, and the error names t
       ['[{"a": None},\n{"a": 2}]', 'Unexpected "N"'],
       ["{'a': [1, 2]}", "a key in double quotes"],
       ["{tags: [1, 2]}", "a key in double quotes"],
+      ['[new Date(), {"a": 1}]', "true, false or null"],
+      ['{\\"a b\\": {}}', "a key in double quotes"],
       ['[\n  // the first\n  {"a": 1},\n  {"a": 2}\n]', 'comments: "skip"'],
       ['[\n  /* the\n  first one */\n  {"a": 1}\n]', 'comments: "skip"'],
       ['[\n  # the first\n  {"a": 1}\n]', 'Unexpected "#"'],
