@@ -18,6 +18,12 @@ import {
 } from "./tape.ts";
 import type { TokenWindow } from "./token_window.ts";
 
+/** These ways, which a cursor is handed so that a bundle with no paths can do without them. */
+export interface Lookahead {
+  ItemCounter: typeof ItemCounter;
+  TapeNodes: typeof TapeNodes;
+}
+
 /** Counts the items of an array ahead of the cursor, each of them once. */
 export class ItemCounter {
   /** The items that are known to have begun. */

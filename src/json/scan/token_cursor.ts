@@ -3,7 +3,7 @@ import { ScanState } from "../../kernels/scan_state.ts";
 import type { Path } from "../location.ts";
 import { decodeKey } from "./text/decode_string.ts";
 import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
-import { ItemCounter, TapeNodes } from "./lookahead.ts";
+import type { ItemCounter, Lookahead } from "./lookahead.ts";
 import type { Supply } from "./supply.ts";
 import {
   afterValue,
@@ -52,11 +52,10 @@ export class TokenCursor extends WindowView {
   #secondAt = 0;
   #keeps = KEEPS_ALL;
   #isFinished = false;
-  #nodes: TapeNodes | undefined;
   #beforeDrop: (() => void) | undefined;
 
-  constructor(window: TokenWindow, maxValueSize: number) {
-    super(window, maxValueSize);
+  constructor(window: TokenWindow, maxValueSize: number, lookahead?: Lookahead) {
+    super(window, maxValueSize, lookahead);
     this.#window = window;
     this.#scan = window.scan;
   }
@@ -289,18 +288,14 @@ export class TokenCursor extends WindowView {
     return -1;
   }
 
-  /** Random access to the next value, given `hasValue`, and the node that it is there. */
-  get nodes(): TapeNodes {
-    return this.#nodes ??= new TapeNodes(this.#window);
-  }
-
+  /** The next value among `nodes`, given `hasValue`. */
   get nextNode(): number {
     return this.#at;
   }
 
   /** Starts counting the items of an array, of which the next value is the first. */
   countItems(): ItemCounter {
-    return new ItemCounter(this.#window, this.#at);
+    return new this.lookahead!.ItemCounter(this.#window, this.#at);
   }
 
   /** Notes the place before the next value, given `hasValue`, to go back to with no `advance`. */
@@ -365,7 +360,7 @@ export class TokenCursor extends WindowView {
   replay(supply: Supply): TokenCursor {
     const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
     const window = new TokenWindow(scan, this.#window.scanner, supply, { hasOptions: true });
-    return new TokenCursor(window, Infinity);
+    return new TokenCursor(window, Infinity, this.lookahead);
   }
 
   /** The offset of the first token that is not taken and must stay whole. */

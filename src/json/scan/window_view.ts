@@ -4,6 +4,7 @@ import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import type { Path } from "../location.ts";
 import { stringTooLong } from "./text/decode_string.ts";
 import { blame, errorAt, inputOffset, sizeError } from "./errors/faults.ts";
+import type { Lookahead, TapeNodes } from "./lookahead.ts";
 import type { TokenWindow } from "./token_window.ts";
 
 /** Positions in a window are 32-bit integers. */
@@ -13,9 +14,13 @@ const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 export class WindowView {
   /** The most that may be held of one value. */
   readonly maxValueSize: number;
+  /** Only a reading by paths has it. */
+  protected readonly lookahead: Lookahead | undefined;
   #window: TokenWindow;
+  #nodes: TapeNodes | undefined;
 
-  constructor(window: TokenWindow, maxValueSize: number) {
+  constructor(window: TokenWindow, maxValueSize: number, lookahead: Lookahead | undefined) {
+    this.lookahead = lookahead;
     this.#window = window;
     this.maxValueSize = maxValueSize;
   }
@@ -42,6 +47,11 @@ export class WindowView {
   /** The offset up to which the input has been gone through. */
   get scanned(): number {
     return this.#window.base + this.#window.scan.stop;
+  }
+
+  /** Random access to the values that have ended. */
+  get nodes(): TapeNodes {
+    return this.#nodes ??= new this.lookahead!.TapeNodes(this.#window);
   }
 
   /** Whether comments come as tokens. */

@@ -5,6 +5,7 @@ import { BytePuller } from "../../../io/byte_puller.ts";
 import { declaredLength, isIncomingRequest, openContent } from "../../../io/source.ts";
 import type { ByteSource } from "../../../io/types.ts";
 import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
+import { ItemCounter, TapeNodes } from "../../scan/lookahead.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type InputListeners, openCursor } from "./open_cursor.ts";
 import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
@@ -52,6 +53,7 @@ export class Feed {
       scanner: fastestScan,
       isClean: isSurelyUtf8,
       origin,
+      lookahead: { ItemCounter, TapeNodes },
     });
     const { signal } = options;
     if (signal?.aborted) this.fail(signal.reason);

@@ -1,5 +1,6 @@
 import { ScanState } from "../../../kernels/scan_state.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
+import type { Lookahead } from "../../scan/lookahead.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
 import { type Framing, type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";
@@ -21,7 +22,12 @@ export interface InputListeners {
 export function openCursor(
   raw: RawSupply,
   settings: InputSettings,
-  how: InputListeners & { scanner: Scanner; isClean?: CleanCheck; origin?: Origin },
+  how: InputListeners & {
+    scanner: Scanner;
+    isClean?: CleanCheck;
+    origin?: Origin;
+    lookahead?: Lookahead;
+  },
 ): TokenCursor {
   const { syntax, extract, maxValueSize } = settings;
   const { origin = {}, onRetract } = how;
@@ -34,6 +40,6 @@ export function openCursor(
   const scan = new ScanState(syntax, settings.maxDepth, settings.maxNumberLength);
   const supply = new Utf8Supply(metered(raw, settings, origin), settings, origin, how.isClean);
   const window = new TokenWindow(scan, how.scanner, supply, { hasOptions: true, framing });
-  const cursor = new TokenCursor(window, maxValueSize);
+  const cursor = new TokenCursor(window, maxValueSize, how.lookahead);
   return cursor;
 }
