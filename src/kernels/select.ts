@@ -8,6 +8,7 @@ import { createSimdKernels } from "./simd.ts";
 const SHORT_INPUT = 64;
 
 let chosen: Kernels | undefined;
+let nativeEncoders: Kernels | undefined;
 
 /** The fastest kernels that this runtime allows. The first call compiles them. */
 export function bestKernels(): Kernels {
@@ -24,6 +25,12 @@ export function bestKernels(): Kernels {
 /** The fastest kernels for an input of `size` bytes. */
 export function kernelsFor(size: number): Kernels {
   return size <= SHORT_INPUT ? portableKernels : bestKernels();
+}
+
+/** The same for writing base64 or hex. Where the runtime does that, compiling would only cost memory. */
+export function encodersFor(size: number): Pick<Kernels, "encodeBase64" | "encodeHex"> {
+  if (chosen || size <= SHORT_INPUT || !hasNativeCodecs()) return kernelsFor(size);
+  return nativeEncoders ??= withNativeCodecs(portableKernels);
 }
 
 /** Overrides the choice, or with `undefined` forgets it, so that tests can run each path. */

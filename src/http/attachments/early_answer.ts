@@ -44,5 +44,5 @@ function relayed(body: ReadableStream<Uint8Array>, onEnd: () => void): ReadableS
       detach(() => reader.cancel(reason));
       onEnd();
     },
-  }, { highWaterMark: READ_AHEAD, size: (chunk) => chunk.length });
+  }, { highWaterMark: READ_AHEAD, size: (chunk) => chunk!.length });
 }

@@ -2,6 +2,7 @@
 import { pieceEnd } from "../../bytes/utf8.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { detach } from "../../bytes/settle.ts";
+import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { asText, type JsonWritable } from "../../json/write/mod.ts";
 import {
   jsonLength,
@@ -30,7 +31,7 @@ export class Filling implements Chunks {
   /** The length of each slot's content as a JSON string, where that is known. */
   #lengths: (number | undefined)[] = [];
   #chunks: AsyncGenerator<Bytes, undefined>;
-  #readers = new Set<ReadableStreamDefaultReader<Bytes>>();
+  #readers = new Set<StreamReader<Bytes>>();
   #nextSlot = 0;
   #stopped: { reason: unknown } | undefined;
 
@@ -92,7 +93,7 @@ export class Filling implements Chunks {
     return this.#betweenQuotes(reader);
   }
 
-  async *#betweenQuotes(reader: ReadableStreamDefaultReader<Bytes>): AsyncGenerator<Bytes> {
+  async *#betweenQuotes(reader: StreamReader<Bytes>): AsyncGenerator<Bytes> {
     // A quote that ends a chunk is held until more follows, which shows that it was not the last.
     let holdsQuote = false;
     for (let start = 1;; start = 0) {

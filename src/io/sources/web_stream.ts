@@ -1,4 +1,5 @@
 import { detach } from "../../bytes/settle.ts";
+import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { alreadyRead, type SourceAdapter, type Step } from "../cursor.ts";
 
 /** Whether `value` is a web stream, of any realm. */
@@ -7,7 +8,7 @@ export function isStream(value: unknown): value is ReadableStream {
 }
 
 /** Locks `stream`. */
-export function lock(stream: ReadableStream): ReadableStreamDefaultReader {
+export function lock(stream: ReadableStream): StreamReader {
   if (!stream.locked) return stream.getReader();
   throw new TypeError(
     "Cannot read a stream that is locked: it is being read, or has already been read",

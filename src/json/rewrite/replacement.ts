@@ -1,6 +1,7 @@
 import { CARRIAGE_RETURN, LINE_FEED } from "../../bytes/ascii.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { detach } from "../../bytes/settle.ts";
+import type { StreamReader } from "../../bytes/stream_reader.ts";
 import type { Feed } from "../read/input/feed.ts";
 import {
   BATCH_SIZE,
@@ -29,7 +30,7 @@ export class Replacement {
   #writer: JsonWriter;
   #meter: PlainMeter;
   #depth = 0;
-  #chunks: Pick<ReadableStreamDefaultReader<Uint8Array>, "read" | "cancel"> | undefined;
+  #chunks: StreamReader<Uint8Array> | undefined;
   /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
   #chunk: Uint8Array | undefined;
 

@@ -7,7 +7,7 @@ import {
   validPrefixLength,
   wholeSequencesEnd,
 } from "../../../bytes/utf8.ts";
-import { kernelsFor } from "../../../kernels/select.ts";
+import { encodersFor } from "../../../kernels/select.ts";
 import type { Output } from "./output.ts";
 
 /** How bytes are spelled in a string. */
@@ -153,7 +153,7 @@ export class ByteSegments implements Segments {
     const output = this.#output;
     const length = encodedLength(bytes.length, this.#encoding);
     output.reserve(length);
-    const kernels = kernelsFor(bytes.length);
+    const kernels = encodersFor(bytes.length);
     if (this.#encoding === "hex") kernels.encodeHex(bytes, output.bytes, output.at);
     else kernels.encodeBase64(bytes, this.#encoding === "base64url", output.bytes, output.at);
     output.at += length;
