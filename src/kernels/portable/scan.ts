@@ -232,6 +232,8 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (mode === $.AT_FIRST_DIGIT && next === ascii.UPPER_I && beginsLiteral(state, next)) {
     return scanLiteral(state, bytes, end);
   }
+  // A broken byte may have been a digit. The SIMD scan leaves all such input to this one.
+  if (next >= 0x80 && wellFormedLength(bytes, at, end) === 0) return fail(state, $.BAD_UTF8, at);
   return isWholeNumber(mode) && mayFollowNumber(state, next)
     ? endValue(state, $.NUMBER | state.complex, at)
     : fail(state, $.BAD_NUMBER, at);
