@@ -38,16 +38,12 @@ async function rowsIn(loads: Load[]): Promise<Row[]> {
 /** The rows whose id has any of `words` in it, or with no words all. */
 export async function selectRows(words: string[]): Promise<Row[]> {
   const rows = await rowsIn(Object.values(GROUPS).flat());
-  return rows.filter(({ id }) =>
-    words.length === 0 || words.some((word) => id.includes(word))
-  );
+  return rows.filter(({ id }) => words.length === 0 || words.some((word) => id.includes(word)));
 }
 
 /** The row of exactly this id. */
 export async function findRow(id: string): Promise<Row> {
-  const row = (await rowsIn(GROUPS[id.split("/")[0]!] ?? [])).find((row) =>
-    row.id === id
-  );
+  const row = (await rowsIn(GROUPS[id.split("/")[0]!] ?? [])).find((row) => row.id === id);
   if (!row) throw new RangeError(`There is no row "${id}"`);
   return row;
 }

@@ -2,14 +2,7 @@
 import { Buffer } from "node:buffer";
 import crypto from "node:crypto";
 import { AssetCodec, bytesKind } from "../../mod.ts";
-import {
-  checkBytes,
-  checkValue,
-  drainStream,
-  encoder,
-  noise,
-  split,
-} from "../inputs/bytes.ts";
+import { checkBytes, checkValue, drainStream, encoder, noise, split } from "../inputs/bytes.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const HASH_LOOP = "a bare SHA-256 loop";
@@ -28,9 +21,7 @@ async function decodeCase(size: number): Promise<Case> {
   );
   await drainStream(stream, (piece) => pieces.push(piece as Uint8Array));
   const chunks = split(new Uint8Array(Buffer.concat(pieces)));
-  const contents = payloads.map((payload) =>
-    Buffer.concat([encoder.encode("\x05bytes"), payload])
-  );
+  const contents = payloads.map((payload) => Buffer.concat([encoder.encode("\x05bytes"), payload]));
   const checksums = contents.map(sha256);
   return {
     bytes: data.length,
@@ -51,15 +42,13 @@ async function decodeCase(size: number): Promise<Case> {
   };
 }
 
-export const rows: SpeedRow[] =
-  ([[4096, "4 KiB", 0.6], [2 ** 20, "1 MiB", 0.8]] as const).map((
-    [size, name, atLeast],
-  ) => ({
-    id: `assets/decode-${name.replace(" ", "-").toLowerCase()}`,
-    title: `Decode verified assets of ${name}`,
-    method:
-      "`AssetCodec.decode` with `bytesKind`, over an array of 64 KiB chunks. The bare loop " +
-      "hashes the same bytes with `node:crypto`.",
-    comparisons: [{ against: [HASH_LOOP], atLeast }],
-    cases: { assets: () => decodeCase(size) },
-  }));
+export const rows: SpeedRow[] = ([[4096, "4 KiB", 0.6], [2 ** 20, "1 MiB", 0.8]] as const).map((
+  [size, name, atLeast],
+) => ({
+  id: `assets/decode-${name.replace(" ", "-").toLowerCase()}`,
+  title: `Decode verified assets of ${name}`,
+  method: "`AssetCodec.decode` with `bytesKind`, over an array of 64 KiB chunks. The bare loop " +
+    "hashes the same bytes with `node:crypto`.",
+  comparisons: [{ against: [HASH_LOOP], atLeast }],
+  cases: { assets: () => decodeCase(size) },
+}));

@@ -4,14 +4,7 @@ import { once } from "node:events";
 import type { Transform } from "node:stream";
 import { decode, encode } from "it-length-prefixed";
 import { FrameReader, FrameWriter } from "../../mod.ts";
-import {
-  arriving,
-  asBuffer,
-  checkBytes,
-  noise,
-  sinkOf,
-  split,
-} from "../inputs/bytes.ts";
+import { arriving, asBuffer, checkBytes, noise, sinkOf, split } from "../inputs/bytes.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const IT = "it-length-prefixed";
@@ -33,9 +26,7 @@ const streamPeer: { decode(): Transform } | undefined = await import(
 
 function framesOf(size: number): { bodies: Uint8Array[]; wire: Uint8Array } {
   const bodies = split(noise(size * (size < 128 ? 10_000 : 2000)), size);
-  const prefix = size < 128
-    ? Uint8Array.of(size)
-    : Uint8Array.of(size & 127 | 128, size >> 7);
+  const prefix = size < 128 ? Uint8Array.of(size) : Uint8Array.of(size & 127 | 128, size >> 7);
   return {
     bodies,
     wire: new Uint8Array(

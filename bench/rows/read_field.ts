@@ -45,8 +45,7 @@ function base64Case(size: number, isStreamed: boolean): Case {
     },
   };
   if (isStreamed) {
-    sides[STREAM_COPY] = (emit) =>
-      copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
+    sides[STREAM_COPY] = (emit) => copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
   } else {
     sides[WHOLE] = (emit) => {
       const text = JSON.parse(decoder.decode(bytes)).data;
@@ -54,17 +53,14 @@ function base64Case(size: number, isStreamed: boolean): Case {
         fromBase64?(text: string): Uint8Array;
       };
       emit(
-        fromBase64
-          ? fromBase64.call(Uint8Array, text)
-          : Buffer.from(text, "base64"),
+        fromBase64 ? fromBase64.call(Uint8Array, text) : Buffer.from(text, "base64"),
       );
     };
   }
   return {
     bytes: data.length,
     sides,
-    check: (outputs, side) =>
-      checkBytes(outputs, side === STREAM_COPY ? bytes : data),
+    check: (outputs, side) => checkBytes(outputs, side === STREAM_COPY ? bytes : data),
   };
 }
 
@@ -92,8 +88,7 @@ export const rows: SpeedRow[] = [
   {
     id: "read/base64-stream",
     title: "Read a base64 field through web streams",
-    method:
-      "16 MB from a `ReadableStream` to a `WritableStream`. The stream copy moves the " +
+    method: "16 MB from a `ReadableStream` to a `WritableStream`. The stream copy moves the " +
       "encoded bytes between the same ends, and copies each chunk once.",
     comparisons: [{ against: [STREAM_COPY], atLeast: 0.7 }, {
       against: [CODEC_LOOP],

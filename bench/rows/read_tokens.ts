@@ -58,8 +58,7 @@ function tokensCase(document: Document): Case {
   const bytes = encoder.encode(textOf(document));
   const chunks = split(bytes);
   // An object puts its integer keys first, so the order of its tokens is not always the text's.
-  const sorted = (tokens: unknown[]): string[] =>
-    tokens.map((t) => JSON.stringify(t)).sort();
+  const sorted = (tokens: unknown[]): string[] => tokens.map((t) => JSON.stringify(t)).sort();
   return {
     bytes: bytes.length,
     sides: {
@@ -83,8 +82,7 @@ function tokensCase(document: Document): Case {
         tokenizer.end();
       },
     },
-    check: (outputs) =>
-      checkValue(sorted(outputs), sorted(tokensOf(document.value))),
+    check: (outputs) => checkValue(sorted(outputs), sorted(tokensOf(document.value))),
   };
 }
 

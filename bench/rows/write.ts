@@ -4,12 +4,7 @@ import { stringifyChunked } from "@discoveryjs/json-ext";
 import { Writer } from "@jsonjoy.com/buffers/lib/Writer.js";
 import { JsonEncoder } from "@jsonjoy.com/json-pack/lib/json/JsonEncoder.js";
 import { JsonStreamStringify } from "json-stream-stringify";
-import {
-  ByteBuffer,
-  EncodedText,
-  JsonWriter,
-  stringifyStream,
-} from "../../mod.ts";
+import { ByteBuffer, EncodedText, JsonWriter, stringifyStream } from "../../mod.ts";
 import { drainStream, encoder, writingCase } from "../inputs/bytes.ts";
 import {
   casesOf,
@@ -21,13 +16,7 @@ import {
   tinyItems,
 } from "../inputs/documents.ts";
 import { parsed, smallRecord, times } from "../inputs/generated.ts";
-import {
-  type Case,
-  type Emit,
-  type Side,
-  SLUICE,
-  type SpeedRow,
-} from "../row.ts";
+import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.stringify";
 const JSON_EXT = "json-ext";
@@ -61,8 +50,7 @@ function documentCase(
       }
     },
     [STRINGIFY]: (emit) => streamStringify(value, indent, emit),
-    [WHOLE]: (emit) =>
-      emit(encoder.encode(JSON.stringify(value, null, indent))),
+    [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify(value, null, indent))),
   });
 }
 
@@ -83,8 +71,7 @@ function rowsCase(): Case {
   }
   return writingCase(JSON.stringify(times(200_000, (i) => records[i % 1000])), {
     [SLUICE]: (emit) => drainStream(stringifyStream(rows()), emit),
-    [STRINGIFY]: (emit) =>
-      streamStringify(Readable.from(rows()), undefined, emit),
+    [STRINGIFY]: (emit) => streamStringify(Readable.from(rows()), undefined, emit),
     async [WHOLE](emit) {
       const all = [];
       for await (const row of rows()) all.push(row);
@@ -208,8 +195,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/rows",
     title: "Write 200,000 rows from an async generator",
-    method:
-      "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
+    method: "`stringifyStream`. The peer takes the generator through `Readable.from`, and the " +
       "whole-buffer side gathers it first.",
     comparisons: [{ against: [STRINGIFY], atLeast: 2 }, { against: [WHOLE] }],
     cases: { rows: rowsCase },
@@ -217,8 +203,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/tokens",
     title: "Write small records, token by token",
-    method:
-      "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
+    method: "`JsonWriter` into a reused `ByteBuffer`. json-pack's reused `JsonEncoder` runs both " +
       "through `encode` and token by token.",
     comparisons: [{ against: [...JSON_PACK], label: "json-pack", atLeast: 1 }, {
       against: [WHOLE],
@@ -228,8 +213,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/200-bytes",
     title: "Write a 200-byte object into a reused buffer",
-    method:
-      "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
+    method: "`value` on a reused `JsonWriter` and `ByteBuffer`, beside `JSON.stringify` with " +
       "`encodeInto`.",
     comparisons: [{ against: [WHOLE], atLeast: 0.7 }],
     cases: { object: smallObjectCase },
@@ -237,8 +221,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/1kb",
     title: "Write 1 kB once, with set-up",
-    method:
-      "As for documents, and also with a new `JsonWriter` and `ByteBuffer` each time.",
+    method: "As for documents, and also with a new `JsonWriter` and `ByteBuffer` each time.",
     comparisons: [{ ...FASTEST_PEER, atLeast: 1 }, { against: [WHOLE] }],
     cases: casesOf({ document: kilobyteDocument }, kilobyteCase),
   },

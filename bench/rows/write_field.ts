@@ -63,8 +63,7 @@ function base64Case(size: number, isStreamed: boolean): Case {
         stringifyStream({ data: asBase64(streamOf(chunks)) }).pipeTo(
           sinkOf(emit),
         ),
-      [STREAM_COPY]: (emit) =>
-        copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
+      [STREAM_COPY]: (emit) => copyStream(streamOf(encoded)).pipeTo(sinkOf(emit)),
     }
     : { [SLUICE]: segmented("Bytes", chunks) };
   sides[CODEC_LOOP] = (emit) => {
@@ -75,8 +74,7 @@ function base64Case(size: number, isStreamed: boolean): Case {
     emit(CLOSE);
   };
   if (!isStreamed) {
-    sides[WHOLE] = (emit) =>
-      emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
+    sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
   }
   return { ...writingCase(json, sides), bytes: size };
 }
@@ -108,21 +106,17 @@ function textCase(makePart: (random: () => number) => string): Case {
   });
 }
 
-const asciiPart = (random: () => number): string =>
-  prose(16000, random).slice(0, CHUNK_SIZE);
+const asciiPart = (random: () => number): string => prose(16000, random).slice(0, CHUNK_SIZE);
 const cjkPart = (random: () => number): string =>
   times(
     21845,
-    () =>
-      random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
+    () => random() < 0.02 ? "\n" : String.fromCharCode(0x4e00 + random() * 6000),
   ).join("");
 
-const BASE64 =
-  "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
+const BASE64 = "`segment` with 48 KiB chunks, into a pipe that is drained. The bare loop calls " +
   "`toBase64` and `encodeInto` (on Node, `Buffer`'s calls) on each, into a reused buffer. The " +
   "whole-buffer side calls `toBase64`, `JSON.stringify` and `encode` once.";
-const TEXT =
-  "`segment` with 16 MB in strings of 64 KiB, into a pipe that is drained. The other " +
+const TEXT = "`segment` with 16 MB in strings of 64 KiB, into a pipe that is drained. The other " +
   "side calls `JSON.stringify` and `encodeInto` on each, into a reused buffer.";
 const TEXTS = {
   "ASCII with escapes": () => textCase(asciiPart),
@@ -149,8 +143,7 @@ export const rows: SpeedRow[] = [
   {
     id: "write/base64-stream",
     title: "Write a base64 field through web streams",
-    method:
-      "A `ReadableStream` of 16 MB goes through `asBase64` and `stringifyStream` to a " +
+    method: "A `ReadableStream` of 16 MB goes through `asBase64` and `stringifyStream` to a " +
       "`WritableStream`. The stream copy moves the encoded bytes between the same ends, and copies " +
       "each chunk once.",
     comparisons: [{ against: [STREAM_COPY], atLeast: 0.7 }, {

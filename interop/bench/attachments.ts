@@ -16,12 +16,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { promisify } from "node:util";
 import { root, scratchFolder } from "../../bench/harness/folders.ts";
-import {
-  bundle,
-  NAMES,
-  type Runtime,
-  RUNTIMES,
-} from "../../bench/harness/runtimes.ts";
+import { bundle, NAMES, type Runtime, RUNTIMES } from "../../bench/harness/runtimes.ts";
 import { describeMachine } from "../../bench/report/conditions.ts";
 import { table } from "../../bench/report/markdown.ts";
 import { writePages } from "../../bench/report/publish.ts";
@@ -90,9 +85,7 @@ async function peak(
   const vendor = VENDORS[client]!;
   const server = createServer(async (request, response) => {
     const verdict = await withoutFile(request, blocksIn(mb))
-      .then((rest) =>
-        side === "plain" ? rest : vendor.read(JSON.parse(rest)).data
-      )
+      .then((rest) => side === "plain" ? rest : vendor.read(JSON.parse(rest)).data)
       .catch(String);
     response.setHeader("content-type", "application/json");
     response.end(

@@ -5,5 +5,4 @@ import { noise } from "../../bench/inputs/bytes.ts";
 export const BLOCK: Uint8Array = noise(65_535);
 
 /** The number of blocks in a file of `megabytes`. */
-export const blocksIn = (megabytes: number): number =>
-  Math.ceil(megabytes * 1e6 / BLOCK.length);
+export const blocksIn = (megabytes: number): number => Math.ceil(megabytes * 1e6 / BLOCK.length);

@@ -18,8 +18,7 @@ const count = blocksIn(Number(megabytes));
 function repeated(block: Uint8Array): ReadableStream<Uint8Array> {
   let left = count;
   return new ReadableStream({
-    pull: (controller) =>
-      left-- > 0 ? controller.enqueue(block.slice()) : controller.close(),
+    pull: (controller) => left-- > 0 ? controller.enqueue(block.slice()) : controller.close(),
   }, { highWaterMark: 0 });
 }
 

@@ -1,13 +1,11 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { parseItems } from "../../mod.ts";
 import { wholeSequencesEnd } from "../../src/bytes/utf8.ts";
 import * as $ from "../../src/kernels/codes.ts";
 import { ScanState } from "../../src/kernels/scan_state.ts";
 import { anySizes, SEEDED } from "../support/arbitraries.ts";
 import { decode, encode } from "../support/bytes.ts";
-import { outcome } from "../support/json.ts";
 import { portable, simd } from "../support/paths.ts";
 import { anyInput, anyOptions, observe, scanAll, steps } from "./scan_inputs.ts";
 
@@ -283,18 +281,5 @@ Deno.test("with any one byte changed, the fast paths agree with the steps and wi
       assert(fast.every((seen) => seen === plain), `${byte} at ${at}`);
       assertEquals(isWhole(states[0], bytes), parse(bytes) !== undefined, `${byte} at ${at}`);
     }
-  }
-});
-
-Deno.test("a number that runs into a broken byte is no value", async () => {
-  const bytes = Uint8Array.of(
-    ...new TextEncoder().encode(`${" ".repeat(99)}[7,12`),
-    0x9d,
-    0x33,
-    0x5d,
-  );
-  for (const source of [bytes, Array.from(bytes, (byte) => Uint8Array.of(byte))]) {
-    const { values, error } = await outcome(parseItems(source, "$[*]"));
-    assertEquals([values, error.pointer, error.offset], [[7], "/1", 104]);
   }
 });

@@ -22,15 +22,12 @@ const WASM = /AGFzbQ|WebAssembly/;
 const PARTIAL_BUDGET = 20_500;
 
 function importing(names: string): string {
-  return `export ${
-    names === "Everything" ? "*" : `{ ${names} }`
-  } from "@sluice/sluice";`;
+  return `export ${names === "Everything" ? "*" : `{ ${names} }`} from "@sluice/sluice";`;
 }
 
 /** The layers of src/ that a bundle of `names` has code of: dist/mod.js marks where each file starts. */
 async function layersKept(names: string): Promise<string[]> {
-  const declared = (code: string) =>
-    Array.from(code.matchAll(DEFINITION), ([name]) => name);
+  const declared = (code: string) => Array.from(code.matchAll(DEFINITION), ([name]) => name);
   const kept = new Set(declared(await bundle(importing(names))));
   const layers = readFileSync(join(root, "dist", "mod.js"), "utf8").split(
     /^\/\/ src\//m,
@@ -111,9 +108,7 @@ export const bundleChecks: Checks = {
         sizes.some((size, i) => Math.abs(Number(stated[i]) - size) > size / 10)
       ) {
         wrong.push(
-          `| ${names} | ${
-            sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")
-          } |`,
+          `| ${names} | ${sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")} |`,
         );
       }
     }
