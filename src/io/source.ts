@@ -2,7 +2,7 @@
 import { describe } from "../bytes/arguments.ts";
 import { detach, isThenable } from "../bytes/settle.ts";
 import { decodeBody } from "./content_encoding.ts";
-import type { Cursor, HeaderLookup, SourceAdapter } from "./cursor.ts";
+import type { Cursor, SourceAdapter } from "./cursor.ts";
 import { isObject } from "./shape.ts";
 import { blobSource } from "./sources/blob.ts";
 import { bunFileSource } from "./sources/bun_file.ts";
@@ -43,6 +43,7 @@ const ADAPTERS: readonly SourceAdapter[] = [
 
 function adapterOf(source: unknown): SourceAdapter | undefined {
   if (typeof source === "string") return memorySource;
+  if (Array.isArray(source)) return iterableSource;
   return isObject(source) ? ADAPTERS.find((adapter) => adapter.matches(source)) : undefined;
 }
 
@@ -50,7 +51,7 @@ function refuse(source: unknown): never {
   const { raw } = isObject(source) ? source as { raw?: unknown } : { raw: undefined };
   const hint = isThenable(source)
     ? ": await it first"
-    : isIncomingRequest(raw)
+    : adapterOf(raw)?.requestHeaders?.(raw)
     ? ": pass its raw request"
     : "";
   throw new TypeError(
@@ -75,10 +76,24 @@ export function openCursor(source: object): Cursor {
   return hasAdapter ? openSource(source) : iterableCursor(source);
 }
 
+/** A source that is opened for the JSON reader. */
+export interface Content {
+  cursor: Cursor;
+  /** The number of bytes that it is said to have, if that is known with no wait. */
+  length: number | undefined;
+  /** It is a request that a server has received. Any web `Request` is taken for one. */
+  isRequest: boolean;
+}
+
 /** Opens a source for the JSON reader, which gets an incoming request's body decompressed. */
-export function openContent(source: unknown): Cursor {
-  const encoding = requestHeaders(source)?.("content-encoding");
-  return encoding ? decodeBody(openSource(source), encoding, openSource) : openSource(source);
+export function openContent(source: unknown): Content {
+  const adapter = adapterOf(source) ?? refuse(source);
+  const headers = adapter.requestHeaders?.(source);
+  const length = adapter.declaredLength?.(source);
+  const encoding = headers?.("content-encoding");
+  const raw = adapter.open(source, openSource);
+  const cursor = encoding ? decodeBody(raw, encoding, openSource) : raw;
+  return { cursor, length, isRequest: headers !== undefined };
 }
 
 /** Stops a source that will never be read. Never throws and never waits. */
@@ -108,21 +123,7 @@ export async function sourceSize(source: unknown): Promise<number | undefined> {
   return await adapterOf(source)?.size?.(source);
 }
 
-/** The number of bytes that `openContent` is said to give, if that is known with no wait. */
-export function declaredLength(source: unknown): number | undefined {
-  return adapterOf(source)?.declaredLength?.(source);
-}
-
 /** The media type that `source` states. */
 export function sourceType(source: unknown): string | null | undefined {
   return adapterOf(source)?.type?.(source);
-}
-
-function requestHeaders(source: unknown): HeaderLookup | undefined {
-  return adapterOf(source)?.requestHeaders?.(source);
-}
-
-/** Whether `source` is a request that a server has received. Any web `Request` is taken for one. */
-export function isIncomingRequest(source: unknown): boolean {
-  return requestHeaders(source) !== undefined;
 }

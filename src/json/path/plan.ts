@@ -38,16 +38,28 @@ const RULE_NAMES: Record<number, string> = { [PICK]: "pick", [OMIT]: "omit", [RE
 
 /** Compiling a path costs as much as reading a small document, and a program has only a few. */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
+/** The same for one path with no rule, which is its own key. */
+const recentLone = /* @__PURE__ */ new Map<string, MatchState>();
+
+/** The paths of each role. */
+type Lists = [role: number, paths: readonly string[]][];
 
 /** Checks and compiles the `paths` that select, and the rules and converters in `options`. */
 export function compilePlan(
   paths: readonly string[],
   options: Rules & { converters?: Record<string, Handler> | undefined },
 ): Plan {
+  const [path] = paths;
+  const isLone = paths.length === 1 && typeof path === "string" && options.pick === undefined &&
+    options.omit === undefined && options.replace === undefined && options.converters === undefined;
+  if (isLone) {
+    const root = recentLone.get(path) ?? remember(recentLone, path, [[SELECT, paths]]);
+    return { root, paths, converters: [], replacers: [], isPicking: false, hasRules: false };
+  }
   const converters = handlers("The converter", options.converters);
   const replacers = handlers("The replacement", options.replace);
   const pick = pathList("pick", options.pick), omit = pathList("omit", options.omit);
-  const lists: [role: number, paths: readonly string[]][] = [
+  const lists: Lists = [
     [SELECT, paths],
     [CONVERT, converters.map(([path]) => path)],
     [PICK, pick],
@@ -56,14 +68,8 @@ export function compilePlan(
   ];
   const isPicking = options.pick !== undefined;
   const hasRules = isPicking || omit.length + replacers.length > 0;
-  const isLone = paths.length === 1 && typeof paths[0] === "string" && !hasRules &&
-    converters.length === 0;
-  const key = isLone ? " " + paths[0] : JSON.stringify(lists);
-  let root = recent.get(key);
-  if (!root) {
-    if (recent.size >= MAX_RECENT) recent.clear();
-    recent.set(key, root = MatchState.of(toGoals(lists)));
-  }
+  const key = JSON.stringify(lists);
+  const root = recent.get(key) ?? remember(recent, key, lists);
   return {
     root,
     paths,
@@ -72,6 +78,13 @@ export function compilePlan(
     isPicking,
     hasRules,
   };
+}
+
+function remember(known: Map<string, MatchState>, key: string, lists: Lists): MatchState {
+  const root = MatchState.of(toGoals(lists));
+  if (known.size >= MAX_RECENT) known.clear();
+  known.set(key, root);
+  return root;
 }
 
 /** Whether `value` is an object that is read by its keys. A `Map` would look empty. */
@@ -96,7 +109,7 @@ function handlers(what: string, byPath: Record<string, Handler> = {}): [string, 
   return entries;
 }
 
-function toGoals(lists: [number, readonly string[]][]): Goal[] {
+function toGoals(lists: Lists): Goal[] {
   const goals: Goal[] = [];
   for (const [role, paths] of lists) {
     const selections = goals.filter((goal) => goal.role === SELECT);

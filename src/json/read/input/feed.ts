@@ -2,7 +2,7 @@ import type { TextHolder } from "../../../bytes/pieces.ts";
 import { ignore, onAbort } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { BytePuller } from "../../../io/byte_puller.ts";
-import { declaredLength, isIncomingRequest, openContent } from "../../../io/source.ts";
+import { openContent } from "../../../io/source.ts";
 import type { ByteSource } from "../../../io/types.ts";
 import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
 import { ItemCounter, TapeNodes } from "../../scan/lookahead.ts";
@@ -40,12 +40,9 @@ export class Feed {
 
   constructor(source: ByteSource, options: InputOptions, listeners?: InputListeners) {
     const settings = this.settings = toInputSettings(options);
-    const origin = {
-      length: declaredLength(source),
-      isRequest: isIncomingRequest(source),
-      hint: hintFor(source),
-    };
-    this.#puller = new BytePuller(openContent(source), options.preventCancel);
+    const { cursor, length, isRequest } = openContent(source);
+    const origin = { length, isRequest, hint: hintFor(source) };
+    this.#puller = new BytePuller(cursor, options.preventCancel);
     this.#pullChunk = this.#puller.pullingFor(this.#arrived, this.#failed);
     this.cursor = openCursor(this.#puller, settings, {
       onBadRecord: listeners?.onBadRecord,
