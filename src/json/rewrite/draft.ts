@@ -1,6 +1,6 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteQueue } from "../../bytes/byte_queue.ts";
-import { copySpan } from "../../bytes/copy_span.ts";
+import { copySpan } from "../../bytes/copying.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";

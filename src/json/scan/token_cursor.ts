@@ -253,6 +253,7 @@ export class TokenCursor extends WindowView {
     let at = this.#at;
     let level = this.#depth;
     let found = OUT_OF_TOKENS;
+    const entersAll = isDeep && (at !== this.#droppedAt || this.#window.mayHaveKeyFrom(at));
     for (; at < shown; at = following(at)) {
       if (mayBeKey(tape, at, sizes) && (isDeep || level === depth)) {
         const index = this.#indexAmong(keys, at);
@@ -261,7 +262,7 @@ export class TokenCursor extends WindowView {
         at = following(at);
         break;
       }
-      const after = isDeep || !isOpenerAt(tape, at) ? STILL_OPEN : afterValue(tape, at, shown);
+      const after = entersAll || !isOpenerAt(tape, at) ? STILL_OPEN : afterValue(tape, at, shown);
       if (after !== STILL_OPEN) at = preceding(after);
       else if ((level += depthStepAt(tape, at)) < depth) {
         level = depth;

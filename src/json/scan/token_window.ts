@@ -1,3 +1,4 @@
+import { QUOTE } from "../../bytes/ascii.ts";
 import { ByteQueue, NO_BYTES } from "../../bytes/byte_queue.ts";
 import { wholeSequencesEnd } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
@@ -211,6 +212,12 @@ export class TokenWindow implements FaultScene {
 
   rewind(mark: TrailMark): void {
     this.#trail.rewind(mark);
+  }
+
+  /** False if no quote stands at or after the token at `position`, as in a table of numbers. */
+  mayHaveKeyFrom(position: number): boolean {
+    const start = position < this.shown ? startAt(this.scan.tape, position) : this.end;
+    return this.bytes.subarray(Math.max(start, this.start), this.end).includes(QUOTE);
   }
 
   locate(offset: number): Place {

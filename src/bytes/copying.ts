@@ -13,3 +13,11 @@ export function copySpan(
   else for (let i = 0; i < end - start; i++) target[at + i] = source[start + i]!;
   return at + end - start;
 }
+
+/**
+ * Allocates working memory that starts in the middle of a page. Large allocations start near a page's
+ * start, and AMD's processors copy to one from another at a tenth of their speed.
+ */
+export function allocateScratch(size: number): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(size + 2048).subarray(2048);
+}
