@@ -170,6 +170,7 @@ export const rows: Row[] = [
     id: "turns/write-cost",
     title: "Write 500,000 rows",
     ...COSTS,
+    rounds: 20,
     cases: { rows: writingCost },
   },
   {

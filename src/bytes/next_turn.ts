@@ -21,6 +21,8 @@ interface Globals {
 
 /** While its loop has work at hand, Deno looks at its sockets only once in 61 turns. */
 const DENO_TURNS = 62;
+/** On Node and Bun, work that I/O has woken comes to its first immediate before any timer. */
+const TURNS = 2;
 
 const globals = globalThis as unknown as Globals;
 
@@ -82,7 +84,7 @@ async function wait(elsewhere: () => Promise<void>): Promise<void> {
  */
 export function nextTurn(): Promise<void> {
   return wait(() =>
-    shared ??= new Promise<void>((resolve) => schedule(resolve, denoVersion() ? DENO_TURNS : 1))
+    shared ??= new Promise<void>((resolve) => schedule(resolve, denoVersion() ? DENO_TURNS : TURNS))
       .finally(() => shared = undefined)
   );
 }

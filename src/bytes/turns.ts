@@ -1,14 +1,15 @@
 /** Giving way to the event loop. */
 import { nextTurn } from "./next_turn.ts";
 
-const SLICE_MILLISECONDS = 5;
+/** A turn costs up to 0.2 ms, so a shorter slice could lose over 3% of the speed. */
+const SLICE_MILLISECONDS = 7;
 /** A job that is smaller than this never takes a turn. */
 const SMALL_JOB = 65536;
 /** The work between two looks at the clock. */
 const MIN_STRIDE = 16384;
-/** The stride doubles up to this while it is over so soon that a look would cost a share of it. */
+/** The stride doubles up to this while work goes so fast that a look would cost a share of it. */
 const MAX_STRIDE = 524288;
-const QUICK_MILLISECONDS = 0.02;
+const QUICK_WORK_PER_MILLISECOND = 800_000;
 /** The work that counts as a whole slice where the clock stands still: workerd, and fake timers. */
 const STILL_SLICE = 2 * 1024 * 1024;
 
@@ -43,8 +44,9 @@ export class Pace {
       this.#sliceStart = this.#turnsSeen < 0 ? now : lastTurnAt;
       this.#turnsSeen = turnCount;
     }
-    this.#stillWork = now === this.#lookedAt ? this.#stillWork + this.#stride - this.#left : 0;
-    const isQuick = Math.abs(now - this.#lookedAt) < QUICK_MILLISECONDS;
+    const work = this.#stride - this.#left;
+    this.#stillWork = now === this.#lookedAt ? this.#stillWork + work : 0;
+    const isQuick = Math.abs(now - this.#lookedAt) * QUICK_WORK_PER_MILLISECOND < work;
     this.#left = this.#stride = isQuick ? Math.min(this.#stride * 2, MAX_STRIDE) : MIN_STRIDE;
     this.#lookedAt = now;
     // A clock that is faked midway may jump back.

@@ -1,7 +1,9 @@
 import { assert, assertEquals } from "@std/assert";
 import { once } from "node:events";
+import { stat } from "node:fs/promises";
 import { connect, createServer } from "node:net";
 import process from "node:process";
+import { nextTurn } from "../../src/bytes/next_turn.ts";
 import { Pace } from "../../src/bytes/turns.ts";
 import { withClock } from "../support/clock.ts";
 
@@ -34,8 +36,8 @@ Deno.test("turns follow the clock where it moves, and the work where it stands s
       }
       return turns;
     });
-  assertEquals([await count(0.001), await count(1), await count(0)], [0, 199, 31]);
-  assertEquals(await count(-1), 199);
+  assertEquals([await count(0.001), await count(1), await count(0)], [0, 142, 31]);
+  assertEquals(await count(-1), 142);
 });
 
 Deno.test("a turn lets a timer that is due run", () =>
@@ -47,6 +49,29 @@ Deno.test("a turn lets a timer that is due run", () =>
       await turnsUntil(() => hasFired, 3);
     }
   }));
+
+Deno.test("a job that I/O woke lets a timer run in its first turn", async () => {
+  for (let round = 0; round < 5; round++) {
+    await stat(".");
+    let hasFired = false;
+    setTimeout(() => hasFired = true, 0);
+    for (const start = Date.now(); Date.now() - start < 3;);
+    await nextTurn();
+    assert(hasFired);
+  }
+});
+
+Deno.test("fast work looks at the clock seldom, in steps of any size", async () => {
+  const looks = (step: number) =>
+    withClock(step, () => {
+      const pace = new Pace();
+      const start = performance.now();
+      for (let i = 0; i < 80; i++) pace.spend(65536);
+      return Math.round((performance.now() - start) / step) - 1;
+    });
+  assert(await looks(0.03) < 20);
+  assertEquals(await looks(0.085), 80);
+});
 
 Deno.test("turns let sockets be served", async () => {
   const server = createServer((socket) => socket.pipe(socket)).listen(0, "127.0.0.1");
