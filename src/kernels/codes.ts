@@ -15,9 +15,11 @@ export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
 /** By byte: its spelling in a JSON string in the low bytes of eight, and that one's length on top. */
 export const SPELLINGS = INDENTS + 256;
-export const STACK = SPELLINGS + 256 * 8;
-/** Where `escape` lists positions in the input. It needs no stack. */
-export const POSITIONS = STACK;
+/** By byte below 16: the bits that turn it into the letter of its short escape, or 0. */
+export const LETTERS = SPELLINGS + 256 * 8;
+/** By half of a vector and a bit for each of its lanes: the shuffle that opens a gap before those. */
+export const SPREADS = LETTERS + 256;
+export const STACK = SPREADS + 2 * 256 * 16;
 /** By depth: where on the tape a container closed that an earlier scan had opened. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;

@@ -55,6 +55,21 @@ Deno.test("text is escaped as JSON.stringify does, however far apart its escapes
   );
 });
 
+Deno.test("text with frequent escapes is spelled right, whatever their pattern and neighbours", () => {
+  const short = '"\\\b\t\n\f\r';
+  const patterns = Array.from({ length: 256 * 8 }, (_, i) => {
+    return i >> 3 >> i % 8 & 1 ? short[i % 7] : String.fromCharCode(97 + i % 26);
+  }).join("");
+  const texts = Array.from({ length: 64 }, (_, shift) => '"'.repeat(64 + shift) + patterns);
+  for (let point = 0; point < 256; point++) {
+    const block = (at: number) => "\n".repeat(at) + String.fromCharCode(point).padEnd(64 - at, "a");
+    texts.push('"'.repeat(64) + [0, 15, 23, 40, 63].map(block).join(""));
+  }
+  for (const text of texts) {
+    assertEquals(`"${decode(simd.escape(encode(text), 0))}"`, JSON.stringify(text));
+  }
+});
+
 Deno.test("the UTF-8 check agrees with the runtime's on every pair of edge bytes, anywhere", () => {
   const edges = [0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1];
   edges.push(0xed, 0xee, 0xef, 0xf0, 0xf1, 0xf4, 0xf5, 0xff);

@@ -5,15 +5,18 @@ import {
   ESCAPE_ONE_LINE,
   ESCAPE_RAW,
   INPUT,
+  LETTERS,
   OUTPUT,
-  POSITIONS,
   SPELLINGS,
+  SPREADS,
 } from "../codes.ts";
 import { blockMask, lanes } from "./lanes.ts";
 import { STOP_BOUND, STOP_FLIP, textStops } from "./spans.ts";
 
 /** Escapes are frequent if they come at less than this many bytes apart. */
 const SPARSE_GAP = 128;
+/** A shuffle's index that gives a zero. */
+const GAP = 0x80;
 
 /** The six bytes of `\\uXXXX`. @inline */
 function unitEscape(unit: i32): u64 {
@@ -44,6 +47,16 @@ function fillSpellings(): void {
 
 function setShortEscape(byte: i32, letter: i32): void {
   setSpelling(byte, letter << 8 | ascii.BACKSLASH, 2);
+  if (byte < 16) store<u8>(byte, byte ^ letter, LETTERS);
+}
+
+function fillSpreads(): void {
+  for (let entry = 0; entry < 512; entry++) {
+    for (let lane = 0, at = entry << 4; lane < 8; lane++) {
+      if (entry >> lane & 1) store<u8>(at++, GAP, SPREADS);
+      store<u8>(at++, (entry >> 8 << 3) + lane, SPREADS);
+    }
+  }
 }
 
 function setSpelling(byte: i32, bytes: u64, length: u64): void {
@@ -75,20 +88,47 @@ function findEscapes(block: i32, flip: v128, bound: v128, backslash: v128): u64 
   );
 }
 
-/** Lists the position of the lowest of `bits`, and returns the others. @inline */
-function listFirst(slot: i32, block: i32, bits: u64): u64 {
-  store<i32>(slot, block + i32(ctz(bits)), POSITIONS);
-  return bits & bits - 1;
+/** Writes 16 bytes with a backslash before each lane of `stops`. Needs no branch. @inline */
+function spread(out: i32, bytes: v128, stops: v128, backslash: v128): i32 {
+  const bits = i8x16.bitmask(stops), low = bits & 255, high = bits >> 8;
+  // A gap is a zero, which flipping back turns into a backslash.
+  const flipped = v128.xor(bytes, backslash);
+  const first = i8x16.swizzle(flipped, v128.load(low << 4, SPREADS));
+  const second = i8x16.swizzle(flipped, v128.load(high << 4, SPREADS + 256 * 16));
+  v128.store(out, v128.xor(first, backslash), OUTPUT);
+  v128.store(out + popcnt(low), v128.xor(second, backslash), OUTPUT + 8);
+  return out + 16 + popcnt(bits);
+}
+
+/** Turns each control character that has a short escape into its letter. @inline */
+function withLetters(bytes: v128, letters: v128): v128 {
+  return v128.xor(bytes, i8x16.swizzle(letters, bytes));
 }
 
 /**
- * The default policy. It finds all the escapes of 64 bytes at once, and pays a mispredicted branch
- * for each, so it hands over once they prove frequent.
+ * The default policy, 64 bytes at a time. Copying from escape to escape pays a mispredicted branch
+ * for each, so where they are frequent, a block that has only short ones is spread by shuffles.
  */
-function escapeSparse(length: i32): i32 {
+function escapeBlocks(length: i32): i32 {
   const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
+  const spaces = lanes(ascii.SPACE), letters = v128.load(0, LETTERS);
+  for (let i = 0; i < 64; i += 16) v128.store(length + i, spaces, INPUT);
   let block = 0, out = 0;
-  for (; block + 64 <= length && out - block <= i32(u32(block) / SPARSE_GAP) + 16; block += 64) {
+  for (; block < length; block += 64) {
+    if (out - block > i32(u32(block) / SPARSE_GAP) + 16) {
+      const a = v128.load(block, INPUT), b = v128.load(block, INPUT + 16);
+      const c = v128.load(block, INPUT + 32), d = v128.load(block, INPUT + 48);
+      const w = withLetters(a, letters), x = withLetters(b, letters);
+      const y = withLetters(c, letters), z = withLetters(d, letters);
+      const least = i8x16.min_u(i8x16.min_u(w, x), i8x16.min_u(y, z));
+      if (!v128.any_true(i8x16.sub_sat_u(spaces, least))) {
+        out = spread(out, w, textStops(a, flip, bound, backslash), backslash);
+        out = spread(out, x, textStops(b, flip, bound, backslash), backslash);
+        out = spread(out, y, textStops(c, flip, bound, backslash), backslash);
+        out = spread(out, z, textStops(d, flip, bound, backslash), backslash);
+        continue;
+      }
+    }
     let from = block;
     let bits = findEscapes(block, flip, bound, backslash);
     copyBlock(from, out);
@@ -99,41 +139,17 @@ function escapeSparse(length: i32): i32 {
     }
     out += block + 64 - from;
   }
-  return escapeDense(block, length, out);
-}
-
-/**
- * The same with no branch that depends on where the escapes of prose fall. It first lists them, and
- * with them the last byte of every 64. Then each step is alike: copy at most 63 bytes, and spell one.
- */
-function escapeDense(from: i32, length: i32, out: i32): i32 {
-  const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
-  let listEnd = 0;
-  for (let block = from; block < length; block += 64) {
-    const last = u64(1) << u64(min(length - block, 64) - 1);
-    let bits = findEscapes(block, flip, bound, backslash) & last - 1 | last;
-    let slot = listEnd;
-    listEnd += i32(popcnt(bits)) << 2;
-    do {
-      bits = listFirst(slot + 4, block, listFirst(slot, block, bits));
-      bits = listFirst(slot + 12, block, listFirst(slot + 8, block, bits));
-      slot += 16;
-    } while (bits != 0);
-  }
-
-  for (let slot = 0; slot < listEnd; slot += 4) {
-    const at = load<i32>(slot, POSITIONS);
-    copyBlock(from, out);
-    out = writeSpelling(out + at - from, load<u8>(at, INPUT));
-    from = at + 1;
-  }
-  return out;
+  // The last block ends in spaces that are no part of the input.
+  return out - (block - length);
 }
 
 /** Escapes well-formed UTF-8, and returns the length of the output. */
 export function escape(length: i32, flags: i32): i32 {
-  if (load<u64>(0, SPELLINGS) == 0) fillSpellings();
-  if (flags == 0) return escapeSparse(length);
+  if (load<u64>(0, SPELLINGS) == 0) {
+    fillSpellings();
+    fillSpreads();
+  }
+  if (flags == 0) return escapeBlocks(length);
   const isRaw = (flags & ESCAPE_RAW) != 0;
   const quote = lanes(ascii.QUOTE),
     backslash = lanes(ascii.BACKSLASH),
