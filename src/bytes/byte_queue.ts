@@ -11,6 +11,14 @@ const MAX_RECYCLED_SIZE = 1024 * 1024;
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
 /**
+ * Where large staggered storage begins in its allocation. AMD processors copy ten times as slowly to
+ * a place just past the source's, modulo 4,096, and large allocations all begin alike. So that would
+ * be the lot of each large body behind a short header.
+ */
+const STAGGER = 1088;
+const STAGGER_ABOVE = 4096;
+
+/**
  * Contiguous bytes that are added at `end` and taken at `start`. Taking never moves them,
  * so whoever adds may hold on to the free space while someone else takes.
  */
@@ -21,6 +29,11 @@ export class ByteQueue {
   /** Storage that a reader is looking at, which `reserve` must leave as it is. */
   pinned: Uint8Array | undefined = undefined;
   #spare: Uint8Array<ArrayBuffer> = NO_BYTES;
+  #isStaggered: boolean;
+
+  constructor(isStaggered: boolean = false) {
+    this.#isStaggered = isStaggered;
+  }
 
   get length(): number {
     return this.end - this.start;
@@ -47,7 +60,7 @@ export class ByteQueue {
       } else {
         const grown = old.length * (old.length <= FAST_GROWTH_LIMIT ? 4 : 2);
         const capacity = fits ? old.length : isOversized ? needed * 2 : grown;
-        this.bytes = new Uint8Array(Math.max(capacity, needed, FIRST_CAPACITY));
+        this.bytes = this.#allocate(Math.max(capacity, needed, FIRST_CAPACITY));
       }
       this.#spare = fits ? old : NO_BYTES;
       if (length > 0) this.bytes.set(old.subarray(this.start, this.end));
@@ -95,5 +108,10 @@ export class ByteQueue {
     this.bytes = this.#spare = NO_BYTES;
     this.pinned = undefined;
     this.start = this.end = 0;
+  }
+
+  #allocate(size: number): Uint8Array<ArrayBuffer> {
+    if (!this.#isStaggered || size <= STAGGER_ABOVE) return new Uint8Array(size);
+    return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);
   }
 }

@@ -26,7 +26,7 @@ export interface Outlet {
  * ```
  */
 export class Channel {
-  readonly queue: ByteQueue = new ByteQueue();
+  readonly queue: ByteQueue = new ByteQueue(true);
   readonly pauseThreshold: number;
   readonly resumeThreshold: number;
   readonly maxBufferSize: number;
