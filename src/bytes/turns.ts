@@ -3,6 +3,8 @@ import { nextTurn } from "./next_turn.ts";
 
 /** A turn costs up to 0.2 ms, so a shorter slice could lose over 3% of the speed. */
 const SLICE_MILLISECONDS = 7;
+/** The slice when its turn is put off. */
+const LONG_SLICE_MILLISECONDS = 250;
 /** A job that is smaller than this never takes a turn. */
 const SMALL_JOB = 65536;
 /** The work between two looks at the clock. */
@@ -16,9 +18,16 @@ const STILL_SLICE = 2 * 1024 * 1024;
 /** The turns that any job has taken. Each begins a new slice for all, so a chain of jobs pays once. */
 let turnCount = 0;
 let lastTurnAt = 0;
+let isPutOff = false;
+
+/** Makes the current slice a long one, for all jobs, because a turn would do harm. */
+export function putOffTurn(): void {
+  isPutOff = true;
+}
 
 function countTurn(): void {
   turnCount++;
+  isPutOff = false;
   lastTurnAt = performance.now();
 }
 
@@ -51,7 +60,8 @@ export class Pace {
     this.#lookedAt = now;
     // A clock that is faked midway may jump back.
     const elapsed = Math.abs(now - this.#sliceStart);
-    if (elapsed < SLICE_MILLISECONDS && this.#stillWork < STILL_SLICE) return undefined;
+    const slice = isPutOff ? LONG_SLICE_MILLISECONDS : SLICE_MILLISECONDS;
+    if (elapsed < slice && this.#stillWork < STILL_SLICE) return undefined;
     this.#stillWork = 0;
     return nextTurn().then(countTurn);
   }

@@ -2,6 +2,7 @@
 import { describe, isBytes } from "../../bytes/arguments.ts";
 import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
+import { isObject } from "../shape.ts";
 
 /** The bytes of a buffer or of any view, with no copy. */
 export function viewBytes(source: ArrayBufferLike | ArrayBufferView): Uint8Array {
@@ -28,7 +29,8 @@ export function contentInMemory(source: unknown): string | Uint8Array | undefine
 export function toChunk(value: unknown): string | Uint8Array {
   const chunk = contentInMemory(value);
   if (chunk !== undefined) return chunk;
-  throw new TypeError(`A source must yield strings or bytes, got ${describe(value)}`);
+  const hint = isObject(value) ? ": for an SDK's events, pass a generator of their text" : "";
+  throw new TypeError(`A source must yield strings or bytes, got ${describe(value)}${hint}`);
 }
 
 type Content = string | ArrayBuffer | ArrayBufferView;

@@ -1,6 +1,7 @@
 import { detach } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { alreadyRead, type SourceAdapter, type Step } from "../cursor.ts";
+import { watchBacklog } from "./deno_backlog.ts";
 
 /** Whether `value` is a web stream, of any realm. */
 export function isStream(value: unknown): value is ReadableStream {
@@ -50,8 +51,9 @@ export const webStreamSource: SourceAdapter<ReadableStream> = {
       if (isDisturbed(stream)) throw alreadyRead("a stream");
       return { done: true };
     };
+    const read = watchBacklog(stream, () => reader.read());
     return {
-      next: () => isStarted ? reader.read() : start(),
+      next: () => isStarted ? read() : start(),
       cancel(reason) {
         detach(() => reader.cancel(reason));
         release();

@@ -80,7 +80,9 @@ export class PathCursor {
       if (part === '"' || part === `\\${quote}`) return quote === "'" && part !== '"' ? "'" : '\\"';
       if (/^\\(u.|[bfnrt/\\])/.test(part)) return part;
       return this.fail(
-        part.length > 1
+        /^\\[dws]/i.test(part)
+          ? `the string has a bad escape, and patterns have no ${part}; write a class, such as [0-9]`
+          : part.length > 1
           ? "the string has a bad escape; write a backslash as \\\\"
           : "the string has a control character; write it as an escape, such as \\n",
         start + 1 + index,

@@ -81,7 +81,7 @@ function formatHint(
   }
   if (hasOptions && "dei:".includes(character)) {
     return 'if these are server-sent events ("data: …"), read them with eventsource-parser, ' +
-      `as in the recipe in docs/model-output.md${mayExtract ? `; ${TO_EXTRACT}` : ""}`;
+      `as in the recipe in Sluice's docs/model-output.md${mayExtract ? `; ${TO_EXTRACT}` : ""}`;
   }
 }
 

@@ -17,6 +17,7 @@ Deno.test("a bad path is told what was expected, and where", () => {
     "$[01]": 'at index 3: expected "]"',
     "$[-0]": "0 has no sign",
     "$['\\x']": "bad escape",
+    "$[?match(@, '\\d+')]": "such as [0-9]",
     "$['a\nb']": "control character",
     "$['a]": "no closing '",
     "$[0,]": 'a "," must have a selector after it',
