@@ -2,7 +2,7 @@ import { detach, ignore } from "../../bytes/settle.ts";
 import type { Cursor } from "../cursor.ts";
 
 /** Each read is a trip to another thread, so it is large. */
-const SIZE = 256 * 1024;
+const SIZE = 512 * 1024;
 
 /** New memory costs more than reading a small file does, so one that has ended leaves its own. */
 const spares: Uint8Array[] = [];
