@@ -1,4 +1,4 @@
-import { kindOf, type Members } from "./value_kind.ts";
+import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
 import { writeJson } from "./write_json.ts";
 
 /** Roughly the most characters that one call of `JSON.stringify` may be asked to make. */
@@ -46,11 +46,17 @@ export class PlainMeter {
 
   /**
    * Whether `value`, which stands at `depth`, is small and plain. Keeping keys slows a small object
-   * by a quarter, so it is only for a root that `mayBeWide`.
+   * by a quarter, so it is only for a root that `mayBeWide`. A known `kind` is not found out again.
    */
-  isPlain(value: object, depth: number, mayBeWide: boolean): boolean {
+  isPlain(value: object, depth: number, mayBeWide: boolean, kind?: ValueKind): boolean {
     this.#begin(depth, mayBeWide ? LISTED_LEVELS : 0);
-    return this.#spend(value, BATCH_SIZE, depth) >= 0;
+    const members = value as Members;
+    // What a `toJSON` returned was sorted with no regard to its own.
+    const isSorted = kind === "object" && members.toJSON === undefined && depth < this.#deepest;
+    const left = isSorted
+      ? this.#spendOnObject(members, BATCH_SIZE - 3, depth + 1, true)
+      : this.#spend(value, BATCH_SIZE, depth);
+    return left >= 0;
   }
 
   /**
@@ -104,7 +110,7 @@ export class PlainMeter {
     if (depth >= this.#deepest) return -1;
     return Array.isArray(value)
       ? this.#spendOnArray(value, budget - 3, depth + 1)
-      : this.#spendOnObject(value as Members, budget - 3, depth + 1);
+      : this.#spendOnObject(value as Members, budget - 3, depth + 1, false);
   }
 
   #spendOnArray(array: unknown[], budget: number, depth: number): number {
@@ -120,11 +126,11 @@ export class PlainMeter {
     return budget;
   }
 
-  #spendOnObject(object: Members, budget: number, depth: number): number {
+  #spendOnObject(object: Members, budget: number, depth: number, isSorted: boolean): number {
     // Reading a property that is absent is ten times as slow where each object has other keys.
-    const isOrdinary = Object.getPrototypeOf(object) === Object.prototype &&
-      !hasOwn.call(object, "toJSON") && !hasOwn.call(object, writeJson) &&
-      !hasOwn.call(object, Symbol.asyncIterator);
+    const isOrdinary = isSorted || Object.getPrototypeOf(object) === Object.prototype &&
+        !hasOwn.call(object, "toJSON") && !hasOwn.call(object, writeJson) &&
+        !hasOwn.call(object, Symbol.asyncIterator);
     const kind = isOrdinary ? "object" : kindOf(object, true);
     if (kind !== "object") return kind === "toJSON" && isPlainDate(object) ? budget - 27 : -1;
     const margin = depth * this.#indent + 3;

@@ -120,7 +120,7 @@ export class Serializer {
     if (this.#meter && passed === undefined) {
       const mayBeWide = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
         !tokens.isLines;
-      if (this.#meter.isPlain(value, tokens.depth, mayBeWide) && !(value instanceof Date)) {
+      if (this.#meter.isPlain(value, tokens.depth, mayBeWide, kind) && !(value instanceof Date)) {
         return void this.#native(value);
       }
       passed = this.#meter.takePassed(value);
