@@ -288,3 +288,14 @@ Deno.test("plain values are indented rightly at every depth", () => {
     }
   }
 });
+
+Deno.test("what a toJSON returns is not asked for the toJSON that it inherits", () => {
+  class Point {
+    x = 1;
+    toJSON() {
+      return "asked again";
+    }
+  }
+  const value = { toJSON: () => new Point() };
+  assertEquals(written((json) => json.value(value)), JSON.stringify(value));
+});
