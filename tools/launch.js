@@ -98,7 +98,9 @@ if (task === "node-versions") {
   install(join(root, "tools", "node_versions"), "--ignore-scripts", "--no-bin-links");
   args.unshift("--node-versions");
 }
-const path = [dirname(deno), dirname(bun), join(root, "node_modules", ".bin"), process.env.PATH];
+// Once its install script has run, Bun's executable is `bun.exe`, and only npm's link is `bun`.
+const links = [join(modules, ".bin"), join(root, "node_modules", ".bin")];
+const path = [dirname(deno), dirname(bun), ...links, process.env.PATH];
 const { status, error } = spawnSync(command[0], [...command.slice(1), TASKS[task], ...args], {
   cwd: root,
   stdio: "inherit",

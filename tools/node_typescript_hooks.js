@@ -3,7 +3,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 
 const MODULES = new URL("../node_modules/", import.meta.url);
-/** Each test file is a process of its own, which would otherwise compile all of src/ again. */
+/** Many tests start a process, which would otherwise compile all of src/ again. */
 const CACHE = new URL(".cache/sluice/", MODULES);
 const COMPILER = readFileSync(new URL("esbuild/package.json", MODULES), "utf8");
 

@@ -18,16 +18,17 @@ const STILL_SLICE = 2 * 1024 * 1024;
 /** The turns that any job has taken. Each begins a new slice for all, so a chain of jobs pays once. */
 let turnCount = 0;
 let lastTurnAt = 0;
-let isPutOff = false;
+/** When the next turn was last put off. That lapses, since the job that asked may be long over. */
+let putOffAt = -Infinity;
 
 /** Makes the current slice a long one, for all jobs, because a turn would do harm. */
 export function putOffTurn(): void {
-  isPutOff = true;
+  putOffAt = performance.now();
 }
 
 function countTurn(): void {
   turnCount++;
-  isPutOff = false;
+  putOffAt = -Infinity;
   lastTurnAt = performance.now();
 }
 
@@ -60,6 +61,7 @@ export class Pace {
     this.#lookedAt = now;
     // A clock that is faked midway may jump back.
     const elapsed = Math.abs(now - this.#sliceStart);
+    const isPutOff = Math.abs(now - putOffAt) < LONG_SLICE_MILLISECONDS;
     const slice = isPutOff ? LONG_SLICE_MILLISECONDS : SLICE_MILLISECONDS;
     if (elapsed < slice && this.#stillWork < STILL_SLICE) return undefined;
     this.#stillWork = 0;

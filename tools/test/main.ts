@@ -9,11 +9,21 @@
  * `SLUICE_STD` may name an import map that points at a copy of the real `@std` packages, or be
  * `jsr` to insist on JSR's. Without it they come from JSR if that can be reached.
  */
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import {
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import process from "node:process";
+import { pathToFileURL } from "node:url";
 
 const RUNTIMES = ["deno", "bun", "node"] as const;
 type Runtime = typeof RUNTIMES[number];
@@ -57,6 +67,14 @@ function realStdFlags(): string[] | undefined {
   return spawnSync("deno", ["eval", load], { timeout: 30_000 }).status === 0 ? [] : undefined;
 }
 
+/** Writes a module that imports all `tests`. A process for each would take longer than they do. */
+function entryFor(tests: string[], report: string): string {
+  const entry = `${report}.mjs`;
+  const urls = tests.map((file) => JSON.stringify(pathToFileURL(resolve(file)).href));
+  writeFileSync(entry, urls.map((url) => `import ${url};\n`).join(""));
+  return entry;
+}
+
 function command(runtime: Runtime, report: string): string[] | undefined {
   // The files under project/ check the repository, not a runtime; those under std/ need JSR.
   const portable = files.filter((file) => !/^\.\/tests\/(project|std)\//.test(file));
@@ -65,7 +83,14 @@ function command(runtime: Runtime, report: string): string[] | undefined {
     if (std) process.env.SLUICE_REAL_STD = "1";
     else console.log("JSR can't be reached: tests/std/ will be skipped.");
     const imports = std ?? ["--import-map", "tools/test/offline_imports.json"];
-    return ["test", "-A", "--no-check", ...imports, `--junit-path=${report}`, ...files];
+    return [
+      "test",
+      "-A",
+      "--no-check",
+      ...imports,
+      `--junit-path=${report}`,
+      entryFor(files, report),
+    ];
   }
   if (portable.length === 0) return undefined;
   if (runtime === "bun") {
@@ -80,7 +105,7 @@ function command(runtime: Runtime, report: string): string[] | undefined {
     "--test-reporter-destination=stdout",
     "--test-reporter=junit",
     `--test-reporter-destination=${report}`,
-    ...portable,
+    entryFor(portable, report),
   ];
 }
 
@@ -107,16 +132,29 @@ const rows: Record<string, typeof total> = {};
 const runs: Run[] = args.includes("--node-versions")
   ? laterNodes()
   : (chosen.length > 0 ? chosen : RUNTIMES).map((runtime) => ({ name: runtime, runtime }));
-for (const { name, runtime, bin } of runs) {
+// The runs go side by side. Each but the first keeps its output until those before it have ended.
+const started = runs.flatMap(({ name, runtime, bin }, index) => {
   const report = join(folder, `${name}.xml`);
   const runnerArgs = command(runtime, report);
-  if (!runnerArgs) continue;
+  if (!runnerArgs) return [];
   const env = { ...process.env, ...bin && { PATH: bin + delimiter + process.env.PATH } };
-  const executable = bin ? join(bin, runtime) : runtime;
-  const { status, error } = spawnSync(executable, runnerArgs, { stdio: "inherit", env });
-  if (error) console.error(`Could not run ${name}: ${error.message}`);
+  const log = index > 0 ? join(folder, `${name}.log`) : undefined;
+  const output = log ? openSync(log, "w") : "inherit";
+  const child = spawn(bin ? join(bin, runtime) : runtime, runnerArgs, {
+    stdio: ["ignore", output, output],
+    env,
+  });
+  const ended = once(child, "exit").then(([status]) => status === 0, (error) => {
+    console.error(`Could not run ${name}: ${error.message}`);
+    return false;
+  });
+  return [{ name, report, log, ended }];
+});
+for (const { name, report, log, ended } of started) {
+  const hasPassed = await ended;
+  if (log) console.log(readFileSync(log, "utf8"));
   const counts = rows[name] = count(report);
-  if (status !== 0 && counts.failed === 0) counts.failed = 1;
+  if (!hasPassed && counts.failed === 0) counts.failed = 1;
   for (const key of ["passed", "failed", "skipped"] as const) total[key] += counts[key];
 }
 rmSync(folder, { recursive: true });
