@@ -26,6 +26,9 @@ Deno.test({
   name: "slow reads of an upload to Deno.serve put one turn off, and no other reads do",
   ignore: runtime !== "deno",
   async fn() {
+    const inMemory = () => probeSource(Array(20).fill("x")).stream;
+    // This turn ends any slice that another test's clock has made long.
+    await sliceAfter(inMemory(), 1);
     const slices = [];
     const address = { hostname: "127.0.0.1", port: 0, onListen() {} };
     await using server = Deno.serve(address, async (request) => {
@@ -38,7 +41,7 @@ Deno.test({
       await fetch(`http://127.0.0.1:${server.addr.port}`, init).then((r) => r.text(), () => {});
       await nextTurn();
     }
-    slices.push(await sliceAfter(probeSource(Array(20).fill("x")).stream, 1));
+    slices.push(await sliceAfter(inMemory(), 1));
     assertEquals(slices.map((slice) => slice > 100), [false, true, false, false]);
   },
 });
