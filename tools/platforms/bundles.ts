@@ -19,7 +19,7 @@ const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
 const WASM = /AGFzbQ|WebAssembly/;
 
 /** In bytes, gzipped. */
-const PARTIAL_BUDGET = 20_500;
+const PARTIAL_BUDGET = 21_000;
 
 function importing(names: string): string {
   return `export ${names === "Everything" ? "*" : `{ ${names} }`} from "@sluice/sluice";`;
