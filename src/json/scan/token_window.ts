@@ -151,7 +151,7 @@ export class TokenWindow implements FaultScene {
     const allowed = this.#framing ? this.#framing.admit(this) : Infinity;
     const from = scan.stop;
     const wanted = Math.max(from + Math.min(allowed, $.MAX_INPUT), this.#offered + 1);
-    this.#offered = allowed === 0 ? this.#queue.end : Math.min(wanted, this.#queue.end);
+    this.#offered = allowed === 0 ? this.#queue.end : Math.min(wanted, this.#queue.end) | 0;
     if (this.hasEnded) this.#scanLast();
     else if (allowed > 0) {
       this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#offered));
@@ -179,7 +179,8 @@ export class TokenWindow implements FaultScene {
 
     let keep = Math.min(kept, this.#locator.moveOn(this.#stopPlace, unread) - QUOTED_SIZE) - base;
     if (this.openKind === $.KEY && scan.tokenStart < keep) keep = this.#passKey(keep);
-    this.#queue.start = Math.max(keep, this.#queue.start);
+    // A position that has met Infinity stays a double, which triples Bun's time in the portable scan.
+    this.#queue.start = Math.max(keep, this.#queue.start) | 0;
     this.supply.repairs?.forget(base + this.#queue.start);
     this.#sinceDrop = 0;
     return count;
