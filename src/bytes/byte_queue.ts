@@ -1,3 +1,5 @@
+import { allocateStaggered } from "./copying.ts";
+
 /** No bytes. Never hand it out: a caller could detach it. */
 export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
 
@@ -10,12 +12,7 @@ const MAX_RECYCLED_SIZE = 1024 * 1024;
 /** Allocating storage costs more than a small document does, so one finished queue leaves its own. */
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
-/**
- * Where large staggered storage begins in its allocation. AMD processors copy ten times as slowly to
- * a place just past the source's, modulo 4,096, and large allocations all begin alike. So that would
- * be the lot of each large body behind a short header.
- */
-const STAGGER = 1088;
+/** Past this size, staggered storage spares each body behind a short header a slow copy. */
 const STAGGER_ABOVE = 4096;
 
 /**
@@ -111,7 +108,8 @@ export class ByteQueue {
   }
 
   #allocate(size: number): Uint8Array<ArrayBuffer> {
-    if (!this.#isStaggered || size <= STAGGER_ABOVE) return new Uint8Array(size);
-    return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);
+    return this.#isStaggered && size > STAGGER_ABOVE
+      ? allocateStaggered(size)
+      : new Uint8Array(size);
   }
 }

@@ -1,5 +1,6 @@
 /** Up to this many bytes, a loop is faster than making a view to copy from. */
 const SHORT_SPAN = 48;
+const STAGGER = 1088;
 
 /** Copies `source` from `start` to `end` into `target` at `at`, and returns where that ends. */
 export function copySpan(
@@ -15,9 +16,18 @@ export function copySpan(
 }
 
 /**
- * Allocates working memory that starts in the middle of a page. Large allocations start near a page's
- * start, and AMD's processors copy to one from another at a tenth of their speed.
+ * Allocates memory that starts well inside a page. AMD processors copy ten times as slowly to a place
+ * just past the source's, modulo 4,096, and large allocations all begin alike.
  */
-export function allocateScratch(size: number): Uint8Array<ArrayBuffer> {
-  return new Uint8Array(size + 2048).subarray(2048);
+export function allocateStaggered(size: number): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);
+}
+
+/** `head` and then `tail`, which is `tail` itself if `head` is empty. */
+export function join(head: Uint8Array, tail: Uint8Array): Uint8Array {
+  if (head.length === 0) return tail;
+  const joined = new Uint8Array(head.length + tail.length);
+  joined.set(head);
+  joined.set(tail, head.length);
+  return joined;
 }

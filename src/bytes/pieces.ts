@@ -1,3 +1,4 @@
+import { join } from "./copying.ts";
 import { NO_BYTES } from "./byte_queue.ts";
 import { PIECE_SIZE } from "./piece_size.ts";
 import { isWellFormed } from "./runtime.ts";
@@ -58,11 +59,7 @@ export class Pieces {
       this.#held = this.#isCut ? chunk.slice(-1) : "";
       chunk = held + (this.#isCut ? chunk.slice(0, -1) : chunk);
     } else if (held !== "" && (isLast || chunk.length > 0)) {
-      const head = encoder.encode(held);
-      const joined = new Uint8Array(head.length + chunk.length);
-      joined.set(head);
-      joined.set(chunk, head.length);
-      chunk = joined;
+      chunk = join(encoder.encode(held), chunk);
       this.#held = "";
       this.#isCut = false;
     }

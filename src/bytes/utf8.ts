@@ -26,6 +26,11 @@ export function pieceEnd(text: string, start: number, size: number): number {
   return isHighSurrogate(text.charCodeAt(end - 1)) ? end - 1 : end;
 }
 
+/** Whether a byte-order mark stands at `at`. */
+export function isMarkAt(bytes: Uint8Array, at: number): boolean {
+  return bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
+}
+
 /** The length of the sequence that `lead` begins, or 0 if none begins with it. */
 export function sequenceLength(lead: number): number {
   return lead < 0x80

@@ -1,3 +1,4 @@
+import { isMarkAt } from "../../bytes/utf8.ts";
 import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
 import { CONVERT, REPLACE } from "../path/goal.ts";
 import { AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
@@ -89,7 +90,7 @@ export class DocumentCopy implements Job {
   #passMarks(end: number): void {
     const { bytes, base } = this.#cursor;
     for (let at = this.#copied - base; at < end - base; at++) {
-      if (bytes[at] !== 0xef || bytes[at + 1] !== 0xbb || bytes[at + 2] !== 0xbf) continue;
+      if (!isMarkAt(bytes, at)) continue;
       this.#draft.keep(this.#copied, base + at);
       this.#copied = base + at + 3;
     }

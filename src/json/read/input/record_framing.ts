@@ -1,3 +1,4 @@
+import { isMarkAt } from "../../../bytes/utf8.ts";
 import { CARRIAGE_RETURN, LINE_FEED } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { TRUNCATED } from "../../scan/errors/explain_fault.ts";
@@ -102,7 +103,7 @@ export class RecordFraming implements Framing {
   #forgiveMark(window: TokenWindow): void {
     const { scan, bytes } = window;
     const { expect, faultAt: at, column, stop } = scan;
-    const isMark = bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
+    const isMark = isMarkAt(bytes, at);
     if (!isMark || (expect !== $.EXPECT_ROOT && expect !== $.EXPECT_SEPARATOR)) return;
     window.restartAt(at + 3);
     scan.expect = expect;

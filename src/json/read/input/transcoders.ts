@@ -1,4 +1,5 @@
 /** Turning each encoding into UTF-8, in pieces that are split anywhere. */
+import { join } from "../../../bytes/copying.ts";
 import { SPACE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { type Decoder, encoder, isHighSurrogate } from "../../../bytes/utf8.ts";
@@ -19,14 +20,6 @@ const GB_REPLACEMENT = 0x8431a437 | 0;
 /** No byte under this is a part of a longer character, in any code page that has bytes over 0x7f. */
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
-
-export function join(head: Uint8Array, tail: Uint8Array): Uint8Array {
-  if (head.length === 0) return tail;
-  const joined = new Uint8Array(head.length + tail.length);
-  joined.set(head);
-  joined.set(tail, head.length);
-  return joined;
-}
 
 /** Encodes `text`, with a bad byte for each lone surrogate. */
 function encodeMarking(text: string): Uint8Array {

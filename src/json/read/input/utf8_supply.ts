@@ -1,10 +1,12 @@
+import { isMarkAt } from "../../../bytes/utf8.ts";
+import { join } from "../../../bytes/copying.ts";
 import { QUOTE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import type { Repairs, Supply } from "../../scan/supply.ts";
 import type { InputSettings } from "./options.ts";
 import type { Origin, RawSupply } from "./raw_supply.ts";
-import { fromCodePage, fromUtf16, join, type Transcoder } from "./transcoders.ts";
+import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
 /** Whether the second character fits the zero in the first. Only a string's may be any at all. */
@@ -73,7 +75,7 @@ export class Utf8Supply implements Supply {
       ? second === undefined || (second === 0xbb && third === undefined)
       : second === undefined && (first === undefined || first === 0 || first >= 0xfe);
     if (mayBeMark && piece) return this.#hold(bytes);
-    if (first === 0xef && second === 0xbb && third === 0xbf) {
+    if (isMarkAt(bytes, 0)) {
       this.skipped = 3;
       return this.#use("utf-8", bytes.subarray(3));
     }

@@ -1,6 +1,6 @@
 import { BACKSLASH, MINUS, PLUS, SLASH, UNDERSCORE } from "../../../bytes/ascii.ts";
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
-import { allocateScratch } from "../../../bytes/copying.ts";
+import { allocateStaggered } from "../../../bytes/copying.ts";
 import type { Base64State } from "../../../kernels/portable/base64.ts";
 import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 import { hexValue } from "../../../kernels/portable/hex.ts";
@@ -48,7 +48,7 @@ export class ByteDecoder {
   /** Returns the bytes up to the end of `text`, or up to its fault, in a buffer of their own. */
   decode(text: Uint8Array, isLast: boolean): Uint8Array<ArrayBuffer> {
     const target = text.length + 3 <= SCRATCH_SIZE
-      ? scratch ??= allocateScratch(SCRATCH_SIZE)
+      ? scratch ??= allocateStaggered(SCRATCH_SIZE)
       : new Uint8Array(text.length + 3);
     this.#state.written = 0;
     let at = 0;

@@ -1,5 +1,5 @@
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../../../bytes/ascii.ts";
-import { allocateScratch, copySpan } from "../../../bytes/copying.ts";
+import { allocateStaggered, copySpan } from "../../../bytes/copying.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { parseRange } from "./value_builder.ts";
 
@@ -50,7 +50,7 @@ export class Batch {
   take(): unknown[] {
     const { bytes } = this.#cursor;
     const ranges = this.#ranges;
-    const target = scratch ??= allocateScratch(SCRATCH_SIZE);
+    const target = scratch ??= allocateStaggered(SCRATCH_SIZE);
     let at = 0;
     for (let i = 0; i < this.#length; i += 2) {
       let start = ranges[i]!;

@@ -5,7 +5,7 @@ import {
   OPEN_BRACE,
   OPEN_BRACKET,
 } from "../../../bytes/ascii.ts";
-import { allocateScratch } from "../../../bytes/copying.ts";
+import { allocateStaggered } from "../../../bytes/copying.ts";
 import { decoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { JsonNumber } from "../../json_number.ts";
@@ -128,7 +128,7 @@ export class ValueBuilder {
     const offset = cursor.nextOffset;
     if (!cursor.isStrictFrom(offset) || cursor.takeRun(MAX_RUN) === 0) return false;
     const size = cursor.consumed - offset, start = offset - cursor.base;
-    const text = scratch ??= allocateScratch(MAX_RUN + 2);
+    const text = scratch ??= allocateStaggered(MAX_RUN + 2);
     const isArray = this.#tree.isInArray;
     text[0] = isArray ? OPEN_BRACKET : OPEN_BRACE;
     text.set(cursor.bytes.subarray(start, start + size), 1);

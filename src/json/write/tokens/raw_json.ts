@@ -1,5 +1,5 @@
 /** JSON that a caller has already made, on its way into a document. */
-import { decoder, encoder, pieceEnd } from "../../../bytes/utf8.ts";
+import { decoder, encoder, isMarkAt, pieceEnd } from "../../../bytes/utf8.ts";
 import { type Escaper, forEachPiece, invalidTextError, isValidText } from "./escaper.ts";
 import { escapeLoneSurrogates } from "./segments.ts";
 
@@ -46,7 +46,7 @@ export class RawEncoder {
   #emit(piece: Uint8Array, visit: (piece: Uint8Array) => void): void {
     if (piece.length === 0) return;
     // A file may begin with a byte-order mark, which can't stand inside a document.
-    const hasMark = this.#isAtStart && piece[0] === 0xef && piece[1] === 0xbb && piece[2] === 0xbf;
+    const hasMark = this.#isAtStart && isMarkAt(piece, 0);
     this.#isAtStart = false;
     visit(hasMark ? piece.subarray(3) : piece);
   }
