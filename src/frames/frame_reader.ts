@@ -1,10 +1,10 @@
 import { DISPOSE } from "../bytes/dispose.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
-import type { Ending } from "../pipe/channel.ts";
+import type { Failure } from "../bytes/failure.ts";
 import type { ByteSource } from "../io/types.ts";
 import { tooLarge } from "./frame_error.ts";
 import { FrameScanner } from "./frame_scanner.ts";
-import { PollIterator } from "./poll_iterator.ts";
+import { PollIterator } from "../bytes/poll_iterator.ts";
 import { frameSettings } from "./prefix.ts";
 import type { FrameOptions } from "./types.ts";
 
@@ -31,7 +31,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   #scanner: FrameScanner;
   #pending: PendingRead | undefined;
   #isDone = false;
-  #failure: Ending | undefined;
+  #failure: Failure | undefined;
   #unlisten: () => void = ignore;
   #wakeIterator: (() => void) | undefined;
 

@@ -2,7 +2,7 @@ import { BytePuller } from "../io/byte_puller.ts";
 import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
 import { ignore } from "../bytes/settle.ts";
 import { Pace } from "../bytes/turns.ts";
-import type { Ending } from "../pipe/channel.ts";
+import type { Failure } from "../bytes/failure.ts";
 import { cancelReason } from "../pipe/faces.ts";
 import { openSource } from "../io/source.ts";
 import type { ByteSource } from "../io/types.ts";
@@ -50,7 +50,7 @@ export class FrameScanner {
   #prefixSize = 0;
   #isPulling = false;
   #isCanceled = false;
-  #failure: Ending | undefined;
+  #failure: Failure | undefined;
   #pace = new Pace();
   #mayRest = false;
   #isResting = false;

@@ -1,5 +1,5 @@
 import { describe } from "../../bytes/arguments.ts";
-import { PollIterator, type Producer } from "../../frames/poll_iterator.ts";
+import { PollIterator, type Producer } from "../../bytes/poll_iterator.ts";
 import type { AssetCodec } from "../codec/asset_codec.ts";
 import { catalogOf } from "../codec/catalog.ts";
 import { checkChecksum } from "../checksum.ts";

@@ -1,7 +1,8 @@
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { abortError, ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
-import { channelOf, type Ending } from "../../pipe/channel.ts";
+import type { Failure } from "../../bytes/failure.ts";
+import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { AssetError } from "../asset_error.ts";
 import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
@@ -30,7 +31,7 @@ interface Ticket {
   taken: number;
   heldSize: number;
   /** How the answer ended, which its consumer learns after the held assets. */
-  ending: Exchange["outcome"] | Ending;
+  ending: Exchange["outcome"] | Failure;
 }
 
 /**

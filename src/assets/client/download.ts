@@ -1,4 +1,4 @@
-import type { Producer } from "../../frames/poll_iterator.ts";
+import type { Producer } from "../../bytes/poll_iterator.ts";
 import { AssetError } from "../asset_error.ts";
 import { Checklist } from "../checklist.ts";
 import { PollPace, REQUEST_WORK } from "../pacing.ts";

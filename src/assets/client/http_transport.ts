@@ -1,5 +1,5 @@
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
-import type { Ending } from "../../pipe/channel.ts";
+import type { Failure } from "../../bytes/failure.ts";
 import { discardSource } from "../../io/source.ts";
 import { AssetError } from "../asset_error.ts";
 import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
@@ -40,7 +40,7 @@ class HttpExchange implements Exchange {
   outcome: "complete" | undefined;
   #controller = new AbortController();
   #body: { scanner: FrameScanner; reader: AssetStreamReader } | undefined;
-  #failure: Ending | undefined;
+  #failure: Failure | undefined;
 
   constructor(
     catalog: Catalog,

@@ -2,7 +2,7 @@ import { describe } from "../../bytes/arguments.ts";
 import { type Cursor, isStream, openCursor } from "../../io/source.ts";
 import { isThenable } from "../../bytes/settle.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
-import { PollIterator } from "../../frames/poll_iterator.ts";
+import { PollIterator } from "../../bytes/poll_iterator.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import { cancelReason, readableFace } from "../../pipe/faces.ts";
 import { Pipe } from "../../pipe/pipe.ts";

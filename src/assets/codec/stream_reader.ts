@@ -2,7 +2,7 @@ import { describe } from "../../bytes/arguments.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { decoder } from "../../bytes/utf8.ts";
 import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
-import type { Ending } from "../../pipe/channel.ts";
+import type { Failure } from "../../bytes/failure.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
@@ -57,7 +57,7 @@ export class AssetStreamReader {
   #hasBegun = false;
   #count = 0;
   /** A hash of the frame in hand that must be waited for. It has neither field until it settles. */
-  #hashing: { checksum?: Checksum; failure?: Ending } | undefined;
+  #hashing: { checksum?: Checksum; failure?: Failure } | undefined;
 
   /** `admit` sees the checksum of each sound asset before it is decoded, and throws to refuse it. */
   constructor(

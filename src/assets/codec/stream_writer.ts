@@ -4,7 +4,7 @@ import { Pace } from "../../bytes/turns.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import type { FrameWriter } from "../../frames/frame_writer.ts";
 import { writePrefix } from "../../frames/prefix.ts";
-import type { Ending } from "../../pipe/channel.ts";
+import type { Failure } from "../../bytes/failure.ts";
 import { BodyEncoder } from "./body_encoder.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
@@ -40,7 +40,7 @@ export class AssetStreamWriter {
   #first: QueuedAsset | undefined;
   #last: QueuedAsset | undefined;
   #count = 0;
-  #stopped: Ending | undefined;
+  #stopped: Failure | undefined;
 
   /** Begins a stream on `frames`. `admit` sees each checksum last, and throws to refuse the asset. */
   constructor(catalog: Catalog, frames: FrameWriter, admit: (checksum: Checksum) => void = ignore) {

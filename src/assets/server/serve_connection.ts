@@ -2,7 +2,8 @@ import { LimitError } from "../../bytes/limit_error.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
-import { channelOf, type Ending } from "../../pipe/channel.ts";
+import type { Failure } from "../../bytes/failure.ts";
+import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { Answer, type ServerSettings } from "./answer.ts";
 import { AssetError } from "../asset_error.ts";
@@ -157,7 +158,7 @@ export class ServedConnection {
     this.#end(reason === undefined || this.#isClientDone ? undefined : { reason }, reason);
   }
 
-  #end(failure: Ending | undefined, reason: unknown = failure?.reason): void {
+  #end(failure: Failure | undefined, reason: unknown = failure?.reason): void {
     if (this.#isOver) return;
     this.#isOver = true;
     this.#unlisten();

@@ -1,7 +1,7 @@
 import { LimitError } from "../../bytes/limit_error.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
-import { PollIterator } from "../../frames/poll_iterator.ts";
+import { PollIterator } from "../../bytes/poll_iterator.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import { cancelReason, readableFace } from "../../pipe/faces.ts";
 import { Pipe } from "../../pipe/pipe.ts";

@@ -1,4 +1,4 @@
-import { Feed } from "../../json/read/input/feed.ts";
+import { InputDriver } from "../../json/read/input/input_driver.ts";
 import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import type { Reading } from "../job.ts";
 
@@ -7,9 +7,9 @@ export async function scanInput(
   { source, options, onError }: Reading,
   takeTokens: (cursor: TokenCursor) => void,
 ): Promise<void> {
-  const feed = new Feed(source, options, { onBadRecord: onError });
-  while (!feed.cursor.isFinished) {
-    if (feed.advance()) takeTokens(feed.cursor);
-    else await feed.pending;
+  const driver = new InputDriver(source, options, { onBadRecord: onError });
+  while (!driver.cursor.isFinished) {
+    if (driver.advance()) takeTokens(driver.cursor);
+    else await driver.pending;
   }
 }

@@ -4,18 +4,13 @@ import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { compilePlan, type Plan } from "../path/plan.ts";
-import { Feed } from "./input/feed.ts";
+import { InputDriver } from "./input/input_driver.ts";
 import type { InputListeners } from "./input/open_cursor.ts";
 import type { InputOptions } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
 import { faceOf, type JsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
-import {
-  type ConverterContext,
-  NO_TOKEN,
-  type Scope,
-  SharedReader,
-} from "./tokens/shared_reader.ts";
+import { type ConverterContext, NO_TOKEN, ReadContext, type Scope } from "./read_context.ts";
 import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
 import { DROPPED } from "./values/results.ts";
 import { Walker } from "./values/walker.ts";
@@ -35,11 +30,11 @@ export function openReader(
   options: InputOptions,
   plan: Plan,
   listeners?: InputListeners,
-): SharedReader {
-  return new SharedReader(new Feed(source, options, listeners), plan, lentReader);
+): ReadContext {
+  return new ReadContext(new InputDriver(source, options, listeners), plan, lentReader);
 }
 
-function lentReader(shared: SharedReader): JsonReader {
+function lentReader(shared: ReadContext): JsonReader {
   return Reflect.construct(JsonReader, [shared]);
 }
 
@@ -63,7 +58,7 @@ function lentReader(shared: SharedReader): JsonReader {
  * ```
  */
 export class JsonReader {
-  #shared: SharedReader;
+  #shared: ReadContext;
   #scope: Scope | undefined;
   #current: CurrentToken;
   #token: JsonToken;
@@ -71,7 +66,7 @@ export class JsonReader {
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
     const lent = source as unknown;
-    this.#shared = lent instanceof SharedReader
+    this.#shared = lent instanceof ReadContext
       ? lent
       : openReader(source, options, compilePlan([], { converters: options.converters }));
     this.#scope = this.#shared.scope;
@@ -126,7 +121,7 @@ export class JsonReader {
       const value = walker.results.take();
       return value === DROPPED ? undefined : value;
     } catch (error) {
-      shared.feed.fail(error);
+      shared.driver.fail(error);
       throw error;
     } finally {
       shared.occupy(false);
@@ -175,7 +170,7 @@ export class JsonReader {
 
   /** Stops reading, rejects what is pending, and cancels the source without waiting for it. */
   cancel(reason: unknown = abortError("The JSON reader was cancelled")): Promise<void> {
-    this.#shared.feed.fail(reason);
+    this.#shared.driver.fail(reason);
     return Promise.resolve();
   }
 
@@ -197,7 +192,7 @@ export class JsonReader {
       while (!this.#current.load()) if (!shared.advance(isAtOnce)) return undefined;
       return this.#token;
     } catch (error) {
-      shared.feed.fail(error);
+      shared.driver.fail(error);
       throw error;
     }
   }

@@ -1,6 +1,6 @@
 import { fastestScan, isSurelyUtf8 } from "../scan/fastest_scan.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import { Inbox } from "./input/inbox.ts";
+import { PushedInput } from "./input/pushed_input.ts";
 import { openCursor } from "./input/open_cursor.ts";
 import { toInputSettings } from "./input/options.ts";
 import type { ReadOptions } from "./json_reader.ts";
@@ -24,7 +24,7 @@ import { faceOf, type JsonToken } from "./tokens/json_token.ts";
  * ```
  */
 export class JsonTokenizer {
-  #inbox: Inbox = new Inbox();
+  #input: PushedInput = new PushedInput();
   #cursor: TokenCursor;
   #current: CurrentToken;
   #token: JsonToken;
@@ -33,7 +33,7 @@ export class JsonTokenizer {
 
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
-    this.#cursor = openCursor(this.#inbox, toInputSettings(options), {
+    this.#cursor = openCursor(this.#input, toInputSettings(options), {
       scanner: fastestScan,
       isClean: isSurelyUtf8,
     });
@@ -56,13 +56,13 @@ export class JsonTokenizer {
   /** Adds input. It is copied, so `chunk` may be reused at once. */
   push(chunk: Uint8Array | string): void {
     if (this.#isAdvancing) throw new TypeError("Cannot push from inside onProgress");
-    this.#inbox.push(chunk);
+    this.#input.push(chunk);
   }
 
   /** Says that there is no more input. Call `next` until it returns `undefined` after this. */
   end(): void {
     if (this.#isAdvancing) throw new TypeError("Cannot end from inside onProgress");
-    this.#inbox.end();
+    this.#input.end();
   }
 
   /** The next token, or `undefined` if more input is needed or there are no more. */

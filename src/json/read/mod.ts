@@ -18,7 +18,7 @@ export { parsePartial, type PartialOptions } from "./partial/parse_partial.ts";
 export { PartialParser } from "./partial/partial_parser.ts";
 export type { ParseOptions, SelectOptions } from "./select.ts";
 export { JsonToken, type TokenType } from "./tokens/json_token.ts";
-export type { ConverterContext } from "./tokens/shared_reader.ts";
+export type { ConverterContext } from "./read_context.ts";
 export type { TokenValues } from "./tokens/token_value.ts";
 export type { JsonItems, JsonIterator } from "./values/result_iterator.ts";
 export {

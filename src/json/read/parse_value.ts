@@ -39,7 +39,7 @@ export async function parseValue<Output = unknown>(
       if (pending) await pending;
     }
   } catch (error) {
-    reader.feed.fail(error);
+    reader.driver.fail(error);
     throw error;
   }
   const result = walker.results.take();

@@ -47,13 +47,13 @@ export function select<Item>(
     givesBack,
     isRequired,
   });
-  const { feed } = reader;
+  const { driver } = reader;
   const selection = { ...form, givesBack, onError };
   const delivery = new SelectionDelivery(
-    feed,
+    driver,
     walker.results,
     selection,
     plan.replacers.length > 0,
   );
-  return new ResultIterator(feed, walker, delivery, options.signal);
+  return new ResultIterator(driver, walker, delivery, options.signal);
 }

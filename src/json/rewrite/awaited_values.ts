@@ -1,13 +1,13 @@
 import { ignore, isThenable } from "../../bytes/settle.ts";
 import type { Handler, Plan } from "../path/plan.ts";
-import type { Feed } from "../read/input/feed.ts";
+import type { InputDriver } from "../read/input/input_driver.ts";
 import { releaseUnwritten } from "../write/internal.ts";
 
 /**
  * Sees to it that the sources in a new value are stopped if the copy fails while the value is being
  * awaited, or before its writing has begun. From then on, its writer does that.
  */
-export function guardAwaitedValues(plan: Plan, feed: Feed): void {
+export function guardAwaitedValues(plan: Plan, driver: InputDriver): void {
   let failure: { reason: unknown } | undefined;
   let last: unknown;
   const note = (value: unknown): void => {
@@ -24,7 +24,7 @@ export function guardAwaitedValues(plan: Plan, feed: Feed): void {
   };
   plan.replacers = plan.replacers.map(guard);
   plan.converters = plan.converters.map(guard);
-  feed.onFail((reason) => {
+  driver.onFail((reason) => {
     failure = { reason };
     note(last);
   });

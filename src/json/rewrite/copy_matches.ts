@@ -19,7 +19,7 @@ export async function copyMatches(
 ): Promise<number> {
   const { reader, draft, style } = openCopy(source, path, options);
   const job = new MatchCopy(reader, draft, style, options);
-  await drain(new Pump(reader.feed, draft, job), write);
+  await drain(new Pump(reader.driver, draft, job), write);
   return job.count;
 }
 

@@ -2,7 +2,7 @@ import { isMarkAt } from "../../bytes/utf8.ts";
 import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
 import { CONVERT, REPLACE } from "../path/goal.ts";
 import { AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
-import type { SharedReader } from "../read/tokens/shared_reader.ts";
+import type { ReadContext } from "../read/read_context.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { Draft } from "./draft.ts";
 import { NEEDS_INPUT, PAUSED, type Status, WHOLE } from "./layout.ts";
@@ -28,7 +28,7 @@ export class DocumentCopy implements Job {
   /** The mark at which the last root begins. */
   #rootMark = 0;
 
-  constructor(reader: SharedReader, draft: Draft, style: Style, how: {
+  constructor(reader: ReadContext, draft: Draft, style: Style, how: {
     multipleValues?: RewriteOptions["multipleValues"];
     /** Text that is not JSON may stand between the roots. */
     hasDirtyGaps: boolean;

@@ -4,7 +4,7 @@ import { SELECT } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
 import type { SelectOptions } from "../read/select.ts";
-import type { SharedReader } from "../read/tokens/shared_reader.ts";
+import type { ReadContext } from "../read/read_context.ts";
 import { SpelledBytes } from "../read/tokens/spelled_bytes.ts";
 import { Requirement } from "../read/values/requirement.ts";
 import { StringRun } from "../scan/string_run.ts";
@@ -35,7 +35,7 @@ export class MatchCopy implements Job {
   /** The matches that have been written. */
   count = 0;
   readonly isStreaming = false;
-  #reader: SharedReader;
+  #reader: ReadContext;
   #cursor: TokenCursor;
   #draft: Draft;
   #matcher: Matcher;
@@ -48,7 +48,7 @@ export class MatchCopy implements Job {
   #state: MatchState | undefined;
   #mark: TrailMark | undefined;
 
-  constructor(reader: SharedReader, draft: Draft, style: Style, options: MatchOptions) {
+  constructor(reader: ReadContext, draft: Draft, style: Style, options: MatchOptions) {
     const { cursor, plan } = this.#reader = reader;
     this.#cursor = cursor;
     this.#draft = draft;
@@ -70,7 +70,7 @@ export class MatchCopy implements Job {
       else if (this.#state) status = this.#begin(this.#state);
       else if (this.count < limit) status = this.#find();
       else {
-        this.#reader.feed.fail(abortError("The limit of matches was reached"));
+        this.#reader.driver.fail(abortError("The limit of matches was reached"));
         return WHOLE;
       }
     }

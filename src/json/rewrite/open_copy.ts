@@ -4,7 +4,7 @@ import { compilePlan } from "../path/plan.ts";
 import type { RecordListener } from "../read/input/record_framing.ts";
 import { openReader } from "../read/json_reader.ts";
 import type { SelectOptions } from "../read/select.ts";
-import type { SharedReader } from "../read/tokens/shared_reader.ts";
+import type { ReadContext } from "../read/read_context.ts";
 import { guardAwaitedValues } from "./awaited_values.ts";
 import { DocumentCopy } from "./document_copy.ts";
 import { Draft } from "./draft.ts";
@@ -19,7 +19,7 @@ export function openCopy(
   source: ByteSource,
   path: string,
   options: CopyOptions,
-): { reader: SharedReader; draft: Draft; style: Style } {
+): { reader: ReadContext; draft: Draft; style: Style } {
   const style = toStyle(options);
   const plan = compilePlan([path], options);
   // Comments are copied with the gaps that they stand in.
@@ -33,8 +33,8 @@ export function openCopy(
 export function openDocumentCopy(source: ByteSource, options: CopyOptions): Pump {
   const { multipleValues, extract, onError } = options;
   const { reader, draft, style } = openCopy(source, "$", options);
-  guardAwaitedValues(reader.plan, reader.feed);
+  guardAwaitedValues(reader.plan, reader.driver);
   const hasDirtyGaps = Boolean(extract || onError);
   const job = new DocumentCopy(reader, draft, style, { multipleValues, hasDirtyGaps });
-  return new Pump(reader.feed, draft, job);
+  return new Pump(reader.driver, draft, job);
 }

@@ -1,5 +1,5 @@
 import { ignore } from "../../bytes/settle.ts";
-import type { Feed } from "../read/input/feed.ts";
+import type { InputDriver } from "../read/input/input_driver.ts";
 import { STEP_SIZE } from "../read/values/plain_value.ts";
 import type { Draft } from "./draft.ts";
 import { NEEDS_INPUT, PAUSED, type Status } from "./layout.ts";
@@ -21,7 +21,7 @@ const LINGER_MILLISECONDS = 2;
 
 /** Runs a job as its output is asked for: the thin layer that awaits. */
 export class Pump {
-  #feed: Feed;
+  #driver: InputDriver;
   #draft: Draft;
   #job: Job;
   #status: Status = PAUSED;
@@ -30,15 +30,15 @@ export class Pump {
   #failure: { reason: unknown } | undefined;
   #sentAt = 0;
 
-  constructor(feed: Feed, draft: Draft, job: Job) {
-    this.#feed = feed;
+  constructor(driver: InputDriver, draft: Draft, job: Job) {
+    this.#driver = driver;
     this.#draft = draft;
     this.#job = job;
   }
 
   /** The next chunk, *borrowed* until the next call, or `undefined` at the end. */
   async next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
-    const feed = this.#feed;
+    const driver = this.#driver;
     const draft = this.#draft;
     while (!this.#isOver) {
       try {
@@ -48,7 +48,7 @@ export class Pump {
         if (pending) await pending;
         if (pending === this.#status) this.#status = PAUSED;
       } catch (error) {
-        feed.fail(error);
+        driver.fail(error);
         this.#failure = { reason: error };
         this.#isOver = true;
       }
@@ -60,18 +60,18 @@ export class Pump {
 
   /** Stops the job, and cancels the source. */
   cancel(reason: unknown): void {
-    this.#feed.fail(reason);
+    this.#driver.fail(reason);
   }
 
   /** Does the next stretch of work, or returns what must be awaited before it. */
   #proceed(): Promise<void> | undefined {
-    const feed = this.#feed;
+    const driver = this.#driver;
     const job = this.#job;
-    feed.check();
+    driver.check();
     if (typeof this.#status !== "number") return this.#status;
-    if (feed.turn) return feed.turn;
-    if (this.#status === NEEDS_INPUT && !feed.advance(job.keepFrom)) {
-      if (!feed.cursor.isFinished) return feed.pending;
+    if (driver.turn) return driver.turn;
+    if (this.#status === NEEDS_INPUT && !driver.advance(job.keepFrom)) {
+      if (!driver.cursor.isFinished) return driver.pending;
       job.finish();
       return void (this.#isOver = true);
     }
@@ -82,13 +82,13 @@ export class Pump {
       this.#draft.settle();
     }
     if (typeof status !== "number") return (status.catch(ignore), status);
-    if (status === PAUSED) feed.spend(STEP_SIZE);
+    if (status === PAUSED) driver.spend(STEP_SIZE);
     else if (status !== NEEDS_INPUT) this.#isOver = true;
   }
 
   /** Whether the wait that begins is a reason to hand on what is ready. */
   #mayBeLong(): boolean {
-    if (this.#feed.isWaiting || this.#job.isStreaming) return true;
+    if (this.#driver.isWaiting || this.#job.isStreaming) return true;
     if (typeof this.#status === "number") return false;
     const now = performance.now();
     if (Math.abs(now - this.#sentAt) < LINGER_MILLISECONDS) return false;

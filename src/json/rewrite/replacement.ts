@@ -2,7 +2,7 @@ import { CARRIAGE_RETURN, LINE_FEED } from "../../bytes/ascii.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
-import type { Feed } from "../read/input/feed.ts";
+import type { InputDriver } from "../read/input/input_driver.ts";
 import {
   BATCH_SIZE,
   JsonWriter,
@@ -22,7 +22,7 @@ function withoutLineBreaks(json: Uint8Array): Uint8Array {
 
 /** Writes what a replacement or a converter gave, as `stringifyStream` does. */
 export class Replacement {
-  #feed: Feed;
+  #driver: InputDriver;
   #layout: Layout;
   #options: WriteOptions;
   #isOneLine: boolean;
@@ -34,14 +34,14 @@ export class Replacement {
   /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
   #chunk: Uint8Array | undefined;
 
-  constructor(feed: Feed, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
-    this.#feed = feed;
+  constructor(driver: InputDriver, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
+    this.#driver = driver;
     this.#layout = layout;
     this.#options = writing;
     this.#isOneLine = isOneLine;
     this.#writer = new JsonWriter(this.#buffer, writing);
     this.#meter = new PlainMeter(indent.length, MAX_PLAIN_DEPTH);
-    feed.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
+    driver.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
   }
 
   /** Whether a value is on its way that may wait between its parts. */
@@ -66,7 +66,7 @@ export class Replacement {
   step(): Status {
     if (this.#chunk) this.#layout.insert(this.#chunk, this.#depth);
     this.#chunk = undefined;
-    this.#feed.check();
+    this.#driver.check();
     return this.#chunks?.read().then(({ value }) => {
       this.#chunk = value && this.#isOneLine ? withoutLineBreaks(value) : value;
       if (!value) this.#chunks = undefined;

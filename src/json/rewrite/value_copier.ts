@@ -3,7 +3,7 @@ import * as $ from "../../kernels/codes.ts";
 import { CONVERT, OMIT, PICK, REPLACE } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
-import type { SharedReader } from "../read/tokens/shared_reader.ts";
+import type { ReadContext } from "../read/read_context.ts";
 import { STEP_SIZE } from "../read/values/plain_value.ts";
 import { DROPPED, NOT_FOUND } from "../read/values/results.ts";
 import { Walker } from "../read/values/walker.ts";
@@ -40,7 +40,7 @@ export class ValueCopier {
   keepFrom = Infinity;
   /** The result itself was dropped by its replacement. */
   isDropped = false;
-  #reader: SharedReader;
+  #reader: ReadContext;
   #cursor: TokenCursor;
   #matcher: Matcher;
   #draft: Draft;
@@ -62,14 +62,14 @@ export class ValueCopier {
   /** Where the gap begins that is held over a wait. */
   #heldGap = NO_GAP;
 
-  constructor(reader: SharedReader, matcher: Matcher, draft: Draft, style: Style) {
+  constructor(reader: ReadContext, matcher: Matcher, draft: Draft, style: Style) {
     const cursor = this.#cursor = reader.cursor;
     this.#reader = reader;
     this.#matcher = matcher;
     this.#draft = draft;
     this.#style = style;
     const { indent, newline } = style;
-    const mayHaveControls = (reader.feed.settings.syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
+    const mayHaveControls = (reader.driver.settings.syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
     this.#layout = indent === undefined
       ? new VerbatimLayout(cursor, draft)
       : new FreshLayout(cursor, draft, { indent, newline, mayHaveControls });
@@ -245,12 +245,12 @@ export class ValueCopier {
       if (parent) parent.count--;
       else this.isDropped = true;
     } else {
-      this.#replacement ??= new Replacement(this.#reader.feed, this.#layout, this.#style);
+      this.#replacement ??= new Replacement(this.#reader.driver, this.#layout, this.#style);
       this.#replacement.begin(value ?? null, this.#cursor.depth);
       this.#work = REPLACING;
     }
     if (value !== NOT_FOUND) this.#confirm();
-    return this.#reader.feed.turn ? PAUSED : WHOLE;
+    return this.#reader.driver.turn ? PAUSED : WHOLE;
   }
 
   /** Says that what is written from here on may be cut again. Returns the mark to cut at. */

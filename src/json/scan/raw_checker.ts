@@ -1,12 +1,12 @@
 import { LimitError } from "../../bytes/limit_error.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
 import { fastestScan } from "./fastest_scan.ts";
-import type { Supply } from "./supply.ts";
+import type { ByteInput } from "./byte_input.ts";
 import { TokenCursor } from "./token_cursor.ts";
 import { TokenWindow } from "./token_window.ts";
 
 /** Checks, with the reader's scanner and in flat memory, that pieces make exactly one value. */
-export class RawChecker implements Supply {
+export class RawChecker implements ByteInput {
   isDone = false;
   #cursor: TokenCursor;
   #piece: Uint8Array | undefined;

@@ -4,7 +4,7 @@ import type { Path } from "../location.ts";
 import { decodeKey } from "./text/decode_string.ts";
 import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
 import type { ItemCounter, Lookahead } from "./lookahead.ts";
-import type { Supply } from "./supply.ts";
+import type { ByteInput } from "./byte_input.ts";
 import {
   afterValue,
   depthStepAt,
@@ -358,7 +358,7 @@ export class TokenCursor extends WindowView {
   }
 
   /** A cursor over one value that this one has checked, and whose bytes `supply` gives again. */
-  replay(supply: Supply): TokenCursor {
+  replay(supply: ByteInput): TokenCursor {
     const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
     const window = new TokenWindow(scan, this.#window.scanner, supply, { hasOptions: true });
     return new TokenCursor(window, Infinity, this.lookahead);

@@ -9,7 +9,7 @@ import { decodeString } from "./text/decode_string.ts";
 import { RECORDS, takesText, TRUNCATED } from "./errors/explain_fault.ts";
 import { faultError, type FaultScene } from "./errors/faults.ts";
 import { Locator, type Place, placeAfter } from "./errors/locator.ts";
-import type { Supply } from "./supply.ts";
+import type { ByteInput } from "./byte_input.ts";
 import { endAt, following, kindAt, preceding, startAt } from "./tape.ts";
 import { Trail, type TrailMark } from "./trail.ts";
 
@@ -52,7 +52,7 @@ let spareTape: Int32Array | undefined;
  */
 export class TokenWindow implements FaultScene {
   readonly scan: ScanState;
-  readonly supply: Supply;
+  readonly supply: ByteInput;
   readonly scanner: Scanner;
   /** Whether errors may point to the options for reading. */
   readonly hasOptions: boolean;
@@ -80,7 +80,7 @@ export class TokenWindow implements FaultScene {
   #keptFrom = Infinity;
   #sinceDrop = 0;
 
-  constructor(scan: ScanState, scanner: Scanner, supply: Supply, how: {
+  constructor(scan: ScanState, scanner: Scanner, supply: ByteInput, how: {
     hasOptions: boolean;
     framing?: Framing | undefined;
   }) {

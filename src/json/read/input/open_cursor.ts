@@ -5,10 +5,10 @@ import { TokenCursor } from "../../scan/token_cursor.ts";
 import { type Framing, type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";
 import type { InputSettings } from "./options.ts";
-import { metered, type Origin, type RawSupply } from "./raw_supply.ts";
+import { metered, type Origin, type RawInput } from "./raw_input.ts";
 import { RecordFraming, type RecordListener } from "./record_framing.ts";
 import type { CleanCheck } from "./utf8_repair.ts";
-import { Utf8Supply } from "./utf8_supply.ts";
+import { Utf8Input } from "./utf8_input.ts";
 
 /** What a reader wants to hear from the input. */
 export interface InputListeners {
@@ -20,7 +20,7 @@ export interface InputListeners {
 
 /** Puts the line together that leads from raw input to tokens. */
 export function openCursor(
-  raw: RawSupply,
+  raw: RawInput,
   settings: InputSettings,
   how: InputListeners & {
     scanner: Scanner;
@@ -38,7 +38,7 @@ export function openCursor(
     framing = new Extraction(extract, onRetract && (() => (cursor.reset(), onRetract())));
   }
   const scan = new ScanState(syntax, settings.maxDepth, settings.maxNumberLength);
-  const supply = new Utf8Supply(metered(raw, settings, origin), settings, origin, how.isClean);
+  const supply = new Utf8Input(metered(raw, settings, origin), settings, origin, how.isClean);
   const window = new TokenWindow(scan, how.scanner, supply, { hasOptions: true, framing });
   const cursor = new TokenCursor(window, maxValueSize, how.lookahead);
   return cursor;

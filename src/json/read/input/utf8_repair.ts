@@ -2,7 +2,7 @@ import { join } from "../../../bytes/copying.ts";
 import { ByteQueue, NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { validPrefixLength, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 import { validUtf8End } from "../../../kernels/portable/utf8.ts";
-import type { Repairs } from "../../scan/supply.ts";
+import type { Repairs } from "../../scan/byte_input.ts";
 
 const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
 

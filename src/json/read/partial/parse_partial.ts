@@ -44,28 +44,28 @@ export function parsePartial<Output = unknown>(
   // It may stop the reading, in the middle of a chunk.
   const listener: CompletionListener | undefined = onComplete && ((value, path) => {
     onComplete(value, path);
-    feed.check();
+    driver.check();
   });
   const tree = new GrowingTree(listener, !!schema);
   // What a converter has done can't be taken back, so it waits until the start is sure.
   const onRetract = plan.converters.length > 0 ? undefined : (): void => walker.restart();
   const reader = openReader(source, options, plan, { onRetract });
-  const { feed } = reader;
+  const { driver } = reader;
   const givesBack = options.preventCancel;
-  const preview = givesBack ? undefined : previewer(feed.cursor, tree, feed.settings);
-  if (preview) feed.holdText(preview);
+  const preview = givesBack ? undefined : previewer(driver.cursor, tree, driver.settings);
+  if (preview) driver.holdText(preview);
   const walker = new Walker(reader, {
     growsIn: tree,
     hasFacts: !!(schema || givesBack),
     givesBack,
   });
   const finished = new SelectionDelivery(
-    feed,
+    driver,
     walker.results,
     { schemas: [schema], givesBack },
     true,
   );
-  const delivery = new PartialDelivery(feed, tree, finished, options.snapshots ?? false);
-  const plain = new ResultIterator<DeepPartial<Output>>(feed, walker, delivery, options.signal);
-  return givesBack ? plain : new PartialIterator(feed, walker, delivery, plain);
+  const delivery = new PartialDelivery(driver, tree, finished, options.snapshots ?? false);
+  const plain = new ResultIterator<DeepPartial<Output>>(driver, walker, delivery, options.signal);
+  return givesBack ? plain : new PartialIterator(driver, walker, delivery, plain);
 }

@@ -1,6 +1,6 @@
 import { nextTurn } from "../../../bytes/next_turn.ts";
 import { ignore } from "../../../bytes/settle.ts";
-import type { Feed } from "../input/feed.ts";
+import type { InputDriver } from "../input/input_driver.ts";
 import type { Delivery } from "../values/delivery.ts";
 import type { GrowingTree } from "./growing_tree.ts";
 
@@ -14,7 +14,7 @@ const COST_A_BYTE = 2;
  */
 export class PartialDelivery implements Delivery {
   readonly isDirect = false;
-  #feed: Feed;
+  #driver: InputDriver;
   #tree: GrowingTree;
   #finished: Delivery;
   #usesSnapshots: boolean;
@@ -24,8 +24,8 @@ export class PartialDelivery implements Delivery {
   #isWatching = false;
   #wake: () => void = ignore;
 
-  constructor(feed: Feed, tree: GrowingTree, finished: Delivery, usesSnapshots: boolean) {
-    this.#feed = feed;
+  constructor(driver: InputDriver, tree: GrowingTree, finished: Delivery, usesSnapshots: boolean) {
+    this.#driver = driver;
     this.#tree = tree;
     this.#finished = finished;
     this.#usesSnapshots = usesSnapshots;
@@ -40,34 +40,34 @@ export class PartialDelivery implements Delivery {
     if (this.#finished.isReady(isLast)) return true;
     if (!this.#tree.hasNews) return false;
     if (!this.#usesSnapshots || isLast || this.#isIdle) return true;
-    const paid = FREE_COST + (this.#feed.cursor.reached - this.#shownAt) * COST_A_BYTE;
+    const paid = FREE_COST + (this.#driver.cursor.reached - this.#shownAt) * COST_A_BYTE;
     return this.#tree.copyCost <= paid;
   }
 
   take(): unknown {
     if (this.#finished.isReady(false)) return this.#finished.take();
-    this.#feed.deliveredTo(undefined);
+    this.#driver.deliveredTo(undefined);
     this.#tree.markShown();
     if (!this.#usesSnapshots) return this.#tree.root;
     this.#isIdle = false;
-    this.#shownAt = this.#feed.cursor.reached;
+    this.#shownAt = this.#driver.cursor.reached;
     return this.#tree.snapshot();
   }
 
   waitFor(pending: Promise<void>): Promise<void> {
-    if (!this.#tree.hasNews || !this.#feed.isWaiting) return pending;
+    if (!this.#tree.hasNews || !this.#driver.isWaiting) return pending;
     if (!this.#isWatching) this.#watch();
     return new Promise((resolve, reject) => pending.then(this.#wake = resolve, reject));
   }
 
   /** Finds out whether the source lets a whole turn of the event loop go by with no answer. */
   async #watch(): Promise<void> {
-    const feed = this.#feed;
+    const driver = this.#driver;
     this.#isWatching = true;
-    while (this.#tree.hasNews && feed.isWaiting && !this.#isIdle) {
-      const { pending } = feed;
+    while (this.#tree.hasNews && driver.isWaiting && !this.#isIdle) {
+      const { pending } = driver;
       await nextTurn();
-      this.#isIdle = feed.pending === pending && this.#tree.hasNews;
+      this.#isIdle = driver.pending === pending && this.#tree.hasNews;
     }
     this.#isWatching = false;
     if (this.#isIdle) this.#wake();

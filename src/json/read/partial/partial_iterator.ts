@@ -1,6 +1,6 @@
 import { ASYNC_DISPOSE } from "../../../bytes/dispose.ts";
 import { ignore } from "../../../bytes/settle.ts";
-import type { Feed } from "../input/feed.ts";
+import type { InputDriver } from "../input/input_driver.ts";
 import type { JsonIterator } from "../values/result_iterator.ts";
 import type { Walker } from "../values/walker.ts";
 import type { PartialDelivery } from "./partial_delivery.ts";
@@ -13,7 +13,7 @@ type Step<T> = IteratorResult<T, undefined>;
  * failure, a converter and a snapshot that is put off to `plain`. The walker must give no bytes back.
  */
 export class PartialIterator<T> implements JsonIterator<T> {
-  #feed: Feed;
+  #driver: InputDriver;
   #walker: Walker;
   #delivery: PartialDelivery;
   #plain: JsonIterator<T>;
@@ -22,8 +22,13 @@ export class PartialIterator<T> implements JsonIterator<T> {
   #last: Promise<Step<T>> | undefined;
   #answer: (step: Step<T> | Promise<Step<T>>) => void = ignore;
 
-  constructor(feed: Feed, walker: Walker, delivery: PartialDelivery, plain: JsonIterator<T>) {
-    this.#feed = feed;
+  constructor(
+    driver: InputDriver,
+    walker: Walker,
+    delivery: PartialDelivery,
+    plain: JsonIterator<T>,
+  ) {
+    this.#driver = driver;
     this.#walker = walker;
     this.#delivery = delivery;
     this.#plain = plain;
@@ -60,20 +65,20 @@ export class PartialIterator<T> implements JsonIterator<T> {
   };
 
   #work = (): void => {
-    const feed = this.#feed, walker = this.#walker, delivery = this.#delivery;
+    const driver = this.#driver, walker = this.#walker, delivery = this.#delivery;
     try {
-      while (walker.needsInput && !feed.hasFailed && !walker.results.isReady) {
+      while (walker.needsInput && !driver.hasFailed && !walker.results.isReady) {
         if (delivery.isReady(false)) {
           const value = delivery.take() as T;
           this.#waiting--;
           return this.#answer({ done: false, value });
         }
-        if (feed.advance()) walker.run();
-        else if (feed.isWaiting && !delivery.isPuttingOff) return feed.onArrival(this.#work);
+        if (driver.advance()) walker.run();
+        else if (driver.isWaiting && !delivery.isPuttingOff) return driver.onArrival(this.#work);
         else break;
       }
     } catch (error) {
-      feed.fail(error);
+      driver.fail(error);
     }
     const step = this.#plain.next();
     step.then(ignore, ignore).then(() => {

@@ -2,13 +2,13 @@
 import { createByteStream } from "../../../bytes/byte_stream.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { READ_ENCODINGS } from "./byte_decoder.ts";
-import type { SharedReader } from "./shared_reader.ts";
+import type { ReadContext } from "../read_context.ts";
 import { StringRun } from "../../scan/string_run.ts";
 import { SpelledBytes } from "./spelled_bytes.ts";
 import { ValueStream } from "./value_stream.ts";
 
 /** The next value, which must be a string, as a stream of its text. */
-export function textStream(shared: SharedReader): ReadableStream<string> {
+export function textStream(shared: ReadContext): ReadableStream<string> {
   const source = new ValueStream<string>(shared, "readText", (cursor) => {
     const run = new StringRun(cursor);
     return {
@@ -32,7 +32,7 @@ export function textStream(shared: SharedReader): ReadableStream<string> {
 
 /** The next value, a string or an array of its parts, as a stream of the bytes that it spells. */
 export function bytesStream(
-  shared: SharedReader,
+  shared: ReadContext,
   encoding: typeof READ_ENCODINGS[number],
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   const begin = (cursor: TokenCursor): SpelledBytes => new SpelledBytes(cursor, encoding);
@@ -40,7 +40,7 @@ export function bytesStream(
 }
 
 /** The next value as a stream of its JSON, exactly as written. */
-export function rawStream(shared: SharedReader): ReadableStream<Uint8Array<ArrayBuffer>> {
+export function rawStream(shared: ReadContext): ReadableStream<Uint8Array<ArrayBuffer>> {
   return createByteStream(
     new ValueStream(shared, "readRaw", (cursor) => {
       const { depth } = cursor;

@@ -1,7 +1,7 @@
 import { ignore } from "../../../bytes/settle.ts";
 import { BEGIN_ARRAY, STRING } from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
-import type { SharedReader, StreamedValue } from "./shared_reader.ts";
+import type { ReadContext, StreamedValue } from "../read_context.ts";
 
 /** Makes the chunks of one value from the cursor, one for each `advance`. */
 export interface Pieces<Chunk> {
@@ -25,7 +25,7 @@ interface Outlet<Chunk> {
 export class ValueStream<Chunk extends { length: number }> implements StreamedValue {
   /** Whether the caller has read or cancelled it. */
   isTouched = false;
-  #shared: SharedReader;
+  #shared: ReadContext;
   #method: string;
   #begin: (cursor: TokenCursor) => Pieces<Chunk>;
   #outlet!: Outlet<Chunk>;
@@ -35,7 +35,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
   #isOpen = true;
   #unlisten: () => void = ignore;
 
-  constructor(shared: SharedReader, method: string, begin: (cursor: TokenCursor) => Pieces<Chunk>) {
+  constructor(shared: ReadContext, method: string, begin: (cursor: TokenCursor) => Pieces<Chunk>) {
     this.#shared = shared;
     this.#method = method;
     this.#begin = begin;
@@ -44,12 +44,12 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
 
   start(outlet: Outlet<Chunk>): void {
     this.#outlet = outlet;
-    this.#unlisten = this.#shared.feed.onFail((reason) => this.#fail(reason));
+    this.#unlisten = this.#shared.driver.onFail((reason) => this.#fail(reason));
   }
 
   async pull(): Promise<void> {
     const shared = this.#shared;
-    const { feed } = shared;
+    const { driver } = shared;
     this.isTouched = true;
     try {
       while (this.#isOpen) {
@@ -58,7 +58,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
           if (kind !== undefined) this.#open(kind);
         }
         if (this.#pieces && this.#send(this.#pieces)) return;
-        if (this.#isOpen && !(this.#pieces && feed.advance())) await feed.pending;
+        if (this.#isOpen && !(this.#pieces && driver.advance())) await driver.pending;
       }
     } catch (error) {
       this.#fail(error);

@@ -1,7 +1,7 @@
 import { isThenable } from "../../../bytes/settle.ts";
 import { SELECT } from "../../path/goal.ts";
 import type { ErrorPlace } from "../input/excerpt.ts";
-import type { Feed } from "../input/feed.ts";
+import type { InputDriver } from "../input/input_driver.ts";
 import { Lack } from "./requirement.ts";
 import type { ResultFacts } from "./result_facts.ts";
 import { DROPPED, type Results } from "./results.ts";
@@ -24,7 +24,7 @@ export interface Delivery {
   isReady(isLast: boolean): boolean;
   /** The next item, `DROPPED`, or a `Later`. */
   take(): unknown;
-  /** What to await in place of the feed's `pending`, if an item may be due sooner. */
+  /** What to await in place of the driver's `pending`, if an item may be due sooner. */
   waitFor?(pending: Promise<void>): Promise<void>;
 }
 
@@ -44,18 +44,18 @@ export interface Selection {
 /** Delivers the results of a selection: checks them, and makes entries of them. */
 export class SelectionDelivery implements Delivery {
   readonly isDirect: boolean;
-  #feed: Feed;
+  #driver: InputDriver;
   #results: Results;
   #selection: Selection;
   /** A value that more names are still to come for, with the indexes of their paths. */
   #repeat: { value: unknown; facts: ResultFacts; indexes: number[] } | undefined;
 
-  constructor(feed: Feed, results: Results, selection: Selection, mayDrop: boolean) {
-    this.#feed = feed;
+  constructor(driver: InputDriver, results: Results, selection: Selection, mayDrop: boolean) {
+    this.#driver = driver;
     this.#results = results;
     this.#selection = selection;
     this.isDirect = !results.hasFacts && !mayDrop;
-    if (selection.givesBack) feed.deliveredTo(0);
+    if (selection.givesBack) driver.deliveredTo(0);
   }
 
   isReady(): boolean {
@@ -72,7 +72,7 @@ export class SelectionDelivery implements Delivery {
     const value = this.#results.take();
     if (!facts) return value;
     if (value instanceof Lack) return this.#refuse(value.error, facts);
-    if (this.#selection.givesBack) this.#feed.deliveredTo(facts.end);
+    if (this.#selection.givesBack) this.#driver.deliveredTo(facts.end);
     if (value === DROPPED) return value;
     if (!this.#selection.names) return this.#check(value, facts, 0);
     this.#repeat = { value, facts, indexes: facts.state.ending(SELECT) };
@@ -90,13 +90,13 @@ export class SelectionDelivery implements Delivery {
   #accept(result: SchemaResult<unknown>, facts: ResultFacts, index: number): unknown {
     if (!result.issues) return this.#item(result.value, facts, index);
     const error = new JsonSchemaError(result.issues, facts.path);
-    return this.#refuse(this.#feed.cursor.blame(error), facts);
+    return this.#refuse(this.#driver.cursor.blame(error), facts);
   }
 
   #refuse(error: JsonSchemaError, facts: ResultFacts): typeof DROPPED {
     const { onError } = this.#selection;
     if (!onError) throw error;
-    onError(error, facts.place(this.#feed.cursor));
+    onError(error, facts.place(this.#driver.cursor));
     return DROPPED;
   }
 
@@ -105,7 +105,7 @@ export class SelectionDelivery implements Delivery {
     if (!isEntries) return value;
     const entry = names ? { name: names[index], path, value } : { path, value };
     if (!hasOffsets) return entry;
-    const { charset } = this.#feed.cursor;
+    const { charset } = this.#driver.cursor;
     if (!charset) return Object.assign(entry, { start: inputStart, end: inputEnd });
     throw new TypeError(`offsets needs input in UTF-8, but this is ${charset}: convert it first`);
   }

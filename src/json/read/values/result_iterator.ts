@@ -1,7 +1,7 @@
 import { checkRange } from "../../../bytes/arguments.ts";
 import { ASYNC_DISPOSE } from "../../../bytes/dispose.ts";
 import { abortError, ignore, interruptible, onAbort } from "../../../bytes/settle.ts";
-import type { Feed } from "../input/feed.ts";
+import type { InputDriver } from "../input/input_driver.ts";
 import { type Delivery, Later } from "./delivery.ts";
 import { DROPPED, type Results } from "./results.ts";
 import type { Walker } from "./walker.ts";
@@ -28,7 +28,7 @@ const ONE = 0;
  * an item, could not be stopped while it waits, and would not clean up if it was never started.
  */
 export class ResultIterator<T> implements JsonItems<T> {
-  #feed: Feed;
+  #driver: InputDriver;
   #walker: Walker;
   #results: Results;
   #delivery: Delivery;
@@ -45,8 +45,13 @@ export class ResultIterator<T> implements JsonItems<T> {
   /** The items that are left of this stretch. */
   #left = ITEMS_A_STRETCH;
 
-  constructor(feed: Feed, walker: Walker, delivery: Delivery, signal?: AbortSignal | null) {
-    this.#feed = feed;
+  constructor(
+    driver: InputDriver,
+    walker: Walker,
+    delivery: Delivery,
+    signal?: AbortSignal | null,
+  ) {
+    this.#driver = driver;
     this.#walker = walker;
     this.#results = walker.results;
     this.#delivery = delivery;
@@ -61,7 +66,7 @@ export class ResultIterator<T> implements JsonItems<T> {
   next(): Promise<IteratorResult<T, undefined>> {
     const results = this.#results;
     const isAtHand = this.#waiting === 0 && this.#isDirect && results.isReady;
-    if (isAtHand && !this.#feed.hasFailed && (--this.#left > 0 || this.#mayGoOn())) {
+    if (isAtHand && !this.#driver.hasFailed && (--this.#left > 0 || this.#mayGoOn())) {
       return Promise.resolve({ done: false, value: results.take() as T });
     }
     return this.#queue(ONE) as Promise<IteratorResult<T, undefined>>;
@@ -71,7 +76,7 @@ export class ResultIterator<T> implements JsonItems<T> {
     const reason = abortError("The loop over the JSON was left");
     this.#isOver = true;
     this.#results.clear();
-    this.#feed.fail(reason);
+    this.#driver.fail(reason);
     this.#interrupt(reason);
     return Promise.resolve({ done: true, value: undefined });
   }
@@ -93,7 +98,7 @@ export class ResultIterator<T> implements JsonItems<T> {
 
   /** Ends a stretch of items. False if it is time to give way to the event loop. */
   #mayGoOn(): boolean {
-    if (!this.#feed.spend(STRETCH_WORK)) return false;
+    if (!this.#driver.spend(STRETCH_WORK)) return false;
     this.#left = ITEMS_A_STRETCH;
     return true;
   }
@@ -107,7 +112,7 @@ export class ResultIterator<T> implements JsonItems<T> {
     before: Promise<unknown> | undefined,
     size: number,
   ): Promise<IteratorResult<unknown, undefined>> {
-    const feed = this.#feed;
+    const driver = this.#driver;
     const walker = this.#walker;
     const batch: unknown[] | undefined = size === ONE ? undefined : [];
     try {
@@ -119,7 +124,7 @@ export class ResultIterator<T> implements JsonItems<T> {
         if (delivery.isReady(isLast)) {
           if (--this.#left <= 0 && !this.#mayGoOn()) {
             this.#left = ITEMS_A_STRETCH;
-            await feed.turn;
+            await driver.turn;
             continue;
           }
           if (batch && this.#isDirect) return { done: false, value: this.#results.takeMany(size) };
@@ -136,13 +141,13 @@ export class ResultIterator<T> implements JsonItems<T> {
           const pending = walker.proceed();
           if (pending) await (delivery.waitFor?.(pending) ?? pending);
         } catch (error) {
-          feed.fail(error);
+          driver.fail(error);
           this.#failure = { reason: error };
           this.#results.salvage();
         }
       }
     } catch (error) {
-      feed.fail(error);
+      driver.fail(error);
       if (!this.#isOver) {
         this.#results.clear();
         this.#failure = { reason: error };

@@ -1,6 +1,6 @@
 import { PICK } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
-import type { SharedReader } from "../tokens/shared_reader.ts";
+import type { ReadContext } from "../read_context.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a walk is for, beyond its plan. */
@@ -26,7 +26,7 @@ export interface Walk {
 }
 
 /** Whether the value that a converter reads next is one of which `pick` keeps only a part. */
-export function isPickingInScope({ plan, scope, cursor }: SharedReader): boolean {
+export function isPickingInScope({ plan, scope, cursor }: ReadContext): boolean {
   if (!plan.isPicking || !scope) return false;
   let { state } = scope;
   for (const step of cursor.pathOfNext().slice(scope.depth)) {

@@ -7,7 +7,7 @@ import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher
 import type { Plan } from "../../path/plan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
-import type { SharedReader } from "../tokens/shared_reader.ts";
+import type { ReadContext } from "../read_context.ts";
 import { HeldSize } from "./held_size.ts";
 import {
   MAX_NATIVE_SIZE,
@@ -39,7 +39,7 @@ const CALL_WORK = 256;
  */
 export class Walker {
   readonly results: Results;
-  #reader: SharedReader;
+  #reader: ReadContext;
   #cursor: TokenCursor;
   #plan: Plan;
   #walk: Walk;
@@ -62,12 +62,12 @@ export class Walker {
   #again: MatchState | undefined;
   #resume: (() => Promise<void>) | undefined;
 
-  constructor(reader: SharedReader, walk: Walk) {
+  constructor(reader: ReadContext, walk: Walk) {
     const cursor = this.#cursor = reader.cursor;
     const plan = this.#plan = reader.plan;
     this.#reader = reader;
     this.#walk = walk;
-    this.#numbers = reader.feed.settings.numbers;
+    this.#numbers = reader.driver.settings.numbers;
     this.#matcher = new Matcher(cursor, walk.one?.state ?? plan.root);
     this.#tree = walk.growsIn ?? new Tree();
     this.#held = new HeldSize(cursor);
@@ -80,7 +80,7 @@ export class Walker {
     return this.#status === DONE;
   }
 
-  /** Whether it has used up the tokens. A caller that advances the feed itself then calls `run`. */
+  /** Whether it has used up the tokens. A caller that advances the driver itself then calls `run`. */
   get needsInput(): boolean {
     return this.#status === NEEDS_INPUT;
   }
@@ -90,18 +90,18 @@ export class Walker {
    * ready should be taken first, so that nothing is read or converted ahead of them.
    */
   proceed(): Promise<void> | undefined {
-    const { feed } = this.#reader;
-    feed.check();
-    if (this.#status === BLOCKED) return feed.spend(CALL_WORK) ? this.#resume!() : feed.turn;
+    const { driver } = this.#reader;
+    driver.check();
+    if (this.#status === BLOCKED) return driver.spend(CALL_WORK) ? this.#resume!() : driver.turn;
     if (this.#status === NEEDS_INPUT) {
       const heldFrom = this.#walk.givesBack ? this.#held.from : Infinity;
-      if (!feed.advance(Math.min(heldFrom, this.#plain?.keepFrom ?? Infinity))) {
-        if (!this.#cursor.isFinished) return feed.pending;
+      if (!driver.advance(Math.min(heldFrom, this.#plain?.keepFrom ?? Infinity))) {
+        if (!this.#cursor.isFinished) return driver.pending;
         return void (this.#status = DONE);
       }
-    } else if (this.#status === PAUSED && !feed.spend(STEP_SIZE)) {
+    } else if (this.#status === PAUSED && !driver.spend(STEP_SIZE)) {
       this.#status = GOES_ON;
-      return feed.turn;
+      return driver.turn;
     }
     this.run();
   }
@@ -356,10 +356,10 @@ export class Walker {
     const put = (result: unknown = DROPPED): number => this.#put(slot, result);
     slot.isChanged = true;
     this.#held.total = slot.heldBefore;
-    if (!this.#reader.feed.spend(CALL_WORK)) this.#until = 0;
+    if (!this.#reader.driver.spend(CALL_WORK)) this.#until = 0;
     const result = replacer(value, { path: cursor.pathOfLast() });
     if (!isThenable(result)) return put(result);
-    const outcome = interruptible(result, (stop) => this.#reader.feed.onFail(stop));
+    const outcome = interruptible(result, (stop) => this.#reader.driver.onFail(stop));
     outcome.catch(ignore);
     return this.#block(() => outcome.then(put));
   }

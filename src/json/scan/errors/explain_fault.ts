@@ -3,7 +3,7 @@ import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
-import type { Supply } from "../supply.ts";
+import type { ByteInput } from "../byte_input.ts";
 
 /** The fault of an input that ends too soon, which no kernel can know. */
 export const TRUNCATED = -1;
@@ -11,7 +11,7 @@ export const TRUNCATED = -1;
 /** What is known of the input beyond the scanner's state. */
 export interface FaultContext {
   readonly bytes: Uint8Array;
-  readonly supply: Supply;
+  readonly supply: ByteInput;
   /** No token has come before. */
   readonly isAtStart: boolean;
   /** Whether options for reading exist that are worth naming. */

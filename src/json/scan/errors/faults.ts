@@ -7,7 +7,7 @@ import { JsonSyntaxError } from "../../json_syntax_error.ts";
 import { clip, type Path, showPointer, toPointer } from "../../location.ts";
 import { explainFault, type FaultContext, RECORDS, takesText, TRUNCATED } from "./explain_fault.ts";
 import type { Place } from "./locator.ts";
-import type { Supply } from "../supply.ts";
+import type { ByteInput } from "../byte_input.ts";
 
 /** What an error needs to know of a window. */
 export interface FaultScene extends FaultContext {
@@ -23,18 +23,21 @@ const EXCERPT_SIZE = 24;
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
 /** Marks an error that the input brought about with its HTTP status, if that is a request. */
-export function blame<Fault extends Error>(supply: Pick<Supply, "isRequest">, error: Fault): Fault {
+export function blame<Fault extends Error>(
+  supply: Pick<ByteInput, "isRequest">,
+  error: Fault,
+): Fault {
   if (!supply.isRequest) return error;
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
 /** Where `offset` is in the input as it came. */
-export function inputOffset(supply: Supply, offset: number): number {
+export function inputOffset(supply: ByteInput, offset: number): number {
   return supply.repairs ? supply.repairs.inputOffset(offset) : offset;
 }
 
 /** The error for holding more than `limit` bytes of the value at `offset`. */
-export function sizeError(supply: Supply, offset: number, limit: number): LimitError {
+export function sizeError(supply: ByteInput, offset: number, limit: number): LimitError {
   const subject = `The value at offset ${offset}, which would be held in memory,`;
   return blame(supply, new LimitError(subject, { option: "maxValueSize", limit }));
 }

@@ -9,7 +9,7 @@ import { ItemCounter, TapeNodes } from "../../scan/lookahead.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type InputListeners, openCursor } from "./open_cursor.ts";
 import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
-import { inputTooLong } from "./raw_supply.ts";
+import { inputTooLong } from "./raw_input.ts";
 
 /** What one round costs beyond its bytes, in the same unit. */
 const ROUND_WORK = 128;
@@ -22,7 +22,7 @@ function hintFor(source: unknown): string | undefined {
 }
 
 /** Feeds a cursor from a source: the thin layer that awaits, and that ends everything once. */
-export class Feed {
+export class InputDriver {
   readonly cursor: TokenCursor;
   readonly settings: InputSettings;
   #puller: BytePuller;

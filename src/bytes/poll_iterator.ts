@@ -1,6 +1,6 @@
-import { ASYNC_DISPOSE, DISPOSE } from "../bytes/dispose.ts";
-import { ignore, onAbort } from "../bytes/settle.ts";
-import type { Ending } from "../pipe/channel.ts";
+import { ASYNC_DISPOSE, DISPOSE } from "./dispose.ts";
+import { ignore, onAbort } from "./settle.ts";
+import type { Failure } from "./failure.ts";
 
 /** Makes values synchronously, when it can. */
 export interface Producer<T> {
@@ -25,7 +25,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   #waiters: Waiter<T>[] = [];
   #isOver = false;
   /** A failure that no call has reported yet. */
-  #failure: Ending | undefined;
+  #failure: Failure | undefined;
   #isPolling = false;
   #wasWoken = false;
   #unlisten = ignore;
@@ -108,12 +108,12 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     return reason;
   }
 
-  #interrupt(failure: Ending | undefined): void {
+  #interrupt(failure: Failure | undefined): void {
     this.#finish(failure);
     this.#wake();
   }
 
-  #finish(failure: Ending | undefined): void {
+  #finish(failure: Failure | undefined): void {
     if (this.#isOver) return;
     this.#isOver = true;
     this.#failure = failure;

@@ -1,5 +1,5 @@
 /** Where a window's UTF-8 comes from, and what is known of the input behind it. */
-export interface Supply {
+export interface ByteInput {
   /** The next piece, *borrowed*, or `undefined` if there is none now. */
   take(): Uint8Array | undefined;
   /** The input between two offsets as the string that it came in, if that is still at hand. */

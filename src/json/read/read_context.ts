@@ -1,12 +1,12 @@
-import { interruptible, isThenable } from "../../../bytes/settle.ts";
-import * as $ from "../../../kernels/codes.ts";
-import { clip, type Path, showPointer, toPointer } from "../../location.ts";
-import type { MatchState } from "../../path/match_state.ts";
-import type { Handler, Plan } from "../../path/plan.ts";
-import type { TokenCursor } from "../../scan/token_cursor.ts";
-import type { Feed } from "../input/feed.ts";
-import { CurrentToken } from "./current_token.ts";
-import { TOKEN_TYPES } from "./json_token.ts";
+import { interruptible, isThenable } from "../../bytes/settle.ts";
+import * as $ from "../../kernels/codes.ts";
+import { clip, type Path, showPointer, toPointer } from "../location.ts";
+import type { MatchState } from "../path/match_state.ts";
+import type { Handler, Plan } from "../path/plan.ts";
+import type { TokenCursor } from "../scan/token_cursor.ts";
+import type { InputDriver } from "./input/input_driver.ts";
+import { CurrentToken } from "./tokens/current_token.ts";
+import { TOKEN_TYPES } from "./tokens/json_token.ts";
 
 /** What `peek` gives at the end of the input, or of a converter's value. */
 export const NO_TOKEN = -1;
@@ -45,8 +45,8 @@ function showPath(path: Path): string {
  * that one may read. Where a method takes `isAtOnce`, that marks a synchronous call, which waits
  * for input but not for the event loop.
  */
-export class SharedReader {
-  readonly feed: Feed;
+export class ReadContext {
+  readonly driver: InputDriver;
   readonly cursor: TokenCursor;
   readonly plan: Plan;
   /** Values that were taken as streams and are not yet passed. Only the last can still be open. */
@@ -55,12 +55,12 @@ export class SharedReader {
   #isBusy = false;
   #scope: Scope | undefined;
   #current: CurrentToken | undefined;
-  #makeReader: (shared: SharedReader) => unknown;
+  #makeReader: (shared: ReadContext) => unknown;
 
   /** `makeReader` makes what a converter is given. */
-  constructor(feed: Feed, plan: Plan, makeReader: (shared: SharedReader) => unknown) {
-    this.feed = feed;
-    this.cursor = feed.cursor;
+  constructor(driver: InputDriver, plan: Plan, makeReader: (shared: ReadContext) => unknown) {
+    this.driver = driver;
+    this.cursor = driver.cursor;
     this.plan = plan;
     this.#makeReader = makeReader;
   }
@@ -85,7 +85,7 @@ export class SharedReader {
 
   /** Lets a call on the reader of `scope` begin. */
   enter(scope: Scope | undefined): void {
-    this.feed.check();
+    this.driver.check();
     if (scope !== this.#scope) {
       throw new TypeError(
         "Cannot read: a converter reads through the reader that it is given, and until it returns",
@@ -97,16 +97,16 @@ export class SharedReader {
     if (this.streams.length > 0) this.streams.at(-1)!.abandon();
   }
 
-  /** Waits for the feed, and keeps other calls out meanwhile. */
+  /** Waits for the driver, and keeps other calls out meanwhile. */
   async wait(): Promise<void> {
     this.#isBusy = true;
-    await this.feed.pending;
+    await this.driver.pending;
     this.#isBusy = false;
-    this.feed.check();
+    this.driver.check();
   }
 
   advance(isAtOnce: boolean): boolean {
-    return isAtOnce ? this.feed.advanceAtOnce() : this.feed.advance();
+    return isAtOnce ? this.driver.advanceAtOnce() : this.driver.advance();
   }
 
   /** Skips what is left of abandoned streams, up to `last`. False if that must wait. */
@@ -139,7 +139,7 @@ export class SharedReader {
         else if (!this.advance(isAtOnce)) return undefined;
       }
     } catch (error) {
-      this.feed.fail(error);
+      this.driver.fail(error);
       throw error;
     }
   }
@@ -173,7 +173,7 @@ export class SharedReader {
 
   /** Lends a new reader to `converter` for the next value, whose state is `state`. */
   async lend(converter: Handler, context: ConverterContext, state: MatchState): Promise<unknown> {
-    const { cursor, feed, streams } = this;
+    const { cursor, driver, streams } = this;
     const path = context.path.slice();
     const outer = this.#scope;
     const { depth, nextOffset: offset } = cursor;
@@ -183,8 +183,8 @@ export class SharedReader {
     this.#isBusy = false;
 
     let value = converter(this.#makeReader(this), context);
-    if (isThenable(value)) value = await interruptible(value, (stop) => feed.onFail(stop));
-    feed.check();
+    if (isThenable(value)) value = await interruptible(value, (stop) => driver.onFail(stop));
+    driver.check();
     if (this.#isBusy) throw fault("returned while a read was under way: await it");
     if (streams.length > 0 && (!streams.at(-1)!.isTouched || value instanceof ReadableStream)) {
       throw fault("left its stream unread: the reader moves on, so consume it in the converter");

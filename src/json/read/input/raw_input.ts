@@ -3,7 +3,7 @@ import { blame } from "../../scan/errors/faults.ts";
 import type { InputSettings } from "./options.ts";
 
 /** The input as it comes, in an encoding that is yet to be found out. */
-export interface RawSupply {
+export interface RawInput {
   /** The next piece, *borrowed*, or `undefined` if there is none now. */
   take(): Uint8Array | undefined;
   /** The input between two offsets as the string that it came in, if that is still at hand. */
@@ -29,7 +29,7 @@ export function inputTooLong(limit: number, origin: Origin): LimitError {
 }
 
 /** Counts the bytes of `raw`, if `maxBytes` or `onProgress` needs that. */
-export function metered(raw: RawSupply, settings: InputSettings, origin: Origin): RawSupply {
+export function metered(raw: RawInput, settings: InputSettings, origin: Origin): RawInput {
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;

@@ -3,9 +3,9 @@ import { join } from "../../../bytes/copying.ts";
 import { QUOTE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
-import type { Repairs, Supply } from "../../scan/supply.ts";
+import type { ByteInput, Repairs } from "../../scan/byte_input.ts";
 import type { InputSettings } from "./options.ts";
-import type { Origin, RawSupply } from "./raw_supply.ts";
+import type { Origin, RawInput } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
@@ -16,13 +16,13 @@ function goesOnAsUtf16(bytes: Uint8Array): boolean {
 }
 
 /** The one place where input is decoded: it finds the encoding, and supplies UTF-8 with no mark. */
-export class Utf8Supply implements Supply {
+export class Utf8Input implements ByteInput {
   skipped = 0;
   charset: string | undefined = undefined;
   repairs: Repairs | undefined = undefined;
   readonly isRequest: boolean | undefined;
   readonly hint: string | undefined;
-  #raw: RawSupply;
+  #raw: RawInput;
   #settings: InputSettings;
   #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
   #repair: Utf8Repair | undefined;
@@ -31,7 +31,7 @@ export class Utf8Supply implements Supply {
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
 
-  constructor(raw: RawSupply, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
+  constructor(raw: RawInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
     this.#isClean = isClean;
     this.#raw = raw;
     this.#settings = settings;

@@ -1,0 +1,51 @@
+import { describe } from "./arguments.ts";
+
+/**
+ * Real options of one call that are one edit from an option of another. One object may be passed to
+ * several calls, so these are never taken for typing mistakes.
+ */
+const LOOKALIKES = ["replace", "replacer"];
+
+/**
+ * Checks what all options objects have in common. Every public call does this first, before it
+ * touches a source or a sink. `names` lists the options that the call takes.
+ *
+ * A key that looks like a mistyped option, such as `ommit` or `maxbytes`, is a `TypeError` unless
+ * the real option is set too. Any other unknown key is ignored.
+ */
+export function checkOptions(options: object | null | undefined, names: readonly string[]): void {
+  const given = options as Record<string, unknown>;
+  for (const key in given) {
+    if (given[key] === undefined) continue;
+    if (names.includes(key)) {
+      checkSharedOption(key, given[key]);
+    } else if (!LOOKALIKES.includes(key)) {
+      const meant = names.find((name) => given[name] === undefined && isTypoOf(key, name));
+      if (meant) throw new TypeError(`Unknown option ${describe(key)}: did you mean "${meant}"?`);
+    }
+  }
+}
+
+/** Checks the type of an option that means the same in every call. */
+function checkSharedOption(name: string, value: unknown): void {
+  // `null` and `false` have always meant "not set", as in `signal: isTimed && timeout`.
+  if (!value) return;
+  if (name === "signal" && typeof (value as AbortSignal).addEventListener !== "function") {
+    throw new TypeError(`signal must be an AbortSignal, got ${describe(value)}`);
+  }
+  if (name.startsWith("prevent") && value !== true && value !== 1) {
+    throw new TypeError(`${name} must be true or false, got ${describe(value)}`);
+  }
+}
+
+/** Whether, letter case aside, one added, dropped, changed or swapped letter at most is between them. */
+function isTypoOf(key: string, name: string): boolean {
+  if (Math.abs(key.length - name.length) > 1) return false;
+  const a = key.toLowerCase(), b = name.toLowerCase();
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  const sameAfter = (skipA: number, skipB: number): boolean =>
+    a.slice(at + skipA) === b.slice(at + skipB);
+  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at] && sameAfter(2, 2);
+  return sameAfter(1, 1) || sameAfter(1, 0) || sameAfter(0, 1) || isSwap;
+}
