@@ -1,0 +1,67 @@
+import { checkOptions } from "../../bytes/check_options.ts";
+import { limitOption } from "../../bytes/arguments.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { checkChecksum } from "../checksum.ts";
+import type { Checksum } from "../types.ts";
+import { MAX_KIND_SIZE } from "../wire.ts";
+
+/**
+ * Keeps bytes under their checksums. A store knows no kinds and verifies nothing: the client or server
+ * that reads from it does. `bytes` is what the checksum covers: the kind's length, the kind and the
+ * payload. A store of your own may ignore `options`.
+ */
+export interface AssetStore {
+  /** Whether something is stored under `checksum`. */
+  has(checksum: Checksum, options?: StoreOptions): Promise<boolean>;
+  /** What is stored under `checksum`, if anything. The caller owns the result. */
+  get(checksum: Checksum, options?: StoreOptions): Promise<Uint8Array | undefined>;
+  /** Stores `bytes`, in place of whatever was there. `bytes` is *borrowed* until the call settles. */
+  put(checksum: Checksum, bytes: Uint8Array, options?: StoreOptions): Promise<void>;
+}
+
+/** What a client or a server tells a store about one call. */
+export interface StoreOptions {
+  /** Aborts when the caller no longer wants the result. */
+  signal?: AbortSignal;
+  /**
+   * The largest payload that the caller accepts: 64 MiB by default. `get` fails with a `LimitError`
+   * rather than load more than this and a kind's name.
+   */
+  maxAssetSize?: number;
+}
+
+/** A store that can also list and delete its assets. */
+export interface ListableStore extends AssetStore {
+  /** The checksums of all assets, in no order. Those put or deleted meanwhile may be left out. */
+  keys(): AsyncIterableIterator<Checksum>;
+  /** Deletes an asset, and resolves to whether it was there. */
+  delete(checksum: Checksum): Promise<boolean>;
+}
+
+const DEFAULT_MAX_ASSET_SIZE = 67108864;
+const OPTION_NAMES = ["signal", "maxAssetSize"];
+
+/** Checks the arguments that all of a store's calls share, before anything is touched. */
+export function checkCall(checksum: Checksum, options: StoreOptions | undefined): void {
+  checkChecksum(checksum);
+  checkOptions(options, OPTION_NAMES);
+  limitOption("maxAssetSize", options?.maxAssetSize, 0);
+  options?.signal?.throwIfAborted();
+}
+
+/** Refuses `size` stored bytes if no kind's name could bring the payload within the limit. */
+export function checkSize(
+  checksum: Checksum,
+  size: number,
+  options: StoreOptions | undefined,
+): void {
+  const limit = options?.maxAssetSize ?? DEFAULT_MAX_ASSET_SIZE;
+  if (size > limit + 1 + MAX_KIND_SIZE) {
+    throw new LimitError(`The stored asset ${checksum}`, { option: "maxAssetSize", limit });
+  }
+}
+
+/** Where an asset is kept, below a store's directory or URL: `ab/cdef…`. */
+export function storedName(checksum: Checksum): string {
+  return `${checksum.slice(0, 2)}/${checksum.slice(2)}`;
+}
