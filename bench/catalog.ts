@@ -1,49 +1,58 @@
-/** Every row, by group. A group loads on demand, so that a process holds only its own peers. */
-import type { Row } from "./row.ts";
+/** Finds the benchmark's rows. Every file in rows/ that exports `rows` is part of it. */
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { root } from "./harness/folders.ts";
+import type { ListedRow, Row } from "./row.ts";
 
-type Load = () => Promise<{ rows: Row[] }>;
-
-const GROUPS: Record<string, Load[]> = {
-  write: [
-    () => import("./rows/write.ts"),
-    () => import("./rows/write_field.ts"),
-  ],
-  read: [
-    () => import("./rows/read.ts"),
-    () => import("./rows/read_tokens.ts"),
-    () => import("./rows/read_field.ts"),
-  ],
-  query: [() => import("./rows/query.ts")],
-  lines: [() => import("./rows/lines.ts")],
-  partial: [() => import("./rows/partial.ts")],
-  pipe: [() => import("./rows/pipe.ts")],
-  frames: [() => import("./rows/frames.ts")],
-  assets: [() => import("./rows/assets.ts")],
-  turns: [() => import("./rows/turns.ts")],
-  command: [() => import("./rows/command.ts")],
-  memory: [() => import("./rows/memory.ts")],
-  import: [() => import("./rows/import.ts")],
-  scaling: [
-    () => import("./rows/scaling.ts"),
-    () => import("./rows/offsets.ts"),
-  ],
+/** The report's heading for each group, in order. A group is the part of an id before the slash. */
+export const GROUPS: Record<string, string> = {
+  file: "Large files, in a whole process",
+  upload: "Uploads",
+  write: "Writing",
+  read: "Reading",
+  query: "Queries and rewriting",
+  lines: "JSON Lines",
+  partial: "Partial values",
+  pipe: "The pipe",
+  frames: "Frames",
+  assets: "Assets",
+  turns: "Yielding to the event loop",
+  command: "The command",
+  memory: "Peak memory",
+  import: "Importing",
+  growth: "Growth of query time",
+  scaling: "Linear time, and counts past 4 GiB",
 };
 
-async function rowsIn(loads: Load[]): Promise<Row[]> {
-  const rows: Row[] = [];
-  for (const load of loads) rows.push(...(await load()).rows);
-  return rows;
+export const groupOf = ({ id }: Row): string => id.split("/")[0]!;
+
+/** The rows of one file. A measuring process loads only that, so it holds no other row's peers. */
+export async function loadRows(file: string): Promise<ListedRow[]> {
+  const { rows = [] }: { rows?: Row[] } = await import(`./rows/${file}.ts`);
+  return rows.map((row) => ({ ...row, file }));
 }
 
-/** The rows whose id has any of `words` in it, or with no words all. */
-export async function selectRows(words: string[]): Promise<Row[]> {
-  const rows = await rowsIn(Object.values(GROUPS).flat());
-  return rows.filter(({ id }) => words.length === 0 || words.some((word) => id.includes(word)));
+/** Every row, in the report's order. A file that can't be loaded is passed to `onError`. */
+export async function allRows(
+  onError: (file: string, error: Error) => void,
+): Promise<ListedRow[]> {
+  const rows: ListedRow[] = [];
+  for (const name of readdirSync(join(root, "bench", "rows")).sort()) {
+    if (!name.endsWith(".ts")) continue;
+    await loadRows(name.slice(0, -".ts".length)).then(
+      (found) => rows.push(...found),
+      (error) => onError(`bench/rows/${name}`, error),
+    );
+  }
+  const order = [...new Set([...Object.keys(GROUPS), ...rows.map(groupOf)])];
+  return rows.sort((a, b) =>
+    order.indexOf(groupOf(a)) - order.indexOf(groupOf(b))
+  );
 }
 
-/** The row of exactly this id. */
-export async function findRow(id: string): Promise<Row> {
-  const row = (await rowsIn(GROUPS[id.split("/")[0]!] ?? [])).find((row) => row.id === id);
-  if (!row) throw new RangeError(`There is no row "${id}"`);
-  return row;
+/** The rows whose id contains any of `words`. With no words, that is all of them. */
+export function selectRows(rows: ListedRow[], words: string[]): ListedRow[] {
+  return rows.filter(({ id }) =>
+    words.length === 0 || words.some((word) => id.includes(word))
+  );
 }

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { parseArgs } from "node:util";
+import { allRows, selectRows } from "./catalog.ts";
 import { cached } from "./harness/folders.ts";
 import { startLoopback } from "./harness/loopback.ts";
 import { installPeers, measure, NAMES, RUNTIMES } from "./harness/runtimes.ts";
@@ -9,7 +10,7 @@ import { describeMachine } from "./report/conditions.ts";
 import { describeOutcome } from "./report/console.ts";
 import { publish } from "./report/publish.ts";
 import type { Measurements } from "./report/run.ts";
-import type { Row } from "./row.ts";
+import type { ListedRow } from "./row.ts";
 
 const USAGE = `Usage: npm run bench -- [options] [name…]
 
@@ -56,7 +57,7 @@ const rounds = flags.rounds === undefined ? undefined : Number(flags.rounds);
 
 /** Measures `rows` into `run`, and calls `onRow` after each. */
 async function measureAll(
-  rows: Row[],
+  rows: ListedRow[],
   run: Measurements,
   onRow?: () => void,
 ): Promise<void> {
@@ -116,16 +117,16 @@ if (flags.update && (isQuick || flags.only !== undefined)) {
   refuse("A run with --quick or --only is too rough to be written.");
 }
 installPeers();
-// The path is not a literal, or Deno would look for the peers before they are installed.
-const { selectRows }: typeof import("./catalog.ts") = await import(
-  import.meta.resolve("./catalog.ts")
-);
+const everyRow = await allRows((file, error) => {
+  console.error(`Could not load ${file}: ${error.message}`);
+  process.exitCode = 1;
+});
 for (const word of words) {
-  if ((await selectRows([word])).length === 0) {
+  if (selectRows(everyRow, [word]).length === 0) {
     refuse(`No row has "${word}" in its id.`);
   }
 }
-const rows = await selectRows(words);
+const rows = selectRows(everyRow, words);
 const lastRun = cached("last-run.json");
 
 if (flags.list) {
@@ -140,7 +141,7 @@ if (flags.list) {
     run,
     () => writeFileSync(lastRun, JSON.stringify(run)),
   );
-  publish({ ...run, rows: await selectRows([]) });
+  publish({ ...run, rows: everyRow });
 } else if (words.length === 0 && Object.keys(flags).length === 0) {
   const run = beginRun();
   await measureAll(

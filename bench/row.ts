@@ -33,13 +33,22 @@ export interface Comparison {
   atLeast?: number;
 }
 
-/** A row whose sides take turns in one process. */
-export interface SpeedRow {
+export const RUNTIMES = ["deno", "bun", "node"] as const;
+export type Runtime = typeof RUNTIMES[number];
+
+/** What every row has. */
+interface RowBase {
   /** `group/name`. Filters match any part of it. */
   id: string;
   title: string;
   /** What each side does. */
   method: string;
+  /** The runtimes that it runs on. The default is all. */
+  runtimes?: Runtime[];
+}
+
+/** A row whose sides take turns in one process. */
+export interface SpeedRow extends RowBase {
   comparisons: Comparison[];
   /** It runs with `WebAssembly` deleted. */
   isPortable?: boolean;
@@ -75,10 +84,7 @@ export interface Setting {
 export const PORTABLE = "portable";
 
 /** A row whose sides each have a process to themselves, and check their own output. */
-export interface CostRow {
-  id: string;
-  title: string;
-  method: string;
+export interface CostRow extends RowBase {
   /** The peak of each side's process is a figure too, under the side's name. */
   hasPeaks?: boolean;
   sides: Record<string, (setting: Setting) => Promise<Figures | void>>;
@@ -90,6 +96,9 @@ export interface CostRow {
 }
 
 export type Row = SpeedRow | CostRow;
+
+/** A row, and the name of its file in rows/, without `.ts`. */
+export type ListedRow = Row & { file: string };
 
 export const isSpeedRow = (row: Row): row is SpeedRow => "cases" in row;
 

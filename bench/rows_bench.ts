@@ -1,11 +1,14 @@
 /** The speed rows as `Deno.bench` cases: `deno bench -A [-- name…]`. */
-import { selectRows } from "./catalog.ts";
+import { allRows, selectRows } from "./catalog.ts";
 import { batchOf, checkSide } from "./harness/sampling.ts";
 import { corpusFolder, NO_CORPUS } from "./inputs/documents.ts";
-import { isSpeedRow, SLUICE } from "./row.ts";
+import { isSpeedRow, type Row, SLUICE } from "./row.ts";
 
 if (!corpusFolder) console.warn(NO_CORPUS);
-for (const row of (await selectRows(Deno.args)).filter(isSpeedRow)) {
+const rows = await allRows((file, error) =>
+  console.warn(`${file} is left out: ${error.message}`)
+);
+for (const row of (selectRows(rows, Deno.args) as Row[]).filter(isSpeedRow)) {
   // WebAssembly can't be taken away from one row of a process.
   if (row.isPortable) continue;
   for (const [name, make] of Object.entries(row.cases)) {

@@ -4,12 +4,17 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { type CostRow, type Figures, isSpeedRow, type Outcome, type Row } from "../row.ts";
+import {
+  type CostRow,
+  type Figures,
+  isSpeedRow,
+  type ListedRow,
+  type Outcome,
+} from "../row.ts";
 import { modules, root, scratchFolder } from "./folders.ts";
-import type { Job } from "./worker.ts";
+import type { Job } from "./job.ts";
 
-export const RUNTIMES = ["deno", "bun", "node"] as const;
-export type Runtime = typeof RUNTIMES[number];
+export { type Runtime, RUNTIMES };
 
 export const NAMES: Record<Runtime, string> = {
   deno: "Deno",
@@ -43,7 +48,8 @@ export function bundle(
   folder: string,
   ...flags: string[]
 ): void {
-  const options = "--bundle --format=esm --platform=node --target=node20 --packages=external " +
+  const options =
+    "--bundle --format=esm --platform=node --target=node20 --packages=external " +
     "--out-extension:.js=.mjs --log-level=error";
   const args = [entry, `--outdir=${folder}`, ...options.split(" "), ...flags];
   execFileSync(join(root, "node_modules", ".bin", "esbuild"), args, {
@@ -103,7 +109,9 @@ function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
       { cwd: root, env, timeout },
       (error, stdout, stderr) => {
         if (!error) return resolve(stdout);
-        const ending = `${job.side ?? runtime} ended with ${error.signal ?? error.code}`;
+        const ending = `${job.side ?? runtime} ended with ${
+          error.signal ?? error.code
+        }`;
         reject(new Error(`${ending}\n${stderr}${stdout}`.slice(0, 2000)));
       },
     );
@@ -126,11 +134,11 @@ function runSide(row: CostRow, runtime: Runtime, job: Job): Promise<Outcome> {
 
 /** Measures `row` on `runtime`. A failure is part of the outcome, so that all else still runs. */
 export async function measure(
-  row: Row,
+  row: ListedRow,
   runtime: Runtime,
-  options: Omit<Job, "id" | "side">,
+  options: Omit<Job, "file" | "id" | "side">,
 ): Promise<Outcome> {
-  const job = { ...options, id: row.id };
+  const job = { ...options, file: row.file, id: row.id };
   const attempt = async (run: () => Promise<Outcome>): Promise<Outcome> => {
     try {
       return await run();
@@ -142,7 +150,9 @@ export async function measure(
   const figures: Figures = {};
   let error: string | undefined;
   for (const side of Object.keys(row.sides)) {
-    const outcome = await attempt(() => runSide(row, runtime, { ...job, side }));
+    const outcome = await attempt(() =>
+      runSide(row, runtime, { ...job, side })
+    );
     Object.assign(figures, outcome.figures);
     error ??= outcome.error;
   }

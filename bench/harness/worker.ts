@@ -1,19 +1,14 @@
 /** Runs a speed row, or one side of a cost row, and prints the outcome. It is given a {@link Job}. */
 import process from "node:process";
-import { findRow } from "../catalog.ts";
-import { isSpeedRow, type Outcome, PORTABLE, type Setting } from "../row.ts";
+import { loadRows } from "../catalog.ts";
+import { isSpeedRow, type Outcome, PORTABLE } from "../row.ts";
+import type { Job } from "./job.ts";
 import { peakMemory } from "./peak_memory.ts";
 import { removeWebAssembly } from "./portable.ts";
-import { type Sampling, timeRow } from "./sampling.ts";
-
-/** What one process is to do. */
-export interface Job extends Sampling, Setting {
-  id: string;
-  side?: string;
-}
+import { timeRow } from "./sampling.ts";
 
 async function run(job: Job): Promise<Outcome> {
-  const row = await findRow(job.id);
+  const row = (await loadRows(job.file)).find(({ id }) => id === job.id)!;
   if (isSpeedRow(row) ? row.isPortable : job.side === PORTABLE) {
     await removeWebAssembly();
   }

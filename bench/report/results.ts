@@ -1,25 +1,10 @@
 /** The page with every figure of a run. */
+import { groupOf, GROUPS } from "../catalog.ts";
 import { type CostRow, isSpeedRow, type Row, type SpeedRow } from "../row.ts";
 import { LEGEND, table, verdictTable } from "./markdown.ts";
 import { outcomesOf, type Run } from "./run.ts";
 import { headline } from "./summary.ts";
 import { showFigure, showSpeed, sidesOf } from "./verdict.ts";
-
-const GROUPS: Record<string, string> = {
-  write: "Writing",
-  read: "Reading",
-  query: "Queries and rewriting",
-  lines: "JSON Lines",
-  partial: "Partial values",
-  pipe: "The pipe",
-  frames: "Frames",
-  assets: "Assets",
-  turns: "Turns of the event loop",
-  command: "The command",
-  memory: "Peak memory",
-  import: "Importing",
-  scaling: "Linear time, and counts past 4 GiB",
-};
 
 /** A line for each case, with each side's speed on each runtime. */
 function speedTable(run: Run, row: SpeedRow): string {
@@ -30,7 +15,9 @@ function speedTable(run: Run, row: SpeedRow): string {
   const lines = Object.keys(first).map((name) => [
     name,
     ...sides.map((side) =>
-      timings.map((all) => all?.[name] && showSpeed({ one: all[name] }, [side]) || "–").join(" / ")
+      timings.map((all) =>
+        all?.[name] && showSpeed({ one: all[name] }, [side]) || "–"
+      ).join(" / ")
     ),
   ]);
   return table([`${row.title}, in MB/s`, ...sides], lines);
@@ -52,12 +39,16 @@ function figureTables(run: Run, rows: CostRow[]): string[] {
       ...cells,
     ]]);
   }
-  return [...tables].map(([names, lines]) => table(["Work", ...names.split("|")], lines));
+  return [...tables].map(([names, lines]) =>
+    table(["Work", ...names.split("|")], lines)
+  );
 }
 
 function methods(rows: Row[]): string {
   return [...new Set(rows.map((row) => row.method))].map((method) => {
-    const ids = rows.filter((row) => row.method === method).map(({ id }) => `\`${id}\``);
+    const ids = rows.filter((row) => row.method === method).map(({ id }) =>
+      `\`${id}\``
+    );
     return `- ${ids.join(", ")}: ${method}`;
   }).join("\n");
 }
@@ -65,7 +56,9 @@ function methods(rows: Row[]): string {
 function failures(run: Run, rows: Row[]): string[] {
   return rows.flatMap((row) =>
     outcomesOf(run, row).flatMap(({ error }, index) =>
-      error === undefined ? [] : `**\`${row.id}\` failed on ${run.runtimes[index]}.**`
+      error === undefined
+        ? []
+        : `**\`${row.id}\` failed on ${run.runtimes[index]}.**`
     )
   );
 }
@@ -87,7 +80,7 @@ function section(run: Run, group: string): string[] {
 
 /** The text of docs/performance-results.md. */
 export function results(run: Run, peers: string): string {
-  const groups = new Set(run.rows.map(({ id }) => id.split("/")[0]!));
+  const groups = new Set(run.rows.map(groupOf));
   const updated = run.updated.map((id) => `\`${id}\``).join(", ");
   return [
     "# Benchmark results",
@@ -96,7 +89,9 @@ export function results(run: Run, peers: string): string {
     peers,
     updated &&
     `These rows were measured in a later run than the rest: ${updated}.`,
-    `${LEGEND} Figures with slashes between them are for ${run.runtimes.join(" / ")}.`,
+    `${LEGEND} Figures with slashes between them are for ${
+      run.runtimes.join(" / ")
+    }.`,
     "## Headline",
     ...headline(run),
     ...[...groups].flatMap((group) => section(run, group)),

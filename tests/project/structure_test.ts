@@ -3,19 +3,31 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { root } from "../support/data.ts";
 
-const sources = new Map(
-  readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" })
-    .filter((name) => name.endsWith(".ts"))
-    .map((name) => `src/${name.replaceAll("\\", "/")}`)
-    .map((file) => [file, readFileSync(join(root, file), "utf8")]),
-);
+/** The text of each TypeScript file under `folder`, by its path. */
+function sourcesIn(folder: string) {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap(
+    (entry) => {
+      const path = `${folder}/${entry.name}`;
+      if (entry.isDirectory()) {
+        return entry.name === "node_modules" ? [] : sourcesIn(path);
+      }
+      return path.endsWith(".ts")
+        ? [[path, readFileSync(join(root, path), "utf8")]]
+        : [];
+    },
+  );
+}
 
-/** The files that each one imports: statically or not, and for values or for types. */
-const imports = new Map([...sources].map(([file, text]) => [
-  file,
-  [...text.matchAll(/\b(?:from |import |import\()"(\.[^"]+)"/g)]
-    .map(([, target]) => posix.join(posix.dirname(file), target)),
-]));
+/** The files that each source imports: statically or not, and for values or for types. */
+const importsOf = (sources) =>
+  new Map([...sources].map(([file, text]) => [
+    file,
+    [...text.matchAll(/\b(?:from |import |import\()"(\.[^"]+)"/g)]
+      .map(([, target]) => posix.join(posix.dirname(file), target)),
+  ]));
+
+const sources = new Map(sourcesIn("src"));
+const imports = importsOf(sources);
 
 /** One circle in `graph`, as the way round it. */
 function circleIn(graph: Map<string, string[]>) {
@@ -33,14 +45,30 @@ function circleIn(graph: Map<string, string[]>) {
 }
 
 const filesWith = (pattern: RegExp) =>
-  [...sources].filter(([, text]) => pattern.test(text)).map(([file]) => file).sort();
+  [...sources].filter(([, text]) => pattern.test(text)).map(([file]) => file)
+    .sort();
 
 Deno.test("no file is in a circle of imports", () => {
-  assertEquals(circleIn(new Map([["a", ["b"]], ["b", ["c"]], ["c", ["b"]]])), ["b", "c", "b"]);
+  assertEquals(circleIn(new Map([["a", ["b"]], ["b", ["c"]], ["c", ["b"]]])), [
+    "b",
+    "c",
+    "b",
+  ]);
   const targets = [...imports.values()].flat();
   assert(targets.length > sources.size);
   assertEquals(targets.filter((target) => !sources.has(target)), []);
   assertEquals(circleIn(imports), undefined);
+});
+
+Deno.test("no file of the benchmark is in a circle of imports", () => {
+  const graph = importsOf(sourcesIn("bench"));
+  // The catalog imports every row file by a computed name.
+  const rowFiles = [...graph.keys()].filter((file) =>
+    file.startsWith("bench/rows/")
+  );
+  assert(rowFiles.length > 0);
+  graph.get("bench/catalog.ts").push(...rowFiles);
+  assertEquals(circleIn(graph), undefined);
 });
 
 Deno.test("no part is in a circle of imports", () => {
@@ -56,9 +84,15 @@ Deno.test("no part is in a circle of imports", () => {
 
 Deno.test("outside the kernels, one file indexes the tape, and only the scan's folder uses it", () => {
   const isOutside = (file) => !file.startsWith("src/kernels/");
-  assertEquals(filesWith(/\btape\[|\bENTRY_SIZE\b/).filter(isOutside), ["src/json/scan/tape.ts"]);
-  const users = [...imports].filter(([, targets]) => targets.includes("src/json/scan/tape.ts"));
-  assertEquals([...new Set(users.map(([file]) => posix.dirname(file)))], ["src/json/scan"]);
+  assertEquals(filesWith(/\btape\[|\bENTRY_SIZE\b/).filter(isOutside), [
+    "src/json/scan/tape.ts",
+  ]);
+  const users = [...imports].filter(([, targets]) =>
+    targets.includes("src/json/scan/tape.ts")
+  );
+  assertEquals([...new Set(users.map(([file]) => posix.dirname(file)))], [
+    "src/json/scan",
+  ]);
 });
 
 Deno.test("no type is forced with never, and no code is made from text", () => {
