@@ -36,7 +36,8 @@ export { Pipe } from "./src/pipe/pipe.ts";
 export { PipeReader } from "./src/pipe/pipe_reader.ts";
 export { PipeWriter } from "./src/pipe/pipe_writer.ts";
 export { TextWriter } from "./src/pipe/text_writer.ts";
-export type { ByteSink, ByteSource, OpenSource } from "./src/io/types.ts";
+export { localFile } from "./src/io/files/local_file.ts";
+export type { ByteSink, ByteSource, LocalFile, OpenSource } from "./src/io/types.ts";
 export type { FlushResult, PipeOptions, ReadResult } from "./src/pipe/types.ts";
 
 export { FrameError } from "./src/frames/frame_error.ts";

@@ -29,15 +29,47 @@ interface Output {
   readonly writable?: unknown;
 }
 
+/** What Deno says of a file. */
+export interface FileStats {
+  isFile: boolean;
+  size: number;
+  dev: number;
+  ino: number | null;
+}
+
+/** The part of a `Deno.FsFile` that Sluice uses. */
+export interface DenoFile {
+  readonly readable: ReadableStream;
+  readonly writable: WritableStream;
+  read(buffer: Uint8Array): Promise<number | null>;
+  write(chunk: Uint8Array): Promise<number>;
+  stat(): Promise<FileStats>;
+  statSync(): FileStats;
+  seek(offset: number, whence: number): Promise<number>;
+  seekSync(offset: number, whence: number): number;
+  close(): void;
+}
+
+/** Deno's own calls for files. */
+export interface DenoFiles {
+  open(path: string | URL, access: object): Promise<DenoFile>;
+  statSync(path: string | URL): FileStats;
+}
+
 interface Globals {
-  Deno?: { version?: { deno?: string }; stdout?: Output; stderr?: Output };
-  process?: { getBuiltinModule?(name: string): unknown };
+  Deno?: DenoFiles & { version?: { deno?: string }; stdout?: Output; stderr?: Output };
+  process?: {
+    getBuiltinModule?(name: string): unknown;
+    mainModule?: { require(name: string): unknown };
+  };
   navigator?: { userAgent?: string };
 }
 
 function builtin(name: string): unknown {
   try {
-    return (globalThis as Globals).process?.getBuiltinModule?.(name);
+    const { process } = globalThis as Globals;
+    // Node before 20.16 and 22.3 lacks the first. A CommonJS program there has the second.
+    return process?.getBuiltinModule?.(name) ?? process?.mainModule?.require(name);
   } catch {
     return undefined;
   }
@@ -51,6 +83,23 @@ export function nodeCrypto(): NodeCrypto | undefined {
 /** `node:zlib`. */
 export function nodeZlib(): NodeZlib | undefined {
   return builtin("node:zlib") as NodeZlib | undefined;
+}
+
+/**
+ * `node:fs`, typed as `T`: the part that the caller uses. Where there is no file system, this throws
+ * an error that names `user`, the public call that needs one.
+ */
+export function nodeFs<T>(user: string): T {
+  const fs = builtin("node:fs");
+  if (fs) return fs as T;
+  throw new TypeError(
+    `${user} needs a file system, and this runtime offers none: use Deno, Bun, or Node 20.16 or later`,
+  );
+}
+
+/** Deno's calls for files, if this is Deno. */
+export function denoFiles(): DenoFiles | undefined {
+  return denoVersion() ? (globalThis as Globals).Deno : undefined;
 }
 
 /** The version of Deno, if this is Deno. */

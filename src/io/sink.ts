@@ -1,5 +1,6 @@
 /** The one way in to a sink, whatever its kind. */
 import { describe } from "../bytes/arguments.ts";
+import { OWN_SINK } from "./own_adapters.ts";
 import { hasMethods, isObject } from "./shape.ts";
 import type { Sink, SinkAdapter } from "./sinks/adapter.ts";
 import { bunFileSink } from "./sinks/bun_file.ts";
@@ -32,6 +33,7 @@ const ADAPTERS: readonly SinkAdapter[] = [
 /** Opens any `ByteSink` but a pipe's writer. One that has a `writable` stream is written through that. */
 export function openSink(sink: unknown): Sink {
   if (isObject(sink)) {
+    if (OWN_SINK in sink) return (sink as { [OWN_SINK](): Sink })[OWN_SINK]();
     const adapter = ADAPTERS.find((adapter) => adapter.matches(sink));
     if (adapter) return adapter.open(sink);
     const { writable } = sink as { writable?: unknown };

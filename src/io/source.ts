@@ -3,8 +3,9 @@ import { describe } from "../bytes/arguments.ts";
 import { detach, isThenable } from "../bytes/settle.ts";
 import { decodeBody } from "./content_encoding.ts";
 import type { Cursor, SourceAdapter } from "./cursor.ts";
+import { OWN_SOURCE } from "./own_adapters.ts";
 import { isObject } from "./shape.ts";
-import { blobSource } from "./sources/blob.ts";
+import { blobSource, isBlob } from "./sources/blob.ts";
 import { bunFileSource } from "./sources/bun_file.ts";
 import { denoFileSource } from "./sources/deno_file.ts";
 import { fileHandleSource } from "./sources/file_handle.ts";
@@ -44,7 +45,14 @@ const ADAPTERS: readonly SourceAdapter[] = [
 function adapterOf(source: unknown): SourceAdapter | undefined {
   if (typeof source === "string") return memorySource;
   if (Array.isArray(source)) return iterableSource;
-  return isObject(source) ? ADAPTERS.find((adapter) => adapter.matches(source)) : undefined;
+  if (!isObject(source)) return undefined;
+  if (OWN_SOURCE in source) return source[OWN_SOURCE] as SourceAdapter;
+  return ADAPTERS.find((adapter) => adapter.matches(source));
+}
+
+/** Whether `value` is a `Blob` or a `LocalFile`: bytes that can be read again, and have a size. */
+export function isBlobOrFile(value: object): boolean {
+  return OWN_SOURCE in value || isBlob(value);
 }
 
 function refuse(source: unknown): never {

@@ -64,6 +64,16 @@ export interface PipeWriterLike {
   cancelPendingFlush(): void;
 }
 
+/** A file by its path, as `localFile` gives it. It is a {@link ByteSource} and a {@link ByteSink}. */
+export interface LocalFile {
+  /** The path that it was made with. */
+  readonly path: string | URL;
+  /** A new stream of the file's bytes, each time. The first read opens the file. */
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** A new stream that replaces the file, each time. The first write, or the close, opens the file. */
+  readonly writable: WritableStream<Uint8Array>;
+}
+
 /**
  * Anything that Sluice can read bytes from. Strings are taken as UTF-8. `{ readable }` covers
  * `Deno.FsFile`, `Deno.Conn` and `Pipe`; the iterables cover Node streams. A `Response` that is not
@@ -73,6 +83,7 @@ export type ByteSource =
   | string
   | ArrayBuffer
   | ArrayBufferView
+  | LocalFile
   | Blob
   | BlobLike
   | FileHandleLike
@@ -93,6 +104,7 @@ export type OpenSource = () => ByteSource | Promise<ByteSource>;
  * Each chunk is the sink's to keep.
  */
 export type ByteSink =
+  | LocalFile
   | PipeWriterLike
   | FileHandleLike
   | BunFileLike

@@ -5,7 +5,7 @@ import { request } from "node:http";
 import { connect, createServer } from "node:http2";
 import { Readable } from "node:stream";
 import { constants, createGunzip, createGzip } from "node:zlib";
-import { Pipe } from "../../mod.ts";
+import { localFile, Pipe } from "../../mod.ts";
 import { gate, probeSink, runtime } from "../support/probes.ts";
 import { ignore } from "./scene.ts";
 import { fileRow, killer, remote, responseRow, type SinkRow, testSink } from "./sink_rules.ts";
@@ -78,6 +78,8 @@ const ROWS: SinkRow[] = [
       return { sink: pipe.writer, fail: () => pipe.reader.cancel(boom) };
     },
   },
+  fileRow("a localFile", localFile, { isReopened: true }),
+  fileRow("a localFile's writable", (path) => localFile(path).writable),
   fileRow("a Node file stream", (path) => createWriteStream(path), nodeFile),
   fileRow("a FileHandle", (path) => open(path, "w"), nodeFile),
   fileRow("a Deno file", (path) => Deno.open(path, { write: true }), { on: ["deno"] }),

@@ -6,6 +6,7 @@ import { connect, createServer } from "node:http2";
 import { PassThrough, Writable } from "node:stream";
 import { runInNewContext } from "node:vm";
 import { createGunzip, gzipSync } from "node:zlib";
+import { localFile } from "../../mod.ts";
 import { split, toArray } from "../support/bytes.ts";
 import { probeSource } from "../support/probes.ts";
 import { ignore } from "./scene.ts";
@@ -75,6 +76,8 @@ const ROWS: SourceRow[] = [
     broken: () => createGunzip().end("not gzip"),
     consume: toArray,
   },
+  fileRow("a localFile", localFile, { isRepeatable: true }),
+  fileRow("a localFile's readable", (path) => localFile(path).readable, { consume: toArray }),
   fileRow("a Node file stream", (path) => createReadStream(path), { consume: toArray }),
   fileRow("a FileHandle", (path) => open(path), { consume: (handle) => handle.readFile() }),
   fileRow("a Blob of a file", openAsBlob, { isRepeatable: true, fed: null, broken: null }),

@@ -1,8 +1,8 @@
 import { describe } from "../../bytes/arguments.ts";
 import { DISPOSE } from "../../bytes/dispose.ts";
 import { abortError } from "../../bytes/settle.ts";
-import { contentInMemory, isBlob } from "../../io/source.ts";
-import type { BlobLike } from "../../io/types.ts";
+import { contentInMemory, isBlobOrFile } from "../../io/source.ts";
+import type { BlobLike, LocalFile } from "../../io/types.ts";
 import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
 import { type Fetch, toCall } from "./call.ts";
@@ -17,7 +17,7 @@ const STRING_FORMS = ["base64", "base64url", "hex", "text"];
 function toContent(content: unknown): JsonWritable {
   if (typeof content === "object" && content !== null) {
     if (STRING_FORMS.includes(embeddingOf(content)?.form ?? "")) return content as JsonWritable;
-    if (contentInMemory(content) || isBlob(content)) return asBase64(content as Blob);
+    if (contentInMemory(content) || isBlobOrFile(content)) return asBase64(content as Blob);
   }
   const found = embeddingOf(content) ? "JSON that is not a string" : describe(content);
   throw new TypeError(
@@ -77,9 +77,9 @@ export class Attachments {
 
   /**
    * Gives a placeholder for `content`, which may stand anywhere inside a JSON string, any number of
-   * times. A `Blob` or bytes become base64. Nothing is read or copied until it is sent.
+   * times. A `LocalFile`, a `Blob` or bytes become base64. Nothing is read or copied until it is sent.
    */
-  add(content: Blob | BlobLike | ArrayBuffer | ArrayBufferView | JsonWritable): string {
+  add(content: LocalFile | Blob | BlobLike | ArrayBuffer | ArrayBufferView | JsonWritable): string {
     if (this.#isDisposed) throw new TypeError("Cannot add to Attachments that were disposed of");
     const checked = toContent(content);
     const placeholder = this.#placeholders.issue();

@@ -1,12 +1,8 @@
+import type { DenoFile } from "../../bytes/runtime.ts";
 import { hasMethods } from "../shape.ts";
 import { type SinkAdapter, writeAll } from "./adapter.ts";
 import { emptyBuffer } from "./deno_file_stream.ts";
 import { writerSink } from "./web_stream.ts";
-
-interface DenoFile {
-  readonly writable: WritableStream;
-  write(chunk: Uint8Array): Promise<number>;
-}
 
 /**
  * A `Deno.FsFile`. Its own `write` goes straight to the system, and may take only a part. Its

@@ -1,27 +1,13 @@
+import type { DenoFile, FileStats } from "../../bytes/runtime.ts";
 import { alreadyRead, type SourceAdapter } from "../cursor.ts";
 import { hasMethods } from "../shape.ts";
 import { fileCursor } from "./file_cursor.ts";
 import { isStream, lock } from "./web_stream.ts";
 
-interface Stats {
-  isFile: boolean;
-  size: number;
-}
-
-interface DenoFile {
-  readonly readable: ReadableStream;
-  read(buffer: Uint8Array): Promise<number | null>;
-  stat(): Promise<Stats>;
-  statSync(): Stats;
-  seek(offset: number, whence: number): Promise<number>;
-  seekSync(offset: number, whence: number): number;
-  close(): void;
-}
-
 const FROM_CURRENT = 1;
 
 // Files in /proc, pipes and devices have content, and report a size of 0.
-function hasSize({ isFile, size }: Stats): boolean {
+function hasSize({ isFile, size }: FileStats): boolean {
   return isFile && size > 0;
 }
 

@@ -1,0 +1,94 @@
+import { describe } from "../../bytes/arguments.ts";
+import { createByteStream } from "../../bytes/byte_stream.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
+import type { SourceAdapter } from "../cursor.ts";
+import { OWN_SINK, OWN_SOURCE } from "../own_adapters.ts";
+import type { Sink } from "../sinks/adapter.ts";
+import { contentInMemory } from "../sources/memory.ts";
+import type { LocalFile } from "../types.ts";
+import type { Path } from "./open_file.ts";
+import { readPath, sizeOfFile, tryStat, writePath } from "./path_io.ts";
+
+const fileSource: Omit<SourceAdapter<LocalFile>, "matches"> = {
+  open: (file) => readPath(file.path),
+  isOneShot: () => false,
+  discard: ignore,
+  size: (file) => sizeOfFile(file.path),
+  declaredLength: (file) => tryStat(file.path)?.size || undefined,
+};
+
+class FileAtPath implements LocalFile {
+  readonly path: Path;
+
+  constructor(path: Path) {
+    this.path = path;
+  }
+
+  get [OWN_SOURCE](): typeof fileSource {
+    return fileSource;
+  }
+
+  [OWN_SINK](): Sink {
+    return writePath(this.path);
+  }
+
+  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    const cursor = readPath(this.path);
+    let unsent = new Uint8Array(0);
+    return createByteStream({
+      async pull(outlet) {
+        if (unsent.length === 0) {
+          const { done, value } = await cursor.next();
+          if (done) return outlet.close();
+          unsent = value as Uint8Array<ArrayBuffer>;
+          cursor.readAhead?.();
+        }
+        unsent = unsent.subarray(outlet.send(unsent));
+      },
+      cancel: (reason) => cursor.cancel(reason),
+    });
+  }
+
+  get writable(): WritableStream<Uint8Array> {
+    const sink = writePath(this.path);
+    return new WritableStream({
+      async write(chunk) {
+        try {
+          const bytes = typeof chunk === "string" ? undefined : contentInMemory(chunk);
+          if (!bytes) throw new TypeError(`A file takes bytes, got ${describe(chunk)}`);
+          await sink.write(bytes as Uint8Array<ArrayBuffer>);
+        } catch (error) {
+          // A stream whose write has failed calls neither `close` nor `abort`.
+          detach(() => sink.abort(error));
+          throw error;
+        }
+      },
+      close: async () => void await sink.close(),
+      abort: (reason) => detach(() => sink.abort(reason)),
+    });
+  }
+}
+
+/**
+ * The file at `path`, as a source and a sink on Deno, Bun and Node. Nothing is opened until it is
+ * used. It can be read any number of times, in flat memory, and has its true size, so that
+ * `Content-Length` and progress work. As a sink it replaces the file. Inside a value it is written
+ * as base64, like a `Blob`.
+ *
+ * @example
+ * ```ts
+ * import { JsonWriter, localFile, parseValue } from "@sluice/sluice";
+ *
+ * const file = localFile(await Deno.makeTempFile());
+ * await new JsonWriter(file).value({ id: 1 }).close();
+ * console.log(await parseValue(file)); // { id: 1 }
+ * await Deno.remove(file.path);
+ * ```
+ */
+export function localFile(path: string | URL): LocalFile {
+  if (typeof path === "string" ? path === "" : path?.protocol !== "file:") {
+    const given = path?.toString === URL.prototype.toString ? String(path) : path;
+    throw new TypeError(`path must be a file's path or a file: URL, got ${describe(given)}`);
+  }
+  return new FileAtPath(typeof path === "string" ? path : new URL(path));
+}

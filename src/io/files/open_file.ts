@@ -1,0 +1,71 @@
+/** Opening a file by its path: with Deno's own calls on Deno, and with `node:fs` elsewhere. */
+import { denoFiles, type FileStats, nodeFs } from "../../bytes/runtime.ts";
+
+/** A path, or a `file:` URL. */
+export type Path = string | URL;
+
+/** An open file. Reads and writes go on from its position, and give how many bytes they moved. */
+export interface OpenFile {
+  read(buffer: Uint8Array): Promise<number>;
+  write(chunk: Uint8Array): Promise<number>;
+  close(): unknown;
+}
+
+/** What Sluice needs to know of a file. */
+export interface FileFacts {
+  /** The same for every name of the file. Only a regular file has one. */
+  identity: string | undefined;
+  /** The size that a regular file reports. */
+  size: number | undefined;
+}
+
+/** The part of `node:fs` that is used here. */
+interface NodeFs {
+  statSync(path: Path): NodeStats;
+  promises: {
+    open(path: Path, flags: string): Promise<{
+      read(buffer: Uint8Array, at: number, size: number, position: null): Promise<Counts>;
+      write(chunk: Uint8Array, at: number): Promise<Counts>;
+      close(): Promise<void>;
+    }>;
+  };
+}
+type NodeStats = Omit<FileStats, "isFile"> & { isFile(): boolean };
+type Counts = { bytesRead: number; bytesWritten: number };
+
+const fs = (): NodeFs => nodeFs("localFile");
+
+function toFacts({ dev, ino, size }: FileStats | NodeStats, isFile: boolean): FileFacts {
+  return {
+    identity: isFile && ino ? `${dev}:${ino}` : undefined,
+    size: isFile ? size : undefined,
+  };
+}
+
+/** Looks at the file at `path`, or throws the runtime's error. */
+export function statFile(path: Path): FileFacts {
+  const deno = denoFiles()?.statSync(path);
+  if (deno) return toFacts(deno, deno.isFile);
+  const stats = fs().statSync(path);
+  return toFacts(stats, stats.isFile());
+}
+
+/** Opens `path` to read it ("r"), or to make it or empty it and then write it ("w"). */
+export async function openFile(path: Path, mode: "r" | "w"): Promise<OpenFile> {
+  const deno = denoFiles();
+  if (deno) {
+    const access = mode === "r" ? { read: true } : { write: true, create: true, truncate: true };
+    const file = await deno.open(path, access);
+    return {
+      read: async (buffer) => await file.read(buffer) ?? 0,
+      write: (chunk) => file.write(chunk),
+      close: () => file.close(),
+    };
+  }
+  const handle = await fs().promises.open(path, mode);
+  return {
+    read: async (buffer) => (await handle.read(buffer, 0, buffer.length, null)).bytesRead,
+    write: async (chunk) => (await handle.write(chunk, 0)).bytesWritten,
+    close: () => handle.close(),
+  };
+}
