@@ -45,14 +45,10 @@ export async function allRows(
     );
   }
   const order = [...new Set([...Object.keys(GROUPS), ...rows.map(groupOf)])];
-  return rows.sort((a, b) =>
-    order.indexOf(groupOf(a)) - order.indexOf(groupOf(b))
-  );
+  return rows.sort((a, b) => order.indexOf(groupOf(a)) - order.indexOf(groupOf(b)));
 }
 
 /** The rows whose id contains any of `words`. With no words, that is all of them. */
 export function selectRows(rows: ListedRow[], words: string[]): ListedRow[] {
-  return rows.filter(({ id }) =>
-    words.length === 0 || words.some((word) => id.includes(word))
-  );
+  return rows.filter(({ id }) => words.length === 0 || words.some((word) => id.includes(word)));
 }

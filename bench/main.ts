@@ -65,6 +65,7 @@ async function measureAll(
   const failed: string[] = [];
   for (const row of rows) {
     for (const runtime of runtimes) {
+      if (row.runtimes?.includes(runtime) === false) continue;
       const start = performance.now();
       const outcome = await measure(row, runtime, {
         isQuick,

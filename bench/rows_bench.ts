@@ -5,9 +5,7 @@ import { corpusFolder, NO_CORPUS } from "./inputs/documents.ts";
 import { isSpeedRow, type Row, SLUICE } from "./row.ts";
 
 if (!corpusFolder) console.warn(NO_CORPUS);
-const rows = await allRows((file, error) =>
-  console.warn(`${file} is left out: ${error.message}`)
-);
+const rows = await allRows((file, error) => console.warn(`${file} is left out: ${error.message}`));
 for (const row of (selectRows(rows, Deno.args) as Row[]).filter(isSpeedRow)) {
   // WebAssembly can't be taken away from one row of a process.
   if (row.isPortable) continue;

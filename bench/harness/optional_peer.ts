@@ -1,6 +1,5 @@
 /** How Node, Bun and Deno say that a package is not installed. */
-const NOT_INSTALLED =
-  /Cannot find (package|module)|Could not (find|resolve)|not a dependency/;
+const NOT_INSTALLED = /Cannot find (package|module)|Could not (find|resolve)|not a dependency/;
 
 /**
  * The module of a peer, or `undefined` if the peer is not installed.

@@ -10,6 +10,8 @@ import {
   isSpeedRow,
   type ListedRow,
   type Outcome,
+  type Runtime,
+  RUNTIMES,
 } from "../row.ts";
 import { modules, root, scratchFolder } from "./folders.ts";
 import type { Job } from "./job.ts";
@@ -48,8 +50,7 @@ export function bundle(
   folder: string,
   ...flags: string[]
 ): void {
-  const options =
-    "--bundle --format=esm --platform=node --target=node20 --packages=external " +
+  const options = "--bundle --format=esm --platform=node --target=node20 --packages=external " +
     "--out-extension:.js=.mjs --log-level=error";
   const args = [entry, `--outdir=${folder}`, ...options.split(" "), ...flags];
   execFileSync(join(root, "node_modules", ".bin", "esbuild"), args, {
@@ -109,9 +110,7 @@ function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
       { cwd: root, env, timeout },
       (error, stdout, stderr) => {
         if (!error) return resolve(stdout);
-        const ending = `${job.side ?? runtime} ended with ${
-          error.signal ?? error.code
-        }`;
+        const ending = `${job.side ?? runtime} ended with ${error.signal ?? error.code}`;
         reject(new Error(`${ending}\n${stderr}${stdout}`.slice(0, 2000)));
       },
     );
@@ -150,9 +149,7 @@ export async function measure(
   const figures: Figures = {};
   let error: string | undefined;
   for (const side of Object.keys(row.sides)) {
-    const outcome = await attempt(() =>
-      runSide(row, runtime, { ...job, side })
-    );
+    const outcome = await attempt(() => runSide(row, runtime, { ...job, side }));
     Object.assign(figures, outcome.figures);
     error ??= outcome.error;
   }

@@ -76,9 +76,7 @@ export async function checkSide(
 ): Promise<number> {
   try {
     const outputs: unknown[] = [];
-    const elapsed = await time(() =>
-      sides[side]!((output) => void outputs.push(keep(output)))
-    );
+    const elapsed = await time(() => sides[side]!((output) => void outputs.push(keep(output))));
     check(outputs, side);
     return elapsed;
   } catch (cause) {
@@ -150,19 +148,13 @@ async function prepare(
   input: Case,
   sampling: Sampling,
 ): Promise<Omit<Entry, "case">[]> {
-  const judged = row.comparisons.flatMap(({ against, atLeast }) =>
-    atLeast ? against : []
-  );
+  const judged = row.comparisons.flatMap(({ against, atLeast }) => atLeast ? against : []);
   const isMain = (side: string): boolean =>
     judged.length === 0 || isSluice(side) || judged.includes(side);
   const roundsOf = (side: string, each: number): number =>
     sampling.rounds ??
       (sampling.isQuick || !isMain(side) ? FEW_ROUNDS : row.rounds) ??
-      (each > SLOW
-        ? FEW_ROUNDS
-        : Object.keys(row.cases).length > 2
-        ? ROUNDS
-        : MANY_ROUNDS);
+      (each > SLOW ? FEW_ROUNDS : Object.keys(row.cases).length > 2 ? ROUNDS : MANY_ROUNDS);
   const entries: Omit<Entry, "case">[] = [];
   for (const [side, run] of Object.entries(input.sides)) {
     if (sampling.isQuick && !isMain(side)) continue;
@@ -193,9 +185,7 @@ export async function timeRow(
   row: SpeedRow,
   sampling: Sampling,
 ): Promise<Timings> {
-  const cases = Object.entries(row.cases).filter(([name]) =>
-    name.includes(sampling.only ?? "")
-  );
+  const cases = Object.entries(row.cases).filter(([name]) => name.includes(sampling.only ?? ""));
   if (cases.length === 0) {
     throw new RangeError(
       `No case has "${sampling.only}" in its name: ${Object.keys(row.cases)}`,

@@ -22,9 +22,7 @@ function program(): string | undefined {
     existsSync(binary) && statSync(binary).mtimeMs > statSync(source).mtimeMs
   ) return binary;
   const args = ["-O2", "-std=c++17", source, "-lsimdjson", "-o", binary];
-  return spawnSync(process.env.CXX ?? "g++", args).status === 0
-    ? binary
-    : undefined;
+  return spawnSync(process.env.CXX ?? "g++", args).status === 0 ? binary : undefined;
 }
 
 /** The library's version, or `undefined` if it is not installed. */
@@ -44,9 +42,7 @@ export function simdjsonSides(
   const file = join(scratchFolder(), "document.json");
   writeFileSync(file, bytes);
   const side = (build?: string) => (budget: number): number => {
-    const env = build
-      ? { ...process.env, SIMDJSON_FORCE_IMPLEMENTATION: build }
-      : process.env;
+    const env = build ? { ...process.env, SIMDJSON_FORCE_IMPLEMENTATION: build } : process.env;
     const args = [String(budget / 1000), file];
     const report = JSON.parse(
       execFileSync(binary, args, { env, encoding: "utf8" }),

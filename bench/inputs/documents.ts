@@ -164,9 +164,7 @@ export const textOf = ({ value, text, indent }: Document): string =>
 
 /** `steps` in JSONPath, with no `$`. */
 export const spell = (steps: (string | number)[]): string =>
-  steps.map((step) =>
-    typeof step === "number" ? `[${step}]` : step === "[*]" ? step : `.${step}`
-  )
+  steps.map((step) => typeof step === "number" ? `[${step}]` : step === "[*]" ? step : `.${step}`)
     .join("");
 
 /** The items of `value`, by a plain walk. */
@@ -190,9 +188,7 @@ export function itemsOf(value: unknown, steps: string[]): unknown[] {
 export function descendants(value: unknown, name: string): unknown[] {
   if (typeof value !== "object" || value === null) return [];
   return Object.entries(value).flatMap(([key, member]) =>
-    key === name
-      ? [member, ...descendants(member, name)]
-      : descendants(member, name)
+    key === name ? [member, ...descendants(member, name)] : descendants(member, name)
   );
 }
 

@@ -1,8 +1,7 @@
 /** Values that are made from a seed, and so are the same in every run. */
 
-const WORDS =
-  "the of stream value and pipe buffer to a record which is flat memory in"
-    .split(" ");
+const WORDS = "the of stream value and pipe buffer to a record which is flat memory in"
+  .split(" ");
 const SCRIPTS = [
   "поток данных без остановки",
   "تدفق البيانات دون توقف",

@@ -45,5 +45,4 @@ export function linesOf(records: unknown[], repeats: number = 1): Uint8Array {
 }
 
 /** `values`, so many times over. */
-export const cycled = <T>(values: T[], repeats: number): T[] =>
-  times(repeats, () => values).flat();
+export const cycled = <T>(values: T[], repeats: number): T[] => times(repeats, () => values).flat();

@@ -22,9 +22,7 @@ function speedLine(
   const bars = ({ timings = {} }: Outcome): Bar[] =>
     [[SLUICE], peers, whole ? [whole] : []].map((sides) => {
       const value = speed(timings, sides);
-      return value === undefined
-        ? undefined
-        : { value, mark: freshMark(timings, sides) };
+      return value === undefined ? undefined : { value, mark: freshMark(timings, sides) };
     });
   return { id, label, bars };
 }
@@ -77,16 +75,12 @@ function text(
   content: string,
   attributes: string = "",
 ): string {
-  return `<text x="${x.toFixed(1)}" y="${y}"${
-    attributes && ` ${attributes}`
-  }>${content}</text>`;
+  return `<text x="${x.toFixed(1)}" y="${y}"${attributes && ` ${attributes}`}>${content}</text>`;
 }
 
 function box(x: number, y: number, width: number, series: number): string {
   const size = `width="${width.toFixed(1)}" height="${BAR - 2}"`;
-  return `<rect x="${x.toFixed(1)}" y="${y}" ${size} rx="2" fill="${
-    COLOURS[series]
-  }"/>`;
+  return `<rect x="${x.toFixed(1)}" y="${y}" ${size} rx="2" fill="${COLOURS[series]}"/>`;
 }
 
 interface Panel {
@@ -103,8 +97,7 @@ function draw(
   top: number,
 ): number {
   const column = (WIDTH - 2 * MARGIN - LABELS) / runtimes.length;
-  const left = (runtime: string): number =>
-    MARGIN + LABELS + runtimes.indexOf(runtime) * column;
+  const left = (runtime: string): number => MARGIN + LABELS + runtimes.indexOf(runtime) * column;
   const bold = 'font-weight="600"';
   parts.push(text(MARGIN, top + 14, panel.title, `font-size="16" ${bold}`));
   panel.legend.forEach((name, series) => {
@@ -163,8 +156,7 @@ export function chart(run: Run): string {
     ],
     lines: MEMORY_LINES,
   }, middle + MARGIN);
-  const note =
-    `Each row has its own scale. ${FRESH} includes paging in new memory.`;
+  const note = `Each row has its own scale. ${FRESH} includes paging in new memory.`;
   parts.push(text(MARGIN, end + 18, note, 'font-size="11" fill="#59636e"'));
   const height = end + 36;
   return [
@@ -172,9 +164,7 @@ export function chart(run: Run): string {
     `viewBox="0 0 ${WIDTH} ${height}" role="img" font-size="13" fill="${INK}" ` +
     `font-family="system-ui, Segoe UI, Helvetica, Arial, sans-serif">`,
     "<title>Speed and peak memory of Sluice, beside its peers and whole-buffer calls</title>",
-    `<rect x="0.5" y="0.5" width="${WIDTH - 1}" height="${
-      height - 1
-    }" rx="8" fill="#fff" ` +
+    `<rect x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" fill="#fff" ` +
     `stroke="#d0d7de"/>`,
     ...parts,
     "</svg>\n",

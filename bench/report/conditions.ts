@@ -20,9 +20,7 @@ function freshMemorySpeed(): number {
 
 /** The runtimes and the machine, in a sentence. */
 export function describeMachine(runtimes: readonly Runtime[]): string {
-  const versions = runtimes.map((runtime) =>
-    `${NAMES[runtime]} ${versionOf(runtime)}`
-  ).join(", ");
+  const versions = runtimes.map((runtime) => `${NAMES[runtime]} ${versionOf(runtime)}`).join(", ");
   const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
   const cores = `${cpus().length} cores of ${cpus()[0]?.model}`;
   const load = `a load of ${loadavg()[0]!.toFixed(1)} at the start`;
@@ -44,8 +42,6 @@ export function describePeers(): string {
       ["jq", "gojq", "duckdb"].map((name) => [name, versionOf(name)]),
     ),
   };
-  const peers = Object.entries(versions).map(([name, v]) =>
-    `\`${name}\` ${v ?? "not installed"}`
-  );
+  const peers = Object.entries(versions).map(([name, v]) => `\`${name}\` ${v ?? "not installed"}`);
   return `Peers and their parts: ${peers.join(", ")}.`;
 }

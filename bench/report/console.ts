@@ -1,22 +1,12 @@
 /** What is printed of each row as the run goes. */
 import type { Outcome, Row, Timings } from "../row.ts";
-import {
-  judge,
-  showFigure,
-  showSpeed,
-  sidesOf,
-  type Verdict,
-} from "./verdict.ts";
+import { judge, showFigure, showSpeed, sidesOf, type Verdict } from "./verdict.ts";
 
 function describeVerdict(
   { of, against, target, measured, isMet }: Verdict,
 ): string {
-  const outcome = isMet === undefined
-    ? ""
-    : ` (${target}: ${isMet ? "met" : "MISSED"})`;
-  return `${of && `${of}: `}${measured}${
-    against && ` beside ${against}`
-  }${outcome}`;
+  const outcome = isMet === undefined ? "" : ` (${target}: ${isMet ? "met" : "MISSED"})`;
+  return `${of && `${of}: `}${measured}${against && ` beside ${against}`}${outcome}`;
 }
 
 const describeSpeeds = (timings: Timings): string =>
@@ -33,20 +23,12 @@ export function describeOutcome(
 ): string {
   const { timings = {}, figures = {}, error } = outcome;
   const verdicts = (of: Outcome): Verdict[] =>
-    judge(row, of).filter(({ target, isLoss }) =>
-      !isQuick || target || isLoss !== undefined
-    );
+    judge(row, of).filter(({ target, isLoss }) => !isQuick || target || isLoss !== undefined);
   const cases = Object.entries(timings).map(([name, one]) => {
-    const ratios = verdicts({ timings: { one } }).map(({ measured }) =>
-      measured.padEnd(7)
-    );
-    return `${name.padEnd(19)} ${ratios.join(" ")} MB/s: ${
-      describeSpeeds({ one })
-    }`;
+    const ratios = verdicts({ timings: { one } }).map(({ measured }) => measured.padEnd(7));
+    return `${name.padEnd(19)} ${ratios.join(" ")} MB/s: ${describeSpeeds({ one })}`;
   });
-  const costs = Object.entries(figures).map(([name, figure]) =>
-    `${name}: ${showFigure(figure)}`
-  );
+  const costs = Object.entries(figures).map(([name, figure]) => `${name}: ${showFigure(figure)}`);
   return [
     `${row.id} on ${runtime}, in ${seconds.toFixed(1)} s`,
     ...verdicts(outcome).map(describeVerdict),

@@ -15,9 +15,7 @@ function speedTable(run: Run, row: SpeedRow): string {
   const lines = Object.keys(first).map((name) => [
     name,
     ...sides.map((side) =>
-      timings.map((all) =>
-        all?.[name] && showSpeed({ one: all[name] }, [side]) || "–"
-      ).join(" / ")
+      timings.map((all) => all?.[name] && showSpeed({ one: all[name] }, [side]) || "–").join(" / ")
     ),
   ]);
   return table([`${row.title}, in MB/s`, ...sides], lines);
@@ -39,16 +37,12 @@ function figureTables(run: Run, rows: CostRow[]): string[] {
       ...cells,
     ]]);
   }
-  return [...tables].map(([names, lines]) =>
-    table(["Work", ...names.split("|")], lines)
-  );
+  return [...tables].map(([names, lines]) => table(["Work", ...names.split("|")], lines));
 }
 
 function methods(rows: Row[]): string {
   return [...new Set(rows.map((row) => row.method))].map((method) => {
-    const ids = rows.filter((row) => row.method === method).map(({ id }) =>
-      `\`${id}\``
-    );
+    const ids = rows.filter((row) => row.method === method).map(({ id }) => `\`${id}\``);
     return `- ${ids.join(", ")}: ${method}`;
   }).join("\n");
 }
@@ -56,9 +50,7 @@ function methods(rows: Row[]): string {
 function failures(run: Run, rows: Row[]): string[] {
   return rows.flatMap((row) =>
     outcomesOf(run, row).flatMap(({ error }, index) =>
-      error === undefined
-        ? []
-        : `**\`${row.id}\` failed on ${run.runtimes[index]}.**`
+      error === undefined ? [] : `**\`${row.id}\` failed on ${run.runtimes[index]}.**`
     )
   );
 }
@@ -89,9 +81,7 @@ export function results(run: Run, peers: string): string {
     peers,
     updated &&
     `These rows were measured in a later run than the rest: ${updated}.`,
-    `${LEGEND} Figures with slashes between them are for ${
-      run.runtimes.join(" / ")
-    }.`,
+    `${LEGEND} Figures with slashes between them are for ${run.runtimes.join(" / ")}.`,
     "## Headline",
     ...headline(run),
     ...[...groups].flatMap((group) => section(run, group)),

@@ -1,11 +1,5 @@
 /** The few figures that the README shows, and the one table of docs/performance.md. */
-import {
-  LEGEND,
-  showVerdict,
-  table,
-  verdictsOf,
-  verdictTable,
-} from "./markdown.ts";
+import { LEGEND, showVerdict, table, verdictsOf, verdictTable } from "./markdown.ts";
 import { outcomesOf, type Run } from "./run.ts";
 import { FRESH, showFigure } from "./verdict.ts";
 
@@ -85,9 +79,7 @@ export function headline(run: Run): string[] {
   const speeds = HEADLINES.flatMap(([id, index, words]) =>
     rowOf(id).map((row) => [
       words,
-      ...verdictsOf(run, row)[index]!.map((one) =>
-        showVerdict({ ...one, isMet: undefined })
-      ),
+      ...verdictsOf(run, row)[index]!.map((one) => showVerdict({ ...one, isMet: undefined })),
     ])
   );
   const peaks = rowOf("memory/upload").map((row) => [
@@ -106,9 +98,7 @@ export function headline(run: Run): string[] {
 
 /** The generated section of docs/performance.md. */
 export function summary(run: Run): string[] {
-  const rows = Object.keys(SUMMARY).flatMap((id) =>
-    run.rows.filter((row) => row.id === id)
-  );
+  const rows = Object.keys(SUMMARY).flatMap((id) => run.rows.filter((row) => row.id === id));
   const targets = run.rows.flatMap((row) => verdictsOf(run, row).flat())
     .filter(({ target }) => target);
   const met = targets.filter(({ isMet }) => isMet).length;

@@ -1,13 +1,5 @@
 /** Ratios from timings, and whether they meet their targets. */
-import type {
-  Comparison,
-  CostTarget,
-  Figure,
-  Figures,
-  Outcome,
-  Row,
-  Timings,
-} from "../row.ts";
+import type { Comparison, CostTarget, Figure, Figures, Outcome, Row, Timings } from "../row.ts";
 import { isSpeedRow, SLUICE } from "../row.ts";
 
 /** One comparison or target of a row, and how it went on one runtime. */
@@ -45,14 +37,11 @@ export function short(value: number): string {
 }
 
 export function showFigure({ value, unit }: Figure): string {
-  return unit === ""
-    ? value.toLocaleString("en-US")
-    : `${short(value)} ${unit}`;
+  return unit === "" ? value.toLocaleString("en-US") : `${short(value)} ${unit}`;
 }
 
 /** Every side that was timed. */
-export const sidesOf = (timings: Timings): string[] =>
-  Object.keys(Object.values(timings)[0]!.best);
+export const sidesOf = (timings: Timings): string[] => Object.keys(Object.values(timings)[0]!.best);
 
 /** For each case, its size and the sample of the fastest of `sides`. It is empty if none ran. */
 function fastestOf(timings: Timings, sides: string[]) {
@@ -65,20 +54,14 @@ function fastestOf(timings: Timings, sides: string[]) {
 
 /** MB/s of the fastest of `sides` on each case, as a geometric mean. */
 export function speed(timings: Timings, sides: string[]): number | undefined {
-  const speeds = fastestOf(timings, sides).map(({ bytes, time }) =>
-    bytes / 1000 / time
-  );
+  const speeds = fastestOf(timings, sides).map(({ bytes, time }) => bytes / 1000 / time);
   return speeds.length > 0 ? geometricMean(speeds) : undefined;
 }
 
 /** {@link FRESH} if the fastest of `sides` took new pages, on the mean of the cases. */
 export function freshMark(timings: Timings, sides: string[]): string {
-  const rates = fastestOf(timings, sides).map(({ time, fresh }) =>
-    fresh / 1000 / time
-  );
-  return rates.reduce((sum, rate) => sum + rate, 0) > FRESH_RATE * rates.length
-    ? FRESH
-    : "";
+  const rates = fastestOf(timings, sides).map(({ time, fresh }) => fresh / 1000 / time);
+  return rates.reduce((sum, rate) => sum + rate, 0) > FRESH_RATE * rates.length ? FRESH : "";
 }
 
 /** The speed of the fastest of `sides`, in words. */
@@ -92,16 +75,13 @@ function compare(
   timings: Timings | undefined,
   absence: string,
 ): Verdict {
-  const { of = SLUICE, against, label = against.join(" or "), atLeast } =
-    comparison;
+  const { of = SLUICE, against, label = against.join(" or "), atLeast } = comparison;
   const about = {
     of: of.slice(SLUICE.length + 2),
     against: label,
     target: atLeast ? `≥ ${atLeast}×` : "",
   };
-  const [own, other] = timings
-    ? [speed(timings, [of]), speed(timings, against)]
-    : [];
+  const [own, other] = timings ? [speed(timings, [of]), speed(timings, against)] : [];
   if (!timings || !own || !other) return { ...about, measured: absence };
   const mark = freshMark(timings, [of]) || freshMark(timings, against);
   return {
@@ -129,9 +109,7 @@ function judgeCost(
     of: target.of === SLUICE ? "" : target.of,
     against,
     target: bound,
-    ...Number.isNaN(value + other)
-      ? { measured: absence }
-      : { measured, isMet, isLoss },
+    ...Number.isNaN(value + other) ? { measured: absence } : { measured, isMet, isLoss },
   });
   if ("under" in target) {
     return verdict(
@@ -157,9 +135,7 @@ function judgeCost(
       times < 1,
     );
   }
-  const excess = `${value < other ? "−" : "+"}${
-    Math.abs(value - other).toFixed(0)
-  } MB`;
+  const excess = `${value < other ? "−" : "+"}${Math.abs(value - other).toFixed(0)} MB`;
   return verdict(
     `≤ +${target.within} MB`,
     excess,
@@ -172,11 +148,7 @@ export function judge(
   row: Row,
   { timings, figures, error }: Outcome,
 ): Verdict[] {
-  const absence = error !== undefined
-    ? "failed"
-    : timings || figures
-    ? "not installed"
-    : "not run";
+  const absence = error !== undefined ? "failed" : timings || figures ? "not installed" : "not run";
   return isSpeedRow(row)
     ? row.comparisons.map((comparison) => compare(comparison, timings, absence))
     : row.targets.map((target) => judgeCost(target, figures ?? {}, absence));

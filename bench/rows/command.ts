@@ -32,8 +32,7 @@ const PLAIN = "plain stream";
 const running = (script: string, ...args: string[]): string[] =>
   process.versions.deno ? ["run", "-A", script, ...args] : [script, ...args];
 
-const sluice = (...args: string[]): string[] =>
-  running(join(root, "bin", "sluice.js"), ...args);
+const sluice = (...args: string[]): string[] => running(join(root, "bin", "sluice.js"), ...args);
 
 /** Times a program that prints the name of each tweet's author. */
 function timing(
@@ -71,9 +70,7 @@ const jq = (file: string): string[] => ["-r", ".user.screen_name", file];
 const duckdb = (options: string) => (file: string): string[] => [
   ...["-noheader", "-list", "-c"],
   "SET autoinstall_known_extensions = false; " +
-  `SELECT t.user.screen_name FROM read_ndjson('${
-    file.replaceAll("'", "''")
-  }'${options}) t`,
+  `SELECT t.user.screen_name FROM read_ndjson('${file.replaceAll("'", "''")}'${options}) t`,
 ];
 
 /** Sends `input` through this runtime with `args`, and gives its peak of memory, in MB. */
@@ -179,8 +176,7 @@ export const rows: CostRow[] = [
   {
     id: "command/get",
     title: "`sluice get`: one field of 187 MB of tweets as JSON Lines",
-    method:
-      "Each program prints `user.screen_name` of each line of a file in the system's " +
+    method: "Each program prints `user.screen_name` of each line of a file in the system's " +
       "cache. The time is from start to exit: the best of five runs, or of as many as begin in " +
       "five seconds. DuckDB has every core, and is told the one column's type; it is also shown " +
       "when it detects the types itself.",
@@ -211,8 +207,7 @@ export const rows: CostRow[] = [
   {
     id: "command/memory",
     title: "Peak memory of the command on 2 GB",
-    method:
-      "An array of 650-byte items goes from standard input to standard output: " +
+    method: "An array of 650-byte items goes from standard input to standard output: " +
       "`get '$[*].id'`, `rewrite --omit '$[*].email'` and `shape`. The plain stream is a script " +
       "that passes each chunk on. Deno's `pipeTo` between the two, which gives the script no " +
       "chunk, is shown too. The peak is read from outside, which needs Linux.",

@@ -16,12 +16,10 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
     const file = join(folder, `${name}.mjs`);
     writeFileSync(file, source);
     const args = process.versions.deno ? ["run", file] : [file];
-    return () =>
-      execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
+    return () => execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
   };
   try {
-    const load =
-      `import * as sluice from ${packed};\nglobalThis.sluice = sluice;\n`;
+    const load = `import * as sluice from ${packed};\nglobalThis.sluice = sluice;\n`;
     checkValue(
       program("check", `${load}console.log(typeof sluice.Pipe);`)().trim(),
       "function",
@@ -47,8 +45,7 @@ async function startUp({ isQuick }: Setting): Promise<Record<string, Figure>> {
 export const rows: CostRow[] = [{
   id: "import/packed",
   title: "Import the packed module",
-  method:
-    "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
+  method: "An empty module and one that imports `dist/mod.js` are started in turn, 21 times. The " +
     "cost is the median difference in wall time.",
   needsBuild: true,
   sides: { startUp },

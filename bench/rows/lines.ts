@@ -1,12 +1,6 @@
 /** JSON Lines, from memory and from a file. */
 import { once } from "node:events";
-import {
-  closeSync,
-  createReadStream,
-  openSync,
-  readSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, createReadStream, openSync, readSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -14,29 +8,11 @@ import { Readable } from "node:stream";
 import { type ByteSource, parseItems, parseLines } from "../../mod.ts";
 import { scratchFolder } from "../harness/folders.ts";
 import { importStd } from "../harness/std.ts";
-import {
-  asBuffer,
-  checkValue,
-  drainStream,
-  split,
-  streamOf,
-} from "../inputs/bytes.ts";
+import { asBuffer, checkValue, drainStream, split, streamOf } from "../inputs/bytes.ts";
 import { descendants } from "../inputs/documents.ts";
 import { smallRecord, times } from "../inputs/generated.ts";
-import {
-  cycled,
-  linesOf,
-  products,
-  type Tweet,
-  tweets,
-} from "../inputs/records.ts";
-import {
-  type Case,
-  type Emit,
-  type Side,
-  SLUICE,
-  type SpeedRow,
-} from "../row.ts";
+import { cycled, linesOf, products, type Tweet, tweets } from "../inputs/records.ts";
+import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const ANY_VALUES = "multipleValues: true";
 const STD = "@std/json";
@@ -56,8 +32,7 @@ async function emitAll(
 }
 
 const selecting =
-  (open: () => ByteSource | Promise<ByteSource>, path: string): Side =>
-  async (emit) =>
+  (open: () => ByteSource | Promise<ByteSource>, path: string): Side => async (emit) =>
     emitAll(parseItems(await open(), path, { multipleValues: "lines" }), emit);
 
 type StreamClass<Name extends string, Out> = Record<
@@ -77,10 +52,8 @@ async function stdSides(chunks: Uint8Array[]): Promise<Case["sides"]> {
     streamOf(chunks as BufferSource[]).pipeThrough(new TextDecoderStream())
       .pipeThrough(new streams.TextLineStream());
   return {
-    [STD]: (emit) =>
-      drainStream(lines().pipeThrough(new json.JsonParseStream()), emit),
-    [STD_LINES]: (emit) =>
-      drainStream(lines(), (line) => emit(JSON.parse(line as string))),
+    [STD]: (emit) => drainStream(lines().pipeThrough(new json.JsonParseStream()), emit),
+    [STD_LINES]: (emit) => drainStream(lines(), (line) => emit(JSON.parse(line as string))),
   };
 }
 
@@ -88,8 +61,7 @@ async function recordsCase(records: unknown[], repeats: number): Promise<Case> {
   const bytes = linesOf(records, repeats);
   const chunks = split(bytes);
   const buffers = chunks.map(asBuffer);
-  const lines = () =>
-    createInterface({ input: Readable.from(buffers), crlfDelay: Infinity });
+  const lines = () => createInterface({ input: Readable.from(buffers), crlfDelay: Infinity });
   return {
     bytes: bytes.length,
     sides: {
@@ -160,9 +132,7 @@ function fileCase(path: string, select: (tweet: Tweet) => unknown): Case {
   writeFileSync(file, bytes);
   const buffer = new Uint8Array(256 * 1024);
   const stream = async (): Promise<ByteSource> =>
-    Deno
-      ? (await Deno.open(file)).readable
-      : Bun?.file(file).stream() ?? createReadStream(file);
+    Deno ? (await Deno.open(file)).readable : Bun?.file(file).stream() ?? createReadStream(file);
   return {
     bytes: bytes.length,
     sides: {
@@ -173,14 +143,12 @@ function fileCase(path: string, select: (tweet: Tweet) => unknown): Case {
       [FILE_STREAM]: selecting(stream, path),
       [REUSED]: selecting(() => throughOneBuffer(file, buffer), path),
     },
-    check: (outputs) =>
-      checkValue(outputs, cycled(records.map(select), repeats)),
+    check: (outputs) => checkValue(outputs, cycled(records.map(select), repeats)),
   };
 }
 
 const FILE = {
-  method:
-    "19 MB of tweets in the system's cache. Sluice gets `Deno.open`, `Bun.file` or a " +
+  method: "19 MB of tweets in the system's cache. Sluice gets `Deno.open`, `Bun.file` or a " +
     "`FileHandle`, and also the runtime's stream of the file. The other side is Sluice over a " +
     "generator that calls `readSync` into one buffer of 256 KiB.",
   comparisons: [
@@ -193,8 +161,7 @@ export const rows: SpeedRow[] = [
   {
     id: "lines/records",
     title: "Read JSON Lines",
-    method:
-      "`parseLines` over a `ReadableStream` of 64 KiB chunks. `@std` has " +
+    method: "`parseLines` over a `ReadableStream` of 64 KiB chunks. `@std` has " +
       "`TextDecoderStream` and `TextLineStream`, and then `JsonParseStream` or a plain " +
       "`JSON.parse`. `readline` has a Node stream of the same chunks, and is read by `for await` " +
       "and also by its `line` events, which can't wait for their consumer.",
@@ -217,8 +184,7 @@ export const rows: SpeedRow[] = [
   {
     id: "lines/descendants",
     title: "Find `$..screen_name` in tweets as JSON Lines",
-    method:
-      "`parseItems` over an array of 64 KiB chunks. The scan's path is `$.absent`.",
+    method: "`parseItems` over an array of 64 KiB chunks. The scan's path is `$.absent`.",
     comparisons: [{ against: [SCAN], atLeast: 0.5 }, {
       of: ONE_FIELD,
       against: [SCAN],
@@ -230,8 +196,7 @@ export const rows: SpeedRow[] = [
     title: "Read one field of each line from a file",
     ...FILE,
     cases: {
-      tweets: () =>
-        fileCase("$.user.screen_name", ({ user }) => user.screen_name),
+      tweets: () => fileCase("$.user.screen_name", ({ user }) => user.screen_name),
     },
   },
   {

@@ -32,8 +32,7 @@ import {
 import { type CostRow, type Figure, PORTABLE, type Setting } from "../row.ts";
 import { SlowSink } from "../harness/loopback.ts";
 
-const open = (bytes: Repeated): ReadableStream<Uint8Array> =>
-  streamOf(chunksOf(bytes));
+const open = (bytes: Repeated): ReadableStream<Uint8Array> => streamOf(chunksOf(bytes));
 
 /** Has `fill` write to a slow sink, and checks that `expected` arrived. */
 async function intoSlowSink(
@@ -178,8 +177,7 @@ export const rows: CostRow[] = [
   flatRow({
     id: "memory/upload",
     title: "Peak memory to upload a file in JSON",
-    method:
-      "`fetch` with `jsonRequest` and `asBase64`, to a loopback server in another process " +
+    method: "`fetch` with `jsonRequest` and `asBase64`, to a loopback server in another process " +
       "that stalls for a millisecond after each MiB. The plain stream is uploaded with " +
       '`redirect: "error"` too.',
   }, {
@@ -208,8 +206,7 @@ export const rows: CostRow[] = [
   flatRow({
     id: "memory/items",
     title: "Peak memory to read items",
-    method:
-      "`parseItems` over a `ReadableStream`, with items of about 650 bytes.",
+    method: "`parseItems` over a `ReadableStream`, with items of about 650 bytes.",
   }, {
     sluice: (size) =>
       checkItems(
@@ -226,13 +223,11 @@ export const rows: CostRow[] = [
   flatRow({
     id: "memory/field",
     title: "Peak memory to read a base64 field",
-    method:
-      "`parseValue` over a `ReadableStream`, with `readBytes` piped to a sink as slow.",
+    method: "`parseValue` over a `ReadableStream`, with `readBytes` piped to a sink as slow.",
   }, {
     sluice: (size) =>
       intoSlowSink(file(size), (sink) => {
-        const save = (reader: JsonReader): Promise<void> =>
-          reader.readBytes().pipeTo(sink);
+        const save = (reader: JsonReader): Promise<void> => reader.readBytes().pipeTo(sink);
         return parseValue(open(fileAsJson(size)), {
           converters: { "$.data": save },
         });
@@ -247,8 +242,7 @@ export const rows: CostRow[] = [
   {
     id: "memory/assets",
     title: "Send 20,000 assets of 50 kB",
-    method:
-      "A server and a client in one process, over two pipes. The finder either hands over " +
+    method: "A server and a client in one process, over two pipes. The finder either hands over " +
       "each asset as it loads it, or gathers them all first. Times run from the call of `get`.",
     hasPeaks: true,
     sides: {

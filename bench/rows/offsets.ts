@@ -1,18 +1,6 @@
 /** That counts stay right past 4 GiB. */
-import {
-  JsonSyntaxError,
-  JsonTokenizer,
-  JsonWriter,
-  parseItems,
-} from "../../mod.ts";
-import {
-  checkValue,
-  CHUNK_SIZE,
-  encoder,
-  noise,
-  sinkOf,
-  toBase64,
-} from "../inputs/bytes.ts";
+import { JsonSyntaxError, JsonTokenizer, JsonWriter, parseItems } from "../../mod.ts";
+import { checkValue, CHUNK_SIZE, encoder, noise, sinkOf, toBase64 } from "../inputs/bytes.ts";
 import type { CostRow, Figure } from "../row.ts";
 
 /** Enough blocks of 64 KiB to pass 4 GiB. */
@@ -107,8 +95,7 @@ function offsetsRow(
   return {
     id: `scaling/4gib-${name}`,
     title,
-    method:
-      "Each count is compared with the one that follows from how the input was made, and a " +
+    method: "Each count is compared with the one that follows from how the input was made, and a " +
       "difference fails the run.",
     sides: { check },
     targets: [],

@@ -2,14 +2,7 @@
 import { parse as parseRiver } from "jsonriver";
 import { parsePartial, PartialParser } from "../../mod.ts";
 import { arriving, checkValue, encoder, seeded } from "../inputs/bytes.ts";
-import {
-  parsed,
-  phrases,
-  prose,
-  rareWord,
-  smallRecord,
-  times,
-} from "../inputs/generated.ts";
+import { parsed, phrases, prose, rareWord, smallRecord, times } from "../inputs/generated.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const JSONRIVER = "jsonriver";
@@ -90,8 +83,7 @@ const casesIn = (least: number, most: number): SpeedRow["cases"] => ({
     ),
 });
 
-const method =
-  "`parsePartial` and jsonriver take strings from an async generator. " +
+const method = "`parsePartial` and jsonriver take strings from an async generator. " +
   "`PartialParser` is pushed the same strings, and its `value` is read after each. That pays for " +
   "no promise, where jsonriver, which has no such call, must.";
 

@@ -1,13 +1,7 @@
 /** Queries and rules, which work on bytes, beside building the whole document. */
 import { Buffer } from "node:buffer";
 import { parseItems, rewriteStream, type SelectOptions } from "../../mod.ts";
-import {
-  checkValue,
-  decoder,
-  drainStream,
-  encoder,
-  split,
-} from "../inputs/bytes.ts";
+import { checkValue, decoder, drainStream, encoder, split } from "../inputs/bytes.ts";
 import {
   casesOf,
   CORPUS,
@@ -52,16 +46,13 @@ function queryCase(
       },
       [WHOLE]: (emit) => emit(JSON.parse(decoder.decode(bytes))),
     },
-    check: (outputs, side) =>
-      checkValue(outputs, side === WHOLE ? [document.value] : expected),
+    check: (outputs, side) => checkValue(outputs, side === WHOLE ? [document.value] : expected),
   };
 }
 
 function pickCase(document: Document): Case {
   const { value, steps, field = [] } = document;
-  const expected = itemsOf(value, steps).map((item) =>
-    wrap(valueAt(item, field), field)
-  );
+  const expected = itemsOf(value, steps).map((item) => wrap(valueAt(item, field), field));
   const pick = [spell(field).replace(/^\./, "")];
   return queryCase(document, expected, `$${spell(steps)}`, { pick });
 }
@@ -73,16 +64,12 @@ function filterCase(document: Document): Case {
   const { value, steps, field = [] } = document;
   const items = itemsOf(value, steps);
   const keyOf = (item: unknown) => valueAt(item, field) as number;
-  const limit = items.map(keyOf).sort((a, b) =>
-    a < b ? -1 : +(a > b)
-  )[items.length * 0.9 | 0]!;
+  const limit = items.map(keyOf).sort((a, b) => a < b ? -1 : +(a > b))[items.length * 0.9 | 0]!;
   const kept = items.filter((item) => keyOf(item) >= limit);
   if (kept.length > items.length / 8) {
     throw new Error("The filter keeps well over a tenth");
   }
-  const path = `$${spell(steps.slice(0, -1))}[?@${spell(field)} >= ${
-    JSON.stringify(limit)
-  }]`;
+  const path = `$${spell(steps.slice(0, -1))}[?@${spell(field)} >= ${JSON.stringify(limit)}]`;
   return queryCase(document, kept, path);
 }
 
@@ -143,8 +130,7 @@ function onBoth(
   ];
 }
 
-const method =
-  "`parseItems` over an array of 64 KiB chunks. The other side only decodes and " +
+const method = "`parseItems` over an array of 64 KiB chunks. The other side only decodes and " +
   "parses the document, and is not charged for finding anything in it. The field that is picked " +
   "or compared is a number or a short string, and the filter's bound is its 90th percentile.";
 
@@ -170,8 +156,7 @@ export const rows: SpeedRow[] = [
   ...onBoth({
     id: "query/rewrite",
     title: "Omit one field of each item",
-    method:
-      "`rewriteStream` over an array of 64 KiB chunks, read to its end. The other side " +
+    method: "`rewriteStream` over an array of 64 KiB chunks, read to its end. The other side " +
       "decodes, parses, sets the field to `undefined` (which is faster than `delete`), " +
       "stringifies and encodes.",
     comparisons: [{ against: [ROUND_TRIP], atLeast: 2.5 }],

@@ -7,11 +7,7 @@ import { pick } from "stream-json/core/filters/pick.js";
 import { parser } from "stream-json/core/parser.js";
 import { streamValues } from "stream-json/core/streamers/stream-values.js";
 import { parseItems, parseValue } from "../../mod.ts";
-import {
-  SIMDJSON_128,
-  SIMDJSON_BEST,
-  simdjsonSides,
-} from "../harness/simdjson.ts";
+import { SIMDJSON_128, SIMDJSON_BEST, simdjsonSides } from "../harness/simdjson.ts";
 import { checkValue, decoder, encoder, split } from "../inputs/bytes.ts";
 import {
   casesOf,
@@ -38,9 +34,7 @@ const BATCHES = "Sluice, batches";
 function streamJson(chunks: Uint8Array[], steps: string[], emit: Emit): void {
   const filter = (stack: readonly unknown[]): boolean =>
     stack.length === steps.length &&
-    steps.every((step, i) =>
-      step === "[*]" || step === "*" || step === stack[i]
-    );
+    steps.every((step, i) => step === "[*]" || step === "*" || step === stack[i]);
   const run = (fun as (...stages: unknown[]) => (input: unknown) => unknown)(
     parser({ streamValues: false }),
     pick({ filter }),
@@ -145,8 +139,7 @@ const ITEMS =
   "stream-json's `parser` (packed values only), `pick` and `streamValues` are joined " +
   "synchronously by `fun`. @streamparser/json has `paths` and `keepStack: false`.";
 const SKIP = 'As for the items, with `$.last` of `{"document":…,"last":42}`.';
-const SCAN =
-  "`parseItems` with a path that selects nothing, so that every byte is checked and " +
+const SCAN = "`parseItems` with a path that selects nothing, so that every byte is checked and " +
   "nothing is built. simdjson, compiled natively, parses the whole document from memory into its " +
   "tape, with a parser that keeps its buffers. WebAssembly's vectors have 128 bits.";
 const PATH_PEERS = {

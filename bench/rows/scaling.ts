@@ -1,11 +1,5 @@
 /** That time grows linearly on awkward input. */
-import {
-  JsonWriter,
-  parseLines,
-  parsePartial,
-  parseValue,
-  stringifyStream,
-} from "../../mod.ts";
+import { JsonWriter, parseLines, parsePartial, parseValue, stringifyStream } from "../../mod.ts";
 import { batchOf, checkSide, time } from "../harness/sampling.ts";
 import {
   arriving,
@@ -87,8 +81,7 @@ function writingByBytes(size: number): ReturnType<Make> {
         await json.endString().close();
       },
     },
-    check: (outputs) =>
-      checkBytes(outputs, encoder.encode(JSON.stringify(text))),
+    check: (outputs) => checkBytes(outputs, encoder.encode(JSON.stringify(text))),
   };
 }
 
@@ -132,8 +125,7 @@ function falseStarts(count: number): ReturnType<Make> {
   );
   return {
     sides: {
-      [SLUICE]: async (emit) =>
-        emit(await parseValue(chunks, { extract: true })),
+      [SLUICE]: async (emit) => emit(await parseValue(chunks, { extract: true })),
     },
     check: (outputs) => checkValue(outputs, [{ a: 1 }]),
   };
@@ -146,8 +138,7 @@ function listedChildren(count: number): ReturnType<Make> {
   const text = JSON.stringify({ kids: times(count, (p) => ({ p })) });
   return {
     sides: {
-      [SLUICE]: (emit) =>
-        drainStream(stringifyStream(root, { replacer: ["kids", "p"] }), emit),
+      [SLUICE]: (emit) => drainStream(stringifyStream(root, { replacer: ["kids", "p"] }), emit),
     },
     check: (outputs) => checkBytes(outputs, encoder.encode(text)),
   };
@@ -178,8 +169,7 @@ function growthRow(
   return {
     id: `scaling/${name}`,
     title: title.replace("#", size.toLocaleString("en-US")),
-    method:
-      "Each job runs at the size that is named and at ten times that. Linear time grows " +
+    method: "Each job runs at the size that is named and at ten times that. Linear time grows " +
       "ten times and quadratic a hundred; the bound of 30 leaves room for data that outgrows a " +
       "cache or the young heap. `maxDepth` is lifted.",
     sides: { growth: () => growth(make, size) },
@@ -224,8 +214,7 @@ export const rows: CostRow[] = [
     "read-depth",
     "Read nesting # deep",
     2000,
-    (size) =>
-      reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
+    (size) => reading(nestedText(size), CHUNK_SIZE, (value) => checkDepth(value, size)),
   ),
   growthRow(
     "write-depth",

@@ -3,31 +3,14 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setTimeout } from "node:timers/promises";
-import {
-  jsonResponse,
-  JsonWriter,
-  parseItems,
-  stringifyStream,
-} from "../../mod.ts";
+import { jsonResponse, JsonWriter, parseItems, stringifyStream } from "../../mod.ts";
 import { Pace } from "../../src/bytes/turns.ts";
 import { count } from "../harness/loopback.ts";
 import { median } from "../harness/sampling.ts";
-import {
-  checkValue,
-  drainStream,
-  encoder,
-  writingCase,
-} from "../inputs/bytes.ts";
+import { checkValue, drainStream, encoder, writingCase } from "../inputs/bytes.ts";
 import { parsed, smallRecord, times } from "../inputs/generated.ts";
 import { gather, ITEMS_A_BLOCK, itemsAsJson } from "../inputs/repeated.ts";
-import {
-  type Case,
-  type CostRow,
-  type Figures,
-  type Row,
-  type Side,
-  SLUICE,
-} from "../row.ts";
+import { type Case, type CostRow, type Figures, type Row, type Side, SLUICE } from "../row.ts";
 
 const NO_TURNS = "the same with no turns";
 const STALL = "longest stall";
@@ -130,9 +113,7 @@ const serving: CostRow["sides"][string] = async ({ url }) => {
   const port = await serve(rows);
   // A runtime loads its `fetch` on first use, which is no part of the job.
   await (await fetch(url, { method: "POST" })).json();
-  return stalls(async () =>
-    checkValue(await (await fetch(url + port)).json(), expected)
-  );
+  return stalls(async () => checkValue(await (await fetch(url + port)).json(), expected));
 };
 
 function bothWays(side: Side): Case["sides"] {
@@ -159,16 +140,14 @@ function readingCost(): Case {
 }
 
 const STALLS = {
-  method:
-    "The longest wait between two ticks of a 1 ms interval, the collector's pauses " +
+  method: "The longest wait between two ticks of a 1 ms interval, the collector's pauses " +
     `included: the median of ${RUNS} runs, and the worst, of which the first is cold. Rows are ` +
     "served by `Deno.serve`, `Bun.serve` or `node:http` to a client in another process. Reading " +
     "is `parseItems` of one buffer.",
   targets: [{ of: STALL, under: 15 }],
 };
 const COSTS = {
-  method:
-    "`stringifyStream` read to its end, and `parseItems` of one buffer, so that neither " +
+  method: "`stringifyStream` read to its end, and `parseItems` of one buffer, so that neither " +
     "ever waits. For the other side, the count of work that leads to a turn is switched off.",
   comparisons: [{ against: [NO_TURNS], atLeast: 0.97 }],
   rounds: 8,
