@@ -4,15 +4,9 @@ import { dirname, join } from "node:path";
 import { decode } from "../support/bytes.ts";
 import { root } from "../support/data.ts";
 
-const pages = [
-  "README.md",
-  ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`),
-]
+const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)]
   .filter((name) => name.endsWith(".md"));
-const modules = readdirSync(join(root, "src"), {
-  recursive: true,
-  encoding: "utf8",
-})
+const modules = readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" })
   .filter((name) => name.endsWith(".ts") && !name.includes("assembly"))
   .map((name) => `src/${name}`);
 
@@ -34,14 +28,9 @@ Deno.test("the examples in the README, the docs and JSDoc type-check and run", (
 Deno.test("every link between pages leads somewhere", () => {
   for (const page of pages) {
     for (
-      const [, target] of readFileSync(join(root, page), "utf8").matchAll(
-        /\]\(([^):#]+)[#)]/g,
-      )
+      const [, target] of readFileSync(join(root, page), "utf8").matchAll(/\]\(([^):#]+)[#)]/g)
     ) {
-      assert(
-        existsSync(join(root, dirname(page), target)),
-        `${page} links to ${target}`,
-      );
+      assert(existsSync(join(root, dirname(page), target)), `${page} links to ${target}`);
     }
   }
 });

@@ -7,12 +7,9 @@ import { root } from "../support/data.ts";
 /** Every module that `entry` leads to, by Deno's own account. */
 function modulesOf(entry) {
   const args = ["info", "--json", entry];
-  const { stdout } = new Deno.Command(Deno.execPath(), { args, cwd: root })
-    .outputSync();
+  const { stdout } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
   return JSON.parse(decode(stdout)).modules.map(({ specifier }) =>
-    specifier.startsWith("file:")
-      ? relative(root, fileURLToPath(specifier))
-      : specifier
+    specifier.startsWith("file:") ? relative(root, fileURLToPath(specifier)) : specifier
   );
 }
 

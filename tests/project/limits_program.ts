@@ -5,16 +5,8 @@ let fed = 0;
 function* endless(start: string | Uint8Array, unit: string | Uint8Array) {
   for (yield start;; fed += unit.length) yield unit;
 }
-const many = (text: string) =>
-  new TextEncoder().encode(text.repeat(65536 / text.length));
-const hello = Uint8Array.of(
-  8,
-  0,
-  0,
-  0,
-  ...new TextEncoder().encode("HSLUICE"),
-  1,
-);
+const many = (text: string) => new TextEncoder().encode(text.repeat(65536 / text.length));
+const hello = Uint8Array.of(8, 0, 0, 0, ...new TextEncoder().encode("HSLUICE"), 1);
 const codec = new sluice.AssetCodec({ bytes: sluice.bytesKind });
 
 const attempts = [
@@ -27,9 +19,7 @@ const attempts = [
     new Response(sluice.stringifyStream(function deeper(): unknown {
       return { toJSON: () => [deeper()] };
     }())).text(),
-  () =>
-    new Response(sluice.stringifyStream(sluice.asRaw(endless("", many("[")))))
-      .text(),
+  () => new Response(sluice.stringifyStream(sluice.asRaw(endless("", many("["))))).text(),
   async () => {
     const reader = sluice.PipeReader.from(endless("", many("a")));
     for (;;) reader.advance(0, (await reader.read()).buffer.length);
@@ -40,12 +30,8 @@ const attempts = [
     const want = Uint8Array.of(1, 4, 0, 0, 87, ...new Uint8Array(1024));
     const server = new sluice.AssetServer(codec, () => Promise.resolve());
     const body = ReadableStream.from(endless(hello, want));
-    const response = await server.fetch(
-      new Request("http://localhost/", { method: "POST", body }),
-    );
-    throw {
-      option: `${response.status} ${/maxWanted/.exec(await response.text())}`,
-    };
+    const response = await server.fetch(new Request("http://localhost/", { method: "POST", body }));
+    throw { option: `${response.status} ${/maxWanted/.exec(await response.text())}` };
   },
 ];
 

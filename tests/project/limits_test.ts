@@ -9,14 +9,8 @@ Deno.test({
     // 64 MB of heap, and 1.5 GB of address space for a buffer that doubles past 256 MiB.
     const command =
       'ulimit -d 1500000 && exec "$0" run -A --v8-flags=--max-old-space-size=64,--expose-gc "$1"';
-    const args = [
-      "-c",
-      command,
-      Deno.execPath(),
-      "tests/project/limits_program.ts",
-    ];
-    const { stdout, stderr, code } = new Deno.Command("sh", { args, cwd: root })
-      .outputSync();
+    const args = ["-c", command, Deno.execPath(), "tests/project/limits_program.ts"];
+    const { stdout, stderr, code } = new Deno.Command("sh", { args, cwd: root }).outputSync();
     assertEquals(code, 0, decode(stderr));
     // The option that refused, and the MiB that it took first.
     assertEquals(JSON.parse(decode(stdout)), [
@@ -47,9 +41,6 @@ Deno.test("delivered items leave nothing behind, though every chunk ends inside 
     for await (const _ of parseEntries(chunks(), ["$[*]"])) count++;
     console.log(String(count));`;
   const args = ["eval", "--v8-flags=--max-old-space-size=32", program];
-  const { stdout, stderr } = new Deno.Command(Deno.execPath(), {
-    args,
-    cwd: root,
-  }).outputSync();
+  const { stdout, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
   assertEquals(decode(stdout), "1000001\n", decode(stderr));
 });

@@ -32,27 +32,17 @@ Deno.test("the command states the version of the manifests", () => {
 });
 
 Deno.test("jsr.json says nothing that deno.json, which wins over it, does not", () => {
-  assertEquals(Object.keys(jsr), [
-    "name",
-    "version",
-    "license",
-    "exports",
-    "publish",
-  ]);
+  assertEquals(Object.keys(jsr), ["name", "version", "license", "exports", "publish"]);
   for (const key of Object.keys(jsr)) assertEquals(jsr[key], deno[key], key);
 });
 
 Deno.test("npm ships the sources that JSR does, and their build", () => {
-  const sources = deno.publish.include.filter((path: string) =>
-    !/\.(md|json)$|LICENSE/.test(path)
-  );
+  const sources = deno.publish.include.filter((path: string) => !/\.(md|json)$|LICENSE/.test(path));
   const left = deno.publish.exclude.map((path: string) => `!${path}`);
   assertEquals(npm.files, ["bin", "dist", ...sources, ...left]);
   const { "./package.json": _, ...entries } = npm.exports;
   assertEquals(Object.keys(entries), Object.keys(deno.exports));
-  for (const name in entries) {
-    assertEquals(entries[name].bun, deno.exports[name], name);
-  }
+  for (const name in entries) assertEquals(entries[name].bun, deno.exports[name], name);
 });
 
 Deno.test("every npm script is a Deno task that does the same", () => {
@@ -64,31 +54,20 @@ Deno.test("every npm script is a Deno task that does the same", () => {
 // there is no Node, Deno answers to `node` itself.
 Deno.test("a Deno task runs once the dev dependencies are installed", () => {
   const args = ["task", "fuzz", "0"];
-  const { code, stderr } = new Deno.Command(Deno.execPath(), {
-    args,
-    cwd: root,
-  }).outputSync();
+  const { code, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
   assertEquals(code, 0, decode(stderr));
 });
 
 Deno.test("the package has no runtime dependency and no install script", () => {
-  assertEquals(Object.keys(npm).filter((key) => /dependencies$/i.test(key)), [
-    "devDependencies",
-  ]);
-  assertEquals(
-    Object.keys(npm.scripts).filter((name) => name.endsWith("install")),
-    [],
-  );
+  assertEquals(Object.keys(npm).filter((key) => /dependencies$/i.test(key)), ["devDependencies"]);
+  assertEquals(Object.keys(npm.scripts).filter((name) => name.endsWith("install")), []);
 });
 
 // npm installs a git dependency's devDependencies, in order to run its `prepare`.
 Deno.test("installing from git brings no runtime and no browser", () => {
-  const heavy =
-    /^node_modules\/(@deno|@oven|deno|bun|node|workerd|playwright|puppeteer)\b/;
+  const heavy = /^node_modules\/(@deno|@oven|deno|bun|node|workerd|playwright|puppeteer)\b/;
   assertEquals(
-    Object.keys(read("package-lock.json").packages).filter((path) =>
-      heavy.test(path)
-    ),
+    Object.keys(read("package-lock.json").packages).filter((path) => heavy.test(path)),
     [],
   );
 });
@@ -97,25 +76,14 @@ Deno.test("each lock file pins its manifest's exact versions and names no regist
   for (const project of PROJECTS) {
     const manifest = read(`${project}/package.json`);
     const { packages } = read(`${project}/package-lock.json`);
-    for (
-      const key of ["dependencies", "devDependencies", "optionalDependencies"]
-    ) {
+    for (const key of ["dependencies", "devDependencies", "optionalDependencies"]) {
       assertEquals(packages[""][key], manifest[key], `${project}: ${key}`);
-      for (
-        const [name, version] of Object.entries<string>(manifest[key] ?? {})
-      ) {
-        assertEquals(
-          packages[`node_modules/${name}`]?.version,
-          version.split("@").at(-1),
-          name,
-        );
+      for (const [name, version] of Object.entries<string>(manifest[key] ?? {})) {
+        assertEquals(packages[`node_modules/${name}`]?.version, version.split("@").at(-1), name);
       }
     }
     for (const [path, entry] of Object.entries<object>(packages)) {
-      assert(
-        !("resolved" in entry),
-        `${path}: install with --omit-lockfile-registry-resolved`,
-      );
+      assert(!("resolved" in entry), `${path}: install with --omit-lockfile-registry-resolved`);
     }
   }
 });

@@ -11,9 +11,7 @@ function sourcesIn(folder: string) {
       if (entry.isDirectory()) {
         return entry.name === "node_modules" ? [] : sourcesIn(path);
       }
-      return path.endsWith(".ts")
-        ? [[path, readFileSync(join(root, path), "utf8")]]
-        : [];
+      return path.endsWith(".ts") ? [[path, readFileSync(join(root, path), "utf8")]] : [];
     },
   );
 }
@@ -63,9 +61,7 @@ Deno.test("no file is in a circle of imports", () => {
 Deno.test("no file of the benchmark is in a circle of imports", () => {
   const graph = importsOf(sourcesIn("bench"));
   // The catalog imports every row file by a computed name.
-  const rowFiles = [...graph.keys()].filter((file) =>
-    file.startsWith("bench/rows/")
-  );
+  const rowFiles = [...graph.keys()].filter((file) => file.startsWith("bench/rows/"));
   assert(rowFiles.length > 0);
   graph.get("bench/catalog.ts").push(...rowFiles);
   assertEquals(circleIn(graph), undefined);
@@ -87,9 +83,7 @@ Deno.test("outside the kernels, one file indexes the tape, and only the scan's f
   assertEquals(filesWith(/\btape\[|\bENTRY_SIZE\b/).filter(isOutside), [
     "src/json/scan/tape.ts",
   ]);
-  const users = [...imports].filter(([, targets]) =>
-    targets.includes("src/json/scan/tape.ts")
-  );
+  const users = [...imports].filter(([, targets]) => targets.includes("src/json/scan/tape.ts"));
   assertEquals([...new Set(users.map(([file]) => posix.dirname(file)))], [
     "src/json/scan",
   ]);
