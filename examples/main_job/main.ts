@@ -2,9 +2,11 @@
  * Sends files inside one JSON document to a loopback server, first with Sluice and then with
  * `JSON.stringify` and `JSON.parse`, and compares their speed and memory.
  *
- * Usage: `npm start [-- files…]`. The part worth copying is in sender.ts and receiver.ts.
+ * Usage: `deno task start [files…]`, `bun run start [files…]` or `npm start [-- files…]`.
+ * The part worth copying is in sender.ts and receiver.ts.
  */
 import { basename, resolve } from "node:path";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
 // Not public: a program has no need to know which kernels serve it.
 import { bestKernels } from "../../src/kernels/select.ts";
@@ -32,9 +34,10 @@ async function transfer(way: Way, files: SourceFile[]): Promise<Figures> {
   return { seconds, senderMemory: sent.peakMemory, receiverMemory: received.peakMemory };
 }
 
-const paths = Deno.args.length > 0
-  ? Deno.args.map((arg) => resolve(Deno.env.get("INIT_CWD") ?? ".", arg))
-  : [Deno.execPath(), fileURLToPath(new URL("../../README.md", import.meta.url))];
+const names = process.argv.slice(2);
+const paths = names.length > 0
+  ? names.map((name) => resolve(process.env.INIT_CWD ?? ".", name))
+  : [process.execPath, fileURLToPath(new URL("../../README.md", import.meta.url))];
 
 const files: SourceFile[] = [];
 for (const path of paths) {
@@ -44,11 +47,12 @@ for (const path of paths) {
     console.error((error as Error).message);
   }
 }
-if (files.length < paths.length) Deno.exit(1);
+if (files.length < paths.length) process.exit(1);
 
 const totalSize = files.reduce((sum, file) => sum + file.size, 0);
 console.log(`Sending ${showSize(totalSize)} as JSON to a loopback server.`);
-console.log(`Deno ${Deno.version.deno}, kernels: ${bestKernels().name}\n`);
+const { deno, bun } = process.versions;
+console.log(`${deno ? `Deno ${deno}` : `Bun ${bun}`}, kernels: ${bestKernels().name}\n`);
 for (const { name, size, isText, sha256 } of files) {
   console.log(`${name}: ${showSize(size)} as ${isText ? "text" : "base64"}\n  SHA-256 ${sha256}`);
 }
@@ -63,7 +67,7 @@ for (const [way, label] of WAYS) {
   } catch (error) {
     console.log(`${label.padEnd(28)}${(error as Error).message}`);
     // The built-in calls are expected to fail on a big file.
-    if (way === "sluice") Deno.exitCode = 1;
+    if (way === "sluice") process.exitCode = 1;
   }
 }
 if (whole.length > 0) {

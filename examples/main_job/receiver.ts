@@ -1,6 +1,7 @@
 /** The receiving end: a loopback server that answers one upload with the SHA-256 of each file. */
 import { parseItems } from "@sluice/sluice";
 import { type Digest, digest } from "./files.ts";
+import { serve } from "./serve.ts";
 import { runSide, tell, type Way } from "./side.ts";
 
 export interface ReceiverTask {
@@ -32,17 +33,17 @@ async function builtIn(request: Request): Promise<Digest[]> {
 }
 
 await runSide(async ({ way }: ReceiverTask) => {
-  const server = Deno.serve({
-    hostname: "127.0.0.1",
-    port: 0,
-    onListen: ({ port }) => tell({ url: `http://127.0.0.1:${port}/` }),
-  }, async (request, { completed }) => {
-    completed.catch(() => {}).then(() => server.shutdown());
+  const answered = Promise.withResolvers<void>();
+  const server = serve(async (request) => {
     try {
       return Response.json(await { sluice, builtIn }[way](request));
     } catch (error) {
       return new Response(String(error), { status: 500 });
+    } finally {
+      answered.resolve();
     }
   });
-  await server.finished;
+  tell({ url: server.url });
+  await answered.promise;
+  await server.stop();
 });

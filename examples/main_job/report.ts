@@ -1,4 +1,5 @@
 /** What the job shows. */
+import process from "node:process";
 
 export interface Figures {
   seconds: number;
@@ -29,9 +30,9 @@ export function showFigures(label: string, size: number, figures: Figures): stri
 
 /** A bar that shows only on a terminal. Disposing of it clears its line. */
 export function progressBar(total: number): Disposable & { show(done: number): void } {
-  const isShown = Deno.stderr.isTerminal() && total > 0;
+  const isShown = process.stderr.isTTY && total > 0;
   const draw = (line: string): void => {
-    if (isShown) Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${line}`));
+    if (isShown) process.stderr.write(`\r\x1b[K${line}`);
   };
   let shown = -1;
   return {
@@ -39,11 +40,8 @@ export function progressBar(total: number): Disposable & { show(done: number): v
       const percent = Math.min(100, Math.floor(100 * done / total));
       if (!isShown || percent === shown) return;
       shown = percent;
-      draw(
-        `[${"#".repeat(percent / 2).padEnd(50)}] ${percent}% of ${
-          showSize(Math.round(total))
-        } of JSON`,
-      );
+      const bar = "#".repeat(percent / 2).padEnd(50);
+      draw(`[${bar}] ${percent}% of ${showSize(Math.round(total))} of JSON`);
     },
     [Symbol.dispose]: () => draw(""),
   };

@@ -1,7 +1,7 @@
 /** The sending end: it posts `{"value":[{"name":…,"data":"<base64>"},{"name":…,"text":…}]}`. */
-import { asBase64, asText, jsonRequest } from "@sluice/sluice";
+import { asBase64, asText, jsonRequest, localFile } from "@sluice/sluice";
 import { readFile } from "node:fs/promises";
-import { contentOf, type Digest, type SourceFile } from "./files.ts";
+import type { Digest, SourceFile } from "./files.ts";
 import { progressBar } from "./report.ts";
 import { runSide, type Way } from "./side.ts";
 
@@ -19,7 +19,7 @@ export interface Sent {
 
 async function sluice(url: string, files: SourceFile[]): Promise<Response> {
   const value = files.map(({ name, path, isText }) =>
-    isText ? { name, text: asText(contentOf(path)) } : { name, data: asBase64(contentOf(path)) }
+    isText ? { name, text: asText(localFile(path)) } : { name, data: asBase64(localFile(path)) }
   );
   // Text grows by its escapes, which are known only once it is read, so this is an estimate.
   const size = files.reduce((sum, { size, isText }) => sum + (isText ? size : size * 4 / 3), 0);

@@ -1,5 +1,8 @@
 /** One end of the job in a process of its own, which is given a task and answers in JSON Lines. */
 import { parseItems, parseValue } from "@sluice/sluice";
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
@@ -13,30 +16,32 @@ export type Outcome<Result> =
 
 /** In the parent: a running side. Disposing of it ends the process. */
 export class Side implements AsyncDisposable {
-  #child: Deno.ChildProcess;
+  #child: ChildProcess;
+  #exit: Promise<unknown[]>;
   #messages: AsyncIterator<unknown>;
 
   constructor(script: string, task: unknown) {
-    this.#child = new Deno.Command(Deno.execPath(), {
-      args: ["run", "-A", fileURLToPath(new URL(script, import.meta.url))],
-      stdin: "piped",
-      stdout: "piped",
-    }).spawn();
-    this.#messages = parseItems(this.#child.stdout, "$", { multipleValues: true });
+    const flags = process.versions.deno ? ["run", "-A"] : [];
+    const file = fileURLToPath(new URL(script, import.meta.url));
+    const child = spawn(process.execPath, [...flags, file], { stdio: ["pipe", "pipe", "inherit"] });
+    this.#child = child;
+    this.#exit = once(child, "exit");
+    this.#messages = parseItems(child.stdout, "$", { multipleValues: true });
     // A side that dies before it has read its task is reported by `next`.
-    new Blob([JSON.stringify(task)]).stream().pipeTo(this.#child.stdin).catch(() => {});
+    child.stdin.on("error", () => {}).end(JSON.stringify(task));
   }
 
   /** The next message, or an error if the process has ended, as it does when memory runs out. */
   async next<Message>(): Promise<Message | { error: string }> {
     const { done, value } = await this.#messages.next();
     if (!done) return value as Message;
-    const { signal, code } = await this.#child.status;
+    const [code, signal] = await this.#exit;
     return { error: `its process ended with ${signal ?? `code ${code}`}` };
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    await this.#child[Symbol.asyncDispose]();
+    this.#child.kill();
+    await this.#exit;
   }
 }
 
@@ -48,14 +53,15 @@ export function tell(message: unknown): void {
 /** In a side: does the parent's task, and tells it the outcome. */
 export async function runSide<Task>(work: (task: Task) => Promise<unknown>): Promise<void> {
   try {
-    tell({ result: await work(await parseValue<Task>(Deno.stdin)), peakMemory: peakMemory() });
+    const result = await work(await parseValue<Task>(process.stdin));
+    tell({ result, peakMemory: peakMemory() });
   } catch (error) {
     tell({ error: String(error) });
   }
 }
 
 function peakMemory(): number {
-  if (Deno.build.os !== "linux") return process.resourceUsage().maxRSS * 1024;
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS * 1024;
   // On Linux `maxRSS` starts at the size of the parent.
-  return Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))![1]) * 1024;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))![1]) * 1024;
 }

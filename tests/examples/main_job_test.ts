@@ -9,8 +9,8 @@ import { root } from "../support/data.ts";
 import { runtime } from "../support/probes.ts";
 import { scratch } from "./scratch.ts";
 
-// The job runs under Deno whoever starts it, so once is enough.
-const ignore = runtime !== "deno";
+// `npm start` runs the job on Deno.
+const ignore = runtime === "node";
 
 function start(folder: string, names: string[]) {
   const options = {
@@ -18,7 +18,8 @@ function start(folder: string, names: string[]) {
     env: { ...process.env, INIT_CWD: folder },
     encoding: "utf8" as const,
   };
-  return spawnSync("deno", ["run", "-A", "examples/main_job/main.ts", ...names], options);
+  const flags = runtime === "deno" ? ["run", "-A"] : [];
+  return spawnSync(process.execPath, [...flags, "examples/main_job/main.ts", ...names], options);
 }
 
 Deno.test({ name: "the main job sends files of every kind whole, both ways", ignore }, () => {
