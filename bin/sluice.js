@@ -1,13 +1,16 @@
 #!/usr/bin/env node
 // The package's `bin`. It is a committed file, and none of dist/, because Bun builds nothing when it
-// installs from git. The `./cli` export picks the source on Bun, and the build elsewhere.
+// installs from git. It runs the build where there is one, and otherwise the source on Bun.
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 // Importing node:process would have Node open the standard streams, and make them non-blocking.
 const { process } = globalThis;
 
-if (process.versions.bun || existsSync(new URL("../dist/cli.js", import.meta.url))) {
+const built = new URL("../dist/cli.js", import.meta.url);
+if (existsSync(built)) {
+  await import(built.href);
+} else if (process.versions.bun) {
   await import("@sluice/sluice/cli");
 } else {
   // `bunx` obeys the first line, so this is Node in a package that Bun has installed.

@@ -136,6 +136,8 @@ if (readdirSync(dist).length > 0) {
   throw new Error(`Cannot build into ${dist}: it is not empty`);
 }
 writeFileSync(join(dist, "mod.js"), await bundle("mod.ts"));
+// bin/bun_entry.js says why Bun needs this file.
+if (!process.argv[2]) writeFileSync(join(root, "mod.js"), 'export * from "./dist/mod.js";\n');
 await buildForWorkerd();
 await buildCommand();
 buildDeclarations();

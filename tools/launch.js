@@ -1,27 +1,59 @@
-// The one entry of every `npm run` script and `deno task`. It is plain JavaScript because it runs
-// before anything is installed: it installs what the task needs, then hands over to the task.
+// The entry of every `deno task`, `bun run` and `npm run` script. It installs what the task needs,
+// and then runs the task. It is plain JavaScript because it runs before anything is installed.
+//
+// `start`, `test` and `bench` run on the Deno or Bun that started them, and need no other runtime
+// unless a flag such as `--bun` names one. Started from Node, they install Deno and Bun.
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
+import { install, root } from "./install.js";
 
+const NO_SCRIPTS = "--ignore-scripts";
+
+/**
+ * Each task has a `script`, with any `args` of its own, and the `packages` that it needs: each a
+ * folder and flags for npm. It runs `on` the starting runtime unless it names one. With
+ * `needsEveryRuntime` it starts Deno, Bun and Node itself.
+ */
 const TASKS = {
-  start: "examples/main_job/main.ts",
-  test: "tools/test/main.ts",
-  check: "tools/check.ts",
-  bench: "bench/main.ts",
-  fuzz: "tools/fuzz.ts",
-  kernels: "tools/build_kernels.ts",
-  platforms: "tools/platforms/main.ts",
-  interop: "tools/test/main.ts",
-  "node-versions": "tools/test/main.ts",
+  start: { script: "examples/main_job/main.ts", packages: [] },
+  test: { script: "tools/test/main.ts", packages: [["."]] },
+  bench: { script: "bench/main.ts", packages: [["."], ["bench", NO_SCRIPTS]] },
+  check: { script: "tools/check.ts", packages: [["."]], on: "deno" },
+  fuzz: { script: "tools/fuzz.ts", packages: [["."]], on: "deno" },
+  kernels: { script: "tools/build_kernels.ts", packages: [["."]], on: "deno" },
+  sizes: { script: "tools/sizes.ts", packages: [["."]], on: "deno" },
+  clones: { script: "tools/clones/main.ts", packages: [], on: "deno", needsEveryRuntime: true },
+  interop: {
+    script: "tools/test/main.ts",
+    args: ["--interop"],
+    packages: [["."], ["interop", NO_SCRIPTS]],
+    on: "deno",
+    needsEveryRuntime: true,
+  },
+  "node-versions": {
+    script: "tools/test/main.ts",
+    args: ["--node-versions"],
+    packages: [["."], ["tools/node_versions", NO_SCRIPTS, "--no-bin-links"]],
+    on: "deno",
+  },
+  platforms: {
+    script: "tools/platforms/main.ts",
+    packages: [["."], ["tools/platforms", NO_SCRIPTS]],
+    // These checks drive npm and Puppeteer, which work best on Node.
+    on: "node",
+    needsEveryRuntime: true,
+  },
 };
 
-const root = fileURLToPath(new URL("..", import.meta.url));
-const runtimes = join(root, "tools", "runtimes");
-const modules = join(runtimes, "node_modules");
+const RUN_FLAGS = {
+  deno: ["run", "-A"],
+  bun: [],
+  node: ["--import", "./tools/node_typescript.js"],
+};
+
+const modules = join(root, "tools", "runtimes", "node_modules");
 const isWindows = process.platform === "win32";
 
 function fail(message, status = 1) {
@@ -29,40 +61,18 @@ function fail(message, status = 1) {
   process.exit(status);
 }
 
-/** Whether `folder` has each package of a lock file that suits this system, at its version. */
-function hasPackages(folder, lock) {
-  return Object.entries(JSON.parse(lock).packages).every(([path, { version, os, cpu }]) => {
-    const manifest = join(folder, path, "package.json");
-    if (!existsSync(manifest)) {
-      return os?.includes(process.platform) === false || cpu?.includes(process.arch) === false;
-    }
-    return JSON.parse(readFileSync(manifest, "utf8")).version === version;
-  });
-}
-
-/** Installs what the lock file in `folder` lists, unless an earlier install has brought all of it. */
-function install(folder, ...flags) {
-  const stamp = join(folder, "node_modules", ".sluice-installed");
-  const lock = readFileSync(join(folder, "package-lock.json"), "utf8");
-  const wanted = createHash("sha256").update(lock).digest("hex");
-  if (existsSync(stamp) && (readFileSync(stamp, "utf8") === wanted || hasPackages(folder, lock))) {
-    return;
-  }
-  const options = { cwd: folder, stdio: ["ignore", 2, 2] };
-  let result = spawnSync("npm", ["ci", "--include=dev", ...flags], {
-    ...options,
-    shell: isWindows,
-  });
-  if (result.error && process.versions.deno) {
-    result = spawnSync(process.execPath, ["install", "--allow-scripts"], options);
-  }
-  if (result.status !== 0) fail(`Could not install the dev dependencies. ${result.error ?? ""}`);
-  mkdirSync(dirname(stamp), { recursive: true });
-  writeFileSync(stamp, wanted);
+/** The name and the executable of the runtime whose command the user typed. */
+function findStarter() {
+  const { versions, env, execPath } = process;
+  if (versions.deno) return ["deno", execPath];
+  if (versions.bun) return ["bun", execPath];
+  // `bun run` hands the `node` of a script to Node, if Node is installed.
+  if (env.npm_config_user_agent?.startsWith("bun/")) return ["bun", env.npm_execpath];
+  return ["node", execPath];
 }
 
 /**
- * Finds a runtime's executable where npm unpacked it, in the package of `scope` that suits this
+ * Finds a runtime's executable where it was unpacked, in the package of `scope` that suits this
  * system. That is `undefined` once the runtime's install script, which npm may not run, has moved it.
  */
 function unpacked(scope, path) {
@@ -74,42 +84,61 @@ function unpacked(scope, path) {
     : files[0];
 }
 
-const [task, ...args] = process.argv.slice(2);
-if (!Object.hasOwn(TASKS, task)) {
-  fail(`Unknown task "${task}": expected one of ${Object.keys(TASKS).join(", ")}.`, 2);
+/** Installs the pinned Deno and Bun, and returns their executables. */
+function installRuntimes() {
+  install("tools/runtimes");
+  return {
+    deno: unpacked("@deno", "deno") ?? join(modules, "deno", isWindows ? "deno.exe" : "deno"),
+    bun: unpacked("@oven", "bin/bun") ?? join(modules, "bun", "bin", "bun.exe"),
+  };
 }
-install(runtimes);
-// The main job imports nothing but Sluice.
-if (task !== "start") install(root);
-const deno = unpacked("@deno", "deno") ?? join(modules, "deno", isWindows ? "deno.exe" : "deno");
-const bun = unpacked("@oven", "bin/bun") ?? join(modules, "bun", "bin", "bun.exe");
 
-let command = [deno, "run", "-A"];
-if (task === "platforms") {
-  // These checks drive npm and Puppeteer, which are at home on Node.
-  install(join(root, "tools", "platforms"), "--ignore-scripts");
-  command = ["node", "--import", "./tools/node_typescript.js"];
+const [name, ...args] = process.argv.slice(2);
+if (!Object.hasOwn(TASKS, name)) {
+  fail(`Unknown task "${name}": expected one of ${Object.keys(TASKS).join(", ")}.`, 2);
 }
-if (task === "interop") {
-  install(join(root, "interop"), "--ignore-scripts");
-  args.unshift("--interop");
+const task = TASKS[name];
+const [starter, starterPath] = findStarter();
+const runtime = task.on ?? (starter === "node" ? "deno" : starter);
+const coversAll = starter === "node" || task.needsEveryRuntime || args.includes("--write");
+const needed = [
+  runtime,
+  ...["deno", "bun"].filter((one) => coversAll || args.includes(`--${one}`)),
+];
+
+const executables = { node: "node" };
+try {
+  if (needed.some((one) => one !== starter)) Object.assign(executables, installRuntimes());
+  for (const [folder, ...flags] of task.packages) install(folder, ...flags);
+} catch (error) {
+  fail(error.message);
 }
-if (task === "node-versions") {
-  install(join(root, "tools", "node_versions"), "--ignore-scripts", "--no-bin-links");
-  args.unshift("--node-versions");
-}
-// Once its install script has run, Bun's executable is `bun.exe`, and only npm's link is `bun`.
-const links = [join(modules, ".bin"), join(root, "node_modules", ".bin")];
-const path = [dirname(deno), dirname(bun), ...links, process.env.PATH];
-const { status, error } = spawnSync(command[0], [...command.slice(1), TASKS[task], ...args], {
-  cwd: root,
-  stdio: "inherit",
-  env: {
-    INIT_CWD: process.cwd(),
-    ...process.env,
-    PATH: path.join(delimiter),
-    DENO_NO_UPDATE_CHECK: "1",
+executables[starter] = starterPath;
+
+const installed = ["deno", "bun"].filter((one) => one !== starter && executables[one]);
+const path = [
+  ...installed.map((one) => dirname(executables[one])),
+  ...starter === "node" ? [] : [dirname(starterPath)],
+  // Once its install script has run, Bun's executable is `bun.exe`, and only npm's link is `bun`.
+  ...installed.length > 0 ? [join(modules, ".bin")] : [],
+  join(root, "node_modules", ".bin"),
+  process.env.PATH,
+];
+const { status, error } = spawnSync(
+  executables[runtime],
+  [...RUN_FLAGS[runtime], task.script, ...task.args ?? [], ...args],
+  {
+    cwd: root,
+    stdio: "inherit",
+    env: {
+      // Where the user typed the command. Bun has its own name for that.
+      INIT_CWD: process.env.npm_config_local_prefix ?? process.cwd(),
+      ...process.env,
+      PATH: path.join(delimiter),
+      SLUICE_RUNTIMES: coversAll ? "deno,bun,node" : starter,
+      DENO_NO_UPDATE_CHECK: "1",
+    },
   },
-});
-if (error) fail(`Could not run ${command[0]}: ${error.message}`);
+);
+if (error) fail(`Could not run ${runtime}: ${error.message}`);
 process.exit(status ?? 1);

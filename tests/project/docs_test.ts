@@ -1,36 +1,76 @@
 import { assert, assertEquals } from "@std/assert";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import process from "node:process";
 import { decode } from "../support/bytes.ts";
 import { root } from "../support/data.ts";
+import { denoOnlyTest, hasRealStd } from "../support/programs.ts";
 
+const read = (file) => readFileSync(join(root, file), "utf8");
 const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)]
   .filter((name) => name.endsWith(".md"));
 const modules = readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" })
   .filter((name) => name.endsWith(".ts") && !name.includes("assembly"))
   .map((name) => `src/${name}`);
 
-Deno.test("the examples in the README, the docs and JSDoc type-check and run", () => {
-  const examplesIn = (file) =>
-    readFileSync(join(root, file), "utf8").match(/```[jt]s$/gm)?.length ?? 0;
-  const files = [...pages, "mod.ts", ...modules].filter(examplesIn);
-  const count = files.reduce((sum, file) => sum + examplesIn(file), 0);
-  const args = ["test", "-A", "--doc", ...files];
-  const { stdout, stderr, code } = new Deno.Command(Deno.execPath(), {
-    args,
-    cwd: root,
-    env: { NO_COLOR: "1" },
-  }).outputSync();
+/** How a child process gets the real `@std` packages, or `undefined` if it can't. */
+function stdFlags() {
+  const { SLUICE_STD: map = "jsr" } = process.env;
+  if (map !== "jsr") return ["--import-map", map];
+  return hasRealStd && !import.meta.resolve("@std/streams").startsWith("file:") ? [] : undefined;
+}
+
+/** `text`, with the examples that import `@std` marked so that Deno passes over them. */
+const withoutStdExamples = (text) =>
+  text.replace(
+    /(```[jt]s)(\n[^]*?```)/g,
+    (example, fence, rest) => /"(jsr:)?@std\//.test(rest) ? `${fence} ignore${rest}` : example,
+  );
+
+denoOnlyTest("the examples in the README, the docs and JSDoc type-check and run", () => {
+  const std = stdFlags();
+  const folder = mkdtempSync(join(tmpdir(), "sluice-docs-"));
+  const files = [];
+  let count = 0;
+  for (const file of [...pages, "mod.ts", ...modules]) {
+    const text = std ? read(file) : withoutStdExamples(read(file));
+    const examples = text.match(/```[jt]s$/gm)?.length ?? 0;
+    if (examples === 0) continue;
+    count += examples;
+    if (text === read(file)) files.push(file);
+    else {
+      // As Markdown, a module's comments are examples that must import what they use.
+      files.push(join(folder, `${files.length}_${basename(file)}.md`));
+      writeFileSync(files.at(-1), text.replace(/^ *\* ?/gm, ""));
+    }
+  }
+  const args = ["test", "-A", "--doc", "--config", "deno.json", ...std ?? [], ...files];
+  const options = { args, cwd: root, env: { NO_COLOR: "1" } };
+  const { stdout, stderr, code } = new Deno.Command(Deno.execPath(), options).outputSync();
+  rmSync(folder, { recursive: true });
   assertEquals(code, 0, decode(stdout) + decode(stderr));
   assertEquals(/(\d+) passed/.exec(decode(stdout))?.[1], String(count));
 });
 
+/** The files and folders that `page` links to, as paths from the root. */
+const linksOf = (page) =>
+  [...read(page).matchAll(/\]\(([^):#]+)[#)]/g)].map(([, target]) => join(dirname(page), target));
+
 Deno.test("every link between pages leads somewhere", () => {
   for (const page of pages) {
-    for (
-      const [, target] of readFileSync(join(root, page), "utf8").matchAll(/\]\(([^):#]+)[#)]/g)
-    ) {
-      assert(existsSync(join(root, dirname(page), target)), `${page} links to ${target}`);
+    for (const target of linksOf(page)) {
+      assert(existsSync(join(root, target)), `${page} links to ${target}`);
     }
   }
+});
+
+Deno.test("every link in the README leads to a file that both packages have", () => {
+  const links = linksOf("README.md");
+  assert(links.length > 0);
+  const { include, exclude } = JSON.parse(read("deno.json")).publish;
+  const npm = ["README.md", "LICENSE", ...JSON.parse(read("package.json")).files];
+  const has = (list, link) => list.some((path) => `${link}/`.startsWith(join(path, "/")));
+  const isPacked = (link) => has(include, link) && has(npm, link) && !has(exclude, link);
+  assertEquals(links.filter((link) => !isPacked(link)), []);
 });

@@ -1,10 +1,11 @@
 import { assertEquals } from "@std/assert";
 import { decode } from "../support/bytes.ts";
 import { root } from "../support/data.ts";
+import { denoOnlyTest } from "../support/programs.ts";
 
 Deno.test({
   name: "every limit stops an endless input at its default, under a memory cap",
-  ignore: Deno.build.os !== "linux",
+  ignore: Deno.build?.os !== "linux",
   fn() {
     // 64 MB of heap, and 1.5 GB of address space for a buffer that doubles past 256 MiB.
     const command =
@@ -29,8 +30,10 @@ Deno.test({
   },
 });
 
-Deno.test("delivered items leave nothing behind, though every chunk ends inside the next", () => {
-  const program = `
+denoOnlyTest(
+  "delivered items leave nothing behind, though every chunk ends inside the next",
+  () => {
+    const program = `
     import { parseEntries } from "./mod.ts";
     function* chunks() {
       yield "[[";
@@ -40,7 +43,8 @@ Deno.test("delivered items leave nothing behind, though every chunk ends inside 
     let count = 0;
     for await (const _ of parseEntries(chunks(), ["$[*]"])) count++;
     console.log(String(count));`;
-  const args = ["eval", "--v8-flags=--max-old-space-size=32", program];
-  const { stdout, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
-  assertEquals(decode(stdout), "1000001\n", decode(stderr));
-});
+    const args = ["eval", "--v8-flags=--max-old-space-size=32", program];
+    const { stdout, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
+    assertEquals(decode(stdout), "1000001\n", decode(stderr));
+  },
+);

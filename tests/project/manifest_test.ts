@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { VERSION } from "../../src/cli/version.ts";
 import { decode } from "../support/bytes.ts";
 import { root } from "../support/data.ts";
+import { denoOnlyTest } from "../support/programs.ts";
 
 const read = (path: string) =>
   JSON.parse(readFileSync(new URL(`../../${path}`, import.meta.url), "utf8"));
@@ -36,23 +37,25 @@ Deno.test("jsr.json says nothing that deno.json, which wins over it, does not", 
   for (const key of Object.keys(jsr)) assertEquals(jsr[key], deno[key], key);
 });
 
-Deno.test("npm ships the sources that JSR does, and their build", () => {
-  const sources = deno.publish.include.filter((path: string) => !/\.(md|json)$|LICENSE/.test(path));
+Deno.test("npm ships what JSR does, and its build", () => {
+  // npm adds the README and the licence by itself.
+  const shared = deno.publish.include.filter((path: string) =>
+    !/^\w+\.(md|json)$|LICENSE/.test(path)
+  );
   const left = deno.publish.exclude.map((path: string) => `!${path}`);
-  assertEquals(npm.files, ["bin", "dist", ...sources, ...left]);
+  assertEquals(npm.files, ["bin", "dist", "mod.js", ...shared, ...left]);
   const { "./package.json": _, ...entries } = npm.exports;
   assertEquals(Object.keys(entries), Object.keys(deno.exports));
-  for (const name in entries) assertEquals(entries[name].bun, deno.exports[name], name);
 });
 
 Deno.test("every npm script is a Deno task that does the same", () => {
   const { prepare: _, ...scripts } = npm.scripts;
-  assertEquals(deno.tasks, scripts);
+  const tasks = Object.entries(scripts)
+    .map(([name, script]) => [name, script.replace(/^node /, "deno run -A ")]);
+  assertEquals(deno.tasks, Object.fromEntries(tasks));
 });
 
-// A task can't say `deno`, which would then mean npm's executable and be loaded as a script. Where
-// there is no Node, Deno answers to `node` itself.
-Deno.test("a Deno task runs once the dev dependencies are installed", () => {
+denoOnlyTest("a Deno task runs once the dev dependencies are installed", () => {
   const args = ["task", "fuzz", "0"];
   const { code, stderr } = new Deno.Command(Deno.execPath(), { args, cwd: root }).outputSync();
   assertEquals(code, 0, decode(stderr));

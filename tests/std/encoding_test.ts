@@ -1,12 +1,12 @@
 import { asBase64, asHex, FrameWriter, JsonReader, Pipe, stringifyStream } from "@sluice/sluice";
 import { assertEquals } from "@std/assert";
-import process from "node:process";
 import { portableKernels } from "../../src/kernels/portable/index.ts";
 import { useKernels } from "../../src/kernels/select.ts";
 import { createSimdKernels } from "../../src/kernels/simd.ts";
 import { concat, encode, noise, split, toBytes, toText } from "../support/bytes.ts";
+import { hasRealStd } from "../support/programs.ts";
 
-const ignore = !process.env.SLUICE_REAL_STD;
+const ignore = !hasRealStd;
 const SIZES = [...Array(200).keys(), 49_151, 49_152, 65_537, 1_000_003];
 const PATHS = { best: () => undefined, simd: createSimdKernels, portable: () => portableKernels };
 const CODECS = [["base64", "Base64"], ["base64url", "Base64Url"], ["hex", "Hex"]] as const;

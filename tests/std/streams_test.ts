@@ -10,15 +10,15 @@ import {
   stringifyStream,
 } from "@sluice/sluice";
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import process from "node:process";
 import { encode, noise, split, toArray } from "../support/bytes.ts";
 import { gate } from "../support/probes.ts";
+import { hasRealStd } from "../support/programs.ts";
 
 const rows = Array.from({ length: 5000 }, (_, id) => ({ id, text: `שלום\n"${id}" 😀` }));
 const json = JSON.stringify({ rows });
 
 function test(name: string, run: (std: typeof import("@std/streams")) => Promise<void>) {
-  const ignore = !process.env.SLUICE_REAL_STD;
+  const ignore = !hasRealStd;
   Deno.test({ name, ignore }, async () => run(await import("@std/streams")));
 }
 

@@ -81,7 +81,7 @@ export const published: () => Promise<string> = once(async () => {
     .map((url) => relative(root, fileURLToPath(url)));
   ok(files.includes("mod.ts"), `deno publish did not list mod.ts:\n${stderr}`);
   deepStrictEqual(
-    files.filter((file) => /^(tests|bench|examples|tools|dist)\b/.test(file)),
+    files.filter((file) => /^(tests|bench|tools|dist)\b/.test(file)),
     [],
   );
   const path = folder("published");

@@ -102,7 +102,7 @@ async function onDeno(path: string): Promise<void> {
 /** Fails if the package that npm put in the project holds what a user has no need of. */
 function checkContents(path: string): void {
   const files = readdirSync(join(path, "node_modules", "@sluice", "sluice"));
-  const needed = ["LICENSE", "bin", "dist", "mod.ts", "package.json", "src"];
+  const needed = "LICENSE bin dist docs examples mod.js mod.ts package.json src".split(" ");
   deepStrictEqual(files.filter((name) => name !== "README.md").sort(), needed);
   const packages = readdirSync(join(path, "node_modules")).filter((name) => name[0] !== ".");
   deepStrictEqual(packages, ["@sluice"]);

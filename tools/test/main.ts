@@ -1,7 +1,9 @@
 /**
- * Runs the tests on Deno, Bun and Node, and ends on one line of totals.
+ * Runs the tests, and ends on one line of totals.
  *
- * Usage: `npm test -- [--deno] [--bun] [--node] [part of a path…]`
+ * Usage: `deno task test [--deno] [--bun] [--node] [part of a path…]`, or the same arguments after
+ * `bun run test` or `npm test --`. With no runtime named, Deno and Bun test only themselves, and npm
+ * tests all three.
  *
  * `npm run interop` runs those of `interop/`, against third-party packages, in the same way.
  * `npm run node-versions` runs the tests on each Node of `tools/node_versions/`.
@@ -24,13 +26,10 @@ import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
-
-const RUNTIMES = ["deno", "bun", "node"] as const;
-type Runtime = typeof RUNTIMES[number];
+import { chosenRuntimes, type Runtime } from "../chosen_runtimes.ts";
 
 const args = process.argv.slice(2);
 const filters = args.filter((arg) => !arg.startsWith("--"));
-const chosen = RUNTIMES.filter((runtime) => args.includes(`--${runtime}`));
 const tree = args.includes("--interop") ? "interop/tests" : "tests";
 const files = readdirSync(tree, { recursive: true, encoding: "utf8" })
   .map((file) => `./${tree}/${file.replaceAll("\\", "/")}`)
@@ -80,8 +79,7 @@ function command(runtime: Runtime, report: string): string[] | undefined {
   const portable = files.filter((file) => !/^\.\/tests\/(project|std)\//.test(file));
   if (runtime === "deno") {
     const std = realStdFlags();
-    if (std) process.env.SLUICE_REAL_STD = "1";
-    else console.log("JSR can't be reached: tests/std/ will be skipped.");
+    if (!std) console.log("JSR can't be reached: tests/std/ will be skipped.");
     const imports = std ?? ["--import-map", "tools/test/offline_imports.json"];
     return [
       "test",
@@ -95,7 +93,7 @@ function command(runtime: Runtime, report: string): string[] | undefined {
   if (portable.length === 0) return undefined;
   if (runtime === "bun") {
     const reporter = ["--reporter=junit", `--reporter-outfile=${report}`];
-    return ["test", "--preload", "./tools/test/bun_preload.js", ...reporter, ...portable];
+    return ["test", ...reporter, ...portable];
   }
   return [
     "--enable-source-maps",
@@ -131,7 +129,7 @@ const total = { passed: 0, failed: 0, skipped: 0 };
 const rows: Record<string, typeof total> = {};
 const runs: Run[] = args.includes("--node-versions")
   ? laterNodes()
-  : (chosen.length > 0 ? chosen : RUNTIMES).map((runtime) => ({ name: runtime, runtime }));
+  : chosenRuntimes(args).map((runtime) => ({ name: runtime, runtime }));
 // The runs go side by side. Each but the first keeps its output until those before it have ended.
 const started = runs.flatMap(({ name, runtime, bin }, index) => {
   const report = join(folder, `${name}.xml`);
