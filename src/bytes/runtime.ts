@@ -12,11 +12,19 @@ export interface NodeCrypto {
   hash?(algorithm: string, data: Uint8Array, encoding: "hex"): string;
 }
 
-/** The part of `node:zlib` that Sluice uses. */
-export type NodeZlib = Record<
-  "createGunzip" | "createInflate" | "createBrotliDecompress",
-  (options: { chunkSize: number }) => object
->;
+/** The part of a stream of `node:zlib` that Sluice uses. */
+export interface ZlibStream {
+  /** The number of input bytes that it has used. */
+  readonly bytesWritten: number;
+  on(event: string, listener: (error?: unknown) => void): unknown;
+  write(chunk: Uint8Array, callback: (error?: unknown) => void): unknown;
+  end(): unknown;
+  read(): Uint8Array | null;
+  destroy(): unknown;
+}
+
+/** The functions of `node:zlib` that make streams. Node before 22.15 has none for zstd. */
+export type NodeZlib = Record<string, ((options: { chunkSize: number }) => ZlibStream) | undefined>;
 
 /** The codec methods of `Uint8Array`. */
 export interface NativeCodecs {

@@ -1,7 +1,8 @@
 /** All that the rest of Sluice may ask of a source, whatever its kind. */
 import { describe } from "../bytes/arguments.ts";
 import { detach, isThenable } from "../bytes/settle.ts";
-import { decodeBody } from "./content_encoding.ts";
+import { decodeBody } from "./compression/content_encoding.ts";
+import { decompress } from "./compression/decompress.ts";
 import type { Cursor, SourceAdapter } from "./cursor.ts";
 import { OWN_SOURCE } from "./own_adapters.ts";
 import { isObject } from "./shape.ts";
@@ -93,15 +94,28 @@ export interface Content {
   isRequest: boolean;
 }
 
-/** Opens a source for the JSON reader, which gets an incoming request's body decompressed. */
-export function openContent(source: unknown): Content {
+/** The reading options that decide how a source is opened. */
+export interface ContentOptions {
+  decompress?: boolean | undefined;
+  preventCancel?: boolean | undefined;
+}
+
+/**
+ * Opens a source for the JSON reader. An incoming request's `Content-Encoding` is always undone.
+ * With `decompress`, gzip and zstd are also detected by content.
+ */
+export function openContent(source: unknown, options: ContentOptions = {}): Content {
   const adapter = adapterOf(source) ?? refuse(source);
   const headers = adapter.requestHeaders?.(source);
-  const length = adapter.declaredLength?.(source);
+  const isRequest = headers !== undefined;
+  const length = options.decompress ? undefined : adapter.declaredLength?.(source);
   const encoding = headers?.("content-encoding");
-  const raw = adapter.open(source, openSource);
-  const cursor = encoding ? decodeBody(raw, encoding, openSource) : raw;
-  return { cursor, length, isRequest: headers !== undefined };
+  let cursor = adapter.open(source, openSource);
+  if (encoding) cursor = decodeBody(cursor, encoding);
+  if (options.decompress) {
+    cursor = decompress(cursor, { isRequest, preventCancel: options.preventCancel });
+  }
+  return { cursor, length, isRequest };
 }
 
 /** Stops a source that will never be read. Never throws and never waits. */

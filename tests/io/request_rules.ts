@@ -75,6 +75,18 @@ export function testServer(row: ServerRow) {
     for (const body of ["[1]", "", whole.subarray(0, -1), wrongSum]) {
       assertMatch(await post(body, "gzip"), /^400 .*not valid gzip/);
     }
+    const br = brotliCompressSync("[1]"), deflate = deflateSync("[1]");
+    for (
+      const [name, body] of [
+        ["br", br.subarray(0, 4)],
+        ["br", br.subarray(0, -1)],
+        ["br", ""],
+        ["br", Buffer.concat([br, br])],
+        ["deflate", Buffer.concat([deflate, deflate])],
+        ["deflate", Buffer.concat([deflate, Buffer.alloc(1)])],
+        ["gzip", Buffer.concat([whole, Buffer.alloc(1), whole])],
+      ]
+    ) assertMatch(await post(body, name), RegExp(`^400 .*not valid ${name}`));
     assertMatch(await post("[1]", "deflate"), /^400 .*not valid deflate/);
     assertMatch(await post("[1]", "compress"), /^415 .*"compress"/);
     assertMatch(await post("[1]", "constructor"), /^415 /);

@@ -5,9 +5,9 @@ import { createServer, get } from "node:http";
 import http2 from "node:http2";
 import { connect } from "node:net";
 import process from "node:process";
-import { deflateSync, gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { JsonWriter, parseItems, parseValue } from "../../mod.ts";
-import { decode, noise, split } from "../support/bytes.ts";
+import { decode, noise, split, toArray } from "../support/bytes.ts";
 import { probeSource, rejection, runtime } from "../support/probes.ts";
 import { nodeHandler, type ServerRow, testServer, webHandler } from "./request_rules.ts";
 import { gather, sceneTest, standstill, until } from "./scene.ts";
@@ -142,4 +142,16 @@ Deno.test("a compressed body is pulled no faster than it is read, and cancelled 
   await standstill(() => source.pulls, 5);
   await items.return();
   assert(source.cancels.length === 1);
+});
+
+Deno.test("a Brotli body that is cut at any place gets 400", async () => {
+  for (const text of ["1 ".repeat(300), [...noise(40)].join(" ")]) {
+    const whole = new Uint8Array(brotliCompressSync(text));
+    for (let length = 0; length < whole.length; length++) {
+      const items = parseItems(encoded(whole.slice(0, length), "br"), "$", {
+        multipleValues: true,
+      });
+      assertEquals((await rejection(toArray(items))).status, 400, `at ${length}`);
+    }
+  }
 });

@@ -1,0 +1,140 @@
+/**
+ * The runtime's own decoders, made to agree. Left alone, some of them take data that is cut short,
+ * and drop whatever follows the first stream, with no error.
+ */
+import { nodeZlib, type ZlibStream } from "../../bytes/runtime.ts";
+import { detach, ignore } from "../../bytes/settle.ts";
+import { ZlibCodec } from "./zlib_codec.ts";
+
+/** A compression format, by its name in `Content-Encoding`. */
+export type Format = "gzip" | "deflate" | "br" | "zstd";
+
+/** Unpacks one input. It throws if the input is cut short, damaged, or followed by other data. */
+export interface Decoder {
+  /** Yields the output for `chunk`, or with no chunk, for the end of the input. */
+  step(chunk?: Uint8Array): AsyncGenerator<Uint8Array, unknown>;
+  destroy(): void;
+}
+
+const ZLIB_FUNCTIONS = {
+  gzip: "createGunzip",
+  deflate: "createInflate",
+  br: "createBrotliDecompress",
+  zstd: "createZstdDecompress",
+} as const;
+const OUTPUT_SIZE = 256 * 1024;
+/** A `DecompressionStream` may expand a whole chunk at once, so it gets small ones. */
+const WEB_SLICE = 2048;
+const PROBE_CONTENT = 0xa7;
+/**
+ * A zstd frame that holds the one byte `PROBE_CONTENT`. It is sent in two parts, because libzstd
+ * forgets a header that was cut short if the next chunk is a whole frame.
+ */
+const PROBE_START = [0x28, 0xb5, 0x2f, 0xfd, 0x20];
+const PROBE_END = [1, 9, 0, 0, PROBE_CONTENT];
+
+function damaged(format: Format, cause: unknown): Error {
+  return new Error(`The ${format} data is damaged: ${(cause as Error).message}`, { cause });
+}
+
+/**
+ * Whether the input so far was complete. The Brotli and zstd decoders of Deno 2.9 end cleanly in the
+ * middle of their data. So they are given more input: after complete data, Brotli uses none of it,
+ * and zstd unpacks it as a frame of its own.
+ */
+async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {
+  const start = await codec.step(Uint8Array.from(PROBE_START)).next();
+  if (format === "br") return start.value === 0;
+  if (start.value !== PROBE_START.length) return false;
+  const { done, value } = await codec.step(Uint8Array.from(PROBE_END)).next();
+  return !done && value.length === 1 && value[0] === PROBE_CONTENT;
+}
+
+function zlibDecoder(format: Format, create: () => ZlibStream): Decoder {
+  let codec = new ZlibCodec(create());
+  /** Whether the data has ended, so that only padding may follow. */
+  let hasEnded = false;
+  const cutShort = (): Error => new Error(`The ${format} data is cut short`);
+
+  async function* run(chunk?: Uint8Array): AsyncGenerator<Uint8Array, number> {
+    try {
+      return yield* codec.step(chunk);
+    } catch (cause) {
+      throw (cause as { code?: unknown }).code === "Z_BUF_ERROR"
+        ? cutShort()
+        : damaged(format, cause);
+    }
+  }
+
+  async function* unpack(chunk: Uint8Array): AsyncGenerator<Uint8Array> {
+    let used = hasEnded ? 0 : yield* run(chunk);
+    let rest = chunk.subarray(used);
+    // zlib goes on to the next gzip member by itself, but may stop after a zstd frame.
+    while (format === "zstd" && used > 0 && rest.length > 0) {
+      codec.destroy();
+      codec = new ZlibCodec(create());
+      rest = rest.subarray(used = yield* run(rest));
+    }
+    hasEnded ||= rest.length > 0;
+    // Tape and block devices pad a gzip file with zeros, which gzip itself accepts.
+    if (rest.some((byte) => byte !== 0 || format !== "gzip")) {
+      throw new Error(`Other data follows the ${format} data`);
+    }
+  }
+
+  async function* finish(): AsyncGenerator<Uint8Array> {
+    if (format === "br" || format === "zstd") {
+      if (!await isComplete(codec, format).catch(ignore)) throw cutShort();
+    } else if (!hasEnded) yield* run();
+  }
+
+  return { step: (chunk) => chunk ? unpack(chunk) : finish(), destroy: () => codec.destroy() };
+}
+
+function webDecoder(format: Format): Decoder {
+  const { readable, writable } = new DecompressionStream(format as "gzip");
+  const reader = readable.getReader(), writer = writable.getWriter();
+  let reading: Promise<{ value?: Uint8Array | undefined }> | undefined;
+
+  /** Yields output until `written` settles, or without it, until the end. */
+  async function* output(written?: Promise<void>): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      reading ??= reader.read();
+      const step = await (written ? Promise.race([reading, written]) : reading);
+      if (!step?.value) return;
+      reading = undefined;
+      yield step.value;
+    }
+  }
+
+  return {
+    async *step(chunk) {
+      try {
+        for (let at = 0; chunk && at < chunk.length; at += WEB_SLICE) {
+          yield* output(writer.write(new Uint8Array(chunk.subarray(at, at + WEB_SLICE))));
+        }
+        if (chunk) return;
+        detach(() => writer.close());
+        yield* output();
+      } catch (cause) {
+        throw damaged(format, cause);
+      }
+    },
+    destroy: () => detach(() => reader.cancel()),
+  };
+}
+
+/**
+ * The function that makes a decoder of `format`, if this runtime has one. It prefers `node:zlib`,
+ * which has more formats, reads joined gzip members, and unpacks a chunk a part at a time.
+ */
+export function findDecoder(format: Format): (() => Decoder) | undefined {
+  const create = nodeZlib()?.[ZLIB_FUNCTIONS[format]];
+  if (create) return () => zlibDecoder(format, () => create({ chunkSize: OUTPUT_SIZE }));
+  try {
+    webDecoder(format).destroy();
+    return () => webDecoder(format);
+  } catch {
+    return undefined;
+  }
+}

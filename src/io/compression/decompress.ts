@@ -1,0 +1,73 @@
+/** The `decompress` option: telling gzip and zstd by their first bytes, and unpacking them. */
+import type { Cursor, Step } from "../cursor.ts";
+import { toChunk } from "../sources/memory.ts";
+import { findDecoder, type Format } from "./decoders.ts";
+import { refusal, unpack, type UnpackOptions } from "./unpack.ts";
+
+const LONGEST_MAGIC = 4;
+/** How each format starts. The last is a skippable zstd frame, whose first byte is 0x50 to 0x5f. */
+const MAGIC: readonly [Format, number[]][] = [
+  ["gzip", [0x1f, 0x8b]],
+  ["zstd", [0x28, 0xb5, 0x2f, 0xfd]],
+  ["zstd", [0x50, 0x2a, 0x4d, 0x18]],
+];
+
+/** The format that starts with `head`, "plain" if none does, or `undefined` if it is too early to say. */
+function formatOf(head: number[]): Format | "plain" | undefined {
+  const bytes = head.map((byte, at) => at === 0 && byte >> 4 === 5 ? 0x50 : byte);
+  for (const [format, magic] of MAGIC) {
+    if (magic.every((byte, at) => byte === (bytes[at] ?? byte))) {
+      return bytes.length >= magic.length ? format : undefined;
+    }
+  }
+  return "plain";
+}
+
+/** The content of `input`: unpacked if it is gzip or zstd, and otherwise as it is. */
+export function decompress(input: Cursor, options: UnpackOptions): Cursor {
+  /** The steps that were read to find the format, and have yet to be handed on. */
+  const seen: Step[] = [];
+  const replay: Cursor = {
+    next: () => seen.shift() ?? input.next(),
+    readAhead: () => void (seen.length === 0 && input.readAhead?.()),
+    cancel: (reason) => input.cancel(reason),
+    release: (unread, isLastUnused) => input.release(unread, isLastUnused || seen.length > 0),
+  };
+  let output: Cursor | undefined;
+  let isStopped = false;
+
+  async function detect(): Promise<Format | "plain"> {
+    for (const head: number[] = [];;) {
+      const step = await input.next();
+      const chunk = step.done ? undefined : toChunk(step.value);
+      if (chunk?.length === 0 && !isStopped) continue;
+      const isBytes = typeof chunk === "object" && !isStopped;
+      if (isBytes) head.push(...chunk.subarray(0, LONGEST_MAGIC));
+      const format = isBytes ? formatOf(head) : "plain";
+      // A chunk is borrowed only until the next is asked for.
+      seen.push(format ? step : { value: new Uint8Array(chunk as Uint8Array) });
+      if (format) return format;
+    }
+  }
+
+  async function start(): Promise<Step> {
+    const format = await detect();
+    if (format === "plain") return (output = replay).next();
+    const createDecoder = findDecoder(format);
+    if (createDecoder) return (output = unpack(replay, format, createDecoder, options)).next();
+    const problem = `is ${format}, and this runtime has no decoder for that`;
+    const error = options.isRequest
+      ? refusal(415, `its body ${problem}`)
+      : new TypeError(`The input ${problem}: use Deno, Bun, or Node 22.15 or later`);
+    if (!options.preventCancel) input.cancel(error);
+    throw error;
+  }
+
+  const stopping = (): Cursor => (isStopped = true, output ?? replay);
+  return {
+    next: () => output ? output.next() : start(),
+    readAhead: () => output?.readAhead?.(),
+    cancel: (reason) => stopping().cancel(reason),
+    release: (unread, isLastUnused) => stopping().release(unread, isLastUnused),
+  };
+}
