@@ -1,13 +1,20 @@
 /** All that Sluice's other parts may use of the writer, beside its public names. */
 export { jsonLength } from "./json_length.ts";
-export { JsonWriter, STATED_LENGTH } from "./json_writer.ts";
+export { JsonWriter } from "./json_writer.ts";
 export { mediaTypeOf } from "./media_type.ts";
-export { stringifyStream } from "./stringify_stream.ts";
+export { stringifyAt, stringifyStream } from "./stringify_stream.ts";
 export { Escaper, forEachPiece, INSIDE, OUTSIDE } from "./tokens/escaper.ts";
-export { type TextOptions, toEscaper, toIndent, type WriteOptions } from "./tokens/options.ts";
+export {
+  STATED_LENGTH,
+  type TextOptions,
+  toEscaper,
+  toIndent,
+  type WriteOptions,
+} from "./tokens/options.ts";
 export { Output } from "./tokens/output.ts";
 export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
 export { guardUnwritten } from "./values/lookout.ts";
 export { BATCH_SIZE, PlainMeter } from "./values/plain_meter.ts";
+export { resolveMember } from "./values/value_kind.ts";
 export { releaseUnwritten } from "./values/release.ts";

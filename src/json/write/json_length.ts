@@ -1,6 +1,6 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
-import { contentInMemory, isBlob, sourceSize } from "../../io/source.ts";
+import { contentInMemory, isBlobOrFile, sourceSize } from "../../io/source.ts";
 import type { WriteOptions } from "./tokens/options.ts";
 import { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
 import { Serializer } from "./values/serializer.ts";
@@ -42,7 +42,7 @@ class LengthCounter extends Serializer {
       if (content === undefined) throw UNKNOWN;
       return super.embedded(embedding);
     }
-    this.#hasPassedStream ||= content === undefined && !isBlob(source as object);
+    this.#hasPassedStream ||= content === undefined && !isBlobOrFile(source as object);
     return this.#counted(embedding, embedding.size ?? content?.length);
   }
 

@@ -19,9 +19,6 @@ export interface BytesOptions {
   encoding?: "base64" | "base64url" | "hex";
 }
 
-/** The option by which Sluice's own functions tell a writer the length that they have stated. */
-export const STATED_LENGTH: unique symbol = /* @__PURE__ */ Symbol("statedLength");
-
 /**
  * Writes JSON token by token, in segments, or from whole values. It cannot produce invalid JSON,
  * short of `comment` and `validate: false`.
@@ -54,7 +51,6 @@ export class JsonWriter {
   ) {
     this.#life = new WriterLifecycle(output, options);
     this.#tokens = this.#life.tokens;
-    this.#tokens.output.statedLength = (options as { [STATED_LENGTH]?: number })[STATED_LENGTH];
   }
 
   /** Whether it is time to `await flush()`: enough has built up, or the writer has failed. */

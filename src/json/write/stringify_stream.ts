@@ -1,8 +1,9 @@
 import { channelOf } from "../../pipe/channel.ts";
 import { readableFace } from "../../pipe/faces.ts";
 import { Pipe } from "../../pipe/pipe.ts";
+import type { Path } from "../location.ts";
 import { JsonWriter } from "./json_writer.ts";
-import type { WriteOptions } from "./tokens/options.ts";
+import { type InternalOptions, ROOT_PATH, type WriteOptions } from "./tokens/options.ts";
 import { guardUnwritten } from "./values/lookout.ts";
 import { releaseUnwritten } from "./values/release.ts";
 
@@ -41,4 +42,17 @@ export function stringifyStream(
   // Any microtask comes before a rejection is reported. Once started, the writer keeps its own guard.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return stream;
+}
+
+/**
+ * Streams a value that stands at `path` of a larger document, after `resolveMember` has seen it.
+ * Errors name their place in that document.
+ */
+export function stringifyAt(
+  value: unknown,
+  options: WriteOptions & InternalOptions,
+  path: Path,
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  const placed: WriteOptions & InternalOptions = { ...options, [ROOT_PATH]: path };
+  return stringifyStream(value, placed);
 }

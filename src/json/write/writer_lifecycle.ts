@@ -36,6 +36,7 @@ export class WriterLifecycle {
       : PipeWriter.to(target as ByteSink, { preventClose });
     const output = new Output(pipe ?? target as BufferWriter, pipe);
     output.onProgress = settings.onProgress;
+    output.statedLength = settings.statedLength;
     const abort = (reason: unknown): void => this.abort(reason);
     this.tokens = new TokenWriter(output, settings);
     this.idle = new IdleFlush(output, abort);

@@ -84,7 +84,7 @@ export class Grammar {
 
   /** Names the place where the writer stands, or its first `depth` steps. */
   where(depth: number = this.depth): string {
-    const path: Path = [];
+    const path: Path = [...this.settings.rootPath ?? []];
     for (let level = 1; level <= depth; level++) {
       const isInnermost = level === this.depth;
       if (isInnermost && this.state === KEY) break;

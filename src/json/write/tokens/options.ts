@@ -1,5 +1,5 @@
 import { choiceOption, describe } from "../../../bytes/arguments.ts";
-import { maxDepthOption } from "../../location.ts";
+import { maxDepthOption, type Path } from "../../location.ts";
 import { unboxed } from "./boxed.ts";
 import { Escaper } from "./escaper.ts";
 
@@ -51,6 +51,21 @@ export interface WriteOptions extends TextOptions {
   signal?: AbortSignal | null;
 }
 
+/** An internal option: the `Content-Length` that was announced for the document. */
+export const STATED_LENGTH: unique symbol = /* @__PURE__ */ Symbol("statedLength");
+
+/**
+ * An internal option: the path of the root value in a larger document. Errors name their place from
+ * there. The root counts as a member that `resolveMember` has seen, so its `toJSON` is not called.
+ */
+export const ROOT_PATH: unique symbol = /* @__PURE__ */ Symbol("rootPath");
+
+/** The options that only Sluice's own functions set. */
+export interface InternalOptions {
+  [STATED_LENGTH]?: number;
+  [ROOT_PATH]?: Path;
+}
+
 /** {@link WriteOptions}, checked and with every default filled in. */
 export interface Settings {
   escaper: Escaper;
@@ -64,6 +79,8 @@ export interface Settings {
   isSequence: boolean;
   onProgress: WriteOptions["onProgress"];
   maxDepth: number;
+  statedLength: number | undefined;
+  rootPath: Path | undefined;
 }
 
 const MULTIPLE_VALUES = [false, true, "lines", "sequence"] as const;
@@ -102,7 +119,7 @@ function toKeys(list: readonly unknown[]): string[] {
 }
 
 /** Checks the options. */
-export function toSettings(options: WriteOptions = {}): Settings {
+export function toSettings(options: WriteOptions & InternalOptions = {}): Settings {
   const { replacer, onProgress } = options;
   const indent = toIndent(options.indent);
   const multipleValues = choiceOption("multipleValues", options.multipleValues, MULTIPLE_VALUES);
@@ -126,5 +143,7 @@ export function toSettings(options: WriteOptions = {}): Settings {
     isSequence: multipleValues === "sequence",
     onProgress,
     maxDepth: maxDepthOption(options.maxDepth),
+    statedLength: options[STATED_LENGTH],
+    rootPath: options[ROOT_PATH],
   };
 }

@@ -13,15 +13,19 @@ import { openAndWrite } from "./open_task.ts";
 import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
 import { writeEmbedding } from "./source_tasks.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
+import {
+  hasNoJsonForm,
+  type HasToJson,
+  hasToJson,
+  kindOf,
+  kindOfAny,
+  type Members,
+  type ValueKind,
+} from "./value_kind.ts";
 
 const MEMBERS_PER_STEP = 8;
 
 type Key = string | number;
-
-function isObject(value: unknown): value is object {
-  return (typeof value === "object" && value !== null) || typeof value === "function";
-}
 
 /** Writes values by the rules of `JSON.stringify`, with Sluice's additions. */
 export class Serializer {
@@ -46,21 +50,31 @@ export class Serializer {
   run(value: unknown, canWait: boolean): Promise<void> | undefined {
     return this.runner.run(value, canWait, () => {
       this.tokens.checkValue("write a value");
-      return this.#member(this.tokens.settings.replacer && { "": value }, "", value);
+      return this.#root(value);
     });
+  }
+
+  #root(value: unknown): Task | undefined {
+    const { tokens } = this;
+    const { rootPath, replacer } = tokens.settings;
+    // A converter's own calls of `write` come here too, and are not the root.
+    if (!rootPath || tokens.state !== ROOT) {
+      return this.#member(replacer && { "": value }, "", value);
+    }
+    const key = String(rootPath.at(-1) ?? "");
+    const isPromised = kindOfAny(value) === "promise";
+    return isPromised ? this.#member(undefined, key, value) : this.#emit(key, value);
   }
 
   /** Writes what `holder[key]` stands for, or returns the task that will. */
   #member(holder: unknown, key: Key, value: unknown): Task | undefined {
-    let kind = isObject(value) ? kindOf(value, true) : undefined;
+    let kind = kindOfAny(value);
     if (kind === "promise") {
       return this.#awaited(value as object, (result) => this.#member(holder, key, result));
     }
     const { replacer } = this.tokens.settings;
     const original = value;
-    if (kind === "toJSON" || (typeof value === "bigint" && "toJSON" in BigInt.prototype)) {
-      value = (value as { toJSON(key: string): unknown }).toJSON(String(key));
-    }
+    if (hasToJson(value, kind)) value = (value as HasToJson).toJSON(String(key));
     if (replacer) value = replacer.call(holder, String(key), value);
     if (value !== original || kind === "toJSON") kind = undefined;
     return this.#emit(key, value, kind);
@@ -71,7 +85,7 @@ export class Serializer {
     const isStructured = typeof value === "object" && value !== null;
     if (isStructured) kind ??= kindOf(value as object, false);
     if (kind === "promise") return this.#awaited(value as object, (got) => this.#emit(key, got));
-    if (value === undefined || typeof value === "symbol" || typeof value === "function") {
+    if (hasNoJsonForm(value)) {
       if (tokens.state === KEY) return undefined;
       if (tokens.state !== ITEM && !(tokens.state === ROOT && typeof key === "number")) {
         throw tokens.refuse(`write ${describe(value)}`, "it has no form in JSON");

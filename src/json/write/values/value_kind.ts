@@ -1,5 +1,5 @@
 import { isBytes } from "../../../bytes/arguments.ts";
-import { isArrayBuffer, isBlob, isStream } from "../../../io/source.ts";
+import { isArrayBuffer, isBlobOrFile, isStream } from "../../../io/source.ts";
 import { isRawJson } from "../../../bytes/runtime.ts";
 import { ignore } from "../../../bytes/settle.ts";
 import { JsonNumber } from "../../json_number.ts";
@@ -25,6 +25,11 @@ export type ValueKind =
 /** An object whose members are yet to be found out. */
 export type Members = Record<string | symbol, unknown>;
 
+/** A value that replaces itself when it is written. */
+export interface HasToJson {
+  toJSON(key: string): unknown;
+}
+
 /** Whether `value` is a promise of any realm. Another thenable may do its work each time it is asked. */
 export function isPromise(value: object): value is Promise<unknown> {
   if (value instanceof Promise) return true;
@@ -48,7 +53,7 @@ export function kindOf(value: object, usesToJson: boolean): ValueKind {
     if (isBytes(value) || isArrayBuffer(value)) return "bytes";
     if (value instanceof JsonNumber) return "number";
     if (value instanceof EncodedText) return "text";
-    if (isBlob(value)) return "blob";
+    if (isBlobOrFile(value)) return "blob";
   }
   if (usesToJson && typeof members.toJSON === "function") return "toJSON";
   if (Array.isArray(value)) return "array";
@@ -59,4 +64,29 @@ export function kindOf(value: object, usesToJson: boolean): ValueKind {
   if (isStream(value)) return "items";
   if (prototype === null) return isRawJson(value) ? "rawJSON" : "object";
   return isBoxed(value) ? "boxed" : "object";
+}
+
+/** Whether `JSON.stringify` would call the `toJSON` of `value`, whose `kind` is known. */
+export function hasToJson(value: unknown, kind: ValueKind | undefined): boolean {
+  return kind === "toJSON" || (typeof value === "bigint" && "toJSON" in BigInt.prototype);
+}
+
+/** The kind of `value`, if it is an object or a function. */
+export function kindOfAny(value: unknown): ValueKind | undefined {
+  const isObject = (typeof value === "object" && value !== null) || typeof value === "function";
+  return isObject ? kindOf(value as object, true) : undefined;
+}
+
+/** Whether `JSON.stringify` leaves out a member that has this value. */
+export function hasNoJsonForm(value: unknown): boolean {
+  return value === undefined || typeof value === "symbol" || typeof value === "function";
+}
+
+/**
+ * Calls the `toJSON` of a member's value, as writing it would, and returns what is then to be
+ * written. That is `undefined` if the member is to be left out.
+ */
+export function resolveMember(value: unknown, key: string): unknown {
+  if (hasToJson(value, kindOfAny(value))) value = (value as HasToJson).toJSON(key);
+  return hasNoJsonForm(value) ? undefined : value;
 }
