@@ -13,7 +13,7 @@ export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
 /** By depth: the last indent seen. It is only a guess, so any content is right. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
-/** By byte: its spelling in a JSON string in the low bytes of eight, and that one's length on top. */
+/** By byte: eight bytes, with its form in a JSON string first and that form's length last. */
 export const SPELLINGS = INDENTS + 256;
 /** By byte below 16: the bits that turn it into the letter of its short escape, or 0. */
 export const LETTERS = SPELLINGS + 256 * 8;

@@ -4,7 +4,7 @@ import * as $ from "./codes.ts";
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 
 /** No byte position falls below this, so that none overflows however much input goes by. */
-const LONG_AGO = -(2 ** 29);
+const MIN_POSITION = -(2 ** 29);
 
 // On the stack, in place of twice the position of an opening bracket that has left the tape.
 const DROPPED = -2;
@@ -41,7 +41,7 @@ export class ScanState {
   fault: number = $.NO_FAULT;
   /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
-  /** Where the last thing was that `JSON.parse` would refuse, or a negative number. */
+  /** The position of the last syntax that `JSON.parse` would refuse, or a negative number. */
   oddAt = -1;
   /** Where the last root literal ended, which U+001E may not follow at once. */
   literalEnd = -1;
@@ -54,7 +54,7 @@ export class ScanState {
     const isSequence = (options & $.RECORD_SEQUENCE) !== 0;
     this.options = options;
     this.maxDepth = Math.min(maxDepth, 2 ** 30);
-    this.maxNumberLength = Math.min(maxNumberLength, -LONG_AGO);
+    this.maxNumberLength = Math.min(maxNumberLength, -MIN_POSITION);
     this.separator = isSequence ? RECORD_SEPARATOR : options & $.RECORD_LINES ? LINE_FEED : -1;
     const takesMore = options & $.ALLOW_MULTIPLE_VALUES && this.separator < 0;
     this.afterRoot = takesMore ? $.EXPECT_ROOT : $.EXPECT_END;
@@ -108,7 +108,7 @@ export class ScanState {
     this.recordTape = Math.min(this.recordTape, length);
   }
 
-  /** Takes note that the buffer has lost its first `count` bytes. */
+  /** Adjusts all positions after the buffer has lost its first `count` bytes. */
   shiftBytes(count: number): void {
     if (count === 0) return;
     const { tape, tapeLength } = this;
@@ -137,5 +137,5 @@ export class ScanState {
 }
 
 function shifted(position: number, count: number): number {
-  return Math.max(position - count, LONG_AGO);
+  return Math.max(position - count, MIN_POSITION);
 }

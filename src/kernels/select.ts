@@ -27,7 +27,7 @@ export function kernelsFor(size: number): Kernels {
   return size <= SHORT_INPUT ? portableKernels : bestKernels();
 }
 
-/** The same for writing base64 or hex. Where the runtime does that, compiling would only cost memory. */
+/** The fastest base64 and hex encoders. Where the runtime has its own, nothing is compiled. */
 export function encodersFor(size: number): Pick<Kernels, "encodeBase64" | "encodeHex"> {
   if (chosen || size <= SHORT_INPUT || !hasNativeCodecs()) return kernelsFor(size);
   return nativeEncoders ??= withNativeCodecs(portableKernels);

@@ -1,20 +1,27 @@
-/** Where a window's UTF-8 comes from, and what is known of the input behind it. */
+/**
+ * A synchronous supply of bytes. Inputs wrap one another: the innermost gives the bytes as they
+ * arrived, and the outermost gives a window UTF-8. Each sets the optional facts that it knows.
+ */
 export interface ByteInput {
-  /** The next piece, *borrowed*, or `undefined` if there is none now. */
+  /** The next piece, *borrowed*, or `undefined` if none is buffered. */
   take(): Uint8Array | undefined;
-  /** The input between two offsets as the string that it came in, if that is still at hand. */
-  textAt?(start: number, end: number): string | undefined;
   /** Whether there will never be more. Asked only after `take` gave nothing. */
   readonly isDone: boolean;
-  /** The bytes of the input before the first piece, such as a byte-order mark. */
+  /** The input arrived as strings, so it is UTF-8 whatever the options say. */
+  readonly isText?: boolean;
+  /** The text between two offsets, if it arrived as a string that is still buffered. */
+  textAt?(start: number, end: number): string | undefined;
+  /** The number of bytes that were removed before the first piece, such as a byte-order mark. */
   readonly skipped?: number;
   /** The encoding that the input was converted from. */
   readonly charset?: string | undefined;
-  /** Present once bad bytes have been replaced, which moves all that follows them. */
+  /** Present once bad bytes have been replaced, which shifts all later offsets. */
   readonly repairs?: Repairs | undefined;
-  /** The input is a request to a server, so its faults are the client's. */
+  /** The input is a request to a server, so its errors get an HTTP status. */
   readonly isRequest?: boolean | undefined;
-  /** What to add to the message of a syntax error. */
+  /** The input is read under options, which a syntax error may suggest. Raw JSON has none. */
+  readonly hasOptions?: boolean;
+  /** Advice for a syntax error, in place of the usual hints. */
   readonly hint?: string | undefined;
 }
 

@@ -1,4 +1,4 @@
-/** The kernels that suit each size. They stand apart so that a bundle can do without them. */
+/** Picks a kernel by size. A bundle that does not import this file has no WebAssembly. */
 import { MAX_INPUT } from "../../kernels/codes.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { kernelsFor } from "../../kernels/select.ts";
@@ -7,7 +7,7 @@ export function fastestScan(state: ScanState, bytes: Uint8Array, end: number): v
   kernelsFor(end - state.stop).scan(state, bytes, end);
 }
 
-/** Whether `bytes` is UTF-8, and few enough for a kernel to tell. */
+/** True if `bytes` is UTF-8. False if it is not, or is too long for a kernel. */
 export function isSurelyUtf8(bytes: Uint8Array): boolean {
   return bytes.length <= MAX_INPUT && kernelsFor(bytes.length).isUtf8(bytes);
 }

@@ -18,7 +18,7 @@ import {
 } from "./tape.ts";
 import type { TokenWindow } from "./token_window.ts";
 
-/** These ways, which a cursor is handed so that a bundle with no paths can do without them. */
+/** The classes below. A cursor does not import them, so a bundle with no paths omits them. */
 export interface Lookahead {
   ItemCounter: typeof ItemCounter;
   TapeNodes: typeof TapeNodes;
@@ -33,7 +33,7 @@ export class ItemCounter {
   /** The offset of the last item counted, or of the closing bracket. */
   offset = 0;
   #window: TokenWindow;
-  /** The next token to look at, which begins an item that is counted already if `#isCounted`. */
+  /** The next token to look at, and whether it begins an item that has been counted. */
   #token: number;
   #isCounted = false;
 
@@ -45,20 +45,20 @@ export class ItemCounter {
   /** Counts on to `wanted`, or to the array's end. False if the tokens run out first. */
   countTo(wanted: number): boolean {
     const window = this.#window;
-    const { scan: { tape, tokenStart }, shown, dropped, base } = window;
+    const { scan: { tape, tokenStart }, visible, dropped, base } = window;
     let at = this.#token - dropped;
     while (this.count < wanted && !this.isEnded) {
-      const kind = at < shown ? kindAt(tape, at) : window.openKind;
-      if (kind === $.COMMENT && at < shown) {
+      const kind = at < visible ? kindAt(tape, at) : window.openKind;
+      if (kind === $.COMMENT && at < visible) {
         at = following(at);
       } else if (this.#isCounted) {
-        const after = at < shown ? afterValue(tape, at, shown) : STILL_OPEN;
+        const after = at < visible ? afterValue(tape, at, visible) : STILL_OPEN;
         if (after === STILL_OPEN) break;
         at = after;
         this.#isCounted = false;
       } else {
         if (kind < 0 || kind === $.COMMENT) break;
-        this.offset = base + (at < shown ? startAt(tape, at) : tokenStart);
+        this.offset = base + (at < visible ? startAt(tape, at) : tokenStart);
         if (kind === $.END_ARRAY) this.isEnded = true;
         else this.count++;
         this.#isCounted = true;
@@ -86,7 +86,7 @@ export class TapeNodes implements Nodes {
   }
 
   nextSibling(child: number): number {
-    return this.#valueFrom(afterValue(this.#window.scan.tape, child, this.#window.shown));
+    return this.#valueFrom(afterValue(this.#window.scan.tape, child, this.#window.visible));
   }
 
   keyOf(child: number): string {
@@ -97,9 +97,9 @@ export class TapeNodes implements Nodes {
   }
 
   member(object: number, name: Name): number {
-    const { scan: { tape }, shown } = this.#window;
+    const { scan: { tape }, visible } = this.#window;
     let found = NO_NODE;
-    for (let at = following(object);; at = afterValue(tape, at, shown)) {
+    for (let at = following(object);; at = afterValue(tape, at, visible)) {
       const kind = kindAt(tape, at);
       if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
       if (kind === $.KEY && this.isNamed(at, name)) found = at;
@@ -126,7 +126,7 @@ export class TapeNodes implements Nodes {
     return decodeNumber(bytes, startAt(tape, node), endAt(tape, node));
   }
 
-  // What follows is for values with no comment inside.
+  // The methods below require a value with no comment inside.
 
   /** The index among `keys` of the key of the member whose value is `child`. */
   keyAmong(child: number, keys: KeySet): number {
@@ -143,11 +143,11 @@ export class TapeNodes implements Nodes {
 
   /** The next member's value after `child` whose key may be among `keys`. */
   nextAmong(child: number, { sizes }: KeySet): number {
-    const { scan: { tape }, shown } = this.#window;
-    let key = afterValue(tape, child, shown);
+    const { scan: { tape }, visible } = this.#window;
+    let key = afterValue(tape, child, visible);
     while (kindAt(tape, key) === $.KEY) {
       if (mayBeKey(tape, key, sizes)) return following(key);
-      key = afterValue(tape, following(key), shown);
+      key = afterValue(tape, following(key), visible);
     }
     return NO_NODE;
   }
@@ -161,13 +161,13 @@ export class TapeNodes implements Nodes {
 
   /** Where the last token inside `container` ends. */
   contentEnd(container: number): number {
-    const { scan: { tape }, shown } = this.#window;
-    return endAt(tape, preceding(preceding(afterValue(tape, container, shown))));
+    const { scan: { tape }, visible } = this.#window;
+    return endAt(tape, preceding(preceding(afterValue(tape, container, visible))));
   }
 
   closerStart(container: number): number {
-    const { scan: { tape }, shown } = this.#window;
-    return startAt(tape, preceding(afterValue(tape, container, shown)));
+    const { scan: { tape }, visible } = this.#window;
+    return startAt(tape, preceding(afterValue(tape, container, visible)));
   }
 
   /** The first value from `at` on, in the container that `at` is in. */

@@ -3,7 +3,7 @@ import type { Name } from "./text/name.ts";
 /** What stands for a node that is not there. */
 export const NO_NODE = -1;
 
-/** Random access to a value that is held whole. A node is a number, and nothing is built unasked. */
+/** Random access to a value that is held whole. A node is a number, so nothing is allocated. */
 export interface Nodes {
   /** `BEGIN_OBJECT`, `BEGIN_ARRAY`, `STRING`, `NUMBER`, `TRUE`, `FALSE` or `NULL`. */
   kindOf(node: number): number;

@@ -1,22 +1,19 @@
 import { LimitError } from "../../bytes/limit_error.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
-import { fastestScan } from "./fastest_scan.ts";
 import type { ByteInput } from "./byte_input.ts";
-import { TokenCursor } from "./token_cursor.ts";
+import { fastestScan } from "./fastest_scan.ts";
 import { TokenWindow } from "./token_window.ts";
 
 /** Checks, with the reader's scanner and in flat memory, that pieces make exactly one value. */
 export class RawChecker implements ByteInput {
   isDone = false;
-  #cursor: TokenCursor;
+  #window: TokenWindow;
   #piece: Uint8Array | undefined;
   #maxDepth: number;
 
   constructor(depth: number, maxDepth: number) {
     this.#maxDepth = maxDepth;
-    const scan = new ScanState(0, maxDepth - depth, Infinity);
-    const window = new TokenWindow(scan, fastestScan, this, { hasOptions: false });
-    this.#cursor = new TokenCursor(window, Infinity);
+    this.#window = new TokenWindow(new ScanState(0, maxDepth - depth, Infinity), fastestScan, this);
   }
 
   take(): Uint8Array | undefined {
@@ -25,12 +22,17 @@ export class RawChecker implements ByteInput {
     return piece;
   }
 
-  /** Checks one more piece, or with none, that the value is whole. */
+  /** Checks one more piece. With no piece, checks that the value is complete. */
   check(piece?: Uint8Array): void {
+    if (piece?.length === 0) return;
+    const window = this.#window;
     this.#piece = piece;
     this.isDone = piece === undefined;
     try {
-      while (this.#cursor.advance()) this.#cursor.pass(0);
+      while ((piece = window.fetch())) {
+        if (window.isCrowded(piece)) window.drop(window.visible, Infinity, Infinity);
+        window.scanPiece(piece);
+      }
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
       throw new LimitError("The nesting of raw JSON", {
@@ -38,5 +40,6 @@ export class RawChecker implements ByteInput {
         limit: this.#maxDepth,
       });
     }
+    if (this.isDone && window.end > 0) window.close();
   }
 }

@@ -3,7 +3,7 @@ import { endsInHighSurrogate } from "../../bytes/utf8.ts";
 import { decodeString, unescape } from "./text/decode_string.ts";
 import type { TokenCursor } from "./token_cursor.ts";
 
-/** Goes through the string that comes next, a piece for each `advance` of the cursor, holding none. */
+/** Reads the next string in pieces, one for each `advance` of the cursor, without holding it. */
 export class StringRun {
   /** The last piece, as a range of the cursor's bytes. It cuts no escape and no UTF-8 sequence. */
   start = 0;
@@ -19,7 +19,7 @@ export class StringRun {
     this.#offset = cursor.nextOffset + 1;
   }
 
-  /** Moves on to all that has come of the string, and at its end, past it. */
+  /** Takes all that has arrived of the string as the next piece. */
   advance(): void {
     const cursor = this.#cursor;
     const { base } = cursor;
@@ -36,11 +36,11 @@ export class StringRun {
   nextText(): string {
     const from = this.#offset;
     this.advance();
-    const spelled = this.#cursor.textAt(from, this.#offset);
-    let text = spelled ?? decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
-    // Only an escape can spell half of a pair.
+    const original = this.#cursor.textAt(from, this.#offset);
+    let text = original ?? decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
+    // Only an escape can encode half of a pair.
     if (!this.#isEscaped) return text;
-    if (spelled) text = unescape(spelled);
+    if (original) text = unescape(original);
     text = this.#surrogate + text;
     const mayBeCut = this.end === this.start || this.#cursor.bytes[this.end - 6] === BACKSLASH;
     const isCut = mayBeCut && !this.isFinished && endsInHighSurrogate(text);

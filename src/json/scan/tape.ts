@@ -13,7 +13,7 @@ import {
   KIND_MASK,
 } from "../../kernels/codes.ts";
 
-/** What stands for the end of a container that is still open. */
+/** What `afterValue` returns for a container that is still open. */
 export const STILL_OPEN = 0;
 
 /** A bit for each kind of opening and of closing bracket. */
@@ -33,7 +33,7 @@ export function isOpenerAt(tape: Int32Array, at: number): boolean {
   return tape[at]! <= BEGIN_ARRAY;
 }
 
-// Which kind comes next can't be foreseen, so the next two ask with no branch.
+// The processor can't predict a token's kind, so the next two functions have no branch.
 
 /** 1 for an opening bracket, -1 for a closing one, and otherwise 0. */
 export function depthStepAt(tape: Int32Array, at: number): number {

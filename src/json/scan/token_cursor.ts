@@ -1,3 +1,4 @@
+import { QUOTE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import { ScanState } from "../../kernels/scan_state.ts";
 import type { Path } from "../location.ts";
@@ -18,11 +19,11 @@ import {
   startAt,
   STILL_OPEN,
 } from "./tape.ts";
-import { ENDED, NO_TOKEN_YET, STARVED, TokenWindow } from "./token_window.ts";
+import { NO_TOKEN_YET, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
 import { WindowView } from "./window_view.ts";
 
-/** Where `seekKey` stops if it finds no key. */
+/** What `seekKey` returns if it finds no key. */
 export const AT_CLOSER = -2;
 export const OUT_OF_TOKENS = -3;
 
@@ -44,11 +45,12 @@ export class TokenCursor extends WindowView {
   #scan: ScanState;
   #at = 0;
   #depth = 0;
-  /** The value of `consumed` while the cursor stands at `#droppedAt`. */
+  /** The value of `consumed` at the last drop, when the cursor stood at `#droppedAt`. */
   #consumed = 0;
   #droppedAt = 0;
+  /** The position after the token that `takeAndNote` took last. */
   #noted = 0;
-  /** How far `peekSecond` has found only comments, counting the tokens that were dropped. */
+  /** Where `peekSecond` resumes its search, as `dropped + position`. */
   #secondAt = 0;
   #keeps = KEEPS_ALL;
   #isFinished = false;
@@ -65,7 +67,7 @@ export class TokenCursor extends WindowView {
     return this.#depth;
   }
 
-  /** The whole input has been read, and was right. */
+  /** The whole input has been read, and was valid. */
   get isFinished(): boolean {
     return this.#isFinished;
   }
@@ -76,14 +78,14 @@ export class TokenCursor extends WindowView {
     return this.#window.base + endAt(this.#scan.tape, preceding(this.#at));
   }
 
-  /** The same before the last token, which must have been taken since the last `advance`. */
+  /** What `consumed` was before the last token, which must be taken since the last `advance`. */
   get consumedBefore(): number {
     const at = preceding(this.#at);
     if (at === this.#droppedAt) return this.#consumed;
     return this.#window.base + endAt(this.#scan.tape, preceding(at));
   }
 
-  /** The offset of that token. */
+  /** The offset of the last token, which must be taken since the last `advance`. */
   get lastOffset(): number {
     return this.#window.base + startAt(this.#scan.tape, preceding(this.#at));
   }
@@ -98,14 +100,14 @@ export class TokenCursor extends WindowView {
     return this.#window.openKind !== NO_TOKEN_YET && this.#unreadOffset() === Infinity;
   }
 
-  /** The offset up to which no token stands, not even one that is withheld, if `peek` saw none. */
+  /** The offset up to which no token stands, not even a hidden one, if `peek` saw none. */
   get gapEnd(): number {
     return this.#at < this.#scan.tapeLength ? this.nextOffset : this.reached;
   }
 
   /** The kind of the next token, which may be unfinished, or `NO_TOKEN_YET`. */
   peek(): number {
-    return this.#at < this.#window.shown
+    return this.#at < this.#window.visible
       ? kindAt(this.#scan.tape, this.#at)
       : this.#window.openKind;
   }
@@ -113,22 +115,22 @@ export class TokenCursor extends WindowView {
   /** The kind of the token after the next one, comments aside, given `hasToken`. */
   peekSecond(): number {
     const { tape } = this.#scan;
-    const { shown, openKind, dropped } = this.#window;
+    const { visible, openKind, dropped } = this.#window;
     let at = Math.max(following(this.#at), this.#secondAt - dropped);
-    while (at < shown && kindAt(tape, at) === $.COMMENT) at = following(at);
+    while (at < visible && kindAt(tape, at) === $.COMMENT) at = following(at);
     this.#secondAt = dropped + at;
-    return at < shown ? kindAt(tape, at) : openKind === $.COMMENT ? NO_TOKEN_YET : openKind;
+    return at < visible ? kindAt(tape, at) : openKind === $.COMMENT ? NO_TOKEN_YET : openKind;
   }
 
   /** Whether the next token has ended. */
   get hasToken(): boolean {
-    return this.#at < this.#window.shown;
+    return this.#at < this.#window.visible;
   }
 
   /** Whether the next value has ended. */
   get hasValue(): boolean {
-    const { shown } = this.#window;
-    return this.#at < shown && afterValue(this.#scan.tape, this.#at, shown) !== STILL_OPEN;
+    const { visible } = this.#window;
+    return this.#at < visible && afterValue(this.#scan.tape, this.#at, visible) !== STILL_OPEN;
   }
 
   /** The offset of the token that `peek` saw. */
@@ -149,7 +151,7 @@ export class TokenCursor extends WindowView {
   /** Where in `bytes` the next value ends, given `hasValue`. */
   get valueEnd(): number {
     const { tape } = this.#scan;
-    return endAt(tape, preceding(afterValue(tape, this.#at, this.#window.shown)));
+    return endAt(tape, preceding(afterValue(tape, this.#at, this.#window.visible)));
   }
 
   /** Whether the next string or key has an escape so far, or the number is more than an integer. */
@@ -166,13 +168,13 @@ export class TokenCursor extends WindowView {
     this.#keeps = KEEPS_ALL;
   }
 
-  /** The same, and notes it for `pathOfNoted`. */
+  /** Takes the next token, and notes it for `pathOfNoted`. */
   takeAndNote(): void {
     this.take();
     this.#noted = this.#at;
   }
 
-  /** Takes the next token, which is not wanted. In smaller chunks it would have been held. */
+  /** Takes an unwanted token. The size limit applies, since smaller chunks would have held it. */
   discard(): void {
     this.checkSize(this.nextOffset, this.base + this.tokenEnd);
     this.take();
@@ -180,7 +182,7 @@ export class TokenCursor extends WindowView {
 
   /** Takes the next value, given `hasValue`. */
   takeValue(): void {
-    this.#at = afterValue(this.#scan.tape, this.#at, this.#window.shown);
+    this.#at = afterValue(this.#scan.tape, this.#at, this.#window.visible);
   }
 
   /** Takes the next token, which is a key, as a string. */
@@ -201,30 +203,30 @@ export class TokenCursor extends WindowView {
    */
   takeRun(size: number): number {
     const { tape } = this.#scan;
-    const { shown } = this.#window;
+    const { visible } = this.#window;
     const limit = startAt(tape, this.#at) + size;
     let count = 0;
-    for (let at = this.#at; at < shown; count++) {
+    for (let at = this.#at; at < visible; count++) {
       const kind = kindAt(tape, at);
       if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
-      if (kind === $.KEY && (at = following(at)) >= shown) break;
-      at = afterValue(tape, at, shown);
+      if (kind === $.KEY && (at = following(at)) >= visible) break;
+      at = afterValue(tape, at, visible);
       if (at === STILL_OPEN || endAt(tape, preceding(at)) > limit) break;
       this.#at = at;
     }
     return count;
   }
 
-  /** Moves on until a value ends at `depth`, holding none of it. False if the tokens run out. */
+  /** Skips tokens until a value ends at `depth`, holding none. False if the tokens run out. */
   pass(depth: number): boolean {
     const { tape } = this.#scan;
-    const { shown } = this.#window;
+    const { visible } = this.#window;
     let at = this.#at;
     let level = this.#depth;
     let isPassed = false;
-    while (at < shown && !isPassed) {
+    while (at < visible && !isPassed) {
       const kind = kindAt(tape, at);
-      const after = afterValue(tape, at, shown);
+      const after = afterValue(tape, at, visible);
       if (after === STILL_OPEN) level++;
       else if (kind === $.END_OBJECT || kind === $.END_ARRAY) level--;
       at = after === STILL_OPEN ? following(at) : after;
@@ -248,13 +250,13 @@ export class TokenCursor extends WindowView {
    */
   seekKey(keys: KeySet, depth: number, isDeep: boolean): number {
     const { tape } = this.#scan;
-    const { shown } = this.#window;
+    const { visible } = this.#window;
     const sizes = this.#sizesOf(keys);
     let at = this.#at;
     let level = this.#depth;
     let found = OUT_OF_TOKENS;
-    const entersAll = isDeep && (at !== this.#droppedAt || this.#window.mayHaveKeyFrom(at));
-    for (; at < shown; at = following(at)) {
+    const entersAll = isDeep && (at !== this.#droppedAt || this.#mayHaveKeyFrom(at));
+    for (; at < visible; at = following(at)) {
       if (mayBeKey(tape, at, sizes) && (isDeep || level === depth)) {
         const index = this.#indexAmong(keys, at);
         if (index === OTHER_KEY) continue;
@@ -262,7 +264,7 @@ export class TokenCursor extends WindowView {
         at = following(at);
         break;
       }
-      const after = entersAll || !isOpenerAt(tape, at) ? STILL_OPEN : afterValue(tape, at, shown);
+      const after = entersAll || !isOpenerAt(tape, at) ? STILL_OPEN : afterValue(tape, at, visible);
       if (after !== STILL_OPEN) at = preceding(after);
       else if ((level += depthStepAt(tape, at)) < depth) {
         level = depth;
@@ -280,7 +282,7 @@ export class TokenCursor extends WindowView {
   /** The offset of the first of `keys` at any depth in the next value, given `hasValue`, or -1. */
   offsetOfKey(keys: KeySet): number {
     const { tape } = this.#scan;
-    const end = afterValue(tape, this.#at, this.#window.shown);
+    const end = afterValue(tape, this.#at, this.#window.visible);
     const sizes = this.#sizesOf(keys);
     for (let at = this.#at; at < end; at = following(at)) {
       if (!mayBeKey(tape, at, sizes) || this.#indexAmong(keys, at) === OTHER_KEY) continue;
@@ -289,7 +291,7 @@ export class TokenCursor extends WindowView {
     return -1;
   }
 
-  /** The next value among `nodes`, given `hasValue`. */
+  /** The next value as a node of `nodes`, given `hasValue`. */
   get nextNode(): number {
     return this.#at;
   }
@@ -299,30 +301,30 @@ export class TokenCursor extends WindowView {
     return new this.lookahead!.ItemCounter(this.#window, this.#at);
   }
 
-  /** Notes the place before the next value, given `hasValue`, to go back to with no `advance`. */
+  /** Saves the place before the next value, given `hasValue`. It is valid until `advance`. */
   mark(): TrailMark {
-    return this.#window.mark(this.#at);
+    return this.#window.trail.mark(this.#at);
   }
 
   rewind(mark: TrailMark): void {
-    this.#window.rewind(mark);
+    this.#window.trail.rewind(mark);
     this.#at = mark.position;
     this.#depth = mark.depth;
   }
 
   /** The path of the value that has just been taken. */
   pathOfLast(): Path {
-    return this.#window.path(this.#at, this.#depth);
+    return this.#window.trail.path(this.#at, this.#depth);
   }
 
   /** The first `length` steps of the path of the noted token, until the tokens are dropped. */
   pathOfNoted(length: number): Path {
-    return this.#window.path(this.#noted, length);
+    return this.#window.trail.path(this.#noted, length);
   }
 
   /** The path of the value that comes next. */
   pathOfNext(): Path {
-    return this.#window.pathOfNext(this.#at);
+    return this.#window.trail.pathOfNext(this.#at);
   }
 
   /**
@@ -334,19 +336,19 @@ export class TokenCursor extends WindowView {
     const window = this.#window;
     const unread = this.#unreadOffset();
     if (unread !== Infinity) this.checkSize(unread, window.reached);
-    const state = window.fetch();
-    if (state === STARVED) return false;
-    if (state === ENDED || window.isCrowded) this.#drop(unread, keepFrom);
-    if (state === ENDED) {
+    const piece = window.fetch();
+    if (piece) {
+      if (window.isCrowded(piece)) this.#drop(unread, keepFrom);
+      window.scanPiece(piece);
+    } else if (window.hasEnded) {
+      this.#drop(unread, keepFrom);
       this.#isFinished = true;
       window.close();
-      return false;
     }
-    window.scanOn();
-    return true;
+    return piece !== undefined;
   }
 
-  /** Calls `listener` whenever the tokens that were taken, and their bytes, are about to go. */
+  /** Calls `listener` whenever the tokens that were taken, and their bytes, are about to be dropped. */
   beforeDrop(listener: () => void): void {
     this.#beforeDrop = listener;
   }
@@ -357,10 +359,10 @@ export class TokenCursor extends WindowView {
     this.#keeps = KEEPS_ALL;
   }
 
-  /** A cursor over one value that this one has checked, and whose bytes `supply` gives again. */
-  replay(supply: ByteInput): TokenCursor {
+  /** A cursor over one value that this one has checked, and whose bytes `input` gives again. */
+  replay(input: ByteInput): TokenCursor {
     const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
-    const window = new TokenWindow(scan, this.#window.scanner, supply, { hasOptions: true });
+    const window = new TokenWindow(scan, this.#window.scanner, input);
     return new TokenCursor(window, Infinity, this.lookahead);
   }
 
@@ -380,7 +382,14 @@ export class TokenCursor extends WindowView {
     this.#droppedAt = this.#at -= moved;
   }
 
-  /** The sizes of the keys that are worth a look: all, if one may be too large to hold. */
+  /** False if no quote stands at or after the token at `position`, as in a table of numbers. */
+  #mayHaveKeyFrom(position: number): boolean {
+    const { bytes, start, end, visible } = this.#window;
+    const from = position < visible ? startAt(this.#scan.tape, position) : end;
+    return bytes.subarray(Math.max(from, start), end).includes(QUOTE);
+  }
+
+  /** The sizes of the keys to compare. If a key may be over the limit, all must be measured. */
   #sizesOf(keys: KeySet): number {
     return this.#window.end > this.maxValueSize ? -1 : keys.sizes;
   }
@@ -388,7 +397,7 @@ export class TokenCursor extends WindowView {
   #indexAmong(keys: KeySet, at: number): number {
     const { tape } = this.#scan;
     const start = startAt(tape, at), end = endAt(tape, at);
-    // In smaller chunks, a key this long would have been held.
+    // The size limit applies, since smaller chunks would have held this key.
     if (end - start > this.maxValueSize) this.checkSize(this.base + start, this.base + end);
     return keys.indexOf(this.#window.bytes, start + 1, end - 1, isComplexAt(tape, at));
   }

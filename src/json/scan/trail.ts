@@ -1,6 +1,7 @@
 import * as $ from "../../kernels/codes.ts";
-import type { Path } from "../location.ts";
-import { decodeKey } from "./text/decode_string.ts";
+import type { ScanState } from "../../kernels/scan_state.ts";
+import { type Path, SHOWN_KEY_LENGTH } from "../location.ts";
+import { decodeKey, decodeString } from "./text/decode_string.ts";
 import {
   afterValue,
   endAt,
@@ -13,8 +14,10 @@ import {
 } from "./tape.ts";
 
 const DECODED = -1;
+/** Enough bytes for the part of a key that an error shows, even if all of it is `\u` escapes. */
+const SHOWN_KEY_SIZE = (SHOWN_KEY_LENGTH + 2) * 6;
 
-/** What takes a trail back to where it stood. */
+/** A saved state of a trail, for `rewind`. */
 export interface TrailMark {
   position: number;
   depth: number;
@@ -22,27 +25,88 @@ export interface TrailMark {
 }
 
 /**
- * Works out paths from the tape. It follows the cursor only when a path is wanted or tokens are
- * about to be dropped, and jumps over whole containers, so readers keep no path of their own.
+ * Works out paths from a window's tape, so that readers keep no path of their own. It catches up
+ * only when a path is wanted or tokens are about to be dropped, and jumps over whole containers.
+ * Positions must be asked for in order.
  */
 export class Trail {
+  #window: { readonly scan: ScanState; readonly bytes: Uint8Array };
   /** For each open container: the current index or key. */
   #steps: Path = [];
-  /** For each: the tape position of a key that is not yet decoded. */
+  /** For each open container: the tape position of its current key, or `DECODED`. */
   #keys: number[] = [];
   #depth = 0;
   #position: number;
-  /** The start of the key at `#clippedAt`, which was too long to hold while it was passed over. */
-  #clippedKey = "";
-  #clippedAt = -1;
+  /** The start of a long key whose bytes were dropped, and that key's tape position. */
+  #savedKey = "";
+  #savedKeyAt = -1;
 
   /** Starts outside all containers, at `position` on the tape. */
-  constructor(position: number) {
+  constructor(window: { readonly scan: ScanState; readonly bytes: Uint8Array }, position: number) {
+    this.#window = window;
     this.#position = position;
   }
 
-  /** Takes in the tokens before `end`. */
-  advance(tape: Int32Array, end: number): void {
+  /** The first `length` steps of the path after the tokens before `end`. */
+  path(end: number, length: number): Path {
+    this.#advance(end);
+    this.#decodeKeys(0);
+    return this.#steps.slice(0, length);
+  }
+
+  /** The path of the value that comes next at `position`. */
+  pathOfNext(position: number): Path {
+    this.#advance(position);
+    const path = this.path(position, this.#depth);
+    if (typeof path.at(-1) === "number") (path[path.length - 1] as number)++;
+    return path;
+  }
+
+  /** Copies what it needs of the tokens before `end`. The first `dropped` will leave the tape. */
+  beforeDrop(end: number, dropped: number): void {
+    this.#advance(end);
+    // Each token adds at most one level, so the keys of the levels outside those are decoded.
+    this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
+    this.#position -= dropped;
+    this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;
+  }
+
+  /**
+   * Saves the start of the unfinished key for error messages, so that its bytes can be dropped.
+   * False if too little of the key has arrived.
+   */
+  saveOpenKey(): boolean {
+    const { scan: { tokenStart, stop, tapeLength }, bytes } = this.#window;
+    if (this.#savedKeyAt === tapeLength) return true;
+    if (stop - tokenStart <= SHOWN_KEY_SIZE) return false;
+    this.#savedKeyAt = tapeLength;
+    this.#savedKey = decodeString(bytes, tokenStart + 1, stop, true);
+    return true;
+  }
+
+  /** Saves the state before the value at `position`. */
+  mark(position: number): TrailMark {
+    this.#advance(position);
+    const step = this.#steps[this.#depth - 1];
+    const index = typeof step === "number" ? step : undefined;
+    return { position: this.#position, depth: this.#depth, index };
+  }
+
+  /** Goes back to before the marked value. The trail must not have passed that value's end. */
+  rewind({ position, depth, index }: TrailMark): void {
+    this.#position = position;
+    this.#depth = depth;
+    if (index !== undefined) this.#steps[depth - 1] = index;
+  }
+
+  /** Starts again at the beginning of a tape that was cleared. */
+  reset(): void {
+    this.#position = this.#depth = 0;
+    this.#savedKeyAt = -1;
+  }
+
+  #advance(end: number): void {
+    const { tape } = this.#window.scan;
     const steps = this.#steps;
     let depth = this.#depth;
     let at = this.#position;
@@ -69,60 +133,14 @@ export class Trail {
     this.#position = at;
   }
 
-  /** The first `length` steps to the position reached. */
-  path(tape: Int32Array, bytes: Uint8Array, length: number): Path {
-    this.#decodeKeys(tape, bytes, 0);
-    return this.#steps.slice(0, length);
-  }
-
-  /** The path of the value that comes after the position reached. */
-  pathOfNext(tape: Int32Array, bytes: Uint8Array): Path {
-    const path = this.path(tape, bytes, this.#depth);
-    if (typeof path.at(-1) === "number") (path[path.length - 1] as number)++;
-    return path;
-  }
-
-  /** Takes all that it needs from the tokens before `end`. The first `dropped` leave the tape. */
-  letGo(tape: Int32Array, bytes: Uint8Array, end: number, dropped: number): void {
-    this.advance(tape, end);
-    // Each token adds at most one level, so the keys above these were decoded before.
-    this.#decodeKeys(tape, bytes, Math.max(0, this.#depth - 1 - tokensBefore(end)));
-    this.#position -= dropped;
-    this.#clippedAt = this.#clippedAt < end ? -1 : this.#clippedAt - dropped;
-  }
-
-  /** Whether the key that is to come at `position` has been given by `clipKey`. */
-  hasClipped(position: number): boolean {
-    return this.#clippedAt === position;
-  }
-
-  /** Gives the start of the key that is to come at `position`, whose bytes will be gone. */
-  clipKey(position: number, start: string): void {
-    this.#clippedAt = position;
-    this.#clippedKey = start;
-  }
-
-  /** Notes the position reached, which is just before a value. */
-  mark(): TrailMark {
-    const step = this.#steps[this.#depth - 1];
-    const index = typeof step === "number" ? step : undefined;
-    return { position: this.#position, depth: this.#depth, index };
-  }
-
-  /** Goes back to before the marked value, from no further on than its end. */
-  rewind({ position, depth, index }: TrailMark): void {
-    this.#position = position;
-    this.#depth = depth;
-    if (index !== undefined) this.#steps[depth - 1] = index;
-  }
-
-  #decodeKeys(tape: Int32Array, bytes: Uint8Array, from: number): void {
-    for (let level = from; level < this.#depth; level++) {
+  #decodeKeys(fromLevel: number): void {
+    const { scan: { tape }, bytes } = this.#window;
+    for (let level = fromLevel; level < this.#depth; level++) {
       const at = this.#keys[level]!;
       if (at === DECODED) continue;
       this.#keys[level] = DECODED;
-      this.#steps[level] = at === this.#clippedAt
-        ? this.#clippedKey
+      this.#steps[level] = at === this.#savedKeyAt
+        ? this.#savedKey
         : decodeKey(bytes, startAt(tape, at) + 1, endAt(tape, at) - 1, isComplexAt(tape, at));
     }
   }

@@ -10,11 +10,11 @@ import type { TokenWindow } from "./token_window.ts";
 /** Positions in a window are 32-bit integers. */
 const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 
-/** What a reader may ask of a window wherever it stands: its bytes, and places and errors in them. */
+/** The part of a cursor that does not depend on its position: bytes, offsets, lines and errors. */
 export class WindowView {
   /** The most that may be held of one value. */
   readonly maxValueSize: number;
-  /** Only a reading by paths has it. */
+  /** Present only when reading by paths. */
   protected readonly lookahead: Lookahead | undefined;
   #window: TokenWindow;
   #nodes: TapeNodes | undefined;
@@ -36,7 +36,7 @@ export class WindowView {
 
   /** The offset at which the document begins, after any byte-order mark. */
   get firstOffset(): number {
-    return this.#window.supply.skipped ?? 0;
+    return this.#window.input.skipped ?? 0;
   }
 
   /** The offset up to which the document is checked and may be seen. */
@@ -44,7 +44,7 @@ export class WindowView {
     return this.#window.reached;
   }
 
-  /** The offset up to which the input has been gone through. */
+  /** The offset up to which the input has been scanned or skipped. */
   get scanned(): number {
     return this.#window.base + this.#window.scan.stop;
   }
@@ -59,17 +59,17 @@ export class WindowView {
     return (this.#window.scan.options & $.EMIT_COMMENTS) !== 0;
   }
 
-  /** Whether all that has been scanned from `offset` on is as `JSON.parse` takes it. */
+  /** Whether `JSON.parse` accepts all that is scanned from `offset` on, which is in the window. */
   isStrictFrom(offset: number): boolean {
-    return this.#window.lastOdd < offset;
+    return this.#window.scan.oddAt < offset - this.#window.base;
   }
 
-  /** The document between two offsets, if it came as a string that is still at hand. */
+  /** The document between two offsets, if it came as a string that is still buffered. */
   textAt(start: number, end: number): string | undefined {
-    return this.#window.supply.textAt?.(start, end);
+    return this.#window.input.textAt?.(start, end);
   }
 
-  /** Refuses to hold the document from the offset `start` to `end` if that is too much. */
+  /** Throws if the range between two offsets is too large to hold. */
   checkSize(start: number, end: number): void {
     if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));
     if (end - start > MAX_WINDOW) throw this.blame(stringTooLong(end - start, undefined));
@@ -77,7 +77,7 @@ export class WindowView {
 
   /** The error for holding too much of the value at `offset` in the input. */
   sizeError(offset: number): Error {
-    return sizeError(this.#window.supply, offset, this.maxValueSize);
+    return sizeError(this.#window.input, offset, this.maxValueSize);
   }
 
   /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
@@ -85,14 +85,14 @@ export class WindowView {
     return errorAt(this.#window, { at, shownEnd }, problem, path);
   }
 
-  /** Marks `error` as one that the input brought about. */
+  /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
   blame<Fault extends Error>(error: Fault): Fault {
-    return blame(this.#window.supply, error);
+    return blame(this.#window.input, error);
   }
 
-  /** Where `offset`, which is still in the window, is in the input as it came. */
+  /** Maps `offset`, which is still in the window, to the input before any repairs. */
   inputOffset(offset: number): number {
-    return inputOffset(this.#window.supply, offset);
+    return inputOffset(this.#window.input, offset);
   }
 
   /** The line, from 1, of an offset that was passed since the last `advance`. */
@@ -102,13 +102,13 @@ export class WindowView {
 
   /** The encoding that the input was converted from. */
   get charset(): string | undefined {
-    return this.#window.supply.charset;
+    return this.#window.input.charset;
   }
 
-  /** The bytes that have arrived from `offset` on, as far as they are still here as they came. */
+  /** The bytes that have arrived from `offset` on, unless they were converted or repaired. */
   bytesFrom(offset: number): Uint8Array {
-    const { supply, bytes, base, start, end } = this.#window;
-    if (supply.charset || supply.repairs) return NO_BYTES;
+    const { input, bytes, base, start, end } = this.#window;
+    if (input.charset || input.repairs) return NO_BYTES;
     return bytes.subarray(Math.max(offset - base, start), end);
   }
 }

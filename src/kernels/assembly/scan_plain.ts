@@ -97,7 +97,7 @@ export function scanPlain(): void {
       end = at + 1;
     } else {
       kind = literalKind(byte);
-      if (!spellsLiteral(at, kind)) break;
+      if (!matchesLiteral(at, kind)) break;
       end = at + 4 + i32(kind == $.FALSE);
     }
     tape = putEntry(tape, kind, state.origin + at, state.origin + end);
@@ -179,13 +179,13 @@ function closerOf(kind: i32): i32 {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
 }
 
-/** Which literal comes can't be foreseen, so this and the next ask with no branch. @inline */
+/** The processor can't predict the literal, so this and the next have no branch. @inline */
 function literalKind(first: i32): i32 {
   return $.TRUE + i32(first == ascii.LOWER_F) + i32(first == ascii.LOWER_N) * ($.NULL - $.TRUE);
 }
 
 /** Compares the last four letters: only an `f` gives the kind that has five. @inline */
-function spellsLiteral(at: i32, kind: i32): bool {
+function matchesLiteral(at: i32, kind: i32): bool {
   const isFalse = kind == $.FALSE;
   const word = select<i32>(i32(NULL_WORD), i32(TRUE_WORD), kind == $.NULL);
   return load<i32>(at + i32(isFalse), $.INPUT) == select<i32>(i32(FALSE_WORD >> 8), word, isFalse);

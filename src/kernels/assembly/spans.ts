@@ -1,4 +1,4 @@
-// Where a span of like bytes ends. The zeroes after the input end every span.
+// Finds where a run of text, digits or blanks ends. The zeroes after the input end every span.
 import * as ascii from "../../bytes/ascii.ts";
 import { BLANKS, INPUT, TEXT_STOPS } from "../codes.ts";
 import { blockMask, lanes } from "./lanes.ts";

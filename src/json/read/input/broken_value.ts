@@ -24,12 +24,12 @@ const OPEN_PARENTHESIS = 0x28;
 const CLOSE_PARENTHESIS = 0x29;
 
 /**
- * What follows a start that failed, until its brackets close or it turns out to be prose. An item
- * or a member in there must not pass for the whole value.
+ * Follows the text of a value that failed to parse, until its brackets close or it turns out to be
+ * prose. This keeps `extract` from taking one of its items or members for the whole value.
  */
 export class BrokenValue {
   #depth = 0;
-  /** What it has shown so far. */
+  /** What its text has contained so far. */
   #hasKey = false;
   #hasString = false;
   #hasObject = false;
@@ -57,7 +57,7 @@ export class BrokenValue {
   }
 
   /** Whether an object or an array that begins here would be a part of it. */
-  holds(isObject: boolean): boolean {
+  contains(isObject: boolean): boolean {
     const last = this.#last;
     if (last === OPEN_BRACKET) return true;
     if (last === COMMA) return this.#hasArray || this.#hasKey;
@@ -66,7 +66,7 @@ export class BrokenValue {
     return this.isInMember || last === OPEN_PARENTHESIS;
   }
 
-  /** Takes in the text of a start that failed, whose brackets the scan has counted. */
+  /** Adds the text of a failed trial, in which the scan counted `depth` open brackets. */
   addStart(text: Uint8Array, depth: number, hasKey: boolean): void {
     const outer = this.#depth;
     this.#hasKey ||= hasKey;
@@ -74,7 +74,7 @@ export class BrokenValue {
     this.#depth = outer + depth;
   }
 
-  /** Takes in one more byte. */
+  /** Adds one more byte. */
   add(byte: number): void {
     const inside = this.#inside, previous = this.#previous;
     const isEscaped = previous === BACKSLASH;

@@ -16,20 +16,20 @@ import { BrokenValue } from "./broken_value.ts";
 const TILDE = 0x7e;
 /** The three bytes of U+FF1A, the colon of Chinese and Japanese. */
 const WIDE_COLON = 0xefbc9a;
-/** The most bytes that it takes to tell a tag or a fence. */
+/** The most bytes needed to recognise a tag or a fence. */
 const MAX_MARKUP = 64;
-/** What a look at markup gives when the bytes so far can't tell. */
+/** What `#readMarkup` returns when it needs more bytes. */
 const UNDECIDED = 0;
 
 function isBlank(byte: number | undefined): boolean {
   return byte === SPACE || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === TAB;
 }
 
-/** Goes through the text around a value, in pieces, to each bracket at which one may begin. */
+/** Searches text, in pieces, for the brackets at which a JSON value may begin. */
 export class ProseReader {
-  /** Whether `seek` stopped at such a bracket. */
+  /** Whether `seek` stopped at a bracket. */
   hasFound = false;
-  /** That bracket stands among words, where it counts only if it leads to a key. */
+  /** The bracket stands among words, so it begins a value only if a key follows. */
   needsKey = false;
   /** Whether a fence of another language has been met. */
   hasSeenCode = false;
@@ -39,11 +39,11 @@ export class ProseReader {
   #context: "line start" | "lead" | "words" = "line start";
   /** The last three bytes that were not white space. */
   #recent = 0;
-  /** What ends the block that is being passed over. */
-  #awaited: string | undefined;
+  /** The tag or fence that ends the block being skipped. */
+  #closer: string | undefined;
   /** That block began on this line. */
   #isInline = false;
-  /** What failed starts have left open. */
+  /** The failed value that the text is still inside. */
   #broken: BrokenValue | undefined;
 
   constructor(kind: true | "object" | "array") {
@@ -51,10 +51,10 @@ export class ProseReader {
     this.#takesArrays = kind !== "object";
   }
 
-  /** What the text so far has left open, for a message. */
+  /** Describes the block that is still open, for a message. */
   get openBlock(): string | undefined {
-    if (this.#awaited === undefined) return undefined;
-    return this.#awaited.startsWith("<") ? "a <think> block" : "a fence of another language";
+    if (this.#closer === undefined) return undefined;
+    return this.#closer.startsWith("<") ? "a <think> block" : "a fence of another language";
   }
 
   /** Reads on from `at`, and returns where it stopped. Only with `isLast` must it reach `end`. */
@@ -72,7 +72,7 @@ export class ProseReader {
         at += size;
         continue;
       }
-      if (this.#awaited === undefined) {
+      if (this.#closer === undefined) {
         if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
           if ((this.hasFound = this.#mayBegin(byte === OPEN_BRACE))) break;
         }
@@ -84,7 +84,7 @@ export class ProseReader {
     return at;
   }
 
-  /** Prepares to go on after the `text` of a start that failed with `depth` brackets open. */
+  /** Prepares to go on after the `text` of a trial that failed with `depth` brackets open. */
   resume(text: Uint8Array, depth: number, hadKey: boolean): void {
     (this.#broken ??= new BrokenValue(!this.needsKey)).addStart(text, depth, hadKey);
     if (this.#broken.isOver) this.#broken = undefined;
@@ -114,32 +114,32 @@ export class ProseReader {
     const isAmongWords = this.#context === "words";
     const broken = this.#broken;
     this.needsKey = isAmongWords || (isObject && broken !== undefined);
-    return !broken || ((isObject || !isAmongWords) && !broken.holds(isObject));
+    return !broken || ((isObject || !isAmongWords) && !broken.contains(isObject));
   }
 
   #beginsMarkup(byte: number): boolean {
-    if (this.#awaited !== undefined) return byte === this.#awaited.charCodeAt(0);
+    if (this.#closer !== undefined) return byte === this.#closer.charCodeAt(0);
     return byte === LESS_THAN || byte === BACKTICK ||
       (byte === TILDE && this.#context === "line start");
   }
 
-  /** Takes in the markup at the start of `text`, and returns its size, or 1 if it is none. */
+  /** Reads the markup at the start of `text`, and returns its size, or 1 if it is none. */
   #readMarkup(text: string, isWhole: boolean): number {
-    if (this.#awaited !== undefined) return this.#readCloser(text, isWhole, this.#awaited);
+    if (this.#closer !== undefined) return this.#readCloser(text, isWhole, this.#closer);
     return text.startsWith("<") ? this.#readTag(text, isWhole) : this.#readFence(text, isWhole);
   }
 
-  #readCloser(text: string, isWhole: boolean, awaited: string): number {
-    const start = text.slice(0, awaited.length + 1).toLowerCase();
-    if (!isWhole && awaited.startsWith(start)) return UNDECIDED;
+  #readCloser(text: string, isWhole: boolean, closer: string): number {
+    const start = text.slice(0, closer.length + 1).toLowerCase();
+    if (!isWhole && closer.startsWith(start)) return UNDECIDED;
     // Code may quote a fence, as in print("```").
     const standsAlone = this.#context === "line start" || this.#isInline ||
-      !/[^\r\n]/.test(start.slice(awaited.length));
-    const isCloser = start.startsWith(awaited) && (standsAlone || awaited.startsWith("<"));
+      !/[^\r\n]/.test(start.slice(closer.length));
+    const isCloser = start.startsWith(closer) && (standsAlone || closer.startsWith("<"));
     this.#context = isCloser ? "lead" : "words";
     if (!isCloser) return 1;
-    this.#awaited = undefined;
-    return awaited.length;
+    this.#closer = undefined;
+    return closer.length;
   }
 
   #readTag(text: string, isWhole: boolean): number {
@@ -149,7 +149,7 @@ export class ProseReader {
     const isThought = end && !isQuoted && /^think(ing)?$/i.test(name);
     // Some models' prompts open the block, so that the answer only closes it.
     if (isThought && slash) this.#broken = undefined;
-    else if (isThought) this.#awaited = `</${name.toLowerCase()}>`;
+    else if (isThought) this.#closer = `</${name.toLowerCase()}>`;
     this.#context = isThought || (end && this.#context !== "words") ? "lead" : "words";
     return length;
   }
@@ -166,7 +166,7 @@ export class ProseReader {
     if (this.#context === "line start" && !this.#broken?.isInMember) this.#broken = undefined;
     this.#context = "lead";
     if (/^[a-z]/i.test(language) && !/json/i.test(language)) {
-      this.#awaited = fence;
+      this.#closer = fence;
       this.hasSeenCode = this.#isInline = true;
     }
     return length;

@@ -2,10 +2,10 @@ import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { ByteQueue } from "../../../bytes/byte_queue.ts";
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { TextWriter } from "../../../pipe/text_writer.ts";
-import type { RawInput } from "./raw_input.ts";
+import type { ByteInput } from "../../scan/byte_input.ts";
 
-/** Input that is pushed: what has come, and is not yet in the window. */
-export class PushedInput implements RawInput {
+/** Buffers the input that has been pushed and is not yet in the window. */
+export class PushedInput implements ByteInput {
   isDone = false;
   isText = false;
   #queue = new ByteQueue();

@@ -1,25 +1,15 @@
+import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { blame } from "../../scan/errors/faults.ts";
+import type { ByteInput } from "../../scan/byte_input.ts";
 import type { InputSettings } from "./options.ts";
-
-/** The input as it comes, in an encoding that is yet to be found out. */
-export interface RawInput {
-  /** The next piece, *borrowed*, or `undefined` if there is none now. */
-  take(): Uint8Array | undefined;
-  /** The input between two offsets as the string that it came in, if that is still at hand. */
-  textAt?(start: number, end: number): string | undefined;
-  /** Whether there will never be more. Asked only after `take` gave nothing. */
-  readonly isDone: boolean;
-  /** It came as a string, so it is UTF-8 whatever the options say. */
-  readonly isText: boolean;
-}
 
 /** What is known of an input before it is read. */
 export interface Origin {
   length?: number | undefined;
   /** It is a request to a server. */
   isRequest?: boolean;
-  /** What to add to the message of a syntax error. */
+  /** Advice for a syntax error, in place of the usual hints. */
   hint?: string | undefined;
 }
 
@@ -29,29 +19,29 @@ export function inputTooLong(limit: number, origin: Origin): LimitError {
 }
 
 /** Counts the bytes of `raw`, if `maxBytes` or `onProgress` needs that. */
-export function metered(raw: RawInput, settings: InputSettings, origin: Origin): RawInput {
+export function metered(raw: ByteInput, settings: InputSettings, origin: Origin): ByteInput {
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;
-  // The piece in hand is lost if `onProgress` throws or reads on, so either ends the reading.
+  // The current piece is lost if `onProgress` throws or reads, so either is a final failure.
   let isReporting = false;
-  let failure: { reason: unknown } | undefined;
+  const failure = new FailureLatch();
   function report(): void {
     isReporting = true;
     try {
       onProgress!(Math.min(count, maxBytes), origin.length);
     } catch (reason) {
-      failure ??= { reason };
+      failure.fail(reason);
     }
     isReporting = false;
-    if (failure) throw failure.reason;
+    failure.throwIfFailed();
   }
   return {
     take() {
-      if (isReporting) failure ??= { reason: new TypeError("Cannot read from inside onProgress") };
-      if (failure) throw failure.reason;
+      if (isReporting) failure.fail(new TypeError("Cannot read from inside onProgress"));
+      failure.throwIfFailed();
       let piece = count > maxBytes ? undefined : raw.take();
-      // All that fits is read first, so that what is delivered does not depend on the chunks.
+      // Deliver the bytes up to the limit first, so that the output does not depend on the chunks.
       if (piece && (count += piece.length) > maxBytes) {
         piece = piece.subarray(0, maxBytes - count);
         if (piece.length === 0) piece = undefined;

@@ -15,7 +15,7 @@ const STREAMING = { stream: true };
 const BAD_BYTE = 0xff;
 /** The start of a sequence, which stands for input that ends inside a character. */
 const CUT_CHARACTER = 0xe2;
-/** The four bytes by which GB 18030, alone among the code pages, spells U+FFFD. */
+/** The four bytes by which GB 18030, alone among the code pages, encodes U+FFFD. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
 /** No byte under this is a part of a longer character, in any code page that has bytes over 0x7f. */
 const MIN_TRAIL_BYTE = 0x30;
@@ -39,9 +39,9 @@ function markUndecoded(text: string): string {
 }
 
 /**
- * Decodes pieces of any size. Node's decoder leaves room for two characters a byte, and throws if a
- * tiny piece breaks a longer sequence. So such a piece is padded where it ends between characters,
- * and otherwise, which is inside a string, waits for the next unless it `isDue`.
+ * Decodes pieces of any size. Node's decoder allocates two characters for each byte, and throws if
+ * a tiny piece completes a longer invalid sequence. So a tiny piece that ends between characters is
+ * padded, and one that may end inside a character is held for the next, unless `isDue` is set.
  */
 function piecewise(decoder: Decoder): (piece: Uint8Array | undefined, isDue?: boolean) => string {
   let held: Uint8Array = NO_BYTES;

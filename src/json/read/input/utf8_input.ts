@@ -5,33 +5,34 @@ import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import type { ByteInput, Repairs } from "../../scan/byte_input.ts";
 import type { InputSettings } from "./options.ts";
-import type { Origin, RawInput } from "./raw_input.ts";
+import type { Origin } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
-/** Whether the second character fits the zero in the first. Only a string's may be any at all. */
+/** Given a zero in the first two bytes: whether a second UTF-16 character of JSON follows. */
 function goesOnAsUtf16(bytes: Uint8Array): boolean {
   const low = bytes[0] === 0 ? 1 : 0;
   return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
 }
 
-/** The one place where input is decoded: it finds the encoding, and supplies UTF-8 with no mark. */
+/** The one place where input is decoded: detects the encoding, and gives UTF-8 with no BOM. */
 export class Utf8Input implements ByteInput {
   skipped = 0;
   charset: string | undefined = undefined;
   repairs: Repairs | undefined = undefined;
+  readonly hasOptions = true;
   readonly isRequest: boolean | undefined;
   readonly hint: string | undefined;
-  #raw: RawInput;
+  #raw: ByteInput;
   #settings: InputSettings;
   #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
   #repair: Utf8Repair | undefined;
   #isClean: CleanCheck | undefined;
-  /** The first bytes, until they tell the encoding. */
+  /** The first bytes, held until they show the encoding. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
 
-  constructor(raw: RawInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
+  constructor(raw: ByteInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
     this.#isClean = isClean;
     this.#raw = raw;
     this.#settings = settings;
@@ -85,7 +86,7 @@ export class Utf8Input implements ByteInput {
     const { decoder } = this.#settings;
     if (decoder) return this.#use(decoder.encoding, bytes);
 
-    // A stray zero in the first record must not have all the others misread.
+    // A stray zero in the first record must not make the other records unreadable.
     if (this.#settings.syntax & RECORDS && !(first && second)) {
       if (piece && bytes.length < 4) return this.#hold(bytes);
       if (bytes.length >= 4 && !goesOnAsUtf16(bytes)) return this.#use("utf-8", bytes);

@@ -6,7 +6,7 @@ import type { Repairs } from "../../scan/byte_input.ts";
 
 const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
 
-/** A fast way to tell that a piece needs no repair. It may say no of one that needs none. */
+/** A fast test. True means that a piece needs no repair, and false that it may need one. */
 export type CleanCheck = (bytes: Uint8Array) => boolean;
 
 /** Replaces bad UTF-8 as `TextDecoder` does, and remembers how far that moved what follows. */

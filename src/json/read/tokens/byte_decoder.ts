@@ -7,7 +7,7 @@ import { hexValue } from "../../../kernels/portable/hex.ts";
 import { kernelsFor } from "../../../kernels/select.ts";
 import { showCharacter } from "../../scan/errors/explain_fault.ts";
 
-/** The spellings of bytes that a reader knows. Where none is named, it takes either base64. */
+/** The encodings of `readBytes`. With none, either base64 alphabet is accepted. */
 export const READ_ENCODINGS = [undefined, "base64", "base64url", "hex", "dataUrl"] as const;
 
 const MAX_HEADER_LENGTH = 4096;
@@ -24,7 +24,7 @@ function cutBeforeEscape(text: Uint8Array, limit: number): number {
   return limit;
 }
 
-/** Decodes the content of a checked JSON string, in any number of pieces, to the bytes it spells. */
+/** Decodes the content of a checked JSON string, in any number of pieces, from base64 or hex. */
 export class ByteDecoder {
   /** What is wrong, and where in the last piece. */
   fault: { at: number; problem: string } | undefined = undefined;

@@ -73,7 +73,7 @@ export class CurrentToken {
     return decodeString(bytes, start, end, this.isComplex && kind === $.STRING);
   }
 
-  /** Keeps the token whole although the window moves on, as it does in `peek`. */
+  /** Copies the token before the window drops it. It must stay valid across a `peek`. */
   #detach(): void {
     if (this.#isCopied) return;
     this.#isCopied = true;

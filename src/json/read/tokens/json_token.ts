@@ -166,7 +166,7 @@ export class JsonToken {
   }
 }
 
-/** The public face of `current`. */
+/** Wraps `current` in the public class. */
 export function faceOf(current: CurrentToken): JsonToken {
   return Reflect.construct(JsonToken, [current]);
 }

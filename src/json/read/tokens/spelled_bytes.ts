@@ -3,10 +3,10 @@ import * as $ from "../../../kernels/codes.ts";
 import { StringRun } from "../../scan/string_run.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
-import type { Pieces } from "./value_stream.ts";
+import type { ChunkReader } from "./value_stream.ts";
 
-/** The bytes that the next string spells, or the strings of the next array together. */
-export class SpelledBytes implements Pieces<Uint8Array<ArrayBuffer>> {
+/** Decodes the next string from base64 or hex, or the strings of the next array as one. */
+export class SpelledBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   isFinished = false;
   fault: Error | undefined = undefined;
   #cursor: TokenCursor;

@@ -8,8 +8,8 @@ import { SpelledBytes } from "./spelled_bytes.ts";
 import { ValueStream } from "./value_stream.ts";
 
 /** The next value, which must be a string, as a stream of its text. */
-export function textStream(shared: ReadContext): ReadableStream<string> {
-  const source = new ValueStream<string>(shared, "readText", (cursor) => {
+export function textStream(context: ReadContext): ReadableStream<string> {
+  const source = new ValueStream<string>(context, "readText", (cursor) => {
     const run = new StringRun(cursor);
     return {
       next: () => run.nextText(),
@@ -30,31 +30,31 @@ export function textStream(shared: ReadContext): ReadableStream<string> {
   }, { highWaterMark: 0 });
 }
 
-/** The next value, a string or an array of its parts, as a stream of the bytes that it spells. */
+/** The next value, a string or an array of its parts, as a stream of its decoded bytes. */
 export function bytesStream(
-  shared: ReadContext,
+  context: ReadContext,
   encoding: typeof READ_ENCODINGS[number],
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   const begin = (cursor: TokenCursor): SpelledBytes => new SpelledBytes(cursor, encoding);
-  return createByteStream(new ValueStream(shared, "readBytes", begin));
+  return createByteStream(new ValueStream(context, "readBytes", begin));
 }
 
 /** The next value as a stream of its JSON, exactly as written. */
-export function rawStream(shared: ReadContext): ReadableStream<Uint8Array<ArrayBuffer>> {
+export function rawStream(context: ReadContext): ReadableStream<Uint8Array<ArrayBuffer>> {
   return createByteStream(
-    new ValueStream(shared, "readRaw", (cursor) => {
+    new ValueStream(context, "readRaw", (cursor) => {
       const { depth } = cursor;
       let offset = cursor.nextOffset;
-      const pieces = {
+      const chunks = {
         isFinished: false,
         next(): Uint8Array<ArrayBuffer> {
-          pieces.isFinished = cursor.pass(depth);
+          chunks.isFinished = cursor.pass(depth);
           const start = offset - cursor.base;
-          offset = pieces.isFinished ? cursor.consumed : cursor.reached;
+          offset = chunks.isFinished ? cursor.consumed : cursor.reached;
           return cursor.bytes.slice(start, offset - cursor.base);
         },
       };
-      return pieces;
+      return chunks;
     }),
   );
 }

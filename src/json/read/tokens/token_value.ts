@@ -59,7 +59,7 @@ export const WRONG_KIND: unique symbol = /* @__PURE__ */ Symbol();
 export const BAD_FORM: unique symbol = /* @__PURE__ */ Symbol();
 export const OUT_OF_RANGE: unique symbol = /* @__PURE__ */ Symbol();
 
-/** The default of `maxNumberLength`, which can't see into strings. `BigInt` is not linear. */
+/** `BigInt()` takes more than linear time, and `maxNumberLength` does not apply to strings. */
 const MAX_QUOTED_INTEGER = 10_000;
 
 function isText({ kind }: CurrentToken): boolean {

@@ -1,64 +1,66 @@
+import type { ByteStreamOutlet } from "../../../bytes/byte_stream.ts";
 import { ignore } from "../../../bytes/settle.ts";
 import { BEGIN_ARRAY, STRING } from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { ReadContext, StreamedValue } from "../read_context.ts";
 
 /** Makes the chunks of one value from the cursor, one for each `advance`. */
-export interface Pieces<Chunk> {
+export interface ChunkReader<Chunk> {
   /** The next chunk, which may be empty. */
   next(): Chunk;
   readonly isFinished: boolean;
-  /** What to fail with after the last chunk. */
+  /** The error to throw after the last chunk. */
   readonly fault?: Error | undefined;
 }
 
-interface Outlet<Chunk> {
-  give(chunk: Chunk): void;
-  close(): void;
-  error(reason: unknown): void;
-}
+/** A byte stream's outlet, for chunks of any type. */
+type ChunkOutlet<Chunk> = Pick<ByteStreamOutlet, "close" | "error"> & { give(chunk: Chunk): void };
 
 /**
- * One value on its way out as a stream. It takes its turn among a reader's calls: whatever comes
- * next first has it abandoned, and then skips what is left of it.
+ * The source of a stream that delivers one value. It is queued like the reader's other calls: the
+ * next call fails this stream if it is still open, and skips the rest of its value.
  */
 export class ValueStream<Chunk extends { length: number }> implements StreamedValue {
   /** Whether the caller has read or cancelled it. */
   isTouched = false;
-  #shared: ReadContext;
+  #context: ReadContext;
   #method: string;
-  #begin: (cursor: TokenCursor) => Pieces<Chunk>;
-  #outlet!: Outlet<Chunk>;
-  #pieces: Pieces<Chunk> | undefined;
+  #begin: (cursor: TokenCursor) => ChunkReader<Chunk>;
+  #outlet!: ChunkOutlet<Chunk>;
+  #chunks: ChunkReader<Chunk> | undefined;
   #depth = 0;
   #isBegun = false;
   #isOpen = true;
   #unlisten: () => void = ignore;
 
-  constructor(shared: ReadContext, method: string, begin: (cursor: TokenCursor) => Pieces<Chunk>) {
-    this.#shared = shared;
+  constructor(
+    context: ReadContext,
+    method: string,
+    begin: (cursor: TokenCursor) => ChunkReader<Chunk>,
+  ) {
+    this.#context = context;
     this.#method = method;
     this.#begin = begin;
-    shared.streams.push(this);
+    context.streams.push(this);
   }
 
-  start(outlet: Outlet<Chunk>): void {
+  start(outlet: ChunkOutlet<Chunk>): void {
     this.#outlet = outlet;
-    this.#unlisten = this.#shared.driver.onFail((reason) => this.#fail(reason));
+    this.#unlisten = this.#context.driver.onFail((reason) => this.#fail(reason));
   }
 
   async pull(): Promise<void> {
-    const shared = this.#shared;
-    const { driver } = shared;
+    const context = this.#context;
+    const { driver } = context;
     this.isTouched = true;
     try {
       while (this.#isOpen) {
-        if (!this.#pieces) {
-          const kind = shared.settle(this) ? this.#peek() : undefined;
+        if (!this.#chunks) {
+          const kind = context.settle(this) ? this.#peek() : undefined;
           if (kind !== undefined) this.#open(kind);
         }
-        if (this.#pieces && this.#send(this.#pieces)) return;
-        if (this.#isOpen && !(this.#pieces && driver.advance())) await driver.pending;
+        if (this.#chunks && this.#send(this.#chunks)) return;
+        if (this.#isOpen && !(this.#chunks && driver.advance())) await driver.pending;
       }
     } catch (error) {
       this.#fail(error);
@@ -78,51 +80,51 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     );
   }
 
-  /** Passes over what is left of the value. False if that must wait for input. */
+  /** Skips what is left of the value. False if that must wait for input. */
   skipRest(isAtOnce: boolean): boolean {
-    const shared = this.#shared;
+    const context = this.#context;
     if (!this.#isBegun) {
       const kind = this.#peek(isAtOnce);
       if (kind === undefined) return false;
       if (this.#objection(kind)) return true;
       this.#isBegun = true;
-      this.#depth = shared.cursor.depth;
+      this.#depth = context.cursor.depth;
     }
-    return shared.skipTo(this.#depth, isAtOnce);
+    return context.skipTo(this.#depth, isAtOnce);
   }
 
-  /** The kind of the value. To `readBytes`, an array that begins with a string is one. */
+  /** The kind of the value. For `readBytes`, an array that begins with a string counts as a string. */
   #peek(isAtOnce = false): number | undefined {
-    const shared = this.#shared;
-    const kind = shared.peekValue(isAtOnce);
+    const context = this.#context;
+    const kind = context.peekValue(isAtOnce);
     if (kind !== BEGIN_ARRAY || this.#method !== "readBytes") return kind;
-    while (shared.cursor.peekSecond() < 0) if (!shared.advance(isAtOnce)) return undefined;
-    return shared.cursor.peekSecond() === STRING ? STRING : kind;
+    while (context.cursor.peekSecond() < 0) if (!context.advance(isAtOnce)) return undefined;
+    return context.cursor.peekSecond() === STRING ? STRING : kind;
   }
 
   #objection(kind: number): Error | undefined {
-    return this.#shared.objection(this.#method, kind, this.#method !== "readRaw");
+    return this.#context.objection(this.#method, kind, this.#method !== "readRaw");
   }
 
   #open(kind: number): void {
     const objection = this.#objection(kind);
     if (objection) {
-      this.#shared.streams.shift();
+      this.#context.streams.shift();
       throw objection;
     }
     this.#isBegun = true;
-    this.#depth = this.#shared.cursor.depth;
-    this.#pieces = this.#begin(this.#shared.cursor);
+    this.#depth = this.#context.cursor.depth;
+    this.#chunks = this.#begin(this.#context.cursor);
   }
 
   /** Sends what the cursor has. False if that was nothing. */
-  #send(pieces: Pieces<Chunk>): boolean {
-    if (pieces.fault) throw pieces.fault;
-    const chunk = pieces.next();
+  #send(chunks: ChunkReader<Chunk>): boolean {
+    if (chunks.fault) throw chunks.fault;
+    const chunk = chunks.next();
     const { length } = chunk;
-    if (pieces.isFinished) this.#shared.streams.shift();
-    if (pieces.fault && length === 0) throw pieces.fault;
-    const isLast = pieces.isFinished && !pieces.fault;
+    if (chunks.isFinished) this.#context.streams.shift();
+    if (chunks.fault && length === 0) throw chunks.fault;
+    const isLast = chunks.isFinished && !chunks.fault;
     if (isLast) this.#close();
     if (length > 0) this.#outlet.give(chunk);
     if (isLast) this.#outlet.close();

@@ -1,21 +1,19 @@
-/** Words for what the scanner found, from the bytes up to the fault and none after it. */
+/** Messages for syntax errors. They use no byte after the fault, as that may not have arrived. */
 import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import type { ByteInput } from "../byte_input.ts";
 
-/** The fault of an input that ends too soon, which no kernel can know. */
+/** The fault of an input that ends too soon. The kernels never set it. */
 export const TRUNCATED = -1;
 
 /** What is known of the input beyond the scanner's state. */
 export interface FaultContext {
   readonly bytes: Uint8Array;
-  readonly supply: ByteInput;
+  readonly input: ByteInput;
   /** No token has come before. */
   readonly isAtStart: boolean;
-  /** Whether options for reading exist that are worth naming. */
-  readonly hasOptions: boolean;
 }
 
 /** The options under which the input is made of records. */
@@ -110,7 +108,7 @@ function optionHint(state: ScanState, character: string): string | undefined {
 
 function hint(
   state: ScanState,
-  { bytes, isAtStart, hasOptions }: FaultContext,
+  { bytes, isAtStart, input: { hasOptions = false } }: FaultContext,
 ): string | undefined {
   const { fault, expect, options } = state;
   const character = characterAt(bytes, state.faultAt);
@@ -140,7 +138,7 @@ function hint(
     (hasOptions ? optionHint(state, character) : undefined) ?? otherwise;
 }
 
-function problem(state: ScanState, { bytes, hasOptions }: FaultContext): string {
+function problem(state: ScanState, { bytes, input: { hasOptions } }: FaultContext): string {
   const found = `Unexpected ${showCharacter(bytes, state.faultAt)}`;
   switch (state.fault) {
     case $.BAD_LITERAL:
@@ -178,17 +176,17 @@ function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
 
 /** Says what is wrong, and what would allow it. */
 export function explainFault(state: ScanState, context: FaultContext): string {
-  const { bytes, supply, hasOptions } = context;
+  const { bytes, input } = context;
   if (state.fault === TRUNCATED || state.fault === $.RECORD_CUT) return explainCut(state, context);
   if (state.fault === $.BAD_UTF8) {
     const toReplace = 'to replace bad bytes, set invalidText: "replace"';
-    if (supply.charset) return `The input is not valid ${supply.charset}: ${toReplace}`;
+    if (input.charset) return `The input is not valid ${input.charset}: ${toReplace}`;
     return `Invalid UTF-8 from the byte 0x${bytes[state.faultAt]!.toString(16)} on` +
-      (hasOptions
+      (input.hasOptions
         ? `: ${toReplace}; for a legacy code page, set charset, such as "windows-1252"`
         : "");
   }
-  // The line feed that would settle it may not have come.
+  // Take U+000D for the start of a line break: the line feed may not have arrived yet.
   const mayEndLine = state.options & $.RECORD_LINES && state.mode !== $.BETWEEN &&
     bytes[state.faultAt] === CARRIAGE_RETURN;
   if (mayEndLine) {
@@ -196,6 +194,6 @@ export function explainFault(state: ScanState, context: FaultContext): string {
     return `The record is cut short: expected ${expectation(state)}` +
       (state.fault === $.BAD_CONTROL ? toAllow : "");
   }
-  const advice = supply.hint ?? hint(state, context);
+  const advice = input.hint ?? hint(state, context);
   return problem(state, context) + (advice ? `: ${advice}` : "");
 }

@@ -1,4 +1,4 @@
-/** The errors for what is wrong with an input. Their places are worked out only on failure. */
+/** Builds the errors for bad input. Lines and columns are worked out only on failure. */
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder, sequenceLength, validPrefixLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -22,24 +22,24 @@ const EXCERPT_SIZE = 24;
 
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
-/** Marks an error that the input brought about with its HTTP status, if that is a request. */
+/** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
 export function blame<Fault extends Error>(
-  supply: Pick<ByteInput, "isRequest">,
+  input: Pick<ByteInput, "isRequest">,
   error: Fault,
 ): Fault {
-  if (!supply.isRequest) return error;
+  if (!input.isRequest) return error;
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
-/** Where `offset` is in the input as it came. */
-export function inputOffset(supply: ByteInput, offset: number): number {
-  return supply.repairs ? supply.repairs.inputOffset(offset) : offset;
+/** Maps `offset` to the input before any repairs. */
+export function inputOffset(input: ByteInput, offset: number): number {
+  return input.repairs ? input.repairs.inputOffset(offset) : offset;
 }
 
 /** The error for holding more than `limit` bytes of the value at `offset`. */
-export function sizeError(supply: ByteInput, offset: number, limit: number): LimitError {
+export function sizeError(input: ByteInput, offset: number, limit: number): LimitError {
   const subject = `The value at offset ${offset}, which would be held in memory,`;
-  return blame(supply, new LimitError(subject, { option: "maxValueSize", limit }));
+  return blame(input, new LimitError(subject, { option: "maxValueSize", limit }));
 }
 
 /** An error at the position `at`. Its excerpt runs to `shownEnd`. */
@@ -49,7 +49,7 @@ export function errorAt(
   problem: string,
   path: Path,
 ): JsonSyntaxError {
-  const { bytes, supply, scan } = scene;
+  const { bytes, input, scan } = scene;
   const { offset, line, column } = scene.locate(scene.base + at);
   let start = Math.max(at - EXCERPT_SIZE, scene.start);
   if (scan.options & RECORDS && scan.recordStart <= at) {
@@ -59,7 +59,7 @@ export function errorAt(
   const excerpt = decoder.decode(bytes.subarray(start, shownEnd)).replace(/\s+/g, " ")
     .replace(/[\p{Cc}\p{Cf}]/gu, "\ufffd").trim();
   const position = {
-    offset: inputOffset(supply, offset),
+    offset: inputOffset(input, offset),
     line: line + 1,
     column: column + 1,
     pointer: toPointer(clip(path)),
@@ -67,7 +67,7 @@ export function errorAt(
   };
   const where = `line ${position.line}, column ${position.column}, offset ${position.offset}, ` +
     `at ${showPointer(position.pointer)}${excerpt && `, near \`${excerpt}\``}`;
-  return blame(supply, new JsonSyntaxError(`${problem} (${where})`, position));
+  return blame(input, new JsonSyntaxError(`${problem} (${where})`, position));
 }
 
 /** The line and column, from 1, of the nesting or the number that `error` refused. */
@@ -76,17 +76,17 @@ export function placeOfLimit(error: unknown): { line: number; column: number } |
 }
 
 function limitError(scene: FaultScene): LimitError {
-  const { scan, supply, base } = scene;
+  const { scan, input, base } = scene;
   const [what, start, passed] = scan.fault === $.TOO_DEEP
     ? ["nesting", scan.faultAt, { option: "maxDepth", limit: scan.maxDepth }]
     : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
   const error = new LimitError(
-    `The ${what} at offset ${inputOffset(supply, base + start)}`,
+    `The ${what} at offset ${inputOffset(input, base + start)}`,
     passed,
   );
   // The start of a number may have left the window, but only ASCII stands between it and the stop.
   limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
-  return blame(supply, error);
+  return blame(input, error);
 }
 
 /** The error for the fault at which the scan stopped, before the value at `path`. */

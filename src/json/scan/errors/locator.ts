@@ -20,8 +20,8 @@ export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base:
 }
 
 /**
- * Finds the line and column of what the reader has yet to pass. The scan knows only where it
- * stopped, so this keeps one of its earlier stops to count from.
+ * Finds the line and column of an offset that the reader has not passed. The scan knows them only
+ * for where it stopped, so this keeps an earlier stop, the anchor, and counts on from there.
  */
 export class Locator {
   #anchor: Place;
@@ -33,7 +33,7 @@ export class Locator {
     this.#anchor = this.#lastFound = { offset, line: 0, column: 0 };
   }
 
-  /** Notes the scan's `stop`, and returns the offset from which bytes are needed for `unread` on. */
+  /** Notes the scan's `stop`. Returns the first offset needed to locate `unread` and later ones. */
   moveOn(stop: Place, unread: number): number {
     const next = this.#nextAnchor;
     if (unread >= stop.offset) {

@@ -7,7 +7,7 @@ import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 const CACHE_SIZE = 2048;
 const MAX_CACHED_LENGTH = 48;
 
-/** A list of each short length, to be filled with characters. */
+/** Reused arrays of character codes, by length. */
 const unitLists: number[][] = [];
 let knownKeys: string[] | undefined;
 
@@ -37,7 +37,7 @@ export function stringTooLong(size: number, cause: unknown): LimitError {
   });
 }
 
-/** Reads the escapes in such a part. */
+/** Replaces the escapes in the checked content of a string. */
 export function unescape(text: string): string {
   let at = text.indexOf("\\");
   if (at < 0) return text;
@@ -59,8 +59,8 @@ function parseEscaped(text: string): string {
     return JSON.parse(`"${text}"`);
   } catch {
     // The scan has let raw control characters through.
-    const spelled = text.replace(/[^ -\uffff]/g, (raw) => JSON.stringify(raw).slice(1, -1));
-    return JSON.parse(`"${spelled}"`);
+    const escaped = text.replace(/[^ -\uffff]/g, (raw) => JSON.stringify(raw).slice(1, -1));
+    return JSON.parse(`"${escaped}"`);
   }
 }
 
@@ -84,7 +84,7 @@ function shortEscaped(bytes: Uint8Array, start: number, end: number): string | u
   return String.fromCharCode.apply(null, units);
 }
 
-/** The same for a key. Keys repeat, and finding one again is cheaper than making it. */
+/** Like `decodeString`, with a cache: keys repeat, and a lookup is cheaper than decoding. */
 export function decodeKey(
   bytes: Uint8Array,
   start: number,

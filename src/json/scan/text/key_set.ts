@@ -7,7 +7,7 @@ export const OTHER_KEY = -1;
 /** Past this many names, making a string of the key and looking that up is faster. */
 const FEW = 8;
 
-/** The names that a reader is looking for, among which keys are found as bytes. */
+/** The names that a reader is looking for, to be compared with keys without decoding. */
 export class KeySet {
   readonly names: Name[];
   /** A bit for each name's size, modulo 32, which rules out most keys at once. */
@@ -20,7 +20,7 @@ export class KeySet {
     if (texts.length > FEW) this.#indexes = new Map(texts.map((text, index) => [text, index]));
   }
 
-  /** The index of the name that the content of a key, from `start` to `end`, spells. */
+  /** The index of the name that equals a key, whose content runs from `start` to `end`. */
   indexOf(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): number {
     if (!isEscaped && (this.sizes >> (end - start) & 1) === 0) return OTHER_KEY;
     if (this.#indexes) {

@@ -5,7 +5,7 @@ import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
 /** A text that is compared with keys and strings where they lie in the input, with no decoding. */
 export class Name {
   readonly text: string;
-  /** The length of its spelling with no escape, or -1 if it has none. */
+  /** Its length in UTF-8, or -1 if it has a lone surrogate and so needs an escape. */
   readonly size: number;
   #bytes: Uint8Array;
 
@@ -15,16 +15,16 @@ export class Name {
     this.size = isWellFormed(text) ? this.#bytes.length : -1;
   }
 
-  /** Whether the checked content of a JSON string, from `start` to `end`, spells this name. */
+  /** Whether the checked content of a JSON string, from `start` to `end`, equals this name. */
   isSpelledBy(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): boolean {
-    if (isEscaped) return this.#isSpelledWithEscapes(bytes, start, end);
+    if (isEscaped) return this.#equalsEscaped(bytes, start, end);
     if (end - start !== this.size) return false;
     const own = this.#bytes;
     for (let i = 0; i < own.length; i++) if (own[i] !== bytes[start + i]) return false;
     return true;
   }
 
-  #isSpelledWithEscapes(bytes: Uint8Array, at: number, end: number): boolean {
+  #equalsEscaped(bytes: Uint8Array, at: number, end: number): boolean {
     const { text } = this;
     let next = 0;
     while (at < end) {
