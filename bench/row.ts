@@ -1,4 +1,5 @@
 /** What a benchmark is: a row of the report, with its sides and its targets. */
+import type { Runtime } from "../tools/chosen_runtimes.ts";
 
 /** Takes each output of a side. Timing drops them, and the check keeps them. */
 export type Emit = (output: unknown) => void;
@@ -31,10 +32,9 @@ export interface Comparison {
   label?: string;
   /** The target. Without one, the ratio is only shown. */
   atLeast?: number;
+  /** The target on a runtime where it differs from `atLeast`. */
+  atLeastOn?: Partial<Record<Runtime, number>>;
 }
-
-export const RUNTIMES = ["deno", "bun", "node"] as const;
-export type Runtime = typeof RUNTIMES[number];
 
 /** What every row has. */
 interface RowBase {

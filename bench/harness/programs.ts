@@ -13,3 +13,7 @@ export function versionOf(name: string): string | undefined {
   });
   return /\d+(\.\d+)+/.exec(stdout ?? "")?.[0];
 }
+
+/** The arguments with which this runtime's executable runs `script`, on its default flags. */
+export const scriptArguments = (script: string, ...args: string[]): string[] =>
+  process.versions.deno ? ["run", "-A", script, ...args] : [script, ...args];

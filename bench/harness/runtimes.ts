@@ -1,20 +1,13 @@
 /** Runs a row on a runtime, in processes of its own. */
-import { execFile, execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import process from "node:process";
-import {
-  type CostRow,
-  type Figures,
-  isSpeedRow,
-  type ListedRow,
-  type Outcome,
-  type Runtime,
-  RUNTIMES,
-} from "../row.ts";
+import { type Runtime, RUNTIMES } from "../../tools/chosen_runtimes.ts";
+import { type CostRow, type Figures, isSpeedRow, type ListedRow, type Outcome } from "../row.ts";
 import { modules, root, scratchFolder } from "./folders.ts";
 import type { Job } from "./job.ts";
+import { scriptArguments } from "./programs.ts";
+import { runProcess } from "./run_process.ts";
 
 export { type Runtime, RUNTIMES };
 
@@ -28,21 +21,6 @@ export const NAMES: Record<Runtime, string> = {
 const TIME_LIMIT = 90_000;
 
 const shell = process.platform === "win32";
-
-/** Installs the peers, unless they match their lock file already. */
-export function installPeers(): void {
-  const stamp = join(modules, ".sluice-installed");
-  const lock = readFileSync(join(root, "bench", "package-lock.json"));
-  const wanted = createHash("sha256").update(lock).digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return;
-  const cwd = join(root, "bench");
-  execFileSync("npm", ["ci", "--ignore-scripts"], {
-    cwd,
-    shell,
-    stdio: ["ignore", 2, 2],
-  });
-  writeFileSync(stamp, wanted);
-}
 
 /** Bundles `entry` for Node 20, which reads no TypeScript, into `folder` as `.mjs` files. */
 export function bundle(
@@ -94,27 +72,17 @@ function workerArguments(runtime: Runtime, isSteady: boolean): string[] {
   return [...runtime === "deno" ? deno : [], "bench/harness/worker.ts"];
 }
 
-function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
+async function runJob(runtime: Runtime, job: Job): Promise<Outcome> {
   const isSteady = job.side === undefined;
   const args = [...workerArguments(runtime, isSteady), JSON.stringify(job)];
-  const env = {
-    ...process.env,
-    ...isSteady && STEADY_ALLOCATORS,
-    NO_COLOR: "1",
-  };
-  const timeout = job.rounds ? 0 : TIME_LIMIT;
-  return new Promise<string>((resolve, reject) => {
-    execFile(
-      runtime,
-      args,
-      { cwd: root, env, timeout },
-      (error, stdout, stderr) => {
-        if (!error) return resolve(stdout);
-        const ending = `${job.side ?? runtime} ended with ${error.signal ?? error.code}`;
-        reject(new Error(`${ending}\n${stderr}${stdout}`.slice(0, 2000)));
-      },
-    );
-  }).then(JSON.parse);
+  const env = { ...isSteady && STEADY_ALLOCATORS, NO_COLOR: "1" };
+  const timeLimit = TIME_LIMIT * Math.ceil((job.rounds ?? 1) / 8);
+  try {
+    const output = await runProcess(runtime, args, env, timeLimit);
+    return JSON.parse(output.slice(output.lastIndexOf("\n") + 1));
+  } catch (cause) {
+    throw new Error(`${job.side ?? runtime} ${(cause as Error).message}`, { cause });
+  }
 }
 
 let isBuilt = false;
@@ -122,7 +90,7 @@ const commonOutcomes = new Map<string, Promise<Outcome>>();
 
 function runSide(row: CostRow, runtime: Runtime, job: Job): Promise<Outcome> {
   if (row.needsBuild && !isBuilt) {
-    execFileSync("node", ["tools/build_package.js"], { cwd: root });
+    execFileSync(process.execPath, scriptArguments("tools/build_package.js"), { cwd: root });
     isBuilt = true;
   }
   if (!row.common?.includes(job.side!)) return runJob(runtime, job);

@@ -21,6 +21,7 @@ export async function importStd<Module>(
 ): Promise<Module | undefined> {
   const file = stdFile(specifier);
   if (!file) return undefined;
+  if (process.versions.deno || process.versions.bun) return await import(pathToFileURL(file).href);
   const folder = scratchFolder();
   bundle(file, folder);
   return await import(

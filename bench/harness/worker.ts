@@ -19,4 +19,4 @@ async function run(job: Job): Promise<Outcome> {
 }
 
 const outcome = await run(JSON.parse(process.argv[2]!));
-process.stdout.write(JSON.stringify(outcome), () => process.exit(0));
+process.stdout.write(`\n${JSON.stringify(outcome)}`, () => process.exit(0));

@@ -28,23 +28,10 @@ export interface Document {
   field?: (string | number)[];
 }
 
-function findCorpus(): string | undefined {
-  try {
-    const folder = resolve(
-      root,
-      process.env.SLUICE_DATA ?? "../shared",
-      "corpus",
-    );
-    return existsSync(folder) ? folder : undefined;
-  } catch (error) {
-    // `deno bench` with no permissions.
-    if ((error as Error).name === "NotCapable") return undefined;
-    throw error;
-  }
-}
+const folder = resolve(root, process.env.SLUICE_DATA ?? "../shared", "corpus");
 
 /** The folder of the corpus. Without it, generated documents stand in. */
-export const corpusFolder: string | undefined = findCorpus();
+export const corpusFolder: string | undefined = existsSync(folder) ? folder : undefined;
 
 export const NO_CORPUS =
   "The corpus is missing or unreadable (see SLUICE_DATA), so its rows ran on generated documents.";

@@ -7,7 +7,8 @@ import { CORPUS, corpusFolder, itemsOf } from "./documents.ts";
 import { prose, smallRecord, times } from "./generated.ts";
 
 export interface Tweet {
-  user: { screen_name: string };
+  id_str: string;
+  user: { screen_name: string; followers_count: number };
 }
 
 /** The hundred tweets of the corpus, or their stand-ins. */
@@ -18,8 +19,9 @@ export function tweets(): Tweet[] {
   }
   const random = seeded(9);
   return times(100, (id) => ({
+    id_str: String(id),
     text: prose(30, random),
-    user: { ...smallRecord(id), screen_name: `user_${id}` },
+    user: { ...smallRecord(id), screen_name: `user_${id}`, followers_count: id * 37 % 100 },
     readers: times(50, smallRecord),
   }));
 }

@@ -1,5 +1,6 @@
 /** Inputs too large to hold, and the check of outputs that are as large. */
 import { Buffer } from "node:buffer";
+import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import type { Receipt } from "../harness/loopback.ts";
 import { checkValue, encoder, seeded } from "./bytes.ts";
@@ -37,9 +38,20 @@ export function checkReceipt(
   for (let i = 0; i < count; i++) crc = crc32(block, crc);
   if (tail) crc = crc32(tail, crc);
   checkValue(receipt, {
-    length: head.length + count * block.length + tail.length,
+    length: Buffer.byteLength(head) + count * block.length + Buffer.byteLength(tail),
     crc,
   });
+}
+
+export function writeRepeated(file: string, { head, block, count, tail }: Repeated): void {
+  const descriptor = openSync(file, "w");
+  for (const part of [head, ...times(count, () => block), tail]) writeFileSync(descriptor, part);
+  closeSync(descriptor);
+}
+
+export function checkFile(file: string, expected: Repeated): void {
+  const bytes = readFileSync(file);
+  checkReceipt({ length: bytes.length, crc: crc32(bytes) }, expected);
 }
 
 export const ITEMS_A_BLOCK = 100;

@@ -39,7 +39,7 @@ export function describePeers(): string {
     "@std": stdFile("@std/json/parse-stream") && "from a checkout",
     simdjson: simdjsonVersion(),
     ...Object.fromEntries(
-      ["jq", "gojq", "duckdb"].map((name) => [name, versionOf(name)]),
+      ["jq", "jaq", "gojq", "duckdb"].map((name) => [name, versionOf(name)]),
     ),
   };
   const peers = Object.entries(versions).map(([name, v]) => `\`${name}\` ${v ?? "not installed"}`);

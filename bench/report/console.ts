@@ -23,7 +23,9 @@ export function describeOutcome(
 ): string {
   const { timings = {}, figures = {}, error } = outcome;
   const verdicts = (of: Outcome): Verdict[] =>
-    judge(row, of).filter(({ target, isLoss }) => !isQuick || target || isLoss !== undefined);
+    judge(row, of, runtime).filter(({ target, isLoss }) =>
+      !isQuick || target || isLoss !== undefined
+    );
   const cases = Object.entries(timings).map(([name, one]) => {
     const ratios = verdicts({ timings: { one } }).map(({ measured }) => measured.padEnd(7));
     return `${name.padEnd(19)} ${ratios.join(" ")} MB/s: ${describeSpeeds({ one })}`;

@@ -20,7 +20,9 @@ export function showVerdict({ measured, isMet, isLoss }: Verdict): string {
 
 /** For each comparison or target of `row`, its verdict on each runtime. */
 export function verdictsOf(run: Run, row: Row): Verdict[][] {
-  const byRuntime = outcomesOf(run, row).map((outcome) => judge(row, outcome));
+  const byRuntime = outcomesOf(run, row).map((outcome, at) =>
+    judge(row, outcome, run.runtimes[at]!)
+  );
   return byRuntime[0]!.map((_, index) => byRuntime.map((verdicts) => verdicts[index]!));
 }
 

@@ -11,7 +11,7 @@ function speedTable(run: Run, row: SpeedRow): string {
   const timings = outcomesOf(run, row).map((outcome) => outcome.timings);
   const first = timings.find(Boolean);
   if (!first) return "";
-  const sides = sidesOf(first);
+  const sides = [...new Set(timings.flatMap((one) => one ? sidesOf(one) : []))];
   const lines = Object.keys(first).map((name) => [
     name,
     ...sides.map((side) =>
@@ -76,7 +76,7 @@ export function results(run: Run, peers: string): string {
   const updated = run.updated.map((id) => `\`${id}\``).join(", ");
   return [
     "# Benchmark results",
-    "`npm run bench` writes this page. [Performance](performance.md) has the method and a summary.",
+    "`deno task bench --write` writes this page. [Performance](performance.md) has the method and a summary.",
     run.conditions,
     peers,
     updated &&

@@ -41,7 +41,9 @@ export function showFigure({ value, unit }: Figure): string {
 }
 
 /** Every side that was timed. */
-export const sidesOf = (timings: Timings): string[] => Object.keys(Object.values(timings)[0]!.best);
+export const sidesOf = (
+  timings: Timings,
+): string[] => [...new Set(Object.values(timings).flatMap(({ best }) => Object.keys(best)))];
 
 /** For each case, its size and the sample of the fastest of `sides`. It is empty if none ran. */
 function fastestOf(timings: Timings, sides: string[]) {
@@ -74,12 +76,16 @@ function compare(
   comparison: Comparison,
   timings: Timings | undefined,
   absence: string,
+  runtime: string,
 ): Verdict {
-  const { of = SLUICE, against, label = against.join(" or "), atLeast } = comparison;
+  const { of = SLUICE, against, label = against.join(" or "), atLeastOn = {} } = comparison;
+  const atLeast = atLeastOn[runtime.toLowerCase() as keyof typeof atLeastOn] ?? comparison.atLeast;
+  const exceptions = Object.entries(atLeastOn)
+    .map(([name, least]) => `, ${name[0]!.toUpperCase()}${name.slice(1)} ${least}×`);
   const about = {
     of: of.slice(SLUICE.length + 2),
     against: label,
-    target: atLeast ? `≥ ${atLeast}×` : "",
+    target: atLeast ? `≥ ${comparison.atLeast}×${exceptions.join("")}` : "",
   };
   const [own, other] = timings ? [speed(timings, [of]), speed(timings, against)] : [];
   if (!timings || !own || !other) return { ...about, measured: absence };
@@ -147,9 +153,10 @@ function judgeCost(
 export function judge(
   row: Row,
   { timings, figures, error }: Outcome,
+  runtime: string,
 ): Verdict[] {
-  const absence = error !== undefined ? "failed" : timings || figures ? "not installed" : "not run";
+  const absence = error !== undefined ? "failed" : timings || figures ? "not installed" : "–";
   return isSpeedRow(row)
-    ? row.comparisons.map((comparison) => compare(comparison, timings, absence))
+    ? row.comparisons.map((comparison) => compare(comparison, timings, absence, runtime))
     : row.targets.map((target) => judgeCost(target, figures ?? {}, absence));
 }

@@ -1,16 +1,16 @@
 /** The `sluice` command, as a process of its own. */
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { pipeline } from "node:stream/promises";
 import { root, scratchFolder } from "../harness/folders.ts";
 import { count } from "../harness/loopback.ts";
 import { peakMemoryOf } from "../harness/peak_memory.ts";
-import { commandOf, versionOf } from "../harness/programs.ts";
-import { checkBytes, checkValue, decoder, encoder } from "../inputs/bytes.ts";
-import { linesOf, tweets } from "../inputs/records.ts";
+import { commandOf, scriptArguments, versionOf } from "../harness/programs.ts";
+import { checkBytes, checkValue, decoder, encoder, noise, toBase64 } from "../inputs/bytes.ts";
+import { cycled, linesOf, type Tweet, tweets } from "../inputs/records.ts";
 import {
   blockItems,
   checkReceipt,
@@ -19,6 +19,7 @@ import {
   itemsAsJson,
   type Repeated,
   repeatedArray,
+  writeRepeated,
 } from "../inputs/repeated.ts";
 import { type CostRow, SLUICE } from "../row.ts";
 
@@ -28,50 +29,98 @@ const DUCKDB = "DuckDB";
 const DUCKDB_DETECTING = "DuckDB, detecting types";
 const PLAIN = "plain stream";
 
-/** The arguments with which this runtime runs `script`. */
-const running = (script: string, ...args: string[]): string[] =>
-  process.versions.deno ? ["run", "-A", script, ...args] : [script, ...args];
+const sluice = (...args: string[]): string[] =>
+  scriptArguments(join(root, "bin", "sluice.js"), ...args);
 
-const sluice = (...args: string[]): string[] => running(join(root, "bin", "sluice.js"), ...args);
+/** A program, or this runtime where it has no `name`, and its arguments for a file of lines. */
+interface Program {
+  name?: string;
+  args(file: string): string[];
+}
 
-/** Times a program that prints the name of each tweet's author. */
-function timing(
-  side: string,
-  program: string | undefined,
-  argsOf: (file: string) => string[],
-) {
-  const run: CostSide = ({ isQuick }) => {
-    if (program && !versionOf(program)) return Promise.resolve();
+/** Throws unless a side's `output` is right for `records`, so many times over. */
+type Check = (output: string, records: Tweet[], repeats: number, side: string) => void;
+
+/** Each program runs at most so many times. No new run begins after so many milliseconds. */
+const RUNS = 5;
+const BUDGET = 2000;
+
+/** The sides of a row that times programs on 200 MB of tweets as JSON Lines. */
+function timedPrograms(
+  programs: Record<string, Program>,
+  check: Check,
+): Pick<CostRow, "sides" | "common" | "needsBuild"> {
+  const timed = (side: string, { name, args }: Program): CostSide => ({ isQuick }) => {
+    if (name && !versionOf(name)) return Promise.resolve();
     const records = tweets();
     const block = linesOf(records);
-    const repeats = Math.round((isQuick ? 18.7e6 : 187e6) / block.length);
+    const count = Math.round((isQuick ? 20e6 : 200e6) / block.length);
     const file = join(scratchFolder(), "tweets.jsonl");
-    for (let i = 0; i < repeats; i++) appendFileSync(file, block);
-    const names = records.map(({ user }) => `${user.screen_name}\n`).join("")
-      .repeat(repeats);
-    const command = program ? commandOf(program) : process.execPath;
+    writeRepeated(file, { head: "", block, count, tail: "" });
+    const [command, list] = [name ? commandOf(name) : process.execPath, args(file)];
+    // A file takes the output, so that no program waits for this process to read a pipe.
+    const outputFile = `${file}.out`;
     let best = Infinity;
-    for (let runs = 0, spent = 0; runs < 5 && spent < 5000; runs++) {
+    for (let runs = 0, spent = 0; runs < RUNS && spent < BUDGET; runs++) {
+      const output = openSync(outputFile, "w");
       const start = performance.now();
-      const output = execFileSync(command, argsOf(file), {
-        maxBuffer: 2 ** 28,
-      });
+      execFileSync(command, list, { stdio: ["ignore", output, "inherit"] });
       const elapsed = performance.now() - start;
+      closeSync(output);
       [best, spent] = [Math.min(best, elapsed), spent + elapsed];
-      checkBytes([output], encoder.encode(names));
+      if (runs === 0) check(readFileSync(outputFile, "utf8"), records, count, side);
     }
     return Promise.resolve({ [side]: { value: best, unit: "ms" } });
   };
-  return { [side]: run };
+  const entries = Object.entries(programs);
+  return {
+    sides: Object.fromEntries(entries.map(([side, program]) => [side, timed(side, program)])),
+    common: entries.filter(([, { name }]) => name).map(([side]) => side),
+    needsBuild: true,
+  };
 }
 
-const jq = (file: string): string[] => ["-r", ".user.screen_name", file];
+const jqLike = (name: string, ...args: string[]): Program => ({
+  name,
+  args: (file) => [...args, file],
+});
 
-const duckdb = (options: string) => (file: string): string[] => [
-  ...["-noheader", "-list", "-c"],
-  "SET autoinstall_known_extensions = false; " +
-  `SELECT t.user.screen_name FROM read_ndjson('${file.replaceAll("'", "''")}'${options}) t`,
-];
+/** DuckDB, printing the rows of a query with tabs between columns. `FILE` stands for the file. */
+const duckdb = (query: string): Program => ({
+  name: "duckdb",
+  args: (file) => [
+    ...["-noheader", "-list", "-separator", "\t", "-c"],
+    "SET autoinstall_known_extensions = false; " +
+    query.replace("FILE", () => `'${file.replaceAll("'", "''")}'`),
+  ],
+});
+
+/** Checks an output that has one line for each record. */
+const eachLine =
+  (line: (tweet: Tweet) => string, heading: string = ""): Check =>
+  (output, records, repeats, side) => {
+    const lines = records.map((tweet) => `${line(tweet)}\n`).join("").repeat(repeats);
+    checkBytes([encoder.encode(output)], encoder.encode((side === SLUICE ? heading : "") + lines));
+  };
+
+/** The number of followers that a tenth of the tweets' authors reach. */
+function manyFollowers(): number {
+  const counts = tweets().map(({ user }) => user.followers_count).sort((a, b) => a - b);
+  return counts[counts.length * 0.9]!;
+}
+
+const checkPopular: Check = (output, records, repeats) => {
+  const least = manyFollowers();
+  const kept = records.filter(({ user }) => user.followers_count >= least);
+  checkValue(kept.length, records.length / 10);
+  checkValue(output.trimEnd().split("\n").map((line) => JSON.parse(line)), cycled(kept, repeats));
+};
+
+const TIMING = "The file is in the system's cache, and the output goes to a file. The time is " +
+  "from start to exit: the best of five runs, or of as many as begin in two seconds. DuckDB has " +
+  "every core.";
+
+const COLUMNS = ["id_str", "user.screen_name", "user.followers_count"];
 
 /** Sends `input` through this runtime with `args`, and gives its peak of memory, in MB. */
 async function peakOf(
@@ -155,7 +204,7 @@ function copyingBy(
 ): Promise<number | undefined> {
   const script = join(scratchFolder(), "copy.mjs");
   writeFileSync(script, source);
-  return copying(running(script), input, input);
+  return copying(scriptArguments(script), input, input);
 }
 
 const PLAIN_COPY = process.versions.deno
@@ -172,43 +221,95 @@ const pipeTo = async (input: Repeated): Promise<number | undefined> =>
     )
     : undefined;
 
+/** The peak of putting a file as large as `input` into a small document, as base64. */
+function setBase64(input: Repeated): Promise<number | undefined> {
+  const block = noise(3 * 2 ** 18);
+  const count = Math.ceil(input.count * input.block.length / block.length);
+  const file = join(scratchFolder(), "scan.bin");
+  writeRepeated(file, { head: "", block, count, tail: "" });
+  return copying(
+    sluice("rewrite", "--set-base64", `$.data=${file}`),
+    { head: '{"data":null}', block, count: 0, tail: "" },
+    { head: '{"data":"', block: encoder.encode(toBase64(block)), count, tail: '"}' },
+  );
+}
+
 export const rows: CostRow[] = [
   {
     id: "command/get",
-    title: "`sluice get`: one field of 187 MB of tweets as JSON Lines",
-    method: "Each program prints `user.screen_name` of each line of a file in the system's " +
-      "cache. The time is from start to exit: the best of five runs, or of as many as begin in " +
-      "five seconds. DuckDB has every core, and is told the one column's type; it is also shown " +
-      "when it detects the types itself.",
-    needsBuild: true,
-    sides: {
-      ...timing(
-        SLUICE,
-        undefined,
-        (file) => sluice("get", "--raw", "$.user.screen_name", file),
+    title: "`sluice get`: one field of 200 MB of tweets as JSON Lines",
+    method: `Each program prints \`user.screen_name\` of each line. ${TIMING} It is told the one ` +
+      "column's type, and is also shown when it detects the types itself.",
+    ...timedPrograms({
+      [SLUICE]: { args: (file) => sluice("get", "--raw", "$.user.screen_name", file) },
+      jq: jqLike("jq", "-r", ".user.screen_name"),
+      jaq: jqLike("jaq", "-r", ".user.screen_name"),
+      gojq: jqLike("gojq", "-r", ".user.screen_name"),
+      [DUCKDB]: duckdb(
+        "SELECT t.user.screen_name FROM read_ndjson(FILE, " +
+          "columns = {user: 'STRUCT(screen_name VARCHAR)'}) t",
       ),
-      ...timing("jq", "jq", jq),
-      ...timing("gojq", "gojq", jq),
-      ...timing(
-        DUCKDB,
-        "duckdb",
-        duckdb(", columns = {user: 'STRUCT(screen_name VARCHAR)'}"),
-      ),
-      ...timing(DUCKDB_DETECTING, "duckdb", duckdb("")),
-    },
-    common: ["jq", "gojq", DUCKDB, DUCKDB_DETECTING],
+      [DUCKDB_DETECTING]: duckdb("SELECT t.user.screen_name FROM read_ndjson(FILE) t"),
+    }, eachLine(({ user }) => user.screen_name)),
     targets: [
       { of: SLUICE, against: "jq", timesFaster: 5 },
+      { of: SLUICE, against: "jaq", timesFaster: 3 },
       { of: SLUICE, against: DUCKDB, timesFaster: 1 },
       { of: SLUICE, against: DUCKDB_DETECTING, timesFaster: 1 },
       { of: SLUICE, against: "gojq", timesFaster: 5 },
     ],
   },
   {
+    id: "command/where",
+    title: "`sluice get --where`: keep a tenth of 200 MB of lines",
+    method: "Each program prints the whole of each tweet whose `user.followers_count` reaches a " +
+      `bound. ${TIMING} It reads the lines as JSON text, and so need not write them again.`,
+    ...timedPrograms({
+      [SLUICE]: {
+        args: (file) =>
+          sluice("get", "$", "--where", `@.user.followers_count >= ${manyFollowers()}`, file),
+      },
+      jaq: jqLike("jaq", "-c", `select(.user.followers_count >= ${manyFollowers()})`),
+      [DUCKDB]: duckdb(
+        "SELECT json FROM read_ndjson_objects(FILE) " +
+          `WHERE (json->>'$.user.followers_count')::BIGINT >= ${manyFollowers()}`,
+      ),
+    }, checkPopular),
+    targets: [
+      { of: SLUICE, against: "jaq", timesFaster: 3 },
+      { of: SLUICE, against: DUCKDB, timesFaster: 1 },
+    ],
+  },
+  {
+    id: "command/tsv",
+    title: "`sluice get --tsv`: three fields of 200 MB of lines",
+    method: `Each program prints \`${COLUMNS.join("`, `")}\` of each tweet. ${TIMING} It is told ` +
+      "the columns' types.",
+    ...timedPrograms(
+      {
+        [SLUICE]: { args: (file) => sluice("get", "$", "--tsv", COLUMNS.join(), file) },
+        jaq: jqLike("jaq", "-r", `[${COLUMNS.map((column) => `.${column}`)}] | @tsv`),
+        [DUCKDB]: duckdb(
+          `SELECT ${COLUMNS.map((column) => `t.${column}`)} FROM read_ndjson(FILE, columns = ` +
+            "{id_str: 'VARCHAR', user: 'STRUCT(screen_name VARCHAR, followers_count BIGINT)'}) t",
+        ),
+      },
+      eachLine(
+        ({ id_str, user }) => [id_str, user.screen_name, user.followers_count].join("\t"),
+        `${COLUMNS.join("\t")}\n`,
+      ),
+    ),
+    targets: [
+      { of: SLUICE, against: "jaq", timesFaster: 3 },
+      { of: SLUICE, against: DUCKDB, timesFaster: 1 },
+    ],
+  },
+  {
     id: "command/memory",
     title: "Peak memory of the command on 2 GB",
     method: "An array of 650-byte items goes from standard input to standard output: " +
-      "`get '$[*].id'`, `rewrite --omit '$[*].email'` and `shape`. The plain stream is a script " +
+      "`get '$[*].id'`, `rewrite --omit '$[*].email'` and `shape`. " +
+      "`rewrite --set-base64` puts a file of 2 GB into a small document. The plain stream is a script " +
       "that passes each chunk on. Deno's `pipeTo` between the two, which gives the script no " +
       "chunk, is shown too. The peak is read from outside, which needs Linux.",
     needsBuild: true,
@@ -216,10 +317,11 @@ export const rows: CostRow[] = [
       ...peakSide("get", get),
       ...peakSide("rewrite", rewrite),
       ...peakSide("shape", shape),
+      ...peakSide("set-base64", setBase64),
       ...peakSide(PLAIN, (input) => copyingBy(PLAIN_COPY, input)),
       ...peakSide("Deno's pipeTo", pipeTo),
     },
-    targets: ["get", "rewrite", "shape"].map((of) => ({
+    targets: ["get", "rewrite", "shape", "set-base64"].map((of) => ({
       of,
       against: PLAIN,
       within: 32,

@@ -15,6 +15,7 @@ import { cycled, linesOf, products, type Tweet, tweets } from "../inputs/records
 import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
 
 const ANY_VALUES = "multipleValues: true";
+const BUN_JSONL = "Bun.JSONL.parseChunk";
 const STD = "@std/json";
 const STD_LINES = "TextLineStream";
 const READLINE = "readline";
@@ -122,8 +123,54 @@ function* throughOneBuffer(
 
 const { Deno, Bun } = globalThis as unknown as {
   Deno?: { open(file: string): Promise<ByteSource & { readable: ByteSource }> };
-  Bun?: { file(file: string): Blob };
+  Bun?: {
+    file(file: string): Blob;
+    JSONL: { parseChunk(bytes: Uint8Array): { values: unknown[]; read: number; error: unknown } };
+  };
 };
+
+/** Feeds `chunks` to Bun's own parser, with the unread end of each put before the next. */
+function parseWithBun(chunks: Uint8Array[], emit: Emit): void {
+  let buffer = new Uint8Array(0);
+  let length = 0;
+  for (const chunk of chunks) {
+    if (length + chunk.length > buffer.length) {
+      const larger = new Uint8Array(2 * (length + chunk.length));
+      larger.set(buffer.subarray(0, length));
+      buffer = larger;
+    }
+    buffer.set(chunk, length);
+    length += chunk.length;
+    const { values, read, error } = Bun!.JSONL.parseChunk(buffer.subarray(0, length));
+    if (error) throw error;
+    for (const value of values) emit(value);
+    buffer.copyWithin(0, read, length);
+    length -= read;
+  }
+}
+
+function batchesCase(records: unknown[], repeats: number): Case {
+  const bytes = linesOf(records, repeats);
+  const chunks = split(bytes);
+  return {
+    bytes: bytes.length,
+    sides: {
+      async [SLUICE](emit) {
+        for await (const batch of parseLines(chunks).batches()) {
+          for (const record of batch) emit(record);
+        }
+      },
+      [BUN_JSONL]: (emit) => parseWithBun(chunks, emit),
+    },
+    check: (outputs) => checkValue(outputs, cycled(records, repeats)),
+  };
+}
+
+const onRecords = (make: (records: unknown[], repeats: number) => Case | Promise<Case>) => ({
+  tweets: () => make(tweets(), 4),
+  products: () => make(products(), 6),
+  "small records": () => make(times(15_000, smallRecord), 1),
+});
 
 function fileCase(path: string, select: (tweet: Tweet) => unknown): Case {
   const [records, repeats] = [tweets(), 40];
@@ -175,11 +222,16 @@ export const rows: SpeedRow[] = [
       { against: [READLINE], label: "a `readline` loop", atLeast: 1 },
       { against: [READLINE_EVENTS] },
     ],
-    cases: {
-      tweets: () => recordsCase(tweets(), 4),
-      products: () => recordsCase(products(), 6),
-      "small records": () => recordsCase(times(15_000, smallRecord), 1),
-    },
+    cases: onRecords(recordsCase),
+  },
+  {
+    id: "lines/batches",
+    title: "Read JSON Lines in batches",
+    method: "`parseLines` and `batches()` over an array of 64 KiB chunks. Bun's parser gets the " +
+      "same chunks through one reused buffer, in which the unread end of a chunk is kept.",
+    runtimes: ["bun"],
+    comparisons: [{ against: [BUN_JSONL], atLeast: 0.95 }],
+    cases: onRecords(batchesCase),
   },
   {
     id: "lines/descendants",

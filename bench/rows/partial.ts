@@ -1,9 +1,11 @@
 /** A model's answer, shown as it grows. */
-import { parse as parseRiver } from "jsonriver";
 import { parsePartial, PartialParser } from "../../mod.ts";
+import { optionalPeer } from "../harness/optional_peer.ts";
 import { arriving, checkValue, encoder, seeded } from "../inputs/bytes.ts";
 import { parsed, phrases, prose, rareWord, smallRecord, times } from "../inputs/generated.ts";
-import { type Case, SLUICE, type SpeedRow } from "../row.ts";
+import { type Case, type Emit, SLUICE, type SpeedRow } from "../row.ts";
+
+const jsonriver = await optionalPeer(import("jsonriver"));
 
 const JSONRIVER = "jsonriver";
 const PUSH = "Sluice, PartialParser";
@@ -36,8 +38,10 @@ function partialCase(value: unknown, least: number, most: number): Case {
         }
         emit(parser.end());
       },
-      async [JSONRIVER](emit) {
-        for await (const soFar of parseRiver(arriving(deltas))) emit(soFar);
+      ...jsonriver && {
+        async [JSONRIVER](emit: Emit) {
+          for await (const soFar of jsonriver.parse(arriving(deltas))) emit(soFar);
+        },
       },
     },
     check(outputs) {

@@ -1,10 +1,19 @@
 /** Queries and rules, which work on bytes, beside building the whole document. */
 import { Buffer } from "node:buffer";
 import { parseItems, rewriteStream, type SelectOptions } from "../../mod.ts";
-import { checkValue, decoder, drainStream, encoder, split } from "../inputs/bytes.ts";
+import {
+  checkValue,
+  decoder,
+  drainStream,
+  encoder,
+  seeded,
+  split,
+  writingCase,
+} from "../inputs/bytes.ts";
 import {
   casesOf,
   CORPUS,
+  corpusFolder,
   descendants,
   type Document,
   itemsOf,
@@ -12,6 +21,8 @@ import {
   spell,
   textOf,
 } from "../inputs/documents.ts";
+import { prose, smallRecord, times } from "../inputs/generated.ts";
+import { cycled, tweets } from "../inputs/records.ts";
 import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.parse";
@@ -109,6 +120,47 @@ function rewriteCase(document: Document): Case {
   };
 }
 
+/** Omits every member called `name`, from items that have one in about each kilobyte. */
+function omitEverywhereCase(items: unknown[]): Case {
+  const bytes = encoder.encode(JSON.stringify({ items }));
+  const chunks = split(bytes);
+  const spacing = bytes.length / descendants(items, "name").length;
+  if (spacing < 500 || spacing > 2000) throw new Error(`There is a match in ${spacing} bytes`);
+  const expected = JSON.stringify({ items }, (key, value) => key === "name" ? undefined : value);
+  // A walk of its own is much faster than a reviver or a replacer.
+  const omit = (value: unknown): unknown => {
+    if (typeof value !== "object" || value === null) return value;
+    if (Array.isArray(value)) { for (const item of value) omit(item); }
+    else {
+      const members = value as Record<string, unknown>;
+      for (const key in members) {
+        if (key === "name") members[key] = undefined;
+        else omit(members[key]);
+      }
+    }
+    return value;
+  };
+  return writingCase(expected, {
+    [SLUICE]: (emit) => drainStream(rewriteStream(chunks, { omit: ["$..name"] }), emit),
+    [ROUND_TRIP]: (emit) =>
+      emit(encoder.encode(JSON.stringify(omit(JSON.parse(decoder.decode(bytes)))))),
+  });
+}
+
+const NAMED_ITEMS: Record<string, () => unknown[]> = {
+  ...corpusFolder && { tweets: () => cycled(tweets(), 3) },
+  articles() {
+    const random = seeded(3);
+    return times(1500, (id) => ({ id, author: smallRecord(id), body: prose(170, random) }));
+  },
+  orders: () =>
+    times(1500, (id) => ({
+      id,
+      buyer: smallRecord(id),
+      lines: times(16, (at) => ({ sku: `s-${id + at}`, count: at, price: at / 8, isGift: at > 9 })),
+    })),
+};
+
 /** One row on the corpus, and one on the other documents. */
 function onBoth(
   { id, title, ...rest }: Omit<SpeedRow, "cases">,
@@ -161,4 +213,14 @@ export const rows: SpeedRow[] = [
       "stringifies and encodes.",
     comparisons: [{ against: [ROUND_TRIP], atLeast: 2.5 }],
   }, rewriteCase),
+  {
+    id: "query/omit-descendants",
+    title: "Omit `$..name`, with a match in about each kilobyte",
+    method: "As for omitting one field. The other side finds the members by a plain recursive " +
+      "walk. Speeds count the bytes of the output.",
+    comparisons: [{ against: [ROUND_TRIP], atLeast: 2.5 }],
+    cases: Object.fromEntries(
+      Object.entries(NAMED_ITEMS).map(([name, make]) => [name, () => omitEverywhereCase(make())]),
+    ),
+  },
 ];

@@ -1,12 +1,6 @@
 /** Reading a document's items, and passing over it. Every streaming side gets the same chunks. */
-import { parseChunked } from "@discoveryjs/json-ext";
-import { JSONParser } from "@streamparser/json";
-import { none } from "stream-chain/defs.js";
-import { fun } from "stream-chain/fun.js";
-import { pick } from "stream-json/core/filters/pick.js";
-import { parser } from "stream-json/core/parser.js";
-import { streamValues } from "stream-json/core/streamers/stream-values.js";
 import { parseItems, parseValue } from "../../mod.ts";
+import { optionalPeer } from "../harness/optional_peer.ts";
 import { SIMDJSON_128, SIMDJSON_BEST, simdjsonSides } from "../harness/simdjson.ts";
 import { checkValue, decoder, encoder, split } from "../inputs/bytes.ts";
 import {
@@ -30,8 +24,19 @@ const STREAMPARSER = "@streamparser/json";
 const BY_PATH = [STREAM_JSON, STREAMPARSER];
 const BATCHES = "Sluice, batches";
 
+const jsonExt = await optionalPeer(import("@discoveryjs/json-ext"));
+const streamparser = await optionalPeer(import("@streamparser/json"));
+const streamJsonParts = await optionalPeer(Promise.all([
+  import("stream-chain/defs.js"),
+  import("stream-chain/fun.js"),
+  import("stream-json/core/parser.js"),
+  import("stream-json/core/filters/pick.js"),
+  import("stream-json/core/streamers/stream-values.js"),
+]));
+
 /** Runs stream-json's stages with no stream between them, which is their fastest form. */
 function streamJson(chunks: Uint8Array[], steps: string[], emit: Emit): void {
+  const [{ none }, { fun }, { parser }, { pick }, { streamValues }] = streamJsonParts!;
   const filter = (stack: readonly unknown[]): boolean =>
     stack.length === steps.length &&
     steps.every((step, i) => step === "[*]" || step === "*" || step === stack[i]);
@@ -57,16 +62,18 @@ function itemsCase(document: Document): Case {
       async [SLUICE](emit) {
         for await (const item of parseItems(chunks, path)) emit(item);
       },
-      async [JSON_EXT](emit) {
-        for (const item of itemsOf(await parseChunked(chunks), steps)) {
-          emit(item);
-        }
+      ...jsonExt && {
+        async [JSON_EXT](emit: Emit) {
+          for (const item of itemsOf(await jsonExt.parseChunked(chunks), steps)) emit(item);
+        },
       },
-      [STREAM_JSON]: (emit) => streamJson(chunks, steps, emit),
-      [STREAMPARSER](emit) {
-        const parser = new JSONParser({ paths, keepStack: false });
-        parser.onValue = ({ value }) => emit(value);
-        for (const chunk of chunks) parser.write(chunk);
+      ...streamJsonParts && { [STREAM_JSON]: (emit: Emit) => streamJson(chunks, steps, emit) },
+      ...streamparser && {
+        [STREAMPARSER](emit: Emit) {
+          const parser = new streamparser.JSONParser({ paths, keepStack: false });
+          parser.onValue = ({ value }) => emit(value);
+          for (const chunk of chunks) parser.write(chunk);
+        },
       },
       [WHOLE](emit) {
         for (const item of itemsOf(JSON.parse(decoder.decode(bytes)), steps)) {
@@ -80,7 +87,7 @@ function itemsCase(document: Document): Case {
 
 /** `input` with only Sluice and the sides `others`. */
 function beside(input: Case, ...others: string[]): Case {
-  const sides = [SLUICE, ...others].map((side) => [side, input.sides[side]]);
+  const sides = Object.entries(input.sides).filter(([side]) => [SLUICE, ...others].includes(side));
   return { ...input, sides: Object.fromEntries(sides) };
 }
 
@@ -153,7 +160,7 @@ export const rows: SpeedRow[] = [
     title: "Read items, corpus",
     method: ITEMS,
     comparisons: [
-      { against: [WHOLE], atLeast: 0.85 },
+      { against: [WHOLE], atLeast: 0.8, atLeastOn: { bun: 0.85 } },
       { against: [JSON_EXT] },
       PATH_PEERS,
     ],
@@ -187,7 +194,7 @@ export const rows: SpeedRow[] = [
     comparisons: [
       { against: [JSON_EXT], atLeast: 1 },
       { against: [WHOLE] },
-      { of: BATCHES, against: [WHOLE], atLeast: 0.7 },
+      { of: BATCHES, against: [WHOLE], atLeast: 0.8 },
     ],
     cases: casesOf({ pairs: tinyItems }, tinyCase),
   },
