@@ -1,18 +1,19 @@
 import type { Segment } from "./syntax/ast.ts";
 
-// What a path is for. Each is a bit, so that a number can hold a set of them.
+// The roles: what a path is for. Each is a bit, so that one number can hold a set of roles.
 export const SELECT = 1;
 export const CONVERT = 2;
 export const PICK = 4;
 export const OMIT = 8;
 export const REPLACE = 16;
+export const SET = 32;
 
-/** One path among those that are matched together. */
+/** A parsed path and its role. */
 export interface Goal {
   role: number;
-  /** Its place among the paths of the same role. */
+  /** Its index among the paths of the same role. */
   index: number;
   segments: Segment[];
-  /** It leads from each selected value, and not from the root. */
+  /** Whether it starts at each selected value, and not at the root. */
   isRelative: boolean;
 }

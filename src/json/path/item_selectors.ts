@@ -1,20 +1,20 @@
-/** Index and slice selectors, judged while an array streams by and its length is still unknown. */
+/** Index and slice selectors, tested while an array streams by and its length is still unknown. */
 import type { IndexOrSlice } from "./syntax/ast.ts";
 
 /**
- * How many items must be counted to judge one, from that one on and including it: 0 if its index
- * is enough, and `Infinity` if it takes the array's length.
+ * How many items must be counted to decide on an item, starting with that item: 0 if its index is
+ * enough, and `Infinity` if the array's length is needed.
  */
 export function itemsToSee(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? 1 - selector.index : 0;
   const { start, end, step } = selector;
   if (step === 0) return 0;
   const count = step > 0 ? seenForward(start ?? 0, end) : seenBackward(start ?? -1, end, -step);
-  // That the item itself is there needs no counting.
+  // The item itself is known to exist, so a count of 1 is not needed.
   return count > 1 ? count : 0;
 }
 
-/** An index from which on `selector` selects nothing, whatever the array's length. */
+/** An index at and after which `selector` selects nothing, whatever the array's length. */
 export function indexEnd(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? Infinity : selector.index + 1;
   const { end = -1, step } = selector;

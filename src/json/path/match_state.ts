@@ -1,170 +1,205 @@
 import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
-import { compileFilter, type Filter } from "./filter/compile_filter.ts";
-import { type Goal, PICK, SELECT } from "./goal.ts";
+import { CandidateTest } from "./filter/candidate_test.ts";
+import type { WorkMeter } from "./filter/work_limit.ts";
+import { type Goal, PICK, SELECT, SET } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
-import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
+import { buildTrees, type Condition, type PathNode, pathNode, type Position } from "./path_tree.ts";
+import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 
-/** A place in one path: before its segment number `step`, or at its end. */
-export interface Position {
-  id: number;
-  goal: Goal;
-  step: number;
-  segment: Segment | undefined;
-  next: Position | undefined;
-  filters: Filter[];
+/** What all states of one set of paths share. */
+export interface PathSet extends WorkMeter {
+  /** The test that each selected value must pass. */
+  where: CandidateTest | undefined;
+  relativeRoots: PathNode[];
+  /** Every name in the paths. */
+  allKeys(): KeySet;
+  /** The states that are kept for reuse, by the ids of their nodes. */
+  cache: Map<string, MatchState>;
+  /** How much more the cache may hold, in list entries or their like. */
+  cacheRoom: number;
+  /** The work that tests and new states have taken since a matcher last paused, in bytes. */
+  workSincePause: number;
 }
 
-/** A selector that depends on more than a key, and the position that it leads to. */
-export interface Condition<Test> {
-  test: Test;
-  next: Position;
+/** A `set` path that adds the member `names[0]` to an object that lacks it, with the rest inside. */
+export interface Addition {
+  index: number;
+  names: string[];
 }
 
-/** What the states of one set of paths share. */
-interface Automaton {
-  known: Map<string, MatchState>;
-  relativeStarts: Position[];
+/** Some paths have exponentially many states. Those that don't fit are made again at each use. */
+const CACHE_ROOM = 2 ** 19;
+/** What a state takes of that room, besides its lists. */
+const STATE_SIZE = 16;
+/** The work of making one entry of a state, in bytes. */
+const ENTRY_WORK = 64;
+/** A state with more names than this, in several nodes, uses the set of all names. */
+const MAX_OWN_NAMES = 8;
+
+/** Marks a value inside one that `pick` keeps whole. */
+const PICKED = /* @__PURE__ */ marker(-1, PICK);
+/** Marks a selected value that has failed `where`. */
+const REJECTED = /* @__PURE__ */ marker(-2, 0);
+
+function marker(id: number, role: number): PathNode {
+  return { ...pathNode(id, { role, isRelative: false }), ends: [] };
 }
-
-/** Some paths have exponentially many states. Those past this number are made anew each time. */
-const MAX_KNOWN = 4096;
-
-/** Stands for the end of a `pick` path further out. */
-const PICKED: Position = {
-  id: -1,
-  goal: { role: PICK, index: -1, segments: [], isRelative: false },
-  step: 0,
-  segment: undefined,
-  next: undefined,
-  filters: [],
-};
 
 /**
- * What all paths together say of one value. States are made when first reached and then reused, so
- * any number of paths cost one step a member.
+ * What all paths together say of one value: the set of tree nodes that its keys and indexes have
+ * led to. States are made when first reached and then reused, so a member costs one look-up
+ * however many paths there are.
  */
 export class MatchState {
-  readonly positions: Position[];
+  readonly paths: PathSet;
   /** The roles of the paths that end at this value. */
   readonly here: number = 0;
   /** The roles of the paths that go on into it. */
   readonly below: number = 0;
-  /** The keys that these name. */
+  /** The member names that these paths select next. It may hold other names too. */
   readonly keys: KeySet;
-  readonly filters: Condition<Filter>[] = [];
-  readonly indexes: Condition<IndexOrSlice>[] = [];
-  /** How many items must be counted ahead to judge one by `indexes`. */
+  readonly filters: Condition<CandidateTest>[] = [];
+  readonly slices: Condition<IndexOrSlice>[] = [];
+  /** How many items must be counted ahead to test one against `slices`. */
   readonly itemsToSee: number = 0;
-  /** No item from this index on is selected by `indexes`. */
+  /** No index or slice selects an item from this index on. */
   readonly indexEnd: number = 0;
+  /** Whether a child's state depends on more than its key. */
+  readonly hasConditions: boolean = false;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
-  /** Whether every one is a name at any depth, so that all other children look for the same. */
+  /** Whether every one is a `..name`, so that all other children look for the same names. */
   readonly isSearch: boolean = true;
-  #automaton: Automaton;
-  #isKnown = false;
+  #nodes: PathNode[];
+  #isCached = false;
   #members: (MatchState | undefined)[] = [];
   #other: MatchState | undefined;
-  #extended: Map<Position, MatchState> | undefined;
+  #extended: Map<PathNode, MatchState> | undefined;
   #asResult: MatchState | undefined;
   #unselected: MatchState | undefined;
+  #positions: Position[] | undefined;
+  #additions: Addition[] | undefined;
 
-  constructor(positions: Position[], automaton: Automaton) {
-    this.positions = positions;
-    this.#automaton = automaton;
-    const names = new Set<string>();
-    for (const { segment, goal, next, filters } of positions) {
-      if (!segment) this.here |= goal.role;
-      else this.below |= goal.role;
-      for (const test of filters) this.filters.push({ test, next: next! });
-      for (const selector of segment?.selectors ?? []) {
-        if (selector.kind === "name") names.add(selector.name);
-        else this.hasOnlyNames = false;
-        this.isSearch &&= this.hasOnlyNames && segment!.isDescendant;
-        if (selector.kind !== "index" && selector.kind !== "slice") continue;
-        this.indexes.push({ test: selector, next: next! });
-        this.itemsToSee = Math.max(this.itemsToSee, itemsToSee(selector));
-        this.indexEnd = Math.max(this.indexEnd, indexEnd(selector));
+  constructor(nodes: PathNode[], paths: PathSet) {
+    this.#nodes = nodes;
+    this.paths = paths;
+    const keySets: KeySet[] = [];
+    let nameCount = 0;
+    for (const { role, ends, edges, isDescendant } of nodes) {
+      if (ends) this.here |= role;
+      if (!edges) continue;
+      this.below |= role;
+      if (edges.names.length > 0) keySets.push(edges.keys);
+      nameCount += edges.names.length;
+      this.indexEnd = Math.max(this.indexEnd, edges.indexEnd);
+      for (const filter of edges.filters) this.filters.push(filter);
+      for (const slice of edges.slices) {
+        this.slices.push(slice);
+        this.itemsToSee = Math.max(this.itemsToSee, itemsToSee(slice.test));
+        this.indexEnd = Math.max(this.indexEnd, indexEnd(slice.test));
       }
+      this.hasConditions ||= edges.indexEnd + edges.filters.length + edges.slices.length > 0;
+      this.hasOnlyNames &&= !this.hasConditions && edges.wildcards.length === 0;
+      this.isSearch &&= this.hasOnlyNames && isDescendant;
     }
-    this.keys = new KeySet([...names]);
+    if (nodes[0] === REJECTED) this.here &= ~SELECT;
+    this.keys = keySets.length === 1
+      ? keySets[0]!
+      : nameCount > MAX_OWN_NAMES
+      ? paths.allKeys()
+      : keysOf(keySets.flatMap(({ names }) => names.map(({ text }) => text)));
   }
 
-  /** The state of a root, for these paths. */
-  static of(goals: Goal[]): MatchState {
-    let id = 0;
-    const starts = goals.map((goal) => {
-      let next: Position | undefined;
-      for (let step = goal.segments.length; step >= 0; step--) {
-        const segment = goal.segments[step];
-        const filters = (segment?.selectors ?? [])
-          .flatMap((selector) => selector.kind === "filter" ? [compileFilter(selector.test)] : []);
-        next = { id: id++, goal, step, segment, next, filters };
-      }
-      return next!;
-    });
-    const relativeStarts = starts.filter(({ goal }) => goal.isRelative);
-    const absolute = starts.filter(({ goal }) => !goal.isRelative);
-    return new MatchState(absolute, { known: new Map(), relativeStarts });
+  /** The state of a root value. */
+  static of(goals: Goal[], where?: Expression): MatchState {
+    let allKeys: KeySet | undefined;
+    const paths: PathSet = {
+      where: undefined,
+      relativeRoots: [],
+      allKeys: () =>
+        allKeys ??= keysOf(
+          goals.flatMap(({ segments }) => segments).flatMap(({ selectors }) => selectors)
+            .flatMap((selector) => selector.kind === "name" ? selector.name : []),
+        ),
+      cache: new Map(),
+      cacheRoom: CACHE_ROOM,
+      workSincePause: 0,
+      deepSteps: 0,
+    };
+    const roots = buildTrees(goals, paths);
+    paths.where = where && new CandidateTest(where, paths);
+    paths.relativeRoots = roots.filter(({ isRelative }) => isRelative);
+    return new MatchState([], paths).withAll(roots.filter(({ isRelative }) => !isRelative));
   }
 
-  /** Whether a child's state depends on more than its key. */
-  get hasConditions(): boolean {
-    return this.filters.length > 0 || this.indexes.length > 0;
-  }
-
-  /** Whether it depends on no more than its key or its index. */
+  /** Whether a child's state depends on no more than its key or its index. */
   get isByStep(): boolean {
     return this.filters.length === 0 && this.itemsToSee === 0;
   }
 
   /** The state of an item, or of a member whose key is not among `keys`, before any condition. */
   get other(): MatchState {
-    if (this.#other) return this.#other;
-    const state = this.#follow(undefined);
-    return state.#isKnown ? this.#other = state : state;
+    return this.#other ??= this.#follow(undefined);
   }
 
   /** The state of the member whose key has this index among `keys`, before any condition. */
   member(index: number): MatchState {
     if (index === OTHER_KEY) return this.other;
-    const known = this.#members[index];
-    if (known) return known;
+    const cached = this.#members[index];
+    if (cached) return cached;
     const state = this.#follow(this.keys.names[index]!.text);
-    return state.#isKnown ? this.#members[index] = state : state;
+    const growth = Math.max(index + 1 - this.#members.length, 0);
+    return this.#mayLinkTo(state, growth) ? this.#members[index] = state : state;
   }
 
-  /** The state of the item at `index`, given `isByStep`. */
-  item(index: number): MatchState {
-    const { indexes } = this;
-    let state = this.other;
-    if (index >= this.indexEnd) return state;
-    for (const { test, next } of indexes) if (selectsItem(test, index, 1)) state = state.with(next);
+  /**
+   * The state of the item at `index`, before any filter. `remaining` counts the items from that one
+   * on, up to `itemsToSee`.
+   */
+  item(index: number, remaining = 1): MatchState {
+    if (index >= this.indexEnd) return this.other;
+    const reached: PathNode[] = [];
+    for (const { edges } of this.#nodes) {
+      for (const next of edges?.byStep.get(index) ?? []) reached.push(next);
+    }
+    for (const { test, next } of this.slices) {
+      if (selectsItem(test, index, remaining)) reached.push(next);
+    }
+    this.paths.workSincePause += 8 * (this.#nodes.length + this.slices.length);
+    return this.other.withAll(reached);
+  }
+
+  /** The state of the child at `step`, or `undefined` if that depends on more than the step. */
+  child(step: string | number): MatchState | undefined {
+    if (typeof step === "number") return this.isByStep ? this.item(step) : undefined;
+    return this.filters.length > 0 ? undefined : this.#follow(step);
+  }
+
+  /** This state and one more node. */
+  with(node: PathNode): MatchState {
+    const cached = this.#extended?.get(node);
+    if (cached) return cached;
+    const state = this.#stateOf([...this.#nodes, node]);
+    if (this.#mayLinkTo(state)) (this.#extended ??= new Map()).set(node, state);
     return state;
   }
 
-  /** This state, and the position that a condition has led to. */
-  with(position: Position): MatchState {
-    const known = this.#extended?.get(position);
-    if (known) return known;
-    const state = this.#stateOf([...this.positions, position]);
-    if (state.#isKnown) (this.#extended ??= new Map()).set(position, state);
-    return state;
+  /** This state and more nodes. A few go by cached links, and many make no states in between. */
+  withAll(nodes: PathNode[]): MatchState {
+    if (nodes.length > 4) return this.#stateOf(this.#nodes.concat(nodes));
+    return nodes.reduce<MatchState>((state, node) => state.with(node), this);
   }
 
-  /** This state at a selected value, from which the relative paths start afresh. */
+  /** This state at a selected value, where the relative paths start again. */
   get asResult(): MatchState {
-    return this.#asResult ??= this.#stateOf([
-      ...this.positions.filter(({ goal }) => !goal.isRelative),
-      ...this.#automaton.relativeStarts,
-    ]);
+    return this.#asResult ??= this.#stateOf(
+      this.#nodes.filter(({ isRelative }) => !isRelative).concat(this.paths.relativeRoots),
+    );
   }
 
-  /** This state with no path that selects. */
+  /** This state without the paths that select. */
   get unselected(): MatchState {
-    return this.#unselected ??= this.#stateOf(
-      this.positions.filter(({ goal }) => goal.role !== SELECT),
-    );
+    return this.#unselected ??= this.#stateOf(this.#nodes.filter(({ role }) => role !== SELECT));
   }
 
   /** This state at a value that `pick` keeps whole. */
@@ -172,43 +207,91 @@ export class MatchState {
     return this.with(PICKED);
   }
 
-  /** The indexes of the paths of `role` that end here, in order. */
+  /** This state at a value that has failed `where`. Paths still go on into that value. */
+  get asRejected(): MatchState {
+    return this.with(REJECTED);
+  }
+
+  /** The indexes of the paths of `role` that end here, in ascending order. */
   ending(role: number): number[] {
-    return this.positions.filter(({ segment, goal }) => !segment && goal.role === role)
-      .map(({ goal }) => goal.index);
+    return this.#nodes.flatMap((node) => node.role === role && node.ends || [])
+      .sort((a, b) => a - b);
   }
 
-  /** The state of the child at `step`, or `undefined` if the step alone can't tell. */
-  child(step: string | number): MatchState | undefined {
-    if (this.filters.length > 0) return undefined;
-    if (typeof step === "string") {
-      return this.member(this.keys.names.findIndex(({ text }) => text === step));
-    }
-    return this.isByStep ? this.item(step) : undefined;
+  /** How far each selecting path has come that reaches this value, in the order of the paths. */
+  get positions(): Position[] {
+    if (this.#positions) return this.#positions;
+    const positions = this.#positionsOf(({ role }) => role === SELECT);
+    if (this.#takeRoom(positions.length)) this.#positions = positions;
+    return positions;
   }
 
-  #follow(key: string | undefined): MatchState {
-    const reached: Position[] = [];
-    for (const position of this.positions) {
-      const { segment, next } = position;
-      if (segment?.isDescendant) reached.push(position);
-      const selects = segment?.selectors.some((selector) =>
-        selector.kind === "wildcard" || (selector.kind === "name" && selector.name === key)
-      );
-      if (selects) reached.push(next!);
+  /** The `set` paths that go on from this value by plain names alone, in the order of the paths. */
+  get additions(): Addition[] {
+    return this.#additions ??= this
+      .#positionsOf(({ role, isDescendant }) => role === SET && !isDescendant)
+      .flatMap(({ goal: { index, segments }, step }) => {
+        const rest = segments.slice(step).map(({ selectors, isDescendant }) =>
+          selectors.map((selector) => !isDescendant && selector.kind === "name" && selector.name)
+        );
+        // Only the last step may list several names, as in `a['b','c']`.
+        const last = rest.pop() ?? [];
+        if (rest.some((names) => names.length > 1)) return [];
+        return last.map((name) => ({ index, names: [...rest.flat(), name] }))
+          .filter((addition): addition is Addition => !addition.names.includes(false));
+      });
+  }
+
+  #positionsOf(isWanted: (node: PathNode) => boolean): Position[] {
+    return this.#nodes.flatMap((node) => isWanted(node) && node.positions || [])
+      .sort((a, b) => a.goal.index - b.goal.index || a.step - b.step);
+  }
+
+  #follow(name: string | undefined): MatchState {
+    const reached: PathNode[] = [];
+    for (const node of this.#nodes) {
+      const { edges } = node;
+      if (!edges) continue;
+      if (node.isDescendant) reached.push(node);
+      for (const next of edges.wildcards) reached.push(next);
+      if (name === undefined) continue;
+      for (const next of edges.byStep.get(name) ?? []) reached.push(next);
     }
     return this.#stateOf(reached);
   }
 
-  #stateOf(reached: Position[]): MatchState {
-    const positions = [...new Set(reached)].sort((a, b) => a.id - b.id);
-    const { known } = this.#automaton;
-    const key = positions.map(({ id }) => id).join();
-    let state = known.get(key);
+  /** The state for the nodes in `reached`, which it may change. */
+  #stateOf(reached: PathNode[]): MatchState {
+    const { paths } = this;
+    for (const { descendants } of reached) if (descendants) reached.push(descendants);
+    const nodes = reached.sort((a, b) => a.id - b.id)
+      .filter((node, at) => node !== reached[at - 1] && (node.ends ?? node.edges));
+    paths.workSincePause += (STATE_SIZE + reached.length) * ENTRY_WORK;
+    const own = this.#nodes;
+    if (nodes.length === own.length && nodes.every((node, at) => node === own[at])) return this;
+    const key = nodes.map(({ id }) => id).join();
+    let state = paths.cache.get(key);
     if (state) return state;
-    state = new MatchState(positions, this.#automaton);
-    state.#isKnown = known.size < MAX_KNOWN;
-    if (state.#isKnown) known.set(key, state);
+    state = new MatchState(nodes, paths);
+    const size = STATE_SIZE + nodes.length + state.filters.length + state.slices.length;
+    paths.workSincePause += size * ENTRY_WORK;
+    state.#isCached = this.#takeRoom(size);
+    if (state.#isCached) paths.cache.set(key, state);
     return state;
   }
+
+  /** Whether to remember a link to `state`. Links to uncached states would grow without bound. */
+  #mayLinkTo(state: MatchState, size = 4): boolean {
+    return state.#isCached && this.#takeRoom(size);
+  }
+
+  #takeRoom(size: number): boolean {
+    const hasRoom = this.paths.cacheRoom >= size;
+    if (hasRoom) this.paths.cacheRoom -= size;
+    return hasRoom;
+  }
+}
+
+function keysOf(names: string[]): KeySet {
+  return new KeySet([...new Set(names)]);
 }

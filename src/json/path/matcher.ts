@@ -2,11 +2,14 @@ import * as $ from "../../kernels/codes.ts";
 import { OTHER_KEY } from "../scan/text/key_set.ts";
 import type { ItemCounter } from "../scan/lookahead.ts";
 import { AT_CLOSER, OUT_OF_TOKENS, type TokenCursor } from "../scan/token_cursor.ts";
-import { selectsItem } from "./item_selectors.ts";
-import type { MatchState } from "./match_state.ts";
+import type { CandidateTest } from "./filter/candidate_test.ts";
+import { FREE_DEPTH, spendSteps } from "./filter/work_limit.ts";
+import { SELECT } from "./goal.ts";
+import type { MatchState, PathSet } from "./match_state.ts";
+import type { PathNode } from "./path_tree.ts";
 
-// What `next` has come to.
-/** The cursor must advance. */
+// What `next` returns.
+/** The tokens have run out, so the caller must advance the cursor. */
 export const AT_WAIT = 0;
 /** The cursor stands before a value, which the caller must `enter`, `skip`, or take itself. */
 export const AT_VALUE = 1;
@@ -14,13 +17,13 @@ export const AT_VALUE = 1;
 export const AT_END = 2;
 /** A root has ended. */
 export const AT_ROOT_END = 3;
-/** Conditions have taken a stretch of work, so the event loop may be due its turn. */
+/** Matching has taken a lot of work, so the caller may have to yield to the event loop. */
 export const AT_PAUSE = 4;
 
 /** For `enter`: every child is wanted, whatever the paths say. */
 export const EVERY_CHILD = -1;
 
-// How the children of a container are gone through.
+// How the matcher moves through the children of a container.
 const ONE_BY_ONE = 0;
 /** Only members with certain keys matter, so all else is jumped over. */
 const BY_KEYS = 1;
@@ -29,21 +32,21 @@ const BY_KEYS_AT_ANY_DEPTH = 2;
 
 const NOT_SKIPPING = -1;
 
-/** The work of conditions between two pauses, and what an item counts as, in bytes. */
-const STRETCH = 131072;
-const ITEM_WORK = 8;
+// Work is measured in bytes: one unit takes about as long as reading one byte.
+const WORK_BETWEEN_PAUSES = 131072;
+const TEST_WORK = 16;
 
 /** A container that has been entered. */
 class Level {
   state!: MatchState;
-  /** The roles for which a child is worth stopping at. */
+  /** `next` stops at a child that a path with one of these roles matches or goes into. */
   wanted = 0;
-  way = ONE_BY_ONE;
+  method = ONE_BY_ONE;
   readsKeys = false;
   isArray = false;
   /** The cursor's depth among the children. */
   depth = 0;
-  /** The state that the key just taken gives its value. */
+  /** The state of the member whose key has just been taken. */
   member: MatchState | undefined = undefined;
   key = "";
   index = 0;
@@ -51,16 +54,17 @@ class Level {
 }
 
 /**
- * Leads a cursor to the values that paths match or go on into, in one pass, and passes over the
- * rest. It holds only what a condition needs: one candidate for a filter, or the last few items.
+ * Moves a cursor to each value that a path matches or goes into, in one pass, and skips the rest.
+ * It holds only what a test needs: one candidate for a filter, or the last few items of an array.
  */
 export class Matcher {
-  /** The state and the kind of the value that `next` has come to. */
+  /** The state and the kind of the value at which `next` has stopped. */
   state: MatchState;
   kind = 0;
   #cursor: TokenCursor;
   #root: MatchState;
-  /** The open containers, and above them spare ones. */
+  #paths: PathSet;
+  /** The first `#count` are the open containers. The rest are kept for reuse. */
   #levels: Level[] = [];
   #count = 0;
   #level: Level | undefined;
@@ -68,13 +72,17 @@ export class Matcher {
   #skipDepth = NOT_SKIPPING;
   /** The offset of the last key that `isQuiet` found. */
   #keyFound = -1;
-  /** The work of conditions since the last pause. What is held, or nested, is judged with no wait. */
-  #judged = 0;
+  // The progress of the filters on the next child: the one to run next, the nodes that those before
+  // it have led to, and the state to add these to.
+  #nextFilter = 0;
+  #passed: PathNode[] = [];
+  #beforeFilters: MatchState;
 
-  /** Starts before a value that has the state `root`, as each value after it has. */
+  /** Starts before a value. It and the values after it, at the same depth, have the state `root`. */
   constructor(cursor: TokenCursor, root: MatchState) {
     this.#cursor = cursor;
-    this.state = this.#root = root;
+    this.state = this.#root = this.#beforeFilters = root;
+    this.#paths = root.paths;
   }
 
   /** The key of the value, if its container was entered with `readsKeys`. */
@@ -82,11 +90,11 @@ export class Matcher {
     return this.#level!.key;
   }
 
-  /** Whether the value is an item, and all after it have the same state. */
+  /** Whether the value is an item, and all later items of its array have the same state. */
   get isAmongLikeItems(): boolean {
     const level = this.#level;
-    return level !== undefined && level.isArray && level.way === ONE_BY_ONE &&
-      !level.state.hasConditions;
+    return level !== undefined && level.isArray && level.method === ONE_BY_ONE &&
+      !level.state.hasConditions && !this.#paths.where;
   }
 
   /** Moves on to the next thing that the caller must decide on. */
@@ -99,7 +107,7 @@ export class Matcher {
       }
       const level = this.#level;
       if (!level) return this.#nextRoot();
-      const isSeeking = level.way !== ONE_BY_ONE && level.member === undefined;
+      const isSeeking = level.method !== ONE_BY_ONE && level.member === undefined;
       if (isSeeking && !this.#seek(level)) return AT_WAIT;
 
       const kind = cursor.peek();
@@ -114,14 +122,18 @@ export class Matcher {
         else cursor.discard();
         continue;
       }
-      let state: MatchState | undefined;
-      if (!level.state.hasConditions) state = level.member ?? level.state.other;
-      else if (this.#judged > STRETCH) return (this.#judged = 0, AT_PAUSE);
-      else if (!(state = this.#judge(level))) return AT_WAIT;
+      if (this.#isPauseDue()) return AT_PAUSE;
+      const matched = level.state.hasConditions
+        ? this.#testChild(level, kind)
+        : level.member ?? level.state.other;
+      if (typeof matched === "number") return matched;
+      const state = this.#testWhere(matched, kind);
+      if (typeof state === "number") return state;
       level.member = undefined;
-      if (++level.index === level.state.indexEnd) level.way = this.#wayFor(level);
+      if (++level.index === level.state.indexEnd) level.method = this.#methodFor(level);
       const { readsKeys, wanted } = level;
-      if (readsKeys || wanted === EVERY_CHILD || ((state.here | state.below) & wanted) !== 0) {
+      // A value that has failed `where` is still shown, because it meets a required path.
+      if (readsKeys || wanted === EVERY_CHILD || ((matched.here | matched.below) & wanted) !== 0) {
         this.state = state;
         this.kind = kind;
         return AT_VALUE;
@@ -131,8 +143,8 @@ export class Matcher {
   }
 
   /**
-   * Goes into the container, as one with this `state`. `next` then stops at each child that a path
-   * of the `wanted` roles matches or goes into, and with `readsKeys`, it may stop at others.
+   * Enters the container, which has this `state`. `next` then stops at each child that a path of
+   * the `wanted` roles matches or goes into. With `readsKeys`, it may stop at other children too.
    */
   enter(state: MatchState, wanted: number, readsKeys: boolean): void {
     const cursor = this.#cursor;
@@ -140,17 +152,29 @@ export class Matcher {
     level.isArray = cursor.peek() === $.BEGIN_ARRAY;
     cursor.take();
     level.state = state;
-    level.wanted = wanted;
-    level.readsKeys = readsKeys;
     level.depth = cursor.depth;
     level.member = level.counter = undefined;
     level.index = 0;
-    level.way = this.#wayFor(level);
+    this.narrow(wanted, readsKeys);
+  }
+
+  /** Changes what `enter` was given for the innermost open container, from its next child on. */
+  narrow(wanted: number, readsKeys: boolean): void {
+    const level = this.#level!;
+    level.wanted = wanted;
+    level.readsKeys = readsKeys;
+    level.method = this.#methodFor(level);
   }
 
   /** Passes over the value, holding none of it. */
   skip(): void {
     this.#skipDepth = this.#cursor.depth;
+  }
+
+  /** Counts a result that is about to be read twice toward the limit on nested work. It has ended. */
+  countRereading(): void {
+    const cursor = this.#cursor;
+    if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);
   }
 
   /** Whether the container has ended, and no path of `state` matches anything inside it. */
@@ -162,9 +186,9 @@ export class Matcher {
     return (this.#keyFound = cursor.offsetOfKey(state.keys)) < 0;
   }
 
-  #wayFor({ state, wanted, readsKeys, isArray, index }: Level): number {
+  #methodFor({ state, wanted, readsKeys, isArray, index }: Level): number {
     if (wanted === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
-    // A comment that is too large must be noticed, as it would be in smaller chunks.
+    // Don't jump over comments: one that is too large must fail however the input is split.
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { other } = state;
     if (((other.here | other.below) & wanted) === 0) return BY_KEYS;
@@ -180,8 +204,10 @@ export class Matcher {
     let kind = cursor.peek();
     for (; kind === $.COMMENT && cursor.hasToken; kind = cursor.peek()) cursor.discard();
     if (kind < 0 || kind === $.COMMENT) return AT_WAIT;
+    const state = this.#testWhere(this.#root, kind);
+    if (typeof state === "number") return state;
     this.#isInRoot = true;
-    this.state = this.#root;
+    this.state = state;
     this.kind = kind;
     return AT_VALUE;
   }
@@ -189,7 +215,11 @@ export class Matcher {
   /** Jumps to the next key that matters, or to the closing bracket. False if the tokens run out. */
   #seek(level: Level): boolean {
     const { state } = level;
-    const found = this.#cursor.seekKey(state.keys, level.depth, level.way === BY_KEYS_AT_ANY_DEPTH);
+    const found = this.#cursor.seekKey(
+      state.keys,
+      level.depth,
+      level.method === BY_KEYS_AT_ANY_DEPTH,
+    );
     if (found === OUT_OF_TOKENS) return false;
     if (found === AT_CLOSER) return true;
     level.member = state.member(found);
@@ -207,27 +237,62 @@ export class Matcher {
     else cursor.take();
   }
 
-  /** The state of the next value, by the conditions too, or `undefined` if that takes more tokens. */
-  #judge(level: Level): MatchState | undefined {
-    const cursor = this.#cursor;
-    const { filters, indexes, itemsToSee, other } = level.state;
-    let state = level.member ?? other;
-    if (level.isArray) {
+  /** The state of the next child, by its index and the filters too, or `AT_WAIT` or `AT_PAUSE`. */
+  #testChild(level: Level, kind: number): MatchState | number {
+    const parent = level.state;
+    const { filters, itemsToSee } = parent;
+    let state = level.member ?? parent.other;
+    if (this.#nextFilter > 0) state = this.#beforeFilters;
+    else if (level.isArray) {
       const remaining = itemsToSee > 0 ? this.#countRemaining(level, itemsToSee) : 1;
-      if (remaining === undefined) return undefined;
-      this.#judged += ITEM_WORK;
-      for (const { test, next } of indexes) {
-        if (selectsItem(test, level.index, remaining)) state = state.with(next);
+      if (remaining === undefined) return AT_WAIT;
+      state = parent.item(level.index, remaining);
+    }
+    // Thousands of filters on one candidate take long, so this loop can stop and resume.
+    const passed = this.#passed, first = this.#nextFilter;
+    for (let at = first; at < filters.length; at++) {
+      const { test, next } = filters[at]!;
+      const verdict = at > first && this.#isPauseDue() ? AT_PAUSE : this.#run(test, kind);
+      if (verdict === true) passed.push(next);
+      else if (verdict !== false) {
+        this.#nextFilter = at;
+        this.#beforeFilters = state;
+        return verdict;
       }
     }
-    if (filters.length === 0) return state;
-    if (!cursor.hasValue) return undefined;
-    const start = cursor.nextOffset, end = cursor.base + cursor.valueEnd;
-    cursor.checkSize(start, end);
-    this.#judged += end - start;
-    const { nodes, nextNode } = cursor;
-    for (const { test, next } of filters) if (test(nodes, nextNode)) state = state.with(next);
-    return state;
+    this.#nextFilter = 0;
+    if (passed.length === 0) return state;
+    return passed.length === 1 ? state.with(passed.pop()!) : state.withAll(passed.splice(0));
+  }
+
+  /** The state of the next value once `where` has tested it, or `AT_WAIT`. */
+  #testWhere(state: MatchState, kind: number): MatchState | number {
+    const { where } = this.#paths;
+    if (!where || !(state.here & SELECT)) return state;
+    const verdict = this.#run(where, kind);
+    return verdict === true ? state : verdict === false ? state.asRejected : verdict;
+  }
+
+  /** Whether the next value passes `test`, or `AT_WAIT` if the value must end first. */
+  #run(test: CandidateTest, kind: number): boolean | number {
+    const cursor = this.#cursor;
+    const paths = this.#paths;
+    const size = cursor.hasValue ? cursor.valueEnd - cursor.tokenStart : 0;
+    paths.workSincePause += TEST_WORK + size;
+    const verdict = test.verdictFor(kind);
+    if (verdict !== null) return verdict;
+    if (size === 0) return AT_WAIT;
+    cursor.checkSize(cursor.nextOffset, cursor.nextOffset + size);
+    paths.deepSteps = 0;
+    const isKept = test.keeps(cursor.nodes, cursor.nextNode);
+    if (paths.deepSteps > 0) spendSteps(cursor, paths.deepSteps);
+    return isKept;
+  }
+
+  #isPauseDue(): boolean {
+    const isDue = this.#paths.workSincePause > WORK_BETWEEN_PAUSES;
+    if (isDue) this.#paths.workSincePause = 0;
+    return isDue;
   }
 
   #countRemaining(level: Level, enough: number): number | undefined {

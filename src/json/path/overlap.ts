@@ -13,9 +13,9 @@ function mayBothSelect(a: Selector, b: Selector): boolean {
   return itemsToSee(other) > 0 || selectsItem(other, index.index, 1);
 }
 
-/** Whether `inner` can match inside a match of `outer`, or unless `isStrict`, that match itself. */
+/** Whether `inner` can match inside a match of `outer`. Unless `isStrict`, the same value counts. */
 export function canMatchInside(outer: Segment[], inner: Segment[], isStrict: boolean): boolean {
-  // Each pair of steps that the two paths can have reached at one value.
+  // Visits each pair of steps that the two paths can reach at one value. A pair is one number.
   const width = inner.length + 1;
   const reached = new Set([0]);
   for (const pair of reached) {

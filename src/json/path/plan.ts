@@ -1,16 +1,20 @@
 import { describe } from "../../bytes/arguments.ts";
-import { CONVERT, type Goal, OMIT, PICK, REPLACE, SELECT } from "./goal.ts";
+import { fixedLimitError } from "./filter/work_limit.ts";
+import { CONVERT, type Goal, OMIT, PICK, REPLACE, SELECT, SET } from "./goal.ts";
 import { MatchState } from "./match_state.ts";
 import { canMatchInside } from "./overlap.ts";
-import { parsePath, parseRulePath } from "./syntax/parse_path.ts";
+import { parsePath, parseRulePath, parseWhere } from "./syntax/parse_path.ts";
 
 /** What to keep of each result, and what to change. A path with no `$` is relative to the result. */
 export interface Rules {
-  /** Keeps the values at these paths, the containers around them and the result's own. */
+  /** Keeps only these paths: `pick: ["a.b"]` turns `{a: {b: 1, c: 2}, d: 3}` into `{a: {b: 1}}`. */
   pick?: readonly string[];
   /** Drops the members and items at these paths. They are checked, but never built or held. */
   omit?: readonly string[];
-  /** By path: gets the built value, and returns or resolves to another. `undefined` drops it. */
+  /**
+   * Functions by path. Each gets the value at its path, and returns or resolves to the value to use
+   * instead. `undefined` drops the member or item.
+   */
   replace?: Record<
     string,
     { replace(value: unknown, at: { path: (string | number)[] }): unknown }["replace"]
@@ -27,67 +31,118 @@ export interface Plan {
   paths: readonly string[];
   converters: Handler[];
   replacers: Handler[];
+  /** The entries of `set`. A singular path has only names and indexes, so it must be set. */
+  sets: { path: string; value: unknown; isSingular: boolean }[];
   /** Whether `pick` is set. */
   isPicking: boolean;
-  /** Whether a result can differ from the input by more than a converter. */
+  /** Whether there is any `pick`, `omit`, `replace` or `set`. */
   hasRules: boolean;
 }
 
+/** The most paths in one plan, of all roles together. */
+const MAX_PATHS = 100_000;
 const MAX_RECENT = 64;
-const RULE_NAMES: Record<number, string> = { [PICK]: "pick", [OMIT]: "omit", [REPLACE]: "replace" };
+/** The most characters in the keys of the recent plans, which bounds their memory. */
+const MAX_RECENT_SIZE = 2 ** 19;
+const RULE_NAMES: Record<number, string> = {
+  [PICK]: "pick",
+  [OMIT]: "omit",
+  [REPLACE]: "replace",
+  [SET]: "set",
+};
 
-/** Compiling a path costs as much as reading a small document, and a program has only a few. */
+/** Compiling a path costs as much as reading a small document, so recent results are reused. */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
-/** The same for one path with no rule, which is its own key. */
-const recentLone = /* @__PURE__ */ new Map<string, MatchState>();
+/** The same for a single path with no rule. The key is that path, which saves building one. */
+const recentSingle = /* @__PURE__ */ new Map<string, MatchState>();
+let recentSize = 0;
 
 /** The paths of each role. */
 type Lists = [role: number, paths: readonly string[]][];
 
-/** Checks and compiles the `paths` that select, and the rules and converters in `options`. */
+/**
+ * Checks and compiles the `paths` that select, and the rules and converters in `options`. `where`
+ * and `set` come separately, because only some calls take them.
+ */
 export function compilePlan(
   paths: readonly string[],
   options: Rules & { converters?: Record<string, Handler> | undefined },
+  extras?: { where?: string | undefined; set?: Record<string, unknown> | undefined },
 ): Plan {
   const [path] = paths;
-  const isLone = paths.length === 1 && typeof path === "string" && options.pick === undefined &&
-    options.omit === undefined && options.replace === undefined && options.converters === undefined;
-  if (isLone) {
-    const root = recentLone.get(path) ?? remember(recentLone, path, [[SELECT, paths]]);
-    return { root, paths, converters: [], replacers: [], isPicking: false, hasRules: false };
+  const where = extras?.where, set = extras?.set;
+  const isSingle = paths.length === 1 && typeof path === "string" && options.pick === undefined &&
+    options.omit === undefined && options.replace === undefined &&
+    options.converters === undefined && where === undefined && set === undefined;
+  if (isSingle) {
+    const root = recentSingle.get(path) ?? compileAndKeep(recentSingle, path, [[SELECT, paths]]);
+    return {
+      root,
+      paths,
+      converters: [],
+      replacers: [],
+      sets: [],
+      isPicking: false,
+      hasRules: false,
+    };
   }
   const converters = handlers("The converter", options.converters);
   const replacers = handlers("The replacement", options.replace);
   const pick = pathList("pick", options.pick), omit = pathList("omit", options.omit);
+  if (set !== undefined && !isRecord(set)) {
+    throw new TypeError(`set must be an object of values by path, got ${describe(set)}`);
+  }
+  if (where !== undefined && typeof where !== "string") {
+    throw new TypeError(`where must be a string such as "@.id == 1", got ${describe(where)}`);
+  }
+  const sets = Object.entries(set ?? {});
   const lists: Lists = [
     [SELECT, paths],
     [CONVERT, converters.map(([path]) => path)],
     [PICK, pick],
     [OMIT, omit],
     [REPLACE, replacers.map(([path]) => path)],
+    [SET, sets.map(([path]) => path)],
   ];
+  if (lists.reduce((count, [, { length }]) => count + length, 0) > MAX_PATHS) {
+    throw fixedLimitError("The number of paths", MAX_PATHS, "join names, as in ['a','b']");
+  }
   const isPicking = options.pick !== undefined;
-  const hasRules = isPicking || omit.length + replacers.length > 0;
-  const key = JSON.stringify(lists);
-  const root = recent.get(key) ?? remember(recent, key, lists);
+  const key = JSON.stringify([lists, where]);
   return {
-    root,
+    root: recent.get(key) ?? compileAndKeep(recent, key, lists, where),
     paths,
     converters: converters.map(([, converter]) => converter),
     replacers: replacers.map(([, replacer]) => replacer),
+    sets: sets.map(([path, value]) => ({ path, value, isSingular: hasFixedTargets(path) })),
     isPicking,
-    hasRules,
+    hasRules: isPicking || omit.length + replacers.length + sets.length > 0,
   };
 }
 
-function remember(known: Map<string, MatchState>, key: string, lists: Lists): MatchState {
-  const root = MatchState.of(toGoals(lists));
-  if (known.size >= MAX_RECENT) known.clear();
-  known.set(key, root);
+function compileAndKeep(
+  cache: Map<string, MatchState>,
+  key: string,
+  lists: Lists,
+  where?: string,
+): MatchState {
+  const root = MatchState.of(toGoals(lists), where === undefined ? where : parseWhere(where));
+  if (cache.size >= MAX_RECENT || (recentSize += key.length) > MAX_RECENT_SIZE) {
+    recent.clear();
+    recentSingle.clear();
+    recentSize = key.length;
+  }
+  cache.set(key, root);
   return root;
 }
 
-/** Whether `value` is an object that is read by its keys. A `Map` would look empty. */
+function hasFixedTargets(path: string): boolean {
+  return parseRulePath(path).segments.every(({ selectors, isDescendant }) =>
+    !isDescendant && selectors.every(({ kind }) => kind === "name" || kind === "index")
+  );
+}
+
+/** Whether `value` is an object that can be read by its keys. A `Map` would seem empty. */
 export function isRecord(value: unknown): boolean {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value);
 }

@@ -2,15 +2,16 @@
 import { BEGIN_ARRAY, BEGIN_OBJECT, NUMBER, STRING } from "../../../kernels/codes.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { itemsOf, membersOf } from "./children.ts";
+import { countVisit, type WorkMeter } from "./work_limit.ts";
 
-/** What gives nodes their values: the document, or a stand-in for a literal or a count. */
+/** Where the values of nodes are read from: the document, a literal, or a count. */
 export type Scalars = Pick<Nodes, "kindOf" | "textOf" | "numberOf">;
 
 export function isContainer(kind: number): boolean {
   return kind === BEGIN_OBJECT || kind === BEGIN_ARRAY;
 }
 
-/** Compares node `a` of `left` with node `b` of `right`. Containers count by their kind alone. */
+/** Compares node `a` of `left` with node `b` of `right`. Containers are compared by kind only. */
 export function compareScalars(left: Scalars, a: number, right: Scalars, b: number): number {
   if (a === NO_NODE || b === NO_NODE) return a === b ? 0 : NaN;
   const kind = left.kindOf(a);
@@ -25,30 +26,37 @@ export function compareScalars(left: Scalars, a: number, right: Scalars, b: numb
   return Math.sign(x) * compareMagnitudes(left.textOf(a), right.textOf(b));
 }
 
-/** Compares two nodes of the document, and all that they hold. */
-export function compareNodes(nodes: Nodes, first: number, second: number): number {
+/** Compares two nodes of the document, with everything inside them. */
+export function compareNodes(
+  nodes: Nodes,
+  first: number,
+  second: number,
+  meter: WorkMeter,
+): number {
   const order = compareScalars(nodes, first, nodes, second);
   if (order !== 0 || first === second || !isContainer(nodes.kindOf(first))) return order;
-  const pairs = [first, second];
-  while (pairs.length > 0) {
-    const b = pairs.pop()!;
-    const a = pairs.pop()!;
+  // Three numbers for each pair that is still to be compared: its two nodes and its depth.
+  const pending = [first, second, 0];
+  while (pending.length > 0) {
+    const depth = pending.pop()!, b = pending.pop()!, a = pending.pop()!;
     if (compareScalars(nodes, a, nodes, b) !== 0) return NaN;
     const kind = nodes.kindOf(a);
     if (kind === BEGIN_ARRAY) {
       const [ours, theirs] = [itemsOf(nodes, a), itemsOf(nodes, b)];
+      countVisit(meter, depth, kind, ours.length + theirs.length);
       if (ours.length !== theirs.length) return NaN;
-      ours.forEach((item, index) => pairs.push(item, theirs[index]!));
+      ours.forEach((item, index) => pending.push(item, theirs[index]!, depth + 1));
     } else if (kind === BEGIN_OBJECT) {
       const [ours, theirs] = [membersOf(nodes, a), membersOf(nodes, b)];
+      countVisit(meter, depth, kind, ours.size + theirs.size);
       if (ours.size !== theirs.size) return NaN;
-      ours.forEach((member, key) => pairs.push(member, theirs.get(key) ?? NO_NODE));
+      ours.forEach((member, key) => pending.push(member, theirs.get(key) ?? NO_NODE, depth + 1));
     }
   }
   return 0;
 }
 
-/** By code point: `<` goes by UTF-16 unit, and would put U+10000 before U+FFFF. */
+/** Compares by code point. `<` compares UTF-16 units, and would put U+10000 before U+FFFF. */
 function compareTexts(a: string, b: string): number {
   if (a === b) return 0;
   for (let i = 0;; i++) {
@@ -57,7 +65,7 @@ function compareTexts(a: string, b: string): number {
   }
 }
 
-/** Compares the sizes of two written numbers that are not zero, exactly. */
+/** Compares the absolute values of two non-zero numbers exactly, by their text. */
 function compareMagnitudes(a: string, b: string): number {
   const [powerOfA, digitsOfA] = scientific(a);
   const [powerOfB, digitsOfB] = scientific(b);

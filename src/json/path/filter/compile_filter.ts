@@ -6,16 +6,17 @@ import { compareNodes, compareScalars } from "./compare.ts";
 import { compileMatch } from "./compile_match.ts";
 import { compileOperand } from "./operand.ts";
 import { compileQuery, compileSingular, type Filter, type Scope } from "./query.ts";
+import type { WorkMeter } from "./work_limit.ts";
 
 export type { Filter };
 
 /**
- * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, but for
- * long numbers, and keeps no node from one call to the next.
+ * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, except
+ * that long numbers keep their digits. It remembers no node from one call to the next.
  */
-export function compileFilter(test: Expression): Filter {
+export function compileFilter(test: Expression, meter: WorkMeter = { deepSteps: 0 }): Filter {
   const memos: Scope["memos"] = [];
-  const keeps = compile(test, { compile, isBelowDescendant: false, memos });
+  const keeps = compile(test, { compile, isBelowDescendant: false, memos, meter });
   if (memos.length === 0) return keeps;
   return (nodes, candidate) => {
     try {
@@ -65,12 +66,12 @@ function compileComparison(
   const ifLess = ifUnordered || operator[0] === "<";
   const ifGreater = ifUnordered || operator[0] === ">";
   const ifEqual = !ifUnordered && operator[1] === "=";
-  const judge = (order: number): boolean =>
+  const holdsFor = (order: number): boolean =>
     order < 0 ? ifLess : order > 0 ? ifGreater : order === 0 ? ifEqual : ifUnordered;
   const { find, scalars } = compileOperand(left, scope);
 
-  // Most filters hold a member against a literal. These two do what the last closure does, but
-  // decode no string and make fewer calls.
+  // Most filters compare a member with a literal. These two fast paths give the same answers as the
+  // general case below, but decode no string and make fewer calls.
   if (!scalars && right.kind === "string" && ifLess === ifGreater) {
     const name = new Name(right.text);
     return (nodes, candidate) => {
@@ -84,17 +85,17 @@ function compileComparison(
     return (nodes, candidate) => {
       const node = find(nodes, candidate);
       const isNumber = node !== NO_NODE && nodes.kindOf(node) === NUMBER;
-      return isNumber ? judge(nodes.numberOf(node) - number) : ifUnordered;
+      return isNumber ? holdsFor(nodes.numberOf(node) - number) : ifUnordered;
     };
   }
   const other = compileOperand(right, scope);
   return (nodes, candidate) => {
     const a = find(nodes, candidate);
     const b = other.find(nodes, candidate);
-    return judge(
+    return holdsFor(
       other.scalars
         ? compareScalars(scalars ?? nodes, a, other.scalars, b)
-        : compareNodes(nodes, a, b),
+        : compareNodes(nodes, a, b, scope.meter),
     );
   };
 }

@@ -12,15 +12,16 @@ import { isSingular, type Operand } from "../syntax/ast.ts";
 import { countItems, membersOf } from "./children.ts";
 import type { Scalars } from "./compare.ts";
 import { compileQuery, compileSingular, type Find, type Scope, sizeOf } from "./query.ts";
+import { countText } from "./work_limit.ts";
 
 /** An operand gives a node, so that no value is built before it is compared. */
 export interface CompiledOperand {
   find: Find;
-  /** Where that node's value is, if not in the document. */
+  /** Where that node's value is read from, if not from the document. */
   scalars?: Scalars;
 }
 
-/** Here a node is the count itself. */
+/** For `count` and `length`, whose "node" is the resulting number itself. */
 const COUNTS: Scalars = { kindOf: () => NUMBER, textOf: String, numberOf: (count) => count };
 
 export function compileOperand(operand: Operand, scope: Scope): CompiledOperand {
@@ -31,7 +32,7 @@ export function compileOperand(operand: Operand, scope: Scope): CompiledOperand 
     case "constant":
       return literal(operand.value === null ? NULL : operand.value ? TRUE : FALSE, "");
     case "length":
-      return { find: compileLength(compileOperand(operand.operand, scope)), scalars: COUNTS };
+      return { find: compileLength(operand.operand, scope), scalars: COUNTS };
     case "count": {
       const query = compileQuery(operand.segments, Infinity, scope);
       return { find: (nodes, node) => sizeOf(query(nodes, node)), scalars: COUNTS };
@@ -53,14 +54,16 @@ function literal(kind: number, text: string): CompiledOperand {
   return { find: () => 0, scalars };
 }
 
-function compileLength({ find, scalars }: CompiledOperand): Find {
+function compileLength(operand: Operand, scope: Scope): Find {
+  const { find, scalars } = compileOperand(operand, scope);
   return (nodes, candidate) => {
     const node = find(nodes, candidate);
     if (node === NO_NODE) return NO_NODE;
     const kind = (scalars ?? nodes).kindOf(node);
     if (kind === BEGIN_ARRAY) return countItems(nodes, node);
     if (kind === BEGIN_OBJECT) return membersOf(nodes, node).size;
-    return kind === STRING ? countCodePoints((scalars ?? nodes).textOf(node)) : NO_NODE;
+    if (kind !== STRING) return NO_NODE;
+    return countCodePoints(countText(scope.meter, (scalars ?? nodes).textOf(node)));
   };
 }
 

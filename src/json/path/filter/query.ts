@@ -1,4 +1,4 @@
-/** Queries inside a filter. They count their nodes and list none, as a list can be exponential. */
+/** Queries inside a filter. They only count what they find, as a list could be exponentially long. */
 import { BEGIN_ARRAY, BEGIN_OBJECT } from "../../../kernels/codes.ts";
 import { Name } from "../../scan/text/name.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
@@ -6,6 +6,7 @@ import { selectsItem } from "../item_selectors.ts";
 import { type Expression, isSingular, type Segment, type Selector } from "../syntax/ast.ts";
 import { itemAt, itemsOf, membersOf } from "./children.ts";
 import { isContainer } from "./compare.ts";
+import { countVisit, type WorkMeter } from "./work_limit.ts";
 
 /** Whether a filter keeps a candidate. */
 export type Filter = (nodes: Nodes, candidate: number) => boolean;
@@ -19,30 +20,33 @@ export type Tally = number;
 /** What the parts of one filter share while they are compiled. */
 export interface Scope {
   compile: (test: Expression, scope: Scope) => Filter;
-  /** Whether a descendant segment leads here, so that nodes inside one another may come. */
+  /** Whether a `..` comes earlier, so that a query may be run on a node and on its descendants. */
   isBelowDescendant: boolean;
-  /** What must be forgotten after each candidate. */
+  /** The memos of all queries. They are cleared after each candidate. */
   memos: Map<number, Tally>[];
+  meter: WorkMeter;
 }
 
 /** A segment that may select several children. */
-interface Fork {
+interface MultiSegment {
   selectors: ((nodes: Nodes, visit: Visit, index: number) => boolean)[];
   isDescendant: boolean;
-  /** The tally from each container on, where one would otherwise be searched again and again. */
+  /** The kind of container in which it can select nothing, if there is one. */
+  skippedKind: number | undefined;
+  /** The tally for each container that was searched, if it could be searched more than once. */
   memo: Map<number, Tally> | undefined;
 }
 
-/** A fork at work on one container. */
+/** The progress of one `MultiSegment` through one container. */
 interface Visit {
-  fork: Fork;
+  segment: MultiSegment;
   step: number;
   container: number;
   children: number[];
   keys: string[] | undefined;
-  /** Two turns for each child: one to select it, and one to descend into it. */
-  turn: number;
-  /** How many selectors took the child that is being followed. */
+  /** Counts two moves for each child: one to select it, and one to descend into it. */
+  move: number;
+  /** How many selectors matched the current child. */
   times: number;
   tally: Tally;
 }
@@ -74,32 +78,34 @@ export function compileQuery(
   enough: number,
   scope: Scope,
 ): (nodes: Nodes, node: number) => Tally {
-  const steps = segments.map((segment): Find | Fork => {
+  const steps = segments.map((segment): Find | MultiSegment => {
     if (isSingular([segment])) return compileSingular([segment]);
     const { isDescendant } = segment;
     const memo = isDescendant && scope.isBelowDescendant ? new Map<number, Tally>() : undefined;
     if (memo) scope.memos.push(memo);
     if (isDescendant) scope = { ...scope, isBelowDescendant: true };
     const selectors = segment.selectors.map((selector) => compileSelector(selector, scope));
-    return { selectors, isDescendant, memo };
+    return { selectors, isDescendant, skippedKind: skippedKindOf(segment), memo };
   });
 
-  /** The tally of the steps from `step` on. If that takes a visit, it adds one and gives 0. */
+  /** The tally of the steps from `step` on. If that needs a `Visit`, pushes it and returns 0. */
   function enter(nodes: Nodes, visits: Visit[], step: number, node: number): Tally {
-    let fork = steps[step];
-    for (; typeof fork === "function"; fork = steps[++step]) {
-      node = fork(nodes, node);
+    let segment = steps[step];
+    for (; typeof segment === "function"; segment = steps[++step]) {
+      node = segment(nodes, node);
       if (node === NO_NODE) return 0;
     }
-    if (!fork) return ~node;
+    if (!segment) return ~node;
     const kind = nodes.kindOf(node);
-    if (!isContainer(kind) || nodes.firstChild(node) === NO_NODE) return 0;
-    const known = fork.memo?.get(node);
+    if (!isContainer(kind) || kind === segment.skippedKind) return 0;
+    if (nodes.firstChild(node) === NO_NODE) return 0;
+    const known = segment.memo?.get(node);
     if (known !== undefined) return known;
     const members = kind === BEGIN_OBJECT ? membersOf(nodes, node) : undefined;
     const children = members ? [...members.values()] : itemsOf(nodes, node);
+    countVisit(scope.meter, visits.length, kind, children.length);
     const keys = members && [...members.keys()];
-    visits.push({ fork, step, container: node, children, keys, turn: 0, times: 0, tally: 0 });
+    visits.push({ segment, step, container: node, children, keys, move: 0, times: 0, tally: 0 });
     return 0;
   }
 
@@ -108,23 +114,23 @@ export function compileQuery(
     let found = enter(nodes, visits, 0, node);
     while (visits.length > 0) {
       const visit = visits[visits.length - 1]!;
-      const { fork, step, children, times, tally } = visit;
+      const { segment, step, children, times, tally } = visit;
       if (found !== 0) {
         visit.tally = tally === 0 && times === 1 ? found : sizeOf(tally) + times * sizeOf(found);
       }
-      const index = visit.turn >> 1;
+      const index = visit.move >> 1;
       if (index === children.length || sizeOf(visit.tally) >= enough) {
         found = visit.tally;
-        fork.memo?.set(visit.container, found);
+        segment.memo?.set(visit.container, found);
         visits.pop();
-      } else if (visit.turn & 1) {
-        visit.turn++;
+      } else if (visit.move & 1) {
+        visit.move++;
         visit.times = 1;
         found = enter(nodes, visits, step, children[index]!);
       } else {
-        visit.turn += fork.isDescendant ? 1 : 2;
+        visit.move += segment.isDescendant ? 1 : 2;
         visit.times = 0;
-        for (const selects of fork.selectors) if (selects(nodes, visit, index)) visit.times++;
+        for (const selects of segment.selectors) if (selects(nodes, visit, index)) visit.times++;
         found = visit.times && enter(nodes, visits, step + 1, children[index]!);
       }
     }
@@ -132,7 +138,13 @@ export function compileQuery(
   };
 }
 
-function compileSelector(selector: Selector, scope: Scope): Fork["selectors"][number] {
+function skippedKindOf({ selectors, isDescendant }: Segment): number | undefined {
+  if (isDescendant) return undefined;
+  if (selectors.every(({ kind }) => kind === "name")) return BEGIN_ARRAY;
+  if (selectors.every(({ kind }) => kind === "index" || kind === "slice")) return BEGIN_OBJECT;
+}
+
+function compileSelector(selector: Selector, scope: Scope): MultiSegment["selectors"][number] {
   if (selector.kind === "wildcard") return () => true;
   if (selector.kind === "name") return (_, { keys }, index) => keys?.[index] === selector.name;
   if (selector.kind === "filter") {

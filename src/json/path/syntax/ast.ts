@@ -1,4 +1,4 @@
-/** A parsed JSONPath (RFC 9535). Only well-typed filters can be spelled in these types. */
+/** A parsed JSONPath (RFC 9535). Only well-typed filters can be expressed in these types. */
 
 /** One step of a path. */
 export interface Segment {
@@ -19,7 +19,7 @@ export type IndexOrSlice =
 
 export type Operator = "==" | "!=" | "<" | "<=" | ">" | ">=";
 
-/** What is true or false of a filter's candidate. Segments lead from that candidate. */
+/** A test of a filter's candidate, which is the `@` at which its segments start. */
 export type Expression =
   | { kind: "or" | "and"; terms: Expression[] }
   | { kind: "not"; term: Expression }
@@ -27,7 +27,7 @@ export type Expression =
   | { kind: "comparison"; operator: Operator; left: Operand; right: Operand }
   | { kind: "match" | "search"; subject: Operand; pattern: Operand };
 
-/** What gives one value, or nothing. A plain `@.a` is the `value` of that query. */
+/** An expression that gives one value, or nothing. A plain `@.a` is the `value` of that query. */
 export type Operand =
   | { kind: "string" | "number"; text: string }
   | { kind: "constant"; value: boolean | null }

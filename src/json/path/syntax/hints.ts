@@ -1,7 +1,7 @@
-/** What to tell those who write jq, JavaScript or an older JSONPath, by where the parser stopped. */
+/** Advice for those who write jq, JavaScript or an older JSONPath, by where the parser stopped. */
 import type { PathCursor } from "./path_cursor.ts";
 
-/** Sticky patterns, each with its advice. The first that is found counts, and fills in `%`. */
+/** Sticky patterns, each with its advice. The first match is used, and its text replaces `%`. */
 export type Hints = [form: RegExp, advice: string][];
 
 const LENGTH = "write length(@.a) in a filter, and [-1] for the last item";

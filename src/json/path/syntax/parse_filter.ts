@@ -38,7 +38,7 @@ export class FilterParser {
     return { kind: "not", term };
   }
 
-  /** Reads what is true or false by itself, if that comes next. */
+  /** Reads a parenthesis, a pattern test or a query, if one comes next. */
   #test(mayCompare: boolean): Expression | undefined {
     const cursor = this.#cursor;
     const { at } = cursor;

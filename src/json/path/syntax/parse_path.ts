@@ -1,4 +1,4 @@
-import type { Segment, Selector } from "./ast.ts";
+import type { Expression, Segment, Selector } from "./ast.ts";
 import {
   AFTER_DOT,
   AFTER_OPERAND,
@@ -22,7 +22,7 @@ export function parsePath(path: string): Segment[] {
 }
 
 /**
- * Parses a path of `pick`, `omit` or `replace`. One with no `$` is relative, and has no dot before
+ * Parses the path of a rule, such as `omit`. A path with no `$` is relative, and has no dot before
  * its first name: `user.name`, `tags[*].text`, `[0]`, `*`, `..password`.
  */
 export function parseRulePath(path: string): { segments: Segment[]; isRelative: boolean } {
@@ -34,6 +34,17 @@ export function parseRulePath(path: string): { segments: Segment[]; isRelative: 
   }
   const first = { selectors: [readShorthand(cursor)], isDescendant: false };
   return { segments: [first, ...readToEnd(cursor)], isRelative };
+}
+
+/** Parses the option `where`: a filter's expression, without the `[?` and `]`. */
+export function parseWhere(text: string): Expression {
+  const cursor = new PathCursor(text, "where expression");
+  cursor.skipBlanks();
+  if (cursor.peek(/[$?[]/y)) failExpecting(cursor, `a test of "@", as in "@.level == 'error'"`);
+  const test = new FilterParser(cursor, readSegments).expression();
+  if (cursor.at < text.length) failExpecting(cursor, '"&&", "||" or the end', AFTER_OPERAND);
+  if (cursor.rootAt !== undefined) cursor.fail('write "@" for the value to test', cursor.rootAt);
+  return test;
 }
 
 function readToEnd(cursor: PathCursor): Segment[] {

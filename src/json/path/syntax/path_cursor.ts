@@ -3,31 +3,34 @@ import { isWellFormed } from "../../../bytes/runtime.ts";
 
 /** The most UTF-16 units in a path. */
 export const MAX_PATH_LENGTH = 65_536;
-/** How deep filters, parentheses and function calls may lie in one another. */
+/** How deep filters, parentheses and function calls may nest. */
 export const MAX_PATH_NESTING = 64;
-/** The most descendant segments and patterns in a path's filters. Each may keep a table. */
+/** The most descendant segments and patterns in a path's filters. Each may need a cache. */
 export const MAX_FILTER_SEARCHES = 100;
 
 const BLANKS = /[ \t\r\n]*/y;
 const QUOTED = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy;
 const LONGEST_SHOWN = 200;
 
-/** A place in a path's text, with the tokens that segments and filters share. */
+/** A position in a path's text. It reads the tokens that both segments and filters use. */
 export class PathCursor {
   readonly path: string;
   at = 0;
-  /** Where the first `$` inside a filter stands. It is refused once the rest has proved valid. */
+  /** The index of the first `$` inside a filter. It is refused last, after any syntax error. */
   rootAt: number | undefined;
   #nesting = 0;
   #searches = 0;
+  #noun: string;
 
-  constructor(path: string) {
+  /** `noun` is what errors call the text. */
+  constructor(path: string, noun = "path") {
     if (typeof path !== "string") {
-      throw new TypeError(`A path must be a string, got ${describe(path)}`);
+      throw new TypeError(`A ${noun} must be a string, got ${describe(path)}`);
     }
     this.path = path;
+    this.#noun = noun;
     if (path.length > MAX_PATH_LENGTH) {
-      this.fail(`a path may have ${MAX_PATH_LENGTH} characters at most`, MAX_PATH_LENGTH);
+      this.fail(`a ${noun} may have ${MAX_PATH_LENGTH} characters at most`, MAX_PATH_LENGTH);
     }
   }
 
@@ -35,7 +38,7 @@ export class PathCursor {
     const { path } = this;
     const shown = path.length > LONGEST_SHOWN ? `${path.slice(0, LONGEST_SHOWN)}…` : path;
     throw new SyntaxError(
-      `Cannot use the path ${JSON.stringify(shown)} at index ${at}: ${problem}`,
+      `Cannot use the ${this.#noun} ${JSON.stringify(shown)} at index ${at}: ${problem}`,
     );
   }
 
@@ -81,7 +84,7 @@ export class PathCursor {
       if (/^\\(u.|[bfnrt/\\])/.test(part)) return part;
       return this.fail(
         /^\\[dws]/i.test(part)
-          ? `the string has a bad escape, and patterns have no ${part}; write a class, such as [0-9]`
+          ? `the string has a bad escape; write ${part} as \\${part}, or a class such as [0-9]`
           : part.length > 1
           ? "the string has a bad escape; write a backslash as \\\\"
           : "the string has a control character; write it as an escape, such as \\n",
@@ -100,7 +103,7 @@ export class PathCursor {
     }
   }
 
-  /** Runs `read` one level further in. */
+  /** Runs `read` one nesting level deeper. */
   nested<T>(read: () => T): T {
     if (++this.#nesting > MAX_PATH_NESTING) {
       this.fail(`filters, parentheses and functions may nest ${MAX_PATH_NESTING} deep at most`);

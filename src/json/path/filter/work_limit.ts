@@ -1,0 +1,50 @@
+/**
+ * The limit on nested work. With `$..[?@..x]`, or `$..*` and a rule, a value is read again for each
+ * container around it. Up to `FREE_DEPTH` levels, that is a bounded multiple of the input. Deeper
+ * work is counted in steps, and may not outgrow the input. Steps depend only on the document, so
+ * the limit is passed at the same value however the input is split.
+ */
+import { LimitError } from "../../../bytes/limit_error.ts";
+import { BEGIN_OBJECT } from "../../../kernels/codes.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+
+export const FREE_DEPTH = 64;
+const FREE_STEPS = 2 ** 24;
+const STEPS_PER_BYTE = 4;
+/** A member's key is decoded and hashed, so it costs more than an item. */
+const MEMBER_STEPS = 4;
+
+/** Where a running filter counts its steps, for the matcher to collect. */
+export interface WorkMeter {
+  deepSteps: number;
+}
+
+/** The steps of each reading so far. Several matchers may share one cursor. */
+const totals = /* @__PURE__ */ new WeakMap<TokenCursor, number>();
+
+/** Counts a visit to the children of a container that lies `depth` levels below the candidate. */
+export function countVisit(meter: WorkMeter, depth: number, kind: number, children: number): void {
+  if (depth >= FREE_DEPTH) meter.deepSteps += children * (kind === BEGIN_OBJECT ? MEMBER_STEPS : 1);
+}
+
+/** Counts a pass over `text`, if the filter has gone deep on this candidate. Returns `text`. */
+export function countText(meter: WorkMeter, text: string): string {
+  if (meter.deepSteps > 0) meter.deepSteps += text.length >> 2;
+  return text;
+}
+
+/** Adds `steps` for the cursor's next value, which has ended, and throws if they pass the limit. */
+export function spendSteps(cursor: TokenCursor, steps: number): void {
+  const total = (totals.get(cursor) ?? 0) + steps;
+  const limit = FREE_STEPS + STEPS_PER_BYTE * (cursor.base + cursor.valueEnd);
+  totals.set(cursor, total);
+  if (total <= limit) return;
+  const subject = `The work on values nested over ${FREE_DEPTH} deep`;
+  const advice = '".." reads them again for each level around them, so use a more exact path';
+  throw cursor.blame(fixedLimitError(subject, limit, advice));
+}
+
+/** The error for a limit that no option raises. */
+export function fixedLimitError(subject: string, limit: number, advice: string): LimitError {
+  return new LimitError(subject, { option: "the fixed limit", limit, advice });
+}
