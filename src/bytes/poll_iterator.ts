@@ -2,23 +2,29 @@ import { ASYNC_DISPOSE, DISPOSE } from "./dispose.ts";
 import { ignore, onAbort } from "./settle.ts";
 import type { Failure } from "./failure.ts";
 
+/** What `poll` returns to yield `undefined` itself. */
+export const UNDEFINED: unique symbol = /* @__PURE__ */ Symbol();
+
 /** Makes values synchronously, when it can. */
 export interface Producer<T> {
   /** The next value, or `undefined` if there is none for now or, with `isDone`, for good. */
   poll(): T | undefined;
   readonly isDone: boolean;
-  /** Lets go of everything. Called once, however the iteration ends. */
+  /** Releases everything. Called once, however the iteration ends. */
   stop(reason: unknown): void;
 }
 
+/** A call of `next` that has not been answered. */
 interface Waiter<T> {
+  source: Pick<Producer<T>, "poll">;
   resolve(result: IteratorResult<T, undefined>): void;
   reject(reason: unknown): void;
 }
 
 /**
- * An async iterator over a {@link Producer}. Unlike an async generator, it stops the producer even
- * if it was never started, and `return` settles a waiting `next` instead of queueing behind it.
+ * An async iterator over a {@link Producer}. Unlike an async generator, it costs one promise a value,
+ * it stops the producer even if it was never started, and `return` settles a waiting `next` instead
+ * of queueing behind it.
  */
 export class PollIterator<T> implements AsyncIterableIterator<T> {
   #producer: Producer<T>;
@@ -38,13 +44,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   }
 
   next(): Promise<IteratorResult<T, undefined>> {
-    if (this.#waiters.length === 0 && !this.#isPolling) {
-      const result = this.#step();
-      if (result) {
-        return this.#failure ? Promise.reject(this.#takeFailure()) : Promise.resolve(result);
-      }
-    }
-    return new Promise((resolve, reject) => this.#waiters.push({ resolve, reject }));
+    return this.#request(this.#producer);
   }
 
   return(): Promise<IteratorResult<T, undefined>> {
@@ -71,20 +71,55 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     await this.return();
   }
 
+  /** Another view of this iteration, whose values come from `poll`. Calls on both share one queue. */
+  withPoll(poll: () => T | undefined): AsyncIterableIterator<T> & AsyncDisposable {
+    const source = { poll };
+    const view = {
+      next: () => this.#request(source),
+      return: () => this.return(),
+      throw: (reason: unknown) => this.throw(reason),
+      [Symbol.asyncIterator]: () => view,
+      [ASYNC_DISPOSE]: () => this[ASYNC_DISPOSE](),
+    };
+    return view;
+  }
+
+  #request(source: Waiter<T>["source"]): Promise<IteratorResult<T, undefined>> {
+    const waiters = this.#waiters;
+    if (waiters.length > 0 || this.#isPolling) {
+      return new Promise((resolve, reject) => waiters.push({ source, resolve, reject }));
+    }
+    const result = this.#step(source);
+    // The poll may have called `next` again. Those calls come after this one.
+    if (!result) {
+      return new Promise((resolve, reject) => this.#addFirst({ source, resolve, reject }));
+    }
+    const answer = this.#failure ? Promise.reject(this.#takeFailure()) : Promise.resolve(result);
+    if (waiters.length > 0) this.#wake();
+    return answer;
+  }
+
+  #addFirst(waiter: Waiter<T>): void {
+    if (this.#waiters.length === 0) this.#waiters.push(waiter);
+    else this.#waiters.unshift(waiter);
+  }
+
   /** The next result, or `undefined` to wait. A poll runs the user's code, which may call back. */
-  #step(): IteratorResult<T, undefined> | undefined {
+  #step(source: Waiter<T>["source"]): IteratorResult<T, undefined> | undefined {
     while (!this.#isOver) {
       let value: T | undefined;
       this.#wasWoken = false;
       this.#isPolling = true;
       try {
-        value = this.#producer.poll();
+        value = source.poll();
       } catch (reason) {
         this.#finish({ reason });
       }
       this.#isPolling = false;
       if (this.#isOver) break;
-      if (value !== undefined) return { done: false, value };
+      if (value !== undefined) {
+        return { done: false, value: value === UNDEFINED ? undefined! : value };
+      }
       if (this.#producer.isDone) this.#finish(undefined);
       else if (!this.#wasWoken) return undefined;
     }
@@ -94,7 +129,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   #wake(): void {
     this.#wasWoken = true;
     while (this.#waiters.length > 0 && !this.#isPolling) {
-      const result = this.#step();
+      const result = this.#step(this.#waiters[0]!.source);
       if (!result) return;
       const waiter = this.#waiters.shift();
       if (this.#failure) waiter?.reject(this.#takeFailure());

@@ -1,19 +1,23 @@
 import { choiceOption } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { ASYNC_DISPOSE, DISPOSE } from "../../bytes/dispose.ts";
 import { abortError } from "../../bytes/settle.ts";
+import { BEGIN_ARRAY } from "../../kernels/codes.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { compilePlan, type Plan } from "../path/plan.ts";
 import { InputDriver } from "./input/input_driver.ts";
 import type { InputListeners } from "./input/open_cursor.ts";
-import type { InputOptions } from "./input/options.ts";
+import { checkReadOptions, type InputOptions } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
 import { faceOf, type JsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
 import { type ConverterContext, NO_TOKEN, ReadContext, type Scope } from "./read_context.ts";
 import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
-import { DROPPED } from "./values/results.ts";
-import { Walker } from "./values/walker.ts";
+import { ReadLoop } from "./read_loop.ts";
+import { DROPPED, fateOfChild, KEPT } from "./selection/fate.ts";
+import { ResultBuilder } from "./values/result_builder.ts";
+import { NO_VALUE } from "./values/result_queue.ts";
 
 /** Consumes exactly one value from `reader`. What it returns or resolves to stands in its place. */
 export type Converter = (reader: JsonReader, at: ConverterContext) => unknown;
@@ -31,11 +35,11 @@ export function openReader(
   plan: Plan,
   listeners?: InputListeners,
 ): ReadContext {
-  return new ReadContext(new InputDriver(source, options, listeners), plan, lentReader);
+  return new ReadContext(new InputDriver(source, options, listeners), plan, converterReader);
 }
 
-function lentReader(shared: ReadContext): JsonReader {
-  return Reflect.construct(JsonReader, [shared]);
+function converterReader(context: ReadContext): JsonReader {
+  return Reflect.construct(JsonReader, [context]);
 }
 
 /**
@@ -58,25 +62,29 @@ function lentReader(shared: ReadContext): JsonReader {
  * ```
  */
 export class JsonReader {
-  #shared: ReadContext;
+  #context: ReadContext;
   #scope: Scope | undefined;
   #current: CurrentToken;
   #token: JsonToken;
 
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
-    const lent = source as unknown;
-    this.#shared = lent instanceof ReadContext
-      ? lent
-      : openReader(source, options, compilePlan([], { converters: options.converters }));
-    this.#scope = this.#shared.scope;
-    this.#current = this.#shared.current;
+    // A converter's reader is made from the context of the reading that calls it.
+    const given = source as unknown;
+    if (given instanceof ReadContext) this.#context = given;
+    else {
+      checkReadOptions("JsonReader", options, ["decompress"]);
+      const plan = compilePlan([], { converters: options.converters });
+      this.#context = openReader(source, options, plan);
+    }
+    this.#scope = this.#context.scope;
+    this.#current = this.#context.current;
     this.#token = faceOf(this.#current);
   }
 
   /** Whether the end of a valid input has been reached, or inside a converter, of its value. */
   get done(): boolean {
-    return this.#scope === this.#shared.scope && this.#shared.isAtEnd;
+    return this.#scope === this.#context.scope && this.#context.isAtEnd;
   }
 
   /** The next token, which is *borrowed*, or `undefined` at the end. */
@@ -84,7 +92,7 @@ export class JsonReader {
     for (;;) {
       const token = this.#nextToken(false);
       if (token || this.done) return token;
-      await this.#shared.wait();
+      await this.#context.wait();
     }
   }
 
@@ -95,82 +103,81 @@ export class JsonReader {
 
   /** The type of the next token, or `undefined` at the end. It needs only the token's first byte. */
   async peek(): Promise<TokenType | undefined> {
-    const shared = this.#shared;
-    shared.enter(this.#scope);
+    const context = this.#context;
+    context.enter(this.#scope);
     for (;;) {
-      const kind = shared.settle() ? shared.peek() : undefined;
+      const kind = context.settle() ? context.peek() : undefined;
       if (kind !== undefined) return kind === NO_TOKEN ? undefined : TOKEN_TYPES[kind];
-      await shared.wait();
+      await context.wait();
     }
   }
 
-  /** Builds the next value, with the converters that apply inside it. */
+  /**
+   * Builds the next value, with the converters that apply inside it. In a converter, a value that
+   * `pick` or `omit` drops is skipped, and gives `undefined`.
+   */
   async readValue(): Promise<unknown> {
-    const shared = this.#shared;
-    shared.enter(this.#scope);
-    while (!this.#reachValue("readValue", false)) await shared.wait();
-    // A converter that reads its own value must not be called for it again.
-    const isHandled = shared.cursor.depth === shared.scope?.depth;
-    const walker = new Walker(shared, { one: { state: this.#nextState(), isHandled } });
-    shared.occupy(true);
+    const context = this.#context;
+    context.enter(this.#scope);
+    while (!this.#reachValue("readValue", false)) await context.wait();
+    const single = this.#judgeNext();
+    if (single.fate & DROPPED) return this.skip();
+    const builder = new ResultBuilder(context, { single });
+    context.setBusy(true);
     try {
-      while (!walker.isDone) {
-        const pending = walker.proceed();
-        if (pending) await pending;
-      }
-      const value = walker.results.take();
-      return value === DROPPED ? undefined : value;
-    } catch (error) {
-      shared.driver.fail(error);
-      throw error;
+      const pending = new ReadLoop(context.driver, builder).runToEnd();
+      if (pending) await pending;
     } finally {
-      shared.occupy(false);
+      context.setBusy(false);
     }
+    const value = builder.results.take();
+    return value === NO_VALUE ? undefined : value;
   }
 
-  /** Checks the next value and passes over it, holding none of it. */
+  /** Checks the next value and skips it, holding none of it. */
   async skip(): Promise<void> {
-    const shared = this.#shared;
-    shared.enter(this.#scope);
-    while (!this.#reachValue("skip", false)) await shared.wait();
-    for (const { depth } = shared.cursor; !shared.skipTo(depth);) await shared.wait();
+    const context = this.#context;
+    context.enter(this.#scope);
+    while (!this.#reachValue("skip", false)) await context.wait();
+    for (const { depth } = context.cursor; !context.skipTo(depth);) await context.wait();
   }
 
-  /** Skips the next value if all of it is at hand. Otherwise returns false: then `await skip()`. */
+  /** Skips the next value if all of it is already buffered. Otherwise returns false: then `await skip()`. */
   trySkip(): boolean {
-    const shared = this.#shared;
-    const { cursor } = shared;
-    shared.enter(this.#scope);
+    const context = this.#context;
+    const { cursor } = context;
+    context.enter(this.#scope);
     return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.pass(cursor.depth);
   }
 
   /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */
   readText(): ReadableStream<string> {
-    this.#shared.enter(this.#scope);
-    return textStream(this.#shared);
+    this.#context.enter(this.#scope);
+    return textStream(this.#context);
   }
 
   /**
-   * The next value, a string or an array of its parts, as a stream of the bytes that it spells. With
+   * The next value, a string or an array of its parts, as a stream of the bytes that it encodes. With
    * no `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are allowed.
    */
   readBytes(
     options?: { encoding?: "base64" | "base64url" | "hex" | "dataUrl" },
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
+    checkOptions(options, ["encoding"]);
     const encoding = choiceOption("encoding", options?.encoding, READ_ENCODINGS);
-    this.#shared.enter(this.#scope);
-    return bytesStream(this.#shared, encoding);
+    this.#context.enter(this.#scope);
+    return bytesStream(this.#context, encoding);
   }
 
   /** The next value, of any kind, as a stream of its JSON: checked, and exactly as written. */
   readRaw(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    this.#shared.enter(this.#scope);
-    return rawStream(this.#shared);
+    this.#context.enter(this.#scope);
+    return rawStream(this.#context);
   }
 
   /** Stops reading, rejects what is pending, and cancels the source without waiting for it. */
   cancel(reason: unknown = abortError("The JSON reader was cancelled")): Promise<void> {
-    this.#shared.driver.fail(reason);
+    this.#context.driver.fail(reason);
     return Promise.resolve();
   }
 
@@ -184,42 +191,47 @@ export class JsonReader {
     return this.cancel();
   }
 
-  #nextToken(isAtOnce: boolean): JsonToken | undefined {
-    const shared = this.#shared;
-    shared.enter(this.#scope);
-    if (!shared.settle(undefined, isAtOnce) || (this.#scope && shared.isAtEnd)) return undefined;
+  #nextToken(isSync: boolean): JsonToken | undefined {
+    const context = this.#context;
+    context.enter(this.#scope);
+    if (!context.settle(undefined, isSync) || (this.#scope && context.isAtEnd)) return undefined;
     try {
-      while (!this.#current.load()) if (!shared.advance(isAtOnce)) return undefined;
+      while (!this.#current.load()) if (!context.advance(isSync)) return undefined;
       return this.#token;
     } catch (error) {
-      shared.driver.fail(error);
+      context.driver.fail(error);
       throw error;
     }
   }
 
-  /** Stands before the next value, or refuses. False if that must wait. */
-  #reachValue(method: string, isAtOnce: boolean): boolean {
-    const shared = this.#shared;
-    const kind = shared.settle(undefined, isAtOnce) ? shared.peekValue(isAtOnce) : undefined;
-    const objection = kind === undefined ? undefined : shared.objection(method, kind);
+  /** Moves to the next value, or throws if none comes next. False if that must wait. */
+  #reachValue(method: string, isSync: boolean): boolean {
+    const context = this.#context;
+    const kind = context.settle(undefined, isSync) ? context.peekValue(isSync) : undefined;
+    const objection = kind === undefined ? undefined : context.objection(method, kind);
     if (objection) throw objection;
     return kind !== undefined;
   }
 
-  /** What the paths say of the next value, which calls and not a matcher have led to. */
-  #nextState(): MatchState {
-    const { cursor, plan } = this.#shared;
-    const depth = this.#scope?.depth ?? 0;
-    let state: MatchState | undefined = this.#scope?.state ?? plan.root;
-    if (cursor.depth === depth) return state;
-    if (state.below === 0) return state.other;
-    for (const step of cursor.pathOfNext().slice(depth)) {
-      if ((state = state.child(step))) continue;
-      throw new TypeError(
-        "Cannot readValue(): a path has a filter or counts from the end of a container " +
-          "that is being read by tokens, so read that container as a value",
-      );
+  /** The state and fate of the next value. No matcher has led here, so they come from its path. */
+  #judgeNext(): { state: MatchState; fate: number; isConverting: boolean } {
+    const { cursor, plan } = this.#context;
+    let { depth, state, fate } = this.#scope ?? { depth: 0, state: plan.root, fate: KEPT };
+    const isConverting = cursor.depth === this.#scope?.depth;
+    let path: (string | number)[] | undefined;
+    for (; depth < cursor.depth && !(fate & DROPPED); depth++) {
+      const isOffPaths = state.below === 0;
+      const child = isOffPaths ? state.other : state.child((path ??= cursor.pathOfNext())[depth]!);
+      if (!child) {
+        throw new TypeError(
+          "Cannot readValue(): a path has a filter or counts from the end of a container " +
+            "that is being read by tokens, so read that container as a value",
+        );
+      }
+      const isContainer = depth + 1 < cursor.depth || cursor.peek() <= BEGIN_ARRAY;
+      fate = fateOfChild(fate, state = child, isContainer);
+      if (isOffPaths) break;
     }
-    return state;
+    return { state, fate, isConverting };
   }
 }

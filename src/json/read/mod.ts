@@ -21,9 +21,4 @@ export { JsonToken, type TokenType } from "./tokens/json_token.ts";
 export type { ConverterContext } from "./read_context.ts";
 export type { TokenValues } from "./tokens/token_value.ts";
 export type { JsonItems, JsonIterator } from "./values/result_iterator.ts";
-export {
-  JsonSchemaError,
-  type Schema,
-  type SchemaIssue,
-  type SchemaResult,
-} from "./values/schema.ts";
+export { JsonSchemaError, type Schema, type SchemaIssue, type SchemaResult } from "./schema.ts";

@@ -4,7 +4,7 @@ import { isRecord } from "../path/plan.ts";
 import { switchOption } from "./input/options.ts";
 import { select, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
-import { type Schema, schemaOption } from "./values/schema.ts";
+import { type Schema, schemaOption } from "./schema.ts";
 
 /** A selected value, and where it stood. */
 export interface JsonEntry<Value = unknown> {
@@ -108,7 +108,7 @@ export function parseEntries(
     if (names?.includes(name)) continue;
     throw new TypeError(`schemas has ${describe(name)}, but no path has that name`);
   }
-  return select(source, Object.values(paths), options, {
+  return select("parseEntries", source, Object.values(paths), options, {
     schemas: names?.map((name) => schemaOption(schemas.get(name), `schemas.${name}`) ?? schema) ??
       [schema],
     isEntries: true,

@@ -1,10 +1,10 @@
 import type { ByteSource } from "../../io/types.ts";
 import { select, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
-import { schemaOption } from "./values/schema.ts";
+import { schemaOption } from "./schema.ts";
 
 /**
- * Yields the values that `path` selects, one at a time. All else is checked and passed over without
+ * Yields the values that `path` selects, one at a time. All else is checked and skipped without
  * being built or held. The path is JSONPath (RFC 9535), filters included. One that matches nothing
  * yields nothing, unless it is `required`.
  *
@@ -23,7 +23,7 @@ export function parseItems<Output = unknown>(
   path: string,
   options: SelectOptions<Output> = {},
 ): JsonItems<Output> {
-  return select(source, [path], options, { schemas: [schemaOption(options.schema)] });
+  return select("parseItems", source, [path], options, { schemas: [schemaOption(options.schema)] });
 }
 
 /**
@@ -43,5 +43,6 @@ export function parseLines<Output = unknown>(
   source: ByteSource,
   options: Omit<SelectOptions<Output>, "multipleValues" | "extract"> = {},
 ): JsonItems<Output> {
-  return parseItems(source, "$", { ...options, multipleValues: "lines" });
+  const form = { schemas: [schemaOption(options?.schema)] };
+  return select("parseLines", source, ["$"], { ...options, multipleValues: "lines" }, form);
 }

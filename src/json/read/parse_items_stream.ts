@@ -1,16 +1,17 @@
+import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore, onAbort, onStreamAbort } from "../../bytes/settle.ts";
 import { parseItems } from "./parse_items.ts";
 import type { SelectOptions } from "./select.ts";
 
-/** Hands each chunk that is written to a reader, and settles the write once it asks for the next. */
-class Handover implements AsyncIterableIterator<unknown> {
+/** The written chunks as a source. A write resolves when the parser asks for the chunk after it. */
+class WrittenChunks implements AsyncIterableIterator<unknown> {
   /** The chunk or the end that waits for the reader. */
   #offer: IteratorResult<unknown> | undefined;
   #reader:
     | { resolve(step: IteratorResult<unknown>): void; reject(reason: unknown): void }
     | undefined;
   #writer: { resolve(): void; reject(reason: unknown): void } | undefined;
-  #failure: { reason: unknown } | undefined;
+  #failure = new FailureLatch();
 
   [Symbol.asyncIterator](): this {
     return this;
@@ -20,14 +21,14 @@ class Handover implements AsyncIterableIterator<unknown> {
     const offer = this.#offer;
     this.#offer = undefined;
     if (offer) return Promise.resolve(offer);
-    if (this.#failure) return Promise.reject(this.#failure.reason);
+    if (this.#failure.hasFailed) return Promise.reject(this.#failure.reason);
     this.#writer?.resolve();
     return new Promise((resolve, reject) => this.#reader = { resolve, reject });
   }
 
-  /** Resolves once the reader is done with `step`. For the end, that takes `finish`. */
+  /** Resolves once the reader is done with a chunk. The end resolves only when `finish` is called. */
   give(step: IteratorResult<unknown>): Promise<void> {
-    if (this.#failure) return Promise.reject(this.#failure.reason);
+    if (this.#failure.hasFailed) return Promise.reject(this.#failure.reason);
     if (this.#reader) this.#reader.resolve(step);
     else this.#offer = step;
     this.#reader = undefined;
@@ -39,7 +40,7 @@ class Handover implements AsyncIterableIterator<unknown> {
   }
 
   fail(reason: unknown): void {
-    this.#failure ??= { reason };
+    this.#failure.fail(reason);
     this.#offer = undefined;
     this.#reader?.reject(reason);
     this.#writer?.reject(reason);
@@ -47,7 +48,7 @@ class Handover implements AsyncIterableIterator<unknown> {
 }
 
 /**
- * {@link parseItems} as a pair of streams, for `pipeThrough`. A fault fails both sides, after the
+ * {@link parseItems} as a pair of streams, for `pipeThrough`. Bad input fails both sides, after the
  * items before it, and cancelling the readable side cancels what is piped in.
  *
  * @example
@@ -66,22 +67,22 @@ export class ParseItemsStream<Output = unknown> {
 
   /** Makes the pair, which reads only as its readable side is read. */
   constructor(path: string, options?: SelectOptions<Output>) {
-    const handover = new Handover();
-    const items = parseItems(handover as AsyncIterable<Uint8Array | string>, path, options);
+    const chunks = new WrittenChunks();
+    const items = parseItems(chunks as AsyncIterable<Uint8Array | string>, path, options);
     let input: WritableStreamDefaultController;
     let output: ReadableStreamDefaultController<Output>;
     let unlisten = ignore;
     const stop = (reason: unknown): void => {
       unlisten();
       input.error(reason);
-      handover.fail(reason);
+      chunks.fail(reason);
     };
     this.writable = new WritableStream({
       // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
-      start: (controller) => onStreamAbort(input = controller, (reason) => handover.fail(reason)),
-      write: (value) => handover.give({ done: false, value }),
-      close: () => handover.give({ done: true, value: undefined }),
-      abort: (reason) => handover.fail(reason),
+      start: (controller) => onStreamAbort(input = controller, (reason) => chunks.fail(reason)),
+      write: (value) => chunks.give({ done: false, value }),
+      close: () => chunks.give({ done: true, value: undefined }),
+      abort: (reason) => chunks.fail(reason),
     });
     let isCancelled = false;
     this.readable = new ReadableStream<Output>({
@@ -93,7 +94,7 @@ export class ParseItemsStream<Output = unknown> {
           if (!step.done) return controller.enqueue(step.value);
           unlisten();
           controller.close();
-          handover.finish();
+          chunks.finish();
         } catch (error) {
           stop(error);
           throw error;

@@ -1,12 +1,16 @@
 import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
+import { checkReadOptions } from "./input/options.ts";
 import { openReader } from "./json_reader.ts";
+import { ReadLoop } from "./read_loop.ts";
+import { checkSchema, schemaOption } from "./schema.ts";
 import type { ParseOptions } from "./select.ts";
-import { DROPPED } from "./values/results.ts";
-import { JsonSchemaError, schemaOption } from "./values/schema.ts";
-import { Walker } from "./values/walker.ts";
+import { DeferredParser } from "./values/deferred_parser.ts";
+import { ResultBuilder } from "./values/result_builder.ts";
+import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 
+const OPTIONS = ["decompress", "pick", "omit", "replace", "schema"];
 const ROOT = ["$"];
 
 /**
@@ -27,28 +31,23 @@ export async function parseValue<Output = unknown>(
   source: ByteSource,
   options: ParseOptions<Output> = {},
 ): Promise<Output> {
+  checkReadOptions("parseValue", options, OPTIONS);
   if (options.multipleValues) {
     throw new TypeError('parseValue reads one value: for several, use parseItems(source, "$", …)');
   }
   const schema = schemaOption(options.schema);
-  const reader = openReader(source, options, compilePlan(ROOT, options));
-  const walker = new Walker(reader, { givesBack: options.preventCancel });
-  try {
-    while (!walker.isDone) {
-      const pending = walker.proceed();
-      if (pending) await pending;
-    }
-  } catch (error) {
-    reader.driver.fail(error);
-    throw error;
-  }
-  const result = walker.results.take();
-  const value = result === DROPPED ? undefined : result;
+  const { preventCancel, signal } = options;
+  const context = openReader(source, options, compilePlan(ROOT, options));
+  const results = new ResultQueue(false);
+  const deferred = new DeferredParser(context.cursor, results);
+  const builder = new ResultBuilder(context, { results, deferred, preventCancel });
+  const pending = new ReadLoop(context.driver, builder).runToEnd();
+  if (pending) await pending;
+  const result = results.take();
+  const value = result === NO_VALUE ? undefined : result;
   if (!schema) return value as Output;
-  let verdict = schema["~standard"].validate(value);
-  if (isThenable(verdict)) {
-    verdict = await interruptible(verdict, (interrupt) => onAbort(options.signal, interrupt));
-  }
-  if (verdict.issues) throw reader.cursor.blame(new JsonSchemaError(verdict.issues, []));
+  let verdict = checkSchema(schema, value, []);
+  if (isThenable(verdict)) verdict = await interruptible(verdict, (stop) => onAbort(signal, stop));
+  if (verdict.error) throw context.cursor.blame(verdict.error);
   return verdict.value as Output;
 }

@@ -24,6 +24,7 @@ export interface Scope {
   depth: number;
   offset: number;
   state: MatchState;
+  fate: number;
 }
 
 /** A value that was taken as a stream. */
@@ -32,8 +33,8 @@ export interface StreamedValue {
   readonly isTouched: boolean;
   /** Fails the stream if it is still open. */
   abandon(): void;
-  /** Passes over what is left of the value. False if that must wait. */
-  skipRest(isAtOnce: boolean): boolean;
+  /** Skips what is left of the value. Returns false if that must wait. */
+  skipRest(isSync: boolean): boolean;
 }
 
 function showPath(path: Path): string {
@@ -41,24 +42,24 @@ function showPath(path: Path): string {
 }
 
 /**
- * One cursor, shared by a reader, its streams and its converters: whose turn it is, and how far
- * that one may read. Where a method takes `isAtOnce`, that marks a synchronous call, which waits
- * for input but not for the event loop.
+ * The state of one reading. A reader, its streams and its converters share one cursor, and this
+ * class tracks which of them may use it, and how far. A method's `isSync` marks a synchronous call
+ * such as `tryNext`, which stops when input runs out but does not yield to the event loop.
  */
 export class ReadContext {
   readonly driver: InputDriver;
   readonly cursor: TokenCursor;
   readonly plan: Plan;
-  /** Values that were taken as streams and are not yet passed. Only the last can still be open. */
+  /** Values that were taken as streams and have not been skipped yet. Only the last can still be open. */
   readonly streams: StreamedValue[] = [];
   /** A call is under way, and owns the cursor. */
   #isBusy = false;
   #scope: Scope | undefined;
   #current: CurrentToken | undefined;
-  #makeReader: (shared: ReadContext) => unknown;
+  #makeReader: (context: ReadContext) => unknown;
 
   /** `makeReader` makes what a converter is given. */
-  constructor(driver: InputDriver, plan: Plan, makeReader: (shared: ReadContext) => unknown) {
+  constructor(driver: InputDriver, plan: Plan, makeReader: (context: ReadContext) => unknown) {
     this.driver = driver;
     this.cursor = driver.cursor;
     this.plan = plan;
@@ -83,7 +84,7 @@ export class ReadContext {
     return this.#current ??= new CurrentToken(this.cursor);
   }
 
-  /** Lets a call on the reader of `scope` begin. */
+  /** Begins a call on the reader of `scope`, or throws if that reader may not read now. */
   enter(scope: Scope | undefined): void {
     this.driver.check();
     if (scope !== this.#scope) {
@@ -97,7 +98,7 @@ export class ReadContext {
     if (this.streams.length > 0) this.streams.at(-1)!.abandon();
   }
 
-  /** Waits for the driver, and keeps other calls out meanwhile. */
+  /** Waits for the driver, and refuses other calls meanwhile. */
   async wait(): Promise<void> {
     this.#isBusy = true;
     await this.driver.pending;
@@ -105,38 +106,38 @@ export class ReadContext {
     this.driver.check();
   }
 
-  advance(isAtOnce: boolean): boolean {
-    return isAtOnce ? this.driver.advanceAtOnce() : this.driver.advance();
+  advance(isSync: boolean): boolean {
+    return isSync ? this.driver.advanceSync() : this.driver.advance();
   }
 
   /** Skips what is left of abandoned streams, up to `last`. False if that must wait. */
-  settle(last?: StreamedValue, isAtOnce = false): boolean {
+  settle(last?: StreamedValue, isSync = false): boolean {
     const { streams } = this;
     for (; streams.length > 0 && streams[0] !== last; streams.shift()) {
-      if (!streams[0]!.skipRest(isAtOnce)) return false;
+      if (!streams[0]!.skipRest(isSync)) return false;
     }
     return true;
   }
 
   /** The kind of the next token, `NO_TOKEN`, or `undefined` if that must wait. */
-  peek(isAtOnce = false): number | undefined {
+  peek(isSync = false): number | undefined {
     for (;;) {
       if (this.isAtEnd) return NO_TOKEN;
       const kind = this.cursor.peek();
       if (kind >= 0) return kind;
-      if (!this.advance(isAtOnce) && !this.cursor.isFinished) return undefined;
+      if (!this.advance(isSync) && !this.cursor.isFinished) return undefined;
     }
   }
 
-  /** The same, after passing over comments. */
-  peekValue(isAtOnce = false): number | undefined {
+  /** Like `peek`, but skips comments. */
+  peekValue(isSync = false): number | undefined {
     const { cursor } = this;
     try {
       for (;;) {
-        const kind = this.peek(isAtOnce);
+        const kind = this.peek(isSync);
         if (kind !== $.COMMENT) return kind;
         if (cursor.hasToken) cursor.discard();
-        else if (!this.advance(isAtOnce)) return undefined;
+        else if (!this.advance(isSync)) return undefined;
       }
     } catch (error) {
       this.driver.fail(error);
@@ -144,7 +145,7 @@ export class ReadContext {
     }
   }
 
-  /** Why `method` can't take a token of this `kind` as its value, if it can't. */
+  /** The error if `method` can't take a value that starts with a token of this `kind`. */
   objection(method: string, kind: number, needsString = false): Error | undefined {
     const isValue = kind >= 0 && (kind <= $.BEGIN_ARRAY || kind >= $.STRING);
     if (needsString ? kind === $.STRING : isValue) return undefined;
@@ -165,24 +166,29 @@ export class ReadContext {
     return isValue ? this.cursor.blame(error) : error;
   }
 
-  /** Passes over the rest of the value at `depth`, holding none of it. False if that must wait. */
-  skipTo(depth: number, isAtOnce = false): boolean {
-    while (!this.cursor.pass(depth)) if (!this.advance(isAtOnce)) return false;
+  /** Skips the rest of the value at `depth`, holding none of it. False if that must wait. */
+  skipTo(depth: number, isSync = false): boolean {
+    while (!this.cursor.pass(depth)) if (!this.advance(isSync)) return false;
     return true;
   }
 
-  /** Lends a new reader to `converter` for the next value, whose state is `state`. */
-  async lend(converter: Handler, context: ConverterContext, state: MatchState): Promise<unknown> {
+  /** Runs `converter` with a new reader that may read only the next value. */
+  async convert(
+    converter: Handler,
+    at: ConverterContext,
+    state: MatchState,
+    fate: number,
+  ): Promise<unknown> {
     const { cursor, driver, streams } = this;
-    const path = context.path.slice();
+    const path = at.path.slice();
     const outer = this.#scope;
     const { depth, nextOffset: offset } = cursor;
     const fault = (what: string): Error =>
       new TypeError(`The converter at ${showPath(path)} ${what}`);
-    this.#scope = { depth, offset, state };
+    this.#scope = { depth, offset, state, fate };
     this.#isBusy = false;
 
-    let value = converter(this.#makeReader(this), context);
+    let value = converter(this.#makeReader(this), at);
     if (isThenable(value)) value = await interruptible(value, (stop) => driver.onFail(stop));
     driver.check();
     if (this.#isBusy) throw fault("returned while a read was under way: await it");
@@ -200,8 +206,8 @@ export class ReadContext {
     return value;
   }
 
-  /** Keeps other calls out, or lets them in again. A converter's own calls come in meanwhile. */
-  occupy(isBusy: boolean): void {
+  /** Refuses other calls while `readValue` runs. The calls of its converters are still allowed. */
+  setBusy(isBusy: boolean): void {
     this.#isBusy = isBusy;
   }
 }

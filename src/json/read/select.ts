@@ -3,13 +3,17 @@ import type { ByteSource } from "../../io/types.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
-import { functionOption, switchOption } from "./input/options.ts";
+import { checkReadOptions, functionOption, switchOption } from "./input/options.ts";
 import type { RecordListener } from "./input/record_framing.ts";
 import { openReader, type ReadOptions } from "./json_reader.ts";
-import { type Selection, SelectionDelivery } from "./values/delivery.ts";
-import { type JsonItems, ResultIterator } from "./values/result_iterator.ts";
-import type { JsonSchemaError, Schema } from "./values/schema.ts";
-import { Walker } from "./values/walker.ts";
+import type { JsonSchemaError, Schema } from "./schema.ts";
+import type { MatchInfo } from "./selection/match_info.ts";
+import { RequiredPaths } from "./selection/required_paths.ts";
+import { DeferredParser } from "./values/deferred_parser.ts";
+import { type ItemForm, ResultDelivery } from "./values/delivery.ts";
+import { ResultBuilder } from "./values/result_builder.ts";
+import { iterateResults, type JsonItems } from "./values/result_iterator.ts";
+import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 
 /** {@link ReadOptions}, and {@link Rules} and a schema for each result. */
 export interface ParseOptions<Output = unknown> extends ReadOptions, Rules {
@@ -22,38 +26,68 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
   /** Fails a document that lacks the container that a path selects in, or the value that it names. */
   required?: boolean;
   /**
-   * Hears of each bad record of `"lines"` or `"sequence"`, and of each result that misfits its
-   * schema, which is then passed over. A throw from it ends the reading.
+   * Called for each bad record of `"lines"` or `"sequence"`, and for each result that fails its
+   * schema, which is then skipped. If it throws, reading ends.
    */
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
 
-/** Reads the values at `paths`. Every function that yields whole values comes here. */
+const SELECT_OPTIONS = [
+  "decompress",
+  "pick",
+  "omit",
+  "replace",
+  "schema",
+  "where",
+  "required",
+  "onError",
+];
+
+/**
+ * Reads the values at `paths`, for the public function named `call`. The parts are joined like this:
+ *
+ * ```text
+ * source → InputDriver → cursor → Selector → ResultBuilder → ResultQueue → ResultDelivery → iterator
+ * ```
+ */
 export function select<Item>(
+  call: string,
   source: ByteSource,
   paths: readonly string[],
   options: SelectOptions,
-  form: Pick<Selection, "schemas" | "isEntries" | "names" | "hasOffsets">,
+  form: ItemForm,
 ): JsonItems<Item> {
+  const names = form.isEntries ? [...SELECT_OPTIONS, "schemas", "offsets"] : SELECT_OPTIONS;
+  checkReadOptions(call, options, names);
   const plan = compilePlan(paths, options);
   const onError = functionOption("onError", options.onError);
   const isRequired = switchOption("required", options.required);
-  const givesBack = options.preventCancel;
-  const mayMisfit = isRequired || form.schemas.some(Boolean);
-  const reader = openReader(source, options, plan, { onBadRecord: onError as RecordListener });
-  const walker = new Walker(reader, {
-    hasFacts: mayMisfit || form.isEntries || givesBack || false,
-    tellsPlaces: mayMisfit && onError !== undefined,
-    givesBack,
-    isRequired,
+  const { preventCancel, signal } = options;
+  const context = openReader(source, options, plan, { onBadRecord: onError as RecordListener });
+  const { cursor, driver } = context;
+
+  const isChecked = isRequired || form.schemas.some(Boolean);
+  const savesPlaces = isChecked && onError !== undefined;
+  const results = new ResultQueue(Boolean(isChecked || form.isEntries || preventCancel));
+  const deferred = new DeferredParser(cursor, results);
+  // A document that lacks a path is reported in its place among the results.
+  const onMissing = (document: MatchInfo): void => {
+    deferred.flush();
+    results.push(NO_VALUE, document);
+  };
+  const builder = new ResultBuilder(context, {
+    results,
+    deferred,
+    required: isRequired ? new RequiredPaths(cursor, paths, onMissing, savesPlaces) : undefined,
+    savesPlaces,
+    preventCancel,
   });
-  const { driver } = reader;
-  const selection = { ...form, givesBack, onError };
-  const delivery = new SelectionDelivery(
-    driver,
-    walker.results,
-    selection,
-    plan.replacers.length > 0,
-  );
-  return new ResultIterator(driver, walker, delivery, options.signal);
+  const mayDrop = plan.replacers.length > 0;
+  const delivery = new ResultDelivery(driver, results, {
+    ...form,
+    mayDrop,
+    preventCancel,
+    onError,
+  });
+  return iterateResults(driver, builder, delivery, signal);
 }

@@ -1,17 +1,18 @@
+import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore, isThenable } from "../../bytes/settle.ts";
 import type { Handler, Plan } from "../path/plan.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
 import { releaseUnwritten } from "../write/internal.ts";
 
 /**
- * Sees to it that the sources in a new value are stopped if the copy fails while the value is being
- * awaited, or before its writing has begun. From then on, its writer does that.
+ * A converter or a `replace` function may return streams. This cancels them if the copy fails before
+ * their writing has begun. From then on, the writer cancels them.
  */
 export function guardAwaitedValues(plan: Plan, driver: InputDriver): void {
-  let failure: { reason: unknown } | undefined;
+  const failure = new FailureLatch();
   let last: unknown;
   const note = (value: unknown): void => {
-    if (failure) releaseUnwritten(value, failure.reason);
+    if (failure.hasFailed) releaseUnwritten(value, failure.reason);
     else last = value;
   };
   const guard = (handler: Handler): Handler => (first, at) => {
@@ -25,7 +26,7 @@ export function guardAwaitedValues(plan: Plan, driver: InputDriver): void {
   plan.replacers = plan.replacers.map(guard);
   plan.converters = plan.converters.map(guard);
   driver.onFail((reason) => {
-    failure = { reason };
+    failure.fail(reason);
     note(last);
   });
 }

@@ -2,7 +2,7 @@
 import type { ByteSource } from "../../io/types.ts";
 import { MatchCopy, type MatchOptions } from "./match_copy.ts";
 import { type CopyOptions as DocumentOptions, openCopy, openDocumentCopy } from "./open_copy.ts";
-import { Pump } from "./pump.ts";
+import { CopyLoop } from "./copy_loop.ts";
 
 /** What to read, which matches to write, and how. */
 export type CopyOptions = Omit<DocumentOptions, "replace" | "converters"> & MatchOptions;
@@ -17,10 +17,10 @@ export async function copyMatches(
   options: CopyOptions,
   write: Write,
 ): Promise<number> {
-  const { reader, draft, style } = openCopy(source, path, options);
-  const job = new MatchCopy(reader, draft, style, options);
-  await drain(new Pump(reader.driver, draft, job), write);
-  return job.count;
+  const { context, output, style } = openCopy(source, path, options);
+  const copy = new MatchCopy(context, output, style, options);
+  await drain(new CopyLoop(context.driver, output, copy), write);
+  return copy.count;
 }
 
 /** Writes what `rewriteStream` would give. */
@@ -32,11 +32,11 @@ export async function copyDocument(
   await drain(openDocumentCopy(source, options), write);
 }
 
-async function drain(pump: Pump, write: Write): Promise<void> {
+async function drain(loop: CopyLoop, write: Write): Promise<void> {
   try {
-    for (let chunk; (chunk = await pump.next());) await write(chunk);
+    for (let chunk; (chunk = await loop.next());) await write(chunk);
   } catch (error) {
-    pump.cancel(error);
+    loop.cancel(error);
     throw error;
   }
 }

@@ -2,61 +2,63 @@ import { COLON, COMMA, LINE_FEED, SPACE } from "../../bytes/ascii.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
 import { writeEscape } from "../../kernels/portable/escape.ts";
+import { DONE, NEEDS_INPUT, PAUSED, STEP_SIZE } from "../read/read_loop.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import type { Draft } from "./draft.ts";
-import { type Head, type Layout, type Level, NEEDS_INPUT, PAUSED, WHOLE } from "./layout.ts";
+import type { PendingOutput } from "./pending_output.ts";
+import type { Gap } from "./gap.ts";
+import type { Layout, OpenContainer } from "./layout.ts";
 
-/** Stands for the token before a value that is copied, whose separator has been written. */
+/** The last kind at the start of a value, whose separator `beginChild` has already written. */
 const NO_TOKEN = -1;
 const NOT_IN_TOKEN = -1;
-/** The tokens between two looks at how full the output is. Each may bring a long indent. */
+/** How many tokens are copied between checks for a full output. Each may bring a long indent. */
 const STRIDE = 256;
 
-/** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas go. */
+/** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas are dropped. */
 export class FreshLayout implements Layout {
   #cursor: TokenCursor;
-  #draft: Draft;
+  #output: PendingOutput;
   #indent: Uint8Array;
   #newline: string;
   #mayHaveControls: boolean;
   /** The cursor's depth at the result, and at the value that is being copied. */
-  #floor = 0;
+  #resultDepth = 0;
   #depth = 0;
   #lastKind = NO_TOKEN;
   /** The offset up to which an unfinished token has been copied. */
   #copied = NOT_IN_TOKEN;
 
-  constructor(cursor: TokenCursor, draft: Draft, how: {
+  constructor(cursor: TokenCursor, output: PendingOutput, how: {
     indent: string;
     newline: string;
     mayHaveControls: boolean;
   }) {
     this.#cursor = cursor;
-    this.#draft = draft;
+    this.#output = output;
     this.#indent = encoder.encode(how.indent);
     this.#newline = how.newline;
     this.#mayHaveControls = how.mayHaveControls;
   }
 
   beginResult(): void {
-    this.#floor = this.#cursor.depth;
+    this.#resultDepth = this.#cursor.depth;
   }
 
-  beginChild(level: Level, head: Head): void {
+  beginChild(container: OpenContainer, gap: Gap): void {
     const { depth, nextOffset } = this.#cursor;
-    if (level.count > 0) {
-      this.#punctuate(COMMA, head.start, level.isArray ? nextOffset : head.keyStart);
+    if (container.count > 0) {
+      this.#punctuate(COMMA, gap.start, container.isArray ? nextOffset : gap.keyStart);
     }
     this.#breakLine(depth);
-    if (level.isArray) return;
-    this.#keepText(head.keyStart, head.keyEnd);
-    this.#punctuate(COLON, head.keyEnd, nextOffset);
+    if (container.isArray) return;
+    this.#keepText(gap.keyStart, gap.keyEnd);
+    this.#punctuate(COLON, gap.keyEnd, nextOffset);
   }
 
-  close(level: Level): void {
+  close(container: OpenContainer): void {
     const { depth, consumed } = this.#cursor;
-    if (level.count > 0) this.#breakLine(depth);
-    this.#draft.keep(consumed - 1, consumed);
+    if (container.count > 0) this.#breakLine(depth);
+    this.#output.keep(consumed - 1, consumed);
   }
 
   copyTrimmed(): boolean {
@@ -71,7 +73,8 @@ export class FreshLayout implements Layout {
   copy(): number {
     const cursor = this.#cursor;
     const { base } = cursor;
-    for (let left = STRIDE; left > 0; left--) {
+    const until = cursor.consumed + STEP_SIZE;
+    for (let count = 1;; count++) {
       const kind = cursor.peek();
       if (kind < 0) return NEEDS_INPUT;
       let start = this.#copied;
@@ -84,19 +87,23 @@ export class FreshLayout implements Layout {
       this.#copied = NOT_IN_TOKEN;
       this.#keepText(start, base + cursor.tokenEnd);
       cursor.take();
-      if (cursor.depth === this.#depth) return WHOLE;
+      if (cursor.depth === this.#depth) return DONE;
+      if (count % STRIDE === 0 && (cursor.consumed > until || this.#output.isFull)) return PAUSED;
     }
-    return PAUSED;
   }
 
   insert(json: Uint8Array, depth: number): void {
-    const { output } = this.#draft;
+    const { direct } = this.#output;
     let start = 0;
-    for (let end; depth > this.#floor && (end = json.indexOf(LINE_FEED, start) + 1); start = end) {
-      output.copy(json.subarray(start, end));
+    for (
+      let end;
+      depth > this.#resultDepth && (end = json.indexOf(LINE_FEED, start) + 1);
+      start = end
+    ) {
+      direct.copy(json.subarray(start, end));
       this.#writeIndent(depth);
     }
-    output.copy(json.subarray(start));
+    direct.copy(json.subarray(start));
   }
 
   /** Writes what stands before a token of `kind`, which begins at the offset `start`. */
@@ -116,45 +123,45 @@ export class FreshLayout implements Layout {
 
   /** A gap that is the comma or colon alone is kept, so that compact input is copied in one span. */
   #punctuate(byte: number, gapStart: number, gapEnd: number): void {
-    const draft = this.#draft;
-    if (gapEnd - gapStart === 1) draft.keep(gapStart, gapEnd);
-    else draft.output.byte(byte);
-    if (byte === COLON && this.#indent.length > 0) draft.output.byte(SPACE);
+    const output = this.#output;
+    if (gapEnd - gapStart === 1) output.keep(gapStart, gapEnd);
+    else output.direct.byte(byte);
+    if (byte === COLON && this.#indent.length > 0) output.direct.byte(SPACE);
   }
 
   #breakLine(depth: number): void {
     if (this.#indent.length === 0) return;
-    this.#draft.output.ascii(this.#newline);
+    this.#output.direct.ascii(this.#newline);
     this.#writeIndent(depth);
   }
 
   #writeIndent(depth: number): void {
     const indent = this.#indent;
-    const { output } = this.#draft;
-    output.reserve((depth - this.#floor) * indent.length);
-    const { bytes } = output;
-    let { at } = output;
-    for (let level = this.#floor; level < depth; level++) {
+    const { direct } = this.#output;
+    direct.reserve((depth - this.#resultDepth) * indent.length);
+    const { bytes } = direct;
+    let { at } = direct;
+    for (let level = this.#resultDepth; level < depth; level++) {
       for (let i = 0; i < indent.length; i++) bytes[at++] = indent[i]!;
     }
-    output.at = at;
+    direct.at = at;
   }
 
   /** Keeps a token, or a part of one. A raw control character gets its escape. */
   #keepText(start: number, end: number): void {
-    const draft = this.#draft;
+    const output = this.#output;
     if (this.#mayHaveControls) {
       const { bytes, base } = this.#cursor;
       for (let offset = start; offset < end; offset++) {
         const byte = bytes[offset - base]!;
         if (byte >= SPACE) continue;
-        draft.keep(start, offset);
-        const { output } = draft;
-        output.reserve(6);
-        output.at = writeEscape(byte, output.bytes, output.at);
+        output.keep(start, offset);
+        const { direct } = output;
+        direct.reserve(6);
+        direct.at = writeEscape(byte, direct.bytes, direct.at);
         start = offset + 1;
       }
     }
-    draft.keep(start, end);
+    output.keep(start, end);
   }
 }

@@ -1,25 +1,31 @@
 import { abortError } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
-import { SELECT } from "../path/goal.ts";
-import type { MatchState } from "../path/match_state.ts";
-import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
-import type { SelectOptions } from "../read/select.ts";
+import type { Path } from "../location.ts";
+import { AT_VALUE, AT_WAIT } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
+import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
+import type { SelectOptions } from "../read/select.ts";
+import { fateOfResult, PICKING } from "../read/selection/fate.ts";
+import type { MatchInfo } from "../read/selection/match_info.ts";
+import { RequiredPaths } from "../read/selection/required_paths.ts";
+import { type Bookmark, Selector } from "../read/selection/selector.ts";
 import { SpelledBytes } from "../read/tokens/spelled_bytes.ts";
-import { Requirement } from "../read/values/requirement.ts";
+import type { Nodes } from "../scan/nodes.ts";
 import { StringRun } from "../scan/string_run.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import type { TrailMark } from "../scan/trail.ts";
-import type { Draft } from "./draft.ts";
-import { NEEDS_INPUT, PAUSED, type Status, WHOLE } from "./layout.ts";
+import type { Copy } from "./copy_loop.ts";
 import type { Style } from "./options.ts";
-import type { Job } from "./pump.ts";
+import type { PendingOutput } from "./pending_output.ts";
 import { ValueCopier } from "./value_copier.ts";
 
 /** Which matches are written, and how. */
 export interface MatchOptions extends Pick<SelectOptions, "required" | "onError"> {
-  /** How a string is written: as JSON, as its text, or as the bytes that it spells. */
+  /** How a string is written: as JSON, as its text, or as the bytes that it encodes. */
   strings?: "json" | "text" | "base64";
+  /** Gives the text to write in place of a match, which is held whole for it. No rule applies. */
+  format?: (nodes: Nodes, node: number) => string;
+  /** Gives the text to write before a match, from the match's path. */
+  label?: (path: Path) => string;
   /** Reading stops after this many matches. */
   limit?: number;
   /** Nothing is written. */
@@ -31,31 +37,35 @@ export interface MatchOptions extends Pick<SelectOptions, "required" | "onError"
 }
 
 /** Copies the values that a path selects, one after another. */
-export class MatchCopy implements Job {
+export class MatchCopy implements Copy {
   /** The matches that have been written. */
   count = 0;
   readonly isStreaming = false;
-  #reader: ReadContext;
+  #context: ReadContext;
   #cursor: TokenCursor;
-  #draft: Draft;
-  #matcher: Matcher;
+  #output: PendingOutput;
+  #selector: Selector;
   #copier: ValueCopier;
   #options: MatchOptions;
-  #requirement: Requirement | undefined;
-  /** What is writing the current match. */
+  /** What is writing the current match. With none, the next match is being looked for. */
   #writer: ValueCopier | StringRun | SpelledBytes | undefined;
-  /** The state of a match that is not begun, or that is to be searched once it is written. */
-  #state: MatchState | undefined;
-  #mark: TrailMark | undefined;
+  /** The start of the current match, if it is to be searched for others once it is written. */
+  #bookmark: Bookmark | undefined;
 
-  constructor(reader: ReadContext, draft: Draft, style: Style, options: MatchOptions) {
-    const { cursor, plan } = this.#reader = reader;
+  constructor(context: ReadContext, output: PendingOutput, style: Style, options: MatchOptions) {
+    const { cursor, plan } = this.#context = context;
     this.#cursor = cursor;
-    this.#draft = draft;
-    this.#matcher = new Matcher(cursor, plan.root);
-    this.#copier = new ValueCopier(reader, this.#matcher, draft, style);
+    this.#output = output;
     this.#options = options;
-    if (options.required) this.#requirement = new Requirement(cursor, plan.paths);
+    const onMissing = (document: MatchInfo): void => {
+      if (!options.onError) throw document.missing;
+      options.onError(document.missing!, document.place(cursor));
+    };
+    const required = options.required
+      ? new RequiredPaths(cursor, plan.paths, onMissing, false)
+      : undefined;
+    this.#selector = new Selector(cursor, plan.root, required);
+    this.#copier = new ValueCopier(context, this.#selector.matcher, output, style);
   }
 
   get keepFrom(): number {
@@ -63,107 +73,90 @@ export class MatchCopy implements Job {
   }
 
   step(): Status {
-    const { limit = Infinity } = this.#options;
-    let status: Status = WHOLE;
-    while (status === WHOLE) {
+    const { limit = Infinity, onError } = this.#options;
+    const until = this.#cursor.consumed + STEP_SIZE;
+    let status: Status = DONE;
+    while (status === DONE) {
       if (this.#writer) status = this.#write(this.#writer);
-      else if (this.#state) status = this.#begin(this.#state);
-      else if (this.count < limit) status = this.#find();
-      else {
-        this.#reader.driver.fail(abortError("The limit of matches was reached"));
-        return WHOLE;
+      else if (this.count < limit) {
+        const event = this.#selector.nextMatch(until);
+        status = event === AT_VALUE ? this.#begin() : event === AT_WAIT ? NEEDS_INPUT : PAUSED;
+      } else {
+        this.#context.driver.fail(abortError("The limit of matches was reached"));
+        return DONE;
       }
     }
-    if (this.#options.onError) this.#requirement?.document?.remember(this.#cursor);
+    if (onError) this.#selector.required?.document?.savePlace(this.#cursor);
     return status;
   }
 
-  finish(): void {}
-
-  #find(): number {
-    const matcher = this.#matcher;
-    for (;;) {
-      const event = matcher.next();
-      if (event === AT_WAIT) return NEEDS_INPUT;
-      if (event === AT_PAUSE) return PAUSED;
-      if (event === AT_END) continue;
-      const isLacking = this.#requirement !== undefined && this.#lacks(this.#requirement, event);
-      if (event !== AT_VALUE) continue;
-      const { state, kind } = matcher;
-      if (isLacking) matcher.skip();
-      else if (state.here & SELECT) return this.#begin(state);
-      else this.#search(state, kind);
-    }
-  }
-
-  #lacks(requirement: Requirement, event: number): boolean {
-    const { state, kind } = this.#matcher;
-    const lack = event === AT_VALUE ? requirement.observe(state, kind) : requirement.finish();
-    if (!lack) return false;
-    const { onError } = this.#options;
-    if (!onError) throw lack.error;
-    onError(lack.error, requirement.document!.place(this.#cursor));
-    return true;
-  }
-
-  #search(state: MatchState, kind: number): void {
-    if (kind <= $.BEGIN_ARRAY && state.below & SELECT) this.#matcher.enter(state, SELECT, false);
-    else this.#matcher.skip();
-  }
-
-  #begin(state: MatchState): number {
+  #begin(): Status {
     const cursor = this.#cursor;
-    const draft = this.#draft;
-    const { strings = "json", first = "", between = "", isCounting } = this.#options;
-    const { kind } = this.#matcher;
-    this.#state = undefined;
+    const output = this.#output;
+    const selector = this.#selector;
+    const { strings = "json", first = "", between = "", isCounting, format, label } = this.#options;
     if (isCounting) {
       this.count++;
-      this.#search(state, kind);
-      return WHOLE;
+      selector.searchInside();
+      return DONE;
     }
-    // A match that may have others inside is held, to be gone through again for those.
-    if (kind <= $.BEGIN_ARRAY && state.below & SELECT) {
-      this.#state = state;
-      if (!cursor.hasValue) return NEEDS_INPUT;
-      cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
-      this.#mark = cursor.mark();
+    if (format && !selector.waitForEnd()) return NEEDS_INPUT;
+    if (!format && selector.mayContainMatches && !(this.#bookmark = selector.hold())) {
+      return NEEDS_INPUT;
     }
-    draft.heldFrom = draft.length;
-    draft.output.ascii(this.count === 0 ? first : between);
-    if (strings === "base64") {
-      if (kind !== $.STRING && kind !== $.BEGIN_ARRAY) {
-        const at = cursor.nextOffset - cursor.base;
-        throw cursor.errorAt(at, at + 1, "Expected a string of base64", cursor.pathOfNext());
+    output.heldFrom = output.length;
+    output.direct.ascii(this.count === 0 ? first : between);
+    if (label) output.direct.text(label(cursor.pathOfNext()));
+    if (format) {
+      output.direct.text(format(cursor.nodes, cursor.nextNode));
+      selector.searchInside();
+      return this.#end();
+    }
+    if (strings === "base64") this.#writer = this.#openBase64();
+    else if (strings === "text" && selector.kind === $.STRING) this.#writer = new StringRun(cursor);
+    else (this.#writer = this.#copier).begin(selector.state);
+    return DONE;
+  }
+
+  #openBase64(): SpelledBytes {
+    const cursor = this.#cursor;
+    const { state, kind } = this.#selector;
+    if (kind === $.BEGIN_ARRAY) {
+      const rules = state.asResult.unselected;
+      // A rule that selects by name alone can't match anything in an array of strings.
+      if (fateOfResult(this.#context.plan, rules) & PICKING || !rules.hasOnlyNames) {
+        throw new TypeError("Cannot pick or omit the parts of an array that is decoded as base64");
       }
-      this.#writer = new SpelledBytes(cursor, undefined);
-    } else if (strings === "text" && kind === $.STRING) this.#writer = new StringRun(cursor);
-    else (this.#writer = this.#copier).begin(state);
-    return WHOLE;
+    } else if (kind !== $.STRING) {
+      const at = cursor.nextOffset - cursor.base;
+      throw cursor.errorAt(at, at + 1, "Expected a string of base64", cursor.pathOfNext());
+    }
+    return new SpelledBytes(cursor, undefined);
   }
 
   #write(writer: ValueCopier | StringRun | SpelledBytes): Status {
-    const draft = this.#draft;
     if (writer instanceof ValueCopier) {
       const status = writer.step();
-      if (status !== WHOLE) return status;
-    } else {
-      if (writer instanceof StringRun) draft.output.text(writer.nextText());
-      else {
-        draft.output.copy(writer.next());
-        if (writer.fault) throw writer.fault;
-      }
-      if (!writer.isFinished) return NEEDS_INPUT;
+      return status === DONE ? this.#end() : status;
     }
-    draft.output.ascii(this.#options.after ?? "");
-    draft.heldFrom = Infinity;
-    this.#writer = undefined;
+    if (writer instanceof StringRun) this.#output.direct.text(writer.nextText());
+    else {
+      this.#output.direct.copy(writer.next());
+      if (writer.fault) throw writer.fault;
+    }
+    return writer.isFinished ? this.#end() : NEEDS_INPUT;
+  }
+
+  #end(): Status {
+    const output = this.#output;
+    output.direct.ascii(this.#options.after ?? "");
+    output.heldFrom = Infinity;
     this.count++;
-    if (this.#state) {
-      this.#cursor.rewind(this.#mark!);
-      this.#search(this.#state, this.#cursor.peek());
-      this.#state = undefined;
+    if (this.#bookmark) {
+      this.#selector.rewind(this.#bookmark);
+      this.#selector.searchInside();
     }
-    return draft.isFull ? PAUSED : WHOLE;
+    this.#writer = this.#bookmark = undefined;
+    return output.isFull ? PAUSED : DONE;
   }
 }

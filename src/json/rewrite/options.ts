@@ -11,7 +11,7 @@ import {
 
 /** What to read, what to change, and how to write it. By default the input's layout is kept. */
 export interface RewriteOptions extends ReadOptions, Rules {
-  /** Lays the text out afresh, as `JSON.stringify` does. 0 minifies it. Comments go. */
+  /** Lays the text out afresh, as `JSON.stringify` does. 0 minifies it. Comments are dropped. */
   indent?: number | string;
   /** The line break that is written with `indent`, or after a record. Default: `"\n"`. */
   newline?: "\n" | "\r\n";
@@ -25,9 +25,9 @@ export interface Style {
   indent: string | undefined;
   newline: string;
   escaper: Escaper;
-  /** A record must stay on its line, though a new value is raw JSON with line breaks. */
+  /** Line breaks must be taken out of new values, since each record has to stay on one line. */
   isOneLine: boolean;
-  /** The same, for the writer of new values. */
+  /** The options for the writer of new values. */
   writing: WriteOptions;
 }
 
@@ -36,7 +36,7 @@ export function toStyle(options: RewriteOptions): Style {
   const { escape, comments = "error" } = options;
   const escaper = toEscaper({ escape });
   const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
-  // `also` tells strings by their quotes, which a comment may have too.
+  // `escape.also` finds strings by their quotes, and a comment may contain quotes too.
   const dropsComments = escaper.also !== undefined && comments !== "error";
   const indent = options.indent !== undefined || dropsComments
     ? toIndent(options.indent)

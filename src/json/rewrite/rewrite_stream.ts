@@ -1,8 +1,11 @@
 import { createByteStream } from "../../bytes/byte_stream.ts";
 import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
+import { checkReadOptions } from "../read/input/options.ts";
 import { openDocumentCopy } from "./open_copy.ts";
 import { type RewriteOptions, toStyle } from "./options.ts";
+
+const OPTIONS = ["decompress", "pick", "omit", "replace", "indent", "newline", "escape"];
 
 /**
  * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for
@@ -24,19 +27,20 @@ export function rewriteStream(
   source: ByteSource,
   options: RewriteOptions = {},
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
+  checkReadOptions("rewriteStream", options, OPTIONS);
   if (options.multipleValues === "lines" && toStyle(options).indent) {
     throw new TypeError(
       'multipleValues "lines" has one value a line: set indent to 0, or read with multipleValues: true',
     );
   }
-  const pump = openDocumentCopy(source, { ...options, onError: undefined });
+  const loop = openDocumentCopy(source, { ...options, onError: undefined });
   let rest: Uint8Array<ArrayBuffer> | undefined;
   return createByteStream({
     async pull(outlet): Promise<void> {
-      if (!rest?.length) rest = await pump.next();
+      if (!rest?.length) rest = await loop.next();
       if (rest) rest = rest.subarray(outlet.send(rest));
       else outlet.close();
     },
-    cancel: (reason) => pump.cancel(reason ?? abortError("The rewritten stream was cancelled")),
+    cancel: (reason) => loop.cancel(reason ?? abortError("The rewritten stream was cancelled")),
   });
 }

@@ -1,269 +1,219 @@
 import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
-import { CONVERT, OMIT, PICK, REPLACE } from "../path/goal.ts";
+import { CONVERT, PICK, REPLACE } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
-import { STEP_SIZE } from "../read/values/plain_value.ts";
-import { DROPPED, NOT_FOUND } from "../read/values/results.ts";
-import { Walker } from "../read/values/walker.ts";
+import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
+import { DROPPED, fateOfChild, fateOfResult, PICKING } from "../read/selection/fate.ts";
+import { NOTHING_PICKED, ResultBuilder } from "../read/values/result_builder.ts";
+import { NO_VALUE } from "../read/values/result_queue.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import type { Draft } from "./draft.ts";
 import { FreshLayout } from "./fresh_layout.ts";
-import { Head, type Layout, Level, NEEDS_INPUT, PAUSED, type Status, WHOLE } from "./layout.ts";
+import { Gap } from "./gap.ts";
+import { type Layout, NEVER_CUT, OpenContainer } from "./layout.ts";
+import { NewValueWriter } from "./new_value_writer.ts";
 import type { Style } from "./options.ts";
-import { Replacement } from "./replacement.ts";
+import type { PendingOutput } from "./pending_output.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
-// What is being done with the current value.
-const NOTHING = 0;
-/** It is to be begun, once enough of it has come. */
-const BEGINNING = 1;
-const COPYING = 2;
-/** It is being built, for a replacement or by a converter. */
-const BUILDING = 3;
-const REPLACING = 4;
-
 /**
- * A gap of this size is held while a child is judged, however low `maxValueSize` is. A longer one
- * can't come in one scan, so it is waited in and measured whatever the chunks are.
- */
-const FREE_GAP = $.MAX_INPUT;
-const NO_GAP = -1;
-
-/**
- * Copies one result from the input to a draft, by the plan's rules. It goes child by child only
- * through containers that a rule leads into, and builds only what a replacement is to get.
+ * Copies one result from the input to the output, with the plan's rules applied. It goes child by
+ * child only through containers that a rule leads into, and copies all else as ranges of bytes. Only
+ * a value that `replace` or a converter is to get is built.
  */
 export class ValueCopier {
-  /** The offset from which the cursor must keep the bytes, after a step that needs input. */
+  /** The offset from which the cursor must keep its bytes, after a step that needs input. */
   keepFrom = Infinity;
-  /** The result itself was dropped by its replacement. */
+  /** The result itself was replaced with `undefined`. */
   isDropped = false;
-  #reader: ReadContext;
+  #context: ReadContext;
   #cursor: TokenCursor;
   #matcher: Matcher;
-  #draft: Draft;
+  #output: PendingOutput;
   #style: Style;
   #layout: Layout;
-  #head = new Head();
-  /** The open containers, and above them spare ones. */
-  #levels: Level[] = [];
-  #count = 0;
-  #level: Level | undefined;
-  #work = NOTHING;
-  #state!: MatchState;
+  #gap: Gap;
+  #newValues: NewValueWriter | undefined;
+  /** The first `#depth` are open, and the last of those is `#parent`. The rest are kept for reuse. */
+  #containers: OpenContainer[] = [];
+  #depth = 0;
+  #parent: OpenContainer | undefined;
   /** The cursor's depth at the result. */
-  #floor = 0;
-  #walker: Walker | undefined;
-  /** Where to cut the output if the value that is being built is dropped. */
-  #mark = 0;
-  #replacement: Replacement | undefined;
-  /** Where the gap begins that is held over a wait. */
-  #heldGap = NO_GAP;
+  #resultDepth = 0;
+  /** The work on the current value, called until it is `DONE`. With none, the matcher is asked. */
+  #task: (() => Status) | undefined;
+  /** The state of the value that `#beginAgain` starts on. */
+  #state!: MatchState;
 
-  constructor(reader: ReadContext, matcher: Matcher, draft: Draft, style: Style) {
-    const cursor = this.#cursor = reader.cursor;
-    this.#reader = reader;
+  constructor(context: ReadContext, matcher: Matcher, output: PendingOutput, style: Style) {
+    const cursor = this.#cursor = context.cursor;
+    this.#context = context;
     this.#matcher = matcher;
-    this.#draft = draft;
+    this.#output = output;
     this.#style = style;
+    this.#gap = new Gap(cursor);
     const { indent, newline } = style;
-    const mayHaveControls = (reader.driver.settings.syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
+    const mayHaveControls = (context.driver.settings.syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
     this.#layout = indent === undefined
-      ? new VerbatimLayout(cursor, draft)
-      : new FreshLayout(cursor, draft, { indent, newline, mayHaveControls });
+      ? new VerbatimLayout(cursor, output)
+      : new FreshLayout(cursor, output, { indent, newline, mayHaveControls });
   }
 
   /** Whether a new value is being written that may wait between its parts. */
   get isStreaming(): boolean {
-    return this.#replacement?.isStreaming ?? false;
+    return this.#newValues?.isStreaming ?? false;
   }
 
-  /** Starts on the result that the matcher has come to. */
+  /** Starts on the result that the cursor stands before. */
   begin(state: MatchState): void {
     this.#state = state.asResult.unselected;
-    this.#work = BEGINNING;
-    this.#floor = this.#cursor.depth;
+    this.#task = this.#beginAgain;
+    this.#resultDepth = this.#cursor.depth;
     this.isDropped = false;
     this.#layout.beginResult();
   }
 
-  /** Copies on, until the result is whole or something else must happen first. */
+  /** Copies on. Returns `DONE` once the whole result is written. */
   step(): Status {
     const cursor = this.#cursor;
     const until = cursor.consumed + STEP_SIZE;
     this.keepFrom = Infinity;
-    if (this.#heldGap !== NO_GAP) this.#checkGap(this.#heldGap);
+    this.#gap.checkSize();
     for (;;) {
-      let status: Status = WHOLE;
-      switch (this.#work) {
-        case NOTHING:
-          if (!this.#level) return WHOLE;
-          if (cursor.consumed > until || this.#draft.isFull) return PAUSED;
-          status = this.#next(this.#level);
-          break;
-        case BEGINNING:
-          status = this.#begin(this.#state, this.#matcher.kind);
-          break;
-        case BUILDING:
-          status = this.#build(this.#walker!);
-          break;
-        default:
-          status = this.#work === COPYING ? this.#layout.copy() : this.#replacement!.step();
-          if (status === WHOLE) this.#work = NOTHING;
-          else if (status === PAUSED && cursor.consumed < until && !this.#draft.isFull) continue;
-      }
-      if (status !== WHOLE) return status;
+      const task = this.#task;
+      let status: Status;
+      if (task) {
+        status = task();
+        if (status === DONE && this.#task === task) this.#task = undefined;
+      } else if (!this.#parent) return DONE;
+      else if (cursor.consumed > until || this.#output.isFull) return PAUSED;
+      else status = this.#nextChild(this.#parent);
+      if (status !== DONE) return status;
     }
   }
 
-  #next(level: Level): number {
+  #beginAgain = (): Status => this.#begin(this.#state, this.#cursor.peek());
+  #copyWhole = (): Status => this.#layout.copy();
+  #writeNewValue = (): Status => this.#newValues!.step();
+
+  #nextChild(parent: OpenContainer): Status {
     const cursor = this.#cursor;
     const event = this.#matcher.next();
-    if (event === AT_END) return this.#close(level);
+    if (event === AT_END) return this.#close(parent);
     if (event === AT_PAUSE) return PAUSED;
-    this.#head.note(cursor);
+    this.#gap.update();
     if (event !== AT_WAIT) return this.#begin(this.#matcher.state, this.#matcher.kind);
-    const isInChild = cursor.depth > this.#floor + this.#count || cursor.isPassingToken;
-    return isInChild ? NEEDS_INPUT : this.#awaitChild();
+    const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isPassingToken;
+    return isSkipping ? NEEDS_INPUT : this.#waitForValue();
   }
 
-  /** Waits for more of a child, and keeps what stands before it. */
-  #awaitChild(): number {
-    const cursor = this.#cursor;
-    const { consumed } = cursor;
-    const { start, keyStart, keyEnd } = this.#head;
+  #waitForValue(): Status {
     const isVerbatim = this.#style.indent === undefined;
-    // A fresh layout needs only a gap's last byte, which may be all of it, and the key.
-    if (!this.#level) this.keepFrom = cursor.nextOffset;
-    else if (isVerbatim || consumed === keyEnd) {
-      this.keepFrom = isVerbatim ? start : keyStart - 1;
-      this.#heldGap = consumed;
-    } else this.keepFrom = this.#gapEnd - 1;
+    this.keepFrom = this.#parent ? this.#gap.hold(isVerbatim) : this.#cursor.nextOffset;
     return NEEDS_INPUT;
   }
 
-  /** How far the gap after the last token is known to reach. */
-  get #gapEnd(): number {
-    return this.#cursor.peek() < 0 ? this.#cursor.gapEnd : this.#cursor.nextOffset;
-  }
-
-  #checkGap(start: number): void {
-    this.#heldGap = NO_GAP;
-    if (this.#gapEnd - start > FREE_GAP) this.#cursor.checkSize(start, this.#gapEnd);
-  }
-
-  #begin(state: MatchState, kind: number): number {
+  #begin(state: MatchState, kind: number): Status {
     const cursor = this.#cursor;
-    const parent = this.#level;
-    const { here, below } = state;
+    const parent = this.#parent;
     const isContainer = kind <= $.BEGIN_ARRAY;
-    // A number goes out whole, since its start is one too. A bracket's layout shows in what follows.
-    if (
-      isContainer ? cursor.reached - cursor.nextOffset < 2 : kind === $.NUMBER && !cursor.hasToken
-    ) {
+    // Hold a number until it ends: a cut "12" of "123" would look valid. For a container, wait for
+    // the byte after its bracket, which `isPadded` needs.
+    const mustWait = isContainer
+      ? cursor.reached - cursor.nextOffset < 2
+      : kind === $.NUMBER && !cursor.hasToken;
+    if (mustWait) {
       this.#state = state;
-      this.#work = BEGINNING;
+      this.#task = this.#beginAgain;
       cursor.streamToken();
-      return this.#awaitChild();
+      return this.#waitForValue();
     }
-    this.#work = NOTHING;
-    const isOnTheWay = (parent ? parent.isPicking : this.#reader.plan.isPicking) && !(here & PICK);
-    const leadsToPick = !parent || (isContainer && (below & PICK) !== 0);
-    const isPicking = isOnTheWay && leadsToPick;
-    if (parent && (parent.isDropped || here & OMIT || (isOnTheWay && !leadsToPick))) {
-      if (parent.isPicking && !isOnTheWay) this.#confirm();
-      if (isPicking) this.#enter(state, true).isDropped = true;
+    const fate = parent
+      ? fateOfChild(parent.fate, state, isContainer)
+      : fateOfResult(this.#context.plan, state);
+    if (fate & DROPPED) {
+      if (parent!.fate & PICKING && state.here & PICK) this.#output.confirm();
+      if (fate & PICKING) this.#enter(state, fate, NEVER_CUT);
       else this.#matcher.skip();
-      return WHOLE;
+      return DONE;
     }
-
-    const isBuilt = (here & (CONVERT | REPLACE)) !== 0;
-    const mark = isBuilt || (parent && isPicking) ? this.#beginTentative() : this.#confirm();
+    const isBuilt = (state.here & (CONVERT | REPLACE)) !== 0;
+    let cutMark = NEVER_CUT;
+    if (isBuilt || (parent && fate & PICKING)) cutMark = this.#output.beginTentative();
+    else this.#output.confirm();
     if (parent) {
-      this.#layout.beginChild(parent, this.#head);
+      this.#layout.beginChild(parent, this.#gap);
       parent.count++;
     }
-    if (isBuilt) {
-      this.#draft.settle();
-      this.#mark = mark;
-      const one = { state, isHandled: false, isPicking, isChild: parent !== undefined };
-      this.#walker = new Walker(this.#reader, { one });
-      this.#work = BUILDING;
-    } else if (isContainer && (isPicking || this.#mayChangeInside(state))) {
-      if (mark < 0 && this.#layout.copyTrimmed(state, isPicking)) return WHOLE;
-      this.#draft.keep(cursor.nextOffset, cursor.nextOffset + 1);
-      this.#enter(state, isPicking).mark = mark;
+    if (isBuilt) this.#build(state, fate, cutMark);
+    else if (isContainer && (fate & PICKING || this.#mayChangeInside(state))) {
+      if (cutMark === NEVER_CUT && this.#layout.copyTrimmed(state, fate)) return DONE;
+      this.#output.keep(cursor.nextOffset, cursor.nextOffset + 1);
+      this.#enter(state, fate, cutMark);
     } else {
       this.#layout.beginCopy();
-      this.#work = COPYING;
+      this.#task = this.#copyWhole;
     }
-    return WHOLE;
+    return DONE;
   }
 
   #mayChangeInside(state: MatchState): boolean {
     return state.below !== 0 && !(state.isSearch && this.#matcher.isQuiet(state));
   }
 
-  #enter(state: MatchState, isPicking: boolean): Level {
+  #enter(state: MatchState, fate: number, cutMark: number): void {
     const cursor = this.#cursor;
-    const level = this.#level = this.#levels[this.#count++] ??= new Level();
-    level.isArray = cursor.peek() === $.BEGIN_ARRAY;
-    level.contentStart = cursor.nextOffset + 1;
-    level.isPadded = cursor.bytes[cursor.tokenEnd] === SPACE;
-    level.isPicking = isPicking;
-    level.isDropped = false;
-    level.count = 0;
-    // With its keys read, a search enters the containers on its way, which must be written.
-    this.#matcher.enter(state, isPicking ? PICK : EVERY_CHILD, isPicking && state.isSearch);
-    return level;
+    const container = this.#parent = this.#containers[this.#depth++] ??= new OpenContainer();
+    container.isArray = cursor.peek() === $.BEGIN_ARRAY;
+    container.fate = fate;
+    container.contentStart = cursor.nextOffset + 1;
+    container.isPadded = cursor.bytes[cursor.tokenEnd] === SPACE;
+    container.count = 0;
+    container.cutMark = cutMark;
+    // Asking for keys makes a search for `..name` stop at the containers on its way, to be written.
+    if (fate & PICKING) this.#matcher.enter(state, PICK, state.isSearch);
+    else this.#matcher.enter(state, EVERY_CHILD, false);
   }
 
-  #close(level: Level): number {
-    const parent = this.#level = --this.#count > 0 ? this.#levels[this.#count - 1] : undefined;
-    if (level.isDropped) return WHOLE;
-    if (level.mark < this.#draft.tentativeFrom) this.#layout.close(level);
-    else {
-      this.#draft.cut(level.mark);
-      parent!.count--;
-    }
-    return WHOLE;
+  #close(container: OpenContainer): Status {
+    this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
+    if (container.fate & DROPPED) return DONE;
+    const pickedNothing = container.cutMark >= this.#output.tentativeFrom;
+    if (pickedNothing) this.#takeBack(container.cutMark);
+    else this.#layout.close(container);
+    return DONE;
   }
 
-  #build(walker: Walker): Status {
-    while (!walker.isDone) {
-      const pending = walker.proceed();
-      if (pending) return pending;
-    }
-    const parent = this.#level;
-    const value = walker.results.take();
-    this.#walker = undefined;
-    this.#work = NOTHING;
-    if (value === DROPPED || value === NOT_FOUND || (value === undefined && !parent?.isArray)) {
-      this.#draft.cut(this.#mark);
-      if (parent) parent.count--;
-      else this.isDropped = true;
-    } else {
-      this.#replacement ??= new Replacement(this.#reader.driver, this.#layout, this.#style);
-      this.#replacement.begin(value ?? null, this.#cursor.depth);
-      this.#work = REPLACING;
-    }
-    if (value !== NOT_FOUND) this.#confirm();
-    return this.#reader.driver.turn ? PAUSED : WHOLE;
+  /** Removes the current value from the output, along with its key and comma. */
+  #takeBack(cutMark: number): void {
+    this.#output.cut(cutMark);
+    if (this.#parent) this.#parent.count--;
+    else this.isDropped = true;
   }
 
-  /** Says that what is written from here on may be cut again. Returns the mark to cut at. */
-  #beginTentative(): number {
-    const draft = this.#draft;
-    const mark = draft.length;
-    draft.tentativeFrom = Math.min(draft.tentativeFrom, mark);
-    return mark;
-  }
-
-  /** Says that all that is written stays. Returns the mark of what is never cut. */
-  #confirm(): number {
-    this.#draft.tentativeFrom = Infinity;
-    return -1;
+  /** Builds the next value for its converter or `replace` function, and then writes the outcome. */
+  #build(state: MatchState, fate: number, cutMark: number): void {
+    const context = this.#context;
+    const parent = this.#parent;
+    const builder = new ResultBuilder(context, { single: { state, fate, isChild: !!parent } });
+    // A converter advances the cursor by itself.
+    this.#output.flushSpan();
+    this.#task = () => {
+      const status = builder.step();
+      this.keepFrom = builder.keepFrom;
+      if (status !== DONE) return status;
+      const value = builder.results.take();
+      const isLeftOut = value === NO_VALUE || (value === undefined && !parent?.isArray);
+      this.#task = undefined;
+      if (isLeftOut || value === NOTHING_PICKED) this.#takeBack(cutMark);
+      else {
+        this.#newValues ??= new NewValueWriter(context.driver, this.#layout, this.#style);
+        this.#newValues.begin(value ?? null, this.#cursor.depth);
+        this.#task = this.#writeNewValue;
+      }
+      if (value !== NOTHING_PICKED) this.#output.confirm();
+      return context.driver.turn ? PAUSED : DONE;
+    };
   }
 }

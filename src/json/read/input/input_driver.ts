@@ -1,3 +1,4 @@
+import { FailureLatch } from "../../../bytes/failure.ts";
 import type { TextHolder } from "../../../bytes/pieces.ts";
 import { ignore, onAbort } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
@@ -8,10 +9,10 @@ import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
 import { ItemCounter, TapeNodes } from "../../scan/lookahead.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type InputListeners, openCursor } from "./open_cursor.ts";
-import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
+import { type InputOptions, type InputSettings, switchOption, toInputSettings } from "./options.ts";
 import { inputTooLong } from "./raw_input.ts";
 
-/** What one round costs beyond its bytes, in the same unit. */
+/** The fixed cost of one `advance`, counted in bytes. */
 const ROUND_WORK = 128;
 const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
 
@@ -21,14 +22,14 @@ function hintFor(source: unknown): string | undefined {
     "so pass the opened file, its stream, or a Response";
 }
 
-/** Feeds a cursor from a source: the thin layer that awaits, and that ends everything once. */
+/** Feeds a cursor from a source, paces the work, and cancels the source once on any failure. */
 export class InputDriver {
   readonly cursor: TokenCursor;
   readonly settings: InputSettings;
   #puller: BytePuller;
   #pullChunk: () => boolean;
   #pace = new Pace();
-  #failure: { reason: unknown } | undefined;
+  #failure = new FailureLatch();
   #isWaiting = false;
   #arrival: Promise<void> | undefined;
   #turn: Promise<void> | undefined;
@@ -40,7 +41,8 @@ export class InputDriver {
 
   constructor(source: ByteSource, options: InputOptions, listeners?: InputListeners) {
     const settings = this.settings = toInputSettings(options);
-    const { cursor, length, isRequest } = openContent(source);
+    switchOption("decompress", options.decompress);
+    const { cursor, length, isRequest } = openContent(source, options);
     const origin = { length, isRequest, hint: hintFor(source) };
     this.#puller = new BytePuller(cursor, options.preventCancel);
     this.#pullChunk = this.#puller.pullingFor(this.#arrived, this.#failed);
@@ -59,7 +61,7 @@ export class InputDriver {
   }
 
   get hasFailed(): boolean {
-    return this.#failure !== undefined;
+    return this.#failure.hasFailed;
   }
 
   /** What to await after `advance` gave false. It never rejects. */
@@ -68,7 +70,7 @@ export class InputDriver {
     return this.#arrival ??= new Promise((resolve) => this.#wake = resolve);
   }
 
-  /** The turn of the event loop that is due, if any. */
+  /** What to await if it is time to yield to the event loop. */
   get turn(): Promise<void> | undefined {
     return this.#turn;
   }
@@ -83,14 +85,14 @@ export class InputDriver {
     this.#onArrival = listener;
   }
 
-  /** Lets `holder` keep back text that had to be waited for. */
+  /** Offers `holder` each chunk of text that had to be awaited, before it is scanned. */
   holdText(holder: TextHolder): void {
     this.#puller.holds = (text, held, offset) => this.#isWaiting && holder(text, held, offset);
   }
 
   /** Throws if reading has failed or was cancelled. */
   check(): void {
-    if (this.#failure) throw this.#failure.reason;
+    this.#failure.throwIfFailed();
   }
 
   /** Advances the cursor. False at the end, or if `pending` must be awaited first. */
@@ -98,26 +100,25 @@ export class InputDriver {
     return this.#advance(keepFrom, true);
   }
 
-  /** The same for a synchronous call, which waits only for input, and not for the event loop. */
-  advanceAtOnce(): boolean {
+  /** Like `advance`, but never yields to the event loop. */
+  advanceSync(): boolean {
     return this.#advance(undefined, false);
   }
 
-  /** Counts work beside the scan's, in bytes or their like. False if `turn` is due. */
+  /** Counts work other than scanning, in bytes. Returns false if `turn` must be awaited. */
   spend(work: number): boolean {
     this.#turn ??= this.#pace.spend(work)?.then(this.#turned);
     return this.#turn === undefined;
   }
 
-  /** Under `preventCancel`, has the bytes from `offset` on go back, and not those after the cursor. */
+  /** With `preventCancel`, the source gets back the bytes from `offset` on. Default: the cursor. */
   deliveredTo(offset: number | undefined): void {
     this.#deliveredTo = offset;
   }
 
   /** Ends reading for good. */
   fail(reason: unknown): void {
-    if (this.#failure) return;
-    this.#failure = { reason };
+    if (!this.#failure.fail(reason)) return;
     this.#unlisten();
     this.#puller.cancel(reason, this.cursor.bytesFrom(this.#deliveredTo ?? this.cursor.consumed));
     this.#arrived();
@@ -126,7 +127,7 @@ export class InputDriver {
 
   /** Calls `listener` on failure, and returns the function that stops listening. */
   onFail(listener: (reason: unknown) => void): () => void {
-    if (this.#failure) listener(this.#failure.reason);
+    if (this.#failure.hasFailed) listener(this.#failure.reason);
     else this.#listeners.push(listener);
     return () => {
       const index = this.#listeners.indexOf(listener);
@@ -134,11 +135,11 @@ export class InputDriver {
     };
   }
 
-  #advance(keepFrom: number | undefined, givesWay: boolean): boolean {
+  #advance(keepFrom: number | undefined, mayYield: boolean): boolean {
     this.check();
     const { cursor } = this;
     try {
-      while (!(givesWay && this.#turn)) {
+      while (!(mayYield && this.#turn)) {
         const { scanned } = cursor;
         const hasMore = cursor.advance(keepFrom);
         if (cursor.isFinished) this.#unlisten();

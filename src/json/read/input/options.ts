@@ -1,4 +1,5 @@
 import { choiceOption, describe, limitOption } from "../../../bytes/arguments.ts";
+import { checkOptions } from "../../../bytes/check_options.ts";
 import type { Decoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { maxDepthOption } from "../../location.ts";
@@ -13,7 +14,7 @@ export interface InputOptions {
   nonFinite?: boolean;
   /** Allows raw line breaks, tabs and other control characters inside strings. */
   controlCharacters?: boolean;
-  /** `"replace"` reads bytes that spell no character as U+FFFD. Default: `"throw"`. */
+  /** `"replace"` reads bytes that are not valid text as U+FFFD. Default: `"throw"`. */
   invalidText?: "throw" | "replace";
   /**
    * Allows any number of root values, none included. With `"lines"`, each line that is not blank is
@@ -32,6 +33,11 @@ export interface InputOptions {
   numbers?: "double" | "bigint" | "lossless";
   /** A `TextDecoder` label for bytes in a legacy code page. UTF-8 and UTF-16 are detected. */
   charset?: string;
+  /**
+   * Detects gzip and zstd by content and unpacks them. Other input is read as it is. `maxBytes` and
+   * `onProgress` count the unpacked bytes. Not for `PartialParser` or `JsonTokenizer`.
+   */
+  decompress?: boolean;
   /** The most bytes in the whole input. A declared length over it is refused unread. */
   maxBytes?: number;
   /** Called as input is read, with the bytes so far and the source's length if that is known. */
@@ -70,6 +76,53 @@ const OFF_ON = [false, true] as const;
 const MULTIPLE = [false, true, "lines", "sequence"] as const;
 const MULTIPLE_FLAGS = [0, $.ALLOW_MULTIPLE_VALUES, $.RECORD_LINES, $.RECORD_SEQUENCE];
 
+/** The options that every reading call takes. */
+const COMMON_OPTIONS = [
+  "comments",
+  "trailingCommas",
+  "nonFinite",
+  "controlCharacters",
+  "invalidText",
+  "multipleValues",
+  "extract",
+  "numbers",
+  "charset",
+  "maxBytes",
+  "onProgress",
+  "maxDepth",
+  "maxValueSize",
+  "maxNumberLength",
+  "signal",
+  "preventCancel",
+  "converters",
+];
+
+/** The options that change the data and that only some calls take, with a call that does. */
+const NEVER_IGNORED: Record<string, string> = {
+  pick: "parseValue or parseItems",
+  omit: "parseValue or parseItems",
+  replace: "parseValue or parseItems",
+  where: "parseItems or parseLines",
+  set: "rewriteStream",
+  decompress: "parsePartial or JsonReader",
+};
+
+/**
+ * The first thing that every reading call does. `names` are the options that `call` takes beside the
+ * common ones. To ignore `omit` could let a secret through, so a call that lacks it throws.
+ */
+export function checkReadOptions(call: string, options: object, names: readonly string[]): void {
+  checkOptions(options, COMMON_OPTIONS.concat(names));
+  for (const name in NEVER_IGNORED) {
+    const value = (options as Record<string, unknown>)[name];
+    if (!value || names.includes(name)) continue;
+    // An empty `omit`, `replace` or `set` asks for nothing. An empty `pick` drops everything.
+    const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+    if (isPlain && name !== "pick" && Object.keys(value).length === 0) continue;
+    throw new TypeError(`${call} does not take the option ${name}: use ${NEVER_IGNORED[name]}`);
+  }
+}
+
 /** Checks an option that is a function, if it is given. */
 export function functionOption<Given>(name: string, value: Given): Given {
   if (value === undefined || typeof value === "function") return value;
@@ -81,7 +134,7 @@ export function switchOption(name: string, value: boolean | undefined): boolean 
   return choiceOption(name, value, OFF_ON);
 }
 
-/** Checks the options. */
+/** Checks the values of the common options, and fills in their defaults. */
 export function toInputSettings(options: InputOptions): InputSettings {
   const comments = choiceOption("comments", options.comments, ["error", "skip", "emit"]);
   const multiple = choiceOption("multipleValues", options.multipleValues, MULTIPLE);

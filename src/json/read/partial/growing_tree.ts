@@ -1,10 +1,10 @@
 import type { Path } from "../../location.ts";
 import { type Branch, type Container, setMember, Tree } from "../values/tree.ts";
 
-/** Hears of each value once, as it ends. */
+/** Called once for each value, as it ends. */
 export type CompletionListener = (value: unknown, path: Path) => void;
 
-/** What it costs to copy a member or to begin a copy, where an item costs 1. */
+/** The cost of copying a member, or of starting a copy. Copying an item costs 1. */
 const MEMBER_COST = 32;
 const NOTHING = {};
 
@@ -15,7 +15,7 @@ interface GrowingBranch extends Branch {
   outerCost?: number;
 }
 
-/** A tree in which what has not ended yet is in its place already, so the root can be shown. */
+/** A tree that attaches containers and strings as soon as they begin, so the root can be shown. */
 export class GrowingTree extends Tree {
   /** The root so far. It is one value that grows. */
   root: unknown = undefined;
@@ -23,29 +23,29 @@ export class GrowingTree extends Tree {
   copyCost = 0;
   declare protected branches: GrowingBranch[];
   #onComplete: CompletionListener | undefined;
-  #isEndNews: boolean;
+  #alwaysShowsEnd: boolean;
   #isOpen = false;
   #hasChanged = false;
   #wasShown = false;
-  /** The value that is in its place already, so that putting it changes nothing. */
-  #placed: unknown = NOTHING;
+  /** The current child, if it is already attached. Then `put` is not a change. */
+  #attached: unknown = NOTHING;
   /** The snapshot of a root that has ended. */
   #ended: unknown = undefined;
 
-  /** With `isEndNews`, the end of a root is always news, even if it adds only a bracket. */
-  constructor(onComplete: CompletionListener | undefined, isEndNews = false) {
+  /** With `alwaysShowsEnd`, a finished root is shown again even if only a bracket was added. */
+  constructor(onComplete: CompletionListener | undefined, alwaysShowsEnd = false) {
     super();
     this.#onComplete = onComplete;
-    this.#isEndNews = isEndNews;
+    this.#alwaysShowsEnd = alwaysShowsEnd;
   }
 
   /** Whether there is an unfinished root with something in it that has not been shown. */
-  get hasNews(): boolean {
+  get hasUnshownChanges(): boolean {
     return this.#hasChanged && this.#isOpen;
   }
 
   get isInString(): boolean {
-    return typeof this.#placed === "string";
+    return typeof this.#attached === "string";
   }
 
   override get takesRuns(): boolean {
@@ -57,7 +57,7 @@ export class GrowingTree extends Tree {
     this.#wasShown = true;
   }
 
-  /** The root so far, as a value that will not change. It shares what is the same as in the last. */
+  /** The root so far, as a value that will not change. Unchanged parts are shared with the last. */
   snapshot(): unknown {
     const { branches } = this;
     if (branches.length === 0) return this.#isOpen ? this.root : this.#ended;
@@ -82,8 +82,8 @@ export class GrowingTree extends Tree {
     this.#change();
     super.open(isArray);
     const branch: GrowingBranch = this.top!;
-    this.#place(parent, branch.target);
-    this.#placed = NOTHING;
+    this.#attach(parent, branch.target);
+    this.#attached = NOTHING;
     branch.outerCost = this.copyCost;
     this.copyCost += MEMBER_COST;
   }
@@ -93,25 +93,25 @@ export class GrowingTree extends Tree {
     const target = super.close();
     this.copyCost = outerCost!;
     // A closing bracket changes nothing, so what a snapshot has shown keeps its identity.
-    return this.#placed = copy ?? target;
+    return this.#attached = copy ?? target;
   }
 
   override grow(text: string): void {
-    // What `lengthen` has shown comes here again.
-    if (typeof this.#placed === "string" && text.length <= this.#placed.length) return;
+    // Text that `lengthen` has already shown arrives here again once it is scanned.
+    if (typeof this.#attached === "string" && text.length <= this.#attached.length) return;
     this.#change();
-    this.#place(this.top, this.#placed = text);
+    this.#attach(this.top, this.#attached = text);
   }
 
-  /** Adds to the string that is open, ahead of `grow`. */
+  /** Appends to the open string before the scan has seen the text. */
   lengthen(text: string): void {
-    this.grow(this.#placed + text);
+    this.grow(this.#attached + text);
   }
 
   override put(value: unknown): void {
     const path = this.#onComplete && this.branches.map(({ step }) => step);
-    if (value !== this.#placed) this.#change();
-    this.#placed = NOTHING;
+    if (value !== this.#attached) this.#change();
+    this.#attached = NOTHING;
     this.copyCost += this.isInArray ? 1 : MEMBER_COST;
     super.put(value);
     if (path) this.#onComplete!(value, path);
@@ -124,25 +124,25 @@ export class GrowingTree extends Tree {
   }
 
   override endRoot(value: unknown): boolean {
-    const isPlaced = value === this.#placed;
-    const isNews = this.#isEndNews || this.#hasChanged || !this.#wasShown || !isPlaced;
-    if (!isPlaced) this.root = value;
+    const isAttached = value === this.#attached;
+    const mustShow = this.#alwaysShowsEnd || this.#hasChanged || !this.#wasShown || !isAttached;
+    if (!isAttached) this.root = value;
     this.#ended = value;
-    this.#placed = NOTHING;
+    this.#attached = NOTHING;
     this.#isOpen = this.#hasChanged = this.#wasShown = false;
     this.#onComplete?.(value, []);
-    return isNews;
+    return mustShow;
   }
 
   override clear(): void {
     super.clear();
     this.root = this.#ended = undefined;
     this.copyCost = 0;
-    this.#placed = NOTHING;
+    this.#attached = NOTHING;
     this.#isOpen = this.#hasChanged = this.#wasShown = false;
   }
 
-  #place(branch: Branch | undefined, value: unknown): void {
+  #attach(branch: Branch | undefined, value: unknown): void {
     if (branch) return setMember(branch.target, branch.step, value);
     this.root = value;
     this.#isOpen = true;
@@ -151,7 +151,7 @@ export class GrowingTree extends Tree {
   #change(): void {
     const { branches } = this;
     this.#hasChanged = true;
-    // Where a container has no copy, none of those around it has one.
+    // If a container has no copy, neither have the containers around it.
     for (let level = branches.length - 1; level >= 0 && branches[level]!.copy; level--) {
       branches[level]!.copy = undefined;
     }

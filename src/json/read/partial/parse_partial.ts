@@ -1,15 +1,15 @@
 import type { ByteSource } from "../../../io/types.ts";
 import { compilePlan } from "../../path/plan.ts";
-import { functionOption } from "../input/options.ts";
+import { checkReadOptions, functionOption } from "../input/options.ts";
 import { openReader, type ReadOptions } from "../json_reader.ts";
-import { SelectionDelivery } from "../values/delivery.ts";
-import { type JsonIterator, ResultIterator } from "../values/result_iterator.ts";
-import { type Schema, schemaOption } from "../values/schema.ts";
-import { Walker } from "../values/walker.ts";
+import { type Schema, schemaOption } from "../schema.ts";
+import { ResultDelivery } from "../values/delivery.ts";
+import { ResultBuilder } from "../values/result_builder.ts";
+import { iterateResults, type JsonIterator } from "../values/result_iterator.ts";
+import { ResultQueue } from "../values/result_queue.ts";
 import type { DeepPartial } from "./deep_partial.ts";
 import { type CompletionListener, GrowingTree } from "./growing_tree.ts";
 import { PartialDelivery } from "./partial_delivery.ts";
-import { PartialIterator } from "./partial_iterator.ts";
 import { previewer } from "./preview.ts";
 
 /** {@link ReadOptions}, and what to do with a value that grows. */
@@ -38,34 +38,29 @@ export function parsePartial<Output = unknown>(
   source: ByteSource,
   options: PartialOptions<Output> & { snapshots?: boolean } = {},
 ): JsonIterator<DeepPartial<Output>> {
+  checkReadOptions("parsePartial", options, ["decompress", "schema", "onComplete", "snapshots"]);
   const schema = schemaOption(options.schema);
   const plan = compilePlan(["$"], { converters: options.converters });
   const onComplete = functionOption("onComplete", options.onComplete);
-  // It may stop the reading, in the middle of a chunk.
+  const { preventCancel, snapshots = false, signal } = options;
   const listener: CompletionListener | undefined = onComplete && ((value, path) => {
+    // In smaller chunks, the limit would have been passed before this value ended.
+    builder.checkSize();
     onComplete(value, path);
+    // The callback may have stopped the reading.
     driver.check();
   });
   const tree = new GrowingTree(listener, !!schema);
-  // What a converter has done can't be taken back, so it waits until the start is sure.
-  const onRetract = plan.converters.length > 0 ? undefined : (): void => walker.restart();
-  const reader = openReader(source, options, plan, { onRetract });
-  const { driver } = reader;
-  const givesBack = options.preventCancel;
-  const preview = givesBack ? undefined : previewer(driver.cursor, tree, driver.settings);
+  // A converter's call can't be undone, so with converters `extract` waits until it is sure.
+  const onRetract = plan.converters.length > 0 ? undefined : (): void => builder.restart();
+  const context = openReader(source, options, plan, { onRetract });
+  const { driver } = context;
+  const preview = preventCancel ? undefined : previewer(driver.cursor, tree, driver.settings);
   if (preview) driver.holdText(preview);
-  const walker = new Walker(reader, {
-    growsIn: tree,
-    hasFacts: !!(schema || givesBack),
-    givesBack,
-  });
-  const finished = new SelectionDelivery(
-    driver,
-    walker.results,
-    { schemas: [schema], givesBack },
-    true,
-  );
-  const delivery = new PartialDelivery(driver, tree, finished, options.snapshots ?? false);
-  const plain = new ResultIterator<DeepPartial<Output>>(driver, walker, delivery, options.signal);
-  return givesBack ? plain : new PartialIterator(driver, walker, delivery, plain);
+  const results = new ResultQueue(Boolean(schema || preventCancel));
+  const builder = new ResultBuilder(context, { results, growsIn: tree, preventCancel });
+  const form = { schemas: [schema], mayDrop: true, preventCancel };
+  const finished = new ResultDelivery(driver, results, form);
+  const delivery = new PartialDelivery(driver, tree, finished, snapshots);
+  return iterateResults(driver, builder, delivery, signal);
 }

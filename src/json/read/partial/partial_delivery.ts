@@ -1,16 +1,15 @@
 import { nextTurn } from "../../../bytes/next_turn.ts";
-import { ignore } from "../../../bytes/settle.ts";
 import type { InputDriver } from "../input/input_driver.ts";
 import type { Delivery } from "../values/delivery.ts";
 import type { GrowingTree } from "./growing_tree.ts";
 
-/** A snapshot may cost this much, and so much more for each byte since the last one. */
+/** A snapshot is taken if it costs at most `FREE_COST`, plus `COST_PER_BYTE` for each new byte. */
 const FREE_COST = 4096;
-const COST_A_BYTE = 2;
+const COST_PER_BYTE = 2;
 
 /**
- * Delivers the root while it grows, and then leaves the finished one to `finished`. A snapshot of a
- * large value is put off until enough input has paid for it, or until the source keeps us waiting.
+ * Delivers the root while it grows, and leaves the complete root to `finished`. To keep time linear,
+ * a costly snapshot is delayed until enough new input has been read, or until the source is idle.
  */
 export class PartialDelivery implements Delivery {
   readonly isDirect = false;
@@ -22,7 +21,6 @@ export class PartialDelivery implements Delivery {
   #shownAt = 0;
   #isIdle = false;
   #isWatching = false;
-  #wake: () => void = ignore;
 
   constructor(driver: InputDriver, tree: GrowingTree, finished: Delivery, usesSnapshots: boolean) {
     this.#driver = driver;
@@ -31,17 +29,12 @@ export class PartialDelivery implements Delivery {
     this.#usesSnapshots = usesSnapshots;
   }
 
-  /** Given that nothing is ready: whether a snapshot is being put off. */
-  get isPuttingOff(): boolean {
-    return this.#tree.hasNews;
-  }
-
   isReady(isLast: boolean): boolean {
     if (this.#finished.isReady(isLast)) return true;
-    if (!this.#tree.hasNews) return false;
+    if (!this.#tree.hasUnshownChanges) return false;
     if (!this.#usesSnapshots || isLast || this.#isIdle) return true;
-    const paid = FREE_COST + (this.#driver.cursor.reached - this.#shownAt) * COST_A_BYTE;
-    return this.#tree.copyCost <= paid;
+    const budget = FREE_COST + (this.#driver.cursor.reached - this.#shownAt) * COST_PER_BYTE;
+    return this.#tree.copyCost <= budget;
   }
 
   take(): unknown {
@@ -54,22 +47,20 @@ export class PartialDelivery implements Delivery {
     return this.#tree.snapshot();
   }
 
-  waitFor(pending: Promise<void>): Promise<void> {
-    if (!this.#tree.hasNews || !this.#driver.isWaiting) return pending;
-    if (!this.#isWatching) this.#watch();
-    return new Promise((resolve, reject) => pending.then(this.#wake = resolve, reject));
+  onWait(wake: () => void): void {
+    if (this.#tree.hasUnshownChanges && !this.#isWatching) this.#watch(wake);
   }
 
-  /** Finds out whether the source lets a whole turn of the event loop go by with no answer. */
-  async #watch(): Promise<void> {
+  /** Calls `wake` if a whole turn of the event loop passes with no answer from the source. */
+  async #watch(wake: () => void): Promise<void> {
     const driver = this.#driver;
     this.#isWatching = true;
-    while (this.#tree.hasNews && driver.isWaiting && !this.#isIdle) {
+    while (this.#tree.hasUnshownChanges && driver.isWaiting && !this.#isIdle) {
       const { pending } = driver;
       await nextTurn();
-      this.#isIdle = driver.pending === pending && this.#tree.hasNews;
+      this.#isIdle = driver.pending === pending && this.#tree.hasUnshownChanges;
     }
     this.#isWatching = false;
-    if (this.#isIdle) this.#wake();
+    if (this.#isIdle) wake();
   }
 }

@@ -1,12 +1,18 @@
 import { describe, isBytes } from "../../../bytes/arguments.ts";
+import { FailureLatch } from "../../../bytes/failure.ts";
 import { Pieces } from "../../../bytes/pieces.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { COMMENT } from "../../../kernels/codes.ts";
 import { scan } from "../../../kernels/portable/scan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { openCursor } from "../input/open_cursor.ts";
-import { functionOption, type NumberMode, toInputSettings } from "../input/options.ts";
-import { JsonSchemaError, type Schema, schemaOption } from "../values/schema.ts";
+import {
+  checkReadOptions,
+  functionOption,
+  type NumberMode,
+  toInputSettings,
+} from "../input/options.ts";
+import { checkSchema, type Schema, schemaOption } from "../schema.ts";
 import { ValueBuilder } from "../values/value_builder.ts";
 import type { DeepPartial } from "./deep_partial.ts";
 import { GrowingTree } from "./growing_tree.ts";
@@ -39,24 +45,32 @@ export class PartialParser<Output = unknown> {
   /** The builder of the root that has begun, and its offset. */
   #builder: ValueBuilder | undefined;
   #start = 0;
-  #failure: { reason: unknown } | undefined;
+  #failure: FailureLatch = new FailureLatch();
   #isBusy = false;
 
   /** Makes a parser. It awaits nothing, so it takes no `converters` and no asynchronous schema. */
   constructor(options: PartialOptions<Output> = {}) {
+    checkReadOptions("PartialParser", options, ["schema", "onComplete"]);
     if (Object.keys(options.converters ?? {}).length > 0) {
       throw new TypeError("A PartialParser can't await converters: use parsePartial");
     }
     const settings = toInputSettings(options);
     this.#schema = schemaOption(options.schema);
-    this.#tree = new GrowingTree(functionOption("onComplete", options.onComplete));
+    const onComplete = functionOption("onComplete", options.onComplete);
+    this.#tree = new GrowingTree(
+      onComplete && ((value, path) => {
+        // In smaller pieces, the limit would have been passed before this value ended.
+        this.#cursor.checkSize(this.#start, this.#cursor.consumed);
+        onComplete(value, path);
+      }),
+    );
     this.#numbers = settings.numbers;
     this.#signal = options.signal;
     const onRetract = (): void => {
       this.#builder = undefined;
       this.#tree.clear();
     };
-    // Pieces this small would not repay the copies into WebAssembly, nor its bytes in a bundle.
+    // Deltas are too small to gain from WebAssembly, so this uses the JavaScript scan.
     this.#cursor = openCursor(this.#input, settings, { scanner: scan, onRetract });
     this.#input.holds = previewer(this.#cursor, this.#tree, settings);
   }
@@ -71,7 +85,7 @@ export class PartialParser<Output = unknown> {
     return this.#tree.snapshot() as DeepPartial<Output> | undefined;
   }
 
-  /** Adds input, split anywhere. A fault is thrown here and by each later call, and `value` stays. */
+  /** Adds input, split anywhere. Bad input throws, here and in each later call. `value` stays. */
   push(delta: string | Uint8Array): void {
     this.#check();
     if (this.#input.isDone) throw new TypeError("Cannot push after end()");
@@ -88,18 +102,18 @@ export class PartialParser<Output = unknown> {
     this.#input.add(undefined);
     this.#read();
     const value = this.#tree.snapshot();
-    const verdict = this.#schema?.["~standard"].validate(value);
-    if (!verdict) return value as Output;
+    if (!this.#schema) return value as Output;
+    const verdict = checkSchema(this.#schema, value, []);
     if (isThenable(verdict)) {
       verdict.then(ignore, ignore);
       throw new TypeError("A PartialParser can't await a schema: use parsePartial");
     }
-    if (verdict.issues) throw new JsonSchemaError(verdict.issues, []);
+    if (verdict.error) throw verdict.error;
     return verdict.value as Output;
   }
 
   #check(): void {
-    if (this.#failure) throw this.#failure.reason;
+    this.#failure.throwIfFailed();
     if (this.#isBusy) {
       throw new TypeError("Cannot push or end from inside a callback of the parser");
     }
@@ -111,7 +125,7 @@ export class PartialParser<Output = unknown> {
     try {
       while (this.#cursor.advance()) this.#build();
     } catch (reason) {
-      this.#failure = { reason };
+      this.#failure.fail(reason);
       throw reason;
     } finally {
       this.#isBusy = false;

@@ -13,20 +13,20 @@ const MAX_OFFSET = 2 ** 28;
 
 /**
  * A fast path for the usual delta: a few plain characters inside a string. They can only lengthen
- * it, so they are shown at once, and scanned later along with others. Bytes are its plain twin.
+ * it, so they are shown at once, and scanned later along with others. Byte input never takes it.
  */
 export function previewer(
   cursor: TokenCursor,
   tree: GrowingTree,
   settings: InputSettings,
 ): TextHolder | undefined {
-  // Each of these counts bytes as they are scanned.
+  // Each of these options counts bytes as they are scanned.
   if (settings.maxBytes < Infinity || settings.onProgress || settings.replacesBadText) return;
   const limit = Math.min(settings.maxValueSize, MAX_OFFSET);
   return (delta, held, offset) => {
     if (!tree.isInString || delta.length > MAX_DELTA || held > MAX_HELD) return false;
     if (offset + (held + delta.length) * 3 > limit) return false;
-    // An escape that is cut, or that may be half of a pair, is not in the string yet.
+    // The string may end in an unfinished escape, or half of an escaped pair, which must come first.
     if (held === 0) {
       if (cursor.reached !== offset) return false;
       if (cursor.bytes[offset - cursor.base - 6] === BACKSLASH) return false;

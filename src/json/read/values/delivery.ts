@@ -2,60 +2,65 @@ import { isThenable } from "../../../bytes/settle.ts";
 import { SELECT } from "../../path/goal.ts";
 import type { ErrorPlace } from "../input/excerpt.ts";
 import type { InputDriver } from "../input/input_driver.ts";
-import { Lack } from "./requirement.ts";
-import type { ResultFacts } from "./result_facts.ts";
-import { DROPPED, type Results } from "./results.ts";
-import { JsonSchemaError, type Schema, type SchemaResult } from "./schema.ts";
+import { checkSchema, type JsonSchemaError, type Schema, type Verdict } from "../schema.ts";
+import type { MatchInfo } from "../selection/match_info.ts";
+import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
-/** An item that must be awaited. It may turn out `DROPPED`. */
-export class Later {
-  readonly item: PromiseLike<[unknown]>;
+/** An item that waits for an asynchronous schema. The array keeps an item that is a promise intact. */
+export class AwaitedItem {
+  readonly promise: PromiseLike<[unknown]>;
 
-  constructor(item: PromiseLike<[unknown]>) {
-    this.item = item;
+  constructor(promise: PromiseLike<[unknown]>) {
+    this.promise = promise;
   }
 }
 
-/** Turns what a walk has built into the items of an iterator. */
+/** Turns what has been built into the items of an iterator. */
 export interface Delivery {
-  /** Whether the results are the items as they are. */
+  /** Whether the items are simply the values in the result queue. */
   readonly isDirect: boolean;
-  /** Whether `take` has something to do. With `isLast`, nothing more will come. */
+  /** Whether `take` may be called. `isLast` says that nothing more will be built. */
   isReady(isLast: boolean): boolean;
-  /** The next item, `DROPPED`, or a `Later`. */
+  /** The next item, `NO_VALUE` for one that is left out, or an {@link AwaitedItem}. */
   take(): unknown;
-  /** What to await in place of the driver's `pending`, if an item may be due sooner. */
-  waitFor?(pending: Promise<void>): Promise<void>;
+  /** Called before each wait. It may call `wake` if an item becomes ready with no more input. */
+  onWait?(wake: () => void): void;
 }
 
-/** What becomes of each selected value. */
-export interface Selection {
+/** The form in which selected values are yielded. */
+export interface ItemForm {
   /** The schema for each path, by its index. */
   schemas: (Schema | undefined)[];
-  /** Items are entries. */
+  /** Items are entries, with a `path` and a `value`. */
   isEntries?: boolean;
-  /** Each path's name. A value comes once for each path that selects it. */
+  /** Each path's name. A value is yielded once for each path that selects it. */
   names?: string[] | undefined;
   hasOffsets?: boolean;
-  givesBack?: boolean | undefined;
+}
+
+/** An {@link ItemForm}, and what else delivering depends on. */
+export interface DeliveryOptions extends ItemForm {
+  /** The queue may hold `NO_VALUE`. */
+  mayDrop: boolean;
+  preventCancel?: boolean | undefined;
   onError?: ((error: JsonSchemaError, at: ErrorPlace) => void) | undefined;
 }
 
-/** Delivers the results of a selection: checks them, and makes entries of them. */
-export class SelectionDelivery implements Delivery {
+/** Delivers finished results: checks them against their schemas, and wraps them as entries. */
+export class ResultDelivery implements Delivery {
   readonly isDirect: boolean;
   #driver: InputDriver;
-  #results: Results;
-  #selection: Selection;
-  /** A value that more names are still to come for, with the indexes of their paths. */
-  #repeat: { value: unknown; facts: ResultFacts; indexes: number[] } | undefined;
+  #results: ResultQueue;
+  #options: DeliveryOptions;
+  /** A value that is still to be yielded under the names of the paths at `indexes`. */
+  #repeat: { value: unknown; info: MatchInfo; indexes: number[] } | undefined;
 
-  constructor(driver: InputDriver, results: Results, selection: Selection, mayDrop: boolean) {
+  constructor(driver: InputDriver, results: ResultQueue, options: DeliveryOptions) {
     this.#driver = driver;
     this.#results = results;
-    this.#selection = selection;
-    this.isDirect = !results.hasFacts && !mayDrop;
-    if (selection.givesBack) driver.deliveredTo(0);
+    this.#options = options;
+    this.isDirect = !results.hasInfo && !options.mayDrop;
+    if (options.preventCancel) driver.deliveredTo(0);
   }
 
   isReady(): boolean {
@@ -66,42 +71,41 @@ export class SelectionDelivery implements Delivery {
     const repeat = this.#repeat;
     if (repeat) {
       if (repeat.indexes.length === 1) this.#repeat = undefined;
-      return this.#check(repeat.value, repeat.facts, repeat.indexes.shift()!);
+      return this.#check(repeat.value, repeat.info, repeat.indexes.shift()!);
     }
-    const facts = this.#results.nextFacts;
+    const info = this.#results.nextInfo;
     const value = this.#results.take();
-    if (!facts) return value;
-    if (value instanceof Lack) return this.#refuse(value.error, facts);
-    if (this.#selection.givesBack) this.#driver.deliveredTo(facts.end);
-    if (value === DROPPED) return value;
-    if (!this.#selection.names) return this.#check(value, facts, 0);
-    this.#repeat = { value, facts, indexes: facts.state.ending(SELECT) };
+    if (!info) return value;
+    if (info.missing) return this.#report(info.missing, info);
+    if (this.#options.preventCancel) this.#driver.deliveredTo(info.end);
+    if (value === NO_VALUE) return value;
+    if (!this.#options.names) return this.#check(value, info, 0);
+    this.#repeat = { value, info, indexes: [...info.state.ending(SELECT)] };
     return this.take();
   }
 
-  #check(value: unknown, facts: ResultFacts, index: number): unknown {
-    const verdict = this.#selection.schemas[index]?.["~standard"].validate(value);
-    if (!verdict) return this.#item(value, facts, index);
-    if (!isThenable(verdict)) return this.#accept(verdict, facts, index);
-    // The item is boxed, so that one that is a promise itself stays one.
-    return new Later(verdict.then((result): [unknown] => [this.#accept(result, facts, index)]));
+  #check(value: unknown, info: MatchInfo, index: number): unknown {
+    const schema = this.#options.schemas[index];
+    if (!schema) return this.#toItem(value, info, index);
+    const verdict = checkSchema(schema, value, info.path);
+    if (!isThenable(verdict)) return this.#accept(verdict, info, index);
+    return new AwaitedItem(verdict.then((verdict) => [this.#accept(verdict, info, index)]));
   }
 
-  #accept(result: SchemaResult<unknown>, facts: ResultFacts, index: number): unknown {
-    if (!result.issues) return this.#item(result.value, facts, index);
-    const error = new JsonSchemaError(result.issues, facts.path);
-    return this.#refuse(this.#driver.cursor.blame(error), facts);
+  #accept({ value, error }: Verdict, info: MatchInfo, index: number): unknown {
+    if (error) return this.#report(this.#driver.cursor.blame(error), info);
+    return this.#toItem(value, info, index);
   }
 
-  #refuse(error: JsonSchemaError, facts: ResultFacts): typeof DROPPED {
-    const { onError } = this.#selection;
+  #report(error: JsonSchemaError, info: MatchInfo): typeof NO_VALUE {
+    const { onError } = this.#options;
     if (!onError) throw error;
-    onError(error, facts.place(this.#driver.cursor));
-    return DROPPED;
+    onError(error, info.place(this.#driver.cursor));
+    return NO_VALUE;
   }
 
-  #item(value: unknown, { path, inputStart, inputEnd }: ResultFacts, index: number): unknown {
-    const { isEntries, names, hasOffsets } = this.#selection;
+  #toItem(value: unknown, { path, inputStart, inputEnd }: MatchInfo, index: number): unknown {
+    const { isEntries, names, hasOffsets } = this.#options;
     if (!isEntries) return value;
     const entry = names ? { name: names[index], path, value } : { path, value };
     if (!hasOffsets) return entry;

@@ -1,59 +1,106 @@
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 
-/** Counts the bytes of input that one result holds in some form, against `maxValueSize`. */
+/** What the count needs to know of a value that is being built. */
+interface Counted {
+  start: number;
+  sizeBefore: number;
+}
+
+/**
+ * Counts the bytes of input that one result holds, against `maxValueSize`. With no rules that is
+ * all from its start to its end, less what converters read. {@link KeptSize} counts under rules.
+ */
 export class HeldSize {
   /** The offset from which bytes are being counted, or `Infinity` during a pause. */
   from = Infinity;
-  /** The bytes that were counted before that. */
-  total = 0;
-  /** The bytes of the results inside it that are built apart, and wait for it. */
+  /** The bytes that were counted before `from`. */
+  protected total = 0;
+  protected readonly cursor: TokenCursor;
+  /** The bytes of the results inside this one, which are built apart and delivered after it. */
   #inner = 0;
-  #cursor: TokenCursor;
   /** Where the result begins, for the error. */
   #offset = 0;
 
   constructor(cursor: TokenCursor) {
-    this.#cursor = cursor;
+    this.cursor = cursor;
   }
 
-  /** Starts on the result at `offset`. */
+  /** Starts counting the result at `offset`. */
   begin(offset: number): void {
-    this.#offset = this.#cursor.inputOffset(offset);
-    this.from = offset;
+    this.end();
+    this.#offset = this.cursor.inputOffset(this.from = offset);
+  }
+
+  end(): void {
+    this.from = Infinity;
     this.total = this.#inner = 0;
   }
 
-  /** Throws if the count is too high with the bytes up to `offset`. */
+  /** Throws if the result is too large with the bytes up to `offset`. */
   check(offset: number): void {
     const size = this.total + this.#inner + Math.max(0, offset - this.from);
-    if (size > this.#cursor.maxValueSize) throw this.#cursor.sizeError(this.#offset);
+    if (size > this.cursor.maxValueSize) throw this.cursor.sizeError(this.#offset);
   }
 
-  /** Counts up to `offset`, and then no further until `resume`. */
+  /** Counts up to `offset`, and then no further until `from` is set again. */
   pause(offset: number): void {
     this.check(offset);
     this.total += Math.max(0, offset - this.from);
     this.from = Infinity;
   }
 
-  /** Counts `size` more, during a pause. */
-  add(size: number): void {
-    this.total += size;
-    this.check(0);
-  }
-
-  /** Counts a finished result that stood inside this one, during a pause. */
+  /** Adds a finished result that stood inside this one. */
   addInner(inner: HeldSize): void {
     this.#inner += inner.total + inner.#inner + 1;
     this.check(0);
   }
 
-  resume(offset: number): void {
-    this.from = offset;
+  /** A child that stays begins. */
+  beginChild(_child: Counted): void {}
+
+  /** A container is about to be read child by child. */
+  enter(): void {}
+
+  /** A container that was entered has ended, and nothing in it was changed. */
+  keepWhole(_container: Counted): void {}
+
+  /** A value has been taken from the cursor. */
+  endValue(isResult: boolean): void {
+    if (isResult) this.check(this.cursor.consumed);
   }
 
-  end(): void {
-    this.from = Infinity;
-    this.total = this.#inner = 0;
+  /** A value has been replaced, so it is no longer held. */
+  forget(value: Counted): void {
+    this.total = value.sizeBefore;
+  }
+
+  /** A child has been put in its container, under `key` if that is an object. */
+  putChild(_key: string | undefined): void {}
+}
+
+/** Counts only the children that the rules keep, with their keys and commas. */
+export class KeptSize extends HeldSize {
+  override beginChild(child: Counted): void {
+    child.sizeBefore = this.total;
+    this.from = child.start = this.cursor.nextOffset;
+  }
+
+  override enter(): void {
+    this.pause(this.cursor.nextOffset);
+  }
+
+  /** In larger chunks it would have been read whole, and the count must not depend on that. */
+  override keepWhole(container: Counted): void {
+    this.total = container.sizeBefore;
+    this.from = container.start;
+  }
+
+  override endValue(): void {
+    this.pause(this.cursor.consumed);
+  }
+
+  override putChild(key: string | undefined): void {
+    this.total += key === undefined ? 1 : key.length + 3;
+    this.check(0);
   }
 }

@@ -1,25 +1,18 @@
 import * as $ from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
+import { DONE, NEEDS_INPUT, PAUSED, STEP_SIZE } from "../read_loop.ts";
 import type { HeldSize } from "./held_size.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, ValueBuilder } from "./value_builder.ts";
 
-// How far a step has come.
-export const WHOLE = 0;
-export const NEEDS_INPUT = 1;
-/** There is more to do, after the event loop has had its chance. */
-export const PAUSED = 2;
-
-/** The most that goes to `JSON.parse` at once, which can't give way to the event loop. */
+/** The most bytes for one call of `JSON.parse`, which can't yield to the event loop. */
 export const MAX_NATIVE_SIZE = 1024 * 1024;
-/** The bytes that are gone through in one step. */
-export const STEP_SIZE = 128 * 1024;
 
 /**
  * Reads one value that no path leads into. It is held as bytes until it ends, which takes the least
- * memory and lets `maxValueSize` refuse it cheaply. A small one then goes to `JSON.parse`, and any
- * other is gone through again, and built in pieces.
+ * memory and lets `maxValueSize` refuse it cheaply. A small value then goes to `JSON.parse`. A large
+ * one is scanned a second time, and built in pieces.
  */
 export class PlainValue {
   value: unknown = undefined;
@@ -31,6 +24,7 @@ export class PlainValue {
   /** The bytes before `keepFrom`, which have been copied out of the window. */
   #chunks: Uint8Array[] = [];
   #builder: ValueBuilder | undefined;
+  /** The cursor of the second scan. */
   #replay: TokenCursor | undefined;
 
   /** Starts before the value. With `grows`, it is built in `tree` as it arrives. */
@@ -55,9 +49,9 @@ export class PlainValue {
       return PAUSED;
     }
     this.value = builder.value;
-    // At its end, a cursor leaves its storage to the next.
+    // A cursor that reaches its end frees its buffers for reuse.
     while (this.#replay?.advance());
-    return WHOLE;
+    return DONE;
   }
 
   #collect(held: HeldSize): number {
@@ -76,7 +70,7 @@ export class PlainValue {
     this.keepFrom = Infinity;
     if (chunks.length === 0 && cursor.isStrictFrom(from)) {
       this.value = parseRange(bytes, from - base, end - base);
-      return WHOLE;
+      return DONE;
     }
     chunks.push(bytes.subarray(from - base, end - base));
     chunks.reverse();

@@ -1,10 +1,12 @@
 import { checkRange } from "../../../bytes/arguments.ts";
-import { ASYNC_DISPOSE } from "../../../bytes/dispose.ts";
+import { FailureLatch } from "../../../bytes/failure.ts";
+import { PollIterator, type Producer, UNDEFINED } from "../../../bytes/poll_iterator.ts";
 import { abortError, ignore, interruptible, onAbort } from "../../../bytes/settle.ts";
 import type { InputDriver } from "../input/input_driver.ts";
-import { type Delivery, Later } from "./delivery.ts";
-import { DROPPED, type Results } from "./results.ts";
-import type { Walker } from "./walker.ts";
+import { ReadLoop } from "../read_loop.ts";
+import { AwaitedItem, type Delivery } from "./delivery.ts";
+import type { ResultBuilder } from "./result_builder.ts";
+import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
 /** Results that are pulled one at a time. Leaving the loop, or disposing of it, cancels the source. */
 export interface JsonIterator<T> extends AsyncIterableIterator<T>, AsyncDisposable {}
@@ -12,167 +14,140 @@ export interface JsonIterator<T> extends AsyncIterableIterator<T>, AsyncDisposab
 /** A {@link JsonIterator} whose results can also be taken many at a time. */
 export interface JsonItems<T> extends JsonIterator<T> {
   /**
-   * Yields the results that are at hand, up to `maxLength` at a time, and never waits to fill a
-   * batch. For small items that is several times as fast.
+   * Yields arrays of the results that are ready, up to `maxLength` at a time, and never waits to
+   * fill a batch. For small items that is several times as fast.
    */
   batches(maxLength?: number): JsonIterator<T[]>;
 }
 
-/** What a caller does with an item takes time too, so this many count as a stretch of work. */
-const ITEMS_A_STRETCH = 64;
-const STRETCH_WORK = 16384;
-const ONE = 0;
+/** The caller's loop takes time too, so each group of this many items counts as `GROUP_WORK` bytes. */
+const GROUP_LENGTH = 64;
+const GROUP_WORK = 16384;
 
-/**
- * Delivers what a walker finds. It is no async generator, because that would cost several promises
- * an item, could not be stopped while it waits, and would not clean up if it was never started.
- */
-export class ResultIterator<T> implements JsonItems<T> {
+/** The batch length that asks for a single item. */
+const NO_BATCH = 0;
+
+/** Iterates over the items that `delivery` makes of what `builder` builds. */
+export function iterateResults<T>(
+  driver: InputDriver,
+  builder: ResultBuilder,
+  delivery: Delivery,
+  signal: AbortSignal | null | undefined,
+): JsonItems<T> {
+  let producer: ItemProducer;
+  const items = new PollIterator((wake) =>
+    producer = new ItemProducer(driver, builder, delivery, signal, wake)
+  );
+  const batches = (maxLength: number = Infinity): JsonIterator<unknown> => {
+    if (maxLength !== Infinity) checkRange("maxLength", maxLength, 1, Infinity);
+    return items.withPoll(() => producer.produce(maxLength));
+  };
+  return Object.assign(items, { batches }) as JsonItems<T>;
+}
+
+/** Reads on only when no item is ready, so nothing is read or converted ahead of the caller. */
+class ItemProducer implements Producer<unknown> {
+  isDone = false;
   #driver: InputDriver;
-  #walker: Walker;
-  #results: Results;
+  #loop: ReadLoop;
+  #results: ResultQueue;
   #delivery: Delivery;
-  #signal: AbortSignal | null | undefined;
   #isDirect: boolean;
-  #isOver = false;
-  /** The failure, which waits behind the items that came before it. */
-  #failure: { reason: unknown } | undefined;
-  /** Ends the wait for a schema. */
-  #interrupt: (reason: unknown) => void = ignore;
-  /** The calls of `next` that have not settled, and the last of them. */
-  #waiting = 0;
-  #last: Promise<unknown> | undefined;
-  /** The items that are left of this stretch. */
-  #left = ITEMS_A_STRETCH;
+  #signal: AbortSignal | null | undefined;
+  #wake: () => void;
+  #leftInGroup = GROUP_LENGTH;
+  /** The batch so far. It outlasts a poll if an item in it has to be awaited. */
+  #batch: unknown[] = [];
+  /** While an item is awaited, the function that ends the wait. Afterwards, the item. */
+  #awaited: ((reason: unknown) => void) | [unknown] | undefined;
+  /** The failure of an item, which comes after the items before it and before any in the input. */
+  #failure = new FailureLatch();
 
   constructor(
     driver: InputDriver,
-    walker: Walker,
+    builder: ResultBuilder,
     delivery: Delivery,
-    signal?: AbortSignal | null,
+    signal: AbortSignal | null | undefined,
+    wake: () => void,
   ) {
     this.#driver = driver;
-    this.#walker = walker;
-    this.#results = walker.results;
+    this.#loop = new ReadLoop(driver, builder);
+    this.#results = builder.results;
     this.#delivery = delivery;
-    this.#signal = signal;
     this.#isDirect = delivery.isDirect;
+    this.#signal = signal;
+    this.#wake = wake;
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
+  poll(): unknown {
+    // A short cut through `produce`, for the usual case.
+    const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
+    if (!isReady || --this.#leftInGroup <= 0) return this.produce(NO_BATCH);
+    const item = this.#results.take();
+    return item === undefined ? UNDEFINED : item;
   }
 
-  next(): Promise<IteratorResult<T, undefined>> {
-    const results = this.#results;
-    const isAtHand = this.#waiting === 0 && this.#isDirect && results.isReady;
-    if (isAtHand && !this.#driver.hasFailed && (--this.#left > 0 || this.#mayGoOn())) {
-      return Promise.resolve({ done: false, value: results.take() as T });
+  /** The next item, or a batch of up to `length`. Returns `undefined` to wait, or at the end. */
+  produce(length: number): unknown {
+    const loop = this.#loop;
+    while (!this.isDone) {
+      this.#signal?.throwIfAborted();
+      if (typeof this.#awaited === "function") return;
+      if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady(loop.isOver))) {
+        if (--this.#leftInGroup <= 0) {
+          this.#leftInGroup = GROUP_LENGTH;
+          if (!this.#driver.spend(GROUP_WORK)) return void this.#driver.turn!.then(this.#wake);
+        }
+        if (length !== NO_BATCH && this.#isDirect) return this.#results.takeMany(length);
+        const item = this.#take();
+        if (item === NO_VALUE) continue;
+        if (length === NO_BATCH) return item === undefined ? UNDEFINED : item;
+        if (this.#batch.push(item) < length) continue;
+      }
+      if (this.#batch.length > 0) return this.#batch.splice(0);
+      this.#failure.throwIfFailed();
+      loop.failure.throwIfFailed();
+      if (loop.isOver) this.isDone = true;
+      else if (!loop.step()) {
+        this.#delivery.onWait?.(this.#wake);
+        return void loop.whenReady(this.#wake);
+      } else if (loop.failure.hasFailed) this.#results.dropUnfinished();
     }
-    return this.#queue(ONE) as Promise<IteratorResult<T, undefined>>;
   }
 
-  return(): Promise<IteratorReturnResult<undefined>> {
-    const reason = abortError("The loop over the JSON was left");
-    this.#isOver = true;
+  stop(reason: unknown): void {
+    if (this.isDone) return;
+    this.isDone = true;
     this.#results.clear();
-    this.#driver.fail(reason);
-    this.#interrupt(reason);
-    return Promise.resolve({ done: true, value: undefined });
+    this.#driver.fail(reason ??= abortError("The loop over the JSON was left"));
+    if (typeof this.#awaited === "function") this.#awaited(reason);
   }
 
-  async [ASYNC_DISPOSE](): Promise<void> {
-    await this.return();
-  }
-
-  batches(maxLength: number = Infinity): JsonIterator<T[]> {
-    if (maxLength !== Infinity) checkRange("maxLength", maxLength, 1, Infinity);
-    const batches: JsonIterator<T[]> = {
-      next: () => this.#queue(maxLength) as Promise<IteratorResult<T[], undefined>>,
-      return: () => this.return(),
-      [Symbol.asyncIterator]: () => batches,
-      [ASYNC_DISPOSE]: () => this[ASYNC_DISPOSE](),
-    };
-    return batches;
-  }
-
-  /** Ends a stretch of items. False if it is time to give way to the event loop. */
-  #mayGoOn(): boolean {
-    if (!this.#driver.spend(STRETCH_WORK)) return false;
-    this.#left = ITEMS_A_STRETCH;
-    return true;
-  }
-
-  #queue(size: number): Promise<IteratorResult<unknown, undefined>> {
-    return this.#last = this.#produce(this.#waiting++ > 0 ? this.#last : undefined, size);
-  }
-
-  /** Gives `ONE` item, or a batch of up to `size`. */
-  async #produce(
-    before: Promise<unknown> | undefined,
-    size: number,
-  ): Promise<IteratorResult<unknown, undefined>> {
-    const driver = this.#driver;
-    const walker = this.#walker;
-    const batch: unknown[] | undefined = size === ONE ? undefined : [];
+  /** The next item, or `NO_VALUE` if it is left out, has failed or must be awaited. */
+  #take(): unknown {
+    const awaited = this.#awaited as [unknown] | undefined;
+    this.#awaited = undefined;
+    if (awaited) return awaited[0];
     try {
-      if (before) await before.catch(ignore);
-      const delivery = this.#delivery;
-      while (!this.#isOver) {
-        this.#signal?.throwIfAborted();
-        const isLast = this.#failure !== undefined || walker.isDone;
-        if (delivery.isReady(isLast)) {
-          if (--this.#left <= 0 && !this.#mayGoOn()) {
-            this.#left = ITEMS_A_STRETCH;
-            await driver.turn;
-            continue;
-          }
-          if (batch && this.#isDirect) return { done: false, value: this.#results.takeMany(size) };
-          let item = delivery.take();
-          if (item instanceof Later) [item] = await this.#await(item.item);
-          if (item === DROPPED) continue;
-          if (!batch) return { done: false, value: item };
-          if (batch.push(item) < size) continue;
-        }
-        if (batch?.length) return { done: false, value: batch };
-        if (this.#failure) throw this.#failure.reason;
-        if (walker.isDone) break;
-        try {
-          const pending = walker.proceed();
-          if (pending) await (delivery.waitFor?.(pending) ?? pending);
-        } catch (error) {
-          driver.fail(error);
-          this.#failure = { reason: error };
-          this.#results.salvage();
-        }
-      }
+      const item = this.#delivery.take();
+      if (!(item instanceof AwaitedItem)) return item;
+      this.#await(item);
     } catch (error) {
-      driver.fail(error);
-      if (!this.#isOver) {
-        this.#results.clear();
-        this.#failure = { reason: error };
-        // The items before a misfit come first.
-        if (batch?.length && !this.#signal?.aborted) {
-          this.#delivery = SPENT;
-          return { done: false, value: batch };
-        }
-        this.#isOver = true;
-        throw error;
-      }
-    } finally {
-      if (--this.#waiting === 0) this.#last = undefined;
+      this.#fail(error);
     }
-    this.#isOver = true;
-    return { done: true, value: undefined };
+    return NO_VALUE;
   }
 
-  /** A fault in the input does not end this wait: the values from before it are still delivered. */
-  #await<Result>(verdict: PromiseLike<Result>): Promise<Result> {
-    return interruptible(verdict, (interrupt) => {
-      this.#interrupt = interrupt;
-      return onAbort(this.#signal, interrupt);
-    });
+  /** Bad input does not end this wait, since the items before it are still to be delivered. */
+  #await({ promise }: AwaitedItem): void {
+    interruptible(promise, (interrupt) => onAbort(this.#signal, this.#awaited = interrupt))
+      .then((item) => void (this.#awaited = item), (error) => this.#fail(error))
+      .then(this.#wake, ignore);
+  }
+
+  #fail(error: unknown): void {
+    this.#awaited = undefined;
+    this.#failure.fail(error);
+    this.#driver.fail(error);
   }
 }
-
-const SPENT: Delivery = { isDirect: false, isReady: () => false, take: () => DROPPED };

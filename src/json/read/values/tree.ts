@@ -74,16 +74,16 @@ export class Tree {
     } else for (const item of run as unknown as unknown[]) target[top.step++] = item;
   }
 
-  /** Leaves out the next child. As the last of two equal keys wins, an earlier one goes too. */
+  /** Leaves out the next child. The last of two equal keys wins, so an earlier member goes too. */
   leaveOut(): void {
     const { target, step } = this.top!;
     if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
   }
 
-  /** Takes note of a string that has not ended yet. */
+  /** Called with the text so far of a string that has not ended. */
   grow(_text: string): void {}
 
-  /** Takes note that a root has ended. False if that is no news. */
+  /** Called when a root ends. Returns false if that very value has already been shown. */
   endRoot(_value: unknown): boolean {
     return true;
   }

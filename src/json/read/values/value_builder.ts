@@ -16,13 +16,13 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { Container, Tree } from "./tree.ts";
 
-/** Fewer bytes than this don't repay a call of `JSON.parse`. */
+/** Fewer bytes than this are not worth a call of `JSON.parse`. */
 const MIN_RUN = 192;
 const MAX_RUN = 65536;
 
 let scratch: Uint8Array | undefined;
 
-/** Parses a checked value. */
+/** Parses bytes that the scan has checked. */
 export function parseRange(bytes: Uint8Array, start: number, end: number): unknown {
   return JSON.parse(decoder.decode(bytes.subarray(start, end)));
 }
@@ -44,17 +44,17 @@ export function takeScalar(cursor: TokenCursor, kind: number, numbers: NumberMod
 
 /**
  * Builds one value as its tokens arrive, so it may be of any size, and can be seen while it grows.
- * Runs of whole children go to `JSON.parse`; token by token is the plain twin of that.
+ * As a fast path, each run of children that is already buffered goes to `JSON.parse` in one call.
  */
 export class ValueBuilder {
-  /** The value, once `build` has said that it is whole. */
+  /** The value, once `build` has returned true. */
   value: unknown = undefined;
   #cursor: TokenCursor;
   #tree: Tree;
   #numbers: NumberMode;
   #takesRuns: boolean;
   /** The tree's depth outside the value. */
-  #floor: number;
+  #outerDepth: number;
   #string: StringRun | undefined;
   #text = "";
 
@@ -64,10 +64,10 @@ export class ValueBuilder {
     this.#tree = tree;
     this.#numbers = numbers;
     this.#takesRuns = numbers === "double" && tree.takesRuns;
-    this.#floor = tree.depth;
+    this.#outerDepth = tree.depth;
   }
 
-  /** Builds on until the value is whole. False if the tokens run out, or the offset `until` is past. */
+  /** Returns true once the value is whole, and false if tokens run out or it gets past `until`. */
   build(until: number): boolean {
     const cursor = this.#cursor;
     const tree = this.#tree;
@@ -87,7 +87,7 @@ export class ValueBuilder {
           continue;
         }
         if (isBounded && cursor.consumed > until) return false;
-        if (mayRun && tree.depth > this.#floor && (kind === $.KEY || tree.isInArray)) {
+        if (mayRun && tree.depth > this.#outerDepth && (kind === $.KEY || tree.isInArray)) {
           mayRun = cursor.reached - cursor.nextOffset >= MIN_RUN;
           if (mayRun && this.#takeRun()) continue;
         }
@@ -103,7 +103,7 @@ export class ValueBuilder {
         if (kind <= $.END_ARRAY) cursor.take();
         value = kind <= $.END_ARRAY ? tree.close() : takeScalar(cursor, kind, this.#numbers);
       }
-      if (tree.depth === this.#floor) {
+      if (tree.depth === this.#outerDepth) {
         this.value = value;
         return true;
       }

@@ -1,7 +1,8 @@
-import { describe } from "../../../bytes/arguments.ts";
-import { clip, showPointer, toPointer } from "../../location.ts";
+import { describe } from "../../bytes/arguments.ts";
+import { isThenable } from "../../bytes/settle.ts";
+import { clip, type Path, showPointer, toPointer } from "../location.ts";
 
-/** One complaint of a schema. */
+/** One problem that a schema found. */
 export interface SchemaIssue {
   /** What is wrong. */
   readonly message: string;
@@ -44,6 +45,24 @@ export class JsonSchemaError extends TypeError {
     this.pointer = toPointer(path);
     this.issues = issues;
   }
+}
+
+/** A schema's output for a value, or the error if the value fails the schema. */
+export interface Verdict {
+  value?: unknown;
+  error?: JsonSchemaError;
+}
+
+/** Checks the value at `path`. Returns a promise only if the schema is asynchronous. */
+export function checkSchema(
+  schema: Schema,
+  value: unknown,
+  path: Path,
+): Verdict | PromiseLike<Verdict> {
+  const toVerdict = (result: SchemaResult<unknown> = { value }): Verdict =>
+    result.issues ? { error: new JsonSchemaError(result.issues, path) } : { value: result.value };
+  const result = schema["~standard"].validate(value);
+  return isThenable(result) ? result.then(toVerdict) : toVerdict(result);
 }
 
 /** Checks the `schema` option. */

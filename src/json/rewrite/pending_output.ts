@@ -5,21 +5,21 @@ import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";
 
-/** Past this size, what is held back goes out all the same, but for its last byte. */
+/** Once more than this is held back, all but its last byte is released. */
 const MAX_HELD = 1024 * 1024;
 
 /**
- * The output that has not been handed on. Spans of the input that follow one another are copied as
- * one. A *mark* is a length of the whole output.
+ * The output that has not been taken yet. Adjacent spans of the input are merged and copied as one.
+ * A *mark* is a position in the whole output, counted from its first byte.
  */
-export class Draft implements BufferWriter {
-  /** What follows this mark may yet be cut, so it can't go out. */
+export class PendingOutput implements BufferWriter {
+  /** Output past this mark may still be cut, so it can't be taken. */
   tentativeFrom = Infinity;
-  /** What follows this one would look whole, and is not known to be. It waits while it is small. */
+  /** Output past this mark is held back until the input is known to be valid. */
   heldFrom = Infinity;
   #cursor: TokenCursor;
   #escaper: Escaper;
-  #output: Output = new Output(this, undefined);
+  #direct: Output = new Output(this, undefined);
   #queue = new ByteQueue();
   /** The mark up to which the output has been taken. */
   #taken = 0;
@@ -35,43 +35,43 @@ export class Draft implements BufferWriter {
 
   /** The mark at the end. */
   get length(): number {
-    this.settle();
-    return this.#output.length;
+    this.flushSpan();
+    return this.#direct.length;
   }
 
   /** Whether enough is ready to be worth a chunk. */
   get isFull(): boolean {
-    const length = this.#output.length + this.#to - this.#from;
+    const length = this.#direct.length + this.#to - this.#from;
     return length - this.#taken >= PIECE_SIZE && this.#readyEnd(length) - this.#taken >= PIECE_SIZE;
   }
 
-  /** Where to write what is not a span of the input. */
-  get output(): Output {
-    this.settle();
-    return this.#output;
+  /** For writing bytes that are not a span of the input. */
+  get direct(): Output {
+    this.flushSpan();
+    return this.#direct;
   }
 
   /** The last byte, which must not have been taken. */
   get lastByte(): number {
-    const { at, bytes } = this.output;
+    const { at, bytes } = this.direct;
     return at > 0 ? bytes[at - 1]! : this.#queue.bytes[this.#queue.end - 1]!;
   }
 
   /** Adds the input from the offset `start` to `end`, which must cut no character. */
   keep(start: number, end: number): void {
     if (start !== this.#to) {
-      this.settle();
+      this.flushSpan();
       this.#from = start;
     }
     this.#to = end;
   }
 
-  /** Copies the span that waits. It must come before the cursor advances. */
-  settle(): void {
+  /** Copies the waiting span. Call it before the cursor advances. */
+  flushSpan(): void {
     const size = this.#to - this.#from;
     if (size === 0) return;
     const { bytes, base } = this.#cursor;
-    const output = this.#output;
+    const output = this.#direct;
     const start = this.#from - base;
     this.#from = this.#to;
     if (this.#escaper.addsEscapes) {
@@ -84,9 +84,21 @@ export class Draft implements BufferWriter {
     }
   }
 
-  /** Drops what follows `mark`, which is tentative. */
+  /** Says that what is written from here on may be cut again. Returns the mark to cut at. */
+  beginTentative(): number {
+    const mark = this.length;
+    this.tentativeFrom = Math.min(this.tentativeFrom, mark);
+    return mark;
+  }
+
+  /** Says that all that has been written stays. */
+  confirm(): void {
+    this.tentativeFrom = Infinity;
+  }
+
+  /** Drops the tentative output past `mark`. */
   cut(mark: number): void {
-    const { output } = this;
+    const output = this.direct;
     const excess = output.length - mark;
     if (excess <= output.at) output.at -= excess;
     else {
@@ -97,12 +109,12 @@ export class Draft implements BufferWriter {
     if (mark <= this.tentativeFrom) this.tentativeFrom = Infinity;
   }
 
-  /** Hands over what may go out, *borrowed* until the next write, or `undefined` if that is none. */
+  /** Takes what is ready, *borrowed* until the next write. Returns `undefined` if nothing is. */
   take(): Uint8Array<ArrayBuffer> | undefined {
     const count = this.#readyEnd(this.length) - this.#taken;
     if (count <= 0) return undefined;
     const queue = this.#queue;
-    this.#output.commit();
+    this.#direct.commit();
     this.#taken += count;
     return queue.bytes.subarray(queue.start, queue.start += count);
   }

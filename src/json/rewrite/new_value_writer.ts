@@ -3,6 +3,7 @@ import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
+import { DONE, type Status } from "../read/read_loop.ts";
 import {
   BATCH_SIZE,
   JsonWriter,
@@ -10,7 +11,7 @@ import {
   stringifyStream,
   type WriteOptions,
 } from "../write/internal.ts";
-import { type Layout, type Status, WHOLE } from "./layout.ts";
+import type { Layout } from "./layout.ts";
 import type { Style } from "./options.ts";
 
 const MAX_PLAIN_DEPTH = 64;
@@ -21,7 +22,7 @@ function withoutLineBreaks(json: Uint8Array): Uint8Array {
 }
 
 /** Writes what a replacement or a converter gave, as `stringifyStream` does. */
-export class Replacement {
+export class NewValueWriter {
   #driver: InputDriver;
   #layout: Layout;
   #options: WriteOptions;
@@ -31,7 +32,7 @@ export class Replacement {
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /** What has been read of `#chunks`. It is written in the next step, when the output is at rest. */
+  /** The last chunk read. It waits for the next step, since the output may be borrowed until then. */
   #chunk: Uint8Array | undefined;
 
   constructor(driver: InputDriver, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
@@ -49,7 +50,7 @@ export class Replacement {
     return this.#chunks !== undefined;
   }
 
-  /** Starts on `value`, at the cursor's `depth`. A stream for a small one costs twenty times as much. */
+  /** Starts on `value`, at the cursor's `depth`. A small one is written at once, with no stream. */
   begin(value: unknown, depth: number): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null
@@ -70,6 +71,6 @@ export class Replacement {
     return this.#chunks?.read().then(({ value }) => {
       this.#chunk = value && this.#isOneLine ? withoutLineBreaks(value) : value;
       if (!value) this.#chunks = undefined;
-    }) ?? WHOLE;
+    }) ?? DONE;
   }
 }

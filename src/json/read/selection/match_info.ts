@@ -2,37 +2,41 @@ import type { Path } from "../../location.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "../input/excerpt.ts";
+import type { JsonSchemaError } from "../schema.ts";
 
-/** What is known of a result beside its value. */
-export class ResultFacts {
+/** Where a selected value, or a whole document, stands in the input. */
+export class MatchInfo {
   readonly path: Path;
   readonly state: MatchState;
-  /** Its offsets. The end is `Infinity` until it has come. */
+  /** Its offsets in the UTF-8 text. `end` is `Infinity` until the value has ended. */
   readonly start: number;
   end = Infinity;
-  /** The same in the input as it came. */
+  /** Its offsets in the original input, which differ where bad bytes were replaced. */
   readonly inputStart: number;
   inputEnd = Infinity;
+  /** For a document: the error that says which required path it lacks. */
+  missing: JsonSchemaError | undefined = undefined;
   #line = 0;
   #text: string | undefined;
 
-  /** Starts before the value. */
+  /** The cursor must stand before the value. */
   constructor(cursor: TokenCursor, state: MatchState) {
     this.path = cursor.pathOfNext();
     this.state = state;
     this.inputStart = cursor.inputOffset(this.start = cursor.nextOffset);
   }
 
-  /** Notes that the value has just been taken. */
+  /** The cursor must stand just after the value. */
   finish(cursor: TokenCursor): void {
     this.inputEnd = cursor.inputOffset(this.end = cursor.consumed);
   }
 
   /**
-   * Takes from the window what `place` needs, before the window moves on. False if the text is still
-   * short, and so will stay in reach. With `upTo`, no text from that offset on will be.
+   * Saves the value's line and the start of its text, before the window drops them. The text ends
+   * at the offset `upTo` at the latest. Returns false if too little of the text has arrived: the
+   * window keeps so short a stretch anyway, so call this again later.
    */
-  remember(cursor: TokenCursor, upTo = Infinity): boolean {
+  savePlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;
     this.#line ||= cursor.lineAt(start);
     if (this.#text !== undefined) return true;
@@ -43,9 +47,9 @@ export class ResultFacts {
     return true;
   }
 
-  /** Where it stood, for `onError`. */
+  /** The line and the text, for `onError`. */
   place(cursor: TokenCursor): ErrorPlace {
-    this.remember(cursor, cursor.reached);
+    this.savePlace(cursor, cursor.reached);
     return { line: this.#line, text: this.#text! };
   }
 }

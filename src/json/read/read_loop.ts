@@ -1,0 +1,104 @@
+import { FailureLatch } from "../../bytes/failure.ts";
+import type { InputDriver } from "./input/input_driver.ts";
+
+// Why a step has stopped.
+export const DONE = 0;
+export const NEEDS_INPUT = 1;
+/** It has done about `STEP_SIZE` of work, so it may be time to yield to the event loop. */
+export const PAUSED = 2;
+/** It can go on at once, but its output so far should be delivered first. */
+export const READY = 3;
+
+/** One of the four above, or a promise to await before the next step. */
+export type Status = number | Promise<void>;
+
+/** The bytes of input that one step should cover at most. */
+export const STEP_SIZE = 128 * 1024;
+
+/** Synchronous work on a cursor's tokens, such as building values or copying them. */
+export interface TokenConsumer {
+  step(): Status;
+  /** The offset from which the cursor must keep its bytes, after a step that needs input. */
+  readonly keepFrom: number;
+}
+
+/**
+ * Runs a consumer step by step, and reads input or yields to the event loop between the steps. A
+ * failure cancels the source and ends the loop. It is kept in `failure` and not thrown, so that the
+ * caller can first deliver the output that came before it.
+ */
+export class ReadLoop {
+  readonly failure: FailureLatch = new FailureLatch();
+  #driver: InputDriver;
+  #consumer: TokenConsumer;
+  #status: Status = READY;
+
+  constructor(driver: InputDriver, consumer: TokenConsumer) {
+    this.#driver = driver;
+    this.#consumer = consumer;
+  }
+
+  /** Whether the consumer is done, the input has ended, or something has failed. */
+  get isOver(): boolean {
+    return this.#status === DONE;
+  }
+
+  /** Whether the consumer waits for a promise of its own, and not for input. */
+  get isBlocked(): boolean {
+    return typeof this.#status !== "number";
+  }
+
+  /** What to await after `step` has returned false. It never rejects. */
+  get pending(): Promise<void> | undefined {
+    return typeof this.#status === "number" ? this.#driver.pending : this.#status;
+  }
+
+  /** Calls `listener` when `pending` would resolve. While waiting for input, that saves a promise. */
+  whenReady(listener: () => void): void {
+    if (this.#driver.isWaiting && !this.isBlocked) this.#driver.onArrival(listener);
+    else this.pending!.then(listener);
+  }
+
+  /** Runs the next step. Returns false if `pending` must be awaited first. */
+  step(): boolean {
+    const driver = this.#driver;
+    try {
+      driver.check();
+      if (this.isBlocked || driver.turn) return false;
+      if (this.#status === NEEDS_INPUT && !driver.advance(this.#consumer.keepFrom)) {
+        if (!driver.cursor.isFinished) return false;
+        this.#status = DONE;
+        return true;
+      }
+      const status = this.#consumer.step();
+      this.#status = typeof status === "number" ? status : this.#resumeAfter(status);
+      if (status === PAUSED) driver.spend(STEP_SIZE);
+    } catch (error) {
+      this.#fail(error);
+    }
+    return true;
+  }
+
+  /** Runs all steps, and throws any failure. Returns a promise only if it has to wait. */
+  runToEnd(): Promise<void> | undefined {
+    while (!this.isOver) if (!this.step()) return this.#waitAndRun();
+    this.failure.throwIfFailed();
+  }
+
+  async #waitAndRun(): Promise<void> {
+    while (!this.isOver) if (!this.step()) await this.pending;
+    this.failure.throwIfFailed();
+  }
+
+  #resumeAfter(promise: Promise<void>): Promise<void> {
+    return promise.then(() => {
+      if (!this.isOver) this.#status = READY;
+    }, (error) => this.#fail(error));
+  }
+
+  #fail(error: unknown): void {
+    this.#status = DONE;
+    this.failure.fail(error);
+    this.#driver.fail(error);
+  }
+}

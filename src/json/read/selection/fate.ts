@@ -1,0 +1,30 @@
+/** What `pick` and `omit` do to a value. Building, copying and trimming all decide it here. */
+import { OMIT, PICK } from "../../path/goal.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import type { Plan } from "../../path/plan.ts";
+
+// A fate is `KEPT`, or one or both of the two flags.
+/** The value stays, and so does each child that `omit` does not name. */
+export const KEPT = 0;
+/**
+ * A `pick` path goes through this container and ends further in. Only the children that such a path
+ * leads to stay. If there are none, the container goes too, unless it is the result itself.
+ */
+export const PICKING = 1;
+/**
+ * The value goes. If it is also `PICKING`, it must still be searched: `pick` applies before `omit`,
+ * so a pick that is found in it keeps the containers around it.
+ */
+export const DROPPED = 2;
+
+/** The fate of a selected value. Rules act inside a result, so they never drop it. */
+export function fateOfResult(plan: Plan, { here }: MatchState): number {
+  return plan.isPicking && !(here & PICK) ? PICKING : KEPT;
+}
+
+/** The fate of a member or an item, in a container whose own fate is `parent`. */
+export function fateOfChild(parent: number, state: MatchState, isContainer: boolean): number {
+  const dropped = parent & DROPPED || state.here & OMIT ? DROPPED : KEPT;
+  if (!(parent & PICKING) || state.here & PICK) return dropped;
+  return isContainer && state.below & PICK ? dropped | PICKING : DROPPED;
+}

@@ -1,0 +1,132 @@
+import * as $ from "../../../kernels/codes.ts";
+import { clip, type Path, showPointer, toPointer } from "../../location.ts";
+import { SELECT } from "../../path/goal.ts";
+import type { Matcher } from "../../path/matcher.ts";
+import { isSingular, type Segment } from "../../path/syntax/ast.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { JsonSchemaError } from "../schema.ts";
+import { MatchInfo } from "./match_info.ts";
+
+const KIND_NAMES: Record<number, string> = {
+  [$.BEGIN_OBJECT]: "an object",
+  [$.BEGIN_ARRAY]: "an array",
+  [$.STRING]: "a string",
+  [$.NUMBER]: "a number",
+  [$.TRUE]: "true",
+  [$.FALSE]: "false",
+  [$.NULL]: "null",
+};
+
+const ANY_CONTAINER = -1;
+
+/** How far one path has got in the current document. */
+interface Progress {
+  isMet: boolean;
+  /** The furthest step that was reached, and its segment. */
+  step: number;
+  segment: Segment | undefined;
+  /** The first value that this segment was applied to. */
+  kind: number;
+  path: Path;
+  /** The segment is like `[*]` and met a container of the right kind, which is allowed to be empty. */
+  mayBeEmpty: boolean;
+}
+
+/** The kind of container that `segment` selects from. */
+function containerOf({ selectors, isDescendant }: Segment): number {
+  const kinds = selectors.map((selector) => {
+    if (isDescendant || selector.kind === "filter") return ANY_CONTAINER;
+    const isKey = selector.kind === "wildcard" ? !selector.isBracketed : selector.kind === "name";
+    return isKey ? $.BEGIN_OBJECT : $.BEGIN_ARRAY;
+  });
+  return kinds.every((kind) => kind === kinds[0]) ? kinds[0]! : ANY_CONTAINER;
+}
+
+function appliesTo(segment: Segment, kind: number): boolean {
+  const wanted = containerOf(segment);
+  return wanted === ANY_CONTAINER ? kind <= $.BEGIN_ARRAY : kind === wanted;
+}
+
+/** Whether `segment` is one name or one index, with or without `..`. */
+function namesOneChild(segment: Segment): boolean {
+  return isSingular([{ ...segment, isDescendant: false }]);
+}
+
+/** The option `required`: follows each path through a document, and reports one that finds nothing. */
+export class RequiredPaths {
+  /** The current document. */
+  document: MatchInfo | undefined = undefined;
+  #cursor: TokenCursor;
+  #paths: readonly string[];
+  #report: (document: MatchInfo) => void;
+  #waitsForEnd: boolean;
+  #progress: Progress[] = [];
+
+  /**
+   * `report` gets each document that lacks a path, with `missing` set. That happens as soon as it
+   * is certain, or with `waitsForEnd` when the document ends, so that its text can be quoted.
+   */
+  constructor(
+    cursor: TokenCursor,
+    paths: readonly string[],
+    report: (document: MatchInfo) => void,
+    waitsForEnd: boolean,
+  ) {
+    this.#cursor = cursor;
+    this.#paths = paths;
+    this.#report = report;
+    this.#waitsForEnd = waitsForEnd;
+  }
+
+  /** Looks at the matcher's value. Returns false if a path needs another kind of container there. */
+  observe({ state, kind }: Matcher): boolean {
+    const cursor = this.#cursor;
+    if (cursor.depth === 0) {
+      this.document = new MatchInfo(cursor, state);
+      this.#progress = [];
+    }
+    const document = this.document!;
+    for (const { goal: { role, index, segments }, step, segment } of state.positions) {
+      let progress = this.#progress[index];
+      if (role !== SELECT || progress?.isMet) continue;
+      const last = segments.at(-1);
+      if (!segment && last && !namesOneChild(last)) continue;
+      if (!progress || step > progress.step) {
+        const path = segment ? cursor.pathOfNext() : [];
+        progress = { isMet: !segment, step, segment, kind, path, mayBeEmpty: false };
+        this.#progress[index] = progress;
+      }
+      if (!segment || step < progress.step || namesOneChild(segment)) continue;
+      if (appliesTo(segment, kind)) progress[segment === last ? "isMet" : "mayBeEmpty"] = true;
+      else if (segment === last && !document.missing && isSingular(segments.slice(0, -1))) {
+        document.missing = this.#errorFor(index);
+        if (!this.#waitsForEnd) this.#report(document);
+        return false;
+      }
+    }
+    return true;
+  }
+
+  endDocument(): void {
+    const document = this.document!;
+    document.finish(this.#cursor);
+    if (document.missing && !this.#waitsForEnd) return;
+    const index = this.#progress.findIndex(({ isMet, mayBeEmpty }) => !isMet && !mayBeEmpty);
+    if (index >= 0) document.missing ??= this.#errorFor(index);
+    if (document.missing) this.#report(document);
+  }
+
+  #errorFor(index: number): JsonSchemaError {
+    const { segment, kind, path } = this.#progress[index]!;
+    const [selector] = segment!.selectors;
+    const wanted = selector!.kind === "name"
+      ? `member ${JSON.stringify(selector!.name)}`
+      : `item ${(selector as { index?: number }).index}`;
+    const finding = appliesTo(segment!, kind)
+      ? `with no ${wanted}${segment!.isDescendant ? " at any depth" : ""}`
+      : `and not ${KIND_NAMES[containerOf(segment!)] ?? "an object or an array"}`;
+    const message = `The required path ${this.#paths[index]} is not in the document: ` +
+      `the value at ${showPointer(toPointer(clip(path)))} is ${KIND_NAMES[kind]} ${finding}`;
+    return this.#cursor.blame(Object.assign(new JsonSchemaError([{ message }], path), { message }));
+  }
+}

@@ -1,0 +1,117 @@
+/**
+ * Finds the values that the paths select. Building (`values/result_builder.ts`) and copying
+ * (`rewrite/`) are both loops of this shape:
+ *
+ * 1. `nextMatch` moves the cursor to the next selected value. It enters the containers that a path
+ *    leads into and skips everything else, so nothing outside a match is built or held.
+ * 2. The caller consumes that value. It takes it whole where no rule applies inside. Otherwise it
+ *    calls `matcher.enter`, gets each child from `next`, and asks `fate.ts` whether the child stays.
+ * 3. Matches can nest, as with `$..a`, and then the same bytes are needed twice. The caller calls
+ *    `hold` before the value, consumes it, and calls `rewind` to stand before it again.
+ *
+ * Every value that the selector stops at is also shown to the check for `required`.
+ */
+import * as $ from "../../../kernels/codes.ts";
+import { SELECT } from "../../path/goal.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import { AT_PAUSE, AT_ROOT_END, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { TrailMark } from "../../scan/trail.ts";
+import type { RequiredPaths } from "./required_paths.ts";
+
+/** A place before a value that is buffered whole. It is valid until the cursor advances. */
+export interface Bookmark {
+  mark: TrailMark;
+  state: MatchState;
+}
+
+/** Moves a cursor from one selected value to the next. */
+export class Selector {
+  readonly matcher: Matcher;
+  readonly required: RequiredPaths | undefined;
+  /** What the paths say of the value that the cursor stands before, and its kind of token. */
+  state: MatchState;
+  kind = 0;
+  #cursor: TokenCursor;
+  /** `next` is to stop at the same value again. */
+  #repeats = false;
+  /** A required path needs another kind of value here, so its children would be false matches. */
+  #isWrongKind = false;
+
+  /** Starts before a value whose state is `root`. */
+  constructor(cursor: TokenCursor, root: MatchState, required?: RequiredPaths) {
+    this.#cursor = cursor;
+    this.matcher = new Matcher(cursor, this.state = root);
+    this.required = required;
+  }
+
+  /** Moves on to the matcher's next event, and returns it. */
+  next(): number {
+    if (this.#repeats) {
+      this.#repeats = false;
+      return AT_VALUE;
+    }
+    const { matcher, required } = this;
+    const event = matcher.next();
+    if (event === AT_VALUE) {
+      this.state = matcher.state;
+      this.kind = matcher.kind;
+      if (required) this.#isWrongKind = !required.observe(matcher);
+    } else if (event === AT_ROOT_END) required?.endDocument();
+    return event;
+  }
+
+  /** Returns `AT_VALUE` before a selected value, `AT_WAIT`, or `AT_PAUSE` past the offset `until`. */
+  nextMatch(until: number): number {
+    do {
+      const event = this.next();
+      if (event === AT_WAIT || event === AT_PAUSE) return event;
+      if (event !== AT_VALUE) continue;
+      if (this.#isWrongKind) this.matcher.skip();
+      else if (this.state.here & SELECT) return AT_VALUE;
+      else this.searchInside();
+    } while (this.#cursor.consumed < until);
+    return AT_PAUSE;
+  }
+
+  /** Whether the value may have matches inside it. */
+  get mayContainMatches(): boolean {
+    return this.kind <= $.BEGIN_ARRAY && (this.state.below & SELECT) !== 0;
+  }
+
+  /** Leaves the value itself unread, and has `nextMatch` go on inside it. */
+  searchInside(): void {
+    if (this.mayContainMatches) this.matcher.enter(this.state, SELECT, false);
+    else this.matcher.skip();
+  }
+
+  /**
+   * Whether the whole value is buffered. If not, the cursor must advance, and the selector will stop
+   * at the same value again.
+   */
+  waitForEnd(): boolean {
+    const cursor = this.#cursor;
+    if (cursor.hasValue) cursor.checkSize(cursor.nextOffset, cursor.base + cursor.valueEnd);
+    else this.#repeats = true;
+    return !this.#repeats;
+  }
+
+  /** Prepares to read the value twice. Returns `undefined` where `waitForEnd` returns false. */
+  hold(): Bookmark | undefined {
+    if (!this.waitForEnd()) return undefined;
+    return { mark: this.#cursor.mark(), state: this.state };
+  }
+
+  /** Goes back to a held value, which has just been consumed. */
+  rewind({ mark, state }: Bookmark): void {
+    this.#cursor.rewind(mark);
+    this.state = state;
+    this.kind = this.#cursor.peek();
+  }
+
+  /** Has `next` stop at the value once more, as one that no path selects or searches. */
+  repeatUnselected(): void {
+    this.state = this.state.unselected;
+    this.#repeats = true;
+  }
+}

@@ -1,0 +1,116 @@
+import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../../../bytes/ascii.ts";
+import { allocateStaggered, copySpan } from "../../../bytes/copying.ts";
+import * as $ from "../../../kernels/codes.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import type { Matcher } from "../../path/matcher.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import { KEPT } from "../selection/fate.ts";
+import { MatchInfo } from "../selection/match_info.ts";
+import { Trimmer } from "../selection/trimmer.ts";
+import { MAX_NATIVE_SIZE } from "./plain_value.ts";
+import type { ResultQueue } from "./result_queue.ts";
+import { parseRange } from "./value_builder.ts";
+
+/** From this size on, a value gets a call of `JSON.parse` to itself, which saves a copy. */
+const LARGE = 4096;
+/** The most bytes in one range. */
+const MAX_RANGE = 65536;
+const SCRATCH_SIZE = 2 * MAX_RANGE;
+
+let scratch: Uint8Array | undefined;
+
+/**
+ * The fast path for results that are already buffered. It notes their ranges in the window, and then
+ * builds them all with one call of `JSON.parse`, because a call for each costs more than parsing a
+ * small value. `ResultBuilder` gives the same results without it.
+ */
+export class DeferredParser {
+  #cursor: TokenCursor;
+  #results: ResultQueue;
+  #trimmer: Trimmer | undefined;
+  /** Starts and ends, in pairs. `~start` marks a range that continues the value before it. */
+  #ranges: number[] = [];
+  #length = 0;
+  /** The bytes in the ranges, with the commas that will join them. */
+  #size = 0;
+  #infos: MatchInfo[] = [];
+
+  constructor(cursor: TokenCursor, results: ResultQueue) {
+    this.#cursor = cursor;
+    this.#results = results;
+  }
+
+  /** Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false. */
+  take(matcher: Matcher, state: MatchState, fate: number): boolean {
+    const cursor = this.#cursor;
+    if (!cursor.hasValue) return false;
+    const { tokenStart: start, valueEnd: end, maxValueSize, base } = cursor;
+    const isTooLarge = end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE);
+    if (isTooLarge || !cursor.isStrictFrom(base + start)) return false;
+    const isUntouched = state.below === 0 && fate === KEPT;
+    if (!isUntouched && cursor.peek() <= $.BEGIN_ARRAY) {
+      const isQuiet = fate === KEPT && state.isSearch && matcher.isQuiet(state);
+      if (!isQuiet) return this.#takeTrimmed(state, fate, start, end);
+    }
+    if (end - start >= LARGE) {
+      this.flush();
+      const info = this.#takeValue(state);
+      this.#results.push(parseRange(cursor.bytes, start, end), info);
+    } else if (isUntouched && matcher.isAmongLikeItems && !this.#results.hasInfo) {
+      // The items after this one are all selected too, so one range covers many.
+      cursor.takeRun(Math.min(maxValueSize, MAX_RANGE));
+      this.#add(start, cursor.consumed - base, undefined);
+    } else this.#add(start, end, this.#takeValue(state));
+    return true;
+  }
+
+  /** Parses the noted ranges into the queue. Call it before the cursor advances. */
+  flush(): void {
+    if (this.#length === 0) return;
+    const { bytes } = this.#cursor;
+    const ranges = this.#ranges;
+    const text = scratch ??= allocateStaggered(SCRATCH_SIZE);
+    let at = 0;
+    for (let i = 0; i < this.#length; i += 2) {
+      let start = ranges[i]!;
+      if (start < 0) start = ~start;
+      else text[at++] = COMMA;
+      at = copySpan(bytes, start, ranges[i + 1]!, text, at);
+    }
+    text[0] = OPEN_BRACKET;
+    text[at++] = CLOSE_BRACKET;
+    this.#length = this.#size = 0;
+    this.#results.pushAll(parseRange(text, 0, at) as unknown[], this.#infos.splice(0));
+  }
+
+  #takeTrimmed(state: MatchState, fate: number, start: number, end: number): boolean {
+    const trimmer = this.#trimmer ??= new Trimmer(this.#cursor);
+    if (end - start > MAX_RANGE || !trimmer.trim(state, fate)) return false;
+    this.#add(start, end, this.#takeValue(state));
+    const { cuts, length } = trimmer;
+    const ranges = this.#ranges;
+    for (let i = 0; i < length; i += 2) {
+      this.#size -= cuts[i + 1]! - cuts[i]!;
+      ranges[this.#length - 1] = cuts[i]!;
+      ranges[this.#length++] = ~cuts[i + 1]!;
+      ranges[this.#length++] = end;
+    }
+    return true;
+  }
+
+  #takeValue(state: MatchState): MatchInfo | undefined {
+    const cursor = this.#cursor;
+    const info = this.#results.hasInfo ? new MatchInfo(cursor, state) : undefined;
+    cursor.takeValue();
+    info?.finish(cursor);
+    return info;
+  }
+
+  #add(start: number, end: number, info: MatchInfo | undefined): void {
+    if (this.#size + end - start + 2 > SCRATCH_SIZE) this.flush();
+    this.#size += end - start + 1;
+    this.#ranges[this.#length++] = start;
+    this.#ranges[this.#length++] = end;
+    if (info) this.#infos.push(info);
+  }
+}

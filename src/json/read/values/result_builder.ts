@@ -1,0 +1,346 @@
+/**
+ * Turns the selector's matches into JavaScript values. A match goes one of three ways:
+ *
+ * - If it is already buffered and needs nothing but `pick` or `omit`, `DeferredParser` takes it.
+ * - If no path leads into it, it is read whole: by `JSON.parse`, or across chunks by `PlainValue`.
+ * - Otherwise it is entered. Each child gets its fate, and is then skipped, read whole or entered.
+ *
+ * A finished value passes through its `replace` function, and goes into its container or, if it is
+ * a result, into the `ResultQueue`.
+ */
+import { LimitError } from "../../../bytes/limit_error.ts";
+import { interruptible, isThenable } from "../../../bytes/settle.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { CONVERT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
+import type { MatchState } from "../../path/match_state.ts";
+import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, EVERY_CHILD } from "../../path/matcher.ts";
+import type { Plan } from "../../path/plan.ts";
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { NumberMode } from "../input/options.ts";
+import type { ReadContext } from "../read_context.ts";
+import { DONE, NEEDS_INPUT, PAUSED, READY, type Status, STEP_SIZE } from "../read_loop.ts";
+import { DROPPED, fateOfChild, fateOfResult, KEPT, PICKING } from "../selection/fate.ts";
+import { MatchInfo } from "../selection/match_info.ts";
+import type { RequiredPaths } from "../selection/required_paths.ts";
+import { Selector } from "../selection/selector.ts";
+import type { DeferredParser } from "./deferred_parser.ts";
+import { HeldSize, KeptSize } from "./held_size.ts";
+import { NO_TICKET, OpenValue, type OuterResult } from "./open_value.ts";
+import { MAX_NATIVE_SIZE, PlainValue } from "./plain_value.ts";
+import { NO_VALUE, ResultQueue } from "./result_queue.ts";
+import { Tree } from "./tree.ts";
+import { parseRange, takeScalar } from "./value_builder.ts";
+
+/** The result for a `single` child in which `pick` found nothing. */
+export const NOTHING_PICKED: unique symbol = /* @__PURE__ */ Symbol();
+
+/** The work that one call of a converter or a `replace` function counts as, in bytes. */
+const CALL_WORK = 256;
+
+/** What to build, and what to keep beside the values. */
+export interface BuildOptions {
+  /** Builds only the next value, whether or not a path selects it. */
+  single?: {
+    state: MatchState;
+    fate: number;
+    /** Its own converter is the caller, so neither that nor its `replace` function may run. */
+    isConverting?: boolean;
+    /** It is a child of a value that is being copied. */
+    isChild?: boolean;
+  };
+  results?: ResultQueue;
+  deferred?: DeferredParser;
+  required?: RequiredPaths | undefined;
+  /** Every value is built in this tree token by token, so that it can be seen while it grows. */
+  growsIn?: Tree;
+  /** Saves each result's line and text, for `onError`. */
+  savesPlaces?: boolean;
+  /** Keeps the bytes of an unfinished result, so that they can be returned to the source. */
+  preventCancel?: boolean | undefined;
+}
+
+/** A reason to stop the step, or nothing to go on. */
+type Outcome = Status | void;
+
+/** Builds the selected values, with the plan's rules and converters applied. */
+export class ResultBuilder {
+  readonly results: ResultQueue;
+  #context: ReadContext;
+  #cursor: TokenCursor;
+  #plan: Plan;
+  #options: BuildOptions;
+  #numbers: NumberMode;
+  #selector: Selector;
+  #tree: Tree;
+  #size: HeldSize;
+  /** The containers that have been entered, the innermost last. */
+  #open: OpenValue[] = [];
+  /** The work that was interrupted. With none, the next thing to do is to ask the selector. */
+  #resume: (() => Outcome) | undefined;
+  /** The offset of the first byte that an unfinished `PlainValue` needs. */
+  #plainFrom = Infinity;
+  /** The offset at which the current step pauses. */
+  #until = 0;
+
+  constructor(context: ReadContext, options: BuildOptions) {
+    const { cursor, plan } = this.#context = context;
+    this.#cursor = cursor;
+    this.#plan = plan;
+    this.#options = options;
+    this.#numbers = context.driver.settings.numbers;
+    this.#selector = new Selector(cursor, options.single?.state ?? plan.root, options.required);
+    this.#tree = options.growsIn ?? new Tree();
+    this.#size = plan.hasRules ? new KeptSize(cursor) : new HeldSize(cursor);
+    this.results = options.results ?? new ResultQueue(false);
+  }
+
+  get keepFrom(): number {
+    return Math.min(this.#plainFrom, this.#options.preventCancel ? this.#size.from : Infinity);
+  }
+
+  /** Builds from the buffered tokens. Deliver the results that are ready before the next step. */
+  step(): Status {
+    const cursor = this.#cursor;
+    this.#until = cursor.consumed + STEP_SIZE;
+    let outcome: Outcome;
+    try {
+      do outcome = this.#advance(); while (outcome === undefined && cursor.consumed < this.#until);
+    } catch (error) {
+      // In smaller chunks, the whole result would have passed the limit before its part did.
+      if (error instanceof LimitError && !this.#plan.hasRules) this.#size.check(cursor.reached);
+      throw error;
+    } finally {
+      this.#options.deferred?.flush();
+    }
+    this.#savePlaces();
+    if (outcome === NEEDS_INPUT) this.#size.check(cursor.reached);
+    return outcome ?? PAUSED;
+  }
+
+  /** Throws if the current result is too large with the tokens that have been taken. */
+  checkSize(): void {
+    this.#size.check(this.#cursor.consumed);
+  }
+
+  /** Forgets the root that was begun, after the cursor has been reset. */
+  restart(): void {
+    this.#resume = undefined;
+    this.#plainFrom = Infinity;
+    this.#selector = new Selector(this.#cursor, this.#plan.root);
+    this.#size.end();
+    this.#tree.clear();
+    this.results.clear();
+  }
+
+  #savePlaces(upTo?: number): void {
+    if (!this.#options.savesPlaces) return;
+    this.results.savePlaces(this.#cursor, upTo);
+    this.#options.required?.document?.savePlace(this.#cursor, upTo);
+  }
+
+  #advance(): Outcome {
+    const resume = this.#resume;
+    if (resume) {
+      this.#resume = undefined;
+      return resume();
+    }
+    const selector = this.#selector;
+    const open = this.#open;
+    const isSearching = open.length === 0 && !this.#options.single;
+    const event = isSearching ? selector.nextMatch(this.#until) : selector.next();
+    if (event === AT_WAIT) return NEEDS_INPUT;
+    if (event === AT_PAUSE) return PAUSED;
+    if (event === AT_END) return this.#close(open.pop()!);
+    if (event !== AT_VALUE) return;
+    if (open.length === 0) return this.#beginResult(undefined);
+    const parent = open[open.length - 1]!;
+    if (!(selector.state.here & SELECT)) return this.#beginChild(parent, NO_TICKET);
+    // With no rules, a nested result is the same object as that part of the outer result.
+    if (!this.#plan.hasRules) return this.#beginChild(parent, this.#reserve(selector.state));
+    return this.#beginNestedResult(parent);
+  }
+
+  #reserve(state: MatchState): number {
+    const { results } = this;
+    this.#options.deferred?.flush();
+    return results.reserve(results.hasInfo ? new MatchInfo(this.#cursor, state) : undefined);
+  }
+
+  #beginResult(outer: OuterResult | undefined): Outcome {
+    const { single, deferred } = this.#options;
+    const state = single ? single.state : this.#selector.state.asResult;
+    const fate = single ? single.fate : fateOfResult(this.#plan, state);
+    const mayDefer = state.here === SELECT && !outer && this.#numbers === "double";
+    if (mayDefer && deferred?.take(this.#selector.matcher, state, fate)) return;
+    const value = new OpenValue(state, fate, undefined, this.#reserve(state));
+    value.outer = outer;
+    this.#size.begin(value.start = this.#cursor.nextOffset);
+    return this.#read(value);
+  }
+
+  /** Rules start afresh at each result, so a nested one is built apart, and then again as a child. */
+  #beginNestedResult(parent: OpenValue): Outcome {
+    const { here, below } = this.#selector.state;
+    const mayBeChild = parent.fate & PICKING ? (here | below) & PICK : parent.fate === KEPT;
+    const bookmark = mayBeChild ? this.#selector.hold() : undefined;
+    if (mayBeChild && !bookmark) return NEEDS_INPUT;
+    if (!mayBeChild) {
+      this.#setKey(parent);
+      this.#leaveOut(parent, false);
+    }
+    const outer = { size: this.#size, bookmark };
+    this.#size = new KeptSize(this.#cursor);
+    return this.#beginResult(outer);
+  }
+
+  #beginChild(parent: OpenValue, ticket: number): Outcome {
+    const selector = this.#selector;
+    const { state, kind } = selector;
+    const fate = fateOfChild(parent.fate, state, kind <= $.BEGIN_ARRAY);
+    const child = new OpenValue(state, fate, parent, ticket);
+    this.#setKey(parent);
+    if (!(fate & DROPPED)) {
+      this.#size.beginChild(child);
+      return this.#read(child);
+    }
+    this.#leaveOut(parent, (state.here & PICK) !== 0);
+    if (fate & PICKING || selector.mayContainMatches) this.#enter(child);
+    else selector.matcher.skip();
+  }
+
+  /** The key of the current child, or `undefined` in an array. */
+  get #key(): string | undefined {
+    return this.#tree.isInArray ? undefined : this.#selector.matcher.key;
+  }
+
+  #setKey(parent: OpenValue): void {
+    const key = this.#key;
+    if (key === undefined) return;
+    this.#tree.setKey(key);
+    parent.beginMember(key);
+  }
+
+  #leaveOut(parent: OpenValue, wasPicked: boolean): void {
+    this.#tree.leaveOut();
+    parent.isChanged = true;
+    if (wasPicked && parent.fate & PICKING) parent.addDroppedPick(this.#key);
+  }
+
+  /** Starts on a value that is kept. */
+  #read(value: OpenValue): Outcome {
+    const cursor = this.#cursor;
+    const { state } = value;
+    const { kind, matcher } = this.#selector;
+    if (state.here & CONVERT && this.#mayCallHandlers(value)) return this.#convert(value);
+    const grows = this.#options.growsIn !== undefined;
+    if (kind > $.BEGIN_ARRAY) {
+      if (cursor.hasToken) return this.#finish(value, takeScalar(cursor, kind, this.#numbers));
+    } else if (value.fate & PICKING || (state.below !== 0 && !matcher.isQuiet(state))) {
+      return this.#enter(value);
+    } else if (!grows && this.#numbers === "double" && cursor.hasValue) {
+      const start = cursor.tokenStart, end = cursor.valueEnd;
+      if (end - start <= MAX_NATIVE_SIZE && cursor.isStrictFrom(cursor.base + start)) {
+        cursor.takeValue();
+        return this.#finish(value, parseRange(cursor.bytes, start, end));
+      }
+    }
+    const plain = new PlainValue(cursor, this.#tree, this.#numbers, grows);
+    const readOn = (): Outcome => {
+      const status = plain.step(this.#size);
+      this.#plainFrom = plain.keepFrom;
+      if (status === DONE) return this.#finish(value, plain.value);
+      this.#resume = readOn;
+      return status;
+    };
+    this.#resume = readOn;
+  }
+
+  #enter(container: OpenValue): void {
+    const { state, fate } = container;
+    const wanted = fate & PICKING ? PICK | SELECT : fate & DROPPED ? SELECT : EVERY_CHILD;
+    this.#size.enter();
+    this.#open.push(container);
+    this.#tree.open(this.#selector.kind === $.BEGIN_ARRAY);
+    this.#selector.matcher.enter(state, wanted, true);
+  }
+
+  #close(container: OpenValue): Outcome {
+    const built = this.#tree.close() as object;
+    const { parent, fate } = container;
+    const isChild = parent !== undefined || this.#options.single?.isChild;
+    if (fate & DROPPED || (isChild && container.pickedNothing(built))) {
+      if (!parent) return this.#putResult(container, NOTHING_PICKED);
+      return this.#leaveOut(parent, container.hasDroppedPick);
+    }
+    if (fate === KEPT && !container.isChanged) this.#size.keepWhole(container);
+    return this.#finish(container, built);
+  }
+
+  #mayCallHandlers(value: OpenValue): boolean {
+    return value.parent !== undefined || !this.#options.single?.isConverting;
+  }
+
+  /** Ends the step first, so that the results before this value are out before its converter runs. */
+  #convert(value: OpenValue): Outcome {
+    const cursor = this.#cursor;
+    const { state, fate, parent } = value;
+    this.#size.pause(cursor.nextOffset);
+    value.isChanged = true;
+    this.#context.driver.spend(CALL_WORK);
+    this.#resume = () => {
+      this.#savePlaces(cursor.nextOffset);
+      const converter = this.#plan.converters[Math.min(...state.ending(CONVERT))]!;
+      const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.container };
+      return this.#await(this.#context.convert(converter, at, state.unselected, fate), (result) => {
+        this.#size.from = cursor.consumed;
+        return this.#finish(value, result);
+      });
+    };
+    return READY;
+  }
+
+  /** Ends a value that has just been taken from the cursor, and applies `replace` to it. */
+  #finish(value: OpenValue, built: unknown): Outcome {
+    const { state } = value;
+    this.#size.endValue(value.ticket !== NO_TICKET);
+    if (!(state.here & REPLACE && this.#mayCallHandlers(value))) return this.#put(value, built);
+    const { driver } = this.#context;
+    const replacer = this.#plan.replacers[Math.min(...state.ending(REPLACE))]!;
+    const put = (result: unknown = NO_VALUE): Outcome => this.#put(value, result);
+    value.isChanged = true;
+    this.#size.forget(value);
+    if (!driver.spend(CALL_WORK)) this.#until = 0;
+    const result = replacer(built, { path: this.#cursor.pathOfLast() });
+    if (!isThenable(result)) return put(result);
+    return this.#await(interruptible(result, (stop) => driver.onFail(stop)), put);
+  }
+
+  /** Ends the step, and has a later one call `then` with the promise's value. */
+  #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
+    return promise.then((result) => void (this.#resume = () => then(result)));
+  }
+
+  #put(value: OpenValue, built: unknown): Outcome {
+    const { parent, ticket } = value;
+    if (!parent) return this.#putResult(value, built);
+    if (ticket !== NO_TICKET) this.results.fill(ticket, built)?.finish(this.#cursor);
+    if (built === NO_VALUE) return this.#leaveOut(parent, true);
+    this.#tree.put(built);
+    parent.isChanged ||= value.isChanged;
+    this.#size.putChild(this.#key);
+  }
+
+  #putResult({ ticket, outer, start }: OpenValue, built: unknown): Outcome {
+    // A nested result stays in the queue until the outer one ends, so it counts toward that.
+    outer?.size.addInner(this.#size);
+    this.results.fill(ticket, this.#tree.endRoot(built) ? built : NO_VALUE)?.finish(this.#cursor);
+    this.#size.end();
+    if (outer) this.#size = outer.size;
+    if (outer?.bookmark) {
+      this.#until -= this.#cursor.consumed - start;
+      this.#selector.rewind(outer.bookmark);
+      this.#selector.repeatUnselected();
+    }
+    if (this.#options.single) return DONE;
+  }
+}

@@ -1,0 +1,120 @@
+import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { MatchInfo } from "../selection/match_info.ts";
+
+/** Stands for a value that was left out, such as one that `replace` turned into `undefined`. */
+export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
+
+const UNFINISHED = {};
+
+/**
+ * The results that wait to be delivered, in the order in which they begin. A result that contains
+ * others ends after them, so it reserves its place with a ticket and is filled in later.
+ */
+export class ResultQueue {
+  /** Whether each value comes with a {@link MatchInfo}. */
+  readonly hasInfo: boolean;
+  #values: unknown[] = [];
+  #infos: MatchInfo[] = [];
+  /** The index of the first value that has not been delivered. */
+  #next = 0;
+  /** How many delivered values have left the lists. A ticket is an index plus this number. */
+  #removed = 0;
+  /** The first ticket that `savePlaces` has not dealt with. */
+  #savedTo = 0;
+
+  constructor(hasInfo: boolean) {
+    this.hasInfo = hasInfo;
+  }
+
+  /** Whether a value can be taken. */
+  get isReady(): boolean {
+    return this.#next < this.#values.length && this.#values[this.#next] !== UNFINISHED;
+  }
+
+  /** The info of the value that `take` will give. */
+  get nextInfo(): MatchInfo | undefined {
+    return this.hasInfo ? this.#infos[this.#next] : undefined;
+  }
+
+  /** Returns the next value, and keeps no reference to it. */
+  take(): unknown {
+    const value = this.#values[this.#next];
+    this.#values[this.#next++] = undefined;
+    return value;
+  }
+
+  /** Returns up to `count` values, as far as they are ready. */
+  takeMany(count: number): unknown[] {
+    const values = this.#values;
+    const start = this.#next;
+    const limit = Math.min(start + count, values.length);
+    let end = start;
+    while (end < limit && values[end] !== UNFINISHED) end++;
+    this.#next = end;
+    const taken = values.slice(start, end);
+    values.fill(undefined, start, end);
+    return taken;
+  }
+
+  /** Adds a value, and returns its ticket. */
+  push(value: unknown, info: MatchInfo | undefined): number {
+    this.#compact();
+    if (info) this.#infos.push(info);
+    return this.#removed + this.#values.push(value) - 1;
+  }
+
+  /** Adds many values. The queue may keep the array. */
+  pushAll(values: unknown[], infos: MatchInfo[]): void {
+    this.#compact();
+    for (const info of infos) this.#infos.push(info);
+    if (this.#values.length === 0) this.#values = values;
+    else for (const value of values) this.#values.push(value);
+  }
+
+  /** Keeps a place for a value that has begun, and returns the ticket for `fill`. */
+  reserve(info: MatchInfo | undefined): number {
+    return this.push(UNFINISHED, info);
+  }
+
+  /** Fills a reserved place, and returns its info. */
+  fill(ticket: number, value: unknown): MatchInfo | undefined {
+    this.#values[ticket - this.#removed] = value;
+    return this.hasInfo ? this.#infos[ticket - this.#removed] : undefined;
+  }
+
+  /** Calls `savePlace` for the values that can't be delivered before the cursor advances. */
+  savePlaces(cursor: TokenCursor, upTo?: number): void {
+    const infos = this.#infos;
+    const first = this.#values.indexOf(UNFINISHED, this.#next);
+    if (first < 0) return;
+    let areAllSaved = true;
+    for (let i = Math.max(first, this.#savedTo - this.#removed); i < infos.length; i++) {
+      if (!infos[i]!.savePlace(cursor, upTo)) areAllSaved = false;
+      if (areAllSaved) this.#savedTo = this.#removed + i + 1;
+    }
+  }
+
+  clear(): void {
+    this.#next = this.#values.length;
+    this.#compact();
+  }
+
+  /** After a failure, drops the unfinished values, so that the finished ones behind them get out. */
+  dropUnfinished(): void {
+    const values = this.#values;
+    const stays = (_: unknown, i: number): boolean => i >= this.#next && values[i] !== UNFINISHED;
+    this.#values = values.filter(stays);
+    this.#infos = this.#infos.filter(stays);
+    this.#next = 0;
+  }
+
+  /** Removes the delivered values once they are half of the list, which keeps the cost linear. */
+  #compact(): void {
+    const next = this.#next;
+    if (next === 0 || next * 2 < this.#values.length) return;
+    this.#values = this.#values.slice(next);
+    if (this.hasInfo) this.#infos = this.#infos.slice(next);
+    this.#removed += next;
+    this.#next = 0;
+  }
+}
