@@ -41,7 +41,7 @@ export function parseItems<Output = unknown>(
  */
 export function parseLines<Output = unknown>(
   source: ByteSource,
-  options: Omit<SelectOptions<Output>, "multipleValues" | "extract"> = {},
+  options: Omit<SelectOptions<Output>, "multipleValues"> = {},
 ): JsonItems<Output> {
   const form = { schemas: [schemaOption(options?.schema)] };
   return select("parseLines", source, ["$"], { ...options, multipleValues: "lines" }, form);

@@ -23,6 +23,11 @@ export interface ParseOptions<Output = unknown> extends ReadOptions, Rules {
 
 /** {@link ParseOptions}, and what to do when the input is not as expected. */
 export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
+  /**
+   * Keeps only the results that pass this filter expression, in which `@` is the result itself, as
+   * in `@.level == 'error'`. It sees the result before the rules, and one that fails is never built.
+   */
+  where?: string;
   /** Fails a document that lacks the container that a path selects in, or the value that it names. */
   required?: boolean;
   /**
@@ -59,7 +64,7 @@ export function select<Item>(
 ): JsonItems<Item> {
   const names = form.isEntries ? [...SELECT_OPTIONS, "schemas", "offsets"] : SELECT_OPTIONS;
   checkReadOptions(call, options, names);
-  const plan = compilePlan(paths, options);
+  const plan = compilePlan(paths, options, { where: options.where });
   const onError = functionOption("onError", options.onError);
   const isRequired = switchOption("required", options.required);
   const { preventCancel, signal } = options;

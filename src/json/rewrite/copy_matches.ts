@@ -17,7 +17,7 @@ export async function copyMatches(
   options: CopyOptions,
   write: Write,
 ): Promise<number> {
-  const { context, output, style } = openCopy(source, path, options);
+  const { context, output, style } = openCopy(source, path, options, { where: options.where });
   const copy = new MatchCopy(context, output, style, options);
   await drain(new CopyLoop(context.driver, output, copy), write);
   return copy.count;

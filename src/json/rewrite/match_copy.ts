@@ -19,7 +19,7 @@ import type { PendingOutput } from "./pending_output.ts";
 import { ValueCopier } from "./value_copier.ts";
 
 /** Which matches are written, and how. */
-export interface MatchOptions extends Pick<SelectOptions, "required" | "onError"> {
+export interface MatchOptions extends Pick<SelectOptions, "where" | "required" | "onError"> {
   /** How a string is written: as JSON, as its text, or as the bytes that it encodes. */
   strings?: "json" | "text" | "base64";
   /** Gives the text to write in place of a match, which is held whole for it. No rule applies. */
@@ -101,8 +101,9 @@ export class MatchCopy implements Copy {
       return DONE;
     }
     if (format && !selector.waitForEnd()) return NEEDS_INPUT;
-    if (!format && selector.mayContainMatches && !(this.#bookmark = selector.hold())) {
-      return NEEDS_INPUT;
+    if (!format && selector.mayContainMatches) {
+      this.#bookmark = selector.hold(this.#context.plan.hasRules);
+      if (!this.#bookmark) return NEEDS_INPUT;
     }
     output.heldFrom = output.length;
     output.direct.ascii(this.count === 0 ? first : between);

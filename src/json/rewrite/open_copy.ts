@@ -19,9 +19,10 @@ export function openCopy(
   source: ByteSource,
   path: string,
   options: CopyOptions,
+  extras?: Parameters<typeof compilePlan>[2],
 ): { context: ReadContext; output: PendingOutput; style: Style } {
   const style = toStyle(options);
-  const plan = compilePlan([path], options);
+  const plan = compilePlan([path], options, extras);
   // Comments are copied with the gaps that they stand in.
   const comments = options.comments === "emit" ? "skip" : options.comments;
   const listeners = { onBadRecord: options.onError as RecordListener | undefined };

@@ -23,7 +23,8 @@ export interface InputOptions {
   multipleValues?: boolean | "lines" | "sequence";
   /**
    * Reads the first object or array inside other text, such as a model's answer, and ignores the
-   * rest. `"object"` or `"array"` admits that kind alone.
+   * rest. `"object"` or `"array"` admits that kind alone. With `multipleValues: "lines"`, it reads
+   * the first on each line.
    */
   extract?: boolean | "object" | "array";
   /**
@@ -139,8 +140,8 @@ export function toInputSettings(options: InputOptions): InputSettings {
   const comments = choiceOption("comments", options.comments, ["error", "skip", "emit"]);
   const multiple = choiceOption("multipleValues", options.multipleValues, MULTIPLE);
   const extract = choiceOption("extract", options.extract, [false, true, "object", "array"]);
-  if (extract && multiple) {
-    throw new TypeError("extract reads one value, so it can't be set together with multipleValues");
+  if (extract && multiple && multiple !== "lines") {
+    throw new TypeError('extract can be set together with multipleValues only if that is "lines"');
   }
   const flag = (name: "trailingCommas" | "nonFinite" | "controlCharacters", bit: number): number =>
     switchOption(name, options[name]) ? bit : 0;

@@ -96,9 +96,13 @@ export class Selector {
     return !this.#repeats;
   }
 
-  /** Prepares to read the value twice. Returns `undefined` where `waitForEnd` returns false. */
-  hold(): Bookmark | undefined {
+  /**
+   * Prepares to read the value twice. Returns `undefined` where `waitForEnd` returns false. Under
+   * rules, a second reading is slow, so it counts toward the matcher's limit on work.
+   */
+  hold(hasRules: boolean): Bookmark | undefined {
     if (!this.waitForEnd()) return undefined;
+    if (hasRules) this.matcher.countRereading();
     return { mark: this.#cursor.mark(), state: this.state };
   }
 

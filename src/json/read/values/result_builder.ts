@@ -182,7 +182,7 @@ export class ResultBuilder {
   #beginNestedResult(parent: OpenValue): Outcome {
     const { here, below } = this.#selector.state;
     const mayBeChild = parent.fate & PICKING ? (here | below) & PICK : parent.fate === KEPT;
-    const bookmark = mayBeChild ? this.#selector.hold() : undefined;
+    const bookmark = mayBeChild ? this.#selector.hold(true) : undefined;
     if (mayBeChild && !bookmark) return NEEDS_INPUT;
     if (!mayBeChild) {
       this.#setKey(parent);
