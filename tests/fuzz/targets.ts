@@ -11,6 +11,7 @@ import { allowances } from "./allowances.ts";
 import { answers, answersInChunks } from "./answers.ts";
 import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
+import { patterns } from "./patterns.ts";
 import { records, recordsByCalls, recordsInChunks } from "./records.ts";
 import { rewriting, rules } from "./rules.ts";
 
@@ -170,6 +171,7 @@ export const SLOW_TARGETS = {
   allowances,
   rules,
   rewriting,
+  patterns,
 };
 
 export const TARGETS = { strictJson, scanners, paths, base64, frames, assets, ...SLOW_TARGETS };

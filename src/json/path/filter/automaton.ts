@@ -1,38 +1,40 @@
-import { AT_END, AT_START, type Step } from "./parse_pattern.ts";
+import type { Step } from "../syntax/parse_pattern.ts";
 
-/** How many steps and moves an automaton remembers before it starts afresh. */
-const MAX_REMEMBERED = 20_000;
+/** How many steps and moves an automaton caches before it clears its cache. */
+const MAX_CACHED = 20_000;
 
-/** All the steps that a text so far may have led to. */
+/** All the steps that the text so far may have led to. */
 interface State {
-  /** Those that wait for a character or for the end. */
-  waiting: number[];
-  /** The answer, if no more text can change it. */
+  /** The steps that come next, before any choice or anchor among them is followed. */
+  steps: number[];
+  /** A character that anchors treat like the last one read, or "" at the start. */
+  previous: string;
+  /** The answer, if no further text can change it. */
   verdict: boolean | undefined;
-  matchesAtEnd: boolean;
-  /** The state after each code point that was met here. */
+  matchesAtEnd: boolean | undefined;
+  /** The next state, for each code point that has been seen here. */
   moves: Map<number, State>;
 }
 
 /**
  * Follows every way through a pattern at once, so a character costs one visit to each step at most.
- * It remembers the moves that it has made, and then a character costs one look-up.
+ * It caches its moves, and a character then costs one look-up.
  */
 export class Automaton {
   #steps: Step[];
   #isWhole: boolean;
-  #first: State;
+  #first = newState([0], "");
   #states = new Map<string, State>();
-  #remembered = 0;
-  /** The round in which each step was last reached. */
+  #cached = 0;
+  /** The number of the call of `#expand` that last reached each step. */
   #reached: Float64Array;
   #round = 0;
 
+  /** With `isWhole` the pattern must match all of a text, and otherwise any part of it. */
   constructor(steps: Step[], isWhole: boolean) {
     this.#steps = steps;
     this.#isWhole = isWhole;
     this.#reached = new Float64Array(steps.length + 1);
-    this.#first = this.#stateOf(this.#spread([0], true, false), true);
   }
 
   test(text: string): boolean {
@@ -42,56 +44,64 @@ export class Automaton {
       if (point > 0xffff) i++;
       state = state.moves.get(point) ?? this.#move(state, point);
     }
-    return state.verdict ?? state.matchesAtEnd;
+    return state.verdict ??
+      (state.matchesAtEnd ??= this.#expand(state, "").includes(this.#steps.length));
   }
 
   #move(from: State, point: number): State {
     const character = String.fromCodePoint(point);
     const next = this.#isWhole ? [] : [0];
-    for (const at of from.waiting) {
+    let isFound = false;
+    for (const at of this.#expand(from, character)) {
       const step = this.#steps[at];
       if (step instanceof RegExp ? step.test(character) : step === character) next.push(at + 1);
+      isFound ||= step === undefined && !this.#isWhole;
     }
-    if (++this.#remembered > MAX_REMEMBERED) {
-      this.#remembered = 0;
+    if (++this.#cached > MAX_CACHED) {
+      this.#cached = 0;
       this.#states.clear();
       this.#first.moves.clear();
     }
-    const waiting = this.#spread(next, false, false);
-    const key = String.fromCharCode(...waiting);
+    const previous = likeForAnchors(character);
+    const key = isFound ? "" : previous + String.fromCharCode(...next);
     let state = this.#states.get(key);
     if (!state) {
-      this.#states.set(key, state = this.#stateOf(waiting, false));
-      this.#remembered += waiting.length;
+      this.#states.set(key, state = newState(next, previous));
+      if (isFound || next.length === 0) state.verdict = isFound;
+      this.#cached += next.length;
     }
     from.moves.set(point, state);
     return state;
   }
 
-  #stateOf(waiting: number[], isStart: boolean): State {
-    const end = this.#steps.length;
-    const isFound = !this.#isWhole && waiting.includes(end);
-    return {
-      waiting,
-      verdict: isFound || (waiting.length > 0 ? undefined : false),
-      matchesAtEnd: this.#spread([...waiting], isStart, true).includes(end),
-      moves: new Map(),
-    };
-  }
-
-  /** Empties `pending`, and gives the steps that they lead to with no character. */
-  #spread(pending: number[], isStart: boolean, isEnd: boolean): number[] {
+  /** Follows choices and anchors before `character`, which is "" at the end of the text. */
+  #expand({ steps, previous }: State, character: string): number[] {
     const round = ++this.#round;
-    const waiting: number[] = [];
+    const pending = [...steps];
+    const expanded: number[] = [];
     while (pending.length > 0) {
       const at = pending.pop()!;
       if (this.#reached[at] === round) continue;
       this.#reached[at] = round;
       const step = this.#steps[at];
       if (Array.isArray(step)) { for (const distance of step) pending.push(at + distance); }
-      else if (step === AT_START ? isStart : step === AT_END && isEnd) pending.push(at + 1);
-      else if (step !== AT_START) waiting.push(at);
+      else if (typeof step === "object" && "anchor" in step) {
+        step.anchor.lastIndex = previous.length;
+        if (step.anchor.test(previous + character)) pending.push(at + 1);
+      } else expanded.push(at);
     }
-    return waiting;
+    return expanded;
   }
+}
+
+function newState(steps: number[], previous: string): State {
+  return { steps, previous, verdict: undefined, matchesAtEnd: undefined, moves: new Map() };
+}
+
+/** One character for each group that anchors can tell apart, which keeps the states few. */
+function likeForAnchors(character: string): string {
+  if (/\w/.test(character)) return "a";
+  // These two are word characters only under the flag `i`.
+  if (/[\u017f\u212a]/.test(character)) return "\u017f";
+  return /./.test(character) ? " " : "\n";
 }

@@ -1,5 +1,6 @@
 import { type Expression, isSingular, type Operand, type Operator, type Segment } from "./ast.ts";
 import { AFTER_OPERAND, AT_OPERAND, failExpecting } from "./hints.ts";
+import { parsePattern } from "./parse_pattern.ts";
 import type { PathCursor } from "./path_cursor.ts";
 
 const OPERATOR = /[=!]=(?!=)|<(?!>)=?|>=?/y;
@@ -57,7 +58,10 @@ export class FilterParser {
     cursor.countSearch();
     const subject = this.#operand();
     if (!cursor.takeSpaced(",")) failExpecting(cursor, `"," and a pattern for ${kind}()`);
+    const { at } = cursor;
     const pattern = this.#closed(this.#operand());
+    const steps = pattern.kind === "string" && parsePattern(pattern.text);
+    if (typeof steps === "string") cursor.fail(`the pattern of ${kind}() ${steps}`, at);
     cursor.skipBlanks();
     if (cursor.peek(OPERATOR)) cursor.fail(`${kind}() is a test by itself, and can't be compared`);
     return { kind, subject, pattern };

@@ -1,8 +1,11 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
+import { rewriteStream } from "../../../../mod.ts";
+import { Mutator } from "../../../fuzz/mutator.ts";
+import { patterns } from "../../../fuzz/patterns.ts";
 import { SEEDED } from "../../../support/arbitraries.ts";
 import { toRegExp } from "../../../support/json_path_oracle.ts";
-import { filterOf, keeps, plainNodes } from "./plain_nodes.ts";
+import { filterOf, plainNodes } from "./plain_nodes.ts";
 
 const matchFilter = filterOf("match(@[0], @[1])");
 const searchFilter = filterOf("search(@[0], @[1])");
@@ -54,15 +57,55 @@ Deno.test("random patterns match and search as RegExp does", () => {
   );
 });
 
-Deno.test("what is not an I-Regexp matches nothing", () => {
+Deno.test("JavaScript's classes, groups, flags and anchors work as they do in RegExp", async () => {
+  for (let seed = 1000; seed < 1400; seed++) await patterns(new Mutator(seed));
+});
+
+Deno.test("punctuation may be escaped, and a dash beside a class is a dash", () => {
+  for (const sign of "!\"#$%&',/:;<=>@_`~ é") {
+    assert(matches(sign + sign, `\\${sign}[\\${sign}]`), sign);
+    assert(!finds("a", `\\${sign}|[\\${sign}]`), sign);
+  }
+  for (const source of String.raw`[\w-.]+ [.-\w]+ [\d-z]+ [^\s-@]+ [\\-a]+ [a\-z]+`.split(" ")) {
+    for (const text of ["a-b.c", "5-z", "b", "@", "]", "\\"]) {
+      assertEquals(matches(text, source), new RegExp(`^${source}$`).test(text), source + text);
+    }
+  }
+});
+
+Deno.test("flags apply to their own group, or to the rest of the one that they stand in", () => {
+  const accepted = {
+    "(?i:a)b": "ab Ab",
+    "a(?i)b": "ab aB",
+    "^(?i)ab": "ab Ab aB AB",
+    "((?i)a)b": "ab Ab",
+    "(?i)a(?-i:b)": "ab Ab",
+    "(?i)x|ab": "ab Ab aB AB",
+  };
+  for (const [source, texts] of Object.entries(accepted)) {
+    assertEquals(["ab", "Ab", "aB", "AB"].filter((text) => matches(text, source)).join(" "), texts);
+  }
+});
+
+Deno.test("a bad pattern is a SyntaxError in a path, and matches nothing from the document", () => {
   const invalid = String
-    .raw`\d \w \s \b \1 \$ \/ \u0061 \ (?:a) (?=a) a*? a** a{1}{1} * (+) a|? ( ) )(
-    [ ] [] [^] [b-a] [a-b-c] [--a] [[] [\d] [a-\p{L}] { } a{ a{,1} a{2,1} \p{Cs} \p{Greek} \pL \p{L`;
-  for (const source of [...invalid.split(/\s+/), "\ud800", "[\ud800]", "a{99999}("]) {
+    .raw`(a)\1 \k<a> (?=a) (?!a) (?<=a) (?<!a) (?x) (?) (?P<a>a) \A \z \ \u12 \x1 \01 a** a*+ a{1}{1}
+    * (+) a|? ( ) )( [ ] [b-a] [[:alpha:]] { } a{ a{,1} a{2,1} \p{Greek} \pL \p{L a{99999}(`;
+  for (const source of invalid.split(/\s+/)) {
     // The empty branch would be found in any text.
     assertEquals(finds("a1 ", `|${source}`), false, source);
+    const test = `search(@, ${JSON.stringify(source)})`;
+    assertThrows(() => filterOf(test), SyntaxError, "the pattern of search() has");
   }
-  assert(keeps("!match(@, '(') && !search(@, '\\\\d')", '"1"'));
+  assertThrows(() => filterOf("match(@, 'a(?!b)')"), SyntaxError, "has (?!, but look-around");
+});
+
+Deno.test("a redaction by a pattern from JavaScript removes the secret", async () => {
+  const text = '[{"name":"Cookie","value":"x"},{"name":"Key 12$","value":"y"},{"name":"host"}]';
+  const omit = String.raw`(?i)cookie (?:\\w+?)\\s\\d{2}\\$`.split(" ")
+    .map((source) => `$..[?match(@.name, '${source}')]`);
+  assertEquals(await new Response(rewriteStream(text, { omit })).text(), '[{"name":"host"}]');
+  assertThrows(() => rewriteStream(text, { omit: ["$..[?match(@.name, '[')]"] }), SyntaxError);
 });
 
 Deno.test("every escape, category and edge of a class that I-Regexp has is taken", () => {
@@ -80,7 +123,16 @@ Deno.test("every escape, category and edge of a class that I-Regexp has is taken
 
 Deno.test("patterns that make RegExp backtrack for ever get their answer", () => {
   const long = "a".repeat(100_000);
-  for (const source of ["(a+)+b", "(a|a)*b", "(a*)*b", "(.*a){20}b", "((a?){30}){30}b"]) {
+  for (
+    const source of [
+      "(a+)+b",
+      "(a|a)*b",
+      "(a*)*b",
+      "(.*a){20}b",
+      "((a?){30}){30}b",
+      "(?i)(?:\\w+?\\B)+b",
+    ]
+  ) {
     assertEquals([matches(long, source), finds(long, source)], [false, false], source);
     assert(finds(long + "b", source), source);
   }

@@ -1,0 +1,122 @@
+/**
+ * Turns the pattern of `match` or `search` into the steps of an automaton. It takes I-Regexp
+ * (RFC 9485), and all of JavaScript's syntax that can run in linear time. `RegExp` checks and runs
+ * each class, escape and anchor, on one character at a time, so these mean what they mean there.
+ */
+
+/** The most UTF-16 units in a pattern, and the most steps once its repeats are written out. */
+const MAX_SIZE = 10_000;
+export const TOO_LARGE =
+  `is too large: it may have ${MAX_SIZE} characters at most, and as many steps with its repeats written out`;
+
+/**
+ * One character, a class of characters, an anchor, or a choice of steps to continue at. A choice
+ * lists distances, so that a run of steps can be copied. To pass the last step is to match.
+ */
+export type Step = string | RegExp | { anchor: RegExp } | number[];
+
+const QUANTIFIER = String.raw`([*+?]|\{(\d+)(?:,(\d*))?\})\??`;
+/** Look-around, which is refused; a named group; flags, for a group or for the rest of this one. */
+const GROUP = String.raw`\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?[:)]))?`;
+const CLASS = String.raw`\[(?:\\.|[^\]\\])*\]`;
+const ESCAPE = String
+  .raw`\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u\w{4}|x\w\w|c\w|\d+|.)`;
+const TOKEN = `${QUANTIFIER}|${GROUP}|${CLASS}|${ESCAPE}|.`;
+/** A class such as `\d` with any dashes beside it, or any other escape. */
+const ESCAPE_PARTS = /(-?)(\\[dws]|\\p\{.*?\})(-?)|\\(.)/gisu;
+
+interface Group {
+  start: number;
+  branchStart: number;
+  /** The indexes of the steps that jump from the end of each earlier branch to the group's end. */
+  exits: number[];
+  /** Any of `i`, `m` and `s`. */
+  flags: string;
+}
+
+/** Returns the steps, or what is wrong with the pattern, to follow the words "the pattern". */
+export function parsePattern(pattern: string): Step[] | string {
+  if (pattern.length > MAX_SIZE) return TOO_LARGE;
+  const steps: Step[] = [];
+  const groups: Group[] = [];
+  const open = (flags: string): number =>
+    groups.push({ start: steps.length, branchStart: steps.length, exits: [], flags });
+  const close = (): number => {
+    const { start, exits } = groups.pop()!;
+    for (const exit of exits) steps[exit] = [steps.length - exit];
+    return start;
+  };
+  let isTooLarge = false;
+  /** The first of the steps that a quantifier would repeat, or -1 if no quantifier may come. */
+  let atom = -1;
+  open("");
+  for (const parts of pattern.matchAll(new RegExp(TOKEN, "gsu"))) {
+    const [token, quantifier, from, to = from, lookAround, added = "", removed = ""] = parts;
+    const group = groups.at(-1)!;
+    const repeatable = atom;
+    atom = -1;
+    if (lookAround || /^\\[1-9k]/.test(token)) {
+      return `has ${token}, but look-around and back-references can't run in linear time`;
+    } else if (quantifier) {
+      const least = Number(from ?? quantifier === "+");
+      const most = quantifier === "?" ? 1 : Number(to || Infinity);
+      if (repeatable < 0 || least > most) return `has a misplaced or reversed ${token}`;
+      isTooLarge ||= !repeat(steps, steps.splice(repeatable), least, most);
+    } else if (token[0] === "(" && token !== "(?)") {
+      const flags = [..."ims"]
+        .filter((flag) => (group.flags + added).includes(flag) && !removed.includes(flag)).join("");
+      if (token.endsWith(")")) group.flags = flags;
+      else open(flags);
+    } else if (token === "|") {
+      steps.splice(group.branchStart, 0, [1, steps.length - group.branchStart + 2]);
+      group.exits.push(steps.length);
+      group.branchStart = steps.push([]);
+    } else if (token === ")" && groups.length > 1) atom = close();
+    else {
+      const step = stepOf(token, group.flags);
+      if (step === undefined) return `has an invalid or unmatched ${token}`;
+      atom = steps.push(step) - 1;
+    }
+  }
+  if (groups.length > 1) return "has an unmatched (";
+  close();
+  return isTooLarge || steps.length > MAX_SIZE ? TOO_LARGE : steps;
+}
+
+function stepOf(token: string, flags: string): Step | undefined {
+  // I-Regexp's grammar has `^` and `$` as plain characters, but its mappings and the JSONPath
+  // compliance suite make them anchors.
+  if (/^(?:[$^]|\\b)$/i.test(token)) return { anchor: new RegExp(token, flags + "uy") };
+  // Unlike JavaScript's dot, I-Regexp's matches U+2028 and U+2029.
+  if (token === ".") return flags.includes("s") ? /[^]/ : /[^\n\r]/;
+  if (!flags.includes("i") && !/[[-\](){}]/.test(token)) return token;
+  // The `u` flag refuses `\@` and `[\w-.]`, which JavaScript takes without it. Rewrite them.
+  const source = token.replace(
+    ESCAPE_PARTS,
+    (all, before: string, set: string | undefined, after: string, escaped: string) =>
+      set
+        ? (before && "\\-") + set + (after && "\\-")
+        : /[a-zA-Z\d]/.test(escaped)
+        ? all
+        : `\\u{${escaped.codePointAt(0)!.toString(16)}}`,
+  );
+  try {
+    return new RegExp(source, flags + "u");
+  } catch {
+    return undefined;
+  }
+}
+
+/** Appends `body`, repeated from `least` to `most` times. False if that would be too large. */
+function repeat(steps: Step[], body: Step[], least: number, most: number): boolean {
+  const { length } = body;
+  const isEndless = most === Infinity;
+  const copies = length && (isEndless ? Math.max(least, 1) : most);
+  if (steps.length + copies * length > MAX_SIZE) return false;
+  for (let i = 0; i < copies; i++) {
+    if (i >= least) steps.push([1, (copies - i) * (length + 1)]);
+    for (const step of body) steps.push(step);
+  }
+  if (isEndless && length) steps.push([1, -length]);
+  return true;
+}
