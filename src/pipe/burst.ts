@@ -3,19 +3,21 @@ import type { Channel } from "./channel.ts";
 
 const MAX_SMALL_WRITE = 1024;
 const BATCH_SIZE = 16384;
-/** The small writes in a row that begin a burst. */
+/** How many small writes in a row begin a burst: at first, and at most. */
 const FIRST_STREAK = 256;
 const LONGEST_STREAK = 65536;
 
 /**
- * Waking a reader costs several small writes. So in a long run of those it is woken once a batch,
- * and for the rest when the writer has gone idle. A writer that turns out to wait between its
- * writes, perhaps for an answer, must run twice as long before that is tried again.
+ * Batches a long run of small writes, because waking the reader costs as much as several of them.
+ * During a burst the reader is woken once a batch, and once more when the writer goes idle.
+ *
+ * Batching only delays a writer that waits between its writes, perhaps for an answer. So each burst
+ * that ends within one batch doubles the run that the next burst needs.
  */
 export class Burst {
   #channel: Channel;
   #streak = 0;
-  #needed = FIRST_STREAK;
+  #streakNeeded = FIRST_STREAK;
   /** The batches begun since the writer was last idle. */
   #batches = 0;
 
@@ -23,20 +25,22 @@ export class Burst {
     this.#channel = channel;
   }
 
-  /** Notes a write that was taken at once, and returns the size of the batch that may follow it. */
-  after(size: number): number {
+  /** Counts a write that did not wait. Returns the size of the batch that it begins, or 0. */
+  countWrite(size: number): number {
     if (size === 0 || size > MAX_SMALL_WRITE) return this.#streak = 0;
-    if (++this.#streak < this.#needed) return 0;
+    if (++this.#streak < this.#streakNeeded) return 0;
     if (this.#batches++ === 0) afterMicrotasks().then(() => this.#end());
-    const { pauseThreshold, published, examined } = this.#channel;
-    return Math.max(0, Math.min(BATCH_SIZE, pauseThreshold - (published - examined)));
+    const channel = this.#channel;
+    const room = Math.max(0, Math.min(BATCH_SIZE, channel.pauseThreshold - channel.unexamined));
+    channel.beginBatch(room);
+    return room;
   }
 
   #end(): void {
-    const wasWorthIt = this.#batches > 1;
-    this.#needed = wasWorthIt ? FIRST_STREAK : Math.min(this.#needed * 2, LONGEST_STREAK);
-    if (!wasWorthIt) this.#streak = 0;
+    const hasPaid = this.#batches > 1;
+    this.#streakNeeded = hasPaid ? FIRST_STREAK : Math.min(this.#streakNeeded * 2, LONGEST_STREAK);
+    if (!hasPaid) this.#streak = 0;
     this.#batches = 0;
-    this.#channel.endBatch();
+    this.#channel.notifyReader();
   }
 }

@@ -1,17 +1,27 @@
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
-import type { Cursor, Step } from "../io/source.ts";
+import { NO_BYTES } from "../bytes/byte_queue.ts";
+import type { Cursor, Step } from "../io/cursor.ts";
 import type { Channel } from "./channel.ts";
-import type { ReadingEnd, ReadResult } from "./types.ts";
+import type { ReadResult } from "./types.ts";
 
-/** Opens the reading end of `channel` as a source, whose bytes are used where they lie. */
-export function readerCursor(reader: ReadingEnd, channel: Channel): Cursor {
+/** The methods of a `PipeReader` that its cursor calls. */
+interface Reader {
+  read(options?: { signal?: AbortSignal }): Promise<ReadResult>;
+  tryRead(): ReadResult | undefined;
+  advance(consumed: number, examined: number): void;
+  cancel(reason?: unknown): void;
+}
+
+/** Opens the reading end of `channel` as a source. Each step is a view of the pipe's memory. */
+export function readerCursor(reader: Reader, channel: Channel): Cursor {
+  /** The length of the last step, which is consumed at the next, or -1 if no read is open. */
   let lent = -1;
   let waiting: AbortController | undefined;
   let isWaiting = false;
-  // Bytes that an earlier user examined and left are new to this one.
-  channel.examined = 0;
+  // Bytes that an earlier user of the reader examined and left are new to this one.
+  channel.unread(NO_BYTES);
 
-  const giveBack = (): void => {
+  const consumeStep = (): void => {
     if (lent >= 0) reader.advance(lent, lent);
     lent = -1;
   };
@@ -21,7 +31,7 @@ export function readerCursor(reader: ReadingEnd, channel: Channel): Cursor {
   };
   return {
     next() {
-      giveBack();
+      consumeStep();
       const result = reader.tryRead();
       if (result) return accept(result);
       waiting ??= new AbortController();
@@ -35,16 +45,13 @@ export function readerCursor(reader: ReadingEnd, channel: Channel): Cursor {
     cancel: (reason) => reader.cancel(reason),
     release(unread, isLastUnused) {
       if (isLastUnused) lent = Math.min(lent, 0);
-      // A read that has resolved holds the buffer, though its result has not come here yet.
-      if (isWaiting && channel.queue.pinned) lent = 0;
+      // A read may have resolved, and so hold the buffer, before its result has reached `accept`.
+      if (isWaiting && channel.isLentToReader) lent = 0;
       isWaiting = false;
       waiting?.abort();
       const copy = unread?.slice();
-      giveBack();
-      if (!copy?.length || channel.aborted || channel.canceled) return;
-      channel.queue.unshift(copy);
-      channel.published += copy.length;
-      channel.examined = 0;
+      consumeStep();
+      if (copy?.length) channel.unread(copy);
     },
   };
 }

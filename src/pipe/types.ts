@@ -2,7 +2,7 @@
 export interface PipeOptions {
   /** The writer waits once this much is published and not examined. Default: 64 KiB. */
   pauseThreshold?: number;
-  /** A waiting writer goes on once that has fallen to this. Default: half of `pauseThreshold`. */
+  /** A waiting writer goes on once the unexamined bytes have fallen to this. Default: half of `pauseThreshold`. */
   resumeThreshold?: number;
   /** The most that the reader may examine without consuming, or ask for. Default: 256 MiB. */
   maxBufferSize?: number;
@@ -26,12 +26,4 @@ export interface ReadResult {
   readonly isCompleted: boolean;
   /** `cancelPendingRead` ended the wait. */
   readonly isCanceled: boolean;
-}
-
-/** What the adapters of a pipe use of its reader. */
-export interface ReadingEnd {
-  read(options?: { signal?: AbortSignal }): Promise<ReadResult>;
-  tryRead(): ReadResult | undefined;
-  advance(consumed: number, examined: number): void;
-  cancel(reason?: unknown): void;
 }

@@ -8,6 +8,7 @@ class Model {
   unpublished: number[] = [];
   examined = 0;
   lent = -1;
+  lastMin = 1;
   isFlush = false;
   isClosed = false;
   cancelsRead = false;
@@ -39,11 +40,13 @@ class Model {
   serveRead() {
     const { read, data, isFlush, isClosed, cancelsRead } = this;
     if (!read) return;
-    const isNew = data.length > this.examined || isFlush;
+    const isNew = data.length > this.examined || isFlush || read.min > this.lastMin ||
+      read.min === 0;
     const isReady = (isNew && data.length >= read.min) || (read.orFlush && isFlush);
     if (!isReady && !isClosed && !cancelsRead) return this.release(false);
     this.reads.push([[...data], isFlush, isClosed, cancelsRead]);
     this.lent = data.length;
+    this.lastMin = Math.max(read.min, 1);
     this.read = undefined;
     this.isFlush = this.cancelsRead = false;
   }

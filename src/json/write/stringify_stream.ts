@@ -35,10 +35,9 @@ export function stringifyStream(
   channel.onStop((reason) => isStarted || releaseUnwritten(value, reason));
   const start = (): void => {
     isStarted = true;
-    channel.queue.adoptRecycled();
     json.write(value).then(() => json.close()).catch((error) => json.abort(error));
   };
-  const stream = readableFace(reader, start, () => channel.queue.recycle());
+  const stream = readableFace(reader, start);
   // Any microtask comes before a rejection is reported. Once started, the writer keeps its own guard.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return stream;

@@ -1,24 +1,25 @@
 import type { BytePuller } from "../io/byte_puller.ts";
 import type { Channel } from "./channel.ts";
 
-/** Makes `puller` the writing end of `channel`. */
-export function feedFrom(channel: Channel, puller: BytePuller): void {
-  const queue = channel.queue;
+/**
+ * Makes a source the writing end of `channel`. The reader calls the returned function when it needs
+ * more bytes. That returns true if it made progress, and false if the reader must wait to be woken.
+ */
+export function feedFromSource(channel: Channel, puller: BytePuller): () => boolean {
   let isPulling = false;
   const fail = (reason: unknown): void => channel.abort(reason);
   const pulled = (): void => {
     isPulling = false;
-    channel.wakeReader();
+    channel.notifyReader();
   };
-  channel.onStop((reason) => puller.cancel(reason, queue.bytes.subarray(queue.start, queue.end)));
-  channel.feed = () => {
+  channel.onStop((reason) => puller.cancel(reason, channel.peek()));
+  return () => {
     if (isPulling) return false;
     const piece = puller.take();
     if (piece) {
-      queue.push(piece);
-      channel.published += piece.length;
+      channel.append(piece, false);
     } else if (puller.isDone) {
-      channel.isClosed = channel.hasNewFlush = true;
+      channel.close();
     } else {
       try {
         isPulling = puller.pull()?.then(pulled, fail) !== undefined;

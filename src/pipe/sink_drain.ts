@@ -1,22 +1,23 @@
 import { abortError, detach, ignore } from "../bytes/settle.ts";
 import { Pace } from "../bytes/turns.ts";
 import type { Sink } from "../io/sink.ts";
-import type { Channel, Outlet } from "./channel.ts";
+import type { Channel } from "./channel.ts";
 
 const MAX_CHUNK_SIZE = 262144;
-/** What one call of a sink costs, as so many bytes. */
+/** The work that one call of a sink counts for, in bytes. */
 const CALL_COST = 256;
 
-/** A sink as the reading end of a channel. */
-export class Drain implements Outlet {
+/** Makes a sink the reading end of a channel: whatever is published is written to the sink. */
+export class SinkDrain {
+  /** Settles when the sink has taken everything and has been closed or released. */
   readonly closed: Promise<void>;
   #channel: Channel;
   #sink: Sink;
   #preventClose: boolean;
   #pace = new Pace();
-  /** Those who wait for the bytes that were published when they asked. */
+  /** The callbacks of `whenDelivered` that have not been called yet. */
   #waiters: (() => void)[] = [];
-  /** How many of those bytes have yet to be taken, for the last who asked. */
+  /** How many more bytes the sink must take before the latest waiter is called. */
   #owed = 0;
   #isRunning = false;
   #isFinished = false;
@@ -32,18 +33,19 @@ export class Drain implements Outlet {
       this.#resolve = resolve;
       channel.onStop((reason) => {
         if (this.#isFinished) return;
-        // A sink that has failed may still hold a descriptor.
+        // A sink that has failed is aborted too, because it may still hold a file descriptor.
         if (channel.aborted || this.#hasSinkFailed) detach(() => sink.abort(reason));
         detach(this.#release);
         reject(reason);
       });
     });
     this.closed.catch(ignore);
-    channel.wakeReader = () => this.#start();
+    channel.connectReader(() => this.#start());
     this.#release = sink.watch(this.#fail);
     if (!this.#isLive) detach(this.#release);
   }
 
+  /** Calls back once the sink has all that is published now, and never if the pipe stops first. */
   whenDelivered(callback: () => void): void {
     this.#owed = this.#channel.published;
     if (this.#isRunning && !this.#isFinished) this.#waiters.push(callback);
@@ -51,7 +53,7 @@ export class Drain implements Outlet {
   }
 
   get #isLive(): boolean {
-    return !this.#channel.aborted && !this.#channel.canceled && !this.#isFinished;
+    return !this.#channel.isStopped && !this.#isFinished;
   }
 
   #fail = (reason: unknown): void => {
@@ -69,7 +71,7 @@ export class Drain implements Outlet {
     });
   }
 
-  /** Each round delivers a count that is fixed at its start, so a busy writer can't put off a flush. */
+  /** Each round's byte count is fixed at its start, so a writer that keeps writing can't delay a flush. */
   async #run(): Promise<void> {
     const channel = this.#channel;
     const sink = this.#sink;
@@ -78,7 +80,7 @@ export class Drain implements Outlet {
       const waiters = this.#waiters.splice(0);
       if (published === 0 && !hasNewFlush && !isClosed && waiters.length === 0) break;
       const count = waiters.length > 0 && !isClosed ? this.#owed : published;
-      if (count === published) channel.hasNewFlush = false;
+      if (count === published) channel.acknowledgeFlush();
       for (let left = count; left > 0 && this.#isLive;) {
         const chunk = this.#take(Math.min(left, MAX_CHUNK_SIZE));
         const work = chunk.length + CALL_COST;
@@ -96,14 +98,10 @@ export class Drain implements Outlet {
   }
 
   #take(count: number): Uint8Array<ArrayBuffer> {
-    const channel = this.#channel;
-    const { queue } = channel;
-    const chunk = queue.bytes.slice(queue.start, queue.start + count);
-    queue.start += count;
-    channel.published -= count;
+    const chunk = this.#channel.peek().slice(0, count);
     this.#owed -= count;
     // The writer fills the pipe again while the sink is busy with this chunk.
-    channel.wakeWriter();
+    this.#channel.consume(count, count);
     return chunk;
   }
 

@@ -78,3 +78,22 @@ Deno.test("aborting the writer ends a pipeTo that nobody reads", async () => {
   pipe.writer.abort(boom);
   assertEquals([await failure, cancels], [boom, [boom]]);
 });
+
+Deno.test("the writable takes buffers and views of any type, and refuses all else", async () => {
+  const data = noise(32);
+  const shared = new SharedArrayBuffer(4);
+  new Uint8Array(shared).set(data.subarray(28));
+  const parts = [
+    data.slice(0, 8).buffer,
+    new DataView(data.buffer, 8, 8),
+    new Float64Array(data.buffer, 16, 1),
+    new ArrayBuffer(0),
+    new Int16Array(data.buffer, 24, 2),
+    shared,
+  ];
+  assertEquals(concat(await toArray(probeSource(parts).stream.pipeThrough(new Pipe()))), data);
+  for (const other of ["text", [1, 2], 3, null]) {
+    const error = await rejection(new Pipe().writable.getWriter().write(other));
+    assert(error instanceof TypeError && error.message.includes("must be a Uint8Array"));
+  }
+});

@@ -1,0 +1,190 @@
+import { checkRange } from "../bytes/arguments.ts";
+import { checkOptions } from "../bytes/check_options.ts";
+import { DISPOSE } from "../bytes/dispose.ts";
+import { LimitError } from "../bytes/limit_error.ts";
+import { onAbort } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
+import { offerAsSource } from "../io/own_source.ts";
+import { attach, cancelReason, type Channel } from "./channel.ts";
+import { readerCursor } from "./reader_cursor.ts";
+import type { ReadResult } from "./types.ts";
+
+interface PendingRead {
+  min: number;
+  orFlush: boolean;
+  resolve(result: ReadResult): void;
+  reject(reason: unknown): void;
+  unlisten(): void;
+}
+
+const READ_OPTIONS = ["min", "orFlush", "signal"];
+/** The work that one read counts for, in bytes. */
+const CALL_COST = 32;
+const NOT_LENT = -1;
+
+/**
+ * The implementation of the interface in `pipe_reader.ts`, which documents each method. A reader is
+ * idle, or has one pending read, or has lent a buffer and waits for `advance`.
+ */
+class PipeReader {
+  #channel: Channel;
+  /** Asks the source for more, where the writing end is a source. See `feedFromSource`. */
+  #feed: (() => boolean) | undefined;
+  #pending: PendingRead | undefined;
+  /** The length of the buffer that is lent out. */
+  #lent = NOT_LENT;
+  /** The `min` of the last read that returned. */
+  #lastMin = 1;
+  #cancelsNext = false;
+  #pace = new Pace();
+  /** The bytes moved since `#pace` was last told. */
+  #work = 0;
+  /** Whether reads are held back until the event loop has had a turn. */
+  #isYielding = false;
+
+  constructor(channel: unknown, feed?: () => boolean) {
+    this.#channel = attach(this, channel, "new Pipe().reader or PipeReader.from(source)");
+    this.#feed = feed;
+    this.#channel.connectReader(() => this.#wake());
+    offerAsSource(this, () => readerCursor(this, this.#channel));
+  }
+
+  read(options?: { min?: number; orFlush?: boolean; signal?: AbortSignal }): Promise<ReadResult> {
+    const { min = 1, orFlush = false, signal } = options ?? {};
+    try {
+      if (options) checkOptions(options, READ_OPTIONS);
+      checkRange("min", min, 0, Infinity);
+      this.#checkSize("A read of", min);
+      if (signal) signal.throwIfAborted();
+      this.#checkIdle();
+      const result = this.#attempt(min, orFlush, true);
+      if (result) return Promise.resolve(result);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    return new Promise((resolve, reject) => {
+      const unlisten = onAbort(signal, (reason) => this.#takePending().reject(reason));
+      this.#pending = { min, orFlush, resolve, reject, unlisten };
+      this.#resumeWriter();
+    });
+  }
+
+  tryRead(): ReadResult | undefined {
+    this.#checkIdle();
+    return this.#attempt(1, false, false);
+  }
+
+  advance(consumed: number, examined: number = consumed || this.#lent): void {
+    if (this.#lent === NOT_LENT) throw new TypeError("Cannot advance: expected a read first");
+    checkRange("consumed", consumed, 0, this.#lent);
+    checkRange("examined", examined, consumed, this.#lent);
+    this.#checkSize("An unconsumed buffer of", examined - consumed);
+    this.#lent = NOT_LENT;
+    this.#work += consumed;
+    this.#channel.consume(consumed, examined);
+  }
+
+  cancelPendingRead(): void {
+    this.#cancelsNext = true;
+    this.#wake();
+  }
+
+  cancel(reason?: unknown): void {
+    this.#channel.cancel(reason);
+  }
+
+  [DISPOSE](): void {
+    this.cancel();
+  }
+
+  #checkSize(subject: string, size: number): void {
+    const limit = this.#channel.maxBufferSize;
+    if (size > limit) {
+      throw new LimitError(`${subject} ${size} bytes`, { option: "maxBufferSize", limit });
+    }
+  }
+
+  #checkIdle(): void {
+    if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
+    if (this.#lent !== NOT_LENT && !this.#channel.isStopped) {
+      throw new TypeError("Cannot read: expected advance() after the last read");
+    }
+  }
+
+  /**
+   * Returns the result of a read, or `undefined` if the read must wait. A read that `mayWait` also
+   * waits for an open batch to end, and for a turn of the event loop when one is due.
+   */
+  #attempt(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
+    const channel = this.#channel;
+    for (;;) {
+      if (channel.isStopped) {
+        throw channel.aborted ? channel.stopReason : cancelReason(channel.stopReason);
+      }
+      if (this.#cancelsNext) return this.#lend(min);
+      if (mayWait && (channel.isBatching || this.#mustYield())) return undefined;
+      const { published, hasNewFlush } = channel;
+      const hasMin = published >= min;
+      const hasNews = channel.unexamined > 0 || hasNewFlush;
+      if ((hasMin && hasNews) || (orFlush && hasNewFlush) || channel.isClosed) break;
+      if (!this.#feed?.()) {
+        // A parser that raises `min` has learnt how much it needs, and has not used those bytes yet.
+        if (hasMin && (min > this.#lastMin || min === 0)) break;
+        return undefined;
+      }
+      this.#work += channel.published - published;
+    }
+    return this.#lend(min);
+  }
+
+  /** Whether the event loop is due a turn. If so, the pending read is tried again after that turn. */
+  #mustYield(): boolean {
+    if (this.#isYielding) return true;
+    const turn = this.#pace.spend(this.#work + CALL_COST);
+    this.#work = 0;
+    if (!turn) return false;
+    this.#channel.setReaderWaiting(false);
+    turn.then(() => {
+      this.#isYielding = false;
+      this.#wake();
+      this.#resumeWriter();
+    });
+    return this.#isYielding = true;
+  }
+
+  /** Lets a paused writer go on, if a read is waiting for its bytes. */
+  #resumeWriter(): void {
+    if (this.#pending && !this.#isYielding) this.#channel.setReaderWaiting(true);
+  }
+
+  #lend(min: number): ReadResult {
+    const result = this.#channel.lendPublished(this.#cancelsNext);
+    this.#lent = this.#channel.published;
+    this.#lastMin = min || 1;
+    this.#cancelsNext = false;
+    return result;
+  }
+
+  #takePending(): PendingRead {
+    const pending = this.#pending!;
+    this.#pending = undefined;
+    this.#channel.setReaderWaiting(false);
+    pending.unlisten();
+    return pending;
+  }
+
+  #wake(): void {
+    const pending = this.#pending;
+    if (!pending) return;
+    try {
+      const result = this.#attempt(pending.min, pending.orFlush, true);
+      if (result) this.#takePending().resolve(result);
+    } catch (error) {
+      // A source that fails inside `#attempt` wakes the reader again, which rejects the read first.
+      if (this.#pending) this.#takePending().reject(error);
+    }
+  }
+}
+
+// The class keeps the public name, which is what `console.log` and stack traces show.
+export { PipeReader as ReadingEnd };

@@ -1,0 +1,68 @@
+/** A pipe's two ends as web streams. */
+import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
+import { onStreamAbort } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
+import { contentInMemory } from "../io/sources/memory.ts";
+import { cancelReason, channelOf } from "./channel.ts";
+import type { PipeReader } from "./pipe_reader.ts";
+import type { PipeWriter } from "./pipe_writer.ts";
+
+/** The work that one pull of a stream counts for, in bytes. */
+const PULL_COST = 256;
+
+/**
+ * Wraps `reader` in a byte stream. `start` runs at the first pull, so a producer can be lazy too.
+ */
+export function toReadable(
+  reader: PipeReader,
+  start?: () => void,
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  const pace = new Pace();
+  let sent = 0;
+  async function pull(outlet: ByteStreamOutlet): Promise<void> {
+    const first = start;
+    start = undefined;
+    first?.();
+    const turn = pace.spend(sent + PULL_COST);
+    if (turn) await turn;
+    for (;;) {
+      const { buffer, isCompleted } = reader.tryRead() ?? await reader.read();
+      const count = buffer.length > 0 ? outlet.send(buffer) : 0;
+      reader.advance(count, count);
+      sent = count;
+      if (isCompleted && count === buffer.length) return outlet.close();
+      if (count > 0) return;
+    }
+  }
+  return createByteStream({
+    start: (outlet) => channelOf(reader).onStop((reason) => outlet.error(cancelReason(reason))),
+    pull,
+    cancel: (reason) => reader.cancel(reason),
+  });
+}
+
+/** Wraps `writer` in a `WritableStream` that takes buffers and views of any type. */
+export function toWritable(writer: PipeWriter): WritableStream<ArrayBufferLike | ArrayBufferView> {
+  return new WritableStream({
+    start(controller): void {
+      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      onStreamAbort(controller, (reason) => writer.abort(reason));
+      // Deferred, because the stop may come from inside the stream's own `abort()`.
+      channelOf(writer).onStop((reason) =>
+        queueMicrotask(() => controller.error(cancelReason(reason)))
+      );
+    },
+    async write(chunk): Promise<void> {
+      try {
+        // `write` refuses a string, and all else that is not bytes.
+        const bytes = (contentInMemory(chunk) ?? chunk) as Uint8Array;
+        if ((await writer.write(bytes)).isCompleted) throw cancelReason(undefined);
+      } catch (error) {
+        writer.abort(error);
+        throw error;
+      }
+    },
+    close: () => writer.close(),
+    abort: (reason) => writer.abort(reason),
+  });
+}

@@ -1,0 +1,300 @@
+import { checkBytes, checkRange } from "../bytes/arguments.ts";
+import { NO_BYTES } from "../bytes/byte_queue.ts";
+import { checkOptions } from "../bytes/check_options.ts";
+import { DISPOSE } from "../bytes/dispose.ts";
+import { PIECE_SIZE } from "../bytes/piece_size.ts";
+import { abortError, ignore, onAbort } from "../bytes/settle.ts";
+import { Pace } from "../bytes/turns.ts";
+import { Burst } from "./burst.ts";
+import { attach, type Channel } from "./channel.ts";
+import type { SinkDrain } from "./sink_drain.ts";
+import type { FlushResult } from "./types.ts";
+
+/** A call of `write` or `flush` that waits for the reader. */
+interface PendingWrite {
+  /** What is not yet copied into the pipe. */
+  rest: Uint8Array;
+  /** Whether it is a flush that the reader has not been shown yet. */
+  isFlush: boolean;
+  resolve(result: FlushResult): void;
+  reject(reason: unknown): void;
+  unlisten(): void;
+}
+
+interface CallOptions {
+  signal?: AbortSignal;
+}
+
+function flushResult(isCanceled: boolean, isCompleted: boolean): FlushResult {
+  return Object.freeze({ isCanceled, isCompleted });
+}
+
+const ACCEPTED = /* @__PURE__ */ flushResult(false, false);
+const CANCELED = /* @__PURE__ */ flushResult(true, false);
+const COMPLETED = /* @__PURE__ */ flushResult(false, true);
+/** Shared, so that a write that need not wait allocates nothing. */
+const ACCEPTED_AT_ONCE = /* @__PURE__ */ Promise.resolve(ACCEPTED);
+
+const CALL_OPTIONS = ["signal"];
+/** The work that one call counts for, in bytes. */
+const CALL_COST = 32;
+
+/**
+ * The implementation of the interface in `pipe_writer.ts`, which documents each method.
+ *
+ * A call first copies its bytes into the channel, and then waits until the channel has room. A huge
+ * write is copied a piece at a time, as room appears. Calls are copied and settled in order.
+ */
+class PipeWriter {
+  #channel: Channel;
+  /** The reading end, where that is a sink. */
+  #drain: SinkDrain | undefined;
+  /** How much of the view that `getBuffer` lent is still uncommitted. */
+  #lent = 0;
+  #pending: PendingWrite[] = [];
+  /** How many of the first pending calls are wholly copied, and only wait for room. */
+  #copied = 0;
+  /** Set while pending calls are copied. That wakes the reader, which may wake this writer again. */
+  #isCopying = false;
+  /** Settles each flush that waits for the sink. */
+  #sinkFlushes: Set<(result: FlushResult) => void> | undefined;
+  #cancelsNext = false;
+  #pace = new Pace();
+  #burst: Burst | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(channel: unknown, drain?: SinkDrain) {
+    this.#channel = attach(this, channel, "new Pipe().writer or PipeWriter.to(sink)");
+    this.#drain = drain;
+    this.#channel.connectWriter(() => this.#wake());
+  }
+
+  get unflushedBytes(): number {
+    return this.#channel.length - this.#channel.published;
+  }
+
+  get needsFlush(): boolean {
+    const channel = this.#channel;
+    return this.unflushedBytes >= Math.min(channel.pauseThreshold, PIECE_SIZE) ||
+      this.#pending.length > 0 || channel.isStopped;
+  }
+
+  getBuffer(minSize: number = 0): Uint8Array<ArrayBuffer> {
+    checkRange("minSize", minSize, 0, Infinity);
+    this.#checkOpen();
+    this.#copyAllPending();
+    this.#endBatch();
+    const buffer = this.#channel.lendFreeSpace(minSize || 1);
+    this.#lent = buffer.length;
+    return buffer;
+  }
+
+  advance(count: number): void {
+    this.#checkOpen();
+    checkRange("The count to advance by", count, 0, this.#lent);
+    this.#lent -= count;
+    this.#channel.commit(count);
+  }
+
+  write(bytes: Uint8Array, options?: CallOptions): Promise<FlushResult> {
+    // While a batch is open, the pipe is open and has room, and no call is pending.
+    const isBatched = options === undefined && bytes instanceof Uint8Array &&
+      this.#channel.appendToBatch(bytes);
+    return isBatched ? ACCEPTED_AT_ONCE : this.#submit(bytes, false, options);
+  }
+
+  flush(options?: CallOptions): Promise<FlushResult> {
+    const published = this.#submit(NO_BYTES, true, options);
+    if (!this.#drain) return published;
+    const signal = options?.signal;
+    return published.then((result) => result === ACCEPTED ? this.#waitForSink(signal) : result);
+  }
+
+  cancelPendingFlush(): void {
+    this.#endBatch();
+    if (this.#pending.length > 0) this.#releasePending(CANCELED);
+    else if (!this.#sinkFlushes?.size) this.#cancelsNext = true;
+    for (const settle of this.#sinkFlushes ?? []) settle(CANCELED);
+  }
+
+  close(): Promise<void> {
+    return this.#closing ??= this.#close();
+  }
+
+  abort(reason: unknown = abortError("The pipe's writer was aborted")): void {
+    if (!this.#channel.isClosed || this.#drain) this.#channel.abort(reason);
+  }
+
+  [DISPOSE](): void {
+    if (!this.#channel.isClosed) this.abort();
+  }
+
+  async #close(): Promise<void> {
+    const channel = this.#channel;
+    if (channel.stopReason !== undefined) throw channel.stopReason;
+    this.#releasePending(ACCEPTED);
+    channel.close();
+    channel.notifyReader();
+    await this.#drain?.closed;
+  }
+
+  #checkOpen(): void {
+    if (this.#channel.aborted) throw this.#channel.stopReason;
+    if (this.#channel.isClosed) throw new TypeError("Cannot write to a pipe that is closed");
+  }
+
+  #submit(bytes: Uint8Array, isFlush: boolean, options?: CallOptions): Promise<FlushResult> {
+    const channel = this.#channel;
+    const signal = options?.signal;
+    try {
+      checkBytes("What is written", bytes);
+      if (options) checkOptions(options, CALL_OPTIONS);
+      this.#checkOpen();
+      if (signal) signal.throwIfAborted();
+      if (channel.stopReason !== undefined) throw channel.stopReason;
+      if (channel.isStopped) return Promise.resolve(COMPLETED);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+
+    this.#endBatch();
+    const canCopyNow = this.#copied === this.#pending.length && bytes.length <= PIECE_SIZE;
+    if (!canCopyNow) return this.#wait(bytes, isFlush, signal);
+    const work = this.unflushedBytes + bytes.length + CALL_COST;
+    this.#copy(bytes, isFlush);
+    const mustWait = this.#pending.length > 0 || this.#cancelsNext || this.#isFull();
+    if (!mustWait && !channel.canceled) return this.#accept(bytes.length, work);
+    if (this.#copied === this.#pending.length) this.#copied++;
+    return this.#wait(NO_BYTES, false, signal);
+  }
+
+  /** Answers a call that need not wait for the reader. It may still yield to the event loop. */
+  #accept(size: number, work: number): Promise<FlushResult> {
+    // A sink needs no batches: it takes all that built up while it was busy.
+    if (!this.#drain && !this.#channel.isStopped) {
+      work += (this.#burst ??= new Burst(this.#channel)).countWrite(size);
+    }
+    const turn = this.#pace.spend(work);
+    if (!turn) return ACCEPTED_AT_ONCE;
+    this.#endBatch();
+    return turn.then(() => ACCEPTED);
+  }
+
+  /** Queues a call, of which `rest` is still to be copied. */
+  #wait(rest: Uint8Array, isFlush: boolean, signal: AbortSignal | undefined): Promise<FlushResult> {
+    return new Promise((resolve, reject) => {
+      const call: PendingWrite = { rest, isFlush, resolve, reject, unlisten: ignore };
+      call.unlisten = onAbort(signal, (reason) => {
+        reject(reason);
+        this.#copyAllPending();
+        this.#pending = this.#pending.filter((other) => other !== call);
+        this.#copied = this.#pending.length;
+      });
+      this.#pending.push(call);
+      if (this.#cancelsNext) {
+        this.#cancelsNext = false;
+        this.#releasePending(CANCELED);
+      } else if (this.#channel.canceled || (this.#pending.length === 1 && !this.#isFull())) {
+        this.#resume();
+      }
+    });
+  }
+
+  #waitForSink(signal: AbortSignal | undefined): Promise<FlushResult> {
+    const flushes = this.#sinkFlushes ??= new Set();
+    let cleanUp = ignore;
+    return new Promise<FlushResult>((resolve, reject) => {
+      if (signal) signal.throwIfAborted();
+      const offSignal = onAbort(signal, reject);
+      const offStop = this.#channel.onStop(reject);
+      const settle = (result: FlushResult): void => {
+        flushes.delete(settle);
+        resolve(result);
+      };
+      flushes.add(settle);
+      cleanUp = () => {
+        offSignal();
+        offStop();
+        flushes.delete(settle);
+      };
+      if (this.#cancelsNext) settle(CANCELED);
+      else this.#drain!.whenDelivered(() => settle(ACCEPTED));
+      this.#cancelsNext = false;
+    }).finally(() => cleanUp());
+  }
+
+  #endBatch(): void {
+    if (this.#channel.isBatching) this.#channel.notifyReader();
+  }
+
+  #isFull(): boolean {
+    const channel = this.#channel;
+    return channel.unexamined >= channel.pauseThreshold && !channel.isReaderWaiting;
+  }
+
+  #copy(bytes: Uint8Array, isFlush: boolean): void {
+    if (bytes.length > 0) this.#lent = 0;
+    this.#channel.append(bytes, isFlush);
+    this.#channel.notifyReader();
+  }
+
+  /** Copies up to `size` bytes of the first pending call that is not wholly copied. */
+  #copyNext(size: number): void {
+    const call = this.#pending[this.#copied]!;
+    const piece = call.rest.subarray(0, size);
+    call.rest = call.rest.subarray(piece.length);
+    if (call.rest.length === 0) this.#copied++;
+    this.#copy(piece, call.isFlush);
+  }
+
+  /** Copies all that the pending calls hold, with or without room, so that later bytes follow it. */
+  #copyAllPending(): void {
+    const wasCopying = this.#isCopying;
+    this.#isCopying = true;
+    while (this.#copied < this.#pending.length) this.#copyNext(Infinity);
+    this.#isCopying = wasCopying;
+    this.#wake();
+  }
+
+  /** Settles all pending calls with `result` now. Their bytes still go through. */
+  #releasePending(result: FlushResult): void {
+    for (const call of this.#pending) call.resolve(result);
+    this.#copyAllPending();
+    this.#settle(this.#pending.length, result);
+  }
+
+  /** Settles the first `count` calls: with the reason that the pipe stopped, or else with `result`. */
+  #settle(count: number, result: FlushResult): void {
+    const reason = this.#channel.stopReason;
+    this.#copied = Math.max(0, this.#copied - count);
+    for (const call of this.#pending.splice(0, count)) {
+      call.unlisten();
+      if (reason === undefined) call.resolve(result);
+      else call.reject(reason);
+    }
+  }
+
+  #wake(): void {
+    if (this.#pending.length === 0) return;
+    const channel = this.#channel;
+    const hasRoom = channel.unexamined <= channel.resumeThreshold;
+    if (hasRoom || channel.isReaderWaiting || channel.isStopped) this.#resume();
+  }
+
+  /** Copies pending calls until the channel is full, and settles each that left room behind it. */
+  #resume(): void {
+    if (this.#channel.isStopped) return this.#settle(this.#pending.length, COMPLETED);
+    if (this.#isCopying) return;
+    this.#isCopying = true;
+    let finished = this.#copied;
+    while (this.#copied < this.#pending.length && !this.#isFull()) {
+      this.#copyNext(PIECE_SIZE);
+      if (!this.#isFull()) finished = this.#copied;
+    }
+    this.#isCopying = false;
+    this.#settle(finished, ACCEPTED);
+  }
+}
+
+// The class keeps the public name, which is what `console.log` and stack traces show.
+export { PipeWriter as WritingEnd };
