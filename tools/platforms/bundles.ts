@@ -1,16 +1,13 @@
 /** What a bundler keeps of the installed package. */
 import { deepStrictEqual, ok } from "node:assert";
-import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import webpack from "webpack";
+import { BUNDLES, importing, sizesOf, TABLE_LINE, tableLine } from "../bundle_sizes.ts";
 import { bundle, installed } from "./installed.ts";
 import { type Checks, root } from "./workspace.ts";
-
-/** A row of the table in docs/runtimes.md: the imports, then kB minified and kB gzipped. */
-const ROW = /^\| (`.+`|Everything) +\| +([\d.]+) kB \| +([\d.]+) kB \|$/gm;
 
 /** The name of a function or class at the top level of esbuild's output. */
 const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
@@ -20,10 +17,6 @@ const WASM = /AGFzbQ|WebAssembly/;
 
 /** In bytes, gzipped. */
 const PARTIAL_BUDGET = 21_000;
-
-function importing(names: string): string {
-  return `export ${names === "Everything" ? "*" : `{ ${names} }`} from "@sluice/sluice";`;
-}
 
 /** The layers of src/ that a bundle of `names` has code of: dist/mod.js marks where each file starts. */
 async function layersKept(names: string): Promise<string[]> {
@@ -92,26 +85,22 @@ export const bundleChecks: Checks = {
   },
 
   async "bundle: the sizes in docs/runtimes.md are right to within 10%"() {
-    const rows = [
-      ...readFileSync(join(root, "docs", "runtimes.md"), "utf8").matchAll(ROW),
-    ];
-    ok(rows.length > 0, "docs/runtimes.md has no table of sizes");
+    const page = readFileSync(join(root, "docs", "runtimes.md"), "utf8");
+    const stated = new Map(
+      [...page.matchAll(TABLE_LINE)].map((
+        [, names, ...sizes],
+      ) => [names!.replaceAll("`", ""), sizes]),
+    );
     const wrong = [];
-    for (const [, names, ...stated] of rows) {
-      const code = await bundle(importing(names!.replaceAll("`", "")), {
-        minify: true,
-      });
-      const sizes = [Buffer.byteLength(code), gzipSync(code).length].map((
-        size,
-      ) => size / 1000);
-      if (
-        sizes.some((size, i) => Math.abs(Number(stated[i]) - size) > size / 10)
-      ) {
-        wrong.push(
-          `| ${names} | ${sizes.map((size) => `${size.toFixed(1)} kB`).join(" | ")} |`,
-        );
-      }
+    for (const names of new Set([...BUNDLES.map(([names]) => names), ...stated.keys()])) {
+      const sizes = sizesOf(await bundle(importing(names), { minify: true }));
+      const isNear = (size: number, index: number) =>
+        Math.abs(Number(stated.get(names)?.[index]) - size) <= size / 10;
+      if (!sizes.every(isNear)) wrong.push(tableLine(names, sizes));
     }
-    ok(wrong.length === 0, `These rows should read:\n${wrong.join("\n")}`);
+    ok(
+      wrong.length === 0,
+      `\`deno task sizes --write\` would give these rows:\n${wrong.join("\n")}`,
+    );
   },
 };

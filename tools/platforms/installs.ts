@@ -1,9 +1,17 @@
 /** Each way to install Sluice: the main job must run there, and compile against its types. */
-import { deepStrictEqual, match, ok } from "node:assert";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { deepStrictEqual, ok } from "node:assert";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { buildSync } from "esbuild";
+import { buildSync, transformSync } from "esbuild";
 import { http1 } from "./origin.ts";
 import {
   installed,
@@ -108,6 +116,41 @@ function checkContents(path: string): void {
   deepStrictEqual(packages, ["@sluice"]);
 }
 
+/**
+ * The README's runnable examples. One that imports `@std` is left to tests/project/docs_test.ts,
+ * because that package comes from JSR.
+ */
+function readmeExamples(): string[] {
+  const blocks = readFileSync(join(root, "README.md"), "utf8").matchAll(/^```[jt]s\n([^]*?)^```/gm);
+  return Array.from(blocks, ([, code]) => code!).filter((code) => !code.includes('"@std/'));
+}
+
+/**
+ * Runs an example in a new folder of the installed project, beside a copy of the README.
+ * Returns the words and numbers that it printed, since runtimes lay them out differently.
+ */
+async function runExample(code: string, name: string, runtime: string): Promise<string[]> {
+  const path = join(await installed(), name);
+  mkdirSync(path);
+  cpSync(join(root, "README.md"), join(path, "README.md"));
+  // Node 20 reads no TypeScript.
+  const [file, text] = runtime === "node"
+    ? ["example.mjs", transformSync(code, { loader: "ts", target: "node20" }).code]
+    : ["example.ts", code];
+  writeFileSync(join(path, file), text);
+  const flags = runtime === "deno" ? ["run", "-A"] : runtime === "bun" ? ["--no-install"] : [];
+  const { stdout } = await run(path, "env", `TMPDIR=${path}`, runtime, ...flags, file);
+  return stdout.replaceAll(path, "").match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+/** Which of the package's entry files Bun loads in the project at `path`. */
+async function loadedByBun(path: string): Promise<string[]> {
+  const program =
+    'await import("@sluice/sluice"); console.log(Object.keys(require.cache).join("\\n"))';
+  const { stdout } = await run(path, "bun", "--no-install", "-e", program);
+  return ["dist/mod.js", "mod.ts"].filter((file) => stdout.includes(`sluice/sluice/${file}\n`));
+}
+
 /** The checks of installed packages. */
 export const installChecks: Checks = {
   async "tarball: holds no tests, data or dependency, and runs on Node"() {
@@ -115,12 +158,28 @@ export const installChecks: Checks = {
     await onNode(await installed());
   },
 
-  async "tarball: the README's example runs on Node as written"() {
-    const path = await installed();
-    const example = /^```js\n([^]*?)^```/m.exec(readFileSync(join(root, "README.md"), "utf8"));
-    ok(example, "The README has no example in JavaScript");
-    writeFileSync(join(path, "demo.mjs"), example[1]!);
-    match((await run(path, "env", `TMPDIR=${path}`, "node", "demo.mjs")).stdout, /^\{ id: 18, /);
+  async "tarball: the README's examples run as written, and print the same on each runtime"() {
+    const examples = readmeExamples();
+    ok(examples.length > 0, "The README has no example that needs only Sluice");
+    for (const [index, example] of examples.entries()) {
+      const outputs = [];
+      for (const runtime of ["deno", "bun", "node"] as const) {
+        outputs.push(await runExample(example, `readme-${index}-${runtime}`, runtime));
+      }
+      deepStrictEqual(outputs, outputs.map(() => outputs[0]));
+    }
+  },
+
+  async "tarball: each link in its README leads to a file that it has"() {
+    const packed = join(await installed(), "node_modules", "@sluice", "sluice");
+    const links = [
+      ...readFileSync(join(packed, "README.md"), "utf8").matchAll(/\]\(([^):#]+)[#)]/g),
+    ];
+    ok(links.length > 0, "The README has no link");
+    deepStrictEqual(
+      links.map(([, link]) => link!).filter((link) => !existsSync(join(packed, link))),
+      [],
+    );
   },
 
   async "tarball: CommonJS can require it"() {
@@ -137,8 +196,9 @@ export const installChecks: Checks = {
     deepStrictEqual((await run(path, "node", "require.cjs")).stdout, "Pipe\n");
   },
 
-  async "tarball: runs on Bun"() {
+  async "tarball: runs on Bun, from the build"() {
     await onBun(await installedByBun());
+    deepStrictEqual(await loadedByBun(await installedByBun()), ["dist/mod.js"]);
   },
 
   async "tarball: runs on Deno"() {
@@ -207,8 +267,9 @@ export const installChecks: Checks = {
     deepStrictEqual(downloads.filter((name) => heavy.test(name)), []);
   },
 
-  async "git: Bun installs HEAD, and it runs there"() {
+  async "git: Bun installs HEAD, and it runs there from the source"() {
     await onBun(await installedByBunFromGit());
+    deepStrictEqual(await loadedByBun(await installedByBunFromGit()), ["mod.ts"]);
   },
 
   async "jsr: the files that deno publish lists run on Deno"() {

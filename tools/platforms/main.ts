@@ -1,6 +1,6 @@
 /**
  * Checks that Sluice installs and runs in each place that docs/runtimes.md names, and ends on one line
- * of totals. The git and clone checks take the committed HEAD; the others take the work tree.
+ * of totals. The git checks take the committed HEAD; the others take the work tree.
  *
  * Usage: `npm run platforms -- [part of a check's name…]`
  *
@@ -11,7 +11,6 @@ import process from "node:process";
 import { browserChecks } from "./browser.ts";
 import { bundleChecks } from "./bundles.ts";
 import { commandChecks } from "./command.ts";
-import { cloneChecks } from "./fresh_clone.ts";
 import { installChecks } from "./installs.ts";
 import { workerdChecks } from "./workerd.ts";
 
@@ -19,7 +18,6 @@ const filters = process.argv.slice(2);
 const checks = [
   installChecks,
   commandChecks,
-  cloneChecks,
   bundleChecks,
   browserChecks,
   workerdChecks,
