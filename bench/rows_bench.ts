@@ -4,4 +4,4 @@
  */
 
 // The name is computed so that Deno does not type-check the rows, which needs npm packages.
-await import(import.meta.resolve("./harness/deno_bench.ts"));
+await import(import.meta.resolve("./harness/deno_cases.ts"));

@@ -61,7 +61,11 @@ const STREAMED = {
     const options = { omit: ["$[*].user.name"] };
     await rewriteStream(localFile(input), options).pipeTo(localFile(output).writable);
   },
-  write: async ({ localFile, writeJson }) => writeJson(localFile(output), await repeatedItems()),
+  async write({ JsonWriter, localFile }) {
+    const writer = new JsonWriter(localFile(output));
+    await writer.write(await repeatedItems());
+    await writer.close();
+  },
 };
 
 if (way === "sluice") await STREAMED[job](await import(import.meta.resolve("../../dist/mod.js")));

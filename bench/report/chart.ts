@@ -27,38 +27,36 @@ function speedLine(
   return { id, label, bars };
 }
 
-function memoryLine(id: string, label: string): Line {
-  const bars = ({ figures = {} }: Outcome): Bar[] =>
-    ["2 GB", "plain stream", "whole 100 MB"]
-      .map((side) => figures[side] && { value: figures[side].value, mark: "" });
+/** A whole-process row: its speeds, or with `suffix` ", peak" its memory. */
+function fileLine(id: string, label: string, suffix: string): Line {
+  const bars = ({ figures = {} }: Outcome): Bar[] => {
+    const names = Object.keys(figures).filter((name) => !name.endsWith(", peak"));
+    const [own, whole] = [SLUICE, names.find((name) => name !== SLUICE)].map((name) => {
+      const value = figures[name + suffix]?.value;
+      return value ? { value: suffix ? value : FILE_SIZE / 1000 / value, mark: "" } : undefined;
+    });
+    return [own, undefined, whole];
+  };
   return { id, label, bars };
 }
+
+const FILE_SIZE = 200e6;
+const FILE_JOBS = [
+  ["file/items-tweets", "Read every item"],
+  ["file/pick-tweets", "Pick a field of each item"],
+  ["file/rewrite-tweets", "Omit a field"],
+  ["file/write-tweets", "Write"],
+] as const;
 
 const WRITERS = ["json-ext", "json-stream-stringify"];
 const READERS = ["json-ext", "stream-json", "@streamparser/json"];
 const SPEED_LINES = [
-  speedLine("write/corpus", "Write JSON documents", WRITERS, "JSON.stringify"),
   speedLine("read/items-corpus", "Read every item", READERS, "JSON.parse"),
   speedLine("read/tiny", "Read tiny items", READERS, "JSON.parse"),
-  speedLine("query/pick-corpus", "Pick a field of each item", [], "JSON.parse"),
-  speedLine(
-    "read/skip-corpus",
-    "Skip all but one field",
-    READERS,
-    "JSON.parse",
-  ),
-  speedLine("query/rewrite-corpus", "Omit a field", [], "parse and stringify"),
-  speedLine(
-    "write/base64-warm",
-    "Write base64, warm heap",
-    [],
-    "JSON.stringify",
-  ),
-  speedLine("read/base64-warm", "Read base64, warm heap", [], "JSON.parse"),
-];
-const MEMORY_LINES = [
-  memoryLine("memory/upload", "Upload a file in JSON"),
-  memoryLine("memory/items", "Read items"),
+  speedLine("read/skip-corpus", "Skip all but one field", READERS, "JSON.parse"),
+  speedLine("write/corpus", "Write", WRITERS, "JSON.stringify"),
+  speedLine("read/base64-warm", "Read a base64 field", [], "JSON.parse"),
+  speedLine("write/base64-warm", "Write a base64 field", [], "JSON.stringify"),
 ];
 
 const COLOURS = ["#0969da", "#e08a1e", "#8c959f"];
@@ -101,6 +99,7 @@ function draw(
   const bold = 'font-weight="600"';
   parts.push(text(MARGIN, top + 14, panel.title, `font-size="16" ${bold}`));
   panel.legend.forEach((name, series) => {
+    if (!name) return;
     const x = MARGIN + LABELS + series * (WIDTH - 2 * MARGIN - LABELS) / 3;
     parts.push(box(x, top + 29, 18, series), text(x + 24, top + 39, name));
   });
@@ -142,20 +141,21 @@ function draw(
 /** The SVG text. */
 export function chart(run: Run): string {
   const parts: string[] = [];
-  const middle = draw(parts, run, {
-    title: "Speed in MB/s: longer is better",
+  const fileLegend = ["Sluice", "", "Whole buffer, not streaming"];
+  const panels: Panel[] = [{
+    title: "200 MB of tweets, whole process. Speed in MB/s: longer is better",
+    legend: fileLegend,
+    lines: FILE_JOBS.map(([id, label]) => fileLine(id, label, "")),
+  }, {
+    title: "The same jobs. Peak memory in MB: shorter is better",
+    legend: fileLegend,
+    lines: FILE_JOBS.map(([id, label]) => fileLine(id, label, ", peak")),
+  }, {
+    title: "Small documents, warm heap. Speed in MB/s: longer is better",
     legend: ["Sluice", "Fastest streaming peer", "Whole buffer, not streaming"],
     lines: SPEED_LINES,
-  }, MARGIN);
-  const end = draw(parts, run, {
-    title: "Peak memory in MB: shorter is better",
-    legend: [
-      "Sluice, on 2 GB",
-      "A plain stream, on 2 GB",
-      "Whole buffer, on only 100 MB",
-    ],
-    lines: MEMORY_LINES,
-  }, middle + MARGIN);
+  }];
+  const end = panels.reduce((top, panel) => draw(parts, run, panel, top + MARGIN), 0);
   const note = `Each row has its own scale. ${FRESH} includes paging in new memory.`;
   parts.push(text(MARGIN, end + 18, note, 'font-size="11" fill="#59636e"'));
   const height = end + 36;

@@ -33,7 +33,8 @@ const NOISE = 1.15;
 
 /**
  * A line for each figure of both logs, with a ratio that is above 1 where `after` is better. In a
- * speed row the other sides' code is the same in both runs, so their change shows the noise.
+ * speed row the other sides' code is the same in both runs, so their change shows the noise,
+ * and a line is marked only where it differs from that.
  */
 export function compareLogs(before: string, after: string): string {
   const earlier = parse(before);
@@ -50,9 +51,10 @@ export function compareLogs(before: string, after: string): string {
       return { name: `${name} (${unit})`, gain, isPeer: isSpeed && !isSluice(name) };
     });
     const peers = gains.filter(({ isPeer }) => isPeer).map(({ gain }) => gain);
-    const noise = peers.length > 0 ? `  other sides ${geometricMean(peers).toFixed(2)}×` : "";
+    const drift = peers.length > 0 ? geometricMean(peers) : 1;
+    const noise = peers.length > 0 ? `  other sides ${drift.toFixed(2)}×` : "";
     for (const { name, gain } of gains.filter(({ isPeer }) => !isPeer)) {
-      const mark = gain < 1 / NOISE ? "  WORSE" : gain > NOISE ? "  better" : "";
+      const mark = gain < drift / NOISE ? "  WORSE" : gain > drift * NOISE ? "  better" : "";
       lines.push(`${row.padEnd(36)}${name.padEnd(36)}${gain.toFixed(2)}×${noise}${mark}`);
     }
   }

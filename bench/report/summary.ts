@@ -1,111 +1,115 @@
 /** The few figures that the README shows, and the one table of docs/performance.md. */
+import type { Figures } from "../row.ts";
 import { LEGEND, showVerdict, table, verdictsOf, verdictTable } from "./markdown.ts";
 import { outcomesOf, type Run } from "./run.ts";
-import { FRESH, showFigure } from "./verdict.ts";
+import { FRESH, short, showFigure, type Verdict } from "./verdict.ts";
 
-/** The rows of the table, in order, each with the number of its first comparisons to show. */
-const SUMMARY: Record<string, number> = {
-  "write/corpus": 2,
-  "write/others": 2,
-  "write/1kb": 1,
-  "write/base64-warm": 1,
-  "write/base64-huge": 2,
-  "write/text": 1,
-  "read/items-corpus": 3,
-  "read/items-others": 2,
-  "read/tiny": 3,
-  "read/1kb": 1,
-  "read/portable-items": 1,
-  "read/skip-corpus": 1,
-  "read/scan-corpus": 1,
-  "read/base64-warm": 2,
-  "query/pick-corpus": 1,
-  "query/pick-others": 1,
-  "query/descendants-corpus": 1,
-  "query/descendants-others": 1,
-  "query/filter-corpus": 1,
-  "query/filter-others": 1,
-  "query/rewrite-corpus": 1,
-  "query/rewrite-others": 1,
-  "lines/records": 3,
-  "lines/descendants": 1,
-  "lines/file-field": 1,
-  "lines/file-items": 1,
-  "partial/pieces": 2,
-  "partial/long-pieces": 1,
-  "command/get": 3,
-  "pipe/64-bytes": 1,
-  "assets/decode-4-kib": 1,
-  "turns/serve-stall": 1,
-  "turns/read-stall": 1,
-  "memory/upload": 1,
-  "memory/items": 1,
-  "command/memory": 3,
-};
-
-/** The README's lines: a row, the index of its comparison, and the words for both. */
-const HEADLINES: [string, number, string][] = [
-  ["write/corpus", 0, "Writing, beside `JSON.stringify`"],
-  ["write/corpus", 1, "Writing, beside the fastest streaming peer"],
-  [
-    "write/base64-warm",
-    0,
-    "Writing a base64 field on a warm heap, beside `JSON.stringify`",
-  ],
-  [
-    "read/base64-warm",
-    0,
-    "Reading a base64 field on a warm heap, beside `JSON.parse`",
-  ],
-  ["read/items-corpus", 0, "Reading every item, beside `JSON.parse`"],
-  ["read/items-corpus", 1, "Reading every item, beside json-ext"],
-  ["read/tiny", 0, "Reading tiny items one at a time, beside json-ext"],
-  [
-    "query/pick-corpus",
-    0,
-    "Picking one field of each item, beside `JSON.parse`",
-  ],
-  [
-    "query/rewrite-corpus",
-    0,
-    "Omitting a field, beside parsing and stringifying",
-  ],
-  ["command/get", 0, "`sluice get` on 187 MB, beside jq"],
+/** The rows of the summary, in order, by how their ids start. */
+const SUMMARY = [
+  "file/",
+  "upload/",
+  "write/base64",
+  "read/base64",
+  "write/corpus",
+  "write/others",
+  "write/1kb",
+  "read/items",
+  "read/tiny",
+  "read/1kb",
+  "read/portable-items",
+  "read/skip-corpus",
+  "query/",
+  "lines/records",
+  "lines/batches",
+  "partial/pieces",
+  "command/",
+  "pipe/64-bytes",
+  "assets/",
+  "turns/serve-stall",
+  "turns/read-stall",
+  "memory/upload",
+  "memory/items",
 ];
 
-/** The table for the README. */
-export function headline(run: Run): string[] {
-  const rowOf = (id: string) => run.rows.filter((row) => row.id === id);
-  const speeds = HEADLINES.flatMap(([id, index, words]) =>
-    rowOf(id).map((row) => [
+/** A line of the README: a row's id, the side that it is set beside, and the words for both. */
+type Headline = [id: string, against: string, words: string];
+
+const WHOLE_PROCESS: Headline[] = [
+  ["file/items-tweets", "JSON.parse", "Read every item: tweets"],
+  ["file/items-records", "JSON.parse", "Read every item: small ASCII records"],
+  ["file/pick-tweets", "JSON.parse", "Pick one field: tweets"],
+  ["file/rewrite-tweets", "parse and stringify", "Omit one field: tweets"],
+  ["file/write-tweets", "JSON.stringify", "Write: tweets"],
+  ["file/write-records", "JSON.stringify", "Write: small ASCII records"],
+];
+
+const WARM_HEAP: Headline[] = [
+  ["read/items-corpus", "JSON.parse", "Read every item"],
+  ["query/pick-corpus", "JSON.parse", "Pick one field"],
+  ["query/rewrite-corpus", "parse and stringify", "Omit one field"],
+  ["write/corpus", "JSON.stringify", "Write"],
+  ["read/base64-warm", "JSON.parse", "Read a base64 field"],
+  ["write/base64-warm", "JSON.stringify", "Write a base64 field"],
+];
+
+/** The lines of a table. `show` makes a cell from a ratio, with the row's figures on that runtime. */
+function linesOf(
+  run: Run,
+  headlines: Headline[],
+  show: (ratio: string, figures: Figures, against: string) => string = (ratio) => ratio,
+): string[][] {
+  return headlines.map(([id, against, words]) => {
+    const row = run.rows.find((one) => one.id === id);
+    const verdicts = row && verdictsOf(run, row).find(([first]) => first!.against === against);
+    if (!verdicts) return [words, ...run.runtimes.map(() => "failed")];
+    const ratio = (verdict: Verdict): string => showVerdict({ ...verdict, isMet: undefined });
+    const outcomes = outcomesOf(run, row);
+    return [
       words,
-      ...verdictsOf(run, row)[index]!.map((one) => showVerdict({ ...one, isMet: undefined })),
-    ])
-  );
-  const peaks = rowOf("memory/upload").map((row) => [
-    "Peak memory to upload 2 GB inside JSON, with the runtime",
-    ...outcomesOf(run, row).map(({ figures }) => figures?.["2 GB"])
-      .map((figure) => figure ? showFigure(figure) : "–"),
-  ]);
-  const note = speeds.join().includes(FRESH)
+      ...verdicts.map((one, at) => show(ratio(one), outcomes[at]!.figures ?? {}, against)),
+    ];
+  });
+}
+
+function withPeaks(ratio: string, figures: Figures, against: string): string {
+  const [own, other] = [figures["Sluice, peak"], figures[`${against}, peak`]];
+  return own && other ? `${ratio} (${Math.round(own.value)} / ${short(other.value)} MB)` : ratio;
+}
+
+/** The tables for the README. */
+export function headline(run: Run): string[] {
+  const warm = linesOf(run, WARM_HEAP);
+  const peaks = run.runtimes.map((runtime) => {
+    const peak = run.outcomes["memory/upload"]?.[runtime]?.figures?.["2 GB"];
+    return `${peak ? showFigure(peak) : "–"} on ${runtime}`;
+  });
+  const note = warm.join().includes(FRESH)
     ? ` ${FRESH} marks a figure that includes paging in new memory.`
     : "";
   return [
-    table(["Sluice's speed", ...run.runtimes], [...speeds, ...peaks]),
-    `Bold marks where Sluice is the slower.${note}`,
+    "Each ratio is Sluice's speed over that of `JSON.parse` or `JSON.stringify` on the whole " +
+    "document. Bold marks where Sluice is slower. In brackets is the peak memory of both " +
+    "processes, Sluice's first.",
+    table(
+      ["A 200 MB file, whole process", ...run.runtimes],
+      linesOf(run, WHOLE_PROCESS, withPeaks),
+    ),
+    `The hardest case for Sluice is a document of a few MB, in a process that is warm.${note}`,
+    table(["Small documents, warm heap", ...run.runtimes], warm),
+    `Uploading a 2 GB file inside JSON peaks at ${peaks.join(", ")}, the runtime included.`,
   ];
 }
 
 /** The generated section of docs/performance.md. */
 export function summary(run: Run): string[] {
-  const rows = Object.keys(SUMMARY).flatMap((id) => run.rows.filter((row) => row.id === id));
+  const rows = SUMMARY.flatMap((start) => run.rows.filter(({ id }) => id.startsWith(start)));
   const targets = run.rows.flatMap((row) => verdictsOf(run, row).flat())
-    .filter(({ target }) => target);
+    .filter(({ target, measured }) => target && measured !== "–");
   const met = targets.filter(({ isMet }) => isMet).length;
   return [
     run.conditions,
     LEGEND,
-    verdictTable(run, rows, (_, { id }, index) => index < SUMMARY[id]!),
+    verdictTable(run, rows, ({ target }, _, index) => index === 0 || target !== ""),
     `[The full results](performance-results.md) have every row, document and side. Of all their ` +
     `${targets.length} targets, counted once for each runtime, ${met} are met.`,
   ];
