@@ -8,10 +8,9 @@
  * `npm run interop` runs those of `interop/`, against third-party packages, in the same way.
  * `npm run node-versions` runs the tests on each Node of `tools/node_versions/`.
  *
- * `SLUICE_STD` may name an import map that points at a copy of the real `@std` packages, or be
- * `jsr` to insist on JSR's. Without it they come from JSR if that can be reached.
+ * std_flags.ts says where Deno gets `@std`.
  */
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import {
   existsSync,
@@ -27,6 +26,7 @@ import { delimiter, join, resolve } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { chosenRuntimes, type Runtime } from "../chosen_runtimes.ts";
+import { stdFlags } from "./std_flags.ts";
 
 const args = process.argv.slice(2);
 const filters = args.filter((arg) => !arg.startsWith("--"));
@@ -58,14 +58,6 @@ function laterNodes(): Run[] {
   throw new Error(`tools/node_versions/node_modules has no Node for ${system.slice(1)}`);
 }
 
-/** The flags that give Deno the real `@std` packages, or `undefined` if they can't be had. */
-function realStdFlags(): string[] | undefined {
-  const setting = process.env.SLUICE_STD;
-  if (setting) return setting === "jsr" ? [] : ["--import-map", setting];
-  const load = 'import "@std/assert"; import "@std/encoding"; import "@std/streams";';
-  return spawnSync("deno", ["eval", load], { timeout: 30_000 }).status === 0 ? [] : undefined;
-}
-
 /** Writes a module that imports all `tests`. A process for each would take longer than they do. */
 function entryFor(tests: string[], report: string): string {
   const entry = `${report}.mjs`;
@@ -78,14 +70,11 @@ function command(runtime: Runtime, report: string): string[] | undefined {
   // The files under project/ check the repository, not a runtime; those under std/ need JSR.
   const portable = files.filter((file) => !/^\.\/tests\/(project|std)\//.test(file));
   if (runtime === "deno") {
-    const std = realStdFlags();
-    if (!std) console.log("JSR can't be reached: tests/std/ will be skipped.");
-    const imports = std ?? ["--import-map", "tools/test/offline_imports.json"];
     return [
       "test",
       "-A",
       "--no-check",
-      ...imports,
+      ...stdFlags(),
       `--junit-path=${report}`,
       entryFor(files, report),
     ];
