@@ -64,8 +64,18 @@ export interface DenoFiles {
   statSync(path: string | URL): FileStats;
 }
 
+interface DenoInternal {
+  core?: { resources?(): Record<number, string> };
+}
+
 interface Globals {
-  Deno?: DenoFiles & { version?: { deno?: string }; stdout?: Output; stderr?: Output };
+  Deno?: DenoFiles & {
+    version?: { deno?: string };
+    stdout?: Output;
+    stderr?: Output;
+    internal?: symbol;
+    unrefTimer(timer: unknown): void;
+  };
   process?: {
     getBuiltinModule?(name: string): unknown;
     mainModule?: { require(name: string): unknown };
@@ -113,6 +123,18 @@ export function denoFiles(): DenoFiles | undefined {
 /** The version of Deno, if this is Deno. */
 export function denoVersion(): string | undefined {
   return (globalThis as Globals).Deno?.version?.deno;
+}
+
+/** What Deno calls its resource `rid`. This takes time in proportion to all that are open. */
+export function denoResourceName(rid: number): string | undefined {
+  const { Deno } = globalThis as Globals;
+  const internal = (Deno as Record<symbol, DenoInternal> | undefined)?.[Deno?.internal as symbol];
+  return internal?.core?.resources?.()[rid];
+}
+
+/** Keeps `timer` from holding a Deno process open. */
+export function unrefDenoTimer(timer: unknown): void {
+  (globalThis as Globals).Deno?.unrefTimer(timer);
 }
 
 /** The web streams of Deno's standard output and error. */

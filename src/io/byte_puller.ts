@@ -17,6 +17,7 @@ export class BytePuller extends Pieces {
     super();
     this.#cursor = cursor;
     this.#preventCancel = preventCancel ?? false;
+    if (!preventCancel) cursor.readAhead?.();
   }
 
   /** Asks the source for one chunk. Returns a promise only if the source makes it wait. */

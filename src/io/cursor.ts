@@ -12,8 +12,10 @@ export interface Step {
  */
 export interface Cursor {
   next(): Step | PromiseLike<Step>;
-  /** Offered after a step, if nobody else will use the source: it may start on the next one. */
+  /** Called at the start and after each step, if nobody else will use the source: it may read on. */
   readAhead?(): void;
+  /** Says that reading will fail after this many bytes, so that no more are read ahead. */
+  limitTo?(maxBytes: number): void;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**

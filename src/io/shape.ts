@@ -16,3 +16,10 @@ export function isFileHandle(value: object): boolean {
   return typeof (value as { fd?: unknown }).fd === "number" &&
     hasMethods(value, "read", "write", "close");
 }
+
+/** The resource behind a web stream that Deno's own I/O fills or empties. */
+export function denoResourceOf(stream: object): { rid: number } | undefined {
+  const key = Object.getOwnPropertySymbols(stream)
+    .find(({ description }) => description === "[[resourceBacking]]");
+  return key && Reflect.get(stream, key);
+}

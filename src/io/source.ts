@@ -97,6 +97,7 @@ export interface Content {
 /** The reading options that decide how a source is opened. */
 export interface ContentOptions {
   decompress?: boolean | undefined;
+  maxBytes?: number | undefined;
   preventCancel?: boolean | undefined;
 }
 
@@ -111,6 +112,7 @@ export function openContent(source: unknown, options: ContentOptions = {}): Cont
   const length = options.decompress ? undefined : adapter.declaredLength?.(source);
   const encoding = headers?.("content-encoding");
   let cursor = adapter.open(source, openSource);
+  cursor.limitTo?.(options.maxBytes ?? Infinity);
   if (encoding) cursor = decodeBody(cursor, encoding);
   if (options.decompress) {
     cursor = decompress(cursor, { isRequest, preventCancel: options.preventCancel });

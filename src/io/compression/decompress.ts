@@ -66,7 +66,7 @@ export function decompress(input: Cursor, options: UnpackOptions): Cursor {
   const stopping = (): Cursor => (isStopped = true, output ?? replay);
   return {
     next: () => output ? output.next() : start(),
-    readAhead: () => output?.readAhead?.(),
+    readAhead: () => (output ?? replay).readAhead?.(),
     cancel: (reason) => stopping().cancel(reason),
     release: (unread, isLastUnused) => stopping().release(unread, isLastUnused),
   };

@@ -1,13 +1,12 @@
 import { denoVersion } from "../../bytes/runtime.ts";
-import { hasMethods } from "../shape.ts";
+import { denoResourceOf, hasMethods } from "../shape.ts";
 import type { SinkAdapter } from "./adapter.ts";
 import { writerSink } from "./web_stream.ts";
 
 const HELD_BACK = 65536;
 
 function isResourceStream(stream: object): boolean {
-  return denoVersion()?.startsWith("2.9.") === true &&
-    Object.getOwnPropertySymbols(stream).some((key) => key.description === "[[resourceBacking]]");
+  return denoVersion()?.startsWith("2.9.") === true && !!denoResourceOf(stream);
 }
 
 /**

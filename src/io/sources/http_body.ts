@@ -1,4 +1,5 @@
 import { contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
+import { isStream, streamCursor } from "./web_stream.ts";
 
 type Message = Request | Response;
 
@@ -25,6 +26,7 @@ export const httpBodySource: SourceAdapter<Message> = {
       throw Object.assign(error, { status: message.status });
     }
     if (message.bodyUsed) throw new TypeError("Cannot read a body that has already been read");
+    if (isStream(message.body)) return streamCursor(message.body, !("ok" in message));
     if (message.body !== undefined) return openInner(message.body ?? "");
     // Firefox's requests, and the responses of polyfills, have no stream.
     return openInner((async function* () {

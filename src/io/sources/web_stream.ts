@@ -1,22 +1,21 @@
 import { detach } from "../../bytes/settle.ts";
-import type { StreamReader } from "../../bytes/stream_reader.ts";
-import { alreadyRead, type SourceAdapter, type Step } from "../cursor.ts";
-import { watchBacklog } from "./deno_backlog.ts";
+import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
+import { type EagerReader, isDenoUpload, uploadReader } from "./deno_upload.ts";
 
 /** Whether `value` is a web stream, of any realm. */
 export function isStream(value: unknown): value is ReadableStream {
   return typeof (value as ReadableStream | undefined)?.getReader === "function";
 }
 
-/** Locks `stream`. */
-export function lock(stream: ReadableStream): StreamReader {
-  if (!stream.locked) return stream.getReader();
+/** Gives `stream`, or throws if it has a reader. */
+export function unlocked(stream: ReadableStream): ReadableStream {
+  if (!stream.locked) return stream;
   throw new TypeError(
     "Cannot read a stream that is locked: it is being read, or has already been read",
   );
 }
 
-/** Whether anyone has read or cancelled `stream`, which only the refusal of a `Response` tells. */
+/** Whether anyone has read or cancelled `stream`. Only `new Response` tells, by refusing it. */
 function isDisturbed(stream: ReadableStream): boolean {
   if (typeof Response !== "function") return false;
   try {
@@ -27,39 +26,44 @@ function isDisturbed(stream: ReadableStream): boolean {
   }
 }
 
-/**
- * A `ReadableStream`, through a reader, because not every browser can iterate one. A stream that
- * was read to its end or cancelled is closed, just as one that never had anything is.
- */
+/** Opens a web stream. `isRequestBody` is given where the caller knows. */
+export function streamCursor(stream: ReadableStream, isRequestBody?: boolean): Cursor {
+  const reader: EagerReader = isDenoUpload(unlocked(stream), isRequestBody)
+    ? uploadReader(stream)
+    : stream.getReader();
+  let limit = Infinity;
+  let isStarted = false;
+  let isReleased = false;
+  const release = (): void => {
+    isReleased = true;
+    detach(() => reader.releaseLock());
+  };
+  // A stream that is closed before the first read is either empty or used up, and the second is an
+  // error. The race tells whether `closed` has settled already.
+  const start = async (): Promise<Step> => {
+    isStarted = true;
+    const isOpen = await Promise.race([reader.closed ?? true, true]);
+    if (isReleased) return { done: true };
+    if (isOpen) return await reader.read();
+    release();
+    if (isDisturbed(stream)) throw alreadyRead("a stream");
+    return { done: true };
+  };
+  return {
+    next: () => isStarted ? reader.read() : start(),
+    readAhead: () => reader.readAhead?.(limit),
+    limitTo: (maxBytes) => void (limit = maxBytes),
+    cancel(reason) {
+      detach(() => reader.cancel(reason));
+      release();
+    },
+    release,
+  };
+}
+
+/** A `ReadableStream`. It is read through a reader, because not every browser can iterate one. */
 export const webStreamSource: SourceAdapter<ReadableStream> = {
   matches: isStream,
-  open(stream) {
-    const reader = lock(stream);
-    let isStarted = false;
-    let isReleased = false;
-    const release = (): void => {
-      isReleased = true;
-      detach(() => reader.releaseLock());
-    };
-    // A race goes to the first that has settled. It comes before any read, which would disturb.
-    const start = async (): Promise<Step> => {
-      isStarted = true;
-      const isOpen = await Promise.race([reader.closed ?? true, true]);
-      if (isReleased) return { done: true };
-      if (isOpen) return await reader.read();
-      release();
-      if (isDisturbed(stream)) throw alreadyRead("a stream");
-      return { done: true };
-    };
-    const read = watchBacklog(stream, () => reader.read());
-    return {
-      next: () => isStarted ? read() : start(),
-      cancel(reason) {
-        detach(() => reader.cancel(reason));
-        release();
-      },
-      release,
-    };
-  },
+  open: (stream) => streamCursor(stream),
   isOneShot: () => true,
 };
