@@ -1,0 +1,89 @@
+import { ignore, onAbort } from "../../bytes/settle.ts";
+
+/** A call that waits to start, in a linked list: `shift` is slow on an array of 50,000. */
+interface Waiter {
+  /** Unset once the call has been aborted. */
+  start: (() => void) | undefined;
+  next?: Waiter;
+}
+
+/** Runs a limited number of calls at once. The others start in the order in which they came. */
+export class CallLimiter {
+  #free: number;
+  #first: Waiter | undefined;
+  #last: Waiter | undefined;
+
+  constructor(limit: number) {
+    this.#free = limit;
+  }
+
+  /** Runs `call` once there is room. `signal` ends the wait, but not a call that has started. */
+  async run<T>(signal: AbortSignal | undefined, call: () => Promise<T>): Promise<T> {
+    if (this.#free > 0) this.#free--;
+    else await this.#wait(signal);
+    try {
+      signal?.throwIfAborted();
+      return await call();
+    } finally {
+      this.#startNext();
+    }
+  }
+
+  #wait(signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const unlisten = onSharedAbort(signal, (reason) => {
+        waiter.start = undefined;
+        reject(reason);
+      });
+      const waiter: Waiter = {
+        start() {
+          unlisten();
+          resolve();
+        },
+      };
+      if (this.#last) this.#last.next = waiter;
+      else this.#first = waiter;
+      this.#last = waiter;
+    });
+  }
+
+  #startNext(): void {
+    while (this.#first) {
+      const { start, next } = this.#first;
+      this.#first = next;
+      if (!next) this.#last = undefined;
+      if (start) return start();
+    }
+    this.#free++;
+  }
+}
+
+type AbortListener = (reason: unknown) => void;
+
+const groups = /* @__PURE__ */ new WeakMap<
+  AbortSignal,
+  { listeners: Set<AbortListener>; unlisten(): void }
+>();
+
+/**
+ * Like `onAbort`, but all callers share one listener on `signal`. Runtimes search their list of
+ * listeners at each change, and Node warns of a leak when it has more than ten.
+ */
+export function onSharedAbort(
+  signal: AbortSignal | undefined,
+  listener: AbortListener,
+): () => void {
+  if (!signal) return ignore;
+  if (!groups.has(signal)) {
+    const listeners = new Set<AbortListener>();
+    const unlisten = onAbort(signal, (reason) => listeners.forEach((each) => each(reason)));
+    groups.set(signal, { listeners, unlisten });
+  }
+  const { listeners, unlisten } = groups.get(signal)!;
+  listeners.add(listener);
+  return () => {
+    if (!listeners.delete(listener) || listeners.size > 0) return;
+    groups.delete(signal);
+    unlisten();
+  };
+}

@@ -1,0 +1,141 @@
+import { checkBytes, describe } from "../../bytes/arguments.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
+import { PollIterator, type Producer } from "../../bytes/poll_iterator.ts";
+import { ignore } from "../../bytes/settle.ts";
+import type { Checksum } from "../types.ts";
+import { checkCall, checkSize, type ListableStore, storedName } from "./asset_store.ts";
+import { CallLimiter } from "./call_limiter.ts";
+import { listFolder, readFile, removeFile, replaceFile, statFile } from "./store_files.ts";
+
+const MAX_OPEN_FILES = 16;
+/** A temporary file that is older than this was left by a writer that died. */
+const ABANDONED_AFTER_MILLISECONDS = 24 * 60 * 60 * 1000;
+
+const FOLDER_NAME = /^[0-9a-f]{2}$/;
+const ASSET_NAME = /^[0-9a-f]{62}$/;
+const TEMPORARY_NAME = /^[0-9a-f]{16}-\d+\.tmp$/;
+
+/**
+ * Makes a store that keeps each asset in a file `ab/cdef…` below `path`, so a file's SHA-256 is its
+ * name. The directory is made at the first `put`. An asset appears whole or not at all, and several
+ * processes may share the directory.
+ *
+ * @example
+ * ```ts
+ * import { directoryStore } from "@sluice/sluice";
+ *
+ * const store = directoryStore("assets");
+ * for await (const checksum of store.keys()) console.log(checksum);
+ * ```
+ */
+export function directoryStore(path: string | URL): ListableStore {
+  const root = toPath(path);
+  const limiter = new CallLimiter(MAX_OPEN_FILES);
+  const fileOf = (checksum: Checksum): string => `${root}/${storedName(checksum)}`;
+  let writerId: string | undefined;
+  let putCount = 0;
+
+  // No asset is empty. An empty file is what a power cut may leave, and counts as missing.
+  return {
+    async has(checksum, options) {
+      checkCall(checksum, options);
+      const stats = await limiter.run(options?.signal, () => statFile(fileOf(checksum)));
+      return stats !== undefined && stats.size > 0;
+    },
+    async get(checksum, options) {
+      checkCall(checksum, options);
+      const bytes = await limiter.run(
+        options?.signal,
+        () => readFile(fileOf(checksum), (size) => checkSize(checksum, size, options)),
+      );
+      return bytes?.length ? bytes : undefined;
+    },
+    async put(checksum, bytes, options) {
+      checkCall(checksum, options);
+      checkBytes("bytes", bytes);
+      await limiter.run(options?.signal, async () => {
+        const isFirst = writerId === undefined;
+        writerId ??= randomId();
+        const temporary = `${root}/tmp/${writerId}-${putCount++}.tmp`;
+        // Tidying up is no reason to fail a put: the files may belong to another user.
+        if (isFirst) await removeAbandoned(`${root}/tmp`).catch(ignore);
+        await replaceFile(fileOf(checksum), temporary, bytes);
+      });
+    },
+    async delete(checksum) {
+      checkCall(checksum, undefined);
+      return await limiter.run(undefined, () => removeFile(fileOf(checksum)));
+    },
+    keys() {
+      const list = (folder: string): Promise<string[]> =>
+        limiter.run(undefined, () => listFolder(`${root}/${folder}`));
+      return new PollIterator((wake) => new KeyLister(list, wake));
+    },
+  };
+}
+
+function toPath(path: string | URL): string {
+  if (typeof path === "string" && path !== "" && !/^(file|https?):\/\//.test(path)) return path;
+  const url = path instanceof URL || /^file:/.test(path) ? new URL(path) : undefined;
+  if (url?.protocol !== "file:") {
+    throw new TypeError(`directoryStore needs a path or a file: URL, got ${describe(path)}`);
+  }
+  // On Windows, a host is a network share, and a drive's letter has no slash before it.
+  const local = decodeURIComponent(url.pathname);
+  return url.host ? `//${url.host}${local}` : local.replace(/^\/(?=[a-z]:\/)/i, "");
+}
+
+function randomId(): string {
+  const words = crypto.getRandomValues(new Uint32Array(2));
+  return Array.from(words, (word) => word.toString(16).padStart(8, "0")).join("");
+}
+
+async function removeAbandoned(folder: string): Promise<void> {
+  for (const name of await listFolder(folder)) {
+    const stats = TEMPORARY_NAME.test(name) ? await statFile(`${folder}/${name}`) : undefined;
+    if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MILLISECONDS) {
+      await removeFile(`${folder}/${name}`);
+    }
+  }
+}
+
+/** Lists the checksums one folder at a time, and passes over names that are not an asset's. */
+class KeyLister implements Producer<Checksum> {
+  isDone = false;
+  #list: (folder: string) => Promise<string[]>;
+  #wake: () => void;
+  /** The folders that are still to be listed, once the root has been. */
+  #folders: string[] | undefined;
+  #checksums: Checksum[] = [];
+  #isListing = false;
+  #failure = new FailureLatch();
+
+  constructor(list: (folder: string) => Promise<string[]>, wake: () => void) {
+    this.#list = list;
+    this.#wake = wake;
+  }
+
+  poll(): Checksum | undefined {
+    this.#failure.throwIfFailed();
+    if (this.#checksums.length > 0 || this.#isListing) return this.#checksums.pop();
+    this.isDone = this.#folders?.length === 0;
+    if (!this.isDone) this.#listNext();
+    return undefined;
+  }
+
+  stop(): void {}
+
+  async #listNext(): Promise<void> {
+    this.#isListing = true;
+    const folder = this.#folders?.pop() ?? "";
+    try {
+      const names = await this.#list(folder);
+      if (folder === "") this.#folders = names.filter((name) => FOLDER_NAME.test(name));
+      else this.#checksums = names.filter((name) => ASSET_NAME.test(name)).map((n) => folder + n);
+    } catch (error) {
+      this.#failure.fail(error);
+    }
+    this.#isListing = false;
+    this.#wake();
+  }
+}

@@ -1,0 +1,190 @@
+import { checkBytes, describe } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
+import { detach, ignore, interruptible, onAbort } from "../../bytes/settle.ts";
+import { AssetError } from "../asset_error.ts";
+import type { Checksum } from "../types.ts";
+import {
+  type AssetStore,
+  checkCall,
+  checkSize,
+  storedName,
+  type StoreOptions,
+} from "./asset_store.ts";
+import { CallLimiter, onSharedAbort } from "./call_limiter.ts";
+
+const MAX_REQUESTS = 64;
+/** The most memory that is reserved on the word of `Content-Length`, before any byte has come. */
+const MAX_FIRST_CAPACITY = 2 * 1024 * 1024;
+
+/**
+ * Makes a store that uses `GET`, `HEAD` and `PUT` on the names `ab/cdef…` below `url`. That can be a
+ * `directoryStore` behind a static file server, or an S3 bucket if `fetch` signs its requests.
+ * `headers` are sent with every request.
+ *
+ * @example
+ * ```ts
+ * import { AssetClient, AssetCodec, httpStore, textKind } from "@sluice/sluice";
+ *
+ * const store = httpStore("https://example.com/assets", { headers: { authorization: "Bearer …" } });
+ * await using client = new AssetClient(new AssetCodec({ text: textKind }), store);
+ * ```
+ */
+export function httpStore(
+  url: string | URL,
+  options: {
+    fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;
+    headers?: RequestInit["headers"];
+  } = {},
+): AssetStore {
+  checkOptions(options, ["fetch", "headers"]);
+  const { fetch: send = (url, init) => fetch(url, init) } = options;
+  if (typeof send !== "function") {
+    throw new TypeError(`fetch must be a function, got ${describe(send)}`);
+  }
+  const { folder, query } = splitUrl(url);
+  const headers = new Headers(options.headers);
+  const putHeaders = new Headers(headers);
+  if (!headers.has("content-type")) putHeaders.set("content-type", "application/octet-stream");
+  const limiter = new CallLimiter(MAX_REQUESTS);
+
+  /** Makes one request, and releases whatever part of the response `read` has left. */
+  function request<T>(
+    checksum: Checksum,
+    init: RequestInit,
+    signal: AbortSignal | undefined,
+    read: (response: Response) => T | Promise<T>,
+  ): Promise<T> {
+    return limiter.run(signal, async () => {
+      const controller = new AbortController();
+      const unlisten = onSharedAbort(signal, (reason) => controller.abort(reason));
+      const exchange = async (): Promise<T> => {
+        const response = await send(folder + storedName(checksum) + query, {
+          ...init,
+          headers: new Headers(init.body ? putHeaders : headers),
+          signal: controller.signal,
+        });
+        try {
+          controller.signal.throwIfAborted();
+          return await read(response);
+        } finally {
+          if (!response.bodyUsed) detach(() => response.body?.cancel());
+        }
+      };
+      try {
+        // A custom `fetch` may ignore the signal.
+        return await interruptible(exchange(), (stop) => onAbort(controller.signal, stop));
+      } catch (error) {
+        controller.abort();
+        throw error;
+      } finally {
+        unlisten();
+      }
+    });
+  }
+
+  return {
+    async has(checksum, options) {
+      checkCall(checksum, options);
+      return await request(checksum, { method: "HEAD" }, options?.signal, (response) => {
+        // A sign-in page or a site's fallback page has status 200 too. If that counted as the asset,
+        // an upload would be skipped and still succeed.
+        const isPage = /^text\/html\b/i.test(response.headers.get("content-type") ?? "");
+        return isFound(response, "HEAD", checksum) && !isPage;
+      });
+    },
+    async get(checksum, options) {
+      checkCall(checksum, options);
+      return await request(
+        checksum,
+        { method: "GET" },
+        options?.signal,
+        (response) =>
+          isFound(response, "GET", checksum) ? readBody(response, checksum, options) : undefined,
+      );
+    },
+    async put(checksum, bytes, options) {
+      checkCall(checksum, options);
+      checkBytes("bytes", bytes);
+      // `fetch` follows a 303 with a GET, whose success would pass for that of the PUT.
+      const body = bytes as Uint8Array<ArrayBuffer>;
+      const init: RequestInit = { method: "PUT", body, redirect: "manual" };
+      await request(checksum, init, options?.signal, (response) => {
+        if (!response.ok || response.redirected) throw statusError(response, "PUT", checksum);
+      });
+    },
+  };
+}
+
+/** Splits `url` where an asset's name goes. A query is kept, since it may hold a token. */
+function splitUrl(url: string | URL): { folder: string; query: string } {
+  let parsed: URL | undefined;
+  try {
+    const isUrl = typeof url === "string" || url instanceof URL;
+    if (isUrl) {
+      parsed = new URL(url, (globalThis as { location?: { href: string } }).location?.href);
+    }
+  } catch {
+    // Reported below.
+  }
+  if (!parsed || !/^https?:$/.test(parsed.protocol)) {
+    throw new TypeError(`httpStore needs an http: or https: URL, got ${describe(url)}`);
+  }
+  const query = parsed.search;
+  parsed.search = parsed.hash = "";
+  return { folder: parsed.href.replace(/\/?$/, "/"), query };
+}
+
+/** Whether the asset is there. Any status that does not say so is an error, and never "missing". */
+function isFound(response: Response, method: string, checksum: Checksum): boolean {
+  if (response.status === 404 || response.status === 410) return false;
+  if (response.status === 200) return true;
+  throw statusError(response, method, checksum);
+}
+
+// The URL is left out of the message, since it may hold a secret.
+function statusError(response: Response, method: string, checksum: Checksum): AssetError {
+  const { status, statusText } = response;
+  const answer = response.ok && response.redirected
+    ? "a redirect"
+    : `status ${status} ${statusText}`.trim();
+  return new AssetError(`The store answered ${method} ${storedName(checksum)} with ${answer}`, {
+    code: "http-status",
+    status,
+  });
+}
+
+/** Reads the body, and stops as soon as it is known to be over the limit. */
+async function readBody(
+  response: Response,
+  checksum: Checksum,
+  options: StoreOptions | undefined,
+): Promise<Uint8Array> {
+  const stated = Number(/^\d+$/.exec(response.headers.get("content-length") ?? "") ?? 0);
+  if (!response.headers.has("content-encoding")) checkSize(checksum, stated, options);
+  if (!response.body) return new Uint8Array(0);
+
+  let bytes = new Uint8Array(Math.min(stated, MAX_FIRST_CAPACITY));
+  let length = 0;
+  const reader = response.body.getReader();
+  const cancel = (): void => void reader.cancel().catch(ignore);
+  const unlisten = onSharedAbort(options?.signal, cancel);
+  try {
+    for (let step; !(step = await reader.read()).done;) {
+      const end = length + step.value.length;
+      checkSize(checksum, end, options);
+      if (end > bytes.length) {
+        const grown = new Uint8Array(end <= stated ? Math.min(end * 2, stated) : end * 2);
+        grown.set(bytes.subarray(0, length));
+        bytes = grown;
+      }
+      bytes.set(step.value, length);
+      length = end;
+    }
+  } catch (error) {
+    cancel();
+    throw error;
+  } finally {
+    unlisten();
+  }
+  return length === bytes.length ? bytes : bytes.slice(0, length);
+}
