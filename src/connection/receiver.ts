@@ -1,0 +1,74 @@
+import { ByteQueue } from "../bytes/byte_queue.ts";
+import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
+import { FailureLatch } from "../bytes/failure.ts";
+import { ignore } from "../bytes/settle.ts";
+import { CREDIT, STOP, WINDOW_SIZE } from "./messages.ts";
+
+/** Credit goes back in steps of this size, so that small reads do not each cost a message. */
+const CREDIT_STEP = WINDOW_SIZE / 4;
+
+/** The incoming direction: buffers what has arrived, and gives credit back as it is read. */
+export class Receiver {
+  readonly stream: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** Whether this direction needs no more messages. Bytes may still be waiting to be read. */
+  isFinished = false;
+  #send: (type: number, body?: ArrayLike<number>) => void;
+  #unread = new ByteQueue();
+  /** The bytes that were read since credit last went back. */
+  #owed = 0;
+  #failure = new FailureLatch();
+  #isCanceled = false;
+  #wake: () => void = ignore;
+
+  constructor(send: (type: number, body?: ArrayLike<number>) => void, onCancel: () => void) {
+    this.#send = send;
+    this.stream = createByteStream({
+      pull: (outlet) => this.#pull(outlet),
+      cancel: () => {
+        this.#isCanceled = true;
+        this.#unread.clear();
+        this.#wake();
+        if (this.isFinished) return;
+        this.isFinished = true;
+        send(STOP);
+        onCancel();
+      },
+    });
+  }
+
+  /** Takes the bytes of a data message. Returns false if the other end had no credit for them. */
+  push(bytes: Uint8Array): boolean {
+    if (this.isFinished) return true;
+    if (this.#owed + this.#unread.length + bytes.length > WINDOW_SIZE) return false;
+    this.#unread.push(bytes);
+    this.#wake();
+    return true;
+  }
+
+  /** Ends the stream after the bytes that have arrived: with `failure`, or else cleanly. */
+  finish(failure?: Error): void {
+    if (this.isFinished) return;
+    this.isFinished = true;
+    if (failure) this.#failure.fail(failure);
+    this.#wake();
+  }
+
+  async #pull(outlet: ByteStreamOutlet): Promise<void> {
+    const unread = this.#unread;
+    while (unread.length === 0 && !this.isFinished) {
+      await new Promise<void>((resolve) => this.#wake = resolve);
+    }
+    if (this.#isCanceled) return;
+    if (unread.length === 0) {
+      unread.clear();
+      return this.#failure.hasFailed ? outlet.error(this.#failure.reason) : outlet.close();
+    }
+    const count = outlet.send(unread.bytes.subarray(unread.start, unread.end));
+    unread.start += count;
+    this.#owed += count;
+    if (this.#owed < CREDIT_STEP || this.isFinished) return;
+    const owed = this.#owed;
+    this.#owed = 0;
+    this.#send(CREDIT, [owed, owed >>> 8, owed >>> 16, owed >>> 24]);
+  }
+}

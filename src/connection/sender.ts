@@ -1,0 +1,90 @@
+import { describe } from "../bytes/arguments.ts";
+import { FailureLatch } from "../bytes/failure.ts";
+import { ignore, onStreamAbort } from "../bytes/settle.ts";
+import { toBytes } from "./endpoint.ts";
+import { ABORT, DATA, END, MAX_DATA_SIZE, WINDOW_SIZE } from "./messages.ts";
+
+/** The outgoing direction: sends no more than the other end has given credit for. */
+export class Sender {
+  readonly stream: WritableStream<Uint8Array>;
+  /** Whether this direction will send no more messages. */
+  isFinished = false;
+  #send: (type: number, body?: ArrayLike<number>) => void;
+  #onFinish: () => void;
+  #controller!: WritableStreamDefaultController;
+  #isStarted = false;
+  #credit = WINDOW_SIZE;
+  #failure = new FailureLatch();
+  #wake: () => void = ignore;
+
+  constructor(send: (type: number, body?: ArrayLike<number>) => void, onFinish: () => void) {
+    this.#send = send;
+    this.#onFinish = onFinish;
+    this.stream = new WritableStream({
+      start: (controller) => {
+        this.#controller = controller;
+        // `abort` below is not called while a write is waiting for credit.
+        onStreamAbort(controller, (reason) => this.#abort(reason));
+      },
+      write: (chunk) => this.#write(chunk),
+      close: () => this.#finish(END),
+      abort: (reason) => this.#abort(reason),
+    });
+  }
+
+  /** Lets writes through, now that the other end is known to listen. */
+  start(): void {
+    this.#isStarted = true;
+    this.#wake();
+  }
+
+  /** Takes a credit message. Returns false if that is for more than was sent. */
+  addCredit(count: number): boolean {
+    this.#credit += count;
+    this.#wake();
+    return this.#credit <= WINDOW_SIZE;
+  }
+
+  /** Fails the stream, because nothing more would be read. */
+  fail(reason: Error): void {
+    if (this.isFinished) return;
+    this.isFinished = true;
+    this.#failure.fail(reason);
+    this.#controller.error(reason);
+    this.#wake();
+  }
+
+  async #write(chunk: unknown): Promise<void> {
+    const bytes = toBytes(chunk);
+    if (!bytes) {
+      const error = new TypeError(`A connection takes only bytes, got ${describe(chunk)}`);
+      this.#abort(error);
+      throw error;
+    }
+    for (let at = 0; at < bytes.length;) {
+      this.#failure.throwIfFailed();
+      if (this.#isStarted && this.#credit > 0) {
+        const count = Math.min(bytes.length - at, this.#credit, MAX_DATA_SIZE);
+        this.#credit -= count;
+        this.#send(DATA, bytes.subarray(at, at += count));
+      } else {
+        await new Promise<void>((resolve) => this.#wake = resolve);
+      }
+    }
+    this.#failure.throwIfFailed();
+  }
+
+  // The reason is not sent: it may say more than the other end should know.
+  #abort(reason: unknown): void {
+    this.#failure.fail(reason);
+    this.#wake();
+    this.#finish(ABORT);
+  }
+
+  #finish(type: number): void {
+    if (this.isFinished) return;
+    this.isFinished = true;
+    this.#send(type);
+    this.#onFinish();
+  }
+}

@@ -1,0 +1,20 @@
+import threads from "node:worker_threads";
+import { runtime } from "../support/probes.ts";
+
+const loader = new URL("../../tools/node_typescript.js", import.meta.url).href;
+
+function startThread() {
+  const url = new URL("./thread.ts", import.meta.url);
+  if (runtime !== "node") return new threads.Worker(url);
+  // Node 20 does not apply `--import` to a worker.
+  const load = `import(${JSON.stringify(loader)}).then(() => import(${JSON.stringify(url)}))`;
+  return new threads.Worker(load, { eval: true, execArgv: [] });
+}
+
+/** Each kind of worker that this runtime has, running `peer.ts`. */
+export const WORKERS = {
+  "a thread": startThread,
+  ...runtime !== "node" && {
+    "a web worker": () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+  },
+};
