@@ -1,7 +1,7 @@
 import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
-import { CandidateTest } from "./filter/candidate_test.ts";
+import { CandidateFilter } from "./filter/candidate_filter.ts";
 import type { WorkMeter } from "./filter/work_limit.ts";
-import { type Goal, PICK, SELECT, SET } from "./goal.ts";
+import { type Goal, SELECT, SET } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import { buildTrees, type Condition, type PathNode, pathNode, type Position } from "./path_tree.ts";
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
@@ -9,7 +9,7 @@ import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 /** What all states of one set of paths share. */
 export interface PathSet extends WorkMeter {
   /** The test that each selected value must pass. */
-  where: CandidateTest | undefined;
+  where: CandidateFilter | undefined;
   relativeRoots: PathNode[];
   /** Every name in the paths. */
   allKeys(): KeySet;
@@ -35,15 +35,12 @@ const STATE_SIZE = 16;
 const ENTRY_WORK = 64;
 /** A state with more names than this, in several nodes, uses the set of all names. */
 const MAX_OWN_NAMES = 8;
+/** The most nodes and slices in a state, and the most work, that are handled with no pause. */
+const MAX_QUICK_SIZE = 32;
+const MAX_QUICK_WORK = 2 ** 20;
 
-/** Marks a value inside one that `pick` keeps whole. */
-const PICKED = /* @__PURE__ */ marker(-1, PICK);
 /** Marks a selected value that has failed `where`. */
-const REJECTED = /* @__PURE__ */ marker(-2, 0);
-
-function marker(id: number, role: number): PathNode {
-  return { ...pathNode(id, { role, isRelative: false }), ends: [] };
-}
+const REJECTED = /* @__PURE__ */ pathNode(-1, { role: 0, isRelative: false });
 
 /**
  * What all paths together say of one value: the set of tree nodes that its keys and indexes have
@@ -58,7 +55,7 @@ export class MatchState {
   readonly below: number = 0;
   /** The member names that these paths select next. It may hold other names too. */
   readonly keys: KeySet;
-  readonly filters: Condition<CandidateTest>[] = [];
+  readonly filters: Condition<CandidateFilter>[] = [];
   readonly slices: Condition<IndexOrSlice>[] = [];
   /** How many items must be counted ahead to test one against `slices`. */
   readonly itemsToSee: number = 0;
@@ -127,14 +124,19 @@ export class MatchState {
       deepSteps: 0,
     };
     const roots = buildTrees(goals, paths);
-    paths.where = where && new CandidateTest(where, paths);
+    paths.where = where && new CandidateFilter(where, paths);
     paths.relativeRoots = roots.filter(({ isRelative }) => isRelative);
     return new MatchState([], paths).withAll(roots.filter(({ isRelative }) => !isRelative));
   }
 
-  /** Whether a child's state depends on no more than its key or its index. */
+  /**
+   * Whether `member` and `item` give the states of the children, and quickly. If not, a matcher must
+   * go through the container, since it can run filters, count items and pause.
+   */
   get isByStep(): boolean {
-    return this.filters.length === 0 && this.itemsToSee === 0;
+    return this.filters.length === 0 && this.itemsToSee === 0 &&
+      this.#nodes.length + this.slices.length <= MAX_QUICK_SIZE &&
+      this.paths.workSincePause <= MAX_QUICK_WORK;
   }
 
   /** The state of an item, or of a member whose key is not among `keys`, before any condition. */
@@ -152,42 +154,42 @@ export class MatchState {
     return this.#mayLinkTo(state, growth) ? this.#members[index] = state : state;
   }
 
-  /**
-   * The state of the item at `index`, before any filter. `remaining` counts the items from that one
-   * on, up to `itemsToSee`.
-   */
-  item(index: number, remaining = 1): MatchState {
+  /** The state of the item at `index`, if there is no filter and no item must be counted. */
+  item(index: number): MatchState {
     if (index >= this.indexEnd) return this.other;
     const reached: PathNode[] = [];
+    this.followIndex(index, 1, reached);
+    return this.other.withAll(reached);
+  }
+
+  /**
+   * Adds to `reached` the nodes that indexes and slices lead to from the item at `index`.
+   * `remaining` counts the items from that one on, up to `itemsToSee`.
+   */
+  followIndex(index: number, remaining: number, reached: PathNode[]): void {
+    const { slices } = this;
     for (const { edges } of this.#nodes) {
-      for (const next of edges?.byStep.get(index) ?? []) reached.push(next);
+      const nodes = edges && index < edges.indexEnd && edges.byStep.get(index);
+      if (nodes) { for (const next of nodes) reached.push(next); }
     }
-    for (const { test, next } of this.slices) {
+    for (const { test, next } of slices) {
       if (selectsItem(test, index, remaining)) reached.push(next);
     }
-    this.paths.workSincePause += 8 * (this.#nodes.length + this.slices.length);
-    return this.other.withAll(reached);
+    this.paths.workSincePause += 8 * (this.#nodes.length + slices.length);
   }
 
   /** The state of the child at `step`, or `undefined` if that depends on more than the step. */
   child(step: string | number): MatchState | undefined {
-    if (typeof step === "number") return this.isByStep ? this.item(step) : undefined;
-    return this.filters.length > 0 ? undefined : this.#follow(step);
+    if (this.filters.length > 0) return undefined;
+    if (typeof step === "string") return this.#follow(step);
+    return this.itemsToSee === 0 ? this.item(step) : undefined;
   }
 
-  /** This state and one more node. */
-  with(node: PathNode): MatchState {
-    const cached = this.#extended?.get(node);
-    if (cached) return cached;
-    const state = this.#stateOf([...this.#nodes, node]);
-    if (this.#mayLinkTo(state)) (this.#extended ??= new Map()).set(node, state);
-    return state;
-  }
-
-  /** This state and more nodes. A few go by cached links, and many make no states in between. */
-  withAll(nodes: PathNode[]): MatchState {
-    if (nodes.length > 4) return this.#stateOf(this.#nodes.concat(nodes));
-    return nodes.reduce<MatchState>((state, node) => state.with(node), this);
+  /** This state with the nodes in `reached` added. It empties that list. */
+  withAll(reached: PathNode[]): MatchState {
+    // To add many nodes one at a time would make a state for each.
+    if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
+    return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
 
   /** This state at a selected value, where the relative paths start again. */
@@ -202,14 +204,9 @@ export class MatchState {
     return this.#unselected ??= this.#stateOf(this.#nodes.filter(({ role }) => role !== SELECT));
   }
 
-  /** This state at a value that `pick` keeps whole. */
-  get asPicked(): MatchState {
-    return this.with(PICKED);
-  }
-
   /** This state at a value that has failed `where`. Paths still go on into that value. */
   get asRejected(): MatchState {
-    return this.with(REJECTED);
+    return this.#with(REJECTED);
   }
 
   /** The indexes of the paths of `role` that end here, in ascending order. */
@@ -221,7 +218,7 @@ export class MatchState {
   /** How far each selecting path has come that reaches this value, in the order of the paths. */
   get positions(): Position[] {
     if (this.#positions) return this.#positions;
-    const positions = this.#positionsOf(({ role }) => role === SELECT);
+    const positions = this.positionsOf(({ role }) => role === SELECT);
     if (this.#takeRoom(positions.length)) this.#positions = positions;
     return positions;
   }
@@ -229,7 +226,7 @@ export class MatchState {
   /** The `set` paths that go on from this value by plain names alone, in the order of the paths. */
   get additions(): Addition[] {
     return this.#additions ??= this
-      .#positionsOf(({ role, isDescendant }) => role === SET && !isDescendant)
+      .positionsOf(({ role, isDescendant }) => role === SET && !isDescendant)
       .flatMap(({ goal: { index, segments }, step }) => {
         const rest = segments.slice(step).map(({ selectors, isDescendant }) =>
           selectors.map((selector) => !isDescendant && selector.kind === "name" && selector.name)
@@ -242,9 +239,18 @@ export class MatchState {
       });
   }
 
-  #positionsOf(isWanted: (node: PathNode) => boolean): Position[] {
+  /** The positions in the wanted nodes, in the order of the paths. */
+  positionsOf(isWanted: (node: PathNode) => boolean): Position[] {
     return this.#nodes.flatMap((node) => isWanted(node) && node.positions || [])
       .sort((a, b) => a.goal.index - b.goal.index || a.step - b.step);
+  }
+
+  #with(node: PathNode): MatchState {
+    const cached = this.#extended?.get(node);
+    if (cached) return cached;
+    const state = this.#stateOf([...this.#nodes, node]);
+    if (this.#mayLinkTo(state)) (this.#extended ??= new Map()).set(node, state);
+    return state;
   }
 
   #follow(name: string | undefined): MatchState {
@@ -264,8 +270,10 @@ export class MatchState {
   #stateOf(reached: PathNode[]): MatchState {
     const { paths } = this;
     for (const { descendants } of reached) if (descendants) reached.push(descendants);
-    const nodes = reached.sort((a, b) => a.id - b.id)
-      .filter((node, at) => node !== reached[at - 1] && (node.ends ?? node.edges));
+    // A node that only leads to its `descendants` is left out, so that equal states have equal keys.
+    const nodes = reached.sort((a, b) => a.id - b.id).filter((node, at) =>
+      node !== reached[at - 1] && (node.ends || node.edges || !node.descendants)
+    );
     paths.workSincePause += (STATE_SIZE + reached.length) * ENTRY_WORK;
     const own = this.#nodes;
     if (nodes.length === own.length && nodes.every((node, at) => node === own[at])) return this;

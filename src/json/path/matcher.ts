@@ -2,7 +2,7 @@ import * as $ from "../../kernels/codes.ts";
 import { OTHER_KEY } from "../scan/text/key_set.ts";
 import type { ItemCounter } from "../scan/lookahead.ts";
 import { AT_CLOSER, OUT_OF_TOKENS, type TokenCursor } from "../scan/token_cursor.ts";
-import type { CandidateTest } from "./filter/candidate_test.ts";
+import type { CandidateFilter } from "./filter/candidate_filter.ts";
 import { FREE_DEPTH, spendSteps } from "./filter/work_limit.ts";
 import { SELECT } from "./goal.ts";
 import type { MatchState, PathSet } from "./match_state.ts";
@@ -31,6 +31,7 @@ const BY_KEYS = 1;
 const BY_KEYS_AT_ANY_DEPTH = 2;
 
 const NOT_SKIPPING = -1;
+const NOT_BEGUN = -1;
 
 // Work is measured in bytes: one unit takes about as long as reading one byte.
 const WORK_BETWEEN_PAUSES = 131072;
@@ -72,16 +73,14 @@ export class Matcher {
   #skipDepth = NOT_SKIPPING;
   /** The offset of the last key that `isQuiet` found. */
   #keyFound = -1;
-  // The progress of the filters on the next child: the one to run next, the nodes that those before
-  // it have led to, and the state to add these to.
-  #nextFilter = 0;
-  #passed: PathNode[] = [];
-  #beforeFilters: MatchState;
+  /** While the next child is being tested: the filter to run next, and the nodes reached so far. */
+  #nextFilter = NOT_BEGUN;
+  #reached: PathNode[] = [];
 
   /** Starts before a value. It and the values after it, at the same depth, have the state `root`. */
   constructor(cursor: TokenCursor, root: MatchState) {
     this.#cursor = cursor;
-    this.state = this.#root = this.#beforeFilters = root;
+    this.state = this.#root = root;
     this.#paths = root.paths;
   }
 
@@ -241,28 +240,25 @@ export class Matcher {
   #testChild(level: Level, kind: number): MatchState | number {
     const parent = level.state;
     const { filters, itemsToSee } = parent;
-    let state = level.member ?? parent.other;
-    if (this.#nextFilter > 0) state = this.#beforeFilters;
-    else if (level.isArray) {
+    const reached = this.#reached;
+    if (this.#nextFilter === NOT_BEGUN && level.isArray && level.index < parent.indexEnd) {
       const remaining = itemsToSee > 0 ? this.#countRemaining(level, itemsToSee) : 1;
       if (remaining === undefined) return AT_WAIT;
-      state = parent.item(level.index, remaining);
+      parent.followIndex(level.index, remaining, reached);
     }
     // Thousands of filters on one candidate take long, so this loop can stop and resume.
-    const passed = this.#passed, first = this.#nextFilter;
+    const first = Math.max(this.#nextFilter, 0);
     for (let at = first; at < filters.length; at++) {
       const { test, next } = filters[at]!;
       const verdict = at > first && this.#isPauseDue() ? AT_PAUSE : this.#run(test, kind);
-      if (verdict === true) passed.push(next);
+      if (verdict === true) reached.push(next);
       else if (verdict !== false) {
         this.#nextFilter = at;
-        this.#beforeFilters = state;
         return verdict;
       }
     }
-    this.#nextFilter = 0;
-    if (passed.length === 0) return state;
-    return passed.length === 1 ? state.with(passed.pop()!) : state.withAll(passed.splice(0));
+    this.#nextFilter = NOT_BEGUN;
+    return (level.member ?? parent.other).withAll(reached);
   }
 
   /** The state of the next value once `where` has tested it, or `AT_WAIT`. */
@@ -274,7 +270,7 @@ export class Matcher {
   }
 
   /** Whether the next value passes `test`, or `AT_WAIT` if the value must end first. */
-  #run(test: CandidateTest, kind: number): boolean | number {
+  #run(test: CandidateFilter, kind: number): boolean | number {
     const cursor = this.#cursor;
     const paths = this.#paths;
     const size = cursor.hasValue ? cursor.valueEnd - cursor.tokenStart : 0;
@@ -282,7 +278,8 @@ export class Matcher {
     const verdict = test.verdictFor(kind);
     if (verdict !== null) return verdict;
     if (size === 0) return AT_WAIT;
-    cursor.checkSize(cursor.nextOffset, cursor.nextOffset + size);
+    const start = cursor.nextOffset;
+    cursor.checkSize(start, start + size);
     paths.deepSteps = 0;
     const isKept = test.keeps(cursor.nodes, cursor.nextNode);
     if (paths.deepSteps > 0) spendSteps(cursor, paths.deepSteps);

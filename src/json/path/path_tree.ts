@@ -9,9 +9,9 @@
  * ```
  */
 import { KeySet } from "../scan/text/key_set.ts";
-import { CandidateTest } from "./filter/candidate_test.ts";
+import { CandidateFilter } from "./filter/candidate_filter.ts";
 import type { WorkMeter } from "./filter/work_limit.ts";
-import { type Goal, SELECT, SET } from "./goal.ts";
+import { type Goal, OMIT, PICK, SELECT, SET } from "./goal.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
 /** How far one path has come: it stands before its `segment` number `step`, or at its end. */
@@ -37,9 +37,7 @@ export class Edges {
   readonly wildcards: PathNode[] = [];
   /** Slices, and indexes that count from the end. */
   readonly slices: Condition<IndexOrSlice>[] = [];
-  readonly filters: Condition<CandidateTest>[] = [];
-  /** By the segment as JSON, so that paths with the same segment share its node. */
-  readonly bySegment: Map<string, PathNode> = new Map();
+  readonly filters: Condition<CandidateFilter>[] = [];
   #keys: KeySet | undefined;
 
   get keys(): KeySet {
@@ -51,7 +49,7 @@ export class Edges {
       if (selector.kind === "name") this.#addStep(selector.name, next);
       else if (selector.kind === "wildcard") this.wildcards.push(next);
       else if (selector.kind === "filter") {
-        this.filters.push({ test: new CandidateTest(selector.test, meter), next });
+        this.filters.push({ test: new CandidateFilter(selector.test, meter), next });
       } else if (selector.kind === "index" && selector.index >= 0) {
         this.#addStep(selector.index, next);
       } else this.slices.push({ test: selector, next });
@@ -74,7 +72,7 @@ export interface PathNode {
   isRelative: boolean;
   /** Whether its edges are `..` segments. Such a node also applies to every child. */
   isDescendant: boolean;
-  /** The indexes of the paths that end here. */
+  /** The indexes of the paths that end here. For `pick` and `omit`, only of some of them. */
   ends: number[] | undefined;
   /** The paths that select or set, and that stand here. */
   positions: Position[] | undefined;
@@ -101,29 +99,60 @@ export function pathNode(
   };
 }
 
+/** The nodes that a node's segments lead to, by the segment's selectors as JSON. */
+type Branches = Map<string, [Segment, PathNode]>;
+
 /** Builds one tree for the absolute paths of each role and one for the relative ones. */
 export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
   const roots = new Map<number, PathNode>();
-  let id = 0;
+  // Both by id. A node comes after its parent.
+  const nodes: PathNode[] = [];
+  const branches: (Branches | undefined)[] = [];
+  function add(goal: Goal, isDescendant?: boolean): PathNode {
+    branches.push(undefined);
+    return nodes[nodes.length] = pathNode(nodes.length, goal, isDescendant);
+  }
   for (const goal of goals) {
-    const { role, isRelative, segments } = goal;
-    const tree = isRelative ? -role : role;
-    let node = roots.get(tree) ?? pathNode(id++, goal);
+    const tree = goal.isRelative ? -goal.role : goal.role;
+    let node = roots.get(tree) ?? add(goal);
     roots.set(tree, node);
     for (let step = 0;; step++) {
-      const segment = segments[step];
-      if (segment?.isDescendant) node = node.descendants ??= pathNode(id++, goal, true);
-      if (role & (SELECT | SET)) (node.positions ??= []).push({ goal, step, segment });
+      const segment = goal.segments[step];
+      if (segment?.isDescendant) node = node.descendants ??= add(goal, true);
+      if (goal.role & (SELECT | SET)) (node.positions ??= []).push({ goal, step, segment });
       if (!segment) break;
-      const edges = node.edges ??= new Edges();
+      const own = branches[node.id] ??= new Map();
       const key = JSON.stringify(segment.selectors);
-      const known = edges.bySegment.get(key);
-      node = known ?? pathNode(id++, goal);
-      if (known) continue;
-      edges.bySegment.set(key, node);
-      edges.add(segment, node, meter);
+      if (!own.has(key)) own.set(key, [segment, add(goal)]);
+      node = own.get(key)![1];
     }
     (node.ends ??= []).push(goal.index);
   }
-  return [...roots.values()];
+  connect(nodes, branches, meter);
+  return [...roots.values()].map(({ id }) => nodes[id]!);
+}
+
+/**
+ * Gives each node its edges. For `pick` and `omit` it does not matter which path matched, so equal
+ * subtrees become one, and `nodes` then has that one for each. Forty paths `$..pN..pin` thus have
+ * three states, and not one for each subset of the forty.
+ */
+function connect(nodes: PathNode[], branches: (Branches | undefined)[], meter: WorkMeter): void {
+  const bySubtree = new Map<string, PathNode>();
+  for (let id = nodes.length - 1; id >= 0; id--) {
+    const node = nodes[id]!;
+    const own = [...branches[id] ?? []];
+    node.descendants &&= nodes[node.descendants.id];
+    if (node.role & (PICK | OMIT)) {
+      const key =
+        [node.role, node.isRelative, node.isDescendant, !node.ends, node.descendants?.id] +
+        own.map(([selectors, [, next]]) => selectors + nodes[next.id]!.id).join();
+      nodes[id] = bySubtree.get(key) ?? node;
+      if (nodes[id] !== node) continue;
+      bySubtree.set(key, node);
+    }
+    for (const [, [segment, next]] of own) {
+      (node.edges ??= new Edges()).add(segment, nodes[next.id]!, meter);
+    }
+  }
 }

@@ -4,7 +4,7 @@ import { compileFilter, type Filter } from "./compile_filter.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
 /** A filter of a path, or `where`, as the matcher runs it. */
-export class CandidateTest {
+export class CandidateFilter {
   /** Tests a candidate that has ended. */
   readonly keeps: Filter;
   #expression: Expression;

@@ -1,0 +1,38 @@
+/** What only `set` asks of paths. It is apart so that a bundle with no rewriter does without it. */
+import { SET } from "./goal.ts";
+import type { MatchState } from "./match_state.ts";
+import { parseRulePath } from "./syntax/parse_path.ts";
+
+/** A `set` path that adds the member `names[0]` to an object that lacks it, with the rest inside. */
+export interface Addition {
+  index: number;
+  names: string[];
+}
+
+const cache = /* @__PURE__ */ new WeakMap<MatchState, Addition[]>();
+
+/** The `set` paths that go on from an object with this `state` by plain names alone, in order. */
+export function additionsOf(state: MatchState): Addition[] {
+  const cached = cache.get(state);
+  if (cached) return cached;
+  const positions = state.positionsOf(({ role, isDescendant }) => role === SET && !isDescendant);
+  const additions = positions.flatMap(({ goal: { index, segments }, step }) => {
+    const rest = segments.slice(step).map(({ selectors, isDescendant }) =>
+      selectors.map((selector) => !isDescendant && selector.kind === "name" && selector.name)
+    );
+    // Only the last step may list several names, as in `a['b','c']`.
+    const last = rest.pop() ?? [];
+    if (rest.some((names) => names.length > 1)) return [];
+    return last.map((name) => ({ index, names: [...rest.flat(), name] }))
+      .filter((addition): addition is Addition => !addition.names.includes(false));
+  });
+  cache.set(state, additions);
+  return additions;
+}
+
+/** Whether `path` has only names and indexes, so that it is an error if it can't be set. */
+export function hasFixedTargets(path: string): boolean {
+  return parseRulePath(path).segments.every(({ selectors, isDescendant }) =>
+    !isDescendant && selectors.every(({ kind }) => kind === "name" || kind === "index")
+  );
+}
