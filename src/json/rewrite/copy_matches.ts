@@ -1,11 +1,12 @@
 /** Copying for the command, which writes each chunk before it asks for the next. */
 import type { ByteSource } from "../../io/types.ts";
 import { MatchCopy, type MatchOptions } from "./match_copy.ts";
-import { type CopyOptions as DocumentOptions, openCopy, openDocumentCopy } from "./open_copy.ts";
+import { openCopy, openDocumentCopy } from "./open_copy.ts";
+import type { RewriteOptions } from "./options.ts";
 import { CopyLoop } from "./copy_loop.ts";
 
 /** What to read, which matches to write, and how. */
-export type CopyOptions = Omit<DocumentOptions, "replace" | "converters"> & MatchOptions;
+export type CopyOptions = Omit<RewriteOptions, "replace" | "converters" | "set"> & MatchOptions;
 
 /** Takes a chunk, which is *borrowed* until it returns or resolves. */
 export type Write = (bytes: Uint8Array) => void | Promise<void>;
@@ -26,7 +27,7 @@ export async function copyMatches(
 /** Writes what `rewriteStream` would give. */
 export async function copyDocument(
   source: ByteSource,
-  options: DocumentOptions,
+  options: RewriteOptions,
   write: Write,
 ): Promise<void> {
   await drain(openDocumentCopy(source, options), write);

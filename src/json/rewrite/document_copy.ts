@@ -1,6 +1,6 @@
 import { isMarkAt } from "../../bytes/utf8.ts";
 import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
-import { CONVERT, REPLACE } from "../path/goal.ts";
+import { CONVERT, REPLACE, SET } from "../path/goal.ts";
 import { AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status } from "../read/read_loop.ts";
@@ -42,7 +42,8 @@ export class DocumentCopy implements Copy {
     this.#keepsBoms = !style.escaper.addsEscapes;
     this.#multiple = how.multipleValues;
     // A record that is dropped must take its line along, and a new one may need a space around it.
-    const mayReplaceRecords = how.multipleValues && plan.root.asResult.here & (CONVERT | REPLACE);
+    const mayReplaceRecords = how.multipleValues &&
+      plan.root.asResult.here & (SET | CONVERT | REPLACE);
     this.#keepsGaps = style.indent === undefined && !how.hasDirtyGaps && !mayReplaceRecords;
   }
 
@@ -101,7 +102,9 @@ export class DocumentCopy implements Copy {
     if (this.#keepsGaps && this.#multiple) return;
     this.#rootMark = output.length;
     // Hold a replaced root back: it may be dropped, or look complete before it is.
-    if (this.#matcher.state.asResult.here & (CONVERT | REPLACE)) output.heldFrom = this.#rootMark;
+    if (this.#matcher.state.asResult.here & (SET | CONVERT | REPLACE)) {
+      output.heldFrom = this.#rootMark;
+    }
     if (this.#multiple === "sequence") output.direct.byte(RECORD_SEPARATOR);
   }
 

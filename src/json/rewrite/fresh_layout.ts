@@ -16,6 +16,7 @@ const STRIDE = 256;
 
 /** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas are dropped. */
 export class FreshLayout implements Layout {
+  readonly keepsComments = false;
   #cursor: TokenCursor;
   #output: PendingOutput;
   #indent: Uint8Array;
@@ -44,6 +45,8 @@ export class FreshLayout implements Layout {
     this.#resultDepth = this.#cursor.depth;
   }
 
+  inspectGap(): void {}
+
   beginChild(container: OpenContainer, gap: Gap): void {
     const { depth, nextOffset } = this.#cursor;
     if (container.count > 0) {
@@ -53,6 +56,14 @@ export class FreshLayout implements Layout {
     if (container.isArray) return;
     this.#keepText(gap.keyStart, gap.keyEnd);
     this.#punctuate(COLON, gap.keyEnd, nextOffset);
+  }
+
+  addMember(object: OpenContainer, key: Uint8Array): void {
+    const { direct } = this.#output;
+    if (object.count > 0) direct.byte(COMMA);
+    this.#breakLine(this.#cursor.depth + 1);
+    direct.copy(key);
+    direct.ascii(this.#indent.length > 0 ? ": " : ":");
   }
 
   close(container: OpenContainer): void {

@@ -1,6 +1,7 @@
 /** What the two layouts have in common. */
 import type { MatchState } from "../path/match_state.ts";
 import { KEPT } from "../read/selection/fate.ts";
+import type { TrailingComments } from "./comments.ts";
 import type { Gap } from "./gap.ts";
 
 /** The `cutMark` of output that stays, whatever follows. */
@@ -17,14 +18,29 @@ export class OpenContainer {
   count = 0;
   /** Where to cut the output if `pick` finds nothing in it. */
   cutMark = NEVER_CUT;
+  /** The next gap in the input does not follow the last child in the output. */
+  followsDrop = false;
+  /** The comments after the last child in the output. */
+  comments: TrailingComments | undefined = undefined;
+  /** `set` may add members to it. */
+  mayGrow = false;
+  /** For those: the white space before a key, and the colon with the blanks around it. */
+  lead: string | undefined = undefined;
+  colon: string | undefined = undefined;
 }
 
 /** Writes what is kept of the input, and the white space and punctuation between. */
 export interface Layout {
+  /** Whether the input may have comments, and they are copied. */
+  readonly keepsComments: boolean;
   /** Starts on a result, which is the cursor's next value. */
   beginResult(): void;
+  /** Sees the gap before each child, dropped or not, if `keepsComments` or the parent `mayGrow`. */
+  inspectGap(parent: OpenContainer, gap: Gap): void;
   /** Writes what comes before the next value, as a child of `parent`. */
   beginChild(parent: OpenContainer, gap: Gap): void;
+  /** Writes what comes before the value of a new last member. The closing bracket has been taken. */
+  addMember(object: OpenContainer, key: Uint8Array): void;
   /** Writes the closing bracket that has just been taken. */
   close(container: OpenContainer): void;
   /** Copies the next value, a container that rules lead into, if it can do so in one go. */

@@ -36,6 +36,9 @@ export interface MatchOptions extends Pick<SelectOptions, "where" | "required" |
   after?: string;
 }
 
+/** The rules may drop a part of a match, but the form in which it is written can't apply them. */
+export class UnusableRulesError extends TypeError {}
+
 /** Copies the values that a path selects, one after another. */
 export class MatchCopy implements Copy {
   /** The matches that have been written. */
@@ -126,7 +129,9 @@ export class MatchCopy implements Copy {
       const rules = state.asResult.unselected;
       // A rule that selects by name alone can't match anything in an array of strings.
       if (fateOfResult(this.#context.plan, rules) & PICKING || !rules.hasOnlyNames) {
-        throw new TypeError("Cannot pick or omit the parts of an array that is decoded as base64");
+        throw new UnusableRulesError(
+          "Cannot pick or omit the parts of an array that is decoded as base64",
+        );
       }
     } else if (kind !== $.STRING) {
       const at = cursor.nextOffset - cursor.base;

@@ -2,13 +2,14 @@ import { CARRIAGE_RETURN, LINE_FEED } from "../../bytes/ascii.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
+import type { Path } from "../location.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
 import { DONE, type Status } from "../read/read_loop.ts";
 import {
   BATCH_SIZE,
   JsonWriter,
   PlainMeter,
-  stringifyStream,
+  stringifyAt,
   type WriteOptions,
 } from "../write/internal.ts";
 import type { Layout } from "./layout.ts";
@@ -21,7 +22,7 @@ function withoutLineBreaks(json: Uint8Array): Uint8Array {
   return json.filter((byte) => byte !== LINE_FEED && byte !== CARRIAGE_RETURN);
 }
 
-/** Writes what a replacement or a converter gave, as `stringifyStream` does. */
+/** Writes a value from `set`, `replace` or a converter, as `stringifyStream` does. */
 export class NewValueWriter {
   #driver: InputDriver;
   #layout: Layout;
@@ -50,17 +51,22 @@ export class NewValueWriter {
     return this.#chunks !== undefined;
   }
 
-  /** Starts on `value`, at the cursor's `depth`. A small one is written at once, with no stream. */
-  begin(value: unknown, depth: number): void {
-    this.#depth = depth;
+  /** Starts on a value that `resolveMember` gave. A small one is written at once, with no stream. */
+  begin(value: unknown, path: Path): void {
+    this.#depth = path.length;
     const isSmall = typeof value === "object" && value !== null
       ? this.#meter.isPlain(value, 0, false)
       : typeof value !== "string" || value.length < BATCH_SIZE;
-    if (!isSmall) return void (this.#chunks = stringifyStream(value, this.#options).getReader());
-    this.#writer.value(value).end();
-    this.#layout.insert(this.#buffer.bytes(), depth);
+    if (isSmall) this.#layout.insert(this.encode(value), path.length);
+    else this.#chunks = stringifyAt(value, this.#options, path).getReader();
+  }
+
+  /** The JSON of a small value, *borrowed* until the next call. */
+  encode(value: unknown): Uint8Array {
     this.#writer.reset();
     this.#buffer.reset();
+    this.#writer.value(value).end();
+    return this.#buffer.bytes();
   }
 
   /** Writes more of the value. */

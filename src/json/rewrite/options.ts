@@ -1,6 +1,7 @@
 import { choiceOption } from "../../bytes/arguments.ts";
 import type { Rules } from "../path/plan.ts";
 import type { ReadOptions } from "../read/json_reader.ts";
+import type { SelectOptions } from "../read/select.ts";
 import {
   type Escaper,
   type TextOptions,
@@ -11,6 +12,15 @@ import {
 
 /** What to read, what to change, and how to write it. By default the input's layout is kept. */
 export interface RewriteOptions extends ReadOptions, Rules {
+  /**
+   * Values by path. Each takes the place of the value at its path, which is never built. A member
+   * that an object lacks is added at its end, and so are missing objects on the way. A value is
+   * anything that `stringifyStream` takes, files included. A path of only names and indexes that
+   * can't be set fails the stream. `pick` and `omit` apply first.
+   */
+  set?: Record<string, unknown>;
+  /** Called for each bad record of `"lines"` or `"sequence"`, which is then left out. */
+  onError?: SelectOptions["onError"];
   /** Lays the text out afresh, as `JSON.stringify` does. 0 minifies it. Comments are dropped. */
   indent?: number | string;
   /** The line break that is written with `indent`, or after a record. Default: `"\n"`. */

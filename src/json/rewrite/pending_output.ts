@@ -71,17 +71,15 @@ export class PendingOutput implements BufferWriter {
     const size = this.#to - this.#from;
     if (size === 0) return;
     const { bytes, base } = this.#cursor;
-    const output = this.#direct;
     const start = this.#from - base;
     this.#from = this.#to;
-    if (this.#escaper.addsEscapes) {
-      forEachPiece(bytes.subarray(start, start + size), (piece) => {
-        this.#place = this.#escaper.writeRaw(output, piece, this.#place, false);
-      });
-    } else {
-      output.reserve(size);
-      output.at = copySpan(bytes, start, start + size, output.bytes, output.at);
-    }
+    this.#copy(bytes, start, start + size);
+  }
+
+  /** Like `keep`, for a part of the input that was copied out of the window earlier. */
+  keepSaved(bytes: Uint8Array): void {
+    this.flushSpan();
+    this.#copy(bytes, 0, bytes.length);
   }
 
   /** Says that what is written from here on may be cut again. Returns the mark to cut at. */
@@ -126,6 +124,18 @@ export class PendingOutput implements BufferWriter {
 
   advance(count: number): void {
     this.#queue.end += count;
+  }
+
+  #copy(bytes: Uint8Array, start: number, end: number): void {
+    const output = this.#direct;
+    if (this.#escaper.addsEscapes) {
+      forEachPiece(bytes.subarray(start, end), (piece) => {
+        this.#place = this.#escaper.writeRaw(output, piece, this.#place, false);
+      });
+    } else {
+      output.reserve(end - start);
+      output.at = copySpan(bytes, start, end, output.bytes, output.at);
+    }
   }
 
   #readyEnd(length: number): number {

@@ -5,7 +5,17 @@ import { checkReadOptions } from "../read/input/options.ts";
 import { openDocumentCopy } from "./open_copy.ts";
 import { type RewriteOptions, toStyle } from "./options.ts";
 
-const OPTIONS = ["decompress", "pick", "omit", "replace", "indent", "newline", "escape"];
+const OPTIONS = [
+  "decompress",
+  "pick",
+  "omit",
+  "replace",
+  "set",
+  "onError",
+  "indent",
+  "newline",
+  "escape",
+];
 
 /**
  * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for
@@ -33,7 +43,7 @@ export function rewriteStream(
       'multipleValues "lines" has one value a line: set indent to 0, or read with multipleValues: true',
     );
   }
-  const loop = openDocumentCopy(source, { ...options, onError: undefined });
+  const loop = openDocumentCopy(source, options);
   let rest: Uint8Array<ArrayBuffer> | undefined;
   return createByteStream({
     async pull(outlet): Promise<void> {

@@ -1,6 +1,7 @@
 import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
-import { CONVERT, PICK, REPLACE } from "../path/goal.ts";
+import { CONVERT, PICK, REPLACE, SET } from "../path/goal.ts";
+import { clip, showPointer, toPointer } from "../location.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
@@ -9,12 +10,14 @@ import { DROPPED, fateOfChild, fateOfResult, PICKING } from "../read/selection/f
 import { NOTHING_PICKED, ResultBuilder } from "../read/values/result_builder.ts";
 import { NO_VALUE } from "../read/values/result_queue.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
+import { resolveMember } from "../write/internal.ts";
 import { FreshLayout } from "./fresh_layout.ts";
 import { Gap } from "./gap.ts";
 import { type Layout, NEVER_CUT, OpenContainer } from "./layout.ts";
 import { NewValueWriter } from "./new_value_writer.ts";
 import type { Style } from "./options.ts";
 import type { PendingOutput } from "./pending_output.ts";
+import { Setter } from "./setter.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
 /**
@@ -34,7 +37,8 @@ export class ValueCopier {
   #style: Style;
   #layout: Layout;
   #gap: Gap;
-  #newValues: NewValueWriter | undefined;
+  #setter: Setter | undefined;
+  #writer: NewValueWriter | undefined;
   /** The first `#depth` are open, and the last of those is `#parent`. The rest are kept for reuse. */
   #containers: OpenContainer[] = [];
   #depth = 0;
@@ -54,15 +58,17 @@ export class ValueCopier {
     this.#style = style;
     this.#gap = new Gap(cursor);
     const { indent, newline } = style;
-    const mayHaveControls = (context.driver.settings.syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
+    if (context.plan.sets.length > 0) this.#setter = new Setter(context.plan);
+    const { syntax } = context.driver.settings;
+    const mayHaveControls = (syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
     this.#layout = indent === undefined
-      ? new VerbatimLayout(cursor, output)
+      ? new VerbatimLayout(cursor, output, (syntax & $.ALLOW_COMMENTS) !== 0)
       : new FreshLayout(cursor, output, { indent, newline, mayHaveControls });
   }
 
   /** Whether a new value is being written that may wait between its parts. */
   get isStreaming(): boolean {
-    return this.#newValues?.isStreaming ?? false;
+    return this.#writer?.isStreaming ?? false;
   }
 
   /** Starts on the result that the cursor stands before. */
@@ -93,9 +99,18 @@ export class ValueCopier {
     }
   }
 
+  get #newValues(): NewValueWriter {
+    return this.#writer ??= new NewValueWriter(this.#context.driver, this.#layout, this.#style);
+  }
+
+  /** The key of the current value, if it is a member. It is right wherever `set` needs it. */
+  get #key(): string | undefined {
+    return this.#parent?.isArray === false ? this.#matcher.key : undefined;
+  }
+
   #beginAgain = (): Status => this.#begin(this.#state, this.#cursor.peek());
   #copyWhole = (): Status => this.#layout.copy();
-  #writeNewValue = (): Status => this.#newValues!.step();
+  #writeNewValue = (): Status => this.#newValues.step();
 
   #nextChild(parent: OpenContainer): Status {
     const cursor = this.#cursor;
@@ -129,31 +144,45 @@ export class ValueCopier {
       cursor.streamToken();
       return this.#waitForValue();
     }
-    const fate = parent
-      ? fateOfChild(parent.fate, state, isContainer)
-      : fateOfResult(this.#context.plan, state);
-    if (fate & DROPPED) {
-      if (parent!.fate & PICKING && state.here & PICK) this.#output.confirm();
-      if (fate & PICKING) this.#enter(state, fate, NEVER_CUT);
-      else this.#matcher.skip();
-      return DONE;
-    }
-    const isBuilt = (state.here & (CONVERT | REPLACE)) !== 0;
+    if (!parent) return this.#keep(state, fateOfResult(this.#context.plan, state), isContainer);
+    if (this.#needsEveryGap(parent)) this.#layout.inspectGap(parent, this.#gap);
+    const fate = fateOfChild(parent.fate, state, isContainer);
+    if (!(fate & DROPPED)) return this.#keep(state, fate, isContainer);
+    parent.followsDrop = true;
+    if (parent.fate & PICKING && state.here & PICK) this.#output.confirm();
+    if (fate & PICKING) this.#enter(state, fate, NEVER_CUT);
+    else this.#matcher.skip();
+    return DONE;
+  }
+
+  #needsEveryGap(container: OpenContainer): boolean {
+    return this.#layout.keepsComments || container.mayGrow;
+  }
+
+  /** Starts on a value that `pick` and `omit` have not dropped. */
+  #keep(state: MatchState, fate: number, isContainer: boolean): Status {
+    const cursor = this.#cursor;
+    const parent = this.#parent;
+    const isReplaced = (state.here & (SET | CONVERT | REPLACE)) !== 0;
     let cutMark = NEVER_CUT;
-    if (isBuilt || (parent && fate & PICKING)) cutMark = this.#output.beginTentative();
+    if (isReplaced || (parent && fate & PICKING)) cutMark = this.#output.beginTentative();
     else this.#output.confirm();
     if (parent) {
       this.#layout.beginChild(parent, this.#gap);
       parent.count++;
+      parent.followsDrop = false;
     }
-    if (isBuilt) this.#build(state, fate, cutMark);
-    else if (isContainer && (fate & PICKING || this.#mayChangeInside(state))) {
-      if (cutMark === NEVER_CUT && this.#layout.copyTrimmed(state, fate)) return DONE;
-      this.#output.keep(cursor.nextOffset, cursor.nextOffset + 1);
-      this.#enter(state, fate, cutMark);
-    } else {
+    if (state.here & SET) this.#set(state, cutMark);
+    else if (isReplaced) this.#build(state, fate, cutMark);
+    else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
+      this.#setter?.keep(this.#key, []);
       this.#layout.beginCopy();
       this.#task = this.#copyWhole;
+    } else if (cutMark === NEVER_CUT && this.#layout.copyTrimmed(state, fate)) {
+      this.#setter?.keep(this.#key, []);
+    } else {
+      this.#output.keep(cursor.nextOffset, cursor.nextOffset + 1);
+      this.#enter(state, fate, cutMark);
     }
     return DONE;
   }
@@ -171,32 +200,75 @@ export class ValueCopier {
     container.isPadded = cursor.bytes[cursor.tokenEnd] === SPACE;
     container.count = 0;
     container.cutMark = cutMark;
-    // Asking for keys makes a search for `..name` stop at the containers on its way, to be written.
-    if (fate & PICKING) this.#matcher.enter(state, PICK, state.isSearch);
-    else this.#matcher.enter(state, EVERY_CHILD, false);
+    container.followsDrop = false;
+    container.comments = container.lead = container.colon = undefined;
+    container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
+    const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
+    // Asking for keys also makes a search for `..name` stop at the containers on its way.
+    const readsKeys = state.isSearch ? wanted === PICK : (state.below & SET) !== 0;
+    this.#matcher.enter(state, wanted, readsKeys);
   }
 
   #close(container: OpenContainer): Status {
     this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
-    if (container.fate & DROPPED) return DONE;
     const pickedNothing = container.cutMark >= this.#output.tentativeFrom;
-    if (pickedNothing) this.#takeBack(container.cutMark);
+    if (container.fate & DROPPED || pickedNothing) {
+      this.#setter?.leave();
+      if (pickedNothing) this.#takeBack(container.cutMark);
+    } else if (this.#setter) this.#addMembers(container, this.#setter);
     else this.#layout.close(container);
     return DONE;
   }
 
+  /** Adds the members that `set` names and the container lacks, and then closes it. */
+  #addMembers(container: OpenContainer, setter: Setter): void {
+    const members = setter.takeMissing().reverse();
+    setter.keep(this.#key, setter.leave());
+    this.#task = () => {
+      for (let status; (status = this.#newValues.step()) !== DONE || members.length > 0;) {
+        if (status !== DONE) return status;
+        if (this.#output.isFull) return PAUSED;
+        const [key, given] = members.pop()!;
+        const value = resolveMember(given, key);
+        if (value === undefined) continue;
+        this.#layout.addMember(container, this.#newValues.encode(key));
+        container.count++;
+        this.#newValues.begin(value, [...this.#cursor.pathOfLast(), key]);
+      }
+      this.#layout.close(container);
+      return DONE;
+    };
+  }
+
   /** Removes the current value from the output, along with its key and comma. */
   #takeBack(cutMark: number): void {
+    const parent = this.#parent;
     this.#output.cut(cutMark);
-    if (this.#parent) this.#parent.count--;
-    else this.isDropped = true;
+    if (!parent) return void (this.isDropped = true);
+    parent.count--;
+    parent.followsDrop = true;
+  }
+
+  /** Skips the next value, and then writes what `set` has for it. */
+  #set(state: MatchState, cutMark: number): void {
+    const { depth } = this.#cursor;
+    this.#task = () =>
+      this.#cursor.pass(depth)
+        ? this.#replaceWith(this.#setter!.valueAt(state), state, cutMark)
+        : NEEDS_INPUT;
   }
 
   /** Builds the next value for its converter or `replace` function, and then writes the outcome. */
   #build(state: MatchState, fate: number, cutMark: number): void {
-    const context = this.#context;
-    const parent = this.#parent;
-    const builder = new ResultBuilder(context, { single: { state, fate, isChild: !!parent } });
+    const cursor = this.#cursor;
+    if (state.below & SET && cursor.peek() <= $.BEGIN_ARRAY) {
+      const where = showPointer(toPointer(clip(cursor.pathOfNext())));
+      throw new TypeError(
+        `Cannot set inside the value at ${where}, which is replaced or converted`,
+      );
+    }
+    const isChild = this.#parent !== undefined;
+    const builder = new ResultBuilder(this.#context, { single: { state, fate, isChild } });
     // A converter advances the cursor by itself.
     this.#output.flushSpan();
     this.#task = () => {
@@ -204,16 +276,25 @@ export class ValueCopier {
       this.keepFrom = builder.keepFrom;
       if (status !== DONE) return status;
       const value = builder.results.take();
-      const isLeftOut = value === NO_VALUE || (value === undefined && !parent?.isArray);
-      this.#task = undefined;
-      if (isLeftOut || value === NOTHING_PICKED) this.#takeBack(cutMark);
-      else {
-        this.#newValues ??= new NewValueWriter(context.driver, this.#layout, this.#style);
-        this.#newValues.begin(value ?? null, this.#cursor.depth);
-        this.#task = this.#writeNewValue;
-      }
-      if (value !== NOTHING_PICKED) this.#output.confirm();
-      return context.driver.turn ? PAUSED : DONE;
+      if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, cutMark);
+      this.#takeBack(cutMark);
+      return DONE;
     };
+  }
+
+  /** Writes `given` in place of the value that has just been taken, or takes that value back. */
+  #replaceWith(given: unknown, state: MatchState, cutMark: number): Status {
+    const path = this.#cursor.pathOfLast();
+    const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
+    this.#task = undefined;
+    if (given === NO_VALUE || (value === undefined && !this.#parent?.isArray)) {
+      this.#takeBack(cutMark);
+    } else {
+      this.#setter?.keep(this.#key, state.ending(SET));
+      this.#newValues.begin(value ?? null, path);
+      this.#task = this.#writeNewValue;
+    }
+    this.#output.confirm();
+    return this.#context.driver.turn ? PAUSED : DONE;
   }
 }

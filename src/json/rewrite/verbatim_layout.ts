@@ -1,47 +1,85 @@
-import { decoder, encoder } from "../../bytes/utf8.ts";
+import { CARRIAGE_RETURN, COMMA, LINE_FEED } from "../../bytes/ascii.ts";
+import { decoder } from "../../bytes/utf8.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { DONE, NEEDS_INPUT } from "../read/read_loop.ts";
 import { Trimmer } from "../read/selection/trimmer.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import type { PendingOutput } from "./pending_output.ts";
+import { isBlank, isLineBreak, skipBlanks, splitGap, trailingCommentsIn } from "./comments.ts";
 import type { Gap } from "./gap.ts";
 import type { Layout, OpenContainer } from "./layout.ts";
+import type { PendingOutput } from "./pending_output.ts";
 
-/** The parts of a checked gap that are not white space. */
-const COMMENT_OR_COMMA = /\/\/[^\n\r]*|\/\*[^]*?\*\/|,/g;
-
-/** Keeps the input's own layout. A child that goes takes the gap before it along. */
+/**
+ * Keeps the input's own layout. A child that is dropped takes along the white space and comments
+ * before it, and the comments after it on its line.
+ */
 export class VerbatimLayout implements Layout {
+  readonly keepsComments: boolean;
   #cursor: TokenCursor;
   #output: PendingOutput;
   #trimmer: Trimmer;
   /** The depth of the value that is being copied, and the offset up to which it has been. */
   #depth = 0;
   #copied = 0;
+  /** The colon of the last member whose spacing was noted, with the blanks around it. */
+  #colon = ":";
 
-  constructor(cursor: TokenCursor, output: PendingOutput) {
+  constructor(cursor: TokenCursor, output: PendingOutput, allowsComments: boolean) {
     this.#cursor = cursor;
     this.#output = output;
     this.#trimmer = new Trimmer(cursor);
+    this.keepsComments = allowsComments;
   }
 
   beginResult(): void {}
 
-  beginChild(container: OpenContainer, gap: Gap): void {
-    const { nextOffset } = this.#cursor;
+  inspectGap(parent: OpenContainer, gap: Gap): void {
+    this.#saveComments(parent, this.#text(gap.start, this.#childStart(parent, gap)), false);
+    // The first member shows the indent, and the second the spacing after a comma.
+    if (parent.mayGrow && parent.count < 2) this.#noteSpacing(parent, gap);
+  }
+
+  beginChild(parent: OpenContainer, gap: Gap): void {
     let { start } = gap;
-    if (container.count === 0 && start !== container.contentStart) {
-      const end = container.isArray ? nextOffset : gap.keyStart;
+    if (parent.count === 0 && start !== parent.contentStart) {
+      const end = this.#childStart(parent, gap);
       start = this.#afterComma(start, end);
-      if (start === end && container.isPadded) this.#output.direct.ascii(" ");
+      if (start === end && parent.isPadded) this.#output.direct.ascii(" ");
+    } else if (parent.followsDrop && this.keepsComments) {
+      start += this.#swapComments(parent, this.#text(start, this.#childStart(parent, gap)), false);
     }
-    this.#output.keep(start, nextOffset);
+    this.#output.keep(start, this.#cursor.nextOffset);
+  }
+
+  addMember(object: OpenContainer, key: Uint8Array): void {
+    const { consumed, consumedBefore } = this.#cursor;
+    const { direct } = this.#output;
+    const colon = object.colon ?? this.#colon;
+    const lead = object.lead ?? (colon.endsWith(" ") ? " " : "");
+    const hasLineBreak = isLineBreak(lead.charCodeAt(0));
+    this.#saveComments(object, this.#text(consumedBefore, consumed - 1), true);
+    const { comments } = object;
+    if (object.count > 0) this.#writeComments(object, true);
+    if (comments?.lineBreak.length && !hasLineBreak) direct.copy(comments.lineBreak);
+    else if (object.count > 0 || hasLineBreak) direct.ascii(lead);
+    else if (object.isPadded) direct.ascii(" ");
+    direct.copy(key);
+    direct.ascii(colon);
+    // The comments before the closing bracket, on this line, have been dealt with.
+    object.comments = undefined;
+    object.followsDrop = true;
   }
 
   close(container: OpenContainer): void {
     const { consumed, consumedBefore } = this.#cursor;
-    const isEmptied = container.count === 0 && consumedBefore !== container.contentStart;
-    this.#output.keep(isEmptied ? consumed - 1 : consumedBefore, consumed);
+    let start = consumedBefore;
+    if (start !== container.contentStart) {
+      if (container.count === 0) start = consumed - 1;
+      else if (container.followsDrop && this.keepsComments) {
+        start += this.#swapComments(container, this.#text(start, consumed - 1), true);
+      }
+    }
+    this.#output.keep(start, consumed);
   }
 
   copyTrimmed(state: MatchState, fate: number): boolean {
@@ -74,13 +112,59 @@ export class VerbatimLayout implements Layout {
     this.#output.direct.copy(json);
   }
 
-  /** What a child that has become the first keeps of its gap: its line break and its comments. */
+  #text(start: number, end: number): Uint8Array {
+    const { bytes, base } = this.#cursor;
+    return bytes.subarray(start - base, end - base);
+  }
+
+  #childStart(parent: OpenContainer, gap: Gap): number {
+    return parent.isArray ? this.#cursor.nextOffset : gap.keyStart;
+  }
+
+  /** Where the kept part of the gap begins, for a child that has become the first. */
   #afterComma(start: number, end: number): number {
     if (end - start === 1) return end;
-    const { bytes, base } = this.#cursor;
-    const text = decoder.decode(bytes.subarray(start - base, end - base));
-    const comma = [...text.matchAll(COMMENT_OR_COMMA)].find(([part]) => part === ",")!;
-    const after = text.slice(comma.index + 1);
-    return /[^ \t]/.test(after) ? end - encoder.encode(after).length : end;
+    const text = this.#text(start, end);
+    const { comma, split, hasComments } = splitGap(text, false);
+    const from = Math.max(comma + 1, hasComments ? split : 0);
+    return skipBlanks(text, from) < text.length ? start + from : end;
+  }
+
+  #saveComments(container: OpenContainer, text: Uint8Array, isLast: boolean): void {
+    if (!this.keepsComments || container.count === 0 || container.followsDrop) return;
+    container.comments = trailingCommentsIn(text, isLast);
+  }
+
+  /**
+   * `text` is the gap after a dropped child. Writes the comments of the last child that stayed in
+   * place of the dropped child's, and returns the position in `text` from which to copy the rest.
+   */
+  #swapComments(container: OpenContainer, text: Uint8Array, isLast: boolean): number {
+    const { comments } = container;
+    const { comma, split, hasComments, hasLineBreak } = splitGap(text, isLast);
+    if (!comments && !hasComments) return 0;
+    this.#writeComments(container, comma >= 0 && comma < split);
+    if (hasLineBreak || !comments?.lineBreak.length) return split;
+    this.#output.direct.copy(comments.lineBreak);
+    return skipBlanks(text, split);
+  }
+
+  #writeComments({ comments }: OpenContainer, withComma: boolean): void {
+    if (comments) this.#output.keepSaved(comments.beforeComma);
+    if (withComma) this.#output.direct.byte(COMMA);
+    if (comments) this.#output.keepSaved(comments.afterComma);
+  }
+
+  /** Notes how the next member is laid out, for the members that are added to `object`. */
+  #noteSpacing(object: OpenContainer, gap: Gap): void {
+    const colon = decoder.decode(this.#text(gap.keyEnd, this.#cursor.nextOffset));
+    this.#colon = object.colon = /^[ \t]*:[ \t]*$/.test(colon) ? colon : ": ";
+    const text = this.#text(gap.start, gap.keyStart);
+    let at = text.length;
+    while (isBlank(text[at - 1])) at--;
+    if (isLineBreak(text[at - 1])) {
+      at -= text[at - 1] === LINE_FEED && text[at - 2] === CARRIAGE_RETURN ? 2 : 1;
+    } else if (text[at - 1] !== COMMA) return;
+    object.lead = decoder.decode(text.subarray(at));
   }
 }

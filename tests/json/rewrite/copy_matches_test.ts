@@ -77,3 +77,22 @@ Deno.test("a failure to write cancels the source", async () => {
   assert(await rejection(copy) === reason);
   assertEquals(source.cancels, [reason]);
 });
+
+Deno.test("matches can be filtered, labelled with their paths and formatted", async () => {
+  const json = '{"a":{"n":1,"a":{"n":2}},"b":[{"a":{"n":0}}]}';
+  const label = (path) => path.join("/") + " ";
+  const format = (nodes, node) => nodes.textOf(nodes.firstChild(node));
+  for (const source of [json, split(json, 1)]) {
+    const options = { where: "@.n > 0", label };
+    const { text } = await copied(source, "$..a", options);
+    assertEquals(text, 'a {"n":1,"a":{"n":2}}\na/a {"n":2}\n');
+    assertEquals((await copied(source, "$..a", { ...options, format })).text, "a 1\na/a 2\n");
+  }
+});
+
+Deno.test("a rule that may drop a part of an array of base64 is refused, not ignored", async () => {
+  const decoded = (rules) => copied('["aGkh","Ynll"]', "$", { strings: "base64", ...rules });
+  assertMatch((await decoded({ omit: ["[1]"] })).error.message, /^Cannot pick or omit/);
+  assertMatch((await decoded({ pick: ["a"] })).error.message, /^Cannot pick or omit/);
+  assertEquals((await decoded({ omit: ["..pin"] })).text, "hi!bye\n");
+});

@@ -8,13 +8,7 @@ import { conformanceCases, CORPUS, corpusFile, hasData } from "../../support/dat
 import { outcome } from "../../support/json.ts";
 import { gate, probeSignal, probeSource, rejection, turn } from "../../support/probes.ts";
 import { anyDocument, anyRules, applyRules } from "../../support/rules_oracle.ts";
-
-/** The output for `json`, which must be the same whole and byte by byte. */
-async function rewritten(json: string, options?) {
-  const text = await toText(rewriteStream(json, options));
-  assertEquals(await toText(rewriteStream(split(encode(json), 1), options)), text);
-  return text;
-}
+import { rewritten } from "./rewritten.ts";
 
 async function failure(source, options?) {
   const { values, error } = await outcome(rewriteStream(source, options));
@@ -378,4 +372,12 @@ Deno.test("a bad option is refused before the source is touched", () => {
     assertThrows(() => rewriteStream(stream, options));
   }
   assert(!stream.locked);
+});
+
+Deno.test("with onError, bad records are reported and left out", async () => {
+  const lines = [];
+  const options = { multipleValues: "lines", omit: ["p"], onError: (_, at) => lines.push(at.line) };
+  assertEquals(await rewritten('{"a": 1}\n{"p":2,\n{"p":3}\n', options), '{"a": 1}\n{}\n');
+  assertEquals(lines, [2, 2]);
+  assertEquals(await rewritten(" [1] ", { onError: options.onError }), " [1] ");
 });

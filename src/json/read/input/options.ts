@@ -113,7 +113,8 @@ const NEVER_IGNORED: Record<string, string> = {
  * common ones. To ignore `omit` could let a secret through, so a call that lacks it throws.
  */
 export function checkReadOptions(call: string, options: object, names: readonly string[]): void {
-  checkOptions(options, COMMON_OPTIONS.concat(names));
+  // `ommit` is a mistake even in a call that does not take `omit`.
+  checkOptions(options, COMMON_OPTIONS.concat(names, "omit", "pick"));
   for (const name in NEVER_IGNORED) {
     const value = (options as Record<string, unknown>)[name];
     if (!value || names.includes(name)) continue;

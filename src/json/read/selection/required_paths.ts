@@ -1,7 +1,8 @@
+import { describe } from "../../../bytes/arguments.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { clip, type Path, showPointer, toPointer } from "../../location.ts";
 import { SELECT } from "../../path/goal.ts";
-import type { Matcher } from "../../path/matcher.ts";
+import { EVERY_CHILD, type Matcher } from "../../path/matcher.ts";
 import { isSingular, type Segment } from "../../path/syntax/ast.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { JsonSchemaError } from "../schema.ts";
@@ -18,6 +19,8 @@ const KIND_NAMES: Record<number, string> = {
 };
 
 const ANY_CONTAINER = -1;
+/** An error names this many of the members that an object has. */
+const KEYS_SHOWN = 5;
 
 /** How far one path has got in the current document. */
 interface Progress {
@@ -28,6 +31,8 @@ interface Progress {
   /** The first value that this segment was applied to. */
   kind: number;
   path: Path;
+  /** Its first keys, if it is an object. */
+  keys: string[] | undefined;
   /** The segment is like `[*]` and met a container of the right kind, which is allowed to be empty. */
   mayBeEmpty: boolean;
 }
@@ -61,6 +66,10 @@ export class RequiredPaths {
   #report: (document: MatchInfo) => void;
   #waitsForEnd: boolean;
   #progress: Progress[] = [];
+  /** The list for the first keys of the value that was observed last, if an error may need them. */
+  #nextKeys: string[] | undefined;
+  /** By depth, the lists that are being filled. */
+  #openKeys: (string[] | undefined)[] = [];
 
   /**
    * `report` gets each document that lacks a path, with `missing` set. That happens as soon as it
@@ -79,21 +88,54 @@ export class RequiredPaths {
   }
 
   /** Looks at the matcher's value. Returns false if a path needs another kind of container there. */
-  observe({ state, kind }: Matcher): boolean {
+  observe(matcher: Matcher): boolean {
+    const { depth } = this.#cursor;
+    this.#nextKeys = this.#openKeys[depth + 1] = undefined;
+    const isRightKind = this.#follow(matcher);
+    const keys = this.#openKeys[depth];
+    if (!keys) return isRightKind;
+    const isNeeded = this.#progress.some((progress) => progress.keys === keys);
+    if (!isNeeded || keys.push(describe(matcher.key)) > KEYS_SHOWN) {
+      this.#openKeys[depth] = undefined;
+      matcher.narrow(SELECT, false);
+    }
+    return isRightKind;
+  }
+
+  /** Enters the observed value so as to see its first keys, if they are wanted. */
+  enterForKeys(matcher: Matcher): boolean {
+    if (!this.#nextKeys) return false;
+    this.#openKeys[this.#cursor.depth + 1] = this.#nextKeys;
+    matcher.enter(matcher.state, EVERY_CHILD, true);
+    return true;
+  }
+
+  endDocument(): void {
+    const document = this.document!;
+    document.finish(this.#cursor);
+    if (document.missing && !this.#waitsForEnd) return;
+    const index = this.#progress.findIndex(({ isMet, mayBeEmpty }) => !isMet && !mayBeEmpty);
+    if (index >= 0) document.missing ??= this.#errorFor(index);
+    if (document.missing) this.#report(document);
+  }
+
+  #follow({ state, kind }: Matcher): boolean {
     const cursor = this.#cursor;
     if (cursor.depth === 0) {
       this.document = new MatchInfo(cursor, state);
       this.#progress = [];
     }
     const document = this.document!;
-    for (const { goal: { role, index, segments }, step, segment } of state.positions) {
+    for (const { goal: { index, segments }, step, segment } of state.positions) {
       let progress = this.#progress[index];
-      if (role !== SELECT || progress?.isMet) continue;
+      if (progress?.isMet) continue;
       const last = segments.at(-1);
       if (!segment && last && !namesOneChild(last)) continue;
       if (!progress || step > progress.step) {
         const path = segment ? cursor.pathOfNext() : [];
-        progress = { isMet: !segment, step, segment, kind, path, mayBeEmpty: false };
+        const needsKeys = kind === $.BEGIN_OBJECT && segment && namesOneChild(segment);
+        const keys = needsKeys ? this.#nextKeys ??= [] : undefined;
+        progress = { isMet: !segment, step, segment, kind, path, keys, mayBeEmpty: false };
         this.#progress[index] = progress;
       }
       if (!segment || step < progress.step || namesOneChild(segment)) continue;
@@ -107,23 +149,17 @@ export class RequiredPaths {
     return true;
   }
 
-  endDocument(): void {
-    const document = this.document!;
-    document.finish(this.#cursor);
-    if (document.missing && !this.#waitsForEnd) return;
-    const index = this.#progress.findIndex(({ isMet, mayBeEmpty }) => !isMet && !mayBeEmpty);
-    if (index >= 0) document.missing ??= this.#errorFor(index);
-    if (document.missing) this.#report(document);
-  }
-
   #errorFor(index: number): JsonSchemaError {
-    const { segment, kind, path } = this.#progress[index]!;
+    const { segment, kind, path, keys = [] } = this.#progress[index]!;
     const [selector] = segment!.selectors;
     const wanted = selector!.kind === "name"
       ? `member ${JSON.stringify(selector!.name)}`
       : `item ${(selector as { index?: number }).index}`;
+    const shown = keys.map((key, i) => i < KEYS_SHOWN ? key : "…").join(", ");
     const finding = appliesTo(segment!, kind)
-      ? `with no ${wanted}${segment!.isDescendant ? " at any depth" : ""}`
+      ? `with no ${wanted}${segment!.isDescendant ? " at any depth" : ""}${
+        shown && ` (it has ${shown})`
+      }`
       : `and not ${KIND_NAMES[containerOf(segment!)] ?? "an object or an array"}`;
     const message = `The required path ${this.#paths[index]} is not in the document: ` +
       `the value at ${showPointer(toPointer(clip(path)))} is ${KIND_NAMES[kind]} ${finding}`;

@@ -81,8 +81,9 @@ export class Selector {
 
   /** Leaves the value itself unread, and has `nextMatch` go on inside it. */
   searchInside(): void {
-    if (this.mayContainMatches) this.matcher.enter(this.state, SELECT, false);
-    else this.matcher.skip();
+    const { matcher } = this;
+    if (!this.mayContainMatches) matcher.skip();
+    else if (!this.required?.enterForKeys(matcher)) matcher.enter(this.state, SELECT, false);
   }
 
   /**

@@ -78,3 +78,19 @@ Deno.test("each record must have the path, and onError hears of those that don't
     ]);
   }
 });
+
+Deno.test("a missing member is reported with the first members that are there", async () => {
+  const cases = [
+    ['{"error":"quota"}', "$.rows[*]", 'no member "rows" (it has "error")'],
+    ['{"x":0,"a":{"b":{"c":1},"d":2},"y":0}', "$.a.rows", 'no member "rows" (it has "b", "d")'],
+    ['{"a":{"b":1},"c":2}', "$..id", 'at any depth (it has "a", "c")'],
+    [JSON.stringify({ ...[..."abcdefg"] }), "$.id", '(it has "0", "1", "2", "3", "4", …)'],
+    ["{}", "$.id", 'no member "id"'],
+  ];
+  for (const [text, path, ending] of cases) {
+    for (const source of wholeAndSplit(text, 1)) {
+      const { error } = await outcome(parseItems(source, path, { required }));
+      assertEquals(error.message.slice(-ending.length), ending);
+    }
+  }
+});

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { z } from "zod";
-import { parseEntries, parseItems, parseLines } from "../../../../mod.ts";
+import { parseEntries, parseItems, parseLines, parsePartial } from "../../../../mod.ts";
 import { toArray, wholeAndSplit } from "../../../support/bytes.ts";
 import { outcome } from "../../../support/json.ts";
 import { probeSignal, probeSource, rejection, turn } from "../../../support/probes.ts";
@@ -74,4 +74,26 @@ Deno.test("a batch's length must be a positive integer", () => {
   for (const length of [0, -1, 1.5, NaN, "2"]) {
     assertThrows(() => parseItems("[]", "$[*]").batches(length), Error, "maxLength");
   }
+});
+
+Deno.test("a throw into a generator that delegates gives the caller's error, and cancels", async () => {
+  const readings = [
+    (source) => parseItems(source, "$[*]"),
+    (source) => parseItems(source, "$[*]").batches(),
+    (source) => parseEntries(source, ["$[*]"]),
+    parsePartial,
+  ];
+  for (const read of readings) {
+    const source = probeSource(["[1,2,"], "hang"), error = new Error("mine");
+    const outer = (async function* () {
+      yield* read(source.stream);
+    })();
+    await outer.next();
+    assertEquals([await rejection(outer.throw(error)), source.cancels], [error, [error]]);
+  }
+});
+
+Deno.test("an item that is undefined is yielded like any other", async () => {
+  const converters = { $: (reader) => reader.skip() };
+  assertEquals(await toArray(parseLines("1\n2\n", { converters })), [undefined, undefined]);
 });

@@ -2,13 +2,13 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore, isThenable } from "../../bytes/settle.ts";
 import type { Handler, Plan } from "../path/plan.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
-import { releaseUnwritten } from "../write/internal.ts";
+import { guardUnwritten, releaseUnwritten } from "../write/internal.ts";
 
 /**
- * A converter or a `replace` function may return streams. This cancels them if the copy fails before
- * their writing has begun. From then on, the writer cancels them.
+ * A value from `set`, `replace` or a converter may hold streams. This cancels them if the copy fails
+ * before their writing has begun. From then on, the writer cancels them.
  */
-export function guardAwaitedValues(plan: Plan, driver: InputDriver): void {
+export function guardNewValues(plan: Plan, driver: InputDriver): void {
   const failure = new FailureLatch();
   let last: unknown;
   const note = (value: unknown): void => {
@@ -25,8 +25,10 @@ export function guardAwaitedValues(plan: Plan, driver: InputDriver): void {
   };
   plan.replacers = plan.replacers.map(guard);
   plan.converters = plan.converters.map(guard);
+  for (const { value } of plan.sets) guardUnwritten(value);
   driver.onFail((reason) => {
     failure.fail(reason);
     note(last);
+    for (const { value } of plan.sets) note(value);
   });
 }

@@ -1,0 +1,83 @@
+/**
+ * Decides which child the comments between two children belong to. A comment after a child, on the
+ * same line, belongs to that child. Where both children are on one line, the comma divides them.
+ */
+import { CARRIAGE_RETURN, COMMA, LINE_FEED, SPACE } from "../../bytes/ascii.ts";
+
+const TAB = 0x09;
+const STAR = 0x2a;
+const SLASH = 0x2f;
+
+/** Positions in the text between two tokens. */
+export interface GapParts {
+  /** The comma, or -1. */
+  comma: number;
+  /** Where the part that belongs to the earlier child ends. */
+  split: number;
+  /** Whether that part has comments. */
+  hasComments: boolean;
+  /** Whether a line break stands at `split`. */
+  hasLineBreak: boolean;
+}
+
+/** The comments after a child on its line, saved in case the next child is dropped. */
+export interface TrailingComments {
+  beforeComma: Uint8Array;
+  afterComma: Uint8Array;
+  /** The line break that followed them, with the next line's indent. It may be empty. */
+  lineBreak: Uint8Array;
+}
+
+export function isLineBreak(byte: number | undefined): boolean {
+  return byte === LINE_FEED || byte === CARRIAGE_RETURN;
+}
+
+export function isBlank(byte: number | undefined): boolean {
+  return byte === SPACE || byte === TAB;
+}
+
+/** The first position from `at` on that is no space or tab. */
+export function skipBlanks(text: Uint8Array, at: number): number {
+  while (isBlank(text[at])) at++;
+  return at;
+}
+
+/** Divides `gap`, which the scan has checked. `isLast` says that a closing bracket follows it. */
+export function splitGap(gap: Uint8Array, isLast: boolean): GapParts {
+  let comma = -1, lineBreak = -1, firstComment = Infinity, lastEnd = 0;
+  for (let at = 0; at < gap.length && (comma < 0 || lineBreak < 0); at++) {
+    if (gap[at] === COMMA) lastEnd = (comma = at) + 1;
+    else if (gap[at] === SLASH) {
+      firstComment = Math.min(firstComment, at);
+      lastEnd = commentEnd(gap, at);
+      at = lastEnd - 1;
+    } else if (lineBreak < 0 && isLineBreak(gap[at])) lineBreak = at;
+  }
+  const split = lineBreak >= 0 ? lineBreak : isLast ? lastEnd : comma + 1;
+  return { comma, split, hasComments: firstComment < split, hasLineBreak: lineBreak >= 0 };
+}
+
+/** Copies the comments in `gap` that belong to the child before it, if there are any. */
+export function trailingCommentsIn(gap: Uint8Array, isLast: boolean): TrailingComments | undefined {
+  const { comma, split, hasComments, hasLineBreak } = splitGap(gap, isLast);
+  if (!hasComments) return undefined;
+  const hasComma = comma >= 0 && comma < split;
+  // A comma that is added later must not land inside a `//` comment.
+  const cut = hasComma ? comma : hasLineBreak ? 0 : split;
+  const nextLine = split + (gap[split] === CARRIAGE_RETURN && gap[split + 1] === LINE_FEED ? 2 : 1);
+  return {
+    beforeComma: gap.slice(0, cut),
+    afterComma: gap.slice(hasComma ? cut + 1 : cut, split),
+    lineBreak: gap.slice(split, hasLineBreak ? skipBlanks(gap, nextLine) : split),
+  };
+}
+
+function commentEnd(gap: Uint8Array, start: number): number {
+  let at = start + 2;
+  if (gap[start + 1] === STAR) {
+    while (at < gap.length && !(gap[at] === STAR && gap[at + 1] === SLASH)) at++;
+    return at + 2;
+  }
+  while (at < gap.length && !isLineBreak(gap[at])) at++;
+  return at;
+}

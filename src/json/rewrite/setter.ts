@@ -1,0 +1,141 @@
+import { describe } from "../../bytes/arguments.ts";
+import { fixedLimitError } from "../path/filter/work_limit.ts";
+import { SET } from "../path/goal.ts";
+import type { Addition, MatchState } from "../path/match_state.ts";
+import { isRecord, type Plan } from "../path/plan.ts";
+import { parseRulePath } from "../path/syntax/parse_path.ts";
+import { setMember } from "../read/values/tree.ts";
+
+/** The most places that one path may list by unions, as in `['a','b'][0,1]`. */
+const MAX_TARGETS = 10_000;
+
+/** What `set` has done in one open container. */
+interface Progress {
+  /** The members to add if the object lacks them, by their names. */
+  missing: Map<string, Addition[]>;
+  /** The indexes of the singular paths that were set, by member. A duplicate key replaces its entry. */
+  done: Map<string | number, number[]>;
+}
+
+/** Checks the option `set`, and gives each place that a union lists a path of its own. */
+export function setOption(
+  set: Record<string, unknown> | undefined,
+): Record<string, unknown> | undefined {
+  // `compilePlan` refuses what is no object.
+  if (!isRecord(set)) return set;
+  const expanded = new Map<string, unknown>();
+  for (const [path, value] of Object.entries(set!)) {
+    if (value === undefined || typeof value === "function" || typeof value === "symbol") {
+      throw new TypeError(
+        `Cannot set ${path} to ${describe(value)}: to drop or compute a value, use omit or replace`,
+      );
+    }
+    for (const target of targetsOf(path)) {
+      expanded.delete(target);
+      expanded.set(target, value);
+    }
+  }
+  return Object.fromEntries(expanded);
+}
+
+function targetsOf(path: string): string[] {
+  let targets = ["$"];
+  for (const { selectors, isDescendant } of parseRulePath(path).segments) {
+    const steps = selectors.flatMap((selector): (string | number)[] =>
+      selector.kind === "name" ? [selector.name] : selector.kind === "index" ? [selector.index] : []
+    );
+    if (isDescendant || steps.length < selectors.length) return [path];
+    if (targets.length * steps.length > MAX_TARGETS) {
+      throw fixedLimitError(`The number of places in ${path}`, MAX_TARGETS, "use a wildcard");
+    }
+    targets = targets.flatMap((start) => steps.map((step) => `${start}[${JSON.stringify(step)}]`));
+  }
+  return targets.length > 1 ? targets : [path];
+}
+
+function groupByName(additions: Addition[], depth: number): Map<string, Addition[]> {
+  const groups = new Map<string, Addition[]>();
+  for (const addition of additions) {
+    const name = addition.names[depth]!;
+    if (!groups.get(name)?.push(addition)) groups.set(name, [addition]);
+  }
+  return groups;
+}
+
+/**
+ * The bookkeeping of `set`, while a root is copied: which members an object lacks, and whether every
+ * singular path, which names one place, has been set. The copier does the writing.
+ */
+export class Setter {
+  #sets: Plan["sets"];
+  #open: Progress[] = [];
+
+  constructor(plan: Plan) {
+    this.#sets = plan.sets;
+  }
+
+  /** The value for a place that paths end at. Of several, the last listed wins. */
+  valueAt(state: MatchState): unknown {
+    return this.#sets[state.ending(SET).at(-1)!]!.value;
+  }
+
+  /** Starts on a container. Returns whether members may have to be added to it. */
+  enter(state: MatchState, isArray: boolean): boolean {
+    const missing = groupByName(isArray ? [] : state.additions, 0);
+    this.#open.push({ missing, done: new Map() });
+    return missing.size > 0;
+  }
+
+  /** The members to add to the object that has just ended. They count as set. */
+  takeMissing(): [name: string, value: unknown][] {
+    const { missing } = this.#open.at(-1)!;
+    return [...missing].map(([name, additions]) => {
+      const indexes: number[] = [];
+      const value = this.#valueFor(additions, 1, indexes);
+      this.keep(name, indexes);
+      return [name, value];
+    });
+  }
+
+  /** Ends a container, and returns the indexes of the singular paths that were set inside it. */
+  leave(): number[] {
+    return [...this.#open.pop()!.done.values()].flat();
+  }
+
+  /**
+   * Notes that a value stays in the output, with the paths at `indexes` set at it or inside it.
+   * `key` is `undefined` for an item or a root. At a root, this throws if a singular path is unset.
+   */
+  keep(key: string | undefined, indexes: number[]): void {
+    const sets = this.#sets;
+    const progress = this.#open.at(-1);
+    if (!progress) return this.#checkRoot(new Set(indexes));
+    const singular = indexes.filter((index) => sets[index]!.isSingular);
+    if (key !== undefined) {
+      progress.missing.delete(key);
+      progress.done.delete(key);
+    }
+    if (singular.length > 0) progress.done.set(key ?? progress.done.size, singular);
+  }
+
+  #checkRoot(done: Set<number>): void {
+    const unset = this.#sets.find(({ isSingular }, index) => isSingular && !done.has(index));
+    if (!unset) return;
+    throw new TypeError(
+      `Cannot set ${unset.path}: the output has no such place. An item must exist already, ` +
+        "and a member can be added only to an object that is copied from the input",
+    );
+  }
+
+  /** The value that `additions` put after their first `depth` names. Lists their `indexes`. */
+  #valueFor(additions: Addition[], depth: number, indexes: number[]): unknown {
+    const ending = additions.filter(({ names }) => names.length === depth);
+    for (const { index } of ending) indexes.push(index);
+    if (ending.length > 0) return this.#sets[ending.at(-1)!.index]!.value;
+    const object = {};
+    for (const [name, group] of groupByName(additions, depth)) {
+      setMember(object, name, this.#valueFor(group, depth + 1, indexes));
+    }
+    return object;
+  }
+}
