@@ -1,8 +1,9 @@
 import { describe } from "../../bytes/arguments.ts";
 import { fixedLimitError } from "../path/filter/work_limit.ts";
 import { SET } from "../path/goal.ts";
-import type { Addition, MatchState } from "../path/match_state.ts";
+import type { MatchState } from "../path/match_state.ts";
 import { isRecord, type Plan } from "../path/plan.ts";
+import { type Addition, additionsOf, hasFixedTargets } from "../path/set_paths.ts";
 import { parseRulePath } from "../path/syntax/parse_path.ts";
 import { setMember } from "../read/values/tree.ts";
 
@@ -67,11 +68,11 @@ function groupByName(additions: Addition[], depth: number): Map<string, Addition
  * singular path, which names one place, has been set. The copier does the writing.
  */
 export class Setter {
-  #sets: Plan["sets"];
+  #sets: { path: string; value: unknown; isSingular: boolean }[];
   #open: Progress[] = [];
 
   constructor(plan: Plan) {
-    this.#sets = plan.sets;
+    this.#sets = plan.sets.map((set) => ({ ...set, isSingular: hasFixedTargets(set.path) }));
   }
 
   /** The value for a place that paths end at. Of several, the last listed wins. */
@@ -81,7 +82,7 @@ export class Setter {
 
   /** Starts on a container. Returns whether members may have to be added to it. */
   enter(state: MatchState, isArray: boolean): boolean {
-    const missing = groupByName(isArray ? [] : state.additions, 0);
+    const missing = groupByName(isArray ? [] : additionsOf(state), 0);
     this.#open.push({ missing, done: new Map() });
     return missing.size > 0;
   }

@@ -315,9 +315,9 @@ export class ResultBuilder {
     return this.#await(interruptible(result, (stop) => driver.onFail(stop)), put);
   }
 
-  /** Ends the step, and has a later one call `then` with the promise's value. */
+  /** Ends the step, and has the next one do no more than call `then` with the promise's value. */
   #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
-    return promise.then((result) => void (this.#resume = () => then(result)));
+    return promise.then((result) => void (this.#resume = () => then(result) ?? READY));
   }
 
   #put(value: OpenValue, built: unknown): Outcome {
