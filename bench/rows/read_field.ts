@@ -18,15 +18,36 @@ import { type Case, SLUICE, type SpeedRow } from "../row.ts";
 
 const WHOLE = "JSON.parse";
 const CODEC_LOOP = "a bare native loop";
+const BARE_STREAM = "a bare byte stream";
 const STREAM_COPY = "a stream copy";
+
+const { fromBase64 } = Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> };
+
+/** The runtime's own decoder, into a new array. */
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  return fromBase64 ? fromBase64.call(Uint8Array, text) : Buffer.from(text, "base64");
+}
+
+/** The least that streams base64: it decodes each of `groups` as it is pulled, and reads no JSON. */
+function bareStream(groups: Uint8Array[]): ReadableStream<Uint8Array> {
+  let next = 0;
+  return new ReadableStream({
+    type: "bytes",
+    pull(controller) {
+      if (next === groups.length) controller.close();
+      else controller.enqueue(decodeBase64(decoder.decode(groups[next++])));
+    },
+  });
+}
 
 function base64Case(size: number, isStreamed: boolean): Case {
   const data = noise(size);
   const bytes = encoder.encode(
     `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`,
   );
-  const chunks = split(bytes);
-  const groups = split(bytes.subarray(9, -2));
+  // Each chunk is its own allocation, as a file or a socket gives them. Alignment affects copying.
+  const chunks = split(bytes).map((chunk) => chunk.slice());
+  const groups = split(bytes.subarray(9, -2)).map((chunk) => chunk.slice());
   const target = new Uint8Array(BINARY_CHUNK_SIZE);
   const sides: Case["sides"] = {
     async [SLUICE](emit) {
@@ -47,15 +68,8 @@ function base64Case(size: number, isStreamed: boolean): Case {
   if (isStreamed) {
     sides[STREAM_COPY] = (emit) => copyStream(streamOf(chunks)).pipeTo(sinkOf(emit));
   } else {
-    sides[WHOLE] = (emit) => {
-      const text = JSON.parse(decoder.decode(bytes)).data;
-      const { fromBase64 } = Uint8Array as {
-        fromBase64?(text: string): Uint8Array;
-      };
-      emit(
-        fromBase64 ? fromBase64.call(Uint8Array, text) : Buffer.from(text, "base64"),
-      );
-    };
+    sides[WHOLE] = (emit) => emit(decodeBase64(JSON.parse(decoder.decode(bytes)).data));
+    sides[BARE_STREAM] = (emit) => drainStream(bareStream(groups), emit);
   }
   return {
     bytes: data.length,
@@ -67,7 +81,8 @@ function base64Case(size: number, isStreamed: boolean): Case {
 const method =
   "`parseValue` over an array of 64 KiB chunks, with a converter that reads `readBytes`. The bare " +
   "loop calls `TextDecoder` and `setFromBase64` (on Node, `Buffer`'s calls) on each chunk, into a " +
-  "reused buffer, and reads no JSON. The whole-buffer side decodes what `JSON.parse` gives.";
+  "reused buffer, and reads no JSON. The bare byte stream hands on what `fromBase64` gives for " +
+  "each chunk. The whole-buffer side decodes what `JSON.parse` gives.";
 const comparisons = [{ against: [WHOLE] }, { against: [CODEC_LOOP] }];
 
 export const rows: SpeedRow[] = [
@@ -75,14 +90,17 @@ export const rows: SpeedRow[] = [
     id: "read/base64-warm",
     title: "Read a base64 field of 1 MB, on a warm heap",
     method,
-    comparisons,
+    comparisons: [{ against: [BARE_STREAM] }, ...comparisons],
     cases: { field: () => base64Case(1e6, false) },
   },
   {
     id: "read/base64-huge",
     title: "Read a base64 field of 64 MB",
     method,
-    comparisons,
+    comparisons: [
+      { against: [BARE_STREAM], atLeast: 0.9, atLeastOn: { bun: 1.2 } },
+      ...comparisons,
+    ],
     cases: { field: () => base64Case(64e6, false) },
   },
   {

@@ -1,11 +1,12 @@
 /** Reading JSON token by token. */
-import { Tokenizer, TokenType } from "@streamparser/json";
 import { JsonTokenizer } from "../../mod.ts";
+import { optionalPeer } from "../harness/optional_peer.ts";
 import { checkValue, encoder, split } from "../inputs/bytes.ts";
 import { casesOf, CORPUS, type Document, textOf } from "../inputs/documents.ts";
 import { type Case, type Emit, SLUICE, type SpeedRow } from "../row.ts";
 
 const STREAMPARSER = "@streamparser/json";
+const streamparser = await optionalPeer(import("@streamparser/json"));
 
 /** Every token of `value` but commas and colons, as its value or its bracket. */
 function tokensOf(value: unknown, tokens: unknown[] = []): unknown[] {
@@ -71,15 +72,18 @@ function tokensCase(document: Document): Case {
         tokenizer.end();
         emitTokens(tokenizer, emit);
       },
-      [STREAMPARSER](emit) {
-        const tokenizer = new Tokenizer();
-        tokenizer.onToken = ({ token, value }) => {
-          if (token !== TokenType.COLON && token !== TokenType.COMMA) {
-            emit(value);
-          }
-        };
-        for (const chunk of chunks) tokenizer.write(chunk);
-        tokenizer.end();
+      ...streamparser && {
+        [STREAMPARSER](emit: Emit) {
+          const { Tokenizer, TokenType } = streamparser;
+          const tokenizer = new Tokenizer();
+          tokenizer.onToken = ({ token, value }) => {
+            if (token !== TokenType.COLON && token !== TokenType.COMMA) {
+              emit(value);
+            }
+          };
+          for (const chunk of chunks) tokenizer.write(chunk);
+          tokenizer.end();
+        },
       },
     },
     check: (outputs) => checkValue(sorted(outputs), sorted(tokensOf(document.value))),

@@ -15,7 +15,10 @@ export interface Kernels {
   isUtf8(bytes: Uint8Array): boolean;
   /** Encodes whole groups of three bytes. */
   encodeBase64(bytes: Uint8Array, isUrl: boolean, target: Uint8Array, at: number): void;
-  /** Decodes a checked JSON string's content up to its first non-digit, and returns where that is. */
+  /**
+   * Decodes a JSON string's content up to its first non-digit, and returns where that is. Escaped
+   * digits are decoded and line breaks skipped, correctly only if the scan has checked the content.
+   */
   decodeBase64(text: Uint8Array, state: Base64State, target: Uint8Array): number;
   encodeHex(bytes: Uint8Array, target: Uint8Array, at: number): void;
   /**

@@ -13,12 +13,16 @@ let nativeEncoders: Kernels | undefined;
 /** The fastest kernels that this runtime allows. The first call compiles them. */
 export function bestKernels(): Kernels {
   if (chosen) return chosen;
+  let simd: Kernels | undefined;
   try {
-    chosen = createSimdKernels();
+    simd = createSimdKernels();
   } catch {
-    chosen = portableKernels;
+    // WebAssembly is refused here.
   }
+  chosen = simd ?? portableKernels;
   if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
+  // The runtime decodes only strings. On Bun, making one can take longer than the whole kernel.
+  if (simd && "Bun" in globalThis) chosen.decodeBase64 = simd.decodeBase64;
   return chosen;
 }
 

@@ -120,3 +120,22 @@ Deno.test("the largest input fits the kernels' memory at its worst", () => {
   assertEquals(fast, plain);
   assertEquals(fast[3].slice(0, 2), [0, MAX_INPUT * 2]);
 });
+
+Deno.test("the twins decode base64 alike, with any byte in any lane and each alphabet", () => {
+  const digits = encode(
+    Buffer.from("Any sixty digits that both alphabets have.").toString("base64"),
+  );
+  for (const [digit62, digit63] of [[43, 47], [45, 95], [-1, -1]]) {
+    for (let byte = 0; byte < 256; byte++) {
+      for (const at of [0, 5, 15, 16, 34, digits.length - 1]) {
+        const [fast, plain] = [simd, portable].map((kernels) => {
+          const state = { digit62, digit63, bits: 0, digits: 0, written: 0 };
+          const target = new Uint8Array(digits.length);
+          const text = digits.slice().fill(byte === 92 ? 0 : byte, at, at + 1);
+          return [kernels.decodeBase64(text, state, target), state.digits, target.join()].join();
+        });
+        assertEquals(fast, plain, `byte ${byte} at ${at}`);
+      }
+    }
+  }
+});

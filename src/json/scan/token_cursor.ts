@@ -32,6 +32,15 @@ const KEEPS_NONE = 0;
 const KEEPS_KEYS = 1;
 const KEEPS_ALL = 2;
 
+/** A smaller piece is not worth offering to a `TextReader`. It must be at least `QUOTED_SIZE`. */
+const MIN_OFFERED = 1024;
+
+/**
+ * Tries to consume a piece of a string before the scan sees it. It may return true only if the
+ * piece is ASCII with no quote, backslash or control character.
+ */
+export type TextReader = (piece: Uint8Array) => boolean;
+
 const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_FINITE |
   $.ALLOW_CONTROL_CHARACTERS;
 
@@ -55,6 +64,7 @@ export class TokenCursor extends WindowView {
   #keeps = KEEPS_ALL;
   #isFinished = false;
   #beforeDrop: (() => void) | undefined;
+  #textReader: TextReader | undefined;
 
   constructor(window: TokenWindow, maxValueSize: number, lookahead?: Lookahead) {
     super(window, maxValueSize, lookahead);
@@ -243,6 +253,11 @@ export class TokenCursor extends WindowView {
     this.#keeps = KEEPS_NONE;
   }
 
+  /** After `streamToken` on a string: offers the next piece to `reader`, in place of the scan. */
+  offerNextPiece(reader: TextReader): void {
+    this.#textReader = reader;
+  }
+
   /**
    * Moves on through the container whose members are at `depth`, until it has taken one of `keys`,
    * whose index it returns, or stands before the closing bracket. With `isDeep`, the keys of the
@@ -337,6 +352,7 @@ export class TokenCursor extends WindowView {
     const unread = this.#unreadOffset();
     if (unread !== Infinity) this.checkSize(unread, window.reached);
     const piece = window.fetch();
+    if (piece && this.#textReader && this.#offer(piece, keepFrom)) return true;
     if (piece) {
       if (window.isCrowded(piece)) this.#drop(unread, keepFrom);
       window.scanPiece(piece);
@@ -373,6 +389,18 @@ export class TokenCursor extends WindowView {
     const kind = this.#window.openKind;
     const isKept = this.#keeps === KEEPS_ALL ? kind !== NO_TOKEN_YET : kind === $.KEY;
     return isKept ? this.nextOffset : Infinity;
+  }
+
+  /** True if the text reader has consumed `piece`. */
+  #offer(piece: Uint8Array, keepFrom: number): boolean {
+    const reader = this.#textReader!;
+    this.#textReader = undefined;
+    const maySkip = piece.length >= MIN_OFFERED && keepFrom === Infinity &&
+      this.#window.maySkipText;
+    if (!maySkip || !reader(piece)) return false;
+    this.#drop(Infinity, Infinity);
+    this.#window.skipText(piece);
+    return true;
   }
 
   #drop(unread: number, keepFrom: number): void {

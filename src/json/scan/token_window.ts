@@ -181,6 +181,29 @@ export class TokenWindow implements FaultScene {
     this.visible = framing ? framing.afterScan() : scan.tapeLength;
   }
 
+  /** Whether the next piece will continue a string value, and no framing needs its bytes. */
+  get maySkipText(): boolean {
+    const { framing } = this;
+    if (framing && Math.min(framing.hiddenFrom, framing.keptFrom) !== Infinity) return false;
+    return this.scan.stop === this.end && this.openKind === $.STRING;
+  }
+
+  /**
+   * Stands in for `scanPiece`, given `maySkipText` and a `drop` of all tokens, when the reader has
+   * found `piece` to be ASCII with no quote, escape or control character. Only its end is kept.
+   */
+  skipText(piece: Uint8Array): void {
+    const { scan } = this;
+    const skipped = piece.length - QUOTED_SIZE;
+    this.#queue.start = this.end;
+    this.#append(piece.subarray(skipped));
+    this.base += skipped;
+    scan.shiftBytes(skipped);
+    scan.stop = this.#offered = this.end;
+    scan.column += piece.length;
+    this.#locator.moveOn(this.#stopPlace, Infinity);
+  }
+
   /** Makes the scan expect a root value at the position `at`, before or after where it stopped. */
   restartAt(at: number): void {
     const { scan } = this;

@@ -2,6 +2,7 @@ import { INPUT, OUTPUT, R_BITS, R_DIGITS, R_WRITTEN } from "../codes.ts";
 import { hexValue } from "./hex.ts";
 import { lanes } from "./lanes.ts";
 import { getRegister, setRegister } from "./registers.ts";
+import { endInput } from "./utf8.ts";
 
 /** Encodes whole groups, twelve bytes at a time. `digit62` and `digit63` choose the alphabet. */
 export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
@@ -27,42 +28,43 @@ export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
 
 /** Decodes the content of a JSON string up to its first non-digit, and returns where that is. */
 export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
-  const at62 = i8x16.splat(i8(digit62)), at63 = i8x16.splat(i8(digit63));
-  const order = i8x16(2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0);
-  const upperA = lanes(65), lowerA = lanes(97), zero = lanes(48);
-  const x9 = lanes(9), x25 = lanes(25), x26 = lanes(26), x52 = lanes(52), x62 = lanes(62);
-  const lowBytes = i16x8.shr_u(lanes(255), 8), weights = v128.or(lanes(0), i32x4.splat(0x00011000));
+  // A byte is a digit unless the entries for its high and its low four bits share a bit. Each bit
+  // stands for rows of the ASCII table: 1 for signs, 2 for figures, 4 for A-O and a-o, 8 for P-Z,
+  // 16 for p-z, and 32 for the rows with no digit.
+  const rows = opaque(i8x16(32, 32, 1, 2, 4, 8, 4, 16, 32, 32, 32, 32, 32, 32, 32, 32));
+  let columns = i8x16(37, 33, 33, 33, 33, 33, 33, 33, 33, 33, 35, 59, 59, 59, 59, 59);
+  columns = allow(allow(columns, rows, digit62), rows, digit63);
+  // What to add to a digit, by row. Digit 63 shares its row with others, so it borrows row 0.
+  let offsets = i8x16(0, 0, 0, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0);
+  offsets = i8x16.replace_lane(offsets, 0, i8(63 - digit63));
+  offsets = i8x16.replace_lane(offsets, 2, i8(62 - digit62));
+  const at63 = i8x16.splat(i8(digit63)), lowBits = lanes(15);
+  const lowBytes = opaque(i16x8.splat(255)), weights = opaque(i32x4.splat(0x00011000));
+  const order = opaque(i8x16(2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0));
   let bits = getRegister(R_BITS), count = getRegister(R_DIGITS);
   let i = 0, out = 0, retryAt = 0;
+  endInput(length);
   while (i < length) {
-    if (count == 0 && i >= retryAt && i + 16 <= length) {
-      const text = v128.load(i, INPUT);
-      const upper = i8x16.sub(text, upperA), lower = i8x16.sub(text, lowerA);
-      const figure = i8x16.sub(text, zero);
-      const isUpper = i8x16.le_u(upper, x25), isLower = i8x16.le_u(lower, x25);
-      const isFigure = i8x16.le_u(figure, x9);
-      const is62 = i8x16.eq(text, at62), is63 = i8x16.eq(text, at63);
-      const isSign = v128.or(is62, is63);
-      const digits = v128.or(
-        v128.or(v128.and(isUpper, upper), v128.and(isLower, i8x16.add(lower, x26))),
-        v128.or(v128.and(isFigure, i8x16.add(figure, x52)), i8x16.sub(v128.and(isSign, x62), is63)),
-      );
-      const pairs = v128.or(
-        i16x8.shl(v128.and(digits, lowBytes), 6),
-        i16x8.shr_u(digits, 8),
-      );
-      const groups = i32x4.dot_i16x8_s(pairs, weights);
-      v128.store(out, i8x16.swizzle(groups, order), OUTPUT);
-      const valid = i8x16.bitmask(v128.or(v128.or(isUpper, isLower), v128.or(isFigure, isSign)));
-      if (valid == 0xffff) {
+    if (count == 0 && i >= retryAt) {
+      // Sixteen digits at a time, until one is something else. The zeroes after the input are.
+      let faults = lowBits;
+      do {
+        const text = v128.load(i, INPUT);
+        const row = v128.and(i16x8.shr_u(text, 4), lowBits);
+        const offset = i8x16.swizzle(offsets, v128.andnot(row, i8x16.eq(text, at63)));
+        const digits = i8x16.add(text, offset);
+        const pairs = v128.or(i16x8.shl(v128.and(digits, lowBytes), 6), i16x8.shr_u(digits, 8));
+        v128.store(out, i8x16.swizzle(i32x4.dot_i16x8_s(pairs, weights), order), OUTPUT);
+        const column = v128.and(text, lowBits);
+        faults = v128.and(i8x16.swizzle(rows, row), i8x16.swizzle(columns, column));
         i += 16;
         out += 12;
-        continue;
-      }
-      const clean = ctz(~valid);
-      retryAt = i + clean + 1;
-      i += clean & ~3;
-      out += (clean >> 2) * 3;
+      } while (!v128.any_true(faults));
+      const clean = ctz(i8x16.bitmask(i8x16.gt_s(faults, i8x16.splat(0))));
+      retryAt = i - 15 + clean;
+      i += (clean & ~3) - 16;
+      out += (clean >> 2) * 3 - 12;
+      if (i == length) break;
     }
 
     let byte = i32(load<u8>(i, INPUT));
@@ -99,4 +101,16 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   setRegister(R_DIGITS, count);
   setRegister(R_WRITTEN, out);
   return i;
+}
+
+/** Makes `digit` valid in the table of columns, unless it is -1. */
+function allow(columns: v128, rows: v128, digit: i32): v128 {
+  const indexes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const column = i8x16.eq(indexes, i8x16.splat(i8(digit & 15)));
+  return v128.andnot(columns, v128.and(column, i8x16.swizzle(rows, i8x16.splat(i8(digit >> 4)))));
+}
+
+/** Hides a constant from the compiler, for the reason given at `lanes`. */
+function opaque(vector: v128): v128 {
+  return v128.or(vector, lanes(0));
 }

@@ -61,6 +61,24 @@ export class ByteDecoder {
     return target.slice(0, this.#state.written);
   }
 
+  /**
+   * Decodes a piece that the scan has not checked, if it consists of base64 digits alone. Otherwise
+   * returns `undefined` and changes nothing. `decode` is the plain twin.
+   */
+  decodeDigits(text: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
+    const isInDigits = this.#header === undefined && this.#percent === undefined &&
+      this.#padding === 0;
+    if (!isInDigits || this.#name === "hex" || text.length > PIECE_SIZE) return undefined;
+    const state = { ...this.#state, written: 0 };
+    const digits = state.digits + text.length;
+    const bytes = new Uint8Array((digits >> 2) * 3);
+    kernelsFor(text.length).decodeBase64(text, state, bytes);
+    // Anything but a digit stops the kernel or is longer than what it gives, so the count is short.
+    if (state.written / 3 * 4 + state.digits !== digits) return undefined;
+    this.#state = state;
+    return bytes;
+  }
+
   #useAlphabet(isUrl: boolean): void {
     this.#state.digit62 = isUrl ? MINUS : PLUS;
     this.#state.digit63 = isUrl ? UNDERSCORE : SLASH;

@@ -13,6 +13,8 @@ export class SpelledBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   #decoder: ByteDecoder;
   #isArray: boolean;
   #run: StringRun | undefined;
+  /** The bytes of a piece that `#readUnscanned` has consumed. */
+  #decoded: Uint8Array<ArrayBuffer> | undefined;
 
   constructor(cursor: TokenCursor, encoding: typeof READ_ENCODINGS[number]) {
     this.#cursor = cursor;
@@ -48,11 +50,19 @@ export class SpelledBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
     run.advance();
     if (run.isFinished) this.#run = undefined;
     this.isFinished = run.isFinished && !this.#isArray;
-    const bytes = this.#decoder.decode(cursor.bytes.subarray(run.start, run.end), this.isFinished);
+    const bytes = this.#decoded ??
+      this.#decoder.decode(cursor.bytes.subarray(run.start, run.end), this.isFinished);
+    this.#decoded = undefined;
     const { fault } = this.#decoder;
     if (fault) this.#fail(run.start + fault.at, fault.problem, run.isFinished);
+    // A string with one escape probably has one in each piece, so those pieces are not tried.
+    else if (!run.isFinished && !cursor.isComplex) cursor.offerNextPiece(this.#readUnscanned);
     return bytes;
   }
+
+  /** A fast path: digits that decode are a valid string, so they need no scan and no window. */
+  #readUnscanned = (piece: Uint8Array): boolean =>
+    (this.#decoded = this.#decoder.decodeDigits(piece)) !== undefined;
 
   #endArray(kind: number): Uint8Array<ArrayBuffer> | undefined {
     const cursor = this.#cursor;
