@@ -1,4 +1,4 @@
-/** The bytes that JSON and its encodings give a meaning. Valid as AssemblyScript too. */
+/** Names for the bytes that matter in JSON and its encodings. This file is AssemblyScript too. */
 
 export const BACKSPACE = 0x08;
 export const TAB = 0x09;
@@ -6,11 +6,9 @@ export const LINE_FEED = 0x0a;
 export const FORM_FEED = 0x0c;
 export const CARRIAGE_RETURN = 0x0d;
 export const RECORD_SEPARATOR = 0x1e;
-/** The first byte that is no control character. */
+/** Every byte below this one is a control character. */
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
-export const PERCENT = 0x25;
-export const AMPERSAND = 0x26;
 export const APOSTROPHE = 0x27;
 export const ASTERISK = 0x2a;
 export const PLUS = 0x2b;
@@ -22,9 +20,7 @@ export const ZERO = 0x30;
 export const NINE = 0x39;
 export const COLON = 0x3a;
 export const LESS_THAN = 0x3c;
-export const EQUALS = 0x3d;
 export const GREATER_THAN = 0x3e;
-export const UPPER_A = 0x41;
 export const UPPER_I = 0x49;
 export const UPPER_N = 0x4e;
 export const OPEN_BRACKET = 0x5b;
@@ -44,5 +40,5 @@ export const LOWER_Z = 0x7a;
 export const OPEN_BRACE = 0x7b;
 export const CLOSE_BRACE = 0x7d;
 
-/** Set in a letter, this bit makes it lower case. It also makes a bracket a brace. */
+/** Setting this bit makes a letter lower case, and turns `[` and `]` into `{` and `}`. */
 export const CASE_BIT = 0x20;

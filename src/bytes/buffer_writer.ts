@@ -1,7 +1,7 @@
 /** An output that lends its own memory, so that an encoder can write into it with no copy. */
 export interface BufferWriter {
   /**
-   * Lends at least `minSize` bytes, and never none. The view is *borrowed*: it is valid until the
+   * Lends at least `minSize` bytes, and always at least one. The view is *borrowed*: it is valid until the
    * next `advance`, `getBuffer` or other write.
    */
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;

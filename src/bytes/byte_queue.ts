@@ -1,6 +1,6 @@
 import { allocateStaggered } from "./copying.ts";
 
-/** No bytes. Never hand it out: a caller could detach it. */
+/** A shared empty array. Never give it to a user, who could detach it. */
 export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
 
 const FIRST_CAPACITY = 1024;
@@ -9,21 +9,21 @@ const SHRINK_ABOVE = 8 * 1024 * 1024;
 
 const MAX_RECYCLED_SIZE = 1024 * 1024;
 
-/** Allocating storage costs more than a small document does, so one finished queue leaves its own. */
+/** The storage of a finished queue, kept because allocating costs more than reading a small document. */
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
-/** Past this size, staggered storage spares each body behind a short header a slow copy. */
+/** Storage larger than this may be staggered, to avoid slow copies: see `allocateStaggered`. */
 const STAGGER_ABOVE = 4096;
 
 /**
  * Contiguous bytes that are added at `end` and taken at `start`. Taking never moves them,
- * so whoever adds may hold on to the free space while someone else takes.
+ * so a writer may keep a view of the free space while a reader takes bytes.
  */
 export class ByteQueue {
   bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
   start = 0;
   end = 0;
-  /** Storage that a reader is looking at, which `reserve` must leave as it is. */
+  /** Storage that a reader still has a view of. `reserve` must not overwrite it. */
   pinned: Uint8Array | undefined = undefined;
   #spare: Uint8Array<ArrayBuffer> = NO_BYTES;
   #isStaggered: boolean;
@@ -43,10 +43,10 @@ export class ByteQueue {
     const isPinned = this.pinned === old;
     const needed = length + size;
     const isOversized = old.length > SHRINK_ABOVE && needed < old.length / 8;
-    // An empty queue starts over, which keeps a steady flow inside the processor's cache.
+    // An empty queue restarts at offset 0, so that a steady flow stays in the processor's cache.
     if (this.end + size <= old.length && !isOversized && (length > 0 || isPinned)) return;
 
-    // Moving only what fills at most half of the storage keeps the total work linear.
+    // Move the bytes to the front only if they fill at most half. That keeps the total work linear.
     const fits = needed <= old.length && length <= old.length / 2 && !isOversized;
     if (fits && !isPinned) {
       if (length > 0) old.copyWithin(0, this.start, this.end);
@@ -87,13 +87,13 @@ export class ByteQueue {
     this.bytes.set(chunk, this.start);
   }
 
-  /** Starts on recycled storage, with its old content: not for a queue that lends its free space. */
+  /** Takes over recycled storage. It still has old data, so never lend its free space to a user. */
   adoptRecycled(): void {
     this.bytes = recycled;
     recycled = NO_BYTES;
   }
 
-  /** Like `clear`, when nothing looks at the storage any more. */
+  /** Like `clear`, but keeps the storage for another queue. No view of it may still be in use. */
   recycle(): void {
     const { length } = this.bytes;
     if (length > recycled.length && length <= MAX_RECYCLED_SIZE) recycled = this.bytes;

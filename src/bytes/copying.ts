@@ -16,14 +16,15 @@ export function copySpan(
 }
 
 /**
- * Allocates memory that starts well inside a page. AMD processors copy ten times as slowly to a place
- * just past the source's, modulo 4,096, and large allocations all begin alike.
+ * Allocates memory that starts in the middle of a page. On AMD processors a copy is ten times slower
+ * when the target's address is just past the source's, modulo 4,096. That would happen often,
+ * because large allocations all start at the same offset in a page.
  */
 export function allocateStaggered(size: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);
 }
 
-/** `head` and then `tail`, which is `tail` itself if `head` is empty. */
+/** Concatenates two arrays. If `head` is empty, it returns `tail` itself and not a copy. */
 export function join(head: Uint8Array, tail: Uint8Array): Uint8Array {
   if (head.length === 0) return tail;
   const joined = new Uint8Array(head.length + tail.length);

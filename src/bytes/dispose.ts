@@ -1,7 +1,7 @@
 /**
- * The keys of `using`, for classes to write `[DISPOSE]() {}`. Where a realm lacks them, as Jest 29's
- * does, `[Symbol.dispose]` would name a method "undefined". The stand-ins are those that Babel and
- * esbuild look for.
+ * The symbols that `using` calls, for classes to write `[DISPOSE]() {}`. Some environments lack them,
+ * such as Jest 29, and there `[Symbol.dispose]` would define a method named "undefined". The fallbacks
+ * are the symbols that Babel and esbuild look for.
  */
 
 /** `Symbol.dispose`. */

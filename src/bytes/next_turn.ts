@@ -1,6 +1,7 @@
 /**
- * Waiting for a turn of the event loop. No one way serves everywhere: `setTimeout` sleeps, is slowed
- * in hidden tabs and is faked in tests, and messages starve timers on Deno, Bun and workerd.
+ * Yielding to the event loop for one round, or "turn". No single method works everywhere. `setTimeout`
+ * sleeps, is slowed in hidden tabs and is faked in tests. A `MessageChannel` starves timers on Deno,
+ * Bun and workerd.
  */
 import { denoVersion } from "./runtime.ts";
 import { ignore } from "./settle.ts";
@@ -19,16 +20,16 @@ interface Globals {
   process?: { getBuiltinModule?(name: string): Globals | undefined };
 }
 
-/** While its loop has work at hand, Deno looks at its sockets only once in 61 turns. */
+/** While its event loop is busy, Deno polls its sockets only once in 61 turns. */
 const DENO_TURNS = 62;
-/** On Node and Bun, work that I/O has woken comes to its first immediate before any timer. */
+/** On Node and Bun, an immediate set from an I/O callback runs before timers, so wait for two. */
 const TURNS = 2;
 
 const globals = globalThis as unknown as Globals;
 
 /**
- * The timers as they are at import, which mostly comes before a test fakes them. Getters are kept
- * and not run: Deno's take 10 ms to load what they give.
+ * The timer functions as they were at import, which is usually before a test fakes them. Getters are
+ * copied without being called, because Deno's take 10 ms.
  */
 const early: Globals = /* @__PURE__ */ ((): Globals => {
   const timers = {};
@@ -59,7 +60,7 @@ function schedule(callback: () => void, immediates: number): void {
   const Channel = globals.MessageChannel ?? builtin("node:worker_threads")?.MessageChannel;
   if (!Channel) return callback();
   const { port1, port2 } = new Channel();
-  // A browser queues a timer that is due behind the first message, so it takes a second.
+  // Send two messages: a browser runs a timer that is due only after the first one.
   let left = 2;
   port1.onmessage = (): void => {
     if (--left > 0) return port2.postMessage(0);
@@ -71,7 +72,7 @@ function schedule(callback: () => void, immediates: number): void {
 
 async function wait(elsewhere: () => Promise<void>): Promise<void> {
   try {
-    // Only workerd has `wait`. There a turn belongs to one request, which may end before it comes.
+    // Only workerd has `wait`. Its requests can't share a turn, since one may end before the turn.
     await (globals.scheduler?.wait ? globals.scheduler.wait(0) : elsewhere());
   } catch {
     // workerd refuses to wait outside a request.
@@ -79,8 +80,8 @@ async function wait(elsewhere: () => Promise<void>): Promise<void> {
 }
 
 /**
- * Resolves once timers and I/O have had a turn, or at once where there is no way to give one. All
- * who wait share a turn, so that many jobs hold up the loop no longer than one does.
+ * Resolves after timers and I/O have run, or at once if the runtime has no way to yield. All callers
+ * share one promise, so that many jobs block the event loop no longer than one job does.
  */
 export function nextTurn(): Promise<void> {
   return wait(() =>
@@ -89,7 +90,7 @@ export function nextTurn(): Promise<void> {
   );
 }
 
-/** Resolves as soon as it can once no microtask is left to run. */
+/** Resolves soon after all pending microtasks have run. */
 export function afterMicrotasks(): Promise<void> {
   return wait(() => new Promise((resolve) => schedule(resolve, 1)));
 }

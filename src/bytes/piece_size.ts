@@ -1,2 +1,2 @@
-/** The most that one step of byte work takes on: large enough to amortise, small enough to cache. */
+/** The most bytes processed in one step: enough to outweigh a call's cost, few enough to stay in cache. */
 export const PIECE_SIZE = 65536;

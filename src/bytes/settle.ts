@@ -8,13 +8,13 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
   return typeof (value as PromiseLike<T> | undefined)?.then === "function";
 }
 
-/** Starts someone else's clean-up. It may be stuck or fail, and neither may hold up or mask ours. */
+/** Starts a source's or sink's clean-up, without waiting for it and without reporting its errors. */
 export function detach(cleanUp: () => unknown): void {
   try {
     const result = cleanUp();
     if (isThenable(result)) result.then(ignore, ignore);
   } catch {
-    // The reason for the clean-up is the error that matters.
+    // The error that caused the clean-up is the one to report.
   }
 }
 
@@ -34,7 +34,7 @@ export function onStreamAbort(controller: object, listener: (reason: unknown) =>
   onAbort((controller as { signal?: AbortSignal }).signal, listener);
 }
 
-/** Waits for someone else's promise, but no longer than until `listen` calls back with a reason. */
+/** Waits for `promise`, but rejects early if the callback that `listen` was given is called. */
 export function interruptible<T>(
   promise: PromiseLike<T>,
   listen: (interrupt: (reason: unknown) => void) => () => void,
@@ -46,7 +46,7 @@ export function interruptible<T>(
   }).finally(() => unlisten());
 }
 
-/** The error for an ending that came with no reason. */
+/** The error to use when something was stopped and no reason was given. */
 export function abortError(message: string): Error {
   return new DOMException(message, "AbortError");
 }

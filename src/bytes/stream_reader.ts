@@ -1,6 +1,6 @@
 /**
- * What Sluice uses of a stream's default reader. It is spelled out because Bun's types give the
- * global `ReadableStreamDefaultReader` more than their `getReader` returns.
+ * What Sluice uses of a stream's default reader. It is declared here because, in Bun's types, what
+ * `getReader` returns does not satisfy the global `ReadableStreamDefaultReader`.
  */
 export interface StreamReader<Chunk = unknown> {
   readonly closed: Promise<unknown>;
