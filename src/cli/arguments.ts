@@ -44,17 +44,28 @@ function suggestion(word: string, known: readonly string[], prefix: string): str
   return nearest ? `: did you mean ${prefix}${nearest}?` : "";
 }
 
+/** Makes `--color never` into `--color=never`. The value is optional, so it would be taken for a file. */
+function joinColorValue(args: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (const arg of args) {
+    const isValue = joined.at(-1) === "--color" && FLAGS.color.choices!.includes(arg) &&
+      !joined.includes("--");
+    joined.push(isValue ? `${joined.pop()}=${arg}` : arg);
+  }
+  return joined;
+}
+
 /** The command line, taken apart. Its values are checked as they are asked for. */
 export class Arguments {
-  /** The first word that is no flag, whether or not it names a command. */
+  /** The first word that is not a flag. It should be the name of a command. */
   readonly word: string | undefined;
   readonly operands: string[];
   #flags: Written[];
 
   constructor(args: readonly string[]) {
-    // Strict parsing would refuse in words that differ by runtime, and that suggest nothing.
+    // The errors of strict parsing differ by runtime and suggest no fix, so `check` makes its own.
     const { tokens, positionals } = parseArgs({
-      args: [...args],
+      args: joinColorValue(args),
       options: PARSER_OPTIONS,
       strict: false,
       tokens: true,
@@ -63,7 +74,7 @@ export class Arguments {
     this.#flags = tokens.filter((token) => token.kind === "option");
   }
 
-  /** Refuses what the command does not take, and gives its name. */
+  /** Checks the command's name, flags and operands, and returns the name. */
   check(): CommandName {
     const { word } = this;
     if (!isCommandName(word)) {
@@ -82,7 +93,7 @@ export class Arguments {
     return word;
   }
 
-  /** The operands from `start` on, or with none, standard input. */
+  /** The operands from `start` on. If there are none, `-` for standard input. */
   files(start = 0): string[] {
     return this.operands.length > start ? this.operands.slice(start) : ["-"];
   }
@@ -91,7 +102,7 @@ export class Arguments {
     return this.#flags.some((flag) => flag.name === name);
   }
 
-  /** Refuses more than one of `names`, and gives the one that is there. */
+  /** Returns whichever of the flags `names` was given. Two of them together are a usage error. */
   oneOf<Name extends FlagName>(...names: Name[]): Name | undefined {
     const [first, second] = names.filter((name) => this.has(name));
     if (second) throw new UsageError(`--${first} and --${second} can't be used together`);
@@ -103,7 +114,13 @@ export class Arguments {
     return this.#flags.flatMap((flag) => flag.name === name ? flag.value ?? [] : []);
   }
 
-  /** The last value, so that one can override an alias. */
+  /** Each use of the flags `names`, in the order of the command line. */
+  inOrder<Name extends FlagName>(...names: Name[]): { name: Name; value: string }[] {
+    return this.#flags.filter((flag) => names.includes(flag.name as Name))
+      .map(({ name, value = "" }) => ({ name: name as Name, value }));
+  }
+
+  /** The flag's value. The last one wins, so that a user can override a shell alias. */
   text(name: FlagName): string | undefined {
     return this.all(name).at(-1);
   }

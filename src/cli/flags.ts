@@ -3,30 +3,42 @@
 export interface Flag {
   help: string;
   short?: string;
-  /** The name of its value. With none it is a switch. */
+  /** What the help calls the flag's value. A flag without this is a switch. */
   value?: string;
-  /** The values that it takes. A switch may be given one after `=`. */
+  /** The values that are allowed. A switch takes such a value after `=`. */
   choices?: readonly string[];
 }
 
 export interface Command {
   operands: string;
   summary: string;
-  /** Beside {@link READING_FLAGS}. */
+  /** The flags that it takes besides {@link READING_FLAGS}. */
   flags: readonly FlagName[];
   examples: readonly string[];
 }
 
 const OWN_FLAGS = {
+  "where": { value: "EXPR", help: "keep the matches that pass, such as '@.age >= 18'" },
   "pick": { value: "PATH", help: "keep only this; may be repeated, or a list with commas" },
   "omit": { value: "PATH", help: "leave this out; may be repeated, or a list with commas" },
+  "set": { value: "PATH=JSON", help: "put this value at PATH; may be repeated" },
+  "set-base64": { value: "PATH=FILE", help: "put FILE at PATH, as a string of base64" },
+  "set-text": { value: "PATH=FILE", help: "put the text of FILE at PATH, as a string" },
   "indent": { value: "N", help: "lay out with N spaces, or with tab; 0 minifies" },
   "raw": { short: "r", help: "print strings as their text, with no quotes or escapes" },
-  "decode": { value: "base64", choices: ["base64"], help: "print the bytes that strings spell" },
+  "decode": { value: "base64", choices: ["base64"], help: "print the bytes that strings encode" },
   "array": { help: "print the matches as one array" },
+  "csv": { value: "COLS", help: "print a CSV table; COLS are paths, with commas" },
+  "tsv": { value: "COLS", help: "print a table with tabs between the cells" },
+  "paths": { help: "print each match's path and a tab before it" },
   "count": { short: "c", help: "print only the number of matches" },
   "limit": { short: "n", value: "N", help: "stop reading after N matches" },
   "required": { help: "fail if a document lacks the path" },
+  "exit-status": { short: "e", help: "exit with 1 if nothing matched" },
+  "color": {
+    choices: ["auto", "always", "never"],
+    help: "colour JSON even in a pipe; or =auto, =never",
+  },
   "max-keys": { value: "N", help: "show an object with more distinct keys as .* (256)" },
   "skip-bad": { help: "report each bad record, and go on" },
   "output": { short: "o", value: "FILE", help: "write FILE, once all went well; may be the input" },
@@ -71,20 +83,28 @@ export const COMMANDS: Record<CommandName, Command> = {
     operands: "PATH [FILE...]",
     summary: "print what a JSONPath matches, a match a line",
     flags: [
+      "where",
       "pick",
       "omit",
       "raw",
       "decode",
       "array",
+      "csv",
+      "tsv",
+      "paths",
       "indent",
       "count",
       "limit",
       "required",
+      "exit-status",
+      "color",
       "skip-bad",
       "output",
     ],
     examples: [
       "sluice get '$.rows[?@.age >= 18]' --pick id,address.city export.json",
+      "sluice get '$' --where '@.level == \"error\"' events.jsonl.gz",
+      "sluice get '$.rows[*]' --csv id,address.city export.json",
       "sluice get '$.user.name' --raw --limit 10 events.jsonl.gz",
       "sluice get '$.rows[*]' export.json -o rows.jsonl",
       "sluice get '$.image' --decode base64 answer.json -o image.png",
@@ -92,10 +112,22 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   rewrite: {
     operands: "[FILE]",
-    summary: "trim, minify or indent; the rest stays as it is",
-    flags: ["pick", "omit", "indent", "skip-bad", "output"],
+    summary: "remove or set values, minify or indent",
+    flags: [
+      "pick",
+      "omit",
+      "set",
+      "set-base64",
+      "set-text",
+      "indent",
+      "color",
+      "skip-bad",
+      "output",
+    ],
     examples: [
       "sluice rewrite --omit '$..password' export.json -o export.json",
+      "sluice rewrite --set-base64 '$.data=image.png' export.json",
+      "sluice rewrite --set '$.version=2' export.json",
       "sluice rewrite --indent 2 < export.json",
     ],
   },

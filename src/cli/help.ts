@@ -1,6 +1,7 @@
 import { type CommandName, COMMANDS, type FlagName, FLAGS, READING_FLAGS } from "./flags.ts";
 
-const NOTES = `With no FILE, or with -, it reads standard input. It detects gzip and UTF-16.
+const NOTES = `With no FILE, or with -, it reads standard input.
+It detects gzip, zstd and UTF-16 by their content.
 The exit status is 0, or 1 for bad input, or 2 for bad usage.`;
 
 function section(title: string, lines: readonly string[]): string {

@@ -2,27 +2,27 @@ import type { InputOptions } from "../json/read/input/options.ts";
 import type { RecordListener } from "../json/read/input/record_framing.ts";
 import type { Arguments } from "./arguments.ts";
 import { describeFault } from "./describe_fault.ts";
-import { FileError, fileError, InputFault, OutputClosed } from "./failures.ts";
+import { FileError, fileError, InputFault, OutputClosed, UsageError } from "./failures.ts";
 import type { Chunks, Streams } from "./io/descriptors.ts";
 import { Input } from "./io/input.ts";
 import type { Output } from "./io/output.ts";
+import type { Content } from "./io/output_format.ts";
 import type { Screen } from "./io/screen.ts";
 import { readingOptions } from "./reading_options.ts";
-
-const BUFFER_SIZE = 256 * 1024;
 
 /** One input, ready to be read. */
 export interface Reading {
   name: string;
   source: Chunks;
   options: InputOptions;
-  /** Reports a record that is passed over, if `--skip-bad` is given. */
+  /** Reports a record that is skipped, if `--skip-bad` is given. */
   onError: RecordListener | undefined;
 }
 
-/** What a command does, once its arguments have proved right. */
+/** What a command will do, now that its arguments have been checked. */
 export interface Task {
   files: string[];
+  content: Content;
   run(job: Job): Promise<void>;
 }
 
@@ -33,7 +33,7 @@ export class Job {
   #args: Arguments;
   #streams: Streams;
   #screen: Screen;
-  #buffer = new Uint8Array(BUFFER_SIZE);
+  #opened = new Set<Input>();
 
   constructor(args: Arguments, output: Output, streams: Streams, screen: Screen) {
     this.#args = args;
@@ -43,45 +43,53 @@ export class Job {
   }
 
   /**
-   * Gives `file` to `use`. One that can't be opened is reported, and fails the job without ending
-   * it. What is wrong with the content is thrown as an {@link InputFault}.
+   * Opens `file` and calls `use` with it. A file that can't be opened is reported and makes the
+   * command fail, but later files are still read. Bad content throws an {@link InputFault}.
    */
   async read(file: string, use: (reading: Reading) => Promise<void>): Promise<void> {
     const screen = this.#screen;
-    const input = await this.#open(file);
+    const input = await this.open(file).catch((error) => {
+      if (!(error instanceof FileError)) throw error;
+      this.hasFailed = true;
+      screen.say(`sluice: ${error.message}`);
+    });
     if (!input) return;
     const { name } = input;
     const onError: RecordListener | undefined = this.#args.has("skip-bad")
       ? (error, { line }) => screen.say(describeFault(name, error, line))
       : undefined;
     try {
-      const source = await input.content(this.#buffer, (n, total) => screen.progress(n, total));
+      const source = input.chunks((bytes, total) => screen.progress(bytes, total));
       await use({ name, source, options: readingOptions(this.#args, file), onError });
     } catch (error) {
-      if ([InputFault, FileError, OutputClosed].some((known) => error instanceof known)) {
+      if (
+        [InputFault, FileError, OutputClosed, UsageError].some((known) => error instanceof known)
+      ) {
         throw error;
       }
       throw new InputFault(describeFault(name, error), { cause: error });
     } finally {
+      this.#opened.delete(input);
       input.close();
     }
   }
 
-  async #open(file: string): Promise<Input | undefined> {
+  /** Opens `file`, or standard input for `-`. It stays open until `close`. */
+  async open(file: string): Promise<Input> {
     const { stdin, isTerminal } = this.#streams;
     if (file === "-" && isTerminal(stdin)) {
       this.#screen.stopProgress();
       this.#screen.say("sluice: reading from the terminal; Ctrl-D ends the input");
     }
-    try {
-      const input = await Input.open(file, stdin);
-      if (!this.output.isInto(input.stats)) return input;
-      input.close();
-      throw fileError("read", input.name, "it is also the output; to replace a file, use -o");
-    } catch (error) {
-      if (!(error instanceof FileError)) throw error;
-      this.hasFailed = true;
-      this.#screen.say(`sluice: ${error.message}`);
-    }
+    const input = await Input.open(file, stdin);
+    this.#opened.add(input);
+    if (!this.output.isInto(input.stats)) return input;
+    throw fileError("read", input.name, "it is also the output; to replace a file, use -o");
+  }
+
+  /** Closes the output, and each input that is still open. */
+  close(): void {
+    for (const input of this.#opened) input.close();
+    this.output.close();
   }
 }

@@ -20,6 +20,13 @@ function isTerminal(fd: number): boolean {
   }
 }
 
+function allowsColor(): boolean {
+  // `Deno.noColor` needs no permission, unlike the environment.
+  const { Deno } = globalThis as { Deno?: { noColor: boolean } };
+  return !(Deno ? Deno.noColor : process.env.NO_COLOR);
+}
+
+const streams = { stdin: 0, stdout: 1, stderr: 2, isTerminal, allowsColor };
 Promise.all([1, 2].map(prepareToWrite))
-  .then(() => runCommand(process.argv.slice(2), { stdin: 0, stdout: 1, stderr: 2, isTerminal }))
+  .then(() => runCommand(process.argv.slice(2), streams))
   .then((status) => process.exit(status));

@@ -1,8 +1,7 @@
 import type { InputOptions } from "../json/read/input/options.ts";
 import type { Arguments } from "./arguments.ts";
 import { UsageError } from "./failures.ts";
-
-const LINES_FILE = /\.(?:jsonl|ndjson)(?:\.gz)?$/i;
+import { isLinesName } from "./file_names.ts";
 
 function charsetOf(args: Arguments): string | undefined {
   const label = args.text("charset");
@@ -14,18 +13,22 @@ function charsetOf(args: Arguments): string | undefined {
   }
 }
 
-/** Whether the input is made of records, each of which can be judged by itself. */
+/** Whether the input is made of records, so that a bad one can be skipped. */
 export function hasRecords({ multipleValues }: InputOptions): boolean {
   return typeof multipleValues === "string";
 }
 
 /** How to read `file`, by the flags and by its name. */
 export function readingOptions(args: Arguments, file: string): InputOptions {
-  const form = args.oneOf("lines", "sequence", "multiple-values", "extract") ??
-    (LINES_FILE.test(file) ? "lines" : undefined);
+  const extract = args.has("extract");
+  args.oneOf("sequence", "multiple-values", "extract");
+  // `--extract` alone reads one value whatever the file's name is.
+  const form = args.oneOf("lines", "sequence", "multiple-values") ??
+    (isLinesName(file) && !extract ? "lines" : undefined);
   const options: InputOptions = {
     multipleValues: form === "lines" || form === "sequence" ? form : form === "multiple-values",
-    extract: form === "extract" && (args.text("extract") as InputOptions["extract"] ?? true),
+    decompress: true,
+    extract: extract && (args.text("extract") as InputOptions["extract"] ?? true),
     comments: args.has("comments") ? "skip" : "error",
     trailingCommas: args.has("trailing-commas"),
     nonFinite: args.has("non-finite"),
@@ -38,7 +41,7 @@ export function readingOptions(args: Arguments, file: string): InputOptions {
     maxNumberLength: args.number("max-number-length", 1),
   };
   if (args.has("skip-bad") && !hasRecords(options)) {
-    // To assume lines would pass over every line of an indented document.
+    // Assuming `--lines` would silently skip every line of an indented document.
     throw new UsageError("--skip-bad passes over records, so it needs --lines or --sequence");
   }
   return options;

@@ -29,6 +29,15 @@ async function information(args: Arguments): Promise<string | undefined> {
   return args.has("version") ? `sluice ${VERSION}\n` : undefined;
 }
 
+function linesFilesOf(args: Arguments, files: string[]): string[] {
+  return files.filter((file) => readingOptions(args, file).multipleValues === "lines");
+}
+
+function wantsColors(args: Arguments, output: Output, streams: Streams): boolean {
+  const when = args.inOrder("color").at(-1)?.value ?? "auto";
+  return when === "auto" ? output.isTerminal && !!streams.allowsColor?.() : when !== "never";
+}
+
 /** Runs `sluice` with the arguments `words`, and gives its exit status. It never rejects. */
 export async function runCommand(words: readonly string[], streams: Streams): Promise<number> {
   const screen = new Screen(streams);
@@ -38,20 +47,23 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
     args = new Arguments(words);
     const text = await information(args);
     if (text !== undefined) {
-      await (await Output.open("-", streams, screen)).print(text);
+      await (await Output.open("-", { kind: "text" }, streams, screen)).print(text);
       return SUCCESS;
     }
     const task = (await LOADERS[args.check()]()).prepare(args);
-    // All that is wrong with the arguments is found before anything is read or written.
-    for (const file of task.files) readingOptions(args, file);
+    // This also checks the reading flags, before anything is read or written.
+    const linesInputs = linesFilesOf(args, task.files);
     if (args.has("no-progress")) screen.stopProgress();
-    const output = await Output.open(args.text("output") ?? "-", streams, screen);
+    const content = { ...task.content, linesInputs };
+    const output = await Output.open(args.text("output") ?? "-", content, streams, screen);
+    job = new Job(args, output, streams, screen);
     try {
-      await task.run(job = new Job(args, output, streams, screen));
+      if (content.kind === "json" && wantsColors(args, output, streams)) await output.useColors();
+      await task.run(job);
       if (!job.hasFailed) await output.commit();
     } finally {
       screen.stopProgress();
-      output.close();
+      job.close();
     }
   } catch (error) {
     if (!(error instanceof OutputClosed)) return report(error, args?.word, screen);

@@ -79,7 +79,7 @@ shellTest("no control character reaches a message from a key, an excerpt or a fi
 }, async ({ sluice }) => {
   for (const command of [["check"], ["shape"], ["get", "$.a"]]) {
     const { stdout, stderr } = await sluice(...command, "@a\x1b[2J\n.json");
-    assertMatch(stdout + stderr, /^a\\u001b\[2J\\u000a\.json:1:\d+: [^\p{Cc}\p{Cf}]+\n$/u);
+    assertMatch(stderr || stdout, /^a\\u001b\[2J\\u000a\.json:1:\d+: [^\p{Cc}\p{Cf}]+\n$/u);
     assertStringIncludes(stdout + stderr, "\\u001b]0;\\u009b\\u007f\\u202e");
   }
 });

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { mkdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { gunzip } from "../../src/cli/io/gzip.ts";
+import { rewriteStream } from "../../mod.ts";
 import { noise, split, toText } from "../support/bytes.ts";
 import { withClock } from "../support/clock.ts";
 import { printed, shellTest } from "./shell.ts";
@@ -46,7 +46,8 @@ Deno.test("every member of a gzip file is read, however it is split or padded", 
   for (const size of [1, 7, 23, 1000]) {
     for (const padding of [0, 30]) {
       const chunks = split(Buffer.concat([MEMBERS, Buffer.alloc(padding)]), size);
-      assertEquals(await toText(gunzip(chunks)), "1\n22\n3\n");
+      const unpacked = rewriteStream(chunks, { decompress: true, multipleValues: "lines" });
+      assertEquals(await toText(unpacked), "1\n22\n3\n");
     }
   }
 });

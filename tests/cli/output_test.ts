@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import * as fs from "node:fs";
-import { gunzipSync, gzipSync } from "node:zlib";
+import zlib, { gunzipSync, gzipSync } from "node:zlib";
 import { printed, shellTest } from "./shell.ts";
 
 const FILES = { "a.json": '{"a":1,"b":2}', "old.json": "old" };
@@ -90,4 +90,53 @@ shellTest("-o says why it can't write", FILES, async ({ sluice, path }) => {
       stderr: `sluice: cannot write ${name}: ${reason}\n`,
     });
   }
+});
+
+shellTest("-o keeps the set-ID and sticky bits", FILES, async ({ sluice, path }) => {
+  for (const mode of [0o2664, 0o4755, 0o1644]) {
+    fs.chmodSync(path("a.json"), mode);
+    const before = fs.statSync(path("a.json")).mode;
+    assertEquals(await sluice("rewrite", "@a.json", "-o", "@a.json"), printed(""));
+    assertEquals(fs.statSync(path("a.json")).mode, before);
+  }
+});
+
+shellTest("-o compresses as the name at the end of its links says", FILES, async (shell) => {
+  const { sluice, path } = shell;
+  fs.symlinkSync("z.json.gz", path("latest"));
+  assertEquals(await sluice("get", "$.a", "@a.json", "-o", "@latest"), printed(""));
+  assertEquals(gunzipSync(fs.readFileSync(path("z.json.gz"))).toString(), "1\n");
+
+  const { status } = await sluice("get", "$.*", "@a.json", "-o", "@b.jsonl.zst");
+  assertEquals(status, zlib.zstdDecompressSync ? 0 : 2);
+  if (status !== 0) return assert(!shell.list().includes("b.jsonl.zst"));
+  assertEquals(zlib.zstdDecompressSync(fs.readFileSync(path("b.jsonl.zst"))).toString(), "1\n2\n");
+  assertEquals(await sluice("get", "$", "@b.jsonl.zst"), printed("1\n2\n"));
+});
+
+shellTest("-o refuses content that its name would misdescribe", {
+  ...FILES,
+  "x.jsonl": '{"a":1}\n',
+  "x.log": '{"a":1}\n',
+}, async ({ sluice, path, read, list }) => {
+  fs.symlinkSync("old.json", path("link.gz"));
+  fs.symlinkSync("x.jsonl", path("current"));
+  const before = list();
+  const mistakes = [
+    ["rewrite", "--indent", "2", "@x.jsonl", "-o", "@x.jsonl"],
+    ["rewrite", "--indent", "tab", "--lines", "@x.log", "-o", "@x.log"],
+    ["rewrite", "--indent", "2", "@a.json", "-o", "@current"],
+    ["get", "$", "--indent", "2", "@a.json", "-o", "@new.ndjson.gz"],
+    ["get", "$", "--array", "@x.jsonl", "-o", "@x.jsonl"],
+    ...["link.gz", "a.json.bz2", "a.json.XZ", "a.zip"].map((name) => ["shape", "-o", `@${name}`]),
+  ];
+  for (const args of mistakes) assertEquals((await sluice(...args)).status, 2, args.join(" "));
+  assertEquals([list(), read("x.jsonl"), read("x.log")], [before, '{"a":1}\n', '{"a":1}\n']);
+});
+
+shellTest("decoded bytes go into a file of any format as they are", {
+  "a.json": '"UEsDBA=="',
+}, async ({ sluice, read }) => {
+  assertEquals(await sluice("get", "$", "--decode=base64", "@a.json", "-o", "@a.zip"), printed(""));
+  assertEquals(read("a.zip"), "PK\x03\x04");
 });

@@ -62,11 +62,11 @@ shellTest("on a terminal, shape prints columns under a heading", {}, async (shel
   ]);
 });
 
-shellTest("shape leaves out a bad record with --skip-bad, and else prints nothing", {
+shellTest("shape leaves out a bad record with --skip-bad, and else stops at it", {
   "a.jsonl": '{"a":1}\n{"b":2,\n{"a":3}\n',
 }, async ({ sluice }) => {
   const strict = await sluice("shape", "@a.jsonl");
-  assertEquals([strict.status, strict.stdout], [1, ""]);
+  assertEquals([strict.status, strict.stdout.split("\n")[1]], [1, "$.a\tnumber\t1\t1"]);
   assertMatch(strict.stderr, /^a\.jsonl:2:8: .*\n$/);
   assertEquals(await sluice("shape", "@a.jsonl", "--skip-bad"), {
     status: 0,
@@ -149,5 +149,16 @@ Deno.test("shape stays bounded where no one object has many keys, and loses no v
       return keys.length ** level * nest(keys, depth - level).length;
     });
     assertEquals(total("object", 3), sizes.reduce((sum, size) => sum + size));
+  }
+});
+
+shellTest("shape shows what came before a fault, and then the fault", {}, async ({ run }) => {
+  for (const input of ['[{"a":1},', '[{"a":1},?]']) {
+    const { status, stdout, stderr } = await run(["shape"], { input });
+    assertEquals([status, stdout], [
+      1,
+      "$\tarray\t1\t8\n$[*]\tobject\t1\t7\n$[*].a\tnumber\t1\t1\n",
+    ]);
+    assertEquals(stderr.split(": ")[0], "<stdin>:1:10");
   }
 });

@@ -22,14 +22,23 @@ class Shell {
   sluice = (...args) => this.run(args);
 
   /** With `isTerminal`, both outputs go to one terminal, whose text is `stdout`. */
-  run = async (args, { input = "", isTerminal = false, appendTo = "" } = {}) => {
+  run = async (
+    args,
+    { input = "", isTerminal = false, allowsColor = false, appendTo = "" } = {},
+  ) => {
     this.write("std.in", input);
     this.write("std.out", "");
     this.write("std.err", "");
     const stdin = fs.openSync(this.path("std.in"), "r");
     const stdout = fs.openSync(this.path(appendTo || "std.out"), "a");
     const stderr = fs.openSync(this.path(isTerminal ? "std.out" : "std.err"), "a");
-    const streams = { stdin, stdout, stderr, isTerminal: (fd) => isTerminal && fd !== stdin };
+    const streams = {
+      stdin,
+      stdout,
+      stderr,
+      isTerminal: (fd) => isTerminal && fd !== stdin,
+      allowsColor: () => allowsColor,
+    };
     const status = await runCommand(this.#expand(args), streams);
     for (const fd of [stdin, stdout, stderr]) fs.closeSync(fd);
     const text = (name) => this.#shorten(this.read(name));

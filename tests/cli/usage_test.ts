@@ -22,12 +22,17 @@ shellTest("--version and --help answer on standard output", {}, async ({ sluice 
 shellTest("every example in the help runs", {
   "export.json": '{"rows":[{"id":1,"age":20,"password":"x"}]}',
   "events.jsonl.gz": '{"user":{"name":"a"}}\n',
+  "image.png": "",
   "answer.json": '{"image":"aGk="}',
 }, async (shell) => {
   for (const example of Object.values(COMMANDS).flatMap(({ examples }) => examples)) {
     const words = example.split(/ [|<] /)[0].match(/'[^']*'|\S+/g).slice(1);
     const args = words.map((word) =>
-      word[0] === "'" ? word.slice(1, -1) : /\.(jsonl?|gz|png)$/.test(word) ? `@${word}` : word
+      word[0] === "'"
+        ? word.slice(1, -1).replace("image.png", shell.path)
+        : /\.(jsonl?|gz|png)$/.test(word)
+        ? `@${word}`
+        : word
     );
     const { status, stderr } = await shell.run(args, { input: "{}" });
     assertEquals([status, stderr], [0, ""], example);
@@ -57,7 +62,15 @@ const MISTAKES = [
   [["rewrite", "--indent", "11"], "--indent takes a number from 0 to 10, or tab"],
   [["rewrite", "a", "b"], "rewrite takes one file, got 2"],
   [["check", "--raw"], "check does not take --raw"],
-  [["check", "--lines", "--extract"], "can't be used together"],
+  [["check", "--sequence", "--extract"], "can't be used together"],
+  [["get", "$", "--where", "level"], "level"],
+  [["get", "$", "--where", "@.a) || (@.b", "--where", "@.c"], "@.a) || (@.b"],
+  [["get", "$", "--csv", "a", "--omit", "a.b"], "--csv and --omit can't be used together"],
+  [["get", "$", "--paths", "--array"], "can't be used together"],
+  [["get", "$", "--color=red"], "--color takes auto or always or never"],
+  [["rewrite", "--set", "$.a"], '--set needs a path, "=" and a value'],
+  [["rewrite", "--set", "$.a=ada"], 'for a string, write "ada"'],
+  [["rewrite", "--set-text", "a-b=file"], 'Cannot use the path "a-b"'],
   [["check", "--extract=string"], "--extract takes object or array"],
   [["check", "--charset", "klingon"], "--charset takes a label"],
   [["check", "--max-bytes", "lots"], "--max-bytes takes a size"],

@@ -15,7 +15,7 @@ function passAll(cursor: TokenCursor): void {
 async function checkFile(job: Job, file: string): Promise<void> {
   function report(fault: string): void {
     job.hasFailed = true;
-    // With no -o there is no packing, and so nothing to wait for.
+    // `check` has no -o, so nothing is compressed and `print` is synchronous.
     job.output.print(`${printable(fault)}\n`);
   }
 
@@ -37,6 +37,7 @@ export function prepare(args: Arguments): Task {
   const files = args.files();
   return {
     files,
+    content: { kind: "text" },
     async run(job) {
       for (const file of files) await checkFile(job, file);
     },

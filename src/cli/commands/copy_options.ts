@@ -1,34 +1,44 @@
 /** The flags that `get` and `rewrite` share. */
-import { compilePlan, type Rules } from "../../json/path/plan.ts";
+import type { Rules } from "../../json/path/plan.ts";
 import type { Arguments } from "../arguments.ts";
 import { messageOf, UsageError } from "../failures.ts";
+import type { FlagName } from "../flags.ts";
 
 const MAX_INDENT = 10;
 const PATH_PARTS = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^]/gs;
 
-/** Splits a list of paths at the commas outside brackets, where no path has one. */
-function splitPaths(list: string): string[] {
-  const paths = [""];
+/** Splits `text` at each `separator` that is outside a path's brackets and quotes. */
+export function splitOutsideBrackets(text: string, separator: "," | "="): string[] {
+  const parts = [""];
   let depth = 0;
-  for (const [part] of list.matchAll(PATH_PARTS)) {
-    if (part === "[" || part === "]") depth += part === "[" ? 1 : -1;
-    if (part === "," && depth === 0) paths.push("");
-    else paths[paths.length - 1] += part;
+  for (const [token] of text.matchAll(PATH_PARTS)) {
+    if (token === "[" || token === "]") depth += token === "[" ? 1 : -1;
+    if (token === separator && depth === 0) parts.push("");
+    else parts[parts.length - 1] += token;
   }
-  return paths.map((path) => path.trim());
+  return parts;
 }
 
-/** `--pick` and `--omit`, checked together with the `path` that they apply to. */
-export function rulesOf(args: Arguments, path: string): Rules {
-  const pathsOf = (name: "pick" | "omit"): string[] | undefined =>
-    args.has(name) ? args.all(name).flatMap(splitPaths) : undefined;
-  const rules = { pick: pathsOf("pick"), omit: pathsOf("omit") };
+/** The paths of a flag that may be repeated, and may list several paths with commas. */
+export function pathsOf(args: Arguments, name: FlagName): string[] | undefined {
+  if (!args.has(name)) return undefined;
+  return args.all(name).flatMap((list) => splitOutsideBrackets(list, ",")).map((path) =>
+    path.trim()
+  );
+}
+
+/** Calls `compile`, and reports a path or a filter that it refuses as bad usage. */
+export function checkUsage<Result>(compile: () => Result): Result {
   try {
-    compilePlan([path], rules);
+    return compile();
   } catch (cause) {
     throw new UsageError(messageOf(cause), { cause });
   }
-  return rules;
+}
+
+/** `--pick` and `--omit`. */
+export function rulesOf(args: Arguments): Pick<Rules, "pick" | "omit"> {
+  return { pick: pathsOf(args, "pick"), omit: pathsOf(args, "omit") };
 }
 
 /** One level of `--indent`, which is empty for 0. */

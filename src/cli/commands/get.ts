@@ -1,22 +1,51 @@
 import { LINE_FEED } from "../../bytes/ascii.ts";
 import { encoder } from "../../bytes/utf8.ts";
+import { compilePlan } from "../../json/path/plan.ts";
 import { copyMatches, type CopyOptions, type Write } from "../../json/rewrite/copy_matches.ts";
+import { UnusableRulesError } from "../../json/rewrite/match_copy.ts";
 import type { Arguments } from "../arguments.ts";
 import { describeFault } from "../describe_fault.ts";
 import { InputFault, UsageError } from "../failures.ts";
+import type { Content } from "../io/output_format.ts";
 import type { Reading, Task } from "../job.ts";
-import { indentOf, rulesOf } from "./copy_options.ts";
+import { checkUsage, indentOf, pathsOf, rulesOf } from "./copy_options.ts";
+import { normalizedPath } from "./normalized_path.ts";
+import { makeTable, type Table } from "./table_rows.ts";
 
-const FILE_NAME = /^[^$].*\.(?:\w*json\w?|har|gz)$/i;
+const FILE_NAME = /^[^$].*\.(?:\w*json\w?|har|gz|zst)$/i;
 
-/** What each way to print asks of the copy. */
-const FORMS: Record<"lines" | "raw" | "decode" | "array" | "count", CopyOptions> = {
-  lines: { after: "\n" },
-  raw: { strings: "text", after: "\n" },
-  decode: { strings: "base64" },
-  array: { first: "[\n", between: ",\n" },
-  count: { isCounting: true },
-};
+/** The ways to print matches: the options for copying each, and the kind of output. */
+const FORMS = {
+  lines: { kind: "json", copying: { after: "\n" } },
+  raw: { kind: "text", copying: { strings: "text", after: "\n" } },
+  decode: { kind: "bytes", copying: { strings: "base64" } },
+  array: { kind: "json", copying: { first: "[\n", between: ",\n" } },
+  count: { kind: "text", copying: { isCounting: true } },
+  csv: { kind: "text", copying: { after: "\n" } },
+  tsv: { kind: "text", copying: { after: "\n" } },
+} satisfies Record<string, { kind: Content["kind"]; copying: CopyOptions }>;
+
+/** Which way to print. Flags that would be ignored beside it are refused. */
+function formOf(args: Arguments): keyof typeof FORMS {
+  args.oneOf("decode", "array", "count", "csv", "tsv", "paths");
+  const table = args.oneOf("csv", "tsv");
+  if (!table) return args.oneOf("raw", "decode", "array", "count") ?? "lines";
+  for (const flag of ["pick", "omit", "indent"] as const) args.oneOf(table, flag);
+  return table;
+}
+
+/** `--where`. If it is repeated, a match must pass each of them. */
+function whereOf(args: Arguments): string | undefined {
+  const tests = args.all("where");
+  for (const where of tests) checkUsage(() => compilePlan(["$"], {}, { where }));
+  return tests.length > 1 ? tests.map((test) => `(${test})`).join(" && ") : tests[0];
+}
+
+function tableOf(args: Arguments, path: string): Table | undefined {
+  const format = args.oneOf("csv", "tsv");
+  return format &&
+    checkUsage(() => makeTable(format, path, pathsOf(args, format)!, args.has("raw")));
+}
 
 function pathOf({ operands: [path] }: Arguments): string {
   const example = "as in sluice get '$.rows[*]' export.json";
@@ -25,7 +54,7 @@ function pathOf({ operands: [path] }: Arguments): string {
   return path;
 }
 
-/** Moves each line but the first in by `indent`. */
+/** Wraps `write` to add `indent` after each line feed. */
 function indented(write: Write, indent: string): Write {
   const margin = encoder.encode(indent);
   let buffer = new Uint8Array(0);
@@ -41,32 +70,45 @@ function indented(write: Write, indent: string): Write {
   };
 }
 
-/** Only a listener is told the line of a record that lacks a required path. */
+/** Fails on a record that lacks a required path. Only `onError` is given that record's line. */
 function failOnLine({ name }: Reading): Reading["onError"] {
   return (error, { line }) => {
     throw new InputFault(describeFault(name, error, line), { cause: error });
   };
 }
 
+/** `--pick` or `--omit` beside `--decode` proves to be bad usage only when a match is an array. */
+function blameUsage(cause: unknown): never {
+  throw cause instanceof UnusableRulesError ? new UsageError(cause.message, { cause }) : cause;
+}
+
 /** `sluice get`: prints what a path matches in each file. */
 export function prepare(args: Arguments): Task {
   const path = pathOf(args);
   const files = args.files(1);
-  const form = args.oneOf("raw", "decode", "array", "count") ?? "lines";
+  const form = formOf(args);
   const indent = indentOf(args);
   const limit = args.number("limit", 0) ?? Infinity;
+  const rules = { ...rulesOf(args), where: whereOf(args) };
+  checkUsage(() => compilePlan([path], rules, { where: rules.where }));
+  const table = tableOf(args, path);
   const copying: CopyOptions = {
-    ...rulesOf(args, path),
-    ...FORMS[form],
+    ...rules,
+    ...FORMS[form].copying,
     indent: indent || 0,
     required: args.has("required"),
+    format: table?.row,
+    label: args.has("paths") ? (path) => `${normalizedPath(path)}\t` : undefined,
   };
+  const multilineFlag = form === "array" ? "--array" : indent && "--indent";
   return {
     files,
+    content: { kind: FORMS[form].kind, multilineFlag },
     async run(job) {
       const { output } = job;
       const write = form === "array" && indent ? indented(output.write, indent) : output.write;
       let count = 0;
+      if (table) await output.print(`${table.heading}\n`);
       for (const file of files) {
         if (count === limit) break;
         await job.read(file, async (reading) => {
@@ -74,13 +116,14 @@ export function prepare(args: Arguments): Task {
           const onError = reading.onError ?? (copying.required ? failOnLine(reading) : undefined);
           const first = count > 0 ? copying.between : copying.first;
           const all = { ...options, ...copying, onError, first, limit: limit - count };
-          count += await copyMatches(source, path, all, write);
+          count += await copyMatches(source, path, all, write).catch(blameUsage);
         });
       }
-      // A result that lacks a file must not look whole.
+      // If a file could not be read, print no count and leave the array unclosed.
       if (job.hasFailed) return;
       if (form === "count") await output.print(`${count}\n`);
       if (form === "array") await output.print(count > 0 ? "\n]\n" : "[]\n");
+      if (count === 0 && args.has("exit-status")) job.hasFailed = true;
     },
   };
 }

@@ -1,22 +1,32 @@
+import { compilePlan } from "../../json/path/plan.ts";
 import { copyDocument } from "../../json/rewrite/copy_matches.ts";
 import type { Arguments } from "../arguments.ts";
 import type { Task } from "../job.ts";
-import { indentOf, rulesOf } from "./copy_options.ts";
+import { checkUsage, indentOf, rulesOf } from "./copy_options.ts";
+import { assignmentsOf, openValues } from "./set_flags.ts";
 
-/** `sluice rewrite`: copies one input, by the rules and in the layout that are asked for. */
+/** `sluice rewrite`: copies one input, with the changes and in the layout that the flags ask for. */
 export function prepare(args: Arguments): Task {
   const files = args.files();
-  const rules = rulesOf(args, "$");
+  const rules = rulesOf(args);
+  const assignments = assignmentsOf(args, files[0]!);
+  const setPaths = Object.fromEntries(assignments.map(({ path }) => [path, null]));
+  checkUsage(() => compilePlan(["$"], rules, { set: setPaths }));
   const margin = indentOf(args);
   const indent = margin === "" ? 0 : margin;
   return {
     files,
-    run: (job) =>
-      job.read(files[0]!, async ({ source, options, onError }) => {
-        const { output } = job;
-        await copyDocument(source, { ...options, ...rules, indent, onError }, output.write);
+    content: { kind: "json", multilineFlag: margin && "--indent" },
+    async run(job) {
+      const { output } = job;
+      const set = assignments.length > 0
+        ? await openValues(assignments, job, args.text("invalid-text") === "replace")
+        : undefined;
+      await job.read(files[0]!, async ({ source, options, onError }) => {
+        await copyDocument(source, { ...options, ...rules, set, indent, onError }, output.write);
         const wantsWholeLines = indent !== undefined || output.isTerminal;
         if (wantsWholeLines && output.isInLine) await output.print("\n");
-      }),
+      });
+    },
   };
 }

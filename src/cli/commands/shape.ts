@@ -1,4 +1,5 @@
 import type { Arguments } from "../arguments.ts";
+import type { Output } from "../io/output.ts";
 import type { Task } from "../job.ts";
 import { ShapeTree } from "../shape/shape_tree.ts";
 import { Survey } from "../shape/survey.ts";
@@ -8,23 +9,33 @@ import { scanInput } from "./scan_input.ts";
 const DEFAULT_MAX_KEYS = 256;
 const BLOCK_LENGTH = 65536;
 
+async function printTable(tree: ShapeTree, output: Output): Promise<void> {
+  let block = "";
+  for (const line of (output.isTerminal ? alignedLines : tabbedLines)(tree.root)) {
+    if ((block += `${line}\n`).length < BLOCK_LENGTH) continue;
+    await output.print(block);
+    block = "";
+  }
+  await output.print(block);
+}
+
 /** `sluice shape`: prints each path of one input, with its types, count and bytes. */
 export function prepare(args: Arguments): Task {
   const files = args.files();
   const tree = new ShapeTree(args.number("max-keys", 0) ?? DEFAULT_MAX_KEYS);
   return {
     files,
+    content: { kind: "text" },
     run: (job) =>
       job.read(files[0]!, async (reading) => {
         const survey = new Survey(tree);
-        await scanInput(reading, (cursor) => survey.takeTokens(cursor));
-        let block = "";
-        for (const line of (job.output.isTerminal ? alignedLines : tabbedLines)(tree.root)) {
-          if ((block += `${line}\n`).length < BLOCK_LENGTH) continue;
-          await job.output.print(block);
-          block = "";
+        try {
+          await scanInput(reading, (cursor) => survey.takeTokens(cursor));
+        } finally {
+          // What came before a fault is shown too, since it helps to understand a broken file.
+          survey.finish();
+          await printTable(tree, job.output);
         }
-        await job.output.print(block);
       }),
   };
 }

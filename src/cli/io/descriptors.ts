@@ -12,6 +12,8 @@ export interface Streams {
   stdout: number;
   stderr: number;
   isTerminal(fd: number): boolean;
+  /** Whether a terminal may be given colours, which `NO_COLOR` forbids. */
+  allowsColor?(): boolean;
 }
 
 /** Bytes in order. Each chunk is *borrowed* until the next is asked for. */
@@ -34,8 +36,8 @@ function isNotReady(error: unknown): boolean {
 }
 
 /**
- * When a non-blocking pipe fills up, Deno fails the write and does not say how much of it went, so it
- * can't be taken up again. There the pipe is made to block.
+ * Makes a pipe blocking, on Deno only. When a non-blocking pipe fills up, Deno 2.9 fails the write
+ * without saying how many bytes were written, so the write can't be resumed.
  */
 export async function prepareToWrite(fd: number): Promise<void> {
   if (!denoVersion()) return;

@@ -2,24 +2,27 @@ import { closeSync, fstatSync, open, readSync, type Stats } from "node:fs";
 import { codeOf, fileError } from "../failures.ts";
 import { type Chunks, readSome } from "./descriptors.ts";
 
-/** Hears how much of a file has been read, before any unpacking, and of its size if it has one. */
+/** Called with the bytes read so far, before any unpacking, and the file's size if it has one. */
 export type ReadListener = (bytes: number, total: number | undefined) => void;
 
-const GZIP_MARK = [0x1f, 0x8b];
+/** The sizes of the buffer. A small one keeps a run over thousands of small files cheap. */
+const SMALL = 16 * 1024;
+const LARGE = 256 * 1024;
 
 /** An open file, or standard input. */
 export class Input {
   /** What messages call it. */
   readonly name: string;
   readonly stats: Stats;
+  /** Whether it was opened by name, and so is not standard input. */
+  readonly isNamed: boolean;
   #fd: number;
-  #isOwn: boolean;
 
-  private constructor(name: string, fd: number, isOwn: boolean) {
+  private constructor(name: string, fd: number, isNamed: boolean) {
     this.name = name;
     this.stats = fstatSync(fd);
     this.#fd = fd;
-    this.#isOwn = isOwn;
+    this.isNamed = isNamed;
   }
 
   /** Opens `file`, or takes the descriptor `stdin` for `-`. */
@@ -27,12 +30,12 @@ export class Input {
     const name = file === "-" ? "<stdin>" : file;
     try {
       // /dev/stdin can't be opened when it is a socket, as a parent that runs on Node makes it.
-      const isOwn = file !== "-" && file !== "/dev/stdin";
-      // Opening a named pipe waits for its writer, and signals must be heard meanwhile.
-      const fd = !isOwn ? stdin : await new Promise<number>((resolve, reject) => {
+      const isNamed = file !== "-" && file !== "/dev/stdin";
+      // Opening a named pipe waits for its writer, and signals must be handled meanwhile.
+      const fd = !isNamed ? stdin : await new Promise<number>((resolve, reject) => {
         open(file, "r", (error, fd) => error ? reject(error) : resolve(fd));
       });
-      const input = new Input(name, fd, isOwn);
+      const input = new Input(name, fd, isNamed);
       if (!input.stats.isDirectory()) return input;
       input.close();
     } catch (error) {
@@ -42,30 +45,21 @@ export class Input {
     throw fileError("read", name, "EISDIR");
   }
 
-  /** The content, read through `buffer`, and unpacked if it is gzip. */
-  async content(buffer: Uint8Array, onRead: ReadListener): Promise<Chunks> {
-    let length = await this.#read(buffer);
-    if (length === 1 && buffer[0] === GZIP_MARK[0]) length += await this.#read(buffer.subarray(1));
-    const chunks = this.#chunks(buffer, length, onRead);
-    if (length < 2 || GZIP_MARK.some((byte, at) => buffer[at] !== byte)) return chunks;
-    const { gunzip } = await import("./gzip.ts");
-    return gunzip(chunks);
+  /**
+   * The file's bytes. They come asynchronously even from a regular file, because the matches so far
+   * are written whenever the reader waits. Nothing is read ahead: Node can't exit during a read.
+   */
+  async *chunks(onRead?: ReadListener): Chunks {
+    const buffer = new Uint8Array(this.stats.isFile() && this.stats.size < SMALL ? SMALL : LARGE);
+    const total = this.stats.isFile() ? this.stats.size : undefined;
+    for (let count = 0, length; (length = await this.#read(buffer)) > 0;) {
+      onRead?.(count += length, total);
+      yield buffer.subarray(0, length);
+    }
   }
 
   close(): void {
-    if (this.#isOwn) closeSync(this.#fd);
-  }
-
-  /**
-   * It is asynchronous for a file too, since a wait is what has the matches so far written. Nothing
-   * is read ahead, because Node does not exit while a read waits.
-   */
-  async *#chunks(buffer: Uint8Array, length: number, onRead: ReadListener): Chunks {
-    const total = this.stats.isFile() ? this.stats.size : undefined;
-    for (let count = 0; length > 0; length = await this.#read(buffer)) {
-      onRead(count += length, total);
-      yield buffer.subarray(0, length);
-    }
+    if (this.isNamed) closeSync(this.#fd);
   }
 
   async #read(buffer: Uint8Array): Promise<number> {

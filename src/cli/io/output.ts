@@ -1,20 +1,24 @@
 import { fstatSync, type Stats } from "node:fs";
 import { LINE_FEED } from "../../bytes/ascii.ts";
 import { encoder } from "../../bytes/utf8.ts";
-import { codeOf, fileError, OutputClosed } from "../failures.ts";
+import type { ZlibCodec } from "../../io/compression/zlib_codec.ts";
+import { codeOf, fileError, OutputClosed, UsageError } from "../failures.ts";
+import type { Colorizer } from "./colors.ts";
 import { type Streams, writeAll } from "./descriptors.ts";
 import type { Destination } from "./output_file.ts";
+import type { Content } from "./output_format.ts";
 import type { Screen } from "./screen.ts";
 
 /** Where a command's result goes: standard output, or the file of `-o`. */
 export class Output {
   readonly isTerminal: boolean;
-  /** Whether what has been written so far stops inside a line. */
+  /** Whether the last byte written was not a line feed. */
   isInLine = false;
   #name: string;
   #destination: Destination;
   #screen: Screen;
-  #pack: ((chunk?: Uint8Array) => Promise<void>) | undefined;
+  #colorizer: Colorizer | undefined;
+  #compressor: ZlibCodec | undefined;
 
   private constructor(name: string, destination: Destination, streams: Streams, screen: Screen) {
     this.#name = name;
@@ -23,25 +27,39 @@ export class Output {
     this.isTerminal = streams.isTerminal(destination.fd);
   }
 
-  /** Opens `file`, which is packed if its name ends in `.gz`, or standard output for `-`. */
-  static async open(file: string, streams: Streams, screen: Screen): Promise<Output> {
+  /** Opens `file`, or standard output for `-`. The file is compressed if its name says so. */
+  static async open(
+    file: string,
+    content: Content,
+    streams: Streams,
+    screen: Screen,
+  ): Promise<Output> {
     if (file === "-") return new Output("<stdout>", { fd: streams.stdout }, streams, screen);
-    const { openDestination } = await import("./output_file.ts");
-    const gzip = /\.gz$/i.test(file) ? await import("./gzip.ts") : undefined;
+    const { followLinks, openDestination } = await import("./output_file.ts");
+    const { chooseCompression } = await import("./output_format.ts");
     try {
-      const output = new Output(file, openDestination(file, streams), streams, screen);
-      output.#pack = gzip?.gzipInto((bytes) => output.#send(bytes));
+      const target = followLinks(file, streams);
+      const format = chooseCompression(file, target, content);
+      const compressor = format && (await import("./compress.ts")).openCompressor(format);
+      const output = new Output(file, openDestination(target, streams), streams, screen);
+      output.#compressor = compressor;
       return output;
     } catch (error) {
-      throw fileError("write", file, error);
+      throw error instanceof UsageError ? error : fileError("write", file, error);
     }
+  }
+
+  /** Colours all that is written from now on, which must be JSON. */
+  async useColors(): Promise<void> {
+    this.#colorizer = new (await import("./colors.ts")).Colorizer();
   }
 
   /** Writes `bytes`, which are *borrowed* until it returns or resolves. */
   readonly write = (bytes: Uint8Array): void | Promise<void> => {
     if (bytes.length === 0) return;
     this.isInLine = bytes[bytes.length - 1] !== LINE_FEED;
-    return this.#pack ? this.#pack(bytes) : this.#send(bytes);
+    if (this.#colorizer) bytes = this.#colorizer.paint(bytes);
+    return this.#compressor ? this.#compress(this.#compressor, bytes) : this.#send(bytes);
   };
 
   print(text: string): void | Promise<void> {
@@ -55,9 +73,9 @@ export class Output {
     return dev === stats.dev && ino === stats.ino;
   }
 
-  /** Says that all went well. */
+  /** Makes the output final. Without this call, `close` discards the file of `-o`. */
   async commit(): Promise<void> {
-    await this.#pack?.();
+    if (this.#compressor) await this.#compress(this.#compressor);
     try {
       await this.#destination.commit?.();
     } catch (error) {
@@ -69,8 +87,13 @@ export class Output {
     this.#destination.close?.();
   }
 
+  /** With no `chunk`, it ends the compressed data. */
+  async #compress(compressor: ZlibCodec, chunk?: Uint8Array): Promise<void> {
+    for await (const packed of compressor.step(chunk)) this.#send(packed);
+  }
+
   #send(bytes: Uint8Array): void {
-    if (this.isTerminal) this.#screen.makeWay(this.isInLine);
+    if (this.isTerminal) this.#screen.clearProgress(this.isInLine);
     try {
       writeAll(this.#destination.fd, bytes);
     } catch (error) {

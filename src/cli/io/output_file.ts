@@ -10,7 +10,7 @@ export interface Destination {
   readonly fd: number;
   /** Makes what was written final. */
   commit?(): Promise<void>;
-  /** Lets go, and undoes all that can be undone of what was not committed. */
+  /** Closes it, and discards what was not committed where that is possible. */
   close?(): void;
 }
 
@@ -19,9 +19,12 @@ const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 /** Deno acts on a signal in another thread, so it may take a moment. */
 const DEATH_MILLISECONDS = 1000;
 const MAX_LINKS = 40;
+const SET_USER_ID = 0o4000;
+/** The group's rights, and set-group-ID. */
+const GROUP_BITS = 0o2070;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
-/** A bit for each signal that is ignored, as `nohup` has SIGHUP. Only Linux tells. */
+/** A bit mask of the signals that this process ignores, such as SIGHUP under `nohup`. Linux only. */
 function ignoredSignals(): number {
   try {
     return parseInt(
@@ -38,7 +41,7 @@ function onInterrupt(cleanUp: () => void): () => void {
   const ignored = ignoredSignals();
   const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
     function listener(): void {
-      // An ignored signal needs a listener too: on Deno, one for any other would make it fatal.
+      // Listen to ignored signals too: on Deno, listening to any signal makes the rest fatal.
       if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
@@ -55,11 +58,11 @@ function onInterrupt(cleanUp: () => void): () => void {
   return () => listeners.forEach((remove) => remove());
 }
 
-/** A new file beside `path`, which takes its place in one step, and only once it is whole. */
+/** A temporary file beside `path`. `commit` renames it to `path`, so no half-written file is seen. */
 class Replacement implements Destination {
   readonly fd: number;
   #path: string;
-  #draft: string;
+  #temporary: string;
   #old: fs.Stats | undefined;
   #isOpen = true;
   #unlisten: () => void;
@@ -68,10 +71,10 @@ class Replacement implements Destination {
     this.#path = path;
     this.#old = old;
     const name = `.sluice-${Math.random().toString(36).slice(2)}.tmp`;
-    this.#draft = join(fs.realpathSync.native(dirname(path)), name);
+    this.#temporary = join(fs.realpathSync.native(dirname(path)), name);
     this.#unlisten = onInterrupt(() => this.close());
     try {
-      this.fd = fs.openSync(this.#draft, "wx", old ? 0o600 : 0o666);
+      this.fd = fs.openSync(this.#temporary, "wx", old ? 0o600 : 0o666);
     } catch (error) {
       this.#unlisten();
       throw error;
@@ -83,22 +86,23 @@ class Replacement implements Destination {
     await new Promise<void>((resolve, reject) => {
       fs.fsync(this.fd, (error) => error ? reject(error) : resolve());
     });
-    // Ctrl-C also ends the program that feeds this one, which looks like the end of the input.
+    // Ctrl-C also ends the program before this one in a pipeline, which looks like the end of the
+    // input. Let the signal arrive before the rename.
     await nextTurn();
-    this.#closeDraft();
-    fs.renameSync(this.#draft, this.#path);
+    this.#closeFile();
+    fs.renameSync(this.#temporary, this.#path);
   }
 
   close(): void {
     try {
-      this.#closeDraft();
+      this.#closeFile();
     } finally {
-      fs.rmSync(this.#draft, { force: true });
+      fs.rmSync(this.#temporary, { force: true });
       this.#unlisten();
     }
   }
 
-  #closeDraft(): void {
+  #closeFile(): void {
     if (!this.#isOpen) return;
     this.#isOpen = false;
     fs.closeSync(this.fd);
@@ -107,11 +111,13 @@ class Replacement implements Destination {
   #inherit({ uid, gid, mode }: fs.Stats): void {
     const own = fs.fstatSync(this.fd);
     // Only root can give a file away, and only a member can give it to a group.
-    if (own.uid !== uid) attempt(() => fs.fchownSync(this.fd, uid, own.gid));
+    const hasOwner = own.uid === uid || attempt(() => fs.fchownSync(this.fd, uid, own.gid));
     const hasGroup = own.gid === gid ||
       attempt(() => fs.fchownSync(this.fd, fs.fstatSync(this.fd).uid, gid));
+    // Rights that were meant for the old owner or group must not pass to a new one.
+    const dropped = (hasOwner ? 0 : SET_USER_ID) | (hasGroup ? 0 : GROUP_BITS);
     // Some file systems have no modes.
-    attempt(() => fs.fchmodSync(this.fd, mode & (hasGroup ? 0o777 : 0o707)));
+    attempt(() => fs.fchmodSync(this.fd, mode & 0o7777 & ~dropped));
   }
 }
 
@@ -144,26 +150,30 @@ function systemError(code: string): Error {
   return Object.assign(new Error(code), { code });
 }
 
-/** Opens `path`. Links are followed and stay, and a device or a pipe is written to as it is. */
-export function openDestination(path: string, streams: Streams): Destination {
+/** Follows symbolic links from `path`, and returns the name that would be written to. */
+export function followLinks(path: string, streams: Streams): string {
   for (let links = 0; links < MAX_LINKS; links++) {
-    const standard = descriptorAt(path, streams);
-    if (standard !== undefined) return { fd: standard };
+    if (descriptorAt(path, streams) !== undefined || DESCRIPTOR.test(path)) return path;
     if (path.endsWith("/") || path.endsWith(sep)) throw systemError("EISDIR");
-    const stats = statIfThere(path);
-    if (stats?.isDirectory()) throw systemError("EISDIR");
-    if (!stats || stats.isFile()) {
-      // A rename would get past a file that is read-only. Deno's `access` only guesses.
-      if (stats) fs.closeSync(fs.openSync(path, fs.constants.O_WRONLY));
-      return new Replacement(path, stats);
-    }
-    if (!stats.isSymbolicLink() || DESCRIPTOR.test(path)) {
-      const fd = fs.openSync(path, "a");
-      return { fd, close: () => fs.closeSync(fd) };
-    }
+    if (!statIfThere(path)?.isSymbolicLink()) return path;
     const target = fs.readlinkSync(path);
     // `join` would cancel a ".." against a folder that may itself be a link.
     path = isAbsolute(target) ? target : dirname(path) + sep + target;
   }
   throw systemError("ELOOP");
+}
+
+/** Opens a path that `followLinks` gave. A file is replaced; a device or a pipe is written to. */
+export function openDestination(path: string, streams: Streams): Destination {
+  const standard = descriptorAt(path, streams);
+  if (standard !== undefined) return { fd: standard };
+  const stats = statIfThere(path);
+  if (stats?.isDirectory()) throw systemError("EISDIR");
+  if (stats && !stats.isFile()) {
+    const fd = fs.openSync(path, "a");
+    return { fd, close: () => fs.closeSync(fd) };
+  }
+  // A rename would replace even a read-only file, so try to open it. Deno's `access` only guesses.
+  if (stats) fs.closeSync(fs.openSync(path, fs.constants.O_WRONLY));
+  return new Replacement(path, stats);
 }

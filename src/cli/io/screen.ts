@@ -30,7 +30,7 @@ export class Screen {
   /** Prints one line, whatever characters `message` holds. */
   say(message: string): void {
     const lead = this.#isInLine && this.#streams.isTerminal(this.#streams.stderr) ? "\n" : "";
-    this.makeWay(false);
+    this.clearProgress(false);
     this.#write(`${lead}${printable(message)}\n`);
   }
 
@@ -50,11 +50,11 @@ export class Screen {
 
   stopProgress(): void {
     this.#drawAt = Infinity;
-    this.makeWay(this.#isInLine);
+    this.clearProgress(this.#isInLine);
   }
 
-  /** Clears the progress for output to the terminal, which may end inside a line. */
-  makeWay(endsInLine: boolean): void {
+  /** Erases the progress line before output goes to the terminal. That output may end mid-line. */
+  clearProgress(endsInLine: boolean): void {
     if (this.#shown > 0) this.#write(`${" ".repeat(this.#shown)}\r`);
     this.#shown = 0;
     this.#isInLine = endsInLine;

@@ -1,38 +1,40 @@
-/** What stands at each path of a document, in bounded memory. */
+/**
+ * Counts the values at each path of a document, in bounded memory. When an object has too many
+ * distinct keys it is "folded": all of its members are counted together, as `.*`.
+ */
 
 /** The most paths that are kept, unless `maxKeys` or the nesting alone asks for more. */
 const MAX_PATHS = 20_000;
 
-/** The tally of all values at one path. */
+/** The totals of all values at one path. */
 export class Shape {
   /** A bit for each kind of token that has begun a value here. */
   kinds = 0;
   count = 0;
   bytes = 0;
   members: Map<string, Shape> | undefined = undefined;
-  /** The items of arrays, and once it is folded, the members of objects too. */
+  /** The totals of array items. Once this shape is folded, of object members too. */
   rest: Shape | undefined = undefined;
-  /** Its keys are no longer told apart. */
   isFolded = false;
-  /** The shape that a fold has added this one to. */
-  heir: Shape | undefined = undefined;
+  /** The shape that this one was merged into when its parent was folded. */
+  mergedInto: Shape | undefined = undefined;
 
   get width(): number {
     return (this.members?.size ?? 0) + (this.rest ? 1 : 0);
   }
 
-  /** This shape, or the one that stands for it now. */
+  /** This shape, or the one that it has been merged into. */
   get current(): Shape {
-    let { heir } = this;
-    while (heir?.heir) heir = heir.heir;
-    return heir ?? this;
+    let { mergedInto } = this;
+    while (mergedInto?.mergedInto) mergedInto = mergedInto.mergedInto;
+    return mergedInto ?? this;
   }
 }
 
 /** A pair of shapes, the first of which is to be added to the second. */
 type Merge = [from: Shape, into: Shape];
 
-/** The shapes of a document. It works by lists and not by recursion, as nesting may be deep. */
+/** The shapes of a document. It uses no recursion, since nesting may be deep. */
 export class ShapeTree {
   readonly root: Shape = new Shape();
   #maxKeys: number;
@@ -55,7 +57,7 @@ export class ShapeTree {
     return parent.rest ??= this.#newShape();
   }
 
-  /** The shape of a member of `parent`. With no `key`, which is one that no path can name, it folds. */
+  /** The shape of a member of `parent`. A key that can't be shown is `undefined`, and folds `parent`. */
   member(parent: Shape, key: string | undefined): Shape {
     const known = key === undefined ? undefined : parent.members?.get(key);
     if (known) return known;
@@ -68,7 +70,7 @@ export class ShapeTree {
     return member;
   }
 
-  /** Folds the widest shapes until half of the room is free. Those in use may get an `heir`. */
+  /** Folds the widest shapes until half of the room is free. Callers must then use `current`. */
   shrink(): void {
     for (let width = this.#maxKeys; width >= 1 && this.#size > this.#maxSize / 2; width >>= 1) {
       for (const todo = [this.root]; todo.length > 0;) {
@@ -87,7 +89,7 @@ export class ShapeTree {
     return new Shape();
   }
 
-  /** Marks `shape` as folded, and adds to `merges` the work that makes it so. */
+  /** Marks `shape` as folded, and adds the merges of its members to `merges`. */
   #fold(shape: Shape, merges: Merge[]): Merge[] {
     shape.isFolded = true;
     for (const member of [...shape.members?.values() ?? []].reverse()) {
@@ -100,7 +102,7 @@ export class ShapeTree {
   #merge(merges: Merge[]): void {
     while (merges.length > 0) {
       const [from, target] = merges.pop()!;
-      const into = from.heir = target.current;
+      const into = from.mergedInto = target.current;
       into.kinds |= from.kinds;
       into.count += from.count;
       into.bytes += from.bytes;

@@ -18,6 +18,8 @@ export class Survey {
   #member: Shape | undefined;
   /** The offset of the token that the last stretch of input stopped inside. */
   #begun = NOT_BEGUN;
+  /** The offset just past the last token. */
+  #end = 0;
 
   constructor(tree: ShapeTree) {
     this.#tree = tree;
@@ -40,10 +42,18 @@ export class Survey {
         this.#open.pop()!.bytes += end - this.#starts.pop()!;
       } else this.#addValue(kind, start, end);
     }
+    this.#end = cursor.consumed;
     const unfinished = cursor.peek();
     if (unfinished === NO_TOKEN_YET) return;
     if (this.#begun === NOT_BEGUN) this.#begun = cursor.nextOffset;
     if (unfinished !== $.KEY || cursor.reached - this.#begun > MAX_KEY_SIZE) cursor.streamToken();
+  }
+
+  /** Counts the bytes so far of the containers that a fault has left open. */
+  finish(): void {
+    for (const shape of this.#open.splice(0).reverse()) {
+      shape.bytes += this.#end - this.#starts.pop()!;
+    }
   }
 
   #takeKey(cursor: TokenCursor, size: number): void {

@@ -23,10 +23,11 @@ function typesOf({ kinds }: Shape): string {
 
 /** Each shape and its JSONPath, a parent before its children. */
 function* pathsFrom(root: Shape): Iterable<[path: string, shape: Shape]> {
-  const todo: [string, Shape][] = root.count > 0 ? [["$", root]] : [];
+  const todo: [string, Shape][] = [["$", root]];
   while (todo.length > 0) {
     const [path, shape] = todo.pop()!;
-    yield [path, shape];
+    // A path has no values if the input ends, or has a fault, before its first one.
+    if (shape.count > 0) yield [path, shape];
     if (shape.rest) todo.push([path + (shape.isFolded ? ".*" : "[*]"), shape.rest]);
     for (const [key, member] of [...shape.members ?? []].reverse()) {
       todo.push([path + stepTo(key), member]);

@@ -1,0 +1,89 @@
+/** `--set`, `--set-base64` and `--set-text`. */
+import { localFile } from "../../io/files/local_file.ts";
+import { parseValue } from "../../json/read/parse_value.ts";
+import { asBase64, asText } from "../../json/write/as_functions.ts";
+import type { Arguments } from "../arguments.ts";
+import { fileError, UsageError } from "../failures.ts";
+import type { Chunks } from "../io/descriptors.ts";
+import type { Job } from "../job.ts";
+import { splitOutsideBrackets } from "./copy_options.ts";
+
+/** One use of a flag. `value` is JSON for `--set`, and a file's name for the others. */
+export interface Assignment {
+  flag: "set" | "set-base64" | "set-text";
+  path: string;
+  value: string;
+}
+
+/** Reads the flags. `input` is the file that holds the JSON. */
+export function assignmentsOf(args: Arguments, input: string): Assignment[] {
+  const assignments = args.inOrder("set", "set-base64", "set-text").map(({ name, value: text }) => {
+    const [path] = splitOutsideBrackets(text, "=") as [string];
+    const value = text.slice(path.length + 1);
+    if (value === "") {
+      const example = name === "set" ? "'$.version=2'" : "'$.data=scan.pdf'";
+      throw new UsageError(`--${name} needs a path, "=" and a value, as in --${name} ${example}`);
+    }
+    if (name === "set") checkJson(value);
+    return { flag: name, path: path.trim(), value };
+  });
+  const files = assignments.filter(({ flag }) => flag !== "set").map(({ value }) => value);
+  if ([input, ...files].filter((file) => file === "-" || file === "/dev/stdin").length > 1) {
+    throw new UsageError("standard input can be read only once: name a file for the JSON");
+  }
+  return assignments;
+}
+
+function checkJson(json: string): void {
+  try {
+    JSON.parse(json);
+  } catch {
+    throw new UsageError(
+      `--set takes JSON after "=", got ${json}: for a string, write ${JSON.stringify(json)}`,
+    );
+  }
+}
+
+/** Opens the files, and returns the option `set`. Where two flags have one path, the last wins. */
+export async function openValues(
+  assignments: Assignment[],
+  job: Job,
+  replacesBadText: boolean,
+): Promise<Record<string, unknown>> {
+  async function openValue({ flag, value }: Assignment): Promise<unknown> {
+    if (flag === "set") return await parseValue(value, { numbers: "lossless" });
+    const input = await job.open(value);
+    // A regular file is read again at each match. A pipe can't be, so a second match is an error.
+    const file = input.stats.isFile() && input.isNamed ? localFile(value) : undefined;
+    if (flag === "set-base64") return asBase64(file ?? input.chunks());
+    const decode = (chunks: Chunks): AsyncIterable<string> =>
+      decodeUtf8(chunks, input.name, replacesBadText);
+    return asText(file ? () => decode(file.readable) : decode(input.chunks()));
+  }
+
+  const values = new Map<string, unknown>();
+  for (const assignment of assignments) {
+    // `set` goes by the order of its keys, so a repeated path must move to the end.
+    values.delete(assignment.path);
+    values.set(assignment.path, await openValue(assignment));
+  }
+  return Object.fromEntries(values);
+}
+
+/** Left to itself, `asText` would replace bad bytes without a word. */
+async function* decodeUtf8(
+  chunks: Chunks,
+  name: string,
+  replacesBadText: boolean,
+): AsyncIterable<string> {
+  const decoder = new TextDecoder("utf-8", { fatal: !replacesBadText, ignoreBOM: true });
+  function decode(chunk?: Uint8Array): string {
+    try {
+      return decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      throw fileError("read", name, "it is not UTF-8: use --set-base64, or --invalid-text replace");
+    }
+  }
+  for await (const chunk of chunks) yield decode(chunk);
+  yield decode();
+}

@@ -1,0 +1,109 @@
+/** The rows of `--csv` and `--tsv`. */
+import { compileSingular } from "../../json/path/filter/query.ts";
+import { isSingular, type Segment } from "../../json/path/syntax/ast.ts";
+import { parsePath, parseRulePath } from "../../json/path/syntax/parse_path.ts";
+import { NO_NODE, type Nodes } from "../../json/scan/nodes.ts";
+import * as $ from "../../kernels/codes.ts";
+import { UsageError } from "../failures.ts";
+
+/** A spreadsheet runs a cell that begins like this as a formula. It ignores leading white space. */
+const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+const TSV_ESCAPES: Record<string, string> = { "\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\" };
+const WORDS: Record<number, string> = { [$.TRUE]: "true", [$.FALSE]: "false", [$.NULL]: "null" };
+
+const FORMATS = {
+  csv: {
+    separator: ",",
+    formula: FORMULA,
+    // Where `;` separates cells, as in much of Europe, an unquoted one would start a new cell.
+    escape: (text: string): string =>
+      /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text,
+  },
+  tsv: {
+    separator: "\t",
+    // TSV has no quoting, but a spreadsheet strips the quotes of `"=1+1"` all the same.
+    formula: new RegExp(`${FORMULA.source}|^"[\\s"]*[=+\\-@＝＋－＠]`),
+    escape: (text: string): string => text.replace(/[\t\n\r\\]/g, (found) => TSV_ESCAPES[found]!),
+  },
+};
+
+/** A table's text. Neither the heading nor a row ends in a line break. */
+export interface Table {
+  heading: string;
+  row(nodes: Nodes, match: number): string;
+}
+
+/** Makes a table of `columns`, which are paths inside the values that `path` matches. */
+export function makeTable(
+  format: keyof typeof FORMATS,
+  path: string,
+  columns: string[],
+  allowsFormulas: boolean,
+): Table {
+  const { separator, formula, escape } = FORMATS[format];
+  const finders = columns.map((column) => compileSingular(stepsTo(column, path)));
+  const textCell = (text: string): string =>
+    escape(!allowsFormulas && formula.test(text) ? `'${text}` : text);
+
+  function cell(nodes: Nodes, node: number): string {
+    const kind = node === NO_NODE ? $.NULL : nodes.kindOf(node);
+    if (kind === $.NULL) return "";
+    return kind === $.STRING ? textCell(nodes.textOf(node)) : escape(toJson(nodes, node));
+  }
+
+  return {
+    heading: columns.map(textCell).join(separator),
+    row(nodes, match) {
+      const row = finders.map((find) => cell(nodes, find(nodes, match))).join(separator);
+      // Readers of CSV skip a blank line, so a lone empty cell is quoted.
+      return row === "" && format === "csv" ? '""' : row;
+    },
+  };
+}
+
+/** The steps from a match of `path` to its cell in `column`. */
+function stepsTo(column: string, path: string): Segment[] {
+  let steps = column === "$" || column === "@" ? [] : undefined as Segment[] | undefined;
+  if (!steps) {
+    const { segments, isRelative } = parseRulePath(column);
+    const prefix = isRelative ? [] : parsePath(path);
+    if (JSON.stringify(segments.slice(0, prefix.length)) !== JSON.stringify(prefix)) {
+      throw new UsageError(
+        `the column ${column} is not inside ${path}: leave out the "$" to start from each match`,
+      );
+    }
+    steps = segments.slice(prefix.length);
+  }
+  if (isSingular(steps)) return steps;
+  throw new UsageError(
+    `the column ${column} could match several values, and a cell holds one: ` +
+      "use names and indexes, or name the array to get it as JSON",
+  );
+}
+
+/** The value at `root` as minified JSON. It does not recurse, since nesting may be deep. */
+function toJson(nodes: Nodes, root: number): string {
+  const open: number[] = [];
+  const isInObject = (): boolean => nodes.kindOf(open.at(-1)!) === $.BEGIN_OBJECT;
+  let json = "";
+  for (let node = root;;) {
+    if (node === NO_NODE) {
+      json += isInObject() ? "}" : "]";
+      node = open.pop()!;
+    } else {
+      if (open.length > 0 && isInObject()) json += `${JSON.stringify(nodes.keyOf(node))}:`;
+      const kind = nodes.kindOf(node);
+      if (kind === $.BEGIN_OBJECT || kind === $.BEGIN_ARRAY) {
+        json += kind === $.BEGIN_OBJECT ? "{" : "[";
+        open.push(node);
+        node = nodes.firstChild(node);
+        continue;
+      }
+      json += WORDS[kind] ??
+        (kind === $.STRING ? JSON.stringify(nodes.textOf(node)) : nodes.textOf(node));
+    }
+    if (open.length === 0) return json;
+    node = nodes.nextSibling(node);
+    if (node !== NO_NODE) json += ",";
+  }
+}

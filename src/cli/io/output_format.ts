@@ -1,0 +1,55 @@
+/** Keeps the file of `-o` true to its name. */
+import { statSync } from "node:fs";
+import { UsageError } from "../failures.ts";
+import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";
+
+/** What a command is about to write. */
+export interface Content {
+  /** `"bytes"` are a user's own file, which may be in any format. */
+  kind: "json" | "text" | "bytes";
+  /** The flag that spreads one JSON value over several lines, if one is given. */
+  multilineFlag?: string | undefined;
+  /** The input files that are read as JSON Lines. */
+  linesInputs?: string[];
+}
+
+function isSameFile(a: string, b: string): boolean {
+  try {
+    const first = statSync(a), second = statSync(b);
+    return first.isFile() && first.ino === second.ino && first.dev === second.dev;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Returns how to compress the output `name`, whose symbolic links lead to `target`. It is a usage
+ * error if the content would not be what the name promises.
+ */
+export function chooseCompression(
+  name: string,
+  target: string,
+  { kind, multilineFlag, linesInputs = [] }: Content,
+): "gz" | "zst" | undefined {
+  const isLines = (): boolean =>
+    isLinesName(name) || isLinesName(target) ||
+    linesInputs.some((file) => isSameFile(file, target));
+  if (multilineFlag && isLines()) {
+    throw new UsageError(
+      `${name} is JSON Lines, and ${multilineFlag} would spread a value over several lines: ` +
+        "write to a .json file",
+    );
+  }
+  const byName = compressionOf(name), byTarget = compressionOf(target);
+  if (kind === "bytes") return byName === "gz" ? "gz" : undefined;
+  if (byName && !byTarget && isPlainTextName(target)) {
+    throw new UsageError(
+      `${name} is a link to ${target}, whose name is not that of a .${byName} file`,
+    );
+  }
+  const format = byTarget ?? byName;
+  if (format === undefined || format === "gz" || format === "zst") return format;
+  throw new UsageError(
+    `-o writes .gz and .zst, but not .${format}: pipe the output into a program that does`,
+  );
+}
