@@ -4,7 +4,7 @@ import * as $ from "../../kernels/codes.ts";
 import { scanEnd } from "../../kernels/portable/scan.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import type { ByteInput } from "./byte_input.ts";
-import { RECORDS, takesText, TRUNCATED } from "./errors/explain_fault.ts";
+import { needsMoreForHint, RECORDS, takesText, TRUNCATED } from "./errors/explain_fault.ts";
 import { faultError, type FaultScene } from "./errors/faults.ts";
 import { Locator, type Place, placeAfter } from "./errors/locator.ts";
 import { startAt } from "./tape.ts";
@@ -176,6 +176,8 @@ export class TokenWindow implements FaultScene {
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
       this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#offered));
+      // Treat a cut "Na" like a cut literal: the next scan finds the fault again.
+      if (needsMoreForHint(scan, this.bytes, this.end)) scan.fault = $.NO_FAULT;
     }
     this.#scannedSinceDrop += scan.stop - from;
     this.visible = framing ? framing.afterScan() : scan.tapeLength;
@@ -255,11 +257,14 @@ export class TokenWindow implements FaultScene {
 
   #scanEndOfInput(): void {
     const { scan, end } = this;
+    const cut = wholeSequencesEnd(this.bytes, scan.stop, end);
     if (scan.stop === end) {
       scanEnd(scan);
       if (scan.mode === $.BETWEEN && mayEnd(scan)) return;
+    } else {
+      this.scanner(scan, this.bytes, cut);
+      if (scan.fault !== $.NO_FAULT) return;
     }
-    const cut = wholeSequencesEnd(this.bytes, scan.stop, end);
     const isStray = cut < end && !takesText(scan, cut);
     scan.fault = isStray ? $.BAD_UTF8 : TRUNCATED;
     scan.faultAt = isStray ? cut : end;

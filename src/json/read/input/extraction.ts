@@ -1,7 +1,8 @@
+import { OPEN_BRACE } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import { errorAt } from "../../scan/errors/faults.ts";
-import { following, kindAt, startAt } from "../../scan/tape.ts";
+import { endAt, following, kindAt, startAt } from "../../scan/tape.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { BaseFraming } from "./base_framing.ts";
 import { ProseReader } from "./prose_reader.ts";
@@ -22,6 +23,8 @@ interface Trial {
   /** The kind and offset of its last token, before the one that ends a member. */
   lastKind: number;
   lastOffset: number;
+  /** The offset just past that token. */
+  lastEnd: number;
 }
 
 /**
@@ -31,9 +34,9 @@ interface Trial {
 export class Extraction extends BaseFraming {
   #prose: ProseReader;
   #notFound: string;
-  /** The error of the trial that came furthest before it failed, and its length. */
+  /** The error of the trial that came furthest before it failed. */
   #likeliest: Error | undefined;
-  #furthest = 0;
+  #likeliestRank = 0;
   #stage: "before" | "inside" | "after" = "before";
   #trial: Trial | undefined;
   #scanSize = 0;
@@ -41,6 +44,10 @@ export class Extraction extends BaseFraming {
   #newTokens = 0;
   #onRetract: (() => void) | undefined;
   #isTrialVisible = false;
+  /** An object that began a line has failed. It was the answer, so a later `[1]` is a citation. */
+  #hasBrokenAnswer = false;
+  /** The offset of the first value after "=" that has no key. It is used if no other is found. */
+  #fallback = Infinity;
 
   /**
    * With `onRetract`, a trial becomes visible as soon as a string value begins in it. If the trial
@@ -66,11 +73,28 @@ export class Extraction extends BaseFraming {
     }
     if (!this.#trial) {
       const prose = this.#prose;
-      const at = prose.seek(window.bytes, scan.stop, window.end, window.hasEnded);
+      // The fallback's bytes are kept meanwhile, so the search for a better value is bounded.
+      const limit = this.#fallback + MAX_TRIAL - window.base;
+      const isLast = window.hasEnded || limit <= window.end;
+      const at = prose.seek(window.bytes, scan.stop, Math.min(window.end, limit), isLast);
+      if (!prose.hasFound && isLast && limit !== Infinity) {
+        window.restartAt(this.#fallback - window.base);
+        this.#accept();
+        return Infinity;
+      }
       window.restartAt(at);
       if (!prose.hasFound) return 0;
-      const offset = this.keptFrom = window.base + at, { needsKey } = prose;
-      this.#trial = { offset, needsKey, hasKey: false, depth: 0, lastKind: -1, lastOffset: offset };
+      const offset = window.base + at, { needsKey } = prose;
+      this.keptFrom = Math.min(offset, this.#fallback);
+      this.#trial = {
+        offset,
+        needsKey,
+        hasKey: false,
+        depth: 0,
+        lastKind: -1,
+        lastOffset: offset,
+        lastEnd: offset,
+      };
       this.#scanSize = FIRST_SCAN_SIZE / 2;
     }
     this.#newTokens = scan.tapeLength;
@@ -110,23 +134,19 @@ export class Extraction extends BaseFraming {
   /** Accepts the trial, rejects it, or leaves it open for another scan. */
   #judge(trial: Trial): void {
     const { window } = this, { scan, base } = window;
+    const prose = this.#prose;
     const hasMember = this.#findMember(trial);
     const mayBeValue = trial.hasKey || !trial.needsKey;
     const isOverLimit = trial.hasKey &&
       (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG);
     const isLong = base + scan.stop - trial.offset >= MAX_TRIAL;
     if (hasMember && !mayBeValue) {
+      if (prose.isAssigned && !this.#likeliest) this.#fallback = this.keptFrom;
       this.#reject(trial, trial.lastOffset + 1 - base);
     } else if (hasMember || isOverLimit || isLong || window.hasEnded) {
-      this.#stage = "inside";
-      this.#trial = undefined;
-      this.keptFrom = Infinity;
+      this.#accept();
     } else if (scan.fault !== $.NO_FAULT) {
-      const size = base + scan.faultAt - trial.offset;
-      if (mayBeValue && size > this.#furthest) {
-        this.#furthest = size;
-        this.#likeliest = window.faultError(`${this.#notFound}. Its likeliest start fails: `);
-      }
+      if (mayBeValue) this.#noteFailure(trial);
       // A stray quote may have swallowed the true start, so the last string is read again as prose.
       const isAfterString = trial.lastKind === $.KEY || trial.lastKind === $.STRING;
       if (scan.mode === $.IN_STRING) this.#reject(trial, scan.tokenStart + 1);
@@ -136,21 +156,45 @@ export class Extraction extends BaseFraming {
     }
   }
 
+  /** Remembers the error of a trial that could have been the value. */
+  #noteFailure(trial: Trial): void {
+    const { window } = this, prose = this.#prose;
+    const start = trial.offset - window.base;
+    this.#fallback = Infinity;
+    this.#hasBrokenAnswer ||= prose.beginsLine && window.bytes[start] === OPEN_BRACE;
+    if (prose.fence) prose.failFence();
+    // A failure in a fence outranks all others.
+    const rank = window.scan.faultAt - start + (prose.fence ? MAX_TRIAL : 0);
+    if (rank <= this.#likeliestRank) return;
+    this.#likeliestRank = rank;
+    this.#likeliest = window.faultError(`${this.#notFound}. Its likeliest start fails: `);
+  }
+
   /** Notes the last scan's tokens in `trial`. Returns whether a member or an item is complete. */
   #findMember(trial: Trial): boolean {
     const { scan: { tape, tapeLength, expect }, base } = this.window;
     for (let at = this.#newTokens; at < tapeLength; at = following(at)) {
       const kind = kindAt(tape, at);
       if (kind === $.COMMENT) continue;
+      const isCitation = kind === $.END_ARRAY && trial.lastKind === $.NUMBER &&
+        base + startAt(tape, at) === trial.lastEnd;
+      trial.needsKey ||= isCitation && this.#hasBrokenAnswer && !this.#prose.fence;
       if (kind === $.END_OBJECT || kind === $.END_ARRAY || isScalar(trial.lastKind)) return true;
       if (isScalar(kind) && trial.lastKind === $.KEY) return true;
       trial.hasKey ||= kind === $.KEY;
       if (kind <= $.BEGIN_ARRAY) trial.depth++;
       trial.lastKind = kind;
       trial.lastOffset = base + startAt(tape, at);
+      trial.lastEnd = base + endAt(tape, at);
     }
     // An item needs its comma, since "[1 of 3]" and "[2024 edition]" are prose.
     return isScalar(trial.lastKind) && expect === $.EXPECT_ITEM;
+  }
+
+  #accept(): void {
+    this.#stage = "inside";
+    this.#trial = undefined;
+    this.keptFrom = Infinity;
   }
 
   /** Gives up a trial, and goes on with the search at the position `at`. */
@@ -160,7 +204,7 @@ export class Extraction extends BaseFraming {
     at = Math.max(at, start + 1);
     this.#prose.resume(window.bytes.subarray(start, at), trial.depth, trial.hasKey);
     this.#trial = undefined;
-    this.keptFrom = Infinity;
+    this.keptFrom = this.#fallback;
     window.clearTape();
     window.restartAt(at);
     if (this.#isTrialVisible) this.#onRetract!();

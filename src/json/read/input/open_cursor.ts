@@ -5,6 +5,7 @@ import type { Lookahead } from "../../scan/lookahead.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
 import { type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";
+import { LineExtraction } from "./line_extraction.ts";
 import type { InputSettings } from "./options.ts";
 import { metered, type Origin } from "./raw_input.ts";
 import { RecordFraming, type RecordListener } from "./record_framing.ts";
@@ -36,7 +37,9 @@ export function openCursor(
   const input = new Utf8Input(metered(raw, settings, origin), settings, origin, how.isClean);
   const window = new TokenWindow(scan, how.scanner, input);
   const cursor = new TokenCursor(window, maxValueSize, how.lookahead);
-  if (syntax & RECORDS) {
+  if (extract && syntax & RECORDS) {
+    window.framing = new LineExtraction(window, maxValueSize, how.onBadRecord, extract);
+  } else if (syntax & RECORDS) {
     window.framing = new RecordFraming(window, maxValueSize, how.onBadRecord);
   } else if (extract) {
     const retract = onRetract && (() => (cursor.reset(), onRetract()));

@@ -14,6 +14,7 @@ import {
 import { BrokenValue } from "./broken_value.ts";
 
 const TILDE = 0x7e;
+const EQUALS = 0x3d;
 /** The three bytes of U+FF1A, the colon of Chinese and Japanese. */
 const WIDE_COLON = 0xefbc9a;
 /** The most bytes needed to recognise a tag or a fence. */
@@ -21,7 +22,7 @@ const MAX_MARKUP = 64;
 /** What `#readMarkup` returns when it needs more bytes. */
 const UNDECIDED = 0;
 
-function isBlank(byte: number | undefined): boolean {
+export function isBlank(byte: number | undefined): boolean {
   return byte === SPACE || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === TAB;
 }
 
@@ -31,6 +32,12 @@ export class ProseReader {
   hasFound = false;
   /** The bracket stands among words, so it begins a value only if a key follows. */
   needsKey = false;
+  /** The bracket follows "=", as in `x = [1]`. */
+  isAssigned = false;
+  /** The bracket is the first thing on its line. */
+  beginsLine = false;
+  /** The open fence, if it is one that may hold the value. */
+  fence: "json" | "unlabelled" | undefined;
   /** Whether a fence of another language has been met. */
   hasSeenCode = false;
   #takesObjects: boolean;
@@ -45,6 +52,9 @@ export class ProseReader {
   #isInline = false;
   /** The failed value that the text is still inside. */
   #broken: BrokenValue | undefined;
+  /** The kind of fence in which a value has failed, and whether the text is in a later fence. */
+  #failedFence: ProseReader["fence"];
+  #isInLaterFence = false;
 
   constructor(kind: true | "object" | "array") {
     this.#takesObjects = kind !== "array";
@@ -91,6 +101,15 @@ export class ProseReader {
     for (const byte of text) this.#note(byte);
   }
 
+  /**
+   * Notes that the value in the open fence is broken. That was the answer, so only a later fence can
+   * replace it. An unlabelled fence may hold anything, so after it a value with a key counts too.
+   */
+  failFence(): void {
+    if (this.#failedFence !== "json") this.#failedFence = this.fence;
+    this.#isInLaterFence = false;
+  }
+
   #addToBroken(byte: number): void {
     this.#broken?.add(byte);
     if (this.#broken?.isOver) this.#broken = undefined;
@@ -113,7 +132,11 @@ export class ProseReader {
     if (!(isObject ? this.#takesObjects : this.#takesArrays)) return false;
     const isAmongWords = this.#context === "words";
     const broken = this.#broken;
-    this.needsKey = isAmongWords || (isObject && broken !== undefined);
+    const failedFence = this.#isInLaterFence ? undefined : this.#failedFence;
+    if (failedFence === "json") return false;
+    this.needsKey = isAmongWords || (isObject && !!broken) || !!failedFence;
+    this.isAssigned = (this.#recent & 0xff) === EQUALS && !broken;
+    this.beginsLine = this.#context === "line start";
     return !broken || ((isObject || !isAmongWords) && !broken.contains(isObject));
   }
 
@@ -148,7 +171,7 @@ export class ProseReader {
     const isQuoted = this.#recent === BACKTICK && text[length] === "`" && !slash;
     const isThought = end && !isQuoted && /^think(ing)?$/i.test(name);
     // Some models' prompts open the block, so that the answer only closes it.
-    if (isThought && slash) this.#broken = undefined;
+    if (isThought && slash) this.#broken = this.#failedFence = this.fence = undefined;
     else if (isThought) this.#closer = `</${name.toLowerCase()}>`;
     this.#context = isThought || (end && this.#context !== "words") ? "lead" : "words";
     return length;
@@ -168,6 +191,9 @@ export class ProseReader {
     if (/^[a-z]/i.test(language) && !/json/i.test(language)) {
       this.#closer = fence;
       this.hasSeenCode = this.#isInline = true;
+    } else if (!this.#broken?.isInMember) {
+      this.fence = /json/i.test(language) ? "json" : this.fence ? undefined : "unlabelled";
+      this.#isInLaterFence = this.fence !== undefined;
     }
     return length;
   }

@@ -4,6 +4,8 @@ import { QUOTE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import type { ByteInput, Repairs } from "../../scan/byte_input.ts";
+import { blame } from "../../scan/errors/faults.ts";
+import { checkSignature } from "./compressed_input.ts";
 import type { InputSettings } from "./options.ts";
 import type { Origin } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
@@ -31,6 +33,8 @@ export class Utf8Input implements ByteInput {
   /** The first bytes, held until they show the encoding. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
+  /** The error for compressed input, which every later `take` throws too. */
+  #refusal: Error | undefined;
 
   constructor(raw: ByteInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
     this.#isClean = isClean;
@@ -46,6 +50,7 @@ export class Utf8Input implements ByteInput {
 
   take(): Uint8Array | undefined {
     if (!this.#transcode && !this.#settings.replacesBadText) return this.#raw.take();
+    if (this.#refusal) throw this.#refusal;
     while (!this.#isDrained) {
       const piece = this.#raw.take();
       if (!piece && !this.#raw.isDone) break;
@@ -81,6 +86,9 @@ export class Utf8Input implements ByteInput {
       return this.#use("utf-8", bytes.subarray(3));
     }
     if (this.#raw.isText || first === undefined) return this.#use("utf-8", bytes);
+    const signature = checkSignature(bytes);
+    if (typeof signature === "object") throw this.#refusal = blame(this, signature);
+    if (signature && piece) return this.#hold(bytes);
     if (first === 0xff && second === 0xfe) return this.#use("utf-16le", bytes.subarray(2));
     if (first === 0xfe && second === 0xff) return this.#use("utf-16be", bytes.subarray(2));
     const { decoder } = this.#settings;

@@ -1,4 +1,4 @@
-/** Messages for syntax errors. They use no byte after the fault, as that may not have arrived. */
+/** Messages for syntax errors. They must not depend on how much input has arrived after the fault. */
 import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -11,6 +11,8 @@ export const TRUNCATED = -1;
 /** What is known of the input beyond the scanner's state. */
 export interface FaultContext {
   readonly bytes: Uint8Array;
+  /** The position at which `bytes` ends. */
+  readonly end: number;
   readonly input: ByteInput;
   /** No token has come before. */
   readonly isAtStart: boolean;
@@ -21,6 +23,22 @@ export const RECORDS = $.RECORD_LINES | $.RECORD_SEQUENCE;
 
 const TO_EXTRACT = "to read the JSON inside other text, set extract: true";
 const TO_DUMP = "if this is Python's None, True, False or 'text', write it with json.dumps";
+
+const NOT_LINES = 'is one document, not JSON Lines, so read it without multipleValues: "lines"';
+
+/** Words from other languages that have a hint of their own. The first two are not finite. */
+const FOREIGN_WORDS = ["NaN", "Inf", "None", "True", "False"];
+
+function wordAt(bytes: Uint8Array, at: number, end: number): string {
+  return String.fromCharCode(...bytes.subarray(at, Math.min(at + 5, end)));
+}
+
+/** Whether the hint for the scan's fault depends on bytes from `end` on. */
+export function needsMoreForHint(state: ScanState, bytes: Uint8Array, end: number): boolean {
+  if (state.fault !== $.BAD_TOKEN || state.expect > $.EXPECT_ITEM) return false;
+  const start = wordAt(bytes, state.faultAt, end);
+  return FOREIGN_WORDS.some((word) => word !== start && word.startsWith(start));
+}
 
 /** Whether a character outside ASCII could stand at `at`. */
 export function takesText({ mode, stop }: ScanState, at: number): boolean {
@@ -108,24 +126,24 @@ function optionHint(state: ScanState, character: string): string | undefined {
 
 function hint(
   state: ScanState,
-  { bytes, isAtStart, input: { hasOptions = false } }: FaultContext,
+  { bytes, end, isAtStart, input: { hasOptions = false } }: FaultContext,
 ): string | undefined {
   const { fault, expect, options } = state;
   const character = characterAt(bytes, state.faultAt);
   const mayExtract = hasOptions && !(options & (RECORDS | $.ALLOW_MULTIPLE_VALUES));
   const isOutside = isAtStart || expect === $.EXPECT_END;
   const mayBeProse = mayExtract && isOutside && (fault === $.BAD_TOKEN || fault === $.BAD_LITERAL);
-  const mayBePython = fault === $.BAD_TOKEN && state.depth > 0 &&
-    (character === "'"
-      ? expect <= $.EXPECT_KEY
-      : expect <= $.EXPECT_ITEM && "NTF".includes(character));
-  const isNonFinite = fault === $.BAD_TOKEN
-    ? expect <= $.EXPECT_ITEM && "NI".includes(character)
-    : fault === $.BAD_NUMBER && state.mode === $.AT_FIRST_DIGIT && character === "I";
+  const text = wordAt(bytes, state.faultAt, end);
+  const isBadValue = fault === $.BAD_TOKEN && expect <= $.EXPECT_ITEM;
+  const word = isBadValue ? FOREIGN_WORDS.findIndex((word) => text.startsWith(word)) : -1;
+  const isBadQuote = fault === $.BAD_TOKEN && expect <= $.EXPECT_KEY && character === "'";
+  const mayBePython = state.depth > 0 && (word >= 2 || isBadQuote);
+  const isNonFinite = word === 0 || word === 1 ||
+    (fault === $.BAD_NUMBER && state.mode === $.AT_FIRST_DIGIT && character === "I");
   if (isNonFinite) {
     return "JSON has no NaN or Infinity" +
       (hasOptions ? ", so to allow them, set nonFinite: true" : "") +
-      (mayBeProse ? `; ${TO_EXTRACT}` : mayBePython ? `; ${TO_DUMP}` : "");
+      (mayBeProse ? `; ${TO_EXTRACT}` : "");
   }
   if (mayBePython) return TO_DUMP;
   const otherwise = mayBeProse ? TO_EXTRACT : undefined;
@@ -168,10 +186,19 @@ function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
     ? "a line break after a number or a literal"
     : expectation(state);
   if (fault === TRUNCATED) return `The input is truncated: expected ${wanted}`;
-  const isLaidOut = isBetween && options & $.RECORD_LINES &&
-    (expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM);
   return `The record is cut short: expected ${wanted}` +
-    (isLaidOut ? "; for values that span lines, set multipleValues: true" : "");
+    (isBetween && options & $.RECORD_LINES ? layoutHint(state) : "");
+}
+
+/** The hint for a line that ends where indented JSON would break it. */
+function layoutHint({ expect, stack, recordLine }: ScanState): string {
+  const isAfterBracket = expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM;
+  if (recordLine === 0 && stack[1]! & 1 && (isAfterBracket || expect === $.EXPECT_ITEM)) {
+    return `; an array that spans lines ${NOT_LINES}`;
+  }
+  if (!isAfterBracket) return "";
+  return "; for values that span lines, set multipleValues: true" +
+    (recordLine === 0 ? `; a single such value ${NOT_LINES}` : "");
 }
 
 /** Says what is wrong, and what would allow it. */

@@ -14,7 +14,6 @@ export interface FaultScene extends FaultContext {
   readonly scan: ScanState;
   readonly base: number;
   readonly start: number;
-  readonly end: number;
   locate(offset: number): Place;
 }
 

@@ -200,7 +200,47 @@ Deno.test("a signal ends the search through endless prose", async () => {
   assertEquals([await rejection(value), listeners.size], ["Stop", 0]);
 });
 
-Deno.test("extract is refused together with multipleValues", () => {
-  const options = { extract: true, multipleValues: "lines" } as const;
-  assertThrows(() => parseItems("", "$", options), TypeError, "multipleValues");
+Deno.test("extract is refused together with multipleValues, other than lines", () => {
+  for (const multipleValues of [true, "sequence"] as const) {
+    const options = { extract: true, multipleValues };
+    assertThrows(() => parseItems("", "$", options), TypeError, "multipleValues");
+  }
+});
+
+Deno.test("a broken answer is an error, though a citation follows it", async () => {
+  const citations = ["Sources: [1]", "[1] Smith", "Sources: [1][2]"];
+  for (const answer of ['{"a": None}', "{'a': 1}", "{a: 1}", '{"a":', '{"a": "cut', "['a']"]) {
+    for (const [open, close] of [["```json\n", "\n```"], ["```\n", "\n```"], ["~~~\n", "\n~~~"]]) {
+      for (const after of [...citations, "See: [1, 2]", "Left: {}"]) {
+        const text = `[1 of the many drafts]\n${open}${answer}${close}\n${after}`;
+        assertEquals([text, (await extracted(text)).line], [text, answer === '{"a":' ? 4 : 3]);
+      }
+    }
+  }
+  for (const after of citations) {
+    assertMatch((await extracted(`{"a": None}\n\n${after}`)).message, /json.dumps/);
+  }
+  assertMatch((await extracted(`\`\`\`json\n{a}\n\`\`\`\nSources: [${NO}]`)).message, /"a"/);
+});
+
+Deno.test("a later fence replaces a broken one, and a fence of other text hides no object", async () => {
+  await assertFinds([1], [
+    "```json\n{a}\n```\nSorry:\n```json\n[1]\n```",
+    "```\n{a}\n```\n```\n[1]",
+  ]);
+  await assertFinds({ ok: 1 }, ["```\n[INFO] ready\n```\n" + OK, "```json\n{a}\n```</think>" + OK]);
+});
+
+Deno.test("a value after an equals sign is taken if the text has no other", async () => {
+  await assertFinds([], ["x = [ ]", "const x=[];\n", "é\nSo x = [] and y = [2], see [3]."]);
+  await assertFinds({}, ["x = { }"]);
+  await assertFinds({ ok: 1 }, [`x = [1, 2]\nAnswer: ${OK}`, `x = [0, 1) gives ${OK}`]);
+  assertMatch((await extracted('x = [1]\n{"a": None}')).message, /json.dumps/);
+  const { line, column } = await extracted("é\né = [1, ?]\n\n");
+  assertEquals([line, column], [2, 9]);
+  const numbers = Array.from({ length: 30_000 }, (_, i) => i);
+  for (const size of [999, 70_000]) {
+    const text = split(encode(`var data = ${JSON.stringify(numbers)};`), size);
+    assertEquals(await parseValue(text, { extract: true }), numbers);
+  }
 });

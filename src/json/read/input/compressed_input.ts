@@ -1,0 +1,38 @@
+/** Recognises compressed input by its first bytes, so that it is refused by name. */
+import { JsonSyntaxError } from "../../json_syntax_error.ts";
+
+const TO_DECOMPRESS = "set decompress: true";
+
+/** Each format's signature, in which "?" is any byte, its name, and how to read it. */
+const FORMATS = [
+  ["\x1f\x8b", "gzip", `${TO_DECOMPRESS}, or pass it through new DecompressionStream("gzip")`],
+  ["(\xb5/\xfd", "zstd", TO_DECOMPRESS],
+  // A skippable frame, with which pzstd begins.
+  ["P*M\x18", "zstd", TO_DECOMPRESS],
+  ["BZh?1AY&SY", "bzip2", "unpack it first, with bzip2 -dc"],
+  ["\xfd7zXZ", "xz", "unpack it first, with xz -dc"],
+  ["PK\x03\x04", "zip", "unpack it first, with unzip -p"],
+  ['\x04"M\x18', "lz4", "unpack it first, with lz4 -dc"],
+] as const;
+
+/**
+ * The error for an input that begins with `head`, if that is compressed. Otherwise, whether more
+ * bytes could show that it is.
+ */
+export function checkSignature(head: Uint8Array): Error | boolean {
+  let isUndecided = false;
+  for (const [signature, name, advice] of FORMATS) {
+    let at = 0;
+    while (at < head.length && (signature[at] === "?" || signature.charCodeAt(at) === head[at])) {
+      at++;
+    }
+    isUndecided ||= at === head.length;
+    if (at < signature.length) continue;
+    return new JsonSyntaxError(
+      `The input is not JSON: this looks like ${name} data, so ${advice} ` +
+        "(line 1, column 1, offset 0, at the root)",
+      { offset: 0, line: 1, column: 1, pointer: "", truncated: false },
+    );
+  }
+  return isUndecided;
+}

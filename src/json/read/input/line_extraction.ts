@@ -1,0 +1,148 @@
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  LINE_FEED,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+} from "../../../bytes/ascii.ts";
+import * as $ from "../../../kernels/codes.ts";
+import { errorAt } from "../../scan/errors/faults.ts";
+import { kindAt, preceding } from "../../scan/tape.ts";
+import type { TokenWindow } from "../../scan/token_window.ts";
+import { EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
+import { isBlank } from "./prose_reader.ts";
+import { RecordFraming, type RecordListener } from "./record_framing.ts";
+
+/** The fault of a line with no value. The kernels never set it. */
+const NO_VALUE = -3;
+/** Begins a colour code, whose "[" is never closed. */
+const ESCAPE = 0x1b;
+/** This many bytes after a bracket decide whether it begins the value. */
+const LOOKAHEAD = 64;
+/**
+ * Text that begins like JSON: with a key, a string, a comment, or an item and its comma. Brackets
+ * with at most one number or literal, such as a process id, count only at the end of the line.
+ */
+const BEGINS_VALUE =
+  /^[[\s]*(\{\s*)?("|\/\*|$)|^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
+
+/**
+ * The framing of `extract` on JSON Lines, for logs. It skips each line's prefix, lets the scan take
+ * one object or array, and skips the rest of the line. Any fault in that value is the record's.
+ */
+export class LineExtraction extends RecordFraming {
+  #kind: true | "object" | "array";
+  #part: "prefix" | "value" | "rest" = "prefix";
+  /** The line's offset, or its excerpt once that is complete and its bytes may be dropped. */
+  #line: number | string | undefined;
+  /** The brackets that the prefix has left open, and its last byte that is not blank, or -1. */
+  #depth = 0;
+  #last = -1;
+
+  constructor(
+    window: TokenWindow,
+    limit: number,
+    listener: RecordListener | undefined,
+    kind: true | "object" | "array",
+  ) {
+    super(window, limit, listener);
+    this.#kind = kind;
+  }
+
+  override beforeScan(): number {
+    const { window } = this, { scan } = window;
+    const allowed = super.beforeScan();
+    if (allowed === 0 || (this.#part !== "value" && !this.#findValue())) return 0;
+    // The scan reaches the line feed only if the value is unfinished there.
+    const rest = window.bytes.subarray(scan.stop, window.end).indexOf(LINE_FEED);
+    return rest < 0 ? allowed : Math.min(allowed, Math.max(rest, 1));
+  }
+
+  override afterScan(): number {
+    const { window } = this, { scan } = window;
+    if (scan.expect === $.EXPECT_END && !this.isTooLarge()) {
+      while (kindAt(scan.tape, preceding(scan.tapeLength)) === $.COMMENT) {
+        scan.cutTape(preceding(scan.tapeLength));
+      }
+      window.restartAt(scan.stop);
+      this.#part = "rest";
+    }
+    return super.afterScan();
+  }
+
+  override recover(): boolean {
+    const { window } = this, { scan } = window;
+    this.#part = "rest";
+    if (scan.fault !== NO_VALUE) return super.recover();
+    const at = scan.stop, line = this.#line!;
+    const kind = this.#kind === true ? "object or array" : this.#kind;
+    scan.recordStart = typeof line === "string" ? 0 : line - window.base;
+    const error = errorAt(window, { at, shownEnd: at }, `The line has no JSON ${kind}`, []);
+    if (!this.listener) throw error;
+    const text = typeof line === "string"
+      ? line
+      : excerptOf(window.bytes, line - window.base, at).replace(/\r$/, "");
+    window.restartAt(at);
+    this.listener(error, { line: scan.line + 1, text });
+    return true;
+  }
+
+  /** Moves the scan to the next value. False if the input runs out first, or a line has none. */
+  #findValue(): boolean {
+    const { window } = this, { scan, bytes, base, end } = window;
+    let at = scan.stop, isFound: boolean | undefined = false;
+    this.#line ??= base + at;
+    for (; at < end; at++) {
+      const byte = bytes[at]!;
+      if (byte === LINE_FEED) {
+        if (this.#part === "prefix" && this.#last >= 0) break;
+        this.#part = "prefix";
+        this.#line = base + at + 1;
+        this.#depth = 0;
+        this.#last = -1;
+      } else if (this.#part === "prefix" && !isBlank(byte)) {
+        if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) this.#depth &&= this.#depth - 1;
+        else if (byte === OPEN_BRACE || (byte === OPEN_BRACKET && this.#last !== ESCAPE)) {
+          if ((isFound = this.#beginsValue(at)) !== false) break;
+          this.#depth++;
+        }
+        this.#last = byte;
+      }
+    }
+    window.restartAt(at);
+    if (isFound) {
+      this.#part = "value";
+      this.keptFrom = Infinity;
+      scan.recordLine = scan.line;
+      return true;
+    }
+    if (this.#part === "rest") this.#line = "";
+    if (typeof this.#line === "number" && base + at - this.#line > EXCERPT_SIZE + 1) {
+      this.#line = excerptOf(bytes, this.#line - base, at);
+    }
+    this.keptFrom = typeof this.#line === "number" ? this.#line : Infinity;
+    const isLineOver = isFound === false && (at < end || window.hasEnded);
+    if (isLineOver && this.#part === "prefix" && this.#last >= 0) scan.fault = NO_VALUE;
+    return false;
+  }
+
+  /** Whether the bracket at `at` begins the value, or `undefined` if that takes more input. */
+  #beginsValue(at: number): boolean | undefined {
+    const { bytes, end, hasEnded } = this.window, last = this.#last;
+    const isObject = bytes[at] === OPEN_BRACE;
+    if (this.#kind === (isObject ? "array" : "object")) return false;
+    // A member or an item of something else, such as Python's `{'a': [1, 2]}`, is not the value.
+    const isChild = last === COLON || last === COMMA || last === OPEN_BRACKET;
+    if (this.#depth > 0 && isChild) return false;
+    if (at + 1 < end && bytes[at + 1] === QUOTE) return true;
+    const ahead = bytes.subarray(at, Math.min(end, at + LOOKAHEAD));
+    const lineEnd = ahead.indexOf(LINE_FEED);
+    if (lineEnd < 0 && ahead.length < LOOKAHEAD && !hasEnded) return undefined;
+    return BEGINS_VALUE.test(
+      String.fromCharCode(...lineEnd < 0 ? ahead : ahead.subarray(0, lineEnd)),
+    );
+  }
+}
