@@ -3,7 +3,7 @@ import { JsonSyntaxError } from "../json/json_syntax_error.ts";
 import { placeOfLimit } from "../json/scan/errors/faults.ts";
 import { messageOf } from "./failures.ts";
 
-/** Advice for programs, and what it comes to in a shell. */
+/** The library's advice names options. Each entry gives the same advice with flags. */
 const ADVICE: [RegExp, string][] = [
   [/set multipleValues: true, or "lines"/, "use --multiple-values, or --lines"],
   [/set multipleValues: true/, "use --multiple-values"],
@@ -16,7 +16,12 @@ const ADVICE: [RegExp, string][] = [
   [/controlCharacters: true is set/, "--control-characters is given"],
   [/set invalidText: "replace"/, "use --invalid-text replace"],
   [/set charset, such as "([\w-]+)"/, "use --charset, such as $1"],
-  [/pass it through new DecompressionStream\("gzip"\)/, "pass it through gunzip"],
+  [/gzip data, so set decompress: true[^;]*/, "gzip data, so pass it through gunzip"],
+  [/set decompress: true/, "pass it through zstd -dc"],
+  [
+    /read it without multipleValues: "lines"/,
+    "read it without --lines and not under a .jsonl name",
+  ],
   [/read them with eventsource-parser, [^;]*/, "pass them through sed -n 's/^data: //p'"],
   [/exceeds maxBytes/, "exceeds --max-bytes"],
   [/exceeds maxDepth/, "exceeds --max-depth"],
@@ -29,8 +34,8 @@ function withFlags(problem: string): string {
 }
 
 /**
- * `error` as `file:line:column: message`. A fault of a whole record is placed at the start of its
- * `line`, and one with no line at all has the file's name alone.
+ * Formats `error` as `file:line:column: message`. An error about a whole record is placed at the
+ * start of its `line`. An error with no position gets only the file's name.
  */
 export function describeFault(file: string, error: unknown, line?: number): string {
   const message = messageOf(error);
@@ -39,7 +44,7 @@ export function describeFault(file: string, error: unknown, line?: number): stri
     const at = placeOfLimit(error) ?? (line === undefined ? undefined : { line, column: 1 });
     return `${file}${at ? `:${at.line}:${at.column}` : ""}: ${text}`;
   }
-  // What follows the place quotes the input, and so is left as it is.
+  // The text after the position quotes the input, so it must not be reworded.
   const place = ` (line ${error.line}, column ${error.column}, `;
   const at = message.indexOf(place);
   const text = at < 0

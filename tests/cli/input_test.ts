@@ -94,3 +94,22 @@ shellTest("long work shows progress on a terminal alone, and clears it", {}, asy
   assertEquals(await run(2000, false), printed("1\n"));
   assertEquals(await run(2000, true, "--no-progress"), printed("1\n"));
 });
+
+shellTest("an indented array under a .jsonl name is called one document", {
+  "a.jsonl": "[\n  1\n]\n",
+}, async ({ sluice }) => {
+  const { stderr } = await sluice("get", "$", "@a.jsonl");
+  assertMatch(stderr, /is one document, not JSON Lines, so read it without --lines and not under/);
+  assertEquals(stderr.includes("multiple"), false);
+});
+
+shellTest("a compressed format that can't be read is named, even with --skip-bad", {
+  "a.jsonl": Uint8Array.of(0xfd, 0x37, 0x7a, 0x58, 0x5a, 0, 0, 4, 10, 49, 10),
+  "b.jsonl": gzipSync(gzipSync("1\n")),
+}, async ({ sluice }) => {
+  for (const [file, advice] of [["@a.jsonl", /xz -dc/], ["@b.jsonl", /through gunzip \(/]]) {
+    const { status, stdout, stderr } = await sluice("get", "$", "--skip-bad", file);
+    assertEquals([status, stdout], [1, ""]);
+    assertMatch(stderr, advice);
+  }
+});
