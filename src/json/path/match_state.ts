@@ -1,7 +1,7 @@
 import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
 import { CandidateFilter } from "./filter/candidate_filter.ts";
 import type { WorkMeter } from "./filter/work_limit.ts";
-import { type Goal, SELECT, SET } from "./goal.ts";
+import { type Goal, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import { buildTrees, type Condition, type PathNode, pathNode, type Position } from "./path_tree.ts";
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
@@ -15,16 +15,10 @@ export interface PathSet extends WorkMeter {
   allKeys(): KeySet;
   /** The states that are kept for reuse, by the ids of their nodes. */
   cache: Map<string, MatchState>;
-  /** How much more the cache may hold, in list entries or their like. */
+  /** How much more the cache may hold. The unit is the memory of one list entry. */
   cacheRoom: number;
-  /** The work that tests and new states have taken since a matcher last paused, in bytes. */
+  /** The work of tests and of making states since a matcher last paused. One unit is a byte read. */
   workSincePause: number;
-}
-
-/** A `set` path that adds the member `names[0]` to an object that lacks it, with the rest inside. */
-export interface Addition {
-  index: number;
-  names: string[];
 }
 
 /** Some paths have exponentially many states. Those that don't fit are made again at each use. */
@@ -65,7 +59,7 @@ export class MatchState {
   readonly hasConditions: boolean = false;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
-  /** Whether every one is a `..name`, so that all other children look for the same names. */
+  /** Whether every next selector is a `..name`, so that all other children look for the same names. */
   readonly isSearch: boolean = true;
   #nodes: PathNode[];
   #isCached = false;
@@ -75,7 +69,6 @@ export class MatchState {
   #asResult: MatchState | undefined;
   #unselected: MatchState | undefined;
   #positions: Position[] | undefined;
-  #additions: Addition[] | undefined;
 
   constructor(nodes: PathNode[], paths: PathSet) {
     this.#nodes = nodes;
@@ -187,7 +180,7 @@ export class MatchState {
 
   /** This state with the nodes in `reached` added. It empties that list. */
   withAll(reached: PathNode[]): MatchState {
-    // To add many nodes one at a time would make a state for each.
+    // Single nodes use cached links. With many, that would make a state for each node on the way.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
@@ -221,22 +214,6 @@ export class MatchState {
     const positions = this.positionsOf(({ role }) => role === SELECT);
     if (this.#takeRoom(positions.length)) this.#positions = positions;
     return positions;
-  }
-
-  /** The `set` paths that go on from this value by plain names alone, in the order of the paths. */
-  get additions(): Addition[] {
-    return this.#additions ??= this
-      .positionsOf(({ role, isDescendant }) => role === SET && !isDescendant)
-      .flatMap(({ goal: { index, segments }, step }) => {
-        const rest = segments.slice(step).map(({ selectors, isDescendant }) =>
-          selectors.map((selector) => !isDescendant && selector.kind === "name" && selector.name)
-        );
-        // Only the last step may list several names, as in `a['b','c']`.
-        const last = rest.pop() ?? [];
-        if (rest.some((names) => names.length > 1)) return [];
-        return last.map((name) => ({ index, names: [...rest.flat(), name] }))
-          .filter((addition): addition is Addition => !addition.names.includes(false));
-      });
   }
 
   /** The positions in the wanted nodes, in the order of the paths. */
@@ -281,14 +258,15 @@ export class MatchState {
     let state = paths.cache.get(key);
     if (state) return state;
     state = new MatchState(nodes, paths);
-    const size = STATE_SIZE + nodes.length + state.filters.length + state.slices.length;
+    const size = STATE_SIZE + nodes.length + state.filters.length + state.slices.length +
+      4 * Math.min(state.keys.names.length, MAX_OWN_NAMES);
     paths.workSincePause += size * ENTRY_WORK;
     state.#isCached = this.#takeRoom(size);
     if (state.#isCached) paths.cache.set(key, state);
     return state;
   }
 
-  /** Whether to remember a link to `state`. Links to uncached states would grow without bound. */
+  /** Whether to remember a link to `state`. Linking to uncached states would use unbounded memory. */
   #mayLinkTo(state: MatchState, size = 4): boolean {
     return state.#isCached && this.#takeRoom(size);
   }

@@ -96,7 +96,7 @@ export class Matcher {
       !level.state.hasConditions && !this.#paths.where;
   }
 
-  /** Moves on to the next thing that the caller must decide on. */
+  /** Moves on, and returns one of the `AT_` constants to say why it stopped. */
   next(): number {
     const cursor = this.#cursor;
     for (;;) {
@@ -165,12 +165,12 @@ export class Matcher {
     level.method = this.#methodFor(level);
   }
 
-  /** Passes over the value, holding none of it. */
+  /** Skips the value, holding none of it. */
   skip(): void {
     this.#skipDepth = this.#cursor.depth;
   }
 
-  /** Counts a result that is about to be read twice toward the limit on nested work. It has ended. */
+  /** Counts the value, which has ended and is to be read twice, toward the limit on nested work. */
   countRereading(): void {
     const cursor = this.#cursor;
     if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);

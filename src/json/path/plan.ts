@@ -31,8 +31,8 @@ export interface Plan {
   paths: readonly string[];
   converters: Handler[];
   replacers: Handler[];
-  /** The entries of `set`. A singular path has only names and indexes, so it must be set. */
-  sets: { path: string; value: unknown; isSingular: boolean }[];
+  /** The entries of `set`. */
+  sets: { path: string; value: unknown }[];
   /** Whether `pick` is set. */
   isPicking: boolean;
   /** Whether there is any `pick`, `omit`, `replace` or `set`. */
@@ -114,7 +114,7 @@ export function compilePlan(
     paths,
     converters: converters.map(([, converter]) => converter),
     replacers: replacers.map(([, replacer]) => replacer),
-    sets: sets.map(([path, value]) => ({ path, value, isSingular: hasFixedTargets(path) })),
+    sets: sets.map(([path, value]) => ({ path, value })),
     isPicking,
     hasRules: isPicking || omit.length + replacers.length + sets.length > 0,
   };
@@ -134,12 +134,6 @@ function compileAndKeep(
   }
   cache.set(key, root);
   return root;
-}
-
-function hasFixedTargets(path: string): boolean {
-  return parseRulePath(path).segments.every(({ selectors, isDescendant }) =>
-    !isDescendant && selectors.every(({ kind }) => kind === "name" || kind === "index")
-  );
 }
 
 /** Whether `value` is an object that can be read by its keys. A `Map` would seem empty. */
