@@ -13,7 +13,7 @@ import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
 import { patterns } from "./patterns.ts";
 import { records, recordsByCalls, recordsInChunks } from "./records.ts";
-import { rewriting, rules } from "./rules.ts";
+import { filtering, rewriting, rules, setting } from "./rules.ts";
 
 /** Against `JSON.parse` and a recursive descent. */
 async function strictJson(random: Mutator) {
@@ -170,6 +170,8 @@ export const SLOW_TARGETS = {
   answersInChunks,
   allowances,
   rules,
+  filtering,
+  setting,
   rewriting,
   patterns,
 };

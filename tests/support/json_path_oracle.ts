@@ -111,15 +111,16 @@ function holds(test, value): boolean {
     (toRegExp(pattern, test.kind === "match")?.test(subject) ?? false);
 }
 
-/** An I-Regexp as a `RegExp`. It does not refuse what only `RegExp` has, such as `\d`. */
+/** A pattern as a `RegExp`. Of the flags, it knows only a leading `(?i)`. */
 export function toRegExp(pattern: string, isWhole: boolean): RegExp | undefined {
-  const source = pattern.replace(
+  const flags = pattern.startsWith("(?i)") ? "iu" : "u";
+  const source = pattern.replace(/^\(\?i\)/, "").replace(
     /\\.|\[(\\.|[^\]\\])*\]|\./gs,
     (part) => ({ ".": "[^\\n\\r]", "\\-": "-" })[part] ?? part,
   );
   try {
-    const alone = new RegExp(source, "u");
-    return isWhole ? new RegExp(`^(?:${source})$`, "u") : alone;
+    const alone = new RegExp(source, flags);
+    return isWhole ? new RegExp(`^(?:${source})$`, flags) : alone;
   } catch {
     return undefined;
   }
