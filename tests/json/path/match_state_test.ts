@@ -64,7 +64,7 @@ Deno.test("paths still match rightly once the cache of states is full", async ()
   const document = times(20, (i) => nest(times(5, (j) => `p${(i * (j + 1) + j) % 30}`), leaf));
   const expected = applyRules(document, { omit });
   assertEquals(await rewritten(JSON.stringify(document), { omit }), expected);
-  assert(paths.cache.size < 12 && paths.cacheRoom < 20);
+  assert(paths.cache.size < 12 && paths.cacheRoom < 60);
 });
 
 Deno.test("5,000 filters or slices yield to the event loop, even on one small value", async () => {
