@@ -9,15 +9,20 @@ export const UNDEFINED: unique symbol = /* @__PURE__ */ Symbol();
 export interface Producer<T> {
   /** The next value, or `undefined` if there is none for now or, with `isDone`, for good. */
   poll(): T | undefined;
+  /** A faster `poll` that is tried first. It must not throw or run the user's code. */
+  takeReady?(): T | undefined;
   readonly isDone: boolean;
   /** Releases everything. Called once, however the iteration ends. */
   stop(reason: unknown): void;
 }
 
+type Pollable<T> = Pick<Producer<T>, "poll">;
+type Result<T> = IteratorResult<T, undefined>;
+
 /** A call of `next` that has not been answered. */
-interface Waiter<T> {
-  source: Pick<Producer<T>, "poll">;
-  resolve(result: IteratorResult<T, undefined>): void;
+interface Call<T> {
+  source: Pollable<T> | undefined;
+  resolve(result: Result<T>): void;
   reject(reason: unknown): void;
 }
 
@@ -28,7 +33,10 @@ interface Waiter<T> {
  */
 export class PollIterator<T> implements AsyncIterableIterator<T> {
   #producer: Producer<T>;
-  #waiters: Waiter<T>[] = [];
+  /** The call that is being answered, if it has a `source`. The object is reused. */
+  #current: Call<T> = { source: undefined, resolve: ignore, reject: ignore };
+  /** The calls that wait behind it. */
+  #queue: Call<T>[] = [];
   #isOver = false;
   /** A failure that no call has reported yet. */
   #failure: Failure | undefined;
@@ -38,16 +46,18 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
 
   /** `open` gets the function that the producer calls when it is worth polling again. */
   constructor(open: (wake: () => void) => Producer<T>, signal?: AbortSignal) {
-    this.#producer = open(() => this.#wake());
+    this.#producer = open(this.#wake);
     if (signal?.aborted) this.#finish({ reason: signal.reason });
     else this.#unlisten = onAbort(signal, (reason) => this.#interrupt({ reason }));
   }
 
-  next(): Promise<IteratorResult<T, undefined>> {
+  next(): Promise<Result<T>> {
+    const value = this.#current.source === undefined ? this.#producer.takeReady?.() : undefined;
+    if (value !== undefined) return Promise.resolve({ done: false, value });
     return this.#request(this.#producer);
   }
 
-  return(): Promise<IteratorResult<T, undefined>> {
+  return(): Promise<Result<T>> {
     this.#interrupt(undefined);
     this.#failure = undefined;
     return Promise.resolve({ done: true, value: undefined });
@@ -84,58 +94,60 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     return view;
   }
 
-  #request(source: Waiter<T>["source"]): Promise<IteratorResult<T, undefined>> {
-    const waiters = this.#waiters;
-    if (waiters.length > 0 || this.#isPolling) {
-      return new Promise((resolve, reject) => waiters.push({ source, resolve, reject }));
+  #request(source: Pollable<T>): Promise<Result<T>> {
+    if (this.#current.source !== undefined) {
+      return new Promise((resolve, reject) => this.#queue.push({ source, resolve, reject }));
     }
-    const result = this.#step(source);
-    // The poll may have called `next` again. Those calls come after this one.
-    if (!result) {
-      return new Promise((resolve, reject) => this.#addFirst({ source, resolve, reject }));
-    }
+    const result = this.#step(this.#current.source = source);
+    if (!result) return new Promise(this.#keepResolvers);
     const answer = this.#failure ? Promise.reject(this.#takeFailure()) : Promise.resolve(result);
-    if (waiters.length > 0) this.#wake();
+    if (this.#startNextCall()) this.#wake();
     return answer;
   }
 
-  #addFirst(waiter: Waiter<T>): void {
-    if (this.#waiters.length === 0) this.#waiters.push(waiter);
-    else this.#waiters.unshift(waiter);
+  #keepResolvers = (resolve: Call<T>["resolve"], reject: Call<T>["reject"]): void => {
+    this.#current.resolve = resolve;
+    this.#current.reject = reject;
+  };
+
+  #startNextCall(): boolean {
+    if (this.#queue.length === 0) this.#current.source = undefined;
+    else this.#current = this.#queue.shift()!;
+    return this.#current.source !== undefined;
   }
 
   /** The next result, or `undefined` to wait. A poll runs the user's code, which may call back. */
-  #step(source: Waiter<T>["source"]): IteratorResult<T, undefined> | undefined {
+  #step(source: Pollable<T>): Result<T> | undefined {
     while (!this.#isOver) {
       let value: T | undefined;
       this.#wasWoken = false;
       this.#isPolling = true;
       try {
         value = source.poll();
+        // `stop` may call back too, so it runs while this flag is set.
+        if (value === undefined && this.#producer.isDone) this.#finish(undefined);
       } catch (reason) {
         this.#finish({ reason });
       }
       this.#isPolling = false;
       if (this.#isOver) break;
-      if (value !== undefined) {
-        return { done: false, value: value === UNDEFINED ? undefined! : value };
-      }
-      if (this.#producer.isDone) this.#finish(undefined);
-      else if (!this.#wasWoken) return undefined;
+      if (value === UNDEFINED) return { done: false, value: undefined! };
+      if (value !== undefined) return { done: false, value };
+      if (!this.#wasWoken) return undefined;
     }
     return { done: true, value: undefined };
   }
 
-  #wake(): void {
+  #wake = (): void => {
     this.#wasWoken = true;
-    while (this.#waiters.length > 0 && !this.#isPolling) {
-      const result = this.#step(this.#waiters[0]!.source);
+    while (this.#current.source !== undefined && !this.#isPolling) {
+      const result = this.#step(this.#current.source);
       if (!result) return;
-      const waiter = this.#waiters.shift();
-      if (this.#failure) waiter?.reject(this.#takeFailure());
-      else waiter?.resolve(result);
+      if (this.#failure) this.#current.reject(this.#takeFailure());
+      else this.#current.resolve(result);
+      this.#startNextCall();
     }
-  }
+  };
 
   #takeFailure(): unknown {
     const { reason } = this.#failure!;

@@ -87,10 +87,10 @@ export function select<Item>(
     savesPlaces,
     preventCancel,
   });
-  const mayDrop = plan.replacers.length > 0;
+  const isJson = plan.replacers.length + plan.converters.length === 0;
   const delivery = new ResultDelivery(driver, results, {
     ...form,
-    mayDrop,
+    isJson,
     preventCancel,
     onError,
   });

@@ -59,7 +59,7 @@ export function parsePartial<Output = unknown>(
   if (preview) driver.holdText(preview);
   const results = new ResultQueue(Boolean(schema || preventCancel));
   const builder = new ResultBuilder(context, { results, growsIn: tree, preventCancel });
-  const form = { schemas: [schema], mayDrop: true, preventCancel };
+  const form = { schemas: [schema], isJson: false, preventCancel };
   const finished = new ResultDelivery(driver, results, form);
   const delivery = new PartialDelivery(driver, tree, finished, snapshots);
   return iterateResults(driver, builder, delivery, signal);

@@ -4,6 +4,7 @@ import { clip, type Path, showPointer, toPointer } from "../../location.ts";
 import { SELECT } from "../../path/goal.ts";
 import { EVERY_CHILD, type Matcher } from "../../path/matcher.ts";
 import { isSingular, type Segment } from "../../path/syntax/ast.ts";
+import { NO_NODE } from "../../scan/nodes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { JsonSchemaError } from "../schema.ts";
 import { MatchInfo } from "./match_info.ts";
@@ -22,6 +23,12 @@ const ANY_CONTAINER = -1;
 /** An error names this many of the members that an object has. */
 const KEYS_SHOWN = 5;
 
+/** An object's first keys. In a buffered document they are looked up by its `node`, and only on error. */
+interface FirstKeys {
+  names: string[];
+  node: number;
+}
+
 /** How far one path has got in the current document. */
 interface Progress {
   isMet: boolean;
@@ -32,7 +39,7 @@ interface Progress {
   kind: number;
   path: Path;
   /** Its first keys, if it is an object. */
-  keys: string[] | undefined;
+  keys: FirstKeys | undefined;
   /** The segment is like `[*]` and met a container of the right kind, which is allowed to be empty. */
   mayBeEmpty: boolean;
 }
@@ -54,7 +61,8 @@ function appliesTo(segment: Segment, kind: number): boolean {
 
 /** Whether `segment` is one name or one index, with or without `..`. */
 function namesOneChild(segment: Segment): boolean {
-  return isSingular([{ ...segment, isDescendant: false }]);
+  const [first, second] = segment.selectors;
+  return !second && (first!.kind === "name" || first!.kind === "index");
 }
 
 /** The option `required`: follows each path through a document, and reports one that finds nothing. */
@@ -67,9 +75,11 @@ export class RequiredPaths {
   #waitsForEnd: boolean;
   #progress: Progress[] = [];
   /** The list for the first keys of the value that was observed last, if an error may need them. */
-  #nextKeys: string[] | undefined;
+  #nextKeys: FirstKeys | undefined;
   /** By depth, the lists that are being filled. */
-  #openKeys: (string[] | undefined)[] = [];
+  #openKeys: (FirstKeys | undefined)[] = [];
+  /** All of the current document was buffered when it began. */
+  #isBuffered = false;
 
   /**
    * `report` gets each document that lacks a path, with `missing` set. That happens as soon as it
@@ -95,7 +105,7 @@ export class RequiredPaths {
     const keys = this.#openKeys[depth];
     if (!keys) return isRightKind;
     const isNeeded = this.#progress.some((progress) => progress.keys === keys);
-    if (!isNeeded || keys.push(describe(matcher.key)) > KEYS_SHOWN) {
+    if (!isNeeded || keys.names.push(matcher.key) > KEYS_SHOWN) {
       this.#openKeys[depth] = undefined;
       matcher.narrow(SELECT, false);
     }
@@ -105,6 +115,10 @@ export class RequiredPaths {
   /** Enters the observed value so as to see its first keys, if they are wanted. */
   enterForKeys(matcher: Matcher): boolean {
     if (!this.#nextKeys) return false;
+    if (this.#isBuffered) {
+      this.#nextKeys.node = this.#cursor.nextNode;
+      return false;
+    }
     this.#openKeys[this.#cursor.depth + 1] = this.#nextKeys;
     matcher.enter(matcher.state, EVERY_CHILD, true);
     return true;
@@ -124,6 +138,7 @@ export class RequiredPaths {
     if (cursor.depth === 0) {
       this.document = new MatchInfo(cursor, state);
       this.#progress = [];
+      this.#isBuffered = cursor.hasValue;
     }
     const document = this.document!;
     for (const { goal: { index, segments }, step, segment } of state.positions) {
@@ -134,7 +149,7 @@ export class RequiredPaths {
       if (!progress || step > progress.step) {
         const path = segment ? cursor.pathOfNext() : [];
         const needsKeys = kind === $.BEGIN_OBJECT && segment && namesOneChild(segment);
-        const keys = needsKeys ? this.#nextKeys ??= [] : undefined;
+        const keys = needsKeys ? this.#nextKeys ??= { names: [], node: NO_NODE } : undefined;
         progress = { isMet: !segment, step, segment, kind, path, keys, mayBeEmpty: false };
         this.#progress[index] = progress;
       }
@@ -149,13 +164,22 @@ export class RequiredPaths {
     return true;
   }
 
+  #show({ names, node }: FirstKeys): string {
+    const { nodes } = this.#cursor;
+    let child = node === NO_NODE ? node : nodes.firstChild(node);
+    for (; child !== NO_NODE && names.length <= KEYS_SHOWN; child = nodes.nextSibling(child)) {
+      names.push(nodes.keyOf(child));
+    }
+    return names.map((name, i) => i < KEYS_SHOWN ? describe(name) : "…").join(", ");
+  }
+
   #errorFor(index: number): JsonSchemaError {
-    const { segment, kind, path, keys = [] } = this.#progress[index]!;
+    const { segment, kind, path, keys } = this.#progress[index]!;
     const [selector] = segment!.selectors;
     const wanted = selector!.kind === "name"
       ? `member ${JSON.stringify(selector!.name)}`
       : `item ${(selector as { index?: number }).index}`;
-    const shown = keys.map((key, i) => i < KEYS_SHOWN ? key : "…").join(", ");
+    const shown = keys ? this.#show(keys) : "";
     const finding = appliesTo(segment!, kind)
       ? `with no ${wanted}${segment!.isDescendant ? " at any depth" : ""}${
         shown && ` (it has ${shown})`

@@ -40,8 +40,8 @@ export interface ItemForm {
 
 /** An {@link ItemForm}, and what else delivering depends on. */
 export interface DeliveryOptions extends ItemForm {
-  /** The queue may hold `NO_VALUE`. */
-  mayDrop: boolean;
+  /** The queue holds only JSON values, and so never `NO_VALUE` or `undefined`. */
+  isJson: boolean;
   preventCancel?: boolean | undefined;
   onError?: ((error: JsonSchemaError, at: ErrorPlace) => void) | undefined;
 }
@@ -59,7 +59,7 @@ export class ResultDelivery implements Delivery {
     this.#driver = driver;
     this.#results = results;
     this.#options = options;
-    this.isDirect = !results.hasInfo && !options.mayDrop;
+    this.isDirect = !results.hasInfo && options.isJson;
     if (options.preventCancel) driver.deliveredTo(0);
   }
 

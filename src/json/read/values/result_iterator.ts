@@ -79,12 +79,13 @@ class ItemProducer implements Producer<unknown> {
     this.#wake = wake;
   }
 
-  poll(): unknown {
-    // A short cut through `produce`, for the usual case.
+  takeReady(): unknown {
     const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
-    if (!isReady || --this.#leftInGroup <= 0) return this.produce(NO_BATCH);
-    const item = this.#results.take();
-    return item === undefined ? UNDEFINED : item;
+    return isReady && --this.#leftInGroup > 0 ? this.#results.take() : undefined;
+  }
+
+  poll(): unknown {
+    return this.produce(NO_BATCH);
   }
 
   /** The next item, or a batch of up to `length`. Returns `undefined` to wait, or at the end. */
