@@ -8,7 +8,7 @@ import type { MatchState } from "../path/match_state.ts";
 import { compilePlan, type Plan } from "../path/plan.ts";
 import { InputDriver } from "./input/input_driver.ts";
 import type { InputListeners } from "./input/open_cursor.ts";
-import { checkReadOptions, type InputOptions } from "./input/options.ts";
+import { type InputOptions, optionChecker } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
 import { faceOf, type JsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
@@ -27,6 +27,8 @@ export interface ReadOptions extends InputOptions {
   /** Converters by path. They apply at and inside the values that are being read. */
   converters?: Record<string, Converter>;
 }
+
+const checkOwnOptions = /* @__PURE__ */ optionChecker(["decompress"]);
 
 /** Opens `source` for a reading by `plan`, whose converters get a {@link JsonReader}. */
 export function openReader(
@@ -73,7 +75,7 @@ export class JsonReader {
     const given = source as unknown;
     if (given instanceof ReadContext) this.#context = given;
     else {
-      checkReadOptions("JsonReader", options, ["decompress"]);
+      checkOwnOptions("JsonReader", options);
       const plan = compilePlan([], { converters: options.converters });
       this.#context = openReader(source, options, plan);
     }

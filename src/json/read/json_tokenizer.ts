@@ -2,10 +2,12 @@ import { fastestScan, isSurelyUtf8 } from "../scan/fastest_scan.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { PushedInput } from "./input/pushed_input.ts";
 import { openCursor } from "./input/open_cursor.ts";
-import { checkReadOptions, toInputSettings } from "./input/options.ts";
+import { optionChecker, toInputSettings } from "./input/options.ts";
 import type { ReadOptions } from "./json_reader.ts";
 import { CurrentToken } from "./tokens/current_token.ts";
 import { faceOf, type JsonToken } from "./tokens/json_token.ts";
+
+const checkOwnOptions = /* @__PURE__ */ optionChecker([]);
 
 /**
  * A synchronous tokenizer that takes its input in pieces, split anywhere.
@@ -33,7 +35,7 @@ export class JsonTokenizer {
 
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
-    checkReadOptions("JsonTokenizer", options, []);
+    checkOwnOptions("JsonTokenizer", options);
     this.#cursor = openCursor(this.#input, toInputSettings(options), {
       scanner: fastestScan,
       isClean: isSurelyUtf8,

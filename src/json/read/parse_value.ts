@@ -1,7 +1,7 @@
 import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
-import { checkReadOptions } from "./input/options.ts";
+import { optionChecker } from "./input/options.ts";
 import { openReader } from "./json_reader.ts";
 import { ReadLoop } from "./read_loop.ts";
 import { checkSchema, schemaOption } from "./schema.ts";
@@ -10,7 +10,13 @@ import { DeferredParser } from "./values/deferred_parser.ts";
 import { ResultBuilder } from "./values/result_builder.ts";
 import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 
-const OPTIONS = ["decompress", "pick", "omit", "replace", "schema"];
+const checkOwnOptions = /* @__PURE__ */ optionChecker([
+  "decompress",
+  "pick",
+  "omit",
+  "replace",
+  "schema",
+]);
 const ROOT = ["$"];
 
 /**
@@ -31,7 +37,7 @@ export async function parseValue<Output = unknown>(
   source: ByteSource,
   options: ParseOptions<Output> = {},
 ): Promise<Output> {
-  checkReadOptions("parseValue", options, OPTIONS);
+  checkOwnOptions("parseValue", options);
   if (options.multipleValues) {
     throw new TypeError('parseValue reads one value: for several, use parseItems(source, "$", …)');
   }

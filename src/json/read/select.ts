@@ -3,7 +3,7 @@ import type { ByteSource } from "../../io/types.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
-import { checkReadOptions, functionOption, switchOption } from "./input/options.ts";
+import { functionOption, optionChecker, switchOption } from "./input/options.ts";
 import type { RecordListener } from "./input/record_framing.ts";
 import { openReader, type ReadOptions } from "./json_reader.ts";
 import type { JsonSchemaError, Schema } from "./schema.ts";
@@ -37,7 +37,7 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
 
-const SELECT_OPTIONS = [
+const checkOwnOptions = /* @__PURE__ */ optionChecker([
   "decompress",
   "pick",
   "omit",
@@ -46,7 +46,9 @@ const SELECT_OPTIONS = [
   "where",
   "required",
   "onError",
-];
+  "schemas",
+  "offsets",
+]);
 
 /**
  * Reads the values at `paths`, for the public function named `call`. The parts are joined like this:
@@ -62,8 +64,7 @@ export function select<Item>(
   options: SelectOptions,
   form: ItemForm,
 ): JsonItems<Item> {
-  const names = form.isEntries ? [...SELECT_OPTIONS, "schemas", "offsets"] : SELECT_OPTIONS;
-  checkReadOptions(call, options, names);
+  checkOwnOptions(call, options);
   const plan = compilePlan(paths, options, { where: options.where });
   const onError = functionOption("onError", options.onError);
   const isRequired = switchOption("required", options.required);
@@ -88,8 +89,7 @@ export function select<Item>(
     preventCancel,
   });
   const isJson = plan.replacers.length + plan.converters.length === 0;
-  const delivery = new ResultDelivery(driver, results, {
-    ...form,
+  const delivery = new ResultDelivery(driver, results, form, {
     isJson,
     preventCancel,
     onError,

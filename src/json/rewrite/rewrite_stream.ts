@@ -1,11 +1,11 @@
 import { createByteStream } from "../../bytes/byte_stream.ts";
 import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
-import { checkReadOptions } from "../read/input/options.ts";
+import { optionChecker } from "../read/input/options.ts";
 import { openDocumentCopy } from "./open_copy.ts";
 import { type RewriteOptions, toStyle } from "./options.ts";
 
-const OPTIONS = [
+const checkOwnOptions = /* @__PURE__ */ optionChecker([
   "decompress",
   "pick",
   "omit",
@@ -15,7 +15,7 @@ const OPTIONS = [
   "indent",
   "newline",
   "escape",
-];
+]);
 
 /**
  * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for
@@ -37,7 +37,7 @@ export function rewriteStream(
   source: ByteSource,
   options: RewriteOptions = {},
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  checkReadOptions("rewriteStream", options, OPTIONS);
+  checkOwnOptions("rewriteStream", options);
   if (options.multipleValues === "lines" && toStyle(options).indent) {
     throw new TypeError(
       'multipleValues "lines" has one value a line: set indent to 0, or read with multipleValues: true',

@@ -177,7 +177,9 @@ export class ValueCopier {
     else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
       this.#setter?.keep(this.#key, []);
       this.#layout.beginCopy();
-      this.#task = this.#copyWhole;
+      const status = this.#layout.copy();
+      if (status !== DONE) this.#task = this.#copyWhole;
+      return status;
     } else if (cutMark === NEVER_CUT && this.#layout.copyTrimmed(state, fate)) {
       this.#setter?.keep(this.#key, []);
     } else {

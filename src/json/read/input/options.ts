@@ -98,31 +98,33 @@ const COMMON_OPTIONS = [
   "converters",
 ];
 
-/** The options that change the data and that only some calls take, with a call that does. */
-const NEVER_IGNORED: Record<string, string> = {
-  pick: "parseValue or parseItems",
-  omit: "parseValue or parseItems",
-  replace: "parseValue or parseItems",
-  where: "parseItems or parseLines",
-  set: "rewriteStream",
-  decompress: "parsePartial or JsonReader",
-};
-
 /**
- * The first thing that every reading call does. `names` are the options that `call` takes beside the
+ * Makes the check that a reading call runs first. `own` lists the options that it takes beside the
  * common ones. To ignore `omit` could let a secret through, so a call that lacks it throws.
  */
-export function checkReadOptions(call: string, options: object, names: readonly string[]): void {
+export function optionChecker(own: readonly string[]): (call: string, options: object) => void {
   // `ommit` is a mistake even in a call that does not take `omit`.
-  checkOptions(options, COMMON_OPTIONS.concat(names, "omit", "pick"));
-  for (const name in NEVER_IGNORED) {
-    const value = (options as Record<string, unknown>)[name];
-    if (!value || names.includes(name)) continue;
-    // An empty `omit`, `replace` or `set` asks for nothing. An empty `pick` drops everything.
-    const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
-    if (isPlain && name !== "pick" && Object.keys(value).length === 0) continue;
-    throw new TypeError(`${call} does not take the option ${name}: use ${NEVER_IGNORED[name]}`);
-  }
+  const names = [...COMMON_OPTIONS, ...own, "omit", "pick"];
+  return (call, options) => {
+    checkOptions(options, names);
+    const { pick, omit, replace, where, set, decompress } = options as Record<string, unknown>;
+    const refuse = (name: string, value: unknown, better: string): void => {
+      if (own.includes(name) || (name !== "pick" && isEmpty(value))) return;
+      throw new TypeError(`${call} does not take the option ${name}: use ${better}`);
+    };
+    if (pick) refuse("pick", pick, "parseValue or parseItems");
+    if (omit) refuse("omit", omit, "parseValue or parseItems");
+    if (replace) refuse("replace", replace, "parseValue or parseItems");
+    if (where) refuse("where", where, "parseItems or parseLines");
+    if (set) refuse("set", set, "rewriteStream");
+    if (decompress) refuse("decompress", decompress, "parsePartial or JsonReader");
+  };
+}
+
+/** Whether `value` is `[]` or `{}`, which ask for no change. An empty `pick` drops everything. */
+function isEmpty(value: unknown): boolean {
+  const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+  return isPlain && Object.keys(value!).length === 0;
 }
 
 /** Checks an option that is a function, if it is given. */

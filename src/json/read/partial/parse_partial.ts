@@ -1,6 +1,6 @@
 import type { ByteSource } from "../../../io/types.ts";
 import { compilePlan } from "../../path/plan.ts";
-import { checkReadOptions, functionOption } from "../input/options.ts";
+import { functionOption, optionChecker } from "../input/options.ts";
 import { openReader, type ReadOptions } from "../json_reader.ts";
 import { type Schema, schemaOption } from "../schema.ts";
 import { ResultDelivery } from "../values/delivery.ts";
@@ -20,6 +20,13 @@ export interface PartialOptions<Output = unknown> extends ReadOptions {
   onComplete?: (value: unknown, path: (string | number)[]) => void;
 }
 
+const checkOwnOptions = /* @__PURE__ */ optionChecker([
+  "decompress",
+  "schema",
+  "onComplete",
+  "snapshots",
+]);
+
 /**
  * Yields the value so far, each time that input has added to it. Strings only lengthen, and a number
  * appears once it is complete. It is one *borrowed* value that grows, or with `snapshots` a new one
@@ -38,7 +45,7 @@ export function parsePartial<Output = unknown>(
   source: ByteSource,
   options: PartialOptions<Output> & { snapshots?: boolean } = {},
 ): JsonIterator<DeepPartial<Output>> {
-  checkReadOptions("parsePartial", options, ["decompress", "schema", "onComplete", "snapshots"]);
+  checkOwnOptions("parsePartial", options);
   const schema = schemaOption(options.schema);
   const plan = compilePlan(["$"], { converters: options.converters });
   const onComplete = functionOption("onComplete", options.onComplete);
@@ -59,8 +66,8 @@ export function parsePartial<Output = unknown>(
   if (preview) driver.holdText(preview);
   const results = new ResultQueue(Boolean(schema || preventCancel));
   const builder = new ResultBuilder(context, { results, growsIn: tree, preventCancel });
-  const form = { schemas: [schema], isJson: false, preventCancel };
-  const finished = new ResultDelivery(driver, results, form);
+  const form = { schemas: [schema] };
+  const finished = new ResultDelivery(driver, results, form, { isJson: false, preventCancel });
   const delivery = new PartialDelivery(driver, tree, finished, snapshots);
   return iterateResults(driver, builder, delivery, signal);
 }

@@ -7,9 +7,9 @@ import { scan } from "../../../kernels/portable/scan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { openCursor } from "../input/open_cursor.ts";
 import {
-  checkReadOptions,
   functionOption,
   type NumberMode,
+  optionChecker,
   toInputSettings,
 } from "../input/options.ts";
 import { checkSchema, type Schema, schemaOption } from "../schema.ts";
@@ -18,6 +18,8 @@ import type { DeepPartial } from "./deep_partial.ts";
 import { GrowingTree } from "./growing_tree.ts";
 import type { PartialOptions } from "./parse_partial.ts";
 import { previewer } from "./preview.ts";
+
+const checkOwnOptions = /* @__PURE__ */ optionChecker(["schema", "onComplete"]);
 
 /**
  * Builds a value from pieces that you push, synchronously, and shows it while it grows. It suits an
@@ -50,7 +52,7 @@ export class PartialParser<Output = unknown> {
 
   /** Makes a parser. It awaits nothing, so it takes no `converters` and no asynchronous schema. */
   constructor(options: PartialOptions<Output> = {}) {
-    checkReadOptions("PartialParser", options, ["schema", "onComplete"]);
+    checkOwnOptions("PartialParser", options);
     if (Object.keys(options.converters ?? {}).length > 0) {
       throw new TypeError("A PartialParser can't await converters: use parsePartial");
     }

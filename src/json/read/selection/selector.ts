@@ -63,15 +63,15 @@ export class Selector {
 
   /** Returns `AT_VALUE` before a selected value, `AT_WAIT`, or `AT_PAUSE` past the offset `until`. */
   nextMatch(until: number): number {
-    do {
+    for (;;) {
       const event = this.next();
       if (event === AT_WAIT || event === AT_PAUSE) return event;
       if (event !== AT_VALUE) continue;
       if (this.#isWrongKind) this.matcher.skip();
       else if (this.state.here & SELECT) return AT_VALUE;
       else this.searchInside();
-    } while (this.#cursor.consumed < until);
-    return AT_PAUSE;
+      if (this.#cursor.consumed >= until) return AT_PAUSE;
+    }
   }
 
   /** Whether the value may have matches inside it. */

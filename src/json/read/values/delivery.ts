@@ -38,8 +38,8 @@ export interface ItemForm {
   hasOffsets?: boolean;
 }
 
-/** An {@link ItemForm}, and what else delivering depends on. */
-export interface DeliveryOptions extends ItemForm {
+/** What delivering depends on, beside the form. */
+interface DeliveryOptions {
   /** The queue holds only JSON values, and so never `NO_VALUE` or `undefined`. */
   isJson: boolean;
   preventCancel?: boolean | undefined;
@@ -51,13 +51,15 @@ export class ResultDelivery implements Delivery {
   readonly isDirect: boolean;
   #driver: InputDriver;
   #results: ResultQueue;
+  #form: ItemForm;
   #options: DeliveryOptions;
   /** A value that is still to be yielded under the names of the paths at `indexes`. */
   #repeat: { value: unknown; info: MatchInfo; indexes: number[] } | undefined;
 
-  constructor(driver: InputDriver, results: ResultQueue, options: DeliveryOptions) {
+  constructor(driver: InputDriver, results: ResultQueue, form: ItemForm, options: DeliveryOptions) {
     this.#driver = driver;
     this.#results = results;
+    this.#form = form;
     this.#options = options;
     this.isDirect = !results.hasInfo && options.isJson;
     if (options.preventCancel) driver.deliveredTo(0);
@@ -79,13 +81,13 @@ export class ResultDelivery implements Delivery {
     if (info.missing) return this.#report(info.missing, info);
     if (this.#options.preventCancel) this.#driver.deliveredTo(info.end);
     if (value === NO_VALUE) return value;
-    if (!this.#options.names) return this.#check(value, info, 0);
+    if (!this.#form.names) return this.#check(value, info, 0);
     this.#repeat = { value, info, indexes: [...info.state.ending(SELECT)] };
     return this.take();
   }
 
   #check(value: unknown, info: MatchInfo, index: number): unknown {
-    const schema = this.#options.schemas[index];
+    const schema = this.#form.schemas[index];
     if (!schema) return this.#toItem(value, info, index);
     const verdict = checkSchema(schema, value, info.path);
     if (!isThenable(verdict)) return this.#accept(verdict, info, index);
@@ -105,7 +107,7 @@ export class ResultDelivery implements Delivery {
   }
 
   #toItem(value: unknown, { path, inputStart, inputEnd }: MatchInfo, index: number): unknown {
-    const { isEntries, names, hasOffsets } = this.#options;
+    const { isEntries, names, hasOffsets } = this.#form;
     if (!isEntries) return value;
     const entry = names ? { name: names[index], path, value } : { path, value };
     if (!hasOffsets) return entry;

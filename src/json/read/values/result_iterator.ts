@@ -35,14 +35,14 @@ export function iterateResults<T>(
   signal: AbortSignal | null | undefined,
 ): JsonItems<T> {
   let producer: ItemProducer;
-  const items = new PollIterator((wake) =>
-    producer = new ItemProducer(driver, builder, delivery, signal, wake)
-  );
-  const batches = (maxLength: number = Infinity): JsonIterator<unknown> => {
+  const items: PollIterator<unknown> & Partial<Pick<JsonItems<T>, "batches">> = new PollIterator((
+    wake,
+  ) => producer = new ItemProducer(driver, builder, delivery, signal, wake));
+  items.batches = (maxLength: number = Infinity) => {
     if (maxLength !== Infinity) checkRange("maxLength", maxLength, 1, Infinity);
-    return items.withPoll(() => producer.produce(maxLength));
+    return items.withPoll(() => producer.produce(maxLength)) as JsonIterator<T[]>;
   };
-  return Object.assign(items, { batches }) as JsonItems<T>;
+  return items as JsonItems<T>;
 }
 
 /** Reads on only when no item is ready, so nothing is read or converted ahead of the caller. */
