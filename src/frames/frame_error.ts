@@ -1,7 +1,7 @@
 import { LimitError } from "../bytes/limit_error.ts";
 
 /**
- * The input is not a run of whole frames.
+ * The input is not a sequence of whole frames.
  *
  * @example
  * ```ts
@@ -14,7 +14,7 @@ import { LimitError } from "../bytes/limit_error.ts";
 export class FrameError extends Error {
   /** Always `"FrameError"`. */
   override name = "FrameError";
-  /** `"truncated"`: the input ends inside a frame. `"bad-prefix"`: a varint does not end. */
+  /** `"truncated"`: the input ends inside a frame. `"bad-prefix"`: a prefix states no valid length. */
   readonly code: "truncated" | "bad-prefix";
   /** Where the bad frame begins, in bytes from 0. */
   readonly offset: number;
@@ -25,6 +25,11 @@ export class FrameError extends Error {
     this.code = details.code;
     this.offset = details.offset;
   }
+}
+
+/** The error for the frame at `offset`. `problem` finishes the sentence "The frame at byte 0 …". */
+export function badPrefix(offset: number, problem: string): FrameError {
+  return new FrameError(`The frame at byte ${offset} ${problem}`, { code: "bad-prefix", offset });
 }
 
 /** A `LimitError` with a `code`, so that one `switch` covers every way that input can be bad. */

@@ -1,11 +1,11 @@
 import { DISPOSE } from "../bytes/dispose.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
-import type { Failure } from "../bytes/failure.ts";
+import { FailureLatch } from "../bytes/failure.ts";
 import type { ByteSource } from "../io/types.ts";
 import { tooLarge } from "./frame_error.ts";
 import { FrameScanner } from "./frame_scanner.ts";
 import { PollIterator } from "../bytes/poll_iterator.ts";
-import { frameSettings } from "./prefix.ts";
+import { frameSettings } from "./settings.ts";
 import type { FrameOptions } from "./types.ts";
 
 interface PendingRead {
@@ -14,8 +14,8 @@ interface PendingRead {
 }
 
 /**
- * Reads length-prefixed frames. `read` and `tryRead` lend each body; a `for await` loop gets copies
- * to keep.
+ * Reads length-prefixed frames. A body from `read` or `tryRead` is *borrowed* until the next read. A
+ * `for await` loop gets copies that it may keep.
  *
  * @example
  * ```ts
@@ -31,16 +31,16 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   #scanner: FrameScanner;
   #pending: PendingRead | undefined;
   #isDone = false;
-  #failure: Failure | undefined;
+  #failure: FailureLatch = new FailureLatch();
   #unlisten: () => void = ignore;
   #wakeIterator: (() => void) | undefined;
 
   /**
    * Makes a reader that pulls from `source` as frames are asked for. With `preventCancel` the source
-   * outlives it, and a `PipeReader` gets its unread bytes back on `cancel()`.
+   * is left open, and a `PipeReader` gets its unread bytes back on `cancel()`.
    */
   constructor(source: ByteSource, options: FrameOptions & { preventCancel?: boolean } = {}) {
-    const { prefix, limit } = frameSettings(options);
+    const { prefix, limit } = frameSettings(options, "preventCancel");
     const { signal, preventCancel } = options;
     this.#scanner = new FrameScanner(source, {
       prefix,
@@ -77,9 +77,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
 
   /** Stops reading and cancels the source. A waiting read rejects, and so does each later one. */
   cancel(reason?: unknown): void {
-    if (!this.#isDone) {
-      this.#failure ??= { reason: reason ?? abortError("The frame reader was cancelled") };
-    }
+    if (!this.#isDone) this.#failure.fail(reason ?? abortError("The frame reader was cancelled"));
     this.#release(reason);
     this.#wake();
   }
@@ -111,19 +109,19 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     this.cancel();
   }
 
-  #body(mayRest: boolean): Uint8Array<ArrayBuffer> | undefined {
+  #body(mayYield: boolean): Uint8Array<ArrayBuffer> | undefined {
     const scanner = this.#scanner;
-    return this.#next(mayRest) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
+    return this.#next(mayYield) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
   }
 
-  #next(mayRest: boolean): boolean {
+  #next(mayYield: boolean): boolean {
     if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
-    if (this.#failure) throw this.#failure.reason;
+    this.#failure.throwIfFailed();
     if (this.#isDone) return false;
     try {
-      if (this.#scanner.next(mayRest)) return true;
+      if (this.#scanner.next(mayYield)) return true;
     } catch (reason) {
-      this.#failure ??= { reason };
+      this.#failure.fail(reason);
       this.#release(reason);
       throw reason;
     }

@@ -3,18 +3,22 @@ import { checkBytes } from "../bytes/arguments.ts";
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { ignore, onAbort } from "../bytes/settle.ts";
-import { type Channel, channelOf } from "../pipe/channel.ts";
-import { cancelReason } from "../pipe/faces.ts";
+import { cancelReason, type Channel, channelOf } from "../pipe/channel.ts";
 import { PipeWriter } from "../pipe/pipe_writer.ts";
 import type { ByteSink } from "../io/types.ts";
 import type { FlushResult } from "../pipe/types.ts";
 import { tooLarge } from "./frame_error.ts";
-import { frameSettings, MAX_PREFIX_SIZE, type Prefix, writePrefix } from "./prefix.ts";
+import { MAX_PREFIX_SIZE, type Prefix, writePrefix } from "./prefix.ts";
+import type { PrefixFormat } from "./prefix_format.ts";
+import { frameSettings } from "./settings.ts";
 import type { FrameOptions } from "./types.ts";
 
 const SETTLED = /* @__PURE__ */ Promise.resolve();
 
-/** The microtasks with no write that end a burst: more than a few async generators put between two. */
+/**
+ * A burst of writes ends after this many microtasks with no write. A chain of a few async generators
+ * puts fewer than this between two writes.
+ */
 const QUIET_TICKS = 16;
 
 /**
@@ -33,7 +37,7 @@ const QUIET_TICKS = 16;
 export class FrameWriter {
   #output: PipeWriter;
   #channel: Channel;
-  #prefix: Prefix;
+  #prefix: Prefix | PrefixFormat;
   #limit: number;
   /** The microtasks left until the burst ends, or 0 outside one. */
   #ticksLeft = 0;
@@ -43,7 +47,7 @@ export class FrameWriter {
 
   /** Makes a writer to `output`. With `preventClose`, closing it leaves the output open. */
   constructor(output: ByteSink, options: FrameOptions & { preventClose?: boolean } = {}) {
-    const { prefix, limit } = frameSettings(options);
+    const { prefix, limit } = frameSettings(options, "preventClose");
     const { signal, preventClose } = options;
     this.#prefix = prefix;
     this.#limit = limit;
@@ -69,17 +73,27 @@ export class FrameWriter {
       if (length > this.#limit) {
         throw tooLarge(`A frame of ${length} bytes`, "maxFrameSize", this.#limit);
       }
+      const prefix = this.#prefix;
       const isHuge = length > PIECE_SIZE;
-      const buffer = output.getBuffer(MAX_PREFIX_SIZE + (isHuge ? 0 : length));
-      const start = writePrefix(this.#prefix, length, buffer, 0);
-      if (!isHuge) buffer.set(body, start);
-      output.advance(isHuge ? start : start + length);
+      let rest = body;
+      let start: number;
+      let buffer: Uint8Array;
+      if (typeof prefix === "string") {
+        buffer = output.getBuffer(MAX_PREFIX_SIZE + (isHuge ? 0 : length));
+        start = writePrefix(prefix, length, buffer, 0);
+      } else {
+        buffer = output.getBuffer(prefix.maxSize + (isHuge ? 0 : length));
+        start = prefix.write(body, buffer);
+        if (prefix.keptSize > 0) rest = body.subarray(prefix.keptSize);
+      }
+      if (!isHuge) buffer.set(rest, start);
+      output.advance(isHuge ? start : start + rest.length);
 
       const isFirst = this.#ticksLeft === 0;
       this.#ticksLeft = QUIET_TICKS;
       if (isFirst) SETTLED.then(this.#tick);
-      if (isHuge) return this.#wait(output.write(body));
-      // A sink pays for each chunk, so within a burst frames are published only by the batch.
+      if (isHuge) return this.#wait(output.write(rest));
+      // Each chunk costs the sink a call, so within a burst frames are passed on in batches.
       if (isFirst || this.#waiting > 0 || output.needsFlush) {
         return this.#wait(output.write(NO_BYTES));
       }
@@ -89,7 +103,7 @@ export class FrameWriter {
     }
   }
 
-  /** Passes on every frame so far at once, marked as a flush, and waits if the output is behind. */
+  /** Passes on all frames so far, asks the sink to flush them, and waits if the output is behind. */
   flush(): Promise<void> {
     return this.#wait(this.#output.flush());
   }

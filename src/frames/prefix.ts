@@ -7,25 +7,15 @@
  * varint  ac 02          seven bits a byte, lowest first; a set top bit means that more follow
  * ```
  */
-import { choiceOption, limitOption } from "../bytes/arguments.ts";
-import type { FrameOptions } from "./types.ts";
 
-export type Prefix = NonNullable<FrameOptions["prefix"]>;
+/** The prefixes that are handled inline, for speed. Any other is a `PrefixFormat`. */
+export type Prefix = "u32le" | "u32be" | "varint";
 
 /** The longest varint, as in protobuf, where one may be padded. */
 export const MAX_PREFIX_SIZE = 10;
 
-/** The longest body that every prefix can state. */
+/** The longest body, whatever `maxFrameSize` says: the most that four bytes can state. */
 export const MAX_BODY_SIZE = 0xffffffff;
-
-/** Checks `options` and fills in the defaults. */
-export function frameSettings(options: FrameOptions): { prefix: Prefix; limit: number } {
-  const limit = limitOption("maxFrameSize", options.maxFrameSize, 67108864);
-  return {
-    prefix: choiceOption("prefix", options.prefix, ["u32le", "u32be", "varint"]),
-    limit: Math.min(limit, MAX_BODY_SIZE),
-  };
-}
 
 /** Writes the prefix of a body of `length` bytes at `at`, and returns where it ends. */
 export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, at: number): number {
@@ -42,7 +32,7 @@ export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, a
   return at + 4;
 }
 
-/** The size of the prefix at `at`: 0 if it goes on past `end`, and -1 if it is endless. */
+/** The size of the prefix at `at`: 0 if it goes on past `end`, and -1 for a varint that is too long. */
 export function prefixSize(prefix: Prefix, bytes: Uint8Array, at: number, end: number): number {
   if (prefix !== "varint") return end - at >= 4 ? 4 : 0;
   for (let size = 1; size <= MAX_PREFIX_SIZE; size++) {

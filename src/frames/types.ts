@@ -1,10 +1,26 @@
 /** How frames are marked off, and how large they may be. */
 export interface FrameOptions {
   /**
-   * How a body's length is written before it: in four bytes of either order, or as the varint of
-   * protobuf's delimited messages. Default: `"u32le"`.
+   * How a body's length is written before it. Default: `"u32le"`.
+   *
+   * - `"u32le"` and `"u32be"`: four bytes, in either order.
+   * - `"varint"`: as in protobuf's delimited messages.
+   * - `"content-length"`: the headers of the Language Server and Debug Adapter protocols.
+   * - An object describes any other length field. gRPC's is `{ size: 4, offset: 1 }`.
    */
-  prefix?: "u32le" | "u32be" | "varint";
+  prefix?: "u32le" | "u32be" | "varint" | "content-length" | {
+    /** The number of bytes in the length, which is unsigned. */
+    size: 1 | 2 | 3 | 4 | 8;
+    /** Whether the lowest byte comes first. Default: `false`. */
+    littleEndian?: boolean;
+    /**
+     * The number of bytes before the length. They stay in front of a body that is read, and are taken
+     * from the front of a body that is written. Default: 0.
+     */
+    offset?: number;
+    /** Added to the length to give the number of bytes after it. Default: 0. */
+    adjust?: number;
+  };
   /** The longest body in bytes, checked at the prefix. Default: 64 MiB. */
   maxFrameSize?: number;
   /** Cancels the reader, or aborts the writer. */

@@ -1,0 +1,120 @@
+import { describe } from "../bytes/arguments.ts";
+import { decoder } from "../bytes/utf8.ts";
+import { badPrefix } from "./frame_error.ts";
+import type { PrefixFormat } from "./prefix_format.ts";
+
+const MAX_HEADER_SIZE = 8192;
+const NAME = "content-length";
+const LF = 0x0a;
+const CR = 0x0d;
+const COLON = 0x3a;
+
+/**
+ * The header of the Language Server and Debug Adapter protocols: lines of `Name: value` that each end
+ * in CR LF, and then an empty line. `Content-Length` is required, and other names are passed over.
+ *
+ * Each byte is looked at once, as it arrives. So text that is no header fails at once, with no wait
+ * for an empty line that may never come.
+ */
+export class ContentLengthHeader implements PrefixFormat {
+  readonly maxSize = 32;
+  readonly keptSize = 0;
+  length = -1;
+  /** Where the header that is being read begins in the stream. Positions below count from there. */
+  #offset = -1;
+  #scanned = 0;
+  #lineStart = 0;
+  /** Where the line's colon is, or -1 while its name goes on. */
+  #colon = -1;
+  #isComplete = false;
+
+  read(bytes: Uint8Array, at: number, end: number, offset: number): number {
+    if (offset !== this.#offset) {
+      this.#offset = offset;
+      this.#scanned = this.#lineStart = 0;
+      this.length = this.#colon = -1;
+      this.#isComplete = false;
+    }
+    while (!this.#isComplete) {
+      if (this.#scanned === MAX_HEADER_SIZE) {
+        throw badPrefix(offset, `has a header of more than ${MAX_HEADER_SIZE} bytes`);
+      }
+      if (at + this.#scanned >= end) return 0;
+      this.#takeByte(bytes, at, this.#scanned);
+      this.#scanned++;
+    }
+    return this.#scanned;
+  }
+
+  write(body: Uint8Array, bytes: Uint8Array): number {
+    const header = `Content-Length: ${body.length}\r\n\r\n`;
+    for (let i = 0; i < header.length; i++) bytes[i] = header.charCodeAt(i);
+    return header.length;
+  }
+
+  #takeByte(bytes: Uint8Array, at: number, position: number): void {
+    const byte = bytes[at + position]!;
+    const isLineStart = position === this.#lineStart;
+    const isAfterCr = !isLineStart && bytes[at + position - 1] === CR;
+    if (isAfterCr !== (byte === LF)) throw this.#badLine(bytes, at, "a line that ends in CR LF");
+    if (byte === LF) return this.#endLine(bytes, at, position - 1);
+    if (this.#colon >= 0 || isNameByte(byte) || (byte === CR && isLineStart)) return;
+    if (byte !== COLON || isLineStart) throw this.#badLine(bytes, at, '"Name: value"');
+    this.#colon = position;
+  }
+
+  /** Handles the line whose CR is at `lineEnd`. */
+  #endLine(bytes: Uint8Array, at: number, lineEnd: number): void {
+    if (lineEnd === this.#lineStart) {
+      if (this.length < 0) throw badPrefix(this.#offset, "has no Content-Length in its header");
+      this.#isComplete = true;
+    } else if (isContentLength(bytes, at + this.#lineStart, at + this.#colon)) {
+      const length = parseLength(bytes, at + this.#colon + 1, at + lineEnd);
+      if (length < 0) throw this.#badLine(bytes, at, "a length in decimal digits");
+      if (this.length >= 0 && this.length !== length) {
+        throw badPrefix(this.#offset, `has two lengths, ${this.length} and ${length}`);
+      }
+      this.length = length;
+    }
+    this.#lineStart = lineEnd + 2;
+    this.#colon = -1;
+  }
+
+  /** Quotes the line only as far as it was scanned, so that chunking does not change the message. */
+  #badLine(bytes: Uint8Array, at: number, expected: string): Error {
+    const line = decoder.decode(bytes.subarray(at + this.#lineStart, at + this.#scanned + 1));
+    return badPrefix(this.#offset, `has a bad header: expected ${expected}, got ${describe(line)}`);
+  }
+}
+
+/** Whether HTTP allows `byte` in a header's name. */
+function isNameByte(byte: number): boolean {
+  const lower = byte | 0x20;
+  return (lower >= 0x61 && lower <= 0x7a) ||
+    "-0123456789!#$%&'*+.^_`|~".includes(String.fromCharCode(byte));
+}
+
+function isContentLength(bytes: Uint8Array, start: number, end: number): boolean {
+  if (end - start !== NAME.length) return false;
+  for (let i = 0; i < NAME.length; i++) {
+    if ((bytes[start + i]! | 0x20) !== NAME.charCodeAt(i)) return false;
+  }
+  return true;
+}
+
+/** The number from `start` to `end`, which may have blanks around it, or -1 if there is none. */
+function parseLength(bytes: Uint8Array, start: number, end: number): number {
+  while (start < end && isBlank(bytes[start]!)) start++;
+  while (start < end && isBlank(bytes[end - 1]!)) end--;
+  let length = start < end ? 0 : -1;
+  for (let at = start; at < end; at++) {
+    const digit = bytes[at]! - 0x30;
+    if (digit < 0 || digit > 9) return -1;
+    length = length * 10 + digit;
+  }
+  return length;
+}
+
+function isBlank(byte: number): boolean {
+  return byte === 0x20 || byte === 0x09;
+}

@@ -1,0 +1,80 @@
+import { checkRange, choiceOption, describe } from "../bytes/arguments.ts";
+import { copySpan } from "../bytes/copying.ts";
+import { badPrefix } from "./frame_error.ts";
+import type { PrefixFormat } from "./prefix_format.ts";
+import type { FrameOptions } from "./types.ts";
+
+type Description = Extract<FrameOptions["prefix"], object>;
+
+const MEMBERS = ["size", "littleEndian", "offset", "adjust"];
+const MAX_OFFSET = 65536;
+const MAX_ADJUST = 0x7fffffff;
+
+/**
+ * A length field that the caller describes. With `{ size: 4, offset: 1, adjust: -4 }`:
+ *
+ * ```text
+ * frame   51 00 00 00 06 61 00      one byte, then the length 6, then 6 - 4 bytes
+ * body    51             61 00
+ * ```
+ */
+export class LengthField implements PrefixFormat {
+  readonly maxSize: number;
+  readonly keptSize: number;
+  length = 0;
+  #size: number;
+  #isLittleEndian: boolean;
+  #adjust: number;
+  #maxStated: number;
+
+  constructor(description: Description) {
+    // A member that was ignored, such as `endian`, would garble every frame.
+    for (const key of Object.keys(description)) choiceOption("A member of prefix", key, MEMBERS);
+    const { size, littleEndian, offset = 0, adjust = 0 } = description;
+    if (![1, 2, 3, 4, 8].includes(size)) {
+      throw new RangeError(`prefix.size must be 1, 2, 3, 4 or 8, got ${describe(size)}`);
+    }
+    checkRange("prefix.offset", offset, 0, MAX_OFFSET);
+    checkRange("prefix.adjust", adjust, -MAX_ADJUST, MAX_ADJUST);
+    this.#isLittleEndian = choiceOption("prefix.littleEndian", littleEndian, [false, true]);
+    this.#size = size;
+    this.#adjust = adjust;
+    this.#maxStated = 256 ** size - 1;
+    this.keptSize = offset;
+    this.maxSize = offset + size;
+  }
+
+  read(bytes: Uint8Array, at: number, end: number, offset: number): number {
+    if (end - at < this.maxSize) return 0;
+    // Past 2 ** 53 this rounds, but such a length is over every limit.
+    let stated = 0;
+    for (let digit = this.#size - 1; digit >= 0; digit--) {
+      stated = stated * 256 + bytes[at + this.#positionOf(digit)]!;
+    }
+    this.length = stated + this.#adjust;
+    if (this.length >= 0) return this.maxSize;
+    throw badPrefix(offset, `states a length of ${stated}, expected at least ${-this.#adjust}`);
+  }
+
+  write(body: Uint8Array, bytes: Uint8Array): number {
+    const unstated = this.keptSize + this.#adjust;
+    let stated = body.length - unstated;
+    if (body.length < this.keptSize || stated < 0 || stated > this.#maxStated) {
+      const wanted = stated > this.#maxStated
+        ? `at most ${this.#maxStated + unstated}`
+        : `at least ${Math.max(unstated, this.keptSize)}`;
+      throw new RangeError(`With this prefix a body must have ${wanted} bytes, got ${body.length}`);
+    }
+    copySpan(body, 0, this.keptSize, bytes, 0);
+    for (let digit = 0; digit < this.#size; digit++) {
+      bytes[this.#positionOf(digit)] = stated;
+      stated = Math.floor(stated / 256);
+    }
+    return this.maxSize;
+  }
+
+  /** Where a byte of the length lies in the prefix. Digit 0 is the lowest. */
+  #positionOf(digit: number): number {
+    return this.#isLittleEndian ? this.keptSize + digit : this.maxSize - 1 - digit;
+  }
+}
