@@ -1,10 +1,7 @@
 /** Writing JSON. Every side gives UTF-8 bytes. */
 import { Readable } from "node:stream";
-import { stringifyChunked } from "@discoveryjs/json-ext";
-import { Writer } from "@jsonjoy.com/buffers/lib/Writer.js";
-import { JsonEncoder } from "@jsonjoy.com/json-pack/lib/json/JsonEncoder.js";
-import { JsonStreamStringify } from "json-stream-stringify";
 import { ByteBuffer, EncodedText, JsonWriter, stringifyStream } from "../../mod.ts";
+import { optionalPeer } from "../harness/optional_peer.ts";
 import { drainStream, encoder, writingCase } from "../inputs/bytes.ts";
 import {
   casesOf,
@@ -15,8 +12,15 @@ import {
   OTHERS,
   tinyItems,
 } from "../inputs/documents.ts";
-import { parsed, smallRecord, times } from "../inputs/generated.ts";
+import { parsed, type SmallRecord, smallRecord, times } from "../inputs/generated.ts";
 import { type Case, type Emit, type Side, SLUICE, type SpeedRow } from "../row.ts";
+
+const jsonExt = await optionalPeer(import("@discoveryjs/json-ext"));
+const streamStringifier = await optionalPeer(import("json-stream-stringify"));
+const jsonPack = await optionalPeer(Promise.all([
+  import("@jsonjoy.com/json-pack/lib/json/JsonEncoder.js"),
+  import("@jsonjoy.com/buffers/lib/Writer.js"),
+]));
 
 const WHOLE = "JSON.stringify";
 const JSON_EXT = "json-ext";
@@ -24,17 +28,17 @@ const STRINGIFY = "json-stream-stringify";
 const PEERS = [JSON_EXT, STRINGIFY];
 const JSON_PACK = ["json-pack", "json-pack tokens"] as const;
 
-function streamStringify(
-  value: unknown,
-  indent: number | undefined,
-  emit: Emit,
-): Promise<void> {
-  return new Promise((resolve, reject) => {
-    new JsonStreamStringify(value, undefined, indent, false, 16384)
-      .on("data", (text: string) => emit(encoder.encode(text)))
-      .on("end", resolve)
-      .on("error", reject);
-  });
+/** json-stream-stringify's side, if it is installed. `open` gives the value to write. */
+function streamStringifySide(open: () => unknown, indent?: number): Case["sides"] {
+  if (!streamStringifier) return {};
+  const side: Side = (emit) =>
+    new Promise((resolve, reject) => {
+      new streamStringifier.JsonStreamStringify(open(), undefined, indent, false, 16384)
+        .on("data", (text: string) => emit(encoder.encode(text)))
+        .on("end", resolve)
+        .on("error", reject);
+    });
+  return { [STRINGIFY]: side };
 }
 
 function documentCase(
@@ -44,12 +48,14 @@ function documentCase(
   return writingCase(JSON.stringify(value, null, indent), {
     [SLUICE]: (emit) => drainStream(stringifyStream(value, { indent }), emit),
     ...more,
-    [JSON_EXT](emit) {
-      for (const text of stringifyChunked(value, { space: indent })) {
-        emit(encoder.encode(text));
-      }
+    ...jsonExt && {
+      [JSON_EXT](emit: Emit) {
+        for (const text of jsonExt.stringifyChunked(value, { space: indent })) {
+          emit(encoder.encode(text));
+        }
+      },
     },
-    [STRINGIFY]: (emit) => streamStringify(value, indent, emit),
+    ...streamStringifySide(() => value, indent),
     [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify(value, null, indent))),
   });
 }
@@ -71,7 +77,7 @@ function rowsCase(): Case {
   }
   return writingCase(JSON.stringify(times(200_000, (i) => records[i % 1000])), {
     [SLUICE]: (emit) => drainStream(stringifyStream(rows()), emit),
-    [STRINGIFY]: (emit) => streamStringify(Readable.from(rows()), undefined, emit),
+    ...streamStringifySide(() => Readable.from(rows())),
     async [WHOLE](emit) {
       const all = [];
       for await (const row of rows()) all.push(row);
@@ -105,10 +111,41 @@ function smallObjectCase(): Case {
   });
 }
 
+/** json-pack's sides, if it is installed: whole values, and token by token. */
+function jsonPackSides(records: SmallRecord[]): Case["sides"] {
+  if (!jsonPack) return {};
+  const [{ JsonEncoder }, { Writer }] = jsonPack;
+  const pack = new JsonEncoder(new Writer());
+  const packKey = (key: string, isFirst = false): typeof pack => {
+    if (!isFirst) pack.writeObjSeparator();
+    pack.writeStr(key);
+    pack.writeObjKeySeparator();
+    return pack;
+  };
+  return {
+    [JSON_PACK[0]]: (emit) => emit(pack.encode(records)),
+    [JSON_PACK[1]](emit) {
+      pack.writer.reset();
+      pack.writeStartArr();
+      for (const record of records) {
+        if (record !== records[0]) pack.writeArrSeparator();
+        pack.writeStartObj();
+        packKey("id", true).writeNumber(record.id);
+        packKey("name").writeStr(record.name);
+        packKey("email").writeStr(record.email);
+        packKey("active").writeBoolean(record.active);
+        packKey("score").writeNumber(record.score);
+        pack.writeEndObj();
+      }
+      pack.writeEndArr();
+      emit(pack.writer.flush());
+    },
+  };
+}
+
 function tokensCase(): Case {
   const records = parsed(times(5000, smallRecord));
   const buffer = new ByteBuffer();
-  const pack = new JsonEncoder(new Writer());
   const withKeys = (keys: (string | EncodedText)[]): Side => (emit) => {
     const [id, name, email, active, score] = keys as [
       string,
@@ -127,35 +164,13 @@ function tokensCase(): Case {
     json.endArray().end();
     emit(buffer);
   };
-  const packKey = (key: string, isFirst = false): JsonEncoder => {
-    if (!isFirst) pack.writeObjSeparator();
-    pack.writeStr(key);
-    pack.writeObjKeySeparator();
-    return pack;
-  };
   const keys = Object.keys(records[0]!);
   return writingCase(JSON.stringify(records), {
     [SLUICE]: withKeys(keys),
     "Sluice, EncodedText keys": withKeys(
       keys.map((key) => EncodedText.encode(key)),
     ),
-    [JSON_PACK[0]]: (emit) => emit(pack.encode(records)),
-    [JSON_PACK[1]](emit) {
-      pack.writer.reset();
-      pack.writeStartArr();
-      for (const record of records) {
-        if (record !== records[0]) pack.writeArrSeparator();
-        pack.writeStartObj();
-        packKey("id", true).writeNumber(record.id);
-        packKey("name").writeStr(record.name);
-        packKey("email").writeStr(record.email);
-        packKey("active").writeBoolean(record.active);
-        packKey("score").writeNumber(record.score);
-        pack.writeEndObj();
-      }
-      pack.writeEndArr();
-      emit(pack.writer.flush());
-    },
+    ...jsonPackSides(records),
     [WHOLE]: (emit) => emit(encoder.encode(JSON.stringify(records))),
   });
 }
