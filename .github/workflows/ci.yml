@@ -18,6 +18,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20 # The oldest that is supported. `.ci/run` installs the later ones.
+      - uses: mamba-org/setup-micromamba@v2 # `.ci/run` gets SeaweedFS from conda-forge with it.
       - run: .ci/run
         env:
           # Insist on the real @std packages, so that the tests that need them can't be skipped.
