@@ -9,6 +9,7 @@ import { promisify } from "node:util";
 import { type ByteSource, type JsonReader, localFile, parseValue } from "../../mod.ts";
 import { scratchFolder } from "../harness/folders.ts";
 import { count, type Receipt } from "../harness/loopback.ts";
+import { peakMemory } from "../harness/peak_memory.ts";
 import { checkValue, encoder, noise, toBase64 } from "../inputs/bytes.ts";
 import { checkReceipt, writeRepeated } from "../inputs/repeated.ts";
 import type { CostRow } from "../row.ts";
@@ -61,12 +62,16 @@ function side(name: string, serve: Serve, megabytes: number): CostRow["sides"] {
       });
       const args = ["eval", CLIENT, `http://127.0.0.1:${server.port}/`, input];
       const { stdout } = await promisify(execFile)(process.execPath, args);
+      const peak = peakMemory();
       await server.close();
       checkValue(stdout.trim(), "saved");
       const receipt: Receipt = { length: 0, crc: 0 };
       for await (const chunk of localFile(output).readable) count(receipt, chunk);
       checkReceipt(receipt, { head: "", block, count: blocks, tail: "" });
-      return { [`${name}, time`]: { value: elapsed, unit: "ms" } };
+      return {
+        [`${name}, time`]: { value: elapsed, unit: "ms" },
+        [name]: { value: peak, unit: "MB" },
+      };
     },
   };
 }
@@ -78,7 +83,6 @@ export const rows: CostRow[] = [{
     "Deno's `fetch`, in another process, posts a file of JSON with one base64 field, in HTTP " +
     "chunks. `parseValue` saves the field to a `localFile`, behind `Deno.serve` or `node:http`.",
   runtimes: ["deno"],
-  hasPeaks: true,
   sides: {
     ...side("Deno.serve", denoServe, 400),
     ...side("Deno.serve, 100 MB", denoServe, 100),

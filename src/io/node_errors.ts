@@ -1,4 +1,5 @@
-/** Letting go of a Node stream, where an error that nobody hears kills the process. */
+/** Releasing a Node stream safely: an "error" event with no listener would end the process. */
+import { ignore } from "../bytes/settle.ts";
 
 /** What Node's streams have in common. */
 export interface NodeStream {
@@ -9,23 +10,28 @@ export interface NodeStream {
   readonly errored?: unknown;
 }
 
-/** Hears `events` of `stream`, and does nothing about them, until one of `ends`. */
-export function hearUntil(stream: NodeStream, events: string[], ends: string[]): void {
-  const onEvent = (): void => {};
-  const onEnd = (): void => {
-    for (const event of events) stream.off?.(event, onEvent);
-    for (const end of ends) stream.off?.(end, onEnd);
-  };
-  for (const event of events) stream.on(event, onEvent);
-  for (const end of ends) stream.on(end, onEnd);
+/** Calls `listener` on each of `events`, and returns the function that stops listening. */
+export function listen(
+  stream: NodeStream | null | undefined,
+  events: string[],
+  listener: (error?: unknown) => void,
+): () => void {
+  for (const event of events) stream?.on(event, listener);
+  return () => events.forEach((event) => stream?.off?.(event, listener));
 }
 
-/** Hears the errors of `stream` until it closes, which is the last thing that it does. */
-export function hearUntilClosed(stream: NodeStream): void {
-  hearUntil(stream, ["error"], ["close"]);
+/** Listens to `events` and ignores them, until one of `ends` comes. */
+export function ignoreUntil(stream: NodeStream, events: string[], ends: string[]): void {
+  const stopIgnoring = listen(stream, events, ignore);
+  const stopWaiting = listen(stream, ends, () => (stopIgnoring(), stopWaiting()));
 }
 
-/** Hears the error that a stream which is on its way out may have yet to emit. */
-export function hearLastError(stream: NodeStream): void {
-  if (stream.errored || (stream.destroyed && !stream.closed)) hearUntilClosed(stream);
+/** Ignores the errors of `stream` until "close", which is its last event. */
+export function ignoreErrors(stream: NodeStream): void {
+  ignoreUntil(stream, ["error"], ["close"]);
+}
+
+/** Ignores the error that a stream has yet to emit, if it has failed or is being destroyed. */
+export function ignoreLastError(stream: NodeStream): void {
+  if (stream.errored || (stream.destroyed && !stream.closed)) ignoreErrors(stream);
 }

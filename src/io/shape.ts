@@ -17,9 +17,13 @@ export function isFileHandle(value: object): boolean {
     hasMethods(value, "read", "write", "close");
 }
 
+/** The symbol key of `value` that has this description. Runtimes keep internal fields under these. */
+export function ownSymbol(value: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(value).find((key) => key.description === description);
+}
+
 /** The resource behind a web stream that Deno's own I/O fills or empties. */
 export function denoResourceOf(stream: object): { rid: number } | undefined {
-  const key = Object.getOwnPropertySymbols(stream)
-    .find(({ description }) => description === "[[resourceBacking]]");
+  const key = ownSymbol(stream, "[[resourceBacking]]");
   return key && Reflect.get(stream, key);
 }

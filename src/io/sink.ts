@@ -12,7 +12,6 @@ import { fileHandleSink } from "./sinks/file_handle.ts";
 import { http2StreamSink } from "./sinks/http2_stream.ts";
 import { nodeStreamSink } from "./sinks/node_stream.ts";
 import { webStreamSink } from "./sinks/web_stream.ts";
-import { wrappedResponseSink } from "./sinks/wrapped_response.ts";
 
 export type { Sink } from "./sinks/adapter.ts";
 
@@ -22,7 +21,6 @@ const ADAPTERS: readonly SinkAdapter[] = [
   denoFileStreamSink,
   webStreamSink,
   denoFileSink,
-  wrappedResponseSink,
   http2StreamSink,
   nodeStreamSink,
   fileHandleSink,

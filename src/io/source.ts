@@ -14,7 +14,7 @@ import { httpBodySource } from "./sources/http_body.ts";
 import { iterableCursor, iterableSource } from "./sources/iterable.ts";
 import { isLineReader, lineReaderSource, reserveLineReader } from "./sources/line_reader.ts";
 import { memorySource } from "./sources/memory.ts";
-import { nodeRequestSource } from "./sources/node_request.ts";
+import { nodeHttpSource } from "./sources/node_http.ts";
 import { isNodeReadable, nodeStreamSource, reserveNodeStream } from "./sources/node_stream.ts";
 import { pipeReaderSource } from "./sources/pipe_reader.ts";
 import { readablePairSource } from "./sources/readable_pair.ts";
@@ -34,7 +34,7 @@ const ADAPTERS: readonly SourceAdapter[] = [
   bunFileSource,
   blobSource,
   httpBodySource,
-  nodeRequestSource,
+  nodeHttpSource,
   nodeStreamSource,
   denoFileSource,
   fileHandleSource,

@@ -26,6 +26,8 @@ export interface Far {
   isRemote?: boolean;
   /** Whether the far end has seen the end, where it can. */
   isEnded?(): boolean;
+  /** Settles once a sink that is opened by its first write is open. */
+  opened?(): Promise<unknown>;
   /** Makes the sink fail. */
   fail?(): unknown;
 }
@@ -62,7 +64,8 @@ export function fileRow(name: string, open: (path: string) => unknown, more = {}
       const path = scene.fifo();
       const child = scene.shell('exec 3<>"$0"; echo; exec sleep 600', path);
       await once(child.stdout, "data");
-      return { sink: await open(path), fail: killer(child) };
+      const opened = () => until(() => scene.openFiles().length > 0, "the file to be open");
+      return { sink: await open(path), opened, fail: killer(child) };
     },
     broken: () => open("/dev/full"),
     ...more,
@@ -196,6 +199,7 @@ export function testSink(row: SinkRow) {
     const far = await row.stalled(scene);
     const checkLeftovers = watchForLeftovers(far.sink, "writable");
     const source = writeEndlessly(far.sink);
+    await far.opened?.();
     await standstill(() => source.bytes, 100e6);
     await far.fail();
     assert(await source.failure instanceof Error);
@@ -208,6 +212,7 @@ export function testSink(row: SinkRow) {
     const far = await row.stalled(scene);
     const controller = new AbortController();
     const source = writeEndlessly(far.sink, { signal: controller.signal });
+    await far.opened?.();
     await standstill(() => source.bytes, 100e6);
     controller.abort(boom);
     assertStrictEquals(await source.failure, boom);

@@ -3,7 +3,7 @@ import { createWriteStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { request } from "node:http";
 import { connect, createServer } from "node:http2";
-import { Readable } from "node:stream";
+import { PassThrough, Readable } from "node:stream";
 import { constants, createGunzip, createGzip } from "node:zlib";
 import { localFile, Pipe } from "../../mod.ts";
 import { gate, probeSink, runtime } from "../support/probes.ts";
@@ -53,6 +53,23 @@ function childRow(name: string, on: string[], start, exit): SinkRow {
   };
 }
 
+/** Wraps `write` and `end` as a careless logger does, which passes on only the data. */
+function wrapped(stream) {
+  const { write, end } = stream;
+  stream.write = (chunk) => write.call(stream, chunk);
+  stream.end = (chunk) => (chunk && write.call(stream, chunk), end.call(stream));
+  return stream;
+}
+
+class Careless extends PassThrough {
+  write(chunk) {
+    super.write(chunk);
+  }
+  end() {
+    return super.end();
+  }
+}
+
 const ROWS: SinkRow[] = [
   {
     name: "a web stream",
@@ -81,6 +98,23 @@ const ROWS: SinkRow[] = [
   fileRow("a localFile", localFile, { isReopened: true }),
   fileRow("a localFile's writable", (path) => localFile(path).writable),
   fileRow("a Node file stream", (path) => createWriteStream(path), nodeFile),
+  fileRow("a wrapped Node file stream", (path) => wrapped(createWriteStream(path)), nodeFile),
+  pairRow("a wrapped Node socket", async (scene) => {
+    const { near, far } = await scene.connection();
+    return { near: wrapped(near), far };
+  }),
+  {
+    name: "a subclass that drops callbacks and results",
+    working() {
+      const stream = new Careless();
+      return remote(stream, stream);
+    },
+    stalled() {
+      const sink = new Careless().on("error", ignore);
+      return { sink, fail: () => sink.destroy(boom) };
+    },
+  },
+  responseRow("a wrapped Node response", (handle) => (req, res) => handle(req, wrapped(res))),
   fileRow("a FileHandle", (path) => open(path, "w"), nodeFile),
   fileRow("a Deno file", (path) => Deno.open(path, { write: true }), { on: ["deno"] }),
   fileRow(

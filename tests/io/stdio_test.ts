@@ -76,6 +76,16 @@ for (const stdout of ["process.stdout", ...OWN[runtime]]) {
   });
 }
 
+sceneTest("a wrapped process.stdout that drops callbacks is written", {}, async (scene) => {
+  const code = `const write = process.stdout.write.bind(process.stdout);
+    process.stdout.write = (chunk) => write(chunk);
+    const json = new JsonWriter(process.stdout, { preventClose: true });
+    await json.write("x".repeat(300_000));
+    await json.close();
+    process.exit();`;
+  assertEquals(await run(scene, code, '"$@" | cat'), [`"${"x".repeat(300_000)}"`, ""]);
+});
+
 sceneTest("each runtime's standard input is read", {}, async (scene) => {
   for (
     const stdin of [

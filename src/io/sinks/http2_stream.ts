@@ -1,6 +1,8 @@
+import { listen } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import type { SinkAdapter } from "./adapter.ts";
-import { isNodeWritable, nodeSink, type NodeWritable } from "./node_stream.ts";
+import type { NodeWritable } from "./node_calls.ts";
+import { isNodeWritable, nodeSink } from "./node_stream.ts";
 
 interface Http2Writable extends NodeWritable {
   readonly aborted?: boolean;
@@ -26,12 +28,9 @@ export const http2StreamSink: SinkAdapter<Http2Writable> = {
           fail(undefined);
           stream.destroy();
         };
-        stream.on("aborted", onAborted);
+        const unlisten = listen(stream, ["aborted"], onAborted);
         if (stream.aborted) queueMicrotask(onAborted);
-        return () => {
-          stream.off?.("aborted", onAborted);
-          unwatch();
-        };
+        return () => (unlisten(), unwatch());
       },
     };
   },

@@ -1,29 +1,15 @@
 import { ignore } from "../../bytes/settle.ts";
-import { hearLastError, hearUntilClosed, type NodeStream } from "../node_errors.ts";
+import { ignoreErrors, ignoreLastError, listen } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
+import { type Callback, callsFor, type NodeWritable } from "./node_calls.ts";
 
-type Callback = (error?: unknown) => void;
-
-/** The part of a Node `Writable` that Sluice uses. */
-export interface NodeWritable extends NodeStream {
-  write(chunk: Uint8Array, callback?: Callback): unknown;
-  end(callback?: Callback): unknown;
-  destroy(error?: unknown): unknown;
-  readonly writableEnded?: boolean;
-  readonly writableFinished?: boolean;
-  readonly _isStdio?: boolean;
-  readonly socket?: unknown;
-  readonly req?: { socket?: NodeStream | null };
-  readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean };
-}
-
-/** Whether `value` is a Node `Writable`, or a message that acts as one. */
+/** Whether `value` is a Node `Writable`, or an HTTP message that acts as one. */
 export function isNodeWritable(value: object): value is NodeWritable {
   return hasMethods(value, "write", "end", "destroy", "on");
 }
 
-/** Whether it is a file's stream, whose "close" follows its "finish" by itself. */
+/** Whether it is a file's stream, which emits "close" by itself after "finish". */
 function closesFile(stream: NodeWritable): boolean {
   const { autoDestroy, emitClose } = stream._writableState ?? {};
   return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
@@ -31,11 +17,13 @@ function closesFile(stream: NodeWritable): boolean {
 
 /** Opens a Node `Writable`. */
 export function nodeSink(stream: NodeWritable): Sink {
-  // The program's own output belongs to all of it, and comes back to life after an error.
+  const calls = callsFor(stream);
+  // Standard output is shared by the whole program, and Node resets it after an error or an end.
   const isStdio = stream._isStdio === true;
   let isEnding = false;
+  let hasFinished = false;
   let hasFailed = false;
-  /** It has emitted its error or closed, so no error is still to come. */
+  /** It has emitted its error or has closed, so no error is still to come. */
   let isQuiet = false;
   let onClosed = ignore;
   const call = (start: (done: Callback) => void): Promise<void> =>
@@ -47,44 +35,39 @@ export function nodeSink(stream: NodeWritable): Sink {
       })
     );
   return {
-    write: (chunk) => call((done) => stream.write(chunk, done)),
+    write: (chunk) => call((done) => calls.write(chunk, done)),
+    flush: calls.flush,
     async close() {
       isEnding = true;
-      await call((done) => stream.end(done));
-      // A file is closed only now, and over a network that is when a full disk shows.
+      await call((done) => calls.end((error) => (hasFinished = !error, done(error))));
+      // A file is closed only now, and on a network drive that is when a full disk is reported.
       if (!isQuiet && !isStdio && closesFile(stream)) await call((done) => onClosed = done);
     },
     abort(reason) {
       if (isStdio || stream.destroyed) return;
-      hearUntilClosed(stream);
+      ignoreErrors(stream);
       stream.destroy(reason);
     },
     watch(fail) {
-      const onError = (error: unknown): void => {
-        isQuiet = true;
-        fail(error);
-      };
-      const onClose = (): void => {
-        isQuiet = true;
-        // Coming back to life, the program's output forgets that it has finished.
-        if (!isEnding || !(stream.writableFinished || isStdio)) fail(stream.errored ?? undefined);
-        onClosed();
-      };
-      // A response that is queued behind another has no socket yet, and hears nothing of its loss.
+      const lose = (): void => fail(stream.errored ?? undefined);
+      // A response that is queued behind another has no socket yet, and is not told of its loss.
       const awaited = stream.socket === null ? stream.req?.socket : undefined;
-      const onLost = (): void => fail(undefined);
-      awaited?.on("close", onLost);
-      if (awaited?.destroyed) queueMicrotask(onLost);
-      stream.on("error", onError);
-      stream.on("close", onClose);
-      if (stream.destroyed) queueMicrotask(() => fail(stream.errored ?? undefined));
+      const listeners = [
+        calls.unlisten,
+        listen(awaited, ["close"], lose),
+        listen(stream, ["error"], (error) => (isQuiet = true, fail(error))),
+        listen(stream, ["close"], () => {
+          isQuiet = true;
+          if (!isEnding || !(hasFinished || stream.writableFinished || isStdio)) lose();
+          onClosed();
+        }),
+      ];
+      if (stream.destroyed || awaited?.destroyed || calls.hasEnded) queueMicrotask(lose);
       return () => {
-        awaited?.off?.("close", onLost);
-        stream.off?.("close", onClose);
-        stream.off?.("error", onError);
+        for (const unlisten of listeners) unlisten();
         if (isQuiet) return;
-        if (hasFailed && !stream.destroyed) hearUntilClosed(stream);
-        else hearLastError(stream);
+        if (hasFailed && !stream.destroyed) ignoreErrors(stream);
+        else ignoreLastError(stream);
       };
     },
   };

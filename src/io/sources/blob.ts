@@ -1,7 +1,7 @@
 import { describe } from "../../bytes/arguments.ts";
 import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
-import { hasMethods } from "../shape.ts";
+import { hasMethods, ownSymbol } from "../shape.ts";
 
 // Deno and Node stream a blob that is in memory as one chunk, a full copy, so blobs are sliced.
 const BLOB_SLICE = 512 * 1024;
@@ -29,7 +29,7 @@ export function isBlob(value: object): value is Blob {
     hasMethods(blob, "stream");
 }
 
-/** jsdom's blobs yield only to the `FileReader` of a window, to which they have a hidden link. */
+/** A jsdom blob can be read only by its window's `FileReader`. It has a hidden link to that window. */
 function readInWindow(blob: Blob): Promise<ArrayBuffer> {
   const links = blob as unknown as Record<symbol, { _globalObject?: Realm } | undefined>;
   const window = Object.getOwnPropertySymbols(blob).map((key) => links[key]?._globalObject);
@@ -45,6 +45,20 @@ function readInWindow(blob: Blob): Promise<ArrayBuffer> {
   });
 }
 
+/**
+ * Node 20 to 24 keep only 32 bits of the size of a file's blob, and slice by that size, so a file of
+ * 4 GiB or more would be cut short. This asks a copy that claims one more byte for that byte.
+ */
+async function checkSize(blob: Blob): Promise<void> {
+  const key = ownSymbol(blob, "kLength");
+  // A slice past 32 bits ends the process.
+  if (!key || blob.size >= 2 ** 32 - 1) return;
+  const longer: Blob = Object.create(blob, { [key]: { value: blob.size + 1 } });
+  if ((await longer.slice(blob.size).arrayBuffer()).byteLength > 0) {
+    throw new RangeError("Node gives a Blob of 4 GiB or more the wrong size: use localFile(path)");
+  }
+}
+
 function size(blob: Blob): number | undefined {
   return Number.isFinite(blob.size) ? blob.size : undefined;
 }
@@ -58,6 +72,7 @@ export const blobSource: SourceAdapter<Blob> = {
     let offset = 0;
     return {
       async next() {
+        if (offset === 0) await checkSize(blob);
         if (!(offset < blob.size)) return { done: true };
         const slice = blob.slice(offset, Math.min(offset += BLOB_SLICE, blob.size));
         return {

@@ -1,4 +1,10 @@
-import { contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
+import {
+  contentLength,
+  type Cursor,
+  type HeaderLookup,
+  type SourceAdapter,
+  type Step,
+} from "../cursor.ts";
 import { isStream, streamCursor } from "./web_stream.ts";
 
 type Message = Request | Response;
@@ -14,6 +20,17 @@ function size(message: Message): number | undefined {
   return "type" in message && message.type === "cors" ? undefined : length;
 }
 
+/** `Deno.serve` gives an empty body for an HTTP/2 request that was reset before any of its data. */
+function refusingEmpty(cursor: Cursor): Cursor {
+  let next = async (): Promise<Step> => {
+    next = cursor.next as typeof next;
+    const step = await next();
+    if (step.done) throw new Error("The body was cut off");
+    return step;
+  };
+  return { ...cursor, next: () => next() };
+}
+
 /** The body of a `Request` or a `Response`. Only `fetch` undoes a `Content-Encoding` by itself. */
 export const httpBodySource: SourceAdapter<Message> = {
   matches: (value) => "bodyUsed" in value && "headers" in value,
@@ -26,7 +43,12 @@ export const httpBodySource: SourceAdapter<Message> = {
       throw Object.assign(error, { status: message.status });
     }
     if (message.bodyUsed) throw new TypeError("Cannot read a body that has already been read");
-    if (isStream(message.body)) return streamCursor(message.body, !("ok" in message));
+    if (isStream(message.body)) {
+      const isRequest = !("ok" in message);
+      const cursor = streamCursor(message.body, isRequest);
+      const hasContent = isRequest && Number(message.headers.get("content-length")) > 0;
+      return hasContent ? refusingEmpty(cursor) : cursor;
+    }
     if (message.body !== undefined) return openInner(message.body ?? "");
     // Firefox's requests, and the responses of polyfills, have no stream.
     return openInner((async function* () {

@@ -1,6 +1,8 @@
+import { FailureLatch } from "../../bytes/failure.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
 import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
-import { hearLastError, hearUntilClosed, type NodeStream } from "../node_errors.ts";
+import { ignoreErrors, ignoreLastError, listen, type NodeStream } from "../node_errors.ts";
+import { hasMethods } from "../shape.ts";
 
 /** The part of a Node `Readable` that Sluice uses. */
 export interface NodeReadable extends NodeStream {
@@ -9,31 +11,35 @@ export interface NodeReadable extends NodeStream {
   resume(): unknown;
   destroy(): unknown;
   readonly readableEnded?: boolean;
-  /** All that the streams of `readable-stream` 2 and 3, which many packages still give, say of their end. */
-  readonly _readableState?: { endEmitted?: unknown };
-  /** HTTP/2 shows a request that is cut off as one that has ended, but for this. */
+  /** Streams of `readable-stream` 2 and 3, which many packages still use, show their end only here. */
+  readonly _readableState?: { endEmitted?: unknown; ended?: boolean };
+  /** An HTTP message that was cut off may still end like a whole one, with this set. */
   readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
   readonly readableFlowing: boolean | null;
 }
 
-/** A stream that waits for its turn. */
+/** Finds a loss that the stream itself does not report. */
+export interface CutCheck {
+  /** Asked when no data is buffered, and again when `connection` closes. */
+  isCut(hasEnded: boolean): boolean;
+  connection?: NodeStream | null | undefined;
+}
+
+/** What is known of a stream that will be read later. */
 interface Reservation {
-  failure?: unknown;
+  failure: FailureLatch;
   wasUntouched: boolean;
   end(): void;
 }
 
-const CHANGES = ["readable", "end", "close"];
-
 const reservations = /* @__PURE__ */ new WeakMap<object, Reservation>();
 
-/** Whether `value` is a Node `Readable`. Look-alikes with other insides are taken as iterables. */
+/** Whether `value` is a Node `Readable`. Imitations with other internals are read as iterables. */
 export function isNodeReadable(value: object): value is NodeReadable {
-  const stream = value as NodeReadable & { iterator?: unknown };
-  return typeof stream.destroy === "function" && typeof stream.on === "function" &&
-    (typeof stream.iterator === "function" ||
-      typeof stream._readableState?.endEmitted === "boolean");
+  return hasMethods(value, "destroy", "on") &&
+    (hasMethods(value, "iterator") ||
+      typeof (value as NodeReadable)._readableState?.endEmitted === "boolean");
 }
 
 function hasEnded(stream: NodeReadable): boolean {
@@ -41,31 +47,33 @@ function hasEnded(stream: NodeReadable): boolean {
 }
 
 /**
- * When a child exits, Node sets its unread output flowing to nobody. A listener for "readable" stops
- * that at once. So would `pause`, but on Deno the stream then may never end.
+ * Keeps the data and the error of `stream` until it is opened. When a child process exits, Node
+ * resumes its unread output, which is then lost. A "readable" listener stops that at once. So would
+ * `pause`, but on Deno the stream then may never end.
  */
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;
+  const failure = new FailureLatch();
   const hold = (): void => {
     if (stream.readableFlowing && stream.listenerCount("data") === 0) stream.on("readable", ignore);
   };
-  const onError = (error: unknown): void => void (reservation.failure ??= error);
-  const reservation: Reservation = {
+  const listeners = [
+    listen(stream, ["error"], (error) => failure.fail(error)),
+    listen(stream, ["resume"], hold),
+  ];
+  reservations.set(stream, {
+    failure,
     wasUntouched: !stream.readableDidRead,
     end() {
       reservations.delete(stream);
-      stream.off?.("resume", hold);
+      for (const unlisten of listeners) unlisten();
       stream.off?.("readable", ignore);
-      stream.off?.("error", onError);
     },
-  };
-  reservations.set(stream, reservation);
-  stream.on("error", onError);
-  stream.on("resume", hold);
+  });
   hold();
 }
 
-/** Whether the content has gone to someone else: all of it, or some while the stream was reserved. */
+/** Whether someone else has read it: to its end, or in part while it was reserved. */
 function wasRead(stream: NodeReadable, reservation: Reservation | undefined): boolean {
   if (stream.readableDidRead === false) return false;
   if (stream.destroyed && !stream.errored && stream.readableDidRead) return true;
@@ -73,23 +81,26 @@ function wasRead(stream: NodeReadable, reservation: Reservation | undefined): bo
 }
 
 /**
- * Opens a Node `Readable`, which `stop` stops. Its own iterator would destroy a socket whose other
- * half is still being written, and can't end a read that waits, which would then take a chunk from
- * the next user.
+ * Opens a Node `Readable`. Cancelling calls `stop`. The stream's own iterator is not used: it would
+ * destroy a socket whose other half is still being written, and it can't end a pending read, which
+ * would then take a chunk from the next reader.
  */
-export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
+export function nodeCursor<T extends NodeReadable>(
+  stream: T,
+  stop: (stream: T) => void,
+  check?: CutCheck,
+): Cursor {
   const reservation = reservations.get(stream);
   reservation?.end();
   const isTaken = wasRead(stream, reservation);
-  /** An error that the stream has emitted. */
-  let failure = reservation?.failure;
+  const failure = reservation?.failure ?? new FailureLatch();
   let isReleased = false;
   let wake: () => void = ignore;
-  const onChange = (): void => wake();
-  const onError = (error: unknown): void => {
-    failure ??= error;
-    wake();
-  };
+  const listeners = [
+    listen(stream, ["error"], (error) => (failure.fail(error), wake())),
+    listen(stream, ["readable", "end", "close"], () => wake()),
+    listen(check?.connection, ["close"], () => wake()),
+  ];
   const poll = (): Step | undefined => {
     if (isReleased) return { done: true };
     if (isTaken) {
@@ -97,11 +108,16 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
     }
     const value = stream.destroyed ? null : stream.read();
     if (value !== null) return { value };
-    if (failure ?? stream.errored) throw failure ?? stream.errored;
-    if (hasEnded(stream) && stream.aborted !== true) return { done: true };
-    if (stream.destroyed || hasEnded(stream)) {
+    failure.throwIfFailed();
+    if (stream.errored) throw stream.errored;
+    const isEnded = hasEnded(stream);
+    if (isEnded ? stream.aborted === true : stream.destroyed) {
       throw new Error("The stream was destroyed before its end");
     }
+    if (check?.isCut(isEnded)) {
+      throw new Error("The body was cut off, or thrown away because it was answered first");
+    }
+    if (isEnded) return { done: true };
   };
   const wait = async (): Promise<Step> => {
     for (;;) {
@@ -110,36 +126,32 @@ export function nodeCursor(stream: NodeReadable, stop: () => unknown): Cursor {
       if (step) return step;
     }
   };
-  const letGo = (): void => {
+  const release = (): void => {
+    if (isReleased) return;
     isReleased = true;
-    for (const event of CHANGES) stream.off?.(event, onChange);
-    stream.off?.("error", onError);
+    for (const unlisten of listeners) unlisten();
     wake();
+    if (!failure.hasFailed) ignoreLastError(stream);
   };
-  stream.on("error", onError);
-  for (const event of CHANGES) stream.on(event, onChange);
   return {
     next: () => poll() ?? wait(),
     cancel() {
-      letGo();
-      if (!stream.destroyed) detach(stop);
-      else if (!failure) hearLastError(stream);
+      release();
+      if (!stream.destroyed) detach(() => stop(stream));
     },
-    release() {
-      if (isReleased) return;
-      letGo();
-      if (!failure) hearLastError(stream);
-    },
+    release,
   };
+}
+
+/** Stops `stream` for good. */
+export function destroy(stream: NodeReadable): void {
+  ignoreErrors(stream);
+  stream.destroy();
 }
 
 /** A Node `Readable`. Its failure is an event, and cancelling destroys it. */
 export const nodeStreamSource: SourceAdapter<NodeReadable> = {
   matches: isNodeReadable,
-  open: (stream) =>
-    nodeCursor(stream, () => {
-      hearUntilClosed(stream);
-      stream.destroy();
-    }),
+  open: (stream) => nodeCursor(stream, destroy),
   isOneShot: () => true,
 };
