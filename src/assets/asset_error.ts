@@ -1,3 +1,4 @@
+import { LimitError } from "../bytes/limit_error.ts";
 import type { Checksum } from "./types.ts";
 
 /**
@@ -32,20 +33,53 @@ export class AssetError extends Error {
     | "bad-request"
     | "source-failed"
     | "cancelled"
-    | "closed";
+    | "closed"
+    | "refused";
+  /** The checksum of the asset at fault, if that is known. With `"missing"`, the first. */
+  declare readonly checksum?: Checksum;
+  /** From `get`: the checksums whose assets it did not yield or pass to `onError`. */
+  declare readonly remaining?: Checksum[];
   /** With `"missing"`: the checksums that the server did not have, in the order asked. */
   declare readonly missing?: Checksum[];
-  /** With `"http-status"`: the response's status. */
+  /** The response's status, if the error came as one, as `"http-status"` always does. */
   declare readonly status?: number;
 
   /** Makes an error with `code`, and whichever details go with it. */
   constructor(
     message: string,
-    details: { code: AssetError["code"]; missing?: Checksum[]; status?: number; cause?: unknown },
+    details: {
+      code: AssetError["code"];
+      checksum?: Checksum;
+      missing?: Checksum[];
+      status?: number;
+      cause?: unknown;
+    },
   ) {
     super(message, details);
     this.code = details.code;
+    if (details.checksum !== undefined) this.checksum = details.checksum;
     if (details.missing) this.missing = details.missing;
     if (details.status !== undefined) this.status = details.status;
   }
+}
+
+/** Whether Sluice made `error` about assets, as opposed to a store, a source or a callback. */
+export function isAssetFailure(error: unknown): error is AssetError | LimitError {
+  return error instanceof AssetError || error instanceof LimitError;
+}
+
+/** The error for an asset whose bytes hash to `actual`. `place` says where it was, as "at byte 12". */
+export function damagedAsset(checksum: Checksum, place: string, actual: Checksum): AssetError {
+  return new AssetError(`The asset ${checksum} ${place} is damaged: it hashes to ${actual}`, {
+    code: "wrong-checksum",
+    checksum,
+  });
+}
+
+/** The error for an asset that the caller gave with the checksum `claimed`. */
+export function mislabelledAsset(claimed: Checksum, actual: Checksum): AssetError {
+  return new AssetError(`The asset that was given as ${claimed} hashes to ${actual}`, {
+    code: "wrong-checksum",
+    checksum: claimed,
+  });
 }

@@ -1,7 +1,7 @@
 import { AssetError } from "./asset_error.ts";
 import type { Checksum } from "./types.ts";
 
-/** The checksums of one request, ticked off as their assets go by. Each side keeps its own. */
+/** Tracks which assets of one request have been sent or received. */
 export class Checklist {
   #wanted: ReadonlySet<Checksum>;
   #ticked = new Set<Checksum>();
@@ -10,20 +10,34 @@ export class Checklist {
     this.#wanted = wanted;
   }
 
-  /** Ticks off `checksum`, and refuses one that is not on the list or has been ticked off. */
+  /** Whether `checksum` is on the list and has not been ticked off. */
+  expects(checksum: Checksum): boolean {
+    return this.#wanted.has(checksum) && !this.#ticked.has(checksum);
+  }
+
+  /** Ticks off `checksum`. Throws if it is not on the list or has been ticked off. */
   tick = (checksum: Checksum): void => {
     if (!this.#wanted.has(checksum)) {
-      throw new AssetError(`The asset ${checksum} was not asked for`, { code: "unexpected-asset" });
+      throw new AssetError(`The asset ${checksum} was not asked for`, {
+        code: "unexpected-asset",
+        checksum,
+      });
     }
     if (this.#ticked.has(checksum)) {
-      throw new AssetError(`The asset ${checksum} came twice`, { code: "duplicate-asset" });
+      throw new AssetError(`The asset ${checksum} came twice`, {
+        code: "duplicate-asset",
+        checksum,
+      });
     }
     this.#ticked.add(checksum);
   };
 
-  /** What has not been ticked off, in order. */
-  rest(): Checksum[] {
-    if (this.#ticked.size === this.#wanted.size) return [];
-    return [...this.#wanted].filter((checksum) => !this.#ticked.has(checksum));
+  /** What has not been ticked off, in order. With `count`, only the first so many ticks are counted. */
+  rest(count: number = this.#ticked.size): Checksum[] {
+    if (count === this.#wanted.size) return [];
+    const ticked = count === this.#ticked.size
+      ? this.#ticked
+      : new Set([...this.#ticked].slice(0, count));
+    return [...this.#wanted].filter((checksum) => !ticked.has(checksum));
   }
 }

@@ -17,10 +17,10 @@ const MAX_HASHED_AT_ONCE = 2 * 1024 * 1024;
 const HASH_STEP = 256 * 1024;
 const DIGITS = "0123456789abcdef";
 
-// Filled and decoded in one synchronous step. Joining strings would leave a rope in every checksum.
+// Scratch memory for hex digits. Building a checksum with `+` would leave a slow, fragmented string.
 const digits = /* @__PURE__ */ new Uint8Array(2048);
 
-/** The cheapest SHA-256 that this runtime has. */
+/** The fastest SHA-256 that this runtime has. */
 export function sha256(): Hasher {
   const node = nodeCrypto();
   if (!node) return hashWithWebCrypto;
@@ -59,7 +59,7 @@ function isChecksum(text: string): boolean {
   let isHex = text.length === CHECKSUM_LENGTH ? -1 : 0;
   for (let i = 0; i < CHECKSUM_LENGTH; i++) {
     const unit = text.charCodeAt(i);
-    // Negative just when the unit is from "0" to "9" or from "a" to "f".
+    // Negative only if the unit is from "0" to "9" or from "a" to "f".
     isHex &= ((0x2f - unit) & (unit - 0x3a)) | ((0x60 - unit) & (unit - 0x67));
   }
   return isHex < 0;
@@ -77,7 +77,7 @@ export function readChecksums(
   end: number,
   into: Set<Checksum>,
 ): void {
-  // Several to a call, because making a string costs more than its digits do.
+  // Decode many checksums as one string and slice it: a call of the decoder costs more than a slice.
   for (let at = start; at < end; at += digits.length / 2) {
     const hex = toHex(bytes, at, Math.min(at + digits.length / 2, end));
     for (let i = 0; i < hex.length; i += CHECKSUM_LENGTH) {

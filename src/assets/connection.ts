@@ -1,10 +1,16 @@
 import { describe } from "../bytes/arguments.ts";
+import { checkSource, isOneShot } from "../io/source.ts";
 import { PipeWriter } from "../pipe/pipe_writer.ts";
-import { checkSource } from "../io/source.ts";
 import type { Connection } from "./types.ts";
 
-/** Checks both directions of `connection`, and opens the one that is written to. */
-export function openWritable(connection: Connection): PipeWriter {
+/** The inputs that a client or a server is reading. A Node stream has no lock of its own. */
+const inputsInUse = /* @__PURE__ */ new WeakSet<object>();
+
+/**
+ * Checks both directions of `connection`, and opens the one that is written to. No other client or
+ * server can use the connection until `release` is called.
+ */
+export function claimConnection(connection: Connection): { output: PipeWriter; release(): void } {
   // A Node stream has both names too, as booleans.
   if (typeof connection?.writable !== "object") {
     throw new TypeError(
@@ -12,6 +18,16 @@ export function openWritable(connection: Connection): PipeWriter {
         "pass a Node socket as { readable: socket, writable: socket }",
     );
   }
-  checkSource(connection.readable);
-  return PipeWriter.to(connection.writable);
+  const { readable } = connection;
+  checkSource(readable);
+  const input = isOneShot(readable) ? readable : {};
+  if (inputsInUse.has(input)) {
+    throw new TypeError(
+      "This end of the connection already has a client or a server, and each would read the " +
+        "other's messages: use two connections to send requests both ways",
+    );
+  }
+  const output = PipeWriter.to(connection.writable);
+  inputsInUse.add(input);
+  return { output, release: () => void inputsInUse.delete(input) };
 }

@@ -1,13 +1,17 @@
 /** Reading the frames that requests and answers have in common. */
+import { decoder } from "../bytes/utf8.ts";
 import { FrameError } from "../frames/frame_error.ts";
 import type { FrameScanner } from "../frames/frame_scanner.ts";
 import { readPrefix } from "../frames/prefix.ts";
 import { AssetError } from "./asset_error.ts";
-import { HELLO_FRAME, PREFIX_SIZE, VERSION } from "./wire.ts";
+import { CHECKSUM_SIZE, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE, VERSION } from "./wire.ts";
+
+/** For each code of an error frame: the `AssetError`'s code, and what to say that the sender did. */
+export type ErrorMeanings = Record<number, readonly [code: AssetError["code"], summary: string]>;
 
 /**
- * Takes the hello, if all of it has come. It is checked byte by byte, and not as a frame, so that
- * something else is named as such at once and its first bytes are never taken for a length.
+ * Takes the hello, if all of it has arrived. It is compared byte by byte, so that other input, such
+ * as an HTML page, is reported at once and its first bytes are never read as a length.
  */
 export function takeHello(scanner: FrameScanner): boolean {
   for (let index = 0; index < HELLO_FRAME.length; index++) {
@@ -28,7 +32,7 @@ export function takeHello(scanner: FrameScanner): boolean {
   return scanner.next();
 }
 
-/** Takes the next frame of a message, if all of it has come. */
+/** Takes the next frame of a message, if all of it has arrived. */
 export function takeFrame(scanner: FrameScanner): boolean {
   try {
     if (scanner.next()) return true;
@@ -51,10 +55,32 @@ export function frameOffset(scanner: FrameScanner): number {
   return scanner.offset - (scanner.end - scanner.start) - PREFIX_SIZE;
 }
 
+/** The number in the last frame, which must hold nothing else. `name` is for the error. */
+export function frameNumber(scanner: FrameScanner, name: string): number {
+  if (scanner.end - scanner.start !== 5) throw malformed(scanner, `${name} of 5 bytes`);
+  return readPrefix("u32le", scanner.bytes, scanner.start + 1);
+}
+
+/** The number of checksums in the last frame, a want frame. */
+export function wantCount(scanner: FrameScanner): number {
+  const count = (scanner.end - scanner.start - 1) / CHECKSUM_SIZE;
+  if (!Number.isInteger(count)) throw malformed(scanner, "a want frame of whole checksums");
+  return count;
+}
+
+/** The error that the last frame, an error frame, reports. `meanings` has the codes that it may have. */
+export function reportedError(scanner: FrameScanner, meanings: ErrorMeanings): AssetError {
+  const { bytes, start, end } = scanner;
+  const text = bytes.subarray(start + 2, Math.min(end, start + 2 + MAX_MESSAGE_SIZE));
+  // Quoted, so that the other side can't put control characters in a log or a terminal.
+  const message = JSON.stringify(decoder.decode(text));
+  const [code, summary] = meanings[bytes[start + 1]!] ?? ["source-failed", "failed"];
+  return new AssetError(`The sender ${summary}: ${message}`, { code });
+}
+
 /** Checks the end frame that was taken last against the `count` of frames called `name`. */
 export function checkEnd(scanner: FrameScanner, count: number, name: string): void {
-  if (scanner.end - scanner.start !== 5) throw malformed(scanner, "an end frame of 5 bytes");
-  const stated = readPrefix("u32le", scanner.bytes, scanner.start + 1);
+  const stated = frameNumber(scanner, "an end frame");
   if (stated !== count >>> 0) {
     throw new AssetError(`The end frame counts ${stated} ${name} frames, but ${count} came`, {
       code: "wrong-count",
@@ -62,7 +88,7 @@ export function checkEnd(scanner: FrameScanner, count: number, name: string): vo
   }
 }
 
-/** Whether the input has ended, as it must after a stream that has it to itself. */
+/** Whether the input has ended. Throws if it has more bytes, since it should hold one message. */
 export function hasEnded(scanner: FrameScanner): boolean {
   if (scanner.peek(0) < 0) return scanner.isEnded;
   throw new AssetError(`Expected nothing after the end frame, got more at byte ${scanner.offset}`, {

@@ -5,6 +5,8 @@ export { AssetError } from "./asset_error.ts";
 export { AssetServer } from "./server/asset_server.ts";
 export { jsonKind } from "./codec/json_kind.ts";
 export { bytesKind, textKind } from "./codec/kinds.ts";
+export { toConnection } from "../connection/to_connection.ts";
+export * from "./stores/mod.ts";
 export type {
   Asset,
   AssetInput,

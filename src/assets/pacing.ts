@@ -1,30 +1,30 @@
-/** Giving way to the event loop while frames are read and written. */
+/** Yielding to the event loop while frames are read and written. */
 import { Pace } from "../bytes/turns.ts";
 
-/** What a frame costs besides its bytes, in the bytes that take as long to hash. */
+/** The fixed cost of handling one frame, as the number of bytes that take as long to hash. */
 export const FRAME_WORK = 2048;
 
-/** What it costs to begin and end one request and its answer, in the same measure. */
+/** The fixed cost of one request and its answer, in the same unit. */
 export const REQUEST_WORK = 16384;
 
-/** A `Pace` for code that is polled and can't await. It comes up short while `isGivingWay`. */
+/** A `Pace` for code that is polled and can't await. That code must do nothing while `isYielding`. */
 export class PollPace {
-  isGivingWay = false;
+  isYielding = false;
   #pace = new Pace();
   #wake: () => void;
 
-  /** `wake` is called after each turn that was given. */
+  /** `wake` is called each time that the event loop has run and the work may go on. */
   constructor(wake: () => void) {
     this.#wake = wake;
   }
 
   /** Counts work that has been done. */
   spend(work: number): void {
-    const turn = this.#pace.spend(work);
-    if (!turn) return;
-    this.isGivingWay = true;
-    turn.then(() => {
-      this.isGivingWay = false;
+    const pause = this.#pace.spend(work);
+    if (!pause) return;
+    this.isYielding = true;
+    pause.then(() => {
+      this.isYielding = false;
       this.#wake();
     });
   }

@@ -47,19 +47,19 @@ export interface Connection {
   readonly writable: ByteSink;
 }
 
-/** What a search knows about the request that it serves. */
+/** What a search, `accept` and `onError` know about the request that is being served. */
 export interface FindContext {
   /** Aborts when the answer ends early: the client has lost interest, or the search has failed. */
   signal: AbortSignal;
   /** The scope that the client named, if it did. */
   scope?: string;
-  /** The HTTP request, if there is one. Its body has been read. */
+  /** The HTTP request, if there is one. Its body is not for you to read. */
   request?: Request;
 }
 
 /**
  * A server's search. It calls `found` once for each wanted asset that it has, in any order and
- * concurrently if it likes, and leaves out the others. `found` waits while the client is behind, and
+ * concurrently if it likes, and leaves out the others. `found` waits while the client is slow, and
  * rejects once the answer has ended.
  */
 export type FindAssets<Kinds extends AssetKinds = AssetKinds> = (

@@ -2,8 +2,11 @@
  * Wire format, version 1, which docs/asset-format.md defines in full.
  *
  * ```text
- * request  = hello scope? want* end
- * answer   = hello asset* (end | error)
+ * request                                            its answer
+ * get      = hello scope? want* end                  hello asset* (end | error)
+ * missing  = hello scope? query want* end            hello (limit want* end | error)
+ * put      = hello scope? upload asset* end          hello (end | error)
+ * withdraw = hello recall end                        hello end
  *
  * frame    = length:u32le body                       length counts the body
  * hello    = "H" "SLUICE" 0x01                       the last byte is the version
@@ -13,6 +16,10 @@
  * end      = "E" count:u32le                         the number of asset or want frames
  * error    = "X" code:u8 message
  * cancel   = "C"
+ * query    = "Q"
+ * upload   = "U"
+ * limit    = "L" maxAssetSize:u32le
+ * recall   = "R" distance:u32le                      1 is the request before this one
  * checksum = SHA-256(kindLength kind payload)
  * ```
  */
@@ -24,6 +31,10 @@ export const ASSET = 0x41;
 export const END = 0x45;
 export const ERROR = 0x58;
 export const CANCEL = 0x43;
+export const QUERY = 0x51;
+export const UPLOAD = 0x55;
+export const LIMIT = 0x4c;
+export const RECALL = 0x52;
 
 export const VERSION = 1;
 
@@ -31,6 +42,10 @@ export const VERSION = 1;
 export const BAD_REQUEST = 1;
 export const SOURCE_FAILED = 2;
 export const CANCELLED = 3;
+/** These three are only in answers to `missing` and `put`. */
+export const REFUSED = 4;
+export const WRONG_CHECKSUM = 5;
+export const TOO_LARGE = 6;
 
 export const PREFIX_SIZE = 4;
 export const CHECKSUM_SIZE = 32;
@@ -44,6 +59,13 @@ export const MAX_HEADER_SIZE = 289;
 
 /** The longest body in a request that every server reads, whatever its limits. */
 export const SAFE_REQUEST_FRAME_SIZE = 65537;
+
+/**
+ * How far a client sends requests ahead of their answers. Each request counts as its size, without
+ * any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead, so it sees every cancel.
+ */
+export const PIPELINE_SIZE = 524288;
+export const REQUEST_OVERHEAD = 1024;
 
 /** The longest scope, in bytes. */
 export const MAX_SCOPE_SIZE = 65536;

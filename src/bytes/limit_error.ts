@@ -18,6 +18,12 @@ export class LimitError extends RangeError {
   readonly limit: number;
   /** 413, if a JSON reader's source was an incoming request. */
   declare readonly status?: number;
+  /** `"too-large"`, if it is about a frame or an asset. */
+  declare readonly code?: "too-large";
+  /** The checksum of the asset that was too large, if that is known. */
+  declare readonly checksum?: string;
+  /** From an `AssetClient`'s `get`: the checksums whose assets it did not yield or pass to `onError`. */
+  declare readonly remaining?: string[];
 
   /**
    * Describes `subject`, the thing that was too large, and the limit that it passed. `advice` says

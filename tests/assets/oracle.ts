@@ -51,3 +51,78 @@ export async function drain<T>(items: AsyncIterable<T>) {
   }
   return { got, error: undefined };
 }
+
+const hex = (checksum: string) => Buffer.from(checksum, "hex");
+export const query = (...sums: string[]) => join(hello, frame("Q"), want(...sums), end(1));
+export const upload = (...assets: Uint8Array[]) =>
+  join(hello, frame("U"), ...assets, end(assets.length));
+export const withdraw = (distance: number) => join(hello, frame("R", u32(distance)), end(0));
+export const limit = (size: number) => frame("L", u32(size));
+
+export const CHUNK = "sluice/chunk";
+export const LIST = "sluice/list";
+export type Entry = [checksum: string, size: number | bigint];
+
+export function listPayload(level: number, entries: Entry[]) {
+  const encoded = entries.map(([checksum, size]) => {
+    const bytes = Buffer.alloc(8);
+    bytes.writeBigUInt64LE(BigInt(size));
+    return join(hex(checksum), bytes);
+  });
+  return join([level], ...encoded);
+}
+
+const GEAR = Array.from({ length: 256 }, (_, byte) => {
+  let x = BigInt.asUintN(32, BigInt(byte + 1) * 0x9e3779b9n);
+  x = BigInt.asUintN(32, (x ^ (x >> 16n)) * 0x85ebca6bn);
+  x = BigInt.asUintN(32, (x ^ (x >> 13n)) * 0xc2b2ae35n);
+  return Number(x ^ (x >> 16n));
+});
+
+/** The chunks of a file. It hashes every byte, as the definition does. */
+export function chunksOf(file: Uint8Array) {
+  const chunks: Uint8Array[] = [];
+  for (let start = 0, at = 0, hash = 0; at < file.length;) {
+    hash = (2 * hash + GEAR[file[at++]]) >>> 0;
+    const size = at - start;
+    if ((size >= 2 ** 17 && hash < 2 ** 15) || size === 2 ** 20 || at === file.length) {
+      chunks.push(file.subarray(start, at));
+      [start, hash] = [at, 0];
+    }
+  }
+  return chunks;
+}
+
+/** A store's contents, by checksum. */
+export class Contents extends Map<string, Uint8Array> {
+  add(kind: Part, payload: Part) {
+    this.set(sum(kind, payload), content(kind, payload));
+    return sum(kind, payload);
+  }
+
+  addChunk(bytes: Part): Entry {
+    return [this.add(CHUNK, bytes), join(bytes).length];
+  }
+
+  addList(level: number, entries: Entry[]): Entry {
+    const size = entries.reduce((total, [, size]) => total + BigInt(size), 0n);
+    return [this.add(LIST, listPayload(level, entries)), size];
+  }
+
+  /** Adds the lists over `entries`, a whole level at a time, and gives the top one's checksum. */
+  addLists(entries: Entry[], level = 0): string {
+    const groups: Entry[][] = [[]];
+    for (const entry of entries) {
+      const last = groups.at(-1);
+      const isFull = last.length === 1024 || (last.length >= 64 && hex(last.at(-1)[0])[31] === 0);
+      if (isFull) groups.push([entry]);
+      else last.push(entry);
+    }
+    const lists = groups.map((group) => this.addList(level, group));
+    return lists.length === 1 ? lists[0][0] : this.addLists(lists, level + 1);
+  }
+
+  addFile(file: Uint8Array) {
+    return this.addLists(chunksOf(file).map((chunk) => this.addChunk(chunk)));
+  }
+}

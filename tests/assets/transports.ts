@@ -9,9 +9,8 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
-import { Pipe } from "../../mod.ts";
+import { Pipe, toConnection } from "../../mod.ts";
 import { gate, runtime } from "../support/probes.ts";
-import { portConnection } from "./port_connection.ts";
 import { makeServer } from "./store.ts";
 
 const hostname = "127.0.0.1";
@@ -83,7 +82,7 @@ function worker() {
   const thread = runtime === "node"
     ? new Worker(load, { eval: true, execArgv: [] })
     : new Worker(remote);
-  return { server: portConnection(thread), end: () => thread.terminate() };
+  return { server: toConnection(thread), end: () => thread.terminate() };
 }
 
 function childProcess() {

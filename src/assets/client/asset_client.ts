@@ -1,30 +1,47 @@
-import { describe } from "../../bytes/arguments.ts";
-import { PollIterator, type Producer } from "../../bytes/poll_iterator.ts";
-import type { AssetCodec } from "../codec/asset_codec.ts";
-import { catalogOf } from "../codec/catalog.ts";
+import { checkRange, describe, limitOption } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
+import type { LimitError } from "../../bytes/limit_error.ts";
+import { PollIterator } from "../../bytes/poll_iterator.ts";
+import type { ByteSource } from "../../io/types.ts";
+import type { AssetError } from "../asset_error.ts";
 import { checkChecksum } from "../checksum.ts";
-import { ConnectionTransport } from "./connection_transport.ts";
-import { type ClientState, Download } from "./download.ts";
-import { httpTransport } from "./http_transport.ts";
-import { encodeScope } from "./request_encoder.ts";
+import { type AssetCodec, openAssets } from "../codec/asset_codec.ts";
+import { type Catalog, catalogOf } from "../codec/catalog.ts";
 import { maxWantedOption } from "../max_wanted.ts";
-import type { Asset, AssetKinds, Checksum, Connection } from "../types.ts";
+import { isStore } from "../storage/is_store.ts";
+import type { AssetStore } from "../stores/asset_store.ts";
+import type { Asset, AssetInput, AssetKinds, Checksum, Connection } from "../types.ts";
+import type { Backend } from "./backend.ts";
+import { Call, encodeScope } from "./call.ts";
+import type { ClientState } from "./client_state.ts";
+import { ConnectionTransport } from "./connection_transport.ts";
+import { Download, type DownloadPlan } from "./download.ts";
+import { getFile } from "./get_file.ts";
+import { httpTransport } from "./http_transport.ts";
+import { listMissing, putAssets, putFile } from "./put.ts";
+import { ReconnectingTransport } from "./reconnecting_transport.ts";
+import { ServerBackend } from "./server_backend.ts";
+import { StoreBackend } from "./store_backend.ts";
 
 /**
- * Asks a server for assets by checksum, and hands over each one as it arrives.
+ * Gets and puts assets and files by checksum, on a server or in a store. All that it hands over has
+ * been verified. Its calls may overlap or nest.
  *
  * @example
  * ```ts
- * import { AssetClient, AssetCodec, AssetServer, textKind } from "@sluice/sluice";
+ * import { AssetClient, AssetCodec, AssetServer, memoryStore, textKind } from "@sluice/sluice";
  *
  * const codec = new AssetCodec({ text: textKind });
- * const hello = { kind: "text", value: "hello" } as const;
- * const server = new AssetServer(codec, (_wanted, found) => found(hello));
+ * const server = new AssetServer(codec, memoryStore(), { accept: true });
  *
  * await using client = new AssetClient(codec, "http://localhost/assets", {
  *   fetch: (url, init) => server.fetch(new Request(url, init)), // leave out to use the network
  * });
- * for await (const asset of client.get([await codec.checksum(hello)])) console.log(asset.value);
+ * const checksums = await client.put([{ kind: "text", value: "hello" }]);
+ * for await (const asset of client.get(checksums)) console.log(asset.value);
+ *
+ * const file = await client.putFile("a source of any size");
+ * console.log(await new Response(client.getFile(file, { start: 2, end: 8 })).text()); // source
  * ```
  */
 export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
@@ -32,55 +49,158 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   #closing: Promise<void> | undefined;
 
   /**
-   * Makes a client of the server at a URL, or at the other end of a connection, which it then owns.
-   * `headers` and `fetch` apply to HTTP. A list longer than `maxWanted`, by default 100,000, is split
-   * into several requests.
+   * Makes a client of a store, or of the server at a URL or at the other end of a connection. It owns
+   * the connection. Given a function that connects, it calls that whenever it needs a connection.
    */
   constructor(
     codec: AssetCodec<Kinds>,
-    server: string | URL | Connection,
+    server: string | URL | Connection | AssetStore | (() => Connection | Promise<Connection>),
     options: {
+      /** A store that `get` and `getFile` look in first, and add what they fetch to. */
+      cache?: AssetStore;
+      /** How many failures in a row, with no progress, are followed by another try. Default: 0. */
+      retries?: number;
+      /** Sent with each HTTP request. */
       headers?: RequestInit["headers"];
+      /** Sends each HTTP request, in place of the global `fetch`. */
       fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;
+      /** The most checksums in one request. A longer list is split. Default: 100,000. */
       maxWanted?: number;
     } = {},
   ) {
+    checkOptions(options, ["cache", "retries", "headers", "fetch", "maxWanted"]);
     const catalog = catalogOf(codec);
     const maxWanted = maxWantedOption(options.maxWanted);
-    const transport = typeof server === "string" || server instanceof URL
-      ? httpTransport(catalog, String(server), options)
-      : new ConnectionTransport(catalog, server);
-    this.#state = { transport, maxWanted, active: new Set(), isClosed: false };
+    const retries = limitOption("retries", options.retries, 0);
+    const { cache } = options;
+    if (cache !== undefined && !isStore(cache)) {
+      throw new TypeError(`cache must be a store, with has, get and put, got ${describe(cache)}`);
+    }
+    const backend = openBackend(catalog, server, options);
+    this.#state = {
+      catalog,
+      backend,
+      cache: cache && new StoreBackend(catalog, cache),
+      maxWanted,
+      retries: backend.canRetry ? retries : 0,
+      active: new Set(),
+      isClosed: false,
+    };
   }
 
   /**
    * Yields each asset once, in the order found, and then throws an `AssetError` if any was missing.
    * The request goes out at the first `next()`. Leaving the loop, or `signal`, stops the server's
-   * search. Calls may overlap or nest.
+   * search. With `onError`, an asset that is missing, damaged, too large or can't be decoded is
+   * passed to that function, and the others still arrive.
    */
   get(
     checksums: Iterable<Checksum>,
-    options: { scope?: string; signal?: AbortSignal } = {},
+    options: {
+      scope?: string;
+      signal?: AbortSignal;
+      onError?: (error: AssetError | LimitError, checksum: Checksum) => void;
+    } = {},
   ): AsyncIterableIterator<Asset<Kinds>> & AsyncDisposable & Disposable {
-    if (typeof checksums !== "object" || typeof checksums?.[Symbol.iterator] !== "function") {
-      throw new TypeError(`The checksums must be an iterable of them, got ${describe(checksums)}`);
-    }
-    const scope = options.scope === undefined ? undefined : encodeScope(options.scope);
-    const request = { checksums: new Set(checksums), scope };
-    request.checksums.forEach(checkChecksum);
-    const open = (wake: () => void): Producer<Asset> => new Download(this.#state, request, wake);
-    return new PollIterator(open, options.signal) as PollIterator<Asset<Kinds>>;
+    checkOptions(options, ["scope", "signal", "onError"]);
+    const { catalog } = this.#state;
+    const plan: DownloadPlan<Asset<Kinds>> = {
+      scope: encodeScope(options.scope),
+      onError: callbackOption("onError", options.onError),
+      checksums: toChecksumSet(checksums),
+      verify: catalog.verify,
+      decode: (checksum, content) => catalog.decode(checksum, content) as Asset<Kinds>,
+    };
+    return new PollIterator((wake) => new Download(this.#state, plan, wake), options.signal);
   }
 
-  /** Fails every unfinished `get` with the code `"closed"`, and closes the connection if there is one. */
+  /**
+   * Gives those of `checksums` that the other side lacks, once each and in their order. A server
+   * answers only if it would accept an upload.
+   */
+  async missing(
+    checksums: Iterable<Checksum>,
+    options: { scope?: string; signal?: AbortSignal } = {},
+  ): Promise<Checksum[]> {
+    checkOptions(options, ["scope", "signal"]);
+    const scope = encodeScope(options.scope);
+    const asked = toChecksumSet(checksums);
+    const call = new Call(this.#state, scope, options.signal);
+    return await call.run(() => listMissing(call, asked));
+  }
+
+  /**
+   * Sends those of `assets` that the other side lacks. Resolves once all are stored, to a checksum for
+   * each asset, in their order.
+   */
+  async put(
+    assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
+    options: { scope?: string; signal?: AbortSignal } = {},
+  ): Promise<Checksum[]> {
+    checkOptions(options, ["scope", "signal"]);
+    const scope = encodeScope(options.scope);
+    const cursor = openAssets(assets);
+    const call = new Call(this.#state, scope, options.signal);
+    return await call.run(() => putAssets(call, cursor));
+  }
+
+  /**
+   * Stores a file of any size as chunks, and sends only those that the other side lacks. Resolves once
+   * all of it is stored, to a checksum that depends only on its bytes. `onProgress` gets the bytes
+   * that the other side has so far, and the source's size if that is known.
+   */
+  async putFile(
+    source: ByteSource,
+    options: {
+      scope?: string;
+      signal?: AbortSignal;
+      onProgress?: (bytes: number, total: number | undefined) => void;
+    } = {},
+  ): Promise<Checksum> {
+    checkOptions(options, ["scope", "signal", "onProgress"]);
+    const onProgress = callbackOption("onProgress", options.onProgress);
+    const call = new Call(this.#state, encodeScope(options.scope), options.signal);
+    return await call.run(() => putFile(call, source, onProgress));
+  }
+
+  /**
+   * Streams the file that `putFile` stored, or its bytes from `start` up to but not including `end`.
+   * Each chunk is verified before any of its bytes are handed over. Nothing is fetched until the
+   * stream is read. `onProgress` gets the bytes handed over so far, and how many there will be.
+   */
+  getFile(
+    checksum: Checksum,
+    options: {
+      start?: number;
+      end?: number;
+      scope?: string;
+      signal?: AbortSignal;
+      onProgress?: (bytes: number, total: number) => void;
+    } = {},
+  ): ReadableStream<Uint8Array<ArrayBuffer>> {
+    checkOptions(options, ["start", "end", "scope", "signal", "onProgress"]);
+    checkChecksum(checksum);
+    const { start = 0, end = Infinity, signal } = options;
+    checkRange("start", start, 0, Infinity);
+    if (end !== Infinity) checkRange("end", end, start, Infinity);
+    const onProgress = callbackOption("onProgress", options.onProgress);
+    const scope = encodeScope(options.scope);
+    return getFile(() => new Call(this.#state, scope, signal), {
+      checksum,
+      start,
+      end,
+      onProgress,
+    });
+  }
+
+  /** Fails every unfinished call with the code `"closed"`, and closes the connection if there is one. */
   close(): Promise<void> {
-    if (!this.#state.isClosed) {
-      this.#state.isClosed = true;
-      // Last first, so that no waiting request is sent just because the one before it has stopped.
-      const downloads = [...this.#state.active].reverse();
-      for (const download of downloads) download.stop(undefined);
-      this.#closing = this.#state.transport.close();
-      for (const download of downloads) download.wake();
+    const state = this.#state;
+    if (!state.isClosed) {
+      state.isClosed = true;
+      // Newest first, so that no queued request is sent just because the one before it has stopped.
+      for (const call of [...state.active].reverse()) call.onClose();
+      this.#closing = state.backend.close();
     }
     return this.#closing ?? Promise.resolve();
   }
@@ -94,4 +214,32 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
+}
+
+function openBackend(
+  catalog: Catalog,
+  server: ConstructorParameters<typeof AssetClient>[1],
+  options: Parameters<typeof httpTransport>[2],
+): Backend {
+  if (typeof server === "string" || server instanceof URL) {
+    return new ServerBackend(catalog, httpTransport(catalog, String(server), options), true);
+  }
+  if (isStore(server)) return new StoreBackend(catalog, server);
+  return typeof server === "function"
+    ? new ServerBackend(catalog, new ReconnectingTransport(catalog, server), true)
+    : new ServerBackend(catalog, new ConnectionTransport(catalog, server), false);
+}
+
+function toChecksumSet(checksums: Iterable<Checksum>): Set<Checksum> {
+  if (typeof checksums !== "object" || typeof checksums?.[Symbol.iterator] !== "function") {
+    throw new TypeError(`The checksums must be an iterable of them, got ${describe(checksums)}`);
+  }
+  const set = new Set(checksums);
+  set.forEach(checkChecksum);
+  return set;
+}
+
+function callbackOption<T>(name: string, value: T | undefined): T | undefined {
+  if (value === undefined || typeof value === "function") return value;
+  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
 }

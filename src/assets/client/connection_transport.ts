@@ -1,94 +1,117 @@
+/**
+ * The client's side of one connection. Requests are pipelined, and answers come back in their order.
+ *
+ * The first answer in line is read only as its consumer asks for results, which is the back-pressure.
+ * But that consumer may itself be waiting for a later request, as with a `get` inside a loop over a
+ * `get`. So while a later request is awaited, the first answer is read ahead into memory. If that
+ * gets too large, the answer is cancelled, what was already on its way is kept, and the consumer asks
+ * for the rest again later. Nothing deadlocks, memory is bounded, and no asset is sent twice.
+ */
+import { type Failure, FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { abortError, ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
-import type { Failure } from "../../bytes/failure.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { AssetError } from "../asset_error.ts";
-import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
 import type { Catalog } from "../codec/catalog.ts";
-import { openWritable } from "../connection.ts";
+import { claimConnection } from "../connection.ts";
+import { MessageBuilder } from "../message_builder.ts";
+import type { Connection } from "../types.ts";
+import { CANCEL_FRAME, PIPELINE_SIZE, RECALL, REQUEST_OVERHEAD } from "../wire.ts";
+import type { Exchange } from "./backend.ts";
+import { HeldResults } from "./held_results.ts";
+import { excuse } from "./retries.ts";
 import {
-  type Exchange,
+  type AnswerReader,
   type OutgoingRequest,
+  scanAnswers,
   type Transport,
-  truncatedAnswer,
 } from "./transport.ts";
-import type { Asset, Connection } from "../types.ts";
-import { CANCEL_FRAME } from "../wire.ts";
 
-/** How far an answer is read ahead of its consumer, for the sake of a request that is waiting. */
+/** How far an answer is read ahead of its consumer before it is cancelled. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
-/** About what a decoded asset takes in memory besides its bytes. */
-const ASSET_OVERHEAD = 128;
+/** How much more is kept after that. Socket buffers hold less, unless the server ignores the cancel. */
+const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
-/** A request's place in line: it is waiting for the connection, owns it, or has owned it. */
-interface Ticket {
-  request: OutgoingRequest;
-  /** Assets that were read ahead, from `taken` on, and their total size. */
-  held: ({ asset: Asset; size: number } | undefined)[];
-  taken: number;
-  heldSize: number;
-  /** How the answer ended, which its consumer learns after the held assets. */
-  ending: Exchange["outcome"] | Failure;
+/** One request on this connection. */
+class Ticket<T = unknown> {
+  readonly request: OutgoingRequest<T>;
+  /** What it counts against `PIPELINE_SIZE`. */
+  readonly cost: number;
+  readonly held: HeldResults<T> = new HeldResults();
+  /** Set once its answer is first in line. */
+  reader: AnswerReader<T> | undefined;
+  isCancelled = false;
+  sizeAfterCancel = 0;
+  /** How it ended, which its consumer learns after the held results. Any more of the answer is skipped. */
+  ending: Exchange<T>["outcome"] | Failure;
+
+  constructor(request: OutgoingRequest<T>) {
+    this.request = request;
+    this.cost = request.parts[0]!.length + REQUEST_OVERHEAD;
+  }
 }
 
-/**
- * The client's side of one connection, where requests take turns.
- *
- * An answer is read only as its consumer asks, until another request is waiting. That consumer may
- * itself be waiting for the other request, as with a `get` inside a loop over a `get`. So the answer
- * is then read ahead, and if there is too much of it to hold, it is cancelled and reported as
- * interrupted. Nothing deadlocks, memory stays flat, and each turn makes headway.
- */
 export class ConnectionTransport implements Transport {
-  #catalog: Catalog;
   #output: PipeWriter;
+  #release: () => void;
   #scanner: FrameScanner;
-  #waiting = new Set<Ticket>();
-  /** The answer that is coming in. */
-  #reader: AssetStreamReader | undefined;
-  /** Whose answer that is. If nobody's, it is passed over. */
-  #owner: Ticket | undefined;
-  /** Where that answer begins in the input. */
+  #watchesWhileIdle: boolean;
+  #unsent = new Set<Ticket>();
+  /** The requests whose answers have not been read to their ends, oldest first, and their cost. */
+  #sent: Ticket[] = [];
+  #sentCost = 0;
+  /** The unfinished requests whose consumers have had to wait for them. */
+  #awaited = new Set<Ticket>();
+  /** Where the first answer in line begins in the input. */
   #answerOffset = 0;
+  #hasDelivered = false;
   #isAdvancing = false;
-  /** Why no more requests can be sent. */
-  #unwritable: AssetError | undefined;
-  #broken: AssetError | undefined;
+  #isReading = false;
+  /** These two have the cause, if there is one. */
+  #outputFailure = new FailureLatch();
+  #closed = new FailureLatch();
 
-  constructor(catalog: Catalog, connection: Connection) {
-    this.#catalog = catalog;
-    this.#output = openWritable(connection);
-    this.#scanner = scanAssets(connection.readable, catalog, { explain: truncatedAnswer });
+  /** With `watchesWhileIdle`, `isClosed` also turns true if the server leaves between two calls. */
+  constructor(catalog: Catalog, connection: Connection, watchesWhileIdle = false) {
+    ({ output: this.#output, release: this.#release } = claimConnection(connection));
+    this.#watchesWhileIdle = watchesWhileIdle;
+    this.#scanner = scanAnswers(connection.readable, catalog);
     this.#scanner.onReady = () => {
-      this.#owner?.request.wake();
+      this.#sent[0]?.request.wake();
       this.#advance();
     };
     channelOf(this.#output).onStop((reason) => {
-      this.#unwritable = closedError(reason);
+      this.#outputFailure.fail(reason);
       this.#advance();
     });
   }
 
-  send(request: OutgoingRequest): Exchange {
-    if (this.#broken) throw this.#broken;
-    const ticket: Ticket = { request, held: [], taken: 0, heldSize: 0, ending: undefined };
-    this.#waiting.add(ticket);
+  get isClosed(): boolean {
+    return this.#closed.hasFailed;
+  }
+
+  send<T>(request: OutgoingRequest<T>): Exchange<T> {
+    const ticket = new Ticket(request);
+    if (this.isClosed) ticket.ending = { reason: closedError(this.#closed.reason) };
+    else this.#unsent.add(ticket);
     const exchange = {
-      outcome: undefined as Exchange["outcome"],
-      poll: (): Asset | undefined => {
-        if (ticket.held.length > 0) return takeHeld(ticket);
-        const asset = ticket === this.#owner ? this.#read(ticket) : undefined;
+      outcome: undefined as Exchange<T>["outcome"],
+      poll: (isAwaited: boolean): T | undefined => {
+        let result = ticket.held.take();
+        if (result !== undefined) return result;
+        if (ticket.reader && !ticket.ending) result = this.#read(ticket, ticket.reader);
+        if (result === undefined && isAwaited && !ticket.ending) this.#awaited.add(ticket);
         this.#advance();
-        if (asset || ticket.held.length > 0) return asset ?? takeHeld(ticket);
+        result ??= ticket.held.take();
+        if (result !== undefined) return result;
         if (typeof ticket.ending === "object") throw ticket.ending.reason;
         exchange.outcome = ticket.ending;
       },
       stop: (): void => {
-        this.#waiting.delete(ticket);
-        if (ticket === this.#owner) this.#endOwnership("interrupted");
+        this.#end(ticket, "interrupted");
         this.#advance();
       },
     };
@@ -96,134 +119,167 @@ export class ConnectionTransport implements Transport {
   }
 
   async close(): Promise<void> {
-    if (this.#broken) return;
-    this.#broken = closedError(undefined);
+    if (!this.#closed.fail(undefined)) return;
     this.#scanner.onReady = ignore;
-    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one turn
+    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one round
     // of the event loop to leave, and no more, because the sink may be stuck.
     await Promise.race([this.#output.close().catch(ignore), nextTurn()]);
-    if (channelOf(this.#output).queue.length > CANCEL_FRAME.length) {
+    if (channelOf(this.#output).length > CANCEL_FRAME.length) {
       this.#output.abort(abortError("The client was closed in the middle of a request"));
     }
     this.#scanner.cancel(undefined);
+    this.#release();
   }
 
-  /** Does all that does not depend on a consumer: reads ahead, passes over, sends the next request. */
+  /** Does all that needs no consumer: it sends requests, reads ahead, and skips unwanted answers. */
   #advance(): void {
-    if (this.#isAdvancing) return;
+    if (this.#isAdvancing || this.#isReading) return;
     this.#isAdvancing = true;
-    while (!this.#broken && this.#step());
+    while (!this.isClosed && (this.#sendNext() || this.#step()));
     this.#isAdvancing = false;
   }
 
-  #step(): boolean {
-    // An answer that has begun needs nothing more from this side, so it is read to its end.
-    if (this.#unwritable && !(this.#owner && this.#scanner.offset > this.#answerOffset)) {
-      this.#break(this.#unwritable);
-      return false;
-    }
-    if (this.#owner) return this.#waiting.size > 0 && this.#readAhead(this.#owner);
-    if (this.#reader) return this.#passOver(this.#reader);
-    const [ticket] = this.#waiting;
-    if (!ticket) return false;
-    this.#waiting.delete(ticket);
-    this.#owner = ticket;
-    this.#answerOffset = this.#scanner.offset;
-    this.#reader = new AssetStreamReader(this.#scanner, this.#catalog, ticket.request.admit);
-    this.#write(ticket.request.bytes);
-    ticket.request.wake();
+  #sendNext(): boolean {
+    if (this.#unsent.size === 0 || this.#outputFailure.hasFailed) return false;
+    const ticket = this.#unsent.values().next().value!;
+    const first = this.#sent[0];
+    if (first && this.#sentCost - first.cost + ticket.cost > PIPELINE_SIZE) return false;
+    // This may be a nested `get`, for which the answer in progress may have to be cancelled. An older
+    // server can cancel only the last request, so let that answer finish first.
+    const isNested = this.#sent.length === 1 && this.#isAnswerInProgress() && !first!.isCancelled;
+    if (isNested && this.#awaited.has(ticket)) return false;
+    this.#unsent.delete(ticket);
+    this.#transmit(ticket);
     return true;
   }
 
-  #readAhead(ticket: Ticket): boolean {
-    const reader = this.#reader!;
-    if (ticket.heldSize >= READ_AHEAD_SIZE) {
-      this.#endOwnership("interrupted");
+  /** Does the next thing for the first answer in line. False if there is nothing to do for now. */
+  #step(): boolean {
+    // An answer that has begun needs nothing more from this side, so it is still read to its end.
+    if (this.#outputFailure.hasFailed && !this.#isAnswerInProgress()) {
+      const cause = this.#outputFailure.reason;
+      return this.#fail(closedError(cause), cause);
+    }
+    const ticket = this.#sent[0];
+    if (!ticket) return this.#watchesWhileIdle && this.#checkWhileIdle();
+    if (!ticket.reader) {
+      this.#answerOffset = this.#scanner.offset;
+      ticket.reader = ticket.request.openAnswer(this.#scanner);
+      ticket.request.wake();
       return true;
     }
-    const asset = this.#read(ticket);
-    if (asset) {
-      const size = reader.lastSize + ASSET_OVERHEAD;
-      ticket.held.push({ asset, size });
-      ticket.heldSize += size;
-    } else if (!ticket.ending) {
-      return false;
+    if (ticket.ending) return this.#skip(ticket.reader);
+    const isInTheWay = this.#awaited.size > (this.#awaited.has(ticket) ? 1 : 0);
+    return isInTheWay && this.#readAhead(ticket, ticket.reader);
+  }
+
+  #isAnswerInProgress(): boolean {
+    const ticket = this.#sent[0];
+    return !!ticket?.reader && !ticket.ending && this.#scanner.offset > this.#answerOffset;
+  }
+
+  #checkWhileIdle(): false {
+    try {
+      if (this.#scanner.peek(0) >= 0 || !this.#scanner.isEnded) return false;
+      return this.#fail(closedError(undefined), undefined);
+    } catch (error) {
+      return this.#fail(error, error);
+    }
+  }
+
+  #readAhead(ticket: Ticket, reader: AnswerReader<unknown>): boolean {
+    const result = this.#read(ticket, reader);
+    if (result === undefined && !ticket.ending) return false;
+    if (result !== undefined) {
+      ticket.held.add(result, reader.lastSize);
+      if (ticket.isCancelled) ticket.sizeAfterCancel += reader.lastSize;
+      if (ticket.sizeAfterCancel >= MAX_SIZE_AFTER_CANCEL) this.#end(ticket, "interrupted");
+      // The next asset is already on its way, and is likely to be about as large.
+      else if (ticket.held.size + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(ticket);
     }
     ticket.request.wake();
     return true;
   }
 
-  #passOver(reader: AssetStreamReader): boolean {
+  /** Skips what has arrived of the first answer, and takes it out of the line once it has ended. */
+  #skip(reader: AnswerReader<unknown>): boolean {
     try {
       reader.skip();
     } catch (error) {
-      this.#break(error);
+      return this.#fail(error, error);
     }
-    if (reader.isDone) this.#reader = undefined;
+    if (reader.isDone) this.#sentCost -= this.#sent.shift()!.cost;
     return reader.isDone;
   }
 
-  /** The owner's next asset. If the answer ends instead, well or badly, so does its ownership. */
-  #read(ticket: Ticket): Asset | undefined {
-    const reader = this.#reader!;
-    // A kind's `decode` runs in here, and must not move the connection on by starting a request.
-    const wasAdvancing = this.#isAdvancing;
-    this.#isAdvancing = true;
+  /** The next result of the first answer in line. If the answer ends or fails, so does the ticket. */
+  #read<T>(ticket: Ticket<T>, reader: AnswerReader<T>): T | undefined {
+    // A kind's `decode` runs in here, on the scanner's memory, and may call the client.
+    if (this.#isReading) return undefined;
+    this.#isReading = true;
     try {
-      const asset = reader.poll();
-      if (reader.isDone && ticket === this.#owner) this.#endOwnership("complete");
-      return asset;
+      const result = reader.poll();
+      this.#hasDelivered ||= result !== undefined;
+      if (reader.isDone) this.#end(ticket, "complete");
+      return result;
     } catch (reason) {
-      if (!reader.isFramingIntact) this.#break(reason);
-      else if (ticket === this.#owner) this.#endOwnership({ reason });
+      const isOurCancel = ticket.isCancelled && (reason as AssetError)?.code === "cancelled";
+      if (!reader.isFramingIntact) this.#fail(reason, reason);
+      else this.#end(ticket, isOurCancel ? "interrupted" : { reason });
       return undefined;
     } finally {
-      this.#isAdvancing = wasAdvancing;
+      this.#isReading = false;
     }
   }
 
-  #endOwnership(ending: Ticket["ending"]): void {
-    this.#owner!.ending = ending;
-    this.#owner = undefined;
-    if (!this.#reader!.isDone) this.#write(Uint8Array.from(CANCEL_FRAME));
+  #end(ticket: Ticket, ending: Ticket["ending"]): void {
+    if (ticket.ending) return;
+    ticket.ending = ending;
+    this.#awaited.delete(ticket);
+    if (!this.#unsent.delete(ticket)) this.#cancel(ticket);
   }
 
-  // Not awaited: the answer is read meanwhile, so two full buffers can't hold each other up. A
-  // failure comes through `onStop`.
-  #write(bytes: Uint8Array): void {
-    this.#output.write(bytes).catch(ignore);
+  /** Asks the server to stop answering `ticket`, which has been sent. */
+  #cancel(ticket: Ticket): void {
+    if (ticket.isCancelled || ticket.reader?.isDone || this.isClosed) return;
+    ticket.isCancelled = true;
+    const distance = this.#sent.length - this.#sent.indexOf(ticket);
+    if (distance === 1) return this.#write([Uint8Array.from(CANCEL_FRAME)]);
+    const parts = [new MessageBuilder().add(RECALL, distance).end()];
+    const withdrawal = new Ticket({ parts, openAnswer: ticket.request.openAnswer, wake: ignore });
+    withdrawal.ending = "complete";
+    this.#transmit(withdrawal);
+  }
+
+  #transmit(ticket: Ticket): void {
+    this.#sent.push(ticket);
+    this.#sentCost += ticket.cost;
+    this.#write(ticket.request.parts);
+  }
+
+  // Not awaited: answers are read meanwhile, so two full buffers can't block each other. A failure
+  // comes through `onStop`.
+  #write(parts: readonly Uint8Array[]): void {
+    for (const part of parts) this.#output.write(part).catch(ignore);
     this.#output.flush().catch(ignore);
   }
 
-  /** Gives the connection up. The answer in progress fails with `reason`, and the rest as closed. */
-  #break(reason: unknown): void {
-    if (this.#broken) return;
-    const isClosed = reason instanceof AssetError && reason.code === "closed";
-    this.#broken = isClosed ? reason : closedError(reason);
-    const tickets = [...this.#waiting];
-    for (const ticket of tickets) ticket.ending = { reason: this.#broken };
-    if (this.#owner) {
-      this.#owner.ending = { reason };
-      tickets.push(this.#owner);
+  /** Gives up the connection. The first request fails with `error`, and the others as `closed`. */
+  #fail(error: unknown, cause: unknown): false {
+    if (!this.#closed.fail(cause)) return false;
+    const [first] = this.#sent;
+    const tickets = [...this.#sent.splice(0), ...this.#unsent].filter((ticket) => !ticket.ending);
+    for (const ticket of tickets) {
+      const reason = ticket === first ? error : closedError(cause);
+      if (ticket !== first && this.#hasDelivered) excuse(reason as AssetError);
+      this.#end(ticket, { reason });
     }
-    this.#owner = this.#reader = undefined;
-    this.#waiting.clear();
-    this.#output.abort(reason);
-    this.#scanner.cancel(reason);
+    this.#output.abort(error);
+    this.#scanner.cancel(error);
+    this.#release();
     for (const ticket of tickets) ticket.request.wake();
+    return false;
   }
-}
-
-function takeHeld(ticket: Ticket): Asset | undefined {
-  const entry = ticket.held[ticket.taken];
-  if (!entry) return undefined;
-  ticket.held[ticket.taken++] = undefined;
-  ticket.heldSize -= entry.size;
-  if (ticket.taken * 2 >= ticket.held.length) {
-    ticket.held = ticket.held.slice(ticket.taken);
-    ticket.taken = 0;
-  }
-  return entry.asset;
 }
 
 function closedError(cause: unknown): AssetError {

@@ -1,121 +1,297 @@
+import { FailureLatch } from "../../bytes/failure.ts";
+import type { LimitError } from "../../bytes/limit_error.ts";
 import type { Producer } from "../../bytes/poll_iterator.ts";
-import { AssetError } from "../asset_error.ts";
+import { AssetError, isAssetFailure } from "../asset_error.ts";
 import { Checklist } from "../checklist.ts";
+import type { AssetReceiver } from "../codec/stream_reader.ts";
+import type { Content } from "../content.ts";
 import { PollPace, REQUEST_WORK } from "../pacing.ts";
-import { RequestEncoder } from "./request_encoder.ts";
-import type { Exchange, Transport } from "./transport.ts";
-import type { Asset, Checksum } from "../types.ts";
+import { StoreWriter } from "../storage/store_writer.ts";
+import type { Checksum } from "../types.ts";
+import type { Exchange } from "./backend.ts";
+import { clientClosed, type ClientState } from "./client_state.ts";
+import { Retries } from "./retries.ts";
 
-/** What the downloads of one client share. */
-export interface ClientState {
-  transport: Transport;
-  maxWanted: number;
-  /** The downloads that have begun and not ended. */
-  active: Set<Download>;
-  isClosed: boolean;
+/** What to fetch, and what to make of it. */
+export interface DownloadPlan<T> {
+  checksums: ReadonlySet<Checksum>;
+  scope: Uint8Array | undefined;
+  verify: boolean;
+  /** Makes a result from `content`, which is *borrowed* for the call. */
+  decode(checksum: Checksum, content: Content): T;
+  /** Takes the error of one asset, so that the others still arrive. */
+  onError?: ((error: AssetError | LimitError, checksum: Checksum) => void) | undefined;
 }
 
-/** What a full want frame costs to write, in the bytes that take as long to hash. */
-const WANT_FRAME_WORK = 512 * 1024;
+/** Takes the place of an asset in an answer, so that `onError` is called in order. */
+class Rejection {
+  readonly error: AssetError | LimitError;
+  /** Unset if the asset was not one that is expected: its checksum is what was damaged. */
+  readonly checksum: Checksum | undefined;
 
-/** One `get`: as many requests, one after another, as its checksums take. */
-export class Download implements Producer<Asset> {
+  constructor(error: AssetError | LimitError, checksum: Checksum | undefined) {
+    this.error = error;
+    this.checksum = checksum;
+  }
+}
+
+/** One request, to the cache or to the other side. */
+interface Attempt<T> {
+  exchange: Exchange<T | Rejection>;
+  checklist: Checklist;
+  isFromCache: boolean;
+  size: number;
+  /** How many of its assets have been yielded or passed to `onError`. */
+  handled: number;
+}
+
+/**
+ * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache, if
+ * there is one. What that lacks, and what a failed or interrupted request left, goes to the other side.
+ */
+export class Download<T> implements Producer<T> {
   isDone = false;
+  /** Set this to false while the download runs ahead of time, and nobody waits for it yet. */
+  isAwaited = true;
   readonly wake: () => void;
   #client: ClientState;
+  #plan: DownloadPlan<T>;
   #pace: PollPace;
-  /** What has yet to be asked for, a set for each request. */
-  #batches: Iterator<Set<Checksum>, undefined>;
-  #scope: Uint8Array | undefined;
-  /** What an interrupted request left, to be asked for again. */
-  #leftOver: Checksum[] = [];
+  #retries: Retries;
+  #retryTimer: ReturnType<typeof setTimeout> | undefined;
+  /** Each checksum that has not been handled is in one of these four, which are in the order asked. */
   #missing: Checksum[] = [];
-  /** The request that is being written, and then the one that was sent. */
-  #next: { wanted: Set<Checksum>; encoder: RequestEncoder } | undefined;
-  #current: { exchange: Exchange; checklist: Checklist } | undefined;
+  #attempt: Attempt<T> | undefined;
+  #backlog: Checksum[] = [];
+  #batches: Generator<ReadonlySet<Checksum>, undefined>;
+  /** How many of `#missing` have been passed to `onError`. */
+  #reported = 0;
+  /** The most that one request takes from the backlog. It follows how much the last ones brought. */
+  #requestSize: number;
+  #cacheWriter: StoreWriter | undefined;
+  #isWaitingForCache = false;
+  /** A failure is thrown only once the cache has stored what arrived before it. */
+  #failure = new FailureLatch();
 
-  constructor(
-    client: ClientState,
-    request: { checksums: Set<Checksum>; scope: Uint8Array | undefined },
-    wake: () => void,
-  ) {
+  constructor(client: ClientState, plan: DownloadPlan<T>, wake: () => void) {
     this.#client = client;
-    this.#batches = inBatches(request.checksums, client.maxWanted);
+    this.#plan = plan;
+    this.#batches = inBatches(plan.checksums, client.maxWanted);
+    this.#requestSize = client.maxWanted;
     this.#pace = new PollPace(wake);
-    this.#scope = request.scope;
+    this.#retries = new Retries(client.retries);
+    this.#cacheWriter = client.cache && new StoreWriter(client.cache.store);
     this.wake = wake;
   }
 
-  poll(): Asset | undefined {
+  poll(): T | undefined {
     for (;;) {
-      if (this.#client.isClosed) throw new AssetError("The client is closed", { code: "closed" });
-      if (!this.#current) {
-        if (this.#pace.isGivingWay) return undefined;
-        if (!this.#prepareRequest()) return this.#finish();
+      if (this.#client.isClosed) throw this.#withRemaining(clientClosed());
+      if (this.#failure.hasFailed) return this.#finish();
+      this.#cacheWriter?.failure.throwIfFailed();
+      if (this.#cacheWriter?.isFull) return this.#waitForCache(this.#cacheWriter);
+      const attempt = this.#attempt;
+      if (!attempt) {
+        if (this.#pace.isYielding || this.#retryTimer !== undefined) return undefined;
+        if (!this.#reportMissing() && !this.#beginAttempt()) return this.#finish();
         continue;
       }
-      const { exchange, checklist } = this.#current;
-      const asset = exchange.poll();
-      if (asset || !exchange.outcome) return asset;
-      exchange.stop(undefined);
-      this.#current = undefined;
-      this.#pace.spend(REQUEST_WORK);
-      if (exchange.outcome === "interrupted") this.#leftOver = checklist.rest();
-      else for (const checksum of checklist.rest()) this.#missing.push(checksum);
+      let result: T | Rejection | undefined;
+      try {
+        result = attempt.exchange.poll(this.isAwaited);
+      } catch (error) {
+        this.#failAttempt(attempt, error);
+        continue;
+      }
+      if (result instanceof Rejection) {
+        if (result.checksum === undefined) continue;
+        attempt.handled++;
+        this.#plan.onError!(result.error, result.checksum);
+        if (this.isDone) return undefined;
+      } else if (result !== undefined) {
+        attempt.handled++;
+        return result;
+      } else if (attempt.exchange.outcome) {
+        this.#endAttempt(attempt, undefined);
+      } else {
+        return undefined;
+      }
     }
   }
 
   stop(reason: unknown): void {
-    const current = this.#current;
-    this.#current = undefined;
+    this.isDone = true;
     this.#client.active.delete(this);
-    current?.exchange.stop(reason);
+    clearTimeout(this.#retryTimer);
+    this.#attempt?.exchange.stop(reason);
   }
 
-  /** Writes more of the next request, and sends it once it is whole. False if there is none. */
-  #prepareRequest(): boolean {
-    if (!this.#next) {
-      const wanted = this.#leftOver.length > 0
-        ? new Set(this.#leftOver.splice(0))
-        : this.#batches.next().value;
-      if (!wanted) return false;
-      this.#next = { wanted, encoder: new RequestEncoder(wanted, this.#scope) };
-      this.#client.active.add(this);
+  onClose(): void {
+    this.#attempt?.exchange.stop(undefined);
+    this.wake();
+  }
+
+  /** Sends the next request. False if nothing is left to ask for. */
+  #beginAttempt(): boolean {
+    if (this.isDone) return false;
+    const { backend, cache, active } = this.#client;
+    const isNewBatch = this.#backlog.length === 0;
+    const wanted = isNewBatch
+      ? this.#batches.next().value
+      : new Set(this.#backlog.splice(0, this.#requestSize));
+    if (!wanted) return false;
+    active.add(this);
+    const checklist = new Checklist(wanted);
+    const request = { wanted, scope: this.#plan.scope, wake: this.wake };
+    const isFromCache = isNewBatch && cache !== undefined;
+    const exchange = isFromCache
+      ? cache.get<T | Rejection>({ ...request, receiver: this.#cacheReceiver(checklist) })
+      : backend.get({ ...request, receiver: this.#receiver(checklist) });
+    this.#attempt = { exchange, checklist, isFromCache, size: wanted.size, handled: 0 };
+    return true;
+  }
+
+  /** An asset that is unusable in the cache is left out, so it is fetched and cached again. */
+  #cacheReceiver(checklist: Checklist): AssetReceiver<T | Rejection | undefined> {
+    return {
+      verify: true,
+      accept: (checksum, content) => {
+        checklist.tick(checksum);
+        return this.#decode(checksum, content);
+      },
+      reject: () => undefined,
+    };
+  }
+
+  #receiver(checklist: Checklist): AssetReceiver<T | Rejection> {
+    const cacheWriter = this.#cacheWriter;
+    const reject = (error: AssetError | LimitError, checksum: Checksum): Rejection => {
+      if (!checklist.expects(checksum)) return new Rejection(error, undefined);
+      this.#noteDamage(error);
+      checklist.tick(checksum);
+      return new Rejection(error, checksum);
+    };
+    return {
+      verify: this.#plan.verify || cacheWriter !== undefined,
+      accept: (checksum, content) => {
+        checklist.tick(checksum);
+        cacheWriter?.add({ checksum, content: content.slice() });
+        return this.#decode(checksum, content);
+      },
+      reject: this.#plan.onError && reject,
+    };
+  }
+
+  #decode(checksum: Checksum, content: Content): T | Rejection {
+    try {
+      return this.#plan.decode(checksum, content);
+    } catch (error) {
+      if (!this.#plan.onError || !isAssetFailure(error)) throw error;
+      return new Rejection(error, checksum);
     }
-    const { wanted, encoder } = this.#next;
-    if (encoder.step()) {
-      this.#next = undefined;
-      const checklist = new Checklist(wanted);
-      const request = { bytes: encoder.bytes, admit: checklist.tick, wake: this.wake };
-      this.#current = { exchange: this.#client.transport.send(request), checklist };
-    } else {
-      this.#pace.spend(WANT_FRAME_WORK);
+  }
+
+  #endAttempt(attempt: Attempt<T>, reason: unknown): void {
+    const { exchange, checklist, isFromCache, handled } = attempt;
+    const isComplete = exchange.outcome === "complete";
+    this.#attempt = undefined;
+    exchange.stop(reason);
+    this.#pace.spend(REQUEST_WORK);
+    const rest = checklist.rest(handled);
+    if (isComplete && !isFromCache) { for (const checksum of rest) this.#missing.push(checksum); }
+    else this.#backlog = rest.concat(this.#backlog);
+    if (isFromCache) return;
+    if (isComplete || handled > 0) this.#retries.reset();
+    // Asking for far more than arrives would resend the same checksums again and again.
+    const size = isComplete ? this.#requestSize * 2 : handled * 2 || Math.ceil(attempt.size / 2);
+    this.#requestSize = Math.min(size, this.#client.maxWanted);
+  }
+
+  #failAttempt(attempt: Attempt<T>, error: unknown): void {
+    this.#endAttempt(attempt, error);
+    try {
+      if (attempt.isFromCache || this.isDone) throw error;
+      this.#noteDamage(error);
+      this.#retryTimer = setTimeout(() => {
+        this.#retryTimer = undefined;
+        this.wake();
+      }, this.#retries.delayAfter(error));
+    } catch {
+      this.#failure.fail(this.#withRemaining(error));
     }
+  }
+
+  #noteDamage(error: unknown): void {
+    if (error instanceof AssetError && error.code === "wrong-checksum" && error.checksum) {
+      this.#client.backend.damage.add(error.checksum);
+    }
+  }
+
+  /** Passes one missing asset to `onError`. False if there is none to pass. */
+  #reportMissing(): boolean {
+    const { onError } = this.#plan;
+    const checksum = this.#missing[this.#reported];
+    if (!onError || checksum === undefined || this.isDone) return false;
+    this.#reported++;
+    this.#pace.spend(REQUEST_WORK);
+    onError(this.#missingError([checksum]), checksum);
     return true;
   }
 
   #finish(): undefined {
-    const missing = this.#missing;
-    if (missing.length > 0) {
-      const more = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
-      throw new AssetError(`The server does not have the asset ${missing[0]}${more}`, {
-        code: "missing",
-        missing,
-      });
+    const writer = this.#cacheWriter;
+    if (writer && !writer.isIdle) return this.#waitForCache(writer);
+    this.#failure.throwIfFailed();
+    writer?.failure.throwIfFailed();
+    if (this.#missing.length > this.#reported) {
+      throw this.#withRemaining(this.#missingError(this.#missing));
     }
     this.isDone = true;
   }
+
+  #waitForCache(writer: StoreWriter): undefined {
+    if (this.#isWaitingForCache) return;
+    this.#isWaitingForCache = true;
+    writer.progress().then(() => {
+      this.#isWaitingForCache = false;
+      this.wake();
+    });
+  }
+
+  #missingError(missing: Checksum[]): AssetError {
+    const [checksum] = missing;
+    const more = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
+    const message = `The ${this.#client.backend.name} does not have the asset ${checksum}${more}`;
+    return new AssetError(message, { code: "missing", checksum, missing });
+  }
+
+  /** Adds `remaining` to an error of Sluice's own. It ends the download. */
+  #withRemaining(error: unknown): unknown {
+    if (!isAssetFailure(error)) return error;
+    const remaining = [
+      this.#missing.slice(this.#reported),
+      this.#attempt?.checklist.rest(this.#attempt.handled) ?? [],
+      this.#backlog,
+      ...Array.from(this.#batches, (batch) => [...batch]),
+    ].flat();
+    return Object.assign(error, { remaining });
+  }
 }
 
-function* inBatches(checksums: Set<Checksum>, size: number): Generator<Set<Checksum>, undefined> {
-  let batch = checksums;
-  if (checksums.size > size) {
+/** Splits `checksums` into sets of at most `size`. */
+export function* inBatches(
+  checksums: ReadonlySet<Checksum>,
+  size: number,
+): Generator<ReadonlySet<Checksum>, undefined> {
+  if (checksums.size <= size) {
+    if (checksums.size > 0) yield checksums;
+    return;
+  }
+  let batch = new Set<Checksum>();
+  for (const checksum of checksums) {
+    if (batch.add(checksum).size < size) continue;
+    yield batch;
     batch = new Set();
-    for (const checksum of checksums) {
-      if (batch.add(checksum).size < size) continue;
-      yield batch;
-      batch = new Set();
-    }
   }
   if (batch.size > 0) yield batch;
 }

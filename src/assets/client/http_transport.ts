@@ -1,19 +1,19 @@
+import { FailureLatch } from "../../bytes/failure.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
-import type { Failure } from "../../bytes/failure.ts";
 import { discardSource } from "../../io/source.ts";
 import { AssetError } from "../asset_error.ts";
-import { AssetStreamReader, scanAssets } from "../codec/stream_reader.ts";
-import { hasEnded } from "../message_frames.ts";
 import type { Catalog } from "../codec/catalog.ts";
+import { hasEnded } from "../message_frames.ts";
+import type { Exchange } from "./backend.ts";
 import {
-  type Exchange,
+  type AnswerReader,
   type OutgoingRequest,
+  scanAnswers,
   type Transport,
-  truncatedAnswer,
 } from "./transport.ts";
-import type { Asset } from "../types.ts";
 
 type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
+type Post = (body: Uint8Array<ArrayBuffer>, signal: AbortSignal) => ReturnType<Fetch>;
 
 /** Sends each request as a POST of its own. */
 export function httpTransport(
@@ -24,42 +24,33 @@ export function httpTransport(
   const { fetch: send = (url, init) => fetch(url, init) } = options;
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
+  const post: Post = (body, signal) =>
+    send(url, { method: "POST", headers: new Headers(headers), body, signal });
   return {
-    send: (request) =>
-      new HttpExchange(
-        catalog,
-        request,
-        (signal) =>
-          send(url, { method: "POST", headers: new Headers(headers), body: request.bytes, signal }),
-      ),
+    send: (request) => new HttpExchange(catalog, request, post),
     close: () => Promise.resolve(),
   };
 }
 
-class HttpExchange implements Exchange {
+class HttpExchange<T> implements Exchange<T> {
   outcome: "complete" | undefined;
   #controller = new AbortController();
-  #body: { scanner: FrameScanner; reader: AssetStreamReader } | undefined;
-  #failure: Failure | undefined;
+  #body: { scanner: FrameScanner; reader: AnswerReader<T> } | undefined;
+  #failure = new FailureLatch();
 
-  constructor(
-    catalog: Catalog,
-    request: OutgoingRequest,
-    post: (signal: AbortSignal) => ReturnType<Fetch>,
-  ) {
-    this.#open(catalog, request, post).catch((reason) => this.#failure = { reason }).then(
-      request.wake,
-    );
+  constructor(catalog: Catalog, request: OutgoingRequest<T>, post: Post) {
+    this.#open(catalog, request, post).catch((reason) => this.#failure.fail(reason))
+      .then(request.wake);
   }
 
-  poll(): Asset | undefined {
-    if (this.#failure) throw this.#failure.reason;
+  poll(): T | undefined {
+    this.#failure.throwIfFailed();
     if (!this.#body) return undefined;
     const { scanner, reader } = this.#body;
-    const asset = reader.poll();
+    const result = reader.poll();
     // Reading to the very end also lets the runtime use the socket again.
     if (reader.isDone && hasEnded(scanner)) this.outcome = "complete";
-    return asset;
+    return result;
   }
 
   stop(reason: unknown): void {
@@ -67,26 +58,39 @@ class HttpExchange implements Exchange {
     if (!this.outcome) this.#controller.abort(reason);
   }
 
-  async #open(
-    catalog: Catalog,
-    request: OutgoingRequest,
-    post: (signal: AbortSignal) => ReturnType<Fetch>,
-  ): Promise<void> {
+  async #open(catalog: Catalog, request: OutgoingRequest<T>, post: Post): Promise<void> {
     const { signal } = this.#controller;
-    const response = await post(signal);
+    const response = await post(joinParts(request.parts), signal);
     if (signal.aborted) return discardSource(response, signal.reason);
     if (response.status !== 200) {
       discardSource(response, undefined);
-      const { status, statusText } = response;
-      const hint = status === 413 ? ": the server may need a lower maxWanted from the client" : "";
-      const name = `${status} ${statusText}`.trim();
-      throw new AssetError(`The asset server answered with status ${name}, expected 200${hint}`, {
-        code: "http-status",
-        status,
-      });
+      throw request.explainStatus?.(response.status) ??
+        statusError(response, request.parts.length > 1);
     }
-    const scanner = scanAssets(response, catalog, { explain: truncatedAnswer });
+    const scanner = scanAnswers(response, catalog);
     scanner.onReady = request.wake;
-    this.#body = { scanner, reader: new AssetStreamReader(scanner, catalog, request.admit) };
+    this.#body = { scanner, reader: request.openAnswer(scanner) };
   }
+}
+
+function joinParts(parts: readonly Uint8Array<ArrayBuffer>[]): Uint8Array<ArrayBuffer> {
+  if (parts.length === 1) return parts[0]!;
+  const body = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    body.set(part, at);
+    at += part.length;
+  }
+  return body;
+}
+
+function statusError({ status, statusText }: Response, isUpload: boolean): AssetError {
+  const advice = isUpload
+    ? ": the server or a proxy limits the size of a request's body"
+    : ": the server may need a lower maxWanted from the client";
+  const name = `${status} ${statusText}`.trim();
+  return new AssetError(
+    `The asset server answered with status ${name}, expected 200${status === 413 ? advice : ""}`,
+    { code: "http-status", status },
+  );
 }

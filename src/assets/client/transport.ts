@@ -1,35 +1,49 @@
-/** What a client needs from HTTP and from a connection alike. */
+/** What HTTP and a connection have in common: they carry a request, and bring back its answer. */
+import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
-import type { Asset, Checksum } from "../types.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import { assetFrameLimit, scanAssets } from "../codec/stream_reader.ts";
+import { SAFE_REQUEST_FRAME_SIZE } from "../wire.ts";
+import type { Exchange } from "./backend.ts";
 
-/** One request to send. */
-export interface OutgoingRequest {
-  bytes: Uint8Array<ArrayBuffer>;
-  /** Sees the checksum of each sound asset, and throws to refuse it. */
-  admit(checksum: Checksum): void;
+/** Reads one answer. When a call has to wait, the scanner's `onReady` is called later. */
+export interface AnswerReader<T> {
+  poll(): T | undefined;
+  /** Discards what has arrived of the answer. */
+  skip(): void;
+  /** Whether the answer has been read through its end or error frame. */
+  readonly isDone: boolean;
+  /** After an error: whether it is still known where frames begin, so that `skip` can go on. */
+  readonly isFramingIntact: boolean;
+  /** About how many bytes the last result holds. */
+  readonly lastSize: number;
+}
+
+export interface OutgoingRequest<T> {
+  /** The request's bytes. Any parts between the first and the last are asset frames. */
+  parts: readonly Uint8Array<ArrayBuffer>[];
+  openAnswer(scanner: FrameScanner): AnswerReader<T>;
+  /** The error for an HTTP status that has its own meaning for this kind of request. */
+  explainStatus?(status: number): AssetError | undefined;
   /** Called when it is worth polling again. */
   wake(): void;
 }
 
-/** One request under way. */
-export interface Exchange {
-  /** The next asset, or `undefined` if there is none for now or, with an `outcome`, for good. */
-  poll(): Asset | undefined;
-  /** `"interrupted"`: it made way for another request, and the rest must be asked for again. */
-  readonly outcome: "complete" | "interrupted" | undefined;
-  /** Lets go of it, and stops the answer if that is still coming. */
-  stop(reason: unknown): void;
-}
-
 export interface Transport {
-  send(request: OutgoingRequest): Exchange;
+  send<T>(request: OutgoingRequest<T>): Exchange<T>;
   close(): Promise<void>;
 }
 
-/** Names a failure of the incoming bytes as what it is to the caller: an answer that was cut. */
-export function truncatedAnswer(cause: unknown): AssetError {
-  return new AssetError("The answer broke off because the connection failed", {
-    code: "truncated",
-    cause,
+/** Opens `source` for any number of answers. If it fails, the error is `truncated`. */
+export function scanAnswers(source: ByteSource, catalog: Catalog): FrameScanner {
+  return scanAssets(source, catalog, {
+    // The answer to `missing` has want frames, which must fit however low `maxAssetSize` is.
+    limit: Math.max(assetFrameLimit(catalog).limit, SAFE_REQUEST_FRAME_SIZE),
+    explain: (cause) =>
+      new AssetError("The answer broke off because the connection failed", {
+        code: "truncated",
+        cause,
+      }),
   });
 }

@@ -1,10 +1,11 @@
 import { describe } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { type Cursor, isStream, openCursor } from "../../io/source.ts";
 import { isThenable } from "../../bytes/settle.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
-import { channelOf } from "../../pipe/channel.ts";
-import { cancelReason, readableFace } from "../../pipe/faces.ts";
+import { cancelReason, channelOf } from "../../pipe/channel.ts";
+import { toReadable } from "../../pipe/web_streams.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import type { ByteSource } from "../../io/types.ts";
@@ -16,7 +17,7 @@ import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
 
-/** The largest asset whose memory `checksum` keeps for its next call. A hasher is done with it. */
+/** `checksum` reuses its buffer up to this size. A hasher has read so few bytes when it returns. */
 const MAX_SPARE_SIZE = 1048576;
 
 /**
@@ -66,17 +67,14 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   encode(
     assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
-    const isIterable = typeof assets === "object" && assets !== null &&
-      (Symbol.iterator in assets || Symbol.asyncIterator in assets || isStream(assets));
-    if (!isIterable) throw new TypeError(`The assets must be iterable, got ${describe(assets)}`);
+    const cursor = openAssets(assets);
     const { reader, writer } = new Pipe();
-    const cursor = openCursor(assets);
-    const keep = channelOf(writer).onStop((reason) => cursor.cancel(reason));
+    const unlisten = channelOf(writer).onStop((reason) => cursor.cancel(reason));
     const release = (): void => {
-      keep();
+      unlisten();
       cursor.release();
     };
-    return readableFace(reader, () => this.#pump({ ...cursor, release }, writer));
+    return toReadable(reader, () => this.#pump({ ...cursor, release }, writer));
   }
 
   /**
@@ -87,9 +85,14 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
     source: ByteSource,
     options: { signal?: AbortSignal; preventCancel?: boolean } = {},
   ): AsyncIterableIterator<Asset<Kinds>> & AsyncDisposable & Disposable {
+    checkOptions(options, ["signal", "preventCancel"]);
     const { signal, preventCancel = false } = options;
-    const scanner = scanAssets(source, this.#catalog, { preventCancel });
-    const reader = new AssetStreamReader(scanner, this.#catalog);
+    const catalog = this.#catalog;
+    const scanner = scanAssets(source, catalog, { preventCancel });
+    const reader = new AssetStreamReader(scanner, catalog, {
+      verify: catalog.verify,
+      accept: (checksum, content) => catalog.decode(checksum, content),
+    });
     return new PollIterator((wake) => {
       scanner.onReady = wake;
       const producer = {
@@ -130,4 +133,12 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
       frames.abort(error);
     }
   }
+}
+
+/** Opens the assets that a caller gave: any iterable, synchronous or not, or a stream. */
+export function openAssets(assets: unknown): Cursor {
+  const isIterable = typeof assets === "object" && assets !== null &&
+    (Symbol.iterator in assets || Symbol.asyncIterator in assets || isStream(assets));
+  if (!isIterable) throw new TypeError(`The assets must be iterable, got ${describe(assets)}`);
+  return openCursor(assets);
 }

@@ -3,13 +3,13 @@ import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteQueue } from "../../bytes/byte_queue.ts";
 import { detach, isThenable } from "../../bytes/settle.ts";
 import type { Catalog } from "./catalog.ts";
+import type { Content } from "../content.ts";
 import type { AssetInput } from "../types.ts";
 import { ASSET, CONTENT_START } from "../wire.ts";
 
 /**
- * Builds the bodies of asset frames, one at a time, in memory that it reuses. The length and the
- * checksum go before the payload, so nothing can be sent until the kind has finished; and a kind that
- * throws has then sent nothing.
+ * Builds the bodies of asset frames, one at a time, in memory that it reuses. A frame's length and
+ * checksum come before its payload, so the whole body is built before any of it is sent.
  */
 export class BodyEncoder {
   #catalog: Catalog;
@@ -46,6 +46,16 @@ export class BodyEncoder {
       output.isOpen = false;
     }
     return queue.bytes.subarray(0, queue.end);
+  }
+
+  /** Like `encode`, for an asset that is already encoded. */
+  wrap(content: Content): Uint8Array<ArrayBuffer> {
+    const queue = this.#queue;
+    queue.end = 0;
+    queue.reserve(CONTENT_START + content.length);
+    queue.bytes[0] = ASSET;
+    queue.bytes.set(content, CONTENT_START);
+    return queue.bytes.subarray(0, CONTENT_START + content.length);
   }
 }
 
@@ -84,7 +94,7 @@ class PayloadWriter implements BufferWriter {
 
   checkSize(): void {
     if (this.#size > this.#catalog.maxAssetSize) {
-      throw this.#catalog.refuse(`An asset of kind ${describe(this.#name)}`);
+      throw this.#catalog.tooLarge(`An asset of kind ${describe(this.#name)}`);
     }
   }
 

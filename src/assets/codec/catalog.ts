@@ -1,12 +1,17 @@
 import { describe, limitOption } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
+import type { LimitError } from "../../bytes/limit_error.ts";
 import { isWellFormed } from "../../bytes/runtime.ts";
-import { decoder, encoder } from "../../bytes/utf8.ts";
+import { encoder } from "../../bytes/utf8.ts";
 import { tooLarge } from "../../frames/frame_error.ts";
 import { MAX_BODY_SIZE } from "../../frames/prefix.ts";
 import { AssetError } from "../asset_error.ts";
 import { type Hasher, sha256 } from "../checksum.ts";
-import type { AssetKind, AssetKinds } from "../types.ts";
+import { type Content, kindNameOf, payloadOf } from "../content.ts";
+import { CHUNK_KIND, LIST_KIND, listKind } from "../files/list.ts";
+import type { Asset, AssetKind, AssetKinds, Checksum } from "../types.ts";
 import { MAX_HEADER_SIZE, MAX_KIND_SIZE } from "../wire.ts";
+import { bytesKind } from "./kinds.ts";
 
 /** A kind with its name, as text and as it is on the wire. */
 export interface NamedKind {
@@ -25,18 +30,26 @@ export function catalogOf(codec: object): Catalog {
   return catalog;
 }
 
-/** What a codec knows: its kinds and its options, checked. */
+/** A codec's kinds and options, after they were checked. */
 export class Catalog {
   readonly maxAssetSize: number;
   readonly verify: boolean;
   readonly hash: Hasher = sha256();
+  #ownKinds: NamedKind[];
+  /** The codec's own kinds, and then the two that files are made of. */
   #kinds: NamedKind[];
 
   constructor(kinds: AssetKinds, options: { maxAssetSize?: number; verify?: boolean }) {
+    checkOptions(options, ["maxAssetSize", "verify"]);
     if (typeof kinds !== "object" || kinds === null) {
       throw new TypeError(`The kinds must be an object of kinds by name, got ${describe(kinds)}`);
     }
-    this.#kinds = Object.entries(kinds).map(([name, kind]) => nameKind(name, kind));
+    this.#ownKinds = Object.entries(kinds).map(([name, kind]) => nameKind(name, kind));
+    this.#kinds = [
+      ...this.#ownKinds,
+      nameKind(CHUNK_KIND, bytesKind),
+      nameKind(LIST_KIND, listKind),
+    ];
     const limit = limitOption("maxAssetSize", options.maxAssetSize, 67108864);
     this.maxAssetSize = Math.min(limit, MAX_BODY_SIZE - MAX_HEADER_SIZE);
     this.verify = options.verify !== false;
@@ -48,27 +61,42 @@ export class Catalog {
     throw this.#unknown(name);
   }
 
-  /** The kind whose name is the bytes from `start` to `end`. */
-  kindAt(bytes: Uint8Array, start: number, end: number): NamedKind {
-    for (const entry of this.#kinds) {
-      const name = entry.nameBytes;
-      if (name.length !== end - start) continue;
-      let i = 0;
-      while (i < name.length && name[i] === bytes[start + i]) i++;
-      if (i === name.length) return entry;
+  /** Makes an asset from its content, which is *borrowed* for the call. */
+  decode(checksum: Checksum, content: Content): Asset {
+    const { name, kind } = this.#kindOf(checksum, content);
+    try {
+      return { kind: name, value: kind.decode(payloadOf(content)), checksum };
+    } catch (cause) {
+      const why = cause instanceof Error ? cause.message : describe(cause);
+      throw new AssetError(`Cannot decode the asset ${checksum} as ${describe(name)}: ${why}`, {
+        code: "decode-failed",
+        checksum,
+        cause,
+      });
     }
-    throw this.#unknown(decoder.decode(bytes.subarray(start, end)));
   }
 
   /** The error for a payload past the limit. */
-  refuse(subject: string): Error {
+  tooLarge(subject: string): LimitError {
     return tooLarge(subject, "maxAssetSize", this.maxAssetSize);
   }
 
-  #unknown(name: unknown): AssetError {
-    const known = this.#kinds.map((entry) => describe(entry.name)).join(", ") || "none";
+  #kindOf(checksum: Checksum, content: Content): NamedKind {
+    for (const entry of this.#kinds) {
+      const name = entry.nameBytes;
+      if (name.length !== content[0]) continue;
+      let i = 0;
+      while (i < name.length && name[i] === content[1 + i]) i++;
+      if (i === name.length) return entry;
+    }
+    throw this.#unknown(kindNameOf(content), checksum);
+  }
+
+  #unknown(name: unknown, checksum?: Checksum): AssetError {
+    const known = this.#ownKinds.map((entry) => describe(entry.name)).join(", ") || "none";
     return new AssetError(`Unknown kind of asset ${describe(name)}: the codec has ${known}`, {
       code: "unknown-kind",
+      checksum,
     });
   }
 }

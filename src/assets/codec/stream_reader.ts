@@ -1,22 +1,24 @@
-import { describe } from "../../bytes/arguments.ts";
-import { ignore } from "../../bytes/settle.ts";
-import { decoder } from "../../bytes/utf8.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import { nextTurn } from "../../bytes/next_turn.ts";
 import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
-import type { Failure } from "../../bytes/failure.ts";
+import { readPrefix } from "../../frames/prefix.ts";
 import type { ByteSource } from "../../io/types.ts";
-import { AssetError } from "../asset_error.ts";
-import type { Catalog } from "./catalog.ts";
+import { type AssetError, damagedAsset } from "../asset_error.ts";
 import { matchesChecksum, readChecksum } from "../checksum.ts";
+import { type Content, sizeError } from "../content.ts";
 import {
   checkEnd,
+  type ErrorMeanings,
   frameOffset,
   frameType,
   malformed,
+  reportedError,
   takeFrame,
   takeHello,
 } from "../message_frames.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
-import type { Asset, Checksum } from "../types.ts";
+import type { Checksum } from "../types.ts";
 import {
   ASSET,
   BAD_REQUEST,
@@ -25,26 +27,45 @@ import {
   END,
   ERROR,
   MAX_HEADER_SIZE,
-  MAX_MESSAGE_SIZE,
+  PREFIX_SIZE,
 } from "../wire.ts";
+import type { Catalog } from "./catalog.ts";
+
+/** Turns the assets that are read into results of type `T`, which is never `undefined`. */
+export interface AssetReceiver<T> {
+  /** Whether to hash each asset, or to trust the checksum that comes with it. */
+  verify: boolean;
+  /** Gets each good asset. `content` is *borrowed* for the call. It may throw to refuse the asset. */
+  accept(checksum: Checksum, content: Content): T;
+  /** Gets each asset that is damaged or too large. Without this method, that error is thrown. */
+  reject?: ((error: AssetError | LimitError, checksum: Checksum) => T) | undefined;
+}
+
+const ERROR_MEANINGS: ErrorMeanings = {
+  [BAD_REQUEST]: ["bad-request", "refused the request"],
+  [CANCELLED]: ["cancelled", "cancelled the answer"],
+};
+
+/** The limit on frames that hold assets of `catalog`, and its error. */
+export function assetFrameLimit(catalog: Catalog): Pick<ScanRules, "limit" | "refuse"> {
+  return {
+    limit: catalog.maxAssetSize + MAX_HEADER_SIZE,
+    refuse: (length, offset) => catalog.tooLarge(`The frame of ${length} bytes at byte ${offset}`),
+  };
+}
 
 /** Opens `source` for any number of asset streams. */
 export function scanAssets(
   source: ByteSource,
   catalog: Catalog,
-  rules: Pick<ScanRules, "explain" | "preventCancel">,
+  rules: Partial<ScanRules>,
 ): FrameScanner {
-  return new FrameScanner(source, {
-    ...rules,
-    prefix: "u32le",
-    limit: catalog.maxAssetSize + MAX_HEADER_SIZE,
-    refuse: (length, offset) => catalog.refuse(`The frame of ${length} bytes at byte ${offset}`),
-  });
+  return new FrameScanner(source, { prefix: "u32le", ...assetFrameLimit(catalog), ...rules });
 }
 
-/** Reads one asset stream. When it comes up short, the scanner's `onReady` follows. */
-export class AssetStreamReader {
-  /** Whether the stream has been read through its last frame, good or bad. */
+/** Reads one asset stream. When a call has to wait, the scanner's `onReady` is called later. */
+export class AssetStreamReader<T> {
+  /** Whether the stream has been read through its end or error frame. */
   isDone = false;
   /** After an error: whether it is still known where frames begin, so that `skip` can go on. */
   isFramingIntact = true;
@@ -52,126 +73,168 @@ export class AssetStreamReader {
   lastSize = 0;
   #scanner: FrameScanner;
   #catalog: Catalog;
-  #admit: (checksum: Checksum) => void;
+  #receiver: AssetReceiver<T>;
   #pace = new PollPace(() => this.#scanner.onReady());
-  #hasBegun = false;
+  #hasHello: boolean;
   #count = 0;
-  /** A hash of the frame in hand that must be waited for. It has neither field until it settles. */
-  #hashing: { checksum?: Checksum; failure?: Failure } | undefined;
+  /** The hash of the current frame, if it is asynchronous. It is empty until that has settled. */
+  #hashing: { checksum?: Checksum; failure: FailureLatch } | undefined;
+  /** The bytes of a frame over the limit that have yet to be discarded. */
+  #toDiscard = 0;
+  /** Whether that frame's error has waited for its checksum: see `#oversizedChecksum`. */
+  #checksumWait: "none" | "waiting" | "over" = "none";
 
-  /** `admit` sees the checksum of each sound asset before it is decoded, and throws to refuse it. */
+  /** With `hasHello`, the caller has already read up to the first asset. */
   constructor(
     scanner: FrameScanner,
     catalog: Catalog,
-    admit: (checksum: Checksum) => void = ignore,
+    receiver: AssetReceiver<T>,
+    hasHello = false,
   ) {
     this.#scanner = scanner;
     this.#catalog = catalog;
-    this.#admit = admit;
+    this.#receiver = receiver;
+    this.#hasHello = hasHello;
   }
 
-  /** The next asset, if all of it has come. */
-  poll(): Asset | undefined {
+  /** The result for the next asset, if all of that has arrived. */
+  poll(): T | undefined {
     const scanner = this.#scanner;
     if (this.#hashing) {
       const { checksum, failure } = this.#hashing;
-      if (failure) throw failure.reason;
+      failure.throwIfFailed();
       if (checksum === undefined) return undefined;
       this.#hashing = undefined;
-      return this.#verify(checksum);
+      return this.#verify(checksum, this.#content());
     }
-    if (this.isDone || !this.#takeFrame()) return undefined;
+    const frame = !this.isDone && this.#takeFrame(this.#receiver.reject !== undefined);
+    if (!frame) return undefined;
     if (this.isDone) {
-      if (frameType(scanner) === ERROR) throw reportedError(scanner);
+      if (frameType(scanner) === ERROR) throw reportedError(scanner, ERROR_MEANINGS);
       checkEnd(scanner, this.#count, "asset");
       return undefined;
     }
     this.#count++;
-    const { bytes, start, end } = scanner;
-    if (!this.#catalog.verify) return this.#decode(readChecksum(bytes, start + 1));
-    const hashed = this.#catalog.hash(bytes.subarray(start + CONTENT_START, end));
-    if (typeof hashed === "string") return this.#verify(hashed);
-    this.#hashing = {};
-    hashed.then((checksum) => ({ checksum }), (reason) => ({ failure: { reason } }))
-      .then((outcome) => {
-        this.#hashing = outcome;
-        scanner.onReady();
-      });
+    this.lastSize = frame === true ? scanner.end - scanner.start : 0;
+    if (frame !== true) return this.#reject(frame.error, frame.checksum);
+    const content = this.#content();
+    if (!this.#receiver.verify) return this.#accept(this.#statedChecksum(), content);
+    const hashed = this.#catalog.hash(content);
+    if (typeof hashed === "string") return this.#verify(hashed, content);
+    const hashing = this.#hashing = {
+      checksum: undefined as Checksum | undefined,
+      failure: new FailureLatch(),
+    };
+    hashed.then((checksum) => hashing.checksum = checksum, (error) => hashing.failure.fail(error))
+      .then(() => scanner.onReady());
     return undefined;
   }
 
-  /** Passes over what has come of the stream, with no hashing or decoding. */
+  /** Discards what has arrived of the stream, with no hashing or decoding. */
   skip(): void {
-    while (!this.isDone && this.#takeFrame());
+    while (!this.isDone && this.#takeFrame(true));
   }
 
-  /** Takes a well-formed frame: an asset, or else the last one. */
-  #takeFrame(): boolean {
-    if (this.#pace.isGivingWay) return false;
-    const scanner = this.#scanner;
+  /**
+   * Takes a well-formed asset, end or error frame, and returns whether one has arrived. An asset
+   * frame over the limit is an error. With `mayDiscard`, that is returned and the frame is discarded.
+   */
+  #takeFrame(mayDiscard: boolean): boolean | { error: LimitError; checksum: Checksum } {
+    if (this.#pace.isYielding) return false;
     try {
-      if (!(this.#hasBegun ||= takeHello(scanner)) || !takeFrame(scanner)) return false;
-      const type = frameType(scanner);
-      const size = scanner.end - scanner.start;
-      if (type === ASSET) {
-        this.#pace.spend(FRAME_WORK + size);
-        if (size > CONTENT_START && this.#payloadStart() <= scanner.end) return true;
-        throw malformed(scanner, "an asset with a checksum and a kind");
+      try {
+        return this.#takeFrameWithinLimit();
+      } catch (error) {
+        if (!(error instanceof LimitError)) throw error;
+        const checksum = this.#oversizedChecksum(mayDiscard);
+        if (checksum === "pending") return false;
+        if (checksum === undefined) throw error;
+        Object.assign(error, { checksum });
+        if (!mayDiscard) throw error;
+        this.#toDiscard = PREFIX_SIZE + readPrefix("u32le", this.#peek(PREFIX_SIZE), 0);
+        return { error, checksum };
       }
-      this.isDone = (type === END && size === 5) || (type === ERROR && size >= 2);
-      if (!this.isDone) throw malformed(scanner, "an asset, end or error frame");
-      return true;
     } catch (error) {
       this.isFramingIntact = false;
       throw error;
     }
   }
 
-  #payloadStart(): number {
-    const at = this.#scanner.start + CONTENT_START;
-    return at + 1 + this.#scanner.bytes[at]!;
-  }
-
-  #verify(checksum: Checksum): Asset {
+  #takeFrameWithinLimit(): boolean {
     const scanner = this.#scanner;
-    if (matchesChecksum(checksum, scanner.bytes, scanner.start + 1)) return this.#decode(checksum);
-    throw new AssetError(
-      `The asset ${readChecksum(scanner.bytes, scanner.start + 1)} at byte ` +
-        `${frameOffset(scanner)} is damaged: it hashes to ${checksum}`,
-      { code: "wrong-checksum" },
-    );
+    while (this.#toDiscard > 0) {
+      const count = scanner.discard(Math.min(this.#toDiscard, 65536));
+      // If the input has ended, `takeFrame` below reports that.
+      if (count === 0 && scanner.isEnded) break;
+      this.#toDiscard -= count;
+      this.#pace.spend(count);
+      if (count === 0 || this.#pace.isYielding) return false;
+    }
+    if (!(this.#hasHello ||= takeHello(scanner)) || !takeFrame(scanner)) return false;
+    const { bytes, start, end } = scanner;
+    const type = frameType(scanner);
+    const size = end - start;
+    if (type === ASSET) {
+      this.#pace.spend(FRAME_WORK + size);
+      if (size > CONTENT_START && size > CONTENT_START + bytes[start + CONTENT_START]!) return true;
+      throw malformed(scanner, "an asset with a checksum and a kind");
+    }
+    this.isDone = (type === END && size === 5) || (type === ERROR && size >= 2);
+    if (!this.isDone) throw malformed(scanner, "an asset, end or error frame");
+    return true;
   }
 
-  #decode(checksum: Checksum): Asset {
-    const { bytes, start, end } = this.#scanner;
-    const payloadStart = this.#payloadStart();
-    if (end - payloadStart > this.#catalog.maxAssetSize) {
-      throw this.#catalog.refuse(`The asset ${checksum} of ${end - payloadStart} bytes`);
+  /**
+   * The checksum in the next frame, which is over the limit, if that is an asset frame. A fatal error
+   * must not wait on a silent peer, so unless `mustWait`, this waits for one round of the event loop.
+   */
+  #oversizedChecksum(mustWait: boolean): Checksum | "pending" | undefined {
+    const scanner = this.#scanner;
+    const size = PREFIX_SIZE + CONTENT_START;
+    if (scanner.peek(size - 1) >= 0) {
+      const header = this.#peek(size);
+      return header[PREFIX_SIZE] === ASSET ? readChecksum(header, PREFIX_SIZE + 1) : undefined;
     }
-    this.#admit(checksum);
-    const { name, kind } = this.#catalog.kindAt(bytes, start + CONTENT_START + 1, payloadStart);
-    this.lastSize = end - start;
-    try {
-      return { kind: name, value: kind.decode(bytes.subarray(payloadStart, end)), checksum };
-    } catch (cause) {
-      const why = cause instanceof Error ? cause.message : describe(cause);
-      throw new AssetError(`Cannot decode the asset ${checksum} as ${describe(name)}: ${why}`, {
-        code: "decode-failed",
-        cause,
+    if (scanner.isEnded || this.#checksumWait === "over") return undefined;
+    if (!mustWait && this.#checksumWait === "none") {
+      this.#checksumWait = "waiting";
+      nextTurn().then(() => {
+        this.#checksumWait = "over";
+        scanner.onReady();
       });
     }
+    return "pending";
   }
-}
 
-/** The error that the last frame, an error frame, reports. */
-function reportedError({ bytes, start, end }: FrameScanner): AssetError {
-  const text = bytes.subarray(start + 2, Math.min(end, start + 2 + MAX_MESSAGE_SIZE));
-  // Quoted, so that the other side can't put control characters in a log or a terminal.
-  const message = JSON.stringify(decoder.decode(text));
-  const [code, summary] = bytes[start + 1] === BAD_REQUEST
-    ? ["bad-request", "refused the request"] as const
-    : bytes[start + 1] === CANCELLED
-    ? ["cancelled", "cancelled the answer"] as const
-    : ["source-failed", "failed"] as const;
-  return new AssetError(`The sender ${summary}: ${message}`, { code });
+  #peek(count: number): Uint8Array {
+    return Uint8Array.from({ length: count }, (_, index) => this.#scanner.peek(index));
+  }
+
+  #content(): Content {
+    const { bytes, start, end } = this.#scanner;
+    return bytes.subarray(start + CONTENT_START, end);
+  }
+
+  #statedChecksum(): Checksum {
+    return readChecksum(this.#scanner.bytes, this.#scanner.start + 1);
+  }
+
+  #verify(actual: Checksum, content: Content): T {
+    const scanner = this.#scanner;
+    if (matchesChecksum(actual, scanner.bytes, scanner.start + 1)) {
+      return this.#accept(actual, content);
+    }
+    const stated = this.#statedChecksum();
+    return this.#reject(damagedAsset(stated, `at byte ${frameOffset(scanner)}`, actual), stated);
+  }
+
+  #accept(checksum: Checksum, content: Content): T {
+    const error = sizeError(checksum, content, this.#catalog.maxAssetSize);
+    return error ? this.#reject(error, checksum) : this.#receiver.accept(checksum, content);
+  }
+
+  #reject(error: AssetError | LimitError, checksum: Checksum): T {
+    if (!this.#receiver.reject) throw error;
+    return this.#receiver.reject(error, checksum);
+  }
 }

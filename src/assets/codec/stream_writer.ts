@@ -1,23 +1,26 @@
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { Pace } from "../../bytes/turns.ts";
-import { encoder } from "../../bytes/utf8.ts";
 import type { FrameWriter } from "../../frames/frame_writer.ts";
 import { writePrefix } from "../../frames/prefix.ts";
-import type { Failure } from "../../bytes/failure.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
 import { BodyEncoder } from "./body_encoder.ts";
-import { AssetError } from "../asset_error.ts";
+import { mislabelledAsset } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
+import type { EncodedAsset } from "../content.ts";
+import { errorBody } from "../message_builder.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { AssetInput, Checksum } from "../types.ts";
-import { CONTENT_START, END, ERROR, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE } from "../wire.ts";
+import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 
-/** The longest that assets which a slow search has found wait for a turn in which to leave. */
+/** Written assets leave only when the event loop runs, so the writer yields at least this often. */
 const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
-  asset: AssetInput;
+  asset: AssetInput | undefined;
+  /** In place of `asset`: one that is already encoded and checked. */
+  encoded: EncodedAsset | undefined;
   done: Promise<void>;
   resolve(): void;
   reject(reason: unknown): void;
@@ -25,8 +28,8 @@ interface QueuedAsset {
 }
 
 /**
- * Writes one asset stream. Concurrent calls queue, and an asset is encoded only when its turn comes,
- * so however many are offered at once, one is held as bytes.
+ * Writes one asset stream. Concurrent calls are queued, and an asset is encoded only when it reaches
+ * the front, so only one is held as bytes at a time.
  */
 export class AssetStreamWriter {
   #catalog: Catalog;
@@ -34,15 +37,15 @@ export class AssetStreamWriter {
   #encoder: BodyEncoder;
   #admit: (checksum: Checksum) => void;
   #pace = new Pace();
-  /** The work since the pace last heard of any, and when the event loop was last given a turn. */
+  /** The bytes encoded and not yet reported to `#pace`. */
   #work = 0;
-  #lastTurnAt = Date.now();
+  #lastYieldAt = Date.now();
   #first: QueuedAsset | undefined;
   #last: QueuedAsset | undefined;
   #count = 0;
-  #stopped: Failure | undefined;
+  #stop = new FailureLatch();
 
-  /** Begins a stream on `frames`. `admit` sees each checksum last, and throws to refuse the asset. */
+  /** Begins a stream on `frames`. `admit` gets each checksum before it is written, and may throw. */
   constructor(catalog: Catalog, frames: FrameWriter, admit: (checksum: Checksum) => void = ignore) {
     this.#catalog = catalog;
     this.#frames = frames;
@@ -52,15 +55,24 @@ export class AssetStreamWriter {
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
 
-  /** Writes `asset`, and waits if the output is behind. One that is refused leaves no trace. */
+  /** Writes `asset`, and waits if the output is full. Nothing is written for a refused asset. */
   write(asset: AssetInput): Promise<void> {
-    const queued = { asset, next: undefined } as QueuedAsset;
+    return this.#enqueue(asset, undefined);
+  }
+
+  /** Writes an asset that is already encoded, and trusts its checksum. */
+  writeEncoded(asset: EncodedAsset): Promise<void> {
+    return this.#enqueue(undefined, asset);
+  }
+
+  #enqueue(asset: AssetInput | undefined, encoded: EncodedAsset | undefined): Promise<void> {
+    const queued = { asset, encoded, next: undefined } as QueuedAsset;
     queued.done = new Promise((resolve, reject) => {
       queued.resolve = resolve;
       queued.reject = reject;
     });
-    if (this.#stopped) {
-      drop(queued, this.#stopped.reason);
+    if (this.#stop.hasFailed) {
+      drop(queued, this.#stop.reason);
     } else if (this.#last) {
       this.#last = this.#last.next = queued;
     } else {
@@ -73,7 +85,7 @@ export class AssetStreamWriter {
   /** Ends the stream after the assets that are queued, unless it is stopped first. */
   async end(): Promise<void> {
     while (this.#last) await this.#last.done.catch(ignore);
-    if (this.#stopped) return;
+    if (this.#stop.hasFailed) return;
     this.stop(new TypeError("Cannot send an asset after the search has returned: await each call"));
     const body = Uint8Array.of(END, 0, 0, 0, 0);
     writePrefix("u32le", this.#count, body, 1);
@@ -82,17 +94,14 @@ export class AssetStreamWriter {
 
   /** Ends the stream with an error frame, unless it has ended. Queued calls reject with `reason`. */
   async fail(code: number, message: string, reason: unknown): Promise<void> {
-    if (this.#stopped) return;
+    if (this.#stop.hasFailed) return;
     this.stop(reason);
-    const body = new Uint8Array(2 + MAX_MESSAGE_SIZE);
-    body.set([ERROR, code]);
-    const { written } = encoder.encodeInto(message, body.subarray(2));
-    await this.#frames.write(body.subarray(0, 2 + written));
+    await this.#frames.write(errorBody(code, message));
   }
 
   /** Writes no more. Queued and later calls reject with `reason`. */
   stop(reason: unknown): void {
-    this.#stopped ??= { reason };
+    this.#stop.fail(reason);
     for (let queued = this.#first; queued; queued = queued.next) drop(queued, reason);
     this.#first = this.#last = undefined;
   }
@@ -100,22 +109,21 @@ export class AssetStreamWriter {
   async #run(): Promise<void> {
     for (let queued = this.#first; queued; queued = this.#first) {
       try {
-        const turn = this.#giveWay();
-        if (turn) await turn;
-        if (this.#stopped) return;
-        const body = this.#encoder.encode(queued.asset);
+        const pause = this.#yieldIfDue();
+        if (pause) await pause;
+        if (this.#stop.hasFailed) return;
+        const { asset, encoded } = queued;
+        const body = encoded ? this.#encoder.wrap(encoded.content) : this.#encoder.encode(asset!);
         this.#work = body.length;
-        const claimed = queued.asset.checksum;
+        const claimed = (encoded ?? asset!).checksum;
         if (claimed !== undefined) checkChecksum(claimed);
-        const hashed = claimed === undefined || this.#catalog.verify
+        const hashed = claimed === undefined || (this.#catalog.verify && !encoded)
           ? this.#catalog.hash(body.subarray(CONTENT_START))
           : claimed;
         const checksum = typeof hashed === "string" ? hashed : await hashed;
-        if (this.#stopped) return;
+        if (this.#stop.hasFailed) return;
         if (claimed !== undefined && claimed !== checksum) {
-          throw new AssetError(`The asset that was given as ${claimed} hashes to ${checksum}`, {
-            code: "wrong-checksum",
-          });
+          throw mislabelledAsset(claimed, checksum);
         }
         this.#admit(checksum);
         writeChecksum(checksum, body, 1);
@@ -125,21 +133,21 @@ export class AssetStreamWriter {
       } catch (error) {
         queued.reject(error);
       }
-      if (this.#stopped) return;
+      if (this.#stop.hasFailed) return;
       this.#first = queued.next;
     }
     this.#last = undefined;
   }
 
   /**
-   * Comes before an asset, so that one that is refused counts too. The pace knows only bytes, and a
-   * search may compute for long over a few, so the clock is read as well.
+   * Called before each asset, so that refused assets count too. `Pace` counts only bytes, and a search
+   * may compute for a long time to find a few bytes, so this also reads the clock.
    */
-  #giveWay(): Promise<void> | undefined {
-    const isOverdue = Date.now() - this.#lastTurnAt >= MAX_HOLD_MILLISECONDS;
-    const turn = this.#pace.spend(FRAME_WORK + this.#work) ?? (isOverdue ? nextTurn() : undefined);
+  #yieldIfDue(): Promise<void> | undefined {
+    const isOverdue = Date.now() - this.#lastYieldAt >= MAX_HOLD_MILLISECONDS;
+    const pause = this.#pace.spend(FRAME_WORK + this.#work) ?? (isOverdue ? nextTurn() : undefined);
     this.#work = 0;
-    return turn?.then(() => void (this.#lastTurnAt = Date.now()));
+    return pause?.then(() => void (this.#lastYieldAt = Date.now()));
   }
 }
 

@@ -1,23 +1,27 @@
+/** The answers that a server writes. Each has the output to itself until it has finished. */
 import { abortError, detach, ignore } from "../../bytes/settle.ts";
 import type { FrameWriter } from "../../frames/frame_writer.ts";
-import { AssetStreamWriter } from "../codec/stream_writer.ts";
-import type { Catalog } from "../codec/catalog.ts";
+import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { Checklist } from "../checklist.ts";
-import type { AssetRequest } from "./request_reader.ts";
-import type { FindAssets, FindContext } from "../types.ts";
+import { AssetStreamWriter } from "../codec/stream_writer.ts";
+import type { Checksum, FindContext } from "../types.ts";
 import { CANCELLED, SOURCE_FAILED } from "../wire.ts";
+import type { ServerSettings } from "./settings.ts";
+import { encodeReply, type Reply } from "./uploads.ts";
 
-/** What a server is made of. */
-export interface ServerSettings {
-  catalog: Catalog;
-  find: FindAssets;
-  maxWanted: number;
-  onError(error: unknown, context: FindContext): unknown;
+const CANCELLED_REPLY = { code: CANCELLED, message: "The request was cancelled" };
+
+export interface Answer {
+  /** Resolves once the last frame is written, or can't be. It never waits for work that was stopped. */
+  readonly finished: Promise<void>;
+  /** Aborts the work, and tells the client that the answer was cancelled. */
+  cancel(): void;
+  /** Aborts the work, because nothing more can be sent. */
+  stop(reason: unknown): void;
 }
 
-/** One search, and the asset stream that it fills. */
-export class Answer {
-  /** Resolves once the last frame is written, or can't be. It never waits for a stopped search. */
+/** The answer to a `get`: one search, and the asset stream that it fills. */
+export class SearchAnswer implements Answer {
   readonly finished: Promise<void>;
   #finish: () => void = ignore;
   #controller = new AbortController();
@@ -28,27 +32,21 @@ export class Answer {
   constructor(
     settings: ServerSettings,
     frames: FrameWriter,
-    asked: AssetRequest & { request?: Request },
+    wanted: ReadonlySet<Checksum>,
+    context: Omit<FindContext, "signal">,
   ) {
-    const { wanted, ...details } = asked;
     this.finished = new Promise((resolve) => this.#finish = resolve);
     this.#writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted).tick);
-    // The user's code never runs inside the owner's call. Any later moment would do.
+    // Deferred, so that the user's code never runs in the middle of the caller's.
     queueMicrotask(() =>
-      this.#search(settings, wanted, { ...details, signal: this.#controller.signal })
+      this.#search(settings, wanted, { ...context, signal: this.#controller.signal })
     );
   }
 
-  /** Aborts the search, and tells the client that the answer was cancelled. */
   cancel(): void {
-    this.#fail(
-      CANCELLED,
-      "The request was cancelled",
-      abortError("The client cancelled its request"),
-    );
+    this.#fail(CANCELLED, CANCELLED_REPLY.message, clientCancelled());
   }
 
-  /** Aborts the search, because nothing more can be sent. */
   stop(reason: unknown): void {
     this.#writer.stop(reason);
     if (!this.#isComplete) this.#controller.abort(reason);
@@ -57,18 +55,17 @@ export class Answer {
 
   async #search(
     settings: ServerSettings,
-    wanted: AssetRequest["wanted"],
+    wanted: ReadonlySet<Checksum>,
     context: FindContext,
   ): Promise<void> {
-    const { find, onError } = settings;
     if (context.signal.aborted) return;
     try {
-      if (wanted.size > 0) await find(wanted, (asset) => this.#writer.write(asset), context);
+      if (wanted.size > 0) await settings.search(wanted, this.#writer, context);
     } catch (error) {
       // A search that was aborted is expected to throw.
       if (context.signal.aborted) return;
       this.#fail(SOURCE_FAILED, "The search for assets failed", error);
-      return detach(() => onError(error, context));
+      return settings.report(error, context);
     }
     if (context.signal.aborted) return;
     this.#isComplete = true;
@@ -84,4 +81,36 @@ export class Answer {
     written.then(this.#finish, this.#finish);
     this.#controller.abort(reason);
   }
+}
+
+/** Any other answer on a connection. It is made whole, and then written. */
+export class ReplyAnswer implements Answer {
+  readonly finished: Promise<void>;
+  #controller = new AbortController();
+  #send: (reply: Reply) => void = ignore;
+
+  /** `makeReply` must not reject. */
+  constructor(output: PipeWriter, makeReply: (signal: AbortSignal) => Reply | Promise<Reply>) {
+    this.finished = new Promise<Reply>((resolve) => this.#send = resolve).then(async (reply) => {
+      await output.write(encodeReply(reply));
+      output.flush().catch(ignore);
+    }).catch(ignore);
+    queueMicrotask(async () => {
+      const { signal } = this.#controller;
+      if (!signal.aborted) this.#send(await makeReply(signal));
+    });
+  }
+
+  cancel(): void {
+    this.stop(clientCancelled());
+  }
+
+  stop(reason: unknown): void {
+    this.#send(CANCELLED_REPLY);
+    this.#controller.abort(reason);
+  }
+}
+
+function clientCancelled(): Error {
+  return abortError("The client cancelled its request");
 }

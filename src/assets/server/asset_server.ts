@@ -1,35 +1,33 @@
 import { describe } from "../../bytes/arguments.ts";
-import type { ServerSettings } from "./answer.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
+import { detach } from "../../bytes/settle.ts";
 import type { AssetCodec } from "../codec/asset_codec.ts";
 import { catalogOf } from "../codec/catalog.ts";
 import { maxWantedOption } from "../max_wanted.ts";
+import { isStore } from "../storage/is_store.ts";
+import type { AssetStore } from "../stores/asset_store.ts";
+import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
+import { searchStore } from "./search_store.ts";
 import { ServedConnection } from "./serve_connection.ts";
 import { serveHttp } from "./serve_http.ts";
-import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
+import type { ServerSettings } from "./settings.ts";
 
 /**
- * Answers requests for assets, over HTTP or any connection. It sends each asset the moment that it is
- * found, and collects nothing.
+ * Serves assets from a store or from a search of your own, over HTTP or any connection. It sends each
+ * asset the moment that it is found, and keeps no state between requests.
  *
  * @example
  * ```ts
- * import { AssetClient, AssetCodec, AssetServer, Pipe, textKind } from "@sluice/sluice";
+ * import { AssetClient, AssetCodec, AssetServer, memoryStore, Pipe, textKind } from "@sluice/sluice";
  *
  * const codec = new AssetCodec({ text: textKind });
- * const hello = { kind: "text", value: "hello" } as const;
- * const store = new Map([[await codec.checksum(hello), hello]]);
- *
- * const server = new AssetServer(codec, async (wanted, found) => {
- *   for (const checksum of wanted) {
- *     const asset = store.get(checksum);
- *     if (asset) await found(asset);
- *   }
- * });
+ * const server = new AssetServer(codec, memoryStore(), { accept: true });
  *
  * const [up, down] = [new Pipe(), new Pipe()];
  * server.serve({ readable: up.reader, writable: down.writer });
  * await using client = new AssetClient(codec, { readable: down.reader, writable: up.writer });
- * for await (const asset of client.get(store.keys())) console.log(asset.value); // hello
+ * const checksums = await client.put([{ kind: "text", value: "hello" }]);
+ * for await (const asset of client.get(checksums)) console.log(asset.value); // hello
  * ```
  */
 export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
@@ -37,25 +35,50 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
   readonly fetch: (request: Request) => Promise<Response>;
   #settings: ServerSettings;
 
-  /**
-   * Makes a server that searches with `find`. A client learns that a search failed but never why:
-   * that goes to `onError`, by default `console.error`. `maxWanted` bounds the checksums in one
-   * request, and is 100,000 by default.
-   */
+  /** Makes a server that reads from a store, or searches with a function. */
   constructor(
     codec: AssetCodec<Kinds>,
-    find: FindAssets<Kinds>,
-    options: { onError?: (error: unknown, context: FindContext) => void; maxWanted?: number } = {},
+    find: FindAssets<Kinds> | AssetStore,
+    options: {
+      /** Allows uploads into the store: all, or each request that it gives `true` for. Default: none. */
+      accept?: boolean | ((context: FindContext) => boolean | Promise<boolean>);
+      /** Gets the server's own failures, of which a client learns no details. Default: `console.error`. */
+      onError?: (error: unknown, context: FindContext) => void;
+      /** The most checksums in one request. Default: 100,000. */
+      maxWanted?: number;
+    } = {},
   ) {
+    checkOptions(options, ["accept", "onError", "maxWanted"]);
     const catalog = catalogOf(codec);
-    const { onError = (error: unknown) => console.error(error) } = options;
-    for (const [name, value] of Object.entries({ find, onError })) {
-      if (typeof value !== "function") {
-        throw new TypeError(`${name} must be a function, got ${describe(value)}`);
-      }
+    const { accept = false, onError = (error: unknown) => console.error(error) } = options;
+    const store = isStore(find) ? find : undefined;
+    if (!store && typeof find !== "function") {
+      throw new TypeError(`find must be a function or a store, got ${describe(find)}`);
     }
-    const maxWanted = maxWantedOption(options.maxWanted);
-    this.#settings = { catalog, find: find as FindAssets, maxWanted, onError };
+    if (typeof onError !== "function") {
+      throw new TypeError(`onError must be a function, got ${describe(onError)}`);
+    }
+    if (typeof accept !== "boolean" && typeof accept !== "function") {
+      throw new TypeError(`accept must be true, false or a function, got ${describe(accept)}`);
+    }
+    if (accept && !store) {
+      throw new TypeError("accept needs a store to put uploads in, and this server has a search");
+    }
+    const report: ServerSettings["report"] = (error, context) =>
+      detach(() => onError(error, context));
+    this.#settings = {
+      catalog,
+      maxWanted: maxWantedOption(options.maxWanted),
+      search: store
+        ? searchStore(catalog, store, report)
+        : (wanted, output, context) =>
+          (find as FindAssets)(wanted, (asset) => output.write(asset), context),
+      async storeForUploads(context): Promise<AssetStore | undefined> {
+        const isAccepted = typeof accept === "function" ? await accept(context) : accept;
+        return isAccepted === true ? store : undefined;
+      },
+      report,
+    };
     this.fetch = (request) => serveHttp(this.#settings, request);
   }
 
@@ -64,6 +87,7 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
    * connection fails or `signal` aborts; left unawaited, that is not an unhandled rejection.
    */
   serve(connection: Connection, options: { signal?: AbortSignal } = {}): Promise<void> {
+    checkOptions(options, ["signal"]);
     return new ServedConnection(this.#settings, connection, options.signal).closed;
   }
 }

@@ -1,9 +1,18 @@
-/** Reading a request: `hello scope? want* end`. */
+/** Reading requests: all of a `get`, a `missing` or a withdrawal, and the start of a `put`. */
 import { tooLarge } from "../../frames/frame_error.ts";
-import { FrameScanner } from "../../frames/frame_scanner.ts";
+import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { readChecksums } from "../checksum.ts";
-import { checkEnd, frameType, malformed, takeFrame, takeHello } from "../message_frames.ts";
+import { assetFrameLimit } from "../codec/stream_reader.ts";
+import {
+  checkEnd,
+  frameNumber,
+  frameType,
+  malformed,
+  takeFrame,
+  takeHello,
+  wantCount,
+} from "../message_frames.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
 import { decodeStrictly } from "../strict_text.ts";
 import type { Checksum } from "../types.ts";
@@ -11,10 +20,14 @@ import {
   CHECKSUM_SIZE,
   END,
   MAX_SCOPE_SIZE,
+  QUERY,
+  RECALL,
   SAFE_REQUEST_FRAME_SIZE,
   SCOPE,
+  UPLOAD,
   WANT,
 } from "../wire.ts";
+import type { ServerSettings } from "./settings.ts";
 
 /** The most bytes of a want frame that are read in one step. */
 const WANT_STEP = 512 * CHECKSUM_SIZE;
@@ -24,31 +37,59 @@ const WANT_WORK = 8;
 
 /** What a client asks for. */
 export interface AssetRequest {
+  type: "get" | "missing" | "put" | "withdraw";
   wanted: Set<Checksum>;
-  scope?: string;
+  /** It has a `scope` only if the client sent one. */
+  context: { scope?: string };
+  /** For "withdraw": how many requests back the one to cancel is. */
+  distance: number;
 }
 
-/** Opens `source` for any number of requests. */
-export function scanRequests(source: ByteSource, maxWanted: number): FrameScanner {
-  return new FrameScanner(source, {
-    prefix: "u32le",
+/** A source of requests. Frames may be as large as an asset only inside an accepted `put`. */
+export class RequestInput {
+  readonly scanner: FrameScanner;
+  #settings: ServerSettings;
+  /** The scanner reads these for each frame. */
+  #rules: ScanRules;
+
+  constructor(source: ByteSource, settings: ServerSettings) {
+    this.#settings = settings;
+    this.#rules = { prefix: "u32le", ...requestFrameLimit(settings.maxWanted) };
+    this.scanner = new FrameScanner(source, this.#rules);
+  }
+
+  /** Makes the reader of the next request. */
+  beginRequest(): RequestReader {
+    Object.assign(this.#rules, requestFrameLimit(this.#settings.maxWanted));
+    return new RequestReader(this.scanner, this.#settings.maxWanted);
+  }
+
+  /** Sets the limit for the rest of a `put`. */
+  expectAssets(): void {
+    Object.assign(this.#rules, assetFrameLimit(this.#settings.catalog));
+  }
+}
+
+function requestFrameLimit(maxWanted: number): Pick<ScanRules, "limit" | "refuse"> {
+  return {
     limit: Math.max(SAFE_REQUEST_FRAME_SIZE, 1 + maxWanted * CHECKSUM_SIZE),
     refuse: (length) => tooLarge(`A request's frame of ${length} bytes`, "maxWanted", maxWanted),
-  });
+  };
 }
 
-/** Reads one request. When it comes up short, the scanner's `onReady` follows. */
+/** Reads one request. When `poll` has to wait, the scanner's `onReady` is called later. */
 export class RequestReader {
+  /** What has been read so far. */
+  readonly request: AssetRequest = { type: "get", wanted: new Set(), context: {}, distance: 0 };
   /** After an error: whether it is still known where frames begin. */
   isFramingIntact = true;
   #scanner: FrameScanner;
   #maxWanted: number;
-  #request: AssetRequest = { wanted: new Set() };
-  #hasBegun = false;
-  #frames = 0;
-  /** How many checksums have come, repeats too. */
+  #hasHello = false;
+  #wantFrames = 0;
+  /** How many checksums have arrived, repeats included. */
   #checksums = 0;
-  /** How many bytes at the end of the want frame in hand are still to be read. */
+  /** How many bytes at the end of the current want frame are still to be read. */
   #unread = 0;
   #pace = new PollPace(() => this.#scanner.onReady());
 
@@ -57,36 +98,49 @@ export class RequestReader {
     this.#maxWanted = maxWanted;
   }
 
-  /** The request, if all of it has come. */
+  /** The request, once all of it has arrived. For a `put`, that is all before its assets. */
   poll(): AssetRequest | undefined {
-    const scanner = this.#scanner;
-    while (!this.#pace.isGivingWay) {
-      if (this.#unread > 0) {
-        this.#readSomeChecksums();
-        continue;
-      }
-      if (!this.#takeFrame()) break;
-      this.#pace.spend(FRAME_WORK);
-      const type = frameType(scanner);
-      if (type === END) {
-        checkEnd(scanner, this.#frames, "want");
-        return this.#request;
-      }
-      const isFirst = this.#frames === 0 && this.#request.scope === undefined;
-      if (type === WANT) this.#beginWant();
-      else if (type === SCOPE && isFirst) this.#readScope();
-      else throw malformed(scanner, "a want or end frame");
+    while (!this.#pace.isYielding) {
+      if (this.#unread > 0) this.#readSomeChecksums();
+      else if (!this.#takeFrame()) break;
+      else if (this.#readFrame()) return this.request;
     }
     return undefined;
   }
 
   #takeFrame(): boolean {
     try {
-      return (this.#hasBegun ||= takeHello(this.#scanner)) && takeFrame(this.#scanner);
+      return (this.#hasHello ||= takeHello(this.#scanner)) && takeFrame(this.#scanner);
     } catch (error) {
       this.isFramingIntact = false;
       throw error;
     }
+  }
+
+  /** Returns whether the frame completes the request. */
+  #readFrame(): boolean {
+    const scanner = this.#scanner;
+    const { request } = this;
+    const type = frameType(scanner);
+    const isTypeOpen = request.type === "get" && this.#wantFrames === 0;
+    const isFirst = isTypeOpen && request.context.scope === undefined;
+    const size = scanner.end - scanner.start;
+    this.#pace.spend(FRAME_WORK);
+    if (type === END) {
+      checkEnd(scanner, this.#wantFrames, "want");
+    } else if (type === WANT && request.type !== "withdraw") {
+      this.#beginWant();
+    } else if (type === SCOPE && isFirst) {
+      this.#readScope();
+    } else if ((type === QUERY || type === UPLOAD) && isTypeOpen && size === 1) {
+      request.type = type === QUERY ? "missing" : "put";
+    } else if (type === RECALL && isFirst) {
+      request.distance = frameNumber(scanner, "a recall frame");
+      request.type = "withdraw";
+    } else {
+      throw malformed(scanner, "a want or end frame");
+    }
+    return type === END || type === UPLOAD;
   }
 
   #readScope(): void {
@@ -95,29 +149,27 @@ export class RequestReader {
       throw malformed(this.#scanner, `a scope of at most ${MAX_SCOPE_SIZE} bytes`);
     }
     try {
-      this.#request.scope = decodeStrictly(bytes.subarray(start + 1, end));
+      this.request.context.scope = decodeStrictly(bytes.subarray(start + 1, end));
     } catch {
       throw malformed(this.#scanner, "a scope in UTF-8");
     }
   }
 
   #beginWant(): void {
-    const { start, end } = this.#scanner;
-    const count = (end - start - 1) / CHECKSUM_SIZE;
-    if (!Number.isInteger(count)) throw malformed(this.#scanner, "a want frame of whole checksums");
-    this.#frames++;
+    const count = wantCount(this.#scanner);
+    this.#wantFrames++;
     this.#checksums += count;
     if (this.#checksums > this.#maxWanted) {
       throw tooLarge("The request's number of checksums", "maxWanted", this.#maxWanted);
     }
-    this.#unread = end - start - 1;
+    this.#unread = count * CHECKSUM_SIZE;
   }
 
   #readSomeChecksums(): void {
     const { bytes, end } = this.#scanner;
     const start = end - this.#unread;
     const size = Math.min(this.#unread, WANT_STEP);
-    readChecksums(bytes, start, start + size, this.#request.wanted);
+    readChecksums(bytes, start, start + size, this.request.wanted);
     this.#unread -= size;
     this.#pace.spend(size * WANT_WORK);
   }

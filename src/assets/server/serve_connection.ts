@@ -1,20 +1,40 @@
-import { LimitError } from "../../bytes/limit_error.ts";
+/**
+ * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it reads
+ * a bounded number of later ones into a queue, so that it sees a cancel that comes behind them.
+ */
+import type { Failure } from "../../bytes/failure.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
-import type { Failure } from "../../bytes/failure.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
-import { Answer, type ServerSettings } from "./answer.ts";
-import { AssetError } from "../asset_error.ts";
-import { AssetStreamWriter } from "../codec/stream_writer.ts";
-import { openWritable } from "../connection.ts";
+import { isAssetFailure } from "../asset_error.ts";
+import { claimConnection } from "../connection.ts";
+import { MessageBuilder } from "../message_builder.ts";
 import { FRAME_WORK, PollPace, REQUEST_WORK } from "../pacing.ts";
-import { RequestReader, scanRequests } from "./request_reader.ts";
 import type { Connection } from "../types.ts";
-import { BAD_REQUEST, CANCEL_FRAME, HELLO_FRAME } from "../wire.ts";
+import {
+  BAD_REQUEST,
+  CANCEL_FRAME,
+  HELLO_FRAME,
+  PIPELINE_SIZE,
+  REQUEST_OVERHEAD,
+} from "../wire.ts";
+import { type Answer, ReplyAnswer, SearchAnswer } from "./answer.ts";
+import { type AssetRequest, RequestInput, type RequestReader } from "./request_reader.ts";
+import type { ServerSettings } from "./settings.ts";
+import { answerMissing, IncomingUpload, refusalFor, type Reply } from "./uploads.ts";
 
-/** The server's side of one connection: it reads a request, answers it, and begins again. */
+/** A request that has been read, and whose answer has not finished. */
+interface OwedAnswer {
+  begin(): Answer;
+  /** What the request counts against `PIPELINE_SIZE`. */
+  cost: number;
+  /** False if the reply is already made. */
+  isCancellable: boolean;
+  isCancelled: boolean;
+}
+
 export class ServedConnection {
   /** Settles when the connection has ended. */
   readonly closed: Promise<void>;
@@ -22,28 +42,34 @@ export class ServedConnection {
   #reject: (reason: unknown) => void = ignore;
   #settings: ServerSettings;
   #output: PipeWriter;
+  #release: () => void;
   #frames: FrameWriter;
+  #input: RequestInput;
   #scanner: FrameScanner;
   #unlisten: () => void = ignore;
-  /** For an endless run of small things: each request and each answer has a pace of its own. */
+  /** For an endless run of small requests. Each request and each answer also has a pace of its own. */
   #pace = new PollPace(() => this.#advance());
-  #request: RequestReader | undefined;
+  /**
+   * What the input is at: the start or the middle of a request, the assets of a `put`, the rest of a
+   * refused request, or its end. Input whose frames can't be told apart counts as ended.
+   */
+  #reading: "between" | RequestReader | AbortController | "skipping" | "ended" = "between";
+  #requestOffset = 0;
+  #owed: OwedAnswer[] = [];
+  /** The cost of the owed answers that have not begun. */
+  #queuedCost = 0;
+  /** The first owed answer, once it has begun. */
   #answer: Answer | undefined;
-  /** An error frame or the close is on its way out, and reading waits for that. */
-  #isPaused = false;
-  /** The rest of a refused request is being passed over. */
-  #isSkipping = false;
-  /** The input ended while an answer was still owed. */
-  #isHalfClosed = false;
-  /** The client has cancelled, or left between requests: if the output fails now, nothing is lost. */
+  /** The client has cancelled, or left with nothing owed: if the output fails now, nothing is lost. */
   #isClientDone = false;
-  #isOver = false;
+  #state: "open" | "closing" | "closed" = "open";
 
   constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {
     this.#settings = settings;
-    this.#output = openWritable(connection);
+    ({ output: this.#output, release: this.#release } = claimConnection(connection));
     this.#frames = new FrameWriter(this.#output, { maxFrameSize: Infinity });
-    this.#scanner = scanRequests(connection.readable, settings.maxWanted);
+    this.#input = new RequestInput(connection.readable, settings);
+    this.#scanner = this.#input.scanner;
     this.#scanner.onReady = () => this.#advance();
     this.closed = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -59,59 +85,129 @@ export class ServedConnection {
 
   #advance(): void {
     try {
-      while (!this.#isOver && !this.#isPaused && !this.#pace.isGivingWay && this.#step());
+      while (this.#state === "open" && !this.#pace.isYielding && (this.#write() || this.#read()));
     } catch (error) {
-      const request = this.#request;
-      this.#request = undefined;
-      const isRefusal = error instanceof AssetError || error instanceof LimitError;
-      if (!isRefusal || this.#answer) this.#break(error);
-      else if (this.#isSkipping) this.#close();
-      else this.#refuse(error, request?.isFramingIntact ?? false);
+      this.#break(error);
     }
   }
 
-  /** Does the next thing that the input allows. False if it must wait. */
-  #step(): boolean {
-    const scanner = this.#scanner;
-    if (this.#request) {
-      const asked = this.#request.poll();
-      if (!asked) return false;
-      this.#request = undefined;
-      this.#answer = new Answer(this.#settings, this.#frames, asked);
-      this.#answer.finished.then(() => {
-        this.#answer = undefined;
-        this.#pace.spend(REQUEST_WORK);
-        this.#advance();
-      });
+  /** Begins the next answer, or closes the output after the last. False if there is nothing to do. */
+  #write(): boolean {
+    if (this.#answer) return false;
+    const owed = this.#owed[0];
+    if (!owed) {
+      if (this.#reading !== "ended") return false;
+      this.#state = "closing";
+      this.#output.close().then(() => this.#end(undefined), (error) => this.#break(error));
       return true;
     }
+    this.#queuedCost -= owed.cost;
+    this.#answer = owed.begin();
+    if (owed.isCancelled) this.#answer.cancel();
+    this.#answer.finished.then(() => {
+      this.#owed.shift();
+      this.#answer = undefined;
+      this.#pace.spend(REQUEST_WORK);
+      this.#advance();
+    });
+    return true;
+  }
 
+  /** Does the next thing that the input allows. False if it must wait. */
+  #read(): boolean {
+    const reading = this.#reading;
+    if (reading === "ended" || reading instanceof AbortController) return false;
+    if (typeof reading === "object") return this.#readRequest(reading);
+
+    const scanner = this.#scanner;
     const isCancel = this.#comesNext(CANCEL_FRAME, CANCEL_FRAME.length);
     if (isCancel === undefined) return false;
     if (isCancel) {
-      this.#isClientDone = true;
-      this.#answer?.cancel();
+      this.#cancel(1);
       this.#pace.spend(FRAME_WORK);
       return scanner.next();
     }
-    // A request that comes early waits its turn, and a client that has said all it will is answered.
-    if (this.#answer) {
-      this.#isHalfClosed = scanner.isEnded;
-      return false;
-    }
     if (scanner.peek(0) < 0) {
-      this.#isClientDone ||= !this.#isHalfClosed;
-      this.#close();
-      return false;
+      this.#isClientDone ||= this.#owed.length === 0;
+      this.#reading = "ended";
+      return true;
     }
-    if (this.#isSkipping) {
+    if (reading === "skipping") {
       const isHello = this.#comesNext(HELLO_FRAME, HELLO_FRAME.length - 1);
       if (isHello === undefined) return false;
       if (!isHello) return this.#skipFrame();
     }
-    this.#isSkipping = this.#isClientDone = false;
-    this.#request = new RequestReader(scanner, this.#settings.maxWanted);
+    if (this.#queuedCost >= 4 * PIPELINE_SIZE) return false;
+    this.#requestOffset = scanner.offset;
+    this.#reading = this.#input.beginRequest();
     return true;
+  }
+
+  #readRequest(reader: RequestReader): boolean {
+    let request: AssetRequest | undefined;
+    try {
+      request = reader.poll();
+    } catch (error) {
+      if (!isAssetFailure(error)) throw error;
+      const isQuery = reader.request.type === "missing";
+      this.#oweReply(isQuery ? refusalFor(error) : { code: BAD_REQUEST, message: error.message });
+      this.#reading = reader.isFramingIntact ? "skipping" : "ended";
+      return true;
+    }
+    if (!request) return false;
+    this.#reading = "between";
+    this.#isClientDone = false;
+    const settings = this.#settings;
+    const { type, wanted, context } = request;
+    if (type === "get") {
+      this.#owe(() => new SearchAnswer(settings, this.#frames, wanted, context));
+    } else if (type === "missing") {
+      this.#owe(() =>
+        new ReplyAnswer(
+          this.#output,
+          (signal) => answerMissing(settings, wanted, { ...context, signal }),
+        )
+      );
+    } else if (type === "put") {
+      this.#receiveUpload(request).catch((error) => this.#break(error));
+    } else {
+      this.#cancel(request.distance);
+      this.#oweReply(new MessageBuilder().end());
+    }
+    return true;
+  }
+
+  /** Stores the assets as they arrive, even if earlier answers are still owed. Only the reply waits. */
+  async #receiveUpload({ context }: AssetRequest): Promise<void> {
+    const { signal } = this.#reading = new AbortController();
+    const upload = new IncomingUpload(this.#settings, this.#input);
+    const reply = await upload.receive({ ...context, signal });
+    this.#scanner.onReady = () => this.#advance();
+    this.#requestOffset = this.#scanner.offset;
+    this.#oweReply(reply);
+    if (!upload.isFramingIntact) this.#reading = "ended";
+    else this.#reading = "code" in reply ? "skipping" : "between";
+    this.#advance();
+  }
+
+  #owe(begin: () => Answer, isCancellable = true): void {
+    const cost = this.#scanner.offset - this.#requestOffset + REQUEST_OVERHEAD;
+    this.#owed.push({ begin, cost, isCancellable, isCancelled: false });
+    this.#queuedCost += cost;
+    this.#pace.spend(FRAME_WORK);
+  }
+
+  #oweReply(reply: Reply): void {
+    this.#owe(() => new ReplyAnswer(this.#output, () => reply), false);
+  }
+
+  /** Cancels the request that was read `distance` requests ago, unless its answer has finished. */
+  #cancel(distance: number): void {
+    const owed = this.#owed[this.#owed.length - distance];
+    this.#isClientDone = true;
+    if (!owed?.isCancellable) return;
+    owed.isCancelled = true;
+    if (owed === this.#owed[0]) this.#answer?.cancel();
   }
 
   /** Whether the input goes on with `count` bytes of `frame`, or `undefined` if it is too soon to say. */
@@ -123,34 +219,17 @@ export class ServedConnection {
     return true;
   }
 
+  /** Discards a frame of a refused request. */
   #skipFrame(): boolean {
+    const scanner = this.#scanner;
     try {
-      const scanner = this.#scanner;
       if (!scanner.next()) return false;
       this.#pace.spend(FRAME_WORK + scanner.end - scanner.start);
-      return true;
     } catch (error) {
-      if (!this.#scanner.isEnded) throw error;
-      this.#close();
-      return false;
+      if (!scanner.isEnded && !isAssetFailure(error)) throw error;
+      this.#reading = "ended";
     }
-  }
-
-  /** Answers a bad request. Unless it is known where its frames end, nothing more can be read. */
-  #refuse(error: Error, isFramingIntact: boolean): void {
-    const writer = new AssetStreamWriter(this.#settings.catalog, this.#frames);
-    this.#isPaused = this.#isSkipping = true;
-    writer.fail(BAD_REQUEST, error.message, error).then(() => {
-      if (!isFramingIntact) return this.#close();
-      this.#isPaused = false;
-      this.#pace.spend(REQUEST_WORK);
-      this.#advance();
-    }, ignore);
-  }
-
-  #close(): void {
-    this.#isPaused = true;
-    this.#output.close().then(() => this.#end(undefined), (error) => this.#break(error));
+    return true;
   }
 
   /** A direction has failed, or with no `reason` the client has stopped reading. */
@@ -159,12 +238,15 @@ export class ServedConnection {
   }
 
   #end(failure: Failure | undefined, reason: unknown = failure?.reason): void {
-    if (this.#isOver) return;
-    this.#isOver = true;
+    if (this.#state === "closed") return;
+    this.#state = "closed";
     this.#unlisten();
-    this.#answer?.stop(reason ?? abortError("The client stopped reading"));
+    const why = reason ?? abortError("The client stopped reading");
+    this.#answer?.stop(why);
+    if (this.#reading instanceof AbortController) this.#reading.abort(why);
     this.#frames.abort(reason);
     this.#scanner.cancel(reason);
+    this.#release();
     if (failure) this.#reject(failure.reason);
     else this.#resolve();
   }

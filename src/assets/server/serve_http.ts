@@ -1,43 +1,87 @@
-import { LimitError } from "../../bytes/limit_error.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
-import { PollIterator } from "../../bytes/poll_iterator.ts";
-import { channelOf } from "../../pipe/channel.ts";
-import { cancelReason, readableFace } from "../../pipe/faces.ts";
-import { Pipe } from "../../pipe/pipe.ts";
 import { discardSource } from "../../io/source.ts";
-import { Answer, type ServerSettings } from "./answer.ts";
-import { AssetError } from "../asset_error.ts";
+import { cancelReason, channelOf } from "../../pipe/channel.ts";
+import { toReadable } from "../../pipe/web_streams.ts";
+import { Pipe } from "../../pipe/pipe.ts";
+import { isAssetFailure } from "../asset_error.ts";
 import { hasEnded } from "../message_frames.ts";
-import { type AssetRequest, RequestReader, scanRequests } from "./request_reader.ts";
+import { pollOnce } from "../poll_once.ts";
+import type { Checksum, FindContext } from "../types.ts";
+import { BAD_REQUEST, REFUSED, TOO_LARGE, WRONG_CHECKSUM } from "../wire.ts";
+import { SearchAnswer } from "./answer.ts";
+import { RequestInput } from "./request_reader.ts";
+import type { ServerSettings } from "./settings.ts";
+import { answerMissing, encodeReply, IncomingUpload, refusalFor, type Reply } from "./uploads.ts";
+
+/** The errors that are the client's fault have a status. The others are sent as an error frame. */
+const STATUSES: Record<number, number> = {
+  [BAD_REQUEST]: 400,
+  [REFUSED]: 403,
+  [TOO_LARGE]: 413,
+  [WRONG_CHECKSUM]: 422,
+};
 
 /**
- * Answers one HTTP request. A client that leaves shows as a cancelled body. `request.signal` is left
- * alone: Deno prints a warning in any server that touches it, and aborts it on success too.
+ * Answers one HTTP request. A client that leaves shows as a cancelled body. `request.signal` is not
+ * used: Deno prints a warning in any server that touches it, and aborts it on success too.
  */
 export async function serveHttp(settings: ServerSettings, request: Request): Promise<Response> {
   if (request.method !== "POST") {
     discardSource(request, undefined);
-    return refusal(405, "Assets are asked for with POST", { allow: "POST" });
+    return plainText(405, "Assets are asked for with POST", { allow: "POST" });
   }
   // Outside the `try`: a body that something else has read is the server's fault, not the client's.
-  const reading = readRequest(request, settings.maxWanted);
-  let asked: AssetRequest;
-  try {
-    asked = await reading;
-  } catch (error) {
-    if (error instanceof LimitError) return refusal(413, error.message);
-    return refusal(400, error instanceof AssetError ? error.message : "The request broke off");
-  }
+  const input = new RequestInput(request, settings);
+  const { scanner } = input;
+  const readUntil = <T>(poll: () => T | undefined): Promise<T> =>
+    pollOnce((wake) => (scanner.onReady = wake, { poll }));
+  const readToEnd = (): Promise<true> => readUntil(() => hasEnded(scanner) || undefined);
 
+  let reply: Reply;
+  try {
+    const reader = input.beginRequest();
+    const { type, wanted, context } = await readUntil(() => reader.poll());
+    if (type !== "put") await readToEnd();
+    if (type === "get") return searchResponse(settings, wanted, { ...context, request });
+    const fullContext = { ...context, request, signal: new AbortController().signal };
+    if (type === "missing") {
+      reply = await answerMissing(settings, wanted, fullContext);
+    } else if (type === "put") {
+      reply = await new IncomingUpload(settings, input).receive(fullContext);
+      if (!("code" in reply)) await readToEnd();
+    } else {
+      reply = { code: BAD_REQUEST, message: "Over HTTP there is no earlier request to withdraw" };
+    }
+  } catch (error) {
+    reply = isAssetFailure(error)
+      ? refusalFor(error)
+      : { code: BAD_REQUEST, message: "The request broke off" };
+  } finally {
+    scanner.cancel(undefined);
+  }
+  if ("code" in reply && STATUSES[reply.code]) {
+    return plainText(STATUSES[reply.code]!, reply.message);
+  }
+  return answerResponse(encodeReply(reply));
+}
+
+/** The search begins when the body is first read. */
+function searchResponse(
+  settings: ServerSettings,
+  wanted: ReadonlySet<Checksum>,
+  context: Omit<FindContext, "signal">,
+): Response {
   const { reader, writer } = new Pipe();
-  const channel = channelOf(writer);
   const frames = new FrameWriter(writer, { maxFrameSize: Infinity });
-  const body = readableFace(reader, () => {
-    const answer = new Answer(settings, frames, { ...asked, request });
-    channel.onStop((reason) => answer.stop(cancelReason(reason)));
+  return answerResponse(toReadable(reader, () => {
+    const answer = new SearchAnswer(settings, frames, wanted, context);
+    channelOf(writer).onStop((reason) => answer.stop(cancelReason(reason)));
     answer.finished.then(() => frames.close()).catch(ignore);
-  });
+  }));
+}
+
+function answerResponse(body: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer>): Response {
   return new Response(body, {
     // `no-transform` keeps a compressing proxy from holding assets back.
     headers: {
@@ -47,26 +91,11 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
   });
 }
 
-function readRequest(request: Request, maxWanted: number): Promise<AssetRequest> {
-  const scanner = scanRequests(request, maxWanted);
-  const reader = new RequestReader(scanner, maxWanted);
-  let asked: AssetRequest | undefined;
-  const steps = new PollIterator<never>((wake) => {
-    scanner.onReady = wake;
-    const producer = {
-      isDone: false,
-      poll(): undefined {
-        asked ??= reader.poll();
-        producer.isDone = asked !== undefined && hasEnded(scanner);
-      },
-      stop: (reason: unknown) => scanner.cancel(reason),
-    };
-    return producer;
-  });
-  return steps.next().then(() => asked!);
-}
-
-function refusal(status: number, message: string, headers: Record<string, string> = {}): Response {
+function plainText(
+  status: number,
+  message: string,
+  headers: Record<string, string> = {},
+): Response {
   return new Response(`${message}\n`, {
     status,
     headers: { "content-type": "text/plain; charset=utf-8", ...headers },

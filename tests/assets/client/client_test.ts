@@ -117,9 +117,11 @@ for (const name of ["the runtime's best", "WebCrypto"]) {
     await turn();
     assertEquals(decoded, 1);
     assertEquals(await toArray(client.get(sums(TEXTS))), TEXTS);
-    assertEquals(decoded, 6);
+    // Whether one more was on its way when the cancel arrived depends on timing.
+    const ahead = decoded;
+    assert(ahead === 5 || ahead === 6, `${ahead} were decoded`);
     assertEquals(sums([value, ...await toArray(paused)]), sums(BLOCKS));
-    assertEquals([decoded, requests], [12, [12, 5, 6]]);
+    assertEquals([decoded, requests], [12, [12, 5, 12 - ahead]]);
   });
 
   Deno.test(`with ${name}, gets may be stepped and dropped in any order`, async () => {

@@ -1,0 +1,204 @@
+/**
+ * The work of `getFile`. It walks the file's lists, groups the chunks in the range into batches, and
+ * downloads each batch as one request. The next batch is requested early, but its answer is read only
+ * when it is needed, so what is ahead waits in the transport and not in memory here.
+ */
+import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
+import { PollIterator } from "../../bytes/poll_iterator.ts";
+import { abortError, ignore } from "../../bytes/settle.ts";
+import { Pace } from "../../bytes/turns.ts";
+import { isAssetFailure } from "../asset_error.ts";
+import type { Content } from "../content.ts";
+import {
+  checkSize,
+  type ChunkRange,
+  FileWalker,
+  readChunk,
+  readList,
+} from "../files/file_walker.ts";
+import { FRAME_WORK } from "../pacing.ts";
+import type { Checksum } from "../types.ts";
+import type { Call } from "./call.ts";
+import { Download } from "./download.ts";
+
+/** A batch ends with the chunk that brings it to this many bytes, or this many chunks. */
+const BATCH_SIZE = 3 * 1024 * 1024;
+const MAX_BATCH_CHUNKS = 1024;
+
+export interface FileRequest {
+  checksum: Checksum;
+  start: number;
+  end: number;
+  onProgress: ((bytes: number, total: number) => void) | undefined;
+}
+
+/** `begin` makes the call, at the stream's first read. */
+export function getFile(
+  begin: () => Call,
+  request: FileRequest,
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  let call: Call | undefined;
+  let pieces: AsyncGenerator<Uint8Array<ArrayBuffer>, undefined> | undefined;
+  async function pull(outlet: ByteStreamOutlet): Promise<void> {
+    if (!call) {
+      call = begin();
+      call.onFailure((reason) => outlet.error(reason));
+    }
+    try {
+      const { value } = await (pieces ??= readFile(call, request)).next();
+      if (value) return outlet.give(value);
+      call.finish();
+      outlet.close();
+    } catch (error) {
+      // It would list only the chunks of one batch.
+      if (isAssetFailure(error)) delete (error as { remaining?: unknown }).remaining;
+      call.fail(error);
+    }
+  }
+  return createByteStream({
+    pull,
+    cancel: (reason) => call?.fail(reason ?? abortError("The file's stream was cancelled")),
+  });
+}
+
+async function* readFile(
+  call: Call,
+  { checksum, start, end, onProgress }: FileRequest,
+): AsyncGenerator<Uint8Array<ArrayBuffer>, undefined> {
+  const walker = await FileWalker.open(checksum, start, end, async (checksum) => {
+    const fetch = new Fetch(call, new Set([checksum]), readList);
+    const list = await fetch.next();
+    await fetch.finish();
+    return list!;
+  });
+  const pace = new Pace();
+  let sent = 0;
+  for (let batch = await ChunkBatch.plan(call, walker); batch;) {
+    const following = batch.planFollowing(call, walker);
+    following.catch(ignore);
+    for (const range of batch.ranges) {
+      const piece = await batch.take(range);
+      await pace.spend(FRAME_WORK + piece.length);
+      call.throwIfFailed();
+      onProgress?.(sent += piece.length, walker.size);
+      yield piece;
+    }
+    await batch.finish();
+    batch = await following;
+  }
+  if (walker.size === 0) onProgress?.(0, 0);
+}
+
+/** A `Download` that begins at once, and ends with its call. */
+class Fetch<T> {
+  #download!: Download<T>;
+  #results: PollIterator<T>;
+  #first: Promise<IteratorResult<T, undefined>> | undefined;
+  #call: Call;
+  #unlisten: () => void;
+
+  constructor(
+    call: Call,
+    checksums: ReadonlySet<Checksum>,
+    decode: (checksum: Checksum, content: Content) => T,
+  ) {
+    call.throwIfFailed();
+    const plan = { checksums, scope: call.scope, verify: true, decode };
+    this.#call = call;
+    this.#results = new PollIterator((wake) =>
+      this.#download = new Download(call.client, plan, wake)
+    );
+    this.#unlisten = call.onFailure(() => this.#results.return());
+    this.#download.isAwaited = false;
+    this.#first = this.#results.next();
+    this.#first.catch(ignore);
+  }
+
+  /** The next result. There is one for each checksum, or else this rejects. */
+  async next(): Promise<T | undefined> {
+    const first = this.#first;
+    if (first) {
+      this.#first = undefined;
+      this.#download.isAwaited = true;
+      this.#download.wake();
+    }
+    const { value } = await (first ?? this.#results.next());
+    this.#call.throwIfFailed();
+    return value;
+  }
+
+  /** After the last result: reads the answer to its end, and waits for the cache. */
+  async finish(): Promise<void> {
+    await this.next();
+    this.#unlisten();
+  }
+}
+
+/** Some chunks in a row. They may arrive in any order, and one that repeats is fetched once. */
+class ChunkBatch {
+  readonly ranges: ChunkRange[];
+  #fetch: Fetch<{ checksum: Checksum; bytes: Uint8Array<ArrayBuffer> }>;
+  /** For each chunk, the last range that needs it. */
+  #lastUses: Map<Checksum, ChunkRange>;
+  #arrived = new Map<Checksum, Uint8Array<ArrayBuffer>>();
+  /** Why the walk stopped after these chunks. They are still handed over first. */
+  #walkFailure: FailureLatch;
+
+  /** Requests the next batch, if any chunks are left. */
+  static async plan(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+    const ranges: ChunkRange[] = [];
+    const lastUses = new Map<Checksum, ChunkRange>();
+    const failure = new FailureLatch();
+    for (let size = 0; size < BATCH_SIZE && ranges.length < MAX_BATCH_CHUNKS;) {
+      const range = await walker.next().catch((error) => void failure.fail(error));
+      if (!range) break;
+      if (!lastUses.has(range.checksum)) size += range.size;
+      lastUses.set(range.checksum, range);
+      ranges.push(range);
+    }
+    if (ranges.length > 0) return new ChunkBatch(call, ranges, lastUses, failure);
+    failure.throwIfFailed();
+  }
+
+  constructor(
+    call: Call,
+    ranges: ChunkRange[],
+    lastUses: Map<Checksum, ChunkRange>,
+    walkFailure: FailureLatch,
+  ) {
+    this.ranges = ranges;
+    this.#lastUses = lastUses;
+    this.#walkFailure = walkFailure;
+    // A list may understate a chunk's size. Checking on arrival keeps the batch's memory bounded.
+    const sizes = new Map<Checksum, number>();
+    for (const { checksum, size } of ranges) if (!sizes.has(checksum)) sizes.set(checksum, size);
+    this.#fetch = new Fetch(call, new Set(sizes.keys()), (checksum, content) => ({
+      checksum,
+      bytes: new Uint8Array(readChunk(checksum, content, sizes.get(checksum)!)),
+    }));
+  }
+
+  async planFollowing(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+    this.#walkFailure.throwIfFailed();
+    return await ChunkBatch.plan(call, walker);
+  }
+
+  /** The bytes of `range`, which are the caller's to keep. */
+  async take(range: ChunkRange): Promise<Uint8Array<ArrayBuffer>> {
+    const { checksum, size, start, end } = range;
+    while (!this.#arrived.has(checksum)) {
+      const chunk = (await this.#fetch.next())!;
+      this.#arrived.set(chunk.checksum, chunk.bytes);
+    }
+    const bytes = this.#arrived.get(checksum)!;
+    checkSize(checksum, bytes.length, size);
+    const isLastUse = this.#lastUses.get(checksum) === range;
+    if (isLastUse) this.#arrived.delete(checksum);
+    return isLastUse && end - start === size ? bytes : bytes.slice(start, end);
+  }
+
+  finish(): Promise<void> {
+    return this.#fetch.finish();
+  }
+}

@@ -1,0 +1,56 @@
+import { FailureLatch } from "../../bytes/failure.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import type { Connection } from "../types.ts";
+import type { Exchange } from "./backend.ts";
+import { ConnectionTransport } from "./connection_transport.ts";
+import type { OutgoingRequest, Transport } from "./transport.ts";
+
+/** Connects at the first request, and again at the first one after the connection has closed. */
+export class ReconnectingTransport implements Transport {
+  #catalog: Catalog;
+  #connect: () => Connection | Promise<Connection>;
+  #current: ConnectionTransport | undefined;
+  #connecting: Promise<ConnectionTransport> | undefined;
+  #isClosed = false;
+
+  constructor(catalog: Catalog, connect: () => Connection | Promise<Connection>) {
+    this.#catalog = catalog;
+    this.#connect = connect;
+  }
+
+  send<T>(request: OutgoingRequest<T>): Exchange<T> {
+    if (this.#current && !this.#current.isClosed) return this.#current.send(request);
+    this.#connecting ??= this.#open().finally(() => this.#connecting = undefined);
+    const failure = new FailureLatch();
+    let sent: Exchange<T> | undefined;
+    this.#connecting.then((transport) => {
+      if (!failure.hasFailed) sent = transport.send(request);
+    }, (error) => failure.fail(error)).then(request.wake);
+    return {
+      get outcome(): Exchange<T>["outcome"] {
+        return sent?.outcome;
+      },
+      poll(isAwaited): T | undefined {
+        failure.throwIfFailed();
+        return sent?.poll(isAwaited);
+      },
+      stop(reason): void {
+        failure.fail(reason);
+        sent?.stop(reason);
+      },
+    };
+  }
+
+  /** Does not wait for a connection that is still being made. That is closed when it arrives. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#current?.close();
+  }
+
+  async #open(): Promise<ConnectionTransport> {
+    const connect = this.#connect;
+    this.#current = new ConnectionTransport(this.#catalog, await connect(), true);
+    if (this.#isClosed) this.#current.close();
+    return this.#current;
+  }
+}

@@ -1,0 +1,124 @@
+import { AssetError } from "../asset_error.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import { AssetStreamReader } from "../codec/stream_reader.ts";
+import { CHECKSUMS_PER_FRAME, MessageBuilder } from "../message_builder.ts";
+import { PollPace } from "../pacing.ts";
+import { pollOnce } from "../poll_once.ts";
+import { DamageRecord } from "../storage/damage.ts";
+import type { Checksum } from "../types.ts";
+import { END, HELLO_FRAME, QUERY, UPLOAD } from "../wire.ts";
+import type {
+  Backend,
+  CallContext,
+  Exchange,
+  FramedAsset,
+  GetRequest,
+  MissingReply,
+} from "./backend.ts";
+import { ReplyReader } from "./reply_reader.ts";
+import type { OutgoingRequest, Transport } from "./transport.ts";
+
+/** What a full want frame costs to write, as the number of bytes that take as long to hash. */
+const WANT_FRAME_WORK = 512 * 1024;
+
+/** A server as a client's other side: it writes each request, and picks the reader of its answer. */
+export class ServerBackend implements Backend {
+  readonly name = "server";
+  readonly canRetry: boolean;
+  readonly damage: DamageRecord = new DamageRecord();
+  #catalog: Catalog;
+  #transport: Transport;
+
+  constructor(catalog: Catalog, transport: Transport, canRetry: boolean) {
+    this.#catalog = catalog;
+    this.#transport = transport;
+    this.canRetry = canRetry;
+  }
+
+  /** A long request takes many milliseconds to write, so that is done a frame at a time, in `poll`. */
+  get<T>({ wanted, scope, receiver, wake }: GetRequest<T>): Exchange<T> {
+    const message = new MessageBuilder(scope);
+    const checksums = wanted.values();
+    const pace = new PollPace(wake);
+    let left = wanted.size;
+    let sent: Exchange<T> | undefined;
+    return {
+      get outcome(): Exchange<T>["outcome"] {
+        return sent?.outcome;
+      },
+      poll: (isAwaited): T | undefined => {
+        while (!sent && !pace.isYielding) {
+          const count = Math.min(left, CHECKSUMS_PER_FRAME);
+          message.addWant(checksums, count);
+          if ((left -= count) > 0) {
+            pace.spend(WANT_FRAME_WORK);
+            continue;
+          }
+          sent = this.#transport.send({
+            parts: [message.end()],
+            openAnswer: (scanner) => new AssetStreamReader(scanner, this.#catalog, receiver),
+            wake,
+          });
+        }
+        return sent?.poll(isAwaited);
+      },
+      stop: (reason) => sent?.stop(reason),
+    };
+  }
+
+  missing(checksums: readonly Checksum[], call: CallContext): Promise<MissingReply> {
+    return this.#ask(call, {
+      parts: [new MessageBuilder(call.scope).add(QUERY).addWants(checksums).end()],
+      openAnswer: (scanner) => new ReplyReader(scanner, checksums.length),
+      // A server that does not know a query frame calls the request bad.
+      explainStatus: (status) => status === 400 || status === 403 ? refused(status) : undefined,
+    });
+  }
+
+  async put(assets: readonly FramedAsset[], call: CallContext): Promise<void> {
+    const start = new MessageBuilder(call.scope).add(UPLOAD).bytes();
+    const end = new MessageBuilder().add(END, assets.length).bytes().subarray(HELLO_FRAME.length);
+    await this.#ask(call, {
+      parts: [start, ...assets.map((asset) => asset.frame), end],
+      openAnswer: (scanner) => new ReplyReader(scanner, undefined),
+      explainStatus(status): AssetError | undefined {
+        if (status !== 422) return status === 403 ? refused(status) : undefined;
+        const message = "An asset was damaged on its way to the server, which did not store it";
+        return new AssetError(message, { code: "wrong-checksum", status });
+      },
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#transport.close();
+  }
+
+  /** Sends a request whose answer is one reply, and reads that to its end. */
+  #ask(
+    call: CallContext,
+    request: Omit<OutgoingRequest<MissingReply>, "wake">,
+  ): Promise<MissingReply> {
+    let reply: MissingReply | undefined;
+    return pollOnce((wake) => {
+      const exchange = this.#transport.send({ ...request, wake });
+      return {
+        poll(): MissingReply | undefined {
+          reply ??= exchange.poll(true);
+          if (reply && !exchange.outcome) exchange.poll(true);
+          return exchange.outcome && reply;
+        },
+        stop: (reason) => exchange.stop(reason),
+      };
+    }, call.signal);
+  }
+}
+
+function refused(status: number): AssetError {
+  const why = status === 403
+    ? "its accept option, or a proxy, did not allow it"
+    : "its version takes none";
+  return new AssetError(`The server refused the upload with status ${status}: ${why}`, {
+    code: "refused",
+    status,
+  });
+}

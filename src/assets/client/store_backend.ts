@@ -1,0 +1,71 @@
+import type { Catalog } from "../codec/catalog.ts";
+import { DamageRecord } from "../storage/damage.ts";
+import { findMissing } from "../storage/find_missing.ts";
+import { StoreReader } from "../storage/store_reader.ts";
+import { StoreWriter } from "../storage/store_writer.ts";
+import type { AssetStore } from "../stores/asset_store.ts";
+import type { Checksum } from "../types.ts";
+import type {
+  Backend,
+  CallContext,
+  Exchange,
+  FramedAsset,
+  GetRequest,
+  MissingReply,
+} from "./backend.ts";
+
+/** A store as a client's other side, or as its cache. No frames are involved. */
+export class StoreBackend implements Backend {
+  readonly name = "store";
+  readonly canRetry = true;
+  readonly damage: DamageRecord;
+  readonly store: AssetStore;
+  #catalog: Catalog;
+
+  constructor(catalog: Catalog, store: AssetStore) {
+    this.#catalog = catalog;
+    this.store = store;
+    this.damage = DamageRecord.of(store);
+  }
+
+  /** An unusable asset is left out if the receiver's `reject` gives `undefined` for it. */
+  get<T>({ wanted, receiver, wake }: GetRequest<T | undefined>): Exchange<T> {
+    // Nobody else has checked these bytes, so they are verified whatever the codec says.
+    const source = { store: this.store, catalog: this.#catalog, verify: true };
+    const reader = new StoreReader(source, wanted, wake);
+    return {
+      get outcome(): "complete" | undefined {
+        return reader.isDone ? "complete" : undefined;
+      },
+      poll(): T | undefined {
+        for (let found; (found = reader.poll());) {
+          if ("content" in found) return receiver.accept(found.checksum, found.content);
+          if (!receiver.reject) throw found.error;
+          const result = receiver.reject(found.error, found.checksum);
+          if (result !== undefined) return result;
+        }
+      },
+      stop: (reason) => reader.stop(reason),
+    };
+  }
+
+  async missing(checksums: readonly Checksum[], call: CallContext): Promise<MissingReply> {
+    const missing = new Set(await findMissing(this.store, checksums, call.signal));
+    return { missing, maxAssetSize: Infinity };
+  }
+
+  async put(assets: readonly FramedAsset[], { signal }: CallContext): Promise<void> {
+    const writer = new StoreWriter(this.store, { signal });
+    for (const asset of assets) {
+      while (writer.isFull) await writer.progress();
+      if (writer.failure.hasFailed) break;
+      writer.add(asset);
+    }
+    await writer.drain();
+    writer.failure.throwIfFailed();
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}

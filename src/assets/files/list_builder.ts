@@ -1,0 +1,45 @@
+import type { Checksum } from "../types.ts";
+import { type List, type ListEntry, listSize, MAX_ENTRIES } from "./list.ts";
+
+const MIN_ENTRIES = 64;
+
+/**
+ * Builds the tree of lists over a file's chunks, holding one open list for each level. Lists are cut
+ * by content too, so an insertion changes only the lists above it.
+ */
+export class ListBuilder {
+  #store: (list: List) => Promise<Checksum>;
+  /** The entries that are in no list yet, by level. */
+  #open: ListEntry[][] = [[]];
+
+  /** `store` gets each list after all of its parts, and gives its checksum. */
+  constructor(store: (list: List) => Promise<Checksum>) {
+    this.#store = store;
+  }
+
+  /** Adds the file's next chunk. */
+  addChunk(chunk: ListEntry): Promise<void> {
+    return this.#add(0, chunk);
+  }
+
+  /** Stores the lists that are still open, and gives the checksum of the top one. */
+  async finish(): Promise<Checksum> {
+    for (let level = 0;; level++) {
+      const entries = this.#open[level]!;
+      const isTop = level === this.#open.length - 1;
+      if (isTop && level > 0 && entries.length === 1) return entries[0]!.checksum;
+      if (isTop || entries.length > 0) await this.#close(level);
+    }
+  }
+
+  async #add(level: number, entry: ListEntry): Promise<void> {
+    const count = (this.#open[level] ??= []).push(entry);
+    const isBoundary = count >= MIN_ENTRIES && entry.checksum.endsWith("00");
+    if (isBoundary || count === MAX_ENTRIES) await this.#close(level);
+  }
+
+  async #close(level: number): Promise<void> {
+    const list = { level, entries: this.#open[level]!.splice(0) };
+    await this.#add(level + 1, { checksum: await this.#store(list), size: listSize(list) });
+  }
+}

@@ -1,0 +1,89 @@
+import { ByteQueue } from "../bytes/byte_queue.ts";
+import { encoder } from "../bytes/utf8.ts";
+import { writePrefix } from "../frames/prefix.ts";
+import { writeChecksum } from "./checksum.ts";
+import type { Checksum } from "./types.ts";
+import {
+  CHECKSUM_SIZE,
+  END,
+  ERROR,
+  HELLO_FRAME,
+  MAX_MESSAGE_SIZE,
+  PREFIX_SIZE,
+  SCOPE,
+  WANT,
+} from "./wire.ts";
+
+/** As many as fit in a frame that every server reads. */
+export const CHECKSUMS_PER_FRAME = 2048;
+
+/** Builds a message in memory: any request, and any answer that holds no assets. */
+export class MessageBuilder {
+  #queue = new ByteQueue();
+  #wantFrames = 0;
+
+  /** Begins with the hello, and then `scope` if there is one. */
+  constructor(scope?: Uint8Array) {
+    this.#queue.push(Uint8Array.from(HELLO_FRAME));
+    if (scope) this.#addFrame(SCOPE, scope.length).set(scope);
+  }
+
+  /** Adds a frame that has only a type, or a type and a number. */
+  add(type: number, number?: number): this {
+    const fields = this.#addFrame(type, number === undefined ? 0 : 4);
+    if (number !== undefined) writePrefix("u32le", number, fields, 0);
+    return this;
+  }
+
+  /** Adds one want frame with the next `count` of `checksums`, at most `CHECKSUMS_PER_FRAME`. */
+  addWant(checksums: Iterator<Checksum>, count: number): void {
+    const fields = this.#addFrame(WANT, count * CHECKSUM_SIZE);
+    for (let at = 0; at < fields.length; at += CHECKSUM_SIZE) {
+      writeChecksum(checksums.next().value, fields, at);
+    }
+    this.#wantFrames++;
+  }
+
+  /** Adds all of `checksums`, in as many want frames as they take. */
+  addWants(checksums: readonly Checksum[]): this {
+    const rest = checksums.values();
+    for (let left = checksums.length; left > 0; left -= CHECKSUMS_PER_FRAME) {
+      this.addWant(rest, Math.min(left, CHECKSUMS_PER_FRAME));
+    }
+    return this;
+  }
+
+  /** Adds the end frame, and returns the message. */
+  end(): Uint8Array<ArrayBuffer> {
+    return this.add(END, this.#wantFrames).bytes();
+  }
+
+  /** Adds an error frame, and returns the message. */
+  fail(code: number, message: string): Uint8Array<ArrayBuffer> {
+    const body = errorBody(code, message);
+    this.#addFrame(ERROR, body.length - 1).set(body.subarray(1));
+    return this.bytes();
+  }
+
+  /** A copy of the frames so far. */
+  bytes(): Uint8Array<ArrayBuffer> {
+    return this.#queue.bytes.slice(0, this.#queue.end);
+  }
+
+  /** Adds a frame, and returns the `size` bytes after its type for the caller to fill. */
+  #addFrame(type: number, size: number): Uint8Array {
+    const queue = this.#queue;
+    queue.reserve(PREFIX_SIZE + 1 + size);
+    const at = writePrefix("u32le", 1 + size, queue.bytes, queue.end);
+    queue.bytes[at] = type;
+    queue.end = at + 1 + size;
+    return queue.bytes.subarray(at + 1, queue.end);
+  }
+}
+
+/** The body of an error frame. A long `message` is cut short. */
+export function errorBody(code: number, message: string): Uint8Array {
+  const body = new Uint8Array(2 + MAX_MESSAGE_SIZE);
+  body.set([ERROR, code]);
+  return body.subarray(0, 2 + encoder.encodeInto(message, body.subarray(2)).written);
+}

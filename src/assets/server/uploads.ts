@@ -1,0 +1,130 @@
+/** Answering `missing` and `put`, the same way over HTTP and over a connection. */
+import { LimitError } from "../../bytes/limit_error.ts";
+import { type AssetError, isAssetFailure } from "../asset_error.ts";
+import { AssetStreamReader } from "../codec/stream_reader.ts";
+import type { EncodedAsset } from "../content.ts";
+import { MessageBuilder } from "../message_builder.ts";
+import { pollOnce } from "../poll_once.ts";
+import { findMissing } from "../storage/find_missing.ts";
+import { StoreWriter } from "../storage/store_writer.ts";
+import type { Checksum, FindContext } from "../types.ts";
+import { BAD_REQUEST, LIMIT, REFUSED, SOURCE_FAILED, TOO_LARGE, WRONG_CHECKSUM } from "../wire.ts";
+import type { RequestInput } from "./request_reader.ts";
+import type { ServerSettings } from "./settings.ts";
+
+/** What an error frame says. */
+export interface Refusal {
+  code: number;
+  message: string;
+}
+
+/** A whole answer, or why the request failed. */
+export type Reply = Uint8Array<ArrayBuffer> | Refusal;
+
+const NOT_ACCEPTED: Refusal = { code: REFUSED, message: "This server does not accept the upload" };
+
+/** The refusal of a bad `missing` or `put`. */
+export function refusalFor(error: AssetError | LimitError): Refusal {
+  const { message } = error;
+  if (error instanceof LimitError) return { code: TOO_LARGE, message };
+  return { code: error.code === "wrong-checksum" ? WRONG_CHECKSUM : BAD_REQUEST, message };
+}
+
+export function encodeReply(reply: Reply): Uint8Array<ArrayBuffer> {
+  return "code" in reply ? new MessageBuilder().fail(reply.code, reply.message) : reply;
+}
+
+/** Says which of `checksums` the store lacks. It never rejects. */
+export async function answerMissing(
+  settings: ServerSettings,
+  checksums: ReadonlySet<Checksum>,
+  context: FindContext,
+): Promise<Reply> {
+  try {
+    const store = await settings.storeForUploads(context);
+    if (!store) return NOT_ACCEPTED;
+    const missing = await findMissing(store, [...checksums], context.signal);
+    return new MessageBuilder().add(LIMIT, settings.catalog.maxAssetSize).addWants(missing).end();
+  } catch (error) {
+    return serverFailed(settings, error, context);
+  }
+}
+
+/** Reads the assets of one `put`, whose upload frame has been read, and stores each as it arrives. */
+export class IncomingUpload {
+  #settings: ServerSettings;
+  #input: RequestInput;
+  #reader: AssetStreamReader<EncodedAsset>;
+
+  constructor(settings: ServerSettings, input: RequestInput) {
+    this.#settings = settings;
+    this.#input = input;
+    this.#reader = new AssetStreamReader(input.scanner, settings.catalog, {
+      verify: true,
+      accept: (checksum, content) => ({ checksum, content: new Uint8Array(content) }),
+    }, true);
+  }
+
+  /** Whether it is still known where frames begin. */
+  get isFramingIntact(): boolean {
+    return this.#reader.isFramingIntact;
+  }
+
+  /**
+   * It takes over the scanner's `onReady`, and may stop before the end frame. Assets that arrived
+   * before an error stay stored. It rejects only if the input fails or the context's signal aborts.
+   */
+  async receive(context: FindContext): Promise<Reply> {
+    const settings = this.#settings;
+    const { signal } = context;
+    let store;
+    try {
+      store = await settings.storeForUploads(context);
+    } catch (error) {
+      return serverFailed(settings, error, context);
+    }
+    if (!store) return NOT_ACCEPTED;
+
+    this.#input.expectAssets();
+    // No signal: what has arrived whole is kept even if the client is cut off, so that it can resume.
+    const writer = new StoreWriter(store);
+    let reply: Reply = new MessageBuilder().end();
+    try {
+      while (!writer.failure.hasFailed && !this.#reader.isDone) {
+        await this.#fill(writer, signal);
+        while (writer.isFull) await writer.progress();
+      }
+    } catch (error) {
+      if (!isAssetFailure(error)) throw error;
+      reply = refusalFor(error);
+    }
+    await writer.drain();
+    return writer.failure.hasFailed
+      ? serverFailed(settings, writer.failure.reason, context)
+      : reply;
+  }
+
+  /** Passes assets to `writer` until it is full or has failed, or the request ends. */
+  #fill(writer: StoreWriter, signal: AbortSignal): Promise<true> {
+    const reader = this.#reader;
+    return pollOnce((wake) => {
+      this.#input.scanner.onReady = wake;
+      return {
+        poll(): true | undefined {
+          while (!writer.isFull && !writer.failure.hasFailed) {
+            const asset = reader.poll();
+            if (!asset) return reader.isDone || undefined;
+            writer.add(asset);
+          }
+          return true;
+        },
+      };
+    }, signal);
+  }
+}
+
+/** The client learns that the server failed, but never why. */
+function serverFailed(settings: ServerSettings, error: unknown, context: FindContext): Refusal {
+  if (!context.signal.aborted) settings.report(error, context);
+  return { code: SOURCE_FAILED, message: "The server failed to handle the upload" };
+}

@@ -1,0 +1,33 @@
+import type { Checksum } from "../types.ts";
+
+/** Beyond this many, the oldest record is forgotten. The damage is seen again at the next read. */
+const MAX_RECORDS = 100_000;
+
+const records = /* @__PURE__ */ new WeakMap<object, DamageRecord>();
+
+/**
+ * The assets that were found damaged in one store or on one server. They count as missing, so the next
+ * `put` sends them again, which repairs them.
+ */
+export class DamageRecord {
+  #checksums = new Set<Checksum>();
+
+  /** The record for `store`, which all the clients and servers that use that object share. */
+  static of(store: object): DamageRecord {
+    if (!records.has(store)) records.set(store, new DamageRecord());
+    return records.get(store)!;
+  }
+
+  has(checksum: Checksum): boolean {
+    return this.#checksums.has(checksum);
+  }
+
+  add(checksum: Checksum): void {
+    const checksums = this.#checksums.add(checksum);
+    if (checksums.size > MAX_RECORDS) checksums.delete(checksums.values().next().value!);
+  }
+
+  delete(checksum: Checksum): void {
+    this.#checksums.delete(checksum);
+  }
+}

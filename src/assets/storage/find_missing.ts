@@ -1,0 +1,41 @@
+import { FailureLatch } from "../../bytes/failure.ts";
+import { Pace } from "../../bytes/turns.ts";
+import { FRAME_WORK } from "../pacing.ts";
+import type { AssetStore } from "../stores/asset_store.ts";
+import type { Checksum } from "../types.ts";
+import { DamageRecord } from "./damage.ts";
+
+const MAX_CONCURRENT_CALLS = 16;
+
+/** Those of `checksums` that `store` lacks or is known to hold damaged, in their order. */
+export async function findMissing(
+  store: AssetStore,
+  checksums: readonly Checksum[],
+  signal: AbortSignal,
+): Promise<Checksum[]> {
+  const damage = DamageRecord.of(store);
+  const isPresent = new Uint8Array(checksums.length);
+  const failure = new FailureLatch();
+  const pace = new Pace();
+  let pause: Promise<void> | undefined;
+  let next = 0;
+
+  async function askUntilDone(): Promise<void> {
+    while (next < checksums.length && !failure.hasFailed) {
+      signal.throwIfAborted();
+      const index = next++;
+      const checksum = checksums[index]!;
+      if (!damage.has(checksum) && await store.has(checksum, { signal })) isPresent[index] = 1;
+      // All the loops wait for the same pause: one that ran on would keep the event loop blocked.
+      await (pause = pace.spend(FRAME_WORK) ?? pause);
+    }
+  }
+
+  const length = Math.min(checksums.length, MAX_CONCURRENT_CALLS);
+  await Promise.all(Array.from({ length }, () =>
+    askUntilDone().catch((error) => {
+      failure.fail(error);
+      throw error;
+    })));
+  return checksums.filter((_, index) => !isPresent[index]);
+}

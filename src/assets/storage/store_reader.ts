@@ -1,0 +1,130 @@
+import { checkBytes } from "../../bytes/arguments.ts";
+import type { Failure } from "../../bytes/failure.ts";
+import { LimitError } from "../../bytes/limit_error.ts";
+import type { Producer } from "../../bytes/poll_iterator.ts";
+import { AssetError, damagedAsset } from "../asset_error.ts";
+import type { Catalog } from "../codec/catalog.ts";
+import { type Content, type EncodedAsset, payloadSize, sizeError } from "../content.ts";
+import { FRAME_WORK, PollPace } from "../pacing.ts";
+import type { AssetStore } from "../stores/asset_store.ts";
+import type { Checksum } from "../types.ts";
+import { DamageRecord } from "./damage.ts";
+
+const MAX_CONCURRENT_READS = 16;
+/** An asset's size is unknown until it is read, so the first reads are few. */
+const FIRST_CONCURRENT_READS = 4;
+/** About how many bytes are read ahead, going by the sizes of recent assets. */
+const READ_AHEAD_SIZE = 2 * 1024 * 1024;
+
+/** An asset that is in the store, but is damaged or too large. */
+export interface UnusableAsset {
+  checksum: Checksum;
+  error: AssetError | LimitError;
+}
+
+/** One call of `store.get`. Once it has settled, it has a `failure` or else what it found. */
+interface Read {
+  isSettled: boolean;
+  found: EncodedAsset | UnusableAsset | undefined;
+  failure: Failure | undefined;
+}
+
+/** Reads assets from a store, several at a time. It gives them in order, without the missing ones. */
+export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
+  isDone = false;
+  #store: AssetStore;
+  #catalog: Catalog;
+  #verify: boolean;
+  #wake: () => void;
+  #pace: PollPace;
+  #unread: Iterator<Checksum, undefined>;
+  #reads: Read[] = [];
+  /** The largest of the recent assets. It shrinks by a quarter with each smaller one. */
+  #recentSize = READ_AHEAD_SIZE / FIRST_CONCURRENT_READS;
+  #controller = new AbortController();
+
+  constructor(
+    source: { store: AssetStore; catalog: Catalog; verify: boolean },
+    checksums: ReadonlySet<Checksum>,
+    wake: () => void,
+  ) {
+    this.#store = source.store;
+    this.#catalog = source.catalog;
+    this.#verify = source.verify;
+    this.#unread = checksums.values();
+    this.#wake = wake;
+    this.#pace = new PollPace(wake);
+  }
+
+  poll(): EncodedAsset | UnusableAsset | undefined {
+    while (!this.#pace.isYielding) {
+      this.#startReads();
+      const read = this.#reads[0];
+      this.isDone = !read;
+      if (!read?.isSettled) break;
+      this.#reads.shift();
+      if (read.failure) throw read.failure.reason;
+      const { found } = read;
+      this.#pace.spend(FRAME_WORK + (found && "content" in found ? found.content.length : 0));
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  stop(reason: unknown): void {
+    if (this.#reads.splice(0).length > 0) this.#controller.abort(reason);
+  }
+
+  #startReads(): void {
+    const limit = Math.min(READ_AHEAD_SIZE / this.#recentSize, MAX_CONCURRENT_READS);
+    while (this.#reads.length < limit) {
+      const checksum = this.#unread.next().value;
+      if (checksum === undefined) return;
+      const read: Read = { isSettled: false, found: undefined, failure: undefined };
+      this.#reads.push(read);
+      this.#read(checksum).then(
+        (found) => read.found = found,
+        (reason) => read.failure = { reason },
+      )
+        .then(() => {
+          read.isSettled = true;
+          if (read === this.#reads[0]) this.#wake();
+        });
+    }
+  }
+
+  async #read(checksum: Checksum): Promise<Read["found"]> {
+    const { maxAssetSize, hash } = this.#catalog;
+    let bytes: Uint8Array | undefined;
+    try {
+      bytes = await this.#store.get(checksum, { signal: this.#controller.signal, maxAssetSize });
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      return { checksum, error: Object.assign(error, { code: "too-large", checksum }) };
+    }
+    this.#recentSize = Math.max(bytes?.length ?? 0, this.#recentSize * 0.75, 1);
+    if (bytes === undefined || bytes === null) return undefined;
+    checkBytes("What a store's get gives", bytes);
+    const content = toContent(bytes);
+    const error = sizeError(checksum, content, maxAssetSize);
+    if (error) return { checksum, error };
+
+    const isWhole = payloadSize(content) >= 0;
+    const actual = this.#verify || !isWhole ? await hash(content) : checksum;
+    if (actual === checksum && isWhole) return { checksum, content };
+    if (actual === checksum) {
+      const message = `What is stored as ${checksum} is not an asset: it has no kind`;
+      return { checksum, error: new AssetError(message, { code: "malformed", checksum }) };
+    }
+    DamageRecord.of(this.#store).add(checksum);
+    return { checksum, error: damagedAsset(checksum, "in the store", actual) };
+  }
+}
+
+// The `slice` of a Node `Buffer` does not copy, and shared memory could change after it is verified.
+function toContent(bytes: Uint8Array): Content {
+  const { buffer, byteOffset, length } = bytes;
+  return buffer instanceof ArrayBuffer
+    ? new Uint8Array(buffer, byteOffset, length)
+    : new Uint8Array(bytes);
+}

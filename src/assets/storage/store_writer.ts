@@ -1,0 +1,71 @@
+import { FailureLatch } from "../../bytes/failure.ts";
+import { type EncodedAsset, hasKind } from "../content.ts";
+import { LIST_KIND } from "../files/list.ts";
+import type { AssetStore, StoreOptions } from "../stores/asset_store.ts";
+import { DamageRecord } from "./damage.ts";
+
+const MAX_CONCURRENT_WRITES = 16;
+const MAX_PENDING_SIZE = 4 * 1024 * 1024;
+
+/**
+ * Puts verified assets in a store, several at a time. A file's list is stored only after all that was
+ * added before it, so a list that is present has its parts.
+ */
+export class StoreWriter {
+  /** The first failure of the store. No write begins after it. */
+  readonly failure: FailureLatch = new FailureLatch();
+  #store: AssetStore;
+  #options: StoreOptions;
+  /** The writes that have not settled. None of these promises rejects. */
+  #pending = new Set<Promise<void>>();
+  #pendingSize = 0;
+  #waiters: (() => void)[] = [];
+
+  constructor(store: AssetStore, options: StoreOptions = {}) {
+    this.#store = store;
+    this.#options = options;
+  }
+
+  /** Whether the caller should wait before it adds more. */
+  get isFull(): boolean {
+    return this.#pending.size >= MAX_CONCURRENT_WRITES || this.#pendingSize >= MAX_PENDING_SIZE;
+  }
+
+  get isIdle(): boolean {
+    return this.#pending.size === 0;
+  }
+
+  /** Begins to store `asset`, whose content is *borrowed* until the writer is idle. */
+  add(asset: EncodedAsset): void {
+    const size = asset.content.length;
+    const written = this.#write(asset).then(() => {
+      this.#pending.delete(written);
+      this.#pendingSize -= size;
+      for (const waiter of this.#waiters.splice(0)) waiter();
+    });
+    this.#pending.add(written);
+    this.#pendingSize += size;
+  }
+
+  /** Resolves when one more write has settled. The writer must not be idle. */
+  progress(): Promise<void> {
+    return new Promise((resolve) => this.#waiters.push(resolve));
+  }
+
+  /** Waits until every write has settled. */
+  async drain(): Promise<void> {
+    while (!this.isIdle) await this.progress();
+  }
+
+  async #write({ checksum, content }: EncodedAsset): Promise<void> {
+    try {
+      if (!this.isIdle && hasKind(content, LIST_KIND)) await Promise.all(this.#pending);
+      if (this.failure.hasFailed) return;
+      this.#options.signal?.throwIfAborted();
+      await this.#store.put(checksum, content, this.#options);
+      DamageRecord.of(this.#store).delete(checksum);
+    } catch (error) {
+      this.failure.fail(error);
+    }
+  }
+}
