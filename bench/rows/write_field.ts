@@ -7,6 +7,7 @@ import {
   copyStream,
   decoder,
   drainPipe,
+  drainStream,
   encodeBase64Into,
   encoder,
   noise,
@@ -23,6 +24,7 @@ import { type Case, type Side, SLUICE, type SpeedRow } from "../row.ts";
 const WHOLE = "JSON.stringify";
 const CODEC_LOOP = "a bare native loop";
 const STREAM_COPY = "a stream copy";
+const BARE_STREAM = "a bare byte stream";
 const CHUNKED = "JSON.stringify in chunks";
 
 /** A whole-buffer call on so few bytes can reuse its heap. On `HUGE` it must take new pages. */
@@ -77,6 +79,58 @@ function base64Case(size: number, isStreamed: boolean): Case {
     sides[WHOLE] = (emit) => emit(encoder.encode(JSON.stringify({ data: toBase64(data) })));
   }
   return { ...writingCase(json, sides), bytes: size };
+}
+
+/** The least that streams a field: each block from `next` is encoded as one chunk, with no carry. */
+function bareStream(
+  next: () => { value?: Uint8Array } | Promise<{ value?: Uint8Array }>,
+): ReadableStream<Uint8Array> {
+  const send = (stream: ReadableByteStreamController, block: Uint8Array | undefined): void => {
+    stream.enqueue(block ? encoder.encode(toBase64(block)) : CLOSE.slice());
+    if (!block) stream.close();
+  };
+  return new ReadableStream({
+    type: "bytes",
+    start: (stream) => stream.enqueue(OPEN.slice()),
+    pull(stream) {
+      const step = next();
+      if (step instanceof Promise) return step.then(({ value }) => send(stream, value));
+      send(stream, step.value);
+    },
+  });
+}
+
+function besideBareStream(from: "memory" | "source"): Case {
+  const data = noise(LARGE);
+  const blocks = split(data, BINARY_CHUNK_SIZE);
+  const json = `{"data":"${Buffer.from(data.buffer).toString("base64")}"}`;
+  const sides: Case["sides"] = {
+    [SLUICE](emit) {
+      const source = from === "memory" ? data : streamOf(blocks);
+      return drainStream(stringifyStream({ data: asBase64(source) }), emit);
+    },
+    [BARE_STREAM](emit) {
+      if (from === "memory") {
+        const iterator = blocks.values();
+        return drainStream(bareStream(() => iterator.next()), emit);
+      }
+      const reader = streamOf(blocks).getReader();
+      return drainStream(bareStream(() => reader.read()), emit);
+    },
+  };
+  return { ...writingCase(json, sides), bytes: LARGE };
+}
+
+function bareStreamRow(from: "memory" | "source", title: string, input: string): SpeedRow {
+  return {
+    id: `write/base64-from-${from}`,
+    title,
+    method: `\`stringifyStream\` writes 16 MB from ${input}, and a default reader drains it. The ` +
+      "bare stream calls `toBase64` (on Node, `Buffer`'s call) and `encode` on each block of 48 " +
+      "KiB. It carries no bytes between blocks, and never yields to the event loop.",
+    comparisons: [{ against: [BARE_STREAM], atLeast: 0.9 }],
+    cases: { field: () => besideBareStream(from) },
+  };
 }
 
 function textCase(makePart: (random: () => number) => string): Case {
@@ -151,6 +205,8 @@ export const rows: SpeedRow[] = [
     }],
     cases: { field: () => base64Case(LARGE, true) },
   },
+  bareStreamRow("memory", "Stream a base64 field from memory", "one `Uint8Array`"),
+  bareStreamRow("source", "Stream a base64 field from a source", "a stream of 48 KiB chunks"),
   {
     id: "write/text",
     title: "Write a text field",

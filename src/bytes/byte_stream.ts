@@ -1,7 +1,10 @@
-/** What a byte stream's source may do to it. */
+/** How a source controls its byte stream. It hides the difference between BYOB and default readers. */
 export interface ByteStreamOutlet {
-  /** Hands over some of `bytes`, as a copy, and returns how many. */
-  send(bytes: Uint8Array<ArrayBuffer>): number;
+  /**
+   * Hands over a copy of as many of `bytes` as the reader takes, and returns how many. If `mayGive`
+   * is set, they may instead be handed over as by `give`, and `bytes` is then detached.
+   */
+  send(bytes: Uint8Array<ArrayBuffer>, mayGive?: boolean): number;
   /** Hands over all of `bytes`, which must own its whole buffer and is never touched again. */
   give(bytes: Uint8Array<ArrayBuffer>): void;
   close(): void;
@@ -22,33 +25,34 @@ export function createByteStream(
   source: ByteStreamSource,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   let controller: ReadableByteStreamController;
-  let isOver = false;
+  let hasEnded = false;
   const outlet: ByteStreamOutlet = {
-    send(bytes) {
+    send(bytes, mayGive) {
       const request = controller.byobRequest;
       const view = request?.view;
-      const count = Math.min(bytes.length, view ? view.byteLength : MAX_CHUNK_SIZE);
+      const limit = view ? view.byteLength : mayGive ? Infinity : MAX_CHUNK_SIZE;
+      const count = Math.min(bytes.length, limit);
       if (view) {
         new Uint8Array(view.buffer, view.byteOffset, count).set(bytes.subarray(0, count));
         request.respond(count);
       } else {
-        outlet.give(bytes.slice(0, count));
+        outlet.give(mayGive ? bytes : bytes.slice(0, count));
       }
       return count;
     },
     give(bytes) {
-      if (!isOver) controller.enqueue(bytes);
+      if (!hasEnded) controller.enqueue(bytes);
     },
     close() {
-      if (isOver) return;
-      isOver = true;
+      if (hasEnded) return;
+      hasEnded = true;
       controller.close();
       // A pending BYOB read hangs unless it is answered.
       controller.byobRequest?.respond(0);
     },
     error(reason) {
-      if (!isOver) controller.error(reason);
-      isOver = true;
+      if (!hasEnded) controller.error(reason);
+      hasEnded = true;
     },
   };
   const underlying = {
@@ -58,7 +62,7 @@ export function createByteStream(
     },
     pull: (): void | Promise<void> => source.pull(outlet),
     cancel(reason: unknown): void {
-      isOver = true;
+      hasEnded = true;
       source.cancel(reason);
     },
   };

@@ -6,26 +6,27 @@ import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 
 /** Up to this length, a call of `encodeInto` costs more than encoding by hand. */
 const SHORT_TEXT = 48;
-/** A slice keeps all of its string alive, so `textAt` gives none of a longer one. */
+/** A slice keeps all of its string alive, so `textAt` does not slice strings longer than this. */
 const MAX_SLICED = 8192;
-/** V8 has many kinds of string. Where it has seen five, it looks each method up at every call. */
+/** V8 has many kinds of string. A call site that has seen five looks the method up at every call. */
 const charCodeAt = String.prototype.charCodeAt;
 
-/** Says whether `text` is to wait for the next chunk, after `held` units that wait at `offset`. */
+/** Whether to hold `text` back until the next chunk. `held` code units are held already, from `offset`. */
 export type TextHolder = (text: string, held: number, offset: number) => boolean;
 
-/** Cuts chunks of any size and either type, one at a time, into bounded pieces of bytes. */
+/** Cuts strings and byte chunks of any size, one at a time, into pieces of bytes of bounded size. */
 export class Pieces {
   /** Whether there will be no more chunks. */
   isDone = false;
-  /** Whether a string has come. */
+  /** Whether any chunk so far was a string. */
   isText = false;
-  /** Is asked about each string, unless half of a pair waits. */
+  /** Is asked about each string chunk, except one that follows half of a surrogate pair. */
   holds: TextHolder | undefined = undefined;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
   /** What goes in front of the next chunk: half of a surrogate pair, or what `holds` asked for. */
   #held = "";
+  /** Whether `#held` is the first half of a surrogate pair. */
   #isCut = false;
   #encoded: Uint8Array = NO_BYTES;
   /** A view of `#encoded` for each size of short text. */
@@ -34,7 +35,7 @@ export class Pieces {
   #start = 0;
   #size = 0;
   #text = "";
-  /** That text is known to have no lone surrogate. */
+  /** Whether `#text` is known to have no lone surrogate. */
   #isChecked = false;
 
   /** Whether no piece of the last chunk has been taken. */
@@ -42,7 +43,12 @@ export class Pieces {
     return this.#taken === 0;
   }
 
-  /** Goes on to `chunk`, which is *borrowed* until its last piece is used. With none, to the end. */
+  /** Whether `take` has another piece of the last chunk to give. */
+  get hasMore(): boolean {
+    return this.#taken < this.#chunk.length;
+  }
+
+  /** Sets the next chunk, which is *borrowed* until its last piece is used. `undefined` is the end. */
   add(chunk: string | Uint8Array | undefined): void {
     const isLast = chunk === undefined;
     const held = this.#held;
@@ -67,14 +73,17 @@ export class Pieces {
     this.isDone = isLast;
   }
 
-  /** Lets go of the chunk. */
+  /** Drops what is left of the chunk. */
   clear(): void {
     this.#chunk = NO_BYTES;
     this.#taken = 0;
   }
 
-  /** Up to `PIECE_SIZE` more bytes, *borrowed* until the next call, or `undefined` if none is left. */
-  take(): Uint8Array | undefined {
+  /**
+   * The next piece, *borrowed* until the next call, or `undefined` if the chunk is used up. A piece
+   * of bytes has up to `maxSize` bytes, and a piece of text up to `PIECE_SIZE`.
+   */
+  take(maxSize: number = PIECE_SIZE): Uint8Array | undefined {
     const chunk = this.#chunk;
     const from = this.#taken;
     let piece: Uint8Array;
@@ -84,9 +93,9 @@ export class Pieces {
       piece = (chunk.length <= SHORT_TEXT && this.#encodeShort(chunk)) || this.#encode(chunk);
     } else {
       if (from === chunk.length) return undefined;
-      this.#taken = Math.min(from + PIECE_SIZE, chunk.length);
+      this.#taken = Math.min(from + maxSize, chunk.length);
       this.#text = "";
-      piece = chunk.length <= PIECE_SIZE ? chunk : chunk.subarray(from, this.#taken);
+      piece = chunk.length <= maxSize ? chunk : chunk.subarray(from, this.#taken);
     }
     this.#start += this.#size;
     this.#size = piece.length;
@@ -124,7 +133,7 @@ export class Pieces {
     return bytes.subarray(0, written);
   }
 
-  /** A model's answer comes a few characters at a time. A lone surrogate is left to `#encode`. */
+  /** Encodes the few characters that a model sends at a time. Gives `undefined` at a lone surrogate. */
   #encodeShort(text: string): Uint8Array | undefined {
     const bytes = this.#reserve(SHORT_TEXT * 3);
     let size = 0;

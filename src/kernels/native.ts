@@ -9,6 +9,15 @@ function native(bytes: Uint8Array): NativeCodecs {
   return bytes as unknown as NativeCodecs;
 }
 
+/** Encodes whole groups into new memory. This beats `encodeInto`, whose target must first be zeroed. */
+export function encodeNatively(
+  bytes: Uint8Array,
+  encoding: "base64" | "base64url" | "hex",
+): Uint8Array<ArrayBuffer> {
+  if (encoding === "hex") return encoder.encode(native(bytes).toHex());
+  return encoder.encode(native(bytes).toBase64(encoding === "base64" ? STANDARD : URL_SAFE));
+}
+
 /** Swaps in the runtime's own codecs, which have wider vectors than WebAssembly's 128 bits. */
 export function withNativeCodecs(kernels: Kernels): Kernels {
   return {

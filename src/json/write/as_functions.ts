@@ -1,11 +1,14 @@
-/** Values that say how a source is to stand in JSON. */
+/** The `as…` functions, which say how a source is written in JSON. */
 import { checkRange, choiceOption } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { reserveSource } from "../../io/source.ts";
 import type { ByteSource, OpenSource } from "../../io/types.ts";
+import { RawChecker } from "../scan/raw_checker.ts";
 import { checkMediaType, dataUrlPrefix } from "./data_url.ts";
 import type { JsonWriter } from "./json_writer.ts";
 import { checkEmbedded, type Embedding, embeddings } from "./values/embedding.ts";
-import { writeJson } from "./values/write_json.ts";
+import { CONVERTER_KEY } from "./values/converter_key.ts";
+import type { writeJson } from "./write_json.ts";
 
 /** An object that writes exactly one JSON value itself. */
 export interface JsonWritable {
@@ -51,22 +54,33 @@ function embed(embedding: Embedding): JsonWritable {
   if (size !== undefined) checkRange("size", size, 0, Infinity);
   reserveSource(source);
   const value = {
-    [writeJson]: (json: JsonWriter): Promise<void> => json.write(value),
+    [CONVERTER_KEY]: (json: JsonWriter): Promise<void> => json.write(value),
     toJSON: refuseStringify,
     toString: refuseString,
   };
   embeddings.set(value, embedding);
-  return value;
+  return value as unknown as JsonWritable;
 }
 
-function sized(options: SizedSourceOptions | undefined): SizedSourceOptions {
+/** Checks the options of a source that has no `size`. */
+function unsized(options: SourceOptions | undefined): SourceOptions {
+  checkOptions(options, ["preventCancel"]);
+  return { preventCancel: options?.preventCancel };
+}
+
+/** Checks the options of a source of encoded bytes. `otherNames` are the caller's own options. */
+function sized(
+  options: SizedSourceOptions | undefined,
+  ...otherNames: string[]
+): SizedSourceOptions {
+  checkOptions(options, ["size", "preventCancel", ...otherNames]);
   return { size: options?.size, preventCancel: options?.preventCancel };
 }
 
 /**
- * Writes `source` as a base64 string, reading it only when its turn comes. `"base64url"` has no
- * padding. As with every `as…` function, a `source` that is a function is called when its turn
- * comes, and again each time that the value is written.
+ * Writes `source` as a base64 string, and reads it only when the writer reaches it. `"base64url"`
+ * has no padding. As with every `as…` function, `source` may be a function that opens the source. It
+ * is called when the writer reaches it, each time that the value is written.
  *
  * @example
  * ```ts
@@ -81,7 +95,7 @@ export function asBase64(
   options?: SizedSourceOptions & { encoding?: "base64" | "base64url" },
 ): JsonWritable {
   const form = choiceOption("encoding", options?.encoding, ["base64", "base64url"]);
-  return embed({ source, form, ...sized(options) });
+  return embed({ source, form, ...sized(options, "encoding") });
 }
 
 /** Writes `source` as a string of lower-case hex digits. */
@@ -102,17 +116,17 @@ export function asDataUrl(
   const start = type === undefined && typeof source === "function"
     ? { prefixFor: dataUrlPrefix }
     : { prefix: dataUrlPrefix(source, type) };
-  return embed({ source, form: "base64", ...start, ...sized(options) });
+  return embed({ source, form: "base64", ...start, ...sized(options, "type") });
 }
 
 /** Writes `source`, which yields strings or UTF-8, as one JSON string. */
 export function asText(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
-  return embed({ source, form: "text", preventCancel: options?.preventCancel });
+  return embed({ source, form: "text", ...unsized(options) });
 }
 
 /** Writes `source`, which is one JSON value already, checking it on the way through. */
 export function asRaw(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
-  return embed({ source, form: "raw", preventCancel: options?.preventCancel });
+  return embed({ source, form: "raw", rawCheck: RawChecker, ...unsized(options) });
 }
 
 /**
@@ -123,7 +137,7 @@ export function asLines(
   items: Items<unknown> | (() => Items<unknown> | Promise<Items<unknown>>),
   options?: SourceOptions,
 ): JsonWritable {
-  return embed({ source: items, form: "lines", preventCancel: options?.preventCancel });
+  return embed({ source: items, form: "lines", ...unsized(options) });
 }
 
 /**
@@ -142,5 +156,5 @@ export function asEntries(
   entries: Items<Entry> | (() => Items<Entry> | Promise<Items<Entry>>),
   options?: SourceOptions,
 ): JsonWritable {
-  return embed({ source: entries, form: "entries", preventCancel: options?.preventCancel });
+  return embed({ source: entries, form: "entries", ...unsized(options) });
 }

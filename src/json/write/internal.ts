@@ -9,12 +9,13 @@ export {
   type TextOptions,
   toEscaper,
   toIndent,
+  WRITE_OPTION_NAMES,
   type WriteOptions,
 } from "./tokens/options.ts";
-export { Output } from "./tokens/output.ts";
-export { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
+export { Output } from "./output/output.ts";
+export { type ByteEncoding, encodedLength } from "./tokens/byte_segments.ts";
 export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
-export { guardUnwritten } from "./values/lookout.ts";
+export { guardUnwritten } from "./values/rejection_guard.ts";
 export { BATCH_SIZE, PlainMeter } from "./values/plain_meter.ts";
 export { resolveMember } from "./values/value_kind.ts";
 export { releaseUnwritten } from "./values/release.ts";

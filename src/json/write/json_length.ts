@@ -1,8 +1,8 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteBuffer } from "../../bytes/byte_buffer.ts";
 import { contentInMemory, isBlobOrFile, sourceSize } from "../../io/source.ts";
-import type { WriteOptions } from "./tokens/options.ts";
-import { type ByteEncoding, encodedLength } from "./tokens/segments.ts";
+import { toSettings, type WriteOptions } from "./tokens/options.ts";
+import { type ByteEncoding, encodedLength } from "./tokens/byte_segments.ts";
 import { Serializer } from "./values/serializer.ts";
 import type { Embedding } from "./values/embedding.ts";
 import type { Items } from "./values/item_tasks.ts";
@@ -91,16 +91,16 @@ export async function jsonLength(
   value: unknown,
   options: WriteOptions = {},
 ): Promise<number | undefined> {
+  const settings = { ...toSettings(options), onProgress: undefined };
   const scratch = new ByteBuffer();
   const discarding: BufferWriter = {
     getBuffer: (minSize) => scratch.getBuffer(Math.max(minSize ?? 0, 4096)),
     advance: () => scratch.reset(),
   };
-  const life = new WriterLifecycle(discarding, options);
-  life.tokens.output.onProgress = undefined;
-  life.runner.releases = false;
+  const life = new WriterLifecycle(discarding, undefined, settings);
+  life.runner.releasesSources = false;
   try {
-    const counter = new LengthCounter(life.runner, undefined);
+    const counter = new LengthCounter(life.runner);
     await counter.run(value, true);
     life.end();
     return life.tokens.output.length + counter.skipped;

@@ -1,27 +1,56 @@
 import { checkBytes, choiceOption, describe } from "../../bytes/arguments.ts";
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { ASYNC_DISPOSE, DISPOSE } from "../../bytes/dispose.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { ByteSink } from "../../io/types.ts";
+import { PipeWriter } from "../../pipe/pipe_writer.ts";
 import type { JsonNumber } from "../json_number.ts";
+import { RawChecker } from "../scan/raw_checker.ts";
+import { PipeDestination } from "./output/pipe_destination.ts";
+import { flushRecordsWhenIdle } from "./record_flush.ts";
 import type { EncodedText } from "./tokens/encoded_text.ts";
 import { CLOSED, FINISHED, ITEM, KEY } from "./tokens/grammar.ts";
-import type { WriteOptions } from "./tokens/options.ts";
+import { toSettings, WRITE_OPTION_NAMES, type WriteOptions } from "./tokens/options.ts";
 import { segmentStream } from "./segment_stream.ts";
-import { BYTE_ENCODINGS } from "./tokens/segments.ts";
-import { Serializer } from "./values/serializer.ts";
-import type { TokenWriter } from "./tokens/token_writer.ts";
+import { BYTE_ENCODINGS } from "./tokens/byte_segments.ts";
+import type { RawCheck, TokenWriter } from "./tokens/token_writer.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
-/** How bytes are spelled in a string. */
+/** How bytes are encoded in a string. */
 export interface BytesOptions {
   /** Default: `"base64"`. `"base64url"` has no padding, and `"hex"` is lower-case. */
   encoding?: "base64" | "base64url" | "hex";
 }
 
+const OPTION_NAMES = /* @__PURE__ */ (() => [...WRITE_OPTION_NAMES, "preventClose"])();
+
+/** Checks the options, and only then opens `output`. */
+function open(
+  output: ByteSink | BufferWriter,
+  options: WriteOptions & { preventClose?: boolean },
+): WriterLifecycle {
+  const settings = toSettings(options, OPTION_NAMES);
+  const { preventClose = false } = options;
+  const isPipe = output instanceof PipeWriter;
+  if (!isPipe && typeof (output as BufferWriter | undefined)?.getBuffer === "function") {
+    return new WriterLifecycle(output as BufferWriter, undefined, settings);
+  }
+  const pipe = isPipe ? output : PipeWriter.to(output as ByteSink, { preventClose });
+  const destination = new PipeDestination(pipe);
+  const life = new WriterLifecycle(destination, destination, settings, isPipe && preventClose);
+  flushRecordsWhenIdle(life);
+  return life;
+}
+
+function toRawCheck(options: { validate?: boolean } | undefined): RawCheck {
+  if (options) checkOptions(options, ["validate"]);
+  return options?.validate === false ? undefined : RawChecker;
+}
+
 /**
  * Writes JSON token by token, in segments, or from whole values. It cannot produce invalid JSON,
- * short of `comment` and `validate: false`.
+ * except through `comment` and `validate: false`.
  *
  * A call that is refused throws and changes nothing. A failure partway through a value aborts the
  * writer and its output. The synchronous methods never wait, so a loop over them keeps its memory
@@ -42,14 +71,15 @@ export interface BytesOptions {
 export class JsonWriter {
   #life: WriterLifecycle;
   #tokens: TokenWriter;
-  #serializer: Serializer | undefined;
 
   /** Makes a writer to `output`. With `preventClose`, `close` leaves the output open. */
   constructor(
     output: ByteSink | BufferWriter,
     options: WriteOptions & { preventClose?: boolean } = {},
   ) {
-    this.#life = new WriterLifecycle(output, options);
+    // A converter inside `stringifyStream` gets a writer for the document that is under way.
+    this.#life = output instanceof WriterLifecycle ? output : open(output, options);
+    this.#life.writer = this;
     this.#tokens = this.#life.tokens;
   }
 
@@ -130,6 +160,7 @@ export class JsonWriter {
 
   /** Writes a number, in quotes if `quoted`. `NaN` and the infinities are refused. */
   number(value: number | bigint | JsonNumber, options?: { quoted?: boolean }): this {
+    if (options) checkOptions(options, ["quoted"]);
     try {
       this.#tokens.number(value, options?.quoted);
       return this;
@@ -161,7 +192,7 @@ export class JsonWriter {
     }
   }
 
-  /** Writes a block comment, which strict JSON readers refuse. `text` can't hold its end mark. */
+  /** Writes a block comment, which strict JSON readers refuse. `text` must not end the comment. */
   comment(text: string): this {
     if (typeof text !== "string" || text.includes("*/")) {
       throw new TypeError(`A comment must be a string with no "*/", got ${describe(text)}`);
@@ -182,8 +213,9 @@ export class JsonWriter {
 
   /** Writes JSON that is already made, and checks it first unless `validate` is false. */
   raw(json: string | Uint8Array, options?: { validate?: boolean }): this {
+    const check = toRawCheck(options);
     try {
-      this.#tokens.raw(json, options?.validate !== false);
+      this.#tokens.raw(json, check);
       return this;
     } catch (error) {
       throw this.#life.failed(error);
@@ -202,6 +234,7 @@ export class JsonWriter {
 
   /** Begins an encoded string whose bytes come in any number of segments. */
   beginBytes(options?: BytesOptions): this {
+    if (options) checkOptions(options, ["encoding"]);
     const encoding = choiceOption("encoding", options?.encoding, BYTE_ENCODINGS);
     try {
       this.#tokens.beginBytes(encoding);
@@ -213,8 +246,9 @@ export class JsonWriter {
 
   /** Begins raw JSON that comes in any number of segments. A fault in it aborts the writer. */
   beginRaw(options?: { validate?: boolean }): this {
+    const check = toRawCheck(options);
     try {
-      this.#tokens.beginRaw(options?.validate !== false);
+      this.#tokens.beginRaw(check);
       return this;
     } catch (error) {
       throw this.#life.failed(error);
@@ -273,22 +307,17 @@ export class JsonWriter {
 
   /** Writes any value that is already in memory, all at once. */
   value(value: unknown): this {
-    (this.#serializer ??= new Serializer(this.#life.runner, this)).run(value, false);
+    this.#life.serializer.run(value, false);
     return this;
   }
 
   /**
    * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
-   * Until it has settled, other calls that write are refused, but while it waits for a converter,
-   * each call counts as that converter's.
+   * Until it has settled, other calls that write are refused. The exception is while it waits for a
+   * converter: every call is then taken to come from that converter.
    */
-  async write(value: unknown): Promise<void> {
-    const serializer = this.#serializer ??= new Serializer(this.#life.runner, this);
-    const done = serializer.run(value, true);
-    if (done) await done;
-    // A loop of small writes must wait for the output and give way too.
-    const pause = this.#life.pause();
-    if (pause) await pause;
+  write(value: unknown): Promise<void> {
+    return this.#life.write(value);
   }
 
   /** Hands on what is written, and waits if the output is behind. A `signal` ends only the wait. */

@@ -16,4 +16,4 @@ export {
   type SourceOptions,
 } from "./as_functions.ts";
 export { stringifyStream } from "./stringify_stream.ts";
-export { writeJson } from "./values/write_json.ts";
+export { writeJson } from "./write_json.ts";

@@ -29,7 +29,7 @@ export function segmentStream<Chunk>(
     },
     async write(chunk): Promise<void> {
       checkCurrent();
-      idle.isWaiting = false;
+      idle.endWait();
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
           json.segment(piece);
@@ -40,7 +40,7 @@ export function segmentStream<Chunk>(
         json.abort(error);
         throw error;
       }
-      idle.wait();
+      idle.beginWait();
     },
     close(): void {
       checkCurrent();

@@ -1,11 +1,14 @@
-import { channelOf } from "../../pipe/channel.ts";
-import { readableFace } from "../../pipe/faces.ts";
-import { Pipe } from "../../pipe/pipe.ts";
 import type { Path } from "../location.ts";
-import { JsonWriter } from "./json_writer.ts";
-import { type InternalOptions, ROOT_PATH, type WriteOptions } from "./tokens/options.ts";
-import { guardUnwritten } from "./values/lookout.ts";
+import { StreamDestination } from "./output/stream_destination.ts";
+import {
+  type InternalOptions,
+  ROOT_PATH,
+  toSettings,
+  type WriteOptions,
+} from "./tokens/options.ts";
+import { guardUnwritten } from "./values/rejection_guard.ts";
 import { releaseUnwritten } from "./values/release.ts";
+import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /**
  * Streams any value as JSON, with promises, generators, streams and files anywhere inside it.
@@ -28,19 +31,18 @@ export function stringifyStream(
   value: unknown,
   options?: WriteOptions,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const { writer, reader } = new Pipe();
-  const json = new JsonWriter(writer, { ...options, preventClose: false });
-  const channel = channelOf(writer);
+  const settings = toSettings({ ...options });
   let isStarted = false;
-  channel.onStop((reason) => isStarted || releaseUnwritten(value, reason));
-  const start = (): void => {
+  const destination = new StreamDestination(() => {
     isStarted = true;
-    json.write(value).then(() => json.close()).catch((error) => json.abort(error));
-  };
-  const stream = readableFace(reader, start);
-  // Any microtask comes before a rejection is reported. Once started, the writer keeps its own guard.
+    life.write(value).then(() => life.close()).catch((error) => life.abort(error));
+  });
+  const life = new WriterLifecycle(destination, destination, settings);
+  destination.onStop((reason) => isStarted || releaseUnwritten(value, reason));
+  // A microtask is soon enough: unhandled rejections are reported later. A writer that has started
+  // by then guards the value itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
-  return stream;
+  return destination.readable;
 }
 
 /**

@@ -1,81 +1,110 @@
 import type { BufferWriter } from "../../bytes/buffer_writer.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
-import { channelOf } from "../../pipe/channel.ts";
-import { cancelReason } from "../../pipe/faces.ts";
-import { PipeWriter } from "../../pipe/pipe_writer.ts";
-import type { ByteSink } from "../../io/types.ts";
+import { cancelReason } from "../../pipe/channel.ts";
+import type { Destination } from "./output/destination.ts";
+import { IdleFlush } from "./output/idle_flush.ts";
+import { Output } from "./output/output.ts";
 import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./tokens/grammar.ts";
-import { IdleFlush } from "./tokens/idle_flush.ts";
-import { toSettings, type WriteOptions } from "./tokens/options.ts";
-import { Output } from "./tokens/output.ts";
-import { TaskRunner } from "./values/task_runner.ts";
+import type { Settings } from "./tokens/options.ts";
 import { TokenWriter } from "./tokens/token_writer.ts";
+import { Serializer } from "./values/serializer.ts";
+import { TaskRunner } from "./values/task_runner.ts";
 
-/** The life of a writer around its tokens: its output, its signal, and each way that it can end. */
+/**
+ * Makes the object that converters write with. Until `writeJson` sets it, the only converters are
+ * copies of `as…` values, which call nothing but `write`.
+ */
+let makeConverterWriter = (life: WriterLifecycle): object => life;
+
+/** See `write_json.ts`. */
+export function setConverterWriter(make: (life: WriterLifecycle) => object): void {
+  makeConverterWriter = make;
+}
+
+/**
+ * The core of `JsonWriter`, `stringifyStream` and `jsonLength`. It joins the tokens to their output
+ * and to a signal, and handles each way that a document can end.
+ */
 export class WriterLifecycle {
   readonly tokens: TokenWriter;
   readonly idle: IdleFlush;
   readonly runner: TaskRunner;
+  /** The `JsonWriter` that converters are given, once there is one. */
+  writer: object | undefined;
   /** Tells an open segment stream of a failure. */
   onFailure: (reason: unknown) => void = ignore;
-  #signal: AbortSignal | null | undefined;
-  /** Whether closing leaves a supplied pipe open. */
-  #keepsPipe: boolean;
+  #serializer: Serializer | undefined;
+  /** Whether `close` only flushes the destination, and leaves it open. */
+  #leavesOpen: boolean;
   #unlisten: (() => void) | undefined;
   #closing: Promise<void> | undefined;
-  #isClosed = false;
+  #hasClosed = false;
 
-  constructor(target: ByteSink | BufferWriter, options: WriteOptions & { preventClose?: boolean }) {
-    const settings = toSettings(options);
-    const { preventClose = false } = options;
-    const isBuffer = typeof (target as BufferWriter | undefined)?.getBuffer === "function";
-    const pipe = target instanceof PipeWriter
-      ? target
-      : isBuffer
-      ? undefined
-      : PipeWriter.to(target as ByteSink, { preventClose });
-    const output = new Output(pipe ?? target as BufferWriter, pipe);
+  /** `destination` is the `target` again, unless that is a plain buffer. */
+  constructor(
+    target: BufferWriter,
+    destination: Destination | undefined,
+    settings: Settings,
+    leavesOpen = false,
+  ) {
+    const output = new Output(target, destination);
     output.onProgress = settings.onProgress;
     output.statedLength = settings.statedLength;
     const abort = (reason: unknown): void => this.abort(reason);
     this.tokens = new TokenWriter(output, settings);
     this.idle = new IdleFlush(output, abort);
     this.runner = new TaskRunner(this.tokens, this.idle, abort);
-    this.#signal = options.signal;
-    this.#keepsPipe = preventClose && pipe === target;
+    this.#leavesOpen = leavesOpen;
     this.#listen();
   }
 
-  /** Passes on the error of a call, and aborts unless the call was only refused. */
+  get serializer(): Serializer {
+    return this.#serializer ??= new Serializer(
+      this.runner,
+      () => this.writer ??= makeConverterWriter(this),
+    );
+  }
+
+  /** Returns the `error` of a call, after aborting the writer unless the call was only refused. */
   failed(error: unknown): unknown {
     if (!refusals.delete(error as object)) this.abort(error);
     return error;
   }
 
+  async write(value: unknown): Promise<void> {
+    const done = this.serializer.run(value, true);
+    if (done) await done;
+    // A loop of small writes must also wait for the output, and yield to the event loop.
+    const pause = this.pause();
+    if (pause) await pause;
+  }
+
   async flush(options?: { signal?: AbortSignal }): Promise<void> {
     const { tokens } = this;
+    if (options) checkOptions(options, ["signal"]);
     if (tokens.state >= CLOSED) throw this.failed(tokens.refuse("flush"));
-    const wasListening = this.#listen();
+    const hasBegunListening = this.#listen();
     try {
       if (tokens.state === FINISHED) tokens.output.checkLength(true);
-      const turn = tokens.output.giveWay();
+      const turn = tokens.output.countStep();
       await tokens.output.flush(options);
-      if (turn) await this.#resumeAfter(turn);
+      if (turn) await turn;
+      tokens.failure.throwIfFailed();
     } catch (error) {
       const isOwnSignal = options?.signal?.aborted && error === options.signal.reason;
       throw isOwnSignal ? error : this.failed(error);
     } finally {
-      if (!wasListening && tokens.state === FINISHED && !this.#closing) this.#stopListening();
+      if (hasBegunListening && tokens.state === FINISHED && !this.#closing) this.#stopListening();
     }
   }
 
-  /** What a loop of small calls must wait for, if the output or the event loop is due. */
+  /** What a loop of small calls must wait for: a flush or a turn of the event loop, if one is due. */
   pause(): Promise<void> | undefined {
-    const { output } = this.tokens;
-    if (output.isFlushDue) return this.flush();
+    const { tokens } = this;
+    if (tokens.output.isFlushDue) return this.flush();
     try {
-      const turn = output.giveWay();
-      return turn && this.#resumeAfter(turn);
+      return tokens.output.countStep()?.then(() => tokens.failure.throwIfFailed());
     } catch (error) {
       throw this.failed(error);
     }
@@ -97,7 +126,7 @@ export class WriterLifecycle {
     const { output, state } = tokens;
     const isUntouched = state === ROOT && output.length === 0;
     // What a pipe has been given can't be taken back, but the owner of a buffer can clear it.
-    const mayAbandon = !output.pipe && state !== CLOSED && state !== BUSY &&
+    const mayAbandon = !output.destination && state !== CLOSED && state !== BUSY &&
       this.runner.jobCount === 0;
     if (!tokens.isWhole && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
     if (tokens.isWhole) output.commit();
@@ -114,35 +143,26 @@ export class WriterLifecycle {
 
   abort(reason: unknown = abortError("The JSON writer was aborted")): void {
     const { tokens } = this;
-    if (tokens.state === FAILED || this.#isClosed) return;
-    tokens.state = FAILED;
-    tokens.failure = reason;
+    if (this.#hasClosed || !tokens.fail(reason)) return;
     tokens.segments = undefined;
-    tokens.output.drop();
-    tokens.output.flushAt = 0;
+    tokens.output.fail();
     this.#stopListening();
     this.idle.stop();
-    tokens.output.pipe?.abort(reason);
+    tokens.output.destination?.abort(reason);
     this.runner.fail(reason);
     this.onFailure(reason);
   }
 
-  async #resumeAfter(turn: Promise<void>): Promise<void> {
-    await turn;
-    if (this.tokens.state === FAILED) throw this.tokens.failure;
-  }
-
   async #close(): Promise<void> {
     const { tokens } = this;
-    const { pipe } = tokens.output;
     try {
       if (!tokens.isWhole) throw tokens.refuse("close an unfinished document");
       this.end();
       this.#listen();
-      if (tokens.state === FAILED) throw tokens.failure;
+      tokens.failure.throwIfFailed();
       tokens.state = CLOSED;
-      await (this.#keepsPipe ? tokens.output.flush() : pipe?.close());
-      this.#isClosed = true;
+      await (this.#leavesOpen ? tokens.output.flush() : tokens.output.destination?.close());
+      this.#hasClosed = true;
       this.#stopListening();
     } catch (error) {
       refusals.delete(error as object);
@@ -151,21 +171,23 @@ export class WriterLifecycle {
     }
   }
 
-  /** Listens only while a document is under way, so that a writer left after `end` leaks nothing. */
+  /**
+   * Listens to the signal and the destination, and returns true if this call began to. A writer
+   * listens only while a document is under way, so that one that is left after `end` leaks nothing.
+   */
   #listen(): boolean {
-    const { pipe } = this.tokens.output;
-    const signal = this.#signal;
-    if (this.#unlisten || (!pipe && !signal)) return true;
-    if (signal?.aborted) this.abort(signal.reason);
-    if (this.tokens.state === FAILED) return true;
+    const { output: { destination }, settings: { signal } } = this.tokens;
+    if (this.#unlisten || (!destination && !signal)) return false;
+    if (signal && signal.aborted) this.abort(signal.reason);
+    if (this.tokens.state === FAILED) return false;
     const offSignal = onAbort(signal, (reason) => this.abort(reason));
-    const offPipe = pipe && channelOf(pipe).onStop((reason) => this.abort(cancelReason(reason)));
+    const offStop = destination?.onStop((reason) => this.abort(cancelReason(reason)));
     this.#unlisten = () => {
       offSignal();
-      offPipe?.();
+      offStop?.();
     };
     if (this.tokens.state === FAILED) this.#stopListening();
-    return false;
+    return true;
   }
 
   #stopListening(): void {

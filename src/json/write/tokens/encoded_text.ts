@@ -1,9 +1,10 @@
 import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { ByteBuffer } from "../../../bytes/byte_buffer.ts";
+import { checkOptions } from "../../../bytes/check_options.ts";
 import { decoder, encoder } from "../../../bytes/utf8.ts";
 import { invalidTextError, isValidText } from "./escaper.ts";
-import { type TextOptions, toEscaper } from "./options.ts";
-import { Output } from "./output.ts";
+import { TEXT_OPTION_NAMES, type TextOptions, toEscaper } from "./options.ts";
+import { Output } from "../output/output.ts";
 import { escapeLoneSurrogates } from "./segments.ts";
 
 const INTERNAL = {};
@@ -38,6 +39,7 @@ export class EncodedText {
   /** Escapes `text`, which is a string or UTF-8. */
   static encode(text: string | Uint8Array, options: TextOptions = {}): EncodedText {
     checkText("The text", text);
+    checkOptions(options, TEXT_OPTION_NAMES);
     const escaper = toEscaper(options);
     if (escaper.invalidText === "throw" && !isValidText(text)) throw invalidTextError(text, "");
     const buffer = new ByteBuffer();
@@ -47,7 +49,7 @@ export class EncodedText {
     return new EncodedText(buffer.bytes(), INTERNAL);
   }
 
-  /** Takes what already stands between a JSON string's quotes, and throws if it could not. */
+  /** Takes text that is already escaped. Throws if it is not valid between a JSON string's quotes. */
   static fromEscaped(text: string | Uint8Array): EncodedText {
     checkText("The text", text);
     const bytes = typeof text === "string"

@@ -3,7 +3,7 @@ import { decoder, pieceEnd, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../../kernels/codes.ts";
 import { addsEscape, needsEscape, writeEscape } from "../../../kernels/portable/escape.ts";
 import { bestKernels, kernelsFor } from "../../../kernels/select.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "../output/output.ts";
 
 /** Up to this length, a string is written faster than it could be handed to a kernel. */
 export const SHORT_TEXT = 64;
@@ -115,7 +115,7 @@ export class Escaper {
 
   /** Copies a kernel's result. Borrowing may run a caller's `getBuffer`, and so another kernel. */
   #copy(output: Output, result: Uint8Array): void {
-    const isAtRisk = !output.pipe && output.at + result.length > output.end;
+    const isAtRisk = !output.destination && output.at + result.length > output.end;
     output.copy(isAtRisk ? result.slice() : result);
   }
 

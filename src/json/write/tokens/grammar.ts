@@ -1,8 +1,9 @@
+import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
 import { type Path, toJsonPath } from "../../location.ts";
 import type { Settings } from "./options.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "../output/output.ts";
 
 // What may come next. Those up to SLOT take a value.
 export const MEMBER = 0;
@@ -47,7 +48,7 @@ export class Grammar {
   /** Between `beginLines` and `endLines`. */
   isInLines = false;
   readonly isIndented: boolean;
-  failure: unknown = undefined;
+  failure: FailureLatch = new FailureLatch();
   /** What an open value is, for errors. */
   openKind = "";
   // The same three for each container further out.
@@ -78,8 +79,15 @@ export class Grammar {
     this.state = ROOT;
     this.isInLines = false;
     this.depth = this.count = 0;
-    this.key = this.failure = undefined;
+    this.key = undefined;
+    if (this.failure.hasFailed) this.failure = new FailureLatch();
     if (this.#comments.length > 0) this.#comments = [];
+  }
+
+  /** Enters the state `FAILED`. Returns true for the first failure, whose reason is the one kept. */
+  fail(reason: unknown): boolean {
+    this.state = FAILED;
+    return this.failure.fail(reason);
   }
 
   /** Names the place where the writer stands, or its first `depth` steps. */
@@ -108,7 +116,7 @@ export class Grammar {
 
   /** The error for an `action` that can't be done now. */
   refuse(action: string, reason: string = this.#expectation()): unknown {
-    if (this.state === FAILED) return this.failure;
+    if (this.state === FAILED) return this.failure.reason;
     return refusal(new TypeError(`Cannot ${action} at ${this.where()}: ${reason}`));
   }
 
@@ -136,6 +144,7 @@ export class Grammar {
     if (this.state !== LINE_END) return;
     this.output.ascii(this.settings.newline);
     this.state = ROOT;
+    this.output.onRecordEnd?.();
   }
 
   /** Writes what stands before a key. */

@@ -1,4 +1,5 @@
 import { choiceOption, describe } from "../../../bytes/arguments.ts";
+import { checkOptions } from "../../../bytes/check_options.ts";
 import { maxDepthOption, type Path } from "../../location.ts";
 import { unboxed } from "./boxed.ts";
 import { Escaper } from "./escaper.ts";
@@ -81,7 +82,25 @@ export interface Settings {
   maxDepth: number;
   statedLength: number | undefined;
   rootPath: Path | undefined;
+  signal: AbortSignal | null | undefined;
 }
+
+/** The names of {@link TextOptions}. */
+export const TEXT_OPTION_NAMES = ["escape", "invalidText"] as const;
+
+/** The names of {@link WriteOptions}. */
+export const WRITE_OPTION_NAMES: readonly (keyof WriteOptions)[] = [
+  "escape",
+  "exactNumbers",
+  "indent",
+  "invalidText",
+  "maxDepth",
+  "multipleValues",
+  "newline",
+  "onProgress",
+  "replacer",
+  "signal",
+];
 
 const MULTIPLE_VALUES = [false, true, "lines", "sequence"] as const;
 const INVALID_TEXT = ["keep", "replace", "throw"] as const;
@@ -98,13 +117,14 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
     const name = choiceOption("escape", escape, ["minimal", "html", "ascii"]);
     return new Escaper({ html: name === "html", ascii: name === "ascii" }, policy);
   }
+  checkOptions(escape, ["html", "ascii", "also"]);
   if (escape.also !== undefined && typeof escape.also !== "function") {
     throw new TypeError(`escape.also must be a function, got ${describe(escape.also)}`);
   }
   return new Escaper(escape, policy);
 }
 
-/** The white space of one level. As in `JSON.stringify`, what is no number or string means none. */
+/** The white space of one level. As in `JSON.stringify`, anything but a number or a string means none. */
 export function toIndent(option: unknown): string {
   const indent = unboxed(option);
   if (typeof indent === "number") return " ".repeat(Math.min(10, Math.max(0, indent)) || 0);
@@ -118,8 +138,12 @@ function toKeys(list: readonly unknown[]): string[] {
   return [...new Set(list.filter(isKey).map(String))];
 }
 
-/** Checks the options. */
-export function toSettings(options: WriteOptions & InternalOptions = {}): Settings {
+/** Checks the options. `names` lists all that the call takes, where those are more than the usual. */
+export function toSettings(
+  options: WriteOptions & InternalOptions,
+  names: readonly string[] = WRITE_OPTION_NAMES,
+): Settings {
+  checkOptions(options, names);
   const { replacer, onProgress } = options;
   const indent = toIndent(options.indent);
   const multipleValues = choiceOption("multipleValues", options.multipleValues, MULTIPLE_VALUES);
@@ -145,5 +169,6 @@ export function toSettings(options: WriteOptions & InternalOptions = {}): Settin
     maxDepth: maxDepthOption(options.maxDepth),
     statedLength: options[STATED_LENGTH],
     rootPath: options[ROOT_PATH],
+    signal: options.signal,
   };
 }

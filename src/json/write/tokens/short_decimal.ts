@@ -1,5 +1,5 @@
 /** Counts, prices and measures, written without making a string. `String(value)` is the twin. */
-import type { Output } from "./output.ts";
+import type { Output } from "../output/output.ts";
 
 /**
  * Whether `value` has at most nine digits before the point and six after. No two decimals of 15

@@ -2,7 +2,7 @@ import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { ignore } from "../../../bytes/settle.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { JsonNumber } from "../../json_number.ts";
-import { RawChecker } from "../../scan/raw_checker.ts";
+import type { RawChecker } from "../../scan/raw_checker.ts";
 import { checkText, EncodedText } from "./encoded_text.ts";
 import {
   type Escaper,
@@ -15,12 +15,19 @@ import {
 } from "./escaper.ts";
 import { Grammar, KEY, refusal, SEGMENTS } from "./grammar.ts";
 import type { Settings } from "./options.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "../output/output.ts";
 import { RawEncoder } from "./raw_json.ts";
-import { type ByteEncoding, ByteSegments, type Segments, TextSegments } from "./segments.ts";
+import { type ByteEncoding, ByteSegments } from "./byte_segments.ts";
+import { type Segments, TextSegments } from "./segments.ts";
 import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
 
 const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
+
+/**
+ * The class that checks raw JSON, or `undefined` to leave it unchecked. The caller passes it in, so
+ * that the reader's scanner is bundled only with the calls that take raw JSON.
+ */
+export type RawCheck = typeof RawChecker | undefined;
 
 /** Runs a check whose failure leaves the writer as it was. */
 export function beforehand<T>(check: () => T): T {
@@ -90,11 +97,11 @@ export class TokenWriter extends Grammar {
     this.endValue();
   }
 
-  raw(json: string | Uint8Array, validates: boolean): void {
+  raw(json: string | Uint8Array, Checker: RawCheck): void {
     this.checkValue("write raw JSON");
     beforehand(() => {
       checkText("Raw JSON", json);
-      const checker = validates ? new RawChecker(this.depth, this.settings.maxDepth) : undefined;
+      const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
       if (!checker && !this.#isStrict) return;
       new RawEncoder(this.#escaper).encode(
         json,
@@ -102,7 +109,7 @@ export class TokenWriter extends Grammar {
       );
       checker?.check();
     });
-    this.beginRaw(false);
+    this.beginRaw(undefined);
     this.segments!.write(json);
     this.endSegments("raw");
   }
@@ -136,8 +143,8 @@ export class TokenWriter extends Grammar {
     this.#escaper.write(this.output, prefix);
   }
 
-  beginRaw(validates: boolean): void {
-    const checker = validates ? new RawChecker(this.depth, this.settings.maxDepth) : undefined;
+  beginRaw(Checker: RawCheck): void {
+    const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
     const pieces = new RawEncoder(this.#escaper);
     let place = OUTSIDE;
     const write = (piece: Uint8Array): void => {

@@ -1,4 +1,4 @@
-import { GLANCE, Lookout, SEARCH } from "./lookout.ts";
+import { GLANCE, Lookout, SEARCH } from "./rejection_guard.ts";
 
 /** The objects that are being written. What is still to be written lies inside them. */
 export class Ancestors {

@@ -1,11 +1,11 @@
 import { detach, isThenable } from "../../../bytes/settle.ts";
 import { SLOT, SLOT_FILLED } from "../tokens/grammar.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-import { writeJson } from "./write_json.ts";
+import { CONVERTER_KEY } from "./converter_key.ts";
 
 /** An object that writes itself. */
 export interface Converter {
-  [writeJson](writer: object): unknown;
+  [CONVERTER_KEY](writer: object): unknown;
 }
 
 /** Lends `writer` to `converter`, and checks that it wrote exactly one value. */
@@ -16,7 +16,7 @@ export function* writeConverted(runner: TaskRunner, converter: Converter, writer
   tokens.beginValue("write a value");
   const after = tokens.state;
   tokens.state = SLOT;
-  const result = converter[writeJson](writer);
+  const result = converter[CONVERTER_KEY](writer);
   if (isThenable(result)) {
     if (!canWait) detach(() => result);
     runner.checkCanWait("a converter");

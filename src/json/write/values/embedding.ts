@@ -7,7 +7,8 @@ import {
   isStream,
   isSynchronous,
 } from "../../../io/source.ts";
-import type { ByteEncoding } from "../tokens/segments.ts";
+import type { ByteEncoding } from "../tokens/byte_segments.ts";
+import type { RawCheck } from "../tokens/token_writer.ts";
 
 /** A source, and the form that it takes in JSON. */
 export interface Embedding {
@@ -20,6 +21,8 @@ export interface Embedding {
   prefixFor?(opened: unknown): string;
   /** The size in bytes that the caller stated. */
   size?: number;
+  /** What checks the form `"raw"`. */
+  rawCheck?: RawCheck;
   preventCancel?: boolean;
 }
 

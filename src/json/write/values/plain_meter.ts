@@ -1,5 +1,5 @@
 import { kindOf, type Members, type ValueKind } from "./value_kind.ts";
-import { writeJson } from "./write_json.ts";
+import { CONVERTER_KEY } from "./converter_key.ts";
 
 /** Roughly the most characters that one call of `JSON.stringify` may be asked to make. */
 export const BATCH_SIZE = 65536;
@@ -115,7 +115,7 @@ export class PlainMeter {
 
   #spendOnArray(array: unknown[], budget: number, depth: number): number {
     const members = array as unknown as Members;
-    if (members.toJSON !== undefined || members[writeJson] !== undefined) return -1;
+    if (members.toJSON !== undefined || members[CONVERTER_KEY] !== undefined) return -1;
     const margin = depth * this.#indent;
     for (let i = 0; i < array.length; i++) {
       const item = array[i];
@@ -129,7 +129,7 @@ export class PlainMeter {
   #spendOnObject(object: Members, budget: number, depth: number, isSorted: boolean): number {
     // Reading a property that is absent is ten times as slow where each object has other keys.
     const isOrdinary = isSorted || Object.getPrototypeOf(object) === Object.prototype &&
-        !hasOwn.call(object, "toJSON") && !hasOwn.call(object, writeJson) &&
+        !hasOwn.call(object, "toJSON") && !hasOwn.call(object, CONVERTER_KEY) &&
         !hasOwn.call(object, Symbol.asyncIterator);
     const kind = isOrdinary ? "object" : kindOf(object, true);
     if (kind !== "object") return kind === "toJSON" && isPlainDate(object) ? budget - 27 : -1;

@@ -31,15 +31,15 @@ type Key = string | number;
 export class Serializer {
   protected readonly tokens: TokenWriter;
   protected readonly runner: TaskRunner;
-  /** What converters are given to write with. */
-  #writer: object | undefined;
+  /** Gives the object that converters write with. */
+  #getWriter: (() => object) | undefined;
   /** Absent under the options that `JSON.stringify` can't be trusted to follow. */
   #meter: PlainMeter | undefined;
 
-  constructor(runner: TaskRunner, writer: object | undefined) {
+  constructor(runner: TaskRunner, getWriter?: () => object) {
     this.runner = runner;
     this.tokens = runner.tokens;
-    this.#writer = writer;
+    this.#getWriter = getWriter;
     const { replacer, keys, escaper, indent, maxDepth } = this.tokens.settings;
     const isNative = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
       !indent.includes("\n") && !("toJSON" in Object.prototype);
@@ -126,7 +126,7 @@ export class Serializer {
       case "text":
         return void tokens.string(value as EncodedText);
       case "rawJSON":
-        return void tokens.raw((value as { rawJSON: string }).rawJSON, false);
+        return void tokens.raw((value as { rawJSON: string }).rawJSON, undefined);
       case "boxed":
         return this.#primitive(unboxed(value));
     }
@@ -261,6 +261,6 @@ export class Serializer {
   }
 
   protected converted(converter: Converter): Task {
-    return writeConverted(this.runner, converter, this.#writer!);
+    return writeConverted(this.runner, converter, this.#getWriter!());
   }
 }

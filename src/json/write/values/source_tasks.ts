@@ -1,5 +1,6 @@
 /** Writing the content of a source as one value, a piece at a time. */
-import { BytePuller } from "../../../io/byte_puller.ts";
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { Pieces } from "../../../bytes/pieces.ts";
 import {
   contentInMemory,
   type Cursor,
@@ -10,7 +11,7 @@ import {
   toChunk,
 } from "../../../io/source.ts";
 import { isThenable } from "../../../bytes/settle.ts";
-import type { ByteEncoding } from "../tokens/segments.ts";
+import { type ByteEncoding, MAX_CHUNK_INPUT } from "../tokens/byte_segments.ts";
 import { type Embedding, needsWait, spent } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
@@ -62,10 +63,11 @@ export function writeEmbedding(runner: TaskRunner, embedding: Embedding): Task |
   runner.tokens.endSegments("bytes");
 }
 
-function* writeText(runner: TaskRunner, { source, form, preventCancel }: Embedding): Task {
+function* writeText(runner: TaskRunner, embedding: Embedding): Task {
   const { tokens } = runner;
+  const { source, form, rawCheck, preventCancel } = embedding;
   const cursor = openOnce(runner, source, preventCancel ?? false, true);
-  if (form === "raw") tokens.beginRaw(true);
+  if (form === "raw") tokens.beginRaw(rawCheck);
   else tokens.beginString();
   for (;;) {
     let step = cursor.next();
@@ -86,27 +88,32 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
   const { tokens } = runner;
   const { source, form, size, prefix, preventCancel } = embedding;
   const cursor = openOnce(runner, source, preventCancel ?? false, true);
-  const puller = new BytePuller(cursor, preventCancel);
-  tokens.beginBytes(form as ByteEncoding, prefix);
-  let total = 0;
-  for (let piece; (piece = puller.take()) || !puller.isDone;) {
-    if (piece) {
-      total += piece.length;
-      if (total > (size ?? Infinity)) break;
-      tokens.segment(piece);
-    } else {
-      const pull = puller.pull();
-      if (pull) yield runner.waitFor(pull);
-    }
-    const pause = runner.pause();
-    if (pause) yield pause;
-  }
-  if (size !== undefined && total !== size) {
-    const found = total > size ? "more" : total;
-    throw new RangeError(
+  const pieces = new Pieces();
+  const { takesChunks } = tokens.output;
+  const wrongSize = (found: string | number): RangeError =>
+    new RangeError(
       `The source at ${tokens.where()} was said to have ${size} bytes, but has ${found}`,
     );
+  tokens.beginBytes(form as ByteEncoding, prefix);
+  let total = 0;
+  while (!pieces.isDone) {
+    let step = cursor.next();
+    if (isThenable(step)) step = (yield runner.waitFor(step)) as Step;
+    pieces.add(step.done ? undefined : toChunk(step.value));
+    if (!step.done && !preventCancel) cursor.readAhead?.();
+    // The loop runs once even for an empty chunk, so that a flood of those still pauses.
+    do {
+      // A full piece ends on a whole base64 group, so that nothing is carried into the next.
+      const piece = pieces.take(takesChunks ? MAX_CHUNK_INPUT - total % 3 : undefined) ?? NO_BYTES;
+      total += piece.length;
+      if (total > (size ?? Infinity)) throw wrongSize("more");
+      tokens.segment(piece);
+      const pause = runner.pause();
+      if (pause) yield pause;
+    } while (pieces.hasMore);
   }
   runner.forgetSource();
+  cursor.release();
+  if (size !== undefined && total !== size) throw wrongSize(total);
   tokens.endSegments("bytes");
 }

@@ -1,7 +1,7 @@
 import type { Cursor } from "../../../io/source.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
-import type { IdleFlush } from "../tokens/idle_flush.ts";
+import type { IdleFlush } from "../output/idle_flush.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
 import { Ancestors } from "./ancestors.ts";
 import { release } from "./release.ts";
@@ -31,7 +31,7 @@ export class TaskRunner {
   /** Whether the task that is running may yield a promise. */
   canWait = false;
   /** Whether a failure releases the sources that were not reached. */
-  releases = true;
+  releasesSources = true;
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
   #jobs: Job[] = [];
@@ -68,7 +68,7 @@ export class TaskRunner {
 
   /** Has a failure stop `source`, until `forgetSource`. The last one in is the first out. */
   stopOnFailure(source: Pick<Cursor, "cancel">): void {
-    if (this.tokens.state === FAILED) source.cancel(this.tokens.failure);
+    if (this.tokens.state === FAILED) source.cancel(this.tokens.failure.reason);
     else this.#openSources.push(source);
   }
 
@@ -78,7 +78,7 @@ export class TaskRunner {
 
   /** Stops the sources in a `value` that a failure keeps from being written. */
   drop(value: unknown, reason: unknown): void {
-    if (this.releases) release([value], reason);
+    if (this.releasesSources) release([value], reason);
   }
 
   /** The error for `what`, which takes a wait, in a call that can't wait. */
@@ -95,8 +95,11 @@ export class TaskRunner {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
     // A converter may call `write` inside `value`, which could not wait for the turn.
-    let wait: Promise<unknown> | undefined = this.#jobs[0]?.canWait ? output.giveWay() : undefined;
-    if (output.isFlushDue) wait = wait ? Promise.all([wait, output.flush()]) : output.flush();
+    let wait: Promise<unknown> | undefined = this.#jobs[0]?.canWait
+      ? output.countStep()
+      : undefined;
+    const flush = output.isFlushDue ? output.startFlush() : undefined;
+    if (flush) wait = wait ? Promise.all([wait, flush]) : flush;
     if (wait) this.#ancestors?.glance();
     return wait;
   }
@@ -104,7 +107,7 @@ export class TaskRunner {
   /** A wait for a source. Only a converter may use the writer meanwhile. */
   waitFor(promise: PromiseLike<unknown>, locks = true): PromiseLike<unknown> {
     this.#ancestors?.search();
-    this.#idle.wait();
+    this.#idle.beginWait();
     this.#locks = locks;
     return promise;
   }
@@ -152,7 +155,7 @@ export class TaskRunner {
       job.reject(reason);
     }
     for (const source of this.#openSources.splice(0)) source.cancel(reason);
-    if (this.releases) release([...ancestors, ...jobs.map((job) => job.root)], reason);
+    if (this.releasesSources) release([...ancestors, ...jobs.map((job) => job.root)], reason);
   }
 
   #continueLater(job: Job, first: PromiseLike<unknown>): Promise<void> {
@@ -167,7 +170,7 @@ export class TaskRunner {
       job.resume = (result) => {
         // A row that arrives after the failure may hold sources too.
         if (job.tasks.length === 0) return this.#releaseLate(result);
-        this.#idle.isWaiting = false;
+        this.#idle.endWait();
         this.canWait = job.canWait;
         if (job.state !== undefined) this.tokens.state = job.state;
         try {
@@ -184,7 +187,7 @@ export class TaskRunner {
   }
 
   #releaseLate(result: unknown): void {
-    this.drop(result, this.tokens.failure);
+    this.drop(result, this.tokens.failure.reason);
   }
 
   /** Runs `job` until it ends, or until it must wait for what this returns. */
@@ -197,7 +200,7 @@ export class TaskRunner {
       input = undefined;
       if (tokens.state === FAILED) {
         if (isThenable(value)) value.then((result) => this.#releaseLate(result), ignore);
-        throw tokens.failure;
+        throw tokens.failure.reason;
       }
       if (done) {
         tasks.pop();
@@ -211,7 +214,7 @@ export class TaskRunner {
     }
     this.#jobs.pop();
     if (this.#jobs.length === 0) this.#idle.stop();
-    else if (job.done) this.#idle.wait();
+    else if (job.done) this.#idle.beginWait();
     return undefined;
   }
 }

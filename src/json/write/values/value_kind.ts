@@ -5,7 +5,7 @@ import { ignore } from "../../../bytes/settle.ts";
 import { JsonNumber } from "../../json_number.ts";
 import { isBoxed } from "../tokens/boxed.ts";
 import { EncodedText } from "../tokens/encoded_text.ts";
-import { writeJson } from "./write_json.ts";
+import { CONVERTER_KEY } from "./converter_key.ts";
 
 /** How an object is written. */
 export type ValueKind =
@@ -45,7 +45,7 @@ export function isPromise(value: object): value is Promise<unknown> {
 /** Sorts an object. What `toJSON` or a replacer returned is not asked for its own `toJSON`. */
 export function kindOf(value: object, usesToJson: boolean): ValueKind {
   const members = value as Members;
-  if (typeof members[writeJson] === "function") return "converter";
+  if (typeof members[CONVERTER_KEY] === "function") return "converter";
   const prototype = Object.getPrototypeOf(value);
   const isInstance = prototype !== Object.prototype && prototype !== Array.prototype;
   if (isInstance) {

@@ -1,0 +1,44 @@
+import type { Output } from "./output.ts";
+
+/**
+ * Flushes when a source keeps the writer waiting, so that slow text arrives as it is made. A wait
+ * that ends within the same turn of the event loop does not count, so rows from a fast generator
+ * still go out in large chunks.
+ */
+export class IdleFlush {
+  #output: Output;
+  #fail: (reason: unknown) => void;
+  #isWaiting = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(output: Output, fail: (reason: unknown) => void) {
+    this.#output = output;
+    this.#fail = fail;
+    // A converter writes while the writer waits for it, so its writes must start the timer too.
+    output.onBorrow = () => this.#isWaiting && this.#startTimer();
+  }
+
+  beginWait(): void {
+    this.#isWaiting = true;
+    if (this.#output.end > 0 || this.#output.hasUnflushed) this.#startTimer();
+  }
+
+  /** Leaves the timer running, which is cheaper than starting a new one at the next wait. */
+  endWait(): void {
+    this.#isWaiting = false;
+  }
+
+  stop(): void {
+    this.#isWaiting = false;
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #startTimer(): void {
+    if (this.#timer !== undefined || !this.#output.destination) return;
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#isWaiting) this.#output.flush().catch(this.#fail);
+    });
+  }
+}

@@ -1,0 +1,222 @@
+import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
+import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
+import { Pace } from "../../../bytes/turns.ts";
+import { encoder } from "../../../bytes/utf8.ts";
+import type { Destination } from "./destination.ts";
+
+/** The work that a step counts for beside its bytes: it may run a caller's code and write nothing. */
+const WORK_PER_STEP = 64;
+/** A writer's first bytes count for no work, because this many take only about a millisecond. */
+const FREE_BYTES = 512 * 1024;
+
+/**
+ * The memory that a writer has borrowed from its target. It is kept from token to token, so that a
+ * token costs a comparison and a few stores, and is given back only when it is full or flushed.
+ *
+ * ```text
+ *  committed to the target | bytes: written | bytes: free |
+ *                          0                at            end
+ * ```
+ */
+export class Output {
+  bytes: Uint8Array = NO_BYTES;
+  at = 0;
+  /** The length of `bytes`, as a field because that is cheaper to read. */
+  end = 0;
+  /** The bytes of the document before `bytes`. */
+  committed = 0;
+  /** The `Content-Length` that was announced for the document. */
+  statedLength: number | undefined = undefined;
+  /** Is called at the first write after each commit. */
+  onBorrow: (() => void) | undefined = undefined;
+  /** Is called after each record of `multipleValues` or `asLines`. */
+  onRecordEnd: (() => void) | undefined = undefined;
+  onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
+  /** The target again, unless it is a plain buffer. */
+  readonly destination: Destination | undefined;
+  #target: BufferWriter;
+  /** A flush is due when `at` reaches this. */
+  #flushAt: number;
+  #pace: Pace | undefined;
+  /** The length up to which bytes have been counted as work, or are free. */
+  #paced = FREE_BYTES;
+  /** The length that `onProgress` was last told. */
+  #reported = 0;
+
+  constructor(target: BufferWriter, destination: Destination | undefined) {
+    this.#target = target;
+    this.destination = destination;
+    this.#flushAt = destination?.flushSize ?? Infinity;
+  }
+
+  /** The bytes written, committed or not. */
+  get length(): number {
+    return this.committed + this.at;
+  }
+
+  get isFlushDue(): boolean {
+    return this.at >= this.#flushAt;
+  }
+
+  /** Whether the destination's reader has yet to be shown some of what was written. */
+  get hasUnflushed(): boolean {
+    return this.at > 0 || !!this.destination?.unflushedBytes;
+  }
+
+  get takesChunks(): boolean {
+    return this.destination?.addChunk !== undefined;
+  }
+
+  /** Makes room for `size` bytes at `at`. */
+  reserve(size: number): void {
+    if (this.at + size > this.end) this.#borrow(size);
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.at++] = value;
+  }
+
+  /** Writes a short text that is known to be ASCII. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    const { bytes, at } = this;
+    for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
+    this.at = at + text.length;
+  }
+
+  /** Writes a text of bounded length that has no lone surrogate. */
+  text(text: string): void {
+    // Try room for ASCII first: room for the worst case would triple the target's memory.
+    for (let room = text.length;; room = text.length * 3) {
+      this.reserve(room);
+      const target = this.at ? this.bytes.subarray(this.at) : this.bytes;
+      const { read, written } = encoder.encodeInto(text, target);
+      this.at += written;
+      if (read === text.length) return;
+      text = text.slice(read);
+    }
+  }
+
+  copy(source: Uint8Array): void {
+    this.reserve(source.length);
+    this.bytes.set(source, this.at);
+    this.at += source.length;
+  }
+
+  /** Writes `chunk`, which must own its whole buffer, with no copy. Only if `takesChunks`. */
+  addChunk(chunk: Uint8Array<ArrayBuffer>): void {
+    this.commit();
+    this.committed += chunk.length;
+    this.#flushAt -= chunk.length;
+    this.destination!.addChunk!(chunk);
+    this.onBorrow?.();
+  }
+
+  /** Hands what is written to the target, and gives back the rest of the borrowed memory. */
+  commit(): void {
+    const count = this.at;
+    this.committed += count;
+    this.#flushAt -= count;
+    this.drop();
+    if (count > 0) this.#target.advance(count);
+  }
+
+  /** Gives back the borrowed memory, and drops whatever was written there. */
+  drop(): void {
+    this.bytes = NO_BYTES;
+    this.at = this.end = 0;
+  }
+
+  /** Drops what is not committed, and makes a flush due, so that a caller's loop meets the failure. */
+  fail(): void {
+    this.drop();
+    this.#flushAt = 0;
+  }
+
+  /** Starts to count another document. */
+  restart(): void {
+    this.#paced -= this.length;
+    this.drop();
+    this.committed = this.#reported = 0;
+    if (!this.destination) this.#flushAt = Infinity;
+  }
+
+  /** Counts a step of asynchronous work. Returns a promise if it is time to yield to the event loop. */
+  countStep(): Promise<void> | undefined {
+    const { length } = this;
+    const bytes = Math.max(0, length - this.#paced);
+    this.#paced += bytes;
+    // Progress is otherwise reported at each flush, and a plain buffer is never due one.
+    if (!this.destination && length - this.#reported >= PIECE_SIZE) this.reportProgress();
+    return (this.#pace ??= new Pace()).spend(bytes + WORK_PER_STEP);
+  }
+
+  /** Tells `onProgress` that the output has the first `length` bytes, unless it knows that. */
+  reportProgress(length: number = this.length): void {
+    if (length <= this.#reported) return;
+    this.#reported = length;
+    this.onProgress?.call(undefined, length, this.statedLength);
+  }
+
+  /** Commits and publishes. Until the destination has taken the bytes, another flush stays due. */
+  async flush(options?: { signal?: AbortSignal }): Promise<void> {
+    await this.startFlush(options);
+  }
+
+  /** Like `flush`, but it throws at once, and returns a promise only if the writer must wait. */
+  startFlush(options?: { signal?: AbortSignal }): Promise<void> | undefined {
+    this.checkLength(false);
+    this.commit();
+    const { length, destination } = this;
+    if (!destination) return void this.reportProgress();
+    // Hold back the last bytes of a stated length until it is sure that no more follow.
+    if (length === this.statedLength) return undefined;
+    this.#flushAt = 0;
+    const wait = destination.flush(options);
+    return wait ? wait.then(() => this.#endFlush(length)) : void this.#endFlush(length);
+  }
+
+  /** Like `flush`, but keeps back the bytes past `length`, as far as they are not committed yet. */
+  flushUpTo(length: number): Promise<void> {
+    const end = Math.max(0, length - this.committed);
+    const kept = this.bytes.slice(end, this.at);
+    this.at -= kept.length;
+    const flushed = this.flush();
+    if (kept.length > 0) this.copy(kept);
+    return flushed;
+  }
+
+  /** Fails before a reader could take a body of the wrong length for a whole one. */
+  checkLength(isWhole: boolean): void {
+    const stated = this.statedLength;
+    if (stated === undefined || (isWhole ? this.length === stated : this.length <= stated)) return;
+    throw new RangeError(
+      `The body was stated to be ${stated} bytes, but is ${isWhole ? this.length : "longer"}: ` +
+        "a value or a source has changed, or a size was wrong",
+    );
+  }
+
+  #endFlush(length: number): void {
+    const { flushSize, unflushedBytes } = this.destination!;
+    this.#flushAt = flushSize - unflushedBytes;
+    // The document is shorter now if `reset` has begun another one meanwhile.
+    if (length <= this.length) this.reportProgress(length);
+  }
+
+  #borrow(size: number): void {
+    this.commit();
+    const bytes = this.#target.getBuffer(size);
+    if (!(bytes.length >= size)) {
+      throw new RangeError(`getBuffer must lend at least ${size} bytes, got ${bytes.length}`);
+    }
+    this.bytes = bytes;
+    this.end = bytes.length;
+    this.onBorrow?.();
+    const { destination } = this;
+    if (destination) {
+      this.#flushAt = Math.min(this.#flushAt, destination.flushSize - destination.unflushedBytes);
+    }
+  }
+}
