@@ -119,11 +119,6 @@ export class Channel {
     return this.#state === ABORTED ? undefined : this.#failure;
   }
 
-  /** @deprecated Use `length`. */
-  get queue(): { length: number } {
-    return this;
-  }
-
   // The writing end's methods.
 
   /** Has `wake` called whenever a waiting write may be able to go on. */

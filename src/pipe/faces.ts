@@ -1,2 +1,0 @@
-export { cancelReason } from "./channel.ts";
-export { toReadable as readableFace } from "./web_streams.ts";
