@@ -32,7 +32,7 @@ interface Call<T> {
  * of queueing behind it.
  */
 export class PollIterator<T> implements AsyncIterableIterator<T> {
-  #producer: Producer<T>;
+  protected readonly producer: Producer<T>;
   /** The call that is being answered, if it has a `source`. The object is reused. */
   #current: Call<T> = { source: undefined, resolve: ignore, reject: ignore };
   /** The calls that wait behind it. */
@@ -46,15 +46,15 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
 
   /** `open` gets the function that the producer calls when it is worth polling again. */
   constructor(open: (wake: () => void) => Producer<T>, signal?: AbortSignal) {
-    this.#producer = open(this.#wake);
+    this.producer = open(this.#wake);
     if (signal?.aborted) this.#finish({ reason: signal.reason });
     else this.#unlisten = onAbort(signal, (reason) => this.#interrupt({ reason }));
   }
 
   next(): Promise<Result<T>> {
-    const value = this.#current.source === undefined ? this.#producer.takeReady?.() : undefined;
+    const value = this.#current.source === undefined ? this.producer.takeReady?.() : undefined;
     if (value !== undefined) return Promise.resolve({ done: false, value });
-    return this.#request(this.#producer);
+    return this.#request(this.producer);
   }
 
   return(): Promise<Result<T>> {
@@ -82,11 +82,11 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   }
 
   /** Another view of this iteration, whose values come from `poll`. Calls on both share one queue. */
-  withPoll(poll: () => T | undefined): AsyncIterableIterator<T> & AsyncDisposable {
-    const source = { poll };
+  protected withPoll<U>(poll: () => U | undefined): AsyncIterableIterator<U> & AsyncDisposable {
+    const source = { poll } as Pollable<unknown> as Pollable<T>;
     const view = {
-      next: () => this.#request(source),
-      return: () => this.return(),
+      next: () => this.#request(source) as Promise<Result<unknown>> as Promise<Result<U>>,
+      return: () => this.return() as Promise<IteratorReturnResult<undefined>>,
       throw: (reason: unknown) => this.throw(reason),
       [Symbol.asyncIterator]: () => view,
       [ASYNC_DISPOSE]: () => this[ASYNC_DISPOSE](),
@@ -125,7 +125,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
       try {
         value = source.poll();
         // `stop` may call back too, so it runs while this flag is set.
-        if (value === undefined && this.#producer.isDone) this.#finish(undefined);
+        if (value === undefined && this.producer.isDone) this.#finish(undefined);
       } catch (reason) {
         this.#finish({ reason });
       }
@@ -165,6 +165,6 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     this.#isOver = true;
     this.#failure = failure;
     this.#unlisten();
-    this.#producer.stop(failure?.reason);
+    this.producer.stop(failure?.reason);
   }
 }

@@ -31,7 +31,9 @@ export class ReadLoop {
   readonly failure: FailureLatch = new FailureLatch();
   #driver: InputDriver;
   #consumer: TokenConsumer;
-  #status: Status = READY;
+  #status = READY;
+  /** The consumer's own promise, while it is awaited. */
+  #blockedOn: Promise<void> | undefined;
 
   constructor(driver: InputDriver, consumer: TokenConsumer) {
     this.#driver = driver;
@@ -45,12 +47,12 @@ export class ReadLoop {
 
   /** Whether the consumer waits for a promise of its own, and not for input. */
   get isBlocked(): boolean {
-    return typeof this.#status !== "number";
+    return this.#blockedOn !== undefined;
   }
 
   /** What to await after `step` has returned false. It never rejects. */
   get pending(): Promise<void> | undefined {
-    return typeof this.#status === "number" ? this.#driver.pending : this.#status;
+    return this.#blockedOn ?? this.#driver.pending;
   }
 
   /** Calls `listener` when `pending` would resolve. While waiting for input, that saves a promise. */
@@ -71,8 +73,8 @@ export class ReadLoop {
         return true;
       }
       const status = this.#consumer.step();
-      this.#status = typeof status === "number" ? status : this.#resumeAfter(status);
-      if (status === PAUSED) driver.spend(STEP_SIZE);
+      if (typeof status !== "number") this.#block(status);
+      else if ((this.#status = status) === PAUSED) driver.spend(STEP_SIZE);
     } catch (error) {
       this.#fail(error);
     }
@@ -90,10 +92,9 @@ export class ReadLoop {
     this.failure.throwIfFailed();
   }
 
-  #resumeAfter(promise: Promise<void>): Promise<void> {
-    return promise.then(() => {
-      if (!this.isOver) this.#status = READY;
-    }, (error) => this.#fail(error));
+  #block(promise: Promise<void>): void {
+    this.#status = READY;
+    this.#blockedOn = promise.then(() => this.#blockedOn = undefined, (error) => this.#fail(error));
   }
 
   #fail(error: unknown): void {

@@ -52,12 +52,12 @@ export class NewValueWriter {
   }
 
   /** Starts on a value that `resolveMember` gave. A small one is written at once, with no stream. */
-  begin(value: unknown, path: Path): void {
-    this.#depth = path.length;
+  begin(value: unknown, depth: number, path: Path): void {
+    this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null
       ? this.#meter.isPlain(value, 0, false)
       : typeof value !== "string" || value.length < BATCH_SIZE;
-    if (isSmall) this.#layout.insert(this.encode(value), path.length);
+    if (isSmall) this.#layout.insert(this.encode(value), depth);
     else this.#chunks = stringifyAt(value, this.#options, path).getReader();
   }
 

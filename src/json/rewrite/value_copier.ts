@@ -112,6 +112,11 @@ export class ValueCopier {
   #copyWhole = (): Status => this.#layout.copy();
   #writeNewValue = (): Status => this.#newValues.step();
 
+  /** A method, because V8 puts a closure that is assigned straight to a field in its old heap. */
+  #continueWith(task: () => Status): void {
+    this.#task = task;
+  }
+
   #nextChild(parent: OpenContainer): Status {
     const cursor = this.#cursor;
     const event = this.#matcher.next();
@@ -226,7 +231,7 @@ export class ValueCopier {
   #addMembers(container: OpenContainer, setter: Setter): void {
     const members = setter.takeMissing().reverse();
     setter.keep(this.#key, setter.leave());
-    this.#task = () => {
+    this.#continueWith(() => {
       for (let status; (status = this.#newValues.step()) !== DONE || members.length > 0;) {
         if (status !== DONE) return status;
         if (this.#output.isFull) return PAUSED;
@@ -235,11 +240,11 @@ export class ValueCopier {
         if (value === undefined) continue;
         this.#layout.addMember(container, this.#newValues.encode(key));
         container.count++;
-        this.#newValues.begin(value, [...this.#cursor.pathOfLast(), key]);
+        this.#newValues.begin(value, this.#cursor.depth + 1, [...this.#cursor.pathOfLast(), key]);
       }
       this.#layout.close(container);
       return DONE;
-    };
+    });
   }
 
   /** Removes the current value from the output, along with its key and comma. */
@@ -254,10 +259,11 @@ export class ValueCopier {
   /** Skips the next value, and then writes what `set` has for it. */
   #set(state: MatchState, cutMark: number): void {
     const { depth } = this.#cursor;
-    this.#task = () =>
+    this.#continueWith(() =>
       this.#cursor.pass(depth)
         ? this.#replaceWith(this.#setter!.valueAt(state), state, cutMark)
-        : NEEDS_INPUT;
+        : NEEDS_INPUT
+    );
   }
 
   /** Builds the next value for its converter or `replace` function, and then writes the outcome. */
@@ -273,7 +279,7 @@ export class ValueCopier {
     const builder = new ResultBuilder(this.#context, { single: { state, fate, isChild } });
     // A converter advances the cursor by itself.
     this.#output.flushSpan();
-    this.#task = () => {
+    this.#continueWith(() => {
       const status = builder.step();
       this.keepFrom = builder.keepFrom;
       if (status !== DONE) return status;
@@ -281,19 +287,21 @@ export class ValueCopier {
       if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, cutMark);
       this.#takeBack(cutMark);
       return DONE;
-    };
+    });
   }
 
   /** Writes `given` in place of the value that has just been taken, or takes that value back. */
   #replaceWith(given: unknown, state: MatchState, cutMark: number): Status {
-    const path = this.#cursor.pathOfLast();
+    const cursor = this.#cursor;
+    // A string or a number has no `toJSON` and causes no error, so it needs no path.
+    const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
     const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
     this.#task = undefined;
     if (given === NO_VALUE || (value === undefined && !this.#parent?.isArray)) {
       this.#takeBack(cutMark);
     } else {
       this.#setter?.keep(this.#key, state.ending(SET));
-      this.#newValues.begin(value ?? null, path);
+      this.#newValues.begin(value ?? null, cursor.depth, path);
       this.#task = this.#writeNewValue;
     }
     this.#output.confirm();

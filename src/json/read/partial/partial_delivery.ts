@@ -13,6 +13,7 @@ const COST_PER_BYTE = 2;
  */
 export class PartialDelivery implements Delivery {
   readonly isDirect = false;
+  readonly showsUnfinished = true;
   #driver: InputDriver;
   #tree: GrowingTree;
   #finished: Delivery;

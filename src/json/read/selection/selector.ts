@@ -29,9 +29,6 @@ export interface Bookmark {
 export class Selector {
   readonly matcher: Matcher;
   readonly required: RequiredPaths | undefined;
-  /** What the paths say of the value that the cursor stands before, and its kind of token. */
-  state: MatchState;
-  kind = 0;
   #cursor: TokenCursor;
   /** `next` is to stop at the same value again. */
   #repeats = false;
@@ -41,8 +38,18 @@ export class Selector {
   /** Starts before a value whose state is `root`. */
   constructor(cursor: TokenCursor, root: MatchState, required?: RequiredPaths) {
     this.#cursor = cursor;
-    this.matcher = new Matcher(cursor, this.state = root);
+    this.matcher = new Matcher(cursor, root);
     this.required = required;
+  }
+
+  /** What the paths say of the value that the cursor stands before. */
+  get state(): MatchState {
+    return this.matcher.state;
+  }
+
+  /** The kind of that value's first token. */
+  get kind(): number {
+    return this.matcher.kind;
   }
 
   /** Moves on to the matcher's next event, and returns it. */
@@ -53,11 +60,8 @@ export class Selector {
     }
     const { matcher, required } = this;
     const event = matcher.next();
-    if (event === AT_VALUE) {
-      this.state = matcher.state;
-      this.kind = matcher.kind;
-      if (required) this.#isWrongKind = !required.observe(matcher);
-    } else if (event === AT_ROOT_END) required?.endDocument();
+    if (required && event === AT_VALUE) this.#isWrongKind = !required.observe(matcher);
+    else if (required && event === AT_ROOT_END) required.endDocument();
     return event;
   }
 
@@ -110,13 +114,13 @@ export class Selector {
   /** Goes back to a held value, which has just been consumed. */
   rewind({ mark, state }: Bookmark): void {
     this.#cursor.rewind(mark);
-    this.state = state;
-    this.kind = this.#cursor.peek();
+    this.matcher.state = state;
+    this.matcher.kind = this.#cursor.peek();
   }
 
   /** Has `next` stop at the value once more, as one that no path selects or searches. */
   repeatUnselected(): void {
-    this.state = this.state.unselected;
+    this.matcher.state = this.state.unselected;
     this.#repeats = true;
   }
 }

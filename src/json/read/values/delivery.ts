@@ -19,6 +19,8 @@ export class AwaitedItem {
 export interface Delivery {
   /** Whether the items are simply the values in the result queue. */
   readonly isDirect: boolean;
+  /** Whether it also delivers a result that is still growing, while the queue has none ready. */
+  readonly showsUnfinished: boolean;
   /** Whether `take` may be called. `isLast` says that nothing more will be built. */
   isReady(isLast: boolean): boolean;
   /** The next item, `NO_VALUE` for one that is left out, or an {@link AwaitedItem}. */
@@ -49,6 +51,7 @@ interface DeliveryOptions {
 /** Delivers finished results: checks them against their schemas, and wraps them as entries. */
 export class ResultDelivery implements Delivery {
   readonly isDirect: boolean;
+  readonly showsUnfinished = false;
   #driver: InputDriver;
   #results: ResultQueue;
   #form: ItemForm;

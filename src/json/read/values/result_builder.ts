@@ -160,6 +160,11 @@ export class ResultBuilder {
     return this.#beginNestedResult(parent);
   }
 
+  /** A method, because V8 puts a closure that is assigned straight to a field in its old heap. */
+  #resumeWith(work: () => Outcome): void {
+    this.#resume = work;
+  }
+
   #reserve(state: MatchState): number {
     const { results } = this;
     this.#options.deferred?.flush();
@@ -249,10 +254,10 @@ export class ResultBuilder {
       const status = plain.step(this.#size);
       this.#plainFrom = plain.keepFrom;
       if (status === DONE) return this.#finish(value, plain.value);
-      this.#resume = readOn;
+      this.#resumeWith(readOn);
       return status;
     };
-    this.#resume = readOn;
+    this.#resumeWith(readOn);
   }
 
   #enter(container: OpenValue): void {
@@ -287,7 +292,7 @@ export class ResultBuilder {
     this.#size.pause(cursor.nextOffset);
     value.isChanged = true;
     this.#context.driver.spend(CALL_WORK);
-    this.#resume = () => {
+    this.#resumeWith(() => {
       this.#savePlaces(cursor.nextOffset);
       const converter = this.#plan.converters[Math.min(...state.ending(CONVERT))]!;
       const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.container };
@@ -295,7 +300,7 @@ export class ResultBuilder {
         this.#size.from = cursor.consumed;
         return this.#finish(value, result);
       });
-    };
+    });
     return READY;
   }
 
@@ -317,7 +322,7 @@ export class ResultBuilder {
 
   /** Ends the step, and has the next one do no more than call `then` with the promise's value. */
   #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
-    return promise.then((result) => void (this.#resume = () => then(result) ?? READY));
+    return promise.then((result) => this.#resumeWith(() => then(result) ?? READY));
   }
 
   #put(value: OpenValue, built: unknown): Outcome {

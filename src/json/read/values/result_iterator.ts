@@ -34,19 +34,19 @@ export function iterateResults<T>(
   delivery: Delivery,
   signal: AbortSignal | null | undefined,
 ): JsonItems<T> {
-  let producer: ItemProducer;
-  const items: PollIterator<unknown> & Partial<Pick<JsonItems<T>, "batches">> = new PollIterator((
-    wake,
-  ) => producer = new ItemProducer(driver, builder, delivery, signal, wake));
-  items.batches = (maxLength: number = Infinity) => {
+  return new ItemIterator<T>((wake) => new ItemProducer(driver, builder, delivery, signal, wake));
+}
+
+/** Adds `batches` to the iterator. */
+class ItemIterator<T> extends PollIterator<T> implements JsonItems<T> {
+  batches(maxLength: number = Infinity): JsonIterator<T[]> {
     if (maxLength !== Infinity) checkRange("maxLength", maxLength, 1, Infinity);
-    return items.withPoll(() => producer.produce(maxLength)) as JsonIterator<T[]>;
-  };
-  return items as JsonItems<T>;
+    return this.withPoll(() => (this.producer as ItemProducer<T>).produce(maxLength) as T[]);
+  }
 }
 
 /** Reads on only when no item is ready, so nothing is read or converted ahead of the caller. */
-class ItemProducer implements Producer<unknown> {
+class ItemProducer<T> implements Producer<T> {
   isDone = false;
   #driver: InputDriver;
   #loop: ReadLoop;
@@ -79,13 +79,19 @@ class ItemProducer implements Producer<unknown> {
     this.#wake = wake;
   }
 
-  takeReady(): unknown {
+  takeReady(): T | undefined {
     const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
-    return isReady && --this.#leftInGroup > 0 ? this.#results.take() : undefined;
+    return isReady && --this.#leftInGroup > 0 ? this.#results.take() as T : undefined;
   }
 
-  poll(): unknown {
-    return this.produce(NO_BATCH);
+  poll(): T | undefined {
+    // A short cut for a value that grows by tiny chunks, where `produce` costs as much as reading.
+    const delivery = this.#delivery;
+    while (delivery.showsUnfinished && this.#isMidValue) {
+      if (delivery.isReady(false)) return delivery.take() as T;
+      if (!this.#readOn()) return;
+    }
+    return this.produce(NO_BATCH) as T | undefined;
   }
 
   /** The next item, or a batch of up to `length`. Returns `undefined` to wait, or at the end. */
@@ -109,10 +115,7 @@ class ItemProducer implements Producer<unknown> {
       this.#failure.throwIfFailed();
       loop.failure.throwIfFailed();
       if (loop.isOver) this.isDone = true;
-      else if (!loop.step()) {
-        this.#delivery.onWait?.(this.#wake);
-        return void loop.whenReady(this.#wake);
-      } else if (loop.failure.hasFailed) this.#results.dropUnfinished();
+      else if (!this.#readOn()) return;
     }
   }
 
@@ -122,6 +125,23 @@ class ItemProducer implements Producer<unknown> {
     this.#results.clear();
     this.#driver.fail(reason ??= abortError("The loop over the JSON was left"));
     if (typeof this.#awaited === "function") this.#awaited(reason);
+  }
+
+  get #isMidValue(): boolean {
+    return !this.#results.isReady && !this.#driver.hasFailed && !this.#loop.isOver &&
+      this.#awaited === undefined;
+  }
+
+  /** Runs a step. If that must wait, it arranges for the iterator to be woken, and returns false. */
+  #readOn(): boolean {
+    const loop = this.#loop;
+    if (!loop.step()) {
+      this.#delivery.onWait?.(this.#wake);
+      loop.whenReady(this.#wake);
+      return false;
+    }
+    if (loop.isOver && loop.failure.hasFailed) this.#results.dropUnfinished();
+    return true;
   }
 
   /** The next item, or `NO_VALUE` if it is left out, has failed or must be awaited. */
