@@ -1,15 +1,15 @@
-/** The ways in which the command itself fails, beside the reader's errors. */
+/** The ways in which the command itself fails, apart from the reader's errors. */
 
 /** The arguments make no sense. The exit status is 2. */
 export class UsageError extends Error {}
 
-/** An input is not what it should be. The message is whole, and says where. */
+/** An input is invalid. The message has the position, and is printed as it is. */
 export class InputFault extends Error {}
 
-/** A file can't be opened, read or written. The message is whole, and names it. */
+/** A file can't be opened, read or written. The message names the file. */
 export class FileError extends Error {}
 
-/** Whoever read the output has left, as `head` does. That ends the command in silence. */
+/** The reader of the output has exited, as `head` does. The command then ends quietly. */
 export class OutputClosed extends Error {}
 
 /** Each runtime has its own words for these, and Deno's include the call and the path. */
@@ -39,7 +39,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The error for `cause`, a system error or its code, which came of using the file `name`. */
+/** The error for a failed use of the file `name`. `cause` is a system error or its code. */
 export function fileError(verb: "read" | "write", name: string, cause: unknown): FileError {
   const reason = REASONS[typeof cause === "string" ? cause : codeOf(cause) ?? ""];
   return new FileError(`cannot ${verb} ${name}: ${reason ?? messageOf(cause)}`, { cause });

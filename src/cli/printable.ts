@@ -1,4 +1,4 @@
-/** What a terminal would obey or hide: controls, marks of direction, separators, half characters. */
+/** Characters that a terminal would act on or hide, such as controls and direction marks. */
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 
 function escapeUnit(unit: string): string {

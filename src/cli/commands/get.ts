@@ -78,7 +78,7 @@ function failOnLine({ name }: Reading): Reading["onError"] {
 }
 
 /** `--pick` or `--omit` beside `--decode` proves to be bad usage only when a match is an array. */
-function blameUsage(cause: unknown): never {
+function asUsageError(cause: unknown): never {
   throw cause instanceof UnusableRulesError ? new UsageError(cause.message, { cause }) : cause;
 }
 
@@ -116,7 +116,7 @@ export function prepare(args: Arguments): Task {
           const onError = reading.onError ?? (copying.required ? failOnLine(reading) : undefined);
           const first = count > 0 ? copying.between : copying.first;
           const all = { ...options, ...copying, onError, first, limit: limit - count };
-          count += await copyMatches(source, path, all, write).catch(blameUsage);
+          count += await copyMatches(source, path, all, write).catch(asUsageError);
         });
       }
       // If a file could not be read, print no count and leave the array unclosed.

@@ -8,7 +8,7 @@ export function normalizedPath(path: Path): string {
   );
 }
 
-/** JSON's escapes are the RFC's, but for the quotes. */
+/** The RFC escapes a name as JSON does, except that it uses single quotes. */
 function quoted(name: string): string {
   const inner = JSON.stringify(name).slice(1, -1);
   return `'${inner.replace(/\\.|'/g, (found) => ({ '\\"': '"', "'": "\\'" })[found] ?? found)}'`;

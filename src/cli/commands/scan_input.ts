@@ -2,7 +2,7 @@ import { InputDriver } from "../../json/read/input/input_driver.ts";
 import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import type { Reading } from "../job.ts";
 
-/** Reads an input to its end, and has `takeTokens` take all that each stretch of it brings. */
+/** Scans an input to its end. After each piece, `takeTokens` must consume the new tokens. */
 export async function scanInput(
   { source, options, onError }: Reading,
   takeTokens: (cursor: TokenCursor) => void,

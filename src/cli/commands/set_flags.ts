@@ -70,7 +70,7 @@ export async function openValues(
   return Object.fromEntries(values);
 }
 
-/** Left to itself, `asText` would replace bad bytes without a word. */
+/** Decodes strictly, because `asText` would silently replace bad bytes. */
 async function* decodeUtf8(
   chunks: Chunks,
   name: string,

@@ -67,7 +67,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
   }
 }
 
-/** Reads what there is into `buffer`, waiting for one byte at least. It gives 0 at the end. */
+/** Reads at least one byte into `buffer`, and returns how many. It returns 0 at the end. */
 export async function readSome(fd: number, buffer: Uint8Array): Promise<number> {
   for (let wait = 1;; wait = longer(wait)) {
     try {

@@ -1,4 +1,4 @@
-/** Keeps the file of `-o` true to its name. */
+/** Checks that the content of the `-o` file fits its name, and chooses its compression. */
 import { statSync } from "node:fs";
 import { UsageError } from "../failures.ts";
 import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";

@@ -13,7 +13,7 @@ function showSize(bytes: number): string {
   return `${bytes.toFixed(unit > 0 && bytes < 9.95 ? 1 : 0)} ${UNITS[unit]}`;
 }
 
-/** Standard error: messages, and on a terminal one line of progress, which leaves no trace. */
+/** Standard error: messages, and on a terminal a progress line that is erased at the end. */
 export class Screen {
   #streams: Streams;
   #drawAt: number;
@@ -64,7 +64,7 @@ export class Screen {
     try {
       writeAll(this.#streams.stderr, encoder.encode(text));
     } catch {
-      // There is nowhere left to say so, and the exit status still tells.
+      // Standard error itself failed, so only the exit status can report a problem.
     }
   }
 }

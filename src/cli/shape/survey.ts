@@ -16,7 +16,7 @@ export class Survey {
   #starts: number[] = [];
   /** The shape of the value that follows the key that was just taken. */
   #member: Shape | undefined;
-  /** The offset of the token that the last stretch of input stopped inside. */
+  /** The offset of the token that the last piece of input ended in the middle of. */
   #begun = NOT_BEGUN;
   /** The offset just past the last token. */
   #end = 0;

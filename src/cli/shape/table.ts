@@ -46,7 +46,7 @@ function grouped(number: number): string {
   return String(number).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** For people: columns under a heading. The path comes last, where its length upsets nothing. */
+/** For people: columns under a heading. The path comes last, so that a long one does not shift the columns. */
 export function* alignedLines(root: Shape): Iterable<string> {
   const heading = ["count", "bytes", "types"];
   const cellsOf = (shape: Shape): string[] => [
