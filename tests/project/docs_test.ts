@@ -38,15 +38,18 @@ denoOnlyTest("the examples in the README, the docs and JSDoc type-check and run"
     const examples = text.match(/```[jt]s$/gm)?.length ?? 0;
     if (examples === 0) continue;
     count += examples;
-    if (text === read(file)) files.push(file);
+    if (text === read(file)) files.push(join(root, file));
     else {
       // As Markdown, a module's comments are examples that must import what they use.
       files.push(join(folder, `${files.length}_${basename(file)}.md`));
       writeFileSync(files.at(-1), text.replace(/^ *\* ?/gm, ""));
     }
   }
-  const args = ["test", "-A", "--doc", "--config", "deno.json", ...std ?? [], ...files];
-  const options = { args, cwd: root, env: { NO_COLOR: "1" } };
+  // Examples write files, so they run in a folder of their own. They may read these two.
+  for (const name of ["README.md", "LICENSE"]) writeFileSync(join(folder, name), read(name));
+  const config = join(root, "deno.json");
+  const args = ["test", "-A", "--doc", "--config", config, ...std ?? [], ...files];
+  const options = { args, cwd: folder, env: { NO_COLOR: "1" } };
   const { stdout, stderr, code } = new Deno.Command(Deno.execPath(), options).outputSync();
   rmSync(folder, { recursive: true });
   assertEquals(code, 0, decode(stdout) + decode(stderr));
@@ -57,12 +60,23 @@ denoOnlyTest("the examples in the README, the docs and JSDoc type-check and run"
 const linksOf = (page) =>
   [...read(page).matchAll(/\]\(([^):#]+)[#)]/g)].map(([, target]) => join(dirname(page), target));
 
-Deno.test("every link between pages leads somewhere", () => {
-  for (const page of pages) {
+/** The anchors that GitHub makes of the headings of `page`. */
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.+)$/gm)]
+    .map(([, heading]) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+
+Deno.test("every link between pages leads to a file, and to a heading if it names one", () => {
+  const broken = [];
+  for (const page of [...pages, "examples/README.md"]) {
     for (const target of linksOf(page)) {
-      assert(existsSync(join(root, target)), `${page} links to ${target}`);
+      if (!existsSync(join(root, target))) broken.push(`${page}: ${target}`);
+    }
+    for (const [, file, anchor] of read(page).matchAll(/\]\(([^):#]*)#([^)]+)\)/g)) {
+      const target = file === "" ? page : join(dirname(page), file);
+      if (!anchorsOf(target).includes(anchor)) broken.push(`${page}: ${target}#${anchor}`);
     }
   }
+  assertEquals(broken, []);
 });
 
 Deno.test("every link in the README leads to a file that both packages have", () => {
