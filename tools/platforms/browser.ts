@@ -22,6 +22,7 @@ const prepare = once(async () => {
   pages.set("/", { headers: html, body: HTML })
     .set("/strict", { headers: csp, body: HTML })
     .set("/page.js", { headers: script, body: await bundle('import "./page.ts"') })
+    .set("/echo_worker.js", { headers: script, body: await bundle('import "./echo_worker.ts"') })
     .set("/removals.js", { headers: script, body: readFileSync(`${path}/removals.js`, "utf8") });
   writeFileSync(join(path, "picked.bin"), noise(5_000_001));
   return join(path, "picked.bin");
@@ -90,6 +91,12 @@ function checksIn(name: BrowserName): Checks {
       DUPLEX[name],
     ),
     [`${name}: long jobs let timers fire`]: check(http1, "/?job=long", ["a loop of promises"]),
+    [`${name}: a connection to a web worker has backpressure, and fails when the worker ends`]:
+      check(
+        http1,
+        "/?job=worker",
+        { stalls: true, arrivesWhole: true, lastRead: "rejects" },
+      ),
     [`${name}: a bare stream does not upload`]: check(http1, "/?job=bare", BARE_STREAM[name]),
   };
 }

@@ -7,6 +7,7 @@ import { stringifyStream } from "@sluice/sluice";
 import { starvingJobs } from "./long_jobs.ts";
 import { mainJob, upload } from "./main_job.ts";
 import { watchWasm } from "./wasm_watch.ts";
+import { workerConnection } from "./worker_connection.ts";
 
 const wasm = watchWasm();
 const input = document.querySelector("input")!;
@@ -15,6 +16,7 @@ const JOBS: Record<string, (file: File) => Promise<unknown>> = {
   main: async (file) => ({ wasm, upload: await mainJob(location.origin, file) }),
   duplex: (file) => upload(location.origin, file, { duplex: "half" }),
   long: starvingJobs,
+  worker: workerConnection,
   /** What the server gets of a stream that is given to `fetch` with none of Sluice's help. */
   async bare() {
     const init = { method: "POST", body: stringifyStream([1]), duplex: "half" };
