@@ -3,14 +3,15 @@
  * memory.
  *
  * - To write JSON: {@linkcode stringifyStream}, {@linkcode jsonRequest} and {@linkcode jsonResponse}
- *   take any value, with {@linkcode asBase64} and its siblings around files and streams.
+ *   take any value, with {@linkcode asBase64} or {@linkcode asText} around files and streams.
  *   {@linkcode JsonWriter} goes token by token.
  * - To read JSON: {@linkcode parseItems}, {@linkcode parseValue} and {@linkcode parsePartial} give
  *   values. {@linkcode JsonReader} gives tokens, and huge strings as streams.
  * - To change JSON: {@linkcode rewriteStream} redacts, edits and indents it as it passes.
- * - To ship assets by checksum: {@linkcode AssetCodec}, {@linkcode AssetServer} and
- *   {@linkcode AssetClient}.
- * - Beneath them: {@linkcode Pipe}, {@linkcode FrameWriter} and {@linkcode FrameReader}.
+ * - To cache and send assets by checksum: {@linkcode AssetClient}, {@linkcode AssetServer} and
+ *   {@linkcode AssetCodec}, with a store such as {@linkcode directoryStore}.
+ * - To move bytes: {@linkcode Pipe}, {@linkcode localFile}, {@linkcode FrameWriter},
+ *   {@linkcode FrameReader} and {@linkcode toConnection}.
  *
  * @example
  * ```ts

@@ -12,7 +12,7 @@ export interface Payment {
   cents: bigint;
 }
 
-/** Writes its payments as they come, and then a total that only the last of them settles. */
+/** Writes its payments as they come, and then their total. */
 export class Statement implements JsonWritable {
   #account: string;
   #payments: AsyncIterable<Payment>;

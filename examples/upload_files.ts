@@ -4,10 +4,7 @@ import { asBase64, asDataUrl, type ByteSource, jsonRequest } from "@sluice/sluic
 export interface Upload {
   /** The media type, such as `image/png`. */
   type: string;
-  /**
-   * `await Deno.open(path)`, `Bun.file(path)`, or on Node `await openAsBlob(path)`. Deno has an
-   * `openAsBlob` too, but it reads the whole file into memory.
-   */
+  /** `localFile(path)`, a `File`, or any stream. */
   content: ByteSource;
 }
 

@@ -1,11 +1,11 @@
+import { localFile } from "@sluice/sluice";
 import { assertEquals, assertRejects } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { openAsBlob, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { askAboutImage, sendMail } from "../../examples/upload_files.ts";
 import { arrival, recorder, serveNode } from "../http/loopback.ts";
 import { noise } from "../support/bytes.ts";
-import { runtime } from "../support/probes.ts";
 import { scratch } from "./scratch.ts";
 
 const bytes = noise(1_200_001);
@@ -16,8 +16,7 @@ Deno.test("an image on disk reaches a model's API as a data URL", async () => {
   using folder = scratch();
   const path = join(folder.path, "a.png");
   writeFileSync(path, bytes);
-  const open = runtime === "deno" ? Deno.open : runtime === "bun" ? Bun.file : openAsBlob;
-  const image = { type: "image/png", content: await open(path) };
+  const image = { type: "image/png", content: localFile(path) };
   await using server = await recorder();
   assertEquals(await askAboutImage({ url: server.url, key: "k" }, "What?", image), { ok: true });
   const [{ headers, text }] = await server.all();
