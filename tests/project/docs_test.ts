@@ -88,3 +88,11 @@ Deno.test("every link in the README leads to a file that both packages have", ()
   const isPacked = (link) => has(include, link) && has(npm, link) && !has(exclude, link);
   assertEquals(links.filter((link) => !isPacked(link)), []);
 });
+
+Deno.test("every file and folder that the architecture page names exists", () => {
+  const named = [...read("docs/architecture.md").matchAll(/`(\w+\/[\w./]*)`/g)]
+    .map(([, path]) => path);
+  const exists = (path) => [root, join(root, "src")].some((top) => existsSync(join(top, path)));
+  assert(named.length > 0);
+  assertEquals(named.filter((path) => !exists(path) && path !== "corpus/"), []);
+});
