@@ -63,7 +63,7 @@ export class AssetError extends Error {
   }
 }
 
-/** Whether Sluice made `error` about assets, as opposed to a store, a source or a callback. */
+/** Whether `error` is one of Sluice's two classes, and not from a store, a source or a callback. */
 export function isAssetFailure(error: unknown): error is AssetError | LimitError {
   return error instanceof AssetError || error instanceof LimitError;
 }

@@ -32,8 +32,8 @@ export class Checklist {
     this.#ticked.add(checksum);
   };
 
-  /** What has not been ticked off, in order. With `count`, only the first so many ticks are counted. */
-  rest(count: number = this.#ticked.size): Checksum[] {
+  /** The checksums that are not ticked off, in order. Ticks after the first `count` are ignored. */
+  rest(count: number): Checksum[] {
     if (count === this.#wanted.size) return [];
     const ticked = count === this.#ticked.size
       ? this.#ticked

@@ -14,7 +14,7 @@ import {
   WANT,
 } from "./wire.ts";
 
-/** As many as fit in a frame that every server reads. */
+/** The most checksums that fit in `SAFE_REQUEST_FRAME_SIZE`. */
 export const CHECKSUMS_PER_FRAME = 2048;
 
 /** Builds a message in memory: any request, and any answer that holds no assets. */

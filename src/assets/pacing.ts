@@ -7,7 +7,7 @@ export const FRAME_WORK = 2048;
 /** The fixed cost of one request and its answer, in the same unit. */
 export const REQUEST_WORK = 16384;
 
-/** A `Pace` for code that is polled and can't await. That code must do nothing while `isYielding`. */
+/** A `Pace` for code that is polled and can't await. The caller must pause while `isYielding`. */
 export class PollPace {
   isYielding = false;
   #pace = new Pace();

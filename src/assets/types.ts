@@ -6,7 +6,7 @@ export type Checksum = string;
 
 /**
  * How one type of value becomes bytes and comes back. Both methods are synchronous, and equal values
- * must encode to equal bytes. `Input` is for a kind that takes more than it gives.
+ * must encode to equal bytes. `Input` is for a kind whose `encode` accepts more types than `T`.
  */
 export interface AssetKind<T, Input = T> {
   /** Writes the payload of `value` to `output`, which is valid only during the call. */

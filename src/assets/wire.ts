@@ -6,7 +6,7 @@
  * get      = hello scope? want* end                  hello asset* (end | error)
  * missing  = hello scope? query want* end            hello (limit want* end | error)
  * put      = hello scope? upload asset* end          hello (end | error)
- * withdraw = hello recall end                        hello end
+ *            hello recall end                        hello end
  *
  * frame    = length:u32le body                       length counts the body
  * hello    = "H" "SLUICE" 0x01                       the last byte is the version
@@ -19,7 +19,7 @@
  * query    = "Q"
  * upload   = "U"
  * limit    = "L" maxAssetSize:u32le
- * recall   = "R" distance:u32le                      1 is the request before this one
+ * recall   = "R" distance:u32le                      cancels a request; 1 is the one before
  * checksum = SHA-256(kindLength kind payload)
  * ```
  */

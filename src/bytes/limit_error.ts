@@ -26,7 +26,7 @@ export class LimitError extends RangeError {
   declare readonly remaining?: string[];
 
   /**
-   * Describes `subject`, the thing that was too large, and the limit that it passed. `advice` says
+   * Describes `subject`, the thing that was too large, and the limit that it exceeded. `advice` says
    * what to do where raising the option would not help.
    */
   constructor(subject: string, passed: { option: string; limit: number; advice?: string }) {

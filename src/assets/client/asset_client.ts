@@ -7,8 +7,7 @@ import type { AssetError } from "../asset_error.ts";
 import { checkChecksum } from "../checksum.ts";
 import { type AssetCodec, openAssets } from "../codec/asset_codec.ts";
 import { type Catalog, catalogOf } from "../codec/catalog.ts";
-import { maxWantedOption } from "../max_wanted.ts";
-import { isStore } from "../storage/is_store.ts";
+import { callbackOption, isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum, Connection } from "../types.ts";
 import type { Backend } from "./backend.ts";
@@ -77,12 +76,14 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
       throw new TypeError(`cache must be a store, with has, get and put, got ${describe(cache)}`);
     }
     const backend = openBackend(catalog, server, options);
+    // Once a lone connection has failed, there is nothing to try again on.
+    const isConnection = typeof server === "object" && !(server instanceof URL) && !isStore(server);
     this.#state = {
       catalog,
       backend,
       cache: cache && new StoreBackend(catalog, cache),
       maxWanted,
-      retries: backend.canRetry ? retries : 0,
+      retries: isConnection ? 0 : retries,
       active: new Set(),
       isClosed: false,
     };
@@ -115,7 +116,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Gives those of `checksums` that the other side lacks, once each and in their order. A server
+   * Resolves to the checksums that the other side lacks, once each and in their order. A server
    * answers only if it would accept an upload.
    */
   async missing(
@@ -130,7 +131,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Sends those of `assets` that the other side lacks. Resolves once all are stored, to a checksum for
+   * Sends the assets that the other side lacks. Resolves once all are stored, to a checksum for
    * each asset, in their order.
    */
   async put(
@@ -198,7 +199,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const state = this.#state;
     if (!state.isClosed) {
       state.isClosed = true;
-      // Newest first, so that no queued request is sent just because the one before it has stopped.
+      // Newest first, so that stopping one call does not cause the next one's request to be sent.
       for (const call of [...state.active].reverse()) call.onClose();
       this.#closing = state.backend.close();
     }
@@ -222,12 +223,12 @@ function openBackend(
   options: Parameters<typeof httpTransport>[2],
 ): Backend {
   if (typeof server === "string" || server instanceof URL) {
-    return new ServerBackend(catalog, httpTransport(catalog, String(server), options), true);
+    return new ServerBackend(catalog, httpTransport(catalog, String(server), options));
   }
   if (isStore(server)) return new StoreBackend(catalog, server);
   return typeof server === "function"
-    ? new ServerBackend(catalog, new ReconnectingTransport(catalog, server), true)
-    : new ServerBackend(catalog, new ConnectionTransport(catalog, server), false);
+    ? new ServerBackend(catalog, new ReconnectingTransport(catalog, server))
+    : new ServerBackend(catalog, new ConnectionTransport(catalog, server));
 }
 
 function toChecksumSet(checksums: Iterable<Checksum>): Set<Checksum> {
@@ -237,9 +238,4 @@ function toChecksumSet(checksums: Iterable<Checksum>): Set<Checksum> {
   const set = new Set(checksums);
   set.forEach(checkChecksum);
   return set;
-}
-
-function callbackOption<T>(name: string, value: T | undefined): T | undefined {
-  if (value === undefined || typeof value === "function") return value;
-  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
 }

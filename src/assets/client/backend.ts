@@ -4,16 +4,16 @@ import type { EncodedAsset } from "../content.ts";
 import type { DamageRecord } from "../storage/damage.ts";
 import type { Checksum } from "../types.ts";
 
-/** One request in progress, whose answer is a run of results. */
+/** One request in progress, whose answer is a sequence of results. */
 export interface Exchange<T> {
   /**
-   * The next result, or `undefined` if there is none for now or, with an `outcome`, for good.
-   * `isAwaited` is false for a request that was sent ahead of time, and that nobody waits for yet.
+   * The next result, or `undefined` if none is ready. The answer is over once `outcome` is set.
+   * `isAwaited` is false for a prefetch that nobody waits for yet.
    */
   poll(isAwaited: boolean): T | undefined;
-  /** `"interrupted"`: it was cancelled for the sake of another request. Ask for the rest again. */
+  /** `"interrupted"`: cancelled to let another request through. Ask for the rest again. */
   readonly outcome: "complete" | "interrupted" | undefined;
-  /** Releases it, and stops the answer if that is still coming. */
+  /** Releases the request, and cancels the answer if it has not ended. */
   stop(reason: unknown): void;
 }
 
@@ -37,6 +37,7 @@ export interface FramedAsset extends EncodedAsset {
   frame: Uint8Array<ArrayBuffer>;
 }
 
+/** The answer to `missing`. */
 export interface MissingReply {
   missing: ReadonlySet<Checksum>;
   /** The longest payload that the other side takes. */
@@ -46,12 +47,10 @@ export interface MissingReply {
 export interface Backend {
   /** "server" or "store", for error messages. */
   readonly name: string;
-  /** False for a single connection: once it has failed, there is nothing to try again on. */
-  readonly canRetry: boolean;
   readonly damage: DamageRecord;
   get<T>(request: GetRequest<T>): Exchange<T>;
   missing(checksums: readonly Checksum[], call: CallContext): Promise<MissingReply>;
-  /** Stores `assets`, which are *borrowed* until it resolves, or for good if it rejects. */
+  /** Stores `assets`, which are *borrowed* until the call resolves. A rejected call may keep them. */
   put(assets: readonly FramedAsset[], call: CallContext): Promise<void>;
   close(): Promise<void>;
 }

@@ -6,6 +6,7 @@ import { encoder } from "../../bytes/utf8.ts";
 import { MAX_SCOPE_SIZE } from "../wire.ts";
 import type { CallContext } from "./backend.ts";
 import { clientClosed, type ClientState } from "./client_state.ts";
+import type { Retries } from "./retries.ts";
 
 /** Checks the `scope` option and encodes it. */
 export function encodeScope(scope: string | undefined): Uint8Array | undefined {
@@ -61,7 +62,7 @@ export class Call implements CallContext {
     }
   }
 
-  /** Calls `listener` when the call fails, or now if it has. Returns the function that stops that. */
+  /** Calls `listener` when the call fails, or now if it has. Returns a function that removes it. */
   onFailure(listener: (reason: unknown) => void): () => void {
     if (this.#failure.hasFailed) listener(this.#failure.reason);
     else this.#listeners.add(listener);
@@ -72,11 +73,14 @@ export class Call implements CallContext {
     this.#failure.throwIfFailed();
   }
 
-  /** Waits, but rejects as soon as the call fails. */
-  sleep(milliseconds: number): Promise<void> {
+  /** Waits before the next try after `error`. Rejects if there is to be none, or the call fails. */
+  async backOff(retries: Retries, error: unknown): Promise<void> {
+    this.throwIfFailed();
+    const milliseconds = retries.delayAfter(error);
+    if (milliseconds === undefined) throw error;
     let timer: ReturnType<typeof setTimeout>;
     const elapsed = new Promise<void>((resolve) => timer = setTimeout(resolve, milliseconds));
-    return interruptible(elapsed, (reject) => this.onFailure(reject))
+    await interruptible(elapsed, (reject) => this.onFailure(reject))
       .finally(() => clearTimeout(timer));
   }
 

@@ -1,11 +1,15 @@
 /**
  * The client's side of one connection. Requests are pipelined, and answers come back in their order.
  *
- * The first answer in line is read only as its consumer asks for results, which is the back-pressure.
- * But that consumer may itself be waiting for a later request, as with a `get` inside a loop over a
- * `get`. So while a later request is awaited, the first answer is read ahead into memory. If that
- * gets too large, the answer is cancelled, what was already on its way is kept, and the consumer asks
- * for the rest again later. Nothing deadlocks, memory is bounded, and no asset is sent twice.
+ * The current answer is read only as its consumer asks for results, which is the back-pressure. But
+ * that consumer may itself be waiting for a later request, as with a `get` inside a loop over a `get`.
+ * So while a later request is awaited, the current answer is read ahead into memory. If that takes too
+ * much memory, the answer is cancelled, the assets already on their way are kept, and the consumer
+ * asks for the rest again later. Nothing deadlocks, memory is bounded, and no asset is sent twice.
+ *
+ * A server that does not know recall frames sees no cancel that comes behind a later request. So when
+ * requests first overlap, the client probes the server with a recall of nothing. Until that has
+ * succeeded, it sends one request at a time.
  */
 import { type Failure, FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
@@ -17,11 +21,13 @@ import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { claimConnection } from "../connection.ts";
 import { MessageBuilder } from "../message_builder.ts";
+import { frameType } from "../message_frames.ts";
 import type { Connection } from "../types.ts";
-import { CANCEL_FRAME, PIPELINE_SIZE, RECALL, REQUEST_OVERHEAD } from "../wire.ts";
+import { CANCEL_FRAME, END, PIPELINE_SIZE, RECALL, REQUEST_OVERHEAD } from "../wire.ts";
 import type { Exchange } from "./backend.ts";
-import { HeldResults } from "./held_results.ts";
-import { excuse } from "./retries.ts";
+import { ReadAheadQueue } from "./read_ahead_queue.ts";
+import { ReplyReader } from "./reply_reader.ts";
+import { exemptFromRetryLimit } from "./retries.ts";
 import {
   type AnswerReader,
   type OutgoingRequest,
@@ -32,21 +38,21 @@ import {
 /** How far an answer is read ahead of its consumer before it is cancelled. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
-/** How much more is kept after that. Socket buffers hold less, unless the server ignores the cancel. */
+/** How much more is kept after the cancel. Socket buffers hold less than this. */
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
-/** One request on this connection. */
-class Ticket<T = unknown> {
+/** One request on this connection, from when it is queued until its answer has been read. */
+class Pending<T = unknown> {
   readonly request: OutgoingRequest<T>;
-  /** What it counts against `PIPELINE_SIZE`. */
+  /** What the request counts against `PIPELINE_SIZE`. */
   readonly cost: number;
-  readonly held: HeldResults<T> = new HeldResults();
-  /** Set once its answer is first in line. */
+  readonly readAhead: ReadAheadQueue<T> = new ReadAheadQueue();
+  /** Set once its answer is the current one. */
   reader: AnswerReader<T> | undefined;
   isCancelled = false;
   sizeAfterCancel = 0;
-  /** How it ended, which its consumer learns after the held results. Any more of the answer is skipped. */
-  ending: Exchange<T>["outcome"] | Failure;
+  /** Given to the consumer after the results in `readAhead`. Once set, the answer's rest is skipped. */
+  outcome: Exchange<T>["outcome"] | Failure;
 
   constructor(request: OutgoingRequest<T>) {
     this.request = request;
@@ -59,19 +65,21 @@ export class ConnectionTransport implements Transport {
   #release: () => void;
   #scanner: FrameScanner;
   #watchesWhileIdle: boolean;
-  #unsent = new Set<Ticket>();
-  /** The requests whose answers have not been read to their ends, oldest first, and their cost. */
-  #sent: Ticket[] = [];
+  #unsent = new Set<Pending>();
+  /** The requests whose answers have not been read to the end, oldest first. */
+  #sent: Pending[] = [];
   #sentCost = 0;
-  /** The unfinished requests whose consumers have had to wait for them. */
-  #awaited = new Set<Ticket>();
-  /** Where the first answer in line begins in the input. */
+  /** The unfinished requests that a consumer is waiting for. */
+  #awaited = new Set<Pending>();
+  #probe: Pending | undefined;
+  #canPipeline = false;
+  /** Where the current answer begins in the input. */
   #answerOffset = 0;
   #hasDelivered = false;
   #isAdvancing = false;
   #isReading = false;
-  /** These two have the cause, if there is one. */
   #outputFailure = new FailureLatch();
+  /** Its reason is the failure that closed the connection, or `undefined` after `close`. */
   #closed = new FailureLatch();
 
   /** With `watchesWhileIdle`, `isClosed` also turns true if the server leaves between two calls. */
@@ -94,24 +102,24 @@ export class ConnectionTransport implements Transport {
   }
 
   send<T>(request: OutgoingRequest<T>): Exchange<T> {
-    const ticket = new Ticket(request);
-    if (this.isClosed) ticket.ending = { reason: closedError(this.#closed.reason) };
-    else this.#unsent.add(ticket);
+    const pending = new Pending(request);
+    if (this.isClosed) pending.outcome = { reason: closedError(this.#closed.reason) };
+    else this.#enqueue(pending);
     const exchange = {
       outcome: undefined as Exchange<T>["outcome"],
       poll: (isAwaited: boolean): T | undefined => {
-        let result = ticket.held.take();
+        let result = pending.readAhead.take();
         if (result !== undefined) return result;
-        if (ticket.reader && !ticket.ending) result = this.#read(ticket, ticket.reader);
-        if (result === undefined && isAwaited && !ticket.ending) this.#awaited.add(ticket);
+        if (pending.reader && !pending.outcome) result = this.#read(pending, pending.reader);
+        if (result === undefined && isAwaited && !pending.outcome) this.#awaited.add(pending);
         this.#advance();
-        result ??= ticket.held.take();
+        result ??= pending.readAhead.take();
         if (result !== undefined) return result;
-        if (typeof ticket.ending === "object") throw ticket.ending.reason;
-        exchange.outcome = ticket.ending;
+        if (typeof pending.outcome === "object") throw pending.outcome.reason;
+        exchange.outcome = pending.outcome;
       },
       stop: (): void => {
-        this.#end(ticket, "interrupted");
+        this.#end(pending, "interrupted");
         this.#advance();
       },
     };
@@ -131,54 +139,58 @@ export class ConnectionTransport implements Transport {
     this.#release();
   }
 
-  /** Does all that needs no consumer: it sends requests, reads ahead, and skips unwanted answers. */
+  #enqueue(pending: Pending): void {
+    const overlaps = !this.#probe &&
+      [...this.#sent, ...this.#unsent].some((other) => !other.outcome);
+    if (overlaps) this.#unsent.add(this.#probe = recall(0));
+    this.#unsent.add(pending);
+  }
+
+  /** Does the work that needs no consumer: sends requests, reads ahead, and skips unwanted answers. */
   #advance(): void {
     if (this.#isAdvancing || this.#isReading) return;
     this.#isAdvancing = true;
-    while (!this.isClosed && (this.#sendNext() || this.#step()));
+    while (!this.isClosed && (this.#sendNext() || this.#stepAnswer()));
     this.#isAdvancing = false;
   }
 
   #sendNext(): boolean {
     if (this.#unsent.size === 0 || this.#outputFailure.hasFailed) return false;
-    const ticket = this.#unsent.values().next().value!;
-    const first = this.#sent[0];
-    if (first && this.#sentCost - first.cost + ticket.cost > PIPELINE_SIZE) return false;
-    // This may be a nested `get`, for which the answer in progress may have to be cancelled. An older
-    // server can cancel only the last request, so let that answer finish first.
-    const isNested = this.#sent.length === 1 && this.#isAnswerInProgress() && !first!.isCancelled;
-    if (isNested && this.#awaited.has(ticket)) return false;
-    this.#unsent.delete(ticket);
-    this.#transmit(ticket);
+    const pending = this.#unsent.values().next().value!;
+    const current = this.#sent[0];
+    if (current && !this.#canPipeline) return false;
+    if (current && this.#sentCost - current.cost + pending.cost > PIPELINE_SIZE) return false;
+    this.#unsent.delete(pending);
+    this.#transmit(pending);
     return true;
   }
 
-  /** Does the next thing for the first answer in line. False if there is nothing to do for now. */
-  #step(): boolean {
+  /** Opens, skips or reads ahead in the current answer. False if there is nothing to do for now. */
+  #stepAnswer(): boolean {
     // An answer that has begun needs nothing more from this side, so it is still read to its end.
     if (this.#outputFailure.hasFailed && !this.#isAnswerInProgress()) {
       const cause = this.#outputFailure.reason;
       return this.#fail(closedError(cause), cause);
     }
-    const ticket = this.#sent[0];
-    if (!ticket) return this.#watchesWhileIdle && this.#checkWhileIdle();
-    if (!ticket.reader) {
+    const current = this.#sent[0];
+    if (!current) return this.#watchesWhileIdle && this.#failIfServerLeft();
+    if (!current.reader) {
       this.#answerOffset = this.#scanner.offset;
-      ticket.reader = ticket.request.openAnswer(this.#scanner);
-      ticket.request.wake();
+      current.reader = current.request.openAnswer(this.#scanner);
+      current.request.wake();
       return true;
     }
-    if (ticket.ending) return this.#skip(ticket.reader);
-    const isInTheWay = this.#awaited.size > (this.#awaited.has(ticket) ? 1 : 0);
-    return isInTheWay && this.#readAhead(ticket, ticket.reader);
+    if (current.outcome) return this.#skip(current, current.reader);
+    const blocksAnother = this.#awaited.size > (this.#awaited.has(current) ? 1 : 0);
+    return blocksAnother && this.#readAhead(current, current.reader);
   }
 
   #isAnswerInProgress(): boolean {
-    const ticket = this.#sent[0];
-    return !!ticket?.reader && !ticket.ending && this.#scanner.offset > this.#answerOffset;
+    const current = this.#sent[0];
+    return !!current?.reader && !current.outcome && this.#scanner.offset > this.#answerOffset;
   }
 
-  #checkWhileIdle(): false {
+  #failIfServerLeft(): false {
     try {
       if (this.#scanner.peek(0) >= 0 || !this.#scanner.isEnded) return false;
       return this.#fail(closedError(undefined), undefined);
@@ -187,74 +199,73 @@ export class ConnectionTransport implements Transport {
     }
   }
 
-  #readAhead(ticket: Ticket, reader: AnswerReader<unknown>): boolean {
-    const result = this.#read(ticket, reader);
-    if (result === undefined && !ticket.ending) return false;
+  #readAhead(current: Pending, reader: AnswerReader<unknown>): boolean {
+    const result = this.#read(current, reader);
+    if (result === undefined && !current.outcome) return false;
     if (result !== undefined) {
-      ticket.held.add(result, reader.lastSize);
-      if (ticket.isCancelled) ticket.sizeAfterCancel += reader.lastSize;
-      if (ticket.sizeAfterCancel >= MAX_SIZE_AFTER_CANCEL) this.#end(ticket, "interrupted");
+      current.readAhead.add(result, reader.lastSize);
+      if (current.isCancelled) current.sizeAfterCancel += reader.lastSize;
+      if (current.sizeAfterCancel >= MAX_SIZE_AFTER_CANCEL) this.#end(current, "interrupted");
       // The next asset is already on its way, and is likely to be about as large.
-      else if (ticket.held.size + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(ticket);
+      else if (current.readAhead.size + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(current);
     }
-    ticket.request.wake();
+    current.request.wake();
     return true;
   }
 
-  /** Skips what has arrived of the first answer, and takes it out of the line once it has ended. */
-  #skip(reader: AnswerReader<unknown>): boolean {
+  /** Skips what has arrived of the current answer. Once that has ended, the next is the current one. */
+  #skip(current: Pending, reader: AnswerReader<unknown>): boolean {
     try {
       reader.skip();
     } catch (error) {
       return this.#fail(error, error);
     }
-    if (reader.isDone) this.#sentCost -= this.#sent.shift()!.cost;
-    return reader.isDone;
+    if (!reader.isDone) return false;
+    if (current === this.#probe) this.#canPipeline = frameType(this.#scanner) === END;
+    this.#sentCost -= this.#sent.shift()!.cost;
+    return true;
   }
 
-  /** The next result of the first answer in line. If the answer ends or fails, so does the ticket. */
-  #read<T>(ticket: Ticket<T>, reader: AnswerReader<T>): T | undefined {
+  /** The next result of the current answer. If the answer ends or fails, this sets the outcome. */
+  #read<T>(current: Pending<T>, reader: AnswerReader<T>): T | undefined {
     // A kind's `decode` runs in here, on the scanner's memory, and may call the client.
     if (this.#isReading) return undefined;
     this.#isReading = true;
     try {
       const result = reader.poll();
       this.#hasDelivered ||= result !== undefined;
-      if (reader.isDone) this.#end(ticket, "complete");
+      if (reader.isDone) this.#end(current, "complete");
       return result;
     } catch (reason) {
-      const isOurCancel = ticket.isCancelled && (reason as AssetError)?.code === "cancelled";
+      const isOurCancel = current.isCancelled && (reason as AssetError)?.code === "cancelled";
       if (!reader.isFramingIntact) this.#fail(reason, reason);
-      else this.#end(ticket, isOurCancel ? "interrupted" : { reason });
+      else this.#end(current, isOurCancel ? "interrupted" : { reason });
       return undefined;
     } finally {
       this.#isReading = false;
     }
   }
 
-  #end(ticket: Ticket, ending: Ticket["ending"]): void {
-    if (ticket.ending) return;
-    ticket.ending = ending;
-    this.#awaited.delete(ticket);
-    if (!this.#unsent.delete(ticket)) this.#cancel(ticket);
+  #end(pending: Pending, outcome: Pending["outcome"]): void {
+    if (pending.outcome) return;
+    pending.outcome = outcome;
+    this.#awaited.delete(pending);
+    if (!this.#unsent.delete(pending)) this.#cancel(pending);
   }
 
-  /** Asks the server to stop answering `ticket`, which has been sent. */
-  #cancel(ticket: Ticket): void {
-    if (ticket.isCancelled || ticket.reader?.isDone || this.isClosed) return;
-    ticket.isCancelled = true;
-    const distance = this.#sent.length - this.#sent.indexOf(ticket);
-    if (distance === 1) return this.#write([Uint8Array.from(CANCEL_FRAME)]);
-    const parts = [new MessageBuilder().add(RECALL, distance).end()];
-    const withdrawal = new Ticket({ parts, openAnswer: ticket.request.openAnswer, wake: ignore });
-    withdrawal.ending = "complete";
-    this.#transmit(withdrawal);
+  /** Asks the server to stop answering a request that has been sent. */
+  #cancel(pending: Pending): void {
+    if (pending.isCancelled || pending.reader?.isDone || this.isClosed) return;
+    pending.isCancelled = true;
+    const distance = this.#sent.length - this.#sent.indexOf(pending);
+    if (distance === 1) this.#write([Uint8Array.from(CANCEL_FRAME)]);
+    else this.#transmit(recall(distance));
   }
 
-  #transmit(ticket: Ticket): void {
-    this.#sent.push(ticket);
-    this.#sentCost += ticket.cost;
-    this.#write(ticket.request.parts);
+  #transmit(pending: Pending): void {
+    this.#sent.push(pending);
+    this.#sentCost += pending.cost;
+    this.#write(pending.request.parts);
   }
 
   // Not awaited: answers are read meanwhile, so two full buffers can't block each other. A failure
@@ -264,22 +275,33 @@ export class ConnectionTransport implements Transport {
     this.#output.flush().catch(ignore);
   }
 
-  /** Gives up the connection. The first request fails with `error`, and the others as `closed`. */
+  /** Closes the connection. The current request fails with `error`, and the others as `closed`. */
   #fail(error: unknown, cause: unknown): false {
     if (!this.#closed.fail(cause)) return false;
-    const [first] = this.#sent;
-    const tickets = [...this.#sent.splice(0), ...this.#unsent].filter((ticket) => !ticket.ending);
-    for (const ticket of tickets) {
-      const reason = ticket === first ? error : closedError(cause);
-      if (ticket !== first && this.#hasDelivered) excuse(reason as AssetError);
-      this.#end(ticket, { reason });
+    const [current] = this.#sent;
+    const unfinished = [...this.#sent.splice(0), ...this.#unsent].filter((one) => !one.outcome);
+    for (const pending of unfinished) {
+      const reason = pending === current ? error : closedError(cause);
+      if (pending !== current && this.#hasDelivered) exemptFromRetryLimit(reason as AssetError);
+      this.#end(pending, { reason });
     }
     this.#output.abort(error);
     this.#scanner.cancel(error);
     this.#release();
-    for (const ticket of tickets) ticket.request.wake();
+    for (const pending of unfinished) pending.request.wake();
     return false;
   }
+}
+
+/** A request to cancel the one that was sent `distance` requests before it. Its answer is skipped. */
+function recall(distance: number): Pending {
+  const pending = new Pending({
+    parts: [new MessageBuilder().add(RECALL, distance).end()],
+    openAnswer: (scanner) => new ReplyReader(scanner, undefined),
+    wake: ignore,
+  });
+  pending.outcome = "complete";
+  return pending;
 }
 
 function closedError(cause: unknown): AssetError {

@@ -23,10 +23,10 @@ export interface DownloadPlan<T> {
   onError?: ((error: AssetError | LimitError, checksum: Checksum) => void) | undefined;
 }
 
-/** Takes the place of an asset in an answer, so that `onError` is called in order. */
-class Rejection {
+/** Stands for a bad asset among an answer's results, so that `onError` is called in order. */
+class RejectedAsset {
   readonly error: AssetError | LimitError;
-  /** Unset if the asset was not one that is expected: its checksum is what was damaged. */
+  /** Unset if the frame's checksum was not asked for: the damage is in the checksum itself. */
   readonly checksum: Checksum | undefined;
 
   constructor(error: AssetError | LimitError, checksum: Checksum | undefined) {
@@ -35,9 +35,9 @@ class Rejection {
   }
 }
 
-/** One request, to the cache or to the other side. */
+/** One request, to the cache or to the backend. */
 interface Attempt<T> {
-  exchange: Exchange<T | Rejection>;
+  exchange: Exchange<T | RejectedAsset>;
   checklist: Checklist;
   isFromCache: boolean;
   size: number;
@@ -47,11 +47,12 @@ interface Attempt<T> {
 
 /**
  * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache, if
- * there is one. What that lacks, and what a failed or interrupted request left, goes to the other side.
+ * there is one. Cache misses, and the rest of a failed or interrupted request, go into a backlog that
+ * is requested from the backend.
  */
 export class Download<T> implements Producer<T> {
   isDone = false;
-  /** Set this to false while the download runs ahead of time, and nobody waits for it yet. */
+  /** Set this to false while the download is a prefetch that nobody waits for yet. */
   isAwaited = true;
   readonly wake: () => void;
   #client: ClientState;
@@ -59,14 +60,14 @@ export class Download<T> implements Producer<T> {
   #pace: PollPace;
   #retries: Retries;
   #retryTimer: ReturnType<typeof setTimeout> | undefined;
-  /** Each checksum that has not been handled is in one of these four, which are in the order asked. */
+  /** Each unhandled checksum is in one of the next four fields. Together they keep the order asked. */
   #missing: Checksum[] = [];
   #attempt: Attempt<T> | undefined;
   #backlog: Checksum[] = [];
   #batches: Generator<ReadonlySet<Checksum>, undefined>;
   /** How many of `#missing` have been passed to `onError`. */
   #reported = 0;
-  /** The most that one request takes from the backlog. It follows how much the last ones brought. */
+  /** The most checksums in a request from the backlog: about twice what the last request delivered. */
   #requestSize: number;
   #cacheWriter: StoreWriter | undefined;
   #isWaitingForCache = false;
@@ -96,14 +97,14 @@ export class Download<T> implements Producer<T> {
         if (!this.#reportMissing() && !this.#beginAttempt()) return this.#finish();
         continue;
       }
-      let result: T | Rejection | undefined;
+      let result: T | RejectedAsset | undefined;
       try {
         result = attempt.exchange.poll(this.isAwaited);
       } catch (error) {
         this.#failAttempt(attempt, error);
         continue;
       }
-      if (result instanceof Rejection) {
+      if (result instanceof RejectedAsset) {
         if (result.checksum === undefined) continue;
         attempt.handled++;
         this.#plan.onError!(result.error, result.checksum);
@@ -145,14 +146,14 @@ export class Download<T> implements Producer<T> {
     const request = { wanted, scope: this.#plan.scope, wake: this.wake };
     const isFromCache = isNewBatch && cache !== undefined;
     const exchange = isFromCache
-      ? cache.get<T | Rejection>({ ...request, receiver: this.#cacheReceiver(checklist) })
+      ? cache.get<T | RejectedAsset>({ ...request, receiver: this.#cacheReceiver(checklist) })
       : backend.get({ ...request, receiver: this.#receiver(checklist) });
     this.#attempt = { exchange, checklist, isFromCache, size: wanted.size, handled: 0 };
     return true;
   }
 
   /** An asset that is unusable in the cache is left out, so it is fetched and cached again. */
-  #cacheReceiver(checklist: Checklist): AssetReceiver<T | Rejection | undefined> {
+  #cacheReceiver(checklist: Checklist): AssetReceiver<T | RejectedAsset | undefined> {
     return {
       verify: true,
       accept: (checksum, content) => {
@@ -163,13 +164,13 @@ export class Download<T> implements Producer<T> {
     };
   }
 
-  #receiver(checklist: Checklist): AssetReceiver<T | Rejection> {
+  #receiver(checklist: Checklist): AssetReceiver<T | RejectedAsset> {
     const cacheWriter = this.#cacheWriter;
-    const reject = (error: AssetError | LimitError, checksum: Checksum): Rejection => {
-      if (!checklist.expects(checksum)) return new Rejection(error, undefined);
+    const reject = (error: AssetError | LimitError, checksum: Checksum): RejectedAsset => {
+      if (!checklist.expects(checksum)) return new RejectedAsset(error, undefined);
       this.#noteDamage(error);
       checklist.tick(checksum);
-      return new Rejection(error, checksum);
+      return new RejectedAsset(error, checksum);
     };
     return {
       verify: this.#plan.verify || cacheWriter !== undefined,
@@ -182,12 +183,12 @@ export class Download<T> implements Producer<T> {
     };
   }
 
-  #decode(checksum: Checksum, content: Content): T | Rejection {
+  #decode(checksum: Checksum, content: Content): T | RejectedAsset {
     try {
       return this.#plan.decode(checksum, content);
     } catch (error) {
       if (!this.#plan.onError || !isAssetFailure(error)) throw error;
-      return new Rejection(error, checksum);
+      return new RejectedAsset(error, checksum);
     }
   }
 
@@ -198,7 +199,7 @@ export class Download<T> implements Producer<T> {
     exchange.stop(reason);
     this.#pace.spend(REQUEST_WORK);
     const rest = checklist.rest(handled);
-    if (isComplete && !isFromCache) { for (const checksum of rest) this.#missing.push(checksum); }
+    if (isComplete && !isFromCache) rest.forEach((checksum) => this.#missing.push(checksum));
     else this.#backlog = rest.concat(this.#backlog);
     if (isFromCache) return;
     if (isComplete || handled > 0) this.#retries.reset();
@@ -209,16 +210,13 @@ export class Download<T> implements Producer<T> {
 
   #failAttempt(attempt: Attempt<T>, error: unknown): void {
     this.#endAttempt(attempt, error);
-    try {
-      if (attempt.isFromCache || this.isDone) throw error;
-      this.#noteDamage(error);
-      this.#retryTimer = setTimeout(() => {
-        this.#retryTimer = undefined;
-        this.wake();
-      }, this.#retries.delayAfter(error));
-    } catch {
-      this.#failure.fail(this.#withRemaining(error));
-    }
+    this.#noteDamage(error);
+    const delay = attempt.isFromCache || this.isDone ? undefined : this.#retries.delayAfter(error);
+    if (delay === undefined) return void this.#failure.fail(this.#withRemaining(error));
+    this.#retryTimer = setTimeout(() => {
+      this.#retryTimer = undefined;
+      this.wake();
+    }, delay);
   }
 
   #noteDamage(error: unknown): void {
@@ -265,7 +263,7 @@ export class Download<T> implements Producer<T> {
     return new AssetError(message, { code: "missing", checksum, missing });
   }
 
-  /** Adds `remaining` to an error of Sluice's own. It ends the download. */
+  /** Adds `remaining` to an `AssetError` or a `LimitError`. The download can't go on after this. */
   #withRemaining(error: unknown): unknown {
     if (!isAssetFailure(error)) return error;
     const remaining = [

@@ -1,7 +1,7 @@
 /**
  * The work of `getFile`. It walks the file's lists, groups the chunks in the range into batches, and
  * downloads each batch as one request. The next batch is requested early, but its answer is read only
- * when it is needed, so what is ahead waits in the transport and not in memory here.
+ * when it is needed, so the prefetched bytes wait in the transport and not in memory here.
  */
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
@@ -11,7 +11,7 @@ import { Pace } from "../../bytes/turns.ts";
 import { isAssetFailure } from "../asset_error.ts";
 import type { Content } from "../content.ts";
 import {
-  checkSize,
+  checkStatedSize,
   type ChunkRange,
   FileWalker,
   readChunk,
@@ -51,7 +51,7 @@ export function getFile(
       call.finish();
       outlet.close();
     } catch (error) {
-      // It would list only the chunks of one batch.
+      // `remaining` would list only the chunks of one batch.
       if (isAssetFailure(error)) delete (error as { remaining?: unknown }).remaining;
       call.fail(error);
     }
@@ -67,16 +67,16 @@ async function* readFile(
   { checksum, start, end, onProgress }: FileRequest,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, undefined> {
   const walker = await FileWalker.open(checksum, start, end, async (checksum) => {
-    const fetch = new Fetch(call, new Set([checksum]), readList);
-    const list = await fetch.next();
-    await fetch.finish();
+    const download = new Prefetch(call, new Set([checksum]), readList);
+    const list = await download.next();
+    await download.finish();
     return list!;
   });
   const pace = new Pace();
   let sent = 0;
-  for (let batch = await ChunkBatch.plan(call, walker); batch;) {
-    const following = batch.planFollowing(call, walker);
-    following.catch(ignore);
+  for (let batch = await ChunkBatch.request(call, walker); batch;) {
+    const nextBatch = batch.requestNext(call, walker);
+    nextBatch.catch(ignore);
     for (const range of batch.ranges) {
       const piece = await batch.take(range);
       await pace.spend(FRAME_WORK + piece.length);
@@ -85,13 +85,13 @@ async function* readFile(
       yield piece;
     }
     await batch.finish();
-    batch = await following;
+    batch = await nextBatch;
   }
   if (walker.size === 0) onProgress?.(0, 0);
 }
 
-/** A `Download` that begins at once, and ends with its call. */
-class Fetch<T> {
+/** A `Download` that sends its request at once, and is stopped if its call fails. */
+class Prefetch<T> {
   #download!: Download<T>;
   #results: PollIterator<T>;
   #first: Promise<IteratorResult<T, undefined>> | undefined;
@@ -135,18 +135,18 @@ class Fetch<T> {
   }
 }
 
-/** Some chunks in a row. They may arrive in any order, and one that repeats is fetched once. */
+/** Consecutive chunks of a file. They may arrive in any order, and a repeated one is fetched once. */
 class ChunkBatch {
   readonly ranges: ChunkRange[];
-  #fetch: Fetch<{ checksum: Checksum; bytes: Uint8Array<ArrayBuffer> }>;
+  #download: Prefetch<{ checksum: Checksum; bytes: Uint8Array<ArrayBuffer> }>;
   /** For each chunk, the last range that needs it. */
   #lastUses: Map<Checksum, ChunkRange>;
   #arrived = new Map<Checksum, Uint8Array<ArrayBuffer>>();
-  /** Why the walk stopped after these chunks. They are still handed over first. */
+  /** A bad list that was met after these chunks. Its error is thrown once they are handed over. */
   #walkFailure: FailureLatch;
 
   /** Requests the next batch, if any chunks are left. */
-  static async plan(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+  static async request(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
     const ranges: ChunkRange[] = [];
     const lastUses = new Map<Checksum, ChunkRange>();
     const failure = new FailureLatch();
@@ -173,32 +173,32 @@ class ChunkBatch {
     // A list may understate a chunk's size. Checking on arrival keeps the batch's memory bounded.
     const sizes = new Map<Checksum, number>();
     for (const { checksum, size } of ranges) if (!sizes.has(checksum)) sizes.set(checksum, size);
-    this.#fetch = new Fetch(call, new Set(sizes.keys()), (checksum, content) => ({
+    this.#download = new Prefetch(call, new Set(sizes.keys()), (checksum, content) => ({
       checksum,
       bytes: new Uint8Array(readChunk(checksum, content, sizes.get(checksum)!)),
     }));
   }
 
-  async planFollowing(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+  async requestNext(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
     this.#walkFailure.throwIfFailed();
-    return await ChunkBatch.plan(call, walker);
+    return await ChunkBatch.request(call, walker);
   }
 
   /** The bytes of `range`, which are the caller's to keep. */
   async take(range: ChunkRange): Promise<Uint8Array<ArrayBuffer>> {
     const { checksum, size, start, end } = range;
     while (!this.#arrived.has(checksum)) {
-      const chunk = (await this.#fetch.next())!;
+      const chunk = (await this.#download.next())!;
       this.#arrived.set(chunk.checksum, chunk.bytes);
     }
     const bytes = this.#arrived.get(checksum)!;
-    checkSize(checksum, bytes.length, size);
+    checkStatedSize(checksum, bytes.length, size);
     const isLastUse = this.#lastUses.get(checksum) === range;
     if (isLastUse) this.#arrived.delete(checksum);
     return isLastUse && end - start === size ? bytes : bytes.slice(start, end);
   }
 
   finish(): Promise<void> {
-    return this.#fetch.finish();
+    return this.#download.finish();
   }
 }

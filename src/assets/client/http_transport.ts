@@ -4,6 +4,7 @@ import { discardSource } from "../../io/source.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { hasEnded } from "../message_frames.ts";
+import { callbackOption } from "../options.ts";
 import type { Exchange } from "./backend.ts";
 import {
   type AnswerReader,
@@ -21,7 +22,7 @@ export function httpTransport(
   url: string,
   options: { headers?: RequestInit["headers"]; fetch?: Fetch },
 ): Transport {
-  const { fetch: send = (url, init) => fetch(url, init) } = options;
+  const send: Fetch = callbackOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
   const post: Post = (body, signal) =>

@@ -16,7 +16,7 @@ import { inBatches } from "./download.ts";
 import { Retries } from "./retries.ts";
 import { Uploader } from "./uploader.ts";
 
-/** Each request is written in one step, so it is kept to about a millisecond of work. */
+/** The most checksums in one request. It is encoded in one step, which takes about a millisecond. */
 const MAX_QUERY_SIZE = 8192;
 
 /** What one pull of a source costs, as the number of bytes that take as long to hash. */
@@ -33,10 +33,9 @@ export async function listMissing(call: Call, checksums: Set<Checksum>): Promise
   for (const batch of inBatches(checksums, Math.min(maxWanted, MAX_QUERY_SIZE))) {
     let reply;
     while (!reply) {
-      reply = await backend.missing([...batch], call).catch((error) => {
-        call.throwIfFailed();
-        return call.sleep(retries.delayAfter(error));
-      });
+      reply = await backend.missing([...batch], call).catch((error) =>
+        call.backOff(retries, error)
+      );
     }
     retries.reset();
     for (const checksum of batch) {
@@ -81,7 +80,7 @@ export async function putFile(
   source: ByteSource,
   onProgress: ((bytes: number, total: number | undefined) => void) | undefined,
 ): Promise<Checksum> {
-  // A size that can't be found is no error: if the source is unreadable, reading it says why.
+  // Ignore a failure to get the size: if the source is unreadable, reading it reports that.
   const sizing = onProgress && sourceSize(source).catch(() => undefined);
   const input = new BytePuller(openSource(source), false);
   call.onFailure((reason) => input.cancel(reason));

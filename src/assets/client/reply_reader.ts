@@ -11,7 +11,6 @@ import {
   takeHello,
   wantCount,
 } from "../message_frames.ts";
-import { FRAME_WORK, PollPace } from "../pacing.ts";
 import type { Checksum } from "../types.ts";
 import {
   BAD_REQUEST,
@@ -33,12 +32,14 @@ const PUT_ERRORS: ErrorMeanings = {
   [TOO_LARGE]: ["bad-request", "refused the request"],
 };
 
-/** A server that does not know a query frame calls the request bad. */
-const UNKNOWN_QUERY: ErrorMeanings = {
-  [BAD_REQUEST]: ["refused", "is of a version that takes no uploads"],
+const MISSING_ERRORS: ErrorMeanings = {
+  [REFUSED]: ["refused", "refused the upload"],
+  [TOO_LARGE]: ["bad-request", "refused the request"],
+  // A server that does not know query frames reports a bad request.
+  [BAD_REQUEST]: ["refused", "is too old to take uploads"],
 };
 
-/** Reads the answer to `missing` or `put`, which gives one result at its end. */
+/** Reads an answer that holds no assets, such as that to `missing` or `put`. It has one result. */
 export class ReplyReader implements AnswerReader<MissingReply> {
   isDone = false;
   isFramingIntact = true;
@@ -46,18 +47,17 @@ export class ReplyReader implements AnswerReader<MissingReply> {
   #scanner: FrameScanner;
   #isQuery: boolean;
   /** How many more checksums the answer may list. */
-  #room: number;
+  #checksumsLeft: number;
   #missing = new Set<Checksum>();
   #maxAssetSize: number | undefined;
   #wantFrames = 0;
   #hasHello = false;
-  #pace = new PollPace(() => this.#scanner.onReady());
 
-  /** `asked` is the number of checksums in the request to `missing`, or `undefined` for `put`. */
+  /** `asked` is the number of checksums in the request to `missing`, or else `undefined`. */
   constructor(scanner: FrameScanner, asked: number | undefined) {
     this.#scanner = scanner;
     this.#isQuery = asked !== undefined;
-    this.#room = asked ?? 0;
+    this.#checksumsLeft = asked ?? 0;
   }
 
   poll(): MissingReply | undefined {
@@ -68,7 +68,7 @@ export class ReplyReader implements AnswerReader<MissingReply> {
     if (frameType(scanner) === ERROR) {
       throw reportedError(
         scanner,
-        this.#isQuery ? { ...PUT_ERRORS, ...UNKNOWN_QUERY } : PUT_ERRORS,
+        this.#isQuery ? MISSING_ERRORS : PUT_ERRORS,
       );
     }
     if (this.#isQuery && this.#maxAssetSize === undefined) {
@@ -81,7 +81,7 @@ export class ReplyReader implements AnswerReader<MissingReply> {
   skip(): void {
     const scanner = this.#scanner;
     try {
-      while (!this.isDone && !this.#pace.isYielding) {
+      while (!this.isDone) {
         if (!(this.#hasHello ||= takeHello(scanner)) || !takeFrame(scanner)) return;
         this.#readFrame();
       }
@@ -95,14 +95,15 @@ export class ReplyReader implements AnswerReader<MissingReply> {
     const scanner = this.#scanner;
     const { bytes, start, end } = scanner;
     const type = frameType(scanner);
-    this.#pace.spend(FRAME_WORK + 8 * (end - start));
     if (type === END || (type === ERROR && end - start >= 2)) {
       this.isDone = true;
     } else if (type === LIMIT && this.#isQuery && this.#maxAssetSize === undefined) {
       this.#maxAssetSize = frameNumber(scanner, "a limit frame");
-    } else if (type === WANT && this.#maxAssetSize !== undefined) {
-      this.#room -= wantCount(scanner);
-      if (this.#room < 0) throw malformed(scanner, "no more checksums than were asked about");
+    } else if (type === WANT && this.#maxAssetSize !== undefined && end - start > 1) {
+      this.#checksumsLeft -= wantCount(scanner);
+      if (this.#checksumsLeft < 0) {
+        throw malformed(scanner, "no more checksums than were asked about");
+      }
       readChecksums(bytes, start + 1, end, this.#missing);
       this.#wantFrames++;
     } else {

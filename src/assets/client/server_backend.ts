@@ -21,18 +21,16 @@ import type { OutgoingRequest, Transport } from "./transport.ts";
 /** What a full want frame costs to write, as the number of bytes that take as long to hash. */
 const WANT_FRAME_WORK = 512 * 1024;
 
-/** A server as a client's other side: it writes each request, and picks the reader of its answer. */
+/** A server behind a transport. This encodes each request, and picks the reader for its answer. */
 export class ServerBackend implements Backend {
   readonly name = "server";
-  readonly canRetry: boolean;
   readonly damage: DamageRecord = new DamageRecord();
   #catalog: Catalog;
   #transport: Transport;
 
-  constructor(catalog: Catalog, transport: Transport, canRetry: boolean) {
+  constructor(catalog: Catalog, transport: Transport) {
     this.#catalog = catalog;
     this.#transport = transport;
-    this.canRetry = canRetry;
   }
 
   /** A long request takes many milliseconds to write, so that is done a frame at a time, in `poll`. */
@@ -70,7 +68,7 @@ export class ServerBackend implements Backend {
     return this.#ask(call, {
       parts: [new MessageBuilder(call.scope).add(QUERY).addWants(checksums).end()],
       openAnswer: (scanner) => new ReplyReader(scanner, checksums.length),
-      // A server that does not know a query frame calls the request bad.
+      // A server that does not know query frames answers 400.
       explainStatus: (status) => status === 400 || status === 403 ? refused(status) : undefined,
     });
   }
@@ -104,6 +102,7 @@ export class ServerBackend implements Backend {
       return {
         poll(): MissingReply | undefined {
           reply ??= exchange.poll(true);
+          // The outcome is set by a poll that finds no more results.
           if (reply && !exchange.outcome) exchange.poll(true);
           return exchange.outcome && reply;
         },
@@ -116,7 +115,7 @@ export class ServerBackend implements Backend {
 function refused(status: number): AssetError {
   const why = status === 403
     ? "its accept option, or a proxy, did not allow it"
-    : "its version takes none";
+    : "it is too old to take uploads";
   return new AssetError(`The server refused the upload with status ${status}: ${why}`, {
     code: "refused",
     status,

@@ -14,10 +14,9 @@ import type {
   MissingReply,
 } from "./backend.ts";
 
-/** A store as a client's other side, or as its cache. No frames are involved. */
+/** A store that a client uses directly, or as its cache. No frames are involved. */
 export class StoreBackend implements Backend {
   readonly name = "store";
-  readonly canRetry = true;
   readonly damage: DamageRecord;
   readonly store: AssetStore;
   #catalog: Catalog;

@@ -15,7 +15,7 @@ import { Retries } from "./retries.ts";
 /** A batch is sent once it has this many bytes or assets. */
 const BATCH_SIZE = 2 * 1024 * 1024;
 const MAX_BATCH_ASSETS = 1024;
-/** The most that is being sent while the next batch is filled. */
+/** Limits on the batches that are being sent while the next one is filled. */
 const MAX_BATCHES_IN_FLIGHT = 3;
 const MAX_SIZE_IN_FLIGHT = 12 * 1024 * 1024;
 
@@ -34,7 +34,7 @@ interface Batch {
  * while the caller fills the next. To add an asset, `write` its content and then `commit` it.
  */
 export class Uploader {
-  /** How far the caller has got, in any unit. `onStored` gets the value that each batch ended with. */
+  /** The caller's progress, in any unit. When a batch is stored, `onStored` gets its last position. */
   position = 0;
   #call: Call;
   #onStored: ((position: number) => void) | undefined;
@@ -42,13 +42,13 @@ export class Uploader {
   #batch: Batch = { buffer: new ByteQueue(), frames: [], size: 0 };
   /** Where the asset that is being written begins in the batch, or -1 between assets. */
   #frameStart = -1;
-  /** The batches being sent, oldest first. Each is `stored` only once all before it are. */
+  /** The batches being sent, oldest first. `stored` also waits for all earlier batches. */
   #inFlight: { stored: Promise<void>; size: number }[] = [];
   #spareBuffers: ByteQueue[] = [];
   /** The checksums in the current batch and in those being sent. */
   #unconfirmed = new Set<Checksum>();
-  /** After a failure, batches take the link one at a time, so that one of them makes progress. */
-  #isLinkPoor = false;
+  /** Set after a failure: batches are sent one at a time, so that at least one makes progress. */
+  #isSerial = false;
 
   constructor(call: Call, onStored?: (position: number) => void) {
     this.#call = call;
@@ -134,6 +134,7 @@ export class Uploader {
     this.#onStored?.(position);
   }
 
+  /** `earlier` resolves once all earlier batches are stored. */
   async #sendWithRetries(assets: FramedAsset[], earlier: Promise<void> | undefined): Promise<void> {
     const call = this.#call;
     const { backend } = call.client;
@@ -141,12 +142,12 @@ export class Uploader {
     let requestSize = Infinity;
     while (assets.length > 0) {
       try {
-        const lacking = await this.#selectMissing(assets);
-        if (lacking.length < assets.length) retries.reset();
-        assets = lacking;
+        const missing = await this.#selectMissing(assets);
+        if (missing.length < assets.length) retries.reset();
+        assets = missing;
         // A list must not be stored before its parts, which may be in earlier batches.
         const hasList = assets.some(({ content }) => hasKind(content, LIST_KIND));
-        if (hasList || this.#isLinkPoor) await earlier;
+        if (hasList || this.#isSerial) await earlier;
         while (assets.length > 0) {
           const part = assets.slice(0, requestSize);
           await backend.put(part, call);
@@ -154,11 +155,10 @@ export class Uploader {
           assets = assets.slice(part.length);
           retries.reset();
         }
-        if (requestSize === Infinity) this.#isLinkPoor = false;
+        if (requestSize === Infinity) this.#isSerial = false;
       } catch (error) {
-        call.throwIfFailed();
-        this.#isLinkPoor = true;
-        await call.sleep(retries.delayAfter(error));
+        this.#isSerial = true;
+        await call.backOff(retries, error);
         // This batch shared the link with earlier ones. Their success is progress for the call.
         if (earlier) await earlier.then(() => retries.reset());
         earlier = undefined;
@@ -168,6 +168,7 @@ export class Uploader {
     }
   }
 
+  /** The assets that the other side lacks. Throws if one of them is over that side's limit. */
   async #selectMissing(assets: FramedAsset[]): Promise<FramedAsset[]> {
     const { backend } = this.#call.client;
     const checksums = assets.map(({ checksum }) => checksum);

@@ -17,7 +17,7 @@ import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
 
-/** `checksum` reuses its buffer up to this size. A hasher has read so few bytes when it returns. */
+/** `checksum` reuses its buffer up to this size. A hasher reads input this small before it returns. */
 const MAX_SPARE_SIZE = 1048576;
 
 /**

@@ -81,7 +81,7 @@ export class AssetStreamReader<T> {
   #hashing: { checksum?: Checksum; failure: FailureLatch } | undefined;
   /** The bytes of a frame over the limit that have yet to be discarded. */
   #toDiscard = 0;
-  /** Whether that frame's error has waited for its checksum: see `#oversizedChecksum`. */
+  /** Whether the error for such a frame has waited for the frame's checksum: see `#oversizedChecksum`. */
   #checksumWait: "none" | "waiting" | "over" = "none";
 
   /** With `hasHello`, the caller has already read up to the first asset. */

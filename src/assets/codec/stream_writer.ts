@@ -19,7 +19,7 @@ const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
   asset: AssetInput | undefined;
-  /** In place of `asset`: one that is already encoded and checked. */
+  /** Set in place of `asset` for an asset that is already encoded and checked. */
   encoded: EncodedAsset | undefined;
   done: Promise<void>;
   resolve(): void;
@@ -35,7 +35,7 @@ export class AssetStreamWriter {
   #catalog: Catalog;
   #frames: FrameWriter;
   #encoder: BodyEncoder;
-  #admit: (checksum: Checksum) => void;
+  #onChecksum: (checksum: Checksum) => void;
   #pace = new Pace();
   /** The bytes encoded and not yet reported to `#pace`. */
   #work = 0;
@@ -45,12 +45,16 @@ export class AssetStreamWriter {
   #count = 0;
   #stop = new FailureLatch();
 
-  /** Begins a stream on `frames`. `admit` gets each checksum before it is written, and may throw. */
-  constructor(catalog: Catalog, frames: FrameWriter, admit: (checksum: Checksum) => void = ignore) {
+  /** Begins a stream on `frames`. `onChecksum` gets each checksum before it is written, and may throw. */
+  constructor(
+    catalog: Catalog,
+    frames: FrameWriter,
+    onChecksum: (checksum: Checksum) => void = ignore,
+  ) {
     this.#catalog = catalog;
     this.#frames = frames;
     this.#encoder = new BodyEncoder(catalog);
-    this.#admit = admit;
+    this.#onChecksum = onChecksum;
     // If the output has failed, so will whatever is written next.
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
@@ -125,7 +129,7 @@ export class AssetStreamWriter {
         if (claimed !== undefined && claimed !== checksum) {
           throw mislabelledAsset(claimed, checksum);
         }
-        this.#admit(checksum);
+        this.#onChecksum(checksum);
         writeChecksum(checksum, body, 1);
         this.#count++;
         await this.#frames.write(body);

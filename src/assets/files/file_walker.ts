@@ -66,7 +66,7 @@ export class FileWalker {
   async #enter({ checksum, size }: ListEntry, level: number): Promise<void> {
     const list = await this.#load(checksum);
     if (list.level !== level) throw badPart(checksum, `has level ${list.level}, expected ${level}`);
-    checkSize(checksum, listSize(list), size);
+    checkStatedSize(checksum, listSize(list), size);
     this.#path.push({ list, next: 0 });
   }
 }
@@ -85,12 +85,12 @@ export function readList(checksum: Checksum, content: Content): List {
 export function readChunk(checksum: Checksum, content: Content, size: number): Uint8Array {
   checkKind(checksum, content, CHUNK_KIND);
   const bytes = payloadOf(content);
-  checkSize(checksum, bytes.length, size);
+  checkStatedSize(checksum, bytes.length, size);
   return bytes;
 }
 
 /** Refuses a chunk or a list whose size is not the one that the list above it states. */
-export function checkSize(checksum: Checksum, actual: number, stated: number): void {
+export function checkStatedSize(checksum: Checksum, actual: number, stated: number): void {
   if (actual !== stated) {
     throw badPart(checksum, `has ${actual} bytes, but its list says ${stated}`);
   }

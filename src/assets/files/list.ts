@@ -73,7 +73,7 @@ export const listKind: AssetKind<List> = {
   decode: decodeList,
 };
 
-// Levels go down and no entry is empty, so a reader can't be kept busy without getting bytes.
+// The depth is bounded and no entry is empty, so a crafted file can't keep a reader busy for nothing.
 function checkList(list: List): void {
   const { level, entries } = list;
   checkRange("A list's level", level, 0, MAX_LEVEL);

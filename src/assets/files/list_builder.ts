@@ -9,7 +9,7 @@ const MIN_ENTRIES = 64;
  */
 export class ListBuilder {
   #store: (list: List) => Promise<Checksum>;
-  /** The entries that are in no list yet, by level. */
+  /** For each level, the entries of the list that is being filled. */
   #open: ListEntry[][] = [[]];
 
   /** `store` gets each list after all of its parts, and gives its checksum. */

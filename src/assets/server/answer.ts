@@ -83,7 +83,7 @@ export class SearchAnswer implements Answer {
   }
 }
 
-/** Any other answer on a connection. It is made whole, and then written. */
+/** An answer with no assets, on a connection. It is built in memory, and then written. */
 export class ReplyAnswer implements Answer {
   readonly finished: Promise<void>;
   #controller = new AbortController();

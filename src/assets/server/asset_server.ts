@@ -3,8 +3,7 @@ import { checkOptions } from "../../bytes/check_options.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { AssetCodec } from "../codec/asset_codec.ts";
 import { catalogOf } from "../codec/catalog.ts";
-import { maxWantedOption } from "../max_wanted.ts";
-import { isStore } from "../storage/is_store.ts";
+import { callbackOption, isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
 import { searchStore } from "./search_store.ts";
@@ -40,7 +39,7 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     codec: AssetCodec<Kinds>,
     find: FindAssets<Kinds> | AssetStore,
     options: {
-      /** Allows uploads into the store: all, or each request that it gives `true` for. Default: none. */
+      /** Allows uploads into the store. A function decides for each request. Default: false. */
       accept?: boolean | ((context: FindContext) => boolean | Promise<boolean>);
       /** Gets the server's own failures, of which a client learns no details. Default: `console.error`. */
       onError?: (error: unknown, context: FindContext) => void;
@@ -55,9 +54,7 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     if (!store && typeof find !== "function") {
       throw new TypeError(`find must be a function or a store, got ${describe(find)}`);
     }
-    if (typeof onError !== "function") {
-      throw new TypeError(`onError must be a function, got ${describe(onError)}`);
-    }
+    callbackOption("onError", onError);
     if (typeof accept !== "boolean" && typeof accept !== "function") {
       throw new TypeError(`accept must be true, false or a function, got ${describe(accept)}`);
     }

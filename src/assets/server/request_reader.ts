@@ -1,4 +1,4 @@
-/** Reading requests: all of a `get`, a `missing` or a withdrawal, and the start of a `put`. */
+/** Reading requests: all of a `get`, a `missing` or a recall, and the start of a `put`. */
 import { tooLarge } from "../../frames/frame_error.ts";
 import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
 import type { ByteSource } from "../../io/types.ts";
@@ -37,11 +37,11 @@ const WANT_WORK = 8;
 
 /** What a client asks for. */
 export interface AssetRequest {
-  type: "get" | "missing" | "put" | "withdraw";
+  type: "get" | "missing" | "put" | "recall";
   wanted: Set<Checksum>;
   /** It has a `scope` only if the client sent one. */
   context: { scope?: string };
-  /** For "withdraw": how many requests back the one to cancel is. */
+  /** For "recall": how many requests back the one to cancel is. */
   distance: number;
 }
 
@@ -122,21 +122,21 @@ export class RequestReader {
     const scanner = this.#scanner;
     const { request } = this;
     const type = frameType(scanner);
-    const isTypeOpen = request.type === "get" && this.#wantFrames === 0;
-    const isFirst = isTypeOpen && request.context.scope === undefined;
+    const isBeforeType = request.type === "get" && this.#wantFrames === 0;
+    const isFirst = isBeforeType && request.context.scope === undefined;
     const size = scanner.end - scanner.start;
     this.#pace.spend(FRAME_WORK);
     if (type === END) {
       checkEnd(scanner, this.#wantFrames, "want");
-    } else if (type === WANT && request.type !== "withdraw") {
+    } else if (type === WANT && request.type !== "recall") {
       this.#beginWant();
     } else if (type === SCOPE && isFirst) {
       this.#readScope();
-    } else if ((type === QUERY || type === UPLOAD) && isTypeOpen && size === 1) {
+    } else if ((type === QUERY || type === UPLOAD) && isBeforeType && size === 1) {
       request.type = type === QUERY ? "missing" : "put";
     } else if (type === RECALL && isFirst) {
       request.distance = frameNumber(scanner, "a recall frame");
-      request.type = "withdraw";
+      request.type = "recall";
     } else {
       throw malformed(scanner, "a want or end frame");
     }

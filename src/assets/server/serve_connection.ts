@@ -23,14 +23,14 @@ import {
 import { type Answer, ReplyAnswer, SearchAnswer } from "./answer.ts";
 import { type AssetRequest, RequestInput, type RequestReader } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
-import { answerMissing, IncomingUpload, refusalFor, type Reply } from "./uploads.ts";
+import { answerMissing, errorReplyFor, IncomingUpload, type Reply } from "./uploads.ts";
 
 /** A request that has been read, and whose answer has not finished. */
-interface OwedAnswer {
+interface QueuedAnswer {
   begin(): Answer;
   /** What the request counts against `PIPELINE_SIZE`. */
   cost: number;
-  /** False if the reply is already made. */
+  /** False if the reply is already known, so that there is no work to stop. */
   isCancellable: boolean;
   isCancelled: boolean;
 }
@@ -47,20 +47,21 @@ export class ServedConnection {
   #input: RequestInput;
   #scanner: FrameScanner;
   #unlisten: () => void = ignore;
-  /** For an endless run of small requests. Each request and each answer also has a pace of its own. */
+  /** Yields during a long run of small requests. A large request or answer yields by itself. */
   #pace = new PollPace(() => this.#advance());
   /**
-   * What the input is at: the start or the middle of a request, the assets of a `put`, the rest of a
-   * refused request, or its end. Input whose frames can't be told apart counts as ended.
+   * Where the input stands: between requests, in a request (its reader), in the assets of a `put` (the
+   * controller that aborts it), in the rest of a refused request, or at the end. Input also counts as
+   * ended once the frames' boundaries are lost.
    */
   #reading: "between" | RequestReader | AbortController | "skipping" | "ended" = "between";
   #requestOffset = 0;
-  #owed: OwedAnswer[] = [];
-  /** The cost of the owed answers that have not begun. */
+  #queue: QueuedAnswer[] = [];
+  /** The total cost of the queued answers that have not begun. */
   #queuedCost = 0;
-  /** The first owed answer, once it has begun. */
+  /** The first answer in the queue, once it has begun. */
   #answer: Answer | undefined;
-  /** The client has cancelled, or left with nothing owed: if the output fails now, nothing is lost. */
+  /** The client has cancelled, or left with every request answered: if the output fails now, nothing is lost. */
   #isClientDone = false;
   #state: "open" | "closing" | "closed" = "open";
 
@@ -79,33 +80,39 @@ export class ServedConnection {
     this.closed.catch(ignore);
     if (signal?.aborted) this.#end({ reason: signal.reason });
     else this.#unlisten = onAbort(signal, (reason) => this.#end({ reason }));
-    channelOf(this.#output).onStop((reason) => this.#break(reason));
+    channelOf(this.#output).onStop((reason) => this.#endAfterFailure(reason));
     this.#advance();
   }
 
   #advance(): void {
     try {
-      while (this.#state === "open" && !this.#pace.isYielding && (this.#write() || this.#read()));
+      while (
+        this.#state === "open" && !this.#pace.isYielding &&
+        (this.#stepOutput() || this.#stepInput())
+      );
     } catch (error) {
-      this.#break(error);
+      this.#endAfterFailure(error);
     }
   }
 
   /** Begins the next answer, or closes the output after the last. False if there is nothing to do. */
-  #write(): boolean {
+  #stepOutput(): boolean {
     if (this.#answer) return false;
-    const owed = this.#owed[0];
-    if (!owed) {
+    const queued = this.#queue[0];
+    if (!queued) {
       if (this.#reading !== "ended") return false;
       this.#state = "closing";
-      this.#output.close().then(() => this.#end(undefined), (error) => this.#break(error));
+      this.#output.close().then(
+        () => this.#end(undefined),
+        (error) => this.#endAfterFailure(error),
+      );
       return true;
     }
-    this.#queuedCost -= owed.cost;
-    this.#answer = owed.begin();
-    if (owed.isCancelled) this.#answer.cancel();
+    this.#queuedCost -= queued.cost;
+    this.#answer = queued.begin();
+    if (queued.isCancelled) this.#answer.cancel();
     this.#answer.finished.then(() => {
-      this.#owed.shift();
+      this.#queue.shift();
       this.#answer = undefined;
       this.#pace.spend(REQUEST_WORK);
       this.#advance();
@@ -113,8 +120,8 @@ export class ServedConnection {
     return true;
   }
 
-  /** Does the next thing that the input allows. False if it must wait. */
-  #read(): boolean {
+  /** Handles the next piece of input. False if there is none to handle for now. */
+  #stepInput(): boolean {
     const reading = this.#reading;
     if (reading === "ended" || reading instanceof AbortController) return false;
     if (typeof reading === "object") return this.#readRequest(reading);
@@ -128,7 +135,7 @@ export class ServedConnection {
       return scanner.next();
     }
     if (scanner.peek(0) < 0) {
-      this.#isClientDone ||= this.#owed.length === 0;
+      this.#isClientDone ||= this.#queue.length === 0;
       this.#reading = "ended";
       return true;
     }
@@ -150,7 +157,9 @@ export class ServedConnection {
     } catch (error) {
       if (!isAssetFailure(error)) throw error;
       const isQuery = reader.request.type === "missing";
-      this.#oweReply(isQuery ? refusalFor(error) : { code: BAD_REQUEST, message: error.message });
+      this.#enqueueReply(
+        isQuery ? errorReplyFor(error) : { code: BAD_REQUEST, message: error.message },
+      );
       this.#reading = reader.isFramingIntact ? "skipping" : "ended";
       return true;
     }
@@ -160,54 +169,54 @@ export class ServedConnection {
     const settings = this.#settings;
     const { type, wanted, context } = request;
     if (type === "get") {
-      this.#owe(() => new SearchAnswer(settings, this.#frames, wanted, context));
+      this.#enqueue(() => new SearchAnswer(settings, this.#frames, wanted, context));
     } else if (type === "missing") {
-      this.#owe(() =>
+      this.#enqueue(() =>
         new ReplyAnswer(
           this.#output,
           (signal) => answerMissing(settings, wanted, { ...context, signal }),
         )
       );
     } else if (type === "put") {
-      this.#receiveUpload(request).catch((error) => this.#break(error));
+      this.#receiveUpload(request).catch((error) => this.#endAfterFailure(error));
     } else {
       this.#cancel(request.distance);
-      this.#oweReply(new MessageBuilder().end());
+      this.#enqueueReply(new MessageBuilder().end());
     }
     return true;
   }
 
-  /** Stores the assets as they arrive, even if earlier answers are still owed. Only the reply waits. */
+  /** Stores the assets as they arrive, even if earlier answers are still queued. Only the reply waits. */
   async #receiveUpload({ context }: AssetRequest): Promise<void> {
     const { signal } = this.#reading = new AbortController();
     const upload = new IncomingUpload(this.#settings, this.#input);
     const reply = await upload.receive({ ...context, signal });
     this.#scanner.onReady = () => this.#advance();
     this.#requestOffset = this.#scanner.offset;
-    this.#oweReply(reply);
+    this.#enqueueReply(reply);
     if (!upload.isFramingIntact) this.#reading = "ended";
     else this.#reading = "code" in reply ? "skipping" : "between";
     this.#advance();
   }
 
-  #owe(begin: () => Answer, isCancellable = true): void {
+  #enqueue(begin: () => Answer, isCancellable = true): void {
     const cost = this.#scanner.offset - this.#requestOffset + REQUEST_OVERHEAD;
-    this.#owed.push({ begin, cost, isCancellable, isCancelled: false });
+    this.#queue.push({ begin, cost, isCancellable, isCancelled: false });
     this.#queuedCost += cost;
     this.#pace.spend(FRAME_WORK);
   }
 
-  #oweReply(reply: Reply): void {
-    this.#owe(() => new ReplyAnswer(this.#output, () => reply), false);
+  #enqueueReply(reply: Reply): void {
+    this.#enqueue(() => new ReplyAnswer(this.#output, () => reply), false);
   }
 
   /** Cancels the request that was read `distance` requests ago, unless its answer has finished. */
   #cancel(distance: number): void {
-    const owed = this.#owed[this.#owed.length - distance];
+    const queued = this.#queue[this.#queue.length - distance];
     this.#isClientDone = true;
-    if (!owed?.isCancellable) return;
-    owed.isCancelled = true;
-    if (owed === this.#owed[0]) this.#answer?.cancel();
+    if (!queued?.isCancellable) return;
+    queued.isCancelled = true;
+    if (queued === this.#queue[0]) this.#answer?.cancel();
   }
 
   /** Whether the input goes on with `count` bytes of `frame`, or `undefined` if it is too soon to say. */
@@ -232,8 +241,8 @@ export class ServedConnection {
     return true;
   }
 
-  /** A direction has failed, or with no `reason` the client has stopped reading. */
-  #break(reason: unknown): void {
+  /** The input or the output has failed. No `reason` means that the client stopped reading. */
+  #endAfterFailure(reason: unknown): void {
     this.#end(reason === undefined || this.#isClientDone ? undefined : { reason }, reason);
   }
 

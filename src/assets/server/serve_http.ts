@@ -12,7 +12,13 @@ import { BAD_REQUEST, REFUSED, TOO_LARGE, WRONG_CHECKSUM } from "../wire.ts";
 import { SearchAnswer } from "./answer.ts";
 import { RequestInput } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
-import { answerMissing, encodeReply, IncomingUpload, refusalFor, type Reply } from "./uploads.ts";
+import {
+  answerMissing,
+  encodeReply,
+  errorReplyFor,
+  IncomingUpload,
+  type Reply,
+} from "./uploads.ts";
 
 /** The errors that are the client's fault have a status. The others are sent as an error frame. */
 const STATUSES: Record<number, number> = {
@@ -51,11 +57,11 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
       reply = await new IncomingUpload(settings, input).receive(fullContext);
       if (!("code" in reply)) await readToEnd();
     } else {
-      reply = { code: BAD_REQUEST, message: "Over HTTP there is no earlier request to withdraw" };
+      reply = { code: BAD_REQUEST, message: "Over HTTP there is no earlier request to recall" };
     }
   } catch (error) {
     reply = isAssetFailure(error)
-      ? refusalFor(error)
+      ? errorReplyFor(error)
       : { code: BAD_REQUEST, message: "The request broke off" };
   } finally {
     scanner.cancel(undefined);

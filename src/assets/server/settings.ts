@@ -15,7 +15,7 @@ export interface ServerSettings {
   maxWanted: number;
   /** Runs the user's `find`, or reads the store. */
   search(wanted: ReadonlySet<Checksum>, output: AssetOutput, context: FindContext): unknown;
-  /** Gives the store that takes this request's uploads, or `undefined` if they are refused. */
+  /** The store for this request's uploads, or `undefined` if `accept` refuses them. */
   storeForUploads(context: FindContext): Promise<AssetStore | undefined>;
   /** Calls the user's `onError`. It never throws. */
   report(error: unknown, context: FindContext): void;

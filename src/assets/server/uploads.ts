@@ -13,18 +13,21 @@ import type { RequestInput } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
 
 /** What an error frame says. */
-export interface Refusal {
+export interface ErrorReply {
   code: number;
   message: string;
 }
 
 /** A whole answer, or why the request failed. */
-export type Reply = Uint8Array<ArrayBuffer> | Refusal;
+export type Reply = Uint8Array<ArrayBuffer> | ErrorReply;
 
-const NOT_ACCEPTED: Refusal = { code: REFUSED, message: "This server does not accept the upload" };
+const NOT_ACCEPTED: ErrorReply = {
+  code: REFUSED,
+  message: "This server does not accept the upload",
+};
 
-/** The refusal of a bad `missing` or `put`. */
-export function refusalFor(error: AssetError | LimitError): Refusal {
+/** The reply to a bad `missing` or `put`. */
+export function errorReplyFor(error: AssetError | LimitError): ErrorReply {
   const { message } = error;
   if (error instanceof LimitError) return { code: TOO_LARGE, message };
   return { code: error.code === "wrong-checksum" ? WRONG_CHECKSUM : BAD_REQUEST, message };
@@ -71,8 +74,8 @@ export class IncomingUpload {
   }
 
   /**
-   * It takes over the scanner's `onReady`, and may stop before the end frame. Assets that arrived
-   * before an error stay stored. It rejects only if the input fails or the context's signal aborts.
+   * Reads the upload and returns the reply. This replaces the scanner's `onReady`, and after an error
+   * it stops before the end frame. Assets that arrived before the error stay stored. It rejects only if the input fails or the context's signal aborts.
    */
   async receive(context: FindContext): Promise<Reply> {
     const settings = this.#settings;
@@ -86,7 +89,7 @@ export class IncomingUpload {
     if (!store) return NOT_ACCEPTED;
 
     this.#input.expectAssets();
-    // No signal: what has arrived whole is kept even if the client is cut off, so that it can resume.
+    // No signal: complete assets are kept even if the client is cut off, so that the upload can resume.
     const writer = new StoreWriter(store);
     let reply: Reply = new MessageBuilder().end();
     try {
@@ -96,9 +99,10 @@ export class IncomingUpload {
       }
     } catch (error) {
       if (!isAssetFailure(error)) throw error;
-      reply = refusalFor(error);
+      reply = errorReplyFor(error);
+    } finally {
+      await writer.drain();
     }
-    await writer.drain();
     return writer.failure.hasFailed
       ? serverFailed(settings, writer.failure.reason, context)
       : reply;
@@ -124,7 +128,7 @@ export class IncomingUpload {
 }
 
 /** The client learns that the server failed, but never why. */
-function serverFailed(settings: ServerSettings, error: unknown, context: FindContext): Refusal {
+function serverFailed(settings: ServerSettings, error: unknown, context: FindContext): ErrorReply {
   if (!context.signal.aborted) settings.report(error, context);
   return { code: SOURCE_FAILED, message: "The server failed to handle the upload" };
 }

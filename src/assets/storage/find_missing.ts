@@ -1,4 +1,3 @@
-import { FailureLatch } from "../../bytes/failure.ts";
 import { Pace } from "../../bytes/turns.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
@@ -7,7 +6,7 @@ import { DamageRecord } from "./damage.ts";
 
 const MAX_CONCURRENT_CALLS = 16;
 
-/** Those of `checksums` that `store` lacks or is known to hold damaged, in their order. */
+/** The checksums that `store` lacks or is known to hold damaged, in their order. */
 export async function findMissing(
   store: AssetStore,
   checksums: readonly Checksum[],
@@ -15,13 +14,12 @@ export async function findMissing(
 ): Promise<Checksum[]> {
   const damage = DamageRecord.of(store);
   const isPresent = new Uint8Array(checksums.length);
-  const failure = new FailureLatch();
   const pace = new Pace();
   let pause: Promise<void> | undefined;
   let next = 0;
 
   async function askUntilDone(): Promise<void> {
-    while (next < checksums.length && !failure.hasFailed) {
+    while (next < checksums.length) {
       signal.throwIfAborted();
       const index = next++;
       const checksum = checksums[index]!;
@@ -32,10 +30,7 @@ export async function findMissing(
   }
 
   const length = Math.min(checksums.length, MAX_CONCURRENT_CALLS);
-  await Promise.all(Array.from({ length }, () =>
-    askUntilDone().catch((error) => {
-      failure.fail(error);
-      throw error;
-    })));
+  // After a failure, moving `next` to the end stops the other loops.
+  await Promise.all(Array.from({ length }, askUntilDone)).finally(() => next = checksums.length);
   return checksums.filter((_, index) => !isPresent[index]);
 }

@@ -1,5 +1,5 @@
 import { checkBytes } from "../../bytes/arguments.ts";
-import type { Failure } from "../../bytes/failure.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
 import { LimitError } from "../../bytes/limit_error.ts";
 import type { Producer } from "../../bytes/poll_iterator.ts";
 import { AssetError, damagedAsset } from "../asset_error.ts";
@@ -22,14 +22,14 @@ export interface UnusableAsset {
   error: AssetError | LimitError;
 }
 
-/** One call of `store.get`. Once it has settled, it has a `failure` or else what it found. */
+/** One call of `store.get`. Once it has settled, it has a `failure` or else its result in `found`. */
 interface Read {
   isSettled: boolean;
   found: EncodedAsset | UnusableAsset | undefined;
-  failure: Failure | undefined;
+  failure: FailureLatch;
 }
 
-/** Reads assets from a store, several at a time. It gives them in order, without the missing ones. */
+/** Reads assets from a store, several at a time. It keeps their order, and skips missing ones. */
 export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   isDone = false;
   #store: AssetStore;
@@ -39,7 +39,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   #pace: PollPace;
   #unread: Iterator<Checksum, undefined>;
   #reads: Read[] = [];
-  /** The largest of the recent assets. It shrinks by a quarter with each smaller one. */
+  /** The size of the largest recent asset. It decays by a quarter with each read. */
   #recentSize = READ_AHEAD_SIZE / FIRST_CONCURRENT_READS;
   #controller = new AbortController();
 
@@ -63,7 +63,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
       this.isDone = !read;
       if (!read?.isSettled) break;
       this.#reads.shift();
-      if (read.failure) throw read.failure.reason;
+      read.failure.throwIfFailed();
       const { found } = read;
       this.#pace.spend(FRAME_WORK + (found && "content" in found ? found.content.length : 0));
       if (found) return found;
@@ -80,12 +80,9 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     while (this.#reads.length < limit) {
       const checksum = this.#unread.next().value;
       if (checksum === undefined) return;
-      const read: Read = { isSettled: false, found: undefined, failure: undefined };
+      const read: Read = { isSettled: false, found: undefined, failure: new FailureLatch() };
       this.#reads.push(read);
-      this.#read(checksum).then(
-        (found) => read.found = found,
-        (reason) => read.failure = { reason },
-      )
+      this.#read(checksum).then((found) => read.found = found, (error) => read.failure.fail(error))
         .then(() => {
           read.isSettled = true;
           if (read === this.#reads[0]) this.#wake();

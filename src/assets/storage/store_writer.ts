@@ -8,8 +8,8 @@ const MAX_CONCURRENT_WRITES = 16;
 const MAX_PENDING_SIZE = 4 * 1024 * 1024;
 
 /**
- * Puts verified assets in a store, several at a time. A file's list is stored only after all that was
- * added before it, so a list that is present has its parts.
+ * Puts verified assets in a store, several at a time. A file's list is stored only after every asset
+ * that was added before it, so a stored list never lacks its chunks.
  */
 export class StoreWriter {
   /** The first failure of the store. No write begins after it. */

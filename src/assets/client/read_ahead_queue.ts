@@ -2,8 +2,8 @@
 const OVERHEAD = 128;
 
 /** A queue of the results that were read ahead of their consumer. */
-export class HeldResults<T> {
-  /** About how much memory they take. */
+export class ReadAheadQueue<T> {
+  /** About how much memory the queued results take. */
   size = 0;
   #entries: ({ result: T; size: number } | undefined)[] = [];
   #taken = 0;
