@@ -56,7 +56,7 @@ const hex = (checksum: string) => Buffer.from(checksum, "hex");
 export const query = (...sums: string[]) => join(hello, frame("Q"), want(...sums), end(1));
 export const upload = (...assets: Uint8Array[]) =>
   join(hello, frame("U"), ...assets, end(assets.length));
-export const withdraw = (distance: number) => join(hello, frame("R", u32(distance)), end(0));
+export const recall = (distance: number) => join(hello, frame("R", u32(distance)), end(0));
 export const limit = (size: number) => frame("L", u32(size));
 
 export const CHUNK = "sluice/chunk";

@@ -35,12 +35,17 @@ export function watchedStore(contents = new Contents()) {
   };
 }
 
-/** Passes on the chunks of a stream, counts them, and fails once `cutAfter` bytes have passed. */
-export function meter(counts: { bytes: number }, cutAfter = Infinity) {
+/** Passes on the chunks of a stream, counts them, lets `change` damage them, and
+ * fails once `cutAfter` bytes have passed. */
+export function meter(
+  counts: { bytes: number; change?(bytes: Uint8Array): void },
+  cutAfter = Infinity,
+) {
   let left = cutAfter;
   return async function* (chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>) {
     for await (const chunk of chunks) {
       const part = chunk.slice(0, left);
+      counts.change?.(part);
       counts.bytes += part.length;
       left -= part.length;
       if (part.length > 0) yield part;
