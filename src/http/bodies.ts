@@ -10,7 +10,13 @@ import {
   type WriteOptions,
 } from "../json/write/internal.ts";
 import { gather, refusingText, streamsToAnyServer } from "./fetch_traits.ts";
-import { REQUEST_MEMBERS, RESPONSE_MEMBERS, withInherited, WRITE_OPTIONS } from "./init.ts";
+import {
+  checkInit,
+  REQUEST_MEMBERS,
+  RESPONSE_MEMBERS,
+  withInherited,
+  WRITE_OPTIONS,
+} from "./init.ts";
 
 /** The statuses that allow no body. Some runtimes take one all the same, and never read it. */
 const BODILESS = [101, 103, 204, 205, 304];
@@ -66,6 +72,7 @@ export async function jsonRequest(
   value: unknown,
   init: RequestInit & WriteOptions & { duplex?: "half" } = {},
 ): Promise<RequestInit> {
+  checkInit(init, "method");
   try {
     guardUnwritten(value);
     const given = withInherited(init, [...REQUEST_MEMBERS, ...WRITE_OPTIONS]);
@@ -106,6 +113,7 @@ export async function jsonRequest(
  * ```
  */
 export function jsonResponse(value: unknown, init: ResponseInit & WriteOptions = {}): Response {
+  checkInit(init, "status", "statusText");
   try {
     const given = withInherited(init, [...RESPONSE_MEMBERS, ...WRITE_OPTIONS]);
     if (BODILESS.includes(Number(given.status))) {

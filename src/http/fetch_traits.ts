@@ -1,11 +1,12 @@
 /** How this runtime's `fetch` treats an upload. */
+import { FailureLatch } from "../bytes/failure.ts";
 import { canStreamUploads } from "../bytes/runtime.ts";
 import { ignore } from "../bytes/settle.ts";
 
 /**
  * Whether a streamed body reaches any server. No browser's does: Firefox sends the stream's name as
- * text, and Chromium refuses it over HTTP/1.1. A browser is known by hiding `Content-Length`, which
- * tells Electron's `fetch` from Node's, and Node's under jsdom from a page's.
+ * text, and Chromium refuses it over HTTP/1.1. The test for a browser is that it drops
+ * `Content-Length` from a request, which is also right in Electron and under jsdom.
  */
 export function streamsToAnyServer(): boolean {
   const init = { method: "POST", headers: { "content-length": "0" } };
@@ -26,14 +27,14 @@ export function refusingText<T extends ReadableStream>(body: T): T {
   });
 }
 
-/** All of `body` as a `Blob`, which a browser may keep on disk. A failure is the stream's own. */
+/** All of `body` as a `Blob`, which a browser may keep on disk. If the stream fails, so does this, with its error. */
 export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
   const reader = body.getReader();
-  let failure: { reason: unknown } | undefined;
+  const failure = new FailureLatch();
   const relay = new ReadableStream({
     async pull(controller): Promise<void> {
       const { value } = await reader.read().catch((reason) => {
-        failure = { reason };
+        failure.fail(reason);
         throw reason;
       });
       if (value) controller.enqueue(value);
@@ -45,7 +46,8 @@ export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Pro
   } catch (error) {
     reader.cancel(error).catch(ignore);
     // Chromium reports any failure as "Failed to fetch".
-    throw failure ? failure.reason : error;
+    failure.throwIfFailed();
+    throw error;
   }
 }
 
@@ -58,7 +60,7 @@ export function withLength(body: ReadableStream, length: number): ReadableStream
   if (!navigator?.userAgent?.startsWith("Deno/")) return body;
   const asBlob = (stream: () => ReadableStream): Blob =>
     Object.defineProperties(new Blob([]), { size: { value: length }, stream: { value: stream } });
-  // A version that went past `stream()` would send an empty body.
+  // Check that this version does call `stream()`. One that did not would send an empty body.
   let isAsked = false;
   new Response(asBlob(() => (isAsked = true, new ReadableStream())));
   return isAsked ? asBlob(() => body) : body;

@@ -1,7 +1,8 @@
 /** Reading `init` as `fetch` and `Response` do, where a member counts even if it is inherited. */
+import { checkOptions } from "../bytes/check_options.ts";
 import type { WriteOptions } from "../json/write/internal.ts";
 
-/** The members of a `RequestInit`, but for `duplex`, which every `Request` has unasked. */
+/** The members of a `RequestInit`, except `duplex`, which every `Request` has even if nobody set it. */
 export const REQUEST_MEMBERS = [
   "body",
   "cache",
@@ -44,4 +45,13 @@ export function withInherited<T extends object>(init: T, names: readonly string[
     if (name !== "mode" || init[name] !== "navigate") copy[name] = init[name];
   }
   return copy;
+}
+
+/**
+ * Refuses a mistyped write option, `headers`, or one of `names`. The other members of `init` are left
+ * to `fetch`, since each runtime and framework adds its own.
+ */
+export function checkInit(init: object, ...names: string[]): void {
+  // A `Request` or a `Response` has no mistyped member.
+  if (!("bodyUsed" in Object(init))) checkOptions(init, [...WRITE_OPTIONS, "headers", ...names]);
 }

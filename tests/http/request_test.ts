@@ -5,6 +5,7 @@ import {
   asLines,
   asText,
   jsonRequest,
+  jsonResponse,
   parseValue,
 } from "@sluice/sluice";
 import { assert, assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
@@ -252,4 +253,15 @@ Deno.test("a body refuses to become the text that a fetch with no streams would 
   const { body } = await jsonRequest([1]);
   assertThrows(() => `${body}`, TypeError, "can't send a stream");
   assertEquals(await new Response(body).text(), "[1]");
+});
+
+Deno.test("a mistyped option is refused, and leaves the source untouched", async () => {
+  for (const init of [{ maxdepth: 1 }, { header: {} }, { signal: new AbortController() }]) {
+    const source = probeSource(["x"]);
+    await assertRejects(() => jsonRequest(asBase64(source.stream), init), TypeError);
+    assertThrows(() => jsonResponse(asBase64(source.stream), init), TypeError);
+    assertEquals([source.pulls, source.cancels, source.stream.locked], [0, [], false]);
+  }
+  const init = await jsonRequest(1, { model: "a", keepalive: false, next: {}, verbose: false });
+  assertEquals([init.model, await new Response(init.body).text()], ["a", "1"]);
 });

@@ -1,4 +1,5 @@
 import { describe } from "../../bytes/arguments.ts";
+import { checkOptions } from "../../bytes/check_options.ts";
 import { DISPOSE } from "../../bytes/dispose.ts";
 import { abortError } from "../../bytes/settle.ts";
 import { contentInMemory, isBlobOrFile } from "../../io/source.ts";
@@ -7,6 +8,7 @@ import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
 import { type Fetch, toCall } from "./call.ts";
 import { releaseUnclaimed } from "./claims.ts";
+import { refuseHashedBody } from "./hashed_body.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
 import { Sender } from "./sender.ts";
@@ -46,8 +48,9 @@ function toContent(content: unknown): JsonWritable {
 export class Attachments {
   /**
    * A `fetch` that replaces each placeholder in a JSON body with its content, and passes any other
-   * request on. It needs no `this`. A deleted placeholder, a stream that was sent before, or a
-   * placeholder outside a JSON body fails the call before anything is sent.
+   * request on. It needs no `this`. A deleted placeholder, a stream that was sent before, a
+   * placeholder outside a JSON body, or a body that the client has hashed fails the call before
+   * anything is sent.
    */
   readonly fetch: typeof fetch;
   #sender: Sender;
@@ -56,8 +59,8 @@ export class Attachments {
   #isDisposed = false;
 
   /**
-   * Makes an empty set. Requests go out through `fetch`, by default the global one as it is now.
-   * `onProgress` is told the bytes so far of each body with attachments, from 0 again on a retry.
+   * Makes an empty set. Requests go out through `fetch`, by default the global one at the time of
+   * this call. `onProgress` gets the bytes sent of each body with attachments. A retry starts from 0.
    */
   constructor(
     options: {
@@ -65,6 +68,7 @@ export class Attachments {
       onProgress?: (bytes: number, total: number | undefined) => void;
     } = {},
   ) {
+    checkOptions(options, ["fetch", "onProgress"]);
     const { fetch: inner = globalThis.fetch, onProgress } = options;
     for (const [name, value] of Object.entries({ fetch: inner, onProgress: onProgress ?? inner })) {
       if (typeof value !== "function") {
@@ -110,6 +114,7 @@ export class Attachments {
     const finding = await inspect(call, this.#placeholders);
     if (!finding) return this.#sender.pass(args);
     if ("chunks" in finding) return this.#sender.sendOpened(call, finding.chunks);
+    refuseHashedBody(call.headers);
     const type = call.headers.get("content-type") ?? "";
     const template = toTemplate(finding.text, type, this.#placeholders, this.#contents);
     return this.#sender.sendFilled(call, template);

@@ -1,11 +1,11 @@
-/** Who may read a source that can be read only once. */
+/** Making sure that only one call reads a source that can be read only once. */
 import type { JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf, isRepeatable, isSpent, releaseUnwritten } from "../../json/write/internal.ts";
 
-/** The sources that a call has taken on. It will read them or close them. */
+/** The sources that a call has claimed. It will read them or close them. */
 const claimed = /* @__PURE__ */ new WeakSet<object>();
 
-/** Takes on every source in `contents` that can be read only once, or refuses and takes none. */
+/** Claims every source in `contents` that can be read only once, or throws and claims none. */
 export function claim(contents: JsonWritable[]): void {
   const sources = new Set<object>();
   for (const content of contents) {
@@ -25,7 +25,7 @@ export function claim(contents: JsonWritable[]): void {
   for (const source of sources) claimed.add(source);
 }
 
-/** Closes the source of `content`, unless a call has taken it on. */
+/** Closes the source of `content`, unless a call has claimed it. */
 export function releaseUnclaimed(content: JsonWritable, reason: unknown): void {
   if (!claimed.has(embeddingOf(content)!.source as object)) releaseUnwritten(content, reason);
 }

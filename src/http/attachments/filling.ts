@@ -1,18 +1,20 @@
-/** The bytes of a template with its slots filled. */
+/** The bytes of a template with its contents inserted. */
 import { pieceEnd } from "../../bytes/utf8.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
+import type { Path } from "../../json/location.ts";
 import { asText, type JsonWritable } from "../../json/write/mod.ts";
 import {
   jsonLength,
   releaseUnwritten,
   STATED_LENGTH,
-  stringifyStream,
+  stringifyAt,
 } from "../../json/write/internal.ts";
 import type { Chunks } from "./upload.ts";
 import { claim } from "./claims.ts";
-import type { Slot, Template } from "./template.ts";
+import type { Insertion, Template } from "./template.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -25,27 +27,27 @@ function* encoded(text: string): Generator<Bytes> {
   }
 }
 
-/** One pass over a template. The writer spells each content, and this joins the pieces. */
+/** One pass over a template. The writer encodes each content, and this joins the pieces. */
 export class Filling implements Chunks {
   #template: Template;
-  /** The length of each slot's content as a JSON string, where that is known. */
+  /** The length of each inserted content as a JSON string, where that is known. */
   #lengths: (number | undefined)[] = [];
   #chunks: AsyncGenerator<Bytes, undefined>;
   #readers = new Set<StreamReader<Bytes>>();
-  #nextSlot = 0;
-  #stopped: { reason: unknown } | undefined;
+  #nextInsertion = 0;
+  #stopped = new FailureLatch();
 
   /** Throws if a source can't be read again. Otherwise it must be read to its end, or cancelled. */
   constructor(template: Template) {
-    claim(template.slots.map(({ content }) => content));
+    claim(template.insertions.map(({ content }) => content));
     this.#template = template;
     this.#chunks = this.#fill();
   }
 
-  /** The number of bytes, if that can be known. A content that turns out otherwise then fails. */
+  /** The number of bytes, if that can be known. A content of another length then fails the body. */
   async measure(): Promise<number | undefined> {
     let total = 0;
-    for (const { content, depth } of this.#template.slots) {
+    for (const { content, depth } of this.#template.insertions) {
       const length = depth === 1 ? await jsonLength(content) : undefined;
       if (length === undefined) return undefined;
       this.#lengths.push(length);
@@ -62,43 +64,42 @@ export class Filling implements Chunks {
   }
 
   cancel(reason: unknown): void {
-    if (this.#stopped) return;
-    this.#stopped = { reason };
+    if (!this.#stopped.fail(reason)) return;
     for (const reader of this.#readers) detach(() => reader.cancel(reason));
-    const unreached = this.#template.slots.slice(this.#nextSlot);
+    const unreached = this.#template.insertions.slice(this.#nextInsertion);
     for (const { content } of unreached) releaseUnwritten(content, reason);
   }
 
   async *#fill(): AsyncGenerator<Bytes, undefined> {
-    const { texts, slots } = this.#template;
+    const { texts, insertions } = this.#template;
     for (const [index, text] of texts.entries()) {
       yield* encoded(text);
-      if (index < slots.length) yield* this.#escaped(slots[index]!, this.#lengths[index]);
+      if (index < insertions.length) yield* this.#escaped(insertions[index]!, this.#lengths[index]);
     }
   }
 
-  #escaped({ content, depth }: Slot, length: number | undefined): AsyncGenerator<Bytes> {
-    if (this.#stopped) throw this.#stopped.reason;
-    this.#nextSlot++;
-    let chunks = this.#unquoted(content, length);
-    while (--depth > 0) chunks = this.#unquoted(asText(chunks), undefined);
+  #escaped({ content, path, depth }: Insertion, length: number | undefined): AsyncGenerator<Bytes> {
+    this.#stopped.throwIfFailed();
+    this.#nextInsertion++;
+    let chunks = this.#unquoted(content, path, length);
+    while (--depth > 0) chunks = this.#unquoted(asText(chunks), path, undefined);
     return chunks;
   }
 
   /** The JSON string that `content` is written as, without its quotes. */
-  #unquoted(content: JsonWritable, length: number | undefined): AsyncGenerator<Bytes> {
+  #unquoted(content: JsonWritable, path: Path, length: number | undefined): AsyncGenerator<Bytes> {
     const options = { signal: null, [STATED_LENGTH]: length };
-    const reader = stringifyStream(content, options).getReader();
+    const reader = stringifyAt(content, options, path).getReader();
     this.#readers.add(reader);
     return this.#betweenQuotes(reader);
   }
 
   async *#betweenQuotes(reader: StreamReader<Bytes>): AsyncGenerator<Bytes> {
-    // A quote that ends a chunk is held until more follows, which shows that it was not the last.
+    // A quote at the end of a chunk may be the closing one, so it is held until more follows.
     let holdsQuote = false;
     for (let start = 1;; start = 0) {
       const { value } = await reader.read();
-      if (this.#stopped) throw this.#stopped.reason;
+      this.#stopped.throwIfFailed();
       if (!value) break;
       if (holdsQuote) yield Uint8Array.of(QUOTE);
       holdsQuote = value.length > start && value.at(-1) === QUOTE;

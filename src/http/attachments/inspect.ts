@@ -8,7 +8,7 @@ import type { Placeholders } from "./placeholders.ts";
 import { misplaced } from "./template.ts";
 
 // The body of a `Request` may be a short text, a huge file or a live stream, and only reading it
-// tells which. One that has shown no placeholder within these bounds is sent on its way.
+// tells which. If no placeholder is found within these limits, it is sent as it is.
 const LOOK_BYTES = 8 * 1024 * 1024;
 const LOOK_MILLISECONDS = 500;
 
@@ -16,7 +16,7 @@ type Bytes = Uint8Array<ArrayBuffer>;
 
 /**
  * What is to be sent: the `text` of a body that has placeholders, or the `chunks` of one that was
- * opened and has shown none. With neither, the call goes on as it came.
+ * opened and had none. With neither, the call is passed on unchanged.
  */
 export type Finding = { text: string } | { chunks: Chunks } | undefined;
 
@@ -44,7 +44,7 @@ class Search implements Chunks {
     this.#watch = placeholders.watch();
   }
 
-  /** Holds chunks until the body has ended, or has passed the bounds with no placeholder. */
+  /** Holds chunks until the body has ended, or has passed the limits with no placeholder. */
   async look(signal: Call["signal"]): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isLate = false;
@@ -93,7 +93,7 @@ class Search implements Chunks {
     this.isDone = true;
   }
 
-  /** A read that `look` gave up on is still pending, or has failed, when `next` comes to it. */
+  /** Reads one chunk. If `look` timed out on a read, this continues that read. */
   #read(): Promise<void> {
     return this.#pending ??= Promise.resolve(this.#cursor.next()).then((step) => {
       this.#hold(step);
@@ -126,12 +126,12 @@ async function inspectClone(
   await search.look(signal);
   if (search.isFound) return { text: toText(search.held) };
   if (search.isDone || !saysJson) return void search.cancel(undefined);
-  // The other half of the clone would come to hold all that is read.
+  // The other half of the clone would end up holding all that is read.
   detach(() => request.body!.cancel());
   return { chunks: search };
 }
 
-/** Looks through `call`, and refuses a placeholder that stands where it can't be replaced. */
+/** Searches `call`, and refuses a placeholder in a place where it can't be replaced. */
 export async function inspect(call: Call, placeholders: Placeholders): Promise<Finding> {
   const { url, headers, init, request, signal } = call;
   if (placeholders.isIn(url)) throw misplaced("a URL");
@@ -149,7 +149,7 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
   let body: unknown = init.body;
   if (body === undefined || body === null) {
     if (!request || request.body === null || request.bodyUsed) return undefined;
-    // Firefox has no `body`, and in no browser would JSON go on as a stream.
+    // Firefox has no `body`, and no browser could send the opened body as a stream.
     if (request.body !== undefined && (!saysJson || streamsToAnyServer())) {
       return await inspectClone(request, saysJson, placeholders, signal);
     }

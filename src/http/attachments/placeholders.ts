@@ -2,7 +2,7 @@
 
 // A placeholder's length is one more than a multiple of four. So it is not base64 of any alphabet,
 // and a server that gets it by mistake refuses it instead of storing it. Its first letter can't
-// continue an escape or begin a token, so in valid JSON it stands inside a string.
+// continue an escape or begin a token, so in valid JSON it is always inside a string.
 const WORDS = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
 const CHECK_DIGITS = 8;
@@ -13,9 +13,9 @@ export const PLACEHOLDER_LENGTH: number = WORDS.length + RANDOM_DIGITS + CHECK_D
 const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0");
 
 /**
- * Issues placeholders and finds them again. Each has 128 random bits of its own, so one that leaks
- * tells nothing of another, and a check by which it is still known once it is deleted, with no list
- * that would grow. To forge the check is to make a deleted placeholder, which stands for nothing.
+ * Issues placeholders and finds them again. Each has 128 random bits, so one that leaks tells nothing
+ * of another. Each ends in a keyed checksum, so that a deleted one is still recognized without a list
+ * that would grow. Forging that checksum gains nothing: the result counts as a deleted placeholder.
  */
 export class Placeholders {
   #key: number | undefined;
@@ -45,7 +45,7 @@ export class Placeholders {
     return this.indexIn(text) >= 0;
   }
 
-  /** Gives a function that takes a body's chunks in turn, and says when one completes a placeholder. */
+  /** Gives a function that takes a body's chunks in order, and says when one completes a placeholder. */
   watch(): (chunk: string | Uint8Array) => boolean {
     const decoder = new TextDecoder();
     const PIECE = 65536;

@@ -6,26 +6,37 @@ import type { Call } from "./call.ts";
 export const MAX_REDIRECTS = 20;
 
 const STATUSES = [301, 302, 303, 307, 308];
-const ABOUT_BODY = ["encoding", "language", "length", "location", "type"];
-const ABOUT_ORIGIN = ["authorization", "cookie", "host", "proxy-authorization"];
+const CONTENT_HEADERS = ["encoding", "language", "length", "location", "type"];
+const SAME_ORIGIN_HEADERS = ["authorization", "cookie", "host", "proxy-authorization"];
 
 /** Whether `response` sends the client elsewhere. */
 export function isRedirect(response: Response): boolean {
   return STATUSES.includes(response.status) && response.headers.has("location");
 }
 
+/** The `Location` of `response`. A header is given as one character per byte, and these bytes are UTF-8. */
+function locationOf(response: Response): string {
+  const location = response.headers.get("location")!;
+  // Another `fetch` may have decoded them already.
+  if (/[\u0100-\uffff]/.test(location)) return location;
+  return location.replace(
+    /[\x80-\xff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
 /** The call that a redirect asks for. Its method is GET if the body is not to be sent again. */
 export function redirected(call: Call, response: Response): Call {
   const from = new URL(response.url || call.url);
-  const to = new URL(response.headers.get("location")!, from);
+  const to = new URL(locationOf(response), from);
   if (!/^https?:$/.test(to.protocol)) {
     throw new TypeError(`Cannot follow a redirect to a ${to.protocol} URL`);
   }
   const { status } = response;
   const dropsBody = status === 303 || (status < 303 && call.method.toUpperCase() === "POST");
   const headers = new Headers(call.headers);
-  if (dropsBody) ABOUT_BODY.forEach((name) => headers.delete(`content-${name}`));
-  if (to.origin !== from.origin) ABOUT_ORIGIN.forEach((name) => headers.delete(name));
+  if (dropsBody) CONTENT_HEADERS.forEach((name) => headers.delete(`content-${name}`));
+  if (to.origin !== from.origin) SAME_ORIGIN_HEADERS.forEach((name) => headers.delete(name));
   const method = dropsBody ? "GET" : call.method;
   const inherited = call.request && withInherited(call.request, REQUEST_MEMBERS) as RequestInit;
   const init = { ...inherited, ...call.init, method, headers, body: null, signal: call.signal };

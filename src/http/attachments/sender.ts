@@ -8,13 +8,13 @@ import { Filling } from "./filling.ts";
 import { isRedirect, MAX_REDIRECTS, redirected } from "./redirects.ts";
 import type { Template } from "./template.ts";
 
-/** Told the bytes of the body so far, and its length if that is known. */
+/** Called with the bytes of the body so far, and its length if that is known. */
 export type OnProgress = (bytes: number, total: number | undefined) => void;
 
 /** Sends bodies through one `fetch`. */
 export class Sender {
   #fetch: Fetch;
-  /** Whether `fetch` is the global one. Any other may expect a body to be what it seems. */
+  /** Whether `fetch` is the global one. Only that is given a stream disguised as a `Blob`. */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();
@@ -26,14 +26,14 @@ export class Sender {
     this.#onProgress = onProgress;
   }
 
-  /** Makes a call as it came. */
+  /** Makes a call unchanged. */
   pass(args: Parameters<Fetch>): Promise<Response> {
     return this.#fetch(...args);
   }
 
-  /** Sends `template` with its slots filled, and again wherever a redirect asks for it. */
+  /** Sends `template` with its contents inserted, and again wherever a redirect asks for it. */
   async sendFilled(call: Call, template: Template): Promise<Response> {
-    // A browser gets a Blob, with which it follows redirects itself. It would not show them anyway.
+    // A browser gets a Blob, and follows redirects itself. It hides their `Location` anyway.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
       const filling = new Filling(template);
@@ -49,7 +49,7 @@ export class Sender {
     }
   }
 
-  /** Sends on a body that had to be opened to look for placeholders. */
+  /** Sends a body with no placeholders, which was opened to look for them. */
   sendOpened(call: Call, chunks: Chunks): Promise<Response> {
     const stated = call.headers.get("content-length");
     const measure = (): number | undefined => stated === null ? undefined : Number(stated);
@@ -102,12 +102,13 @@ export class Sender {
         body: await this.#toBody(upload.stream(), length),
       };
       const response = await this.#fetch(call.input, init);
-      if (upload.failure) throw upload.failure.reason;
+      upload.failure.throwIfFailed();
       return upload.isOver ? response : await answeredEarly(response, upload);
     } catch (error) {
       upload.stop(error);
       // Runtimes hide a source's error inside one of their own, or lose it.
-      throw upload.failure ? upload.failure.reason : signal?.aborted ? signal.reason : error;
+      upload.failure.throwIfFailed();
+      throw signal?.aborted ? signal.reason : error;
     }
   }
 }

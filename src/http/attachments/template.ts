@@ -1,19 +1,25 @@
-/** A JSON body cut at its placeholders. */
+/** A JSON body, split at its placeholders. */
 import type { JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
+import type { Path } from "../../json/location.ts";
 import { PLACEHOLDER_LENGTH, type Placeholders } from "./placeholders.ts";
 
-/** A place where content goes. */
-export interface Slot {
+/** Paths serve only in errors, so a body that is nested deeper is not searched for them. */
+const MAX_PATH_LENGTH = 100;
+
+/** One use of a placeholder. */
+export interface Insertion {
   content: JsonWritable;
+  /** The place of the first string that has this placeholder, for errors. */
+  path: Path;
   /** How often it is escaped: more than once where a string holds JSON of its own. */
   depth: number;
 }
 
-/** The text of a body, which has one piece more than it has slots, and what goes between. */
+/** A body as `texts[0]`, `insertions[0]`, `texts[1]` and so on. It starts and ends with a text. */
 export interface Template {
   texts: string[];
-  slots: Slot[];
+  insertions: Insertion[];
 }
 
 /** The error for a placeholder in a `place` where it can't be replaced. */
@@ -33,11 +39,37 @@ function isJson(text: string): boolean {
   }
 }
 
-/** Whether `text` is one JSON value, or any number of them where `type` says so. */
-function isJsonBody(text: string, type: string): boolean {
-  if (!/json-?(l|seq)|[nl]d-?json/i.test(type)) return isJson(text);
-  const records = text.split(/json-seq/i.test(type) ? "\x1e" : "\n");
-  return records.every((record) => record.trim() === "" || isJson(record));
+/** The one JSON value in `text`, or all of its records if `type` is a type of JSON Lines. */
+function parseBody(text: string, type: string): unknown[] {
+  const records = /json-?(l|seq)|[nl]d-?json/i.test(type)
+    ? text.split(/json-seq/i.test(type) ? "\x1e" : "\n").filter((record) => record.trim() !== "")
+    : [text];
+  try {
+    return records.map((record) => JSON.parse(record));
+  } catch {
+    throw misplaced("a body that is not JSON");
+  }
+}
+
+/** Adds to `paths` the first place of each placeholder in `value`, which is at `path`. */
+function notePaths(
+  value: unknown,
+  path: (string | number)[],
+  placeholders: Placeholders,
+  paths: Map<string, Path>,
+): void {
+  if (typeof value === "string") {
+    for (let at = -1; (at = placeholders.indexIn(value, at + 1)) >= 0;) {
+      const placeholder = value.slice(at, at + PLACEHOLDER_LENGTH);
+      if (!paths.has(placeholder)) paths.set(placeholder, [...path]);
+    }
+  } else if (typeof value === "object" && value !== null && path.length < MAX_PATH_LENGTH) {
+    for (const [key, member] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      path.push(key);
+      notePaths(member, path, placeholders, paths);
+      path.pop();
+    }
+  }
 }
 
 /** The index of the nearest quote that is not escaped, from `at` in the direction of `step`. */
@@ -51,8 +83,8 @@ function quoteFrom(json: string, at: number, step: 1 | -1): number {
 }
 
 /**
- * The depth of each placeholder in valid `json`. A string that is itself a JSON object or array, as
- * a tool call's arguments are, must still be one with the content in it.
+ * How many JSON strings each placeholder in valid `json` is inside. A string may itself hold a JSON
+ * object or array, as a tool call's arguments do, and that has to stay valid once it is filled in.
  */
 function* depthsIn(json: string, placeholders: Placeholders, depth: number): Generator<number> {
   for (let at = placeholders.indexIn(json); at >= 0;) {
@@ -67,19 +99,21 @@ function* depthsIn(json: string, placeholders: Placeholders, depth: number): Gen
   }
 }
 
-/** Cuts `text`, a body of the media `type`, and refuses it unless every placeholder can be filled. */
+/** Splits `text`, a body of the media `type`, and refuses it unless every placeholder can be filled. */
 export function toTemplate(
   text: string,
   type: string,
   placeholders: Placeholders,
   contents: ReadonlyMap<string, JsonWritable>,
 ): Template {
-  if (!isJsonBody(text, type)) throw misplaced("a body that is not JSON");
-  const template: Template = { texts: [], slots: [] };
+  const paths = new Map<string, Path>();
+  for (const value of parseBody(text, type)) notePaths(value, [], placeholders, paths);
+  const template: Template = { texts: [], insertions: [] };
   const depths = depthsIn(text, placeholders, 1);
   let start = 0;
   for (let at; (at = placeholders.indexIn(text, start)) >= 0; start = at + PLACEHOLDER_LENGTH) {
-    const content = contents.get(text.slice(at, at + PLACEHOLDER_LENGTH));
+    const placeholder = text.slice(at, at + PLACEHOLDER_LENGTH);
+    const content = contents.get(placeholder);
     if (!content) {
       throw new TypeError(
         "Cannot send an attachment that was deleted, or whose Attachments was disposed of: " +
@@ -91,7 +125,11 @@ export function toTemplate(
     // The media type of a source that is yet to be opened may have quotes.
     const hasEscapes = form === "text" || prefixFor !== undefined || /["\\]/.test(prefix);
     template.texts.push(text.slice(start, at));
-    template.slots.push({ content, depth: hasEscapes ? depth : 1 });
+    template.insertions.push({
+      content,
+      path: paths.get(placeholder) ?? [],
+      depth: hasEscapes ? depth : 1,
+    });
   }
   template.texts.push(text.slice(start));
   return template;

@@ -1,5 +1,6 @@
 /** A request body whose sources are closed however the call ends. */
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
 import { abortError, onAbort } from "../../bytes/settle.ts";
 import { refusingText } from "../fetch_traits.ts";
 
@@ -16,11 +17,11 @@ export interface Chunks {
 /** What an {@link Upload} reports to. */
 export interface UploadOptions {
   signal: AbortSignal | null | undefined;
-  /** Told the number of bytes so far. */
+  /** Called with the number of bytes so far. */
   onBytes(bytes: number): void;
   /** Called once, when all is read or it has stopped. */
   onEnd(): void;
-  /** Gives the same bytes afresh, for one who reads the body twice. */
+  /** Gives the same bytes from the start, for a `fetch` that reads the body twice. */
   again?(): Chunks;
 }
 
@@ -28,13 +29,13 @@ export interface UploadOptions {
 export class Upload {
   /** Whether all is read, or it has stopped. */
   isOver = false;
-  /** Why the body itself failed, if it did. */
-  failure: { reason: unknown } | undefined;
+  /** A failure of the body itself, as opposed to one of the connection. */
+  readonly failure: FailureLatch = new FailureLatch();
   #options: UploadOptions;
   #first: Chunks | undefined;
   #open = new Set<Chunks>();
   #outlets: ByteStreamOutlet[] = [];
-  #stopped: { reason: unknown } | undefined;
+  #stopped = new FailureLatch();
   #unlisten: () => void;
 
   constructor(chunks: Chunks, options: UploadOptions) {
@@ -46,8 +47,8 @@ export class Upload {
   /** The body as a stream for `fetch`. */
   stream(): Body {
     const stream = this.#branch();
-    // Unless redirects are errors, Node's fetch tees a body and never reads one branch, which comes
-    // to hold the whole upload. These branches share nothing, so one that is not read costs nothing.
+    // Unless redirects are errors, Node's fetch tees a body and never reads one branch, which ends up
+    // holding the whole upload. These branches each read the sources anew, so an unread one is free.
     const tee = (): Body[] => [this.stream(), this.stream()];
     if (this.#options.again) Object.defineProperty(stream, "tee", { value: tee });
     return refusingText(stream);
@@ -55,8 +56,7 @@ export class Upload {
 
   /** Closes the sources, and fails the body if it is unfinished. */
   stop(reason: unknown): void {
-    if (this.#stopped) return;
-    this.#stopped = { reason };
+    if (!this.#stopped.fail(reason)) return;
     for (const chunks of this.#open) chunks.cancel(reason);
     this.#open.clear();
     for (const outlet of this.#outlets) outlet.error(reason);
@@ -65,7 +65,7 @@ export class Upload {
 
   /** Stops, for a `reason` that is the body's own and not the connection's. */
   fail(reason: unknown): void {
-    if (!this.#stopped) this.failure = { reason };
+    if (!this.#stopped.hasFailed) this.failure.fail(reason);
     this.stop(reason);
   }
 
@@ -77,7 +77,7 @@ export class Upload {
   }
 
   #take(): Chunks {
-    if (this.#stopped) throw this.#stopped.reason;
+    this.#stopped.throwIfFailed();
     const chunks = this.#first ?? this.#options.again!();
     this.#first = undefined;
     this.#open.add(chunks);
@@ -92,7 +92,7 @@ export class Upload {
       pull: async (outlet) => {
         try {
           const chunk = await (chunks ??= this.#take()).next();
-          if (this.#stopped) throw this.#stopped.reason;
+          this.#stopped.throwIfFailed();
           if (chunk) {
             this.#options.onBytes(bytes += chunk.length);
             return outlet.give(chunk);

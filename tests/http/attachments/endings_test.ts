@@ -168,3 +168,30 @@ Deno.test("a fetch that reads a clone of the request, as a logger would, gets it
   await files.fetch(URL_UNUSED, post(files.add(noise(100_000))));
   assertEquals(texts, Array(2).fill(`"${base64(noise(100_000))}"`));
 });
+
+Deno.test("an early answer keeps a status that new Response would refuse", async () => {
+  for (const line of ["400 Ungültig €", "200 Gültig €", "999 Denied", "600 "]) {
+    await using server = await serveNode(({ socket }) => {
+      socket.write(`HTTP/1.1 ${line}\r\ncontent-length: 2\r\nconnection: close\r\n\r\nNo`);
+    });
+    const plain = await fetch(server.url);
+    await plain.text();
+    using files = new Attachments();
+    const { value, cancels } = stalling(files);
+    const response = await files.fetch(server.url, post(value));
+    for (const copy of [response.clone(), response]) {
+      assertEquals(
+        [copy.status, copy.statusText, copy.ok, copy.url, await copy.text()],
+        [plain.status, plain.statusText, plain.ok, server.url, "No"],
+      );
+    }
+    assertEquals(cancels(), [1, 1]);
+  }
+});
+
+Deno.test("a source's error names its place in the body", async () => {
+  using files = new Attachments({ fetch: spy().fetch });
+  const data = files.add(asBase64([noise(3)], { size: 6 }));
+  const sent = files.fetch(URL_UNUSED, post({ messages: [{ 1: "a", data: `x${data}` }] }));
+  await assertRejects(() => sent, Error, "$.messages[0].data");
+});
