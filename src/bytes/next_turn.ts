@@ -1,7 +1,7 @@
 /**
- * Yielding to the event loop for one round, or "turn". No single method works everywhere. `setTimeout`
- * sleeps, is slowed in hidden tabs and is faked in tests. A `MessageChannel` starves timers on Deno,
- * Bun and workerd.
+ * Yielding to the event loop for one round, or "turn". No single method works everywhere.
+ * `setTimeout` sleeps, is slowed in hidden tabs and is faked in tests. A `MessageChannel` starves
+ * timers on Deno, Bun and workerd.
  */
 import { denoVersion } from "./runtime.ts";
 import { ignore } from "./settle.ts";
@@ -20,7 +20,7 @@ interface Globals {
   process?: { getBuiltinModule?(name: string): Globals | undefined };
 }
 
-/** While its event loop is busy, Deno polls its sockets only once in 61 turns. */
+/** While its event loop is busy, Deno 2.9 polls its sockets only once in 61 turns. */
 const DENO_TURNS = 62;
 /** On Node and Bun, an immediate set from an I/O callback runs before timers, so wait for two. */
 const TURNS = 2;
@@ -31,7 +31,7 @@ const globals = globalThis as unknown as Globals;
  * The timer functions as they were at import, which is usually before a test fakes them. Getters are
  * copied without being called, because Deno's take 10 ms.
  */
-const early: Globals = /* @__PURE__ */ ((): Globals => {
+const timersAtImport: Globals = /* @__PURE__ */ ((): Globals => {
   const timers = {};
   for (const name of ["setImmediate", "clearImmediate"]) {
     Object.defineProperty(timers, name, Object.getOwnPropertyDescriptor(globalThis, name) ?? {});
@@ -40,18 +40,20 @@ const early: Globals = /* @__PURE__ */ ((): Globals => {
 })();
 
 let realImmediate: SetImmediate | undefined;
-let shared: Promise<void> | undefined;
+let sharedTurn: Promise<void> | undefined;
 
 /** The `setImmediate` of `timers`, unless it is a fake, which might never call back. */
-function genuine({ setImmediate, clearImmediate }: Globals = {}): SetImmediate | undefined {
+function unlessFake({ setImmediate, clearImmediate }: Globals = {}): SetImmediate | undefined {
   const handle = setImmediate?.(ignore);
   clearImmediate?.(handle);
   return handle?.constructor?.name === "Immediate" ? setImmediate : undefined;
 }
 
+/** Calls `callback` after that many `immediates`, or where there are none, after two messages. */
 function schedule(callback: () => void, immediates: number): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
-  const immediate = realImmediate ??= genuine(early) ?? genuine(builtin("node:timers"));
+  const immediate = realImmediate ??= unlessFake(timersAtImport) ??
+    unlessFake(builtin("node:timers"));
   if (immediate) {
     const step = (): void => immediates-- > 0 ? void immediate(step) : callback();
     return step();
@@ -70,10 +72,11 @@ function schedule(callback: () => void, immediates: number): void {
   port2.postMessage(0);
 }
 
-async function wait(elsewhere: () => Promise<void>): Promise<void> {
+/** Waits with `scheduler.wait` on workerd, and with `fallback` elsewhere. */
+async function wait(fallback: () => Promise<void>): Promise<void> {
   try {
     // Only workerd has `wait`. Its requests can't share a turn, since one may end before the turn.
-    await (globals.scheduler?.wait ? globals.scheduler.wait(0) : elsewhere());
+    await (globals.scheduler?.wait ? globals.scheduler.wait(0) : fallback());
   } catch {
     // workerd refuses to wait outside a request.
   }
@@ -85,8 +88,10 @@ async function wait(elsewhere: () => Promise<void>): Promise<void> {
  */
 export function nextTurn(): Promise<void> {
   return wait(() =>
-    shared ??= new Promise<void>((resolve) => schedule(resolve, denoVersion() ? DENO_TURNS : TURNS))
-      .finally(() => shared = undefined)
+    sharedTurn ??= new Promise<void>((resolve) =>
+      schedule(resolve, denoVersion() ? DENO_TURNS : TURNS)
+    )
+      .finally(() => sharedTurn = undefined)
   );
 }
 

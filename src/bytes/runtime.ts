@@ -14,7 +14,7 @@ export interface NodeCrypto {
 
 /** The part of a stream of `node:zlib` that Sluice uses. */
 export interface ZlibStream {
-  /** The number of input bytes that it has used. */
+  /** The number of input bytes that the stream has consumed. */
   readonly bytesWritten: number;
   on(event: string, listener: (error?: unknown) => void): unknown;
   write(chunk: Uint8Array, callback: (error?: unknown) => void): unknown;
@@ -37,7 +37,7 @@ interface Output {
   readonly writable?: unknown;
 }
 
-/** What Deno says of a file. */
+/** The part of `Deno.FileInfo` that Sluice uses. */
 export interface FileStats {
   isFile: boolean;
   size: number;
@@ -86,7 +86,7 @@ interface Globals {
 function builtin(name: string): unknown {
   try {
     const { process } = globalThis as Globals;
-    // Node before 20.16 and 22.3 lacks the first. A CommonJS program there has the second.
+    // Node before 20.16 and 22.3 lacks `getBuiltinModule`. A CommonJS program there has `mainModule`.
     return process?.getBuiltinModule?.(name) ?? process?.mainModule?.require(name);
   } catch {
     return undefined;
@@ -105,13 +105,13 @@ export function nodeZlib(): NodeZlib | undefined {
 
 /**
  * `node:fs`, typed as `T`: the part that the caller uses. Where there is no file system, this throws
- * an error that names `user`, the public call that needs one.
+ * an error that names `caller`, the public call that needs one.
  */
-export function nodeFs<T>(user: string): T {
+export function nodeFs<T>(caller: string): T {
   const fs = builtin("node:fs");
   if (fs) return fs as T;
   throw new TypeError(
-    `${user} needs a file system, and this runtime offers none: use Deno, Bun, or Node 20.16 or later`,
+    `${caller} needs a file system, and this runtime offers none: use Deno, Bun, or Node 20.16 or later`,
   );
 }
 
@@ -125,7 +125,10 @@ export function denoVersion(): string | undefined {
   return (globalThis as Globals).Deno?.version?.deno;
 }
 
-/** What Deno calls its resource `rid`. This takes time in proportion to all that are open. */
+/**
+ * The name of Deno's resource `rid`. This lists every open resource, so it is slow if there are
+ * many.
+ */
 export function denoResourceName(rid: number): string | undefined {
   const { Deno } = globalThis as Globals;
   const internal = (Deno as Record<symbol, DenoInternal> | undefined)?.[Deno?.internal as symbol];
@@ -163,7 +166,7 @@ export function rawJsonOrText(text: string): unknown {
   return (JSON as { rawJSON?(text: string): unknown }).rawJSON?.(text) ?? text;
 }
 
-/** Whether `fetch` takes a stream as a body. One that can't would send the stream's name as text. */
+/** Whether `fetch` takes a stream as a body. If not, it would send "[object ReadableStream]". */
 export function canStreamUploads(): boolean {
   try {
     const init = { method: "POST", body: new ReadableStream(), duplex: "half" as const };

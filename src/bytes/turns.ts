@@ -1,19 +1,22 @@
 /** Yielding to the event loop during long work. */
 import { nextTurn } from "./next_turn.ts";
 
-/** How long work runs between two yields. One costs up to 0.2 ms, which is 3% of this. */
+/** How long work runs between two yields. A yield costs up to 0.2 ms, which is 3% of this. */
 const SLICE_MILLISECONDS = 7;
 /** A job with less work than this never yields. */
 const SMALL_JOB = 65536;
 /** The least work between two checks of the clock. */
-const MIN_STRIDE = 16384;
-/** While work is so fast that the checks would slow it, the stride doubles, up to this. */
-const MAX_STRIDE = 524288;
+const MIN_CHECK_INTERVAL = 16384;
+/** While work is so fast that the checks would slow it, the interval doubles, up to this. */
+const MAX_CHECK_INTERVAL = 524288;
 const QUICK_WORK_PER_MILLISECOND = 800_000;
 /** The work between two yields where the clock stands still: on workerd, and under fake timers. */
-const STILL_SLICE = 2 * 1024 * 1024;
+const FROZEN_CLOCK_SLICE = 2 * 1024 * 1024;
 
-/** How often any job has yielded. Each yield starts a new slice for all jobs, so a chain yields once. */
+/**
+ * How often any job has yielded. Each yield starts a new slice for all jobs, so a pipeline of jobs
+ * yields once.
+ */
 let turnCount = 0;
 let lastTurnAt = 0;
 
@@ -26,14 +29,17 @@ function countTurn(): void {
 export class Pace {
   /** The work left until the next check of the clock. */
   #left = SMALL_JOB;
-  #stride = MIN_STRIDE;
+  #checkInterval = MIN_CHECK_INTERVAL;
   /** The work since the clock last moved. */
-  #stillWork = 0;
+  #workAtSameTime = 0;
   #checkedAt = 0;
   #sliceStart = 0;
   #turnsSeen = -1;
 
-  /** Counts work, in bytes or the like. When it is time to yield, returns a promise that never rejects. */
+  /**
+   * Counts work, in bytes or the like. When it is time to yield, returns a promise that never
+   * rejects.
+   */
   spend(work: number): Promise<void> | undefined {
     return (this.#left -= work) > 0 ? undefined : this.#checkClock();
   }
@@ -44,15 +50,17 @@ export class Pace {
       this.#sliceStart = this.#turnsSeen < 0 ? now : lastTurnAt;
       this.#turnsSeen = turnCount;
     }
-    const work = this.#stride - this.#left;
-    this.#stillWork = now === this.#checkedAt ? this.#stillWork + work : 0;
+    const work = this.#checkInterval - this.#left;
+    this.#workAtSameTime = now === this.#checkedAt ? this.#workAtSameTime + work : 0;
     const isQuick = Math.abs(now - this.#checkedAt) * QUICK_WORK_PER_MILLISECOND < work;
-    this.#left = this.#stride = isQuick ? Math.min(this.#stride * 2, MAX_STRIDE) : MIN_STRIDE;
+    this.#left = this.#checkInterval = isQuick
+      ? Math.min(this.#checkInterval * 2, MAX_CHECK_INTERVAL)
+      : MIN_CHECK_INTERVAL;
     this.#checkedAt = now;
     // A clock that is faked midway may jump back.
     const elapsed = Math.abs(now - this.#sliceStart);
-    if (elapsed < SLICE_MILLISECONDS && this.#stillWork < STILL_SLICE) return undefined;
-    this.#stillWork = 0;
+    if (elapsed < SLICE_MILLISECONDS && this.#workAtSameTime < FROZEN_CLOCK_SLICE) return undefined;
+    this.#workAtSameTime = 0;
     return nextTurn().then(countTurn);
   }
 }

@@ -9,7 +9,7 @@ import {
   stringifyStream,
   type WriteOptions,
 } from "../json/write/internal.ts";
-import { gather, refusingText, streamsToAnyServer } from "./fetch_traits.ts";
+import { forbidToString, gather, streamsToAnyServer } from "./fetch_traits.ts";
 import {
   checkInit,
   REQUEST_MEMBERS,
@@ -18,8 +18,8 @@ import {
   WRITE_OPTIONS,
 } from "./init.ts";
 
-/** The statuses that allow no body. Some runtimes take one all the same, and never read it. */
-const BODILESS = [101, 103, 204, 205, 304];
+/** The statuses that allow no body. Some runtimes accept a body anyway, and never read it. */
+const NO_BODY_STATUSES = [101, 103, 204, 205, 304];
 
 function headersFor(
   value: unknown,
@@ -28,7 +28,7 @@ function headersFor(
 ): Headers {
   const headers = new Headers(init.headers as Headers | undefined);
   if ("bodyUsed" in init) {
-    // A `Request` or `Response` has a body of its own, and these describe that one.
+    // A `Request` or `Response` has a body of its own, which these headers describe.
     headers.delete("content-length");
     headers.delete("content-encoding");
     headers.delete("transfer-encoding");
@@ -89,7 +89,7 @@ export async function jsonRequest(
       redirect: given.redirect ?? (canRefuseRedirects() ? "error" : "manual"),
       duplex: "half" as const,
       headers,
-      body: isStreamed ? refusingText(stream) : await gather(stream),
+      body: isStreamed ? forbidToString(stream) : await gather(stream),
     };
     return request;
   } catch (error) {
@@ -116,7 +116,7 @@ export function jsonResponse(value: unknown, init: ResponseInit & WriteOptions =
   checkInit(init, "status", "statusText");
   try {
     const given = withInherited(init, [...RESPONSE_MEMBERS, ...WRITE_OPTIONS]);
-    if (BODILESS.includes(Number(given.status))) {
+    if (NO_BODY_STATUSES.includes(Number(given.status))) {
       throw new TypeError(
         `A response with status ${given.status} can't have a body: use new Response(null, init)`,
       );

@@ -1,11 +1,11 @@
 /** How this runtime's `fetch` treats an upload. */
 import { FailureLatch } from "../bytes/failure.ts";
-import { canStreamUploads } from "../bytes/runtime.ts";
+import { canStreamUploads, denoVersion } from "../bytes/runtime.ts";
 import { ignore } from "../bytes/settle.ts";
 
 /**
- * Whether a streamed body reaches any server. No browser's does: Firefox sends the stream's name as
- * text, and Chromium refuses it over HTTP/1.1. The test for a browser is that it drops
+ * Whether a streamed body reaches any server. No browser's does: Firefox sends "[object
+ * ReadableStream]", and Chromium refuses it over HTTP/1.1. The test for a browser is that it drops
  * `Content-Length` from a request, which is also right in Electron and under jsdom.
  */
 export function streamsToAnyServer(): boolean {
@@ -17,7 +17,7 @@ export function streamsToAnyServer(): boolean {
  * Makes `body` refuse to become a string. A `fetch` that takes no web stream, such as node-fetch,
  * then fails instead of sending "[object ReadableStream]".
  */
-export function refusingText<T extends ReadableStream>(body: T): T {
+export function forbidToString<T extends ReadableStream>(body: T): T {
   return Object.defineProperty(body, Symbol.toPrimitive, {
     value(): never {
       throw new TypeError(
@@ -27,7 +27,10 @@ export function refusingText<T extends ReadableStream>(body: T): T {
   });
 }
 
-/** All of `body` as a `Blob`, which a browser may keep on disk. If the stream fails, so does this, with its error. */
+/**
+ * Reads `body` into a `Blob`, which a browser may keep on disk. Rejects with the stream's own
+ * error.
+ */
 export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
   const reader = body.getReader();
   const failure = new FailureLatch();
@@ -52,16 +55,15 @@ export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Pro
 }
 
 /**
- * A body for the runtime's own `fetch` that goes out with its `length`. Deno drops the header from a
- * stream, but takes a `Blob`'s `size` and reads its `stream()`, so there the stream poses as one.
+ * A body that the runtime's own `fetch` sends with `Content-Length`. Deno 2.9 drops that header for a
+ * stream, but uses a `Blob`'s `size` and `stream()`, so there the stream is disguised as a `Blob`.
  */
 export function withLength(body: ReadableStream, length: number): ReadableStream | Blob {
-  const { navigator } = globalThis as { navigator?: { userAgent?: string } };
-  if (!navigator?.userAgent?.startsWith("Deno/")) return body;
+  if (!denoVersion()) return body;
   const asBlob = (stream: () => ReadableStream): Blob =>
     Object.defineProperties(new Blob([]), { size: { value: length }, stream: { value: stream } });
   // Check that this version does call `stream()`. One that did not would send an empty body.
-  let isAsked = false;
-  new Response(asBlob(() => (isAsked = true, new ReadableStream())));
-  return isAsked ? asBlob(() => body) : body;
+  let isCalled = false;
+  new Response(asBlob(() => (isCalled = true, new ReadableStream())));
+  return isCalled ? asBlob(() => body) : body;
 }

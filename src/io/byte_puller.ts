@@ -5,11 +5,12 @@ import type { Cursor, Step } from "./cursor.ts";
 import { toChunk } from "./sources/memory.ts";
 
 /**
- * Turns a source's chunks into bounded pieces of bytes. It is done once the source has ended or been
- * stopped. A failure is no end: `pull` reports it.
+ * Turns a source's chunks into pieces of bytes of a limited size. `isDone` is set once the source has
+ * ended or been cancelled. A failure does not set it: `pull` throws or rejects instead.
  */
 export class BytePuller extends Pieces {
   #cursor: Cursor;
+  /** A source that has failed is not cancelled. Its error goes to the caller, and is not kept. */
   #hasFailed = false;
   #preventCancel: boolean;
 
@@ -20,17 +21,17 @@ export class BytePuller extends Pieces {
     if (!preventCancel) cursor.readAhead?.();
   }
 
-  /** Asks the source for one chunk. Returns a promise only if the source makes it wait. */
+  /** Asks the source for one chunk. Returns a promise only if the source is asynchronous. */
   pull(): Promise<void> | undefined {
-    return this.#ask()?.then(this.#accept, this.#fail);
+    return this.#requestStep()?.then(this.#accept, this.#rethrow);
   }
 
   /**
-   * Makes a `pull` that says whether the source makes it wait, and then calls back. That is a
-   * promise less, which counts when chunks are a few bytes long.
+   * Makes a version of `pull` that uses callbacks. It returns true if the chunk will come later, and
+   * only then calls back. This saves a promise per chunk, which matters when chunks are tiny.
    */
   pullingFor(onChunk: () => void, onFailure: (error: unknown) => void): () => boolean {
-    const failed = (error: unknown): void => (this.#noteFailure(), onFailure(error));
+    const failed = (error: unknown): void => (this.#releaseAfterFailure(), onFailure(error));
     const answered = (step: Step): void => {
       try {
         this.#accept(step);
@@ -39,10 +40,10 @@ export class BytePuller extends Pieces {
       }
       onChunk();
     };
-    return () => this.#ask()?.then(answered, failed) !== undefined;
+    return () => this.#requestStep()?.then(answered, failed) !== undefined;
   }
 
-  /** Stops the source, or with `preventCancel` lets go of it and gives back `unread`. */
+  /** Cancels the source. With `preventCancel`, releases it instead and gives `unread` back to it. */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
     const wasDone = this.isDone || this.#hasFailed;
     const isLastUnused = this.isUnused;
@@ -52,13 +53,13 @@ export class BytePuller extends Pieces {
     else if (!wasDone) this.#cursor.cancel(reason);
   }
 
-  #ask(): Promise<Step> | undefined {
+  #requestStep(): Promise<Step> | undefined {
     let step: Step | PromiseLike<Step>;
     this.clear();
     try {
       step = this.#cursor.next();
     } catch (error) {
-      return this.#fail(error);
+      return this.#rethrow(error);
     }
     if (isThenable(step)) return Promise.resolve(step);
     this.#accept(step);
@@ -71,12 +72,12 @@ export class BytePuller extends Pieces {
     else if (!this.#preventCancel) this.#cursor.readAhead?.();
   };
 
-  #fail = (error: unknown): never => {
-    this.#noteFailure();
+  #rethrow = (error: unknown): never => {
+    this.#releaseAfterFailure();
     throw error;
   };
 
-  #noteFailure(): void {
+  #releaseAfterFailure(): void {
     this.#hasFailed = true;
     if (!this.isDone) this.#cursor.release();
   }

@@ -1,4 +1,4 @@
-/** What every kind of source is turned into, and what an adapter must say to get there. */
+/** The interface of an opened source, and of the adapter that opens each kind of source. */
 
 /** One result of a {@link Cursor}. */
 export interface Step {
@@ -7,56 +7,56 @@ export interface Step {
 }
 
 /**
- * An opened source: the one shape in which Sluice pulls from anything. A step's bytes are *borrowed*
- * until the next. Whoever meets the end or a failure calls `release`.
+ * An opened source of any kind. A step's bytes are *borrowed*: they are valid until the next call of
+ * `next`. The caller must call `release` after the last step or a failure.
  */
 export interface Cursor {
   next(): Step | PromiseLike<Step>;
-  /** Called at the start and after each step, if nobody else will use the source: it may read on. */
+  /** Allows reading ahead. Called at the start and after each step, unless `preventCancel` is set. */
   readAhead?(): void;
-  /** Says that reading will fail after this many bytes, so that no more are read ahead. */
+  /** Limits reading ahead to the first `maxBytes` bytes, since the caller fails past them. */
   limitTo?(maxBytes: number): void;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**
-   * Lets go of the source without stopping it. One that can take bytes back gets `unread`, and
-   * after that its last step too if `isLastUnused`.
+   * Releases the source without stopping it. A source that can take bytes back, as a pipe can, gets
+   * `unread` back, followed by the whole last step if `isLastUnused`.
    */
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
-/** Opens a source that lies inside another, as a body does. */
+/** Opens a source that is part of another, such as a request's body. */
 export type Opener = (source: unknown) => Cursor;
 
-/** One kind of source. Only `open` and `discard` may take anything from it. */
+/** The adapter for one kind of source. Only `open` and `discard` may read from or lock the source. */
 export interface SourceAdapter<T = unknown> {
   matches(value: object): boolean;
   open(source: T, openInner: Opener): Cursor;
-  /** Whether reading uses it up. */
+  /** Whether the source can be read only once. */
   isOneShot(source: T): boolean;
-  /** Stops it unread, where opening and cancelling would be wrong or wasteful. */
+  /** Stops a source that will not be read. Without this, the source is opened and then cancelled. */
   discard?(source: T, reason: unknown, openInner: Opener): void;
-  /** The number of bytes that it will give, if that is sure. */
+  /** The exact number of bytes, if known. Used for `Content-Length`. */
   size?(source: T): number | undefined | Promise<number | undefined>;
-  /** The number of bytes that it claims to have, where that needs no wait. */
+  /** The size that the source claims, if known synchronously. Used for progress and `maxBytes`. */
   declaredLength?(source: T): number | undefined;
-  /** The media type that it states. */
+  /** The source's media type. */
   type?(source: T): string | null;
-  /** If it is a request that a server has received, reads its headers. */
+  /** The headers, if the source is a request that a server has received. */
   requestHeaders?(source: T): HeaderLookup | undefined;
 }
 
-/** Gives the header with a name, which is in lower case. */
+/** Gets a header by its lower-case name. */
 export type HeaderLookup = (name: string) => string | null | undefined;
 
-/** The length that headers state for a body that is not compressed. */
+/** The `Content-Length`, unless the body is compressed. */
 export function contentLength(header: HeaderLookup): number | undefined {
   const length = header("content-length") ?? "";
   const isPlain = /^(identity)?$/i.test(header("content-encoding") ?? "");
   return isPlain && /^\d+$/.test(length) ? Number(length) : undefined;
 }
 
-/** The error for a source that would otherwise pass for an empty one. */
+/** The error for a source that was already read, and would otherwise look empty. */
 export function alreadyRead(what: string, advice = "it can be read only once"): TypeError {
   return new TypeError(`Cannot read ${what} that has already been read: ${advice}`);
 }

@@ -20,7 +20,7 @@ export function listen(
   return () => events.forEach((event) => stream?.off?.(event, listener));
 }
 
-/** Listens to `events` and ignores them, until one of `ends` comes. */
+/** Listens to `events` and ignores them, until one of the events in `ends` is emitted. */
 export function ignoreUntil(stream: NodeStream, events: string[], ends: string[]): void {
   const stopIgnoring = listen(stream, events, ignore);
   const stopWaiting = listen(stream, ends, () => (stopIgnoring(), stopWaiting()));
@@ -32,6 +32,6 @@ export function ignoreErrors(stream: NodeStream): void {
 }
 
 /** Ignores the error that a stream has yet to emit, if it has failed or is being destroyed. */
-export function ignoreLastError(stream: NodeStream): void {
+export function ignorePendingError(stream: NodeStream): void {
   if (stream.errored || (stream.destroyed && !stream.closed)) ignoreErrors(stream);
 }

@@ -1,15 +1,18 @@
-/** How a layer above makes an object of its own a source, as the pipe does with its reader. */
+/** Lets the pipe mark its reader as a source, without `io/` importing the pipe. */
 import type { Cursor } from "./cursor.ts";
 
-/** Lets a subclass put its private fields on another object. */
+/**
+ * A base class whose constructor returns `target`, so a subclass's private fields are added to
+ * `target`.
+ */
 export class Host {
   constructor(target: object) {
     return target;
   }
 }
 
-/** A private field on someone else's object. A `WeakMap` would do, but doubles the time in GC. */
-class Offer extends Host {
+/** Stores `open` in a private field of the source. A `WeakMap` would double the time spent in GC. */
+class OpenerField extends Host {
   #open: () => Cursor;
 
   constructor(source: object, open: () => Cursor) {
@@ -22,12 +25,12 @@ class Offer extends Host {
   }
 }
 
-/** Makes `source` a source, which `open` opens. */
+/** Marks `source` as a source that `open` opens. */
 export function offerAsSource(source: object, open: () => Cursor): void {
-  new Offer(source, open);
+  new OpenerField(source, open);
 }
 
-/** The function that opens `source`, if it was offered. */
+/** The function that opens `source`, if `offerAsSource` has marked it. */
 export function offeredOpener(source: object): (() => Cursor) | undefined {
-  return Offer.find(source);
+  return OpenerField.find(source);
 }

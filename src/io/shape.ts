@@ -1,4 +1,4 @@
-/** Telling objects by their shape, which holds across realms, runtimes and libraries. */
+/** Duck typing, which unlike `instanceof` works across realms, runtimes and libraries. */
 
 /** Whether `value` has a function under each of `names`. */
 export function hasMethods(value: unknown, ...names: string[]): boolean {
@@ -6,7 +6,7 @@ export function hasMethods(value: unknown, ...names: string[]): boolean {
   return names.every((name) => typeof members?.[name] === "function");
 }
 
-/** Whether `value` can have members, and is no function. */
+/** Whether `value` is an object, and neither `null` nor a function. */
 export function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null;
 }
@@ -22,7 +22,7 @@ export function ownSymbol(value: object, description: string): symbol | undefine
   return Object.getOwnPropertySymbols(value).find((key) => key.description === description);
 }
 
-/** The resource behind a web stream that Deno's own I/O fills or empties. */
+/** Deno's resource behind a web stream, if the stream belongs to a file, a socket or a request. */
 export function denoResourceOf(stream: object): { rid: number } | undefined {
   const key = ownSymbol(stream, "[[resourceBacking]]");
   return key && Reflect.get(stream, key);

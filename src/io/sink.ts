@@ -1,6 +1,6 @@
-/** The one way in to a sink, whatever its kind. */
+/** Opening a sink of any kind. */
 import { describe } from "../bytes/arguments.ts";
-import { OWN_SINK } from "./own_adapters.ts";
+import { OPEN_SINK } from "./adapter_keys.ts";
 import { hasMethods, isObject } from "./shape.ts";
 import type { Sink, SinkAdapter } from "./sinks/adapter.ts";
 import { bunFileSink } from "./sinks/bun_file.ts";
@@ -15,7 +15,7 @@ import { webStreamSink } from "./sinks/web_stream.ts";
 
 export type { Sink } from "./sinks/adapter.ts";
 
-/** The first that matches serves, so each stands before those that it is a special case of. */
+/** The first adapter that matches is used, so special cases come before general ones. */
 const ADAPTERS: readonly SinkAdapter[] = [
   denoStdioSink,
   denoFileStreamSink,
@@ -28,10 +28,10 @@ const ADAPTERS: readonly SinkAdapter[] = [
   bunWriterSink,
 ];
 
-/** Opens any `ByteSink` but a pipe's writer. One that has a `writable` stream is written through that. */
+/** Opens any `ByteSink` except a `PipeWriter`. A `{ writable }` is written through that stream. */
 export function openSink(sink: unknown): Sink {
   if (isObject(sink)) {
-    if (OWN_SINK in sink) return (sink as { [OWN_SINK](): Sink })[OWN_SINK]();
+    if (OPEN_SINK in sink) return (sink as { [OPEN_SINK](): Sink })[OPEN_SINK]();
     const adapter = ADAPTERS.find((adapter) => adapter.matches(sink));
     if (adapter) return adapter.open(sink);
     const { writable } = sink as { writable?: unknown };

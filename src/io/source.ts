@@ -1,10 +1,10 @@
-/** All that the rest of Sluice may ask of a source, whatever its kind. */
+/** Opening and inspecting a source of any kind. The rest of Sluice goes through this file. */
 import { describe } from "../bytes/arguments.ts";
 import { detach, isThenable } from "../bytes/settle.ts";
 import { decodeBody } from "./compression/content_encoding.ts";
 import { decompress } from "./compression/decompress.ts";
 import type { Cursor, SourceAdapter } from "./cursor.ts";
-import { OWN_SOURCE } from "./own_adapters.ts";
+import { SOURCE_ADAPTER } from "./adapter_keys.ts";
 import { isObject } from "./shape.ts";
 import { blobSource, isBlob } from "./sources/blob.ts";
 import { bunFileSource } from "./sources/bun_file.ts";
@@ -26,7 +26,7 @@ export { isSynchronous } from "./sources/iterable.ts";
 export { contentInMemory, isArrayBuffer, toChunk, viewBytes } from "./sources/memory.ts";
 export { isStream } from "./sources/web_stream.ts";
 
-/** The first that matches serves, so each stands before those that it is a special case of. */
+/** The first adapter that matches is used, so special cases come before general ones. */
 const ADAPTERS: readonly SourceAdapter[] = [
   memorySource,
   webStreamSource,
@@ -47,16 +47,16 @@ function adapterOf(source: unknown): SourceAdapter | undefined {
   if (typeof source === "string") return memorySource;
   if (Array.isArray(source)) return iterableSource;
   if (!isObject(source)) return undefined;
-  if (OWN_SOURCE in source) return source[OWN_SOURCE] as SourceAdapter;
+  if (SOURCE_ADAPTER in source) return source[SOURCE_ADAPTER] as SourceAdapter;
   return ADAPTERS.find((adapter) => adapter.matches(source));
 }
 
 /** Whether `value` is a `Blob` or a `LocalFile`: bytes that can be read again, and have a size. */
 export function isBlobOrFile(value: object): boolean {
-  return OWN_SOURCE in value || isBlob(value);
+  return SOURCE_ADAPTER in value || isBlob(value);
 }
 
-function refuse(source: unknown): never {
+function throwNotSource(source: unknown): never {
   const { raw } = isObject(source) ? source as { raw?: unknown } : { raw: undefined };
   const hint = isThenable(source)
     ? ": await it first"
@@ -69,14 +69,14 @@ function refuse(source: unknown): never {
   );
 }
 
-/** Refuses what is not a `ByteSource`, without opening anything. */
+/** Throws unless `source` is a `ByteSource`. Opens nothing. */
 export function checkSource(source: unknown): void {
-  if (!adapterOf(source)) refuse(source);
+  if (!adapterOf(source)) throwNotSource(source);
 }
 
-/** Opens any `ByteSource`. Its steps are meant to be strings and bytes. */
+/** Opens any `ByteSource`. The caller checks that its steps are strings or bytes. */
 export function openSource(source: unknown): Cursor {
-  return (adapterOf(source) ?? refuse(source)).open(source, openSource);
+  return (adapterOf(source) ?? throwNotSource(source)).open(source, openSource);
 }
 
 /** Opens a web stream, a Node stream or an iterable, whose steps may be anything. */
@@ -86,27 +86,27 @@ export function openCursor(source: object): Cursor {
 }
 
 /** A source that is opened for the JSON reader. */
-export interface Content {
+export interface OpenedContent {
   cursor: Cursor;
-  /** The number of bytes that it is said to have, if that is known with no wait. */
+  /** The size that the source claims, if known synchronously. */
   length: number | undefined;
-  /** It is a request that a server has received. Any web `Request` is taken for one. */
+  /** Whether it is a request that a server has received. Every web `Request` counts as such. */
   isRequest: boolean;
 }
 
 /** The reading options that decide how a source is opened. */
-export interface ContentOptions {
+export interface OpenOptions {
   decompress?: boolean | undefined;
   maxBytes?: number | undefined;
   preventCancel?: boolean | undefined;
 }
 
 /**
- * Opens a source for the JSON reader. An incoming request's `Content-Encoding` is always undone.
+ * Opens a source for the JSON reader. An incoming request's `Content-Encoding` is always decoded.
  * With `decompress`, gzip and zstd are also detected by content.
  */
-export function openContent(source: unknown, options: ContentOptions = {}): Content {
-  const adapter = adapterOf(source) ?? refuse(source);
+export function openContent(source: unknown, options: OpenOptions = {}): OpenedContent {
+  const adapter = adapterOf(source) ?? throwNotSource(source);
   const headers = adapter.requestHeaders?.(source);
   const isRequest = headers !== undefined;
   const length = options.decompress ? undefined : adapter.declaredLength?.(source);
@@ -129,25 +129,25 @@ export function discardSource(source: unknown, reason: unknown): void {
   });
 }
 
-/** Keeps a source that will be read later from loss and from failing unheard. Ignores other values. */
+/** Keeps the data and the error of a source that will be read later. Ignores any other value. */
 export function reserveSource(source: unknown): void {
-  // Only these of Node's act by themselves.
   if (!isObject(source)) return;
+  // Only these two kinds drop data or emit errors while nobody is reading.
   if (isNodeReadable(source)) reserveNodeStream(source);
   else if (isLineReader(source)) reserveLineReader(source);
 }
 
-/** Whether reading `source` uses it up. */
+/** Whether `source` can be read only once. */
 export function isOneShot(source: unknown): source is object {
   return adapterOf(source)?.isOneShot(source) ?? false;
 }
 
-/** The number of bytes that `openSource` will give, if that is sure. It reads nothing. */
+/** The number of bytes that `openSource` will give, if known. It consumes nothing. */
 export async function sourceSize(source: unknown): Promise<number | undefined> {
   return await adapterOf(source)?.size?.(source);
 }
 
-/** The media type that `source` states. */
+/** The media type of `source`, if it has one. */
 export function sourceType(source: unknown): string | null | undefined {
   return adapterOf(source)?.type?.(source);
 }

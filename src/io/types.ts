@@ -41,26 +41,26 @@ export interface BunFileLike {
 }
 
 /**
- * The shape of a `PipeReader`. Only a real one is taken.
+ * The shape of a `PipeReader`. An imitation is refused at run time.
  *
  * @internal
  */
 export interface PipeReaderLike {
-  /** Reads if that needs no wait. */
+  /** Reads what is already buffered. */
   tryRead(): unknown;
-  /** Ends a read that waits. */
+  /** Ends a pending read. */
   cancelPendingRead(): void;
 }
 
 /**
- * The shape of a `PipeWriter`. Only a real one is taken.
+ * The shape of a `PipeWriter`. An imitation is refused at run time.
  *
  * @internal
  */
 export interface PipeWriterLike {
   /** Lends the pipe's memory. */
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;
-  /** Ends a write that waits. */
+  /** Ends a pending flush. */
   cancelPendingFlush(): void;
 }
 

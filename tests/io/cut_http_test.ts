@@ -141,6 +141,11 @@ const ROWS: HttpRow[] = [
     // Deno's fetch has no deflate, and stops after the first gzip member.
     bodies: runtime === "deno" ? ["identity", "gzip", "br"] : undefined,
   }),
+  clientRow("an HTTP/2 response of fetch", () => http2({ ":status": "200" }), (url, scene) => {
+    const client = Deno.createHttpClient({ http1: false, http2: true });
+    scene.defer(() => client.close());
+    return fetch(url, { client });
+  }, { on: ["deno"], bodies: ["identity", "gzip", "br"], hidden: /identity, no length, a reset/ }),
   clientRow("a response of node:http", responseWire, async (url) => {
     const [response] = await once(http.get(url, { agent: false }).on("error", ignore), "response");
     return response.on("error", ignore);
@@ -180,15 +185,13 @@ function* casesOf(row: HttpRow) {
       const opening = Buffer.concat([head, first]);
       const whole = Buffer.concat([second, third, wire.end()]);
       yield { name: `${name}, whole`, opening, rest: whole, isWhole: true };
-      // The ways of cutting have nothing to do with the encoding, so each is tried on one.
-      const resets = encoding === "identity" ? Object.entries(wire.resets) : [];
+      const resets = Object.entries(wire.resets);
       for (const [how, reset] of [["a closed socket", undefined], ...resets]) {
         const cut = (where, opening, rest) => {
           if (reset) rest = Buffer.concat([rest, reset]);
           return { name: `${name}, ${how} ${where}`, opening, rest, closes: !reset };
         };
         yield cut("after two parts", opening, second);
-        if (encoding !== "identity") continue;
         yield cut("after the head", head, Buffer.alloc(0));
         if (!reset) yield cut("inside a part", opening, second.subarray(0, -1));
       }
@@ -224,8 +227,7 @@ for (const row of ROWS) {
     const all = JSON.stringify(RECORDS);
     const wrong = [];
     for (const message of casesOf(row)) {
-      const orders = !row.isRequest ? 2 : message.name.startsWith("identity") ? ORDERS.length : 3;
-      for (const order of ORDERS.slice(0, orders)) {
+      for (const order of row.isRequest ? ORDERS : ORDERS.slice(0, 2)) {
         if (row.hidden?.test(`${message.name}; ${order}`)) continue;
         const outcome = await outcomeOf(start, message, order);
         // A server may throw away the body of a request that was answered.
@@ -240,3 +242,21 @@ for (const row of ROWS) {
     assertEquals(wrong.join("\n"), "");
   });
 }
+
+sceneTest(
+  "a whole response is read, though its Content-Length counts other bytes",
+  {},
+  async (scene) => {
+    const stored = gzipSync(Buffer.concat(LINES), { level: 0 });
+    const port = await scene.listen(http.createServer((_, response) => {
+      response.writeHead(200, { "content-encoding": "gzip", "content-length": stored.length });
+      response.end(stored);
+    }));
+    const url = `http://${host}:${port}/`;
+    const rebuilt = new Response(Buffer.concat(LINES), { headers: { "content-length": "999" } });
+    for (const source of [await fetch(url), rebuilt]) {
+      assertEquals(await toArray(parseLines(source)), RECORDS);
+    }
+    assertEquals(await toArray(parseLines(await fetch(url, { method: "HEAD" }))), []);
+  },
+);

@@ -2,6 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { parseValue } from "../../mod.ts";
 import { BytePuller } from "../../src/io/byte_puller.ts";
 import { openContent } from "../../src/io/source.ts";
 import { isDenoUpload } from "../../src/io/sources/deno_upload.ts";
@@ -96,4 +97,19 @@ sceneTest("only the body of a request to Deno.serve is read in bursts", deno, as
   for (const stream of [file.readable, near.readable, new Blob(["1"]).stream()]) {
     assert(!isDenoUpload(stream));
   }
+});
+
+sceneTest("a small upload to Deno.serve is read with a plain reader", deno, async (scene) => {
+  const modes = [];
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    const { body } = request, getReader = body.getReader.bind(body);
+    body.getReader = (options) => (modes.push(options?.mode), getReader(options));
+    return Response.json([isDenoUpload(body), await parseValue(request)]);
+  });
+  scene.defer(() => server.shutdown());
+  const post = async (body) =>
+    await (await fetch(`http://127.0.0.1:${server.addr.port}/`, { method: "POST", body })).json();
+  const [, small] = await post("1".padEnd(1e6));
+  const [isOn, large] = await post("2".padEnd(2e6));
+  assertEquals([small, large, ...modes], [1, 2, undefined, isOn ? "byob" : undefined]);
 });

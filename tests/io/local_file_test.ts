@@ -119,11 +119,13 @@ sceneTest("a file is not replaced while it is being read, by any name", {}, asyn
 });
 
 sceneTest("a file is not read while it is being replaced by itself", {}, async (scene) => {
-  const path = fileOf(scene, noise(10));
+  // A small file could be read to its end before the first write, which would lose nothing.
+  const content = noise(2_000_000);
+  const path = fileOf(scene, content);
   const json = new JsonWriter(localFile(path));
   const failure = await rejection(json.write({ data: asBase64(localFile(path)) }));
   assertMatch(failure.message, /while it is being read/);
-  assertEquals(new Uint8Array(readFileSync(path)), noise(10));
+  assertEquals(new Uint8Array(readFileSync(path)), content);
 });
 
 sceneTest("a localFile's readable fills a BYOB reader's buffers", {}, async (scene) => {

@@ -81,7 +81,8 @@ export class Attachments {
 
   /**
    * Gives a placeholder for `content`, which may stand anywhere inside a JSON string, any number of
-   * times. A `LocalFile`, a `Blob` or bytes become base64. Nothing is read or copied until it is sent.
+   * times. A `LocalFile`, a `Blob` or bytes become base64. Nothing is read or copied until it is
+   * sent.
    */
   add(content: LocalFile | Blob | BlobLike | ArrayBuffer | ArrayBufferView | JsonWritable): string {
     if (this.#isDisposed) throw new TypeError("Cannot add to Attachments that were disposed of");
@@ -111,12 +112,12 @@ export class Attachments {
   async #fetch(args: Parameters<Fetch>): Promise<Response> {
     if (this.#placeholders.isUnused) return this.#sender.pass(args);
     const call = toCall(args[0], args[1]);
-    const finding = await inspect(call, this.#placeholders);
-    if (!finding) return this.#sender.pass(args);
-    if ("chunks" in finding) return this.#sender.sendOpened(call, finding.chunks);
+    const found = await inspect(call, this.#placeholders);
+    if (!found) return this.#sender.pass(args);
+    if ("chunks" in found) return this.#sender.sendOpened(call, found.chunks);
     refuseHashedBody(call.headers);
     const type = call.headers.get("content-type") ?? "";
-    const template = toTemplate(finding.text, type, this.#placeholders, this.#contents);
+    const template = toTemplate(found.text, type, this.#placeholders, this.#contents);
     return this.#sender.sendFilled(call, template);
   }
 }

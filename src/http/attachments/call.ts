@@ -1,14 +1,14 @@
 /** The arguments of a call to `fetch`, in either of their forms. */
 import { REQUEST_MEMBERS, withInherited } from "../init.ts";
 
-/** What `fetch` takes first. */
+/** The first argument of `fetch`. */
 export type Target = string | URL | Request;
 
 /** A function like `fetch`. */
 export type Fetch = (input: Target, init?: RequestInit) => Promise<Response>;
 
 /** One call, with what `init` leaves out taken from the `Request`. */
-export interface Call {
+export interface FetchCall {
   input: Target;
   init: RequestInit;
   request: Request | undefined;
@@ -20,8 +20,8 @@ export interface Call {
   redirect: string;
 }
 
-/** Reads the arguments, and leaves them as they were. */
-export function toCall(input: Target, given: RequestInit | undefined): Call {
+/** Reads the arguments without changing them. */
+export function toCall(input: Target, given: RequestInit | undefined): FetchCall {
   const init = withInherited(given ?? {}, REQUEST_MEMBERS);
   const request = typeof input === "object" && "url" in input ? input : undefined;
   return {

@@ -1,6 +1,9 @@
 /** Refusing a request whose client has hashed its body with the placeholders still in it. */
 
-/** The headers that hold a hash of the body: HTTP's own, and those of the large clouds and of webhooks. */
+/**
+ * The headers that hold a hash of the body: HTTP's own, and those of the large clouds and of
+ * webhooks.
+ */
 const HASH_HEADER =
   /^((content-|repr-)?digest|(x-\w+-|x-)?content-(md5|sha|crc)\w*|x-amz-checksum-(md5|sha|crc|xxh)\w*|x-goog-hash|x-hub-signature(-256)?)$/;
 /** What such a header says when the body is not to be checked. */

@@ -2,15 +2,15 @@
 import { detach, interruptible, onAbort } from "../../bytes/settle.ts";
 import { contentInMemory, isBlob, openSource, type Step, toChunk } from "../../io/source.ts";
 import { streamsToAnyServer } from "../fetch_traits.ts";
-import type { Chunks } from "./upload.ts";
-import type { Call } from "./call.ts";
+import type { BodyReader } from "./upload.ts";
+import type { FetchCall } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
-import { misplaced } from "./template.ts";
+import { misplacedError } from "./template.ts";
 
 // The body of a `Request` may be a short text, a huge file or a live stream, and only reading it
 // tells which. If no placeholder is found within these limits, it is sent as it is.
-const LOOK_BYTES = 8 * 1024 * 1024;
-const LOOK_MILLISECONDS = 500;
+const SEARCH_BYTES = 8 * 1024 * 1024;
+const SEARCH_MILLISECONDS = 500;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -18,7 +18,7 @@ type Bytes = Uint8Array<ArrayBuffer>;
  * What is to be sent: the `text` of a body that has placeholders, or the `chunks` of one that was
  * opened and had none. With neither, the call is passed on unchanged.
  */
-export type Finding = { text: string } | { chunks: Chunks } | undefined;
+export type SearchResult = { text: string } | { chunks: BodyReader } | undefined;
 
 function toText(chunks: Uint8Array[]): string {
   const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -26,35 +26,35 @@ function toText(chunks: Uint8Array[]): string {
     return chunks.map((chunk) => decoder.decode(chunk, { stream: true })).join("") +
       decoder.decode();
   } catch {
-    throw misplaced("a body that is not JSON");
+    throw misplacedError("a body that is not JSON");
   }
 }
 
 /** A body that is being read, and searched on the way. */
-class Search implements Chunks {
+class BodySearch implements BodyReader {
   isFound = false;
   isDone = false;
-  readonly held: Bytes[] = [];
+  readonly buffered: Bytes[] = [];
   #cursor: ReturnType<typeof openSource>;
-  #watch: (chunk: Uint8Array) => boolean;
+  #match: (chunk: Uint8Array) => boolean;
   #pending: Promise<void> | undefined;
 
   constructor(source: unknown, placeholders: Placeholders) {
     this.#cursor = openSource(source);
-    this.#watch = placeholders.watch();
+    this.#match = placeholders.matcher();
   }
 
-  /** Holds chunks until the body has ended, or has passed the limits with no placeholder. */
-  async look(signal: Call["signal"]): Promise<void> {
+  /** Buffers chunks until the body has ended, or has passed the limits with no placeholder. */
+  async readAhead(signal: FetchCall["signal"]): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
-    let isLate = false;
+    let isTimedOut = false;
     let wake = (): void => {};
     try {
-      timer = setTimeout(() => (isLate = true, wake()), LOOK_MILLISECONDS);
+      timer = setTimeout(() => (isTimedOut = true, wake()), SEARCH_MILLISECONDS);
       // The last chunk is not counted, so a text of any size that comes whole is seen to end.
-      for (let size = 0; !this.isDone && (this.isFound || (size < LOOK_BYTES && !isLate));) {
+      for (let size = 0; !this.isDone && (this.isFound || (size < SEARCH_BYTES && !isTimedOut));) {
         signal?.throwIfAborted();
-        size += this.held.at(-1)?.length ?? 0;
+        size += this.buffered.at(-1)?.length ?? 0;
         const read = new Promise<void>((resolve, reject) => {
           wake = resolve;
           this.#read().then(resolve, reject);
@@ -69,19 +69,19 @@ class Search implements Chunks {
     }
   }
 
-  /** Reads to the first placeholder or the end, and holds nothing. */
-  async skim(signal: Call["signal"]): Promise<boolean> {
+  /** Reads to the first placeholder or the end, and buffers nothing. */
+  async scan(signal: FetchCall["signal"]): Promise<boolean> {
     while (!this.isDone && !this.isFound) {
       signal?.throwIfAborted();
       await this.#read();
-      this.held.length = 0;
+      this.buffered.length = 0;
     }
     return this.isFound;
   }
 
   async next(): Promise<Bytes | undefined> {
-    while (this.held.length === 0 && !this.isDone) await this.#read();
-    if (!this.isFound) return this.held.shift();
+    while (this.buffered.length === 0 && !this.isDone) await this.#read();
+    if (!this.isFound) return this.buffered.shift();
     throw new TypeError(
       "Cannot send an attachment late in a streamed body: give the body as a string, or " +
         "write it with jsonRequest and asBase64, which need no placeholder",
@@ -93,15 +93,15 @@ class Search implements Chunks {
     this.isDone = true;
   }
 
-  /** Reads one chunk. If `look` timed out on a read, this continues that read. */
+  /** Reads one chunk. If `readAhead` timed out on a read, this continues that read. */
   #read(): Promise<void> {
     return this.#pending ??= Promise.resolve(this.#cursor.next()).then((step) => {
-      this.#hold(step);
+      this.#buffer(step);
       this.#pending = undefined;
     });
   }
 
-  #hold(step: Step): void {
+  #buffer(step: Step): void {
     if (step.done) {
       this.isDone = true;
       return this.#cursor.release();
@@ -111,37 +111,40 @@ class Search implements Chunks {
     const bytes = typeof chunk === "string"
       ? new TextEncoder().encode(chunk)
       : new Uint8Array(chunk);
-    if (bytes.length > 0) this.held.push(bytes);
-    this.isFound ||= this.#watch(bytes);
+    if (bytes.length > 0) this.buffered.push(bytes);
+    this.isFound ||= this.#match(bytes);
   }
 }
 
 async function inspectClone(
   request: Request,
-  saysJson: boolean,
+  isTypedJson: boolean,
   placeholders: Placeholders,
-  signal: Call["signal"],
-): Promise<Finding> {
-  const search = new Search(request.clone().body, placeholders);
-  await search.look(signal);
-  if (search.isFound) return { text: toText(search.held) };
-  if (search.isDone || !saysJson) return void search.cancel(undefined);
+  signal: FetchCall["signal"],
+): Promise<SearchResult> {
+  const search = new BodySearch(request.clone().body, placeholders);
+  await search.readAhead(signal);
+  if (search.isFound) return { text: toText(search.buffered) };
+  if (search.isDone || !isTypedJson) return void search.cancel(undefined);
   // The other half of the clone would end up holding all that is read.
   detach(() => request.body!.cancel());
   return { chunks: search };
 }
 
-/** Searches `call`, and refuses a placeholder in a place where it can't be replaced. */
-export async function inspect(call: Call, placeholders: Placeholders): Promise<Finding> {
+/**
+ * Searches `call` for placeholders, and refuses a placeholder in a place where it can't be
+ * replaced.
+ */
+export async function inspect(call: FetchCall, placeholders: Placeholders): Promise<SearchResult> {
   const { url, headers, init, request, signal } = call;
-  if (placeholders.isIn(url)) throw misplaced("a URL");
+  if (placeholders.isIn(url)) throw misplacedError("a URL");
   headers.forEach((value, name) => {
-    if (placeholders.isIn(value)) throw misplaced(`the header ${name}`);
+    if (placeholders.isIn(value)) throw misplacedError(`the header ${name}`);
   });
-  const saysJson = /json/i.test(headers.get("content-type") ?? "");
+  const isTypedJson = /json/i.test(headers.get("content-type") ?? "");
   const isInBlob = async (blob: Blob, isJson: boolean): Promise<boolean> =>
-    blob.size > 0 && blob.size < (isJson ? Infinity : LOOK_BYTES) &&
-    await new Search(blob, placeholders).skim(signal);
+    blob.size > 0 && blob.size < (isJson ? Infinity : SEARCH_BYTES) &&
+    await new BodySearch(blob, placeholders).scan(signal);
   const defaultType = (type: string): void => {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
@@ -150,8 +153,8 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
   if (body === undefined || body === null) {
     if (!request || request.body === null || request.bodyUsed) return undefined;
     // Firefox has no `body`, and no browser could send the opened body as a stream.
-    if (request.body !== undefined && (!saysJson || streamsToAnyServer())) {
-      return await inspectClone(request, saysJson, placeholders, signal);
+    if (request.body !== undefined && (!isTypedJson || streamsToAnyServer())) {
+      return await inspectClone(request, isTypedJson, placeholders, signal);
     }
     body = await request.clone().blob();
   }
@@ -160,11 +163,11 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
     defaultType("text/plain;charset=UTF-8");
     return placeholders.isIn(content) ? { text: content } : undefined;
   }
-  if (content) return placeholders.watch()(content) ? { text: toText([content]) } : undefined;
+  if (content) return placeholders.matcher()(content) ? { text: toText([content]) } : undefined;
   if (typeof body !== "object" || body === null) return undefined;
   if (isBlob(body)) {
     const blob = body as Blob;
-    if (!await isInBlob(blob, saysJson || /json/i.test(blob.type))) return undefined;
+    if (!await isInBlob(blob, isTypedJson || /json/i.test(blob.type))) return undefined;
     defaultType(blob.type);
     return { text: toText([new Uint8Array(await blob.arrayBuffer())]) };
   }
@@ -172,12 +175,12 @@ export async function inspect(call: Call, placeholders: Placeholders): Promise<F
     for (const [name, value] of body as unknown as Iterable<[string, string | Blob]>) {
       const isThere = placeholders.isIn(name) ||
         (typeof value === "string" ? placeholders.isIn(value) : await isInBlob(value, false));
-      if (isThere) throw misplaced("a form, which is not JSON");
+      if (isThere) throw misplacedError("a form, which is not JSON");
     }
     return undefined;
   }
-  if (!saysJson || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
-  const search = new Search(body, placeholders);
-  await search.look(signal);
-  return search.isFound ? { text: toText(search.held) } : { chunks: search };
+  if (!isTypedJson || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
+  const search = new BodySearch(body, placeholders);
+  await search.readAhead(signal);
+  return search.isFound ? { text: toText(search.buffered) } : { chunks: search };
 }

@@ -1,21 +1,22 @@
-/** Making placeholders, and telling them from text that only looks like one. */
+/** Making placeholders, and telling real ones from text that only looks like one. */
 
 // A placeholder's length is one more than a multiple of four. So it is not base64 of any alphabet,
 // and a server that gets it by mistake refuses it instead of storing it. Its first letter can't
 // continue an escape or begin a token, so in valid JSON it is always inside a string.
-const WORDS = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
+const PREFIX = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
 const CHECK_DIGITS = 8;
 
 /** The length of every placeholder. */
-export const PLACEHOLDER_LENGTH: number = WORDS.length + RANDOM_DIGITS + CHECK_DIGITS;
+export const PLACEHOLDER_LENGTH: number = PREFIX.length + RANDOM_DIGITS + CHECK_DIGITS;
 
 const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0");
 
 /**
- * Issues placeholders and finds them again. Each has 128 random bits, so one that leaks tells nothing
- * of another. Each ends in a keyed checksum, so that a deleted one is still recognized without a list
- * that would grow. Forging that checksum gains nothing: the result counts as a deleted placeholder.
+ * Issues placeholders and finds them again. Each has 128 random bits, so a leaked placeholder
+ * reveals no other. Each ends in a keyed checksum, so a deleted placeholder is recognized without
+ * keeping a growing list. Forging that checksum gains nothing: the result counts as a deleted
+ * placeholder.
  */
 export class Placeholders {
   #key: number | undefined;
@@ -29,14 +30,14 @@ export class Placeholders {
     // Not in the constructor: Workers give no random numbers at the top level of a module.
     const [key, ...words] = crypto.getRandomValues(new Uint32Array(1 + RANDOM_DIGITS / 8));
     this.#key ??= key;
-    return this.#complete(words.map(toHex).join(""));
+    return this.#withChecksum(words.map(toHex).join(""));
   }
 
-  /** Where the first one at or after `from` starts, or -1. */
+  /** Where the first placeholder at or after `from` starts, or -1. */
   indexIn(text: string, from = 0): number {
-    for (let at = text.indexOf(WORDS, from); at >= 0; at = text.indexOf(WORDS, at + 1)) {
-      const digits = text.slice(at + WORDS.length, at + WORDS.length + RANDOM_DIGITS);
-      if (text.startsWith(this.#complete(digits), at)) return at;
+    for (let at = text.indexOf(PREFIX, from); at >= 0; at = text.indexOf(PREFIX, at + 1)) {
+      const digits = text.slice(at + PREFIX.length, at + PREFIX.length + RANDOM_DIGITS);
+      if (text.startsWith(this.#withChecksum(digits), at)) return at;
     }
     return -1;
   }
@@ -45,8 +46,11 @@ export class Placeholders {
     return this.indexIn(text) >= 0;
   }
 
-  /** Gives a function that takes a body's chunks in order, and says when one completes a placeholder. */
-  watch(): (chunk: string | Uint8Array) => boolean {
+  /**
+   * Gives a function that takes a body's chunks in order, and says when one completes a
+   * placeholder.
+   */
+  matcher(): (chunk: string | Uint8Array) => boolean {
     const decoder = new TextDecoder();
     const PIECE = 65536;
     let tail = "";
@@ -63,11 +67,11 @@ export class Placeholders {
     };
   }
 
-  #complete(digits: string): string {
+  #withChecksum(digits: string): string {
     let check = this.#key ?? 0;
     for (let i = 0; i < digits.length; i++) {
       check = Math.imul(check ^ digits.charCodeAt(i), 0x01000193);
     }
-    return WORDS + digits + toHex(check);
+    return PREFIX + digits + toHex(check);
   }
 }

@@ -1,6 +1,6 @@
 /** Following a redirect by the rules of `fetch`, which can't itself send a streamed body again. */
 import { REQUEST_MEMBERS, withInherited } from "../init.ts";
-import type { Call } from "./call.ts";
+import type { FetchCall } from "./call.ts";
 
 /** How many redirects `fetch` follows. */
 export const MAX_REDIRECTS = 20;
@@ -9,12 +9,15 @@ const STATUSES = [301, 302, 303, 307, 308];
 const CONTENT_HEADERS = ["encoding", "language", "length", "location", "type"];
 const SAME_ORIGIN_HEADERS = ["authorization", "cookie", "host", "proxy-authorization"];
 
-/** Whether `response` sends the client elsewhere. */
+/** Whether `response` is a redirect that `fetch` would follow. */
 export function isRedirect(response: Response): boolean {
   return STATUSES.includes(response.status) && response.headers.has("location");
 }
 
-/** The `Location` of `response`. A header is given as one character per byte, and these bytes are UTF-8. */
+/**
+ * The `Location` of `response`. A header is given as one character per byte, and these bytes are
+ * UTF-8.
+ */
 function locationOf(response: Response): string {
   const location = response.headers.get("location")!;
   // Another `fetch` may have decoded them already.
@@ -26,7 +29,7 @@ function locationOf(response: Response): string {
 }
 
 /** The call that a redirect asks for. Its method is GET if the body is not to be sent again. */
-export function redirected(call: Call, response: Response): Call {
+export function redirected(call: FetchCall, response: Response): FetchCall {
   const from = new URL(response.url || call.url);
   const to = new URL(locationOf(response), from);
   if (!/^https?:$/.test(to.protocol)) {

@@ -1,10 +1,10 @@
 /** Making a call whose body Sluice streams, and ending its upload when the call ends. */
 import { detach } from "../../bytes/settle.ts";
 import { gather, streamsToAnyServer, withLength } from "../fetch_traits.ts";
-import { type Body, type Chunks, Upload } from "./upload.ts";
-import type { Call, Fetch } from "./call.ts";
-import { answeredEarly } from "./early_answer.ts";
-import { Filling } from "./filling.ts";
+import { type Body, type BodyReader, Upload } from "./upload.ts";
+import type { Fetch, FetchCall } from "./call.ts";
+import { earlyResponse, withMembers } from "./early_response.ts";
+import { FilledBody } from "./filled_body.ts";
 import { isRedirect, MAX_REDIRECTS, redirected } from "./redirects.ts";
 import type { Template } from "./template.ts";
 
@@ -32,14 +32,14 @@ export class Sender {
   }
 
   /** Sends `template` with its contents inserted, and again wherever a redirect asks for it. */
-  async sendFilled(call: Call, template: Template): Promise<Response> {
+  async sendFilled(call: FetchCall, template: Template): Promise<Response> {
     // A browser gets a Blob, and follows redirects itself. It hides their `Location` anyway.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
-      const filling = new Filling(template);
-      const response = await this.#send(follows ? { ...call, redirect: "manual" } : call, filling, {
-        measure: () => filling.measure(),
-        again: () => new Filling(template),
+      const body = new FilledBody(template);
+      const response = await this.#send(follows ? { ...call, redirect: "manual" } : call, body, {
+        measure: () => body.measure(),
+        reopen: () => new FilledBody(template),
       });
       if (!follows || !isRedirect(response)) return count > 0 ? asRedirected(response) : response;
       detach(() => response.body?.cancel());
@@ -50,7 +50,7 @@ export class Sender {
   }
 
   /** Sends a body with no placeholders, which was opened to look for them. */
-  sendOpened(call: Call, chunks: Chunks): Promise<Response> {
+  sendOpened(call: FetchCall, chunks: BodyReader): Promise<Response> {
     const stated = call.headers.get("content-length");
     const measure = (): number | undefined => stated === null ? undefined : Number(stated);
     return this.#send(call, chunks, { measure });
@@ -67,19 +67,19 @@ export class Sender {
   }
 
   async #send(
-    call: Call,
-    chunks: Chunks,
-    { measure, again }: {
+    call: FetchCall,
+    chunks: BodyReader,
+    { measure, reopen }: {
       measure(): number | undefined | Promise<number | undefined>;
-      again?(): Chunks;
+      reopen?(): BodyReader;
     },
   ): Promise<Response> {
     const { signal } = call;
-    const onProgress = again && this.#onProgress;
+    const onProgress = reopen && this.#onProgress;
     let length: number | undefined;
     const upload: Upload = new Upload(chunks, {
       signal,
-      again,
+      reopen,
       onBytes: (bytes) => onProgress?.(bytes, length),
       onEnd: () => this.#uploads.delete(upload),
     });
@@ -103,7 +103,7 @@ export class Sender {
       };
       const response = await this.#fetch(call.input, init);
       upload.failure.throwIfFailed();
-      return upload.isOver ? response : await answeredEarly(response, upload);
+      return upload.isOver ? response : await earlyResponse(response, upload);
     } catch (error) {
       upload.stop(error);
       // Runtimes hide a source's error inside one of their own, or lose it.
@@ -114,5 +114,5 @@ export class Sender {
 }
 
 function asRedirected(response: Response): Response {
-  return Object.defineProperty(response, "redirected", { value: true, configurable: true });
+  return withMembers(response, { redirected: true });
 }

@@ -4,7 +4,7 @@ import { embeddingOf } from "../../json/write/internal.ts";
 import type { Path } from "../../json/location.ts";
 import { PLACEHOLDER_LENGTH, type Placeholders } from "./placeholders.ts";
 
-/** Paths serve only in errors, so a body that is nested deeper is not searched for them. */
+/** Paths are used only in errors, so a body that is nested deeper is not searched for them. */
 const MAX_PATH_LENGTH = 100;
 
 /** One use of a placeholder. */
@@ -23,7 +23,7 @@ export interface Template {
 }
 
 /** The error for a placeholder in a `place` where it can't be replaced. */
-export function misplaced(place: string): TypeError {
+export function misplacedError(place: string): TypeError {
   return new TypeError(
     `Cannot send an attachment in ${place}: a placeholder must stand inside a string of a JSON ` +
       "body. Anywhere else, give the client the file itself",
@@ -47,12 +47,12 @@ function parseBody(text: string, type: string): unknown[] {
   try {
     return records.map((record) => JSON.parse(record));
   } catch {
-    throw misplaced("a body that is not JSON");
+    throw misplacedError("a body that is not JSON");
   }
 }
 
 /** Adds to `paths` the first place of each placeholder in `value`, which is at `path`. */
-function notePaths(
+function collectPaths(
   value: unknown,
   path: (string | number)[],
   placeholders: Placeholders,
@@ -66,7 +66,7 @@ function notePaths(
   } else if (typeof value === "object" && value !== null && path.length < MAX_PATH_LENGTH) {
     for (const [key, member] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
       path.push(key);
-      notePaths(member, path, placeholders, paths);
+      collectPaths(member, path, placeholders, paths);
       path.pop();
     }
   }
@@ -107,7 +107,7 @@ export function toTemplate(
   contents: ReadonlyMap<string, JsonWritable>,
 ): Template {
   const paths = new Map<string, Path>();
-  for (const value of parseBody(text, type)) notePaths(value, [], placeholders, paths);
+  for (const value of parseBody(text, type)) collectPaths(value, [], placeholders, paths);
   const template: Template = { texts: [], insertions: [] };
   const depths = depthsIn(text, placeholders, 1);
   let start = 0;

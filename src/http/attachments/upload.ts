@@ -2,13 +2,13 @@
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
 import { abortError, onAbort } from "../../bytes/settle.ts";
-import { refusingText } from "../fetch_traits.ts";
+import { forbidToString } from "../fetch_traits.ts";
 
 /** A body as a stream. */
 export type Body = ReadableStream<Uint8Array<ArrayBuffer>>;
 
-/** The bytes of a body. */
-export interface Chunks {
+/** Reads the bytes of a body. */
+export interface BodyReader {
   /** The next chunk, which is the caller's to keep and not empty, or `undefined` at the end. */
   next(): Promise<Uint8Array<ArrayBuffer> | undefined>;
   cancel(reason: unknown): void;
@@ -19,26 +19,26 @@ export interface UploadOptions {
   signal: AbortSignal | null | undefined;
   /** Called with the number of bytes so far. */
   onBytes(bytes: number): void;
-  /** Called once, when all is read or it has stopped. */
+  /** Called once, when `isOver` becomes true. */
   onEnd(): void;
   /** Gives the same bytes from the start, for a `fetch` that reads the body twice. */
-  again?(): Chunks;
+  reopen?(): BodyReader;
 }
 
-/** One sending of a body. */
+/** One attempt to send a body. */
 export class Upload {
-  /** Whether all is read, or it has stopped. */
+  /** Whether the body has been read to its end, or the upload has stopped. */
   isOver = false;
   /** A failure of the body itself, as opposed to one of the connection. */
   readonly failure: FailureLatch = new FailureLatch();
   #options: UploadOptions;
-  #first: Chunks | undefined;
-  #open = new Set<Chunks>();
+  #first: BodyReader | undefined;
+  #open = new Set<BodyReader>();
   #outlets: ByteStreamOutlet[] = [];
   #stopped = new FailureLatch();
   #unlisten: () => void;
 
-  constructor(chunks: Chunks, options: UploadOptions) {
+  constructor(chunks: BodyReader, options: UploadOptions) {
     this.#options = options;
     this.#open.add(this.#first = chunks);
     this.#unlisten = onAbort(options.signal, (reason) => this.stop(reason));
@@ -46,12 +46,12 @@ export class Upload {
 
   /** The body as a stream for `fetch`. */
   stream(): Body {
-    const stream = this.#branch();
+    const stream = this.#newStream();
     // Unless redirects are errors, Node's fetch tees a body and never reads one branch, which ends up
     // holding the whole upload. These branches each read the sources anew, so an unread one is free.
     const tee = (): Body[] => [this.stream(), this.stream()];
-    if (this.#options.again) Object.defineProperty(stream, "tee", { value: tee });
-    return refusingText(stream);
+    if (this.#options.reopen) Object.defineProperty(stream, "tee", { value: tee });
+    return forbidToString(stream);
   }
 
   /** Closes the sources, and fails the body if it is unfinished. */
@@ -76,22 +76,22 @@ export class Upload {
     this.#options.onEnd();
   }
 
-  #take(): Chunks {
+  #openReader(): BodyReader {
     this.#stopped.throwIfFailed();
-    const chunks = this.#first ?? this.#options.again!();
+    const chunks = this.#first ?? this.#options.reopen!();
     this.#first = undefined;
     this.#open.add(chunks);
     return chunks;
   }
 
-  #branch(): Body {
-    let chunks: Chunks | undefined;
+  #newStream(): Body {
+    let chunks: BodyReader | undefined;
     let bytes = 0;
     return createByteStream({
       start: (outlet) => void this.#outlets.push(outlet),
       pull: async (outlet) => {
         try {
-          const chunk = await (chunks ??= this.#take()).next();
+          const chunk = await (chunks ??= this.#openReader()).next();
           this.#stopped.throwIfFailed();
           if (chunk) {
             this.#options.onBytes(bytes += chunk.length);

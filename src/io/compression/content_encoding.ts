@@ -1,13 +1,16 @@
-/** Undoing the `Content-Encoding` of a request. */
+/** Decoding the `Content-Encoding` of a request. */
 import { describe } from "../../bytes/arguments.ts";
 import type { Cursor } from "../cursor.ts";
 import { findDecoder, type Format } from "./decoders.ts";
-import { refusal, unpack } from "./unpack.ts";
+import { requestError, unpack } from "./unpack.ts";
 
 const FORMATS: readonly Format[] = ["gzip", "deflate", "br"];
 const MAX_LAYERS = 3;
 
-/** The content of `body`, whose `Content-Encoding` is `header`. Its own errors have a `status`. */
+/**
+ * The content of `body`, whose `Content-Encoding` is `header`. Decoding errors have an HTTP
+ * `status`.
+ */
 export function decodeBody(body: Cursor, header: string): Cursor {
   const known = FORMATS.filter(findDecoder);
   const layers = header.toLowerCase().split(",").map((name) => name.trim())
@@ -20,7 +23,10 @@ export function decodeBody(body: Cursor, header: string): Cursor {
     );
   }
   const names = ["identity", ...known].join(", ");
-  const error = refusal(415, `its Content-Encoding is ${describe(header)}, not one of ${names}`);
+  const error = requestError(
+    415,
+    `its Content-Encoding is ${describe(header)}, not one of ${names}`,
+  );
   return {
     next() {
       body.cancel(error);

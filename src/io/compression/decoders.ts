@@ -1,6 +1,6 @@
 /**
- * The runtime's own decoders, made to agree. Left alone, some of them take data that is cut short,
- * and drop whatever follows the first stream, with no error.
+ * The runtime's own decoders, wrapped so that all behave alike. Unwrapped, some accept truncated
+ * data, or silently drop whatever follows the first stream.
  */
 import { nodeZlib, type ZlibStream } from "../../bytes/runtime.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
@@ -10,7 +10,7 @@ import { ZlibCodec } from "./zlib_codec.ts";
 export type Format = "gzip" | "deflate" | "br" | "zstd";
 
 /** Unpacks one input. It throws if the input is cut short, damaged, or followed by other data. */
-export interface Decoder {
+export interface Decompressor {
   /** Yields the output for `chunk`, or with no chunk, for the end of the input. */
   step(chunk?: Uint8Array): AsyncGenerator<Uint8Array, unknown>;
   destroy(): void;
@@ -50,7 +50,7 @@ async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {
   return !done && value.length === 1 && value[0] === PROBE_CONTENT;
 }
 
-function zlibDecoder(format: Format, create: () => ZlibStream): Decoder {
+function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
   let codec = new ZlibCodec(create());
   /** Whether the data has ended, so that only padding may follow. */
   let hasEnded = false;
@@ -91,7 +91,7 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decoder {
   return { step: (chunk) => chunk ? unpack(chunk) : finish(), destroy: () => codec.destroy() };
 }
 
-function webDecoder(format: Format): Decoder {
+function webDecoder(format: Format): Decompressor {
   const { readable, writable } = new DecompressionStream(format as "gzip");
   const reader = readable.getReader(), writer = writable.getWriter();
   let reading: Promise<{ value?: Uint8Array | undefined }> | undefined;
@@ -126,9 +126,9 @@ function webDecoder(format: Format): Decoder {
 
 /**
  * The function that makes a decoder of `format`, if this runtime has one. It prefers `node:zlib`,
- * which has more formats, reads joined gzip members, and unpacks a chunk a part at a time.
+ * which has more formats, reads joined gzip members, and unpacks a chunk in pieces of a limited size.
  */
-export function findDecoder(format: Format): (() => Decoder) | undefined {
+export function findDecoder(format: Format): (() => Decompressor) | undefined {
   const create = nodeZlib()?.[ZLIB_FUNCTIONS[format]];
   if (create) return () => zlibDecoder(format, () => create({ chunkSize: OUTPUT_SIZE }));
   try {

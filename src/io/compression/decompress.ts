@@ -1,8 +1,8 @@
-/** The `decompress` option: telling gzip and zstd by their first bytes, and unpacking them. */
+/** The `decompress` option: detecting gzip and zstd by their first bytes, and unpacking them. */
 import type { Cursor, Step } from "../cursor.ts";
 import { toChunk } from "../sources/memory.ts";
 import { findDecoder, type Format } from "./decoders.ts";
-import { refusal, unpack, type UnpackOptions } from "./unpack.ts";
+import { requestError, unpack, type UnpackOptions } from "./unpack.ts";
 
 const LONGEST_MAGIC = 4;
 /** How each format starts. The last is a skippable zstd frame, whose first byte is 0x50 to 0x5f. */
@@ -12,7 +12,10 @@ const MAGIC: readonly [Format, number[]][] = [
   ["zstd", [0x50, 0x2a, 0x4d, 0x18]],
 ];
 
-/** The format that starts with `head`, "plain" if none does, or `undefined` if it is too early to say. */
+/**
+ * The format that starts with `head`, "plain" if none does, or `undefined` if it is too early to
+ * say.
+ */
 function formatOf(head: number[]): Format | "plain" | undefined {
   const bytes = head.map((byte, at) => at === 0 && byte >> 4 === 5 ? 0x50 : byte);
   for (const [format, magic] of MAGIC) {
@@ -25,7 +28,7 @@ function formatOf(head: number[]): Format | "plain" | undefined {
 
 /** The content of `input`: unpacked if it is gzip or zstd, and otherwise as it is. */
 export function decompress(input: Cursor, options: UnpackOptions): Cursor {
-  /** The steps that were read to find the format, and have yet to be handed on. */
+  /** The steps that were read to find the format, which `replay` returns again. */
   const seen: Step[] = [];
   const replay: Cursor = {
     next: () => seen.shift() ?? input.next(),
@@ -57,17 +60,17 @@ export function decompress(input: Cursor, options: UnpackOptions): Cursor {
     if (createDecoder) return (output = unpack(replay, format, createDecoder, options)).next();
     const problem = `is ${format}, and this runtime has no decoder for that`;
     const error = options.isRequest
-      ? refusal(415, `its body ${problem}`)
+      ? requestError(415, `its body ${problem}`)
       : new TypeError(`The input ${problem}: use Deno, Bun, or Node 22.15 or later`);
     if (!options.preventCancel) input.cancel(error);
     throw error;
   }
 
-  const stopping = (): Cursor => (isStopped = true, output ?? replay);
+  const stopDetecting = (): Cursor => (isStopped = true, output ?? replay);
   return {
     next: () => output ? output.next() : start(),
     readAhead: () => (output ?? replay).readAhead?.(),
-    cancel: (reason) => stopping().cancel(reason),
-    release: (unread, isLastUnused) => stopping().release(unread, isLastUnused),
+    cancel: (reason) => stopDetecting().cancel(reason),
+    release: (unread, isLastUnused) => stopDetecting().release(unread, isLastUnused),
   };
 }

@@ -1,8 +1,11 @@
 import { BytePuller } from "../byte_puller.ts";
 import type { Cursor } from "../cursor.ts";
-import type { Decoder, Format } from "./decoders.ts";
+import type { Decompressor, Format } from "./decoders.ts";
 
-/** No encoder adds this much to twice its input. A body that does could go on without end. */
+/**
+ * How far a compressed request may exceed twice its content. No real encoder comes close. Without
+ * this limit, a client could send empty blocks for ever and never reach `maxBytes`.
+ */
 const MAX_OVERHEAD = 256 * 1024;
 
 /** How to treat the compressed source. */
@@ -12,8 +15,8 @@ export interface UnpackOptions {
   preventCancel?: boolean | undefined;
 }
 
-/** The error for a request that the client got wrong. */
-export function refusal(status: 400 | 415, message: string, cause?: unknown): TypeError {
+/** The error for a bad request, with its HTTP status. */
+export function requestError(status: 400 | 415, message: string, cause?: unknown): TypeError {
   const error = new TypeError(`Cannot read the request: ${message}`, cause ? { cause } : {});
   return Object.assign(error, { status });
 }
@@ -22,11 +25,11 @@ export function refusal(status: 400 | 415, message: string, cause?: unknown): Ty
 export function unpack(
   input: Cursor,
   format: Format,
-  createDecoder: () => Decoder,
+  createDecoder: () => Decompressor,
   { isRequest, preventCancel }: UnpackOptions,
 ): Cursor {
   const puller = new BytePuller(input, preventCancel);
-  let decoder: Decoder | undefined;
+  let decoder: Decompressor | undefined;
   let isStopped = false;
   /** How many more compressed bytes may come before there has to be more content. */
   let allowance = isRequest ? MAX_OVERHEAD : Infinity;
@@ -40,7 +43,7 @@ export function unpack(
 
   async function* decode(piece: Uint8Array | undefined): AsyncGenerator<Uint8Array> {
     if ((allowance -= piece?.length ?? 0) < 0) {
-      throw refusal(400, `its ${format} body goes on with no content`);
+      throw requestError(400, `its ${format} body goes on with no content`);
     }
     try {
       for await (const output of (decoder ??= createDecoder()).step(piece)) {
@@ -49,7 +52,11 @@ export function unpack(
       }
     } catch (cause) {
       if (!isRequest) throw cause;
-      throw refusal(400, `its body is not valid ${format} (${(cause as Error).message})`, cause);
+      throw requestError(
+        400,
+        `its body is not valid ${format} (${(cause as Error).message})`,
+        cause,
+      );
     }
   }
 

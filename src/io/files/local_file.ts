@@ -2,11 +2,11 @@ import { describe } from "../../bytes/arguments.ts";
 import { createByteStream } from "../../bytes/byte_stream.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
-import { OWN_SINK, OWN_SOURCE } from "../own_adapters.ts";
+import { OPEN_SINK, SOURCE_ADAPTER } from "../adapter_keys.ts";
 import type { Sink } from "../sinks/adapter.ts";
 import { contentInMemory } from "../sources/memory.ts";
 import type { LocalFile } from "../types.ts";
-import type { Path } from "./open_file.ts";
+import type { FilePath } from "./open_file.ts";
 import { readPath, sizeOfFile, tryStat, writePath } from "./path_io.ts";
 
 const fileSource: Omit<SourceAdapter<LocalFile>, "matches"> = {
@@ -18,17 +18,17 @@ const fileSource: Omit<SourceAdapter<LocalFile>, "matches"> = {
 };
 
 class FileAtPath implements LocalFile {
-  readonly path: Path;
+  readonly path: FilePath;
 
-  constructor(path: Path) {
+  constructor(path: FilePath) {
     this.path = path;
   }
 
-  get [OWN_SOURCE](): typeof fileSource {
+  get [SOURCE_ADAPTER](): typeof fileSource {
     return fileSource;
   }
 
-  [OWN_SINK](): Sink {
+  [OPEN_SINK](): Sink {
     return writePath(this.path);
   }
 

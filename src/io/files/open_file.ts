@@ -2,9 +2,9 @@
 import { denoFiles, type FileStats, nodeFs } from "../../bytes/runtime.ts";
 
 /** A path, or a `file:` URL. */
-export type Path = string | URL;
+export type FilePath = string | URL;
 
-/** An open file. Reads and writes go on from its position, and give how many bytes they moved. */
+/** An open file. Reads and writes continue from its position, and return a count of bytes. */
 export interface OpenFile {
   read(buffer: Uint8Array): Promise<number>;
   write(chunk: Uint8Array): Promise<number>;
@@ -12,8 +12,8 @@ export interface OpenFile {
 }
 
 /** What Sluice needs to know of a file. */
-export interface FileFacts {
-  /** The same for every name of the file. Only a regular file has one. */
+export interface FileInfo {
+  /** The device and inode of a regular file, which are the same under every name of the file. */
   identity: string | undefined;
   /** The size that a regular file reports. */
   size: number | undefined;
@@ -21,9 +21,9 @@ export interface FileFacts {
 
 /** The part of `node:fs` that is used here. */
 interface NodeFs {
-  statSync(path: Path): NodeStats;
+  statSync(path: FilePath): NodeStats;
   promises: {
-    open(path: Path, flags: string): Promise<{
+    open(path: FilePath, flags: string): Promise<{
       read(buffer: Uint8Array, at: number, size: number, position: null): Promise<Counts>;
       write(chunk: Uint8Array, at: number): Promise<Counts>;
       close(): Promise<void>;
@@ -35,23 +35,23 @@ type Counts = { bytesRead: number; bytesWritten: number };
 
 const fs = (): NodeFs => nodeFs("localFile");
 
-function toFacts({ dev, ino, size }: FileStats | NodeStats, isFile: boolean): FileFacts {
+function toFileInfo({ dev, ino, size }: FileStats | NodeStats, isFile: boolean): FileInfo {
   return {
     identity: isFile && ino ? `${dev}:${ino}` : undefined,
     size: isFile ? size : undefined,
   };
 }
 
-/** Looks at the file at `path`, or throws the runtime's error. */
-export function statFile(path: Path): FileFacts {
+/** Gets the identity and size of the file at `path`, or throws the runtime's error. */
+export function statFile(path: FilePath): FileInfo {
   const deno = denoFiles()?.statSync(path);
-  if (deno) return toFacts(deno, deno.isFile);
+  if (deno) return toFileInfo(deno, deno.isFile);
   const stats = fs().statSync(path);
-  return toFacts(stats, stats.isFile());
+  return toFileInfo(stats, stats.isFile());
 }
 
-/** Opens `path` to read it ("r"), or to make it or empty it and then write it ("w"). */
-export async function openFile(path: Path, mode: "r" | "w"): Promise<OpenFile> {
+/** Opens `path` to read it ("r"), or to create or truncate it and write it ("w"). */
+export async function openFile(path: FilePath, mode: "r" | "w"): Promise<OpenFile> {
   const deno = denoFiles();
   if (deno) {
     const access = mode === "r" ? { read: true } : { write: true, create: true, truncate: true };

@@ -3,13 +3,13 @@ import { ignore } from "../../bytes/settle.ts";
 import type { Cursor } from "../cursor.ts";
 import { type Sink, writeAll } from "../sinks/adapter.ts";
 import { fileCursor } from "../sources/file_cursor.ts";
-import { type FileFacts, type OpenFile, openFile, type Path, statFile } from "./open_file.ts";
+import { type FileInfo, type FilePath, type OpenFile, openFile, statFile } from "./open_file.ts";
 
-/** The files that are being read, so that none is emptied under its reader. */
-const beingRead = /* @__PURE__ */ new Set<FileFacts>();
+/** The files that are being read, so that none is truncated while that goes on. */
+const beingRead = /* @__PURE__ */ new Set<FileInfo>();
 
-/** What is known of the file at `path`, if it can be looked at. Opening it reports why not. */
-export function tryStat(path: Path): FileFacts | undefined {
+/** Like `statFile`, but returns `undefined` on an error, which opening the file will report. */
+export function tryStat(path: FilePath): FileInfo | undefined {
   try {
     return statFile(path);
   } catch {
@@ -17,8 +17,8 @@ export function tryStat(path: Path): FileFacts | undefined {
   }
 }
 
-/** The number of bytes that reading `path` will give, if that is sure. */
-export async function sizeOfFile(path: Path): Promise<number | undefined> {
+/** The number of bytes that reading `path` will give, if known. */
+export async function sizeOfFile(path: FilePath): Promise<number | undefined> {
   const { size } = statFile(path);
   if (size !== 0) return size;
   // Files in /proc have content, and report a size of 0.
@@ -31,16 +31,16 @@ export async function sizeOfFile(path: Path): Promise<number | undefined> {
 }
 
 /** Reads the file at `path` from its start. */
-export function readPath(path: Path): Cursor {
-  let facts: FileFacts | undefined;
+export function readPath(path: FilePath): Cursor {
+  let info: FileInfo | undefined;
   let opening: Promise<OpenFile> | undefined;
   let closing: Promise<unknown> | undefined;
   const open = (): Promise<OpenFile> => {
-    if ((facts = tryStat(path))) beingRead.add(facts);
+    if ((info = tryStat(path))) beingRead.add(info);
     return openFile(path, "r");
   };
   const close = (): Promise<unknown> | undefined => {
-    if (facts) beingRead.delete(facts);
+    if (info) beingRead.delete(info);
     return closing ??= opening?.then((file) => file.close());
   };
   return fileCursor({
@@ -50,7 +50,7 @@ export function readPath(path: Path): Cursor {
   });
 }
 
-async function openToReplace(path: Path): Promise<OpenFile> {
+async function openToReplace(path: FilePath): Promise<OpenFile> {
   const identity = beingRead.size > 0 && tryStat(path)?.identity;
   if (identity && [...beingRead].some((file) => file.identity === identity)) {
     throw new TypeError(
@@ -62,7 +62,7 @@ async function openToReplace(path: Path): Promise<OpenFile> {
 }
 
 /** Replaces the file at `path`. An abort before the first write leaves the old file as it is. */
-export function writePath(path: Path): Sink {
+export function writePath(path: FilePath): Sink {
   let opening: Promise<OpenFile> | undefined;
   let closing: Promise<unknown> | undefined;
   const open = (): Promise<OpenFile> => opening ??= openToReplace(path);
@@ -74,7 +74,8 @@ export function writePath(path: Path): Sink {
     close,
     finish: close,
     abort: () => opening && close(),
-    // After a failure under `preventClose` there is no abort, but the descriptor is Sluice's own.
+    // After a failure under `preventClose` there is no abort, but Sluice opened the file and must
+    // close it.
     watch: () => () => void (opening && close().catch(ignore)),
   };
 }

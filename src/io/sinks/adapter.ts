@@ -1,6 +1,6 @@
-/** What every kind of sink is turned into. */
+/** The interface of an opened sink, and of the adapter that opens each kind of sink. */
 
-/** An opened sink: the one shape in which Sluice pushes to anything. Calls never overlap, but for `abort`. */
+/** An opened sink of any kind. Calls never overlap, except for `abort`. */
 export interface Sink {
   /** Settles when the sink has taken `chunk`, which is the sink's to keep. */
   write(chunk: Uint8Array<ArrayBuffer>): unknown;
@@ -8,19 +8,19 @@ export interface Sink {
   flush?(): unknown;
   close(): unknown;
   abort(reason: unknown): unknown;
-  /** Reports a failure that comes between writes. Returns the function that lets go of the sink. */
+  /** Calls `fail` if the sink fails between writes. Returns the function that releases the sink. */
   watch(fail: (reason: unknown) => void): () => void;
-  /** Stands in for `close` under `preventClose`, where a `flush` is not enough. */
+  /** Called in place of `close` under `preventClose`, if a `flush` is not enough. */
   finish?(): unknown;
 }
 
-/** One kind of sink. */
+/** The adapter for one kind of sink. */
 export interface SinkAdapter<T = unknown> {
   matches(value: object): boolean;
   open(sink: T): Sink;
 }
 
-/** Calls `write`, which gives how much it took, until it has taken all of `chunk`. */
+/** Calls `write`, which returns how many bytes it took, until it has taken all of `chunk`. */
 export async function writeAll(
   chunk: Uint8Array,
   write: (rest: Uint8Array) => Promise<number>,

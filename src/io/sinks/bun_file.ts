@@ -10,22 +10,22 @@ interface BunFile {
   writer(): BunSink;
 }
 
-/** Leaves a pipe or a device alone: its reader would take this for the end. */
-async function empty(file: BunFile): Promise<void> {
+/** Empties a regular file. A pipe or a device is skipped, since its reader would see an end of file. */
+async function truncate(file: BunFile): Promise<void> {
   const stats = await file.stat().catch(ignore);
   if (!stats || stats.isFile()) await file.write("");
 }
 
 /**
  * `Bun.file(path)` or `Bun.stdout`. Its `writer()` writes over a file and leaves the old tail, so a
- * path is emptied first. The descriptor is Sluice's own, and is closed under `preventClose` too.
+ * path is truncated first. Sluice opened the descriptor, so it closes it under `preventClose` too.
  */
 export const bunFileSink: SinkAdapter<BunFile> = {
   matches: (value) => hasMethods(value, "writer", "exists"),
   open(file) {
     const isPath = typeof file.name === "string" && !("presign" in file);
     let opening = isPath ? undefined : Promise.resolve(bunSink(file.writer()));
-    const open = (): Promise<Sink> => opening ??= empty(file).then(() => bunSink(file.writer()));
+    const open = (): Promise<Sink> => opening ??= truncate(file).then(() => bunSink(file.writer()));
     const close = async (): Promise<unknown> => (await open()).close();
     return {
       write: async (chunk) => (await open()).write(chunk),

@@ -27,8 +27,9 @@ export function bunSink(sink: BunSink): Sink {
 }
 
 /**
- * Bun's `FileSink`, which a child's `stdin` is too. It buffers without bound, so its flush is the
- * back-pressure. Once it has ended, a write drops its chunk and gives `true` in place of a count.
+ * Bun's `FileSink`, such as a child's `stdin`. It buffers without limit, so awaiting its `flush`
+ * provides the back-pressure. Once it has ended, a write drops its chunk and gives `true` in place
+ * of a count.
  */
 export const bunWriterSink: SinkAdapter<BunSink> = {
   matches: (value) => hasMethods(value, "write", "flush", "end"),

@@ -1,12 +1,12 @@
 import type { DenoFile } from "../../bytes/runtime.ts";
 import { hasMethods } from "../shape.ts";
 import { type SinkAdapter, writeAll } from "./adapter.ts";
-import { emptyBuffer } from "./deno_file_stream.ts";
+import { flushFileStream } from "./deno_file_stream.ts";
 import { writerSink } from "./web_stream.ts";
 
 /**
  * A `Deno.FsFile`. Its own `write` goes straight to the system, and may take only a part. Its
- * `writable`, which buffers, serves to keep a second writer out and to close the file.
+ * `writable`, which buffers, is used only to keep a second writer out and to close the file.
  */
 export const denoFileSink: SinkAdapter<DenoFile> = {
   matches: (value) =>
@@ -19,7 +19,7 @@ export const denoFileSink: SinkAdapter<DenoFile> = {
       ...writerSink(writer),
       async write(chunk) {
         // What was written through the stream before must come first.
-        await (ready ??= emptyBuffer(file.writable, writer));
+        await (ready ??= flushFileStream(file.writable, writer));
         await writeAll(chunk, (rest) => file.write(rest));
       },
     };

@@ -5,7 +5,7 @@ import { writerSink } from "./web_stream.ts";
 
 /**
  * The `writable` of `Deno.stdout` or `Deno.stderr`. An abort would close it for the whole program,
- * `console` included, so that is left out.
+ * `console` included, so aborting does nothing.
  */
 export const denoStdioSink: SinkAdapter<WritableStream> = {
   matches: (value) => denoOutputs().includes(value),

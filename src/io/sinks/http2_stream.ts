@@ -12,7 +12,7 @@ interface Http2Writable extends NodeWritable {
 
 /**
  * A stream or response of `node:http2`. If the peer resets it with no error code while a write waits
- * for its window, that write never calls back and no "close" comes: there is only "aborted".
+ * for flow control, that write never calls back and no "close" comes: there is only "aborted".
  */
 export const http2StreamSink: SinkAdapter<Http2Writable> = {
   matches: (value) =>

@@ -22,14 +22,17 @@ export interface NodeWritable extends NodeStream {
   readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean; needDrain: boolean };
 }
 
-/** The calls to make on a stream. Each calls `done` at least once, unless the stream fails or closes. */
+/**
+ * The calls to make on a stream. Each calls `done` at least once, unless the stream fails or
+ * closes.
+ */
 export interface NodeCalls {
   write(chunk: Uint8Array, done: Callback): unknown;
   end(done: Callback): unknown;
   flush(): void;
   /** Removes any listener that a call has left. */
   unlisten(): void;
-  /** It had ended before it was opened, which a wrapped method might not report. */
+  /** Whether the stream had ended before it was opened, which a wrapped method might not report. */
   hasEnded: boolean;
 }
 
@@ -42,7 +45,8 @@ function isWrapped(stream: object, name: string): boolean {
 
 /**
  * The calls for `stream`. A wrapper, such as a logger's or that of `compression()`, may drop a
- * callback or take it for data. So a wrapped method is followed by its result and by events.
+ * callback or take it for data. So for a wrapped method, the return value and the "drain" and
+ * "finish" events are used instead.
  */
 export function callsFor(stream: NodeWritable): NodeCalls {
   const isResponse = hasMethods(stream, "setHeader");

@@ -1,5 +1,5 @@
 import { ignore } from "../../bytes/settle.ts";
-import { ignoreErrors, ignoreLastError, listen } from "../node_errors.ts";
+import { ignoreErrors, ignorePendingError, listen } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
 import { type Callback, callsFor, type NodeWritable } from "./node_calls.ts";
@@ -9,7 +9,7 @@ export function isNodeWritable(value: object): value is NodeWritable {
   return hasMethods(value, "write", "end", "destroy", "on");
 }
 
-/** Whether it is a file's stream, which emits "close" by itself after "finish". */
+/** Whether `stream` writes to a file, and so emits "close" after "finish". */
 function closesFile(stream: NodeWritable): boolean {
   const { autoDestroy, emitClose } = stream._writableState ?? {};
   return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
@@ -23,8 +23,8 @@ export function nodeSink(stream: NodeWritable): Sink {
   let isEnding = false;
   let hasFinished = false;
   let hasFailed = false;
-  /** It has emitted its error or has closed, so no error is still to come. */
-  let isQuiet = false;
+  /** After either event, the stream emits no more errors. */
+  let hasErredOrClosed = false;
   let onClosed = ignore;
   const call = (start: (done: Callback) => void): Promise<void> =>
     new Promise((resolve, reject) =>
@@ -41,7 +41,9 @@ export function nodeSink(stream: NodeWritable): Sink {
       isEnding = true;
       await call((done) => calls.end((error) => (hasFinished = !error, done(error))));
       // A file is closed only now, and on a network drive that is when a full disk is reported.
-      if (!isQuiet && !isStdio && closesFile(stream)) await call((done) => onClosed = done);
+      if (!hasErredOrClosed && !isStdio && closesFile(stream)) {
+        await call((done) => onClosed = done);
+      }
     },
     abort(reason) {
       if (isStdio || stream.destroyed) return;
@@ -49,33 +51,35 @@ export function nodeSink(stream: NodeWritable): Sink {
       stream.destroy(reason);
     },
     watch(fail) {
-      const lose = (): void => fail(stream.errored ?? undefined);
-      // A response that is queued behind another has no socket yet, and is not told of its loss.
-      const awaited = stream.socket === null ? stream.req?.socket : undefined;
+      const failEarly = (): void => fail(stream.errored ?? undefined);
+      // A response that is queued behind another has no socket yet, and gets no event when the
+      // client leaves.
+      const queuedOn = stream.socket === null ? stream.req?.socket : undefined;
       const listeners = [
         calls.unlisten,
-        listen(awaited, ["close"], lose),
-        listen(stream, ["error"], (error) => (isQuiet = true, fail(error))),
+        listen(queuedOn, ["close"], failEarly),
+        listen(stream, ["error"], (error) => (hasErredOrClosed = true, fail(error))),
         listen(stream, ["close"], () => {
-          isQuiet = true;
-          if (!isEnding || !(hasFinished || stream.writableFinished || isStdio)) lose();
+          hasErredOrClosed = true;
+          if (!isEnding || !(hasFinished || stream.writableFinished || isStdio)) failEarly();
           onClosed();
         }),
       ];
-      if (stream.destroyed || awaited?.destroyed || calls.hasEnded) queueMicrotask(lose);
+      if (stream.destroyed || queuedOn?.destroyed || calls.hasEnded) queueMicrotask(failEarly);
       return () => {
         for (const unlisten of listeners) unlisten();
-        if (isQuiet) return;
+        if (hasErredOrClosed) return;
         if (hasFailed && !stream.destroyed) ignoreErrors(stream);
-        else ignoreLastError(stream);
+        else ignorePendingError(stream);
       };
     },
   };
 }
 
 /**
- * A Node `Writable`. A write's callback says that the stream has handed the chunk on. A failure
- * comes there and again as an event, and a peer that goes away shows only as an early "close".
+ * A Node `Writable`. A write's callback says that the stream has handed the chunk on. An error
+ * comes both to that callback and as an event, and a peer that goes away shows only as an early
+ * "close".
  */
 export const nodeStreamSink: SinkAdapter<NodeWritable> = {
   matches: isNodeWritable,

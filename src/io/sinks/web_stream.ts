@@ -14,7 +14,10 @@ export function writerSink(writer: WritableStreamDefaultWriter): Sink {
   };
 }
 
-/** A `WritableStream`. A write settles when the stream's own sink has, and an abort waits for that. */
+/**
+ * A `WritableStream`. A write settles when the underlying sink has taken it. An abort waits for
+ * that.
+ */
 export const webStreamSink: SinkAdapter<WritableStream> = {
   matches: (value) => hasMethods(value, "getWriter"),
   open: (stream) => writerSink(stream.getWriter()),

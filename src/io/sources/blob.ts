@@ -18,7 +18,7 @@ interface Realm {
   FileReader?: new () => FileReaderLike;
 }
 
-/** Whether `value` is a `Blob` by its shape. It asks for no size, which may go to the disk. */
+/** Whether `value` is a `Blob` by its shape. It does not read `size`, which may access the disk. */
 export function isBlob(value: object): value is Blob {
   const blob = value as Blob & { [Symbol.toStringTag]?: unknown };
   if (typeof blob.slice !== "function" || !("size" in value) || typeof blob.type !== "string") {
@@ -47,11 +47,12 @@ function readInWindow(blob: Blob): Promise<ArrayBuffer> {
 
 /**
  * Node 20 to 24 keep only 32 bits of the size of a file's blob, and slice by that size, so a file of
- * 4 GiB or more would be cut short. This asks a copy that claims one more byte for that byte.
+ * 4 GiB or more would be cut short. To detect that, this reads one byte past `size`, through a copy
+ * that claims to be longer.
  */
 async function checkSize(blob: Blob): Promise<void> {
   const key = ownSymbol(blob, "kLength");
-  // A slice past 32 bits ends the process.
+  // A slice past 32 bits crashes the process.
   if (!key || blob.size >= 2 ** 32 - 1) return;
   const longer: Blob = Object.create(blob, { [key]: { value: blob.size + 1 } });
   if ((await longer.slice(blob.size).arrayBuffer()).byteLength > 0) {

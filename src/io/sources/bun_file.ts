@@ -7,9 +7,9 @@ function size(file: Blob): number | undefined {
   return Number.isFinite(file.size) && file.size > 0 ? file.size : undefined;
 }
 
-/** `Bun.file` and `Bun.stdin`: blobs whose size is a guess, so they are streamed and not sliced. */
+/** `Bun.file` and `Bun.stdin`: blobs whose size may be wrong, so they are streamed and not sliced. */
 export const bunFileSource: SourceAdapter<Blob> = {
-  // The size comes last, because asking for it goes to the disk.
+  // Test the size last, because reading it accesses the disk.
   matches: (value) =>
     "exists" in value && isBlob(value) &&
     (typeof (value as { name?: unknown }).name === "string" || !Number.isFinite(value.size)),

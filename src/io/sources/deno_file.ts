@@ -11,14 +11,15 @@ function hasSize({ isFile, size }: FileStats): boolean {
   return isFile && size > 0;
 }
 
-function explain(error: unknown): never {
+/** Rethrows `error`, in clearer words if the file is closed. */
+function rethrow(error: unknown): never {
   const isClosed = (error as Error | undefined)?.name === "BadResource";
   throw isClosed ? alreadyRead("a file", "it is closed") : error;
 }
 
 /**
- * A `Deno.FsFile`, from its position on. Its `readable` makes a new buffer for each chunk, so it is
- * only locked, which keeps a second reader out.
+ * A `Deno.FsFile`, from its position on. It is read with `read`, since `readable` allocates a buffer
+ * for each chunk. `readable` is still locked, to keep a second reader out.
  */
 export const denoFileSource: SourceAdapter<DenoFile> = {
   matches: (value) =>
@@ -26,14 +27,14 @@ export const denoFileSource: SourceAdapter<DenoFile> = {
   open(file) {
     const reader = unlocked(file.readable).getReader();
     return fileCursor({
-      read: (buffer) => file.read(buffer).then((count) => count ?? 0, explain),
+      read: (buffer) => file.read(buffer).then((count) => count ?? 0, rethrow),
       close: () => file.close(),
       release: () => reader.releaseLock(),
     });
   },
   isOneShot: () => true,
   async size(file) {
-    const stats = await file.stat().catch(explain);
+    const stats = await file.stat().catch(rethrow);
     return hasSize(stats) ? Math.max(0, stats.size - await file.seek(0, FROM_CURRENT)) : undefined;
   },
   declaredLength(file) {

@@ -1,14 +1,18 @@
 /**
  * Reading an upload to `Deno.serve` in linear time, on Deno 2.8.3 to 2.9.
  *
- * There, each read of an HTTP/1.1 body moves a whole read's worth from the socket into a buffer,
- * hands over one HTTP chunk at most, and shifts the rest of the buffer. With a client that is ahead,
- * the buffer grows at every read, and time is quadratic. But Deno takes only 128 reads from a socket
- * in one turn of the event loop. So a burst of reads that goes on until one has to wait empties the
- * buffer, and holds a few megabytes at most. Between bursts, the client is held back as usual.
+ * The problem: on each read of an HTTP/1.1 body, Deno appends data from the socket to an internal
+ * buffer, returns at most one HTTP chunk, and moves the rest of the buffer to the front. If the
+ * client is faster than the reader, the buffer grows with every read, and the moves take quadratic
+ * time.
  *
- * Once a streamed response has begun, Deno also fills that buffer by itself, without limit. A burst
- * that is too large for one turn shows that. From then on the body is read as it comes, and held here.
+ * The fix: read in bursts, each until a read has to wait, which means that the buffer is empty. Deno
+ * reads a socket only 128 times per turn of the event loop, so a burst is a few megabytes at most.
+ * Between bursts nothing is read, so back-pressure reaches the client as usual.
+ *
+ * The exception: once a streamed response has begun, Deno fills its buffer unasked and without limit.
+ * A burst over `MAX_BURST` reveals that. From then on the body is read nonstop and queued here, which
+ * keeps time linear, but not memory flat.
  */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { denoResourceName, denoVersion, unrefDenoTimer } from "../../bytes/runtime.ts";
@@ -16,11 +20,11 @@ import { ignore } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { denoResourceOf } from "../shape.ts";
 
-/** Deno takes as much from the socket as the largest read has asked for, so reads are small. */
+/** Each read of the socket is as large as the largest read of the body so far, so keep reads small. */
 const READ_SIZE = 16384;
-/** More than 128 reads can bring, even on a connection where others have made reads of 64 KiB. */
+/** More than 128 socket reads can return, even if other code has raised their size to 64 KiB. */
 const MAX_BURST = 10e6;
-/** While the consumer is slow, a burst after this long looks for a backlog. Each wait doubles. */
+/** If the consumer asks for nothing for this long, a burst checks for a backlog. Each delay doubles. */
 const FIRST_CHECK_MILLISECONDS = 8;
 /** A read of buffered bytes settles within this many microtasks. */
 const MICROTASKS = 8;
@@ -28,15 +32,18 @@ const MICROTASKS = 8;
 type Result = Awaited<ReturnType<StreamReader["read"]>>;
 
 /** A stream's reader that can be allowed to read ahead. */
-export interface EagerReader extends StreamReader {
-  /** Lets it read ahead from now on, as far as `limit` bytes from the start. */
+export interface ReadAheadReader extends StreamReader {
+  /** Allows reading ahead from now on, up to `limit` bytes from the start. */
   readAhead?(limit: number): void;
 }
 
-/** Whether `stream` needs an {@link uploadReader}. `isRequestBody` saves a look at every open resource. */
-export function isDenoUpload(stream: object, isRequestBody?: boolean): boolean {
+/**
+ * Whether `stream` needs an {@link uploadReader}. A caller that knows whether it is the body of a
+ * large request passes `isLargeBody`, which saves listing all of Deno's open resources.
+ */
+export function isDenoUpload(stream: object, isLargeBody?: boolean): boolean {
   const resource = /^2\.(8\.[3-9]|9\.)/.test(denoVersion() ?? "") && denoResourceOf(stream);
-  return !!resource && (isRequestBody ?? denoResourceName(resource.rid) === "requestBody");
+  return !!resource && (isLargeBody ?? denoResourceName(resource.rid) === "requestBody");
 }
 
 /** Whether `promise` settles before the event loop turns. */
@@ -48,14 +55,14 @@ async function isImmediate(promise: Promise<unknown>): Promise<boolean> {
 }
 
 /** Locks `stream`, and reads it in bursts. */
-export function uploadReader(stream: ReadableStream): EagerReader {
+export function uploadReader(stream: ReadableStream): ReadAheadReader {
   const reader = stream.getReader({ mode: "byob" });
   let scratch = new ArrayBuffer(READ_SIZE);
-  /** What has been read and not handed over: `fullBlocks`, and then `length` bytes of `block`. */
+  /** What has been read and not yet returned: `fullBlocks`, and then `length` bytes of `block`. */
   const fullBlocks: Uint8Array[] = [];
   let block = new Uint8Array(0);
   let length = 0;
-  /** The read that ended or failed. */
+  /** The read that met the end of the body, or failed. */
   let lastRead: Promise<Result> | undefined;
   let total = 0;
   let limit = 0;
@@ -71,7 +78,7 @@ export function uploadReader(stream: ReadableStream): EagerReader {
     return filled;
   }
 
-  function hold(chunk: Uint8Array): void {
+  function enqueue(chunk: Uint8Array): void {
     if (length + chunk.length > block.length) {
       if (length > 0) fullBlocks.push(takeBlock());
       block = new Uint8Array(PIECE_SIZE);
@@ -92,11 +99,11 @@ export function uploadReader(stream: ReadableStream): EagerReader {
       const result = await read.catch(ignore);
       if (!result || result.done) lastRead = read;
       else {
-        hold(result.value);
+        enqueue(result.value);
         scratch = result.value.buffer;
         if (!readsNonstop && total - start > MAX_BURST) {
           readsNonstop = true;
-          scratch = new ArrayBuffer(PIECE_SIZE); // Fewer reads mean fewer shifts.
+          scratch = new ArrayBuffer(PIECE_SIZE); // Fewer reads mean fewer moves of the buffer.
         }
         if (total > limit || !(wasBuffered || readsNonstop)) break;
       }

@@ -15,7 +15,7 @@ interface FileHandle {
   close(): Promise<void>;
 }
 
-/** A `FileHandle`, from its position on. Node does not tell that position, so the size is unknown. */
+/** A `FileHandle`, from its position on. Node does not expose that position, so the size is unknown. */
 export const fileHandleSource: SourceAdapter<FileHandle> = {
   matches: isFileHandle,
   open(handle) {

@@ -1,3 +1,4 @@
+import { denoVersion } from "../../bytes/runtime.ts";
 import {
   contentLength,
   type Cursor,
@@ -8,6 +9,9 @@ import {
 import { isStream, streamCursor } from "./web_stream.ts";
 
 type Message = Request | Response;
+
+/** A request that declares at most this length can't build a backlog in `Deno.serve` that matters. */
+const SMALL_BODY = 1024 * 1024;
 
 function headersOf(message: Message): HeaderLookup {
   return (name) => message.headers.get(name);
@@ -20,18 +24,35 @@ function size(message: Message): number | undefined {
   return "type" in message && message.type === "cors" ? undefined : length;
 }
 
-/** `Deno.serve` gives an empty body for an HTTP/2 request that was reset before any of its data. */
-function refusingEmpty(cursor: Cursor): Cursor {
-  let next = async (): Promise<Step> => {
-    next = cursor.next as typeof next;
-    const step = await next();
-    if (step.done) throw new Error("The body was cut off");
-    return step;
-  };
-  return { ...cursor, next: () => next() };
+/**
+ * The least number of bytes that the body must have. Deno 2.9 ends two kinds of HTTP/2 body cleanly
+ * when they are reset: a request that has had no data yet, and a response of `fetch` at any place.
+ * A full check is not made elsewhere, since middleware may change a body and keep its headers.
+ */
+function minLength(message: Message): number {
+  if (!("ok" in message)) return Number(message.headers.get("content-length")) > 0 ? 1 : 0;
+  const isFetchedByDeno = message.url !== "" && denoVersion() !== undefined;
+  return isFetchedByDeno ? size(message) ?? 0 : 0;
 }
 
-/** The body of a `Request` or a `Response`. Only `fetch` undoes a `Content-Encoding` by itself. */
+/** Makes `cursor` fail if it ends before it has given `length` bytes. */
+function failIfShorter(cursor: Cursor, length: number): Cursor {
+  let missing = length;
+  const count = (step: Step): Step => {
+    if (step.done) throw new Error("The body was cut off");
+    missing -= (step.value as Uint8Array).length;
+    return step;
+  };
+  return {
+    ...cursor,
+    next: () => missing > 0 ? Promise.resolve(cursor.next()).then(count) : cursor.next(),
+  };
+}
+
+/**
+ * The body of a `Request` or a `Response`. `fetch` has already decoded a response's
+ * `Content-Encoding`.
+ */
 export const httpBodySource: SourceAdapter<Message> = {
   matches: (value) => "bodyUsed" in value && "headers" in value,
   open(message, openInner) {
@@ -44,10 +65,9 @@ export const httpBodySource: SourceAdapter<Message> = {
     }
     if (message.bodyUsed) throw new TypeError("Cannot read a body that has already been read");
     if (isStream(message.body)) {
-      const isRequest = !("ok" in message);
-      const cursor = streamCursor(message.body, isRequest);
-      const hasContent = isRequest && Number(message.headers.get("content-length")) > 0;
-      return hasContent ? refusingEmpty(cursor) : cursor;
+      const length = Number(message.headers.get("content-length") ?? Infinity);
+      const isLargeRequest = !("ok" in message) && length > SMALL_BODY;
+      return failIfShorter(streamCursor(message.body, isLargeRequest), minLength(message));
     }
     if (message.body !== undefined) return openInner(message.body ?? "");
     // Firefox's requests, and the responses of polyfills, have no stream.

@@ -1,10 +1,10 @@
 import { detach, ignore, isThenable } from "../../bytes/settle.ts";
 import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
 
-/** The generators of bytes that Sluice has run out or stopped. Nothing on a generator shows that. */
+/** The generators that Sluice has finished or stopped. A generator itself can't be asked. */
 const finished = /* @__PURE__ */ new WeakSet<object>();
 
-/** Whether `source` is an iterable that can be read with no wait. */
+/** Whether `source` is a synchronous iterable. */
 export function isSynchronous(source: object): boolean {
   return Symbol.iterator in source && !(Symbol.asyncIterator in source);
 }
@@ -25,7 +25,7 @@ export function iterableCursor(source: object): Cursor {
         isRunning = false;
       }
     },
-    // A generator that brings about its own cancel can't return while it runs.
+    // A generator may cause its own cancellation, and `return` throws while it is running.
     cancel: () => isRunning ? queueMicrotask(stop) : stop(),
     release: ignore,
   };
@@ -34,19 +34,19 @@ export function iterableCursor(source: object): Cursor {
 function generatorCursor(generator: object): Cursor {
   const cursor = iterableCursor(generator);
   const finish = (): void => void finished.add(generator);
-  const note = (step: Step): void => step.done ? finish() : undefined;
+  const finishIfDone = (step: Step): void => step.done ? finish() : undefined;
   let last: Step | PromiseLike<Step> = {};
   return {
     next() {
       if (finished.has(generator)) throw alreadyRead("a generator");
-      last = { done: true }; // which stands if it throws
+      last = { done: true }; // Stays if `next` throws, which finishes the generator.
       return last = cursor.next();
     },
     cancel(reason) {
       finish();
       cursor.cancel(reason);
     },
-    release: () => isThenable(last) ? void last.then(note, finish) : note(last),
+    release: () => isThenable(last) ? void last.then(finishIfDone, finish) : finishIfDone(last),
   };
 }
 

@@ -6,7 +6,7 @@ interface LineReader extends AsyncIterable<string> {
   readonly closed?: boolean;
 }
 
-/** Those that got their iterator before they closed. */
+/** The interfaces whose iterator was made before they closed. */
 const reserved = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether `value` is an interface of `node:readline`. */
@@ -14,7 +14,10 @@ export function isLineReader(value: object): value is LineReader {
   return Symbol.asyncIterator in value && hasMethods(value, "question", "getPrompt");
 }
 
-/** Has `lines` keep what it reads from now on. It gives the same iterator to all who ask. */
+/**
+ * Makes the iterator of `lines`, which buffers lines from now on. Later calls get the same
+ * iterator.
+ */
 export function reserveLineReader(lines: LineReader): void {
   if (lines.closed) return;
   lines[Symbol.asyncIterator]();
@@ -22,8 +25,8 @@ export function reserveLineReader(lines: LineReader): void {
 }
 
 /**
- * An interface of `node:readline`. It reads from the start, and keeps its lines and its end only for
- * an iterator that exists by then. One that is made later waits for ever.
+ * An interface of `node:readline`. It starts reading at once, and drops each line, and its end,
+ * unless its iterator exists by then. An iterator that is made after the end waits for ever.
  */
 export const lineReaderSource: SourceAdapter<LineReader> = {
   matches: isLineReader,

@@ -25,7 +25,7 @@ export function contentInMemory(source: unknown): string | Uint8Array | undefine
   return ArrayBuffer.isView(source) || isArrayBuffer(source) ? viewBytes(source) : undefined;
 }
 
-/** Checks one step of a source of bytes. */
+/** Returns a source's chunk as a string or bytes, and throws if it is anything else. */
 export function toChunk(value: unknown): string | Uint8Array {
   const chunk = contentInMemory(value);
   if (chunk !== undefined) return chunk;
@@ -33,14 +33,14 @@ export function toChunk(value: unknown): string | Uint8Array {
   throw new TypeError(`A source must yield strings or bytes, got ${describe(value)}${hint}`);
 }
 
-type Content = string | ArrayBuffer | ArrayBufferView;
+type InMemory = string | ArrayBuffer | ArrayBufferView;
 
-function size(source: Content): number | undefined {
+function size(source: InMemory): number | undefined {
   return typeof source === "string" ? undefined : source.byteLength;
 }
 
 /** A string, a buffer or a view: one chunk. */
-export const memorySource: SourceAdapter<Content> = {
+export const memorySource: SourceAdapter<InMemory> = {
   matches: (value) => ArrayBuffer.isView(value) || isArrayBuffer(value),
   open(source) {
     let steps = 0;

@@ -1,6 +1,7 @@
 /**
- * Requests to Node's servers, and HTTP/2 streams. Node reports a cut only while it still has an
- * answer to send. After that, a body that was cut or thrown away ends cleanly, or never ends.
+ * Requests to Node's servers, and HTTP/2 streams. Node reports a cut connection only until the
+ * response is sent. After that, a body that was cut or discarded ends cleanly, or never ends, so
+ * this file detects the loss itself. Node 20 to 24 need that, as do `node:http` on Deno and Bun.
  */
 import { alreadyRead, contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
 import { ignoreUntil, type NodeStream } from "../node_errors.ts";
@@ -24,7 +25,7 @@ interface NodeMessage extends NodeReadable {
   readonly socket?: NodeStream | null;
   /** Whether the whole body has arrived. */
   readonly complete?: boolean;
-  /** Whether Node throws the body away. It does so after the answer, unless `_consuming` is set. */
+  /** Whether Node discards the body. It does so after the response, unless `_consuming` is set. */
   readonly _dumped?: boolean;
   _consuming?: boolean;
 
@@ -35,7 +36,7 @@ interface NodeMessage extends NodeReadable {
   readonly rstCode?: number;
 }
 
-/** The requests whose rest is being thrown away. */
+/** The requests whose remaining body is being discarded. */
 const abandoned = /* @__PURE__ */ new WeakSet<object>();
 /** For each HTTP/2 stream that was opened, whether all of its data has arrived. */
 const hasAllArrived = /* @__PURE__ */ new WeakMap<object, boolean>();
@@ -44,7 +45,7 @@ function headersOf(message: NodeMessage): HeaderLookup {
   return (name) => message.headers?.[name];
 }
 
-/** Whether it is an `IncomingMessage` on the server's side, or `node:http2`'s request or stream. */
+/** Whether `message` is on the server's side: an `IncomingMessage`, or an HTTP/2 request or stream. */
 function isRequest(message: NodeMessage): boolean {
   if (typeof message.method !== "string") return hasMethods(message, "respond", "pushStream");
   return message.headers !== undefined && typeof message.statusCode !== "number";
@@ -66,7 +67,7 @@ function http1Check(request: NodeMessage): CutCheck {
   const isDiscarded = !!request._dumped && hasBody && !isAllBuffered;
   request._consuming = true;
   return {
-    // The requests that serverless adapters make have a socket that is no emitter.
+    // The requests that serverless adapters make have a socket that is not an EventEmitter.
     connection: hasMethods(socket, "on") ? socket : undefined,
     isCut: () => isDiscarded || (request.complete === false && !!socket?.destroyed),
   };
@@ -81,7 +82,7 @@ function http2Check(message: NodeMessage, stream: NodeMessage): CutCheck {
   if (!hasAllArrived.has(stream)) {
     hasAllArrived.set(
       stream,
-      isClosed() ? isWholeThoughClosed(message, stream) : !!stream._readableState?.ended,
+      isClosed() ? wasCompleteWhenClosed(message, stream) : !!stream._readableState?.ended,
     );
     const { push } = stream;
     stream.push = (chunk, encoding) => {
@@ -92,16 +93,19 @@ function http2Check(message: NodeMessage, stream: NodeMessage): CutCheck {
   return { isCut: (hasEnded) => hasEnded && !hasAllArrived.get(stream) };
 }
 
-/** For a stream that closed before it was opened here. A request must show that it lost nothing. */
-function isWholeThoughClosed(message: NodeMessage, stream: NodeMessage): boolean {
+/**
+ * Whether a stream that closed before Sluice opened it got all of its data. A request counts as
+ * complete only if it has no body, or if all of its `Content-Length` is buffered.
+ */
+function wasCompleteWhenClosed(message: NodeMessage, stream: NodeMessage): boolean {
   if (!isRequest(message)) return !stream.rstCode;
   const buffered = message.readableLength + stream.readableLength;
   return !!stream.endAfterHeaders || Number(message.headers?.["content-length"]) === buffered;
 }
 
 /**
- * Throws the rest of a request away, as Node does with one that nobody reads. Destroying it would
- * lose the answer too, and leaving it paused would stall its connection.
+ * Discards the rest of a request's body, as Node does if nobody reads it. Destroying the request
+ * would lose the response too, and leaving it paused would stall its connection.
  */
 function discardRest(request: NodeMessage): void {
   abandoned.add(request);

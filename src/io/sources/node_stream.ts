@@ -1,7 +1,7 @@
 import { FailureLatch } from "../../bytes/failure.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
 import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
-import { ignoreErrors, ignoreLastError, listen, type NodeStream } from "../node_errors.ts";
+import { ignoreErrors, ignorePendingError, listen, type NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 
 /** The part of a Node `Readable` that Sluice uses. */
@@ -13,20 +13,20 @@ export interface NodeReadable extends NodeStream {
   readonly readableEnded?: boolean;
   /** Streams of `readable-stream` 2 and 3, which many packages still use, show their end only here. */
   readonly _readableState?: { endEmitted?: unknown; ended?: boolean };
-  /** An HTTP message that was cut off may still end like a whole one, with this set. */
+  /** An HTTP message that was cut off may still emit "end". It then has this set. */
   readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
   readonly readableFlowing: boolean | null;
 }
 
-/** Finds a loss that the stream itself does not report. */
+/** Detects lost data that the stream itself does not report. */
 export interface CutCheck {
-  /** Asked when no data is buffered, and again when `connection` closes. */
+  /** Called when no data is buffered, and again when `connection` closes. */
   isCut(hasEnded: boolean): boolean;
   connection?: NodeStream | null | undefined;
 }
 
-/** What is known of a stream that will be read later. */
+/** The state of a stream between `reserveNodeStream` and its opening. */
 interface Reservation {
   failure: FailureLatch;
   wasUntouched: boolean;
@@ -54,12 +54,12 @@ function hasEnded(stream: NodeReadable): boolean {
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;
   const failure = new FailureLatch();
-  const hold = (): void => {
+  const stopFlowing = (): void => {
     if (stream.readableFlowing && stream.listenerCount("data") === 0) stream.on("readable", ignore);
   };
   const listeners = [
     listen(stream, ["error"], (error) => failure.fail(error)),
-    listen(stream, ["resume"], hold),
+    listen(stream, ["resume"], stopFlowing),
   ];
   reservations.set(stream, {
     failure,
@@ -70,10 +70,10 @@ export function reserveNodeStream(stream: NodeReadable): void {
       stream.off?.("readable", ignore);
     },
   });
-  hold();
+  stopFlowing();
 }
 
-/** Whether someone else has read it: to its end, or in part while it was reserved. */
+/** Whether other code has read `stream`: to its end, or in part while it was reserved. */
 function wasRead(stream: NodeReadable, reservation: Reservation | undefined): boolean {
   if (stream.readableDidRead === false) return false;
   if (stream.destroyed && !stream.errored && stream.readableDidRead) return true;
@@ -92,7 +92,7 @@ export function nodeCursor<T extends NodeReadable>(
 ): Cursor {
   const reservation = reservations.get(stream);
   reservation?.end();
-  const isTaken = wasRead(stream, reservation);
+  const isAlreadyRead = wasRead(stream, reservation);
   const failure = reservation?.failure ?? new FailureLatch();
   let isReleased = false;
   let wake: () => void = ignore;
@@ -103,7 +103,7 @@ export function nodeCursor<T extends NodeReadable>(
   ];
   const poll = (): Step | undefined => {
     if (isReleased) return { done: true };
-    if (isTaken) {
+    if (isAlreadyRead) {
       throw alreadyRead("a stream", "something, such as a body parser, has taken its content");
     }
     const value = stream.destroyed ? null : stream.read();
@@ -131,7 +131,7 @@ export function nodeCursor<T extends NodeReadable>(
     isReleased = true;
     for (const unlisten of listeners) unlisten();
     wake();
-    if (!failure.hasFailed) ignoreLastError(stream);
+    if (!failure.hasFailed) ignorePendingError(stream);
   };
   return {
     next: () => poll() ?? wait(),
@@ -143,7 +143,7 @@ export function nodeCursor<T extends NodeReadable>(
   };
 }
 
-/** Stops `stream` for good. */
+/** Destroys `stream`, and ignores the error that it may emit. */
 export function destroy(stream: NodeReadable): void {
   ignoreErrors(stream);
   stream.destroy();

@@ -7,7 +7,7 @@ function openerOf(source: object): (() => Cursor) | undefined {
   return offeredOpener(isObject(reader) ? reader : source);
 }
 
-/** A `PipeReader`, or the one of a `Pipe`. Its bytes are used where they lie, and can be put back. */
+/** A `PipeReader` or a `Pipe`. Its bytes are read with no copy, and unread ones can be put back. */
 export const pipeReaderSource: SourceAdapter<object> = {
   matches: (value) => openerOf(value) !== undefined,
   open: (source) => openerOf(source)!(),

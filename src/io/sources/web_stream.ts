@@ -1,13 +1,13 @@
 import { detach } from "../../bytes/settle.ts";
 import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
-import { type EagerReader, isDenoUpload, uploadReader } from "./deno_upload.ts";
+import { isDenoUpload, type ReadAheadReader, uploadReader } from "./deno_upload.ts";
 
 /** Whether `value` is a web stream, of any realm. */
 export function isStream(value: unknown): value is ReadableStream {
   return typeof (value as ReadableStream | undefined)?.getReader === "function";
 }
 
-/** Gives `stream`, or throws if it has a reader. */
+/** Returns `stream`, or throws if it is locked. */
 export function unlocked(stream: ReadableStream): ReadableStream {
   if (!stream.locked) return stream;
   throw new TypeError(
@@ -15,7 +15,7 @@ export function unlocked(stream: ReadableStream): ReadableStream {
   );
 }
 
-/** Whether anyone has read or cancelled `stream`. Only `new Response` tells, by refusing it. */
+/** Whether anyone has read or cancelled `stream`. The only test is that `new Response` throws. */
 function isDisturbed(stream: ReadableStream): boolean {
   if (typeof Response !== "function") return false;
   try {
@@ -26,9 +26,9 @@ function isDisturbed(stream: ReadableStream): boolean {
   }
 }
 
-/** Opens a web stream. `isRequestBody` is given where the caller knows. */
-export function streamCursor(stream: ReadableStream, isRequestBody?: boolean): Cursor {
-  const reader: EagerReader = isDenoUpload(unlocked(stream), isRequestBody)
+/** Opens a web stream. See {@link isDenoUpload} for `isLargeBody`. */
+export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Cursor {
+  const reader: ReadAheadReader = isDenoUpload(unlocked(stream), isLargeBody)
     ? uploadReader(stream)
     : stream.getReader();
   let limit = Infinity;
@@ -38,7 +38,7 @@ export function streamCursor(stream: ReadableStream, isRequestBody?: boolean): C
     isReleased = true;
     detach(() => reader.releaseLock());
   };
-  // A stream that is closed before the first read is either empty or used up, and the second is an
+  // A stream that is closed before the first read is either empty or already read, which is an
   // error. The race tells whether `closed` has settled already.
   const start = async (): Promise<Step> => {
     isStarted = true;

@@ -72,7 +72,10 @@ Deno.test("a Location in UTF-8 is encoded once", async () => {
   for (const path of ["/café", "/€/日本?q=ü%20", "/Ã©", "/caf%C3%A9"]) {
     await using server = await redirector(307, String.fromCharCode(...encode(path)));
     using files = new Attachments();
-    await (await files.fetch(server.url, post(files.add(encode("hi"))))).text();
+    const response = await files.fetch(server.url, post(files.add(encode("hi"))));
+    for (const copy of [response.clone(), response]) {
+      assertEquals([copy.redirected, await copy.text()], [true, ""]);
+    }
     const { pathname, search } = new URL(path, server.url);
     assertEquals(server.seen[1].split(" ")[1], pathname + search);
   }

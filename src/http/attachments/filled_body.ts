@@ -12,7 +12,7 @@ import {
   STATED_LENGTH,
   stringifyAt,
 } from "../../json/write/internal.ts";
-import type { Chunks } from "./upload.ts";
+import type { BodyReader } from "./upload.ts";
 import { claim } from "./claims.ts";
 import type { Insertion, Template } from "./template.ts";
 
@@ -28,7 +28,7 @@ function* encoded(text: string): Generator<Bytes> {
 }
 
 /** One pass over a template. The writer encodes each content, and this joins the pieces. */
-export class Filling implements Chunks {
+export class FilledBody implements BodyReader {
   #template: Template;
   /** The length of each inserted content as a JSON string, where that is known. */
   #lengths: (number | undefined)[] = [];

@@ -8,8 +8,11 @@ import type { Upload } from "./upload.ts";
 /** How much of an `ok` response is read ahead, so that the end of a short one is seen at once. */
 const READ_AHEAD = 65536;
 
-/** Gives a copy of `response`. An error response is read whole first, since a client may never read it. */
-export async function answeredEarly(response: Response, upload: Upload): Promise<Response> {
+/**
+ * Gives a copy of `response`. An error response is read whole first, since a client may never read
+ * it.
+ */
+export async function earlyResponse(response: Response, upload: Upload): Promise<Response> {
   const { status, headers, ok } = response;
   const stop = (): void =>
     upload.stop(abortError(`The server answered ${status} before the upload had ended`));
@@ -18,27 +21,24 @@ export async function answeredEarly(response: Response, upload: Upload): Promise
     return response;
   }
   const body = ok ? relayed(response.body, stop) : await readWhole(response).finally(stop);
-  const isLegal = status >= 200 && status <= 599;
-  const statusText = response.statusText.replace(/[^\t -~]/g, "?");
-  return posingAs(
-    response,
-    new Response(body, { status: isLegal ? status : 502, statusText, headers }),
-  );
+  // `fetch` passes on statuses and status texts that `new Response` refuses.
+  const { statusText, url, redirected, type } = response;
+  const copy = new Response(body, {
+    status: status >= 200 && status <= 599 ? status : 502,
+    statusText: statusText.replace(/[^\t -~]/g, "?"),
+    headers,
+  });
+  return withMembers(copy, { status, statusText, url, redirected, type });
 }
 
-/**
- * Gives `copy`, and its clones, the members of `original` that `new Response` can't set. It also
- * refuses some statuses and status texts that `fetch` passes on.
- */
-function posingAs(original: Response, copy: Response): Response {
-  const { status, statusText, url, redirected, type } = original;
-  const clone = (): Response => posingAs(original, Response.prototype.clone.call(copy) as Response);
-  for (
-    const [name, value] of Object.entries({ status, statusText, url, redirected, type, clone })
-  ) {
-    Object.defineProperty(copy, name, { value, configurable: true });
+/** Overrides read-only members of `response`, and of its clones. */
+export function withMembers(response: Response, members: Partial<Response>): Response {
+  const plainClone = response.clone;
+  const clone = (): Response => withMembers(plainClone.call(response) as Response, members);
+  for (const [name, value] of Object.entries({ ...members, clone })) {
+    Object.defineProperty(response, name, { value, configurable: true });
   }
-  return copy;
+  return response;
 }
 
 /** The body of `response`, or a stream that fails as reading it did. */
