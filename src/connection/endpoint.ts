@@ -5,7 +5,7 @@ import { detach } from "../bytes/settle.ts";
 import { hasMethods, isObject } from "../io/shape.ts";
 import { isArrayBuffer } from "../io/sources/memory.ts";
 
-/** The members of events that are read here. */
+/** The event properties that this file reads. */
 interface PortEvent {
   data?: unknown;
   error?: unknown;
@@ -14,7 +14,7 @@ interface PortEvent {
   preventDefault?(): void;
 }
 
-/** The members of all kinds of port. Any one kind has only some. */
+/** The members of ports, workers and sockets, merged into one type. Each object has only some. */
 interface Port {
   addEventListener(type: string, listener: (event: PortEvent) => void): void;
   removeEventListener(type: string, listener: (event: PortEvent) => void): void;
@@ -27,6 +27,7 @@ interface Port {
   readyState: number;
   binaryType: string;
   threadId?: number;
+  threadName?: string | null;
 }
 
 /** What an endpoint reports. */
@@ -42,10 +43,10 @@ export interface EndpointEvents {
 export interface Endpoint {
   readonly isSocket: boolean;
   /**
-   * How much a Web Lock can tell about the other end: it is `"shared"` with it, `"unsure"` if that
-   * may be of another origin, or `"unused"` where the runtime reports the other end's death itself.
+   * How to learn that the other end has died: from an event, or from its `LivenessLock`. A lock is
+   * only visible within one origin, and the other end of a browser's port may be in another.
    */
-  readonly locks: "shared" | "unsure" | "unused";
+  readonly liveness: "event" | "lock" | "lock-if-same-origin";
   /** Starts listening. Events may be reported during this call. */
   listen(events: EndpointEvents): void;
   send(message: ArrayBuffer): void;
@@ -56,7 +57,7 @@ export interface Endpoint {
 const CONNECTING = 0;
 const OPEN = 1;
 
-/** Recognizes `given` by its methods, without touching it. */
+/** Recognizes `given` by its methods. No listener is added until `listen` is called. */
 export function toEndpoint(given: unknown): Endpoint {
   const port = given as Port;
   if (hasMethods(given, "send", "addEventListener", "close")) return socketEndpoint(port);
@@ -101,7 +102,7 @@ function socketEndpoint(socket: Port): Endpoint {
   const listeners = new Listeners(socket);
   return {
     isSocket: true,
-    locks: "unused",
+    liveness: "event",
     listen(events) {
       const closed = (detail: string): void =>
         events.lost(new Error(`The WebSocket has closed${detail}`));
@@ -109,8 +110,11 @@ function socketEndpoint(socket: Port): Endpoint {
       listeners.addWeb("open", () => events.opened());
       listeners.addWeb("message", ({ data }) => events.received(data));
       listeners.addWeb("close", ({ code }) => closed(` with code ${code}`));
-      // This one stays: `ws` throws an error that has no listener, even while it closes.
-      socket.addEventListener("error", (event) => events.lost(failed("The WebSocket", event)));
+      // Never removed: `ws` throws if an error event has no listener, even while it is closing.
+      socket.addEventListener(
+        "error",
+        (event) => events.lost(eventToError("The WebSocket", event)),
+      );
       if (socket.readyState === OPEN) events.opened();
       else if (socket.readyState !== CONNECTING) closed("");
     },
@@ -128,29 +132,29 @@ function socketEndpoint(socket: Port): Endpoint {
 function portEndpoint(port: Port): Endpoint {
   const listeners = new Listeners(port);
   const isWorker = hasMethods(port, "terminate");
-  const isScope = (port as unknown) === globalThis;
-  const isNode = hasMethods(port, "on");
-  const sharesLocks = isWorker || isScope || denoVersion() !== undefined;
-  // A port of Deno's has no close event, in either form.
-  const reportsDeath = isNode && (isWorker || !denoVersion());
+  const isWorkerScope = (port as unknown) === globalThis;
+  const isEventEmitter = hasMethods(port, "on");
+  const isSameOrigin = isWorker || isWorkerScope || denoVersion() !== undefined;
+  // Deno 2.9 fires no close event on a MessagePort, not even one from `node:worker_threads`.
+  const reportsDeath = isEventEmitter && (isWorker || !denoVersion());
   return {
     isSocket: false,
-    locks: reportsDeath ? "unused" : sharesLocks ? "shared" : "unsure",
+    liveness: reportsDeath ? "event" : isSameOrigin ? "lock" : "lock-if-same-origin",
     listen(events) {
       const lost = (message: string) => (): void => events.lost(new Error(message));
       const exited = lost("The worker has exited");
       const closed = isWorker ? exited : lost("The port has closed");
       const unreadable = lost("A message could not be received");
-      // Messages that are not binary are the program's own.
+      // Ignore messages that are not binary, so that the program can use the port for those.
       const received = (data: unknown): void => {
         if (toBytes(data)) events.received(data);
       };
-      if (isNode) {
+      if (isEventEmitter) {
         listeners.addNode("message", received);
         listeners.addNode("messageerror", unreadable);
         listeners.addNode(isWorker ? "exit" : "close", closed);
         if (isWorker) {
-          listeners.addNode("error", (error) => events.lost(failed("The worker", { error })));
+          listeners.addNode("error", (error) => events.lost(eventToError("The worker", { error })));
         }
       } else {
         listeners.addWeb("message", ({ data }) => received(data));
@@ -160,18 +164,19 @@ function portEndpoint(port: Port): Endpoint {
           listeners.addWeb("error", (event) => {
             // Otherwise Deno ends the whole process, before the failed call can be handled.
             event.preventDefault?.();
-            events.lost(failed("The worker", event));
+            events.lost(eventToError("The worker", event));
           });
         }
       }
-      if (!isScope) port.start?.();
-      if (isWorker && port.threadId === -1) exited();
+      if (!isWorkerScope) port.start?.();
+      // Deno 2.9 keeps the `threadId` of a thread that has exited, but clears its name.
+      if (isWorker && (port.threadId === -1 || port.threadName === null)) exited();
       else events.opened();
     },
     send: (message) => port.postMessage(message, [message]),
     close() {
       listeners.removeAll();
-      if (!isWorker && !isScope) detach(() => port.close());
+      if (!isWorker && !isWorkerScope) detach(() => port.close());
     },
   };
 }
@@ -184,7 +189,7 @@ export function toBytes(message: unknown): Uint8Array | undefined {
   return isObject(message) && isArrayBuffer(message) ? new Uint8Array(message) : undefined;
 }
 
-function failed(subject: string, { error, message }: PortEvent): Error {
+function eventToError(subject: string, { error, message }: PortEvent): Error {
   const detail = (error as Error | null | undefined)?.message ?? message;
   return new Error(`${subject} has failed${detail ? `: ${detail}` : ""}`, { cause: error });
 }

@@ -1,66 +1,68 @@
 import { decoder, encoder } from "../bytes/utf8.ts";
 import { detach } from "../bytes/settle.ts";
 import { type Endpoint, toBytes } from "./endpoint.ts";
-import { LifeLock } from "./life_lock.ts";
+import { LivenessLock } from "./liveness_lock.ts";
 import { ABORT, CREDIT, DATA, END, HELLO, makeMessage, READY, STOP, VERSION } from "./messages.ts";
 import { Receiver } from "./receiver.ts";
 import { Sender } from "./sender.ts";
 
 /**
- * Runs the protocol of `messages.ts` over an endpoint. It greets the other end, hands each message to
- * the direction that it concerns, and closes the endpoint once both directions have finished.
+ * Runs the protocol of `messages.ts` over an endpoint: does the handshake, routes each message to the
+ * receiver or the sender, and closes the endpoint once both have finished.
  */
 export class Link {
   readonly receiver: Receiver;
   readonly sender: Sender;
   #endpoint: Endpoint;
-  #lock: LifeLock | undefined;
-  /** The body of this end's hello and ready. It is known once the endpoint is open and the lock held. */
-  #greeting: Uint8Array | undefined;
-  #hasGotHello = false;
-  #isGreeted = false;
-  /** The end, abort and stop that wait for both greetings. It is unset once they are sent. */
-  #held: ArrayBuffer[] | undefined = [];
+  #lock: LivenessLock | undefined;
+  /** The body of this end's hello and ready. Set once the endpoint is open and the lock is held. */
+  #helloBody: Uint8Array | undefined;
+  #mustSendReady = false;
+  #isPeerListening = false;
+  /** Messages to send when the handshake is complete. `undefined` from then on. */
+  #queued: ArrayBuffer[] | undefined = [];
   #isClosed = false;
 
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
-    if (endpoint.locks !== "unused") this.#lock = LifeLock.create(endpoint.locks === "shared");
+    const { liveness } = endpoint;
+    if (liveness !== "event") this.#lock = LivenessLock.create(liveness === "lock");
     const send = (type: number, body?: ArrayLike<number>): void => {
-      if (this.#held) this.#held.push(makeMessage(type, body));
+      if (this.#queued) this.#queued.push(makeMessage(type, body));
       else this.#post(makeMessage(type, body));
     };
     this.receiver = new Receiver(send, () => this.#closeIfFinished());
     this.sender = new Sender(send, () => this.#closeIfFinished());
     endpoint.listen({
       opened: () => {
-        if (this.#lock) this.#lock.hold().then((name) => this.#greet(name));
-        else this.#greet("");
+        if (this.#lock) this.#lock.hold().then((name) => this.#sendHello(name));
+        else this.#sendHello("");
       },
       received: (message) => this.#receive(message),
       lost: (reason) => this.#fail(reason),
     });
   }
 
-  #greet(lockName: string): void {
-    if (this.#greeting) return;
-    this.#greeting = Uint8Array.of(VERSION, ...encoder.encode(lockName));
-    this.#post(makeMessage(HELLO, this.#greeting));
-    this.#startIfGreeted();
+  #sendHello(lockName: string): void {
+    if (this.#helloBody) return;
+    this.#helloBody = Uint8Array.of(VERSION, ...encoder.encode(lockName));
+    this.#post(makeMessage(HELLO, this.#helloBody));
+    this.#finishHandshake();
   }
 
-  #startIfGreeted(): void {
-    const held = this.#held;
-    if (!held || !this.#greeting || !this.#isGreeted) return;
-    this.#held = undefined;
-    if (this.#hasGotHello) this.#post(makeMessage(READY, this.#greeting));
-    for (const message of held) this.#post(message);
+  /** Starts sending, once this end has sent its hello and the other end is known to listen. */
+  #finishHandshake(): void {
+    const queued = this.#queued;
+    if (!queued || !this.#helloBody || !this.#isPeerListening) return;
+    this.#queued = undefined;
+    if (this.#mustSendReady) this.#post(makeMessage(READY, this.#helloBody));
+    for (const message of queued) this.#post(message);
     this.sender.start();
     this.#closeIfFinished();
   }
 
   #receive(message: unknown): void {
-    this.#lock?.heard();
+    this.#lock?.noteMessage();
     const bytes = toBytes(message);
     if (bytes && this.#handle(bytes[0], bytes.subarray(1))) return this.#closeIfFinished();
     const what = bytes ? `an unexpected message of ${bytes.length} bytes` : "a text message";
@@ -69,8 +71,8 @@ export class Link {
 
   /** Returns false for a message that breaks the protocol. */
   #handle(type: number | undefined, body: Uint8Array): boolean {
-    if (type === HELLO || type === READY) return this.#handleGreeting(type, body);
-    if (!this.#isGreeted) return false;
+    if (type === HELLO || type === READY) return this.#handleHandshake(type, body);
+    if (!this.#isPeerListening) return false;
     if (type === DATA) return this.receiver.push(body);
     if (type === CREDIT && body.length === 4) {
       return this.sender.addCredit(new DataView(body.buffer, body.byteOffset).getUint32(0, true));
@@ -83,16 +85,16 @@ export class Link {
     return true;
   }
 
-  #handleGreeting(type: number, body: Uint8Array): boolean {
+  #handleHandshake(type: number, body: Uint8Array): boolean {
     if (body[0] !== VERSION) return false;
-    if (this.#isGreeted) return type === READY;
-    this.#isGreeted = true;
-    this.#hasGotHello = type === HELLO;
+    if (this.#isPeerListening) return type === READY;
+    this.#isPeerListening = true;
+    this.#mustSendReady = type === HELLO;
     if (body.length > 1) {
       const onDeath = (): void => this.#fail(new Error("The other end has gone"));
       this.#lock?.watch(decoder.decode(body.subarray(1)), onDeath);
     }
-    this.#startIfGreeted();
+    this.#finishHandshake();
     return true;
   }
 
@@ -107,8 +109,8 @@ export class Link {
 
   #fail(reason: Error): void {
     if (this.#isClosed) return;
-    // The other end may be alive, and a worker would not see this end stop listening.
-    if (!this.#held) {
+    // Tell the other end, which may be alive: a worker gets no event when this end stops listening.
+    if (!this.#queued) {
       for (const type of [ABORT, STOP]) detach(() => this.#endpoint.send(makeMessage(type)));
     }
     this.receiver.finish(reason);
@@ -118,8 +120,8 @@ export class Link {
 
   #closeIfFinished(): void {
     if (!this.receiver.isFinished || !this.sender.isFinished) return;
-    // The other end must still learn of the end, unless closing tells it as much.
-    if (!this.#held || this.#endpoint.isSocket) this.#close();
+    // Queued messages must be sent first, except on a socket, whose close the other end sees.
+    if (!this.#queued || this.#endpoint.isSocket) this.#close();
   }
 
   #close(): void {

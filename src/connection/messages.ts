@@ -3,16 +3,17 @@
  *
  * ```text
  * hello  = "h" version:u8 lockName   sent once, as soon as this end listens
- * ready  = "r" version:u8 lockName   answers a hello, since one sent earlier may have been lost
+ * ready  = "r" version:u8 lockName   answers a hello, in case this end's own hello was lost
  * data   = "d" bytes
- * credit = "c" count:u32le           the reader has taken so many bytes: as many more may be sent
+ * credit = "c" count:u32le           the reader has consumed `count` bytes: send that many more
  * end    = "e"                       the writer has closed
  * abort  = "a"                       the writer has failed
  * stop   = "s"                       the reader has cancelled
  * ```
  *
- * An end sends nothing but its hello until it has received a hello or a ready. It then has
- * `WINDOW_SIZE` bytes of credit.
+ * Each end sends only its hello until it has received a hello or a ready. It may then send
+ * `WINDOW_SIZE` bytes of data before it needs a credit message. `lockName` is the name of the end's
+ * `LivenessLock`, or empty.
  */
 
 export const HELLO = 0x68;

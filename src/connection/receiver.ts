@@ -4,18 +4,18 @@ import { FailureLatch } from "../bytes/failure.ts";
 import { ignore } from "../bytes/settle.ts";
 import { CREDIT, STOP, WINDOW_SIZE } from "./messages.ts";
 
-/** Credit goes back in steps of this size, so that small reads do not each cost a message. */
+/** Send credit only after this many bytes, so that small reads do not each cost a message. */
 const CREDIT_STEP = WINDOW_SIZE / 4;
 
-/** The incoming direction: buffers what has arrived, and gives credit back as it is read. */
+/** The incoming direction: buffers what has arrived, and sends credit as the bytes are read. */
 export class Receiver {
   readonly stream: ReadableStream<Uint8Array<ArrayBuffer>>;
   /** Whether this direction needs no more messages. Bytes may still be waiting to be read. */
   isFinished = false;
   #send: (type: number, body?: ArrayLike<number>) => void;
   #unread = new ByteQueue();
-  /** The bytes that were read since credit last went back. */
-  #owed = 0;
+  /** The number of bytes read since the last credit message. */
+  #pendingCredit = 0;
   #failure = new FailureLatch();
   #isCanceled = false;
   #wake: () => void = ignore;
@@ -39,7 +39,7 @@ export class Receiver {
   /** Takes the bytes of a data message. Returns false if the other end had no credit for them. */
   push(bytes: Uint8Array): boolean {
     if (this.isFinished) return true;
-    if (this.#owed + this.#unread.length + bytes.length > WINDOW_SIZE) return false;
+    if (this.#pendingCredit + this.#unread.length + bytes.length > WINDOW_SIZE) return false;
     this.#unread.push(bytes);
     this.#wake();
     return true;
@@ -65,10 +65,10 @@ export class Receiver {
     }
     const count = outlet.send(unread.bytes.subarray(unread.start, unread.end));
     unread.start += count;
-    this.#owed += count;
-    if (this.#owed < CREDIT_STEP || this.isFinished) return;
-    const owed = this.#owed;
-    this.#owed = 0;
-    this.#send(CREDIT, [owed, owed >>> 8, owed >>> 16, owed >>> 24]);
+    this.#pendingCredit += count;
+    if (this.#pendingCredit < CREDIT_STEP || this.isFinished) return;
+    const credit = this.#pendingCredit;
+    this.#pendingCredit = 0;
+    this.#send(CREDIT, [credit, credit >>> 8, credit >>> 16, credit >>> 24]);
   }
 }

@@ -38,7 +38,7 @@ export class Sender {
     this.#wake();
   }
 
-  /** Takes a credit message. Returns false if that is for more than was sent. */
+  /** Handles a credit message. Returns false if it credits more bytes than were sent. */
   addCredit(count: number): boolean {
     this.#credit += count;
     this.#wake();
@@ -74,7 +74,7 @@ export class Sender {
     this.#failure.throwIfFailed();
   }
 
-  // The reason is not sent: it may say more than the other end should know.
+  // The reason is not sent, since it may hold details that the other end should not see.
   #abort(reason: unknown): void {
     this.#failure.fail(reason);
     this.#wake();

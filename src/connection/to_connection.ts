@@ -1,12 +1,12 @@
 import { toEndpoint } from "./endpoint.ts";
 import { Link } from "./link.ts";
 
-const used = /* @__PURE__ */ new WeakSet<object>();
+const portsInUse = /* @__PURE__ */ new WeakSet<object>();
 
 /**
  * Makes a pair of byte streams from a `MessagePort`, a web or Node worker, a worker's own scope or a
  * WebSocket. Both ends must call it, in either order. A reader that pauses stops the writer at the
- * other end, and both streams fail if that end goes away.
+ * other end, and both streams fail if that end dies or disconnects.
  *
  * When both directions have ended, a port or a socket is closed. A worker is left running.
  *
@@ -32,12 +32,12 @@ export function toConnection(
   readonly writable: WritableStream<Uint8Array>;
 } {
   const endpoint = toEndpoint(port);
-  if (used.has(port)) {
+  if (portsInUse.has(port)) {
     throw new TypeError(
       "Cannot make a second connection on one port, worker or socket: use a MessageChannel for each",
     );
   }
-  used.add(port);
+  portsInUse.add(port);
   const { receiver, sender } = new Link(endpoint);
   return { readable: receiver.stream, writable: sender.stream };
 }

@@ -11,36 +11,36 @@ const COLON = 0x3a;
 
 /**
  * The header of the Language Server and Debug Adapter protocols: lines of `Name: value` that each end
- * in CR LF, and then an empty line. `Content-Length` is required, and other names are passed over.
+ * in CR LF, and then an empty line. `Content-Length` is required, and other headers are ignored.
  *
- * Each byte is looked at once, as it arrives. So text that is no header fails at once, with no wait
- * for an empty line that may never come.
+ * Each byte is checked as it arrives, so stray text fails at once instead of waiting for an empty
+ * line that may never come.
  */
 export class ContentLengthHeader implements PrefixFormat {
   readonly maxSize = 32;
-  readonly keptSize = 0;
+  readonly tagSize = 0;
   length = -1;
-  /** Where the header that is being read begins in the stream. Positions below count from there. */
-  #offset = -1;
+  /** Where the current header begins in the stream. The next three fields count from there. */
+  #frameOffset = -1;
   #scanned = 0;
   #lineStart = 0;
-  /** Where the line's colon is, or -1 while its name goes on. */
+  /** The position of the current line's colon, or -1 before it has been seen. */
   #colon = -1;
   #isComplete = false;
 
-  read(bytes: Uint8Array, at: number, end: number, offset: number): number {
-    if (offset !== this.#offset) {
-      this.#offset = offset;
+  read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number {
+    if (frameOffset !== this.#frameOffset) {
+      this.#frameOffset = frameOffset;
       this.#scanned = this.#lineStart = 0;
       this.length = this.#colon = -1;
       this.#isComplete = false;
     }
     while (!this.#isComplete) {
       if (this.#scanned === MAX_HEADER_SIZE) {
-        throw badPrefix(offset, `has a header of more than ${MAX_HEADER_SIZE} bytes`);
+        throw badPrefix(frameOffset, `has a header of more than ${MAX_HEADER_SIZE} bytes`);
       }
       if (at + this.#scanned >= end) return 0;
-      this.#takeByte(bytes, at, this.#scanned);
+      this.#scanByte(bytes, at, this.#scanned);
       this.#scanned++;
     }
     return this.#scanned;
@@ -52,7 +52,7 @@ export class ContentLengthHeader implements PrefixFormat {
     return header.length;
   }
 
-  #takeByte(bytes: Uint8Array, at: number, position: number): void {
+  #scanByte(bytes: Uint8Array, at: number, position: number): void {
     const byte = bytes[at + position]!;
     const isLineStart = position === this.#lineStart;
     const isAfterCr = !isLineStart && bytes[at + position - 1] === CR;
@@ -66,13 +66,15 @@ export class ContentLengthHeader implements PrefixFormat {
   /** Handles the line whose CR is at `lineEnd`. */
   #endLine(bytes: Uint8Array, at: number, lineEnd: number): void {
     if (lineEnd === this.#lineStart) {
-      if (this.length < 0) throw badPrefix(this.#offset, "has no Content-Length in its header");
+      if (this.length < 0) {
+        throw badPrefix(this.#frameOffset, "has no Content-Length in its header");
+      }
       this.#isComplete = true;
     } else if (isContentLength(bytes, at + this.#lineStart, at + this.#colon)) {
       const length = parseLength(bytes, at + this.#colon + 1, at + lineEnd);
       if (length < 0) throw this.#badLine(bytes, at, "a length in decimal digits");
       if (this.length >= 0 && this.length !== length) {
-        throw badPrefix(this.#offset, `has two lengths, ${this.length} and ${length}`);
+        throw badPrefix(this.#frameOffset, `has two lengths, ${this.length} and ${length}`);
       }
       this.length = length;
     }
@@ -83,7 +85,10 @@ export class ContentLengthHeader implements PrefixFormat {
   /** Quotes the line only as far as it was scanned, so that chunking does not change the message. */
   #badLine(bytes: Uint8Array, at: number, expected: string): Error {
     const line = decoder.decode(bytes.subarray(at + this.#lineStart, at + this.#scanned + 1));
-    return badPrefix(this.#offset, `has a bad header: expected ${expected}, got ${describe(line)}`);
+    return badPrefix(
+      this.#frameOffset,
+      `has a bad header: expected ${expected}, got ${describe(line)}`,
+    );
   }
 }
 
@@ -102,7 +107,7 @@ function isContentLength(bytes: Uint8Array, start: number, end: number): boolean
   return true;
 }
 
-/** The number from `start` to `end`, which may have blanks around it, or -1 if there is none. */
+/** Parses a decimal number with optional spaces or tabs around it. Returns -1 for anything else. */
 function parseLength(bytes: Uint8Array, start: number, end: number): number {
   while (start < end && isBlank(bytes[start]!)) start++;
   while (start < end && isBlank(bytes[end - 1]!)) end--;

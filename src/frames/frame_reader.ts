@@ -62,7 +62,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   /** Waits for the next body, *borrowed* until the next read. Gives `undefined` at the end. */
   read(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     try {
-      const body = this.#body(true);
+      const body = this.#nextBody(true);
       if (body || this.#isDone) return Promise.resolve(body);
     } catch (error) {
       return Promise.reject(error);
@@ -72,7 +72,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
 
   /** Returns what `read()` would if it need not wait, and otherwise `undefined`. */
   tryRead(): Uint8Array<ArrayBuffer> | undefined {
-    return this.#body(false);
+    return this.#nextBody(false);
   }
 
   /** Stops reading and cancels the source. A waiting read rejects, and so does each later one. */
@@ -109,7 +109,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     this.cancel();
   }
 
-  #body(mayYield: boolean): Uint8Array<ArrayBuffer> | undefined {
+  #nextBody(mayYield: boolean): Uint8Array<ArrayBuffer> | undefined {
     const scanner = this.#scanner;
     return this.#next(mayYield) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
   }
@@ -142,7 +142,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     if (pending) {
       this.#pending = undefined;
       try {
-        const body = this.#body(true);
+        const body = this.#nextBody(true);
         if (body || this.#isDone) pending.resolve(body);
         else this.#pending = pending;
       } catch (error) {

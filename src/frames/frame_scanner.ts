@@ -21,17 +21,17 @@ export interface ScanRules {
   limit: number;
   /** Makes the error for a body past the limit. */
   refuse(length: number, offset: number): Error;
-  /** Makes the error for a failure of the source, which otherwise is thrown as it is. */
+  /** Wraps an error of the source. Without it, that error is thrown unchanged. */
   explain?: ((failure: unknown) => unknown) | undefined;
   preventCancel?: boolean | undefined;
 }
 
 /**
- * Finds frames in a source, synchronously. A frame that lies within one chunk is not copied. One that
- * spans chunks is collected in `#carry`, which grows only as the bytes arrive.
+ * Finds frames in a source, synchronously. A frame within one chunk is not copied. A frame that spans
+ * chunks is collected in `#buffer`, which grows only as the bytes arrive.
  *
- * No call waits. One that lacks input asks the source for more and returns, and `onReady` is called
- * when it is worth trying again. If the source has no more, `isEnded` is set instead.
+ * No method waits. When input runs out, a method asks the source for more and returns early. The
+ * caller tries again when `onReady` is called, or finds `isEnded` set if the source has no more.
  */
 export class FrameScanner {
   /** The last frame's body is `bytes` from `start` to `end`, *borrowed* until the next call. */
@@ -40,19 +40,19 @@ export class FrameScanner {
   end = 0;
   /** Where the next frame begins in the stream. */
   offset = 0;
-  /** Whether a call has lacked input because the source has ended. */
+  /** Whether a method has needed more input, and the source had ended. */
   isEnded = false;
-  /** Called when it is worth trying again. */
+  /** Called when a pull or a pause for the event loop has finished. */
   onReady: () => void = ignore;
   #rules: ScanRules;
   #puller: BytePuller;
-  /** The unread input is all of `#carry`, and then `#chunk` from `#at`. */
-  #carry = new ByteQueue();
+  /** The unread input is all of `#buffer`, and then `#chunk` from `#at`. */
+  #buffer = new ByteQueue();
   #chunk: Uint8Array<ArrayBuffer> = NO_BYTES;
   #at = 0;
   #prefixSize = 0;
-  /** How many bytes at the start of each prefix belong to the body. */
-  #keptSize: number;
+  /** See {@link PrefixFormat.tagSize}. */
+  #tagSize: number;
   #isPulling = false;
   #isCanceled = false;
   #failure = new FailureLatch();
@@ -62,49 +62,49 @@ export class FrameScanner {
 
   constructor(source: ByteSource, rules: ScanRules) {
     this.#rules = rules;
-    this.#keptSize = typeof rules.prefix === "string" ? 0 : rules.prefix.keptSize;
+    this.#tagSize = typeof rules.prefix === "string" ? 0 : rules.prefix.tagSize;
     this.#puller = new BytePuller(openSource(source), rules.preventCancel);
   }
 
   /**
-   * Moves to the next frame, if all of it has come. With `mayYield`, it also returns false when it
+   * Moves to the next frame, and returns false if it is incomplete. With `mayYield`, it also returns false when it
    * is time to yield to the event loop.
    */
   next(mayYield = false): boolean {
     this.#mayYield = mayYield;
     if (this.#mustYield(STEP_COST)) return false;
-    const carry = this.#carry;
-    if (carry.start === carry.end) {
-      if (this.#at === this.#chunk.length && !this.#refill()) return false;
+    const buffer = this.#buffer;
+    if (buffer.start === buffer.end) {
+      if (this.#at === this.#chunk.length && !this.#nextChunk()) return false;
       const chunk = this.#chunk;
       const at = this.#at;
-      const size = this.#measure(chunk, at, chunk.length);
+      const size = this.#frameSize(chunk, at, chunk.length);
       if (size > 0 && at + size <= chunk.length) {
         this.#at = at + size;
         return this.#setBody(chunk, at, size);
       }
     }
     let size: number;
-    while ((size = this.#measure(carry.bytes, carry.start, carry.end)) === 0) {
-      if (!this.#gather(carry.length + 1)) return this.#failIfEnded("its prefix");
+    while ((size = this.#frameSize(buffer.bytes, buffer.start, buffer.end)) === 0) {
+      if (!this.#fillBuffer(buffer.length + 1)) return this.#failIfEnded("its prefix");
     }
-    if (!this.#gather(size)) return this.#failIfEnded(`its ${size} bytes`);
-    carry.start += size;
-    return this.#setBody(carry.bytes, carry.start - size, size);
+    if (!this.#fillBuffer(size)) return this.#failIfEnded(`its ${size} bytes`);
+    buffer.start += size;
+    return this.#setBody(buffer.bytes, buffer.start - size, size);
   }
 
-  /** The unread byte at `index`, or -1 if it has not come. */
+  /** The unread byte at `index`, or -1 if it has not arrived. */
   peek(index: number): number {
     this.#mayYield = false;
-    return this.#gather(index + 1) ? this.#carry.bytes[this.#carry.start + index]! : -1;
+    return this.#fillBuffer(index + 1) ? this.#buffer.bytes[this.#buffer.start + index]! : -1;
   }
 
-  /** Drops up to `count` unread bytes without buffering them, and returns how many had come. */
+  /** Drops up to `count` unread bytes without buffering them, and returns how many it dropped. */
   discard(count: number): number {
     this.#mayYield = true;
-    let dropped = Math.min(count, this.#carry.length);
-    this.#carry.start += dropped;
-    while (dropped < count && (this.#at < this.#chunk.length || this.#refill())) {
+    let dropped = Math.min(count, this.#buffer.length);
+    this.#buffer.start += dropped;
+    while (dropped < count && (this.#at < this.#chunk.length || this.#nextChunk())) {
       const step = Math.min(count - dropped, this.#chunk.length - this.#at);
       this.#at += step;
       dropped += step;
@@ -113,30 +113,30 @@ export class FrameScanner {
     return dropped;
   }
 
-  /** Stops the source, or with `preventCancel` gives it back what is unread. Later calls throw. */
+  /** Cancels the source, or with `preventCancel` returns the unread bytes to it. Later calls throw. */
   cancel(reason: unknown): void {
     if (this.#isCanceled) return;
     this.#isCanceled = true;
     this.#failure.fail(cancelReason(reason));
-    const carry = this.#carry;
+    const buffer = this.#buffer;
     if (this.#rules.preventCancel) {
-      // The caller may still be using the last body, which may lie in the carry.
-      carry.pinned = carry.bytes;
-      carry.push(this.#chunk.subarray(this.#at));
-      carry.push(this.#puller.take() ?? NO_BYTES);
+      // The caller may still be using the last body, which may lie in the buffer.
+      buffer.pinned = buffer.bytes;
+      buffer.push(this.#chunk.subarray(this.#at));
+      buffer.push(this.#puller.take() ?? NO_BYTES);
     }
-    const unread = carry.bytes.subarray(carry.start, carry.end);
-    carry.clear();
+    const unread = buffer.bytes.subarray(buffer.start, buffer.end);
+    buffer.clear();
     this.bytes = this.#chunk = NO_BYTES;
     this.#at = 0;
     this.#puller.cancel(reason, unread);
   }
 
-  /** The size of the frame at `at` with its prefix, or 0 if the prefix goes on past `end`. */
-  #measure(bytes: Uint8Array, at: number, end: number): number {
+  /** The size of the frame at `at` with its prefix, or 0 if the prefix is incomplete. */
+  #frameSize(bytes: Uint8Array, at: number, end: number): number {
     const rules = this.#rules;
     const { prefix } = rules;
-    if (typeof prefix !== "string") return this.#measureWith(prefix, bytes, at, end);
+    if (typeof prefix !== "string") return this.#customFrameSize(prefix, bytes, at, end);
     const size = prefixSize(prefix, bytes, at, end);
     if (size === 0) return 0;
     if (size < 0) {
@@ -151,10 +151,10 @@ export class FrameScanner {
     return size + length;
   }
 
-  #measureWith(format: PrefixFormat, bytes: Uint8Array, at: number, end: number): number {
+  #customFrameSize(format: PrefixFormat, bytes: Uint8Array, at: number, end: number): number {
     const size = format.read(bytes, at, end, this.offset);
     if (size === 0) return 0;
-    const bodySize = format.keptSize + format.length;
+    const bodySize = format.tagSize + format.length;
     if (bodySize > this.#rules.limit) throw this.#rules.refuse(bodySize, this.offset);
     this.#prefixSize = size;
     return size + format.length;
@@ -166,44 +166,44 @@ export class FrameScanner {
     this.start = at + this.#prefixSize;
     this.end = at + size;
     this.offset += size;
-    if (this.#keptSize > 0) this.#prependKept(at);
+    if (this.#tagSize > 0) this.#prependTag(at);
     return true;
   }
 
-  /** Puts the kept bytes of the prefix at `at` directly before the rest of the body. */
-  #prependKept(at: number): void {
-    const carry = this.#carry;
-    const kept = this.#keptSize;
-    if (this.bytes === carry.bytes) {
-      this.start -= kept;
-      carry.bytes.copyWithin(this.start, at, at + kept);
+  /** Joins the tag of the frame at `at` to the rest of the body, leaving out the length between. */
+  #prependTag(at: number): void {
+    const buffer = this.#buffer;
+    const tagSize = this.#tagSize;
+    if (this.bytes === buffer.bytes) {
+      this.start -= tagSize;
+      buffer.bytes.copyWithin(this.start, at, at + tagSize);
       return;
     }
-    // The source's chunk must not be changed, so the body is put together in the empty carry.
-    carry.reserve(kept + this.end - this.start);
-    const rest = copySpan(this.bytes, at, at + kept, carry.bytes, carry.end);
-    this.end = copySpan(this.bytes, this.start, this.end, carry.bytes, rest);
-    this.start = carry.end;
-    this.bytes = carry.bytes;
-    carry.start = carry.end = this.end;
+    // The source's chunk must not be changed, so the body is put together in the empty buffer.
+    buffer.reserve(tagSize + this.end - this.start);
+    const rest = copySpan(this.bytes, at, at + tagSize, buffer.bytes, buffer.end);
+    this.end = copySpan(this.bytes, this.start, this.end, buffer.bytes, rest);
+    this.start = buffer.end;
+    this.bytes = buffer.bytes;
+    buffer.start = buffer.end = this.end;
   }
 
   #failIfEnded(expected: string): false {
     if (!this.isEnded) return false;
     throw new FrameError(
       `The input ends inside the frame at byte ${this.offset}, ` +
-        `with only ${this.#carry.length} of ${expected}`,
+        `with only ${this.#buffer.length} of ${expected}`,
       { code: "truncated", offset: this.offset },
     );
   }
 
-  /** Moves input into the carry until that holds `count` bytes. */
-  #gather(count: number): boolean {
-    const carry = this.#carry;
-    while (carry.length < count) {
-      if (this.#at === this.#chunk.length && !this.#refill()) return false;
-      const end = Math.min(this.#at + count - carry.length, this.#chunk.length);
-      carry.push(this.#chunk.subarray(this.#at, end));
+  /** Moves input into the buffer until it holds `count` bytes. Returns false if input runs out. */
+  #fillBuffer(count: number): boolean {
+    const buffer = this.#buffer;
+    while (buffer.length < count) {
+      if (this.#at === this.#chunk.length && !this.#nextChunk()) return false;
+      const end = Math.min(this.#at + count - buffer.length, this.#chunk.length);
+      buffer.push(this.#chunk.subarray(this.#at, end));
       this.#at = end;
     }
     return true;
@@ -215,8 +215,8 @@ export class FrameScanner {
     return this.#isYielding;
   }
 
-  /** Moves on to the source's next chunk, if that has come. */
-  #refill(): boolean {
+  /** Moves to the source's next chunk. Returns false if none is available yet. */
+  #nextChunk(): boolean {
     let work = this.#chunk.length;
     this.#chunk = NO_BYTES;
     this.#at = 0;
@@ -262,7 +262,10 @@ export class FrameScanner {
   };
 }
 
-// The `slice` of a Node `Buffer` does not copy, and shared memory could change after it is checked.
+/**
+ * Returns `bytes` as a plain `Uint8Array`, since the `slice` of a Node `Buffer` does not copy. Shared
+ * memory is copied, since it could change after it has been checked.
+ */
 function toPlainBytes(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   const { buffer } = bytes;
   return buffer instanceof ArrayBuffer

@@ -16,10 +16,10 @@ import type { FrameOptions } from "./types.ts";
 const SETTLED = /* @__PURE__ */ Promise.resolve();
 
 /**
- * A burst of writes ends after this many microtasks with no write. A chain of a few async generators
- * puts fewer than this between two writes.
+ * The writer flushes after this many microtasks without a write. That is more than a chain of a few
+ * async generators takes between two writes, so their frames are still batched.
  */
-const QUIET_TICKS = 16;
+const IDLE_TICKS = 16;
 
 /**
  * Writes length-prefixed frames. Frames that are written back to back go out together, and what is
@@ -39,7 +39,7 @@ export class FrameWriter {
   #channel: Channel;
   #prefix: Prefix | PrefixFormat;
   #limit: number;
-  /** The microtasks left until the burst ends, or 0 outside one. */
+  /** The microtasks left until the next flush, or 0 if none is scheduled. */
   #ticksLeft = 0;
   /** How many calls are waiting for the output. */
   #waiting = 0;
@@ -84,16 +84,16 @@ export class FrameWriter {
       } else {
         buffer = output.getBuffer(prefix.maxSize + (isHuge ? 0 : length));
         start = prefix.write(body, buffer);
-        if (prefix.keptSize > 0) rest = body.subarray(prefix.keptSize);
+        if (prefix.tagSize > 0) rest = body.subarray(prefix.tagSize);
       }
       if (!isHuge) buffer.set(rest, start);
       output.advance(isHuge ? start : start + rest.length);
 
       const isFirst = this.#ticksLeft === 0;
-      this.#ticksLeft = QUIET_TICKS;
+      this.#ticksLeft = IDLE_TICKS;
       if (isFirst) SETTLED.then(this.#tick);
       if (isHuge) return this.#wait(output.write(rest));
-      // Each chunk costs the sink a call, so within a burst frames are passed on in batches.
+      // Each chunk costs the sink a call, so only the first frame of a run is sent on its own.
       if (isFirst || this.#waiting > 0 || output.needsFlush) {
         return this.#wait(output.write(NO_BYTES));
       }

@@ -20,15 +20,15 @@ const MAX_ADJUST = 0x7fffffff;
  */
 export class LengthField implements PrefixFormat {
   readonly maxSize: number;
-  readonly keptSize: number;
+  readonly tagSize: number;
   length = 0;
   #size: number;
   #isLittleEndian: boolean;
   #adjust: number;
-  #maxStated: number;
+  #maxValue: number;
 
   constructor(description: Description) {
-    // A member that was ignored, such as `endian`, would garble every frame.
+    // Refuse unknown members: ignoring one such as `endian` would corrupt every frame.
     for (const key of Object.keys(description)) choiceOption("A member of prefix", key, MEMBERS);
     const { size, littleEndian, offset = 0, adjust = 0 } = description;
     if (![1, 2, 3, 4, 8].includes(size)) {
@@ -39,42 +39,42 @@ export class LengthField implements PrefixFormat {
     this.#isLittleEndian = choiceOption("prefix.littleEndian", littleEndian, [false, true]);
     this.#size = size;
     this.#adjust = adjust;
-    this.#maxStated = 256 ** size - 1;
-    this.keptSize = offset;
+    this.#maxValue = 256 ** size - 1;
+    this.tagSize = offset;
     this.maxSize = offset + size;
   }
 
-  read(bytes: Uint8Array, at: number, end: number, offset: number): number {
+  read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number {
     if (end - at < this.maxSize) return 0;
     // Past 2 ** 53 this rounds, but such a length is over every limit.
-    let stated = 0;
+    let value = 0;
     for (let digit = this.#size - 1; digit >= 0; digit--) {
-      stated = stated * 256 + bytes[at + this.#positionOf(digit)]!;
+      value = value * 256 + bytes[at + this.#positionOf(digit)]!;
     }
-    this.length = stated + this.#adjust;
+    this.length = value + this.#adjust;
     if (this.length >= 0) return this.maxSize;
-    throw badPrefix(offset, `states a length of ${stated}, expected at least ${-this.#adjust}`);
+    throw badPrefix(frameOffset, `states a length of ${value}, expected at least ${-this.#adjust}`);
   }
 
   write(body: Uint8Array, bytes: Uint8Array): number {
-    const unstated = this.keptSize + this.#adjust;
-    let stated = body.length - unstated;
-    if (body.length < this.keptSize || stated < 0 || stated > this.#maxStated) {
-      const wanted = stated > this.#maxStated
-        ? `at most ${this.#maxStated + unstated}`
-        : `at least ${Math.max(unstated, this.keptSize)}`;
+    const uncountedSize = this.tagSize + this.#adjust;
+    let value = body.length - uncountedSize;
+    if (body.length < this.tagSize || value < 0 || value > this.#maxValue) {
+      const wanted = value > this.#maxValue
+        ? `at most ${this.#maxValue + uncountedSize}`
+        : `at least ${Math.max(uncountedSize, this.tagSize)}`;
       throw new RangeError(`With this prefix a body must have ${wanted} bytes, got ${body.length}`);
     }
-    copySpan(body, 0, this.keptSize, bytes, 0);
+    copySpan(body, 0, this.tagSize, bytes, 0);
     for (let digit = 0; digit < this.#size; digit++) {
-      bytes[this.#positionOf(digit)] = stated;
-      stated = Math.floor(stated / 256);
+      bytes[this.#positionOf(digit)] = value;
+      value = Math.floor(value / 256);
     }
     return this.maxSize;
   }
 
-  /** Where a byte of the length lies in the prefix. Digit 0 is the lowest. */
+  /** The position in the prefix of one byte of the length. Digit 0 is the least significant. */
   #positionOf(digit: number): number {
-    return this.#isLittleEndian ? this.keptSize + digit : this.maxSize - 1 - digit;
+    return this.#isLittleEndian ? this.tagSize + digit : this.maxSize - 1 - digit;
   }
 }

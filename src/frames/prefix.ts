@@ -11,10 +11,10 @@
 /** The prefixes that are handled inline, for speed. Any other is a `PrefixFormat`. */
 export type Prefix = "u32le" | "u32be" | "varint";
 
-/** The longest varint, as in protobuf, where one may be padded. */
+/** The longest varint. Protobuf allows padding up to this size. */
 export const MAX_PREFIX_SIZE = 10;
 
-/** The longest body, whatever `maxFrameSize` says: the most that four bytes can state. */
+/** The longest body, whatever `maxFrameSize` says: the largest 32-bit length. */
 export const MAX_BODY_SIZE = 0xffffffff;
 
 /** Writes the prefix of a body of `length` bytes at `at`, and returns where it ends. */
@@ -32,7 +32,7 @@ export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, a
   return at + 4;
 }
 
-/** The size of the prefix at `at`: 0 if it goes on past `end`, and -1 for a varint that is too long. */
+/** The size of the prefix at `at`: 0 if it is incomplete, and -1 for a varint that is too long. */
 export function prefixSize(prefix: Prefix, bytes: Uint8Array, at: number, end: number): number {
   if (prefix !== "varint") return end - at >= 4 ? 4 : 0;
   for (let size = 1; size <= MAX_PREFIX_SIZE; size++) {
@@ -42,7 +42,7 @@ export function prefixSize(prefix: Prefix, bytes: Uint8Array, at: number, end: n
   return -1;
 }
 
-/** The length that the whole prefix at `at` states. */
+/** Decodes the length from the prefix at `at`, which must be complete. */
 export function readPrefix(prefix: Prefix, bytes: Uint8Array, at: number): number {
   if (prefix === "u32le") {
     return (bytes[at]! | bytes[at + 1]! << 8 | bytes[at + 2]! << 16 | bytes[at + 3]! << 24) >>> 0;

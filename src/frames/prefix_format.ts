@@ -1,16 +1,16 @@
-/** The prefix of another protocol. Each reader or writer has an instance of its own. */
+/** Reads and writes the prefix of another protocol. It has state, so instances are not shared. */
 export interface PrefixFormat {
   /** The most bytes that `write` writes. */
   readonly maxSize: number;
-  /** How many of the prefix's first bytes are also the first bytes of the body. */
-  readonly keptSize: number;
-  /** The number of bytes that follow the prefix which `read` found last. */
+  /** The number of bytes before the length, such as a type tag. They count as part of the body. */
+  readonly tagSize: number;
+  /** The result of the last `read`: the number of bytes after the prefix. */
   readonly length: number;
   /**
-   * Reads the prefix at `at` and returns its size, or 0 if it goes on past `end`. `offset` is where the
-   * frame begins in the stream. A prefix that is not valid is a `FrameError`.
+   * Reads the prefix at `at` and returns its size, or 0 if more bytes are needed. `frameOffset` is
+   * where the frame begins in the stream. Throws a `FrameError` if the prefix is invalid.
    */
-  read(bytes: Uint8Array, at: number, end: number, offset: number): number;
-  /** Writes the prefix of `body` at the start of `bytes` and returns its size, or refuses `body`. */
+  read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number;
+  /** Writes the prefix at the start of `bytes` and returns its size. Throws if `body` can't fit. */
   write(body: Uint8Array, bytes: Uint8Array): number;
 }

@@ -7,12 +7,12 @@ import { MAX_BODY_SIZE, type Prefix } from "./prefix.ts";
 import type { PrefixFormat } from "./prefix_format.ts";
 import type { FrameOptions } from "./types.ts";
 
-/** Checks `options` and fills in the defaults. `ownOption` is the caller's one further option. */
+/** Checks `options` and fills in the defaults. `extraOption` names the caller's own option. */
 export function frameSettings(
   options: FrameOptions,
-  ownOption: string,
+  extraOption: string,
 ): { prefix: Prefix | PrefixFormat; limit: number } {
-  checkOptions(options, ["prefix", "maxFrameSize", "signal", ownOption]);
+  checkOptions(options, ["prefix", "maxFrameSize", "signal", extraOption]);
   const limit = limitOption("maxFrameSize", options.maxFrameSize, 67108864);
   return { prefix: toPrefix(options.prefix), limit: Math.min(limit, MAX_BODY_SIZE) };
 }

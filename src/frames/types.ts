@@ -1,4 +1,4 @@
-/** How frames are marked off, and how large they may be. */
+/** How frames are delimited, and how large they may be. */
 export interface FrameOptions {
   /**
    * How a body's length is written before it. Default: `"u32le"`.

@@ -25,7 +25,7 @@ export interface StoreOptions {
   signal?: AbortSignal;
   /**
    * The largest payload that the caller accepts: 64 MiB by default. `get` fails with a `LimitError`
-   * rather than load more than this and a kind's name.
+   * instead of loading a larger asset.
    */
   maxAssetSize?: number;
 }
@@ -41,7 +41,7 @@ export interface ListableStore extends AssetStore {
 const DEFAULT_MAX_ASSET_SIZE = 67108864;
 const OPTION_NAMES = ["signal", "maxAssetSize"];
 
-/** Checks the arguments that all of a store's calls share, before anything is touched. */
+/** Checks the arguments that all methods of a store share. Call it before any I/O. */
 export function checkCall(checksum: Checksum, options: StoreOptions | undefined): void {
   checkChecksum(checksum);
   checkOptions(options, OPTION_NAMES);
@@ -49,7 +49,7 @@ export function checkCall(checksum: Checksum, options: StoreOptions | undefined)
   options?.signal?.throwIfAborted();
 }
 
-/** Refuses `size` stored bytes if no kind's name could bring the payload within the limit. */
+/** Throws if `size` stored bytes exceed `maxAssetSize`, allowing for the longest name of a kind. */
 export function checkSize(
   checksum: Checksum,
   size: number,

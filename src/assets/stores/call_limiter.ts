@@ -1,13 +1,13 @@
 import { ignore, onAbort } from "../../bytes/settle.ts";
 
-/** A call that waits to start, in a linked list: `shift` is slow on an array of 50,000. */
+/** A waiting call. These form a linked list, since `shift` is slow on an array of 50,000. */
 interface Waiter {
   /** Unset once the call has been aborted. */
   start: (() => void) | undefined;
   next?: Waiter;
 }
 
-/** Runs a limited number of calls at once. The others start in the order in which they came. */
+/** Runs a limited number of calls at once. The others wait, first in, first out. */
 export class CallLimiter {
   #free: number;
   #first: Waiter | undefined;
@@ -17,7 +17,7 @@ export class CallLimiter {
     this.#free = limit;
   }
 
-  /** Runs `call` once there is room. `signal` ends the wait, but not a call that has started. */
+  /** Runs `call` once fewer than the limit are running. `signal` ends the wait, but not a call that has started. */
   async run<T>(signal: AbortSignal | undefined, call: () => Promise<T>): Promise<T> {
     if (this.#free > 0) this.#free--;
     else await this.#wait(signal);

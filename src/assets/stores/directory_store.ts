@@ -1,6 +1,4 @@
 import { checkBytes, describe } from "../../bytes/arguments.ts";
-import { FailureLatch } from "../../bytes/failure.ts";
-import { PollIterator, type Producer } from "../../bytes/poll_iterator.ts";
 import { ignore } from "../../bytes/settle.ts";
 import type { Checksum } from "../types.ts";
 import { checkCall, checkSize, type ListableStore, storedName } from "./asset_store.ts";
@@ -32,6 +30,8 @@ export function directoryStore(path: string | URL): ListableStore {
   const root = toPath(path);
   const limiter = new CallLimiter(MAX_OPEN_FILES);
   const fileOf = (checksum: Checksum): string => `${root}/${storedName(checksum)}`;
+  const list = async (folder: string, pattern: RegExp): Promise<string[]> =>
+    (await limiter.run(undefined, () => listFolder(folder))).filter((name) => pattern.test(name));
   let writerId: string | undefined;
   let putCount = 0;
 
@@ -57,7 +57,7 @@ export function directoryStore(path: string | URL): ListableStore {
         const isFirst = writerId === undefined;
         writerId ??= randomId();
         const temporary = `${root}/tmp/${writerId}-${putCount++}.tmp`;
-        // Tidying up is no reason to fail a put: the files may belong to another user.
+        // A failed clean-up must not fail the put: the files may belong to another user.
         if (isFirst) await removeAbandoned(`${root}/tmp`).catch(ignore);
         await replaceFile(fileOf(checksum), temporary, bytes);
       });
@@ -66,10 +66,10 @@ export function directoryStore(path: string | URL): ListableStore {
       checkCall(checksum, undefined);
       return await limiter.run(undefined, () => removeFile(fileOf(checksum)));
     },
-    keys() {
-      const list = (folder: string): Promise<string[]> =>
-        limiter.run(undefined, () => listFolder(`${root}/${folder}`));
-      return new PollIterator((wake) => new KeyLister(list, wake));
+    async *keys() {
+      for (const folder of await list(root, FOLDER_NAME)) {
+        for (const name of await list(`${root}/${folder}`, ASSET_NAME)) yield folder + name;
+      }
     },
   };
 }
@@ -80,7 +80,7 @@ function toPath(path: string | URL): string {
   if (url?.protocol !== "file:") {
     throw new TypeError(`directoryStore needs a path or a file: URL, got ${describe(path)}`);
   }
-  // On Windows, a host is a network share, and a drive's letter has no slash before it.
+  // On Windows, a host is a network share, and a drive letter has no slash before it.
   const local = decodeURIComponent(url.pathname);
   return url.host ? `//${url.host}${local}` : local.replace(/^\/(?=[a-z]:\/)/i, "");
 }
@@ -96,46 +96,5 @@ async function removeAbandoned(folder: string): Promise<void> {
     if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MILLISECONDS) {
       await removeFile(`${folder}/${name}`);
     }
-  }
-}
-
-/** Lists the checksums one folder at a time, and passes over names that are not an asset's. */
-class KeyLister implements Producer<Checksum> {
-  isDone = false;
-  #list: (folder: string) => Promise<string[]>;
-  #wake: () => void;
-  /** The folders that are still to be listed, once the root has been. */
-  #folders: string[] | undefined;
-  #checksums: Checksum[] = [];
-  #isListing = false;
-  #failure = new FailureLatch();
-
-  constructor(list: (folder: string) => Promise<string[]>, wake: () => void) {
-    this.#list = list;
-    this.#wake = wake;
-  }
-
-  poll(): Checksum | undefined {
-    this.#failure.throwIfFailed();
-    if (this.#checksums.length > 0 || this.#isListing) return this.#checksums.pop();
-    this.isDone = this.#folders?.length === 0;
-    if (!this.isDone) this.#listNext();
-    return undefined;
-  }
-
-  stop(): void {}
-
-  async #listNext(): Promise<void> {
-    this.#isListing = true;
-    const folder = this.#folders?.pop() ?? "";
-    try {
-      const names = await this.#list(folder);
-      if (folder === "") this.#folders = names.filter((name) => FOLDER_NAME.test(name));
-      else this.#checksums = names.filter((name) => ASSET_NAME.test(name)).map((n) => folder + n);
-    } catch (error) {
-      this.#failure.fail(error);
-    }
-    this.#isListing = false;
-    this.#wake();
   }
 }

@@ -13,7 +13,7 @@ import {
 import { CallLimiter, onSharedAbort } from "./call_limiter.ts";
 
 const MAX_REQUESTS = 64;
-/** The most memory that is reserved on the word of `Content-Length`, before any byte has come. */
+/** `Content-Length` is not trusted, so at most this much is allocated before any byte arrives. */
 const MAX_FIRST_CAPACITY = 2 * 1024 * 1024;
 
 /**
@@ -105,7 +105,7 @@ export function httpStore(
     async put(checksum, bytes, options) {
       checkCall(checksum, options);
       checkBytes("bytes", bytes);
-      // `fetch` follows a 303 with a GET, whose success would pass for that of the PUT.
+      // `fetch` follows a 303 with a GET, whose success would look like a successful PUT.
       const body = bytes as Uint8Array<ArrayBuffer>;
       const init: RequestInit = { method: "PUT", body, redirect: "manual" };
       await request(checksum, init, options?.signal, (response) => {
@@ -134,7 +134,7 @@ function splitUrl(url: string | URL): { folder: string; query: string } {
   return { folder: parsed.href.replace(/\/?$/, "/"), query };
 }
 
-/** Whether the asset is there. Any status that does not say so is an error, and never "missing". */
+/** Whether the asset exists. Any status but 200, 404 and 410 is an error, not a missing asset. */
 function isFound(response: Response, method: string, checksum: Checksum): boolean {
   if (response.status === 404 || response.status === 410) return false;
   if (response.status === 200) return true;
@@ -159,11 +159,11 @@ async function readBody(
   checksum: Checksum,
   options: StoreOptions | undefined,
 ): Promise<Uint8Array> {
-  const stated = Number(/^\d+$/.exec(response.headers.get("content-length") ?? "") ?? 0);
-  if (!response.headers.has("content-encoding")) checkSize(checksum, stated, options);
+  const contentLength = Number(/^\d+$/.exec(response.headers.get("content-length") ?? "") ?? 0);
+  if (!response.headers.has("content-encoding")) checkSize(checksum, contentLength, options);
   if (!response.body) return new Uint8Array(0);
 
-  let bytes = new Uint8Array(Math.min(stated, MAX_FIRST_CAPACITY));
+  let bytes = new Uint8Array(Math.min(contentLength, MAX_FIRST_CAPACITY));
   let length = 0;
   const reader = response.body.getReader();
   const cancel = (): void => void reader.cancel().catch(ignore);
@@ -173,7 +173,9 @@ async function readBody(
       const end = length + step.value.length;
       checkSize(checksum, end, options);
       if (end > bytes.length) {
-        const grown = new Uint8Array(end <= stated ? Math.min(end * 2, stated) : end * 2);
+        const grown = new Uint8Array(
+          end <= contentLength ? Math.min(end * 2, contentLength) : end * 2,
+        );
         grown.set(bytes.subarray(0, length));
         bytes = grown;
       }

@@ -1,7 +1,5 @@
 // deno-lint-ignore-file require-await -- a bad argument must reject, as it does in the other stores
 import { checkBytes } from "../../bytes/arguments.ts";
-import { PollIterator } from "../../bytes/poll_iterator.ts";
-import { ignore } from "../../bytes/settle.ts";
 import type { Checksum } from "../types.ts";
 import { checkCall, checkSize, type ListableStore } from "./asset_store.ts";
 
@@ -39,14 +37,8 @@ export function memoryStore(): ListableStore {
       checkCall(checksum, undefined);
       return assets.delete(checksum);
     },
-    keys() {
-      const keys = assets.keys();
-      // `poll` never has to wait, so it returns `undefined` only at the end.
-      return new PollIterator(() => ({
-        poll: () => keys.next().value,
-        isDone: true,
-        stop: ignore,
-      }));
+    async *keys() {
+      yield* assets.keys();
     },
   };
 }

@@ -42,7 +42,7 @@ function call<T>(start: (done: Callback<T>) => void): Promise<T> {
   );
 }
 
-/** Turns "no such file" into `undefined`. Any other failure must not pass for a missing asset. */
+/** Turns "no such file" into `undefined`. Any other failure must not look like a missing asset. */
 function ignoreMissing(error: unknown): undefined {
   if ((error as { code?: string } | undefined)?.code !== "ENOENT") throw error;
 }
@@ -53,7 +53,7 @@ export async function statFile(path: string): Promise<Stats | undefined> {
   return stats?.isFile() ? stats : undefined;
 }
 
-/** The content of the regular file at `path`, if there is one. `checkSize` may refuse it unread. */
+/** The content of the regular file at `path`, if there is one. `checkSize` runs before reading. */
 export async function readFile(
   path: string,
   checkSize: (size: number) => void,

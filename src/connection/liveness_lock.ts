@@ -14,26 +14,26 @@ interface Locks {
   ): Promise<T>;
 }
 
-/** A lock can be granted before the last messages arrive. They have this long to do so. */
+/** A dead worker's lock may be freed before its last messages arrive. Wait this long for them. */
 const GRACE_MILLISECONDS = 200;
 
-/** This end's lock, and its watch on the other end's. */
-export class LifeLock {
+/** Holds this end's lock, and waits for the other end's lock to be freed. */
+export class LivenessLock {
   #locks: Locks;
-  #isShared: boolean;
+  #isSameOrigin: boolean;
   #released = new AbortController();
   #timer: ReturnType<typeof setTimeout> | undefined;
-  #hasHeard = false;
+  #sawMessage = false;
 
-  /** Makes one, if the runtime has Web Locks. `isShared`: both ends are sure to see the same locks. */
-  static create(isShared: boolean): LifeLock | undefined {
+  /** Returns `undefined` without Web Locks. `isSameOrigin`: both ends are known to share locks. */
+  static create(isSameOrigin: boolean): LivenessLock | undefined {
     const locks = (globalThis as { navigator?: { locks?: Locks } }).navigator?.locks;
-    return locks && new LifeLock(locks, isShared);
+    return locks && new LivenessLock(locks, isSameOrigin);
   }
 
-  private constructor(locks: Locks, isShared: boolean) {
+  private constructor(locks: Locks, isSameOrigin: boolean) {
     this.#locks = locks;
-    this.#isShared = isShared;
+    this.#isSameOrigin = isSameOrigin;
   }
 
   /** Takes a lock until `release`. Resolves to its name, or to `""` if locks are refused here. */
@@ -53,9 +53,9 @@ export class LifeLock {
     this.#waitForDeath(name).then((hasDied) => hasDied && onDeath(), ignore);
   }
 
-  /** Notes that a message has arrived. */
-  heard(): void {
-    this.#hasHeard = true;
+  /** Call this for each message, to keep `watch` waiting while messages still arrive. */
+  noteMessage(): void {
+    this.#sawMessage = true;
   }
 
   release(): void {
@@ -65,18 +65,18 @@ export class LifeLock {
 
   async #waitForDeath(name: string): Promise<boolean> {
     const { signal } = this.#released;
-    // A lock that is held in another origin is always free in this one.
-    if (!this.#isShared && await this.#locks.request(name, { ifAvailable: true }, Boolean)) {
+    // A lock held in another origin looks free here, so a lock that is free at once proves nothing.
+    if (!this.#isSameOrigin && await this.#locks.request(name, { ifAvailable: true }, Boolean)) {
       return false;
     }
     await this.#locks.request(name, { signal }, ignore);
     do {
       if (signal.aborted) return false;
-      this.#hasHeard = false;
+      this.#sawMessage = false;
       await new Promise((resolve) => this.#timer = setTimeout(resolve, GRACE_MILLISECONDS));
-      // After a stall, the timer may run ahead of messages that are waiting.
+      // If this thread was blocked, the timer may fire before the queued messages are delivered.
       await nextTurn();
-    } while (this.#hasHeard);
+    } while (this.#sawMessage);
     return true;
   }
 }
