@@ -3,9 +3,10 @@
 #
 #   interop/with_s3.sh npm run interop
 #
-# The command gets SLUICE_S3_URL, SLUICE_S3_KEY and SLUICE_S3_SECRET. The server is SLUICE_WEED, or
-# `weed` on the PATH, or else is installed from conda-forge into interop/.seaweedfs with micromamba.
-# Only the command writes to standard output.
+# The command gets SLUICE_S3_URL, SLUICE_S3_KEY, SLUICE_S3_READ_KEY (which may not write) and
+# SLUICE_S3_SECRET (for both keys). The server is SLUICE_WEED, or `weed` on the PATH, or else is
+# installed from conda-forge into interop/.seaweedfs with micromamba. Only the command writes to
+# standard output.
 set -euo pipefail
 
 fail() {
@@ -33,8 +34,8 @@ stop() {
 }
 trap stop EXIT
 
-# Each of its four parts needs a port for HTTP and one for gRPC.
-read -ra ports < <(node -e '
+# Each of its four parts needs a port for HTTP and one for gRPC. They are free once Node has exited.
+free_ports=$(node -e '
   const servers = Array.from({ length: 8 }, () => require("net").createServer());
   Promise.all(servers.map((server) => new Promise((done) => server.listen(0, "127.0.0.1", done))))
     .then(() => {
@@ -42,13 +43,18 @@ read -ra ports < <(node -e '
       process.exit();
     });
 ')
+read -ra ports <<<"$free_ports"
 
-export SLUICE_S3_URL=http://127.0.0.1:${ports[6]} SLUICE_S3_KEY=sluice
+export SLUICE_S3_URL=http://127.0.0.1:${ports[6]} SLUICE_S3_KEY=sluice SLUICE_S3_READ_KEY=reader
 SLUICE_S3_SECRET=$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')
 export SLUICE_S3_SECRET
 cat >"$data/s3.json" <<JSON
-{"identities": [{"name": "tests", "actions": ["Admin", "Read", "Write", "List"],
-  "credentials": [{"accessKey": "$SLUICE_S3_KEY", "secretKey": "$SLUICE_S3_SECRET"}]}]}
+{"identities": [
+  {"name": "writer", "actions": ["Admin", "Read", "Write", "List"],
+    "credentials": [{"accessKey": "$SLUICE_S3_KEY", "secretKey": "$SLUICE_S3_SECRET"}]},
+  {"name": "reader", "actions": ["Read", "List"],
+    "credentials": [{"accessKey": "$SLUICE_S3_READ_KEY", "secretKey": "$SLUICE_S3_SECRET"}]}
+]}
 JSON
 
 (cd "$data" && exec "$weed" server -dir="$data" -ip=127.0.0.1 -ip.bind=127.0.0.1 \
@@ -69,4 +75,11 @@ until (: <"/dev/tcp/127.0.0.1/${ports[6]}") 2>/dev/null; do
   sleep 0.2
 done
 
-"$@"
+"$@" || {
+  status=$?
+  if ! kill -0 "$server" 2>/dev/null; then
+    tail -n 20 "$data/log" >&2
+    echo "with_s3.sh: SeaweedFS stopped while the command ran" >&2
+  fi
+  exit $status
+}
