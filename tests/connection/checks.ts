@@ -1,4 +1,4 @@
-/** What a connection must do over any carrier. The other end runs `peer.ts`. */
+/** What a connection must do over any port, worker or socket. The other end runs `peer.ts`. */
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { createHash } from "node:crypto";
 import { encode, noise, toBytes } from "../support/bytes.ts";

@@ -31,7 +31,8 @@ export async function runPeer({ readable, writable }) {
   }
 }
 
-function exit() {
+/** Ends the worker or thread that calls it. */
+export function exit() {
   if (globalThis.close) globalThis.close();
   else process.exit(0);
 }

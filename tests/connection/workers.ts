@@ -3,18 +3,18 @@ import { runtime } from "../support/probes.ts";
 
 const loader = new URL("../../tools/node_typescript.js", import.meta.url).href;
 
-function startThread() {
-  const url = new URL("./thread.ts", import.meta.url);
+function startThread(url = new URL("./thread.ts", import.meta.url)) {
   if (runtime !== "node") return new threads.Worker(url);
   // Node 20 does not apply `--import` to a worker.
   const load = `import(${JSON.stringify(loader)}).then(() => import(${JSON.stringify(url)}))`;
   return new threads.Worker(load, { eval: true, execArgv: [] });
 }
 
-/** Each kind of worker that this runtime has, running `peer.ts`. */
+/** Each kind of worker that this runtime has, by default running `peer.ts`. */
 export const WORKERS = {
   "a thread": startThread,
   ...runtime !== "node" && {
-    "a web worker": () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+    "a web worker": (url = new URL("./worker.ts", import.meta.url)) =>
+      new Worker(url, { type: "module" }),
   },
 };
