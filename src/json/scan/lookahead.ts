@@ -12,6 +12,7 @@ import {
   isComplexAt,
   kindAt,
   mayBeKey,
+  nextPossibleKey,
   preceding,
   startAt,
   STILL_OPEN,
@@ -150,6 +151,25 @@ export class TapeNodes implements Nodes {
       key = afterValue(tape, following(key), visible);
     }
     return NO_NODE;
+  }
+
+  /** The first member with one of `keys`, at any depth, from `child` on to the end of `container`. */
+  findMember(container: number, child: number, keys: KeySet): number {
+    const { scan: { tape }, visible } = this.#window;
+    const end = afterValue(tape, container, visible);
+    for (let at = preceding(child); (at = nextPossibleKey(tape, at, end, keys.sizes)) < end;) {
+      if (this.keyAmong(at = following(at), keys) !== OTHER_KEY) return at;
+    }
+    return NO_NODE;
+  }
+
+  /** The one among `child` and its later siblings that is `node` or contains it. */
+  childAround(child: number, node: number): number {
+    const { scan: { tape }, visible } = this.#window;
+    for (let after; (after = afterValue(tape, child, visible)) <= node;) {
+      child = kindAt(tape, after) === $.KEY ? following(after) : after;
+    }
+    return child;
   }
 
   /** Where the token ends that stands before `child` and its key. */

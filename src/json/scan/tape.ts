@@ -46,6 +46,18 @@ export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
   return ((1 << KEY >> kind & sizes >> size | 1 << KEY + COMPLEX >> kind) & 1) !== 0;
 }
 
+/** The first position from `at` on that passes `mayBeKey`, or `end`. */
+export function nextPossibleKey(tape: Int32Array, at: number, end: number, sizes: number): number {
+  // V8 loads an imported constant at each use, which makes this loop four times as slow.
+  const step = ENTRY_SIZE | 0, keyBit = 1 << KEY, escapedKey = KEY + COMPLEX | 0;
+  const sizesWithQuotes = sizes << 2 | sizes >>> 30;
+  for (; at < end; at = at + step | 0) {
+    const kind = tape[at]!, size = tape[at + 2 | 0]! - tape[at + 1 | 0]! | 0;
+    if (keyBit >> kind & sizesWithQuotes >> size & 1 || kind === escapedKey) return at;
+  }
+  return end;
+}
+
 export function startAt(tape: Int32Array, at: number): number {
   return tape[at + 1]!;
 }

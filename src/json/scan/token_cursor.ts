@@ -15,6 +15,7 @@ import {
   isOpenerAt,
   kindAt,
   mayBeKey,
+  nextPossibleKey,
   preceding,
   startAt,
   STILL_OPEN,
@@ -299,9 +300,9 @@ export class TokenCursor extends WindowView {
     const { tape } = this.#scan;
     const end = afterValue(tape, this.#at, this.#window.visible);
     const sizes = this.#sizesOf(keys);
-    for (let at = this.#at; at < end; at = following(at)) {
-      if (!mayBeKey(tape, at, sizes) || this.#indexAmong(keys, at) === OTHER_KEY) continue;
-      return this.#window.base + startAt(tape, at);
+    for (let at = this.#at; (at = nextPossibleKey(tape, at, end, sizes)) < end;) {
+      if (this.#indexAmong(keys, at) !== OTHER_KEY) return this.#window.base + startAt(tape, at);
+      at = following(at);
     }
     return -1;
   }
