@@ -1,10 +1,13 @@
 import { checkBytes, describe, isBytes } from "../../../bytes/arguments.ts";
+import { checkOptions } from "../../../bytes/check_options.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { clip, showPointer, toPointer } from "../../location.ts";
 import type { EncodedText } from "../../write/tokens/encoded_text.ts";
 import { CurrentToken } from "./current_token.ts";
 import { BAD_FORM, tokenValue, type TokenValues, WRONG_KIND } from "./token_value.ts";
+
+const GET_OPTIONS = ["quoted"];
 
 /** The kinds of token. */
 export type TokenType =
@@ -133,6 +136,7 @@ export class JsonToken {
     type: Type,
     options?: { quoted?: boolean },
   ): TokenValues[Type] {
+    if (options) checkOptions(options, GET_OPTIONS);
     const value = tokenValue(this.#current, type, options?.quoted ?? false);
     if (typeof value === "symbol") throw this.#refusal(type, value);
     return value as TokenValues[Type];
@@ -143,6 +147,7 @@ export class JsonToken {
     type: Type,
     options?: { quoted?: boolean },
   ): TokenValues[Type] | undefined {
+    if (options) checkOptions(options, GET_OPTIONS);
     const value = tokenValue(this.#current, type, options?.quoted ?? false);
     return typeof value === "symbol" ? undefined : value as TokenValues[Type];
   }
