@@ -1,8 +1,8 @@
 import { describe } from "../../bytes/arguments.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { isRecord } from "../path/plan.ts";
-import { switchOption } from "./input/options.ts";
-import { select, type SelectOptions } from "./select.ts";
+import { optionChecker, switchOption } from "./input/options.ts";
+import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { type Schema, schemaOption } from "./schema.ts";
 
@@ -28,6 +28,10 @@ export type NamedEntry<Name extends string, Schemas = unknown, Output = unknown>
     & { name: Name }
     & JsonEntry<Schemas extends Record<Name, Schema<infer Value>> ? Value : Output>
   : never;
+
+const checkOwnOptions = /* @__PURE__ */ optionChecker(
+  /* @__PURE__ */ SELECT_OPTIONS.concat("schemas", "offsets"),
+);
 
 /** As below, and each entry has its offsets. */
 export function parseEntries<Output = unknown>(
@@ -91,6 +95,7 @@ export function parseEntries(
   paths: readonly string[] | Record<string, string>,
   options: SelectOptions & { schemas?: Partial<Record<string, Schema>>; offsets?: boolean } = {},
 ): JsonItems<JsonEntry> {
+  checkOwnOptions("parseEntries", options);
   const isList = Array.isArray(paths);
   if (!isList && !isRecord(paths)) {
     throw new TypeError(
@@ -108,7 +113,7 @@ export function parseEntries(
     if (names?.includes(name)) continue;
     throw new TypeError(`schemas has ${describe(name)}, but no path has that name`);
   }
-  return select("parseEntries", source, Object.values(paths), options, {
+  return select(source, Object.values(paths), options, {
     schemas: names?.map((name) => schemaOption(schemas.get(name), `schemas.${name}`) ?? schema) ??
       [schema],
     isEntries: true,

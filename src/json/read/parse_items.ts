@@ -1,7 +1,11 @@
 import type { ByteSource } from "../../io/types.ts";
-import { select, type SelectOptions } from "./select.ts";
+import { optionChecker } from "./input/options.ts";
+import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { schemaOption } from "./schema.ts";
+import { withOptions } from "./with_options.ts";
+
+const checkOwnOptions = /* @__PURE__ */ optionChecker(SELECT_OPTIONS);
 
 /**
  * Yields the values that `path` selects, one at a time. All else is checked and skipped without
@@ -23,11 +27,12 @@ export function parseItems<Output = unknown>(
   path: string,
   options: SelectOptions<Output> = {},
 ): JsonItems<Output> {
-  return select("parseItems", source, [path], options, { schemas: [schemaOption(options.schema)] });
+  checkOwnOptions("parseItems", options);
+  return select(source, [path], options, { schemas: [schemaOption(options.schema)] });
 }
 
 /**
- * Yields the value on each line of JSON Lines. With `onError`, a bad line costs that line alone.
+ * Yields the value on each line of JSON Lines. With `onError`, a bad line is reported and skipped.
  *
  * @example
  * ```ts
@@ -43,6 +48,7 @@ export function parseLines<Output = unknown>(
   source: ByteSource,
   options: Omit<SelectOptions<Output>, "multipleValues"> = {},
 ): JsonItems<Output> {
-  const form = { schemas: [schemaOption(options?.schema)] };
-  return select("parseLines", source, ["$"], { ...options, multipleValues: "lines" }, form);
+  const all = withOptions<SelectOptions<Output>>(options ?? {}, { multipleValues: "lines" });
+  checkOwnOptions("parseLines", all);
+  return select(source, ["$"], all, { schemas: [schemaOption(all.schema)] });
 }

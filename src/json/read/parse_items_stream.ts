@@ -1,38 +1,42 @@
 import { FailureLatch } from "../../bytes/failure.ts";
+import { PollIterator, type Producer, UNDEFINED } from "../../bytes/poll_iterator.ts";
 import { ignore, onAbort, onStreamAbort } from "../../bytes/settle.ts";
 import { parseItems } from "./parse_items.ts";
 import type { SelectOptions } from "./select.ts";
 
 /** The written chunks as a source. A write resolves when the parser asks for the chunk after it. */
-class WrittenChunks implements AsyncIterableIterator<unknown> {
-  /** The chunk or the end that waits for the reader. */
-  #offer: IteratorResult<unknown> | undefined;
-  #reader:
-    | { resolve(step: IteratorResult<unknown>): void; reject(reason: unknown): void }
-    | undefined;
+class WrittenChunks implements Producer<unknown> {
+  isDone = false;
+  /** The chunk that the parser has not taken yet. */
+  #chunk: unknown;
+  /** The pending call of `write` or `close`. */
   #writer: { resolve(): void; reject(reason: unknown): void } | undefined;
   #failure = new FailureLatch();
-
-  [Symbol.asyncIterator](): this {
+  #wake = ignore;
+  readonly source: AsyncIterable<unknown> = new PollIterator((wake) => {
+    this.#wake = wake;
     return this;
+  });
+
+  poll(): unknown {
+    this.#failure.throwIfFailed();
+    const chunk = this.#chunk;
+    this.#chunk = undefined;
+    if (chunk === undefined && !this.isDone) this.#writer?.resolve();
+    return chunk;
   }
 
-  next(): Promise<IteratorResult<unknown>> {
-    const offer = this.#offer;
-    this.#offer = undefined;
-    if (offer) return Promise.resolve(offer);
-    if (this.#failure.hasFailed) return Promise.reject(this.#failure.reason);
-    this.#writer?.resolve();
-    return new Promise((resolve, reject) => this.#reader = { resolve, reject });
+  stop(): void {}
+
+  write(chunk: unknown): Promise<void> {
+    this.#chunk = chunk === undefined ? UNDEFINED : chunk;
+    return this.#waitForParser();
   }
 
-  /** Resolves once the reader is done with a chunk. The end resolves only when `finish` is called. */
-  give(step: IteratorResult<unknown>): Promise<void> {
-    if (this.#failure.hasFailed) return Promise.reject(this.#failure.reason);
-    if (this.#reader) this.#reader.resolve(step);
-    else this.#offer = step;
-    this.#reader = undefined;
-    return new Promise((resolve, reject) => this.#writer = { resolve, reject });
+  /** Ends the source. It resolves only at `finish`, since the input may yet turn out to be cut. */
+  close(): Promise<void> {
+    this.isDone = true;
+    return this.#waitForParser();
   }
 
   finish(): void {
@@ -41,9 +45,16 @@ class WrittenChunks implements AsyncIterableIterator<unknown> {
 
   fail(reason: unknown): void {
     this.#failure.fail(reason);
-    this.#offer = undefined;
-    this.#reader?.reject(reason);
     this.#writer?.reject(reason);
+    this.#wake();
+  }
+
+  #waitForParser(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#failure.throwIfFailed();
+      this.#writer = { resolve, reject };
+      this.#wake();
+    });
   }
 }
 
@@ -68,7 +79,7 @@ export class ParseItemsStream<Output = unknown> {
   /** Makes the pair, which reads only as its readable side is read. */
   constructor(path: string, options?: SelectOptions<Output>) {
     const chunks = new WrittenChunks();
-    const items = parseItems(chunks as AsyncIterable<Uint8Array | string>, path, options);
+    const items = parseItems(chunks.source as AsyncIterable<Uint8Array | string>, path, options);
     let input: WritableStreamDefaultController;
     let output: ReadableStreamDefaultController<Output>;
     let unlisten = ignore;
@@ -80,8 +91,8 @@ export class ParseItemsStream<Output = unknown> {
     this.writable = new WritableStream({
       // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
       start: (controller) => onStreamAbort(input = controller, (reason) => chunks.fail(reason)),
-      write: (value) => chunks.give({ done: false, value }),
-      close: () => chunks.give({ done: true, value: undefined }),
+      write: (chunk) => chunks.write(chunk),
+      close: () => chunks.close(),
       abort: (reason) => chunks.fail(reason),
     });
     let isCancelled = false;

@@ -8,7 +8,7 @@ import type { InputDriver } from "./input/input_driver.ts";
 import { CurrentToken } from "./tokens/current_token.ts";
 import { TOKEN_TYPES } from "./tokens/json_token.ts";
 
-/** What `peek` gives at the end of the input, or of a converter's value. */
+/** What `peek` returns at the end of the input, or of a converter's value. */
 export const NO_TOKEN = -1;
 
 /** Where a converter's value stands. */

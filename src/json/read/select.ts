@@ -3,7 +3,7 @@ import type { ByteSource } from "../../io/types.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
-import { functionOption, optionChecker, switchOption } from "./input/options.ts";
+import { functionOption, switchOption } from "./input/options.ts";
 import type { RecordListener } from "./input/record_framing.ts";
 import { openReader, type ReadOptions } from "./json_reader.ts";
 import type { JsonSchemaError, Schema } from "./schema.ts";
@@ -37,7 +37,8 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker([
+/** The names of the options that {@link SelectOptions} has beside the common ones. */
+export const SELECT_OPTIONS = [
   "decompress",
   "pick",
   "omit",
@@ -46,25 +47,21 @@ const checkOwnOptions = /* @__PURE__ */ optionChecker([
   "where",
   "required",
   "onError",
-  "schemas",
-  "offsets",
-]);
+];
 
 /**
- * Reads the values at `paths`, for the public function named `call`. The parts are joined like this:
+ * Reads the values at `paths`. The caller has checked the options' names. Each value goes this way:
  *
  * ```text
  * source → InputDriver → cursor → Selector → ResultBuilder → ResultQueue → ResultDelivery → iterator
  * ```
  */
 export function select<Item>(
-  call: string,
   source: ByteSource,
   paths: readonly string[],
   options: SelectOptions,
   form: ItemForm,
 ): JsonItems<Item> {
-  checkOwnOptions(call, options);
   const plan = compilePlan(paths, options, { where: options.where });
   const onError = functionOption("onError", options.onError);
   const isRequired = switchOption("required", options.required);

@@ -1,6 +1,5 @@
 import { isMarkAt } from "../../bytes/utf8.ts";
 import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
-import { CONVERT, REPLACE, SET } from "../path/goal.ts";
 import { AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status } from "../read/read_loop.ts";
@@ -8,7 +7,7 @@ import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { PendingOutput } from "./pending_output.ts";
 import type { RewriteOptions, Style } from "./options.ts";
 import type { Copy } from "./copy_loop.ts";
-import { ValueCopier } from "./value_copier.ts";
+import { NEW_VALUE_ROLES, ValueCopier } from "./value_copier.ts";
 
 /** Copies every root of the input, and what stands between them. */
 export class DocumentCopy implements Copy {
@@ -20,7 +19,7 @@ export class DocumentCopy implements Copy {
   #multiple: RewriteOptions["multipleValues"];
   /** Whether the text around the roots is copied. If not, a line break ends each record. */
   #keepsGaps: boolean;
-  /** Whether byte-order marks are copied. With `escape` they are not: `\ufeff` there is no JSON. */
+  /** Whether byte-order marks are copied. With `escape` they are not: `\ufeff` is valid only in a string. */
   #keepsBoms: boolean;
   /** The offset up to which the input has been dealt with, between roots. */
   #copied = 0;
@@ -41,9 +40,10 @@ export class DocumentCopy implements Copy {
     this.#newline = style.newline;
     this.#keepsBoms = !style.escaper.addsEscapes;
     this.#multiple = how.multipleValues;
-    // A record that is dropped must take its line along, and a new one may need a space around it.
+    // Gaps can't be copied if a record may be dropped, which removes its line, or replaced by a
+    // value that needs white space around it.
     const mayReplaceRecords = how.multipleValues &&
-      plan.root.asResult.here & (SET | CONVERT | REPLACE);
+      plan.root.asResult.here & NEW_VALUE_ROLES;
     this.#keepsGaps = style.indent === undefined && !how.hasDirtyGaps && !mayReplaceRecords;
   }
 
@@ -102,7 +102,7 @@ export class DocumentCopy implements Copy {
     if (this.#keepsGaps && this.#multiple) return;
     this.#rootMark = output.length;
     // Hold a replaced root back: it may be dropped, or look complete before it is.
-    if (this.#matcher.state.asResult.here & (SET | CONVERT | REPLACE)) {
+    if (this.#matcher.state.asResult.here & NEW_VALUE_ROLES) {
       output.heldFrom = this.#rootMark;
     }
     if (this.#multiple === "sequence") output.direct.byte(RECORD_SEPARATOR);
@@ -120,7 +120,7 @@ export class DocumentCopy implements Copy {
     if (this.#copier.isDropped) {
       throw new TypeError("Cannot rewrite: the whole document was replaced with undefined");
     }
-    // Hold the last byte until the input has ended. Hold all of a number, since its start is valid too.
+    // Hold the last byte until the input has ended. Hold all of a number: "12" of "123" looks valid.
     const { lastByte } = output;
     output.heldFrom = lastByte >= ZERO && lastByte <= NINE ? this.#rootMark : output.length - 1;
   }

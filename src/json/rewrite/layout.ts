@@ -18,14 +18,14 @@ export class OpenContainer {
   count = 0;
   /** Where to cut the output if `pick` finds nothing in it. */
   cutMark = NEVER_CUT;
-  /** The next gap in the input does not follow the last child in the output. */
+  /** The last child was dropped, so the next gap in the input belongs partly to that child. */
   followsDrop = false;
   /** The comments after the last child in the output. */
   comments: TrailingComments | undefined = undefined;
   /** `set` may add members to it. */
   mayGrow = false;
-  /** For those: the white space before a key, and the colon with the blanks around it. */
-  lead: string | undefined = undefined;
+  /** For added members: the white space before a key, and the colon with the blanks around it. */
+  beforeKey: string | undefined = undefined;
   colon: string | undefined = undefined;
 }
 

@@ -5,6 +5,7 @@ import { functionOption } from "../read/input/options.ts";
 import type { RecordListener } from "../read/input/record_framing.ts";
 import { openReader } from "../read/json_reader.ts";
 import type { ReadContext } from "../read/read_context.ts";
+import { withOptions } from "../read/with_options.ts";
 import { guardNewValues } from "./guard_new_values.ts";
 import { DocumentCopy } from "./document_copy.ts";
 import { PendingOutput } from "./pending_output.ts";
@@ -24,7 +25,7 @@ export function openCopy(
   // Comments are copied with the gaps that they stand in.
   const comments = options.comments === "emit" ? "skip" : options.comments;
   const listeners = { onBadRecord: functionOption("onError", options.onError) as RecordListener };
-  const context = openReader(source, { ...options, comments }, plan, listeners);
+  const context = openReader(source, withOptions(options, { comments }), plan, listeners);
   return { context, output: new PendingOutput(context.cursor, style.escaper), style };
 }
 

@@ -11,7 +11,7 @@ import { setMember } from "../read/values/tree.ts";
 const MAX_TARGETS = 10_000;
 
 /** What `set` has done in one open container. */
-interface Progress {
+interface SetProgress {
   /** The members to add if the object lacks them, by their names. */
   missing: Map<string, Addition[]>;
   /** The indexes of the singular paths that were set, by member. A duplicate key replaces its entry. */
@@ -69,7 +69,7 @@ function groupByName(additions: Addition[], depth: number): Map<string, Addition
  */
 export class Setter {
   #sets: { path: string; value: unknown; isSingular: boolean }[];
-  #open: Progress[] = [];
+  #open: SetProgress[] = [];
 
   constructor(plan: Plan) {
     this.#sets = plan.sets.map((set) => ({ ...set, isSingular: hasFixedTargets(set.path) }));

@@ -20,10 +20,13 @@ import type { PendingOutput } from "./pending_output.ts";
 import { Setter } from "./setter.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
+/** The roles of the paths that put a new value in the place of the old one. */
+export const NEW_VALUE_ROLES = SET | CONVERT | REPLACE;
+
 /**
  * Copies one result from the input to the output, with the plan's rules applied. It goes child by
- * child only through containers that a rule leads into, and copies all else as ranges of bytes. Only
- * a value that `replace` or a converter is to get is built.
+ * child only through containers that a rule leads into, and copies all else as ranges of bytes. A
+ * value is built only where `replace` or a converter needs it.
  */
 export class ValueCopier {
   /** The offset from which the cursor must keep its bytes, after a step that needs input. */
@@ -103,7 +106,7 @@ export class ValueCopier {
     return this.#writer ??= new NewValueWriter(this.#context.driver, this.#layout, this.#style);
   }
 
-  /** The key of the current value, if it is a member. It is right wherever `set` needs it. */
+  /** The key of the current value, if it is a member. It is valid only where a `set` path leads. */
   get #key(): string | undefined {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
@@ -168,7 +171,7 @@ export class ValueCopier {
   #keep(state: MatchState, fate: number, isContainer: boolean): Status {
     const cursor = this.#cursor;
     const parent = this.#parent;
-    const isReplaced = (state.here & (SET | CONVERT | REPLACE)) !== 0;
+    const isReplaced = (state.here & NEW_VALUE_ROLES) !== 0;
     let cutMark = NEVER_CUT;
     if (isReplaced || (parent && fate & PICKING)) cutMark = this.#output.beginTentative();
     else this.#output.confirm();
@@ -208,7 +211,7 @@ export class ValueCopier {
     container.count = 0;
     container.cutMark = cutMark;
     container.followsDrop = false;
-    container.comments = container.lead = container.colon = undefined;
+    container.comments = container.beforeKey = container.colon = undefined;
     container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
     // Asking for keys also makes a search for `..name` stop at the containers on its way.
@@ -221,7 +224,7 @@ export class ValueCopier {
     const pickedNothing = container.cutMark >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
       this.#setter?.leave();
-      if (pickedNothing) this.#takeBack(container.cutMark);
+      if (pickedNothing) this.#retract(container.cutMark);
     } else if (this.#setter) this.#addMembers(container, this.#setter);
     else this.#layout.close(container);
     return DONE;
@@ -248,7 +251,7 @@ export class ValueCopier {
   }
 
   /** Removes the current value from the output, along with its key and comma. */
-  #takeBack(cutMark: number): void {
+  #retract(cutMark: number): void {
     const parent = this.#parent;
     this.#output.cut(cutMark);
     if (!parent) return void (this.isDropped = true);
@@ -285,12 +288,12 @@ export class ValueCopier {
       if (status !== DONE) return status;
       const value = builder.results.take();
       if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, cutMark);
-      this.#takeBack(cutMark);
+      this.#retract(cutMark);
       return DONE;
     });
   }
 
-  /** Writes `given` in place of the value that has just been taken, or takes that value back. */
+  /** Writes `given` in place of the value that has just been taken, or removes that value. */
   #replaceWith(given: unknown, state: MatchState, cutMark: number): Status {
     const cursor = this.#cursor;
     // A string or a number has no `toJSON` and causes no error, so it needs no path.
@@ -298,7 +301,7 @@ export class ValueCopier {
     const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
     this.#task = undefined;
     if (given === NO_VALUE || (value === undefined && !this.#parent?.isArray)) {
-      this.#takeBack(cutMark);
+      this.#retract(cutMark);
     } else {
       this.#setter?.keep(this.#key, state.ending(SET));
       this.#newValues.begin(value ?? null, cursor.depth, path);

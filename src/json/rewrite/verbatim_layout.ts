@@ -55,13 +55,13 @@ export class VerbatimLayout implements Layout {
     const { consumed, consumedBefore } = this.#cursor;
     const { direct } = this.#output;
     const colon = object.colon ?? this.#colon;
-    const lead = object.lead ?? (colon.endsWith(" ") ? " " : "");
-    const hasLineBreak = isLineBreak(lead.charCodeAt(0));
+    const beforeKey = object.beforeKey ?? (colon.endsWith(" ") ? " " : "");
+    const hasLineBreak = isLineBreak(beforeKey.charCodeAt(0));
     this.#saveComments(object, this.#text(consumedBefore, consumed - 1), true);
     const { comments } = object;
     if (object.count > 0) this.#writeComments(object, true);
     if (comments?.lineBreak.length && !hasLineBreak) direct.copy(comments.lineBreak);
-    else if (object.count > 0 || hasLineBreak) direct.ascii(lead);
+    else if (object.count > 0 || hasLineBreak) direct.ascii(beforeKey);
     else if (object.isPadded) direct.ascii(" ");
     direct.copy(key);
     direct.ascii(colon);
@@ -165,6 +165,6 @@ export class VerbatimLayout implements Layout {
     if (isLineBreak(text[at - 1])) {
       at -= text[at - 1] === LINE_FEED && text[at - 2] === CARRIAGE_RETURN ? 2 : 1;
     } else if (text[at - 1] !== COMMA) return;
-    object.lead = decoder.decode(text.subarray(at));
+    object.beforeKey = decoder.decode(text.subarray(at));
   }
 }

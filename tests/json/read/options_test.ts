@@ -73,3 +73,29 @@ Deno.test("decompress unpacks the input of each call, and maxBytes counts what i
   assertEquals(await toText(rewriteStream(packed, options)), json);
   await assertRejects(() => parseValue(packed, { ...options, maxBytes: 500 }), LimitError);
 });
+
+Deno.test("an inherited option applies like an own one", async () => {
+  class Options {
+    get omit() {
+      return ["pin"];
+    }
+  }
+  for (const options of [new Options(), Object.create({ omit: ["pin"] })]) {
+    assertEquals(await toArray(parseLines('{"pin":1}', options)), [{}]);
+  }
+  const limited = Object.create({ maxBytes: 2 });
+  await assertRejects(() => toText(rewriteStream("[100]", limited)), LimitError);
+});
+
+Deno.test("offset is taken for a mistyped offsets only where that is an option", async () => {
+  const options = { limit: 1, offset: 1 };
+  assertEquals(await toArray(parseItems("1", "$", options)), [1]);
+  assertEquals(await toArray(parseLines("1", options)), [1]);
+  assertThrows(() => parseEntries("1", ["$"], options), TypeError, '"offsets"');
+});
+
+Deno.test("a PartialParser refuses converters in any form", () => {
+  for (const converters of [{ $: String }, String, new Map([["$", String]])]) {
+    assertThrows(() => new PartialParser({ converters }), TypeError, "converters");
+  }
+});

@@ -4,6 +4,7 @@ import { Pieces } from "../../../bytes/pieces.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { COMMENT } from "../../../kernels/codes.ts";
 import { scan } from "../../../kernels/portable/scan.ts";
+import { isRecord } from "../../path/plan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { openCursor } from "../input/open_cursor.ts";
 import {
@@ -53,7 +54,8 @@ export class PartialParser<Output = unknown> {
   /** Makes a parser. It awaits nothing, so it takes no `converters` and no asynchronous schema. */
   constructor(options: PartialOptions<Output> = {}) {
     checkOwnOptions("PartialParser", options);
-    if (Object.keys(options.converters ?? {}).length > 0) {
+    const { converters } = options;
+    if (converters && (!isRecord(converters) || Object.keys(converters).length > 0)) {
       throw new TypeError("A PartialParser can't await converters: use parsePartial");
     }
     const settings = toInputSettings(options);

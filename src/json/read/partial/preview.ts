@@ -13,7 +13,7 @@ const MAX_OFFSET = 2 ** 28;
 
 /**
  * A fast path for the usual delta: a few plain characters inside a string. They can only lengthen
- * it, so they are shown at once, and scanned later along with others. Byte input never takes it.
+ * the string, so they are shown at once, and scanned later with others. It applies only to text input.
  */
 export function previewer(
   cursor: TokenCursor,

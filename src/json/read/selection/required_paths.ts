@@ -30,7 +30,7 @@ interface FirstKeys {
 }
 
 /** How far one path has got in the current document. */
-interface Progress {
+interface PathProgress {
   isMet: boolean;
   /** The furthest step that was reached, and its segment. */
   step: number;
@@ -73,7 +73,7 @@ export class RequiredPaths {
   #paths: readonly string[];
   #report: (document: MatchInfo) => void;
   #waitsForEnd: boolean;
-  #progress: Progress[] = [];
+  #progress: PathProgress[] = [];
   /** The list for the first keys of the value that was observed last, if an error may need them. */
   #nextKeys: FirstKeys | undefined;
   /** By depth, the lists that are being filled. */

@@ -89,7 +89,7 @@ export class KeptSize extends HeldSize {
     this.pause(this.cursor.nextOffset);
   }
 
-  /** In larger chunks it would have been read whole, and the count must not depend on that. */
+  /** Counts all its bytes, as if it had been buffered and read whole, so that chunking has no effect. */
   override keepWhole(container: Counted): void {
     this.total = container.sizeBefore;
     this.from = container.start;

@@ -43,9 +43,9 @@ export interface BuildOptions {
   single?: {
     state: MatchState;
     fate: number;
-    /** Its own converter is the caller, so neither that nor its `replace` function may run. */
+    /** The value's own converter is reading it, so skip that converter and the `replace` function. */
     isConverting?: boolean;
-    /** It is a child of a value that is being copied. */
+    /** The value is a child of one that is being copied, so `pick` may drop it. */
     isChild?: boolean;
   };
   results?: ResultQueue;
@@ -183,7 +183,7 @@ export class ResultBuilder {
     return this.#read(value);
   }
 
-  /** Rules start afresh at each result, so a nested one is built apart, and then again as a child. */
+  /** Rules start afresh at each result, so a nested result is built twice: alone, then as a child. */
   #beginNestedResult(parent: OpenValue): Outcome {
     const { here, below } = this.#selector.state;
     const mayBeChild = parent.fate & PICKING ? (here | below) & PICK : parent.fate === KEPT;

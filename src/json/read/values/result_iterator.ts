@@ -27,6 +27,14 @@ const GROUP_WORK = 16384;
 /** The batch length that asks for a single item. */
 const NO_BATCH = 0;
 
+/** An item that must be awaited. */
+interface Awaiting {
+  isSettled: boolean;
+  item: unknown;
+  /** Ends the wait with a failure. */
+  interrupt(reason: unknown): void;
+}
+
 /** Iterates over the items that `delivery` makes of what `builder` builds. */
 export function iterateResults<T>(
   driver: InputDriver,
@@ -58,9 +66,9 @@ class ItemProducer<T> implements Producer<T> {
   #leftInGroup = GROUP_LENGTH;
   /** The batch so far. It outlasts a poll if an item in it has to be awaited. */
   #batch: unknown[] = [];
-  /** While an item is awaited, the function that ends the wait. Afterwards, the item. */
-  #awaited: ((reason: unknown) => void) | [unknown] | undefined;
-  /** The failure of an item, which comes after the items before it and before any in the input. */
+  /** The item that waits for its schema, or has waited and is not yet delivered. */
+  #awaited: Awaiting | undefined;
+  /** An item's own failure. It is thrown after the batch so far, and ahead of any fault in the input. */
   #failure = new FailureLatch();
 
   constructor(
@@ -85,7 +93,7 @@ class ItemProducer<T> implements Producer<T> {
   }
 
   poll(): T | undefined {
-    // A short cut for a value that grows by tiny chunks, where `produce` costs as much as reading.
+    // A fast path for `parsePartial`: with tiny chunks, `produce` would cost as much as the reading.
     const delivery = this.#delivery;
     while (delivery.showsUnfinished && this.#isMidValue) {
       if (delivery.isReady(false)) return delivery.take() as T;
@@ -99,7 +107,7 @@ class ItemProducer<T> implements Producer<T> {
     const loop = this.#loop;
     while (!this.isDone) {
       this.#signal?.throwIfAborted();
-      if (typeof this.#awaited === "function") return;
+      if (this.#awaited?.isSettled === false) return;
       if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady(loop.isOver))) {
         if (--this.#leftInGroup <= 0) {
           this.#leftInGroup = GROUP_LENGTH;
@@ -124,9 +132,10 @@ class ItemProducer<T> implements Producer<T> {
     this.isDone = true;
     this.#results.clear();
     this.#driver.fail(reason ??= abortError("The loop over the JSON was left"));
-    if (typeof this.#awaited === "function") this.#awaited(reason);
+    this.#awaited?.interrupt(reason);
   }
 
+  /** Whether reading goes on, and no finished result waits to be delivered. */
   get #isMidValue(): boolean {
     return !this.#results.isReady && !this.#driver.hasFailed && !this.#loop.isOver &&
       this.#awaited === undefined;
@@ -146,9 +155,9 @@ class ItemProducer<T> implements Producer<T> {
 
   /** The next item, or `NO_VALUE` if it is left out, has failed or must be awaited. */
   #take(): unknown {
-    const awaited = this.#awaited as [unknown] | undefined;
+    const awaited = this.#awaited;
     this.#awaited = undefined;
-    if (awaited) return awaited[0];
+    if (awaited) return awaited.item;
     try {
       const item = this.#delivery.take();
       if (!(item instanceof AwaitedItem)) return item;
@@ -161,8 +170,17 @@ class ItemProducer<T> implements Producer<T> {
 
   /** Bad input does not end this wait, since the items before it are still to be delivered. */
   #await({ promise }: AwaitedItem): void {
-    interruptible(promise, (interrupt) => onAbort(this.#signal, this.#awaited = interrupt))
-      .then((item) => void (this.#awaited = item), (error) => this.#fail(error))
+    const awaited: Awaiting = this.#awaited = {
+      isSettled: false,
+      item: NO_VALUE,
+      interrupt: ignore,
+    };
+    const settle = ([item]: [unknown]): void => {
+      awaited.item = item;
+      awaited.isSettled = true;
+    };
+    interruptible(promise, (interrupt) => onAbort(this.#signal, awaited.interrupt = interrupt))
+      .then(settle, (error) => this.#fail(error))
       .then(this.#wake, ignore);
   }
 

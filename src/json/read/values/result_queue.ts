@@ -4,6 +4,7 @@ import type { MatchInfo } from "../selection/match_info.ts";
 /** Stands for a value that was left out, such as one that `replace` turned into `undefined`. */
 export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
 
+/** Stands for a value that has begun and not ended. */
 const UNFINISHED = {};
 
 /**
@@ -45,14 +46,11 @@ export class ResultQueue {
 
   /** Returns up to `count` values, as far as they are ready. */
   takeMany(count: number): unknown[] {
-    const values = this.#values;
     const start = this.#next;
-    const limit = Math.min(start + count, values.length);
-    let end = start;
-    while (end < limit && values[end] !== UNFINISHED) end++;
-    this.#next = end;
-    const taken = values.slice(start, end);
-    values.fill(undefined, start, end);
+    const taken = this.#values.slice(start, start + count);
+    const unfinished = taken.indexOf(UNFINISHED);
+    if (unfinished >= 0) taken.length = unfinished;
+    this.#values.fill(undefined, start, this.#next += taken.length);
     return taken;
   }
 
@@ -68,6 +66,7 @@ export class ResultQueue {
     this.#compact();
     for (const info of infos) this.#infos.push(info);
     if (this.#values.length === 0) this.#values = values;
+    else if (this.#values.length < values.length) this.#values = this.#values.concat(values);
     else for (const value of values) this.#values.push(value);
   }
 
