@@ -79,8 +79,8 @@ export class MatchState {
       if (ends) this.here |= role;
       if (!edges) continue;
       this.below |= role;
-      if (edges.names.length > 0) keySets.push(edges.keys);
-      nameCount += edges.names.length;
+      if (edges.keys.names.length > 0) keySets.push(edges.keys);
+      nameCount += edges.keys.names.length;
       this.indexEnd = Math.max(this.indexEnd, edges.indexEnd);
       for (const filter of edges.filters) this.filters.push(filter);
       for (const slice of edges.slices) {

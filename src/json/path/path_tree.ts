@@ -31,7 +31,6 @@ export interface Condition<Test> {
 export class Edges {
   /** By member name, or by an index that counts from the start. */
   readonly byStep: Map<string | number, PathNode[]> = new Map();
-  readonly names: string[] = [];
   /** One more than the highest index in `byStep`. */
   indexEnd = 0;
   readonly wildcards: PathNode[] = [];
@@ -41,7 +40,9 @@ export class Edges {
   #keys: KeySet | undefined;
 
   get keys(): KeySet {
-    return this.#keys ??= new KeySet(this.names);
+    return this.#keys ??= new KeySet(
+      [...this.byStep.keys()].filter((step) => typeof step === "string"),
+    );
   }
 
   add({ selectors }: Segment, next: PathNode, meter: WorkMeter): void {
@@ -57,11 +58,8 @@ export class Edges {
   }
 
   #addStep(step: string | number, next: PathNode): void {
-    const known = this.byStep.get(step);
-    if (known) return void known.push(next);
-    this.byStep.set(step, [next]);
-    if (typeof step === "string") this.names.push(step);
-    else this.indexEnd = Math.max(this.indexEnd, step + 1);
+    this.byStep.set(step, append(this.byStep.get(step), next));
+    if (typeof step === "number") this.indexEnd = Math.max(this.indexEnd, step + 1);
   }
 }
 
@@ -99,6 +97,12 @@ export function pathNode(
   };
 }
 
+/** Most lists here have one entry. A literal takes a fraction of the memory that `push` reserves. */
+function append<Item>(list: Item[] | undefined, item: Item): Item[] {
+  list?.push(item);
+  return list ?? [item];
+}
+
 /** The nodes that a node's segments lead to, by the segment's selectors as JSON. */
 type Branches = Map<string, [Segment, PathNode]>;
 
@@ -119,29 +123,31 @@ export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
     for (let step = 0;; step++) {
       const segment = goal.segments[step];
       if (segment?.isDescendant) node = node.descendants ??= add(goal, true);
-      if (goal.role & (SELECT | SET)) (node.positions ??= []).push({ goal, step, segment });
+      if (goal.role & (SELECT | SET)) {
+        node.positions = append(node.positions, { goal, step, segment });
+      }
       if (!segment) break;
       const own = branches[node.id] ??= new Map();
       const key = JSON.stringify(segment.selectors);
       if (!own.has(key)) own.set(key, [segment, add(goal)]);
       node = own.get(key)![1];
     }
-    (node.ends ??= []).push(goal.index);
+    node.ends = append(node.ends, goal.index);
   }
   connect(nodes, branches, meter);
   return [...roots.values()].map(({ id }) => nodes[id]!);
 }
 
 /**
- * Gives each node its edges. For `pick` and `omit` it does not matter which path matched, so equal
- * subtrees become one, and `nodes` then has that one for each. Forty paths `$..pN..pin` thus have
- * three states, and not one for each subset of the forty.
+ * Turns each node's branches into its edges. For `pick` and `omit` it does not matter which path
+ * matched, so equal subtrees are merged: in `nodes`, a duplicate is replaced by its equal. Forty
+ * paths `$..pN..pin` thus have three states, and not a state for each subset of the forty.
  */
 function connect(nodes: PathNode[], branches: (Branches | undefined)[], meter: WorkMeter): void {
   const bySubtree = new Map<string, PathNode>();
   for (let id = nodes.length - 1; id >= 0; id--) {
     const node = nodes[id]!;
-    const own = [...branches[id] ?? []];
+    const own = [...branches.pop() ?? []];
     node.descendants &&= nodes[node.descendants.id];
     if (node.role & (PICK | OMIT)) {
       const key =
