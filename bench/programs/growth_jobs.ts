@@ -75,6 +75,14 @@ const filterRules: Prepare = (scale) => {
   return omitting(omit, 1, rows, kept);
 };
 
+/** Text with thousands of distinct characters makes each pattern cache as many moves. */
+const patternRules: Prepare = (scale) => {
+  const letters = (row: number) => String.fromCharCode(...times(50, (i) => 0x4e00 + 50 * row + i));
+  const rows = times(40, letters);
+  const omit = times(500 * scale, (i) => `$.rows[?search(@, 'key${i};')]`);
+  return omitting(omit, 1, [...rows, "a key499;"], rows);
+};
+
 const lackingLines: Prepare = (scale) => {
   const line = JSON.stringify({ b: "text ".repeat(38) }) + "\n";
   const chunks = chunksOf(["", line.repeat(100), 100 * scale, ""]);
@@ -119,6 +127,7 @@ export const JOBS: Record<string, [title: string, size: number, prepare: Prepare
   "index-rules": ["Omit # indexes, with 1 kB of input for each", 2000, indexRules],
   "nested-rules": ["Omit 40 paths `$..pN..pin` from # MB", 1.5, nestedRules],
   "filter-rules": ["Omit by # filters from 2,000 rows", 500, filterRules],
+  "pattern-rules": ["Omit by # patterns from Chinese text", 500, patternRules],
   "lacking-lines": ["Read # MB of lines that all lack a required path", 2, lackingLines],
   "long-comments": ["Omit the member before # MB of comments", 1, longComments],
   "array-candidate": ["Omit `$..[?@.private]` from # MB of rows", 2, arrayCandidate],

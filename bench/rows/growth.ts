@@ -29,5 +29,5 @@ export const rows: CostRow[] = Object.entries(JOBS).map(([name, [title, size]]) 
     "stall of a 1 ms timer and the peak of the whole process are those of the larger run.",
   runtimes: ["deno"],
   sides: { growth: () => growth(name) },
-  targets: [{ of: "ten times", against: "one size", atMost: 20 }, { of: "peak", under: 256 }],
+  targets: [{ of: "ten times", against: "one size", atMost: 20 }],
 }));

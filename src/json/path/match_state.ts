@@ -1,6 +1,6 @@
 import { KeySet, OTHER_KEY } from "../scan/text/key_set.ts";
 import { CandidateFilter } from "./filter/candidate_filter.ts";
-import type { WorkMeter } from "./filter/work_limit.ts";
+import { WorkMeter } from "./filter/work_limit.ts";
 import { type Goal, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import { buildTrees, type Condition, type PathNode, pathNode, type Position } from "./path_tree.ts";
@@ -17,8 +17,6 @@ export interface PathSet extends WorkMeter {
   cache: Map<string, MatchState>;
   /** How much more the cache may hold. The unit is the memory of one list entry. */
   cacheRoom: number;
-  /** The work of tests and of making states since a matcher last paused. One unit is a byte read. */
-  workSincePause: number;
 }
 
 /** Some paths have exponentially many states. Those that don't fit are made again at each use. */
@@ -104,6 +102,7 @@ export class MatchState {
   static of(goals: Goal[], where?: Expression): MatchState {
     let allKeys: KeySet | undefined;
     const paths: PathSet = {
+      ...new WorkMeter(),
       where: undefined,
       relativeRoots: [],
       allKeys: () =>
@@ -113,8 +112,6 @@ export class MatchState {
         ),
       cache: new Map(),
       cacheRoom: CACHE_ROOM,
-      workSincePause: 0,
-      deepSteps: 0,
     };
     const roots = buildTrees(goals, paths);
     paths.where = where && new CandidateFilter(where, paths);

@@ -1,7 +1,13 @@
 import type { Step } from "../syntax/parse_pattern.ts";
+import type { WorkMeter } from "./work_limit.ts";
 
-/** How many steps and moves an automaton caches before it clears its cache. */
-const MAX_CACHED = 20_000;
+// An automaton clears its cache at this size, or at its share of the total. The unit is one move.
+const MAX_CACHE_SIZE = 20_000;
+const MAX_TOTAL_CACHE_SIZE = 2 ** 20;
+/** The size of a cached state, besides its list. */
+const STATE_SIZE = 8;
+/** The work of following one step without the cache. */
+const STEP_WORK = 64;
 
 /** All the steps that the text so far may have led to. */
 interface State {
@@ -23,18 +29,26 @@ interface State {
 export class Automaton {
   #steps: Step[];
   #isWhole: boolean;
+  #hasAnchors: boolean;
+  #meter: WorkMeter;
   #first = newState([0], "");
   #states = new Map<string, State>();
-  #cached = 0;
+  #cacheSize = 0;
   /** The number of the call of `#expand` that last reached each step. */
   #reached: Float64Array;
   #round = 0;
 
   /** With `isWhole` the pattern must match all of a text, and otherwise any part of it. */
-  constructor(steps: Step[], isWhole: boolean) {
+  constructor(steps: Step[], isWhole: boolean, meter: WorkMeter) {
     this.#steps = steps;
     this.#isWhole = isWhole;
+    this.#hasAnchors = steps.some(isAnchor);
+    this.#meter = meter;
     this.#reached = new Float64Array(steps.length + 1);
+  }
+
+  get size(): number {
+    return this.#steps.length;
   }
 
   test(text: string): boolean {
@@ -57,18 +71,19 @@ export class Automaton {
       if (step instanceof RegExp ? step.test(character) : step === character) next.push(at + 1);
       isFound ||= step === undefined && !this.#isWhole;
     }
-    if (++this.#cached > MAX_CACHED) {
-      this.#cached = 0;
+    const share = MAX_TOTAL_CACHE_SIZE / this.#meter.patternCount;
+    if (++this.#cacheSize > Math.min(share, MAX_CACHE_SIZE)) {
+      this.#cacheSize = 0;
       this.#states.clear();
       this.#first.moves.clear();
     }
-    const previous = likeForAnchors(character);
+    const previous = this.#hasAnchors ? likeForAnchors(character) : " ";
     const key = isFound ? "" : previous + String.fromCharCode(...next);
     let state = this.#states.get(key);
     if (!state) {
       this.#states.set(key, state = newState(next, previous));
       if (isFound || next.length === 0) state.verdict = isFound;
-      this.#cached += next.length;
+      this.#cacheSize += STATE_SIZE + next.length;
     }
     from.moves.set(point, state);
     return state;
@@ -83,15 +98,20 @@ export class Automaton {
       const at = pending.pop()!;
       if (this.#reached[at] === round) continue;
       this.#reached[at] = round;
+      this.#meter.workSincePause += STEP_WORK;
       const step = this.#steps[at];
       if (Array.isArray(step)) { for (const distance of step) pending.push(at + distance); }
-      else if (typeof step === "object" && "anchor" in step) {
+      else if (isAnchor(step)) {
         step.anchor.lastIndex = previous.length;
         if (step.anchor.test(previous + character)) pending.push(at + 1);
       } else expanded.push(at);
     }
     return expanded;
   }
+}
+
+function isAnchor(step: Step | undefined): step is { anchor: RegExp } {
+  return typeof step === "object" && "anchor" in step;
 }
 
 function newState(steps: number[], previous: string): State {

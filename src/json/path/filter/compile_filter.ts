@@ -6,7 +6,7 @@ import { compareNodes, compareScalars } from "./compare.ts";
 import { compileMatch } from "./compile_match.ts";
 import { compileOperand } from "./operand.ts";
 import { compileQuery, compileSingular, type Filter, type Scope } from "./query.ts";
-import type { WorkMeter } from "./work_limit.ts";
+import { WorkMeter } from "./work_limit.ts";
 
 export type { Filter };
 
@@ -14,7 +14,7 @@ export type { Filter };
  * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, except
  * that long numbers keep their digits. It remembers no node from one call to the next.
  */
-export function compileFilter(test: Expression, meter: WorkMeter = { deepSteps: 0 }): Filter {
+export function compileFilter(test: Expression, meter: WorkMeter = new WorkMeter()): Filter {
   const memos: Scope["memos"] = [];
   const keeps = compile(test, { compile, isBelowDescendant: false, memos, meter });
   if (memos.length === 0) return keeps;

@@ -5,10 +5,12 @@ import { parsePattern, TOO_LARGE } from "../syntax/parse_pattern.ts";
 import { Automaton } from "./automaton.ts";
 import { compileOperand } from "./operand.ts";
 import type { Filter, Scope } from "./query.ts";
-import { countText } from "./work_limit.ts";
+import { countText, fixedLimitError } from "./work_limit.ts";
 
 /** How many of the document's patterns one call keeps compiled. */
 const MAX_CACHED = 8;
+/** The most steps in all patterns of one set of paths. A short `a{9000}` has many. */
+const MAX_TOTAL_SIZE = 2 ** 21;
 
 /** Compiles a call of `match` or `search`. */
 export function compileMatch(
@@ -18,6 +20,13 @@ export function compileMatch(
   const subject = compileOperand(test.subject, scope);
   const pattern = compileOperand(test.pattern, scope);
   const compiled = new Map<string, Automaton | undefined>();
+  const { meter } = scope;
+  const literal = test.pattern.kind === "string" ? test.pattern.text : undefined;
+  meter.patternCount += literal === undefined ? MAX_CACHED : 1;
+  if (literal !== undefined) meter.patternSize += automatonFor(literal)!.size;
+  if (meter.patternSize > MAX_TOTAL_SIZE) {
+    throw fixedLimitError("The size of all patterns", MAX_TOTAL_SIZE, "use smaller repeat counts");
+  }
 
   /** An invalid pattern comes from the document, as the parser checks literals. It never matches. */
   function automatonFor(source: string): Automaton | undefined {
@@ -27,7 +36,7 @@ export function compileMatch(
     if (steps === TOO_LARGE) throw new RangeError(`The pattern of ${test.kind}() ${steps}`);
     if (compiled.size === MAX_CACHED) compiled.clear();
     const isValid = typeof steps !== "string";
-    compiled.set(source, isValid ? new Automaton(steps, test.kind === "match") : undefined);
+    compiled.set(source, isValid ? new Automaton(steps, test.kind === "match", meter) : undefined);
     return compiled.get(source);
   }
 
@@ -39,6 +48,6 @@ export function compileMatch(
     const source = pattern.find(nodes, candidate);
     if (source === NO_NODE || sources.kindOf(source) !== STRING) return false;
     const automaton = automatonFor(sources.textOf(source));
-    return automaton?.test(countText(scope.meter, texts.textOf(text))) ?? false;
+    return automaton?.test(countText(meter, texts.textOf(text))) ?? false;
   };
 }

@@ -14,9 +14,15 @@ const STEPS_PER_BYTE = 4;
 /** A member's key is decoded and hashed, so it costs more than an item. */
 const MEMBER_STEPS = 4;
 
-/** Where a running filter counts its steps, for the matcher to collect. */
-export interface WorkMeter {
-  deepSteps: number;
+/** The costs that all filters of one set of paths add up. */
+export class WorkMeter {
+  /** The steps that count toward the limit, taken by the filter that is running. */
+  deepSteps = 0;
+  /** All work since a matcher last paused. One unit takes about as long as reading one byte. */
+  workSincePause = 0;
+  /** How many patterns may be compiled at once, and the total size of those written in the paths. */
+  patternCount = 0;
+  patternSize = 0;
 }
 
 /** The steps of each reading so far. Several matchers may share one cursor. */

@@ -1,5 +1,5 @@
-import { assertEquals, assertStringIncludes } from "@std/assert";
-import { parseItems } from "../../../../mod.ts";
+import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { LimitError, parseItems, parseValue } from "../../../../mod.ts";
 import { toArray, wholeAndSplit } from "../../../support/bytes.ts";
 import { outcome } from "../../../support/json.ts";
 
@@ -32,4 +32,20 @@ Deno.test("deep input is not refused where it is read once, or where the search 
   assertEquals(await count("$[?@..[?match(@, 'x*')]]"), 1);
   assertEquals(await count("$..[?@..[0]]"), 899);
   assertEquals(await count("$..[?@.x]"), 0);
+});
+
+const patternRules = (length: number, pattern: string) =>
+  Array.from({ length }, (_, index) => `[?search(@, '${pattern}${index};')]`);
+
+Deno.test("patterns that are too large together are refused before any reading", () => {
+  const omit = patternRules(250, "a{9000}");
+  assertThrows(() => parseItems("", "$", { omit }), LimitError, "The size of all patterns");
+  parseItems("", "$", { omit: omit.slice(0, 200) }).return();
+});
+
+Deno.test("many patterns match rightly on text that overflows their caches", async () => {
+  const text = String.fromCharCode(...Array.from({ length: 600 }, (_, index) => 0x4e00 + index));
+  const texts = [`${text} key1999;`, `${text}key7;`];
+  const omit = patternRules(2000, String.raw`\\bkey`);
+  assertEquals(await parseValue(JSON.stringify(texts.concat("xkey7;")), { omit }), ["xkey7;"]);
 });
