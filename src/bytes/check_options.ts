@@ -4,7 +4,7 @@ import { describe } from "./arguments.ts";
  * Real options of one call that are one edit from an option of another. One object may be passed to
  * several calls, so these are never taken for typing mistakes.
  */
-const LOOKALIKES = ["replace", "replacer"];
+const LOOKALIKES = ["replace", "replacer", "schemas"];
 
 /**
  * Checks what all options objects have in common. Every public call does this first, before it
@@ -38,7 +38,7 @@ function checkSharedOption(name: string, value: unknown): void {
   }
 }
 
-/** Whether, letter case aside, one added, dropped, changed or swapped letter at most is between them. */
+/** Whether they differ only in letter case and one added, dropped, changed or swapped letter. */
 function isTypoOf(key: string, name: string): boolean {
   if (Math.abs(key.length - name.length) > 1) return false;
   const a = key.toLowerCase(), b = name.toLowerCase();
