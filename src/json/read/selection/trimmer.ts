@@ -24,9 +24,10 @@ export class Trimmer {
   length = 0;
   #cursor: TokenCursor;
   #nodes: TapeNodes;
-  #hasFailed = false;
-  /** Where the last container that failed ends. The containers inside it are not tried. */
-  #failedUntil = 0;
+  /** The container has turned out to need the matcher. */
+  #hasGivenUp = false;
+  /** Where the last container that was given up ends. The containers inside it are not tried. */
+  #givenUpUntil = 0;
 
   constructor(cursor: TokenCursor) {
     this.#cursor = cursor;
@@ -38,35 +39,43 @@ export class Trimmer {
     const cursor = this.#cursor;
     if (!cursor.hasValue) return false;
     const start = cursor.nextOffset;
-    if (start < this.#failedUntil || !cursor.isStrictFrom(start)) return false;
+    if (start < this.#givenUpUntil || !cursor.isStrictFrom(start)) return false;
     const size = cursor.valueEnd - cursor.tokenStart;
     // Near `maxValueSize`, leave it to the slow path, which counts exactly.
     if (size > MAX_SIZE || size * 2 > cursor.maxValueSize) return false;
-    this.#hasFailed = false;
+    this.#hasGivenUp = false;
     this.length = 0;
-    this.#trim(cursor.nextNode, state, fate, 0);
-    if (this.#hasFailed) this.#failedUntil = cursor.base + cursor.valueEnd;
-    return !this.#hasFailed;
+    this.#trim(cursor.nextNode, state, fate, 0, NO_NODE);
+    if (this.#hasGivenUp) this.#givenUpUntil = cursor.base + cursor.valueEnd;
+    return !this.#hasGivenUp;
   }
 
-  /** Returns whether any child of `node` stays. */
-  #trim(node: number, state: MatchState, fate: number, depth: number): boolean {
+  /** Returns whether any child of `node` stays. A `found` past `node` is its first `..name` match. */
+  #trim(node: number, state: MatchState, fate: number, depth: number, found: number): boolean {
     const nodes = this.#nodes;
     const role = fate === KEPT ? OMIT : PICK;
-    this.#hasFailed ||= state.below !== role || !state.isByStep || depth > MAX_DEPTH;
-    if (this.#hasFailed) return false;
+    this.#hasGivenUp ||= state.below !== role || !state.isByStep || depth > MAX_DEPTH;
+    if (this.#hasGivenUp) return false;
     const isArray = nodes.kindOf(node) === $.BEGIN_ARRAY;
     const { keys, other } = state;
+    const isSearch = state.isSearch && fate === KEPT;
     let hasKept = false;
     /** The start of the current run of dropped children. */
     let droppedFrom = NONE;
     /** A bit for each key that a path goes through: those that stay, and those that held no pick. */
     let keptKeys = 0, emptyKeys = 0;
     for (let child = nodes.firstChild(node), index = 0; child !== NO_NODE; index++) {
+      // To omit `..name`, search the tokens in one pass, and enter only the children around a match.
+      if (isSearch && droppedFrom === NONE) {
+        if (found < child) found = nodes.findMember(node, child, keys);
+        const around = found === NO_NODE ? NO_NODE : nodes.childAround(child, found);
+        hasKept ||= around !== child;
+        if ((child = around) === NO_NODE) break;
+      }
       const key = isArray ? NONE : nodes.keyAmong(child, keys);
       const next = isArray ? state.item(index) : key < 0 ? other : state.member(key);
       const { here, below } = next;
-      if (here !== 0 && (here | below) !== role) this.#hasFailed = true;
+      if (here !== 0 && (here | below) !== role) this.#hasGivenUp = true;
       const pathGoesOn = here === 0 && below !== 0;
       const isEntered = pathGoesOn && nodes.kindOf(child) <= $.BEGIN_ARRAY;
       const childFate = fateOfChild(fate, next, isEntered);
@@ -75,7 +84,7 @@ export class Trimmer {
       if (droppedFrom !== NONE && (stays || childFate === PICKING)) {
         this.#cutBefore(child, droppedFrom, hasKept);
       }
-      if (isEntered) stays = this.#trim(child, next, childFate, depth + 1) || stays;
+      if (isEntered) stays = this.#trim(child, next, childFate, depth + 1, found) || stays;
       if (pathGoesOn && stays) keptKeys |= 1 << key;
       else if (pathGoesOn) emptyKeys |= 1 << key;
       if (stays) {
@@ -94,7 +103,7 @@ export class Trimmer {
       this.#cut(droppedFrom, hasKept ? nodes.contentEnd(node) : nodes.closerStart(node));
     }
     // With a duplicate key, cutting the later member would bring the earlier one back.
-    if (!isArray && (keptKeys & emptyKeys) !== 0) this.#hasFailed = true;
+    if (!isArray && (keptKeys & emptyKeys) !== 0) this.#hasGivenUp = true;
     return hasKept;
   }
 
