@@ -111,8 +111,8 @@ export class FrameWriter {
   /** Passes on the rest, closes the output, and waits until a sink has taken it all. */
   async close(): Promise<void> {
     try {
-      const { canceled, isClosed } = this.#channel;
-      if (canceled && !isClosed) throw cancelReason(canceled.reason);
+      const { canceled, isClosed, stopReason } = this.#channel;
+      if (canceled && !isClosed) throw cancelReason(stopReason);
       await this.#output.close();
     } finally {
       this.#unlisten();
