@@ -1,11 +1,11 @@
 /** How a source controls its byte stream. It hides the difference between BYOB and default readers. */
 export interface ByteStreamOutlet {
   /**
-   * Hands over a copy of as many of `bytes` as the reader takes, and returns how many. If `mayGive`
-   * is set, they may instead be handed over as by `give`, and `bytes` is then detached.
+   * Sends a copy of as many of `bytes` as the reader takes, and returns how many. With `mayTransfer`,
+   * a default reader gets `bytes` itself, as by `give`, and the buffer is detached.
    */
-  send(bytes: Uint8Array<ArrayBuffer>, mayGive?: boolean): number;
-  /** Hands over all of `bytes`, which must own its whole buffer and is never touched again. */
+  send(bytes: Uint8Array<ArrayBuffer>, mayTransfer?: boolean): number;
+  /** Sends all of `bytes` with no copy. It must own its whole buffer, and must not be used again. */
   give(bytes: Uint8Array<ArrayBuffer>): void;
   close(): void;
   error(reason: unknown): void;
@@ -27,16 +27,16 @@ export function createByteStream(
   let controller: ReadableByteStreamController;
   let hasEnded = false;
   const outlet: ByteStreamOutlet = {
-    send(bytes, mayGive) {
+    send(bytes, mayTransfer) {
       const request = controller.byobRequest;
       const view = request?.view;
-      const limit = view ? view.byteLength : mayGive ? Infinity : MAX_CHUNK_SIZE;
+      const limit = view ? view.byteLength : mayTransfer ? Infinity : MAX_CHUNK_SIZE;
       const count = Math.min(bytes.length, limit);
       if (view) {
         new Uint8Array(view.buffer, view.byteOffset, count).set(bytes.subarray(0, count));
         request.respond(count);
       } else {
-        outlet.give(mayGive ? bytes : bytes.slice(0, count));
+        outlet.give(mayTransfer ? bytes : bytes.slice(0, count));
       }
       return count;
     },

@@ -11,7 +11,10 @@ const MAX_SLICED = 8192;
 /** V8 has many kinds of string. A call site that has seen five looks the method up at every call. */
 const charCodeAt = String.prototype.charCodeAt;
 
-/** Whether to hold `text` back until the next chunk. `held` code units are held already, from `offset`. */
+/**
+ * Whether to hold `text` back until the next chunk. `held` code units are held already, from
+ * `offset`.
+ */
 export type TextHolder = (text: string, held: number, offset: number) => boolean;
 
 /** Cuts strings and byte chunks of any size, one at a time, into pieces of bytes of bounded size. */
@@ -20,7 +23,7 @@ export class Pieces {
   isDone = false;
   /** Whether any chunk so far was a string. */
   isText = false;
-  /** Is asked about each string chunk, except one that follows half of a surrogate pair. */
+  /** Called for each string chunk, unless the last chunk ended in half of a surrogate pair. */
   holds: TextHolder | undefined = undefined;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
@@ -87,7 +90,7 @@ export class Pieces {
     const chunk = this.#chunk;
     const from = this.#taken;
     let piece: Uint8Array;
-    // The length is read in each branch, where the runtime knows of what.
+    // `length` is read inside each branch, where the engine knows the type and the read is fast.
     if (typeof chunk === "string") {
       if (from === chunk.length) return undefined;
       piece = (chunk.length <= SHORT_TEXT && this.#encodeShort(chunk)) || this.#encode(chunk);
@@ -103,8 +106,8 @@ export class Pieces {
   }
 
   /**
-   * The text between two offsets, if it begins or ends the last piece and that came as text. This saves
-   * decoding what has just been encoded.
+   * The text between two offsets, if it begins or ends the last piece and that came as text. This
+   * saves decoding what has just been encoded.
    */
   textAt(start: number, end: number): string | undefined {
     const text = this.#text;
@@ -133,7 +136,10 @@ export class Pieces {
     return bytes.subarray(0, written);
   }
 
-  /** Encodes the few characters that a model sends at a time. Gives `undefined` at a lone surrogate. */
+  /**
+   * Encodes the few characters that a model sends at a time. Returns `undefined` at a lone
+   * surrogate.
+   */
   #encodeShort(text: string): Uint8Array | undefined {
     const bytes = this.#reserve(SHORT_TEXT * 3);
     let size = 0;

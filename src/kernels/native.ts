@@ -32,7 +32,8 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
     },
 
     decodeBase64(text, state, target) {
-      // The runtime knows nothing of escapes or of pieces, so it gets only a clean middle part.
+      // The runtime can't decode escapes or a cut group, so it gets only the whole groups in the
+      // middle.
       const start = -state.digits & 3;
       const end = start + (text.length - start - 4 & ~3);
       const isEscaped = text.subarray(0, start + 80).includes(92);
@@ -46,13 +47,13 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
           decoder.decode(text.subarray(start, end)),
           state.digit62 === 45 ? URL_SAFE : STANDARD,
         );
-        // Fewer bytes mean that it passed over spaces or padding, which is the twin's to judge.
+        // Fewer bytes mean that it skipped spaces or padding, which the kernel must check.
         if (written === (end - start) / 4 * 3) {
           state.written += written;
           stop = end;
         }
       } catch {
-        // The twin goes over the same part and finds the escape or the fault.
+        // The kernel decodes the same part again, and finds the escape or the invalid character.
       }
       return stop + kernels.decodeBase64(text.subarray(stop), state, target);
     },

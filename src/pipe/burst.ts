@@ -11,8 +11,8 @@ const LONGEST_STREAK = 65536;
  * Batches a long run of small writes, because waking the reader costs as much as several of them.
  * During a burst the reader is woken once a batch, and once more when the writer goes idle.
  *
- * Batching only delays a writer that waits between its writes, perhaps for an answer. So each burst
- * that ends within one batch doubles the run that the next burst needs.
+ * A writer that waits between its writes, perhaps for an answer, gains nothing and is only delayed.
+ * So each burst that ends within its first batch doubles the run of writes that the next one needs.
  */
 export class Burst {
   #channel: Channel;
@@ -25,7 +25,7 @@ export class Burst {
     this.#channel = channel;
   }
 
-  /** Counts a write that did not wait. Returns the size of the batch that it begins, or 0. */
+  /** Counts a write that did not wait. Returns the size of the batch that it starts, or 0. */
   countWrite(size: number): number {
     if (size === 0 || size > MAX_SMALL_WRITE) return this.#streak = 0;
     if (++this.#streak < this.#streakNeeded) return 0;
@@ -37,9 +37,11 @@ export class Burst {
   }
 
   #end(): void {
-    const hasPaid = this.#batches > 1;
-    this.#streakNeeded = hasPaid ? FIRST_STREAK : Math.min(this.#streakNeeded * 2, LONGEST_STREAK);
-    if (!hasPaid) this.#streak = 0;
+    const wasWorthIt = this.#batches > 1;
+    this.#streakNeeded = wasWorthIt
+      ? FIRST_STREAK
+      : Math.min(this.#streakNeeded * 2, LONGEST_STREAK);
+    if (!wasWorthIt) this.#streak = 0;
     this.#batches = 0;
     this.#channel.notifyReader();
   }

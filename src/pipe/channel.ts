@@ -1,6 +1,6 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
 import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
-import type { Failure } from "../bytes/failure.ts";
+import { type Failure, FailureLatch } from "../bytes/failure.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
 import { Host } from "../io/own_source.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
@@ -42,7 +42,7 @@ export class Channel {
   readonly maxBufferSize: number;
   #state = OPEN;
   /** Why the channel stopped. */
-  #failure: Failure | undefined;
+  #failure = new FailureLatch();
   #queue = new ByteQueue(true);
   #examined = 0;
   #published = 0;
@@ -106,22 +106,22 @@ export class Channel {
 
   /** The reason for the abort or the cancel. A cancel may have none. */
   get stopReason(): unknown {
-    return this.#failure?.reason;
+    return this.#failure.reason;
   }
 
-  /** The writer's abort, if that is what stopped the channel. */
-  get aborted(): Failure | undefined {
-    return this.#state === ABORTED ? this.#failure : undefined;
+  /** Whether the writer's abort is what stopped the channel. */
+  get aborted(): boolean {
+    return this.#state === ABORTED;
   }
 
   /** The reader's cancel, if that is what stopped the channel. */
   get canceled(): Failure | undefined {
-    return this.#state === ABORTED ? undefined : this.#failure;
+    return this.isStopped && !this.aborted ? this.#failure : undefined;
   }
 
   // The writing end's methods.
 
-  /** Has `wake` called whenever a waiting write may be able to go on. */
+  /** Sets the function to call whenever a waiting write may be able to continue. */
   connectWriter(wake: () => void): void {
     this.#wakeWriter = wake;
   }
@@ -193,12 +193,12 @@ export class Channel {
 
   // The reading end's methods.
 
-  /** Has `wake` called whenever a waiting read may be able to go on. */
+  /** Sets the function to call whenever a waiting read may be able to continue. */
   connectReader(wake: () => void): void {
     this.#wakeReader = wake;
   }
 
-  /** Says whether a read waits for more bytes. If one does, a paused writer goes on. */
+  /** Records whether a read is waiting for more bytes. A waiting read resumes a paused writer. */
   setReaderWaiting(isWaiting: boolean): void {
     this.#isReaderWaiting = isWaiting;
     if (isWaiting) this.#wakeWriter();
@@ -261,9 +261,8 @@ export class Channel {
   }
 
   #stop(state: number, reason: unknown): void {
-    if (this.isStopped) return;
+    if (!this.#failure.fail(reason)) return;
     this.#state = state;
-    this.#failure = { reason };
     this.notifyReader();
     this.#wakeWriter();
     // The bytes are dropped last, because a listener may give the unread ones back to their source.
@@ -292,7 +291,7 @@ export function channelOf(end: object): Channel {
   return Link.follow(end)!;
 }
 
-/** Links a new end to its channel. A caller who has no channel is told to use `advice` instead. */
+/** Links a new end to its channel. A user who calls an end's constructor gets `advice` as an error. */
 export function attach(end: object, channel: unknown, advice: string): Channel {
   if (!(channel instanceof Channel)) throw new TypeError(`Illegal constructor: use ${advice}`);
   new Link(end, channel);

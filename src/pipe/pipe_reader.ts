@@ -5,7 +5,7 @@ import { openSource } from "../io/source.ts";
 import type { ByteSource } from "../io/types.ts";
 import { Channel, PIPE_OPTIONS } from "./channel.ts";
 import { ReadingEnd } from "./reading_end.ts";
-import { feedFromSource } from "./source_feed.ts";
+import { pullFromSource } from "./source_pull.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
 
 /**
@@ -55,7 +55,7 @@ function from(source: ByteSource, options?: PipeOptions & { preventCancel?: bool
   checkOptions(options, [...PIPE_OPTIONS, "preventCancel"]);
   const channel = new Channel(options);
   const puller = new BytePuller(openSource(source), options?.preventCancel);
-  return new ReadingEnd(channel, feedFromSource(channel, puller));
+  return new ReadingEnd(channel, pullFromSource(channel, puller));
 }
 
 // `from` needs the code for every kind of source. A bundler can't drop an unused static method, so

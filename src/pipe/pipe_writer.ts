@@ -24,7 +24,10 @@ import { WritingEnd } from "./writing_end.ts";
 export interface PipeWriter extends BufferWriter {
   /** The bytes committed with `advance` and not yet published. */
   readonly unflushedBytes: number;
-  /** Whether it is time to `await flush()`: enough has built up, a write waits, or the pipe has stopped. */
+  /**
+   * Whether it is time to `await flush()`: enough has built up, a write waits, or the pipe has
+   * stopped.
+   */
   readonly needsFlush: boolean;
   /** Lends at least `minSize` bytes of the pipe's memory, *borrowed* until the next write. */
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;

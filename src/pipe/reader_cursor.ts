@@ -18,7 +18,7 @@ export function readerCursor(reader: Reader, channel: Channel): Cursor {
   let lent = -1;
   let waiting: AbortController | undefined;
   let isWaiting = false;
-  // Bytes that an earlier user of the reader examined and left are new to this one.
+  // Mark all bytes as unexamined: what an earlier user of the reader left is new to this cursor.
   channel.unread(NO_BYTES);
 
   const consumeStep = (): void => {

@@ -28,8 +28,8 @@ const NOT_LENT = -1;
  */
 class PipeReader {
   #channel: Channel;
-  /** Asks the source for more, where the writing end is a source. See `feedFromSource`. */
-  #feed: (() => boolean) | undefined;
+  /** Asks the source for more bytes, if the reader was made from one. See `pullFromSource`. */
+  #pull: (() => boolean) | undefined;
   #pending: PendingRead | undefined;
   /** The length of the buffer that is lent out. */
   #lent = NOT_LENT;
@@ -42,9 +42,9 @@ class PipeReader {
   /** Whether reads are held back until the event loop has had a turn. */
   #isYielding = false;
 
-  constructor(channel: unknown, feed?: () => boolean) {
+  constructor(channel: unknown, pull?: () => boolean) {
     this.#channel = attach(this, channel, "new Pipe().reader or PipeReader.from(source)");
-    this.#feed = feed;
+    this.#pull = pull;
     this.#channel.connectReader(() => this.#wake());
     offerAsSource(this, () => readerCursor(this, this.#channel));
   }
@@ -125,10 +125,10 @@ class PipeReader {
       if (mayWait && (channel.isBatching || this.#mustYield())) return undefined;
       const { published, hasNewFlush } = channel;
       const hasMin = published >= min;
-      const hasNews = channel.unexamined > 0 || hasNewFlush;
-      if ((hasMin && hasNews) || (orFlush && hasNewFlush) || channel.isClosed) break;
-      if (!this.#feed?.()) {
-        // A parser that raises `min` has learnt how much it needs, and has not used those bytes yet.
+      const hasNewInput = channel.unexamined > 0 || hasNewFlush;
+      if ((hasMin && hasNewInput) || (orFlush && hasNewFlush) || channel.isClosed) break;
+      if (!this.#pull?.()) {
+        // A parser that raises `min` has just read a length, and the bytes may all be here already.
         if (hasMin && (min > this.#lastMin || min === 0)) break;
         return undefined;
       }

@@ -18,7 +18,7 @@ export class SinkDrain {
   /** The callbacks of `whenDelivered` that have not been called yet. */
   #waiters: (() => void)[] = [];
   /** How many more bytes the sink must take before the latest waiter is called. */
-  #owed = 0;
+  #undelivered = 0;
   #isRunning = false;
   #isFinished = false;
   #hasSinkFailed = false;
@@ -47,7 +47,7 @@ export class SinkDrain {
 
   /** Calls back once the sink has all that is published now, and never if the pipe stops first. */
   whenDelivered(callback: () => void): void {
-    this.#owed = this.#channel.published;
+    this.#undelivered = this.#channel.published;
     if (this.#isRunning && !this.#isFinished) this.#waiters.push(callback);
     else callback();
   }
@@ -71,7 +71,10 @@ export class SinkDrain {
     });
   }
 
-  /** Each round's byte count is fixed at its start, so a writer that keeps writing can't delay a flush. */
+  /**
+   * Each round's byte count is fixed at its start, so a writer that keeps writing can't delay a
+   * flush.
+   */
   async #run(): Promise<void> {
     const channel = this.#channel;
     const sink = this.#sink;
@@ -79,7 +82,7 @@ export class SinkDrain {
       const { published, hasNewFlush, isClosed } = channel;
       const waiters = this.#waiters.splice(0);
       if (published === 0 && !hasNewFlush && !isClosed && waiters.length === 0) break;
-      const count = waiters.length > 0 && !isClosed ? this.#owed : published;
+      const count = waiters.length > 0 && !isClosed ? this.#undelivered : published;
       if (count === published) channel.acknowledgeFlush();
       for (let left = count; left > 0 && this.#isLive;) {
         const chunk = this.#take(Math.min(left, MAX_CHUNK_SIZE));
@@ -99,7 +102,7 @@ export class SinkDrain {
 
   #take(count: number): Uint8Array<ArrayBuffer> {
     const chunk = this.#channel.peek().slice(0, count);
-    this.#owed -= count;
+    this.#undelivered -= count;
     // The writer fills the pipe again while the sink is busy with this chunk.
     this.#channel.consume(count, count);
     return chunk;

@@ -2,7 +2,10 @@
 export interface PipeOptions {
   /** The writer waits once this much is published and not examined. Default: 64 KiB. */
   pauseThreshold?: number;
-  /** A waiting writer goes on once the unexamined bytes have fallen to this. Default: half of `pauseThreshold`. */
+  /**
+   * A waiting writer resumes once the unexamined bytes have fallen to this. Default: half of
+   * `pauseThreshold`.
+   */
   resumeThreshold?: number;
   /** The most that the reader may examine without consuming, or ask for. Default: 256 MiB. */
   maxBufferSize?: number;
@@ -10,7 +13,7 @@ export interface PipeOptions {
 
 /** The outcome of a pipe's `write` or `flush`. */
 export interface FlushResult {
-  /** `cancelPendingFlush` ended the wait. The bytes are in the pipe all the same. */
+  /** `cancelPendingFlush` ended the wait. The bytes are still in the pipe. */
   readonly isCanceled: boolean;
   /** The reader has cancelled, so there is no point in writing more. */
   readonly isCompleted: boolean;

@@ -10,9 +10,7 @@ import type { PipeWriter } from "./pipe_writer.ts";
 /** The work that one pull of a stream counts for, in bytes. */
 const PULL_COST = 256;
 
-/**
- * Wraps `reader` in a byte stream. `start` runs at the first pull, so a producer can be lazy too.
- */
+/** Wraps `reader` in a byte stream. `start` runs at the first pull, so a producer can be lazy too. */
 export function toReadable(
   reader: PipeReader,
   start?: () => void,

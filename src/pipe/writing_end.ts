@@ -47,7 +47,7 @@ const CALL_COST = 32;
  */
 class PipeWriter {
   #channel: Channel;
-  /** The reading end, where that is a sink. */
+  /** Moves the bytes on to a sink, if the writer was made for one. */
   #drain: SinkDrain | undefined;
   /** How much of the view that `getBuffer` lent is still uncommitted. */
   #lent = 0;
@@ -56,7 +56,7 @@ class PipeWriter {
   #copied = 0;
   /** Set while pending calls are copied. That wakes the reader, which may wake this writer again. */
   #isCopying = false;
-  /** Settles each flush that waits for the sink. */
+  /** For each flush that waits for the sink, the function that settles it. */
   #sinkFlushes: Set<(result: FlushResult) => void> | undefined;
   #cancelsNext = false;
   #pace = new Pace();
@@ -281,7 +281,10 @@ class PipeWriter {
     if (hasRoom || channel.isReaderWaiting || channel.isStopped) this.#resume();
   }
 
-  /** Copies pending calls until the channel is full, and settles each that left room behind it. */
+  /**
+   * Copies pending calls until the channel is full. Settles each call after which there was still
+   * room.
+   */
   #resume(): void {
     if (this.#channel.isStopped) return this.#settle(this.#pending.length, COMPLETED);
     if (this.#isCopying) return;

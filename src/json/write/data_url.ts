@@ -8,7 +8,7 @@ export function checkMediaType(type: unknown): void {
   throw new TypeError(`type must be a media type, such as "image/png", got ${describe(type)}`);
 }
 
-/** What stands before the bytes of `source`. The `type` defaults to the one that it states. */
+/** The text before the encoded bytes. `type` defaults to the source's own media type. */
 export function dataUrlPrefix(source: unknown, type?: string): string {
   type ??= sourceType(source) || "application/octet-stream";
   // A comma would end the type early, and a "#" the URL.

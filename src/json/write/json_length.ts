@@ -14,7 +14,10 @@ import { WriterLifecycle } from "./writer_lifecycle.ts";
 /** Thrown to stop counting, and never seen by a caller. */
 const UNKNOWN = {};
 
-/** Whether `promise`, of any realm, has settled: only then is its listener called before a later one. */
+/**
+ * Whether `promise`, of any realm, has settled. If so, its listener runs before one that is added
+ * later.
+ */
 function isSettled(promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     promise.then(() => resolve(true), () => resolve(true));
@@ -97,15 +100,15 @@ export async function jsonLength(
     getBuffer: (minSize) => scratch.getBuffer(Math.max(minSize ?? 0, 4096)),
     advance: () => scratch.reset(),
   };
-  const life = new WriterLifecycle(discarding, undefined, settings);
-  life.runner.releasesSources = false;
+  const lifecycle = new WriterLifecycle(discarding, undefined, settings);
+  lifecycle.runner.releasesSources = false;
   try {
-    const counter = new LengthCounter(life.runner);
+    const counter = new LengthCounter(lifecycle.runner);
     await counter.run(value, true);
-    life.end();
-    return life.tokens.output.length + counter.skipped;
+    lifecycle.end();
+    return lifecycle.tokens.output.length + counter.skipped;
   } catch (error) {
-    life.abort(error);
+    lifecycle.abort(error);
     if (error === UNKNOWN) return undefined;
     throw error;
   }

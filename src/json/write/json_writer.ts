@@ -38,9 +38,9 @@ function open(
   }
   const pipe = isPipe ? output : PipeWriter.to(output as ByteSink, { preventClose });
   const destination = new PipeDestination(pipe);
-  const life = new WriterLifecycle(destination, destination, settings, isPipe && preventClose);
-  flushRecordsWhenIdle(life);
-  return life;
+  const lifecycle = new WriterLifecycle(destination, destination, settings, isPipe && preventClose);
+  flushRecordsWhenIdle(lifecycle);
+  return lifecycle;
 }
 
 function toRawCheck(options: { validate?: boolean } | undefined): RawCheck {
@@ -69,7 +69,7 @@ function toRawCheck(options: { validate?: boolean } | undefined): RawCheck {
  * ```
  */
 export class JsonWriter {
-  #life: WriterLifecycle;
+  #lifecycle: WriterLifecycle;
   #tokens: TokenWriter;
 
   /** Makes a writer to `output`. With `preventClose`, `close` leaves the output open. */
@@ -78,9 +78,9 @@ export class JsonWriter {
     options: WriteOptions & { preventClose?: boolean } = {},
   ) {
     // A converter inside `stringifyStream` gets a writer for the document that is under way.
-    this.#life = output instanceof WriterLifecycle ? output : open(output, options);
-    this.#life.writer = this;
-    this.#tokens = this.#life.tokens;
+    this.#lifecycle = output instanceof WriterLifecycle ? output : open(output, options);
+    this.#lifecycle.writer = this;
+    this.#tokens = this.#lifecycle.tokens;
   }
 
   /** Whether it is time to `await flush()`: enough has built up, or the writer has failed. */
@@ -104,7 +104,7 @@ export class JsonWriter {
       this.#tokens.open(KEY);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -114,7 +114,7 @@ export class JsonWriter {
       this.#tokens.close(KEY);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -124,7 +124,7 @@ export class JsonWriter {
       this.#tokens.open(ITEM);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -134,7 +134,7 @@ export class JsonWriter {
       this.#tokens.close(ITEM);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -144,7 +144,7 @@ export class JsonWriter {
       this.#tokens.writeKey(name);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -154,7 +154,7 @@ export class JsonWriter {
       this.#tokens.string(text);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -165,7 +165,7 @@ export class JsonWriter {
       this.#tokens.number(value, options?.quoted);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -178,7 +178,7 @@ export class JsonWriter {
       this.#tokens.literal(value ? "true" : "false", "write a boolean");
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -188,7 +188,7 @@ export class JsonWriter {
       this.#tokens.literal("null", "write null");
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -201,7 +201,7 @@ export class JsonWriter {
       this.#tokens.comment(text);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -218,7 +218,7 @@ export class JsonWriter {
       this.#tokens.raw(json, check);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -228,7 +228,7 @@ export class JsonWriter {
       this.#tokens.beginString();
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -240,18 +240,18 @@ export class JsonWriter {
       this.#tokens.beginBytes(encoding);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
-  /** Begins raw JSON that comes in any number of segments. A fault in it aborts the writer. */
+  /** Begins raw JSON that comes in any number of segments. A syntax error in it aborts the writer. */
   beginRaw(options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
     try {
       this.#tokens.beginRaw(check);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -261,7 +261,7 @@ export class JsonWriter {
       this.#tokens.segment(part);
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -271,7 +271,7 @@ export class JsonWriter {
       this.#tokens.endSegments("string");
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -281,7 +281,7 @@ export class JsonWriter {
       this.#tokens.endSegments("bytes");
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
@@ -291,23 +291,23 @@ export class JsonWriter {
       this.#tokens.endSegments("raw");
       return this;
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
-  /** Begins a string and returns it as a stream of strings or of UTF-8. Closing that ends it. */
+  /** Begins a string and returns it as a stream of strings or of UTF-8. Closing the stream ends it. */
   stringStream(): WritableStream<string | Uint8Array> {
     return this.beginString().#segmentStream();
   }
 
-  /** Begins an encoded string and returns it as a stream of bytes. Closing that ends it. */
+  /** Begins an encoded string and returns it as a stream of bytes. Closing the stream ends it. */
   bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
     return this.beginBytes(options).#segmentStream();
   }
 
   /** Writes any value that is already in memory, all at once. */
   value(value: unknown): this {
-    this.#life.serializer.run(value, false);
+    this.#lifecycle.serializer.run(value, false);
     return this;
   }
 
@@ -317,40 +317,40 @@ export class JsonWriter {
    * converter: every call is then taken to come from that converter.
    */
   write(value: unknown): Promise<void> {
-    return this.#life.write(value);
+    return this.#lifecycle.write(value);
   }
 
-  /** Hands on what is written, and waits if the output is behind. A `signal` ends only the wait. */
+  /** Sends what is written, and waits if the output is behind. A `signal` ends only the wait. */
   flush(options?: { signal?: AbortSignal }): Promise<void> {
-    return this.#life.flush(options);
+    return this.#lifecycle.flush(options);
   }
 
   /** Checks that the document is finished and commits it to the output, which stays open. */
   end(): void {
     try {
-      this.#life.end();
+      this.#lifecycle.end();
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
-  /** Makes ready for another document. Only on a `BufferWriter` may one be left unfinished. */
+  /** Starts another document. The last must be finished, unless the output is a plain buffer. */
   reset(): void {
     try {
-      this.#life.reset();
+      this.#lifecycle.reset();
     } catch (error) {
-      throw this.#life.failed(error);
+      throw this.#lifecycle.failed(error);
     }
   }
 
   /** Ends the document and closes the output. If it is unfinished, aborts instead and rejects. */
   close(): Promise<void> {
-    return this.#life.close();
+    return this.#lifecycle.close();
   }
 
   /** Fails the writer, its output and its sources with `reason`. */
   abort(reason?: unknown): void {
-    this.#life.abort(reason);
+    this.#lifecycle.abort(reason);
   }
 
   /** Starts to close a finished writer, and aborts any other. JSON Lines are finished by `end`. */
@@ -366,6 +366,6 @@ export class JsonWriter {
   }
 
   #segmentStream<Chunk>(): WritableStream<Chunk> {
-    return segmentStream(this, this.#life);
+    return segmentStream(this, this.#lifecycle);
   }
 }

@@ -3,11 +3,11 @@ import { CLOSED } from "./tokens/grammar.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /**
- * Has whole records flushed as soon as the program goes idle, so that a log or a live feed needs no
+ * Flushes whole records as soon as the program goes idle, so that a log or a live feed needs no
  * call of `flush`. Records that are written back to back still go out together.
  */
-export function flushRecordsWhenIdle(life: WriterLifecycle): void {
-  const { tokens } = life;
+export function flushRecordsWhenIdle(lifecycle: WriterLifecycle): void {
+  const { tokens } = lifecycle;
   const { output } = tokens;
   let lastRecordEnd = 0;
   let isScheduled = false;
@@ -21,6 +21,6 @@ export function flushRecordsWhenIdle(life: WriterLifecycle): void {
 
   output.onRecordEnd = () => {
     lastRecordEnd = output.length;
-    if (!isScheduled) flushSoon().catch((error) => life.abort(error));
+    if (!isScheduled) flushSoon().catch((error) => lifecycle.abort(error));
   };
 }

@@ -11,12 +11,15 @@ interface SegmentWriter {
   abort(reason: unknown): void;
 }
 
-/** Shows the value that `json` has just begun as a `WritableStream`. */
+/**
+ * Makes a `WritableStream` whose chunks become the segments of the value that `json` has just
+ * begun.
+ */
 export function segmentStream<Chunk>(
   json: SegmentWriter,
-  life: WriterLifecycle,
+  lifecycle: WriterLifecycle,
 ): WritableStream<Chunk> {
-  const { tokens, idle } = life;
+  const { tokens, idle } = lifecycle;
   const segments = tokens.segments!;
   const checkCurrent = (): void => {
     if (tokens.segments !== segments) throw tokens.refuse("use this stream", "its value has ended");
@@ -25,7 +28,7 @@ export function segmentStream<Chunk>(
     start(controller): void {
       // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
       onStreamAbort(controller, (reason) => tokens.segments === segments && json.abort(reason));
-      life.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
+      lifecycle.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
     },
     async write(chunk): Promise<void> {
       checkCurrent();
@@ -33,7 +36,7 @@ export function segmentStream<Chunk>(
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
           json.segment(piece);
-          const pause = life.pause();
+          const pause = lifecycle.pause();
           if (pause) await pause;
         }
       } catch (error) {
@@ -44,8 +47,8 @@ export function segmentStream<Chunk>(
     },
     close(): void {
       checkCurrent();
-      // Inside a converter, the writer goes on waiting for that.
-      if (life.runner.jobCount === 0) idle.stop();
+      // Inside a converter the idle flush stays on, because the writer still waits for the converter.
+      if (lifecycle.runner.callCount === 0) idle.stop();
       if (segments.kind === "bytes") json.endBytes();
       else json.endString();
     },

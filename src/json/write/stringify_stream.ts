@@ -35,9 +35,9 @@ export function stringifyStream(
   let isStarted = false;
   const destination = new StreamDestination(() => {
     isStarted = true;
-    life.write(value).then(() => life.close()).catch((error) => life.abort(error));
+    lifecycle.write(value).then(() => lifecycle.close()).catch((error) => lifecycle.abort(error));
   });
-  const life = new WriterLifecycle(destination, destination, settings);
+  const lifecycle = new WriterLifecycle(destination, destination, settings);
   destination.onStop((reason) => isStarted || releaseUnwritten(value, reason));
   // A microtask is soon enough: unhandled rejections are reported later. A writer that has started
   // by then guards the value itself.
@@ -46,7 +46,7 @@ export function stringifyStream(
 }
 
 /**
- * Streams a value that stands at `path` of a larger document, after `resolveMember` has seen it.
+ * Streams a value that belongs at `path` of a larger document, after `resolveMember` has seen it.
  * Errors name their place in that document.
  */
 export function stringifyAt(

@@ -8,7 +8,7 @@ import { setConverterWriter, type WriterLifecycle } from "./writer_lifecycle.ts"
  * brings the class in. A bundler drops this call exactly when no converter can exist.
  */
 function enableConverters(): symbol {
-  setConverterWriter((life: WriterLifecycle) => new JsonWriter(life as never));
+  setConverterWriter((lifecycle: WriterLifecycle) => new JsonWriter(lifecycle as never));
   return CONVERTER_KEY;
 }
 

@@ -15,10 +15,10 @@ import { TaskRunner } from "./values/task_runner.ts";
  * Makes the object that converters write with. Until `writeJson` sets it, the only converters are
  * copies of `as…` values, which call nothing but `write`.
  */
-let makeConverterWriter = (life: WriterLifecycle): object => life;
+let makeConverterWriter = (lifecycle: WriterLifecycle): object => lifecycle;
 
 /** See `write_json.ts`. */
-export function setConverterWriter(make: (life: WriterLifecycle) => object): void {
+export function setConverterWriter(make: (lifecycle: WriterLifecycle) => object): void {
   makeConverterWriter = make;
 }
 
@@ -127,7 +127,7 @@ export class WriterLifecycle {
     const isUntouched = state === ROOT && output.length === 0;
     // What a pipe has been given can't be taken back, but the owner of a buffer can clear it.
     const mayAbandon = !output.destination && state !== CLOSED && state !== BUSY &&
-      this.runner.jobCount === 0;
+      this.runner.callCount === 0;
     if (!tokens.isWhole && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
     if (tokens.isWhole) output.commit();
     output.restart();

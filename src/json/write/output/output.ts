@@ -5,7 +5,10 @@ import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import type { Destination } from "./destination.ts";
 
-/** The work that a step counts for beside its bytes: it may run a caller's code and write nothing. */
+/**
+ * The work that a step counts for, besides its bytes. A step may run a user's code and write
+ * nothing.
+ */
 const WORK_PER_STEP = 64;
 /** A writer's first bytes count for no work, because this many take only about a millisecond. */
 const FREE_BYTES = 512 * 1024;
@@ -28,9 +31,9 @@ export class Output {
   committed = 0;
   /** The `Content-Length` that was announced for the document. */
   statedLength: number | undefined = undefined;
-  /** Is called at the first write after each commit. */
+  /** Called at the first write after each commit. */
   onBorrow: (() => void) | undefined = undefined;
-  /** Is called after each record of `multipleValues` or `asLines`. */
+  /** Called after each record of `multipleValues` or `asLines`. */
   onRecordEnd: (() => void) | undefined = undefined;
   onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
   /** The target again, unless it is a plain buffer. */
@@ -153,7 +156,7 @@ export class Output {
     return (this.#pace ??= new Pace()).spend(bytes + WORK_PER_STEP);
   }
 
-  /** Tells `onProgress` that the output has the first `length` bytes, unless it knows that. */
+  /** Calls `onProgress` with `length`, if that is more than it was last given. */
   reportProgress(length: number = this.length): void {
     if (length <= this.#reported) return;
     this.#reported = length;

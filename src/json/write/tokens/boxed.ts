@@ -1,4 +1,7 @@
-/** Objects that wrap a primitive, told as `JSON.stringify` tells them: by what they hold. */
+/**
+ * Objects that wrap a primitive. Like `JSON.stringify`, this goes by their content, not their
+ * class.
+ */
 
 type Primitive = number | string | boolean | bigint;
 type BoxType = { prototype: { valueOf(): Primitive } };
@@ -6,8 +9,8 @@ type BoxType = { prototype: { valueOf(): Primitive } };
 const BOX_TAG = /^\[object (Number|String|Boolean)]$/;
 
 /** The primitive that `value` holds, whatever its realm, its tag and its methods say. */
-function heldBy(value: object): Primitive | undefined {
-  // Asking an object that holds none throws, which is slow, so nearly all are ruled out first.
+function primitiveIn(value: object): Primitive | undefined {
+  // `valueOf` throws for an object of another type, which is slow, so rule out most objects first.
   const mayHold = Symbol.toStringTag in value
     ? value.valueOf !== Object.prototype.valueOf
     : BOX_TAG.test(Object.prototype.toString.call(value));
@@ -23,12 +26,12 @@ function heldBy(value: object): Primitive | undefined {
 
 /** Whether `value` wraps a number, a string, a boolean or a `bigint`. */
 export function isBoxed(value: object): boolean {
-  return heldBy(value) !== undefined;
+  return primitiveIn(value) !== undefined;
 }
 
-/** What `JSON.stringify` takes a boxed `value` for. Any other is returned as it is. */
+/** The primitive that `JSON.stringify` would write for a boxed `value`. Other values pass unchanged. */
 export function unboxed(value: unknown): unknown {
-  const held = typeof value === "object" && value !== null ? heldBy(value) : undefined;
+  const held = typeof value === "object" && value !== null ? primitiveIn(value) : undefined;
   if (typeof held === "number") return Number(value);
   return typeof held === "string" ? String(value) : held ?? value;
 }

@@ -12,7 +12,7 @@ export type ByteEncoding = "base64" | "base64url" | "hex";
 /** The choices for an `encoding` option, with the default first. */
 export const BYTE_ENCODINGS = ["base64", "base64url", "hex"] as const;
 
-/** The most bytes that one call of a kernel encodes. Like the next, it is whole base64 groups. */
+/** The most bytes that one call of a kernel encodes. A multiple of 3, so no group is cut. */
 const MAX_KERNEL_INPUT = 49152;
 /** The most bytes that are encoded into one chunk of a stream. Larger chunks are no faster. */
 export const MAX_CHUNK_INPUT = 98304;
@@ -74,7 +74,7 @@ export class ByteSegments implements Segments {
     this.#encoding = encoding;
   }
 
-  objection(part: string | Uint8Array): string | undefined {
+  whyRefused(part: string | Uint8Array): string | undefined {
     return typeof part === "string" && part !== "" ? "expected bytes, not a string" : undefined;
   }
 

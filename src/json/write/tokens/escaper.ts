@@ -10,7 +10,7 @@ export const SHORT_TEXT = 64;
 const TEXT_PIECE = 16384;
 const BYTE_PIECE = 32768;
 
-/** Where raw JSON stands: outside a string, inside one, or with 1 to 5 units of an escape to go. */
+/** The state of raw JSON: outside a string, inside one, or (1 to 5) partway through an escape. */
 export const OUTSIDE = -1;
 export const INSIDE = 0;
 const AFTER_BACKSLASH = 5;
@@ -65,40 +65,40 @@ export class Escaper {
     return this.flags !== 0 || this.also !== undefined;
   }
 
-  /** Writes text that does not end inside a character. `"throw"` is the caller's to enforce. */
+  /** Writes text that does not end inside a character. The caller enforces `invalidText: "throw"`. */
   write(output: Output, text: string | Uint8Array): void {
     if (typeof text !== "string") return forEachPiece(text, (bytes) => this.#bytes(output, bytes));
-    if (text.length <= SHORT_TEXT) return this.#byHand(output, text);
+    if (text.length <= SHORT_TEXT) return this.#writeCodePoints(output, text);
     for (let start = 0; start < text.length;) {
       const piece = text.slice(start, start = pieceEnd(text, start, TEXT_PIECE));
       const escaped = this.also ? undefined : bestKernels().escapeText(piece, this.flags);
       if (escaped) this.#copy(output, escaped);
-      else this.#byHand(output, piece);
+      else this.#writeCodePoints(output, piece);
     }
   }
 
   /**
    * Writes a piece of well-formed JSON with the escapes that the policy adds, and returns the
-   * `place` after it. Only `also` needs to know the place: the rest can occur only inside strings.
+   * `state` after it. Only `also` needs the state: what the flags escape occurs only in strings.
    */
-  writeRaw(output: Output, json: Uint8Array, place: number, isOneLine: boolean): number {
+  writeRaw(output: Output, json: Uint8Array, state: number, isOneLine: boolean): number {
     const flags = this.flags | (isOneLine ? ESCAPE_ONE_LINE : 0);
     if (!this.also) {
       if (flags === 0) output.copy(json);
       else this.#copy(output, kernelsFor(json.length).escape(json, flags | ESCAPE_RAW));
-      return place;
+      return state;
     }
     for (const character of decoder.decode(json)) {
       const point = character.codePointAt(0)!;
-      const isContent = place === INSIDE && point !== 34 && point !== 92;
-      if (place === AFTER_BACKSLASH) place = point === 117 ? 4 : INSIDE;
-      else if (place > INSIDE) place--;
-      else if (point === 34) place = place === INSIDE ? OUTSIDE : INSIDE;
-      else if (point === 92) place = AFTER_BACKSLASH;
+      const isContent = state === INSIDE && point !== 34 && point !== 92;
+      if (state === AFTER_BACKSLASH) state = point === 117 ? 4 : INSIDE;
+      else if (state > INSIDE) state--;
+      else if (point === 34) state = state === INSIDE ? OUTSIDE : INSIDE;
+      else if (point === 92) state = AFTER_BACKSLASH;
       if (isOneLine && (point === 10 || point === 13)) continue;
       writePoint(output, point, isContent ? this.#adds(point) : addsEscape(point, flags));
     }
-    return place;
+    return state;
   }
 
   /** Writes a comment's text. The escapes that the policy adds keep it from ending a `<script>`. */
@@ -113,7 +113,10 @@ export class Escaper {
     return addsEscape(point, this.flags) || Boolean(this.also?.(point));
   }
 
-  /** Copies a kernel's result. Borrowing may run a caller's `getBuffer`, and so another kernel. */
+  /**
+   * Copies a kernel's result. A user's `getBuffer` could run another kernel, which would overwrite
+   * it.
+   */
   #copy(output: Output, result: Uint8Array): void {
     const isAtRisk = !output.destination && output.at + result.length > output.end;
     output.copy(isAtRisk ? result.slice() : result);
@@ -125,8 +128,8 @@ export class Escaper {
     else this.write(output, decoder.decode(bytes));
   }
 
-  /** The plain twin of `escapeText`, which also knows `also` and lone surrogates. */
-  #byHand(output: Output, text: string): void {
+  /** Does the job of `escapeText` without a kernel, and also handles `also` and lone surrogates. */
+  #writeCodePoints(output: Output, text: string): void {
     const { isPlain, addsEscapes } = this;
     for (let i = 0; i < text.length; i++) {
       let point = text.codePointAt(i)!;

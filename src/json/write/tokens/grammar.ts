@@ -5,17 +5,21 @@ import { type Path, toJsonPath } from "../../location.ts";
 import type { Settings } from "./options.ts";
 import type { Output } from "../output/output.ts";
 
-// What may come next. Those up to SLOT take a value.
+// The states, which say what may come next. Those up to CONVERTER_VALUE accept a value.
+/** The value after a key. */
 export const MEMBER = 0;
+/** An item of an array, or the array's end. */
 export const ITEM = 1;
 export const ROOT = 2;
-/** The one value that a converter owes. */
-export const SLOT = 3;
+/** The one value that a converter must write. */
+export const CONVERTER_VALUE = 3;
+/** A key, or the object's end. */
 export const KEY = 4;
-export const SLOT_FILLED = 5;
+export const CONVERTER_DONE = 5;
 /** A root of JSON Lines has begun, and its line break is due when it ends. */
 export const LINE_END = 6;
 export const FINISHED = 7;
+/** A value is being written in pieces. */
 export const SEGMENTS = 8;
 /** A `write` is waiting, and owns the writer. */
 export const BUSY = 9;
@@ -25,7 +29,7 @@ export const FAILED = 11;
 /** What begins each record of RFC 7464. */
 const RECORD_SEPARATOR = 0x1e;
 
-/** The errors of calls that were turned down before they changed anything. */
+/** The errors of calls that were refused before they changed anything. Any other aborts the writer. */
 export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
 /** Marks `error` as one that left the writer as it was. */
@@ -36,7 +40,7 @@ export function refusal<E>(error: E): E {
 
 type Key = string | { toString(): string } | undefined;
 
-/** Where a writer stands in its document, and the punctuation and white space that go there. */
+/** Tracks the writer's position in its document, and writes the punctuation and white space. */
 export class Grammar {
   readonly output: Output;
   readonly settings: Settings;
@@ -49,13 +53,13 @@ export class Grammar {
   isInLines = false;
   readonly isIndented: boolean;
   failure: FailureLatch = new FailureLatch();
-  /** What an open value is, for errors. */
+  /** "String", "Bytes" or "Raw" while a value is written in pieces. Errors name its `end…` method. */
   openKind = "";
-  // The same three for each container further out.
+  // The `state`, `count` and `key` of each outer container.
   #states: number[] = [];
   #counts: number[] = [];
   #keys: Key[] = [];
-  /** Comments wait for the comma that should stand before them. */
+  /** Comments that are held back, so that they follow the next comma and not precede it. */
   #comments: string[] = [];
 
   constructor(output: Output, settings: Settings) {
@@ -90,7 +94,7 @@ export class Grammar {
     return this.failure.fail(reason);
   }
 
-  /** Names the place where the writer stands, or its first `depth` steps. */
+  /** The JSONPath of the writer's position, or of its first `depth` steps. */
   where(depth: number = this.depth): string {
     const path: Path = [...this.settings.rootPath ?? []];
     for (let level = 1; level <= depth; level++) {
@@ -122,10 +126,10 @@ export class Grammar {
 
   /** Refuses a value that can't come next, and writes nothing. */
   checkValue(action: string): void {
-    if (this.state > SLOT) throw this.refuse(action);
+    if (this.state > CONVERTER_VALUE) throw this.refuse(action);
   }
 
-  /** Writes what stands before a value. */
+  /** Writes what precedes a value, such as a comma and indentation. */
   beginValue(action: string): void {
     const { state } = this;
     if (state === MEMBER) {
@@ -135,11 +139,11 @@ export class Grammar {
     } else {
       this.checkValue(action);
       if (state === ROOT && this.settings.isSequence) this.output.byte(RECORD_SEPARATOR);
-      this.state = state === SLOT ? SLOT_FILLED : this.isLines ? LINE_END : FINISHED;
+      this.state = state === CONVERTER_VALUE ? CONVERTER_DONE : this.isLines ? LINE_END : FINISHED;
     }
   }
 
-  /** Writes what stands after a value. */
+  /** Writes the line break after a record, if this value ends one. */
   endValue(): void {
     if (this.state !== LINE_END) return;
     this.output.ascii(this.settings.newline);
@@ -147,11 +151,11 @@ export class Grammar {
     this.output.onRecordEnd?.();
   }
 
-  /** Writes what stands before a key. */
+  /** Writes the comma and indentation before a key. */
   beginKey(name: Key | Uint8Array): void {
     if (this.state !== KEY) throw this.refuse("write a key");
     this.#separate();
-    // A caller's bytes may have changed by the time that an error wants to name them.
+    // Decode bytes now: the caller may have reused them by the time an error names the key.
     this.key = typeof name !== "string" && ArrayBuffer.isView(name)
       ? decoder.decode((name as Uint8Array).subarray(0, 1024))
       : name;
@@ -226,9 +230,9 @@ export class Grammar {
         return "expected a value or endArray()";
       case KEY:
         return "expected key() or endObject()";
-      case SLOT:
+      case CONVERTER_VALUE:
         return "a converter must write exactly one value, and has written none";
-      case SLOT_FILLED:
+      case CONVERTER_DONE:
         return "a converter must write exactly one value, and has written one";
       case FINISHED:
         return "the document is finished: call reset() for another, or set multipleValues";

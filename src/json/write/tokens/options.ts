@@ -42,7 +42,7 @@ export interface WriteOptions extends TextOptions {
    */
   multipleValues?: boolean | "lines" | "sequence";
   /**
-   * Is told how many bytes the output has taken, as that grows and at the end. `total` is the
+   * Called with the bytes that the output has taken, as they grow and at the end. `total` is the
    * `Content-Length` of a body that has one. A throw from it fails the writer.
    */
   onProgress?: (bytes: number, total: number | undefined) => void;
@@ -124,7 +124,10 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
   return new Escaper(escape, policy);
 }
 
-/** The white space of one level. As in `JSON.stringify`, anything but a number or a string means none. */
+/**
+ * The white space of one level. As in `JSON.stringify`, anything but a number or a string means
+ * none.
+ */
 export function toIndent(option: unknown): string {
   const indent = unboxed(option);
   if (typeof indent === "number") return " ".repeat(Math.min(10, Math.max(0, indent)) || 0);
@@ -138,7 +141,7 @@ function toKeys(list: readonly unknown[]): string[] {
   return [...new Set(list.filter(isKey).map(String))];
 }
 
-/** Checks the options. `names` lists all that the call takes, where those are more than the usual. */
+/** Checks the options. `names` lists all that the call takes, if that is more than `WriteOptions`. */
 export function toSettings(
   options: WriteOptions & InternalOptions,
   names: readonly string[] = WRITE_OPTION_NAMES,

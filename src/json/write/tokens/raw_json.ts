@@ -10,7 +10,7 @@ export class RawEncoder {
   #escaper: Escaper;
   #isAtStart = true;
   /** A backslash if the last piece ended in one that begins an escape. */
-  #escape = "";
+  #backslash = "";
 
   constructor(escaper: Escaper) {
     this.#escaper = escaper;
@@ -23,7 +23,10 @@ export class RawEncoder {
     if (typeof json === "string") {
       for (let start = 0; start < json.length;) {
         const piece = json.slice(start, start = pieceEnd(json, start, TEXT_PIECE));
-        this.#emit(encoder.encode(invalidText === "keep" ? this.#keep(piece) : piece), visit);
+        this.#emit(
+          encoder.encode(invalidText === "keep" ? this.#escapeSurrogates(piece) : piece),
+          visit,
+        );
       }
       return;
     }
@@ -34,20 +37,20 @@ export class RawEncoder {
     });
   }
 
-  #keep(piece: string): string {
-    const before = this.#escape;
+  #escapeSurrogates(piece: string): string {
+    const before = this.#backslash;
     const text = before + piece;
     let end = text.length;
     while (text[end - 1] === "\\") end--;
-    this.#escape = (text.length - end) % 2 === 1 ? "\\" : "";
+    this.#backslash = (text.length - end) % 2 === 1 ? "\\" : "";
     return escapeLoneSurrogates(text).slice(before.length);
   }
 
   #emit(piece: Uint8Array, visit: (piece: Uint8Array) => void): void {
     if (piece.length === 0) return;
-    // A file may begin with a byte-order mark, which can't stand inside a document.
-    const hasMark = this.#isAtStart && isMarkAt(piece, 0);
+    // A file may begin with a byte-order mark, which is not allowed inside a document.
+    const hasBom = this.#isAtStart && isMarkAt(piece, 0);
     this.#isAtStart = false;
-    visit(hasMark ? piece.subarray(3) : piece);
+    visit(hasBom ? piece.subarray(3) : piece);
   }
 }

@@ -12,7 +12,7 @@ import {
 export interface Segments {
   readonly kind: "string" | "bytes" | "raw";
   /** The reason why a piece of this type can't come next, or `undefined` if it can. */
-  objection(part: string | Uint8Array): string | undefined;
+  whyRefused(part: string | Uint8Array): string | undefined;
   write(part: string | Uint8Array): void;
   end(): void;
 }
@@ -44,7 +44,7 @@ export class TextSegments implements Segments {
     this.#finish = end;
   }
 
-  objection(part: string | Uint8Array): string | undefined {
+  whyRefused(part: string | Uint8Array): string | undefined {
     if (part.length === 0 || (this.#type ?? typeof part) === typeof part) return undefined;
     return "one text takes strings or bytes, not both";
   }

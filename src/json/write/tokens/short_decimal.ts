@@ -1,4 +1,4 @@
-/** Counts, prices and measures, written without making a string. `String(value)` is the twin. */
+/** Writes short numbers, such as counts and prices, as `String(value)` would but with no string. */
 import type { Output } from "../output/output.ts";
 
 /**

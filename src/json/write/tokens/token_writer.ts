@@ -29,8 +29,8 @@ const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
  */
 export type RawCheck = typeof RawChecker | undefined;
 
-/** Runs a check whose failure leaves the writer as it was. */
-export function beforehand<T>(check: () => T): T {
+/** Runs `check`, and marks its error as a refusal, so that it does not abort the writer. */
+export function checkOrRefuse<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {
@@ -99,7 +99,7 @@ export class TokenWriter extends Grammar {
 
   raw(json: string | Uint8Array, Checker: RawCheck): void {
     this.checkValue("write raw JSON");
-    beforehand(() => {
+    checkOrRefuse(() => {
       checkText("Raw JSON", json);
       const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
       if (!checker && !this.#isStrict) return;
@@ -136,7 +136,7 @@ export class TokenWriter extends Grammar {
     output.byte(34);
   }
 
-  /** `prefix` is text that stands in the string before the bytes. */
+  /** `prefix` is text to write inside the string, before the bytes. */
   beginBytes(encoding: ByteEncoding, prefix = ""): void {
     this.#beginSegments(new ByteSegments(this.output, encoding));
     this.output.byte(34);
@@ -146,10 +146,10 @@ export class TokenWriter extends Grammar {
   beginRaw(Checker: RawCheck): void {
     const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
     const pieces = new RawEncoder(this.#escaper);
-    let place = OUTSIDE;
+    let stringState = OUTSIDE;
     const write = (piece: Uint8Array): void => {
       checker?.check(piece);
-      place = this.#escaper.writeRaw(this.output, piece, place, this.isLines);
+      stringState = this.#escaper.writeRaw(this.output, piece, stringState, this.isLines);
     };
     this.#beginSegments(
       new TextSegments("raw", (json) => pieces.encode(json, write), () => checker?.check()),
@@ -158,9 +158,11 @@ export class TokenWriter extends Grammar {
 
   segment(part: string | Uint8Array): void {
     if (this.state !== SEGMENTS) throw this.#refuseOutside("write a segment");
-    if (typeof part !== "string" && !isBytes(part)) beforehand(() => checkText("A segment", part));
-    const objection = this.segments!.objection(part);
-    if (objection) throw this.refuse("write this segment", objection);
+    if (typeof part !== "string" && !isBytes(part)) {
+      checkOrRefuse(() => checkText("A segment", part));
+    }
+    const reason = this.segments!.whyRefused(part);
+    if (reason) throw this.refuse("write this segment", reason);
     this.segments!.write(part);
   }
 
@@ -189,7 +191,7 @@ export class TokenWriter extends Grammar {
 
   #checkText(name: string, text: string | Uint8Array | EncodedText): void {
     if (text instanceof EncodedText) return;
-    beforehand(() => checkText(name, text));
+    checkOrRefuse(() => checkText(name, text));
     if (this.#isStrict && !isValidText(text)) {
       throw refusal(invalidTextError(text, ` at ${this.where()}`));
     }
@@ -202,15 +204,15 @@ export class TokenWriter extends Grammar {
     if (!(text instanceof EncodedText)) this.#escaper.write(output, text);
     else if (!this.#escaper.addsEscapes) output.copy(text.bytes);
     else {
-      let place = INSIDE;
+      let stringState = INSIDE;
       forEachPiece(text.bytes, (piece) => {
-        place = this.#escaper.writeRaw(output, piece, place, false);
+        stringState = this.#escaper.writeRaw(output, piece, stringState, false);
       });
     }
     output.byte(34);
   }
 
-  /** Most keys and strings are short ASCII with nothing to escape. False if this one is not. */
+  /** Most keys and strings are short ASCII with nothing to escape. Returns false for any other. */
   #quotedPlain(text: string): boolean {
     const { output } = this;
     const isPlain = this.#isPlain;

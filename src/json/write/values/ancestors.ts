@@ -1,19 +1,22 @@
-import { GLANCE, Lookout, SEARCH } from "./rejection_guard.ts";
+import { LONG_SEARCH, RejectionGuard, SHORT_SEARCH } from "./rejection_guard.ts";
 
-/** The objects that are being written. What is still to be written lies inside them. */
+/**
+ * The containers that are being written. They show a cycle, and they hold every promise and source
+ * that is still to be written, so `RejectionGuard` searches them before each wait.
+ */
 export class Ancestors {
   /** Outermost first. */
   readonly values: object[] = [];
-  /** The keys of those that have been listed, which is too slow to do again for a wide one. */
+  /** The keys of each object, where known. Listing a wide object again would be slow. */
   #keys: (string[] | undefined)[] = [];
   #set = new Set<object>();
-  /** How many of them have had each kind of look for promises. */
-  #glanced = 0;
-  #searched = 0;
-  #near: Lookout | undefined;
-  #far: Lookout | undefined;
+  /** How many of the outermost `values` have had a short search, and a long one. */
+  #shortSearched = 0;
+  #longSearched = 0;
+  #shortGuard: RejectionGuard | undefined;
+  #longGuard: RejectionGuard | undefined;
 
-  /** Adds `value`. False if it is inside itself. */
+  /** Adds `value`, or returns false if it is its own ancestor. */
   push(value: object, keys: string[] | undefined): boolean {
     if (this.#set.has(value)) return false;
     this.#set.add(value);
@@ -26,27 +29,27 @@ export class Ancestors {
     this.#set.delete(this.values.pop()!);
     this.#keys.pop();
     const { length } = this.values;
-    this.#glanced = Math.min(this.#glanced, length);
-    this.#searched = Math.min(this.#searched, length);
+    this.#shortSearched = Math.min(this.#shortSearched, length);
+    this.#longSearched = Math.min(this.#longSearched, length);
     // The same objects may hold other promises when they are written again.
-    if (length === 0) this.#near = this.#far = undefined;
+    if (length === 0) this.#shortGuard = this.#longGuard = undefined;
   }
 
-  /** A short look for what could fail during a wait. */
-  glance(): void {
-    if (this.#glanced === this.values.length) return;
-    this.#look(this.#near ??= new Lookout(GLANCE), this.#glanced);
-    this.#glanced = this.values.length;
+  /** Guards the nearest promises. Call it before waiting for the output. */
+  searchShort(): void {
+    if (this.#shortSearched === this.values.length) return;
+    this.#search(this.#shortGuard ??= new RejectionGuard(SHORT_SEARCH), this.#shortSearched);
+    this.#shortSearched = this.values.length;
   }
 
-  /** A long look, for a value that is known to have parts that wait. */
-  search(): void {
-    if (this.#searched === this.values.length) return;
-    this.#look(this.#far ??= new Lookout(SEARCH), this.#searched);
-    this.#glanced = this.#searched = this.values.length;
+  /** Guards more. Call it before waiting for a source: a value with one source often has others. */
+  searchLong(): void {
+    if (this.#longSearched === this.values.length) return;
+    this.#search(this.#longGuard ??= new RejectionGuard(LONG_SEARCH), this.#longSearched);
+    this.#shortSearched = this.#longSearched = this.values.length;
   }
 
-  #look(lookout: Lookout, start: number): void {
-    lookout.watch(this.values.slice(start), this.#keys.slice(start));
+  #search(guard: RejectionGuard, start: number): void {
+    guard.watch(this.values.slice(start), this.#keys.slice(start));
   }
 }

@@ -1,5 +1,5 @@
 import { detach, isThenable } from "../../../bytes/settle.ts";
-import { SLOT, SLOT_FILLED } from "../tokens/grammar.ts";
+import { CONVERTER_DONE, CONVERTER_VALUE } from "../tokens/grammar.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 import { CONVERTER_KEY } from "./converter_key.ts";
 
@@ -10,27 +10,27 @@ export interface Converter {
 
 /** Lends `writer` to `converter`, and checks that it wrote exactly one value. */
 export function* writeConverted(runner: TaskRunner, converter: Converter, writer: object): Task {
-  const { tokens, canWait, jobCount } = runner;
+  const { tokens, canWait, callCount } = runner;
   const { depth } = tokens;
   runner.enter(converter);
   tokens.beginValue("write a value");
   const after = tokens.state;
-  tokens.state = SLOT;
+  tokens.state = CONVERTER_VALUE;
   const result = converter[CONVERTER_KEY](writer);
   if (isThenable(result)) {
     if (!canWait) detach(() => result);
     runner.checkCanWait("a converter");
     yield runner.waitFor(result, false);
   }
-  const forgotten = runner.unfinishedAbove(jobCount);
-  if (forgotten) {
+  const unawaited = runner.unawaitedWrite(callCount);
+  if (unawaited) {
     runner.checkCanWait("a converter");
-    yield runner.waitFor(forgotten, false);
+    yield runner.waitFor(unawaited, false);
   }
-  if (tokens.state !== SLOT_FILLED || tokens.depth !== depth) {
-    const fault = tokens.state === SLOT ? "wrote none" : "left it unfinished";
+  if (tokens.state !== CONVERTER_DONE || tokens.depth !== depth) {
+    const problem = tokens.state === CONVERTER_VALUE ? "wrote none" : "left it unfinished";
     throw new TypeError(
-      `The converter at ${tokens.where(depth)} must write exactly one value, but ${fault}`,
+      `The converter at ${tokens.where(depth)} must write exactly one value, but ${problem}`,
     );
   }
   tokens.state = after;

@@ -1,4 +1,4 @@
-/** What the result of an `as…` function stands for. */
+/** The description of a source that an `as…` function has wrapped. */
 import { describe } from "../../../bytes/arguments.ts";
 import {
   checkSource,
@@ -15,13 +15,13 @@ export interface Embedding {
   /** As the caller gave it, so it may be a function that opens the source. */
   source: unknown;
   form: ByteEncoding | "text" | "raw" | "lines" | "entries";
-  /** Text that stands before encoded bytes. */
+  /** Text to write before the encoded bytes. */
   prefix?: string;
-  /** Stands in for a `prefix` that depends on what the function opens. */
+  /** Makes the `prefix`, where that depends on the source that the function opens. */
   prefixFor?(opened: unknown): string;
   /** The size in bytes that the caller stated. */
   size?: number;
-  /** What checks the form `"raw"`. */
+  /** The checker for the form `"raw"`. */
   rawCheck?: RawCheck;
   preventCancel?: boolean;
 }
@@ -32,7 +32,7 @@ export const embeddings: WeakMap<object, Embedding> = /* @__PURE__ */ new WeakMa
 /** The sources that can be read only once, and have been opened or released. */
 export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-/** What `value` stands for, if an `as…` function made it. */
+/** The embedding behind `value`, if an `as…` function made it. */
 export function embeddingOf(value: unknown): Embedding | undefined {
   return embeddings.get(value as object);
 }
@@ -58,18 +58,18 @@ export function checkEmbedded(source: unknown, form: Embedding["form"]): void {
   throw new TypeError(`The ${name} must be an iterable or a stream, got ${describe(source)}`);
 }
 
-/** Whether reading `source` takes a wait. */
+/** Whether reading `source` is asynchronous. */
 export function needsWait(source: unknown): boolean {
   if (typeof source !== "object" || source === null) return false;
   return contentInMemory(source) === undefined && !isSynchronous(source);
 }
 
-/** Whether writing it leaves it able to be written again. */
+/** Whether the embedding can be written more than once. */
 export function isRepeatable({ source }: Embedding): boolean {
   return !isOneShot(source);
 }
 
-/** Whether a writer has used it up or cancelled it, so that writing it now would fail. */
+/** Whether a writer has read or cancelled the source, so that writing it now would fail. */
 export function isSpent({ source }: Embedding): boolean {
   return isOneShot(source) && spent.has(source);
 }

@@ -1,12 +1,12 @@
 import type { Settings } from "../tokens/options.ts";
 
-/** Deeper than this, the brackets around the items could outweigh them. */
+/** With more wrapping arrays than this, their text could be longer than the items. */
 const MAX_WRAPPING = 8;
 
 /**
- * Plain `items` as they stand at `depth` of an indented document, from the first's first character
- * to the last's last. At depth 0 there must be just one. They are wrapped in arrays so that
- * `JSON.stringify` indents them, because a pass over its lines costs as much as it does.
+ * The text of plain `items` at `depth` of an indented document, with no white space at either end.
+ * At depth 0 there must be exactly one item. The items are wrapped in arrays so that `JSON.stringify`
+ * does the indenting. Indenting its lines afterwards would double the time.
  */
 export function stringifyIndented(items: unknown[], depth: number, settings: Settings): string {
   const { indent, newline } = settings;

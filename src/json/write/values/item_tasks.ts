@@ -7,21 +7,21 @@ import { isCollection } from "./member_scan.ts";
 import { openOnce } from "./source_tasks.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
-/** A source of items, and what they make together. */
+/** A source of items, and the form in which they are written. */
 export interface Items {
   source: object;
   form: "array" | "lines" | "entries";
   preventCancel?: boolean;
 }
 
-/** Writes what `holder[key]` stands for, or returns the task that will. */
+/** Writes `value`, which is `holder[key]`, or returns the task that will. */
 export type WriteMember = (
   holder: unknown,
   key: string | number,
   value: unknown,
 ) => Task | undefined;
 
-/** Refuses `items` if they can't stand here, and otherwise returns the task that writes them. */
+/** Refuses `items` if they are not allowed here, and otherwise returns the task that writes them. */
 export function writeItems(runner: TaskRunner, items: Items, writeMember: WriteMember): Task {
   const { tokens } = runner;
   if (!isSynchronous(items.source)) runner.checkCanWait("a stream");

@@ -1,4 +1,4 @@
-/** Looking into plain data without running any of its owner's code. */
+/** Searching plain data without running any of the user's code. */
 import { kindOf, type Members } from "./value_kind.ts";
 
 interface GetterLookup {
@@ -19,17 +19,17 @@ function collectionValues(value: object): Iterator<unknown> | undefined {
   try {
     return (tag === "Map" ? Map : Set).prototype.values.call(value);
   } catch {
-    // It only bears the name.
+    // It has the tag, but is not a real Map or Set.
     return undefined;
   }
 }
 
-/** Whether `items` is an array, a `Map` or a `Set`, which going through does not use up. */
+/** Whether `items` is an array, a `Map` or a `Set`, which iterating does not use up. */
 export function isCollection(items: object): boolean {
   return Array.isArray(items) || collectionValues(items) !== undefined;
 }
 
-/** Goes through a container's members without running a getter, which might open what it returns. */
+/** Iterates over a container's members. It skips getters, because a getter might open a source. */
 export class MemberScan {
   isDone = false;
   #container: object;
@@ -44,8 +44,8 @@ export class MemberScan {
   }
 
   /**
-   * A scan of `value` if it is plain data. A collection or an instance of a class may hold what is
-   * not meant for JSON, so it gets one only if it `isWritten` for sure. Its `keys` may be known.
+   * Starts a scan of `value`, if it is plain data. A collection or a class instance may hold objects
+   * that are not meant for JSON, so it is scanned only if it `isWritten` for sure.
    */
   static of(value: object, isWritten: boolean, keys?: string[]): MemberScan | undefined {
     if (keys) return new MemberScan(value, undefined, keys);
@@ -55,7 +55,7 @@ export class MemberScan {
     return kind === "object" || kind === "array" ? new MemberScan(value) : undefined;
   }
 
-  /** Adds the objects among the next `count` members to `found`, and returns how many it passed. */
+  /** Adds the objects among the next `count` members to `found`, and returns how many it read. */
   collect(found: object[], count: number): number {
     let passed = 0;
     for (; passed < count; passed++) {

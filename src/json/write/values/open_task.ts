@@ -1,4 +1,4 @@
-/** Writing a source that a function opens when its turn comes. */
+/** Writing a source that a function opens when the writer reaches it. */
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { checkEmbedded, type Embedding, needsWait } from "./embedding.ts";
 import { releaseEmbedding } from "./release.ts";
@@ -6,7 +6,7 @@ import type { Task, TaskRunner } from "./task_runner.ts";
 
 type WriteEmbedding = (embedding: Embedding) => Task | undefined;
 
-/** Calls the function that `embedding` has for a source, and has `write` write what that gives. */
+/** Calls the function in `embedding.source`, and passes the source that it opens to `write`. */
 export function openAndWrite(
   runner: TaskRunner,
   embedding: Embedding,
@@ -14,7 +14,7 @@ export function openAndWrite(
 ): Task {
   const result = (embedding.source as () => unknown)();
   const opening = Promise.resolve(result);
-  // What opens after a failure has nobody else to stop it.
+  // If the writer fails while the source is opening, nothing else would cancel that source.
   const cancel = (reason: unknown): void => {
     opening.then((source) => releaseEmbedding({ ...embedding, source }, reason), ignore);
   };
@@ -33,7 +33,8 @@ function* writeOpened(
   source: unknown,
   write: WriteEmbedding,
 ): Task {
-  // The source is kept from the runner, which would stop a late one in spite of `preventCancel`.
+  // Hide the source from the runner: after a failure it cancels late results, despite
+  // `preventCancel`.
   if (isThenable(source)) yield runner.waitFor(source.then((opened) => void (source = opened)));
   try {
     checkEmbedded(source, embedding.form);

@@ -3,7 +3,7 @@ import { CONVERTER_KEY } from "./converter_key.ts";
 
 /** Roughly the most characters that one call of `JSON.stringify` may be asked to make. */
 export const BATCH_SIZE = 65536;
-/** Bounds the meter's recursion, and so also ends it on a cycle. */
+/** Limits the meter's recursion, which also stops it on a cycle. */
 const MAX_LEVELS = 500;
 const NUMBER_SIZE = 10;
 /** The levels at which the keys of an object may be kept for `takeKeys`. */
@@ -11,8 +11,11 @@ const LISTED_LEVELS = 2;
 
 const hasOwn = Object.prototype.hasOwnProperty;
 
-/** Items that one call of `JSON.stringify` can write, and the one that ended them, if any did. */
-interface Batch {
+/**
+ * Items that one call of `JSON.stringify` can write. `rejected` is the next item, if that is not
+ * plain.
+ */
+interface PlainItems {
   items: unknown[];
   rejected?: unknown;
 }
@@ -24,19 +27,19 @@ function isPlainDate(value: object): boolean {
 
 /**
  * Finds the parts of a value that are small, and plain enough for `JSON.stringify` to write as the
- * serialiser would. Looking first and stringifying natively is several times as fast as writing
- * each token from JavaScript, which is the plain twin of this path.
+ * serialiser would. Measuring first and stringifying natively is several times as fast as writing
+ * each token from JavaScript, which gives the same bytes.
  */
 export class PlainMeter {
   #indent: number;
   #maxDepth: number;
   #deepest = 0;
-  // Where the last measure gave up, innermost first. The serialiser goes down the same way and
-  // takes what was passed on trust, so nothing is measured twice.
+  // The containers in which the last measurement gave up, innermost first, and how many members of
+  // each were plain. The serialiser enters the same containers next, so nothing is measured twice.
   #containers: object[] = [];
-  #passed: number[] = [];
+  #plainCounts: number[] = [];
   #listedLevels = 0;
-  /** The keys of each object at those levels that the last measure gave up on. */
+  /** The keys of each object at those levels that the last measurement gave up on. */
   #listed: Map<object, string[]> | undefined;
 
   constructor(indent: number, maxDepth: number) {
@@ -45,17 +48,19 @@ export class PlainMeter {
   }
 
   /**
-   * Whether `value`, which stands at `depth`, is small and plain. Keeping keys slows a small object
-   * by a quarter, so it is only for a root that `mayBeWide`. A known `kind` is not found out again.
+   * Whether `value`, at `depth`, is small and plain. Keeping its keys for `takeKeys` slows a small
+   * object by a quarter, so that is done only if it `mayBeWide`. Pass `kind` if it is known.
    */
   isPlain(value: object, depth: number, mayBeWide: boolean, kind?: ValueKind): boolean {
     this.#begin(depth, mayBeWide ? LISTED_LEVELS : 0);
     const members = value as Members;
-    // What a `toJSON` returned was sorted with no regard to its own.
-    const isSorted = kind === "object" && members.toJSON === undefined && depth < this.#deepest;
-    const left = isSorted
-      ? this.#spendOnObject(members, BATCH_SIZE - 3, depth + 1, true)
-      : this.#spend(value, BATCH_SIZE, depth);
+    // The `kind` of a `toJSON` result ignores that result's own `toJSON`, which `JSON.stringify`
+    // would call.
+    const isKnownObject = kind === "object" && members.toJSON === undefined &&
+      depth < this.#deepest;
+    const left = isKnownObject
+      ? this.#measureObject(members, BATCH_SIZE - 3, depth + 1, true)
+      : this.#measure(value, BATCH_SIZE, depth);
     return left >= 0;
   }
 
@@ -63,7 +68,7 @@ export class PlainMeter {
    * Takes plain items of `array` from `start` until they fill a batch. If one is not plain, that is
    * `rejected`, so that it need not be read again.
    */
-  takeItems(array: unknown[], start: number, end: number, depth: number): Batch {
+  takeItems(array: unknown[], start: number, end: number, depth: number): PlainItems {
     this.#begin(depth, 0);
     const margin = depth * this.#indent;
     const items: unknown[] = [];
@@ -71,7 +76,7 @@ export class PlainMeter {
       const item = array[i];
       const left = typeof item === "number"
         ? BATCH_SIZE - NUMBER_SIZE
-        : this.#spend(item, BATCH_SIZE, depth);
+        : this.#measure(item, BATCH_SIZE, depth);
       if (left < 0) return { items, rejected: item };
       size += BATCH_SIZE - left + margin;
       items.push(item);
@@ -79,14 +84,14 @@ export class PlainMeter {
     return { items };
   }
 
-  /** If the last measure gave up inside `container`: how many of its members it had passed. */
-  takePassed(container: object): number | undefined {
+  /** If the last measurement gave up inside `container`: how many of its first members were plain. */
+  takePlainCount(container: object): number | undefined {
     if (this.#containers.length === 0 || this.#containers.at(-1) !== container) return undefined;
     this.#containers.pop();
-    return this.#passed.pop();
+    return this.#plainCounts.pop();
   }
 
-  /** `Object.keys`. Listing a wide object costs most of its writing, so the measure's list serves. */
+  /** Like `Object.keys`, but reuses the measurement's list: listing is most of a wide object's cost. */
   takeKeys(object: object): string[] {
     const keys = this.#listed?.get(object);
     this.#listed?.delete(object);
@@ -96,11 +101,15 @@ export class PlainMeter {
   #begin(depth: number, listedLevels: number): void {
     this.#listedLevels = listedLevels;
     this.#listed = undefined;
-    if (this.#passed.length > 0) this.#containers.length = this.#passed.length = 0;
+    if (this.#plainCounts.length > 0) this.#containers.length = this.#plainCounts.length = 0;
     this.#deepest = Math.min(this.#maxDepth, depth + MAX_LEVELS);
   }
 
-  #spend(value: unknown, budget: number, depth: number): number {
+  /**
+   * Returns `budget` less the rough size of `value`. It is negative if `value` is large or not
+   * plain.
+   */
+  #measure(value: unknown, budget: number, depth: number): number {
     if (typeof value === "string") return budget - value.length - 3;
     if (typeof value === "number") return budget - NUMBER_SIZE;
     if (typeof value !== "object") {
@@ -109,55 +118,55 @@ export class PlainMeter {
     if (value === null) return budget - 5;
     if (depth >= this.#deepest) return -1;
     return Array.isArray(value)
-      ? this.#spendOnArray(value, budget - 3, depth + 1)
-      : this.#spendOnObject(value as Members, budget - 3, depth + 1, false);
+      ? this.#measureArray(value, budget - 3, depth + 1)
+      : this.#measureObject(value as Members, budget - 3, depth + 1, false);
   }
 
-  #spendOnArray(array: unknown[], budget: number, depth: number): number {
+  #measureArray(array: unknown[], budget: number, depth: number): number {
     const members = array as unknown as Members;
     if (members.toJSON !== undefined || members[CONVERTER_KEY] !== undefined) return -1;
     const margin = depth * this.#indent;
     for (let i = 0; i < array.length; i++) {
       const item = array[i];
       if (typeof item === "number") budget -= NUMBER_SIZE;
-      else budget = this.#spend(item, budget, depth);
+      else budget = this.#measure(item, budget, depth);
       if ((budget -= margin) < 0) return this.#giveUp(array, i);
     }
     return budget;
   }
 
-  #spendOnObject(object: Members, budget: number, depth: number, isSorted: boolean): number {
+  #measureObject(object: Members, budget: number, depth: number, isKnownObject: boolean): number {
     // Reading a property that is absent is ten times as slow where each object has other keys.
-    const isOrdinary = isSorted || Object.getPrototypeOf(object) === Object.prototype &&
+    const isOrdinary = isKnownObject || Object.getPrototypeOf(object) === Object.prototype &&
         !hasOwn.call(object, "toJSON") && !hasOwn.call(object, CONVERTER_KEY) &&
         !hasOwn.call(object, Symbol.asyncIterator);
     const kind = isOrdinary ? "object" : kindOf(object, true);
     if (kind !== "object") return kind === "toJSON" && isPlainDate(object) ? budget - 27 : -1;
     const margin = depth * this.#indent + 3;
     const keys: string[] | undefined = depth <= this.#listedLevels ? [] : undefined;
-    let passed = 0;
+    let plainCount = 0;
     for (const key in object) {
       keys?.push(key);
       if (budget < 0) continue;
       const member = object[key];
       budget -= key.length + margin;
-      // The commonest members are spent here, because an engine won't inline a recursive call.
+      // The commonest members are counted here, because an engine won't inline a recursive call.
       if (typeof member === "string") budget -= member.length + 3;
       else if (typeof member === "number") budget -= NUMBER_SIZE;
       else if (typeof member === "boolean" || member === null) budget -= 5;
-      else budget = this.#spend(member, budget, depth);
-      if (budget >= 0) passed++;
+      else budget = this.#measure(member, budget, depth);
+      if (budget >= 0) plainCount++;
       else if (!keys) break;
     }
     if (budget >= 0) return budget;
     // Inherited keys would have come last.
     if (keys && hasOwn.call(object, keys.at(-1)!)) (this.#listed ??= new Map()).set(object, keys);
-    return this.#giveUp(object, passed);
+    return this.#giveUp(object, plainCount);
   }
 
-  #giveUp(container: object, passed: number): number {
+  #giveUp(container: object, plainCount: number): number {
     this.#containers.push(container);
-    this.#passed.push(passed);
+    this.#plainCounts.push(plainCount);
     return -1;
   }
 }

@@ -9,7 +9,7 @@ import { isPromise, kindOf } from "./value_kind.ts";
 /** Just under the most that an engine's `Set` holds. */
 const MAX_REMEMBERED = 16_000_000;
 const MEMBERS_AT_A_TIME = 1024;
-/** Passing a value takes about as long as writing this many bytes. */
+/** Visiting a value takes about as long as writing this many bytes. */
 const WORK_PER_VALUE = 16;
 
 /** One walk through plain data, and through what its promises resolve to. */
@@ -17,9 +17,9 @@ class Release {
   #reason: unknown;
   #seen = new Set<object>();
   #pace = new Pace();
-  /** The values passed since the pace was last told. */
-  #passed = 0;
-  /** Values to visit and scans to go on with, in order, so that the nearest sources stop first. */
+  /** The values visited since `#pace` was last told. */
+  #visited = 0;
+  /** Values to visit and scans to continue, in order, so that the nearest sources stop first. */
   #queue: object[] = [];
   #isWalking = false;
 
@@ -46,18 +46,18 @@ class Release {
       for (const next of this.#queue.splice(0)) {
         if (this.#seen.size >= MAX_REMEMBERED) break;
         detach(() => next instanceof MemberScan ? this.#advance(next) : this.#visit(next, false));
-        const turn = this.#pace.spend(this.#passed * WORK_PER_VALUE);
-        this.#passed = 1;
+        const turn = this.#pace.spend(this.#visited * WORK_PER_VALUE);
+        this.#visited = 1;
         if (turn) await turn;
       }
     }
     this.#isWalking = false;
   }
 
-  /** Whether it found more to visit. */
+  /** Continues `scan`, and returns whether it found more to visit. */
   #advance(scan: MemberScan): boolean {
     const before = this.#queue.length;
-    this.#passed += scan.collect(this.#queue, MEMBERS_AT_A_TIME);
+    this.#visited += scan.collect(this.#queue, MEMBERS_AT_A_TIME);
     if (!scan.isDone) this.#queue.push(scan);
     return this.#queue.length > before;
   }
@@ -65,7 +65,7 @@ class Release {
   #visit(value: object, isWritten: boolean): void {
     if (this.#seen.has(value)) return;
     const scan = MemberScan.of(value, isWritten);
-    // A container of primitives is in no cycle, and most are such.
+    // Remember only containers that hold objects. The others can't be in a cycle, and are the most.
     if (scan) return void (this.#advance(scan) && this.#seen.add(value));
     const embedding = embeddingOf(value);
     if (embedding) {
@@ -88,7 +88,7 @@ class Release {
   }
 }
 
-/** Marks `source` as spent. False if it was so already. */
+/** Marks `source` as spent. Returns false if it already was. */
 function claim(source: object): boolean {
   return !spent.has(source) && !!spent.add(source);
 }

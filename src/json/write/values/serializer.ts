@@ -27,13 +27,22 @@ const MEMBERS_PER_STEP = 8;
 
 type Key = string | number;
 
-/** Writes values by the rules of `JSON.stringify`, with Sluice's additions. */
+/**
+ * Writes values by the rules of `JSON.stringify`, with Sluice's additions. A value takes these steps:
+ *
+ * 1. `#member` awaits a promise, and applies `toJSON` and the replacer.
+ * 2. `#emit` leaves out a value that has no JSON form, or else writes its key.
+ * 3. `#primitive` or `#object` writes the value. A container that `PlainMeter` finds small and plain
+ *    goes to `JSON.stringify` whole. Any other is opened, and its members start again at step 1.
+ *
+ * A step that may have to wait returns a `Task`, which `TaskRunner` runs.
+ */
 export class Serializer {
   protected readonly tokens: TokenWriter;
   protected readonly runner: TaskRunner;
-  /** Gives the object that converters write with. */
+  /** Returns the `JsonWriter` that converters are given. */
   #getWriter: (() => object) | undefined;
-  /** Absent under the options that `JSON.stringify` can't be trusted to follow. */
+  /** Absent if the options ask for something that `JSON.stringify` would do differently. */
   #meter: PlainMeter | undefined;
 
   constructor(runner: TaskRunner, getWriter?: () => object) {
@@ -41,9 +50,9 @@ export class Serializer {
     this.tokens = runner.tokens;
     this.#getWriter = getWriter;
     const { replacer, keys, escaper, indent, maxDepth } = this.tokens.settings;
-    const isNative = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
+    const canStringify = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
       !indent.includes("\n") && !("toJSON" in Object.prototype);
-    if (isNative) this.#meter = new PlainMeter(indent.length, maxDepth);
+    if (canStringify) this.#meter = new PlainMeter(indent.length, maxDepth);
   }
 
   /** Writes `value`. Returns a promise only if it had to wait. */
@@ -66,7 +75,7 @@ export class Serializer {
     return isPromised ? this.#member(undefined, key, value) : this.#emit(key, value);
   }
 
-  /** Writes what `holder[key]` stands for, or returns the task that will. */
+  /** Writes `value`, which is `holder[key]`, or returns the task that will. */
   #member(holder: unknown, key: Key, value: unknown): Task | undefined {
     let kind = kindOfAny(value);
     if (kind === "promise") {
@@ -130,18 +139,18 @@ export class Serializer {
       case "boxed":
         return this.#primitive(unboxed(value));
     }
-    let passed = this.#meter?.takePassed(value);
-    if (this.#meter && passed === undefined) {
+    let plainCount = this.#meter?.takePlainCount(value);
+    if (this.#meter && plainCount === undefined) {
       const mayBeWide = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
         !tokens.isLines;
       if (this.#meter.isPlain(value, tokens.depth, mayBeWide, kind) && !(value instanceof Date)) {
-        return void this.#native(value);
+        return void this.#stringify(value);
       }
-      passed = this.#meter.takePassed(value);
+      plainCount = this.#meter.takePlainCount(value);
     }
     return kind === "array"
-      ? this.#array(value as unknown[], passed ?? 0)
-      : this.#members(value as Members, passed ?? 0);
+      ? this.#array(value as unknown[], plainCount ?? 0)
+      : this.#members(value as Members, plainCount ?? 0);
   }
 
   #embedding(embedding: Embedding): Task | undefined {
@@ -151,7 +160,7 @@ export class Serializer {
     return this.items({ source: source as object, form, preventCancel });
   }
 
-  #native(value: unknown): void {
+  #stringify(value: unknown): void {
     const { tokens } = this;
     const json = tokens.isIndented
       ? stringifyIndented([value], tokens.depth, tokens.settings)
@@ -162,7 +171,7 @@ export class Serializer {
   }
 
   /** Writes plain items into the open array with one call. */
-  #nativeItems(items: unknown[]): void {
+  #stringifyItems(items: unknown[]): void {
     const { tokens } = this;
     const json = tokens.isIndented
       ? stringifyIndented(items, tokens.depth, tokens.settings)
@@ -172,8 +181,8 @@ export class Serializer {
     tokens.count += items.length - 1;
   }
 
-  /** The first `passed` items are known to be plain, and small even together. */
-  *#array(array: unknown[], passed: number): Task {
+  /** The first `plainCount` items are known to be plain, and small even together. */
+  *#array(array: unknown[], plainCount: number): Task {
     const { tokens, runner } = this;
     const meter = this.#meter;
     runner.enter(array);
@@ -181,14 +190,14 @@ export class Serializer {
     const { length } = array;
     // Not `slice`, which would run a subclass's constructor.
     const first: unknown[] = [];
-    for (let i = 0; i < passed; i++) first.push(array[i]);
-    if (passed > 0) this.#nativeItems(first);
-    for (let i = passed; i < length;) {
+    for (let i = 0; i < plainCount; i++) first.push(array[i]);
+    if (plainCount > 0) this.#stringifyItems(first);
+    for (let i = plainCount; i < length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      const batch = i > passed ? meter?.takeItems(array, i, length, tokens.depth) : undefined;
+      const batch = i > plainCount ? meter?.takeItems(array, i, length, tokens.depth) : undefined;
       if (batch) {
-        if (batch.items.length > 0) this.#nativeItems(batch.items);
+        if (batch.items.length > 0) this.#stringifyItems(batch.items);
         i += batch.items.length;
         if (batch.rejected === undefined) continue;
       }
@@ -200,7 +209,7 @@ export class Serializer {
     runner.leave();
   }
 
-  *#members(object: Members, passed: number): Task {
+  *#members(object: Members, plainCount: number): Task {
     const { tokens, runner } = this;
     const { replacer, keys: allowed } = tokens.settings;
     const keys = allowed ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
@@ -217,9 +226,9 @@ export class Serializer {
         if (!replacer && (typeof value === "number" || typeof value === "string")) {
           tokens.writeKey(key);
           task = this.#primitive(value);
-        } else if (i < passed && typeof value === "object") {
+        } else if (i < plainCount && typeof value === "object") {
           tokens.writeKey(key);
-          this.#native(value);
+          this.#stringify(value);
         } else {
           task = this.#member(object, key, value);
           end = 0;

@@ -17,7 +17,7 @@ import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
 
-/** Cuts `chunk` into the pieces between which a writer looks whether to flush. */
+/** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
   if (chunk.length <= TEXT_PIECE * 2) return yield chunk;
   // A multiple of three, so that base64 holds nothing back.
@@ -30,8 +30,8 @@ export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8A
 }
 
 /**
- * Opens a source and has `runner` let go of it on failure. One that is used up is refused: on a
- * retry it would otherwise be written as empty, with no error.
+ * Opens a source, which `runner` cancels if the writer fails. A source that is used up is refused:
+ * on a retry it would otherwise be written as empty, with no error.
  */
 export function openOnce(
   runner: TaskRunner,

@@ -8,13 +8,13 @@ import { release } from "./release.ts";
 
 /**
  * The writing of one value that may have to wait. It yields a task to have that run first, or a
- * promise to get its result. Tasks stand on a list, not on the call stack, so depth costs nothing
- * and a value that never waits is written synchronously.
+ * promise to get its result. Tasks are kept in an array, not on the call stack, so depth costs
+ * nothing and a value that never waits is written synchronously.
  */
 export type Task = Generator<Task | PromiseLike<unknown>, void, unknown>;
 
-/** One call of `value` or `write`. A converter's calls are jobs inside the job that called it. */
-interface Job {
+/** One call of `value` or `write`. A converter's own calls are nested inside it. */
+interface WriteCall {
   root: unknown;
   tasks: Task[];
   canWait: boolean;
@@ -25,7 +25,7 @@ interface Job {
   resume(result: unknown): void;
 }
 
-/** Runs tasks, and keeps all that must be let go of if one fails. */
+/** Runs tasks, and tracks the sources that must be cancelled if a task fails. */
 export class TaskRunner {
   readonly tokens: TokenWriter;
   /** Whether the task that is running may yield a promise. */
@@ -34,8 +34,8 @@ export class TaskRunner {
   releasesSources = true;
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
-  #jobs: Job[] = [];
-  /** Whether the wait that a task is about to yield keeps all others from the writer. */
+  #calls: WriteCall[] = [];
+  /** Whether the writer refuses other calls during the wait that a task is about to yield. */
   #locks = true;
   /** How to stop each source that is open. */
   #openSources: Pick<Cursor, "cancel">[] = [];
@@ -47,16 +47,16 @@ export class TaskRunner {
     this.#abort = abort;
   }
 
-  /** The job that a converter began and has not waited for. */
-  unfinishedAbove(jobCount: number): Promise<void> | undefined {
-    return this.#jobs[jobCount]?.done;
+  /** The promise of a `write` that a converter began and did not await, if there is one. */
+  unawaitedWrite(callCount: number): Promise<void> | undefined {
+    return this.#calls[callCount]?.done;
   }
 
-  get jobCount(): number {
-    return this.#jobs.length;
+  get callCount(): number {
+    return this.#calls.length;
   }
 
-  /** Begins `value`, and refuses it if it is inside itself. `keys` are its own, if known. */
+  /** Begins the container `value`, and throws if it is circular. `keys` are its own, if known. */
   enter(value: object, keys?: string[]): void {
     if ((this.#ancestors ??= new Ancestors()).push(value, keys)) return;
     throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);
@@ -66,7 +66,7 @@ export class TaskRunner {
     this.#ancestors?.pop();
   }
 
-  /** Has a failure stop `source`, until `forgetSource`. The last one in is the first out. */
+  /** Cancels `source` if the writer fails before the matching `forgetSource`. These calls nest. */
   stopOnFailure(source: Pick<Cursor, "cancel">): void {
     if (this.tokens.state === FAILED) source.cancel(this.tokens.failure.reason);
     else this.#openSources.push(source);
@@ -81,7 +81,7 @@ export class TaskRunner {
     if (this.releasesSources) release([value], reason);
   }
 
-  /** The error for `what`, which takes a wait, in a call that can't wait. */
+  /** The error for a synchronous call that meets `what`, which is asynchronous. */
   refuseWait(what: string): unknown {
     return this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
   }
@@ -90,23 +90,26 @@ export class TaskRunner {
     if (!this.canWait) throw this.refuseWait(what);
   }
 
-  /** What a task must yield between two steps, if the output or the event loop is due. */
+  /** The promise that a task must yield between two steps, if a flush or an event-loop turn is due. */
   pause(): Promise<unknown> | undefined {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
     // A converter may call `write` inside `value`, which could not wait for the turn.
-    let wait: Promise<unknown> | undefined = this.#jobs[0]?.canWait
+    let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;
     const flush = output.isFlushDue ? output.startFlush() : undefined;
     if (flush) wait = wait ? Promise.all([wait, flush]) : flush;
-    if (wait) this.#ancestors?.glance();
+    if (wait) this.#ancestors?.searchShort();
     return wait;
   }
 
-  /** A wait for a source. Only a converter may use the writer meanwhile. */
+  /**
+   * Prepares a wait for a source or promise. Only a wait for a converter leaves the writer
+   * unlocked.
+   */
   waitFor(promise: PromiseLike<unknown>, locks = true): PromiseLike<unknown> {
-    this.#ancestors?.search();
+    this.#ancestors?.searchLong();
     this.#idle.beginWait();
     this.#locks = locks;
     return promise;
@@ -118,11 +121,11 @@ export class TaskRunner {
     const { state, output: { length } } = tokens;
     const couldWait = this.canWait;
     this.canWait = canWait;
-    let job: Job | undefined;
+    let call: WriteCall | undefined;
     try {
       const task = begin();
       if (!task) return undefined;
-      job = {
+      call = {
         root,
         tasks: [task],
         canWait,
@@ -131,11 +134,11 @@ export class TaskRunner {
         reject: ignore,
         resume: ignore,
       };
-      this.#jobs.push(job);
-      const wait = this.#advance(job, undefined);
-      return wait && this.#continueLater(job, wait);
+      this.#calls.push(call);
+      const wait = this.#advance(call, undefined);
+      return wait && this.#continueLater(call, wait);
     } catch (error) {
-      const isUntouched = tokens.state === state && tokens.output.length === length && !job;
+      const isUntouched = tokens.state === state && tokens.output.length === length && !call;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
       this.drop(root, error);
@@ -145,36 +148,36 @@ export class TaskRunner {
     }
   }
 
-  /** Drops every job and lets go of every source. */
+  /** Rejects every call and cancels every source. */
   fail(reason: unknown): void {
-    const jobs = this.#jobs.splice(0);
+    const calls = this.#calls.splice(0);
     const ancestors = this.#ancestors?.values ?? [];
     this.#ancestors = undefined;
-    for (const job of jobs) {
-      job.tasks.length = 0;
-      job.reject(reason);
+    for (const call of calls) {
+      call.tasks.length = 0;
+      call.reject(reason);
     }
     for (const source of this.#openSources.splice(0)) source.cancel(reason);
-    if (this.releasesSources) release([...ancestors, ...jobs.map((job) => job.root)], reason);
+    if (this.releasesSources) release([...ancestors, ...calls.map((call) => call.root)], reason);
   }
 
-  #continueLater(job: Job, first: PromiseLike<unknown>): Promise<void> {
-    return job.done = new Promise((resolve, reject) => {
+  #continueLater(call: WriteCall, first: PromiseLike<unknown>): Promise<void> {
+    return call.done = new Promise((resolve, reject) => {
       const onError = (error: unknown): void => {
-        if (job.tasks.length > 0) this.#abort(error);
+        if (call.tasks.length > 0) this.#abort(error);
       };
       const listen = (wait: PromiseLike<unknown>): void => {
-        Promise.resolve(wait).then(job.resume, onError);
+        Promise.resolve(wait).then(call.resume, onError);
       };
-      job.reject = reject;
-      job.resume = (result) => {
+      call.reject = reject;
+      call.resume = (result) => {
         // A row that arrives after the failure may hold sources too.
-        if (job.tasks.length === 0) return this.#releaseLate(result);
+        if (call.tasks.length === 0) return this.#releaseLate(result);
         this.#idle.endWait();
-        this.canWait = job.canWait;
-        if (job.state !== undefined) this.tokens.state = job.state;
+        this.canWait = call.canWait;
+        if (call.state !== undefined) this.tokens.state = call.state;
         try {
-          const wait = this.#advance(job, result);
+          const wait = this.#advance(call, result);
           if (wait) listen(wait);
           else resolve();
         } catch (error) {
@@ -190,9 +193,9 @@ export class TaskRunner {
     this.drop(result, this.tokens.failure.reason);
   }
 
-  /** Runs `job` until it ends, or until it must wait for what this returns. */
-  #advance(job: Job, input: unknown): PromiseLike<unknown> | undefined {
-    const { tasks } = job;
+  /** Runs `call` until it ends, or until it must wait for what this returns. */
+  #advance(call: WriteCall, input: unknown): PromiseLike<unknown> | undefined {
+    const { tasks } = call;
     const { tokens } = this;
     while (tasks.length > 0) {
       this.#locks = true;
@@ -205,16 +208,16 @@ export class TaskRunner {
       if (done) {
         tasks.pop();
       } else if (isThenable(value)) {
-        job.state = this.#locks ? tokens.state : undefined;
+        call.state = this.#locks ? tokens.state : undefined;
         if (this.#locks) tokens.state = BUSY;
         return value;
       } else {
         tasks.push(value);
       }
     }
-    this.#jobs.pop();
-    if (this.#jobs.length === 0) this.#idle.stop();
-    else if (job.done) this.#idle.beginWait();
+    this.#calls.pop();
+    if (this.#calls.length === 0) this.#idle.stop();
+    else if (call.done) this.#idle.beginWait();
     return undefined;
   }
 }

@@ -22,7 +22,7 @@ export type ValueKind =
   | "boxed"
   | "rawJSON";
 
-/** An object whose members are yet to be found out. */
+/** An object whose members are unknown. */
 export type Members = Record<string | symbol, unknown>;
 
 /** A value that replaces itself when it is written. */
@@ -30,7 +30,7 @@ export interface HasToJson {
   toJSON(key: string): unknown;
 }
 
-/** Whether `value` is a promise of any realm. Another thenable may do its work each time it is asked. */
+/** Whether `value` is a promise of any realm. Other thenables may redo their work at each `then`. */
 export function isPromise(value: object): value is Promise<unknown> {
   if (value instanceof Promise) return true;
   if ((value as Members)[Symbol.toStringTag] !== "Promise") return false;
@@ -42,14 +42,14 @@ export function isPromise(value: object): value is Promise<unknown> {
   }
 }
 
-/** Sorts an object. What `toJSON` or a replacer returned is not asked for its own `toJSON`. */
+/** Classifies an object. `usesToJson` is false for the result of a `toJSON` or of a replacer. */
 export function kindOf(value: object, usesToJson: boolean): ValueKind {
   const members = value as Members;
   if (typeof members[CONVERTER_KEY] === "function") return "converter";
   const prototype = Object.getPrototypeOf(value);
   const isInstance = prototype !== Object.prototype && prototype !== Array.prototype;
   if (isInstance) {
-    // These have a `toJSON` of their own, as a Node Buffer does, which would lose what they mean.
+    // These come before `toJSON`, which would turn a Node Buffer into an array of numbers.
     if (isBytes(value) || isArrayBuffer(value)) return "bytes";
     if (value instanceof JsonNumber) return "number";
     if (value instanceof EncodedText) return "text";

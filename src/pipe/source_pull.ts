@@ -5,7 +5,7 @@ import type { Channel } from "./channel.ts";
  * Makes a source the writing end of `channel`. The reader calls the returned function when it needs
  * more bytes. That returns true if it made progress, and false if the reader must wait to be woken.
  */
-export function feedFromSource(channel: Channel, puller: BytePuller): () => boolean {
+export function pullFromSource(channel: Channel, puller: BytePuller): () => boolean {
   let isPulling = false;
   const fail = (reason: unknown): void => channel.abort(reason);
   const pulled = (): void => {
