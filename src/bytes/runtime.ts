@@ -16,6 +16,8 @@ export interface NodeCrypto {
 export interface ZlibStream {
   /** The number of input bytes that the stream has consumed. */
   readonly bytesWritten: number;
+  /** The native codec. */
+  readonly _handle?: object;
   on(event: string, listener: (error?: unknown) => void): unknown;
   write(chunk: Uint8Array, callback: (error?: unknown) => void): unknown;
   end(): unknown;

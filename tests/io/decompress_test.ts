@@ -4,7 +4,7 @@ import zlib from "node:zlib";
 import { BytePuller } from "../../src/io/byte_puller.ts";
 import { openContent } from "../../src/io/source.ts";
 import { concat, decode, encode, noise, split } from "../support/bytes.ts";
-import { probeSource, rejection } from "../support/probes.ts";
+import { gate, probeSource, rejection, runtime } from "../support/probes.ts";
 import { standstill } from "./scene.ts";
 
 const hex = (text: string) => new Uint8Array(Buffer.from(text, "hex"));
@@ -15,6 +15,7 @@ const zstd = (content) =>
     zlib.zstdCompressSync(content, { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } }),
   );
 const FORMATS = hasZstd ? { gzip, zstd } : { gzip };
+const LONG_TEXT = Array.from({ length: 100_000 }, (_, id) => `{"id":${id}}`).join("\n");
 const SKIPPABLE = hex("5b2a4d1803000000010203");
 
 const open = (source, preventCancel?: boolean) =>
@@ -79,6 +80,17 @@ for (const [name, pack] of Object.entries(FORMATS)) {
     }
   });
 
+  Deno.test(`decompress refuses ${name} that is damaged after a lot of output`, async () => {
+    const whole = pack(LONG_TEXT);
+    for (const part of [0.3, 0.6, 0.9, 1]) {
+      const damaged = whole.slice();
+      damaged[Math.floor((whole.length - 1) * part)] ^= 4;
+      assertMatch((await rejection(unpacked(damaged))).message, RegExp(`${name} data is`));
+    }
+    const junk = concat([whole, encode("junk junk")]);
+    assertMatch((await rejection(unpacked(junk))).message, RegExp(`${name} data`));
+  });
+
   Deno.test(`decompress unpacks ${name} no faster than it is read, and cancels once`, async () => {
     const source = probeSource(Array(1000).fill(pack(new Uint8Array(4_000_000))));
     const puller = open(source.stream);
@@ -104,6 +116,24 @@ for (const [name, pack] of Object.entries(FORMATS)) {
     }
   });
 }
+
+Deno.test({
+  name: "Deno's own zstd stream still throws a late error where nobody can catch it",
+  ignore: runtime !== "deno",
+  async fn() {
+    const damaged = zstd(LONG_TEXT);
+    damaged[damaged.length - 1] ^= 1;
+    const outcome = gate();
+    const onUncaught = (event) => (event.preventDefault(), outcome.open("uncaught"));
+    addEventListener("error", onUncaught);
+    const stream = zlib.createZstdDecompress().on("error", () => outcome.open("an event"));
+    stream.resume().write(damaged);
+    const seen = await outcome.promise;
+    removeEventListener("error", onUncaught);
+    stream.destroy();
+    assertEquals(seen, "uncaught", "catchNativeErrors in zlib_codec.ts can go");
+  },
+});
 
 Deno.test("decompress accepts zeros after the last gzip member, as gzip does", async () => {
   const padded = concat([gzip("1"), new Uint8Array(20)]);

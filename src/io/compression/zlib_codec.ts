@@ -1,6 +1,26 @@
-import type { ZlibStream } from "../../bytes/runtime.ts";
+import { denoVersion, type ZlibStream } from "../../bytes/runtime.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore } from "../../bytes/settle.ts";
+
+/**
+ * Deno 2.9 throws a zstd error where nobody can catch it, which ends the process, if the chunk has
+ * already filled one output buffer. So wrap the native `write`, of which the stream's handle keeps a
+ * copy under a private key.
+ */
+function catchNativeErrors({ _handle: handle }: ZlibStream, fail: (error: unknown) => void): void {
+  const write = handle && Object.getPrototypeOf(handle).write;
+  if (!write) return;
+  for (const key of Reflect.ownKeys(handle)) {
+    if (Reflect.get(handle, key) !== write) continue;
+    Reflect.set(handle, key, (...args: unknown[]) => {
+      try {
+        write.apply(handle, args);
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+}
 
 /** Runs a stream of `node:zlib` one chunk at a time, so that it is never ahead of its reader. */
 export class ZlibCodec {
@@ -13,7 +33,9 @@ export class ZlibCodec {
     this.#stream = stream;
     stream.on("readable", () => this.#wake());
     stream.on("end", () => (this.#hasEnded = true, this.#wake()));
-    stream.on("error", (error) => (this.#failure.fail(error), this.#wake()));
+    const fail = (error: unknown): void => (this.#failure.fail(error), this.#wake());
+    stream.on("error", fail);
+    if (denoVersion()) catchNativeErrors(stream, (error) => (fail(error), stream.destroy()));
   }
 
   /**
