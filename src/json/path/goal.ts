@@ -11,9 +11,9 @@ export const SET = 32;
 /** A parsed path and its role. */
 export interface Goal {
   role: number;
-  /** Its index among the paths of the same role. */
+  /** The path's index among the paths of the same role. */
   index: number;
   segments: Segment[];
-  /** Whether it starts at each selected value, and not at the root. */
+  /** Whether the path starts at each selected value, and not at the root. */
   isRelative: boolean;
 }

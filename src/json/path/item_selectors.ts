@@ -2,14 +2,16 @@
 import type { IndexOrSlice } from "./syntax/ast.ts";
 
 /**
- * How many items must be counted to decide on an item, starting with that item: 0 if its index is
- * enough, and `Infinity` if the array's length is needed.
+ * How far to look ahead to decide on an item, counting that item: 0 if its index is enough, and
+ * `Infinity` if the array's length is needed. `[-3]` gives 4: three items, and no fourth.
  */
 export function itemsToSee(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? 1 - selector.index : 0;
   const { start, end, step } = selector;
   if (step === 0) return 0;
-  const count = step > 0 ? seenForward(start ?? 0, end) : seenBackward(start ?? -1, end, -step);
+  const count = step > 0
+    ? itemsToSeeForward(start ?? 0, end)
+    : itemsToSeeBackward(start ?? -1, end, -step);
   // The item itself is known to exist, so a count of 1 is not needed.
   return count > 1 ? count : 0;
 }
@@ -21,27 +23,28 @@ export function indexEnd(selector: IndexOrSlice): number {
   return step > 0 && end >= 0 ? end : Infinity;
 }
 
-function seenForward(start: number, end = Infinity): number {
+function itemsToSeeForward(start: number, end = Infinity): number {
   if (start >= 0) return end < 0 ? 1 - end : 0;
   return end === 0 || end <= start ? 0 : 1 - start;
 }
 
-function seenBackward(start: number, end: number | undefined, stride: number): number {
+function itemsToSeeBackward(start: number, end: number | undefined, stride: number): number {
   if (end !== undefined && end < 0) {
     if (start >= 0) return -end;
-    // The steps from the end stop at a known distance from it.
+    // Both bounds count from the array's end, so only items near that end are selected.
     return start <= end ? 0 : -end - (start - end - 1) % stride;
   }
   if (stride === 1) return -start;
-  // A longer stride counts from the start, which is the last item if the array ends sooner.
+  // Which items a longer stride hits depends on where it begins: at `start`, or at the last item
+  // of a shorter array.
   if (start < 0) return Infinity;
   const reach = start - (end ?? -1) - 1;
   return Math.min(reach, reach - reach % stride + 1) + 1;
 }
 
 /**
- * Whether the item at `index` is selected. `remaining` counts the items from this one to the
- * array's end, and may stop short once it has reached {@link itemsToSee}.
+ * Whether the item at `index` is selected. `remaining` is the number of items from `index` to
+ * the array's end. It need not be counted beyond {@link itemsToSee}.
  */
 export function selectsItem(selector: IndexOrSlice, index: number, remaining: number): boolean {
   // An array that ended where the counting stopped would give the same answer.

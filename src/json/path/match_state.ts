@@ -21,31 +21,31 @@ export interface PathSet extends WorkMeter {
 
 /** Some paths have exponentially many states. Those that don't fit are made again at each use. */
 const CACHE_ROOM = 2 ** 19;
-/** What a state takes of that room, besides its lists. */
+/** The size of a cached state, besides its lists. */
 const STATE_SIZE = 16;
-/** The work of making one entry of a state, in bytes. */
+/** The work of making one list entry of a state. */
 const ENTRY_WORK = 64;
-/** A state with more names than this, in several nodes, uses the set of all names. */
+/** If its nodes have more names than this, a state uses `allKeys` and builds no set of its own. */
 const MAX_OWN_NAMES = 8;
-/** The most nodes and slices in a state, and the most work, that are handled with no pause. */
-const MAX_QUICK_SIZE = 32;
-const MAX_QUICK_WORK = 2 ** 20;
+// Past this many nodes and slices in a state, or this much work, a caller must be able to pause.
+const MAX_SIZE_WITHOUT_PAUSE = 32;
+const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
 /** Marks a selected value that has failed `where`. */
 const REJECTED = /* @__PURE__ */ pathNode(-1, { role: 0, isRelative: false });
 
 /**
- * What all paths together say of one value: the set of tree nodes that its keys and indexes have
- * led to. States are made when first reached and then reused, so a member costs one look-up
+ * A state of the automaton that matches all paths together: the set of tree nodes that a value's
+ * keys and indexes have led to. States are made when first reached and then reused, so a member costs one look-up
  * however many paths there are.
  */
 export class MatchState {
   readonly paths: PathSet;
   /** The roles of the paths that end at this value. */
   readonly here: number = 0;
-  /** The roles of the paths that go on into it. */
+  /** The roles of the paths that continue inside this value. */
   readonly below: number = 0;
-  /** The member names that these paths select next. It may hold other names too. */
+  /** The member names that these paths select next, and possibly others. */
   readonly keys: KeySet;
   readonly filters: Condition<CandidateFilter>[] = [];
   readonly slices: Condition<IndexOrSlice>[] = [];
@@ -57,7 +57,7 @@ export class MatchState {
   readonly hasConditions: boolean = false;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
-  /** Whether every next selector is a `..name`, so that all other children look for the same names. */
+  /** Whether every next selector is a `..name`, so that the same names matter at every depth. */
   readonly isSearch: boolean = true;
   #nodes: PathNode[];
   #isCached = false;
@@ -125,8 +125,8 @@ export class MatchState {
    */
   get isByStep(): boolean {
     return this.filters.length === 0 && this.itemsToSee === 0 &&
-      this.#nodes.length + this.slices.length <= MAX_QUICK_SIZE &&
-      this.paths.workSincePause <= MAX_QUICK_WORK;
+      this.#nodes.length + this.slices.length <= MAX_SIZE_WITHOUT_PAUSE &&
+      this.paths.workSincePause <= MAX_WORK_WITHOUT_PAUSE;
   }
 
   /** The state of an item, or of a member whose key is not among `keys`, before any condition. */
@@ -141,7 +141,7 @@ export class MatchState {
     if (cached) return cached;
     const state = this.#follow(this.keys.names[index]!.text);
     const growth = Math.max(index + 1 - this.#members.length, 0);
-    return this.#mayLinkTo(state, growth) ? this.#members[index] = state : state;
+    return this.#reserveLink(state, growth) ? this.#members[index] = state : state;
   }
 
   /** The state of the item at `index`, if there is no filter and no item must be counted. */
@@ -154,12 +154,12 @@ export class MatchState {
 
   /**
    * Adds to `reached` the nodes that indexes and slices lead to from the item at `index`.
-   * `remaining` counts the items from that one on, up to `itemsToSee`.
+   * `remaining` counts the items from `index` on, up to `itemsToSee`.
    */
   followIndex(index: number, remaining: number, reached: PathNode[]): void {
     const { slices } = this;
     for (const { edges } of this.#nodes) {
-      const nodes = edges && index < edges.indexEnd && edges.byStep.get(index);
+      const nodes = edges && index < edges.indexEnd && edges.byKey.get(index);
       if (nodes) { for (const next of nodes) reached.push(next); }
     }
     for (const { test, next } of slices) {
@@ -168,16 +168,16 @@ export class MatchState {
     this.paths.workSincePause += 8 * (this.#nodes.length + slices.length);
   }
 
-  /** The state of the child at `step`, or `undefined` if that depends on more than the step. */
-  child(step: string | number): MatchState | undefined {
+  /** The state of the child with this name or index, or `undefined` if that depends on more. */
+  child(key: string | number): MatchState | undefined {
     if (this.filters.length > 0) return undefined;
-    if (typeof step === "string") return this.#follow(step);
-    return this.itemsToSee === 0 ? this.item(step) : undefined;
+    if (typeof key === "string") return this.#follow(key);
+    return this.itemsToSee === 0 ? this.item(key) : undefined;
   }
 
-  /** This state with the nodes in `reached` added. It empties that list. */
+  /** This state with the nodes in `reached` added. `reached` is left empty. */
   withAll(reached: PathNode[]): MatchState {
-    // Single nodes use cached links. With many, that would make a state for each node on the way.
+    // Adding a node at a time follows cached links, but makes a state for each node that is added.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
@@ -205,11 +205,11 @@ export class MatchState {
       .sort((a, b) => a - b);
   }
 
-  /** How far each selecting path has come that reaches this value, in the order of the paths. */
+  /** How far each selecting path has matched at this value, in the order of the paths. */
   get positions(): Position[] {
     if (this.#positions) return this.#positions;
     const positions = this.positionsOf(({ role }) => role === SELECT);
-    if (this.#takeRoom(positions.length)) this.#positions = positions;
+    if (this.#reserve(positions.length)) this.#positions = positions;
     return positions;
   }
 
@@ -223,7 +223,7 @@ export class MatchState {
     const cached = this.#extended?.get(node);
     if (cached) return cached;
     const state = this.#stateOf([...this.#nodes, node]);
-    if (this.#mayLinkTo(state)) (this.#extended ??= new Map()).set(node, state);
+    if (this.#reserveLink(state)) (this.#extended ??= new Map()).set(node, state);
     return state;
   }
 
@@ -235,12 +235,12 @@ export class MatchState {
       if (node.isDescendant) reached.push(node);
       for (const next of edges.wildcards) reached.push(next);
       if (name === undefined) continue;
-      for (const next of edges.byStep.get(name) ?? []) reached.push(next);
+      for (const next of edges.byKey.get(name) ?? []) reached.push(next);
     }
     return this.#stateOf(reached);
   }
 
-  /** The state for the nodes in `reached`, which it may change. */
+  /** The state for the nodes in `reached`. That list is changed. */
   #stateOf(reached: PathNode[]): MatchState {
     const { paths } = this;
     for (const { descendants } of reached) if (descendants) reached.push(descendants);
@@ -249,8 +249,10 @@ export class MatchState {
       node !== reached[at - 1] && (node.ends || node.edges || !node.descendants)
     );
     paths.workSincePause += (STATE_SIZE + reached.length) * ENTRY_WORK;
-    const own = this.#nodes;
-    if (nodes.length === own.length && nodes.every((node, at) => node === own[at])) return this;
+    const current = this.#nodes;
+    if (nodes.length === current.length && nodes.every((node, at) => node === current[at])) {
+      return this;
+    }
     const key = nodes.map(({ id }) => id).join();
     let state = paths.cache.get(key);
     if (state) return state;
@@ -258,17 +260,17 @@ export class MatchState {
     const size = STATE_SIZE + nodes.length + state.filters.length + state.slices.length +
       4 * Math.min(state.keys.names.length, MAX_OWN_NAMES);
     paths.workSincePause += size * ENTRY_WORK;
-    state.#isCached = this.#takeRoom(size);
+    state.#isCached = this.#reserve(size);
     if (state.#isCached) paths.cache.set(key, state);
     return state;
   }
 
-  /** Whether to remember a link to `state`. Linking to uncached states would use unbounded memory. */
-  #mayLinkTo(state: MatchState, size = 4): boolean {
-    return state.#isCached && this.#takeRoom(size);
+  /** Reserves room to remember `state`. A link to an uncached state would keep it in memory. */
+  #reserveLink(state: MatchState, size = 4): boolean {
+    return state.#isCached && this.#reserve(size);
   }
 
-  #takeRoom(size: number): boolean {
+  #reserve(size: number): boolean {
     const hasRoom = this.paths.cacheRoom >= size;
     if (hasRoom) this.paths.cacheRoom -= size;
     return hasRoom;

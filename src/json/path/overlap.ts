@@ -1,4 +1,4 @@
-/** Whether one path can ever match at or inside what another matches. */
+/** Finds rules that can never apply, because no document puts their matches inside a result. */
 import { itemsToSee, selectsItem } from "./item_selectors.ts";
 import type { Segment, Selector } from "./syntax/ast.ts";
 
@@ -15,12 +15,13 @@ function mayBothSelect(a: Selector, b: Selector): boolean {
 
 /** Whether `inner` can match inside a match of `outer`. Unless `isStrict`, the same value counts. */
 export function canMatchInside(outer: Segment[], inner: Segment[], isStrict: boolean): boolean {
-  // Visits each pair of steps that the two paths can reach at one value. A pair is one number.
+  // Searches the pairs (segments of `outer` matched, segments of `inner` matched) that can hold at
+  // the same value. Each pair is encoded as a number.
   const width = inner.length + 1;
   const reached = new Set([0]);
   for (const pair of reached) {
-    const step = Math.floor(pair / width), innerStep = pair % width;
-    const a = outer[step], b = inner[innerStep];
+    const outerStep = Math.floor(pair / width), innerStep = pair % width;
+    const a = outer[outerStep], b = inner[innerStep];
     if (!a && (b || !isStrict)) return true;
     if (!a || !b) continue;
     if (a.isDescendant) reached.add(pair + 1);

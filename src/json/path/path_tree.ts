@@ -14,7 +14,7 @@ import type { WorkMeter } from "./filter/work_limit.ts";
 import { type Goal, OMIT, PICK, SELECT, SET } from "./goal.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
-/** How far one path has come: it stands before its `segment` number `step`, or at its end. */
+/** How far a path has matched: `step` segments. `segment` comes next, unless the path has ended. */
 export interface Position {
   goal: Goal;
   step: number;
@@ -30,8 +30,8 @@ export interface Condition<Test> {
 /** The selectors that lead on from a node. */
 export class Edges {
   /** By member name, or by an index that counts from the start. */
-  readonly byStep: Map<string | number, PathNode[]> = new Map();
-  /** One more than the highest index in `byStep`. */
+  readonly byKey: Map<string | number, PathNode[]> = new Map();
+  /** One more than the highest index in `byKey`. */
   indexEnd = 0;
   readonly wildcards: PathNode[] = [];
   /** Slices, and indexes that count from the end. */
@@ -41,25 +41,25 @@ export class Edges {
 
   get keys(): KeySet {
     return this.#keys ??= new KeySet(
-      [...this.byStep.keys()].filter((step) => typeof step === "string"),
+      [...this.byKey.keys()].filter((key) => typeof key === "string"),
     );
   }
 
   add({ selectors }: Segment, next: PathNode, meter: WorkMeter): void {
     for (const selector of selectors) {
-      if (selector.kind === "name") this.#addStep(selector.name, next);
+      if (selector.kind === "name") this.#addKey(selector.name, next);
       else if (selector.kind === "wildcard") this.wildcards.push(next);
       else if (selector.kind === "filter") {
         this.filters.push({ test: new CandidateFilter(selector.test, meter), next });
       } else if (selector.kind === "index" && selector.index >= 0) {
-        this.#addStep(selector.index, next);
+        this.#addKey(selector.index, next);
       } else this.slices.push({ test: selector, next });
     }
   }
 
-  #addStep(step: string | number, next: PathNode): void {
-    this.byStep.set(step, append(this.byStep.get(step), next));
-    if (typeof step === "number") this.indexEnd = Math.max(this.indexEnd, step + 1);
+  #addKey(key: string | number, next: PathNode): void {
+    this.byKey.set(key, append(this.byKey.get(key), next));
+    if (typeof key === "number") this.indexEnd = Math.max(this.indexEnd, key + 1);
   }
 }
 
@@ -70,12 +70,12 @@ export interface PathNode {
   isRelative: boolean;
   /** Whether its edges are `..` segments. Such a node also applies to every child. */
   isDescendant: boolean;
-  /** The indexes of the paths that end here. For `pick` and `omit`, only of some of them. */
+  /** The indexes of the paths that end here. Incomplete for `pick` and `omit`: see `connect`. */
   ends: number[] | undefined;
-  /** The paths that select or set, and that stand here. */
+  /** The selecting paths and `set` paths that have matched up to here. */
   positions: Position[] | undefined;
   edges: Edges | undefined;
-  /** The node for the `..` segments that come next. It is reached together with this one. */
+  /** The node for the `..` segments that come next. Reaching this node reaches that node too. */
   descendants: PathNode | undefined;
 }
 
@@ -84,32 +84,31 @@ export function pathNode(
   { role, isRelative }: Pick<Goal, "role" | "isRelative">,
   isDescendant = false,
 ): PathNode {
-  const none = undefined;
   return {
     id,
     role,
     isRelative,
     isDescendant,
-    ends: none,
-    positions: none,
-    edges: none,
-    descendants: none,
+    ends: undefined,
+    positions: undefined,
+    edges: undefined,
+    descendants: undefined,
   };
 }
 
-/** Most lists here have one entry. A literal takes a fraction of the memory that `push` reserves. */
+/** Adds to a list that may not exist yet. `[item]` takes far less memory than a `push` onto `[]`. */
 function append<Item>(list: Item[] | undefined, item: Item): Item[] {
   list?.push(item);
   return list ?? [item];
 }
 
-/** The nodes that a node's segments lead to, by the segment's selectors as JSON. */
+/** A node's next segments and the nodes that they lead to. The key is the selectors, as JSON. */
 type Branches = Map<string, [Segment, PathNode]>;
 
 /** Builds one tree for the absolute paths of each role and one for the relative ones. */
 export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
   const roots = new Map<number, PathNode>();
-  // Both by id. A node comes after its parent.
+  // Both lists are indexed by a node's id, which is higher than its parent's.
   const nodes: PathNode[] = [];
   const branches: (Branches | undefined)[] = [];
   function add(goal: Goal, isDescendant?: boolean): PathNode {
@@ -127,10 +126,10 @@ export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
         node.positions = append(node.positions, { goal, step, segment });
       }
       if (!segment) break;
-      const own = branches[node.id] ??= new Map();
+      const outgoing = branches[node.id] ??= new Map();
       const key = JSON.stringify(segment.selectors);
-      if (!own.has(key)) own.set(key, [segment, add(goal)]);
-      node = own.get(key)![1];
+      if (!outgoing.has(key)) outgoing.set(key, [segment, add(goal)]);
+      node = outgoing.get(key)![1];
     }
     node.ends = append(node.ends, goal.index);
   }
@@ -147,17 +146,17 @@ function connect(nodes: PathNode[], branches: (Branches | undefined)[], meter: W
   const bySubtree = new Map<string, PathNode>();
   for (let id = nodes.length - 1; id >= 0; id--) {
     const node = nodes[id]!;
-    const own = [...branches.pop() ?? []];
+    const outgoing = [...branches.pop() ?? []];
     node.descendants &&= nodes[node.descendants.id];
     if (node.role & (PICK | OMIT)) {
       const key =
         [node.role, node.isRelative, node.isDescendant, !node.ends, node.descendants?.id] +
-        own.map(([selectors, [, next]]) => selectors + nodes[next.id]!.id).join();
+        outgoing.map(([selectors, [, next]]) => selectors + nodes[next.id]!.id).join();
       nodes[id] = bySubtree.get(key) ?? node;
       if (nodes[id] !== node) continue;
       bySubtree.set(key, node);
     }
-    for (const [, [segment, next]] of own) {
+    for (const [, [segment, next]] of outgoing) {
       (node.edges ??= new Edges()).add(segment, nodes[next.id]!, meter);
     }
   }

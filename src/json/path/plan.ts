@@ -24,7 +24,7 @@ export interface Rules {
 /** A caller's function for the values at a path. */
 export type Handler = { call(first: unknown, at: object): unknown }["call"];
 
-/** All paths of one reading, ready to be matched together. */
+/** All paths of one call, ready to be matched together. */
 export interface Plan {
   root: MatchState;
   /** The paths that select, as they were written. */
@@ -53,12 +53,11 @@ const RULE_NAMES: Record<number, string> = {
 
 /** Compiling a path costs as much as reading a small document, so recent results are reused. */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
-/** The same for a single path with no rule. The key is that path, which saves building one. */
+/** The same cache for a single path with no rule. The path is the key, so none must be built. */
 const recentSingle = /* @__PURE__ */ new Map<string, MatchState>();
 let recentSize = 0;
 
-/** The paths of each role. */
-type Lists = [role: number, paths: readonly string[]][];
+type PathsByRole = [role: number, paths: readonly string[]][];
 
 /**
  * Checks and compiles the `paths` that select, and the rules and converters in `options`. `where`
@@ -75,7 +74,7 @@ export function compilePlan(
     options.omit === undefined && options.replace === undefined &&
     options.converters === undefined && where === undefined && set === undefined;
   if (isSingle) {
-    const root = recentSingle.get(path) ?? compileAndKeep(recentSingle, path, [[SELECT, paths]]);
+    const root = recentSingle.get(path) ?? compileAndCache(recentSingle, path, [[SELECT, paths]]);
     return {
       root,
       paths,
@@ -86,8 +85,8 @@ export function compilePlan(
       hasRules: false,
     };
   }
-  const converters = handlers("The converter", options.converters);
-  const replacers = handlers("The replacement", options.replace);
+  const converters = handlerEntries("The converter", options.converters);
+  const replacers = handlerEntries("The replacement", options.replace);
   const pick = pathList("pick", options.pick), omit = pathList("omit", options.omit);
   if (set !== undefined && !isRecord(set)) {
     throw new TypeError(`set must be an object of values by path, got ${describe(set)}`);
@@ -96,7 +95,7 @@ export function compilePlan(
     throw new TypeError(`where must be a string such as "@.id == 1", got ${describe(where)}`);
   }
   const sets = Object.entries(set ?? {});
-  const lists: Lists = [
+  const lists: PathsByRole = [
     [SELECT, paths],
     [CONVERT, converters.map(([path]) => path)],
     [PICK, pick],
@@ -110,7 +109,7 @@ export function compilePlan(
   const isPicking = options.pick !== undefined;
   const key = JSON.stringify([lists, where]);
   return {
-    root: recent.get(key) ?? compileAndKeep(recent, key, lists, where),
+    root: recent.get(key) ?? compileAndCache(recent, key, lists, where),
     paths,
     converters: converters.map(([, converter]) => converter),
     replacers: replacers.map(([, replacer]) => replacer),
@@ -120,10 +119,10 @@ export function compilePlan(
   };
 }
 
-function compileAndKeep(
+function compileAndCache(
   cache: Map<string, MatchState>,
   key: string,
-  lists: Lists,
+  lists: PathsByRole,
   where?: string,
 ): MatchState {
   const root = MatchState.of(toGoals(lists), where === undefined ? where : parseWhere(where));
@@ -146,7 +145,7 @@ function pathList(name: string, paths: readonly string[] = []): readonly string[
   throw new TypeError(`${name} must be an array of paths, got ${describe(paths)}`);
 }
 
-function handlers(what: string, byPath: Record<string, Handler> = {}): [string, Handler][] {
+function handlerEntries(what: string, byPath: Record<string, Handler> = {}): [string, Handler][] {
   if (!isRecord(byPath)) {
     throw new TypeError(`${what}s must be an object of functions by path, got ${describe(byPath)}`);
   }
@@ -158,7 +157,7 @@ function handlers(what: string, byPath: Record<string, Handler> = {}): [string, 
   return entries;
 }
 
-function toGoals(lists: Lists): Goal[] {
+function toGoals(lists: PathsByRole): Goal[] {
   const goals: Goal[] = [];
   for (const [role, paths] of lists) {
     const selections = goals.filter((goal) => goal.role === SELECT);

@@ -1,9 +1,9 @@
-/** What only `set` asks of paths. It is apart so that a bundle with no rewriter does without it. */
+/** What only `set` needs of paths, kept apart so that a reader's bundle leaves it out. */
 import { SET } from "./goal.ts";
 import type { MatchState } from "./match_state.ts";
 import { parseRulePath } from "./syntax/parse_path.ts";
 
-/** A `set` path that adds the member `names[0]` to an object that lacks it, with the rest inside. */
+/** What the `set` path at `index` adds if it is missing: `["a", "b"]` adds `a: { b: … }`. */
 export interface Addition {
   index: number;
   names: string[];
@@ -11,7 +11,7 @@ export interface Addition {
 
 const cache = /* @__PURE__ */ new WeakMap<MatchState, Addition[]>();
 
-/** The `set` paths that go on from an object with this `state` by plain names alone, in order. */
+/** The `set` paths that continue from an object in this `state` by plain names alone, in order. */
 export function additionsOf(state: MatchState): Addition[] {
   const cached = cache.get(state);
   if (cached) return cached;

@@ -13,18 +13,18 @@ const STEP_WORK = 64;
 interface State {
   /** The steps that come next, before any choice or anchor among them is followed. */
   steps: number[];
-  /** A character that anchors treat like the last one read, or "" at the start. */
+  /** The {@link anchorClassOf} the last character, or "" at the start. */
   previous: string;
   /** The answer, if no further text can change it. */
-  verdict: boolean | undefined;
+  result: boolean | undefined;
   matchesAtEnd: boolean | undefined;
   /** The next state, for each code point that has been seen here. */
   moves: Map<number, State>;
 }
 
 /**
- * Follows every way through a pattern at once, so a character costs one visit to each step at most.
- * It caches its moves, and a character then costs one look-up.
+ * Runs a pattern without backtracking, as a DFA that is built on demand. A new move visits each
+ * step at most once, and a cached move costs one look-up.
  */
 export class Automaton {
   #steps: Step[];
@@ -34,9 +34,9 @@ export class Automaton {
   #first = newState([0], "");
   #states = new Map<string, State>();
   #cacheSize = 0;
-  /** The number of the call of `#expand` that last reached each step. */
-  #reached: Float64Array;
-  #round = 0;
+  /** For each step, the number of the `#expand` call that last visited it. */
+  #lastVisits: Float64Array;
+  #visit = 0;
 
   /** With `isWhole` the pattern must match all of a text, and otherwise any part of it. */
   constructor(steps: Step[], isWhole: boolean, meter: WorkMeter) {
@@ -44,7 +44,7 @@ export class Automaton {
     this.#isWhole = isWhole;
     this.#hasAnchors = steps.some(isAnchor);
     this.#meter = meter;
-    this.#reached = new Float64Array(steps.length + 1);
+    this.#lastVisits = new Float64Array(steps.length + 1);
   }
 
   get size(): number {
@@ -53,12 +53,12 @@ export class Automaton {
 
   test(text: string): boolean {
     let state = this.#first;
-    for (let i = 0; i < text.length && state.verdict === undefined; i++) {
+    for (let i = 0; i < text.length && state.result === undefined; i++) {
       const point = text.codePointAt(i)!;
       if (point > 0xffff) i++;
       state = state.moves.get(point) ?? this.#move(state, point);
     }
-    return state.verdict ??
+    return state.result ??
       (state.matchesAtEnd ??= this.#expand(state, "").includes(this.#steps.length));
   }
 
@@ -77,12 +77,12 @@ export class Automaton {
       this.#states.clear();
       this.#first.moves.clear();
     }
-    const previous = this.#hasAnchors ? likeForAnchors(character) : " ";
+    const previous = this.#hasAnchors ? anchorClassOf(character) : " ";
     const key = isFound ? "" : previous + String.fromCharCode(...next);
     let state = this.#states.get(key);
     if (!state) {
       this.#states.set(key, state = newState(next, previous));
-      if (isFound || next.length === 0) state.verdict = isFound;
+      if (isFound || next.length === 0) state.result = isFound;
       this.#cacheSize += STATE_SIZE + next.length;
     }
     from.moves.set(point, state);
@@ -91,13 +91,13 @@ export class Automaton {
 
   /** Follows choices and anchors before `character`, which is "" at the end of the text. */
   #expand({ steps, previous }: State, character: string): number[] {
-    const round = ++this.#round;
+    const visit = ++this.#visit;
     const pending = [...steps];
     const expanded: number[] = [];
     while (pending.length > 0) {
       const at = pending.pop()!;
-      if (this.#reached[at] === round) continue;
-      this.#reached[at] = round;
+      if (this.#lastVisits[at] === visit) continue;
+      this.#lastVisits[at] = visit;
       this.#meter.workSincePause += STEP_WORK;
       const step = this.#steps[at];
       if (Array.isArray(step)) { for (const distance of step) pending.push(at + distance); }
@@ -115,11 +115,11 @@ function isAnchor(step: Step | undefined): step is { anchor: RegExp } {
 }
 
 function newState(steps: number[], previous: string): State {
-  return { steps, previous, verdict: undefined, matchesAtEnd: undefined, moves: new Map() };
+  return { steps, previous, result: undefined, matchesAtEnd: undefined, moves: new Map() };
 }
 
-/** One character for each group that anchors can tell apart, which keeps the states few. */
-function likeForAnchors(character: string): string {
+/** A stand-in that every anchor treats like `character`. There are four, which keeps states few. */
+function anchorClassOf(character: string): string {
   if (/\w/.test(character)) return "a";
   // These two are word characters only under the flag `i`.
   if (/[\u017f\u212a]/.test(character)) return "\u017f";

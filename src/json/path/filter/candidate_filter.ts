@@ -5,7 +5,7 @@ import type { WorkMeter } from "./work_limit.ts";
 
 /** A filter of a path, or `where`, as the matcher runs it. */
 export class CandidateFilter {
-  /** Tests a candidate that has ended. */
+  /** Tests a candidate that has been read to its end. */
   readonly keeps: Filter;
   #expression: Expression;
   #verdicts: (boolean | null | undefined)[] = [];
@@ -17,7 +17,7 @@ export class CandidateFilter {
 
   /**
    * The answer for every candidate of this kind, or `null` if it depends on the content. An array
-   * has no members, for example, so `@.a` is false of it and the array need not be held.
+   * has no members, for example, so `@.a` is false and the array need not be held.
    */
   verdictFor(kind: number): boolean | null {
     const known = this.#verdicts[kind];
@@ -36,19 +36,19 @@ function verdictFor(test: Expression, kind: number, compiled?: Filter): boolean 
     const decisive = test.kind === "or";
     return verdicts.includes(decisive) ? decisive : verdicts.includes(null) ? null : !decisive;
   }
-  // Run the test on an empty value. The answer holds for all if it asked for nothing but the kind.
+  // Run the test on a dummy value. If it reads only the kind, its answer holds for that whole kind.
   let readsContent = false;
-  const reading = <Answer>(answer: Answer) => (): Answer => (readsContent = true, answer);
-  const empty: Nodes = {
+  const stub = <Answer>(answer: Answer) => (): Answer => (readsContent = true, answer);
+  const dummy: Nodes = {
     kindOf: () => kind,
-    firstChild: reading(NO_NODE),
-    nextSibling: reading(NO_NODE),
-    member: reading(NO_NODE),
-    keyOf: reading(""),
-    textOf: reading(""),
-    isNamed: reading(false),
-    numberOf: reading(0),
+    firstChild: stub(NO_NODE),
+    nextSibling: stub(NO_NODE),
+    member: stub(NO_NODE),
+    keyOf: stub(""),
+    textOf: stub(""),
+    isNamed: stub(false),
+    numberOf: stub(0),
   };
-  const verdict = (compiled ?? compileFilter(test))(empty, 0);
+  const verdict = (compiled ?? compileFilter(test))(dummy, 0);
   return readsContent ? null : verdict;
 }

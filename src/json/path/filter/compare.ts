@@ -1,4 +1,4 @@
-/** Comparisons give a negative number, 0 or a positive one, or `NaN` for unequal and unordered. */
+/** Comparisons give a number whose sign is the order, or `NaN` if unequal and unordered. */
 import { BEGIN_ARRAY, BEGIN_OBJECT, NUMBER, STRING } from "../../../kernels/codes.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { itemsOf, membersOf } from "./children.ts";

@@ -12,7 +12,7 @@ export type { Filter };
 
 /**
  * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, except
- * that long numbers keep their digits. It remembers no node from one call to the next.
+ * that long numbers keep their digits. Nothing is kept from one candidate to the next.
  */
 export function compileFilter(test: Expression, meter: WorkMeter = new WorkMeter()): Filter {
   const memos: Scope["memos"] = [];
@@ -43,9 +43,11 @@ function compile(test: Expression, scope: Scope): Filter {
       return (nodes, candidate) => !term(nodes, candidate);
     }
     case "exists": {
-      const isOne = isSingular(test.segments);
-      const query = isOne ? compileSingular(test.segments) : compileQuery(test.segments, 1, scope);
-      const none = isOne ? NO_NODE : 0;
+      const isSingle = isSingular(test.segments);
+      const query = isSingle
+        ? compileSingular(test.segments)
+        : compileQuery(test.segments, 1, scope);
+      const none = isSingle ? NO_NODE : 0;
       return (nodes, candidate) => query(nodes, candidate) !== none;
     }
     case "comparison":

@@ -28,11 +28,11 @@ export function compileMatch(
     throw fixedLimitError("The size of all patterns", MAX_TOTAL_SIZE, "use smaller repeat counts");
   }
 
-  /** An invalid pattern comes from the document, as the parser checks literals. It never matches. */
+  /** `undefined` for an invalid pattern from the document. The parser has checked literals. */
   function automatonFor(source: string): Automaton | undefined {
     if (compiled.has(source)) return compiled.get(source);
     const steps = parsePattern(source);
-    // To answer false would lose matches in silence.
+    // The pattern is valid, so answering false would silently lose matches.
     if (steps === TOO_LARGE) throw new RangeError(`The pattern of ${test.kind}() ${steps}`);
     if (compiled.size === MAX_CACHED) compiled.clear();
     const isValid = typeof steps !== "string";

@@ -14,7 +14,7 @@ import type { Scalars } from "./compare.ts";
 import { compileQuery, compileSingular, type Find, type Scope, sizeOf } from "./query.ts";
 import { countText } from "./work_limit.ts";
 
-/** An operand gives a node, so that no value is built before it is compared. */
+/** An operand evaluates to a node, so that comparing it needs no JavaScript value. */
 export interface CompiledOperand {
   find: Find;
   /** Where that node's value is read from, if not from the document. */

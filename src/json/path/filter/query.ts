@@ -1,4 +1,4 @@
-/** Queries inside a filter. They only count what they find, as a list could be exponentially long. */
+/** Queries inside a filter. They count matches, since a list could be exponentially long. */
 import { BEGIN_ARRAY, BEGIN_OBJECT } from "../../../kernels/codes.ts";
 import { Name } from "../../scan/text/name.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
@@ -31,7 +31,7 @@ export interface Scope {
 interface MultiSegment {
   selectors: ((nodes: Nodes, visit: Visit, index: number) => boolean)[];
   isDescendant: boolean;
-  /** The kind of container in which it can select nothing, if there is one. */
+  /** The kind of container in which the segment can select nothing, if any. */
   skippedKind: number | undefined;
   /** The tally for each container that was searched, if it could be searched more than once. */
   memo: Map<number, Tally> | undefined;
@@ -40,12 +40,13 @@ interface MultiSegment {
 /** The progress of one `MultiSegment` through one container. */
 interface Visit {
   segment: MultiSegment;
+  /** The index of `segment` in the query. */
   step: number;
   container: number;
   children: number[];
   keys: string[] | undefined;
-  /** Counts two moves for each child: one to select it, and one to descend into it. */
-  move: number;
+  /** The next action: `2 * i` tests child `i`, and `2 * i + 1` descends into it for `..`. */
+  action: number;
   /** How many selectors matched the current child. */
   times: number;
   tally: Tally;
@@ -55,7 +56,7 @@ export function sizeOf(tally: Tally): number {
   return tally < 0 ? 1 : tally;
 }
 
-/** Compiles a query of single names and indices. */
+/** Compiles a query of single names and indexes. */
 export function compileSingular(segments: Segment[]): Find {
   const steps = segments.map(({ selectors: [selector] }): Find => {
     if (selector!.kind === "name") {
@@ -88,7 +89,7 @@ export function compileQuery(
     return { selectors, isDescendant, skippedKind: skippedKindOf(segment), memo };
   });
 
-  /** The tally of the steps from `step` on. If that needs a `Visit`, pushes it and returns 0. */
+  /** Runs the segments from index `step` on. If a `Visit` is needed, pushes it and returns 0. */
   function enter(nodes: Nodes, visits: Visit[], step: number, node: number): Tally {
     let segment = steps[step];
     for (; typeof segment === "function"; segment = steps[++step]) {
@@ -105,7 +106,7 @@ export function compileQuery(
     const children = members ? [...members.values()] : itemsOf(nodes, node);
     countVisit(scope.meter, visits.length, kind, children.length);
     const keys = members && [...members.keys()];
-    visits.push({ segment, step, container: node, children, keys, move: 0, times: 0, tally: 0 });
+    visits.push({ segment, step, container: node, children, keys, action: 0, times: 0, tally: 0 });
     return 0;
   }
 
@@ -118,17 +119,17 @@ export function compileQuery(
       if (found !== 0) {
         visit.tally = tally === 0 && times === 1 ? found : sizeOf(tally) + times * sizeOf(found);
       }
-      const index = visit.move >> 1;
+      const index = visit.action >> 1;
       if (index === children.length || sizeOf(visit.tally) >= enough) {
         found = visit.tally;
         segment.memo?.set(visit.container, found);
         visits.pop();
-      } else if (visit.move & 1) {
-        visit.move++;
+      } else if (visit.action & 1) {
+        visit.action++;
         visit.times = 1;
         found = enter(nodes, visits, step, children[index]!);
       } else {
-        visit.move += segment.isDescendant ? 1 : 2;
+        visit.action += segment.isDescendant ? 1 : 2;
         visit.times = 0;
         for (const selects of segment.selectors) if (selects(nodes, visit, index)) visit.times++;
         found = visit.times && enter(nodes, visits, step + 1, children[index]!);

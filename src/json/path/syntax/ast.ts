@@ -1,6 +1,6 @@
 /** A parsed JSONPath (RFC 9535). Only well-typed filters can be expressed in these types. */
 
-/** One step of a path. */
+/** One part of a path, such as `.a`, `[1,2]` or `..b`. */
 export interface Segment {
   selectors: Selector[];
   /** Whether it selects at any number of levels further down. */
@@ -19,7 +19,7 @@ export type IndexOrSlice =
 
 export type Operator = "==" | "!=" | "<" | "<=" | ">" | ">=";
 
-/** A test of a filter's candidate, which is the `@` at which its segments start. */
+/** A filter's test. The `segments` in it start at `@`, the candidate. */
 export type Expression =
   | { kind: "or" | "and"; terms: Expression[] }
   | { kind: "not"; term: Expression }
@@ -34,7 +34,7 @@ export type Operand =
   | { kind: "value" | "count"; segments: Segment[] }
   | { kind: "length"; operand: Operand };
 
-/** Whether a query has only single names and indices, and so gives one node at most. */
+/** Whether a query has only single names and indexes, and so gives one node at most. */
 export function isSingular(segments: Segment[]): boolean {
   return segments.every(({ selectors, isDescendant }) =>
     !isDescendant && selectors.length === 1 &&

@@ -1,11 +1,11 @@
-/** Advice for those who write jq, JavaScript or an older JSONPath, by where the parser stopped. */
+/** Advice for paths in the style of jq, JavaScript or an older JSONPath, by where parsing failed. */
 import type { PathCursor } from "./path_cursor.ts";
 
 /** Sticky patterns, each with its advice. The first match is used, and its text replaces `%`. */
-export type Hints = [form: RegExp, advice: string][];
+export type Hints = [pattern: RegExp, advice: string][];
 
 const LENGTH = "write length(@.a) in a filter, and [-1] for the last item";
-const ODD_NAME = "write an odd name in brackets, as in ['a-b']";
+const QUOTE_NAME = "write an odd name in brackets, as in ['a-b']";
 
 export const AT_START: Hints = [
   [/\.?$/y, 'the whole document is "$"'],
@@ -20,7 +20,7 @@ export const AFTER_DOT: Hints = [
   [/\[/y, 'write no "." before "["'],
   [/['"]/y, "write a quoted name in brackets, as in ['a b']"],
   [/[\w$@#-]+/y, "write this name as ['%']"],
-  [/[^.]/y, ODD_NAME],
+  [/[^.]/y, QUOTE_NAME],
 ];
 
 export const AFTER_SEGMENT: Hints = [
@@ -30,7 +30,7 @@ export const AFTER_SEGMENT: Hints = [
   [/\?/y, 'what is missing is passed over with no "?", and a filter is written [?@.a]'],
   [/,/y, "write several names as ['a','b']"],
   [/(?<=^\$)\w+/y, "write $.%, or $['$%'] if the $ is part of the name"],
-  [/[^]/y, ODD_NAME],
+  [/[^]/y, QUOTE_NAME],
 ];
 
 export const AT_SELECTOR: Hints = [
@@ -61,15 +61,15 @@ export const AFTER_OPERAND: Hints = [
   [/[=!]=|[<>]/y, "only two plain values are compared: write !(@.a == 1), or 1 < @.a && @.a < 9"],
   [/(?<=\.(?:length|size))(?:\(|\s*-)/y, LENGTH],
   [/\(/y, "there are no methods: call length, count, value, match or search, as in length(@.a)"],
-  [/(?<=\w)-[a-z_]/iy, ODD_NAME],
+  [/(?<=\w)-[a-z_]/iy, QUOTE_NAME],
   [/(?<=@)\w+/y, "write @.%"],
   [/[-+*/%]/y, "a filter has no arithmetic"],
 ];
 
 /** Fails with what was `wanted`, and any advice that fits what came instead. */
 export function failExpecting(cursor: PathCursor, wanted: string, hints: Hints = []): never {
-  for (const [form, advice] of hints) {
-    const found = cursor.peek(form);
+  for (const [pattern, advice] of hints) {
+    const found = cursor.peek(pattern);
     if (found !== undefined) cursor.fail(`expected ${wanted}; ${advice.split("%").join(found)}`);
   }
   return cursor.fail(`expected ${wanted}`);

@@ -39,11 +39,11 @@ export class FilterParser {
     return { kind: "not", term };
   }
 
-  /** Reads a parenthesis, a pattern test or a query, if one comes next. */
+  /** Reads a test in parentheses, a pattern test or a query, if any of them comes next. */
   #test(mayCompare: boolean): Expression | undefined {
     const cursor = this.#cursor;
     const { at } = cursor;
-    if (cursor.take("(")) return this.#closed(this.expression());
+    if (cursor.take("(")) return this.#closeParenthesis(this.expression());
     const call = cursor.match(TEST_CALL);
     if (call) return this.#patternTest(call === "match(" ? "match" : "search");
     const segments = this.#query();
@@ -59,7 +59,7 @@ export class FilterParser {
     const subject = this.#operand();
     if (!cursor.takeSpaced(",")) failExpecting(cursor, `"," and a pattern for ${kind}()`);
     const { at } = cursor;
-    const pattern = this.#closed(this.#operand());
+    const pattern = this.#closeParenthesis(this.#operand());
     const steps = pattern.kind === "string" && parsePattern(pattern.text);
     if (typeof steps === "string") cursor.fail(`the pattern of ${kind}() ${steps}`, at);
     cursor.skipBlanks();
@@ -92,7 +92,7 @@ export class FilterParser {
     const constant = cursor.match(CONSTANT);
     if (constant) return { kind: "constant", value: JSON.parse(constant) };
     const call = cursor.match(CALL) ?? failExpecting(cursor, 'a value or "@"', AT_OPERAND);
-    return this.#closed(cursor.nested(() => this.#call(call.slice(0, -1), at)));
+    return this.#closeParenthesis(cursor.nested(() => this.#call(call.slice(0, -1), at)));
   }
 
   #call(name: string, at: number): Operand {
@@ -126,7 +126,7 @@ export class FilterParser {
     );
   }
 
-  #closed<T>(inside: T): T {
+  #closeParenthesis<T>(inside: T): T {
     this.#cursor.skipBlanks();
     return this.#cursor.take(")") ? inside : failExpecting(this.#cursor, '")"', AFTER_OPERAND);
   }

@@ -14,7 +14,7 @@ const NAME = /[A-Za-z_\u0080-\ud7ff\ue000-\u{10ffff}][\w\u0080-\ud7ff\ue000-\u{1
 const SEGMENT_AHEAD = /[ \t\r\n]*(?=[.[])/y;
 const DIGITS = /-?\d+/y;
 
-/** Parses a JSONPath (RFC 9535). Of all valid ones, it refuses only `$` inside a filter. */
+/** Parses a JSONPath (RFC 9535). The only valid form that it refuses is `$` inside a filter. */
 export function parsePath(path: string): Segment[] {
   const cursor = new PathCursor(path);
   if (!cursor.take("$")) failExpecting(cursor, '"$", as in "$.items[*]"', AT_START);

@@ -1,7 +1,7 @@
 /**
  * Turns the pattern of `match` or `search` into the steps of an automaton. It takes I-Regexp
  * (RFC 9485), and all of JavaScript's syntax that can run in linear time. `RegExp` checks and runs
- * each class, escape and anchor, on one character at a time, so these mean what they mean there.
+ * each class, escape and anchor, on one character at a time, so these behave as in JavaScript.
  */
 
 /** The most UTF-16 units in a pattern, and the most steps once its repeats are written out. */
@@ -11,12 +11,12 @@ export const TOO_LARGE =
 
 /**
  * One character, a class of characters, an anchor, or a choice of steps to continue at. A choice
- * lists distances, so that a run of steps can be copied. To pass the last step is to match.
+ * lists relative jumps, so that steps can be copied. The pattern matches after its last step.
  */
 export type Step = string | RegExp | { anchor: RegExp } | number[];
 
 const QUANTIFIER = String.raw`([*+?]|\{(\d+)(?:,(\d*))?\})\??`;
-/** Look-around, which is refused; a named group; flags, for a group or for the rest of this one. */
+/** An opening parenthesis: plain, look-around (refused), named, `(?i:` or a whole `(?i)`. */
 const GROUP = String.raw`\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?[:)]))?`;
 const CLASS = String.raw`\[(?:\\.|[^\]\\])*\]`;
 const ESCAPE = String
@@ -34,7 +34,7 @@ interface Group {
   flags: string;
 }
 
-/** Returns the steps, or what is wrong with the pattern, to follow the words "the pattern". */
+/** Returns the steps, or else the end of an error message that begins "the pattern". */
 export function parsePattern(pattern: string): Step[] | string {
   if (pattern.length > MAX_SIZE) return TOO_LARGE;
   const steps: Step[] = [];

@@ -43,21 +43,21 @@ export class PathCursor {
   }
 
   /** The text that a sticky pattern finds here. */
-  peek(form: RegExp): string | undefined {
-    form.lastIndex = this.at;
-    return form.exec(this.path)?.[0];
+  peek(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.at;
+    return pattern.exec(this.path)?.[0];
   }
 
-  match(form: RegExp): string | undefined {
-    const text = this.peek(form);
+  match(pattern: RegExp): string | undefined {
+    const text = this.peek(pattern);
     this.at += text?.length ?? 0;
     return text;
   }
 
   take(text: string): boolean {
-    const isThere = this.path.startsWith(text, this.at);
-    if (isThere) this.at += text.length;
-    return isThere;
+    const isNext = this.path.startsWith(text, this.at);
+    if (isNext) this.at += text.length;
+    return isNext;
   }
 
   skipBlanks(): void {
@@ -67,9 +67,9 @@ export class PathCursor {
   /** Takes `text` if it comes next, and any blanks on either side. */
   takeSpaced(text: string): boolean {
     this.skipBlanks();
-    const isThere = this.take(text);
+    const isNext = this.take(text);
     this.skipBlanks();
-    return isThere;
+    return isNext;
   }
 
   /** The text of the quoted string that begins here, if one does. */
