@@ -14,6 +14,10 @@ const LOOKALIKES = ["replace", "replacer", "schemas"];
  * the real option is set too. Any other unknown key is ignored.
  */
 export function checkOptions(options: object | null | undefined, names: readonly string[]): void {
+  // `stringifyStream(value, replacer)` or a missing `await` would otherwise seem to set no option.
+  if (typeof options === "function" || Array.isArray(options) || options instanceof Promise) {
+    throw new TypeError(`The options must be an object, got ${describe(options)}`);
+  }
   const given = options as Record<string, unknown>;
   for (const key in given) {
     if (given[key] === undefined) continue;

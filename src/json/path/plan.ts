@@ -135,9 +135,10 @@ function compileAndCache(
   return root;
 }
 
-/** Whether `value` is an object that can be read by its keys. A `Map` would seem empty. */
+/** Whether `value` is an object that can be read by its keys. A `Map` or promise would seem empty. */
 export function isRecord(value: unknown): boolean {
-  return typeof value === "object" && value !== null && !(Symbol.iterator in value);
+  return typeof value === "object" && value !== null && !(Symbol.iterator in value) &&
+    !(value instanceof Promise);
 }
 
 function pathList(name: string, paths: readonly string[] = []): readonly string[] {
