@@ -20,6 +20,8 @@ const PARSER_OPTIONS = Object.fromEntries(
 interface Written {
   name: string;
   rawName: string;
+  /** The whole argument, which may hold several short flags and a value. */
+  argument: string;
   value?: string | undefined;
   inlineValue?: boolean | undefined;
 }
@@ -63,15 +65,17 @@ export class Arguments {
   #flags: Written[];
 
   constructor(args: readonly string[]) {
+    const joined = joinColorValue(args);
     // The errors of strict parsing differ by runtime and suggest no fix, so `check` makes its own.
     const { tokens, positionals } = parseArgs({
-      args: joinColorValue(args),
+      args: joined,
       options: PARSER_OPTIONS,
       strict: false,
       tokens: true,
     });
     [this.word, ...this.operands] = positionals;
-    this.#flags = tokens.filter((token) => token.kind === "option");
+    this.#flags = tokens.filter((token) => token.kind === "option")
+      .map((token) => ({ ...token, argument: joined[token.index]! }));
   }
 
   /** Checks the command's name, flags and operands, and returns the name. */
@@ -139,7 +143,13 @@ export class Arguments {
   }
 }
 
-function checkFlag(command: CommandName, { name, rawName, value, inlineValue }: Written): void {
+function checkFlag(command: CommandName, written: Written): void {
+  const { name, rawName, argument, value, inlineValue } = written;
+  // `-omit=pin` would otherwise mean `-o mit=pin`, and write the secret to a file of that name.
+  const long = argument.slice(1).split("=")[0]!;
+  if (Object.hasOwn(FLAGS, long)) {
+    throw new UsageError(`unknown option -${long}: did you mean --${long}?`);
+  }
   const known: string[] = [...COMMANDS[command].flags, ...Object.keys(READING_FLAGS)];
   if (!known.includes(name)) {
     throw new UsageError(

@@ -61,6 +61,8 @@ const MISTAKES = [
   [["get", "$", "--skip-bad"], "needs --lines or --sequence"],
   [["rewrite", "--indent", "11"], "--indent takes a number from 0 to 10, or tab"],
   [["rewrite", "a", "b"], "rewrite takes one file, got 2"],
+  [["get", "$", "-omit=pin"], "unknown option -omit: did you mean --omit?"],
+  [["get", "$", "-count"], "unknown option -count: did you mean --count?"],
   [["check", "--raw"], "check does not take --raw"],
   [["check", "--sequence", "--extract"], "can't be used together"],
   [["get", "$", "--where", "level"], "level"],
