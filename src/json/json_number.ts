@@ -16,7 +16,7 @@ export const NUMBER_FORM: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?
  * ```
  */
 export class JsonNumber {
-  /** The number as it stands in JSON. */
+  /** The number as it is written in JSON. */
   readonly text: string;
 
   /** Takes `text` that is a number by JSON's grammar, and throws a `SyntaxError` for any other. */

@@ -1,5 +1,5 @@
 /**
- * The input is not JSON. The position is that of the first byte that could not be, and is the same
+ * The input is not JSON. The position is that of the first invalid byte, and is the same
  * however the input was split.
  *
  * @example
@@ -21,7 +21,7 @@ export class JsonSyntaxError extends SyntaxError {
   readonly column: number;
   /** The JSON Pointer of the value or container that holds the fault. Long keys are clipped. */
   readonly pointer: string;
-  /** The input ended too soon, and was right up to there. */
+  /** The input ended too soon, and was valid up to there. */
   readonly truncated: boolean;
   /** 400, if the reader's source was an incoming request. */
   declare readonly status?: number;

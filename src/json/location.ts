@@ -1,4 +1,4 @@
-/** Ways to name a place in a document, and the limit on how deep one may be. */
+/** Ways to name a place in a document, and the limit on nesting. */
 import { limitOption } from "../bytes/arguments.ts";
 
 /** The keys and indexes that lead from the root to a value. */
@@ -31,7 +31,7 @@ export function showPointer(pointer: string): string {
   );
 }
 
-/** `path` as JSONPath, which is how a program's own values are best recognised. */
+/** `path` as JSONPath, for errors about values that a program writes. */
 export function toJsonPath(path: Path): string {
   const steps = clip(path).map((step) =>
     typeof step === "string" && /^[A-Za-z_]\w*$/.test(step)

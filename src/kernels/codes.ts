@@ -1,9 +1,11 @@
-/** The numbers that the AssemblyScript kernels and their twins share. Valid in both languages. */
+/** The numbers shared by the AssemblyScript and the portable kernels. Valid in both languages. */
 
-/** The most bytes that one call of a kernel takes: a 64 KiB piece and what the last one left over. */
+/**
+ * The most bytes that one call of a kernel takes: a 64 KiB piece and the rest of the last piece.
+ */
 export const MAX_INPUT = 65536 + 64;
 
-// The kernels' memory. Zeroes stand before the input, and there is slack after every area, so
+// The kernels' memory. There are zeroes before the input, and padding after every area, so
 // that a vector may be loaded or stored across either end.
 export const REGISTERS = 0;
 export const INPUT = 256;
@@ -11,16 +13,16 @@ export const INPUT = 256;
 export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
 /** The same for spaces and tabs. */
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
-/** By depth: the last indent seen. It is only a guess, so any content is right. */
+/** By depth: the last indent seen. It is only a guess, so stale content does no harm. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
 /** By byte: eight bytes, with its form in a JSON string first and that form's length last. */
-export const SPELLINGS = INDENTS + 256;
+export const ESCAPES = INDENTS + 256;
 /** By byte below 16: the bits that turn it into the letter of its short escape, or 0. */
-export const LETTERS = SPELLINGS + 256 * 8;
-/** By half of a vector and a bit for each of its lanes: the shuffle that opens a gap before those. */
+export const LETTERS = ESCAPES + 256 * 8;
+/** By half of a vector and a mask of its lanes: the shuffle that opens a gap before those lanes. */
 export const SPREADS = LETTERS + 256;
 export const STACK = SPREADS + 2 * 256 * 16;
-/** By depth: where on the tape a container closed that an earlier scan had opened. */
+/** By depth: the tape position of the closing bracket, if an earlier scan opened the container. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;
 export const MEMORY_SIZE = OUTPUT + MAX_INPUT * 12 + 256;
@@ -106,7 +108,7 @@ export const BAD_COMMENT = 6;
 export const BAD_UTF8 = 7;
 export const TOO_DEEP = 8;
 export const NUMBER_TOO_LONG = 9;
-/** The byte that separates records stands inside a value. */
+/** The byte that separates records is inside a value. */
 export const RECORD_CUT = 10;
 
 // The registers, by index: what a kernel carries from one call to the next, or reports. The scan's
@@ -122,7 +124,7 @@ export const R_DEPTH = 7;
 export const R_TOKEN_START = 8;
 export const R_COMPLEX = 9;
 export const R_TAPE_LENGTH = 10;
-export const R_ODD_AT = 11;
+export const R_NON_STRICT_AT = 11;
 export const R_LITERAL_END = 12;
 export const R_FAULT = 13;
 export const R_FAULT_AT = 14;
@@ -131,10 +133,13 @@ export const R_COLUMN = 16;
 export const R_RECORD_TAPE = 17;
 export const R_RECORD_START = 18;
 export const R_RECORD_LINES = 19;
-// The base64 decoder's.
+// The base64 decoder's registers.
 export const R_BITS = 0;
 export const R_DIGITS = 1;
 export const R_WRITTEN = 2;
+// The skim's registers. It also sets `R_LINES` and `R_COLUMN`.
+export const R_SKIMMED = 0;
+export const R_VALUES = 1;
 
 /** What a kernel returns, in place of a count or a position, for input that is not UTF-8. */
 export const BROKEN_UTF8 = -1;

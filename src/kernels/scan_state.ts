@@ -6,11 +6,11 @@ const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 /** No byte position falls below this, so that none overflows however much input goes by. */
 const MIN_POSITION = -(2 ** 29);
 
-// On the stack, in place of twice the position of an opening bracket that has left the tape.
+// Stack entries for an opening bracket that `dropTape` or `cutTape` has removed from the tape.
 const DROPPED = -2;
 const CUT = -4;
 
-/** All that a scan carries over to the next one, so either twin can resume the other's work. */
+/** All that a scan carries over to the next one, so SIMD and portable scans can alternate. */
 export class ScanState {
   readonly options: number;
   readonly maxDepth: number;
@@ -42,8 +42,8 @@ export class ScanState {
   /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
   /** The position of the last syntax that `JSON.parse` would refuse, or a negative number. */
-  oddAt = -1;
-  /** Where the last root literal ended, which U+001E may not follow at once. */
+  nonStrictAt = -1;
+  /** Where the last root literal ended. U+001E may not directly follow it. */
   literalEnd = -1;
   /** Where the current record begins: on the tape, in the bytes, and as a value of `line`. */
   recordTape = 0;
@@ -81,7 +81,7 @@ export class ScanState {
     for (let at = 0; at < rest; at += $.ENTRY_SIZE) {
       if (tape[at]! <= $.BEGIN_ARRAY && tape[at + 2] !== 0) tape[at + 2]! -= length;
     }
-    // All that is around a dropped container was dropped with it, so the walk can stop there.
+    // The containers around a dropped container are dropped too, so the walk can stop there.
     for (let level = this.depth; level > 0 && (stack[level]! & ~1) !== DROPPED; level--) {
       const open = stack[level]!;
       if (open >= 0) stack[level] = open >= length * 2 ? open - length * 2 : DROPPED | open & 1;
@@ -90,7 +90,7 @@ export class ScanState {
     this.recordTape = Math.max(this.recordTape - length, 0);
   }
 
-  /** Removes all from `length` on. A container whose closing bracket goes is open on the tape. */
+  /** Removes the tokens from `length` on. A container that loses its end is open again. */
   cutTape(length: number): void {
     const { tape, stack } = this;
     // No container spans the start of a record.
@@ -119,12 +119,12 @@ export class ScanState {
     this.stop = shifted(this.stop, count);
     this.tokenStart = shifted(this.tokenStart, count);
     this.faultAt = shifted(this.faultAt, count);
-    this.oddAt = shifted(this.oddAt, count);
+    this.nonStrictAt = shifted(this.nonStrictAt, count);
     this.literalEnd = shifted(this.literalEnd, count);
     this.recordStart = shifted(this.recordStart, count);
   }
 
-  /** Expects a root value at byte `at`. The tape stays, and `line` and `column` are the caller's. */
+  /** Expects a root value at byte `at`. Keeps the tape. The caller sets `line` and `column`. */
   restart(at: number): void {
     this.mode = $.BETWEEN;
     this.expect = $.EXPECT_ROOT;

@@ -21,7 +21,7 @@ export function bestKernels(): Kernels {
   }
   chosen = simd ?? portableKernels;
   if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
-  // The runtime decodes only strings. On Bun, making one can take longer than the whole kernel.
+  // The runtime decodes only strings. On Bun 1.5, making one can take longer than the kernel.
   if (simd && "Bun" in globalThis) chosen.decodeBase64 = simd.decodeBase64;
   return chosen;
 }

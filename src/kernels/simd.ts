@@ -1,3 +1,4 @@
+import { OPEN_BRACKET } from "../bytes/ascii.ts";
 import { isWellFormed } from "../bytes/runtime.ts";
 import { encoder } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
@@ -11,9 +12,16 @@ interface Exports extends ScanExports {
   encodeBase64(length: number, digit62: number, digit63: number): void;
   decodeBase64(length: number, digit62: number, digit63: number): number;
   encodeHex(length: number): void;
+  skim(
+    length: number,
+    scanned: number,
+    separator: number,
+    maxDepth: number,
+    maxNumberLength: number,
+  ): number;
 }
 
-/** Compiles the SIMD kernels and wraps each in its copies in and out. Throws where that is refused. */
+/** Compiles the SIMD kernels and wraps them with copying. Throws where WebAssembly is refused. */
 export function createSimdKernels(): Kernels {
   const wasm = new WebAssembly.Instance(loadModule()).exports as unknown as Exports;
   const { buffer } = wasm.memory;
@@ -65,5 +73,20 @@ export function createSimdKernels(): Kernels {
     },
 
     scan: createSimdScan(wasm),
+
+    skim({ stop, maxDepth, maxNumberLength }, bytes, { start, end, depth, separator }) {
+      input[0] = OPEN_BRACKET;
+      input.set(bytes.subarray(start, end), 1);
+      const length = end - start + 1, scanned = stop - start + 1;
+      const allLines = wasm.skim(length, scanned, separator, maxDepth - depth, maxNumberLength);
+      if (registers[$.R_SKIMMED] === 0) return undefined;
+      return {
+        array: input.subarray(0, registers[$.R_SKIMMED]),
+        count: registers[$.R_VALUES]!,
+        allLines,
+        lines: registers[$.R_LINES]!,
+        column: registers[$.R_COLUMN]!,
+      };
+    },
   };
 }

@@ -9,7 +9,7 @@ export interface ScanExports {
   scan(end: number, origin: number): number;
 }
 
-/** Wraps the SIMD scan in its copies in and out. */
+/** Wraps the SIMD scan with the copies into and out of WebAssembly's memory. */
 export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
@@ -17,39 +17,39 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
   const stack = new Int32Array(buffer, $.STACK);
   const closers = new Int32Array(buffer, $.CLOSERS);
 
-  /** The outermost `hidden` containers stay behind. */
-  function copyStateIn(state: ScanState, hidden: number): void {
-    for (let level = 1; level <= state.depth - hidden; level++) {
-      stack[level] = $.CLOSERS + level * 4 | state.stack[level + hidden]! & 1;
+  /** Copies all but the first `outer` containers of the stack. */
+  function copyStateIn(state: ScanState, outer: number): void {
+    for (let level = 1; level <= state.depth - outer; level++) {
+      stack[level] = $.CLOSERS + level * 4 | state.stack[level + outer]! & 1;
     }
     registers[$.R_OPTIONS] = state.options;
-    registers[$.R_MAX_DEPTH] = state.maxDepth - hidden;
+    registers[$.R_MAX_DEPTH] = state.maxDepth - outer;
     registers[$.R_MAX_NUMBER_LENGTH] = state.maxNumberLength;
     registers[$.R_SEPARATOR] = state.separator;
     registers[$.R_AFTER_ROOT] = state.afterRoot;
     registers[$.R_MODE] = state.mode;
     registers[$.R_EXPECT] = state.expect;
-    registers[$.R_DEPTH] = state.depth - hidden;
+    registers[$.R_DEPTH] = state.depth - outer;
     registers[$.R_TOKEN_START] = state.tokenStart;
     registers[$.R_COMPLEX] = state.complex;
     registers[$.R_TAPE_LENGTH] = state.tapeLength;
-    registers[$.R_ODD_AT] = state.oddAt;
+    registers[$.R_NON_STRICT_AT] = state.nonStrictAt;
     registers[$.R_LITERAL_END] = state.literalEnd;
   }
 
   /** Links the containers that were open before and have closed, and lists those that opened. */
-  function copyStackOut(state: ScanState, hidden: number): void {
+  function copyStackOut(state: ScanState, outer: number): void {
     const depth = registers[$.R_DEPTH]!;
-    let level = state.depth - hidden;
+    let level = state.depth - outer;
     for (; level > depth || (level > 0 && stack[level]! >= $.OUTPUT); level--) {
-      const open = state.stack[level + hidden]!;
+      const open = state.stack[level + outer]!;
       if (open >= 0) state.tape[(open >> 1) + 2] = closers[level]!;
     }
     while (++level <= depth) {
       const opener = state.tapeLength + (stack[level]! - $.OUTPUT >> 2) - 2;
-      state.stack[level + hidden] = opener * 2 + (stack[level]! & 1);
+      state.stack[level + outer] = opener * 2 + (stack[level]! & 1);
     }
-    state.depth = depth + hidden;
+    state.depth = depth + outer;
   }
 
   function copyTapeOut(state: ScanState): void {
@@ -64,7 +64,7 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     state.expect = registers[$.R_EXPECT]!;
     state.tokenStart = registers[$.R_TOKEN_START]!;
     state.complex = registers[$.R_COMPLEX]!;
-    state.oddAt = registers[$.R_ODD_AT]!;
+    state.nonStrictAt = registers[$.R_NON_STRICT_AT]!;
     state.literalEnd = registers[$.R_LITERAL_END]!;
     state.fault = registers[$.R_FAULT]!;
     if (state.fault !== $.NO_FAULT) state.faultAt = registers[$.R_FAULT_AT]!;
@@ -81,13 +81,13 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     const origin = state.stop;
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
-    // A scan can close no more containers than it has bytes, so deeper ones need not cross.
-    const hidden = Math.max(0, state.depth - length - 1);
-    copyStateIn(state, hidden);
+    // A scan can close no more containers than it has bytes, so the outer ones need no copy.
+    const outer = Math.max(0, state.depth - length - 1);
+    copyStateIn(state, outer);
     const stop = wasm.scan(length, origin);
     // The vector check can't say where the fault is.
     if (stop === $.BROKEN_UTF8) return portableScan(state, bytes, end);
-    copyStackOut(state, hidden);
+    copyStackOut(state, outer);
     copyTapeOut(state);
     copyStateOut(state);
     state.stop = origin + stop;

@@ -14,6 +14,7 @@ import type { Mutator } from "./mutator.ts";
 import { patterns } from "./patterns.ts";
 import { records, recordsByCalls, recordsInChunks } from "./records.ts";
 import { filtering, rewriting, rules, setting } from "./rules.ts";
+import { skimming } from "./skimming.ts";
 
 /** Against `JSON.parse` and a recursive descent. */
 async function strictJson(random: Mutator) {
@@ -174,6 +175,7 @@ export const SLOW_TARGETS = {
   setting,
   rewriting,
   patterns,
+  skimming,
 };
 
 export const TARGETS = { strictJson, scanners, paths, base64, frames, assets, ...SLOW_TARGETS };

@@ -58,13 +58,13 @@ export const anyOptions = fc.tuple(
 /** All that a caller may read of a state. */
 export function observe(state) {
   const { tape, tapeLength, stack, depth, mode, fault, faultAt, tokenStart, complex } = state;
-  const { expect, stop, line, column, oddAt, recordTape, recordStart, recordLine } = state;
+  const { expect, stop, line, column, nonStrictAt, recordTape, recordStart, recordLine } = state;
   return {
     tape: tape.slice(0, tapeLength).join(),
     stack: stack.slice(1, depth + 1).join(),
     token: fault === $.NUMBER_TOO_LONG ? [tokenStart] : mode && [mode, tokenStart, complex],
     fault: fault && [fault, faultAt],
-    ...{ expect, stop, line, column, oddAt, recordTape, recordStart, recordLine },
+    ...{ expect, stop, line, column, nonStrictAt, recordTape, recordStart, recordLine },
   };
 }
 

@@ -96,7 +96,7 @@ for (const [name, twin] of Object.entries({ simd, portable })) {
     fc.assert(
       fc.property(anyInput, anySizes, (bytes, sizes) => {
         const state = scanAll([twin], bytes, lenient, sizes);
-        if (isWhole(state, bytes)) assertEquals(state.oddAt < 0, parse(bytes) !== undefined);
+        if (isWhole(state, bytes)) assertEquals(state.nonStrictAt < 0, parse(bytes) !== undefined);
       }),
       MANY,
     );
@@ -164,7 +164,7 @@ for (const [name, twin] of Object.entries({ simd, portable })) {
             [state.fault, state.stop + base, state.recordStart + base, state.recordTape],
             [whole.fault, whole.stop, whole.recordStart, Math.max(whole.recordTape - dropped, 0)],
           );
-          assertEquals(Math.max(state.oddAt + base, -1), whole.oddAt);
+          assertEquals(Math.max(state.nonStrictAt + base, -1), whole.nonStrictAt);
         }
       }),
       SEEDED,
@@ -200,7 +200,7 @@ for (const [name, twin] of Object.entries({ simd, portable })) {
       state.shiftBytes(2 ** 29);
     }
     twin.scan(state, encode('"]'), 2);
-    assert([state.oddAt, state.tape[1], state.tape[5], state.tape[7]].every((at) => at < 0));
+    assert([state.nonStrictAt, state.tape[1], state.tape[5], state.tape[7]].every((at) => at < 0));
     assertEquals([state.tape[2], state.tape[8], state.depth], [9, 1, 0]);
   });
 }
@@ -209,7 +209,7 @@ Deno.test("NaN and the infinities are numbers only where they are allowed", () =
   const { tokens, state } = outcome("[NaN,Infinity,-Infinity]", $.ALLOW_NON_FINITE);
   assertEquals(tokens, "[ NaN Infinity -Infinity ]");
   assertEquals([3, 6, 9].map((at) => state.tape[at]), Array(3).fill($.NUMBER | $.COMPLEX));
-  assertEquals(state.oddAt, 14);
+  assertEquals(state.nonStrictAt, 14);
   assertEquals(outcome("[-NaN]", $.ALLOW_NON_FINITE).fault, [$.BAD_NUMBER, 2]);
   assertEquals(outcome("[-Inf]", $.ALLOW_NON_FINITE).fault, [$.BAD_LITERAL, 5]);
   assertEquals(outcome("[NaN]", 0).fault, [$.BAD_TOKEN, 1]);
@@ -219,7 +219,7 @@ Deno.test("NaN and the infinities are numbers only where they are allowed", () =
 Deno.test("raw control characters make a string complex, and their line feeds count", () => {
   const { state } = outcome('{"\0":"a\nb"}', $.ALLOW_CONTROL_CHARACTERS);
   assertEquals([state.tape[3], state.tape[6]], [$.KEY | $.COMPLEX, $.STRING | $.COMPLEX]);
-  assertEquals([state.fault, state.line, state.column, state.oddAt], [$.NO_FAULT, 1, 3, 7]);
+  assertEquals([state.fault, state.line, state.column, state.nonStrictAt], [$.NO_FAULT, 1, 3, 7]);
 });
 
 Deno.test("a literal may follow a root number at once, and nothing else that runs on may", () => {
@@ -245,7 +245,7 @@ Deno.test("each line that is not blank is one value", () => {
   const { tokens, state } = outcome('1\r\n\n \n[true]\n"a', $.RECORD_LINES);
   assertEquals(tokens, "1 [ true ]");
   assertEquals([state.recordTape, state.recordStart, state.recordLine], [12, 13, 4]);
-  assertEquals(state.oddAt, -1);
+  assertEquals(state.nonStrictAt, -1);
   assertEquals(outcome("2024 12", $.RECORD_LINES).fault, [$.BAD_TOKEN, 5]);
   assertEquals(outcome("1\n\ufeff2", $.RECORD_LINES).fault, [$.BAD_TOKEN, 2]);
 });
@@ -254,7 +254,7 @@ Deno.test("each record of a sequence begins with U+001E, and a bare scalar needs
   const { tokens, state } = outcome('\n\x1e\x1e[\n1]\x1e"a"\x1enull \x1e2\n', $.RECORD_SEQUENCE);
   assertEquals(tokens, '[ 1 ] "a" null 2');
   assertEquals([state.recordTape, state.recordStart, state.recordLine], [15, 18, 2]);
-  assertEquals([state.expect, state.oddAt], [$.EXPECT_SEPARATOR, -1]);
+  assertEquals([state.expect, state.nonStrictAt], [$.EXPECT_SEPARATOR, -1]);
   assertEquals(outcome("1", $.RECORD_SEQUENCE).fault, [$.BAD_TOKEN, 0]);
   assertEquals(outcome("\x1e1\n2", $.RECORD_SEQUENCE).fault, [$.BAD_TOKEN, 3]);
   assertEquals(outcome("\x1e12\x1e", $.RECORD_SEQUENCE).fault, [$.RECORD_CUT, 3]);

@@ -1,7 +1,8 @@
 import * as $ from "../../kernels/codes.ts";
 import { OTHER_KEY } from "../scan/text/key_set.ts";
 import type { ItemCounter } from "../scan/lookahead.ts";
-import { AT_CLOSER, OUT_OF_TOKENS, type TokenCursor } from "../scan/token_cursor.ts";
+import { AT_CLOSER, findKey, offsetOfKey, OUT_OF_TOKENS, seekKey } from "../scan/key_search.ts";
+import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { CandidateFilter } from "./filter/candidate_filter.ts";
 import { FREE_DEPTH, spendSteps } from "./filter/work_limit.ts";
 import { SELECT } from "./goal.ts";
@@ -182,7 +183,7 @@ export class Matcher {
     if (!state.hasOnlyNames || !cursor.hasValue) return false;
     const start = cursor.nextOffset;
     if (this.#keyFound > start && this.#keyFound < cursor.base + cursor.valueEnd) return false;
-    return (this.#keyFound = cursor.offsetOfKey(state.keys)) < 0;
+    return (this.#keyFound = offsetOfKey(cursor, state.keys)) < 0;
   }
 
   #methodFor({ state, wanted, readsKeys, isArray, index }: Level): number {
@@ -214,7 +215,8 @@ export class Matcher {
   /** Jumps to the next key that matters, or to the closing bracket. False if the tokens run out. */
   #seek(level: Level): boolean {
     const { state } = level;
-    const found = this.#cursor.seekKey(
+    const found = seekKey(
+      this.#cursor,
       state.keys,
       level.depth,
       level.method === BY_KEYS_AT_ANY_DEPTH,
@@ -229,7 +231,7 @@ export class Matcher {
   #takeKey(level: Level): void {
     const cursor = this.#cursor;
     const { keys } = level.state;
-    const found = cursor.findKey(keys);
+    const found = findKey(cursor, keys);
     level.member = level.state.member(found);
     if (found !== OTHER_KEY) level.key = keys.names[found]!.text;
     if (level.readsKeys && found === OTHER_KEY) level.key = cursor.takeKey();
@@ -281,7 +283,7 @@ export class Matcher {
     const start = cursor.nextOffset;
     cursor.checkSize(start, start + size);
     paths.deepSteps = 0;
-    const isKept = test.keeps(cursor.nodes, cursor.nextNode);
+    const isKept = test.keeps(cursor.nodes, cursor.position);
     if (paths.deepSteps > 0) spendSteps(cursor, paths.deepSteps);
     return isKept;
   }

@@ -11,7 +11,7 @@ import type { InputListeners } from "./input/open_cursor.ts";
 import { type InputOptions, optionChecker } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
-import { faceOf, type JsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
+import { type JsonToken, toJsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
 import { type ConverterContext, NO_TOKEN, ReadContext, type Scope } from "./read_context.ts";
 import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
 import { ReadLoop } from "./read_loop.ts";
@@ -81,7 +81,7 @@ export class JsonReader {
     }
     this.#scope = this.#context.scope;
     this.#current = this.#context.current;
-    this.#token = faceOf(this.#current);
+    this.#token = toJsonToken(this.#current);
   }
 
   /** Whether the end of a valid input has been reached, or inside a converter, of its value. */

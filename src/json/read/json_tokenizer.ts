@@ -5,7 +5,7 @@ import { openCursor } from "./input/open_cursor.ts";
 import { optionChecker, toInputSettings } from "./input/options.ts";
 import type { ReadOptions } from "./json_reader.ts";
 import { CurrentToken } from "./tokens/current_token.ts";
-import { faceOf, type JsonToken } from "./tokens/json_token.ts";
+import { type JsonToken, toJsonToken } from "./tokens/json_token.ts";
 
 const checkOwnOptions = /* @__PURE__ */ optionChecker([]);
 
@@ -41,7 +41,7 @@ export class JsonTokenizer {
       isClean: isSurelyUtf8,
     });
     this.#current = new CurrentToken(this.#cursor);
-    this.#token = faceOf(this.#current);
+    this.#token = toJsonToken(this.#current);
     this.#signal = options.signal;
   }
 

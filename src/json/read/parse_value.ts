@@ -54,6 +54,6 @@ export async function parseValue<Output = unknown>(
   if (!schema) return value as Output;
   let verdict = checkSchema(schema, value, []);
   if (isThenable(verdict)) verdict = await interruptible(verdict, (stop) => onAbort(signal, stop));
-  if (verdict.error) throw context.cursor.blame(verdict.error);
+  if (verdict.error) throw context.cursor.withHttpStatus(verdict.error);
   return verdict.value as Output;
 }

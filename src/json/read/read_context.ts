@@ -163,7 +163,7 @@ export class ReadContext {
       }, ` +
         `but the next token is ${TOKEN_TYPES[kind]}${isValue ? "" : ", which next() takes"}`,
     );
-    return isValue ? this.cursor.blame(error) : error;
+    return isValue ? this.cursor.withHttpStatus(error) : error;
   }
 
   /** Skips the rest of the value at `depth`, holding none of it. False if that must wait. */

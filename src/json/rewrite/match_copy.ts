@@ -9,7 +9,7 @@ import { fateOfResult, PICKING } from "../read/selection/fate.ts";
 import type { MatchInfo } from "../read/selection/match_info.ts";
 import { RequiredPaths } from "../read/selection/required_paths.ts";
 import { type Bookmark, Selector } from "../read/selection/selector.ts";
-import { SpelledBytes } from "../read/tokens/spelled_bytes.ts";
+import { DecodedBytes } from "../read/tokens/decoded_bytes.ts";
 import type { Nodes } from "../scan/nodes.ts";
 import { StringRun } from "../scan/string_run.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
@@ -51,7 +51,7 @@ export class MatchCopy implements Copy {
   #copier: ValueCopier;
   #options: MatchOptions;
   /** What is writing the current match. With none, the next match is being looked for. */
-  #writer: ValueCopier | StringRun | SpelledBytes | undefined;
+  #writer: ValueCopier | StringRun | DecodedBytes | undefined;
   /** The start of the current match, if it is to be searched for others once it is written. */
   #bookmark: Bookmark | undefined;
 
@@ -112,7 +112,7 @@ export class MatchCopy implements Copy {
     output.direct.ascii(this.count === 0 ? first : between);
     if (label) output.direct.text(label(cursor.pathOfNext()));
     if (format) {
-      output.direct.text(format(cursor.nodes, cursor.nextNode));
+      output.direct.text(format(cursor.nodes, cursor.position));
       selector.searchInside();
       return this.#end();
     }
@@ -122,7 +122,7 @@ export class MatchCopy implements Copy {
     return DONE;
   }
 
-  #openBase64(): SpelledBytes {
+  #openBase64(): DecodedBytes {
     const cursor = this.#cursor;
     const { state, kind } = this.#selector;
     if (kind === $.BEGIN_ARRAY) {
@@ -137,10 +137,10 @@ export class MatchCopy implements Copy {
       const at = cursor.nextOffset - cursor.base;
       throw cursor.errorAt(at, at + 1, "Expected a string of base64", cursor.pathOfNext());
     }
-    return new SpelledBytes(cursor, undefined);
+    return new DecodedBytes(cursor, undefined);
   }
 
-  #write(writer: ValueCopier | StringRun | SpelledBytes): Status {
+  #write(writer: ValueCopier | StringRun | DecodedBytes): Status {
     if (writer instanceof ValueCopier) {
       const status = writer.step();
       return status === DONE ? this.#end() : status;

@@ -1,11 +1,12 @@
 /**
- * A synchronous supply of bytes. Inputs wrap one another: the innermost gives the bytes as they
- * arrived, and the outermost gives a window UTF-8. Each sets the optional facts that it knows.
+ * A synchronous source of bytes. Inputs wrap one another: the innermost gives the bytes as they
+ * arrived, and the outermost gives UTF-8 to the window. Each sets the optional fields that it
+ * knows.
  */
 export interface ByteInput {
   /** The next piece, *borrowed*, or `undefined` if none is buffered. */
   take(): Uint8Array | undefined;
-  /** Whether there will never be more. Asked only after `take` gave nothing. */
+  /** Whether there will never be more. Read it only after `take` gave nothing. */
   readonly isDone: boolean;
   /** The input arrived as strings, so it is UTF-8 whatever the options say. */
   readonly isText?: boolean;
@@ -28,6 +29,6 @@ export interface ByteInput {
 /** Maps offsets in repaired text back to the input. */
 export interface Repairs {
   inputOffset(offset: number): number;
-  /** No offset before this one will be asked for again. */
+  /** Frees the data for all offsets before `offset`. */
   forget(offset: number): void;
 }

@@ -29,7 +29,7 @@ export interface Lookahead {
 export class ItemCounter {
   /** The items that are known to have begun. */
   count = 0;
-  /** The array has no more. */
+  /** The array has no more items. */
   isEnded = false;
   /** The offset of the last item counted, or of the closing bracket. */
   offset = 0;
@@ -43,7 +43,7 @@ export class ItemCounter {
     this.#token = window.dropped + position;
   }
 
-  /** Counts on to `wanted`, or to the array's end. False if the tokens run out first. */
+  /** Counts up to `wanted`, or to the array's end. False if the tokens run out first. */
   countTo(wanted: number): boolean {
     const window = this.#window;
     const { scan: { tape, tokenStart }, visible, dropped, base } = window;
@@ -119,7 +119,7 @@ export class TapeNodes implements Nodes {
   isNamed(node: number, name: Name): boolean {
     const { scan: { tape }, bytes } = this.#window;
     const start = startAt(tape, node) + 1, end = endAt(tape, node) - 1;
-    return name.isSpelledBy(bytes, start, end, isComplexAt(tape, node));
+    return name.equalsJson(bytes, start, end, isComplexAt(tape, node));
   }
 
   numberOf(node: number): number {
@@ -153,7 +153,9 @@ export class TapeNodes implements Nodes {
     return NO_NODE;
   }
 
-  /** The first member with one of `keys`, at any depth, from `child` on to the end of `container`. */
+  /**
+   * The first member with one of `keys`, at any depth, from `child` on to the end of `container`.
+   */
   findMember(container: number, child: number, keys: KeySet): number {
     const { scan: { tape }, visible } = this.#window;
     const end = afterValue(tape, container, visible);
@@ -163,7 +165,7 @@ export class TapeNodes implements Nodes {
     return NO_NODE;
   }
 
-  /** The one among `child` and its later siblings that is `node` or contains it. */
+  /** Finds the value that is or contains `node`, among `child` and its later siblings. */
   childAround(child: number, node: number): number {
     const { scan: { tape }, visible } = this.#window;
     for (let after; (after = afterValue(tape, child, visible)) <= node;) {
@@ -172,7 +174,7 @@ export class TapeNodes implements Nodes {
     return child;
   }
 
-  /** Where the token ends that stands before `child` and its key. */
+  /** The end of the last token before `child` and its key. */
   gapBefore(child: number): number {
     const { tape } = this.#window.scan;
     const before = preceding(child);

@@ -1,6 +1,6 @@
 import type { Name } from "./text/name.ts";
 
-/** What stands for a node that is not there. */
+/** The result when there is no such node. */
 export const NO_NODE = -1;
 
 /** Random access to a value that is held whole. A node is a number, so nothing is allocated. */
@@ -9,7 +9,7 @@ export interface Nodes {
   kindOf(node: number): number;
   /** The first item of an array, or the value of an object's first member. */
   firstChild(container: number): number;
-  /** The item or member's value after `child`. Members with duplicate keys all come. */
+  /** The item or member's value after `child`. Duplicate keys are not skipped. */
   nextSibling(child: number): number;
   /** The key of the member whose value is `child`. */
   keyOf(child: number): string;

@@ -30,7 +30,7 @@ export class RawChecker implements ByteInput {
     this.isDone = piece === undefined;
     try {
       while ((piece = window.fetch())) {
-        if (window.isCrowded(piece)) window.drop(window.visible, Infinity, Infinity);
+        if (window.needsDrop(piece)) window.drop(window.visible, Infinity, Infinity);
         window.scanPiece(piece);
       }
     } catch (error) {

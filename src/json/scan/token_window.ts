@@ -4,8 +4,8 @@ import * as $ from "../../kernels/codes.ts";
 import { scanEnd } from "../../kernels/portable/scan.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import type { ByteInput } from "./byte_input.ts";
-import { needsMoreForHint, RECORDS, takesText, TRUNCATED } from "./errors/explain_fault.ts";
-import { faultError, type FaultScene } from "./errors/faults.ts";
+import { allowsNonAscii, needsMoreForHint, RECORDS, TRUNCATED } from "./errors/explain_fault.ts";
+import { faultError, type FaultWindow } from "./errors/faults.ts";
 import { Locator, type Place, placeAfter } from "./errors/locator.ts";
 import { startAt } from "./tape.ts";
 import { Trail } from "./trail.ts";
@@ -21,9 +21,13 @@ export interface Framing {
   readonly cutKind: number;
   /** The offset from which the framing needs the bytes to stay, or `Infinity`. */
   readonly keptFrom: number;
+  /** Each line is one value, with no other text around it. */
+  readonly hasPlainLines: boolean;
   /** Skips what is not JSON. Returns how many bytes may be scanned, or 0 to wait for more input. */
   beforeScan(): number;
-  /** May set or clear the scan's fault. Returns the tape position up to which tokens are visible. */
+  /**
+   * May set or clear the scan's fault. Returns the tape position up to which tokens are visible.
+   */
   afterScan(): number;
   /** Gets past the scan's fault, once all visible tokens are read. False if it can't. */
   recover(): boolean;
@@ -32,19 +36,21 @@ export interface Framing {
 /** The kind of a token that has not begun yet. */
 export const NO_TOKEN_YET = -1;
 
-/** This many bytes stay in the window before the first that is needed, for errors to quote. */
+/** The window keeps this many extra bytes before the ones it needs, for errors to quote. */
 export const QUOTED_SIZE = 256;
 /** Dropping tokens costs more than scanning a small piece, so it waits for this many bytes. */
 const DROP_EVERY = 16384;
+/** The size of the first scan when the reader hopes to skim the rest. Later scans double it. */
+const SHORT_SCAN = 1024;
 
-/** Allocating a tape costs more than a small document does, so the last one is reused. */
+/** Allocating a tape costs more than a small document does, so the last tape is reused. */
 let spareTape: Int32Array | undefined;
 
 /**
  * A sliding window over a document: a range of its bytes, and the tape of the tokens in them.
  *
  * ```text
- *          0        start               scan.stop       #offered         end
+ *          0        start               scan.stop       #scanLimit       end
  * bytes    | unused | scanned           | cut off       | not yet scanned | unused
  *
  *          0        (the cursor)        visible         scan.tapeLength
@@ -53,12 +59,12 @@ let spareTape: Int32Array | undefined;
  *
  * "Cut off" is the start of an escape, a literal or a character, which the next scan reads again.
  * An *offset* counts from the start of the document, and a *position* from the start of `bytes` or
- * of the tape. The window moves on in three steps: `fetch`, `drop` if it is crowded, and `scanPiece`.
+ * of the tape. The window moves on in three steps: `fetch`, `drop` if `needsDrop`, and `scanPiece`.
  *
  * Invariant: the tape holds only valid JSON, and the marks above are in the order shown. A fault
  * ends the tape and is thrown by the next `fetch`, so all tokens before it are delivered first.
  */
-export class TokenWindow implements FaultScene {
+export class TokenWindow implements FaultWindow {
   readonly scan: ScanState;
   readonly scanner: Scanner;
   readonly input: ByteInput;
@@ -74,8 +80,12 @@ export class TokenWindow implements FaultScene {
   hasEnded = false;
   #queue = new ByteQueue();
   #locator = new Locator(0);
-  #offered = 0;
+  /** The position up to which the scan has been given bytes. */
+  #scanLimit = 0;
   #scannedSinceDrop = 0;
+  /** The most bytes for the next scan, and for the first scan of the next piece. */
+  #scanSize = $.MAX_INPUT;
+  #firstScanSize = $.MAX_INPUT;
 
   constructor(scan: ScanState, scanner: Scanner, input: ByteInput) {
     this.scan = scan;
@@ -127,12 +137,12 @@ export class TokenWindow implements FaultScene {
   fetch(): Uint8Array | undefined {
     if (this.scan.fault !== $.NO_FAULT && !this.framing?.recover()) throw this.faultError();
     if (this.hasEnded) return undefined;
-    if (this.#offered < this.end) return NO_BYTES;
+    if (this.#scanLimit < this.end) return NO_BYTES;
     return this.input.take() ?? (this.input.isDone ? NO_BYTES : undefined);
   }
 
   /** Whether to `drop` before scanning `piece`. The bytes move only after a `drop`. */
-  isCrowded(piece: Uint8Array): boolean {
+  needsDrop(piece: Uint8Array): boolean {
     return this.#scannedSinceDrop >= DROP_EVERY || piece.length > this.bytes.length - this.end;
   }
 
@@ -167,15 +177,16 @@ export class TokenWindow implements FaultScene {
     const { scan, framing } = this;
     if (this.end === 0) this.#locator = new Locator(this.base = this.input.skipped ?? 0);
     if (piece !== NO_BYTES) this.#append(piece);
-    else this.hasEnded = this.#offered === this.end;
+    else this.hasEnded = this.#scanLimit === this.end;
 
     const allowed = framing ? framing.beforeScan() : Infinity;
     const from = scan.stop;
-    const wanted = Math.max(from + Math.min(allowed, $.MAX_INPUT), this.#offered + 1);
-    this.#offered = allowed === 0 ? this.end : Math.min(wanted, this.end) | 0;
+    const wanted = Math.max(from + Math.min(allowed, this.#scanSize), this.#scanLimit + 1);
+    this.#scanSize = Math.min(this.#scanSize * 2, $.MAX_INPUT);
+    this.#scanLimit = allowed === 0 ? this.end : Math.min(wanted, this.end) | 0;
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
-      this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#offered));
+      this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#scanLimit));
       // Treat a cut "Na" like a cut literal: the next scan finds the fault again.
       if (needsMoreForHint(scan, this.bytes, this.end)) scan.fault = $.NO_FAULT;
     }
@@ -191,8 +202,8 @@ export class TokenWindow implements FaultScene {
   }
 
   /**
-   * Stands in for `scanPiece`, given `maySkipText` and a `drop` of all tokens, when the reader has
-   * found `piece` to be ASCII with no quote, escape or control character. Only its end is kept.
+   * Replaces `scanPiece` for a piece that the reader has checked: ASCII with no quote, escape or
+   * control character. Keeps only its end. Requires `maySkipText`, and a `drop` of all tokens.
    */
   skipText(piece: Uint8Array): void {
     const { scan } = this;
@@ -201,9 +212,30 @@ export class TokenWindow implements FaultScene {
     this.#append(piece.subarray(skipped));
     this.base += skipped;
     scan.shiftBytes(skipped);
-    scan.stop = this.#offered = this.end;
+    scan.stop = this.#scanLimit = this.end;
     scan.column += piece.length;
     this.#locator.moveOn(this.#stopPlace, Infinity);
+  }
+
+  /** Makes the first scans of the next piece short, so that most of it is left for `skipValues`. */
+  scanNextPieceInSteps(): void {
+    this.#firstScanSize = SHORT_SCAN;
+  }
+
+  /**
+   * Moves the scan to `stop`, past `count` values at `depth` and their separators, which the reader
+   * has checked. They begin at `position` on the tape, and any tokens from there on are removed.
+   */
+  skipValues(position: number, depth: number, count: number, stop: number): void {
+    const { scan, framing } = this;
+    this.trail.skipValues(position, count);
+    this.#scannedSinceDrop += stop - scan.stop;
+    this.#scanSize = SHORT_SCAN;
+    scan.tapeLength = this.visible = position;
+    scan.restart(this.#scanLimit = stop);
+    scan.recordLine = scan.line;
+    if ((scan.depth = depth) > 0) scan.expect = $.EXPECT_ITEM;
+    if (framing) this.visible = framing.afterScan();
   }
 
   /** Makes the scan expect a root value at the position `at`, before or after where it stopped. */
@@ -212,7 +244,7 @@ export class TokenWindow implements FaultScene {
     const { line, column } = this.locate(this.base + at);
     this.#scannedSinceDrop += Math.max(0, at - scan.stop);
     this.hasEnded &&= at === this.end;
-    scan.restart(this.#offered = at);
+    scan.restart(this.#scanLimit = at);
     scan.line = line;
     scan.column = column;
   }
@@ -224,7 +256,7 @@ export class TokenWindow implements FaultScene {
     this.trail.reset();
   }
 
-  /** Leaves the storage for the next window, after a last `drop`. */
+  /** Frees the buffers for reuse by another window. Call it after a last `drop`. */
   close(): void {
     if (this.scan.tape.length <= 8 * $.MAX_INPUT) spareTape = this.scan.tape;
     this.#queue.recycle();
@@ -251,8 +283,10 @@ export class TokenWindow implements FaultScene {
     this.#queue.push(piece);
     const shift = oldStart - this.start;
     this.base += shift;
-    this.#offered -= shift;
+    this.#scanLimit -= shift;
     this.scan.shiftBytes(shift);
+    this.#scanSize = this.#firstScanSize;
+    this.#firstScanSize = $.MAX_INPUT;
   }
 
   #scanEndOfInput(): void {
@@ -265,7 +299,7 @@ export class TokenWindow implements FaultScene {
       this.scanner(scan, this.bytes, cut);
       if (scan.fault !== $.NO_FAULT) return;
     }
-    const isStray = cut < end && !takesText(scan, cut);
+    const isStray = cut < end && !allowsNonAscii(scan, cut);
     scan.fault = isStray ? $.BAD_UTF8 : TRUNCATED;
     scan.faultAt = isStray ? cut : end;
   }

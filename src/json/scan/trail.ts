@@ -62,10 +62,16 @@ export class Trail {
     return path;
   }
 
-  /** Copies what it needs of the tokens before `end`. The first `dropped` will leave the tape. */
+  /** Adds `count` items at `position`, which were skimmed and so are not on the tape. */
+  skipValues(position: number, count: number): void {
+    this.#advance(position);
+    if (this.#depth > 0) (this.#steps[this.#depth - 1] as number) += count;
+  }
+
+  /** Decodes the keys before `end` that paths still need. The tape will move by `dropped`. */
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);
-    // Each token adds at most one level, so the keys of the levels outside those are decoded.
+    // Each token adds at most one level, so the keys of all outer levels are decoded already.
     this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
     this.#position -= dropped;
     this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;

@@ -3,7 +3,7 @@ import * as $ from "../../kernels/codes.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import type { Path } from "../location.ts";
 import { stringTooLong } from "./text/decode_string.ts";
-import { blame, errorAt, inputOffset, sizeError } from "./errors/faults.ts";
+import { errorAt, inputOffset, sizeError, withHttpStatus } from "./errors/faults.ts";
 import type { Lookahead, TapeNodes } from "./lookahead.ts";
 import type { TokenWindow } from "./token_window.ts";
 
@@ -12,102 +12,103 @@ const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 
 /** The part of a cursor that does not depend on its position: bytes, offsets, lines and errors. */
 export class WindowView {
+  /** For the files of this folder only. */
+  readonly window: TokenWindow;
   /** The most that may be held of one value. */
   readonly maxValueSize: number;
   /** Present only when reading by paths. */
   protected readonly lookahead: Lookahead | undefined;
-  #window: TokenWindow;
   #nodes: TapeNodes | undefined;
 
   constructor(window: TokenWindow, maxValueSize: number, lookahead: Lookahead | undefined) {
     this.lookahead = lookahead;
-    this.#window = window;
+    this.window = window;
     this.maxValueSize = maxValueSize;
   }
 
   /** The window's bytes, *borrowed* until the next `advance`, and the offset of the first. */
   get bytes(): Uint8Array<ArrayBuffer> {
-    return this.#window.bytes;
+    return this.window.bytes;
   }
 
   get base(): number {
-    return this.#window.base;
+    return this.window.base;
   }
 
   /** The offset at which the document begins, after any byte-order mark. */
   get firstOffset(): number {
-    return this.#window.input.skipped ?? 0;
+    return this.window.input.skipped ?? 0;
   }
 
   /** The offset up to which the document is checked and may be seen. */
   get reached(): number {
-    return this.#window.reached;
+    return this.window.reached;
   }
 
   /** The offset up to which the input has been scanned or skipped. */
   get scanned(): number {
-    return this.#window.base + this.#window.scan.stop;
+    return this.window.base + this.window.scan.stop;
   }
 
   /** Random access to the values that have ended. */
   get nodes(): TapeNodes {
-    return this.#nodes ??= new this.lookahead!.TapeNodes(this.#window);
+    return this.#nodes ??= new this.lookahead!.TapeNodes(this.window);
   }
 
   /** Whether comments come as tokens. */
   get hasComments(): boolean {
-    return (this.#window.scan.options & $.EMIT_COMMENTS) !== 0;
+    return (this.window.scan.options & $.EMIT_COMMENTS) !== 0;
   }
 
   /** Whether `JSON.parse` accepts all that is scanned from `offset` on, which is in the window. */
   isStrictFrom(offset: number): boolean {
-    return this.#window.scan.oddAt < offset - this.#window.base;
+    return this.window.scan.nonStrictAt < offset - this.window.base;
   }
 
   /** The document between two offsets, if it came as a string that is still buffered. */
   textAt(start: number, end: number): string | undefined {
-    return this.#window.input.textAt?.(start, end);
+    return this.window.input.textAt?.(start, end);
   }
 
   /** Throws if the range between two offsets is too large to hold. */
   checkSize(start: number, end: number): void {
     if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));
-    if (end - start > MAX_WINDOW) throw this.blame(stringTooLong(end - start, undefined));
+    if (end - start > MAX_WINDOW) throw this.withHttpStatus(stringTooLong(end - start, undefined));
   }
 
   /** The error for holding too much of the value at `offset` in the input. */
   sizeError(offset: number): Error {
-    return sizeError(this.#window.input, offset, this.maxValueSize);
+    return sizeError(this.window.input, offset, this.maxValueSize);
   }
 
   /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
   errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
-    return errorAt(this.#window, { at, shownEnd }, problem, path);
+    return errorAt(this.window, { at, shownEnd }, problem, path);
   }
 
   /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
-  blame<Fault extends Error>(error: Fault): Fault {
-    return blame(this.#window.input, error);
+  withHttpStatus<Fault extends Error>(error: Fault): Fault {
+    return withHttpStatus(this.window.input, error);
   }
 
   /** Maps `offset`, which is still in the window, to the input before any repairs. */
   inputOffset(offset: number): number {
-    return inputOffset(this.#window.input, offset);
+    return inputOffset(this.window.input, offset);
   }
 
   /** The line, from 1, of an offset that was passed since the last `advance`. */
   lineAt(offset: number): number {
-    return this.#window.locate(offset).line + 1;
+    return this.window.locate(offset).line + 1;
   }
 
   /** The encoding that the input was converted from. */
   get charset(): string | undefined {
-    return this.#window.input.charset;
+    return this.window.input.charset;
   }
 
   /** The bytes that have arrived from `offset` on, unless they were converted or repaired. */
   bytesFrom(offset: number): Uint8Array {
-    const { input, bytes, base, start, end } = this.#window;
+    const { input, bytes, base, start, end } = this.window;
     if (input.charset || input.repairs) return NO_BYTES;
     return bytes.subarray(Math.max(offset - base, start), end);
   }

@@ -29,7 +29,7 @@ export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
 /** Decodes the content of a JSON string up to its first non-digit, and returns where that is. */
 export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   // A byte is a digit unless the entries for its high and its low four bits share a bit. Each bit
-  // stands for rows of the ASCII table: 1 for signs, 2 for figures, 4 for A-O and a-o, 8 for P-Z,
+  // stands for rows of the ASCII table: 1 for signs, 2 for 0-9, 4 for A-O and a-o, 8 for P-Z,
   // 16 for p-z, and 32 for the rows with no digit.
   const rows = opaque(i8x16(32, 32, 1, 2, 4, 8, 4, 16, 32, 32, 32, 32, 32, 32, 32, 32));
   let columns = i8x16(37, 33, 33, 33, 33, 33, 33, 33, 33, 33, 35, 59, 59, 59, 59, 59);
@@ -46,7 +46,7 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   endInput(length);
   while (i < length) {
     if (count == 0 && i >= retryAt) {
-      // Sixteen digits at a time, until one is something else. The zeroes after the input are.
+      // Sixteen digits at a time, up to the first non-digit, such as the zeroes after the input.
       let faults = lowBits;
       do {
         const text = v128.load(i, INPUT);

@@ -4,10 +4,10 @@ import {
   ESCAPE_HTML,
   ESCAPE_ONE_LINE,
   ESCAPE_RAW,
+  ESCAPES,
   INPUT,
   LETTERS,
   OUTPUT,
-  SPELLINGS,
   SPREADS,
 } from "../codes.ts";
 import { blockMask, lanes } from "./lanes.ts";
@@ -31,10 +31,10 @@ function writeUnit(out: i32, unit: i32): i32 {
   return out + 6;
 }
 
-function fillSpellings(): void {
+function fillEscapes(): void {
   for (let byte = 0; byte < 256; byte++) {
-    if (byte < ascii.SPACE) setSpelling(byte, unitEscape(byte), 6);
-    else setSpelling(byte, byte, 1);
+    if (byte < ascii.SPACE) setEscape(byte, unitEscape(byte), 6);
+    else setEscape(byte, byte, 1);
   }
   setShortEscape(ascii.BACKSPACE, ascii.LOWER_B);
   setShortEscape(ascii.TAB, ascii.LOWER_T);
@@ -46,7 +46,7 @@ function fillSpellings(): void {
 }
 
 function setShortEscape(byte: i32, letter: i32): void {
-  setSpelling(byte, letter << 8 | ascii.BACKSLASH, 2);
+  setEscape(byte, letter << 8 | ascii.BACKSLASH, 2);
   if (byte < 16) store<u8>(byte, byte ^ letter, LETTERS);
 }
 
@@ -59,15 +59,15 @@ function fillSpreads(): void {
   }
 }
 
-function setSpelling(byte: i32, bytes: u64, length: u64): void {
-  store<u64>(byte << 3, length << 56 | bytes, SPELLINGS);
+function setEscape(byte: i32, bytes: u64, length: u64): void {
+  store<u64>(byte << 3, length << 56 | bytes, ESCAPES);
 }
 
 /** Writes `byte` as `JSON.stringify` would. @inline */
-function writeSpelling(out: i32, byte: i32): i32 {
-  const spelling = load<u64>(byte << 3, SPELLINGS);
-  store<u64>(out, spelling, OUTPUT);
-  return out + i32(spelling >> 56);
+function writeFromTable(out: i32, byte: i32): i32 {
+  const entry = load<u64>(byte << 3, ESCAPES);
+  store<u64>(out, entry, OUTPUT);
+  return out + i32(entry >> 56);
 }
 
 /** @inline */
@@ -134,7 +134,7 @@ function escapeBlocks(length: i32): i32 {
     copyBlock(from, out);
     for (; bits != 0; bits &= bits - 1) {
       const at = block + i32(ctz(bits));
-      out = writeSpelling(out + at - from, load<u8>(at, INPUT));
+      out = writeFromTable(out + at - from, load<u8>(at, INPUT));
       copyBlock(from = at + 1, out);
     }
     out += block + 64 - from;
@@ -145,8 +145,8 @@ function escapeBlocks(length: i32): i32 {
 
 /** Escapes well-formed UTF-8, and returns the length of the output. */
 export function escape(length: i32, flags: i32): i32 {
-  if (load<u64>(0, SPELLINGS) == 0) {
-    fillSpellings();
+  if (load<u64>(0, ESCAPES) == 0) {
+    fillEscapes();
     fillSpreads();
   }
   if (flags == 0) return escapeBlocks(length);
@@ -192,7 +192,7 @@ export function escape(length: i32, flags: i32): i32 {
         continue;
       }
       const isOwn = byte < ascii.SPACE || byte == ascii.QUOTE || byte == ascii.BACKSLASH;
-      out = isOwn ? writeSpelling(out, byte) : writeUnit(out, byte);
+      out = isOwn ? writeFromTable(out, byte) : writeUnit(out, byte);
       continue;
     }
     const size = byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4;

@@ -38,7 +38,7 @@ export function scan(end: i32, origin: i32): i32 {
   return state.stop;
 }
 
-/** The characters before the stop on its line, given the `continuations` of the whole input. */
+/** The column of `state.stop`. `continuations` counts the UTF-8 continuation bytes of the input. */
 function countLastLine(continuations: i32): i32 {
   const stop = state.stop, start = state.lines > 0 ? lineStart(stop) : 0;
   if (continuations == 0) return stop - start;
@@ -127,7 +127,7 @@ function closeContainer(kind: i32): bool {
     ? (state.options & $.ALLOW_TRAILING_COMMAS) != 0
     : expect != $.EXPECT_MEMBER && expect != $.EXPECT_COLON;
   if (!mayClose || state.depth == 0 || (open & 1) != kind) return fail($.BAD_TOKEN, at);
-  if (followsComma) state.oddAt = state.origin + at;
+  if (followsComma) state.nonStrictAt = state.origin + at;
   store<i32>(open & ~1, positionOf(state.tape));
   state.depth--;
   return endValue(kind + $.END_OBJECT, at + 1);
@@ -146,7 +146,7 @@ function scanString(): bool {
   return passMark($.EXPECT_COLON);
 }
 
-/** The escape at the stop is wrong, or cut off. */
+/** Stops the scan at an escape that is invalid or cut off. */
 function stopAtEscape(): bool {
   let at = state.stop + 1;
   if (byteAt(at) == ascii.LOWER_U) {
@@ -162,7 +162,7 @@ function scanControl(): bool {
   }
   if (byteAt(at) == ascii.LINE_FEED) state.lines++;
   state.complex = $.COMPLEX;
-  state.oddAt = state.origin + state.stop++;
+  state.nonStrictAt = state.origin + state.stop++;
   return true;
 }
 
@@ -226,7 +226,7 @@ function scanLiteral(): bool {
   if (first == ascii.LOWER_T) return scanWord(TRUE_WORD, $.TRUE);
   if (first == ascii.LOWER_F) return scanWord(FALSE_WORD, $.FALSE);
   if (first == ascii.LOWER_N) return scanWord(NULL_WORD, $.NULL);
-  state.oddAt = state.tokenStart;
+  state.nonStrictAt = state.tokenStart;
   return scanWord(first == ascii.UPPER_N ? NAN_WORD : INFINITY_WORD, $.NUMBER | $.COMPLEX);
 }
 
@@ -242,7 +242,7 @@ function scanWord(word: u64, kind: i32): bool {
 
 function beginComment(): bool {
   const at = state.stop;
-  state.oddAt = state.origin + at;
+  state.nonStrictAt = state.origin + at;
   if (at + 1 == state.end) return false;
   if (byteAt(at + 1) == ascii.SLASH) return enter($.IN_LINE_COMMENT, at + 2);
   if (byteAt(at + 1) == ascii.ASTERISK) return enter($.IN_BLOCK_COMMENT, at + 2);

@@ -135,7 +135,7 @@ function leave(at: i32, expect: i32, tape: i32, depth: i32): void {
 }
 
 /**
- * Passes the usual white space before a token at `depth`: a space, a new line with its indent, or
+ * Skips the usual white space before a token at `depth`: a space, a new line with its indent, or
  * both. `byte` is the one at `at`. @inline
  */
 function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
@@ -149,8 +149,8 @@ function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
 }
 
 /**
- * Moves on by the last indent at this depth, once that has proved right. So the processor can run
- * ahead and need not wait for the count, which gains a fifth on indented text. @inline
+ * Skips an indent, guessing that it equals the last one at this depth. The processor can then run
+ * ahead of the count of blanks, which gains a fifth on indented text. @inline
  */
 function indentEnd(at: i32, depth: i32): i32 {
   let indent = i32(load<u8>(u8(depth), $.INDENTS));
@@ -159,12 +159,12 @@ function indentEnd(at: i32, depth: i32): i32 {
   return at + indent;
 }
 
-/** Whether these digits are at least one, with no leading zero. @inline */
+/** Whether there is at least one digit, and no leading zero. @inline */
 function isInteger(start: i32, end: i32): bool {
   return u32(end - start - 1) <= select<u32>(0, 1 << 30, byteAt(start) == ascii.ZERO);
 }
 
-/** A bit for each byte that may follow a number under any options, but for the brackets. */
+/** A bit for each byte that may follow a number under any options, except the brackets. */
 const AFTER_NUMBER: u64 = u64(1) << ascii.COMMA | u64(1) << ascii.SPACE | u64(1) << ascii.TAB |
   u64(1) << ascii.LINE_FEED | u64(1) << ascii.CARRIAGE_RETURN;
 
@@ -179,12 +179,12 @@ function closerOf(kind: i32): i32 {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
 }
 
-/** The processor can't predict the literal, so this and the next have no branch. @inline */
+/** The processor can't predict the literal, so the next two functions have no branch. @inline */
 function literalKind(first: i32): i32 {
   return $.TRUE + i32(first == ascii.LOWER_F) + i32(first == ascii.LOWER_N) * ($.NULL - $.TRUE);
 }
 
-/** Compares the last four letters: only an `f` gives the kind that has five. @inline */
+/** Compares the last four letters. The "f" of "false" was checked by `literalKind`. @inline */
 function matchesLiteral(at: i32, kind: i32): bool {
   const isFalse = kind == $.FALSE;
   const word = select<i32>(i32(NULL_WORD), i32(TRUE_WORD), kind == $.NULL);

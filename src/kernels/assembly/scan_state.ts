@@ -20,7 +20,7 @@ export class State {
   tokenStart: i32;
   complex: i32;
   tapeLength: i32;
-  oddAt: i32;
+  nonStrictAt: i32;
   literalEnd: i32;
   fault: i32;
   faultAt: i32;
@@ -37,7 +37,7 @@ export class State {
   stop: i32;
   /** The address of the next entry. */
   tape: i32;
-  /** What makes a quarter of an entry's address its position on the caller's tape. */
+  /** Add this to a quarter of an entry's address to get its position on the caller's tape. */
   tapeOffset: i32;
 }
 
@@ -81,7 +81,7 @@ export function pushContainer(depth: i32, tape: i32, kind: i32): i32 {
   return open;
 }
 
-/** An open container: the address that takes its closer's position, plus 1 for an array. @inline */
+/** An open container: where to store its end position, plus 1 for an array. @inline */
 export function innermost(depth: i32): i32 {
   return load<i32>(depth << 2, $.STACK);
 }

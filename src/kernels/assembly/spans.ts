@@ -61,7 +61,7 @@ export function plainTextEnd(at: i32, skip: i32): i32 {
   return from + i32(ctz(stops));
 }
 
-/** Passes well-formed escapes and the plain text after each. @inline */
+/** Skips well-formed escapes and the plain text after each. @inline */
 export function escapedTextEnd(at: i32): i32 {
   while (byteAt(at) == ascii.BACKSLASH) {
     const letter = byteAt(at + 1);
@@ -77,12 +77,12 @@ export function escapedTextEnd(at: i32): i32 {
   return at;
 }
 
-/** Judges four bytes at once, each by the carry into its top bit. @inline */
+/** Checks four bytes at once, each by the carry into its top bit. @inline */
 function areHexDigits(bytes: i32): bool {
   const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
-  const figures = low + 0x50505050 & ~(low + 0x46464646);
+  const decimals = low + 0x50505050 & ~(low + 0x46464646);
   const letters = folded + 0x1f1f1f1f & ~(folded + 0x19191919);
-  return ((bytes | ~(figures | letters)) & 0x80808080) == 0;
+  return ((bytes | ~(decimals | letters)) & 0x80808080) == 0;
 }
 
 /** A bit for each letter of a short escape from the backslash on. */
@@ -102,7 +102,7 @@ function isShortEscape(letter: i32): bool {
 export const DIGIT_SHIFT = 0x80 - ascii.ZERO;
 export const SHIFTED_NINE = ascii.NINE + DIGIT_SHIFT;
 
-/** Passes `skip` bytes, which is 0 or 1, and then digits. It takes the two above as lanes. @inline */
+/** Skips `skip` bytes (0 or 1), then digits. `shift` and `nine` are the constants above. @inline */
 export function digitsEnd(at: i32, skip: i32, shift: v128, nine: v128): i32 {
   let others = nonDigits(at, shift, nine) & ~skip;
   while (others == 0) others = nonDigits(at += 16, shift, nine);
@@ -114,12 +114,12 @@ function nonDigits(at: i32, shift: v128, nine: v128): i32 {
   return i8x16.bitmask(i8x16.gt_s(i8x16.add(v128.load(at, INPUT), shift), nine));
 }
 
-/** How many spaces and tabs stand at `at`. Of more than 56, it may count only some. @inline */
+/** How many spaces and tabs there are at `at`. Of more than 56, it may count only some. @inline */
 export function countBlanks(at: i32): i32 {
   return i32(ctz(~(load<u64>(at >>> 3, BLANKS) >> u64(at & 7))));
 }
 
-/** Where the line begins that `at` is on. There must be a line feed before `at`. */
+/** The start of the line that contains `at`. There must be a line feed before `at`. */
 export function lineStart(at: i32): i32 {
   const lineFeed = lanes(ascii.LINE_FEED);
   while (true) {

@@ -1,9 +1,9 @@
 import { CARRIAGE_RETURN, LINE_FEED, MINUS, PLUS } from "../../bytes/ascii.ts";
-import { spelledSize, spelledUnit } from "./escape.ts";
+import { decodedUnit, encodedSize } from "./escape.ts";
 
 const COMMON = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
-/** Where a decoder stands between two pieces of one value. */
+/** The state of a decoder between two pieces of one value. */
 export interface Base64State {
   /** The last two digits of the alphabet, or -1 while it is not known. */
   digit62: number;
@@ -71,10 +71,10 @@ export function decodeBase64(text: Uint8Array, state: Base64State, target: Uint8
       if (group < 0) break;
       written = putGroup(group, target, written);
     }
-    const unit = spelledUnit(text, at);
+    const unit = decodedUnit(text, at);
     const digit = unit < values.length ? values[unit]! : -1;
     if (digit < 0 && unit !== LINE_FEED && unit !== CARRIAGE_RETURN) break;
-    at += spelledSize(text, at);
+    at += encodedSize(text, at);
     if (digit < 0) continue;
     bits = bits << 6 | digit;
     if (++digits === 4) {

@@ -37,13 +37,13 @@ export function writeEscape(point: number, target: Uint8Array, at: number): numb
   return at;
 }
 
-/** The number of bytes that spell the character at `at`, which is ASCII or a checked escape. */
-export function spelledSize(bytes: Uint8Array, at: number): number {
+/** The number of bytes that encode the character at `at`, which is ASCII or a checked escape. */
+export function encodedSize(bytes: Uint8Array, at: number): number {
   return bytes[at] !== ascii.BACKSLASH ? 1 : bytes[at + 1] === ascii.LOWER_U ? 6 : 2;
 }
 
 /** The byte at `at`, or the code unit that the checked escape there stands for. */
-export function spelledUnit(bytes: Uint8Array, at: number): number {
+export function decodedUnit(bytes: Uint8Array, at: number): number {
   if (bytes[at] !== ascii.BACKSLASH) return bytes[at]!;
   const letter = bytes[at + 1]!;
   if (letter !== ascii.LOWER_U) {

@@ -4,7 +4,7 @@ import type { ScanState } from "../scan_state.ts";
 import { hexValue } from "./hex.ts";
 import { wellFormedLength } from "./utf8.ts";
 
-// Bun reads a member of a namespace anew for each byte.
+// Bun 1.5 would look up `ascii.SPACE` again for each byte.
 const SPACE = ascii.SPACE;
 const QUOTE = ascii.QUOTE;
 const BACKSLASH = ascii.BACKSLASH;
@@ -14,7 +14,7 @@ const BACKSLASH = ascii.BACKSLASH;
  * there to the tape. A string, number or comment that is cut off is resumed by its `mode`. An
  * escape, a literal or a comment's mark is so short that the scan stops before it and starts over.
  *
- * `runAhead` is a fast path that may do any number of steps' work before each.
+ * `runAhead` is a fast path that is called before each step, and may scan any amount.
  */
 export function scan(
   state: ScanState,
@@ -24,14 +24,14 @@ export function scan(
 ): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape((end - state.stop + 1) * $.ENTRY_SIZE);
-  // During a scan the column is kept less the position, so that most bytes need not change it.
+  // During a scan `column` holds the column minus the position, so most bytes leave it unchanged.
   state.column -= state.stop;
   do runAhead?.(); while (state.stop < end && step(state, bytes, end));
   state.column += state.stop;
   if (state.fault !== $.NO_FAULT) refineFault(state, bytes, end);
 }
 
-/** A byte that no step took may separate records, or be no character at all. */
+/** Changes the fault if the unexpected byte is a record separator or invalid UTF-8. */
 function refineFault(state: ScanState, bytes: Uint8Array, end: number): void {
   if (state.fault === $.NUMBER_TOO_LONG) return;
   if (bytes[state.faultAt] === state.separator) state.fault = $.RECORD_CUT;
@@ -49,7 +49,7 @@ export function scanEnd(state: ScanState): void {
 }
 
 // Each step below moves `state.stop`, and returns whether the scan can go on. It can't after a
-// fault, or when it takes more bytes to know.
+// fault, or when it needs more bytes to decide.
 
 function step(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const { mode } = state;
@@ -128,7 +128,7 @@ function openContainer(state: ScanState, kind: number): boolean {
   return passMark(state, kind === $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
 }
 
-/** `kind` is that of the opening bracket which this one needs. */
+/** `kind` is that of the opening bracket which must match. */
 function closeContainer(state: ScanState, kind: number): boolean {
   const { expect, depth, stop: at } = state;
   const open = state.stack[depth]!;
@@ -137,7 +137,7 @@ function closeContainer(state: ScanState, kind: number): boolean {
     ? state.options & $.ALLOW_TRAILING_COMMAS
     : expect !== $.EXPECT_MEMBER && expect !== $.EXPECT_COLON;
   if (!mayClose || depth === 0 || (open & 1) !== kind) return fail(state, $.BAD_TOKEN, at);
-  if (followsComma) state.oddAt = at;
+  if (followsComma) state.nonStrictAt = at;
   if (open >= 0) state.tape[(open >> 1) + 2] = state.tapeLength;
   state.depth--;
   return endValue(state, kind + $.END_OBJECT, at + 1);
@@ -191,7 +191,7 @@ function scanControl(state: ScanState, bytes: Uint8Array, end: number): boolean 
     return fail(state, $.BAD_CONTROL, at);
   }
   state.complex = $.COMPLEX;
-  state.oddAt = at;
+  state.nonStrictAt = at;
   return passCharacter(state, bytes, end);
 }
 
@@ -232,14 +232,14 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (mode === $.AT_FIRST_DIGIT && next === ascii.UPPER_I && beginsLiteral(state, next)) {
     return scanLiteral(state, bytes, end);
   }
-  // A broken byte may have been a digit. The SIMD scan leaves all such input to this one.
+  // An invalid byte may be a damaged digit. The SIMD scan leaves invalid UTF-8 to this scan.
   if (next >= 0x80 && wellFormedLength(bytes, at, end) === 0) return fail(state, $.BAD_UTF8, at);
   return isWholeNumber(mode) && mayFollowNumber(state, next)
     ? endValue(state, $.NUMBER | state.complex, at)
     : fail(state, $.BAD_NUMBER, at);
 }
 
-/** In `01`, `1.2.3` or `2024-01-01` the first digits are no number of their own. */
+/** In `01`, `1.2.3` or `2024-01-01` the first digits must not count as a number. */
 function mayFollowNumber(state: ScanState, byte: number): boolean {
   const letter = byte | ascii.CASE_BIT;
   if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {
@@ -260,7 +260,7 @@ function scanLiteral(state: ScanState, bytes: Uint8Array, end: number): boolean 
   if (first === ascii.LOWER_F) return scanWord(state, bytes, end, "false", $.FALSE);
   if (first === ascii.LOWER_N) return scanWord(state, bytes, end, "null", $.NULL);
   const word = first === ascii.UPPER_N ? "NaN" : "Infinity";
-  state.oddAt = state.tokenStart;
+  state.nonStrictAt = state.tokenStart;
   return scanWord(state, bytes, end, word, $.NUMBER | $.COMPLEX);
 }
 
@@ -282,7 +282,7 @@ function scanWord(
 }
 
 function beginComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
-  const at = state.oddAt = state.stop;
+  const at = state.nonStrictAt = state.stop;
   if (at + 1 === end) return false;
   if (bytes[at + 1] === ascii.SLASH) return enter(state, $.IN_LINE_COMMENT, at + 2);
   if (bytes[at + 1] === ascii.ASTERISK) return enter(state, $.IN_BLOCK_COMMENT, at + 2);
@@ -333,7 +333,7 @@ function emit(state: ScanState, kind: number, end: number): void {
   state.tapeLength = tapeLength + $.ENTRY_SIZE;
 }
 
-/** Passes one character of a string or a comment. */
+/** Skips one character of a string or a comment. */
 function passCharacter(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const length = wellFormedLength(bytes, state.stop, end);
   if (length === 0) return fail(state, $.BAD_UTF8, state.stop);
@@ -343,7 +343,7 @@ function passCharacter(state: ScanState, bytes: Uint8Array, end: number): boolea
   return true;
 }
 
-/** Counts the line feed at the stop. */
+/** Counts the line feed at `state.stop`. */
 function countLine(state: ScanState): void {
   state.line++;
   state.column = -state.stop - 1;

@@ -133,7 +133,7 @@ function putEntry(tape: Int32Array, at: number, kind: number, start: number, end
   return at + $.ENTRY_SIZE;
 }
 
-/** Passes the usual white space: a space, a new line with its indent, or both. */
+/** Skips the usual white space: a space, a new line with its indent, or both. */
 function spaceEnd(
   state: ScanState,
   bytes: Uint8Array,
@@ -149,7 +149,7 @@ function spaceEnd(
   return spacesEnd(view, at, limit);
 }
 
-/** Passes a fraction and an exponent, each only if it is whole. */
+/** Skips a fraction and an exponent, each only if it is whole. */
 function fractionEnd(bytes: Uint8Array, view: DataView, at: number, limit: number): number {
   if (bytes[at] === ascii.DOT) {
     const end = digitsEnd(view, at + 1, limit);

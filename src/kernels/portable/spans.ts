@@ -1,5 +1,5 @@
-// Where a span of like bytes ends, found four bytes at a time. Each search gives up at `limit`, and
-// may read a few bytes past it.
+// Where a run of text, digits or spaces ends, found four bytes at a time. Each search gives up at
+// `limit`, and may read a few bytes past it.
 import * as ascii from "../../bytes/ascii.ts";
 import { COMPLEX } from "../codes.ts";
 import type { ScanState } from "../scan_state.ts";
@@ -24,7 +24,7 @@ function firstMarked(marks: number): number {
 export function asciiTextEnd(view: DataView, at: number, limit: number): number {
   for (; at < limit; at += 4) {
     const word = view.getInt32(at, true);
-    // A byte borrows if it is below what is taken from it. Only later bytes can be marked wrongly.
+    // Subtracting sets a byte's top bit if the byte was smaller. Only the first mark is reliable.
     const borrows = (word ^ QUOTES) - EACH | (word ^ BACKSLASHES) - EACH | word - SPACES;
     const marks = (borrows | word) & TOP_BITS;
     if (marks !== 0) return at + firstMarked(marks);
@@ -49,7 +49,7 @@ export function spacesEnd(view: DataView, at: number, limit: number): number {
   return at;
 }
 
-/** Passes all that is well-formed in a string, and keeps `state.complex` and `state.column`. */
+/** Skips the well-formed text of a string, and updates `state.complex` and `state.column`. */
 export function textEnd(state: ScanState, view: DataView, at: number, limit: number): number {
   let continuations = 0;
   while (at < limit) {
@@ -75,16 +75,18 @@ export function textEnd(state: ScanState, view: DataView, at: number, limit: num
   return at;
 }
 
-/** The length of the UTF-8 sequence of two bytes or more that begins `word`, or 0 if it is broken. */
+/**
+ * The length of the UTF-8 sequence of two bytes or more that begins `word`, or 0 if it is broken.
+ */
 function characterLength(word: number): number {
-  // The second test of each form rules out overlong spellings, surrogates and all past U+10FFFF.
+  // The second test of each form rules out overlong encodings, surrogates and all past U+10FFFF.
   if ((word & 0xc0e0) === 0x80c0) return word & 0x1e ? 2 : 0;
   if ((word & 0xc0c0f0) === 0x8080e0) return word & 0x200f && (word & 0x200f) !== 0x200d ? 3 : 0;
   const plane = (word & 7) << 2 | word >> 12 & 3;
   return (word & 0xc0c0c0f8) === (0x808080f0 | 0) && plane >= 1 && plane <= 16 ? 4 : 0;
 }
 
-/** Judges four bytes at once, each by the carry into its top bit. */
+/** Checks four bytes at once, each by the carry into its top bit. */
 function areHexDigits(word: number): boolean {
   const low = word & 0x7f7f7f7f, folded = low | 0x20202020;
   const figures = low + 0x50505050 & ~(low + 0x46464646);

@@ -34,12 +34,13 @@ testEachPath("only NaN, Infinity and Python's words get their hints, in any chun
     const { error } = await itemsOf(" ".repeat(70) + text);
     return [text, error.offset - 70, /NaN or/.test(error.message), /Python/.test(error.message)];
   };
-  for (const word of ["NumberLong(3)", "ISODate()", "Timestamp(1)", "NULL", "FALSE", "Na", "N"]) {
+  const longer = ["Info", "Infinity2", "NaNa", "NoneType", "True_"];
+  for (const word of ["NumberLong(3)", "ISODate()", "NULL", "FALSE", "Na", "N", ...longer]) {
     for (const text of [`{"n":${word}}`, `{"n":${word}`]) {
       assertEquals(await hintsOf(text), [text, 5, false, false]);
     }
   }
-  for (const text of ["[NaN]", "[NaN", "[Infinity]"]) {
+  for (const text of ["[NaN]", "[NaN", "[Infinity]", "[Inf]"]) {
     assertEquals(await hintsOf(text), [text, 1, true, false]);
   }
   for (const text of ["[None]", "[True]", "[False"]) {

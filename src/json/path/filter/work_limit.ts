@@ -20,7 +20,9 @@ export class WorkMeter {
   deepSteps = 0;
   /** All work since a matcher last paused. One unit takes about as long as reading one byte. */
   workSincePause = 0;
-  /** How many patterns may be compiled at once, and the total size of those written in the paths. */
+  /**
+   * How many patterns may be compiled at once, and the total size of those written in the paths.
+   */
   patternCount = 0;
   patternSize = 0;
 }
@@ -47,7 +49,7 @@ export function spendSteps(cursor: TokenCursor, steps: number): void {
   if (total <= limit) return;
   const subject = `The work on values nested over ${FREE_DEPTH} deep`;
   const advice = '".." reads them again for each level around them, so use a more exact path';
-  throw cursor.blame(fixedLimitError(subject, limit, advice));
+  throw cursor.withHttpStatus(fixedLimitError(subject, limit, advice));
 }
 
 /** The error for a limit that no option raises. */

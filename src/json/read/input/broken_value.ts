@@ -29,12 +29,12 @@ const CLOSE_PARENTHESIS = 0x29;
  */
 export class BrokenValue {
   #depth = 0;
-  /** What its text has contained so far. */
+  /** What the value has contained so far. */
   #hasKey = false;
   #hasString = false;
   #hasObject = false;
   #hasArray = false;
-  /** It began where a value may, and not among words. */
+  /** The value began on its own, and not in the middle of a sentence. */
   #standsAlone: boolean;
   #inside: "string" | "line comment" | "block comment" | undefined;
   /** The last byte, and the last two that were neither white space nor in a comment. */
@@ -46,7 +46,7 @@ export class BrokenValue {
     this.#standsAlone = standsAlone;
   }
 
-  /** Whether the text is no longer inside it. */
+  /** Whether the broken value has ended. */
   get isOver(): boolean {
     return this.#depth === 0;
   }
@@ -56,7 +56,7 @@ export class BrokenValue {
     return this.#hasKey && this.#inside === "string";
   }
 
-  /** Whether an object or an array that begins here would be a part of it. */
+  /** Whether an object or an array that begins here would be inside the broken value. */
   contains(isObject: boolean): boolean {
     const last = this.#last;
     if (last === OPEN_BRACKET) return true;

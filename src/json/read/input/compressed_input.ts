@@ -10,6 +10,8 @@ const FORMATS = [
   // A skippable frame, with which pzstd begins.
   ["P*M\x18", "zstd", TO_DECOMPRESS],
   ["BZh?1AY&SY", "bzip2", "unpack it first, with bzip2 -dc"],
+  // An empty file has no block, so its end marker comes first.
+  ["BZh?\x17rE8P", "bzip2", "unpack it first, with bzip2 -dc"],
   ["\xfd7zXZ", "xz", "unpack it first, with xz -dc"],
   ["PK\x03\x04", "zip", "unpack it first, with unzip -p"],
   ['\x04"M\x18', "lz4", "unpack it first, with lz4 -dc"],

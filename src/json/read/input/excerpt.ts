@@ -1,6 +1,6 @@
 import { decoder, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 
-/** Where a bad record or item stood, and how it began. */
+/** The line and the first bytes of a bad record or item. */
 export interface ErrorPlace {
   /** The line on which it begins, from 1. */
   line: number;

@@ -12,7 +12,7 @@ const FIRST_SCAN_SIZE = 64;
 /** A trial that is valid for this many bytes is accepted, so that a huge first member streams. */
 const MAX_TRIAL = 65536;
 
-/** A bracket that may begin the value, and what has been scanned after it. */
+/** An attempt to read the value from one bracket on. */
 interface Trial {
   offset: number;
   /** It can be the value only if a key comes before any other content. */
@@ -29,7 +29,8 @@ interface Trial {
 
 /**
  * The framing of `extract`. It tries each bracket that `ProseReader` finds, until one leads to a
- * complete member or item. After a trial fails the search goes on from its fault, so time is linear.
+ * complete member or item. After a trial fails the search goes on from its fault, so time is
+ * linear.
  */
 export class Extraction extends BaseFraming {
   #prose: ProseReader;
@@ -173,12 +174,14 @@ export class Extraction extends BaseFraming {
   /** Notes the last scan's tokens in `trial`. Returns whether a member or an item is complete. */
   #findMember(trial: Trial): boolean {
     const { scan: { tape, tapeLength, expect }, base } = this.window;
+    const { fence, hasSeenJsonFence } = this.#prose;
+    const isAfterAnswer = !fence && (this.#hasBrokenAnswer || hasSeenJsonFence);
     for (let at = this.#newTokens; at < tapeLength; at = following(at)) {
       const kind = kindAt(tape, at);
       if (kind === $.COMMENT) continue;
       const isCitation = kind === $.END_ARRAY && trial.lastKind === $.NUMBER &&
         base + startAt(tape, at) === trial.lastEnd;
-      trial.needsKey ||= isCitation && this.#hasBrokenAnswer && !this.#prose.fence;
+      trial.needsKey ||= isCitation && isAfterAnswer;
       if (kind === $.END_OBJECT || kind === $.END_ARRAY || isScalar(trial.lastKind)) return true;
       if (isScalar(kind) && trial.lastKind === $.KEY) return true;
       trial.hasKey ||= kind === $.KEY;

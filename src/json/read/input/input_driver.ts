@@ -13,7 +13,7 @@ import { type InputOptions, type InputSettings, switchOption, toInputSettings } 
 import { inputTooLong } from "./raw_input.ts";
 
 /** The fixed cost of one `advance`, counted in bytes. */
-const ROUND_WORK = 128;
+const ADVANCE_WORK = 128;
 const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
 
 function hintFor(source: unknown): string | undefined {
@@ -29,6 +29,8 @@ export class InputDriver {
   #puller: BytePuller;
   #pullChunk: () => boolean;
   #pace = new Pace();
+  /** The offset up to which the input has been counted as work. */
+  #countedTo = 0;
   #failure = new FailureLatch();
   #isWaiting = false;
   #arrival: Promise<void> | undefined;
@@ -64,7 +66,7 @@ export class InputDriver {
     return this.#failure.hasFailed;
   }
 
-  /** What to await after `advance` gave false. It never rejects. */
+  /** What to await after `advance` has returned false. It never rejects. */
   get pending(): Promise<void> | undefined {
     if (!this.#isWaiting) return this.#turn;
     return this.#arrival ??= new Promise((resolve) => this.#wake = resolve);
@@ -80,7 +82,7 @@ export class InputDriver {
     return this.#isWaiting;
   }
 
-  /** Given `isWaiting`, calls `listener` once that is over, which costs less than `pending`. */
+  /** While `isWaiting`: calls `listener` when the source answers. It is cheaper than `pending`. */
   onArrival(listener: () => void): void {
     this.#onArrival = listener;
   }
@@ -116,7 +118,7 @@ export class InputDriver {
     this.#deliveredTo = offset;
   }
 
-  /** Ends reading for good. */
+  /** Stops reading permanently, and cancels the source. */
   fail(reason: unknown): void {
     if (!this.#failure.fail(reason)) return;
     this.#unlisten();
@@ -140,10 +142,10 @@ export class InputDriver {
     const { cursor } = this;
     try {
       while (!(mayYield && this.#turn)) {
-        const { scanned } = cursor;
         const hasMore = cursor.advance(keepFrom);
         if (cursor.isFinished) this.#unlisten();
-        else this.spend(Math.abs(cursor.scanned - scanned) + ROUND_WORK);
+        else this.spend(Math.abs(cursor.scanned - this.#countedTo) + ADVANCE_WORK);
+        this.#countedTo = cursor.scanned;
         // A listener may have stopped the reading.
         this.check();
         if (hasMore) return true;

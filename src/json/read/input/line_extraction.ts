@@ -31,7 +31,7 @@ const BEGINS_VALUE =
 
 /**
  * The framing of `extract` on JSON Lines, for logs. It skips each line's prefix, lets the scan take
- * one object or array, and skips the rest of the line. Any fault in that value is the record's.
+ * one object or array, and skips the rest of the line. A fault in that value makes the record bad.
  */
 export class LineExtraction extends RecordFraming {
   #kind: true | "object" | "array";
@@ -50,6 +50,7 @@ export class LineExtraction extends RecordFraming {
   ) {
     super(window, limit, listener);
     this.#kind = kind;
+    this.hasPlainLines = false;
   }
 
   override beforeScan(): number {

@@ -4,7 +4,7 @@ import type { Decoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { maxDepthOption } from "../../location.ts";
 
-/** What input is taken, and within which limits. By default it is strict RFC 8259. */
+/** Which input is accepted, and within which limits. By default it is strict RFC 8259. */
 export interface InputOptions {
   /** What to do with line and block comments. `"emit"` makes them tokens. Default: `"error"`. */
   comments?: "error" | "skip" | "emit";
@@ -23,7 +23,7 @@ export interface InputOptions {
   multipleValues?: boolean | "lines" | "sequence";
   /**
    * Reads the first object or array inside other text, such as a model's answer, and ignores the
-   * rest. `"object"` or `"array"` admits that kind alone. With `multipleValues: "lines"`, it reads
+   * rest. `"object"` or `"array"` accepts only that kind. With `multipleValues: "lines"`, it reads
    * the first on each line.
    */
   extract?: boolean | "object" | "array";

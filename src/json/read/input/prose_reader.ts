@@ -40,6 +40,8 @@ export class ProseReader {
   fence: "json" | "unlabelled" | undefined;
   /** Whether a fence of another language has been met. */
   hasSeenCode = false;
+  /** Whether a fence labelled as JSON has been met. */
+  hasSeenJsonFence = false;
   #takesObjects: boolean;
   #takesArrays: boolean;
   /** What the text so far ends in, white space aside. A `"lead"` is a colon, a fence or a tag. */
@@ -67,7 +69,7 @@ export class ProseReader {
     return this.#closer.startsWith("<") ? "a <think> block" : "a fence of another language";
   }
 
-  /** Reads on from `at`, and returns where it stopped. Only with `isLast` must it reach `end`. */
+  /** Searches from `at`, and returns where it stopped. Unless `isLast`, cut markup stops it. */
   seek(bytes: Uint8Array, at: number, end: number, isLast: boolean): number {
     this.hasFound = false;
     while (at < end) {
@@ -102,8 +104,9 @@ export class ProseReader {
   }
 
   /**
-   * Notes that the value in the open fence is broken. That was the answer, so only a later fence can
-   * replace it. An unlabelled fence may hold anything, so after it a value with a key counts too.
+   * Notes that the value in the open fence is broken. That was the answer, so only a later fence
+   * can replace it. An unlabelled fence may hold anything, so after it a value with a key counts
+   * too.
    */
   failFence(): void {
     if (this.#failedFence !== "json") this.#failedFence = this.fence;
@@ -122,7 +125,7 @@ export class ProseReader {
     }
     if (isBlank(byte)) return;
     this.#recent = (this.#recent << 8 | byte) & 0xffffff;
-    // The colon of "**Answer:**" is still one.
+    // Emphasis after a colon, as in "**Answer:**", does not count as words.
     const isEmphasis = byte === ASTERISK || byte === UNDERSCORE;
     if (byte === COLON || this.#recent === WIDE_COLON) this.#context = "lead";
     else if (!isEmphasis || this.#context !== "lead") this.#context = "words";
@@ -146,7 +149,7 @@ export class ProseReader {
       (byte === TILDE && this.#context === "line start");
   }
 
-  /** Reads the markup at the start of `text`, and returns its size, or 1 if it is none. */
+  /** Reads the markup at the start of `text`, and returns its size, or 1 if there is none. */
   #readMarkup(text: string, isWhole: boolean): number {
     if (this.#closer !== undefined) return this.#readCloser(text, isWhole, this.#closer);
     return text.startsWith("<") ? this.#readTag(text, isWhole) : this.#readFence(text, isWhole);
@@ -194,6 +197,7 @@ export class ProseReader {
     } else if (!this.#broken?.isInMember) {
       this.fence = /json/i.test(language) ? "json" : this.fence ? undefined : "unlabelled";
       this.#isInLaterFence = this.fence !== undefined;
+      this.hasSeenJsonFence ||= this.fence === "json";
     }
     return length;
   }

@@ -1,6 +1,6 @@
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
-import { blame } from "../../scan/errors/faults.ts";
+import { withHttpStatus } from "../../scan/errors/faults.ts";
 import type { ByteInput } from "../../scan/byte_input.ts";
 import type { InputSettings } from "./options.ts";
 
@@ -15,7 +15,7 @@ export interface Origin {
 
 /** The error for an input over `maxBytes`. */
 export function inputTooLong(limit: number, origin: Origin): LimitError {
-  return blame(origin, new LimitError("The input", { option: "maxBytes", limit }));
+  return withHttpStatus(origin, new LimitError("The input", { option: "maxBytes", limit }));
 }
 
 /** Counts the bytes of `raw`, if `maxBytes` or `onProgress` needs that. */
@@ -23,7 +23,7 @@ export function metered(raw: ByteInput, settings: InputSettings, origin: Origin)
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;
-  // The current piece is lost if `onProgress` throws or reads, so either is a final failure.
+  // The current piece is lost if `onProgress` throws or reads, so both end the reading.
   let isReporting = false;
   const failure = new FailureLatch();
   function report(): void {

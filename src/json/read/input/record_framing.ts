@@ -32,7 +32,8 @@ interface BadRecord {
 
 /**
  * The framing of JSON Lines and of RFC 7464's sequences. The end of a root value is hidden until
- * its record has ended. With a listener the whole record is, so that a bad one leaves no trace.
+ * its record has ended. With a listener the whole record is hidden, so that no part of a bad
+ * record is delivered.
  */
 export class RecordFraming extends BaseFraming {
   protected readonly listener: RecordListener | undefined;
@@ -44,6 +45,7 @@ export class RecordFraming extends BaseFraming {
     super(window);
     this.#limit = limit;
     this.listener = listener;
+    this.hasPlainLines = window.scan.separator === LINE_FEED;
   }
 
   beforeScan(): number {
@@ -117,7 +119,7 @@ export class RecordFraming extends BaseFraming {
   /** Hides the last byte of the root value, so that the reader sees it as unfinished. */
   #hideEndOfRoot(): number {
     const { scan: { tape, tapeLength, recordTape }, visible } = this.window;
-    // If it is hidden already, only comments have come since.
+    // If the end is hidden already, only comments have come since.
     if (this.hiddenFrom !== Infinity && recordTape <= visible) return visible;
     let last = preceding(tapeLength);
     while (last >= visible && kindAt(tape, last) === $.COMMENT) last = preceding(last);

@@ -1,23 +1,25 @@
-/** Turning each encoding into UTF-8, in pieces that are split anywhere. */
+/** Converts each encoding into UTF-8, in pieces that are split anywhere. */
 import { join } from "../../../bytes/copying.ts";
 import { SPACE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { type Decoder, encoder, isHighSurrogate } from "../../../bytes/utf8.ts";
 
-/** Turns a piece into UTF-8, or with no piece, gives what it has held back. */
+/** Converts a piece to UTF-8. With no piece, flushes the bytes that it has held back. */
 export type Transcoder = (piece: Uint8Array | undefined) => Uint8Array;
 
 const STREAMING = { stream: true };
 /**
- * What can't be decoded is passed on as a byte that UTF-8 never has. The scan then reports it in its
- * place, which a decoder that throws could not do.
+ * What can't be decoded is passed on as a byte that UTF-8 never has. The scan then reports it in
+ * its place, which a decoder that throws could not do.
  */
 const BAD_BYTE = 0xff;
 /** The start of a sequence, which stands for input that ends inside a character. */
 const CUT_CHARACTER = 0xe2;
 /** The four bytes by which GB 18030, alone among the code pages, encodes U+FFFD. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
-/** No byte under this is a part of a longer character, in any code page that has bytes over 0x7f. */
+/**
+ * No byte under this is a part of a longer character, in any code page that has bytes over 0x7f.
+ */
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
@@ -41,19 +43,21 @@ function markUndecoded(text: string): string {
 /**
  * Decodes pieces of any size. Node's decoder allocates two characters for each byte, and throws if
  * a tiny piece completes a longer invalid sequence. So a tiny piece that ends between characters is
- * padded, and one that may end inside a character is held for the next, unless `isDue` is set.
+ * padded, and one that may end inside a character is held for the next, unless `mustFlush` is set.
  */
-function piecewise(decoder: Decoder): (piece: Uint8Array | undefined, isDue?: boolean) => string {
+function piecewise(
+  decoder: Decoder,
+): (piece: Uint8Array | undefined, mustFlush?: boolean) => string {
   let held: Uint8Array = NO_BYTES;
   let mayBeInside = false;
   const hasHighBytes = decoder.encoding !== "iso-2022-jp";
-  return (piece, isDue) => {
+  return (piece, mustFlush) => {
     if (!piece) return decoder.decode(held);
     const bytes = join(held, piece);
     let at = bytes.length - 1;
     while (at >= 0 && bytes[at]! >= MIN_TRAIL_BYTE && bytes[at]! < 0x80) at--;
     const endsInside = at < 0 ? mayBeInside : bytes[at]! >= 0x80;
-    const isTiny = mayBeInside && bytes.length < 3 && !isDue;
+    const isTiny = mayBeInside && bytes.length < 3 && !mustFlush;
     held = isTiny && endsInside ? new Uint8Array(bytes) : NO_BYTES;
     mayBeInside = endsInside && hasHighBytes;
     if (!isTiny) return decoder.decode(bytes, STREAMING);
@@ -73,7 +77,7 @@ export function fromCodePage(decoder: Decoder): Transcoder {
     let start = 0;
     for (let at = 0; at < piece.length; at++) {
       if ((lastFour = lastFour << 8 | piece[at]!) !== GB_REPLACEMENT) continue;
-      // If these four bytes are one character, then the last of them alone gives it.
+      // If these four bytes are one character, the last byte alone decodes to a real U+FFFD.
       text += markUndecoded(decode(piece.subarray(start, at), true));
       text += decode(piece.subarray(at, start = at + 1), true);
     }

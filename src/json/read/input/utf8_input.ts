@@ -4,7 +4,7 @@ import { QUOTE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import type { ByteInput, Repairs } from "../../scan/byte_input.ts";
-import { blame } from "../../scan/errors/faults.ts";
+import { withHttpStatus } from "../../scan/errors/faults.ts";
 import { checkSignature } from "./compressed_input.ts";
 import type { InputSettings } from "./options.ts";
 import type { Origin } from "./raw_input.ts";
@@ -12,7 +12,7 @@ import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
 /** Given a zero in the first two bytes: whether a second UTF-16 character of JSON follows. */
-function goesOnAsUtf16(bytes: Uint8Array): boolean {
+function continuesAsUtf16(bytes: Uint8Array): boolean {
   const low = bytes[0] === 0 ? 1 : 0;
   return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
 }
@@ -27,14 +27,14 @@ export class Utf8Input implements ByteInput {
   readonly hint: string | undefined;
   #raw: ByteInput;
   #settings: InputSettings;
-  #transcode: Transcoder | undefined = (piece) => this.#sniff(piece);
+  #transcode: Transcoder | undefined = (piece) => this.#detect(piece);
   #repair: Utf8Repair | undefined;
   #isClean: CleanCheck | undefined;
   /** The first bytes, held until they show the encoding. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
   /** The error for compressed input, which every later `take` throws too. */
-  #refusal: Error | undefined;
+  #formatError: Error | undefined;
 
   constructor(raw: ByteInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
     this.#isClean = isClean;
@@ -50,7 +50,7 @@ export class Utf8Input implements ByteInput {
 
   take(): Uint8Array | undefined {
     if (!this.#transcode && !this.#settings.replacesBadText) return this.#raw.take();
-    if (this.#refusal) throw this.#refusal;
+    if (this.#formatError) throw this.#formatError;
     while (!this.#isDrained) {
       const piece = this.#raw.take();
       if (!piece && !this.#raw.isDone) break;
@@ -74,7 +74,7 @@ export class Utf8Input implements ByteInput {
     return bytes;
   }
 
-  #sniff(piece: Uint8Array | undefined): Uint8Array {
+  #detect(piece: Uint8Array | undefined): Uint8Array {
     const bytes = join(this.#head, piece ?? NO_BYTES);
     const first = bytes[0], second = bytes[1], third = bytes[2];
     const mayBeMark = first === 0xef
@@ -87,7 +87,7 @@ export class Utf8Input implements ByteInput {
     }
     if (this.#raw.isText || first === undefined) return this.#use("utf-8", bytes);
     const signature = checkSignature(bytes);
-    if (typeof signature === "object") throw this.#refusal = blame(this, signature);
+    if (typeof signature === "object") throw this.#formatError = withHttpStatus(this, signature);
     if (signature && piece) return this.#hold(bytes);
     if (first === 0xff && second === 0xfe) return this.#use("utf-16le", bytes.subarray(2));
     if (first === 0xfe && second === 0xff) return this.#use("utf-16be", bytes.subarray(2));
@@ -97,10 +97,10 @@ export class Utf8Input implements ByteInput {
     // A stray zero in the first record must not make the other records unreadable.
     if (this.#settings.syntax & RECORDS && !(first && second)) {
       if (piece && bytes.length < 4) return this.#hold(bytes);
-      if (bytes.length >= 4 && !goesOnAsUtf16(bytes)) return this.#use("utf-8", bytes);
+      if (bytes.length >= 4 && !continuesAsUtf16(bytes)) return this.#use("utf-8", bytes);
     }
 
-    // With no mark: JSON begins with an ASCII character, and in UTF-16 half of that is zero.
+    // With no BOM: JSON begins with an ASCII character, and in UTF-16 half of that is zero.
     if (first === 0) return this.#use(second ? "utf-16be" : "utf-8", bytes);
     if (first >= 0x80) return this.#use("utf-8", bytes);
     if (second !== undefined) return this.#use(second === 0 ? "utf-16le" : "utf-8", bytes);

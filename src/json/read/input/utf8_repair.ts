@@ -9,7 +9,7 @@ const REPLACEMENT = /* @__PURE__ */ Uint8Array.of(0xef, 0xbf, 0xbd);
 /** A fast test. True means that a piece needs no repair, and false that it may need one. */
 export type CleanCheck = (bytes: Uint8Array) => boolean;
 
-/** Replaces bad UTF-8 as `TextDecoder` does, and remembers how far that moved what follows. */
+/** Replaces bad UTF-8 as `TextDecoder` does, and records how each replacement shifts offsets. */
 export class Utf8Repair implements Repairs {
   hasRepaired = false;
   #held: Uint8Array = NO_BYTES;
@@ -26,7 +26,7 @@ export class Utf8Repair implements Repairs {
     this.#offset = offset;
   }
 
-  /** Repairs one more piece, or with none, what was held back. The result is *borrowed*. */
+  /** Repairs the next piece. With no piece, flushes the held bytes. The result is *borrowed*. */
   repair(piece: Uint8Array | undefined): Uint8Array {
     const bytes = join(this.#held, piece ?? NO_BYTES);
     const end = piece ? wholeSequencesEnd(bytes, 0, bytes.length) : bytes.length;

@@ -116,7 +116,7 @@ export class RequiredPaths {
   enterForKeys(matcher: Matcher): boolean {
     if (!this.#nextKeys) return false;
     if (this.#isBuffered) {
-      this.#nextKeys.node = this.#cursor.nextNode;
+      this.#nextKeys.node = this.#cursor.position;
       return false;
     }
     this.#openKeys[this.#cursor.depth + 1] = this.#nextKeys;
@@ -187,6 +187,8 @@ export class RequiredPaths {
       : `and not ${KIND_NAMES[containerOf(segment!)] ?? "an object or an array"}`;
     const message = `The required path ${this.#paths[index]} is not in the document: ` +
       `the value at ${showPointer(toPointer(clip(path)))} is ${KIND_NAMES[kind]} ${finding}`;
-    return this.#cursor.blame(Object.assign(new JsonSchemaError([{ message }], path), { message }));
+    return this.#cursor.withHttpStatus(
+      Object.assign(new JsonSchemaError([{ message }], path), { message }),
+    );
   }
 }

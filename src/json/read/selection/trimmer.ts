@@ -45,7 +45,7 @@ export class Trimmer {
     if (size > MAX_SIZE || size * 2 > cursor.maxValueSize) return false;
     this.#hasGivenUp = false;
     this.length = 0;
-    this.#trim(cursor.nextNode, state, fate, 0, NO_NODE);
+    this.#trim(cursor.position, state, fate, 0, NO_NODE);
     if (this.#hasGivenUp) this.#givenUpUntil = cursor.base + cursor.valueEnd;
     return !this.#hasGivenUp;
   }

@@ -2,7 +2,7 @@ import { BACKSLASH, MINUS, PLUS, SLASH, UNDERSCORE } from "../../../bytes/ascii.
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { allocateStaggered } from "../../../bytes/copying.ts";
 import type { Base64State } from "../../../kernels/portable/base64.ts";
-import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
+import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 import { hexValue } from "../../../kernels/portable/hex.ts";
 import { kernelsFor } from "../../../kernels/select.ts";
 import { showCharacter } from "../../scan/errors/explain_fault.ts";
@@ -15,7 +15,9 @@ const SCRATCH_SIZE = PIECE_SIZE + 64;
 
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
-/** Where to end a kernel's input so that it cuts no escape. An escaped backslash is a fault anyway. */
+/**
+ * Where to end a kernel's input so that it cuts no escape. An escaped backslash is a fault anyway.
+ */
 function cutBeforeEscape(text: Uint8Array, limit: number): number {
   if (limit >= text.length) return text.length;
   for (let at = limit - 1; at > limit - 6; at--) {
@@ -45,7 +47,7 @@ export class ByteDecoder {
     else if (encoding !== undefined) this.#useAlphabet(encoding === "base64url");
   }
 
-  /** Returns the bytes up to the end of `text`, or up to its fault, in a buffer of their own. */
+  /** Returns the bytes up to the end of `text`, or up to its fault, in a new buffer. */
   decode(text: Uint8Array, isLast: boolean): Uint8Array<ArrayBuffer> {
     const target = text.length + 3 <= SCRATCH_SIZE
       ? scratch ??= allocateStaggered(SCRATCH_SIZE)
@@ -73,7 +75,7 @@ export class ByteDecoder {
     const digits = state.digits + text.length;
     const bytes = new Uint8Array((digits >> 2) * 3);
     kernelsFor(text.length).decodeBase64(text, state, bytes);
-    // Anything but a digit stops the kernel or is longer than what it gives, so the count is short.
+    // A non-digit stops the kernel, and an escape gives fewer digits than bytes. Both fail here.
     if (state.written / 3 * 4 + state.digits !== digits) return undefined;
     this.#state = state;
     return bytes;
@@ -95,20 +97,20 @@ export class ByteDecoder {
   }
 
   #readHeader(text: Uint8Array, at: number): number {
-    const header = this.#header += String.fromCharCode(spelledUnit(text, at)).toLowerCase();
+    const header = this.#header += String.fromCharCode(decodedUnit(text, at)).toLowerCase();
     const isWhole = header.endsWith(",");
     const isRight = isWhole
       ? /^data:.*; *base64,$/s.test(header)
       : "data:".startsWith(header.slice(0, 5)) && header.length < MAX_HEADER_LENGTH;
     if (!isRight) return this.#fail(at, 'Expected a data URL that begins "data:…;base64,"');
     if (isWhole) this.#header = undefined;
-    return at + spelledSize(text, at);
+    return at + encodedSize(text, at);
   }
 
   #readHex(text: Uint8Array, at: number, target: Uint8Array): number {
     const state = this.#state;
-    for (; at < text.length; at += spelledSize(text, at)) {
-      const digit = hexValue(spelledUnit(text, at));
+    for (; at < text.length; at += encodedSize(text, at)) {
+      const digit = hexValue(decodedUnit(text, at));
       if (digit < 0) return this.#unexpected(text, at);
       state.bits = state.bits << 4 & 0xf0 | digit;
       if ((state.digits ^= 1) === 0) target[state.written++] = state.bits;
@@ -122,14 +124,14 @@ export class ByteDecoder {
       at += kernelsFor(end - at).decodeBase64(text.subarray(at, end), this.#state, target);
       if (at === end) return at;
     }
-    const character = String.fromCharCode(spelledUnit(text, at));
+    const character = String.fromCharCode(decodedUnit(text, at));
     const hint = this.#percent === undefined
       ? this.#readOther(character, target)
       : this.#readPercent(character, target);
-    return hint === undefined ? at + spelledSize(text, at) : this.#unexpected(text, at, hint);
+    return hint === undefined ? at + encodedSize(text, at) : this.#unexpected(text, at, hint);
   }
 
-  /** Takes a character that the kernel did not. If it can't stand here, returns a hint, or "". */
+  /** Takes a character that the kernel did not. If it is invalid, returns a hint or "". */
   #readOther(character: string, target: Uint8Array): string | undefined {
     const state = this.#state;
     if (this.#padding === 0 && /[\w+/-]/.test(character)) {

@@ -7,7 +7,9 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 
 const MAX_KEPT_COPY = 65536;
 
-/** The token that a reader took last. There is one for each reader, so a token allocates nothing. */
+/**
+ * The token that a reader took last. There is one for each reader, so a token allocates nothing.
+ */
 export class CurrentToken {
   kind = 0;
   /** A string has an escape, or a number has a fraction or an exponent. */
@@ -19,7 +21,7 @@ export class CurrentToken {
   start = 0;
   end = 0;
   readonly cursor: TokenCursor;
-  /** Present once the cursor may have moved on. */
+  /** Worked out on demand, or before the window drops the token. */
   #path: Path | undefined = [];
   #isCopied = true;
   #copy: Uint8Array<ArrayBuffer> = NO_BYTES;

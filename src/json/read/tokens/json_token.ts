@@ -38,8 +38,8 @@ export const TOKEN_TYPES: readonly TokenType[] = [
 ];
 
 /**
- * The current token of a reader. It is *borrowed*: the same object stands for the next token once
- * that is read. Nothing is decoded or allocated until it is asked for.
+ * The current token of a reader. It is *borrowed*: the same object is reused for the next token
+ * once that is read. Nothing is decoded or allocated until it is asked for.
  *
  * @example
  * ```ts
@@ -115,7 +115,7 @@ export class JsonToken {
     checkBytes("The destination", destination);
     const { kind } = this.#current;
     if (kind !== $.KEY && kind !== $.STRING && kind !== $.COMMENT) {
-      throw this.#refusal("string", WRONG_KIND);
+      throw this.#getError("string", WRONG_KIND);
     }
     const bytes = this.#unescaped();
     if (bytes.length > destination.length) {
@@ -130,7 +130,7 @@ export class JsonToken {
   /**
    * The token's value as `type`. Throws a `TypeError` for the wrong kind of token, a `SyntaxError`
    * for a bad form and a `RangeError` out of range. With `quoted`, a number or boolean may also
-   * stand in a string.
+   * be inside a string.
    */
   get<Type extends keyof TokenValues>(
     type: Type,
@@ -138,7 +138,7 @@ export class JsonToken {
   ): TokenValues[Type] {
     if (options) checkOptions(options, GET_OPTIONS);
     const value = tokenValue(this.#current, type, options?.quoted ?? false);
-    if (typeof value === "symbol") throw this.#refusal(type, value);
+    if (typeof value === "symbol") throw this.#getError(type, value);
     return value as TokenValues[Type];
   }
 
@@ -156,22 +156,24 @@ export class JsonToken {
     return this.isEscaped ? encoder.encode(this.#current.text) : this.rawBytes;
   }
 
-  #refusal(type: keyof TokenValues, fault: symbol): Error {
+  #getError(type: keyof TokenValues, fault: symbol): Error {
     const token = this.#current;
     const content = token.kind > $.END_ARRAY ? ` ${describe(token.text)}` : "";
     const tried = `Cannot get ${type} from the ${this.type}${content} at ` +
       `${showPointer(toPointer(clip(token.path)))} (offset ${token.offset})`;
     const { cursor } = token;
     if (fault === BAD_FORM) {
-      return cursor.blame(new SyntaxError(`${tried}: it does not have that form`));
+      return cursor.withHttpStatus(new SyntaxError(`${tried}: it does not have that form`));
     }
-    if (fault !== WRONG_KIND) return cursor.blame(new RangeError(`${tried}: it is out of range`));
+    if (fault !== WRONG_KIND) {
+      return cursor.withHttpStatus(new RangeError(`${tried}: it is out of range`));
+    }
     const hint = tokenValue(token, type, true) === WRONG_KIND ? "" : ", unless quoted: true is set";
-    return cursor.blame(new TypeError(`${tried}: it is the wrong kind of token${hint}`));
+    return cursor.withHttpStatus(new TypeError(`${tried}: it is the wrong kind of token${hint}`));
   }
 }
 
 /** Wraps `current` in the public class. */
-export function faceOf(current: CurrentToken): JsonToken {
+export function toJsonToken(current: CurrentToken): JsonToken {
   return Reflect.construct(JsonToken, [current]);
 }

@@ -4,7 +4,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ReadContext } from "../read_context.ts";
 import { StringRun } from "../../scan/string_run.ts";
-import { SpelledBytes } from "./spelled_bytes.ts";
+import { DecodedBytes } from "./decoded_bytes.ts";
 import { ValueStream } from "./value_stream.ts";
 
 /** The next value, which must be a string, as a stream of its text. */
@@ -35,7 +35,7 @@ export function bytesStream(
   context: ReadContext,
   encoding: typeof READ_ENCODINGS[number],
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const begin = (cursor: TokenCursor): SpelledBytes => new SpelledBytes(cursor, encoding);
+  const begin = (cursor: TokenCursor): DecodedBytes => new DecodedBytes(cursor, encoding);
   return createByteStream(new ValueStream(context, "readBytes", begin));
 }
 

@@ -87,7 +87,11 @@ function integer(token: CurrentToken, quoted: boolean, min: number, max: number)
   return value >= min && value <= max ? value : OUT_OF_RANGE;
 }
 
-function wide(token: CurrentToken, quoted: boolean, wrap?: typeof BigInt.asIntN): bigint | symbol {
+function bigInteger(
+  token: CurrentToken,
+  quoted: boolean,
+  wrap?: typeof BigInt.asIntN,
+): bigint | symbol {
   const fault = numberFault(token, quoted, true);
   if (fault) return fault;
   const value = BigInt(token.text);
@@ -143,11 +147,11 @@ export function tokenValue(token: CurrentToken, type: keyof TokenValues, quoted:
     case "uint8":
       return integer(token, quoted, 0, 0xff);
     case "int64":
-      return wide(token, quoted, BigInt.asIntN);
+      return bigInteger(token, quoted, BigInt.asIntN);
     case "uint64":
-      return wide(token, quoted, BigInt.asUintN);
+      return bigInteger(token, quoted, BigInt.asUintN);
     case "bigint":
-      return wide(token, quoted);
+      return bigInteger(token, quoted);
     case "float32":
       return numberFault(token, quoted, false) ?? float(token, Math.fround(double(token)));
     case "decimal":

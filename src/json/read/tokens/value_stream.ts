@@ -81,43 +81,45 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
   }
 
   /** Skips what is left of the value. False if that must wait for input. */
-  skipRest(isAtOnce: boolean): boolean {
+  skipRest(isSync: boolean): boolean {
     const context = this.#context;
     if (!this.#isBegun) {
-      const kind = this.#peek(isAtOnce);
+      const kind = this.#peek(isSync);
       if (kind === undefined) return false;
-      if (this.#objection(kind)) return true;
+      if (this.#kindError(kind)) return true;
       this.#isBegun = true;
       this.#depth = context.cursor.depth;
     }
-    return context.skipTo(this.#depth, isAtOnce);
+    return context.skipTo(this.#depth, isSync);
   }
 
-  /** The kind of the value. For `readBytes`, an array that begins with a string counts as a string. */
-  #peek(isAtOnce = false): number | undefined {
+  /**
+   * The kind of the value. For `readBytes`, an array that begins with a string counts as a string.
+   */
+  #peek(isSync = false): number | undefined {
     const context = this.#context;
-    const kind = context.peekValue(isAtOnce);
+    const kind = context.peekValue(isSync);
     if (kind !== BEGIN_ARRAY || this.#method !== "readBytes") return kind;
-    while (context.cursor.peekSecond() < 0) if (!context.advance(isAtOnce)) return undefined;
+    while (context.cursor.peekSecond() < 0) if (!context.advance(isSync)) return undefined;
     return context.cursor.peekSecond() === STRING ? STRING : kind;
   }
 
-  #objection(kind: number): Error | undefined {
+  #kindError(kind: number): Error | undefined {
     return this.#context.objection(this.#method, kind, this.#method !== "readRaw");
   }
 
   #open(kind: number): void {
-    const objection = this.#objection(kind);
-    if (objection) {
+    const error = this.#kindError(kind);
+    if (error) {
       this.#context.streams.shift();
-      throw objection;
+      throw error;
     }
     this.#isBegun = true;
     this.#depth = this.#context.cursor.depth;
     this.#chunks = this.#begin(this.#context.cursor);
   }
 
-  /** Sends what the cursor has. False if that was nothing. */
+  /** Sends a chunk made of the buffered input. False if there was nothing to send. */
   #send(chunks: ChunkReader<Chunk>): boolean {
     if (chunks.fault) throw chunks.fault;
     const chunk = chunks.next();

@@ -3,6 +3,7 @@ import { allocateStaggered, copySpan } from "../../../bytes/copying.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { Matcher } from "../../path/matcher.ts";
+import { Skimmer } from "../../scan/skimmer.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { KEPT } from "../selection/fate.ts";
 import { MatchInfo } from "../selection/match_info.ts";
@@ -20,13 +21,14 @@ const SCRATCH_SIZE = 2 * MAX_RANGE;
 let scratch: Uint8Array | undefined;
 
 /**
- * The fast path for results that are already buffered. It notes their ranges in the window, and then
- * builds them all with one call of `JSON.parse`, because a call for each costs more than parsing a
- * small value. `ResultBuilder` gives the same results without it.
+ * The fast path for results that are already buffered. It notes their ranges in the window, and
+ * then builds them all with one call of `JSON.parse`, because a call for each costs more than
+ * parsing a small value. `ResultBuilder` gives the same results without it.
  */
 export class DeferredParser {
   #cursor: TokenCursor;
   #results: ResultQueue;
+  #skimmer: Skimmer | undefined;
   #trimmer: Trimmer | undefined;
   /** Starts and ends, in pairs. `~start` marks a range that continues the value before it. */
   #ranges: number[] = [];
@@ -38,16 +40,21 @@ export class DeferredParser {
   constructor(cursor: TokenCursor, results: ResultQueue) {
     this.#cursor = cursor;
     this.#results = results;
+    if (!results.hasInfo) this.#skimmer = new Skimmer(cursor);
   }
 
-  /** Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false. */
+  /**
+   * Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false.
+   */
   take(matcher: Matcher, state: MatchState, fate: number): boolean {
     const cursor = this.#cursor;
+    const isUntouched = state.below === 0 && fate === KEPT;
+    const isOneOfMany = matcher.isAmongLikeItems || (cursor.depth === 0 && !state.paths.where);
+    if (isUntouched && isOneOfMany && this.#skim()) return true;
     if (!cursor.hasValue) return false;
     const { tokenStart: start, valueEnd: end, maxValueSize, base } = cursor;
     const isTooLarge = end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE);
     if (isTooLarge || !cursor.isStrictFrom(base + start)) return false;
-    const isUntouched = state.below === 0 && fate === KEPT;
     if (!isUntouched && cursor.peek() <= $.BEGIN_ARRAY) {
       const isQuiet = fate === KEPT && state.isSearch && matcher.isQuiet(state);
       if (!isQuiet) return this.#takeTrimmed(state, fate, start, end);
@@ -81,6 +88,15 @@ export class DeferredParser {
     text[at++] = CLOSE_BRACKET;
     this.#length = this.#size = 0;
     this.#results.pushAll(parseRange(text, 0, at) as unknown[], this.#infos.splice(0));
+  }
+
+  /** Takes the next value and many after it without scanning them. False if it can't. */
+  #skim(): boolean {
+    const values = this.#skimmer?.take();
+    if (!values) return false;
+    this.flush();
+    this.#results.pushAll(values, []);
+    return true;
   }
 
   #takeTrimmed(state: MatchState, fate: number, start: number, end: number): boolean {

@@ -98,7 +98,7 @@ export class ResultDelivery implements Delivery {
   }
 
   #accept({ value, error }: Verdict, info: MatchInfo, index: number): unknown {
-    if (error) return this.#report(this.#driver.cursor.blame(error), info);
+    if (error) return this.#report(this.#driver.cursor.withHttpStatus(error), info);
     return this.#toItem(value, info, index);
   }
 

@@ -116,7 +116,7 @@ export class ValueBuilder {
     try {
       this.#text += piece;
     } catch (cause) {
-      throw this.#cursor.blame(stringTooLong(this.#text.length, cause));
+      throw this.#cursor.withHttpStatus(stringTooLong(this.#text.length, cause));
     }
     if (run.isFinished) this.#string = undefined;
     else this.#tree.grow(this.#text);

@@ -1,4 +1,6 @@
-/** Messages for syntax errors. They must not depend on how much input has arrived after the fault. */
+/**
+ * Messages for syntax errors. They must not depend on how much input has arrived after the fault.
+ */
 import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -26,22 +28,25 @@ const TO_DUMP = "if this is Python's None, True, False or 'text', write it with 
 
 const NOT_LINES = 'is one document, not JSON Lines, so read it without multipleValues: "lines"';
 
-/** Words from other languages that have a hint of their own. The first two are not finite. */
-const FOREIGN_WORDS = ["NaN", "Inf", "None", "True", "False"];
+/** Words from other languages that have a hint of their own. */
+const NON_FINITE_WORDS = ["NaN", "Inf", "Infinity"];
+const PYTHON_WORDS = ["None", "True", "False"];
 
+/** The letters and digits at `at`, cut off one after the length of the longest word above. */
 function wordAt(bytes: Uint8Array, at: number, end: number): string {
-  return String.fromCharCode(...bytes.subarray(at, Math.min(at + 5, end)));
+  return /^\w*/.exec(String.fromCharCode(...bytes.subarray(at, Math.min(at + 9, end))))![0];
 }
 
 /** Whether the hint for the scan's fault depends on bytes from `end` on. */
 export function needsMoreForHint(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (state.fault !== $.BAD_TOKEN || state.expect > $.EXPECT_ITEM) return false;
   const start = wordAt(bytes, state.faultAt, end);
-  return FOREIGN_WORDS.some((word) => word !== start && word.startsWith(start));
+  return state.faultAt + start.length === end &&
+    [...NON_FINITE_WORDS, ...PYTHON_WORDS].some((word) => word.startsWith(start));
 }
 
 /** Whether a character outside ASCII could stand at `at`. */
-export function takesText({ mode, stop }: ScanState, at: number): boolean {
+export function allowsNonAscii({ mode, stop }: ScanState, at: number): boolean {
   return mode >= $.IN_LINE_COMMENT || (mode === $.IN_STRING && at === stop);
 }
 
@@ -77,7 +82,7 @@ function expectation({ expect, stack, depth, mode, options }: ScanState): string
   ][expect]!;
 }
 
-/** What the input is, to judge by its first character. */
+/** Guesses the format of the input from its first character. */
 function formatHint(
   character: string,
   hasOptions: boolean,
@@ -101,7 +106,7 @@ function formatHint(
   }
 }
 
-/** The option that would allow `character`, which begins no token that may stand here. */
+/** Names the option that would allow the unexpected `character`. */
 function optionHint(state: ScanState, character: string): string | undefined {
   const { expect, stack, depth, options } = state;
   if (character === "/") return 'to allow comments, set comments: "skip"';
@@ -133,12 +138,11 @@ function hint(
   const mayExtract = hasOptions && !(options & (RECORDS | $.ALLOW_MULTIPLE_VALUES));
   const isOutside = isAtStart || expect === $.EXPECT_END;
   const mayBeProse = mayExtract && isOutside && (fault === $.BAD_TOKEN || fault === $.BAD_LITERAL);
-  const text = wordAt(bytes, state.faultAt, end);
   const isBadValue = fault === $.BAD_TOKEN && expect <= $.EXPECT_ITEM;
-  const word = isBadValue ? FOREIGN_WORDS.findIndex((word) => text.startsWith(word)) : -1;
+  const word = isBadValue ? wordAt(bytes, state.faultAt, end) : "";
   const isBadQuote = fault === $.BAD_TOKEN && expect <= $.EXPECT_KEY && character === "'";
-  const mayBePython = state.depth > 0 && (word >= 2 || isBadQuote);
-  const isNonFinite = word === 0 || word === 1 ||
+  const mayBePython = state.depth > 0 && (PYTHON_WORDS.includes(word) || isBadQuote);
+  const isNonFinite = NON_FINITE_WORDS.includes(word) ||
     (fault === $.BAD_NUMBER && state.mode === $.AT_FIRST_DIGIT && character === "I");
   if (isNonFinite) {
     return "JSON has no NaN or Infinity" +
@@ -177,7 +181,7 @@ function problem(state: ScanState, { bytes, input: { hasOptions } }: FaultContex
   }
 }
 
-/** Says what the input, or a record, ended without. */
+/** Says what was expected when the input, or a record, ended too soon. */
 function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
   const { fault, expect, options } = state;
   const isBetween = state.mode === $.BETWEEN && state.faultAt === state.stop;

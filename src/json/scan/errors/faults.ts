@@ -5,12 +5,18 @@ import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import { JsonSyntaxError } from "../../json_syntax_error.ts";
 import { clip, type Path, showPointer, toPointer } from "../../location.ts";
-import { explainFault, type FaultContext, RECORDS, takesText, TRUNCATED } from "./explain_fault.ts";
+import {
+  allowsNonAscii,
+  explainFault,
+  type FaultContext,
+  RECORDS,
+  TRUNCATED,
+} from "./explain_fault.ts";
 import type { Place } from "./locator.ts";
 import type { ByteInput } from "../byte_input.ts";
 
 /** What an error needs to know of a window. */
-export interface FaultScene extends FaultContext {
+export interface FaultWindow extends FaultContext {
   readonly scan: ScanState;
   readonly base: number;
   readonly start: number;
@@ -22,7 +28,7 @@ const EXCERPT_SIZE = 24;
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
 /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
-export function blame<Fault extends Error>(
+export function withHttpStatus<Fault extends Error>(
   input: Pick<ByteInput, "isRequest">,
   error: Fault,
 ): Fault {
@@ -38,19 +44,19 @@ export function inputOffset(input: ByteInput, offset: number): number {
 /** The error for holding more than `limit` bytes of the value at `offset`. */
 export function sizeError(input: ByteInput, offset: number, limit: number): LimitError {
   const subject = `The value at offset ${offset}, which would be held in memory,`;
-  return blame(input, new LimitError(subject, { option: "maxValueSize", limit }));
+  return withHttpStatus(input, new LimitError(subject, { option: "maxValueSize", limit }));
 }
 
 /** An error at the position `at`. Its excerpt runs to `shownEnd`. */
 export function errorAt(
-  scene: FaultScene,
+  window: FaultWindow,
   { at, shownEnd, truncated = false }: { at: number; shownEnd: number; truncated?: boolean },
   problem: string,
   path: Path,
 ): JsonSyntaxError {
-  const { bytes, input, scan } = scene;
-  const { offset, line, column } = scene.locate(scene.base + at);
-  let start = Math.max(at - EXCERPT_SIZE, scene.start);
+  const { bytes, input, scan } = window;
+  const { offset, line, column } = window.locate(window.base + at);
+  let start = Math.max(at - EXCERPT_SIZE, window.start);
   if (scan.options & RECORDS && scan.recordStart <= at) {
     start = Math.max(start, scan.recordStart);
   }
@@ -66,7 +72,7 @@ export function errorAt(
   };
   const where = `line ${position.line}, column ${position.column}, offset ${position.offset}, ` +
     `at ${showPointer(position.pointer)}${excerpt && `, near \`${excerpt}\``}`;
-  return blame(input, new JsonSyntaxError(`${problem} (${where})`, position));
+  return withHttpStatus(input, new JsonSyntaxError(`${problem} (${where})`, position));
 }
 
 /** The line and column, from 1, of the nesting or the number that `error` refused. */
@@ -74,8 +80,8 @@ export function placeOfLimit(error: unknown): { line: number; column: number } |
   return limitPlaces.get(error as object);
 }
 
-function limitError(scene: FaultScene): LimitError {
-  const { scan, input, base } = scene;
+function limitError(window: FaultWindow): LimitError {
+  const { scan, input, base } = window;
   const [what, start, passed] = scan.fault === $.TOO_DEEP
     ? ["nesting", scan.faultAt, { option: "maxDepth", limit: scan.maxDepth }]
     : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
@@ -83,25 +89,30 @@ function limitError(scene: FaultScene): LimitError {
     `The ${what} at offset ${inputOffset(input, base + start)}`,
     passed,
   );
-  // The start of a number may have left the window, but only ASCII stands between it and the stop.
+  // The start of a number may have left the window, but a number has one byte for each column.
   limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
-  return blame(input, error);
+  return withHttpStatus(input, error);
 }
 
 /** The error for the fault at which the scan stopped, before the value at `path`. */
-export function faultError(scene: FaultScene, path: Path, preface = ""): Error {
-  const { scan, bytes } = scene;
+export function faultError(window: FaultWindow, path: Path, preface = ""): Error {
+  const { scan, bytes } = window;
   const at = scan.faultAt;
-  if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) return limitError(scene);
+  if (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG) return limitError(window);
   const isBetweenValues = scan.expect > $.EXPECT_ITEM && scan.expect !== $.EXPECT_COLON;
   if (isBetweenValues) path.pop();
-  const problem = preface + explainFault(scan, scene);
+  const problem = preface + explainFault(scan, window);
   if (scan.fault === TRUNCATED || scan.fault === $.RECORD_CUT) {
-    return errorAt(scene, { at, shownEnd: at, truncated: scan.fault === TRUNCATED }, problem, path);
+    return errorAt(
+      window,
+      { at, shownEnd: at, truncated: scan.fault === TRUNCATED },
+      problem,
+      path,
+    );
   }
   if (scan.fault !== $.BAD_UTF8) {
-    return errorAt(scene, { at, shownEnd: at + sequenceLength(bytes[at]!) }, problem, path);
+    return errorAt(window, { at, shownEnd: at + sequenceLength(bytes[at]!) }, problem, path);
   }
-  const possible = takesText(scan, at) ? validPrefixLength(bytes, at, scene.end) : 0;
-  return errorAt(scene, { at: at + possible, shownEnd: at + 1 }, problem, path);
+  const possible = allowsNonAscii(scan, at) ? validPrefixLength(bytes, at, window.end) : 0;
+  return errorAt(window, { at: at + possible, shownEnd: at + 1 }, problem, path);
 }

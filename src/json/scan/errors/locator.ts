@@ -1,13 +1,13 @@
 import { LINE_FEED } from "../../../bytes/ascii.ts";
 
-/** A place in the input: the bytes and the line breaks before it, and the characters since one. */
+/** A place in the input. All three count from 0, and the column counts characters. */
 export interface Place {
   offset: number;
   line: number;
   column: number;
 }
 
-/** The place at `offset`, counted on from an earlier one. `bytes[0]` is at the offset `base`. */
+/** The place at `offset`, counted from an earlier place. `bytes[0]` is at the offset `base`. */
 export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base: number): Place {
   let { line, column } = from;
   for (let at = from.offset - base, end = offset - base; at < end; at++) {

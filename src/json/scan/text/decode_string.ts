@@ -2,7 +2,7 @@
 import { BACKSLASH } from "../../../bytes/ascii.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
-import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
+import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 
 const CACHE_SIZE = 2048;
 const MAX_CACHED_LENGTH = 48;
@@ -11,7 +11,7 @@ const MAX_CACHED_LENGTH = 48;
 const unitLists: number[][] = [];
 let knownKeys: string[] | undefined;
 
-/** Decodes what stands between a string's quotes, or any part of that which cuts no escape. */
+/** Decodes the bytes between a string's quotes, or a part of them that splits no escape. */
 export function decodeString(
   bytes: Uint8Array,
   start: number,
@@ -58,7 +58,7 @@ function parseEscaped(text: string): string {
   try {
     return JSON.parse(`"${text}"`);
   } catch {
-    // The scan has let raw control characters through.
+    // With `controlCharacters`, the text may have raw ones, which JSON.parse refuses.
     const escaped = text.replace(/[^ -\uffff]/g, (raw) => JSON.stringify(raw).slice(1, -1));
     return JSON.parse(`"${escaped}"`);
   }
@@ -77,9 +77,9 @@ function shortAscii(bytes: Uint8Array, start: number, end: number): string | und
 
 function shortEscaped(bytes: Uint8Array, start: number, end: number): string | undefined {
   const units: number[] = [];
-  for (let at = start; at < end; at += spelledSize(bytes, at)) {
+  for (let at = start; at < end; at += encodedSize(bytes, at)) {
     if (bytes[at]! >= 0x80) return undefined;
-    units.push(spelledUnit(bytes, at));
+    units.push(decodedUnit(bytes, at));
   }
   return String.fromCharCode.apply(null, units);
 }

@@ -28,7 +28,7 @@ export class KeySet {
     }
     const { names } = this;
     for (let i = 0; i < names.length; i++) {
-      if (names[i]!.isSpelledBy(bytes, start, end, isEscaped)) return i;
+      if (names[i]!.equalsJson(bytes, start, end, isEscaped)) return i;
     }
     return OTHER_KEY;
   }

@@ -1,8 +1,8 @@
 import { encoder } from "../../../bytes/utf8.ts";
 import { isWellFormed } from "../../../bytes/runtime.ts";
-import { spelledSize, spelledUnit } from "../../../kernels/portable/escape.ts";
+import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 
-/** A text that is compared with keys and strings where they lie in the input, with no decoding. */
+/** A text that is compared with keys and strings in the input's bytes, with no decoding. */
 export class Name {
   readonly text: string;
   /** Its length in UTF-8, or -1 if it has a lone surrogate and so needs an escape. */
@@ -16,7 +16,7 @@ export class Name {
   }
 
   /** Whether the checked content of a JSON string, from `start` to `end`, equals this name. */
-  isSpelledBy(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): boolean {
+  equalsJson(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): boolean {
     if (isEscaped) return this.#equalsEscaped(bytes, start, end);
     if (end - start !== this.size) return false;
     const own = this.#bytes;
@@ -30,8 +30,8 @@ export class Name {
     while (at < end) {
       const lead = bytes[at]!;
       if (lead < 0x80) {
-        if (spelledUnit(bytes, at) !== text.charCodeAt(next++)) return false;
-        at += spelledSize(bytes, at);
+        if (decodedUnit(bytes, at) !== text.charCodeAt(next++)) return false;
+        at += encodedSize(bytes, at);
         continue;
       }
       let point = lead & (lead < 0xe0 ? 0x1f : lead < 0xf0 ? 0x0f : 0x07);

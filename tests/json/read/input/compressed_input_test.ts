@@ -12,6 +12,7 @@ const FORMATS = [
   ["zstd", "28b52ffd0458", "decompress: true"],
   ["zstd", "502a4d1804000000", "decompress: true"],
   ["bzip2", "425a6839314159265359", "bzip2 -dc"],
+  ["bzip2", "425a683917724538509000000000", "bzip2 -dc"],
   ["xz", "fd377a585a000004", "xz -dc"],
   ["zip", "504b03040a00", "unzip -p"],
   ["lz4", "04224d186440", "lz4 -dc"],

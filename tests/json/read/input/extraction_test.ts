@@ -223,6 +223,14 @@ Deno.test("a broken answer is an error, though a citation follows it", async () 
   assertMatch((await extracted(`\`\`\`json\n{a}\n\`\`\`\nSources: [${NO}]`)).message, /"a"/);
 });
 
+Deno.test("a citation does not replace a JSON fence that has no opening bracket", async () => {
+  for (const answer of ["not json", '"a": 1}', ""]) {
+    const { message } = await extracted("```json\n" + answer + "\n```\nSources: [1]");
+    assertMatch(message, /has no JSON/);
+  }
+  await assertFinds([1, 2], ["```json\n42\n```\nAnswer: [1, 2]"]);
+});
+
 Deno.test("a later fence replaces a broken one, and a fence of other text hides no object", async () => {
   await assertFinds([1], [
     "```json\n{a}\n```\nSorry:\n```json\n[1]\n```",

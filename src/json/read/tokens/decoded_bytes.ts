@@ -6,7 +6,7 @@ import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ChunkReader } from "./value_stream.ts";
 
 /** Decodes the next string from base64 or hex, or the strings of the next array as one. */
-export class SpelledBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
+export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   isFinished = false;
   fault: Error | undefined = undefined;
   #cursor: TokenCursor;
