@@ -48,7 +48,7 @@ export function parseLines<Output = unknown>(
   source: ByteSource,
   options: Omit<SelectOptions<Output>, "multipleValues"> = {},
 ): JsonItems<Output> {
-  const all = withOptions<SelectOptions<Output>>(options ?? {}, { multipleValues: "lines" });
-  checkOwnOptions("parseLines", all);
+  checkOwnOptions("parseLines", options ??= {});
+  const all = withOptions<SelectOptions<Output>>(options, { multipleValues: "lines" });
   return select(source, ["$"], all, { schemas: [schemaOption(all.schema)] });
 }

@@ -91,5 +91,5 @@ export function select<Item>(
     preventCancel,
     onError,
   });
-  return iterateResults(driver, builder, delivery, signal);
+  return iterateResults({ driver, builder, delivery, signal });
 }

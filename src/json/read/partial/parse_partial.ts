@@ -9,7 +9,7 @@ import { iterateResults, type JsonIterator } from "../values/result_iterator.ts"
 import { ResultQueue } from "../values/result_queue.ts";
 import type { DeepPartial } from "./deep_partial.ts";
 import { type CompletionListener, GrowingTree } from "./growing_tree.ts";
-import { PartialDelivery } from "./partial_delivery.ts";
+import { PartialView } from "./partial_view.ts";
 import { previewer } from "./preview.ts";
 
 /** {@link ReadOptions}, and what to do with a value that grows. */
@@ -67,7 +67,7 @@ export function parsePartial<Output = unknown>(
   const results = new ResultQueue(Boolean(schema || preventCancel));
   const builder = new ResultBuilder(context, { results, growsIn: tree, preventCancel });
   const form = { schemas: [schema] };
-  const finished = new ResultDelivery(driver, results, form, { isJson: false, preventCancel });
-  const delivery = new PartialDelivery(driver, tree, finished, snapshots);
-  return iterateResults(driver, builder, delivery, signal);
+  const delivery = new ResultDelivery(driver, results, form, { isJson: false, preventCancel });
+  const unfinished = new PartialView(driver, tree, snapshots);
+  return iterateResults({ driver, builder, delivery, unfinished, signal });
 }

@@ -15,20 +15,6 @@ export class AwaitedItem {
   }
 }
 
-/** Turns what has been built into the items of an iterator. */
-export interface Delivery {
-  /** Whether the items are simply the values in the result queue. */
-  readonly isDirect: boolean;
-  /** Whether it also delivers a result that is still growing, while the queue has none ready. */
-  readonly showsUnfinished: boolean;
-  /** Whether `take` may be called. `isLast` says that nothing more will be built. */
-  isReady(isLast: boolean): boolean;
-  /** The next item, `NO_VALUE` for one that is left out, or an {@link AwaitedItem}. */
-  take(): unknown;
-  /** Called before each wait. It may call `wake` if an item becomes ready with no more input. */
-  onWait?(wake: () => void): void;
-}
-
 /** The form in which selected values are yielded. */
 export interface ItemForm {
   /** The schema for each path, by its index. */
@@ -49,9 +35,9 @@ interface DeliveryOptions {
 }
 
 /** Delivers finished results: checks them against their schemas, and wraps them as entries. */
-export class ResultDelivery implements Delivery {
+export class ResultDelivery {
+  /** Whether the items are simply the values in the result queue. */
   readonly isDirect: boolean;
-  readonly showsUnfinished = false;
   #driver: InputDriver;
   #results: ResultQueue;
   #form: ItemForm;
@@ -68,10 +54,12 @@ export class ResultDelivery implements Delivery {
     if (options.preventCancel) driver.deliveredTo(0);
   }
 
-  isReady(): boolean {
+  /** Whether `take` may be called. */
+  get isReady(): boolean {
     return this.#repeat !== undefined || this.#results.isReady;
   }
 
+  /** The next item, `NO_VALUE` for one that is left out, or an {@link AwaitedItem}. */
   take(): unknown {
     const repeat = this.#repeat;
     if (repeat) {

@@ -4,7 +4,7 @@ import { PollIterator, type Producer, UNDEFINED } from "../../../bytes/poll_iter
 import { abortError, ignore, interruptible, onAbort } from "../../../bytes/settle.ts";
 import type { InputDriver } from "../input/input_driver.ts";
 import { ReadLoop } from "../read_loop.ts";
-import { AwaitedItem, type Delivery } from "./delivery.ts";
+import { AwaitedItem, type ResultDelivery } from "./delivery.ts";
 import type { ResultBuilder } from "./result_builder.ts";
 import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
@@ -35,14 +35,26 @@ interface Awaiting {
   interrupt(reason: unknown): void;
 }
 
+/** Shows a result that has not ended, for `parsePartial`. */
+export interface UnfinishedView {
+  /** The value so far, or `undefined` if none is due. `isLast` says that it will grow no more. */
+  take(isLast: boolean): unknown;
+  /** Called before each wait. It may call `wake` if a value becomes due with no more input. */
+  onWait(wake: () => void): void;
+}
+
+/** The parts of one reading. */
+interface Reading {
+  driver: InputDriver;
+  builder: ResultBuilder;
+  delivery: ResultDelivery;
+  unfinished?: UnfinishedView;
+  signal: AbortSignal | null | undefined;
+}
+
 /** Iterates over the items that `delivery` makes of what `builder` builds. */
-export function iterateResults<T>(
-  driver: InputDriver,
-  builder: ResultBuilder,
-  delivery: Delivery,
-  signal: AbortSignal | null | undefined,
-): JsonItems<T> {
-  return new ItemIterator<T>((wake) => new ItemProducer(driver, builder, delivery, signal, wake));
+export function iterateResults<T>(reading: Reading): JsonItems<T> {
+  return new ItemIterator<T>((wake) => new ItemProducer(reading, wake));
 }
 
 /** Adds `batches` to the iterator. */
@@ -59,7 +71,8 @@ class ItemProducer<T> implements Producer<T> {
   #driver: InputDriver;
   #loop: ReadLoop;
   #results: ResultQueue;
-  #delivery: Delivery;
+  #delivery: ResultDelivery;
+  #unfinished: UnfinishedView | undefined;
   #isDirect: boolean;
   #signal: AbortSignal | null | undefined;
   #wake: () => void;
@@ -71,17 +84,12 @@ class ItemProducer<T> implements Producer<T> {
   /** An item's own failure. It is thrown after the batch so far, and ahead of any fault in the input. */
   #failure = new FailureLatch();
 
-  constructor(
-    driver: InputDriver,
-    builder: ResultBuilder,
-    delivery: Delivery,
-    signal: AbortSignal | null | undefined,
-    wake: () => void,
-  ) {
+  constructor({ driver, builder, delivery, unfinished, signal }: Reading, wake: () => void) {
     this.#driver = driver;
     this.#loop = new ReadLoop(driver, builder);
     this.#results = builder.results;
     this.#delivery = delivery;
+    this.#unfinished = unfinished;
     this.#isDirect = delivery.isDirect;
     this.#signal = signal;
     this.#wake = wake;
@@ -94,10 +102,10 @@ class ItemProducer<T> implements Producer<T> {
 
   poll(): T | undefined {
     // A fast path for `parsePartial`: with tiny chunks, `produce` would cost as much as the reading.
-    const delivery = this.#delivery;
-    while (delivery.showsUnfinished && this.#isMidValue) {
-      if (delivery.isReady(false)) return delivery.take() as T;
-      if (!this.#readOn()) return;
+    const unfinished = this.#unfinished;
+    while (unfinished && this.#isMidValue) {
+      const value = unfinished.take(false);
+      if (value !== undefined || !this.#readOn()) return value as T | undefined;
     }
     return this.produce(NO_BATCH) as T | undefined;
   }
@@ -108,7 +116,7 @@ class ItemProducer<T> implements Producer<T> {
     while (!this.isDone) {
       this.#signal?.throwIfAborted();
       if (this.#awaited?.isSettled === false) return;
-      if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady(loop.isOver))) {
+      if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady)) {
         if (--this.#leftInGroup <= 0) {
           this.#leftInGroup = GROUP_LENGTH;
           if (!this.#driver.spend(GROUP_WORK)) return void this.#driver.turn!.then(this.#wake);
@@ -121,6 +129,8 @@ class ItemProducer<T> implements Producer<T> {
       }
       if (this.#batch.length > 0) return this.#batch.splice(0);
       this.#failure.throwIfFailed();
+      const soFar = this.#unfinished?.take(loop.isOver);
+      if (soFar !== undefined) return soFar;
       loop.failure.throwIfFailed();
       if (loop.isOver) this.isDone = true;
       else if (!this.#readOn()) return;
@@ -145,7 +155,7 @@ class ItemProducer<T> implements Producer<T> {
   #readOn(): boolean {
     const loop = this.#loop;
     if (!loop.step()) {
-      this.#delivery.onWait?.(this.#wake);
+      this.#unfinished?.onWait(this.#wake);
       loop.whenReady(this.#wake);
       return false;
     }

@@ -1,6 +1,6 @@
 import { nextTurn } from "../../../bytes/next_turn.ts";
 import type { InputDriver } from "../input/input_driver.ts";
-import type { Delivery } from "../values/delivery.ts";
+import type { UnfinishedView } from "../values/result_iterator.ts";
 import type { GrowingTree } from "./growing_tree.ts";
 
 /** A snapshot is taken if it costs at most `FREE_COST`, plus `COST_PER_BYTE` for each new byte. */
@@ -8,48 +8,43 @@ const FREE_COST = 4096;
 const COST_PER_BYTE = 2;
 
 /**
- * Delivers the root while it grows, and leaves the complete root to `finished`. To keep time linear,
- * a costly snapshot is delayed until enough new input has been read, or until the source is idle.
+ * Shows the root while it grows. To keep time linear, a costly snapshot is delayed until enough new
+ * input has been read, or until the source is idle.
  */
-export class PartialDelivery implements Delivery {
-  readonly isDirect = false;
-  readonly showsUnfinished = true;
+export class PartialView implements UnfinishedView {
   #driver: InputDriver;
   #tree: GrowingTree;
-  #finished: Delivery;
   #usesSnapshots: boolean;
   /** The offset that had been reached at the last snapshot. */
   #shownAt = 0;
   #isIdle = false;
   #isWatching = false;
 
-  constructor(driver: InputDriver, tree: GrowingTree, finished: Delivery, usesSnapshots: boolean) {
+  constructor(driver: InputDriver, tree: GrowingTree, usesSnapshots: boolean) {
     this.#driver = driver;
     this.#tree = tree;
-    this.#finished = finished;
     this.#usesSnapshots = usesSnapshots;
   }
 
-  isReady(isLast: boolean): boolean {
-    if (this.#finished.isReady(isLast)) return true;
-    if (!this.#tree.hasUnshownChanges) return false;
-    if (!this.#usesSnapshots || isLast || this.#isIdle) return true;
-    const budget = FREE_COST + (this.#driver.cursor.reached - this.#shownAt) * COST_PER_BYTE;
-    return this.#tree.copyCost <= budget;
-  }
-
-  take(): unknown {
-    if (this.#finished.isReady(false)) return this.#finished.take();
+  take(isLast: boolean): unknown {
+    const tree = this.#tree;
+    if (!tree.hasUnshownChanges) return undefined;
+    if (this.#usesSnapshots && !isLast && !this.#isSnapshotDue) return undefined;
     this.#driver.deliveredTo(undefined);
-    this.#tree.markShown();
-    if (!this.#usesSnapshots) return this.#tree.root;
+    tree.markShown();
+    if (!this.#usesSnapshots) return tree.root;
     this.#isIdle = false;
     this.#shownAt = this.#driver.cursor.reached;
-    return this.#tree.snapshot();
+    return tree.snapshot();
   }
 
   onWait(wake: () => void): void {
     if (this.#tree.hasUnshownChanges && !this.#isWatching) this.#watch(wake);
+  }
+
+  get #isSnapshotDue(): boolean {
+    const newBytes = this.#driver.cursor.reached - this.#shownAt;
+    return this.#isIdle || this.#tree.copyCost <= FREE_COST + newBytes * COST_PER_BYTE;
   }
 
   /** Calls `wake` if a whole turn of the event loop passes with no answer from the source. */
