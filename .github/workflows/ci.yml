@@ -15,6 +15,8 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The tests against earlier releases take them from the history.
       - uses: actions/setup-node@v4
         with:
           node-version: 20 # The oldest that is supported. `.ci/run` installs the later ones.
