@@ -15,14 +15,14 @@ if (!host || !target || target.startsWith("--") || extra.length > 0) {
 let shown = -1;
 
 /** Redraws one line on a terminal, and elsewhere prints a line for each tenth. */
-function onProgress(received: number, total: number): void {
+function onProgress(built: number, total: number): void {
   const { isTTY } = process.stderr;
-  const percent = Math.floor(100 * received / total);
+  const percent = Math.floor(100 * built / total);
   const step = isTTY ? percent : Math.floor(percent / 10);
   if (step === shown) return;
   shown = step;
   const line = `${percent}% of ${total.toLocaleString("en")} bytes`;
-  process.stderr.write(isTTY ? `\r${line}${received === total ? "\n" : ""}` : `${line}\n`);
+  process.stderr.write(isTTY ? `\r${line}${built === total ? "\n" : ""}` : `${line}\n`);
 }
 
 try {

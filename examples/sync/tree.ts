@@ -1,20 +1,19 @@
 /**
- * A directory as assets. The manifest is a tree: a folder names its entries by checksum, and a file
- * names its chunks. An edit changes one chunk or two, their file, and the folders above it.
+ * A directory as assets. A folder lists its entries by checksum, and a file's checksum is the one
+ * that `putFile` gives. An edit changes that file and the folders above it.
  */
-import { AssetCodec, type AssetKind, bytesKind, type Checksum, jsonKind } from "../../mod.ts";
+import { AssetCodec, type AssetKind, type Checksum, jsonKind } from "../../mod.ts";
 import process from "node:process";
 
-export interface Entry {
+export interface FileEntry {
   name: string;
-  type: "folder" | "file";
+  type: "file";
   checksum: Checksum;
+  size: number;
+  isExecutable: boolean;
 }
 
-export interface FileListing {
-  isExecutable: boolean;
-  chunks: { checksum: Checksum; size: number }[];
-}
+export type Entry = FileEntry | { name: string; type: "folder"; checksum: Checksum };
 
 /** Where a client keeps its unfinished work, at the top of its target. It is never mirrored. */
 export const WORK_FOLDER = ".sluice-sync";
@@ -37,7 +36,7 @@ const folderKind: AssetKind<Entry[]> = {
   },
 };
 
-export const kinds = { folder: folderKind, file: jsonKind<FileListing>(), chunk: bytesKind };
+export const kinds = { folder: folderKind };
 export const codec: AssetCodec<typeof kinds> = new AssetCodec(kinds);
 
 /** Whether `name` is the work folder's, on a file system that ignores case too. */

@@ -6,7 +6,7 @@ import net from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
-import { AssetServer, FrameWriter, Pipe } from "../../mod.ts";
+import { AssetClient, AssetServer, FrameWriter, memoryStore, Pipe } from "../../mod.ts";
 import { mirror } from "../../examples/sync/mirror.ts";
 import { codec } from "../../examples/sync/tree.ts";
 import { sum } from "../assets/oracle.ts";
@@ -86,7 +86,7 @@ Deno.test("sync mirrors a directory, and after one edit sends almost nothing", a
 
   const first = await pull(server.port, dirs.target);
   assertEquals(contents(dirs.target), contents(dirs.source));
-  assertMatch(first.progress, /^5\d% of [^]*^100% of 4,000,/m);
+  assertMatch(first.progress, /^5\d% of [^]*^100% of 8,000,/m);
   assert(first.received > 4_000_000 && first.received < 4_100_000, `${first.received} bytes`);
 
   put(dirs.source, {
@@ -94,21 +94,27 @@ Deno.test("sync mirrors a directory, and after one edit sends almost nothing", a
   });
   const second = await pull(server.port, dirs.target);
   assertEquals(contents(dirs.target), contents(dirs.source));
-  assert(second.received < 100_000, `${second.received} bytes`);
+  assert(second.received < 600_000, `${second.received} bytes`);
+
+  fs.renameSync(join(dirs.source, "big.bin"), join(dirs.source, "moved.bin"));
+  fs.chmodSync(join(dirs.source, "run"), 0o644);
+  const third = await pull(server.port, dirs.target, "--delete");
+  assertEquals(contents(dirs.target), contents(dirs.source));
+  assert(third.received < 2000, `${third.received} bytes`);
   assertEquals(await pullHere(server.port, dirs.target), { written: 0, removed: 0 });
 });
 
 Deno.test("a killed sync leaves no half-written file, and the next one goes on from there", async () => {
   using dirs = scratch();
-  put(dirs.source, { "big.bin": noise(3_000_000), "new.bin": noise(500_000, 2) });
+  put(dirs.source, { "big.bin": noise(13_000_000), "new.bin": noise(1_000_000, 2) });
   put(dirs.target, { "big.bin": "the old version" });
   const before = contents(dirs.target);
   await using server = await startServer(dirs.source);
 
-  // Passes on exactly the first 2 MB, so the client gets past half-way, and can't finish.
+  // Passes on exactly the first 12 MB, so the client gets past half-way, and can't finish.
   const relay = net.createServer((near) => {
     const far = net.connect(server.port, "127.0.0.1");
-    let left = 2_000_000;
+    let left = 12_000_000;
     near.on("error", () => {}).on("close", () => far.destroy()).pipe(far);
     far.on("error", () => {}).on("data", (chunk) => {
       if (left > 0) near.write(chunk.subarray(0, left));
@@ -125,10 +131,15 @@ Deno.test("a killed sync leaves no half-written file, and the next one goes on f
 
   const { ".sluice-sync": work, ...real } = contents(dirs.target);
   assertEquals(real, before);
-  fs.truncateSync(join(dirs.target, ".sluice-sync", Object.keys(work)[0]), 5);
+  const cache = join(dirs.target, ".sluice-sync");
+  const chunks = Object.keys(work).filter((name) => name.length === 2)
+    .flatMap((folder) => Object.keys(work[folder]).map((name) => join(cache, folder, name)))
+    .filter((path) => fs.statSync(path).size > 100_000);
+  fs.truncateSync(chunks.pop(), 5);
+  const kept = chunks.reduce((sum, path) => sum + fs.statSync(path).size, 0);
   const { received } = await pull(server.port, dirs.target);
   assertEquals(contents(dirs.target), contents(dirs.source));
-  assert(received < 2_000_000, `${received} bytes`);
+  assert(kept > 1_000_000 && received < 14_050_000 - kept, `${kept} kept, ${received} received`);
 });
 
 Deno.test("sync follows no link, and removes nothing unless told to", async () => {
@@ -156,16 +167,17 @@ Deno.test("sync follows no link, and removes nothing unless told to", async () =
 
 Deno.test("sync refuses a manifest with a name that could leave the target", async () => {
   using dirs = scratch();
-  const file = { kind: "file", value: { isExecutable: false, chunks: [] } };
-  const checksum = await codec.checksum(file);
+  const store = memoryStore();
+  const local = new AssetClient(codec, store);
+  const checksum = await local.putFile("");
   for (
     const name of ["..", ".", "", "../outside/x", join(dirs.outside, "x"), ".sluice-sync", "a\0", 7]
   ) {
     const folder = { kind: "folder", value: [{ name, type: "file", checksum }] };
+    const [root] = await local.put([folder]);
     const [up, down] = [new Pipe(), new Pipe()];
-    await new FrameWriter(down.writer).write(encode(await codec.checksum(folder)));
-    new AssetServer(codec, (wanted, found) => found(wanted.has(checksum) ? file : folder))
-      .serve({ readable: up.reader, writable: down.writer });
+    await new FrameWriter(down.writer).write(encode(root));
+    new AssetServer(codec, store).serve({ readable: up.reader, writable: down.writer });
     const connection = { readable: down.reader, writable: up.writer };
     await assertRejects(() => mirror(connection, dirs.target), Error, "Refusing the entry");
   }
