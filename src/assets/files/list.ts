@@ -17,7 +17,7 @@ export const LIST_KIND = "sluice/list";
 export const MAX_CHUNK_SIZE = 1048576;
 export const MAX_ENTRIES = 1024;
 const MAX_LEVEL = 7;
-const ENTRY_SIZE = 40;
+const LIST_ENTRY_SIZE = 40;
 
 /** A chunk or a list, and the number of the file's bytes that it stands for. */
 export interface ListEntry {
@@ -38,11 +38,11 @@ export function listSize(list: List): number {
 
 export function encodeList(list: List): Uint8Array {
   checkList(list);
-  const payload = new Uint8Array(1 + list.entries.length * ENTRY_SIZE);
+  const payload = new Uint8Array(1 + list.entries.length * LIST_ENTRY_SIZE);
   const view = new DataView(payload.buffer);
   payload[0] = list.level;
   list.entries.forEach(({ checksum, size }, index) => {
-    const at = 1 + index * ENTRY_SIZE;
+    const at = 1 + index * LIST_ENTRY_SIZE;
     checkChecksum(checksum);
     writeChecksum(checksum, payload, at);
     view.setBigUint64(at + CHECKSUM_SIZE, BigInt(size), true);
@@ -52,10 +52,10 @@ export function encodeList(list: List): Uint8Array {
 
 /** Throws a `RangeError` if `payload` breaks a rule of the format. */
 export function decodeList(payload: Uint8Array): List {
-  checkRange("A list's number of entries", (payload.length - 1) / ENTRY_SIZE, 0, MAX_ENTRIES);
+  checkRange("A list's number of entries", (payload.length - 1) / LIST_ENTRY_SIZE, 0, MAX_ENTRIES);
   const view = new DataView(payload.buffer, payload.byteOffset, payload.length);
   const list: List = { level: payload[0]!, entries: [] };
-  for (let at = 1; at < payload.length; at += ENTRY_SIZE) {
+  for (let at = 1; at < payload.length; at += LIST_ENTRY_SIZE) {
     const size = Number(view.getBigUint64(at + CHECKSUM_SIZE, true));
     list.entries.push({ checksum: readChecksum(payload, at), size });
   }
