@@ -31,6 +31,9 @@ const MAX_OWN_NAMES = 8;
 const MAX_SIZE_WITHOUT_PAUSE = 32;
 const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
+/** The states of this many first items are cached, which is enough for tuples such as `[x, y]`. */
+const CACHED_ITEMS = 16;
+
 /** Marks a selected value that has failed `where`. */
 const REJECTED = /* @__PURE__ */ pathNode(-1, { role: 0, isRelative: false });
 
@@ -62,6 +65,7 @@ export class MatchState {
   #nodes: PathNode[];
   #isCached = false;
   #members: (MatchState | undefined)[] = [];
+  #items: (MatchState | undefined)[] | undefined;
   #other: MatchState | undefined;
   #extended: Map<PathNode, MatchState> | undefined;
   #asResult: MatchState | undefined;
@@ -147,9 +151,13 @@ export class MatchState {
   /** The state of the item at `index`, if there is no filter and no item must be counted. */
   item(index: number): MatchState {
     if (index >= this.indexEnd) return this.other;
+    const cached = this.#items?.[index];
+    if (cached) return cached;
     const reached: PathNode[] = [];
     this.followIndex(index, 1, reached);
-    return this.other.withAll(reached);
+    const state = this.other.withAll(reached);
+    if (index < CACHED_ITEMS && this.#reserveLink(state)) (this.#items ??= [])[index] = state;
+    return state;
   }
 
   /**
