@@ -98,7 +98,7 @@ export class Pieces {
       if (from === chunk.length) return undefined;
       this.#taken = Math.min(from + maxSize, chunk.length);
       this.#text = "";
-      piece = chunk.length <= maxSize ? chunk : chunk.subarray(from, this.#taken);
+      piece = this.#taken - from === chunk.length ? chunk : chunk.subarray(from, this.#taken);
     }
     this.#start += this.#size;
     this.#size = piece.length;

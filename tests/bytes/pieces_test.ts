@@ -35,3 +35,10 @@ Deno.test("textAt gives each start and end of the last piece, short or long", ()
     assertEquals(pieces.textAt(0, end), undefined);
   }
 });
+
+Deno.test("each byte is taken once, though the size limit changes between pieces", () => {
+  const pieces = new Pieces();
+  pieces.add(Uint8Array.of(1, 2, 3, 4));
+  const taken = [3, 4, 4].map((maxSize) => pieces.take(maxSize));
+  assertEquals(taken, [Uint8Array.of(1, 2, 3), Uint8Array.of(4), undefined]);
+});
