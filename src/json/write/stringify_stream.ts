@@ -31,7 +31,7 @@ export function stringifyStream(
   value: unknown,
   options?: WriteOptions,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const settings = toSettings({ ...options });
+  const settings = toSettings(options ?? {});
   let isStarted = false;
   const destination = new StreamDestination(() => {
     isStarted = true;

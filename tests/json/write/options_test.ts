@@ -41,3 +41,14 @@ Deno.test("a method with a mistyped option is refused, and leaves the writer as 
   json.endArray().end();
   assertEquals(decode(buffer.bytes()), "[]");
 });
+
+Deno.test("stringifyStream refuses a replacer in place of options, and reads inherited ones", async () => {
+  const value = { name: "Ada", pin: 1234 };
+  assertThrows(() => stringifyStream(value, ["name"]), TypeError);
+  assertThrows(() => stringifyStream(value, (_, member) => member), TypeError);
+  assertThrows(() => stringifyStream(value, Object.create({ replcer: [] })), TypeError, "replacer");
+  const stream = stringifyStream(value, Object.create({ replacer: ["name"] }));
+  assertEquals(await new Response(stream).text(), '{"name":"Ada"}');
+  const streams = [1, 2].map(stringifyStream);
+  assertEquals(await Promise.all(streams.map((each) => new Response(each).text())), ["1", "2"]);
+});
