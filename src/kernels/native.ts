@@ -15,7 +15,7 @@ export function encodeNatively(
   encoding: "base64" | "base64url" | "hex",
 ): Uint8Array<ArrayBuffer> {
   if (encoding === "hex") return encoder.encode(native(bytes).toHex());
-  return encoder.encode(native(bytes).toBase64(encoding === "base64" ? STANDARD : URL_SAFE));
+  return encoder.encode(native(bytes).toBase64(encoding === "base64" ? undefined : URL_SAFE));
 }
 
 /** Swaps in the runtime's own codecs, which have wider vectors than WebAssembly's 128 bits. */

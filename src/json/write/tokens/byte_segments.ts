@@ -14,8 +14,11 @@ export const BYTE_ENCODINGS = ["base64", "base64url", "hex"] as const;
 
 /** The most bytes that one call of a kernel encodes. A multiple of 3, so no group is cut. */
 const MAX_KERNEL_INPUT = 49152;
-/** The most bytes that are encoded into one chunk of a stream. Larger chunks are no faster. */
-export const MAX_CHUNK_INPUT = 98304;
+/**
+ * The most bytes that are encoded into one chunk of a stream: a multiple of 3 that holds one read of
+ * a file. Bun's `fetch` hands each chunk to another thread, so fewer chunks upload faster.
+ */
+export const MAX_CHUNK_INPUT = 540672;
 /** Fewer bytes than this are cheaper to gather and copy than to send as a chunk of their own. */
 const MIN_CHUNK_INPUT = 24576;
 

@@ -16,6 +16,8 @@ import { type Embedding, needsWait, spent } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
+/** Bytes in memory are encoded fastest in chunks that fit the processor's cache. A multiple of 3. */
+const MEMORY_CHUNK_INPUT = 98304;
 
 /** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
@@ -90,6 +92,7 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
   const cursor = openOnce(runner, source, preventCancel ?? false, true);
   const pieces = new Pieces();
   const { takesChunks } = tokens.output;
+  const chunkInput = needsWait(source) ? MAX_CHUNK_INPUT : MEMORY_CHUNK_INPUT;
   const wrongSize = (found: string | number): RangeError =>
     new RangeError(
       `The source at ${tokens.where()} was said to have ${size} bytes, but has ${found}`,
@@ -104,7 +107,7 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
     // The loop runs once even for an empty chunk, so that a flood of those still pauses.
     do {
       // A full piece ends on a whole base64 group, so that nothing is carried into the next.
-      const piece = pieces.take(takesChunks ? MAX_CHUNK_INPUT - total % 3 : undefined) ?? NO_BYTES;
+      const piece = pieces.take(takesChunks ? chunkInput - total % 3 : undefined) ?? NO_BYTES;
       total += piece.length;
       if (total > (size ?? Infinity)) throw wrongSize("more");
       tokens.segment(piece);

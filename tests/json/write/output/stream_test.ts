@@ -5,7 +5,7 @@ import { asBase64, asHex, JsonWriter, stringifyStream, writeJson } from "../../.
 import { concat, decode, noise, split, toArray } from "../../../support/bytes.ts";
 import { gate, isSettled, probeSource, rejection, turn } from "../../../support/probes.ts";
 
-const data = noise(330_001);
+const data = noise(1_200_001);
 const WRAPPERS = {
   base64: asBase64,
   base64url: (source) => asBase64(source, { encoding: "base64url" }),
@@ -29,7 +29,12 @@ async function readWithViews(stream, size) {
 }
 
 Deno.test("bytes in chunks of any size are encoded right, into chunks that own their buffers", async () => {
-  const size = fc.oneof(fc.nat(4), fc.integer({ min: 24_570, max: 24_580 }), fc.nat(200_000));
+  const size = fc.oneof(
+    fc.nat(4),
+    fc.integer({ min: 24_570, max: 24_580 }),
+    fc.nat(200_000),
+    fc.integer({ min: 540_668, max: 540_676 }),
+  );
   const sizes = fc.array(size, { maxLength: 6 }).map((sizes) => [...sizes, 65_536]);
   const encodings = fc.constantFrom(...Object.keys(WRAPPERS));
   await fc.assert(
@@ -40,7 +45,7 @@ Deno.test("bytes in chunks of any size are encoded right, into chunks that own t
       assert(decode(concat(chunks)) === expected);
       assert(chunks.every((chunk) => chunk.length > 0 && chunk.length === chunk.buffer.byteLength));
     }),
-    { seed: 1, numRuns: 40 },
+    { seed: 1, numRuns: 30 },
   );
 });
 
@@ -92,4 +97,18 @@ Deno.test("a converter's flush waits for the reader, and ends with its signal or
   assert(!await isSettled(flushes[1]));
   await reader.cancel();
   assertEquals((await flushes[1]).name, "AbortError");
+});
+
+Deno.test("a chunk of about the most that is encoded at once is right after any carry", async () => {
+  // The limits for chunks in memory, and for chunks from an asynchronous source.
+  for (const [limit, wrap] of [[98_304, (chunks) => chunks], [540_672, reusing]]) {
+    for (const carried of [0, 1, 2]) {
+      for (let size = limit - 2; size <= limit + 1; size++) {
+        const input = data.subarray(0, carried + size + 5);
+        const stream = stringifyStream(asBase64(wrap(split(input, carried, size, 5))));
+        const expected = `"${Buffer.from(input).toString("base64")}"`;
+        assert(await new Response(stream).text() === expected, `${carried} and ${size} bytes`);
+      }
+    }
+  }
 });
