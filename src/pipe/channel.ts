@@ -1,6 +1,6 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
 import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
-import { type Failure, FailureLatch } from "../bytes/failure.ts";
+import { FailureLatch } from "../bytes/failure.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
 import { Host } from "../io/own_source.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
@@ -114,9 +114,9 @@ export class Channel {
     return this.#state === ABORTED;
   }
 
-  /** The reader's cancel, if that is what stopped the channel. */
-  get canceled(): Failure | undefined {
-    return this.isStopped && !this.aborted ? this.#failure : undefined;
+  /** Whether the reader's cancel is what stopped the channel. */
+  get canceled(): boolean {
+    return this.isStopped && !this.aborted;
   }
 
   // The writing end's methods.

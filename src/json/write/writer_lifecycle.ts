@@ -81,18 +81,23 @@ export class WriterLifecycle {
   }
 
   async flush(options?: { signal?: AbortSignal }): Promise<void> {
-    const { tokens } = this;
     if (options) checkOptions(options, ["signal"]);
+    await this.#flush(() => this.tokens.output.flush(options), options?.signal);
+  }
+
+  /** Runs one of the output's flushes. Any error but the reason of `signal` aborts the writer. */
+  async #flush(flush: () => Promise<void> | undefined, signal?: AbortSignal): Promise<void> {
+    const { tokens } = this;
     if (tokens.state >= CLOSED) throw this.failed(tokens.refuse("flush"));
     const hasBegunListening = this.#listen();
     try {
       if (tokens.state === FINISHED) tokens.output.checkLength(true);
       const turn = tokens.output.countStep();
-      await tokens.output.flush(options);
+      await flush();
       if (turn) await turn;
       tokens.failure.throwIfFailed();
     } catch (error) {
-      const isOwnSignal = options?.signal?.aborted && error === options.signal.reason;
+      const isOwnSignal = signal?.aborted && error === signal.reason;
       throw isOwnSignal ? error : this.failed(error);
     } finally {
       if (hasBegunListening && tokens.state === FINISHED && !this.#closing) this.#stopListening();
@@ -102,7 +107,7 @@ export class WriterLifecycle {
   /** What a loop of small calls must wait for: a flush or a turn of the event loop, if one is due. */
   pause(): Promise<void> | undefined {
     const { tokens } = this;
-    if (tokens.output.isFlushDue) return this.flush();
+    if (tokens.output.isFlushDue) return this.#flush(() => tokens.output.autoFlush());
     try {
       return tokens.output.countStep()?.then(() => tokens.failure.throwIfFailed());
     } catch (error) {

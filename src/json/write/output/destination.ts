@@ -16,6 +16,11 @@ export interface Destination extends BufferWriter {
   addChunk?(chunk: Uint8Array<ArrayBuffer>): void;
   /** Shows the reader what is committed. Returns a promise if the writer may have to wait. */
   flush(options?: { signal?: AbortSignal }): Promise<void> | undefined;
+  /**
+   * Like `flush`, but waits only while the reader is behind. A pipe's `flush` also waits until its
+   * sink has taken everything, which would leave the writer idle during each write of a file.
+   */
+  flushInBackground?(): Promise<void>;
   close(): Promise<void> | undefined;
   abort(reason: unknown): void;
   /** Calls `listener` on an abort or a cancel, and returns the function that stops listening. */

@@ -165,20 +165,16 @@ export class Output {
 
   /** Commits and publishes. Until the destination has taken the bytes, another flush stays due. */
   async flush(options?: { signal?: AbortSignal }): Promise<void> {
-    await this.startFlush(options);
+    await this.#flush(false, options);
   }
 
-  /** Like `flush`, but it throws at once, and returns a promise only if the writer must wait. */
-  startFlush(options?: { signal?: AbortSignal }): Promise<void> | undefined {
-    this.checkLength(false);
-    this.commit();
-    const { length, destination } = this;
-    if (!destination) return void this.reportProgress();
-    // Hold back the last bytes of a stated length until it is sure that no more follow.
-    if (length === this.statedLength) return undefined;
-    this.#flushAt = 0;
-    const wait = destination.flush(options);
-    return wait ? wait.then(() => this.#endFlush(length)) : void this.#endFlush(length);
+  /**
+   * The flush that a writer makes by itself. It throws at once, and returns a promise only if the
+   * writer may have to wait. A sink takes the bytes while the writer makes more, unless `onProgress`
+   * must be told when the sink has them.
+   */
+  autoFlush(): Promise<void> | undefined {
+    return this.#flush(!this.onProgress);
   }
 
   /** Like `flush`, but keeps back the bytes past `length`, as far as they are not committed yet. */
@@ -199,6 +195,20 @@ export class Output {
       `The body was stated to be ${stated} bytes, but is ${isWhole ? this.length : "longer"}: ` +
         "a value or a source has changed, or a size was wrong",
     );
+  }
+
+  #flush(inBackground: boolean, options?: { signal?: AbortSignal }): Promise<void> | undefined {
+    this.checkLength(false);
+    this.commit();
+    const { length, destination } = this;
+    if (!destination) return void this.reportProgress();
+    // Hold back the last bytes of a stated length until it is sure that no more follow.
+    if (length === this.statedLength) return undefined;
+    this.#flushAt = 0;
+    const wait = inBackground && destination.flushInBackground
+      ? destination.flushInBackground()
+      : destination.flush(options);
+    return wait ? wait.then(() => this.#endFlush(length)) : void this.#endFlush(length);
   }
 
   #endFlush(length: number): void {

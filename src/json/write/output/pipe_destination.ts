@@ -1,7 +1,13 @@
+import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { cancelReason, type Channel, channelOf } from "../../../pipe/channel.ts";
 import type { PipeWriter } from "../../../pipe/pipe_writer.ts";
+import type { FlushResult } from "../../../pipe/types.ts";
 import type { Destination } from "./destination.ts";
+
+function throwIfCanceled({ isCompleted }: FlushResult): void {
+  if (isCompleted) throw cancelReason(undefined);
+}
 
 /** A pipe as a writer's destination. A reader's cancel, which a pipe only reports, is an error here. */
 export class PipeDestination implements Destination {
@@ -29,9 +35,13 @@ export class PipeDestination implements Destination {
   }
 
   flush(options?: { signal?: AbortSignal }): Promise<void> {
-    return this.#pipe.flush(options).then(({ isCompleted }) => {
-      if (isCompleted) throw cancelReason(undefined);
-    });
+    return this.#pipe.flush(options).then(throwIfCanceled);
+  }
+
+  flushInBackground(): Promise<void> {
+    // Mark a flush, so that a sink with a buffer of its own empties it. The empty write waits for room.
+    this.#channel.append(NO_BYTES, true);
+    return this.#pipe.write(NO_BYTES).then(throwIfCanceled);
   }
 
   close(): Promise<void> {

@@ -98,7 +98,7 @@ export class TaskRunner {
     let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;
-    const flush = output.isFlushDue ? output.startFlush() : undefined;
+    const flush = output.isFlushDue ? output.autoFlush() : undefined;
     if (flush) wait = wait ? Promise.all([wait, flush]) : flush;
     if (wait) this.#ancestors?.searchShort();
     return wait;
