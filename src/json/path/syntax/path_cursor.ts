@@ -2,11 +2,11 @@ import { describe } from "../../../bytes/arguments.ts";
 import { isWellFormed } from "../../../bytes/runtime.ts";
 
 /** The most UTF-16 units in a path. */
-export const MAX_PATH_LENGTH = 65_536;
+const MAX_PATH_LENGTH = 65_536;
 /** How deep filters, parentheses and function calls may nest. */
-export const MAX_PATH_NESTING = 64;
+const MAX_PATH_NESTING = 64;
 /** The most descendant segments and patterns in a path's filters. Each may need a cache. */
-export const MAX_FILTER_SEARCHES = 100;
+const MAX_FILTER_SEARCHES = 100;
 
 const BLANKS = /[ \t\r\n]*/y;
 const QUOTED = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy;
