@@ -7,16 +7,11 @@ import {
   releaseUnwritten,
   STATED_LENGTH,
   stringifyStream,
+  WRITE_OPTION_NAMES,
   type WriteOptions,
 } from "../json/write/internal.ts";
 import { forbidToString, gather, streamsToAnyServer } from "./fetch_traits.ts";
-import {
-  checkInit,
-  REQUEST_MEMBERS,
-  RESPONSE_MEMBERS,
-  withInherited,
-  WRITE_OPTIONS,
-} from "./init.ts";
+import { checkInit, REQUEST_MEMBERS, RESPONSE_MEMBERS, withInherited } from "./init.ts";
 
 /** The statuses that allow no body. Some runtimes accept a body anyway, and never read it. */
 const NO_BODY_STATUSES = [101, 103, 204, 205, 304];
@@ -75,7 +70,7 @@ export async function jsonRequest(
   checkInit(init, "method");
   try {
     guardUnwritten(value);
-    const given = withInherited(init, [...REQUEST_MEMBERS, ...WRITE_OPTIONS]);
+    const given = withInherited(init, [...REQUEST_MEMBERS, ...WRITE_OPTION_NAMES]);
     const headers = headersFor(value, init, given);
     if (!headers.has("content-length")) {
       const length = await jsonLength(value, given);
@@ -115,7 +110,7 @@ export async function jsonRequest(
 export function jsonResponse(value: unknown, init: ResponseInit & WriteOptions = {}): Response {
   checkInit(init, "status", "statusText");
   try {
-    const given = withInherited(init, [...RESPONSE_MEMBERS, ...WRITE_OPTIONS]);
+    const given = withInherited(init, [...RESPONSE_MEMBERS, ...WRITE_OPTION_NAMES]);
     if (NO_BODY_STATUSES.includes(Number(given.status))) {
       throw new TypeError(
         `A response with status ${given.status} can't have a body: use new Response(null, init)`,

@@ -1,6 +1,6 @@
 /** Reading `init` as `fetch` and `Response` do, where a member counts even if it is inherited. */
 import { checkOptions } from "../bytes/check_options.ts";
-import type { WriteOptions } from "../json/write/internal.ts";
+import { WRITE_OPTION_NAMES } from "../json/write/internal.ts";
 
 /** The members of a `RequestInit`, except `duplex`, which every `Request` has even if nobody set it. */
 export const REQUEST_MEMBERS = [
@@ -22,20 +22,6 @@ export const REQUEST_MEMBERS = [
 /** The members of a `ResponseInit`. */
 export const RESPONSE_MEMBERS = ["headers", "status", "statusText"] as const;
 
-/** The members of {@link WriteOptions}. */
-export const WRITE_OPTIONS: readonly (keyof WriteOptions)[] = [
-  "escape",
-  "exactNumbers",
-  "indent",
-  "invalidText",
-  "maxDepth",
-  "multipleValues",
-  "newline",
-  "onProgress",
-  "replacer",
-  "signal",
-];
-
 /** A plain copy of `init`'s own members, and of those in `names` that it inherits. */
 export function withInherited<T extends object>(init: T, names: readonly string[]): T {
   const copy = { ...init };
@@ -53,5 +39,7 @@ export function withInherited<T extends object>(init: T, names: readonly string[
  */
 export function checkInit(init: object, ...names: string[]): void {
   // A `Request` or a `Response` has no mistyped member.
-  if (!("bodyUsed" in Object(init))) checkOptions(init, [...WRITE_OPTIONS, "headers", ...names]);
+  if (!("bodyUsed" in Object(init))) {
+    checkOptions(init, [...WRITE_OPTION_NAMES, "headers", ...names]);
+  }
 }

@@ -1,11 +1,12 @@
+import { assertEquals } from "@std/assert";
 import { once } from "node:events";
 import { createWriteStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { request } from "node:http";
 import { connect, createServer } from "node:http2";
-import { PassThrough, Readable } from "node:stream";
+import { PassThrough, Readable, Writable } from "node:stream";
 import { constants, createGunzip, createGzip } from "node:zlib";
-import { localFile, Pipe } from "../../mod.ts";
+import { JsonWriter, localFile, Pipe } from "../../mod.ts";
 import { gate, probeSink, runtime } from "../support/probes.ts";
 import { ignore } from "./scene.ts";
 import { fileRow, killer, remote, responseRow, type SinkRow, testSink } from "./sink_rules.ts";
@@ -179,3 +180,21 @@ const ROWS: SinkRow[] = [
 ];
 
 ROWS.forEach(testSink);
+
+Deno.test("a Writable finishes when its methods were wrapped on Node's prototype", async () => {
+  const { write, end } = Writable.prototype;
+  let text = "";
+  const sink = new Writable({ write: (chunk, _, done) => (text += chunk, queueMicrotask(done)) });
+  Writable.prototype.write = function (...args) {
+    return write.apply(this, this === sink ? args.slice(0, 1) : args);
+  };
+  Writable.prototype.end = function (...args) {
+    return end.apply(this, this === sink ? [] : args);
+  };
+  try {
+    await new JsonWriter(sink).value([1]).close();
+  } finally {
+    Object.assign(Writable.prototype, { write, end });
+  }
+  assertEquals([text, sink.writableFinished], ["[1]", true]);
+});

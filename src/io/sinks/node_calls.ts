@@ -36,10 +36,13 @@ export interface NodeCalls {
   hasEnded: boolean;
 }
 
-/** Whether `name` was replaced on `stream`, or by a subclass that is not Node's own `Socket`. */
-function isWrapped(stream: object, name: string): boolean {
-  let owner = stream;
+/** Whether the method was replaced: on `stream`, by a subclass, or on one of Node's prototypes. */
+function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
+  // Node's own take a chunk, an encoding and a callback.
+  if (stream[name].length < 3) return true;
+  let owner: object = stream;
   while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) ?? { [name]: true };
+  // Node's own belong to `Writable` or `OutgoingMessage`, which have `cork`, or to `Socket`.
   return !Object.hasOwn(owner, "cork") && !Object.hasOwn(owner, "connect");
 }
 
