@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertMatch, assertStrictEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
+import { LimitError, parseValue } from "../../mod.ts";
 import { BytePuller } from "../../src/io/byte_puller.ts";
 import { openContent } from "../../src/io/source.ts";
 import { concat, decode, encode, noise, split } from "../support/bytes.ts";
@@ -98,6 +99,13 @@ for (const [name, pack] of Object.entries(FORMATS)) {
     await standstill(() => source.pulls, 3);
     puller.cancel("enough");
     assertEquals(source.cancels, ["enough"]);
+  });
+
+  Deno.test(`maxBytes stops ${name} that unpacks to gigabytes`, async () => {
+    const source = probeSource(Array(1000).fill(pack(Buffer.alloc(4_000_000, " "))));
+    const error = await rejection(parseValue(source.stream, { decompress: true, maxBytes: 1e6 }));
+    assert(error instanceof LimitError && /maxBytes/.test(error.message));
+    assert(source.pulls <= 3 && source.cancels.length === 1);
   });
 
   Deno.test(`bad ${name} cancels its source, unless preventCancel is set`, async () => {

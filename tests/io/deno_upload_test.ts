@@ -7,8 +7,8 @@ import { BytePuller } from "../../src/io/byte_puller.ts";
 import { openContent } from "../../src/io/source.ts";
 import { isDenoUpload } from "../../src/io/sources/deno_upload.ts";
 import { noise } from "../support/bytes.ts";
-import { gate } from "../support/probes.ts";
-import { ignore, type Scene, sceneTest, standstill } from "./scene.ts";
+import { gate, turn } from "../support/probes.ts";
+import { ignore, type Scene, sceneTest, standstill, until } from "./scene.ts";
 
 const deno = { on: ["deno"] };
 
@@ -27,10 +27,26 @@ async function endlessUpload(scene: Scene, chunk: Uint8Array) {
   socket.write("POST / HTTP/1.1\r\nhost: x\r\ntransfer-encoding: chunked\r\n\r\n");
   const framed = [Buffer.from(`${chunk.length.toString(16)}\r\n`), chunk, Buffer.from("\r\n")];
   const block = Buffer.concat(Array(64).fill(framed).flat());
-  const upload = { request: await arrival.promise, sent: 0 };
+  const upload = { request: await arrival.promise, sent: 0, answer: answer.open };
   const send = (error?) => error || socket.write(block, (upload.sent += 64 * chunk.length, send));
   send();
   return upload;
+}
+
+/** Gives a function that returns how many bytes have been read from `body` so far. */
+function countReads(body) {
+  const getReader = body.getReader.bind(body);
+  let count = 0;
+  body.getReader = (options) => {
+    const reader = getReader(options), plainRead = reader.read.bind(reader);
+    reader.read = async (view) => {
+      const result = await plainRead(view);
+      count += result.value?.length ?? 0;
+      return result;
+    };
+    return reader;
+  };
+  return () => count;
 }
 
 sceneTest(
@@ -73,22 +89,30 @@ sceneTest("maxBytes bounds how far an upload to Deno.serve is read ahead", deno,
   const upload = await endlessUpload(scene, new Uint8Array(1000).fill(32));
   const { body } = upload.request;
   if (!isDenoUpload(body)) return;
-  const getReader = body.getReader.bind(body);
-  let read = 0;
-  body.getReader = (options) => {
-    const reader = getReader(options), plainRead = reader.read.bind(reader);
-    reader.read = async (view) => {
-      const result = await plainRead(view);
-      read += result.value?.length ?? 0;
-      return result;
-    };
-    return reader;
-  };
+  const bytesRead = countReads(body);
   await standstill(() => upload.sent, 200e6);
   const { cursor } = openContent(upload.request, { maxBytes: 20_000 });
   scene.defer(() => cursor.cancel(undefined));
   await new BytePuller(cursor, false).pull();
-  assert(read > 20_000 && read <= 21_000, `Read ${read}`);
+  assert(bytesRead() > 20_000 && bytesRead() <= 21_000, `Read ${bytesRead()}`);
+});
+
+sceneTest("behind a streamed response, an upload is queued up to maxBytes", deno, async (scene) => {
+  const upload = await endlessUpload(scene, new Uint8Array(16384).fill(32));
+  const { body } = upload.request;
+  if (!isDenoUpload(body)) return;
+  const bytesRead = countReads(body);
+  const { cursor } = openContent(upload.request, { maxBytes: 20e6 });
+  let response;
+  upload.answer(
+    new Response(new ReadableStream({ start: (c) => (response = c).enqueue(noise(1)) })),
+  );
+  scene.defer(() => (cursor.cancel(undefined), response.close()));
+  await until(() => upload.sent > 12e6, "Deno to buffer the upload unasked");
+  await new BytePuller(cursor, false).pull();
+  await until(() => bytesRead() > 20e6, "the upload to be read ahead");
+  await turn();
+  assert(bytesRead() <= 20e6 + 65536, `Read ${bytesRead()}`);
 });
 
 sceneTest("only the body of a request to Deno.serve is read in bursts", deno, async (scene) => {
