@@ -6,7 +6,7 @@ export function createApp(service: Service): FastifyInstance {
   const app = fastify();
   app.get("/rows", () => jsonResponse({ rows: service.rows() }));
   app.register((uploads, _, ready) => {
-    // Here alone, Fastify leaves the body unread. It answers an error with its status.
+    // For these routes only, leave the body unread. Fastify answers an error with its status.
     uploads.addContentTypeParser("application/json", (_request, _body, done) => done(null));
     uploads.post("/upload", (request) => receive(request.raw, service));
     ready();

@@ -1,5 +1,5 @@
-import { type ByteSource, type JsonReader, parseValue } from "@sluice/sluice";
-import { rm, writeFile } from "node:fs/promises";
+import { type ByteSource, type JsonReader, localFile, parseValue } from "@sluice/sluice";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 
 export interface Service {
@@ -8,7 +8,7 @@ export interface Service {
   maxBytes: number;
 }
 
-/** Reads `{"name":…,"data":"<base64>"}`. The data goes to a file, whose name takes its place. */
+/** Reads `{"name":…,"data":"<base64>"}`. Saves the data, and puts the file's name in its place. */
 export async function receive(request: ByteSource, service: Service): Promise<unknown> {
   const file = crypto.randomUUID();
   const path = join(service.folder, file);
@@ -16,13 +16,13 @@ export async function receive(request: ByteSource, service: Service): Promise<un
     if (await reader.peek() !== "string") {
       throw Object.assign(new TypeError("data must be a base64 string"), { status: 400 });
     }
-    await writeFile(path, reader.readBytes());
+    await reader.readBytes().pipeTo(localFile(path).writable);
     return file;
   }
   try {
     return await parseValue(request, {
       maxBytes: service.maxBytes,
-      maxValueSize: 64 * 1024, // What is held in memory. The data is not.
+      maxValueSize: 64 * 1024, // Limits what is kept in memory, and so not the data.
       converters: { "$.data": save },
     });
   } catch (error) {
