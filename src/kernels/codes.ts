@@ -137,9 +137,6 @@ export const R_RECORD_LINES = 19;
 export const R_BITS = 0;
 export const R_DIGITS = 1;
 export const R_WRITTEN = 2;
-// The skim's registers. It also sets `R_LINES` and `R_COLUMN`.
-export const R_SKIMMED = 0;
-export const R_VALUES = 1;
 
 /** What a kernel returns, in place of a count or a position, for input that is not UTF-8. */
 export const BROKEN_UTF8 = -1;

@@ -1,18 +1,6 @@
 import type { Base64State } from "./portable/base64.ts";
 import type { ScanState } from "./scan_state.ts";
 
-/** What `skim` has found. */
-export interface Skimmed {
-  /** The values as a JSON array, *borrowed*. It is one byte longer than their text in the input. */
-  array: Uint8Array;
-  count: number;
-  /** The line feeds among the values and separators. */
-  allLines: number;
-  /** The line feeds and the characters of the last line, both counted from `state.stop` on. */
-  lines: number;
-  column: number;
-}
-
 /**
  * The byte loops. Each is synchronous, calls no outside code, keeps nothing between calls and takes
  * at most `MAX_INPUT` bytes, which is why all instances of Sluice can share one set. A view that
@@ -38,14 +26,4 @@ export interface Kernels {
    * tokens to the tape. Unlike the other kernels, it takes any number of bytes.
    */
   scan(state: ScanState, bytes: Uint8Array, end: number): void;
-  /**
-   * Finds the values from `start` on that a `separator` follows. It checks no grammar, only the
-   * scan's limits for values at `depth`. Returns `undefined` unless the values reach past
-   * `state.stop`. The portable kernels have no skim, and always scan.
-   */
-  skim?(
-    state: ScanState,
-    bytes: Uint8Array,
-    range: { start: number; end: number; depth: number; separator: number },
-  ): Skimmed | undefined;
 }

@@ -1,4 +1,3 @@
-import { OPEN_BRACKET } from "../bytes/ascii.ts";
 import { isWellFormed } from "../bytes/runtime.ts";
 import { encoder } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
@@ -12,13 +11,6 @@ interface Exports extends ScanExports {
   encodeBase64(length: number, digit62: number, digit63: number): void;
   decodeBase64(length: number, digit62: number, digit63: number): number;
   encodeHex(length: number): void;
-  skim(
-    length: number,
-    scanned: number,
-    separator: number,
-    maxDepth: number,
-    maxNumberLength: number,
-  ): number;
 }
 
 /** Compiles the SIMD kernels and wraps them with copying. Throws where WebAssembly is refused. */
@@ -73,20 +65,5 @@ export function createSimdKernels(): Kernels {
     },
 
     scan: createSimdScan(wasm),
-
-    skim({ stop, maxDepth, maxNumberLength }, bytes, { start, end, depth, separator }) {
-      input[0] = OPEN_BRACKET;
-      input.set(bytes.subarray(start, end), 1);
-      const length = end - start + 1, scanned = stop - start + 1;
-      const allLines = wasm.skim(length, scanned, separator, maxDepth - depth, maxNumberLength);
-      if (registers[$.R_SKIMMED] === 0) return undefined;
-      return {
-        array: input.subarray(0, registers[$.R_SKIMMED]),
-        count: registers[$.R_VALUES]!,
-        allLines,
-        lines: registers[$.R_LINES]!,
-        column: registers[$.R_COLUMN]!,
-      };
-    },
   };
 }

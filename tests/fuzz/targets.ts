@@ -10,11 +10,11 @@ import { firstImpossibleByte } from "../support/reference.ts";
 import { allowances } from "./allowances.ts";
 import { answers, answersInChunks } from "./answers.ts";
 import { document, WORDS } from "./documents.ts";
+import { longRuns } from "./long_runs.ts";
 import type { Mutator } from "./mutator.ts";
 import { patterns } from "./patterns.ts";
 import { records, recordsByCalls, recordsInChunks } from "./records.ts";
 import { filtering, rewriting, rules, setting } from "./rules.ts";
-import { skimming } from "./skimming.ts";
 
 /** Against `JSON.parse` and a recursive descent. */
 async function strictJson(random: Mutator) {
@@ -175,7 +175,7 @@ export const SLOW_TARGETS = {
   setting,
   rewriting,
   patterns,
-  skimming,
+  longRuns,
 };
 
 export const TARGETS = { strictJson, scanners, paths, base64, frames, assets, ...SLOW_TARGETS };

@@ -223,16 +223,6 @@ export class TokenCursor extends WindowView {
     return count;
   }
 
-  /**
-   * Takes `count` values that a `Skimmer` has read ahead of the scan. The last ends at the position
-   * `end`, and the separator after it at `stop`.
-   */
-  skipValues(count: number, end: number, stop: number): void {
-    this.window.skipValues(this.#at, this.#depth, count, stop);
-    this.#consumed = this.base + end;
-    this.#droppedAt = this.#at;
-  }
-
   /** Skips tokens, and keeps none, until a value ends at `depth`. False if the tokens run out. */
   pass(depth: number): boolean {
     const { tape } = this.#scan;

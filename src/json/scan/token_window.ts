@@ -21,8 +21,6 @@ export interface Framing {
   readonly cutKind: number;
   /** The offset from which the framing needs the bytes to stay, or `Infinity`. */
   readonly keptFrom: number;
-  /** Each line is one value, with no other text around it. */
-  readonly hasPlainLines: boolean;
   /** Skips what is not JSON. Returns how many bytes may be scanned, or 0 to wait for more input. */
   beforeScan(): number;
   /**
@@ -40,8 +38,6 @@ export const NO_TOKEN_YET = -1;
 export const QUOTED_SIZE = 256;
 /** Dropping tokens costs more than scanning a small piece, so it waits for this many bytes. */
 const DROP_EVERY = 16384;
-/** The size of the first scan when the reader hopes to skim the rest. Later scans double it. */
-const SHORT_SCAN = 1024;
 
 /** Allocating a tape costs more than a small document does, so the last tape is reused. */
 let spareTape: Int32Array | undefined;
@@ -83,9 +79,6 @@ export class TokenWindow implements FaultWindow {
   /** The position up to which the scan has been given bytes. */
   #scanLimit = 0;
   #scannedSinceDrop = 0;
-  /** The most bytes for the next scan, and for the first scan of the next piece. */
-  #scanSize = $.MAX_INPUT;
-  #firstScanSize = $.MAX_INPUT;
 
   constructor(scan: ScanState, scanner: Scanner, input: ByteInput) {
     this.scan = scan;
@@ -181,8 +174,7 @@ export class TokenWindow implements FaultWindow {
 
     const allowed = framing ? framing.beforeScan() : Infinity;
     const from = scan.stop;
-    const wanted = Math.max(from + Math.min(allowed, this.#scanSize), this.#scanLimit + 1);
-    this.#scanSize = Math.min(this.#scanSize * 2, $.MAX_INPUT);
+    const wanted = Math.max(from + Math.min(allowed, $.MAX_INPUT), this.#scanLimit + 1);
     this.#scanLimit = allowed === 0 ? this.end : Math.min(wanted, this.end) | 0;
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
@@ -215,27 +207,6 @@ export class TokenWindow implements FaultWindow {
     scan.stop = this.#scanLimit = this.end;
     scan.column += piece.length;
     this.#locator.moveOn(this.#stopPlace, Infinity);
-  }
-
-  /** Makes the first scans of the next piece short, so that most of it is left for `skipValues`. */
-  scanNextPieceInSteps(): void {
-    this.#firstScanSize = SHORT_SCAN;
-  }
-
-  /**
-   * Moves the scan to `stop`, past `count` values at `depth` and their separators, which the reader
-   * has checked. They begin at `position` on the tape, and any tokens from there on are removed.
-   */
-  skipValues(position: number, depth: number, count: number, stop: number): void {
-    const { scan, framing } = this;
-    this.trail.skipValues(position, count);
-    this.#scannedSinceDrop += stop - scan.stop;
-    this.#scanSize = SHORT_SCAN;
-    scan.tapeLength = this.visible = position;
-    scan.restart(this.#scanLimit = stop);
-    scan.recordLine = scan.line;
-    if ((scan.depth = depth) > 0) scan.expect = $.EXPECT_ITEM;
-    if (framing) this.visible = framing.afterScan();
   }
 
   /** Makes the scan expect a root value at the position `at`, before or after where it stopped. */
@@ -285,8 +256,6 @@ export class TokenWindow implements FaultWindow {
     this.base += shift;
     this.#scanLimit -= shift;
     this.scan.shiftBytes(shift);
-    this.#scanSize = this.#firstScanSize;
-    this.#firstScanSize = $.MAX_INPUT;
   }
 
   #scanEndOfInput(): void {

@@ -62,12 +62,6 @@ export class Trail {
     return path;
   }
 
-  /** Adds `count` items at `position`, which were skimmed and so are not on the tape. */
-  skipValues(position: number, count: number): void {
-    this.#advance(position);
-    if (this.#depth > 0) (this.#steps[this.#depth - 1] as number) += count;
-  }
-
   /** Decodes the keys before `end` that paths still need. The tape will move by `dropped`. */
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);

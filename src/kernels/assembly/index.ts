@@ -1,8 +1,7 @@
 // The SIMD kernels, in AssemblyScript. `npm run kernels` compiles them into ../wasm.generated.ts.
-// Each reads from INPUT and writes to OUTPUT, and all but `skim` have a twin in ../portable/.
+// Each reads from INPUT and writes to OUTPUT, and has a twin in ../portable/.
 export { decodeBase64, encodeBase64 } from "./base64.ts";
 export { escape } from "./escape.ts";
 export { encodeHex } from "./hex.ts";
 export { scan } from "./scan.ts";
-export { skim } from "./skim.ts";
 export { checkUtf8 } from "./utf8.ts";

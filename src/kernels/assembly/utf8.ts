@@ -1,5 +1,5 @@
 import { BROKEN_UTF8, INPUT } from "../codes.ts";
-import { blockMask, lanes } from "./lanes.ts";
+import { lanes } from "./lanes.ts";
 
 /** Writes the zeroes after the input at which loops stop. */
 export function endInput(length: i32): void {
@@ -19,8 +19,7 @@ export function checkUtf8(length: i32): i32 {
       v128.or(v128.load(block, INPUT + 16), v128.load(block, INPUT)),
     );
     if ((i8x16.bitmask(any) | load<u8>(block, INPUT - 1) >> 7) == 0) continue;
-    // Each byte is checked against the three before it. A lane's top bit is set where the byte is
-    // invalid.
+    // Each byte is checked against the three before it. An invalid one gets its top bit set.
     let errors = i8x16.splat(0);
     for (let at = block; at < block + 64; at += 16) {
       const byte = v128.load(at, INPUT), before = v128.load(at, INPUT - 1);
@@ -44,25 +43,11 @@ export function checkUtf8(length: i32): i32 {
 }
 
 export function countContinuations(start: i32, end: i32): i32 {
-  return countBetween(start, end, 0x80, 0xbf);
-}
-
-/** Counts the bytes of a range that are at least `low` and at most `high`. */
-export function countBetween(start: i32, end: i32, low: i32, high: i32): i32 {
-  // The shift moves those bytes to the bottom of the signed bytes, where one comparison finds them.
-  const shift = lanes(0x80 - low), bound = lanes(0x81 + high - low);
+  const lowestLead = lanes(0xc0);
   let count = 0;
-  for (; start + 64 <= end; start += 64) {
-    const found = blockMask(
-      i8x16.lt_s(i8x16.add(v128.load(start, INPUT), shift), bound),
-      i8x16.lt_s(i8x16.add(v128.load(start, INPUT + 16), shift), bound),
-      i8x16.lt_s(i8x16.add(v128.load(start, INPUT + 32), shift), bound),
-      i8x16.lt_s(i8x16.add(v128.load(start, INPUT + 48), shift), bound),
-    );
-    count += i32(popcnt(found));
-  }
-  for (; start < end; start++) {
-    count += i32(u32(i32(load<u8>(start, INPUT)) - low) <= u32(high - low));
+  for (; start < end; start += 16) {
+    const continues = i8x16.bitmask(i8x16.lt_s(v128.load(start, INPUT), lowestLead));
+    count += popcnt(continues & (1 << min(end - start, 16)) - 1);
   }
   return count;
 }

@@ -5,7 +5,6 @@ export abstract class BaseFraming implements Framing {
   hiddenFrom = Infinity;
   cutKind = NO_TOKEN_YET;
   keptFrom = Infinity;
-  hasPlainLines = false;
   protected readonly window: TokenWindow;
 
   constructor(window: TokenWindow) {

@@ -29,8 +29,6 @@ export class InputDriver {
   #puller: BytePuller;
   #pullChunk: () => boolean;
   #pace = new Pace();
-  /** The offset up to which the input has been counted as work. */
-  #countedTo = 0;
   #failure = new FailureLatch();
   #isWaiting = false;
   #arrival: Promise<void> | undefined;
@@ -142,10 +140,10 @@ export class InputDriver {
     const { cursor } = this;
     try {
       while (!(mayYield && this.#turn)) {
+        const { scanned } = cursor;
         const hasMore = cursor.advance(keepFrom);
         if (cursor.isFinished) this.#unlisten();
-        else this.spend(Math.abs(cursor.scanned - this.#countedTo) + ADVANCE_WORK);
-        this.#countedTo = cursor.scanned;
+        else this.spend(Math.abs(cursor.scanned - scanned) + ADVANCE_WORK);
         // A listener may have stopped the reading.
         this.check();
         if (hasMore) return true;

@@ -50,7 +50,6 @@ export class LineExtraction extends RecordFraming {
   ) {
     super(window, limit, listener);
     this.#kind = kind;
-    this.hasPlainLines = false;
   }
 
   override beforeScan(): number {

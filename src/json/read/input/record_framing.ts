@@ -45,7 +45,6 @@ export class RecordFraming extends BaseFraming {
     super(window);
     this.#limit = limit;
     this.listener = listener;
-    this.hasPlainLines = window.scan.separator === LINE_FEED;
   }
 
   beforeScan(): number {

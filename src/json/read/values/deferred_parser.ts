@@ -3,7 +3,6 @@ import { allocateStaggered, copySpan } from "../../../bytes/copying.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { Matcher } from "../../path/matcher.ts";
-import { Skimmer } from "../../scan/skimmer.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { KEPT } from "../selection/fate.ts";
 import { MatchInfo } from "../selection/match_info.ts";
@@ -12,7 +11,7 @@ import { MAX_NATIVE_SIZE } from "./plain_value.ts";
 import type { ResultQueue } from "./result_queue.ts";
 import { parseRange } from "./value_builder.ts";
 
-/** From this size on, a value gets a call of `JSON.parse` to itself, which saves a copy. */
+/** From this size on, a lone value gets a call of `JSON.parse` to itself, which saves a copy. */
 const LARGE = 4096;
 /** The most bytes in one range. */
 const MAX_RANGE = 65536;
@@ -21,14 +20,13 @@ const SCRATCH_SIZE = 2 * MAX_RANGE;
 let scratch: Uint8Array | undefined;
 
 /**
- * The fast path for results that are already buffered. It notes their ranges in the window, and
- * then builds them all with one call of `JSON.parse`, because a call for each costs more than
- * parsing a small value. `ResultBuilder` gives the same results without it.
+ * The fast path for results that are already buffered. It notes their ranges in the window, and then
+ * builds them all with one call of `JSON.parse`, because a call for each costs more than parsing a
+ * small value. `ResultBuilder` gives the same results without it.
  */
 export class DeferredParser {
   #cursor: TokenCursor;
   #results: ResultQueue;
-  #skimmer: Skimmer | undefined;
   #trimmer: Trimmer | undefined;
   /** Starts and ends, in pairs. `~start` marks a range that continues the value before it. */
   #ranges: number[] = [];
@@ -40,33 +38,32 @@ export class DeferredParser {
   constructor(cursor: TokenCursor, results: ResultQueue) {
     this.#cursor = cursor;
     this.#results = results;
-    if (!results.hasInfo) this.#skimmer = new Skimmer(cursor);
   }
 
-  /**
-   * Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false.
-   */
+  /** Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false. */
   take(matcher: Matcher, state: MatchState, fate: number): boolean {
     const cursor = this.#cursor;
-    const isUntouched = state.below === 0 && fate === KEPT;
-    const isOneOfMany = matcher.isAmongLikeItems || (cursor.depth === 0 && !state.paths.where);
-    if (isUntouched && isOneOfMany && this.#skim()) return true;
     if (!cursor.hasValue) return false;
     const { tokenStart: start, valueEnd: end, maxValueSize, base } = cursor;
     const isTooLarge = end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE);
     if (isTooLarge || !cursor.isStrictFrom(base + start)) return false;
+    const isUntouched = state.below === 0 && fate === KEPT;
     if (!isUntouched && cursor.peek() <= $.BEGIN_ARRAY) {
       const isQuiet = fate === KEPT && state.isSearch && matcher.isQuiet(state);
       if (!isQuiet) return this.#takeTrimmed(state, fate, start, end);
     }
-    if (end - start >= LARGE) {
+    const mayTakeMany = isUntouched && !this.#results.hasInfo && end - start <= MAX_RANGE;
+    const size = Math.min(maxValueSize, MAX_RANGE);
+    if (mayTakeMany && matcher.isAmongLikeItems) {
+      // The items after this one are all selected too, so one range covers many.
+      cursor.takeRun(size);
+      this.#add(start, cursor.consumed - base, undefined);
+    } else if (mayTakeMany && cursor.depth === 0 && !state.paths.where) {
+      this.#takeRoots(start + size);
+    } else if (end - start >= LARGE) {
       this.flush();
       const info = this.#takeValue(state);
       this.#results.push(parseRange(cursor.bytes, start, end), info);
-    } else if (isUntouched && matcher.isAmongLikeItems && !this.#results.hasInfo) {
-      // The items after this one are all selected too, so one range covers many.
-      cursor.takeRun(Math.min(maxValueSize, MAX_RANGE));
-      this.#add(start, cursor.consumed - base, undefined);
     } else this.#add(start, end, this.#takeValue(state));
     return true;
   }
@@ -82,7 +79,11 @@ export class DeferredParser {
       let start = ranges[i]!;
       if (start < 0) start = ~start;
       else text[at++] = COMMA;
+      // Values that are one byte apart, as lines are, take one copy. Commas then replace the gaps.
+      const first = i, shift = at - start;
+      while (i + 2 < this.#length && ranges[i + 2] === ranges[i + 1]! + 1) i += 2;
       at = copySpan(bytes, start, ranges[i + 1]!, text, at);
+      for (let j = first; j < i; j += 2) text[ranges[j + 1]! + shift] = COMMA;
     }
     text[0] = OPEN_BRACKET;
     text[at++] = CLOSE_BRACKET;
@@ -90,13 +91,12 @@ export class DeferredParser {
     this.#results.pushAll(parseRange(text, 0, at) as unknown[], this.#infos.splice(0));
   }
 
-  /** Takes the next value and many after it without scanning them. False if it can't. */
-  #skim(): boolean {
-    const values = this.#skimmer?.take();
-    if (!values) return false;
-    this.flush();
-    this.#results.pushAll(values, []);
-    return true;
+  /** Takes all root values that end by the position `limit`. They all have the same state. */
+  #takeRoots(limit: number): void {
+    const cursor = this.#cursor;
+    for (let end; cursor.hasValue && (end = cursor.valueEnd) <= limit; cursor.takeValue()) {
+      this.#add(cursor.tokenStart, end, undefined);
+    }
   }
 
   #takeTrimmed(state: MatchState, fate: number, start: number, end: number): boolean {

@@ -1,15 +1,13 @@
-/** Long arrays and files of lines, read with the skim and without it. */
-import { parseItems } from "../../mod.ts";
-import type { Kernels } from "../../src/kernels/kernels.ts";
+/** Long arrays and files of lines, whose values are built many at a time. */
+import { parseEntries, parseItems } from "../../mod.ts";
 import { assertEquals } from "../../tools/test/assert.ts";
 import { concat, encode, split } from "../support/bytes.ts";
 import { factsOf } from "../support/json.ts";
-import { onPath, simd } from "../support/paths.ts";
 import { document, WORDS } from "./documents.ts";
 import type { Mutator } from "./mutator.ts";
 
 /**
- * Values that are near a limit, or that could mislead a pass which only counts quotes and brackets.
+ * Values that are near a limit, or full of escapes, separators or white space.
  */
 const HARD_VALUES: ((size: number) => string)[] = [
   (size) => "9".repeat(size + 1),
@@ -49,14 +47,14 @@ function input(random: Mutator) {
     case 1:
       return { bytes: join('{"a":[[', list(), "],[],[", list(), end, "]]}"), path: "$.a[*][*]" };
     default: {
-      const bytes = join("0\n", values(random, random.pick(["\n", "\r\n", " \n"])), end);
+      const bytes = join("0\n", values(random, random.pick(["\n", "\n", "\r\n", " \n"])), end);
       return { bytes, path: "$", multipleValues: random.pick(["lines", "lines", true] as const) };
     }
   }
 }
 
-/** Every value, report and error is the same as the full scan's. */
-export async function skimming(random: Mutator) {
+/** Every value, report and error is the same as from `parseEntries`, which takes no runs. */
+export async function longRuns(random: Mutator) {
   const { bytes, path, multipleValues } = input(random);
   const options = {
     multipleValues,
@@ -67,23 +65,25 @@ export async function skimming(random: Mutator) {
     invalidText: random.pick(["throw", "throw", "replace"] as const),
     maxDepth: random.pick([30, 45, 999]),
     maxNumberLength: random.pick([200, 300, 9999]),
-    maxValueSize: random.pick([5000, 999_999, 999_999]),
+    maxValueSize: random.pick([300, 5000, 999_999, 999_999]),
     maxBytes: random.pick([Infinity, Infinity, Infinity, 1 + random.below(bytes.length)]),
   };
   const skipsBad = multipleValues === "lines" && random.below(2) === 0;
-  const read = (kernels: Kernels, chunks: Uint8Array[]) =>
-    onPath(kernels, async () => {
-      const events: unknown[] = [];
-      const onError = skipsBad ? (error, at) => events.push([factsOf(error), at]) : undefined;
-      try {
-        for await (const item of parseItems(chunks, path, { ...options, onError })) {
-          events.push(item);
-        }
-      } catch (error) {
-        events.push(factsOf(error));
-      }
-      return events;
-    });
-  const chunks = split(bytes, 1 + random.below(2000), 3000 + random.below(12_000));
-  assertEquals(await read(simd, chunks), await read({ ...simd, skim: undefined }, [bytes]));
+  const read = async (items: (options) => AsyncIterable<unknown>) => {
+    const events: unknown[] = [];
+    const onError = skipsBad ? (error, at) => events.push([factsOf(error), at]) : undefined;
+    try {
+      for await (const item of items({ ...options, onError })) events.push(item);
+    } catch (error) {
+      events.push(factsOf(error));
+    }
+    return events;
+  };
+  const chunks = split(bytes, 1 + random.below(2000), 3000 + random.below(60_000));
+  assertEquals(
+    await read((options) => parseItems(chunks, path, options)),
+    await read(async function* (options) {
+      for await (const { value } of parseEntries([bytes], [path], options)) yield value;
+    }),
+  );
 }
