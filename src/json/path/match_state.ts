@@ -61,7 +61,7 @@ export class MatchState {
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
   /** Whether every next selector is a `..name`, so that the same names matter at every depth. */
-  readonly isSearch: boolean = true;
+  readonly hasOnlyDescendantNames: boolean = true;
   #nodes: PathNode[];
   #isCached = false;
   #members: (MatchState | undefined)[] = [];
@@ -92,7 +92,7 @@ export class MatchState {
       }
       this.hasConditions ||= edges.indexEnd + edges.filters.length + edges.slices.length > 0;
       this.hasOnlyNames &&= !this.hasConditions && edges.wildcards.length === 0;
-      this.isSearch &&= this.hasOnlyNames && isDescendant;
+      this.hasOnlyDescendantNames &&= this.hasOnlyNames && isDescendant;
     }
     if (nodes[0] === REJECTED) this.here &= ~SELECT;
     this.keys = keySets.length === 1
@@ -127,7 +127,7 @@ export class MatchState {
    * Whether `member` and `item` give the states of the children, and quickly. If not, a matcher must
    * go through the container, since it can run filters, count items and pause.
    */
-  get isByStep(): boolean {
+  get needsNoMatcher(): boolean {
     return this.filters.length === 0 && this.itemsToSee === 0 &&
       this.#nodes.length + this.slices.length <= MAX_SIZE_WITHOUT_PAUSE &&
       this.paths.workSincePause <= MAX_WORK_WITHOUT_PAUSE;

@@ -72,7 +72,7 @@ export class Matcher {
   #level: Level | undefined;
   #isInRoot = false;
   #skipDepth = NOT_SKIPPING;
-  /** The offset of the last key that `isQuiet` found. */
+  /** The offset of the last key that `hasNoMatchInside` found. */
   #keyFound = -1;
   /** While the next child is being tested: the filter to run next, and the nodes reached so far. */
   #nextFilter = NOT_BEGUN;
@@ -91,7 +91,7 @@ export class Matcher {
   }
 
   /** Whether the value is an item, and all later items of its array have the same state. */
-  get isAmongLikeItems(): boolean {
+  get isInUniformArray(): boolean {
     const level = this.#level;
     return level !== undefined && level.isArray && level.method === ONE_BY_ONE &&
       !level.state.hasConditions && !this.#paths.where;
@@ -178,7 +178,7 @@ export class Matcher {
   }
 
   /** Whether the container has ended, and no path of `state` matches anything inside it. */
-  isQuiet(state: MatchState): boolean {
+  hasNoMatchInside(state: MatchState): boolean {
     const cursor = this.#cursor;
     if (!state.hasOnlyNames || !cursor.hasValue) return false;
     const start = cursor.nextOffset;
@@ -192,7 +192,7 @@ export class Matcher {
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { other } = state;
     if (((other.here | other.below) & wanted) === 0) return BY_KEYS;
-    return state.isSearch && !readsKeys ? BY_KEYS_AT_ANY_DEPTH : ONE_BY_ONE;
+    return state.hasOnlyDescendantNames && !readsKeys ? BY_KEYS_AT_ANY_DEPTH : ONE_BY_ONE;
   }
 
   #nextRoot(): number {

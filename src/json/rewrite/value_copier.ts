@@ -198,7 +198,8 @@ export class ValueCopier {
   }
 
   #mayChangeInside(state: MatchState): boolean {
-    return state.below !== 0 && !(state.isSearch && this.#matcher.isQuiet(state));
+    return state.below !== 0 &&
+      !(state.hasOnlyDescendantNames && this.#matcher.hasNoMatchInside(state));
   }
 
   #enter(state: MatchState, fate: number, cutMark: number): void {
@@ -215,7 +216,7 @@ export class ValueCopier {
     container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
     // Asking for keys also makes a search for `..name` stop at the containers on its way.
-    const readsKeys = state.isSearch ? wanted === PICK : (state.below & SET) !== 0;
+    const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
 

@@ -54,11 +54,11 @@ export class Trimmer {
   #trim(node: number, state: MatchState, fate: number, depth: number, found: number): boolean {
     const nodes = this.#nodes;
     const role = fate === KEPT ? OMIT : PICK;
-    this.#hasGivenUp ||= state.below !== role || !state.isByStep || depth > MAX_DEPTH;
+    this.#hasGivenUp ||= state.below !== role || !state.needsNoMatcher || depth > MAX_DEPTH;
     if (this.#hasGivenUp) return false;
     const isArray = nodes.kindOf(node) === $.BEGIN_ARRAY;
     const { keys, other } = state;
-    const isSearch = state.isSearch && fate === KEPT;
+    const jumpsToMatches = state.hasOnlyDescendantNames && fate === KEPT;
     let hasKept = false;
     /** The start of the current run of dropped children. */
     let droppedFrom = NONE;
@@ -66,7 +66,7 @@ export class Trimmer {
     let keptKeys = 0, emptyKeys = 0;
     for (let child = nodes.firstChild(node), index = 0; child !== NO_NODE; index++) {
       // To omit `..name`, search the tokens in one pass, and enter only the children around a match.
-      if (isSearch && droppedFrom === NONE) {
+      if (jumpsToMatches && droppedFrom === NONE) {
         if (found < child) found = nodes.findMember(node, child, keys);
         const around = found === NO_NODE ? NO_NODE : nodes.childAround(child, found);
         hasKept ||= around !== child;

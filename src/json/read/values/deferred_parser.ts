@@ -49,12 +49,13 @@ export class DeferredParser {
     if (isTooLarge || !cursor.isStrictFrom(base + start)) return false;
     const isUntouched = state.below === 0 && fate === KEPT;
     if (!isUntouched && cursor.peek() <= $.BEGIN_ARRAY) {
-      const isQuiet = fate === KEPT && state.isSearch && matcher.isQuiet(state);
-      if (!isQuiet) return this.#takeTrimmed(state, fate, start, end);
+      const hasNoMatchInside = fate === KEPT && state.hasOnlyDescendantNames &&
+        matcher.hasNoMatchInside(state);
+      if (!hasNoMatchInside) return this.#takeTrimmed(state, fate, start, end);
     }
     const mayTakeMany = isUntouched && !this.#results.hasInfo && end - start <= MAX_RANGE;
     const size = Math.min(maxValueSize, MAX_RANGE);
-    if (mayTakeMany && matcher.isAmongLikeItems) {
+    if (mayTakeMany && matcher.isInUniformArray) {
       // The items after this one are all selected too, so one range covers many.
       cursor.takeRun(size);
       this.#add(start, cursor.consumed - base, undefined);

@@ -240,7 +240,7 @@ export class ResultBuilder {
     const grows = this.#options.growsIn !== undefined;
     if (kind > $.BEGIN_ARRAY) {
       if (cursor.hasToken) return this.#finish(value, takeScalar(cursor, kind, this.#numbers));
-    } else if (value.fate & PICKING || (state.below !== 0 && !matcher.isQuiet(state))) {
+    } else if (value.fate & PICKING || (state.below !== 0 && !matcher.hasNoMatchInside(state))) {
       return this.#enter(value);
     } else if (!grows && this.#numbers === "double" && cursor.hasValue) {
       const start = cursor.tokenStart, end = cursor.valueEnd;
