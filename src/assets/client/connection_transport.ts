@@ -51,6 +51,8 @@ class Pending<T = unknown> {
   reader: AnswerReader<T> | undefined;
   isCancelled = false;
   sizeAfterCancel = 0;
+  /** This request's share of the connection's progress. */
+  progress = 0;
   /** Given to the consumer after the results in `readAhead`. Once set, the answer's rest is skipped. */
   outcome: Exchange<T>["outcome"] | Failure;
 
@@ -75,7 +77,8 @@ export class ConnectionTransport implements Transport {
   #canPipeline = false;
   /** Where the current answer begins in the input. */
   #answerOffset = 0;
-  #hasDelivered = false;
+  /** How many assets have arrived and uploads have been stored, over all requests. */
+  #progress = 0;
   #isAdvancing = false;
   #isReading = false;
   #outputFailure = new FailureLatch();
@@ -233,7 +236,10 @@ export class ConnectionTransport implements Transport {
     this.#isReading = true;
     try {
       const result = reader.poll();
-      this.#hasDelivered ||= result !== undefined;
+      if (result !== undefined && (reader.lastSize > 0 || current.request.parts.length > 1)) {
+        this.#progress++;
+        current.progress++;
+      }
       if (reader.isDone) this.#end(current, "complete");
       return result;
     } catch (reason) {
@@ -282,7 +288,7 @@ export class ConnectionTransport implements Transport {
     const unfinished = [...this.#sent.splice(0), ...this.#unsent].filter((one) => !one.outcome);
     for (const pending of unfinished) {
       const reason = pending === current ? error : closedError(cause);
-      if (pending !== current && this.#hasDelivered) exemptFromRetryLimit(reason as AssetError);
+      if (this.#progress > pending.progress) exemptFromRetryLimit(reason);
       this.#end(pending, { reason });
     }
     this.#output.abort(error);

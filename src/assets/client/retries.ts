@@ -8,11 +8,11 @@ const MAX_DELAY_MILLISECONDS = 5000;
 const exemptErrors = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Keeps `error` from counting against `retries`. This is for a request that was still queued when its
- * connection failed, if that connection had delivered assets for other requests.
+ * Keeps `error` from counting against `retries`. This is for a request whose connection made progress
+ * on other requests before it failed, since those used up this request's chance.
  */
-export function exemptFromRetryLimit(error: AssetError): void {
-  exemptErrors.add(error);
+export function exemptFromRetryLimit(error: unknown): void {
+  if (error instanceof AssetError) exemptErrors.add(error);
 }
 
 /** Counts the failures in a row of one piece of work. */

@@ -165,6 +165,18 @@ for (const [name, open] of Object.entries(LINKS)) {
       assert(link.opened > 10);
     }));
 
+  Deno.test(`over ${name}, many small assets go up and come back wherever the link is cut`, () =>
+    withoutWaiting(async () => {
+      const texts = Array.from({ length: 30 }, (_, i) => text(`${i}`.padEnd(300)));
+      for (let cutAfter = 2000; cutAfter < 2400; cutAfter += 7) {
+        const options = { retries: 2, maxWanted: 8, cache: watchedStore() };
+        await using client = open(serverOf(watchedStore()), options, newLink(cutAfter));
+        assertEquals(await client.put(texts), sums(texts));
+        assertEquals(await toArray(client.get(sums(texts))), texts);
+        assertEquals(options.cache.puts, sums(texts));
+      }
+    }));
+
   Deno.test(`over ${name}, failures with no progress use up the retries, with growing waits`, async () => {
     const large = text("x".repeat(20_000));
     const calls = {
@@ -181,6 +193,17 @@ for (const [name, open] of Object.entries(LINKS)) {
     }
   });
 }
+
+Deno.test("a link that answers only missing before each cut uses up the retries", () =>
+  withoutWaiting(async () => {
+    const link = newLink(250);
+    await using client = LINKS["a connection"](serverOf(watchedStore()), { retries: 2 }, link);
+    const puts = ["x", "y", "z"].map((letter) => client.put([text(letter.repeat(1000))]));
+    for (const error of await Promise.all(puts.map(rejection))) {
+      assert(error.code === "closed" || error.code === "truncated", error.stack);
+    }
+    assert(link.opened <= 9, `${link.opened} connections were made`);
+  }));
 
 Deno.test("only a failure that may pass is tried again", async () => {
   const cases = [
