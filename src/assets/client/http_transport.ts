@@ -1,5 +1,7 @@
 import { FailureLatch } from "../../bytes/failure.ts";
+import { ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import { streamsToAnyServer } from "../../http/fetch_traits.ts";
 import { discardSource } from "../../io/source.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
@@ -14,9 +16,19 @@ import {
 } from "./transport.ts";
 
 type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
-type Post = (body: Uint8Array<ArrayBuffer>, signal: AbortSignal) => ReturnType<Fetch>;
+type Parts = OutgoingRequest<unknown>["parts"];
+type Post = (parts: Parts, signal: AbortSignal) => Promise<Response>;
 
-/** Sends each request as a POST of its own. */
+/** A request is streamed only if its parts average this many bytes: each part costs a write. */
+const MIN_STREAMED_PART_SIZE = 32768;
+
+/**
+ * Sends each request as a POST of its own.
+ *
+ * An upload of large assets is sent as a stream, because `fetch` copies a body of bytes, and that
+ * garbage doubles the peak memory on Deno 2.9. But a stream can't follow a redirect, and some servers
+ * refuse one. So if a streamed request fails, it is sent again as bytes, and so are all later ones.
+ */
 export function httpTransport(
   catalog: Catalog,
   url: string,
@@ -25,8 +37,24 @@ export function httpTransport(
   const send: Fetch = callbackOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
-  const post: Post = (body, signal) =>
-    send(url, { method: "POST", headers: new Headers(headers), body, signal });
+  // The user's own `fetch` may sign, keep or resend the body, so it always gets bytes.
+  let mayStream = options.fetch === undefined;
+
+  async function post(parts: Parts, signal: AbortSignal): Promise<Response> {
+    const size = parts.reduce((sum, part) => sum + part.length, 0);
+    const init = { method: "POST", headers: new Headers(headers), signal };
+    const isLargeUpload = parts.length > 1 && size >= parts.length * MIN_STREAMED_PART_SIZE;
+    if (mayStream && isLargeUpload && streamsToAnyServer()) {
+      const streamed = { ...init, body: streamParts(parts), duplex: "half" };
+      const response = await fetch(url, streamed).catch(ignore);
+      if (response?.status === 200) return response;
+      if (response) discardSource(response, undefined);
+      signal.throwIfAborted();
+      mayStream = false;
+    }
+    return await send(url, { ...init, body: joinParts(parts, size) });
+  }
+
   return {
     send: (request) => new HttpExchange(catalog, request, post),
     close: () => Promise.resolve(),
@@ -61,7 +89,7 @@ class HttpExchange<T> implements Exchange<T> {
 
   async #open(catalog: Catalog, request: OutgoingRequest<T>, post: Post): Promise<void> {
     const { signal } = this.#controller;
-    const response = await post(joinParts(request.parts), signal);
+    const response = await post(request.parts, signal);
     if (signal.aborted) return discardSource(response, signal.reason);
     if (response.status !== 200) {
       discardSource(response, undefined);
@@ -74,9 +102,19 @@ class HttpExchange<T> implements Exchange<T> {
   }
 }
 
-function joinParts(parts: readonly Uint8Array<ArrayBuffer>[]): Uint8Array<ArrayBuffer> {
+// Not a byte stream, which would detach the buffer that the parts share.
+function streamParts(parts: Parts): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    start(controller): void {
+      for (const part of parts) controller.enqueue(part);
+      controller.close();
+    },
+  });
+}
+
+function joinParts(parts: Parts, size: number): Uint8Array<ArrayBuffer> {
   if (parts.length === 1) return parts[0]!;
-  const body = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  const body = new Uint8Array(size);
   let at = 0;
   for (const part of parts) {
     body.set(part, at);

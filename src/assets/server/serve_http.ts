@@ -20,6 +20,9 @@ import {
   type Reply,
 } from "./uploads.ts";
 
+/** With the pipe's default, a large asset would reach the runtime in four times as many writes. */
+const RESPONSE_BUFFER_SIZE = 262144;
+
 /** The errors that are the client's fault have a status. The others are sent as an error frame. */
 const STATUSES: Record<number, number> = {
   [BAD_REQUEST]: 400,
@@ -78,7 +81,7 @@ function searchResponse(
   wanted: ReadonlySet<Checksum>,
   context: Omit<FindContext, "signal">,
 ): Response {
-  const { reader, writer } = new Pipe();
+  const { reader, writer } = new Pipe({ pauseThreshold: RESPONSE_BUFFER_SIZE });
   const frames = new FrameWriter(writer, { maxFrameSize: Infinity });
   return answerResponse(toReadable(reader, () => {
     const answer = new SearchAnswer(settings, frames, wanted, context);
