@@ -2,6 +2,7 @@
 import { allRows, selectRows } from "../catalog.ts";
 import { corpusFolder, NO_CORPUS } from "../inputs/documents.ts";
 import { isSpeedRow, type Row, SLUICE } from "../row.ts";
+import { isNotInstalled } from "./optional_peer.ts";
 import { batchOf, checkSide } from "./sampling.ts";
 
 /** The rows that run when none is named: the pipe, the asset codec, the writer and the reader. */
@@ -15,9 +16,10 @@ const MAIN_ROWS = [
 ];
 
 if (!corpusFolder) console.warn(NO_CORPUS);
-const everyRow = await allRows((file, error) =>
-  Deno.bench(`${file} loads`, () => Promise.reject(error))
-);
+const everyRow = await allRows((file, error) => {
+  if (isNotInstalled(error)) return console.warn(`${file} is left out: its peer is not installed.`);
+  Deno.bench(`${file} loads`, () => Promise.reject(new Error(error.stack)));
+});
 const rows: Row[] = selectRows(everyRow, Deno.args.length > 0 ? Deno.args : MAIN_ROWS);
 for (const row of rows.filter(isSpeedRow)) {
   // WebAssembly can't be taken away from one row of a process.

@@ -1,6 +1,8 @@
 /** How Node, Bun and Deno say that a package is not installed. */
 const NOT_INSTALLED = /Cannot find (package|module)|Could not (find|resolve)|not a dependency/;
 
+export const isNotInstalled = (error: Error): boolean => NOT_INSTALLED.test(error.message);
+
 /**
  * The module of a peer, or `undefined` if the peer is not installed.
  *
@@ -15,7 +17,7 @@ export async function optionalPeer<Module>(
   try {
     return await loading;
   } catch (error) {
-    if (NOT_INSTALLED.test((error as Error).message)) return undefined;
+    if (isNotInstalled(error as Error)) return undefined;
     throw error;
   }
 }
