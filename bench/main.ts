@@ -13,6 +13,7 @@ import { describeMachine } from "./report/conditions.ts";
 import { describeOutcome } from "./report/console.ts";
 import { publish } from "./report/publish.ts";
 import type { Measurements } from "./report/run.ts";
+import { HEADLINE_ROWS } from "./report/summary.ts";
 import type { ListedRow } from "./row.ts";
 
 const USAGE = `Usage: deno task bench [options] [name…]
@@ -29,7 +30,8 @@ themselves unless a runtime is named, and npm measures all three.
   --against LOG        afterwards, compare with an earlier run whose output was saved in LOG
   --list               list the rows
 
-  --write              run every row on all three runtimes, and write the figures into the manual
+  --write              run every row on Deno and Bun and the README's rows on Node, and write the
+                       figures into the manual
   --write name…        measure the named rows again, and put them into the last such run
   --write --resume     measure only what the last such run lacks or failed at
 
@@ -95,6 +97,9 @@ async function measureAll(rows: ListedRow[], run: Measurements): Promise<string>
       const name = NAMES[runtime];
       const earlier = run.outcomes[row.id]?.[name];
       if (row.runtimes?.includes(runtime) === false) continue;
+      // Every row on all three runtimes would take about half an hour.
+      const isWholeReport = flags.write && words.length === 0;
+      if (isWholeReport && runtime === "node" && !HEADLINE_ROWS.includes(row.id)) continue;
       if (flags.resume && earlier && earlier.error === undefined) continue;
       const start = performance.now();
       const outcome = await measure(row, runtime, { isQuick, rounds, only: flags.only, url });

@@ -59,6 +59,11 @@ const SPEED_LINES = [
   speedLine("write/base64-warm", "Write a base64 field", [], "JSON.stringify"),
 ];
 
+export const CHART_ROWS: string[] = [
+  ...FILE_JOBS.map(([id]) => id),
+  ...SPEED_LINES.map(({ id }) => id),
+];
+
 const COLOURS = ["#0969da", "#e08a1e", "#8c959f"];
 const INK = "#1f2328";
 const WIDTH = 880;

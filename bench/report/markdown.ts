@@ -11,7 +11,8 @@ export function table(heading: string[], lines: string[][]): string {
 /** How to read a table of verdicts. */
 export const LEGEND: string = "A ratio above 1 means that Sluice is faster, unless the target " +
   "speaks of cost. **Bold** marks where it is slower, and ✗ a missed target. " +
-  `${FRESH} marks a figure that includes paging in new memory, and so depends on the machine.`;
+  `${FRESH} marks a figure that includes paging in new memory, and so depends on the machine. ` +
+  "A dash means that the row was not run there.";
 
 export function showVerdict({ measured, isMet, isLoss }: Verdict): string {
   return (isLoss ? `**${measured}**` : measured) +

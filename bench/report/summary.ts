@@ -1,5 +1,6 @@
 /** The few figures that the README shows, and the one table of docs/performance.md. */
 import type { Figures } from "../row.ts";
+import { CHART_ROWS } from "./chart.ts";
 import { LEGEND, showVerdict, table, verdictsOf, verdictTable } from "./markdown.ts";
 import { outcomesOf, type Run } from "./run.ts";
 import { FRESH, short, showFigure, type Verdict } from "./verdict.ts";
@@ -50,6 +51,13 @@ const WARM_HEAP: Headline[] = [
   ["write/corpus", "JSON.stringify", "Write"],
   ["read/base64-warm", "JSON.parse", "Read a base64 field"],
   ["write/base64-warm", "JSON.stringify", "Write a base64 field"],
+];
+
+/** The rows behind the README's tables and chart. */
+export const HEADLINE_ROWS: string[] = [
+  ...[...WHOLE_PROCESS, ...WARM_HEAP].map(([id]) => id),
+  ...CHART_ROWS,
+  "memory/upload",
 ];
 
 /** The lines of a table. `show` makes a cell from a ratio, with the row's figures on that runtime. */
