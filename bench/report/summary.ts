@@ -102,7 +102,8 @@ export function headline(run: Run): string[] {
       ["A 200 MB file, whole process", ...run.runtimes],
       linesOf(run, WHOLE_PROCESS, withPeaks),
     ),
-    `The hardest case for Sluice is a document of a few MB, in a process that is warm.${note}`,
+    "Sluice gains less on documents of a few MB in a warm process, and on a kilobyte the " +
+    `built-in calls are faster.${note}`,
     table(["Small documents, warm heap", ...run.runtimes], warm),
     `Uploading a 2 GB file inside JSON peaks at ${peaks.join(", ")}, the runtime included.`,
   ];

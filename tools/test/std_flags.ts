@@ -11,6 +11,8 @@ export function stdFlags(): string[] {
   if (setting) return setting === "jsr" ? [] : ["--import-map", setting];
   const load = 'import "@std/assert"; import "@std/encoding"; import "@std/streams";';
   if (spawnSync("deno", ["eval", load], { timeout: 30_000 }).status === 0) return [];
-  console.log("JSR can't be reached: tests/std/ will be skipped.");
+  console.log(
+    "JSR can't be reached: tests/std/ and the examples that import @std will be skipped.",
+  );
   return ["--import-map", "tools/test/offline_imports.json"];
 }
