@@ -210,7 +210,8 @@ Deno.test("a segment stream's sink may throw at any write", async () => {
       const source = probeSource(Array(9).fill(encode("x".repeat(70_000))), "hang");
       const sink = probeSink((index) => index === step && Promise.reject(boom));
       source.stream.pipeTo(new JsonWriter(sink.stream)[method]()).catch(() => {});
-      await turn();
+      // On a busy machine the writer yields to the event loop between these writes.
+      for (let i = 0; i < 100 && source.cancels.length === 0; i++) await turn();
       assertEquals(source.cancels, [boom]);
     }
   }
