@@ -28,7 +28,7 @@ export const EVERY_CHILD = -1;
 const ONE_BY_ONE = 0;
 /** Only members with certain keys matter, so all else is jumped over. */
 const BY_KEYS = 1;
-/** The same at any depth, so the containers inside need not be entered. */
+/** Like `BY_KEYS`, but the keys may be at any depth, so inner containers need not be entered. */
 const BY_KEYS_AT_ANY_DEPTH = 2;
 
 const NOT_SKIPPING = -1;
@@ -132,7 +132,7 @@ export class Matcher {
       level.member = undefined;
       if (++level.index === level.state.indexEnd) level.method = this.#methodFor(level);
       const { readsKeys, wanted } = level;
-      // A value that has failed `where` is still shown, because it meets a required path.
+      // A value that has failed `where` is still returned, since it counts for `required`.
       if (readsKeys || wanted === EVERY_CHILD || ((matched.here | matched.below) & wanted) !== 0) {
         this.state = state;
         this.kind = kind;
@@ -166,12 +166,12 @@ export class Matcher {
     level.method = this.#methodFor(level);
   }
 
-  /** Skips the value, holding none of it. */
+  /** Skips the value without buffering it. */
   skip(): void {
     this.#skipDepth = this.#cursor.depth;
   }
 
-  /** Counts the value, which has ended and is to be read twice, toward the limit on nested work. */
+  /** Counts a second reading of the value, which must have ended, toward the work limit. */
   countRereading(): void {
     const cursor = this.#cursor;
     if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);
@@ -188,7 +188,7 @@ export class Matcher {
 
   #methodFor({ state, wanted, readsKeys, isArray, index }: Level): number {
     if (wanted === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
-    // Don't jump over comments: one that is too large must fail however the input is split.
+    // Don't jump over comments: an oversized comment must fail however the input is split.
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { other } = state;
     if (((other.here | other.below) & wanted) === 0) return BY_KEYS;
@@ -238,7 +238,7 @@ export class Matcher {
     else cursor.take();
   }
 
-  /** The state of the next child, by its index and the filters too, or `AT_WAIT` or `AT_PAUSE`. */
+  /** Tests the next child's index and filters. Returns its state, `AT_WAIT` or `AT_PAUSE`. */
   #testChild(level: Level, kind: number): MatchState | number {
     const parent = level.state;
     const { filters, itemsToSee } = parent;

@@ -20,14 +20,13 @@ export class WorkMeter {
   deepSteps = 0;
   /** All work since a matcher last paused. One unit takes about as long as reading one byte. */
   workSincePause = 0;
-  /**
-   * How many patterns may be compiled at once, and the total size of those written in the paths.
-   */
+  /** How many compiled patterns the filters may hold at once. */
   patternCount = 0;
+  /** The total size of the patterns that are written in the paths. */
   patternSize = 0;
 }
 
-/** The steps of each reading so far. Several matchers may share one cursor. */
+/** The steps so far, by cursor, because several matchers may share a cursor. */
 const totals = /* @__PURE__ */ new WeakMap<TokenCursor, number>();
 
 /** Counts a visit to the children of a container that lies `depth` levels below the candidate. */
