@@ -8,7 +8,7 @@ import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
 import { type Fetch, toCall } from "./call.ts";
 import { releaseUnclaimed } from "./claims.ts";
-import { refuseHashedBody } from "./hashed_body.ts";
+import { refuseWrongHash } from "./hashed_body.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
 import { Sender } from "./sender.ts";
@@ -115,9 +115,9 @@ export class Attachments {
     const found = await inspect(call, this.#placeholders);
     if (!found) return this.#sender.pass(args);
     if ("chunks" in found) return this.#sender.sendOpened(call, found.chunks);
-    refuseHashedBody(call.headers);
     const type = call.headers.get("content-type") ?? "";
     const template = toTemplate(found.text, type, this.#placeholders, this.#contents);
+    await refuseWrongHash(call, template);
     return this.#sender.sendFilled(call, template);
   }
 }

@@ -1,5 +1,6 @@
 import { asBase64, asLines, asRaw, asText, Attachments } from "@sluice/sluice";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { createHash } from "node:crypto";
 import { concat, encode, noise } from "../../support/bytes.ts";
 import { probeSource } from "../../support/probes.ts";
 import { JSON_TYPE, post, spy, URL_UNUSED } from "./calls.ts";
@@ -127,6 +128,26 @@ Deno.test("a body that the client has hashed is refused before it is sent", asyn
   await send({ "x-amz-checksum-mode": "ENABLED", "want-digest": "sha-256" });
   await send({ "content-md5": "e3b0c4" }, "no placeholder");
   assertEquals(sent.map(({ text }) => text), ['"AAAA"', '"AAAA"', '"no placeholder"']);
+});
+
+Deno.test("a hash of the filled body is sent, and one of the placeholder is refused", async () => {
+  const { fetch, sent } = spy();
+  using files = new Attachments({ fetch });
+  const value = files.add(new Uint8Array(3));
+  const forms = [
+    ["x-amz-content-sha256", "sha256", "hex", (hash) => hash],
+    ["content-md5", "md5", "base64", (hash) => hash],
+    ["content-digest", "sha512", "base64", (hash) => `sha-512=:${hash}:`],
+  ];
+  for (const [name, algorithm, encoding, format] of forms) {
+    const send = (hashed) => {
+      const headers = { [name]: format(createHash(algorithm).update(hashed).digest(encoding)) };
+      return files.fetch(URL_UNUSED, post(value, { headers }));
+    };
+    await assertRejects(() => send(JSON.stringify(value)), TypeError, "hashed");
+    await send('"AAAA"');
+  }
+  assertEquals(sent.map(({ text }) => text), forms.map(() => '"AAAA"'));
 });
 
 Deno.test("a mistyped option of Attachments is refused", () => {
