@@ -63,7 +63,7 @@ export const READING_FLAGS = {
     help: "read bad UTF-8 as U+FFFD",
   },
   "charset": { value: "LABEL", help: "a legacy code page, such as windows-1252" },
-  "max-bytes": { value: "SIZE", help: "the most in one input, unpacked, such as 500M" },
+  "max-bytes": { value: "SIZE", help: "the most in one JSON input, unpacked, such as 500M" },
   "max-value-size": { value: "SIZE", help: "the most that is held of one value (256M)" },
   "max-depth": { value: "N", help: "the deepest nesting (1000)" },
   "max-number-length": { value: "N", help: "the longest number (10000)" },

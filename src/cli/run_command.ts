@@ -33,9 +33,13 @@ function linesFilesOf(args: Arguments, files: string[]): string[] {
   return files.filter((file) => readingOptions(args, file).multipleValues === "lines");
 }
 
-function wantsColors(args: Arguments, output: Output, streams: Streams): boolean {
+/** What `--color` asks for. It is `undefined` if that depends on whether the output is a terminal. */
+function colorChoice(args: Arguments, outputName: string): boolean | undefined {
   const when = args.inOrder("color").at(-1)?.value ?? "auto";
-  return when === "auto" ? output.isTerminal && !!streams.allowsColor?.() : when !== "never";
+  if (when === "auto") return undefined;
+  if (when === "never") return false;
+  if (outputName === "-") return true;
+  throw new UsageError("--color and -o can't be used together: the file would not be JSON");
 }
 
 /** Runs `sluice` with the arguments `words`, and gives its exit status. It never rejects. */
@@ -55,10 +59,13 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
     const linesInputs = linesFilesOf(args, task.files);
     if (args.has("no-progress")) screen.stopProgress();
     const content = { ...task.content, linesInputs };
-    const output = await Output.open(args.text("output") ?? "-", content, streams, screen);
+    const outputName = args.text("output") ?? "-";
+    const color = colorChoice(args, outputName);
+    const output = await Output.open(outputName, content, streams, screen);
     job = new Job(args, output, streams, screen);
     try {
-      if (content.kind === "json" && wantsColors(args, output, streams)) await output.useColors();
+      const wantsColors = color ?? (output.isTerminal && streams.allowsColor?.());
+      if (content.kind === "json" && wantsColors) await output.useColors();
       await task.run(job);
       if (!job.hasFailed) await output.commit();
     } finally {

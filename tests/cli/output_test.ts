@@ -128,6 +128,11 @@ shellTest("-o refuses content that its name would misdescribe", {
     ["rewrite", "--indent", "2", "@a.json", "-o", "@current"],
     ["get", "$", "--indent", "2", "@a.json", "-o", "@new.ndjson.gz"],
     ["get", "$", "--array", "@x.jsonl", "-o", "@x.jsonl"],
+    ["get", "$", "--csv", "a", "@x.jsonl", "-o", "@x.jsonl"],
+    ["get", "$", "--tsv", "a", "--lines", "@x.log", "-o", "@x.log"],
+    ["get", "$", "--paths", "@a.json", "-o", "@new.jsonl"],
+    ["rewrite", "--color", "@x.jsonl", "-o", "@x.jsonl"],
+    ["get", "$", "--color=always", "@a.json", "-o", "@new.json"],
     ...["link.gz", "a.json.bz2", "a.json.XZ", "a.zip"].map((name) => ["shape", "-o", `@${name}`]),
   ];
   for (const args of mistakes) assertEquals((await sluice(...args)).status, 2, args.join(" "));

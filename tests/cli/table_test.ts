@@ -83,3 +83,34 @@ shellTest("a column that no cell can hold is bad usage", {}, async ({ sluice }) 
     assertStringIncludes(stderr, words);
   }
 });
+
+shellTest("an invisible character does not hide a formula", {}, async ({ run }) => {
+  const texts = ["\0=1", "\x85+1", "\u200b @a", "\x1f\ufeff-1"];
+  for (const format of ["--csv", "--tsv"]) {
+    assertEquals(
+      await run(["get", "$[*]", format, "$"], { input: JSON.stringify([...texts, "\0a=1"]) }),
+      printed(`$\n${texts.map((text) => `'${text}\n`).join("")}\0a=1\n`),
+    );
+  }
+});
+
+shellTest("a column may start with @, as a test of --where does", {}, async ({ run }) => {
+  const input = '[{"a":{"b":1},"x y":2}]';
+  assertEquals(
+    await run(["get", "$[*]", "--raw", "--csv", "@.a.b,@['x y']"], { input }),
+    printed("@.a.b,@['x y']\n1,2\n"),
+  );
+  for (const column of ["@..b", "@.*", "@a"]) {
+    assertEquals((await run(["get", "$[*]", "--csv", column], { input })).status, 2);
+  }
+});
+
+shellTest("on a terminal, a table shows control characters as escapes", {}, async ({ run }) => {
+  const input = JSON.stringify({ a: "\x1b[2J", b: "x\x9b\x07" });
+  const rowOf = async (isTerminal, ...flags) =>
+    (await run(["get", "$", ...flags, "a,b"], { input, isTerminal })).stdout.split("\n")[1];
+  assertEquals(await rowOf(true, "--tsv"), "\\u001b[2J\tx\\u009b\\u0007");
+  assertEquals(await rowOf(true, "--csv"), "\\u001b[2J,x\\u009b\\u0007");
+  assertEquals(await rowOf(true, "--raw", "--csv"), "\x1b[2J,x\x9b\x07");
+  assertEquals(await rowOf(false, "--csv"), "\x1b[2J,x\x9b\x07");
+});

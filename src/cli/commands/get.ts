@@ -8,11 +8,14 @@ import { describeFault } from "../describe_fault.ts";
 import { InputFault, UsageError } from "../failures.ts";
 import type { Content } from "../io/output_format.ts";
 import type { Reading, Task } from "../job.ts";
+import { printable } from "../printable.ts";
 import { checkUsage, indentOf, pathsOf, rulesOf } from "./copy_options.ts";
 import { normalizedPath } from "./normalized_path.ts";
 import { makeTable, type Table } from "./table_rows.ts";
 
 const FILE_NAME = /^[^$].*\.(?:\w*json\w?|har|gz|zst)$/i;
+/** The control characters, except for those that separate cells and rows. */
+const CONTROLS = /(?![\t\n])\p{Cc}/gu;
 
 /** The ways to print matches: the options for copying each, and the kind of output. */
 const FORMS = {
@@ -45,6 +48,11 @@ function tableOf(args: Arguments, path: string): Table | undefined {
   const format = args.oneOf("csv", "tsv");
   return format &&
     checkUsage(() => makeTable(format, path, pathsOf(args, format)!, args.has("raw")));
+}
+
+/** Wraps `row` to escape control characters, which a terminal would act on. */
+function forTerminal({ row }: Table): Table["row"] {
+  return (nodes, match) => row(nodes, match).replace(CONTROLS, printable);
 }
 
 function pathOf({ operands: [path] }: Arguments): string {
@@ -97,16 +105,18 @@ export function prepare(args: Arguments): Task {
     ...FORMS[form].copying,
     indent: indent || 0,
     required: args.has("required"),
-    format: table?.row,
     label: args.has("paths") ? (path) => `${normalizedPath(path)}\t` : undefined,
   };
-  const multilineFlag = form === "array" ? "--array" : indent && "--indent";
+  const layoutFlag = args.oneOf("array", "csv", "tsv", "paths") ?? (indent && "indent");
   return {
     files,
-    content: { kind: FORMS[form].kind, multilineFlag },
+    content: { kind: FORMS[form].kind, layoutFlag },
     async run(job) {
       const { output } = job;
       const write = form === "array" && indent ? indented(output.write, indent) : output.write;
+      const format = table && output.isTerminal && !args.has("raw")
+        ? forTerminal(table)
+        : table?.row;
       let count = 0;
       if (table) await output.print(`${table.heading}\n`);
       for (const file of files) {
@@ -115,7 +125,7 @@ export function prepare(args: Arguments): Task {
           const { source, options } = reading;
           const onError = reading.onError ?? (copying.required ? failOnLine(reading) : undefined);
           const first = count > 0 ? copying.between : copying.first;
-          const all = { ...options, ...copying, onError, first, limit: limit - count };
+          const all = { ...options, ...copying, format, onError, first, limit: limit - count };
           count += await copyMatches(source, path, all, write).catch(asUsageError);
         });
       }

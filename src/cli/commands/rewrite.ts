@@ -16,7 +16,7 @@ export function prepare(args: Arguments): Task {
   const indent = margin === "" ? 0 : margin;
   return {
     files,
-    content: { kind: "json", multilineFlag: margin && "--indent" },
+    content: { kind: "json", layoutFlag: margin && "indent" },
     async run(job) {
       const { output } = job;
       const set = assignments.length > 0

@@ -6,8 +6,11 @@ import { NO_NODE, type Nodes } from "../../json/scan/nodes.ts";
 import * as $ from "../../kernels/codes.ts";
 import { UsageError } from "../failures.ts";
 
-/** A spreadsheet runs a cell that begins like this as a formula. It ignores leading white space. */
-const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+/**
+ * A spreadsheet runs a cell that begins like this as a formula. It may drop white space and
+ * invisible characters before the sign.
+ */
+const FORMULA = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
 const TSV_ESCAPES: Record<string, string> = { "\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\" };
 const WORDS: Record<number, string> = { [$.TRUE]: "true", [$.FALSE]: "false", [$.NULL]: "null" };
 
@@ -22,7 +25,7 @@ const FORMATS = {
   tsv: {
     separator: "\t",
     // TSV has no quoting, but a spreadsheet strips the quotes of `"=1+1"` all the same.
-    formula: new RegExp(`${FORMULA.source}|^"[\\s"]*[=+\\-@＝＋－＠]`),
+    formula: new RegExp(`${FORMULA.source}|^"[\\s\\p{Cc}\\p{Cf}"]*[=+\\-@＝＋－＠]`, "u"),
     escape: (text: string): string => text.replace(/[\t\n\r\\]/g, (found) => TSV_ESCAPES[found]!),
   },
 };
@@ -63,17 +66,17 @@ export function makeTable(
 
 /** The steps from a match of `path` to its cell in `column`. */
 function stepsTo(column: string, path: string): Segment[] {
-  let steps = column === "$" || column === "@" ? [] : undefined as Segment[] | undefined;
-  if (!steps) {
-    const { segments, isRelative } = parseRulePath(column);
-    const prefix = isRelative ? [] : parsePath(path);
-    if (JSON.stringify(segments.slice(0, prefix.length)) !== JSON.stringify(prefix)) {
-      throw new UsageError(
-        `the column ${column} is not inside ${path}: leave out the "$" to start from each match`,
-      );
-    }
-    steps = segments.slice(prefix.length);
+  if (column === "$" || column === "@") return [];
+  // As in `--where`, "@" is the match.
+  const startsAtMatch = /^@[.[]/.test(column);
+  const { segments, isRelative } = parseRulePath(startsAtMatch ? `$${column.slice(1)}` : column);
+  const prefix = startsAtMatch || isRelative ? [] : parsePath(path);
+  if (JSON.stringify(segments.slice(0, prefix.length)) !== JSON.stringify(prefix)) {
+    throw new UsageError(
+      `the column ${column} is not inside ${path}: leave out the "$" to start from each match`,
+    );
   }
+  const steps = segments.slice(prefix.length);
   if (isSingular(steps)) return steps;
   throw new UsageError(
     `the column ${column} could match several values, and a cell holds one: ` +

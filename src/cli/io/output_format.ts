@@ -7,8 +7,8 @@ import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";
 export interface Content {
   /** `"bytes"` are a user's own file, which may be in any format. */
   kind: "json" | "text" | "bytes";
-  /** The flag that spreads one JSON value over several lines, if one is given. */
-  multilineFlag?: string | undefined;
+  /** The name of a flag that makes the output something other than one JSON value a line. */
+  layoutFlag?: string | undefined;
   /** The input files that are read as JSON Lines. */
   linesInputs?: string[];
 }
@@ -29,15 +29,15 @@ function isSameFile(a: string, b: string): boolean {
 export function chooseCompression(
   name: string,
   target: string,
-  { kind, multilineFlag, linesInputs = [] }: Content,
+  { kind, layoutFlag, linesInputs = [] }: Content,
 ): "gz" | "zst" | undefined {
   const isLines = (): boolean =>
     isLinesName(name) || isLinesName(target) ||
     linesInputs.some((file) => isSameFile(file, target));
-  if (multilineFlag && isLines()) {
+  if (layoutFlag && isLines()) {
     throw new UsageError(
-      `${name} is JSON Lines, and ${multilineFlag} would spread a value over several lines: ` +
-        "write to a .json file",
+      `${name} is JSON Lines, and --${layoutFlag} does not write one JSON value a line: ` +
+        "write to another file",
     );
   }
   const byName = compressionOf(name), byTarget = compressionOf(target);
