@@ -25,7 +25,7 @@ const MAX_FIRST_CAPACITY = 2 * 1024 * 1024;
  * ```ts
  * import { AssetClient, AssetCodec, httpStore, textKind } from "@sluice/sluice";
  *
- * const store = httpStore("https://example.com/assets", { headers: { authorization: "Bearer …" } });
+ * const store = httpStore("https://example.com/assets", { headers: { authorization: "Bearer key" } });
  * await using client = new AssetClient(new AssetCodec({ text: textKind }), store);
  * ```
  */
