@@ -152,7 +152,7 @@ class PipeReader {
     return this.#isYielding = true;
   }
 
-  /** Lets a paused writer go on, if a read is waiting for its bytes. */
+  /** Resumes a paused writer, if a read is waiting for its bytes. */
   #resumeWriter(): void {
     if (this.#pending && !this.#isYielding) this.#channel.setReaderWaiting(true);
   }

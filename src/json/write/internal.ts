@@ -3,7 +3,7 @@ export { jsonLength } from "./json_length.ts";
 export { JsonWriter } from "./json_writer.ts";
 export { mediaTypeOf } from "./media_type.ts";
 export { stringifyAt, stringifyStream } from "./stringify_stream.ts";
-export { Escaper, forEachPiece, INSIDE, OUTSIDE } from "./tokens/escaper.ts";
+export { Escaper, forEachPiece, OUTSIDE } from "./tokens/escaper.ts";
 export {
   STATED_LENGTH,
   type TextOptions,
@@ -13,8 +13,7 @@ export {
   type WriteOptions,
 } from "./tokens/options.ts";
 export { Output } from "./output/output.ts";
-export { type ByteEncoding, encodedLength } from "./tokens/byte_segments.ts";
-export { type Embedding, embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
+export { embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
 export { guardUnwritten } from "./values/rejection_guard.ts";
 export { BATCH_SIZE, PlainMeter } from "./values/plain_meter.ts";
 export { resolveMember } from "./values/value_kind.ts";

@@ -7,7 +7,7 @@ import type { Output } from "../output/output.ts";
 
 // The states, which say what may come next. Those up to CONVERTER_VALUE accept a value.
 /** The value after a key. */
-export const MEMBER = 0;
+const MEMBER = 0;
 /** An item of an array, or the array's end. */
 export const ITEM = 1;
 export const ROOT = 2;
@@ -17,7 +17,7 @@ export const CONVERTER_VALUE = 3;
 export const KEY = 4;
 export const CONVERTER_DONE = 5;
 /** A root of JSON Lines has begun, and its line break is due when it ends. */
-export const LINE_END = 6;
+const LINE_END = 6;
 export const FINISHED = 7;
 /** A value is being written in pieces. */
 export const SEGMENTS = 8;

@@ -30,7 +30,7 @@ const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
 export type RawCheck = typeof RawChecker | undefined;
 
 /** Runs `check`, and marks its error as a refusal, so that it does not abort the writer. */
-export function checkOrRefuse<T>(check: () => T): T {
+function checkOrRefuse<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {

@@ -16,8 +16,11 @@ import { type Embedding, needsWait, spent } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
-/** Bytes in memory are encoded fastest in chunks that fit the processor's cache. A multiple of 3. */
-const MEMORY_CHUNK_INPUT = 98304;
+/**
+ * Bytes in memory are encoded in pieces of this size, a multiple of 3. The result stays just under
+ * 128 KiB: on Deno 2.9, chunks of that size can take twice the time.
+ */
+const MEMORY_CHUNK_INPUT = 96000;
 
 /** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {

@@ -101,7 +101,7 @@ Deno.test("a converter's flush waits for the reader, and ends with its signal or
 
 Deno.test("a chunk of about the most that is encoded at once is right after any carry", async () => {
   // The limits for chunks in memory, and for chunks from an asynchronous source.
-  for (const [limit, wrap] of [[98_304, (chunks) => chunks], [540_672, reusing]]) {
+  for (const [limit, wrap] of [[96_000, (chunks) => chunks], [540_672, reusing]]) {
     for (const carried of [0, 1, 2]) {
       for (let size = limit - 2; size <= limit + 1; size++) {
         const input = data.subarray(0, carried + size + 5);
