@@ -9,8 +9,13 @@ import {
   END_ARRAY,
   END_OBJECT,
   ENTRY_SIZE,
+  FALSE,
   KEY,
   KIND_MASK,
+  NULL,
+  NUMBER,
+  STRING,
+  TRUE,
 } from "../../kernels/codes.ts";
 
 /** What `afterValue` returns for a container that is still open. */
@@ -19,6 +24,7 @@ export const STILL_OPEN = 0;
 /** A bit for each kind of opening and of closing bracket. */
 const OPENERS = 1 << BEGIN_OBJECT | 1 << BEGIN_ARRAY;
 const CLOSERS = 1 << END_OBJECT | 1 << END_ARRAY;
+const SCALARS = 1 << STRING | 1 << NUMBER | 1 << TRUE | 1 << FALSE | 1 << NULL;
 
 export function kindAt(tape: Int32Array, at: number): number {
   return tape[at]! & KIND_MASK;
@@ -40,7 +46,9 @@ export function depthStepAt(tape: Int32Array, at: number): number {
   return (OPENERS >> tape[at]! & 1) - (CLOSERS >> tape[at]! & 1);
 }
 
-/** Whether the token is a key with an escape, or one whose size, modulo 32, has its bit in `sizes`. */
+/**
+ * Whether the token is a key with an escape, or one whose size, modulo 32, has its bit in `sizes`.
+ */
 export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
   const kind = tape[at]!, size = tape[at + 2]! - tape[at + 1]! - 2;
   return ((1 << KEY >> kind & sizes >> size | 1 << KEY + COMPLEX >> kind) & 1) !== 0;
@@ -77,6 +85,29 @@ export function preceding(at: number): number {
 /** The number of tokens before `at`. */
 export function tokensBefore(at: number): number {
   return at / ENTRY_SIZE;
+}
+
+/**
+ * Jumps over the values from `at` on that end by the tape position `end`, up to a key, a comment or
+ * a closing bracket. Stops before a value that ends past the byte position `limit`.
+ */
+export function afterItems(
+  tape: Int32Array,
+  at: number,
+  end: number,
+  limit: number,
+): { after: number; count: number } {
+  // Local constants, for the reason given in `nextPossibleKey`.
+  const step = ENTRY_SIZE | 0, openers = OPENERS, scalars = SCALARS, mask = KIND_MASK | 0;
+  let count = 0;
+  for (; at < end; count++) {
+    const bit = 1 << (tape[at]! & mask);
+    // The last token of the value, or -1 if this is no value or is still open.
+    const last = bit & openers ? tape[at + 2]! || -1 : bit & scalars ? at : -1;
+    if (last < 0 || last >= end || tape[last + 2]! > limit) break;
+    at = last + step | 0;
+  }
+  return { after: at, count };
 }
 
 /** The position after the value that begins at `at`, or `STILL_OPEN` if it runs past `end`. */

@@ -5,6 +5,7 @@ import { decodeKey } from "./text/decode_string.ts";
 import type { ItemCounter, Lookahead } from "./lookahead.ts";
 import type { ByteInput } from "./byte_input.ts";
 import {
+  afterItems,
   afterValue,
   endAt,
   following,
@@ -211,12 +212,14 @@ export class TokenCursor extends WindowView {
     const { tape } = this.#scan;
     const { visible } = this.window;
     const limit = startAt(tape, this.#at) + size;
+    if (kindAt(tape, this.#at) !== $.KEY) {
+      const { after, count } = afterItems(tape, this.#at, visible, limit);
+      this.#at = after;
+      return count;
+    }
     let count = 0;
-    for (let at = this.#at; at < visible; count++) {
-      const kind = kindAt(tape, at);
-      if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
-      if (kind === $.KEY && (at = following(at)) >= visible) break;
-      at = afterValue(tape, at, visible);
+    for (let at = this.#at; following(at) < visible && kindAt(tape, at) === $.KEY; count++) {
+      at = afterValue(tape, following(at), visible);
       if (at === STILL_OPEN || endAt(tape, preceding(at)) > limit) break;
       this.#at = at;
     }

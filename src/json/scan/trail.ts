@@ -3,6 +3,7 @@ import type { ScanState } from "../../kernels/scan_state.ts";
 import { type Path, SHOWN_KEY_LENGTH } from "../location.ts";
 import { decodeKey, decodeString } from "./text/decode_string.ts";
 import {
+  afterItems,
   afterValue,
   endAt,
   following,
@@ -14,6 +15,7 @@ import {
 } from "./tape.ts";
 
 const DECODED = -1;
+const MAX_POSITION = 2 ** 31 - 1;
 /** Enough bytes for the part of a key that an error shows, even if all of it is `\u` escapes. */
 const SHOWN_KEY_SIZE = (SHOWN_KEY_LENGTH + 2) * 6;
 
@@ -118,8 +120,13 @@ export class Trail {
       } else if (kind === $.END_OBJECT || kind === $.END_ARRAY) {
         depth--;
       } else if (kind !== $.COMMENT) {
-        if (depth > 0 && typeof steps[depth - 1] === "number") (steps[depth - 1] as number)++;
-        const after = afterValue(tape, at, end);
+        let after = STILL_OPEN;
+        if (depth > 0 && typeof steps[depth - 1] === "number") {
+          const items = afterItems(tape, at, end, MAX_POSITION);
+          // With no whole item, one that is still open begins here.
+          (steps[depth - 1] as number) += items.count || 1;
+          if (items.count > 0) after = items.after;
+        } else after = afterValue(tape, at, end);
         if (after !== STILL_OPEN) {
           next = after;
         } else {
