@@ -70,8 +70,11 @@ function groupByName(additions: Addition[], depth: number): Map<string, Addition
 export class Setter {
   #sets: { path: string; value: unknown; isSingular: boolean }[];
   #open: SetProgress[] = [];
+  #currentLine: () => number;
 
-  constructor(plan: Plan) {
+  /** `currentLine` is for the error that names a root in which a path can't be set. */
+  constructor(plan: Plan, currentLine: () => number) {
+    this.#currentLine = currentLine;
     this.#sets = plan.sets.map((set) => ({ ...set, isSingular: hasFixedTargets(set.path) }));
   }
 
@@ -124,7 +127,8 @@ export class Setter {
     if (!unset) return;
     throw new TypeError(
       `Cannot set ${unset.path}: the output has no such place. An item must exist already, ` +
-        "and a member can be added only to an object that is copied from the input",
+        "and a member can be added only to an object that is copied from the input " +
+        `(line ${this.#currentLine()})`,
     );
   }
 

@@ -46,8 +46,9 @@ export class ValueCopier {
   #containers: OpenContainer[] = [];
   #depth = 0;
   #parent: OpenContainer | undefined;
-  /** The cursor's depth at the result. */
+  /** The cursor's depth and offset at the result. */
   #resultDepth = 0;
+  #resultStart = 0;
   /** The work on the current value, called until it is `DONE`. With none, the matcher is asked. */
   #task: (() => Status) | undefined;
   /** The state of the value that `#beginAgain` starts on. */
@@ -61,7 +62,10 @@ export class ValueCopier {
     this.#style = style;
     this.#gap = new Gap(cursor);
     const { indent, newline } = style;
-    if (context.plan.sets.length > 0) this.#setter = new Setter(context.plan);
+    if (context.plan.sets.length > 0) {
+      const currentLine = (): number => cursor.lineAt(Math.max(this.#resultStart, cursor.consumed));
+      this.#setter = new Setter(context.plan, currentLine);
+    }
     const { syntax } = context.driver.settings;
     const mayHaveControls = (syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
     this.#layout = indent === undefined
@@ -79,6 +83,7 @@ export class ValueCopier {
     this.#state = state.asResult.unselected;
     this.#task = this.#beginAgain;
     this.#resultDepth = this.#cursor.depth;
+    this.#resultStart = this.#cursor.nextOffset;
     this.isDropped = false;
     this.#layout.beginResult();
   }

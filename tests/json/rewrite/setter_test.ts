@@ -161,3 +161,15 @@ Deno.test("a stream that was to be set is cancelled on failure, and can be set o
   await assertRejects(() => toText(rewriteStream("[1,2]", { set: once })), TypeError, "$[1]");
   assertEquals(await rewritten("[1,2]", { set: { "*": new Blob(["hi"]) } }), '["aGk=","aGk="]');
 });
+
+Deno.test("a record in which a path can't be set is named by its line, in any chunks", async () => {
+  const set = { "$.a": 9 };
+  const converting = { $: (reader) => reader.readValue() };
+  for (const [record, converters] of [["[1]"], ["5"], ['"text"'], ['"text"', converting]]) {
+    const text = converters ? `\n\n${record}\n{}\n` : `{}\n\n${record}\n{}\n`;
+    for (const source of [text, [...text]]) {
+      const stream = rewriteStream(source, { set, converters, multipleValues: "lines" });
+      await assertRejects(() => toText(stream), TypeError, "(line 3)");
+    }
+  }
+});
