@@ -45,7 +45,7 @@ export function httpTransport(
     const init = { method: "POST", headers: new Headers(headers), signal };
     const isLargeUpload = parts.length > 1 && size >= parts.length * MIN_STREAMED_PART_SIZE;
     if (mayStream && isLargeUpload && streamsToAnyServer()) {
-      const streamed = { ...init, body: streamParts(parts), duplex: "half" };
+      const streamed = { ...init, body: streamParts(parts), duplex: "half" as const };
       const response = await fetch(url, streamed).catch(ignore);
       if (response?.status === 200) return response;
       if (response) discardSource(response, undefined);
