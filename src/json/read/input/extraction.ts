@@ -2,7 +2,7 @@ import { OPEN_BRACE } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import { errorAt } from "../../scan/errors/faults.ts";
-import { endAt, following, kindAt, startAt } from "../../scan/tape.ts";
+import { tokenAt } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { BaseFraming } from "./base_framing.ts";
 import { ProseReader } from "./prose_reader.ts";
@@ -173,25 +173,26 @@ export class Extraction extends BaseFraming {
 
   /** Notes the last scan's tokens in `trial`. Returns whether a member or an item is complete. */
   #findMember(trial: Trial): boolean {
-    const { scan: { tape, tapeLength, expect }, base } = this.window;
+    const { scan, base } = this.window;
     const { fence, hasSeenJsonFence } = this.#prose;
     const isAfterAnswer = !fence && (this.#hasBrokenAnswer || hasSeenJsonFence);
-    for (let at = this.#newTokens; at < tapeLength; at = following(at)) {
-      const kind = kindAt(tape, at);
+    for (let at = this.#newTokens; at < scan.tapeLength;) {
+      const { kind, start, end, next } = tokenAt(scan, at);
+      at = next;
       if (kind === $.COMMENT) continue;
       const isCitation = kind === $.END_ARRAY && trial.lastKind === $.NUMBER &&
-        base + startAt(tape, at) === trial.lastEnd;
+        base + start === trial.lastEnd;
       trial.needsKey ||= isCitation && isAfterAnswer;
       if (kind === $.END_OBJECT || kind === $.END_ARRAY || isScalar(trial.lastKind)) return true;
       if (isScalar(kind) && trial.lastKind === $.KEY) return true;
       trial.hasKey ||= kind === $.KEY;
       if (kind <= $.BEGIN_ARRAY) trial.depth++;
       trial.lastKind = kind;
-      trial.lastOffset = base + startAt(tape, at);
-      trial.lastEnd = base + endAt(tape, at);
+      trial.lastOffset = base + start;
+      trial.lastEnd = base + end;
     }
     // An item needs its comma, since "[1 of 3]" and "[2024 edition]" are prose.
-    return isScalar(trial.lastKind) && expect === $.EXPECT_ITEM;
+    return isScalar(trial.lastKind) && scan.expect === $.EXPECT_ITEM;
   }
 
   #accept(): void {

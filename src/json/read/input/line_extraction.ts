@@ -10,7 +10,7 @@ import {
 } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { errorAt } from "../../scan/errors/faults.ts";
-import { kindAt, preceding } from "../../scan/tape.ts";
+import { tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
 import { isBlank } from "./prose_reader.ts";
@@ -64,8 +64,8 @@ export class LineExtraction extends RecordFraming {
   override afterScan(): number {
     const { window } = this, { scan } = window;
     if (scan.expect === $.EXPECT_END && !this.isTooLarge()) {
-      while (kindAt(scan.tape, preceding(scan.tapeLength)) === $.COMMENT) {
-        scan.cutTape(preceding(scan.tapeLength));
+      while (tokenBefore(scan).kind === $.COMMENT) {
+        scan.cutTape(tokenBefore(scan).position);
       }
       window.restartAt(scan.stop);
       this.#part = "rest";

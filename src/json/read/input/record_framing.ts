@@ -3,7 +3,7 @@ import { isMarkAt } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { TRUNCATED } from "../../scan/errors/explain_fault.ts";
 import { faultError, inputOffset, sizeError } from "../../scan/errors/faults.ts";
-import { endAt, kindAt, preceding, startAt } from "../../scan/tape.ts";
+import { tokenAt, tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { Trail } from "../../scan/trail.ts";
 import { BaseFraming } from "./base_framing.ts";
@@ -100,33 +100,35 @@ export class RecordFraming extends BaseFraming {
 
   /** Whether more of the current record would have to be held than the limit allows. */
   protected isTooLarge(): boolean {
-    const { expect, stop, tape, tapeLength } = this.window.scan;
+    const { expect, stop, tapeLength } = this.window.scan;
     const limit = this.listener ? this.#recordStart + this.#limit : Infinity;
     if (expect < $.EXPECT_END) return stop > limit;
     if (this.window.visible === tapeLength) return false;
-    const end = endAt(tape, preceding(tapeLength));
+    const { end } = tokenBefore(this.window.scan);
     return end > limit || stop - end > this.#limit + MAX_PADDING;
   }
 
   /** The position of the current record's first token, or where that would be. */
   get #recordStart(): number {
-    const { tape, tapeLength, recordTape, mode, tokenStart, stop } = this.window.scan;
-    if (recordTape < tapeLength) return startAt(tape, recordTape);
+    const { tapeLength, recordTape, mode, tokenStart, stop } = this.window.scan;
+    if (recordTape < tapeLength) return tokenAt(this.window.scan, recordTape).start;
     return mode === $.BETWEEN ? stop : tokenStart;
   }
 
   /** Hides the last byte of the root value, so that the reader sees it as unfinished. */
   #hideEndOfRoot(): number {
-    const { scan: { tape, tapeLength, recordTape }, visible } = this.window;
+    const { scan, visible } = this.window;
     // If the end is hidden already, only comments have come since.
-    if (this.hiddenFrom !== Infinity && recordTape <= visible) return visible;
-    let last = preceding(tapeLength);
-    while (last >= visible && kindAt(tape, last) === $.COMMENT) last = preceding(last);
-    if (last < visible) return visible;
+    if (this.hiddenFrom !== Infinity && scan.recordTape <= visible) return visible;
+    let after = scan.tapeLength;
+    while (after > visible && tokenBefore(scan, after).kind === $.COMMENT) {
+      after = tokenBefore(scan, after).position;
+    }
+    if (after <= visible) return visible;
     // In smaller chunks, a reader would have seen a string begin, and every digit of a number.
-    const kind = kindAt(tape, last), end = endAt(tape, last);
-    if (kind === $.NUMBER) return this.hide(last, end, kind);
-    return this.hide(last, end - 1, kind === $.STRING ? kind : undefined);
+    const { kind, end, position } = tokenBefore(scan, after);
+    if (kind === $.NUMBER) return this.hide(position, end, kind);
+    return this.hide(position, end - 1, kind === $.STRING ? kind : undefined);
   }
 
   /** Joined files may each begin with a byte-order mark. */
@@ -168,8 +170,8 @@ export class RecordFraming extends BaseFraming {
 /** In a sequence, a number or literal with no white space after it may have been cut. */
 function checkLastRecord({ scan, end }: TokenWindow): void {
   if (!(scan.options & $.RECORD_SEQUENCE) || scan.expect !== $.EXPECT_END) return;
-  const last = preceding(scan.tapeLength), kind = kindAt(scan.tape, last);
-  if (kind < $.NUMBER || kind > $.NULL || endAt(scan.tape, last) < end) return;
+  const last = tokenBefore(scan);
+  if (last.kind < $.NUMBER || last.kind > $.NULL || last.end < end) return;
   scan.fault = TRUNCATED;
   scan.faultAt = end;
 }
