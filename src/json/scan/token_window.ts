@@ -120,7 +120,10 @@ export class TokenWindow implements FaultWindow {
   }
 
   get isAtStart(): boolean {
-    return this.dropped + this.scan.tapeLength === 0;
+    const { expect, options, tapeLength } = this.scan;
+    if (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) return this.dropped + tapeLength === 0;
+    // Comments may be on the tape, and must not change an error's message.
+    return expect === $.EXPECT_ROOT;
   }
 
   /**

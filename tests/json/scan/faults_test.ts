@@ -61,3 +61,11 @@ Deno.test("an array that spans lines is called one document when it is read as l
   assertMatch(await messageOf('{\n"a":1}'), /multipleValues: true.*one document/);
   assertEquals(/one document/.test(await messageOf("1\n[\n2]")), false);
 });
+
+Deno.test("a comment before a document gives the same error whether it is skipped or emitted", async () => {
+  for (const [text, words] of [["/**/ ", /is empty/], ["// a\n<html>", /HTML/]] as const) {
+    const { error } = await itemsOf(text, { comments: "emit" });
+    assertMatch(error.message, words);
+    assertEquals(error, (await itemsOf(text, { comments: "skip" })).error);
+  }
+});
