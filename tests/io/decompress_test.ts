@@ -143,6 +143,21 @@ Deno.test({
   },
 });
 
+Deno.test({
+  name: "valid zstd whose window is over 128 MiB is refused for its window, not as damaged",
+  ignore: !hasZstd,
+  async fn() {
+    // What `printf '[1]' | zstd --long=N --no-check` writes. The sixth byte gives the window's size.
+    const long = (log: number) =>
+      concat([hex("28b52ffd00"), Uint8Array.of((log - 10) << 3), hex("1900005b315d")]);
+    assertEquals(decode(await unpacked(long(27))), "[1]");
+    for (const source of [long(28), split(long(30), 1), concat([zstd("[0]"), long(31)])]) {
+      const { message } = await rejection(unpacked(source));
+      assertMatch(message, /^The zstd data needs too large a window/);
+    }
+  },
+});
+
 Deno.test("decompress accepts zeros after the last gzip member, as gzip does", async () => {
   const padded = concat([gzip("1"), new Uint8Array(20)]);
   for (const size of [1, 100]) assertEquals(decode(await unpacked(split(padded, size))), "1");

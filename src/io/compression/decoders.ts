@@ -33,8 +33,13 @@ const PROBE_CONTENT = 0xa7;
 const PROBE_START = [0x28, 0xb5, 0x2f, 0xfd, 0x20];
 const PROBE_END = [1, 9, 0, 0, PROBE_CONTENT];
 
-function damaged(format: Format, cause: unknown): Error {
-  return new Error(`The ${format} data is damaged: ${(cause as Error).message}`, { cause });
+function decodingError(format: Format, cause: unknown): Error {
+  const { message } = cause as Error;
+  // Match libzstd's own message, because Deno gives this error no code.
+  const problem = message.includes("requires too much memory")
+    ? "needs too large a window (over 128 MiB): unpack it with zstd -dc --long=31"
+    : `is damaged: ${message}`;
+  return new Error(`The ${format} data ${problem}`, { cause });
 }
 
 /**
@@ -62,7 +67,7 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
     } catch (cause) {
       throw (cause as { code?: unknown }).code === "Z_BUF_ERROR"
         ? cutShort()
-        : damaged(format, cause);
+        : decodingError(format, cause);
     }
   }
 
@@ -117,7 +122,7 @@ function webDecoder(format: Format): Decompressor {
         detach(() => writer.close());
         yield* output();
       } catch (cause) {
-        throw damaged(format, cause);
+        throw decodingError(format, cause);
       }
     },
     destroy: () => detach(() => reader.cancel()),
