@@ -16,8 +16,8 @@ const PARSER_OPTIONS = Object.fromEntries(
   ]),
 );
 
-/** A flag as it was written. */
-interface Written {
+/** One flag on the command line. For `-o x`, `name` is "output" and `rawName` is "-o". */
+interface GivenFlag {
   name: string;
   rawName: string;
   /** The whole argument, which may hold several short flags and a value. */
@@ -26,7 +26,7 @@ interface Written {
   inlineValue?: boolean | undefined;
 }
 
-/** The number of characters to add, drop or change to make `a` into `b`. */
+/** The Levenshtein distance between `a` and `b`. */
 function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, length) => length);
   for (let i = 0; i < a.length; i++) {
@@ -46,7 +46,7 @@ function suggestion(word: string, known: readonly string[], prefix: string): str
   return nearest ? `: did you mean ${prefix}${nearest}?` : "";
 }
 
-/** Makes `--color never` into `--color=never`. The value is optional, so it would be taken for a file. */
+/** Turns `--color never` into `--color=never`, so that "never" is not taken for a file name. */
 function joinColorValue(args: readonly string[]): string[] {
   const joined: string[] = [];
   for (const arg of args) {
@@ -57,16 +57,16 @@ function joinColorValue(args: readonly string[]): string[] {
   return joined;
 }
 
-/** The command line, taken apart. Its values are checked as they are asked for. */
+/** The parsed command line. A flag's value is checked when it is read. */
 export class Arguments {
   /** The first word that is not a flag. It should be the name of a command. */
   readonly word: string | undefined;
   readonly operands: string[];
-  #flags: Written[];
+  #flags: GivenFlag[];
 
   constructor(args: readonly string[]) {
     const joined = joinColorValue(args);
-    // The errors of strict parsing differ by runtime and suggest no fix, so `check` makes its own.
+    // Strict mode's errors differ by runtime and suggest no fix, so `check` validates instead.
     const { tokens, positionals } = parseArgs({
       args: joined,
       options: PARSER_OPTIONS,
@@ -97,7 +97,7 @@ export class Arguments {
     return word;
   }
 
-  /** The operands from `start` on. If there are none, `-` for standard input. */
+  /** The operands from index `start` on, or `["-"]`, meaning standard input, if there are none. */
   files(start = 0): string[] {
     return this.operands.length > start ? this.operands.slice(start) : ["-"];
   }
@@ -124,27 +124,27 @@ export class Arguments {
       .map(({ name, value = "" }) => ({ name: name as Name, value }));
   }
 
-  /** The flag's value. The last one wins, so that a user can override a shell alias. */
+  /** The flag's last value, so that a user can override a flag that a shell alias sets. */
   text(name: FlagName): string | undefined {
     return this.all(name).at(-1);
   }
 
-  /** A whole number. Where the flag takes a size, K, M, G and T are powers of 1,024. */
-  number(name: FlagName, least: number): number | undefined {
+  /** The flag's value as an integer. A size may end in K, M, G or T, which are powers of 1,024. */
+  number(name: FlagName, min: number): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
     const isSize = FLAGS[name].value === "SIZE";
     const [, digits, unit] = (isSize ? /^(\d+)(?:([KMGT])(?:i?B)?)?$/i : /^(\d+)$/).exec(text) ??
       [];
     const number = Number(digits) * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0);
-    if (Number.isSafeInteger(number) && number >= least) return number;
-    const wanted = isSize ? "a size such as 4096, 64K or 2G" : `a whole number from ${least} up`;
+    if (Number.isSafeInteger(number) && number >= min) return number;
+    const wanted = isSize ? "a size such as 4096, 64K or 2G" : `a whole number from ${min} up`;
     throw new UsageError(`--${name} takes ${wanted}, got "${text}"`);
   }
 }
 
-function checkFlag(command: CommandName, written: Written): void {
-  const { name, rawName, argument, value, inlineValue } = written;
+function checkFlag(command: CommandName, given: GivenFlag): void {
+  const { name, rawName, argument, value, inlineValue } = given;
   // `-omit=pin` would otherwise mean `-o mit=pin`, and write the secret to a file of that name.
   const long = argument.slice(1).split("=")[0]!;
   if (Object.hasOwn(FLAGS, long)) {

@@ -1,9 +1,8 @@
-/** The reader's errors, in the form and the words of the command line. */
 import { JsonSyntaxError } from "../json/json_syntax_error.ts";
 import { placeOfLimit } from "../json/scan/errors/faults.ts";
 import { messageOf } from "./failures.ts";
 
-/** The library's advice names options. Each entry gives the same advice with flags. */
+/** Rewrites the advice in the library's errors to name flags instead of options. */
 const ADVICE: [RegExp, string][] = [
   [/set multipleValues: true, or "lines"/, "use --multiple-values, or --lines"],
   [/set multipleValues: true/, "use --multiple-values"],
@@ -34,8 +33,8 @@ function withFlags(problem: string): string {
 }
 
 /**
- * Formats `error` as `file:line:column: message`. An error about a whole record is placed at the
- * start of its `line`. An error with no position gets only the file's name.
+ * Formats `error` as `file:line:column: message`. If the error has no position, it gets column 1 of
+ * `line`, where its record starts. Without `line` it gets only the file's name.
  */
 export function describeFault(file: string, error: unknown, line?: number): string {
   const message = messageOf(error);

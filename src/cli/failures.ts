@@ -1,6 +1,6 @@
-/** The ways in which the command itself fails, apart from the reader's errors. */
+/** The command's own errors, as opposed to those of the JSON reader. */
 
-/** The arguments make no sense. The exit status is 2. */
+/** The arguments are invalid. The exit status is 2. */
 export class UsageError extends Error {}
 
 /** An input is invalid. The message has the position, and is printed as it is. */
@@ -9,10 +9,10 @@ export class InputFault extends Error {}
 /** A file can't be opened, read or written. The message names the file. */
 export class FileError extends Error {}
 
-/** The reader of the output has exited, as `head` does. The command then ends quietly. */
+/** The program that reads the output has exited, as `head` does. The command then ends quietly. */
 export class OutputClosed extends Error {}
 
-/** Each runtime has its own words for these, and Deno's include the call and the path. */
+/** The messages for system errors, since each runtime words them differently. */
 const REASONS: Record<string, string> = {
   EACCES: "Permission denied",
   EAGAIN: "Resource temporarily unavailable",
@@ -39,7 +39,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The error for a failed use of the file `name`. `cause` is a system error or its code. */
+/** The error for the file `name`. `cause` is a system error, its code, or the reason in words. */
 export function fileError(verb: "read" | "write", name: string, cause: unknown): FileError {
   const reason = REASONS[typeof cause === "string" ? cause : codeOf(cause) ?? ""];
   return new FileError(`cannot ${verb} ${name}: ${reason ?? messageOf(cause)}`, { cause });

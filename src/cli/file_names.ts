@@ -8,12 +8,12 @@ export function isLinesName(name: string): boolean {
   return LINES.test(name);
 }
 
-/** The ending of a compressed file's name, such as `"gz"`, in lower case and with no dot. */
+/** The extension of a compressed file, such as `"gz"`, in lower case. `.zstd` gives `"zst"`. */
 export function compressionOf(name: string): string | undefined {
   return COMPRESSED.exec(name)?.[1]?.toLowerCase().replace("zstd", "zst");
 }
 
-/** Whether the name ends like that of a text file that is not compressed. */
+/** Whether the name has the extension of an uncompressed text file. */
 export function isPlainTextName(name: string): boolean {
   return PLAIN_TEXT.test(name);
 }

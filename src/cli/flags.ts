@@ -1,23 +1,23 @@
-/** What the command line may hold. Both the parser and `--help` are made from these tables. */
+/** The commands and their flags. Both the parser and `--help` are built from these tables. */
 
 export interface Flag {
   help: string;
   short?: string;
-  /** What the help calls the flag's value. A flag without this is a switch. */
+  /** The name of the flag's value in the help, such as "PATH". A flag without it is a switch. */
   value?: string;
-  /** The values that are allowed. A switch takes such a value after `=`. */
+  /** The allowed values. A switch may take a value too, as in `--extract=array`. */
   choices?: readonly string[];
 }
 
 export interface Command {
   operands: string;
   summary: string;
-  /** The flags that it takes besides {@link READING_FLAGS}. */
+  /** The flags that the command takes besides {@link READING_FLAGS}. */
   flags: readonly FlagName[];
   examples: readonly string[];
 }
 
-const OWN_FLAGS = {
+const COMMAND_FLAGS = {
   "where": { value: "EXPR", help: "keep the matches that pass, such as '@.age >= 18'" },
   "pick": { value: "PATH", help: "keep only this; may be repeated, or a list with commas" },
   "omit": { value: "PATH", help: "leave this out; may be repeated, or a list with commas" },
@@ -72,9 +72,9 @@ export const READING_FLAGS = {
   "version": { short: "V", help: "show the version" },
 } satisfies Record<string, Flag>;
 
-export type FlagName = keyof typeof OWN_FLAGS | keyof typeof READING_FLAGS;
+export type FlagName = keyof typeof COMMAND_FLAGS | keyof typeof READING_FLAGS;
 
-export const FLAGS: Record<FlagName, Flag> = { ...OWN_FLAGS, ...READING_FLAGS };
+export const FLAGS: Record<FlagName, Flag> = { ...COMMAND_FLAGS, ...READING_FLAGS };
 
 export type CommandName = "get" | "rewrite" | "check" | "shape";
 

@@ -19,14 +19,14 @@ export interface Reading {
   onError: RecordListener | undefined;
 }
 
-/** What a command will do, now that its arguments have been checked. */
+/** A command whose arguments have been checked, ready to run. */
 export interface Task {
   files: string[];
   content: Content;
   run(job: Job): Promise<void>;
 }
 
-/** One run of a command: its inputs in turn, its output, and whether anything has gone wrong. */
+/** One run of a command. It opens the inputs, holds the output, and records any failure. */
 export class Job {
   readonly output: Output;
   hasFailed = false;
@@ -83,7 +83,7 @@ export class Job {
     }
     const input = await Input.open(file, stdin);
     this.#opened.add(input);
-    if (!this.output.isInto(input.stats)) return input;
+    if (!this.output.writesTo(input.stats)) return input;
     throw fileError("read", input.name, "it is also the output; to replace a file, use -o");
   }
 

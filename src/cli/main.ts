@@ -7,7 +7,8 @@ import { fstatSync } from "node:fs";
 import { prepareToWrite } from "./io/descriptors.ts";
 import { runCommand } from "./run_command.ts";
 
-// Importing node:process would have Node open the standard streams, and make them non-blocking.
+// Use the global, because importing `node:process` makes Node open the standard streams and set
+// them to non-blocking.
 const { process } = globalThis;
 const STREAMS = ["stdin", "stdout", "stderr"] as const;
 

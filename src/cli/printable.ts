@@ -5,7 +5,7 @@ function escapeUnit(unit: string): string {
   return "\\u" + unit.charCodeAt(0).toString(16).padStart(4, "0");
 }
 
-/** `text` on one line and safe for a terminal. The escapes are those of JSON and JSONPath. */
+/** Escapes unprintable characters, line breaks too, as `\uXXXX`, as in JSON and JSONPath. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => character.split("").map(escapeUnit).join(""));
 }

@@ -13,16 +13,17 @@ function charsetOf(args: Arguments): string | undefined {
   }
 }
 
-/** Whether the input is made of records, so that a bad one can be skipped. */
+/** Whether the input is split into records, so that a bad record can be skipped. */
 export function hasRecords({ multipleValues }: InputOptions): boolean {
   return typeof multipleValues === "string";
 }
 
-/** How to read `file`, by the flags and by its name. */
+/** The options for reading `file`, from the flags and the file's extension. */
 export function readingOptions(args: Arguments, file: string): InputOptions {
   const extract = args.has("extract");
+  // This call only rejects flags that conflict.
   args.oneOf("sequence", "multiple-values", "extract");
-  // `--extract` alone reads one value whatever the file's name is.
+  // `--extract` without `--lines` reads one value, even from a `.jsonl` file.
   const form = args.oneOf("lines", "sequence", "multiple-values") ??
     (isLinesName(file) && !extract ? "lines" : undefined);
   const options: InputOptions = {

@@ -20,8 +20,8 @@ const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): Tas
   shape: () => import("./commands/shape.ts"),
 };
 
-/** The text to print in place of running a command, if one is asked for. */
-async function information(args: Arguments): Promise<string | undefined> {
+/** The text for `--help` or `--version`, or `undefined` if neither was asked for. */
+async function helpOrVersion(args: Arguments): Promise<string | undefined> {
   if (args.has("help") || args.word === "help") {
     const { helpText } = await import("./help.ts");
     return helpText([args.word, args.operands[0]].find(isCommandName));
@@ -33,7 +33,7 @@ function linesFilesOf(args: Arguments, files: string[]): string[] {
   return files.filter((file) => readingOptions(args, file).multipleValues === "lines");
 }
 
-/** What `--color` asks for. It is `undefined` if that depends on whether the output is a terminal. */
+/** Whether `--color` turns colours on or off. For "auto" it returns `undefined`. */
 function colorChoice(args: Arguments, outputName: string): boolean | undefined {
   const when = args.inOrder("color").at(-1)?.value ?? "auto";
   if (when === "auto") return undefined;
@@ -49,7 +49,7 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
   let job: Job | undefined;
   try {
     args = new Arguments(words);
-    const text = await information(args);
+    const text = await helpOrVersion(args);
     if (text !== undefined) {
       await (await Output.open("-", { kind: "text" }, streams, screen)).print(text);
       return SUCCESS;

@@ -2,8 +2,8 @@
 import { describe } from "../bytes/arguments.ts";
 import { denoVersion } from "../bytes/runtime.ts";
 import { detach } from "../bytes/settle.ts";
-import { hasMethods, isObject } from "../io/shape.ts";
-import { isArrayBuffer } from "../io/sources/memory.ts";
+import { hasMethods } from "../io/shape.ts";
+import { bytesInMemory } from "../io/sources/memory.ts";
 
 /** The event properties that this file reads. */
 interface PortEvent {
@@ -30,7 +30,6 @@ interface Port {
   threadName?: string | null;
 }
 
-/** What an endpoint reports. */
 export interface EndpointEvents {
   /** Messages can be sent from now on. */
   opened(): void;
@@ -43,8 +42,9 @@ export interface EndpointEvents {
 export interface Endpoint {
   readonly isSocket: boolean;
   /**
-   * How to learn that the other end has died: from an event, or from its `LivenessLock`. A lock is
-   * only visible within one origin, and the other end of a browser's port may be in another.
+   * How this end learns that the other end has died: from an event, or when the other end's
+   * `LivenessLock` is freed. A browser's port gets "lock-if-same-origin", because its other end may
+   * be in another origin, whose locks are invisible here.
    */
   readonly liveness: "event" | "lock" | "lock-if-same-origin";
   /** Starts listening. Events may be reported during this call. */
@@ -57,7 +57,7 @@ export interface Endpoint {
 const CONNECTING = 0;
 const OPEN = 1;
 
-/** Recognizes `given` by its methods. No listener is added until `listen` is called. */
+/** Wraps a port, a worker or a socket. No listener is added until `listen` is called. */
 export function toEndpoint(given: unknown): Endpoint {
   const port = given as Port;
   if (hasMethods(given, "send", "addEventListener", "close")) return socketEndpoint(port);
@@ -110,7 +110,8 @@ function socketEndpoint(socket: Port): Endpoint {
       listeners.addWeb("open", () => events.opened());
       listeners.addWeb("message", ({ data }) => events.received(data));
       listeners.addWeb("close", ({ code }) => closed(` with code ${code}`));
-      // Never removed: `ws` throws if an error event has no listener, even while it is closing.
+      // This listener is never removed: the `ws` package throws if an error event has no listener,
+      // even while the socket is closing.
       socket.addEventListener(
         "error",
         (event) => events.lost(eventToError("The WebSocket", event)),
@@ -119,7 +120,7 @@ function socketEndpoint(socket: Port): Endpoint {
       else if (socket.readyState !== CONNECTING) closed("");
     },
     send(message) {
-      // A socket that is closing may throw here. Its close event reports the loss.
+      // Sending on a closing socket may throw, so skip it. The close event reports the loss.
       if (socket.readyState === OPEN) socket.send(message);
     },
     close() {
@@ -135,7 +136,7 @@ function portEndpoint(port: Port): Endpoint {
   const isWorkerScope = (port as unknown) === globalThis;
   const isEventEmitter = hasMethods(port, "on");
   const isSameOrigin = isWorker || isWorkerScope || denoVersion() !== undefined;
-  // Deno 2.9 fires no close event on a MessagePort, not even one from `node:worker_threads`.
+  // Deno 2.9 fires no close event on any `MessagePort`, including those of `node:worker_threads`.
   const reportsDeath = isEventEmitter && (isWorker || !denoVersion());
   return {
     isSocket: false,
@@ -147,7 +148,7 @@ function portEndpoint(port: Port): Endpoint {
       const unreadable = lost("A message could not be received");
       // Ignore messages that are not binary, so that the program can use the port for those.
       const received = (data: unknown): void => {
-        if (toBytes(data)) events.received(data);
+        if (bytesInMemory(data)) events.received(data);
       };
       if (isEventEmitter) {
         listeners.addNode("message", received);
@@ -179,14 +180,6 @@ function portEndpoint(port: Port): Endpoint {
       if (!isWorker && !isWorkerScope) detach(() => port.close());
     },
   };
-}
-
-/** The bytes of a binary message. */
-export function toBytes(message: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(message)) {
-    return new Uint8Array(message.buffer, message.byteOffset, message.byteLength);
-  }
-  return isObject(message) && isArrayBuffer(message) ? new Uint8Array(message) : undefined;
 }
 
 function eventToError(subject: string, { error, message }: PortEvent): Error {

@@ -1,6 +1,7 @@
 import { decoder, encoder } from "../bytes/utf8.ts";
 import { detach } from "../bytes/settle.ts";
-import { type Endpoint, toBytes } from "./endpoint.ts";
+import { bytesInMemory } from "../io/sources/memory.ts";
+import type { Endpoint } from "./endpoint.ts";
 import { LivenessLock } from "./liveness_lock.ts";
 import { ABORT, CREDIT, DATA, END, HELLO, makeMessage, READY, STOP, VERSION } from "./messages.ts";
 import { Receiver } from "./receiver.ts";
@@ -15,11 +16,11 @@ export class Link {
   readonly sender: Sender;
   #endpoint: Endpoint;
   #lock: LivenessLock | undefined;
-  /** The body of this end's hello and ready. Set once the endpoint is open and the lock is held. */
+  /** The body of HELLO and READY. Set once the endpoint is open and the lock is held. */
   #helloBody: Uint8Array | undefined;
   #mustSendReady = false;
   #isPeerListening = false;
-  /** Messages to send when the handshake is complete. `undefined` from then on. */
+  /** The messages that wait for the handshake to finish. It is `undefined` after the handshake. */
   #queued: ArrayBuffer[] | undefined = [];
   #isClosed = false;
 
@@ -50,7 +51,7 @@ export class Link {
     this.#finishHandshake();
   }
 
-  /** Starts sending, once this end has sent its hello and the other end is known to listen. */
+  /** Starts sending, if this end has sent its HELLO and the other end is known to be listening. */
   #finishHandshake(): void {
     const queued = this.#queued;
     if (!queued || !this.#helloBody || !this.#isPeerListening) return;
@@ -63,7 +64,7 @@ export class Link {
 
   #receive(message: unknown): void {
     this.#lock?.noteMessage();
-    const bytes = toBytes(message);
+    const bytes = bytesInMemory(message);
     if (bytes && this.#handle(bytes[0], bytes.subarray(1))) return this.#closeIfFinished();
     const what = bytes ? `an unexpected message of ${bytes.length} bytes` : "a text message";
     this.#fail(new Error(`The other end sent ${what}: both ends must use toConnection`));
@@ -109,7 +110,7 @@ export class Link {
 
   #fail(reason: Error): void {
     if (this.#isClosed) return;
-    // Tell the other end, which may be alive: a worker gets no event when this end stops listening.
+    // Tell the other end, which may still be alive. A worker gets no event when this end closes.
     if (!this.#queued) {
       for (const type of [ABORT, STOP]) detach(() => this.#endpoint.send(makeMessage(type)));
     }
@@ -120,7 +121,8 @@ export class Link {
 
   #closeIfFinished(): void {
     if (!this.receiver.isFinished || !this.sender.isFinished) return;
-    // Queued messages must be sent first, except on a socket, whose close the other end sees.
+    // Stay open until the queued messages are sent. A socket need not wait, because the other end
+    // sees it close.
     if (!this.#queued || this.#endpoint.isSocket) this.#close();
   }
 

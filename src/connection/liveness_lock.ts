@@ -1,7 +1,8 @@
 /**
  * Notices that the other end of a port has died. Deno and browsers have no event for a worker that
  * closes or is terminated, but they do release its Web Locks. So each end holds a lock while its
- * connection is open, and waits for the lock of the other end.
+ * connection is open, and requests the other end's lock. That request is granted when the other end
+ * dies.
  */
 import { nextTurn } from "../bytes/next_turn.ts";
 import { ignore } from "../bytes/settle.ts";
@@ -20,12 +21,13 @@ const GRACE_MILLISECONDS = 200;
 /** Holds this end's lock, and waits for the other end's lock to be freed. */
 export class LivenessLock {
   #locks: Locks;
+  /** Whether both ends are known to see the same locks. */
   #isSameOrigin: boolean;
   #released = new AbortController();
   #timer: ReturnType<typeof setTimeout> | undefined;
   #sawMessage = false;
 
-  /** Returns `undefined` without Web Locks. `isSameOrigin`: both ends are known to share locks. */
+  /** Returns `undefined` if the runtime has no Web Locks. */
   static create(isSameOrigin: boolean): LivenessLock | undefined {
     const locks = (globalThis as { navigator?: { locks?: Locks } }).navigator?.locks;
     return locks && new LivenessLock(locks, isSameOrigin);
@@ -36,7 +38,7 @@ export class LivenessLock {
     this.#isSameOrigin = isSameOrigin;
   }
 
-  /** Takes a lock until `release`. Resolves to its name, or to `""` if locks are refused here. */
+  /** Holds a new lock until `release`. Resolves to its name, or to `""` if the lock is refused. */
   hold(): Promise<string> {
     const { signal } = this.#released;
     return new Promise<string>((resolve, reject) => {
@@ -65,7 +67,8 @@ export class LivenessLock {
 
   async #waitForDeath(name: string): Promise<boolean> {
     const { signal } = this.#released;
-    // A lock held in another origin looks free here, so a lock that is free at once proves nothing.
+    // A lock that is held in another origin looks free here. So if the lock is free from the start,
+    // the other end may well be alive, and can't be watched.
     if (!this.#isSameOrigin && await this.#locks.request(name, { ifAvailable: true }, Boolean)) {
       return false;
     }

@@ -11,9 +11,9 @@
  * stop   = "s"                       the reader has cancelled
  * ```
  *
- * Each end sends only its hello until it has received a hello or a ready. It may then send
- * `WINDOW_SIZE` bytes of data before it needs a credit message. `lockName` is the name of the end's
- * `LivenessLock`, or empty.
+ * An end sends nothing but its hello until it has received a hello or a ready. It may then send
+ * `WINDOW_SIZE` bytes of data before it needs a credit message. `lockName` names the sender's
+ * `LivenessLock`, and is empty if the sender has no lock.
  */
 
 export const HELLO = 0x68;
@@ -31,6 +31,9 @@ export const WINDOW_SIZE = 1048576;
 
 /** The most bytes in one data message. */
 export const MAX_DATA_SIZE = 262144;
+
+/** Sends a message to the other end. */
+export type Send = (type: number, body?: ArrayLike<number>) => void;
 
 /** Makes a message that owns its whole buffer, so that it can be transferred. */
 export function makeMessage(type: number, body: ArrayLike<number> = []): ArrayBuffer {

@@ -2,7 +2,7 @@ import { ByteQueue } from "../bytes/byte_queue.ts";
 import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
 import { FailureLatch } from "../bytes/failure.ts";
 import { ignore } from "../bytes/settle.ts";
-import { CREDIT, STOP, WINDOW_SIZE } from "./messages.ts";
+import { CREDIT, type Send, STOP, WINDOW_SIZE } from "./messages.ts";
 
 /** Send credit only after this many bytes, so that small reads do not each cost a message. */
 const CREDIT_STEP = WINDOW_SIZE / 4;
@@ -12,7 +12,7 @@ export class Receiver {
   readonly stream: ReadableStream<Uint8Array<ArrayBuffer>>;
   /** Whether this direction needs no more messages. Bytes may still be waiting to be read. */
   isFinished = false;
-  #send: (type: number, body?: ArrayLike<number>) => void;
+  #send: Send;
   #unread = new ByteQueue();
   /** The number of bytes read since the last credit message. */
   #pendingCredit = 0;
@@ -20,7 +20,7 @@ export class Receiver {
   #isCanceled = false;
   #wake: () => void = ignore;
 
-  constructor(send: (type: number, body?: ArrayLike<number>) => void, onCancel: () => void) {
+  constructor(send: Send, onCancel: () => void) {
     this.#send = send;
     this.stream = createByteStream({
       pull: (outlet) => this.#pull(outlet),
@@ -36,7 +36,7 @@ export class Receiver {
     });
   }
 
-  /** Takes the bytes of a data message. Returns false if the other end had no credit for them. */
+  /** Buffers a data message's bytes. Returns false if the other end has exceeded its credit. */
   push(bytes: Uint8Array): boolean {
     if (this.isFinished) return true;
     if (this.#pendingCredit + this.#unread.length + bytes.length > WINDOW_SIZE) return false;
@@ -45,7 +45,7 @@ export class Receiver {
     return true;
   }
 
-  /** Ends the stream after the bytes that have arrived: with `failure`, or else cleanly. */
+  /** Ends the stream, with the error `failure` if given, once the buffered bytes are read. */
   finish(failure?: Error): void {
     if (this.isFinished) return;
     this.isFinished = true;

@@ -1,15 +1,15 @@
 import { describe } from "../bytes/arguments.ts";
 import { FailureLatch } from "../bytes/failure.ts";
 import { ignore, onStreamAbort } from "../bytes/settle.ts";
-import { toBytes } from "./endpoint.ts";
-import { ABORT, DATA, END, MAX_DATA_SIZE, WINDOW_SIZE } from "./messages.ts";
+import { bytesInMemory } from "../io/sources/memory.ts";
+import { ABORT, DATA, END, MAX_DATA_SIZE, type Send, WINDOW_SIZE } from "./messages.ts";
 
 /** The outgoing direction: sends no more than the other end has given credit for. */
 export class Sender {
   readonly stream: WritableStream<Uint8Array>;
   /** Whether this direction will send no more messages. */
   isFinished = false;
-  #send: (type: number, body?: ArrayLike<number>) => void;
+  #send: Send;
   #onFinish: () => void;
   #controller!: WritableStreamDefaultController;
   #isStarted = false;
@@ -17,13 +17,14 @@ export class Sender {
   #failure = new FailureLatch();
   #wake: () => void = ignore;
 
-  constructor(send: (type: number, body?: ArrayLike<number>) => void, onFinish: () => void) {
+  constructor(send: Send, onFinish: () => void) {
     this.#send = send;
     this.#onFinish = onFinish;
     this.stream = new WritableStream({
       start: (controller) => {
         this.#controller = controller;
-        // `abort` below is not called while a write is waiting for credit.
+        // The stream delays its call of `abort` until a pending write ends, so listen for it
+        // directly.
         onStreamAbort(controller, (reason) => this.#abort(reason));
       },
       write: (chunk) => this.#write(chunk),
@@ -45,7 +46,7 @@ export class Sender {
     return this.#credit <= WINDOW_SIZE;
   }
 
-  /** Fails the stream, because nothing more would be read. */
+  /** Fails the stream. Called when the other end can no longer read. */
   fail(reason: Error): void {
     if (this.isFinished) return;
     this.isFinished = true;
@@ -55,7 +56,7 @@ export class Sender {
   }
 
   async #write(chunk: unknown): Promise<void> {
-    const bytes = toBytes(chunk);
+    const bytes = bytesInMemory(chunk);
     if (!bytes) {
       const error = new TypeError(`A connection takes only bytes, got ${describe(chunk)}`);
       this.#abort(error);

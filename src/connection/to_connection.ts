@@ -4,9 +4,9 @@ import { Link } from "./link.ts";
 const portsInUse = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Makes a pair of byte streams from a `MessagePort`, a web or Node worker, a worker's own scope or a
- * WebSocket. Both ends must call it, in either order. A reader that pauses stops the writer at the
- * other end, and both streams fail if that end dies or disconnects.
+ * Makes a pair of byte streams from a `MessagePort`, a web or Node worker, a worker's own scope or
+ * a WebSocket. Both ends must call it, in either order. When a reader pauses, the writer at the
+ * other end waits. Both streams fail if the other end dies or disconnects.
  *
  * When both directions have ended, a port or a socket is closed. A worker is left running.
  *

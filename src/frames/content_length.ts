@@ -20,7 +20,7 @@ export class ContentLengthHeader implements PrefixFormat {
   readonly maxSize = 32;
   readonly tagSize = 0;
   length = -1;
-  /** Where the current header begins in the stream. The next three fields count from there. */
+  /** The stream offset of the current header. The next three fields are relative to it. */
   #frameOffset = -1;
   #scanned = 0;
   #lineStart = 0;
@@ -82,7 +82,7 @@ export class ContentLengthHeader implements PrefixFormat {
     this.#colon = -1;
   }
 
-  /** Quotes the line only as far as it was scanned, so that chunking does not change the message. */
+  /** Quotes only the scanned part of the line, so that chunking does not change the message. */
   #badLine(bytes: Uint8Array, at: number, expected: string): Error {
     const line = decoder.decode(bytes.subarray(at + this.#lineStart, at + this.#scanned + 1));
     return badPrefix(

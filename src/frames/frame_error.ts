@@ -32,7 +32,7 @@ export function badPrefix(offset: number, problem: string): FrameError {
   return new FrameError(`The frame at byte ${offset} ${problem}`, { code: "bad-prefix", offset });
 }
 
-/** A `LimitError` with a `code`, so that one `switch` covers every way that input can be bad. */
+/** A `LimitError` that has a `code` like a `FrameError`, so that one `switch` can handle both. */
 export function tooLarge(subject: string, option: string, limit: number): LimitError {
   return Object.assign(new LimitError(subject, { option, limit }), { code: "too-large" });
 }

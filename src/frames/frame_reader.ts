@@ -54,7 +54,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     else this.#unlisten = onAbort(signal, (reason) => this.cancel(reason));
   }
 
-  /** Whether a read has found that the input ended after a whole frame. A failure never sets it. */
+  /** Whether a read has reached the end of the input. It stays false after a failure. */
   get done(): boolean {
     return this.#isDone;
   }
@@ -70,19 +70,19 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     return new Promise((resolve, reject) => this.#pending = { resolve, reject });
   }
 
-  /** Returns what `read()` would if it need not wait, and otherwise `undefined`. */
+  /** Returns the next body if it is available without waiting, and otherwise `undefined`. */
   tryRead(): Uint8Array<ArrayBuffer> | undefined {
     return this.#nextBody(false);
   }
 
-  /** Stops reading and cancels the source. A waiting read rejects, and so does each later one. */
+  /** Stops reading and cancels the source. A waiting read rejects, and so do later reads. */
   cancel(reason?: unknown): void {
     if (!this.#isDone) this.#failure.fail(reason ?? abortError("The frame reader was cancelled"));
     this.#release(reason);
     this.#wake();
   }
 
-  /** Yields each body as a copy that is the caller's to keep. Leaving the loop cancels the reader. */
+  /** Yields a copy of each body, which the caller may keep. Leaving the loop cancels the reader. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Uint8Array<ArrayBuffer>> {
     if (this.#wakeIterator) {
       throw new TypeError("Cannot iterate: another loop is reading the frames");

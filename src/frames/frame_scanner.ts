@@ -11,13 +11,13 @@ import { FrameError } from "./frame_error.ts";
 import { MAX_PREFIX_SIZE, type Prefix, prefixSize, readPrefix } from "./prefix.ts";
 import type { PrefixFormat } from "./prefix_format.ts";
 
-/** The work that `Pace` counts for one frame or one pull, in bytes. */
+/** `Pace` counts each frame and each pull as this many bytes of work. */
 const STEP_COST = 32;
 
-/** What a {@link FrameScanner} accepts. `limit` and `refuse` may be changed between frames. */
+/** The settings of a {@link FrameScanner}. `limit` and `refuse` may be changed between frames. */
 export interface ScanRules {
   prefix: Prefix | PrefixFormat;
-  /** The longest body. */
+  /** The largest body allowed, in bytes. */
   limit: number;
   /** Makes the error for a body past the limit. */
   refuse(length: number, offset: number): Error;
@@ -30,8 +30,8 @@ export interface ScanRules {
  * Finds frames in a source, synchronously. A frame within one chunk is not copied. A frame that spans
  * chunks is collected in `#buffer`, which grows only as the bytes arrive.
  *
- * No method waits. When input runs out, a method asks the source for more and returns early. The
- * caller tries again when `onReady` is called, or finds `isEnded` set if the source has no more.
+ * No method waits. When the input runs out, a method asks the source for more and returns early.
+ * The caller should then check `isEnded`, and if that is false, try again when `onReady` is called.
  */
 export class FrameScanner {
   /** The last frame's body is `bytes` from `start` to `end`, *borrowed* until the next call. */
@@ -40,7 +40,7 @@ export class FrameScanner {
   end = 0;
   /** Where the next frame begins in the stream. */
   offset = 0;
-  /** Whether a method has needed more input, and the source had ended. */
+  /** Whether a method needed more input after the source had ended. */
   isEnded = false;
   /** Called when a pull or a pause for the event loop has finished. */
   onReady: () => void = ignore;
@@ -67,8 +67,8 @@ export class FrameScanner {
   }
 
   /**
-   * Moves to the next frame, and returns false if it is incomplete. With `mayYield`, it also returns false when it
-   * is time to yield to the event loop.
+   * Moves to the next frame. Returns false if that frame has not fully arrived. With `mayYield`, it
+   * also returns false when it is time to yield to the event loop.
    */
   next(mayYield = false): boolean {
     this.#mayYield = mayYield;
@@ -132,7 +132,7 @@ export class FrameScanner {
     this.#puller.cancel(reason, unread);
   }
 
-  /** The size of the frame at `at` with its prefix, or 0 if the prefix is incomplete. */
+  /** The size of the frame at `at`, including its prefix, or 0 if the prefix is incomplete. */
   #frameSize(bytes: Uint8Array, at: number, end: number): number {
     const rules = this.#rules;
     const { prefix } = rules;
@@ -170,7 +170,7 @@ export class FrameScanner {
     return true;
   }
 
-  /** Joins the tag of the frame at `at` to the rest of the body, leaving out the length between. */
+  /** Puts the tag of the frame at `at` right before the body, without the length field between. */
   #prependTag(at: number): void {
     const buffer = this.#buffer;
     const tagSize = this.#tagSize;
@@ -226,7 +226,8 @@ export class FrameScanner {
       work = 0;
       const chunk = this.#puller.take();
       if (chunk) {
-        // A source that stays open after a cancel may reuse its memory while a body is in use.
+        // With `preventCancel`, copy the chunk: after a cancel the source may reuse its memory,
+        // while the caller still holds a body.
         this.#chunk = this.#rules.preventCancel ? new Uint8Array(chunk) : toPlainBytes(chunk);
         return true;
       }

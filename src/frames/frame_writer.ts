@@ -22,8 +22,8 @@ const SETTLED = /* @__PURE__ */ Promise.resolve();
 const IDLE_TICKS = 16;
 
 /**
- * Writes length-prefixed frames. Frames that are written back to back go out together, and what is
- * left goes out as soon as the writer is idle, so no frame waits for a `flush` or a timer.
+ * Writes length-prefixed frames. Frames that are written back to back are sent as a batch. The last
+ * batch is sent as soon as the writer is idle, so no frame waits for a `flush` or a timer.
  *
  * @example
  * ```ts
@@ -63,7 +63,7 @@ export class FrameWriter {
 
   /**
    * Writes `body` as one frame, and waits if the output is behind. `body` may be reused once the
-   * call has settled. Frames keep the order of the calls, awaited or not.
+   * call has settled. Frames are sent in the order of the calls, even if the calls are not awaited.
    */
   write(body: Uint8Array): Promise<void> {
     const output = this.#output;
@@ -93,7 +93,8 @@ export class FrameWriter {
       this.#ticksLeft = IDLE_TICKS;
       if (isFirst) SETTLED.then(this.#tick);
       if (isHuge) return this.#wait(output.write(rest));
-      // Each chunk costs the sink a call, so only the first frame of a run is sent on its own.
+      // Send the first frame after an idle period at once. Batch the later frames, since each chunk
+      // costs a call to the sink, unless the output is behind or the batch is full.
       if (isFirst || this.#waiting > 0 || output.needsFlush) {
         return this.#wait(output.write(NO_BYTES));
       }
@@ -103,12 +104,12 @@ export class FrameWriter {
     }
   }
 
-  /** Passes on all frames so far, asks the sink to flush them, and waits if the output is behind. */
+  /** Sends all frames written so far, flushes the sink, and waits if the output is behind. */
   flush(): Promise<void> {
     return this.#wait(this.#output.flush());
   }
 
-  /** Passes on the rest, closes the output, and waits until a sink has taken it all. */
+  /** Sends the remaining frames, closes the output, and waits until the sink has taken them all. */
   async close(): Promise<void> {
     try {
       const { canceled, isClosed, stopReason } = this.#channel;
@@ -119,7 +120,7 @@ export class FrameWriter {
     }
   }
 
-  /** Fails the output with `reason`. Waiting calls reject, and so does each later one. */
+  /** Fails the output with `reason`. Waiting calls reject, and so do later calls. */
   abort(reason?: unknown): void {
     this.#unlisten();
     this.#output.abort(reason);
@@ -141,7 +142,7 @@ export class FrameWriter {
 
   #tick = (): void => {
     if (--this.#ticksLeft > 0) SETTLED.then(this.#tick);
-    // If the output has failed or closed, the caller's own next call says so.
+    // An error can be ignored here, because the caller's next call reports it.
     else this.#output.flush().catch(ignore);
   };
 }

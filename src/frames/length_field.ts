@@ -14,7 +14,7 @@ const MAX_ADJUST = 0x7fffffff;
  * A length field that the caller describes. With `{ size: 4, offset: 1, adjust: -4 }`:
  *
  * ```text
- * frame   51 00 00 00 06 61 00      one byte, then the length 6, then 6 - 4 bytes
+ * frame   51 00 00 00 06 61 00      a tag byte, the length 6, then 6 - 4 = 2 bytes
  * body    51             61 00
  * ```
  */
@@ -46,7 +46,7 @@ export class LengthField implements PrefixFormat {
 
   read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number {
     if (end - at < this.maxSize) return 0;
-    // Past 2 ** 53 this rounds, but such a length is over every limit.
+    // A value above 2 ** 53 is rounded, which is harmless because it exceeds every limit.
     let value = 0;
     for (let digit = this.#size - 1; digit >= 0; digit--) {
       value = value * 256 + bytes[at + this.#positionOf(digit)]!;

@@ -8,13 +8,13 @@
  * ```
  */
 
-/** The prefixes that are handled inline, for speed. Any other is a `PrefixFormat`. */
+/** The prefixes that are handled inline, for speed. The others implement `PrefixFormat`. */
 export type Prefix = "u32le" | "u32be" | "varint";
 
 /** The longest varint. Protobuf allows padding up to this size. */
 export const MAX_PREFIX_SIZE = 10;
 
-/** The longest body, whatever `maxFrameSize` says: the largest 32-bit length. */
+/** The upper bound on `maxFrameSize`: the largest 32-bit length. */
 export const MAX_BODY_SIZE = 0xffffffff;
 
 /** Writes the prefix of a body of `length` bytes at `at`, and returns where it ends. */
@@ -24,6 +24,7 @@ export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, a
     bytes[at] = length;
     return at + 1;
   }
+  // XOR with 3 reverses the positions 0 to 3.
   const flip = prefix === "u32le" ? 0 : 3;
   bytes[at + flip] = length;
   bytes[at + (1 ^ flip)] = length >>> 8;

@@ -1,4 +1,4 @@
-/** Reads and writes the prefix of another protocol. It has state, so instances are not shared. */
+/** Reads and writes one format of prefix. It has state, so each reader or writer has its own. */
 export interface PrefixFormat {
   /** The most bytes that `write` writes. */
   readonly maxSize: number;
@@ -11,6 +11,6 @@ export interface PrefixFormat {
    * where the frame begins in the stream. Throws a `FrameError` if the prefix is invalid.
    */
   read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number;
-  /** Writes the prefix at the start of `bytes` and returns its size. Throws if `body` can't fit. */
+  /** Writes the prefix for `body` into `bytes`, and returns its size. Throws on a bad length. */
   write(body: Uint8Array, bytes: Uint8Array): number;
 }

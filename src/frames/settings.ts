@@ -7,7 +7,7 @@ import { MAX_BODY_SIZE, type Prefix } from "./prefix.ts";
 import type { PrefixFormat } from "./prefix_format.ts";
 import type { FrameOptions } from "./types.ts";
 
-/** Checks `options` and fills in the defaults. `extraOption` names the caller's own option. */
+/** Checks `options` and fills in the defaults. `extraOption` is one more option name to allow. */
 export function frameSettings(
   options: FrameOptions,
   extraOption: string,

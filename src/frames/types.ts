@@ -3,7 +3,7 @@ export interface FrameOptions {
   /**
    * How a body's length is written before it. Default: `"u32le"`.
    *
-   * - `"u32le"` and `"u32be"`: four bytes, in either order.
+   * - `"u32le"` and `"u32be"`: four bytes, little-endian or big-endian.
    * - `"varint"`: as in protobuf's delimited messages.
    * - `"content-length"`: the headers of the Language Server and Debug Adapter protocols.
    * - An object describes any other length field. gRPC's is `{ size: 4, offset: 1 }`.
@@ -14,8 +14,8 @@ export interface FrameOptions {
     /** Whether the lowest byte comes first. Default: `false`. */
     littleEndian?: boolean;
     /**
-     * The number of bytes before the length. They stay in front of a body that is read, and are taken
-     * from the front of a body that is written. Default: 0.
+     * The number of bytes before the length, such as a type tag. They count as the start of the
+     * body: a reader returns them with it, and a writer takes them from it. Default: 0.
      */
     offset?: number;
     /** Added to the length to give the number of bytes after it. Default: 0. */

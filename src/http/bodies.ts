@@ -23,7 +23,7 @@ function headersFor(
 ): Headers {
   const headers = new Headers(init.headers as Headers | undefined);
   if ("bodyUsed" in init) {
-    // A `Request` or `Response` has a body of its own, which these headers describe.
+    // `init` is a `Request` or a `Response`, and these headers describe its body, not the new body.
     headers.delete("content-length");
     headers.delete("content-encoding");
     headers.delete("transfer-encoding");
@@ -32,7 +32,7 @@ function headersFor(
   return headers;
 }
 
-/** Streams `value`, and fails the stream if it is not of the length that `headers` state. */
+/** Streams `value`. The stream fails if its length is not the `Content-Length` in `headers`. */
 function bodyFor(value: unknown, options: WriteOptions, headers: Headers): ReadableStream {
   const stated = headers.get("content-length");
   if (stated !== null && !/^\d+$/.test(stated)) {
@@ -46,10 +46,10 @@ function bodyFor(value: unknown, options: WriteOptions, headers: Headers): Reada
  * Makes the second argument of `fetch` for sending `value` as a streamed JSON body. It sets the
  * method to POST, `duplex`, `Content-Type` and, if {@link jsonLength} knows it, `Content-Length`.
  * (Deno's `fetch` drops that header and sends the body chunked.) It also sets `redirect: "error"`,
- * so any redirect rejects: without that, Node keeps the whole upload in memory. What `init` sets is
- * kept.
+ * because Node otherwise keeps the whole upload in memory, so a redirect makes `fetch` reject.
+ * Settings in `init` take priority.
  *
- * In a browser the body is first gathered into a `Blob`, which any server takes. With
+ * In a browser the body is first gathered into a `Blob`, which works with any server. With
  * `duplex: "half"` it is streamed where the browser can, which needs HTTP/2 or later.
  *
  * @example

@@ -4,9 +4,10 @@ import { canStreamUploads, denoVersion } from "../bytes/runtime.ts";
 import { ignore } from "../bytes/settle.ts";
 
 /**
- * Whether a streamed body reaches any server. No browser's does: Firefox sends "[object
- * ReadableStream]", and Chromium refuses it over HTTP/1.1. The test for a browser is that it drops
- * `Content-Length` from a request, which is also right in Electron and under jsdom.
+ * Whether `fetch` can stream a body to any server. That is false in every browser: Firefox sends
+ * the text "[object ReadableStream]", and Chromium refuses to stream over HTTP/1.1. A browser is
+ * recognized by its removing `Content-Length` from a request. That test also gives the right answer
+ * in Electron and under jsdom.
  */
 export function streamsToAnyServer(): boolean {
   const init = { method: "POST", headers: { "content-length": "0" } };
@@ -14,8 +15,8 @@ export function streamsToAnyServer(): boolean {
 }
 
 /**
- * Makes `body` refuse to become a string. A `fetch` that takes no web stream, such as node-fetch,
- * then fails instead of sending "[object ReadableStream]".
+ * Makes `body` refuse to become a string. A `fetch` that does not support web streams, such as
+ * node-fetch, then fails instead of sending "[object ReadableStream]".
  */
 export function forbidToString<T extends ReadableStream>(body: T): T {
   return Object.defineProperty(body, Symbol.toPrimitive, {
@@ -27,10 +28,7 @@ export function forbidToString<T extends ReadableStream>(body: T): T {
   });
 }
 
-/**
- * Reads `body` into a `Blob`, which a browser may keep on disk. Rejects with the stream's own
- * error.
- */
+/** Reads `body` into a `Blob`, which a browser may keep on disk. */
 export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
   const reader = body.getReader();
   const failure = new FailureLatch();
@@ -48,21 +46,22 @@ export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Pro
     return await new Response(relay).blob();
   } catch (error) {
     reader.cancel(error).catch(ignore);
-    // Chromium reports any failure as "Failed to fetch".
+    // Throw the stream's own error, since Chromium reports any failure as "Failed to fetch".
     failure.throwIfFailed();
     throw error;
   }
 }
 
 /**
- * A body that the runtime's own `fetch` sends with `Content-Length`. Deno 2.9 drops that header for a
- * stream, but uses a `Blob`'s `size` and `stream()`, so there the stream is disguised as a `Blob`.
+ * Returns `body` in a form that the runtime's `fetch` sends with `Content-Length`. Deno 2.9 drops
+ * that header for a stream, so on Deno the stream is disguised as a `Blob`, by overriding `size`
+ * and `stream()`.
  */
 export function withLength(body: ReadableStream, length: number): ReadableStream | Blob {
   if (!denoVersion()) return body;
   const asBlob = (stream: () => ReadableStream): Blob =>
     Object.defineProperties(new Blob([]), { size: { value: length }, stream: { value: stream } });
-  // Check that this version does call `stream()`. One that did not would send an empty body.
+  // Check that this version of Deno calls `stream()`. Otherwise it would send an empty body.
   let isCalled = false;
   new Response(asBlob(() => (isCalled = true, new ReadableStream())));
   return isCalled ? asBlob(() => body) : body;

@@ -1,8 +1,8 @@
-/** Reading `init` as `fetch` and `Response` do, where a member counts even if it is inherited. */
+/** Reading `init` the way `fetch` and `Response` do, which includes its inherited members. */
 import { checkOptions } from "../bytes/check_options.ts";
 import { WRITE_OPTION_NAMES } from "../json/write/internal.ts";
 
-/** The members of a `RequestInit`, except `duplex`, which every `Request` has even if nobody set it. */
+/** `duplex` is left out, because a `Request` always has it, even if the caller never set it. */
 export const REQUEST_MEMBERS = [
   "body",
   "cache",
@@ -19,26 +19,25 @@ export const REQUEST_MEMBERS = [
   "signal",
 ] as const;
 
-/** The members of a `ResponseInit`. */
 export const RESPONSE_MEMBERS = ["headers", "status", "statusText"] as const;
 
-/** A plain copy of `init`'s own members, and of those in `names` that it inherits. */
+/** Copies `init` into a plain object, including any inherited members that are in `names`. */
 export function withInherited<T extends object>(init: T, names: readonly string[]): T {
   const copy = { ...init };
   for (const name of names as (keyof T)[]) {
     if (name in copy || init[name] === undefined) continue;
-    // A page's own request has this mode, and no other request may be given it.
+    // Only a browser's own navigation may have the mode "navigate": `fetch` refuses it.
     if (name !== "mode" || init[name] !== "navigate") copy[name] = init[name];
   }
   return copy;
 }
 
 /**
- * Refuses a mistyped write option, `headers`, or one of `names`. The other members of `init` are left
- * to `fetch`, since each runtime and framework adds its own.
+ * Throws if a key of `init` looks like a misspelling of a write option, of `headers`, or of one of
+ * `names`. Other keys are allowed, since runtimes and frameworks add their own.
  */
 export function checkInit(init: object, ...names: string[]): void {
-  // A `Request` or a `Response` has no mistyped member.
+  // A `Request` or a `Response` needs no check.
   if (!("bodyUsed" in Object(init))) {
     checkOptions(init, [...WRITE_OPTION_NAMES, "headers", ...names]);
   }

@@ -1,6 +1,6 @@
 /**
- * Symbols under which an object, such as a `LocalFile`, carries its own adapters. It then needs no
- * row in the tables of sources and sinks, so a program that never makes one does not bundle its code.
+ * The symbols under which an object, such as a `LocalFile`, stores its own adapters. Such an object
+ * needs no row in the tables of sources and sinks, so its code is bundled only if it is used.
  */
 
 /** The key of the object's `SourceAdapter`. */

@@ -1,20 +1,21 @@
 import { NO_BYTES } from "../bytes/byte_queue.ts";
 import { Pieces } from "../bytes/pieces.ts";
 import { isThenable } from "../bytes/settle.ts";
-import type { Cursor, Step } from "./cursor.ts";
+import type { SourceCursor, Step } from "./cursor.ts";
 import { toChunk } from "./sources/memory.ts";
 
 /**
- * Turns a source's chunks into pieces of bytes of a limited size. `isDone` is set once the source has
- * ended or been cancelled. A failure does not set it: `pull` throws or rejects instead.
+ * Pulls chunks from a source, and cuts them into pieces of bytes of a limited size. `isDone` is set
+ * once the source has ended or been cancelled. When the source fails, `pull` throws or rejects, and
+ * `isDone` stays false.
  */
 export class BytePuller extends Pieces {
-  #cursor: Cursor;
-  /** A source that has failed is not cancelled. Its error goes to the caller, and is not kept. */
+  #cursor: SourceCursor;
+  /** Whether the source has failed, in which case `cancel` does not cancel it. */
   #hasFailed = false;
   #preventCancel: boolean;
 
-  constructor(cursor: Cursor, preventCancel: boolean | undefined) {
+  constructor(cursor: SourceCursor, preventCancel: boolean | undefined) {
     super();
     this.#cursor = cursor;
     this.#preventCancel = preventCancel ?? false;
@@ -27,8 +28,10 @@ export class BytePuller extends Pieces {
   }
 
   /**
-   * Makes a version of `pull` that uses callbacks. It returns true if the chunk will come later, and
-   * only then calls back. This saves a promise per chunk, which matters when chunks are tiny.
+   * Returns a version of `pull` that uses callbacks. If the chunk is available at once, that
+   * function returns false and calls neither callback. Otherwise it returns true, and calls
+   * `onChunk` or `onFailure` later. This saves a promise per chunk, which matters when chunks are
+   * tiny.
    */
   pullingFor(onChunk: () => void, onFailure: (error: unknown) => void): () => boolean {
     const failed = (error: unknown): void => (this.#releaseAfterFailure(), onFailure(error));

@@ -1,46 +1,53 @@
 /** The interface of an opened source, and of the adapter that opens each kind of source. */
 
-/** One result of a {@link Cursor}. */
+/** One result of a {@link SourceCursor}. */
 export interface Step {
   done?: boolean | undefined;
   value?: unknown;
 }
 
 /**
- * An opened source of any kind. A step's bytes are *borrowed*: they are valid until the next call of
- * `next`. The caller must call `release` after the last step or a failure.
+ * An opened source of any kind. A step's bytes are *borrowed*: they are valid until the next call
+ * of `next`. The caller must call `release` after the last step or a failure.
  */
-export interface Cursor {
+export interface SourceCursor {
   next(): Step | PromiseLike<Step>;
-  /** Allows reading ahead. Called at the start and after each step, unless `preventCancel` is set. */
+  /**
+   * Lets the source read its next chunk early. `BytePuller` calls it at the start and after each
+   * step, except with `preventCancel`, where the extra bytes would be lost.
+   */
   readAhead?(): void;
-  /** Limits reading ahead to the first `maxBytes` bytes, since the caller fails past them. */
+  /** Stops reading ahead after `maxBytes` bytes, since the caller would refuse the rest. */
   limitTo?(maxBytes: number): void;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**
-   * Releases the source without stopping it. A source that can take bytes back, as a pipe can, gets
-   * `unread` back, followed by the whole last step if `isLastUnused`.
+   * Releases the source without stopping it, so that other code can read on. A source that can take
+   * bytes back, such as a pipe, gets `unread` back. If `isLastUnused`, the caller used none of the
+   * last chunk, and that chunk is put back too, after `unread`.
    */
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
+/** The former name of {@link SourceCursor}. */
+export type Cursor = SourceCursor;
+
 /** Opens a source that is part of another, such as a request's body. */
-export type Opener = (source: unknown) => Cursor;
+export type Opener = (source: unknown) => SourceCursor;
 
 /** The adapter for one kind of source. Only `open` and `discard` may read from or lock the source. */
 export interface SourceAdapter<T = unknown> {
   matches(value: object): boolean;
-  open(source: T, openInner: Opener): Cursor;
+  open(source: T, openInner: Opener): SourceCursor;
   /** Whether the source can be read only once. */
   isOneShot(source: T): boolean;
   /** Stops a source that will not be read. Without this, the source is opened and then cancelled. */
   discard?(source: T, reason: unknown, openInner: Opener): void;
   /** The exact number of bytes, if known. Used for `Content-Length`. */
   size?(source: T): number | undefined | Promise<number | undefined>;
-  /** The size that the source claims, if known synchronously. Used for progress and `maxBytes`. */
+  /** The size that the source reports, if known synchronously. Used for progress and `maxBytes`. */
   declaredLength?(source: T): number | undefined;
-  /** The source's media type. */
+  /** The media type, such as "image/png". */
   type?(source: T): string | null;
   /** The headers, if the source is a request that a server has received. */
   requestHeaders?(source: T): HeaderLookup | undefined;
@@ -49,7 +56,7 @@ export interface SourceAdapter<T = unknown> {
 /** Gets a header by its lower-case name. */
 export type HeaderLookup = (name: string) => string | null | undefined;
 
-/** The `Content-Length`, unless the body is compressed. */
+/** Returns the `Content-Length`, or `undefined` if it is missing or the body is compressed. */
 export function contentLength(header: HeaderLookup): number | undefined {
   const length = header("content-length") ?? "";
   const isPlain = /^(identity)?$/i.test(header("content-encoding") ?? "");

@@ -1,4 +1,4 @@
-/** Releasing a Node stream safely: an "error" event with no listener would end the process. */
+/** Listening to Node streams, where an "error" event with no listener ends the process. */
 import { ignore } from "../bytes/settle.ts";
 
 /** What Node's streams have in common. */
@@ -20,7 +20,7 @@ export function listen(
   return () => events.forEach((event) => stream?.off?.(event, listener));
 }
 
-/** Listens to `events` and ignores them, until one of the events in `ends` is emitted. */
+/** Ignores `events`, by listening to them, until one of the events in `ends` is emitted. */
 export function ignoreUntil(stream: NodeStream, events: string[], ends: string[]): void {
   const stopIgnoring = listen(stream, events, ignore);
   const stopWaiting = listen(stream, ends, () => (stopIgnoring(), stopWaiting()));
@@ -31,7 +31,7 @@ export function ignoreErrors(stream: NodeStream): void {
   ignoreUntil(stream, ["error"], ["close"]);
 }
 
-/** Ignores the error that a stream has yet to emit, if it has failed or is being destroyed. */
+/** If `stream` has failed or is being destroyed, ignores the error that it may still emit. */
 export function ignorePendingError(stream: NodeStream): void {
   if (stream.errored || (stream.destroyed && !stream.closed)) ignoreErrors(stream);
 }

@@ -1,36 +1,29 @@
 /** Lets the pipe mark its reader as a source, without `io/` importing the pipe. */
-import type { Cursor } from "./cursor.ts";
+import type { SourceCursor } from "./cursor.ts";
 
-/**
- * A base class whose constructor returns `target`, so a subclass's private fields are added to
- * `target`.
- */
+/** A base class that makes a subclass add its private fields to the existing object `target`. */
 export class Host {
   constructor(target: object) {
     return target;
   }
 }
 
-/** Stores `open` in a private field of the source. A `WeakMap` would double the time spent in GC. */
-class OpenerField extends Host {
-  #open: () => Cursor;
+/** Stores `open` in a private field of the source. A `WeakMap` would double the GC time. */
+export class OpenerField extends Host {
+  #open: () => SourceCursor;
 
-  constructor(source: object, open: () => Cursor) {
+  constructor(source: object, open: () => SourceCursor) {
     super(source);
     this.#open = open;
   }
 
-  static find(source: object): (() => Cursor) | undefined {
+  /** The `open` function that was passed to `offerAsSource` for `source`, if any. */
+  static find(source: object): (() => SourceCursor) | undefined {
     return #open in source ? source.#open : undefined;
   }
 }
 
-/** Marks `source` as a source that `open` opens. */
-export function offerAsSource(source: object, open: () => Cursor): void {
+/** Makes `source` usable as a `ByteSource`. Reading it calls `open`. */
+export function offerAsSource(source: object, open: () => SourceCursor): void {
   new OpenerField(source, open);
-}
-
-/** The function that opens `source`, if `offerAsSource` has marked it. */
-export function offeredOpener(source: object): (() => Cursor) | undefined {
-  return OpenerField.find(source);
 }

@@ -11,13 +11,22 @@ export function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null;
 }
 
+/** The part of a Node `FileHandle` that Sluice uses. */
+export interface FileHandle {
+  readonly fd: number;
+  read(into: Uint8Array, at: number, size: number, position: null): Promise<{ bytesRead: number }>;
+  write(chunk: Uint8Array, at: number): Promise<{ bytesWritten: number }>;
+  stat?(): Promise<{ isFile(): boolean; size: number }>;
+  close(): Promise<void>;
+}
+
 /** Whether `value` is a `FileHandle` of `node:fs/promises`. */
 export function isFileHandle(value: object): boolean {
   return typeof (value as { fd?: unknown }).fd === "number" &&
     hasMethods(value, "read", "write", "close");
 }
 
-/** The symbol key of `value` that has this description. Runtimes keep internal fields under these. */
+/** Finds a symbol key by its description. Runtimes keep internal fields under such keys. */
 export function ownSymbol(value: object, description: string): symbol | undefined {
   return Object.getOwnPropertySymbols(value).find((key) => key.description === description);
 }

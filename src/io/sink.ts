@@ -28,7 +28,7 @@ const ADAPTERS: readonly SinkAdapter[] = [
   bunWriterSink,
 ];
 
-/** Opens any `ByteSink` except a `PipeWriter`. A `{ writable }` is written through that stream. */
+/** Opens any `ByteSink` except a `PipeWriter`. For `{ writable }`, it opens the `writable`. */
 export function openSink(sink: unknown): Sink {
   if (isObject(sink)) {
     if (OPEN_SINK in sink) return (sink as { [OPEN_SINK](): Sink })[OPEN_SINK]();

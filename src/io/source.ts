@@ -1,9 +1,9 @@
-/** Opening and inspecting a source of any kind. The rest of Sluice goes through this file. */
+/** Opening and inspecting a source of any kind. */
 import { describe } from "../bytes/arguments.ts";
 import { detach, isThenable } from "../bytes/settle.ts";
 import { decodeBody } from "./compression/content_encoding.ts";
 import { decompress } from "./compression/decompress.ts";
-import type { Cursor, SourceAdapter } from "./cursor.ts";
+import type { SourceAdapter, SourceCursor } from "./cursor.ts";
 import { SOURCE_ADAPTER } from "./adapter_keys.ts";
 import { isObject } from "./shape.ts";
 import { blobSource, isBlob } from "./sources/blob.ts";
@@ -20,7 +20,7 @@ import { pipeReaderSource } from "./sources/pipe_reader.ts";
 import { readablePairSource } from "./sources/readable_pair.ts";
 import { isStream, webStreamSource } from "./sources/web_stream.ts";
 
-export type { Cursor, Step } from "./cursor.ts";
+export type { Cursor, SourceCursor, Step } from "./cursor.ts";
 export { isBlob } from "./sources/blob.ts";
 export { isSynchronous } from "./sources/iterable.ts";
 export { contentInMemory, isArrayBuffer, toChunk, viewBytes } from "./sources/memory.ts";
@@ -74,23 +74,22 @@ export function checkSource(source: unknown): void {
   if (!adapterOf(source)) throwNotSource(source);
 }
 
-/** Opens any `ByteSource`. The caller checks that its steps are strings or bytes. */
-export function openSource(source: unknown): Cursor {
+/** Opens any `ByteSource`. The caller must check that each chunk is a string or bytes. */
+export function openSource(source: unknown): SourceCursor {
   return (adapterOf(source) ?? throwNotSource(source)).open(source, openSource);
 }
 
-/** Opens a web stream, a Node stream or an iterable, whose steps may be anything. */
-export function openCursor(source: object): Cursor {
+/** Opens a web stream, a Node stream or an iterable as a sequence of values of any type. */
+export function openCursor(source: object): SourceCursor {
   const hasAdapter = isStream(source) || isNodeReadable(source) || isLineReader(source);
   return hasAdapter ? openSource(source) : iterableCursor(source);
 }
 
-/** A source that is opened for the JSON reader. */
 export interface OpenedContent {
-  cursor: Cursor;
-  /** The size that the source claims, if known synchronously. */
+  cursor: SourceCursor;
+  /** The size that the source reports, if known synchronously. */
   length: number | undefined;
-  /** Whether it is a request that a server has received. Every web `Request` counts as such. */
+  /** Whether the source is a request that a server has received. Any web `Request` counts. */
   isRequest: boolean;
 }
 
@@ -129,7 +128,7 @@ export function discardSource(source: unknown, reason: unknown): void {
   });
 }
 
-/** Keeps the data and the error of a source that will be read later. Ignores any other value. */
+/** Makes sure that a source loses no data or error before it is read. Ignores other values. */
 export function reserveSource(source: unknown): void {
   if (!isObject(source)) return;
   // Only these two kinds drop data or emit errors while nobody is reading.
@@ -137,17 +136,15 @@ export function reserveSource(source: unknown): void {
   else if (isLineReader(source)) reserveLineReader(source);
 }
 
-/** Whether `source` can be read only once. */
 export function isOneShot(source: unknown): source is object {
   return adapterOf(source)?.isOneShot(source) ?? false;
 }
 
-/** The number of bytes that `openSource` will give, if known. It consumes nothing. */
+/** The number of bytes in `source`, if known. Nothing is consumed. */
 export async function sourceSize(source: unknown): Promise<number | undefined> {
   return await adapterOf(source)?.size?.(source);
 }
 
-/** The media type of `source`, if it has one. */
 export function sourceType(source: unknown): string | null | undefined {
   return adapterOf(source)?.type?.(source);
 }

@@ -1,5 +1,5 @@
 /**
- * A `Blob` by its shape, such as those of jsdom, node-fetch and other realms.
+ * The shape of a `Blob`. It covers the blobs of jsdom, node-fetch and other realms.
  *
  * @internal
  */
@@ -36,12 +36,12 @@ export interface FileHandleLike {
 export interface BunFileLike {
   /** Opens the file for writing. */
   writer(): unknown;
-  /** Whether the file is there. */
+  /** Whether the file exists. */
   exists(): Promise<boolean>;
 }
 
 /**
- * The shape of a `PipeReader`. An imitation is refused at run time.
+ * The shape of a `PipeReader`. At run time only a real `PipeReader` is accepted.
  *
  * @internal
  */
@@ -53,7 +53,7 @@ export interface PipeReaderLike {
 }
 
 /**
- * The shape of a `PipeWriter`. An imitation is refused at run time.
+ * The shape of a `PipeWriter`. At run time only a real `PipeWriter` is accepted.
  *
  * @internal
  */
@@ -64,13 +64,13 @@ export interface PipeWriterLike {
   cancelPendingFlush(): void;
 }
 
-/** A file by its path, as `localFile` gives it. It is a {@link ByteSource} and a {@link ByteSink}. */
+/** The file that `localFile` returns. It is a {@link ByteSource} and a {@link ByteSink}. */
 export interface LocalFile {
-  /** The path that it was made with. */
+  /** The path that was passed to `localFile`. */
   readonly path: string | URL;
-  /** A new stream of the file's bytes, each time. The first read opens the file. */
+  /** Each access returns a new stream of the file's bytes. The first read opens the file. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** A new stream that replaces the file, each time. The first write, or the close, opens the file. */
+  /** Each access returns a new stream that replaces the file on its first write, or on close. */
   readonly writable: WritableStream<Uint8Array>;
 }
 
@@ -95,13 +95,13 @@ export type ByteSource =
   | Iterable<Uint8Array | string>
   | AsyncIterable<Uint8Array | string>;
 
-/** Opens a source when its turn comes, and again each time that the value is written. */
+/** Returns a source. The writer calls it on reaching it, each time the value is written. */
 export type OpenSource = () => ByteSource | Promise<ByteSource>;
 
 /**
  * Anything that Sluice can write bytes to. `{ writable }` covers `Deno.FsFile`, `Deno.Conn` and
- * `Deno.stdout`. The last two shapes are Bun's `FileSink` and Node's `Writable`.
- * Each chunk is the sink's to keep.
+ * `Deno.stdout`. The last two shapes are Bun's `FileSink` and Node's `Writable`. A sink may keep
+ * the chunks that it is given.
  */
 export type ByteSink =
   | LocalFile

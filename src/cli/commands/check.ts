@@ -8,7 +8,7 @@ import { printable } from "../printable.ts";
 import { hasRecords } from "../reading_options.ts";
 import { scanInput } from "./scan_input.ts";
 
-function passAll(cursor: TokenCursor): void {
+function skipTokens(cursor: TokenCursor): void {
   while (cursor.pass(0));
 }
 
@@ -24,7 +24,7 @@ async function checkFile(job: Job, file: string): Promise<void> {
       const onError: RecordListener | undefined = hasRecords(reading.options)
         ? (error, { line }) => report(describeFault(reading.name, error, line))
         : undefined;
-      return scanInput({ ...reading, onError }, passAll);
+      return scanInput({ ...reading, onError }, skipTokens);
     });
   } catch (error) {
     if (!(error instanceof InputFault)) throw error;
@@ -32,7 +32,7 @@ async function checkFile(job: Job, file: string): Promise<void> {
   }
 }
 
-/** `sluice check`: prints the fault of each bad record, and the first of any other input. */
+/** `sluice check`: prints each input's first error, or an error for each bad record. */
 export function prepare(args: Arguments): Task {
   const files = args.files();
   return {

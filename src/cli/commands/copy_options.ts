@@ -27,7 +27,7 @@ export function pathsOf(args: Arguments, name: FlagName): string[] | undefined {
   );
 }
 
-/** Calls `compile`, and reports a path or a filter that it refuses as bad usage. */
+/** Calls `compile`, and rethrows an error, such as an invalid path, as a `UsageError`. */
 export function checkUsage<Result>(compile: () => Result): Result {
   try {
     return compile();
@@ -41,7 +41,7 @@ export function rulesOf(args: Arguments): Pick<Rules, "pick" | "omit"> {
   return { pick: pathsOf(args, "pick"), omit: pathsOf(args, "omit") };
 }
 
-/** One level of `--indent`, which is empty for 0. */
+/** The whitespace for one level of `--indent`. It is `""` for `--indent 0`. */
 export function indentOf(args: Arguments): string | undefined {
   const text = args.text("indent");
   if (text === undefined) return undefined;

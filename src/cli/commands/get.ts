@@ -28,7 +28,7 @@ const FORMS = {
   tsv: { kind: "text", copying: { after: "\n" } },
 } satisfies Record<string, { kind: Content["kind"]; copying: CopyOptions }>;
 
-/** Which way to print. Flags that would be ignored beside it are refused. */
+/** Chooses the output form. Throws if a flag is given that this form would ignore. */
 function formOf(args: Arguments): keyof typeof FORMS {
   args.oneOf("decode", "array", "count", "csv", "tsv", "paths");
   const table = args.oneOf("csv", "tsv");
@@ -67,8 +67,8 @@ function indented(write: Write, indent: string): Write {
   const margin = encoder.encode(indent);
   let buffer = new Uint8Array(0);
   return (bytes) => {
-    const most = bytes.length * (1 + margin.length);
-    if (buffer.length < most) buffer = new Uint8Array(most);
+    const maxSize = bytes.length * (1 + margin.length);
+    if (buffer.length < maxSize) buffer = new Uint8Array(maxSize);
     let at = 0;
     for (let i = 0; i < bytes.length; i++) {
       if ((buffer[at++] = bytes[i]!) !== LINE_FEED) continue;
@@ -78,14 +78,20 @@ function indented(write: Write, indent: string): Write {
   };
 }
 
-/** Fails on a record that lacks a required path. Only `onError` is given that record's line. */
+/**
+ * Makes an `onError` that stops at the first bad record, and reports its line. `--required` needs
+ * this, because the error for a missing path has no line of its own.
+ */
 function failOnLine({ name }: Reading): Reading["onError"] {
   return (error, { line }) => {
     throw new InputFault(describeFault(name, error, line), { cause: error });
   };
 }
 
-/** `--pick` or `--omit` beside `--decode` proves to be bad usage only when a match is an array. */
+/**
+ * Rethrows `cause`, as a `UsageError` if `--pick` or `--omit` can't be applied. With `--decode`,
+ * that is found only during the run, when a match turns out to be an array.
+ */
 function asUsageError(cause: unknown): never {
   throw cause instanceof UnusableRulesError ? new UsageError(cause.message, { cause }) : cause;
 }

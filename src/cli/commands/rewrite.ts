@@ -25,7 +25,7 @@ export function prepare(args: Arguments): Task {
       await job.read(files[0]!, async ({ source, options, onError }) => {
         await copyDocument(source, { ...options, ...rules, set, indent, onError }, output.write);
         const wantsWholeLines = indent !== undefined || output.isTerminal;
-        if (wantsWholeLines && output.isInLine) await output.print("\n");
+        if (wantsWholeLines && output.isMidLine) await output.print("\n");
       });
     },
   };

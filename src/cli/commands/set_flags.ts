@@ -15,7 +15,7 @@ export interface Assignment {
   value: string;
 }
 
-/** Reads the flags. `input` is the file that holds the JSON. */
+/** Parses the three flags. `input` is the name of the JSON file, or `-`. */
 export function assignmentsOf(args: Arguments, input: string): Assignment[] {
   const assignments = args.inOrder("set", "set-base64", "set-text").map(({ name, value: text }) => {
     const [path] = splitOutsideBrackets(text, "=") as [string];
@@ -44,7 +44,7 @@ function checkJson(json: string): void {
   }
 }
 
-/** Opens the files, and returns the option `set`. Where two flags have one path, the last wins. */
+/** Opens the files, and returns the `set` option. If a path is given twice, the last value wins. */
 export async function openValues(
   assignments: Assignment[],
   job: Job,
@@ -53,7 +53,8 @@ export async function openValues(
   async function openValue({ flag, value }: Assignment): Promise<unknown> {
     if (flag === "set") return await parseValue(value, { numbers: "lossless" });
     const input = await job.open(value);
-    // A regular file is read again at each match. A pipe can't be, so a second match is an error.
+    // A regular file is read again for each match. A pipe can be read only once, so a second match
+    // is an error.
     const file = input.stats.isFile() && input.isNamed ? localFile(value) : undefined;
     if (flag === "set-base64") return asBase64(file ?? input.chunks());
     const decode = (chunks: Chunks): AsyncIterable<string> =>
@@ -63,7 +64,7 @@ export async function openValues(
 
   const values = new Map<string, unknown>();
   for (const assignment of assignments) {
-    // `set` goes by the order of its keys, so a repeated path must move to the end.
+    // `set` applies its paths in key order, so a repeated path must move to the end.
     values.delete(assignment.path);
     values.set(assignment.path, await openValue(assignment));
   }

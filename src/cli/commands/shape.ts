@@ -32,7 +32,8 @@ export function prepare(args: Arguments): Task {
         try {
           await scanInput(reading, (cursor) => survey.takeTokens(cursor));
         } finally {
-          // What came before a fault is shown too, since it helps to understand a broken file.
+          // Print the table even after an error, since the part before it helps to explain a broken
+          // file.
           survey.finish();
           await printTable(tree, job.output);
         }

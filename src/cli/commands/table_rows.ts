@@ -7,8 +7,8 @@ import * as $ from "../../kernels/codes.ts";
 import { UsageError } from "../failures.ts";
 
 /**
- * A spreadsheet runs a cell that begins like this as a formula. It may drop white space and
- * invisible characters before the sign.
+ * Matches a cell that a spreadsheet would run as a formula. Spreadsheets may ignore whitespace and
+ * invisible characters before the first sign.
  */
 const FORMULA = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
 const TSV_ESCAPES: Record<string, string> = { "\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\" };
@@ -18,13 +18,13 @@ const FORMATS = {
   csv: {
     separator: ",",
     formula: FORMULA,
-    // Where `;` separates cells, as in much of Europe, an unquoted one would start a new cell.
+    // `;` is quoted too, because spreadsheets in much of Europe take it for the separator.
     escape: (text: string): string =>
       /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text,
   },
   tsv: {
     separator: "\t",
-    // TSV has no quoting, but a spreadsheet strips the quotes of `"=1+1"` all the same.
+    // Also match `"=1+1"`: a spreadsheet strips those quotes, although TSV has no quoting.
     formula: new RegExp(`${FORMULA.source}|^"[\\s\\p{Cc}\\p{Cf}"]*[=+\\-@＝＋－＠]`, "u"),
     escape: (text: string): string => text.replace(/[\t\n\r\\]/g, (found) => TSV_ESCAPES[found]!),
   },
@@ -64,7 +64,7 @@ export function makeTable(
   };
 }
 
-/** The steps from a match of `path` to its cell in `column`. */
+/** The path of `column` relative to a match of `path`. Throws unless it selects a single value. */
 function stepsTo(column: string, path: string): Segment[] {
   if (column === "$" || column === "@") return [];
   // As in `--where`, "@" is the match.

@@ -10,12 +10,16 @@ const STYLES = {
   key: encoder.encode("\x1b[34m"),
   string: encoder.encode("\x1b[32m"),
   literal: encoder.encode("\x1b[33m"),
-  remark: encoder.encode("\x1b[90m"),
+  dim: encoder.encode("\x1b[90m"),
 };
 type Style = keyof typeof STYLES;
 
-/** Where in the text the next byte falls. `path` is what `--paths` prints before a match. */
-type Place = "between" | "string" | "escape" | "path" | "slash" | "line" | "block" | "blockStar";
+/**
+ * What the next byte is part of. "path" is the label that `--paths` prints before a match. The last
+ * four are states of a comment: after its first slash, in a line comment, in a block comment, and
+ * after a star there.
+ */
+type State = "between" | "string" | "escape" | "path" | "slash" | "line" | "block" | "blockStar";
 
 /**
  * Adds a terminal's colours to JSON that the command has written, in chunks of any size. The JSON has
@@ -23,12 +27,12 @@ type Place = "between" | "string" | "escape" | "path" | "slash" | "line" | "bloc
  */
 export class Colorizer {
   #output = new ByteQueue();
-  #place: Place = "between";
+  #state: State = "between";
   /** For each open container, whether it is an object. */
   #open: boolean[] = [];
   #expectsKey = false;
 
-  /** Returns `chunk` in colour, *borrowed* until the next call. It ends on the plain style. */
+  /** Returns `chunk` in colour, *borrowed* until the next call. The colour is reset at its end. */
   paint(chunk: Uint8Array): Uint8Array {
     const output = this.#output;
     output.start = output.end = 0;
@@ -47,40 +51,40 @@ export class Colorizer {
   }
 
   #styleOf(byte: number): Style {
-    switch (this.#place) {
+    switch (this.#state) {
       case "between":
         return this.#styleBetweenTokens(byte);
       case "string":
       case "escape":
-        if (this.#place === "escape") this.#place = "string";
-        else if (byte === ascii.BACKSLASH) this.#place = "escape";
-        else if (byte === ascii.QUOTE) this.#place = "between";
+        if (this.#state === "escape") this.#state = "string";
+        else if (byte === ascii.BACKSLASH) this.#state = "escape";
+        else if (byte === ascii.QUOTE) this.#state = "between";
         return this.#expectsKey ? "key" : "string";
       case "path":
-        if (byte === ascii.TAB) this.#place = "between";
+        if (byte === ascii.TAB) this.#state = "between";
         break;
       case "slash":
-        this.#place = byte === ascii.SLASH ? "line" : "block";
+        this.#state = byte === ascii.SLASH ? "line" : "block";
         break;
       case "line":
-        if (byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN) this.#place = "between";
+        if (byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN) this.#state = "between";
         break;
       default:
-        if (this.#place === "blockStar" && byte === ascii.SLASH) this.#place = "between";
-        else this.#place = byte === ascii.ASTERISK ? "blockStar" : "block";
+        if (this.#state === "blockStar" && byte === ascii.SLASH) this.#state = "between";
+        else this.#state = byte === ascii.ASTERISK ? "blockStar" : "block";
     }
-    return "remark";
+    return "dim";
   }
 
   #styleBetweenTokens(byte: number): Style {
     switch (byte) {
       case ascii.QUOTE:
-        this.#place = "string";
+        this.#state = "string";
         return this.#expectsKey ? "key" : "string";
       case DOLLAR:
       case ascii.SLASH:
-        this.#place = byte === DOLLAR ? "path" : "slash";
-        return "remark";
+        this.#state = byte === DOLLAR ? "path" : "slash";
+        return "dim";
       case ascii.OPEN_BRACE:
       case ascii.OPEN_BRACKET:
         this.#open.push(this.#expectsKey = byte === ascii.OPEN_BRACE);

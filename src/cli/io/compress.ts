@@ -5,10 +5,10 @@ import { ZlibCodec } from "../../io/compression/zlib_codec.ts";
 import { UsageError } from "../failures.ts";
 
 const CHUNK_SIZE = 256 * 1024;
-/** `ZSTD_c_checksumFlag`. The `zstd` program adds a checksum too, so that damage is noticed. */
+/** `ZSTD_c_checksumFlag`: add a checksum to detect damage, as the `zstd` program does. */
 const ADD_CHECKSUM = 201;
 
-/** Node 20 has no zstd. */
+/** These are optional because Node 20 has no zstd. */
 type Compressors = Partial<
   Record<"createGzip" | "createZstdCompress", (options: object) => ZlibStream>
 >;

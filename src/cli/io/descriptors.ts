@@ -1,6 +1,7 @@
 /**
- * Reading and writing descriptors. The runtimes' streams would allocate for each chunk. A descriptor
- * is shared with other processes, any of which may have made it non-blocking.
+ * Reading and writing file descriptors directly, because the runtimes' streams allocate for each
+ * chunk. Another process that shares a descriptor may have made it non-blocking, so reads and
+ * writes retry on EAGAIN.
  */
 import { fstatSync, read, writeSync } from "node:fs";
 import { denoVersion } from "../../bytes/runtime.ts";
@@ -12,22 +13,22 @@ export interface Streams {
   stdout: number;
   stderr: number;
   isTerminal(fd: number): boolean;
-  /** Whether a terminal may be given colours, which `NO_COLOR` forbids. */
+  /** Whether to use colours on a terminal. It is false if `NO_COLOR` is set. */
   allowsColor?(): boolean;
 }
 
-/** Bytes in order. Each chunk is *borrowed* until the next is asked for. */
+/** A file's bytes. Each chunk is *borrowed* until the next chunk is requested. */
 export type Chunks = AsyncIterable<Uint8Array>;
 
 const FIRST_WAIT_MILLISECONDS = 0.05;
 const MAX_WAIT_MILLISECONDS = 20;
 
-/** Stops the whole thread. */
-export function pause(milliseconds: number): void {
+/** Blocks the thread for `milliseconds`. */
+export function sleepSync(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
-function longer(wait: number): number {
+function backOff(wait: number): number {
   return Math.min(wait * 2, MAX_WAIT_MILLISECONDS);
 }
 
@@ -48,11 +49,12 @@ export async function prepareToWrite(fd: number): Promise<void> {
     const socket: object = new Socket({ fd, readable: false });
     (socket as { _handle: { setBlocking(isOn: boolean): void } })._handle.setBlocking(true);
   } catch {
-    // Most pipes block already, and `writeAll` fails on one that does not.
+    // Most pipes are blocking already. If this pipe is not and it fills up, `writeAll` reports
+    // that.
   }
 }
 
-/** Writes all of `bytes`, however long its reader takes. */
+/** Writes all of `bytes`, blocking for as long as that takes. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
   let wait = FIRST_WAIT_MILLISECONDS;
   for (let at = 0; at < bytes.length;) {
@@ -61,21 +63,21 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
       wait = FIRST_WAIT_MILLISECONDS;
     } catch (error) {
       if (!isNotReady(error) || denoVersion()) throw error;
-      pause(wait);
-      wait = longer(wait);
+      sleepSync(wait);
+      wait = backOff(wait);
     }
   }
 }
 
 /** Reads at least one byte into `buffer`, and returns how many. It returns 0 at the end. */
 export async function readSome(fd: number, buffer: Uint8Array): Promise<number> {
-  for (let wait = 1;; wait = longer(wait)) {
+  for (let wait = 1;; wait = backOff(wait)) {
     try {
       return await new Promise<number>((resolve, reject) => {
         read(fd, buffer, 0, buffer.length, null, (error, n) => error ? reject(error) : resolve(n));
       });
     } catch (error) {
-      // On Windows, that is how a pipe ends.
+      // Windows reports the end of a pipe as an error.
       if (codeOf(error) === "EOF") return 0;
       if (!isNotReady(error)) throw error;
       await new Promise((resolve) => setTimeout(resolve, wait));

@@ -5,16 +5,16 @@ import { type Chunks, readSome } from "./descriptors.ts";
 /** Called with the bytes read so far, before any unpacking, and the file's size if it has one. */
 export type ReadListener = (bytes: number, total: number | undefined) => void;
 
-/** The sizes of the buffer. A small one keeps a run over thousands of small files cheap. */
-const SMALL = 16 * 1024;
-const LARGE = 256 * 1024;
+/** Small files get a small read buffer, which keeps a run over thousands of them cheap. */
+const SMALL_BUFFER = 16 * 1024;
+const LARGE_BUFFER = 256 * 1024;
 
 /** An open file, or standard input. */
 export class Input {
-  /** What messages call it. */
+  /** The name to use in messages. */
   readonly name: string;
   readonly stats: Stats;
-  /** Whether it was opened by name, and so is not standard input. */
+  /** True for a file that was opened by name, and false for standard input. */
   readonly isNamed: boolean;
   #fd: number;
 
@@ -29,9 +29,11 @@ export class Input {
   static async open(file: string, stdin: number): Promise<Input> {
     const name = file === "-" ? "<stdin>" : file;
     try {
-      // /dev/stdin can't be opened when it is a socket, as a parent that runs on Node makes it.
+      // Don't open /dev/stdin: that fails if it is a socket, as it is when the parent process is
+      // Node.
       const isNamed = file !== "-" && file !== "/dev/stdin";
-      // Opening a named pipe waits for its writer, and signals must be handled meanwhile.
+      // Open asynchronously: a named pipe blocks until it has a writer, and signals must still
+      // work.
       const fd = !isNamed ? stdin : await new Promise<number>((resolve, reject) => {
         open(file, "r", (error, fd) => error ? reject(error) : resolve(fd));
       });
@@ -46,11 +48,14 @@ export class Input {
   }
 
   /**
-   * The file's bytes. They come asynchronously even from a regular file, because the matches so far
-   * are written whenever the reader waits. Nothing is read ahead: Node can't exit during a read.
+   * Yields the file's bytes. Even a regular file is iterated asynchronously, because pending
+   * matches are printed whenever the JSON reader has to wait. Nothing is read ahead, because Node
+   * can't exit while a read is pending.
    */
   async *chunks(onRead?: ReadListener): Chunks {
-    const buffer = new Uint8Array(this.stats.isFile() && this.stats.size < SMALL ? SMALL : LARGE);
+    const buffer = new Uint8Array(
+      this.stats.isFile() && this.stats.size < SMALL_BUFFER ? SMALL_BUFFER : LARGE_BUFFER,
+    );
     const total = this.stats.isFile() ? this.stats.size : undefined;
     for (let count = 0, length; (length = await this.#read(buffer)) > 0;) {
       onRead?.(count += length, total);
@@ -64,7 +69,7 @@ export class Input {
 
   async #read(buffer: Uint8Array): Promise<number> {
     try {
-      // A file never keeps its reader waiting, so a trip to another thread would be all cost.
+      // Reading a regular file never blocks for long, so skip the cost of the thread pool.
       if (this.stats.isFile()) return readSync(this.#fd, buffer, 0, buffer.length, null);
       return await readSome(this.#fd, buffer);
     } catch (error) {

@@ -13,7 +13,7 @@ import type { Screen } from "./screen.ts";
 export class Output {
   readonly isTerminal: boolean;
   /** Whether the last byte written was not a line feed. */
-  isInLine = false;
+  isMidLine = false;
   #name: string;
   #destination: Destination;
   #screen: Screen;
@@ -57,7 +57,7 @@ export class Output {
   /** Writes `bytes`, which are *borrowed* until it returns or resolves. */
   readonly write = (bytes: Uint8Array): void | Promise<void> => {
     if (bytes.length === 0) return;
-    this.isInLine = bytes[bytes.length - 1] !== LINE_FEED;
+    this.isMidLine = bytes[bytes.length - 1] !== LINE_FEED;
     if (this.#colorizer) bytes = this.#colorizer.paint(bytes);
     return this.#compressor ? this.#compress(this.#compressor, bytes) : this.#send(bytes);
   };
@@ -66,8 +66,8 @@ export class Output {
     return this.write(encoder.encode(text));
   }
 
-  /** Whether this writes straight into the file that has `stats`. */
-  isInto(stats: Stats): boolean {
+  /** Whether the output goes directly to the file that has `stats`, as with a shell's `>>`. */
+  writesTo(stats: Stats): boolean {
     if (!stats.isFile() || !stats.ino) return false;
     const { dev, ino } = fstatSync(this.#destination.fd);
     return dev === stats.dev && ino === stats.ino;
@@ -87,13 +87,13 @@ export class Output {
     this.#destination.close?.();
   }
 
-  /** With no `chunk`, it ends the compressed data. */
+  /** Compresses and writes `chunk`. With no chunk, it writes the end of the compressed data. */
   async #compress(compressor: ZlibCodec, chunk?: Uint8Array): Promise<void> {
     for await (const packed of compressor.step(chunk)) this.#send(packed);
   }
 
   #send(bytes: Uint8Array): void {
-    if (this.isTerminal) this.#screen.clearProgress(this.isInLine);
+    if (this.isTerminal) this.#screen.clearProgress(this.isMidLine);
     try {
       writeAll(this.#destination.fd, bytes);
     } catch (error) {

@@ -3,24 +3,24 @@ import * as fs from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { codeOf } from "../failures.ts";
-import { pause, type Streams } from "./descriptors.ts";
+import { sleepSync, type Streams } from "./descriptors.ts";
 
 /** An open place to write to. */
 export interface Destination {
   readonly fd: number;
   /** Makes what was written final. */
   commit?(): Promise<void>;
-  /** Closes it, and discards what was not committed where that is possible. */
+  /** Closes the descriptor. A replacement file that was not committed is deleted. */
   close?(): void;
 }
 
 const { process } = globalThis;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
-/** Deno acts on a signal in another thread, so it may take a moment. */
+/** How long to wait to be killed by a re-raised signal. Deno handles signals in another thread. */
 const DEATH_MILLISECONDS = 1000;
 const MAX_LINKS = 40;
 const SET_USER_ID = 0o4000;
-/** The group's rights, and set-group-ID. */
+/** The group's permission bits, and set-group-ID. */
 const GROUP_BITS = 0o2070;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
@@ -41,13 +41,15 @@ function onInterrupt(cleanUp: () => void): () => void {
   const ignored = ignoredSignals();
   const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
     function listener(): void {
-      // Listen to ignored signals too: on Deno, listening to any signal makes the rest fatal.
+      // An ignored signal needs a listener too, which does nothing: once a Deno program listens to
+      // any signal, the signals without a listener kill it.
       if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
-        // A shell leaves its loop only if the command died of the signal.
+        // Raise the signal again: a shell stops a loop only if the command was killed by the
+        // signal.
         process.kill(process.pid, signal);
-        pause(DEATH_MILLISECONDS);
+        sleepSync(DEATH_MILLISECONDS);
       } finally {
         process.exit(128 + number);
       }
@@ -82,12 +84,12 @@ class Replacement implements Destination {
   }
 
   async commit(): Promise<void> {
-    if (this.#old) this.#inherit(this.#old);
+    if (this.#old) this.#copyPermissions(this.#old);
     await new Promise<void>((resolve, reject) => {
       fs.fsync(this.fd, (error) => error ? reject(error) : resolve());
     });
-    // Ctrl-C also ends the program before this one in a pipeline, which looks like the end of the
-    // input. Let the signal arrive before the rename.
+    // Let a pending signal arrive before the rename. Ctrl-C also kills the previous program in a
+    // pipeline, and that looks like a normal end of the input.
     await nextTurn();
     this.#closeFile();
     fs.renameSync(this.#temporary, this.#path);
@@ -108,15 +110,15 @@ class Replacement implements Destination {
     fs.closeSync(this.fd);
   }
 
-  #inherit({ uid, gid, mode }: fs.Stats): void {
+  #copyPermissions({ uid, gid, mode }: fs.Stats): void {
     const own = fs.fstatSync(this.fd);
-    // Only root can give a file away, and only a member can give it to a group.
+    // These may fail: only root can change the owner, and only a group's member can set that group.
     const hasOwner = own.uid === uid || attempt(() => fs.fchownSync(this.fd, uid, own.gid));
     const hasGroup = own.gid === gid ||
       attempt(() => fs.fchownSync(this.fd, fs.fstatSync(this.fd).uid, gid));
-    // Rights that were meant for the old owner or group must not pass to a new one.
+    // Permissions that were meant for the old owner or group must not pass to a different one.
     const dropped = (hasOwner ? 0 : SET_USER_ID) | (hasGroup ? 0 : GROUP_BITS);
-    // Some file systems have no modes.
+    // This may fail, since some file systems have no permission bits.
     attempt(() => fs.fchmodSync(this.fd, mode & 0o7777 & ~dropped));
   }
 }
@@ -130,7 +132,7 @@ function attempt(action: () => void): boolean {
   }
 }
 
-/** The descriptor that `path` is a name for, if it is one. */
+/** The descriptor of standard output or standard error, if `path` is a name for either. */
 function descriptorAt(path: string, { stdout, stderr }: Streams): number | undefined {
   if (path === "/dev/stdout") return stdout;
   if (path === "/dev/stderr") return stderr;
@@ -138,7 +140,7 @@ function descriptorAt(path: string, { stdout, stderr }: Streams): number | undef
   return digits === "1" ? stdout : digits === "2" ? stderr : undefined;
 }
 
-function statIfThere(path: string): fs.Stats | undefined {
+function lstatIfExists(path: string): fs.Stats | undefined {
   try {
     return fs.lstatSync(path);
   } catch (error) {
@@ -155,9 +157,9 @@ export function followLinks(path: string, streams: Streams): string {
   for (let links = 0; links < MAX_LINKS; links++) {
     if (descriptorAt(path, streams) !== undefined || DESCRIPTOR.test(path)) return path;
     if (path.endsWith("/") || path.endsWith(sep)) throw systemError("EISDIR");
-    if (!statIfThere(path)?.isSymbolicLink()) return path;
+    if (!lstatIfExists(path)?.isSymbolicLink()) return path;
     const target = fs.readlinkSync(path);
-    // `join` would cancel a ".." against a folder that may itself be a link.
+    // Don't use `join`: it simplifies "a/..", which is wrong if "a" is a symbolic link.
     path = isAbsolute(target) ? target : dirname(path) + sep + target;
   }
   throw systemError("ELOOP");
@@ -167,13 +169,14 @@ export function followLinks(path: string, streams: Streams): string {
 export function openDestination(path: string, streams: Streams): Destination {
   const standard = descriptorAt(path, streams);
   if (standard !== undefined) return { fd: standard };
-  const stats = statIfThere(path);
+  const stats = lstatIfExists(path);
   if (stats?.isDirectory()) throw systemError("EISDIR");
   if (stats && !stats.isFile()) {
     const fd = fs.openSync(path, "a");
     return { fd, close: () => fs.closeSync(fd) };
   }
-  // A rename would replace even a read-only file, so try to open it. Deno's `access` only guesses.
+  // Check for write permission by opening the file, since a rename would replace even a read-only
+  // file. `fs.access` is not reliable on Deno.
   if (stats) fs.closeSync(fs.openSync(path, fs.constants.O_WRONLY));
   return new Replacement(path, stats);
 }

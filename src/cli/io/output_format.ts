@@ -5,9 +5,9 @@ import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";
 
 /** What a command is about to write. */
 export interface Content {
-  /** `"bytes"` are a user's own file, which may be in any format. */
+  /** `"bytes"` is the output of `--decode`, which may be in any format. */
   kind: "json" | "text" | "bytes";
-  /** The name of a flag that makes the output something other than one JSON value a line. */
+  /** The flag, such as "indent", that stops the output from being one JSON value a line, if any. */
   layoutFlag?: string | undefined;
   /** The input files that are read as JSON Lines. */
   linesInputs?: string[];
@@ -23,8 +23,8 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 /**
- * Returns how to compress the output `name`, whose symbolic links lead to `target`. It is a usage
- * error if the content would not be what the name promises.
+ * Chooses the compression for the output file `name`. `target` is that name with symbolic links
+ * resolved. Throws a `UsageError` if the content would not match the file's extension.
  */
 export function chooseCompression(
   name: string,

@@ -2,7 +2,7 @@ import { encoder } from "../../bytes/utf8.ts";
 import { printable } from "../printable.ts";
 import { type Streams, writeAll } from "./descriptors.ts";
 
-/** Work that is over sooner than this shows no progress. */
+/** No progress is shown until the command has run for this long. */
 const QUIET_MILLISECONDS = 1000;
 const REDRAW_MILLISECONDS = 200;
 const UNITS = ["B", "kB", "MB", "GB", "TB"];
@@ -16,48 +16,51 @@ function showSize(bytes: number): string {
 /** Standard error: messages, and on a terminal a progress line that is erased at the end. */
 export class Screen {
   #streams: Streams;
-  #drawAt: number;
-  /** The length of the line of progress that is showing. */
-  #shown = 0;
-  /** Output has left the terminal's cursor inside a line. */
-  #isInLine = false;
+  #nextDrawTime: number;
+  /** The length of the progress line on the screen, or 0 if there is none. */
+  #progressLength = 0;
+  /** Whether the output has left the terminal's cursor in the middle of a line. */
+  #isMidLine = false;
 
   constructor(streams: Streams) {
     this.#streams = streams;
-    this.#drawAt = performance.now() + QUIET_MILLISECONDS;
+    this.#nextDrawTime = performance.now() + QUIET_MILLISECONDS;
   }
 
-  /** Prints one line, whatever characters `message` holds. */
+  /** Prints `message` as one line, with any unprintable characters escaped. */
   say(message: string): void {
-    const lead = this.#isInLine && this.#streams.isTerminal(this.#streams.stderr) ? "\n" : "";
+    const lead = this.#isMidLine && this.#streams.isTerminal(this.#streams.stderr) ? "\n" : "";
     this.clearProgress(false);
     this.#write(`${lead}${printable(message)}\n`);
   }
 
-  /** Shows how much has been read, if it is time to. */
+  /** Shows how much has been read, at most once every `REDRAW_MILLISECONDS`. */
   progress(bytes: number, total: number | undefined): void {
     const now = performance.now();
-    if (now < this.#drawAt || this.#isInLine) return;
+    if (now < this.#nextDrawTime || this.#isMidLine) return;
     if (!this.#streams.isTerminal(this.#streams.stderr)) return this.stopProgress();
-    this.#drawAt = now + REDRAW_MILLISECONDS;
+    this.#nextDrawTime = now + REDRAW_MILLISECONDS;
     const line = total !== undefined && bytes <= total
       ? `sluice: ${Math.floor(bytes / total * 100)}% of ${showSize(total)}`
       : `sluice: ${showSize(bytes)} read`;
-    // With the cursor back at the start, what another program prints covers the line.
-    this.#write(`${line.padEnd(this.#shown)}\r`);
-    this.#shown = line.length;
+    // End with "\r", so that anything another program prints overwrites the progress line.
+    this.#write(`${line.padEnd(this.#progressLength)}\r`);
+    this.#progressLength = line.length;
   }
 
   stopProgress(): void {
-    this.#drawAt = Infinity;
-    this.clearProgress(this.#isInLine);
+    this.#nextDrawTime = Infinity;
+    this.clearProgress(this.#isMidLine);
   }
 
-  /** Erases the progress line before output goes to the terminal. That output may end mid-line. */
-  clearProgress(endsInLine: boolean): void {
-    if (this.#shown > 0) this.#write(`${" ".repeat(this.#shown)}\r`);
-    this.#shown = 0;
-    this.#isInLine = endsInLine;
+  /**
+   * Erases the progress line before other output goes to the terminal. `endsMidLine` says that this
+   * output will not end in a line feed, which suspends the progress line.
+   */
+  clearProgress(endsMidLine: boolean): void {
+    if (this.#progressLength > 0) this.#write(`${" ".repeat(this.#progressLength)}\r`);
+    this.#progressLength = 0;
+    this.#isMidLine = endsMidLine;
   }
 
   #write(text: string): void {

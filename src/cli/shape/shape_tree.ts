@@ -3,27 +3,28 @@
  * distinct keys it is "folded": all of its members are counted together, as `.*`.
  */
 
-/** The most paths that are kept, unless `maxKeys` or the nesting alone asks for more. */
+/** The default limit on the number of paths. A large `maxKeys` or very deep nesting raises it. */
 const MAX_PATHS = 20_000;
 
 /** The totals of all values at one path. */
 export class Shape {
-  /** A bit for each kind of token that has begun a value here. */
+  /** The types seen at this path, as a bit set: `1 << kind` for each value's first token. */
   kinds = 0;
   count = 0;
   bytes = 0;
   members: Map<string, Shape> | undefined = undefined;
-  /** The totals of array items. Once this shape is folded, of object members too. */
+  /** The shape of the array items. If this shape is folded, it covers the object members too. */
   rest: Shape | undefined = undefined;
   isFolded = false;
   /** The shape that this one was merged into when its parent was folded. */
   mergedInto: Shape | undefined = undefined;
 
+  /** The number of child shapes. */
   get width(): number {
     return (this.members?.size ?? 0) + (this.rest ? 1 : 0);
   }
 
-  /** This shape, or the one that it has been merged into. */
+  /** The shape that now holds these totals: this shape, unless it has been merged into another. */
   get current(): Shape {
     let { mergedInto } = this;
     while (mergedInto?.mergedInto) mergedInto = mergedInto.mergedInto;
@@ -31,7 +32,7 @@ export class Shape {
   }
 }
 
-/** A pair of shapes, the first of which is to be added to the second. */
+/** A pending merge: the totals and children of `from` are to be added to `into`. */
 type Merge = [from: Shape, into: Shape];
 
 /** The shapes of a document. It uses no recursion, since nesting may be deep. */
@@ -41,14 +42,14 @@ export class ShapeTree {
   #size = 1;
   #maxSize: number;
 
-  /** An object's members are folded into one shape once it has more than `maxKeys` of them. */
+  /** An object is folded when it has more than `maxKeys` distinct keys. */
   constructor(maxKeys: number) {
     this.#maxKeys = maxKeys;
     this.#maxSize = Math.max(MAX_PATHS, maxKeys * 16);
   }
 
-  /** Whether it is time to `shrink`. */
-  get isCrowded(): boolean {
+  /** Whether the tree has too many shapes, so that the caller must call `shrink`. */
+  get isOverLimit(): boolean {
     return this.#size > this.#maxSize;
   }
 
@@ -57,7 +58,7 @@ export class ShapeTree {
     return parent.rest ??= this.#newShape();
   }
 
-  /** The shape of a member of `parent`. A key that can't be shown is `undefined`, and folds `parent`. */
+  /** The shape of a member. An unprintable `key` is passed as `undefined`, and folds `parent`. */
   member(parent: Shape, key: string | undefined): Shape {
     const known = key === undefined ? undefined : parent.members?.get(key);
     if (known) return known;
@@ -70,7 +71,10 @@ export class ShapeTree {
     return member;
   }
 
-  /** Folds the widest shapes until half of the room is free. Callers must then use `current`. */
+  /**
+   * Folds the shapes with the most children, until the tree is at half its limit. A `Shape` that
+   * the caller still holds may have been merged, and must be replaced by its `current`.
+   */
   shrink(): void {
     for (let width = this.#maxKeys; width >= 1 && this.#size > this.#maxSize / 2; width >>= 1) {
       for (const todo = [this.root]; todo.length > 0;) {
@@ -80,7 +84,7 @@ export class ShapeTree {
         if (shape.rest) todo.push(shape.rest);
       }
     }
-    // What is left after every fold is one shape for each level of nesting.
+    // Even a fully folded tree has a shape for each level of nesting, so raise the limit if needed.
     this.#maxSize = Math.max(this.#maxSize, this.#size * 2);
   }
 

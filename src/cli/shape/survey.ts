@@ -4,11 +4,11 @@ import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import { NO_TOKEN_YET } from "../../json/scan/token_window.ts";
 import type { Shape, ShapeTree } from "./shape_tree.ts";
 
-/** A longer key is data and not a name, so it is neither held nor shown. */
+/** A longer key is assumed to be data, not a name. It is not stored, and its object is folded. */
 const MAX_KEY_SIZE = 512;
-const NOT_BEGUN = -1;
+const NO_OFFSET = -1;
 
-/** Tallies a cursor's tokens in a tree. It holds no value, and no long key. */
+/** Counts a cursor's tokens into a `ShapeTree`, without storing any value or long key. */
 export class Survey {
   #tree: ShapeTree;
   /** The shape of each open container, and the offset at which it began. */
@@ -16,8 +16,8 @@ export class Survey {
   #starts: number[] = [];
   /** The shape of the value that follows the key that was just taken. */
   #member: Shape | undefined;
-  /** The offset of the token that the last piece of input ended in the middle of. */
-  #begun = NOT_BEGUN;
+  /** The start offset of the token that was cut by the end of the last piece of input, if any. */
+  #unfinishedStart = NO_OFFSET;
   /** The offset just past the last token. */
   #end = 0;
 
@@ -25,14 +25,16 @@ export class Survey {
     this.#tree = tree;
   }
 
-  /** Takes every token that has ended. */
+  /** Consumes and counts every complete token. */
   takeTokens(cursor: TokenCursor): void {
     const { base } = cursor;
     while (cursor.hasToken) {
       const kind = cursor.peek();
-      const start = this.#begun === NOT_BEGUN ? base + cursor.tokenStart : this.#begun;
+      const start = this.#unfinishedStart === NO_OFFSET
+        ? base + cursor.tokenStart
+        : this.#unfinishedStart;
       const end = base + cursor.tokenEnd;
-      this.#begun = NOT_BEGUN;
+      this.#unfinishedStart = NO_OFFSET;
       if (kind === $.KEY) {
         this.#takeKey(cursor, end - start);
         continue;
@@ -45,11 +47,15 @@ export class Survey {
     this.#end = cursor.consumed;
     const unfinished = cursor.peek();
     if (unfinished === NO_TOKEN_YET) return;
-    if (this.#begun === NOT_BEGUN) this.#begun = cursor.nextOffset;
-    if (unfinished !== $.KEY || cursor.reached - this.#begun > MAX_KEY_SIZE) cursor.streamToken();
+    if (this.#unfinishedStart === NO_OFFSET) this.#unfinishedStart = cursor.nextOffset;
+    // Let the cursor drop the bytes of an unfinished token, unless it is a key short enough to
+    // keep.
+    if (unfinished !== $.KEY || cursor.reached - this.#unfinishedStart > MAX_KEY_SIZE) {
+      cursor.streamToken();
+    }
   }
 
-  /** Counts the bytes so far of the containers that a fault has left open. */
+  /** Adds the bytes of the containers that are still open because the input was invalid. */
   finish(): void {
     for (const shape of this.#open.splice(0).reverse()) {
       shape.bytes += this.#end - this.#starts.pop()!;
@@ -81,7 +87,7 @@ export class Survey {
       open.push(shape);
       this.#starts.push(start);
     }
-    if (!tree.isCrowded) return;
+    if (!tree.isOverLimit) return;
     tree.shrink();
     this.#open = open.map((container) => container.current);
   }

@@ -26,7 +26,7 @@ function* pathsFrom(root: Shape): Iterable<[path: string, shape: Shape]> {
   const todo: [string, Shape][] = [["$", root]];
   while (todo.length > 0) {
     const [path, shape] = todo.pop()!;
-    // A path has no values if the input ends, or has a fault, before its first one.
+    // The count is 0 if the input ended or failed before the first value at this path.
     if (shape.count > 0) yield [path, shape];
     if (shape.rest) todo.push([path + (shape.isFolded ? ".*" : "[*]"), shape.rest]);
     for (const [key, member] of [...shape.members ?? []].reverse()) {
@@ -42,16 +42,16 @@ export function* tabbedLines(root: Shape): Iterable<string> {
   }
 }
 
-function grouped(number: number): string {
+function withCommas(number: number): string {
   return String(number).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** For people: columns under a heading. The path comes last, so that a long one does not shift the columns. */
+/** For people: aligned columns under a heading. The path is last, since it may be long. */
 export function* alignedLines(root: Shape): Iterable<string> {
   const heading = ["count", "bytes", "types"];
   const cellsOf = (shape: Shape): string[] => [
-    grouped(shape.count),
-    grouped(shape.bytes),
+    withCommas(shape.count),
+    withCommas(shape.bytes),
     typesOf(shape),
   ];
   let widths = heading.map((title) => title.length);

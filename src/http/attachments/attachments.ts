@@ -11,7 +11,7 @@ import { releaseUnclaimed } from "./claims.ts";
 import { refuseWrongHash } from "./hashed_body.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
-import { Sender } from "./sender.ts";
+import { RequestSender } from "./sender.ts";
 import { toTemplate } from "./template.ts";
 
 const STRING_FORMS = ["base64", "base64url", "hex", "text"];
@@ -48,19 +48,20 @@ function toContent(content: unknown): JsonWritable {
 export class Attachments {
   /**
    * A `fetch` that replaces each placeholder in a JSON body with its content, and passes any other
-   * request on. It needs no `this`. A deleted placeholder, a stream that was sent before, a
-   * placeholder outside a JSON body, or a body that the client has hashed fails the call before
-   * anything is sent.
+   * request through. It needs no `this`. It rejects before sending anything if a placeholder was
+   * deleted or is outside a JSON body, if a stream was already sent, or if the client has hashed
+   * the body.
    */
   readonly fetch: typeof fetch;
-  #sender: Sender;
+  #sender: RequestSender;
   #placeholders = new Placeholders();
   #contents = new Map<string, JsonWritable>();
   #isDisposed = false;
 
   /**
-   * Makes an empty set. Requests go out through `fetch`, by default the global one at the time of
-   * this call. `onProgress` gets the bytes sent of each body with attachments. A retry starts from 0.
+   * Makes an empty set of attachments. Requests are sent with `fetch`, which defaults to the global
+   * `fetch` as it is now. For each body with attachments, `onProgress` gets the number of bytes
+   * sent so far. A retry counts from 0 again.
    */
   constructor(
     options: {
@@ -75,14 +76,14 @@ export class Attachments {
         throw new TypeError(`${name} must be a function, got ${describe(value)}`);
       }
     }
-    this.#sender = new Sender(inner, onProgress);
+    this.#sender = new RequestSender(inner, onProgress);
     this.fetch = ((...args: Parameters<Fetch>) => this.#fetch(args)) as typeof fetch;
   }
 
   /**
-   * Gives a placeholder for `content`, which may stand anywhere inside a JSON string, any number of
-   * times. A `LocalFile`, a `Blob` or bytes become base64. Nothing is read or copied until it is
-   * sent.
+   * Returns a placeholder for `content`. The placeholder may appear anywhere inside a JSON string,
+   * any number of times. A `LocalFile`, a `Blob` or bytes become base64. Nothing is read or copied
+   * until it is sent.
    */
   add(content: LocalFile | Blob | BlobLike | ArrayBuffer | ArrayBufferView | JsonWritable): string {
     if (this.#isDisposed) throw new TypeError("Cannot add to Attachments that were disposed of");
@@ -93,8 +94,8 @@ export class Attachments {
   }
 
   /**
-   * Forgets an attachment, closes its stream if that was never sent, and says whether there was
-   * one. An upload that is under way goes on.
+   * Removes an attachment, and closes its stream if that was never sent. Returns whether the
+   * attachment existed. An upload that is in progress continues.
    */
   delete(placeholder: string): boolean {
     const content = this.#contents.get(placeholder);

@@ -1,27 +1,26 @@
 /** The arguments of a call to `fetch`, in either of their forms. */
 import { REQUEST_MEMBERS, withInherited } from "../init.ts";
 
-/** The first argument of `fetch`. */
-export type Target = string | URL | Request;
+type FetchInput = string | URL | Request;
 
 /** A function like `fetch`. */
-export type Fetch = (input: Target, init?: RequestInit) => Promise<Response>;
+export type Fetch = (input: FetchInput, init?: RequestInit) => Promise<Response>;
 
-/** One call, with what `init` leaves out taken from the `Request`. */
+/** One call of `fetch`. A setting that is missing from `init` is taken from the `Request`. */
 export interface FetchCall {
-  input: Target;
+  input: FetchInput;
   init: RequestInit;
   request: Request | undefined;
   url: string;
   method: string;
-  /** A copy, free to change. */
+  /** A copy of the headers, which may be changed. */
   headers: Headers;
   signal: AbortSignal | null | undefined;
   redirect: string;
 }
 
-/** Reads the arguments without changing them. */
-export function toCall(input: Target, given: RequestInit | undefined): FetchCall {
+/** Normalizes the arguments of `fetch`, without changing them. */
+export function toCall(input: FetchInput, given: RequestInit | undefined): FetchCall {
   const init = withInherited(given ?? {}, REQUEST_MEMBERS);
   const request = typeof input === "object" && "url" in input ? input : undefined;
   return {

@@ -1,11 +1,11 @@
-/** Making sure that only one call reads a source that can be read only once. */
+/** A `fetch` call claims its one-shot sources, such as streams, so no other call reads them. */
 import type { JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf, isRepeatable, isSpent, releaseUnwritten } from "../../json/write/internal.ts";
 
-/** The sources that a call has claimed. It will read them or close them. */
+/** The claimed sources. The call that claimed a source either reads it or closes it. */
 const claimed = /* @__PURE__ */ new WeakSet<object>();
 
-/** Claims every source in `contents` that can be read only once, or throws and claims none. */
+/** Claims every one-shot source in `contents`. If any is taken, it throws and claims none. */
 export function claim(contents: JsonWritable[]): void {
   const sources = new Set<object>();
   for (const content of contents) {

@@ -1,16 +1,16 @@
 /**
- * A response that comes while the upload is still under way. The upload is stopped when the response
- * has ended, and no sooner, because stopping it drops the connection.
+ * Handling a response that arrives before the upload has finished. The upload is stopped only when
+ * the response has ended, because stopping it drops the connection.
  */
 import { abortError, detach } from "../../bytes/settle.ts";
 import type { Upload } from "./upload.ts";
 
-/** How much of an `ok` response is read ahead, so that the end of a short one is seen at once. */
+/** An `ok` response is read ahead this far, so that a short one stops the upload at once. */
 const READ_AHEAD = 65536;
 
 /**
- * Gives a copy of `response`. An error response is read whole first, since a client may never read
- * it.
+ * Returns a copy of `response` that stops `upload` when its body ends. An error response is read in
+ * full first, since a client may never read it.
  */
 export async function earlyResponse(response: Response, upload: Upload): Promise<Response> {
   const { status, headers, ok } = response;
@@ -21,7 +21,8 @@ export async function earlyResponse(response: Response, upload: Upload): Promise
     return response;
   }
   const body = ok ? relayed(response.body, stop) : await readWhole(response).finally(stop);
-  // `fetch` passes on statuses and status texts that `new Response` refuses.
+  // `fetch` can return a status or a status text that `new Response` refuses. So construct the copy
+  // with safe values, and then override them.
   const { statusText, url, redirected, type } = response;
   const copy = new Response(body, {
     status: status >= 200 && status <= 599 ? status : 502,
@@ -41,7 +42,7 @@ export function withMembers(response: Response, members: Partial<Response>): Res
   return response;
 }
 
-/** The body of `response`, or a stream that fails as reading it did. */
+/** Reads the body of `response`. If that fails, returns a stream that fails with the same error. */
 function readWhole(response: Response): Promise<ArrayBuffer | ReadableStream> {
   return response.arrayBuffer().catch((error) =>
     new ReadableStream({ start: (controller) => controller.error(error) })

@@ -1,4 +1,3 @@
-/** The bytes of a template with its contents inserted. */
 import { pieceEnd } from "../../bytes/utf8.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
@@ -20,14 +19,17 @@ type Bytes = Uint8Array<ArrayBuffer>;
 
 const QUOTE = 34;
 
-function* encoded(text: string): Generator<Bytes> {
+function* utf8Pieces(text: string): Generator<Bytes> {
   const encoder = new TextEncoder();
   for (let start = 0; start < text.length;) {
     yield encoder.encode(text.slice(start, start = pieceEnd(text, start, PIECE_SIZE)));
   }
 }
 
-/** One pass over a template. The writer encodes each content, and this joins the pieces. */
+/**
+ * Reads a template once, as bytes. The JSON writer encodes each attachment, and this class puts the
+ * results between the template's texts.
+ */
 export class FilledBody implements BodyReader {
   #template: Template;
   /** The length of each inserted content as a JSON string, where that is known. */
@@ -37,14 +39,14 @@ export class FilledBody implements BodyReader {
   #nextInsertion = 0;
   #stopped = new FailureLatch();
 
-  /** Throws if a source can't be read again. Otherwise it must be read to its end, or cancelled. */
+  /** Throws if a one-shot source is used up. The caller must read to the end, or call `cancel`. */
   constructor(template: Template) {
     claim(template.insertions.map(({ content }) => content));
     this.#template = template;
     this.#chunks = this.#fill();
   }
 
-  /** The number of bytes, if that can be known. A content of another length then fails the body. */
+  /** Returns the body's size, if known. Reading fails if an attachment's size then changes. */
   async measure(): Promise<number | undefined> {
     let total = 0;
     for (const { content, depth } of this.#template.insertions) {
@@ -54,7 +56,7 @@ export class FilledBody implements BodyReader {
       total += length - '""'.length;
     }
     for (const text of this.#template.texts) {
-      for (const piece of encoded(text)) total += piece.length;
+      for (const piece of utf8Pieces(text)) total += piece.length;
     }
     return total;
   }
@@ -73,11 +75,12 @@ export class FilledBody implements BodyReader {
   async *#fill(): AsyncGenerator<Bytes, undefined> {
     const { texts, insertions } = this.#template;
     for (const [index, text] of texts.entries()) {
-      yield* encoded(text);
+      yield* utf8Pieces(text);
       if (index < insertions.length) yield* this.#escaped(insertions[index]!, this.#lengths[index]);
     }
   }
 
+  /** Encodes an attachment, escaping it once for each JSON string that it is nested in. */
   #escaped({ content, path, depth }: Insertion, length: number | undefined): AsyncGenerator<Bytes> {
     this.#stopped.throwIfFailed();
     this.#nextInsertion++;
@@ -86,7 +89,7 @@ export class FilledBody implements BodyReader {
     return chunks;
   }
 
-  /** The JSON string that `content` is written as, without its quotes. */
+  /** Writes `content` as a JSON string, and leaves out the surrounding quotes. */
   #unquoted(content: JsonWritable, path: Path, length: number | undefined): AsyncGenerator<Bytes> {
     const options = { signal: null, [STATED_LENGTH]: length };
     const reader = stringifyAt(content, options, path).getReader();
@@ -95,7 +98,8 @@ export class FilledBody implements BodyReader {
   }
 
   async *#betweenQuotes(reader: StreamReader<Bytes>): AsyncGenerator<Bytes> {
-    // A quote at the end of a chunk may be the closing one, so it is held until more follows.
+    // Skip the opening quote. Hold back a quote at the end of a chunk until more bytes follow,
+    // since it may be the closing quote.
     let holdsQuote = false;
     for (let start = 1;; start = 0) {
       const { value } = await reader.read();

@@ -5,13 +5,10 @@ import type { FetchCall } from "./call.ts";
 import { FilledBody } from "./filled_body.ts";
 import type { Template } from "./template.ts";
 
-/**
- * The headers that hold a hash of the body: HTTP's own, and those of the large clouds and of
- * webhooks.
- */
+/** The headers that hold a hash of the body, in HTTP itself, in cloud APIs and in webhooks. */
 const HASH_HEADER =
   /^((content-|repr-)?digest|(x-\w+-|x-)?content-(md5|sha|crc)\w*|x-amz-checksum-(md5|sha|crc|xxh)\w*|x-goog-hash|x-hub-signature(-256)?)$/;
-/** What such a header says when the body is not to be checked. */
+/** The values of those headers that mean "do not check the body". */
 const NO_HASH = /^(UNSIGNED-PAYLOAD|do_not_verify)$/;
 const ALGORITHM = /md5|sha-?(?:1|256|384|512)/i;
 
@@ -25,14 +22,15 @@ export async function refuseWrongHash(call: FetchCall, template: Template): Prom
   for (const [name, value] of hashes) {
     if (!await isHashOfFilledBody(`${name}: ${value}`, template, signal)) throw wrongHash(name);
   }
-  // An AWS signature covers the body, unless this header gives the hash that was signed.
+  // An AWS signature includes the body's hash, unless `x-amz-content-sha256`, which was checked
+  // above, takes the place of that hash.
   const isSigned = headers.get("authorization")?.startsWith("AWS4-");
   if (isSigned && !headers.has("x-amz-content-sha256")) throw wrongHash("authorization");
 }
 
 /**
- * Whether the caller has put the right hash in `header`. Checking it takes an extra pass over the
- * contents, so the result is false if one of them can be read only once.
+ * Whether `header` holds the hash of the body with its attachments filled in. Checking reads the
+ * attachments an extra time, so the result is false if any of them can be read only once.
  */
 async function isHashOfFilledBody(
   header: string,

@@ -1,22 +1,30 @@
-/** Looking for placeholders in a call, whatever form its body has. */
+/** Searching a `fetch` call for placeholders, whatever the type of its body. */
 import { detach, interruptible, onAbort } from "../../bytes/settle.ts";
-import { contentInMemory, isBlob, openSource, type Step, toChunk } from "../../io/source.ts";
+import {
+  contentInMemory,
+  isBlob,
+  openSource,
+  type SourceCursor,
+  type Step,
+  toChunk,
+} from "../../io/source.ts";
 import { streamsToAnyServer } from "../fetch_traits.ts";
 import type { BodyReader } from "./upload.ts";
 import type { FetchCall } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
 import { misplacedError } from "./template.ts";
 
-// The body of a `Request` may be a short text, a huge file or a live stream, and only reading it
-// tells which. If no placeholder is found within these limits, it is sent as it is.
+// A streamed body is searched only up to these limits, because it may be a huge file or never end.
+// If no placeholder is found by then, the body is sent as it is.
 const SEARCH_BYTES = 8 * 1024 * 1024;
 const SEARCH_MILLISECONDS = 500;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /**
- * What is to be sent: the `text` of a body that has placeholders, or the `chunks` of one that was
- * opened and had none. With neither, the call is passed on unchanged.
+ * The result of `inspect`. It has `text` if the body has placeholders. It has `chunks` if the
+ * search consumed part of a stream and found none: the body must then be sent from `chunks`. It is
+ * `undefined` if the call can be passed on unchanged.
  */
 export type SearchResult = { text: string } | { chunks: BodyReader } | undefined;
 
@@ -30,12 +38,12 @@ function toText(chunks: Uint8Array[]): string {
   }
 }
 
-/** A body that is being read, and searched on the way. */
+/** Reads a body, and searches each chunk for placeholders. */
 class BodySearch implements BodyReader {
   isFound = false;
   isDone = false;
   readonly buffered: Bytes[] = [];
-  #cursor: ReturnType<typeof openSource>;
+  #cursor: SourceCursor;
   #match: (chunk: Uint8Array) => boolean;
   #pending: Promise<void> | undefined;
 
@@ -44,14 +52,14 @@ class BodySearch implements BodyReader {
     this.#match = placeholders.matcher();
   }
 
-  /** Buffers chunks until the body has ended, or has passed the limits with no placeholder. */
+  /** Buffers the whole body, but gives up at the search limits if no placeholder has been found. */
   async readAhead(signal: FetchCall["signal"]): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isTimedOut = false;
     let wake = (): void => {};
     try {
       timer = setTimeout(() => (isTimedOut = true, wake()), SEARCH_MILLISECONDS);
-      // The last chunk is not counted, so a text of any size that comes whole is seen to end.
+      // `size` lags one chunk behind, so a body that is one huge chunk is still read to its end.
       for (let size = 0; !this.isDone && (this.isFound || (size < SEARCH_BYTES && !isTimedOut));) {
         signal?.throwIfAborted();
         size += this.buffered.at(-1)?.length ?? 0;
@@ -69,7 +77,7 @@ class BodySearch implements BodyReader {
     }
   }
 
-  /** Reads to the first placeholder or the end, and buffers nothing. */
+  /** Returns whether the body has a placeholder, without buffering the body. */
   async scan(signal: FetchCall["signal"]): Promise<boolean> {
     while (!this.isDone && !this.isFound) {
       signal?.throwIfAborted();
@@ -118,68 +126,66 @@ class BodySearch implements BodyReader {
 
 async function inspectClone(
   request: Request,
-  isTypedJson: boolean,
+  hasJsonType: boolean,
   placeholders: Placeholders,
   signal: FetchCall["signal"],
 ): Promise<SearchResult> {
   const search = new BodySearch(request.clone().body, placeholders);
   await search.readAhead(signal);
   if (search.isFound) return { text: toText(search.buffered) };
-  if (search.isDone || !isTypedJson) return void search.cancel(undefined);
-  // The other half of the clone would end up holding all that is read.
+  if (search.isDone || !hasJsonType) return void search.cancel(undefined);
+  // Cancel the original body, which would otherwise buffer everything that is read from the clone.
   detach(() => request.body!.cancel());
   return { chunks: search };
 }
 
-/**
- * Searches `call` for placeholders, and refuses a placeholder in a place where it can't be
- * replaced.
- */
+/** Searches `call` for placeholders. Throws if it finds one in a URL, a header or a form. */
 export async function inspect(call: FetchCall, placeholders: Placeholders): Promise<SearchResult> {
   const { url, headers, init, request, signal } = call;
   if (placeholders.isIn(url)) throw misplacedError("a URL");
   headers.forEach((value, name) => {
     if (placeholders.isIn(value)) throw misplacedError(`the header ${name}`);
   });
-  const isTypedJson = /json/i.test(headers.get("content-type") ?? "");
+  const hasJsonType = /json/i.test(headers.get("content-type") ?? "");
   const isInBlob = async (blob: Blob, isJson: boolean): Promise<boolean> =>
     blob.size > 0 && blob.size < (isJson ? Infinity : SEARCH_BYTES) &&
     await new BodySearch(blob, placeholders).scan(signal);
-  const defaultType = (type: string): void => {
+  const setDefaultType = (type: string): void => {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
 
   let body: unknown = init.body;
   if (body === undefined || body === null) {
     if (!request || request.body === null || request.bodyUsed) return undefined;
-    // Firefox has no `body`, and no browser could send the opened body as a stream.
-    if (request.body !== undefined && (!isTypedJson || streamsToAnyServer())) {
-      return await inspectClone(request, isTypedJson, placeholders, signal);
+    // Search a clone as a stream where possible. Firefox has no `request.body`, and no browser
+    // could send a partly read JSON body on as a stream, so those cases use a `Blob`.
+    if (request.body !== undefined && (!hasJsonType || streamsToAnyServer())) {
+      return await inspectClone(request, hasJsonType, placeholders, signal);
     }
     body = await request.clone().blob();
   }
   const content = contentInMemory(body);
   if (typeof content === "string") {
-    defaultType("text/plain;charset=UTF-8");
+    setDefaultType("text/plain;charset=UTF-8");
     return placeholders.isIn(content) ? { text: content } : undefined;
   }
   if (content) return placeholders.matcher()(content) ? { text: toText([content]) } : undefined;
   if (typeof body !== "object" || body === null) return undefined;
   if (isBlob(body)) {
     const blob = body as Blob;
-    if (!await isInBlob(blob, isTypedJson || /json/i.test(blob.type))) return undefined;
-    defaultType(blob.type);
+    if (!await isInBlob(blob, hasJsonType || /json/i.test(blob.type))) return undefined;
+    setDefaultType(blob.type);
     return { text: toText([new Uint8Array(await blob.arrayBuffer())]) };
   }
   if ("getAll" in body) {
     for (const [name, value] of body as unknown as Iterable<[string, string | Blob]>) {
-      const isThere = placeholders.isIn(name) ||
+      const hasPlaceholder = placeholders.isIn(name) ||
         (typeof value === "string" ? placeholders.isIn(value) : await isInBlob(value, false));
-      if (isThere) throw misplacedError("a form, which is not JSON");
+      if (hasPlaceholder) throw misplacedError("a form, which is not JSON");
     }
     return undefined;
   }
-  if (!isTypedJson || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
+  if (!hasJsonType || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
   const search = new BodySearch(body, placeholders);
   await search.readAhead(signal);
   return search.isFound ? { text: toText(search.buffered) } : { chunks: search };

@@ -1,33 +1,34 @@
 /** Making placeholders, and telling real ones from text that only looks like one. */
 
-// A placeholder's length is one more than a multiple of four. So it is not base64 of any alphabet,
-// and a server that gets it by mistake refuses it instead of storing it. Its first letter can't
-// continue an escape or begin a token, so in valid JSON it is always inside a string.
+// A placeholder's length is one more than a multiple of four, which is never valid base64. So a
+// server that gets a placeholder by mistake refuses it instead of storing it. The first letter,
+// "s", can't continue an escape or begin a token, so in valid JSON a placeholder is always inside a
+// string.
 const PREFIX = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
 const CHECK_DIGITS = 8;
 
-/** The length of every placeholder. */
 export const PLACEHOLDER_LENGTH: number = PREFIX.length + RANDOM_DIGITS + CHECK_DIGITS;
 
 const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0");
 
 /**
- * Issues placeholders and finds them again. Each has 128 random bits, so a leaked placeholder
- * reveals no other. Each ends in a keyed checksum, so a deleted placeholder is recognized without
- * keeping a growing list. Forging that checksum gains nothing: the result counts as a deleted
- * placeholder.
+ * Issues placeholders and finds them again. A placeholder has 128 random bits, so a leaked
+ * placeholder does not help to guess the others. It ends in a keyed checksum, so a deleted
+ * placeholder can be recognized without keeping a list of them. Forging that checksum gains
+ * nothing: the result counts as a deleted placeholder.
  */
 export class Placeholders {
   #key: number | undefined;
 
-  /** Whether none was ever issued, so that there is nothing to find. */
+  /** Whether no placeholder has been issued, so that there is nothing to search for. */
   get isUnused(): boolean {
     return this.#key === undefined;
   }
 
   issue(): string {
-    // Not in the constructor: Workers give no random numbers at the top level of a module.
+    // The key is not made in the constructor, because Cloudflare Workers forbid random numbers at
+    // the top level of a module.
     const [key, ...words] = crypto.getRandomValues(new Uint32Array(1 + RANDOM_DIGITS / 8));
     this.#key ??= key;
     return this.#withChecksum(words.map(toHex).join(""));
@@ -46,20 +47,14 @@ export class Placeholders {
     return this.indexIn(text) >= 0;
   }
 
-  /**
-   * Gives a function that takes a body's chunks in order, and says when one completes a
-   * placeholder.
-   */
-  matcher(): (chunk: string | Uint8Array) => boolean {
+  /** Returns a search to call with each chunk in turn. It finds a placeholder across chunks. */
+  matcher(): (chunk: Uint8Array) => boolean {
     const decoder = new TextDecoder();
     const PIECE = 65536;
     let tail = "";
     return (chunk) => {
       for (let start = 0; start < chunk.length; start += PIECE) {
-        const text = tail +
-          (typeof chunk === "string"
-            ? chunk.slice(start, start + PIECE)
-            : decoder.decode(chunk.subarray(start, start + PIECE)));
+        const text = tail + decoder.decode(chunk.subarray(start, start + PIECE));
         if (this.isIn(text)) return true;
         tail = text.slice(-PLACEHOLDER_LENGTH);
       }

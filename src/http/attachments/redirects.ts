@@ -1,4 +1,4 @@
-/** Following a redirect by the rules of `fetch`, which can't itself send a streamed body again. */
+/** Following redirects as `fetch` would, since `fetch` itself can't resend a streamed body. */
 import { REQUEST_MEMBERS, withInherited } from "../init.ts";
 import type { FetchCall } from "./call.ts";
 
@@ -15,12 +15,12 @@ export function isRedirect(response: Response): boolean {
 }
 
 /**
- * The `Location` of `response`. A header is given as one character per byte, and these bytes are
- * UTF-8.
+ * The `Location` of `response`, with non-ASCII bytes percent-encoded. `Headers` returns each byte
+ * as one character, so a UTF-8 URL would otherwise be garbled.
  */
 function locationOf(response: Response): string {
   const location = response.headers.get("location")!;
-  // Another `fetch` may have decoded them already.
+  // A custom `fetch` may have decoded the UTF-8 already.
   if (/[\u0100-\uffff]/.test(location)) return location;
   return location.replace(
     /[\x80-\xff]/g,
@@ -28,7 +28,7 @@ function locationOf(response: Response): string {
   );
 }
 
-/** The call that a redirect asks for. Its method is GET if the body is not to be sent again. */
+/** Makes the call that follows a redirect. If the redirect drops the body, the method is GET. */
 export function redirected(call: FetchCall, response: Response): FetchCall {
   const from = new URL(response.url || call.url);
   const to = new URL(locationOf(response), from);

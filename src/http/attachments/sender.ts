@@ -1,7 +1,7 @@
-/** Making a call whose body Sluice streams, and ending its upload when the call ends. */
+/** Calling `fetch` with a streamed body, and stopping the upload when the call ends. */
 import { detach } from "../../bytes/settle.ts";
 import { gather, streamsToAnyServer, withLength } from "../fetch_traits.ts";
-import { type Body, type BodyReader, Upload } from "./upload.ts";
+import { type BodyReader, type BodyStream, Upload } from "./upload.ts";
 import type { Fetch, FetchCall } from "./call.ts";
 import { earlyResponse, withMembers } from "./early_response.ts";
 import { FilledBody } from "./filled_body.ts";
@@ -11,10 +11,9 @@ import type { Template } from "./template.ts";
 /** Called with the bytes of the body so far, and its length if that is known. */
 export type OnProgress = (bytes: number, total: number | undefined) => void;
 
-/** Sends bodies through one `fetch`. */
-export class Sender {
+export class RequestSender {
   #fetch: Fetch;
-  /** Whether `fetch` is the global one. Only that is given a stream disguised as a `Blob`. */
+  /** Whether `fetch` is the global `fetch`. Only then is `withLength` used. */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();
@@ -26,14 +25,15 @@ export class Sender {
     this.#onProgress = onProgress;
   }
 
-  /** Makes a call unchanged. */
+  /** Calls `fetch` with `args` unchanged. */
   pass(args: Parameters<Fetch>): Promise<Response> {
     return this.#fetch(...args);
   }
 
-  /** Sends `template` with its contents inserted, and again wherever a redirect asks for it. */
+  /** Sends `template` with its attachments filled in, and sends it again after each redirect. */
   async sendFilled(call: FetchCall, template: Template): Promise<Response> {
-    // A browser gets a Blob, and follows redirects itself. It hides their `Location` anyway.
+    // Follow redirects here, except in a browser. There `fetch` can resend the body, which is a
+    // `Blob`, and it hides a redirect's `Location`.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
       const body = new FilledBody(template);
@@ -49,7 +49,7 @@ export class Sender {
     }
   }
 
-  /** Sends a body with no placeholders, which was opened to look for them. */
+  /** Sends a streamed body in which the search has read some chunks, and found no placeholder. */
   sendOpened(call: FetchCall, chunks: BodyReader): Promise<Response> {
     const stated = call.headers.get("content-length");
     const measure = (): number | undefined => stated === null ? undefined : Number(stated);
@@ -61,7 +61,7 @@ export class Sender {
     for (const upload of this.#uploads) upload.fail(reason);
   }
 
-  async #toBody(stream: Body, length: number | undefined): Promise<ReadableStream | Blob> {
+  async #toBody(stream: BodyStream, length: number | undefined): Promise<ReadableStream | Blob> {
     if (!streamsToAnyServer()) return await gather(stream);
     return this.#isGlobal && length !== undefined ? withLength(stream, length) : stream;
   }
@@ -75,6 +75,7 @@ export class Sender {
     },
   ): Promise<Response> {
     const { signal } = call;
+    // Progress is reported only for a body with attachments, and only such a body has `reopen`.
     const onProgress = reopen && this.#onProgress;
     let length: number | undefined;
     const upload: Upload = new Upload(chunks, {
@@ -106,7 +107,7 @@ export class Sender {
       return upload.isOver ? response : await earlyResponse(response, upload);
     } catch (error) {
       upload.stop(error);
-      // Runtimes hide a source's error inside one of their own, or lose it.
+      // Prefer the source's own error, which `fetch` may have wrapped or lost.
       upload.failure.throwIfFailed();
       throw signal?.aborted ? signal.reason : error;
     }

@@ -4,15 +4,15 @@ import { embeddingOf } from "../../json/write/internal.ts";
 import type { Path } from "../../json/location.ts";
 import { PLACEHOLDER_LENGTH, type Placeholders } from "./placeholders.ts";
 
-/** Paths are used only in errors, so a body that is nested deeper is not searched for them. */
+/** The deepest nesting at which a placeholder's path is recorded. Paths appear only in errors. */
 const MAX_PATH_LENGTH = 100;
 
 /** One use of a placeholder. */
 export interface Insertion {
   content: JsonWritable;
-  /** The place of the first string that has this placeholder, for errors. */
+  /** The path of the first string that contains this placeholder, for errors. */
   path: Path;
-  /** How often it is escaped: more than once where a string holds JSON of its own. */
+  /** How many times to escape the content: more than 1 inside a string that itself holds JSON. */
   depth: number;
 }
 
@@ -39,7 +39,7 @@ function isJson(text: string): boolean {
   }
 }
 
-/** The one JSON value in `text`, or all of its records if `type` is a type of JSON Lines. */
+/** Parses `text` as one value, or as records if `type` is JSON Lines or a JSON sequence. */
 function parseBody(text: string, type: string): unknown[] {
   const records = /json-?(l|seq)|[nl]d-?json/i.test(type)
     ? text.split(/json-seq/i.test(type) ? "\x1e" : "\n").filter((record) => record.trim() !== "")
@@ -51,7 +51,7 @@ function parseBody(text: string, type: string): unknown[] {
   }
 }
 
-/** Adds to `paths` the first place of each placeholder in `value`, which is at `path`. */
+/** Records in `paths` where each placeholder first occurs in `value`, which is at `path`. */
 function collectPaths(
   value: unknown,
   path: (string | number)[],
@@ -72,7 +72,7 @@ function collectPaths(
   }
 }
 
-/** The index of the nearest quote that is not escaped, from `at` in the direction of `step`. */
+/** The index of the nearest unescaped quote, searching from `at` forwards (1) or backwards (-1). */
 function quoteFrom(json: string, at: number, step: 1 | -1): number {
   for (;; at += step) {
     at = step > 0 ? json.indexOf('"', at) : json.lastIndexOf('"', at);
@@ -83,8 +83,9 @@ function quoteFrom(json: string, at: number, step: 1 | -1): number {
 }
 
 /**
- * How many JSON strings each placeholder in valid `json` is inside. A string may itself hold a JSON
- * object or array, as a tool call's arguments do, and that has to stay valid once it is filled in.
+ * Yields, for each placeholder in valid `json`, how many JSON strings it is nested in. A string may
+ * itself hold a JSON object or array, such as a tool call's arguments, and that inner JSON must
+ * stay valid when the placeholder is filled in.
  */
 function* depthsIn(json: string, placeholders: Placeholders, depth: number): Generator<number> {
   for (let at = placeholders.indexIn(json); at >= 0;) {
@@ -99,7 +100,7 @@ function* depthsIn(json: string, placeholders: Placeholders, depth: number): Gen
   }
 }
 
-/** Splits `text`, a body of the media `type`, and refuses it unless every placeholder can be filled. */
+/** Splits a body of the media `type` at its placeholders. Throws if any can't be filled in. */
 export function toTemplate(
   text: string,
   type: string,
@@ -122,7 +123,8 @@ export function toTemplate(
     }
     const { form, prefix = "", prefixFor } = embeddingOf(content)!;
     const depth: number = depths.next().value;
-    // The media type of a source that is yet to be opened may have quotes.
+    // Base64 and hex need no escaping, but the media type in a data URL may contain quotes. With
+    // `prefixFor`, that type is not known until the source is opened.
     const hasEscapes = form === "text" || prefixFor !== undefined || /["\\]/.test(prefix);
     template.texts.push(text.slice(start, at));
     template.insertions.push({

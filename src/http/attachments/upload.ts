@@ -4,24 +4,21 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { abortError, onAbort } from "../../bytes/settle.ts";
 import { forbidToString } from "../fetch_traits.ts";
 
-/** A body as a stream. */
-export type Body = ReadableStream<Uint8Array<ArrayBuffer>>;
+export type BodyStream = ReadableStream<Uint8Array<ArrayBuffer>>;
 
-/** Reads the bytes of a body. */
 export interface BodyReader {
-  /** The next chunk, which is the caller's to keep and not empty, or `undefined` at the end. */
+  /** Returns the next chunk, or `undefined` at the end. A chunk is never empty, and may be kept. */
   next(): Promise<Uint8Array<ArrayBuffer> | undefined>;
   cancel(reason: unknown): void;
 }
 
-/** What an {@link Upload} reports to. */
 export interface UploadOptions {
   signal: AbortSignal | null | undefined;
   /** Called with the number of bytes so far. */
   onBytes(bytes: number): void;
   /** Called once, when `isOver` becomes true. */
   onEnd(): void;
-  /** Gives the same bytes from the start, for a `fetch` that reads the body twice. */
+  /** Opens the body again from its start, for a `fetch` that reads it twice. */
   reopen?(): BodyReader;
 }
 
@@ -32,24 +29,25 @@ export class Upload {
   /** A failure of the body itself, as opposed to one of the connection. */
   readonly failure: FailureLatch = new FailureLatch();
   #options: UploadOptions;
-  #first: BodyReader | undefined;
-  #open = new Set<BodyReader>();
+  #firstReader: BodyReader | undefined;
+  #openReaders = new Set<BodyReader>();
   #outlets: ByteStreamOutlet[] = [];
   #stopped = new FailureLatch();
   #unlisten: () => void;
 
   constructor(chunks: BodyReader, options: UploadOptions) {
     this.#options = options;
-    this.#open.add(this.#first = chunks);
+    this.#openReaders.add(this.#firstReader = chunks);
     this.#unlisten = onAbort(options.signal, (reason) => this.stop(reason));
   }
 
   /** The body as a stream for `fetch`. */
-  stream(): Body {
+  stream(): BodyStream {
     const stream = this.#newStream();
-    // Unless redirects are errors, Node's fetch tees a body and never reads one branch, which ends up
-    // holding the whole upload. These branches each read the sources anew, so an unread one is free.
-    const tee = (): Body[] => [this.stream(), this.stream()];
+    // Unless `redirect` is "error", Node's `fetch` tees the body and never reads one branch, so
+    // that branch buffers the whole upload. With this `tee`, each branch opens the sources for
+    // itself on its first read, so an unread branch costs nothing.
+    const tee = (): BodyStream[] => [this.stream(), this.stream()];
     if (this.#options.reopen) Object.defineProperty(stream, "tee", { value: tee });
     return forbidToString(stream);
   }
@@ -57,13 +55,13 @@ export class Upload {
   /** Closes the sources, and fails the body if it is unfinished. */
   stop(reason: unknown): void {
     if (!this.#stopped.fail(reason)) return;
-    for (const chunks of this.#open) chunks.cancel(reason);
-    this.#open.clear();
+    for (const chunks of this.#openReaders) chunks.cancel(reason);
+    this.#openReaders.clear();
     for (const outlet of this.#outlets) outlet.error(reason);
     this.#end();
   }
 
-  /** Stops, for a `reason` that is the body's own and not the connection's. */
+  /** Like `stop`, but also records `reason` in `failure`, so that the call rejects with it. */
   fail(reason: unknown): void {
     if (!this.#stopped.hasFailed) this.failure.fail(reason);
     this.stop(reason);
@@ -76,30 +74,30 @@ export class Upload {
     this.#options.onEnd();
   }
 
-  #openReader(): BodyReader {
+  #takeReader(): BodyReader {
     this.#stopped.throwIfFailed();
-    const chunks = this.#first ?? this.#options.reopen!();
-    this.#first = undefined;
-    this.#open.add(chunks);
+    const chunks = this.#firstReader ?? this.#options.reopen!();
+    this.#firstReader = undefined;
+    this.#openReaders.add(chunks);
     return chunks;
   }
 
-  #newStream(): Body {
+  #newStream(): BodyStream {
     let chunks: BodyReader | undefined;
     let bytes = 0;
     return createByteStream({
       start: (outlet) => void this.#outlets.push(outlet),
       pull: async (outlet) => {
         try {
-          const chunk = await (chunks ??= this.#openReader()).next();
+          const chunk = await (chunks ??= this.#takeReader()).next();
           this.#stopped.throwIfFailed();
           if (chunk) {
             this.#options.onBytes(bytes += chunk.length);
             return outlet.give(chunk);
           }
-          this.#open.delete(chunks);
+          this.#openReaders.delete(chunks);
           outlet.close();
-          if (this.#open.size === 0) this.#end();
+          if (this.#openReaders.size === 0) this.#end();
         } catch (reason) {
           this.fail(reason);
         }

@@ -1,23 +1,19 @@
-/** Decoding the `Content-Encoding` of a request. */
 import { describe } from "../../bytes/arguments.ts";
-import type { Cursor } from "../cursor.ts";
+import type { SourceCursor } from "../cursor.ts";
 import { findDecoder, type Format } from "./decoders.ts";
 import { requestError, unpack } from "./unpack.ts";
 
 const FORMATS: readonly Format[] = ["gzip", "deflate", "br"];
-const MAX_LAYERS = 3;
+const MAX_ENCODINGS = 3;
 
-/**
- * The content of `body`, whose `Content-Encoding` is `header`. Decoding errors have an HTTP
- * `status`.
- */
-export function decodeBody(body: Cursor, header: string): Cursor {
+/** Decompresses `body`, whose `Content-Encoding` is `header`. Errors have an HTTP `status`. */
+export function decodeBody(body: SourceCursor, header: string): SourceCursor {
   const known = FORMATS.filter(findDecoder);
-  const layers = header.toLowerCase().split(",").map((name) => name.trim())
+  const encodings = header.toLowerCase().split(",").map((name) => name.trim())
     .filter((name) => name !== "" && name !== "identity")
     .map((name) => (name === "x-gzip" ? "gzip" : name) as Format);
-  if (layers.length <= MAX_LAYERS && layers.every((format) => known.includes(format))) {
-    return layers.reduceRight(
+  if (encodings.length <= MAX_ENCODINGS && encodings.every((format) => known.includes(format))) {
+    return encodings.reduceRight(
       (input, format) => unpack(input, format, findDecoder(format)!, { isRequest: true }),
       body,
     );

@@ -11,7 +11,7 @@ export type Format = "gzip" | "deflate" | "br" | "zstd";
 
 /** Unpacks one input. It throws if the input is cut short, damaged, or followed by other data. */
 export interface Decompressor {
-  /** Yields the output for `chunk`, or with no chunk, for the end of the input. */
+  /** Yields the output for `chunk`. Call it with no chunk at the end of the input. */
   step(chunk?: Uint8Array): AsyncGenerator<Uint8Array, unknown>;
   destroy(): void;
 }
@@ -23,12 +23,12 @@ const ZLIB_FUNCTIONS = {
   zstd: "createZstdDecompress",
 } as const;
 const OUTPUT_SIZE = 256 * 1024;
-/** A `DecompressionStream` may expand a whole chunk at once, so it gets small ones. */
+/** The most input for one write to a `DecompressionStream`, which may expand all of it at once. */
 const WEB_SLICE = 2048;
 const PROBE_CONTENT = 0xa7;
 /**
- * A zstd frame that holds the one byte `PROBE_CONTENT`. It is sent in two parts, because libzstd
- * forgets a header that was cut short if the next chunk is a whole frame.
+ * The two halves of a zstd frame whose content is the byte `PROBE_CONTENT`. `isComplete` sends them
+ * separately, because libzstd silently drops a truncated header if the next chunk is a whole frame.
  */
 const PROBE_START = [0x28, 0xb5, 0x2f, 0xfd, 0x20];
 const PROBE_END = [1, 9, 0, 0, PROBE_CONTENT];
@@ -43,9 +43,9 @@ function decodingError(format: Format, cause: unknown): Error {
 }
 
 /**
- * Whether the input so far was complete. The Brotli and zstd decoders of Deno 2.9 end cleanly in the
- * middle of their data. So they are given more input: after complete data, Brotli uses none of it,
- * and zstd unpacks it as a frame of its own.
+ * Whether the input so far is complete. On Deno 2.9, the Brotli and zstd decoders report no error
+ * for truncated data, so this tests them with more input, the probe. If the data was complete,
+ * Brotli consumes none of the probe, and zstd decodes it as a new frame.
  */
 async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {
   const start = await codec.step(Uint8Array.from(PROBE_START)).next();
@@ -57,7 +57,7 @@ async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {
 
 function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
   let codec = new ZlibCodec(create());
-  /** Whether the data has ended, so that only padding may follow. */
+  /** Whether the compressed data has ended, so that only padding may follow. */
   let hasEnded = false;
   const cutShort = (): Error => new Error(`The ${format} data is cut short`);
 
@@ -71,7 +71,7 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
     }
   }
 
-  async function* unpack(chunk: Uint8Array): AsyncGenerator<Uint8Array> {
+  async function* decodeChunk(chunk: Uint8Array): AsyncGenerator<Uint8Array> {
     let used = hasEnded ? 0 : yield* run(chunk);
     let rest = chunk.subarray(used);
     // zlib goes on to the next gzip member by itself, but may stop after a zstd frame.
@@ -93,7 +93,7 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
     } else if (!hasEnded) yield* run();
   }
 
-  return { step: (chunk) => chunk ? unpack(chunk) : finish(), destroy: () => codec.destroy() };
+  return { step: (chunk) => chunk ? decodeChunk(chunk) : finish(), destroy: () => codec.destroy() };
 }
 
 function webDecoder(format: Format): Decompressor {
@@ -101,7 +101,7 @@ function webDecoder(format: Format): Decompressor {
   const reader = readable.getReader(), writer = writable.getWriter();
   let reading: Promise<{ value?: Uint8Array | undefined }> | undefined;
 
-  /** Yields output until `written` settles, or without it, until the end. */
+  /** Yields output until `written` settles. With no argument, yields all the remaining output. */
   async function* output(written?: Promise<void>): AsyncGenerator<Uint8Array> {
     for (;;) {
       reading ??= reader.read();
@@ -130,8 +130,9 @@ function webDecoder(format: Format): Decompressor {
 }
 
 /**
- * The function that makes a decoder of `format`, if this runtime has one. It prefers `node:zlib`,
- * which has more formats, reads joined gzip members, and unpacks a chunk in pieces of a limited size.
+ * Returns a factory for decoders of `format`, or `undefined` if this runtime has none. `node:zlib`
+ * is preferred to `DecompressionStream`: it has more formats, reads concatenated gzip members, and
+ * limits the size of each piece of output.
  */
 export function findDecoder(format: Format): (() => Decompressor) | undefined {
   const create = nodeZlib()?.[ZLIB_FUNCTIONS[format]];

@@ -1,21 +1,18 @@
 /** The `decompress` option: detecting gzip and zstd by their first bytes, and unpacking them. */
-import type { Cursor, Step } from "../cursor.ts";
+import type { SourceCursor, Step } from "../cursor.ts";
 import { toChunk } from "../sources/memory.ts";
 import { findDecoder, type Format } from "./decoders.ts";
 import { requestError, unpack, type UnpackOptions } from "./unpack.ts";
 
 const LONGEST_MAGIC = 4;
-/** How each format starts. The last is a skippable zstd frame, whose first byte is 0x50 to 0x5f. */
+/** The first bytes of each format. */
 const MAGIC: readonly [Format, number[]][] = [
   ["gzip", [0x1f, 0x8b]],
   ["zstd", [0x28, 0xb5, 0x2f, 0xfd]],
-  ["zstd", [0x50, 0x2a, 0x4d, 0x18]],
+  ["zstd", [0x50, 0x2a, 0x4d, 0x18]], // A skippable frame. Its first byte may be 0x50 to 0x5f.
 ];
 
-/**
- * The format that starts with `head`, "plain" if none does, or `undefined` if it is too early to
- * say.
- */
+/** The format that starts with `head`: "plain" if none does, `undefined` if more is needed. */
 function formatOf(head: number[]): Format | "plain" | undefined {
   const bytes = head.map((byte, at) => at === 0 && byte >> 4 === 5 ? 0x50 : byte);
   for (const [format, magic] of MAGIC) {
@@ -26,17 +23,17 @@ function formatOf(head: number[]): Format | "plain" | undefined {
   return "plain";
 }
 
-/** The content of `input`: unpacked if it is gzip or zstd, and otherwise as it is. */
-export function decompress(input: Cursor, options: UnpackOptions): Cursor {
+/** Decompresses `input` if it is gzip or zstd. Any other input passes through unchanged. */
+export function decompress(input: SourceCursor, options: UnpackOptions): SourceCursor {
   /** The steps that were read to find the format, which `replay` returns again. */
   const seen: Step[] = [];
-  const replay: Cursor = {
+  const replay: SourceCursor = {
     next: () => seen.shift() ?? input.next(),
     readAhead: () => void (seen.length === 0 && input.readAhead?.()),
     cancel: (reason) => input.cancel(reason),
     release: (unread, isLastUnused) => input.release(unread, isLastUnused || seen.length > 0),
   };
-  let output: Cursor | undefined;
+  let output: SourceCursor | undefined;
   let isStopped = false;
 
   async function detect(): Promise<Format | "plain"> {
@@ -47,7 +44,7 @@ export function decompress(input: Cursor, options: UnpackOptions): Cursor {
       const isBytes = typeof chunk === "object" && !isStopped;
       if (isBytes) head.push(...chunk.subarray(0, LONGEST_MAGIC));
       const format = isBytes ? formatOf(head) : "plain";
-      // A chunk is borrowed only until the next is asked for.
+      // Copy the chunk if another must be read first, since the source may reuse its memory.
       seen.push(format ? step : { value: new Uint8Array(chunk as Uint8Array) });
       if (format) return format;
     }
@@ -66,7 +63,7 @@ export function decompress(input: Cursor, options: UnpackOptions): Cursor {
     throw error;
   }
 
-  const stopDetecting = (): Cursor => (isStopped = true, output ?? replay);
+  const stopDetecting = (): SourceCursor => (isStopped = true, output ?? replay);
   return {
     next: () => output ? output.next() : start(),
     readAhead: () => (output ?? replay).readAhead?.(),

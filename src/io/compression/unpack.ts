@@ -1,16 +1,16 @@
 import { BytePuller } from "../byte_puller.ts";
-import type { Cursor } from "../cursor.ts";
+import type { SourceCursor } from "../cursor.ts";
 import type { Decompressor, Format } from "./decoders.ts";
 
 /**
- * How far a compressed request may exceed twice its content. No real encoder comes close. Without
- * this limit, a client could send empty blocks for ever and never reach `maxBytes`.
+ * A compressed request may be at most twice the size of its content, plus this many bytes. No real
+ * encoder comes close. Without this limit, a client could send empty blocks for ever and never
+ * reach `maxBytes`.
  */
 const MAX_OVERHEAD = 256 * 1024;
 
-/** How to treat the compressed source. */
 export interface UnpackOptions {
-  /** It is a request to a server: bad data gets the status 400, and its overhead is limited. */
+  /** For a request, errors have the status 400, and `MAX_OVERHEAD` applies. */
   isRequest: boolean;
   preventCancel?: boolean | undefined;
 }
@@ -21,17 +21,17 @@ export function requestError(status: 400 | 415, message: string, cause?: unknown
   return Object.assign(error, { status });
 }
 
-/** The content of `input`, unpacked no faster than it is read. */
+/** Decompresses `input`, no faster than the result is read. */
 export function unpack(
-  input: Cursor,
+  input: SourceCursor,
   format: Format,
   createDecoder: () => Decompressor,
   { isRequest, preventCancel }: UnpackOptions,
-): Cursor {
+): SourceCursor {
   const puller = new BytePuller(input, preventCancel);
   let decoder: Decompressor | undefined;
   let isStopped = false;
-  /** How many more compressed bytes may come before there has to be more content. */
+  /** How many more compressed bytes are accepted. Each byte of output allows two more. */
   let allowance = isRequest ? MAX_OVERHEAD : Infinity;
 
   function stop(reason?: unknown): void {
@@ -75,6 +75,6 @@ export function unpack(
   }
 
   const chunks = content();
-  // The rest of a compressed input is of no use to anyone else, so nothing is given back.
+  // `release` gives no bytes back, because the rest of a compressed input can't be decoded alone.
   return { next: () => chunks.next(), cancel: stop, release: () => stop() };
 }

@@ -3,9 +3,9 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore } from "../../bytes/settle.ts";
 
 /**
- * Deno 2.9 throws a zstd error where nobody can catch it, which ends the process, if the chunk has
- * already filled one output buffer. So wrap the native `write`, of which the stream's handle keeps a
- * copy under a private key.
+ * Passes errors from the stream's native `write` to `fail`. On Deno 2.9, a zstd error is
+ * uncatchable and ends the process if the chunk has already filled an output buffer. The stream's
+ * handle calls a copy of `write` that it keeps under a private key, so that copy is wrapped.
  */
 function catchNativeErrors({ _handle: handle }: ZlibStream, fail: (error: unknown) => void): void {
   const write = handle && Object.getPrototypeOf(handle).write;
@@ -39,24 +39,25 @@ export class ZlibCodec {
   }
 
   /**
-   * Yields the output for `chunk`, or with no chunk, for the end of the input. Returns the number of
-   * bytes used, which is less than the chunk's length if the compressed data ended inside it.
+   * Yields the output for `chunk`. Call it with no chunk at the end of the input. Returns the
+   * number of bytes consumed, which is less than the chunk's length if the compressed data ended
+   * inside it.
    */
   async *step(chunk?: Uint8Array): AsyncGenerator<Uint8Array, number> {
     const stream = this.#stream;
     const before = stream.bytesWritten;
-    let isTaken = false;
-    if (chunk) stream.write(chunk, (error) => (isTaken = !error, this.#wake()));
+    let isConsumed = false;
+    if (chunk) stream.write(chunk, (error) => (isConsumed = !error, this.#wake()));
     else stream.end();
     for (;;) {
       const output = stream.read();
       if (output) {
-        // A plain view, so that the code after this sees one class of bytes and no `Buffer`.
+        // Yield a plain `Uint8Array`, so that later code never has to handle a `Buffer` as well.
         yield new Uint8Array(output.buffer, output.byteOffset, output.length);
         continue;
       }
       this.#failure.throwIfFailed();
-      if (isTaken || this.#hasEnded) return stream.bytesWritten - before;
+      if (isConsumed || this.#hasEnded) return stream.bytesWritten - before;
       await new Promise<void>((resolve) => this.#wake = resolve);
     }
   }

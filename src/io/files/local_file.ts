@@ -4,7 +4,7 @@ import { detach, ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { OPEN_SINK, SOURCE_ADAPTER } from "../adapter_keys.ts";
 import type { Sink } from "../sinks/adapter.ts";
-import { contentInMemory } from "../sources/memory.ts";
+import { bytesInMemory } from "../sources/memory.ts";
 import type { LocalFile } from "../types.ts";
 import type { FilePath } from "./open_file.ts";
 import { readPath, sizeOfFile, tryStat, writePath } from "./path_io.ts";
@@ -54,7 +54,7 @@ class FileAtPath implements LocalFile {
     return new WritableStream({
       async write(chunk) {
         try {
-          const bytes = typeof chunk === "string" ? undefined : contentInMemory(chunk);
+          const bytes = bytesInMemory(chunk);
           if (!bytes) throw new TypeError(`A file takes bytes, got ${describe(chunk)}`);
           await sink.write(bytes as Uint8Array<ArrayBuffer>);
         } catch (error) {
@@ -70,10 +70,10 @@ class FileAtPath implements LocalFile {
 }
 
 /**
- * The file at `path`, as a source and a sink on Deno, Bun and Node. Nothing is opened until it is
- * used. It can be read any number of times, in flat memory, and has its true size, so that
- * `Content-Length` and progress work. As a sink it replaces the file. Inside a value it is written
- * as base64, like a `Blob`.
+ * Makes the file at `path` usable as a source and a sink on Deno, Bun and Node. The file is not
+ * opened until it is used. It can be read any number of times, in flat memory. Its size is known,
+ * so `Content-Length` and progress work. As a sink it replaces the file. Inside a value it is
+ * written as base64, like a `Blob`.
  *
  * @example
  * ```ts

@@ -1,7 +1,7 @@
 /** Opening a file by its path: with Deno's own calls on Deno, and with `node:fs` elsewhere. */
 import { denoFiles, type FileStats, nodeFs } from "../../bytes/runtime.ts";
+import type { FileHandle } from "../shape.ts";
 
-/** A path, or a `file:` URL. */
 export type FilePath = string | URL;
 
 /** An open file. Reads and writes continue from its position, and return a count of bytes. */
@@ -11,7 +11,6 @@ export interface OpenFile {
   close(): unknown;
 }
 
-/** What Sluice needs to know of a file. */
 export interface FileInfo {
   /** The device and inode of a regular file, which are the same under every name of the file. */
   identity: string | undefined;
@@ -22,16 +21,9 @@ export interface FileInfo {
 /** The part of `node:fs` that is used here. */
 interface NodeFs {
   statSync(path: FilePath): NodeStats;
-  promises: {
-    open(path: FilePath, flags: string): Promise<{
-      read(buffer: Uint8Array, at: number, size: number, position: null): Promise<Counts>;
-      write(chunk: Uint8Array, at: number): Promise<Counts>;
-      close(): Promise<void>;
-    }>;
-  };
+  promises: { open(path: FilePath, flags: string): Promise<FileHandle> };
 }
 type NodeStats = Omit<FileStats, "isFile"> & { isFile(): boolean };
-type Counts = { bytesRead: number; bytesWritten: number };
 
 const fs = (): NodeFs => nodeFs("localFile");
 

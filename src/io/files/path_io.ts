@@ -1,14 +1,14 @@
 /** Reading and writing the file at a path. Sluice opens it on first use, and always closes it. */
 import { ignore } from "../../bytes/settle.ts";
-import type { Cursor } from "../cursor.ts";
+import type { SourceCursor } from "../cursor.ts";
 import { type Sink, writeAll } from "../sinks/adapter.ts";
 import { fileCursor } from "../sources/file_cursor.ts";
 import { type FileInfo, type FilePath, type OpenFile, openFile, statFile } from "./open_file.ts";
 
-/** The files that are being read, so that none is truncated while that goes on. */
+/** The files that are being read. `writePath` refuses to truncate them. */
 const beingRead = /* @__PURE__ */ new Set<FileInfo>();
 
-/** Like `statFile`, but returns `undefined` on an error, which opening the file will report. */
+/** Like `statFile`, but ignores an error, since opening the file will report it. */
 export function tryStat(path: FilePath): FileInfo | undefined {
   try {
     return statFile(path);
@@ -21,7 +21,7 @@ export function tryStat(path: FilePath): FileInfo | undefined {
 export async function sizeOfFile(path: FilePath): Promise<number | undefined> {
   const { size } = statFile(path);
   if (size !== 0) return size;
-  // Files in /proc have content, and report a size of 0.
+  // A file in /proc reports a size of 0 but has content, so check by reading a byte.
   const file = await openFile(path, "r");
   try {
     return await file.read(new Uint8Array(1)) === 0 ? 0 : undefined;
@@ -31,7 +31,7 @@ export async function sizeOfFile(path: FilePath): Promise<number | undefined> {
 }
 
 /** Reads the file at `path` from its start. */
-export function readPath(path: FilePath): Cursor {
+export function readPath(path: FilePath): SourceCursor {
   let info: FileInfo | undefined;
   let opening: Promise<OpenFile> | undefined;
   let closing: Promise<unknown> | undefined;
@@ -74,8 +74,8 @@ export function writePath(path: FilePath): Sink {
     close,
     finish: close,
     abort: () => opening && close(),
-    // After a failure under `preventClose` there is no abort, but Sluice opened the file and must
-    // close it.
+    // With `preventClose`, a failure does not call `abort`. So also close the file when the sink is
+    // released, since Sluice opened it.
     watch: () => () => void (opening && close().catch(ignore)),
   };
 }

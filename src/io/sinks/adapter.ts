@@ -2,25 +2,24 @@
 
 /** An opened sink of any kind. Calls never overlap, except for `abort`. */
 export interface Sink {
-  /** Settles when the sink has taken `chunk`, which is the sink's to keep. */
+  /** Settles when the sink has taken `chunk`. The sink may keep the chunk. */
   write(chunk: Uint8Array<ArrayBuffer>): unknown;
-  /** Settles when all that was written has left any buffer on the way. */
+  /** Pushes everything written so far out of the sink's buffers. */
   flush?(): unknown;
   close(): unknown;
   abort(reason: unknown): unknown;
   /** Calls `fail` if the sink fails between writes. Returns the function that releases the sink. */
   watch(fail: (reason: unknown) => void): () => void;
-  /** Called in place of `close` under `preventClose`, if a `flush` is not enough. */
+  /** Called in place of `close` with `preventClose`, for a sink that needs more than `flush`. */
   finish?(): unknown;
 }
 
-/** The adapter for one kind of sink. */
 export interface SinkAdapter<T = unknown> {
   matches(value: object): boolean;
   open(sink: T): Sink;
 }
 
-/** Calls `write`, which returns how many bytes it took, until it has taken all of `chunk`. */
+/** Calls `write` until all of `chunk` is written. `write` returns how many bytes it wrote. */
 export async function writeAll(
   chunk: Uint8Array,
   write: (rest: Uint8Array) => Promise<number>,

@@ -17,12 +17,14 @@ async function truncate(file: BunFile): Promise<void> {
 }
 
 /**
- * `Bun.file(path)` or `Bun.stdout`. Its `writer()` writes over a file and leaves the old tail, so a
- * path is truncated first. Sluice opened the descriptor, so it closes it under `preventClose` too.
+ * `Bun.file(path)` or `Bun.stdout`. Bun's `writer()` overwrites a file without truncating it, so a
+ * file with a path is truncated first. The writer is closed even with `preventClose`, because
+ * Sluice opened it.
  */
 export const bunFileSink: SinkAdapter<BunFile> = {
   matches: (value) => hasMethods(value, "writer", "exists"),
   open(file) {
+    // An S3 file has a name too, and is recognized by `presign`.
     const isPath = typeof file.name === "string" && !("presign" in file);
     let opening = isPath ? undefined : Promise.resolve(bunSink(file.writer()));
     const open = (): Promise<Sink> => opening ??= truncate(file).then(() => bunSink(file.writer()));

@@ -5,8 +5,8 @@ import { flushFileStream } from "./deno_file_stream.ts";
 import { writerSink } from "./web_stream.ts";
 
 /**
- * A `Deno.FsFile`. Its own `write` goes straight to the system, and may take only a part. Its
- * `writable`, which buffers, is used only to keep a second writer out and to close the file.
+ * A `Deno.FsFile`. Bytes go through `file.write`, which is unbuffered. The buffered `file.writable`
+ * is used only to lock out other writers and to close the file.
  */
 export const denoFileSink: SinkAdapter<DenoFile> = {
   matches: (value) =>
@@ -18,7 +18,7 @@ export const denoFileSink: SinkAdapter<DenoFile> = {
     return {
       ...writerSink(writer),
       async write(chunk) {
-        // What was written through the stream before must come first.
+        // Anything that the caller wrote to `file.writable` earlier must reach the file first.
         await (ready ??= flushFileStream(file.writable, writer));
         await writeAll(chunk, (rest) => file.write(rest));
       },

@@ -5,22 +5,23 @@ import { writerSink } from "./web_stream.ts";
 
 const BUFFER_SIZE = 65536;
 
-function isResourceStream(stream: object): boolean {
+function mayBeDenoFileStream(stream: object): boolean {
   return denoVersion()?.startsWith("2.9.") === true && !!denoResourceOf(stream);
 }
 
 /**
- * Flushes the buffer of a file's stream. Deno has no call for that, but flushes before it writes a
- * large chunk. So this writes a large chunk and detaches it at once, which leaves nothing of it to
- * write. That depends on the order of Deno's internal steps, so it is done only on Deno 2.9.
+ * Flushes the buffer of a Deno file's `writable`. Deno has no call for that, but it flushes before
+ * it writes a large chunk. So this writes a large chunk and at once detaches the chunk's memory:
+ * Deno flushes, and then finds the chunk empty. The trick depends on the order of Deno's internal
+ * steps, so it is used only on Deno 2.9.
  */
 export async function flushFileStream(
   stream: WritableStream,
   writer: WritableStreamDefaultWriter,
 ): Promise<void> {
-  if (!isResourceStream(stream)) return;
+  if (!mayBeDenoFileStream(stream)) return;
   await writer.write(new Uint8Array(0));
-  // The streams of connections and children count chunks, and have no buffer.
+  // The stream of a socket or a child process has no buffer, and so has another `desiredSize`.
   if (writer.desiredSize !== BUFFER_SIZE) return;
   const buffer = new ArrayBuffer(BUFFER_SIZE);
   const written = writer.write(new Uint8Array(buffer));
@@ -29,11 +30,11 @@ export async function flushFileStream(
 }
 
 /**
- * The `writable` of a `Deno.FsFile`. It buffers up to 64 KiB, drops that buffer on an abort, and
- * hides an error in writing it on `close`.
+ * The `writable` of a `Deno.FsFile`. It buffers up to 64 KiB and drops those bytes on an abort. Its
+ * `close` hides an error in writing them, so they are flushed first.
  */
 export const denoFileStreamSink: SinkAdapter<WritableStream> = {
-  matches: (value) => hasMethods(value, "getWriter") && isResourceStream(value),
+  matches: (value) => hasMethods(value, "getWriter") && mayBeDenoFileStream(value),
   open(stream) {
     const writer = stream.getWriter();
     const flush = (): Promise<void> => flushFileStream(stream, writer);

@@ -1,13 +1,8 @@
 import { ignore } from "../../bytes/settle.ts";
-import { isFileHandle } from "../shape.ts";
+import { type FileHandle, isFileHandle } from "../shape.ts";
 import { type SinkAdapter, writeAll } from "./adapter.ts";
 
-interface FileHandle {
-  write(chunk: Uint8Array, offset: number): Promise<{ bytesWritten: number }>;
-  close(): Promise<void>;
-}
-
-/** A `FileHandle`. A write goes straight to the system, and may take only a part. */
+/** A `FileHandle`. Its `write` is unbuffered, and may write only part of a chunk. */
 export const fileHandleSink: SinkAdapter<FileHandle> = {
   matches: isFileHandle,
   open: (handle) => ({

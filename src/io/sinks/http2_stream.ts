@@ -6,13 +6,14 @@ import { isNodeWritable, nodeSink } from "./node_stream.ts";
 
 interface Http2Writable extends NodeWritable {
   readonly aborted?: boolean;
-  /** A response's own stream. */
+  /** On a response, the HTTP/2 stream under it. */
   readonly stream?: Http2Writable;
 }
 
 /**
- * A stream or response of `node:http2`. If the peer resets it with no error code while a write waits
- * for flow control, that write never calls back and no "close" comes: there is only "aborted".
+ * A stream or response of `node:http2`, which must be watched for "aborted". That is the only event
+ * when the peer resets the stream with no error code while a write is waiting for flow control: the
+ * write never calls back, and "close" is never emitted.
  */
 export const http2StreamSink: SinkAdapter<Http2Writable> = {
   matches: (value) =>

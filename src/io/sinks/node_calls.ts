@@ -3,7 +3,7 @@ import { ignore } from "../../bytes/settle.ts";
 import type { NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 
-/** Called when a step has succeeded, or with its error. */
+/** Called with no argument on success, or with the error. */
 export type Callback = (error?: unknown) => void;
 
 /** The part of a Node `Writable` that Sluice uses. */
@@ -11,7 +11,7 @@ export interface NodeWritable extends NodeStream {
   write(chunk: Uint8Array, callback?: Callback): unknown;
   end(callback?: Callback): unknown;
   destroy(error?: unknown): unknown;
-  /** Added to a response by `compression()`. */
+  /** Express's `compression()` middleware adds this to a response. */
   flush?(): void;
   readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
@@ -23,33 +23,34 @@ export interface NodeWritable extends NodeStream {
 }
 
 /**
- * The calls to make on a stream. Each calls `done` at least once, unless the stream fails or
- * closes.
+ * A stream's methods, with reliable callbacks. `write` and `end` call `done` at least once, unless
+ * the stream fails or closes.
  */
 export interface NodeCalls {
   write(chunk: Uint8Array, done: Callback): unknown;
   end(done: Callback): unknown;
   flush(): void;
-  /** Removes any listener that a call has left. */
+  /** Removes the listener that a pending `write` or `end` has added. */
   unlisten(): void;
-  /** Whether the stream had ended before it was opened, which a wrapped method might not report. */
+  /** Whether a wrapped stream had already ended. The wrapper may not report that as an error. */
   hasEnded: boolean;
 }
 
-/** Whether the method was replaced: on `stream`, by a subclass, or on one of Node's prototypes. */
+/** Whether the method was replaced: on `stream`, in a subclass, or on Node's prototype. */
 function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
-  // Node's own take a chunk, an encoding and a callback.
+  // Node's own methods take a chunk, an encoding and a callback.
   if (stream[name].length < 3) return true;
   let owner: object = stream;
   while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) ?? { [name]: true };
-  // Node's own belong to `Writable` or `OutgoingMessage`, which have `cork`, or to `Socket`.
+  // Node's own methods are defined on `Writable` or `OutgoingMessage`, which both define `cork`, or
+  // on `Socket`, which defines `connect`.
   return !Object.hasOwn(owner, "cork") && !Object.hasOwn(owner, "connect");
 }
 
 /**
- * The calls for `stream`. A wrapper, such as a logger's or that of `compression()`, may drop a
- * callback or take it for data. So for a wrapped method, the return value and the "drain" and
- * "finish" events are used instead.
+ * Makes the {@link NodeCalls} for `stream`. A wrapper, such as a logger or `compression()`, may
+ * drop the callback or mistake it for data. So a wrapped method is followed through its return
+ * value and the "drain" and "finish" events instead.
  */
 export function callsFor(stream: NodeWritable): NodeCalls {
   const isResponse = hasMethods(stream, "setHeader");
@@ -61,17 +62,19 @@ export function callsFor(stream: NodeWritable): NodeCalls {
 
   function onNext(event: string, done: Callback): void {
     const listener = (): void => (unlisten(), done());
-    // Middleware may put the listener on a stream of its own, which it then returns.
+    // Middleware may add the listener to a stream of its own, and then `on` returns that stream.
     const emitter = (stream.on(event, listener) ?? stream) as NodeStream;
     unlisten = () => emitter.off?.(event, listener);
   }
 
   function writeWrapped(chunk: Uint8Array, done: Callback): void {
     unlisten();
+    // If the wrapper turns out to pass the callback on, later writes rely on the callback.
     const callback: Callback = (error) => (writeCallsBack = true, done(error));
     const hasRoom = stream.write(chunk, isResponse ? undefined : callback) !== false;
     const state = stream._writableState;
-    // Node emits "drain" only if this is set, and `flush` has to know when the chunk is written.
+    // Set `needDrain` so that Node emits "drain" even for a small chunk. Otherwise a flush could
+    // not tell when the chunk has been written.
     if (state && stream.writableLength) state.needDrain = true;
     else if (hasRoom || stream.errored) return done(stream.errored);
     onNext("drain", done);

@@ -4,7 +4,7 @@ import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
 import { type Callback, callsFor, type NodeWritable } from "./node_calls.ts";
 
-/** Whether `value` is a Node `Writable`, or an HTTP message that acts as one. */
+/** Whether `value` is a Node `Writable`, or an HTTP message with the same methods. */
 export function isNodeWritable(value: object): value is NodeWritable {
   return hasMethods(value, "write", "end", "destroy", "on");
 }
@@ -15,7 +15,6 @@ function closesFile(stream: NodeWritable): boolean {
   return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
 }
 
-/** Opens a Node `Writable`. */
 export function nodeSink(stream: NodeWritable): Sink {
   const calls = callsFor(stream);
   // Standard output is shared by the whole program, and Node resets it after an error or an end.
@@ -23,7 +22,7 @@ export function nodeSink(stream: NodeWritable): Sink {
   let isEnding = false;
   let hasFinished = false;
   let hasFailed = false;
-  /** After either event, the stream emits no more errors. */
+  /** After "error" or "close", the stream emits no more errors. */
   let hasErredOrClosed = false;
   let onClosed = ignore;
   const call = (start: (done: Callback) => void): Promise<void> =>
@@ -40,7 +39,7 @@ export function nodeSink(stream: NodeWritable): Sink {
     async close() {
       isEnding = true;
       await call((done) => calls.end((error) => (hasFinished = !error, done(error))));
-      // A file is closed only now, and on a network drive that is when a full disk is reported.
+      // Wait for a file to close too: a network drive reports a full disk only then.
       if (!hasErredOrClosed && !isStdio && closesFile(stream)) {
         await call((done) => onClosed = done);
       }
@@ -52,12 +51,12 @@ export function nodeSink(stream: NodeWritable): Sink {
     },
     watch(fail) {
       const failEarly = (): void => fail(stream.errored ?? undefined);
-      // A response that is queued behind another has no socket yet, and gets no event when the
-      // client leaves.
-      const queuedOn = stream.socket === null ? stream.req?.socket : undefined;
+      // A pipelined response has no socket until the previous response ends, and gets no event if
+      // the client disconnects. So watch the request's socket.
+      const requestSocket = stream.socket === null ? stream.req?.socket : undefined;
       const listeners = [
         calls.unlisten,
-        listen(queuedOn, ["close"], failEarly),
+        listen(requestSocket, ["close"], failEarly),
         listen(stream, ["error"], (error) => (hasErredOrClosed = true, fail(error))),
         listen(stream, ["close"], () => {
           hasErredOrClosed = true;
@@ -65,7 +64,7 @@ export function nodeSink(stream: NodeWritable): Sink {
           onClosed();
         }),
       ];
-      if (stream.destroyed || queuedOn?.destroyed || calls.hasEnded) queueMicrotask(failEarly);
+      if (stream.destroyed || requestSocket?.destroyed || calls.hasEnded) queueMicrotask(failEarly);
       return () => {
         for (const unlisten of listeners) unlisten();
         if (hasErredOrClosed) return;
@@ -77,9 +76,8 @@ export function nodeSink(stream: NodeWritable): Sink {
 }
 
 /**
- * A Node `Writable`. A write's callback says that the stream has handed the chunk on. An error
- * comes both to that callback and as an event, and a peer that goes away shows only as an early
- * "close".
+ * A Node `Writable`. A write settles when its callback is called. Node reports an error both to
+ * that callback and as an event, but reports a disconnected peer only as an early "close".
  */
 export const nodeStreamSink: SinkAdapter<NodeWritable> = {
   matches: isNodeWritable,

@@ -1,7 +1,6 @@
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
 
-/** Writes through a stream's `writer`. */
 export function writerSink(writer: WritableStreamDefaultWriter): Sink {
   return {
     write: (chunk) => writer.write(chunk),
@@ -14,10 +13,7 @@ export function writerSink(writer: WritableStreamDefaultWriter): Sink {
   };
 }
 
-/**
- * A `WritableStream`. A write settles when the underlying sink has taken it. An abort waits for
- * that.
- */
+/** A `WritableStream`. Its `abort` waits for a write that is in progress. */
 export const webStreamSink: SinkAdapter<WritableStream> = {
   matches: (value) => hasMethods(value, "getWriter"),
   open: (stream) => writerSink(stream.getWriter()),

@@ -3,7 +3,8 @@ import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { hasMethods, ownSymbol } from "../shape.ts";
 
-// Deno and Node stream a blob that is in memory as one chunk, a full copy, so blobs are sliced.
+// Blobs are read in slices, because on Deno and Node `stream()` copies a whole in-memory blob into
+// one chunk.
 const BLOB_SLICE = 512 * 1024;
 
 interface FileReaderLike {
@@ -18,7 +19,7 @@ interface Realm {
   FileReader?: new () => FileReaderLike;
 }
 
-/** Whether `value` is a `Blob` by its shape. It does not read `size`, which may access the disk. */
+/** Whether `value` looks like a `Blob`. It avoids reading `size`, which may access the disk. */
 export function isBlob(value: object): value is Blob {
   const blob = value as Blob & { [Symbol.toStringTag]?: unknown };
   if (typeof blob.slice !== "function" || !("size" in value) || typeof blob.type !== "string") {
@@ -29,11 +30,11 @@ export function isBlob(value: object): value is Blob {
     hasMethods(blob, "stream");
 }
 
-/** A jsdom blob can be read only by its window's `FileReader`. It has a hidden link to that window. */
+/** Reads a jsdom blob, which needs the `FileReader` of the window that made the blob. */
 function readInWindow(blob: Blob): Promise<ArrayBuffer> {
   const links = blob as unknown as Record<symbol, { _globalObject?: Realm } | undefined>;
-  const window = Object.getOwnPropertySymbols(blob).map((key) => links[key]?._globalObject);
-  const { FileReader } = window.find(Boolean) ?? globalThis as unknown as Realm;
+  const windows = Object.getOwnPropertySymbols(blob).map((key) => links[key]?._globalObject);
+  const { FileReader } = windows.find(Boolean) ?? globalThis as unknown as Realm;
   if (!FileReader) {
     throw new TypeError(`A Blob must have arrayBuffer() or stream(), got ${describe(blob)}`);
   }
@@ -46,13 +47,13 @@ function readInWindow(blob: Blob): Promise<ArrayBuffer> {
 }
 
 /**
- * Node 20 to 24 keep only 32 bits of the size of a file's blob, and slice by that size, so a file of
- * 4 GiB or more would be cut short. To detect that, this reads one byte past `size`, through a copy
- * that claims to be longer.
+ * Throws if `blob.size` is too small. Node 20 to 24 keep only 32 bits of a file blob's size, so a
+ * file of 4 GiB or more would be cut short. The check tries to read one byte past `size`, through
+ * an object that inherits from the blob and claims to be one byte longer.
  */
 async function checkSize(blob: Blob): Promise<void> {
   const key = ownSymbol(blob, "kLength");
-  // A slice past 32 bits crashes the process.
+  // Slicing at an offset that needs more than 32 bits would crash the process.
   if (!key || blob.size >= 2 ** 32 - 1) return;
   const longer: Blob = Object.create(blob, { [key]: { value: blob.size + 1 } });
   if ((await longer.slice(blob.size).arrayBuffer()).byteLength > 0) {
@@ -64,7 +65,7 @@ function size(blob: Blob): number | undefined {
   return Number.isFinite(blob.size) ? blob.size : undefined;
 }
 
-/** A `Blob` of any realm or library. It can be read again, and there is nothing to stop. */
+/** A `Blob` of any realm or library. */
 export const blobSource: SourceAdapter<Blob> = {
   matches: isBlob,
   open(blob, openInner) {

@@ -2,7 +2,7 @@ import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { isBlob } from "./blob.ts";
 
-// Files in /proc, pipes and devices have content, and report a size of 0 or none.
+// Files in /proc, pipes and devices report a size of 0 or `Infinity` even when they have content.
 function size(file: Blob): number | undefined {
   return Number.isFinite(file.size) && file.size > 0 ? file.size : undefined;
 }

@@ -6,7 +6,7 @@ import { isStream, unlocked } from "./web_stream.ts";
 
 const FROM_CURRENT = 1;
 
-// Files in /proc, pipes and devices have content, and report a size of 0.
+// Files in /proc, pipes and devices report a size of 0 even when they have content.
 function hasSize({ isFile, size }: FileStats): boolean {
   return isFile && size > 0;
 }
@@ -18,8 +18,9 @@ function rethrow(error: unknown): never {
 }
 
 /**
- * A `Deno.FsFile`, from its position on. It is read with `read`, since `readable` allocates a buffer
- * for each chunk. `readable` is still locked, to keep a second reader out.
+ * A `Deno.FsFile`, read from its current position. Bytes come from `file.read`, because
+ * `file.readable` allocates a buffer for each chunk. `file.readable` is locked to keep other
+ * readers out.
  */
 export const denoFileSource: SourceAdapter<DenoFile> = {
   matches: (value) =>
@@ -42,7 +43,7 @@ export const denoFileSource: SourceAdapter<DenoFile> = {
       const stats = file.statSync();
       return hasSize(stats) ? Math.max(0, stats.size - file.seekSync(0, FROM_CURRENT)) : undefined;
     } catch {
-      return undefined; // It is busy, or closed, which the first read reports.
+      return undefined; // The file is busy or closed. The first read reports a closed file.
     }
   },
 };

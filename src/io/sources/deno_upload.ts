@@ -6,13 +6,13 @@
  * client is faster than the reader, the buffer grows with every read, and the moves take quadratic
  * time.
  *
- * The fix: read in bursts, each until a read has to wait, which means that the buffer is empty. Deno
- * reads a socket only 128 times per turn of the event loop, so a burst is a few megabytes at most.
- * Between bursts nothing is read, so back-pressure reaches the client as usual.
+ * The fix: read in bursts. A burst goes on until a read has to wait, which means that Deno's buffer
+ * is empty. Deno reads a socket only 128 times per turn of the event loop, so a burst is a few
+ * megabytes at most. Between bursts nothing is read, so back-pressure reaches the client as usual.
  *
- * The exception: once a streamed response has begun, Deno fills its buffer unasked and without limit.
- * A burst over `MAX_BURST` reveals that. From then on the body is read nonstop and queued here, which
- * keeps time linear, but not memory flat.
+ * The exception: once a streamed response has begun, Deno fills its buffer without limit, even if
+ * nobody reads. A burst of more than `MAX_BURST` bytes shows that this has happened. From then on
+ * the body is read nonstop and queued here. That keeps the time linear, but the memory is not flat.
  */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { denoResourceName, denoVersion, unrefDenoTimer } from "../../bytes/runtime.ts";
@@ -20,20 +20,20 @@ import { ignore } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { denoResourceOf } from "../shape.ts";
 
-/** Each read of the socket is as large as the largest read of the body so far, so keep reads small. */
+/** Kept small, because Deno sizes its socket reads by the largest read of the body so far. */
 const READ_SIZE = 16384;
-/** More than 128 socket reads can return, even if other code has raised their size to 64 KiB. */
+/** A size that 128 socket reads can't reach, even if other code has raised each read to 64 KiB. */
 const MAX_BURST = 10e6;
-/** If the consumer asks for nothing for this long, a burst checks for a backlog. Each delay doubles. */
+/** After this long without a read, a timer runs a burst. The delay doubles each time. */
 const FIRST_CHECK_MILLISECONDS = 8;
 /** A read of buffered bytes settles within this many microtasks. */
 const MICROTASKS = 8;
 
-type Result = Awaited<ReturnType<StreamReader["read"]>>;
+type ReadResult = Awaited<ReturnType<StreamReader["read"]>>;
 
-/** A stream's reader that can be allowed to read ahead. */
+/** A stream's reader that may support reading ahead. */
 export interface ReadAheadReader extends StreamReader {
-  /** Allows reading ahead from now on, up to `limit` bytes from the start. */
+  /** Allows reading ahead, until `limit` bytes of the stream have been read in total. */
   readAhead?(limit: number): void;
 }
 
@@ -58,12 +58,12 @@ async function isImmediate(promise: Promise<unknown>): Promise<boolean> {
 export function uploadReader(stream: ReadableStream): ReadAheadReader {
   const reader = stream.getReader({ mode: "byob" });
   let scratch = new ArrayBuffer(READ_SIZE);
-  /** What has been read and not yet returned: `fullBlocks`, and then `length` bytes of `block`. */
+  /** The queue of bytes not yet returned: all of `fullBlocks`, then `length` bytes of `block`. */
   const fullBlocks: Uint8Array[] = [];
   let block = new Uint8Array(0);
   let length = 0;
-  /** The read that met the end of the body, or failed. */
-  let lastRead: Promise<Result> | undefined;
+  /** The read that reached the end of the body, or failed. */
+  let lastRead: Promise<ReadResult> | undefined;
   let total = 0;
   let limit = 0;
   let isReading = false;

@@ -1,28 +1,24 @@
 import { detach, ignore } from "../../bytes/settle.ts";
-import type { Cursor } from "../cursor.ts";
+import type { SourceCursor } from "../cursor.ts";
 
 /** Each read is a round trip to another thread, so reads are large. */
 const READ_SIZE = 512 * 1024;
 
-/** Buffers left by files that have ended. Allocating one costs more than reading a small file. */
+/** Buffers kept for reuse, since allocating a buffer costs more than reading a small file. */
 const spareBuffers: Uint8Array[] = [];
 
-/** An open file. */
 export interface ReadableFile {
-  /**
-   * Fills some of `buffer` from the file's position, and returns the count, which is 0 only at the
-   * end.
-   */
+  /** Reads into `buffer`, and returns the number of bytes read. That is 0 only at the end. */
   read(buffer: Uint8Array): Promise<number>;
   close(): unknown;
   release(): void;
 }
 
-/** Reads `file`, and closes it at its end, on failure, or on a cancel. */
-export function fileCursor(file: ReadableFile): Cursor {
-  /** Double buffering: a read ahead fills `buffer` while the caller still uses `other`. */
+/** Reads `file`. It is closed when it ends, when a read fails, or when the cursor is cancelled. */
+export function fileCursor(file: ReadableFile): SourceCursor {
+  /** Double buffering: `readAhead` fills `buffer` while the caller still uses `previous`. */
   let buffer: Uint8Array | undefined;
-  let other: Uint8Array | undefined;
+  let previous: Uint8Array | undefined;
   let pendingRead: Promise<number> | undefined;
   let count = 0;
   const read = (): Promise<number> =>
@@ -39,17 +35,17 @@ export function fileCursor(file: ReadableFile): Cursor {
       }
       pendingRead = undefined;
       if (count > 0) return { value: buffer!.subarray(0, count) };
-      for (const used of [buffer, other]) {
+      for (const used of [buffer, previous]) {
         if (used && spareBuffers.length < 2) spareBuffers.push(used);
       }
-      buffer = other = undefined;
+      buffer = previous = undefined;
       await close();
       return { done: true };
     },
     readAhead() {
       // A short read may mean a pipe or a terminal, where the next read could block for ever.
       if (count < READ_SIZE) return;
-      [buffer, other] = [other, buffer];
+      [buffer, previous] = [previous, buffer];
       (pendingRead = read()).catch(ignore);
     },
     cancel() {

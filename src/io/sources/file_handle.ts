@@ -1,21 +1,9 @@
 import { ignore } from "../../bytes/settle.ts";
 import { alreadyRead, type SourceAdapter } from "../cursor.ts";
-import { isFileHandle } from "../shape.ts";
+import { type FileHandle, isFileHandle } from "../shape.ts";
 import { fileCursor } from "./file_cursor.ts";
 
-interface FileHandle {
-  readonly fd: number;
-  read(
-    buffer: Uint8Array,
-    at: number,
-    size: number,
-    position: null,
-  ): Promise<{ bytesRead: number }>;
-  stat?(): Promise<{ isFile(): boolean; size: number }>;
-  close(): Promise<void>;
-}
-
-/** A `FileHandle`, from its position on. Node does not expose that position, so the size is unknown. */
+/** A `FileHandle`, read from its current position. Node hides that, so the size is unknown. */
 export const fileHandleSource: SourceAdapter<FileHandle> = {
   matches: isFileHandle,
   open(handle) {

@@ -1,42 +1,43 @@
 import { denoVersion } from "../../bytes/runtime.ts";
 import {
   contentLength,
-  type Cursor,
   type HeaderLookup,
   type SourceAdapter,
+  type SourceCursor,
   type Step,
 } from "../cursor.ts";
 import { isStream, streamCursor } from "./web_stream.ts";
 
-type Message = Request | Response;
+type HttpMessage = Request | Response;
 
-/** A request that declares at most this length can't build a backlog in `Deno.serve` that matters. */
+/** A request up to this size does not need the work-around in `deno_upload.ts`. */
 const SMALL_BODY = 1024 * 1024;
 
-function headersOf(message: Message): HeaderLookup {
+function headersOf(message: HttpMessage): HeaderLookup {
   return (name) => message.headers.get(name);
 }
 
-function size(message: Message): number | undefined {
+function size(message: HttpMessage): number | undefined {
   const length = contentLength(headersOf(message));
   if (message.body === null) return 0;
-  // Across origins a browser shows the length and hides the encoding.
+  // For a cross-origin response, a browser hides `Content-Encoding`, so the length may be wrong.
   return "type" in message && message.type === "cors" ? undefined : length;
 }
 
 /**
- * The least number of bytes that the body must have. Deno 2.9 ends two kinds of HTTP/2 body cleanly
- * when they are reset: a request that has had no data yet, and a response of `fetch` at any place.
- * A full check is not made elsewhere, since middleware may change a body and keep its headers.
+ * The fewest bytes that the body can have if it is complete. This detects two cases in which Deno
+ * 2.9 reports a reset HTTP/2 body as a normal end: a request that is reset before any data, and a
+ * `fetch` response that is reset at any point. Other bodies are not checked against
+ * `Content-Length`, because middleware may change a body and keep its headers.
  */
-function minLength(message: Message): number {
+function minLength(message: HttpMessage): number {
   if (!("ok" in message)) return Number(message.headers.get("content-length")) > 0 ? 1 : 0;
   const isFetchedByDeno = message.url !== "" && denoVersion() !== undefined;
   return isFetchedByDeno ? size(message) ?? 0 : 0;
 }
 
 /** Makes `cursor` fail if it ends before it has given `length` bytes. */
-function failIfShorter(cursor: Cursor, length: number): Cursor {
+function failIfShorter(cursor: SourceCursor, length: number): SourceCursor {
   let missing = length;
   const count = (step: Step): Step => {
     if (step.done) throw new Error("The body was cut off");
@@ -49,11 +50,8 @@ function failIfShorter(cursor: Cursor, length: number): Cursor {
   };
 }
 
-/**
- * The body of a `Request` or a `Response`. `fetch` has already decoded a response's
- * `Content-Encoding`.
- */
-export const httpBodySource: SourceAdapter<Message> = {
+/** The body of a `Request` or a `Response`. `fetch` has already decompressed a response. */
+export const httpBodySource: SourceAdapter<HttpMessage> = {
   matches: (value) => "bodyUsed" in value && "headers" in value,
   open(message, openInner) {
     if ("ok" in message && !message.ok) {

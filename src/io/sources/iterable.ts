@@ -1,16 +1,15 @@
 import { detach, ignore, isThenable } from "../../bytes/settle.ts";
-import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
+import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 
-/** The generators that Sluice has finished or stopped. A generator itself can't be asked. */
+/** The generators that Sluice has used up or stopped. A generator has no property for that. */
 const finished = /* @__PURE__ */ new WeakSet<object>();
 
-/** Whether `source` is a synchronous iterable. */
 export function isSynchronous(source: object): boolean {
   return Symbol.iterator in source && !(Symbol.asyncIterator in source);
 }
 
-/** Opens an iterable of anything. */
-export function iterableCursor(source: object): Cursor {
+/** Opens an iterable whose values may be of any type. */
+export function iterableCursor(source: object): SourceCursor {
   const iterator = Symbol.asyncIterator in source
     ? (source as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (source as Iterable<unknown>)[Symbol.iterator]();
@@ -25,13 +24,14 @@ export function iterableCursor(source: object): Cursor {
         isRunning = false;
       }
     },
-    // A generator may cause its own cancellation, and `return` throws while it is running.
+    // The generator's own code may trigger the cancel, and `return` throws on a running generator.
     cancel: () => isRunning ? queueMicrotask(stop) : stop(),
     release: ignore,
   };
 }
 
-function generatorCursor(generator: object): Cursor {
+/** Like `iterableCursor`, but throws for a generator that is used up, which would look empty. */
+function generatorCursor(generator: object): SourceCursor {
   const cursor = iterableCursor(generator);
   const finish = (): void => void finished.add(generator);
   const finishIfDone = (step: Step): void => step.done ? finish() : undefined;
@@ -39,7 +39,7 @@ function generatorCursor(generator: object): Cursor {
   return {
     next() {
       if (finished.has(generator)) throw alreadyRead("a generator");
-      last = { done: true }; // Stays if `next` throws, which finishes the generator.
+      last = { done: true }; // If `next` throws, the generator is finished.
       return last = cursor.next();
     },
     cancel(reason) {

@@ -6,18 +6,15 @@ interface LineReader extends AsyncIterable<string> {
   readonly closed?: boolean;
 }
 
-/** The interfaces whose iterator was made before they closed. */
+/** The readline interfaces that `reserveLineReader` prepared before they closed. */
 const reserved = /* @__PURE__ */ new WeakSet<object>();
 
-/** Whether `value` is an interface of `node:readline`. */
+/** Whether `value` is a `readline.Interface`. */
 export function isLineReader(value: object): value is LineReader {
   return Symbol.asyncIterator in value && hasMethods(value, "question", "getPrompt");
 }
 
-/**
- * Makes the iterator of `lines`, which buffers lines from now on. Later calls get the same
- * iterator.
- */
+/** Starts buffering lines, by creating the iterator. Node returns the same iterator later. */
 export function reserveLineReader(lines: LineReader): void {
   if (lines.closed) return;
   lines[Symbol.asyncIterator]();
@@ -25,8 +22,9 @@ export function reserveLineReader(lines: LineReader): void {
 }
 
 /**
- * An interface of `node:readline`. It starts reading at once, and drops each line, and its end,
- * unless its iterator exists by then. An iterator that is made after the end waits for ever.
+ * A `readline.Interface`. It starts reading as soon as it is created, and drops every line that
+ * arrives before its iterator exists. An iterator that is created after the input has ended waits
+ * for ever.
  */
 export const lineReaderSource: SourceAdapter<LineReader> = {
   matches: isLineReader,

@@ -18,11 +18,15 @@ export function isArrayBuffer(value: object): value is ArrayBuffer {
   return tag === "ArrayBuffer" || tag === "SharedArrayBuffer";
 }
 
-/** The content of a source that is wholly in memory. */
+/** The bytes of `value`, with no copy, or `undefined` if it is not a buffer or a view. */
+export function bytesInMemory(value: unknown): Uint8Array | undefined {
+  if (!isObject(value)) return undefined;
+  return ArrayBuffer.isView(value) || isArrayBuffer(value) ? viewBytes(value) : undefined;
+}
+
+/** Like {@link bytesInMemory}, but also accepts a string, which is returned as it is. */
 export function contentInMemory(source: unknown): string | Uint8Array | undefined {
-  if (typeof source === "string") return source;
-  if (typeof source !== "object" || source === null) return undefined;
-  return ArrayBuffer.isView(source) || isArrayBuffer(source) ? viewBytes(source) : undefined;
+  return typeof source === "string" ? source : bytesInMemory(source);
 }
 
 /** Returns a source's chunk as a string or bytes, and throws if it is anything else. */
@@ -39,7 +43,7 @@ function size(source: InMemory): number | undefined {
   return typeof source === "string" ? undefined : source.byteLength;
 }
 
-/** A string, a buffer or a view: one chunk. */
+/** A string, a buffer or a view. It is read as a single chunk. */
 export const memorySource: SourceAdapter<InMemory> = {
   matches: (value) => ArrayBuffer.isView(value) || isArrayBuffer(value),
   open(source) {

@@ -1,17 +1,18 @@
 /**
- * Requests to Node's servers, and HTTP/2 streams. Node reports a cut connection only until the
- * response is sent. After that, a body that was cut or discarded ends cleanly, or never ends, so
- * this file detects the loss itself. Node 20 to 24 need that, as do `node:http` on Deno and Bun.
+ * Reading requests to Node's servers, and HTTP/2 streams. Node reports a lost connection only until
+ * the response has been sent. After that, a truncated or discarded body ends normally or never
+ * ends, so this file detects the loss itself. That is needed on Node 20 to 24, and for `node:http`
+ * on Deno and Bun.
  */
 import { alreadyRead, contentLength, type HeaderLookup, type SourceAdapter } from "../cursor.ts";
 import { ignoreUntil, type NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 import {
-  type CutCheck,
   destroy,
   isNodeReadable,
   nodeCursor,
   type NodeReadable,
+  type TruncationCheck,
 } from "./node_stream.ts";
 
 interface NodeMessage extends NodeReadable {
@@ -25,7 +26,7 @@ interface NodeMessage extends NodeReadable {
   readonly socket?: NodeStream | null;
   /** Whether the whole body has arrived. */
   readonly complete?: boolean;
-  /** Whether Node discards the body. It does so after the response, unless `_consuming` is set. */
+  /** Set when Node discards the body, as it does after the response unless `_consuming` is set. */
   readonly _dumped?: boolean;
   _consuming?: boolean;
 
@@ -45,7 +46,7 @@ function headersOf(message: NodeMessage): HeaderLookup {
   return (name) => message.headers?.[name];
 }
 
-/** Whether `message` is on the server's side: an `IncomingMessage`, or an HTTP/2 request or stream. */
+/** Whether a server received `message`, as an `IncomingMessage` or an HTTP/2 request or stream. */
 function isRequest(message: NodeMessage): boolean {
   if (typeof message.method !== "string") return hasMethods(message, "respond", "pushStream");
   return message.headers !== undefined && typeof message.statusCode !== "number";
@@ -60,7 +61,7 @@ function declaredLength(message: NodeMessage): number | undefined {
   return message.readableDidRead ? undefined : contentLength(headersOf(message));
 }
 
-function http1Check(request: NodeMessage): CutCheck {
+function http1Check(request: NodeMessage): TruncationCheck {
   const { socket, headers } = request;
   const hasBody = Number(headers?.["content-length"]) > 0 || !!headers?.["transfer-encoding"];
   const isAllBuffered = request.complete && request.readableLength > 0 && !request.readableDidRead;
@@ -69,15 +70,16 @@ function http1Check(request: NodeMessage): CutCheck {
   return {
     // The requests that serverless adapters make have a socket that is not an EventEmitter.
     connection: hasMethods(socket, "on") ? socket : undefined,
-    isCut: () => isDiscarded || (request.complete === false && !!socket?.destroyed),
+    isTruncated: () => isDiscarded || (request.complete === false && !!socket?.destroyed),
   };
 }
 
 /**
- * An HTTP/2 stream gets `push(null)` both for the peer's END_STREAM and when it is reset or loses
- * its connection. Only in the first case is it still open at that moment.
+ * Detects a truncated HTTP/2 body by wrapping `stream.push`. Node calls `push(null)` both at a
+ * normal end (END_STREAM) and when the stream is reset or disconnected. Only at a normal end is the
+ * stream still open during that call.
  */
-function http2Check(message: NodeMessage, stream: NodeMessage): CutCheck {
+function http2Check(message: NodeMessage, stream: NodeMessage): TruncationCheck {
   const isClosed = (): boolean => !!(stream.closed || stream.destroyed || stream.rstCode);
   if (!hasAllArrived.has(stream)) {
     hasAllArrived.set(
@@ -90,12 +92,12 @@ function http2Check(message: NodeMessage, stream: NodeMessage): CutCheck {
       return push.call(stream, chunk, encoding);
     };
   }
-  return { isCut: (hasEnded) => hasEnded && !hasAllArrived.get(stream) };
+  return { isTruncated: (hasEnded) => hasEnded && !hasAllArrived.get(stream) };
 }
 
 /**
- * Whether a stream that closed before Sluice opened it got all of its data. A request counts as
- * complete only if it has no body, or if all of its `Content-Length` is buffered.
+ * Whether all the data arrived, for a stream that had closed before Sluice opened it. A request
+ * counts as complete only if it has no body, or if `Content-Length` bytes are buffered.
  */
 function wasCompleteWhenClosed(message: NodeMessage, stream: NodeMessage): boolean {
   if (!isRequest(message)) return !stream.rstCode;
@@ -110,7 +112,8 @@ function wasCompleteWhenClosed(message: NodeMessage, stream: NodeMessage): boole
 function discardRest(request: NodeMessage): void {
   abandoned.add(request);
   if (request.readableEnded) return;
-  // A "data" listener makes it flow, even before Node has noticed that the last reader is gone.
+  // A "data" listener makes the request flow even if Node has not yet noticed that the "readable"
+  // listener was removed.
   ignoreUntil(request, ["data", "error"], ["end", "close"]);
   request.resume();
 }

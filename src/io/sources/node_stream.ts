@@ -1,6 +1,6 @@
 import { FailureLatch } from "../../bytes/failure.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
-import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
+import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 import { ignoreErrors, ignorePendingError, listen, type NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
 
@@ -11,31 +11,32 @@ export interface NodeReadable extends NodeStream {
   resume(): unknown;
   destroy(): unknown;
   readonly readableEnded?: boolean;
-  /** Streams of `readable-stream` 2 and 3, which many packages still use, show their end only here. */
+  /** Needed for versions 2 and 3 of the `readable-stream` package, which lack `readableEnded`. */
   readonly _readableState?: { endEmitted?: unknown; ended?: boolean };
-  /** An HTTP message that was cut off may still emit "end". It then has this set. */
+  /** Set on an HTTP message that was cut off, which may still emit "end". */
   readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
   readonly readableFlowing: boolean | null;
 }
 
 /** Detects lost data that the stream itself does not report. */
-export interface CutCheck {
+export interface TruncationCheck {
   /** Called when no data is buffered, and again when `connection` closes. */
-  isCut(hasEnded: boolean): boolean;
+  isTruncated(hasEnded: boolean): boolean;
   connection?: NodeStream | null | undefined;
 }
 
 /** The state of a stream between `reserveNodeStream` and its opening. */
 interface Reservation {
   failure: FailureLatch;
+  /** Whether nothing had been read from the stream when it was reserved. */
   wasUntouched: boolean;
   end(): void;
 }
 
 const reservations = /* @__PURE__ */ new WeakMap<object, Reservation>();
 
-/** Whether `value` is a Node `Readable`. Imitations with other internals are read as iterables. */
+/** Whether `value` is a real Node `Readable`. A look-alike is read as a plain iterable. */
 export function isNodeReadable(value: object): value is NodeReadable {
   return hasMethods(value, "destroy", "on") &&
     (hasMethods(value, "iterator") ||
@@ -48,8 +49,8 @@ function hasEnded(stream: NodeReadable): boolean {
 
 /**
  * Keeps the data and the error of `stream` until it is opened. When a child process exits, Node
- * resumes its unread output, which is then lost. A "readable" listener stops that at once. So would
- * `pause`, but on Deno the stream then may never end.
+ * resumes its unread output, which discards the data. Adding a "readable" listener stops the flow
+ * at once. `pause` would do that too, but on Deno the stream might then never end.
  */
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;
@@ -73,7 +74,7 @@ export function reserveNodeStream(stream: NodeReadable): void {
   stopFlowing();
 }
 
-/** Whether other code has read `stream`: to its end, or in part while it was reserved. */
+/** Whether other code has read all of `stream`, or has started reading it since it was reserved. */
 function wasRead(stream: NodeReadable, reservation: Reservation | undefined): boolean {
   if (stream.readableDidRead === false) return false;
   if (stream.destroyed && !stream.errored && stream.readableDidRead) return true;
@@ -81,15 +82,15 @@ function wasRead(stream: NodeReadable, reservation: Reservation | undefined): bo
 }
 
 /**
- * Opens a Node `Readable`. Cancelling calls `stop`. The stream's own iterator is not used: it would
- * destroy a socket whose other half is still being written, and it can't end a pending read, which
- * would then take a chunk from the next reader.
+ * Opens a Node `Readable`. Cancelling calls `stop`. The stream's own iterator is avoided for two
+ * reasons. It would destroy a socket that is still being written to. And its pending read can't be
+ * cancelled, so that read would take a chunk meant for the stream's next reader.
  */
 export function nodeCursor<T extends NodeReadable>(
   stream: T,
   stop: (stream: T) => void,
-  check?: CutCheck,
-): Cursor {
+  check?: TruncationCheck,
+): SourceCursor {
   const reservation = reservations.get(stream);
   reservation?.end();
   const isAlreadyRead = wasRead(stream, reservation);
@@ -114,7 +115,7 @@ export function nodeCursor<T extends NodeReadable>(
     if (isEnded ? stream.aborted === true : stream.destroyed) {
       throw new Error("The stream was destroyed before its end");
     }
-    if (check?.isCut(isEnded)) {
+    if (check?.isTruncated(isEnded)) {
       throw new Error("The body was cut off, or thrown away because it was answered first");
     }
     if (isEnded) return { done: true };
@@ -149,7 +150,7 @@ export function destroy(stream: NodeReadable): void {
   stream.destroy();
 }
 
-/** A Node `Readable`. Its failure is an event, and cancelling destroys it. */
+/** A Node `Readable`. Cancelling destroys it. */
 export const nodeStreamSource: SourceAdapter<NodeReadable> = {
   matches: isNodeReadable,
   open: (stream) => nodeCursor(stream, destroy),

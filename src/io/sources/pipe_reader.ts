@@ -1,10 +1,10 @@
-import type { Cursor, SourceAdapter } from "../cursor.ts";
-import { offeredOpener } from "../own_source.ts";
+import type { SourceAdapter, SourceCursor } from "../cursor.ts";
+import { OpenerField } from "../own_source.ts";
 import { isObject } from "../shape.ts";
 
-function openerOf(source: object): (() => Cursor) | undefined {
+function openerOf(source: object): (() => SourceCursor) | undefined {
   const { reader } = source as { reader?: unknown };
-  return offeredOpener(isObject(reader) ? reader : source);
+  return OpenerField.find(isObject(reader) ? reader : source);
 }
 
 /** A `PipeReader` or a `Pipe`. Its bytes are read with no copy, and unread ones can be put back. */

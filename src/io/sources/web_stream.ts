@@ -1,5 +1,5 @@
 import { detach } from "../../bytes/settle.ts";
-import { alreadyRead, type Cursor, type SourceAdapter, type Step } from "../cursor.ts";
+import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 import { isDenoUpload, type ReadAheadReader, uploadReader } from "./deno_upload.ts";
 
 /** Whether `value` is a web stream, of any realm. */
@@ -15,7 +15,7 @@ export function unlocked(stream: ReadableStream): ReadableStream {
   );
 }
 
-/** Whether anyone has read or cancelled `stream`. The only test is that `new Response` throws. */
+/** Whether `stream` was read or cancelled. The only way to tell is that `new Response` throws. */
 function isDisturbed(stream: ReadableStream): boolean {
   if (typeof Response !== "function") return false;
   try {
@@ -27,7 +27,7 @@ function isDisturbed(stream: ReadableStream): boolean {
 }
 
 /** Opens a web stream. See {@link isDenoUpload} for `isLargeBody`. */
-export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Cursor {
+export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): SourceCursor {
   const reader: ReadAheadReader = isDenoUpload(unlocked(stream), isLargeBody)
     ? uploadReader(stream)
     : stream.getReader();
@@ -38,8 +38,8 @@ export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Cur
     isReleased = true;
     detach(() => reader.releaseLock());
   };
-  // A stream that is closed before the first read is either empty or already read, which is an
-  // error. The race tells whether `closed` has settled already.
+  // The first read. A stream that is already closed is either empty, which is fine, or used up,
+  // which is an error. The race gives `true` unless `closed` has already settled.
   const start = async (): Promise<Step> => {
     isStarted = true;
     const isOpen = await Promise.race([reader.closed ?? true, true]);
