@@ -1,13 +1,11 @@
 import { describe } from "../bytes/arguments.ts";
+import { CARRIAGE_RETURN as CR, COLON, LINE_FEED as LF } from "../bytes/ascii.ts";
 import { decoder } from "../bytes/utf8.ts";
 import { badPrefix } from "./frame_error.ts";
 import type { PrefixFormat } from "./prefix_format.ts";
 
 const MAX_HEADER_SIZE = 8192;
 const NAME = "content-length";
-const LF = 0x0a;
-const CR = 0x0d;
-const COLON = 0x3a;
 
 /**
  * The header of the Language Server and Debug Adapter protocols: lines of `Name: value` that each end

@@ -1,4 +1,5 @@
-import { pieceEnd } from "../../bytes/utf8.ts";
+import { QUOTE } from "../../bytes/ascii.ts";
+import { encoder, pieceEnd } from "../../bytes/utf8.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
 import { detach } from "../../bytes/settle.ts";
@@ -17,10 +18,7 @@ import type { Insertion, Template } from "./template.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-const QUOTE = 34;
-
 function* utf8Pieces(text: string): Generator<Bytes> {
-  const encoder = new TextEncoder();
   for (let start = 0; start < text.length;) {
     yield encoder.encode(text.slice(start, start = pieceEnd(text, start, PIECE_SIZE)));
   }

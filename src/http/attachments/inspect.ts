@@ -1,4 +1,5 @@
 /** Searching a `fetch` call for placeholders, whatever the type of its body. */
+import { encoder } from "../../bytes/utf8.ts";
 import { detach, interruptible, onAbort } from "../../bytes/settle.ts";
 import {
   contentInMemory,
@@ -116,9 +117,7 @@ class BodySearch implements BodyReader {
     }
     const chunk = toChunk(step.value);
     // A copy, since a source may reuse its chunk.
-    const bytes = typeof chunk === "string"
-      ? new TextEncoder().encode(chunk)
-      : new Uint8Array(chunk);
+    const bytes = typeof chunk === "string" ? encoder.encode(chunk) : new Uint8Array(chunk);
     if (bytes.length > 0) this.buffered.push(bytes);
     this.isFound ||= this.#match(bytes);
   }

@@ -6,9 +6,9 @@
 // string.
 const PREFIX = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
-const CHECK_DIGITS = 8;
 
-export const PLACEHOLDER_LENGTH: number = PREFIX.length + RANDOM_DIGITS + CHECK_DIGITS;
+/** The prefix, the random digits and 8 checksum digits. A literal, so bundlers can drop `PREFIX`. */
+export const PLACEHOLDER_LENGTH = 101;
 
 const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0");
 
