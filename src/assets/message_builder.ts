@@ -2,8 +2,10 @@ import { ByteQueue } from "../bytes/byte_queue.ts";
 import { encoder } from "../bytes/utf8.ts";
 import { writePrefix } from "../frames/prefix.ts";
 import { writeChecksum } from "./checksum.ts";
+import type { EncodedAsset } from "./content.ts";
 import type { Checksum } from "./types.ts";
 import {
+  ASSET,
   CHECKSUM_SIZE,
   END,
   ERROR,
@@ -17,7 +19,7 @@ import {
 /** The most checksums that fit in `SAFE_REQUEST_FRAME_SIZE`. */
 export const CHECKSUMS_PER_FRAME = 2048;
 
-/** Builds a message in memory: any request, and any answer that holds no assets. */
+/** Builds a request or an answer in memory. `take` returns it, whole or a part at a time. */
 export class MessageBuilder {
   #queue = new ByteQueue();
   #wantFrames = 0;
@@ -26,6 +28,11 @@ export class MessageBuilder {
   constructor(scope?: Uint8Array) {
     this.#queue.push(Uint8Array.from(HELLO_FRAME));
     if (scope) this.#addFrame(SCOPE, scope.length).set(scope);
+  }
+
+  /** The number of bytes that were added since the last `take`. */
+  get size(): number {
+    return this.#queue.end;
   }
 
   /** Adds a frame that has only a type, or a type and a number. */
@@ -53,28 +60,42 @@ export class MessageBuilder {
     return this;
   }
 
+  /** Adds an asset's frame up to its content, which must be sent next. */
+  addAssetHeader({ checksum, content }: EncodedAsset): void {
+    writeChecksum(checksum, this.#addFrame(ASSET, CHECKSUM_SIZE, content.length), 0);
+  }
+
+  addBytes(bytes: Uint8Array): void {
+    this.#queue.push(bytes);
+  }
+
   /** Adds the end frame, and returns the message. */
   end(): Uint8Array<ArrayBuffer> {
-    return this.add(END, this.#wantFrames).bytes();
+    return this.add(END, this.#wantFrames).take();
   }
 
   /** Adds an error frame, and returns the message. */
   fail(code: number, message: string): Uint8Array<ArrayBuffer> {
     const body = errorBody(code, message);
     this.#addFrame(ERROR, body.length - 1).set(body.subarray(1));
-    return this.bytes();
+    return this.take();
   }
 
-  /** A copy of the frames so far. */
-  bytes(): Uint8Array<ArrayBuffer> {
-    return this.#queue.bytes.slice(0, this.#queue.end);
+  /** Removes and returns the bytes that were added so far. */
+  take(): Uint8Array<ArrayBuffer> {
+    const bytes = this.#queue.bytes.slice(0, this.#queue.end);
+    this.#queue.end = 0;
+    return bytes;
   }
 
-  /** Adds a frame, and returns the `size` bytes after its type for the caller to fill. */
-  #addFrame(type: number, size: number): Uint8Array {
+  /**
+   * Adds a frame, and returns the `size` bytes after its type for the caller to fill. The frame's
+   * length also counts `laterSize` bytes that the caller sends after those.
+   */
+  #addFrame(type: number, size: number, laterSize = 0): Uint8Array {
     const queue = this.#queue;
     queue.reserve(PREFIX_SIZE + 1 + size);
-    const at = writePrefix("u32le", 1 + size, queue.bytes, queue.end);
+    const at = writePrefix("u32le", 1 + size + laterSize, queue.bytes, queue.end);
     queue.bytes[at] = type;
     queue.end = at + 1 + size;
     return queue.bytes.subarray(at + 1, queue.end);

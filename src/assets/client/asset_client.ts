@@ -76,14 +76,15 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
       throw new TypeError(`cache must be a store, with has, get and put, got ${describe(cache)}`);
     }
     const backend = openBackend(catalog, server, options);
-    // Once a lone connection has failed, there is nothing to try again on.
-    const isConnection = typeof server === "object" && !(server instanceof URL) && !isStore(server);
+    const sharesConnection = !isUrl(server) && !isStore(server);
     this.#state = {
       catalog,
       backend,
       cache: cache && new StoreBackend(catalog, cache),
+      sharesConnection,
       maxWanted,
-      retries: isConnection ? 0 : retries,
+      // A retry needs a new connection, which only a function can make.
+      retries: sharesConnection && typeof server !== "function" ? 0 : retries,
       active: new Set(),
       isClosed: false,
     };
@@ -217,12 +218,16 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 }
 
+function isUrl(server: unknown): server is string | URL {
+  return typeof server === "string" || server instanceof URL;
+}
+
 function openBackend(
   catalog: Catalog,
   server: ConstructorParameters<typeof AssetClient>[1],
   options: Parameters<typeof httpTransport>[2],
 ): Backend {
-  if (typeof server === "string" || server instanceof URL) {
+  if (isUrl(server)) {
     return new ServerBackend(catalog, httpTransport(catalog, String(server), options));
   }
   if (isStore(server)) return new StoreBackend(catalog, server);

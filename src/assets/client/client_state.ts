@@ -8,6 +8,8 @@ export interface ClientState {
   catalog: Catalog;
   backend: Backend;
   cache: StoreBackend | undefined;
+  /** Whether all requests share one connection, so that answers wait behind each other. */
+  sharesConnection: boolean;
   maxWanted: number;
   retries: number;
   /** The calls that have begun and not ended, oldest first. */

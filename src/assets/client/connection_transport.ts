@@ -11,7 +11,7 @@
  * requests first overlap, the client probes the server with a recall of nothing. Until that has
  * succeeded, it sends one request at a time.
  */
-import { type Failure, FailureLatch } from "../../bytes/failure.ts";
+import { FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { abortError, ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
@@ -53,12 +53,18 @@ class Pending<T = unknown> {
   sizeAfterCancel = 0;
   /** This request's share of the connection's progress. */
   progress = 0;
-  /** Given to the consumer after the results in `readAhead`. Once set, the answer's rest is skipped. */
-  outcome: Exchange<T>["outcome"] | Failure;
+  /** The consumer gets `outcome` or `failure` after the results in `readAhead`. */
+  outcome: Exchange<T>["outcome"];
+  readonly failure: FailureLatch = new FailureLatch();
 
   constructor(request: OutgoingRequest<T>) {
     this.request = request;
     this.cost = request.parts[0]!.length + REQUEST_OVERHEAD;
+  }
+
+  /** Whether it will get no more results. The rest of its answer is then skipped. */
+  get isOver(): boolean {
+    return this.outcome !== undefined || this.failure.hasFailed;
   }
 }
 
@@ -106,19 +112,19 @@ export class ConnectionTransport implements Transport {
 
   send<T>(request: OutgoingRequest<T>): Exchange<T> {
     const pending = new Pending(request);
-    if (this.isClosed) pending.outcome = { reason: closedError(this.#closed.reason) };
+    if (this.isClosed) pending.failure.fail(closedError(this.#closed.reason));
     else this.#enqueue(pending);
     const exchange = {
       outcome: undefined as Exchange<T>["outcome"],
       poll: (isAwaited: boolean): T | undefined => {
         let result = pending.readAhead.take();
         if (result !== undefined) return result;
-        if (pending.reader && !pending.outcome) result = this.#read(pending, pending.reader);
-        if (result === undefined && isAwaited && !pending.outcome) this.#awaited.add(pending);
+        if (pending.reader && !pending.isOver) result = this.#read(pending, pending.reader);
+        if (result === undefined && isAwaited && !pending.isOver) this.#awaited.add(pending);
         this.#advance();
         result ??= pending.readAhead.take();
         if (result !== undefined) return result;
-        if (typeof pending.outcome === "object") throw pending.outcome.reason;
+        pending.failure.throwIfFailed();
         exchange.outcome = pending.outcome;
       },
       stop: (): void => {
@@ -144,7 +150,7 @@ export class ConnectionTransport implements Transport {
 
   #enqueue(pending: Pending): void {
     const overlaps = !this.#probe &&
-      [...this.#sent, ...this.#unsent].some((other) => !other.outcome);
+      [...this.#sent, ...this.#unsent].some((other) => !other.isOver);
     if (overlaps) this.#unsent.add(this.#probe = recall(0));
     this.#unsent.add(pending);
   }
@@ -183,14 +189,14 @@ export class ConnectionTransport implements Transport {
       current.request.wake();
       return true;
     }
-    if (current.outcome) return this.#skip(current, current.reader);
+    if (current.isOver) return this.#skip(current, current.reader);
     const blocksAnother = this.#awaited.size > (this.#awaited.has(current) ? 1 : 0);
     return blocksAnother && this.#readAhead(current, current.reader);
   }
 
   #isAnswerInProgress(): boolean {
     const current = this.#sent[0];
-    return !!current?.reader && !current.outcome && this.#scanner.offset > this.#answerOffset;
+    return !!current?.reader && !current.isOver && this.#scanner.offset > this.#answerOffset;
   }
 
   #failIfServerLeft(): false {
@@ -204,7 +210,7 @@ export class ConnectionTransport implements Transport {
 
   #readAhead(current: Pending, reader: AnswerReader<unknown>): boolean {
     const result = this.#read(current, reader);
-    if (result === undefined && !current.outcome) return false;
+    if (result === undefined && !current.isOver) return false;
     if (result !== undefined) {
       current.readAhead.add(result, reader.lastSize);
       if (current.isCancelled) current.sizeAfterCancel += reader.lastSize;
@@ -245,7 +251,8 @@ export class ConnectionTransport implements Transport {
     } catch (reason) {
       const isOurCancel = current.isCancelled && (reason as AssetError)?.code === "cancelled";
       if (!reader.isFramingIntact) this.#fail(reason, reason);
-      else this.#end(current, isOurCancel ? "interrupted" : { reason });
+      else if (isOurCancel) this.#end(current, "interrupted");
+      else this.#endWithFailure(current, reason);
       return undefined;
     } finally {
       this.#isReading = false;
@@ -253,8 +260,17 @@ export class ConnectionTransport implements Transport {
   }
 
   #end(pending: Pending, outcome: Pending["outcome"]): void {
-    if (pending.outcome) return;
+    if (pending.isOver) return;
     pending.outcome = outcome;
+    this.#withdraw(pending);
+  }
+
+  #endWithFailure(pending: Pending, reason: unknown): void {
+    if (!pending.isOver && pending.failure.fail(reason)) this.#withdraw(pending);
+  }
+
+  /** Takes a request out of the queue, or cancels it if it has been sent. */
+  #withdraw(pending: Pending): void {
     this.#awaited.delete(pending);
     if (!this.#unsent.delete(pending)) this.#cancel(pending);
   }
@@ -285,11 +301,11 @@ export class ConnectionTransport implements Transport {
   #fail(error: unknown, cause: unknown): false {
     if (!this.#closed.fail(cause)) return false;
     const [current] = this.#sent;
-    const unfinished = [...this.#sent.splice(0), ...this.#unsent].filter((one) => !one.outcome);
+    const unfinished = [...this.#sent.splice(0), ...this.#unsent].filter(({ isOver }) => !isOver);
     for (const pending of unfinished) {
       const reason = pending === current ? error : closedError(cause);
       if (this.#progress > pending.progress) exemptFromRetryLimit(reason);
-      this.#end(pending, { reason });
+      this.#endWithFailure(pending, reason);
     }
     this.#output.abort(error);
     this.#scanner.cancel(error);

@@ -176,7 +176,7 @@ export class Download<T> implements Producer<T> {
       verify: this.#plan.verify || cacheWriter !== undefined,
       accept: (checksum, content) => {
         checklist.tick(checksum);
-        cacheWriter?.add({ checksum, content: content.slice() });
+        cacheWriter?.addCopy({ checksum, content });
         return this.#decode(checksum, content);
       },
       reject: this.#plan.onError && reject,

@@ -22,8 +22,13 @@ import type { Checksum } from "../types.ts";
 import type { Call } from "./call.ts";
 import { Download } from "./download.ts";
 
-/** A batch ends with the chunk that brings it to this many bytes, or this many chunks. */
-const BATCH_SIZE = 3 * 1024 * 1024;
+/**
+ * A batch ends with the chunk that brings it to its size in bytes. The first is small, in case the
+ * reader stops early. The size then doubles, because each HTTP request costs over a millisecond.
+ * On a connection it stays small, so that a batch can be read ahead whole when a list is needed.
+ */
+const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
+const MAX_BATCH_SIZE = 12 * 1024 * 1024;
 const MAX_BATCH_CHUNKS = 1024;
 
 export interface FileRequest {
@@ -74,8 +79,10 @@ async function* readFile(
   });
   const pace = new Pace();
   let sent = 0;
-  for (let batch = await ChunkBatch.request(call, walker); batch;) {
-    const nextBatch = batch.requestNext(call, walker);
+  let batchSize = FIRST_BATCH_SIZE;
+  for (let batch = await ChunkBatch.request(call, walker, batchSize); batch;) {
+    const nextBatch = batch.requestNext(call, walker, batchSize);
+    if (!call.client.sharesConnection) batchSize = Math.min(2 * batchSize, MAX_BATCH_SIZE);
     nextBatch.catch(ignore);
     for (const range of batch.ranges) {
       const piece = await batch.take(range);
@@ -146,11 +153,15 @@ class ChunkBatch {
   #walkFailure: FailureLatch;
 
   /** Requests the next batch, if any chunks are left. */
-  static async request(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+  static async request(
+    call: Call,
+    walker: FileWalker,
+    batchSize: number,
+  ): Promise<ChunkBatch | undefined> {
     const ranges: ChunkRange[] = [];
     const lastUses = new Map<Checksum, ChunkRange>();
     const failure = new FailureLatch();
-    for (let size = 0; size < BATCH_SIZE && ranges.length < MAX_BATCH_CHUNKS;) {
+    for (let size = 0; size < batchSize && ranges.length < MAX_BATCH_CHUNKS;) {
       const range = await walker.next().catch((error) => void failure.fail(error));
       if (!range) break;
       if (!lastUses.has(range.checksum)) size += range.size;
@@ -179,9 +190,13 @@ class ChunkBatch {
     }));
   }
 
-  async requestNext(call: Call, walker: FileWalker): Promise<ChunkBatch | undefined> {
+  async requestNext(
+    call: Call,
+    walker: FileWalker,
+    batchSize: number,
+  ): Promise<ChunkBatch | undefined> {
     this.#walkFailure.throwIfFailed();
-    return await ChunkBatch.request(call, walker);
+    return await ChunkBatch.request(call, walker, batchSize);
   }
 
   /** The bytes of `range`, which are the caller's to keep. */

@@ -1,12 +1,15 @@
-import { FailureLatch } from "../../bytes/failure.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { streamsToAnyServer } from "../../http/fetch_traits.ts";
 import { discardSource } from "../../io/source.ts";
+import { denoResourceOf } from "../../io/shape.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { hasEnded } from "../message_frames.ts";
 import { callbackOption } from "../options.ts";
+import { PolledPromise } from "../polling.ts";
 import type { Exchange } from "./backend.ts";
 import {
   type AnswerReader,
@@ -64,42 +67,62 @@ export function httpTransport(
 class HttpExchange<T> implements Exchange<T> {
   outcome: "complete" | undefined;
   #controller = new AbortController();
-  #body: { scanner: FrameScanner; reader: AnswerReader<T> } | undefined;
-  #failure = new FailureLatch();
+  #scanner: FrameScanner | undefined;
+  #reader: PolledPromise<AnswerReader<T> | undefined>;
 
   constructor(catalog: Catalog, request: OutgoingRequest<T>, post: Post) {
-    this.#open(catalog, request, post).catch((reason) => this.#failure.fail(reason))
-      .then(request.wake);
+    this.#reader = new PolledPromise(this.#open(catalog, request, post), request.wake);
   }
 
   poll(): T | undefined {
-    this.#failure.throwIfFailed();
-    if (!this.#body) return undefined;
-    const { scanner, reader } = this.#body;
-    const result = reader.poll();
+    const reader = this.#reader.poll();
+    const result = reader?.poll();
     // Reading to the very end also lets the runtime use the socket again.
-    if (reader.isDone && hasEnded(scanner)) this.outcome = "complete";
+    if (reader?.isDone && hasEnded(this.#scanner!)) this.outcome = "complete";
     return result;
   }
 
   stop(reason: unknown): void {
-    this.#body?.scanner.cancel(reason);
+    this.#scanner?.cancel(reason);
     if (!this.outcome) this.#controller.abort(reason);
   }
 
-  async #open(catalog: Catalog, request: OutgoingRequest<T>, post: Post): Promise<void> {
+  async #open(
+    catalog: Catalog,
+    request: OutgoingRequest<T>,
+    post: Post,
+  ): Promise<AnswerReader<T> | undefined> {
     const { signal } = this.#controller;
     const response = await post(request.parts, signal);
-    if (signal.aborted) return discardSource(response, signal.reason);
+    if (signal.aborted) return void discardSource(response, signal.reason);
     if (response.status !== 200) {
       discardSource(response, undefined);
       throw request.explainStatus?.(response.status) ??
         statusError(response, request.parts.length > 1);
     }
-    const scanner = scanAnswers(response, catalog);
+    const scanner = this.#scanner = scanAnswers(withReusedBuffer(response), catalog);
     scanner.onReady = request.wake;
-    this.#body = { scanner, reader: request.openAnswer(scanner) };
+    return request.openAnswer(scanner);
   }
+}
+
+/**
+ * Reads a body from Deno's `fetch` into one buffer, so each chunk is valid only until the next read.
+ * By default Deno 2.9 allocates each chunk, and that garbage costs `getFile` a fifth of its CPU time.
+ */
+function withReusedBuffer(response: Response): ByteSource {
+  if (!response.body || !denoResourceOf(response.body)) return response;
+  const reader = response.body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(PIECE_SIZE);
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      const { done, value } = await reader.read(new Uint8Array(buffer));
+      if (done) return controller.close();
+      buffer = value.buffer;
+      controller.enqueue(value);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  }, { highWaterMark: 0 });
 }
 
 // Not a byte stream, which would detach the buffer that the parts share.

@@ -1,5 +1,5 @@
-import { FailureLatch } from "../../bytes/failure.ts";
 import type { Catalog } from "../codec/catalog.ts";
+import { PolledPromise } from "../polling.ts";
 import type { Connection } from "../types.ts";
 import type { Exchange } from "./backend.ts";
 import { ConnectionTransport } from "./connection_transport.ts";
@@ -21,23 +21,14 @@ export class ReconnectingTransport implements Transport {
   send<T>(request: OutgoingRequest<T>): Exchange<T> {
     if (this.#current && !this.#current.isClosed) return this.#current.send(request);
     this.#connecting ??= this.#open().finally(() => this.#connecting = undefined);
-    const failure = new FailureLatch();
     let sent: Exchange<T> | undefined;
-    this.#connecting.then((transport) => {
-      if (!failure.hasFailed) sent = transport.send(request);
-    }, (error) => failure.fail(error)).then(request.wake);
+    const connection = new PolledPromise(this.#connecting, request.wake);
     return {
       get outcome(): Exchange<T>["outcome"] {
         return sent?.outcome;
       },
-      poll(isAwaited): T | undefined {
-        failure.throwIfFailed();
-        return sent?.poll(isAwaited);
-      },
-      stop(reason): void {
-        failure.fail(reason);
-        sent?.stop(reason);
-      },
+      poll: (isAwaited) => (sent ??= connection.poll()?.send(request))?.poll(isAwaited),
+      stop: (reason) => sent?.stop(reason),
     };
   }
 

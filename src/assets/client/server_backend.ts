@@ -3,7 +3,7 @@ import type { Catalog } from "../codec/catalog.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import { CHECKSUMS_PER_FRAME, MessageBuilder } from "../message_builder.ts";
 import { PollPace } from "../pacing.ts";
-import { pollOnce } from "../poll_once.ts";
+import { pollOnce } from "../polling.ts";
 import { DamageRecord } from "../storage/damage.ts";
 import type { Checksum } from "../types.ts";
 import { END, HELLO_FRAME, QUERY, UPLOAD } from "../wire.ts";
@@ -74,8 +74,8 @@ export class ServerBackend implements Backend {
   }
 
   async put(assets: readonly FramedAsset[], call: CallContext): Promise<void> {
-    const start = new MessageBuilder(call.scope).add(UPLOAD).bytes();
-    const end = new MessageBuilder().add(END, assets.length).bytes().subarray(HELLO_FRAME.length);
+    const start = new MessageBuilder(call.scope).add(UPLOAD).take();
+    const end = new MessageBuilder().add(END, assets.length).take().subarray(HELLO_FRAME.length);
     await this.#ask(call, {
       parts: [start, ...assets.map((asset) => asset.frame), end],
       openAnswer: (scanner) => new ReplyReader(scanner, undefined),

@@ -3,7 +3,6 @@ import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { ByteQueue } from "../../bytes/byte_queue.ts";
 import { detach, isThenable } from "../../bytes/settle.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Content } from "../content.ts";
 import type { AssetInput } from "../types.ts";
 import { ASSET, CONTENT_START } from "../wire.ts";
 
@@ -46,16 +45,6 @@ export class BodyEncoder {
       output.isOpen = false;
     }
     return queue.bytes.subarray(0, queue.end);
-  }
-
-  /** Like `encode`, for an asset that is already encoded. */
-  wrap(content: Content): Uint8Array<ArrayBuffer> {
-    const queue = this.#queue;
-    queue.end = 0;
-    queue.reserve(CONTENT_START + content.length);
-    queue.bytes[0] = ASSET;
-    queue.bytes.set(content, CONTENT_START);
-    return queue.bytes.subarray(0, CONTENT_START + content.length);
   }
 }
 

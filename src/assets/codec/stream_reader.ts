@@ -1,4 +1,3 @@
-import { FailureLatch } from "../../bytes/failure.ts";
 import { LimitError } from "../../bytes/limit_error.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
@@ -18,6 +17,7 @@ import {
   takeHello,
 } from "../message_frames.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
+import { PolledPromise } from "../polling.ts";
 import type { Checksum } from "../types.ts";
 import {
   ASSET,
@@ -77,8 +77,8 @@ export class AssetStreamReader<T> {
   #pace = new PollPace(() => this.#scanner.onReady());
   #hasHello: boolean;
   #count = 0;
-  /** The hash of the current frame, if it is asynchronous. It is empty until that has settled. */
-  #hashing: { checksum?: Checksum; failure: FailureLatch } | undefined;
+  /** The hash of the current frame, if it is computed asynchronously. */
+  #hashing: PolledPromise<Checksum> | undefined;
   /** The bytes of a frame over the limit that have yet to be discarded. */
   #toDiscard = 0;
   /** Whether the error for such a frame has waited for the frame's checksum: see `#oversizedChecksum`. */
@@ -101,8 +101,7 @@ export class AssetStreamReader<T> {
   poll(): T | undefined {
     const scanner = this.#scanner;
     if (this.#hashing) {
-      const { checksum, failure } = this.#hashing;
-      failure.throwIfFailed();
+      const checksum = this.#hashing.poll();
       if (checksum === undefined) return undefined;
       this.#hashing = undefined;
       return this.#verify(checksum, this.#content());
@@ -121,12 +120,7 @@ export class AssetStreamReader<T> {
     if (!this.#receiver.verify) return this.#accept(this.#statedChecksum(), content);
     const hashed = this.#catalog.hash(content);
     if (typeof hashed === "string") return this.#verify(hashed, content);
-    const hashing = this.#hashing = {
-      checksum: undefined as Checksum | undefined,
-      failure: new FailureLatch(),
-    };
-    hashed.then((checksum) => hashing.checksum = checksum, (error) => hashing.failure.fail(error))
-      .then(() => scanner.onReady());
+    this.#hashing = new PolledPromise(hashed, () => scanner.onReady());
     return undefined;
   }
 

@@ -8,7 +8,6 @@ import { BodyEncoder } from "./body_encoder.ts";
 import { mislabelledAsset } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
-import type { EncodedAsset } from "../content.ts";
 import { errorBody } from "../message_builder.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { AssetInput, Checksum } from "../types.ts";
@@ -18,9 +17,7 @@ import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
-  asset: AssetInput | undefined;
-  /** Set in place of `asset` for an asset that is already encoded and checked. */
-  encoded: EncodedAsset | undefined;
+  asset: AssetInput;
   done: Promise<void>;
   resolve(): void;
   reject(reason: unknown): void;
@@ -61,16 +58,7 @@ export class AssetStreamWriter {
 
   /** Writes `asset`, and waits if the output is full. Nothing is written for a refused asset. */
   write(asset: AssetInput): Promise<void> {
-    return this.#enqueue(asset, undefined);
-  }
-
-  /** Writes an asset that is already encoded, and trusts its checksum. */
-  writeEncoded(asset: EncodedAsset): Promise<void> {
-    return this.#enqueue(undefined, asset);
-  }
-
-  #enqueue(asset: AssetInput | undefined, encoded: EncodedAsset | undefined): Promise<void> {
-    const queued = { asset, encoded, next: undefined } as QueuedAsset;
+    const queued = { asset, next: undefined } as QueuedAsset;
     queued.done = new Promise((resolve, reject) => {
       queued.resolve = resolve;
       queued.reject = reject;
@@ -116,12 +104,11 @@ export class AssetStreamWriter {
         const pause = this.#yieldIfDue();
         if (pause) await pause;
         if (this.#stop.hasFailed) return;
-        const { asset, encoded } = queued;
-        const body = encoded ? this.#encoder.wrap(encoded.content) : this.#encoder.encode(asset!);
+        const body = this.#encoder.encode(queued.asset);
         this.#work = body.length;
-        const claimed = (encoded ?? asset!).checksum;
+        const claimed = queued.asset.checksum;
         if (claimed !== undefined) checkChecksum(claimed);
-        const hashed = claimed === undefined || (this.#catalog.verify && !encoded)
+        const hashed = claimed === undefined || this.#catalog.verify
           ? this.#catalog.hash(body.subarray(CONTENT_START))
           : claimed;
         const checksum = typeof hashed === "string" ? hashed : await hashed;

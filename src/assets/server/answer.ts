@@ -4,12 +4,19 @@ import type { FrameWriter } from "../../frames/frame_writer.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { Checklist } from "../checklist.ts";
 import { AssetStreamWriter } from "../codec/stream_writer.ts";
-import type { Checksum, FindContext } from "../types.ts";
+import type { Checksum, FindAssets, FindContext } from "../types.ts";
 import { CANCELLED, SOURCE_FAILED } from "../wire.ts";
 import type { ServerSettings } from "./settings.ts";
-import { encodeReply, type Reply } from "./uploads.ts";
+import { encodeReply, type ErrorReply, type Reply } from "./uploads.ts";
 
-const CANCELLED_REPLY = { code: CANCELLED, message: "The request was cancelled" };
+export const CANCELLED_REPLY: ErrorReply = {
+  code: CANCELLED,
+  message: "The request was cancelled",
+};
+export const SEARCH_FAILED_REPLY: ErrorReply = {
+  code: SOURCE_FAILED,
+  message: "The search for assets failed",
+};
 
 export interface Answer {
   /** Resolves once the last frame is written, or can't be. It never waits for work that was stopped. */
@@ -20,7 +27,7 @@ export interface Answer {
   stop(reason: unknown): void;
 }
 
-/** The answer to a `get`: one search, and the asset stream that it fills. */
+/** The answer to a `get` from the user's `find`: one search, and the asset stream that it fills. */
 export class SearchAnswer implements Answer {
   readonly finished: Promise<void>;
   #finish: () => void = ignore;
@@ -31,6 +38,7 @@ export class SearchAnswer implements Answer {
   /** Begins the search. The owner of `frames` must call `stop` if that fails. */
   constructor(
     settings: ServerSettings,
+    find: FindAssets,
     frames: FrameWriter,
     wanted: ReadonlySet<Checksum>,
     context: Omit<FindContext, "signal">,
@@ -39,12 +47,12 @@ export class SearchAnswer implements Answer {
     this.#writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted).tick);
     // Deferred, so that the user's code never runs in the middle of the caller's.
     queueMicrotask(() =>
-      this.#search(settings, wanted, { ...context, signal: this.#controller.signal })
+      this.#search(settings, find, wanted, { ...context, signal: this.#controller.signal })
     );
   }
 
   cancel(): void {
-    this.#fail(CANCELLED, CANCELLED_REPLY.message, clientCancelled());
+    this.#fail(CANCELLED_REPLY, clientCancelled());
   }
 
   stop(reason: unknown): void {
@@ -55,16 +63,17 @@ export class SearchAnswer implements Answer {
 
   async #search(
     settings: ServerSettings,
+    find: FindAssets,
     wanted: ReadonlySet<Checksum>,
     context: FindContext,
   ): Promise<void> {
     if (context.signal.aborted) return;
     try {
-      if (wanted.size > 0) await settings.search(wanted, this.#writer, context);
+      if (wanted.size > 0) await find(wanted, (asset) => this.#writer.write(asset), context);
     } catch (error) {
       // A search that was aborted is expected to throw.
       if (context.signal.aborted) return;
-      this.#fail(SOURCE_FAILED, "The search for assets failed", error);
+      this.#fail(SEARCH_FAILED_REPLY, error);
       return settings.report(error, context);
     }
     if (context.signal.aborted) return;
@@ -73,7 +82,7 @@ export class SearchAnswer implements Answer {
     this.#finish();
   }
 
-  #fail(code: number, message: string, reason: unknown): void {
+  #fail({ code, message }: ErrorReply, reason: unknown): void {
     if (this.#controller.signal.aborted) return;
     const written = this.#writer.fail(code, message, reason);
     // A complete search finishes the answer itself, once its end frame is written or dropped.
@@ -111,6 +120,6 @@ export class ReplyAnswer implements Answer {
   }
 }
 
-function clientCancelled(): Error {
+export function clientCancelled(): Error {
   return abortError("The client cancelled its request");
 }

@@ -6,7 +6,6 @@ import { catalogOf } from "../codec/catalog.ts";
 import { callbackOption, isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
-import { searchStore } from "./search_store.ts";
 import { ServedConnection } from "./serve_connection.ts";
 import { serveHttp } from "./serve_http.ts";
 import type { ServerSettings } from "./settings.ts";
@@ -61,20 +60,15 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     if (accept && !store) {
       throw new TypeError("accept needs a store to put uploads in, and this server has a search");
     }
-    const report: ServerSettings["report"] = (error, context) =>
-      detach(() => onError(error, context));
     this.#settings = {
       catalog,
       maxWanted: maxWantedOption(options.maxWanted),
-      search: store
-        ? searchStore(catalog, store, report)
-        : (wanted, output, context) =>
-          (find as FindAssets)(wanted, (asset) => output.write(asset), context),
+      source: find as AssetStore | FindAssets,
       async storeForUploads(context): Promise<AssetStore | undefined> {
         const isAccepted = typeof accept === "function" ? await accept(context) : accept;
         return isAccepted === true ? store : undefined;
       },
-      report,
+      report: (error, context) => detach(() => onError(error, context)),
     };
     this.fetch = (request) => serveHttp(this.#settings, request);
   }

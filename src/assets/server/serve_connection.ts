@@ -2,7 +2,6 @@
  * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it reads
  * a bounded number of later ones into a queue, so that it sees a cancel that comes behind them.
  */
-import type { Failure } from "../../bytes/failure.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
@@ -11,6 +10,7 @@ import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { isAssetFailure } from "../asset_error.ts";
 import { claimConnection } from "../connection.ts";
 import { MessageBuilder } from "../message_builder.ts";
+import { isStore } from "../options.ts";
 import { FRAME_WORK, PollPace, REQUEST_WORK } from "../pacing.ts";
 import type { Connection } from "../types.ts";
 import {
@@ -23,6 +23,7 @@ import {
 import { type Answer, ReplyAnswer, SearchAnswer } from "./answer.ts";
 import { type AssetRequest, RequestInput, type RequestReader } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
+import { StoreAnswer } from "./store_answer.ts";
 import { answerMissing, errorReplyFor, IncomingUpload, type Reply } from "./uploads.ts";
 
 /** A request that has been read, and whose answer has not finished. */
@@ -78,8 +79,8 @@ export class ServedConnection {
     });
     // One client's broken connection must not crash a server that does not await each `serve`.
     this.closed.catch(ignore);
-    if (signal?.aborted) this.#end({ reason: signal.reason });
-    else this.#unlisten = onAbort(signal, (reason) => this.#end({ reason }));
+    if (signal?.aborted) this.#fail(signal.reason);
+    else this.#unlisten = onAbort(signal, (reason) => this.#fail(reason));
     channelOf(this.#output).onStop((reason) => this.#endAfterFailure(reason));
     this.#advance();
   }
@@ -169,7 +170,12 @@ export class ServedConnection {
     const settings = this.#settings;
     const { type, wanted, context } = request;
     if (type === "get") {
-      this.#enqueue(() => new SearchAnswer(settings, this.#frames, wanted, context));
+      const { source } = settings;
+      this.#enqueue(() =>
+        isStore(source)
+          ? new StoreAnswer({ settings, store: source, wanted, context }, this.#output)
+          : new SearchAnswer(settings, source, this.#frames, wanted, context)
+      );
     } else if (type === "missing") {
       this.#enqueue(() =>
         new ReplyAnswer(
@@ -243,10 +249,18 @@ export class ServedConnection {
 
   /** The input or the output has failed. No `reason` means that the client stopped reading. */
   #endAfterFailure(reason: unknown): void {
-    this.#end(reason === undefined || this.#isClientDone ? undefined : { reason }, reason);
+    if (reason === undefined || this.#isClientDone) this.#end(reason);
+    else this.#fail(reason);
   }
 
-  #end(failure: Failure | undefined, reason: unknown = failure?.reason): void {
+  /** Ends the connection, and rejects `closed` unless it has settled. */
+  #fail(reason: unknown): void {
+    if (this.#state !== "closed") this.#reject(reason);
+    this.#end(reason);
+  }
+
+  /** Stops all work, releases the connection, and resolves `closed` unless it has settled. */
+  #end(reason: unknown): void {
     if (this.#state === "closed") return;
     this.#state = "closed";
     this.#unlisten();
@@ -256,7 +270,6 @@ export class ServedConnection {
     this.#frames.abort(reason);
     this.#scanner.cancel(reason);
     this.#release();
-    if (failure) this.#reject(failure.reason);
-    else this.#resolve();
+    this.#resolve();
   }
 }

@@ -6,12 +6,14 @@ import { toReadable } from "../../pipe/web_streams.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import { isAssetFailure } from "../asset_error.ts";
 import { hasEnded } from "../message_frames.ts";
-import { pollOnce } from "../poll_once.ts";
+import { isStore } from "../options.ts";
+import { pollOnce } from "../polling.ts";
 import type { Checksum, FindContext } from "../types.ts";
 import { BAD_REQUEST, REFUSED, TOO_LARGE, WRONG_CHECKSUM } from "../wire.ts";
 import { SearchAnswer } from "./answer.ts";
 import { RequestInput } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
+import { storeAnswerBody } from "./store_answer.ts";
 import {
   answerMissing,
   encodeReply,
@@ -52,7 +54,9 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
     const reader = input.beginRequest();
     const { type, wanted, context } = await readUntil(() => reader.poll());
     if (type !== "put") await readToEnd();
-    if (type === "get") return searchResponse(settings, wanted, { ...context, request });
+    if (type === "get") {
+      return answerResponse(assetsBody(settings, wanted, { ...context, request }));
+    }
     const fullContext = { ...context, request, signal: new AbortController().signal };
     if (type === "missing") {
       reply = await answerMissing(settings, wanted, fullContext);
@@ -75,19 +79,21 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
   return answerResponse(encodeReply(reply));
 }
 
-/** The search begins when the body is first read. */
-function searchResponse(
+/** The answer to a `get`. The work begins when the body is first read. */
+function assetsBody(
   settings: ServerSettings,
   wanted: ReadonlySet<Checksum>,
   context: Omit<FindContext, "signal">,
-): Response {
+): ReadableStream<Uint8Array> {
+  const { source } = settings;
+  if (isStore(source)) return storeAnswerBody({ settings, store: source, wanted, context });
   const { reader, writer } = new Pipe({ pauseThreshold: RESPONSE_BUFFER_SIZE });
   const frames = new FrameWriter(writer, { maxFrameSize: Infinity });
-  return answerResponse(toReadable(reader, () => {
-    const answer = new SearchAnswer(settings, frames, wanted, context);
+  return toReadable(reader, () => {
+    const answer = new SearchAnswer(settings, source, frames, wanted, context);
     channelOf(writer).onStop((reason) => answer.stop(cancelReason(reason)));
     answer.finished.then(() => frames.close()).catch(ignore);
-  }));
+  });
 }
 
 function answerResponse(body: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer>): Response {

@@ -4,7 +4,7 @@ import { type AssetError, isAssetFailure } from "../asset_error.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import type { EncodedAsset } from "../content.ts";
 import { MessageBuilder } from "../message_builder.ts";
-import { pollOnce } from "../poll_once.ts";
+import { pollOnce } from "../polling.ts";
 import { findMissing } from "../storage/find_missing.ts";
 import { StoreWriter } from "../storage/store_writer.ts";
 import type { Checksum, FindContext } from "../types.ts";
@@ -64,7 +64,7 @@ export class IncomingUpload {
     this.#input = input;
     this.#reader = new AssetStreamReader(input.scanner, settings.catalog, {
       verify: true,
-      accept: (checksum, content) => ({ checksum, content: new Uint8Array(content) }),
+      accept: (checksum, content) => ({ checksum, content }),
     }, true);
   }
 
@@ -118,7 +118,7 @@ export class IncomingUpload {
           while (!writer.isFull && !writer.failure.hasFailed) {
             const asset = reader.poll();
             if (!asset) return reader.isDone || undefined;
-            writer.add(asset);
+            writer.addCopy(asset);
           }
           return true;
         },

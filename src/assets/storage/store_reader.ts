@@ -1,11 +1,11 @@
 import { checkBytes } from "../../bytes/arguments.ts";
-import { FailureLatch } from "../../bytes/failure.ts";
 import { LimitError } from "../../bytes/limit_error.ts";
 import type { Producer } from "../../bytes/poll_iterator.ts";
 import { AssetError, damagedAsset } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { type Content, type EncodedAsset, payloadSize, sizeError } from "../content.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
+import { PolledPromise } from "../polling.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Checksum } from "../types.ts";
 import { DamageRecord } from "./damage.ts";
@@ -22,12 +22,8 @@ export interface UnusableAsset {
   error: AssetError | LimitError;
 }
 
-/** One call of `store.get`. Once it has settled, it has a `failure` or else its result in `found`. */
-interface Read {
-  isSettled: boolean;
-  found: EncodedAsset | UnusableAsset | undefined;
-  failure: FailureLatch;
-}
+/** The result of reading one asset: `undefined` if the store does not have it. */
+type ReadResult = EncodedAsset | UnusableAsset | undefined;
 
 /** Reads assets from a store, several at a time. It keeps their order, and skips missing ones. */
 export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
@@ -38,7 +34,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   #wake: () => void;
   #pace: PollPace;
   #unread: Iterator<Checksum, undefined>;
-  #reads: Read[] = [];
+  #reads: PolledPromise<ReadResult>[] = [];
   /** The size of the largest recent asset. It decays by a quarter with each read. */
   #recentSize = READ_AHEAD_SIZE / FIRST_CONCURRENT_READS;
   #controller = new AbortController();
@@ -63,8 +59,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
       this.isDone = !read;
       if (!read?.isSettled) break;
       this.#reads.shift();
-      read.failure.throwIfFailed();
-      const { found } = read;
+      const found = read.poll();
       this.#pace.spend(FRAME_WORK + (found && "content" in found ? found.content.length : 0));
       if (found) return found;
     }
@@ -80,17 +75,14 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     while (this.#reads.length < limit) {
       const checksum = this.#unread.next().value;
       if (checksum === undefined) return;
-      const read: Read = { isSettled: false, found: undefined, failure: new FailureLatch() };
+      const read = new PolledPromise(this.#read(checksum), () => {
+        if (read === this.#reads[0]) this.#wake();
+      });
       this.#reads.push(read);
-      this.#read(checksum).then((found) => read.found = found, (error) => read.failure.fail(error))
-        .then(() => {
-          read.isSettled = true;
-          if (read === this.#reads[0]) this.#wake();
-        });
     }
   }
 
-  async #read(checksum: Checksum): Promise<Read["found"]> {
+  async #read(checksum: Checksum): Promise<ReadResult> {
     const { maxAssetSize, hash } = this.#catalog;
     let bytes: Uint8Array | undefined;
     try {

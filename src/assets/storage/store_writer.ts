@@ -1,4 +1,6 @@
 import { FailureLatch } from "../../bytes/failure.ts";
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
+import { ignore } from "../../bytes/settle.ts";
 import { type EncodedAsset, hasKind } from "../content.ts";
 import { LIST_KIND } from "../files/list.ts";
 import type { AssetStore, StoreOptions } from "../stores/asset_store.ts";
@@ -35,16 +37,26 @@ export class StoreWriter {
     return this.#pending.size === 0;
   }
 
-  /** Begins to store `asset`, whose content is *borrowed* until the writer is idle. */
-  add(asset: EncodedAsset): void {
+  /** Begins to store `asset`, whose content is *borrowed* until `onSettled` is called. */
+  add(asset: EncodedAsset, onSettled: () => void = ignore): void {
     const size = asset.content.length;
     const written = this.#write(asset).then(() => {
+      onSettled();
       this.#pending.delete(written);
       this.#pendingSize -= size;
       for (const waiter of this.#waiters.splice(0)) waiter();
     });
     this.#pending.add(written);
     this.#pendingSize += size;
+  }
+
+  /** Like `add`, but the content is *borrowed* only for this call. */
+  addCopy({ checksum, content }: EncodedAsset): void {
+    const copy = new Uint8Array(content);
+    this.add({ checksum, content: copy }, () => {
+      // Free a large copy now. Left to the garbage collector, these add 20 MB to a server's peak.
+      if (copy.length >= PIECE_SIZE) free(copy.buffer);
+    });
   }
 
   /** Resolves when one more write has settled. The writer must not be idle. */
@@ -67,5 +79,14 @@ export class StoreWriter {
     } catch (error) {
       this.failure.fail(error);
     }
+  }
+}
+
+/** Detaches `buffer`, which frees its memory. Node 20 and older browsers have no `transfer`. */
+function free(buffer: ArrayBuffer & { transfer?(length: number): unknown }): void {
+  try {
+    buffer.transfer?.(0);
+  } catch {
+    // The store has already detached the buffer, by sending it to a worker for example.
   }
 }
