@@ -17,13 +17,18 @@ const FIRST_CONCURRENT_READS = 4;
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
 
 /** An asset that is in the store, but is damaged or too large. */
-export interface UnusableAsset {
+interface UnusableAsset {
   checksum: Checksum;
   error: AssetError | LimitError;
 }
 
+/** An asset that was too large to read ahead. It is read again once it is first in line. */
+interface PostponedAsset {
+  postponed: Checksum;
+}
+
 /** The result of reading one asset: `undefined` if the store does not have it. */
-type ReadResult = EncodedAsset | UnusableAsset | undefined;
+type ReadResult = EncodedAsset | UnusableAsset | PostponedAsset | undefined;
 
 /** Reads assets from a store, several at a time. It keeps their order, and skips missing ones. */
 export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
@@ -61,7 +66,9 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
       this.#reads.shift();
       const found = read.poll();
       this.#pace.spend(FRAME_WORK + (found && "content" in found ? found.content.length : 0));
-      if (found) return found;
+      if (found && "postponed" in found) {
+        this.#reads.unshift(this.#startRead(found.postponed, true));
+      } else if (found) return found;
     }
     return undefined;
   }
@@ -75,38 +82,51 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     while (this.#reads.length < limit) {
       const checksum = this.#unread.next().value;
       if (checksum === undefined) return;
-      const read = new PolledPromise(this.#read(checksum), () => {
-        if (read === this.#reads[0]) this.#wake();
-      });
-      this.#reads.push(read);
+      this.#reads.push(this.#startRead(checksum, this.#reads.length === 0));
     }
   }
 
-  async #read(checksum: Checksum): Promise<ReadResult> {
+  /** Only the first read in line may load a large asset, so that memory never holds many of them. */
+  #startRead(checksum: Checksum, isFirst: boolean): PolledPromise<ReadResult> {
+    const limit = Math.min(this.#catalog.maxAssetSize, isFirst ? Infinity : READ_AHEAD_SIZE);
+    const read: PolledPromise<ReadResult> = new PolledPromise(this.#read(checksum, limit), () => {
+      if (read === this.#reads[0]) this.#wake();
+    });
+    return read;
+  }
+
+  async #read(checksum: Checksum, limit: number): Promise<ReadResult> {
     const { maxAssetSize, hash } = this.#catalog;
+    const { signal } = this.#controller;
     let bytes: Uint8Array | undefined;
     try {
-      bytes = await this.#store.get(checksum, { signal: this.#controller.signal, maxAssetSize });
+      bytes = await this.#store.get(checksum, { signal, maxAssetSize: limit });
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
-      return { checksum, error: Object.assign(error, { code: "too-large", checksum }) };
+      if (limit < maxAssetSize) return { postponed: checksum };
+      return this.#damaged(checksum, Object.assign(error, { code: "too-large", checksum }));
     }
     this.#recentSize = Math.max(bytes?.length ?? 0, this.#recentSize * 0.75, 1);
     if (bytes === undefined || bytes === null) return undefined;
     checkBytes("What a store's get gives", bytes);
     const content = toContent(bytes);
     const error = sizeError(checksum, content, maxAssetSize);
-    if (error) return { checksum, error };
+    if (error) return this.#damaged(checksum, error);
 
-    const isWhole = payloadSize(content) >= 0;
-    const actual = this.#verify || !isWhole ? await hash(content) : checksum;
-    if (actual === checksum && isWhole) return { checksum, content };
+    const hasKindName = payloadSize(content) >= 0;
+    const actual = this.#verify || !hasKindName ? await hash(content) : checksum;
+    if (actual === checksum && hasKindName) return { checksum, content };
     if (actual === checksum) {
       const message = `What is stored as ${checksum} is not an asset: it has no kind`;
       return { checksum, error: new AssetError(message, { code: "malformed", checksum }) };
     }
+    return this.#damaged(checksum, damagedAsset(checksum, "in the store", actual));
+  }
+
+  /** Records the damage for the next `put`. An asset that is too large may have grown by damage. */
+  #damaged(checksum: Checksum, error: UnusableAsset["error"]): UnusableAsset {
     DamageRecord.of(this.#store).add(checksum);
-    return { checksum, error: damagedAsset(checksum, "in the store", actual) };
+    return { checksum, error };
   }
 }
 

@@ -127,6 +127,41 @@ for (const [name, open] of Object.entries(SETUPS)) {
     assertEquals([store.puts, await client.missing(sums([A, B]))], [sums([A, B, A]), []]);
     assertEquals(await toArray(client.get([A.checksum])), [A]);
   });
+
+  Deno.test(`over ${name}, an asset that damage has made too large is repaired too`, async () => {
+    const contents = memoryStore();
+    const ignoresTheLimit = { ...contents, get: (checksum) => contents.get(checksum) };
+    for (const store of [contents, ignoresTheLimit]) {
+      await store.put(A.checksum, new Uint8Array(65 * 2 ** 20));
+      await using client = open(store);
+      assertEquals((await drain(client.get([A.checksum]))).error.checksum, A.checksum);
+      await client.put([A]);
+      assertEquals(await toArray(client.get([A.checksum])), [A]);
+    }
+  });
+
+  Deno.test(`over ${name}, large assets behind small ones are not all loaded at once`, async () => {
+    const contents = memoryStore();
+    let largeLoads = 0;
+    await using client = open({
+      ...contents,
+      async get(checksum, options) {
+        const bytes = await contents.get(checksum, options);
+        if (bytes.length > 1e6) largeLoads++;
+        return bytes;
+      },
+    });
+    const small = Array.from({ length: 20 }, (_, i) => text(`small ${i}`));
+    const large = Array.from({ length: 8 }, (_, i) => text(String(i).repeat(2_200_000)));
+    const wanted = await client.put([...small, ...large]);
+    const got = [];
+    for await (const { checksum } of client.get(wanted)) {
+      got.push(checksum);
+      const ahead = largeLoads - Math.max(0, got.length - small.length);
+      assert(ahead <= 2, `${ahead} large assets were loaded ahead`);
+    }
+    assertEquals([got, largeLoads], [wanted, large.length]);
+  });
 }
 
 for (const [name, open] of Object.entries(LINKS)) {
