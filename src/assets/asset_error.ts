@@ -2,7 +2,7 @@ import { LimitError } from "../bytes/limit_error.ts";
 import type { Checksum } from "./types.ts";
 
 /**
- * An asset stream or an exchange has failed. `code` says how.
+ * An asset stream or a request has failed. `code` says how.
  *
  * @example
  * ```ts
@@ -41,7 +41,7 @@ export class AssetError extends Error {
   declare readonly remaining?: Checksum[];
   /** With `"missing"`: the checksums that the server did not have, in the order asked. */
   declare readonly missing?: Checksum[];
-  /** The response's status, if the error came as one, as `"http-status"` always does. */
+  /** The HTTP status, if a response caused the error. `"http-status"` always has it. */
   declare readonly status?: number;
 
   /** Makes an error with `code`, and whichever details go with it. */
@@ -63,7 +63,7 @@ export class AssetError extends Error {
   }
 }
 
-/** Whether `error` is one of Sluice's two classes, and not from a store, a source or a callback. */
+/** Whether `error` is an `AssetError` or a `LimitError`, as opposed to a failure of the user's code. */
 export function isAssetFailure(error: unknown): error is AssetError | LimitError {
   return error instanceof AssetError || error instanceof LimitError;
 }
@@ -76,7 +76,7 @@ export function damagedAsset(checksum: Checksum, place: string, actual: Checksum
   });
 }
 
-/** The error for an asset that the caller gave with the checksum `claimed`. */
+/** The error for an asset that the caller gave with a wrong checksum, `claimed`. */
 export function mislabelledAsset(claimed: Checksum, actual: Checksum): AssetError {
   return new AssetError(`The asset that was given as ${claimed} hashes to ${actual}`, {
     code: "wrong-checksum",

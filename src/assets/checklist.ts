@@ -32,7 +32,7 @@ export class Checklist {
     this.#ticked.add(checksum);
   };
 
-  /** The checksums that are not ticked off, in order. Ticks after the first `count` are ignored. */
+  /** The wanted checksums, in order, except for the first `count` that were ticked off. */
   rest(count: number): Checksum[] {
     if (count === this.#wanted.size) return [];
     const ticked = count === this.#ticked.size

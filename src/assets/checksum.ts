@@ -1,4 +1,4 @@
-/** Making checksums, and moving them between hex and the wire. */
+/** Computing checksums, and converting them between hex strings and bytes. */
 import { describe } from "../bytes/arguments.ts";
 import { nodeCrypto, type NodeHash } from "../bytes/runtime.ts";
 import { Pace } from "../bytes/turns.ts";
@@ -7,8 +7,8 @@ import type { Checksum } from "./types.ts";
 import { CHECKSUM_SIZE } from "./wire.ts";
 
 /**
- * Hashes `bytes`. It returns a promise only where the runtime has no other way, or for more than
- * 2 MiB, which must then stay unchanged until it settles.
+ * Hashes `bytes`. It returns a promise only if the runtime has no synchronous hash, or for more
+ * than 2 MiB. Input of that size must stay unchanged until the promise settles.
  */
 export type Hasher = (bytes: Uint8Array<ArrayBuffer>) => Checksum | Promise<Checksum>;
 
@@ -17,7 +17,8 @@ const MAX_HASHED_AT_ONCE = 2 * 1024 * 1024;
 const HASH_STEP = 256 * 1024;
 const DIGITS = "0123456789abcdef";
 
-// Scratch memory for hex digits. Building a checksum with `+` would leave a slow, fragmented string.
+// Scratch memory for hex digits. Building a checksum with `+` would leave a slow, fragmented
+// string.
 const digits = /* @__PURE__ */ new Uint8Array(2048);
 
 /** The fastest SHA-256 that this runtime has. */
@@ -47,7 +48,7 @@ async function hashWithWebCrypto(bytes: Uint8Array<ArrayBuffer>): Promise<Checks
   return readChecksum(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)), 0);
 }
 
-/** Refuses anything but 64 lower-case hex digits. */
+/** Throws unless `value` is 64 lower-case hex digits. */
 export function checkChecksum(value: unknown): void {
   if (typeof value !== "string" || !isChecksum(value)) {
     throw new TypeError(`A checksum must be 64 lower-case hex digits, got ${describe(value)}`);
@@ -65,19 +66,20 @@ function isChecksum(text: string): boolean {
   return isHex < 0;
 }
 
-/** The checksum whose bytes are at `at`. */
+/** Reads the checksum that begins at index `at`. */
 export function readChecksum(bytes: Uint8Array, at: number): Checksum {
   return toHex(bytes, at, at + CHECKSUM_SIZE);
 }
 
-/** Adds the checksums whose bytes run from `start` to `end` to `into`. */
+/** Reads the checksums between `start` and `end`, and adds them to the set `into`. */
 export function readChecksums(
   bytes: Uint8Array,
   start: number,
   end: number,
   into: Set<Checksum>,
 ): void {
-  // Decode many checksums as one string and slice it: a call of the decoder costs more than a slice.
+  // Decode many checksums as one string and slice it: a call of the decoder costs more than a
+  // slice.
   for (let at = start; at < end; at += digits.length / 2) {
     const hex = toHex(bytes, at, Math.min(at + digits.length / 2, end));
     for (let i = 0; i < hex.length; i += CHECKSUM_LENGTH) {
@@ -95,7 +97,7 @@ function toHex(bytes: Uint8Array, start: number, end: number): string {
   return decoder.decode(digits.subarray(0, length));
 }
 
-/** Puts the bytes of `checksum` at `at`. */
+/** Writes `checksum` as 32 bytes, from index `at`. */
 export function writeChecksum(checksum: Checksum, bytes: Uint8Array, at: number): void {
   for (let i = 0; i < CHECKSUM_SIZE; i++) bytes[at + i] = byteOf(checksum, i);
 }

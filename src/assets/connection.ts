@@ -7,11 +7,11 @@ import type { Connection } from "./types.ts";
 const inputsInUse = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Checks both directions of `connection`, and opens the one that is written to. No other client or
+ * Checks `connection`, and opens a writer to its `writable`. No other client or
  * server can use the connection until `release` is called.
  */
 export function claimConnection(connection: Connection): { output: PipeWriter; release(): void } {
-  // A Node stream has both names too, as booleans.
+  // A Node stream has `readable` and `writable` too, but they are booleans.
   if (typeof connection?.writable !== "object") {
     throw new TypeError(
       `A connection must be { readable, writable }, got ${describe(connection)}: ` +

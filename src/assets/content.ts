@@ -33,7 +33,7 @@ export function payloadOf(content: Content): Uint8Array<ArrayBuffer> {
   return content.subarray(1 + content[0]!);
 }
 
-/** Negative if `content` ends inside its kind's name. */
+/** The payload's size, which is negative if `content` ends inside its kind's name. */
 export function payloadSize(content: Content): number {
   return content.length - 1 - (content[0] ?? 0);
 }

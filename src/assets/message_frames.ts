@@ -6,7 +6,7 @@ import { readPrefix } from "../frames/prefix.ts";
 import { AssetError } from "./asset_error.ts";
 import { CHECKSUM_SIZE, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE, VERSION } from "./wire.ts";
 
-/** For each code of an error frame: the `AssetError`'s code, and what to say that the sender did. */
+/** For each code of an error frame: the `AssetError`'s code, and the words after "The sender". */
 export type ErrorMeanings = Record<number, readonly [code: AssetError["code"], summary: string]>;
 
 /**
@@ -55,7 +55,7 @@ export function frameOffset(scanner: FrameScanner): number {
   return scanner.offset - (scanner.end - scanner.start) - PREFIX_SIZE;
 }
 
-/** The number in the last frame, which must hold nothing else. `name` is for the error. */
+/** Reads the number in an end, limit or recall frame. `name` describes the frame in an error. */
 export function frameNumber(scanner: FrameScanner, name: string): number {
   if (scanner.end - scanner.start !== 5) throw malformed(scanner, `${name} of 5 bytes`);
   return readPrefix("u32le", scanner.bytes, scanner.start + 1);
@@ -68,7 +68,7 @@ export function wantCount(scanner: FrameScanner): number {
   return count;
 }
 
-/** The error that the last frame, an error frame, reports. `meanings` has the codes that it may have. */
+/** Converts the last frame, an error frame. A code that `meanings` lacks becomes "source-failed". */
 export function reportedError(scanner: FrameScanner, meanings: ErrorMeanings): AssetError {
   const { bytes, start, end } = scanner;
   const text = bytes.subarray(start + 2, Math.min(end, start + 2 + MAX_MESSAGE_SIZE));
@@ -78,7 +78,7 @@ export function reportedError(scanner: FrameScanner, meanings: ErrorMeanings): A
   return new AssetError(`The sender ${summary}: ${message}`, { code });
 }
 
-/** Checks the end frame that was taken last against the `count` of frames called `name`. */
+/** Throws unless the last frame, an end frame, states `count`. `name` is the type of frame counted. */
 export function checkEnd(scanner: FrameScanner, count: number, name: string): void {
   const stated = frameNumber(scanner, "an end frame");
   if (stated !== count >>> 0) {
@@ -88,7 +88,7 @@ export function checkEnd(scanner: FrameScanner, count: number, name: string): vo
   }
 }
 
-/** Whether the input has ended. Throws if it has more bytes, since it should hold one message. */
+/** For input that holds a single message: whether it has ended. Throws if more bytes follow. */
 export function hasEnded(scanner: FrameScanner): boolean {
   if (scanner.peek(0) < 0) return scanner.isEnded;
   throw new AssetError(`Expected nothing after the end frame, got more at byte ${scanner.offset}`, {
@@ -107,6 +107,7 @@ export function malformed(scanner: FrameScanner, expected: string): AssetError {
   });
 }
 
+/** Returns false, which means "wait for more input", or throws if the input has ended. */
 function waitUnlessEnded(scanner: FrameScanner, expected: string): false {
   if (!scanner.isEnded) return false;
   throw new AssetError(`The input ends with no ${expected} frame at byte ${scanner.offset}`, {

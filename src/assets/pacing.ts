@@ -13,7 +13,7 @@ export class PollPace {
   #pace = new Pace();
   #wake: () => void;
 
-  /** `wake` is called each time that the event loop has run and the work may go on. */
+  /** `wake` is called each time that the event loop has run and the work may continue. */
   constructor(wake: () => void) {
     this.#wake = wake;
   }

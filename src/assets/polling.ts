@@ -3,7 +3,7 @@ import { FailureLatch } from "../bytes/failure.ts";
 import { PollIterator } from "../bytes/poll_iterator.ts";
 
 /**
- * Polls for one value. `open` gets the function to call when it is worth polling again. `stop` is
+ * Polls until there is a value. `open` gets `wake`, which it calls to be polled again. `stop` is
  * called once, whether the value came, `poll` threw or `signal` aborted.
  */
 export async function pollOnce<T>(

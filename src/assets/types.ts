@@ -5,8 +5,9 @@ import type { ByteSink, ByteSource } from "../io/types.ts";
 export type Checksum = string;
 
 /**
- * How one type of value becomes bytes and comes back. Both methods are synchronous, and equal values
- * must encode to equal bytes. `Input` is for a kind whose `encode` accepts more types than `T`.
+ * How one type of value becomes bytes and comes back. Both methods are synchronous, and equal
+ * values must encode to equal bytes. `Input` is for a kind whose `encode` accepts more types than
+ * `T`.
  */
 export interface AssetKind<T, Input = T> {
   /** Writes the payload of `value` to `output`, which is valid only during the call. */
@@ -27,7 +28,7 @@ export type Asset<Kinds extends AssetKinds = AssetKinds> = {
   };
 }[keyof Kinds & string];
 
-/** An asset to send. Its checksum is worked out if it is left out. */
+/** An asset to send. Its checksum is computed if it is left out. */
 export type AssetInput<Kinds extends AssetKinds = AssetKinds> = {
   [Name in keyof Kinds & string]: {
     kind: Name;
@@ -37,8 +38,8 @@ export type AssetInput<Kinds extends AssetKinds = AssetKinds> = {
 }[keyof Kinds & string];
 
 /**
- * The two directions of a socket, a worker or a child process. A `Deno.Conn` is one as it stands; a
- * Node socket is `{ readable: socket, writable: socket }`.
+ * The two directions of a socket, a worker or a child process. A `Deno.Conn` can be passed
+ * directly; a Node socket is `{ readable: socket, writable: socket }`.
  */
 export interface Connection {
   /** What the other side sends. */
@@ -49,17 +50,17 @@ export interface Connection {
 
 /** What a search, `accept` and `onError` know about the request that is being served. */
 export interface FindContext {
-  /** Aborts when the answer ends early: the client has lost interest, or the search has failed. */
+  /** Aborts when the answer ends early: the client has cancelled or left, or the search has failed. */
   signal: AbortSignal;
   /** The scope that the client named, if it did. */
   scope?: string;
-  /** The HTTP request, if there is one. Its body is not for you to read. */
+  /** The HTTP request, if there is one. Do not read its body. */
   request?: Request;
 }
 
 /**
  * A server's search. It calls `found` once for each wanted asset that it has, in any order and
- * concurrently if it likes, and leaves out the others. `found` waits while the client is slow, and
+ * possibly concurrently, and leaves out the others. `found` waits while the client is slow, and
  * rejects once the answer has ended.
  */
 export type FindAssets<Kinds extends AssetKinds = AssetKinds> = (

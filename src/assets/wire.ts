@@ -24,13 +24,12 @@
  * ```
  */
 
-export const HELLO = 0x48;
+/** The types of frames. The hello and the cancel are constant, and are given whole below. */
 export const SCOPE = 0x53;
 export const WANT = 0x57;
 export const ASSET = 0x41;
 export const END = 0x45;
 export const ERROR = 0x58;
-export const CANCEL = 0x43;
 export const QUERY = 0x51;
 export const UPLOAD = 0x55;
 export const LIMIT = 0x4c;
@@ -50,11 +49,12 @@ export const TOO_LARGE = 6;
 export const PREFIX_SIZE = 4;
 export const CHECKSUM_SIZE = 32;
 export const MAX_KIND_SIZE = 255;
+export const DEFAULT_MAX_ASSET_SIZE = 67108864;
 
-/** Where `kindLength`, and so what is hashed, begins in an asset's body. */
+/** Where the content, which is what the checksum covers, begins in an asset frame's body. */
 export const CONTENT_START = 33;
 
-/** The most that an asset's body holds besides its payload. */
+/** The most bytes that an asset frame's body holds besides its payload. */
 export const MAX_HEADER_SIZE = 289;
 
 /** The longest body in a request that every server reads, whatever its limits. */
@@ -62,7 +62,8 @@ export const SAFE_REQUEST_FRAME_SIZE = 65537;
 
 /**
  * How far a client sends requests ahead of their answers. Each request counts as its size, without
- * any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead, so it sees every cancel.
+ * any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead, so it sees every
+ * cancel.
  */
 export const PIPELINE_SIZE = 524288;
 export const REQUEST_OVERHEAD = 1024;
@@ -73,7 +74,7 @@ export const MAX_SCOPE_SIZE = 65536;
 /** The longest message in an error frame that every client reads, whatever its limits. */
 export const MAX_MESSAGE_SIZE = 255;
 
-/** The whole hello frame, prefix and all. */
+/** The whole hello frame, including its length prefix. */
 export const HELLO_FRAME: readonly number[] = [8, 0, 0, 0, 72, 83, 76, 85, 73, 67, 69, 1];
 
 /** The whole cancel frame. */

@@ -23,8 +23,8 @@ import { ServerBackend } from "./server_backend.ts";
 import { StoreBackend } from "./store_backend.ts";
 
 /**
- * Gets and puts assets and files by checksum, on a server or in a store. All that it hands over has
- * been verified. Its calls may overlap or nest.
+ * Gets and puts assets and files by checksum, on a server or in a store. Everything that it returns
+ * has been verified. Its calls may overlap or nest.
  *
  * @example
  * ```ts
@@ -48,16 +48,17 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   #closing: Promise<void> | undefined;
 
   /**
-   * Makes a client of a store, or of the server at a URL or at the other end of a connection. It owns
-   * the connection. Given a function that connects, it calls that whenever it needs a connection.
+   * Makes a client of a store, or of the server at a URL or at the other end of a connection. It
+   * owns the connection. Given a function that connects, it calls that whenever it needs a
+   * connection.
    */
   constructor(
     codec: AssetCodec<Kinds>,
     server: string | URL | Connection | AssetStore | (() => Connection | Promise<Connection>),
     options: {
-      /** A store that `get` and `getFile` look in first, and add what they fetch to. */
+      /** A store that `get` and `getFile` look in first, and fill with what they fetch. */
       cache?: AssetStore;
-      /** How many failures in a row, with no progress, are followed by another try. Default: 0. */
+      /** How many times in a row to retry a request that fails with no progress. Default: 0. */
       retries?: number;
       /** Sent with each HTTP request. */
       headers?: RequestInit["headers"];
@@ -147,9 +148,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Stores a file of any size as chunks, and sends only those that the other side lacks. Resolves once
-   * all of it is stored, to a checksum that depends only on its bytes. `onProgress` gets the bytes
-   * that the other side has so far, and the source's size if that is known.
+   * Stores a file of any size as chunks, and sends only those that the other side lacks. Resolves
+   * once all of it is stored, to a checksum that depends only on its bytes. `onProgress` gets the
+   * bytes that the other side has so far, and the source's size if that is known.
    */
   async putFile(
     source: ByteSource,
@@ -166,9 +167,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Streams the file that `putFile` stored, or its bytes from `start` up to but not including `end`.
-   * Each chunk is verified before any of its bytes are handed over. Nothing is fetched until the
-   * stream is read. `onProgress` gets the bytes handed over so far, and how many there will be.
+   * Streams the file that `putFile` stored, or its bytes from `start` up to but not including
+   * `end`. Each chunk is verified before any of its bytes are returned. Nothing is fetched until
+   * the stream is read. `onProgress` gets the bytes returned so far, and their total.
    */
   getFile(
     checksum: Checksum,
@@ -195,7 +196,10 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     });
   }
 
-  /** Fails every unfinished call with the code `"closed"`, and closes the connection if there is one. */
+  /**
+   * Fails every unfinished call with the code `"closed"`, and closes the connection if there is
+   * one.
+   */
   close(): Promise<void> {
     const state = this.#state;
     if (!state.isClosed) {

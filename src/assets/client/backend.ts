@@ -21,7 +21,7 @@ export interface GetRequest<T> {
   wanted: ReadonlySet<Checksum>;
   scope: Uint8Array | undefined;
   receiver: AssetReceiver<T>;
-  /** Called when it is worth polling again. */
+  /** Called when `poll` may have a new result. */
   wake(): void;
 }
 
@@ -32,7 +32,7 @@ export interface CallContext {
   readonly signal: AbortSignal;
 }
 
-/** An asset to upload. `frame` is its whole asset frame, of which `content` is the end. */
+/** An asset to upload. `frame` is its whole asset frame, and `content` is a view of its last part. */
 export interface FramedAsset extends EncodedAsset {
   frame: Uint8Array<ArrayBuffer>;
 }
@@ -40,7 +40,7 @@ export interface FramedAsset extends EncodedAsset {
 /** The answer to `missing`. */
 export interface MissingReply {
   missing: ReadonlySet<Checksum>;
-  /** The longest payload that the other side takes. */
+  /** The longest payload that the other side accepts. */
   maxAssetSize: number;
 }
 
@@ -50,7 +50,10 @@ export interface Backend {
   readonly damage: DamageRecord;
   get<T>(request: GetRequest<T>): Exchange<T>;
   missing(checksums: readonly Checksum[], call: CallContext): Promise<MissingReply>;
-  /** Stores `assets`, which are *borrowed* until the call resolves. A rejected call may keep them. */
+  /**
+   * Stores `assets`, which are *borrowed* until the call resolves. If it rejects, they may still be
+   * in use.
+   */
   put(assets: readonly FramedAsset[], call: CallContext): Promise<void>;
   close(): Promise<void>;
 }

@@ -22,8 +22,8 @@ export function encodeScope(scope: string | undefined): Uint8Array | undefined {
 }
 
 /**
- * One call of `missing`, `put`, `putFile` or `getFile`. It fails as a whole: when any part of its work
- * fails, the caller's signal aborts, or the client is closed.
+ * One call of `missing`, `put`, `putFile` or `getFile`. It fails as a whole: when any part of its
+ * work fails, the caller's signal aborts, or the client is closed.
  */
 export class Call implements CallContext {
   readonly client: ClientState;
@@ -73,7 +73,10 @@ export class Call implements CallContext {
     this.#failure.throwIfFailed();
   }
 
-  /** Waits before the next try after `error`. Rejects if there is to be none, or the call fails. */
+  /**
+   * Waits before a retry. Rejects with `error` if no retry is allowed, or earlier if the call
+   * fails.
+   */
   async backOff(retries: Retries, error: unknown): Promise<void> {
     this.throwIfFailed();
     const milliseconds = retries.delayAfter(error);

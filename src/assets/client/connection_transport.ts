@@ -1,15 +1,17 @@
 /**
- * The client's side of one connection. Requests are pipelined, and answers come back in their order.
+ * The client's side of one connection. Requests are pipelined, and answers come back in their
+ * order.
  *
  * The current answer is read only as its consumer asks for results, which is the back-pressure. But
- * that consumer may itself be waiting for a later request, as with a `get` inside a loop over a `get`.
- * So while a later request is awaited, the current answer is read ahead into memory. If that takes too
- * much memory, the answer is cancelled, the assets already on their way are kept, and the consumer
- * asks for the rest again later. Nothing deadlocks, memory is bounded, and no asset is sent twice.
+ * that consumer may itself be waiting for a later request, as with a `get` inside a loop over a
+ * `get`. So while a later request is awaited, the current answer is read ahead into memory. If that
+ * takes too much memory, the answer is cancelled, the assets already on their way are kept, and the
+ * consumer asks for the rest again later. Nothing deadlocks, memory is bounded, and no asset is
+ * sent twice.
  *
- * A server that does not know recall frames sees no cancel that comes behind a later request. So when
- * requests first overlap, the client probes the server with a recall of nothing. Until that has
- * succeeded, it sends one request at a time.
+ * A server that does not know recall frames sees no cancel that comes behind a later request. So
+ * when requests first overlap, the client probes the server with a recall of distance 0. Until that
+ * has succeeded, it sends one request at a time.
  */
 import { FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
@@ -42,7 +44,7 @@ const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
 /** One request on this connection, from when it is queued until its answer has been read. */
-class Pending<T = unknown> {
+class PendingRequest<T = unknown> {
   readonly request: OutgoingRequest<T>;
   /** What the request counts against `PIPELINE_SIZE`. */
   readonly cost: number;
@@ -50,9 +52,10 @@ class Pending<T = unknown> {
   /** Set once its answer is the current one. */
   reader: AnswerReader<T> | undefined;
   isCancelled = false;
+  /** The bytes that were read ahead after the cancel was sent. */
   sizeAfterCancel = 0;
-  /** This request's share of the connection's progress. */
-  progress = 0;
+  /** How many of its assets have arrived, or 1 once its upload is stored. */
+  resultCount = 0;
   /** The consumer gets `outcome` or `failure` after the results in `readAhead`. */
   outcome: Exchange<T>["outcome"];
   readonly failure: FailureLatch = new FailureLatch();
@@ -73,18 +76,19 @@ export class ConnectionTransport implements Transport {
   #release: () => void;
   #scanner: FrameScanner;
   #watchesWhileIdle: boolean;
-  #unsent = new Set<Pending>();
+  #unsent = new Set<PendingRequest>();
   /** The requests whose answers have not been read to the end, oldest first. */
-  #sent: Pending[] = [];
+  #sent: PendingRequest[] = [];
   #sentCost = 0;
   /** The unfinished requests that a consumer is waiting for. */
-  #awaited = new Set<Pending>();
-  #probe: Pending | undefined;
+  #awaited = new Set<PendingRequest>();
+  /** The recall that tests whether the server allows pipelining, once it has been queued. */
+  #probe: PendingRequest | undefined;
   #canPipeline = false;
   /** Where the current answer begins in the input. */
   #answerOffset = 0;
-  /** How many assets have arrived and uploads have been stored, over all requests. */
-  #progress = 0;
+  /** The sum of `resultCount` over all requests so far. */
+  #resultCount = 0;
   #isAdvancing = false;
   #isReading = false;
   #outputFailure = new FailureLatch();
@@ -111,7 +115,7 @@ export class ConnectionTransport implements Transport {
   }
 
   send<T>(request: OutgoingRequest<T>): Exchange<T> {
-    const pending = new Pending(request);
+    const pending = new PendingRequest(request);
     if (this.isClosed) pending.failure.fail(closedError(this.#closed.reason));
     else this.#enqueue(pending);
     const exchange = {
@@ -119,7 +123,7 @@ export class ConnectionTransport implements Transport {
       poll: (isAwaited: boolean): T | undefined => {
         let result = pending.readAhead.take();
         if (result !== undefined) return result;
-        if (pending.reader && !pending.isOver) result = this.#read(pending, pending.reader);
+        if (pending.reader && !pending.isOver) result = this.#readResult(pending, pending.reader);
         if (result === undefined && isAwaited && !pending.isOver) this.#awaited.add(pending);
         this.#advance();
         result ??= pending.readAhead.take();
@@ -138,8 +142,8 @@ export class ConnectionTransport implements Transport {
   async close(): Promise<void> {
     if (!this.#closed.fail(undefined)) return;
     this.#scanner.onReady = ignore;
-    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one round
-    // of the event loop to leave, and no more, because the sink may be stuck.
+    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one
+    // round of the event loop to leave, and no more, because the sink may be stuck.
     await Promise.race([this.#output.close().catch(ignore), nextTurn()]);
     if (channelOf(this.#output).length > CANCEL_FRAME.length) {
       this.#output.abort(abortError("The client was closed in the middle of a request"));
@@ -148,7 +152,7 @@ export class ConnectionTransport implements Transport {
     this.#release();
   }
 
-  #enqueue(pending: Pending): void {
+  #enqueue(pending: PendingRequest): void {
     const overlaps = !this.#probe &&
       [...this.#sent, ...this.#unsent].some((other) => !other.isOver);
     if (overlaps) this.#unsent.add(this.#probe = recall(0));
@@ -176,10 +180,10 @@ export class ConnectionTransport implements Transport {
 
   /** Opens, skips or reads ahead in the current answer. False if there is nothing to do for now. */
   #stepAnswer(): boolean {
-    // An answer that has begun needs nothing more from this side, so it is still read to its end.
+    // If the output has failed, an answer that has begun to arrive is still read to its end.
     if (this.#outputFailure.hasFailed && !this.#isAnswerInProgress()) {
       const cause = this.#outputFailure.reason;
-      return this.#fail(closedError(cause), cause);
+      return this.#failConnection(closedError(cause), cause);
     }
     const current = this.#sent[0];
     if (!current) return this.#watchesWhileIdle && this.#failIfServerLeft();
@@ -202,14 +206,15 @@ export class ConnectionTransport implements Transport {
   #failIfServerLeft(): false {
     try {
       if (this.#scanner.peek(0) >= 0 || !this.#scanner.isEnded) return false;
-      return this.#fail(closedError(undefined), undefined);
+      return this.#failConnection(closedError(undefined), undefined);
     } catch (error) {
-      return this.#fail(error, error);
+      return this.#failConnection(error, error);
     }
   }
 
-  #readAhead(current: Pending, reader: AnswerReader<unknown>): boolean {
-    const result = this.#read(current, reader);
+  /** Moves one result of the current answer into its queue. False if none has arrived. */
+  #readAhead(current: PendingRequest, reader: AnswerReader<unknown>): boolean {
+    const result = this.#readResult(current, reader);
     if (result === undefined && !current.isOver) return false;
     if (result !== undefined) {
       current.readAhead.add(result, reader.lastSize);
@@ -222,12 +227,12 @@ export class ConnectionTransport implements Transport {
     return true;
   }
 
-  /** Skips what has arrived of the current answer. Once that has ended, the next is the current one. */
-  #skip(current: Pending, reader: AnswerReader<unknown>): boolean {
+  /** Discards the buffered frames of the current answer. At its end, moves on to the next answer. */
+  #skip(current: PendingRequest, reader: AnswerReader<unknown>): boolean {
     try {
       reader.skip();
     } catch (error) {
-      return this.#fail(error, error);
+      return this.#failConnection(error, error);
     }
     if (!reader.isDone) return false;
     if (current === this.#probe) this.#canPipeline = frameType(this.#scanner) === END;
@@ -236,21 +241,22 @@ export class ConnectionTransport implements Transport {
   }
 
   /** The next result of the current answer. If the answer ends or fails, this sets the outcome. */
-  #read<T>(current: Pending<T>, reader: AnswerReader<T>): T | undefined {
+  #readResult<T>(current: PendingRequest<T>, reader: AnswerReader<T>): T | undefined {
     // A kind's `decode` runs in here, on the scanner's memory, and may call the client.
     if (this.#isReading) return undefined;
     this.#isReading = true;
     try {
       const result = reader.poll();
-      if (result !== undefined && (reader.lastSize > 0 || current.request.parts.length > 1)) {
-        this.#progress++;
-        current.progress++;
+      const isUpload = current.request.parts.length > 1;
+      if (result !== undefined && (reader.lastSize > 0 || isUpload)) {
+        this.#resultCount++;
+        current.resultCount++;
       }
       if (reader.isDone) this.#end(current, "complete");
       return result;
     } catch (reason) {
       const isOurCancel = current.isCancelled && (reason as AssetError)?.code === "cancelled";
-      if (!reader.isFramingIntact) this.#fail(reason, reason);
+      if (!reader.isFramingIntact) this.#failConnection(reason, reason);
       else if (isOurCancel) this.#end(current, "interrupted");
       else this.#endWithFailure(current, reason);
       return undefined;
@@ -259,24 +265,24 @@ export class ConnectionTransport implements Transport {
     }
   }
 
-  #end(pending: Pending, outcome: Pending["outcome"]): void {
+  #end(pending: PendingRequest, outcome: PendingRequest["outcome"]): void {
     if (pending.isOver) return;
     pending.outcome = outcome;
     this.#withdraw(pending);
   }
 
-  #endWithFailure(pending: Pending, reason: unknown): void {
+  #endWithFailure(pending: PendingRequest, reason: unknown): void {
     if (!pending.isOver && pending.failure.fail(reason)) this.#withdraw(pending);
   }
 
   /** Takes a request out of the queue, or cancels it if it has been sent. */
-  #withdraw(pending: Pending): void {
+  #withdraw(pending: PendingRequest): void {
     this.#awaited.delete(pending);
     if (!this.#unsent.delete(pending)) this.#cancel(pending);
   }
 
   /** Asks the server to stop answering a request that has been sent. */
-  #cancel(pending: Pending): void {
+  #cancel(pending: PendingRequest): void {
     if (pending.isCancelled || pending.reader?.isDone || this.isClosed) return;
     pending.isCancelled = true;
     const distance = this.#sent.length - this.#sent.indexOf(pending);
@@ -284,7 +290,7 @@ export class ConnectionTransport implements Transport {
     else this.#transmit(recall(distance));
   }
 
-  #transmit(pending: Pending): void {
+  #transmit(pending: PendingRequest): void {
     this.#sent.push(pending);
     this.#sentCost += pending.cost;
     this.#write(pending.request.parts);
@@ -297,14 +303,17 @@ export class ConnectionTransport implements Transport {
     this.#output.flush().catch(ignore);
   }
 
-  /** Closes the connection. The current request fails with `error`, and the others as `closed`. */
-  #fail(error: unknown, cause: unknown): false {
+  /**
+   * Closes the connection. The current request fails with `error`, the others with the code
+   * "closed".
+   */
+  #failConnection(error: unknown, cause: unknown): false {
     if (!this.#closed.fail(cause)) return false;
     const [current] = this.#sent;
     const unfinished = [...this.#sent.splice(0), ...this.#unsent].filter(({ isOver }) => !isOver);
     for (const pending of unfinished) {
       const reason = pending === current ? error : closedError(cause);
-      if (this.#progress > pending.progress) exemptFromRetryLimit(reason);
+      if (this.#resultCount > pending.resultCount) exemptFromRetryLimit(reason);
       this.#endWithFailure(pending, reason);
     }
     this.#output.abort(error);
@@ -316,8 +325,8 @@ export class ConnectionTransport implements Transport {
 }
 
 /** A request to cancel the one that was sent `distance` requests before it. Its answer is skipped. */
-function recall(distance: number): Pending {
-  const pending = new Pending({
+function recall(distance: number): PendingRequest {
+  const pending = new PendingRequest({
     parts: [new MessageBuilder().add(RECALL, distance).end()],
     openAnswer: (scanner) => new ReplyReader(scanner, undefined),
     wake: ignore,

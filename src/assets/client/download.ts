@@ -12,21 +12,24 @@ import type { Exchange } from "./backend.ts";
 import { clientClosed, type ClientState } from "./client_state.ts";
 import { Retries } from "./retries.ts";
 
-/** What to fetch, and what to make of it. */
+/** Which assets to fetch, and how to turn each into a result. */
 export interface DownloadPlan<T> {
   checksums: ReadonlySet<Checksum>;
   scope: Uint8Array | undefined;
   verify: boolean;
   /** Makes a result from `content`, which is *borrowed* for the call. */
   decode(checksum: Checksum, content: Content): T;
-  /** Takes the error of one asset, so that the others still arrive. */
+  /** Called for each asset that fails. The download then goes on instead of throwing. */
   onError?: ((error: AssetError | LimitError, checksum: Checksum) => void) | undefined;
 }
 
-/** Stands for a bad asset among an answer's results, so that `onError` is called in order. */
+/** Takes a failed asset's place among the results, so that `onError` is called in order of arrival. */
 class RejectedAsset {
   readonly error: AssetError | LimitError;
-  /** Unset if the frame's checksum was not asked for: the damage is in the checksum itself. */
+  /**
+   * `undefined` if the request does not expect the frame's checksum. The checksum itself is then
+   * taken to be corrupt, and the frame is ignored.
+   */
   readonly checksum: Checksum | undefined;
 
   constructor(error: AssetError | LimitError, checksum: Checksum | undefined) {
@@ -40,15 +43,16 @@ interface Attempt<T> {
   exchange: Exchange<T | RejectedAsset>;
   checklist: Checklist;
   isFromCache: boolean;
+  /** How many checksums were asked for. */
   size: number;
-  /** How many of its assets have been yielded or passed to `onError`. */
+  /** How many of the assets have been yielded or passed to `onError`. */
   handled: number;
 }
 
 /**
- * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache, if
- * there is one. Cache misses, and the rest of a failed or interrupted request, go into a backlog that
- * is requested from the backend.
+ * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache,
+ * if there is one. Cache misses, and the rest of a failed or interrupted request, go into a backlog
+ * that is requested from the backend.
  */
 export class Download<T> implements Producer<T> {
   isDone = false;
@@ -60,14 +64,21 @@ export class Download<T> implements Producer<T> {
   #pace: PollPace;
   #retries: Retries;
   #retryTimer: ReturnType<typeof setTimeout> | undefined;
-  /** Each unhandled checksum is in one of the next four fields. Together they keep the order asked. */
+  // Each checksum that has not been yielded or reported is in one of the next four fields. Read one
+  // after the other, they are in the caller's order.
+  /** The checksums that a complete answer from the backend left out. */
   #missing: Checksum[] = [];
   #attempt: Attempt<T> | undefined;
+  /** The checksums to ask the backend for next. */
   #backlog: Checksum[] = [];
+  /** The checksums that have not been looked for anywhere yet. */
   #batches: Generator<ReadonlySet<Checksum>, undefined>;
   /** How many of `#missing` have been passed to `onError`. */
   #reported = 0;
-  /** The most checksums in a request from the backlog: about twice what the last request delivered. */
+  /**
+   * The most checksums in a request from the backlog. It doubles after a complete answer. After an
+   * incomplete one it is twice the number handled, or half the request's size if none was.
+   */
   #requestSize: number;
   #cacheWriter: StoreWriter | undefined;
   #isWaitingForCache = false;
@@ -88,13 +99,13 @@ export class Download<T> implements Producer<T> {
   poll(): T | undefined {
     for (;;) {
       if (this.#client.isClosed) throw this.#withRemaining(clientClosed());
-      if (this.#failure.hasFailed) return this.#finish();
+      if (this.#failure.hasFailed) return this.#tryFinish();
       this.#cacheWriter?.failure.throwIfFailed();
       if (this.#cacheWriter?.isFull) return this.#waitForCache(this.#cacheWriter);
       const attempt = this.#attempt;
       if (!attempt) {
         if (this.#pace.isYielding || this.#retryTimer !== undefined) return undefined;
-        if (!this.#reportMissing() && !this.#beginAttempt()) return this.#finish();
+        if (!this.#reportMissing() && !this.#beginAttempt()) return this.#tryFinish();
         continue;
       }
       let result: T | RejectedAsset | undefined;
@@ -147,7 +158,7 @@ export class Download<T> implements Producer<T> {
     const isFromCache = isNewBatch && cache !== undefined;
     const exchange = isFromCache
       ? cache.get<T | RejectedAsset>({ ...request, receiver: this.#cacheReceiver(checklist) })
-      : backend.get({ ...request, receiver: this.#receiver(checklist) });
+      : backend.get({ ...request, receiver: this.#backendReceiver(checklist) });
     this.#attempt = { exchange, checklist, isFromCache, size: wanted.size, handled: 0 };
     return true;
   }
@@ -164,11 +175,11 @@ export class Download<T> implements Producer<T> {
     };
   }
 
-  #receiver(checklist: Checklist): AssetReceiver<T | RejectedAsset> {
+  #backendReceiver(checklist: Checklist): AssetReceiver<T | RejectedAsset> {
     const cacheWriter = this.#cacheWriter;
     const reject = (error: AssetError | LimitError, checksum: Checksum): RejectedAsset => {
       if (!checklist.expects(checksum)) return new RejectedAsset(error, undefined);
-      this.#noteDamage(error);
+      this.#recordDamage(error);
       checklist.tick(checksum);
       return new RejectedAsset(error, checksum);
     };
@@ -192,6 +203,7 @@ export class Download<T> implements Producer<T> {
     }
   }
 
+  /** Moves the checksums that `attempt` did not deliver to `#missing` or to the backlog. */
   #endAttempt(attempt: Attempt<T>, reason: unknown): void {
     const { exchange, checklist, isFromCache, handled } = attempt;
     const isComplete = exchange.outcome === "complete";
@@ -208,9 +220,10 @@ export class Download<T> implements Producer<T> {
     this.#requestSize = Math.min(size, this.#client.maxWanted);
   }
 
+  /** Schedules a retry after `error`, or else fails the download. */
   #failAttempt(attempt: Attempt<T>, error: unknown): void {
     this.#endAttempt(attempt, error);
-    this.#noteDamage(error);
+    this.#recordDamage(error);
     const delay = attempt.isFromCache || this.isDone ? undefined : this.#retries.delayAfter(error);
     if (delay === undefined) return void this.#failure.fail(this.#withRemaining(error));
     this.#retryTimer = setTimeout(() => {
@@ -219,7 +232,8 @@ export class Download<T> implements Producer<T> {
     }, delay);
   }
 
-  #noteDamage(error: unknown): void {
+  /** If `error` is about a damaged asset, records that, so that the next upload sends it again. */
+  #recordDamage(error: unknown): void {
     if (error instanceof AssetError && error.code === "wrong-checksum" && error.checksum) {
       this.#client.backend.damage.add(error.checksum);
     }
@@ -236,7 +250,8 @@ export class Download<T> implements Producer<T> {
     return true;
   }
 
-  #finish(): undefined {
+  /** Waits for the cache's writes. Then throws a failure or a "missing" error, or sets `isDone`. */
+  #tryFinish(): undefined {
     const writer = this.#cacheWriter;
     if (writer && !writer.isIdle) return this.#waitForCache(writer);
     this.#failure.throwIfFailed();
@@ -250,7 +265,7 @@ export class Download<T> implements Producer<T> {
   #waitForCache(writer: StoreWriter): undefined {
     if (this.#isWaitingForCache) return;
     this.#isWaitingForCache = true;
-    writer.progress().then(() => {
+    writer.waitForWrite().then(() => {
       this.#isWaitingForCache = false;
       this.wake();
     });

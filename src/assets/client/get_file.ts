@@ -1,7 +1,8 @@
 /**
- * The work of `getFile`. It walks the file's lists, groups the chunks in the range into batches, and
- * downloads each batch as one request. The next batch is requested early, but its answer is read only
- * when it is needed, so the prefetched bytes wait in the transport and not in memory here.
+ * The work of `getFile`. It walks the file's lists, groups the chunks in the range into batches,
+ * and downloads each batch as one request. The next batch is requested early, but its answer is
+ * read only when it is needed, so the prefetched bytes wait in the transport and not in memory
+ * here.
  */
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
@@ -17,6 +18,7 @@ import {
   readChunk,
   readList,
 } from "../files/file_walker.ts";
+import type { List } from "../files/list.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { Checksum } from "../types.ts";
 import type { Call } from "./call.ts";
@@ -31,14 +33,14 @@ const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
 const MAX_BATCH_SIZE = 12 * 1024 * 1024;
 const MAX_BATCH_CHUNKS = 1024;
 
-export interface FileRequest {
+interface FileRequest {
   checksum: Checksum;
   start: number;
   end: number;
   onProgress: ((bytes: number, total: number) => void) | undefined;
 }
 
-/** `begin` makes the call, at the stream's first read. */
+/** Returns the file's stream. `begin` creates the `Call`, when the stream is first read. */
 export function getFile(
   begin: () => Call,
   request: FileRequest,
@@ -71,12 +73,13 @@ async function* readFile(
   call: Call,
   { checksum, start, end, onProgress }: FileRequest,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, undefined> {
-  const walker = await FileWalker.open(checksum, start, end, async (checksum) => {
+  async function loadList(checksum: Checksum): Promise<List> {
     const download = new Prefetch(call, new Set([checksum]), readList);
     const list = await download.next();
     await download.finish();
     return list!;
-  });
+  }
+  const walker = new FileWalker(await loadList(checksum), start, end, loadList);
   const pace = new Pace();
   let sent = 0;
   let batchSize = FIRST_BATCH_SIZE;
@@ -101,6 +104,7 @@ async function* readFile(
 class Prefetch<T> {
   #download!: Download<T>;
   #results: PollIterator<T>;
+  /** The first `next`, which is called early because it sends the request. */
   #first: Promise<IteratorResult<T, undefined>> | undefined;
   #call: Call;
   #unlisten: () => void;
@@ -149,7 +153,7 @@ class ChunkBatch {
   /** For each chunk, the last range that needs it. */
   #lastUses: Map<Checksum, ChunkRange>;
   #arrived = new Map<Checksum, Uint8Array<ArrayBuffer>>();
-  /** A bad list that was met after these chunks. Its error is thrown once they are handed over. */
+  /** The error of a bad list that follows these chunks. It is thrown after they have been returned. */
   #walkFailure: FailureLatch;
 
   /** Requests the next batch, if any chunks are left. */

@@ -29,8 +29,9 @@ const MIN_STREAMED_PART_SIZE = 32768;
  * Sends each request as a POST of its own.
  *
  * An upload of large assets is sent as a stream, because `fetch` copies a body of bytes, and that
- * garbage doubles the peak memory on Deno 2.9. But a stream can't follow a redirect, and some servers
- * refuse one. So if a streamed request fails, it is sent again as bytes, and so are all later ones.
+ * garbage doubles the peak memory on Deno 2.9. But a stream can't follow a redirect, and some
+ * servers refuse one. So if a streamed request fails, it is sent again as bytes, and so are all
+ * later ones.
  */
 export function httpTransport(
   catalog: Catalog,
@@ -107,8 +108,9 @@ class HttpExchange<T> implements Exchange<T> {
 }
 
 /**
- * Reads a body from Deno's `fetch` into one buffer, so each chunk is valid only until the next read.
- * By default Deno 2.9 allocates each chunk, and that garbage costs `getFile` a fifth of its CPU time.
+ * Reads a body from Deno's `fetch` into one buffer, so each chunk is valid only until the next
+ * read. By default Deno 2.9 allocates each chunk, and that garbage costs `getFile` a fifth of its
+ * CPU time.
  */
 function withReusedBuffer(response: Response): ByteSource {
   if (!response.body || !denoResourceOf(response.body)) return response;

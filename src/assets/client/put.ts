@@ -16,7 +16,7 @@ import { inBatches } from "./download.ts";
 import { Retries } from "./retries.ts";
 import { Uploader } from "./uploader.ts";
 
-/** The most checksums in one request. It is encoded in one step, which takes about a millisecond. */
+/** The most checksums in a `missing` request. Encoding that many takes about a millisecond. */
 const MAX_QUERY_SIZE = 8192;
 
 /** What one pull of a source costs, as the number of bytes that take as long to hash. */

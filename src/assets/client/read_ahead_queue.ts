@@ -1,4 +1,4 @@
-/** About what a decoded asset takes in memory besides its bytes. */
+/** About how much memory a decoded asset takes in addition to its bytes. */
 const OVERHEAD = 128;
 
 /** A queue of the results that were read ahead of their consumer. */

@@ -39,7 +39,10 @@ const MISSING_ERRORS: ErrorMeanings = {
   [BAD_REQUEST]: ["refused", "is too old to take uploads"],
 };
 
-/** Reads an answer that holds no assets, such as that to `missing` or `put`. It has one result. */
+/**
+ * Reads an answer that holds no assets, such as the answer to `missing` or `put`. It has one
+ * result.
+ */
 export class ReplyReader implements AnswerReader<MissingReply> {
   isDone = false;
   isFramingIntact = true;
@@ -66,10 +69,7 @@ export class ReplyReader implements AnswerReader<MissingReply> {
     if (!this.isDone) return undefined;
     const scanner = this.#scanner;
     if (frameType(scanner) === ERROR) {
-      throw reportedError(
-        scanner,
-        this.#isQuery ? MISSING_ERRORS : PUT_ERRORS,
-      );
+      throw reportedError(scanner, this.#isQuery ? MISSING_ERRORS : PUT_ERRORS);
     }
     if (this.#isQuery && this.#maxAssetSize === undefined) {
       throw malformed(scanner, "a limit frame");

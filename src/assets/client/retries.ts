@@ -8,8 +8,8 @@ const MAX_DELAY_MILLISECONDS = 5000;
 const exemptErrors = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Keeps `error` from counting against `retries`. This is for a request whose connection made progress
- * on other requests before it failed, since those used up this request's chance.
+ * Keeps `error` from counting against `retries`. Use it when a connection fails after it
+ * delivered results for other requests: the link works, and this request was only waiting in line.
  */
 export function exemptFromRetryLimit(error: unknown): void {
   if (error instanceof AssetError) exemptErrors.add(error);
@@ -39,7 +39,7 @@ export class Retries {
   }
 }
 
-/** Whether another try may succeed. Any error from `fetch`, a store or connecting is assumed to. */
+/** Whether a retry may succeed. That is assumed for any error from `fetch`, a store or connecting. */
 function isTransient(error: unknown): boolean {
   const status = (error as { status?: unknown } | null | undefined)?.status;
   if (typeof status === "number") return status === 408 || status === 429 || status >= 500;

@@ -33,7 +33,7 @@ export class ServerBackend implements Backend {
     this.#transport = transport;
   }
 
-  /** A long request takes many milliseconds to write, so that is done a frame at a time, in `poll`. */
+  /** Encoding a long request takes many milliseconds, so `poll` does it a frame at a time. */
   get<T>({ wanted, scope, receiver, wake }: GetRequest<T>): Exchange<T> {
     const message = new MessageBuilder(scope);
     const checksums = wanted.values();
@@ -91,7 +91,7 @@ export class ServerBackend implements Backend {
     return this.#transport.close();
   }
 
-  /** Sends a request whose answer is one reply, and reads that to its end. */
+  /** Sends a `missing` or `put` request, and resolves to its reply once the answer has ended. */
   #ask(
     call: CallContext,
     request: Omit<OutgoingRequest<MissingReply>, "wake">,

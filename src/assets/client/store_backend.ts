@@ -27,9 +27,10 @@ export class StoreBackend implements Backend {
     this.damage = DamageRecord.of(store);
   }
 
-  /** An unusable asset is left out if the receiver's `reject` gives `undefined` for it. */
+  /** An unusable asset is left out if the receiver's `reject` returns `undefined` for it. */
   get<T>({ wanted, receiver, wake }: GetRequest<T | undefined>): Exchange<T> {
-    // Nobody else has checked these bytes, so they are verified whatever the codec says.
+    // Nobody else has checked these bytes, so they are verified even if the codec has
+    // `verify: false`.
     const source = { store: this.store, catalog: this.#catalog, verify: true };
     const reader = new StoreReader(source, wanted, wake);
     return {
@@ -56,7 +57,7 @@ export class StoreBackend implements Backend {
   async put(assets: readonly FramedAsset[], { signal }: CallContext): Promise<void> {
     const writer = new StoreWriter(this.store, { signal });
     for (const asset of assets) {
-      while (writer.isFull) await writer.progress();
+      while (writer.isFull) await writer.waitForWrite();
       if (writer.failure.hasFailed) break;
       writer.add(asset);
     }

@@ -10,11 +10,11 @@ import type { Exchange } from "./backend.ts";
 /** Reads one answer. When a call has to wait, the scanner's `onReady` is called later. */
 export interface AnswerReader<T> {
   poll(): T | undefined;
-  /** Discards what has arrived of the answer. */
+  /** Discards the answer's frames that have arrived. */
   skip(): void;
   /** Whether the answer has been read through its end or error frame. */
   readonly isDone: boolean;
-  /** After an error: whether it is still known where frames begin, so that `skip` can go on. */
+  /** After an error: whether the frame boundaries are still known, so that `skip` works. */
   readonly isFramingIntact: boolean;
   /** About how many bytes the last result holds. */
   readonly lastSize: number;
@@ -26,7 +26,7 @@ export interface OutgoingRequest<T> {
   openAnswer(scanner: FrameScanner): AnswerReader<T>;
   /** The error for an HTTP status that has its own meaning for this kind of request. */
   explainStatus?(status: number): AssetError | undefined;
-  /** Called when it is worth polling again. */
+  /** Called when `poll` may have a new result. */
   wake(): void;
 }
 

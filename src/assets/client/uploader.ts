@@ -34,7 +34,10 @@ interface Batch {
  * while the caller fills the next. To add an asset, `write` its content and then `commit` it.
  */
 export class Uploader {
-  /** The caller's progress, in any unit. When a batch is stored, `onStored` gets its last position. */
+  /**
+   * The caller's progress, in any unit. `onStored` gets the value that this had when the batch was
+   * full.
+   */
   position = 0;
   #call: Call;
   #onStored: ((position: number) => void) | undefined;
@@ -46,8 +49,11 @@ export class Uploader {
   #inFlight: { stored: Promise<void>; size: number }[] = [];
   #spareBuffers: ByteQueue[] = [];
   /** The checksums in the current batch and in those being sent. */
-  #unconfirmed = new Set<Checksum>();
-  /** Set after a failure: batches are sent one at a time, so that at least one makes progress. */
+  #pendingChecksums = new Set<Checksum>();
+  /**
+   * Set after a failure: batches are sent one at a time, so that a weak link completes at least
+   * one.
+   */
   #isSerial = false;
 
   constructor(call: Call, onStored?: (position: number) => void) {
@@ -66,7 +72,7 @@ export class Uploader {
     buffer.push(bytes);
   }
 
-  /** Ends the asset and gives its checksum, which must equal `claimed` if that is given. */
+  /** Ends the asset and returns its checksum. Throws if `claimed` is set and differs. */
   async commit(claimed?: Checksum): Promise<Checksum> {
     const { catalog, maxWanted } = this.#call.client;
     const batch = this.#batch;
@@ -79,10 +85,10 @@ export class Uploader {
     const error = sizeError(checksum, content, catalog.maxAssetSize);
     if (error) throw error;
 
-    if (this.#unconfirmed.has(checksum)) {
+    if (this.#pendingChecksums.has(checksum)) {
       batch.buffer.end = start;
     } else {
-      this.#unconfirmed.add(checksum);
+      this.#pendingChecksums.add(checksum);
       bytes[writePrefix("u32le", end - start - PREFIX_SIZE, bytes, start)] = ASSET;
       writeChecksum(checksum, bytes, start + PREFIX_SIZE + 1);
       batch.frames.push({ checksum, start, end });
@@ -127,7 +133,7 @@ export class Uploader {
     await this.#sendWithRetries(assets, earlier);
     await earlier;
     this.#call.throwIfFailed();
-    for (const { checksum } of assets) this.#unconfirmed.delete(checksum);
+    for (const { checksum } of assets) this.#pendingChecksums.delete(checksum);
     batch.buffer.end = 0;
     this.#spareBuffers.push(batch.buffer);
     this.#inFlight.shift();
@@ -159,7 +165,8 @@ export class Uploader {
       } catch (error) {
         this.#isSerial = true;
         await call.backOff(retries, error);
-        // This batch shared the link with earlier ones. Their success is progress for the call.
+        // This batch shared the link with earlier ones. If they succeed, the failure does not
+        // count.
         if (earlier) await earlier.then(() => retries.reset());
         earlier = undefined;
         // A proxy may drop the whole of a request that was cut, so the next ones are smaller.

@@ -17,7 +17,10 @@ import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
 
-/** `checksum` reuses its buffer up to this size. A hasher reads input this small before it returns. */
+/**
+ * `checksum` reuses a buffer of up to this size. Input this small is hashed or copied
+ * synchronously.
+ */
 const MAX_SPARE_SIZE = 1048576;
 
 /**
@@ -43,15 +46,16 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
 
   /**
    * Makes a codec for `kinds`. `maxAssetSize` bounds a payload, written or read, and is 64 MiB by
-   * default. With `verify: false`, a checksum that comes with an asset is trusted and not worked out.
+   * default. With `verify: false`, a checksum that comes with an asset is trusted without hashing.
    */
   constructor(kinds: Kinds, options: { maxAssetSize?: number; verify?: boolean } = {}) {
     catalogs.set(this, this.#catalog = new Catalog(kinds, options));
   }
 
-  /** Works out the checksum of `asset` from its kind and value. */
+  /** Computes the checksum of `asset` from its kind and value. */
   async checksum(asset: AssetInput<Kinds>): Promise<Checksum> {
-    // Taken while in use, because a kind's `encode` may itself ask for a checksum.
+    // The spare is unset while it is in use, because a kind's `encode` may itself ask for a
+    // checksum.
     const encoder = this.#spare ?? new BodyEncoder(this.#catalog);
     this.#spare = undefined;
     const body = encoder.encode(asset);
@@ -61,8 +65,8 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Makes a byte stream of `assets`, which it takes only as the stream is read. If they fail, or one
-   * is refused, the stream fails and has no end frame.
+   * Makes a byte stream of `assets`, which it iterates only as the stream is read. If the iterator
+   * throws or an asset can't be encoded, the stream fails and has no end frame.
    */
   encode(
     assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
@@ -78,8 +82,8 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Yields each asset of `source` once it is whole and verified. The source must end where the stream
-   * does, unless `preventCancel` is set: then what follows stays in a `PipeReader`.
+   * Yields each asset of `source` once it is whole and verified. The source must end where the
+   * stream does, unless `preventCancel` is set: then what follows stays in a `PipeReader`.
    */
   decode(
     source: ByteSource,

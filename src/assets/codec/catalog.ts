@@ -10,11 +10,11 @@ import { type Hasher, sha256 } from "../checksum.ts";
 import { type Content, kindNameOf, payloadOf } from "../content.ts";
 import { CHUNK_KIND, LIST_KIND, listKind } from "../files/list.ts";
 import type { Asset, AssetKind, AssetKinds, Checksum } from "../types.ts";
-import { MAX_HEADER_SIZE, MAX_KIND_SIZE } from "../wire.ts";
+import { DEFAULT_MAX_ASSET_SIZE, MAX_HEADER_SIZE, MAX_KIND_SIZE } from "../wire.ts";
 import { bytesKind } from "./kinds.ts";
 
 /** A kind with its name, as text and as it is on the wire. */
-export interface NamedKind {
+interface NamedKind {
   name: string;
   nameBytes: Uint8Array;
   kind: AssetKind<unknown>;
@@ -30,7 +30,7 @@ export function catalogOf(codec: object): Catalog {
   return catalog;
 }
 
-/** A codec's kinds and options, after they were checked. */
+/** A codec's kinds and options, validated. */
 export class Catalog {
   readonly maxAssetSize: number;
   readonly verify: boolean;
@@ -50,7 +50,7 @@ export class Catalog {
       nameKind(CHUNK_KIND, bytesKind),
       nameKind(LIST_KIND, listKind),
     ];
-    const limit = limitOption("maxAssetSize", options.maxAssetSize, 67108864);
+    const limit = limitOption("maxAssetSize", options.maxAssetSize, DEFAULT_MAX_ASSET_SIZE);
     this.maxAssetSize = Math.min(limit, MAX_BODY_SIZE - MAX_HEADER_SIZE);
     this.verify = options.verify !== false;
   }
@@ -76,7 +76,7 @@ export class Catalog {
     }
   }
 
-  /** The error for a payload past the limit. */
+  /** The error for a payload over `maxAssetSize`. */
   tooLarge(subject: string): LimitError {
     return tooLarge(subject, "maxAssetSize", this.maxAssetSize);
   }

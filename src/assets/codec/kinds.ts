@@ -1,4 +1,4 @@
-/** The ready kinds for bytes and text. */
+/** The built-in kinds for bytes and text. */
 import { checkBytes, describe } from "../../bytes/arguments.ts";
 import { isWellFormed } from "../../bytes/runtime.ts";
 import { TextWriter } from "../../pipe/text_writer.ts";
@@ -11,7 +11,7 @@ const PIECE_SIZE = 1048576;
 export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
   encode(value, output): void {
     checkBytes("The value of a bytes asset", value);
-    // In pieces, so that a value far past the limit is refused before it has all been copied.
+    // In pieces, so that a value far over the limit is refused before all of it is copied.
     for (let start = 0; start < value.length; start += PIECE_SIZE) {
       const piece = value.length > PIECE_SIZE ? value.subarray(start, start + PIECE_SIZE) : value;
       output.getBuffer(piece.length).set(piece);
@@ -23,7 +23,7 @@ export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
 };
 
 /**
- * Assets that are text, as UTF-8. Text comes back exactly as it went: a byte-order mark is kept, and
+ * Assets that are text, as UTF-8. Text round-trips exactly: a byte-order mark is kept, and
  * a lone surrogate or bad UTF-8 is refused.
  */
 export const textKind: AssetKind<string> = {

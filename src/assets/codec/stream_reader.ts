@@ -35,9 +35,12 @@ import type { Catalog } from "./catalog.ts";
 export interface AssetReceiver<T> {
   /** Whether to hash each asset, or to trust the checksum that comes with it. */
   verify: boolean;
-  /** Gets each good asset. `content` is *borrowed* for the call. It may throw to refuse the asset. */
+  /**
+   * Called with each good asset. `content` is *borrowed* for the call. It may throw to refuse the
+   * asset.
+   */
   accept(checksum: Checksum, content: Content): T;
-  /** Gets each asset that is damaged or too large. Without this method, that error is thrown. */
+  /** Called with each asset that is damaged or too large. Without this method, that error is thrown. */
   reject?: ((error: AssetError | LimitError, checksum: Checksum) => T) | undefined;
 }
 
@@ -67,7 +70,7 @@ export function scanAssets(
 export class AssetStreamReader<T> {
   /** Whether the stream has been read through its end or error frame. */
   isDone = false;
-  /** After an error: whether it is still known where frames begin, so that `skip` can go on. */
+  /** After an error: whether the frame boundaries are still known, so that `skip` works. */
   isFramingIntact = true;
   /** The size of the last asset's frame. */
   lastSize = 0;
@@ -81,7 +84,7 @@ export class AssetStreamReader<T> {
   #hashing: PolledPromise<Checksum> | undefined;
   /** The bytes of a frame over the limit that have yet to be discarded. */
   #toDiscard = 0;
-  /** Whether the error for such a frame has waited for the frame's checksum: see `#oversizedChecksum`. */
+  /** The state of the one-round wait in `#oversizedChecksum`. */
   #checksumWait: "none" | "waiting" | "over" = "none";
 
   /** With `hasHello`, the caller has already read up to the first asset. */
@@ -97,7 +100,7 @@ export class AssetStreamReader<T> {
     this.#hasHello = hasHello;
   }
 
-  /** The result for the next asset, if all of that has arrived. */
+  /** The result for the next asset, or `undefined` if its frame is incomplete. */
   poll(): T | undefined {
     const scanner = this.#scanner;
     if (this.#hashing) {
@@ -124,14 +127,14 @@ export class AssetStreamReader<T> {
     return undefined;
   }
 
-  /** Discards what has arrived of the stream, with no hashing or decoding. */
+  /** Discards the frames that have arrived, with no hashing or decoding. */
   skip(): void {
     while (!this.isDone && this.#takeFrame(true));
   }
 
   /**
-   * Takes a well-formed asset, end or error frame, and returns whether one has arrived. An asset
-   * frame over the limit is an error. With `mayDiscard`, that is returned and the frame is discarded.
+   * Takes the next asset, end or error frame, and returns false if it is incomplete. For an asset
+   * frame over the limit it throws, or with `mayDiscard` returns the error and discards the frame.
    */
   #takeFrame(mayDiscard: boolean): boolean | { error: LimitError; checksum: Checksum } {
     if (this.#pace.isYielding) return false;
@@ -179,8 +182,10 @@ export class AssetStreamReader<T> {
   }
 
   /**
-   * The checksum in the next frame, which is over the limit, if that is an asset frame. A fatal error
-   * must not wait on a silent peer, so unless `mustWait`, this waits for one round of the event loop.
+   * Reads the checksum from the header of a frame that is over the limit, so that the error can
+   * name it. Returns `undefined` if there is none. Without `mustWait`, it gives up on an incomplete
+   * header after one round of the event loop, because a fatal error must not wait for a silent
+   * peer.
    */
   #oversizedChecksum(mustWait: boolean): Checksum | "pending" | undefined {
     const scanner = this.#scanner;

@@ -13,7 +13,7 @@ import { FRAME_WORK } from "../pacing.ts";
 import type { AssetInput, Checksum } from "../types.ts";
 import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 
-/** Written assets leave only when the event loop runs, so the writer yields at least this often. */
+/** Written assets are sent only when the event loop runs, so the writer yields at least this often. */
 const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
@@ -25,8 +25,8 @@ interface QueuedAsset {
 }
 
 /**
- * Writes one asset stream. Concurrent calls are queued, and an asset is encoded only when it reaches
- * the front, so only one is held as bytes at a time.
+ * Writes one asset stream. Concurrent calls are queued, and an asset is encoded only when it
+ * reaches the front, so only one is held as bytes at a time.
  */
 export class AssetStreamWriter {
   #catalog: Catalog;
@@ -40,9 +40,12 @@ export class AssetStreamWriter {
   #first: QueuedAsset | undefined;
   #last: QueuedAsset | undefined;
   #count = 0;
-  #stop = new FailureLatch();
+  #stopped = new FailureLatch();
 
-  /** Begins a stream on `frames`. `onChecksum` gets each checksum before it is written, and may throw. */
+  /**
+   * Begins a stream on `frames`. `onChecksum` gets each checksum before it is written, and may
+   * throw.
+   */
   constructor(
     catalog: Catalog,
     frames: FrameWriter,
@@ -52,7 +55,7 @@ export class AssetStreamWriter {
     this.#frames = frames;
     this.#encoder = new BodyEncoder(catalog);
     this.#onChecksum = onChecksum;
-    // If the output has failed, so will whatever is written next.
+    // If the output has failed, the next write reports that.
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
 
@@ -63,8 +66,8 @@ export class AssetStreamWriter {
       queued.resolve = resolve;
       queued.reject = reject;
     });
-    if (this.#stop.hasFailed) {
-      drop(queued, this.#stop.reason);
+    if (this.#stopped.hasFailed) {
+      rejectSilently(queued, this.#stopped.reason);
     } else if (this.#last) {
       this.#last = this.#last.next = queued;
     } else {
@@ -77,7 +80,7 @@ export class AssetStreamWriter {
   /** Ends the stream after the assets that are queued, unless it is stopped first. */
   async end(): Promise<void> {
     while (this.#last) await this.#last.done.catch(ignore);
-    if (this.#stop.hasFailed) return;
+    if (this.#stopped.hasFailed) return;
     this.stop(new TypeError("Cannot send an asset after the search has returned: await each call"));
     const body = Uint8Array.of(END, 0, 0, 0, 0);
     writePrefix("u32le", this.#count, body, 1);
@@ -86,15 +89,15 @@ export class AssetStreamWriter {
 
   /** Ends the stream with an error frame, unless it has ended. Queued calls reject with `reason`. */
   async fail(code: number, message: string, reason: unknown): Promise<void> {
-    if (this.#stop.hasFailed) return;
+    if (this.#stopped.hasFailed) return;
     this.stop(reason);
     await this.#frames.write(errorBody(code, message));
   }
 
   /** Writes no more. Queued and later calls reject with `reason`. */
   stop(reason: unknown): void {
-    this.#stop.fail(reason);
-    for (let queued = this.#first; queued; queued = queued.next) drop(queued, reason);
+    this.#stopped.fail(reason);
+    for (let queued = this.#first; queued; queued = queued.next) rejectSilently(queued, reason);
     this.#first = this.#last = undefined;
   }
 
@@ -103,7 +106,7 @@ export class AssetStreamWriter {
       try {
         const pause = this.#yieldIfDue();
         if (pause) await pause;
-        if (this.#stop.hasFailed) return;
+        if (this.#stopped.hasFailed) return;
         const body = this.#encoder.encode(queued.asset);
         this.#work = body.length;
         const claimed = queued.asset.checksum;
@@ -112,7 +115,7 @@ export class AssetStreamWriter {
           ? this.#catalog.hash(body.subarray(CONTENT_START))
           : claimed;
         const checksum = typeof hashed === "string" ? hashed : await hashed;
-        if (this.#stop.hasFailed) return;
+        if (this.#stopped.hasFailed) return;
         if (claimed !== undefined && claimed !== checksum) {
           throw mislabelledAsset(claimed, checksum);
         }
@@ -124,15 +127,15 @@ export class AssetStreamWriter {
       } catch (error) {
         queued.reject(error);
       }
-      if (this.#stop.hasFailed) return;
+      if (this.#stopped.hasFailed) return;
       this.#first = queued.next;
     }
     this.#last = undefined;
   }
 
   /**
-   * Called before each asset, so that refused assets count too. `Pace` counts only bytes, and a search
-   * may compute for a long time to find a few bytes, so this also reads the clock.
+   * Called before each asset, so that refused assets count too. `Pace` counts only bytes, and a
+   * search may compute for a long time to find a few bytes, so this also reads the clock.
    */
   #yieldIfDue(): Promise<void> | undefined {
     const isOverdue = Date.now() - this.#lastYieldAt >= MAX_HOLD_MILLISECONDS;
@@ -143,7 +146,7 @@ export class AssetStreamWriter {
 }
 
 // A client that goes away must not crash a server whose search did not await its calls.
-function drop(queued: QueuedAsset, reason: unknown): void {
+function rejectSilently(queued: QueuedAsset, reason: unknown): void {
   queued.done.catch(ignore);
   queued.reject(reason);
 }

@@ -5,7 +5,7 @@
 import { MAX_CHUNK_SIZE } from "./list.ts";
 
 const MIN_CHUNK_SIZE = 131072;
-/** Each step shifts the hash left by one bit, so it depends only on this many last bytes. */
+/** Each step shifts the hash left by one bit, so it depends only on this many recent bytes. */
 const WINDOW_SIZE = 32;
 /** A chunk may end where the top 17 bits of the hash are 0, which is once in 128 KiB. */
 const BOUNDARY_MASK = ~0x7fff;
@@ -20,11 +20,14 @@ const GEAR = /* @__PURE__ */ Int32Array.from({ length: 256 }, (_, byte) => {
 
 /** Finds where chunks end, in input that may be split anywhere. */
 export class Chunker {
-  /** The bytes of the current chunk so far. */
+  /** The size of the current chunk so far. */
   #size = 0;
   #hash = 0;
 
-  /** Reads `bytes`. Returns how many of them complete the current chunk, or 0 if it goes on. */
+  /**
+   * Reads `bytes`. Returns how many of them complete the current chunk, or 0 if it does not end
+   * here.
+   */
   scan(bytes: Uint8Array): number {
     const size = this.#size;
     const end = Math.min(bytes.length, MAX_CHUNK_SIZE - size);

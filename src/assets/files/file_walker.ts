@@ -13,7 +13,7 @@ export interface ChunkRange extends ListEntry {
 
 type LoadList = (checksum: Checksum) => Promise<List>;
 
-/** Gives the chunks that a range of a file touches, in order. It loads only the lists above them. */
+/** Iterates over the chunks that overlap a range of a file. It loads only the lists above them. */
 export class FileWalker {
   /** The number of the file's bytes that are in the range. */
   readonly size: number;
@@ -25,16 +25,7 @@ export class FileWalker {
   /** Where that next entry begins in the file. */
   #offset = 0;
 
-  /** Loads the top list. A range that goes past the file's end is cut short. */
-  static async open(
-    file: Checksum,
-    start: number,
-    end: number,
-    load: LoadList,
-  ): Promise<FileWalker> {
-    return new FileWalker(await load(file), start, end, load);
-  }
-
+  /** `top` is the file's top list. A range that goes past the file's end is cut short. */
   constructor(top: List, start: number, end: number, load: LoadList) {
     this.#end = Math.min(end, listSize(top));
     this.#start = Math.min(start, this.#end);
@@ -65,7 +56,9 @@ export class FileWalker {
 
   async #enter({ checksum, size }: ListEntry, level: number): Promise<void> {
     const list = await this.#load(checksum);
-    if (list.level !== level) throw badPart(checksum, `has level ${list.level}, expected ${level}`);
+    if (list.level !== level) {
+      throw malformedFile(checksum, `has level ${list.level}, expected ${level}`);
+    }
     checkStatedSize(checksum, listSize(list), size);
     this.#path.push({ list, next: 0 });
   }
@@ -77,7 +70,7 @@ export function readList(checksum: Checksum, content: Content): List {
   try {
     return decodeList(payloadOf(content));
   } catch (error) {
-    throw badPart(checksum, `is not a valid list. ${(error as Error).message}`);
+    throw malformedFile(checksum, `is not a valid list. ${(error as Error).message}`);
   }
 }
 
@@ -89,19 +82,19 @@ export function readChunk(checksum: Checksum, content: Content, size: number): U
   return bytes;
 }
 
-/** Refuses a chunk or a list whose size is not the one that the list above it states. */
+/** Throws if the size of a chunk or a list differs from what its parent list states. */
 export function checkStatedSize(checksum: Checksum, actual: number, stated: number): void {
   if (actual !== stated) {
-    throw badPart(checksum, `has ${actual} bytes, but its list says ${stated}`);
+    throw malformedFile(checksum, `has ${actual} bytes, but its list says ${stated}`);
   }
 }
 
 function checkKind(checksum: Checksum, content: Content, kind: string): void {
   if (hasKind(content, kind)) return;
-  throw badPart(checksum, `is of kind ${describe(kindNameOf(content))}, expected "${kind}"`);
+  throw malformedFile(checksum, `is of kind ${describe(kindNameOf(content))}, expected "${kind}"`);
 }
 
-function badPart(checksum: Checksum, problem: string): AssetError {
+function malformedFile(checksum: Checksum, problem: string): AssetError {
   return new AssetError(`Cannot read the file: the asset ${checksum} ${problem}`, {
     code: "malformed",
     checksum,

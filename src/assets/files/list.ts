@@ -19,7 +19,7 @@ export const MAX_ENTRIES = 1024;
 const MAX_LEVEL = 7;
 const LIST_ENTRY_SIZE = 40;
 
-/** A chunk or a list, and the number of the file's bytes that it stands for. */
+/** A chunk or a list, and the number of the file's bytes that it covers. */
 export interface ListEntry {
   checksum: Checksum;
   size: number;
@@ -31,7 +31,7 @@ export interface List {
   entries: ListEntry[];
 }
 
-/** The number of the file's bytes that `list` stands for. */
+/** The number of the file's bytes that `list` covers. */
 export function listSize(list: List): number {
   return list.entries.reduce((sum, entry) => sum + entry.size, 0);
 }
@@ -73,7 +73,8 @@ export const listKind: AssetKind<List> = {
   decode: decodeList,
 };
 
-// The depth is bounded and no entry is empty, so a crafted file can't keep a reader busy for nothing.
+// The depth is bounded and no entry is empty, so a crafted file can't make a reader loop without
+// output.
 function checkList(list: List): void {
   const { level, entries } = list;
   checkRange("A list's level", level, 0, MAX_LEVEL);

@@ -4,15 +4,15 @@ import { type List, type ListEntry, listSize, MAX_ENTRIES } from "./list.ts";
 const MIN_ENTRIES = 64;
 
 /**
- * Builds the tree of lists over a file's chunks, holding one open list for each level. Lists are cut
- * by content too, so an insertion changes only the lists above it.
+ * Builds the tree of lists over a file's chunks, holding one open list for each level. Lists are
+ * cut by content too, so an insertion changes only the lists above it.
  */
 export class ListBuilder {
   #store: (list: List) => Promise<Checksum>;
   /** For each level, the entries of the list that is being filled. */
   #open: ListEntry[][] = [[]];
 
-  /** `store` gets each list after all of its parts, and gives its checksum. */
+  /** `store` is called with each list, after its child lists, and returns the list's checksum. */
   constructor(store: (list: List) => Promise<Checksum>) {
     this.#store = store;
   }
@@ -22,7 +22,7 @@ export class ListBuilder {
     return this.#add(0, chunk);
   }
 
-  /** Stores the lists that are still open, and gives the checksum of the top one. */
+  /** Stores the lists that are still open, and returns the checksum of the top one. */
   async finish(): Promise<Checksum> {
     for (let level = 0;; level++) {
       const entries = this.#open[level]!;

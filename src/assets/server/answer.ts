@@ -19,7 +19,10 @@ export const SEARCH_FAILED_REPLY: ErrorReply = {
 };
 
 export interface Answer {
-  /** Resolves once the last frame is written, or can't be. It never waits for work that was stopped. */
+  /**
+   * Resolves once the last frame is written or the output has failed. It does not wait for aborted
+   * work.
+   */
   readonly finished: Promise<void>;
   /** Aborts the work, and tells the client that the answer was cancelled. */
   cancel(): void;
@@ -35,7 +38,7 @@ export class SearchAnswer implements Answer {
   #writer: AssetStreamWriter;
   #isComplete = false;
 
-  /** Begins the search. The owner of `frames` must call `stop` if that fails. */
+  /** Begins the search. If `frames` fails, its owner must call `stop`. */
   constructor(
     settings: ServerSettings,
     find: FindAssets,

@@ -11,8 +11,8 @@ import { serveHttp } from "./serve_http.ts";
 import type { ServerSettings } from "./settings.ts";
 
 /**
- * Serves assets from a store or from a search of your own, over HTTP or any connection. It sends each
- * asset the moment that it is found, and keeps no state between requests.
+ * Serves assets from a store or from a search of your own, over HTTP or any connection. It sends
+ * each asset as soon as it is found, and keeps no state between requests.
  *
  * @example
  * ```ts
@@ -40,7 +40,10 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     options: {
       /** Allows uploads into the store. A function decides for each request. Default: false. */
       accept?: boolean | ((context: FindContext) => boolean | Promise<boolean>);
-      /** Gets the server's own failures, of which a client learns no details. Default: `console.error`. */
+      /**
+       * Called with the server's own failures, whose details are not sent to the client. Default:
+       * `console.error`.
+       */
       onError?: (error: unknown, context: FindContext) => void;
       /** The most checksums in one request. Default: 100,000. */
       maxWanted?: number;

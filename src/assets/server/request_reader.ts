@@ -39,7 +39,7 @@ const WANT_WORK = 8;
 export interface AssetRequest {
   type: "get" | "missing" | "put" | "recall";
   wanted: Set<Checksum>;
-  /** It has a `scope` only if the client sent one. */
+  /** Has a `scope` only if the client sent one. */
   context: { scope?: string };
   /** For "recall": how many requests back the one to cancel is. */
   distance: number;
@@ -49,7 +49,7 @@ export interface AssetRequest {
 export class RequestInput {
   readonly scanner: FrameScanner;
   #settings: ServerSettings;
-  /** The scanner reads these for each frame. */
+  /** The scanner reads these again for each frame, so changing them changes its limit. */
   #rules: ScanRules;
 
   constructor(source: ByteSource, settings: ServerSettings) {
@@ -64,7 +64,7 @@ export class RequestInput {
     return new RequestReader(this.scanner, this.#settings.maxWanted);
   }
 
-  /** Sets the limit for the rest of a `put`. */
+  /** Sets the limit on frames for the assets of a `put`. */
   expectAssets(): void {
     Object.assign(this.#rules, assetFrameLimit(this.#settings.catalog));
   }
@@ -81,14 +81,14 @@ function requestFrameLimit(maxWanted: number): Pick<ScanRules, "limit" | "refuse
 export class RequestReader {
   /** What has been read so far. */
   readonly request: AssetRequest = { type: "get", wanted: new Set(), context: {}, distance: 0 };
-  /** After an error: whether it is still known where frames begin. */
+  /** After an error: whether the frame boundaries are still known. */
   isFramingIntact = true;
   #scanner: FrameScanner;
   #maxWanted: number;
   #hasHello = false;
   #wantFrames = 0;
   /** How many checksums have arrived, repeats included. */
-  #checksums = 0;
+  #checksumCount = 0;
   /** How many bytes at the end of the current want frame are still to be read. */
   #unread = 0;
   #pace = new PollPace(() => this.#scanner.onReady());
@@ -98,7 +98,7 @@ export class RequestReader {
     this.#maxWanted = maxWanted;
   }
 
-  /** The request, once all of it has arrived. For a `put`, that is all before its assets. */
+  /** The request, once all of it has arrived. A `put` is returned before its assets are read. */
   poll(): AssetRequest | undefined {
     while (!this.#pace.isYielding) {
       if (this.#unread > 0) this.#readSomeChecksums();
@@ -122,8 +122,9 @@ export class RequestReader {
     const scanner = this.#scanner;
     const { request } = this;
     const type = frameType(scanner);
-    const isBeforeType = request.type === "get" && this.#wantFrames === 0;
-    const isFirst = isBeforeType && request.context.scope === undefined;
+    // A request is a "get" unless a frame before its first want frame says otherwise.
+    const mayChangeType = request.type === "get" && this.#wantFrames === 0;
+    const isFirst = mayChangeType && request.context.scope === undefined;
     const size = scanner.end - scanner.start;
     this.#pace.spend(FRAME_WORK);
     if (type === END) {
@@ -132,7 +133,7 @@ export class RequestReader {
       this.#beginWant();
     } else if (type === SCOPE && isFirst) {
       this.#readScope();
-    } else if ((type === QUERY || type === UPLOAD) && isBeforeType && size === 1) {
+    } else if ((type === QUERY || type === UPLOAD) && mayChangeType && size === 1) {
       request.type = type === QUERY ? "missing" : "put";
     } else if (type === RECALL && isFirst) {
       request.distance = frameNumber(scanner, "a recall frame");
@@ -158,8 +159,8 @@ export class RequestReader {
   #beginWant(): void {
     const count = wantCount(this.#scanner);
     this.#wantFrames++;
-    this.#checksums += count;
-    if (this.#checksums > this.#maxWanted) {
+    this.#checksumCount += count;
+    if (this.#checksumCount > this.#maxWanted) {
       throw tooLarge("The request's number of checksums", "maxWanted", this.#maxWanted);
     }
     this.#unread = count * CHECKSUM_SIZE;

@@ -1,6 +1,7 @@
 /**
- * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it reads
- * a bounded number of later ones into a queue, so that it sees a cancel that comes behind them.
+ * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it
+ * reads a bounded number of later ones into a queue, so that it sees a cancel that comes behind
+ * them.
  */
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
@@ -48,21 +49,28 @@ export class ServedConnection {
   #input: RequestInput;
   #scanner: FrameScanner;
   #unlisten: () => void = ignore;
-  /** Yields during a long run of small requests. A large request or answer yields by itself. */
+  /** Yields to the event loop between small requests. A large request or answer has its own pace. */
   #pace = new PollPace(() => this.#advance());
   /**
-   * Where the input stands: between requests, in a request (its reader), in the assets of a `put` (the
-   * controller that aborts it), in the rest of a refused request, or at the end. Input also counts as
-   * ended once the frames' boundaries are lost.
+   * What is being read:
+   * - "between": nothing, until the next request begins.
+   * - A `RequestReader`: a request.
+   * - An `AbortController`: the assets of a `put`, which that controller aborts.
+   * - "skipping": the rest of a refused request.
+   * - "ended": nothing more, because the input has ended or the frame boundaries are lost.
    */
   #reading: "between" | RequestReader | AbortController | "skipping" | "ended" = "between";
+  /** Where the current request begins in the input. */
   #requestOffset = 0;
   #queue: QueuedAnswer[] = [];
   /** The total cost of the queued answers that have not begun. */
   #queuedCost = 0;
   /** The first answer in the queue, once it has begun. */
   #answer: Answer | undefined;
-  /** The client has cancelled, or left with every request answered: if the output fails now, nothing is lost. */
+  /**
+   * Whether the client's last message was a cancel, or it left with every request answered. A
+   * failure of the connection is then a normal end, and is not reported.
+   */
   #isClientDone = false;
   #state: "open" | "closing" | "closed" = "open";
 
@@ -81,7 +89,7 @@ export class ServedConnection {
     this.closed.catch(ignore);
     if (signal?.aborted) this.#fail(signal.reason);
     else this.#unlisten = onAbort(signal, (reason) => this.#fail(reason));
-    channelOf(this.#output).onStop((reason) => this.#endAfterFailure(reason));
+    channelOf(this.#output).onStop((reason) => this.#onTransportFailure(reason));
     this.#advance();
   }
 
@@ -92,7 +100,7 @@ export class ServedConnection {
         (this.#stepOutput() || this.#stepInput())
       );
     } catch (error) {
-      this.#endAfterFailure(error);
+      this.#onTransportFailure(error);
     }
   }
 
@@ -105,7 +113,7 @@ export class ServedConnection {
       this.#state = "closing";
       this.#output.close().then(
         () => this.#end(undefined),
-        (error) => this.#endAfterFailure(error),
+        (error) => this.#onTransportFailure(error),
       );
       return true;
     }
@@ -128,7 +136,7 @@ export class ServedConnection {
     if (typeof reading === "object") return this.#readRequest(reading);
 
     const scanner = this.#scanner;
-    const isCancel = this.#comesNext(CANCEL_FRAME, CANCEL_FRAME.length);
+    const isCancel = this.#nextBytesAre(CANCEL_FRAME, CANCEL_FRAME.length);
     if (isCancel === undefined) return false;
     if (isCancel) {
       this.#cancel(1);
@@ -141,7 +149,7 @@ export class ServedConnection {
       return true;
     }
     if (reading === "skipping") {
-      const isHello = this.#comesNext(HELLO_FRAME, HELLO_FRAME.length - 1);
+      const isHello = this.#nextBytesAre(HELLO_FRAME, HELLO_FRAME.length - 1);
       if (isHello === undefined) return false;
       if (!isHello) return this.#skipFrame();
     }
@@ -184,7 +192,7 @@ export class ServedConnection {
         )
       );
     } else if (type === "put") {
-      this.#receiveUpload(request).catch((error) => this.#endAfterFailure(error));
+      this.#receiveUpload(request).catch((error) => this.#onTransportFailure(error));
     } else {
       this.#cancel(request.distance);
       this.#enqueueReply(new MessageBuilder().end());
@@ -192,7 +200,10 @@ export class ServedConnection {
     return true;
   }
 
-  /** Stores the assets as they arrive, even if earlier answers are still queued. Only the reply waits. */
+  /**
+   * Stores the assets as they arrive, even if earlier answers are still queued. Only the reply
+   * waits.
+   */
   async #receiveUpload({ context }: AssetRequest): Promise<void> {
     const { signal } = this.#reading = new AbortController();
     const upload = new IncomingUpload(this.#settings, this.#input);
@@ -225,8 +236,11 @@ export class ServedConnection {
     if (queued === this.#queue[0]) this.#answer?.cancel();
   }
 
-  /** Whether the input goes on with `count` bytes of `frame`, or `undefined` if it is too soon to say. */
-  #comesNext(frame: readonly number[], count: number): boolean | undefined {
+  /**
+   * Whether the next input is the first `count` bytes of `frame`. `undefined` if too few have
+   * arrived.
+   */
+  #nextBytesAre(frame: readonly number[], count: number): boolean | undefined {
     for (let index = 0; index < count; index++) {
       const byte = this.#scanner.peek(index);
       if (byte !== frame[index]) return byte < 0 && !this.#scanner.isEnded ? undefined : false;
@@ -248,7 +262,7 @@ export class ServedConnection {
   }
 
   /** The input or the output has failed. No `reason` means that the client stopped reading. */
-  #endAfterFailure(reason: unknown): void {
+  #onTransportFailure(reason: unknown): void {
     if (reason === undefined || this.#isClientDone) this.#end(reason);
     else this.#fail(reason);
   }

@@ -34,8 +34,9 @@ const STATUSES: Record<number, number> = {
 };
 
 /**
- * Answers one HTTP request. A client that leaves shows as a cancelled body. `request.signal` is not
- * used: Deno prints a warning in any server that touches it, and aborts it on success too.
+ * Answers one HTTP request. If the client leaves, the runtime cancels the response's body.
+ * `request.signal` is not used: Deno prints a warning in any server that touches it, and aborts it
+ * on success too.
  */
 export async function serveHttp(settings: ServerSettings, request: Request): Promise<Response> {
   if (request.method !== "POST") {

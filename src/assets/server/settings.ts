@@ -2,7 +2,7 @@ import type { Catalog } from "../codec/catalog.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { FindAssets, FindContext } from "../types.ts";
 
-/** A server's arguments, after they were checked. */
+/** A server's validated arguments. */
 export interface ServerSettings {
   catalog: Catalog;
   maxWanted: number;

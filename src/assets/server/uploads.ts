@@ -18,7 +18,7 @@ export interface ErrorReply {
   message: string;
 }
 
-/** A whole answer, or why the request failed. */
+/** An answer with no assets: its bytes, or the error to send. */
 export type Reply = Uint8Array<ArrayBuffer> | ErrorReply;
 
 const NOT_ACCEPTED: ErrorReply = {
@@ -37,7 +37,7 @@ export function encodeReply(reply: Reply): Uint8Array<ArrayBuffer> {
   return "code" in reply ? new MessageBuilder().fail(reply.code, reply.message) : reply;
 }
 
-/** Says which of `checksums` the store lacks. It never rejects. */
+/** Replies with those of `checksums` that the store lacks. It never rejects. */
 export async function answerMissing(
   settings: ServerSettings,
   checksums: ReadonlySet<Checksum>,
@@ -68,14 +68,15 @@ export class IncomingUpload {
     }, true);
   }
 
-  /** Whether it is still known where frames begin. */
+  /** After an error: whether the frame boundaries are still known. */
   get isFramingIntact(): boolean {
     return this.#reader.isFramingIntact;
   }
 
   /**
-   * Reads the upload and returns the reply. This replaces the scanner's `onReady`, and after an error
-   * it stops before the end frame. Assets that arrived before the error stay stored. It rejects only if the input fails or the context's signal aborts.
+   * Reads the upload and returns the reply. After a bad asset it stops reading, and the earlier
+   * assets stay stored. It rejects only if the input fails or the context's signal aborts. It
+   * replaces the scanner's `onReady`, so the caller must set that again.
    */
   async receive(context: FindContext): Promise<Reply> {
     const settings = this.#settings;
@@ -89,13 +90,14 @@ export class IncomingUpload {
     if (!store) return NOT_ACCEPTED;
 
     this.#input.expectAssets();
-    // No signal: complete assets are kept even if the client is cut off, so that the upload can resume.
+    // No signal: complete assets are kept even if the client is cut off, so that the upload can
+    // resume.
     const writer = new StoreWriter(store);
     let reply: Reply = new MessageBuilder().end();
     try {
       while (!writer.failure.hasFailed && !this.#reader.isDone) {
         await this.#fill(writer, signal);
-        while (writer.isFull) await writer.progress();
+        while (writer.isFull) await writer.waitForWrite();
       }
     } catch (error) {
       if (!isAssetFailure(error)) throw error;
@@ -127,7 +129,7 @@ export class IncomingUpload {
   }
 }
 
-/** The client learns that the server failed, but never why. */
+/** Reports `error` to `onError`, and returns a reply that does not reveal it. */
 function serverFailed(settings: ServerSettings, error: unknown, context: FindContext): ErrorReply {
   if (!context.signal.aborted) settings.report(error, context);
   return { code: SOURCE_FAILED, message: "The server failed to handle the upload" };

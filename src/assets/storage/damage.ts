@@ -1,13 +1,13 @@
 import type { Checksum } from "../types.ts";
 
-/** Beyond this many, the oldest record is forgotten. The damage is seen again at the next read. */
-const MAX_RECORDS = 100_000;
+/** Beyond this many checksums, the oldest is forgotten. Its next read finds the damage again. */
+const MAX_CHECKSUMS = 100_000;
 
 const records = /* @__PURE__ */ new WeakMap<object, DamageRecord>();
 
 /**
- * The assets that were found damaged in one store or on one server. They count as missing, so the next
- * `put` sends them again, which repairs them.
+ * The assets that were found damaged in one store or on one server. They count as missing, so the
+ * next `put` sends them again, which repairs them.
  */
 export class DamageRecord {
   #checksums = new Set<Checksum>();
@@ -24,7 +24,7 @@ export class DamageRecord {
 
   add(checksum: Checksum): void {
     const checksums = this.#checksums.add(checksum);
-    if (checksums.size > MAX_RECORDS) checksums.delete(checksums.values().next().value!);
+    if (checksums.size > MAX_CHECKSUMS) checksums.delete(checksums.values().next().value!);
   }
 
   delete(checksum: Checksum): void {

@@ -24,7 +24,8 @@ export async function findMissing(
       const index = next++;
       const checksum = checksums[index]!;
       if (!damage.has(checksum) && await store.has(checksum, { signal })) isPresent[index] = 1;
-      // All the loops wait for the same pause: one that ran on would keep the event loop blocked.
+      // All the loops wait for the same pause: a loop that continued would keep the event loop
+      // blocked.
       await (pause = pace.spend(FRAME_WORK) ?? pause);
     }
   }

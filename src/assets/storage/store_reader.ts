@@ -13,7 +13,7 @@ import { DamageRecord } from "./damage.ts";
 const MAX_CONCURRENT_READS = 16;
 /** An asset's size is unknown until it is read, so the first reads are few. */
 const FIRST_CONCURRENT_READS = 4;
-/** About how many bytes are read ahead, going by the sizes of recent assets. */
+/** About how many bytes are read ahead, estimated from the sizes of recent assets. */
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
 
 /** An asset that is in the store, but is damaged or too large. */
@@ -130,7 +130,8 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   }
 }
 
-// The `slice` of a Node `Buffer` does not copy, and shared memory could change after it is verified.
+// The `slice` of a Node `Buffer` does not copy, and shared memory could change after it is
+// verified.
 function toContent(bytes: Uint8Array): Content {
   const { buffer, byteOffset, length } = bytes;
   return buffer instanceof ArrayBuffer

@@ -10,8 +10,8 @@ const MAX_CONCURRENT_WRITES = 16;
 const MAX_PENDING_SIZE = 4 * 1024 * 1024;
 
 /**
- * Puts verified assets in a store, several at a time. A file's list is stored only after every asset
- * that was added before it, so a stored list never lacks its chunks.
+ * Puts verified assets in a store, several at a time. A file's list is stored only after every
+ * asset that was added before it, so a stored list never lacks its chunks.
  */
 export class StoreWriter {
   /** The first failure of the store. No write begins after it. */
@@ -59,14 +59,14 @@ export class StoreWriter {
     });
   }
 
-  /** Resolves when one more write has settled. The writer must not be idle. */
-  progress(): Promise<void> {
+  /** Resolves when the next write has settled. The writer must not be idle. */
+  waitForWrite(): Promise<void> {
     return new Promise((resolve) => this.#waiters.push(resolve));
   }
 
   /** Waits until every write has settled. */
   async drain(): Promise<void> {
-    while (!this.isIdle) await this.progress();
+    while (!this.isIdle) await this.waitForWrite();
   }
 
   async #write({ checksum, content }: EncodedAsset): Promise<void> {

@@ -3,19 +3,19 @@ import { limitOption } from "../../bytes/arguments.ts";
 import { LimitError } from "../../bytes/limit_error.ts";
 import { checkChecksum } from "../checksum.ts";
 import type { Checksum } from "../types.ts";
-import { MAX_KIND_SIZE } from "../wire.ts";
+import { DEFAULT_MAX_ASSET_SIZE, MAX_KIND_SIZE } from "../wire.ts";
 
 /**
- * Keeps bytes under their checksums. A store knows no kinds and verifies nothing: the client or server
- * that reads from it does. `bytes` is what the checksum covers: the kind's length, the kind and the
- * payload. A store of your own may ignore `options`.
+ * Keeps bytes under their checksums. A store knows no kinds and verifies nothing: the client or
+ * server that reads from it does. `bytes` is what the checksum covers: the kind's length, the kind
+ * and the payload. A store of your own may ignore `options`.
  */
 export interface AssetStore {
   /** Whether something is stored under `checksum`. */
   has(checksum: Checksum, options?: StoreOptions): Promise<boolean>;
   /** What is stored under `checksum`, if anything. The caller owns the result. */
   get(checksum: Checksum, options?: StoreOptions): Promise<Uint8Array | undefined>;
-  /** Stores `bytes`, in place of whatever was there. `bytes` is *borrowed* until the call settles. */
+  /** Stores `bytes`, replacing whatever was there. `bytes` is *borrowed* until the call settles. */
   put(checksum: Checksum, bytes: Uint8Array, options?: StoreOptions): Promise<void>;
 }
 
@@ -32,13 +32,12 @@ export interface StoreOptions {
 
 /** A store that can also list and delete its assets. */
 export interface ListableStore extends AssetStore {
-  /** The checksums of all assets, in no order. Those put or deleted meanwhile may be left out. */
+  /** The checksums of all assets, in no order. Assets put or deleted meanwhile may be left out. */
   keys(): AsyncIterableIterator<Checksum>;
   /** Deletes an asset, and resolves to whether it was there. */
   delete(checksum: Checksum): Promise<boolean>;
 }
 
-const DEFAULT_MAX_ASSET_SIZE = 67108864;
 const OPTION_NAMES = ["signal", "maxAssetSize"];
 
 /** Checks the arguments that all methods of a store share. Call it before any I/O. */

@@ -9,17 +9,17 @@ interface Waiter {
 
 /** Runs a limited number of calls at once. The others wait, first in, first out. */
 export class CallLimiter {
-  #free: number;
+  #freeSlots: number;
   #first: Waiter | undefined;
   #last: Waiter | undefined;
 
   constructor(limit: number) {
-    this.#free = limit;
+    this.#freeSlots = limit;
   }
 
-  /** Runs `call` once fewer than the limit are running. `signal` ends the wait, but not a call that has started. */
+  /** Runs `call` when a slot is free. `signal` ends the wait, but not a call that has started. */
   async run<T>(signal: AbortSignal | undefined, call: () => Promise<T>): Promise<T> {
-    if (this.#free > 0) this.#free--;
+    if (this.#freeSlots > 0) this.#freeSlots--;
     else await this.#wait(signal);
     try {
       signal?.throwIfAborted();
@@ -54,7 +54,7 @@ export class CallLimiter {
       if (!next) this.#last = undefined;
       if (start) return start();
     }
-    this.#free++;
+    this.#freeSlots++;
   }
 }
 

@@ -35,7 +35,7 @@ export function directoryStore(path: string | URL): ListableStore {
   let writerId: string | undefined;
   let putCount = 0;
 
-  // No asset is empty. An empty file is what a power cut may leave, and counts as missing.
+  // No asset is empty. A power cut may leave an empty file, which counts as missing.
   return {
     async has(checksum, options) {
       checkCall(checksum, options);

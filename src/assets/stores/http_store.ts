@@ -2,6 +2,7 @@ import { checkBytes, describe } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import { detach, ignore, interruptible, onAbort } from "../../bytes/settle.ts";
 import { AssetError } from "../asset_error.ts";
+import { callbackOption } from "../options.ts";
 import type { Checksum } from "../types.ts";
 import {
   type AssetStore,
@@ -17,8 +18,8 @@ const MAX_REQUESTS = 64;
 const MAX_FIRST_CAPACITY = 2 * 1024 * 1024;
 
 /**
- * Makes a store that uses `GET`, `HEAD` and `PUT` on the names `ab/cdef…` below `url`. That can be a
- * `directoryStore` behind a static file server, or an S3 bucket if `fetch` signs its requests.
+ * Makes a store that uses `GET`, `HEAD` and `PUT` on the names `ab/cdef…` below `url`. That can be
+ * a `directoryStore` behind a static file server, or an S3 bucket if `fetch` signs its requests.
  * `headers` are sent with every request.
  *
  * @example
@@ -37,17 +38,14 @@ export function httpStore(
   } = {},
 ): AssetStore {
   checkOptions(options, ["fetch", "headers"]);
-  const { fetch: send = (url, init) => fetch(url, init) } = options;
-  if (typeof send !== "function") {
-    throw new TypeError(`fetch must be a function, got ${describe(send)}`);
-  }
+  const send = callbackOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
   const { folder, query } = splitUrl(url);
   const headers = new Headers(options.headers);
   const putHeaders = new Headers(headers);
   if (!headers.has("content-type")) putHeaders.set("content-type", "application/octet-stream");
   const limiter = new CallLimiter(MAX_REQUESTS);
 
-  /** Makes one request, and releases whatever part of the response `read` has left. */
+  /** Makes one request, and passes the response to `read`. A body that is not read is cancelled. */
   function request<T>(
     checksum: Checksum,
     init: RequestInit,
@@ -86,8 +84,8 @@ export function httpStore(
     async has(checksum, options) {
       checkCall(checksum, options);
       return await request(checksum, { method: "HEAD" }, options?.signal, (response) => {
-        // A sign-in page or a site's fallback page has status 200 too. If that counted as the asset,
-        // an upload would be skipped and still succeed.
+        // A sign-in page or a site's fallback page has status 200 too. If that counted as the
+        // asset, an upload would be skipped and still succeed.
         const isPage = /^text\/html\b/i.test(response.headers.get("content-type") ?? "");
         return isFound(response, "HEAD", checksum) && !isPage;
       });

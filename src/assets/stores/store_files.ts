@@ -1,4 +1,4 @@
-/** The few file operations that a directory store is made of. Each holds at most one descriptor. */
+/** The file operations of a directory store. Each holds at most one descriptor. */
 import { nodeFs } from "../../bytes/runtime.ts";
 import { ignore } from "../../bytes/settle.ts";
 
@@ -36,7 +36,7 @@ function fs(): Fs {
   return loaded ??= nodeFs<Fs>("directoryStore");
 }
 
-function call<T>(start: (done: Callback<T>) => void): Promise<T> {
+function promisify<T>(start: (done: Callback<T>) => void): Promise<T> {
   return new Promise((resolve, reject) =>
     start((error, result) => error ? reject(error) : resolve(result))
   );
@@ -49,7 +49,7 @@ function ignoreMissing(error: unknown): undefined {
 
 /** The size and age of the regular file at `path`, if there is one. */
 export async function statFile(path: string): Promise<Stats | undefined> {
-  const stats = await call<Stats>((done) => fs().stat(path, done)).catch(ignoreMissing);
+  const stats = await promisify<Stats>((done) => fs().stat(path, done)).catch(ignoreMissing);
   return stats?.isFile() ? stats : undefined;
 }
 
@@ -60,7 +60,7 @@ export async function readFile(
 ): Promise<Uint8Array | undefined> {
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   const { O_RDONLY, O_NONBLOCK = 0 } = fs().constants;
-  const descriptor = await call<number>((done) => fs().open(path, O_RDONLY | O_NONBLOCK, done))
+  const descriptor = await promisify<number>((done) => fs().open(path, O_RDONLY | O_NONBLOCK, done))
     .catch(ignoreMissing);
   if (descriptor === undefined) return undefined;
   try {
@@ -71,7 +71,9 @@ export async function readFile(
     const bytes = new Uint8Array(stats.size);
     for (let at = 0; at < bytes.length;) {
       const size = Math.min(bytes.length - at, MAX_READ_SIZE);
-      const count = await call<number>((done) => fs().read(descriptor, bytes, at, size, at, done));
+      const count = await promisify<number>((done) =>
+        fs().read(descriptor, bytes, at, size, at, done)
+      );
       if (count === 0) return bytes.slice(0, at);
       at += count;
     }
@@ -88,18 +90,18 @@ export async function replaceFile(
   bytes: Uint8Array,
 ): Promise<void> {
   try {
-    await inFolderOf(temporary, () => {
-      return call<void>((done) => fs().writeFile(temporary, bytes, { flag: "wx" }, done));
+    await withFolderOf(temporary, () => {
+      return promisify<void>((done) => fs().writeFile(temporary, bytes, { flag: "wx" }, done));
     });
-    await inFolderOf(path, () => fs().promises.rename(temporary, path));
+    await withFolderOf(path, () => fs().promises.rename(temporary, path));
   } catch (error) {
     await removeFile(temporary).catch(ignore);
     throw error;
   }
 }
 
-/** Runs `step`, and runs it again if the folder of `path` first had to be made. */
-async function inFolderOf(path: string, step: () => Promise<void>): Promise<void> {
+/** Runs `step`. If that fails with ENOENT, creates the folder of `path` and runs `step` again. */
+async function withFolderOf(path: string, step: () => Promise<void>): Promise<void> {
   try {
     await step();
   } catch (error) {
