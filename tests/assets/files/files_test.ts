@@ -1,11 +1,21 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { AssetCodec, AssetServer } from "../../../mod.ts";
+import { AssetClient, AssetCodec, AssetServer } from "../../../mod.ts";
 import { ListBuilder } from "../../../src/assets/files/list_builder.ts";
 import { encodeList } from "../../../src/assets/files/list.ts";
 import { noise, split, toArray, toBytes } from "../../support/bytes.ts";
 import { probeSource, rejection, turn } from "../../support/probes.ts";
 import { HASHERS } from "../hashers.ts";
-import { CHUNK, chunksOf, Contents, drain, join, LIST, listPayload, sum } from "../oracle.ts";
+import {
+  CHUNK,
+  chunksOf,
+  Contents,
+  drain,
+  join,
+  LIST,
+  listPayload,
+  request,
+  sum,
+} from "../oracle.ts";
 import {
   assertBytes,
   codec,
@@ -300,4 +310,22 @@ Deno.test("a file's calls refuse bad arguments before they touch anything", asyn
   );
   assert(!source.stream.locked);
   await assertRejects(() => client.putFile(5), TypeError, "source");
+});
+
+Deno.test("a long file is requested in growing batches over HTTP, up to a limit", async () => {
+  const contents = new Contents();
+  const chunks = Array.from({ length: 60 }, (_, i) => contents.addChunk(FILE.subarray(i, i + 1e6)));
+  const server = serverOf(watchedStore(contents));
+  const counts: number[] = [];
+  const client = new AssetClient(codec, "http://localhost/", {
+    fetch(url, init) {
+      counts.push((init.body.length - request().length) / 32);
+      return server.fetch(new Request(url, init));
+    },
+  });
+  let index = 0;
+  for await (const piece of client.getFile(contents.addList(0, chunks)[0])) {
+    assertBytes(piece, FILE.subarray(index, index++ + 1e6));
+  }
+  assertEquals([index, counts], [60, [1, 4, 4, 7, 13, 13, 13, 6]]);
 });
