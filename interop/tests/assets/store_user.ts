@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import process from "node:process";
-import { directoryStore } from "../../../src/assets/stores/mod.ts";
+import { directoryStore } from "../../../src/assets/stores/directory_store.ts";
 
 const [job, directory, seed = "0"] = process.argv.slice(2);
 const store = directoryStore(directory);

@@ -1,4 +1,4 @@
-import { directoryStore, httpStore, memoryStore } from "../../../src/assets/stores/mod.ts";
+import { directoryStore, httpStore, memoryStore } from "../../../mod.ts";
 import { LISTING_CHECKS, STORE_CHECKS } from "./conformance.ts";
 import { bucket, listen, scratchFolder } from "./fixtures.ts";
 

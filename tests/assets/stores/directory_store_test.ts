@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { directoryStore } from "../../../src/assets/stores/mod.ts";
+import { directoryStore } from "../../../mod.ts";
 import { toArray } from "../../support/bytes.ts";
 import { sample, sha256 } from "./conformance.ts";
 import { scratchFolder } from "./fixtures.ts";

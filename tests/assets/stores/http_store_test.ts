@@ -1,7 +1,6 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { gzipSync } from "node:zlib";
-import { AssetError, LimitError } from "../../../mod.ts";
-import { httpStore } from "../../../src/assets/stores/mod.ts";
+import { AssetError, httpStore, LimitError } from "../../../mod.ts";
 import { split } from "../../support/bytes.ts";
 import { gate, probeSource, rejection, turn } from "../../support/probes.ts";
 import { sample } from "./conformance.ts";
