@@ -1,4 +1,4 @@
-/** Checks of what callers pass in, with errors that say what came and what was wanted. */
+/** Checks arguments. Each error says what was expected and what was received. */
 
 /** Names a value briefly, for an error message. */
 export function describe(value: unknown): string {
@@ -10,7 +10,7 @@ export function describe(value: unknown): string {
   return `an instance of ${value.constructor?.name || "Object"}`;
 }
 
-/** Like `instanceof Uint8Array`, and also true for one from another realm. */
+/** Like `instanceof Uint8Array`, but also true for a `Uint8Array` from another realm. */
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array ||
     (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array");
@@ -36,7 +36,7 @@ export function limitOption(name: string, value: number | undefined, fallback: n
   return value;
 }
 
-/** Reads an option that is one of `choices`, and by default the first. */
+/** Reads an option that must be one of `choices`. The first choice is the default. */
 export function choiceOption<const T>(name: string, value: unknown, choices: readonly T[]): T {
   if (value === undefined) return choices[0]!;
   if (choices.includes(value as T)) return value as T;

@@ -1,4 +1,4 @@
-/** Names for the bytes that matter in JSON and its encodings. This file is AssemblyScript too. */
+/** Names for the bytes that matter in JSON. This file must also be valid AssemblyScript. */
 
 export const BACKSPACE = 0x08;
 export const TAB = 0x09;

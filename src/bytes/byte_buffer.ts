@@ -44,7 +44,7 @@ export class ByteBuffer implements BufferWriter {
     return this.#queue.bytes.slice(0, this.#queue.end);
   }
 
-  /** Forgets the bytes written, and keeps the memory for the next ones. */
+  /** Empties the buffer, and keeps its memory for reuse. */
   reset(): void {
     this.#queue.end = this.#lent = 0;
   }

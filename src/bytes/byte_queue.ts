@@ -9,15 +9,15 @@ const SHRINK_ABOVE = 8 * 1024 * 1024;
 
 const MAX_RECYCLED_SIZE = 1024 * 1024;
 
-/** The storage of a finished queue, kept because allocating costs more than reading a small document. */
+/** A finished queue's storage, for reuse. Allocating costs more than reading a small document. */
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
 /** Storage larger than this may be staggered, to avoid slow copies: see `allocateStaggered`. */
 const STAGGER_ABOVE = 4096;
 
 /**
- * Contiguous bytes that are added at `end` and taken at `start`. Taking never moves them,
- * so a writer may keep a view of the free space while a reader takes bytes.
+ * A contiguous run of bytes, which are added at `end` and consumed at `start`. Consuming never
+ * moves any bytes, so a writer may keep a view of the free space while a reader consumes.
  */
 export class ByteQueue {
   bytes: Uint8Array<ArrayBuffer> = NO_BYTES;
@@ -25,6 +25,7 @@ export class ByteQueue {
   end = 0;
   /** Storage that a reader still has a view of. `reserve` must not overwrite it. */
   pinned: Uint8Array | undefined = undefined;
+  /** The previous storage. If the current storage is pinned, `reserve` swaps the two. */
   #spare: Uint8Array<ArrayBuffer> = NO_BYTES;
   #isStaggered: boolean;
 
@@ -73,10 +74,10 @@ export class ByteQueue {
     this.end += chunk.length;
   }
 
-  /** Puts `chunk` back in front. That may replace the storage. */
+  /** Puts `chunk` back in front of the other bytes. This may replace the storage. */
   unshift(chunk: Uint8Array): void {
     if (chunk.length > this.start) {
-      // The free space stays as large as it was.
+      // Keep the same amount of free space after `end`.
       const bytes = new Uint8Array(chunk.length + this.bytes.length - this.start);
       bytes.set(this.bytes.subarray(this.start, this.end), chunk.length);
       this.end += chunk.length - this.start;
@@ -87,13 +88,17 @@ export class ByteQueue {
     this.bytes.set(chunk, this.start);
   }
 
-  /** Takes over recycled storage. It still has old data, so never lend its free space to a user. */
+  /**
+   * Takes over recycled storage. It still holds old data, so never show its free space to a user.
+   */
   adoptRecycled(): void {
     this.bytes = recycled;
     recycled = NO_BYTES;
   }
 
-  /** Like `clear`, but keeps the storage for another queue. No view of it may still be in use. */
+  /**
+   * Like `clear`, but saves the storage for another queue. No view of it may be used afterwards.
+   */
   recycle(): void {
     const { length } = this.bytes;
     if (length > recycled.length && length <= MAX_RECYCLED_SIZE) recycled = this.bytes;

@@ -1,20 +1,20 @@
 import { describe } from "./arguments.ts";
 
 /**
- * Real options of one call that are one edit from an option of another. One object may be passed to
- * several calls, so these are never taken for typing mistakes.
+ * Valid options that look like typos of other options. One options object may be passed to several
+ * calls, so these keys are never reported.
  */
 const LOOKALIKES = ["replace", "replacer", "schemas"];
 
 /**
- * Checks what all options objects have in common. Every public call does this first, before it
- * touches a source or a sink. `names` lists the options that the call takes.
+ * Runs the checks that apply to every options object. Each public call does this before it touches
+ * a source or a sink. `names` lists the options that the call takes.
  *
- * A key that looks like a mistyped option, such as `ommit` or `maxbytes`, is a `TypeError` unless
- * the real option is set too. Any other unknown key is ignored.
+ * A key that looks like a mistyped option, such as `ommit` or `maxbytes`, throws a `TypeError`
+ * unless the real option is set too. Any other unknown key is ignored.
  */
 export function checkOptions(options: object | null | undefined, names: readonly string[]): void {
-  // `stringifyStream(value, replacer)` or a missing `await` would otherwise seem to set no option.
+  // Catch `stringifyStream(value, replacer)` or a missing `await`, which would be silently ignored.
   if (typeof options === "function" || Array.isArray(options) || options instanceof Promise) {
     throw new TypeError(`The options must be an object, got ${describe(options)}`);
   }
@@ -32,7 +32,7 @@ export function checkOptions(options: object | null | undefined, names: readonly
 
 /** Checks the type of an option that means the same in every call. */
 function checkSharedOption(name: string, value: unknown): void {
-  // `null` and `false` have always meant "not set", as in `signal: isTimed && timeout`.
+  // `null` and `false` mean "not set", as in `signal: isTimed && timeout`.
   if (!value) return;
   if (name === "signal" && typeof (value as AbortSignal).addEventListener !== "function") {
     throw new TypeError(`signal must be an AbortSignal, got ${describe(value)}`);
@@ -42,7 +42,9 @@ function checkSharedOption(name: string, value: unknown): void {
   }
 }
 
-/** Whether they differ only in letter case and one added, dropped, changed or swapped letter. */
+/**
+ * Whether `key` is `name` with at most one letter added, dropped, changed or swapped, in any case.
+ */
 function isTypoOf(key: string, name: string): boolean {
   if (Math.abs(key.length - name.length) > 1) return false;
   const a = key.toLowerCase(), b = name.toLowerCase();

@@ -2,7 +2,7 @@
 const SHORT_SPAN = 48;
 const STAGGER = 1088;
 
-/** Copies `source` from `start` to `end` into `target` at `at`, and returns where that ends. */
+/** Copies a range of `source` into `target` at `at`, and returns the position after the copy. */
 export function copySpan(
   source: Uint8Array,
   start: number,
@@ -16,9 +16,9 @@ export function copySpan(
 }
 
 /**
- * Allocates memory that starts in the middle of a page. On AMD processors a copy is ten times slower
- * when the target's address is just past the source's, modulo 4,096. That would happen often,
- * because large allocations all start at the same offset in a page.
+ * Allocates memory that starts in the middle of a page. On AMD processors a copy is ten times
+ * slower when the target's address is just past the source's, modulo 4,096. Without staggering that
+ * is common, because large allocations all start at the same offset in a page.
  */
 export function allocateStaggered(size: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);

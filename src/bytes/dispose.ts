@@ -1,7 +1,7 @@
 /**
- * The symbols that `using` calls, for classes to write `[DISPOSE]() {}`. Some environments lack them,
- * such as Jest 29, and there `[Symbol.dispose]` would define a method named "undefined". The fallbacks
- * are the symbols that Babel and esbuild look for.
+ * The symbols that `using` calls, so that a class can write `[DISPOSE]() {}`. Some environments,
+ * such as Jest 29, lack them. There, `[Symbol.dispose]` would define a method named "undefined".
+ * The fallbacks are the symbols that Babel and esbuild look for.
  */
 
 /** `Symbol.dispose`. */

@@ -1,9 +1,9 @@
-/** Why something failed. The box tells "no failure" from a failure whose reason is `undefined`. */
+/** Wraps the reason for a failure, so that a reason of `undefined` differs from no failure. */
 export interface Failure {
   readonly reason: unknown;
 }
 
-/** Remembers the first failure. Later ones are its consequences, and are dropped. */
+/** Remembers the first failure. Later failures follow from the first, so they are ignored. */
 export class FailureLatch {
   #first: Failure | undefined;
 

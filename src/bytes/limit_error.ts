@@ -12,22 +12,22 @@
 export class LimitError extends RangeError {
   /** Always `"LimitError"`. */
   override name = "LimitError";
-  /** The name of the option that raises the limit. */
+  /** The name of the option that sets the limit. */
   readonly option: string;
   /** The value that the option had. */
   readonly limit: number;
   /** 413, if a JSON reader's source was an incoming request. */
   declare readonly status?: number;
-  /** `"too-large"`, if it is about a frame or an asset. */
+  /** `"too-large"`, if a frame or an asset exceeded the limit. */
   declare readonly code?: "too-large";
   /** The checksum of the asset that was too large, if that is known. */
   declare readonly checksum?: string;
-  /** From an `AssetClient`'s `get`: the checksums whose assets it did not yield or pass to `onError`. */
+  /** From `AssetClient.get`: the checksums of the assets not yet yielded or passed to `onError`. */
   declare readonly remaining?: string[];
 
   /**
-   * Describes `subject`, the thing that was too large, and the limit that it exceeded. `advice` says
-   * what to do where raising the option would not help.
+   * Creates the error. `subject` names the thing that was too large. `advice` replaces the usual
+   * advice to raise the option.
    */
   constructor(subject: string, passed: { option: string; limit: number; advice?: string }) {
     const advice = passed.advice ?? "raise that option to allow it";

@@ -1,5 +1,5 @@
 /**
- * Yielding to the event loop for one round, or "turn". No single method works everywhere.
+ * Yields to the event loop for one round, or *turn*. No single method works everywhere.
  * `setTimeout` sleeps, is slowed in hidden tabs and is faked in tests. A `MessageChannel` starves
  * timers on Deno, Bun and workerd.
  */
@@ -7,13 +7,13 @@ import { denoVersion } from "./runtime.ts";
 import { ignore } from "./settle.ts";
 
 type SetImmediate = (callback: () => void) => object | undefined;
-type Messages = new () => {
+type ChannelConstructor = new () => {
   port1: { onmessage: unknown; close(): void };
   port2: { postMessage(message: unknown): void };
 };
 
 interface Globals {
-  MessageChannel?: Messages;
+  MessageChannel?: ChannelConstructor;
   setImmediate?: SetImmediate;
   clearImmediate?(handle: unknown): void;
   scheduler?: { wait?(milliseconds: number): Promise<void> };
@@ -28,8 +28,8 @@ const TURNS = 2;
 const globals = globalThis as unknown as Globals;
 
 /**
- * The timer functions as they were at import, which is usually before a test fakes them. Getters are
- * copied without being called, because Deno's take 10 ms.
+ * The timer functions as they were at import, which is usually before a test fakes them. The
+ * property descriptors are copied, not the values, because Deno's getters take 10 ms.
  */
 const timersAtImport: Globals = /* @__PURE__ */ ((): Globals => {
   const timers = {};
@@ -42,14 +42,16 @@ const timersAtImport: Globals = /* @__PURE__ */ ((): Globals => {
 let realImmediate: SetImmediate | undefined;
 let sharedTurn: Promise<void> | undefined;
 
-/** The `setImmediate` of `timers`, unless it is a fake, which might never call back. */
+/** Returns the given `setImmediate`, unless it is a fake, which might never call back. */
 function unlessFake({ setImmediate, clearImmediate }: Globals = {}): SetImmediate | undefined {
   const handle = setImmediate?.(ignore);
   clearImmediate?.(handle);
   return handle?.constructor?.name === "Immediate" ? setImmediate : undefined;
 }
 
-/** Calls `callback` after that many `immediates`, or where there are none, after two messages. */
+/**
+ * Calls `callback` after `immediates` rounds of `setImmediate`, or else uses a `MessageChannel`.
+ */
 function schedule(callback: () => void, immediates: number): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
   const immediate = realImmediate ??= unlessFake(timersAtImport) ??
@@ -58,11 +60,11 @@ function schedule(callback: () => void, immediates: number): void {
     const step = (): void => immediates-- > 0 ? void immediate(step) : callback();
     return step();
   }
-  // Jest's jsdom hides both globals.
+  // Jest's jsdom hides both `setImmediate` and `MessageChannel`.
   const Channel = globals.MessageChannel ?? builtin("node:worker_threads")?.MessageChannel;
   if (!Channel) return callback();
   const { port1, port2 } = new Channel();
-  // Send two messages: a browser runs a timer that is due only after the first one.
+  // Send two messages, because a browser delivers the first message before it runs a due timer.
   let left = 2;
   port1.onmessage = (): void => {
     if (--left > 0) return port2.postMessage(0);
@@ -75,7 +77,8 @@ function schedule(callback: () => void, immediates: number): void {
 /** Waits with `scheduler.wait` on workerd, and with `fallback` elsewhere. */
 async function wait(fallback: () => Promise<void>): Promise<void> {
   try {
-    // Only workerd has `wait`. Its requests can't share a turn, since one may end before the turn.
+    // On workerd, requests can't share a promise: the request that made it may end before it
+    // settles.
     await (globals.scheduler?.wait ? globals.scheduler.wait(0) : fallback());
   } catch {
     // workerd refuses to wait outside a request.

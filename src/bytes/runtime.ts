@@ -1,4 +1,4 @@
-/** What this runtime offers beyond the web standards that all share. */
+/** Detects the features that not every runtime has. */
 
 /** The part of a Node `Hash` that Sluice uses. */
 export interface NodeHash {
@@ -60,7 +60,7 @@ export interface DenoFile {
   close(): void;
 }
 
-/** Deno's own calls for files. */
+/** The part of Deno's file API that Sluice uses. */
 export interface DenoFiles {
   open(path: string | URL, access: object): Promise<DenoFile>;
   statSync(path: string | URL): FileStats;
@@ -106,8 +106,8 @@ export function nodeZlib(): NodeZlib | undefined {
 }
 
 /**
- * `node:fs`, typed as `T`: the part that the caller uses. Where there is no file system, this throws
- * an error that names `caller`, the public call that needs one.
+ * Returns `node:fs`, typed as the part `T` that the caller uses. If there is no file system, this
+ * throws an error that names `caller`, which is a public function.
  */
 export function nodeFs<T>(caller: string): T {
   const fs = builtin("node:fs");
@@ -117,7 +117,7 @@ export function nodeFs<T>(caller: string): T {
   );
 }
 
-/** Deno's calls for files, if this is Deno. */
+/** Deno's file API, or `undefined` on other runtimes. */
 export function denoFiles(): DenoFiles | undefined {
   return denoVersion() ? (globalThis as Globals).Deno : undefined;
 }
@@ -127,10 +127,7 @@ export function denoVersion(): string | undefined {
   return (globalThis as Globals).Deno?.version?.deno;
 }
 
-/**
- * The name of Deno's resource `rid`. This lists every open resource, so it is slow if there are
- * many.
- */
+/** The name of Deno's resource `rid`. This lists all open resources, so it can be slow. */
 export function denoResourceName(rid: number): string | undefined {
   const { Deno } = globalThis as Globals;
   const internal = (Deno as Record<symbol, DenoInternal> | undefined)?.[Deno?.internal as symbol];
@@ -168,7 +165,7 @@ export function rawJsonOrText(text: string): unknown {
   return (JSON as { rawJSON?(text: string): unknown }).rawJSON?.(text) ?? text;
 }
 
-/** Whether `fetch` takes a stream as a body. If not, it would send "[object ReadableStream]". */
+/** Whether `fetch` can send a stream. If it can't, it sends the text "[object ReadableStream]". */
 export function canStreamUploads(): boolean {
   try {
     const init = { method: "POST", body: new ReadableStream(), duplex: "half" as const };
@@ -178,7 +175,7 @@ export function canStreamUploads(): boolean {
   }
 }
 
-/** Whether `fetch` has `redirect: "error"`, which workerd refuses. */
+/** Whether `fetch` supports `redirect: "error"`. workerd does not. */
 export function canRefuseRedirects(): boolean {
   return (globalThis as Globals).navigator?.userAgent !== "Cloudflare-Workers";
 }

@@ -1,4 +1,4 @@
-/** Small pieces for ending work without hanging or leaking. */
+/** Functions for ending asynchronous work without hanging or leaking. */
 
 /** Does nothing, on purpose. */
 export function ignore(): void {}
@@ -8,7 +8,7 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
   return typeof (value as PromiseLike<T> | undefined)?.then === "function";
 }
 
-/** Starts a source's or sink's clean-up, without waiting for it and without reporting its errors. */
+/** Starts a source's or sink's clean-up. Does not wait for it, and ignores its errors. */
 export function detach(cleanUp: () => unknown): void {
   try {
     const result = cleanUp();
@@ -29,12 +29,15 @@ export function onAbort(
   return () => signal.removeEventListener("abort", handler);
 }
 
-/** Calls `listener` as soon as a `WritableStream` is aborted. Some runtimes' types lack the signal. */
+/** Calls `listener` when a `WritableStream` is aborted. Some runtimes' types omit `signal`. */
 export function onStreamAbort(controller: object, listener: (reason: unknown) => void): void {
   onAbort((controller as { signal?: AbortSignal }).signal, listener);
 }
 
-/** Waits for `promise`, but rejects early if the callback that `listen` was given is called. */
+/**
+ * Waits for `promise`, unless interrupted. `listen` receives a function that rejects the result
+ * early, and returns a function that stops listening.
+ */
 export function interruptible<T>(
   promise: PromiseLike<T>,
   listen: (interrupt: (reason: unknown) => void) => () => void,

@@ -1,6 +1,6 @@
 /**
- * What Sluice uses of a stream's default reader. It is declared here because, in Bun's types, what
- * `getReader` returns does not satisfy the global `ReadableStreamDefaultReader`.
+ * The part of a stream's default reader that Sluice uses. `ReadableStreamDefaultReader` won't do,
+ * because in Bun's types the result of `getReader` does not satisfy it.
  */
 export interface StreamReader<Chunk = unknown> {
   readonly closed: Promise<unknown>;

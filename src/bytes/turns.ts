@@ -1,21 +1,22 @@
-/** Yielding to the event loop during long work. */
+/** Decides when long work yields to the event loop. A *slice* is the work between two yields. */
 import { nextTurn } from "./next_turn.ts";
 
-/** How long work runs between two yields. A yield costs up to 0.2 ms, which is 3% of this. */
+/** The length of a slice. A yield costs up to 0.2 ms, which is 3% of this. */
 const SLICE_MILLISECONDS = 7;
 /** A job with less work than this never yields. */
 const SMALL_JOB = 65536;
 /** The least work between two checks of the clock. */
 const MIN_CHECK_INTERVAL = 16384;
-/** While work is so fast that the checks would slow it, the interval doubles, up to this. */
+/** The most work between two checks of the clock. */
 const MAX_CHECK_INTERVAL = 524288;
+/** Work that is faster than this would be slowed by the checks, so the interval doubles. */
 const QUICK_WORK_PER_MILLISECOND = 800_000;
-/** The work between two yields where the clock stands still: on workerd, and under fake timers. */
+/** The work in a slice if the clock stands still, as on workerd and under fake timers. */
 const FROZEN_CLOCK_SLICE = 2 * 1024 * 1024;
 
 /**
- * How often any job has yielded. Each yield starts a new slice for all jobs, so a pipeline of jobs
- * yields once.
+ * The number of yields by all jobs. Each yield starts a new slice for every job, so the jobs of a
+ * pipeline don't each yield in turn.
  */
 let turnCount = 0;
 let lastTurnAt = 0;
@@ -37,8 +38,7 @@ export class Pace {
   #turnsSeen = -1;
 
   /**
-   * Counts work, in bytes or the like. When it is time to yield, returns a promise that never
-   * rejects.
+   * Counts work, roughly in bytes. If it is time to yield, returns a promise that never rejects.
    */
   spend(work: number): Promise<void> | undefined {
     return (this.#left -= work) > 0 ? undefined : this.#checkClock();
@@ -57,7 +57,7 @@ export class Pace {
       ? Math.min(this.#checkInterval * 2, MAX_CHECK_INTERVAL)
       : MIN_CHECK_INTERVAL;
     this.#checkedAt = now;
-    // A clock that is faked midway may jump back.
+    // Use `abs`, because the clock may jump back when a test starts to fake it.
     const elapsed = Math.abs(now - this.#sliceStart);
     if (elapsed < SLICE_MILLISECONDS && this.#workAtSameTime < FROZEN_CLOCK_SLICE) return undefined;
     this.#workAtSameTime = 0;

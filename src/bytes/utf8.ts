@@ -1,12 +1,12 @@
-/** Conversions between strings and UTF-8, and where each may be cut. */
+/** Converts between strings and UTF-8, and finds where either can be split safely. */
 
-// Node's types have these two classes only as values.
+// Node's types declare these two classes only as values, not as types.
 export type Decoder = InstanceType<typeof TextDecoder>;
 type Encoder = InstanceType<typeof TextEncoder>;
 
 export const encoder: Encoder = /* @__PURE__ */ new TextEncoder();
 
-/** Keeps a leading U+FEFF, which is a character like any other inside a document. */
+/** This decoder keeps a leading U+FEFF, which is an ordinary character inside a document. */
 export const decoder: Decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Whether `unit` is the first half of a surrogate pair. */
@@ -19,34 +19,30 @@ export function endsInHighSurrogate(text: string): boolean {
   return text.length > 0 && isHighSurrogate(text.charCodeAt(text.length - 1));
 }
 
-/** Where to end a piece of `text` of about `size` units, so that no surrogate pair is cut. */
+/**
+ * Where to end a piece of up to `size` code units from `start`, without splitting a surrogate pair.
+ */
 export function pieceEnd(text: string, start: number, size: number): number {
   const end = start + size;
   if (end >= text.length) return text.length;
   return isHighSurrogate(text.charCodeAt(end - 1)) ? end - 1 : end;
 }
 
-/** Whether a byte-order mark stands at `at`. */
+/** Whether a UTF-8 byte-order mark begins at `at`. */
 export function isMarkAt(bytes: Uint8Array, at: number): boolean {
   return bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
 }
 
-/** The length of the sequence that `lead` begins, or 0 if none begins with it. */
+/**
+ * The length of the UTF-8 sequence that begins with `lead`, or 0 if `lead` can't begin a sequence.
+ */
 export function sequenceLength(lead: number): number {
-  return lead < 0x80
-    ? 1
-    : lead < 0xc2
-    ? 0
-    : lead < 0xe0
-    ? 2
-    : lead < 0xf0
-    ? 3
-    : lead < 0xf5
-    ? 4
-    : 0;
+  if (lead < 0x80) return 1;
+  if (lead < 0xc2) return 0;
+  return lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
 }
 
-/** How many bytes from `at` could still be the start of one well-formed sequence. */
+/** How many bytes of the sequence at `at` are valid. For a valid sequence, this is its length. */
 export function validPrefixLength(bytes: Uint8Array, at: number, end: number): number {
   const lead = bytes[at]!;
   const length = Math.min(sequenceLength(lead), end - at);

@@ -19,7 +19,7 @@ export class JsonNumber {
   /** The number as it is written in JSON. */
   readonly text: string;
 
-  /** Takes `text` that is a number by JSON's grammar, and throws a `SyntaxError` for any other. */
+  /** Wraps `text`. Throws a `SyntaxError` if `text` is not a JSON number. */
   constructor(text: string) {
     if (typeof text !== "string") {
       throw new TypeError(`A JsonNumber takes a string, got ${describe(text)}`);
@@ -36,7 +36,7 @@ export class JsonNumber {
     return this.text;
   }
 
-  /** Keeps every digit in `JSON.stringify`: bare where `JSON.rawJSON` exists, otherwise quoted. */
+  /** Keeps every digit in `JSON.stringify`: as a number if `JSON.rawJSON` exists, else a string. */
   toJSON(): unknown {
     return rawJsonOrText(this.text);
   }

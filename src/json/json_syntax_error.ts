@@ -13,15 +13,15 @@
 export class JsonSyntaxError extends SyntaxError {
   /** Always `"JsonSyntaxError"`. */
   override name = "JsonSyntaxError";
-  /** Bytes before the fault. Input in another encoding is counted as its UTF-8. */
+  /** The number of bytes before the error. Input in another encoding is counted as UTF-8. */
   readonly offset: number;
-  /** The line, from 1. */
+  /** The line number, from 1. */
   readonly line: number;
-  /** The character in the line, from 1. */
+  /** The column, from 1, counted in characters. */
   readonly column: number;
-  /** The JSON Pointer of the value or container that holds the fault. Long keys are clipped. */
+  /** The JSON Pointer of the value that contains the error. Long keys are shortened. */
   readonly pointer: string;
-  /** The input ended too soon, and was valid up to there. */
+  /** Whether the input ended too soon, and was valid up to its end. */
   readonly truncated: boolean;
   /** 400, if the reader's source was an incoming request. */
   declare readonly status?: number;

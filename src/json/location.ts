@@ -1,10 +1,10 @@
-/** Ways to name a place in a document, and the limit on nesting. */
+/** Formats the path of a value, and reads the limit on a path's length, `maxDepth`. */
 import { limitOption } from "../bytes/arguments.ts";
 
 /** The keys and indexes that lead from the root to a value. */
 export type Path = (string | number)[];
 
-/** How much of a key an error shows. */
+/** The most characters of a key that an error shows. */
 export const SHOWN_KEY_LENGTH = 200;
 
 /** Shortens the long keys of `path`, for an error. */
@@ -18,12 +18,11 @@ export function clip(path: Path): Path {
 
 /** `path` as a JSON Pointer (RFC 6901). */
 export function toPointer(path: Path): string {
-  return path.map((step) => "/" + String(step).replaceAll("~", "~0").replaceAll("/", "~1")).join(
-    "",
-  );
+  const escaped = path.map((step) => String(step).replaceAll("~", "~0").replaceAll("/", "~1"));
+  return escaped.map((step) => "/" + step).join("");
 }
 
-/** A pointer as an error's message shows it. */
+/** Quotes a JSON Pointer for an error's message, and shortens a long pointer in the middle. */
 export function showPointer(pointer: string): string {
   if (pointer === "") return "the root";
   return JSON.stringify(

@@ -1,33 +1,32 @@
-/** The numbers shared by the AssemblyScript and the portable kernels. Valid in both languages. */
+/** Constants that both sets of kernels share. This file is valid TypeScript and AssemblyScript. */
 
-/**
- * The most bytes that one call of a kernel takes: a 64 KiB piece and the rest of the last piece.
- */
+/** The most bytes for one call of a kernel: a 64 KiB piece, plus what the last piece left over. */
 export const MAX_INPUT = 65536 + 64;
 
-// The kernels' memory. There are zeroes before the input, and padding after every area, so
-// that a vector may be loaded or stored across either end.
+// The addresses of the areas in WebAssembly's memory. There are zeroes before the input, and
+// padding after every area, so that a vector may be loaded or stored across either end.
 export const REGISTERS = 0;
 export const INPUT = 256;
 /** A bit for each byte of the input: whether it is a quote, a backslash or a control character. */
 export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
-/** The same for spaces and tabs. */
+/** A bit for each byte of the input: whether it is a space or a tab. */
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
-/** By depth: the last indent seen. It is only a guess, so stale content does no harm. */
+/** For each depth, the last indent seen. It is only used as a guess, so stale values do no harm. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
-/** By byte: eight bytes, with its form in a JSON string first and that form's length last. */
+/** Eight bytes for each byte value: its text in a JSON string, and in the last byte that length. */
 export const ESCAPES = INDENTS + 256;
-/** By byte below 16: the bits that turn it into the letter of its short escape, or 0. */
+/** For each byte below 16, the XOR mask that gives the letter of its short escape, or 0. */
 export const LETTERS = ESCAPES + 256 * 8;
-/** By half of a vector and a mask of its lanes: the shuffle that opens a gap before those lanes. */
+/** Shuffles that insert a gap before chosen bytes, indexed by vector half and 8-bit lane mask. */
 export const SPREADS = LETTERS + 256;
+/** For each depth, the open container: see `innermost` in assembly/scan_state.ts. */
 export const STACK = SPREADS + 2 * 256 * 16;
-/** By depth: the tape position of the closing bracket, if an earlier scan opened the container. */
+/** For each depth, the tape position at which a container from an earlier scan has closed. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;
 export const MEMORY_SIZE = OUTPUT + MAX_INPUT * 12 + 256;
 
-// What `escape` does beyond JSON's own escapes.
+// Flags for `escape`. With none, it escapes what `JSON.stringify` does.
 export const ESCAPE_HTML = 1;
 export const ESCAPE_ASCII = 2;
 /** The input is JSON already: leave its quotes, backslashes and white space alone. */
@@ -35,8 +34,8 @@ export const ESCAPE_RAW = 4;
 /** With `ESCAPE_RAW`: drop line breaks. */
 export const ESCAPE_ONE_LINE = 8;
 
-// A tape entry is three integers: kind, start and end. The end of an opening bracket is instead
-// the tape position of its closing bracket, or 0 while it is open.
+// The kinds of token. A tape entry is three integers: kind, start and end. For an opening bracket,
+// the third integer is instead the tape position of the closing bracket, or 0 until that is seen.
 export const ENTRY_SIZE = 3;
 export const BEGIN_OBJECT = 0;
 export const BEGIN_ARRAY = 1;
@@ -51,12 +50,12 @@ export const NULL = 9;
 export const COMMENT = 10;
 export const KIND_MASK = 15;
 /**
- * Added to a kind: a string or key has an escape or a raw control character, or a number has a
- * fraction or an exponent or is not finite.
+ * A flag added to a kind. For a string or key, it means an escape or a raw control character. For a
+ * number, it means a fraction, an exponent, `NaN` or an infinity.
  */
 export const COMPLEX = 16;
 
-// What the grammar expects next. Those up to `EXPECT_ITEM` take a value.
+// What the grammar expects next. The codes up to `EXPECT_ITEM` all expect a value.
 export const EXPECT_ROOT = 0;
 export const EXPECT_MEMBER = 1;
 export const EXPECT_FIRST_ITEM = 2;
@@ -69,7 +68,7 @@ export const EXPECT_END = 8;
 /** With `RECORD_SEQUENCE`: the U+001E that begins a record. */
 export const EXPECT_SEPARATOR = 9;
 
-// The token that a scan stopped inside. A number's modes are in the order of its parts.
+// The modes: which part of a token the scan is in. A number's modes are in the order of its parts.
 export const BETWEEN = 0;
 export const IN_STRING = 1;
 export const AT_FIRST_DIGIT = 2;
@@ -108,11 +107,11 @@ export const BAD_COMMENT = 6;
 export const BAD_UTF8 = 7;
 export const TOO_DEEP = 8;
 export const NUMBER_TOO_LONG = 9;
-/** The byte that separates records is inside a value. */
+/** A record separator came in the middle of a value. */
 export const RECORD_CUT = 10;
 
-// The registers, by index: what a kernel carries from one call to the next, or reports. The scan's
-// are the fields of `State` in assembly/scan_state.ts, in the same order.
+// Indexes of the *registers*: the integers at `REGISTERS`, through which JavaScript passes state to
+// a kernel and back. The scan's registers are the fields of `State` in assembly/scan_state.ts.
 export const R_OPTIONS = 0;
 export const R_MAX_DEPTH = 1;
 export const R_MAX_NUMBER_LENGTH = 2;

@@ -3,39 +3,42 @@ import * as $ from "./codes.ts";
 
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 
-/** No byte position falls below this, so that none overflows however much input goes by. */
+/** Dropping bytes makes old positions negative. They stop at this value, so they never overflow. */
 const MIN_POSITION = -(2 ** 29);
 
-// Stack entries for an opening bracket that `dropTape` or `cutTape` has removed from the tape.
+// Stack entries for an opening bracket that `dropTape` or `cutTape`, in that order, has removed.
 const DROPPED = -2;
 const CUT = -4;
 
-/** All that a scan carries over to the next one, so SIMD and portable scans can alternate. */
+/** All the state that one scan passes to the next. SIMD and portable scans can share it. */
 export class ScanState {
   readonly options: number;
   readonly maxDepth: number;
   readonly maxNumberLength: number;
-  /** The byte that no value may hold, as it separates records, or -1. */
+  /** The byte that separates records and so may not appear in a value, or -1. */
   readonly separator: number;
-  /** What is expected after a root value. */
+  /** The `EXPECT_` code that applies after a root value. */
   readonly afterRoot: number;
   mode: number = $.BETWEEN;
   expect: number;
   depth = 0;
   /**
-   * For each open container, from index 1: twice its tape position, plus 1 for an array. The
-   * position is negative once the opening bracket has left the tape.
+   * An entry for each open container, from index 1. The entry is twice the tape position of the
+   * opening bracket, plus 1 for an array. It is negative once that bracket has left the tape.
    */
   readonly stack: number[] = [0];
-  /** Where the unfinished token began. Negative once that is no longer in the buffer. */
+  /** Where the unfinished token began. Negative once its first byte has been dropped. */
   tokenStart = 0;
+  /** `COMPLEX` if that flag applies to the unfinished token so far, or else 0. */
   complex = 0;
-  /** The finished tokens. A scan appends to them, and may replace the array by a larger one. */
+  /** The complete tokens. A scan appends to this array, and may replace it with a larger array. */
   tape: Int32Array = NO_TAPE;
   tapeLength = 0;
   /** Where the next scan starts. It is never inside an escape, a literal or a UTF-8 sequence. */
   stop = 0;
-  /** The line breaks before `stop`, and the characters since the last one. */
+  /**
+   * The number of line feeds before `stop`, and of characters between the last of them and `stop`.
+   */
   line = 0;
   column = 0;
   fault: number = $.NO_FAULT;
@@ -43,9 +46,9 @@ export class ScanState {
   faultAt = 0;
   /** The position of the last syntax that `JSON.parse` would refuse, or a negative number. */
   nonStrictAt = -1;
-  /** Where the last root literal ended. U+001E may not directly follow it. */
+  /** Where the last root `true`, `false` or `null` ended. U+001E may not come directly after it. */
   literalEnd = -1;
-  /** Where the current record begins: on the tape, in the bytes, and as a value of `line`. */
+  /** The tape position, byte position and `line` at which the current record begins. */
   recordTape = 0;
   recordStart = 0;
   recordLine = 0;
@@ -81,7 +84,7 @@ export class ScanState {
     for (let at = 0; at < rest; at += $.ENTRY_SIZE) {
       if (tape[at]! <= $.BEGIN_ARRAY && tape[at + 2] !== 0) tape[at + 2]! -= length;
     }
-    // The containers around a dropped container are dropped too, so the walk can stop there.
+    // Stop at the first container that was dropped earlier: those around it were dropped too.
     for (let level = this.depth; level > 0 && (stack[level]! & ~1) !== DROPPED; level--) {
       const open = stack[level]!;
       if (open >= 0) stack[level] = open >= length * 2 ? open - length * 2 : DROPPED | open & 1;
@@ -90,15 +93,12 @@ export class ScanState {
     this.recordTape = Math.max(this.recordTape - length, 0);
   }
 
-  /** Removes the tokens from `length` on. A container that loses its end is open again. */
+  /** Removes the tokens from `length` on. A container whose closing bracket goes is open again. */
   cutTape(length: number): void {
     const { tape, stack } = this;
-    // No container spans the start of a record.
-    for (
-      let at = this.recordTape <= length ? this.recordTape : 0;
-      at < length;
-      at += $.ENTRY_SIZE
-    ) {
+    // Skip earlier records: all their containers closed before the current record began.
+    const start = this.recordTape <= length ? this.recordTape : 0;
+    for (let at = start; at < length; at += $.ENTRY_SIZE) {
       if (tape[at]! <= $.BEGIN_ARRAY && tape[at + 2]! >= length) tape[at + 2] = 0;
     }
     for (let level = this.depth; level > 0 && (stack[level]! & ~1) !== DROPPED; level--) {

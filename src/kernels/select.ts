@@ -4,7 +4,7 @@ import { withNativeCodecs } from "./native.ts";
 import { portableKernels } from "./portable/index.ts";
 import { createSimdKernels } from "./simd.ts";
 
-/** Up to this many bytes, the copies into and out of a kernel cost more than it saves. */
+/** Up to this many bytes, copying to and from WebAssembly's memory costs more than SIMD saves. */
 const SHORT_INPUT = 64;
 
 let chosen: Kernels | undefined;
@@ -17,11 +17,12 @@ export function bestKernels(): Kernels {
   try {
     simd = createSimdKernels();
   } catch {
-    // WebAssembly is refused here.
+    // This runtime does not allow WebAssembly.
   }
   chosen = simd ?? portableKernels;
   if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
-  // The runtime decodes only strings. On Bun 1.5, making one can take longer than the kernel.
+  // The native decoder needs a string. On Bun 1.5, making that string can be slower than the
+  // kernel.
   if (simd && "Bun" in globalThis) chosen.decodeBase64 = simd.decodeBase64;
   return chosen;
 }
@@ -31,13 +32,13 @@ export function kernelsFor(size: number): Kernels {
   return size <= SHORT_INPUT ? portableKernels : bestKernels();
 }
 
-/** The fastest base64 and hex encoders. Where the runtime has its own, nothing is compiled. */
+/** The fastest base64 and hex encoders. If the runtime has its own, no WebAssembly is compiled. */
 export function encodersFor(size: number): Pick<Kernels, "encodeBase64" | "encodeHex"> {
   if (chosen || size <= SHORT_INPUT || !hasNativeCodecs()) return kernelsFor(size);
   return nativeEncoders ??= withNativeCodecs(portableKernels);
 }
 
-/** Overrides the choice, or with `undefined` forgets it, so that tests can run each path. */
+/** For tests: makes `bestKernels` return `kernels`. `undefined` restores the default. */
 export function useKernels(kernels: Kernels | undefined): void {
   chosen = kernels;
 }

@@ -13,7 +13,10 @@ interface Exports extends ScanExports {
   encodeHex(length: number): void;
 }
 
-/** Compiles the SIMD kernels and wraps them with copying. Throws where WebAssembly is refused. */
+/**
+ * Compiles the SIMD kernels, and wraps each with the copies to and from WebAssembly's memory.
+ * Throws if the runtime does not allow WebAssembly.
+ */
 export function createSimdKernels(): Kernels {
   const wasm = new WebAssembly.Instance(loadModule()).exports as unknown as Exports;
   const { buffer } = wasm.memory;

@@ -13,23 +13,27 @@ export interface ScanExports {
 export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
+  // The fields of `ScanState` in WebAssembly's memory, indexed by the `R_` constants.
   const registers = new Int32Array(buffer, $.REGISTERS);
   const stack = new Int32Array(buffer, $.STACK);
   const closers = new Int32Array(buffer, $.CLOSERS);
 
-  /** Copies all but the first `outer` containers of the stack. */
-  function copyStateIn(state: ScanState, outer: number): void {
-    for (let level = 1; level <= state.depth - outer; level++) {
-      stack[level] = $.CLOSERS + level * 4 | state.stack[level + outer]! & 1;
+  /** Copies the state into WebAssembly's memory, except for the outermost `skipped` containers. */
+  function copyStateIn(state: ScanState, skipped: number): void {
+    for (let level = 1; level <= state.depth - skipped; level++) {
+      // An entry is the address at which the kernel will store the closing bracket's tape position,
+      // plus 1 for an array. These containers opened in an earlier scan, so the address is in
+      // `closers`.
+      stack[level] = $.CLOSERS + level * 4 | state.stack[level + skipped]! & 1;
     }
     registers[$.R_OPTIONS] = state.options;
-    registers[$.R_MAX_DEPTH] = state.maxDepth - outer;
+    registers[$.R_MAX_DEPTH] = state.maxDepth - skipped;
     registers[$.R_MAX_NUMBER_LENGTH] = state.maxNumberLength;
     registers[$.R_SEPARATOR] = state.separator;
     registers[$.R_AFTER_ROOT] = state.afterRoot;
     registers[$.R_MODE] = state.mode;
     registers[$.R_EXPECT] = state.expect;
-    registers[$.R_DEPTH] = state.depth - outer;
+    registers[$.R_DEPTH] = state.depth - skipped;
     registers[$.R_TOKEN_START] = state.tokenStart;
     registers[$.R_COMPLEX] = state.complex;
     registers[$.R_TAPE_LENGTH] = state.tapeLength;
@@ -37,19 +41,25 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     registers[$.R_LITERAL_END] = state.literalEnd;
   }
 
-  /** Links the containers that were open before and have closed, and lists those that opened. */
-  function copyStackOut(state: ScanState, outer: number): void {
+  /**
+   * For each older container that this scan closed, stores the closing bracket's position in the
+   * opening bracket's entry. Then pushes the containers that this scan opened and left open. Call
+   * this before `copyTapeOut`.
+   */
+  function copyStackOut(state: ScanState, skipped: number): void {
     const depth = registers[$.R_DEPTH]!;
-    let level = state.depth - outer;
+    let level = state.depth - skipped;
+    // An address in `OUTPUT` means that the old container at this level closed and another opened.
     for (; level > depth || (level > 0 && stack[level]! >= $.OUTPUT); level--) {
-      const open = state.stack[level + outer]!;
+      const open = state.stack[level + skipped]!;
       if (open >= 0) state.tape[(open >> 1) + 2] = closers[level]!;
     }
     while (++level <= depth) {
+      // Convert the address of the entry's third integer to the entry's tape position.
       const opener = state.tapeLength + (stack[level]! - $.OUTPUT >> 2) - 2;
-      state.stack[level + outer] = opener * 2 + (stack[level]! & 1);
+      state.stack[level + skipped] = opener * 2 + (stack[level]! & 1);
     }
-    state.depth = depth + outer;
+    state.depth = depth + skipped;
   }
 
   function copyTapeOut(state: ScanState): void {
@@ -81,13 +91,15 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     const origin = state.stop;
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
-    // A scan can close no more containers than it has bytes, so the outer ones need no copy.
-    const outer = Math.max(0, state.depth - length - 1);
-    copyStateIn(state, outer);
+    // A scan closes at most one container for each byte, so it never reaches the outermost
+    // containers.
+    const skipped = Math.max(0, state.depth - length - 1);
+    copyStateIn(state, skipped);
     const stop = wasm.scan(length, origin);
-    // The vector check can't say where the fault is.
+    // The SIMD check finds invalid UTF-8 but not its position, so scan again with the portable
+    // kernel. `state` is still unchanged.
     if (stop === $.BROKEN_UTF8) return portableScan(state, bytes, end);
-    copyStackOut(state, outer);
+    copyStackOut(state, skipped);
     copyTapeOut(state);
     copyStateOut(state);
     state.stop = origin + stop;

@@ -1,4 +1,6 @@
-/** Finds keys on the tape. These are plain functions, so a bundle with no paths omits them. */
+/**
+ * Finds keys on the tape. These are not methods, so that a bundle that uses no paths omits them.
+ */
 import { QUOTE } from "../../bytes/ascii.ts";
 import {
   afterValue,
@@ -16,19 +18,19 @@ import {
 import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
 import { KEEPS_ALL, KEEPS_KEYS, KEEPS_NONE, type TokenCursor } from "./token_cursor.ts";
 
-/** What `seekKey` returns if it finds no key. */
+// What `seekKey` returns if it reaches the closing bracket, or the last token, before any key.
 export const AT_CLOSER = -2;
 export const OUT_OF_TOKENS = -3;
 
-/** The index among `keys` of the cursor's next token, which is a key. */
+/** The index in `keys` of the cursor's next token, which must be a key, or `OTHER_KEY`. */
 export function findKey(cursor: TokenCursor, keys: KeySet): number {
-  return indexAmong(cursor, keys, cursor.position);
+  return indexOfKeyAt(cursor, keys, cursor.position);
 }
 
 /**
- * Moves the cursor through the container whose members are at `depth`. It stops after one of
- * `keys`, and returns that key's index, or before the closing bracket. With `isDeep`, the keys of
- * nested containers count too.
+ * Searches the container whose members are at `depth` for any of `keys`. Stops just after a
+ * matching key and returns its index, or else stops before the closing bracket. With `isDeep`,
+ * nested containers are searched too.
  */
 export function seekKey(cursor: TokenCursor, keys: KeySet, depth: number, isDeep: boolean): number {
   const { scan: { tape }, visible } = cursor.window;
@@ -39,7 +41,7 @@ export function seekKey(cursor: TokenCursor, keys: KeySet, depth: number, isDeep
   const entersAll = isDeep && (!cursor.isAtFirstToken || hasQuoteAhead(cursor));
   for (; at < visible; at = following(at)) {
     if (mayBeKey(tape, at, sizes) && (isDeep || level === depth)) {
-      const index = indexAmong(cursor, keys, at);
+      const index = indexOfKeyAt(cursor, keys, at);
       if (index === OTHER_KEY) continue;
       found = index;
       at = following(at);
@@ -58,13 +60,16 @@ export function seekKey(cursor: TokenCursor, keys: KeySet, depth: number, isDeep
   return found;
 }
 
-/** The offset of the first of `keys` at any depth in the next value, given `hasValue`, or -1. */
+/**
+ * The offset of the first key at any depth of the next value that is in `keys`, or -1. Requires
+ * `hasValue`.
+ */
 export function offsetOfKey(cursor: TokenCursor, keys: KeySet): number {
   const { scan: { tape }, visible, base } = cursor.window;
   const end = afterValue(tape, cursor.position, visible);
   const sizes = sizesToCompare(cursor, keys);
   for (let at = cursor.position; (at = nextPossibleKey(tape, at, end, sizes)) < end;) {
-    if (indexAmong(cursor, keys, at) !== OTHER_KEY) return base + startAt(tape, at);
+    if (indexOfKeyAt(cursor, keys, at) !== OTHER_KEY) return base + startAt(tape, at);
     at = following(at);
   }
   return -1;
@@ -77,15 +82,15 @@ function hasQuoteAhead(cursor: TokenCursor): boolean {
   return bytes.subarray(Math.max(from, start), end).includes(QUOTE);
 }
 
-/** A bit for each size of key to compare. If a key may be over the limit, all must be measured. */
+/** The `sizes` for `mayBeKey`. If a key could exceed `maxValueSize`, every key must be checked. */
 function sizesToCompare(cursor: TokenCursor, keys: KeySet): number {
   return cursor.window.end > cursor.maxValueSize ? -1 : keys.sizes;
 }
 
-function indexAmong(cursor: TokenCursor, keys: KeySet, at: number): number {
+function indexOfKeyAt(cursor: TokenCursor, keys: KeySet, at: number): number {
   const { scan: { tape }, bytes, base } = cursor.window;
   const start = startAt(tape, at), end = endAt(tape, at);
-  // The size limit applies, as it would if chunks had cut this key.
+  // An unfinished key would be checked too, and the outcome must not depend on the chunking.
   if (end - start > cursor.maxValueSize) cursor.checkSize(base + start, base + end);
   return keys.indexOf(bytes, start + 1, end - 1, isComplexAt(tape, at));
 }

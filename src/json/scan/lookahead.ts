@@ -19,23 +19,28 @@ import {
 } from "./tape.ts";
 import type { TokenWindow } from "./token_window.ts";
 
-/** The classes below. A cursor does not import them, so a bundle with no paths omits them. */
+/**
+ * The classes below, which are passed to a cursor so that a bundle that uses no paths omits them.
+ */
 export interface Lookahead {
   ItemCounter: typeof ItemCounter;
   TapeNodes: typeof TapeNodes;
 }
 
-/** Counts the items of an array ahead of the cursor, each of them once. */
+/**
+ * Counts the items of an array ahead of the cursor. Each call resumes where the last call stopped.
+ */
 export class ItemCounter {
-  /** The items that are known to have begun. */
+  /** The number of items that are known to have begun. */
   count = 0;
-  /** The array has no more items. */
+  /** Whether the array's closing bracket has been reached. */
   isEnded = false;
   /** The offset of the last item counted, or of the closing bracket. */
   offset = 0;
   #window: TokenWindow;
-  /** The next token to look at, and whether it begins an item that has been counted. */
+  /** The next token to look at, as `dropped + position`. */
   #token: number;
+  /** Whether that token begins an item that has been counted already. */
   #isCounted = false;
 
   constructor(window: TokenWindow, position: number) {
@@ -43,7 +48,9 @@ export class ItemCounter {
     this.#token = window.dropped + position;
   }
 
-  /** Counts up to `wanted`, or to the array's end. False if the tokens run out first. */
+  /**
+   * Counts up to `wanted` items, or to the array's end. Returns false if the tokens run out first.
+   */
   countTo(wanted: number): boolean {
     const window = this.#window;
     const { scan: { tape, tokenStart }, visible, dropped, base } = window;
@@ -70,7 +77,7 @@ export class ItemCounter {
   }
 }
 
-/** The nodes of a value that is whole on the tape. A node is its first token's position. */
+/** The nodes of a completely buffered value. A node is the tape position of its first token. */
 export class TapeNodes implements Nodes {
   #window: TokenWindow;
 
@@ -127,9 +134,9 @@ export class TapeNodes implements Nodes {
     return decodeNumber(bytes, startAt(tape, node), endAt(tape, node));
   }
 
-  // The methods below require a value with no comment inside.
+  // The methods below work only on a value that contains no comment.
 
-  /** The index among `keys` of the key of the member whose value is `child`. */
+  /** The index in `keys` of `child`'s key, or `OTHER_KEY`. */
   keyAmong(child: number, keys: KeySet): number {
     const { scan: { tape }, bytes } = this.#window;
     const key = preceding(child);
@@ -142,7 +149,7 @@ export class TapeNodes implements Nodes {
     );
   }
 
-  /** The next member's value after `child` whose key may be among `keys`. */
+  /** The next sibling of `child` whose key may be in `keys`, judging by the key's size alone. */
   nextAmong(child: number, { sizes }: KeySet): number {
     const { scan: { tape }, visible } = this.#window;
     let key = afterValue(tape, child, visible);
@@ -154,7 +161,7 @@ export class TapeNodes implements Nodes {
   }
 
   /**
-   * The first member with one of `keys`, at any depth, from `child` on to the end of `container`.
+   * The first value whose key is in `keys`, at any depth from `child` to the end of `container`.
    */
   findMember(container: number, child: number, keys: KeySet): number {
     const { scan: { tape }, visible } = this.#window;
@@ -165,7 +172,7 @@ export class TapeNodes implements Nodes {
     return NO_NODE;
   }
 
-  /** Finds the value that is or contains `node`, among `child` and its later siblings. */
+  /** Searches `child` and its later siblings for the value that is `node` or contains `node`. */
   childAround(child: number, node: number): number {
     const { scan: { tape }, visible } = this.#window;
     for (let after; (after = afterValue(tape, child, visible)) <= node;) {
@@ -174,7 +181,7 @@ export class TapeNodes implements Nodes {
     return child;
   }
 
-  /** The end of the last token before `child` and its key. */
+  /** Where the previous sibling of `child` ends, or the opening bracket if `child` is the first. */
   gapBefore(child: number): number {
     const { tape } = this.#window.scan;
     const before = preceding(child);
@@ -192,7 +199,7 @@ export class TapeNodes implements Nodes {
     return startAt(tape, preceding(afterValue(tape, container, visible)));
   }
 
-  /** The first value from `at` on, in the container that `at` is in. */
+  /** The first value from `at` on, or `NO_NODE` if a closing bracket comes first. */
   #valueFrom(at: number): number {
     const { tape } = this.#window.scan;
     let kind = kindAt(tape, at);

@@ -3,17 +3,20 @@ import type { Name } from "./text/name.ts";
 /** The result when there is no such node. */
 export const NO_NODE = -1;
 
-/** Random access to a value that is held whole. A node is a number, so nothing is allocated. */
+/**
+ * Random access to a value that is completely in memory. A *node* is a number that identifies a
+ * value inside it, so nothing is allocated.
+ */
 export interface Nodes {
   /** `BEGIN_OBJECT`, `BEGIN_ARRAY`, `STRING`, `NUMBER`, `TRUE`, `FALSE` or `NULL`. */
   kindOf(node: number): number;
   /** The first item of an array, or the value of an object's first member. */
   firstChild(container: number): number;
-  /** The item or member's value after `child`. Duplicate keys are not skipped. */
+  /** The next item, or the value of the next member. Duplicate keys are not skipped. */
   nextSibling(child: number): number;
   /** The key of the member whose value is `child`. */
   keyOf(child: number): string;
-  /** The value of the last member of `object` that has this key. */
+  /** The value of the member of `object` whose key is `name`. Of duplicates, the last counts. */
   member(object: number, name: Name): number;
   /** A string's text, or a number as it is written. */
   textOf(node: number): string;

@@ -4,7 +4,7 @@ import type { ByteInput } from "./byte_input.ts";
 import { fastestScan } from "./fastest_scan.ts";
 import { TokenWindow } from "./token_window.ts";
 
-/** Checks, with the reader's scanner and in flat memory, that pieces make exactly one value. */
+/** Checks that a series of pieces forms exactly one JSON value. Its memory use is constant. */
 export class RawChecker implements ByteInput {
   isDone = false;
   #window: TokenWindow;

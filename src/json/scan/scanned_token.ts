@@ -1,14 +1,14 @@
-/** The tape's tokens as objects, for the framings, which look at only a few after each scan. */
+/** Returns tokens as objects. This allocates, so it suits framings, which look at few tokens. */
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { endAt, following, kindAt, preceding, startAt } from "./tape.ts";
 
-/** A token that has ended. */
+/** A complete token. */
 export interface ScannedToken {
   kind: number;
-  /** Its place in the window's bytes. */
+  /** The token's range in the window's bytes. */
   start: number;
   end: number;
-  /** Its position on the tape, and that of the next token. */
+  /** The tape positions of this token and of the next token. */
   position: number;
   next: number;
 }
@@ -18,7 +18,7 @@ export function tokenAt({ tape }: ScanState, position: number): ScannedToken {
   return { kind, start: startAt(tape, position), end: endAt(tape, position), position, next };
 }
 
-/** The token before `position`, which by default is the end of the tape. There must be one. */
+/** The token before `position`, or by default the tape's last token. That token must exist. */
 export function tokenBefore(scan: ScanState, position: number = scan.tapeLength): ScannedToken {
   return tokenAt(scan, preceding(position));
 }

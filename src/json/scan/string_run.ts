@@ -3,23 +3,23 @@ import { endsInHighSurrogate } from "../../bytes/utf8.ts";
 import { decodeString, unescape } from "./text/decode_string.ts";
 import type { TokenCursor } from "./token_cursor.ts";
 
-/** Reads the next string in pieces, one for each `advance` of the cursor, without holding it. */
+/** Reads the cursor's next string piece by piece, so that the whole string is never buffered. */
 export class StringRun {
-  /** The last piece, as a range of the cursor's bytes. It cuts no escape and no UTF-8 sequence. */
+  /** The current piece, as a range of the cursor's bytes. It splits no escape or UTF-8 sequence. */
   start = 0;
   end = 0;
   isFinished = false;
   #cursor: TokenCursor;
   #offset: number;
   #isEscaped = false;
-  #surrogate = "";
+  #heldSurrogate = "";
 
   constructor(cursor: TokenCursor) {
     this.#cursor = cursor;
     this.#offset = cursor.nextOffset + 1;
   }
 
-  /** Takes all that has arrived of the string as the next piece. */
+  /** Moves to the next piece, which is all that has arrived of the string since the last call. */
   advance(): void {
     const cursor = this.#cursor;
     const { base } = cursor;
@@ -32,19 +32,19 @@ export class StringRun {
     else cursor.streamToken();
   }
 
-  /** Advances, and returns the piece as text that cuts no surrogate pair. */
+  /** Advances, and returns the piece as text. Half a surrogate pair is held for the next piece. */
   nextText(): string {
     const from = this.#offset;
     this.advance();
     const original = this.#cursor.textAt(from, this.#offset);
     let text = original ?? decodeString(this.#cursor.bytes, this.start, this.end, this.#isEscaped);
-    // Only an escape can encode half of a pair.
+    // Without a `\u` escape, a piece can't end in half of a surrogate pair.
     if (!this.#isEscaped) return text;
     if (original) text = unescape(original);
-    text = this.#surrogate + text;
+    text = this.#heldSurrogate + text;
     const mayBeCut = this.end === this.start || this.#cursor.bytes[this.end - 6] === BACKSLASH;
     const isCut = mayBeCut && !this.isFinished && endsInHighSurrogate(text);
-    this.#surrogate = isCut ? text.slice(-1) : "";
+    this.#heldSurrogate = isCut ? text.slice(-1) : "";
     return isCut ? text.slice(0, -1) : text;
   }
 }

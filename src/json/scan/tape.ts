@@ -1,6 +1,7 @@
 /**
- * The one file outside the kernels that knows how the tape is laid out. A position on the tape
- * names a token; a token's start and end are positions in the window's bytes.
+ * Reads the tape. No other file outside the kernels knows its layout, which kernels/codes.ts
+ * describes. `at` is always a token's position on the tape. A token's start and end are positions
+ * in the window's bytes.
  */
 import {
   BEGIN_ARRAY,
@@ -21,7 +22,7 @@ import {
 /** What `afterValue` returns for a container that is still open. */
 export const STILL_OPEN = 0;
 
-/** A bit for each kind of opening and of closing bracket. */
+// Bit sets of token kinds.
 const OPENERS = 1 << BEGIN_OBJECT | 1 << BEGIN_ARRAY;
 const CLOSERS = 1 << END_OBJECT | 1 << END_ARRAY;
 const SCALARS = 1 << STRING | 1 << NUMBER | 1 << TRUE | 1 << FALSE | 1 << NULL;
@@ -30,7 +31,6 @@ export function kindAt(tape: Int32Array, at: number): number {
   return tape[at]! & KIND_MASK;
 }
 
-/** Whether a string or key has an escape, or a number is more than an integer. */
 export function isComplexAt(tape: Int32Array, at: number): boolean {
   return tape[at]! >= COMPLEX;
 }
@@ -47,16 +47,17 @@ export function depthStepAt(tape: Int32Array, at: number): number {
 }
 
 /**
- * Whether the token is a key with an escape, or one whose size, modulo 32, has its bit in `sizes`.
+ * A quick filter for keys. True for any key with an escape, and for any other key whose size in
+ * bytes, modulo 32, has its bit set in `sizes`.
  */
 export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
   const kind = tape[at]!, size = tape[at + 2]! - tape[at + 1]! - 2;
   return ((1 << KEY >> kind & sizes >> size | 1 << KEY + COMPLEX >> kind) & 1) !== 0;
 }
 
-/** The first position from `at` on that passes `mayBeKey`, or `end`. */
+/** The first position from `at` on for which `mayBeKey` is true, or `end`. */
 export function nextPossibleKey(tape: Int32Array, at: number, end: number, sizes: number): number {
-  // V8 loads an imported constant at each use, which makes this loop four times as slow.
+  // Copy the constants: V8 loads an import at each use, which makes this loop four times as slow.
   const step = ENTRY_SIZE | 0, keyBit = 1 << KEY, escapedKey = KEY + COMPLEX | 0;
   const sizesWithQuotes = sizes << 2 | sizes >>> 30;
   for (; at < end; at = at + step | 0) {
@@ -88,8 +89,9 @@ export function tokensBefore(at: number): number {
 }
 
 /**
- * Jumps over the values from `at` on that end by the tape position `end`, up to a key, a comment or
- * a closing bracket. Stops before a value that ends past the byte position `limit`.
+ * Jumps over consecutive complete values from `at` on. Returns their count, and the position after
+ * them. Stops at a key, a comment or a closing bracket, and before a value that runs past the tape
+ * position `end` or the byte position `limit`.
  */
 export function afterItems(
   tape: Int32Array,
@@ -102,7 +104,7 @@ export function afterItems(
   let count = 0;
   for (; at < end; count++) {
     const bit = 1 << (tape[at]! & mask);
-    // The last token of the value, or -1 if this is no value or is still open.
+    // The value's last token, or -1 if the token at `at` begins no value or an unclosed container.
     const last = bit & openers ? tape[at + 2]! || -1 : bit & scalars ? at : -1;
     if (last < 0 || last >= end || tape[last + 2]! > limit) break;
     at = last + step | 0;

@@ -19,17 +19,18 @@ import { NO_TOKEN_YET, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
 import { WindowView } from "./window_view.ts";
 
-/** Which unfinished tokens are kept until they end. */
+// Whether `advance` keeps the bytes of an unfinished token: never, only for a key, or always.
 export const KEEPS_NONE = 0;
 export const KEEPS_KEYS = 1;
 export const KEEPS_ALL = 2;
 
-/** A smaller piece is not worth offering to a `TextReader`. It must be at least `QUOTED_SIZE`. */
-const MIN_OFFERED = 1024;
+/** The smallest piece that is passed to a `TextReader`. Keep this at `QUOTED_SIZE` or more. */
+const MIN_OFFERED_SIZE = 1024;
 
 /**
- * Tries to consume a piece of a string before the scan sees it. It may return true only if the
- * piece is ASCII with no quote, backslash or control character.
+ * Tries to consume a piece of a string, so that the scan can skip the piece. Returns true on
+ * success, which is allowed only if the piece is ASCII with no quote, backslash or control
+ * character.
  */
 export type TextReader = (piece: Uint8Array) => boolean;
 
@@ -37,19 +38,19 @@ const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_
   $.ALLOW_CONTROL_CHARACTERS;
 
 /**
- * A reader's place among the tokens of a window. Every way of reading is a loop over these
- * operations, which calls `advance` when the tokens run out. Tokens that have not been taken stay
- * in the window, so to look ahead, a reader advances without taking them.
+ * A reader's position among the tokens of a window. To *take* a token is to move past it. A reader
+ * takes tokens in a loop, and calls `advance` when they run out. The window may drop the tokens
+ * that were taken, but keeps the others, so a reader looks ahead by advancing without taking any.
  *
- * "Given `hasToken`" in a comment means that the caller must have checked `hasToken` first.
+ * "Requires `hasToken`" in a comment means that the caller must have checked `hasToken` first.
  */
 export class TokenCursor extends WindowView {
   #scan: ScanState;
   #at = 0;
   #depth = 0;
-  /** The value of `consumed` at the last drop, when the cursor stood at `#droppedAt`. */
-  #consumed = 0;
-  #droppedAt = 0;
+  /** The values of `consumed` and `position` just after the window last dropped tokens. */
+  #consumedAtDrop = 0;
+  #positionAtDrop = 0;
   /** The position after the token that `takeAndNote` took last. */
   #noted = 0;
   /** Where `peekSecond` resumes its search, as `dropped + position`. */
@@ -64,14 +65,16 @@ export class TokenCursor extends WindowView {
     this.#scan = window.scan;
   }
 
-  /** The tape position of the next token. Given `hasValue`, it is also that value's node. */
+  /**
+   * The tape position of the next token. If `hasValue`, this is also the value's node in `nodes`.
+   */
   get position(): number {
     return this.#at;
   }
 
-  /** Whether no token has been taken since the last drop. */
+  /** Whether no token has been taken since the window last dropped tokens. */
   get isAtFirstToken(): boolean {
-    return this.#at === this.#droppedAt;
+    return this.#at === this.#positionAtDrop;
   }
 
   /** The number of containers that are open here. */
@@ -79,40 +82,47 @@ export class TokenCursor extends WindowView {
     return this.#depth;
   }
 
-  /** The whole input has been read, and was valid. */
+  /** Whether the whole input has been read, and was valid. */
   get isFinished(): boolean {
     return this.#isFinished;
   }
 
   /** The offset just past the last token that was taken. */
   get consumed(): number {
-    if (this.#at === this.#droppedAt) return this.#consumed;
+    if (this.#at === this.#positionAtDrop) return this.#consumedAtDrop;
     return this.window.base + endAt(this.#scan.tape, preceding(this.#at));
   }
 
-  /** What `consumed` was before the last token, which must be taken since the last `advance`. */
+  /**
+   * The offset just past the second-last token that was taken. Valid only if the last token was
+   * taken after the last `advance`.
+   */
   get consumedBefore(): number {
     const at = preceding(this.#at);
-    if (at === this.#droppedAt) return this.#consumed;
+    if (at === this.#positionAtDrop) return this.#consumedAtDrop;
     return this.window.base + endAt(this.#scan.tape, preceding(at));
   }
 
-  /** The offset of the last token, which must be taken since the last `advance`. */
+  /** The offset of the last token taken. Valid only if no `advance` has followed. */
   get lastOffset(): number {
     return this.window.base + startAt(this.#scan.tape, preceding(this.#at));
   }
 
-  /** Whether the last token is a key, and has not been dropped. */
+  /** Whether the last token taken is a key. False once that token may have been dropped. */
   get isAfterKey(): boolean {
-    return this.#at > this.#droppedAt && kindAt(this.#scan.tape, preceding(this.#at)) === $.KEY;
+    return this.#at > this.#positionAtDrop &&
+      kindAt(this.#scan.tape, preceding(this.#at)) === $.KEY;
   }
 
-  /** Whether the scan is inside a token that is not kept. */
+  /** Whether the scan stopped inside a token whose bytes the window may drop. */
   get isPassingToken(): boolean {
-    return this.window.openKind !== NO_TOKEN_YET && this.#unreadOffset() === Infinity;
+    return this.window.openKind !== NO_TOKEN_YET && this.#firstNeededOffset() === Infinity;
   }
 
-  /** If `peek` saw no token: the offset of the first hidden token, or else `reached`. */
+  /**
+   * The offset up to which only whitespace and punctuation are known to follow the last token. That
+   * is `reached`, or the first token that the framing hides. Valid only if `peek` sees no token.
+   */
   get gapEnd(): number {
     return this.#at < this.#scan.tapeLength ? this.nextOffset : this.reached;
   }
@@ -124,7 +134,7 @@ export class TokenCursor extends WindowView {
       : this.window.openKind;
   }
 
-  /** The kind of the token after the next one, comments aside, given `hasToken`. */
+  /** The kind of the token after the next token, ignoring comments. Requires `hasToken`. */
   peekSecond(): number {
     const { tape } = this.#scan;
     const { visible, openKind, dropped } = this.window;
@@ -134,24 +144,24 @@ export class TokenCursor extends WindowView {
     return at < visible ? kindAt(tape, at) : openKind === $.COMMENT ? NO_TOKEN_YET : openKind;
   }
 
-  /** Whether the next token has ended. */
+  /** Whether the next token is completely buffered. */
   get hasToken(): boolean {
     return this.#at < this.window.visible;
   }
 
-  /** Whether the next value has ended. */
+  /** Whether the next value is completely buffered. */
   get hasValue(): boolean {
     const { visible } = this.window;
     return this.#at < visible && afterValue(this.#scan.tape, this.#at, visible) !== STILL_OPEN;
   }
 
-  /** The offset of the token that `peek` saw. */
+  /** The offset of the next token, which may be unfinished. Valid only if `peek` sees a token. */
   get nextOffset(): number {
     const { tape, tapeLength, tokenStart } = this.#scan;
     return this.window.base + (this.#at < tapeLength ? startAt(tape, this.#at) : tokenStart);
   }
 
-  /** Where in `bytes` the next token starts and ends, given `hasToken`. */
+  /** Where the next token starts in `bytes`. Like `tokenEnd`, this requires `hasToken`. */
   get tokenStart(): number {
     return startAt(this.#scan.tape, this.#at);
   }
@@ -160,19 +170,19 @@ export class TokenCursor extends WindowView {
     return endAt(this.#scan.tape, this.#at);
   }
 
-  /** Where in `bytes` the next value ends, given `hasValue`. */
+  /** Where the next value ends in `bytes`. Requires `hasValue`. */
   get valueEnd(): number {
     const { tape } = this.#scan;
     return endAt(tape, preceding(afterValue(tape, this.#at, this.window.visible)));
   }
 
-  /** Whether the next string or key has an escape so far, or the number is more than an integer. */
+  /** Whether the next token has the `COMPLEX` flag, judging by the part that has been scanned. */
   get isComplex(): boolean {
     const { tape, tapeLength, complex } = this.#scan;
     return this.#at < tapeLength ? isComplexAt(tape, this.#at) : complex !== 0;
   }
 
-  /** Takes the next token, given `hasToken`. */
+  /** Takes the next token. Requires `hasToken`. */
   take(): void {
     const kind = kindAt(this.#scan.tape, this.#at);
     if (kind <= $.END_ARRAY) this.#depth += kind <= $.BEGIN_ARRAY ? 1 : -1;
@@ -180,24 +190,27 @@ export class TokenCursor extends WindowView {
     this.#keeps = KEEPS_ALL;
   }
 
-  /** Takes the next token, and notes it for `pathOfNoted`. */
+  /** Takes the next token, and remembers its position for `pathOfNoted`. */
   takeAndNote(): void {
     this.take();
     this.#noted = this.#at;
   }
 
-  /** Takes an unwanted token. The size limit applies, as it would if chunks had cut the token. */
+  /**
+   * Skips the next token, but still checks `maxValueSize`. An unfinished token would be checked
+   * too, and the outcome must not depend on how the input is chunked.
+   */
   discard(): void {
     this.checkSize(this.nextOffset, this.base + this.tokenEnd);
     this.take();
   }
 
-  /** Takes the next value, given `hasValue`. */
+  /** Takes the next value. Requires `hasValue`. */
   takeValue(): void {
     this.#at = afterValue(this.#scan.tape, this.#at, this.window.visible);
   }
 
-  /** Takes the next token, which is a key, as a string. */
+  /** Takes the next token, which must be a key, and returns the decoded key. */
   takeKey(): string {
     const key = decodeKey(this.bytes, this.tokenStart + 1, this.tokenEnd - 1, this.isComplex);
     this.take();
@@ -205,8 +218,9 @@ export class TokenCursor extends WindowView {
   }
 
   /**
-   * Takes as many whole items or members as end within `size` bytes, and returns their number.
-   * They run from the old `nextOffset` to `consumed`. No comment may be among them.
+   * Takes all the complete items or members that end within `size` bytes, and returns their count.
+   * Their text runs from `nextOffset` before the call to `consumed` after it. Stops at a comment
+   * between them.
    */
   takeRun(size: number): number {
     const { tape } = this.#scan;
@@ -226,23 +240,26 @@ export class TokenCursor extends WindowView {
     return count;
   }
 
-  /** Skips tokens, and keeps none, until a value ends at `depth`. False if the tokens run out. */
+  /**
+   * Skips to the end of the value at `depth`, without buffering the value. Returns false if the
+   * tokens run out first: call `advance`, then call this again.
+   */
   pass(depth: number): boolean {
     const { tape } = this.#scan;
     const { visible } = this.window;
     let at = this.#at;
     let level = this.#depth;
-    let isPassed = false;
-    while (at < visible && !isPassed) {
+    let isDone = false;
+    while (at < visible && !isDone) {
       const kind = kindAt(tape, at);
       const after = afterValue(tape, at, visible);
       if (after === STILL_OPEN) level++;
       else if (kind === $.END_OBJECT || kind === $.END_ARRAY) level--;
       at = after === STILL_OPEN ? following(at) : after;
-      isPassed = level === depth;
+      isDone = level === depth;
     }
-    this.moveTo(at, level, isPassed ? KEEPS_ALL : KEEPS_NONE);
-    return isPassed;
+    this.moveTo(at, level, isDone ? KEEPS_ALL : KEEPS_NONE);
+    return isDone;
   }
 
   /** Lets the window drop the bytes of the unfinished token, which the caller reads in pieces. */
@@ -250,7 +267,7 @@ export class TokenCursor extends WindowView {
     this.#keeps = KEEPS_NONE;
   }
 
-  /** After `streamToken` on a string: offers the next piece to `reader`, in place of the scan. */
+  /** Makes the next `advance` offer its piece to `reader`. Call `streamToken` on a string first. */
   offerNextPiece(reader: TextReader): void {
     this.#textReader = reader;
   }
@@ -262,12 +279,12 @@ export class TokenCursor extends WindowView {
     this.#keeps = keeps;
   }
 
-  /** Starts counting the items of an array, of which the next value is the first. */
+  /** Starts counting the items of the current array, from the next value on. */
   countItems(): ItemCounter {
     return new this.lookahead!.ItemCounter(this.window, this.#at);
   }
 
-  /** Saves the place before the next value, given `hasValue`. It is valid until `advance`. */
+  /** Saves the position for `rewind`. Requires `hasValue`. The mark is valid until `advance`. */
   mark(): TrailMark {
     return this.window.trail.mark(this.#at);
   }
@@ -283,7 +300,10 @@ export class TokenCursor extends WindowView {
     return this.window.trail.path(this.#at, this.#depth);
   }
 
-  /** The first `length` steps of the noted token's path. Call it before the tokens are dropped. */
+  /**
+   * The first `length` steps of the path of the token that `takeAndNote` took last. That token must
+   * not have been dropped.
+   */
   pathOfNoted(length: number): Path {
     return this.window.trail.path(this.#noted, length);
   }
@@ -294,49 +314,47 @@ export class TokenCursor extends WindowView {
   }
 
   /**
-   * Brings in more tokens, and keeps the bytes from the offset `keepFrom` on. False if the input
-   * has run out, for now or for good.
+   * Scans more input, and keeps the bytes from the offset `keepFrom` on. Returns false if there is
+   * no more input yet, or if the input has ended.
    */
   advance(keepFrom: number = Infinity): boolean {
     if (this.#isFinished) return false;
     const { window } = this;
-    const unread = this.#unreadOffset();
-    if (unread !== Infinity) this.checkSize(unread, window.reached);
+    const needed = this.#firstNeededOffset();
+    if (needed !== Infinity) this.checkSize(needed, window.reached);
     const piece = window.fetch();
     if (piece && this.#textReader && this.#offer(piece, keepFrom)) return true;
     if (piece) {
-      if (window.needsDrop(piece)) this.#drop(unread, keepFrom);
+      if (window.needsDrop(piece)) this.#drop(needed, keepFrom);
       window.scanPiece(piece);
     } else if (window.hasEnded) {
-      this.#drop(unread, keepFrom);
+      this.#drop(needed, keepFrom);
       this.#isFinished = true;
       window.close();
     }
     return piece !== undefined;
   }
 
-  /**
-   * Calls `listener` whenever the tokens that were taken, and their bytes, are about to be dropped.
-   */
+  /** Calls `listener` each time just before the window drops the taken tokens and their bytes. */
   beforeDrop(listener: () => void): void {
     this.#beforeDrop = listener;
   }
 
   /** Starts again outside all containers, after a framing has discarded every token. */
   reset(): void {
-    this.#at = this.#droppedAt = this.#depth = 0;
+    this.#at = this.#positionAtDrop = this.#depth = 0;
     this.#keeps = KEEPS_ALL;
   }
 
-  /** A new cursor for reading an already checked value again, from the bytes that `input` gives. */
+  /** Creates a cursor that reads an already validated value again. `input` supplies its bytes. */
   replay(input: ByteInput): TokenCursor {
     const scan = new ScanState(this.#scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
     const window = new TokenWindow(scan, this.window.scanner, input);
     return new TokenCursor(window, Infinity, this.lookahead);
   }
 
-  /** The offset of the first token that is not taken and must stay whole. */
-  #unreadOffset(): number {
+  /** The offset of the first untaken token whose bytes must be kept, or `Infinity` if none must. */
+  #firstNeededOffset(): number {
     if (this.hasToken) return this.nextOffset;
     if (this.#keeps === KEEPS_NONE) return Infinity;
     const kind = this.window.openKind;
@@ -344,11 +362,11 @@ export class TokenCursor extends WindowView {
     return isKept ? this.nextOffset : Infinity;
   }
 
-  /** True if the text reader has consumed `piece`. */
+  /** Offers `piece` to the text reader, if that is safe. Returns true if the reader consumed it. */
   #offer(piece: Uint8Array, keepFrom: number): boolean {
     const reader = this.#textReader!;
     this.#textReader = undefined;
-    const maySkip = piece.length >= MIN_OFFERED && keepFrom === Infinity &&
+    const maySkip = piece.length >= MIN_OFFERED_SIZE && keepFrom === Infinity &&
       this.window.maySkipText;
     if (!maySkip || !reader(piece)) return false;
     this.#drop(Infinity, Infinity);
@@ -356,10 +374,10 @@ export class TokenCursor extends WindowView {
     return true;
   }
 
-  #drop(unread: number, keepFrom: number): void {
+  #drop(needed: number, keepFrom: number): void {
     this.#beforeDrop?.();
-    this.#consumed = this.consumed;
-    const moved = this.window.drop(this.#at, unread, keepFrom);
-    this.#droppedAt = this.#at -= moved;
+    this.#consumedAtDrop = this.consumed;
+    const moved = this.window.drop(this.#at, needed, keepFrom);
+    this.#positionAtDrop = this.#at -= moved;
   }
 }

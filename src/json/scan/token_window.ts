@@ -10,36 +10,34 @@ import { Locator, type Place, placeAfter } from "./errors/locator.ts";
 import { startAt } from "./tape.ts";
 import { Trail } from "./trail.ts";
 
-/** The kernel that checks `bytes` from `state.stop` to `end`, and adds their tokens to the tape. */
+/** Validates `bytes` from `state.stop` to `end`, and appends their tokens to the tape. */
 export type Scanner = (state: ScanState, bytes: Uint8Array, end: number) => void;
 
 /** Decides which parts of the input are JSON, and when a reader may see them. */
 export interface Framing {
   /** The offset from which the input is hidden from the reader, or `Infinity`. */
   readonly hiddenFrom: number;
-  /** If that offset is inside a token, the token's kind. The reader sees it as unfinished. */
+  /** The kind of the token that contains `hiddenFrom`, if any. The reader sees it as unfinished. */
   readonly cutKind: number;
-  /** The offset from which the framing needs the bytes to stay, or `Infinity`. */
+  /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
   readonly keptFrom: number;
   /** Skips what is not JSON. Returns how many bytes may be scanned, or 0 to wait for more input. */
   beforeScan(): number;
-  /**
-   * May set or clear the scan's fault. Returns the tape position up to which tokens are visible.
-   */
+  /** Returns the tape position up to which tokens are visible. May set or clear `scan.fault`. */
   afterScan(): number;
-  /** Gets past the scan's fault, once all visible tokens are read. False if it can't. */
+  /** Tries to resume after a fault, and returns true on success. All visible tokens were read. */
   recover(): boolean;
 }
 
 /** The kind of a token that has not begun yet. */
 export const NO_TOKEN_YET = -1;
 
-/** The window keeps this many extra bytes before the ones it needs, for errors to quote. */
+/** The number of extra bytes that the window keeps before the needed bytes, for errors to quote. */
 export const QUOTED_SIZE = 256;
-/** Dropping tokens costs more than scanning a small piece, so it waits for this many bytes. */
+/** The bytes to scan between two drops. A drop costs more than scanning a small piece. */
 const DROP_EVERY = 16384;
 
-/** Allocating a tape costs more than a small document does, so the last tape is reused. */
+/** The tape of a closed window, for reuse. Allocating costs more than reading a small document. */
 let spareTape: Int32Array | undefined;
 
 /**
@@ -55,24 +53,26 @@ let spareTape: Int32Array | undefined;
  *
  * "Cut off" is the start of an escape, a literal or a character, which the next scan reads again.
  * An *offset* counts from the start of the document, and a *position* from the start of `bytes` or
- * of the tape. The window moves on in three steps: `fetch`, `drop` if `needsDrop`, and `scanPiece`.
+ * of the tape. The window slides in three steps: `fetch`, `drop` if `needsDrop`, and `scanPiece`.
  *
- * Invariant: the tape holds only valid JSON, and the marks above are in the order shown. A fault
- * ends the tape and is thrown by the next `fetch`, so all tokens before it are delivered first.
+ * Invariant: the tape holds only valid JSON, and the positions above are in the order shown. The
+ * scan stops at invalid input and records a *fault*. Only the next `fetch` throws the error, so all
+ * tokens before the fault are delivered first.
  */
 export class TokenWindow implements FaultWindow {
   readonly scan: ScanState;
   readonly scanner: Scanner;
   readonly input: ByteInput;
   readonly trail: Trail = new Trail(this, 0);
-  /** Set before the first `fetch`, unless all of the input is JSON. */
+  /** Absent if all of the input is JSON. Must be set before the first `fetch`. */
   framing: Framing | undefined = undefined;
   /** The offset of `bytes[0]`. */
   base = 0;
-  /** How far the tape has moved, so that `dropped + position` always names the same token. */
+  /** The total length dropped from the tape. A token's `dropped + position` never changes. */
   dropped = 0;
+  /** The tape position up to which the reader may take tokens. */
   visible = 0;
-  /** The input has ended, and all of it has been scanned. */
+  /** Whether the input has ended, and all of it has been scanned. */
   hasEnded = false;
   #queue = new ByteQueue();
   #locator = new Locator(0);
@@ -104,7 +104,7 @@ export class TokenWindow implements FaultWindow {
   /** The offset up to which a reader may see the document. */
   get reached(): number {
     const { fault, stop, tokenStart, maxNumberLength } = this.scan;
-    // `stop` in a number that is too long would depend on the chunks, so the limit is used.
+    // In a number that is too long, `stop` depends on the chunking. Use the limit instead.
     const offset = this.base + (fault === $.NUMBER_TOO_LONG ? tokenStart + maxNumberLength : stop);
     return this.framing ? Math.min(offset, this.framing.hiddenFrom) : offset;
   }
@@ -122,13 +122,14 @@ export class TokenWindow implements FaultWindow {
   get isAtStart(): boolean {
     const { expect, options, tapeLength } = this.scan;
     if (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) return this.dropped + tapeLength === 0;
-    // Comments may be on the tape, and must not change an error's message.
+    // Don't test `tapeLength`: comments may be on the tape, and must not change an error's message.
     return expect === $.EXPECT_ROOT;
   }
 
   /**
-   * Gets the piece to scan next, or throws the last scan's fault. The piece is `NO_BYTES` if there
-   * is scanning to do without new input, and `undefined` if there is none to do.
+   * Returns the next piece for `scanPiece`, or throws the error for the last scan's fault.
+   * `NO_BYTES` means that buffered bytes, or the end of the input, remain to be scanned.
+   * `undefined` means that there is nothing to scan.
    */
   fetch(): Uint8Array | undefined {
     if (this.scan.fault !== $.NO_FAULT && !this.framing?.recover()) throw this.faultError();
@@ -137,27 +138,29 @@ export class TokenWindow implements FaultWindow {
     return this.input.take() ?? (this.input.isDone ? NO_BYTES : undefined);
   }
 
-  /** Whether to `drop` before scanning `piece`. The bytes move only after a `drop`. */
+  /** Whether to `drop` before scanning `piece`. If not, the buffered bytes keep their positions. */
   needsDrop(piece: Uint8Array): boolean {
     return this.#scannedSinceDrop >= DROP_EVERY || piece.length > this.bytes.length - this.end;
   }
 
   /**
-   * Drops the tokens before the position `taken`, and the bytes before both the offsets `unread`
-   * and `kept`. Lines are still known from `unread` on. Returns how far the tape has moved.
+   * Drops the tokens before the tape position `taken`, and the bytes before the smaller of the
+   * offsets `needed` and `kept`. `locate` keeps working from `needed` on. Returns the amount by
+   * which tape positions have decreased.
    */
-  drop(taken: number, unread: number, kept: number): number {
+  drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;
-    // The remaining tokens move only if they are the smaller part, so a long look ahead is linear.
+    // Shift the tape only if at least half of it goes. That keeps a long lookahead linear in time.
     const count = taken * 2 >= scan.tapeLength ? taken : 0;
     this.trail.beforeDrop(taken, count);
-    if (taken < scan.tapeLength) unread = Math.min(unread, base + startAt(scan.tape, taken));
-    if (framing) unread = Math.min(unread, framing.hiddenFrom, framing.keptFrom);
+    if (taken < scan.tapeLength) needed = Math.min(needed, base + startAt(scan.tape, taken));
+    if (framing) needed = Math.min(needed, framing.hiddenFrom, framing.keptFrom);
     scan.dropTape(count);
     this.dropped += count;
     this.visible -= count;
 
-    let keep = Math.min(kept, this.#locator.moveOn(this.#stopPlace, unread) - QUOTED_SIZE) - base;
+    const anchor = this.#locator.moveAnchor(this.#stopPlace, needed);
+    let keep = Math.min(kept, anchor - QUOTED_SIZE) - base;
     if (this.openKind === $.KEY && scan.tokenStart < keep && !this.trail.saveOpenKey()) {
       keep = scan.tokenStart;
     }
@@ -168,7 +171,7 @@ export class TokenWindow implements FaultWindow {
     return count;
   }
 
-  /** Adds what `fetch` returned, and scans as much as the framing allows. */
+  /** Appends the piece that `fetch` returned, and scans as much as the framing allows. */
   scanPiece(piece: Uint8Array): void {
     const { scan, framing } = this;
     if (this.end === 0) this.#locator = new Locator(this.base = this.input.skipped ?? 0);
@@ -182,14 +185,16 @@ export class TokenWindow implements FaultWindow {
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
       this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#scanLimit));
-      // Treat a cut "Na" like a cut literal: the next scan finds the fault again.
+      // The hint for "Na" depends on whether "N" follows. Let the next scan find the fault again.
       if (needsMoreForHint(scan, this.bytes, this.end)) scan.fault = $.NO_FAULT;
     }
     this.#scannedSinceDrop += scan.stop - from;
     this.visible = framing ? framing.afterScan() : scan.tapeLength;
   }
 
-  /** Whether the next piece will continue a string value, and no framing needs its bytes. */
+  /**
+   * Whether the next piece will continue a string value, and no framing needs the piece's bytes.
+   */
   get maySkipText(): boolean {
     const { framing } = this;
     if (framing && Math.min(framing.hiddenFrom, framing.keptFrom) !== Infinity) return false;
@@ -197,8 +202,8 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Replaces `scanPiece` for a piece that the reader has checked: ASCII with no quote, escape or
-   * control character. Keeps only its end. Requires `maySkipText`, and a `drop` of all tokens.
+   * An alternative to `scanPiece` for a piece that a `TextReader` has consumed. Buffers only the
+   * last `QUOTED_SIZE` bytes. Requires `maySkipText`, and that all tokens were dropped.
    */
   skipText(piece: Uint8Array): void {
     const { scan } = this;
@@ -209,10 +214,10 @@ export class TokenWindow implements FaultWindow {
     scan.shiftBytes(skipped);
     scan.stop = this.#scanLimit = this.end;
     scan.column += piece.length;
-    this.#locator.moveOn(this.#stopPlace, Infinity);
+    this.#locator.moveAnchor(this.#stopPlace, Infinity);
   }
 
-  /** Makes the scan expect a root value at the position `at`, before or after where it stopped. */
+  /** Makes the scan expect a root value at the position `at`, which may be before `scan.stop`. */
   restartAt(at: number): void {
     const { scan } = this;
     const { line, column } = this.locate(this.base + at);
@@ -230,7 +235,9 @@ export class TokenWindow implements FaultWindow {
     this.trail.reset();
   }
 
-  /** Frees the buffers for reuse by another window. Call it after a last `drop`. */
+  /**
+   * Frees the buffers for reuse by another window. Nothing may be read from this window afterwards.
+   */
   close(): void {
     if (this.scan.tape.length <= 8 * $.MAX_INPUT) spareTape = this.scan.tape;
     this.#queue.recycle();
@@ -242,7 +249,7 @@ export class TokenWindow implements FaultWindow {
     return this.#locator.locate(offset, this.bytes, this.base);
   }
 
-  /** The error for the scan's fault. It moves the trail to the end of the tape. */
+  /** Creates the error for the scan's fault. This moves the trail to the end of the tape. */
   faultError(preface?: string): Error {
     return faultError(this, this.trail.pathOfNext(this.scan.tapeLength), preface);
   }
@@ -271,9 +278,9 @@ export class TokenWindow implements FaultWindow {
       this.scanner(scan, this.bytes, cut);
       if (scan.fault !== $.NO_FAULT) return;
     }
-    const isStray = cut < end && !allowsNonAscii(scan, cut);
-    scan.fault = isStray ? $.BAD_UTF8 : TRUNCATED;
-    scan.faultAt = isStray ? cut : end;
+    const isBadUtf8 = cut < end && !allowsNonAscii(scan, cut);
+    scan.fault = isBadUtf8 ? $.BAD_UTF8 : TRUNCATED;
+    scan.faultAt = isBadUtf8 ? cut : end;
   }
 }
 

@@ -14,6 +14,7 @@ import {
   tokensBefore,
 } from "./tape.ts";
 
+/** An entry of `#keyPositions` for a level that has no key left to decode. */
 const DECODED = -1;
 const MAX_POSITION = 2 ** 31 - 1;
 /** Enough bytes for the part of a key that an error shows, even if all of it is `\u` escapes. */
@@ -27,19 +28,19 @@ export interface TrailMark {
 }
 
 /**
- * Works out paths from a window's tape, so that readers keep no path of their own. It catches up
- * only when a path is wanted or tokens are about to be dropped, and jumps over whole containers.
- * Positions must be asked for in order.
+ * Computes the path of a token from the tape, so that readers need not track paths themselves. It
+ * walks the tape only when a path is requested or tokens are about to be dropped, and jumps over
+ * complete containers. Positions must be requested in increasing order, except after `rewind`.
  */
 export class Trail {
   #window: { readonly scan: ScanState; readonly bytes: Uint8Array };
   /** For each open container: the current index or key. */
   #steps: Path = [];
   /** For each open container: the tape position of its current key, or `DECODED`. */
-  #keys: number[] = [];
+  #keyPositions: number[] = [];
   #depth = 0;
   #position: number;
-  /** The start of a long key whose bytes were dropped, and that key's tape position. */
+  /** The first characters of a long key whose bytes were dropped, and that key's tape position. */
   #savedKey = "";
   #savedKeyAt = -1;
 
@@ -49,7 +50,9 @@ export class Trail {
     this.#position = position;
   }
 
-  /** The first `length` steps of the path after the tokens before `end`. */
+  /**
+   * Walks up to the tape position `end`, and returns the first `length` steps of the path there.
+   */
   path(end: number, length: number): Path {
     this.#advance(end);
     this.#decodeKeys(0);
@@ -64,18 +67,21 @@ export class Trail {
     return path;
   }
 
-  /** Decodes the keys before `end` that paths still need. The tape will move by `dropped`. */
+  /**
+   * Prepares for the tokens before `end` to be dropped, by decoding the keys that later paths need.
+   * Tape positions will then decrease by `dropped`.
+   */
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);
-    // Each token adds at most one level, so the keys of all outer levels are decoded already.
+    // Outer levels were decoded at an earlier drop: each token since then added at most one level.
     this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
     this.#position -= dropped;
     this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;
   }
 
   /**
-   * Saves the start of the unfinished key for error messages, so that its bytes can be dropped.
-   * False if too little of the key has arrived.
+   * Saves the first characters of the unfinished key for error messages, so that the key's bytes
+   * can be dropped. Returns false if too little of the key has arrived.
    */
   saveOpenKey(): boolean {
     const { scan: { tokenStart, stop, tapeLength }, bytes } = this.#window;
@@ -116,14 +122,14 @@ export class Trail {
       const kind = kindAt(tape, at);
       let next = following(at);
       if (kind === $.KEY) {
-        this.#keys[depth - 1] = at;
+        this.#keyPositions[depth - 1] = at;
       } else if (kind === $.END_OBJECT || kind === $.END_ARRAY) {
         depth--;
       } else if (kind !== $.COMMENT) {
         let after = STILL_OPEN;
         if (depth > 0 && typeof steps[depth - 1] === "number") {
           const items = afterItems(tape, at, end, MAX_POSITION);
-          // With no whole item, one that is still open begins here.
+          // A count of 0 means that an unclosed container begins here, which is one item too.
           (steps[depth - 1] as number) += items.count || 1;
           if (items.count > 0) after = items.after;
         } else after = afterValue(tape, at, end);
@@ -131,7 +137,7 @@ export class Trail {
           next = after;
         } else {
           steps[depth] = kind === $.BEGIN_ARRAY ? -1 : "";
-          this.#keys[depth++] = DECODED;
+          this.#keyPositions[depth++] = DECODED;
         }
       }
       at = next;
@@ -143,9 +149,9 @@ export class Trail {
   #decodeKeys(fromLevel: number): void {
     const { scan: { tape }, bytes } = this.#window;
     for (let level = fromLevel; level < this.#depth; level++) {
-      const at = this.#keys[level]!;
+      const at = this.#keyPositions[level]!;
       if (at === DECODED) continue;
-      this.#keys[level] = DECODED;
+      this.#keyPositions[level] = DECODED;
       this.#steps[level] = at === this.#savedKeyAt
         ? this.#savedKey
         : decodeKey(bytes, startAt(tape, at) + 1, endAt(tape, at) - 1, isComplexAt(tape, at));

@@ -7,14 +7,14 @@ import { errorAt, inputOffset, sizeError, withHttpStatus } from "./errors/faults
 import type { Lookahead, TapeNodes } from "./lookahead.ts";
 import type { TokenWindow } from "./token_window.ts";
 
-/** Positions in a window are 32-bit integers. */
+/** The largest value that a window can hold, since its positions are 32-bit integers. */
 const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 
 /** The part of a cursor that does not depend on its position: bytes, offsets, lines and errors. */
 export class WindowView {
   /** For the files of this folder only. */
   readonly window: TokenWindow;
-  /** The most that may be held of one value. */
+  /** The most bytes of one value that may be buffered. */
   readonly maxValueSize: number;
   /** Present only when reading by paths. */
   protected readonly lookahead: Lookahead | undefined;
@@ -26,11 +26,12 @@ export class WindowView {
     this.maxValueSize = maxValueSize;
   }
 
-  /** The window's bytes, *borrowed* until the next `advance`, and the offset of the first. */
+  /** The window's bytes, *borrowed* until the next `advance`. */
   get bytes(): Uint8Array<ArrayBuffer> {
     return this.window.bytes;
   }
 
+  /** The offset of `bytes[0]`. */
   get base(): number {
     return this.window.base;
   }
@@ -40,7 +41,7 @@ export class WindowView {
     return this.window.input.skipped ?? 0;
   }
 
-  /** The offset up to which the document is checked and may be seen. */
+  /** The offset up to which the document has been validated and is visible to the reader. */
   get reached(): number {
     return this.window.reached;
   }
@@ -50,22 +51,22 @@ export class WindowView {
     return this.window.base + this.window.scan.stop;
   }
 
-  /** Random access to the values that have ended. */
+  /** Random access to the values that are completely buffered. */
   get nodes(): TapeNodes {
     return this.#nodes ??= new this.lookahead!.TapeNodes(this.window);
   }
 
-  /** Whether comments come as tokens. */
+  /** Whether comments appear on the tape as tokens. */
   get hasComments(): boolean {
     return (this.window.scan.options & $.EMIT_COMMENTS) !== 0;
   }
 
-  /** Whether `JSON.parse` accepts all that is scanned from `offset` on, which is in the window. */
+  /** Whether the text scanned from `offset` on is strict JSON. `offset` must be in the window. */
   isStrictFrom(offset: number): boolean {
     return this.window.scan.nonStrictAt < offset - this.window.base;
   }
 
-  /** The document between two offsets, if it came as a string that is still buffered. */
+  /** The text between two offsets, if that text arrived as a string that is still buffered. */
   textAt(start: number, end: number): string | undefined {
     return this.window.input.textAt?.(start, end);
   }
@@ -76,27 +77,29 @@ export class WindowView {
     if (end - start > MAX_WINDOW) throw this.withHttpStatus(stringTooLong(end - start, undefined));
   }
 
-  /** The error for holding too much of the value at `offset` in the input. */
+  /** Creates the `maxValueSize` error for the value at `offset`, which is an `inputOffset`. */
   sizeError(offset: number): Error {
     return sizeError(this.window.input, offset, this.maxValueSize);
   }
 
-  /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
+  /** Creates a syntax error at the position `at`. The message quotes the input up to `shownEnd`. */
   errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
     return errorAt(this.window, { at, shownEnd }, problem, path);
   }
 
-  /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
+  /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
   withHttpStatus<Fault extends Error>(error: Fault): Fault {
     return withHttpStatus(this.window.input, error);
   }
 
-  /** Maps `offset`, which is still in the window, to the input before any repairs. */
+  /**
+   * Converts an offset in the window to the offset in the input, before bad bytes were replaced.
+   */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }
 
-  /** The line, from 1, of an offset that was passed since the last `advance`. */
+  /** The line number, from 1, of an offset that the cursor has passed since the last `advance`. */
   lineAt(offset: number): number {
     return this.window.locate(offset).line + 1;
   }
@@ -106,7 +109,7 @@ export class WindowView {
     return this.window.input.charset;
   }
 
-  /** The bytes that have arrived from `offset` on, unless they were converted or repaired. */
+  /** The buffered bytes from `offset` on, or no bytes if the input was converted or repaired. */
   bytesFrom(offset: number): Uint8Array {
     const { input, bytes, base, start, end } = this.window;
     if (input.charset || input.repairs) return NO_BYTES;

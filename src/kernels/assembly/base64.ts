@@ -6,7 +6,8 @@ import { endInput } from "./utf8.ts";
 
 /** Encodes whole groups, twelve bytes at a time. `digit62` and `digit63` choose the alphabet. */
 export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
-  // What to add to a digit, by class: A-Z, a-z, then one class for each digit from 52 on.
+  // What to add to a digit's value to get its character: for A-Z, for a-z, then for each of 52 to
+  // 63.
   let offsets = i8x16(65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, 0, 0, 0, 0);
   offsets = i8x16.replace_lane(offsets, 12, i8(digit62 - 62));
   offsets = i8x16.replace_lane(offsets, 13, i8(digit63 - 63));
@@ -26,15 +27,16 @@ export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
   }
 }
 
-/** Decodes the content of a JSON string up to its first non-digit, and returns where that is. */
+/** Decodes a JSON string's content up to the first non-digit, and returns that position. */
 export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
-  // A byte is a digit unless the entries for its high and its low four bits share a bit. Each bit
-  // stands for rows of the ASCII table: 1 for signs, 2 for 0-9, 4 for A-O and a-o, 8 for P-Z,
-  // 16 for p-z, and 32 for the rows with no digit.
+  // Look up a byte's high four bits in `rows` and its low four bits in `columns`. The byte is a
+  // base64 digit if the two entries have no bit in common. Each bit stands for rows of the ASCII
+  // table: 1 for signs, 2 for 0-9, 4 for A-O and a-o, 8 for P-Z, 16 for p-z, and 32 for the rest.
   const rows = opaque(i8x16(32, 32, 1, 2, 4, 8, 4, 16, 32, 32, 32, 32, 32, 32, 32, 32));
   let columns = i8x16(37, 33, 33, 33, 33, 33, 33, 33, 33, 33, 35, 59, 59, 59, 59, 59);
   columns = allow(allow(columns, rows, digit62), rows, digit63);
-  // What to add to a digit, by row. Digit 63 shares its row with others, so it borrows row 0.
+  // What to add to a character to get its value, by row. Digit 63 shares its row with other digits,
+  // so it uses the entry of row 0.
   let offsets = i8x16(0, 0, 0, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0);
   offsets = i8x16.replace_lane(offsets, 0, i8(63 - digit63));
   offsets = i8x16.replace_lane(offsets, 2, i8(62 - digit62));
@@ -46,7 +48,8 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   endInput(length);
   while (i < length) {
     if (count == 0 && i >= retryAt) {
-      // Sixteen digits at a time, up to the first non-digit, such as the zeroes after the input.
+      // Decode 16 digits at a time until a non-digit comes. The zeroes after the input are
+      // non-digits.
       let faults = lowBits;
       do {
         const text = v128.load(i, INPUT);
@@ -60,13 +63,14 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
         i += 16;
         out += 12;
       } while (!v128.any_true(faults));
-      const clean = ctz(i8x16.bitmask(i8x16.gt_s(faults, i8x16.splat(0))));
-      retryAt = i - 15 + clean;
-      i += (clean & ~3) - 16;
-      out += (clean >> 2) * 3 - 12;
+      const validCount = ctz(i8x16.bitmask(i8x16.gt_s(faults, i8x16.splat(0))));
+      retryAt = i - 15 + validCount;
+      i += (validCount & ~3) - 16;
+      out += (validCount >> 2) * 3 - 12;
       if (i == length) break;
     }
 
+    // Decode one character, which may be an escape: `\uXXXX`, `\n`, `\r` or `\/`.
     let byte = i32(load<u8>(i, INPUT));
     let size = 1;
     if (byte == 92) {
@@ -103,7 +107,7 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   return i;
 }
 
-/** Makes `digit` valid in the table of columns, unless it is -1. */
+/** Returns `columns`, changed to accept the character `digit`. A `digit` of -1 changes nothing. */
 function allow(columns: v128, rows: v128, digit: i32): v128 {
   const indexes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const column = i8x16.eq(indexes, i8x16.splat(i8(digit & 15)));

@@ -13,12 +13,12 @@ import {
 import { blockMask, lanes } from "./lanes.ts";
 import { STOP_BOUND, STOP_FLIP, textStops } from "./spans.ts";
 
-/** Escapes are frequent if they come at less than this many bytes apart. */
+/** Escapes count as frequent if, on average, they are fewer than this many bytes apart. */
 const SPARSE_GAP = 128;
-/** A shuffle's index that gives a zero. */
+/** The shuffle index that yields a zero byte. */
 const GAP = 0x80;
 
-/** The six bytes of `\\uXXXX`. @inline */
+/** The six bytes of the `\uXXXX` escape for a code unit. @inline */
 function unitEscape(unit: i32): u64 {
   const nibbles = unit >> 12 | (unit & 0xf00) | (unit & 0xf0) << 12 | (unit & 0xf) << 24;
   const letters = (nibbles + 0x06060606) >> 4 & 0x01010101;
@@ -78,7 +78,7 @@ function copyBlock(from: i32, out: i32): void {
   v128.store(out, v128.load(from, INPUT), OUTPUT);
 }
 
-/** A bit for each of 64 bytes that needs an escape. @inline */
+/** Returns a bit for each of the 64 bytes at `block`, set if the byte needs an escape. @inline */
 function findEscapes(block: i32, flip: v128, bound: v128, backslash: v128): u64 {
   return blockMask(
     textStops(v128.load(block, INPUT), flip, bound, backslash),
@@ -88,10 +88,10 @@ function findEscapes(block: i32, flip: v128, bound: v128, backslash: v128): u64 
   );
 }
 
-/** Writes 16 bytes with a backslash before each lane of `stops`. Needs no branch. @inline */
+/** Writes 16 bytes, and inserts a backslash before each byte that `stops` marks. @inline */
 function spread(out: i32, bytes: v128, stops: v128, backslash: v128): i32 {
   const bits = i8x16.bitmask(stops), low = bits & 255, high = bits >> 8;
-  // A gap is a zero, which flipping back turns into a backslash.
+  // The shuffle fills gaps with zeroes. XOR before and after it turns only those into backslashes.
   const flipped = v128.xor(bytes, backslash);
   const first = i8x16.swizzle(flipped, v128.load(low << 4, SPREADS));
   const second = i8x16.swizzle(flipped, v128.load(high << 4, SPREADS + 256 * 16));
@@ -106,8 +106,9 @@ function withLetters(bytes: v128, letters: v128): v128 {
 }
 
 /**
- * The default policy, 64 bytes at a time. Copying from escape to escape pays a mispredicted branch
- * for each, so where they are frequent, a block that has only short ones is spread by shuffles.
+ * Escapes with no flags, 64 bytes at a time. It normally copies from one escape to the next, which
+ * costs a mispredicted branch for each. If escapes are frequent and a block needs no `\u` escape,
+ * it uses `spread` instead, which has no branch.
  */
 function escapeBlocks(length: i32): i32 {
   const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
@@ -139,7 +140,7 @@ function escapeBlocks(length: i32): i32 {
     }
     out += block + 64 - from;
   }
-  // The last block ends in spaces that are no part of the input.
+  // Don't count the spaces that pad the last block.
   return out - (block - length);
 }
 
@@ -191,8 +192,8 @@ export function escape(length: i32, flags: i32): i32 {
         ) out++;
         continue;
       }
-      const isOwn = byte < ascii.SPACE || byte == ascii.QUOTE || byte == ascii.BACKSLASH;
-      out = isOwn ? writeFromTable(out, byte) : writeUnit(out, byte);
+      const isRequired = byte < ascii.SPACE || byte == ascii.QUOTE || byte == ascii.BACKSLASH;
+      out = isRequired ? writeFromTable(out, byte) : writeUnit(out, byte);
       continue;
     }
     const size = byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4;

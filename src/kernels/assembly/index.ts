@@ -1,5 +1,5 @@
-// The SIMD kernels, in AssemblyScript. `npm run kernels` compiles them into ../wasm.generated.ts.
-// Each reads from INPUT and writes to OUTPUT, and has a twin in ../portable/.
+// The SIMD kernels, in AssemblyScript. `deno task kernels` compiles them into ../wasm.generated.ts.
+// Each reads from INPUT and writes to OUTPUT, and has a JavaScript equivalent in ../portable/.
 export { decodeBase64, encodeBase64 } from "./base64.ts";
 export { escape } from "./escape.ts";
 export { encodeHex } from "./hex.ts";

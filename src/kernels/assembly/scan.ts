@@ -1,4 +1,4 @@
-// The twin of ../portable/scan.ts, which explains the steps.
+// The SIMD version of ../portable/scan.ts, which explains the steps.
 import * as ascii from "../../bytes/ascii.ts";
 import * as $ from "../codes.ts";
 import { hexValue } from "./hex.ts";
@@ -24,7 +24,7 @@ import {
 } from "./spans.ts";
 import { checkUtf8, countContinuations, endInput } from "./utf8.ts";
 
-/** Returns where it stopped, or `BROKEN_UTF8`. */
+/** Scans `end` bytes of INPUT. Returns where the scan stopped, or `BROKEN_UTF8`. */
 export function scan(end: i32, origin: i32): i32 {
   endInput(end);
   const continuations = markSpans(end) ? 0 : checkUtf8(end);
@@ -38,7 +38,7 @@ export function scan(end: i32, origin: i32): i32 {
   return state.stop;
 }
 
-/** The column of `state.stop`. `continuations` counts the UTF-8 continuation bytes of the input. */
+/** The characters on the last line before `state.stop`. `continuations` is from `checkUtf8`. */
 function countLastLine(continuations: i32): i32 {
   const stop = state.stop, start = state.lines > 0 ? lineStart(stop) : 0;
   if (continuations == 0) return stop - start;
@@ -59,13 +59,13 @@ function beginToken(): bool {
   const expect = state.expect, at = state.stop;
   const byte = byteAt(at);
   if (byte == state.separator) return beginRecord();
-  if (byte == ascii.LINE_FEED) return passLineFeed();
-  if (isBlank(byte)) return passBlanks();
+  if (byte == ascii.LINE_FEED) return skipLineFeed();
+  if (isBlank(byte)) return skipBlanks();
   state.tokenStart = state.origin + at;
-  if (byte == ascii.QUOTE && expect <= $.EXPECT_KEY) return enter($.IN_STRING, at + 1);
-  if (byte == ascii.COLON && expect == $.EXPECT_COLON) return passMark($.EXPECT_MEMBER);
+  if (byte == ascii.QUOTE && expect <= $.EXPECT_KEY) return enterMode($.IN_STRING, at + 1);
+  if (byte == ascii.COLON && expect == $.EXPECT_COLON) return skipByte($.EXPECT_MEMBER);
   if (byte == ascii.COMMA && expect == $.EXPECT_COMMA) {
-    return passMark(innermost(state.depth) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+    return skipByte(innermost(state.depth) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
   }
   if (byte == ascii.CLOSE_BRACE) return closeContainer($.BEGIN_OBJECT);
   if (byte == ascii.CLOSE_BRACKET) return closeContainer($.BEGIN_ARRAY);
@@ -78,25 +78,25 @@ function beginToken(): bool {
 function beginValue(): bool {
   const at = state.stop;
   const byte = byteAt(at);
-  if (isDigit(byte)) return enter($.AT_FIRST_DIGIT, at);
-  if (byte == ascii.MINUS) return enter($.AT_FIRST_DIGIT, at + 1);
+  if (isDigit(byte)) return enterMode($.AT_FIRST_DIGIT, at);
+  if (byte == ascii.MINUS) return enterMode($.AT_FIRST_DIGIT, at + 1);
   if (byte == ascii.OPEN_BRACE) return openContainer($.BEGIN_OBJECT);
   if (byte == ascii.OPEN_BRACKET) return openContainer($.BEGIN_ARRAY);
   return beginsLiteral(byte) ? scanLiteral() : fail($.BAD_TOKEN, at);
 }
 
-function passBlanks(): bool {
+function skipBlanks(): bool {
   state.stop += 1 + countBlanks(state.stop + 1);
   return true;
 }
 
-function passLineFeed(): bool {
+function skipLineFeed(): bool {
   state.lines++;
   const endsRecord = state.expect == $.EXPECT_END && (state.options & $.RECORD_SEQUENCE) != 0;
-  return passMark(endsRecord ? $.EXPECT_SEPARATOR : state.expect);
+  return skipByte(endsRecord ? $.EXPECT_SEPARATOR : state.expect);
 }
 
-function passMark(expect: i32): bool {
+function skipByte(expect: i32): bool {
   state.expect = expect;
   state.stop++;
   return true;
@@ -110,14 +110,14 @@ function beginRecord(): bool {
   }
   if (isLine) state.lines++;
   markRecord(at + 1, state.tape);
-  return passMark($.EXPECT_ROOT);
+  return skipByte($.EXPECT_ROOT);
 }
 
 function openContainer(kind: i32): bool {
   if (state.depth >= state.maxDepth) return fail($.TOO_DEEP, state.stop);
   pushContainer(++state.depth, state.tape, kind);
   emit(kind, 0);
-  return passMark(kind == $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
+  return skipByte(kind == $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
 }
 
 function closeContainer(kind: i32): bool {
@@ -143,7 +143,7 @@ function scanString(): bool {
   if (state.expect <= $.EXPECT_ITEM) return endValue($.STRING | state.complex, at + 1);
   emit($.KEY | state.complex, state.origin + at + 1);
   state.mode = $.BETWEEN;
-  return passMark($.EXPECT_COLON);
+  return skipByte($.EXPECT_COLON);
 }
 
 /** Stops the scan at an escape that is invalid or cut off. */
@@ -202,7 +202,7 @@ function endNumber(): bool {
   if (mode == $.AT_FIRST_DIGIT && next == ascii.UPPER_I && beginsLiteral(next)) {
     return scanLiteral();
   }
-  return isWholeNumber(mode) && mayFollowNumber(next)
+  return isCompleteNumber(mode) && mayFollowNumber(next)
     ? endValue($.NUMBER | state.complex, at)
     : fail($.BAD_NUMBER, at);
 }
@@ -244,8 +244,8 @@ function beginComment(): bool {
   const at = state.stop;
   state.nonStrictAt = state.origin + at;
   if (at + 1 == state.end) return false;
-  if (byteAt(at + 1) == ascii.SLASH) return enter($.IN_LINE_COMMENT, at + 2);
-  if (byteAt(at + 1) == ascii.ASTERISK) return enter($.IN_BLOCK_COMMENT, at + 2);
+  if (byteAt(at + 1) == ascii.SLASH) return enterMode($.IN_LINE_COMMENT, at + 2);
+  if (byteAt(at + 1) == ascii.ASTERISK) return enterMode($.IN_BLOCK_COMMENT, at + 2);
   return fail($.BAD_COMMENT, at + 1);
 }
 
@@ -271,7 +271,7 @@ function scanBlockComment(): bool {
   return false;
 }
 
-function enter(mode: i32, at: i32): bool {
+function enterMode(mode: i32, at: i32): bool {
   state.mode = mode;
   state.complex = 0;
   state.stop = at;
@@ -280,13 +280,13 @@ function enter(mode: i32, at: i32): bool {
 
 function endComment(end: i32): bool {
   if (state.options & $.EMIT_COMMENTS) emit($.COMMENT, state.origin + end);
-  return enter($.BETWEEN, end);
+  return enterMode($.BETWEEN, end);
 }
 
 function endValue(kind: i32, end: i32): bool {
   emit(kind, state.origin + end);
   state.expect = state.depth > 0 ? $.EXPECT_COMMA : state.afterRoot;
-  return enter($.BETWEEN, end);
+  return enterMode($.BETWEEN, end);
 }
 
 function emit(kind: i32, end: i32): void {
@@ -308,7 +308,7 @@ function isDigit(byte: i32): bool {
   return u32(byte - ascii.ZERO) < 10;
 }
 
-function isWholeNumber(mode: i32): bool {
+function isCompleteNumber(mode: i32): bool {
   return mode == $.IN_INTEGER || mode == $.AFTER_INTEGER || mode == $.IN_FRACTION ||
     mode == $.IN_EXPONENT;
 }

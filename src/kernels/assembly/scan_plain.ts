@@ -23,10 +23,11 @@ import {
 } from "./spans.ts";
 
 /**
- * The fast path, for strict JSON as programs lay it out. It reports no faults: it stops before any
- * token that is cut off, wrong or unusual, and leaves that to the steps of ./scan.ts.
+ * The fast path, for strict JSON with ordinary whitespace. It reports no faults. It stops before
+ * any token that is cut off, invalid or unusual, and leaves that to the steps in ./scan.ts.
  *
- * It is one function so that its state stays in registers: the steps alone are a third as fast.
+ * This is one long function so that its state stays in the processor's registers. The steps alone
+ * are a third as fast.
  */
 export function scanPlain(): void {
   const shift = lanes(DIGIT_SHIFT), nine = lanes(SHIFTED_NINE);
@@ -36,7 +37,7 @@ export function scanPlain(): void {
     let byte = byteAt(at), end = 0;
     if (byte <= ascii.SPACE) byte = byteAt(at = spaceEnd(at, byte, depth));
 
-    // A key and its colon.
+    // Scan a key and its colon.
     if (expect >= $.EXPECT_FIRST_KEY) {
       if (byte != ascii.QUOTE) break;
       let kind = $.KEY, colon = (end = plainTextEnd(at, 1)) + 1;
@@ -52,7 +53,7 @@ export function scanPlain(): void {
       if (byte == ascii.SPACE) byte = byteAt(++at);
     }
 
-    // A value, or the start of one.
+    // Scan a scalar or an opening bracket.
     let kind = $.STRING;
     if (byte == ascii.QUOTE) {
       end = plainTextEnd(at, 1);
@@ -102,11 +103,11 @@ export function scanPlain(): void {
     }
     tape = putEntry(tape, kind, state.origin + at, state.origin + end);
 
-    // The brackets that close after it, and then a comma or the end of a line's record.
+    // Scan any closing brackets after the value, and then a comma or the line feed after a record.
     while (depth > 0) {
       if ((byte = byteAt(at = end)) == ascii.COMMA) break;
       if (byte <= ascii.SPACE) byte = byteAt(at = spaceEnd(at, byte, depth - 1));
-      if (byte != closerOf(open & 1)) return leave(at, $.EXPECT_COMMA, tape, depth);
+      if (byte != closerOf(open & 1)) return saveState(at, $.EXPECT_COMMA, tape, depth);
       store<i32>(open & ~1, positionOf(tape));
       end = at + 1;
       tape = putEntry(tape, $.END_OBJECT + (open & 1), state.origin + at, state.origin + end);
@@ -120,14 +121,14 @@ export function scanPlain(): void {
       expect = $.EXPECT_ROOT;
     } else {
       if (isLiteral(load<i32>(tape - ENTRY_BYTES))) state.literalEnd = state.origin + end;
-      return leave(end, state.afterRoot, tape, 0);
+      return saveState(end, state.afterRoot, tape, 0);
     }
   }
-  leave(at, expect, tape, depth);
+  saveState(at, expect, tape, depth);
 }
 
 /** @inline */
-function leave(at: i32, expect: i32, tape: i32, depth: i32): void {
+function saveState(at: i32, expect: i32, tape: i32, depth: i32): void {
   state.stop = at;
   state.expect = expect;
   state.tape = tape;
@@ -136,7 +137,7 @@ function leave(at: i32, expect: i32, tape: i32, depth: i32): void {
 
 /**
  * Skips the usual white space before a token at `depth`: a space, a new line with its indent, or
- * both. `byte` is the one at `at`. @inline
+ * both. `byte` is the byte at `at`. @inline
  */
 function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
   if (byte != ascii.LINE_FEED) {
@@ -149,8 +150,8 @@ function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
 }
 
 /**
- * Skips an indent, guessing that it equals the last one at this depth. The processor can then run
- * ahead of the count of blanks, which gains a fifth on indented text. @inline
+ * Skips an indent. It guesses that the indent equals the last indent at this depth, so the
+ * processor need not wait for the count of blanks. That gains a fifth on indented text. @inline
  */
 function indentEnd(at: i32, depth: i32): i32 {
   let indent = i32(load<u8>(u8(depth), $.INDENTS));
@@ -164,7 +165,7 @@ function isInteger(start: i32, end: i32): bool {
   return u32(end - start - 1) <= select<u32>(0, 1 << 30, byteAt(start) == ascii.ZERO);
 }
 
-/** A bit for each byte that may follow a number under any options, except the brackets. */
+/** A bit set of the bytes that may follow a number under any options, except the brackets. */
 const AFTER_NUMBER: u64 = u64(1) << ascii.COMMA | u64(1) << ascii.SPACE | u64(1) << ascii.TAB |
   u64(1) << ascii.LINE_FEED | u64(1) << ascii.CARRIAGE_RETURN;
 
@@ -179,7 +180,9 @@ function closerOf(kind: i32): i32 {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
 }
 
-/** The processor can't predict the literal, so the next two functions have no branch. @inline */
+// The processor can't predict which literal comes, so the next two functions have no branch.
+
+/** @inline */
 function literalKind(first: i32): i32 {
   return $.TRUE + i32(first == ascii.LOWER_F) + i32(first == ascii.LOWER_N) * ($.NULL - $.TRUE);
 }

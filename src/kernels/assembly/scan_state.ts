@@ -3,8 +3,9 @@ import * as $ from "../codes.ts";
 export const ENTRY_BYTES = $.ENTRY_SIZE * 4;
 
 /**
- * The twin of ../scan_state.ts, for the length of one call. `stop` and `end` count from INPUT. The
- * other positions are the caller's, which have `origin` added.
+ * The counterpart of ../scan_state.ts, which lasts for one call. `stop` and `end` count from INPUT.
+ * The other byte positions count from the start of the caller's buffer, in which INPUT corresponds
+ * to `origin`.
  */
 @unmanaged
 export class State {
@@ -24,7 +25,7 @@ export class State {
   literalEnd: i32;
   fault: i32;
   faultAt: i32;
-  /** The line feeds in this call, and the characters after the last of them. */
+  /** The number of line feeds in this call, and of characters after the last of them. */
   lines: i32;
   column: i32;
   /** Negative if no record began in this call. */
@@ -54,7 +55,7 @@ export function beginCall(end: i32, origin: i32): void {
   state.fault = $.NO_FAULT;
 }
 
-/** Notes that a record begins at `at`, and its entries at the address `tape`. @inline */
+/** Notes that a record begins at `at`, and that its entries begin at the address `tape`. @inline */
 export function markRecord(at: i32, tape: i32): void {
   state.recordTape = positionOf(tape);
   state.recordStart = state.origin + at;
@@ -66,7 +67,7 @@ export function positionOf(tape: i32): i32 {
   return (tape >> 2) + state.tapeOffset;
 }
 
-/** Returns the address of the next entry. @inline */
+/** Writes a tape entry, and returns the address of the next entry. @inline */
 export function putEntry(tape: i32, kind: i32, start: i32, end: i32): i32 {
   store<i32>(tape, end, 8);
   store<i32>(tape, start, 4);
@@ -74,14 +75,17 @@ export function putEntry(tape: i32, kind: i32, start: i32, end: i32): i32 {
   return tape + ENTRY_BYTES;
 }
 
-/** Puts the container whose entry will be at `tape` on the stack, and returns it. @inline */
+/** Pushes the container whose tape entry will be at `tape`. Returns the stack entry. @inline */
 export function pushContainer(depth: i32, tape: i32, kind: i32): i32 {
   const open = tape + 8 | kind;
   store<i32>(depth << 2, open, $.STACK);
   return open;
 }
 
-/** An open container: where to store its end position, plus 1 for an array. @inline */
+/**
+ * The stack entry at `depth`. It is the address at which to store the closing bracket's tape
+ * position, plus 1 for an array. @inline
+ */
 export function innermost(depth: i32): i32 {
   return load<i32>(depth << 2, $.STACK);
 }

@@ -30,8 +30,8 @@ export function markSpans(length: i32): bool {
   return i8x16.bitmask(all) == 0;
 }
 
-// Flipping bit 1 puts the quote right above the control characters, and flipping the sign puts
-// them all at the bottom of the signed bytes, where one comparison finds them.
+// XOR with 0x02 puts the quote just above the control characters. XOR with 0x80 then makes all of
+// them the lowest signed bytes, so one comparison with `STOP_BOUND` finds them.
 export const STOP_FLIP = 0x82;
 export const STOP_BOUND = (ascii.QUOTE ^ STOP_FLIP) + 1;
 
@@ -50,7 +50,7 @@ export function byteAt(at: i32): i32 {
   return load<u8>(at, INPUT);
 }
 
-/** The next quote, backslash or control character after `skip` bytes, which is 0 or 1. @inline */
+/** Skips `skip` bytes (0 or 1), then finds a quote, a backslash or a control character. @inline */
 export function plainTextEnd(at: i32, skip: i32): i32 {
   let stops = load<u64>(at >>> 3, TEXT_STOPS) >> u64((at & 7) + skip);
   let from = at + skip;
@@ -68,7 +68,7 @@ export function escapedTextEnd(at: i32): i32 {
     if (letter == ascii.LOWER_U) {
       if (!areHexDigits(load<i32>(at, INPUT + 2))) break;
       at += 6;
-      // Where all that is not ASCII was escaped, one escape follows another and needs no search.
+      // In text whose every non-ASCII character is escaped, the next escape often follows directly.
       if (byteAt(at) == ascii.BACKSLASH) continue;
     } else if (isShortEscape(letter)) at += 2;
     else break;
@@ -77,7 +77,9 @@ export function escapedTextEnd(at: i32): i32 {
   return at;
 }
 
-/** Checks four bytes at once, each by the carry into its top bit. @inline */
+/**
+ * Checks four bytes. Adding `0x80 - n` sets a byte's top bit if the byte is `n` or more. @inline
+ */
 function areHexDigits(bytes: i32): bool {
   const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
   const decimals = low + 0x50505050 & ~(low + 0x46464646);
@@ -85,7 +87,7 @@ function areHexDigits(bytes: i32): bool {
   return ((bytes | ~(decimals | letters)) & 0x80808080) == 0;
 }
 
-/** A bit for each letter of a short escape from the backslash on. */
+/** A bit set of the characters in short escapes, except `"` and `/`. Bit 0 is the backslash. */
 const ESCAPE_LETTERS = 1 | 1 << ascii.LOWER_B - ascii.BACKSLASH |
   1 << ascii.LOWER_F - ascii.BACKSLASH | 1 << ascii.LOWER_N - ascii.BACKSLASH |
   1 << ascii.LOWER_R - ascii.BACKSLASH | 1 << ascii.LOWER_T - ascii.BACKSLASH;
@@ -97,8 +99,7 @@ function isShortEscape(letter: i32): bool {
     i32(letter == ascii.SLASH)) != 0;
 }
 
-// Adding the shift moves the digits to the bottom of the signed bytes, where one comparison finds
-// them.
+// Adding `DIGIT_SHIFT` makes the digits the lowest signed bytes, so one comparison finds them.
 export const DIGIT_SHIFT = 0x80 - ascii.ZERO;
 export const SHIFTED_NINE = ascii.NINE + DIGIT_SHIFT;
 
@@ -114,7 +115,7 @@ function nonDigits(at: i32, shift: v128, nine: v128): i32 {
   return i8x16.bitmask(i8x16.gt_s(i8x16.add(v128.load(at, INPUT), shift), nine));
 }
 
-/** How many spaces and tabs there are at `at`. Of more than 56, it may count only some. @inline */
+/** Counts the spaces and tabs at `at`. If there are over 56, the count may be too low. @inline */
 export function countBlanks(at: i32): i32 {
   return i32(ctz(~(load<u64>(at >>> 3, BLANKS) >> u64(at & 7))));
 }

@@ -5,17 +5,19 @@ const COMMON = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
 /** The state of a decoder between two pieces of one value. */
 export interface Base64State {
-  /** The last two digits of the alphabet, or -1 while it is not known. */
+  /** The characters for the digits 62 and 63, or -1 until the alphabet is known. */
   digit62: number;
   digit63: number;
-  /** The digits of the unfinished group, and how many they are. */
+  /**
+   * The bits of the unfinished group of four digits, and the number of digits that it has so far.
+   */
   bits: number;
   digits: number;
-  /** The bytes in the target so far. */
+  /** The number of bytes written to the target so far. */
   written: number;
 }
 
-/** An alphabet's digits by value, and each byte's value as a digit, or -1. */
+/** `digits` maps a value to its character. `values` maps a character to its value, or to -1. */
 interface Alphabet {
   digits: Uint8Array;
   values: Int8Array;
@@ -36,11 +38,8 @@ function alphabetOf(digit62: number): Alphabet {
     url: makeAlphabet(COMMON + "-_"),
     common: makeAlphabet(COMMON),
   };
-  return digit62 === PLUS
-    ? alphabets.standard
-    : digit62 === MINUS
-    ? alphabets.url
-    : alphabets.common;
+  if (digit62 === PLUS) return alphabets.standard;
+  return digit62 === MINUS ? alphabets.url : alphabets.common;
 }
 
 export function encodeBase64(
@@ -64,7 +63,7 @@ export function decodeBase64(text: Uint8Array, state: Base64State, target: Uint8
   let { bits, digits, written } = state;
   let at = 0;
   while (at < text.length) {
-    // Whole groups with no escape. The -1 of any other byte makes the group negative.
+    // Decode groups of four plain digits. Any other byte has the value -1, so `group` is negative.
     for (; digits === 0 && at + 4 < text.length; at += 4) {
       const group = values[text[at]!]! << 18 | values[text[at + 1]!]! << 12 |
         values[text[at + 2]!]! << 6 | values[text[at + 3]!]!;

@@ -8,7 +8,7 @@ const MEANINGS = '"\\/\b\f\n\r\t';
 
 let scratch: Uint8Array | undefined;
 
-/** Whether a policy of `flags` adds an escape for `point` to those that JSON needs. */
+/** Whether `flags` ask for the code point to be escaped, although JSON does not require that. */
 export function addsEscape(point: number, flags: number): boolean {
   if (point >= 0x80 && flags & ESCAPE_ASCII) return true;
   return (flags & ESCAPE_HTML) !== 0 &&
@@ -16,12 +16,12 @@ export function addsEscape(point: number, flags: number): boolean {
       (point | 1) === 0x2029);
 }
 
-/** Whether JSON itself needs an escape for `point`. */
+/** Whether JSON requires the code point to be escaped. */
 export function needsEscape(point: number): boolean {
   return point < ascii.SPACE || point === ascii.QUOTE || point === ascii.BACKSLASH;
 }
 
-/** Writes the escape that `JSON.stringify` would, and returns where it ends. */
+/** Writes the shortest escape for the code point, and returns the position after it. */
 export function writeEscape(point: number, target: Uint8Array, at: number): number {
   if (point > 0xffff) {
     const middle = writeEscape(0xd7c0 + (point >> 10), target, at);
@@ -37,12 +37,12 @@ export function writeEscape(point: number, target: Uint8Array, at: number): numb
   return at;
 }
 
-/** The number of bytes that encode the character at `at`, which is ASCII or a checked escape. */
+/** The size in bytes of the ASCII character or validated escape at `at`. */
 export function encodedSize(bytes: Uint8Array, at: number): number {
   return bytes[at] !== ascii.BACKSLASH ? 1 : bytes[at + 1] === ascii.LOWER_U ? 6 : 2;
 }
 
-/** The byte at `at`, or the code unit that the checked escape there stands for. */
+/** The byte at `at`, or if a validated escape begins there, the code unit that it stands for. */
 export function decodedUnit(bytes: Uint8Array, at: number): number {
   if (bytes[at] !== ascii.BACKSLASH) return bytes[at]!;
   const letter = bytes[at + 1]!;
@@ -59,22 +59,22 @@ export function escape(bytes: Uint8Array, flags: number): Uint8Array {
   if (!scratch || scratch.length < room) scratch = new Uint8Array(room * 2);
   const target = scratch;
   const isRaw = (flags & ESCAPE_RAW) !== 0;
-  const adds = (flags & (ESCAPE_HTML | ESCAPE_ASCII)) !== 0;
+  const escapesMore = (flags & (ESCAPE_HTML | ESCAPE_ASCII)) !== 0;
   let out = 0;
   for (let at = 0; at < bytes.length;) {
     let point = bytes[at]!;
-    if (!adds && !needsEscape(point)) {
+    if (!escapesMore && !needsEscape(point)) {
       target[out++] = point;
       at++;
       continue;
     }
     let size = 1;
-    if (point >= 0x80 && adds) {
+    if (point >= 0x80 && escapesMore) {
       size = sequenceLength(point);
       point &= 0x7f >> size;
       for (let i = 1; i < size; i++) point = point << 6 | bytes[at + i]! & 63;
     }
-    if ((!isRaw && needsEscape(point)) || (adds && addsEscape(point, flags))) {
+    if ((!isRaw && needsEscape(point)) || (escapesMore && addsEscape(point, flags))) {
       out = writeEscape(point, target, out);
     } else if (
       !(flags & ESCAPE_ONE_LINE) || (point !== ascii.LINE_FEED && point !== ascii.CARRIAGE_RETURN)

@@ -16,11 +16,11 @@ function escapeText(text: string, flags: number): Uint8Array | undefined {
   if (flags !== 0) {
     return escape(scratch.subarray(0, encoder.encodeInto(text, scratch).written), flags);
   }
-  // The default policy is that of JSON.stringify, which is several times as fast as a loop here.
+  // With no flags, the escapes are those of `JSON.stringify`, which is several times as fast.
   return scratch.subarray(1, encoder.encodeInto(JSON.stringify(text), scratch).written - 1);
 }
 
-/** The kernels in plain JavaScript: for short inputs, and for where WebAssembly is refused. */
+/** The kernels in plain JavaScript, for short inputs and for runtimes that forbid WebAssembly. */
 export const portableKernels: Kernels = {
   name: "portable",
   escape,

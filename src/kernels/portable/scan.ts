@@ -4,29 +4,30 @@ import type { ScanState } from "../scan_state.ts";
 import { hexValue } from "./hex.ts";
 import { wellFormedLength } from "./utf8.ts";
 
-// Bun 1.5 would look up `ascii.SPACE` again for each byte.
+// Local copies, because Bun 1.5 would look up `ascii.SPACE` again for each byte.
 const SPACE = ascii.SPACE;
 const QUOTE = ascii.QUOTE;
 const BACKSLASH = ascii.BACKSLASH;
 
 /**
- * Checks `bytes` from `state.stop` to `end` against JSON's grammar, and appends the tokens that end
- * there to the tape. A string, number or comment that is cut off is resumed by its `mode`. An
- * escape, a literal or a comment's mark is so short that the scan stops before it and starts over.
+ * Validates `bytes` from `state.stop` to `end` against JSON's grammar, and appends each complete
+ * token to the tape. If `end` cuts a string, number or comment, `state.mode` lets the next scan
+ * resume inside it. If `end` cuts an escape, a literal or a comment's delimiter, the scan stops
+ * before it, and the next scan reads it from its start.
  *
- * `runAhead` is a fast path that is called before each step, and may scan any amount.
+ * `fastPath` is called before each step, and may scan any number of bytes.
  */
 export function scan(
   state: ScanState,
   bytes: Uint8Array,
   end: number,
-  runAhead?: () => void,
+  fastPath?: () => void,
 ): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape((end - state.stop + 1) * $.ENTRY_SIZE);
-  // During a scan `column` holds the column minus the position, so most bytes leave it unchanged.
+  // During a scan, `column` holds the column minus the position. Most bytes then need no update.
   state.column -= state.stop;
-  do runAhead?.(); while (state.stop < end && step(state, bytes, end));
+  do fastPath?.(); while (state.stop < end && step(state, bytes, end));
   state.column += state.stop;
   if (state.fault !== $.NO_FAULT) refineFault(state, bytes, end);
 }
@@ -43,13 +44,13 @@ export function scanEnd(state: ScanState): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape($.ENTRY_SIZE);
   if (state.mode === $.IN_LINE_COMMENT) endComment(state, state.stop);
-  else if (state.depth === 0 && isWholeNumber(state.mode)) {
+  else if (state.depth === 0 && isCompleteNumber(state.mode)) {
     endValue(state, $.NUMBER | state.complex, state.stop);
   }
 }
 
-// Each step below moves `state.stop`, and returns whether the scan can go on. It can't after a
-// fault, or when it needs more bytes to decide.
+// Each function below is a *step*: it moves `state.stop`, and returns whether the scan can go on.
+// It returns false after a fault, or if it needs more bytes.
 
 function step(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const { mode } = state;
@@ -64,13 +65,13 @@ function beginToken(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const { expect, options, stop: at } = state;
   const byte = bytes[at]!;
   if (byte === state.separator) return beginRecord(state);
-  if (byte === ascii.LINE_FEED) return passLineFeed(state);
-  if (isBlank(byte)) return passBlanks(state, bytes, end);
+  if (byte === ascii.LINE_FEED) return skipLineFeed(state);
+  if (isBlank(byte)) return skipBlanks(state, bytes, end);
   state.tokenStart = at;
-  if (byte === ascii.QUOTE && expect <= $.EXPECT_KEY) return enter(state, $.IN_STRING, at + 1);
-  if (byte === ascii.COLON && expect === $.EXPECT_COLON) return passMark(state, $.EXPECT_MEMBER);
+  if (byte === ascii.QUOTE && expect <= $.EXPECT_KEY) return enterMode(state, $.IN_STRING, at + 1);
+  if (byte === ascii.COLON && expect === $.EXPECT_COLON) return skipByte(state, $.EXPECT_MEMBER);
   if (byte === ascii.COMMA && expect === $.EXPECT_COMMA) {
-    return passMark(state, state.stack[state.depth]! & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+    return skipByte(state, state.stack[state.depth]! & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
   }
   if (byte === ascii.CLOSE_BRACE) return closeContainer(state, $.BEGIN_OBJECT);
   if (byte === ascii.CLOSE_BRACKET) return closeContainer(state, $.BEGIN_ARRAY);
@@ -83,27 +84,27 @@ function beginToken(state: ScanState, bytes: Uint8Array, end: number): boolean {
 function beginValue(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const at = state.stop;
   const byte = bytes[at]!;
-  if (isDigit(byte)) return enter(state, $.AT_FIRST_DIGIT, at);
-  if (byte === ascii.MINUS) return enter(state, $.AT_FIRST_DIGIT, at + 1);
+  if (isDigit(byte)) return enterMode(state, $.AT_FIRST_DIGIT, at);
+  if (byte === ascii.MINUS) return enterMode(state, $.AT_FIRST_DIGIT, at + 1);
   if (byte === ascii.OPEN_BRACE) return openContainer(state, $.BEGIN_OBJECT);
   if (byte === ascii.OPEN_BRACKET) return openContainer(state, $.BEGIN_ARRAY);
   return beginsLiteral(state, byte) ? scanLiteral(state, bytes, end) : fail(state, $.BAD_TOKEN, at);
 }
 
-function passBlanks(state: ScanState, bytes: Uint8Array, end: number): boolean {
+function skipBlanks(state: ScanState, bytes: Uint8Array, end: number): boolean {
   let at = state.stop + 1;
   while (at < end && isBlank(bytes[at]!)) at++;
   state.stop = at;
   return true;
 }
 
-function passLineFeed(state: ScanState): boolean {
+function skipLineFeed(state: ScanState): boolean {
   countLine(state);
   const endsRecord = state.expect === $.EXPECT_END && state.options & $.RECORD_SEQUENCE;
-  return passMark(state, endsRecord ? $.EXPECT_SEPARATOR : state.expect);
+  return skipByte(state, endsRecord ? $.EXPECT_SEPARATOR : state.expect);
 }
 
-function passMark(state: ScanState, expect: number): boolean {
+function skipByte(state: ScanState, expect: number): boolean {
   state.expect = expect;
   state.stop++;
   return true;
@@ -118,17 +119,17 @@ function beginRecord(state: ScanState): boolean {
   state.recordTape = state.tapeLength;
   state.recordStart = state.stop + 1;
   state.recordLine = state.line;
-  return passMark(state, $.EXPECT_ROOT);
+  return skipByte(state, $.EXPECT_ROOT);
 }
 
 function openContainer(state: ScanState, kind: number): boolean {
   if (state.depth >= state.maxDepth) return fail(state, $.TOO_DEEP, state.stop);
   state.stack[++state.depth] = state.tapeLength * 2 + kind;
   emit(state, kind, 0);
-  return passMark(state, kind === $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
+  return skipByte(state, kind === $.BEGIN_ARRAY ? $.EXPECT_FIRST_ITEM : $.EXPECT_FIRST_KEY);
 }
 
-/** `kind` is that of the opening bracket which must match. */
+/** `kind` is the kind of opening bracket that the current byte closes. */
 function closeContainer(state: ScanState, kind: number): boolean {
   const { expect, depth, stop: at } = state;
   const open = state.stack[depth]!;
@@ -165,18 +166,18 @@ function scanString(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (state.expect <= $.EXPECT_ITEM) return endValue(state, $.STRING | state.complex, at + 1);
   emit(state, $.KEY | state.complex, at + 1);
   state.mode = $.BETWEEN;
-  return passMark(state, $.EXPECT_COLON);
+  return skipByte(state, $.EXPECT_COLON);
 }
 
 function scanEscape(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const start = state.stop;
   if (start + 1 === end) return false;
-  const isUnit = bytes[start + 1] === ascii.LOWER_U;
-  if (!isUnit && !isShortEscape(bytes[start + 1]!)) {
+  const isUnicodeEscape = bytes[start + 1] === ascii.LOWER_U;
+  if (!isUnicodeEscape && !isShortEscape(bytes[start + 1]!)) {
     return fail(state, $.BAD_ESCAPE, start + 1);
   }
   let at = start + 2;
-  for (; isUnit && at < start + 6; at++) {
+  for (; isUnicodeEscape && at < start + 6; at++) {
     if (at === end) return false;
     if (hexValue(bytes[at]!) < 0) return fail(state, $.BAD_ESCAPE, at);
   }
@@ -192,7 +193,7 @@ function scanControl(state: ScanState, bytes: Uint8Array, end: number): boolean 
   }
   state.complex = $.COMPLEX;
   state.nonStrictAt = at;
-  return passCharacter(state, bytes, end);
+  return skipCharacter(state, bytes, end);
 }
 
 function scanNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
@@ -210,7 +211,7 @@ function scanNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
   return at < end && endNumber(state, bytes, end);
 }
 
-/** The mode after `byte`, or `BETWEEN` if that is no part of the number. */
+/** The mode after `byte`, or `BETWEEN` if `byte` is not part of the number. */
 function nextNumberMode(mode: number, byte: number): number {
   if (isDigit(byte)) {
     if (mode === $.AT_FIRST_DIGIT) return byte === ascii.ZERO ? $.AFTER_INTEGER : $.IN_INTEGER;
@@ -232,14 +233,15 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (mode === $.AT_FIRST_DIGIT && next === ascii.UPPER_I && beginsLiteral(state, next)) {
     return scanLiteral(state, bytes, end);
   }
-  // An invalid byte may be a damaged digit. The SIMD scan leaves invalid UTF-8 to this scan.
+  // Invalid UTF-8 may be a damaged digit, so don't emit the number. The SIMD scan needs no such
+  // check, because it hands all input with invalid UTF-8 to this scan.
   if (next >= 0x80 && wellFormedLength(bytes, at, end) === 0) return fail(state, $.BAD_UTF8, at);
-  return isWholeNumber(mode) && mayFollowNumber(state, next)
+  return isCompleteNumber(mode) && mayFollowNumber(state, next)
     ? endValue(state, $.NUMBER | state.complex, at)
     : fail(state, $.BAD_NUMBER, at);
 }
 
-/** In `01`, `1.2.3` or `2024-01-01` the first digits must not count as a number. */
+/** Whether `byte` may follow a number. `01`, `1.2.3` and `2024-01-01` must not yield a number. */
 function mayFollowNumber(state: ScanState, byte: number): boolean {
   const letter = byte | ascii.CASE_BIT;
   if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {
@@ -284,8 +286,8 @@ function scanWord(
 function beginComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const at = state.nonStrictAt = state.stop;
   if (at + 1 === end) return false;
-  if (bytes[at + 1] === ascii.SLASH) return enter(state, $.IN_LINE_COMMENT, at + 2);
-  if (bytes[at + 1] === ascii.ASTERISK) return enter(state, $.IN_BLOCK_COMMENT, at + 2);
+  if (bytes[at + 1] === ascii.SLASH) return enterMode(state, $.IN_LINE_COMMENT, at + 2);
+  if (bytes[at + 1] === ascii.ASTERISK) return enterMode(state, $.IN_BLOCK_COMMENT, at + 2);
   return fail(state, $.BAD_COMMENT, at + 1);
 }
 
@@ -293,7 +295,7 @@ function scanLineComment(state: ScanState, bytes: Uint8Array, end: number): bool
   const byte = bytes[state.stop];
   return byte === ascii.LINE_FEED || byte === ascii.CARRIAGE_RETURN || byte === state.separator
     ? endComment(state, state.stop)
-    : passCharacter(state, bytes, end);
+    : skipCharacter(state, bytes, end);
 }
 
 function scanBlockComment(state: ScanState, bytes: Uint8Array, end: number): boolean {
@@ -303,11 +305,11 @@ function scanBlockComment(state: ScanState, bytes: Uint8Array, end: number): boo
     if (at + 1 === end) return false;
     if (bytes[at + 1] === ascii.SLASH) return endComment(state, at + 2);
   }
-  return passCharacter(state, bytes, end);
+  return skipCharacter(state, bytes, end);
 }
 
-/** Begins a token that may be cut off, whose content starts at `at`. */
-function enter(state: ScanState, mode: number, at: number): boolean {
+/** Switches to `mode`, and continues the scan at `at`. */
+function enterMode(state: ScanState, mode: number, at: number): boolean {
   state.mode = mode;
   state.complex = 0;
   state.stop = at;
@@ -316,13 +318,13 @@ function enter(state: ScanState, mode: number, at: number): boolean {
 
 function endComment(state: ScanState, end: number): boolean {
   if (state.options & $.EMIT_COMMENTS) emit(state, $.COMMENT, end);
-  return enter(state, $.BETWEEN, end);
+  return enterMode(state, $.BETWEEN, end);
 }
 
 function endValue(state: ScanState, kind: number, end: number): boolean {
   emit(state, kind, end);
   state.expect = state.depth > 0 ? $.EXPECT_COMMA : state.afterRoot;
-  return enter(state, $.BETWEEN, end);
+  return enterMode(state, $.BETWEEN, end);
 }
 
 function emit(state: ScanState, kind: number, end: number): void {
@@ -334,7 +336,7 @@ function emit(state: ScanState, kind: number, end: number): void {
 }
 
 /** Skips one character of a string or a comment. */
-function passCharacter(state: ScanState, bytes: Uint8Array, end: number): boolean {
+function skipCharacter(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const length = wellFormedLength(bytes, state.stop, end);
   if (length === 0) return fail(state, $.BAD_UTF8, state.stop);
   if (bytes[state.stop] === ascii.LINE_FEED) countLine(state);
@@ -373,7 +375,7 @@ function isSign(byte: number): boolean {
   return byte === ascii.PLUS || byte === ascii.MINUS;
 }
 
-function isWholeNumber(mode: number): boolean {
+function isCompleteNumber(mode: number): boolean {
   return mode === $.IN_INTEGER || mode === $.AFTER_INTEGER || mode === $.IN_FRACTION ||
     mode === $.IN_EXPONENT;
 }

@@ -4,7 +4,9 @@ import type { ScanState } from "../scan_state.ts";
 import { scan } from "./scan.ts";
 import { asciiTextEnd, digitsEnd, spacesEnd, textEnd } from "./spans.ts";
 
-/** The fast path stops this far before the end, so that it can look ahead with no check. */
+/**
+ * The fast path stops this many bytes before the end, so it can read ahead with no bounds check.
+ */
 const MARGIN = 32;
 
 // The last four bytes of each literal, as a big-endian number.
@@ -12,7 +14,7 @@ const TRUE_WORD = 0x74727565;
 const FALSE_WORD = 0x616c7365;
 const NULL_WORD = 0x6e756c6c;
 
-/** The scan of ./scan.ts, with a fast path for all but short inputs. */
+/** Runs `scan` with the fast path, unless the input is short. */
 export function scanFast(state: ScanState, bytes: Uint8Array, end: number): void {
   const limit = end - MARGIN;
   if (limit - state.stop < MARGIN) return scan(state, bytes, end);
@@ -27,10 +29,11 @@ export function scanFast(state: ScanState, bytes: Uint8Array, end: number): void
 }
 
 /**
- * The fast path, for strict JSON as programs lay it out. It reports no faults: it stops at anything
- * that is cut off, wrong or unusual, and leaves that to the steps.
+ * The fast path, for strict JSON with ordinary whitespace. It reports no faults. It stops at
+ * anything that is cut off, invalid or unusual, and leaves that to the steps in ./scan.ts.
  *
- * It is one function so that its state stays in registers: the steps alone are a third as fast.
+ * This is one long function so that its state stays in the processor's registers. The steps alone
+ * are a third as fast.
  */
 function scanPlain(state: ScanState, bytes: Uint8Array, view: DataView, limit: number): void {
   const { tape, stack } = state;
@@ -39,7 +42,7 @@ function scanPlain(state: ScanState, bytes: Uint8Array, view: DataView, limit: n
     let byte = bytes[at]!;
     if (byte <= ascii.SPACE) byte = bytes[at = spaceEnd(state, bytes, view, at, limit)]!;
 
-    // A key and its colon, a value, or the start of one.
+    // Scan a key and its colon, a scalar, or an opening bracket.
     let kind: number, end: number;
     if (byte === ascii.QUOTE) {
       kind = expect >= $.EXPECT_FIRST_KEY ? $.KEY : $.STRING;
@@ -102,7 +105,7 @@ function scanPlain(state: ScanState, bytes: Uint8Array, view: DataView, limit: n
     }
     length = putEntry(tape, length, kind, at, end);
 
-    // The brackets that close after it, and then a comma.
+    // Scan any closing brackets after the value, and then a comma.
     expect = $.EXPECT_COMMA;
     for (at = end; depth > 0; depth--) {
       const open = stack[depth]!;
@@ -149,7 +152,7 @@ function spaceEnd(
   return spacesEnd(view, at, limit);
 }
 
-/** Skips a fraction and an exponent, each only if it is whole. */
+/** Skips a fraction and an exponent, but stops before either if it has no digit. */
 function fractionEnd(bytes: Uint8Array, view: DataView, at: number, limit: number): number {
   if (bytes[at] === ascii.DOT) {
     const end = digitsEnd(view, at + 1, limit);
@@ -167,6 +170,7 @@ function endsNumber(byte: number): boolean {
     byte === ascii.LINE_FEED || byte === ascii.SPACE || byte === ascii.CARRIAGE_RETURN;
 }
 
+/** The closing bracket for `BEGIN_OBJECT`, which is 0, or for `BEGIN_ARRAY`, which is 1. */
 function closerOf(kind: number): number {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
 }

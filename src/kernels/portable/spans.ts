@@ -1,11 +1,11 @@
-// Where a run of text, digits or spaces ends, found four bytes at a time. Each search gives up at
-// `limit`, and may read a few bytes past it.
+// Finds where a run of text, digits or spaces ends, four bytes at a time. Each search stops once it
+// reaches `limit`, and may read a few bytes past `limit`.
 import * as ascii from "../../bytes/ascii.ts";
 import { COMPLEX } from "../codes.ts";
 import type { ScanState } from "../scan_state.ts";
 import { isShortEscape } from "./scan.ts";
 
-/** Multiplies a byte into all four of a word. */
+/** `byte * EACH` repeats `byte` in all four bytes of a word. */
 const EACH = 0x01010101;
 const TOP_BITS = 0x80 * EACH | 0;
 const QUOTES = ascii.QUOTE * EACH;
@@ -15,16 +15,17 @@ const ZEROES = ascii.ZERO * EACH;
 const BACKSLASH = ascii.BACKSLASH;
 const LOWER_U = ascii.LOWER_U;
 
-/** The index of the lowest byte in which `marks` has a bit. */
+/** The index of the lowest byte of `marks` that is not zero. */
 function firstMarked(marks: number): number {
   return 31 - Math.clz32(marks & -marks) >> 3;
 }
 
-/** The next quote, backslash, control character or byte outside ASCII. */
+/** Finds the next quote, backslash, control character or byte outside ASCII. */
 export function asciiTextEnd(view: DataView, at: number, limit: number): number {
   for (; at < limit; at += 4) {
     const word = view.getInt32(at, true);
-    // Subtracting sets a byte's top bit if the byte was smaller. Only the first mark is reliable.
+    // A byte that underflows gets its top bit set. The borrow may spoil later bytes, so only the
+    // first marked byte counts.
     const borrows = (word ^ QUOTES) - EACH | (word ^ BACKSLASHES) - EACH | word - SPACES;
     const marks = (borrows | word) & TOP_BITS;
     if (marks !== 0) return at + firstMarked(marks);
@@ -75,21 +76,21 @@ export function textEnd(state: ScanState, view: DataView, at: number, limit: num
   return at;
 }
 
-/**
- * The length of the UTF-8 sequence of two bytes or more that begins `word`, or 0 if it is broken.
- */
+/** The length of the multi-byte UTF-8 sequence at the start of `word`, or 0 if it is invalid. */
 function characterLength(word: number): number {
-  // The second test of each form rules out overlong encodings, surrogates and all past U+10FFFF.
+  // For each length, the second test rules out overlong forms, surrogates and points past U+10FFFF.
   if ((word & 0xc0e0) === 0x80c0) return word & 0x1e ? 2 : 0;
   if ((word & 0xc0c0f0) === 0x8080e0) return word & 0x200f && (word & 0x200f) !== 0x200d ? 3 : 0;
   const plane = (word & 7) << 2 | word >> 12 & 3;
   return (word & 0xc0c0c0f8) === (0x808080f0 | 0) && plane >= 1 && plane <= 16 ? 4 : 0;
 }
 
-/** Checks four bytes at once, each by the carry into its top bit. */
+/**
+ * Checks four bytes at once. Adding `0x80 - n` sets a byte's top bit if the byte is `n` or more.
+ */
 function areHexDigits(word: number): boolean {
   const low = word & 0x7f7f7f7f, folded = low | 0x20202020;
-  const figures = low + 0x50505050 & ~(low + 0x46464646);
+  const decimals = low + 0x50505050 & ~(low + 0x46464646);
   const letters = folded + 0x1f1f1f1f & ~(folded + 0x19191919);
-  return ((word | ~(figures | letters)) & TOP_BITS) === 0;
+  return ((word | ~(decimals | letters)) & TOP_BITS) === 0;
 }

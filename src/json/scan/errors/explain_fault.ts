@@ -1,6 +1,4 @@
-/**
- * Messages for syntax errors. They must not depend on how much input has arrived after the fault.
- */
+/** Writes syntax errors' messages, which must not depend on how much input follows the fault. */
 import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -10,21 +8,21 @@ import type { ByteInput } from "../byte_input.ts";
 /** The fault of an input that ends too soon. The kernels never set it. */
 export const TRUNCATED = -1;
 
-/** What is known of the input beyond the scanner's state. */
+/** What a message needs to know about the input, besides the `ScanState`. */
 export interface FaultContext {
   readonly bytes: Uint8Array;
-  /** The position at which `bytes` ends. */
+  /** The position at which the buffered input ends in `bytes`. */
   readonly end: number;
   readonly input: ByteInput;
-  /** No token has come before. */
+  /** Whether the fault comes before the first token. */
   readonly isAtStart: boolean;
 }
 
 /** The options under which the input is made of records. */
 export const RECORDS = $.RECORD_LINES | $.RECORD_SEQUENCE;
 
-const TO_EXTRACT = "to read the JSON inside other text, set extract: true";
-const TO_DUMP = "if this is Python's None, True, False or 'text', write it with json.dumps";
+const EXTRACT_HINT = "to read the JSON inside other text, set extract: true";
+const PYTHON_HINT = "if this is Python's None, True, False or 'text', write it with json.dumps";
 
 const NOT_LINES = 'is one document, not JSON Lines, so read it without multipleValues: "lines"';
 
@@ -32,7 +30,7 @@ const NOT_LINES = 'is one document, not JSON Lines, so read it without multipleV
 const NON_FINITE_WORDS = ["NaN", "Inf", "Infinity"];
 const PYTHON_WORDS = ["None", "True", "False"];
 
-/** The letters and digits at `at`, cut off one after the length of the longest word above. */
+/** The word at `at`, up to 9 characters. That is enough to tell "Infinity" from a longer word. */
 function wordAt(bytes: Uint8Array, at: number, end: number): string {
   return /^\w*/.exec(String.fromCharCode(...bytes.subarray(at, Math.min(at + 9, end))))![0];
 }
@@ -45,7 +43,7 @@ export function needsMoreForHint(state: ScanState, bytes: Uint8Array, end: numbe
     [...NON_FINITE_WORDS, ...PYTHON_WORDS].some((word) => word.startsWith(start));
 }
 
-/** Whether a character outside ASCII could stand at `at`. */
+/** Whether the position `at` is in a comment or a string's text, which may be outside ASCII. */
 export function allowsNonAscii({ mode, stop }: ScanState, at: number): boolean {
   return mode >= $.IN_LINE_COMMENT || (mode === $.IN_STRING && at === stop);
 }
@@ -54,7 +52,7 @@ function characterAt(bytes: Uint8Array, at: number): string {
   return decoder.decode(bytes.subarray(at, at + sequenceLength(bytes[at]!)));
 }
 
-/** Names the well-formed character at `at`. */
+/** Formats the valid character at `at` for a message: in quotes if visible, or else as U+XXXX. */
 export function showCharacter(bytes: Uint8Array, at: number): string {
   const character = characterAt(bytes, at);
   if (/[\p{L}\p{N}\p{P}\p{S}]/u.test(character)) {
@@ -102,11 +100,11 @@ function formatHint(
   }
   if (hasOptions && "dei:".includes(character)) {
     return 'if these are server-sent events ("data: …"), read them with eventsource-parser, ' +
-      `as in the recipe in Sluice's docs/model-output.md${mayExtract ? `; ${TO_EXTRACT}` : ""}`;
+      `as in the recipe in Sluice's docs/model-output.md${mayExtract ? `; ${EXTRACT_HINT}` : ""}`;
   }
 }
 
-/** Names the option that would allow the unexpected `character`. */
+/** Suggests the option that would allow the unexpected `character`. */
 function optionHint(state: ScanState, character: string): string | undefined {
   const { expect, stack, depth, options } = state;
   if (character === "/") return 'to allow comments, set comments: "skip"';
@@ -147,10 +145,10 @@ function hint(
   if (isNonFinite) {
     return "JSON has no NaN or Infinity" +
       (hasOptions ? ", so to allow them, set nonFinite: true" : "") +
-      (mayBeProse ? `; ${TO_EXTRACT}` : "");
+      (mayBeProse ? `; ${EXTRACT_HINT}` : "");
   }
-  if (mayBePython) return TO_DUMP;
-  const otherwise = mayBeProse ? TO_EXTRACT : undefined;
+  if (mayBePython) return PYTHON_HINT;
+  const otherwise = mayBeProse ? EXTRACT_HINT : undefined;
   if (fault !== $.BAD_TOKEN) return otherwise;
   const followsReturn = bytes[state.faultAt - 1] === CARRIAGE_RETURN;
   if (followsReturn && options & $.RECORD_LINES && expect === $.EXPECT_END) {
@@ -194,7 +192,7 @@ function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
     (isBetween && options & $.RECORD_LINES ? layoutHint(state) : "");
 }
 
-/** The hint for a line that ends where indented JSON would break it. */
+/** A hint for when a line of JSON Lines ends where indented JSON would have a line break. */
 function layoutHint({ expect, stack, recordLine }: ScanState): string {
   const isAfterBracket = expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM;
   if (recordLine === 0 && stack[1]! & 1 && (isAfterBracket || expect === $.EXPECT_ITEM)) {
@@ -205,7 +203,7 @@ function layoutHint({ expect, stack, recordLine }: ScanState): string {
     (recordLine === 0 ? `; a single such value ${NOT_LINES}` : "");
 }
 
-/** Says what is wrong, and what would allow it. */
+/** Says what is wrong with the input, and which option would allow it, if any. */
 export function explainFault(state: ScanState, context: FaultContext): string {
   const { bytes, input } = context;
   if (state.fault === TRUNCATED || state.fault === $.RECORD_CUT) return explainCut(state, context);
@@ -217,7 +215,7 @@ export function explainFault(state: ScanState, context: FaultContext): string {
         ? `: ${toReplace}; for a legacy code page, set charset, such as "windows-1252"`
         : "");
   }
-  // Take U+000D for the start of a line break: the line feed may not have arrived yet.
+  // Treat U+000D as the start of a line break, since the line feed may not have arrived yet.
   const mayEndLine = state.options & $.RECORD_LINES && state.mode !== $.BETWEEN &&
     bytes[state.faultAt] === CARRIAGE_RETURN;
   if (mayEndLine) {

@@ -15,7 +15,7 @@ import {
 import type { Place } from "./locator.ts";
 import type { ByteInput } from "../byte_input.ts";
 
-/** What an error needs to know of a window. */
+/** The part of a `TokenWindow` that is needed to create an error. */
 export interface FaultWindow extends FaultContext {
   readonly scan: ScanState;
   readonly base: number;
@@ -27,7 +27,7 @@ const EXCERPT_SIZE = 24;
 
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
-/** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
+/** Adds an HTTP status to an error that bad input caused, if the input is a request. */
 export function withHttpStatus<Fault extends Error>(
   input: Pick<ByteInput, "isRequest">,
   error: Fault,
@@ -36,7 +36,7 @@ export function withHttpStatus<Fault extends Error>(
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
-/** Maps `offset` to the input before any repairs. */
+/** Converts `offset` to the offset in the input, before bad bytes were replaced. */
 export function inputOffset(input: ByteInput, offset: number): number {
   return input.repairs ? input.repairs.inputOffset(offset) : offset;
 }
@@ -47,7 +47,7 @@ export function sizeError(input: ByteInput, offset: number, limit: number): Limi
   return withHttpStatus(input, new LimitError(subject, { option: "maxValueSize", limit }));
 }
 
-/** An error at the position `at`. Its excerpt runs to `shownEnd`. */
+/** Creates a syntax error at the position `at`. The message quotes the input up to `shownEnd`. */
 export function errorAt(
   window: FaultWindow,
   { at, shownEnd, truncated = false }: { at: number; shownEnd: number; truncated?: boolean },
@@ -75,26 +75,26 @@ export function errorAt(
   return withHttpStatus(input, new JsonSyntaxError(`${problem} (${where})`, position));
 }
 
-/** The line and column, from 1, of the nesting or the number that `error` refused. */
+/** The line and column, from 1, of the input that exceeded `maxDepth` or `maxNumberLength`. */
 export function placeOfLimit(error: unknown): { line: number; column: number } | undefined {
   return limitPlaces.get(error as object);
 }
 
 function limitError(window: FaultWindow): LimitError {
   const { scan, input, base } = window;
-  const [what, start, passed] = scan.fault === $.TOO_DEEP
+  const [what, start, exceeded] = scan.fault === $.TOO_DEEP
     ? ["nesting", scan.faultAt, { option: "maxDepth", limit: scan.maxDepth }]
     : ["number", scan.tokenStart, { option: "maxNumberLength", limit: scan.maxNumberLength }];
   const error = new LimitError(
     `The ${what} at offset ${inputOffset(input, base + start)}`,
-    passed,
+    exceeded,
   );
-  // The start of a number may have left the window, but a number has one byte for each column.
+  // Count back from `stop`, since a number's start may have been dropped. Each byte is a column.
   limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
   return withHttpStatus(input, error);
 }
 
-/** The error for the fault at which the scan stopped, before the value at `path`. */
+/** Creates the error for `scan.fault`. `path` is the path of the value that would come next. */
 export function faultError(window: FaultWindow, path: Path, preface = ""): Error {
   const { scan, bytes } = window;
   const at = scan.faultAt;
@@ -103,16 +103,12 @@ export function faultError(window: FaultWindow, path: Path, preface = ""): Error
   if (isBetweenValues) path.pop();
   const problem = preface + explainFault(scan, window);
   if (scan.fault === TRUNCATED || scan.fault === $.RECORD_CUT) {
-    return errorAt(
-      window,
-      { at, shownEnd: at, truncated: scan.fault === TRUNCATED },
-      problem,
-      path,
-    );
+    const truncated = scan.fault === TRUNCATED;
+    return errorAt(window, { at, shownEnd: at, truncated }, problem, path);
   }
   if (scan.fault !== $.BAD_UTF8) {
     return errorAt(window, { at, shownEnd: at + sequenceLength(bytes[at]!) }, problem, path);
   }
-  const possible = allowsNonAscii(scan, at) ? validPrefixLength(bytes, at, window.end) : 0;
-  return errorAt(window, { at: at + possible, shownEnd: at + 1 }, problem, path);
+  const validLength = allowsNonAscii(scan, at) ? validPrefixLength(bytes, at, window.end) : 0;
+  return errorAt(window, { at: at + validLength, shownEnd: at + 1 }, problem, path);
 }

@@ -1,13 +1,15 @@
 import { LINE_FEED } from "../../../bytes/ascii.ts";
 
-/** A place in the input. All three count from 0, and the column counts characters. */
+/** A place in the input. All three fields count from 0. The column counts characters, not bytes. */
 export interface Place {
   offset: number;
   line: number;
   column: number;
 }
 
-/** The place at `offset`, counted from an earlier place. `bytes[0]` is at the offset `base`. */
+/**
+ * Counts lines and columns from the place `from` to `offset`. `base` is the offset of `bytes[0]`.
+ */
 export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base: number): Place {
   let { line, column } = from;
   for (let at = from.offset - base, end = offset - base; at < end; at++) {
@@ -20,12 +22,12 @@ export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base:
 }
 
 /**
- * Finds the line and column of an offset that the reader has not passed. The scan knows them only
- * for where it stopped, so this keeps an earlier stop, the anchor, and counts on from there.
+ * Finds the line and column of an offset in the window. The scan knows them only for the place
+ * where it stopped. So this class remembers an earlier stop, the *anchor*, and counts from there.
  */
 export class Locator {
   #anchor: Place;
-  /** A later stop, which becomes the anchor once the reader has passed it. */
+  /** A later stop of the scan, which becomes the anchor once the reader has passed it. */
   #nextAnchor: Place | undefined;
   #lastFound: Place;
 
@@ -33,20 +35,23 @@ export class Locator {
     this.#anchor = this.#lastFound = { offset, line: 0, column: 0 };
   }
 
-  /** Notes the scan's `stop`. Returns the first offset needed to locate `unread` and later ones. */
-  moveOn(stop: Place, unread: number): number {
+  /**
+   * Moves the anchor forward, but not past the offset `needed`. `stop` is where the scan has
+   * stopped. Returns the anchor's offset, from which the window must keep its bytes.
+   */
+  moveAnchor(stop: Place, needed: number): number {
     const next = this.#nextAnchor;
-    if (unread >= stop.offset) {
+    if (needed >= stop.offset) {
       this.#anchor = stop;
       this.#nextAnchor = undefined;
-    } else if (!next || next.offset <= unread) {
+    } else if (!next || next.offset <= needed) {
       this.#anchor = next ?? this.#anchor;
       this.#nextAnchor = stop;
     }
     return this.#anchor.offset;
   }
 
-  /** The place at `offset`. Asking in order takes linear time. */
+  /** The place at `offset`. Calls with increasing offsets take linear time in total. */
   locate(offset: number, bytes: Uint8Array, base: number): Place {
     const last = this.#lastFound;
     const from = last.offset > this.#anchor.offset && last.offset <= offset ? last : this.#anchor;

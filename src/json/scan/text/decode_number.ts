@@ -1,10 +1,10 @@
 import { DOT, MINUS, NINE, ZERO } from "../../../bytes/ascii.ts";
 import { decodeString } from "./decode_string.ts";
 
-/** The powers of ten that a double holds exactly. */
+/** Powers of ten, each of which is exact as a double. */
 const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-/** The double nearest to a checked number, which may be `NaN` or an infinity. */
+/** Decodes a validated number to the nearest double. The text may also be `NaN` or an infinity. */
 export function decodeNumber(bytes: Uint8Array, start: number, end: number): number {
   const isNegative = bytes[start] === MINUS;
   let at = isNegative ? start + 1 : start;

@@ -1,4 +1,4 @@
-/** Turns the checked bytes of a JSON string into a string. */
+/** Decodes JSON strings that the scan has validated. */
 import { BACKSLASH } from "../../../bytes/ascii.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
@@ -37,12 +37,12 @@ export function stringTooLong(size: number, cause: unknown): LimitError {
   });
 }
 
-/** Replaces the escapes in the checked content of a string. */
+/** Replaces the escapes in the validated content of a string. */
 export function unescape(text: string): string {
   let at = text.indexOf("\\");
   if (at < 0) return text;
   if (text.length > 64) return parseEscaped(text);
-  // A call of JSON.parse costs as much as the few escapes that a short text can have.
+  // A short text has few escapes, and replacing them here is no slower than calling `JSON.parse`.
   let read = "", from = 0;
   do {
     const letter = text[at + 1]!;
@@ -58,13 +58,13 @@ function parseEscaped(text: string): string {
   try {
     return JSON.parse(`"${text}"`);
   } catch {
-    // With `controlCharacters`, the text may have raw ones, which JSON.parse refuses.
+    // `JSON.parse` refuses the raw control characters that the `controlCharacters` option allows.
     const escaped = text.replace(/[^ -\uffff]/g, (raw) => JSON.stringify(raw).slice(1, -1));
     return JSON.parse(`"${escaped}"`);
   }
 }
 
-// A call of TextDecoder costs as much as two dozen characters put together by hand.
+/** Decodes ASCII, or returns `undefined`. Up to 24 characters, this beats calling `TextDecoder`. */
 function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
   const units = unitLists[end - start] ??= new Array<number>(end - start).fill(0);
   for (let i = 0; i < units.length; i++) {
@@ -96,6 +96,7 @@ export function decodeKey(
     return decodeString(bytes, start, end, isEscaped);
   }
   knownKeys ??= new Array<string>(CACHE_SIZE).fill("");
+  // Hash the length and four of the bytes to 11 bits, which index the cache.
   const sample = bytes[start]! | bytes[start + (length >> 1)]! << 8 | bytes[end - 1]! << 16 |
     (bytes[end - 1 - (length >> 2)]! + length) << 24;
   const slot = Math.imul(sample, 0x9e3779b1) >>> 21;
@@ -106,6 +107,7 @@ export function decodeKey(
     if (i === length) return known;
   }
   const key = decodeString(bytes, start, end, false);
+  // Cache only ASCII keys, since the loop above compares code units with bytes.
   if (key.length === length) knownKeys[slot] = key;
   return key;
 }

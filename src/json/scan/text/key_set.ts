@@ -1,26 +1,28 @@
 import { decodeKey } from "./decode_string.ts";
 import { Name } from "./name.ts";
 
-/** What `indexOf` gives for a key that is none of the names. */
+/** What `indexOf` returns for a key that is not in the set. */
 export const OTHER_KEY = -1;
 
-/** Past this many names, making a string of the key and looking that up is faster. */
-const FEW = 8;
+/** With more names than this, decoding the key and using a `Map` beats comparing with each name. */
+const MAX_COMPARED_NAMES = 8;
 
-/** The names that a reader is looking for, to be compared with keys without decoding. */
+/** The keys that a reader is looking for. They are compared with the input's bytes. */
 export class KeySet {
   readonly names: Name[];
-  /** A bit for each name's size, modulo 32, which rules out most keys at once. */
+  /** Bit `size % 32` is set for each name's size in bytes. That rules out most keys at once. */
   readonly sizes: number = 0;
   #indexes: Map<string, number> | undefined;
 
   constructor(texts: string[]) {
     this.names = texts.map((text) => new Name(text));
     for (const { size } of this.names) this.sizes |= 1 << size;
-    if (texts.length > FEW) this.#indexes = new Map(texts.map((text, index) => [text, index]));
+    if (texts.length > MAX_COMPARED_NAMES) {
+      this.#indexes = new Map(texts.map((text, index) => [text, index]));
+    }
   }
 
-  /** The index of the name that equals a key, whose content runs from `start` to `end`. */
+  /** The index of the key whose content runs from `start` to `end`, or `OTHER_KEY`. */
   indexOf(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): number {
     if (!isEscaped && (this.sizes >> (end - start) & 1) === 0) return OTHER_KEY;
     if (this.#indexes) {

@@ -2,10 +2,10 @@ import { encoder } from "../../../bytes/utf8.ts";
 import { isWellFormed } from "../../../bytes/runtime.ts";
 import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 
-/** A text that is compared with keys and strings in the input's bytes, with no decoding. */
+/** A string that can be compared with the input's keys and strings without decoding them. */
 export class Name {
   readonly text: string;
-  /** Its length in UTF-8, or -1 if it has a lone surrogate and so needs an escape. */
+  /** The size in UTF-8, or -1 if `text` has a lone surrogate, which only an escape can match. */
   readonly size: number;
   #bytes: Uint8Array;
 
@@ -15,7 +15,7 @@ export class Name {
     this.size = isWellFormed(text) ? this.#bytes.length : -1;
   }
 
-  /** Whether the checked content of a JSON string, from `start` to `end`, equals this name. */
+  /** Whether the validated content of a JSON string, from `start` to `end`, equals this name. */
   equalsJson(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): boolean {
     if (isEscaped) return this.#equalsEscaped(bytes, start, end);
     if (end - start !== this.size) return false;
