@@ -88,17 +88,13 @@ export class ByteQueue {
     this.bytes.set(chunk, this.start);
   }
 
-  /**
-   * Takes over recycled storage. It still holds old data, so never show its free space to a user.
-   */
+  /** Takes over recycled storage. It holds old data, so never show its free space to a user. */
   adoptRecycled(): void {
     this.bytes = recycled;
     recycled = NO_BYTES;
   }
 
-  /**
-   * Like `clear`, but saves the storage for another queue. No view of it may be used afterwards.
-   */
+  /** Like `clear`, but saves the storage for another queue. No view of it may be used again. */
   recycle(): void {
     const { length } = this.bytes;
     if (length > recycled.length && length <= MAX_RECYCLED_SIZE) recycled = this.bytes;

@@ -1,11 +1,11 @@
-/** How a source controls its byte stream. It hides the difference between BYOB and default readers. */
+/** A byte stream's controller, wrapped so that BYOB readers and default readers look the same. */
 export interface ByteStreamOutlet {
   /**
-   * Sends a copy of as many of `bytes` as the reader takes, and returns how many. With `mayTransfer`,
-   * a default reader gets `bytes` itself, as by `give`, and the buffer is detached.
+   * Sends a copy of as many bytes as the reader accepts, and returns that count. With
+   * `mayTransfer`, a default reader gets `bytes` itself, as with `give`, which detaches the buffer.
    */
   send(bytes: Uint8Array<ArrayBuffer>, mayTransfer?: boolean): number;
-  /** Sends all of `bytes` with no copy. It must own its whole buffer, and must not be used again. */
+  /** Sends all of `bytes` with no copy. The view must cover its whole buffer, which is detached. */
   give(bytes: Uint8Array<ArrayBuffer>): void;
   close(): void;
   error(reason: unknown): void;
@@ -47,7 +47,7 @@ export function createByteStream(
       if (hasEnded) return;
       hasEnded = true;
       controller.close();
-      // A pending BYOB read hangs unless it is answered.
+      // A pending BYOB read would hang without this response.
       controller.byobRequest?.respond(0);
     },
     error(reason) {

@@ -42,9 +42,7 @@ function checkSharedOption(name: string, value: unknown): void {
   }
 }
 
-/**
- * Whether `key` is `name` with at most one letter added, dropped, changed or swapped, in any case.
- */
+/** Whether `key` is within one edit of `name`, ignoring case. Swapping two letters is one edit. */
 function isTypoOf(key: string, name: string): boolean {
   if (Math.abs(key.length - name.length) > 1) return false;
   const a = key.toLowerCase(), b = name.toLowerCase();

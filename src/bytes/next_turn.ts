@@ -49,9 +49,7 @@ function unlessFake({ setImmediate, clearImmediate }: Globals = {}): SetImmediat
   return handle?.constructor?.name === "Immediate" ? setImmediate : undefined;
 }
 
-/**
- * Calls `callback` after `immediates` rounds of `setImmediate`, or else uses a `MessageChannel`.
- */
+/** Calls `callback` after `immediates` rounds of `setImmediate`, or else two channel messages. */
 function schedule(callback: () => void, immediates: number): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
   const immediate = realImmediate ??= unlessFake(timersAtImport) ??
@@ -77,8 +75,7 @@ function schedule(callback: () => void, immediates: number): void {
 /** Waits with `scheduler.wait` on workerd, and with `fallback` elsewhere. */
 async function wait(fallback: () => Promise<void>): Promise<void> {
   try {
-    // On workerd, requests can't share a promise: the request that made it may end before it
-    // settles.
+    // On workerd, requests can't share a promise: its request may end before it settles.
     await (globals.scheduler?.wait ? globals.scheduler.wait(0) : fallback());
   } catch {
     // workerd refuses to wait outside a request.
@@ -86,8 +83,8 @@ async function wait(fallback: () => Promise<void>): Promise<void> {
 }
 
 /**
- * Resolves after timers and I/O have run, or at once if the runtime has no way to yield. All callers
- * share one promise, so that many jobs block the event loop no longer than one job does.
+ * Resolves after timers and I/O have run, or at once if the runtime has no way to yield. All
+ * callers share one promise, so that many jobs block the event loop no longer than one job does.
  */
 export function nextTurn(): Promise<void> {
   return wait(() =>

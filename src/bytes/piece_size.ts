@@ -1,5 +1,2 @@
-/**
- * The most bytes processed in one step: enough to outweigh a call's cost, few enough to stay in
- * cache.
- */
+/** The most bytes in one step of work: enough to outweigh a call, and few enough for the cache. */
 export const PIECE_SIZE = 65536;

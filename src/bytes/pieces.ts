@@ -4,20 +4,20 @@ import { PIECE_SIZE } from "./piece_size.ts";
 import { isWellFormed } from "./runtime.ts";
 import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 
-/** Up to this length, a call of `encodeInto` costs more than encoding by hand. */
+/** Up to this length, calling `encodeInto` is slower than encoding in JavaScript. */
 const SHORT_TEXT = 48;
 /** A slice keeps all of its string alive, so `textAt` does not slice strings longer than this. */
 const MAX_SLICED = 8192;
-/** V8 has many kinds of string. A call site that has seen five looks the method up at every call. */
+/** V8 has many kinds of string, and `text.charCodeAt` gets slow once it has seen five kinds. */
 const charCodeAt = String.prototype.charCodeAt;
 
 /**
- * Whether to hold `text` back until the next chunk. `held` code units are held already, from
- * `offset`.
+ * Returns true to delay `text` until the next chunk. `held` is the number of code units that are
+ * delayed already, and `offset` is the byte offset at which they begin.
  */
 export type TextHolder = (text: string, held: number, offset: number) => boolean;
 
-/** Cuts strings and byte chunks of any size, one at a time, into pieces of bytes of bounded size. */
+/** Takes one chunk at a time, a string or bytes, and cuts it into byte pieces of bounded size. */
 export class Pieces {
   /** Whether there will be no more chunks. */
   isDone = false;
@@ -27,14 +27,13 @@ export class Pieces {
   holds: TextHolder | undefined = undefined;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
-  /** What goes in front of the next chunk: half of a surrogate pair, or what `holds` asked for. */
+  /** Text to put before the next chunk: half a surrogate pair, or chunks that `holds` delayed. */
   #held = "";
-  /** Whether `#held` is the first half of a surrogate pair. */
-  #isCut = false;
+  #holdsSurrogate = false;
   #encoded: Uint8Array = NO_BYTES;
-  /** A view of `#encoded` for each size of short text. */
+  /** Views of `#encoded` by length, cached so that a short text allocates nothing. */
   #views: Uint8Array[] = [];
-  /** The last piece's offset and size, and the text that it was made of, if any. */
+  /** The last piece's offset and size, and the string that it was encoded from, if any. */
   #start = 0;
   #size = 0;
   #text = "";
@@ -46,12 +45,12 @@ export class Pieces {
     return this.#taken === 0;
   }
 
-  /** Whether `take` has another piece of the last chunk to give. */
+  /** Whether `take` will return another piece of the current chunk. */
   get hasMore(): boolean {
     return this.#taken < this.#chunk.length;
   }
 
-  /** Sets the next chunk, which is *borrowed* until its last piece is used. `undefined` is the end. */
+  /** Sets the next chunk, *borrowed* until its last piece is used. `undefined` ends the input. */
   add(chunk: string | Uint8Array | undefined): void {
     const isLast = chunk === undefined;
     const held = this.#held;
@@ -60,17 +59,17 @@ export class Pieces {
     if (typeof chunk === "string") {
       if (chunk === "") return;
       this.isText = true;
-      if (!this.#isCut && this.holds?.(chunk, held.length, this.#start + this.#size)) {
+      if (!this.#holdsSurrogate && this.holds?.(chunk, held.length, this.#start + this.#size)) {
         this.#held += chunk;
         return;
       }
-      this.#isCut = endsInHighSurrogate(chunk);
-      this.#held = this.#isCut ? chunk.slice(-1) : "";
-      chunk = held + (this.#isCut ? chunk.slice(0, -1) : chunk);
+      this.#holdsSurrogate = endsInHighSurrogate(chunk);
+      this.#held = this.#holdsSurrogate ? chunk.slice(-1) : "";
+      chunk = held + (this.#holdsSurrogate ? chunk.slice(0, -1) : chunk);
     } else if (held !== "" && (isLast || chunk.length > 0)) {
       chunk = join(encoder.encode(held), chunk);
       this.#held = "";
-      this.#isCut = false;
+      this.#holdsSurrogate = false;
     }
     this.#chunk = chunk;
     this.isDone = isLast;
@@ -106,8 +105,8 @@ export class Pieces {
   }
 
   /**
-   * The text between two offsets, if it begins or ends the last piece and that came as text. This
-   * saves decoding what has just been encoded.
+   * Returns the text between two offsets without decoding it. That works only if the last piece
+   * came from a string, and the range is at the start or the end of that piece.
    */
   textAt(start: number, end: number): string | undefined {
     const text = this.#text;
@@ -136,10 +135,7 @@ export class Pieces {
     return bytes.subarray(0, written);
   }
 
-  /**
-   * Encodes the few characters that a model sends at a time. Returns `undefined` at a lone
-   * surrogate.
-   */
+  /** Encodes a short text, such as a model's token. Returns `undefined` at a lone surrogate. */
   #encodeShort(text: string): Uint8Array | undefined {
     const bytes = this.#reserve(SHORT_TEXT * 3);
     let size = 0;

@@ -88,7 +88,7 @@ interface Globals {
 function builtin(name: string): unknown {
   try {
     const { process } = globalThis as Globals;
-    // Node before 20.16 and 22.3 lacks `getBuiltinModule`. A CommonJS program there has `mainModule`.
+    // Node before 20.16 and 22.3 lacks `getBuiltinModule`, but CommonJS there has `mainModule`.
     return process?.getBuiltinModule?.(name) ?? process?.mainModule?.require(name);
   } catch {
     return undefined;

@@ -26,7 +26,7 @@ function countTurn(): void {
   lastTurnAt = performance.now();
 }
 
-/** Keeps one long job from blocking the event loop, even if its source and sink are always ready. */
+/** Keeps a long job from blocking the event loop, even if its source and sink are always ready. */
 export class Pace {
   /** The work left until the next check of the clock. */
   #left = SMALL_JOB;
@@ -37,9 +37,7 @@ export class Pace {
   #sliceStart = 0;
   #turnsSeen = -1;
 
-  /**
-   * Counts work, roughly in bytes. If it is time to yield, returns a promise that never rejects.
-   */
+  /** Counts work, in bytes. If it is time to yield, returns a promise that never rejects. */
   spend(work: number): Promise<void> | undefined {
     return (this.#left -= work) > 0 ? undefined : this.#checkClock();
   }

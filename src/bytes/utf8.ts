@@ -19,9 +19,7 @@ export function endsInHighSurrogate(text: string): boolean {
   return text.length > 0 && isHighSurrogate(text.charCodeAt(text.length - 1));
 }
 
-/**
- * Where to end a piece of up to `size` code units from `start`, without splitting a surrogate pair.
- */
+/** Where to end a piece of at most `size` code units, so that no surrogate pair is split. */
 export function pieceEnd(text: string, start: number, size: number): number {
   const end = start + size;
   if (end >= text.length) return text.length;
@@ -33,9 +31,7 @@ export function isMarkAt(bytes: Uint8Array, at: number): boolean {
   return bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
 }
 
-/**
- * The length of the UTF-8 sequence that begins with `lead`, or 0 if `lead` can't begin a sequence.
- */
+/** The length of the UTF-8 sequence that begins with `lead`, or 0 if no sequence can. */
 export function sequenceLength(lead: number): number {
   if (lead < 0x80) return 1;
   if (lead < 0xc2) return 0;

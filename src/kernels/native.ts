@@ -1,3 +1,4 @@
+import { BACKSLASH, MINUS } from "../bytes/ascii.ts";
 import type { NativeCodecs } from "../bytes/runtime.ts";
 import { decoder, encoder } from "../bytes/utf8.ts";
 import type { Kernels } from "./kernels.ts";
@@ -9,7 +10,7 @@ function native(bytes: Uint8Array): NativeCodecs {
   return bytes as unknown as NativeCodecs;
 }
 
-/** Encodes whole groups into new memory. This beats `encodeInto`, whose target must first be zeroed. */
+/** Encodes whole groups into new memory, which is faster than zeroing a target for `encodeInto`. */
 export function encodeNatively(
   bytes: Uint8Array,
   encoding: "base64" | "base64url" | "hex",
@@ -18,7 +19,7 @@ export function encodeNatively(
   return encoder.encode(native(bytes).toBase64(encoding === "base64" ? undefined : URL_SAFE));
 }
 
-/** Swaps in the runtime's own codecs, which have wider vectors than WebAssembly's 128 bits. */
+/** Replaces base64 and hex with the runtime's codecs, which use wider vectors than WebAssembly. */
 export function withNativeCodecs(kernels: Kernels): Kernels {
   return {
     ...kernels,
@@ -32,11 +33,11 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
     },
 
     decodeBase64(text, state, target) {
-      // The runtime can't decode escapes or a cut group, so it gets only the whole groups in the
-      // middle.
+      // The native decoder can't handle escapes or partial groups. Give it only the whole groups in
+      // the middle, and leave both ends to the kernel.
       const start = -state.digits & 3;
       const end = start + (text.length - start - 4 & ~3);
-      const isEscaped = text.subarray(0, start + 80).includes(92);
+      const isEscaped = text.subarray(0, start + 80).includes(BACKSLASH);
       if (state.digit62 < 0 || end <= start || isEscaped) {
         return kernels.decodeBase64(text, state, target);
       }
@@ -45,9 +46,9 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
       try {
         const { written } = native(target.subarray(state.written)).setFromBase64(
           decoder.decode(text.subarray(start, end)),
-          state.digit62 === 45 ? URL_SAFE : STANDARD,
+          state.digit62 === MINUS ? URL_SAFE : STANDARD,
         );
-        // Fewer bytes mean that it skipped spaces or padding, which the kernel must check.
+        // A shorter result means that spaces or padding were skipped. The kernel must check those.
         if (written === (end - start) / 4 * 3) {
           state.written += written;
           stop = end;

@@ -36,9 +36,7 @@ export class ScanState {
   tapeLength = 0;
   /** Where the next scan starts. It is never inside an escape, a literal or a UTF-8 sequence. */
   stop = 0;
-  /**
-   * The number of line feeds before `stop`, and of characters between the last of them and `stop`.
-   */
+  /** The line and column of `stop`, from 0. The column counts characters, not bytes. */
   line = 0;
   column = 0;
   fault: number = $.NO_FAULT;

@@ -21,8 +21,7 @@ export function bestKernels(): Kernels {
   }
   chosen = simd ?? portableKernels;
   if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
-  // The native decoder needs a string. On Bun 1.5, making that string can be slower than the
-  // kernel.
+  // The native decoder needs a string, and on Bun 1.5 making it can be slower than the kernel.
   if (simd && "Bun" in globalThis) chosen.decodeBase64 = simd.decodeBase64;
   return chosen;
 }

@@ -91,8 +91,7 @@ export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
     const origin = state.stop;
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
-    // A scan closes at most one container for each byte, so it never reaches the outermost
-    // containers.
+    // A byte closes at most one container, so this scan can't reach the outermost containers.
     const skipped = Math.max(0, state.depth - length - 1);
     copyStateIn(state, skipped);
     const stop = wasm.scan(length, origin);

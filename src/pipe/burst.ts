@@ -3,16 +3,16 @@ import type { Channel } from "./channel.ts";
 
 const MAX_SMALL_WRITE = 1024;
 const BATCH_SIZE = 16384;
-/** How many small writes in a row begin a burst: at first, and at most. */
+/** How many consecutive small writes start a burst: initially, and after the most doublings. */
 const FIRST_STREAK = 256;
 const LONGEST_STREAK = 65536;
 
 /**
- * Batches a long run of small writes, because waking the reader costs as much as several of them.
- * During a burst the reader is woken once a batch, and once more when the writer goes idle.
+ * Batches a long run of small writes, called a *burst*, because waking the reader costs as much as
+ * several writes. In a burst the reader is woken after each batch, and when the writer goes idle.
  *
- * A writer that waits between its writes, perhaps for an answer, gains nothing and is only delayed.
- * So each burst that ends within its first batch doubles the run of writes that the next one needs.
+ * Batching only delays a writer that waits between its writes, perhaps for a reply. So if a burst
+ * ends within its first batch, the next burst needs twice as many writes to start.
  */
 export class Burst {
   #channel: Channel;

@@ -8,24 +8,26 @@ import type { PipeOptions, ReadResult } from "./types.ts";
 /** The names of {@link PipeOptions}. */
 export const PIPE_OPTIONS = ["pauseThreshold", "resumeThreshold", "maxBufferSize"];
 
-// A channel's states. From CANCELED on it is stopped: its bytes are dropped, and it takes no more.
+// A channel's states. From CANCELED on it is *stopped*: it drops its bytes and accepts no more.
 //
-//   OPEN ──close──> CLOSED ──cancel──> CLOSED_AND_CANCELED <──close── CANCELED <──cancel── OPEN
-//   OPEN or CLOSED ──abort──> ABORTED
+//   close:   OPEN → CLOSED,    CANCELED → CLOSED_AND_CANCELED
+//   cancel:  OPEN → CANCELED,  CLOSED → CLOSED_AND_CANCELED
+//   abort:   OPEN → ABORTED,   CLOSED → ABORTED
 const OPEN = 0;
 const CLOSED = 1;
 const CANCELED = 2;
 const CLOSED_AND_CANCELED = 3;
 const ABORTED = 4;
 
-/** The error for a reader's `cancel(reason)`, which may have come with no reason. */
+/** The error to throw after the reader's `cancel(reason)`. It is an `AbortError` by default. */
 export function cancelReason(reason: unknown): unknown {
   return reason ?? abortError("The pipe's reader was cancelled");
 }
 
 /**
- * The bytes and the state that the two ends of a pipe share. Only its own methods change them. The
- * ends keep the calls that wait, and the channel wakes an end whenever the other has made progress.
+ * The bytes and the state that the two ends of a pipe share. Each end stores its own pending calls,
+ * and the channel wakes it when the other end makes progress. *Published* bytes are visible to the
+ * reader. *Examined* bytes are those that the reader has looked at but not consumed.
  *
  * ```text
  * 0            examined        published           length
@@ -48,10 +50,10 @@ export class Channel {
   #published = 0;
   #hasNewFlush = false;
   #isReaderWaiting = false;
-  /** The bytes that may still join the open batch, or 0 if none is open. See `Burst`. */
+  /** How many more bytes fit in the current batch of small writes, or 0 if none. See `Burst`. */
   #batchRoom = 0;
-  /** The storage of the free space that the writer was lent, and where its unused part starts. */
-  #lentFrom: Uint8Array = NO_BYTES;
+  /** The buffer that `lendFreeSpace` last used, and the index of its first uncommitted byte. */
+  #lentBuffer: Uint8Array = NO_BYTES;
   #lentAt = 0;
   #wakeReader = ignore;
   #wakeWriter = ignore;
@@ -59,7 +61,7 @@ export class Channel {
 
   constructor(options: PipeOptions = {}) {
     const pause = limitOption("pauseThreshold", options.pauseThreshold, 65536);
-    checkRange("pauseThreshold", Math.min(pause, 1), 1, Infinity);
+    if (pause < 1) checkRange("pauseThreshold", pause, 1, Infinity);
     const resume = limitOption("resumeThreshold", options.resumeThreshold, Math.floor(pause / 2));
     if (resume > pause) checkRange("resumeThreshold", resume, 0, pause);
     this.pauseThreshold = pause;
@@ -67,7 +69,7 @@ export class Channel {
     this.maxBufferSize = limitOption("maxBufferSize", options.maxBufferSize, 268435456);
   }
 
-  /** All bytes that the channel holds. */
+  /** The number of bytes in the channel, published or not. */
   get length(): number {
     return this.#queue.length;
   }
@@ -85,7 +87,7 @@ export class Channel {
     return this.#hasNewFlush;
   }
 
-  /** Whether a read waits for more bytes. Pausing the writer then would be a deadlock. */
+  /** Whether a read is waiting for more bytes. Pausing the writer then would cause a deadlock. */
   get isReaderWaiting(): boolean {
     return this.#isReaderWaiting;
   }
@@ -104,17 +106,17 @@ export class Channel {
     return this.#state >= CANCELED;
   }
 
-  /** The reason for the abort or the cancel. A cancel may have none. */
+  /** The reason for the abort or the cancel. It is `undefined` if `cancel` got no reason. */
   get stopReason(): unknown {
     return this.#failure.reason;
   }
 
-  /** Whether the writer's abort is what stopped the channel. */
+  /** Whether the channel stopped because the writer aborted. */
   get aborted(): boolean {
     return this.#state === ABORTED;
   }
 
-  /** Whether the reader's cancel is what stopped the channel. */
+  /** Whether the channel stopped because the reader cancelled. */
   get canceled(): boolean {
     return this.isStopped && !this.aborted;
   }
@@ -126,40 +128,40 @@ export class Channel {
     this.#wakeWriter = wake;
   }
 
-  /** Lends the free space, which is made at least `minSize` bytes long. */
+  /** Lends the free space to the writer, after growing it to at least `minSize` bytes. */
   lendFreeSpace(minSize: number): Uint8Array<ArrayBuffer> {
     const queue = this.#queue;
     queue.reserve(minSize);
-    this.#lentFrom = queue.bytes;
+    this.#lentBuffer = queue.bytes;
     this.#lentAt = queue.end;
     return queue.bytes.subarray(queue.end);
   }
 
-  /** Adds the next `count` bytes of the lent free space, unpublished. */
+  /** Appends the next `count` bytes of the lent space, without publishing them. */
   commit(count: number): void {
     if (this.isStopped) return;
     const queue = this.#queue;
     // `unread` may have moved the queue to new storage since the space was lent.
-    if (this.#lentFrom !== queue.bytes) {
-      queue.bytes.set(this.#lentFrom.subarray(this.#lentAt, this.#lentAt + count), queue.end);
+    if (this.#lentBuffer !== queue.bytes) {
+      queue.bytes.set(this.#lentBuffer.subarray(this.#lentAt, this.#lentAt + count), queue.end);
     }
     this.#lentAt += count;
     queue.end += count;
   }
 
-  /** Adds a copy of `bytes` and publishes everything. The reader is not woken until `notifyReader`. */
+  /** Appends a copy of `bytes` and publishes all bytes. It does not wake the reader. */
   append(bytes: Uint8Array, isFlush: boolean): void {
     if (bytes.length > 0 && !this.isStopped) this.#queue.push(bytes);
     if (isFlush) this.#hasNewFlush = true;
     this.#published = this.#queue.length;
   }
 
-  /** Lets up to `room` bytes be added by `appendToBatch`. Reads wait until `notifyReader`. */
+  /** Starts a batch of up to `room` bytes for `appendToBatch`. Reads wait until `notifyReader`. */
   beginBatch(room: number): void {
     this.#batchRoom = room;
   }
 
-  /** Like `append`, if a batch is open and `bytes` fit in it. Returns whether they did. */
+  /** Appends and publishes `bytes` if they fit in the current batch. Returns whether they did. */
   appendToBatch(bytes: Uint8Array): boolean {
     const queue = this.#queue;
     const size = bytes.length;
@@ -179,7 +181,7 @@ export class Channel {
     this.#wakeReader();
   }
 
-  /** Publishes the last bytes. Like `append`, it does not wake the reader. */
+  /** Closes the writing end, and publishes all bytes as a flush. It does not wake the reader. */
   close(): void {
     if (this.#state === OPEN) this.#state = CLOSED;
     else if (this.#state === CANCELED) this.#state = CLOSED_AND_CANCELED;
@@ -210,12 +212,15 @@ export class Channel {
     return bytes.subarray(start, start + this.#published);
   }
 
-  /** Lends the published bytes, which then stay where they are until `consume`. */
-  lendPublished(isCanceled: boolean): ReadResult {
+  /**
+   * Lends the published bytes to the reader. They are not moved until `consume`. `isReadCanceled`
+   * reports that this one read was cancelled, not the channel.
+   */
+  lendPublished(isReadCanceled: boolean): ReadResult {
     const isFlush = this.#hasNewFlush;
     this.#hasNewFlush = false;
     this.#queue.pinned = this.#queue.bytes;
-    return { buffer: this.peek(), isFlush, isCompleted: this.isClosed, isCanceled };
+    return { buffer: this.peek(), isFlush, isCompleted: this.isClosed, isCanceled: isReadCanceled };
   }
 
   /** Whether the reader has been lent bytes and has not yet called `consume`. */
@@ -228,7 +233,7 @@ export class Channel {
     this.#hasNewFlush = false;
   }
 
-  /** Drops the first `consumed` bytes. `examined` counts from the same start. */
+  /** Marks the first `examined` bytes as examined, and then drops the first `consumed` bytes. */
   consume(consumed: number, examined: number): void {
     if (this.isStopped) return;
     this.#queue.pinned = undefined;
@@ -238,7 +243,7 @@ export class Channel {
     this.#wakeWriter();
   }
 
-  /** Puts `bytes` back in front, and makes all that is published unexamined again. */
+  /** Puts `bytes` back in front of the others, and marks all published bytes as unexamined. */
   unread(bytes: Uint8Array): void {
     if (this.isStopped) return;
     if (bytes.length > 0) this.#queue.unshift(bytes);
@@ -265,14 +270,14 @@ export class Channel {
     this.#state = state;
     this.notifyReader();
     this.#wakeWriter();
-    // The bytes are dropped last, because a listener may give the unread ones back to their source.
+    // Drop the bytes last, because a listener may return the unread bytes to their source.
     for (const listener of this.#stopListeners.splice(0)) listener(reason);
     this.#queue.clear();
     this.#examined = this.#published = 0;
   }
 }
 
-/** A private link from an end to its channel. A `WeakMap` would do, but doubles the time in GC. */
+/** Adds a private `#channel` field to an end. A `WeakMap` would double the time spent in GC. */
 class Link extends Host {
   #channel: Channel;
 
@@ -291,7 +296,7 @@ export function channelOf(end: object): Channel {
   return Link.follow(end)!;
 }
 
-/** Links a new end to its channel. A user who calls an end's constructor gets `advice` as an error. */
+/** Links a new end to its channel. Throws with `advice` if a user called the end's constructor. */
 export function attach(end: object, channel: unknown, advice: string): Channel {
   if (!(channel instanceof Channel)) throw new TypeError(`Illegal constructor: use ${advice}`);
   new Link(end, channel);

@@ -28,21 +28,21 @@ import type { PipeOptions, ReadResult } from "./types.ts";
  */
 export interface PipeReader {
   /**
-   * Waits until the buffer has bytes that were not examined yet and at least `min` bytes in all, or
-   * until the end. A `min` that is larger than the last read's needs no new bytes, and a `min` of 0
-   * never waits for the writer. With `orFlush` the read also returns at a flush. A `signal` rejects
-   * the call and loses nothing.
+   * Waits until the buffer has at least `min` bytes, some of them not examined yet, or until the
+   * pipe ends. If `min` is larger than in the last read, the bytes may all have been examined. A
+   * `min` of 0 never waits for the writer. With `orFlush`, the read also returns at a flush. An
+   * aborted `signal` rejects the call, and no byte is lost.
    */
   read(options?: { min?: number; orFlush?: boolean; signal?: AbortSignal }): Promise<ReadResult>;
-  /** Returns what `read()` would return without waiting, and otherwise `undefined`. */
+  /** Like `read()`, but returns `undefined` instead of waiting. */
   tryRead(): ReadResult | undefined;
   /**
-   * Gives back the buffer of the last read. The first `consumed` bytes are dropped, and the next
-   * read waits for bytes past `examined`. That defaults to `consumed`, or to the whole buffer when
-   * nothing was consumed.
+   * Returns the last read's buffer to the pipe. The first `consumed` bytes are dropped, and the
+   * next read waits for bytes past `examined`. `examined` defaults to `consumed`, or to the
+   * buffer's length if `consumed` is 0.
    */
   advance(consumed: number, examined?: number): void;
-  /** Makes the waiting read, or else the next one, resolve with `isCanceled`. No byte is lost. */
+  /** Makes the pending read, or else the next read, resolve with `isCanceled`. No byte is lost. */
   cancelPendingRead(): void;
   /** Stops reading. Later writes resolve with `isCompleted`, or reject if there is a `reason`. */
   cancel(reason?: unknown): void;
@@ -58,8 +58,8 @@ function from(source: ByteSource, options?: PipeOptions & { preventCancel?: bool
   return new ReadingEnd(channel, pullFromSource(channel, puller));
 }
 
-// `from` needs the code for every kind of source. A bundler can't drop an unused static method, so
-// it is added here, where a program that imports only `Pipe` leaves it out.
+// `from` imports every kind of source, and a bundler can't drop an unused static method. Adding it
+// here, not in the class, keeps it out of a bundle that uses only `Pipe`.
 
 /** The class of a pipe's reading end. */
 export const PipeReader: {

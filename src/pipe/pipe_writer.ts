@@ -24,10 +24,7 @@ import { WritingEnd } from "./writing_end.ts";
 export interface PipeWriter extends BufferWriter {
   /** The bytes committed with `advance` and not yet published. */
   readonly unflushedBytes: number;
-  /**
-   * Whether it is time to `await flush()`: enough has built up, a write waits, or the pipe has
-   * stopped.
-   */
+  /** Whether to `await flush()`: enough has built up, a write is pending, or the pipe stopped. */
   readonly needsFlush: boolean;
   /** Lends at least `minSize` bytes of the pipe's memory, *borrowed* until the next write. */
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;
@@ -35,16 +32,16 @@ export interface PipeWriter extends BufferWriter {
   advance(count: number): void;
   /**
    * Copies and publishes `bytes`, then waits if the reader is behind. `bytes` may be reused once
-   * the call has settled. A `signal` ends the wait and the bytes still go through; a signal that
-   * has already aborted refuses the call.
+   * the call has settled. Aborting `signal` ends the wait, but the bytes are still delivered. If
+   * `signal` is aborted already, the call rejects and writes nothing.
    */
   write(bytes: Uint8Array, options?: { signal?: AbortSignal }): Promise<FlushResult>;
   /**
-   * Publishes what is committed, marks it as a flush, then waits if the reader is behind. With a
-   * sink, waits until the sink has taken it all.
+   * Publishes the committed bytes as a flush, then waits if the reader is behind. With a sink, it
+   * waits until the sink has taken all the bytes.
    */
   flush(options?: { signal?: AbortSignal }): Promise<FlushResult>;
-  /** Makes the waiting calls, or else the next one, resolve with `isCanceled`. No byte is lost. */
+  /** Makes the pending calls, or else the next call, resolve with `isCanceled`. No byte is lost. */
   cancelPendingFlush(): void;
   /** Publishes the rest and ends the pipe. With a sink, waits until the sink has taken it all. */
   close(): Promise<void>;
@@ -72,8 +69,8 @@ function to(sink: ByteSink, options?: PipeOptions & { preventClose?: boolean }):
   return new WritingEnd(channel, new SinkDrain(channel, opened, options?.preventClose ?? false));
 }
 
-// `to` needs the code for every kind of sink. A bundler can't drop an unused static method, so it is
-// added here, where a program that imports only `Pipe` leaves it out.
+// `to` imports every kind of sink, and a bundler can't drop an unused static method. Adding it
+// here, not in the class, keeps it out of a bundle that uses only `Pipe`.
 
 /** The class of a pipe's writing end. */
 export const PipeWriter: {

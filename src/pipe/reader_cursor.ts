@@ -14,11 +14,11 @@ interface Reader {
 
 /** Opens the reading end of `channel` as a source. Each step is a view of the pipe's memory. */
 export function readerCursor(reader: Reader, channel: Channel): Cursor {
-  /** The length of the last step, which is consumed at the next, or -1 if no read is open. */
+  /** The length of the last step's view, which the next step consumes, or -1 if none is lent. */
   let lent = -1;
   let waiting: AbortController | undefined;
   let isWaiting = false;
-  // Mark all bytes as unexamined: what an earlier user of the reader left is new to this cursor.
+  // Mark all bytes as unexamined, since this cursor has not seen what earlier reads examined.
   channel.unread(NO_BYTES);
 
   const consumeStep = (): void => {
@@ -45,7 +45,7 @@ export function readerCursor(reader: Reader, channel: Channel): Cursor {
     cancel: (reason) => reader.cancel(reason),
     release(unread, isLastUnused) {
       if (isLastUnused) lent = Math.min(lent, 0);
-      // A read may have resolved, and so hold the buffer, before its result has reached `accept`.
+      // A read may have resolved, and borrowed the buffer, although `accept` has not run yet.
       if (isWaiting && channel.isLentToReader) lent = 0;
       isWaiting = false;
       waiting?.abort();

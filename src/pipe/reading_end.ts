@@ -23,21 +23,21 @@ const CALL_COST = 32;
 const NOT_LENT = -1;
 
 /**
- * The implementation of the interface in `pipe_reader.ts`, which documents each method. A reader is
- * idle, or has one pending read, or has lent a buffer and waits for `advance`.
+ * Implements the interface in `pipe_reader.ts`, which documents each method. A reader is in one of
+ * three states: idle, waiting with one pending read, or waiting for `advance` after a read.
  */
 class PipeReader {
   #channel: Channel;
   /** Asks the source for more bytes, if the reader was made from one. See `pullFromSource`. */
   #pull: (() => boolean) | undefined;
   #pending: PendingRead | undefined;
-  /** The length of the buffer that is lent out. */
+  /** The length of the buffer that the last read returned, or `NOT_LENT` after `advance`. */
   #lent = NOT_LENT;
   /** The `min` of the last read that returned. */
   #lastMin = 1;
   #cancelsNext = false;
   #pace = new Pace();
-  /** The bytes moved since `#pace` was last told. */
+  /** The bytes moved since the last call of `#pace.spend`. */
   #work = 0;
   /** Whether reads are held back until the event loop has had a turn. */
   #isYielding = false;
@@ -57,7 +57,7 @@ class PipeReader {
       this.#checkSize("A read of", min);
       if (signal) signal.throwIfAborted();
       this.#checkIdle();
-      const result = this.#attempt(min, orFlush, true);
+      const result = this.#poll(min, orFlush, true);
       if (result) return Promise.resolve(result);
     } catch (error) {
       return Promise.reject(error);
@@ -71,7 +71,7 @@ class PipeReader {
 
   tryRead(): ReadResult | undefined {
     this.#checkIdle();
-    return this.#attempt(1, false, false);
+    return this.#poll(1, false, false);
   }
 
   advance(consumed: number, examined: number = consumed || this.#lent): void {
@@ -112,10 +112,10 @@ class PipeReader {
   }
 
   /**
-   * Returns the result of a read, or `undefined` if the read must wait. A read that `mayWait` also
-   * waits for an open batch to end, and for a turn of the event loop when one is due.
+   * Returns the result of a read, or `undefined` if the read must wait. With `mayWait`, the read
+   * also waits for the writer's batch to end, and yields to the event loop if that is due.
    */
-  #attempt(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
+  #poll(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
     const channel = this.#channel;
     for (;;) {
       if (channel.isStopped) {
@@ -128,7 +128,7 @@ class PipeReader {
       const hasNewInput = channel.unexamined > 0 || hasNewFlush;
       if ((hasMin && hasNewInput) || (orFlush && hasNewFlush) || channel.isClosed) break;
       if (!this.#pull?.()) {
-        // A parser that raises `min` has just read a length, and the bytes may all be here already.
+        // A parser raises `min` after reading a length. The bytes it needs may be examined already.
         if (hasMin && (min > this.#lastMin || min === 0)) break;
         return undefined;
       }
@@ -137,7 +137,7 @@ class PipeReader {
     return this.#lend(min);
   }
 
-  /** Whether the event loop is due a turn. If so, the pending read is tried again after that turn. */
+  /** Yields to the event loop if that is due, and returns true. The read is retried afterwards. */
   #mustYield(): boolean {
     if (this.#isYielding) return true;
     const turn = this.#pace.spend(this.#work + CALL_COST);
@@ -177,10 +177,10 @@ class PipeReader {
     const pending = this.#pending;
     if (!pending) return;
     try {
-      const result = this.#attempt(pending.min, pending.orFlush, true);
+      const result = this.#poll(pending.min, pending.orFlush, true);
       if (result) this.#takePending().resolve(result);
     } catch (error) {
-      // A source that fails inside `#attempt` wakes the reader again, which rejects the read first.
+      // If the source failed in `#poll`, a nested call of `#wake` has rejected the read already.
       if (this.#pending) this.#takePending().reject(error);
     }
   }

@@ -17,7 +17,7 @@ export class SinkDrain {
   #pace = new Pace();
   /** The callbacks of `whenDelivered` that have not been called yet. */
   #waiters: (() => void)[] = [];
-  /** How many more bytes the sink must take before the latest waiter is called. */
+  /** How many more bytes the sink must take before the newest waiter may be called. */
   #undelivered = 0;
   #isRunning = false;
   #isFinished = false;
@@ -33,7 +33,7 @@ export class SinkDrain {
       this.#resolve = resolve;
       channel.onStop((reason) => {
         if (this.#isFinished) return;
-        // A sink that has failed is aborted too, because it may still hold a file descriptor.
+        // Abort a failed sink too, because it may still hold a file descriptor.
         if (channel.aborted || this.#hasSinkFailed) detach(() => sink.abort(reason));
         detach(this.#release);
         reject(reason);
@@ -45,7 +45,7 @@ export class SinkDrain {
     if (!this.#isLive) detach(this.#release);
   }
 
-  /** Calls back once the sink has all that is published now, and never if the pipe stops first. */
+  /** Calls `callback` once the sink has all bytes published so far, unless the pipe stops first. */
   whenDelivered(callback: () => void): void {
     this.#undelivered = this.#channel.published;
     if (this.#isRunning && !this.#isFinished) this.#waiters.push(callback);
@@ -72,8 +72,8 @@ export class SinkDrain {
   }
 
   /**
-   * Each round's byte count is fixed at its start, so a writer that keeps writing can't delay a
-   * flush.
+   * Writes to the sink in rounds. A round covers only the bytes that were published when it began,
+   * so a writer that keeps writing can't delay a flush.
    */
   async #run(): Promise<void> {
     const channel = this.#channel;
@@ -95,7 +95,8 @@ export class SinkDrain {
       if (!this.#isLive) break;
       if (isClosed) await this.#finish();
       else if (hasNewFlush && sink.flush) await sink.flush();
-      if (this.#isLive || this.#isFinished) { for (const waiter of waiters) waiter(); }
+      if (!this.#isLive && !this.#isFinished) break;
+      for (const waiter of waiters) waiter();
     }
     this.#isRunning = false;
   }
@@ -103,7 +104,7 @@ export class SinkDrain {
   #take(count: number): Uint8Array<ArrayBuffer> {
     const chunk = this.#channel.peek().slice(0, count);
     this.#undelivered -= count;
-    // The writer fills the pipe again while the sink is busy with this chunk.
+    // Consume now, so that the writer can refill the pipe while the sink is busy with this chunk.
     this.#channel.consume(count, count);
     return chunk;
   }

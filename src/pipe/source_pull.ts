@@ -2,8 +2,8 @@ import type { BytePuller } from "../io/byte_puller.ts";
 import type { Channel } from "./channel.ts";
 
 /**
- * Makes a source the writing end of `channel`. The reader calls the returned function when it needs
- * more bytes. That returns true if it made progress, and false if the reader must wait to be woken.
+ * Makes a source the writing end of `channel`. Returns a function that the reader calls for more
+ * bytes. The function returns true if it made progress, or false if the reader must wait.
  */
 export function pullFromSource(channel: Channel, puller: BytePuller): () => boolean {
   let isPulling = false;

@@ -40,7 +40,7 @@ export class TextWriter {
     this.#surrogate = isCut ? text.slice(-1) : "";
   }
 
-  /** Writes what was held back. The writer can then take another text. */
+  /** Writes a high surrogate that was held back, if any. The writer can then be used again. */
   end(): void {
     this.#encode(this.#surrogate);
     this.#surrogate = "";

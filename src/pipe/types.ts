@@ -1,13 +1,16 @@
 /** The sizes that bound a pipe's memory, in bytes. */
 export interface PipeOptions {
-  /** The writer waits once this much is published and not examined. Default: 64 KiB. */
+  /** The writer waits once this many bytes are published but not examined. Default: 64 KiB. */
   pauseThreshold?: number;
   /**
    * A waiting writer resumes once the unexamined bytes have fallen to this. Default: half of
    * `pauseThreshold`.
    */
   resumeThreshold?: number;
-  /** The most that the reader may examine without consuming, or ask for. Default: 256 MiB. */
+  /**
+   * The most bytes that the reader may examine without consuming, and the largest `min` of a read.
+   * Default: 256 MiB.
+   */
   maxBufferSize?: number;
 }
 
@@ -23,7 +26,7 @@ export interface FlushResult {
 export interface ReadResult {
   /** All bytes that are published and not consumed, *borrowed* until `advance`. */
   readonly buffer: Uint8Array<ArrayBuffer>;
-  /** The buffer reaches a flush that was not reported before. Closing counts as one. */
+  /** The buffer includes a flush that no earlier read has reported. Closing counts as a flush. */
   readonly isFlush: boolean;
   /** The buffer holds the last byte. */
   readonly isCompleted: boolean;

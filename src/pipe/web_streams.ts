@@ -10,7 +10,7 @@ import type { PipeWriter } from "./pipe_writer.ts";
 /** The work that one pull of a stream counts for, in bytes. */
 const PULL_COST = 256;
 
-/** Wraps `reader` in a byte stream. `start` runs at the first pull, so a producer can be lazy too. */
+/** Wraps `reader` in a byte stream. `start` is called at the first pull, for a lazy producer. */
 export function toReadable(
   reader: PipeReader,
   start?: () => void,
@@ -43,16 +43,16 @@ export function toReadable(
 export function toWritable(writer: PipeWriter): WritableStream<ArrayBufferLike | ArrayBufferView> {
   return new WritableStream({
     start(controller): void {
-      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      // The stream delays `abort` until the current write ends, and that write may wait forever.
       onStreamAbort(controller, (reason) => writer.abort(reason));
-      // Deferred, because the stop may come from inside the stream's own `abort()`.
+      // Use a microtask, because the pipe may stop from inside this stream's own `abort()`.
       channelOf(writer).onStop((reason) =>
         queueMicrotask(() => controller.error(cancelReason(reason)))
       );
     },
     async write(chunk): Promise<void> {
       try {
-        // `write` refuses a string, and all else that is not bytes.
+        // `writer.write` throws for a string, and for anything else that is not bytes.
         const bytes = (contentInMemory(chunk) ?? chunk) as Uint8Array;
         if ((await writer.write(bytes)).isCompleted) throw cancelReason(undefined);
       } catch (error) {

@@ -12,9 +12,9 @@ import type { FlushResult } from "./types.ts";
 
 /** A call of `write` or `flush` that waits for the reader. */
 interface PendingWrite {
-  /** What is not yet copied into the pipe. */
+  /** The bytes that have not been copied into the channel yet. */
   rest: Uint8Array;
-  /** Whether it is a flush that the reader has not been shown yet. */
+  /** Whether the call is a flush that has not been passed to the channel yet. */
   isFlush: boolean;
   resolve(result: FlushResult): void;
   reject(reason: unknown): void;
@@ -40,7 +40,7 @@ const CALL_OPTIONS = ["signal"];
 const CALL_COST = 32;
 
 /**
- * The implementation of the interface in `pipe_writer.ts`, which documents each method.
+ * Implements the interface in `pipe_writer.ts`, which documents each method.
  *
  * A call first copies its bytes into the channel, and then waits until the channel has room. A huge
  * write is copied a piece at a time, as room appears. Calls are copied and settled in order.
@@ -52,9 +52,9 @@ class PipeWriter {
   /** How much of the view that `getBuffer` lent is still uncommitted. */
   #lent = 0;
   #pending: PendingWrite[] = [];
-  /** How many of the first pending calls are wholly copied, and only wait for room. */
+  /** How many calls at the front of `#pending` are fully copied, and only wait for room. */
   #copied = 0;
-  /** Set while pending calls are copied. That wakes the reader, which may wake this writer again. */
+  /** Guards against re-entry: copying wakes the reader, which may wake this writer again. */
   #isCopying = false;
   /** For each flush that waits for the sink, the function that settles it. */
   #sinkFlushes: Set<(result: FlushResult) => void> | undefined;
@@ -97,7 +97,7 @@ class PipeWriter {
   }
 
   write(bytes: Uint8Array, options?: CallOptions): Promise<FlushResult> {
-    // While a batch is open, the pipe is open and has room, and no call is pending.
+    // No other check is needed: a batch exists only if the pipe is open and no call is pending.
     const isBatched = options === undefined && bytes instanceof Uint8Array &&
       this.#channel.appendToBatch(bytes);
     return isBatched ? ACCEPTED_AT_ONCE : this.#submit(bytes, false, options);
@@ -168,9 +168,9 @@ class PipeWriter {
     return this.#wait(NO_BYTES, false, signal);
   }
 
-  /** Answers a call that need not wait for the reader. It may still yield to the event loop. */
+  /** Resolves a call that need not wait for the reader. It may still yield to the event loop. */
   #accept(size: number, work: number): Promise<FlushResult> {
-    // A sink needs no batches: it takes all that built up while it was busy.
+    // Don't batch for a sink, which already takes all that was written while it was busy.
     if (!this.#drain && !this.#channel.isStopped) {
       work += (this.#burst ??= new Burst(this.#channel)).countWrite(size);
     }
@@ -180,7 +180,7 @@ class PipeWriter {
     return turn.then(() => ACCEPTED);
   }
 
-  /** Queues a call, of which `rest` is still to be copied. */
+  /** Adds a pending call. `rest` holds the bytes that remain to be copied. */
   #wait(rest: Uint8Array, isFlush: boolean, signal: AbortSignal | undefined): Promise<FlushResult> {
     return new Promise((resolve, reject) => {
       const call: PendingWrite = { rest, isFlush, resolve, reject, unlisten: ignore };
@@ -238,7 +238,7 @@ class PipeWriter {
     this.#channel.notifyReader();
   }
 
-  /** Copies up to `size` bytes of the first pending call that is not wholly copied. */
+  /** Copies up to `size` bytes of the first pending call that is not fully copied. */
   #copyNext(size: number): void {
     const call = this.#pending[this.#copied]!;
     const piece = call.rest.subarray(0, size);
@@ -247,7 +247,7 @@ class PipeWriter {
     this.#copy(piece, call.isFlush);
   }
 
-  /** Copies all that the pending calls hold, with or without room, so that later bytes follow it. */
+  /** Copies all pending calls, even if the channel is full, so that later bytes stay in order. */
   #copyAllPending(): void {
     const wasCopying = this.#isCopying;
     this.#isCopying = true;
@@ -256,14 +256,14 @@ class PipeWriter {
     this.#wake();
   }
 
-  /** Settles all pending calls with `result` now. Their bytes still go through. */
+  /** Settles all pending calls with `result` now. Their bytes are still delivered. */
   #releasePending(result: FlushResult): void {
     for (const call of this.#pending) call.resolve(result);
     this.#copyAllPending();
     this.#settle(this.#pending.length, result);
   }
 
-  /** Settles the first `count` calls: with the reason that the pipe stopped, or else with `result`. */
+  /** Resolves the first `count` calls with `result`, or rejects them if there is a `stopReason`. */
   #settle(count: number, result: FlushResult): void {
     const reason = this.#channel.stopReason;
     this.#copied = Math.max(0, this.#copied - count);
@@ -281,10 +281,7 @@ class PipeWriter {
     if (hasRoom || channel.isReaderWaiting || channel.isStopped) this.#resume();
   }
 
-  /**
-   * Copies pending calls until the channel is full. Settles each call after which there was still
-   * room.
-   */
+  /** Copies pending calls until the channel is full, and resolves those that left room to spare. */
   #resume(): void {
     if (this.#channel.isStopped) return this.#settle(this.#pending.length, COMPLETED);
     if (this.#isCopying) return;

@@ -1,6 +1,4 @@
-/**
- * Finds keys on the tape. These are not methods, so that a bundle that uses no paths omits them.
- */
+/** Finds keys on the tape. These are not methods, so that a bundle with no paths omits them. */
 import { QUOTE } from "../../bytes/ascii.ts";
 import {
   afterValue,

@@ -19,17 +19,13 @@ import {
 } from "./tape.ts";
 import type { TokenWindow } from "./token_window.ts";
 
-/**
- * The classes below, which are passed to a cursor so that a bundle that uses no paths omits them.
- */
+/** The classes below. They are passed to a cursor, so that a bundle with no paths omits them. */
 export interface Lookahead {
   ItemCounter: typeof ItemCounter;
   TapeNodes: typeof TapeNodes;
 }
 
-/**
- * Counts the items of an array ahead of the cursor. Each call resumes where the last call stopped.
- */
+/** Counts the items of an array ahead of the cursor. Each call resumes where the last stopped. */
 export class ItemCounter {
   /** The number of items that are known to have begun. */
   count = 0;
@@ -48,9 +44,7 @@ export class ItemCounter {
     this.#token = window.dropped + position;
   }
 
-  /**
-   * Counts up to `wanted` items, or to the array's end. Returns false if the tokens run out first.
-   */
+  /** Counts up to `wanted` items, or to the array's end. Returns false if the tokens run out. */
   countTo(wanted: number): boolean {
     const window = this.#window;
     const { scan: { tape, tokenStart }, visible, dropped, base } = window;
@@ -160,9 +154,7 @@ export class TapeNodes implements Nodes {
     return NO_NODE;
   }
 
-  /**
-   * The first value whose key is in `keys`, at any depth from `child` to the end of `container`.
-   */
+  /** The first value with a key in `keys`, at any depth from `child` to the end of `container`. */
   findMember(container: number, child: number, keys: KeySet): number {
     const { scan: { tape }, visible } = this.#window;
     const end = afterValue(tape, container, visible);

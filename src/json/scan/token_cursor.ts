@@ -65,9 +65,7 @@ export class TokenCursor extends WindowView {
     this.#scan = window.scan;
   }
 
-  /**
-   * The tape position of the next token. If `hasValue`, this is also the value's node in `nodes`.
-   */
+  /** The tape position of the next token. If `hasValue`, it is also the value's node. */
   get position(): number {
     return this.#at;
   }
@@ -219,8 +217,8 @@ export class TokenCursor extends WindowView {
 
   /**
    * Takes all the complete items or members that end within `size` bytes, and returns their count.
-   * Their text runs from `nextOffset` before the call to `consumed` after it. Stops at a comment
-   * between them.
+   * Their text runs from `nextOffset` before the call to `consumed` after it. The caller must make
+   * sure that the text has no comment.
    */
   takeRun(size: number): number {
     const { tape } = this.#scan;

@@ -17,7 +17,7 @@ export type Scanner = (state: ScanState, bytes: Uint8Array, end: number) => void
 export interface Framing {
   /** The offset from which the input is hidden from the reader, or `Infinity`. */
   readonly hiddenFrom: number;
-  /** The kind of the token that contains `hiddenFrom`, if any. The reader sees it as unfinished. */
+  /** If `hiddenFrom` is inside a token, the kind of that token, which then looks unfinished. */
   readonly cutKind: number;
   /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
   readonly keptFrom: number;
@@ -192,9 +192,7 @@ export class TokenWindow implements FaultWindow {
     this.visible = framing ? framing.afterScan() : scan.tapeLength;
   }
 
-  /**
-   * Whether the next piece will continue a string value, and no framing needs the piece's bytes.
-   */
+  /** Whether the next piece will continue a string value, and no framing needs those bytes. */
   get maySkipText(): boolean {
     const { framing } = this;
     if (framing && Math.min(framing.hiddenFrom, framing.keptFrom) !== Infinity) return false;
@@ -235,9 +233,7 @@ export class TokenWindow implements FaultWindow {
     this.trail.reset();
   }
 
-  /**
-   * Frees the buffers for reuse by another window. Nothing may be read from this window afterwards.
-   */
+  /** Frees the buffers for reuse by another window. This window must not be read afterwards. */
   close(): void {
     if (this.scan.tape.length <= 8 * $.MAX_INPUT) spareTape = this.scan.tape;
     this.#queue.recycle();

@@ -50,9 +50,7 @@ export class Trail {
     this.#position = position;
   }
 
-  /**
-   * Walks up to the tape position `end`, and returns the first `length` steps of the path there.
-   */
+  /** Walks to the tape position `end`, and returns the first `length` steps of the path there. */
   path(end: number, length: number): Path {
     this.#advance(end);
     this.#decodeKeys(0);

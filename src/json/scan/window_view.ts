@@ -92,9 +92,7 @@ export class WindowView {
     return withHttpStatus(this.window.input, error);
   }
 
-  /**
-   * Converts an offset in the window to the offset in the input, before bad bytes were replaced.
-   */
+  /** Converts an offset in the window to the input's offset, before bad bytes were replaced. */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }

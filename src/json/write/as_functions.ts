@@ -24,7 +24,7 @@ export interface SourceOptions {
 
 /** Options for a source that is written as encoded bytes. */
 export interface SizedSourceOptions extends SourceOptions {
-  /** The source's size in bytes, so that the body's length is known. A wrong one fails the body. */
+  /** The source's size in bytes, so that the body's length is known. A wrong size is an error. */
   size?: number;
 }
 
@@ -33,18 +33,18 @@ type Items<T> = Iterable<T> | AsyncIterable<T> | ReadableStream<T>;
 /** @ignore */
 type Entry = readonly [key: string | number, value: unknown];
 
-const IN_AN_SDK = "If an SDK makes the JSON, give it what add() of Attachments returns";
+const SDK_HINT = "If an SDK makes the JSON, give it what add() of Attachments returns";
 
 function refuseStringify(): never {
   throw new TypeError(
-    `JSON.stringify can't read a source: use stringifyStream or jsonRequest. ${IN_AN_SDK}`,
+    `JSON.stringify can't read a source: use stringifyStream or jsonRequest. ${SDK_HINT}`,
   );
 }
 
 function refuseString(): never {
   throw new TypeError(
     "A source can't become a string: pass it to Sluice as a value of its own, and make a data " +
-      `URL with asDataUrl. ${IN_AN_SDK}, which may stand inside a string`,
+      `URL with asDataUrl. ${SDK_HINT}, which may stand inside a string`,
   );
 }
 
@@ -63,13 +63,13 @@ function embed(embedding: Embedding): JsonWritable {
 }
 
 /** Checks the options of a source that has no `size`. */
-function unsized(options: SourceOptions | undefined): SourceOptions {
+function toSourceOptions(options: SourceOptions | undefined): SourceOptions {
   checkOptions(options, ["preventCancel"]);
   return { preventCancel: options?.preventCancel };
 }
 
-/** Checks the options of a source of encoded bytes. `otherNames` are the caller's own options. */
-function sized(
+/** Checks the options of a source of encoded bytes. `otherNames` lists any further options. */
+function toSizedOptions(
   options: SizedSourceOptions | undefined,
   ...otherNames: string[]
 ): SizedSourceOptions {
@@ -79,8 +79,8 @@ function sized(
 
 /**
  * Writes `source` as a base64 string, and reads it only when the writer reaches it. `"base64url"`
- * has no padding. As with every `as…` function, `source` may be a function that opens the source. It
- * is called when the writer reaches it, each time that the value is written.
+ * has no padding. As with every `as…` function, `source` may be a function that opens the source.
+ * The writer calls that function on reaching the value, each time that the value is written.
  *
  * @example
  * ```ts
@@ -95,12 +95,12 @@ export function asBase64(
   options?: SizedSourceOptions & { encoding?: "base64" | "base64url" },
 ): JsonWritable {
   const form = choiceOption("encoding", options?.encoding, ["base64", "base64url"]);
-  return embed({ source, form, ...sized(options, "encoding") });
+  return embed({ source, form, ...toSizedOptions(options, "encoding") });
 }
 
 /** Writes `source` as a string of lower-case hex digits. */
 export function asHex(source: ByteSource | OpenSource, options?: SizedSourceOptions): JsonWritable {
-  return embed({ source, form: "hex", ...sized(options) });
+  return embed({ source, form: "hex", ...toSizedOptions(options) });
 }
 
 /**
@@ -116,17 +116,17 @@ export function asDataUrl(
   const start = type === undefined && typeof source === "function"
     ? { prefixFor: dataUrlPrefix }
     : { prefix: dataUrlPrefix(source, type) };
-  return embed({ source, form: "base64", ...start, ...sized(options, "type") });
+  return embed({ source, form: "base64", ...start, ...toSizedOptions(options, "type") });
 }
 
 /** Writes `source`, which yields strings or UTF-8, as one JSON string. */
 export function asText(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
-  return embed({ source, form: "text", ...unsized(options) });
+  return embed({ source, form: "text", ...toSourceOptions(options) });
 }
 
-/** Writes `source`, which is one JSON value already, checking it on the way through. */
+/** Writes `source`, which holds the text of one JSON value, and validates it while writing. */
 export function asRaw(source: ByteSource | OpenSource, options?: SourceOptions): JsonWritable {
-  return embed({ source, form: "raw", rawCheck: RawChecker, ...unsized(options) });
+  return embed({ source, form: "raw", rawCheck: RawChecker, ...toSourceOptions(options) });
 }
 
 /**
@@ -137,7 +137,7 @@ export function asLines(
   items: Items<unknown> | (() => Items<unknown> | Promise<Items<unknown>>),
   options?: SourceOptions,
 ): JsonWritable {
-  return embed({ source: items, form: "lines", ...unsized(options) });
+  return embed({ source: items, form: "lines", ...toSourceOptions(options) });
 }
 
 /**
@@ -156,5 +156,5 @@ export function asEntries(
   entries: Items<Entry> | (() => Items<Entry> | Promise<Items<Entry>>),
   options?: SourceOptions,
 ): JsonWritable {
-  return embed({ source: entries, form: "entries", ...unsized(options) });
+  return embed({ source: entries, form: "entries", ...toSourceOptions(options) });
 }

@@ -11,7 +11,7 @@ export function checkMediaType(type: unknown): void {
 /** The text before the encoded bytes. `type` defaults to the source's own media type. */
 export function dataUrlPrefix(source: unknown, type?: string): string {
   type ??= sourceType(source) || "application/octet-stream";
-  // A comma would end the type early, and a "#" the URL.
+  // Escape a comma, which would end the type early, and a "#", which would end the URL.
   const escaped = type.replace(/ *; */g, ";").replace(/[,#]|[^ -~]+/g, encodeURIComponent);
   return `data:${escaped};base64,`;
 }

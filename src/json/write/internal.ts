@@ -1,4 +1,4 @@
-/** All that Sluice's other parts may use of the writer, beside its public names. */
+/** The writer's internals that other parts of Sluice may import. */
 export { jsonLength } from "./json_length.ts";
 export { JsonWriter } from "./json_writer.ts";
 export { mediaTypeOf } from "./media_type.ts";

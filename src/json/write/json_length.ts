@@ -11,13 +11,10 @@ import type { Task } from "./values/task_runner.ts";
 import { isPromise } from "./values/value_kind.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
-/** Thrown to stop counting, and never seen by a caller. */
+/** Thrown when the length can't be known. `jsonLength` catches it. */
 const UNKNOWN = {};
 
-/**
- * Whether `promise`, of any realm, has settled. If so, its listener runs before one that is added
- * later.
- */
+/** Whether `promise` has settled. If so, its callback runs first and wins the race below. */
 function isSettled(promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     promise.then(() => resolve(true), () => resolve(true));
@@ -25,14 +22,14 @@ function isSettled(promise: Promise<unknown>): Promise<boolean> {
   });
 }
 
-/** The serialiser, with each source replaced by its size. */
+/** A serialiser that counts each source's size instead of reading the source. */
 class LengthCounter extends Serializer {
-  /** The length of what was counted and not written. */
+  /** The number of bytes that were counted without being written. */
   skipped = 0;
   #hasPassedStream = false;
 
   protected override unopened(embedding: Embedding): Task {
-    // The function may start a download or a query, so only writing calls it.
+    // Don't call the function that opens the source: it may start a download or a query.
     if (embedding.size === undefined || embedding.prefixFor) throw UNKNOWN;
     this.#hasPassedStream = true;
     return this.#counted(embedding, embedding.size);
@@ -64,7 +61,7 @@ class LengthCounter extends Serializer {
   ): Task {
     // A thenable may be a query that runs each time that it is awaited.
     if (!isPromise(promise)) throw UNKNOWN;
-    // A promise after a stream may be waiting for that stream, as its checksum would.
+    // A promise after a stream, such as a checksum, may never settle until that stream is read.
     if (this.#hasPassedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
     yield super.awaited(promise, write);
   }
@@ -79,9 +76,9 @@ class LengthCounter extends Serializer {
 }
 
 /**
- * The number of bytes that `stringifyStream` would give, or `undefined` if that can't be known
- * without using up a source. It is a pass of its own, so it calls `toJSON` and `replacer` again.
- * It calls no function that opens a source, and no `onProgress`.
+ * The number of bytes that `stringifyStream` would write, or `undefined` if that can't be known
+ * without using up a source. It walks the value separately, so `toJSON` and `replacer` are called
+ * an extra time. It never calls `onProgress`, or a function that opens a source.
  *
  * @example
  * ```ts

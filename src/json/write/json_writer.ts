@@ -77,7 +77,7 @@ export class JsonWriter {
     output: ByteSink | BufferWriter,
     options: WriteOptions & { preventClose?: boolean } = {},
   ) {
-    // A converter inside `stringifyStream` gets a writer for the document that is under way.
+    // For a converter, `output` is the lifecycle of the document that is being written.
     this.#lifecycle = output instanceof WriterLifecycle ? output : open(output, options);
     this.#lifecycle.writer = this;
     this.#tokens = this.#lifecycle.tokens;
@@ -88,7 +88,7 @@ export class JsonWriter {
     return this.#tokens.output.isFlushDue;
   }
 
-  /** The bytes of this document so far, flushed or not. */
+  /** The number of bytes of this document so far, flushed or not. */
   get bytesWritten(): number {
     return this.#tokens.output.length;
   }
@@ -138,7 +138,7 @@ export class JsonWriter {
     }
   }
 
-  /** Writes a member's name. Bytes are UTF-8. */
+  /** Writes a member's name. A `Uint8Array` is taken as UTF-8. */
   key(name: string | Uint8Array | EncodedText): this {
     try {
       this.#tokens.writeKey(name);
@@ -148,7 +148,7 @@ export class JsonWriter {
     }
   }
 
-  /** Writes a string. Bytes are UTF-8. */
+  /** Writes a string. A `Uint8Array` is taken as UTF-8. */
   string(text: string | Uint8Array | EncodedText): this {
     try {
       this.#tokens.string(text);
@@ -211,7 +211,7 @@ export class JsonWriter {
     return this.beginBytes(options).segment(data).endBytes();
   }
 
-  /** Writes JSON that is already made, and checks it first unless `validate` is false. */
+  /** Writes existing JSON text. It is validated first, unless `validate` is false. */
   raw(json: string | Uint8Array, options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
     try {
@@ -244,7 +244,7 @@ export class JsonWriter {
     }
   }
 
-  /** Begins raw JSON that comes in any number of segments. A syntax error in it aborts the writer. */
+  /** Begins raw JSON that comes in any number of segments. A syntax error aborts the writer. */
   beginRaw(options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
     try {
@@ -255,7 +255,7 @@ export class JsonWriter {
     }
   }
 
-  /** Adds a piece to the open value. It may end inside a character or a base64 group. */
+  /** Adds a piece to the open value. The piece may end inside a character or a base64 group. */
   segment(part: string | Uint8Array): this {
     try {
       this.#tokens.segment(part);
@@ -295,14 +295,14 @@ export class JsonWriter {
     }
   }
 
-  /** Begins a string and returns it as a stream of strings or of UTF-8. Closing the stream ends it. */
+  /** Begins a string, and returns a stream for its text or UTF-8. Closing that ends the string. */
   stringStream(): WritableStream<string | Uint8Array> {
-    return this.beginString().#segmentStream();
+    return segmentStream(this.beginString(), this.#lifecycle);
   }
 
-  /** Begins an encoded string and returns it as a stream of bytes. Closing the stream ends it. */
+  /** Begins an encoded string, and returns a stream for its bytes. Closing that ends the string. */
   bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
-    return this.beginBytes(options).#segmentStream();
+    return segmentStream(this.beginBytes(options), this.#lifecycle);
   }
 
   /** Writes any value that is already in memory, all at once. */
@@ -313,8 +313,8 @@ export class JsonWriter {
 
   /**
    * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
-   * Until it has settled, other calls that write are refused. The exception is while it waits for a
-   * converter: every call is then taken to come from that converter.
+   * Other calls that write are refused until this call has settled. The exception is while it waits
+   * for a converter, when every call is assumed to come from that converter.
    */
   write(value: unknown): Promise<void> {
     return this.#lifecycle.write(value);
@@ -334,7 +334,7 @@ export class JsonWriter {
     }
   }
 
-  /** Starts another document. The last must be finished, unless the output is a plain buffer. */
+  /** Starts another document. The current document must be finished, unless writing to a buffer. */
   reset(): void {
     try {
       this.#lifecycle.reset();
@@ -353,19 +353,15 @@ export class JsonWriter {
     this.#lifecycle.abort(reason);
   }
 
-  /** Starts to close a finished writer, and aborts any other. JSON Lines are finished by `end`. */
+  /** Like `Symbol.asyncDispose`, but does not wait for the output to close. */
   [DISPOSE](): void {
     detach(() => this[ASYNC_DISPOSE]());
   }
 
-  /** Closes a finished writer, and aborts any other. JSON Lines are finished by `end`. */
+  /** Closes the writer if it is finished, or else aborts it. For JSON Lines, call `end` first. */
   async [ASYNC_DISPOSE](): Promise<void> {
     const { state } = this.#tokens;
     if (state === FINISHED || state === CLOSED) await this.close();
     else this.abort();
-  }
-
-  #segmentStream<Chunk>(): WritableStream<Chunk> {
-    return segmentStream(this, this.#lifecycle);
   }
 }

@@ -1,7 +1,7 @@
 import type { WriteOptions } from "./tokens/options.ts";
 import { embeddingOf } from "./values/embedding.ts";
 
-/** The `Content-Type` of what `stringifyStream` makes of `value`. */
+/** The `Content-Type` of the output of `stringifyStream` for `value`. */
 export function mediaTypeOf(value: unknown, { multipleValues }: WriteOptions): string {
   if (multipleValues === "sequence") return "application/json-seq";
   const isLines = multipleValues || embeddingOf(value)?.form === "lines";

@@ -11,10 +11,7 @@ interface SegmentWriter {
   abort(reason: unknown): void;
 }
 
-/**
- * Makes a `WritableStream` whose chunks become the segments of the value that `json` has just
- * begun.
- */
+/** Makes a stream whose chunks become the segments of the value that `json` has just begun. */
 export function segmentStream<Chunk>(
   json: SegmentWriter,
   lifecycle: WriterLifecycle,
@@ -26,7 +23,7 @@ export function segmentStream<Chunk>(
   };
   return new WritableStream({
     start(controller): void {
-      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      // The stream delays `abort` until the current write ends, and that write may wait forever.
       onStreamAbort(controller, (reason) => tokens.segments === segments && json.abort(reason));
       lifecycle.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
     },
@@ -47,7 +44,7 @@ export function segmentStream<Chunk>(
     },
     close(): void {
       checkCurrent();
-      // Inside a converter the idle flush stays on, because the writer still waits for the converter.
+      // Keep the idle flush on inside a converter, since the writer is still waiting for it.
       if (lifecycle.runner.callCount === 0) idle.stop();
       if (segments.kind === "bytes") json.endBytes();
       else json.endString();

@@ -39,15 +39,15 @@ export function stringifyStream(
   });
   const lifecycle = new WriterLifecycle(destination, destination, settings);
   destination.onStop((reason) => isStarted || releaseUnwritten(value, reason));
-  // A microtask is soon enough: unhandled rejections are reported later. A writer that has started
-  // by then guards the value itself.
+  // Keep promises in `value` from raising unhandled rejections. Those are reported only after all
+  // microtasks. If the writer has started by then, it guards the value itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return destination.readable;
 }
 
 /**
- * Streams a value that belongs at `path` of a larger document, after `resolveMember` has seen it.
- * Errors name their place in that document.
+ * Streams a value that belongs at `path` of a larger document, so errors include that path. The
+ * caller must have passed the value through `resolveMember`.
  */
 export function stringifyAt(
   value: unknown,

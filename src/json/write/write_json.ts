@@ -4,9 +4,9 @@ import { CONVERTER_KEY } from "./values/converter_key.ts";
 import { setConverterWriter } from "./writer_lifecycle.ts";
 
 /**
- * A converter is given a whole `JsonWriter`, which brings every kind of sink and the scanner for raw
- * JSON into a bundle. Nobody can define a converter without `writeJson`, so it is that export which
- * brings the class in. A bundler drops this call exactly when no converter can exist.
+ * Makes converters receive a full `JsonWriter`, and returns the `writeJson` symbol. That class adds
+ * every kind of sink, and the scanner, to a bundle. A program can't define a converter without
+ * importing `writeJson`, so in all other programs a bundler drops this call and the class.
  */
 function enableConverters(): typeof writeJson {
   // The constructor also takes a lifecycle, which its public type leaves out.
@@ -15,8 +15,8 @@ function enableConverters(): typeof writeJson {
 }
 
 /**
- * The key of a method by which an object writes itself. The method gets the {@link JsonWriter} and
- * must write exactly one value. It may flush, and may hand parts back to `write`.
+ * The key of a *converter*: a method that writes its own object. It gets the {@link JsonWriter} and
+ * must write exactly one value. It may flush, and may pass parts of itself to `write`.
  *
  * @example
  * ```ts

@@ -12,8 +12,8 @@ import { Serializer } from "./values/serializer.ts";
 import { TaskRunner } from "./values/task_runner.ts";
 
 /**
- * Makes the object that converters write with. Until `writeJson` sets it, the only converters are
- * copies of `as…` values, which call nothing but `write`.
+ * Makes the writer that converters receive. `write_json.ts` replaces this default. Without that
+ * file, a converter can only be a copy of an `as…` value, which calls nothing but `write`.
  */
 let makeConverterWriter = (lifecycle: WriterLifecycle): object => lifecycle;
 
@@ -23,14 +23,14 @@ export function setConverterWriter(make: (lifecycle: WriterLifecycle) => object)
 }
 
 /**
- * The core of `JsonWriter`, `stringifyStream` and `jsonLength`. It joins the tokens to their output
- * and to a signal, and handles each way that a document can end.
+ * The core of `JsonWriter`, `stringifyStream` and `jsonLength`. It connects a `TokenWriter` to its
+ * output and its signal, and handles each way in which a document can end.
  */
 export class WriterLifecycle {
   readonly tokens: TokenWriter;
   readonly idle: IdleFlush;
   readonly runner: TaskRunner;
-  /** The `JsonWriter` that converters are given, once there is one. */
+  /** The `JsonWriter` that converters receive. It is created when first needed. */
   writer: object | undefined;
   /** Tells an open segment stream of a failure. */
   onFailure: (reason: unknown) => void = ignore;
@@ -41,7 +41,7 @@ export class WriterLifecycle {
   #closing: Promise<void> | undefined;
   #hasClosed = false;
 
-  /** `destination` is the `target` again, unless that is a plain buffer. */
+  /** `destination` is the same object as `target`, or `undefined` if that is a plain buffer. */
   constructor(
     target: BufferWriter,
     destination: Destination | undefined,
@@ -66,7 +66,7 @@ export class WriterLifecycle {
     );
   }
 
-  /** Returns the `error` of a call, after aborting the writer unless the call was only refused. */
+  /** Aborts the writer, unless `error` is a refusal. Returns `error` for the caller to throw. */
   failed(error: unknown): unknown {
     if (!refusals.delete(error as object)) this.abort(error);
     return error;
@@ -85,7 +85,7 @@ export class WriterLifecycle {
     await this.#flush(() => this.tokens.output.flush(options), options?.signal);
   }
 
-  /** Runs one of the output's flushes. Any error but the reason of `signal` aborts the writer. */
+  /** Runs `flush`. Any error aborts the writer, except the abort reason of `signal`. */
   async #flush(flush: () => Promise<void> | undefined, signal?: AbortSignal): Promise<void> {
     const { tokens } = this;
     if (tokens.state >= CLOSED) throw this.failed(tokens.refuse("flush"));
@@ -104,7 +104,7 @@ export class WriterLifecycle {
     }
   }
 
-  /** What a loop of small calls must wait for: a flush or a turn of the event loop, if one is due. */
+  /** Starts a flush or a yield to the event loop if either is due, and returns its promise. */
   pause(): Promise<void> | undefined {
     const { tokens } = this;
     if (tokens.output.isFlushDue) return this.#flush(() => tokens.output.autoFlush());
@@ -117,7 +117,7 @@ export class WriterLifecycle {
 
   end(): void {
     const { tokens } = this;
-    if (!tokens.isWhole) throw tokens.refuse("end the document");
+    if (!tokens.isComplete) throw tokens.refuse("end the document");
     tokens.output.checkLength(true);
     tokens.output.commit();
     tokens.state = FINISHED;
@@ -130,11 +130,11 @@ export class WriterLifecycle {
     const { tokens } = this;
     const { output, state } = tokens;
     const isUntouched = state === ROOT && output.length === 0;
-    // What a pipe has been given can't be taken back, but the owner of a buffer can clear it.
+    // An unfinished document can be abandoned only in a plain buffer, which its owner can clear.
     const mayAbandon = !output.destination && state !== CLOSED && state !== BUSY &&
       this.runner.callCount === 0;
-    if (!tokens.isWhole && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
-    if (tokens.isWhole) output.commit();
+    if (!tokens.isComplete && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
+    if (tokens.isComplete) output.commit();
     output.restart();
     tokens.segments = undefined;
     tokens.restart();
@@ -161,7 +161,7 @@ export class WriterLifecycle {
   async #close(): Promise<void> {
     const { tokens } = this;
     try {
-      if (!tokens.isWhole) throw tokens.refuse("close an unfinished document");
+      if (!tokens.isComplete) throw tokens.refuse("close an unfinished document");
       this.end();
       this.#listen();
       tokens.failure.throwIfFailed();
@@ -177,8 +177,8 @@ export class WriterLifecycle {
   }
 
   /**
-   * Listens to the signal and the destination, and returns true if this call began to. A writer
-   * listens only while a document is under way, so that one that is left after `end` leaks nothing.
+   * Starts listening to the signal and the destination. Returns false if there was no need. A
+   * writer listens only during a document, so a writer that is abandoned after `end` leaks nothing.
    */
   #listen(): boolean {
     const { output: { destination }, settings: { signal } } = this.tokens;

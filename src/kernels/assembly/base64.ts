@@ -6,8 +6,7 @@ import { endInput } from "./utf8.ts";
 
 /** Encodes whole groups, twelve bytes at a time. `digit62` and `digit63` choose the alphabet. */
 export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
-  // What to add to a digit's value to get its character: for A-Z, for a-z, then for each of 52 to
-  // 63.
+  // What to add to a value to get its character: for A-Z, for a-z, then for each of 52 to 63.
   let offsets = i8x16(65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, 0, 0, 0, 0);
   offsets = i8x16.replace_lane(offsets, 12, i8(digit62 - 62));
   offsets = i8x16.replace_lane(offsets, 13, i8(digit63 - 63));
@@ -48,8 +47,7 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   endInput(length);
   while (i < length) {
     if (count == 0 && i >= retryAt) {
-      // Decode 16 digits at a time until a non-digit comes. The zeroes after the input are
-      // non-digits.
+      // Decode 16 digits at a time, up to a non-digit such as the zeroes after the input.
       let faults = lowBits;
       do {
         const text = v128.load(i, INPUT);

@@ -77,9 +77,7 @@ export function escapedTextEnd(at: i32): i32 {
   return at;
 }
 
-/**
- * Checks four bytes. Adding `0x80 - n` sets a byte's top bit if the byte is `n` or more. @inline
- */
+/** Checks four bytes. Adding `0x80 - n` sets the top bit of a byte that is `n` or more. @inline */
 function areHexDigits(bytes: i32): bool {
   const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
   const decimals = low + 0x50505050 & ~(low + 0x46464646);

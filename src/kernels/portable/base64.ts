@@ -8,9 +8,7 @@ export interface Base64State {
   /** The characters for the digits 62 and 63, or -1 until the alphabet is known. */
   digit62: number;
   digit63: number;
-  /**
-   * The bits of the unfinished group of four digits, and the number of digits that it has so far.
-   */
+  /** The bits of the unfinished group of four digits, and how many digits it has so far. */
   bits: number;
   digits: number;
   /** The number of bytes written to the target so far. */

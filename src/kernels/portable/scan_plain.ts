@@ -4,9 +4,7 @@ import type { ScanState } from "../scan_state.ts";
 import { scan } from "./scan.ts";
 import { asciiTextEnd, digitsEnd, spacesEnd, textEnd } from "./spans.ts";
 
-/**
- * The fast path stops this many bytes before the end, so it can read ahead with no bounds check.
- */
+/** The fast path stops this many bytes before the end, so it can read ahead without checks. */
 const MARGIN = 32;
 
 // The last four bytes of each literal, as a big-endian number.

@@ -85,9 +85,7 @@ function characterLength(word: number): number {
   return (word & 0xc0c0c0f8) === (0x808080f0 | 0) && plane >= 1 && plane <= 16 ? 4 : 0;
 }
 
-/**
- * Checks four bytes at once. Adding `0x80 - n` sets a byte's top bit if the byte is `n` or more.
- */
+/** Checks four bytes at once. Adding `0x80 - n` sets the top bit of a byte that is `n` or more. */
 function areHexDigits(word: number): boolean {
   const low = word & 0x7f7f7f7f, folded = low | 0x20202020;
   const decimals = low + 0x50505050 & ~(low + 0x46464646);

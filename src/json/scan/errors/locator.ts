@@ -7,9 +7,7 @@ export interface Place {
   column: number;
 }
 
-/**
- * Counts lines and columns from the place `from` to `offset`. `base` is the offset of `bytes[0]`.
- */
+/** Counts lines and columns from `from` to `offset`. `base` is the offset of `bytes[0]`. */
 export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base: number): Place {
   let { line, column } = from;
   for (let at = from.offset - base, end = offset - base; at < end; at++) {

@@ -1,24 +1,24 @@
 import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
 
 /**
- * Where a writer's bytes go when someone reads them as they are made: a pipe or a stream. A plain
- * `BufferWriter` needs none of this, because it is never flushed or closed.
+ * A pipe or a stream, whose reader gets the bytes while they are being written. A plain
+ * `BufferWriter` needs none of these methods, because it is never flushed or closed.
  */
 export interface Destination extends BufferWriter {
   /** A flush is due once this many bytes are unflushed. */
   readonly flushSize: number;
-  /** The bytes that were committed with `advance` and that the reader can't see yet. */
+  /** The number of bytes that were committed with `advance`, but that the reader can't see yet. */
   readonly unflushedBytes: number;
   /**
-   * Commits all of `chunk`, which must own its whole buffer. The reader gets that same memory, with
-   * no copy. Only a destination that hands out chunks has this method.
+   * Commits `chunk`, which must cover its whole buffer. The reader gets that same memory, with no
+   * copy. Only a stream has this method.
    */
   addChunk?(chunk: Uint8Array<ArrayBuffer>): void;
-  /** Shows the reader what is committed. Returns a promise if the writer may have to wait. */
+  /** Publishes the committed bytes. Returns a promise if the writer may have to wait. */
   flush(options?: { signal?: AbortSignal }): Promise<void> | undefined;
   /**
-   * Like `flush`, but waits only while the reader is behind. A pipe's `flush` also waits until its
-   * sink has taken everything, which would leave the writer idle during each write of a file.
+   * Like `flush`, but waits only while the reader is behind. A pipe's `flush` also waits until the
+   * sink has taken everything, so the writer would sit idle during each write to a file.
    */
   flushInBackground?(): Promise<void>;
   close(): Promise<void> | undefined;

@@ -1,9 +1,9 @@
 import type { Output } from "./output.ts";
 
 /**
- * Flushes when a source keeps the writer waiting, so that slow text arrives as it is made. A wait
- * that ends within the same turn of the event loop does not count, so rows from a fast generator
- * still go out in large chunks.
+ * Flushes while the writer waits for a slow source, so that the reader gets the text so far. A wait
+ * that ends within the same turn of the event loop causes no flush, so rows from a fast generator
+ * are still sent in large chunks.
  */
 export class IdleFlush {
   #output: Output;

@@ -5,17 +5,14 @@ import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import type { Destination } from "./destination.ts";
 
-/**
- * The work that a step counts for, besides its bytes. A step may run a user's code and write
- * nothing.
- */
+/** The least work that a step counts for, since it may run a user's code and write nothing. */
 const WORK_PER_STEP = 64;
-/** A writer's first bytes count for no work, because this many take only about a millisecond. */
+/** This many bytes at the start don't count as work, because they take only about a millisecond. */
 const FREE_BYTES = 512 * 1024;
 
 /**
- * The memory that a writer has borrowed from its target. It is kept from token to token, so that a
- * token costs a comparison and a few stores, and is given back only when it is full or flushed.
+ * Writes into memory that is borrowed from a target. The memory is returned only when it is full
+ * or flushed, so writing a token costs just a comparison and a few stores.
  *
  * ```text
  *  committed to the target | bytes: written | bytes: free |
@@ -27,7 +24,7 @@ export class Output {
   at = 0;
   /** The length of `bytes`, as a field because that is cheaper to read. */
   end = 0;
-  /** The bytes of the document before `bytes`. */
+  /** The number of bytes of the document that come before `bytes`. */
   committed = 0;
   /** The `Content-Length` that was announced for the document. */
   statedLength: number | undefined = undefined;
@@ -36,15 +33,15 @@ export class Output {
   /** Called after each record of `multipleValues` or `asLines`. */
   onRecordEnd: (() => void) | undefined = undefined;
   onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
-  /** The target again, unless it is a plain buffer. */
+  /** The same object as `#target`, or `undefined` if that is a plain buffer. */
   readonly destination: Destination | undefined;
   #target: BufferWriter;
   /** A flush is due when `at` reaches this. */
   #flushAt: number;
   #pace: Pace | undefined;
-  /** The length up to which bytes have been counted as work, or are free. */
+  /** The document's length up to which the bytes have been counted as work already. */
   #paced = FREE_BYTES;
-  /** The length that `onProgress` was last told. */
+  /** The last length passed to `onProgress`. */
   #reported = 0;
 
   constructor(target: BufferWriter, destination: Destination | undefined) {
@@ -53,7 +50,7 @@ export class Output {
     this.#flushAt = destination?.flushSize ?? Infinity;
   }
 
-  /** The bytes written, committed or not. */
+  /** The number of bytes written, committed or not. */
   get length(): number {
     return this.committed + this.at;
   }
@@ -62,7 +59,7 @@ export class Output {
     return this.at >= this.#flushAt;
   }
 
-  /** Whether the destination's reader has yet to be shown some of what was written. */
+  /** Whether some written bytes are not yet visible to the destination's reader. */
   get hasUnflushed(): boolean {
     return this.at > 0 || !!this.destination?.unflushedBytes;
   }
@@ -91,7 +88,7 @@ export class Output {
 
   /** Writes a text of bounded length that has no lone surrogate. */
   text(text: string): void {
-    // Try room for ASCII first: room for the worst case would triple the target's memory.
+    // First assume ASCII: reserving for the worst case would triple the target's memory.
     for (let room = text.length;; room = text.length * 3) {
       this.reserve(room);
       const target = this.at ? this.bytes.subarray(this.at) : this.bytes;
@@ -108,7 +105,7 @@ export class Output {
     this.at += source.length;
   }
 
-  /** Writes `chunk`, which must own its whole buffer, with no copy. Only if `takesChunks`. */
+  /** Writes `chunk`, which must cover its whole buffer, with no copy. Requires `takesChunks`. */
   addChunk(chunk: Uint8Array<ArrayBuffer>): void {
     this.commit();
     this.committed += chunk.length;
@@ -117,7 +114,7 @@ export class Output {
     this.onBorrow?.();
   }
 
-  /** Hands what is written to the target, and gives back the rest of the borrowed memory. */
+  /** Commits the written bytes to the target, and returns the rest of the borrowed memory. */
   commit(): void {
     const count = this.at;
     this.committed += count;
@@ -126,13 +123,13 @@ export class Output {
     if (count > 0) this.#target.advance(count);
   }
 
-  /** Gives back the borrowed memory, and drops whatever was written there. */
+  /** Returns the borrowed memory, and discards whatever was written there. */
   drop(): void {
     this.bytes = NO_BYTES;
     this.at = this.end = 0;
   }
 
-  /** Drops what is not committed, and makes a flush due, so that a caller's loop meets the failure. */
+  /** Discards uncommitted bytes. Makes a flush due, so that a caller's loop flushes and fails. */
   fail(): void {
     this.drop();
     this.#flushAt = 0;
@@ -146,38 +143,38 @@ export class Output {
     if (!this.destination) this.#flushAt = Infinity;
   }
 
-  /** Counts a step of asynchronous work. Returns a promise if it is time to yield to the event loop. */
+  /** Counts a step of work. Returns a promise if it is time to yield to the event loop. */
   countStep(): Promise<void> | undefined {
     const { length } = this;
     const bytes = Math.max(0, length - this.#paced);
     this.#paced += bytes;
-    // Progress is otherwise reported at each flush, and a plain buffer is never due one.
+    // Progress is normally reported at each flush, but a plain buffer is never flushed.
     if (!this.destination && length - this.#reported >= PIECE_SIZE) this.reportProgress();
     return (this.#pace ??= new Pace()).spend(bytes + WORK_PER_STEP);
   }
 
-  /** Calls `onProgress` with `length`, if that is more than it was last given. */
+  /** Calls `onProgress` with `length`, unless a length as large has been reported already. */
   reportProgress(length: number = this.length): void {
     if (length <= this.#reported) return;
     this.#reported = length;
     this.onProgress?.call(undefined, length, this.statedLength);
   }
 
-  /** Commits and publishes. Until the destination has taken the bytes, another flush stays due. */
+  /** Commits and publishes. `isFlushDue` stays true until the destination has taken the bytes. */
   async flush(options?: { signal?: AbortSignal }): Promise<void> {
     await this.#flush(false, options);
   }
 
   /**
-   * The flush that a writer makes by itself. It throws at once, and returns a promise only if the
-   * writer may have to wait. A sink takes the bytes while the writer makes more, unless `onProgress`
-   * must be told when the sink has them.
+   * The flush that the writer starts by itself. It throws synchronously, and returns a promise only
+   * if the writer may have to wait. It does not wait for a sink to take the bytes, unless
+   * `onProgress` must report that.
    */
   autoFlush(): Promise<void> | undefined {
     return this.#flush(!this.onProgress);
   }
 
-  /** Like `flush`, but keeps back the bytes past `length`, as far as they are not committed yet. */
+  /** Like `flush`, but holds back any uncommitted bytes past the document's offset `length`. */
   flushUpTo(length: number): Promise<void> {
     const end = Math.max(0, length - this.committed);
     const kept = this.bytes.slice(end, this.at);
@@ -187,12 +184,14 @@ export class Output {
     return flushed;
   }
 
-  /** Fails before a reader could take a body of the wrong length for a whole one. */
-  checkLength(isWhole: boolean): void {
+  /** Throws if the document exceeds `statedLength`, or with `isComplete`, if it differs at all. */
+  checkLength(isComplete: boolean): void {
     const stated = this.statedLength;
-    if (stated === undefined || (isWhole ? this.length === stated : this.length <= stated)) return;
+    if (stated === undefined || (isComplete ? this.length === stated : this.length <= stated)) {
+      return;
+    }
     throw new RangeError(
-      `The body was stated to be ${stated} bytes, but is ${isWhole ? this.length : "longer"}: ` +
+      `The body was stated to be ${stated} bytes, but is ${isComplete ? this.length : "longer"}: ` +
         "a value or a source has changed, or a size was wrong",
     );
   }
@@ -202,7 +201,7 @@ export class Output {
     this.commit();
     const { length, destination } = this;
     if (!destination) return void this.reportProgress();
-    // Hold back the last bytes of a stated length until it is sure that no more follow.
+    // Hold back the last bytes until `close`. A body of the stated length would look complete.
     if (length === this.statedLength) return undefined;
     this.#flushAt = 0;
     const wait = inBackground && destination.flushInBackground
@@ -214,7 +213,7 @@ export class Output {
   #endFlush(length: number): void {
     const { flushSize, unflushedBytes } = this.destination!;
     this.#flushAt = flushSize - unflushedBytes;
-    // The document is shorter now if `reset` has begun another one meanwhile.
+    // Don't report an old document's length if `reset` has begun a new document meanwhile.
     if (length <= this.length) this.reportProgress(length);
   }
 

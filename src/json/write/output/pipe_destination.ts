@@ -9,7 +9,7 @@ function throwIfCanceled({ isCompleted }: FlushResult): void {
   if (isCompleted) throw cancelReason(undefined);
 }
 
-/** A pipe as a writer's destination. A reader's cancel, which a pipe only reports, is an error here. */
+/** A pipe as a destination. Unlike the pipe itself, this throws if the reader has cancelled. */
 export class PipeDestination implements Destination {
   readonly flushSize: number;
   #pipe: PipeWriter;
@@ -39,7 +39,7 @@ export class PipeDestination implements Destination {
   }
 
   flushInBackground(): Promise<void> {
-    // Mark a flush, so that a sink with a buffer of its own empties it. The empty write waits for room.
+    // Mark a flush, so that a buffering sink flushes too. The empty write then waits for room.
     this.#channel.append(NO_BYTES, true);
     return this.#pipe.write(NO_BYTES).then(throwIfCanceled);
   }

@@ -14,8 +14,8 @@ type Bytes = Uint8Array<ArrayBuffer>;
 const PULL_COST = 256;
 
 /**
- * A byte stream as a writer's destination. It does the job of a pipe's `readable`, but a pipe must
- * copy every byte into a chunk, and here base64 is encoded straight into the chunk that is read.
+ * A byte stream as a destination. A pipe's `readable` would do, but it copies every byte. Here,
+ * base64 is encoded straight into the chunk that the reader gets.
  *
  * ```text
  * | #chunks: each is handed on as it is | #queue: small writes, copied out |
@@ -36,7 +36,7 @@ export class StreamDestination implements Destination {
   #start: (() => void) | undefined;
   /** Settles the pull that waits for bytes. */
   #endPull: (() => void) | undefined;
-  /** What flushes wait for while the reader is behind, and the functions that settle it. */
+  /** The promise that flushes wait for while the reader is behind, and its two callbacks. */
   #room: Promise<void> | undefined;
   #resolveRoom = ignore;
   #rejectRoom: (reason: unknown) => void = ignore;
@@ -72,7 +72,7 @@ export class StreamDestination implements Destination {
     this.#throwIfStopped();
     const queue = this.#queue;
     this.unflushedBytes += chunk.length;
-    // What is queued, such as the field's key, is too little for a chunk of its own.
+    // Prepend the queued bytes, such as the key, which are too few for a chunk of their own.
     if (queue.length > 0) {
       chunk = join(queue.bytes.subarray(queue.start, queue.end), chunk) as Bytes;
     }
@@ -135,7 +135,7 @@ export class StreamDestination implements Destination {
     endPull();
   }
 
-  /** Answers a pull with bytes, or with the end. Returns false if there is neither yet. */
+  /** Sends bytes, or closes the stream. Returns false if there is nothing to do yet. */
   #send(): boolean {
     if (this.#published > 0) {
       this.#published -= this.#lastSent = this.#chunks.length > 0

@@ -1,14 +1,11 @@
-/**
- * Objects that wrap a primitive. Like `JSON.stringify`, this goes by their content, not their
- * class.
- */
+/** Unwraps objects like `new Number(1)`. As in `JSON.stringify`, their class does not matter. */
 
 type Primitive = number | string | boolean | bigint;
 type BoxType = { prototype: { valueOf(): Primitive } };
 
 const BOX_TAG = /^\[object (Number|String|Boolean)]$/;
 
-/** The primitive that `value` holds, whatever its realm, its tag and its methods say. */
+/** The primitive inside `value`, if any. This works across realms and with overridden methods. */
 function primitiveIn(value: object): Primitive | undefined {
   // `valueOf` throws for an object of another type, which is slow, so rule out most objects first.
   const mayHold = Symbol.toStringTag in value
@@ -29,7 +26,7 @@ export function isBoxed(value: object): boolean {
   return primitiveIn(value) !== undefined;
 }
 
-/** The primitive that `JSON.stringify` would write for a boxed `value`. Other values pass unchanged. */
+/** The primitive that `JSON.stringify` would write for a boxed `value`, or else `value` itself. */
 export function unboxed(value: unknown): unknown {
   const held = typeof value === "object" && value !== null ? primitiveIn(value) : undefined;
   if (typeof held === "number") return Number(value);

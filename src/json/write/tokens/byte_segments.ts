@@ -15,8 +15,9 @@ export const BYTE_ENCODINGS = ["base64", "base64url", "hex"] as const;
 /** The most bytes that one call of a kernel encodes. A multiple of 3, so no group is cut. */
 const MAX_KERNEL_INPUT = 49152;
 /**
- * The most bytes that are encoded into one chunk of a stream: a multiple of 3 that holds one read of
- * a file. Bun's `fetch` hands each chunk to another thread, so fewer chunks upload faster.
+ * The most bytes that are encoded into one chunk of a stream. It is a multiple of 3, and larger
+ * than one read of a file. Bun's `fetch` passes each chunk to another thread, so fewer chunks are
+ * faster.
  */
 export const MAX_CHUNK_INPUT = 540672;
 /** Fewer bytes than this are cheaper to gather and copy than to send as a chunk of their own. */
@@ -25,10 +26,10 @@ const MIN_CHUNK_INPUT = 24576;
 const QUOTE = 34;
 const PADDING = 61;
 
-/** Where carried bytes are joined to the next piece. All writers share it, within one call. */
+/** Scratch space for `#encodeJoined`. All writers can share it, since it is used synchronously. */
 let joinBuffer: Uint8Array | undefined;
 
-/** The length of `size` bytes in `encoding`. */
+/** The length of the text that encodes `size` bytes. */
 export function encodedLength(size: number, encoding: ByteEncoding): number {
   if (encoding === "hex") return size * 2;
   return encoding === "base64" ? Math.ceil(size / 3) * 4 : Math.ceil(size * 4 / 3);
@@ -60,9 +61,9 @@ function encodeChunk(bytes: Uint8Array, encoding: ByteEncoding): Uint8Array<Arra
 }
 
 /**
- * Encodes bytes that arrive in pieces. Base64 works on groups of three bytes, so up to two bytes are
- * carried from one piece to the next. A large piece becomes a chunk of its own where the output
- * takes chunks, and any other is encoded into the output's borrowed memory.
+ * Encodes bytes that arrive in pieces. Base64 works on groups of three bytes, so up to two bytes
+ * are carried from one piece to the next. If the output takes chunks, a large piece is encoded into
+ * a chunk of its own. All other pieces are encoded into the output's borrowed memory.
  */
 export class ByteSegments implements Segments {
   readonly kind = "bytes";
@@ -115,8 +116,9 @@ export class ByteSegments implements Segments {
   }
 
   /**
-   * Encodes the carried bytes and the start of `part` as one chunk, and returns how much of `part`
-   * that used. This copy is cheaper than sending the carried group as a chunk of four bytes.
+   * Encodes the carried bytes and the start of `part` as one chunk. Returns the number of bytes of
+   * `part` that it used. Copying them is cheaper than sending the carried group as a separate
+   * chunk.
    */
   #encodeJoined(part: Uint8Array): number {
     const carried = this.#carried;

@@ -49,7 +49,7 @@ export class EncodedText {
     return new EncodedText(buffer.bytes(), INTERNAL);
   }
 
-  /** Takes text that is already escaped. Throws if it is not valid between a JSON string's quotes. */
+  /** Wraps text that is already escaped. Throws unless it is valid content for a JSON string. */
   static fromEscaped(text: string | Uint8Array): EncodedText {
     checkText("The text", text);
     const bytes = typeof text === "string"

@@ -5,17 +5,18 @@ import { addsEscape, needsEscape, writeEscape } from "../../../kernels/portable/
 import { bestKernels, kernelsFor } from "../../../kernels/select.ts";
 import type { Output } from "../output/output.ts";
 
-/** Up to this length, a string is written faster than it could be handed to a kernel. */
+/** Up to this length, escaping a string in JavaScript is faster than passing it to a kernel. */
 export const SHORT_TEXT = 64;
 const TEXT_PIECE = 16384;
 const BYTE_PIECE = 32768;
 
-/** The state of raw JSON: outside a string, inside one, or (1 to 5) partway through an escape. */
+// The states of `writeRaw`: outside a string, inside a string, or just after a backslash. The
+// states 4 to 1 count the hex digits that remain of a `\u` escape.
 export const OUTSIDE = -1;
 export const INSIDE = 0;
 const AFTER_BACKSLASH = 5;
 
-/** Calls `visit` with each piece of `bytes` that is small enough for a kernel and cuts no sequence. */
+/** Calls `visit` with pieces of `bytes` that fit a kernel and split no UTF-8 sequence. */
 export function forEachPiece(bytes: Uint8Array, visit: (piece: Uint8Array) => void): void {
   if (bytes.length <= BYTE_PIECE) return visit(bytes);
   for (let start = 0; start < bytes.length;) {
@@ -40,12 +41,12 @@ export function invalidTextError(text: string | Uint8Array, where: string): Type
   return new TypeError(`Cannot write ${fault}${where}: invalidText "keep" or "replace" allows it`);
 }
 
-/** One policy of escaping, applied to the inside of strings. */
+/** Escapes the content of strings, as the options `escape` and `invalidText` say. */
 export class Escaper {
   readonly flags: number;
   readonly also: ((codePoint: number) => boolean) | undefined;
   readonly invalidText: "keep" | "replace" | "throw";
-  /** For each ASCII character, whether it is written as it is. */
+  /** For each ASCII character, 1 if it needs no escape. */
   readonly isPlain: Uint8Array = new Uint8Array(128);
 
   constructor(
@@ -56,18 +57,20 @@ export class Escaper {
     this.also = escape.also;
     this.invalidText = invalidText;
     for (let unit = 0; unit < 128; unit++) {
-      this.isPlain[unit] = needsEscape(unit) || this.#adds(unit) ? 0 : 1;
+      this.isPlain[unit] = needsEscape(unit) || this.#needsExtraEscape(unit) ? 0 : 1;
     }
   }
 
-  /** Whether the policy escapes more than JSON needs. */
+  /** Whether the options escape more characters than JSON requires. */
   get addsEscapes(): boolean {
     return this.flags !== 0 || this.also !== undefined;
   }
 
-  /** Writes text that does not end inside a character. The caller enforces `invalidText: "throw"`. */
+  /** Writes text that ends on a whole character. The caller must enforce `invalidText: "throw"`. */
   write(output: Output, text: string | Uint8Array): void {
-    if (typeof text !== "string") return forEachPiece(text, (bytes) => this.#bytes(output, bytes));
+    if (typeof text !== "string") {
+      return forEachPiece(text, (bytes) => this.#writeBytes(output, bytes));
+    }
     if (text.length <= SHORT_TEXT) return this.#writeCodePoints(output, text);
     for (let start = 0; start < text.length;) {
       const piece = text.slice(start, start = pieceEnd(text, start, TEXT_PIECE));
@@ -78,8 +81,9 @@ export class Escaper {
   }
 
   /**
-   * Writes a piece of well-formed JSON with the escapes that the policy adds, and returns the
-   * `state` after it. Only `also` needs the state: what the flags escape occurs only in strings.
+   * Writes a piece of valid JSON, adds the extra escapes that the options ask for, and returns the
+   * next `state`. Only `also` needs the state: the other options escape characters that can only
+   * occur inside strings.
    */
   writeRaw(output: Output, json: Uint8Array, state: number, isOneLine: boolean): number {
     const flags = this.flags | (isOneLine ? ESCAPE_ONE_LINE : 0);
@@ -96,12 +100,16 @@ export class Escaper {
       else if (point === 34) state = state === INSIDE ? OUTSIDE : INSIDE;
       else if (point === 92) state = AFTER_BACKSLASH;
       if (isOneLine && (point === 10 || point === 13)) continue;
-      writePoint(output, point, isContent ? this.#adds(point) : addsEscape(point, flags));
+      writePoint(
+        output,
+        point,
+        isContent ? this.#needsExtraEscape(point) : addsEscape(point, flags),
+      );
     }
     return state;
   }
 
-  /** Writes a comment's text. The escapes that the policy adds keep it from ending a `<script>`. */
+  /** Writes a comment's text. It gets the extra escapes too, so that it can't end a `<script>`. */
   writeComment(output: Output, text: string): void {
     for (const character of text) {
       const point = character.codePointAt(0)!;
@@ -109,20 +117,20 @@ export class Escaper {
     }
   }
 
-  #adds(point: number): boolean {
+  #needsExtraEscape(point: number): boolean {
     return addsEscape(point, this.flags) || Boolean(this.also?.(point));
   }
 
   /**
-   * Copies a kernel's result. A user's `getBuffer` could run another kernel, which would overwrite
-   * it.
+   * Copies a kernel's result to `output`. If that will call a user's `getBuffer`, the result is
+   * cloned first, because the user's code could run another kernel and overwrite it.
    */
   #copy(output: Output, result: Uint8Array): void {
     const isAtRisk = !output.destination && output.at + result.length > output.end;
     output.copy(isAtRisk ? result.slice() : result);
   }
 
-  #bytes(output: Output, bytes: Uint8Array): void {
+  #writeBytes(output: Output, bytes: Uint8Array): void {
     const kernels = kernelsFor(bytes.length);
     if (!this.also && kernels.isUtf8(bytes)) this.#copy(output, kernels.escape(bytes, this.flags));
     else this.write(output, decoder.decode(bytes));
@@ -137,7 +145,7 @@ export class Escaper {
       if (isSurrogate(point) && this.invalidText !== "keep") point = 0xfffd;
       const isEscaped = point < 128
         ? isPlain[point] === 0
-        : isSurrogate(point) || (addsEscapes && this.#adds(point));
+        : isSurrogate(point) || (addsEscapes && this.#needsExtraEscape(point));
       writePoint(output, point, isEscaped);
     }
   }

@@ -1,3 +1,4 @@
+import { RECORD_SEPARATOR } from "../../../bytes/ascii.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
@@ -16,23 +17,20 @@ export const CONVERTER_VALUE = 3;
 /** A key, or the object's end. */
 export const KEY = 4;
 export const CONVERTER_DONE = 5;
-/** A root of JSON Lines has begun, and its line break is due when it ends. */
+/** A record has begun, and needs a line break after it. */
 const LINE_END = 6;
 export const FINISHED = 7;
 /** A value is being written in pieces. */
 export const SEGMENTS = 8;
-/** A `write` is waiting, and owns the writer. */
+/** A `write` call is waiting, and other calls are refused. */
 export const BUSY = 9;
 export const CLOSED = 10;
 export const FAILED = 11;
 
-/** What begins each record of RFC 7464. */
-const RECORD_SEPARATOR = 0x1e;
-
-/** The errors of calls that were refused before they changed anything. Any other aborts the writer. */
+/** The errors of calls that were refused before they changed anything. Other errors abort. */
 export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-/** Marks `error` as one that left the writer as it was. */
+/** Marks `error` as a refusal: the call changed nothing, so the writer can go on. */
 export function refusal<E>(error: E): E {
   if (typeof error === "object" && error !== null) refusals.add(error);
   return error;
@@ -46,20 +44,20 @@ export class Grammar {
   readonly settings: Settings;
   state: number = ROOT;
   depth = 0;
-  /** The items or members so far in the innermost container, and its last key. */
+  /** The number of items or members so far in the innermost container, and its last key. */
   count = 0;
   key: Key = undefined;
   /** Between `beginLines` and `endLines`. */
   isInLines = false;
   readonly isIndented: boolean;
   failure: FailureLatch = new FailureLatch();
-  /** "String", "Bytes" or "Raw" while a value is written in pieces. Errors name its `end…` method. */
+  /** "String", "Bytes" or "Raw" while a value is written in pieces, to name `end…()` in errors. */
   openKind = "";
   // The `state`, `count` and `key` of each outer container.
   #states: number[] = [];
   #counts: number[] = [];
   #keys: Key[] = [];
-  /** Comments that are held back, so that they follow the next comma and not precede it. */
+  /** Comments that are delayed, so that they come after the next comma. */
   #comments: string[] = [];
 
   constructor(output: Output, settings: Settings) {
@@ -74,7 +72,7 @@ export class Grammar {
   }
 
   /** Whether the document could end here. */
-  get isWhole(): boolean {
+  get isComplete(): boolean {
     return this.state === FINISHED || (this.state === ROOT && this.isLines);
   }
 
@@ -88,7 +86,7 @@ export class Grammar {
     if (this.#comments.length > 0) this.#comments = [];
   }
 
-  /** Enters the state `FAILED`. Returns true for the first failure, whose reason is the one kept. */
+  /** Enters the state `FAILED`. Returns true for the first failure. Only its reason is kept. */
   fail(reason: unknown): boolean {
     this.state = FAILED;
     return this.failure.fail(reason);
@@ -108,7 +106,7 @@ export class Grammar {
     return toJsonPath(path);
   }
 
-  /** Makes the root JSON Lines, until `endLines`. */
+  /** Writes each root value as a line of JSON Lines, until `endLines`. */
   beginLines(): void {
     this.isInLines = true;
   }
@@ -124,7 +122,7 @@ export class Grammar {
     return refusal(new TypeError(`Cannot ${action} at ${this.where()}: ${reason}`));
   }
 
-  /** Refuses a value that can't come next, and writes nothing. */
+  /** Throws a refusal if no value may come next. It writes nothing. */
   checkValue(action: string): void {
     if (this.state > CONVERTER_VALUE) throw this.refuse(action);
   }
@@ -143,7 +141,7 @@ export class Grammar {
     }
   }
 
-  /** Writes the line break after a record, if this value ends one. */
+  /** Writes a line break if the value that has just ended is a record. */
   endValue(): void {
     if (this.state !== LINE_END) return;
     this.output.ascii(this.settings.newline);
@@ -218,8 +216,8 @@ export class Grammar {
 
   #refuseDepth(action: string): never {
     this.checkValue(action);
-    const passed = { option: "maxDepth", limit: this.settings.maxDepth };
-    throw refusal(new LimitError(`The nesting at ${this.where()}`, passed));
+    const exceeded = { option: "maxDepth", limit: this.settings.maxDepth };
+    throw refusal(new LimitError(`The nesting at ${this.where()}`, exceeded));
   }
 
   #expectation(): string {

@@ -7,9 +7,9 @@ import { Escaper } from "./escaper.ts";
 /** How text is escaped. */
 export interface TextOptions {
   /**
-   * `"minimal"`, the default, escapes what `JSON.stringify` does. `"html"` also escapes
-   * `< > & '`, U+2028 and U+2029, for use inside a `<script>`. `"ascii"` also escapes all that is
-   * not ASCII. An object combines them, and its `also` adds any code point.
+   * `"minimal"`, the default, escapes what `JSON.stringify` does. `"html"` also escapes `< > & '`,
+   * U+2028 and U+2029, for use inside a `<script>`. `"ascii"` also escapes all that is not ASCII.
+   * An object can combine both, and can escape any code point for which `also` returns true.
    */
   escape?:
     | "minimal"
@@ -25,7 +25,7 @@ export interface TextOptions {
 
 /** How JSON is written. By default the bytes equal `JSON.stringify`'s. */
 export interface WriteOptions extends TextOptions {
-  /** Spaces, or white space, for each level, as in `JSON.stringify`. */
+  /** The indent for each level, as in `JSON.stringify`: a number of spaces, or white space. */
   indent?: number | string;
   /** The line break of indented JSON and of JSON Lines. Default: `"\n"`. */
   newline?: "\n" | "\r\n";
@@ -37,13 +37,13 @@ export interface WriteOptions extends TextOptions {
     | readonly (string | number)[]
     | null;
   /**
-   * Takes any number of root values and ends each with a line break. `"lines"` is JSON Lines, and so
-   * refuses `indent`. `"sequence"` is RFC 7464, which also begins each with U+001E.
+   * Allows any number of root values, and ends each with a line break. `"lines"` is JSON Lines, and
+   * so refuses `indent`. `"sequence"` is RFC 7464, which also begins each value with U+001E.
    */
   multipleValues?: boolean | "lines" | "sequence";
   /**
-   * Called with the bytes that the output has taken, as they grow and at the end. `total` is the
-   * `Content-Length` of a body that has one. A throw from it fails the writer.
+   * Called with the number of bytes that the output has taken, as it grows and at the end. `total`
+   * is the body's `Content-Length`, if that is known. If the callback throws, the writer fails.
    */
   onProgress?: (bytes: number, total: number | undefined) => void;
   /** The deepest nesting. Default: 1,000. */
@@ -56,8 +56,8 @@ export interface WriteOptions extends TextOptions {
 export const STATED_LENGTH: unique symbol = /* @__PURE__ */ Symbol("statedLength");
 
 /**
- * An internal option: the path of the root value in a larger document. Errors name their place from
- * there. The root counts as a member that `resolveMember` has seen, so its `toJSON` is not called.
+ * An internal option: the path of the root value in a larger document, which errors then include.
+ * The root must have been through `resolveMember` already, so its `toJSON` is not called again.
  */
 export const ROOT_PATH: unique symbol = /* @__PURE__ */ Symbol("rootPath");
 
@@ -124,10 +124,7 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
   return new Escaper(escape, policy);
 }
 
-/**
- * The white space of one level. As in `JSON.stringify`, anything but a number or a string means
- * none.
- */
+/** The indent of one level. As in `JSON.stringify`, only a number or a string has an effect. */
 export function toIndent(option: unknown): string {
   const indent = unboxed(option);
   if (typeof indent === "number") return " ".repeat(Math.min(10, Math.max(0, indent)) || 0);
@@ -141,7 +138,7 @@ function toKeys(list: readonly unknown[]): string[] {
   return [...new Set(list.filter(isKey).map(String))];
 }
 
-/** Checks the options. `names` lists all that the call takes, if that is more than `WriteOptions`. */
+/** Checks the options and fills in the defaults. `names` lists the options that the call takes. */
 export function toSettings(
   options: WriteOptions & InternalOptions,
   names: readonly string[] = WRITE_OPTION_NAMES,

@@ -1,15 +1,15 @@
-/** JSON that a caller has already made, on its way into a document. */
+/** Prepares a caller's own JSON text for writing. */
 import { decoder, encoder, isMarkAt, pieceEnd } from "../../../bytes/utf8.ts";
 import { type Escaper, forEachPiece, invalidTextError, isValidText } from "./escaper.ts";
 import { escapeLoneSurrogates } from "./segments.ts";
 
 const TEXT_PIECE = 8192;
 
-/** Turns pieces of raw JSON into UTF-8 of bounded size, by the policy for invalid text. */
+/** Converts raw JSON to UTF-8 pieces of bounded size, and applies the `invalidText` option. */
 export class RawEncoder {
   #escaper: Escaper;
   #isAtStart = true;
-  /** A backslash if the last piece ended in one that begins an escape. */
+  /** A backslash if the last piece ended just after the backslash of an escape, or else empty. */
   #backslash = "";
 
   constructor(escaper: Escaper) {

@@ -8,7 +8,7 @@ import {
   wholeSequencesEnd,
 } from "../../../bytes/utf8.ts";
 
-/** Takes the pieces of one value. */
+/** Receives the pieces of one value. */
 export interface Segments {
   readonly kind: "string" | "bytes" | "raw";
   /** The reason why a piece of this type can't come next, or `undefined` if it can. */
@@ -17,24 +17,24 @@ export interface Segments {
   end(): void;
 }
 
-/** Writes each lone surrogate as an escape, which is the only way that UTF-8 can carry one. */
+/** Replaces each lone surrogate with an escape, since UTF-8 can't encode a surrogate. */
 export function escapeLoneSurrogates(json: string): string {
   if (isWellFormed(json)) return json;
-  // A surrogate after an escaping backslash is left alone. It becomes U+FFFD, and so a bad escape.
+  // Skip a surrogate after a backslash. It will become U+FFFD, so the escape stays invalid.
   return json.replace(
     /\\.|\p{Cs}/gsu,
     (match) => match.length > 1 ? match : "\\u" + match.charCodeAt(0).toString(16),
   );
 }
 
-/** Passes text on in pieces of whole characters. */
+/** Passes text on to `emit` in pieces that split no character. */
 export class TextSegments implements Segments {
   readonly kind: "string" | "raw";
   #emit: (text: string | Uint8Array) => void;
   #finish: () => void;
   /** The `typeof` of the first piece, which all later pieces must share. */
   #type: string | undefined;
-  /** The start of a character that the last piece cut: half of a pair, or part of a sequence. */
+  /** The first part of a character that the last piece cut, as UTF-16 or as UTF-8. */
   #surrogate = "";
   #sequence: Uint8Array = NO_BYTES;
 

@@ -1,9 +1,9 @@
-/** Writes short numbers, such as counts and prices, as `String(value)` would but with no string. */
+/** Writes short numbers, such as counts and prices, like `String(value)` but with no allocation. */
 import type { Output } from "../output/output.ts";
 
 /**
- * Whether `value` has at most nine digits before the point and six after. No two decimals of 15
- * digits round to one double, so those digits are the shortest, which JavaScript would print.
+ * Whether `value` has at most nine digits before the point and six after. Different decimals of up
+ * to 15 digits never round to the same double, so these are the digits that JavaScript prints.
  */
 export function isShortDecimal(value: number): boolean {
   return Math.abs(value) < 1e9 &&

@@ -21,11 +21,12 @@ import { type ByteEncoding, ByteSegments } from "./byte_segments.ts";
 import { type Segments, TextSegments } from "./segments.ts";
 import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
 
+const SPACE = 32, QUOTE = 34, COLON = 58;
 const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
 
 /**
- * The class that checks raw JSON, or `undefined` to leave it unchecked. The caller passes it in, so
- * that the reader's scanner is bundled only with the calls that take raw JSON.
+ * The class that validates raw JSON, or `undefined` to skip validation. The caller passes it in, so
+ * that only the calls that take raw JSON add the scanner to a bundle.
  */
 export type RawCheck = typeof RawChecker | undefined;
 
@@ -38,7 +39,7 @@ function checkOrRefuse<T>(check: () => T): T {
   }
 }
 
-/** Writes tokens. Each method checks all that it can before it changes anything. */
+/** Writes tokens. Each method runs its checks first, so a refused call changes nothing. */
 export class TokenWriter extends Grammar {
   /** The value that is being written in pieces. */
   segments: Segments | undefined = undefined;
@@ -61,8 +62,8 @@ export class TokenWriter extends Grammar {
     }
     this.beginKey(name);
     this.#quoted(name);
-    this.output.byte(58);
-    if (this.isIndented) this.output.byte(32);
+    this.output.byte(COLON);
+    if (this.isIndented) this.output.byte(SPACE);
   }
 
   string(text: string | Uint8Array | EncodedText): void {
@@ -114,7 +115,7 @@ export class TokenWriter extends Grammar {
     this.endSegments("raw");
   }
 
-  /** Writes what `JSON.stringify` made, after `beginValue`, with the escapes that the policy adds. */
+  /** Writes the output of `JSON.stringify`, with any extra escapes. Call `beginValue` first. */
   stringified(json: string): void {
     if (!this.#escaper.addsEscapes) return this.output.text(json);
     forEachPiece(
@@ -131,15 +132,15 @@ export class TokenWriter extends Grammar {
           throw invalidTextError(text, ` at ${this.where()}`);
         }
         this.#escaper.write(output, text);
-      }, () => output.byte(34)),
+      }, () => output.byte(QUOTE)),
     );
-    output.byte(34);
+    output.byte(QUOTE);
   }
 
   /** `prefix` is text to write inside the string, before the bytes. */
   beginBytes(encoding: ByteEncoding, prefix = ""): void {
     this.#beginSegments(new ByteSegments(this.output, encoding));
-    this.output.byte(34);
+    this.output.byte(QUOTE);
     this.#escaper.write(this.output, prefix);
   }
 
@@ -157,7 +158,7 @@ export class TokenWriter extends Grammar {
   }
 
   segment(part: string | Uint8Array): void {
-    if (this.state !== SEGMENTS) throw this.#refuseOutside("write a segment");
+    if (this.state !== SEGMENTS) throw this.#refuseWithoutSegments("write a segment");
     if (typeof part !== "string" && !isBytes(part)) {
       checkOrRefuse(() => checkText("A segment", part));
     }
@@ -168,7 +169,7 @@ export class TokenWriter extends Grammar {
 
   endSegments(kind: Segments["kind"]): void {
     const action = `call end${KIND_NAMES[kind]}()`;
-    if (this.state !== SEGMENTS) throw this.#refuseOutside(action);
+    if (this.state !== SEGMENTS) throw this.#refuseWithoutSegments(action);
     if (this.segments!.kind !== kind) throw this.refuse(action);
     this.segments!.end();
     this.segments = undefined;
@@ -176,7 +177,7 @@ export class TokenWriter extends Grammar {
     this.endValue();
   }
 
-  #refuseOutside(action: string): unknown {
+  #refuseWithoutSegments(action: string): unknown {
     if (this.state > SEGMENTS) return this.refuse(action);
     return this.refuse(action, "expected beginString(), beginBytes() or beginRaw() first");
   }
@@ -200,7 +201,7 @@ export class TokenWriter extends Grammar {
   #quoted(text: string | Uint8Array | EncodedText): void {
     if (typeof text === "string" && text.length <= SHORT_TEXT && this.#quotedPlain(text)) return;
     const { output } = this;
-    output.byte(34);
+    output.byte(QUOTE);
     if (!(text instanceof EncodedText)) this.#escaper.write(output, text);
     else if (!this.#escaper.addsEscapes) output.copy(text.bytes);
     else {
@@ -209,10 +210,10 @@ export class TokenWriter extends Grammar {
         stringState = this.#escaper.writeRaw(output, piece, stringState, false);
       });
     }
-    output.byte(34);
+    output.byte(QUOTE);
   }
 
-  /** Most keys and strings are short ASCII with nothing to escape. Returns false for any other. */
+  /** The fast path for short ASCII with nothing to escape. Returns false for any other text. */
   #quotedPlain(text: string): boolean {
     const { output } = this;
     const isPlain = this.#isPlain;
@@ -220,13 +221,13 @@ export class TokenWriter extends Grammar {
     output.reserve(length + 2);
     const { bytes } = output;
     let at = output.at;
-    bytes[at++] = 34;
+    bytes[at++] = QUOTE;
     for (let i = 0; i < length; i++) {
       const unit = text.charCodeAt(i);
       if (unit > 127 || isPlain[unit] === 0) return false;
       bytes[at++] = unit;
     }
-    bytes[at] = 34;
+    bytes[at] = QUOTE;
     output.at = at + 1;
     return true;
   }

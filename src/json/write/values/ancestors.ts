@@ -1,8 +1,8 @@
 import { LONG_SEARCH, RejectionGuard, SHORT_SEARCH } from "./rejection_guard.ts";
 
 /**
- * The containers that are being written. They show a cycle, and they hold every promise and source
- * that is still to be written, so `RejectionGuard` searches them before each wait.
+ * The stack of containers that are being written. It detects cycles. These containers also hold
+ * every promise and source that is still to come, so `RejectionGuard` searches them before a wait.
  */
 export class Ancestors {
   /** Outermost first. */
@@ -10,7 +10,7 @@ export class Ancestors {
   /** The keys of each object, where known. Listing a wide object again would be slow. */
   #keys: (string[] | undefined)[] = [];
   #set = new Set<object>();
-  /** How many of the outermost `values` have had a short search, and a long one. */
+  /** The number of outermost `values` that `searchShort` and `searchLong` have searched already. */
   #shortSearched = 0;
   #longSearched = 0;
   #shortGuard: RejectionGuard | undefined;
@@ -35,14 +35,14 @@ export class Ancestors {
     if (length === 0) this.#shortGuard = this.#longGuard = undefined;
   }
 
-  /** Guards the nearest promises. Call it before waiting for the output. */
+  /** Guards the promises that a short search finds. Call this before waiting for the output. */
   searchShort(): void {
     if (this.#shortSearched === this.values.length) return;
     this.#search(this.#shortGuard ??= new RejectionGuard(SHORT_SEARCH), this.#shortSearched);
     this.#shortSearched = this.values.length;
   }
 
-  /** Guards more. Call it before waiting for a source: a value with one source often has others. */
+  /** Searches further. Call this before waiting for a source, since more sources often follow. */
   searchLong(): void {
     if (this.#longSearched === this.values.length) return;
     this.#search(this.#longGuard ??= new RejectionGuard(LONG_SEARCH), this.#longSearched);

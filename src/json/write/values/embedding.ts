@@ -42,13 +42,13 @@ export function takesItems(form: Embedding["form"]): form is "lines" | "entries"
   return form === "lines" || form === "entries";
 }
 
-/** The source of `embedding`, if that is open and yields values. */
+/** The source of `embedding` if it yields values, and is not a function that opens the source. */
 export function itemsOf(embedding: Embedding | undefined): object | undefined {
   if (!embedding || !takesItems(embedding.form)) return undefined;
   return typeof embedding.source === "object" ? embedding.source ?? undefined : undefined;
 }
 
-/** Refuses a `source` that can't take this `form`, without opening it. */
+/** Throws if `source` can't be written in this `form`. It does not open the source. */
 export function checkEmbedded(source: unknown, form: Embedding["form"]): void {
   if (!takesItems(form)) return checkSource(source);
   const isIterable = typeof source === "object" && source !== null &&

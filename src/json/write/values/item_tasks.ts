@@ -15,13 +15,9 @@ export interface Items {
 }
 
 /** Writes `value`, which is `holder[key]`, or returns the task that will. */
-export type WriteMember = (
-  holder: unknown,
-  key: string | number,
-  value: unknown,
-) => Task | undefined;
+type WriteMember = (holder: unknown, key: string | number, value: unknown) => Task | undefined;
 
-/** Refuses `items` if they are not allowed here, and otherwise returns the task that writes them. */
+/** Returns the task that writes `items`. Throws a refusal if they are not allowed here. */
 export function writeItems(runner: TaskRunner, items: Items, writeMember: WriteMember): Task {
   const { tokens } = runner;
   if (!isSynchronous(items.source)) runner.checkCanWait("a stream");
@@ -64,7 +60,7 @@ function* itemsTask(runner: TaskRunner, items: Items, writeMember: WriteMember):
   runner.leave();
 }
 
-/** Whether `item` is what a stream of bytes yields. Other typed arrays are data, such as vectors. */
+/** Whether `item` looks like a chunk of bytes. Other typed arrays are data, such as vectors. */
 function isChunk(item: unknown): boolean {
   if (typeof item !== "object" || item === null) return false;
   return ArrayBuffer.isView(item) ? isBytes(item) || !("length" in item) : isArrayBuffer(item);
@@ -78,7 +74,7 @@ function writeEntry(runner: TaskRunner, entry: unknown, write: WriteMember): Tas
     const error = new TypeError(
       `An entry at ${tokens.where()} must be [key, value] with a string or number key, got ${found}`,
     );
-    runner.drop(entry, error);
+    runner.releaseValue(entry, error);
     throw error;
   }
   const key = String(name);

@@ -5,7 +5,7 @@ interface GetterLookup {
   __lookupGetter__(key: string): unknown;
 }
 
-/** Whether `value` was made by a literal, of any realm. */
+/** Whether `value` is a plain object or an array, from any realm. */
 function isLiteral(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null || Array.isArray(value) ||
@@ -44,8 +44,9 @@ export class MemberScan {
   }
 
   /**
-   * Starts a scan of `value`, if it is plain data. A collection or a class instance may hold objects
-   * that are not meant for JSON, so it is scanned only if it `isWritten` for sure.
+   * Starts a scan of `value`, or returns `undefined` if it is not plain data. A collection or a
+   * class instance may hold objects that are not meant for JSON. So it is scanned only with
+   * `isWritten`, which means that the serialiser is sure to write `value`.
    */
   static of(value: object, isWritten: boolean, keys?: string[]): MemberScan | undefined {
     if (keys) return new MemberScan(value, undefined, keys);
@@ -55,15 +56,15 @@ export class MemberScan {
     return kind === "object" || kind === "array" ? new MemberScan(value) : undefined;
   }
 
-  /** Adds the objects among the next `count` members to `found`, and returns how many it read. */
+  /** Reads up to `count` members, and adds the objects to `found`. Returns how many it read. */
   collect(found: object[], count: number): number {
-    let passed = 0;
-    for (; passed < count; passed++) {
+    let read = 0;
+    for (; read < count; read++) {
       const member = this.#take();
       if (this.isDone) break;
       if (typeof member === "object" && member !== null) found.push(member);
     }
-    return passed;
+    return read;
   }
 
   #take(): unknown {
@@ -77,11 +78,9 @@ export class MemberScan {
     this.isDone = index >= (keys ?? container as unknown[]).length;
     if (this.isDone) return undefined;
     if (!keys) return (container as unknown[])[index];
+    const key = keys[index]!;
     // This finds a getter several times as fast as getOwnPropertyDescriptor, which allocates.
-    const getter = (Object.prototype as GetterLookup).__lookupGetter__.call(
-      container,
-      keys[index]!,
-    );
-    return getter ? undefined : (container as Members)[keys[index]!];
+    const getter = (Object.prototype as GetterLookup).__lookupGetter__.call(container, key);
+    return getter ? undefined : (container as Members)[key];
   }
 }

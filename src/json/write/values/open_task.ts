@@ -33,8 +33,8 @@ function* writeOpened(
   source: unknown,
   write: WriteEmbedding,
 ): Task {
-  // Hide the source from the runner: after a failure it cancels late results, despite
-  // `preventCancel`.
+  // Don't let the promise resolve to the source. After a failure, the runner would cancel that late
+  // result even with `preventCancel`.
   if (isThenable(source)) yield runner.waitFor(source.then((opened) => void (source = opened)));
   try {
     checkEmbedded(source, embedding.form);

@@ -7,27 +7,24 @@ import { isPromise } from "./value_kind.ts";
 /** A search gives up after this many values in a row that are not promises. */
 export const SHORT_SEARCH = 1000;
 export const LONG_SEARCH = 100_000;
-/**
- * A long array goes to the back of the queue after this many items, so that its siblings get
- * searched.
- */
+/** After this many members, a container goes to the back of the queue, to give others a turn. */
 const MEMBERS_AT_A_TIME = 64;
-/** A search of no more values than this is cheaper to repeat than to remember. */
+/** A search of up to this many values is cheaper to repeat than to record in `#known`. */
 const NOT_WORTH_REMEMBERING = 64;
 
-/** The promises that have a listener for their failure. */
+/** The promises that already have a rejection handler. */
 const watched = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Searches ahead of the serialiser for promises and sources, and adds an error listener to each.
- * Otherwise one that fails before the serialiser reaches it would crash the process as an unhandled
- * error. It still fails the document when it is reached.
+ * Searches ahead of the serialiser for promises and sources, and adds an error handler to each.
+ * Without that, a promise or source that fails before it is reached would crash the process with an
+ * unhandled error. The failure is still reported when the serialiser reaches it.
  */
 export class RejectionGuard {
   #limit: number;
-  /** The containers already searched. Without it, each child that points to its parent repeats them. */
+  /** The containers that were searched. A child that points to its parent must not repeat that. */
   #known: WeakSet<object> | undefined;
-  /** The guard for what promises resolve to. */
+  /** The guard that searches the values that promises resolve to. */
   #forResults: RejectionGuard | undefined;
 
   constructor(limit: typeof SHORT_SEARCH | typeof LONG_SEARCH) {
@@ -78,7 +75,7 @@ export class RejectionGuard {
   }
 }
 
-/** Keeps the promises and sources in `value` from raising unhandled errors before they are written. */
+/** Keeps the promises and sources in `value` from raising unhandled errors until it is written. */
 export function guardUnwritten(value: unknown): void {
   if (typeof value !== "object" || value === null) return;
   // Ignore a throw here: the same value will throw again when it is written.

@@ -6,20 +6,20 @@ import { type Embedding, embeddingOf, itemsOf, spent } from "./embedding.ts";
 import { MemberScan } from "./member_scan.ts";
 import { isPromise, kindOf } from "./value_kind.ts";
 
-/** Just under the most that an engine's `Set` holds. */
+/** Just under the largest size of a `Set` in V8. */
 const MAX_REMEMBERED = 16_000_000;
 const MEMBERS_AT_A_TIME = 1024;
 /** Visiting a value takes about as long as writing this many bytes. */
 const WORK_PER_VALUE = 16;
 
-/** One walk through plain data, and through what its promises resolve to. */
+/** Walks plain data, and the results of its promises, and cancels each source that it finds. */
 class Release {
   #reason: unknown;
   #seen = new Set<object>();
   #pace = new Pace();
-  /** The values visited since `#pace` was last told. */
+  /** The number of values visited since the last call of `#pace.spend`. */
   #visited = 0;
-  /** Values to visit and scans to continue, in order, so that the nearest sources stop first. */
+  /** Values to visit and scans to continue. Going breadth-first stops the nearest sources first. */
   #queue: object[] = [];
   #isWalking = false;
 
@@ -65,7 +65,7 @@ class Release {
   #visit(value: object, isWritten: boolean): void {
     if (this.#seen.has(value)) return;
     const scan = MemberScan.of(value, isWritten);
-    // Remember only containers that hold objects. The others can't be in a cycle, and are the most.
+    // Remember only containers that hold objects. Most containers hold none, so form no cycle.
     if (scan) return void (this.#advance(scan) && this.#seen.add(value));
     const embedding = embeddingOf(value);
     if (embedding) {
@@ -93,7 +93,7 @@ function claim(source: object): boolean {
   return !spent.has(source) && !!spent.add(source);
 }
 
-/** Stops every source in `roots`, and in the plain data under them, that was never opened. */
+/** Stops every unopened source in `roots` and in the plain data under them. */
 export function release(roots: unknown[], reason: unknown): void {
   new Release(reason).addValues(roots);
 }

@@ -28,12 +28,12 @@ const MEMBERS_PER_STEP = 8;
 type Key = string | number;
 
 /**
- * Writes values by the rules of `JSON.stringify`, with Sluice's additions. A value takes these steps:
+ * Writes values by the rules of `JSON.stringify`, with Sluice's additions, in these steps:
  *
  * 1. `#member` awaits a promise, and applies `toJSON` and the replacer.
  * 2. `#emit` leaves out a value that has no JSON form, or else writes its key.
- * 3. `#primitive` or `#object` writes the value. A container that `PlainMeter` finds small and plain
- *    goes to `JSON.stringify` whole. Any other is opened, and its members start again at step 1.
+ * 3. `#primitive` or `#object` writes the value. If `PlainMeter` finds a container small and plain,
+ *    `JSON.stringify` writes it. Otherwise it is opened, and each member starts at step 1.
  *
  * A step that may have to wait returns a `Task`, which `TaskRunner` runs.
  */
@@ -42,7 +42,7 @@ export class Serializer {
   protected readonly runner: TaskRunner;
   /** Returns the `JsonWriter` that converters are given. */
   #getWriter: (() => object) | undefined;
-  /** Absent if the options ask for something that `JSON.stringify` would do differently. */
+  /** Absent if the options ask for output that `JSON.stringify` can't produce. */
   #meter: PlainMeter | undefined;
 
   constructor(runner: TaskRunner, getWriter?: () => object) {
@@ -141,9 +141,11 @@ export class Serializer {
     }
     let plainCount = this.#meter?.takePlainCount(value);
     if (this.#meter && plainCount === undefined) {
-      const mayBeWide = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
+      const mayHaveManyKeys = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
         !tokens.isLines;
-      if (this.#meter.isPlain(value, tokens.depth, mayBeWide, kind) && !(value instanceof Date)) {
+      if (
+        this.#meter.isPlain(value, tokens.depth, mayHaveManyKeys, kind) && !(value instanceof Date)
+      ) {
         return void this.#stringify(value);
       }
       plainCount = this.#meter.takePlainCount(value);
@@ -181,14 +183,14 @@ export class Serializer {
     tokens.count += items.length - 1;
   }
 
-  /** The first `plainCount` items are known to be plain, and small even together. */
+  /** Writes an array. The first `plainCount` items are known to be plain and to fit in a batch. */
   *#array(array: unknown[], plainCount: number): Task {
     const { tokens, runner } = this;
     const meter = this.#meter;
     runner.enter(array);
     tokens.open(ITEM);
     const { length } = array;
-    // Not `slice`, which would run a subclass's constructor.
+    // Don't use `slice`, which would run a subclass's constructor.
     const first: unknown[] = [];
     for (let i = 0; i < plainCount; i++) first.push(array[i]);
     if (plainCount > 0) this.#stringifyItems(first);
@@ -218,7 +220,7 @@ export class Serializer {
     for (let i = 0; i < keys.length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      // A pause for each string or number of a wide object would cost a third as much as writing it.
+      // Write several simple members between pauses. A `pause` for each would cost a third more.
       for (let end = Math.min(i + MEMBERS_PER_STEP, keys.length); i < end; i++) {
         const key = keys[i]!;
         const value = object[key];

@@ -17,15 +17,15 @@ import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
 /**
- * Bytes in memory are encoded in pieces of this size, a multiple of 3. The result stays just under
- * 128 KiB: on Deno 2.9, chunks of that size can take twice the time.
+ * Bytes in memory are encoded in pieces of this size, a multiple of 3. Their base64 stays just
+ * under 128 KiB, because on Deno 2.9 a chunk of 128 KiB can take twice as long.
  */
 const MEMORY_CHUNK_INPUT = 96000;
 
 /** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
   if (chunk.length <= TEXT_PIECE * 2) return yield chunk;
-  // A multiple of three, so that base64 holds nothing back.
+  // For bytes, use a multiple of three, so that base64 carries nothing to the next piece.
   const size = typeof chunk === "string" ? TEXT_PIECE : TEXT_PIECE * 1.5;
   for (let start = 0; start < chunk.length; start += size) {
     yield typeof chunk === "string"
@@ -35,8 +35,8 @@ export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8A
 }
 
 /**
- * Opens a source, which `runner` cancels if the writer fails. A source that is used up is refused:
- * on a retry it would otherwise be written as empty, with no error.
+ * Opens a source, which `runner` cancels if the writer fails. Throws if the source is used up. A
+ * retry would otherwise write it as empty, with no error.
  */
 export function openOnce(
   runner: TaskRunner,
@@ -107,7 +107,7 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
     if (isThenable(step)) step = (yield runner.waitFor(step)) as Step;
     pieces.add(step.done ? undefined : toChunk(step.value));
     if (!step.done && !preventCancel) cursor.readAhead?.();
-    // The loop runs once even for an empty chunk, so that a flood of those still pauses.
+    // Run once even for an empty chunk, so that endless empty chunks still let the writer pause.
     do {
       // A full piece ends on a whole base64 group, so that nothing is carried into the next.
       const piece = pieces.take(takesChunks ? chunkInput - total % 3 : undefined) ?? NO_BYTES;

@@ -7,9 +7,9 @@ import { Ancestors } from "./ancestors.ts";
 import { release } from "./release.ts";
 
 /**
- * The writing of one value that may have to wait. It yields a task to have that run first, or a
- * promise to get its result. Tasks are kept in an array, not on the call stack, so depth costs
- * nothing and a value that never waits is written synchronously.
+ * A generator that writes one value, and may have to wait. It yields another task to have that task
+ * run first, or a promise to get the promise's result. Tasks are kept in an array, so deep nesting
+ * uses no call stack. A value that never waits is written synchronously.
  */
 export type Task = Generator<Task | PromiseLike<unknown>, void, unknown>;
 
@@ -18,7 +18,7 @@ interface WriteCall {
   root: unknown;
   tasks: Task[];
   canWait: boolean;
-  /** The writer's state, while it is locked. */
+  /** The state to restore after a wait, if the writer is `BUSY` during that wait. */
   state: number | undefined;
   done: Promise<void> | undefined;
   reject(reason: unknown): void;
@@ -35,9 +35,9 @@ export class TaskRunner {
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
   #calls: WriteCall[] = [];
-  /** Whether the writer refuses other calls during the wait that a task is about to yield. */
-  #locks = true;
-  /** How to stop each source that is open. */
+  /** Whether the writer will be `BUSY`, and refuse other calls, during the task's next wait. */
+  #isNextWaitBusy = true;
+  /** The sources that are open, innermost last. */
   #openSources: Pick<Cursor, "cancel">[] = [];
   #ancestors: Ancestors | undefined;
 
@@ -56,7 +56,7 @@ export class TaskRunner {
     return this.#calls.length;
   }
 
-  /** Begins the container `value`, and throws if it is circular. `keys` are its own, if known. */
+  /** Enters the container `value`, or throws on a cycle. Pass its `keys` if they are known. */
   enter(value: object, keys?: string[]): void {
     if ((this.#ancestors ??= new Ancestors()).push(value, keys)) return;
     throw new TypeError(`Cannot write a circular value: ${this.tokens.where()} contains itself`);
@@ -76,12 +76,12 @@ export class TaskRunner {
     this.#openSources.pop();
   }
 
-  /** Stops the sources in a `value` that a failure keeps from being written. */
-  drop(value: unknown, reason: unknown): void {
+  /** Stops the sources in `value`, which will not be written because of a failure. */
+  releaseValue(value: unknown, reason: unknown): void {
     if (this.releasesSources) release([value], reason);
   }
 
-  /** The error for a synchronous call that meets `what`, which is asynchronous. */
+  /** The refusal for a synchronous call that reaches something asynchronous, which `what` names. */
   refuseWait(what: string): unknown {
     return this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
   }
@@ -90,11 +90,11 @@ export class TaskRunner {
     if (!this.canWait) throw this.refuseWait(what);
   }
 
-  /** The promise that a task must yield between two steps, if a flush or an event-loop turn is due. */
+  /** If a flush or an event-loop turn is due, starts it. The task must yield the result. */
   pause(): Promise<unknown> | undefined {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
-    // A converter may call `write` inside `value`, which could not wait for the turn.
+    // Yield only if the outermost call can wait: a converter may call `write` inside `value`.
     let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;
@@ -104,18 +104,15 @@ export class TaskRunner {
     return wait;
   }
 
-  /**
-   * Prepares a wait for a source or promise. Only a wait for a converter leaves the writer
-   * unlocked.
-   */
-  waitFor(promise: PromiseLike<unknown>, locks = true): PromiseLike<unknown> {
+  /** Returns `promise` for a task to yield. `isBusy` is false only in a wait for a converter. */
+  waitFor(promise: PromiseLike<unknown>, isBusy = true): PromiseLike<unknown> {
     this.#ancestors?.searchLong();
     this.#idle.beginWait();
-    this.#locks = locks;
+    this.#isNextWaitBusy = isBusy;
     return promise;
   }
 
-  /** Runs what `begin` returns for `root`. Returns a promise only if that had to wait. */
+  /** Writes `root` with the task that `begin` returns. Returns a promise only if it must wait. */
   run(root: unknown, canWait: boolean, begin: () => Task | undefined): Promise<void> | undefined {
     const { tokens } = this;
     const { state, output: { length } } = tokens;
@@ -141,7 +138,7 @@ export class TaskRunner {
       const isUntouched = tokens.state === state && tokens.output.length === length && !call;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
-      this.drop(root, error);
+      this.releaseValue(root, error);
       throw error;
     } finally {
       this.canWait = couldWait;
@@ -171,7 +168,7 @@ export class TaskRunner {
       };
       call.reject = reject;
       call.resume = (result) => {
-        // A row that arrives after the failure may hold sources too.
+        // A result that arrives after a failure may hold sources too.
         if (call.tasks.length === 0) return this.#releaseLate(result);
         this.#idle.endWait();
         this.canWait = call.canWait;
@@ -190,15 +187,15 @@ export class TaskRunner {
   }
 
   #releaseLate(result: unknown): void {
-    this.drop(result, this.tokens.failure.reason);
+    this.releaseValue(result, this.tokens.failure.reason);
   }
 
-  /** Runs `call` until it ends, or until it must wait for what this returns. */
+  /** Runs `call` until it ends or must wait. Returns the promise to wait for, if any. */
   #advance(call: WriteCall, input: unknown): PromiseLike<unknown> | undefined {
     const { tasks } = call;
     const { tokens } = this;
     while (tasks.length > 0) {
-      this.#locks = true;
+      this.#isNextWaitBusy = true;
       const { done, value } = tasks[tasks.length - 1]!.next(input);
       input = undefined;
       if (tokens.state === FAILED) {
@@ -208,8 +205,8 @@ export class TaskRunner {
       if (done) {
         tasks.pop();
       } else if (isThenable(value)) {
-        call.state = this.#locks ? tokens.state : undefined;
-        if (this.#locks) tokens.state = BUSY;
+        call.state = this.#isNextWaitBusy ? tokens.state : undefined;
+        if (this.#isNextWaitBusy) tokens.state = BUSY;
         return value;
       } else {
         tasks.push(value);

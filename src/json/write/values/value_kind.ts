@@ -30,7 +30,7 @@ export interface HasToJson {
   toJSON(key: string): unknown;
 }
 
-/** Whether `value` is a promise of any realm. Other thenables may redo their work at each `then`. */
+/** Whether `value` is a promise of any realm. Other thenables may redo work at each `then`. */
 export function isPromise(value: object): value is Promise<unknown> {
   if (value instanceof Promise) return true;
   if ((value as Members)[Symbol.toStringTag] !== "Promise") return false;
@@ -42,14 +42,14 @@ export function isPromise(value: object): value is Promise<unknown> {
   }
 }
 
-/** Classifies an object. `usesToJson` is false for the result of a `toJSON` or of a replacer. */
+/** Classifies an object. Pass false for `usesToJson` if it came from a `toJSON` or a replacer. */
 export function kindOf(value: object, usesToJson: boolean): ValueKind {
   const members = value as Members;
   if (typeof members[CONVERTER_KEY] === "function") return "converter";
   const prototype = Object.getPrototypeOf(value);
   const isInstance = prototype !== Object.prototype && prototype !== Array.prototype;
   if (isInstance) {
-    // These come before `toJSON`, which would turn a Node Buffer into an array of numbers.
+    // Test these before `toJSON`, which would turn a Node Buffer into an array of numbers.
     if (isBytes(value) || isArrayBuffer(value)) return "bytes";
     if (value instanceof JsonNumber) return "number";
     if (value instanceof EncodedText) return "text";
@@ -83,8 +83,8 @@ export function hasNoJsonForm(value: unknown): boolean {
 }
 
 /**
- * Calls the `toJSON` of a member's value, as writing it would, and returns what is then to be
- * written. That is `undefined` if the member is to be left out.
+ * Calls the `toJSON` of a member's value, if it has one, and returns the value to write. Returns
+ * `undefined` if the member is to be left out.
  */
 export function resolveMember(value: unknown, key: string): unknown {
   if (hasToJson(value, kindOfAny(value))) value = (value as HasToJson).toJSON(key);
