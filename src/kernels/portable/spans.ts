@@ -7,11 +7,12 @@ import { isShortEscape } from "./scan.ts";
 
 /** `byte * EACH` repeats `byte` in all four bytes of a word. */
 const EACH = 0x01010101;
-const TOP_BITS = 0x80 * EACH | 0;
-const QUOTES = ascii.QUOTE * EACH;
-const BACKSLASHES = ascii.BACKSLASH * EACH;
-const SPACES = ascii.SPACE * EACH;
-const ZEROES = ascii.ZERO * EACH;
+// These are literals, because esbuild keeps an unused product in the bundle.
+const TOP_BITS = 0x80808080 | 0;
+const QUOTES = 0x22222222;
+const BACKSLASHES = 0x5c5c5c5c;
+const SPACES = 0x20202020;
+const ZEROES = 0x30303030;
 const BACKSLASH = ascii.BACKSLASH;
 const LOWER_U = ascii.LOWER_U;
 

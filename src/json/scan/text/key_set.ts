@@ -5,7 +5,7 @@ import { Name } from "./name.ts";
 export const OTHER_KEY = -1;
 
 /** With more names than this, decoding the key and using a `Map` beats comparing with each name. */
-const MAX_COMPARED_NAMES = 8;
+const FEW = 8;
 
 /** The keys that a reader is looking for. They are compared with the input's bytes. */
 export class KeySet {
@@ -17,9 +17,7 @@ export class KeySet {
   constructor(texts: string[]) {
     this.names = texts.map((text) => new Name(text));
     for (const { size } of this.names) this.sizes |= 1 << size;
-    if (texts.length > MAX_COMPARED_NAMES) {
-      this.#indexes = new Map(texts.map((text, index) => [text, index]));
-    }
+    if (texts.length > FEW) this.#indexes = new Map(texts.map((text, index) => [text, index]));
   }
 
   /** The index of the key whose content runs from `start` to `end`, or `OTHER_KEY`. */

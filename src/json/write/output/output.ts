@@ -184,14 +184,12 @@ export class Output {
     return flushed;
   }
 
-  /** Throws if the document exceeds `statedLength`, or with `isComplete`, if it differs at all. */
-  checkLength(isComplete: boolean): void {
+  /** Throws if the document exceeds `statedLength`, or with `isFinal`, if it differs at all. */
+  checkLength(isFinal: boolean): void {
     const stated = this.statedLength;
-    if (stated === undefined || (isComplete ? this.length === stated : this.length <= stated)) {
-      return;
-    }
+    if (stated === undefined || (isFinal ? this.length === stated : this.length <= stated)) return;
     throw new RangeError(
-      `The body was stated to be ${stated} bytes, but is ${isComplete ? this.length : "longer"}: ` +
+      `The body was stated to be ${stated} bytes, but is ${isFinal ? this.length : "longer"}: ` +
         "a value or a source has changed, or a size was wrong",
     );
   }

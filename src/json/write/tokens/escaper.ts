@@ -57,7 +57,7 @@ export class Escaper {
     this.also = escape.also;
     this.invalidText = invalidText;
     for (let unit = 0; unit < 128; unit++) {
-      this.isPlain[unit] = needsEscape(unit) || this.#needsExtraEscape(unit) ? 0 : 1;
+      this.isPlain[unit] = needsEscape(unit) || this.#isExtra(unit) ? 0 : 1;
     }
   }
 
@@ -100,11 +100,7 @@ export class Escaper {
       else if (point === 34) state = state === INSIDE ? OUTSIDE : INSIDE;
       else if (point === 92) state = AFTER_BACKSLASH;
       if (isOneLine && (point === 10 || point === 13)) continue;
-      writePoint(
-        output,
-        point,
-        isContent ? this.#needsExtraEscape(point) : addsEscape(point, flags),
-      );
+      writePoint(output, point, isContent ? this.#isExtra(point) : addsEscape(point, flags));
     }
     return state;
   }
@@ -117,7 +113,8 @@ export class Escaper {
     }
   }
 
-  #needsExtraEscape(point: number): boolean {
+  /** Whether the options ask for an escape that JSON does not require. */
+  #isExtra(point: number): boolean {
     return addsEscape(point, this.flags) || Boolean(this.also?.(point));
   }
 
@@ -145,7 +142,7 @@ export class Escaper {
       if (isSurrogate(point) && this.invalidText !== "keep") point = 0xfffd;
       const isEscaped = point < 128
         ? isPlain[point] === 0
-        : isSurrogate(point) || (addsEscapes && this.#needsExtraEscape(point));
+        : isSurrogate(point) || (addsEscapes && this.#isExtra(point));
       writePoint(output, point, isEscaped);
     }
   }

@@ -141,11 +141,10 @@ export class Serializer {
     }
     let plainCount = this.#meter?.takePlainCount(value);
     if (this.#meter && plainCount === undefined) {
-      const mayHaveManyKeys = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
+      // Only the root of an asynchronous write is likely to have enough keys for the cache to pay.
+      const cachesKeys = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
         !tokens.isLines;
-      if (
-        this.#meter.isPlain(value, tokens.depth, mayHaveManyKeys, kind) && !(value instanceof Date)
-      ) {
+      if (this.#meter.isPlain(value, tokens.depth, cachesKeys, kind) && !(value instanceof Date)) {
         return void this.#stringify(value);
       }
       plainCount = this.#meter.takePlainCount(value);
