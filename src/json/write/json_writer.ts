@@ -23,7 +23,7 @@ export interface BytesOptions {
   encoding?: "base64" | "base64url" | "hex";
 }
 
-const OPTION_NAMES = /* @__PURE__ */ (() => [...WRITE_OPTION_NAMES, "preventClose"])();
+const OPTION_NAMES = /* @__PURE__ */ ([] as string[]).concat(WRITE_OPTION_NAMES, "preventClose");
 
 /** Checks the options, and only then opens `output`. */
 function open(
