@@ -1,6 +1,6 @@
 import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { NO_BYTES } from "../bytes/byte_queue.ts";
-import type { Cursor, Step } from "../io/cursor.ts";
+import type { SourceCursor, Step } from "../io/cursor.ts";
 import type { Channel } from "./channel.ts";
 import type { ReadResult } from "./types.ts";
 
@@ -13,7 +13,7 @@ interface Reader {
 }
 
 /** Opens the reading end of `channel` as a source. Each step is a view of the pipe's memory. */
-export function readerCursor(reader: Reader, channel: Channel): Cursor {
+export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
   /** The length of the last step's view, which the next step consumes, or -1 if none is lent. */
   let lent = -1;
   let waiting: AbortController | undefined;

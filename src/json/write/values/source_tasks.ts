@@ -3,10 +3,10 @@ import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { Pieces } from "../../../bytes/pieces.ts";
 import {
   contentInMemory,
-  type Cursor,
   isOneShot,
   openCursor,
   openSource,
+  type SourceCursor,
   type Step,
   toChunk,
 } from "../../../io/source.ts";
@@ -43,7 +43,7 @@ export function openOnce(
   source: unknown,
   preventCancel: boolean,
   yieldsBytes: boolean,
-): Cursor {
+): SourceCursor {
   if (isOneShot(source) && spent.has(source)) {
     throw new TypeError(
       `Cannot write the source at ${runner.tokens.where()}: it has been read or cancelled already`,

@@ -1,4 +1,4 @@
-import type { Cursor } from "../../../io/source.ts";
+import type { SourceCursor } from "../../../io/source.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
 import type { IdleFlush } from "../output/idle_flush.ts";
@@ -38,7 +38,7 @@ export class TaskRunner {
   /** Whether the writer will be `BUSY`, and refuse other calls, during the task's next wait. */
   #isNextWaitBusy = true;
   /** The sources that are open, innermost last. */
-  #openSources: Pick<Cursor, "cancel">[] = [];
+  #openSources: Pick<SourceCursor, "cancel">[] = [];
   #ancestors: Ancestors | undefined;
 
   constructor(tokens: TokenWriter, idle: IdleFlush, abort: (reason: unknown) => void) {
@@ -67,7 +67,7 @@ export class TaskRunner {
   }
 
   /** Cancels `source` if the writer fails before the matching `forgetSource`. These calls nest. */
-  stopOnFailure(source: Pick<Cursor, "cancel">): void {
+  stopOnFailure(source: Pick<SourceCursor, "cancel">): void {
     if (this.tokens.state === FAILED) source.cancel(this.tokens.failure.reason);
     else this.#openSources.push(source);
   }
