@@ -36,3 +36,8 @@ export function denoResourceOf(stream: object): { rid: number } | undefined {
   const key = ownSymbol(stream, "[[resourceBacking]]");
   return key && Reflect.get(stream, key);
 }
+
+/** Whether `value` is a socket of `Bun.connect` or `Bun.listen`. */
+export function isBunSocket(value: unknown): boolean {
+  return hasMethods(value, "write", "end", "terminate", "shutdown");
+}

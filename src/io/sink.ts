@@ -4,6 +4,7 @@ import { OPEN_SINK } from "./adapter_keys.ts";
 import { hasMethods, isObject } from "./shape.ts";
 import type { Sink, SinkAdapter } from "./sinks/adapter.ts";
 import { bunFileSink } from "./sinks/bun_file.ts";
+import { bunSocketSink } from "./sinks/bun_socket.ts";
 import { bunWriterSink } from "./sinks/bun_writer.ts";
 import { denoFileSink } from "./sinks/deno_file.ts";
 import { denoFileStreamSink } from "./sinks/deno_file_stream.ts";
@@ -25,6 +26,7 @@ const ADAPTERS: readonly SinkAdapter[] = [
   nodeStreamSink,
   fileHandleSink,
   bunFileSink,
+  bunSocketSink,
   bunWriterSink,
 ];
 

@@ -5,7 +5,7 @@ import { decodeBody } from "./compression/content_encoding.ts";
 import { decompress } from "./compression/decompress.ts";
 import type { SourceAdapter, SourceCursor } from "./cursor.ts";
 import { SOURCE_ADAPTER } from "./adapter_keys.ts";
-import { isObject } from "./shape.ts";
+import { isBunSocket, isObject } from "./shape.ts";
 import { blobSource, isBlob } from "./sources/blob.ts";
 import { bunFileSource } from "./sources/bun_file.ts";
 import { denoFileSource } from "./sources/deno_file.ts";
@@ -62,6 +62,8 @@ function throwNotSource(source: unknown): never {
     ? ": await it first"
     : adapterOf(raw)?.requestHeaders?.(raw)
     ? ": pass its raw request"
+    : isBunSocket(source)
+    ? ": to read a socket on Bun, use node:net"
     : "";
   throw new TypeError(
     "A source must be a string, bytes, a Blob, a file, a Request, a Response, a stream or an " +
