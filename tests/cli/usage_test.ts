@@ -71,7 +71,7 @@ const MISTAKES = [
   [["get", "$", "--paths", "--array"], "can't be used together"],
   [["get", "$", "--color=red"], "--color takes auto or always or never"],
   [["rewrite", "--set", "$.a"], '--set needs a path, "=" and a value'],
-  [["rewrite", "--set", "$.a=ada"], 'for a string, write "ada"'],
+  [["rewrite", "--set", "$.a=ada"], `for a string, write '$.a="ada"'`],
   [["rewrite", "--set-text", "a-b=file"], 'Cannot use the path "a-b"'],
   [["check", "--extract=string"], "--extract takes object or array"],
   [["check", "--charset", "klingon"], "--charset takes a label"],

@@ -22,7 +22,7 @@ export async function receive(request: ByteSource, service: Service): Promise<un
   try {
     return await parseValue(request, {
       maxBytes: service.maxBytes,
-      maxValueSize: 64 * 1024, // Limits what is kept in memory, and so not the data.
+      maxValueSize: 64 * 1024, // Limits the other fields. `data` is streamed, so it doesn't count.
       converters: { "$.data": save },
     });
   } catch (error) {

@@ -24,7 +24,7 @@ export function assignmentsOf(args: Arguments, input: string): Assignment[] {
       const example = name === "set" ? "'$.version=2'" : "'$.data=scan.pdf'";
       throw new UsageError(`--${name} needs a path, "=" and a value, as in --${name} ${example}`);
     }
-    if (name === "set") checkJson(value);
+    if (name === "set") checkJson(path, value);
     return { flag: name, path: path.trim(), value };
   });
   const files = assignments.filter(({ flag }) => flag !== "set").map(({ value }) => value);
@@ -34,12 +34,14 @@ export function assignmentsOf(args: Arguments, input: string): Assignment[] {
   return assignments;
 }
 
-function checkJson(json: string): void {
+function checkJson(path: string, json: string): void {
   try {
     JSON.parse(json);
   } catch {
     throw new UsageError(
-      `--set takes JSON after "=", got ${json}: for a string, write ${JSON.stringify(json)}`,
+      `--set takes JSON after "=", got ${json}: for a string, write '${path}=${
+        JSON.stringify(json)
+      }'`,
     );
   }
 }
