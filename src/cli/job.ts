@@ -1,5 +1,5 @@
 import type { InputOptions } from "../json/read/input/options.ts";
-import type { RecordListener } from "../json/read/input/record_framing.ts";
+import type { RecordListener } from "../json/read/input/record_skipper.ts";
 import type { Arguments } from "./arguments.ts";
 import { describeFault } from "./describe_fault.ts";
 import { FileError, fileError, InputFault, OutputClosed, UsageError } from "./failures.ts";

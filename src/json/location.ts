@@ -30,6 +30,11 @@ export function showPointer(pointer: string): string {
   );
 }
 
+/** `path` as an error's message shows it. */
+export function showPath(path: Path): string {
+  return showPointer(toPointer(clip(path)));
+}
+
 /** `path` as JSONPath, for errors about values that a program writes. */
 export function toJsonPath(path: Path): string {
   const steps = clip(path).map((step) =>

@@ -1,4 +1,4 @@
-import type { RecordListener } from "../../json/read/input/record_framing.ts";
+import type { RecordListener } from "../../json/read/input/record_skipper.ts";
 import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import type { Arguments } from "../arguments.ts";
 import { describeFault } from "../describe_fault.ts";
@@ -9,7 +9,7 @@ import { hasRecords } from "../reading_options.ts";
 import { scanInput } from "./scan_input.ts";
 
 function skipTokens(cursor: TokenCursor): void {
-  while (cursor.pass(0));
+  while (cursor.skipToDepth(0));
 }
 
 async function checkFile(job: Job, file: string): Promise<void> {

@@ -1,6 +1,6 @@
 import * as $ from "../../kernels/codes.ts";
 import { OTHER_KEY } from "../scan/text/key_set.ts";
-import type { ItemCounter } from "../scan/lookahead.ts";
+import { ItemCounter, TapeNodes } from "../scan/lookahead.ts";
 import { AT_CLOSER, findKey, offsetOfKey, OUT_OF_TOKENS, seekKey } from "../scan/key_search.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { CandidateFilter } from "./filter/candidate_filter.ts";
@@ -64,6 +64,7 @@ export class Matcher {
   state: MatchState;
   kind = 0;
   #cursor: TokenCursor;
+  #nodes: TapeNodes | undefined;
   #root: MatchState;
   #paths: PathSet;
   /** The first `#count` are the open containers. The rest are kept for reuse. */
@@ -102,7 +103,7 @@ export class Matcher {
     const cursor = this.#cursor;
     for (;;) {
       if (this.#skipDepth !== NOT_SKIPPING) {
-        if (!cursor.pass(this.#skipDepth)) return AT_WAIT;
+        if (!cursor.skipToDepth(this.#skipDepth)) return AT_WAIT;
         this.#skipDepth = NOT_SKIPPING;
       }
       const level = this.#level;
@@ -283,7 +284,7 @@ export class Matcher {
     const start = cursor.nextOffset;
     cursor.checkSize(start, start + size);
     paths.deepSteps = 0;
-    const isKept = test.keeps(cursor.nodes, cursor.position);
+    const isKept = test.keeps(this.#nodes ??= new TapeNodes(cursor), cursor.position);
     if (paths.deepSteps > 0) spendSteps(cursor, paths.deepSteps);
     return isKept;
   }
@@ -296,7 +297,7 @@ export class Matcher {
 
   #countRemaining(level: Level, enough: number): number | undefined {
     const cursor = this.#cursor;
-    const counter = level.counter ??= cursor.countItems();
+    const counter = level.counter ??= new ItemCounter(cursor);
     if (!counter.countTo(level.index + enough)) return undefined;
     cursor.checkSize(cursor.nextOffset, counter.offset);
     return counter.count - level.index;

@@ -6,8 +6,7 @@ import { BEGIN_ARRAY } from "../../kernels/codes.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { compilePlan, type Plan } from "../path/plan.ts";
-import { InputDriver } from "./input/input_driver.ts";
-import type { InputListeners } from "./input/open_cursor.ts";
+import { InputDriver, type InputListeners } from "./input/input_driver.ts";
 import { type InputOptions, optionChecker } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
@@ -149,7 +148,7 @@ export class JsonReader {
     const context = this.#context;
     const { cursor } = context;
     context.enter(this.#scope);
-    return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.pass(cursor.depth);
+    return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.skipToDepth(cursor.depth);
   }
 
   /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */

@@ -1,7 +1,7 @@
 import { fastestScan, isSurelyUtf8 } from "../scan/fastest_scan.ts";
-import type { TokenCursor } from "../scan/token_cursor.ts";
+import { TokenCursor } from "../scan/token_cursor.ts";
 import { PushedInput } from "./input/pushed_input.ts";
-import { openCursor } from "./input/open_cursor.ts";
+import { openWindow } from "./input/open_window.ts";
 import { optionChecker, toInputSettings } from "./input/options.ts";
 import type { ReadOptions } from "./json_reader.ts";
 import { CurrentToken } from "./tokens/current_token.ts";
@@ -36,10 +36,9 @@ export class JsonTokenizer {
   /** Makes a tokenizer. It builds no values, so `numbers` and `converters` have no effect. */
   constructor(options: ReadOptions = {}) {
     checkOwnOptions("JsonTokenizer", options);
-    this.#cursor = openCursor(this.#input, toInputSettings(options), {
-      scanner: fastestScan,
-      isClean: isSurelyUtf8,
-    });
+    const settings = toInputSettings(options);
+    const parts = { scanner: fastestScan, isClean: isSurelyUtf8 };
+    this.#cursor = new TokenCursor(openWindow(this.#input, settings, parts), settings.maxValueSize);
     this.#current = new CurrentToken(this.#cursor);
     this.#token = toJsonToken(this.#current);
     this.#signal = options.signal;

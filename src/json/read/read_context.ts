@@ -1,6 +1,6 @@
 import { interruptible, isThenable } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
-import { clip, type Path, showPointer, toPointer } from "../location.ts";
+import { showPath } from "../location.ts";
 import type { MatchState } from "../path/match_state.ts";
 import type { Handler, Plan } from "../path/plan.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
@@ -35,10 +35,6 @@ export interface StreamedValue {
   abandon(): void;
   /** Skips what is left of the value. Returns false if that must wait. */
   skipRest(isSync: boolean): boolean;
-}
-
-function showPath(path: Path): string {
-  return showPointer(toPointer(clip(path)));
 }
 
 /**
@@ -168,7 +164,7 @@ export class ReadContext {
 
   /** Skips the rest of the value at `depth`, holding none of it. False if that must wait. */
   skipTo(depth: number, isSync = false): boolean {
-    while (!this.cursor.pass(depth)) if (!this.advance(isSync)) return false;
+    while (!this.cursor.skipToDepth(depth)) if (!this.advance(isSync)) return false;
     return true;
   }
 

@@ -1,6 +1,6 @@
 import { describe } from "../../bytes/arguments.ts";
 import { isThenable } from "../../bytes/settle.ts";
-import { clip, type Path, showPointer, toPointer } from "../location.ts";
+import { type Path, showPath, toPointer } from "../location.ts";
 
 /** One problem that a schema found. */
 export interface SchemaIssue {
@@ -40,7 +40,7 @@ export class JsonSchemaError extends TypeError {
     const inner = Array.from(issues[0]?.path ?? [], (step) => {
       return String(typeof step === "object" ? step.key : step);
     });
-    const where = showPointer(toPointer(clip([...path, ...inner])));
+    const where = showPath([...path, ...inner]);
     super(`The value at ${where} does not fit the schema: ${issues[0]?.message}`);
     this.pointer = toPointer(path);
     this.issues = issues;

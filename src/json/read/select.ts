@@ -4,7 +4,7 @@ import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
 import { functionOption, switchOption } from "./input/options.ts";
-import type { RecordListener } from "./input/record_framing.ts";
+import type { RecordListener } from "./input/record_skipper.ts";
 import { openReader, type ReadOptions } from "./json_reader.ts";
 import type { JsonSchemaError, Schema } from "./schema.ts";
 import type { MatchInfo } from "./selection/match_info.ts";

@@ -10,6 +10,7 @@ import type { MatchInfo } from "../read/selection/match_info.ts";
 import { RequiredPaths } from "../read/selection/required_paths.ts";
 import { type Bookmark, Selector } from "../read/selection/selector.ts";
 import { DecodedBytes } from "../read/tokens/decoded_bytes.ts";
+import { TapeNodes } from "../scan/lookahead.ts";
 import type { Nodes } from "../scan/nodes.ts";
 import { StringRun } from "../scan/string_run.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
@@ -112,7 +113,7 @@ export class MatchCopy implements Copy {
     output.direct.ascii(this.count === 0 ? first : between);
     if (label) output.direct.text(label(cursor.pathOfNext()));
     if (format) {
-      output.direct.text(format(cursor.nodes, cursor.position));
+      output.direct.text(format(new TapeNodes(cursor), cursor.position));
       selector.searchInside();
       return this.#end();
     }

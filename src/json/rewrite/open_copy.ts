@@ -2,7 +2,7 @@
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
 import { functionOption } from "../read/input/options.ts";
-import type { RecordListener } from "../read/input/record_framing.ts";
+import type { RecordListener } from "../read/input/record_skipper.ts";
 import { openReader } from "../read/json_reader.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { withOptions } from "../read/with_options.ts";

@@ -1,7 +1,7 @@
 import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import { CONVERT, PICK, REPLACE, SET } from "../path/goal.ts";
-import { clip, showPointer, toPointer } from "../location.ts";
+import { showPath } from "../location.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
@@ -132,7 +132,7 @@ export class ValueCopier {
     if (event === AT_PAUSE) return PAUSED;
     this.#gap.update();
     if (event !== AT_WAIT) return this.#begin(this.#matcher.state, this.#matcher.kind);
-    const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isPassingToken;
+    const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isSkippingToken;
     return isSkipping ? NEEDS_INPUT : this.#waitForValue();
   }
 
@@ -269,7 +269,7 @@ export class ValueCopier {
   #set(state: MatchState, cutMark: number): void {
     const { depth } = this.#cursor;
     this.#continueWith(() =>
-      this.#cursor.pass(depth)
+      this.#cursor.skipToDepth(depth)
         ? this.#replaceWith(this.#setter!.valueAt(state), state, cutMark)
         : NEEDS_INPUT
     );
@@ -279,7 +279,7 @@ export class ValueCopier {
   #build(state: MatchState, fate: number, cutMark: number): void {
     const cursor = this.#cursor;
     if (state.below & SET && cursor.peek() <= $.BEGIN_ARRAY) {
-      const where = showPointer(toPointer(clip(cursor.pathOfNext())));
+      const where = showPath(cursor.pathOfNext());
       throw new TypeError(
         `Cannot set inside the value at ${where}, which is replaced or converted`,
       );

@@ -103,7 +103,7 @@ export class VerbatimLayout implements Layout {
 
   copy(): number {
     const cursor = this.#cursor;
-    const isWhole = cursor.pass(this.#depth);
+    const isWhole = cursor.skipToDepth(this.#depth);
     this.#output.keep(this.#copied, this.#copied = isWhole ? cursor.consumed : cursor.reached);
     return isWhole ? DONE : NEEDS_INPUT;
   }

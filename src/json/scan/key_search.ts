@@ -1,5 +1,6 @@
 /** Finds keys on the tape. These are not methods, so that a bundle with no paths omits them. */
 import { QUOTE } from "../../bytes/ascii.ts";
+import { KEEPS_ALL, KEEPS_KEYS, KEEPS_NONE } from "./basic_cursor.ts";
 import {
   afterValue,
   depthStepAt,
@@ -14,7 +15,7 @@ import {
   STILL_OPEN,
 } from "./tape.ts";
 import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
-import { KEEPS_ALL, KEEPS_KEYS, KEEPS_NONE, type TokenCursor } from "./token_cursor.ts";
+import type { TokenCursor } from "./token_cursor.ts";
 
 // What `seekKey` returns if it reaches the closing bracket, or the last token, before any key.
 export const AT_CLOSER = -2;

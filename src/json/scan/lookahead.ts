@@ -17,13 +17,8 @@ import {
   startAt,
   STILL_OPEN,
 } from "./tape.ts";
+import type { TokenCursor } from "./token_cursor.ts";
 import type { TokenWindow } from "./token_window.ts";
-
-/** The classes below. They are passed to a cursor, so that a bundle with no paths omits them. */
-export interface Lookahead {
-  ItemCounter: typeof ItemCounter;
-  TapeNodes: typeof TapeNodes;
-}
 
 /** Counts the items of an array ahead of the cursor. Each call resumes where the last stopped. */
 export class ItemCounter {
@@ -39,7 +34,8 @@ export class ItemCounter {
   /** Whether that token begins an item that has been counted already. */
   #isCounted = false;
 
-  constructor(window: TokenWindow, position: number) {
+  /** The cursor must be before an item, which is the first that is counted. */
+  constructor({ window, position }: TokenCursor) {
     this.#window = window;
     this.#token = window.dropped + position;
   }
@@ -75,7 +71,7 @@ export class ItemCounter {
 export class TapeNodes implements Nodes {
   #window: TokenWindow;
 
-  constructor(window: TokenWindow) {
+  constructor({ window }: TokenCursor) {
     this.#window = window;
   }
 

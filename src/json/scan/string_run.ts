@@ -1,7 +1,7 @@
 import { BACKSLASH } from "../../bytes/ascii.ts";
 import { endsInHighSurrogate } from "../../bytes/utf8.ts";
 import { decodeString, unescape } from "./text/decode_string.ts";
-import type { TokenCursor } from "./token_cursor.ts";
+import type { BasicCursor } from "./basic_cursor.ts";
 
 /** Reads the cursor's next string piece by piece, so that the whole string is never buffered. */
 export class StringRun {
@@ -9,12 +9,12 @@ export class StringRun {
   start = 0;
   end = 0;
   isFinished = false;
-  #cursor: TokenCursor;
+  #cursor: BasicCursor;
   #offset: number;
   #isEscaped = false;
   #heldSurrogate = "";
 
-  constructor(cursor: TokenCursor) {
+  constructor(cursor: BasicCursor) {
     this.#cursor = cursor;
     this.#offset = cursor.nextOffset + 1;
   }

@@ -15,13 +15,12 @@ export const TOO_LARGE =
  */
 export type Step = string | RegExp | { anchor: RegExp } | number[];
 
-const QUANTIFIER = String.raw`([*+?]|\{(\d+)(?:,(\d*))?\})\??`;
+const QUANTIFIER = /([*+?]|\{(\d+)(?:,(\d*))?\})\??/;
 /** An opening parenthesis: plain, look-around (refused), named, `(?i:` or a whole `(?i)`. */
-const GROUP = String.raw`\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?[:)]))?`;
-const CLASS = String.raw`\[(?:\\.|[^\]\\])*\]`;
-const ESCAPE = String
-  .raw`\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u\w{4}|x\w\w|c\w|\d+|.)`;
-const TOKEN = `${QUANTIFIER}|${GROUP}|${CLASS}|${ESCAPE}|.`;
+const GROUP = /\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?[:)]))?/u;
+const CLASS = /\[(?:\\.|[^\]\\])*\]/;
+const ESCAPE = /\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u\w{4}|x\w\w|c\w|\d+|.)/;
+const TOKEN_FORMS = [QUANTIFIER, GROUP, CLASS, ESCAPE, /./];
 /** A class such as `\d` with any dashes beside it, or any other escape. */
 const ESCAPE_PARTS = /(-?)(\\[dws]|\\p\{.*?\})(-?)|\\(.)/gisu;
 
@@ -50,7 +49,8 @@ export function parsePattern(pattern: string): Step[] | string {
   /** The first of the steps that a quantifier would repeat, or -1 if no quantifier may come. */
   let atom = -1;
   open("");
-  for (const parts of pattern.matchAll(new RegExp(TOKEN, "gsu"))) {
+  const anyToken = new RegExp(TOKEN_FORMS.map(({ source }) => source).join("|"), "gsu");
+  for (const parts of pattern.matchAll(anyToken)) {
     const [token, quantifier, from, to = from, lookAround, added = "", removed = ""] = parts;
     const group = groups.at(-1)!;
     const repeatable = atom;

@@ -6,11 +6,19 @@ import { BytePuller } from "../../../io/byte_puller.ts";
 import { openContent } from "../../../io/source.ts";
 import type { ByteSource } from "../../../io/types.ts";
 import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
-import { ItemCounter, TapeNodes } from "../../scan/lookahead.ts";
-import type { TokenCursor } from "../../scan/token_cursor.ts";
-import { type InputListeners, openCursor } from "./open_cursor.ts";
+import { TokenCursor } from "../../scan/token_cursor.ts";
+import { openWindow } from "./open_window.ts";
 import { type InputOptions, type InputSettings, switchOption, toInputSettings } from "./options.ts";
 import { inputTooLong } from "./raw_input.ts";
+import { type RecordListener, RecordSkipper } from "./record_skipper.ts";
+
+/** Callbacks for the events of a framing. */
+export interface InputListeners {
+  /** If given, bad records are reported to it and skipped. */
+  onBadRecord?: RecordListener | undefined;
+  /** See `openWindow`. */
+  onRetract?: (() => void) | undefined;
+}
 
 /** The fixed cost of one `advance`, counted in bytes. */
 const ADVANCE_WORK = 128;
@@ -42,18 +50,18 @@ export class InputDriver {
   constructor(source: ByteSource, options: InputOptions, listeners?: InputListeners) {
     const settings = this.settings = toInputSettings(options);
     switchOption("decompress", options.decompress);
-    const { cursor, length, isRequest } = openContent(source, options);
+    const { cursor: chunks, length, isRequest } = openContent(source, options);
     const origin = { length, isRequest, hint: hintFor(source) };
-    this.#puller = new BytePuller(cursor, options.preventCancel);
+    this.#puller = new BytePuller(chunks, options.preventCancel);
     this.#pullChunk = this.#puller.pullingFor(this.#arrived, this.#failed);
-    this.cursor = openCursor(this.#puller, settings, {
-      onBadRecord: listeners?.onBadRecord,
-      onRetract: listeners?.onRetract,
+    const window = openWindow(this.#puller, settings, {
       scanner: fastestScan,
       isClean: isSurelyUtf8,
       origin,
-      lookahead: { ItemCounter, TapeNodes },
+      skipper: listeners?.onBadRecord && new RecordSkipper(listeners.onBadRecord),
+      onRetract: listeners?.onRetract,
     });
+    this.cursor = new TokenCursor(window, settings.maxValueSize);
     const { signal } = options;
     if (signal?.aborted) this.fail(signal.reason);
     else if (origin.length! > settings.maxBytes) this.fail(inputTooLong(settings.maxBytes, origin));

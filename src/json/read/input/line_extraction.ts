@@ -14,7 +14,8 @@ import { tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
 import { isBlank } from "./prose_reader.ts";
-import { RecordFraming, type RecordListener } from "./record_framing.ts";
+import { RecordFraming } from "./record_framing.ts";
+import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a line with no value. The kernels never set it. */
 const NO_VALUE = -3;
@@ -45,10 +46,10 @@ export class LineExtraction extends RecordFraming {
   constructor(
     window: TokenWindow,
     limit: number,
-    listener: RecordListener | undefined,
+    skipper: RecordSkipper | undefined,
     kind: true | "object" | "array",
   ) {
-    super(window, limit, listener);
+    super(window, limit, skipper);
     this.#kind = kind;
   }
 
@@ -81,12 +82,12 @@ export class LineExtraction extends RecordFraming {
     const kind = this.#kind === true ? "object or array" : this.#kind;
     scan.recordStart = typeof line === "string" ? 0 : line - window.base;
     const error = errorAt(window, { at, shownEnd: at }, `The line has no JSON ${kind}`, []);
-    if (!this.listener) throw error;
+    if (!this.skipper) throw error;
     const text = typeof line === "string"
       ? line
       : excerptOf(window.bytes, line - window.base, at).replace(/\r$/, "");
     window.restartAt(at);
-    this.listener(error, { line: scan.line + 1, text });
+    this.skipper.listener(error, { line: scan.line + 1, text });
     return true;
   }
 

@@ -1,16 +1,11 @@
-import { CARRIAGE_RETURN, LINE_FEED } from "../../../bytes/ascii.ts";
 import { isMarkAt } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { TRUNCATED } from "../../scan/errors/explain_fault.ts";
-import { faultError, inputOffset, sizeError } from "../../scan/errors/faults.ts";
+import { inputOffset, sizeError } from "../../scan/errors/faults.ts";
 import { tokenAt, tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
-import { Trail } from "../../scan/trail.ts";
 import { BaseFraming } from "./base_framing.ts";
-import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
-
-/** Is called for each bad record that is skipped. */
-export type RecordListener = (error: Error, at: ErrorPlace) => void;
+import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a record that is too large to hold. The kernels never set it. */
 const TOO_LARGE = -2;
@@ -22,36 +17,27 @@ const FIRST_SCAN_SIZE = 256;
 /** The white space after a record that may be held, beyond the limit, until the record ends. */
 const MAX_PADDING = 1024 * 1024;
 
-/** A bad record that is being skipped. */
-interface BadRecord {
-  /** `undefined` once it has been reported. */
-  error: Error | undefined;
-  line: number;
-  offset: number;
-}
-
 /**
  * The framing of JSON Lines and of RFC 7464's sequences. The end of a root value is hidden until
- * its record has ended. With a listener the whole record is hidden, so that no part of a bad
+ * its record has ended. With a skipper the whole record is hidden, so that no part of a bad
  * record is delivered.
  */
 export class RecordFraming extends BaseFraming {
-  protected readonly listener: RecordListener | undefined;
+  protected readonly skipper: RecordSkipper | undefined;
   #limit: number;
   #scanSize = Infinity;
-  #bad: BadRecord | undefined;
 
-  constructor(window: TokenWindow, limit: number, listener: RecordListener | undefined) {
+  constructor(window: TokenWindow, limit: number, skipper: RecordSkipper | undefined) {
     super(window);
     this.#limit = limit;
-    this.listener = listener;
+    this.skipper = skipper;
   }
 
   beforeScan(): number {
-    if (this.#bad && !this.#skip(this.#bad)) return 0;
+    if (this.skipper?.isSkipping && !this.#skip(this.skipper)) return 0;
     const scanSize = this.#scanSize;
     this.#scanSize *= 2;
-    if (!this.listener) return scanSize;
+    if (!this.skipper) return scanSize;
     // Stop just past the limit: a record that ends inside a scan is never measured.
     const { expect, stop } = this.window.scan;
     const size = expect === $.EXPECT_END ? 0 : Math.max(stop - this.#recordStart, 0);
@@ -71,37 +57,34 @@ export class RecordFraming extends BaseFraming {
       scan.recordStart = scan.stop;
       scan.recordLine = scan.line;
     }
-    if (this.#bad || (window.hasEnded && scan.fault === $.NO_FAULT)) return this.showAll();
-    if (this.listener) return this.hide(scan.recordTape, this.#recordStart);
+    const isAtEnd = window.hasEnded && scan.fault === $.NO_FAULT;
+    if (isAtEnd || this.skipper?.isSkipping) return this.showAll();
+    if (this.skipper) return this.hide(scan.recordTape, this.#recordStart);
     return scan.expect === $.EXPECT_END ? this.#hideEndOfRoot() : this.showAll();
   }
 
   recover(): boolean {
-    const { window } = this, { scan, input, visible } = window;
+    const { window, skipper } = this, { scan, input } = window;
     const offset = window.base + this.#recordStart;
-    const tooLarge = scan.fault === TOO_LARGE &&
-      sizeError(input, inputOffset(input, offset), this.#limit);
-    if (!this.listener) {
+    const tooLarge = scan.fault === TOO_LARGE
+      ? sizeError(input, inputOffset(input, offset), this.#limit)
+      : undefined;
+    if (!skipper) {
       if (tooLarge) throw tooLarge;
       return false;
     }
-    // The window's own trail must not enter tokens that are about to be removed.
-    const error = tooLarge ||
-      faultError(window, new Trail(window, visible).pathOfNext(scan.tapeLength));
-    this.#bad = { error, line: scan.recordLine + 1, offset };
+    skipper.begin(window, offset, tooLarge);
     this.#scanSize = FIRST_SCAN_SIZE;
-    scan.cutTape(visible);
     this.showAll();
     this.keptFrom = offset;
-    window.restartAt(scan.faultAt);
-    if (window.hasEnded) this.#skip(this.#bad);
+    if (window.hasEnded) this.#skip(skipper);
     return true;
   }
 
   /** Whether more of the current record would have to be held than the limit allows. */
   protected isTooLarge(): boolean {
     const { expect, stop, tapeLength } = this.window.scan;
-    const limit = this.listener ? this.#recordStart + this.#limit : Infinity;
+    const limit = this.skipper ? this.#recordStart + this.#limit : Infinity;
     if (expect < $.EXPECT_END) return stop > limit;
     if (this.window.visible === tapeLength) return false;
     const { end } = tokenBefore(this.window.scan);
@@ -143,27 +126,11 @@ export class RecordFraming extends BaseFraming {
     this.#scanSize = FIRST_SCAN_SIZE;
   }
 
-  /**
-   * Moves on to the next separator, and returns false if none has arrived. Reports the record as
-   * soon as its excerpt is complete.
-   */
-  #skip(bad: BadRecord): boolean {
-    const { window } = this, { scan, bytes } = window;
-    const found = bytes.subarray(0, window.end).indexOf(scan.separator, scan.stop);
-    let end = found < 0 ? window.end : found;
-    window.restartAt(end);
-    const start = bad.offset - window.base;
-    const isOver = found >= 0 || window.hasEnded;
-    if (isOver) this.#bad = undefined;
-    const { error, line } = bad;
-    if (error && (isOver || end - start > EXCERPT_SIZE + 2)) {
-      if (isOver && end > start && bytes[end - 1] === LINE_FEED) end--;
-      if (isOver && end > start && bytes[end - 1] === CARRIAGE_RETURN) end--;
-      bad.error = undefined;
-      this.keptFrom = Infinity;
-      this.listener!(error, { line, text: excerptOf(bytes, start, end) });
-    }
-    return isOver;
+  /** Skips more of a bad record. Returns whether its end was reached. */
+  #skip(skipper: RecordSkipper): boolean {
+    skipper.skip(this.window);
+    this.keptFrom = skipper.keptFrom;
+    return !skipper.isSkipping;
   }
 }
 

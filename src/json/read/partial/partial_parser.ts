@@ -5,8 +5,8 @@ import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { COMMENT } from "../../../kernels/codes.ts";
 import { scan } from "../../../kernels/portable/scan.ts";
 import { isRecord } from "../../path/plan.ts";
-import type { TokenCursor } from "../../scan/token_cursor.ts";
-import { openCursor } from "../input/open_cursor.ts";
+import { BasicCursor } from "../../scan/basic_cursor.ts";
+import { openWindow } from "../input/open_window.ts";
 import {
   functionOption,
   type NumberMode,
@@ -40,7 +40,7 @@ const checkOwnOptions = /* @__PURE__ */ optionChecker(["schema", "onComplete"]);
  */
 export class PartialParser<Output = unknown> {
   #input: Pieces = new Pieces();
-  #cursor: TokenCursor;
+  #cursor: BasicCursor;
   #tree: GrowingTree;
   #numbers: NumberMode;
   #schema: Schema | undefined;
@@ -71,11 +71,13 @@ export class PartialParser<Output = unknown> {
     this.#numbers = settings.numbers;
     this.#signal = options.signal;
     const onRetract = (): void => {
+      this.#cursor.reset();
       this.#builder = undefined;
       this.#tree.clear();
     };
     // Deltas are too small to gain from WebAssembly, so this uses the JavaScript scan.
-    this.#cursor = openCursor(this.#input, settings, { scanner: scan, onRetract });
+    const window = openWindow(this.#input, settings, { scanner: scan, onRetract });
+    this.#cursor = new BasicCursor(window, settings.maxValueSize);
     this.#input.holds = previewer(this.#cursor, this.#tree, settings);
   }
 

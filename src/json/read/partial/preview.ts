@@ -1,6 +1,6 @@
 import { BACKSLASH } from "../../../bytes/ascii.ts";
 import type { TextHolder } from "../../../bytes/pieces.ts";
-import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { BasicCursor } from "../../scan/basic_cursor.ts";
 import type { InputSettings } from "../input/options.ts";
 import type { GrowingTree } from "./growing_tree.ts";
 
@@ -16,7 +16,7 @@ const MAX_OFFSET = 2 ** 28;
  * the string, so they are shown at once, and scanned later with others. It applies only to text input.
  */
 export function previewer(
-  cursor: TokenCursor,
+  cursor: BasicCursor,
   tree: GrowingTree,
   settings: InputSettings,
 ): TextHolder | undefined {

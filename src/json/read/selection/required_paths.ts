@@ -1,9 +1,10 @@
 import { describe } from "../../../bytes/arguments.ts";
 import * as $ from "../../../kernels/codes.ts";
-import { clip, type Path, showPointer, toPointer } from "../../location.ts";
+import { type Path, showPath } from "../../location.ts";
 import { SELECT } from "../../path/goal.ts";
 import { EVERY_CHILD, type Matcher } from "../../path/matcher.ts";
 import { isSingular, type Segment } from "../../path/syntax/ast.ts";
+import { TapeNodes } from "../../scan/lookahead.ts";
 import { NO_NODE } from "../../scan/nodes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { JsonSchemaError } from "../schema.ts";
@@ -165,7 +166,7 @@ export class RequiredPaths {
   }
 
   #show({ names, node }: FirstKeys): string {
-    const { nodes } = this.#cursor;
+    const nodes = new TapeNodes(this.#cursor);
     let child = node === NO_NODE ? node : nodes.firstChild(node);
     for (; child !== NO_NODE && names.length <= KEYS_SHOWN; child = nodes.nextSibling(child)) {
       names.push(nodes.keyOf(child));
@@ -186,7 +187,7 @@ export class RequiredPaths {
       }`
       : `and not ${KIND_NAMES[containerOf(segment!)] ?? "an object or an array"}`;
     const message = `The required path ${this.#paths[index]} is not in the document: ` +
-      `the value at ${showPointer(toPointer(clip(path)))} is ${KIND_NAMES[kind]} ${finding}`;
+      `the value at ${showPath(path)} is ${KIND_NAMES[kind]} ${finding}`;
     return this.#cursor.withHttpStatus(
       Object.assign(new JsonSchemaError([{ message }], path), { message }),
     );

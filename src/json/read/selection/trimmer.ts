@@ -1,6 +1,6 @@
 import { CARRIAGE_RETURN, COMMA, LINE_FEED, SPACE } from "../../../bytes/ascii.ts";
 import * as $ from "../../../kernels/codes.ts";
-import type { TapeNodes } from "../../scan/lookahead.ts";
+import { TapeNodes } from "../../scan/lookahead.ts";
 import { NO_NODE } from "../../scan/nodes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { OMIT, PICK } from "../../path/goal.ts";
@@ -31,7 +31,7 @@ export class Trimmer {
 
   constructor(cursor: TokenCursor) {
     this.#cursor = cursor;
-    this.#nodes = cursor.nodes;
+    this.#nodes = new TapeNodes(cursor);
   }
 
   /** Fills `cuts` for the next value, which is a container. Returns false if it can't. */

@@ -2,7 +2,7 @@ import { checkBytes, describe, isBytes } from "../../../bytes/arguments.ts";
 import { checkOptions } from "../../../bytes/check_options.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
-import { clip, showPointer, toPointer } from "../../location.ts";
+import { showPath, toPointer } from "../../location.ts";
 import type { EncodedText } from "../../write/tokens/encoded_text.ts";
 import { CurrentToken } from "./current_token.ts";
 import { BAD_FORM, tokenValue, type TokenValues, WRONG_KIND } from "./token_value.ts";
@@ -160,7 +160,7 @@ export class JsonToken {
     const token = this.#current;
     const content = token.kind > $.END_ARRAY ? ` ${describe(token.text)}` : "";
     const tried = `Cannot get ${type} from the ${this.type}${content} at ` +
-      `${showPointer(toPointer(clip(token.path)))} (offset ${token.offset})`;
+      `${showPath(token.path)} (offset ${token.offset})`;
     const { cursor } = token;
     if (fault === BAD_FORM) {
       return cursor.withHttpStatus(new SyntaxError(`${tried}: it does not have that form`));

@@ -48,7 +48,7 @@ export function rawStream(context: ReadContext): ReadableStream<Uint8Array<Array
       const chunks = {
         isFinished: false,
         next(): Uint8Array<ArrayBuffer> {
-          chunks.isFinished = cursor.pass(depth);
+          chunks.isFinished = cursor.skipToDepth(depth);
           const start = offset - cursor.base;
           offset = chunks.isFinished ? cursor.consumed : cursor.reached;
           return cursor.bytes.slice(start, offset - cursor.base);

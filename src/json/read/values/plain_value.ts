@@ -59,7 +59,7 @@ export class PlainValue {
     const chunks = this.#chunks;
     const { bytes, base } = cursor;
     const from = this.keepFrom;
-    if (!cursor.pass(this.#depth)) {
+    if (!cursor.skipToDepth(this.#depth)) {
       if (cursor.reached - from >= (chunks.length > 0 ? STEP_SIZE : MAX_NATIVE_SIZE)) {
         chunks.push(bytes.slice(from - base, (this.keepFrom = cursor.reached) - base));
       }

@@ -122,8 +122,9 @@ export class ResultBuilder {
     this.#size.check(this.#cursor.consumed);
   }
 
-  /** Forgets the root that was begun, after the cursor has been reset. */
+  /** Forgets the root that was begun, because `extract` has found it to be a false start. */
   restart(): void {
+    this.#cursor.reset();
     this.#resume = undefined;
     this.#plainFrom = Infinity;
     this.#selector = new Selector(this.#cursor, this.#plan.root);

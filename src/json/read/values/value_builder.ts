@@ -12,7 +12,7 @@ import { JsonNumber } from "../../json_number.ts";
 import { decodeNumber } from "../../scan/text/decode_number.ts";
 import { decodeString, stringTooLong } from "../../scan/text/decode_string.ts";
 import { StringRun } from "../../scan/string_run.ts";
-import type { TokenCursor } from "../../scan/token_cursor.ts";
+import type { BasicCursor } from "../../scan/basic_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { Container, Tree } from "./tree.ts";
 
@@ -28,7 +28,7 @@ export function parseRange(bytes: Uint8Array, start: number, end: number): unkno
 }
 
 /** Takes the next token, which is a string, a number or a literal, as its value. */
-export function takeScalar(cursor: TokenCursor, kind: number, numbers: NumberMode): unknown {
+export function takeScalar(cursor: BasicCursor, kind: number, numbers: NumberMode): unknown {
   const { bytes, tokenStart: start, tokenEnd: end, isComplex } = cursor;
   cursor.take();
   if (kind === $.STRING) return decodeString(bytes, start + 1, end - 1, isComplex);
@@ -49,7 +49,7 @@ export function takeScalar(cursor: TokenCursor, kind: number, numbers: NumberMod
 export class ValueBuilder {
   /** The value, once `build` has returned true. */
   value: unknown = undefined;
-  #cursor: TokenCursor;
+  #cursor: BasicCursor;
   #tree: Tree;
   #numbers: NumberMode;
   #takesRuns: boolean;
@@ -59,7 +59,7 @@ export class ValueBuilder {
   #text = "";
 
   /** Starts before a value, which goes under what is open in `tree`. */
-  constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode) {
+  constructor(cursor: BasicCursor, tree: Tree, numbers: NumberMode) {
     this.#cursor = cursor;
     this.#tree = tree;
     this.#numbers = numbers;

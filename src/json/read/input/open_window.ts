@@ -1,0 +1,41 @@
+import { ScanState } from "../../../kernels/scan_state.ts";
+import type { ByteInput } from "../../scan/byte_input.ts";
+import { RECORDS } from "../../scan/errors/explain_fault.ts";
+import { type Scanner, TokenWindow } from "../../scan/token_window.ts";
+import { Extraction } from "./extraction.ts";
+import { LineExtraction } from "./line_extraction.ts";
+import type { InputSettings } from "./options.ts";
+import { metered, type Origin } from "./raw_input.ts";
+import { RecordFraming } from "./record_framing.ts";
+import type { RecordSkipper } from "./record_skipper.ts";
+import { Utf8Input } from "./utf8_input.ts";
+import type { CleanCheck } from "./utf8_repair.ts";
+
+/** What differs between the readers. A part that a reader does not pass stays out of its bundle. */
+interface WindowParts {
+  scanner: Scanner;
+  isClean?: CleanCheck;
+  origin?: Origin;
+  /** Without it, a bad record ends the reading. */
+  skipper?: RecordSkipper | undefined;
+  /** If given, `extract` shows a value early, and calls this if that was a false start. */
+  onRetract?: (() => void) | undefined;
+}
+
+/** Connects the stages from raw input to tokens: metering, decoding, the window and its framing. */
+export function openWindow(
+  raw: ByteInput,
+  settings: InputSettings,
+  { scanner, isClean, origin = {}, skipper, onRetract }: WindowParts,
+): TokenWindow {
+  const { syntax, extract, maxValueSize } = settings;
+  const scan = new ScanState(syntax, settings.maxDepth, settings.maxNumberLength);
+  const input = new Utf8Input(metered(raw, settings, origin), settings, origin, isClean);
+  const window = new TokenWindow(scan, scanner, input);
+  if (syntax & RECORDS) {
+    window.framing = extract
+      ? new LineExtraction(window, maxValueSize, skipper, extract)
+      : new RecordFraming(window, maxValueSize, skipper);
+  } else if (extract) window.framing = new Extraction(window, extract, onRetract);
+  return window;
+}

@@ -1,0 +1,53 @@
+import { CARRIAGE_RETURN, LINE_FEED } from "../../../bytes/ascii.ts";
+import { faultError } from "../../scan/errors/faults.ts";
+import type { TokenWindow } from "../../scan/token_window.ts";
+import { Trail } from "../../scan/trail.ts";
+import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
+
+/** Is called for each bad record that is skipped. */
+export type RecordListener = (error: Error, at: ErrorPlace) => void;
+
+/** The option `onError` for records: skips a bad record, and reports it with its first bytes. */
+export class RecordSkipper {
+  readonly listener: RecordListener;
+  isSkipping = false;
+  /** The bad record, until it has been reported. */
+  #bad: { error: Error; line: number; offset: number } | undefined;
+
+  constructor(listener: RecordListener) {
+    this.listener = listener;
+  }
+
+  /** The offset from which the window must keep the bytes for the report. */
+  get keptFrom(): number {
+    return this.#bad?.offset ?? Infinity;
+  }
+
+  /** Removes the tokens of the bad record at `offset`. By default the error is the scan's fault. */
+  begin(window: TokenWindow, offset: number, error: Error | undefined): void {
+    const { scan, visible } = window;
+    // The window's own trail must not enter tokens that are about to be removed.
+    error ??= faultError(window, new Trail(window, visible).pathOfNext(scan.tapeLength));
+    this.#bad = { error, line: scan.recordLine + 1, offset };
+    this.isSkipping = true;
+    scan.cutTape(visible);
+    window.restartAt(scan.faultAt);
+  }
+
+  /** Moves the scan toward the next separator. Reports the record once its excerpt is complete. */
+  skip(window: TokenWindow): void {
+    const { scan, bytes } = window, bad = this.#bad;
+    const found = bytes.subarray(0, window.end).indexOf(scan.separator, scan.stop);
+    let end = found < 0 ? window.end : found;
+    window.restartAt(end);
+    const isOver = found >= 0 || window.hasEnded;
+    this.isSkipping = !isOver;
+    if (!bad) return;
+    const start = bad.offset - window.base;
+    if (!isOver && end - start <= EXCERPT_SIZE + 2) return;
+    if (isOver && end > start && bytes[end - 1] === LINE_FEED) end--;
+    if (isOver && end > start && bytes[end - 1] === CARRIAGE_RETURN) end--;
+    this.#bad = undefined;
+    this.listener(bad.error, { line: bad.line, text: excerptOf(bytes, start, end) });
+  }
+}

@@ -1,0 +1,241 @@
+import * as $ from "../../kernels/codes.ts";
+import type { ScanState } from "../../kernels/scan_state.ts";
+import { inputOffset, sizeError, withHttpStatus } from "./errors/faults.ts";
+import {
+  afterItems,
+  afterValue,
+  endAt,
+  following,
+  isComplexAt,
+  kindAt,
+  preceding,
+  startAt,
+  STILL_OPEN,
+} from "./tape.ts";
+import { decodeKey, stringTooLong } from "./text/decode_string.ts";
+import { NO_TOKEN_YET, type TokenWindow } from "./token_window.ts";
+
+// What `advance` keeps of a token that the end of a piece has cut: nothing, only a key, or any token.
+export const KEEPS_NONE = 0;
+export const KEEPS_KEYS = 1;
+export const KEEPS_ALL = 2;
+
+/** Positions in a window are 32-bit integers. */
+const MAX_WINDOW = 2 ** 31 - 2 ** 26;
+
+/**
+ * A reader's place among the tokens of a window. Every reader is a loop that takes tokens, and calls
+ * `advance` when they run out. Tokens that have not been taken stay in the window, so to look ahead,
+ * a reader advances without taking them.
+ *
+ * This class is enough to build values, so `PartialParser` bundles no more. `TokenCursor` adds
+ * skipping, paths and rewinding.
+ */
+export class BasicCursor {
+  /** For the files of this folder only. */
+  readonly window: TokenWindow;
+  /** The most bytes that may be held of one value. */
+  readonly maxValueSize: number;
+  protected readonly scan: ScanState;
+  /** The tape position of the next token. */
+  protected at = 0;
+  /** The number of open containers. */
+  protected level = 0;
+  protected keeps = KEEPS_ALL;
+  /** `at` and `consumed` when the window last dropped the tokens that had been taken. */
+  protected atLastDrop = 0;
+  #consumedAtLastDrop = 0;
+  #isFinished = false;
+
+  constructor(window: TokenWindow, maxValueSize: number) {
+    this.window = window;
+    this.scan = window.scan;
+    this.maxValueSize = maxValueSize;
+  }
+
+  /** The window's bytes, *borrowed* until the next `advance`. */
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return this.window.bytes;
+  }
+
+  /** The offset of `bytes[0]`. */
+  get base(): number {
+    return this.window.base;
+  }
+
+  /** The offset up to which the document is checked and visible. */
+  get reached(): number {
+    return this.window.reached;
+  }
+
+  /** The offset just past the last token that was taken. */
+  get consumed(): number {
+    return this.endBefore(this.at);
+  }
+
+  /** Whether the whole input has been read, and was valid. */
+  get isFinished(): boolean {
+    return this.#isFinished;
+  }
+
+  /** The kind of the next token, which may be unfinished, or `NO_TOKEN_YET`. */
+  peek(): number {
+    return this.at < this.window.visible ? kindAt(this.scan.tape, this.at) : this.window.openKind;
+  }
+
+  /** Whether the next token is completely buffered. */
+  get hasToken(): boolean {
+    return this.at < this.window.visible;
+  }
+
+  /** The offset of the token that `peek` saw. */
+  get nextOffset(): number {
+    const { tape, tapeLength, tokenStart } = this.scan;
+    return this.window.base + (this.at < tapeLength ? startAt(tape, this.at) : tokenStart);
+  }
+
+  /** Where in `bytes` the next token starts. Requires `hasToken`. */
+  get tokenStart(): number {
+    return startAt(this.scan.tape, this.at);
+  }
+
+  get tokenEnd(): number {
+    return endAt(this.scan.tape, this.at);
+  }
+
+  /** Whether the next token, as far as it has arrived, has the flag `COMPLEX`. */
+  get isComplex(): boolean {
+    const { tape, tapeLength, complex } = this.scan;
+    return this.at < tapeLength ? isComplexAt(tape, this.at) : complex !== 0;
+  }
+
+  /** Moves past the next token. Requires `hasToken`. */
+  take(): void {
+    const kind = kindAt(this.scan.tape, this.at);
+    if (kind <= $.END_ARRAY) this.level += kind <= $.BEGIN_ARRAY ? 1 : -1;
+    this.at = following(this.at);
+    this.keeps = KEEPS_ALL;
+  }
+
+  /** Like `take`, but checks `maxValueSize`, so that the outcome does not depend on the chunks. */
+  discard(): void {
+    this.checkSize(this.nextOffset, this.base + this.tokenEnd);
+    this.take();
+  }
+
+  /** Takes the next token, which is a key, and returns its text. */
+  takeKey(): string {
+    const key = decodeKey(this.bytes, this.tokenStart + 1, this.tokenEnd - 1, this.isComplex);
+    this.take();
+    return key;
+  }
+
+  /**
+   * Takes as many whole items or members as end within `size` bytes, and returns their number.
+   * They run from the old `nextOffset` to `consumed`. No comment may be among them.
+   */
+  takeRun(size: number): number {
+    const { tape } = this.scan;
+    const { visible } = this.window;
+    const limit = startAt(tape, this.at) + size;
+    if (kindAt(tape, this.at) !== $.KEY) {
+      const { after, count } = afterItems(tape, this.at, visible, limit);
+      this.at = after;
+      return count;
+    }
+    let count = 0;
+    for (let at = this.at; following(at) < visible && kindAt(tape, at) === $.KEY; count++) {
+      at = afterValue(tape, following(at), visible);
+      if (at === STILL_OPEN || endAt(tape, preceding(at)) > limit) break;
+      this.at = at;
+    }
+    return count;
+  }
+
+  /** Lets the window drop the bytes of the unfinished token, which the caller reads in pieces. */
+  streamToken(): void {
+    this.keeps = KEEPS_NONE;
+  }
+
+  /**
+   * Scans more input, and keeps the bytes from the offset `keepFrom` on. Returns false if there is
+   * no more input, either for now or because it has ended.
+   */
+  advance(keepFrom: number = Infinity): boolean {
+    if (this.#isFinished) return false;
+    const { window } = this;
+    const unread = this.unreadOffset();
+    if (unread !== Infinity) this.checkSize(unread, window.reached);
+    const piece = window.fetch();
+    if (piece) this.addPiece(piece, unread, keepFrom);
+    else if (window.hasEnded) {
+      this.drop(unread, keepFrom);
+      this.#isFinished = true;
+      window.close();
+    }
+    return piece !== undefined;
+  }
+
+  /** Starts again outside all containers, after a framing has discarded every token. */
+  reset(): void {
+    this.at = this.atLastDrop = this.level = 0;
+    this.keeps = KEEPS_ALL;
+  }
+
+  /** Whether `JSON.parse` accepts all that is scanned from `offset` on, which is in the window. */
+  isStrictFrom(offset: number): boolean {
+    return this.scan.nonStrictAt < offset - this.window.base;
+  }
+
+  /** The text between two offsets, if it arrived as a string that is still buffered. */
+  textAt(start: number, end: number): string | undefined {
+    return this.window.input.textAt?.(start, end);
+  }
+
+  /** Throws if the range between two offsets is too large to hold. */
+  checkSize(start: number, end: number): void {
+    if (end - start > this.maxValueSize) throw this.sizeError(this.inputOffset(start));
+    if (end - start > MAX_WINDOW) throw this.withHttpStatus(stringTooLong(end - start, undefined));
+  }
+
+  /** The error for holding too much of the value at `offset` in the input. */
+  sizeError(offset: number): Error {
+    return sizeError(this.window.input, offset, this.maxValueSize);
+  }
+
+  /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
+  withHttpStatus<Fault extends Error>(error: Fault): Fault {
+    return withHttpStatus(this.window.input, error);
+  }
+
+  /** Maps `offset`, which is still in the window, to the input before any repairs. */
+  inputOffset(offset: number): number {
+    return inputOffset(this.window.input, offset);
+  }
+
+  /** The offset just past the token before `position`, which may just have been dropped. */
+  protected endBefore(position: number): number {
+    if (position === this.atLastDrop) return this.#consumedAtLastDrop;
+    return this.window.base + endAt(this.scan.tape, preceding(position));
+  }
+
+  /** The offset from which the window must keep the untaken tokens, or `Infinity` to keep none. */
+  protected unreadOffset(): number {
+    if (this.hasToken) return this.nextOffset;
+    if (this.keeps === KEEPS_NONE) return Infinity;
+    const kind = this.window.openKind;
+    const isKept = this.keeps === KEEPS_ALL ? kind !== NO_TOKEN_YET : kind === $.KEY;
+    return isKept ? this.nextOffset : Infinity;
+  }
+
+  protected addPiece(piece: Uint8Array, unread: number, keepFrom: number): void {
+    if (this.window.needsDrop(piece)) this.drop(unread, keepFrom);
+    this.window.scanPiece(piece);
+  }
+
+  protected drop(unread: number, keepFrom: number): void {
+    this.#consumedAtLastDrop = this.consumed;
+    const moved = this.window.drop(this.at, unread, keepFrom);
+    this.atLastDrop = this.at -= moved;
+  }
+}
