@@ -8,6 +8,7 @@ import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -34,7 +35,7 @@ async function bundle(entry, options = {}) {
     write: false,
     ...options,
   });
-  return markClassesPure(restoreClassNames(outputFiles[0].text));
+  return markClassesPure(foldConstants(restoreClassNames(outputFiles[0].text)));
 }
 
 /**
@@ -75,6 +76,14 @@ function restoreClassNames(code) {
       .replace(new RegExp(`\\b_${name}\\b`, "g"), name);
   }
   return code;
+}
+
+/** esbuild keeps an unused `SIZE = 64 * 1024` in every bundle, but drops an unused `SIZE = 65536`. */
+function foldConstants(code) {
+  return code.replace(
+    /(?<=(?:^var|,) [A-Z][A-Z\d_]* = )[\de]+(?: (?:\*\*?|\/) [\de]+)+(?=[,;])/gm,
+    (arithmetic) => runInNewContext(arithmetic),
+  );
 }
 
 /**

@@ -1,7 +1,6 @@
 /** What only `set` needs of paths, kept apart so that a reader's bundle leaves it out. */
 import { SET } from "./goal.ts";
 import type { MatchState } from "./match_state.ts";
-import { parseRulePath } from "./syntax/parse_path.ts";
 
 /** What the `set` path at `index` adds if it is missing: `["a", "b"]` adds `a: { b: … }`. */
 export interface Addition {
@@ -28,11 +27,4 @@ export function additionsOf(state: MatchState): Addition[] {
   });
   cache.set(state, additions);
   return additions;
-}
-
-/** Whether `path` has only names and indexes, so that it is an error if it can't be set. */
-export function hasFixedTargets(path: string): boolean {
-  return parseRulePath(path).segments.every(({ selectors, isDescendant }) =>
-    !isDescendant && selectors.every(({ kind }) => kind === "name" || kind === "index")
-  );
 }

@@ -27,7 +27,7 @@ export interface ReadOptions extends InputOptions {
   converters?: Record<string, Converter>;
 }
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker(["decompress"]);
+const checkOwnOptions = /* @__PURE__ */ optionChecker("decompress");
 
 /** Opens `source` for a reading by `plan`, whose converters get a {@link JsonReader}. */
 export function openReader(

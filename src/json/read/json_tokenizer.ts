@@ -7,7 +7,7 @@ import type { ReadOptions } from "./json_reader.ts";
 import { CurrentToken } from "./tokens/current_token.ts";
 import { type JsonToken, toJsonToken } from "./tokens/json_token.ts";
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker([]);
+const checkOwnOptions = /* @__PURE__ */ optionChecker();
 
 /**
  * A synchronous tokenizer that takes its input in pieces, split anywhere.

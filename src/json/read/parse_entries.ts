@@ -1,7 +1,7 @@
 import { describe } from "../../bytes/arguments.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { isRecord } from "../path/plan.ts";
-import { optionChecker, switchOption } from "./input/options.ts";
+import { optionChecker, RULE_OPTIONS, switchOption } from "./input/options.ts";
 import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { type Schema, schemaOption } from "./schema.ts";
@@ -30,7 +30,10 @@ export type NamedEntry<Name extends string, Schemas = unknown, Output = unknown>
   : never;
 
 const checkOwnOptions = /* @__PURE__ */ optionChecker(
-  /* @__PURE__ */ SELECT_OPTIONS.concat("schemas", "offsets"),
+  RULE_OPTIONS,
+  SELECT_OPTIONS,
+  "schemas",
+  "offsets",
 );
 
 /** As below, and each entry has its offsets. */

@@ -1,11 +1,10 @@
 import type { ByteSource } from "../../io/types.ts";
-import { optionChecker } from "./input/options.ts";
+import { optionChecker, RULE_OPTIONS, withOptions } from "./input/options.ts";
 import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { schemaOption } from "./schema.ts";
-import { withOptions } from "./with_options.ts";
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker(SELECT_OPTIONS);
+const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, SELECT_OPTIONS);
 
 /**
  * Yields the values that `path` selects, one at a time. All else is checked and skipped without

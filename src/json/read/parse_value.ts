@@ -1,7 +1,7 @@
 import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
-import { optionChecker } from "./input/options.ts";
+import { optionChecker, RULE_OPTIONS } from "./input/options.ts";
 import { openReader } from "./json_reader.ts";
 import { ReadLoop } from "./read_loop.ts";
 import { checkSchema, schemaOption } from "./schema.ts";
@@ -10,14 +10,7 @@ import { DeferredParser } from "./values/deferred_parser.ts";
 import { ResultBuilder } from "./values/result_builder.ts";
 import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker([
-  "decompress",
-  "pick",
-  "omit",
-  "replace",
-  "schema",
-]);
-const ROOT = ["$"];
+const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, "decompress", "schema");
 
 /**
  * Reads one whole document, to the end of its source. With converters, `pick` or `omit`, its huge
@@ -43,7 +36,7 @@ export async function parseValue<Output = unknown>(
   }
   const schema = schemaOption(options.schema);
   const { preventCancel, signal } = options;
-  const context = openReader(source, options, compilePlan(ROOT, options));
+  const context = openReader(source, options, compilePlan(["$"], options));
   const results = new ResultQueue(false);
   const deferred = new DeferredParser(context.cursor, results);
   const builder = new ResultBuilder(context, { results, deferred, preventCancel });

@@ -103,7 +103,7 @@ export class ReadContext {
   }
 
   advance(isSync: boolean): boolean {
-    return isSync ? this.driver.advanceSync() : this.driver.advance();
+    return this.driver.advance(Infinity, !isSync);
   }
 
   /** Skips what is left of abandoned streams, up to `last`. False if that must wait. */

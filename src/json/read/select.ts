@@ -37,17 +37,8 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
 
-/** The names of the options that {@link SelectOptions} has beside the common ones. */
-export const SELECT_OPTIONS = [
-  "decompress",
-  "pick",
-  "omit",
-  "replace",
-  "schema",
-  "where",
-  "required",
-  "onError",
-];
+/** The options of {@link SelectOptions}, apart from the common ones and the rules. */
+export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onError"];
 
 /**
  * Reads the values at `paths`. The caller has checked the options' names. Each value goes this way:

@@ -2,11 +2,15 @@
  * Decides which child the comments between two children belong to. A comment after a child, on the
  * same line, belongs to that child. Where both children are on one line, the comma divides them.
  */
-import { CARRIAGE_RETURN, COMMA, LINE_FEED, SPACE } from "../../bytes/ascii.ts";
-
-const TAB = 0x09;
-const STAR = 0x2a;
-const SLASH = 0x2f;
+import {
+  ASTERISK,
+  CARRIAGE_RETURN,
+  COMMA,
+  LINE_FEED,
+  SLASH,
+  SPACE,
+  TAB,
+} from "../../bytes/ascii.ts";
 
 /** Positions in the text between two tokens. */
 export interface GapParts {
@@ -74,8 +78,8 @@ export function trailingCommentsIn(gap: Uint8Array, isLast: boolean): TrailingCo
 
 function commentEnd(gap: Uint8Array, start: number): number {
   let at = start + 2;
-  if (gap[start + 1] === STAR) {
-    while (at < gap.length && !(gap[at] === STAR && gap[at + 1] === SLASH)) at++;
+  if (gap[start + 1] === ASTERISK) {
+    while (at < gap.length && !(gap[at] === ASTERISK && gap[at + 1] === SLASH)) at++;
     return at + 2;
   }
   while (at < gap.length && !isLineBreak(gap[at])) at++;

@@ -146,7 +146,7 @@ export class MatchCopy implements Copy {
       const status = writer.step();
       return status === DONE ? this.#end() : status;
     }
-    if (writer instanceof StringRun) this.#output.direct.text(writer.nextText());
+    if (writer instanceof StringRun) this.#output.direct.text(writer.next());
     else {
       this.#output.direct.copy(writer.next());
       if (writer.fault) throw writer.fault;

@@ -1,11 +1,10 @@
 /** Joins the parts that lead from a source to rewritten bytes. */
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
-import { functionOption } from "../read/input/options.ts";
+import { functionOption, withOptions } from "../read/input/options.ts";
 import type { RecordListener } from "../read/input/record_skipper.ts";
 import { openReader } from "../read/json_reader.ts";
 import type { ReadContext } from "../read/read_context.ts";
-import { withOptions } from "../read/with_options.ts";
 import { guardNewValues } from "./guard_new_values.ts";
 import { DocumentCopy } from "./document_copy.ts";
 import { PendingOutput } from "./pending_output.ts";

@@ -1,21 +1,12 @@
 import { createByteStream } from "../../bytes/byte_stream.ts";
 import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
-import { optionChecker } from "../read/input/options.ts";
+import { optionChecker, RULE_OPTIONS } from "../read/input/options.ts";
 import { openDocumentCopy } from "./open_copy.ts";
 import { type RewriteOptions, toStyle } from "./options.ts";
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker([
-  "decompress",
-  "pick",
-  "omit",
-  "replace",
-  "set",
-  "onError",
-  "indent",
-  "newline",
-  "escape",
-]);
+const OWN_OPTIONS = ["decompress", "set", "onError", "indent", "newline", "escape"];
+const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, OWN_OPTIONS);
 
 /**
  * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for

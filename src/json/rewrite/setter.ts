@@ -3,7 +3,8 @@ import { fixedLimitError } from "../path/filter/work_limit.ts";
 import { SET } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
 import { isRecord, type Plan } from "../path/plan.ts";
-import { type Addition, additionsOf, hasFixedTargets } from "../path/set_paths.ts";
+import { type Addition, additionsOf } from "../path/set_paths.ts";
+import { isSingular } from "../path/syntax/ast.ts";
 import { parseRulePath } from "../path/syntax/parse_path.ts";
 import { setMember } from "../read/values/tree.ts";
 
@@ -75,7 +76,10 @@ export class Setter {
   /** `currentLine` is for the error that names a root in which a path can't be set. */
   constructor(plan: Plan, currentLine: () => number) {
     this.#currentLine = currentLine;
-    this.#sets = plan.sets.map((set) => ({ ...set, isSingular: hasFixedTargets(set.path) }));
+    this.#sets = plan.sets.map((set) => ({
+      ...set,
+      isSingular: isSingular(parseRulePath(set.path).segments),
+    }));
   }
 
   /** The value for a place that paths end at. Of several, the last listed wins. */

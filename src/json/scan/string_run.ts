@@ -33,7 +33,7 @@ export class StringRun {
   }
 
   /** Advances, and returns the piece as text. Half a surrogate pair is held for the next piece. */
-  nextText(): string {
+  next(): string {
     const from = this.#offset;
     this.advance();
     const original = this.#cursor.textAt(from, this.#offset);

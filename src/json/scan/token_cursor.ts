@@ -188,7 +188,7 @@ export class TokenCursor extends BasicCursor {
 
   /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
   errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
-    return errorAt(this.window, { at, shownEnd }, problem, path);
+    return errorAt(this.window, at, shownEnd, problem, path);
   }
 
   /** The bytes that have arrived from `offset` on, unless they were converted or repaired. */
@@ -218,7 +218,7 @@ export class TokenCursor extends BasicCursor {
     const reader = this.#textReader;
     this.#textReader = undefined;
     const maySkip = reader && piece.length >= MIN_OFFERED && keepFrom === Infinity &&
-      this.window.maySkipText;
+      this.#maySkipText;
     if (!maySkip || !reader(piece)) return super.addPiece(piece, unread, keepFrom);
     this.drop(Infinity, Infinity);
     this.window.skipText(piece);
@@ -227,5 +227,12 @@ export class TokenCursor extends BasicCursor {
   protected override drop(unread: number, keepFrom: number): void {
     this.#beforeDrop?.();
     super.drop(unread, keepFrom);
+  }
+
+  /** Whether the next piece will continue a string value, and no framing needs its bytes. */
+  get #maySkipText(): boolean {
+    const { framing, end, openKind } = this.window;
+    if (framing && Math.min(framing.hiddenFrom, framing.keptFrom) !== Infinity) return false;
+    return this.scan.stop === end && openKind === $.STRING;
   }
 }

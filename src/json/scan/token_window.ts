@@ -192,16 +192,9 @@ export class TokenWindow implements FaultWindow {
     this.visible = framing ? framing.afterScan() : scan.tapeLength;
   }
 
-  /** Whether the next piece will continue a string value, and no framing needs those bytes. */
-  get maySkipText(): boolean {
-    const { framing } = this;
-    if (framing && Math.min(framing.hiddenFrom, framing.keptFrom) !== Infinity) return false;
-    return this.scan.stop === this.end && this.openKind === $.STRING;
-  }
-
   /**
    * An alternative to `scanPiece` for a piece that a `TextReader` has consumed. Buffers only the
-   * last `QUOTED_SIZE` bytes. Requires `maySkipText`, and that all tokens were dropped.
+   * last `QUOTED_SIZE` bytes. All earlier bytes must have been scanned, and all tokens dropped.
    */
   skipText(piece: Uint8Array): void {
     const { scan } = this;

@@ -1,12 +1,4 @@
-import {
-  BEGIN_ARRAY,
-  BEGIN_OBJECT,
-  FALSE,
-  NULL,
-  NUMBER,
-  STRING,
-  TRUE,
-} from "../../../kernels/codes.ts";
+import * as $ from "../../../kernels/codes.ts";
 import { NO_NODE } from "../../scan/nodes.ts";
 import { isSingular, type Operand } from "../syntax/ast.ts";
 import { countItems, membersOf } from "./children.ts";
@@ -22,15 +14,15 @@ export interface CompiledOperand {
 }
 
 /** For `count` and `length`, whose "node" is the resulting number itself. */
-const COUNTS: Scalars = { kindOf: () => NUMBER, textOf: String, numberOf: (count) => count };
+const COUNTS: Scalars = { kindOf: () => $.NUMBER, textOf: String, numberOf: (count) => count };
 
 export function compileOperand(operand: Operand, scope: Scope): CompiledOperand {
   switch (operand.kind) {
     case "string":
     case "number":
-      return literal(operand.kind === "string" ? STRING : NUMBER, operand.text);
+      return literal(operand.kind === "string" ? $.STRING : $.NUMBER, operand.text);
     case "constant":
-      return literal(operand.value === null ? NULL : operand.value ? TRUE : FALSE, "");
+      return literal(operand.value === null ? $.NULL : operand.value ? $.TRUE : $.FALSE, "");
     case "length":
       return { find: compileLength(operand.operand, scope), scalars: COUNTS };
     case "count": {
@@ -60,9 +52,9 @@ function compileLength(operand: Operand, scope: Scope): Find {
     const node = find(nodes, candidate);
     if (node === NO_NODE) return NO_NODE;
     const kind = (scalars ?? nodes).kindOf(node);
-    if (kind === BEGIN_ARRAY) return countItems(nodes, node);
-    if (kind === BEGIN_OBJECT) return membersOf(nodes, node).size;
-    if (kind !== STRING) return NO_NODE;
+    if (kind === $.BEGIN_ARRAY) return countItems(nodes, node);
+    if (kind === $.BEGIN_OBJECT) return membersOf(nodes, node).size;
+    if (kind !== $.STRING) return NO_NODE;
     return countCodePoints(countText(scope.meter, (scalars ?? nodes).textOf(node)));
   };
 }

@@ -1,14 +1,12 @@
 /** Recognises compressed input by its first bytes, so that it is refused by name. */
 import { JsonSyntaxError } from "../../json_syntax_error.ts";
 
-const TO_DECOMPRESS = "set decompress: true";
-
 /** Each format's signature, in which "?" is any byte, its name, and how to read it. */
 const FORMATS = [
-  ["\x1f\x8b", "gzip", `${TO_DECOMPRESS}, or pass it through new DecompressionStream("gzip")`],
-  ["(\xb5/\xfd", "zstd", TO_DECOMPRESS],
+  ["\x1f\x8b", "gzip", 'set decompress: true, or pass it through new DecompressionStream("gzip")'],
+  ["(\xb5/\xfd", "zstd", "set decompress: true"],
   // A skippable frame, with which pzstd begins.
-  ["P*M\x18", "zstd", TO_DECOMPRESS],
+  ["P*M\x18", "zstd", "set decompress: true"],
   ["BZh?1AY&SY", "bzip2", "unpack it first, with bzip2 -dc"],
   // An empty file has no block, so its end marker comes first.
   ["BZh?\x17rE8P", "bzip2", "unpack it first, with bzip2 -dc"],

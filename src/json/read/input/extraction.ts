@@ -121,8 +121,7 @@ export class Extraction extends BaseFraming {
       ? " outside its fences of other languages"
       : "";
     const { end } = this.window;
-    const place = { at: end, shownEnd: end, truncated: openBlock !== undefined };
-    throw errorAt(this.window, place, this.#notFound + detail, []);
+    throw errorAt(this.window, end, end, this.#notFound + detail, [], openBlock !== undefined);
   }
 
   /** Skips the text after the value. */

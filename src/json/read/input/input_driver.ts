@@ -53,7 +53,7 @@ export class InputDriver {
     const { cursor: chunks, length, isRequest } = openContent(source, options);
     const origin = { length, isRequest, hint: hintFor(source) };
     this.#puller = new BytePuller(chunks, options.preventCancel);
-    this.#pullChunk = this.#puller.pullingFor(this.#arrived, this.#failed);
+    this.#pullChunk = this.#puller.pullingFor(this.#arrived, (error) => this.fail(error));
     const window = openWindow(this.#puller, settings, {
       scanner: fastestScan,
       isClean: isSurelyUtf8,
@@ -103,14 +103,29 @@ export class InputDriver {
     this.#failure.throwIfFailed();
   }
 
-  /** Advances the cursor. False at the end, or if `pending` must be awaited first. */
-  advance(keepFrom?: number): boolean {
-    return this.#advance(keepFrom, true);
-  }
-
-  /** Like `advance`, but never yields to the event loop. */
-  advanceSync(): boolean {
-    return this.#advance(undefined, false);
+  /**
+   * Advances the cursor, which keeps the bytes from `keepFrom` on. Returns false at the end, or if
+   * `pending` must be awaited first. Unless `mayYield`, it goes on even when it is time to yield.
+   */
+  advance(keepFrom: number = Infinity, mayYield: boolean = true): boolean {
+    this.check();
+    const { cursor } = this;
+    try {
+      while (!(mayYield && this.#turn)) {
+        const { scanned } = cursor;
+        const hasMore = cursor.advance(keepFrom);
+        if (cursor.isFinished) this.#unlisten();
+        else this.spend(Math.abs(cursor.scanned - scanned) + ADVANCE_WORK);
+        // A listener may have stopped the reading.
+        this.check();
+        if (hasMore) return true;
+        if (cursor.isFinished || this.#isWaiting || this.#pull()) break;
+      }
+      return false;
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
   }
 
   /** Counts work other than scanning, in bytes. Returns false if `turn` must be awaited. */
@@ -143,27 +158,6 @@ export class InputDriver {
     };
   }
 
-  #advance(keepFrom: number | undefined, mayYield: boolean): boolean {
-    this.check();
-    const { cursor } = this;
-    try {
-      while (!(mayYield && this.#turn)) {
-        const { scanned } = cursor;
-        const hasMore = cursor.advance(keepFrom);
-        if (cursor.isFinished) this.#unlisten();
-        else this.spend(Math.abs(cursor.scanned - scanned) + ADVANCE_WORK);
-        // A listener may have stopped the reading.
-        this.check();
-        if (hasMore) return true;
-        if (cursor.isFinished || this.#isWaiting || this.#pull()) break;
-      }
-      return false;
-    } catch (error) {
-      this.fail(error);
-      throw error;
-    }
-  }
-
   /** Asks the source for more. True if the answer must be awaited. */
   #pull(): boolean {
     const mustWait = this.#pullChunk();
@@ -182,6 +176,4 @@ export class InputDriver {
   };
 
   #turned = (): void => this.#turn = undefined;
-
-  #failed = (error: unknown): void => this.fail(error);
 }

@@ -12,7 +12,7 @@ import * as $ from "../../../kernels/codes.ts";
 import { errorAt } from "../../scan/errors/faults.ts";
 import { tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
-import { EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
+import { EXCERPT_SIZE } from "./excerpt.ts";
 import { isBlank } from "./prose_reader.ts";
 import { RecordFraming } from "./record_framing.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
@@ -65,9 +65,7 @@ export class LineExtraction extends RecordFraming {
   override afterScan(): number {
     const { window } = this, { scan } = window;
     if (scan.expect === $.EXPECT_END && !this.isTooLarge()) {
-      while (tokenBefore(scan).kind === $.COMMENT) {
-        scan.cutTape(tokenBefore(scan).position);
-      }
+      while (tokenBefore(scan).kind === $.COMMENT) scan.cutTape(tokenBefore(scan).position);
       window.restartAt(scan.stop);
       this.#part = "rest";
     }
@@ -81,13 +79,10 @@ export class LineExtraction extends RecordFraming {
     const at = scan.stop, line = this.#line!;
     const kind = this.#kind === true ? "object or array" : this.#kind;
     scan.recordStart = typeof line === "string" ? 0 : line - window.base;
-    const error = errorAt(window, { at, shownEnd: at }, `The line has no JSON ${kind}`, []);
+    const error = errorAt(window, at, at, `The line has no JSON ${kind}`);
     if (!this.skipper) throw error;
-    const text = typeof line === "string"
-      ? line
-      : excerptOf(window.bytes, line - window.base, at).replace(/\r$/, "");
     window.restartAt(at);
-    this.skipper.listener(error, { line: scan.line + 1, text });
+    this.skipper.reportLine(window, error, line);
     return true;
   }
 
@@ -122,7 +117,7 @@ export class LineExtraction extends RecordFraming {
     }
     if (this.#part === "rest") this.#line = "";
     if (typeof this.#line === "number" && base + at - this.#line > EXCERPT_SIZE + 1) {
-      this.#line = excerptOf(bytes, this.#line - base, at);
+      this.#line = this.skipper?.excerpt(window, this.#line) ?? "";
     }
     this.keptFrom = typeof this.#line === "number" ? this.#line : Infinity;
     const isLineOver = isFound === false && (at < end || window.hasEnded);

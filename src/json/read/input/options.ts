@@ -98,11 +98,17 @@ const COMMON_OPTIONS = [
   "converters",
 ];
 
+/** The options that change each result. */
+export const RULE_OPTIONS = ["pick", "omit", "replace"];
+
 /**
- * Makes the check that a reading call runs first. `own` lists the options that it takes beside the
+ * Makes the check that a reading call runs first. `lists` names the options that it takes beside the
  * common ones. To ignore `omit` could let a secret through, so a call that lacks it throws.
  */
-export function optionChecker(own: readonly string[]): (call: string, options: object) => void {
+export function optionChecker(
+  ...lists: (string | string[])[]
+): (call: string, options: object) => void {
+  const own = lists.flat();
   // `ommit` is a mistake even in a call that does not take `omit`.
   const names = [...COMMON_OPTIONS, ...own, "omit", "pick"];
   return (call, options) => {
@@ -125,6 +131,11 @@ export function optionChecker(own: readonly string[]): (call: string, options: o
 function isEmpty(value: unknown): boolean {
   const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
   return isPlain && Object.keys(value!).length === 0;
+}
+
+/** A copy of `options` with `changes`. A plain spread would lose an inherited `omit` or `maxBytes`. */
+export function withOptions<Options extends object>(options: Options, changes: Options): Options {
+  return Object.setPrototypeOf({ ...options, ...changes }, Object.getPrototypeOf(options));
 }
 
 /** Checks an option that is a function, if it is given. */

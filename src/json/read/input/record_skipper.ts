@@ -9,13 +9,13 @@ export type RecordListener = (error: Error, at: ErrorPlace) => void;
 
 /** The option `onError` for records: skips a bad record, and reports it with its first bytes. */
 export class RecordSkipper {
-  readonly listener: RecordListener;
   isSkipping = false;
+  #listener: RecordListener;
   /** The bad record, until it has been reported. */
   #bad: { error: Error; line: number; offset: number } | undefined;
 
   constructor(listener: RecordListener) {
-    this.listener = listener;
+    this.#listener = listener;
   }
 
   /** The offset from which the window must keep the bytes for the report. */
@@ -48,6 +48,17 @@ export class RecordSkipper {
     if (isOver && end > start && bytes[end - 1] === LINE_FEED) end--;
     if (isOver && end > start && bytes[end - 1] === CARRIAGE_RETURN) end--;
     this.#bad = undefined;
-    this.listener(bad.error, { line: bad.line, text: excerptOf(bytes, start, end) });
+    this.#listener(bad.error, { line: bad.line, text: excerptOf(bytes, start, end) });
+  }
+
+  /** Reports a line that has no JSON, and at whose end the scan stands, by its offset or excerpt. */
+  reportLine(window: TokenWindow, error: Error, line: number | string): void {
+    const text = typeof line === "string" ? line : this.excerpt(window, line).replace(/\r$/, "");
+    this.#listener(error, { line: window.scan.line + 1, text });
+  }
+
+  /** The text from `offset` to where the scan stands, clipped. */
+  excerpt({ bytes, base, scan }: TokenWindow, offset: number): string {
+    return excerptOf(bytes, offset - base, scan.stop);
   }
 }

@@ -20,12 +20,8 @@ export interface PartialOptions<Output = unknown> extends ReadOptions {
   onComplete?: (value: unknown, path: (string | number)[]) => void;
 }
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker([
-  "decompress",
-  "schema",
-  "onComplete",
-  "snapshots",
-]);
+const OWN_OPTIONS = ["decompress", "schema", "onComplete", "snapshots"];
+const checkOwnOptions = /* @__PURE__ */ optionChecker(OWN_OPTIONS);
 
 /**
  * Yields the value so far, each time that input has added to it. Strings only lengthen, and a number

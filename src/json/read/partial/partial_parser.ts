@@ -20,7 +20,7 @@ import { GrowingTree } from "./growing_tree.ts";
 import type { PartialOptions } from "./parse_partial.ts";
 import { previewer } from "./preview.ts";
 
-const checkOwnOptions = /* @__PURE__ */ optionChecker(["schema", "onComplete"]);
+const checkOwnOptions = /* @__PURE__ */ optionChecker("schema", "onComplete");
 
 /**
  * Builds a value from pieces that you push, synchronously, and shows it while it grows. It suits an

@@ -9,15 +9,7 @@ import { ValueStream } from "./value_stream.ts";
 
 /** The next value, which must be a string, as a stream of its text. */
 export function textStream(context: ReadContext): ReadableStream<string> {
-  const source = new ValueStream<string>(context, "readText", (cursor) => {
-    const run = new StringRun(cursor);
-    return {
-      next: () => run.nextText(),
-      get isFinished() {
-        return run.isFinished;
-      },
-    };
-  });
+  const source = new ValueStream<string>(context, "readText", (cursor) => new StringRun(cursor));
   return new ReadableStream<string>({
     start: (controller) =>
       source.start({

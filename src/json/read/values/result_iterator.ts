@@ -1,7 +1,7 @@
 import { checkRange } from "../../../bytes/arguments.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { PollIterator, type Producer, UNDEFINED } from "../../../bytes/poll_iterator.ts";
-import { abortError, ignore, interruptible, onAbort } from "../../../bytes/settle.ts";
+import { abortError, interruptible, onAbort } from "../../../bytes/settle.ts";
 import type { InputDriver } from "../input/input_driver.ts";
 import { ReadLoop } from "../read_loop.ts";
 import { AwaitedItem, type ResultDelivery } from "./delivery.ts";
@@ -26,14 +26,6 @@ const GROUP_WORK = 16384;
 
 /** The batch length that asks for a single item. */
 const NO_BATCH = 0;
-
-/** An item that must be awaited. */
-interface Awaiting {
-  isSettled: boolean;
-  item: unknown;
-  /** Ends the wait with a failure. */
-  interrupt(reason: unknown): void;
-}
 
 /** Shows a result that has not ended, for `parsePartial`. */
 export interface UnfinishedView {
@@ -79,8 +71,10 @@ class ItemProducer<T> implements Producer<T> {
   #leftInGroup = GROUP_LENGTH;
   /** The batch so far. It outlasts a poll if an item in it has to be awaited. */
   #batch: unknown[] = [];
-  /** The item that waits for its schema, or has waited and is not yet delivered. */
-  #awaited: Awaiting | undefined;
+  /** Set while an item waits for its asynchronous schema. Calling it ends that wait with a failure. */
+  #interruptWait: ((reason: unknown) => void) | undefined;
+  /** The item that the wait gave, until it is delivered. */
+  #awaited: [unknown] | undefined;
   /** An item's own failure. It is thrown after the batch so far, and ahead of any fault in the input. */
   #failure = new FailureLatch();
 
@@ -115,7 +109,7 @@ class ItemProducer<T> implements Producer<T> {
     const loop = this.#loop;
     while (!this.isDone) {
       this.#signal?.throwIfAborted();
-      if (this.#awaited?.isSettled === false) return;
+      if (this.#interruptWait) return;
       if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady)) {
         if (--this.#leftInGroup <= 0) {
           this.#leftInGroup = GROUP_LENGTH;
@@ -142,13 +136,13 @@ class ItemProducer<T> implements Producer<T> {
     this.isDone = true;
     this.#results.clear();
     this.#driver.fail(reason ??= abortError("The loop over the JSON was left"));
-    this.#awaited?.interrupt(reason);
+    this.#interruptWait?.(reason);
   }
 
   /** Whether reading goes on, and no finished result waits to be delivered. */
   get #isMidValue(): boolean {
     return !this.#results.isReady && !this.#driver.hasFailed && !this.#loop.isOver &&
-      this.#awaited === undefined;
+      !this.#interruptWait && !this.#awaited;
   }
 
   /** Runs a step. If that must wait, it arranges for the iterator to be woken, and returns false. */
@@ -167,7 +161,7 @@ class ItemProducer<T> implements Producer<T> {
   #take(): unknown {
     const awaited = this.#awaited;
     this.#awaited = undefined;
-    if (awaited) return awaited.item;
+    if (awaited) return awaited[0];
     try {
       const item = this.#delivery.take();
       if (!(item instanceof AwaitedItem)) return item;
@@ -180,22 +174,15 @@ class ItemProducer<T> implements Producer<T> {
 
   /** Bad input does not end this wait, since the items before it are still to be delivered. */
   #await({ promise }: AwaitedItem): void {
-    const awaited: Awaiting = this.#awaited = {
-      isSettled: false,
-      item: NO_VALUE,
-      interrupt: ignore,
-    };
-    const settle = ([item]: [unknown]): void => {
-      awaited.item = item;
-      awaited.isSettled = true;
-    };
-    interruptible(promise, (interrupt) => onAbort(this.#signal, awaited.interrupt = interrupt))
-      .then(settle, (error) => this.#fail(error))
-      .then(this.#wake, ignore);
+    interruptible(promise, (interrupt) => onAbort(this.#signal, this.#interruptWait = interrupt))
+      .then((item) => this.#awaited = item, (error) => this.#fail(error))
+      .then(() => {
+        this.#interruptWait = undefined;
+        this.#wake();
+      });
   }
 
   #fail(error: unknown): void {
-    this.#awaited = undefined;
     this.#failure.fail(error);
     this.#driver.fail(error);
   }

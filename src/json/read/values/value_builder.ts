@@ -112,7 +112,7 @@ export class ValueBuilder {
   }
 
   #growString(run: StringRun): boolean {
-    const piece = run.nextText();
+    const piece = run.next();
     try {
       this.#text += piece;
     } catch (cause) {

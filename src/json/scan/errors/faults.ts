@@ -23,7 +23,8 @@ export interface FaultWindow extends FaultContext {
   locate(offset: number): Place;
 }
 
-const EXCERPT_SIZE = 24;
+/** A message quotes up to this many bytes before the fault. */
+const BYTES_BEFORE = 24;
 
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
@@ -50,13 +51,15 @@ export function sizeError(input: ByteInput, offset: number, limit: number): Limi
 /** Creates a syntax error at the position `at`. The message quotes the input up to `shownEnd`. */
 export function errorAt(
   window: FaultWindow,
-  { at, shownEnd, truncated = false }: { at: number; shownEnd: number; truncated?: boolean },
+  at: number,
+  shownEnd: number,
   problem: string,
-  path: Path,
+  path: Path = [],
+  truncated: boolean = false,
 ): JsonSyntaxError {
   const { bytes, input, scan } = window;
   const { offset, line, column } = window.locate(window.base + at);
-  let start = Math.max(at - EXCERPT_SIZE, window.start);
+  let start = Math.max(at - BYTES_BEFORE, window.start);
   if (scan.options & RECORDS && scan.recordStart <= at) {
     start = Math.max(start, scan.recordStart);
   }
@@ -103,12 +106,11 @@ export function faultError(window: FaultWindow, path: Path, preface = ""): Error
   if (isBetweenValues) path.pop();
   const problem = preface + explainFault(scan, window);
   if (scan.fault === TRUNCATED || scan.fault === $.RECORD_CUT) {
-    const truncated = scan.fault === TRUNCATED;
-    return errorAt(window, { at, shownEnd: at, truncated }, problem, path);
+    return errorAt(window, at, at, problem, path, scan.fault === TRUNCATED);
   }
   if (scan.fault !== $.BAD_UTF8) {
-    return errorAt(window, { at, shownEnd: at + sequenceLength(bytes[at]!) }, problem, path);
+    return errorAt(window, at, at + sequenceLength(bytes[at]!), problem, path);
   }
   const validLength = allowsNonAscii(scan, at) ? validPrefixLength(bytes, at, window.end) : 0;
-  return errorAt(window, { at: at + validLength, shownEnd: at + 1 }, problem, path);
+  return errorAt(window, at + validLength, at + 1, problem, path);
 }
