@@ -5,9 +5,9 @@ import type { Failure } from "./failure.ts";
 /** What `poll` returns to yield `undefined` itself. */
 export const UNDEFINED: unique symbol = /* @__PURE__ */ Symbol();
 
-/** Makes values synchronously, when it can. */
+/** A source of values that never waits: it is polled, and says when to poll again. */
 export interface Producer<T> {
-  /** The next value, or `undefined` if there is none for now or, with `isDone`, for good. */
+  /** The next value. `undefined` means "not yet", or with `isDone`, the end. */
   poll(): T | undefined;
   /** A faster `poll` that is tried first. It must not throw or run the user's code. */
   takeReady?(): T | undefined;
@@ -27,9 +27,9 @@ interface Call<T> {
 }
 
 /**
- * An async iterator over a {@link Producer}. Unlike an async generator, it costs one promise a value,
- * it stops the producer even if it was never started, and `return` settles a waiting `next` instead
- * of queueing behind it.
+ * An async iterator over a {@link Producer}. Unlike an async generator, it costs one promise per
+ * value, it stops the producer even if it was never started, and `return` settles a waiting `next`
+ * instead of queueing behind it.
  */
 export class PollIterator<T> implements AsyncIterableIterator<T> {
   protected readonly producer: Producer<T>;
@@ -81,7 +81,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     await this.return();
   }
 
-  /** Another view of this iteration, whose values come from `poll`. Calls on both share one queue. */
+  /** A second iterator over this one's state and queue of calls. Its values come from `poll`. */
   protected withPoll<U>(poll: () => U | undefined): AsyncIterableIterator<U> & AsyncDisposable {
     const source = { poll } as Pollable<unknown> as Pollable<T>;
     const view = {

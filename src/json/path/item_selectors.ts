@@ -1,4 +1,4 @@
-/** Index and slice selectors, tested while an array streams by and its length is still unknown. */
+/** Tests index and slice selectors on an array that is streaming, whose length is not yet known. */
 import type { IndexOrSlice } from "./syntax/ast.ts";
 
 /**
@@ -35,8 +35,8 @@ function itemsToSeeBackward(start: number, end: number | undefined, stride: numb
     return start <= end ? 0 : -end - (start - end - 1) % stride;
   }
   if (stride === 1) return -start;
-  // Which items a longer stride hits depends on where it begins: at `start`, or at the last item
-  // of a shorter array.
+  // With a stride over 1, the selected items depend on the first: `start`, or the last item of a
+  // shorter array.
   if (start < 0) return Infinity;
   const reach = start - (end ?? -1) - 1;
   return Math.min(reach, reach - reach % stride + 1) + 1;

@@ -3,7 +3,7 @@ import { CandidateFilter } from "./filter/candidate_filter.ts";
 import { WorkMeter } from "./filter/work_limit.ts";
 import { type Goal, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
-import { buildTrees, type Condition, type PathNode, pathNode, type Position } from "./path_tree.ts";
+import { buildTrees, type Condition, type PathNode, pathNode, type PathStep } from "./path_tree.ts";
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 
 /** What all states of one set of paths share. */
@@ -27,20 +27,20 @@ const STATE_SIZE = 16;
 const ENTRY_WORK = 64;
 /** If its nodes have more names than this, a state uses `allKeys` and builds no set of its own. */
 const MAX_OWN_NAMES = 8;
-// Past this many nodes and slices in a state, or this much work, a caller must be able to pause.
+// Beyond this many nodes and slices, or this much work, use the matcher, which can pause.
 const MAX_SIZE_WITHOUT_PAUSE = 32;
 const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
 /** The states of this many first items are cached, which is enough for tuples such as `[x, y]`. */
 const CACHED_ITEMS = 16;
 
-/** Marks a selected value that has failed `where`. */
+/** A marker node. A state that has it is for a selected value that has failed `where`. */
 const REJECTED = /* @__PURE__ */ pathNode(-1, { role: 0, isRelative: false });
 
 /**
  * A state of the automaton that matches all paths together: the set of tree nodes that a value's
- * keys and indexes have led to. States are made when first reached and then reused, so a member costs one look-up
- * however many paths there are.
+ * keys and indexes have led to. States are made when first reached and then reused, so a member
+ * costs one look-up however many paths there are.
  */
 export class MatchState {
   readonly paths: PathSet;
@@ -66,11 +66,11 @@ export class MatchState {
   #isCached = false;
   #members: (MatchState | undefined)[] = [];
   #items: (MatchState | undefined)[] | undefined;
-  #other: MatchState | undefined;
+  #anyChild: MatchState | undefined;
   #extended: Map<PathNode, MatchState> | undefined;
-  #asResult: MatchState | undefined;
+  #withRelativePaths: MatchState | undefined;
   #unselected: MatchState | undefined;
-  #positions: Position[] | undefined;
+  #positions: PathStep[] | undefined;
 
   constructor(nodes: PathNode[], paths: PathSet) {
     this.#nodes = nodes;
@@ -127,20 +127,20 @@ export class MatchState {
    * Whether `member` and `item` give the states of the children, and quickly. If not, a matcher must
    * go through the container, since it can run filters, count items and pause.
    */
-  get needsNoMatcher(): boolean {
+  get canSkipMatcher(): boolean {
     return this.filters.length === 0 && this.itemsToSee === 0 &&
       this.#nodes.length + this.slices.length <= MAX_SIZE_WITHOUT_PAUSE &&
       this.paths.workSincePause <= MAX_WORK_WITHOUT_PAUSE;
   }
 
-  /** The state of an item, or of a member whose key is not among `keys`, before any condition. */
-  get other(): MatchState {
-    return this.#other ??= this.#follow(undefined);
+  /** The state that any child gets from `*` and `..` alone, before names, indexes and filters. */
+  get anyChild(): MatchState {
+    return this.#anyChild ??= this.#follow(undefined);
   }
 
-  /** The state of the member whose key has this index among `keys`, before any condition. */
+  /** The state of the member whose key has this index among `keys`, before any filter. */
   member(index: number): MatchState {
-    if (index === OTHER_KEY) return this.other;
+    if (index === OTHER_KEY) return this.anyChild;
     const cached = this.#members[index];
     if (cached) return cached;
     const state = this.#follow(this.keys.names[index]!.text);
@@ -150,12 +150,12 @@ export class MatchState {
 
   /** The state of the item at `index`, if there is no filter and no item must be counted. */
   item(index: number): MatchState {
-    if (index >= this.indexEnd) return this.other;
+    if (index >= this.indexEnd) return this.anyChild;
     const cached = this.#items?.[index];
     if (cached) return cached;
     const reached: PathNode[] = [];
     this.followIndex(index, 1, reached);
-    const state = this.other.withAll(reached);
+    const state = this.anyChild.withAll(reached);
     if (index < CACHED_ITEMS && this.#reserveLink(state)) (this.#items ??= [])[index] = state;
     return state;
   }
@@ -176,7 +176,7 @@ export class MatchState {
     this.paths.workSincePause += 8 * (this.#nodes.length + slices.length);
   }
 
-  /** The state of the child with this name or index, or `undefined` if that depends on more. */
+  /** The state of the child with this name or index. `undefined` if it needs a filter or count. */
   child(key: string | number): MatchState | undefined {
     if (this.filters.length > 0) return undefined;
     if (typeof key === "string") return this.#follow(key);
@@ -185,14 +185,17 @@ export class MatchState {
 
   /** This state with the nodes in `reached` added. `reached` is left empty. */
   withAll(reached: PathNode[]): MatchState {
-    // Adding a node at a time follows cached links, but makes a state for each node that is added.
+    // Adding nodes one by one uses cached links, but makes a state for each. That suits only a few.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
 
-  /** This state at a selected value, where the relative paths start again. */
-  get asResult(): MatchState {
-    return this.#asResult ??= this.#stateOf(
+  /**
+   * The state for a selected value: the relative paths, such as those of `pick`, are added at their
+   * start. Those of an outer result are removed.
+   */
+  get withRelativePaths(): MatchState {
+    return this.#withRelativePaths ??= this.#stateOf(
       this.#nodes.filter(({ isRelative }) => !isRelative).concat(this.paths.relativeRoots),
     );
   }
@@ -214,7 +217,7 @@ export class MatchState {
   }
 
   /** How far each selecting path has matched at this value, in the order of the paths. */
-  get positions(): Position[] {
+  get positions(): PathStep[] {
     if (this.#positions) return this.#positions;
     const positions = this.positionsOf(({ role }) => role === SELECT);
     if (this.#reserve(positions.length)) this.#positions = positions;
@@ -222,7 +225,7 @@ export class MatchState {
   }
 
   /** The positions in the wanted nodes, in the order of the paths. */
-  positionsOf(isWanted: (node: PathNode) => boolean): Position[] {
+  positionsOf(isWanted: (node: PathNode) => boolean): PathStep[] {
     return this.#nodes.flatMap((node) => isWanted(node) && node.positions || [])
       .sort((a, b) => a.goal.index - b.goal.index || a.step - b.step);
   }
@@ -273,7 +276,7 @@ export class MatchState {
     return state;
   }
 
-  /** Reserves room to remember `state`. A link to an uncached state would keep it in memory. */
+  /** Reserves room for a link to `state`, unless that is uncached and so must not be kept alive. */
   #reserveLink(state: MatchState, size = 4): boolean {
     return state.#isCached && this.#reserve(size);
   }

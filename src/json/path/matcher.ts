@@ -11,8 +11,8 @@ import type { PathNode } from "./path_tree.ts";
 
 // What `next` returns.
 /** The tokens have run out, so the caller must advance the cursor. */
-export const AT_WAIT = 0;
-/** The cursor stands before a value, which the caller must `enter`, `skip`, or take itself. */
+export const AT_BUFFER_END = 0;
+/** The cursor is before a value, which the caller must `enter`, `skip`, or take itself. */
 export const AT_VALUE = 1;
 /** The container that was entered last has ended, and its bracket is taken. */
 export const AT_END = 2;
@@ -21,7 +21,7 @@ export const AT_ROOT_END = 3;
 /** Matching has taken a lot of work, so the caller may have to yield to the event loop. */
 export const AT_PAUSE = 4;
 
-/** For `enter`: every child is wanted, whatever the paths say. */
+/** For `enter`: stop at every child, whether or not a path matches it. */
 export const EVERY_CHILD = -1;
 
 // How the matcher moves through the children of a container.
@@ -32,7 +32,7 @@ const BY_KEYS = 1;
 const BY_KEYS_AT_ANY_DEPTH = 2;
 
 const NOT_SKIPPING = -1;
-const NOT_BEGUN = -1;
+const NOT_TESTING = -1;
 
 // Work is measured in bytes: one unit takes about as long as reading one byte.
 const WORK_BETWEEN_PAUSES = 131072;
@@ -41,9 +41,10 @@ const TEST_WORK = 16;
 /** A container that has been entered. */
 class Level {
   state!: MatchState;
-  /** `next` stops at a child that a path with one of these roles matches or goes into. */
-  wanted = 0;
-  method = ONE_BY_ONE;
+  /** `next` stops where a path with one of these roles ends or continues. May be `EVERY_CHILD`. */
+  wantedRoles = 0;
+  traversal = ONE_BY_ONE;
+  /** Whether the caller needs `key`. `next` then stops at each child that it doesn't jump over. */
   readsKeys = false;
   isArray = false;
   /** The cursor's depth among the children. */
@@ -56,8 +57,9 @@ class Level {
 }
 
 /**
- * Moves a cursor to each value that a path matches or goes into, in one pass, and skips the rest.
- * It holds only what a test needs: one candidate for a filter, or the last few items of an array.
+ * Moves a cursor to each value where a path ends or continues, in one pass, and skips the rest. It
+ * buffers only the value that a filter is testing, or the items that an index from the end must
+ * count.
  */
 export class Matcher {
   /** The state and the kind of the value at which `next` has stopped. */
@@ -76,10 +78,10 @@ export class Matcher {
   /** The offset of the last key that `hasNoMatchInside` found. */
   #keyFound = -1;
   /** While the next child is being tested: the filter to run next, and the nodes reached so far. */
-  #nextFilter = NOT_BEGUN;
+  #nextFilter = NOT_TESTING;
   #reached: PathNode[] = [];
 
-  /** Starts before a value. It and the values after it, at the same depth, have the state `root`. */
+  /** `cursor` must be before a value. That value and its later siblings get the state `root`. */
   constructor(cursor: TokenCursor, root: MatchState) {
     this.#cursor = cursor;
     this.state = this.#root = root;
@@ -94,7 +96,7 @@ export class Matcher {
   /** Whether the value is an item, and all later items of its array have the same state. */
   get isInUniformArray(): boolean {
     const level = this.#level;
-    return level !== undefined && level.isArray && level.method === ONE_BY_ONE &&
+    return level !== undefined && level.isArray && level.traversal === ONE_BY_ONE &&
       !level.state.hasConditions && !this.#paths.where;
   }
 
@@ -103,13 +105,13 @@ export class Matcher {
     const cursor = this.#cursor;
     for (;;) {
       if (this.#skipDepth !== NOT_SKIPPING) {
-        if (!cursor.skipToDepth(this.#skipDepth)) return AT_WAIT;
+        if (!cursor.skipToDepth(this.#skipDepth)) return AT_BUFFER_END;
         this.#skipDepth = NOT_SKIPPING;
       }
       const level = this.#level;
       if (!level) return this.#nextRoot();
-      const isSeeking = level.method !== ONE_BY_ONE && level.member === undefined;
-      if (isSeeking && !this.#seek(level)) return AT_WAIT;
+      const isSeeking = level.traversal !== ONE_BY_ONE && level.member === undefined;
+      if (isSeeking && !this.#seek(level)) return AT_BUFFER_END;
 
       const kind = cursor.peek();
       if (kind === $.END_OBJECT || kind === $.END_ARRAY) {
@@ -118,23 +120,24 @@ export class Matcher {
         return AT_END;
       }
       if (kind < 0 || kind === $.KEY || kind === $.COMMENT) {
-        if (!cursor.hasToken) return AT_WAIT;
+        if (!cursor.hasToken) return AT_BUFFER_END;
         if (kind === $.KEY) this.#takeKey(level);
         else cursor.discard();
         continue;
       }
-      if (this.#isPauseDue()) return AT_PAUSE;
+      if (this.#takePause()) return AT_PAUSE;
       const matched = level.state.hasConditions
         ? this.#testChild(level, kind)
-        : level.member ?? level.state.other;
+        : level.member ?? level.state.anyChild;
       if (typeof matched === "number") return matched;
       const state = this.#testWhere(matched, kind);
       if (typeof state === "number") return state;
       level.member = undefined;
-      if (++level.index === level.state.indexEnd) level.method = this.#methodFor(level);
-      const { readsKeys, wanted } = level;
+      if (++level.index === level.state.indexEnd) level.traversal = this.#traversalFor(level);
+      const { readsKeys, wantedRoles } = level;
       // A value that has failed `where` is still returned, since it counts for `required`.
-      if (readsKeys || wanted === EVERY_CHILD || ((matched.here | matched.below) & wanted) !== 0) {
+      const isWanted = ((matched.here | matched.below) & wantedRoles) !== 0;
+      if (isWanted || readsKeys || wantedRoles === EVERY_CHILD) {
         this.state = state;
         this.kind = kind;
         return AT_VALUE;
@@ -144,10 +147,10 @@ export class Matcher {
   }
 
   /**
-   * Enters the container, which has this `state`. `next` then stops at each child that a path of
-   * the `wanted` roles matches or goes into. With `readsKeys`, it may stop at other children too.
+   * Enters the container, which has this `state`. `next` then stops at each child where a path with
+   * one of `wantedRoles` ends or continues. With `readsKeys`, it may stop at other children too.
    */
-  enter(state: MatchState, wanted: number, readsKeys: boolean): void {
+  enter(state: MatchState, wantedRoles: number, readsKeys: boolean): void {
     const cursor = this.#cursor;
     const level = this.#level = this.#levels[this.#count++] ??= new Level();
     level.isArray = cursor.peek() === $.BEGIN_ARRAY;
@@ -156,29 +159,32 @@ export class Matcher {
     level.depth = cursor.depth;
     level.member = level.counter = undefined;
     level.index = 0;
-    this.narrow(wanted, readsKeys);
+    this.setWanted(wantedRoles, readsKeys);
   }
 
-  /** Changes what `enter` was given for the innermost open container, from its next child on. */
-  narrow(wanted: number, readsKeys: boolean): void {
+  /** Sets `wantedRoles` and `readsKeys` for the remaining children of the innermost container. */
+  setWanted(wantedRoles: number, readsKeys: boolean): void {
     const level = this.#level!;
-    level.wanted = wanted;
+    level.wantedRoles = wantedRoles;
     level.readsKeys = readsKeys;
-    level.method = this.#methodFor(level);
+    level.traversal = this.#traversalFor(level);
   }
 
-  /** Skips the value without buffering it. */
+  /** Makes the next call of `next` skip this value, without buffering it. */
   skip(): void {
     this.#skipDepth = this.#cursor.depth;
   }
 
-  /** Counts a second reading of the value, which must have ended, toward the work limit. */
+  /** Counts a second reading of the value, which must be buffered, toward the work limit. */
   countRereading(): void {
     const cursor = this.#cursor;
     if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);
   }
 
-  /** Whether the container has ended, and no path of `state` matches anything inside it. */
+  /**
+   * True if the container is completely buffered and has none of the keys that `state` looks for.
+   * False if it has one, or if that can't be told.
+   */
   hasNoMatchInside(state: MatchState): boolean {
     const cursor = this.#cursor;
     if (!state.hasOnlyNames || !cursor.hasValue) return false;
@@ -187,12 +193,12 @@ export class Matcher {
     return (this.#keyFound = offsetOfKey(cursor, state.keys)) < 0;
   }
 
-  #methodFor({ state, wanted, readsKeys, isArray, index }: Level): number {
-    if (wanted === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
+  #traversalFor({ state, wantedRoles, readsKeys, isArray, index }: Level): number {
+    if (wantedRoles === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
     // Don't jump over comments: an oversized comment must fail however the input is split.
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
-    const { other } = state;
-    if (((other.here | other.below) & wanted) === 0) return BY_KEYS;
+    const { anyChild } = state;
+    if (((anyChild.here | anyChild.below) & wantedRoles) === 0) return BY_KEYS;
     return state.hasOnlyDescendantNames && !readsKeys ? BY_KEYS_AT_ANY_DEPTH : ONE_BY_ONE;
   }
 
@@ -204,7 +210,7 @@ export class Matcher {
     }
     let kind = cursor.peek();
     for (; kind === $.COMMENT && cursor.hasToken; kind = cursor.peek()) cursor.discard();
-    if (kind < 0 || kind === $.COMMENT) return AT_WAIT;
+    if (kind < 0 || kind === $.COMMENT) return AT_BUFFER_END;
     const state = this.#testWhere(this.#root, kind);
     if (typeof state === "number") return state;
     this.#isInRoot = true;
@@ -216,12 +222,8 @@ export class Matcher {
   /** Jumps to the next key that matters, or to the closing bracket. False if the tokens run out. */
   #seek(level: Level): boolean {
     const { state } = level;
-    const found = seekKey(
-      this.#cursor,
-      state.keys,
-      level.depth,
-      level.method === BY_KEYS_AT_ANY_DEPTH,
-    );
+    const isDeep = level.traversal === BY_KEYS_AT_ANY_DEPTH;
+    const found = seekKey(this.#cursor, state.keys, level.depth, isDeep);
     if (found === OUT_OF_TOKENS) return false;
     if (found === AT_CLOSER) return true;
     level.member = state.member(found);
@@ -239,48 +241,48 @@ export class Matcher {
     else cursor.take();
   }
 
-  /** Tests the next child's index and filters. Returns its state, `AT_WAIT` or `AT_PAUSE`. */
+  /** Tests the next child's index and filters. Returns its state, `AT_BUFFER_END` or `AT_PAUSE`. */
   #testChild(level: Level, kind: number): MatchState | number {
     const parent = level.state;
     const { filters, itemsToSee } = parent;
     const reached = this.#reached;
-    if (this.#nextFilter === NOT_BEGUN && level.isArray && level.index < parent.indexEnd) {
+    if (this.#nextFilter === NOT_TESTING && level.isArray && level.index < parent.indexEnd) {
       const remaining = itemsToSee > 0 ? this.#countRemaining(level, itemsToSee) : 1;
-      if (remaining === undefined) return AT_WAIT;
+      if (remaining === undefined) return AT_BUFFER_END;
       parent.followIndex(level.index, remaining, reached);
     }
     // Thousands of filters on one candidate take long, so this loop can stop and resume.
     const first = Math.max(this.#nextFilter, 0);
     for (let at = first; at < filters.length; at++) {
       const { test, next } = filters[at]!;
-      const verdict = at > first && this.#isPauseDue() ? AT_PAUSE : this.#run(test, kind);
+      const verdict = at > first && this.#takePause() ? AT_PAUSE : this.#runFilter(test, kind);
       if (verdict === true) reached.push(next);
       else if (verdict !== false) {
         this.#nextFilter = at;
         return verdict;
       }
     }
-    this.#nextFilter = NOT_BEGUN;
-    return (level.member ?? parent.other).withAll(reached);
+    this.#nextFilter = NOT_TESTING;
+    return (level.member ?? parent.anyChild).withAll(reached);
   }
 
-  /** The state of the next value once `where` has tested it, or `AT_WAIT`. */
+  /** The state of the next value once `where` has tested it, or `AT_BUFFER_END`. */
   #testWhere(state: MatchState, kind: number): MatchState | number {
     const { where } = this.#paths;
     if (!where || !(state.here & SELECT)) return state;
-    const verdict = this.#run(where, kind);
+    const verdict = this.#runFilter(where, kind);
     return verdict === true ? state : verdict === false ? state.asRejected : verdict;
   }
 
-  /** Whether the next value passes `test`, or `AT_WAIT` if the value must end first. */
-  #run(test: CandidateFilter, kind: number): boolean | number {
+  /** Whether the next value passes `test`, or `AT_BUFFER_END` if it must be buffered first. */
+  #runFilter(test: CandidateFilter, kind: number): boolean | number {
     const cursor = this.#cursor;
     const paths = this.#paths;
     const size = cursor.hasValue ? cursor.valueEnd - cursor.tokenStart : 0;
     paths.workSincePause += TEST_WORK + size;
     const verdict = test.verdictFor(kind);
     if (verdict !== null) return verdict;
-    if (size === 0) return AT_WAIT;
+    if (size === 0) return AT_BUFFER_END;
     const start = cursor.nextOffset;
     cursor.checkSize(start, start + size);
     paths.deepSteps = 0;
@@ -289,7 +291,8 @@ export class Matcher {
     return isKept;
   }
 
-  #isPauseDue(): boolean {
+  /** Returns true, and restarts the count, if enough work has been done to pause. */
+  #takePause(): boolean {
     const isDue = this.#paths.workSincePause > WORK_BETWEEN_PAUSES;
     if (isDue) this.#paths.workSincePause = 0;
     return isDue;

@@ -1,8 +1,8 @@
-/** Finds rules that can never apply, because no document puts their matches inside a result. */
+/** Detects a rule whose path can never match inside a selected value. */
 import { itemsToSee, selectsItem } from "./item_selectors.ts";
-import type { Segment, Selector } from "./syntax/ast.ts";
+import type { Segment, SegmentSelector } from "./syntax/ast.ts";
 
-function mayBothSelect(a: Selector, b: Selector): boolean {
+function mayBothSelect(a: SegmentSelector, b: SegmentSelector): boolean {
   if ([a.kind, b.kind].some((kind) => kind === "wildcard" || kind === "filter")) return true;
   if (a.kind === "name" || b.kind === "name") {
     return a.kind === "name" && b.kind === "name" && a.name === b.name;

@@ -15,7 +15,7 @@ import { type Goal, OMIT, PICK, SELECT, SET } from "./goal.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
 /** How far a path has matched: `step` segments. `segment` comes next, unless the path has ended. */
-export interface Position {
+export interface PathStep {
   goal: Goal;
   step: number;
   segment: Segment | undefined;
@@ -28,7 +28,7 @@ export interface Condition<Test> {
 }
 
 /** The selectors that lead on from a node. */
-export class Edges {
+class Edges {
   /** By member name, or by an index that counts from the start. */
   readonly byKey: Map<string | number, PathNode[]> = new Map();
   /** One more than the highest index in `byKey`. */
@@ -63,7 +63,7 @@ export class Edges {
   }
 }
 
-/** The place that some paths of one role reach after the same segments. */
+/** A node of the tree. The paths of one role that begin with the same segments share it. */
 export interface PathNode {
   id: number;
   role: number;
@@ -73,7 +73,7 @@ export interface PathNode {
   /** The indexes of the paths that end here. Incomplete for `pick` and `omit`: see `connect`. */
   ends: number[] | undefined;
   /** The selecting paths and `set` paths that have matched up to here. */
-  positions: Position[] | undefined;
+  positions: PathStep[] | undefined;
   edges: Edges | undefined;
   /** The node for the `..` segments that come next. Reaching this node reaches that node too. */
   descendants: PathNode | undefined;

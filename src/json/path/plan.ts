@@ -21,7 +21,7 @@ export interface Rules {
   >;
 }
 
-/** A caller's function for the values at a path. */
+/** A converter or a `replace` function. */
 export type Handler = { call(first: unknown, at: object): unknown }["call"];
 
 /** All paths of one call, ready to be matched together. */
@@ -53,7 +53,7 @@ const RULE_NAMES: Record<number, string> = {
 
 /** Compiling a path costs as much as reading a small document, so recent results are reused. */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
-/** The same cache for a single path with no rule. The path is the key, so none must be built. */
+/** A second cache for the common case of one path and no rule, which saves building a key. */
 const recentSingle = /* @__PURE__ */ new Map<string, MatchState>();
 let recentSize = 0;
 
@@ -135,7 +135,7 @@ function compileAndCache(
   return root;
 }
 
-/** Whether `value` is an object that can be read by its keys. A `Map` or promise would seem empty. */
+/** Whether `value` can be read by its keys. A `Map` or a promise would seem to be empty. */
 export function isRecord(value: unknown): boolean {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value) &&
     !(value instanceof Promise);

@@ -1,4 +1,4 @@
-/** What only `set` needs of paths, kept apart so that a reader's bundle leaves it out. */
+/** Finds the members that `set` adds. It is a separate file so that a reader's bundle omits it. */
 import { SET } from "./goal.ts";
 import type { MatchState } from "./match_state.ts";
 

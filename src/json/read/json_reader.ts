@@ -11,14 +11,14 @@ import { type InputOptions, optionChecker } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
 import { type JsonToken, toJsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
-import { type ConverterContext, NO_TOKEN, ReadContext, type Scope } from "./read_context.ts";
+import { type ConverterContext, NO_TOKEN, ReadContext, type ValueScope } from "./read_context.ts";
 import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
 import { ReadLoop } from "./read_loop.ts";
 import { DROPPED, fateOfChild, KEPT } from "./selection/fate.ts";
 import { ResultBuilder } from "./values/result_builder.ts";
 import { NO_VALUE } from "./values/result_queue.ts";
 
-/** Consumes exactly one value from `reader`. What it returns or resolves to stands in its place. */
+/** Consumes exactly one value from `reader`. What it returns or resolves to replaces that value. */
 export type Converter = (reader: JsonReader, at: ConverterContext) => unknown;
 
 /** How JSON is read. By default it is strict RFC 8259, and values equal `JSON.parse`'s. */
@@ -29,8 +29,8 @@ export interface ReadOptions extends InputOptions {
 
 const checkOwnOptions = /* @__PURE__ */ optionChecker("decompress");
 
-/** Opens `source` for a reading by `plan`, whose converters get a {@link JsonReader}. */
-export function openReader(
+/** Opens `source` to be read with `plan`. Converters are given a {@link JsonReader}. */
+export function openReadContext(
   source: ByteSource,
   options: InputOptions,
   plan: Plan,
@@ -47,8 +47,8 @@ function converterReader(context: ReadContext): JsonReader {
  * Reads JSON from a source by tokens, by whole values, and by streams for values of any size.
  *
  * A call that is refused changes nothing. Bad input, a limit or a failing source ends the reader
- * and cancels the source. Moving on from a stream that is not read to its end skips the rest of its
- * value, and fails that stream.
+ * and cancels the source. If you make another call before a value's stream has ended, the rest of
+ * that value is skipped, and the stream fails.
  *
  * @example
  * ```ts
@@ -64,19 +64,19 @@ function converterReader(context: ReadContext): JsonReader {
  */
 export class JsonReader {
   #context: ReadContext;
-  #scope: Scope | undefined;
+  #scope: ValueScope | undefined;
   #current: CurrentToken;
   #token: JsonToken;
 
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
-    // A converter's reader is made from the context of the reading that calls it.
+    // For a converter's reader, `source` is the context of the read that calls the converter.
     const given = source as unknown;
     if (given instanceof ReadContext) this.#context = given;
     else {
       checkOwnOptions("JsonReader", options);
       const plan = compilePlan([], { converters: options.converters });
-      this.#context = openReader(source, options, plan);
+      this.#context = openReadContext(source, options, plan);
     }
     this.#scope = this.#context.scope;
     this.#current = this.#context.current;
@@ -107,7 +107,7 @@ export class JsonReader {
     const context = this.#context;
     context.enter(this.#scope);
     for (;;) {
-      const kind = context.settle() ? context.peek() : undefined;
+      const kind = context.skipStreams() ? context.peek() : undefined;
       if (kind !== undefined) return kind === NO_TOKEN ? undefined : TOKEN_TYPES[kind];
       await context.wait();
     }
@@ -121,7 +121,7 @@ export class JsonReader {
     const context = this.#context;
     context.enter(this.#scope);
     while (!this.#reachValue("readValue", false)) await context.wait();
-    const single = this.#judgeNext();
+    const single = this.#matchNextByPath();
     if (single.fate & DROPPED) return this.skip();
     const builder = new ResultBuilder(context, { single });
     context.setBusy(true);
@@ -143,7 +143,7 @@ export class JsonReader {
     for (const { depth } = context.cursor; !context.skipTo(depth);) await context.wait();
   }
 
-  /** Skips the next value if all of it is already buffered. Otherwise returns false: then `await skip()`. */
+  /** Skips the next value if all of it is buffered. If this returns false, `await skip()`. */
   trySkip(): boolean {
     const context = this.#context;
     const { cursor } = context;
@@ -158,8 +158,9 @@ export class JsonReader {
   }
 
   /**
-   * The next value, a string or an array of its parts, as a stream of the bytes that it encodes. With
-   * no `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are allowed.
+   * The next value, a string or an array of its parts, as a stream of the bytes that it encodes.
+   * With no `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are
+   * allowed.
    */
   readBytes(
     options?: { encoding?: "base64" | "base64url" | "hex" | "dataUrl" },
@@ -195,7 +196,7 @@ export class JsonReader {
   #nextToken(isSync: boolean): JsonToken | undefined {
     const context = this.#context;
     context.enter(this.#scope);
-    if (!context.settle(undefined, isSync) || (this.#scope && context.isAtEnd)) return undefined;
+    if (!context.skipStreams(isSync) || (this.#scope && context.isAtEnd)) return undefined;
     try {
       while (!this.#current.load()) if (!context.advance(isSync)) return undefined;
       return this.#token;
@@ -205,24 +206,26 @@ export class JsonReader {
     }
   }
 
-  /** Moves to the next value, or throws if none comes next. False if that must wait. */
+  /** Moves to the next value, or throws if another token comes next. False if that must wait. */
   #reachValue(method: string, isSync: boolean): boolean {
     const context = this.#context;
-    const kind = context.settle(undefined, isSync) ? context.peekValue(isSync) : undefined;
-    const objection = kind === undefined ? undefined : context.objection(method, kind);
-    if (objection) throw objection;
+    const kind = context.skipStreams(isSync) ? context.peekValue(isSync) : undefined;
+    const error = kind === undefined ? undefined : context.kindError(method, kind);
+    if (error) throw error;
     return kind !== undefined;
   }
 
-  /** The state and fate of the next value. No matcher has led here, so they come from its path. */
-  #judgeNext(): { state: MatchState; fate: number; isConverting: boolean } {
+  /** The state and fate of the next value. No matcher is running, so they come from its path. */
+  #matchNextByPath(): { state: MatchState; fate: number; isConverting: boolean } {
     const { cursor, plan } = this.#context;
     let { depth, state, fate } = this.#scope ?? { depth: 0, state: plan.root, fate: KEPT };
     const isConverting = cursor.depth === this.#scope?.depth;
     let path: (string | number)[] | undefined;
     for (; depth < cursor.depth && !(fate & DROPPED); depth++) {
-      const isOffPaths = state.below === 0;
-      const child = isOffPaths ? state.other : state.child((path ??= cursor.pathOfNext())[depth]!);
+      const hasNoPathInside = state.below === 0;
+      const child = hasNoPathInside
+        ? state.anyChild
+        : state.child((path ??= cursor.pathOfNext())[depth]!);
       if (!child) {
         throw new TypeError(
           "Cannot readValue(): a path has a filter or counts from the end of a container " +
@@ -231,7 +234,7 @@ export class JsonReader {
       }
       const isContainer = depth + 1 < cursor.depth || cursor.peek() <= BEGIN_ARRAY;
       fate = fateOfChild(fate, state = child, isContainer);
-      if (isOffPaths) break;
+      if (hasNoPathInside) break;
     }
     return { state, fate, isConverting };
   }

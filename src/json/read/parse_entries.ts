@@ -6,7 +6,7 @@ import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { type Schema, schemaOption } from "./schema.ts";
 
-/** A selected value, and where it stood. */
+/** A selected value and its path. */
 export interface JsonEntry<Value = unknown> {
   /** The keys and indexes from the root. */
   path: (string | number)[];
@@ -14,7 +14,7 @@ export interface JsonEntry<Value = unknown> {
   value: Value;
 }
 
-/** The bytes of the input that an entry's value takes, with the option `offsets`. */
+/** Where an entry's value is in the input, with the option `offsets`. */
 export interface EntryOffsets {
   /** The offset of its first byte. */
   start: number;
@@ -36,13 +36,13 @@ const checkOwnOptions = /* @__PURE__ */ optionChecker(
   "offsets",
 );
 
-/** As below, and each entry has its offsets. */
+/** With `offsets`, each entry also has the offsets of its value. */
 export function parseEntries<Output = unknown>(
   source: ByteSource,
   paths: readonly string[],
   options: SelectOptions<Output> & { offsets: true },
 ): JsonItems<JsonEntry<Output> & EntryOffsets>;
-/** As below for named paths, and each entry has its offsets. */
+/** With `offsets`, each entry of named paths also has the offsets of its value. */
 export function parseEntries<
   Name extends string,
   Schemas extends Partial<Record<Name, Schema>>,

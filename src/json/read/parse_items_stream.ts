@@ -4,7 +4,7 @@ import { ignore, onAbort, onStreamAbort } from "../../bytes/settle.ts";
 import { parseItems } from "./parse_items.ts";
 import type { SelectOptions } from "./select.ts";
 
-/** The written chunks as a source. A write resolves when the parser asks for the chunk after it. */
+/** The written chunks as a source. A write resolves when the parser asks for the next chunk. */
 class WrittenChunks implements Producer<unknown> {
   isDone = false;
   /** The chunk that the parser has not taken yet. */
@@ -33,7 +33,7 @@ class WrittenChunks implements Producer<unknown> {
     return this.#waitForParser();
   }
 
-  /** Ends the source. It resolves only at `finish`, since the input may yet turn out to be cut. */
+  /** Ends the source. Resolves only at `finish`, since the input may prove to be truncated. */
   close(): Promise<void> {
     this.isDone = true;
     return this.#waitForParser();
@@ -89,7 +89,7 @@ export class ParseItemsStream<Output = unknown> {
       chunks.fail(reason);
     };
     this.writable = new WritableStream({
-      // A stream calls `abort` only after the write in flight, which may be waiting for a reader.
+      // `abort` below is not called while a write is pending, so listen to the signal too.
       start: (controller) => onStreamAbort(input = controller, (reason) => chunks.fail(reason)),
       write: (chunk) => chunks.write(chunk),
       close: () => chunks.close(),
@@ -118,7 +118,7 @@ export class ParseItemsStream<Output = unknown> {
         await returned;
       },
     }, { highWaterMark: 0 });
-    // What is piped in must be cancelled even if nobody is reading.
+    // The stream that is piped in must be cancelled even if nobody is reading.
     const abort = (reason: unknown): void => {
       output.error(reason);
       stop(reason);

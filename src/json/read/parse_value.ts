@@ -2,7 +2,7 @@ import { interruptible, isThenable, onAbort } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
 import { optionChecker, RULE_OPTIONS } from "./input/options.ts";
-import { openReader } from "./json_reader.ts";
+import { openReadContext } from "./json_reader.ts";
 import { ReadLoop } from "./read_loop.ts";
 import { checkSchema, schemaOption } from "./schema.ts";
 import type { ParseOptions } from "./select.ts";
@@ -36,7 +36,7 @@ export async function parseValue<Output = unknown>(
   }
   const schema = schemaOption(options.schema);
   const { preventCancel, signal } = options;
-  const context = openReader(source, options, compilePlan(["$"], options));
+  const context = openReadContext(source, options, compilePlan(["$"], options));
   const results = new ResultQueue(false);
   const deferred = new DeferredParser(context.cursor, results);
   const builder = new ResultBuilder(context, { results, deferred, preventCancel });
@@ -45,8 +45,8 @@ export async function parseValue<Output = unknown>(
   const result = results.take();
   const value = result === NO_VALUE ? undefined : result;
   if (!schema) return value as Output;
-  let verdict = checkSchema(schema, value, []);
-  if (isThenable(verdict)) verdict = await interruptible(verdict, (stop) => onAbort(signal, stop));
-  if (verdict.error) throw context.cursor.withHttpStatus(verdict.error);
-  return verdict.value as Output;
+  let outcome = checkSchema(schema, value, []);
+  if (isThenable(outcome)) outcome = await interruptible(outcome, (stop) => onAbort(signal, stop));
+  if (outcome.error) throw context.cursor.withHttpStatus(outcome.error);
+  return outcome.value as Output;
 }

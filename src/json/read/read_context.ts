@@ -11,50 +11,50 @@ import { TOKEN_TYPES } from "./tokens/json_token.ts";
 /** What `peek` returns at the end of the input, or of a converter's value. */
 export const NO_TOKEN = -1;
 
-/** Where a converter's value stands. */
+/** Where a converter's value is in the document. */
 export interface ConverterContext {
   /** The keys and indexes from the root. */
   path: (string | number)[];
-  /** The object or array that will hold the result, with its members so far, if one is being built. */
+  /** The object or array that will hold the result, as built so far, if one is being built. */
   parent: Record<string | number, unknown> | undefined;
 }
 
 /** The value that a converter may read. */
-export interface Scope {
+export interface ValueScope {
   depth: number;
   offset: number;
   state: MatchState;
   fate: number;
 }
 
-/** A value that was taken as a stream. */
+/** A value for which `readText`, `readBytes` or `readRaw` has returned a stream. */
 export interface StreamedValue {
-  /** Whether the caller has read or cancelled it. */
+  /** Whether the caller has read from the stream or cancelled it. */
   readonly isTouched: boolean;
-  /** Fails the stream if it is still open. */
+  /** Fails the stream if it is still open, because its reader has moved on. */
   abandon(): void;
   /** Skips what is left of the value. Returns false if that must wait. */
   skipRest(isSync: boolean): boolean;
 }
 
 /**
- * The state of one reading. A reader, its streams and its converters share one cursor, and this
- * class tracks which of them may use it, and how far. A method's `isSync` marks a synchronous call
- * such as `tryNext`, which stops when input runs out but does not yield to the event loop.
+ * The state of one pass over a source. A `JsonReader`, its streams and its converters share one
+ * cursor, and this class tracks which of them may use it, and how far. `isSync` marks a call such
+ * as `tryNext`, which stops when input runs out but never yields to the event loop.
  */
 export class ReadContext {
   readonly driver: InputDriver;
   readonly cursor: TokenCursor;
   readonly plan: Plan;
-  /** Values that were taken as streams and have not been skipped yet. Only the last can still be open. */
+  /** The streamed values that the cursor has not passed. Only the last stream can still be open. */
   readonly streams: StreamedValue[] = [];
-  /** A call is under way, and owns the cursor. */
+  /** Whether a call is in progress, so that no other may use the cursor. */
   #isBusy = false;
-  #scope: Scope | undefined;
+  #scope: ValueScope | undefined;
   #current: CurrentToken | undefined;
   #makeReader: (context: ReadContext) => unknown;
 
-  /** `makeReader` makes what a converter is given. */
+  /** `makeReader` makes the `JsonReader` for a converter. */
   constructor(driver: InputDriver, plan: Plan, makeReader: (context: ReadContext) => unknown) {
     this.driver = driver;
     this.cursor = driver.cursor;
@@ -63,7 +63,7 @@ export class ReadContext {
   }
 
   /** The value that the running converter may read. */
-  get scope(): Scope | undefined {
+  get scope(): ValueScope | undefined {
     return this.#scope;
   }
 
@@ -81,7 +81,7 @@ export class ReadContext {
   }
 
   /** Begins a call on the reader of `scope`, or throws if that reader may not read now. */
-  enter(scope: Scope | undefined): void {
+  enter(scope: ValueScope | undefined): void {
     this.driver.check();
     if (scope !== this.#scope) {
       throw new TypeError(
@@ -106,8 +106,8 @@ export class ReadContext {
     return this.driver.advance(Infinity, !isSync);
   }
 
-  /** Skips what is left of abandoned streams, up to `last`. False if that must wait. */
-  settle(last?: StreamedValue, isSync = false): boolean {
+  /** Skips the rest of the streamed values before `last`, or of all. False if that must wait. */
+  skipStreams(isSync = false, last?: StreamedValue): boolean {
     const { streams } = this;
     for (; streams.length > 0 && streams[0] !== last; streams.shift()) {
       if (!streams[0]!.skipRest(isSync)) return false;
@@ -141,8 +141,8 @@ export class ReadContext {
     }
   }
 
-  /** The error if `method` can't take a value that starts with a token of this `kind`. */
-  objection(method: string, kind: number, needsString = false): Error | undefined {
+  /** The error to throw if `method` can't read a value whose first token is of this `kind`. */
+  kindError(method: string, kind: number, needsString = false): Error | undefined {
     const isValue = kind >= 0 && (kind <= $.BEGIN_ARRAY || kind >= $.STRING);
     if (needsString ? kind === $.STRING : isValue) return undefined;
     if (kind === NO_TOKEN) {
@@ -153,10 +153,9 @@ export class ReadContext {
     }
     const path = this.cursor.pathOfNext();
     if (!isValue) path.pop();
+    const expected = needsString ? "a string" : "a value";
     const error = new TypeError(
-      `Cannot ${method}() at ${showPath(path)}: expected ${
-        needsString ? "a string" : "a value"
-      }, ` +
+      `Cannot ${method}() at ${showPath(path)}: expected ${expected}, ` +
         `but the next token is ${TOKEN_TYPES[kind]}${isValue ? "" : ", which next() takes"}`,
     );
     return isValue ? this.cursor.withHttpStatus(error) : error;
@@ -192,7 +191,7 @@ export class ReadContext {
       throw fault("left its stream unread: the reader moves on, so consume it in the converter");
     }
     this.enter(this.#scope);
-    while (!this.settle()) await this.wait();
+    while (!this.skipStreams()) await this.wait();
     if (!this.isAtEnd) {
       const done = cursor.consumed > offset ? "left it unfinished" : "read nothing";
       throw fault(`must consume exactly one value, but ${done}`);
@@ -202,7 +201,7 @@ export class ReadContext {
     return value;
   }
 
-  /** Refuses other calls while `readValue` runs. The calls of its converters are still allowed. */
+  /** Refuses other calls while `readValue` runs. Its converters can still read. */
   setBusy(isBusy: boolean): void {
     this.#isBusy = isBusy;
   }

@@ -4,9 +4,9 @@ import type { InputDriver } from "./input/input_driver.ts";
 // Why a step has stopped.
 export const DONE = 0;
 export const NEEDS_INPUT = 1;
-/** It has done about `STEP_SIZE` of work, so it may be time to yield to the event loop. */
+/** The step has done about `STEP_SIZE` of work, so it may be time to yield to the event loop. */
 export const PAUSED = 2;
-/** It can go on at once, but its output so far should be delivered first. */
+/** The next step can run at once, but the output so far should be delivered first. */
 export const READY = 3;
 
 /** One of the four above, or a promise to await before the next step. */
@@ -23,16 +23,16 @@ export interface TokenConsumer {
 }
 
 /**
- * Runs a consumer step by step, and reads input or yields to the event loop between the steps. A
- * failure cancels the source and ends the loop. It is kept in `failure` and not thrown, so that the
- * caller can first deliver the output that came before it.
+ * Runs a consumer step by step, and reads input or yields to the event loop between the steps. An
+ * error cancels the source and ends the loop. The error is stored in `failure` and not thrown, so
+ * that the caller can first deliver the earlier output.
  */
 export class ReadLoop {
   readonly failure: FailureLatch = new FailureLatch();
   #driver: InputDriver;
   #consumer: TokenConsumer;
   #status = READY;
-  /** The consumer's own promise, while it is awaited. */
+  /** The promise that the last step returned, until it has settled. */
   #blockedOn: Promise<void> | undefined;
 
   constructor(driver: InputDriver, consumer: TokenConsumer) {
@@ -45,7 +45,7 @@ export class ReadLoop {
     return this.#status === DONE;
   }
 
-  /** Whether the consumer waits for a promise of its own, and not for input. */
+  /** Whether the loop waits for a promise that a step returned, and not for input. */
   get isBlocked(): boolean {
     return this.#blockedOn !== undefined;
   }
@@ -55,13 +55,16 @@ export class ReadLoop {
     return this.#blockedOn ?? this.#driver.pending;
   }
 
-  /** Calls `listener` when `pending` would resolve. While waiting for input, that saves a promise. */
+  /** Calls `listener` when `pending` would resolve. A wait for input then needs no promise. */
   whenReady(listener: () => void): void {
     if (this.#driver.isWaiting && !this.isBlocked) this.#driver.onArrival(listener);
     else this.pending!.then(listener);
   }
 
-  /** Runs the next step. Returns false if `pending` must be awaited first. */
+  /**
+   * Runs the next step. Returns false if `pending` must be awaited first. True does not mean
+   * success: check `isOver` and `failure`.
+   */
   step(): boolean {
     const driver = this.#driver;
     try {

@@ -10,7 +10,7 @@ export interface SchemaIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-/** What a schema says of one value. */
+/** The result of a schema's `validate`. */
 export type SchemaResult<Output> =
   | { readonly value: Output; readonly issues?: undefined }
   | { readonly issues: readonly SchemaIssue[] };
@@ -47,8 +47,8 @@ export class JsonSchemaError extends TypeError {
   }
 }
 
-/** A schema's output for a value, or the error if the value fails the schema. */
-export interface Verdict {
+/** The outcome of `checkSchema`: the schema's output, or the error if the value is invalid. */
+export interface SchemaOutcome {
   value?: unknown;
   error?: JsonSchemaError;
 }
@@ -58,11 +58,11 @@ export function checkSchema(
   schema: Schema,
   value: unknown,
   path: Path,
-): Verdict | PromiseLike<Verdict> {
-  const toVerdict = (result: SchemaResult<unknown> = { value }): Verdict =>
+): SchemaOutcome | PromiseLike<SchemaOutcome> {
+  const toOutcome = (result: SchemaResult<unknown> = { value }): SchemaOutcome =>
     result.issues ? { error: new JsonSchemaError(result.issues, path) } : { value: result.value };
   const result = schema["~standard"].validate(value);
-  return isThenable(result) ? result.then(toVerdict) : toVerdict(result);
+  return isThenable(result) ? result.then(toOutcome) : toOutcome(result);
 }
 
 /** Checks the `schema` option. */

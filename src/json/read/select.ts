@@ -5,7 +5,7 @@ import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
 import { functionOption, switchOption } from "./input/options.ts";
 import type { RecordListener } from "./input/record_skipper.ts";
-import { openReader, type ReadOptions } from "./json_reader.ts";
+import { openReadContext, type ReadOptions } from "./json_reader.ts";
 import type { JsonSchemaError, Schema } from "./schema.ts";
 import type { MatchInfo } from "./selection/match_info.ts";
 import { RequiredPaths } from "./selection/required_paths.ts";
@@ -28,7 +28,7 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
    * in `@.level == 'error'`. It sees the result before the rules, and one that fails is never built.
    */
   where?: string;
-  /** Fails a document that lacks the container that a path selects in, or the value that it names. */
+  /** Fails a document that lacks what a path needs: `a` for `$.a`, or an array `a` for `$.a[*]`. */
   required?: boolean;
   /**
    * Called for each bad record of `"lines"` or `"sequence"`, and for each result that fails its
@@ -45,7 +45,12 @@ export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onE
  *
  * ```text
  * source → InputDriver → cursor → Selector → ResultBuilder → ResultQueue → ResultDelivery → iterator
+ *                                                └→ DeferredParser ↗
  * ```
+ *
+ * The iterator pulls: its `ReadLoop` alternates `ResultBuilder.step` with `InputDriver.advance`. A
+ * match that is already buffered usually goes to `DeferredParser`, where `Trimmer` applies `pick` or
+ * `omit` to its text. A result that needs no schema, path or offsets bypasses `ResultDelivery`.
  */
 export function select<Item>(
   source: ByteSource,
@@ -57,14 +62,16 @@ export function select<Item>(
   const onError = functionOption("onError", options.onError);
   const isRequired = switchOption("required", options.required);
   const { preventCancel, signal } = options;
-  const context = openReader(source, options, plan, { onBadRecord: onError as RecordListener });
+  const context = openReadContext(source, options, plan, {
+    onBadRecord: onError as RecordListener,
+  });
   const { cursor, driver } = context;
 
   const isChecked = isRequired || form.schemas.some(Boolean);
   const savesPlaces = isChecked && onError !== undefined;
   const results = new ResultQueue(Boolean(isChecked || form.isEntries || preventCancel));
   const deferred = new DeferredParser(cursor, results);
-  // A document that lacks a path is reported in its place among the results.
+  // Queue the error for a missing required path, so that it is reported after the earlier results.
   const onMissing = (document: MatchInfo): void => {
     deferred.flush();
     results.push(NO_VALUE, document);

@@ -20,7 +20,7 @@ export interface GapParts {
   split: number;
   /** Whether that part has comments. */
   hasComments: boolean;
-  /** Whether a line break stands at `split`. */
+  /** Whether there is a line break at `split`. */
   hasLineBreak: boolean;
 }
 
@@ -46,7 +46,7 @@ export function skipBlanks(text: Uint8Array, at: number): number {
   return at;
 }
 
-/** Divides `gap`, which the scan has checked. `isLast` says that a closing bracket follows it. */
+/** Splits `gap`, which the scan has checked. `isLast` says that a closing bracket follows it. */
 export function splitGap(gap: Uint8Array, isLast: boolean): GapParts {
   let comma = -1, lineBreak = -1, firstComment = Infinity, lastEnd = 0;
   for (let at = 0; at < gap.length && (comma < 0 || lineBreak < 0); at++) {

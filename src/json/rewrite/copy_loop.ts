@@ -4,11 +4,11 @@ import type { PendingOutput } from "./pending_output.ts";
 
 /** Work that reads tokens and writes to a {@link PendingOutput}. */
 export interface Copy extends TokenConsumer {
-  /** Whether it is writing a new value whose next part may be long in coming. */
+  /** Whether it is writing a new value, such as a stream, whose next part may take long. */
   readonly isStreaming: boolean;
 }
 
-/** While a caller's function is awaited, the output before it is delayed by about this at most. */
+/** While a user's function is awaited, the earlier output is delayed by about this at most. */
 const LINGER_MILLISECONDS = 2;
 
 /** Runs a copy as its output is asked for, and decides when a chunk goes out. */
@@ -48,7 +48,7 @@ export class CopyLoop {
     this.#driver.fail(reason);
   }
 
-  /** Whether the coming wait is a reason to send a chunk that is not full. */
+  /** Whether the next wait may be so long that a chunk should be sent before it is full. */
   #mayWaitLong(): boolean {
     if (this.#driver.isWaiting || this.#copy.isStreaming) return true;
     if (!this.#loop.isBlocked) return false;

@@ -1,4 +1,4 @@
-/** Copying for the command, which writes each chunk before it asks for the next. */
+/** The entry points for the command line, which writes each chunk before it asks for the next. */
 import type { ByteSource } from "../../io/types.ts";
 import { MatchCopy, type MatchOptions } from "./match_copy.ts";
 import { openCopy, openDocumentCopy } from "./open_copy.ts";

@@ -1,6 +1,6 @@
 import { isMarkAt } from "../../bytes/utf8.ts";
 import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
-import { AT_PAUSE, AT_VALUE, AT_WAIT, Matcher } from "../path/matcher.ts";
+import { AT_BUFFER_END, AT_PAUSE, AT_VALUE, Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status } from "../read/read_loop.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
@@ -9,7 +9,7 @@ import type { RewriteOptions, Style } from "./options.ts";
 import type { Copy } from "./copy_loop.ts";
 import { NEW_VALUE_ROLES, ValueCopier } from "./value_copier.ts";
 
-/** Copies every root of the input, and what stands between them. */
+/** Copies every root value of the input, and the text between them. */
 export class DocumentCopy implements Copy {
   #cursor: TokenCursor;
   #output: PendingOutput;
@@ -19,18 +19,18 @@ export class DocumentCopy implements Copy {
   #multiple: RewriteOptions["multipleValues"];
   /** Whether the text around the roots is copied. If not, a line break ends each record. */
   #keepsGaps: boolean;
-  /** Whether byte-order marks are copied. With `escape` they are not: `\ufeff` is valid only in a string. */
+  /** Whether byte-order marks are copied. `escape` would make them `\ufeff`, which is invalid. */
   #keepsBoms: boolean;
-  /** The offset up to which the input has been dealt with, between roots. */
+  /** Between roots: the offset up to which the input has been copied or skipped. */
   #copied = 0;
   #isInRoot = false;
-  /** The mark at which the last root begins. */
-  #rootMark = 0;
+  /** The output offset at which the last root begins. */
+  #rootStart = 0;
 
   constructor(context: ReadContext, output: PendingOutput, style: Style, how: {
     multipleValues?: RewriteOptions["multipleValues"];
-    /** Text that is not JSON may stand between the roots. */
-    hasDirtyGaps: boolean;
+    /** Whether text that is not JSON may come between the roots. */
+    hasTextBetweenRoots: boolean;
   }) {
     const { cursor, plan } = context;
     this.#cursor = cursor;
@@ -43,8 +43,8 @@ export class DocumentCopy implements Copy {
     // Gaps can't be copied if a record may be dropped, which removes its line, or replaced by a
     // value that needs white space around it.
     const mayReplaceRecords = how.multipleValues &&
-      plan.root.asResult.here & NEW_VALUE_ROLES;
-    this.#keepsGaps = style.indent === undefined && !how.hasDirtyGaps && !mayReplaceRecords;
+      plan.root.withRelativePaths.here & NEW_VALUE_ROLES;
+    this.#keepsGaps = style.indent === undefined && !how.hasTextBetweenRoots && !mayReplaceRecords;
   }
 
   get keepFrom(): number {
@@ -66,7 +66,7 @@ export class DocumentCopy implements Copy {
       const event = this.#matcher.next();
       if (event === AT_VALUE) this.#beginRoot();
       else if (event === AT_PAUSE) break;
-      else if (event === AT_WAIT) {
+      else if (event === AT_BUFFER_END) {
         this.#copyGap(cursor.gapEnd);
         return NEEDS_INPUT;
       }
@@ -81,7 +81,7 @@ export class DocumentCopy implements Copy {
       output.direct.text("\ufeff");
     }
     if (!this.#keepsBoms) this.#skipBoms(end);
-    output.keep(this.#copied, this.#copied = end);
+    output.copyInput(this.#copied, this.#copied = end);
   }
 
   /** Copies the gap up to its last byte-order mark before `end`, and leaves the marks out. */
@@ -89,7 +89,7 @@ export class DocumentCopy implements Copy {
     const { bytes, base } = this.#cursor;
     for (let at = this.#copied - base; at < end - base; at++) {
       if (!isMarkAt(bytes, at)) continue;
-      this.#output.keep(this.#copied, base + at);
+      this.#output.copyInput(this.#copied, base + at);
       this.#copied = base + at + 3;
     }
   }
@@ -100,10 +100,10 @@ export class DocumentCopy implements Copy {
     this.#isInRoot = true;
     this.#copier.begin(this.#matcher.state);
     if (this.#keepsGaps && this.#multiple) return;
-    this.#rootMark = output.length;
-    // Hold a replaced root back: it may be dropped, or look complete before it is.
-    if (this.#matcher.state.asResult.here & NEW_VALUE_ROLES) {
-      output.heldFrom = this.#rootMark;
+    this.#rootStart = output.length;
+    // Hold back a root that is replaced: it may be dropped, or look complete before it is.
+    if (this.#matcher.state.withRelativePaths.here & NEW_VALUE_ROLES) {
+      output.heldFrom = this.#rootStart;
     }
     if (this.#multiple === "sequence") output.direct.byte(RECORD_SEPARATOR);
   }
@@ -113,7 +113,7 @@ export class DocumentCopy implements Copy {
     this.#isInRoot = false;
     this.#copied = this.#cursor.consumed;
     if (this.#multiple) {
-      if (this.#copier.isDropped) output.cut(this.#rootMark);
+      if (this.#copier.isDropped) output.truncate(this.#rootStart);
       else if (!this.#keepsGaps) output.direct.ascii(this.#newline);
       return void (output.heldFrom = Infinity);
     }
@@ -122,6 +122,6 @@ export class DocumentCopy implements Copy {
     }
     // Hold the last byte until the input has ended. Hold all of a number: "12" of "123" looks valid.
     const { lastByte } = output;
-    output.heldFrom = lastByte >= ZERO && lastByte <= NINE ? this.#rootMark : output.length - 1;
+    output.heldFrom = lastByte >= ZERO && lastByte <= NINE ? this.#rootStart : output.length - 1;
   }
 }

@@ -8,11 +8,11 @@ import type { PendingOutput } from "./pending_output.ts";
 import type { Gap } from "./gap.ts";
 import type { Layout, OpenContainer } from "./layout.ts";
 
-/** The last kind at the start of a value, whose separator `beginChild` has already written. */
-const NO_TOKEN = -1;
+/** `#lastKind` before a value's first token. `beginChild` has already written its separator. */
+const AT_VALUE_START = -1;
 const NOT_IN_TOKEN = -1;
-/** How many tokens are copied between checks for a full output. Each may bring a long indent. */
-const STRIDE = 256;
+/** Check for a full output after this many tokens, since each may add a long indent. */
+const TOKENS_PER_CHECK = 256;
 
 /** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas are dropped. */
 export class FreshLayout implements Layout {
@@ -25,7 +25,7 @@ export class FreshLayout implements Layout {
   /** The cursor's depth at the result, and at the value that is being copied. */
   #resultDepth = 0;
   #depth = 0;
-  #lastKind = NO_TOKEN;
+  #lastKind = AT_VALUE_START;
   /** The offset up to which an unfinished token has been copied. */
   #copied = NOT_IN_TOKEN;
 
@@ -54,7 +54,7 @@ export class FreshLayout implements Layout {
     }
     this.#breakLine(depth);
     if (container.isArray) return;
-    this.#keepText(gap.keyStart, gap.keyEnd);
+    this.#copyText(gap.keyStart, gap.keyEnd);
     this.#punctuate(COLON, gap.keyEnd, nextOffset);
   }
 
@@ -69,7 +69,7 @@ export class FreshLayout implements Layout {
   close(container: OpenContainer): void {
     const { depth, consumed } = this.#cursor;
     if (container.count > 0) this.#breakLine(depth);
-    this.#output.keep(consumed - 1, consumed);
+    this.#output.copyInput(consumed - 1, consumed);
   }
 
   copyTrimmed(): boolean {
@@ -78,7 +78,7 @@ export class FreshLayout implements Layout {
 
   beginCopy(): void {
     this.#depth = this.#cursor.depth;
-    this.#lastKind = NO_TOKEN;
+    this.#lastKind = AT_VALUE_START;
   }
 
   copy(): number {
@@ -91,15 +91,17 @@ export class FreshLayout implements Layout {
       let start = this.#copied;
       if (start === NOT_IN_TOKEN) this.#separate(kind, start = cursor.nextOffset);
       if (!cursor.hasToken) {
-        this.#keepText(start, this.#copied = cursor.reached);
+        this.#copyText(start, this.#copied = cursor.reached);
         cursor.streamToken();
         return NEEDS_INPUT;
       }
       this.#copied = NOT_IN_TOKEN;
-      this.#keepText(start, base + cursor.tokenEnd);
+      this.#copyText(start, base + cursor.tokenEnd);
       cursor.take();
       if (cursor.depth === this.#depth) return DONE;
-      if (count % STRIDE === 0 && (cursor.consumed > until || this.#output.isFull)) return PAUSED;
+      if (count % TOKENS_PER_CHECK === 0 && (cursor.consumed > until || this.#output.isFull)) {
+        return PAUSED;
+      }
     }
   }
 
@@ -117,12 +119,12 @@ export class FreshLayout implements Layout {
     direct.copy(json.subarray(start));
   }
 
-  /** Writes what stands before a token of `kind`, which begins at the offset `start`. */
+  /** Writes the punctuation and indent before a token of `kind` at the offset `start`. */
   #separate(kind: number, start: number): void {
     const cursor = this.#cursor;
     const last = this.#lastKind;
     this.#lastKind = kind;
-    if (last === NO_TOKEN) return;
+    if (last === AT_VALUE_START) return;
     if (last === $.KEY) return this.#punctuate(COLON, cursor.consumed, start);
     if (kind === $.END_OBJECT || kind === $.END_ARRAY) {
       if (last > $.BEGIN_ARRAY) this.#breakLine(cursor.depth - 1);
@@ -132,10 +134,10 @@ export class FreshLayout implements Layout {
     this.#breakLine(cursor.depth);
   }
 
-  /** A gap that is the comma or colon alone is kept, so that compact input is copied in one span. */
+  /** Writes a comma or colon. Copies it if it fills its gap, so compact input stays one span. */
   #punctuate(byte: number, gapStart: number, gapEnd: number): void {
     const output = this.#output;
-    if (gapEnd - gapStart === 1) output.keep(gapStart, gapEnd);
+    if (gapEnd - gapStart === 1) output.copyInput(gapStart, gapEnd);
     else output.direct.byte(byte);
     if (byte === COLON && this.#indent.length > 0) output.direct.byte(SPACE);
   }
@@ -158,21 +160,21 @@ export class FreshLayout implements Layout {
     direct.at = at;
   }
 
-  /** Keeps a token, or a part of one. A raw control character gets its escape. */
-  #keepText(start: number, end: number): void {
+  /** Copies a token, or a part of one, and escapes any raw control character. */
+  #copyText(start: number, end: number): void {
     const output = this.#output;
     if (this.#mayHaveControls) {
       const { bytes, base } = this.#cursor;
       for (let offset = start; offset < end; offset++) {
         const byte = bytes[offset - base]!;
         if (byte >= SPACE) continue;
-        output.keep(start, offset);
+        output.copyInput(start, offset);
         const { direct } = output;
         direct.reserve(6);
         direct.at = writeEscape(byte, direct.bytes, direct.at);
         start = offset + 1;
       }
     }
-    output.keep(start, end);
+    output.copyInput(start, end);
   }
 }

@@ -4,8 +4,8 @@ import type { TokenCursor } from "../scan/token_cursor.ts";
 const NOT_HELD = -1;
 
 /**
- * What stands between the previous token and the next child's value: white space, comments, a comma
- * and, for a member, its key. It can't be written until the child is known to stay.
+ * The text between the previous token and the next child's value: white space, comments, a comma
+ * and, for a member, its key. It can't be written until the child is known to be kept.
  */
 export class Gap {
   start = 0;
@@ -13,14 +13,14 @@ export class Gap {
   keyStart = 0;
   keyEnd = -1;
   #cursor: TokenCursor;
-  /** Where the white space begins that is being held while more input is awaited. */
+  /** The offset of the white space that is held while more input is awaited. */
   #heldFrom = NOT_HELD;
 
   constructor(cursor: TokenCursor) {
     this.#cursor = cursor;
   }
 
-  /** Reads the offsets from the cursor, which stands before a child or before a member's value. */
+  /** Reads the offsets from the cursor, which must be before a child or before a member's value. */
   update(): void {
     const cursor = this.#cursor;
     const { consumed } = cursor;
@@ -41,8 +41,8 @@ export class Gap {
   }
 
   /**
-   * Checks what was held against `maxValueSize`. A gap that fits in one scan is always allowed,
-   * since it is held only under some chunkings, and the error must not depend on those.
+   * Checks the held white space against `maxValueSize`. A gap that fits in one scan is always
+   * allowed: whether it is held depends on the chunks, and an error must not.
    */
   checkSize(): void {
     const start = this.#heldFrom;

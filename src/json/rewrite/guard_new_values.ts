@@ -18,7 +18,7 @@ export function guardNewValues(plan: Plan, driver: InputDriver): void {
   const guard = (handler: Handler): Handler => (first, at) => {
     const result = handler(first, at);
     if (!isThenable(result)) return (note(result), result);
-    // A thenable may start its work at each call of `then`.
+    // Call `then` only once, since a thenable may restart its work at each call.
     const promise = Promise.resolve(result);
     promise.then(note, ignore);
     return promise;

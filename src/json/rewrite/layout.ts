@@ -4,38 +4,38 @@ import { KEPT } from "../read/selection/fate.ts";
 import type { TrailingComments } from "./comments.ts";
 import type { Gap } from "./gap.ts";
 
-/** The `cutMark` of output that stays, whatever follows. */
-export const NEVER_CUT = -1;
+/** The `truncateAt` of output that will not be removed. */
+export const NO_TRUNCATION = -1;
 
 /** A container that is being copied child by child. */
 export class OpenContainer {
   isArray = false;
   fate = KEPT;
-  /** The offset just past its opening bracket, and whether a space stands there. */
+  /** The offset just past its opening bracket, and whether there is a space there. */
   contentStart = 0;
   isPadded = false;
   /** How many of its children have been written. */
   count = 0;
-  /** Where to cut the output if `pick` finds nothing in it. */
-  cutMark = NEVER_CUT;
-  /** The last child was dropped, so the next gap in the input belongs partly to that child. */
+  /** The output offset to truncate at if `pick` finds nothing in it. */
+  truncateAt = NO_TRUNCATION;
+  /** Whether the last child was dropped, so that the next gap belongs partly to that child. */
   followsDrop = false;
   /** The comments after the last child in the output. */
   comments: TrailingComments | undefined = undefined;
-  /** `set` may add members to it. */
+  /** Whether `set` may add members to it. */
   mayGrow = false;
   /** For added members: the white space before a key, and the colon with the blanks around it. */
   beforeKey: string | undefined = undefined;
   colon: string | undefined = undefined;
 }
 
-/** Writes what is kept of the input, and the white space and punctuation between. */
+/** Writes the kept parts of the input, and the white space and punctuation between them. */
 export interface Layout {
   /** Whether the input may have comments, and they are copied. */
   readonly keepsComments: boolean;
-  /** Starts on a result, which is the cursor's next value. */
+  /** Called before a result, which is the cursor's next value. */
   beginResult(): void;
-  /** Sees the gap before each child, dropped or not, if `keepsComments` or the parent `mayGrow`. */
+  /** Called before each child, even a dropped one, if `keepsComments` or `parent.mayGrow`. */
   inspectGap(parent: OpenContainer, gap: Gap): void;
   /** Writes what comes before the next value, as a child of `parent`. */
   beginChild(parent: OpenContainer, gap: Gap): void;
@@ -43,12 +43,12 @@ export interface Layout {
   addMember(object: OpenContainer, key: Uint8Array): void;
   /** Writes the closing bracket that has just been taken. */
   close(container: OpenContainer): void;
-  /** Copies the next value, a container that rules lead into, if it can do so in one go. */
+  /** The fast path: copies the next container with `pick` or `omit` applied, or returns false. */
   copyTrimmed(state: MatchState, fate: number): boolean;
-  /** Starts on the next value, which is kept whole. */
+  /** Begins to copy the next value unchanged. */
   beginCopy(): void;
   /** Copies more of that value, and returns a status. */
   copy(): number;
-  /** Writes a piece of a new value, which stands at the cursor's `depth`. */
+  /** Writes a piece of a new value, which is nested `depth` deep in the input. */
   insert(json: Uint8Array, depth: number): void;
 }

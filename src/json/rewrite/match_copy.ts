@@ -1,7 +1,7 @@
 import { abortError } from "../../bytes/settle.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { Path } from "../location.ts";
-import { AT_VALUE, AT_WAIT } from "../path/matcher.ts";
+import { AT_BUFFER_END, AT_VALUE } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
 import type { SelectOptions } from "../read/select.ts";
@@ -29,7 +29,7 @@ export interface MatchOptions extends Pick<SelectOptions, "where" | "required" |
   label?: (path: Path) => string;
   /** Reading stops after this many matches. */
   limit?: number;
-  /** Nothing is written. */
+  /** Only counts the matches, and writes nothing. */
   isCounting?: boolean;
   /** ASCII to write before the first match, between two, and after each. */
   first?: string;
@@ -37,7 +37,7 @@ export interface MatchOptions extends Pick<SelectOptions, "where" | "required" |
   after?: string;
 }
 
-/** The rules may drop a part of a match, but the form in which it is written can't apply them. */
+/** `pick` or `omit` could drop a part of a match, but the output form can't apply them. */
 export class UnusableRulesError extends TypeError {}
 
 /** Copies the values that a path selects, one after another. */
@@ -51,9 +51,9 @@ export class MatchCopy implements Copy {
   #selector: Selector;
   #copier: ValueCopier;
   #options: MatchOptions;
-  /** What is writing the current match. With none, the next match is being looked for. */
+  /** The writer of the current match, or `undefined` while the next match is searched for. */
   #writer: ValueCopier | StringRun | DecodedBytes | undefined;
-  /** The start of the current match, if it is to be searched for others once it is written. */
+  /** The start of the current match, if it must then be searched for nested matches. */
   #bookmark: Bookmark | undefined;
 
   constructor(context: ReadContext, output: PendingOutput, style: Style, options: MatchOptions) {
@@ -84,7 +84,11 @@ export class MatchCopy implements Copy {
       if (this.#writer) status = this.#write(this.#writer);
       else if (this.count < limit) {
         const event = this.#selector.nextMatch(until);
-        status = event === AT_VALUE ? this.#begin() : event === AT_WAIT ? NEEDS_INPUT : PAUSED;
+        status = event === AT_VALUE
+          ? this.#begin()
+          : event === AT_BUFFER_END
+          ? NEEDS_INPUT
+          : PAUSED;
       } else {
         this.#context.driver.fail(abortError("The limit of matches was reached"));
         return DONE;
@@ -127,7 +131,7 @@ export class MatchCopy implements Copy {
     const cursor = this.#cursor;
     const { state, kind } = this.#selector;
     if (kind === $.BEGIN_ARRAY) {
-      const rules = state.asResult.unselected;
+      const rules = state.withRelativePaths.unselected;
       // A rule that selects by name alone can't match anything in an array of strings.
       if (fateOfResult(this.#context.plan, rules) & PICKING || !rules.hasOnlyNames) {
         throw new UnusableRulesError(

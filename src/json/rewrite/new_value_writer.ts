@@ -33,7 +33,7 @@ export class NewValueWriter {
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /** The last chunk read. It waits for the next step, since the output may be borrowed until then. */
+  /** The last chunk read. The next step writes it, since the output may be borrowed until then. */
   #chunk: Uint8Array | undefined;
 
   constructor(driver: InputDriver, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
@@ -46,12 +46,12 @@ export class NewValueWriter {
     driver.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
   }
 
-  /** Whether a value is on its way that may wait between its parts. */
+  /** Whether a value is being streamed, and so may wait between its parts. */
   get isStreaming(): boolean {
     return this.#chunks !== undefined;
   }
 
-  /** Starts on a value that `resolveMember` gave. A small one is written at once, with no stream. */
+  /** Begins to write a result of `resolveMember`. A small value needs no stream. */
   begin(value: unknown, depth: number, path: Path): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null

@@ -3,7 +3,7 @@ import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
 import { functionOption, withOptions } from "../read/input/options.ts";
 import type { RecordListener } from "../read/input/record_skipper.ts";
-import { openReader } from "../read/json_reader.ts";
+import { openReadContext } from "../read/json_reader.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { guardNewValues } from "./guard_new_values.ts";
 import { DocumentCopy } from "./document_copy.ts";
@@ -21,10 +21,10 @@ export function openCopy(
 ): { context: ReadContext; output: PendingOutput; style: Style } {
   const style = toStyle(options);
   const plan = compilePlan([path], options, extras);
-  // Comments are copied with the gaps that they stand in.
+  // Comments are copied as part of the gaps between tokens, so they need no tokens of their own.
   const comments = options.comments === "emit" ? "skip" : options.comments;
   const listeners = { onBadRecord: functionOption("onError", options.onError) as RecordListener };
-  const context = openReader(source, withOptions(options, { comments }), plan, listeners);
+  const context = openReadContext(source, withOptions(options, { comments }), plan, listeners);
   return { context, output: new PendingOutput(context.cursor, style.escaper), style };
 }
 
@@ -35,7 +35,7 @@ export function openDocumentCopy(source: ByteSource, options: RewriteOptions): C
     set: setOption(options.set),
   });
   guardNewValues(context.plan, context.driver);
-  const hasDirtyGaps = Boolean(extract || (onError && typeof multipleValues === "string"));
-  const copy = new DocumentCopy(context, output, style, { multipleValues, hasDirtyGaps });
+  const hasTextBetweenRoots = Boolean(extract || (onError && typeof multipleValues === "string"));
+  const copy = new DocumentCopy(context, output, style, { multipleValues, hasTextBetweenRoots });
   return new CopyLoop(context.driver, output, copy);
 }

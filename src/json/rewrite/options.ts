@@ -21,7 +21,7 @@ export interface RewriteOptions extends ReadOptions, Rules {
   set?: Record<string, unknown>;
   /** Called for each bad record of `"lines"` or `"sequence"`, which is then left out. */
   onError?: SelectOptions["onError"];
-  /** Lays the text out afresh, as `JSON.stringify` does. 0 minifies it. Comments are dropped. */
+  /** Reformats the text, as `JSON.stringify` does. 0 minifies it. Comments are dropped. */
   indent?: number | string;
   /** The line break that is written with `indent`, or after a record. Default: `"\n"`. */
   newline?: "\n" | "\r\n";
@@ -35,7 +35,7 @@ export interface Style {
   indent: string | undefined;
   newline: string;
   escaper: Escaper;
-  /** Line breaks must be taken out of new values, since each record has to stay on one line. */
+  /** Whether line breaks must be removed from new values, to keep each record on one line. */
   isOneLine: boolean;
   /** The options for the writer of new values. */
   writing: WriteOptions;

@@ -5,35 +5,36 @@ import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";
 
-/** Once more than this is held back, all but its last byte is released. */
+/** The most bytes that `heldFrom` holds back. Beyond that, only the last byte is held. */
 const MAX_HELD = 1024 * 1024;
 
 /**
  * The output that has not been taken yet. Adjacent spans of the input are merged and copied as one.
- * A *mark* is a position in the whole output, counted from its first byte.
+ * An *output offset* counts from the first byte of the whole output.
  */
 export class PendingOutput implements BufferWriter {
-  /** Output past this mark may still be cut, so it can't be taken. */
+  /** Output past this output offset may still be removed, so `take` does not return it. */
   tentativeFrom = Infinity;
-  /** Output past this mark is held back until the input is known to be valid. */
+  /** Output past this output offset is held back until the input is known to be valid. */
   heldFrom = Infinity;
   #cursor: TokenCursor;
   #escaper: Escaper;
   #direct: Output = new Output(this, undefined);
   #queue = new ByteQueue();
-  /** The mark up to which the output has been taken. */
+  /** The output offset up to which the output has been taken. */
   #taken = 0;
-  /** The offsets of the span that waits to be copied. */
-  #from = 0;
-  #to = 0;
-  #place = OUTSIDE;
+  /** The input offsets of the span that has not been copied yet. */
+  #spanStart = 0;
+  #spanEnd = 0;
+  /** Whether the copied text ends outside a string, inside one, or in an escape. */
+  #escapeState = OUTSIDE;
 
   constructor(cursor: TokenCursor, escaper: Escaper) {
     this.#cursor = cursor;
     this.#escaper = escaper;
   }
 
-  /** The mark at the end. */
+  /** The bytes written so far, including those taken. Reading this copies the waiting span. */
   get length(): number {
     this.flushSpan();
     return this.#direct.length;
@@ -41,7 +42,7 @@ export class PendingOutput implements BufferWriter {
 
   /** Whether enough is ready to be worth a chunk. */
   get isFull(): boolean {
-    const length = this.#direct.length + this.#to - this.#from;
+    const length = this.#direct.length + this.#spanEnd - this.#spanStart;
     return length - this.#taken >= PIECE_SIZE && this.#readyEnd(length) - this.#taken >= PIECE_SIZE;
   }
 
@@ -57,54 +58,54 @@ export class PendingOutput implements BufferWriter {
     return at > 0 ? bytes[at - 1]! : this.#queue.bytes[this.#queue.end - 1]!;
   }
 
-  /** Adds the input from the offset `start` to `end`, which must cut no character. */
-  keep(start: number, end: number): void {
-    if (start !== this.#to) {
+  /** Appends the input between two offsets. Neither may be inside a UTF-8 sequence. */
+  copyInput(start: number, end: number): void {
+    if (start !== this.#spanEnd) {
       this.flushSpan();
-      this.#from = start;
+      this.#spanStart = start;
     }
-    this.#to = end;
+    this.#spanEnd = end;
   }
 
   /** Copies the waiting span. Call it before the cursor advances. */
   flushSpan(): void {
-    const size = this.#to - this.#from;
+    const size = this.#spanEnd - this.#spanStart;
     if (size === 0) return;
     const { bytes, base } = this.#cursor;
-    const start = this.#from - base;
-    this.#from = this.#to;
+    const start = this.#spanStart - base;
+    this.#spanStart = this.#spanEnd;
     this.#copy(bytes, start, start + size);
   }
 
-  /** Like `keep`, for a part of the input that was copied out of the window earlier. */
-  keepSaved(bytes: Uint8Array): void {
+  /** Like `copyInput`, for a part of the input that was copied out of the window earlier. */
+  copySavedInput(bytes: Uint8Array): void {
     this.flushSpan();
     this.#copy(bytes, 0, bytes.length);
   }
 
-  /** Says that what is written from here on may be cut again. Returns the mark to cut at. */
+  /** Starts output that may be removed later. Returns the output offset to pass to `truncate`. */
   beginTentative(): number {
-    const mark = this.length;
-    this.tentativeFrom = Math.min(this.tentativeFrom, mark);
-    return mark;
+    const offset = this.length;
+    this.tentativeFrom = Math.min(this.tentativeFrom, offset);
+    return offset;
   }
 
-  /** Says that all that has been written stays. */
+  /** Makes all tentative output final. */
   confirm(): void {
     this.tentativeFrom = Infinity;
   }
 
-  /** Drops the tentative output past `mark`. */
-  cut(mark: number): void {
+  /** Removes the tentative output from the output offset `offset` on. */
+  truncate(offset: number): void {
     const output = this.direct;
-    const excess = output.length - mark;
+    const excess = output.length - offset;
     if (excess <= output.at) output.at -= excess;
     else {
       output.commit();
-      output.committed = mark;
+      output.committed = offset;
       this.#queue.end -= excess;
     }
-    if (mark <= this.tentativeFrom) this.tentativeFrom = Infinity;
+    if (offset <= this.tentativeFrom) this.tentativeFrom = Infinity;
   }
 
   /** Takes what is ready, *borrowed* until the next write. Returns `undefined` if nothing is. */
@@ -130,7 +131,7 @@ export class PendingOutput implements BufferWriter {
     const output = this.#direct;
     if (this.#escaper.addsEscapes) {
       forEachPiece(bytes.subarray(start, end), (piece) => {
-        this.#place = this.#escaper.writeRaw(output, piece, this.#place, false);
+        this.#escapeState = this.#escaper.writeRaw(output, piece, this.#escapeState, false);
       });
     } else {
       output.reserve(end - start);

@@ -15,15 +15,15 @@ const MAX_TARGETS = 10_000;
 interface SetProgress {
   /** The members to add if the object lacks them, by their names. */
   missing: Map<string, Addition[]>;
-  /** The indexes of the singular paths that were set, by member. A duplicate key replaces its entry. */
+  /** The indexes of the singular paths that were set, by member. A duplicate key overwrites. */
   done: Map<string | number, number[]>;
 }
 
-/** Checks the option `set`, and gives each place that a union lists a path of its own. */
+/** Checks the option `set`, and expands each union such as `['a','b']` into separate paths. */
 export function setOption(
   set: Record<string, unknown> | undefined,
 ): Record<string, unknown> | undefined {
-  // `compilePlan` refuses what is no object.
+  // `compilePlan` throws the error for a value that is not an object.
   if (!isRecord(set)) return set;
   const expanded = new Map<string, unknown>();
   for (const [path, value] of Object.entries(set!)) {
@@ -65,15 +65,16 @@ function groupByName(additions: Addition[], depth: number): Map<string, Addition
 }
 
 /**
- * The bookkeeping of `set`, while a root is copied: which members an object lacks, and whether every
- * singular path, which names one place, has been set. The copier does the writing.
+ * The bookkeeping of `set`, while a root is copied: which members an object lacks, and whether
+ * every *singular* path, which names exactly one place, has been set. `ValueCopier` does the
+ * writing.
  */
 export class Setter {
   #sets: { path: string; value: unknown; isSingular: boolean }[];
   #open: SetProgress[] = [];
   #currentLine: () => number;
 
-  /** `currentLine` is for the error that names a root in which a path can't be set. */
+  /** `currentLine` gives the line for the error when a path can't be set. */
   constructor(plan: Plan, currentLine: () => number) {
     this.#currentLine = currentLine;
     this.#sets = plan.sets.map((set) => ({
@@ -82,12 +83,12 @@ export class Setter {
     }));
   }
 
-  /** The value for a place that paths end at. Of several, the last listed wins. */
+  /** The value to set where paths end. If several end there, the last listed wins. */
   valueAt(state: MatchState): unknown {
     return this.#sets[state.ending(SET).at(-1)!]!.value;
   }
 
-  /** Starts on a container. Returns whether members may have to be added to it. */
+  /** Begins a container. Returns whether members may have to be added to it. */
   enter(state: MatchState, isArray: boolean): boolean {
     const missing = groupByName(isArray ? [] : additionsOf(state), 0);
     this.#open.push({ missing, done: new Map() });
@@ -100,7 +101,7 @@ export class Setter {
     return [...missing].map(([name, additions]) => {
       const indexes: number[] = [];
       const value = this.#valueFor(additions, 1, indexes);
-      this.keep(name, indexes);
+      this.noteKept(name, indexes);
       return [name, value];
     });
   }
@@ -111,10 +112,11 @@ export class Setter {
   }
 
   /**
-   * Notes that a value stays in the output, with the paths at `indexes` set at it or inside it.
-   * `key` is `undefined` for an item or a root. At a root, this throws if a singular path is unset.
+   * Notes that a value is in the output, and that the paths at `indexes` were set at it or inside
+   * it. `key` is `undefined` for an item or a root. At a root, this throws if a singular path is
+   * unset.
    */
-  keep(key: string | undefined, indexes: number[]): void {
+  noteKept(key: string | undefined, indexes: number[]): void {
     const sets = this.#sets;
     const progress = this.#open.at(-1);
     if (!progress) return this.#checkRoot(new Set(indexes));
@@ -136,7 +138,7 @@ export class Setter {
     );
   }
 
-  /** The value that `additions` put after their first `depth` names. Lists their `indexes`. */
+  /** Builds what `additions` put below their first `depth` names, and adds to `indexes`. */
   #valueFor(additions: Addition[], depth: number, indexes: number[]): unknown {
     const ending = additions.filter(({ names }) => names.length === depth);
     for (const { index } of ending) indexes.push(index);

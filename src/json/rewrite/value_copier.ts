@@ -3,7 +3,7 @@ import * as $ from "../../kernels/codes.ts";
 import { CONVERT, PICK, REPLACE, SET } from "../path/goal.ts";
 import { showPath } from "../location.ts";
 import type { MatchState } from "../path/match_state.ts";
-import { AT_END, AT_PAUSE, AT_WAIT, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
+import { AT_BUFFER_END, AT_END, AT_PAUSE, EVERY_CHILD, type Matcher } from "../path/matcher.ts";
 import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
 import { DROPPED, fateOfChild, fateOfResult, PICKING } from "../read/selection/fate.ts";
@@ -13,7 +13,7 @@ import type { TokenCursor } from "../scan/token_cursor.ts";
 import { resolveMember } from "../write/internal.ts";
 import { FreshLayout } from "./fresh_layout.ts";
 import { Gap } from "./gap.ts";
-import { type Layout, NEVER_CUT, OpenContainer } from "./layout.ts";
+import { type Layout, NO_TRUNCATION, OpenContainer } from "./layout.ts";
 import { NewValueWriter } from "./new_value_writer.ts";
 import type { Style } from "./options.ts";
 import type { PendingOutput } from "./pending_output.ts";
@@ -31,7 +31,7 @@ export const NEW_VALUE_ROLES = SET | CONVERT | REPLACE;
 export class ValueCopier {
   /** The offset from which the cursor must keep its bytes, after a step that needs input. */
   keepFrom = Infinity;
-  /** The result itself was replaced with `undefined`. */
+  /** Whether the result itself was replaced with `undefined`. */
   isDropped = false;
   #context: ReadContext;
   #cursor: TokenCursor;
@@ -42,17 +42,17 @@ export class ValueCopier {
   #gap: Gap;
   #setter: Setter | undefined;
   #writer: NewValueWriter | undefined;
-  /** The first `#depth` are open, and the last of those is `#parent`. The rest are kept for reuse. */
+  /** The first `#depth` are open, and the last of those is `#parent`. The rest await reuse. */
   #containers: OpenContainer[] = [];
   #depth = 0;
   #parent: OpenContainer | undefined;
   /** The cursor's depth and offset at the result. */
   #resultDepth = 0;
   #resultStart = 0;
-  /** The work on the current value, called until it is `DONE`. With none, the matcher is asked. */
+  /** The work on the current value, if any. It is called until it returns `DONE`. */
   #task: (() => Status) | undefined;
-  /** The state of the value that `#beginAgain` starts on. */
-  #state!: MatchState;
+  /** The state for `#beginSaved`: that of a result, or of a value that had to wait for input. */
+  #savedState!: MatchState;
 
   constructor(context: ReadContext, matcher: Matcher, output: PendingOutput, style: Style) {
     const cursor = this.#cursor = context.cursor;
@@ -78,17 +78,17 @@ export class ValueCopier {
     return this.#writer?.isStreaming ?? false;
   }
 
-  /** Starts on the result that the cursor stands before. */
+  /** Begins to copy the cursor's next value as a result. */
   begin(state: MatchState): void {
-    this.#state = state.asResult.unselected;
-    this.#task = this.#beginAgain;
+    this.#savedState = state.withRelativePaths.unselected;
+    this.#task = this.#beginSaved;
     this.#resultDepth = this.#cursor.depth;
     this.#resultStart = this.#cursor.nextOffset;
     this.isDropped = false;
     this.#layout.beginResult();
   }
 
-  /** Copies on. Returns `DONE` once the whole result is written. */
+  /** Copies more. Returns `DONE` once the whole result is written. */
   step(): Status {
     const cursor = this.#cursor;
     const until = cursor.consumed + STEP_SIZE;
@@ -116,11 +116,11 @@ export class ValueCopier {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
 
-  #beginAgain = (): Status => this.#begin(this.#state, this.#cursor.peek());
+  #beginSaved = (): Status => this.#begin(this.#savedState, this.#cursor.peek());
   #copyWhole = (): Status => this.#layout.copy();
   #writeNewValue = (): Status => this.#newValues.step();
 
-  /** A method, because V8 puts a closure that is assigned straight to a field in its old heap. */
+  /** Don't inline: V8 puts a closure that is assigned directly to a field in the old generation. */
   #continueWith(task: () => Status): void {
     this.#task = task;
   }
@@ -131,7 +131,7 @@ export class ValueCopier {
     if (event === AT_END) return this.#close(parent);
     if (event === AT_PAUSE) return PAUSED;
     this.#gap.update();
-    if (event !== AT_WAIT) return this.#begin(this.#matcher.state, this.#matcher.kind);
+    if (event !== AT_BUFFER_END) return this.#begin(this.#matcher.state, this.#matcher.kind);
     const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isSkippingToken;
     return isSkipping ? NEEDS_INPUT : this.#waitForValue();
   }
@@ -152,18 +152,20 @@ export class ValueCopier {
       ? cursor.reached - cursor.nextOffset < 2
       : kind === $.NUMBER && !cursor.hasToken;
     if (mustWait) {
-      this.#state = state;
-      this.#task = this.#beginAgain;
+      this.#savedState = state;
+      this.#task = this.#beginSaved;
       cursor.streamToken();
       return this.#waitForValue();
     }
-    if (!parent) return this.#keep(state, fateOfResult(this.#context.plan, state), isContainer);
+    if (!parent) {
+      return this.#beginKept(state, fateOfResult(this.#context.plan, state), isContainer);
+    }
     if (this.#needsEveryGap(parent)) this.#layout.inspectGap(parent, this.#gap);
     const fate = fateOfChild(parent.fate, state, isContainer);
-    if (!(fate & DROPPED)) return this.#keep(state, fate, isContainer);
+    if (!(fate & DROPPED)) return this.#beginKept(state, fate, isContainer);
     parent.followsDrop = true;
     if (parent.fate & PICKING && state.here & PICK) this.#output.confirm();
-    if (fate & PICKING) this.#enter(state, fate, NEVER_CUT);
+    if (fate & PICKING) this.#enter(state, fate, NO_TRUNCATION);
     else this.#matcher.skip();
     return DONE;
   }
@@ -172,32 +174,32 @@ export class ValueCopier {
     return this.#layout.keepsComments || container.mayGrow;
   }
 
-  /** Starts on a value that `pick` and `omit` have not dropped. */
-  #keep(state: MatchState, fate: number, isContainer: boolean): Status {
+  /** Begins to copy a value that `pick` and `omit` have not dropped. */
+  #beginKept(state: MatchState, fate: number, isContainer: boolean): Status {
     const cursor = this.#cursor;
     const parent = this.#parent;
     const isReplaced = (state.here & NEW_VALUE_ROLES) !== 0;
-    let cutMark = NEVER_CUT;
-    if (isReplaced || (parent && fate & PICKING)) cutMark = this.#output.beginTentative();
+    let truncateAt = NO_TRUNCATION;
+    if (isReplaced || (parent && fate & PICKING)) truncateAt = this.#output.beginTentative();
     else this.#output.confirm();
     if (parent) {
       this.#layout.beginChild(parent, this.#gap);
       parent.count++;
       parent.followsDrop = false;
     }
-    if (state.here & SET) this.#set(state, cutMark);
-    else if (isReplaced) this.#build(state, fate, cutMark);
+    if (state.here & SET) this.#set(state, truncateAt);
+    else if (isReplaced) this.#build(state, fate, truncateAt);
     else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
-      this.#setter?.keep(this.#key, []);
+      this.#setter?.noteKept(this.#key, []);
       this.#layout.beginCopy();
       const status = this.#layout.copy();
       if (status !== DONE) this.#task = this.#copyWhole;
       return status;
-    } else if (cutMark === NEVER_CUT && this.#layout.copyTrimmed(state, fate)) {
-      this.#setter?.keep(this.#key, []);
+    } else if (truncateAt === NO_TRUNCATION && this.#layout.copyTrimmed(state, fate)) {
+      this.#setter?.noteKept(this.#key, []);
     } else {
-      this.#output.keep(cursor.nextOffset, cursor.nextOffset + 1);
-      this.#enter(state, fate, cutMark);
+      this.#output.copyInput(cursor.nextOffset, cursor.nextOffset + 1);
+      this.#enter(state, fate, truncateAt);
     }
     return DONE;
   }
@@ -207,7 +209,7 @@ export class ValueCopier {
       !(state.hasOnlyDescendantNames && this.#matcher.hasNoMatchInside(state));
   }
 
-  #enter(state: MatchState, fate: number, cutMark: number): void {
+  #enter(state: MatchState, fate: number, truncateAt: number): void {
     const cursor = this.#cursor;
     const container = this.#parent = this.#containers[this.#depth++] ??= new OpenContainer();
     container.isArray = cursor.peek() === $.BEGIN_ARRAY;
@@ -215,22 +217,22 @@ export class ValueCopier {
     container.contentStart = cursor.nextOffset + 1;
     container.isPadded = cursor.bytes[cursor.tokenEnd] === SPACE;
     container.count = 0;
-    container.cutMark = cutMark;
+    container.truncateAt = truncateAt;
     container.followsDrop = false;
     container.comments = container.beforeKey = container.colon = undefined;
     container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // Asking for keys also makes a search for `..name` stop at the containers on its way.
+    // `readsKeys` also makes a search for `..name` stop at each container on its way.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
 
   #close(container: OpenContainer): Status {
     this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
-    const pickedNothing = container.cutMark >= this.#output.tentativeFrom;
+    const pickedNothing = container.truncateAt >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
       this.#setter?.leave();
-      if (pickedNothing) this.#retract(container.cutMark);
+      if (pickedNothing) this.#retract(container.truncateAt);
     } else if (this.#setter) this.#addMembers(container, this.#setter);
     else this.#layout.close(container);
     return DONE;
@@ -239,7 +241,7 @@ export class ValueCopier {
   /** Adds the members that `set` names and the container lacks, and then closes it. */
   #addMembers(container: OpenContainer, setter: Setter): void {
     const members = setter.takeMissing().reverse();
-    setter.keep(this.#key, setter.leave());
+    setter.noteKept(this.#key, setter.leave());
     this.#continueWith(() => {
       for (let status; (status = this.#newValues.step()) !== DONE || members.length > 0;) {
         if (status !== DONE) return status;
@@ -257,26 +259,26 @@ export class ValueCopier {
   }
 
   /** Removes the current value from the output, along with its key and comma. */
-  #retract(cutMark: number): void {
+  #retract(truncateAt: number): void {
     const parent = this.#parent;
-    this.#output.cut(cutMark);
+    this.#output.truncate(truncateAt);
     if (!parent) return void (this.isDropped = true);
     parent.count--;
     parent.followsDrop = true;
   }
 
-  /** Skips the next value, and then writes what `set` has for it. */
-  #set(state: MatchState, cutMark: number): void {
+  /** Skips the next value, and then writes the value from `set` in its place. */
+  #set(state: MatchState, truncateAt: number): void {
     const { depth } = this.#cursor;
     this.#continueWith(() =>
       this.#cursor.skipToDepth(depth)
-        ? this.#replaceWith(this.#setter!.valueAt(state), state, cutMark)
+        ? this.#replaceWith(this.#setter!.valueAt(state), state, truncateAt)
         : NEEDS_INPUT
     );
   }
 
   /** Builds the next value for its converter or `replace` function, and then writes the outcome. */
-  #build(state: MatchState, fate: number, cutMark: number): void {
+  #build(state: MatchState, fate: number, truncateAt: number): void {
     const cursor = this.#cursor;
     if (state.below & SET && cursor.peek() <= $.BEGIN_ARRAY) {
       const where = showPath(cursor.pathOfNext());
@@ -286,30 +288,30 @@ export class ValueCopier {
     }
     const isChild = this.#parent !== undefined;
     const builder = new ResultBuilder(this.#context, { single: { state, fate, isChild } });
-    // A converter advances the cursor by itself.
+    // A converter advances the cursor by itself, so copy the waiting span first.
     this.#output.flushSpan();
     this.#continueWith(() => {
       const status = builder.step();
       this.keepFrom = builder.keepFrom;
       if (status !== DONE) return status;
       const value = builder.results.take();
-      if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, cutMark);
-      this.#retract(cutMark);
+      if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, truncateAt);
+      this.#retract(truncateAt);
       return DONE;
     });
   }
 
   /** Writes `given` in place of the value that has just been taken, or removes that value. */
-  #replaceWith(given: unknown, state: MatchState, cutMark: number): Status {
+  #replaceWith(given: unknown, state: MatchState, truncateAt: number): Status {
     const cursor = this.#cursor;
     // A string or a number has no `toJSON` and causes no error, so it needs no path.
     const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
     const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
     this.#task = undefined;
     if (given === NO_VALUE || (value === undefined && !this.#parent?.isArray)) {
-      this.#retract(cutMark);
+      this.#retract(truncateAt);
     } else {
-      this.#setter?.keep(this.#key, state.ending(SET));
+      this.#setter?.noteKept(this.#key, state.ending(SET));
       this.#newValues.begin(value ?? null, cursor.depth, path);
       this.#task = this.#writeNewValue;
     }

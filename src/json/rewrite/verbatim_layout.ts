@@ -10,8 +10,8 @@ import type { Layout, OpenContainer } from "./layout.ts";
 import type { PendingOutput } from "./pending_output.ts";
 
 /**
- * Keeps the input's own layout. A child that is dropped takes along the white space and comments
- * before it, and the comments after it on its line.
+ * Keeps the input's own layout. When a child is dropped, so are the white space and comments before
+ * it, and the comments after it on its line.
  */
 export class VerbatimLayout implements Layout {
   readonly keepsComments: boolean;
@@ -48,7 +48,7 @@ export class VerbatimLayout implements Layout {
     } else if (parent.followsDrop && this.keepsComments) {
       start += this.#swapComments(parent, this.#text(start, this.#childStart(parent, gap)), false);
     }
-    this.#output.keep(start, this.#cursor.nextOffset);
+    this.#output.copyInput(start, this.#cursor.nextOffset);
   }
 
   addMember(object: OpenContainer, key: Uint8Array): void {
@@ -65,7 +65,7 @@ export class VerbatimLayout implements Layout {
     else if (object.isPadded) direct.ascii(" ");
     direct.copy(key);
     direct.ascii(colon);
-    // The comments before the closing bracket, on this line, have been dealt with.
+    // The comments before the closing bracket on this line are written, so `close` must skip them.
     object.comments = undefined;
     object.followsDrop = true;
   }
@@ -79,7 +79,7 @@ export class VerbatimLayout implements Layout {
         start += this.#swapComments(container, this.#text(start, consumed - 1), true);
       }
     }
-    this.#output.keep(start, consumed);
+    this.#output.copyInput(start, consumed);
   }
 
   copyTrimmed(state: MatchState, fate: number): boolean {
@@ -89,10 +89,10 @@ export class VerbatimLayout implements Layout {
     const { base } = cursor;
     let start = cursor.nextOffset;
     for (let i = 0; i < length; start = base + cuts[i + 1]!, i += 2) {
-      this.#output.keep(start, base + cuts[i]!);
+      this.#output.copyInput(start, base + cuts[i]!);
     }
     cursor.takeValue();
-    this.#output.keep(start, cursor.consumed);
+    this.#output.copyInput(start, cursor.consumed);
     return true;
   }
 
@@ -104,7 +104,7 @@ export class VerbatimLayout implements Layout {
   copy(): number {
     const cursor = this.#cursor;
     const isWhole = cursor.skipToDepth(this.#depth);
-    this.#output.keep(this.#copied, this.#copied = isWhole ? cursor.consumed : cursor.reached);
+    this.#output.copyInput(this.#copied, this.#copied = isWhole ? cursor.consumed : cursor.reached);
     return isWhole ? DONE : NEEDS_INPUT;
   }
 
@@ -136,8 +136,8 @@ export class VerbatimLayout implements Layout {
   }
 
   /**
-   * `text` is the gap after a dropped child. Writes the comments of the last child that stayed in
-   * place of the dropped child's, and returns the position in `text` from which to copy the rest.
+   * `text` is the gap after a dropped child. Writes the comments of the last kept child in place of
+   * the dropped child's, and returns the position in `text` from which to copy the rest.
    */
   #swapComments(container: OpenContainer, text: Uint8Array, isLast: boolean): number {
     const { comments } = container;
@@ -150,9 +150,9 @@ export class VerbatimLayout implements Layout {
   }
 
   #writeComments({ comments }: OpenContainer, withComma: boolean): void {
-    if (comments) this.#output.keepSaved(comments.beforeComma);
+    if (comments) this.#output.copySavedInput(comments.beforeComma);
     if (withComma) this.#output.direct.byte(COMMA);
-    if (comments) this.#output.keepSaved(comments.afterComma);
+    if (comments) this.#output.copySavedInput(comments.afterComma);
   }
 
   /** Notes how the next member is laid out, for the members that are added to `object`. */

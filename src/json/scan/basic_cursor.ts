@@ -15,18 +15,18 @@ import {
 import { decodeKey, stringTooLong } from "./text/decode_string.ts";
 import { NO_TOKEN_YET, type TokenWindow } from "./token_window.ts";
 
-// What `advance` keeps of a token that the end of a piece has cut: nothing, only a key, or any token.
+// Whether `advance` keeps the bytes of an unfinished token: never, only for a key, or always.
 export const KEEPS_NONE = 0;
 export const KEEPS_KEYS = 1;
 export const KEEPS_ALL = 2;
 
-/** Positions in a window are 32-bit integers. */
+/** The largest value that a window can hold, since its positions are 32-bit integers. */
 const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 
 /**
- * A reader's place among the tokens of a window. Every reader is a loop that takes tokens, and calls
- * `advance` when they run out. Tokens that have not been taken stay in the window, so to look ahead,
- * a reader advances without taking them.
+ * A reader's position among the tokens of a window. To *take* a token is to move past it. A reader
+ * takes tokens in a loop, and calls `advance` when they run out. The window may drop the tokens
+ * that were taken, but keeps the others, so a reader looks ahead by advancing without taking any.
  *
  * This class is enough to build values, so `PartialParser` bundles no more. `TokenCursor` adds
  * skipping, paths and rewinding.
@@ -63,7 +63,7 @@ export class BasicCursor {
     return this.window.base;
   }
 
-  /** The offset up to which the document is checked and visible. */
+  /** The offset up to which the document has been validated and is visible to the reader. */
   get reached(): number {
     return this.window.reached;
   }
@@ -88,13 +88,13 @@ export class BasicCursor {
     return this.at < this.window.visible;
   }
 
-  /** The offset of the token that `peek` saw. */
+  /** The offset of the next token, which may be unfinished. Valid only if `peek` sees a token. */
   get nextOffset(): number {
     const { tape, tapeLength, tokenStart } = this.scan;
     return this.window.base + (this.at < tapeLength ? startAt(tape, this.at) : tokenStart);
   }
 
-  /** Where in `bytes` the next token starts. Requires `hasToken`. */
+  /** Where the next token starts in `bytes`. Like `tokenEnd`, this requires `hasToken`. */
   get tokenStart(): number {
     return startAt(this.scan.tape, this.at);
   }
@@ -131,8 +131,9 @@ export class BasicCursor {
   }
 
   /**
-   * Takes as many whole items or members as end within `size` bytes, and returns their number.
-   * They run from the old `nextOffset` to `consumed`. No comment may be among them.
+   * Takes all the complete items or members that end within `size` bytes, and returns their count.
+   * Their text runs from `nextOffset` before the call to `consumed` after it. The caller must make
+   * sure that the text has no comment.
    */
   takeRun(size: number): number {
     const { tape } = this.scan;
@@ -164,12 +165,12 @@ export class BasicCursor {
   advance(keepFrom: number = Infinity): boolean {
     if (this.#isFinished) return false;
     const { window } = this;
-    const unread = this.unreadOffset();
-    if (unread !== Infinity) this.checkSize(unread, window.reached);
+    const needed = this.firstNeededOffset();
+    if (needed !== Infinity) this.checkSize(needed, window.reached);
     const piece = window.fetch();
-    if (piece) this.addPiece(piece, unread, keepFrom);
+    if (piece) this.addPiece(piece, needed, keepFrom);
     else if (window.hasEnded) {
-      this.drop(unread, keepFrom);
+      this.drop(needed, keepFrom);
       this.#isFinished = true;
       window.close();
     }
@@ -182,7 +183,7 @@ export class BasicCursor {
     this.keeps = KEEPS_ALL;
   }
 
-  /** Whether `JSON.parse` accepts all that is scanned from `offset` on, which is in the window. */
+  /** Whether the text scanned from `offset` on is strict JSON. `offset` must be in the window. */
   isStrictFrom(offset: number): boolean {
     return this.scan.nonStrictAt < offset - this.window.base;
   }
@@ -198,17 +199,17 @@ export class BasicCursor {
     if (end - start > MAX_WINDOW) throw this.withHttpStatus(stringTooLong(end - start, undefined));
   }
 
-  /** The error for holding too much of the value at `offset` in the input. */
+  /** Creates the `maxValueSize` error for the value at `offset`, which is an `inputOffset`. */
   sizeError(offset: number): Error {
     return sizeError(this.window.input, offset, this.maxValueSize);
   }
 
-  /** Gives `error`, which bad input caused, an HTTP status if the input is a request. */
+  /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
   withHttpStatus<Fault extends Error>(error: Fault): Fault {
     return withHttpStatus(this.window.input, error);
   }
 
-  /** Maps `offset`, which is still in the window, to the input before any repairs. */
+  /** Converts an offset in the window to the input's offset, before bad bytes were replaced. */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }
@@ -219,8 +220,8 @@ export class BasicCursor {
     return this.window.base + endAt(this.scan.tape, preceding(position));
   }
 
-  /** The offset from which the window must keep the untaken tokens, or `Infinity` to keep none. */
-  protected unreadOffset(): number {
+  /** The offset of the first untaken token whose bytes must be kept, or `Infinity` if none must. */
+  protected firstNeededOffset(): number {
     if (this.hasToken) return this.nextOffset;
     if (this.keeps === KEEPS_NONE) return Infinity;
     const kind = this.window.openKind;
@@ -228,14 +229,14 @@ export class BasicCursor {
     return isKept ? this.nextOffset : Infinity;
   }
 
-  protected addPiece(piece: Uint8Array, unread: number, keepFrom: number): void {
-    if (this.window.needsDrop(piece)) this.drop(unread, keepFrom);
+  protected addPiece(piece: Uint8Array, needed: number, keepFrom: number): void {
+    if (this.window.needsDrop(piece)) this.drop(needed, keepFrom);
     this.window.scanPiece(piece);
   }
 
-  protected drop(unread: number, keepFrom: number): void {
+  protected drop(needed: number, keepFrom: number): void {
     this.#consumedAtLastDrop = this.consumed;
-    const moved = this.window.drop(this.at, unread, keepFrom);
+    const moved = this.window.drop(this.at, needed, keepFrom);
     this.atLastDrop = this.at -= moved;
   }
 }

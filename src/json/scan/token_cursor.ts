@@ -11,11 +11,11 @@ import { NO_TOKEN_YET, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
 
 /** The smallest piece that is passed to a `TextReader`. Keep this at `QUOTED_SIZE` or more. */
-const MIN_OFFERED = 1024;
+const MIN_OFFERED_SIZE = 1024;
 
 /**
- * Tries to consume a piece of a string before the scan sees it. It may return true only if the
- * piece is ASCII with no quote, backslash or control character.
+ * Tries to consume a piece of a string, so that the scan can skip it. It may do so, and return
+ * true, only if the piece is ASCII with no quote, backslash or control character.
  */
 export type TextReader = (piece: Uint8Array) => boolean;
 
@@ -66,12 +66,12 @@ export class TokenCursor extends BasicCursor {
     return this.at === this.atLastDrop;
   }
 
-  /** Where the token before the last one ends. Valid until the next `advance` after a `take`. */
+  /** Where the token before the last one ends. Requires a `take` since the last `advance`. */
   get consumedBefore(): number {
     return this.endBefore(preceding(this.at));
   }
 
-  /** The offset of the last token. Valid until the next `advance` after a `take`. */
+  /** The offset of the last token. Requires a `take` since the last `advance`. */
   get lastOffset(): number {
     return this.window.base + startAt(this.scan.tape, preceding(this.at));
   }
@@ -83,7 +83,7 @@ export class TokenCursor extends BasicCursor {
 
   /** Whether the scan stopped inside a token whose bytes the window may drop. */
   get isSkippingToken(): boolean {
-    return this.window.openKind !== NO_TOKEN_YET && this.unreadOffset() === Infinity;
+    return this.window.openKind !== NO_TOKEN_YET && this.firstNeededOffset() === Infinity;
   }
 
   /**
@@ -186,12 +186,12 @@ export class TokenCursor extends BasicCursor {
     return this.window.locate(offset).line + 1;
   }
 
-  /** An error at the position `at`, in the value at `path`. Its excerpt runs to `shownEnd`. */
+  /** Creates a syntax error at the position `at`. The message quotes the input up to `shownEnd`. */
   errorAt(at: number, shownEnd: number, problem: string, path: Path): JsonSyntaxError {
     return errorAt(this.window, at, shownEnd, problem, path);
   }
 
-  /** The bytes that have arrived from `offset` on, unless they were converted or repaired. */
+  /** The buffered bytes from `offset` on, or no bytes if the input was converted or repaired. */
   bytesFrom(offset: number): Uint8Array {
     const { input, bytes, base, start, end } = this.window;
     if (input.charset || input.repairs) return NO_BYTES;
@@ -209,24 +209,24 @@ export class TokenCursor extends BasicCursor {
     this.#beforeDrop = listener;
   }
 
-  /** After `streamToken` on a string: offers the next piece to `reader`, in place of the scan. */
+  /** Makes the next `advance` offer its piece to `reader`. Call `streamToken` on a string first. */
   offerNextPiece(reader: TextReader): void {
     this.#textReader = reader;
   }
 
-  protected override addPiece(piece: Uint8Array, unread: number, keepFrom: number): void {
+  protected override addPiece(piece: Uint8Array, needed: number, keepFrom: number): void {
     const reader = this.#textReader;
     this.#textReader = undefined;
-    const maySkip = reader && piece.length >= MIN_OFFERED && keepFrom === Infinity &&
+    const maySkip = reader && piece.length >= MIN_OFFERED_SIZE && keepFrom === Infinity &&
       this.#maySkipText;
-    if (!maySkip || !reader(piece)) return super.addPiece(piece, unread, keepFrom);
+    if (!maySkip || !reader(piece)) return super.addPiece(piece, needed, keepFrom);
     this.drop(Infinity, Infinity);
     this.window.skipText(piece);
   }
 
-  protected override drop(unread: number, keepFrom: number): void {
+  protected override drop(needed: number, keepFrom: number): void {
     this.#beforeDrop?.();
-    super.drop(unread, keepFrom);
+    super.drop(needed, keepFrom);
   }
 
   /** Whether the next piece will continue a string value, and no framing needs its bytes. */

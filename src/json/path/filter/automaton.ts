@@ -1,4 +1,4 @@
-import type { Step } from "../syntax/parse_pattern.ts";
+import type { PatternStep } from "../syntax/parse_pattern.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
 // An automaton clears its cache at this size, or at its share of the total. The unit is one move.
@@ -9,7 +9,7 @@ const STATE_SIZE = 8;
 /** The work of following one step without the cache. */
 const STEP_WORK = 64;
 
-/** All the steps that the text so far may have led to. */
+/** A state of the DFA: all the steps that the text so far may have led to. */
 interface State {
   /** The steps that come next, before any choice or anchor among them is followed. */
   steps: number[];
@@ -27,7 +27,7 @@ interface State {
  * step at most once, and a cached move costs one look-up.
  */
 export class Automaton {
-  #steps: Step[];
+  #steps: PatternStep[];
   #isWhole: boolean;
   #hasAnchors: boolean;
   #meter: WorkMeter;
@@ -39,7 +39,7 @@ export class Automaton {
   #visit = 0;
 
   /** With `isWhole` the pattern must match all of a text, and otherwise any part of it. */
-  constructor(steps: Step[], isWhole: boolean, meter: WorkMeter) {
+  constructor(steps: PatternStep[], isWhole: boolean, meter: WorkMeter) {
     this.#steps = steps;
     this.#isWhole = isWhole;
     this.#hasAnchors = steps.some(isAnchor);
@@ -110,7 +110,7 @@ export class Automaton {
   }
 }
 
-function isAnchor(step: Step | undefined): step is { anchor: RegExp } {
+function isAnchor(step: PatternStep | undefined): step is { anchor: RegExp } {
   return typeof step === "object" && "anchor" in step;
 }
 
@@ -118,7 +118,7 @@ function newState(steps: number[], previous: string): State {
   return { steps, previous, result: undefined, matchesAtEnd: undefined, moves: new Map() };
 }
 
-/** A stand-in that every anchor treats like `character`. There are four, which keeps states few. */
+/** One of four characters that every anchor treats like `character`. This keeps the states few. */
 function anchorClassOf(character: string): string {
   if (/\w/.test(character)) return "a";
   // These two are word characters only under the flag `i`.

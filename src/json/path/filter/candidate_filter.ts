@@ -1,11 +1,12 @@
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import type { Expression } from "../syntax/ast.ts";
-import { compileFilter, type Filter } from "./compile_filter.ts";
+import { compileFilter } from "./compile_filter.ts";
+import type { Filter } from "./query.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
-/** A filter of a path, or `where`, as the matcher runs it. */
+/** A filter of a path, or `where`. A *candidate* is a value that it tests. */
 export class CandidateFilter {
-  /** Tests a candidate that has been read to its end. */
+  /** Tests a candidate that is completely buffered. */
   readonly keeps: Filter;
   #expression: Expression;
   #verdicts: (boolean | null | undefined)[] = [];

@@ -21,7 +21,7 @@ export function compareScalars(left: Scalars, a: number, right: Scalars, b: numb
   const x = left.numberOf(a);
   const y = right.numberOf(b);
   if (x !== y) return x - y;
-  // Rounding keeps order, so only a tie between long numbers needs their digits.
+  // Rounding to doubles keeps the order, so the digits are needed only if two large numbers tie.
   if (Math.abs(x) <= Number.MAX_SAFE_INTEGER) return 0;
   return Math.sign(x) * compareMagnitudes(left.textOf(a), right.textOf(b));
 }

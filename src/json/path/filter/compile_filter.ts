@@ -5,17 +5,15 @@ import { type Expression, isSingular, type Operator } from "../syntax/ast.ts";
 import { compareNodes, compareScalars } from "./compare.ts";
 import { compileMatch } from "./compile_match.ts";
 import { compileOperand } from "./operand.ts";
-import { compileQuery, compileSingular, type Filter, type Scope } from "./query.ts";
+import { compileQuery, compileSingular, type Filter, type FilterScope } from "./query.ts";
 import { WorkMeter } from "./work_limit.ts";
-
-export type { Filter };
 
 /**
  * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, except
  * that long numbers keep their digits. Nothing is kept from one candidate to the next.
  */
 export function compileFilter(test: Expression, meter: WorkMeter = new WorkMeter()): Filter {
-  const memos: Scope["memos"] = [];
+  const memos: FilterScope["memos"] = [];
   const keeps = compile(test, { compile, isBelowDescendant: false, memos, meter });
   if (memos.length === 0) return keeps;
   return (nodes, candidate) => {
@@ -27,7 +25,7 @@ export function compileFilter(test: Expression, meter: WorkMeter = new WorkMeter
   };
 }
 
-function compile(test: Expression, scope: Scope): Filter {
+function compile(test: Expression, scope: FilterScope): Filter {
   switch (test.kind) {
     case "or":
     case "and": {
@@ -58,7 +56,7 @@ function compile(test: Expression, scope: Scope): Filter {
 
 function compileComparison(
   { operator, left, right }: Extract<Expression, { kind: "comparison" }>,
-  scope: Scope,
+  scope: FilterScope,
 ): Filter {
   if (left.kind !== "value" && right.kind === "value") {
     const mirrored = operator.replace(/[<>]/, (sign) => sign === "<" ? ">" : "<") as Operator;

@@ -4,7 +4,7 @@ import type { Expression } from "../syntax/ast.ts";
 import { parsePattern, TOO_LARGE } from "../syntax/parse_pattern.ts";
 import { Automaton } from "./automaton.ts";
 import { compileOperand } from "./operand.ts";
-import type { Filter, Scope } from "./query.ts";
+import type { Filter, FilterScope } from "./query.ts";
 import { countText, fixedLimitError } from "./work_limit.ts";
 
 /** How many of the document's patterns one call keeps compiled. */
@@ -15,7 +15,7 @@ const MAX_TOTAL_SIZE = 2 ** 21;
 /** Compiles a call of `match` or `search`. */
 export function compileMatch(
   test: Extract<Expression, { kind: "match" | "search" }>,
-  scope: Scope,
+  scope: FilterScope,
 ): Filter {
   const subject = compileOperand(test.subject, scope);
   const pattern = compileOperand(test.pattern, scope);

@@ -3,7 +3,7 @@ import { NO_NODE } from "../../scan/nodes.ts";
 import { isSingular, type Operand } from "../syntax/ast.ts";
 import { countItems, membersOf } from "./children.ts";
 import type { Scalars } from "./compare.ts";
-import { compileQuery, compileSingular, type Find, type Scope, sizeOf } from "./query.ts";
+import { compileQuery, compileSingular, type FilterScope, type Find, sizeOf } from "./query.ts";
 import { countText } from "./work_limit.ts";
 
 /** An operand evaluates to a node, so that comparing it needs no JavaScript value. */
@@ -16,7 +16,7 @@ export interface CompiledOperand {
 /** For `count` and `length`, whose "node" is the resulting number itself. */
 const COUNTS: Scalars = { kindOf: () => $.NUMBER, textOf: String, numberOf: (count) => count };
 
-export function compileOperand(operand: Operand, scope: Scope): CompiledOperand {
+export function compileOperand(operand: Operand, scope: FilterScope): CompiledOperand {
   switch (operand.kind) {
     case "string":
     case "number":
@@ -46,7 +46,7 @@ function literal(kind: number, text: string): CompiledOperand {
   return { find: () => 0, scalars };
 }
 
-function compileLength(operand: Operand, scope: Scope): Find {
+function compileLength(operand: Operand, scope: FilterScope): Find {
   const { find, scalars } = compileOperand(operand, scope);
   return (nodes, candidate) => {
     const node = find(nodes, candidate);

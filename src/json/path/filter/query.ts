@@ -3,7 +3,7 @@ import { BEGIN_ARRAY, BEGIN_OBJECT } from "../../../kernels/codes.ts";
 import { Name } from "../../scan/text/name.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { selectsItem } from "../item_selectors.ts";
-import { type Expression, isSingular, type Segment, type Selector } from "../syntax/ast.ts";
+import { type Expression, isSingular, type Segment, type SegmentSelector } from "../syntax/ast.ts";
 import { itemAt, itemsOf, membersOf } from "./children.ts";
 import { isContainer } from "./compare.ts";
 import { countVisit, type WorkMeter } from "./work_limit.ts";
@@ -11,15 +11,15 @@ import { countVisit, type WorkMeter } from "./work_limit.ts";
 /** Whether a filter keeps a candidate. */
 export type Filter = (nodes: Nodes, candidate: number) => boolean;
 
-/** Leads from a node to another, or to `NO_NODE`. */
+/** Finds a node from another, or returns `NO_NODE`. */
 export type Find = (nodes: Nodes, node: number) => number;
 
 /** What a query found: `~node` for exactly one node, and otherwise how many. */
 export type Tally = number;
 
 /** What the parts of one filter share while they are compiled. */
-export interface Scope {
-  compile: (test: Expression, scope: Scope) => Filter;
+export interface FilterScope {
+  compile: (test: Expression, scope: FilterScope) => Filter;
   /** Whether a `..` comes earlier, so that a query may be run on a node and on its descendants. */
   isBelowDescendant: boolean;
   /** The memos of all queries. They are cleared after each candidate. */
@@ -27,13 +27,15 @@ export interface Scope {
   meter: WorkMeter;
 }
 
+type ChildTest = (nodes: Nodes, visit: Visit, index: number) => boolean;
+
 /** A segment that may select several children. */
 interface MultiSegment {
-  selectors: ((nodes: Nodes, visit: Visit, index: number) => boolean)[];
+  selectors: ChildTest[];
   isDescendant: boolean;
   /** The kind of container in which the segment can select nothing, if any. */
   skippedKind: number | undefined;
-  /** The tally for each container that was searched, if it could be searched more than once. */
+  /** The tally of each searched container, if a container may be searched more than once. */
   memo: Map<number, Tally> | undefined;
 }
 
@@ -77,7 +79,7 @@ export function compileSingular(segments: Segment[]): Find {
 export function compileQuery(
   segments: Segment[],
   enough: number,
-  scope: Scope,
+  scope: FilterScope,
 ): (nodes: Nodes, node: number) => Tally {
   const steps = segments.map((segment): Find | MultiSegment => {
     if (isSingular([segment])) return compileSingular([segment]);
@@ -145,7 +147,7 @@ function skippedKindOf({ selectors, isDescendant }: Segment): number | undefined
   if (selectors.every(({ kind }) => kind === "index" || kind === "slice")) return BEGIN_OBJECT;
 }
 
-function compileSelector(selector: Selector, scope: Scope): MultiSegment["selectors"][number] {
+function compileSelector(selector: SegmentSelector, scope: FilterScope): ChildTest {
   if (selector.kind === "wildcard") return () => true;
   if (selector.kind === "name") return (_, { keys }, index) => keys?.[index] === selector.name;
   if (selector.kind === "filter") {

@@ -2,7 +2,7 @@
  * The limit on nested work. With `$..[?@..x]`, or `$..*` and a rule, a value is read again for each
  * container around it. Up to `FREE_DEPTH` levels, that is a bounded multiple of the input. Deeper
  * work is counted in steps, and may not outgrow the input. Steps depend only on the document, so
- * the limit is passed at the same value however the input is split.
+ * the limit is exceeded at the same value however the input is split.
  */
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { BEGIN_OBJECT } from "../../../kernels/codes.ts";
@@ -34,13 +34,13 @@ export function countVisit(meter: WorkMeter, depth: number, kind: number, childr
   if (depth >= FREE_DEPTH) meter.deepSteps += children * (kind === BEGIN_OBJECT ? MEMBER_STEPS : 1);
 }
 
-/** Counts a pass over `text`, if the filter has gone deep on this candidate. Returns `text`. */
+/** Counts the work of reading `text`, if the filter has passed `FREE_DEPTH`. Returns `text`. */
 export function countText(meter: WorkMeter, text: string): string {
   if (meter.deepSteps > 0) meter.deepSteps += text.length >> 2;
   return text;
 }
 
-/** Adds `steps` for the cursor's next value, which has ended, and throws if they pass the limit. */
+/** Adds `steps` for the cursor's next value, which must be buffered. Throws past the limit. */
 export function spendSteps(cursor: TokenCursor, steps: number): void {
   const total = (totals.get(cursor) ?? 0) + steps;
   const limit = FREE_STEPS + STEPS_PER_BYTE * (cursor.base + cursor.valueEnd);

@@ -2,12 +2,12 @@
 
 /** One part of a path, such as `.a`, `[1,2]` or `..b`. */
 export interface Segment {
-  selectors: Selector[];
+  selectors: SegmentSelector[];
   /** Whether it selects at any number of levels further down. */
   isDescendant: boolean;
 }
 
-export type Selector =
+export type SegmentSelector =
   | { kind: "name"; name: string }
   | { kind: "wildcard"; isBracketed: boolean }
   | IndexOrSlice

@@ -1,4 +1,4 @@
-/** Advice for paths in the style of jq, JavaScript or an older JSONPath, by where parsing failed. */
+/** Hints for paths in the style of jq, JavaScript or older JSONPath, by where parsing failed. */
 import type { PathCursor } from "./path_cursor.ts";
 
 /** Sticky patterns, each with its advice. The first match is used, and its text replaces `%`. */
@@ -66,7 +66,7 @@ export const AFTER_OPERAND: Hints = [
   [/[-+*/%]/y, "a filter has no arithmetic"],
 ];
 
-/** Fails with what was `wanted`, and any advice that fits what came instead. */
+/** Throws an error that says what was `wanted`, with the first hint that matches the text here. */
 export function failExpecting(cursor: PathCursor, wanted: string, hints: Hints = []): never {
   for (const [pattern, advice] of hints) {
     const found = cursor.peek(pattern);

@@ -1,4 +1,4 @@
-import type { Expression, Segment, Selector } from "./ast.ts";
+import type { Expression, Segment, SegmentSelector } from "./ast.ts";
 import {
   AFTER_DOT,
   AFTER_OPERAND,
@@ -73,21 +73,21 @@ function readSegments(cursor: PathCursor): Segment[] {
   return segments;
 }
 
-function readShorthand(cursor: PathCursor): Selector {
+function readShorthand(cursor: PathCursor): SegmentSelector {
   if (cursor.take("*")) return { kind: "wildcard", isBracketed: false };
   const name = cursor.match(NAME) ?? failExpecting(cursor, "a name or *", AFTER_DOT);
   return { kind: "name", name };
 }
 
-function readBracketed(cursor: PathCursor): Selector[] {
-  const selectors: Selector[] = [];
+function readBracketed(cursor: PathCursor): SegmentSelector[] {
+  const selectors: SegmentSelector[] = [];
   cursor.skipBlanks();
   do selectors.push(readSelector(cursor)); while (cursor.takeSpaced(","));
   if (cursor.take("]")) return selectors;
   return failExpecting(cursor, '"]"', selectors.at(-1)!.kind === "filter" ? AFTER_OPERAND : []);
 }
 
-function readSelector(cursor: PathCursor): Selector {
+function readSelector(cursor: PathCursor): SegmentSelector {
   const name = cursor.string();
   if (name !== undefined) return { kind: "name", name };
   if (cursor.take("*")) return { kind: "wildcard", isBracketed: true };

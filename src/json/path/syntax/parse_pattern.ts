@@ -13,7 +13,7 @@ export const TOO_LARGE =
  * One character, a class of characters, an anchor, or a choice of steps to continue at. A choice
  * lists relative jumps, so that steps can be copied. The pattern matches after its last step.
  */
-export type Step = string | RegExp | { anchor: RegExp } | number[];
+export type PatternStep = string | RegExp | { anchor: RegExp } | number[];
 
 const QUANTIFIER = /([*+?]|\{(\d+)(?:,(\d*))?\})\??/;
 /** An opening parenthesis: plain, look-around (refused), named, `(?i:` or a whole `(?i)`. */
@@ -33,10 +33,10 @@ interface Group {
   flags: string;
 }
 
-/** Returns the steps, or else the end of an error message that begins "the pattern". */
-export function parsePattern(pattern: string): Step[] | string {
+/** Returns the steps, or else the rest of an error message that begins "the pattern". */
+export function parsePattern(pattern: string): PatternStep[] | string {
   if (pattern.length > MAX_SIZE) return TOO_LARGE;
-  const steps: Step[] = [];
+  const steps: PatternStep[] = [];
   const groups: Group[] = [];
   const open = (flags: string): number =>
     groups.push({ start: steps.length, branchStart: steps.length, exits: [], flags });
@@ -83,7 +83,7 @@ export function parsePattern(pattern: string): Step[] | string {
   return isTooLarge || steps.length > MAX_SIZE ? TOO_LARGE : steps;
 }
 
-function stepOf(token: string, flags: string): Step | undefined {
+function stepOf(token: string, flags: string): PatternStep | undefined {
   // I-Regexp's grammar has `^` and `$` as plain characters, but its mappings and the JSONPath
   // compliance suite make them anchors.
   if (/^(?:[$^]|\\b)$/i.test(token)) return { anchor: new RegExp(token, flags + "uy") };
@@ -108,7 +108,7 @@ function stepOf(token: string, flags: string): Step | undefined {
 }
 
 /** Appends `body`, repeated from `least` to `most` times. False if that would be too large. */
-function repeat(steps: Step[], body: Step[], least: number, most: number): boolean {
+function repeat(steps: PatternStep[], body: PatternStep[], least: number, most: number): boolean {
   const { length } = body;
   const isEndless = most === Infinity;
   const copies = length && (isEndless ? Math.max(least, 1) : most);

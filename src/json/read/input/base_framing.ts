@@ -1,6 +1,6 @@
 import { type Framing, NO_TOKEN_YET, type TokenWindow } from "../../scan/token_window.ts";
 
-/** What all framings share: their window, and the part of it that they hide or keep. */
+/** The base class of the framings. See {@link Framing} for the members. */
 export abstract class BaseFraming implements Framing {
   hiddenFrom = Infinity;
   cutKind = NO_TOKEN_YET;
@@ -15,7 +15,7 @@ export abstract class BaseFraming implements Framing {
   abstract afterScan(): number;
   abstract recover(): boolean;
 
-  /** Hides nothing. Returns the result for `afterScan`. */
+  /** Makes all tokens visible. Returns the result for `afterScan`. */
   protected showAll(): number {
     this.hiddenFrom = Infinity;
     return this.window.scan.tapeLength;

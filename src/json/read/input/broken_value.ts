@@ -34,7 +34,7 @@ export class BrokenValue {
   #hasString = false;
   #hasObject = false;
   #hasArray = false;
-  /** The value began on its own, and not in the middle of a sentence. */
+  /** Whether the value began outside a sentence, as at the start of a line. */
   #standsAlone: boolean;
   #inside: "string" | "line comment" | "block comment" | undefined;
   /** The last byte, and the last two that were neither white space nor in a comment. */
@@ -51,7 +51,7 @@ export class BrokenValue {
     return this.#depth === 0;
   }
 
-  /** Whether the text is in a string of an object, which may run over lines and hold a fence. */
+  /** Whether the text is in an object's string, which may span lines and contain a code fence. */
   get isInMember(): boolean {
     return this.#hasKey && this.#inside === "string";
   }
@@ -79,7 +79,7 @@ export class BrokenValue {
     const inside = this.#inside, previous = this.#previous;
     const isEscaped = previous === BACKSLASH;
     this.#previous = isEscaped && byte === BACKSLASH ? 0 : byte;
-    if (inside !== "string") this.#count(byte);
+    if (inside !== "string") this.#countBrackets(byte);
     if (inside === "line comment") {
       if (byte === LINE_FEED) this.#inside = undefined;
       else if (byte === ASTERISK && previous === SLASH) this.#inside = "block comment";
@@ -87,15 +87,15 @@ export class BrokenValue {
       if (byte === SLASH && previous === ASTERISK) this.#inside = undefined;
     } else if (inside === "string") {
       if (byte === QUOTE && !isEscaped) this.#inside = undefined;
-      this.#keep(byte);
-    } else if (byte > SPACE) this.#addOutside(byte, previous);
+      this.#remember(byte);
+    } else if (byte > SPACE) this.#addOutsideString(byte, previous);
   }
 
   get #isAfterKey(): boolean {
     return this.#last === COLON && isQuote(this.#beforeLast);
   }
 
-  #addOutside(byte: number, previous: number): void {
+  #addOutsideString(byte: number, previous: number): void {
     const last = this.#last;
     const awaitsChild = last === COMMA || last === OPEN_BRACKET || last === OPEN_BRACE;
     if ((byte === SLASH || byte === HASH) && (awaitsChild || this.#isAfterKey)) {
@@ -106,23 +106,24 @@ export class BrokenValue {
     this.#hasString ||= isQuote(byte) && (awaitsChild || previous === BACKSLASH);
     const isLikeJson = this.#hasKey || this.#hasString;
     if (byte === QUOTE && isLikeJson && previous !== BACKSLASH) this.#inside = "string";
-    // Words in a row are prose. A template may have some, as in {"a": <your name>}, inside a line.
-    const isApart = isLikeJson || this.#standsAlone ? previous === LINE_FEED : previous <= SPACE;
-    if (isApart && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
-    this.#keep(byte);
+    // A second word in a row means prose, and so ends the value. If the text looks like JSON, only
+    // a word that begins a line does, because of templates such as {"a": <your name>}.
+    const beginsWord = isLikeJson || this.#standsAlone ? previous === LINE_FEED : previous <= SPACE;
+    if (beginsWord && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
+    this.#remember(byte);
   }
 
-  #count(byte: number): void {
+  #countBrackets(byte: number): void {
     if (byte === OPEN_BRACE) this.#hasObject = true;
     else if (byte === OPEN_BRACKET) this.#hasArray = true;
-    // As in the interval "[0, 1)".
+    // A parenthesis may close a bracket, as in the interval "[0, 1)".
     const endsInterval = byte === CLOSE_PARENTHESIS && !this.#hasKey &&
       this.#last >= ZERO && this.#last <= NINE;
     if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.#depth++;
     else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET || endsInterval) this.#depth--;
   }
 
-  #keep(byte: number): void {
+  #remember(byte: number): void {
     if (byte <= SPACE) return;
     this.#beforeLast = this.#last;
     this.#last = byte;

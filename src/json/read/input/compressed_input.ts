@@ -1,4 +1,4 @@
-/** Recognises compressed input by its first bytes, so that it is refused by name. */
+/** Recognises compressed input by its first bytes, so that the error can name the format. */
 import { JsonSyntaxError } from "../../json_syntax_error.ts";
 
 /** Each format's signature, in which "?" is any byte, its name, and how to read it. */
@@ -16,8 +16,8 @@ const FORMATS = [
 ] as const;
 
 /**
- * The error for an input that begins with `head`, if that is compressed. Otherwise, whether more
- * bytes could show that it is.
+ * Returns an error if `head`, the start of the input, is compressed. Otherwise returns true if more
+ * bytes are needed to decide, and false if not.
  */
 export function checkSignature(head: Uint8Array): Error | boolean {
   let isUndecided = false;

@@ -15,12 +15,12 @@ const MAX_TRIAL = 65536;
 /** An attempt to read the value from one bracket on. */
 interface Trial {
   offset: number;
-  /** It can be the value only if a key comes before any other content. */
+  /** Whether it counts only if a key comes before any other content. */
   needsKey: boolean;
   hasKey: boolean;
   /** The number of brackets that it has opened. */
   depth: number;
-  /** The kind and offset of its last token, before the one that ends a member. */
+  /** The kind and offset of its last token so far. */
   lastKind: number;
   lastOffset: number;
   /** The offset just past that token. */
@@ -28,16 +28,16 @@ interface Trial {
 }
 
 /**
- * The framing of `extract`. It tries each bracket that `ProseReader` finds, until one leads to a
- * complete member or item. After a trial fails the search goes on from its fault, so time is
- * linear.
+ * The framing of `extract`. It makes a *trial* scan from each bracket that `ProseReader` finds, and
+ * accepts the first that has a complete member or item. After a trial fails, the search continues
+ * from where it failed, so time is linear.
  */
 export class Extraction extends BaseFraming {
   #prose: ProseReader;
   #notFound: string;
-  /** The error of the trial that came furthest before it failed. */
-  #likeliest: Error | undefined;
-  #likeliestRank = 0;
+  /** The error of the failed trial that got furthest, which is reported if no value is found. */
+  #bestError: Error | undefined;
+  #bestErrorRank = 0;
   #stage: "before" | "inside" | "after" = "before";
   #trial: Trial | undefined;
   #scanSize = 0;
@@ -45,7 +45,10 @@ export class Extraction extends BaseFraming {
   #newTokens = 0;
   #onRetract: (() => void) | undefined;
   #isTrialVisible = false;
-  /** An object that began a line has failed. It was the answer, so a later `[1]` is a citation. */
+  /**
+   * Whether an object at the start of a line has failed. That was probably the answer, so a later
+   * `[1]` is taken for a citation.
+   */
   #hasBrokenAnswer = false;
   /** The offset of the first value after "=" that has no key. It is used if no other is found. */
   #fallback = Infinity;
@@ -105,7 +108,7 @@ export class Extraction extends BaseFraming {
 
   afterScan(): number {
     const { scan, base } = this.window;
-    if (this.#trial) this.#judge(this.#trial);
+    if (this.#trial) this.#decide(this.#trial);
     if (this.#trial && !this.#isTrialVisible) return this.hide(0, this.#trial.offset - base);
     if (this.#stage === "inside" && scan.expect === $.EXPECT_END) this.#skipRest();
     return this.showAll();
@@ -114,7 +117,7 @@ export class Extraction extends BaseFraming {
   recover(): boolean {
     if (this.#stage !== "before") return false;
     const { openBlock, hasSeenCode } = this.#prose;
-    if (this.#likeliest && !openBlock) throw this.#likeliest;
+    if (this.#bestError && !openBlock) throw this.#bestError;
     const detail = openBlock
       ? `: it ends inside ${openBlock}`
       : hasSeenCode
@@ -132,7 +135,7 @@ export class Extraction extends BaseFraming {
   }
 
   /** Accepts the trial, rejects it, or leaves it open for another scan. */
-  #judge(trial: Trial): void {
+  #decide(trial: Trial): void {
     const { window } = this, { scan, base } = window;
     const prose = this.#prose;
     const hasMember = this.#findMember(trial);
@@ -141,13 +144,13 @@ export class Extraction extends BaseFraming {
       (scan.fault === $.TOO_DEEP || scan.fault === $.NUMBER_TOO_LONG);
     const isLong = base + scan.stop - trial.offset >= MAX_TRIAL;
     if (hasMember && !mayBeValue) {
-      if (prose.isAssigned && !this.#likeliest) this.#fallback = this.keptFrom;
+      if (prose.isAssigned && !this.#bestError) this.#fallback = this.keptFrom;
       this.#reject(trial, trial.lastOffset + 1 - base);
     } else if (hasMember || isOverLimit || isLong || window.hasEnded) {
       this.#accept();
     } else if (scan.fault !== $.NO_FAULT) {
       if (mayBeValue) this.#noteFailure(trial);
-      // A stray quote may have swallowed the true start, so the last string is read again as prose.
+      // A stray quote may have put the true start inside a string, so search the last string again.
       const isAfterString = trial.lastKind === $.KEY || trial.lastKind === $.STRING;
       if (scan.mode === $.IN_STRING) this.#reject(trial, scan.tokenStart + 1);
       else this.#reject(trial, isAfterString ? trial.lastOffset + 1 - base : scan.faultAt);
@@ -163,11 +166,11 @@ export class Extraction extends BaseFraming {
     this.#fallback = Infinity;
     this.#hasBrokenAnswer ||= prose.beginsLine && window.bytes[start] === OPEN_BRACE;
     if (prose.fence) prose.failFence();
-    // A failure in a fence outranks all others.
+    // A failure inside a code fence outranks all others.
     const rank = window.scan.faultAt - start + (prose.fence ? MAX_TRIAL : 0);
-    if (rank <= this.#likeliestRank) return;
-    this.#likeliestRank = rank;
-    this.#likeliest = window.faultError(`${this.#notFound}. Its likeliest start fails: `);
+    if (rank <= this.#bestErrorRank) return;
+    this.#bestErrorRank = rank;
+    this.#bestError = window.faultError(`${this.#notFound}. Its likeliest start fails: `);
   }
 
   /** Notes the last scan's tokens in `trial`. Returns whether a member or an item is complete. */
@@ -190,7 +193,7 @@ export class Extraction extends BaseFraming {
       trial.lastOffset = base + start;
       trial.lastEnd = base + end;
     }
-    // An item needs its comma, since "[1 of 3]" and "[2024 edition]" are prose.
+    // An item counts only with its comma, since "[1 of 3]" and "[2024 edition]" are prose.
     return isScalar(trial.lastKind) && scan.expect === $.EXPECT_ITEM;
   }
 

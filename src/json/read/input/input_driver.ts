@@ -24,13 +24,13 @@ export interface InputListeners {
 const ADVANCE_WORK = 128;
 const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
 
-function hintFor(source: unknown): string | undefined {
+function fileNameHint(source: unknown): string | undefined {
   if (typeof source !== "string" || source.length > 1024 || !FILE_NAME.test(source)) return;
   return "a string is read as the JSON itself, not as a file name or a URL, " +
     "so pass the opened file, its stream, or a Response";
 }
 
-/** Feeds a cursor from a source, paces the work, and cancels the source once on any failure. */
+/** Feeds a cursor from a source, and yields during long work. Any failure cancels the source. */
 export class InputDriver {
   readonly cursor: TokenCursor;
   readonly settings: InputSettings;
@@ -39,21 +39,21 @@ export class InputDriver {
   #pace = new Pace();
   #failure = new FailureLatch();
   #isWaiting = false;
-  #arrival: Promise<void> | undefined;
+  #chunkPromise: Promise<void> | undefined;
   #turn: Promise<void> | undefined;
-  #deliveredTo: number | undefined;
-  #wake: () => void = ignore;
-  #onArrival: () => void = ignore;
-  #unlisten: () => void = ignore;
-  #listeners: ((reason: unknown) => void)[] = [];
+  #deliveredOffset: number | undefined;
+  #resolveChunkPromise: () => void = ignore;
+  #chunkListener: () => void = ignore;
+  #removeAbortListener: () => void = ignore;
+  #failureListeners: ((reason: unknown) => void)[] = [];
 
   constructor(source: ByteSource, options: InputOptions, listeners?: InputListeners) {
     const settings = this.settings = toInputSettings(options);
     switchOption("decompress", options.decompress);
     const { cursor: chunks, length, isRequest } = openContent(source, options);
-    const origin = { length, isRequest, hint: hintFor(source) };
+    const origin = { length, isRequest, hint: fileNameHint(source) };
     this.#puller = new BytePuller(chunks, options.preventCancel);
-    this.#pullChunk = this.#puller.pullingFor(this.#arrived, (error) => this.fail(error));
+    this.#pullChunk = this.#puller.pullingFor(this.#endWait, (error) => this.fail(error));
     const window = openWindow(this.#puller, settings, {
       scanner: fastestScan,
       isClean: isSurelyUtf8,
@@ -64,8 +64,8 @@ export class InputDriver {
     this.cursor = new TokenCursor(window, settings.maxValueSize);
     const { signal } = options;
     if (signal?.aborted) this.fail(signal.reason);
-    else if (origin.length! > settings.maxBytes) this.fail(inputTooLong(settings.maxBytes, origin));
-    else this.#unlisten = onAbort(signal, (reason) => this.fail(reason));
+    else if ((length ?? 0) > settings.maxBytes) this.fail(inputTooLong(settings.maxBytes, origin));
+    else this.#removeAbortListener = onAbort(signal, (reason) => this.fail(reason));
   }
 
   get hasFailed(): boolean {
@@ -75,7 +75,7 @@ export class InputDriver {
   /** What to await after `advance` has returned false. It never rejects. */
   get pending(): Promise<void> | undefined {
     if (!this.#isWaiting) return this.#turn;
-    return this.#arrival ??= new Promise((resolve) => this.#wake = resolve);
+    return this.#chunkPromise ??= new Promise((resolve) => this.#resolveChunkPromise = resolve);
   }
 
   /** What to await if it is time to yield to the event loop. */
@@ -90,10 +90,10 @@ export class InputDriver {
 
   /** While `isWaiting`: calls `listener` when the source answers. It is cheaper than `pending`. */
   onArrival(listener: () => void): void {
-    this.#onArrival = listener;
+    this.#chunkListener = listener;
   }
 
-  /** Offers `holder` each chunk of text that had to be awaited, before it is scanned. */
+  /** Lets `holder` delay a string chunk until the next. It sees only asynchronous chunks. */
   holdText(holder: TextHolder): void {
     this.#puller.holds = (text, held, offset) => this.#isWaiting && holder(text, held, offset);
   }
@@ -114,9 +114,9 @@ export class InputDriver {
       while (!(mayYield && this.#turn)) {
         const { scanned } = cursor;
         const hasMore = cursor.advance(keepFrom);
-        if (cursor.isFinished) this.#unlisten();
+        if (cursor.isFinished) this.#removeAbortListener();
         else this.spend(Math.abs(cursor.scanned - scanned) + ADVANCE_WORK);
-        // A listener may have stopped the reading.
+        // `cursor.advance` can run `onProgress` or `onError`, which may stop the reading.
         this.check();
         if (hasMore) return true;
         if (cursor.isFinished || this.#isWaiting || this.#pull()) break;
@@ -128,33 +128,40 @@ export class InputDriver {
     }
   }
 
-  /** Counts work other than scanning, in bytes. Returns false if `turn` must be awaited. */
+  /** Counts work, in bytes, toward the next yield. Returns false if `turn` must be awaited. */
   spend(work: number): boolean {
-    this.#turn ??= this.#pace.spend(work)?.then(this.#turned);
+    this.#turn ??= this.#pace.spend(work)?.then(this.#endTurn);
     return this.#turn === undefined;
   }
 
-  /** With `preventCancel`, the source gets back the bytes from `offset` on. Default: the cursor. */
-  deliveredTo(offset: number | undefined): void {
-    this.#deliveredTo = offset;
+  /**
+   * With `preventCancel`, stopping returns the bytes from `offset` on to the source. `undefined`
+   * means `cursor.consumed`.
+   */
+  setDeliveredOffset(offset: number | undefined): void {
+    this.#deliveredOffset = offset;
   }
 
-  /** Stops reading permanently, and cancels the source. */
+  /**
+   * Stops reading for good, after an error or because the caller wants no more. Cancels the source,
+   * or releases it with `preventCancel`.
+   */
   fail(reason: unknown): void {
     if (!this.#failure.fail(reason)) return;
-    this.#unlisten();
-    this.#puller.cancel(reason, this.cursor.bytesFrom(this.#deliveredTo ?? this.cursor.consumed));
-    this.#arrived();
-    for (const listener of this.#listeners.splice(0)) listener(reason);
+    this.#removeAbortListener();
+    const { cursor } = this;
+    this.#puller.cancel(reason, cursor.bytesFrom(this.#deliveredOffset ?? cursor.consumed));
+    this.#endWait();
+    for (const listener of this.#failureListeners.splice(0)) listener(reason);
   }
 
   /** Calls `listener` on failure, and returns the function that stops listening. */
   onFail(listener: (reason: unknown) => void): () => void {
     if (this.#failure.hasFailed) listener(this.#failure.reason);
-    else this.#listeners.push(listener);
+    else this.#failureListeners.push(listener);
     return () => {
-      const index = this.#listeners.indexOf(listener);
-      if (index >= 0) this.#listeners.splice(index, 1);
+      const index = this.#failureListeners.indexOf(listener);
+      if (index >= 0) this.#failureListeners.splice(index, 1);
     };
   }
 
@@ -165,15 +172,15 @@ export class InputDriver {
     return this.#isWaiting = mustWait;
   }
 
-  #arrived = (): void => {
+  #endWait = (): void => {
     if (!this.#isWaiting) return;
     this.#isWaiting = false;
-    if (this.#arrival) this.#wake();
-    this.#arrival = undefined;
-    const listener = this.#onArrival;
-    this.#onArrival = ignore;
+    if (this.#chunkPromise) this.#resolveChunkPromise();
+    this.#chunkPromise = undefined;
+    const listener = this.#chunkListener;
+    this.#chunkListener = ignore;
     listener();
   };
 
-  #turned = (): void => this.#turn = undefined;
+  #endTurn = (): void => this.#turn = undefined;
 }

@@ -13,13 +13,13 @@ import { errorAt } from "../../scan/errors/faults.ts";
 import { tokenBefore } from "../../scan/scanned_token.ts";
 import type { TokenWindow } from "../../scan/token_window.ts";
 import { EXCERPT_SIZE } from "./excerpt.ts";
-import { isBlank } from "./prose_reader.ts";
+import { isWhiteSpace } from "./prose_reader.ts";
 import { RecordFraming } from "./record_framing.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a line with no value. The kernels never set it. */
-const NO_VALUE = -3;
-/** Begins a colour code, whose "[" is never closed. */
+const LINE_HAS_NO_VALUE = -3;
+/** Begins an ANSI colour code, whose "[" is never closed. */
 const ESCAPE = 0x1b;
 /** This many bytes after a bracket decide whether it begins the value. */
 const LOOKAHEAD = 64;
@@ -37,7 +37,7 @@ const BEGINS_VALUE =
 export class LineExtraction extends RecordFraming {
   #kind: true | "object" | "array";
   #part: "prefix" | "value" | "rest" = "prefix";
-  /** The line's offset, or its excerpt once that is complete and its bytes may be dropped. */
+  /** The line's offset. For a long line it is the excerpt instead, so the bytes can be dropped. */
   #line: number | string | undefined;
   /** The brackets that the prefix has left open, and its last byte that is not blank, or -1. */
   #depth = 0;
@@ -57,7 +57,7 @@ export class LineExtraction extends RecordFraming {
     const { window } = this, { scan } = window;
     const allowed = super.beforeScan();
     if (allowed === 0 || (this.#part !== "value" && !this.#findValue())) return 0;
-    // The scan reaches the line feed only if the value is unfinished there.
+    // Stop before the line feed. The next scan reads it only if the value is still unfinished.
     const rest = window.bytes.subarray(scan.stop, window.end).indexOf(LINE_FEED);
     return rest < 0 ? allowed : Math.min(allowed, Math.max(rest, 1));
   }
@@ -75,7 +75,7 @@ export class LineExtraction extends RecordFraming {
   override recover(): boolean {
     const { window } = this, { scan } = window;
     this.#part = "rest";
-    if (scan.fault !== NO_VALUE) return super.recover();
+    if (scan.fault !== LINE_HAS_NO_VALUE) return super.recover();
     const at = scan.stop, line = this.#line!;
     const kind = this.#kind === true ? "object or array" : this.#kind;
     scan.recordStart = typeof line === "string" ? 0 : line - window.base;
@@ -99,7 +99,7 @@ export class LineExtraction extends RecordFraming {
         this.#line = base + at + 1;
         this.#depth = 0;
         this.#last = -1;
-      } else if (this.#part === "prefix" && !isBlank(byte)) {
+      } else if (this.#part === "prefix" && !isWhiteSpace(byte)) {
         if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) this.#depth &&= this.#depth - 1;
         else if (byte === OPEN_BRACE || (byte === OPEN_BRACKET && this.#last !== ESCAPE)) {
           if ((isFound = this.#beginsValue(at)) !== false) break;
@@ -121,7 +121,7 @@ export class LineExtraction extends RecordFraming {
     }
     this.keptFrom = typeof this.#line === "number" ? this.#line : Infinity;
     const isLineOver = isFound === false && (at < end || window.hasEnded);
-    if (isLineOver && this.#part === "prefix" && this.#last >= 0) scan.fault = NO_VALUE;
+    if (isLineOver && this.#part === "prefix" && this.#last >= 0) scan.fault = LINE_HAS_NO_VALUE;
     return false;
   }
 

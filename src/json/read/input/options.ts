@@ -60,7 +60,7 @@ export type NumberMode = NonNullable<InputOptions["numbers"]>;
 
 /** {@link InputOptions}, checked and with every default filled in. */
 export interface InputSettings {
-  /** The scan's options. */
+  /** The scan's options, as a set of the `ALLOW_`, `EMIT_` and `RECORD_` bits. */
   syntax: number;
   extract: boolean | "object" | "array";
   numbers: NumberMode;
@@ -102,14 +102,15 @@ const COMMON_OPTIONS = [
 export const RULE_OPTIONS = ["pick", "omit", "replace"];
 
 /**
- * Makes the check that a reading call runs first. `lists` names the options that it takes beside the
- * common ones. To ignore `omit` could let a secret through, so a call that lacks it throws.
+ * Makes the check that a reading call runs first. `lists` names the options that the call takes
+ * beside the common ones. Ignoring `omit` could leak a secret, so a call that does not take such an
+ * option throws if it is set.
  */
 export function optionChecker(
   ...lists: (string | string[])[]
 ): (call: string, options: object) => void {
   const own = lists.flat();
-  // `ommit` is a mistake even in a call that does not take `omit`.
+  // A typo such as `ommit` is refused even by a call that does not take `omit`.
   const names = [...COMMON_OPTIONS, ...own, "omit", "pick"];
   return (call, options) => {
     checkOptions(options, names);
@@ -127,13 +128,13 @@ export function optionChecker(
   };
 }
 
-/** Whether `value` is `[]` or `{}`, which ask for no change. An empty `pick` drops everything. */
+/** Whether `value` is `[]` or `{}`. These change nothing, except as `pick`. */
 function isEmpty(value: unknown): boolean {
   const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
   return isPlain && Object.keys(value!).length === 0;
 }
 
-/** A copy of `options` with `changes`. A plain spread would lose an inherited `omit` or `maxBytes`. */
+/** A copy of `options` with `changes`. A plain spread would lose an inherited `omit`. */
 export function withOptions<Options extends object>(options: Options, changes: Options): Options {
   return Object.setPrototypeOf({ ...options, ...changes }, Object.getPrototypeOf(options));
 }

@@ -22,7 +22,7 @@ const MAX_MARKUP = 64;
 /** What `#readMarkup` returns when it needs more bytes. */
 const UNDECIDED = 0;
 
-export function isBlank(byte: number | undefined): boolean {
+export function isWhiteSpace(byte: number | undefined): boolean {
   return byte === SPACE || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === TAB;
 }
 
@@ -30,13 +30,13 @@ export function isBlank(byte: number | undefined): boolean {
 export class ProseReader {
   /** Whether `seek` stopped at a bracket. */
   hasFound = false;
-  /** The bracket stands among words, so it begins a value only if a key follows. */
+  /** Whether the bracket is inside a sentence, so that it begins a value only if a key follows. */
   needsKey = false;
-  /** The bracket follows "=", as in `x = [1]`. */
+  /** Whether the bracket follows "=", as in `x = [1]`. */
   isAssigned = false;
-  /** The bracket is the first thing on its line. */
+  /** Whether the bracket is the first thing on its line. */
   beginsLine = false;
-  /** The open fence, if it is one that may hold the value. */
+  /** The open Markdown code fence, unless it is labelled as another language. */
   fence: "json" | "unlabelled" | undefined;
   /** Whether a fence of another language has been met. */
   hasSeenCode = false;
@@ -44,13 +44,13 @@ export class ProseReader {
   hasSeenJsonFence = false;
   #takesObjects: boolean;
   #takesArrays: boolean;
-  /** What the text so far ends in, white space aside. A `"lead"` is a colon, a fence or a tag. */
-  #context: "line start" | "lead" | "words" = "line start";
+  /** What the text ends in, ignoring white space. An `"intro"` is a colon, a fence or a tag. */
+  #context: "line start" | "intro" | "words" = "line start";
   /** The last three bytes that were not white space. */
   #recent = 0;
   /** The tag or fence that ends the block being skipped. */
   #closer: string | undefined;
-  /** That block began on this line. */
+  /** Whether that block began on this line. */
   #isInline = false;
   /** The failed value that the text is still inside. */
   #broken: BrokenValue | undefined;
@@ -104,9 +104,9 @@ export class ProseReader {
   }
 
   /**
-   * Notes that the value in the open fence is broken. That was the answer, so only a later fence
-   * can replace it. An unlabelled fence may hold anything, so after it a value with a key counts
-   * too.
+   * Notes that the value in the open fence is invalid. That was the answer, so only a value in a
+   * later fence is accepted. An unlabelled fence may hold anything, so after that a value with a
+   * key is accepted too.
    */
   failFence(): void {
     if (this.#failedFence !== "json") this.#failedFence = this.fence;
@@ -123,12 +123,12 @@ export class ProseReader {
       this.#context = "line start";
       this.#isInline = false;
     }
-    if (isBlank(byte)) return;
+    if (isWhiteSpace(byte)) return;
     this.#recent = (this.#recent << 8 | byte) & 0xffffff;
     // Emphasis after a colon, as in "**Answer:**", does not count as words.
     const isEmphasis = byte === ASTERISK || byte === UNDERSCORE;
-    if (byte === COLON || this.#recent === WIDE_COLON) this.#context = "lead";
-    else if (!isEmphasis || this.#context !== "lead") this.#context = "words";
+    if (byte === COLON || this.#recent === WIDE_COLON) this.#context = "intro";
+    else if (!isEmphasis || this.#context !== "intro") this.#context = "words";
   }
 
   #mayBegin(isObject: boolean): boolean {
@@ -162,7 +162,7 @@ export class ProseReader {
     const standsAlone = this.#context === "line start" || this.#isInline ||
       !/[^\r\n]/.test(start.slice(closer.length));
     const isCloser = start.startsWith(closer) && (standsAlone || closer.startsWith("<"));
-    this.#context = isCloser ? "lead" : "words";
+    this.#context = isCloser ? "intro" : "words";
     if (!isCloser) return 1;
     this.#closer = undefined;
     return closer.length;
@@ -173,10 +173,10 @@ export class ProseReader {
     if (!isWhole && length === text.length) return UNDECIDED;
     const isQuoted = this.#recent === BACKTICK && text[length] === "`" && !slash;
     const isThought = end && !isQuoted && /^think(ing)?$/i.test(name);
-    // Some models' prompts open the block, so that the answer only closes it.
+    // With some models the prompt opens the <think> block, so the answer has only the closing tag.
     if (isThought && slash) this.#broken = this.#failedFence = this.fence = undefined;
     else if (isThought) this.#closer = `</${name.toLowerCase()}>`;
-    this.#context = isThought || (end && this.#context !== "words") ? "lead" : "words";
+    this.#context = isThought || (end && this.#context !== "words") ? "intro" : "words";
     return length;
   }
 
@@ -185,12 +185,12 @@ export class ProseReader {
     const [{ length }, fence = "", language = ""] = form.exec(text)!;
     if (!isWhole && length === text.length) return UNDECIDED;
     if (fence.length < 3) {
-      // A code span after a colon still follows that colon.
-      if (this.#context !== "lead") this.#context = "words";
+      // Inline code does not end an intro, as in "Answer: `[1]`".
+      if (this.#context !== "intro") this.#context = "words";
       return fence.length;
     }
     if (this.#context === "line start" && !this.#broken?.isInMember) this.#broken = undefined;
-    this.#context = "lead";
+    this.#context = "intro";
     if (/^[a-z]/i.test(language) && !/json/i.test(language)) {
       this.#closer = fence;
       this.hasSeenCode = this.#isInline = true;

@@ -7,7 +7,7 @@ import type { InputSettings } from "./options.ts";
 /** What is known of an input before it is read. */
 export interface Origin {
   length?: number | undefined;
-  /** It is a request to a server. */
+  /** Whether it is a request to a server. */
   isRequest?: boolean;
   /** Advice for a syntax error, in place of the usual hints. */
   hint?: string | undefined;
@@ -23,7 +23,7 @@ export function metered(raw: ByteInput, settings: InputSettings, origin: Origin)
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;
-  // The current piece is lost if `onProgress` throws or reads, so both end the reading.
+  // If `onProgress` throws or reads on, the current piece is lost, so either ends the reading.
   let isReporting = false;
   const failure = new FailureLatch();
   function report(): void {

@@ -8,13 +8,13 @@ import { BaseFraming } from "./base_framing.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a record that is too large to hold. The kernels never set it. */
-const TOO_LARGE = -2;
+const RECORD_TOO_LARGE = -2;
 /**
  * A scan's cost depends on the bytes that it is given, even if it fails at the first. So after a
  * fault it is given this many, and then twice as many each time.
  */
 const FIRST_SCAN_SIZE = 256;
-/** The white space after a record that may be held, beyond the limit, until the record ends. */
+/** How much white space may follow a record, beyond the size limit, before the record ends. */
 const MAX_PADDING = 1024 * 1024;
 
 /**
@@ -38,7 +38,7 @@ export class RecordFraming extends BaseFraming {
     const scanSize = this.#scanSize;
     this.#scanSize *= 2;
     if (!this.skipper) return scanSize;
-    // Stop just past the limit: a record that ends inside a scan is never measured.
+    // Scan only to just past the limit, since a record that ends within one scan is not measured.
     const { expect, stop } = this.window.scan;
     const size = expect === $.EXPECT_END ? 0 : Math.max(stop - this.#recordStart, 0);
     return Math.max(1, Math.min(scanSize, this.#limit + 1 - size));
@@ -49,7 +49,7 @@ export class RecordFraming extends BaseFraming {
     if (scan.fault === $.BAD_TOKEN) this.#skipByteOrderMark();
     else if (scan.fault === $.NO_FAULT && window.hasEnded) checkLastRecord(window);
     if (this.isTooLarge()) {
-      scan.fault = TOO_LARGE;
+      scan.fault = RECORD_TOO_LARGE;
       scan.faultAt = scan.stop;
     } else if (scan.expect === $.EXPECT_SEPARATOR) {
       // The line break has ended the record, so a live stream need not wait for the next one.
@@ -66,7 +66,7 @@ export class RecordFraming extends BaseFraming {
   recover(): boolean {
     const { window, skipper } = this, { scan, input } = window;
     const offset = window.base + this.#recordStart;
-    const tooLarge = scan.fault === TOO_LARGE
+    const tooLarge = scan.fault === RECORD_TOO_LARGE
       ? sizeError(input, inputOffset(input, offset), this.#limit)
       : undefined;
     if (!skipper) {
@@ -101,20 +101,20 @@ export class RecordFraming extends BaseFraming {
   /** Hides the last byte of the root value, so that the reader sees it as unfinished. */
   #hideEndOfRoot(): number {
     const { scan, visible } = this.window;
-    // If the end is hidden already, only comments have come since.
+    // If the end is already hidden, only comments have been scanned since.
     if (this.hiddenFrom !== Infinity && scan.recordTape <= visible) return visible;
     let after = scan.tapeLength;
     while (after > visible && tokenBefore(scan, after).kind === $.COMMENT) {
       after = tokenBefore(scan, after).position;
     }
     if (after <= visible) return visible;
-    // In smaller chunks, a reader would have seen a string begin, and every digit of a number.
+    // Show what smaller chunks would have shown: the start of a string, or every digit of a number.
     const { kind, end, position } = tokenBefore(scan, after);
     if (kind === $.NUMBER) return this.hide(position, end, kind);
     return this.hide(position, end - 1, kind === $.STRING ? kind : undefined);
   }
 
-  /** Joined files may each begin with a byte-order mark. */
+  /** Skips a byte-order mark between records, which concatenated files may have. */
   #skipByteOrderMark(): void {
     const { window } = this, { scan } = window;
     const { expect, faultAt: at, column, stop } = scan;
@@ -134,7 +134,7 @@ export class RecordFraming extends BaseFraming {
   }
 }
 
-/** In a sequence, a number or literal with no white space after it may have been cut. */
+/** Fails a sequence whose last byte is in a number or a literal, since that may be truncated. */
 function checkLastRecord({ scan, end }: TokenWindow): void {
   if (!(scan.options & $.RECORD_SEQUENCE) || scan.expect !== $.EXPECT_END) return;
   const last = tokenBefore(scan);

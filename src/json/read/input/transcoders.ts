@@ -9,22 +9,20 @@ export type Transcoder = (piece: Uint8Array | undefined) => Uint8Array;
 
 const STREAMING = { stream: true };
 /**
- * What can't be decoded is passed on as a byte that UTF-8 never has. The scan then reports it in
- * its place, which a decoder that throws could not do.
+ * Undecodable input is passed on as this byte, which UTF-8 never has. The scan then reports it with
+ * its position, which a decoder that throws could not do.
  */
 const BAD_BYTE = 0xff;
-/** The start of a sequence, which stands for input that ends inside a character. */
+/** The first byte of a UTF-8 sequence. It is passed on for input that ends inside a character. */
 const CUT_CHARACTER = 0xe2;
 /** The four bytes by which GB 18030, alone among the code pages, encodes U+FFFD. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
-/**
- * No byte under this is a part of a longer character, in any code page that has bytes over 0x7f.
- */
+/** A lower byte is never part of a multi-byte character, in any code page with bytes over 0x7f. */
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
 /** Encodes `text`, with a bad byte for each lone surrogate. */
-function encodeMarking(text: string): Uint8Array {
+function encodeWithBadBytes(text: string): Uint8Array {
   const parts = text.split(/\p{Cs}/u);
   if (parts.length === 1) return encoder.encode(text);
   const bytes = new Uint8Array(text.length * 3);
@@ -36,6 +34,7 @@ function encodeMarking(text: string): Uint8Array {
   return bytes.subarray(0, at);
 }
 
+/** Turns each U+FFFD into a lone surrogate, which then becomes a bad byte. */
 function markUndecoded(text: string): string {
   return text.replaceAll("\ufffd", "\udc00");
 }
@@ -45,7 +44,7 @@ function markUndecoded(text: string): string {
  * a tiny piece completes a longer invalid sequence. So a tiny piece that ends between characters is
  * padded, and one that may end inside a character is held for the next, unless `mustFlush` is set.
  */
-function piecewise(
+function streamingDecoder(
   decoder: Decoder,
 ): (piece: Uint8Array | undefined, mustFlush?: boolean) => string {
   let held: Uint8Array = NO_BYTES;
@@ -66,13 +65,13 @@ function piecewise(
 }
 
 export function fromCodePage(decoder: Decoder): Transcoder {
-  const decode = piecewise(decoder);
+  const decode = streamingDecoder(decoder);
   if (!decoder.encoding.startsWith("gb")) {
-    return (piece) => encodeMarking(markUndecoded(decode(piece)));
+    return (piece) => encodeWithBadBytes(markUndecoded(decode(piece)));
   }
   let lastFour = 0;
   return (piece) => {
-    if (!piece) return encodeMarking(markUndecoded(decode(piece)));
+    if (!piece) return encodeWithBadBytes(markUndecoded(decode(piece)));
     let text = "";
     let start = 0;
     for (let at = 0; at < piece.length; at++) {
@@ -81,7 +80,7 @@ export function fromCodePage(decoder: Decoder): Transcoder {
       text += markUndecoded(decode(piece.subarray(start, at), true));
       text += decode(piece.subarray(at, start = at + 1), true);
     }
-    return encodeMarking(text + markUndecoded(decode(piece.subarray(start))));
+    return encodeWithBadBytes(text + markUndecoded(decode(piece.subarray(start))));
   };
 }
 
@@ -102,6 +101,6 @@ export function fromUtf16(isLittleEndian: boolean): Transcoder {
       text += String.fromCharCode(...units);
     }
     held = new Uint8Array(bytes.subarray(end));
-    return encodeMarking(text);
+    return encodeWithBadBytes(text);
   };
 }

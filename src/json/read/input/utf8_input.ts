@@ -11,7 +11,7 @@ import type { Origin } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
-/** Given a zero in the first two bytes: whether a second UTF-16 character of JSON follows. */
+/** For input with a zero in its first two bytes: whether the next two look like UTF-16 too. */
 function continuesAsUtf16(bytes: Uint8Array): boolean {
   const low = bytes[0] === 0 ? 1 : 0;
   return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
@@ -94,7 +94,7 @@ export class Utf8Input implements ByteInput {
     const { decoder } = this.#settings;
     if (decoder) return this.#use(decoder.encoding, bytes);
 
-    // A stray zero in the first record must not make the other records unreadable.
+    // Check more bytes first: a stray zero in the first record must not spoil the others.
     if (this.#settings.syntax & RECORDS && !(first && second)) {
       if (piece && bytes.length < 4) return this.#hold(bytes);
       if (bytes.length >= 4 && !continuesAsUtf16(bytes)) return this.#use("utf-8", bytes);
@@ -104,7 +104,7 @@ export class Utf8Input implements ByteInput {
     if (first === 0) return this.#use(second ? "utf-16be" : "utf-8", bytes);
     if (first >= 0x80) return this.#use("utf-8", bytes);
     if (second !== undefined) return this.#use(second === 0 ? "utf-16le" : "utf-8", bytes);
-    // A lone first byte means the same either way, so it need not wait for the second.
+    // An ASCII first byte is the same character in UTF-8 and UTF-16LE, so pass it on at once.
     this.#transcode = (next = NO_BYTES) =>
       next[0] === 0 ? this.#use("utf-16le", next.subarray(1)) : this.#use("utf-8", next);
     return bytes;

@@ -14,9 +14,9 @@ export class Utf8Repair implements Repairs {
   hasRepaired = false;
   #held: Uint8Array = NO_BYTES;
   #output = new ByteQueue();
-  /** The offset of the next byte to be given. */
+  /** The offset of the next byte of output. */
   #offset: number;
-  /** The offset after each replacement, and by how much the text had grown there. */
+  /** The offset after each replacement, and how many bytes the replacements had added by then. */
   #ends: number[] = [0];
   #growth: number[] = [0];
   #isClean: CleanCheck | undefined;

@@ -4,33 +4,33 @@ import { type Branch, type Container, setMember, Tree } from "../values/tree.ts"
 /** Called once for each value, as it ends. */
 export type CompletionListener = (value: unknown, path: Path) => void;
 
-/** The cost of copying a member, or of starting a copy. Copying an item costs 1. */
+/** The cost of copying one member, or of allocating a copy. Copying one array item costs 1. */
 const MEMBER_COST = 32;
 const NOTHING = {};
 
 interface GrowingBranch extends Branch {
-  /** Its last snapshot, until something in it changes. */
+  /** The copy of this container in the last snapshot. Any change inside clears it. */
   copy?: Container | undefined;
-  /** The tree's `copyCost` outside it. */
+  /** The tree's `copyCost` before this container was opened. */
   outerCost?: number;
 }
 
 /** A tree that attaches containers and strings as soon as they begin, so the root can be shown. */
 export class GrowingTree extends Tree {
-  /** The root so far. It is one value that grows. */
+  /** The root so far. Later input changes it in place. */
   root: unknown = undefined;
-  /** What a snapshot may cost at most. */
+  /** An upper bound on the cost of `snapshot`: the size of the open containers. */
   copyCost = 0;
   declare protected branches: GrowingBranch[];
   #onComplete: CompletionListener | undefined;
   #alwaysShowsEnd: boolean;
-  #isOpen = false;
+  #isRootOpen = false;
   #hasChanged = false;
   #wasShown = false;
-  /** The current child, if it is already attached. Then `put` is not a change. */
+  /** The current child, if it is already in its container. Its `put` then counts as no change. */
   #attached: unknown = NOTHING;
   /** The snapshot of a root that has ended. */
-  #ended: unknown = undefined;
+  #finishedRoot: unknown = undefined;
 
   /** With `alwaysShowsEnd`, a finished root is shown again even if only a bracket was added. */
   constructor(onComplete: CompletionListener | undefined, alwaysShowsEnd = false) {
@@ -41,7 +41,7 @@ export class GrowingTree extends Tree {
 
   /** Whether there is an unfinished root with something in it that has not been shown. */
   get hasUnshownChanges(): boolean {
-    return this.#hasChanged && this.#isOpen;
+    return this.#hasChanged && this.#isRootOpen;
   }
 
   get isInString(): boolean {
@@ -57,11 +57,11 @@ export class GrowingTree extends Tree {
     this.#wasShown = true;
   }
 
-  /** The root so far, as a value that will not change. Unchanged parts are shared with the last. */
+  /** A copy of the root so far that will not change. Snapshots share their unchanged parts. */
   snapshot(): unknown {
     const { branches } = this;
-    if (branches.length === 0) return this.#isOpen ? this.root : this.#ended;
-    // What has ended never changes again, so only the open containers are copied.
+    if (branches.length === 0) return this.#isRootOpen ? this.root : this.#finishedRoot;
+    // Finished values never change again, so only the open containers are copied.
     let inner = branches[0]!.copy;
     for (let level = inner ? -1 : branches.length - 1; level >= 0; level--) {
       const branch = branches[level]!;
@@ -79,7 +79,7 @@ export class GrowingTree extends Tree {
 
   override open(isArray: boolean): void {
     const parent = this.top;
-    this.#change();
+    this.#noteChange();
     super.open(isArray);
     const branch: GrowingBranch = this.top!;
     this.#attach(parent, branch.target);
@@ -92,14 +92,14 @@ export class GrowingTree extends Tree {
     const { copy, outerCost } = this.branches.at(-1)!;
     const target = super.close();
     this.copyCost = outerCost!;
-    // A closing bracket changes nothing, so what a snapshot has shown keeps its identity.
+    // A closing bracket changes nothing, so keep the copy that the last snapshot showed.
     return this.#attached = copy ?? target;
   }
 
   override grow(text: string): void {
     // Text that `lengthen` has already shown arrives here again once it is scanned.
     if (typeof this.#attached === "string" && text.length <= this.#attached.length) return;
-    this.#change();
+    this.#noteChange();
     this.#attach(this.top, this.#attached = text);
   }
 
@@ -110,7 +110,7 @@ export class GrowingTree extends Tree {
 
   override put(value: unknown): void {
     const path = this.#onComplete && this.branches.map(({ step }) => step);
-    if (value !== this.#attached) this.#change();
+    if (value !== this.#attached) this.#noteChange();
     this.#attached = NOTHING;
     this.copyCost += this.isInArray ? 1 : MEMBER_COST;
     super.put(value);
@@ -118,7 +118,7 @@ export class GrowingTree extends Tree {
   }
 
   override putAll(run: Container): void {
-    this.#change();
+    this.#noteChange();
     this.copyCost += Array.isArray(run) ? run.length : Object.keys(run).length * MEMBER_COST;
     super.putAll(run);
   }
@@ -127,28 +127,28 @@ export class GrowingTree extends Tree {
     const isAttached = value === this.#attached;
     const mustShow = this.#alwaysShowsEnd || this.#hasChanged || !this.#wasShown || !isAttached;
     if (!isAttached) this.root = value;
-    this.#ended = value;
+    this.#finishedRoot = value;
     this.#attached = NOTHING;
-    this.#isOpen = this.#hasChanged = this.#wasShown = false;
+    this.#isRootOpen = this.#hasChanged = this.#wasShown = false;
     this.#onComplete?.(value, []);
     return mustShow;
   }
 
   override clear(): void {
     super.clear();
-    this.root = this.#ended = undefined;
+    this.root = this.#finishedRoot = undefined;
     this.copyCost = 0;
     this.#attached = NOTHING;
-    this.#isOpen = this.#hasChanged = this.#wasShown = false;
+    this.#isRootOpen = this.#hasChanged = this.#wasShown = false;
   }
 
   #attach(branch: Branch | undefined, value: unknown): void {
     if (branch) return setMember(branch.target, branch.step, value);
     this.root = value;
-    this.#isOpen = true;
+    this.#isRootOpen = true;
   }
 
-  #change(): void {
+  #noteChange(): void {
     const { branches } = this;
     this.#hasChanged = true;
     // If a container has no copy, neither have the containers around it.

@@ -1,7 +1,7 @@
 import type { ByteSource } from "../../../io/types.ts";
 import { compilePlan } from "../../path/plan.ts";
 import { functionOption, optionChecker } from "../input/options.ts";
-import { openReader, type ReadOptions } from "../json_reader.ts";
+import { openReadContext, type ReadOptions } from "../json_reader.ts";
 import { type Schema, schemaOption } from "../schema.ts";
 import { ResultDelivery } from "../values/delivery.ts";
 import { ResultBuilder } from "../values/result_builder.ts";
@@ -47,21 +47,21 @@ export function parsePartial<Output = unknown>(
   const onComplete = functionOption("onComplete", options.onComplete);
   const { preventCancel, snapshots = false, signal } = options;
   const listener: CompletionListener | undefined = onComplete && ((value, path) => {
-    // In smaller chunks, the limit would have been passed before this value ended.
+    // Check the limit first: with smaller chunks it would have failed before this value ended.
     builder.checkSize();
     onComplete(value, path);
     // The callback may have stopped the reading.
     driver.check();
   });
   const tree = new GrowingTree(listener, !!schema);
-  // A converter's call can't be undone, so with converters `extract` waits until it is sure.
+  // A converter's call can't be undone, so with converters `extract` shows no value early.
   const onRetract = plan.converters.length > 0 ? undefined : (): void => builder.restart();
-  const context = openReader(source, options, plan, { onRetract });
+  const context = openReadContext(source, options, plan, { onRetract });
   const { driver } = context;
   const preview = preventCancel ? undefined : previewer(driver.cursor, tree, driver.settings);
   if (preview) driver.holdText(preview);
   const results = new ResultQueue(Boolean(schema || preventCancel));
-  const builder = new ResultBuilder(context, { results, growsIn: tree, preventCancel });
+  const builder = new ResultBuilder(context, { results, partialTree: tree, preventCancel });
   const form = { schemas: [schema] };
   const delivery = new ResultDelivery(driver, results, form, { isJson: false, preventCancel });
   const unfinished = new PartialView(driver, tree, snapshots);

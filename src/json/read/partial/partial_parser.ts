@@ -45,7 +45,7 @@ export class PartialParser<Output = unknown> {
   #numbers: NumberMode;
   #schema: Schema | undefined;
   #signal: AbortSignal | null | undefined;
-  /** The builder of the root that has begun, and its offset. */
+  /** The builder of the unfinished root, and the offset of that root. */
   #builder: ValueBuilder | undefined;
   #start = 0;
   #failure: FailureLatch = new FailureLatch();
@@ -63,7 +63,7 @@ export class PartialParser<Output = unknown> {
     const onComplete = functionOption("onComplete", options.onComplete);
     this.#tree = new GrowingTree(
       onComplete && ((value, path) => {
-        // In smaller pieces, the limit would have been passed before this value ended.
+        // Check the limit first: with smaller pieces it would have failed before this value ended.
         this.#cursor.checkSize(this.#start, this.#cursor.consumed);
         onComplete(value, path);
       }),
@@ -86,12 +86,12 @@ export class PartialParser<Output = unknown> {
     return this.#tree.root as DeepPartial<Output> | undefined;
   }
 
-  /** The value so far, as one that will not change. It is the same object until something does. */
+  /** A copy of the value so far, which will not change. The same object until the value grows. */
   snapshot(): DeepPartial<Output> | undefined {
     return this.#tree.snapshot() as DeepPartial<Output> | undefined;
   }
 
-  /** Adds input, split anywhere. Bad input throws, here and in each later call. `value` stays. */
+  /** Adds input, split anywhere. Bad input throws, now and in later calls, but `value` is kept. */
   push(delta: string | Uint8Array): void {
     this.#check();
     if (this.#input.isDone) throw new TypeError("Cannot push after end()");
@@ -109,13 +109,13 @@ export class PartialParser<Output = unknown> {
     this.#read();
     const value = this.#tree.snapshot();
     if (!this.#schema) return value as Output;
-    const verdict = checkSchema(this.#schema, value, []);
-    if (isThenable(verdict)) {
-      verdict.then(ignore, ignore);
+    const outcome = checkSchema(this.#schema, value, []);
+    if (isThenable(outcome)) {
+      outcome.then(ignore, ignore);
       throw new TypeError("A PartialParser can't await a schema: use parsePartial");
     }
-    if (verdict.error) throw verdict.error;
-    return verdict.value as Output;
+    if (outcome.error) throw outcome.error;
+    return outcome.value as Output;
   }
 
   #check(): void {

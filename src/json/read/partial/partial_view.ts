@@ -30,7 +30,7 @@ export class PartialView implements UnfinishedView {
     const tree = this.#tree;
     if (!tree.hasUnshownChanges) return undefined;
     if (this.#usesSnapshots && !isLast && !this.#isSnapshotDue) return undefined;
-    this.#driver.deliveredTo(undefined);
+    this.#driver.setDeliveredOffset(undefined);
     tree.markShown();
     if (!this.#usesSnapshots) return tree.root;
     this.#isIdle = false;
@@ -47,7 +47,7 @@ export class PartialView implements UnfinishedView {
     return this.#isIdle || this.#tree.copyCost <= FREE_COST + newBytes * COST_PER_BYTE;
   }
 
-  /** Calls `wake` if a whole turn of the event loop passes with no answer from the source. */
+  /** Calls `wake` if the source gives no chunk for a whole turn of the event loop. */
   async #watch(wake: () => void): Promise<void> {
     const driver = this.#driver;
     this.#isWatching = true;

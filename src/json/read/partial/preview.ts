@@ -8,12 +8,13 @@ import type { GrowingTree } from "./growing_tree.ts";
 const NOT_PLAIN = /[^ !#-[\]-\ud7ff\ue000-\u{10ffff}]/u;
 const MAX_DELTA = 64;
 const MAX_HELD = 4096;
-/** Up to here, no string is too long for a runtime. */
+/** Before this offset, no string can exceed a runtime's maximum length. */
 const MAX_OFFSET = 2 ** 28;
 
 /**
- * A fast path for the usual delta: a few plain characters inside a string. They can only lengthen
- * the string, so they are shown at once, and scanned later with others. It applies only to text input.
+ * A fast path for the usual delta from a model: a few plain characters inside a string. They can
+ * only lengthen that string, so they are shown at once, and scanned later together with other
+ * deltas. Byte chunks never take this path.
  */
 export function previewer(
   cursor: BasicCursor,
@@ -26,7 +27,7 @@ export function previewer(
   return (delta, held, offset) => {
     if (!tree.isInString || delta.length > MAX_DELTA || held > MAX_HELD) return false;
     if (offset + (held + delta.length) * 3 > limit) return false;
-    // The string may end in an unfinished escape, or half of an escaped pair, which must come first.
+    // Scan the delta if the string so far may end in a cut escape, or in half of an escaped pair.
     if (held === 0) {
       if (cursor.reached !== offset) return false;
       if (cursor.bytes[offset - cursor.base - 6] === BACKSLASH) return false;

@@ -1,19 +1,19 @@
-/** What `pick` and `omit` do to a value. Building, copying and trimming all decide it here. */
+/** A value's *fate* is what `pick` and `omit` do to it, when building, copying or trimming. */
 import { OMIT, PICK } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { Plan } from "../../path/plan.ts";
 
 // A fate is `KEPT`, or one or both of the two flags.
-/** The value stays, and so does each child that `omit` does not name. */
+/** The value is kept, and so is each child that `omit` does not name. */
 export const KEPT = 0;
 /**
- * A `pick` path goes through this container and ends further in. Only the children that such a path
- * leads to stay. If there are none, the container goes too, unless it is the result itself.
+ * A `pick` path continues inside this container. Only the children that such a path leads to are
+ * kept. If there are none, the container is dropped too, unless it is the result itself.
  */
 export const PICKING = 1;
 /**
- * The value goes. If it is also `PICKING`, it must still be searched: `pick` applies before `omit`,
- * so a pick that is found in it keeps the containers around it.
+ * The value is dropped. If it is also `PICKING`, it must still be searched: `pick` applies before
+ * `omit`, so a picked value inside it keeps the outer containers.
  */
 export const DROPPED = 2;
 

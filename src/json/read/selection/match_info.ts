@@ -4,7 +4,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "../input/excerpt.ts";
 import type { JsonSchemaError } from "../schema.ts";
 
-/** Where a selected value, or a whole document, stands in the input. */
+/** The path and offsets of a selected value, or of a whole document. */
 export class MatchInfo {
   readonly path: Path;
   readonly state: MatchState;
@@ -19,22 +19,22 @@ export class MatchInfo {
   #line = 0;
   #text: string | undefined;
 
-  /** The cursor must stand before the value. */
+  /** The cursor must be before the value. */
   constructor(cursor: TokenCursor, state: MatchState) {
     this.path = cursor.pathOfNext();
     this.state = state;
     this.inputStart = cursor.inputOffset(this.start = cursor.nextOffset);
   }
 
-  /** The cursor must stand just after the value. */
+  /** The cursor must be just after the value. */
   finish(cursor: TokenCursor): void {
     this.inputEnd = cursor.inputOffset(this.end = cursor.consumed);
   }
 
   /**
    * Saves the value's line and the start of its text, before the window drops them. The text ends
-   * at the offset `upTo` at the latest. Returns false if too little of the text has arrived: the
-   * window keeps so short a stretch anyway, so call this again later.
+   * at the offset `upTo` at the latest. Returns false if too little text has arrived: call it again
+   * later, since the window always keeps that many bytes.
    */
   savePlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;

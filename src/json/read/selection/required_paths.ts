@@ -21,10 +21,10 @@ const KIND_NAMES: Record<number, string> = {
 };
 
 const ANY_CONTAINER = -1;
-/** An error names this many of the members that an object has. */
+/** An error lists this many of an object's keys. */
 const KEYS_SHOWN = 5;
 
-/** An object's first keys. In a buffered document they are looked up by its `node`, and only on error. */
+/** An object's first keys, for an error. In a buffered document they are read later from `node`. */
 interface FirstKeys {
   names: string[];
   node: number;
@@ -36,12 +36,12 @@ interface PathProgress {
   /** The furthest step that was reached, and its segment. */
   step: number;
   segment: Segment | undefined;
-  /** The first value that this segment was applied to. */
+  /** The kind and path of the first value that this segment was applied to. */
   kind: number;
   path: Path;
-  /** Its first keys, if it is an object. */
+  /** That value's first keys, if it is an object. */
   keys: FirstKeys | undefined;
-  /** The segment is like `[*]` and met a container of the right kind, which is allowed to be empty. */
+  /** Whether a segment such as `[*]` has met a container of the right kind. That may be empty. */
   mayBeEmpty: boolean;
 }
 
@@ -66,7 +66,7 @@ function namesOneChild(segment: Segment): boolean {
   return !second && (first!.kind === "name" || first!.kind === "index");
 }
 
-/** The option `required`: follows each path through a document, and reports one that finds nothing. */
+/** The option `required`: follows each path through a document, and reports a missing one. */
 export class RequiredPaths {
   /** The current document. */
   document: MatchInfo | undefined = undefined;
@@ -75,11 +75,11 @@ export class RequiredPaths {
   #report: (document: MatchInfo) => void;
   #waitsForEnd: boolean;
   #progress: PathProgress[] = [];
-  /** The list for the first keys of the value that was observed last, if an error may need them. */
+  /** Where to collect the first keys of the last observed value, if an error may need them. */
   #nextKeys: FirstKeys | undefined;
-  /** By depth, the lists that are being filled. */
+  /** The key lists that are being filled, by depth. */
   #openKeys: (FirstKeys | undefined)[] = [];
-  /** All of the current document was buffered when it began. */
+  /** Whether the current document was completely buffered when it began. */
   #isBuffered = false;
 
   /**
@@ -98,7 +98,10 @@ export class RequiredPaths {
     this.#waitsForEnd = waitsForEnd;
   }
 
-  /** Looks at the matcher's value. Returns false if a path needs another kind of container there. */
+  /**
+   * Records how far the paths get at the matcher's value. Returns false if a path needs an array
+   * there and finds something else, or likewise for an object.
+   */
   observe(matcher: Matcher): boolean {
     const { depth } = this.#cursor;
     this.#nextKeys = this.#openKeys[depth + 1] = undefined;
@@ -108,12 +111,12 @@ export class RequiredPaths {
     const isNeeded = this.#progress.some((progress) => progress.keys === keys);
     if (!isNeeded || keys.names.push(matcher.key) > KEYS_SHOWN) {
       this.#openKeys[depth] = undefined;
-      matcher.narrow(SELECT, false);
+      matcher.setWanted(SELECT, false);
     }
     return isRightKind;
   }
 
-  /** Enters the observed value so as to see its first keys, if they are wanted. */
+  /** Enters the observed value, and returns true, if its first keys must be collected. */
   enterForKeys(matcher: Matcher): boolean {
     if (!this.#nextKeys) return false;
     if (this.#isBuffered) {
@@ -165,7 +168,7 @@ export class RequiredPaths {
     return true;
   }
 
-  #show({ names, node }: FirstKeys): string {
+  #showKeys({ names, node }: FirstKeys): string {
     const nodes = new TapeNodes(this.#cursor);
     let child = node === NO_NODE ? node : nodes.firstChild(node);
     for (; child !== NO_NODE && names.length <= KEYS_SHOWN; child = nodes.nextSibling(child)) {
@@ -180,7 +183,7 @@ export class RequiredPaths {
     const wanted = selector!.kind === "name"
       ? `member ${JSON.stringify(selector!.name)}`
       : `item ${(selector as { index?: number }).index}`;
-    const shown = keys ? this.#show(keys) : "";
+    const shown = keys ? this.#showKeys(keys) : "";
     const finding = appliesTo(segment!, kind)
       ? `with no ${wanted}${segment!.isDescendant ? " at any depth" : ""}${
         shown && ` (it has ${shown})`

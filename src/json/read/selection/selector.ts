@@ -4,17 +4,17 @@
  *
  * 1. `nextMatch` moves the cursor to the next selected value. It enters the containers that a path
  *    leads into and skips everything else, so nothing outside a match is built or held.
- * 2. The caller consumes that value. It takes it whole where no rule applies inside. Otherwise it
+ * 2. The caller consumes that value: in one piece if no rule applies inside. Otherwise the caller
  *    calls `matcher.enter`, gets each child from `next`, and asks `fate.ts` whether the child stays.
  * 3. Matches can nest, as with `$..a`, and then the same bytes are needed twice. The caller calls
- *    `hold` before the value, consumes it, and calls `rewind` to stand before it again.
+ *    `hold` before the value, consumes it, and calls `rewind` to go back to its start.
  *
  * Every value that the selector stops at is also shown to the check for `required`.
  */
 import * as $ from "../../../kernels/codes.ts";
 import { SELECT } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
-import { AT_PAUSE, AT_ROOT_END, AT_VALUE, AT_WAIT, Matcher } from "../../path/matcher.ts";
+import { AT_BUFFER_END, AT_PAUSE, AT_ROOT_END, AT_VALUE, Matcher } from "../../path/matcher.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { TrailMark } from "../../scan/trail.ts";
 import type { RequiredPaths } from "./required_paths.ts";
@@ -30,19 +30,19 @@ export class Selector {
   readonly matcher: Matcher;
   readonly required: RequiredPaths | undefined;
   #cursor: TokenCursor;
-  /** `next` is to stop at the same value again. */
+  /** Whether the next call of `next` stops at the same value again. */
   #repeats = false;
-  /** A required path needs another kind of value here, so its children would be false matches. */
+  /** A required path needs another kind of value here, so the search does not enter this value. */
   #isWrongKind = false;
 
-  /** Starts before a value whose state is `root`. */
+  /** `cursor` must be before a value, whose state is `root`. */
   constructor(cursor: TokenCursor, root: MatchState, required?: RequiredPaths) {
     this.#cursor = cursor;
     this.matcher = new Matcher(cursor, root);
     this.required = required;
   }
 
-  /** What the paths say of the value that the cursor stands before. */
+  /** The state of the current value, which is the next value of the cursor. */
   get state(): MatchState {
     return this.matcher.state;
   }
@@ -65,11 +65,14 @@ export class Selector {
     return event;
   }
 
-  /** Returns `AT_VALUE` before a selected value, `AT_WAIT`, or `AT_PAUSE` past the offset `until`. */
+  /**
+   * Moves to the next selected value, and returns `AT_VALUE`. Otherwise returns `AT_BUFFER_END`, or
+   * `AT_PAUSE` once the cursor is past the offset `until`.
+   */
   nextMatch(until: number): number {
     for (;;) {
       const event = this.next();
-      if (event === AT_WAIT || event === AT_PAUSE) return event;
+      if (event === AT_BUFFER_END || event === AT_PAUSE) return event;
       if (event !== AT_VALUE) continue;
       if (this.#isWrongKind) this.matcher.skip();
       else if (this.state.here & SELECT) return AT_VALUE;
@@ -83,7 +86,7 @@ export class Selector {
     return this.kind <= $.BEGIN_ARRAY && (this.state.below & SELECT) !== 0;
   }
 
-  /** Leaves the value itself unread, and has `nextMatch` go on inside it. */
+  /** Makes `nextMatch` continue inside the current value, or after it if no path leads in. */
   searchInside(): void {
     const { matcher } = this;
     if (!this.mayContainMatches) matcher.skip();
@@ -102,8 +105,9 @@ export class Selector {
   }
 
   /**
-   * Prepares to read the value twice. Returns `undefined` where `waitForEnd` returns false. Under
-   * rules, a second reading is slow, so it counts toward the matcher's limit on work.
+   * Prepares to read the value twice. Returns `undefined` if it is not buffered yet: see
+   * `waitForEnd`. With rules a second reading is slow, so it counts toward the matcher's work
+   * limit.
    */
   hold(hasRules: boolean): Bookmark | undefined {
     if (!this.waitForEnd()) return undefined;
@@ -118,7 +122,7 @@ export class Selector {
     this.matcher.kind = this.#cursor.peek();
   }
 
-  /** Has `next` stop at the value once more, as one that no path selects or searches. */
+  /** Makes `next` stop at the same value again, this time without the paths that select. */
   repeatUnselected(): void {
     this.matcher.state = this.state.unselected;
     this.#repeats = true;

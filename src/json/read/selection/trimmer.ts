@@ -19,14 +19,15 @@ const NONE = -1;
  * fast as stopping at each child with the matcher, which handles all other cases.
  */
 export class Trimmer {
-  /** The starts and ends of the ranges, as positions in the window. Only `length` are valid. */
+  /** Start and end pairs of the ranges to cut, as positions in the window. */
   readonly cuts: number[] = [];
+  /** How many numbers in `cuts` are valid. */
   length = 0;
   #cursor: TokenCursor;
   #nodes: TapeNodes;
-  /** The container has turned out to need the matcher. */
+  /** Whether the current container has turned out to need the matcher. */
   #hasGivenUp = false;
-  /** Where the last container that was given up ends. The containers inside it are not tried. */
+  /** Containers before this offset are inside one that could not be trimmed, and are not tried. */
   #givenUpUntil = 0;
 
   constructor(cursor: TokenCursor) {
@@ -50,64 +51,74 @@ export class Trimmer {
     return !this.#hasGivenUp;
   }
 
-  /** Returns whether any child of `node` stays. A `found` past `node` is its first `..name` match. */
-  #trim(node: number, state: MatchState, fate: number, depth: number, found: number): boolean {
+  /**
+   * Adds the cuts for the children of `node`, and returns whether any child is kept. A `match`
+   * greater than `node` is the first `..name` match inside `node`, which the caller has found.
+   */
+  #trim(node: number, state: MatchState, fate: number, depth: number, match: number): boolean {
     const nodes = this.#nodes;
     const role = fate === KEPT ? OMIT : PICK;
-    this.#hasGivenUp ||= state.below !== role || !state.needsNoMatcher || depth > MAX_DEPTH;
+    // Give up for a path of another role, a child that needs the matcher, or too deep a nesting.
+    this.#hasGivenUp ||= state.below !== role || !state.canSkipMatcher || depth > MAX_DEPTH;
     if (this.#hasGivenUp) return false;
     const isArray = nodes.kindOf(node) === $.BEGIN_ARRAY;
-    const { keys, other } = state;
+    const { keys, anyChild } = state;
     const jumpsToMatches = state.hasOnlyDescendantNames && fate === KEPT;
     let hasKept = false;
     /** The start of the current run of dropped children. */
     let droppedFrom = NONE;
-    /** A bit for each key that a path goes through: those that stay, and those that held no pick. */
+    /**
+     * Bit sets, by key index, of the members that a path continues into: `keptKeys` if the member
+     * is kept, and `emptyKeys` if `pick` found nothing in it.
+     */
     let keptKeys = 0, emptyKeys = 0;
     for (let child = nodes.firstChild(node), index = 0; child !== NO_NODE; index++) {
       // To omit `..name`, search the tokens in one pass, and enter only the children around a match.
       if (jumpsToMatches && droppedFrom === NONE) {
-        if (found < child) found = nodes.findMember(node, child, keys);
-        const around = found === NO_NODE ? NO_NODE : nodes.childAround(child, found);
+        if (match < child) match = nodes.findMember(node, child, keys);
+        const around = match === NO_NODE ? NO_NODE : nodes.childAround(child, match);
         hasKept ||= around !== child;
         if ((child = around) === NO_NODE) break;
       }
       const key = isArray ? NONE : nodes.keyAmong(child, keys);
-      const next = isArray ? state.item(index) : key < 0 ? other : state.member(key);
-      const { here, below } = next;
+      const childState = isArray ? state.item(index) : key < 0 ? anyChild : state.member(key);
+      const { here, below } = childState;
       if (here !== 0 && (here | below) !== role) this.#hasGivenUp = true;
-      const pathGoesOn = here === 0 && below !== 0;
-      const isEntered = pathGoesOn && nodes.kindOf(child) <= $.BEGIN_ARRAY;
-      const childFate = fateOfChild(fate, next, isEntered);
-      let stays = childFate === KEPT;
-      const mark = this.length;
-      if (droppedFrom !== NONE && (stays || childFate === PICKING)) {
+      const pathContinues = here === 0 && below !== 0;
+      const isEntered = pathContinues && nodes.kindOf(child) <= $.BEGIN_ARRAY;
+      const childFate = fateOfChild(fate, childState, isEntered);
+      let isKept = childFate === KEPT;
+      const lengthBefore = this.length;
+      if (droppedFrom !== NONE && (isKept || childFate === PICKING)) {
         this.#cutBefore(child, droppedFrom, hasKept);
       }
-      if (isEntered) stays = this.#trim(child, next, childFate, depth + 1, found) || stays;
-      if (pathGoesOn && stays) keptKeys |= 1 << key;
-      else if (pathGoesOn) emptyKeys |= 1 << key;
-      if (stays) {
+      if (isEntered && this.#trim(child, childState, childFate, depth + 1, match)) isKept = true;
+      if (pathContinues && isKept) keptKeys |= 1 << key;
+      else if (pathContinues) emptyKeys |= 1 << key;
+      if (isKept) {
         hasKept = true;
         droppedFrom = NONE;
       } else {
-        this.length = mark;
+        // The whole child is dropped, so undo the cuts before it and inside it.
+        this.length = lengthBefore;
         if (droppedFrom === NONE) droppedFrom = nodes.gapBefore(child);
       }
-      // If no path names this child, the others that no path names have the same fate: jump over them.
-      if (next !== other || (here | below) !== 0) child = nodes.nextSibling(child);
+      // The children that no path matches all have the same fate, so after the first of them, jump
+      // to the next child that a path may name.
+      if (childState !== anyChild || (here | below) !== 0) child = nodes.nextSibling(child);
       else if (!isArray) child = nodes.nextAmong(child, keys);
       else child = index < state.indexEnd ? nodes.nextSibling(child) : NO_NODE;
     }
     if (droppedFrom !== NONE) {
       this.#cut(droppedFrom, hasKept ? nodes.contentEnd(node) : nodes.closerStart(node));
     }
-    // With a duplicate key, cutting the later member would bring the earlier one back.
+    // In `{"a":{"b":1},"a":{}}` with `pick: ["a.b"]`, cutting the second `a` would let `JSON.parse`
+    // use the first. Leave that to the matcher.
     if (!isArray && (keptKeys & emptyKeys) !== 0) this.#hasGivenUp = true;
     return hasKept;
   }
 
-  /** Cuts the children from `start` up to `child`. If `child` becomes the first, its comma goes too. */
+  /** Cuts the children from `start` up to `child`, and its comma if `child` becomes the first. */
   #cutBefore(child: number, start: number, hasKept: boolean): void {
     let end = this.#nodes.gapBefore(child);
     if (!hasKept) {
@@ -115,7 +126,8 @@ export class Trimmer {
       while (bytes[end++] !== COMMA);
       let at = end;
       while (bytes[at]! <= SPACE && bytes[at] !== LINE_FEED && bytes[at] !== CARRIAGE_RETURN) at++;
-      // With no line break before it, it takes over the spacing after the opening bracket.
+      // If `child` is on the comma's line, cut the spaces before it too, and keep one space after
+      // the opening bracket if there was one.
       if (bytes[at]! > SPACE) {
         end = at;
         if (bytes[start] === SPACE) start++;

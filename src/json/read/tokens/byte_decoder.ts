@@ -15,9 +15,7 @@ const SCRATCH_SIZE = PIECE_SIZE + 64;
 
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
-/**
- * Where to end a kernel's input so that it cuts no escape. An escaped backslash is a fault anyway.
- */
+/** Moves `limit` back so that it cuts no escape. An escaped backslash is invalid anyway. */
 function cutBeforeEscape(text: Uint8Array, limit: number): number {
   if (limit >= text.length) return text.length;
   for (let at = limit - 1; at > limit - 6; at--) {
@@ -64,8 +62,8 @@ export class ByteDecoder {
   }
 
   /**
-   * Decodes a piece that the scan has not checked, if it consists of base64 digits alone. Otherwise
-   * returns `undefined` and changes nothing. `decode` is the plain twin.
+   * A fast path beside `decode`, for a piece that the scan has not checked. Unless the piece has
+   * only base64 digits, it returns `undefined` and changes nothing.
    */
   decodeDigits(text: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
     const isInDigits = this.#header === undefined && this.#percent === undefined &&
@@ -131,7 +129,7 @@ export class ByteDecoder {
     return hint === undefined ? at + encodedSize(text, at) : this.#unexpected(text, at, hint);
   }
 
-  /** Takes a character that the kernel did not. If it is invalid, returns a hint or "". */
+  /** Handles a character at which the kernel stopped. If that is invalid, returns a hint or "". */
   #readOther(character: string, target: Uint8Array): string | undefined {
     const state = this.#state;
     if (this.#padding === 0 && /[\w+/-]/.test(character)) {

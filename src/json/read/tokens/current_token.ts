@@ -7,9 +7,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 
 const MAX_KEPT_COPY = 65536;
 
-/**
- * The token that a reader took last. There is one for each reader, so a token allocates nothing.
- */
+/** The token that a reader took last. The object is reused, so a token allocates nothing. */
 export class CurrentToken {
   kind = 0;
   /** A string has an escape, or a number has a fraction or an exponent. */
@@ -28,7 +26,7 @@ export class CurrentToken {
 
   constructor(cursor: TokenCursor) {
     this.cursor = cursor;
-    cursor.beforeDrop(() => this.#detach());
+    cursor.beforeDrop(() => this.#copyOut());
   }
 
   /** Takes the cursor's next token. False if it has none. */
@@ -75,8 +73,8 @@ export class CurrentToken {
     return decodeString(bytes, start, end, this.isComplex && kind === $.STRING);
   }
 
-  /** Copies the token before the window drops it. It must stay valid across a `peek`. */
-  #detach(): void {
+  /** Copies the token before the window drops it, since it must stay valid after a `peek`. */
+  #copyOut(): void {
     if (this.#isCopied) return;
     this.#isCopied = true;
     this.#path = this.path;

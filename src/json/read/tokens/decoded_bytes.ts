@@ -5,7 +5,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ChunkReader } from "./value_stream.ts";
 
-/** Decodes the next string from base64 or hex, or the strings of the next array as one. */
+/** Decodes the next string from base64 or hex. An array's strings are decoded as one text. */
 export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   isFinished = false;
   fault: Error | undefined = undefined;
@@ -55,7 +55,7 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
     this.#decoded = undefined;
     const { fault } = this.#decoder;
     if (fault) this.#fail(run.start + fault.at, fault.problem, run.isFinished);
-    // A string with one escape probably has one in each piece, so those pieces are not tried.
+    // A string with one escape probably has more, and the fast path would fail on each of them.
     else if (!run.isFinished && !cursor.isComplex) cursor.offerNextPiece(this.#readUnscanned);
     return bytes;
   }

@@ -4,7 +4,7 @@ import { BEGIN_ARRAY, STRING } from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { ReadContext, StreamedValue } from "../read_context.ts";
 
-/** Makes the chunks of one value from the cursor, one for each `advance`. */
+/** Reads one value in chunks. The cursor must advance between two calls of `next`. */
 export interface ChunkReader<Chunk> {
   /** The next chunk, which may be empty. */
   next(): Chunk;
@@ -17,19 +17,18 @@ export interface ChunkReader<Chunk> {
 type ChunkOutlet<Chunk> = Pick<ByteStreamOutlet, "close" | "error"> & { give(chunk: Chunk): void };
 
 /**
- * The source of a stream that delivers one value. It is queued like the reader's other calls: the
- * next call fails this stream if it is still open, and skips the rest of its value.
+ * The source of a stream that delivers one value. If the reader gets another call while this stream
+ * is still open, the stream fails, and the rest of its value is skipped.
  */
 export class ValueStream<Chunk extends { length: number }> implements StreamedValue {
-  /** Whether the caller has read or cancelled it. */
   isTouched = false;
   #context: ReadContext;
   #method: string;
   #begin: (cursor: TokenCursor) => ChunkReader<Chunk>;
   #outlet!: ChunkOutlet<Chunk>;
   #chunks: ChunkReader<Chunk> | undefined;
-  #depth = 0;
-  #isBegun = false;
+  /** The cursor's depth at the value, once the value has been reached. */
+  #depth: number | undefined;
   #isOpen = true;
   #unlisten: () => void = ignore;
 
@@ -56,7 +55,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     try {
       while (this.#isOpen) {
         if (!this.#chunks) {
-          const kind = context.settle(this) ? this.#peek() : undefined;
+          const kind = context.skipStreams(false, this) ? this.#peek() : undefined;
           if (kind !== undefined) this.#open(kind);
         }
         if (this.#chunks && this.#send(this.#chunks)) return;
@@ -72,7 +71,6 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     this.#close();
   }
 
-  /** Fails a stream that is still open, because its reader has moved on. */
   abandon(): void {
     if (!this.#isOpen) return;
     this.#fail(
@@ -80,22 +78,18 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     );
   }
 
-  /** Skips what is left of the value. False if that must wait for input. */
   skipRest(isSync: boolean): boolean {
     const context = this.#context;
-    if (!this.#isBegun) {
+    if (this.#depth === undefined) {
       const kind = this.#peek(isSync);
       if (kind === undefined) return false;
       if (this.#kindError(kind)) return true;
-      this.#isBegun = true;
       this.#depth = context.cursor.depth;
     }
     return context.skipTo(this.#depth, isSync);
   }
 
-  /**
-   * The kind of the value. For `readBytes`, an array that begins with a string counts as a string.
-   */
+  /** The kind of the value. For `readBytes`, an array that begins with a string is a `STRING`. */
   #peek(isSync = false): number | undefined {
     const context = this.#context;
     const kind = context.peekValue(isSync);
@@ -105,7 +99,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
   }
 
   #kindError(kind: number): Error | undefined {
-    return this.#context.objection(this.#method, kind, this.#method !== "readRaw");
+    return this.#context.kindError(this.#method, kind, this.#method !== "readRaw");
   }
 
   #open(kind: number): void {
@@ -114,7 +108,6 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
       this.#context.streams.shift();
       throw error;
     }
-    this.#isBegun = true;
     this.#depth = this.#context.cursor.depth;
     this.#chunks = this.#begin(this.#context.cursor);
   }

@@ -11,8 +11,8 @@ import { MAX_NATIVE_SIZE } from "./plain_value.ts";
 import type { ResultQueue } from "./result_queue.ts";
 import { parseRange } from "./value_builder.ts";
 
-/** From this size on, a lone value gets a call of `JSON.parse` to itself, which saves a copy. */
-const LARGE = 4096;
+/** A single value of this size or more gets its own call of `JSON.parse`, which saves a copy. */
+const MIN_PARSED_ALONE = 4096;
 /** The most bytes in one range. */
 const MAX_RANGE = 65536;
 const SCRATCH_SIZE = 2 * MAX_RANGE;
@@ -28,7 +28,7 @@ export class DeferredParser {
   #cursor: TokenCursor;
   #results: ResultQueue;
   #trimmer: Trimmer | undefined;
-  /** Starts and ends, in pairs. `~start` marks a range that continues the value before it. */
+  /** Start and end pairs. A start stored as `~start` continues the last value, with no comma. */
   #ranges: number[] = [];
   #length = 0;
   /** The bytes in the ranges, with the commas that will join them. */
@@ -40,20 +40,20 @@ export class DeferredParser {
     this.#results = results;
   }
 
-  /** Takes the matcher's value as a result, if `JSON.parse` can build it. Otherwise returns false. */
-  take(matcher: Matcher, state: MatchState, fate: number): boolean {
+  /** Takes the matcher's value as a result, and returns true, if `JSON.parse` can build it. */
+  tryDefer(matcher: Matcher, state: MatchState, fate: number): boolean {
     const cursor = this.#cursor;
     if (!cursor.hasValue) return false;
     const { tokenStart: start, valueEnd: end, maxValueSize, base } = cursor;
     const isTooLarge = end - start > Math.min(maxValueSize, MAX_NATIVE_SIZE);
     if (isTooLarge || !cursor.isStrictFrom(base + start)) return false;
-    const isUntouched = state.below === 0 && fate === KEPT;
-    if (!isUntouched && cursor.peek() <= $.BEGIN_ARRAY) {
+    const hasNoRule = state.below === 0 && fate === KEPT;
+    if (!hasNoRule && cursor.peek() <= $.BEGIN_ARRAY) {
       const hasNoMatchInside = fate === KEPT && state.hasOnlyDescendantNames &&
         matcher.hasNoMatchInside(state);
       if (!hasNoMatchInside) return this.#takeTrimmed(state, fate, start, end);
     }
-    const mayTakeMany = isUntouched && !this.#results.hasInfo && end - start <= MAX_RANGE;
+    const mayTakeMany = hasNoRule && !this.#results.hasInfo && end - start <= MAX_RANGE;
     const size = Math.min(maxValueSize, MAX_RANGE);
     if (mayTakeMany && matcher.isInUniformArray) {
       // The items after this one are all selected too, so one range covers many.
@@ -61,7 +61,7 @@ export class DeferredParser {
       this.#add(start, cursor.consumed - base, undefined);
     } else if (mayTakeMany && cursor.depth === 0 && !state.paths.where) {
       this.#takeRoots(start + size);
-    } else if (end - start >= LARGE) {
+    } else if (end - start >= MIN_PARSED_ALONE) {
       this.flush();
       const info = this.#takeValue(state);
       this.#results.push(parseRange(cursor.bytes, start, end), info);
@@ -86,6 +86,7 @@ export class DeferredParser {
       at = copySpan(bytes, start, ranges[i + 1]!, text, at);
       for (let j = first; j < i; j += 2) text[ranges[j + 1]! + shift] = COMMA;
     }
+    // The comma before the first value becomes the opening bracket.
     text[0] = OPEN_BRACKET;
     text[at++] = CLOSE_BRACKET;
     this.#length = this.#size = 0;
@@ -106,6 +107,7 @@ export class DeferredParser {
     this.#add(start, end, this.#takeValue(state));
     const { cuts, length } = trimmer;
     const ranges = this.#ranges;
+    // Split the value's range at each cut: end the last range at the cut, and continue after it.
     for (let i = 0; i < length; i += 2) {
       this.#size -= cuts[i + 1]! - cuts[i]!;
       ranges[this.#length - 1] = cuts[i]!;

@@ -2,11 +2,11 @@ import { isThenable } from "../../../bytes/settle.ts";
 import { SELECT } from "../../path/goal.ts";
 import type { ErrorPlace } from "../input/excerpt.ts";
 import type { InputDriver } from "../input/input_driver.ts";
-import { checkSchema, type JsonSchemaError, type Schema, type Verdict } from "../schema.ts";
+import { checkSchema, type JsonSchemaError, type Schema, type SchemaOutcome } from "../schema.ts";
 import type { MatchInfo } from "../selection/match_info.ts";
 import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
-/** An item that waits for an asynchronous schema. The array keeps an item that is a promise intact. */
+/** An item that waits for an asynchronous schema. It is in an array, as it may be a promise. */
 export class AwaitedItem {
   readonly promise: PromiseLike<[unknown]>;
 
@@ -19,16 +19,16 @@ export class AwaitedItem {
 export interface ItemForm {
   /** The schema for each path, by its index. */
   schemas: (Schema | undefined)[];
-  /** Items are entries, with a `path` and a `value`. */
+  /** Whether items are entries, with a `path` and a `value`. */
   isEntries?: boolean;
   /** Each path's name. A value is yielded once for each path that selects it. */
   names?: string[] | undefined;
   hasOffsets?: boolean;
 }
 
-/** What delivering depends on, beside the form. */
+/** The other settings of a {@link ResultDelivery}. */
 interface DeliveryOptions {
-  /** The queue holds only JSON values, and so never `NO_VALUE` or `undefined`. */
+  /** Whether the queue holds only JSON values, and so never `NO_VALUE` or `undefined`. */
   isJson: boolean;
   preventCancel?: boolean | undefined;
   onError?: ((error: JsonSchemaError, at: ErrorPlace) => void) | undefined;
@@ -36,7 +36,7 @@ interface DeliveryOptions {
 
 /** Delivers finished results: checks them against their schemas, and wraps them as entries. */
 export class ResultDelivery {
-  /** Whether the items are simply the values in the result queue. */
+  /** Whether the queued values can be yielded as they are, without calling `take`. */
   readonly isDirect: boolean;
   #driver: InputDriver;
   #results: ResultQueue;
@@ -51,7 +51,7 @@ export class ResultDelivery {
     this.#form = form;
     this.#options = options;
     this.isDirect = !results.hasInfo && options.isJson;
-    if (options.preventCancel) driver.deliveredTo(0);
+    if (options.preventCancel) driver.setDeliveredOffset(0);
   }
 
   /** Whether `take` may be called. */
@@ -70,7 +70,7 @@ export class ResultDelivery {
     const value = this.#results.take();
     if (!info) return value;
     if (info.missing) return this.#report(info.missing, info);
-    if (this.#options.preventCancel) this.#driver.deliveredTo(info.end);
+    if (this.#options.preventCancel) this.#driver.setDeliveredOffset(info.end);
     if (value === NO_VALUE) return value;
     if (!this.#form.names) return this.#check(value, info, 0);
     this.#repeat = { value, info, indexes: [...info.state.ending(SELECT)] };
@@ -80,12 +80,12 @@ export class ResultDelivery {
   #check(value: unknown, info: MatchInfo, index: number): unknown {
     const schema = this.#form.schemas[index];
     if (!schema) return this.#toItem(value, info, index);
-    const verdict = checkSchema(schema, value, info.path);
-    if (!isThenable(verdict)) return this.#accept(verdict, info, index);
-    return new AwaitedItem(verdict.then((verdict) => [this.#accept(verdict, info, index)]));
+    const outcome = checkSchema(schema, value, info.path);
+    if (!isThenable(outcome)) return this.#accept(outcome, info, index);
+    return new AwaitedItem(outcome.then((outcome) => [this.#accept(outcome, info, index)]));
   }
 
-  #accept({ value, error }: Verdict, info: MatchInfo, index: number): unknown {
+  #accept({ value, error }: SchemaOutcome, info: MatchInfo, index: number): unknown {
     if (error) return this.#report(this.#driver.cursor.withHttpStatus(error), info);
     return this.#toItem(value, info, index);
   }

@@ -1,14 +1,14 @@
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 
-/** What the count needs to know of a value that is being built. */
+/** The fields of an `OpenValue` that the count uses. */
 interface Counted {
   start: number;
   sizeBefore: number;
 }
 
 /**
- * Counts the bytes of input that one result holds, against `maxValueSize`. With no rules that is
- * all from its start to its end, less what converters read. {@link KeptSize} counts under rules.
+ * Counts the bytes of input that one result holds, for `maxValueSize`. With no rules, these are all
+ * of its bytes except those that converters read. With rules, {@link KeptSize} is used.
  */
 export class HeldSize {
   /** The offset from which bytes are being counted, or `Infinity` during a pause. */
@@ -49,32 +49,32 @@ export class HeldSize {
     this.from = Infinity;
   }
 
-  /** Adds a finished result that stood inside this one. */
+  /** Adds the size of a finished result that is nested in this one. */
   addInner(inner: HeldSize): void {
     this.#inner += inner.total + inner.#inner + 1;
     this.check(0);
   }
 
-  /** A child that stays begins. */
+  /** Called before a child that is kept. */
   beginChild(_child: Counted): void {}
 
-  /** A container is about to be read child by child. */
+  /** Called before a container is read child by child. */
   enter(): void {}
 
-  /** A container that was entered has ended, and nothing in it was changed. */
+  /** Called after such a container, if nothing in it was changed. */
   keepWhole(_container: Counted): void {}
 
-  /** A value has been taken from the cursor. */
+  /** Called after a value has been taken from the cursor. */
   endValue(isResult: boolean): void {
     if (isResult) this.check(this.cursor.consumed);
   }
 
-  /** A value has been replaced, so it is no longer held. */
+  /** Subtracts a value that has been replaced, and so is no longer held. */
   forget(value: Counted): void {
     this.total = value.sizeBefore;
   }
 
-  /** A child has been put in its container, under `key` if that is an object. */
+  /** Called after a child has been put in its container. `key` is `undefined` in an array. */
   putChild(_key: string | undefined): void {}
 }
 
@@ -89,7 +89,7 @@ export class KeptSize extends HeldSize {
     this.pause(this.cursor.nextOffset);
   }
 
-  /** Counts all its bytes, as if it had been buffered and read whole, so that chunking has no effect. */
+  /** Counts all its bytes, as when it is buffered whole, so that chunking has no effect. */
   override keepWhole(container: Counted): void {
     this.total = container.sizeBefore;
     this.from = container.start;

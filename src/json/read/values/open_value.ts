@@ -6,10 +6,10 @@ import type { HeldSize } from "./held_size.ts";
 /** The `ticket` of a value that is only a part of a result. */
 export const NO_TICKET = -1;
 
-/** One object remembers this many characters of the keys of its dropped picks. */
+/** An object remembers the keys of its dropped picks up to this total length. */
 const MAX_REMEMBERED = 4096;
 
-/** What is put aside while a result inside another result is built. */
+/** The state of an outer result, saved while a result nested in it is built. */
 export interface OuterResult {
   size: HeldSize;
   /** Where to go back to, if the inner result must be read again as a part of the outer. */
@@ -22,17 +22,17 @@ export class OpenValue {
   readonly fate: number;
   /** The container that it goes into, if any. */
   readonly parent: OpenValue | undefined;
-  /** Its place in the queue of results. */
+  /** Its reserved place in the `ResultQueue`, or `NO_TICKET`. */
   readonly ticket: number;
-  /** Something inside it was dropped, replaced or converted. */
+  /** Whether something inside it was dropped, replaced or converted. */
   isChanged = false;
   /** Its offset, and how many bytes of its result were counted before it. */
   start = 0;
   sizeBefore = 0;
   outer: OuterResult | undefined = undefined;
   /**
-   * The children that `pick` found and a later rule dropped. Members are listed by key, since a
-   * duplicate key undoes the earlier member. Items, and too many keys, only set the flag.
+   * The keys of the members that `pick` found and a later rule dropped. They are needed because a
+   * duplicate key replaces such a member. For items, or too many keys, only the flag is set.
    */
   #droppedKeys: Set<string> | undefined;
   #droppedKeysSize = 0;

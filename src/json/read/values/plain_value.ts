@@ -10,9 +10,9 @@ import { parseRange, ValueBuilder } from "./value_builder.ts";
 export const MAX_NATIVE_SIZE = 1024 * 1024;
 
 /**
- * Reads one value that no path leads into. It is held as bytes until it ends, which takes the least
- * memory and lets `maxValueSize` refuse it cheaply. A small value then goes to `JSON.parse`. A large
- * one is scanned a second time, and built in pieces.
+ * Reads one value in which no path can match. The value is held as bytes until it ends, which takes
+ * the least memory and lets `maxValueSize` refuse it cheaply. A small value then goes to
+ * `JSON.parse`. A large value is scanned a second time, and built in pieces.
  */
 export class PlainValue {
   value: unknown = undefined;
@@ -27,7 +27,7 @@ export class PlainValue {
   /** The cursor of the second scan. */
   #replay: TokenCursor | undefined;
 
-  /** Starts before the value. With `grows`, it is built in `tree` as it arrives. */
+  /** `cursor` must be before the value. With `grows`, it is built in `tree` as it arrives. */
   constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode, grows: boolean) {
     this.#cursor = cursor;
     this.#start = cursor.nextOffset;

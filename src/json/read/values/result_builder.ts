@@ -1,9 +1,12 @@
 /**
  * Turns the selector's matches into JavaScript values. A match goes one of three ways:
  *
- * - If it is already buffered and needs nothing but `pick` or `omit`, `DeferredParser` takes it.
- * - If no path leads into it, it is read whole: by `JSON.parse`, or across chunks by `PlainValue`.
- * - Otherwise it is entered. Each child gets its fate, and is then skipped, read whole or entered.
+ * - If it is already buffered and needs no rule, only `pick` or only `omit`, `DeferredParser`
+ *   usually takes it.
+ * - If no path can match inside it, it is read whole: by `JSON.parse`, or across chunks by
+ *   `PlainValue`.
+ * - Otherwise it is read child by child. `fate.ts` decides whether `pick` and `omit` keep each
+ *   child, which is then skipped, read whole, or read child by child in turn.
  *
  * A finished value passes through its `replace` function, and goes into its container or, if it is
  * a result, into the `ResultQueue`.
@@ -13,7 +16,7 @@ import { interruptible, isThenable } from "../../../bytes/settle.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { CONVERT, PICK, REPLACE, SELECT } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
-import { AT_END, AT_PAUSE, AT_VALUE, AT_WAIT, EVERY_CHILD } from "../../path/matcher.ts";
+import { AT_BUFFER_END, AT_END, AT_PAUSE, AT_VALUE, EVERY_CHILD } from "../../path/matcher.ts";
 import type { Plan } from "../../path/plan.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
@@ -31,19 +34,19 @@ import { NO_VALUE, ResultQueue } from "./result_queue.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
 
-/** The result for a `single` child in which `pick` found nothing. */
+/** The result when `single.isChild` is set and `pick` finds nothing inside the value. */
 export const NOTHING_PICKED: unique symbol = /* @__PURE__ */ Symbol();
 
 /** The work that one call of a converter or a `replace` function counts as, in bytes. */
 const CALL_WORK = 256;
 
-/** What to build, and what to keep beside the values. */
+/** What a {@link ResultBuilder} builds, and what else it records. */
 export interface BuildOptions {
   /** Builds only the next value, whether or not a path selects it. */
   single?: {
     state: MatchState;
     fate: number;
-    /** The value's own converter is reading it, so skip that converter and the `replace` function. */
+    /** The value's converter is reading it, so skip that converter and the `replace` function. */
     isConverting?: boolean;
     /** The value is a child of one that is being copied, so `pick` may drop it. */
     isChild?: boolean;
@@ -51,15 +54,15 @@ export interface BuildOptions {
   results?: ResultQueue;
   deferred?: DeferredParser;
   required?: RequiredPaths | undefined;
-  /** Every value is built in this tree token by token, so that it can be seen while it grows. */
-  growsIn?: Tree;
+  /** Builds every value in this tree as its tokens arrive, so it can be shown unfinished. */
+  partialTree?: Tree;
   /** Saves each result's line and text, for `onError`. */
   savesPlaces?: boolean;
   /** Keeps the bytes of an unfinished result, so that they can be returned to the source. */
   preventCancel?: boolean | undefined;
 }
 
-/** A reason to stop the step, or nothing to go on. */
+/** A status that ends the step, or nothing if the step goes on. */
 type Outcome = Status | void;
 
 /** Builds the selected values, with the plan's rules and converters applied. */
@@ -75,7 +78,7 @@ export class ResultBuilder {
   #size: HeldSize;
   /** The containers that have been entered, the innermost last. */
   #open: OpenValue[] = [];
-  /** The work that was interrupted. With none, the next thing to do is to ask the selector. */
+  /** Interrupted work, which runs before the selector is asked for the next event. */
   #resume: (() => Outcome) | undefined;
   /** The offset of the first byte that an unfinished `PlainValue` needs. */
   #plainFrom = Infinity;
@@ -89,7 +92,7 @@ export class ResultBuilder {
     this.#options = options;
     this.#numbers = context.driver.settings.numbers;
     this.#selector = new Selector(cursor, options.single?.state ?? plan.root, options.required);
-    this.#tree = options.growsIn ?? new Tree();
+    this.#tree = options.partialTree ?? new Tree();
     this.#size = plan.hasRules ? new KeptSize(cursor) : new HeldSize(cursor);
     this.results = options.results ?? new ResultQueue(false);
   }
@@ -104,9 +107,11 @@ export class ResultBuilder {
     this.#until = cursor.consumed + STEP_SIZE;
     let outcome: Outcome;
     try {
-      do outcome = this.#advance(); while (outcome === undefined && cursor.consumed < this.#until);
+      do outcome = this.#handleNextEvent(); while (
+        outcome === undefined && cursor.consumed < this.#until
+      );
     } catch (error) {
-      // In smaller chunks, the whole result would have passed the limit before its part did.
+      // If the whole result is too large as well, report that, as smaller chunks would have.
       if (error instanceof LimitError && !this.#plan.hasRules) this.#size.check(cursor.reached);
       throw error;
     } finally {
@@ -139,7 +144,7 @@ export class ResultBuilder {
     this.#options.required?.document?.savePlace(this.#cursor, upTo);
   }
 
-  #advance(): Outcome {
+  #handleNextEvent(): Outcome {
     const resume = this.#resume;
     if (resume) {
       this.#resume = undefined;
@@ -149,7 +154,7 @@ export class ResultBuilder {
     const open = this.#open;
     const isSearching = open.length === 0 && !this.#options.single;
     const event = isSearching ? selector.nextMatch(this.#until) : selector.next();
-    if (event === AT_WAIT) return NEEDS_INPUT;
+    if (event === AT_BUFFER_END) return NEEDS_INPUT;
     if (event === AT_PAUSE) return PAUSED;
     if (event === AT_END) return this.#close(open.pop()!);
     if (event !== AT_VALUE) return;
@@ -161,7 +166,7 @@ export class ResultBuilder {
     return this.#beginNestedResult(parent);
   }
 
-  /** A method, because V8 puts a closure that is assigned straight to a field in its old heap. */
+  /** Don't inline: V8 puts a closure that is assigned directly to a field in the old generation. */
   #resumeWith(work: () => Outcome): void {
     this.#resume = work;
   }
@@ -174,17 +179,18 @@ export class ResultBuilder {
 
   #beginResult(outer: OuterResult | undefined): Outcome {
     const { single, deferred } = this.#options;
-    const state = single ? single.state : this.#selector.state.asResult;
+    const state = single ? single.state : this.#selector.state.withRelativePaths;
     const fate = single ? single.fate : fateOfResult(this.#plan, state);
+    // `===`, because no converter or rule may end at the result itself.
     const mayDefer = state.here === SELECT && !outer && this.#numbers === "double";
-    if (mayDefer && deferred?.take(this.#selector.matcher, state, fate)) return;
+    if (mayDefer && deferred?.tryDefer(this.#selector.matcher, state, fate)) return;
     const value = new OpenValue(state, fate, undefined, this.#reserve(state));
     value.outer = outer;
     this.#size.begin(value.start = this.#cursor.nextOffset);
     return this.#read(value);
   }
 
-  /** Rules start afresh at each result, so a nested result is built twice: alone, then as a child. */
+  /** Rules apply to each result anew, so a nested result is built twice: alone, then as a child. */
   #beginNestedResult(parent: OpenValue): Outcome {
     const { here, below } = this.#selector.state;
     const mayBeChild = parent.fate & PICKING ? (here | below) & PICK : parent.fate === KEPT;
@@ -232,13 +238,13 @@ export class ResultBuilder {
     if (wasPicked && parent.fate & PICKING) parent.addDroppedPick(this.#key);
   }
 
-  /** Starts on a value that is kept. */
+  /** Begins to read a value that is kept. */
   #read(value: OpenValue): Outcome {
     const cursor = this.#cursor;
     const { state } = value;
     const { kind, matcher } = this.#selector;
     if (state.here & CONVERT && this.#mayCallHandlers(value)) return this.#convert(value);
-    const grows = this.#options.growsIn !== undefined;
+    const grows = this.#options.partialTree !== undefined;
     if (kind > $.BEGIN_ARRAY) {
       if (cursor.hasToken) return this.#finish(value, takeScalar(cursor, kind, this.#numbers));
     } else if (value.fate & PICKING || (state.below !== 0 && !matcher.hasNoMatchInside(state))) {
@@ -286,7 +292,7 @@ export class ResultBuilder {
     return value.parent !== undefined || !this.#options.single?.isConverting;
   }
 
-  /** Ends the step first, so that the results before this value are out before its converter runs. */
+  /** Schedules the converter for the next step, so that the earlier results are delivered first. */
   #convert(value: OpenValue): Outcome {
     const cursor = this.#cursor;
     const { state, fate, parent } = value;
@@ -315,13 +321,14 @@ export class ResultBuilder {
     const put = (result: unknown = NO_VALUE): Outcome => this.#put(value, result);
     value.isChanged = true;
     this.#size.forget(value);
+    // If it is time to yield to the event loop, end this step.
     if (!driver.spend(CALL_WORK)) this.#until = 0;
     const result = replacer(built, { path: this.#cursor.pathOfLast() });
     if (!isThenable(result)) return put(result);
     return this.#await(interruptible(result, (stop) => driver.onFail(stop)), put);
   }
 
-  /** Ends the step, and has the next one do no more than call `then` with the promise's value. */
+  /** Ends this step. Once `promise` resolves, the next step only passes its value to `then`. */
   #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
     return promise.then((result) => this.#resumeWith(() => then(result) ?? READY));
   }
@@ -343,6 +350,7 @@ export class ResultBuilder {
     this.#size.end();
     if (outer) this.#size = outer.size;
     if (outer?.bookmark) {
+      // The value will be read again, so count its bytes toward this step a second time.
       this.#until -= this.#cursor.consumed - start;
       this.#selector.rewind(outer.bookmark);
       this.#selector.repeatUnselected();

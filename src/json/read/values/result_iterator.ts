@@ -8,7 +8,7 @@ import { AwaitedItem, type ResultDelivery } from "./delivery.ts";
 import type { ResultBuilder } from "./result_builder.ts";
 import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
-/** Results that are pulled one at a time. Leaving the loop, or disposing of it, cancels the source. */
+/** Results that are pulled one at a time. Leaving the loop or disposing cancels the source. */
 export interface JsonIterator<T> extends AsyncIterableIterator<T>, AsyncDisposable {}
 
 /** A {@link JsonIterator} whose results can also be taken many at a time. */
@@ -20,7 +20,7 @@ export interface JsonItems<T> extends JsonIterator<T> {
   batches(maxLength?: number): JsonIterator<T[]>;
 }
 
-/** The caller's loop takes time too, so each group of this many items counts as `GROUP_WORK` bytes. */
+/** The caller's loop takes time too, so each group of this many items counts as `GROUP_WORK`. */
 const GROUP_LENGTH = 64;
 const GROUP_WORK = 16384;
 
@@ -35,7 +35,7 @@ export interface UnfinishedView {
   onWait(wake: () => void): void;
 }
 
-/** The parts of one reading. */
+/** The parts that one iteration runs. */
 interface Reading {
   driver: InputDriver;
   builder: ResultBuilder;
@@ -44,7 +44,7 @@ interface Reading {
   signal: AbortSignal | null | undefined;
 }
 
-/** Iterates over the items that `delivery` makes of what `builder` builds. */
+/** Iterates over the results of `builder`, in the form that `delivery` gives them. */
 export function iterateResults<T>(reading: Reading): JsonItems<T> {
   return new ItemIterator<T>((wake) => new ItemProducer(reading, wake));
 }
@@ -57,7 +57,10 @@ class ItemIterator<T> extends PollIterator<T> implements JsonItems<T> {
   }
 }
 
-/** Reads on only when no item is ready, so nothing is read or converted ahead of the caller. */
+/**
+ * Runs another step only when no item is ready. One step may build many items, but no converter
+ * runs ahead of the caller.
+ */
 class ItemProducer<T> implements Producer<T> {
   isDone = false;
   #driver: InputDriver;
@@ -69,13 +72,16 @@ class ItemProducer<T> implements Producer<T> {
   #signal: AbortSignal | null | undefined;
   #wake: () => void;
   #leftInGroup = GROUP_LENGTH;
-  /** The batch so far. It outlasts a poll if an item in it has to be awaited. */
+  /** The batch so far. It is kept between polls while an item has to be awaited. */
   #batch: unknown[] = [];
-  /** Set while an item waits for its asynchronous schema. Calling it ends that wait with a failure. */
+  /** Set while an item waits for its schema. Calling it ends that wait with a failure. */
   #interruptWait: ((reason: unknown) => void) | undefined;
   /** The item that the wait gave, until it is delivered. */
   #awaited: [unknown] | undefined;
-  /** An item's own failure. It is thrown after the batch so far, and ahead of any fault in the input. */
+  /**
+   * An error from a schema or `onError`. It is thrown after the batch so far, and before any later
+   * error in the input.
+   */
   #failure = new FailureLatch();
 
   constructor({ driver, builder, delivery, unfinished, signal }: Reading, wake: () => void) {
@@ -89,6 +95,7 @@ class ItemProducer<T> implements Producer<T> {
     this.#wake = wake;
   }
 
+  /** A plain result from the queue. The last of a group is left to `produce`, which can yield. */
   takeReady(): T | undefined {
     const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
     return isReady && --this.#leftInGroup > 0 ? this.#results.take() as T : undefined;
@@ -99,7 +106,7 @@ class ItemProducer<T> implements Producer<T> {
     const unfinished = this.#unfinished;
     while (unfinished && this.#isMidValue) {
       const value = unfinished.take(false);
-      if (value !== undefined || !this.#readOn()) return value as T | undefined;
+      if (value !== undefined || !this.#runStep()) return value as T | undefined;
     }
     return this.produce(NO_BATCH) as T | undefined;
   }
@@ -127,7 +134,7 @@ class ItemProducer<T> implements Producer<T> {
       if (soFar !== undefined) return soFar;
       loop.failure.throwIfFailed();
       if (loop.isOver) this.isDone = true;
-      else if (!this.#readOn()) return;
+      else if (!this.#runStep()) return;
     }
   }
 
@@ -139,14 +146,14 @@ class ItemProducer<T> implements Producer<T> {
     this.#interruptWait?.(reason);
   }
 
-  /** Whether reading goes on, and no finished result waits to be delivered. */
+  /** Whether reading is in progress, and no finished result waits to be delivered. */
   get #isMidValue(): boolean {
     return !this.#results.isReady && !this.#driver.hasFailed && !this.#loop.isOver &&
       !this.#interruptWait && !this.#awaited;
   }
 
-  /** Runs a step. If that must wait, it arranges for the iterator to be woken, and returns false. */
-  #readOn(): boolean {
+  /** Runs a step. If that must wait, returns false, and wakes the iterator when it can go on. */
+  #runStep(): boolean {
     const loop = this.#loop;
     if (!loop.step()) {
       this.#unfinished?.onWait(this.#wake);
@@ -172,7 +179,7 @@ class ItemProducer<T> implements Producer<T> {
     return NO_VALUE;
   }
 
-  /** Bad input does not end this wait, since the items before it are still to be delivered. */
+  /** Bad input after the item does not end this wait, since the item is delivered first. */
   #await({ promise }: AwaitedItem): void {
     interruptible(promise, (interrupt) => onAbort(this.#signal, this.#interruptWait = interrupt))
       .then((item) => this.#awaited = item, (error) => this.#fail(error))

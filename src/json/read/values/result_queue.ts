@@ -20,7 +20,7 @@ export class ResultQueue {
   #next = 0;
   /** How many delivered values have left the lists. A ticket is an index plus this number. */
   #removed = 0;
-  /** The first ticket that `savePlaces` has not dealt with. */
+  /** The first ticket whose place has not been saved. */
   #savedTo = 0;
 
   constructor(hasInfo: boolean) {
@@ -98,7 +98,7 @@ export class ResultQueue {
     this.#compact();
   }
 
-  /** After a failure, drops the unfinished values, so that the finished ones behind them get out. */
+  /** After a failure, drops the unfinished values, so that later finished ones are delivered. */
   dropUnfinished(): void {
     const values = this.#values;
     const stays = (_: unknown, i: number): boolean => i >= this.#next && values[i] !== UNFINISHED;

@@ -35,7 +35,7 @@ export class Tree {
     return typeof this.top!.step === "number";
   }
 
-  /** Whether children may come many at a time, by `putAll`. */
+  /** Whether `putAll` may be used. */
   get takesRuns(): boolean {
     return true;
   }
@@ -74,7 +74,7 @@ export class Tree {
     } else for (const item of run as unknown as unknown[]) target[top.step++] = item;
   }
 
-  /** Leaves out the next child. The last of two equal keys wins, so an earlier member goes too. */
+  /** Drops the next child. The last of two equal keys wins, so an earlier member is dropped too. */
   leaveOut(): void {
     const { target, step } = this.top!;
     if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
@@ -83,12 +83,12 @@ export class Tree {
   /** Called with the text so far of a string that has not ended. */
   grow(_text: string): void {}
 
-  /** Called when a root ends. Returns false if that very value has already been shown. */
+  /** Called when a root ends. Returns false if that same value has already been shown. */
   endRoot(_value: unknown): boolean {
     return true;
   }
 
-  /** Forgets all that is open. */
+  /** Forgets the open containers. */
   clear(): void {
     this.branches = [];
     this.top = undefined;

@@ -53,12 +53,12 @@ export class ValueBuilder {
   #tree: Tree;
   #numbers: NumberMode;
   #takesRuns: boolean;
-  /** The tree's depth outside the value. */
+  /** The tree's depth before the value began. */
   #outerDepth: number;
   #string: StringRun | undefined;
   #text = "";
 
-  /** Starts before a value, which goes under what is open in `tree`. */
+  /** `cursor` must be before a value, which is built inside the open containers of `tree`. */
   constructor(cursor: BasicCursor, tree: Tree, numbers: NumberMode) {
     this.#cursor = cursor;
     this.#tree = tree;
@@ -67,7 +67,7 @@ export class ValueBuilder {
     this.#outerDepth = tree.depth;
   }
 
-  /** Returns true once the value is whole, and false if tokens run out or it gets past `until`. */
+  /** Returns true once the value is complete, and false when out of tokens or past `until`. */
   build(until: number): boolean {
     const cursor = this.#cursor;
     const tree = this.#tree;
