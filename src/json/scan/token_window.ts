@@ -13,27 +13,46 @@ import { Trail } from "./trail.ts";
 /** Validates `bytes` from `state.stop` to `end`, and appends their tokens to the tape. */
 export type Scanner = (state: ScanState, bytes: Uint8Array, end: number) => void;
 
-/** Decides which parts of the input are JSON, and when a reader may see them. */
-export interface Framing {
-  /** The offset from which the input is hidden from the reader, or `Infinity`. */
-  readonly hiddenFrom: number;
-  /** If `hiddenFrom` is inside a token, the kind of that token, which then looks unfinished. */
-  readonly cutKind: number;
-  /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
-  readonly keptFrom: number;
-  /** Skips what is not JSON. Returns how many bytes may be scanned, or 0 to wait for more input. */
-  beforeScan(): number;
-  /** Returns the tape position up to which tokens are visible. May set or clear `scan.fault`. */
-  afterScan(): number;
-  /** Tries to resume after a fault, and returns true on success. All visible tokens were read. */
-  recover(): boolean;
-}
-
 /** The kind of a token that has not begun yet. */
 export const NO_TOKEN_YET = -1;
 
+/** Decides which parts of the input are JSON, and when a reader may see them. */
+export abstract class Framing {
+  /** The offset from which the input is hidden from the reader, or `Infinity`. */
+  hiddenFrom = Infinity;
+  /** If `hiddenFrom` is inside a token, the kind of that token, which then looks unfinished. */
+  cutKind = NO_TOKEN_YET;
+  /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
+  keptFrom = Infinity;
+  protected readonly window: TokenWindow;
+
+  constructor(window: TokenWindow) {
+    this.window = window;
+  }
+
+  /** Skips what is not JSON. Returns how many bytes may be scanned, or 0 to wait for more input. */
+  abstract beforeScan(): number;
+  /** Returns the tape position up to which tokens are visible. May set or clear `scan.fault`. */
+  abstract afterScan(): number;
+  /** Tries to resume after a fault, and returns true on success. All visible tokens were read. */
+  abstract recover(): boolean;
+
+  /** Makes all tokens visible. Returns the result for `afterScan`. */
+  protected showAll(): number {
+    this.hiddenFrom = Infinity;
+    return this.window.scan.tapeLength;
+  }
+
+  /** Hides the tape from `position` on, and the bytes from `at` on. Returns `position`. */
+  protected hide(position: number, at: number, cutKind: number = NO_TOKEN_YET): number {
+    this.hiddenFrom = this.window.base + at;
+    this.cutKind = cutKind;
+    return position;
+  }
+}
+
 /** The number of extra bytes that the window keeps before the needed bytes, for errors to quote. */
-export const QUOTED_SIZE = 256;
+const QUOTED_SIZE = 256;
 /** The bytes to scan between two drops. A drop costs more than scanning a small piece. */
 const DROP_EVERY = 16384;
 

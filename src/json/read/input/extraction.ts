@@ -3,8 +3,7 @@ import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import { errorAt } from "../../scan/errors/faults.ts";
 import { tokenAt } from "../../scan/scanned_token.ts";
-import type { TokenWindow } from "../../scan/token_window.ts";
-import { BaseFraming } from "./base_framing.ts";
+import { Framing, type TokenWindow } from "../../scan/token_window.ts";
 import { ProseReader } from "./prose_reader.ts";
 
 /** Most trials fail at once, so the first scan is this short. Each later one is twice as long. */
@@ -32,7 +31,7 @@ interface Trial {
  * accepts the first that has a complete member or item. After a trial fails, the search continues
  * from where it failed, so time is linear.
  */
-export class Extraction extends BaseFraming {
+export class Extraction extends Framing {
   #prose: ProseReader;
   #notFound: string;
   /** The error of the failed trial that got furthest, which is reported if no value is found. */

@@ -3,8 +3,7 @@ import * as $ from "../../../kernels/codes.ts";
 import { TRUNCATED } from "../../scan/errors/explain_fault.ts";
 import { inputOffset, sizeError } from "../../scan/errors/faults.ts";
 import { tokenAt, tokenBefore } from "../../scan/scanned_token.ts";
-import type { TokenWindow } from "../../scan/token_window.ts";
-import { BaseFraming } from "./base_framing.ts";
+import { Framing, type TokenWindow } from "../../scan/token_window.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a record that is too large to hold. The kernels never set it. */
@@ -22,7 +21,7 @@ const MAX_PADDING = 1024 * 1024;
  * its record has ended. With a skipper the whole record is hidden, so that no part of a bad
  * record is delivered.
  */
-export class RecordFraming extends BaseFraming {
+export class RecordFraming extends Framing {
   protected readonly skipper: RecordSkipper | undefined;
   #limit: number;
   #scanSize = Infinity;

@@ -57,7 +57,7 @@ export interface TokenValues {
 /** Why a token has no value of a type. These are not thrown, so that `tryGet` stays cheap. */
 export const WRONG_KIND: unique symbol = /* @__PURE__ */ Symbol();
 export const BAD_FORM: unique symbol = /* @__PURE__ */ Symbol();
-export const OUT_OF_RANGE: unique symbol = /* @__PURE__ */ Symbol();
+const OUT_OF_RANGE = /* @__PURE__ */ Symbol();
 
 /** `BigInt()` takes more than linear time, and `maxNumberLength` does not apply to strings. */
 const MAX_QUOTED_INTEGER = 10_000;
