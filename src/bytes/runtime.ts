@@ -35,6 +35,9 @@ export interface NativeCodecs {
   setFromBase64(text: string, options?: { alphabet?: string }): { read: number; written: number };
 }
 
+/** Makes a string with one character for each byte of a range. */
+export type Latin1Slice = (this: Uint8Array, start: number, end: number) => string;
+
 interface Output {
   readonly writable?: unknown;
 }
@@ -82,6 +85,7 @@ interface Globals {
     getBuiltinModule?(name: string): unknown;
     mainModule?: { require(name: string): unknown };
   };
+  Buffer?: { prototype: { latin1Slice?: Latin1Slice } };
   navigator?: { userAgent?: string };
 }
 
@@ -148,6 +152,11 @@ export function denoOutputs(): unknown[] {
 /** Whether a `Uint8Array` has the {@link NativeCodecs}. */
 export function hasNativeCodecs(): boolean {
   return "toBase64" in Uint8Array.prototype;
+}
+
+/** `Buffer`'s method, which also works on a plain `Uint8Array`. */
+export function nodeLatin1Slice(): Latin1Slice | undefined {
+  return (globalThis as Globals).Buffer?.prototype.latin1Slice;
 }
 
 /** Whether `text` has no lone surrogate. */

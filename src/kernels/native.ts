@@ -1,10 +1,22 @@
 import { BACKSLASH, MINUS } from "../bytes/ascii.ts";
-import type { NativeCodecs } from "../bytes/runtime.ts";
+import { type NativeCodecs, nodeLatin1Slice } from "../bytes/runtime.ts";
 import { decoder, encoder } from "../bytes/utf8.ts";
 import type { Kernels } from "./kernels.ts";
+import { decodeBase64 as decodeFewDigits } from "./portable/base64.ts";
 
 const STANDARD = { alphabet: "base64" };
 const URL_SAFE = { alphabet: "base64url" };
+
+/** Deno takes over 10 ms to load `Buffer`, so it is used only after this many bytes. */
+const BYTES_BEFORE_BUFFER = 8 * 1024 * 1024;
+
+let convertedBytes = 0;
+
+/** A range of ASCII as a string. `Buffer` only copies it, so it is faster than `TextDecoder`. */
+function asciiToString(bytes: Uint8Array, start: number, end: number): string {
+  const slice = (convertedBytes += end - start) > BYTES_BEFORE_BUFFER && nodeLatin1Slice();
+  return slice ? slice.call(bytes, start, end) : decoder.decode(bytes.subarray(start, end));
+}
 
 function native(bytes: Uint8Array): NativeCodecs {
   return bytes as unknown as NativeCodecs;
@@ -41,11 +53,11 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
       if (state.digit62 < 0 || end <= start || isEscaped) {
         return kernels.decodeBase64(text, state, target);
       }
-      let stop = kernels.decodeBase64(text.subarray(0, start), state, target);
+      let stop = decodeFewDigits(text.subarray(0, start), state, target);
       if (stop < start) return stop;
       try {
         const { written } = native(target.subarray(state.written)).setFromBase64(
-          decoder.decode(text.subarray(start, end)),
+          asciiToString(text, start, end),
           state.digit62 === MINUS ? URL_SAFE : STANDARD,
         );
         // A shorter result means that spaces or padding were skipped. The kernel must check those.
@@ -56,7 +68,8 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
       } catch {
         // The kernel decodes the same part again, and finds the escape or the invalid character.
       }
-      return stop + kernels.decodeBase64(text.subarray(stop), state, target);
+      const decodeRest = stop === end ? decodeFewDigits : kernels.decodeBase64;
+      return stop + decodeRest(text.subarray(stop), state, target);
     },
   };
 }

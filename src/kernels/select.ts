@@ -21,8 +21,6 @@ export function bestKernels(): Kernels {
   }
   chosen = simd ?? portableKernels;
   if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
-  // The native decoder needs a string, and on Bun 1.5 making it can be slower than the kernel.
-  if (simd && "Bun" in globalThis) chosen.decodeBase64 = simd.decodeBase64;
   return chosen;
 }
 

@@ -1,4 +1,4 @@
-import { assertEquals, assertStringIncludes } from "@std/assert";
+import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { JsonReader, parseItems, parseValue } from "../../../../mod.ts";
 import { concat, decode, encode, noise, split, toBytes } from "../../../support/bytes.ts";
@@ -113,4 +113,21 @@ testEachPath("a flaw in a long field fails at its exact place in any chunks", as
   }
   const cut = await inAnyChunks((head + digits).slice(0, 6143), readField, SPLITS);
   assertEquals([cut.error.truncated, cut.error.offset], [true, 6144]);
+});
+
+// After 8 MiB, the native decoder gets its text in another way.
+Deno.test("far into a long field, the bytes are right and a bad digit fails at its place", async () => {
+  const bytes = noise(7_500_000);
+  const json = encode(`"${Buffer.from(bytes).toString("base64")}"`);
+  const read = (input) => new Response(new JsonReader(input).readBytes()).arrayBuffer();
+  assertEquals(Buffer.compare(new Uint8Array(await read(json)), bytes), 0);
+  for (const bad of [" ", "!", "\t", "é"]) {
+    const damaged = json.slice();
+    damaged.set(encode(bad), 9_900_001);
+    const reader = new JsonReader(damaged).readBytes().getReader();
+    const error = await assertRejects(async () => {
+      while (!(await reader.read()).done);
+    }, SyntaxError);
+    assertEquals(error.offset, 9_900_001);
+  }
 });
