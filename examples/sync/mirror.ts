@@ -15,6 +15,7 @@ import {
 } from "../../mod.ts";
 import { lstat, mkdir, open, readdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { forEachFile } from "./for_each_file.ts";
 import { type Snapshot, takeSnapshot } from "./snapshot.ts";
 import {
   codec,
@@ -36,7 +37,14 @@ export interface MirrorOptions {
 interface Plan {
   removals: string[];
   folders: string[];
-  files: { path: string; entry: FileEntry; mode: number; isNew: boolean }[];
+  files: PlannedFile[];
+}
+
+interface PlannedFile {
+  path: string;
+  entry: FileEntry;
+  mode: number;
+  isNew: boolean;
 }
 
 type Client = AssetClient<typeof kinds>;
@@ -71,28 +79,29 @@ export async function mirror(
   store = directoryStore(work);
   // A file's old version, or a copy of it under another name, has chunks that need not be fetched.
   const local = new AssetClient(codec, cache);
-  for (const { path, entry, isNew } of plan.files) {
+  const sizeOf = ({ entry }: PlannedFile): number => entry.size;
+  await forEachFile(plan.files, sizeOf, async ({ path, entry, isNew }) => {
     const similar = have.files.get(entry.checksum) ?? (isNew ? undefined : path);
     if (similar) await local.putFile(localFile(similar));
-  }
+  });
 
-  const built = (index: number): string => join(work, `file-${index}`);
-  const total = plan.files.reduce((sum, { entry }) => sum + entry.size, 0);
+  const built = new Map(plan.files.map((file, index) => [file, join(work, `file-${index}`)]));
+  const total = plan.files.reduce((sum, file) => sum + sizeOf(file), 0);
   let done = 0;
-  for (const [index, { entry, mode }] of plan.files.entries()) {
-    await using file = await open(built(index), "wx", mode);
-    for await (const chunk of client.getFile(entry.checksum)) {
-      await file.writeFile(chunk);
+  await forEachFile(plan.files, sizeOf, async (file) => {
+    await using output = await open(built.get(file)!, "wx", file.mode);
+    for await (const chunk of client.getFile(file.entry.checksum)) {
+      await output.writeFile(chunk);
       options.onProgress?.(done += chunk.length, total);
     }
     // On disk before its rename is, so that a power cut leaves no half-written file either.
-    await file.sync();
-  }
+    await output.sync();
+  });
   await client.close();
 
   for (const path of plan.removals) await rm(path, { recursive: true });
   for (const path of plan.folders) await mkdir(path);
-  for (const [index, file] of plan.files.entries()) await rename(built(index), file.path);
+  for (const [file, path] of built) await rename(path, file.path);
   await rm(work, { recursive: true });
   return { written: plan.files.length, removed: plan.removals.length };
 }

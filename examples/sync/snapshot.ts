@@ -1,7 +1,8 @@
 import { AssetClient, type AssetStore, type Checksum, localFile } from "../../mod.ts";
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { codec, type Entry, isWorkFolder } from "./tree.ts";
+import { forEachFile } from "./for_each_file.ts";
+import { codec, type Entry, type FileEntry, isWorkFolder } from "./tree.ts";
 
 /** A directory as it was at one moment. */
 export interface Snapshot {
@@ -27,6 +28,7 @@ export async function takeSnapshot(root: string, store: AssetStore = NO_STORE): 
 
   async function addFolder(folder: string): Promise<Checksum> {
     const entries: Entry[] = [];
+    const files: FileEntry[] = [];
     for (const name of (await readdir(folder)).sort()) {
       if (isWorkFolder(name)) continue;
       const path = join(folder, name);
@@ -37,14 +39,18 @@ export async function takeSnapshot(root: string, store: AssetStore = NO_STORE): 
       if (stats?.isDirectory()) {
         entries.push({ name, type: "folder", checksum: await addFolder(path) });
       } else if (stats?.isFile()) {
-        const checksum = await client.putFile(localFile(path));
         const isExecutable = (stats.mode & 0o100) !== 0;
-        entries.push({ name, type: "file", checksum, size: stats.size, isExecutable });
-        found.files.set(checksum, path);
+        files.push({ name, type: "file", checksum: "", size: stats.size, isExecutable });
+        entries.push(files.at(-1)!);
       } else {
         found.skipped.push(path);
       }
     }
+    await forEachFile(files, (file) => file.size, async (file) => {
+      const path = join(folder, file.name);
+      file.checksum = await client.putFile(localFile(path));
+      found.files.set(file.checksum, path);
+    });
     const [checksum] = await client.put([{ kind: "folder", value: entries }]);
     found.folders.set(checksum!, entries);
     return checksum!;
