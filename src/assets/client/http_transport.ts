@@ -1,3 +1,4 @@
+import { describe } from "../../bytes/arguments.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { ignore } from "../../bytes/settle.ts";
 import type { FrameScanner } from "../../frames/frame_scanner.ts";
@@ -38,7 +39,7 @@ export function httpTransport(
   url: string,
   options: { headers?: RequestInit["headers"]; fetch?: Fetch },
 ): Transport {
-  const send: Fetch = callbackOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
+  const send: Fetch = callbackOption("fetch", options.fetch) ?? fetchOrExplain;
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
   // The user's own `fetch` may sign, keep or resend the body, so it always gets bytes.
@@ -63,6 +64,22 @@ export function httpTransport(
     send: (request) => new HttpExchange(catalog, request, post),
     close: () => Promise.resolve(),
   };
+}
+
+/** The global `fetch`, with advice for a caller who passed a directory's path as the URL. */
+async function fetchOrExplain(url: string, init: RequestInit): Promise<Response> {
+  try {
+    return await fetch(url, init);
+  } catch (cause) {
+    const mayBeUrl = url.includes(":/") || !!(globalThis as { location?: unknown }).location;
+    if (mayBeUrl || !(cause instanceof TypeError)) throw cause;
+    throw new TypeError(
+      `The server's URL is not valid, got ${
+        describe(url)
+      }: for a directory, pass directoryStore(path)`,
+      { cause },
+    );
+  }
 }
 
 class HttpExchange<T> implements Exchange<T> {

@@ -62,3 +62,8 @@ Deno.test("a streamed upload that is refused either way gives the server's statu
   assertEquals([error.code, error.status], ["http-status", 413]);
   assert(error.message.includes("limits the size"), error.message);
 });
+
+Deno.test("a directory's path in place of a URL fails with advice", async () => {
+  const error = await rejection(new AssetClient(codec, "/no/such/store").putFile("content"));
+  assert(error instanceof TypeError && error.message.includes("directoryStore(path)"), error);
+});
