@@ -1,7 +1,7 @@
 /** The work of `missing`, `put` and `putFile`. */
 import { Pace } from "../../bytes/turns.ts";
 import { BytePuller } from "../../io/byte_puller.ts";
-import { type Cursor, openSource, sourceSize } from "../../io/source.ts";
+import { openSource, type SourceCursor, sourceSize } from "../../io/source.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { checkChecksum } from "../checksum.ts";
 import { BodyEncoder } from "../codec/body_encoder.ts";
@@ -45,7 +45,7 @@ export async function listMissing(call: Call, checksums: Set<Checksum>): Promise
   return result;
 }
 
-export async function putAssets(call: Call, assets: Cursor): Promise<Checksum[]> {
+export async function putAssets(call: Call, assets: SourceCursor): Promise<Checksum[]> {
   const encoder = new BodyEncoder(call.client.catalog);
   const uploader = new Uploader(call);
   const checksums: Checksum[] = [];

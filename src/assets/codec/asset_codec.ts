@@ -1,6 +1,6 @@
 import { describe } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
-import { type Cursor, isStream, openCursor } from "../../io/source.ts";
+import { isStream, openCursor, type SourceCursor } from "../../io/source.ts";
 import { isThenable } from "../../bytes/settle.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
@@ -112,7 +112,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
     }, signal);
   }
 
-  async #pump(cursor: Cursor, output: PipeWriter): Promise<void> {
+  async #pump(cursor: SourceCursor, output: PipeWriter): Promise<void> {
     const frames = new FrameWriter(output, { maxFrameSize: Infinity });
     const writer = new AssetStreamWriter(this.#catalog, frames);
     const channel = channelOf(output);
@@ -140,7 +140,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
 }
 
 /** Opens the assets that a caller gave: any iterable, synchronous or not, or a stream. */
-export function openAssets(assets: unknown): Cursor {
+export function openAssets(assets: unknown): SourceCursor {
   const isIterable = typeof assets === "object" && assets !== null &&
     (Symbol.iterator in assets || Symbol.asyncIterator in assets || isStream(assets));
   if (!isIterable) throw new TypeError(`The assets must be iterable, got ${describe(assets)}`);
