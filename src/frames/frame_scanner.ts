@@ -47,7 +47,7 @@ export class FrameScanner {
   #rules: ScanRules;
   #puller: BytePuller;
   /** The unread input is all of `#buffer`, and then `#chunk` from `#at`. */
-  #buffer = new ByteQueue();
+  #buffer: ByteQueue;
   #chunk: Uint8Array<ArrayBuffer> = NO_BYTES;
   #at = 0;
   #prefixSize = 0;
@@ -60,7 +60,9 @@ export class FrameScanner {
   #mayYield = false;
   #isYielding = false;
 
-  constructor(source: ByteSource, rules: ScanRules) {
+  /** A caller that passes an empty `buffer` can reuse its storage, by taking that before `cancel`. */
+  constructor(source: ByteSource, rules: ScanRules, buffer: ByteQueue = new ByteQueue()) {
+    this.#buffer = buffer;
     this.#rules = rules;
     this.#tagSize = typeof rules.prefix === "string" ? 0 : rules.prefix.tagSize;
     this.#puller = new BytePuller(openSource(source), rules.preventCancel);

@@ -16,7 +16,7 @@ import { Retries } from "./retries.ts";
 const BATCH_SIZE = 1024 * 1024;
 const MAX_BATCH_ASSETS = 1024;
 /** Limits on the batches that are being sent while the next one is filled. */
-const MAX_BATCHES_IN_FLIGHT = 4;
+const MAX_BATCHES_IN_FLIGHT = 3;
 const MAX_SIZE_IN_FLIGHT = 12 * 1024 * 1024;
 
 const HEADER_SIZE = PREFIX_SIZE + CONTENT_START;

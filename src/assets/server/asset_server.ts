@@ -67,6 +67,7 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
       catalog,
       maxWanted: maxWantedOption(options.maxWanted),
       source: find as AssetStore | FindAssets,
+      spareBuffers: [],
       async storeForUploads(context): Promise<AssetStore | undefined> {
         const isAccepted = typeof accept === "function" ? await accept(context) : accept;
         return isAccepted === true ? store : undefined;

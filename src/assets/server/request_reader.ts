@@ -1,4 +1,5 @@
 /** Reading requests: all of a `get`, a `missing` or a recall, and the start of a `put`. */
+import { ByteQueue, NO_BYTES } from "../../bytes/byte_queue.ts";
 import { tooLarge } from "../../frames/frame_error.ts";
 import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
 import type { ByteSource } from "../../io/types.ts";
@@ -35,6 +36,10 @@ const WANT_STEP = 512 * CHECKSUM_SIZE;
 /** Making a string and putting it in a set takes as long as hashing this many times its bytes. */
 const WANT_WORK = 8;
 
+/** Limits on `spareBuffers`. A larger frame may still be hashed after its request has ended. */
+const MAX_SPARE_BUFFERS = 6;
+const MAX_SPARE_SIZE = 2 * 1024 * 1024;
+
 /** What a client asks for. */
 export interface AssetRequest {
   type: "get" | "missing" | "put" | "recall";
@@ -51,11 +56,22 @@ export class RequestInput {
   #settings: ServerSettings;
   /** The scanner reads these again for each frame, so changing them changes its limit. */
   #rules: ScanRules;
+  #buffer = new ByteQueue();
 
   constructor(source: ByteSource, settings: ServerSettings) {
     this.#settings = settings;
     this.#rules = { prefix: "u32le", ...requestFrameLimit(settings.maxWanted) };
-    this.scanner = new FrameScanner(source, this.#rules);
+    this.scanner = new FrameScanner(source, this.#rules, this.#buffer);
+    this.#buffer.bytes = settings.spareBuffers.pop() ?? NO_BYTES;
+  }
+
+  /** Cancels the source, and keeps the scanner's buffer for a later request. */
+  close(reason: unknown): void {
+    const { bytes } = this.#buffer;
+    const { spareBuffers } = this.#settings;
+    this.scanner.cancel(reason);
+    const isReusable = bytes.length > 0 && bytes.length <= MAX_SPARE_SIZE;
+    if (isReusable && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(bytes);
   }
 
   /** Makes the reader of the next request. */

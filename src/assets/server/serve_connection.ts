@@ -282,7 +282,7 @@ export class ServedConnection {
     this.#answer?.stop(why);
     if (this.#reading instanceof AbortController) this.#reading.abort(why);
     this.#frames.abort(reason);
-    this.#scanner.cancel(reason);
+    this.#input.close(reason);
     this.#release();
     this.#resolve();
   }

@@ -72,7 +72,7 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
       ? errorReplyFor(error)
       : { code: BAD_REQUEST, message: "The request broke off" };
   } finally {
-    scanner.cancel(undefined);
+    input.close(undefined);
   }
   if ("code" in reply && STATUSES[reply.code]) {
     return plainText(STATUSES[reply.code]!, reply.message);

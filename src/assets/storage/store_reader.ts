@@ -15,6 +15,11 @@ const MAX_CONCURRENT_READS = 16;
 const FIRST_CONCURRENT_READS = 4;
 /** About how many bytes are read ahead, estimated from the sizes of recent assets. */
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
+/**
+ * A store that answers within this time is read only half as far ahead. Buffers that wait outlive a
+ * minor garbage collection, which on Bun 1.5 adds 20 MB to a server's peak.
+ */
+const FAST_READ_MILLISECONDS = 10;
 
 /** An asset that is in the store, but is damaged or too large. */
 interface UnusableAsset {
@@ -41,7 +46,8 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   #unread: Iterator<Checksum, undefined>;
   #reads: PolledPromise<ReadResult>[] = [];
   /** The size of the largest recent asset. It decays by a quarter with each read. */
-  #recentSize = READ_AHEAD_SIZE / FIRST_CONCURRENT_READS;
+  #recentSize = READ_AHEAD_SIZE / 2 / FIRST_CONCURRENT_READS;
+  #wasLastReadSlow = false;
   #controller = new AbortController();
 
   constructor(
@@ -78,7 +84,8 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   }
 
   #startReads(): void {
-    const limit = Math.min(READ_AHEAD_SIZE / this.#recentSize, MAX_CONCURRENT_READS);
+    const size = this.#wasLastReadSlow ? READ_AHEAD_SIZE : READ_AHEAD_SIZE / 2;
+    const limit = Math.min(size / this.#recentSize, MAX_CONCURRENT_READS);
     while (this.#reads.length < limit) {
       const checksum = this.#unread.next().value;
       if (checksum === undefined) return;
@@ -98,6 +105,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   async #read(checksum: Checksum, limit: number): Promise<ReadResult> {
     const { maxAssetSize, hash } = this.#catalog;
     const { signal } = this.#controller;
+    const start = performance.now();
     let bytes: Uint8Array | undefined;
     try {
       bytes = await this.#store.get(checksum, { signal, maxAssetSize: limit });
@@ -106,6 +114,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
       if (limit < maxAssetSize) return { postponed: checksum };
       return this.#damaged(checksum, Object.assign(error, { code: "too-large", checksum }));
     }
+    this.#wasLastReadSlow = performance.now() - start > FAST_READ_MILLISECONDS;
     this.#recentSize = Math.max(bytes?.length ?? 0, this.#recentSize * 0.75, 1);
     if (bytes === undefined || bytes === null) return undefined;
     checkBytes("What a store's get gives", bytes);
