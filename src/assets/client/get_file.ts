@@ -27,10 +27,12 @@ import { Download } from "./download.ts";
 /**
  * A batch ends with the chunk that brings it to its size in bytes. The first is small, in case the
  * reader stops early. The size then doubles, because each HTTP request costs over a millisecond.
- * On a connection it stays small, so that a batch can be read ahead whole when a list is needed.
+ *
+ * It stays small where a batch may have to be held in memory: if chunks arrive out of order, as a
+ * cache's hits do, and on a connection, which reads a batch ahead to reach the answer behind it.
  */
 const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
-const MAX_BATCH_SIZE = 12 * 1024 * 1024;
+const MAX_BATCH_SIZE = 48 * 1024 * 1024;
 const MAX_BATCH_CHUNKS = 1024;
 
 interface FileRequest {
@@ -82,10 +84,10 @@ async function* readFile(
   const walker = new FileWalker(await loadList(checksum), start, end, loadList);
   const pace = new Pace();
   let sent = 0;
+  const mayGrow = !call.client.sharesConnection && !call.client.cache;
   let batchSize = FIRST_BATCH_SIZE;
   for (let batch = await ChunkBatch.request(call, walker, batchSize); batch;) {
     const nextBatch = batch.requestNext(call, walker, batchSize);
-    if (!call.client.sharesConnection) batchSize = Math.min(2 * batchSize, MAX_BATCH_SIZE);
     nextBatch.catch(ignore);
     for (const range of batch.ranges) {
       const piece = await batch.take(range);
@@ -95,6 +97,8 @@ async function* readFile(
       yield piece;
     }
     await batch.finish();
+    const grows = mayGrow && batch.arrivedInOrder;
+    batchSize = grows ? Math.min(2 * batchSize, MAX_BATCH_SIZE) : FIRST_BATCH_SIZE;
     batch = await nextBatch;
   }
   if (walker.size === 0) onProgress?.(0, 0);
@@ -149,6 +153,7 @@ class Prefetch<T> {
 /** Consecutive chunks of a file. They may arrive in any order, and a repeated one is fetched once. */
 class ChunkBatch {
   readonly ranges: ChunkRange[];
+  arrivedInOrder = true;
   #download: Prefetch<{ checksum: Checksum; bytes: Uint8Array<ArrayBuffer> }>;
   /** For each chunk, the last range that needs it. */
   #lastUses: Map<Checksum, ChunkRange>;
@@ -209,6 +214,7 @@ class ChunkBatch {
     while (!this.#arrived.has(checksum)) {
       const chunk = (await this.#download.next())!;
       this.#arrived.set(chunk.checksum, chunk.bytes);
+      if (chunk.checksum !== checksum) this.arrivedInOrder = false;
     }
     const bytes = this.#arrived.get(checksum)!;
     checkStatedSize(checksum, bytes.length, size);

@@ -37,7 +37,7 @@ const WANT_STEP = 512 * CHECKSUM_SIZE;
 const WANT_WORK = 8;
 
 /** Limits on `spareBuffers`. A larger frame may still be hashed after its request has ended. */
-const MAX_SPARE_BUFFERS = 6;
+const MAX_SPARE_BUFFERS = 4;
 const MAX_SPARE_SIZE = 2 * 1024 * 1024;
 
 /** What a client asks for. */

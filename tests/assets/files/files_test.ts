@@ -312,20 +312,33 @@ Deno.test("a file's calls refuse bad arguments before they touch anything", asyn
   await assertRejects(() => client.putFile(5), TypeError, "source");
 });
 
-Deno.test("a long file is requested in growing batches over HTTP, up to a limit", async () => {
+Deno.test("over HTTP a file's batches grow, unless its chunks may have to wait in memory", async () => {
   const contents = new Contents();
-  const chunks = Array.from({ length: 60 }, (_, i) => contents.addChunk(FILE.subarray(i, i + 1e6)));
-  const server = serverOf(watchedStore(contents));
-  const counts: number[] = [];
-  const client = new AssetClient(codec, "http://localhost/", {
-    fetch(url, init) {
+  const chunks = Array.from({ length: 32 }, (_, i) => contents.addChunk(FILE.subarray(i, i + 1e6)));
+  const [file] = contents.addList(0, chunks);
+  const inReverse = new AssetServer(codec, async (wanted, found) => {
+    const assets = await toArray(new AssetClient(codec, watchedStore(contents)).get(wanted));
+    for (const asset of assets.reverse()) await found(asset);
+  });
+  const inOrder = serverOf(watchedStore(contents));
+  const small = [1, ...Array(8).fill(4)];
+  const cases = [[inOrder, undefined, [1, 4, 4, 7, 13, 4]], [inReverse, undefined, small], [
+    inOrder,
+    watchedStore(),
+    small,
+  ]];
+  for (const [server, cache, expected] of cases) {
+    const counts: number[] = [];
+    const fetch = (url, init) => {
       counts.push((init.body.length - request().length) / 32);
       return server.fetch(new Request(url, init));
-    },
-  });
-  let index = 0;
-  for await (const piece of client.getFile(contents.addList(0, chunks)[0])) {
-    assertBytes(piece, FILE.subarray(index, index++ + 1e6));
+    };
+    let index = 0;
+    for await (
+      const piece of new AssetClient(codec, "http://localhost/", { cache, fetch }).getFile(file)
+    ) {
+      assertBytes(piece, FILE.subarray(index, index++ + 1e6));
+    }
+    assertEquals([index, counts], [32, expected]);
   }
-  assertEquals([index, counts], [60, [1, 4, 4, 7, 13, 13, 13, 6]]);
 });
