@@ -29,9 +29,6 @@ export interface SourceCursor {
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
-/** The former name of {@link SourceCursor}. */
-export type Cursor = SourceCursor;
-
 /** Opens a source that is part of another, such as a request's body. */
 export type Opener = (source: unknown) => SourceCursor;
 

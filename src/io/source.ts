@@ -20,7 +20,7 @@ import { pipeReaderSource } from "./sources/pipe_reader.ts";
 import { readablePairSource } from "./sources/readable_pair.ts";
 import { isStream, webStreamSource } from "./sources/web_stream.ts";
 
-export type { Cursor, SourceCursor, Step } from "./cursor.ts";
+export type { SourceCursor, Step } from "./cursor.ts";
 export { isBlob } from "./sources/blob.ts";
 export { isSynchronous } from "./sources/iterable.ts";
 export { contentInMemory, isArrayBuffer, toChunk, viewBytes } from "./sources/memory.ts";
