@@ -114,7 +114,7 @@ export function openContent(source: unknown, options: OpenOptions = {}): OpenedC
   const encoding = headers?.("content-encoding");
   let cursor = adapter.open(source, openSource);
   cursor.limitTo?.(options.maxBytes ?? Infinity);
-  if (encoding) cursor = decodeBody(cursor, encoding);
+  if (encoding) cursor = decodeBody(cursor, encoding, options.preventCancel);
   if (options.decompress) {
     cursor = decompress(cursor, { isRequest, preventCancel: options.preventCancel });
   }

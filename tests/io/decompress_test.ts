@@ -1,11 +1,11 @@
 import { assert, assertEquals, assertMatch, assertStrictEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
-import { LimitError, parseValue } from "../../mod.ts";
+import { LimitError, parseLines, parseValue } from "../../mod.ts";
 import { BytePuller } from "../../src/io/byte_puller.ts";
 import { openContent } from "../../src/io/source.ts";
 import { concat, decode, encode, noise, split } from "../support/bytes.ts";
-import { gate, probeSource, rejection, runtime } from "../support/probes.ts";
+import { gate, probeSource, rejection, runtime, turn } from "../support/probes.ts";
 import { standstill } from "./scene.ts";
 
 const hex = (text: string) => new Uint8Array(Buffer.from(text, "hex"));
@@ -189,4 +189,20 @@ Deno.test("bad compressed data in a request has the status 400", async () => {
     body: gzip("1").slice(0, -1),
   });
   assertEquals((await rejection(unpacked(request))).status, 400);
+});
+
+Deno.test("preventCancel leaves open a request that has a Content-Encoding", async () => {
+  for (const preventCancel of [false, true]) {
+    let isCancelled = false;
+    const body = new ReadableStream({
+      start: (stream) => stream.enqueue(new Uint8Array(zlib.gzipSync("1\n2\n"))),
+      cancel: () => void (isCancelled = true),
+    });
+    const init = { method: "POST", body, duplex: "half", headers: { "content-encoding": "gzip" } };
+    const records = parseLines(new Request("http://localhost/", init), { preventCancel });
+    assertEquals((await records.next()).value, 1);
+    await records.return();
+    await turn();
+    assertEquals(isCancelled, !preventCancel);
+  }
 });

@@ -7,14 +7,19 @@ const FORMATS: readonly Format[] = ["gzip", "deflate", "br"];
 const MAX_ENCODINGS = 3;
 
 /** Decompresses `body`, whose `Content-Encoding` is `header`. Errors have an HTTP `status`. */
-export function decodeBody(body: SourceCursor, header: string): SourceCursor {
+export function decodeBody(
+  body: SourceCursor,
+  header: string,
+  preventCancel: boolean | undefined,
+): SourceCursor {
   const known = FORMATS.filter(findDecoder);
   const encodings = header.toLowerCase().split(",").map((name) => name.trim())
     .filter((name) => name !== "" && name !== "identity")
     .map((name) => (name === "x-gzip" ? "gzip" : name) as Format);
   if (encodings.length <= MAX_ENCODINGS && encodings.every((format) => known.includes(format))) {
     return encodings.reduceRight(
-      (input, format) => unpack(input, format, findDecoder(format)!, { isRequest: true }),
+      (input, format) =>
+        unpack(input, format, findDecoder(format)!, { isRequest: true, preventCancel }),
       body,
     );
   }
@@ -25,7 +30,7 @@ export function decodeBody(body: SourceCursor, header: string): SourceCursor {
   );
   return {
     next() {
-      body.cancel(error);
+      if (!preventCancel) body.cancel(error);
       throw error;
     },
     cancel: (reason) => body.cancel(reason),
