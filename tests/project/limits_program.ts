@@ -1,4 +1,4 @@
-/** Feeds an endless input to each limit at its default, and prints what stopped it, and when. */
+/** Feeds an endless input to one limit at its default, and prints what stopped it, and when. */
 import * as sluice from "../../mod.ts";
 
 let fed = 0;
@@ -35,11 +35,5 @@ const attempts = [
   },
 ];
 
-const results = [];
-for (const attempt of attempts) {
-  fed = 0;
-  const error = await attempt().then(() => undefined, (error) => error);
-  results.push([error?.option ?? String(error), Math.round(fed / 2 ** 20)]);
-  gc();
-}
-console.log(JSON.stringify(results));
+const error = await attempts[Number(Deno.args[0])]().then(() => undefined, (error) => error);
+console.log(JSON.stringify([error?.option ?? String(error), Math.round(fed / 2 ** 20)]));

@@ -8,13 +8,16 @@ Deno.test({
   ignore: Deno.build?.os !== "linux",
   fn() {
     // 64 MB of heap, and 1.5 GB of address space for a buffer that doubles past 256 MiB.
-    const command =
-      'ulimit -d 1500000 && exec "$0" run -A --v8-flags=--max-old-space-size=64,--expose-gc "$1"';
-    const args = ["-c", command, Deno.execPath(), "tests/project/limits_program.ts"];
-    const { stdout, stderr, code } = new Deno.Command("sh", { args, cwd: root }).outputSync();
-    assertEquals(code, 0, decode(stderr));
+    const command = 'ulimit -d 1500000 && exec "$0" run -A --v8-flags=--max-old-space-size=64 "$@"';
+    // A process for each limit, because freed buffers may go on counting as address space.
+    function attempt(_, index) {
+      const args = ["-c", command, Deno.execPath(), "tests/project/limits_program.ts", `${index}`];
+      const { stdout, stderr, code } = new Deno.Command("sh", { args, cwd: root }).outputSync();
+      assertEquals(code, 0, decode(stderr));
+      return JSON.parse(decode(stdout));
+    }
     // The option that refused, and the MiB that it took first.
-    assertEquals(JSON.parse(decode(stdout)), [
+    const expected = [
       ["maxDepth", 0],
       ["maxNumberLength", 0],
       ["maxValueSize", 256],
@@ -26,7 +29,8 @@ Deno.test({
       ["maxFrameSize", 0],
       ["maxAssetSize", 0],
       ["413 maxWanted", 3],
-    ]);
+    ];
+    assertEquals(expected.map(attempt), expected);
   },
 });
 
