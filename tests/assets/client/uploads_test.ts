@@ -148,6 +148,8 @@ for (const [name, open] of Object.entries(SETUPS)) {
       async get(checksum, options) {
         const bytes = await contents.get(checksum, options);
         if (bytes.length > 1e6) largeLoads++;
+        // A large read takes time, in which its size is not yet known to the reader.
+        if (bytes.length > 1e6) await turn();
         return bytes;
       },
     });
