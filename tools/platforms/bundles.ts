@@ -15,8 +15,8 @@ const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
 /** A WebAssembly module starts with the first of these, in base64. */
 const WASM = /AGFzbQ|WebAssembly/;
 
-/** In bytes, gzipped. This only stops growth: `deno task sizes` shows the lower target, which is missed. */
-const PARTIAL_CEILING = 24_000;
+/** In bytes, gzipped. */
+const PARTIAL_BUDGET = 21_000;
 
 /** The layers of src/ that a bundle of `names` has code of: dist/mod.js marks where each file starts. */
 async function layersKept(names: string): Promise<string[]> {
@@ -63,7 +63,7 @@ export const bundleChecks: Checks = {
     deepStrictEqual(await partsKept("jsonRequest"), ["http", "json/write"]);
   },
 
-  async "bundle: PartialParser alone has no WebAssembly, and stays under 24 kB"() {
+  async "bundle: PartialParser alone has no WebAssembly, and stays under 21 kB"() {
     const entry = importing("PartialParser");
     for (
       const code of [
@@ -74,8 +74,8 @@ export const bundleChecks: Checks = {
       ok(!WASM.test(code), "It has WebAssembly");
       const { length } = gzipSync(code);
       ok(
-        length <= PARTIAL_CEILING,
-        `It is ${length} bytes gzipped, over ${PARTIAL_CEILING}`,
+        length <= PARTIAL_BUDGET,
+        `It is ${length} bytes gzipped, over ${PARTIAL_BUDGET}`,
       );
     }
     ok(

@@ -1,6 +1,7 @@
 import { fastestScan, isSurelyUtf8 } from "../scan/fastest_scan.ts";
 import { TokenCursor } from "../scan/token_cursor.ts";
 import { PushedInput } from "./input/pushed_input.ts";
+import { LineExtraction } from "./input/line_extraction.ts";
 import { openWindow } from "./input/open_window.ts";
 import { optionChecker, toInputSettings } from "./input/options.ts";
 import type { ReadOptions } from "./json_reader.ts";
@@ -37,7 +38,7 @@ export class JsonTokenizer {
   constructor(options: ReadOptions = {}) {
     checkOwnOptions("JsonTokenizer", options);
     const settings = toInputSettings(options);
-    const parts = { scanner: fastestScan, isClean: isSurelyUtf8 };
+    const parts = { scanner: fastestScan, lineExtraction: LineExtraction, isClean: isSurelyUtf8 };
     this.#cursor = new TokenCursor(openWindow(this.#input, settings, parts), settings.maxValueSize);
     this.#current = new CurrentToken(this.#cursor);
     this.#token = toJsonToken(this.#current);

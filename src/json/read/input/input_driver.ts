@@ -7,6 +7,7 @@ import { openContent } from "../../../io/source.ts";
 import type { ByteSource } from "../../../io/types.ts";
 import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
+import { LineExtraction } from "./line_extraction.ts";
 import { openWindow } from "./open_window.ts";
 import { type InputOptions, type InputSettings, switchOption, toInputSettings } from "./options.ts";
 import { inputTooLong } from "./raw_input.ts";
@@ -56,6 +57,7 @@ export class InputDriver {
     this.#pullChunk = this.#puller.pullingFor(this.#endWait, (error) => this.fail(error));
     const window = openWindow(this.#puller, settings, {
       scanner: fastestScan,
+      lineExtraction: LineExtraction,
       isClean: isSurelyUtf8,
       origin,
       skipper: listeners?.onBadRecord && new RecordSkipper(listeners.onBadRecord),

@@ -3,7 +3,7 @@ import type { ByteInput } from "../../scan/byte_input.ts";
 import { RECORDS } from "../../scan/errors/explain_fault.ts";
 import { type Scanner, TokenWindow } from "../../scan/token_window.ts";
 import { Extraction } from "./extraction.ts";
-import { LineExtraction } from "./line_extraction.ts";
+import type { LineExtraction } from "./line_extraction.ts";
 import type { InputSettings } from "./options.ts";
 import { metered, type Origin } from "./raw_input.ts";
 import { RecordFraming } from "./record_framing.ts";
@@ -18,6 +18,8 @@ interface WindowParts {
   origin?: Origin;
   /** Without it, a bad record ends the reading. */
   skipper?: RecordSkipper | undefined;
+  /** Without it, `extract` on JSON Lines is refused. */
+  lineExtraction?: typeof LineExtraction;
   /** If given, `extract` shows a value early, and calls this if that was a false start. */
   onRetract?: (() => void) | undefined;
 }
@@ -26,16 +28,16 @@ interface WindowParts {
 export function openWindow(
   raw: ByteInput,
   settings: InputSettings,
-  { scanner, isClean, origin = {}, skipper, onRetract }: WindowParts,
+  { scanner, isClean, origin = {}, skipper, lineExtraction, onRetract }: WindowParts,
 ): TokenWindow {
   const { syntax, extract, maxValueSize } = settings;
   const scan = new ScanState(syntax, settings.maxDepth, settings.maxNumberLength);
   const input = new Utf8Input(metered(raw, settings, origin), settings, origin, isClean);
   const window = new TokenWindow(scan, scanner, input);
-  if (syntax & RECORDS) {
-    window.framing = extract
-      ? new LineExtraction(window, maxValueSize, skipper, extract)
-      : new RecordFraming(window, maxValueSize, skipper);
-  } else if (extract) window.framing = new Extraction(window, extract, onRetract);
+  if (syntax & RECORDS && extract) {
+    if (!lineExtraction) throw new TypeError("To extract from each line, use parseLines");
+    window.framing = new lineExtraction(window, maxValueSize, skipper, extract);
+  } else if (syntax & RECORDS) window.framing = new RecordFraming(window, maxValueSize, skipper);
+  else if (extract) window.framing = new Extraction(window, extract, onRetract);
   return window;
 }

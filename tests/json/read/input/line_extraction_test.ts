@@ -1,5 +1,5 @@
-import { assertEquals, assertMatch } from "@std/assert";
-import { parseLines, rewriteStream } from "../../../../mod.ts";
+import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { parseLines, PartialParser, rewriteStream } from "../../../../mod.ts";
 import { decode, encode, split, toBytes } from "../../../support/bytes.ts";
 import { outcome } from "../../../support/json.ts";
 import { isSettled, probeSource } from "../../../support/probes.ts";
@@ -92,4 +92,9 @@ Deno.test("rewriting a log writes the values alone", async () => {
     const text = decode(await toBytes(rewriteStream(split(log, size), options)));
     assertEquals(text.trimEnd(), '{"a":2}\n[3,4]');
   }
+});
+
+Deno.test("PartialParser refuses to extract from lines, and names the call that does", () => {
+  const options = { extract: true, multipleValues: "lines" };
+  assertThrows(() => new PartialParser(options), TypeError, "use parseLines");
 });
