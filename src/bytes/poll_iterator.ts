@@ -33,7 +33,7 @@ interface Call<T> {
  */
 export class PollIterator<T> implements AsyncIterableIterator<T> {
   protected readonly producer: Producer<T>;
-  /** The call that is being answered, if it has a `source`. The object is reused. */
+  /** The `next` call being answered. The object is reused: `source` is `undefined` when idle. */
   #current: Call<T> = { source: undefined, resolve: ignore, reject: ignore };
   /** The calls that wait behind it. */
   #queue: Call<T>[] = [];
@@ -124,7 +124,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
       this.#isPolling = true;
       try {
         value = source.poll();
-        // `stop` may call back too, so it runs while this flag is set.
+        // `#finish` calls `producer.stop`, which may re-enter this iterator: keep `#isPolling` set.
         if (value === undefined && this.producer.isDone) this.#finish(undefined);
       } catch (reason) {
         this.#finish({ reason });

@@ -50,7 +50,7 @@ export class Channel {
   #published = 0;
   #hasNewFlush = false;
   #isReaderWaiting = false;
-  /** How many more bytes fit in the current batch of small writes, or 0 if none. See `Burst`. */
+  /** Only a write smaller than this may join the batch. 0 if no batch is open. See `Burst`. */
   #batchRoom = 0;
   /** The buffer that `lendFreeSpace` last used, and the index of its first uncommitted byte. */
   #lentBuffer: Uint8Array = NO_BYTES;
@@ -156,7 +156,7 @@ export class Channel {
     this.#published = this.#queue.length;
   }
 
-  /** Starts a batch of up to `room` bytes for `appendToBatch`. Reads wait until `notifyReader`. */
+  /** Starts a batch of under `room` bytes for `appendToBatch`. Reads wait until `notifyReader`. */
   beginBatch(room: number): void {
     this.#batchRoom = room;
   }
@@ -277,7 +277,10 @@ export class Channel {
   }
 }
 
-/** Adds a private `#channel` field to an end. A `WeakMap` would double the time spent in GC. */
+/**
+ * Adds a private `#channel` field to a pipe's reader or writer. `Host`'s constructor returns `end`,
+ * so the field is set on that object. A `WeakMap` would double the time spent in GC.
+ */
 class Link extends Host {
   #channel: Channel;
 

@@ -44,7 +44,10 @@ class Level {
   /** `next` stops where a path with one of these roles ends or continues. May be `EVERY_CHILD`. */
   wantedRoles = 0;
   traversal = ONE_BY_ONE;
-  /** Whether the caller needs `key`. `next` then stops at each child that it doesn't jump over. */
+  /**
+   * Whether the caller needs `key`. With `ONE_BY_ONE`, `next` then stops at every child, wanted or
+   * not. With `BY_KEYS`, it still jumps over the members that no path names.
+   */
   readsKeys = false;
   isArray = false;
   /** The cursor's depth among the children. */

@@ -204,7 +204,8 @@ export class TokenWindow implements FaultWindow {
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
       this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#scanLimit));
-      // The hint for "Na" depends on whether "N" follows. Let the next scan find the fault again.
+      // The bytes end in a bad word such as "Na", and the error's hint depends on whether it
+      // becomes "NaN". Clear the fault, so that the next scan finds it again with more input.
       if (needsMoreForHint(scan, this.bytes, this.end)) scan.fault = $.NO_FAULT;
     }
     this.#scannedSinceDrop += scan.stop - from;

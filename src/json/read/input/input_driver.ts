@@ -95,7 +95,10 @@ export class InputDriver {
     this.#chunkListener = listener;
   }
 
-  /** Lets `holder` delay a string chunk until the next. It sees only asynchronous chunks. */
+  /**
+   * Lets `holder` hold back a string chunk, which is then joined to the next chunk. `holder` is
+   * called only for chunks that the source delivers asynchronously.
+   */
   holdText(holder: TextHolder): void {
     this.#puller.holds = (text, held, offset) => this.#isWaiting && holder(text, held, offset);
   }

@@ -52,8 +52,9 @@ export class Trimmer {
   }
 
   /**
-   * Adds the cuts for the children of `node`, and returns whether any child is kept. A `match`
-   * greater than `node` is the first `..name` match inside `node`, which the caller has found.
+   * Adds the cuts for the children of `node`, and returns whether any child is kept. `match` saves
+   * a second search when omitting `..name`: it is the tape position of the first match inside
+   * `node` if the caller has already found it, and otherwise at most `node`.
    */
   #trim(node: number, state: MatchState, fate: number, depth: number, match: number): boolean {
     const nodes = this.#nodes;

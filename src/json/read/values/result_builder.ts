@@ -1,8 +1,8 @@
 /**
  * Turns the selector's matches into JavaScript values. A match goes one of three ways:
  *
- * - If it is already buffered and needs no rule, only `pick` or only `omit`, `DeferredParser`
- *   usually takes it.
+ * - If it is already buffered, `DeferredParser` usually takes it, provided that no rule applies or
+ *   that the only rule is `pick` or `omit`.
  * - If no path can match inside it, it is read whole: by `JSON.parse`, or across chunks by
  *   `PlainValue`.
  * - Otherwise it is read child by child. `fate.ts` decides whether `pick` and `omit` keep each
@@ -111,7 +111,8 @@ export class ResultBuilder {
         outcome === undefined && cursor.consumed < this.#until
       );
     } catch (error) {
-      // If the whole result is too large as well, report that, as smaller chunks would have.
+      // If the result also exceeds `maxValueSize`, throw that error instead. With smaller chunks it
+      // would have come first, and the error must not depend on the chunking.
       if (error instanceof LimitError && !this.#plan.hasRules) this.#size.check(cursor.reached);
       throw error;
     } finally {
@@ -181,7 +182,7 @@ export class ResultBuilder {
     const { single, deferred } = this.#options;
     const state = single ? single.state : this.#selector.state.withRelativePaths;
     const fate = single ? single.fate : fateOfResult(this.#plan, state);
-    // `===`, because no converter or rule may end at the result itself.
+    // Defer only if SELECT is the sole role here: no converter or rule targets the result itself.
     const mayDefer = state.here === SELECT && !outer && this.#numbers === "double";
     if (mayDefer && deferred?.tryDefer(this.#selector.matcher, state, fate)) return;
     const value = new OpenValue(state, fate, undefined, this.#reserve(state));
