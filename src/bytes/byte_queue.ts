@@ -74,20 +74,6 @@ export class ByteQueue {
     this.end += chunk.length;
   }
 
-  /** Puts `chunk` back in front of the other bytes. This may replace the storage. */
-  unshift(chunk: Uint8Array): void {
-    if (chunk.length > this.start) {
-      // Keep the same amount of free space after `end`.
-      const bytes = new Uint8Array(chunk.length + this.bytes.length - this.start);
-      bytes.set(this.bytes.subarray(this.start, this.end), chunk.length);
-      this.end += chunk.length - this.start;
-      this.start = chunk.length;
-      this.bytes = bytes;
-    }
-    this.start -= chunk.length;
-    this.bytes.set(chunk, this.start);
-  }
-
   /** Takes over recycled storage. It holds old data, so never show its free space to a user. */
   adoptRecycled(): void {
     this.bytes = recycled;
@@ -113,4 +99,21 @@ export class ByteQueue {
       ? allocateStaggered(size)
       : new Uint8Array(size);
   }
+}
+
+/**
+ * Puts `chunk` back in front of the other bytes. This may replace the storage. It is not a method,
+ * so that a bundle with no pipe can leave it out.
+ */
+export function putBack(queue: ByteQueue, chunk: Uint8Array): void {
+  if (chunk.length > queue.start) {
+    // Keep the same amount of free space after `end`.
+    const bytes = new Uint8Array(chunk.length + queue.bytes.length - queue.start);
+    bytes.set(queue.bytes.subarray(queue.start, queue.end), chunk.length);
+    queue.end += chunk.length - queue.start;
+    queue.start = chunk.length;
+    queue.bytes = bytes;
+  }
+  queue.start -= chunk.length;
+  queue.bytes.set(chunk, queue.start);
 }

@@ -1,5 +1,5 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
-import { ByteQueue, NO_BYTES } from "../bytes/byte_queue.ts";
+import { ByteQueue, NO_BYTES, putBack } from "../bytes/byte_queue.ts";
 import { FailureLatch } from "../bytes/failure.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
 import { Host } from "../io/own_source.ts";
@@ -246,7 +246,7 @@ export class Channel {
   /** Puts `bytes` back in front of the others, and marks all published bytes as unexamined. */
   unread(bytes: Uint8Array): void {
     if (this.isStopped) return;
-    if (bytes.length > 0) this.#queue.unshift(bytes);
+    if (bytes.length > 0) putBack(this.#queue, bytes);
     this.#published += bytes.length;
     this.#examined = 0;
   }
