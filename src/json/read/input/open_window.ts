@@ -35,7 +35,7 @@ export function openWindow(
   const input = new Utf8Input(metered(raw, settings, origin), settings, origin, isClean);
   const window = new TokenWindow(scan, scanner, input);
   if (syntax & RECORDS && extract) {
-    if (!lineExtraction) throw new TypeError("To extract from each line, use parseLines");
+    if (!lineExtraction) throw new TypeError("To extract from lines, use parseLines");
     window.framing = new lineExtraction(window, maxValueSize, skipper, extract);
   } else if (syntax & RECORDS) window.framing = new RecordFraming(window, maxValueSize, skipper);
   else if (extract) window.framing = new Extraction(window, extract, onRetract);

@@ -31,7 +31,7 @@ import { HeldSize, KeptSize } from "./held_size.ts";
 import { NO_TICKET, OpenValue, type OuterResult } from "./open_value.ts";
 import { MAX_NATIVE_SIZE, PlainValue } from "./plain_value.ts";
 import { NO_VALUE, ResultQueue } from "./result_queue.ts";
-import { Tree } from "./tree.ts";
+import { dropChild, Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
 
 /** The result when `single.isChild` is set and `pick` finds nothing inside the value. */
@@ -234,7 +234,7 @@ export class ResultBuilder {
   }
 
   #leaveOut(parent: OpenValue, wasPicked: boolean): void {
-    this.#tree.leaveOut();
+    dropChild(this.#tree.top!);
     parent.isChanged = true;
     if (wasPicked && parent.fate & PICKING) parent.addDroppedPick(this.#key);
   }
@@ -303,7 +303,7 @@ export class ResultBuilder {
     this.#resumeWith(() => {
       this.#savePlaces(cursor.nextOffset);
       const converter = this.#plan.converters[Math.min(...state.ending(CONVERT))]!;
-      const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.container };
+      const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.top!.target };
       return this.#await(this.#context.convert(converter, at, state.unselected, fate), (result) => {
         this.#size.from = cursor.consumed;
         return this.#finish(value, result);

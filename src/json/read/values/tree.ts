@@ -17,18 +17,19 @@ export function setMember(target: Container, step: string | number, value: unkno
   }
 }
 
+/** Drops the current child. The last of two equal keys wins, so an earlier member is dropped too. */
+export function dropChild({ target, step }: Branch): void {
+  if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
+}
+
 /** The containers that are open while a value is built. Each is put into its parent when it ends. */
 export class Tree {
   protected branches: Branch[] = [];
-  protected top: Branch | undefined;
+  /** The innermost container. Only the tree sets this. */
+  top: Branch | undefined;
 
   get depth(): number {
     return this.branches.length;
-  }
-
-  /** The innermost container. */
-  get container(): Container {
-    return this.top!.target;
   }
 
   get isInArray(): boolean {
@@ -72,12 +73,6 @@ export class Tree {
     if (typeof top.step !== "number") {
       for (const key of Object.keys(run)) setMember(target, key, run[key]);
     } else for (const item of run as unknown as unknown[]) target[top.step++] = item;
-  }
-
-  /** Drops the next child. The last of two equal keys wins, so an earlier member is dropped too. */
-  leaveOut(): void {
-    const { target, step } = this.top!;
-    if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
   }
 
   /** Called with the text so far of a string that has not ended. */
