@@ -3,7 +3,9 @@
 // Deno could find those files itself, but it would first resolve and type-check them. That fails in a
 // fresh clone, where their npm packages are missing, and tests have no type annotations. So this file
 // installs the packages and then imports the tests, by computed names that Deno does not look into.
-import "@std/assert";
+
+// If JSR can't be reached, fail once here and not in every file.
+await import(import.meta.resolve("@std/assert"));
 
 const { install } = await import(import.meta.resolve("../install.js"));
 install(".");
