@@ -8,8 +8,8 @@ import process from "node:process";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
-import { Worker } from "node:worker_threads";
 import { Pipe, toConnection } from "../../mod.ts";
+import { WORKERS } from "../connection/workers.ts";
 import { gate, runtime } from "../support/probes.ts";
 import { makeServer } from "./store.ts";
 
@@ -77,11 +77,7 @@ async function denoSockets() {
 }
 
 function worker() {
-  // Node 20 does not apply `--import` to a worker.
-  const load = `import(${JSON.stringify(loader)}).then(() => import(${JSON.stringify(remote)}))`;
-  const thread = runtime === "node"
-    ? new Worker(load, { eval: true, execArgv: [] })
-    : new Worker(remote);
+  const thread = WORKERS["a thread"](remote);
   return { server: toConnection(thread), end: () => thread.terminate() };
 }
 
