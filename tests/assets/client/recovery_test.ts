@@ -29,11 +29,20 @@ function storeOf(...texts) {
   return store;
 }
 
+/** Replaces `setTimeout`, except for Node's `fetch`, whose sockets may outlive an earlier test. */
+function fakeSetTimeout(fake) {
+  const { setTimeout: real } = globalThis;
+  globalThis.setTimeout = (...args) => {
+    const caller = new Error().stack.split("\n")[2] ?? "";
+    return caller.includes("undici") ? real(...args) : fake(...args);
+  };
+}
+
 /** Runs `run` with timers that fire at once, and gives the delays that they were set for. */
 async function withoutWaiting(run: (delays: number[]) => Promise<unknown>) {
   const { setTimeout: real } = globalThis;
   const delays: number[] = [];
-  globalThis.setTimeout = (callback, delay) => void (delays.push(delay), setImmediate(callback));
+  fakeSetTimeout((callback, delay) => void (delays.push(delay), setImmediate(callback)));
   try {
     await run(delays);
   } finally {
@@ -240,8 +249,8 @@ Deno.test("a store that fails once, or a first connect that fails, costs one ret
 Deno.test("a signal or a close ends the wait before a retry, and clears its timer", async () => {
   const { setTimeout: realSet, clearTimeout: realClear } = globalThis;
   const timers = new Set();
-  globalThis.setTimeout = (callback) => (timers.add(callback), callback);
-  globalThis.clearTimeout = (timer) => void timers.delete(timer);
+  fakeSetTimeout((callback) => (timers.add(callback), callback));
+  globalThis.clearTimeout = (timer) => void (timers.delete(timer) || realClear(timer));
   try {
     for (const how of ["signal", "close"]) {
       const controller = new AbortController();
