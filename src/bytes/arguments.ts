@@ -36,6 +36,17 @@ export function limitOption(name: string, value: number | undefined, fallback: n
   return value;
 }
 
+/** Reads an option that is a function, if it is given. */
+export function functionOption<Given>(name: string, value: Given): Given {
+  if (value === undefined || typeof value === "function") return value;
+  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
+}
+
+/** Reads an option that is true or false. The default is false. */
+export function switchOption(name: string, value: boolean | undefined): boolean {
+  return choiceOption(name, value, [false, true]);
+}
+
 /** Reads an option that must be one of `choices`. The first choice is the default. */
 export function choiceOption<const T>(name: string, value: unknown, choices: readonly T[]): T {
   if (value === undefined) return choices[0]!;

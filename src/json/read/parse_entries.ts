@@ -1,7 +1,7 @@
-import { describe } from "../../bytes/arguments.ts";
+import { describe, switchOption } from "../../bytes/arguments.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { isRecord } from "../path/plan.ts";
-import { optionChecker, RULE_OPTIONS, switchOption } from "./input/options.ts";
+import { optionChecker, RULE_OPTIONS } from "./input/options.ts";
 import { select, SELECT_OPTIONS, type SelectOptions } from "./select.ts";
 import type { JsonItems } from "./values/result_iterator.ts";
 import { type Schema, schemaOption } from "./schema.ts";

@@ -1,9 +1,9 @@
+import { functionOption, switchOption } from "../../bytes/arguments.ts";
 import type { LimitError } from "../../bytes/limit_error.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { JsonSyntaxError } from "../json_syntax_error.ts";
 import { compilePlan, type Rules } from "../path/plan.ts";
 import type { ErrorPlace } from "./input/excerpt.ts";
-import { functionOption, switchOption } from "./input/options.ts";
 import type { RecordListener } from "./input/record_skipper.ts";
 import { openReadContext, type ReadOptions } from "./json_reader.ts";
 import type { JsonSchemaError, Schema } from "./schema.ts";
@@ -68,7 +68,7 @@ export function select<Item>(
   const { cursor, driver } = context;
 
   const isChecked = isRequired || form.schemas.some(Boolean);
-  const savesPlaces = isChecked && onError !== undefined;
+  const savesErrorPlaces = isChecked && onError !== undefined;
   const results = new ResultQueue(Boolean(isChecked || form.isEntries || preventCancel));
   const deferred = new DeferredParser(cursor, results);
   // Queue the error for a missing required path, so that it is reported after the earlier results.
@@ -79,8 +79,10 @@ export function select<Item>(
   const builder = new ResultBuilder(context, {
     results,
     deferred,
-    required: isRequired ? new RequiredPaths(cursor, paths, onMissing, savesPlaces) : undefined,
-    savesPlaces,
+    required: isRequired
+      ? new RequiredPaths(cursor, paths, onMissing, savesErrorPlaces)
+      : undefined,
+    savesErrorPlaces,
     preventCancel,
   });
   const isJson = plan.replacers.length + plan.converters.length === 0;

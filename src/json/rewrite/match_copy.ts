@@ -12,7 +12,7 @@ import { type Bookmark, Selector } from "../read/selection/selector.ts";
 import { DecodedBytes } from "../read/tokens/decoded_bytes.ts";
 import { TapeNodes } from "../scan/lookahead.ts";
 import type { Nodes } from "../scan/nodes.ts";
-import { StringRun } from "../scan/string_run.ts";
+import { StringReader } from "../scan/string_reader.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { Copy } from "./copy_loop.ts";
 import type { Style } from "./options.ts";
@@ -52,7 +52,7 @@ export class MatchCopy implements Copy {
   #copier: ValueCopier;
   #options: MatchOptions;
   /** The writer of the current match, or `undefined` while the next match is searched for. */
-  #writer: ValueCopier | StringRun | DecodedBytes | undefined;
+  #writer: ValueCopier | StringReader | DecodedBytes | undefined;
   /** The start of the current match, if it must then be searched for nested matches. */
   #bookmark: Bookmark | undefined;
 
@@ -63,7 +63,7 @@ export class MatchCopy implements Copy {
     this.#options = options;
     const onMissing = (document: MatchInfo): void => {
       if (!options.onError) throw document.missing;
-      options.onError(document.missing!, document.place(cursor));
+      options.onError(document.missing!, document.errorPlace(cursor));
     };
     const required = options.required
       ? new RequiredPaths(cursor, plan.paths, onMissing, false)
@@ -94,7 +94,7 @@ export class MatchCopy implements Copy {
         return DONE;
       }
     }
-    if (onError) this.#selector.required?.document?.savePlace(this.#cursor);
+    if (onError) this.#selector.required?.document?.saveErrorPlace(this.#cursor);
     return status;
   }
 
@@ -122,8 +122,9 @@ export class MatchCopy implements Copy {
       return this.#end();
     }
     if (strings === "base64") this.#writer = this.#openBase64();
-    else if (strings === "text" && selector.kind === $.STRING) this.#writer = new StringRun(cursor);
-    else (this.#writer = this.#copier).begin(selector.state);
+    else if (strings === "text" && selector.kind === $.STRING) {
+      this.#writer = new StringReader(cursor);
+    } else (this.#writer = this.#copier).begin(selector.state);
     return DONE;
   }
 
@@ -145,12 +146,12 @@ export class MatchCopy implements Copy {
     return new DecodedBytes(cursor, undefined);
   }
 
-  #write(writer: ValueCopier | StringRun | DecodedBytes): Status {
+  #write(writer: ValueCopier | StringReader | DecodedBytes): Status {
     if (writer instanceof ValueCopier) {
       const status = writer.step();
       return status === DONE ? this.#end() : status;
     }
-    if (writer instanceof StringRun) this.#output.direct.text(writer.next());
+    if (writer instanceof StringReader) this.#output.direct.text(writer.next());
     else {
       this.#output.direct.copy(writer.next());
       if (writer.fault) throw writer.fault;

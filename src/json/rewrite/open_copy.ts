@@ -1,7 +1,8 @@
 /** Joins the parts that lead from a source to rewritten bytes. */
+import { functionOption } from "../../bytes/arguments.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { compilePlan } from "../path/plan.ts";
-import { functionOption, withOptions } from "../read/input/options.ts";
+import { withOptions } from "../read/input/options.ts";
 import type { RecordListener } from "../read/input/record_skipper.ts";
 import { openReadContext } from "../read/json_reader.ts";
 import type { ReadContext } from "../read/read_context.ts";

@@ -1,3 +1,4 @@
+import { switchOption } from "../../../bytes/arguments.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import type { TextHolder } from "../../../bytes/pieces.ts";
 import { ignore, onAbort } from "../../../bytes/settle.ts";
@@ -9,7 +10,7 @@ import { fastestScan, isSurelyUtf8 } from "../../scan/fastest_scan.ts";
 import { TokenCursor } from "../../scan/token_cursor.ts";
 import { LineExtraction } from "./line_extraction.ts";
 import { openWindow } from "./open_window.ts";
-import { type InputOptions, type InputSettings, switchOption, toInputSettings } from "./options.ts";
+import { type InputOptions, type InputSettings, toInputSettings } from "./options.ts";
 import { inputTooLong } from "./raw_input.ts";
 import { type RecordListener, RecordSkipper } from "./record_skipper.ts";
 

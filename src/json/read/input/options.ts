@@ -1,4 +1,10 @@
-import { choiceOption, describe, limitOption } from "../../../bytes/arguments.ts";
+import {
+  choiceOption,
+  describe,
+  functionOption,
+  limitOption,
+  switchOption,
+} from "../../../bytes/arguments.ts";
 import { checkOptions } from "../../../bytes/check_options.ts";
 import type { Decoder } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -73,7 +79,6 @@ export interface InputSettings {
   maxNumberLength: number;
 }
 
-const OFF_ON = [false, true] as const;
 const MULTIPLE = [false, true, "lines", "sequence"] as const;
 const MULTIPLE_FLAGS = [0, $.ALLOW_MULTIPLE_VALUES, $.RECORD_LINES, $.RECORD_SEQUENCE];
 
@@ -137,17 +142,6 @@ function isEmpty(value: unknown): boolean {
 /** A copy of `options` with `changes`. A plain spread would lose an inherited `omit`. */
 export function withOptions<Options extends object>(options: Options, changes: Options): Options {
   return Object.setPrototypeOf({ ...options, ...changes }, Object.getPrototypeOf(options));
-}
-
-/** Checks an option that is a function, if it is given. */
-export function functionOption<Given>(name: string, value: Given): Given {
-  if (value === undefined || typeof value === "function") return value;
-  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
-}
-
-/** Checks an option that is true or false. */
-export function switchOption(name: string, value: boolean | undefined): boolean {
-  return choiceOption(name, value, OFF_ON);
 }
 
 /** Checks the values of the common options, and fills in their defaults. */

@@ -1,6 +1,7 @@
+import { functionOption } from "../../../bytes/arguments.ts";
 import type { ByteSource } from "../../../io/types.ts";
 import { compilePlan } from "../../path/plan.ts";
-import { functionOption, optionChecker } from "../input/options.ts";
+import { optionChecker } from "../input/options.ts";
 import { openReadContext, type ReadOptions } from "../json_reader.ts";
 import { type Schema, schemaOption } from "../schema.ts";
 import { ResultDelivery } from "../values/delivery.ts";

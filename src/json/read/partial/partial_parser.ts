@@ -1,4 +1,4 @@
-import { describe, isBytes } from "../../../bytes/arguments.ts";
+import { describe, functionOption, isBytes } from "../../../bytes/arguments.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { Pieces } from "../../../bytes/pieces.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
@@ -7,12 +7,7 @@ import { scan } from "../../../kernels/portable/scan.ts";
 import { isRecord } from "../../path/plan.ts";
 import { BasicCursor } from "../../scan/basic_cursor.ts";
 import { openWindow } from "../input/open_window.ts";
-import {
-  functionOption,
-  type NumberMode,
-  optionChecker,
-  toInputSettings,
-} from "../input/options.ts";
+import { type NumberMode, optionChecker, toInputSettings } from "../input/options.ts";
 import { checkSchema, type Schema, schemaOption } from "../schema.ts";
 import { ValueBuilder } from "../values/value_builder.ts";
 import type { DeepPartial } from "./deep_partial.ts";

@@ -36,7 +36,7 @@ export class MatchInfo {
    * at the offset `upTo` at the latest. Returns false if too little text has arrived: call it again
    * later, since the window always keeps that many bytes.
    */
-  savePlace(cursor: TokenCursor, upTo = Infinity): boolean {
+  saveErrorPlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;
     this.#line ||= cursor.lineAt(start);
     if (this.#text !== undefined) return true;
@@ -48,8 +48,8 @@ export class MatchInfo {
   }
 
   /** The line and the text, for `onError`. */
-  place(cursor: TokenCursor): ErrorPlace {
-    this.savePlace(cursor, cursor.reached);
+  errorPlace(cursor: TokenCursor): ErrorPlace {
+    this.saveErrorPlace(cursor, cursor.reached);
     return { line: this.#line, text: this.#text! };
   }
 }

@@ -1,6 +1,6 @@
 import { sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
-import { StringRun } from "../../scan/string_run.ts";
+import { StringReader } from "../../scan/string_reader.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ChunkReader } from "./value_stream.ts";
@@ -12,7 +12,7 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   #cursor: TokenCursor;
   #decoder: ByteDecoder;
   #isArray: boolean;
-  #run: StringRun | undefined;
+  #run: StringReader | undefined;
   /** The bytes of a piece that `#readUnscanned` has consumed. */
   #decoded: Uint8Array<ArrayBuffer> | undefined;
 
@@ -44,7 +44,7 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
       const kind = cursor.peek();
       if (kind < 0 || kind === $.COMMENT) return undefined;
       if (kind !== $.STRING) return this.#endArray(kind);
-      this.#run = new StringRun(cursor);
+      this.#run = new StringReader(cursor);
     }
     const run = this.#run;
     run.advance();

@@ -3,13 +3,13 @@ import { createByteStream } from "../../../bytes/byte_stream.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ReadContext } from "../read_context.ts";
-import { StringRun } from "../../scan/string_run.ts";
+import { StringReader } from "../../scan/string_reader.ts";
 import { DecodedBytes } from "./decoded_bytes.ts";
 import { ValueStream } from "./value_stream.ts";
 
 /** The next value, which must be a string, as a stream of its text. */
 export function textStream(context: ReadContext): ReadableStream<string> {
-  const source = new ValueStream<string>(context, "readText", (cursor) => new StringRun(cursor));
+  const source = new ValueStream<string>(context, "readText", (cursor) => new StringReader(cursor));
   return new ReadableStream<string>({
     start: (controller) =>
       source.start({

@@ -93,7 +93,7 @@ export class ResultDelivery {
   #report(error: JsonSchemaError, info: MatchInfo): typeof NO_VALUE {
     const { onError } = this.#options;
     if (!onError) throw error;
-    onError(error, info.place(this.#driver.cursor));
+    onError(error, info.errorPlace(this.#driver.cursor));
     return NO_VALUE;
   }
 

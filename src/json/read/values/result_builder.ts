@@ -57,7 +57,7 @@ export interface BuildOptions {
   /** Builds every value in this tree as its tokens arrive, so it can be shown unfinished. */
   partialTree?: Tree;
   /** Saves each result's line and text, for `onError`. */
-  savesPlaces?: boolean;
+  savesErrorPlaces?: boolean;
   /** Keeps the bytes of an unfinished result, so that they can be returned to the source. */
   preventCancel?: boolean | undefined;
 }
@@ -118,7 +118,7 @@ export class ResultBuilder {
     } finally {
       this.#options.deferred?.flush();
     }
-    this.#savePlaces();
+    this.#saveErrorPlaces();
     if (outcome === NEEDS_INPUT) this.#size.check(cursor.reached);
     return outcome ?? PAUSED;
   }
@@ -139,10 +139,10 @@ export class ResultBuilder {
     this.results.clear();
   }
 
-  #savePlaces(upTo?: number): void {
-    if (!this.#options.savesPlaces) return;
-    this.results.savePlaces(this.#cursor, upTo);
-    this.#options.required?.document?.savePlace(this.#cursor, upTo);
+  #saveErrorPlaces(upTo?: number): void {
+    if (!this.#options.savesErrorPlaces) return;
+    this.results.saveErrorPlaces(this.#cursor, upTo);
+    this.#options.required?.document?.saveErrorPlace(this.#cursor, upTo);
   }
 
   #handleNextEvent(): Outcome {
@@ -301,7 +301,7 @@ export class ResultBuilder {
     value.isChanged = true;
     this.#context.driver.spend(CALL_WORK);
     this.#resumeWith(() => {
-      this.#savePlaces(cursor.nextOffset);
+      this.#saveErrorPlaces(cursor.nextOffset);
       const converter = this.#plan.converters[Math.min(...state.ending(CONVERT))]!;
       const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.top!.target };
       return this.#await(this.#context.convert(converter, at, state.unselected, fate), (result) => {

@@ -81,14 +81,14 @@ export class ResultQueue {
     return this.hasInfo ? this.#infos[ticket - this.#removed] : undefined;
   }
 
-  /** Calls `savePlace` for the values that can't be delivered before the cursor advances. */
-  savePlaces(cursor: TokenCursor, upTo?: number): void {
+  /** Calls `saveErrorPlace` for the values that can't be delivered before the cursor advances. */
+  saveErrorPlaces(cursor: TokenCursor, upTo?: number): void {
     const infos = this.#infos;
     const first = this.#values.indexOf(UNFINISHED, this.#next);
     if (first < 0) return;
     let areAllSaved = true;
     for (let i = Math.max(first, this.#savedTo - this.#removed); i < infos.length; i++) {
-      if (!infos[i]!.savePlace(cursor, upTo)) areAllSaved = false;
+      if (!infos[i]!.saveErrorPlace(cursor, upTo)) areAllSaved = false;
       if (areAllSaved) this.#savedTo = this.#removed + i + 1;
     }
   }

@@ -11,7 +11,7 @@ import * as $ from "../../../kernels/codes.ts";
 import { JsonNumber } from "../../json_number.ts";
 import { decodeNumber } from "../../scan/text/decode_number.ts";
 import { decodeString, stringTooLong } from "../../scan/text/decode_string.ts";
-import { StringRun } from "../../scan/string_run.ts";
+import { StringReader } from "../../scan/string_reader.ts";
 import type { BasicCursor } from "../../scan/basic_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { Container, Tree } from "./tree.ts";
@@ -55,7 +55,7 @@ export class ValueBuilder {
   #takesRuns: boolean;
   /** The tree's depth before the value began. */
   #outerDepth: number;
-  #string: StringRun | undefined;
+  #string: StringReader | undefined;
   #text = "";
 
   /** `cursor` must be before a value, which is built inside the open containers of `tree`. */
@@ -83,7 +83,7 @@ export class ValueBuilder {
         const kind = cursor.peek();
         if (!cursor.hasToken) {
           if (kind !== $.STRING) return false;
-          this.#string = new StringRun(cursor);
+          this.#string = new StringReader(cursor);
           continue;
         }
         if (isBounded && cursor.consumed > until) return false;
@@ -111,7 +111,7 @@ export class ValueBuilder {
     }
   }
 
-  #growString(run: StringRun): boolean {
+  #growString(run: StringReader): boolean {
     const piece = run.next();
     try {
       this.#text += piece;

@@ -4,7 +4,7 @@ import { decodeString, unescape } from "./text/decode_string.ts";
 import type { BasicCursor } from "./basic_cursor.ts";
 
 /** Reads the cursor's next string piece by piece, so that the whole string is never buffered. */
-export class StringRun {
+export class StringReader {
   /** The current piece, as a range of the cursor's bytes. It splits no escape or UTF-8 sequence. */
   start = 0;
   end = 0;
