@@ -1,23 +1,11 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
 import { ByteQueue, NO_BYTES, putBack } from "../bytes/byte_queue.ts";
-import { FailureLatch } from "../bytes/failure.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
 import { Host } from "../io/own_source.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
 
 /** The names of {@link PipeOptions}. */
 export const PIPE_OPTIONS = ["pauseThreshold", "resumeThreshold", "maxBufferSize"];
-
-// A channel's states. From CANCELED on it is *stopped*: it drops its bytes and accepts no more.
-//
-//   close:   OPEN → CLOSED,    CANCELED → CLOSED_AND_CANCELED
-//   cancel:  OPEN → CANCELED,  CLOSED → CLOSED_AND_CANCELED
-//   abort:   OPEN → ABORTED,   CLOSED → ABORTED
-const OPEN = 0;
-const CLOSED = 1;
-const CANCELED = 2;
-const CLOSED_AND_CANCELED = 3;
-const ABORTED = 4;
 
 /** The error to throw after the reader's `cancel(reason)`. It is an `AbortError` by default. */
 export function cancelReason(reason: unknown): unknown {
@@ -35,16 +23,20 @@ export function cancelReason(reason: unknown): unknown {
  * └──── lent to the reader ────┘
  * ```
  *
- * Invariant: `0 <= examined <= published <= length`, and all three are 0 once the channel has
- * stopped. Only unexamined bytes count towards back-pressure.
+ * Invariant: `0 <= examined <= published <= length`. Only unexamined bytes count towards
+ * back-pressure.
+ *
+ * The channel is *closed* when the writer has finished, and the reader can still read the rest. It
+ * is *stopped* when the writer aborts or the reader cancels, before or after closing. A stopped
+ * channel drops its bytes and accepts no more.
  */
 export class Channel {
   readonly pauseThreshold: number;
   readonly resumeThreshold: number;
   readonly maxBufferSize: number;
-  #state = OPEN;
-  /** Why the channel stopped. */
-  #failure = new FailureLatch();
+  #isClosed = false;
+  #stoppedBy: "writer" | "reader" | undefined;
+  #stopReason: unknown;
   #queue = new ByteQueue(true);
   #examined = 0;
   #published = 0;
@@ -96,29 +88,27 @@ export class Channel {
     return this.#batchRoom > 0;
   }
 
-  /** Whether the writer has closed its end. */
   get isClosed(): boolean {
-    return this.#state === CLOSED || this.#state === CLOSED_AND_CANCELED;
+    return this.#isClosed;
   }
 
-  /** Whether the writer has aborted or the reader has cancelled. */
   get isStopped(): boolean {
-    return this.#state >= CANCELED;
+    return this.#stoppedBy !== undefined;
+  }
+
+  /** The end that stopped the channel: the writer with `abort`, or the reader with `cancel`. */
+  get stoppedBy(): "writer" | "reader" | undefined {
+    return this.#stoppedBy;
   }
 
   /** The reason for the abort or the cancel. It is `undefined` if `cancel` got no reason. */
   get stopReason(): unknown {
-    return this.#failure.reason;
-  }
-
-  /** Whether the channel stopped because the writer aborted. */
-  get aborted(): boolean {
-    return this.#state === ABORTED;
+    return this.#stopReason;
   }
 
   /** Whether the channel stopped because the reader cancelled. */
   get canceled(): boolean {
-    return this.isStopped && !this.aborted;
+    return this.#stoppedBy === "reader";
   }
 
   // The writing end's methods.
@@ -183,14 +173,13 @@ export class Channel {
 
   /** Closes the writing end, and publishes all bytes as a flush. It does not wake the reader. */
   close(): void {
-    if (this.#state === OPEN) this.#state = CLOSED;
-    else if (this.#state === CANCELED) this.#state = CLOSED_AND_CANCELED;
+    this.#isClosed = true;
     this.append(NO_BYTES, true);
   }
 
   /** Stops the channel because the writer has failed. */
   abort(reason: unknown): void {
-    this.#stop(ABORTED, reason);
+    this.#stop("writer", reason);
   }
 
   // The reading end's methods.
@@ -253,7 +242,7 @@ export class Channel {
 
   /** Stops the channel because the reader wants no more. */
   cancel(reason: unknown): void {
-    this.#stop(this.isClosed ? CLOSED_AND_CANCELED : CANCELED, reason);
+    this.#stop("reader", reason);
   }
 
   /** Calls `listener` when the channel stops, and returns the function that stops listening. */
@@ -265,9 +254,10 @@ export class Channel {
     };
   }
 
-  #stop(state: number, reason: unknown): void {
-    if (!this.#failure.fail(reason)) return;
-    this.#state = state;
+  #stop(end: "writer" | "reader", reason: unknown): void {
+    if (this.isStopped) return;
+    this.#stoppedBy = end;
+    this.#stopReason = reason;
     this.notifyReader();
     this.#wakeWriter();
     // Drop the bytes last, because a listener may return the unread bytes to their source.

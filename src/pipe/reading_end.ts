@@ -118,9 +118,8 @@ class PipeReader {
   #poll(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
     const channel = this.#channel;
     for (;;) {
-      if (channel.isStopped) {
-        throw channel.aborted ? channel.stopReason : cancelReason(channel.stopReason);
-      }
+      if (channel.stoppedBy === "writer") throw channel.stopReason;
+      if (channel.stoppedBy === "reader") throw cancelReason(channel.stopReason);
       if (this.#cancelsNext) return this.#lend(min);
       if (mayWait && (channel.isBatching || this.#mustYield())) return undefined;
       const { published, hasNewFlush } = channel;

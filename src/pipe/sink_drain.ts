@@ -34,7 +34,7 @@ export class SinkDrain {
       channel.onStop((reason) => {
         if (this.#isFinished) return;
         // Abort a failed sink too, because it may still hold a file descriptor.
-        if (channel.aborted || this.#hasSinkFailed) detach(() => sink.abort(reason));
+        if (channel.stoppedBy === "writer" || this.#hasSinkFailed) detach(() => sink.abort(reason));
         detach(this.#release);
         reject(reason);
       });

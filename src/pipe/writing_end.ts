@@ -139,7 +139,7 @@ class PipeWriter {
   }
 
   #checkOpen(): void {
-    if (this.#channel.aborted) throw this.#channel.stopReason;
+    if (this.#channel.stoppedBy === "writer") throw this.#channel.stopReason;
     if (this.#channel.isClosed) throw new TypeError("Cannot write to a pipe that is closed");
   }
 
@@ -163,7 +163,7 @@ class PipeWriter {
     const work = this.unflushedBytes + bytes.length + CALL_COST;
     this.#copy(bytes, isFlush);
     const mustWait = this.#pending.length > 0 || this.#cancelsNext || this.#isFull();
-    if (!mustWait && !channel.canceled) return this.#accept(bytes.length, work);
+    if (!mustWait && channel.stoppedBy !== "reader") return this.#accept(bytes.length, work);
     if (this.#copied === this.#pending.length) this.#copied++;
     return this.#wait(NO_BYTES, false, signal);
   }
@@ -194,7 +194,9 @@ class PipeWriter {
       if (this.#cancelsNext) {
         this.#cancelsNext = false;
         this.#releasePending(CANCELED);
-      } else if (this.#channel.canceled || (this.#pending.length === 1 && !this.#isFull())) {
+      } else if (
+        this.#channel.stoppedBy === "reader" || (this.#pending.length === 1 && !this.#isFull())
+      ) {
         this.#resume();
       }
     });

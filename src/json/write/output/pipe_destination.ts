@@ -26,7 +26,7 @@ export class PipeDestination implements Destination {
   }
 
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer> {
-    if (this.#channel.canceled) throw cancelReason(this.#channel.stopReason);
+    if (this.#channel.stoppedBy === "reader") throw cancelReason(this.#channel.stopReason);
     return this.#pipe.getBuffer(minSize);
   }
 
