@@ -98,7 +98,7 @@ export async function jsonLength(
     advance: () => scratch.reset(),
   };
   const lifecycle = new WriterLifecycle(discarding, undefined, settings);
-  lifecycle.runner.releasesSources = false;
+  lifecycle.runner.cancelsUnwritten = false;
   try {
     const counter = new LengthCounter(lifecycle.runner);
     await counter.run(value, true);

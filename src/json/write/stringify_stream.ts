@@ -7,7 +7,7 @@ import {
   type WriteOptions,
 } from "./tokens/options.ts";
 import { guardUnwritten } from "./values/rejection_guard.ts";
-import { releaseUnwritten } from "./values/release.ts";
+import { cancelUnwritten } from "./values/cancel_unwritten.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /**
@@ -38,7 +38,7 @@ export function stringifyStream(
     lifecycle.write(value).then(() => lifecycle.close()).catch((error) => lifecycle.abort(error));
   });
   const lifecycle = new WriterLifecycle(destination, destination, settings);
-  destination.onStop((reason) => isStarted || releaseUnwritten(value, reason));
+  destination.onStop((reason) => isStarted || cancelUnwritten(value, reason));
   // Keep promises in `value` from raising unhandled rejections. Those are reported only after all
   // microtasks. If the writer has started by then, it guards the value itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));

@@ -44,7 +44,7 @@ export class Output {
   /** The last length passed to `onProgress`. */
   #reported = 0;
 
-  constructor(target: BufferWriter, destination: Destination | undefined) {
+  constructor(target: BufferWriter, destination?: Destination) {
     this.#target = target;
     this.destination = destination;
     this.#flushAt = destination?.flushSize ?? Infinity;

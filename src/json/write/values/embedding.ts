@@ -29,7 +29,7 @@ export interface Embedding {
 /** The embedding behind each result of an `as…` function. */
 export const embeddings: WeakMap<object, Embedding> = /* @__PURE__ */ new WeakMap();
 
-/** The sources that can be read only once, and have been opened or released. */
+/** The sources that can be read only once, and have been opened or cancelled. */
 export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
 /** The embedding behind `value`, if an `as…` function made it. */

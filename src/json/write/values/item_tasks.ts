@@ -74,7 +74,7 @@ function writeEntry(runner: TaskRunner, entry: unknown, write: WriteMember): Tas
     const error = new TypeError(
       `An entry at ${tokens.where()} must be [key, value] with a string or number key, got ${found}`,
     );
-    runner.releaseValue(entry, error);
+    runner.cancelUnwritten([entry], error);
     throw error;
   }
   const key = String(name);

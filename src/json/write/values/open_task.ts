@@ -1,7 +1,7 @@
 /** Writing a source that a function opens when the writer reaches it. */
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { checkEmbedded, type Embedding, needsWait } from "./embedding.ts";
-import { releaseEmbedding } from "./release.ts";
+import { cancelEmbedding } from "./cancel_unwritten.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
 type WriteEmbedding = (embedding: Embedding) => Task | undefined;
@@ -16,7 +16,7 @@ export function openAndWrite(
   const opening = Promise.resolve(result);
   // If the writer fails while the source is opening, nothing else would cancel that source.
   const cancel = (reason: unknown): void => {
-    opening.then((source) => releaseEmbedding({ ...embedding, source }, reason), ignore);
+    opening.then((source) => cancelEmbedding({ ...embedding, source }, reason), ignore);
   };
   if (!runner.canWait && needsWait(result)) {
     const error = runner.refuseWait("a source");

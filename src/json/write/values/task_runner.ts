@@ -4,7 +4,7 @@ import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
 import type { IdleFlush } from "../output/idle_flush.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
 import { Ancestors } from "./ancestors.ts";
-import { release } from "./release.ts";
+import { cancelAllUnwritten } from "./cancel_unwritten.ts";
 
 /**
  * A generator that writes one value, and may have to wait. It yields another task to have that task
@@ -30,8 +30,8 @@ export class TaskRunner {
   readonly tokens: TokenWriter;
   /** Whether the task that is running may yield a promise. */
   canWait = false;
-  /** Whether a failure releases the sources that were not reached. */
-  releasesSources = true;
+  /** Whether a failure cancels the sources that were not reached. */
+  cancelsUnwritten = true;
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
   #calls: WriteCall[] = [];
@@ -76,9 +76,9 @@ export class TaskRunner {
     this.#openSources.pop();
   }
 
-  /** Stops the sources in `value`, which will not be written because of a failure. */
-  releaseValue(value: unknown, reason: unknown): void {
-    if (this.releasesSources) release([value], reason);
+  /** Cancels the sources in `values`, which will not be written because of a failure. */
+  cancelUnwritten(values: unknown[], reason: unknown): void {
+    if (this.cancelsUnwritten) cancelAllUnwritten(values, reason);
   }
 
   /** The refusal for a synchronous call that reaches something asynchronous, which `what` names. */
@@ -138,7 +138,7 @@ export class TaskRunner {
       const isUntouched = tokens.state === state && tokens.output.length === length && !call;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
-      this.releaseValue(root, error);
+      this.cancelUnwritten([root], error);
       throw error;
     } finally {
       this.canWait = couldWait;
@@ -155,7 +155,7 @@ export class TaskRunner {
       call.reject(reason);
     }
     for (const source of this.#openSources.splice(0)) source.cancel(reason);
-    if (this.releasesSources) release([...ancestors, ...calls.map((call) => call.root)], reason);
+    this.cancelUnwritten([...ancestors, ...calls.map((call) => call.root)], reason);
   }
 
   #continueLater(call: WriteCall, first: PromiseLike<unknown>): Promise<void> {
@@ -169,7 +169,7 @@ export class TaskRunner {
       call.reject = reject;
       call.resume = (result) => {
         // A result that arrives after a failure may hold sources too.
-        if (call.tasks.length === 0) return this.#releaseLate(result);
+        if (call.tasks.length === 0) return this.#cancelLateResult(result);
         this.#idle.endWait();
         this.canWait = call.canWait;
         if (call.state !== undefined) this.tokens.state = call.state;
@@ -186,8 +186,8 @@ export class TaskRunner {
     });
   }
 
-  #releaseLate(result: unknown): void {
-    this.releaseValue(result, this.tokens.failure.reason);
+  #cancelLateResult(result: unknown): void {
+    this.cancelUnwritten([result], this.tokens.failure.reason);
   }
 
   /** Runs `call` until it ends or must wait. Returns the promise to wait for, if any. */
@@ -199,7 +199,7 @@ export class TaskRunner {
       const { done, value } = tasks[tasks.length - 1]!.next(input);
       input = undefined;
       if (tokens.state === FAILED) {
-        if (isThenable(value)) value.then((result) => this.#releaseLate(result), ignore);
+        if (isThenable(value)) value.then((result) => this.#cancelLateResult(result), ignore);
         throw tokens.failure.reason;
       }
       if (done) {

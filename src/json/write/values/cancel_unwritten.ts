@@ -1,4 +1,4 @@
-/** Stopping the sources in a value that will never be written. */
+/** Cancels the sources in a value that will never be written. */
 import { detach, ignore } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { discardSource, isOneShot, openCursor } from "../../../io/source.ts";
@@ -13,13 +13,13 @@ const MEMBERS_AT_A_TIME = 1024;
 const WORK_PER_VALUE = 16;
 
 /** Walks plain data, and the results of its promises, and cancels each source that it finds. */
-class Release {
+class SourceCanceler {
   #reason: unknown;
   #seen = new Set<object>();
   #pace = new Pace();
   /** The number of values visited since the last call of `#pace.spend`. */
   #visited = 0;
-  /** Values to visit and scans to continue. Going breadth-first stops the nearest sources first. */
+  /** Values to visit and scans to continue. Going breadth-first cancels near sources first. */
   #queue: object[] = [];
   #isWalking = false;
 
@@ -93,17 +93,17 @@ function claim(source: object): boolean {
   return !spent.has(source) && !!spent.add(source);
 }
 
-/** Stops every unopened source in `roots` and in the plain data under them. */
-export function release(roots: unknown[], reason: unknown): void {
-  new Release(reason).addValues(roots);
+/** Cancels every unopened source in `roots` and in the plain data under them. */
+export function cancelAllUnwritten(roots: unknown[], reason: unknown): void {
+  new SourceCanceler(reason).addValues(roots);
 }
 
-/** Stops the source of `embedding`, unless it was opened. */
-export function releaseEmbedding(embedding: Embedding, reason: unknown): void {
-  new Release(reason).addEmbedding(embedding);
+/** Cancels the sources in a `value` that will never be written. */
+export function cancelUnwritten(value: unknown, reason: unknown): void {
+  cancelAllUnwritten([value], reason);
 }
 
-/** Stops the sources in a `value` that will never be written. */
-export function releaseUnwritten(value: unknown, reason: unknown): void {
-  release([value], reason);
+/** Cancels the source of `embedding`, unless the writer has begun to read that source. */
+export function cancelEmbedding(embedding: Embedding, reason: unknown): void {
+  new SourceCanceler(reason).addEmbedding(embedding);
 }
