@@ -1,9 +1,11 @@
 import { Attachments, jsonRequest } from "@sluice/sluice";
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { AwsClient } from "aws4fetch";
 import axios from "axios";
 import ky from "ky";
 import nodeFetch from "node-fetch";
 import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -99,6 +101,34 @@ Deno.test("a client that was not given fetch sends words that say so", async () 
   using files = new Attachments();
   await ky.post(server.url, { json: [files.add(bytes)] }).text();
   assertMatch((await server.all())[0].text, /not-sent-pass-Attachments-fetch/);
+});
+
+Deno.test("aws4fetch: a signed request is sent, unless it states the placeholder's hash", async () => {
+  await using server = await recorder();
+  using files = new Attachments();
+  const body = JSON.stringify({ data: files.add(bytes) });
+  const filled = JSON.stringify({ data: base64 });
+  const hashOf = (text) => ({
+    "x-amz-content-sha256": createHash("sha256").update(text).digest("hex"),
+  });
+  async function send(service, headers = {}) {
+    const aws = new AwsClient({ accessKeyId: "-", secretAccessKey: "-", region: "test", service });
+    const response = await files.fetch(
+      await aws.sign(server.url, { method: "PUT", body, headers }),
+    );
+    await response.text();
+  }
+  await assertRejects(() => send("s3", hashOf(body)), TypeError, "hashed for the header x-amz");
+  await send("s3");
+  await send("s3", hashOf(filled));
+  // Only the server can tell which body this signature covers.
+  await send("bedrock");
+  const arrivals = await server.all();
+  assertEquals(arrivals.map(({ text }) => text === filled), [true, true, true]);
+  assertEquals(
+    arrivals.map(({ headers }) => headers["x-amz-content-sha256"]),
+    ["UNSIGNED-PAYLOAD", hashOf(filled)["x-amz-content-sha256"], undefined],
+  );
 });
 
 // Bun puts its own fetch in node-fetch's place.

@@ -8,7 +8,7 @@ import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
 import { type Fetch, toCall } from "./call.ts";
 import { releaseUnclaimed } from "./claims.ts";
-import { refuseWrongHash } from "./hashed_body.ts";
+import { refuseHashOf } from "./hashed_body.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
 import { RequestSender } from "./sender.ts";
@@ -118,7 +118,7 @@ export class Attachments {
     if ("chunks" in found) return this.#sender.sendOpened(call, found.chunks);
     const type = call.headers.get("content-type") ?? "";
     const template = toTemplate(found.text, type, this.#placeholders, this.#contents);
-    await refuseWrongHash(call, template);
+    await refuseHashOf(found.text, call.headers);
     return this.#sender.sendFilled(call, template);
   }
 }

@@ -1,66 +1,56 @@
-/** Refusing a request whose client has hashed its body with the placeholders still in it. */
-import { nodeCrypto } from "../../bytes/runtime.ts";
-import { embeddingOf, isRepeatable } from "../../json/write/internal.ts";
-import type { FetchCall } from "./call.ts";
-import { FilledBody } from "./filled_body.ts";
-import type { Template } from "./template.ts";
-
-/** The headers that hold a hash of the body, in HTTP itself, in cloud APIs and in webhooks. */
-const HASH_HEADER =
-  /^((content-|repr-)?digest|(x-\w+-|x-)?content-(md5|sha|crc)\w*|x-amz-checksum-(md5|sha|crc|xxh)\w*|x-goog-hash|x-hub-signature(-256)?)$/;
-/** The values of those headers that mean "do not check the body". */
-const NO_HASH = /^(UNSIGNED-PAYLOAD|do_not_verify)$/;
-const ALGORITHM = /md5|sha-?(?:1|256|384|512)/i;
-
-/** Throws if the call's headers have a hash that would be wrong once `template` is filled in. */
-export async function refuseWrongHash(call: FetchCall, template: Template): Promise<void> {
-  const { headers, signal } = call;
-  const hashes: [name: string, value: string][] = [];
-  headers.forEach((value, name) => {
-    if (HASH_HEADER.test(name) && !NO_HASH.test(value)) hashes.push([name, value]);
-  });
-  for (const [name, value] of hashes) {
-    if (!await isHashOfFilledBody(`${name}: ${value}`, template, signal)) throw wrongHash(name);
-  }
-  // An AWS signature includes the body's hash, unless `x-amz-content-sha256`, which was checked
-  // above, takes the place of that hash.
-  const isSigned = headers.get("authorization")?.startsWith("AWS4-");
-  if (isSigned && !headers.has("x-amz-content-sha256")) throw wrongHash("authorization");
-}
-
 /**
- * Whether `header` holds the hash of the body with its attachments filled in. Checking reads the
- * attachments an extra time, so the result is false if any of them can be read only once.
+ * Refusing a request whose client has hashed its body with the placeholders still in it. Any other
+ * hash is sent: the caller may have computed it over the filled body, and the server will check it.
  */
-async function isHashOfFilledBody(
-  header: string,
-  template: Template,
-  signal: FetchCall["signal"],
-): Promise<boolean> {
-  const algorithm = ALGORITHM.exec(header)?.[0].toLowerCase().replace("-", "");
-  const hash = algorithm && nodeCrypto()?.createHash(algorithm);
-  const canReadTwice = template.insertions.every(({ content }) =>
-    isRepeatable(embeddingOf(content)!)
-  );
-  if (!hash || !canReadTwice) return false;
-  const body = new FilledBody(template);
-  try {
-    for (let chunk; (chunk = await body.next());) {
-      signal?.throwIfAborted();
-      hash.update(chunk);
+import { nodeCrypto } from "../../bytes/runtime.ts";
+import { ignore } from "../../bytes/settle.ts";
+import { encoder } from "../../bytes/utf8.ts";
+
+/** The headers that hold a hash of the body, in HTTP itself and in cloud APIs. */
+const HASH_HEADER =
+  /^((content-|repr-)?digest|(x-\w+-|x-)?content-(md5|sha|crc)\w*|x-amz-checksum-\w+|x-goog-hash)$/;
+const ALGORITHMS = /md5|sha-?(?:1|256|384|512)|crc32c?/g;
+const CRC_POLYNOMIALS: Record<string, number> = { crc32: 0xedb88320, crc32c: 0x82f63b78 };
+
+/** Throws if a header holds a hash of `text`, which is the body with its placeholders. */
+export async function refuseHashOf(text: string, headers: Headers): Promise<void> {
+  const hashHeaders: [name: string, value: string][] = [];
+  headers.forEach((value, name) => {
+    if (HASH_HEADER.test(name)) hashHeaders.push([name, value]);
+  });
+  for (const [name, value] of hashHeaders) {
+    // The algorithm is in the name, as in `Content-MD5`, or in the value, as in `sha-256=:…:`.
+    for (const algorithm of `${name} ${value}`.toLowerCase().match(ALGORITHMS) ?? []) {
+      // A runtime may lack the algorithm. For example, browsers have no MD5.
+      const hex = await hexDigest(algorithm.replace("-", ""), encoder.encode(text)).catch(ignore);
+      if (hex && (value.toLowerCase().includes(hex) || value.includes(hexToBase64(hex)))) {
+        throw new TypeError(
+          `Cannot send an attachment in a body that was hashed for the header ${name}: the hash covers ` +
+            "the placeholder and not the file. Have the client leave the body unsigned, or give it the file itself",
+        );
+      }
     }
-  } catch (error) {
-    body.cancel(error);
-    throw error;
   }
-  const hex = hash.digest("hex");
-  const base64 = btoa(hex.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16))));
-  return header.toLowerCase().includes(hex) || header.includes(base64);
 }
 
-function wrongHash(header: string): TypeError {
-  return new TypeError(
-    `Cannot send an attachment in a body that was hashed for the header ${header}: the hash covers ` +
-      "the placeholder and not the file. Have the client leave the body unsigned, or give it the file itself",
-  );
+async function hexDigest(algorithm: string, bytes: Uint8Array<ArrayBuffer>): Promise<string> {
+  const polynomial = CRC_POLYNOMIALS[algorithm];
+  if (polynomial) return crc32(bytes, polynomial).toString(16).padStart(8, "0");
+  const node = nodeCrypto();
+  if (node) return node.createHash(algorithm).update(bytes).digest("hex");
+  const digest = await crypto.subtle.digest(algorithm.replace("sha", "SHA-"), bytes);
+  return Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+function crc32(bytes: Uint8Array, polynomial: number): number {
+  let crc = ~0;
+  for (const byte of bytes) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? polynomial : 0);
+  }
+  return ~crc >>> 0;
+}
+
+function hexToBase64(hex: string): string {
+  return btoa(hex.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16))));
 }

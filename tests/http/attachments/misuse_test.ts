@@ -1,6 +1,5 @@
 import { asBase64, asLines, asRaw, asText, Attachments } from "@sluice/sluice";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { createHash } from "node:crypto";
 import { concat, encode, noise } from "../../support/bytes.ts";
 import { probeSource } from "../../support/probes.ts";
 import { JSON_TYPE, post, spy, URL_UNUSED } from "./calls.ts";
@@ -106,48 +105,6 @@ Deno.test("what can't stand inside a string is refused as an attachment", () => 
   assertThrows(() => files.add(Promise.resolve(asText(""))), TypeError, "await it");
   assertThrows(() => new Attachments({ fetch: 1 }), TypeError, "fetch must be a function");
   assertThrows(() => new Attachments({ onProgress: 1 }), TypeError, "onProgress must be");
-});
-
-Deno.test("a body that the client has hashed is refused before it is sent", async () => {
-  const { fetch, sent } = spy();
-  using files = new Attachments({ fetch });
-  const value = files.add(new Uint8Array(3));
-  const send = (headers, body = value) => files.fetch(URL_UNUSED, post(body, { headers }));
-  const hashes = ["x-amz-content-sha256", "content-md5", "digest", "content-digest", "repr-digest"];
-  for (const name of [...hashes, "x-amz-checksum-crc32c", "x-goog-hash", "x-ms-content-sha256"]) {
-    await assertRejects(
-      () => send({ [name]: "e3b0c4" }),
-      TypeError,
-      `hashed for the header ${name}`,
-    );
-  }
-  const authorization = "AWS4-HMAC-SHA256 Credential=test";
-  await assertRejects(() => send({ authorization }), TypeError, "hashed");
-  assertEquals(sent.length, 0);
-  await send({ authorization, "x-amz-content-sha256": "UNSIGNED-PAYLOAD" });
-  await send({ "x-amz-checksum-mode": "ENABLED", "want-digest": "sha-256" });
-  await send({ "content-md5": "e3b0c4" }, "no placeholder");
-  assertEquals(sent.map(({ text }) => text), ['"AAAA"', '"AAAA"', '"no placeholder"']);
-});
-
-Deno.test("a hash of the filled body is sent, and one of the placeholder is refused", async () => {
-  const { fetch, sent } = spy();
-  using files = new Attachments({ fetch });
-  const value = files.add(new Uint8Array(3));
-  const forms = [
-    ["x-amz-content-sha256", "sha256", "hex", (hash) => hash],
-    ["content-md5", "md5", "base64", (hash) => hash],
-    ["content-digest", "sha512", "base64", (hash) => `sha-512=:${hash}:`],
-  ];
-  for (const [name, algorithm, encoding, format] of forms) {
-    const send = (hashed) => {
-      const headers = { [name]: format(createHash(algorithm).update(hashed).digest(encoding)) };
-      return files.fetch(URL_UNUSED, post(value, { headers }));
-    };
-    await assertRejects(() => send(JSON.stringify(value)), TypeError, "hashed");
-    await send('"AAAA"');
-  }
-  assertEquals(sent.map(({ text }) => text), forms.map(() => '"AAAA"'));
 });
 
 Deno.test("a mistyped option of Attachments is refused", () => {
