@@ -1,10 +1,11 @@
-import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { assertEquals, assertRejects, assertStrictEquals, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { PipeReader, PipeWriter } from "../../mod.ts";
 import { noise } from "../support/bytes.ts";
-import { runtime } from "../support/probes.ts";
+import { rejection, runtime } from "../support/probes.ts";
+import { standstill } from "./scene.ts";
 
 /** Tests a socket of `Bun.connect`, whose far end is one of `node:net`. */
 function socketTest(name: string, run) {
@@ -50,6 +51,20 @@ socketTest("a write to a Bun socket fails when the far end has gone", async (nea
   far.once("data", () => far.destroy());
   await assertRejects(() => writer.write(new Uint8Array(SIZE)).then(() => writer.close()));
 });
+
+for (const preventClose of [false, true]) {
+  const name = `an abort resets a full Bun socket, with preventClose ${preventClose}`;
+  socketTest(name, async (near, far) => {
+    const writer = PipeWriter.to(near, { preventClose });
+    const blocked = rejection(writer.write(new Uint8Array(SIZE)));
+    await standstill(() => near.bytesWritten, SIZE);
+    const boom = new Error("boom");
+    writer.abort(boom);
+    assertStrictEquals(await blocked, boom);
+    assertEquals(near.write("more"), -1);
+    assertEquals((await rejection(Array.fromAsync(far))).code, "ECONNRESET");
+  });
+}
 
 socketTest("a Bun socket is refused as a source, with the way to read one", (near) => {
   assertThrows(() => PipeReader.from(near), TypeError, "use node:net");

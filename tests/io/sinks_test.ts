@@ -14,6 +14,7 @@ import { fileRow, killer, remote, responseRow, type SinkRow, testSink } from "./
 const boom = new Error("The sink fails");
 const fromWeb = (stream) => Readable.from(stream, { objectMode: false });
 const denoConnect = (port) => Deno.connect({ hostname: "127.0.0.1", port });
+const bunConnect = (port) => Bun.connect({ hostname: "127.0.0.1", port, socket: { data() {} } });
 // Deno's `node:fs` writes synchronously, so a stall would stop the whole process.
 const nodeFile = runtime === "deno" ? { stalled: null } : {};
 
@@ -127,6 +128,7 @@ const ROWS: SinkRow[] = [
   fileRow("a Bun.file", (path) => Bun.file(path), { on: ["bun"], isReopened: true }),
   pairRow("a Node socket", (scene) => scene.connection()),
   pairRow("a Deno connection", (scene) => scene.connection(denoConnect), ["deno"]),
+  pairRow("a Bun socket", (scene) => scene.connection(bunConnect), ["bun"]),
   {
     name: "the stdin of a Node child",
     working(scene) {
