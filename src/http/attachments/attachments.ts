@@ -111,11 +111,11 @@ export class Attachments {
   }
 
   async #fetch(args: Parameters<Fetch>): Promise<Response> {
-    if (this.#placeholders.isUnused) return this.#sender.pass(args);
+    if (this.#placeholders.isUnused) return this.#sender.fetch(...args);
     const call = toCall(args[0], args[1]);
     const found = await inspect(call, this.#placeholders);
-    if (!found) return this.#sender.pass(args);
-    if ("chunks" in found) return this.#sender.sendOpened(call, found.chunks);
+    if (!found) return this.#sender.fetch(...args);
+    if ("body" in found) return this.#sender.send(call, found.body);
     const type = call.headers.get("content-type") ?? "";
     const template = toTemplate(found.text, type, this.#placeholders, this.#contents);
     await refuseHashOf(found.text, call.headers);

@@ -12,7 +12,7 @@ import {
   STATED_LENGTH,
   stringifyAt,
 } from "../../json/write/internal.ts";
-import type { BodyReader } from "./upload.ts";
+import type { UploadBody } from "./upload.ts";
 import { claim } from "./claims.ts";
 import type { Insertion, Template } from "./template.ts";
 
@@ -28,7 +28,7 @@ function* utf8Pieces(text: string): Generator<Bytes> {
  * Reads a template once, as bytes. The JSON writer encodes each attachment, and this class puts the
  * results between the template's texts.
  */
-export class FilledBody implements BodyReader {
+export class FilledBody implements UploadBody {
   #template: Template;
   /** The length of each inserted content as a JSON string, where that is known. */
   #lengths: (number | undefined)[] = [];
@@ -61,6 +61,10 @@ export class FilledBody implements BodyReader {
 
   async next(): Promise<Bytes | undefined> {
     return (await this.#chunks.next()).value;
+  }
+
+  reopen(): FilledBody {
+    return new FilledBody(this.#template);
   }
 
   cancel(reason: unknown): void {

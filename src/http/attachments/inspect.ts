@@ -1,16 +1,9 @@
 /** Searching a `fetch` call for placeholders, whatever the type of its body. */
-import { encoder } from "../../bytes/utf8.ts";
 import { detach, interruptible, onAbort } from "../../bytes/settle.ts";
-import {
-  contentInMemory,
-  isBlob,
-  openSource,
-  type SourceCursor,
-  type Step,
-  toChunk,
-} from "../../io/source.ts";
+import { BytePuller } from "../../io/byte_puller.ts";
+import { contentInMemory, isBlob, openSource } from "../../io/source.ts";
 import { streamsToAnyServer } from "../fetch_traits.ts";
-import type { BodyReader } from "./upload.ts";
+import type { UploadBody } from "./upload.ts";
 import type { FetchCall } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
 import { misplacedError } from "./template.ts";
@@ -23,11 +16,11 @@ const SEARCH_MILLISECONDS = 500;
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /**
- * The result of `inspect`. It has `text` if the body has placeholders. It has `chunks` if the
- * search consumed part of a stream and found none: the body must then be sent from `chunks`. It is
- * `undefined` if the call can be passed on unchanged.
+ * The result of `inspect`. It has `text` if the body has placeholders. It has `body` if the
+ * search consumed part of a stream and found none: `body` must then be sent in place of the stream.
+ * The result is `undefined` if the call can be passed on unchanged.
  */
-export type SearchResult = { text: string } | { chunks: BodyReader } | undefined;
+export type SearchResult = { text: string } | { body: UploadBody } | undefined;
 
 function toText(chunks: Uint8Array[]): string {
   const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -40,35 +33,37 @@ function toText(chunks: Uint8Array[]): string {
 }
 
 /** Reads a body, and searches each chunk for placeholders. */
-class BodySearch implements BodyReader {
+class BodySearch implements UploadBody {
   isFound = false;
-  isDone = false;
   readonly buffered: Bytes[] = [];
-  #cursor: SourceCursor;
-  #match: (chunk: Uint8Array) => boolean;
-  #pending: Promise<void> | undefined;
+  #puller: BytePuller;
+  #matches: (chunk: Uint8Array) => boolean;
+  #bytesRead = 0;
+  #pendingRead: Promise<void> | undefined;
 
   constructor(source: unknown, placeholders: Placeholders) {
-    this.#cursor = openSource(source);
-    this.#match = placeholders.matcher();
+    this.#puller = new BytePuller(openSource(source), false);
+    this.#matches = placeholders.matcher();
+  }
+
+  get isDone(): boolean {
+    return this.#puller.isDone;
   }
 
   /** Buffers the whole body, but gives up at the search limits if no placeholder has been found. */
   async readAhead(signal: FetchCall["signal"]): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
-    let isTimedOut = false;
-    let wake = (): void => {};
+    const timeout = new Promise((resolve) =>
+      timer = setTimeout(resolve, SEARCH_MILLISECONDS, true)
+    );
     try {
-      timer = setTimeout(() => (isTimedOut = true, wake()), SEARCH_MILLISECONDS);
-      // `size` lags one chunk behind, so a body that is one huge chunk is still read to its end.
-      for (let size = 0; !this.isDone && (this.isFound || (size < SEARCH_BYTES && !isTimedOut));) {
+      for (let isAtLimit = false; !this.isDone && (this.isFound || !isAtLimit);) {
         signal?.throwIfAborted();
-        size += this.buffered.at(-1)?.length ?? 0;
-        const read = new Promise<void>((resolve, reject) => {
-          wake = resolve;
-          this.#read().then(resolve, reject);
-        });
-        await interruptible(read, (interrupt) => onAbort(signal, interrupt));
+        // Test the size before the read, so that a body of one huge chunk is read to its end.
+        isAtLimit = this.#bytesRead >= SEARCH_BYTES;
+        const read = this.isFound ? this.#read() : Promise.race([this.#read(), timeout]);
+        const isTimedOut = await interruptible(read, (interrupt) => onAbort(signal, interrupt));
+        if (isTimedOut) isAtLimit = true;
       }
     } catch (error) {
       this.cancel(error);
@@ -98,28 +93,20 @@ class BodySearch implements BodyReader {
   }
 
   cancel(reason: unknown): void {
-    if (!this.isDone) detach(() => this.#cursor.cancel(reason));
-    this.isDone = true;
+    this.#puller.cancel(reason);
   }
 
   /** Reads one chunk. If `readAhead` timed out on a read, this continues that read. */
   #read(): Promise<void> {
-    return this.#pending ??= Promise.resolve(this.#cursor.next()).then((step) => {
-      this.#buffer(step);
-      this.#pending = undefined;
+    return this.#pendingRead ??= Promise.resolve(this.#puller.pull()).then(() => {
+      for (let piece; (piece = this.#puller.take(Infinity));) {
+        // Copy the piece, since its memory may be reused.
+        this.buffered.push(new Uint8Array(piece));
+        this.#bytesRead += piece.length;
+        this.isFound ||= this.#matches(piece);
+      }
+      this.#pendingRead = undefined;
     });
-  }
-
-  #buffer(step: Step): void {
-    if (step.done) {
-      this.isDone = true;
-      return this.#cursor.release();
-    }
-    const chunk = toChunk(step.value);
-    // A copy, since a source may reuse its chunk.
-    const bytes = typeof chunk === "string" ? encoder.encode(chunk) : new Uint8Array(chunk);
-    if (bytes.length > 0) this.buffered.push(bytes);
-    this.isFound ||= this.#match(bytes);
   }
 }
 
@@ -135,7 +122,7 @@ async function inspectClone(
   if (search.isDone || !hasJsonType) return void search.cancel(undefined);
   // Cancel the original body, which would otherwise buffer everything that is read from the clone.
   detach(() => request.body!.cancel());
-  return { chunks: search };
+  return { body: search };
 }
 
 /** Searches `call` for placeholders. Throws if it finds one in a URL, a header or a form. */
@@ -187,5 +174,5 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   if (!hasJsonType || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
   const search = new BodySearch(body, placeholders);
   await search.readAhead(signal);
-  return search.isFound ? { text: toText(search.buffered) } : { chunks: search };
+  return search.isFound ? { text: toText(search.buffered) } : { body: search };
 }

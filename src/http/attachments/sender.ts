@@ -1,7 +1,7 @@
 /** Calling `fetch` with a streamed body, and stopping the upload when the call ends. */
 import { detach } from "../../bytes/settle.ts";
 import { gather, streamsToAnyServer, withLength } from "../fetch_traits.ts";
-import { type BodyReader, type BodyStream, Upload } from "./upload.ts";
+import { type BodyStream, Upload, type UploadBody } from "./upload.ts";
 import type { Fetch, FetchCall } from "./call.ts";
 import { earlyResponse, withMembers } from "./early_response.ts";
 import { FilledBody } from "./filled_body.ts";
@@ -12,7 +12,8 @@ import type { Template } from "./template.ts";
 export type OnProgress = (bytes: number, total: number | undefined) => void;
 
 export class RequestSender {
-  #fetch: Fetch;
+  /** The `fetch` that sends the requests. */
+  readonly fetch: Fetch;
   /** Whether `fetch` is the global `fetch`. Only then is `withLength` used. */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
@@ -20,14 +21,9 @@ export class RequestSender {
 
   constructor(fetch: Fetch, onProgress: OnProgress | undefined) {
     // A browser's fetch refuses to be called as a method of another object.
-    this.#fetch = (...args) => fetch(...args);
+    this.fetch = (...args) => fetch(...args);
     this.#isGlobal = fetch === globalThis.fetch;
     this.#onProgress = onProgress;
-  }
-
-  /** Calls `fetch` with `args` unchanged. */
-  pass(args: Parameters<Fetch>): Promise<Response> {
-    return this.#fetch(...args);
   }
 
   /** Sends `template` with its attachments filled in, and sends it again after each redirect. */
@@ -36,24 +32,14 @@ export class RequestSender {
     // `Blob`, and it hides a redirect's `Location`.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
-      const body = new FilledBody(template);
-      const response = await this.#send(follows ? { ...call, redirect: "manual" } : call, body, {
-        measure: () => body.measure(),
-        reopen: () => new FilledBody(template),
-      });
+      const attempt = follows ? { ...call, redirect: "manual" } : call;
+      const response = await this.send(attempt, new FilledBody(template));
       if (!follows || !isRedirect(response)) return count > 0 ? asRedirected(response) : response;
       detach(() => response.body?.cancel());
       if (count === MAX_REDIRECTS) throw new TypeError(`Gave up after ${count} redirects`);
       call = redirected(call, response);
-      if (call.method === "GET") return asRedirected(await this.#fetch(call.input, call.init));
+      if (call.method === "GET") return asRedirected(await this.fetch(call.input, call.init));
     }
-  }
-
-  /** Sends a streamed body in which the search has read some chunks, and found no placeholder. */
-  sendOpened(call: FetchCall, chunks: BodyReader): Promise<Response> {
-    const stated = call.headers.get("content-length");
-    const measure = (): number | undefined => stated === null ? undefined : Number(stated);
-    return this.#send(call, chunks, { measure });
   }
 
   /** Fails the uploads that are under way. */
@@ -61,32 +47,19 @@ export class RequestSender {
     for (const upload of this.#uploads) upload.fail(reason);
   }
 
-  async #toBody(stream: BodyStream, length: number | undefined): Promise<ReadableStream | Blob> {
-    if (!streamsToAnyServer()) return await gather(stream);
-    return this.#isGlobal && length !== undefined ? withLength(stream, length) : stream;
-  }
-
-  async #send(
-    call: FetchCall,
-    chunks: BodyReader,
-    { measure, reopen }: {
-      measure(): number | undefined | Promise<number | undefined>;
-      reopen?(): BodyReader;
-    },
-  ): Promise<Response> {
+  /** Calls `fetch` once, with `body` in place of the call's own body. */
+  async send(call: FetchCall, body: UploadBody): Promise<Response> {
     const { signal } = call;
-    // Progress is reported only for a body with attachments, and only such a body has `reopen`.
-    const onProgress = reopen && this.#onProgress;
+    const hasAttachments = body instanceof FilledBody;
     let length: number | undefined;
-    const upload: Upload = new Upload(chunks, {
+    const upload: Upload = new Upload(body, {
       signal,
-      reopen,
-      onBytes: (bytes) => onProgress?.(bytes, length),
+      onBytes: (bytes) => hasAttachments && this.#onProgress?.(bytes, length),
       onEnd: () => this.#uploads.delete(upload),
     });
     this.#uploads.add(upload);
     try {
-      length = await measure();
+      length = hasAttachments ? await body.measure() : statedLength(call.headers);
       signal?.throwIfAborted();
       const headers = new Headers(call.headers);
       headers.delete("transfer-encoding");
@@ -102,7 +75,7 @@ export class RequestSender {
         duplex: "half" as const,
         body: await this.#toBody(upload.stream(), length),
       };
-      const response = await this.#fetch(call.input, init);
+      const response = await this.fetch(call.input, init);
       upload.failure.throwIfFailed();
       return upload.isOver ? response : await earlyResponse(response, upload);
     } catch (error) {
@@ -112,6 +85,15 @@ export class RequestSender {
       throw signal?.aborted ? signal.reason : error;
     }
   }
+
+  async #toBody(stream: BodyStream, length: number | undefined): Promise<ReadableStream | Blob> {
+    if (!streamsToAnyServer()) return await gather(stream);
+    return this.#isGlobal && length !== undefined ? withLength(stream, length) : stream;
+  }
+}
+
+function statedLength(headers: Headers): number | undefined {
+  return headers.has("content-length") ? Number(headers.get("content-length")) : undefined;
 }
 
 function asRedirected(response: Response): Response {

@@ -6,10 +6,13 @@ import { forbidToString } from "../fetch_traits.ts";
 
 export type BodyStream = ReadableStream<Uint8Array<ArrayBuffer>>;
 
-export interface BodyReader {
+/** The bytes of a request's body, to be read once. */
+export interface UploadBody {
   /** Returns the next chunk, or `undefined` at the end. A chunk is never empty, and may be kept. */
   next(): Promise<Uint8Array<ArrayBuffer> | undefined>;
   cancel(reason: unknown): void;
+  /** Opens the body again from its start, for a `fetch` that reads it twice. */
+  reopen?(): UploadBody;
 }
 
 export interface UploadOptions {
@@ -18,8 +21,6 @@ export interface UploadOptions {
   onBytes(bytes: number): void;
   /** Called once, when `isOver` becomes true. */
   onEnd(): void;
-  /** Opens the body again from its start, for a `fetch` that reads it twice. */
-  reopen?(): BodyReader;
 }
 
 /** One attempt to send a body. */
@@ -29,15 +30,18 @@ export class Upload {
   /** A failure of the body itself, as opposed to one of the connection. */
   readonly failure: FailureLatch = new FailureLatch();
   #options: UploadOptions;
-  #firstReader: BodyReader | undefined;
-  #openReaders = new Set<BodyReader>();
+  #body: UploadBody;
+  /** Whether a stream has started to read `#body`. Any later stream must reopen it. */
+  #isBodyTaken = false;
+  #openBodies = new Set<UploadBody>();
   #outlets: ByteStreamOutlet[] = [];
   #stopped = new FailureLatch();
   #unlisten: () => void;
 
-  constructor(chunks: BodyReader, options: UploadOptions) {
+  constructor(body: UploadBody, options: UploadOptions) {
     this.#options = options;
-    this.#openReaders.add(this.#firstReader = chunks);
+    this.#body = body;
+    this.#openBodies.add(body);
     this.#unlisten = onAbort(options.signal, (reason) => this.stop(reason));
   }
 
@@ -48,15 +52,15 @@ export class Upload {
     // that branch buffers the whole upload. With this `tee`, each branch opens the sources for
     // itself on its first read, so an unread branch costs nothing.
     const tee = (): BodyStream[] => [this.stream(), this.stream()];
-    if (this.#options.reopen) Object.defineProperty(stream, "tee", { value: tee });
+    if (this.#body.reopen) Object.defineProperty(stream, "tee", { value: tee });
     return forbidToString(stream);
   }
 
   /** Closes the sources, and fails the body if it is unfinished. */
   stop(reason: unknown): void {
     if (!this.#stopped.fail(reason)) return;
-    for (const chunks of this.#openReaders) chunks.cancel(reason);
-    this.#openReaders.clear();
+    for (const body of this.#openBodies) body.cancel(reason);
+    this.#openBodies.clear();
     for (const outlet of this.#outlets) outlet.error(reason);
     this.#end();
   }
@@ -74,36 +78,36 @@ export class Upload {
     this.#options.onEnd();
   }
 
-  #takeReader(): BodyReader {
+  #takeBody(): UploadBody {
     this.#stopped.throwIfFailed();
-    const chunks = this.#firstReader ?? this.#options.reopen!();
-    this.#firstReader = undefined;
-    this.#openReaders.add(chunks);
-    return chunks;
+    const body = this.#isBodyTaken ? this.#body.reopen!() : this.#body;
+    this.#isBodyTaken = true;
+    this.#openBodies.add(body);
+    return body;
   }
 
   #newStream(): BodyStream {
-    let chunks: BodyReader | undefined;
+    let body: UploadBody | undefined;
     let bytes = 0;
     return createByteStream({
       start: (outlet) => void this.#outlets.push(outlet),
       pull: async (outlet) => {
         try {
-          const chunk = await (chunks ??= this.#takeReader()).next();
+          const chunk = await (body ??= this.#takeBody()).next();
           this.#stopped.throwIfFailed();
           if (chunk) {
             this.#options.onBytes(bytes += chunk.length);
             return outlet.give(chunk);
           }
-          this.#openReaders.delete(chunks);
+          this.#openBodies.delete(body);
           outlet.close();
-          if (this.#openReaders.size === 0) this.#end();
+          if (this.#openBodies.size === 0) this.#end();
         } catch (reason) {
           this.fail(reason);
         }
       },
       cancel: (reason) => {
-        if (chunks) this.stop(reason ?? abortError("The upload was cancelled"));
+        if (body) this.stop(reason ?? abortError("The upload was cancelled"));
       },
     });
   }
