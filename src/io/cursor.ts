@@ -36,14 +36,14 @@ export type Opener = (source: unknown) => SourceCursor;
 export interface SourceAdapter<T = unknown> {
   matches(value: object): boolean;
   open(source: T, openInner: Opener): SourceCursor;
-  /** Whether the source can be read only once. */
-  isOneShot(source: T): boolean;
+  /** Whether the source can be read more than once. Default: false. */
+  isRepeatable?(source: T): boolean;
   /** Stops a source that will not be read. Without this, the source is opened and then cancelled. */
   discard?(source: T, reason: unknown, openInner: Opener): void;
-  /** The exact number of bytes, if known. Used for `Content-Length`. */
-  size?(source: T): number | undefined | Promise<number | undefined>;
   /** The size that the source reports, if known synchronously. Used for progress and `maxBytes`. */
   declaredLength?(source: T): number | undefined;
+  /** The exact number of bytes, if known. Used for `Content-Length`. Default: `declaredLength`. */
+  size?(source: T): number | undefined | Promise<number | undefined>;
   /** The media type, such as "image/png". */
   type?(source: T): string | null;
   /** The headers, if the source is a request that a server has received. */

@@ -138,15 +138,19 @@ export function reserveSource(source: unknown): void {
   else if (isLineReader(source)) reserveLineReader(source);
 }
 
+/** Whether `source` is a source that can be read only once. */
 export function isOneShot(source: unknown): source is object {
-  return adapterOf(source)?.isOneShot(source) ?? false;
+  const adapter = adapterOf(source);
+  return adapter !== undefined && !adapter.isRepeatable?.(source);
 }
 
 /** The number of bytes in `source`, if known. Nothing is consumed. */
 export async function sourceSize(source: unknown): Promise<number | undefined> {
-  return await adapterOf(source)?.size?.(source);
+  const adapter = adapterOf(source);
+  return await (adapter?.size ?? adapter?.declaredLength)?.(source);
 }
 
+/** The media type of `source`, such as "image/png", if it has one. */
 export function sourceType(source: unknown): string | null | undefined {
   return adapterOf(source)?.type?.(source);
 }

@@ -1,6 +1,6 @@
 import { describe } from "../../bytes/arguments.ts";
 import { createByteStream } from "../../bytes/byte_stream.ts";
-import { detach, ignore } from "../../bytes/settle.ts";
+import { detach } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { OPEN_SINK, SOURCE_ADAPTER } from "../adapter_keys.ts";
 import type { Sink } from "../sinks/adapter.ts";
@@ -11,8 +11,7 @@ import { readPath, sizeOfFile, tryStat, writePath } from "./path_io.ts";
 
 const fileSource: Omit<SourceAdapter<LocalFile>, "matches"> = {
   open: (file) => readPath(file.path),
-  isOneShot: () => false,
-  discard: ignore,
+  isRepeatable: () => true,
   size: (file) => sizeOfFile(file.path),
   declaredLength: (file) => tryStat(file.path)?.size || undefined,
 };

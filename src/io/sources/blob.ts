@@ -61,10 +61,6 @@ async function checkSize(blob: Blob): Promise<void> {
   }
 }
 
-function size(blob: Blob): number | undefined {
-  return Number.isFinite(blob.size) ? blob.size : undefined;
-}
-
 /** A `Blob` of any realm or library. */
 export const blobSource: SourceAdapter<Blob> = {
   matches: isBlob,
@@ -85,9 +81,8 @@ export const blobSource: SourceAdapter<Blob> = {
       release: ignore,
     };
   },
-  isOneShot: () => false,
+  isRepeatable: () => true,
   discard: ignore,
-  size,
-  declaredLength: size,
+  declaredLength: ({ size }) => Number.isFinite(size) ? size : undefined,
   type: (blob) => blob.type,
 };

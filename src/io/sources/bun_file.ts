@@ -2,11 +2,6 @@ import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { isBlob } from "./blob.ts";
 
-// Files in /proc, pipes and devices report a size of 0 or `Infinity` even when they have content.
-function size(file: Blob): number | undefined {
-  return Number.isFinite(file.size) && file.size > 0 ? file.size : undefined;
-}
-
 /** `Bun.file` and `Bun.stdin`: blobs whose size may be wrong, so they are streamed and not sliced. */
 export const bunFileSource: SourceAdapter<Blob> = {
   // Test the size last, because reading it accesses the disk.
@@ -14,9 +9,9 @@ export const bunFileSource: SourceAdapter<Blob> = {
     "exists" in value && isBlob(value) &&
     (typeof (value as { name?: unknown }).name === "string" || !Number.isFinite(value.size)),
   open: (file, openInner) => openInner(file.stream()),
-  isOneShot: () => false,
+  isRepeatable: () => true,
   discard: ignore,
-  size,
-  declaredLength: size,
+  // Files in /proc, pipes and devices report a size of 0 or `Infinity` even when they have content.
+  declaredLength: ({ size }) => Number.isFinite(size) && size > 0 ? size : undefined,
   type: (file) => file.type,
 };

@@ -33,7 +33,6 @@ export const denoFileSource: SourceAdapter<DenoFile> = {
       release: () => reader.releaseLock(),
     });
   },
-  isOneShot: () => true,
   async size(file) {
     const stats = await file.stat().catch(rethrow);
     return hasSize(stats) ? Math.max(0, stats.size - await file.seek(0, FROM_CURRENT)) : undefined;

@@ -23,5 +23,4 @@ export const fileHandleSource: SourceAdapter<FileHandle> = {
       release: ignore,
     });
   },
-  isOneShot: () => true,
 };

@@ -73,7 +73,7 @@ export const httpBodySource: SourceAdapter<HttpMessage> = {
       yield await message.arrayBuffer();
     })());
   },
-  isOneShot: (message) => message.body !== null,
+  isRepeatable: (message) => message.body === null,
   discard: (message, reason, openInner) => openInner(message.body ?? "").cancel(reason),
   size,
   declaredLength: (message) => contentLength(headersOf(message)) && size(message),

@@ -58,5 +58,5 @@ export const iterableSource: SourceAdapter<object> = {
     const isGenerator = tag === "Generator" || tag === "AsyncGenerator";
     return isGenerator ? generatorCursor(source) : iterableCursor(source);
   },
-  isOneShot: (source) => "next" in source,
+  isRepeatable: (source) => !("next" in source),
 };

@@ -34,5 +34,4 @@ export const lineReaderSource: SourceAdapter<LineReader> = {
     }
     return iterableCursor(lines);
   },
-  isOneShot: () => true,
 };

@@ -37,14 +37,8 @@ export function toChunk(value: unknown): string | Uint8Array {
   throw new TypeError(`A source must yield strings or bytes, got ${describe(value)}${hint}`);
 }
 
-type InMemory = string | ArrayBuffer | ArrayBufferView;
-
-function size(source: InMemory): number | undefined {
-  return typeof source === "string" ? undefined : source.byteLength;
-}
-
 /** A string, a buffer or a view. It is read as a single chunk. */
-export const memorySource: SourceAdapter<InMemory> = {
+export const memorySource: SourceAdapter<string | ArrayBuffer | ArrayBufferView> = {
   matches: (value) => ArrayBuffer.isView(value) || isArrayBuffer(value),
   open(source) {
     let steps = 0;
@@ -54,7 +48,6 @@ export const memorySource: SourceAdapter<InMemory> = {
       release: ignore,
     };
   },
-  isOneShot: () => false,
-  size,
-  declaredLength: size,
+  isRepeatable: () => true,
+  declaredLength: (source) => typeof source === "string" ? undefined : source.byteLength,
 };

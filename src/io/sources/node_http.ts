@@ -57,10 +57,6 @@ function http2StreamOf(message: NodeMessage): NodeMessage | undefined {
   return hasMethods(stream, "sendTrailers") ? stream : undefined;
 }
 
-function declaredLength(message: NodeMessage): number | undefined {
-  return message.readableDidRead ? undefined : contentLength(headersOf(message));
-}
-
 function http1Check(request: NodeMessage): TruncationCheck {
   const { socket, headers } = request;
   const hasBody = Number(headers?.["content-length"]) > 0 || !!headers?.["transfer-encoding"];
@@ -128,8 +124,7 @@ export const nodeHttpSource: SourceAdapter<NodeMessage> = {
     const check = stream ? http2Check(message, stream) : http1Check(message);
     return nodeCursor(message, isRequest(message) ? discardRest : destroy, check);
   },
-  isOneShot: () => true,
-  size: declaredLength,
-  declaredLength,
+  declaredLength: (message) =>
+    message.readableDidRead ? undefined : contentLength(headersOf(message)),
   requestHeaders: (message) => isRequest(message) ? headersOf(message) : undefined,
 };

@@ -154,5 +154,4 @@ export function destroy(stream: NodeReadable): void {
 export const nodeStreamSource: SourceAdapter<NodeReadable> = {
   matches: isNodeReadable,
   open: (stream) => nodeCursor(stream, destroy),
-  isOneShot: () => true,
 };

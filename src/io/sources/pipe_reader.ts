@@ -11,5 +11,4 @@ function openerOf(source: object): (() => SourceCursor) | undefined {
 export const pipeReaderSource: SourceAdapter<object> = {
   matches: (value) => openerOf(value) !== undefined,
   open: (source) => openerOf(source)!(),
-  isOneShot: () => true,
 };

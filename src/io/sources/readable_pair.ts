@@ -5,5 +5,4 @@ import { isStream } from "./web_stream.ts";
 export const readablePairSource: SourceAdapter<{ readable: ReadableStream }> = {
   matches: (value) => isStream((value as { readable?: unknown }).readable),
   open: (source, openInner) => openInner(source.readable),
-  isOneShot: () => true,
 };

@@ -65,5 +65,4 @@ export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Sou
 export const webStreamSource: SourceAdapter<ReadableStream> = {
   matches: isStream,
   open: (stream) => streamCursor(stream),
-  isOneShot: () => true,
 };
