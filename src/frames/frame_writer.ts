@@ -112,8 +112,8 @@ export class FrameWriter {
   /** Sends the remaining frames, closes the output, and waits until the sink has taken them all. */
   async close(): Promise<void> {
     try {
-      const { canceled, isClosed, stopReason } = this.#channel;
-      if (canceled && !isClosed) throw cancelReason(stopReason);
+      const { stoppedBy, isClosed, stopReason } = this.#channel;
+      if (stoppedBy === "reader" && !isClosed) throw cancelReason(stopReason);
       await this.#output.close();
     } finally {
       this.#unlisten();

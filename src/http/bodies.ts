@@ -1,10 +1,10 @@
 import { describe } from "../bytes/arguments.ts";
 import { canRefuseRedirects, canStreamUploads } from "../bytes/runtime.ts";
 import {
+  cancelUnwritten,
   guardUnwritten,
   jsonLength,
   mediaTypeOf,
-  releaseUnwritten,
   STATED_LENGTH,
   stringifyStream,
   WRITE_OPTION_NAMES,
@@ -88,7 +88,7 @@ export async function jsonRequest(
     };
     return request;
   } catch (error) {
-    releaseUnwritten(value, error);
+    cancelUnwritten(value, error);
     throw error;
   }
 }
@@ -119,7 +119,7 @@ export function jsonResponse(value: unknown, init: ResponseInit & WriteOptions =
     const headers = headersFor(value, init, given);
     return new Response(bodyFor(value, given, headers), { ...given, headers });
   } catch (error) {
-    releaseUnwritten(value, error);
+    cancelUnwritten(value, error);
     throw error;
   }
 }

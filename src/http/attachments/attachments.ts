@@ -1,4 +1,4 @@
-import { describe } from "../../bytes/arguments.ts";
+import { describe, functionOption } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import { DISPOSE } from "../../bytes/dispose.ts";
 import { abortError } from "../../bytes/settle.ts";
@@ -7,7 +7,7 @@ import type { BlobLike, LocalFile } from "../../io/types.ts";
 import { asBase64, type JsonWritable } from "../../json/write/mod.ts";
 import { embeddingOf } from "../../json/write/internal.ts";
 import { type Fetch, toCall } from "./call.ts";
-import { releaseUnclaimed } from "./claims.ts";
+import { cancelUnclaimed } from "./claims.ts";
 import { refuseHashOf } from "./hashed_body.ts";
 import { inspect } from "./inspect.ts";
 import { Placeholders } from "./placeholders.ts";
@@ -71,11 +71,10 @@ export class Attachments {
   ) {
     checkOptions(options, ["fetch", "onProgress"]);
     const { fetch: inner = globalThis.fetch, onProgress } = options;
-    for (const [name, value] of Object.entries({ fetch: inner, onProgress: onProgress ?? inner })) {
-      if (typeof value !== "function") {
-        throw new TypeError(`${name} must be a function, got ${describe(value)}`);
-      }
+    if (typeof inner !== "function") {
+      throw new TypeError(`fetch must be a function, got ${describe(inner)}`);
     }
+    functionOption("onProgress", onProgress ?? undefined);
     this.#sender = new RequestSender(inner, onProgress);
     this.fetch = ((...args: Parameters<Fetch>) => this.#fetch(args)) as typeof fetch;
   }
@@ -99,7 +98,7 @@ export class Attachments {
    */
   delete(placeholder: string): boolean {
     const content = this.#contents.get(placeholder);
-    if (content) releaseUnclaimed(content, abortError("The attachment was deleted"));
+    if (content) cancelUnclaimed(content, abortError("The attachment was deleted"));
     return this.#contents.delete(placeholder);
   }
 

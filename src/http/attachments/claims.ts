@@ -1,6 +1,6 @@
 /** A `fetch` call claims its one-shot sources, such as streams, so no other call reads them. */
 import type { JsonWritable } from "../../json/write/mod.ts";
-import { embeddingOf, isRepeatable, isSpent, releaseUnwritten } from "../../json/write/internal.ts";
+import { cancelUnwritten, embeddingOf, isRepeatable, isSpent } from "../../json/write/internal.ts";
 
 /** The claimed sources. The call that claimed a source either reads it or closes it. */
 const claimed = /* @__PURE__ */ new WeakSet<object>();
@@ -26,6 +26,6 @@ export function claim(contents: JsonWritable[]): void {
 }
 
 /** Closes the source of `content`, unless a call has claimed it. */
-export function releaseUnclaimed(content: JsonWritable, reason: unknown): void {
-  if (!claimed.has(embeddingOf(content)!.source as object)) releaseUnwritten(content, reason);
+export function cancelUnclaimed(content: JsonWritable, reason: unknown): void {
+  if (!claimed.has(embeddingOf(content)!.source as object)) cancelUnwritten(content, reason);
 }

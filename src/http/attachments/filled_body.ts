@@ -7,8 +7,8 @@ import type { StreamReader } from "../../bytes/stream_reader.ts";
 import type { Path } from "../../json/location.ts";
 import { asText, type JsonWritable } from "../../json/write/mod.ts";
 import {
+  cancelUnwritten,
   jsonLength,
-  releaseUnwritten,
   STATED_LENGTH,
   stringifyAt,
 } from "../../json/write/internal.ts";
@@ -71,7 +71,7 @@ export class FilledBody implements UploadBody {
     if (!this.#stopped.fail(reason)) return;
     for (const reader of this.#readers) detach(() => reader.cancel(reason));
     const unreached = this.#template.insertions.slice(this.#nextInsertion);
-    for (const { content } of unreached) releaseUnwritten(content, reason);
+    for (const { content } of unreached) cancelUnwritten(content, reason);
   }
 
   async *#fill(): AsyncGenerator<Bytes, undefined> {
