@@ -98,13 +98,16 @@ export class JsonWriter {
     return this.#tokens.depth;
   }
 
+  // The methods that run once for each token spell out the `try` of `WriterLifecycle.attempt`.
+  // Passing them through that method's callback makes writing tokens a third slower.
+
   /** Writes `{`. */
   beginObject(): this {
     try {
       this.#tokens.open(KEY);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -114,7 +117,7 @@ export class JsonWriter {
       this.#tokens.close(KEY);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -124,7 +127,7 @@ export class JsonWriter {
       this.#tokens.open(ITEM);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -134,7 +137,7 @@ export class JsonWriter {
       this.#tokens.close(ITEM);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -144,7 +147,7 @@ export class JsonWriter {
       this.#tokens.writeKey(name);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -154,7 +157,7 @@ export class JsonWriter {
       this.#tokens.string(text);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -165,7 +168,7 @@ export class JsonWriter {
       this.#tokens.number(value, options?.quoted);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -178,7 +181,7 @@ export class JsonWriter {
       this.#tokens.literal(value ? "true" : "false", "write a boolean");
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -188,7 +191,7 @@ export class JsonWriter {
       this.#tokens.literal("null", "write null");
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
@@ -197,12 +200,8 @@ export class JsonWriter {
     if (typeof text !== "string" || text.includes("*/")) {
       throw new TypeError(`A comment must be a string with no "*/", got ${describe(text)}`);
     }
-    try {
-      this.#tokens.comment(text);
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.comment(text));
+    return this;
   }
 
   /** Writes bytes as an encoded string. */
@@ -214,45 +213,29 @@ export class JsonWriter {
   /** Writes existing JSON text. It is validated first, unless `validate` is false. */
   raw(json: string | Uint8Array, options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
-    try {
-      this.#tokens.raw(json, check);
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.raw(json, check));
+    return this;
   }
 
   /** Begins a string whose text comes in any number of segments. */
   beginString(): this {
-    try {
-      this.#tokens.beginString();
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.beginString());
+    return this;
   }
 
   /** Begins an encoded string whose bytes come in any number of segments. */
   beginBytes(options?: BytesOptions): this {
     if (options) checkOptions(options, ["encoding"]);
     const encoding = choiceOption("encoding", options?.encoding, BYTE_ENCODINGS);
-    try {
-      this.#tokens.beginBytes(encoding);
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.beginBytes(encoding));
+    return this;
   }
 
   /** Begins raw JSON that comes in any number of segments. A syntax error aborts the writer. */
   beginRaw(options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
-    try {
-      this.#tokens.beginRaw(check);
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.beginRaw(check));
+    return this;
   }
 
   /** Adds a piece to the open value. The piece may end inside a character or a base64 group. */
@@ -261,48 +244,38 @@ export class JsonWriter {
       this.#tokens.segment(part);
       return this;
     } catch (error) {
-      throw this.#lifecycle.failed(error);
+      throw this.#lifecycle.abortUnlessRefused(error);
     }
   }
 
   /** Ends what `beginString` began. */
   endString(): this {
-    try {
-      this.#tokens.endSegments("string");
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("string"));
+    return this;
   }
 
   /** Ends what `beginBytes` began. */
   endBytes(): this {
-    try {
-      this.#tokens.endSegments("bytes");
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("bytes"));
+    return this;
   }
 
   /** Ends what `beginRaw` began. */
   endRaw(): this {
-    try {
-      this.#tokens.endSegments("raw");
-      return this;
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("raw"));
+    return this;
   }
 
   /** Begins a string, and returns a stream for its text or UTF-8. Closing that ends the string. */
   stringStream(): WritableStream<string | Uint8Array> {
-    return segmentStream(this.beginString(), this.#lifecycle);
+    this.beginString();
+    return segmentStream(this.#lifecycle);
   }
 
   /** Begins an encoded string, and returns a stream for its bytes. Closing that ends the string. */
   bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
-    return segmentStream(this.beginBytes(options), this.#lifecycle);
+    this.beginBytes(options);
+    return segmentStream(this.#lifecycle);
   }
 
   /** Writes any value that is already in memory, all at once. */
@@ -327,20 +300,12 @@ export class JsonWriter {
 
   /** Checks that the document is finished and commits it to the output, which stays open. */
   end(): void {
-    try {
-      this.#lifecycle.end();
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#lifecycle.end());
   }
 
   /** Starts another document. The current document must be finished, unless writing to a buffer. */
   reset(): void {
-    try {
-      this.#lifecycle.reset();
-    } catch (error) {
-      throw this.#lifecycle.failed(error);
-    }
+    this.#lifecycle.attempt(() => this.#lifecycle.reset());
   }
 
   /** Ends the document and closes the output. If it is unfinished, aborts instead and rejects. */

@@ -3,28 +3,20 @@ import { onStreamAbort } from "../../bytes/settle.ts";
 import { piecesOf } from "./values/source_tasks.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
-/** The part of a `JsonWriter` that a segment stream calls. */
-interface SegmentWriter {
-  segment(part: string | Uint8Array): unknown;
-  endBytes(): void;
-  endString(): void;
-  abort(reason: unknown): void;
-}
-
-/** Makes a stream whose chunks become the segments of the value that `json` has just begun. */
-export function segmentStream<Chunk>(
-  json: SegmentWriter,
-  lifecycle: WriterLifecycle,
-): WritableStream<Chunk> {
+/** Makes a stream whose chunks become the segments of the string that has just begun. */
+export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream<Chunk> {
   const { tokens, idle } = lifecycle;
   const segments = tokens.segments!;
   const checkCurrent = (): void => {
     if (tokens.segments !== segments) throw tokens.refuse("use this stream", "its value has ended");
   };
+  const abort = (reason: unknown): void => {
+    if (tokens.segments === segments) lifecycle.abort(reason);
+  };
   return new WritableStream({
     start(controller): void {
       // The stream delays `abort` until the current write ends, and that write may wait forever.
-      onStreamAbort(controller, (reason) => tokens.segments === segments && json.abort(reason));
+      onStreamAbort(controller, abort);
       lifecycle.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
     },
     async write(chunk): Promise<void> {
@@ -32,12 +24,12 @@ export function segmentStream<Chunk>(
       idle.endWait();
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
-          json.segment(piece);
+          tokens.segment(piece);
           const pause = lifecycle.pause();
           if (pause) await pause;
         }
       } catch (error) {
-        json.abort(error);
+        lifecycle.abort(error);
         throw error;
       }
       idle.beginWait();
@@ -46,11 +38,8 @@ export function segmentStream<Chunk>(
       checkCurrent();
       // Keep the idle flush on inside a converter, since the writer is still waiting for it.
       if (lifecycle.runner.callCount === 0) idle.stop();
-      if (segments.kind === "bytes") json.endBytes();
-      else json.endString();
+      lifecycle.attempt(() => tokens.endSegments(segments.kind));
     },
-    abort(reason): void {
-      if (tokens.segments === segments) json.abort(reason);
-    },
+    abort,
   });
 }

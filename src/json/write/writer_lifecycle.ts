@@ -67,9 +67,18 @@ export class WriterLifecycle {
   }
 
   /** Aborts the writer, unless `error` is a refusal. Returns `error` for the caller to throw. */
-  failed(error: unknown): unknown {
+  abortUnlessRefused(error: unknown): unknown {
     if (!refusals.delete(error as object)) this.abort(error);
     return error;
+  }
+
+  /** Runs `step`. If it throws anything but a refusal, the writer is aborted too. */
+  attempt<T>(step: () => T): T {
+    try {
+      return step();
+    } catch (error) {
+      throw this.abortUnlessRefused(error);
+    }
   }
 
   async write(value: unknown): Promise<void> {
@@ -88,7 +97,7 @@ export class WriterLifecycle {
   /** Runs `flush`. Any error aborts the writer, except the abort reason of `signal`. */
   async #flush(flush: () => Promise<void> | undefined, signal?: AbortSignal): Promise<void> {
     const { tokens } = this;
-    if (tokens.state >= CLOSED) throw this.failed(tokens.refuse("flush"));
+    if (tokens.state >= CLOSED) throw this.abortUnlessRefused(tokens.refuse("flush"));
     const hasBegunListening = this.#listen();
     try {
       if (tokens.state === FINISHED) tokens.output.checkLength(true);
@@ -98,7 +107,7 @@ export class WriterLifecycle {
       tokens.failure.throwIfFailed();
     } catch (error) {
       const isOwnSignal = signal?.aborted && error === signal.reason;
-      throw isOwnSignal ? error : this.failed(error);
+      throw isOwnSignal ? error : this.abortUnlessRefused(error);
     } finally {
       if (hasBegunListening && tokens.state === FINISHED && !this.#closing) this.#stopListening();
     }
@@ -111,7 +120,7 @@ export class WriterLifecycle {
     try {
       return tokens.output.countStep()?.then(() => tokens.failure.throwIfFailed());
     } catch (error) {
-      throw this.failed(error);
+      throw this.abortUnlessRefused(error);
     }
   }
 
@@ -148,6 +157,8 @@ export class WriterLifecycle {
 
   abort(reason: unknown = abortError("The JSON writer was aborted")): void {
     const { tokens } = this;
+    // A refusal that aborts the writer is no longer a refusal: later calls throw it as the failure.
+    refusals.delete(reason as object);
     if (this.#hasClosed || !tokens.fail(reason)) return;
     tokens.segments = undefined;
     tokens.output.fail();
@@ -170,7 +181,6 @@ export class WriterLifecycle {
       this.#hasClosed = true;
       this.#stopListening();
     } catch (error) {
-      refusals.delete(error as object);
       this.abort(error);
       throw error;
     }

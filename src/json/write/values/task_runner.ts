@@ -178,7 +178,6 @@ export class TaskRunner {
           if (wait) listen(wait);
           else resolve();
         } catch (error) {
-          refusals.delete(error as object);
           this.#abort(error);
         }
       };
