@@ -4,8 +4,7 @@ import { contentInMemory, isBlobOrFile, sourceSize } from "../../io/source.ts";
 import { toSettings, type WriteOptions } from "./tokens/options.ts";
 import { type ByteEncoding, encodedLength } from "./tokens/byte_segments.ts";
 import { Serializer } from "./values/serializer.ts";
-import type { Embedding } from "./values/embedding.ts";
-import type { Items } from "./values/item_tasks.ts";
+import { type Embedding, takesItems } from "./values/embedding.ts";
 import { isCollection } from "./values/member_scan.ts";
 import type { Task } from "./values/task_runner.ts";
 import { isPromise } from "./values/value_kind.ts";
@@ -28,34 +27,32 @@ class LengthCounter extends Serializer {
   skipped = 0;
   #hasPassedStream = false;
 
-  protected override unopened(embedding: Embedding): Task {
-    // Don't call the function that opens the source: it may start a download or a query.
-    if (embedding.size === undefined || embedding.prefixFor) throw UNKNOWN;
-    this.#hasPassedStream = true;
-    return this.#counted(embedding, embedding.size);
-  }
-
-  protected override embedded(embedding: Embedding): Task | undefined {
-    const { source, form } = embedding;
+  protected override writeSource(embedding: Embedding): Task | undefined {
+    const { source, form, size, prefixFor } = embedding;
+    if (typeof source === "function") {
+      // Don't call the function that opens the source: it may start a download or a query.
+      if (size === undefined || prefixFor) throw UNKNOWN;
+      this.#hasPassedStream = true;
+      return this.#countBytes(embedding, size);
+    }
+    if (takesItems(form)) {
+      if (!isCollection(source as object)) throw UNKNOWN;
+      return super.writeSource(embedding);
+    }
     const content = contentInMemory(source);
     if (typeof content === "string" || form === "text" || form === "raw") {
       if (content === undefined) throw UNKNOWN;
-      return super.embedded(embedding);
+      return super.writeSource(embedding);
     }
     this.#hasPassedStream ||= content === undefined && !isBlobOrFile(source as object);
-    return this.#counted(embedding, embedding.size ?? content?.length);
+    return this.#countBytes(embedding, size ?? content?.length);
   }
 
-  protected override items(items: Items): Task {
-    if (!isCollection(items.source)) throw UNKNOWN;
-    return super.items(items);
-  }
-
-  protected override converted(): Task {
+  protected override writeConverter(): Task {
     throw UNKNOWN;
   }
 
-  protected override *awaited(
+  protected override *writePromise(
     promise: PromiseLike<unknown>,
     write: (result: unknown) => Task | undefined,
   ): Task {
@@ -63,10 +60,10 @@ class LengthCounter extends Serializer {
     if (!isPromise(promise)) throw UNKNOWN;
     // A promise after a stream, such as a checksum, may never settle until that stream is read.
     if (this.#hasPassedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
-    yield super.awaited(promise, write);
+    yield super.writePromise(promise, write);
   }
 
-  *#counted({ source, form, prefix }: Embedding, stated: number | undefined): Task {
+  *#countBytes({ source, form, prefix }: Embedding, stated: number | undefined): Task {
     const size = stated ?? (yield this.runner.waitFor(sourceSize(source))) as number | undefined;
     if (size === undefined) throw UNKNOWN;
     this.tokens.beginBytes(form as ByteEncoding, prefix);

@@ -1,6 +1,6 @@
 import { toChunk } from "../../io/source.ts";
 import { onStreamAbort } from "../../bytes/settle.ts";
-import { piecesOf } from "./values/source_tasks.ts";
+import { piecesOf } from "./values/content_task.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** Makes a stream whose chunks become the segments of the string that has just begun. */

@@ -9,7 +9,7 @@ export interface Converter {
 }
 
 /** Lends `writer` to `converter`, and checks that it wrote exactly one value. */
-export function* writeConverted(runner: TaskRunner, converter: Converter, writer: object): Task {
+export function* runConverter(runner: TaskRunner, converter: Converter, writer: object): Task {
   const { tokens, canWait, callCount } = runner;
   const { depth } = tokens;
   runner.enter(converter);

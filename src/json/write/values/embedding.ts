@@ -1,4 +1,4 @@
-/** The description of a source that an `as…` function has wrapped. */
+/** Describes a source inside a value, such as a `Blob`, a generator or the result of `asText`. */
 import { describe } from "../../../bytes/arguments.ts";
 import {
   checkSource,
@@ -14,7 +14,7 @@ import type { RawCheck } from "../tokens/token_writer.ts";
 export interface Embedding {
   /** As the caller gave it, so it may be a function that opens the source. */
   source: unknown;
-  form: ByteEncoding | "text" | "raw" | "lines" | "entries";
+  form: ByteEncoding | "text" | "raw" | "array" | "lines" | "entries";
   /** Text to write before the encoded bytes. */
   prefix?: string;
   /** Makes the `prefix`, where that depends on the source that the function opens. */
@@ -38,8 +38,8 @@ export function embeddingOf(value: unknown): Embedding | undefined {
 }
 
 /** Whether the source of this `form` yields values, and not bytes or text. */
-export function takesItems(form: Embedding["form"]): form is "lines" | "entries" {
-  return form === "lines" || form === "entries";
+export function takesItems(form: Embedding["form"]): boolean {
+  return form === "array" || form === "lines" || form === "entries";
 }
 
 /** The source of `embedding` if it yields values, and is not a function that opens the source. */

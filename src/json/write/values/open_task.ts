@@ -23,7 +23,7 @@ export function openAndWrite(
     cancel(error);
     throw error;
   }
-  runner.stopOnFailure({ cancel });
+  runner.cancelOnFailure({ cancel });
   return writeOpened(runner, embedding, isThenable(result) ? opening : result, write);
 }
 

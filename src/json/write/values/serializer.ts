@@ -5,13 +5,13 @@ import { unboxed } from "../tokens/boxed.ts";
 import type { EncodedText } from "../tokens/encoded_text.ts";
 import { ITEM, KEY, ROOT } from "../tokens/grammar.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
-import { type Converter, writeConverted } from "./converter_task.ts";
+import { type Converter, runConverter } from "./converter_task.ts";
 import { type Embedding, embeddingOf, takesItems } from "./embedding.ts";
 import { stringifyIndented } from "./indented.ts";
-import { type Items, writeItems } from "./item_tasks.ts";
+import { writeItems } from "./items_task.ts";
 import { openAndWrite } from "./open_task.ts";
 import { BATCH_SIZE, PlainMeter } from "./plain_meter.ts";
-import { writeEmbedding } from "./source_tasks.ts";
+import { writeContent } from "./content_task.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 import {
   hasNoJsonForm,
@@ -35,7 +35,8 @@ type Key = string | number;
  * 3. `#primitive` or `#object` writes the value. If `PlainMeter` finds a container small and plain,
  *    `JSON.stringify` writes it. Otherwise it is opened, and each member starts at step 1.
  *
- * A step that may have to wait returns a `Task`, which `TaskRunner` runs.
+ * A step that may have to wait returns a `Task`, which `TaskRunner` runs. The protected methods
+ * write the values that can be read only by waiting. `jsonLength` overrides them.
  */
 export class Serializer {
   protected readonly tokens: TokenWriter;
@@ -108,7 +109,7 @@ export class Serializer {
   #primitive(value: unknown): Task | undefined {
     const { tokens } = this;
     if (typeof value === "string") {
-      if (value.length > BATCH_SIZE) return this.embedded({ source: value, form: "text" });
+      if (value.length > BATCH_SIZE) return this.writeSource({ source: value, form: "text" });
       tokens.string(value);
     } else if (typeof value === "bigint" || Number.isFinite(value)) {
       tokens.number(value as number | bigint, undefined);
@@ -121,14 +122,14 @@ export class Serializer {
     const { tokens } = this;
     switch (kind) {
       case "bytes":
-        return this.embedded({ source: viewBytes(value as Uint8Array), form: "base64" });
+        return this.writeSource({ source: viewBytes(value as Uint8Array), form: "base64" });
       case "blob":
-        return this.embedded({ source: value, form: "base64" });
+        return this.writeSource({ source: value, form: "base64" });
       case "items":
-        return this.items({ source: value, form: "array" });
+        return this.writeSource({ source: value, form: "array" });
       case "converter": {
         const embedding = embeddingOf(value);
-        return embedding ? this.#embedding(embedding) : this.converted(value as Converter);
+        return embedding ? this.writeSource(embedding) : this.writeConverter(value as Converter);
       }
       case "number":
         return void tokens.number(value as JsonNumber, undefined);
@@ -152,13 +153,6 @@ export class Serializer {
     return kind === "array"
       ? this.#array(value as unknown[], plainCount ?? 0)
       : this.#members(value as Members, plainCount ?? 0);
-  }
-
-  #embedding(embedding: Embedding): Task | undefined {
-    const { source, form, preventCancel } = embedding;
-    if (typeof source === "function") return this.unopened(embedding);
-    if (!takesItems(form)) return this.embedded(embedding);
-    return this.items({ source: source as object, form, preventCancel });
   }
 
   #stringify(value: unknown): void {
@@ -244,10 +238,10 @@ export class Serializer {
 
   #awaited(promise: object, write: (result: unknown) => Task | undefined): Task {
     this.runner.checkCanWait("a promise");
-    return this.awaited(promise as PromiseLike<unknown>, write);
+    return this.writePromise(promise as PromiseLike<unknown>, write);
   }
 
-  protected *awaited(
+  protected *writePromise(
     promise: PromiseLike<unknown>,
     write: (result: unknown) => Task | undefined,
   ): Task {
@@ -258,19 +252,16 @@ export class Serializer {
     runner.leave();
   }
 
-  protected unopened(embedding: Embedding): Task | undefined {
-    return openAndWrite(this.runner, embedding, (opened) => this.#embedding(opened));
+  protected writeSource(embedding: Embedding): Task | undefined {
+    const { runner } = this;
+    if (typeof embedding.source === "function") {
+      return openAndWrite(runner, embedding, (opened) => this.writeSource(opened));
+    }
+    if (!takesItems(embedding.form)) return writeContent(runner, embedding);
+    return writeItems(runner, embedding, (holder, key, value) => this.#member(holder, key, value));
   }
 
-  protected embedded(embedding: Embedding): Task | undefined {
-    return writeEmbedding(this.runner, embedding);
-  }
-
-  protected items(items: Items): Task {
-    return writeItems(this.runner, items, (holder, key, value) => this.#member(holder, key, value));
-  }
-
-  protected converted(converter: Converter): Task {
-    return writeConverted(this.runner, converter, this.#getWriter!());
+  protected writeConverter(converter: Converter): Task {
+    return runConverter(this.runner, converter, this.#getWriter!());
   }
 }

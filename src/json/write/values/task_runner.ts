@@ -1,10 +1,11 @@
-import type { SourceCursor } from "../../../io/source.ts";
+import { isOneShot, openCursor, openSource, type SourceCursor } from "../../../io/source.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
 import type { IdleFlush } from "../output/idle_flush.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
 import { Ancestors } from "./ancestors.ts";
 import { cancelAllUnwritten } from "./cancel_unwritten.ts";
+import { type Embedding, spent, takesItems } from "./embedding.ts";
 
 /**
  * A generator that writes one value, and may have to wait. It yields another task to have that task
@@ -66,8 +67,30 @@ export class TaskRunner {
     this.#ancestors?.pop();
   }
 
+  /**
+   * Opens a source, and cancels it if the writer fails before `releaseSource`. Throws if the source
+   * is used up, because a retry would otherwise write it as empty, with no error.
+   */
+  openSource({ source, form, preventCancel }: Embedding): SourceCursor {
+    if (isOneShot(source) && spent.has(source)) {
+      throw new TypeError(
+        `Cannot write the source at ${this.tokens.where()}: it has been read or cancelled already`,
+      );
+    }
+    const cursor = takesItems(form) ? openCursor(source as object) : openSource(source);
+    if (isOneShot(source) && !preventCancel) spent.add(source);
+    this.cancelOnFailure(preventCancel ? { cancel: () => cursor.release() } : cursor);
+    return cursor;
+  }
+
+  /** Lets go of the innermost open source, which has been read to its end. */
+  releaseSource(cursor: SourceCursor): void {
+    this.forgetSource();
+    cursor.release();
+  }
+
   /** Cancels `source` if the writer fails before the matching `forgetSource`. These calls nest. */
-  stopOnFailure(source: Pick<SourceCursor, "cancel">): void {
+  cancelOnFailure(source: Pick<SourceCursor, "cancel">): void {
     if (this.tokens.state === FAILED) source.cancel(this.tokens.failure.reason);
     else this.#openSources.push(source);
   }

@@ -3,24 +3,17 @@ import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { isThenable } from "../../../bytes/settle.ts";
 import { isArrayBuffer, isSynchronous, type Step } from "../../../io/source.ts";
 import { ITEM, KEY, ROOT } from "../tokens/grammar.ts";
+import type { Embedding } from "./embedding.ts";
 import { isCollection } from "./member_scan.ts";
-import { openOnce } from "./source_tasks.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
-
-/** A source of items, and the form in which they are written. */
-export interface Items {
-  source: object;
-  form: "array" | "lines" | "entries";
-  preventCancel?: boolean;
-}
 
 /** Writes `value`, which is `holder[key]`, or returns the task that will. */
 type WriteMember = (holder: unknown, key: string | number, value: unknown) => Task | undefined;
 
 /** Returns the task that writes `items`. Throws a refusal if they are not allowed here. */
-export function writeItems(runner: TaskRunner, items: Items, writeMember: WriteMember): Task {
+export function writeItems(runner: TaskRunner, items: Embedding, writeMember: WriteMember): Task {
   const { tokens } = runner;
-  if (!isSynchronous(items.source)) runner.checkCanWait("a stream");
+  if (!isSynchronous(items.source as object)) runner.checkCanWait("a stream");
   const spansLines = tokens.isIndented && !tokens.settings.isSequence;
   if (items.form === "lines" && (tokens.state !== ROOT || spansLines || tokens.isInLines)) {
     throw tokens.refuse("write asLines()", "JSON Lines must be the root value, with no indent");
@@ -28,12 +21,13 @@ export function writeItems(runner: TaskRunner, items: Items, writeMember: WriteM
   return itemsTask(runner, items, writeMember);
 }
 
-function* itemsTask(runner: TaskRunner, items: Items, writeMember: WriteMember): Task {
+function* itemsTask(runner: TaskRunner, items: Embedding, writeMember: WriteMember): Task {
   const { tokens } = runner;
-  const { source, form } = items;
+  const { form } = items;
+  const source = items.source as object;
   const inside = form === "entries" ? KEY : ITEM;
   runner.enter(source);
-  const cursor = openOnce(runner, source, items.preventCancel ?? false, false);
+  const cursor = runner.openSource(items);
   if (form === "lines") tokens.beginLines();
   else tokens.open(inside);
   for (let index = 0;; index++) {
@@ -53,8 +47,7 @@ function* itemsTask(runner: TaskRunner, items: Items, writeMember: WriteMember):
       : writeMember(source, index, step.value);
     if (task) yield task;
   }
-  runner.forgetSource();
-  cursor.release();
+  runner.releaseSource(cursor);
   if (form === "lines") tokens.endLines();
   else tokens.close(inside);
   runner.leave();

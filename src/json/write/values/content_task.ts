@@ -1,18 +1,10 @@
 /** Writing the content of a source as one value, a piece at a time. */
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { Pieces } from "../../../bytes/pieces.ts";
-import {
-  contentInMemory,
-  isOneShot,
-  openCursor,
-  openSource,
-  type SourceCursor,
-  type Step,
-  toChunk,
-} from "../../../io/source.ts";
+import { contentInMemory, type Step, toChunk } from "../../../io/source.ts";
 import { isThenable } from "../../../bytes/settle.ts";
 import { type ByteEncoding, MAX_CHUNK_INPUT } from "../tokens/byte_segments.ts";
-import { type Embedding, needsWait, spent } from "./embedding.ts";
+import { type Embedding, needsWait } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
 const TEXT_PIECE = 32768;
@@ -34,29 +26,8 @@ export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8A
   }
 }
 
-/**
- * Opens a source, which `runner` cancels if the writer fails. Throws if the source is used up. A
- * retry would otherwise write it as empty, with no error.
- */
-export function openOnce(
-  runner: TaskRunner,
-  source: unknown,
-  preventCancel: boolean,
-  yieldsBytes: boolean,
-): SourceCursor {
-  if (isOneShot(source) && spent.has(source)) {
-    throw new TypeError(
-      `Cannot write the source at ${runner.tokens.where()}: it has been read or cancelled already`,
-    );
-  }
-  const cursor = yieldsBytes ? openSource(source) : openCursor(source as object);
-  if (isOneShot(source) && !preventCancel) spent.add(source);
-  runner.stopOnFailure(preventCancel ? { cancel: () => cursor.release() } : cursor);
-  return cursor;
-}
-
-/** Writes an embedded source, or returns the task that will. */
-export function writeEmbedding(runner: TaskRunner, embedding: Embedding): Task | undefined {
+/** Writes a source's bytes or text now if they are few, or else returns the task that will. */
+export function writeContent(runner: TaskRunner, embedding: Embedding): Task | undefined {
   const { source, form, size, prefix } = embedding;
   const content = contentInMemory(source);
   if (needsWait(source)) runner.checkCanWait("a source");
@@ -70,8 +41,8 @@ export function writeEmbedding(runner: TaskRunner, embedding: Embedding): Task |
 
 function* writeText(runner: TaskRunner, embedding: Embedding): Task {
   const { tokens } = runner;
-  const { source, form, rawCheck, preventCancel } = embedding;
-  const cursor = openOnce(runner, source, preventCancel ?? false, true);
+  const { form, rawCheck } = embedding;
+  const cursor = runner.openSource(embedding);
   if (form === "raw") tokens.beginRaw(rawCheck);
   else tokens.beginString();
   for (;;) {
@@ -84,15 +55,14 @@ function* writeText(runner: TaskRunner, embedding: Embedding): Task {
       if (pause) yield pause;
     }
   }
-  runner.forgetSource();
-  cursor.release();
+  runner.releaseSource(cursor);
   tokens.endSegments(form === "raw" ? "raw" : "string");
 }
 
 function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
   const { tokens } = runner;
   const { source, form, size, prefix, preventCancel } = embedding;
-  const cursor = openOnce(runner, source, preventCancel ?? false, true);
+  const cursor = runner.openSource(embedding);
   const pieces = new Pieces();
   const { takesChunks } = tokens.output;
   const chunkInput = needsWait(source) ? MAX_CHUNK_INPUT : MEMORY_CHUNK_INPUT;
@@ -118,8 +88,7 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
       if (pause) yield pause;
     } while (pieces.hasMore);
   }
-  runner.forgetSource();
-  cursor.release();
+  runner.releaseSource(cursor);
   if (size !== undefined && total !== size) throw wrongSize(total);
   tokens.endSegments("bytes");
 }
