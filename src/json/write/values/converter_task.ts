@@ -19,14 +19,10 @@ export function* runConverter(runner: TaskRunner, converter: Converter, writer: 
   const result = converter[CONVERTER_KEY](writer);
   if (isThenable(result)) {
     if (!canWait) detach(() => result);
-    runner.checkCanWait("a converter");
-    yield runner.waitFor(result, false);
+    yield runner.waitForConverter(result);
   }
   const unawaited = runner.unawaitedWrite(callCount);
-  if (unawaited) {
-    runner.checkCanWait("a converter");
-    yield runner.waitFor(unawaited, false);
-  }
+  if (unawaited) yield runner.waitForConverter(unawaited);
   if (tokens.state !== CONVERTER_DONE || tokens.depth !== depth) {
     const problem = tokens.state === CONVERTER_VALUE ? "wrote none" : "left it unfinished";
     throw new TypeError(

@@ -19,11 +19,9 @@ interface WriteCall {
   root: unknown;
   tasks: Task[];
   canWait: boolean;
-  /** The state to restore after a wait, if the writer is `BUSY` during that wait. */
-  state: number | undefined;
+  /** The call's promise, and the function that rejects it. Both are set at the first wait. */
   done: Promise<void> | undefined;
   reject(reason: unknown): void;
-  resume(result: unknown): void;
 }
 
 /** Runs tasks, and tracks the sources that must be cancelled if a task fails. */
@@ -36,8 +34,8 @@ export class TaskRunner {
   #idle: IdleFlush;
   #abort: (reason: unknown) => void;
   #calls: WriteCall[] = [];
-  /** Whether the writer will be `BUSY`, and refuse other calls, during the task's next wait. */
-  #isNextWaitBusy = true;
+  /** Whether the promise that a task has just yielded is a converter's. */
+  #isWaitingForConverter = false;
   /** The sources that are open, innermost last. */
   #openSources: Pick<SourceCursor, "cancel">[] = [];
   #ancestors: Ancestors | undefined;
@@ -127,12 +125,18 @@ export class TaskRunner {
     return wait;
   }
 
-  /** Returns `promise` for a task to yield. `isBusy` is false only in a wait for a converter. */
-  waitFor(promise: PromiseLike<unknown>, isBusy = true): PromiseLike<unknown> {
+  /** Prepares to wait for a source or a promise, and returns `promise` for the task to yield. */
+  waitFor(promise: PromiseLike<unknown>): PromiseLike<unknown> {
     this.#ancestors?.searchLong();
     this.#idle.beginWait();
-    this.#isNextWaitBusy = isBusy;
     return promise;
+  }
+
+  /** Like `waitFor`, but the writer accepts calls during the wait. Refuses if it can't wait. */
+  waitForConverter(promise: PromiseLike<unknown>): PromiseLike<unknown> {
+    this.checkCanWait("a converter");
+    this.#isWaitingForConverter = true;
+    return this.waitFor(promise);
   }
 
   /** Writes `root` with the task that `begin` returns. Returns a promise only if it must wait. */
@@ -145,15 +149,7 @@ export class TaskRunner {
     try {
       const task = begin();
       if (!task) return undefined;
-      call = {
-        root,
-        tasks: [task],
-        canWait,
-        state: undefined,
-        done: undefined,
-        reject: ignore,
-        resume: ignore,
-      };
+      call = { root, tasks: [task], canWait, done: undefined, reject: ignore };
       this.#calls.push(call);
       const wait = this.#advance(call, undefined);
       return wait && this.#continueLater(call, wait);
@@ -181,33 +177,42 @@ export class TaskRunner {
     this.cancelUnwritten([...ancestors, ...calls.map((call) => call.root)], reason);
   }
 
-  #continueLater(call: WriteCall, first: PromiseLike<unknown>): Promise<void> {
+  /** Returns the promise of a `call` that must wait. `fail` rejects it without waiting for `wait`. */
+  #continueLater(call: WriteCall, wait: PromiseLike<unknown>): Promise<void> {
     return call.done = new Promise((resolve, reject) => {
-      const onError = (error: unknown): void => {
-        if (call.tasks.length > 0) this.#abort(error);
-      };
-      const listen = (wait: PromiseLike<unknown>): void => {
-        Promise.resolve(wait).then(call.resume, onError);
-      };
       call.reject = reject;
-      call.resume = (result) => {
-        // A result that arrives after a failure may hold sources too.
-        if (call.tasks.length === 0) return this.#cancelLateResult(result);
-        this.#idle.endWait();
-        this.canWait = call.canWait;
-        if (call.state !== undefined) this.tokens.state = call.state;
-        try {
-          const wait = this.#advance(call, result);
-          if (wait) listen(wait);
-          else resolve();
-        } catch (error) {
-          this.#abort(error);
-        }
-      };
-      listen(first);
+      this.#finish(call, wait, resolve);
     });
   }
 
+  /** Alternates between waiting and running the tasks of `call`, until the call ends or fails. */
+  async #finish(
+    call: WriteCall,
+    wait: PromiseLike<unknown> | undefined,
+    onDone: () => void,
+  ): Promise<void> {
+    const { tokens } = this;
+    try {
+      while (wait) {
+        // Refuse other calls during the wait, unless a converter needs the writer.
+        const { state } = tokens;
+        const isBusy = !this.#isWaitingForConverter;
+        if (isBusy) tokens.state = BUSY;
+        const result = await wait;
+        // `fail` has dropped the tasks.
+        if (call.tasks.length === 0) return this.#cancelLateResult(result);
+        if (isBusy) tokens.state = state;
+        this.#idle.endWait();
+        this.canWait = call.canWait;
+        wait = this.#advance(call, result);
+      }
+      onDone();
+    } catch (error) {
+      if (call.tasks.length > 0) this.#abort(error);
+    }
+  }
+
+  /** Cancels the sources in a result that arrived after the writer had failed. */
   #cancelLateResult(result: unknown): void {
     this.cancelUnwritten([result], this.tokens.failure.reason);
   }
@@ -217,22 +222,16 @@ export class TaskRunner {
     const { tasks } = call;
     const { tokens } = this;
     while (tasks.length > 0) {
-      this.#isNextWaitBusy = true;
+      this.#isWaitingForConverter = false;
       const { done, value } = tasks[tasks.length - 1]!.next(input);
       input = undefined;
       if (tokens.state === FAILED) {
         if (isThenable(value)) value.then((result) => this.#cancelLateResult(result), ignore);
         throw tokens.failure.reason;
       }
-      if (done) {
-        tasks.pop();
-      } else if (isThenable(value)) {
-        call.state = this.#isNextWaitBusy ? tokens.state : undefined;
-        if (this.#isNextWaitBusy) tokens.state = BUSY;
-        return value;
-      } else {
-        tasks.push(value);
-      }
+      if (done) tasks.pop();
+      else if (isThenable(value)) return value;
+      else tasks.push(value);
     }
     this.#calls.pop();
     if (this.#calls.length === 0) this.#idle.stop();
