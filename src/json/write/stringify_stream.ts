@@ -2,7 +2,7 @@ import type { Path } from "../location.ts";
 import { StreamDestination } from "./output/stream_destination.ts";
 import {
   type InternalOptions,
-  ROOT_PATH,
+  type Settings,
   toSettings,
   type WriteOptions,
 } from "./tokens/options.ts";
@@ -31,7 +31,22 @@ export function stringifyStream(
   value: unknown,
   options?: WriteOptions,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const settings = toSettings(options ?? {});
+  return streamValue(value, toSettings(options ?? {}));
+}
+
+/**
+ * Streams a value that belongs at `path` of a larger document, so errors include that path. The
+ * caller must have passed the value through `resolveMember`, so its `toJSON` is not called again.
+ */
+export function stringifyAt(
+  value: unknown,
+  options: InternalOptions,
+  path: Path,
+): ReadableStream<Uint8Array<ArrayBuffer>> {
+  return streamValue(value, { ...toSettings(options), rootPath: path });
+}
+
+function streamValue(value: unknown, settings: Settings): ReadableStream<Uint8Array<ArrayBuffer>> {
   let isStarted = false;
   const destination = new StreamDestination(() => {
     isStarted = true;
@@ -43,17 +58,4 @@ export function stringifyStream(
   // microtasks. If the writer has started by then, it guards the value itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return destination.readable;
-}
-
-/**
- * Streams a value that belongs at `path` of a larger document, so errors include that path. The
- * caller must have passed the value through `resolveMember`.
- */
-export function stringifyAt(
-  value: unknown,
-  options: WriteOptions & InternalOptions,
-  path: Path,
-): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const placed: WriteOptions & InternalOptions = { ...options, [ROOT_PATH]: path };
-  return stringifyStream(value, placed);
 }

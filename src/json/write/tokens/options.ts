@@ -1,4 +1,4 @@
-import { choiceOption, describe } from "../../../bytes/arguments.ts";
+import { choiceOption, describe, functionOption } from "../../../bytes/arguments.ts";
 import { checkOptions } from "../../../bytes/check_options.ts";
 import { maxDepthOption, type Path } from "../../location.ts";
 import { unboxed } from "./boxed.ts";
@@ -55,16 +55,9 @@ export interface WriteOptions extends TextOptions {
 /** An internal option: the `Content-Length` that was announced for the document. */
 export const STATED_LENGTH: unique symbol = /* @__PURE__ */ Symbol("statedLength");
 
-/**
- * An internal option: the path of the root value in a larger document, which errors then include.
- * The root must have been through `resolveMember` already, so its `toJSON` is not called again.
- */
-export const ROOT_PATH: unique symbol = /* @__PURE__ */ Symbol("rootPath");
-
-/** The options that only Sluice's own functions set. */
-export interface InternalOptions {
+/** {@link WriteOptions}, with the option that only Sluice's own functions set. */
+export interface InternalOptions extends WriteOptions {
   [STATED_LENGTH]?: number;
-  [ROOT_PATH]?: Path;
 }
 
 /** {@link WriteOptions}, checked and with every default filled in. */
@@ -81,6 +74,7 @@ export interface Settings {
   onProgress: WriteOptions["onProgress"];
   maxDepth: number;
   statedLength: number | undefined;
+  /** The path of the root value in a larger document. See `stringifyAt`. */
   rootPath: Path | undefined;
   signal: AbortSignal | null | undefined;
 }
@@ -118,9 +112,7 @@ export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
     return new Escaper({ html: name === "html", ascii: name === "ascii" }, policy);
   }
   checkOptions(escape, ["html", "ascii", "also"]);
-  if (escape.also !== undefined && typeof escape.also !== "function") {
-    throw new TypeError(`escape.also must be a function, got ${describe(escape.also)}`);
-  }
+  functionOption("escape.also", escape.also);
   return new Escaper(escape, policy);
 }
 
@@ -140,11 +132,11 @@ function toKeys(list: readonly unknown[]): string[] {
 
 /** Checks the options and fills in the defaults. `names` lists the options that the call takes. */
 export function toSettings(
-  options: WriteOptions & InternalOptions,
+  options: InternalOptions,
   names: readonly string[] = WRITE_OPTION_NAMES,
 ): Settings {
   checkOptions(options, names);
-  const { replacer, onProgress } = options;
+  const { replacer } = options;
   const indent = toIndent(options.indent);
   const multipleValues = choiceOption("multipleValues", options.multipleValues, MULTIPLE_VALUES);
   if (multipleValues === "lines" && indent !== "") {
@@ -152,9 +144,7 @@ export function toSettings(
       'multipleValues "lines" has one value a line: drop indent, or use "sequence"',
     );
   }
-  if (onProgress !== undefined && typeof onProgress !== "function") {
-    throw new TypeError(`onProgress must be a function, got ${describe(onProgress)}`);
-  }
+  const onProgress = functionOption("onProgress", options.onProgress);
   return {
     escaper: toEscaper(options),
     indent,
@@ -168,7 +158,7 @@ export function toSettings(
     onProgress,
     maxDepth: maxDepthOption(options.maxDepth),
     statedLength: options[STATED_LENGTH],
-    rootPath: options[ROOT_PATH],
+    rootPath: undefined,
     signal: options.signal,
   };
 }
