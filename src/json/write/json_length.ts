@@ -68,7 +68,7 @@ class LengthCounter extends Serializer {
     if (size === undefined) throw UNKNOWN;
     this.tokens.beginBytes(form as ByteEncoding, prefix);
     this.skipped += encodedLength(size, form as ByteEncoding);
-    this.tokens.endSegments("bytes");
+    this.tokens.endSegments("Bytes");
   }
 }
 

@@ -10,7 +10,7 @@ import { RawChecker } from "../scan/raw_checker.ts";
 import { PipeDestination } from "./output/pipe_destination.ts";
 import { flushRecordsWhenIdle } from "./record_flush.ts";
 import type { EncodedText } from "./tokens/encoded_text.ts";
-import { CLOSED, FINISHED, ITEM, KEY } from "./tokens/grammar.ts";
+import { CLOSED, FINISHED, IN_ARRAY, IN_OBJECT } from "./tokens/grammar.ts";
 import { toSettings, WRITE_OPTION_NAMES, type WriteOptions } from "./tokens/options.ts";
 import { segmentStream } from "./segment_stream.ts";
 import { BYTE_ENCODINGS } from "./tokens/byte_segments.ts";
@@ -104,7 +104,7 @@ export class JsonWriter {
   /** Writes `{`. */
   beginObject(): this {
     try {
-      this.#tokens.open(KEY);
+      this.#tokens.open(IN_OBJECT);
       return this;
     } catch (error) {
       throw this.#lifecycle.abortUnlessRefused(error);
@@ -114,7 +114,7 @@ export class JsonWriter {
   /** Writes `}`. */
   endObject(): this {
     try {
-      this.#tokens.close(KEY);
+      this.#tokens.close(IN_OBJECT);
       return this;
     } catch (error) {
       throw this.#lifecycle.abortUnlessRefused(error);
@@ -124,7 +124,7 @@ export class JsonWriter {
   /** Writes `[`. */
   beginArray(): this {
     try {
-      this.#tokens.open(ITEM);
+      this.#tokens.open(IN_ARRAY);
       return this;
     } catch (error) {
       throw this.#lifecycle.abortUnlessRefused(error);
@@ -134,7 +134,7 @@ export class JsonWriter {
   /** Writes `]`. */
   endArray(): this {
     try {
-      this.#tokens.close(ITEM);
+      this.#tokens.close(IN_ARRAY);
       return this;
     } catch (error) {
       throw this.#lifecycle.abortUnlessRefused(error);
@@ -250,19 +250,19 @@ export class JsonWriter {
 
   /** Ends what `beginString` began. */
   endString(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("string"));
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("String"));
     return this;
   }
 
   /** Ends what `beginBytes` began. */
   endBytes(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("bytes"));
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("Bytes"));
     return this;
   }
 
   /** Ends what `beginRaw` began. */
   endRaw(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("raw"));
+    this.#lifecycle.attempt(() => this.#tokens.endSegments("Raw"));
     return this;
   }
 

@@ -145,7 +145,6 @@ export class WriterLifecycle {
     if (!tokens.isComplete && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
     if (tokens.isComplete) output.commit();
     output.restart();
-    tokens.segments = undefined;
     tokens.restart();
     this.#closing = undefined;
     this.#listen();
@@ -160,7 +159,6 @@ export class WriterLifecycle {
     // A refusal that aborts the writer is no longer a refusal: later calls throw it as the failure.
     refusals.delete(reason as object);
     if (this.#hasClosed || !tokens.fail(reason)) return;
-    tokens.segments = undefined;
     tokens.output.fail();
     this.#stopListening();
     this.idle.stop();

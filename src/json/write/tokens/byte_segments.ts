@@ -1,4 +1,5 @@
 /** Writing bytes as the content of a base64 or hex string. */
+import { QUOTE } from "../../../bytes/ascii.ts";
 import { allocateStaggered } from "../../../bytes/copying.ts";
 import { hasNativeCodecs } from "../../../bytes/runtime.ts";
 import { encodeNatively } from "../../../kernels/native.ts";
@@ -23,7 +24,7 @@ export const MAX_CHUNK_INPUT = 540672;
 /** Fewer bytes than this are cheaper to gather and copy than to send as a chunk of their own. */
 const MIN_CHUNK_INPUT = 24576;
 
-const QUOTE = 34;
+/** The `=` that pads base64. */
 const PADDING = 61;
 
 /** Scratch space for `#encodeJoined`. All writers can share it, since it is used synchronously. */
@@ -66,7 +67,7 @@ function encodeChunk(bytes: Uint8Array, encoding: ByteEncoding): Uint8Array<Arra
  * a chunk of its own. All other pieces are encoded into the output's borrowed memory.
  */
 export class ByteSegments implements Segments {
-  readonly kind = "bytes";
+  readonly kind = "Bytes";
   #output: Output;
   #encoding: ByteEncoding;
   #group = new Uint8Array(3);

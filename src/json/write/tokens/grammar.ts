@@ -1,27 +1,38 @@
-import { RECORD_SEPARATOR } from "../../../bytes/ascii.ts";
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  RECORD_SEPARATOR,
+} from "../../../bytes/ascii.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
 import { type Path, toJsonPath } from "../../location.ts";
 import type { Settings } from "./options.ts";
+import type { Segments } from "./segments.ts";
 import type { Output } from "../output/output.ts";
 
-// The states, which say what may come next. Those up to CONVERTER_VALUE accept a value.
-/** The value after a key. */
-const MEMBER = 0;
-/** An item of an array, or the array's end. */
-export const ITEM = 1;
+// The writer's states. Their order matters: only those up to CONVERTER_VALUE accept a value.
+/** The key's value must come next. */
+const AFTER_KEY = 0;
+/** An item or the array's end must come next. */
+export const IN_ARRAY = 1;
+/** A root value may come next. */
 export const ROOT = 2;
-/** The one value that a converter must write. */
+/** A converter must write its one value next. */
 export const CONVERTER_VALUE = 3;
-/** A key, or the object's end. */
-export const KEY = 4;
+/** A key or the object's end must come next. */
+export const IN_OBJECT = 4;
+/** A converter has written its value, and must return. */
 export const CONVERTER_DONE = 5;
-/** A record has begun, and needs a line break after it. */
+/** A root value of JSON Lines has begun, and `endValue` must write a line break after it. */
 const LINE_END = 6;
+/** The document is complete, but the output is still open. */
 export const FINISHED = 7;
-/** A value is being written in pieces. */
-export const SEGMENTS = 8;
+/** A value is being written in segments. */
+export const IN_SEGMENTS = 8;
 /** A `write` call is waiting, and other calls are refused. */
 export const BUSY = 9;
 export const CLOSED = 10;
@@ -51,8 +62,8 @@ export class Grammar {
   isInLines = false;
   readonly isIndented: boolean;
   failure: FailureLatch = new FailureLatch();
-  /** "String", "Bytes" or "Raw" while a value is written in pieces, to name `end…()` in errors. */
-  openKind = "";
+  /** The value that is being written in the state `IN_SEGMENTS`. */
+  segments: Segments | undefined = undefined;
   // The `state`, `count` and `key` of each outer container.
   #states: number[] = [];
   #counts: number[] = [];
@@ -82,6 +93,7 @@ export class Grammar {
     this.isInLines = false;
     this.depth = this.count = 0;
     this.key = undefined;
+    this.segments = undefined;
     if (this.failure.hasFailed) this.failure = new FailureLatch();
     if (this.#comments.length > 0) this.#comments = [];
   }
@@ -89,6 +101,7 @@ export class Grammar {
   /** Enters the state `FAILED`. Returns true for the first failure. Only its reason is kept. */
   fail(reason: unknown): boolean {
     this.state = FAILED;
+    this.segments = undefined;
     return this.failure.fail(reason);
   }
 
@@ -97,10 +110,10 @@ export class Grammar {
     const path: Path = [...this.settings.rootPath ?? []];
     for (let level = 1; level <= depth; level++) {
       const isInnermost = level === this.depth;
-      if (isInnermost && this.state === KEY) break;
+      if (isInnermost && this.state === IN_OBJECT) break;
       const key = isInnermost ? this.key : this.#keys[level];
       const count = isInnermost ? this.count : this.#counts[level]!;
-      const isBegun = !isInnermost || this.state !== ITEM;
+      const isBegun = !isInnermost || this.state !== IN_ARRAY;
       path.push(key !== undefined ? String(key) : isBegun ? count - 1 : count);
     }
     return toJsonPath(path);
@@ -130,9 +143,9 @@ export class Grammar {
   /** Writes what precedes a value, such as a comma and indentation. */
   beginValue(action: string): void {
     const { state } = this;
-    if (state === MEMBER) {
-      this.state = KEY;
-    } else if (state === ITEM) {
+    if (state === AFTER_KEY) {
+      this.state = IN_OBJECT;
+    } else if (state === IN_ARRAY) {
       this.#separate();
     } else {
       this.checkValue(action);
@@ -151,22 +164,22 @@ export class Grammar {
 
   /** Writes the comma and indentation before a key. */
   beginKey(name: Key | Uint8Array): void {
-    if (this.state !== KEY) throw this.refuse("write a key");
+    if (this.state !== IN_OBJECT) throw this.refuse("write a key");
     this.#separate();
     // Decode bytes now: the caller may have reused them by the time an error names the key.
     this.key = typeof name !== "string" && ArrayBuffer.isView(name)
       ? decoder.decode((name as Uint8Array).subarray(0, 1024))
       : name;
-    this.state = MEMBER;
+    this.state = AFTER_KEY;
   }
 
-  /** Opens an object if `inside` is `KEY`, or an array if it is `ITEM`. */
+  /** Opens an object if `inside` is `IN_OBJECT`, or an array if it is `IN_ARRAY`. */
   open(inside: number): void {
-    const action = inside === KEY ? "begin an object" : "begin an array";
+    const action = inside === IN_OBJECT ? "begin an object" : "begin an array";
     const { depth } = this;
     if (depth >= this.settings.maxDepth) this.#refuseDepth(action);
     this.beginValue(action);
-    this.output.byte(inside === KEY ? 123 : 91);
+    this.output.byte(inside === IN_OBJECT ? OPEN_BRACE : OPEN_BRACKET);
     this.#states[depth] = this.state;
     this.#counts[depth] = this.count;
     this.#keys[depth] = this.key;
@@ -178,9 +191,11 @@ export class Grammar {
 
   /** Closes what `open` opened. */
   close(inside: number): void {
-    if (this.state !== inside) throw this.refuse(inside === KEY ? "end an object" : "end an array");
+    if (this.state !== inside) {
+      throw this.refuse(inside === IN_OBJECT ? "end an object" : "end an array");
+    }
     if (this.isIndented && this.count + this.#comments.length > 0) this.#breakLine(this.depth - 1);
-    this.output.byte(inside === KEY ? 125 : 93);
+    this.output.byte(inside === IN_OBJECT ? CLOSE_BRACE : CLOSE_BRACKET);
     const depth = --this.depth;
     this.state = this.#states[depth]!;
     this.count = this.#counts[depth]!;
@@ -190,12 +205,13 @@ export class Grammar {
 
   comment(text: string): void {
     if (this.state > FINISHED) throw this.refuse("write a comment");
-    if (this.isIndented && (this.state === ITEM || this.state === KEY)) this.#comments.push(text);
-    else this.#writeComment(text);
+    if (this.isIndented && (this.state === IN_ARRAY || this.state === IN_OBJECT)) {
+      this.#comments.push(text);
+    } else this.#writeComment(text);
   }
 
   #separate(): void {
-    if (this.count++ > 0) this.output.byte(44);
+    if (this.count++ > 0) this.output.byte(COMMA);
     if (this.isIndented) this.#breakLine(this.depth);
   }
 
@@ -222,11 +238,11 @@ export class Grammar {
 
   #expectation(): string {
     switch (this.state) {
-      case MEMBER:
+      case AFTER_KEY:
         return "expected the key's value";
-      case ITEM:
+      case IN_ARRAY:
         return "expected a value or endArray()";
-      case KEY:
+      case IN_OBJECT:
         return "expected key() or endObject()";
       case CONVERTER_VALUE:
         return "a converter must write exactly one value, and has written none";
@@ -234,8 +250,8 @@ export class Grammar {
         return "a converter must write exactly one value, and has written one";
       case FINISHED:
         return "the document is finished: call reset() for another, or set multipleValues";
-      case SEGMENTS:
-        return `expected segment() or end${this.openKind}()`;
+      case IN_SEGMENTS:
+        return `expected segment() or end${this.segments?.kind}()`;
       case BUSY:
         return "a write() is still under way: await it first";
       case CLOSED:

@@ -8,32 +8,31 @@ const TEXT_PIECE = 8192;
 /** Converts raw JSON to UTF-8 pieces of bounded size, and applies the `invalidText` option. */
 export class RawEncoder {
   #escaper: Escaper;
+  #visit: (piece: Uint8Array) => void;
   #isAtStart = true;
   /** A backslash if the last piece ended just after the backslash of an escape, or else empty. */
   #backslash = "";
 
-  constructor(escaper: Escaper) {
+  /** `visit` is called with each piece. */
+  constructor(escaper: Escaper, visit: (piece: Uint8Array) => void) {
     this.#escaper = escaper;
+    this.#visit = visit;
   }
 
-  /** Calls `visit` with each piece of `json`, which must not end inside a character. */
-  encode(json: string | Uint8Array, visit: (piece: Uint8Array) => void): void {
+  /** Converts the next part of the JSON, which must not end inside a character. */
+  encode(json: string | Uint8Array): void {
     const { invalidText } = this.#escaper;
     if (invalidText === "throw" && !isValidText(json)) throw invalidTextError(json, " in raw JSON");
     if (typeof json === "string") {
       for (let start = 0; start < json.length;) {
         const piece = json.slice(start, start = pieceEnd(json, start, TEXT_PIECE));
-        this.#emit(
-          encoder.encode(invalidText === "keep" ? this.#escapeSurrogates(piece) : piece),
-          visit,
-        );
+        this.#emit(encoder.encode(invalidText === "keep" ? this.#escapeSurrogates(piece) : piece));
       }
       return;
     }
     forEachPiece(json, (piece) => {
-      if (invalidText === "replace" && !isValidText(piece)) {
-        this.encode(decoder.decode(piece), visit);
-      } else this.#emit(piece, visit);
+      if (invalidText === "replace" && !isValidText(piece)) this.encode(decoder.decode(piece));
+      else this.#emit(piece);
     });
   }
 
@@ -46,11 +45,11 @@ export class RawEncoder {
     return escapeLoneSurrogates(text).slice(before.length);
   }
 
-  #emit(piece: Uint8Array, visit: (piece: Uint8Array) => void): void {
+  #emit(piece: Uint8Array): void {
     if (piece.length === 0) return;
     // A file may begin with a byte-order mark, which is not allowed inside a document.
     const hasBom = this.#isAtStart && isMarkAt(piece, 0);
     this.#isAtStart = false;
-    visit(hasBom ? piece.subarray(3) : piece);
+    this.#visit(hasBom ? piece.subarray(3) : piece);
   }
 }

@@ -10,7 +10,8 @@ import {
 
 /** Receives the pieces of one value. */
 export interface Segments {
-  readonly kind: "string" | "bytes" | "raw";
+  /** Names the calls that begin and end the value, such as `beginRaw` and `endRaw`. */
+  readonly kind: "String" | "Bytes" | "Raw";
   /** The reason why a piece of this type can't come next, or `undefined` if it can. */
   whyRefused(part: string | Uint8Array): string | undefined;
   write(part: string | Uint8Array): void;
@@ -29,7 +30,7 @@ export function escapeLoneSurrogates(json: string): string {
 
 /** Passes text on to `emit` in pieces that split no character. */
 export class TextSegments implements Segments {
-  readonly kind: "string" | "raw";
+  readonly kind: "String" | "Raw";
   #emit: (text: string | Uint8Array) => void;
   #finish: () => void;
   /** The `typeof` of the first piece, which all later pieces must share. */
@@ -38,7 +39,7 @@ export class TextSegments implements Segments {
   #surrogate = "";
   #sequence: Uint8Array = NO_BYTES;
 
-  constructor(kind: "string" | "raw", emit: (text: string | Uint8Array) => void, end: () => void) {
+  constructor(kind: "String" | "Raw", emit: (text: string | Uint8Array) => void, end: () => void) {
     this.kind = kind;
     this.#emit = emit;
     this.#finish = end;

@@ -1,4 +1,5 @@
 /** Writes short numbers, such as counts and prices, like `String(value)` but with no allocation. */
+import { DOT, MINUS, ZERO } from "../../../bytes/ascii.ts";
 import type { Output } from "../output/output.ts";
 
 /**
@@ -14,16 +15,16 @@ export function writeShortDecimal(output: Output, value: number): void {
   output.reserve(17);
   const { bytes } = output;
   let { at } = output;
-  if (value < 0) bytes[at++] = 45;
+  if (value < 0) bytes[at++] = MINUS;
   const size = Math.abs(value);
   const whole = size | 0;
   let length = 1;
   for (let bound = 10; bound <= whole; bound *= 10) length++;
   at = writeDigits(bytes, at, whole, length);
   if (whole !== size) {
-    bytes[at] = 46;
+    bytes[at] = DOT;
     at = writeDigits(bytes, at + 1, (size - whole) * 1e6 + 0.5 | 0, 6);
-    while (bytes[at - 1] === 48) at--;
+    while (bytes[at - 1] === ZERO) at--;
   }
   output.at = at;
 }
@@ -31,7 +32,7 @@ export function writeShortDecimal(output: Output, value: number): void {
 function writeDigits(bytes: Uint8Array, start: number, digits: number, length: number): number {
   for (let at = start + length - 1; at >= start; at--) {
     const tenth = digits / 10 | 0;
-    bytes[at] = 48 + digits - tenth * 10;
+    bytes[at] = ZERO + digits - tenth * 10;
     digits = tenth;
   }
   return start + length;

@@ -1,5 +1,5 @@
 import { describe, isBytes } from "../../../bytes/arguments.ts";
-import { ignore } from "../../../bytes/settle.ts";
+import { COLON, QUOTE, SPACE } from "../../../bytes/ascii.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { JsonNumber } from "../../json_number.ts";
 import type { RawChecker } from "../../scan/raw_checker.ts";
@@ -13,16 +13,13 @@ import {
   OUTSIDE,
   SHORT_TEXT,
 } from "./escaper.ts";
-import { Grammar, KEY, refusal, SEGMENTS } from "./grammar.ts";
+import { Grammar, IN_OBJECT, IN_SEGMENTS, refusal } from "./grammar.ts";
 import type { Settings } from "./options.ts";
 import type { Output } from "../output/output.ts";
 import { RawEncoder } from "./raw_json.ts";
 import { type ByteEncoding, ByteSegments } from "./byte_segments.ts";
 import { type Segments, TextSegments } from "./segments.ts";
 import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
-
-const SPACE = 32, QUOTE = 34, COLON = 58;
-const KIND_NAMES = { string: "String", bytes: "Bytes", raw: "Raw" };
 
 /**
  * The class that validates raw JSON, or `undefined` to skip validation. The caller passes it in, so
@@ -41,8 +38,6 @@ function checkOrRefuse<T>(check: () => T): T {
 
 /** Writes tokens. Each method runs its checks first, so a refused call changes nothing. */
 export class TokenWriter extends Grammar {
-  /** The value that is being written in pieces. */
-  segments: Segments | undefined = undefined;
   #stateAfterSegments = 0;
   #escaper: Escaper;
   #isPlain: Uint8Array;
@@ -57,7 +52,7 @@ export class TokenWriter extends Grammar {
 
   writeKey(name: string | Uint8Array | EncodedText): void {
     if (typeof name !== "string" || this.#isStrict) {
-      if (this.state !== KEY) throw this.refuse("write a key");
+      if (this.state !== IN_OBJECT) throw this.refuse("write a key");
       this.#checkText("A key", name);
     }
     this.beginKey(name);
@@ -104,30 +99,24 @@ export class TokenWriter extends Grammar {
       checkText("Raw JSON", json);
       const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
       if (!checker && !this.#isStrict) return;
-      new RawEncoder(this.#escaper).encode(
-        json,
-        checker ? (piece) => checker.check(piece) : ignore,
-      );
+      new RawEncoder(this.#escaper, (piece) => checker?.check(piece)).encode(json);
       checker?.check();
     });
     this.beginRaw(undefined);
     this.segments!.write(json);
-    this.endSegments("raw");
+    this.endSegments("Raw");
   }
 
   /** Writes the output of `JSON.stringify`, with any extra escapes. Call `beginValue` first. */
   stringified(json: string): void {
-    if (!this.#escaper.addsEscapes) return this.output.text(json);
-    forEachPiece(
-      encoder.encode(json),
-      (piece) => this.#escaper.writeRaw(this.output, piece, OUTSIDE, false),
-    );
+    if (this.#escaper.addsEscapes) this.#addEscapes(encoder.encode(json), OUTSIDE);
+    else this.output.text(json);
   }
 
   beginString(): void {
     const { output } = this;
     this.#beginSegments(
-      new TextSegments("string", (text) => {
+      new TextSegments("String", (text) => {
         if (this.#isStrict && !isValidText(text)) {
           throw invalidTextError(text, ` at ${this.where()}`);
         }
@@ -146,19 +135,18 @@ export class TokenWriter extends Grammar {
 
   beginRaw(Checker: RawCheck): void {
     const checker = Checker && new Checker(this.depth, this.settings.maxDepth);
-    const pieces = new RawEncoder(this.#escaper);
     let stringState = OUTSIDE;
-    const write = (piece: Uint8Array): void => {
+    const raw = new RawEncoder(this.#escaper, (piece) => {
       checker?.check(piece);
       stringState = this.#escaper.writeRaw(this.output, piece, stringState, this.isLines);
-    };
+    });
     this.#beginSegments(
-      new TextSegments("raw", (json) => pieces.encode(json, write), () => checker?.check()),
+      new TextSegments("Raw", (json) => raw.encode(json), () => checker?.check()),
     );
   }
 
   segment(part: string | Uint8Array): void {
-    if (this.state !== SEGMENTS) throw this.#refuseWithoutSegments("write a segment");
+    if (this.state !== IN_SEGMENTS) throw this.#refuseWithoutSegments("write a segment");
     if (typeof part !== "string" && !isBytes(part)) {
       checkOrRefuse(() => checkText("A segment", part));
     }
@@ -168,8 +156,8 @@ export class TokenWriter extends Grammar {
   }
 
   endSegments(kind: Segments["kind"]): void {
-    const action = `call end${KIND_NAMES[kind]}()`;
-    if (this.state !== SEGMENTS) throw this.#refuseWithoutSegments(action);
+    const action = `call end${kind}()`;
+    if (this.state !== IN_SEGMENTS) throw this.#refuseWithoutSegments(action);
     if (this.segments!.kind !== kind) throw this.refuse(action);
     this.segments!.end();
     this.segments = undefined;
@@ -178,15 +166,14 @@ export class TokenWriter extends Grammar {
   }
 
   #refuseWithoutSegments(action: string): unknown {
-    if (this.state > SEGMENTS) return this.refuse(action);
+    if (this.state > IN_SEGMENTS) return this.refuse(action);
     return this.refuse(action, "expected beginString(), beginBytes() or beginRaw() first");
   }
 
   #beginSegments(segments: Segments): void {
-    this.beginValue(segments.kind === "raw" ? "write raw JSON" : "write a string");
+    this.beginValue(segments.kind === "Raw" ? "write raw JSON" : "write a string");
     this.#stateAfterSegments = this.state;
-    this.state = SEGMENTS;
-    this.openKind = KIND_NAMES[segments.kind];
+    this.state = IN_SEGMENTS;
     this.segments = segments;
   }
 
@@ -203,14 +190,16 @@ export class TokenWriter extends Grammar {
     const { output } = this;
     output.byte(QUOTE);
     if (!(text instanceof EncodedText)) this.#escaper.write(output, text);
-    else if (!this.#escaper.addsEscapes) output.copy(text.bytes);
-    else {
-      let stringState = INSIDE;
-      forEachPiece(text.bytes, (piece) => {
-        stringState = this.#escaper.writeRaw(output, piece, stringState, false);
-      });
-    }
+    else if (this.#escaper.addsEscapes) this.#addEscapes(text.bytes, INSIDE);
+    else output.copy(text.bytes);
     output.byte(QUOTE);
+  }
+
+  /** Writes valid JSON with the extra escapes. It starts `INSIDE` or `OUTSIDE` a string. */
+  #addEscapes(json: Uint8Array, stringState: number): void {
+    forEachPiece(json, (piece) => {
+      stringState = this.#escaper.writeRaw(this.output, piece, stringState, false);
+    });
   }
 
   /** The fast path for short ASCII with nothing to escape. Returns false for any other text. */

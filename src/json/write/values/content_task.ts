@@ -36,7 +36,7 @@ export function writeContent(runner: TaskRunner, embedding: Embedding): Task | u
   if (!isSmall || size !== undefined) return writeBytes(runner, embedding);
   runner.tokens.beginBytes(form as ByteEncoding, prefix);
   runner.tokens.segment(content);
-  runner.tokens.endSegments("bytes");
+  runner.tokens.endSegments("Bytes");
 }
 
 function* writeText(runner: TaskRunner, embedding: Embedding): Task {
@@ -56,7 +56,7 @@ function* writeText(runner: TaskRunner, embedding: Embedding): Task {
     }
   }
   runner.releaseSource(cursor);
-  tokens.endSegments(form === "raw" ? "raw" : "string");
+  tokens.endSegments(form === "raw" ? "Raw" : "String");
 }
 
 function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
@@ -90,5 +90,5 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
   }
   runner.releaseSource(cursor);
   if (size !== undefined && total !== size) throw wrongSize(total);
-  tokens.endSegments("bytes");
+  tokens.endSegments("Bytes");
 }

@@ -2,7 +2,7 @@
 import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { isThenable } from "../../../bytes/settle.ts";
 import { isArrayBuffer, isSynchronous, type Step } from "../../../io/source.ts";
-import { ITEM, KEY, ROOT } from "../tokens/grammar.ts";
+import { IN_ARRAY, IN_OBJECT, ROOT } from "../tokens/grammar.ts";
 import type { Embedding } from "./embedding.ts";
 import { isCollection } from "./member_scan.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
@@ -25,7 +25,7 @@ function* itemsTask(runner: TaskRunner, items: Embedding, writeMember: WriteMemb
   const { tokens } = runner;
   const { form } = items;
   const source = items.source as object;
-  const inside = form === "entries" ? KEY : ITEM;
+  const inside = form === "entries" ? IN_OBJECT : IN_ARRAY;
   runner.enter(source);
   const cursor = runner.openSource(items);
   if (form === "lines") tokens.beginLines();

@@ -3,7 +3,7 @@ import { viewBytes } from "../../../io/source.ts";
 import type { JsonNumber } from "../../json_number.ts";
 import { unboxed } from "../tokens/boxed.ts";
 import type { EncodedText } from "../tokens/encoded_text.ts";
-import { ITEM, KEY, ROOT } from "../tokens/grammar.ts";
+import { IN_ARRAY, IN_OBJECT, ROOT } from "../tokens/grammar.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
 import { type Converter, runConverter } from "./converter_task.ts";
 import { type Embedding, embeddingOf, takesItems } from "./embedding.ts";
@@ -96,13 +96,13 @@ export class Serializer {
     if (isStructured) kind ??= kindOf(value as object, false);
     if (kind === "promise") return this.#awaited(value as object, (got) => this.#emit(key, got));
     if (hasNoJsonForm(value)) {
-      if (tokens.state === KEY) return undefined;
-      if (tokens.state !== ITEM && !(tokens.state === ROOT && typeof key === "number")) {
+      if (tokens.state === IN_OBJECT) return undefined;
+      if (tokens.state !== IN_ARRAY && !(tokens.state === ROOT && typeof key === "number")) {
         throw tokens.refuse(`write ${describe(value)}`, "it has no form in JSON");
       }
       value = null;
     }
-    if (tokens.state === KEY) tokens.writeKey(key as string);
+    if (tokens.state === IN_OBJECT) tokens.writeKey(key as string);
     return isStructured ? this.#object(value as object, kind!) : this.#primitive(value);
   }
 
@@ -181,7 +181,7 @@ export class Serializer {
     const { tokens, runner } = this;
     const meter = this.#meter;
     runner.enter(array);
-    tokens.open(ITEM);
+    tokens.open(IN_ARRAY);
     const { length } = array;
     // Don't use `slice`, which would run a subclass's constructor.
     const first: unknown[] = [];
@@ -200,7 +200,7 @@ export class Serializer {
       i++;
       if (task) yield task;
     }
-    tokens.close(ITEM);
+    tokens.close(IN_ARRAY);
     runner.leave();
   }
 
@@ -209,7 +209,7 @@ export class Serializer {
     const { replacer, keys: allowed } = tokens.settings;
     const keys = allowed ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
     runner.enter(object, allowed ? undefined : keys);
-    tokens.open(KEY);
+    tokens.open(IN_OBJECT);
     for (let i = 0; i < keys.length;) {
       const pause = runner.pause();
       if (pause) yield pause;
@@ -232,7 +232,7 @@ export class Serializer {
         if (tokens.output.isFlushDue) end = 0;
       }
     }
-    tokens.close(KEY);
+    tokens.close(IN_OBJECT);
     runner.leave();
   }
 
