@@ -10,7 +10,7 @@ import type { JsonSchemaError, Schema } from "./schema.ts";
 import type { MatchInfo } from "./selection/match_info.ts";
 import { RequiredPaths } from "./selection/required_paths.ts";
 import { DeferredParser } from "./values/deferred_parser.ts";
-import { type ItemForm, ResultDelivery } from "./values/delivery.ts";
+import type { DeliveryOptions } from "./values/delivery.ts";
 import { ResultBuilder } from "./values/result_builder.ts";
 import { iterateResults, type JsonItems } from "./values/result_iterator.ts";
 import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
@@ -56,7 +56,7 @@ export function select<Item>(
   source: ByteSource,
   paths: readonly string[],
   options: SelectOptions,
-  form: ItemForm,
+  form: Pick<DeliveryOptions, "schemas" | "isEntries" | "names" | "hasOffsets">,
 ): JsonItems<Item> {
   const plan = compilePlan(paths, options, { where: options.where });
   const onError = functionOption("onError", options.onError);
@@ -65,7 +65,7 @@ export function select<Item>(
   const context = openReadContext(source, options, plan, {
     onBadRecord: onError as RecordListener,
   });
-  const { cursor, driver } = context;
+  const { cursor } = context;
 
   const isChecked = isRequired || form.schemas.some(Boolean);
   const savesErrorPlaces = isChecked && onError !== undefined;
@@ -85,11 +85,5 @@ export function select<Item>(
     savesErrorPlaces,
     preventCancel,
   });
-  const isJson = plan.replacers.length + plan.converters.length === 0;
-  const delivery = new ResultDelivery(driver, results, form, {
-    isJson,
-    preventCancel,
-    onError,
-  });
-  return iterateResults({ driver, builder, delivery, signal });
+  return iterateResults(context, builder, { ...form, preventCancel, onError, signal });
 }

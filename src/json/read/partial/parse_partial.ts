@@ -4,7 +4,6 @@ import { compilePlan } from "../../path/plan.ts";
 import { optionChecker } from "../input/options.ts";
 import { openReadContext, type ReadOptions } from "../json_reader.ts";
 import { type Schema, schemaOption } from "../schema.ts";
-import { ResultDelivery } from "../values/delivery.ts";
 import { ResultBuilder } from "../values/result_builder.ts";
 import { iterateResults, type JsonIterator } from "../values/result_iterator.ts";
 import { ResultQueue } from "../values/result_queue.ts";
@@ -63,8 +62,6 @@ export function parsePartial<Output = unknown>(
   if (preview) driver.holdText(preview);
   const results = new ResultQueue(Boolean(schema || preventCancel));
   const builder = new ResultBuilder(context, { results, partialTree: tree, preventCancel });
-  const form = { schemas: [schema] };
-  const delivery = new ResultDelivery(driver, results, form, { isJson: false, preventCancel });
   const unfinished = new PartialView(driver, tree, snapshots);
-  return iterateResults({ driver, builder, delivery, unfinished, signal });
+  return iterateResults(context, builder, { schemas: [schema], preventCancel, unfinished, signal });
 }

@@ -6,88 +6,88 @@ import { checkSchema, type JsonSchemaError, type Schema, type SchemaOutcome } fr
 import type { MatchInfo } from "../selection/match_info.ts";
 import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
-/** An item that waits for an asynchronous schema. It is in an array, as it may be a promise. */
-export class AwaitedItem {
-  readonly promise: PromiseLike<[unknown]>;
-
-  constructor(promise: PromiseLike<[unknown]>) {
-    this.promise = promise;
-  }
-}
-
-/** The form in which selected values are yielded. */
-export interface ItemForm {
-  /** The schema for each path, by its index. */
+/** How results become the items that an iterator yields. */
+export interface DeliveryOptions {
+  /** The schema for each path, by the path's index. */
   schemas: (Schema | undefined)[];
-  /** Whether items are entries, with a `path` and a `value`. */
+  /** Whether each result is wrapped as `{ path, value }`. */
   isEntries?: boolean;
-  /** Each path's name. A value is yielded once for each path that selects it. */
+  /** Each path's name. With names, a result is yielded once for each path that selects it. */
   names?: string[] | undefined;
   hasOffsets?: boolean;
-}
-
-/** The other settings of a {@link ResultDelivery}. */
-interface DeliveryOptions {
-  /** Whether the queue holds only JSON values, and so never `NO_VALUE` or `undefined`. */
-  isJson: boolean;
   preventCancel?: boolean | undefined;
   onError?: ((error: JsonSchemaError, at: ErrorPlace) => void) | undefined;
 }
 
-/** Delivers finished results: checks them against their schemas, and wraps them as entries. */
+/** Turns queued results into items: checks them against their schemas, and wraps them as entries. */
 export class ResultDelivery {
-  /** Whether the queued values can be yielded as they are, without calling `take`. */
-  readonly isDirect: boolean;
+  /** Whether an asynchronous schema is running. `take` must not be called until it has finished. */
+  isWaiting = false;
   #driver: InputDriver;
   #results: ResultQueue;
-  #form: ItemForm;
   #options: DeliveryOptions;
-  /** A value that is still to be yielded under the names of the paths at `indexes`. */
-  #repeat: { value: unknown; info: MatchInfo; indexes: number[] } | undefined;
+  #wake: () => void;
+  /** Functions that make the remaining items of the last result taken from the queue. */
+  #remaining: (() => unknown)[] = [];
 
-  constructor(driver: InputDriver, results: ResultQueue, form: ItemForm, options: DeliveryOptions) {
+  /** `wake` is called when an asynchronous schema has finished. */
+  constructor(
+    driver: InputDriver,
+    results: ResultQueue,
+    options: DeliveryOptions,
+    wake: () => void,
+  ) {
     this.#driver = driver;
     this.#results = results;
-    this.#form = form;
     this.#options = options;
-    this.isDirect = !results.hasInfo && options.isJson;
+    this.#wake = wake;
     if (options.preventCancel) driver.setDeliveredOffset(0);
   }
 
-  /** Whether `take` may be called. */
+  /** Whether there is anything to `take`. */
   get isReady(): boolean {
-    return this.#repeat !== undefined || this.#results.isReady;
+    return this.#remaining.length > 0 || this.#results.isReady;
   }
 
-  /** The next item, `NO_VALUE` for one that is left out, or an {@link AwaitedItem}. */
+  /** Returns the next item, or `NO_VALUE` if that item is left out or its schema is running. */
   take(): unknown {
-    const repeat = this.#repeat;
-    if (repeat) {
-      if (repeat.indexes.length === 1) this.#repeat = undefined;
-      return this.#check(repeat.value, repeat.info, repeat.indexes.shift()!);
-    }
+    if (this.#remaining.length > 0) return this.#remaining.shift()!();
     const info = this.#results.nextInfo;
     const value = this.#results.take();
     if (!info) return value;
     if (info.missing) return this.#report(info.missing, info);
     if (this.#options.preventCancel) this.#driver.setDeliveredOffset(info.end);
     if (value === NO_VALUE) return value;
-    if (!this.#form.names) return this.#check(value, info, 0);
-    this.#repeat = { value, info, indexes: [...info.state.ending(SELECT)] };
+    if (!this.#options.names) return this.#check(value, info, 0);
+    this.#remaining = info.state.ending(SELECT).map((path) => () => this.#check(value, info, path));
     return this.take();
   }
 
-  #check(value: unknown, info: MatchInfo, index: number): unknown {
-    const schema = this.#form.schemas[index];
-    if (!schema) return this.#toItem(value, info, index);
+  #check(value: unknown, info: MatchInfo, pathIndex: number): unknown {
+    const schema = this.#options.schemas[pathIndex];
+    if (!schema) return this.#toItem(value, info, pathIndex);
     const outcome = checkSchema(schema, value, info.path);
-    if (!isThenable(outcome)) return this.#accept(outcome, info, index);
-    return new AwaitedItem(outcome.then((outcome) => [this.#accept(outcome, info, index)]));
+    if (!isThenable(outcome)) return this.#accept(outcome, info, pathIndex);
+    this.isWaiting = true;
+    Promise.resolve(outcome).then(
+      (outcome) => this.#endWait(() => this.#accept(outcome, info, pathIndex)),
+      (error) =>
+        this.#endWait(() => {
+          throw error;
+        }),
+    );
+    return NO_VALUE;
   }
 
-  #accept({ value, error }: SchemaOutcome, info: MatchInfo, index: number): unknown {
+  #endWait(makeItem: () => unknown): void {
+    this.#remaining.unshift(makeItem);
+    this.isWaiting = false;
+    this.#wake();
+  }
+
+  #accept({ value, error }: SchemaOutcome, info: MatchInfo, pathIndex: number): unknown {
     if (error) return this.#report(this.#driver.cursor.withHttpStatus(error), info);
-    return this.#toItem(value, info, index);
+    return this.#toItem(value, info, pathIndex);
   }
 
   #report(error: JsonSchemaError, info: MatchInfo): typeof NO_VALUE {
@@ -97,10 +97,10 @@ export class ResultDelivery {
     return NO_VALUE;
   }
 
-  #toItem(value: unknown, { path, inputStart, inputEnd }: MatchInfo, index: number): unknown {
-    const { isEntries, names, hasOffsets } = this.#form;
+  #toItem(value: unknown, { path, inputStart, inputEnd }: MatchInfo, pathIndex: number): unknown {
+    const { isEntries, names, hasOffsets } = this.#options;
     if (!isEntries) return value;
-    const entry = names ? { name: names[index], path, value } : { path, value };
+    const entry = names ? { name: names[pathIndex], path, value } : { path, value };
     if (!hasOffsets) return entry;
     const { charset } = this.#driver.cursor;
     if (!charset) return Object.assign(entry, { start: inputStart, end: inputEnd });

@@ -1,10 +1,11 @@
 import { checkRange } from "../../../bytes/arguments.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { PollIterator, type Producer, UNDEFINED } from "../../../bytes/poll_iterator.ts";
-import { abortError, interruptible, onAbort } from "../../../bytes/settle.ts";
+import { abortError } from "../../../bytes/settle.ts";
 import type { InputDriver } from "../input/input_driver.ts";
+import type { ReadContext } from "../read_context.ts";
 import { ReadLoop } from "../read_loop.ts";
-import { AwaitedItem, type ResultDelivery } from "./delivery.ts";
+import { type DeliveryOptions, ResultDelivery } from "./delivery.ts";
 import type { ResultBuilder } from "./result_builder.ts";
 import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
@@ -20,33 +21,36 @@ export interface JsonItems<T> extends JsonIterator<T> {
   batches(maxLength?: number): JsonIterator<T[]>;
 }
 
-/** The caller's loop takes time too, so each group of this many items counts as `GROUP_WORK`. */
+// The caller's loop body takes time too. So every 64 items count as 16 KiB of reading toward the
+// next yield to the event loop.
 const GROUP_LENGTH = 64;
 const GROUP_WORK = 16384;
 
-/** The batch length that asks for a single item. */
+/** Passed to `produce` to get a single item in place of an array. */
 const NO_BATCH = 0;
 
-/** Shows a result that has not ended, for `parsePartial`. */
+/** Lets `parsePartial` yield a result before that result is complete. */
 export interface UnfinishedView {
-  /** The value so far, or `undefined` if none is due. `isLast` says that it will grow no more. */
+  /** The value so far, or `undefined` if nothing new is to be shown. `isLast`: reading is over. */
   take(isLast: boolean): unknown;
-  /** Called before each wait. It may call `wake` if a value becomes due with no more input. */
+  /** Called before each wait for input. Calls `wake` if a value should be shown meanwhile. */
   onWait(wake: () => void): void;
 }
 
-/** The parts that one iteration runs. */
-interface Reading {
-  driver: InputDriver;
-  builder: ResultBuilder;
-  delivery: ResultDelivery;
+/** The options of {@link iterateResults}. */
+interface IterationOptions extends DeliveryOptions {
   unfinished?: UnfinishedView;
   signal: AbortSignal | null | undefined;
 }
 
-/** Iterates over the results of `builder`, in the form that `delivery` gives them. */
-export function iterateResults<T>(reading: Reading): JsonItems<T> {
-  return new ItemIterator<T>((wake) => new ItemProducer(reading, wake));
+/** Returns an iterator that runs `builder` as far as needed, and yields its results. */
+export function iterateResults<T>(
+  context: ReadContext,
+  builder: ResultBuilder,
+  options: IterationOptions,
+): JsonItems<T> {
+  const open = (wake: () => void): Producer<T> => new ItemProducer(context, builder, options, wake);
+  return new ItemIterator(open, options.signal ?? undefined);
 }
 
 /** Adds `batches` to the iterator. */
@@ -58,8 +62,8 @@ class ItemIterator<T> extends PollIterator<T> implements JsonItems<T> {
 }
 
 /**
- * Runs another step only when no item is ready. One step may build many items, but no converter
- * runs ahead of the caller.
+ * Hands out the items that are ready, and runs the builder's next step only when there are none. A
+ * step may build many items, but a converter runs only after all earlier items have been taken.
  */
 class ItemProducer<T> implements Producer<T> {
   isDone = false;
@@ -68,34 +72,35 @@ class ItemProducer<T> implements Producer<T> {
   #results: ResultQueue;
   #delivery: ResultDelivery;
   #unfinished: UnfinishedView | undefined;
+  /** Whether queued results can be yielded as they are, without going through `#delivery`. */
   #isDirect: boolean;
   #signal: AbortSignal | null | undefined;
   #wake: () => void;
   #leftInGroup = GROUP_LENGTH;
-  /** The batch so far. It is kept between polls while an item has to be awaited. */
+  /** The batch so far. It is kept between polls while an asynchronous schema is running. */
   #batch: unknown[] = [];
-  /** Set while an item waits for its schema. Calling it ends that wait with a failure. */
-  #interruptWait: ((reason: unknown) => void) | undefined;
-  /** The item that the wait gave, until it is delivered. */
-  #awaited: [unknown] | undefined;
-  /**
-   * An error from a schema or `onError`. It is thrown after the batch so far, and before any later
-   * error in the input.
-   */
+  /** An error from a schema or from `onError`. It is thrown after `#batch` has been yielded. */
   #failure = new FailureLatch();
 
-  constructor({ driver, builder, delivery, unfinished, signal }: Reading, wake: () => void) {
+  constructor(
+    { driver, plan }: ReadContext,
+    builder: ResultBuilder,
+    options: IterationOptions,
+    wake: () => void,
+  ) {
     this.#driver = driver;
     this.#loop = new ReadLoop(driver, builder);
     this.#results = builder.results;
-    this.#delivery = delivery;
-    this.#unfinished = unfinished;
-    this.#isDirect = delivery.isDirect;
-    this.#signal = signal;
+    this.#delivery = new ResultDelivery(driver, builder.results, options, wake);
+    this.#unfinished = options.unfinished;
+    // Converters, `replace` and `parsePartial` can queue `NO_VALUE`, which must not be yielded.
+    const isAllJson = !options.unfinished && plan.replacers.length + plan.converters.length === 0;
+    this.#isDirect = isAllJson && !builder.results.hasInfo;
+    this.#signal = options.signal;
     this.#wake = wake;
   }
 
-  /** A plain result from the queue. The last of a group is left to `produce`, which can yield. */
+  /** The fast path. It refuses every 64th item, so that `produce` can yield to the event loop. */
   takeReady(): T | undefined {
     const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
     return isReady && --this.#leftInGroup > 0 ? this.#results.take() as T : undefined;
@@ -114,10 +119,9 @@ class ItemProducer<T> implements Producer<T> {
   /** The next item, or a batch of up to `length`. Returns `undefined` to wait, or at the end. */
   produce(length: number): unknown {
     const loop = this.#loop;
-    while (!this.isDone) {
+    while (!this.isDone && !this.#delivery.isWaiting) {
       this.#signal?.throwIfAborted();
-      if (this.#interruptWait) return;
-      if (this.#awaited || (!this.#failure.hasFailed && this.#delivery.isReady)) {
+      if (!this.#failure.hasFailed && this.#delivery.isReady) {
         if (--this.#leftInGroup <= 0) {
           this.#leftInGroup = GROUP_LENGTH;
           if (!this.#driver.spend(GROUP_WORK)) return void this.#driver.turn!.then(this.#wake);
@@ -142,17 +146,17 @@ class ItemProducer<T> implements Producer<T> {
     if (this.isDone) return;
     this.isDone = true;
     this.#results.clear();
-    this.#driver.fail(reason ??= abortError("The loop over the JSON was left"));
-    this.#interruptWait?.(reason);
+    this.#driver.fail(reason ?? abortError("The loop over the JSON was left"));
   }
 
-  /** Whether reading is in progress, and no finished result waits to be delivered. */
+  /** Whether reading is in progress, and no finished result is waiting to be delivered. */
   get #isMidValue(): boolean {
-    return !this.#results.isReady && !this.#driver.hasFailed && !this.#loop.isOver &&
-      !this.#interruptWait && !this.#awaited;
+    const delivery = this.#delivery;
+    return !delivery.isReady && !delivery.isWaiting && !this.#driver.hasFailed &&
+      !this.#loop.isOver;
   }
 
-  /** Runs a step. If that must wait, returns false, and wakes the iterator when it can go on. */
+  /** Runs one step. If the step must wait, returns false, and calls `#wake` when the wait ends. */
   #runStep(): boolean {
     const loop = this.#loop;
     if (!loop.step()) {
@@ -164,33 +168,14 @@ class ItemProducer<T> implements Producer<T> {
     return true;
   }
 
-  /** The next item, or `NO_VALUE` if it is left out, has failed or must be awaited. */
+  /** Like `ResultDelivery.take`, but an error is saved for later, and cancels the source now. */
   #take(): unknown {
-    const awaited = this.#awaited;
-    this.#awaited = undefined;
-    if (awaited) return awaited[0];
     try {
-      const item = this.#delivery.take();
-      if (!(item instanceof AwaitedItem)) return item;
-      this.#await(item);
+      return this.#delivery.take();
     } catch (error) {
-      this.#fail(error);
+      this.#failure.fail(error);
+      this.#driver.fail(error);
+      return NO_VALUE;
     }
-    return NO_VALUE;
-  }
-
-  /** Bad input after the item does not end this wait, since the item is delivered first. */
-  #await({ promise }: AwaitedItem): void {
-    interruptible(promise, (interrupt) => onAbort(this.#signal, this.#interruptWait = interrupt))
-      .then((item) => this.#awaited = item, (error) => this.#fail(error))
-      .then(() => {
-        this.#interruptWait = undefined;
-        this.#wake();
-      });
-  }
-
-  #fail(error: unknown): void {
-    this.#failure.fail(error);
-    this.#driver.fail(error);
   }
 }
