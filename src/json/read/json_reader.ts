@@ -18,12 +18,12 @@ import { DROPPED, fateOfChild, KEPT } from "./selection/fate.ts";
 import { ResultBuilder } from "./values/result_builder.ts";
 import { NO_VALUE } from "./values/result_queue.ts";
 
-/** Consumes exactly one value from `reader`. What it returns or resolves to replaces that value. */
+/** Must consume exactly one value from `reader`. Its result, awaited, replaces that value. */
 export type Converter = (reader: JsonReader, at: ConverterContext) => unknown;
 
 /** How JSON is read. By default it is strict RFC 8259, and values equal `JSON.parse`'s. */
 export interface ReadOptions extends InputOptions {
-  /** Converters by path. They apply at and inside the values that are being read. */
+  /** Converters by path. A path may name a value that is being built, or anything inside it. */
   converters?: Record<string, Converter>;
 }
 
@@ -70,7 +70,7 @@ export class JsonReader {
 
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
-    // For a converter's reader, `source` is the context of the read that calls the converter.
+    // `converterReader` passes a `ReadContext` as `source`, so that both share one cursor.
     const given = source as unknown;
     if (given instanceof ReadContext) this.#context = given;
     else {
@@ -83,7 +83,7 @@ export class JsonReader {
     this.#token = toJsonToken(this.#current);
   }
 
-  /** Whether the end of a valid input has been reached, or inside a converter, of its value. */
+  /** Whether all of the input has been read and was valid. In a converter: all of its value. */
   get done(): boolean {
     return this.#scope === this.#context.scope && this.#context.isAtEnd;
   }
@@ -97,12 +97,12 @@ export class JsonReader {
     }
   }
 
-  /** The next token if it has arrived, and otherwise `undefined`: then `await next()`. */
+  /** The next token, if it is already buffered. If this returns `undefined`, `await next()`. */
   tryNext(): JsonToken | undefined {
     return this.#nextToken(true);
   }
 
-  /** The type of the next token, or `undefined` at the end. It needs only the token's first byte. */
+  /** The type of the next token, or `undefined` at the end. Only its first byte is needed. */
   async peek(): Promise<TokenType | undefined> {
     const context = this.#context;
     context.enter(this.#scope);
@@ -158,9 +158,9 @@ export class JsonReader {
   }
 
   /**
-   * The next value, a string or an array of its parts, as a stream of the bytes that it encodes.
-   * With no `encoding` it is base64 in either alphabet. Padding is optional, and line breaks are
-   * allowed.
+   * Decodes the next value into a stream of bytes. The value is a string, or an array of strings
+   * that are joined. The default `encoding` is base64 in either alphabet. Padding is optional, and
+   * line breaks are allowed.
    */
   readBytes(
     options?: { encoding?: "base64" | "base64url" | "hex" | "dataUrl" },
@@ -206,7 +206,7 @@ export class JsonReader {
     }
   }
 
-  /** Moves to the next value, or throws if another token comes next. False if that must wait. */
+  /** Moves to the next value, or throws if a key or an end comes next. Returns false to wait. */
   #reachValue(method: string, isSync: boolean): boolean {
     const context = this.#context;
     const kind = context.skipStreams(isSync) ? context.peekValue(isSync) : undefined;
@@ -215,7 +215,10 @@ export class JsonReader {
     return kind !== undefined;
   }
 
-  /** The state and fate of the next value. No matcher is running, so they come from its path. */
+  /**
+   * Works out which paths apply to the next value. Reading by tokens runs no matcher, so this
+   * follows the value's path down from the root, or from the converter's value.
+   */
   #matchNextByPath(): { state: MatchState; fate: number; isConverting: boolean } {
     const { cursor, plan } = this.#context;
     let { depth, state, fate } = this.#scope ?? { depth: 0, state: plan.root, fate: KEPT };

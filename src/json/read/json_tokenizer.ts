@@ -62,7 +62,7 @@ export class JsonTokenizer {
     this.#input.push(chunk);
   }
 
-  /** Says that there is no more input. Call `next` until it returns `undefined` after this. */
+  /** Ends the input. Afterwards, call `next` until it returns `undefined`. */
   end(): void {
     if (this.#isAdvancing) throw new TypeError("Cannot end from inside onProgress");
     this.#input.end();

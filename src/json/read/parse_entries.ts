@@ -22,7 +22,7 @@ export interface EntryOffsets {
   end: number;
 }
 
-/** An entry of one of several named paths. Its `name` narrows its `value`. */
+/** An entry from named paths. Testing its `name` narrows the type of its `value`. */
 export type NamedEntry<Name extends string, Schemas = unknown, Output = unknown> = Name extends
   unknown ?
     & { name: Name }
@@ -53,8 +53,8 @@ export function parseEntries<
   options: SelectOptions<Output> & { schemas?: Schemas; offsets: true },
 ): JsonItems<NamedEntry<Name, Schemas, Output> & EntryOffsets>;
 /**
- * Yields the values of several named paths in one pass. An entry has its path's `name`, which narrows
- * its `value` by `schemas[name]`. A value that two paths select comes under each name.
+ * Yields the values of several named paths in one pass. Each entry has the `name` of its path, and
+ * `schemas[name]` checks and types its `value`. A value that two paths select is yielded twice.
  *
  * @example
  * ```ts

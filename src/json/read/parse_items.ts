@@ -7,9 +7,9 @@ import { schemaOption } from "./schema.ts";
 const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, SELECT_OPTIONS);
 
 /**
- * Yields the values that `path` selects, one at a time. All else is checked and skipped without
- * being built or held. The path is JSONPath (RFC 9535), filters included. One that matches nothing
- * yields nothing, unless it is `required`.
+ * Yields the values that `path` selects, one at a time. Everything else is validated and skipped
+ * without being built or held. The path is JSONPath (RFC 9535), filters included. A path that
+ * matches nothing yields nothing. Set `required` to get an error for a missing member instead.
  *
  * @example
  * ```ts

@@ -4,7 +4,7 @@ import { ignore, onAbort, onStreamAbort } from "../../bytes/settle.ts";
 import { parseItems } from "./parse_items.ts";
 import type { SelectOptions } from "./select.ts";
 
-/** The written chunks as a source. A write resolves when the parser asks for the next chunk. */
+/** Turns written chunks into a source. A write resolves when the parser asks for the next chunk. */
 class WrittenChunks implements Producer<unknown> {
   isDone = false;
   /** The chunk that the parser has not taken yet. */
@@ -33,7 +33,7 @@ class WrittenChunks implements Producer<unknown> {
     return this.#waitForParser();
   }
 
-  /** Ends the source. Resolves only at `finish`, since the input may prove to be truncated. */
+  /** Ends the source. The promise waits for `finish`, since the parser may still find an error. */
   close(): Promise<void> {
     this.isDone = true;
     return this.#waitForParser();

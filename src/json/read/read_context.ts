@@ -19,7 +19,7 @@ export interface ConverterContext {
   parent: Record<string | number, unknown> | undefined;
 }
 
-/** The value that a converter may read. */
+/** The value that a converter may read: its position, its match state and its fate (`fate.ts`). */
 export interface ValueScope {
   depth: number;
   offset: number;
@@ -33,22 +33,25 @@ export interface StreamedValue {
   readonly isTouched: boolean;
   /** Fails the stream if it is still open, because its reader has moved on. */
   abandon(): void;
-  /** Skips what is left of the value. Returns false if that must wait. */
+  /** Skips what is left of the value. Returns false if the caller must wait and call again. */
   skipRest(isSync: boolean): boolean;
 }
 
 /**
  * The state of one pass over a source. A `JsonReader`, its streams and its converters share one
- * cursor, and this class tracks which of them may use it, and how far. `isSync` marks a call such
- * as `tryNext`, which stops when input runs out but never yields to the event loop.
+ * cursor. This class tracks which of them may use the cursor, and how far they may read.
+ *
+ * Methods stop when they need more input, or when it is time to yield to the event loop. They then
+ * return false or `undefined`, and the caller must await `wait` and call again. Synchronous callers
+ * such as `tryNext` pass `isSync`, and are stopped only for input.
  */
 export class ReadContext {
   readonly driver: InputDriver;
   readonly cursor: TokenCursor;
   readonly plan: Plan;
-  /** The streamed values that the cursor has not passed. Only the last stream can still be open. */
+  /** The values that were requested as streams and are not yet read. Only the last can be open. */
   readonly streams: StreamedValue[] = [];
-  /** Whether a call is in progress, so that no other may use the cursor. */
+  /** Whether a call is in progress. Meanwhile other calls are refused. */
   #isBusy = false;
   #scope: ValueScope | undefined;
   #current: CurrentToken | undefined;
@@ -67,7 +70,7 @@ export class ReadContext {
     return this.#scope;
   }
 
-  /** Whether nothing is left to read, of the input or of the running converter's value. */
+  /** Whether the input has been read to its end, or inside a converter, the converter's value. */
   get isAtEnd(): boolean {
     const { cursor } = this;
     const scope = this.#scope;
@@ -75,12 +78,12 @@ export class ReadContext {
     return cursor.depth === scope.depth && cursor.consumed > scope.offset;
   }
 
-  /** The current token, which the readers of all scopes share. */
+  /** The current token. The outer reader and the converters' readers share it. */
   get current(): CurrentToken {
     return this.#current ??= new CurrentToken(this.cursor);
   }
 
-  /** Begins a call on the reader of `scope`, or throws if that reader may not read now. */
+  /** Every call of a reader starts here. Throws if the reader of `scope` may not read now. */
   enter(scope: ValueScope | undefined): void {
     this.driver.check();
     if (scope !== this.#scope) {
@@ -106,7 +109,7 @@ export class ReadContext {
     return this.driver.advance(Infinity, !isSync);
   }
 
-  /** Skips the rest of the streamed values before `last`, or of all. False if that must wait. */
+  /** Skips the unread parts of `streams`, stopping before `last`. Returns true when done. */
   skipStreams(isSync = false, last?: StreamedValue): boolean {
     const { streams } = this;
     for (; streams.length > 0 && streams[0] !== last; streams.shift()) {
@@ -115,7 +118,7 @@ export class ReadContext {
     return true;
   }
 
-  /** The kind of the next token, `NO_TOKEN`, or `undefined` if that must wait. */
+  /** Returns the kind of the next token, or `NO_TOKEN` at the end. */
   peek(isSync = false): number | undefined {
     for (;;) {
       if (this.isAtEnd) return NO_TOKEN;
@@ -141,7 +144,7 @@ export class ReadContext {
     }
   }
 
-  /** The error to throw if `method` can't read a value whose first token is of this `kind`. */
+  /** Returns an error if `method` can't read from a token of this `kind`, and otherwise nothing. */
   kindError(method: string, kind: number, needsString = false): Error | undefined {
     const isValue = kind >= 0 && (kind <= $.BEGIN_ARRAY || kind >= $.STRING);
     if (needsString ? kind === $.STRING : isValue) return undefined;
@@ -161,7 +164,7 @@ export class ReadContext {
     return isValue ? this.cursor.withHttpStatus(error) : error;
   }
 
-  /** Skips the rest of the value at `depth`, holding none of it. False if that must wait. */
+  /** Skips the rest of the value at `depth` without buffering it. Returns true when done. */
   skipTo(depth: number, isSync = false): boolean {
     while (!this.cursor.skipToDepth(depth)) if (!this.advance(isSync)) return false;
     return true;

@@ -9,7 +9,7 @@ export const PAUSED = 2;
 /** The next step can run at once, but the output so far should be delivered first. */
 export const READY = 3;
 
-/** One of the four above, or a promise to await before the next step. */
+/** One of the four constants above, or a promise to await before the next step. */
 export type Status = number | Promise<void>;
 
 /** The bytes of input that one step should cover at most. */
@@ -18,7 +18,7 @@ export const STEP_SIZE = 128 * 1024;
 /** Synchronous work on a cursor's tokens, such as building values or copying them. */
 export interface TokenConsumer {
   step(): Status;
-  /** The offset from which the cursor must keep its bytes, after a step that needs input. */
+  /** After a step returns `NEEDS_INPUT`: the offset of the first byte that is still needed. */
   readonly keepFrom: number;
 }
 
@@ -55,7 +55,7 @@ export class ReadLoop {
     return this.#blockedOn ?? this.#driver.pending;
   }
 
-  /** Calls `listener` when `pending` would resolve. A wait for input then needs no promise. */
+  /** Like `pending.then(listener)`, but it saves a promise when the loop is waiting for input. */
   whenReady(listener: () => void): void {
     if (this.#driver.isWaiting && !this.isBlocked) this.#driver.onArrival(listener);
     else this.pending!.then(listener);

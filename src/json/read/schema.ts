@@ -17,20 +17,20 @@ export type SchemaResult<Output> =
 
 /** The part of a Standard Schema that Sluice uses. Zod, Valibot and ArkType schemas all fit. */
 export interface Schema<Output = unknown> {
-  /** The standard's one property. */
+  /** The property that Standard Schema defines. */
   readonly "~standard": {
     readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
     readonly types?: { readonly output: Output } | undefined;
   };
 }
 
-/** A value is JSON, but not what its schema allows. */
+/** A value is valid JSON, but fails its schema. */
 export class JsonSchemaError extends TypeError {
   /** Always `"JsonSchemaError"`. */
   override name = "JsonSchemaError";
   /** The JSON Pointer of the value that was checked. */
   readonly pointer: string;
-  /** All that the schema found wrong. */
+  /** Every problem that the schema found. */
   readonly issues: readonly SchemaIssue[];
   /** 400, if the reader's source was an incoming request. */
   declare readonly status?: number;

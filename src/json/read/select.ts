@@ -15,29 +15,30 @@ import { ResultBuilder } from "./values/result_builder.ts";
 import { iterateResults, type JsonItems } from "./values/result_iterator.ts";
 import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 
-/** {@link ReadOptions}, and {@link Rules} and a schema for each result. */
+/** {@link ReadOptions}, plus the {@link Rules} and the schema to apply to each result. */
 export interface ParseOptions<Output = unknown> extends ReadOptions, Rules {
   /** Any Standard Schema. It checks each result and gives it its type. */
   schema?: Schema<Output>;
 }
 
-/** {@link ParseOptions}, and what to do when the input is not as expected. */
+/** {@link ParseOptions}, plus a filter and the handling of unexpected input. */
 export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
   /**
    * Keeps only the results that pass this filter expression, in which `@` is the result itself, as
-   * in `@.level == 'error'`. It sees the result before the rules, and one that fails is never built.
+   * in `@.level == 'error'`. The filter runs before `pick`, `omit` and `replace`. A result that it
+   * rejects is never built.
    */
   where?: string;
   /** Fails a document that lacks what a path needs: `a` for `$.a`, or an array `a` for `$.a[*]`. */
   required?: boolean;
   /**
    * Called for each bad record of `"lines"` or `"sequence"`, and for each result that fails its
-   * schema, which is then skipped. If it throws, reading ends.
+   * schema. That record or result is skipped. If `onError` throws, reading ends.
    */
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
 
-/** The options of {@link SelectOptions}, apart from the common ones and the rules. */
+/** The option names that `parseItems`, `parseLines` and `parseEntries` share. */
 export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onError"];
 
 /**
@@ -48,9 +49,10 @@ export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onE
  *                                                └→ DeferredParser ↗
  * ```
  *
- * The iterator pulls: its `ReadLoop` alternates `ResultBuilder.step` with `InputDriver.advance`. A
- * match that is already buffered usually goes to `DeferredParser`, where `Trimmer` applies `pick` or
- * `omit` to its text. A result that needs no schema, path or offsets bypasses `ResultDelivery`.
+ * Nothing is read until the iterator asks. Its `ReadLoop` then alternates `ResultBuilder.step` with
+ * `InputDriver.advance`. A match that is already buffered usually goes to `DeferredParser`, where
+ * `Trimmer` cuts the unwanted members out of its text. A result that needs no schema, path or
+ * offsets bypasses `ResultDelivery`.
  */
 export function select<Item>(
   source: ByteSource,

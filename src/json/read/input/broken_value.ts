@@ -37,7 +37,7 @@ export class BrokenValue {
   /** Whether the value began outside a sentence, as at the start of a line. */
   #standsAlone: boolean;
   #inside: "string" | "line comment" | "block comment" | undefined;
-  /** The last byte, and the last two that were neither white space nor in a comment. */
+  /** `#previous` is the last byte. The other two skip white space and comments. */
   #previous = 0;
   #last = 0;
   #beforeLast = 0;
@@ -106,8 +106,8 @@ export class BrokenValue {
     this.#hasString ||= isQuote(byte) && (awaitsChild || previous === BACKSLASH);
     const isLikeJson = this.#hasKey || this.#hasString;
     if (byte === QUOTE && isLikeJson && previous !== BACKSLASH) this.#inside = "string";
-    // A second word in a row means prose, and so ends the value. If the text looks like JSON, only
-    // a word that begins a line does, because of templates such as {"a": <your name>}.
+    // Two words in a row mean prose, and end the value. But a template such as {"a": <your name>}
+    // has words too, so in text that looks like JSON, the second word must begin a line.
     const beginsWord = isLikeJson || this.#standsAlone ? previous === LINE_FEED : previous <= SPACE;
     if (beginsWord && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
     this.#remember(byte);

@@ -5,7 +5,7 @@ import { JsonSyntaxError } from "../../json_syntax_error.ts";
 const FORMATS = [
   ["\x1f\x8b", "gzip", 'set decompress: true, or pass it through new DecompressionStream("gzip")'],
   ["(\xb5/\xfd", "zstd", "set decompress: true"],
-  // A skippable frame, with which pzstd begins.
+  // The output of pzstd begins with a skippable frame.
   ["P*M\x18", "zstd", "set decompress: true"],
   ["BZh?1AY&SY", "bzip2", "unpack it first, with bzip2 -dc"],
   // An empty file has no block, so its end marker comes first.

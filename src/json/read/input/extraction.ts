@@ -14,10 +14,10 @@ const MAX_TRIAL = 65536;
 /** An attempt to read the value from one bracket on. */
 interface Trial {
   offset: number;
-  /** Whether it counts only if a key comes before any other content. */
+  /** Whether the trial is accepted only if it has a key before any other content. */
   needsKey: boolean;
   hasKey: boolean;
-  /** The number of brackets that it has opened. */
+  /** The number of brackets that the trial has opened. */
   depth: number;
   /** The kind and offset of its last token so far. */
   lastKind: number;
@@ -27,9 +27,9 @@ interface Trial {
 }
 
 /**
- * The framing of `extract`. It makes a *trial* scan from each bracket that `ProseReader` finds, and
- * accepts the first that has a complete member or item. After a trial fails, the search continues
- * from where it failed, so time is linear.
+ * Implements `extract`, which finds JSON inside other text. From each bracket that `ProseReader`
+ * finds, it tries to scan a value. This is called a *trial*. The first trial with a complete member
+ * or item is accepted. After a trial fails, the search continues from the error, so time is linear.
  */
 export class Extraction extends Framing {
   #prose: ProseReader;
@@ -49,7 +49,7 @@ export class Extraction extends Framing {
    * `[1]` is taken for a citation.
    */
   #hasBrokenAnswer = false;
-  /** The offset of the first value after "=" that has no key. It is used if no other is found. */
+  /** The offset of the first keyless value after "=", as in `x = [1]`. It is the last resort. */
   #fallback = Infinity;
 
   /**
@@ -76,7 +76,7 @@ export class Extraction extends Framing {
     }
     if (!this.#trial) {
       const prose = this.#prose;
-      // The fallback's bytes are kept meanwhile, so the search for a better value is bounded.
+      // The window must keep the bytes from `#fallback` on, so limit the search for a better value.
       const limit = this.#fallback + MAX_TRIAL - window.base;
       const isLast = window.hasEnded || limit <= window.end;
       const at = prose.seek(window.bytes, scan.stop, Math.min(window.end, limit), isLast);
@@ -172,7 +172,7 @@ export class Extraction extends Framing {
     this.#bestError = window.faultError(`${this.#notFound}. Its likeliest start fails: `);
   }
 
-  /** Notes the last scan's tokens in `trial`. Returns whether a member or an item is complete. */
+  /** Updates `trial` from the new tokens. Returns whether a member or item is complete. */
   #findMember(trial: Trial): boolean {
     const { scan, base } = this.window;
     const { fence, hasSeenJsonFence } = this.#prose;

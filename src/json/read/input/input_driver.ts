@@ -14,7 +14,7 @@ import { type InputOptions, type InputSettings, toInputSettings } from "./option
 import { inputTooLong } from "./raw_input.ts";
 import { type RecordListener, RecordSkipper } from "./record_skipper.ts";
 
-/** Callbacks for the events of a framing. */
+/** Callbacks for bad records and for `extract`. */
 export interface InputListeners {
   /** If given, bad records are reported to it and skipped. */
   onBadRecord?: RecordListener | undefined;
@@ -22,7 +22,7 @@ export interface InputListeners {
   onRetract?: (() => void) | undefined;
 }
 
-/** The fixed cost of one `advance`, counted in bytes. */
+/** For yielding to the event loop, each `advance` counts as this many extra bytes. */
 const ADVANCE_WORK = 128;
 const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
 
@@ -97,8 +97,8 @@ export class InputDriver {
   }
 
   /**
-   * Lets `holder` hold back a string chunk, which is then joined to the next chunk. `holder` is
-   * called only for chunks that the source delivers asynchronously.
+   * Passes each string chunk that arrives asynchronously to `holder`. If `holder` returns true, the
+   * chunk is not scanned yet, but joined to the next chunk.
    */
   holdText(holder: TextHolder): void {
     this.#puller.holds = (text, held, offset) => this.#isWaiting && holder(text, held, offset);
@@ -111,7 +111,7 @@ export class InputDriver {
 
   /**
    * Advances the cursor, which keeps the bytes from `keepFrom` on. Returns false at the end, or if
-   * `pending` must be awaited first. Unless `mayYield`, it goes on even when it is time to yield.
+   * `pending` must be awaited first. If `mayYield` is false, it never stops for the event loop.
    */
   advance(keepFrom: number = Infinity, mayYield: boolean = true): boolean {
     this.check();
@@ -141,8 +141,8 @@ export class InputDriver {
   }
 
   /**
-   * With `preventCancel`, stopping returns the bytes from `offset` on to the source. `undefined`
-   * means `cursor.consumed`.
+   * Records how much of the input the caller has received. With `preventCancel`, `fail` gives the
+   * bytes after `offset` back to the source. The default is `cursor.consumed`.
    */
   setDeliveredOffset(offset: number | undefined): void {
     this.#deliveredOffset = offset;

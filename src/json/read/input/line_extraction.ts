@@ -19,28 +19,30 @@ import type { RecordSkipper } from "./record_skipper.ts";
 
 /** The fault of a line with no value. The kernels never set it. */
 const LINE_HAS_NO_VALUE = -3;
-/** Begins an ANSI colour code, whose "[" is never closed. */
+/** The first byte of an ANSI colour code. The "[" after it is not a JSON bracket. */
 const ESCAPE = 0x1b;
 /** This many bytes after a bracket decide whether it begins the value. */
 const LOOKAHEAD = 64;
 /**
- * Text that begins like JSON: with a key, a string, a comment, or an item and its comma. Brackets
- * with at most one number or literal, such as a process id, count only at the end of the line.
+ * Matches text that begins like JSON: brackets and then a key, a string, a comment, or an item and
+ * its comma. Text such as `[1234]` or `[]` is often part of a log's prefix, so it matches only at
+ * the end of the line.
  */
 const BEGINS_VALUE =
   /^[[\s]*(\{\s*)?("|\/\*|$)|^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
 
 /**
- * The framing of `extract` on JSON Lines, for logs. It skips each line's prefix, lets the scan take
- * one object or array, and skips the rest of the line. A fault in that value makes the record bad.
+ * Implements `extract` on JSON Lines, for logs. It skips each line's prefix, lets the scan read one
+ * object or array, and skips the rest of the line. A syntax error in that value fails the line.
  */
 export class LineExtraction extends RecordFraming {
   #kind: true | "object" | "array";
   #part: "prefix" | "value" | "rest" = "prefix";
-  /** The line's offset. For a long line it is the excerpt instead, so the bytes can be dropped. */
+  /** For error reports: the offset of the line's start, or once the line is long, its excerpt. */
   #line: number | string | undefined;
-  /** The brackets that the prefix has left open, and its last byte that is not blank, or -1. */
+  /** The number of open brackets in the prefix. */
   #depth = 0;
+  /** The prefix's last byte that is not white space, or -1. */
   #last = -1;
 
   constructor(

@@ -11,7 +11,7 @@ import type { RecordSkipper } from "./record_skipper.ts";
 import { Utf8Input } from "./utf8_input.ts";
 import type { CleanCheck } from "./utf8_repair.ts";
 
-/** What differs between the readers. A part that a reader does not pass stays out of its bundle. */
+/** The parts that differ between readers. They are passed in, so a bundle has only those in use. */
 interface WindowParts {
   scanner: Scanner;
   isClean?: CleanCheck;
@@ -20,7 +20,7 @@ interface WindowParts {
   skipper?: RecordSkipper | undefined;
   /** Without it, `extract` on JSON Lines is refused. */
   lineExtraction?: typeof LineExtraction;
-  /** If given, `extract` shows a value early, and calls this if that was a false start. */
+  /** If given, `extract` shows a value before it is certain, and calls this to take it back. */
   onRetract?: (() => void) | undefined;
 }
 

@@ -23,7 +23,7 @@ export interface InputOptions {
   /** `"replace"` reads bytes that are not valid text as U+FFFD. Default: `"throw"`. */
   invalidText?: "throw" | "replace";
   /**
-   * Allows any number of root values, none included. With `"lines"`, each line that is not blank is
+   * Allows any number of root values, even zero. With `"lines"`, each line that is not blank is
    * exactly one value. With `"sequence"`, each begins with U+001E, as in RFC 7464.
    */
   multipleValues?: boolean | "lines" | "sequence";
@@ -45,7 +45,7 @@ export interface InputOptions {
    * `onProgress` count the unpacked bytes. Not for `PartialParser` or `JsonTokenizer`.
    */
   decompress?: boolean;
-  /** The most bytes in the whole input. A declared length over it is refused unread. */
+  /** The most bytes in the whole input. A source that declares a larger size is refused at once. */
   maxBytes?: number;
   /** Called as input is read, with the bytes so far and the source's length if that is known. */
   onProgress?: (bytes: number, total: number | undefined) => void;
@@ -107,9 +107,9 @@ const COMMON_OPTIONS = [
 export const RULE_OPTIONS = ["pick", "omit", "replace"];
 
 /**
- * Makes the check that a reading call runs first. `lists` names the options that the call takes
- * beside the common ones. Ignoring `omit` could leak a secret, so a call that does not take such an
- * option throws if it is set.
+ * Returns a function that checks the option names of one reading call. `lists` names the options
+ * that the call takes besides the common ones. The function also throws for an option such as
+ * `omit` that only other calls take, since ignoring `omit` could leak a secret.
  */
 export function optionChecker(
   ...lists: (string | string[])[]
@@ -133,7 +133,7 @@ export function optionChecker(
   };
 }
 
-/** Whether `value` is `[]` or `{}`. These change nothing, except as `pick`. */
+/** Whether `value` is `[]` or `{}`. An empty `omit` or `replace` does nothing, so it is allowed. */
 function isEmpty(value: unknown): boolean {
   const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
   return isPlain && Object.keys(value!).length === 0;

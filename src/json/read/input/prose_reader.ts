@@ -30,7 +30,7 @@ export function isWhiteSpace(byte: number | undefined): boolean {
 export class ProseReader {
   /** Whether `seek` stopped at a bracket. */
   hasFound = false;
-  /** Whether the bracket is inside a sentence, so that it begins a value only if a key follows. */
+  /** Whether the bracket begins a value only if a key follows, as when it is inside a sentence. */
   needsKey = false;
   /** Whether the bracket follows "=", as in `x = [1]`. */
   isAssigned = false;
@@ -52,9 +52,9 @@ export class ProseReader {
   #closer: string | undefined;
   /** Whether that block began on this line. */
   #isInline = false;
-  /** The failed value that the text is still inside. */
+  /** Set while the text is still inside a value that failed to parse. */
   #broken: BrokenValue | undefined;
-  /** The kind of fence in which a value has failed, and whether the text is in a later fence. */
+  /** The kind of fence in which a value failed to parse, and whether another fence has opened. */
   #failedFence: ProseReader["fence"];
   #isInLaterFence = false;
 
@@ -69,7 +69,10 @@ export class ProseReader {
     return this.#closer.startsWith("<") ? "a <think> block" : "a fence of another language";
   }
 
-  /** Searches from `at`, and returns where it stopped. Unless `isLast`, cut markup stops it. */
+  /**
+   * Searches from `at` for a bracket, and returns where it stopped. If more input may follow, it
+   * also stops before an incomplete tag or fence.
+   */
   seek(bytes: Uint8Array, at: number, end: number, isLast: boolean): number {
     this.hasFound = false;
     while (at < end) {
@@ -104,9 +107,9 @@ export class ProseReader {
   }
 
   /**
-   * Notes that the value in the open fence is invalid. That was the answer, so only a value in a
-   * later fence is accepted. An unlabelled fence may hold anything, so after that a value with a
-   * key is accepted too.
+   * Records that the value in the open fence is invalid. A JSON fence holds the model's answer, so
+   * afterwards only a value in another fence is accepted. An unlabelled fence may hold anything, so
+   * afterwards a value with a key is accepted too.
    */
   failFence(): void {
     if (this.#failedFence !== "json") this.#failedFence = this.fence;

@@ -4,10 +4,10 @@ import { withHttpStatus } from "../../scan/errors/faults.ts";
 import type { ByteInput } from "../../scan/byte_input.ts";
 import type { InputSettings } from "./options.ts";
 
-/** What is known of an input before it is read. */
+/** What is known about an input before it is read. */
 export interface Origin {
   length?: number | undefined;
-  /** Whether it is a request to a server. */
+  /** Whether the input is an incoming HTTP request. */
   isRequest?: boolean;
   /** Advice for a syntax error, in place of the usual hints. */
   hint?: string | undefined;
@@ -23,7 +23,7 @@ export function metered(raw: ByteInput, settings: InputSettings, origin: Origin)
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
   let count = 0;
-  // If `onProgress` throws or reads on, the current piece is lost, so either ends the reading.
+  // If `onProgress` throws or calls the reader, the current piece is lost, so reading must fail.
   let isReporting = false;
   const failure = new FailureLatch();
   function report(): void {

@@ -9,17 +9,17 @@ import type { RecordSkipper } from "./record_skipper.ts";
 /** The fault of a record that is too large to hold. The kernels never set it. */
 const RECORD_TOO_LARGE = -2;
 /**
- * A scan's cost depends on the bytes that it is given, even if it fails at the first. So after a
- * fault it is given this many, and then twice as many each time.
+ * A scan takes time for every byte that it is given, even if the first byte is invalid. So after a
+ * bad record, the next scan gets only this many bytes, and each later scan twice as many.
  */
 const FIRST_SCAN_SIZE = 256;
-/** How much white space may follow a record, beyond the size limit, before the record ends. */
+/** The white space after a record's value may exceed `maxValueSize` by this many bytes. */
 const MAX_PADDING = 1024 * 1024;
 
 /**
- * The framing of JSON Lines and of RFC 7464's sequences. The end of a root value is hidden until
- * its record has ended. With a skipper the whole record is hidden, so that no part of a bad
- * record is delivered.
+ * Splits the input into records, for JSON Lines and for RFC 7464's sequences. The reader does not
+ * see the end of a value until its record has ended, so `{} junk` never yields `{}`. With a
+ * skipper, the whole record is hidden until then, so that no part of a bad record is delivered.
  */
 export class RecordFraming extends Framing {
   protected readonly skipper: RecordSkipper | undefined;
@@ -37,7 +37,7 @@ export class RecordFraming extends Framing {
     const scanSize = this.#scanSize;
     this.#scanSize *= 2;
     if (!this.skipper) return scanSize;
-    // Scan only to just past the limit, since a record that ends within one scan is not measured.
+    // A record's size is checked only between scans, so stop this scan one byte past the limit.
     const { expect, stop } = this.window.scan;
     const size = expect === $.EXPECT_END ? 0 : Math.max(stop - this.#recordStart, 0);
     return Math.max(1, Math.min(scanSize, this.#limit + 1 - size));

@@ -26,7 +26,7 @@ export class RecordSkipper {
   /** Removes the tokens of the bad record at `offset`. By default the error is the scan's fault. */
   begin(window: TokenWindow, offset: number, error: Error | undefined): void {
     const { scan, visible } = window;
-    // The window's own trail must not enter tokens that are about to be removed.
+    // Use a new `Trail` for the path, since the window's would keep the tokens removed below.
     error ??= faultError(window, new Trail(window, visible).pathOfNext(scan.tapeLength));
     this.#bad = { error, line: scan.recordLine + 1, offset };
     this.isSkipping = true;
@@ -51,7 +51,7 @@ export class RecordSkipper {
     this.#listener(bad.error, { line: bad.line, text: excerptOf(bytes, start, end) });
   }
 
-  /** Reports a line that has no JSON, and at whose end the scan stands, by its offset or excerpt. */
+  /** Reports a line with no JSON, once the scan is at its end. `line` is its offset or excerpt. */
   reportLine(window: TokenWindow, error: Error, line: number | string): void {
     const text = typeof line === "string" ? line : this.excerpt(window, line).replace(/\r$/, "");
     this.#listener(error, { line: window.scan.line + 1, text });

@@ -9,15 +9,15 @@ export type Transcoder = (piece: Uint8Array | undefined) => Uint8Array;
 
 const STREAMING = { stream: true };
 /**
- * Undecodable input is passed on as this byte, which UTF-8 never has. The scan then reports it with
- * its position, which a decoder that throws could not do.
+ * Undecodable input is replaced by this byte, which is never valid in UTF-8. The scan then reports
+ * the error with its position. A `TextDecoder` that throws would give no position.
  */
 const BAD_BYTE = 0xff;
-/** The first byte of a UTF-8 sequence. It is passed on for input that ends inside a character. */
+/** Input that ends inside a character ends in this UTF-8 lead byte, so the scan sees it as cut. */
 const CUT_CHARACTER = 0xe2;
-/** The four bytes by which GB 18030, alone among the code pages, encodes U+FFFD. */
+/** U+FFFD in GB 18030. In all other code pages, a decoded U+FFFD can only mean invalid input. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
-/** A lower byte is never part of a multi-byte character, in any code page with bytes over 0x7f. */
+/** In an 8-bit code page, a byte below this value is never part of a multi-byte character. */
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
@@ -40,9 +40,10 @@ function markUndecoded(text: string): string {
 }
 
 /**
- * Decodes pieces of any size. Node's decoder allocates two characters for each byte, and throws if
- * a tiny piece completes a longer invalid sequence. So a tiny piece that ends between characters is
- * padded, and one that may end inside a character is held for the next, unless `mustFlush` is set.
+ * Wraps `decoder` so that it takes pieces of any size. Node's decoder reserves two characters of
+ * output for each byte of a piece. It throws if that is too little, which happens when a piece of
+ * one or two bytes completes a longer invalid sequence. So such a piece is padded with spaces, or
+ * held for the next piece if it may end inside a character. `mustFlush` turns the work-around off.
  */
 function streamingDecoder(
   decoder: Decoder,

@@ -11,13 +11,13 @@ import type { Origin } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
-/** For input with a zero in its first two bytes: whether the next two look like UTF-16 too. */
+/** Given a zero among the first two bytes, returns whether the next two also look like UTF-16. */
 function continuesAsUtf16(bytes: Uint8Array): boolean {
   const low = bytes[0] === 0 ? 1 : 0;
   return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
 }
 
-/** The one place where input is decoded: detects the encoding, and gives UTF-8 with no BOM. */
+/** Detects the input's encoding, and converts it to UTF-8 with no byte-order mark. */
 export class Utf8Input implements ByteInput {
   skipped = 0;
   charset: string | undefined = undefined;
@@ -94,7 +94,7 @@ export class Utf8Input implements ByteInput {
     const { decoder } = this.#settings;
     if (decoder) return this.#use(decoder.encoding, bytes);
 
-    // Check more bytes first: a stray zero in the first record must not spoil the others.
+    // In JSON Lines, look at four bytes, so that one stray zero is not mistaken for UTF-16.
     if (this.#settings.syntax & RECORDS && !(first && second)) {
       if (piece && bytes.length < 4) return this.#hold(bytes);
       if (bytes.length >= 4 && !continuesAsUtf16(bytes)) return this.#use("utf-8", bytes);

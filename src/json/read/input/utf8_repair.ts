@@ -26,7 +26,7 @@ export class Utf8Repair implements Repairs {
     this.#offset = offset;
   }
 
-  /** Repairs the next piece. With no piece, flushes the held bytes. The result is *borrowed*. */
+  /** Repairs the next piece. At the end, pass `undefined` to flush. The result is *borrowed*. */
   repair(piece: Uint8Array | undefined): Uint8Array {
     const bytes = join(this.#held, piece ?? NO_BYTES);
     const end = piece ? wholeSequencesEnd(bytes, 0, bytes.length) : bytes.length;

@@ -4,7 +4,7 @@ import { type Branch, type Container, setMember, Tree } from "../values/tree.ts"
 /** Called once for each value, as it ends. */
 export type CompletionListener = (value: unknown, path: Path) => void;
 
-/** The cost of copying one member, or of allocating a copy. Copying one array item costs 1. */
+/** The cost of copying one member, or of allocating a container, where one array item costs 1. */
 const MEMBER_COST = 32;
 const NOTHING = {};
 
@@ -15,7 +15,7 @@ interface GrowingBranch extends Branch {
   outerCost?: number;
 }
 
-/** A tree that attaches containers and strings as soon as they begin, so the root can be shown. */
+/** A tree that puts each container and string into its parent at once, and not when it ends. */
 export class GrowingTree extends Tree {
   /** The root so far. Later input changes it in place. */
   root: unknown = undefined;
@@ -27,19 +27,19 @@ export class GrowingTree extends Tree {
   #isRootOpen = false;
   #hasChanged = false;
   #wasShown = false;
-  /** The current child, if it is already in its container. Its `put` then counts as no change. */
+  /** The current child, if it is already in its parent. `put` checks this for a change. */
   #attached: unknown = NOTHING;
   /** The snapshot of a root that has ended. */
   #finishedRoot: unknown = undefined;
 
-  /** With `alwaysShowsEnd`, a finished root is shown again even if only a bracket was added. */
+  /** With `alwaysShowsEnd`, the finished root is yielded even if it has not changed. */
   constructor(onComplete: CompletionListener | undefined, alwaysShowsEnd = false) {
     super();
     this.#onComplete = onComplete;
     this.#alwaysShowsEnd = alwaysShowsEnd;
   }
 
-  /** Whether there is an unfinished root with something in it that has not been shown. */
+  /** Whether the root is unfinished, and has changed since `markShown`. */
   get hasUnshownChanges(): boolean {
     return this.#hasChanged && this.#isRootOpen;
   }
@@ -97,7 +97,7 @@ export class GrowingTree extends Tree {
   }
 
   override grow(text: string): void {
-    // Text that `lengthen` has already shown arrives here again once it is scanned.
+    // `lengthen` adds text before it is scanned. Ignore that text when the scan reports it again.
     if (typeof this.#attached === "string" && text.length <= this.#attached.length) return;
     this.#noteChange();
     this.#attach(this.top, this.#attached = text);

@@ -12,7 +12,7 @@ import { type CompletionListener, GrowingTree } from "./growing_tree.ts";
 import { PartialView } from "./partial_view.ts";
 import { previewer } from "./preview.ts";
 
-/** {@link ReadOptions}, and what to do with a value that grows. */
+/** {@link ReadOptions}, plus a schema and a callback for finished values. */
 export interface PartialOptions<Output = unknown> extends ReadOptions {
   /** Any Standard Schema. It types the partial values, and checks the finished one. */
   schema?: Schema<Output>;
@@ -24,9 +24,10 @@ const OWN_OPTIONS = ["decompress", "schema", "onComplete", "snapshots"];
 const checkOwnOptions = /* @__PURE__ */ optionChecker(OWN_OPTIONS);
 
 /**
- * Yields the value so far, each time that input has added to it. Strings only lengthen, and a number
- * appears once it is complete. It is one *borrowed* value that grows, or with `snapshots` a new one
- * each time that shares its unchanged parts. With a `schema`, the last is the schema's output.
+ * Yields the value so far, each time new input adds to it. Strings only get longer, and a number
+ * appears once it is complete. By default the same object is yielded each time, and later input
+ * changes it. With `snapshots`, each value is a copy that shares its unchanged parts with the one
+ * before. With a `schema`, the last value is the schema's output.
  *
  * @example
  * ```ts
@@ -54,7 +55,8 @@ export function parsePartial<Output = unknown>(
     driver.check();
   });
   const tree = new GrowingTree(listener, !!schema);
-  // A converter's call can't be undone, so with converters `extract` shows no value early.
+  // With `onRetract`, `extract` may show a value and then take it back. A converter's call can't
+  // be taken back, so converters turn this off.
   const onRetract = plan.converters.length > 0 ? undefined : (): void => builder.restart();
   const context = openReadContext(source, options, plan, { onRetract });
   const { driver } = context;

@@ -19,7 +19,8 @@ const checkOwnOptions = /* @__PURE__ */ optionChecker("schema", "onComplete");
 
 /**
  * Builds a value from pieces that you push, synchronously, and shows it while it grows. It suits an
- * SDK's callbacks and a view's state. Strings only lengthen, and a number appears once it is complete.
+ * SDK's callbacks and a view's state. Strings only lengthen, and a number appears once it is
+ * complete.
  *
  * @example
  * ```ts
@@ -81,12 +82,12 @@ export class PartialParser<Output = unknown> {
     return this.#tree.root as DeepPartial<Output> | undefined;
   }
 
-  /** A copy of the value so far, which will not change. The same object until the value grows. */
+  /** A copy of the value so far. The copy never changes, and is reused until the value grows. */
   snapshot(): DeepPartial<Output> | undefined {
     return this.#tree.snapshot() as DeepPartial<Output> | undefined;
   }
 
-  /** Adds input, split anywhere. Bad input throws, now and in later calls, but `value` is kept. */
+  /** Adds input, split anywhere. After bad input, `push` and `end` throw, but `value` is kept. */
   push(delta: string | Uint8Array): void {
     this.#check();
     if (this.#input.isDone) throw new TypeError("Cannot push after end()");

@@ -8,8 +8,9 @@ const FREE_COST = 4096;
 const COST_PER_BYTE = 2;
 
 /**
- * Shows the root while it grows. To keep time linear, a costly snapshot is delayed until enough new
- * input has been read, or until the source is idle.
+ * Decides when `parsePartial` yields the unfinished root. Copying a large root for every chunk
+ * would take quadratic time, so a costly snapshot waits for enough new input, or for the source to
+ * be idle.
  */
 export class PartialView implements UnfinishedView {
   #driver: InputDriver;

@@ -8,20 +8,20 @@ import type { GrowingTree } from "./growing_tree.ts";
 const NOT_PLAIN = /[^ !#-[\]-\ud7ff\ue000-\u{10ffff}]/u;
 const MAX_DELTA = 64;
 const MAX_HELD = 4096;
-/** Before this offset, no string can exceed a runtime's maximum length. */
+/** The fast path ends at this offset, since a longer string could exceed the runtime's limit. */
 const MAX_OFFSET = 2 ** 28;
 
 /**
- * A fast path for the usual delta from a model: a few plain characters inside a string. They can
- * only lengthen that string, so they are shown at once, and scanned later together with other
- * deltas. Byte chunks never take this path.
+ * A fast path for a language model's usual output: a few ordinary characters inside a string. Such
+ * a delta can't be a syntax error, so it is appended to the string at once, and scanned later
+ * together with other deltas. Byte chunks never take this path.
  */
 export function previewer(
   cursor: BasicCursor,
   tree: GrowingTree,
   settings: InputSettings,
 ): TextHolder | undefined {
-  // Each of these options counts bytes as they are scanned.
+  // These options count bytes as they are scanned, so the scan must not be delayed.
   if (settings.maxBytes < Infinity || settings.onProgress || settings.replacesBadText) return;
   const limit = Math.min(settings.maxValueSize, MAX_OFFSET);
   return (delta, held, offset) => {

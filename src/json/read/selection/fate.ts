@@ -12,12 +12,13 @@ export const KEPT = 0;
  */
 export const PICKING = 1;
 /**
- * The value is dropped. If it is also `PICKING`, it must still be searched: `pick` applies before
- * `omit`, so a picked value inside it keeps the outer containers.
+ * The value is dropped. If it is also `PICKING`, it must still be searched, because `pick` applies
+ * before `omit`. With `pick: ["a.b.c"]` and `omit: ["a.b"]`, the result has `a: {}` only if
+ * `a.b.c` exists.
  */
 export const DROPPED = 2;
 
-/** The fate of a selected value. Rules act inside a result, so they never drop it. */
+/** The fate of a selected value. `pick` and `omit` drop parts of a result, never the result. */
 export function fateOfResult(plan: Plan, { here }: MatchState): number {
   return plan.isPicking && !(here & PICK) ? PICKING : KEPT;
 }

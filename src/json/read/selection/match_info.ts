@@ -8,10 +8,10 @@ import type { JsonSchemaError } from "../schema.ts";
 export class MatchInfo {
   readonly path: Path;
   readonly state: MatchState;
-  /** Its offsets in the UTF-8 text. `end` is `Infinity` until the value has ended. */
+  /** The value's offsets in the UTF-8 text. `end` is `Infinity` until the value has ended. */
   readonly start: number;
   end = Infinity;
-  /** Its offsets in the original input, which differ where bad bytes were replaced. */
+  /** The offsets in the original input. They differ only after invalid bytes were replaced. */
   readonly inputStart: number;
   inputEnd = Infinity;
   /** For a document: the error that says which required path it lacks. */
@@ -32,9 +32,10 @@ export class MatchInfo {
   }
 
   /**
-   * Saves the value's line and the start of its text, before the window drops them. The text ends
-   * at the offset `upTo` at the latest. Returns false if too little text has arrived: call it again
-   * later, since the window always keeps that many bytes.
+   * Saves the value's line number and an excerpt of its text, before the window drops those bytes.
+   * The excerpt stops at the offset `upTo` at the latest. Returns false if the excerpt has not
+   * fully arrived. A later call is then safe, since the window always keeps more than an excerpt's
+   * bytes.
    */
   saveErrorPlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;
@@ -47,7 +48,7 @@ export class MatchInfo {
     return true;
   }
 
-  /** The line and the text, for `onError`. */
+  /** The line number and the excerpt, for `onError`. */
   errorPlace(cursor: TokenCursor): ErrorPlace {
     this.saveErrorPlace(cursor, cursor.reached);
     return { line: this.#line, text: this.#text! };

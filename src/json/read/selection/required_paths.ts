@@ -24,7 +24,11 @@ const ANY_CONTAINER = -1;
 /** An error lists this many of an object's keys. */
 const KEYS_SHOWN = 5;
 
-/** An object's first keys, for an error. In a buffered document they are read later from `node`. */
+/**
+ * The first keys of an object, which an error lists. They are collected in `names` while reading.
+ * If the whole document is buffered, only the object's `node` is saved, and the keys are read on
+ * demand.
+ */
 interface FirstKeys {
   names: string[];
   node: number;
@@ -33,7 +37,7 @@ interface FirstKeys {
 /** How far one path has got in the current document. */
 interface PathProgress {
   isMet: boolean;
-  /** The furthest step that was reached, and its segment. */
+  /** The most segments that have matched, and the next segment, which has not matched yet. */
   step: number;
   segment: Segment | undefined;
   /** The kind and path of the first value that this segment was applied to. */
@@ -41,7 +45,7 @@ interface PathProgress {
   path: Path;
   /** That value's first keys, if it is an object. */
   keys: FirstKeys | undefined;
-  /** Whether a segment such as `[*]` has met a container of the right kind. That may be empty. */
+  /** Whether a segment such as `[*]` found its container. An empty container is then no error. */
   mayBeEmpty: boolean;
 }
 
@@ -75,7 +79,7 @@ export class RequiredPaths {
   #report: (document: MatchInfo) => void;
   #waitsForEnd: boolean;
   #progress: PathProgress[] = [];
-  /** Where to collect the first keys of the last observed value, if an error may need them. */
+  /** Set by `observe` if its value is an object whose keys an error may need to list. */
   #nextKeys: FirstKeys | undefined;
   /** The key lists that are being filled, by depth. */
   #openKeys: (FirstKeys | undefined)[] = [];
@@ -83,8 +87,9 @@ export class RequiredPaths {
   #isBuffered = false;
 
   /**
-   * `report` gets each document that lacks a path, with `missing` set. That happens as soon as it
-   * is certain, or with `waitsForEnd` when the document ends, so that its text can be quoted.
+   * `report` is called for each document that lacks a path, with the error in `document.missing`.
+   * It is called as early as possible. With `waitsForEnd` it is called when the document ends, so
+   * that the document's text can be quoted.
    */
   constructor(
     cursor: TokenCursor,
@@ -99,8 +104,8 @@ export class RequiredPaths {
   }
 
   /**
-   * Records how far the paths get at the matcher's value. Returns false if a path needs an array
-   * there and finds something else, or likewise for an object.
+   * Updates each path's progress for the value at which the matcher has stopped. Returns false if
+   * the value is of the wrong kind, as when `$.rows[*]` finds that `rows` is a string.
    */
   observe(matcher: Matcher): boolean {
     const { depth } = this.#cursor;
@@ -116,7 +121,7 @@ export class RequiredPaths {
     return isRightKind;
   }
 
-  /** Enters the observed value, and returns true, if its first keys must be collected. */
+  /** Enters the observed object if its first keys must be collected. Returns whether it did. */
   enterForKeys(matcher: Matcher): boolean {
     if (!this.#nextKeys) return false;
     if (this.#isBuffered) {

@@ -4,12 +4,13 @@
  *
  * 1. `nextMatch` moves the cursor to the next selected value. It enters the containers that a path
  *    leads into and skips everything else, so nothing outside a match is built or held.
- * 2. The caller consumes that value: in one piece if no rule applies inside. Otherwise the caller
- *    calls `matcher.enter`, gets each child from `next`, and asks `fate.ts` whether the child stays.
+ * 2. The caller consumes that value. If no rule such as `pick` applies inside it, the caller takes
+ *    it in one piece. Otherwise the caller calls `matcher.enter`, gets each child from `next`, and
+ *    asks `fate.ts` whether to keep the child.
  * 3. Matches can nest, as with `$..a`, and then the same bytes are needed twice. The caller calls
  *    `hold` before the value, consumes it, and calls `rewind` to go back to its start.
  *
- * Every value that the selector stops at is also shown to the check for `required`.
+ * With the option `required`, every value on the way is also passed to `RequiredPaths`.
  */
 import * as $ from "../../../kernels/codes.ts";
 import { SELECT } from "../../path/goal.ts";
@@ -19,7 +20,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { TrailMark } from "../../scan/trail.ts";
 import type { RequiredPaths } from "./required_paths.ts";
 
-/** A place before a value that is buffered whole. It is valid until the cursor advances. */
+/** The position before a fully buffered value. It is valid until the cursor advances. */
 export interface Bookmark {
   mark: TrailMark;
   state: MatchState;
@@ -32,7 +33,7 @@ export class Selector {
   #cursor: TokenCursor;
   /** Whether the next call of `next` stops at the same value again. */
   #repeats = false;
-  /** A required path needs another kind of value here, so the search does not enter this value. */
+  /** Whether `required` has rejected the current value's kind. The search then skips the value. */
   #isWrongKind = false;
 
   /** `cursor` must be before a value, whose state is `root`. */
@@ -94,8 +95,8 @@ export class Selector {
   }
 
   /**
-   * Whether the whole value is buffered. If not, the cursor must advance, and the selector will stop
-   * at the same value again.
+   * Whether the whole value is buffered. If not, the cursor must advance, and the selector will
+   * stop at the same value again.
    */
   waitForEnd(): boolean {
     const cursor = this.#cursor;
@@ -105,9 +106,9 @@ export class Selector {
   }
 
   /**
-   * Prepares to read the value twice. Returns `undefined` if it is not buffered yet: see
-   * `waitForEnd`. With rules a second reading is slow, so it counts toward the matcher's work
-   * limit.
+   * Returns a bookmark for `rewind`, or `undefined` if the value is not buffered yet: see
+   * `waitForEnd`. Reading a value again is slow with rules, so with `hasRules` the second reading
+   * counts toward the limit on a query's work.
    */
   hold(hasRules: boolean): Bookmark | undefined {
     if (!this.waitForEnd()) return undefined;
@@ -122,7 +123,7 @@ export class Selector {
     this.matcher.kind = this.#cursor.peek();
   }
 
-  /** Makes `next` stop at the same value again, this time without the paths that select. */
+  /** Makes `next` stop at the same value again, but as an ordinary child and not as a match. */
   repeatUnselected(): void {
     this.matcher.state = this.state.unselected;
     this.#repeats = true;

@@ -14,9 +14,9 @@ const MAX_SIZE = 262144;
 const NONE = -1;
 
 /**
- * The fast path for a container that is already buffered, where only `pick` or only `omit` applies,
- * with no filter. It lists the ranges to cut from the container's text. That is several times as
- * fast as stopping at each child with the matcher, which handles all other cases.
+ * The fast path for `pick` alone or `omit` alone, with no filter, on a buffered container. It lists
+ * the byte ranges to cut from the container's text: for `omit: ["b"]` on `{"a":1,"b":2}`, that is
+ * `,"b":2`. This is several times as fast as the matcher, which handles all other cases.
  */
 export class Trimmer {
   /** Start and end pairs of the ranges to cut, as positions in the window. */
@@ -27,7 +27,7 @@ export class Trimmer {
   #nodes: TapeNodes;
   /** Whether the current container has turned out to need the matcher. */
   #hasGivenUp = false;
-  /** Containers before this offset are inside one that could not be trimmed, and are not tried. */
+  /** The end of the last container that could not be trimmed. Its descendants are not tried. */
   #givenUpUntil = 0;
 
   constructor(cursor: TokenCursor) {
@@ -52,14 +52,15 @@ export class Trimmer {
   }
 
   /**
-   * Adds the cuts for the children of `node`, and returns whether any child is kept. `match` saves
-   * a second search when omitting `..name`: it is the tape position of the first match inside
-   * `node` if the caller has already found it, and otherwise at most `node`.
+   * Adds the cuts for the children of `node`, and returns whether any child is kept.
+   *
+   * `match` is used only for a path such as `..name`. It is the tape position of the last key that
+   * the search found. If that key is inside `node`, the search need not be repeated.
    */
   #trim(node: number, state: MatchState, fate: number, depth: number, match: number): boolean {
     const nodes = this.#nodes;
     const role = fate === KEPT ? OMIT : PICK;
-    // Give up for a path of another role, a child that needs the matcher, or too deep a nesting.
+    // Give up if another kind of path continues here, if a child needs the matcher, or if too deep.
     this.#hasGivenUp ||= state.below !== role || !state.canSkipMatcher || depth > MAX_DEPTH;
     if (this.#hasGivenUp) return false;
     const isArray = nodes.kindOf(node) === $.BEGIN_ARRAY;
@@ -69,12 +70,12 @@ export class Trimmer {
     /** The start of the current run of dropped children. */
     let droppedFrom = NONE;
     /**
-     * Bit sets, by key index, of the members that a path continues into: `keptKeys` if the member
-     * is kept, and `emptyKeys` if `pick` found nothing in it.
+     * Two bit sets that detect duplicate keys. When a path continues into the member `keys[i]`, bit
+     * `i` is set in `keptKeys` if the member is kept, and in `emptyKeys` if it is dropped.
      */
     let keptKeys = 0, emptyKeys = 0;
     for (let child = nodes.firstChild(node), index = 0; child !== NO_NODE; index++) {
-      // To omit `..name`, search the tokens in one pass, and enter only the children around a match.
+      // To omit `..name`, search for the next such key, and jump to the child that contains it.
       if (jumpsToMatches && droppedFrom === NONE) {
         if (match < child) match = nodes.findMember(node, child, keys);
         const around = match === NO_NODE ? NO_NODE : nodes.childAround(child, match);
@@ -104,8 +105,8 @@ export class Trimmer {
         this.length = lengthBefore;
         if (droppedFrom === NONE) droppedFrom = nodes.gapBefore(child);
       }
-      // The children that no path matches all have the same fate, so after the first of them, jump
-      // to the next child that a path may name.
+      // Children that no path matches are all kept or all dropped. So after handling one of them,
+      // jump to the next child that a path may name.
       if (childState !== anyChild || (here | below) !== 0) child = nodes.nextSibling(child);
       else if (!isArray) child = nodes.nextAmong(child, keys);
       else child = index < state.indexEnd ? nodes.nextSibling(child) : NO_NODE;
@@ -119,7 +120,7 @@ export class Trimmer {
     return hasKept;
   }
 
-  /** Cuts the children from `start` up to `child`, and its comma if `child` becomes the first. */
+  /** Cuts from `start` up to `child`. If no earlier child is kept, cuts `child`'s comma too. */
   #cutBefore(child: number, start: number, hasKept: boolean): void {
     let end = this.#nodes.gapBefore(child);
     if (!hasKept) {

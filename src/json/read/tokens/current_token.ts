@@ -10,7 +10,7 @@ const MAX_KEPT_COPY = 65536;
 /** The token that a reader took last. The object is reused, so a token allocates nothing. */
 export class CurrentToken {
   kind = 0;
-  /** A string has an escape, or a number has a fraction or an exponent. */
+  /** Whether a string has an escape, or a number has a fraction or an exponent. */
   isComplex = false;
   offset = 0;
   depth = 0;
@@ -19,7 +19,7 @@ export class CurrentToken {
   start = 0;
   end = 0;
   readonly cursor: TokenCursor;
-  /** Worked out on demand, or before the window drops the token. */
+  /** Computed when first asked for, or just before the window drops the token. */
   #path: Path | undefined = [];
   #isCopied = true;
   #copy: Uint8Array<ArrayBuffer> = NO_BYTES;
@@ -73,7 +73,7 @@ export class CurrentToken {
     return decodeString(bytes, start, end, this.isComplex && kind === $.STRING);
   }
 
-  /** Copies the token before the window drops it, since it must stay valid after a `peek`. */
+  /** Copies the token out of the window. It must stay valid while `peek` reads more input. */
   #copyOut(): void {
     if (this.#isCopied) return;
     this.#isCopied = true;

@@ -5,15 +5,15 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ChunkReader } from "./value_stream.ts";
 
-/** Decodes the next string from base64 or hex. An array's strings are decoded as one text. */
+/** Decodes the next value from base64 or hex. It is a string, or an array of strings. */
 export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   isFinished = false;
   fault: Error | undefined = undefined;
   #cursor: TokenCursor;
   #decoder: ByteDecoder;
   #isArray: boolean;
-  #run: StringReader | undefined;
-  /** The bytes of a piece that `#readUnscanned` has consumed. */
+  #string: StringReader | undefined;
+  /** The output of `#readUnscanned`, until `#nextPart` returns it. */
   #decoded: Uint8Array<ArrayBuffer> | undefined;
 
   constructor(cursor: TokenCursor, encoding: typeof READ_ENCODINGS[number]) {
@@ -29,7 +29,7 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
     for (let part; (part = this.#nextPart());) {
       parts.push(part);
       size += part.length;
-      if (this.#run || this.isFinished || this.fault) break;
+      if (this.#string || this.isFinished || this.fault) break;
     }
     if (parts.length === 1) return parts[0]!;
     const bytes = new Uint8Array(size);
@@ -39,28 +39,28 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
 
   #nextPart(): Uint8Array<ArrayBuffer> | undefined {
     const cursor = this.#cursor;
-    if (!this.#run) {
+    if (!this.#string) {
       while (cursor.peek() === $.COMMENT && cursor.hasToken) cursor.take();
       const kind = cursor.peek();
       if (kind < 0 || kind === $.COMMENT) return undefined;
       if (kind !== $.STRING) return this.#endArray(kind);
-      this.#run = new StringReader(cursor);
+      this.#string = new StringReader(cursor);
     }
-    const run = this.#run;
-    run.advance();
-    if (run.isFinished) this.#run = undefined;
-    this.isFinished = run.isFinished && !this.#isArray;
+    const string = this.#string;
+    string.advance();
+    if (string.isFinished) this.#string = undefined;
+    this.isFinished = string.isFinished && !this.#isArray;
     const bytes = this.#decoded ??
-      this.#decoder.decode(cursor.bytes.subarray(run.start, run.end), this.isFinished);
+      this.#decoder.decode(cursor.bytes.subarray(string.start, string.end), this.isFinished);
     this.#decoded = undefined;
     const { fault } = this.#decoder;
-    if (fault) this.#fail(run.start + fault.at, fault.problem, run.isFinished);
-    // A string with one escape probably has more, and the fast path would fail on each of them.
-    else if (!run.isFinished && !cursor.isComplex) cursor.offerNextPiece(this.#readUnscanned);
+    if (fault) this.#fail(string.start + fault.at, fault.problem, string.isFinished);
+    // Use the fast path only until the first escape. More are likely, and each would fail it.
+    else if (!string.isFinished && !cursor.isComplex) cursor.offerNextPiece(this.#readUnscanned);
     return bytes;
   }
 
-  /** A fast path: digits that decode are a valid string, so they need no scan and no window. */
+  /** A fast path. A piece with only base64 digits is valid JSON text, so it need not be scanned. */
   #readUnscanned = (piece: Uint8Array): boolean =>
     (this.#decoded = this.#decoder.decodeDigits(piece)) !== undefined;
 

@@ -2,8 +2,9 @@ const FORM =
   /^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:([Zz])|([+-])(\d\d)(?::?(\d\d))?)?)?$/;
 
 /**
- * Parses an ISO 8601 date, with or without a time. `Date.parse` won't do: it takes 30 February, and
- * differs between engines. With no offset, the time is taken as UTC and `offsetMinutes` is absent.
+ * Parses an ISO 8601 date, with or without a time. Unlike `Date.parse`, it refuses 30 February, and
+ * is the same on all engines. With no offset, the time is taken as UTC and `offsetMinutes` is
+ * absent.
  */
 export function parseIsoDate(text: string): { date: Date; offsetMinutes?: number } | undefined {
   const parts = FORM.exec(text);
@@ -19,7 +20,7 @@ export function parseIsoDate(text: string): { date: Date; offsetMinutes?: number
 
   const offsetMinutes = (parts[9] === "-" ? -1 : 1) * (field(10) * 60 + field(11)) || 0;
   const milliseconds = Number((parts[7] ?? "").padEnd(3, "0").slice(0, 3));
-  // A `Date` has no leap second, so that is read as the second before it, as Temporal does.
+  // A `Date` has no leap seconds, so read second 60 as second 59, as Temporal does.
   date.setUTCHours(field(4), field(5) - offsetMinutes, Math.min(field(6), 59), milliseconds);
   if (Number.isNaN(date.getTime())) return undefined;
   return parts[8] || parts[9] ? { date, offsetMinutes } : { date };

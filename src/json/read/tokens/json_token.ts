@@ -75,7 +75,7 @@ export class JsonToken {
     return this.#current.depth;
   }
 
-  /** The JSON Pointer of the value that the token is, begins, ends, or is the key of. */
+  /** The JSON Pointer of the token's value. For a key, that is the member's value. */
   get pointer(): string {
     return toPointer(this.#current.path);
   }

@@ -22,7 +22,7 @@ export function textStream(context: ReadContext): ReadableStream<string> {
   }, { highWaterMark: 0 });
 }
 
-/** The next value, a string or an array of its parts, as a stream of its decoded bytes. */
+/** The next value, a string or an array of strings, as a stream of its decoded bytes. */
 export function bytesStream(
   context: ReadContext,
   encoding: typeof READ_ENCODINGS[number],

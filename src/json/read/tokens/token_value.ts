@@ -54,7 +54,7 @@ export interface TokenValues {
   hex: Uint8Array<ArrayBuffer>;
 }
 
-/** Why a token has no value of a type. These are not thrown, so that `tryGet` stays cheap. */
+// Why a token can't be read as a type. These are returned and not thrown, to keep `tryGet` cheap.
 export const WRONG_KIND: unique symbol = /* @__PURE__ */ Symbol();
 export const BAD_FORM: unique symbol = /* @__PURE__ */ Symbol();
 const OUT_OF_RANGE = /* @__PURE__ */ Symbol();

@@ -13,7 +13,7 @@ export interface ChunkReader<Chunk> {
   readonly fault?: Error | undefined;
 }
 
-/** A byte stream's outlet, for chunks of any type. */
+/** Like `ByteStreamOutlet`, but the chunks may also be strings. */
 type ChunkOutlet<Chunk> = Pick<ByteStreamOutlet, "close" | "error"> & { give(chunk: Chunk): void };
 
 /**
@@ -89,7 +89,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     return context.skipTo(this.#depth, isSync);
   }
 
-  /** The kind of the value. For `readBytes`, an array that begins with a string is a `STRING`. */
+  /** The kind of the value. For `readBytes`, an array of strings counts as a `STRING`. */
   #peek(isSync = false): number | undefined {
     const context = this.#context;
     const kind = context.peekValue(isSync);

@@ -7,7 +7,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { KEPT } from "../selection/fate.ts";
 import { MatchInfo } from "../selection/match_info.ts";
 import { Trimmer } from "../selection/trimmer.ts";
-import { MAX_NATIVE_SIZE } from "./plain_value.ts";
+import { MAX_NATIVE_SIZE } from "./whole_value_reader.ts";
 import type { ResultQueue } from "./result_queue.ts";
 import { parseRange } from "./value_builder.ts";
 
@@ -20,16 +20,20 @@ const SCRATCH_SIZE = 2 * MAX_RANGE;
 let scratch: Uint8Array | undefined;
 
 /**
- * The fast path for results that are already buffered. It notes their ranges in the window, and then
- * builds them all with one call of `JSON.parse`, because a call for each costs more than parsing a
- * small value. `ResultBuilder` gives the same results without it.
+ * The fast path for results that are already buffered. It collects their byte ranges, joins the
+ * ranges as `[a,b,c]`, and parses that with one call of `JSON.parse`. For small values, a call each
+ * would cost more than the parsing. `ResultBuilder` gives the same results without this class.
  */
 export class DeferredParser {
   #cursor: TokenCursor;
   #results: ResultQueue;
   #trimmer: Trimmer | undefined;
-  /** Start and end pairs. A start stored as `~start` continues the last value, with no comma. */
+  /**
+   * Pairs of start and end positions in the window. A trimmed value has several ranges, and each
+   * after its first stores `~start`, which means that no comma goes before it.
+   */
   #ranges: number[] = [];
+  /** How many numbers in `#ranges` are in use. */
   #length = 0;
   /** The bytes in the ranges, with the commas that will join them. */
   #size = 0;
@@ -40,7 +44,7 @@ export class DeferredParser {
     this.#results = results;
   }
 
-  /** Takes the matcher's value as a result, and returns true, if `JSON.parse` can build it. */
+  /** Consumes the next value as a result, if `JSON.parse` can build it. Returns whether it did. */
   tryDefer(matcher: Matcher, state: MatchState, fate: number): boolean {
     const cursor = this.#cursor;
     if (!cursor.hasValue) return false;
@@ -69,7 +73,7 @@ export class DeferredParser {
     return true;
   }
 
-  /** Parses the noted ranges into the queue. Call it before the cursor advances. */
+  /** Parses the collected ranges, and queues the values. Must run before the cursor advances. */
   flush(): void {
     if (this.#length === 0) return;
     const { bytes } = this.#cursor;
@@ -80,7 +84,7 @@ export class DeferredParser {
       let start = ranges[i]!;
       if (start < 0) start = ~start;
       else text[at++] = COMMA;
-      // Values that are one byte apart, as lines are, take one copy. Commas then replace the gaps.
+      // Values that are one byte apart, such as lines, are copied at once. Gaps become commas.
       const first = i, shift = at - start;
       while (i + 2 < this.#length && ranges[i + 2] === ranges[i + 1]! + 1) i += 2;
       at = copySpan(bytes, start, ranges[i + 1]!, text, at);
@@ -93,7 +97,7 @@ export class DeferredParser {
     this.#results.pushAll(parseRange(text, 0, at) as unknown[], this.#infos.splice(0));
   }
 
-  /** Takes all root values that end by the position `limit`. They all have the same state. */
+  /** Takes every root value that ends by the position `limit`. The paths select all roots alike. */
   #takeRoots(limit: number): void {
     const cursor = this.#cursor;
     for (let end; cursor.hasValue && (end = cursor.valueEnd) <= limit; cursor.takeValue()) {

@@ -19,7 +19,7 @@ export interface DeliveryOptions {
   onError?: ((error: JsonSchemaError, at: ErrorPlace) => void) | undefined;
 }
 
-/** Turns queued results into items: checks them against their schemas, and wraps them as entries. */
+/** Turns queued results into items: checks their schemas, and wraps them as entries. */
 export class ResultDelivery {
   /** Whether an asynchronous schema is running. `take` must not be called until it has finished. */
   isWaiting = false;

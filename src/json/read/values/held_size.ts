@@ -7,8 +7,8 @@ interface Counted {
 }
 
 /**
- * Counts the bytes of input that one result holds, for `maxValueSize`. With no rules, these are all
- * of its bytes except those that converters read. With rules, {@link KeptSize} is used.
+ * Measures one result for `maxValueSize`. It counts all of the result's bytes, except those that a
+ * converter reads. If there are rules, the subclass {@link KeptSize} is used instead.
  */
 export class HeldSize {
   /** The offset from which bytes are being counted, or `Infinity` during a pause. */
@@ -16,7 +16,7 @@ export class HeldSize {
   /** The bytes that were counted before `from`. */
   protected total = 0;
   protected readonly cursor: TokenCursor;
-  /** The bytes of the results inside this one, which are built apart and delivered after it. */
+  /** The total size of the nested results, which are held until this result has been delivered. */
   #inner = 0;
   /** Where the result begins, for the error. */
   #offset = 0;
@@ -36,13 +36,13 @@ export class HeldSize {
     this.total = this.#inner = 0;
   }
 
-  /** Throws if the result is too large with the bytes up to `offset`. */
+  /** Throws if the result, counted up to `offset`, exceeds `maxValueSize`. */
   check(offset: number): void {
     const size = this.total + this.#inner + Math.max(0, offset - this.from);
     if (size > this.cursor.maxValueSize) throw this.cursor.sizeError(this.#offset);
   }
 
-  /** Counts up to `offset`, and then no further until `from` is set again. */
+  /** Stops counting at `offset`. Setting `from` starts the count again. */
   pause(offset: number): void {
     this.check(offset);
     this.total += Math.max(0, offset - this.from);
@@ -61,7 +61,7 @@ export class HeldSize {
   /** Called before a container is read child by child. */
   enter(): void {}
 
-  /** Called after such a container, if nothing in it was changed. */
+  /** Called after a container was read child by child, if no rule changed anything inside it. */
   keepWhole(_container: Counted): void {}
 
   /** Called after a value has been taken from the cursor. */
@@ -89,7 +89,10 @@ export class KeptSize extends HeldSize {
     this.pause(this.cursor.nextOffset);
   }
 
-  /** Counts all its bytes, as when it is buffered whole, so that chunking has no effect. */
+  /**
+   * Recounts the container as all of its bytes, white space included. That is its size when it
+   * arrives in one chunk, and the size must not depend on the chunking.
+   */
   override keepWhole(container: Counted): void {
     this.total = container.sizeBefore;
     this.from = container.start;

@@ -6,33 +6,34 @@ import type { HeldSize } from "./held_size.ts";
 /** The `ticket` of a value that is only a part of a result. */
 export const NO_TICKET = -1;
 
-/** An object remembers the keys of its dropped picks up to this total length. */
+/** The limit on the total length of the keys in `#droppedKeys`. */
 const MAX_REMEMBERED = 4096;
 
-/** The state of an outer result, saved while a result nested in it is built. */
+/** The state of an outer result, saved while a nested result is being built. */
 export interface OuterResult {
   size: HeldSize;
-  /** Where to go back to, if the inner result must be read again as a part of the outer. */
+  /** The start of the nested result, if it must be read again as a child of the outer result. */
   bookmark: Bookmark | undefined;
 }
 
-/** A result, or a value inside one, that has begun and not ended. */
+/** A value that is being built: either a result, or a child at any depth inside a result. */
 export class OpenValue {
   readonly state: MatchState;
   readonly fate: number;
-  /** The container that it goes into, if any. */
+  /** The container that the value goes into, or `undefined` for a result. */
   readonly parent: OpenValue | undefined;
-  /** Its reserved place in the `ResultQueue`, or `NO_TICKET`. */
+  /** The value's reserved slot in the `ResultQueue`, or `NO_TICKET`. */
   readonly ticket: number;
-  /** Whether something inside it was dropped, replaced or converted. */
+  /** Whether the value, or anything inside it, was dropped, replaced or converted. */
   isChanged = false;
-  /** Its offset, and how many bytes of its result were counted before it. */
+  /** For `HeldSize`: the value's offset, and the size of the result before the value began. */
   start = 0;
   sizeBefore = 0;
   outer: OuterResult | undefined = undefined;
   /**
-   * The keys of the members that `pick` found and a later rule dropped. They are needed because a
-   * duplicate key replaces such a member. For items, or too many keys, only the flag is set.
+   * The keys of the members that `pick` found and that `omit` or `replace` then dropped. Such a
+   * member keeps its container in the result, unless a later member with the same key replaces it.
+   * For array items, and once there are too many keys, `#hasDroppedPick` is set instead.
    */
   #droppedKeys: Set<string> | undefined;
   #droppedKeysSize = 0;
@@ -45,12 +46,12 @@ export class OpenValue {
     this.ticket = ticket;
   }
 
-  /** Whether `pick` found something inside it that a later rule dropped. */
+  /** Whether `pick` found a child that `omit` or `replace` then dropped. */
   get hasDroppedPick(): boolean {
     return this.#hasDroppedPick || (this.#droppedKeys?.size ?? 0) > 0;
   }
 
-  /** Whether `pick` searched it and found nothing. `container` is what was built for it. */
+  /** Whether `pick` searched this value and found nothing. `container` is the built value. */
   pickedNothing(container: object): boolean {
     if (!(this.fate & PICKING) || this.hasDroppedPick) return false;
     if (Array.isArray(container)) return container.length === 0;

@@ -1,15 +1,16 @@
 /**
- * Turns the selector's matches into JavaScript values. A match goes one of three ways:
+ * Turns the selector's matches into JavaScript values, called results. A match is built in the
+ * first of these ways that applies:
  *
- * - If it is already buffered, `DeferredParser` usually takes it, provided that no rule applies or
- *   that the only rule is `pick` or `omit`.
- * - If no path can match inside it, it is read whole: by `JSON.parse`, or across chunks by
- *   `PlainValue`.
- * - Otherwise it is read child by child. `fate.ts` decides whether `pick` and `omit` keep each
- *   child, which is then skipped, read whole, or read child by child in turn.
+ * 1. By `DeferredParser`, if the match is already buffered and has no rule other than `pick` or
+ *    `omit`. This is a fast path, and may decline.
+ * 2. In one piece, if no path can match inside it: by `JSON.parse`, or by `WholeValueReader` if it
+ *    spans several chunks.
+ * 3. Child by child. `fate.ts` decides whether `pick` and `omit` keep each child. A dropped child
+ *    is skipped, and a kept child is built in way 2 or 3.
  *
- * A finished value passes through its `replace` function, and goes into its container or, if it is
- * a result, into the `ResultQueue`.
+ * A finished value is passed to its `replace` function, if it has one. A child is then put into its
+ * container, and a result into the `ResultQueue`.
  */
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { interruptible, isThenable } from "../../../bytes/settle.ts";
@@ -29,7 +30,7 @@ import { Selector } from "../selection/selector.ts";
 import type { DeferredParser } from "./deferred_parser.ts";
 import { HeldSize, KeptSize } from "./held_size.ts";
 import { NO_TICKET, OpenValue, type OuterResult } from "./open_value.ts";
-import { MAX_NATIVE_SIZE, PlainValue } from "./plain_value.ts";
+import { MAX_NATIVE_SIZE, WholeValueReader } from "./whole_value_reader.ts";
 import { NO_VALUE, ResultQueue } from "./result_queue.ts";
 import { dropChild, Tree } from "./tree.ts";
 import { parseRange, takeScalar } from "./value_builder.ts";
@@ -37,24 +38,24 @@ import { parseRange, takeScalar } from "./value_builder.ts";
 /** The result when `single.isChild` is set and `pick` finds nothing inside the value. */
 export const NOTHING_PICKED: unique symbol = /* @__PURE__ */ Symbol();
 
-/** The work that one call of a converter or a `replace` function counts as, in bytes. */
+/** For yielding to the event loop, one call of a user's function counts as this many bytes. */
 const CALL_WORK = 256;
 
-/** What a {@link ResultBuilder} builds, and what else it records. */
+/** The options of a {@link ResultBuilder}. */
 export interface BuildOptions {
   /** Builds only the next value, whether or not a path selects it. */
   single?: {
     state: MatchState;
     fate: number;
-    /** The value's converter is reading it, so skip that converter and the `replace` function. */
+    /** Set when the value's own converter calls `readValue`: don't convert or replace it again. */
     isConverting?: boolean;
-    /** The value is a child of one that is being copied, so `pick` may drop it. */
+    /** Set when the value is inside a container that is being copied, so `pick` may drop it. */
     isChild?: boolean;
   };
   results?: ResultQueue;
   deferred?: DeferredParser;
   required?: RequiredPaths | undefined;
-  /** Builds every value in this tree as its tokens arrive, so it can be shown unfinished. */
+  /** For `parsePartial`: values are built in this tree as their tokens arrive. */
   partialTree?: Tree;
   /** Saves each result's line and text, for `onError`. */
   savesErrorPlaces?: boolean;
@@ -65,7 +66,7 @@ export interface BuildOptions {
 /** A status that ends the step, or nothing if the step goes on. */
 type Outcome = Status | void;
 
-/** Builds the selected values, with the plan's rules and converters applied. */
+/** Builds the selected values, with `pick`, `omit`, `replace` and the converters applied. */
 export class ResultBuilder {
   readonly results: ResultQueue;
   #context: ReadContext;
@@ -78,10 +79,10 @@ export class ResultBuilder {
   #size: HeldSize;
   /** The containers that have been entered, the innermost last. */
   #open: OpenValue[] = [];
-  /** Interrupted work, which runs before the selector is asked for the next event. */
+  /** The rest of an interrupted piece of work. It runs before the selector moves on. */
   #resume: (() => Outcome) | undefined;
-  /** The offset of the first byte that an unfinished `PlainValue` needs. */
-  #plainFrom = Infinity;
+  /** The reader of a value that is being read in one piece and has not ended yet. */
+  #whole: WholeValueReader | undefined;
   /** The offset at which the current step pauses. */
   #until = 0;
 
@@ -98,10 +99,11 @@ export class ResultBuilder {
   }
 
   get keepFrom(): number {
-    return Math.min(this.#plainFrom, this.#options.preventCancel ? this.#size.from : Infinity);
+    const resultFrom = this.#options.preventCancel ? this.#size.from : Infinity;
+    return Math.min(resultFrom, this.#whole?.keepFrom ?? Infinity);
   }
 
-  /** Builds from the buffered tokens. Deliver the results that are ready before the next step. */
+  /** Builds from the buffered tokens. Finished results must be delivered before the next step. */
   step(): Status {
     const cursor = this.#cursor;
     this.#until = cursor.consumed + STEP_SIZE;
@@ -123,16 +125,15 @@ export class ResultBuilder {
     return outcome ?? PAUSED;
   }
 
-  /** Throws if the current result is too large with the tokens that have been taken. */
+  /** Throws if the part of the current result that has been read exceeds `maxValueSize`. */
   checkSize(): void {
     this.#size.check(this.#cursor.consumed);
   }
 
-  /** Forgets the root that was begun, because `extract` has found it to be a false start. */
+  /** Discards the unfinished root value, because `extract` has found that it is not JSON. */
   restart(): void {
     this.#cursor.reset();
-    this.#resume = undefined;
-    this.#plainFrom = Infinity;
+    this.#resume = this.#whole = undefined;
     this.#selector = new Selector(this.#cursor, this.#plan.root);
     this.#size.end();
     this.#tree.clear();
@@ -162,12 +163,15 @@ export class ResultBuilder {
     if (open.length === 0) return this.#beginResult(undefined);
     const parent = open[open.length - 1]!;
     if (!(selector.state.here & SELECT)) return this.#beginChild(parent, NO_TICKET);
-    // With no rules, a nested result is the same object as that part of the outer result.
+    // This child is a match too. With no rules it is built once, and the outer result shares it.
     if (!this.#plan.hasRules) return this.#beginChild(parent, this.#reserve(selector.state));
     return this.#beginNestedResult(parent);
   }
 
-  /** Don't inline: V8 puts a closure that is assigned directly to a field in the old generation. */
+  /**
+   * Keep this as a method. V8 allocates a closure in the old generation if it is assigned directly
+   * to a field, and the closure then keeps its values alive until a full garbage collection.
+   */
   #resumeWith(work: () => Outcome): void {
     this.#resume = work;
   }
@@ -191,7 +195,10 @@ export class ResultBuilder {
     return this.#read(value);
   }
 
-  /** Rules apply to each result anew, so a nested result is built twice: alone, then as a child. */
+  /**
+   * Begins a match inside another match. Rules are relative to each result, so the value is built
+   * twice: first as a result of its own, and then, after a rewind, as a child of the outer result.
+   */
   #beginNestedResult(parent: OpenValue): Outcome {
     const { here, below } = this.#selector.state;
     const mayBeChild = parent.fate & PICKING ? (here | below) & PICK : parent.fate === KEPT;
@@ -257,13 +264,15 @@ export class ResultBuilder {
         return this.#finish(value, parseRange(cursor.bytes, start, end));
       }
     }
-    const plain = new PlainValue(cursor, this.#tree, this.#numbers, grows);
+    const whole = this.#whole = new WholeValueReader(cursor, this.#tree, this.#numbers, grows);
     const readOn = (): Outcome => {
-      const status = plain.step(this.#size);
-      this.#plainFrom = plain.keepFrom;
-      if (status === DONE) return this.#finish(value, plain.value);
-      this.#resumeWith(readOn);
-      return status;
+      const status = whole.step(this.#size);
+      if (status !== DONE) {
+        this.#resumeWith(readOn);
+        return status;
+      }
+      this.#whole = undefined;
+      return this.#finish(value, whole.value);
     };
     this.#resumeWith(readOn);
   }
@@ -302,7 +311,7 @@ export class ResultBuilder {
     this.#context.driver.spend(CALL_WORK);
     this.#resumeWith(() => {
       this.#saveErrorPlaces(cursor.nextOffset);
-      const converter = this.#plan.converters[Math.min(...state.ending(CONVERT))]!;
+      const converter = this.#plan.converters[state.ending(CONVERT)[0]!]!;
       const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.top!.target };
       return this.#await(this.#context.convert(converter, at, state.unselected, fate), (result) => {
         this.#size.from = cursor.consumed;
@@ -318,7 +327,7 @@ export class ResultBuilder {
     this.#size.endValue(value.ticket !== NO_TICKET);
     if (!(state.here & REPLACE && this.#mayCallHandlers(value))) return this.#put(value, built);
     const { driver } = this.#context;
-    const replacer = this.#plan.replacers[Math.min(...state.ending(REPLACE))]!;
+    const replacer = this.#plan.replacers[state.ending(REPLACE)[0]!]!;
     const put = (result: unknown = NO_VALUE): Outcome => this.#put(value, result);
     value.isChanged = true;
     this.#size.forget(value);
@@ -329,7 +338,7 @@ export class ResultBuilder {
     return this.#await(interruptible(result, (stop) => driver.onFail(stop)), put);
   }
 
-  /** Ends this step. Once `promise` resolves, the next step only passes its value to `then`. */
+  /** Ends this step. After `promise` resolves, the next step calls `then` and does nothing else. */
   #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
     return promise.then((result) => this.#resumeWith(() => then(result) ?? READY));
   }
@@ -345,7 +354,7 @@ export class ResultBuilder {
   }
 
   #putResult({ ticket, outer, start }: OpenValue, built: unknown): Outcome {
-    // A nested result stays in the queue until the outer one ends, so it counts toward that.
+    // A nested result is held until the outer result ends, so their sizes are added.
     outer?.size.addInner(this.#size);
     this.results.fill(ticket, this.#tree.endRoot(built) ? built : NO_VALUE)?.finish(this.#cursor);
     this.#size.end();

@@ -107,7 +107,7 @@ class ItemProducer<T> implements Producer<T> {
   }
 
   poll(): T | undefined {
-    // A fast path for `parsePartial`: with tiny chunks, `produce` would cost as much as the reading.
+    // A fast path for `parsePartial`: with tiny chunks, `produce` would double the time.
     const unfinished = this.#unfinished;
     while (unfinished && this.#isMidValue) {
       const value = unfinished.take(false);

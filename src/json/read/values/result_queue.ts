@@ -4,12 +4,13 @@ import type { MatchInfo } from "../selection/match_info.ts";
 /** Stands for a value that was left out, such as one that `replace` turned into `undefined`. */
 export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
 
-/** Stands for a value that has begun and not ended. */
+/** Fills a reserved slot until its value is finished. */
 const UNFINISHED = {};
 
 /**
- * The results that wait to be delivered, in the order in which they begin. A result that contains
- * others ends after them, so it reserves its place with a ticket and is filled in later.
+ * The results that wait to be delivered, in the order in which they begin in the input. An outer
+ * result begins before its nested results but ends after them. So a result reserves a slot when it
+ * begins, gets a ticket for that slot, and fills the slot when it ends.
  */
 export class ResultQueue {
   /** Whether each value comes with a {@link MatchInfo}. */
@@ -20,7 +21,7 @@ export class ResultQueue {
   #next = 0;
   /** How many delivered values have left the lists. A ticket is an index plus this number. */
   #removed = 0;
-  /** The first ticket whose place has not been saved. */
+  /** The first ticket for which `saveErrorPlaces` still has work to do. */
   #savedTo = 0;
 
   constructor(hasInfo: boolean) {
@@ -44,7 +45,7 @@ export class ResultQueue {
     return value;
   }
 
-  /** Returns up to `count` values, as far as they are ready. */
+  /** Returns up to `count` values. It stops before the first unfinished one. */
   takeMany(count: number): unknown[] {
     const start = this.#next;
     const taken = this.#values.slice(start, start + count);
@@ -70,18 +71,18 @@ export class ResultQueue {
     else for (const value of values) this.#values.push(value);
   }
 
-  /** Keeps a place for a value that has begun, and returns the ticket for `fill`. */
+  /** Reserves a slot for a value that has begun, and returns the ticket for `fill`. */
   reserve(info: MatchInfo | undefined): number {
     return this.push(UNFINISHED, info);
   }
 
-  /** Fills a reserved place, and returns its info. */
+  /** Fills a reserved slot, and returns its info. */
   fill(ticket: number, value: unknown): MatchInfo | undefined {
     this.#values[ticket - this.#removed] = value;
     return this.hasInfo ? this.#infos[ticket - this.#removed] : undefined;
   }
 
-  /** Calls `saveErrorPlace` for the values that can't be delivered before the cursor advances. */
+  /** Saves the line and text of each value that will still be queued when the cursor advances. */
   saveErrorPlaces(cursor: TokenCursor, upTo?: number): void {
     const infos = this.#infos;
     const first = this.#values.indexOf(UNFINISHED, this.#next);

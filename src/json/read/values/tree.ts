@@ -17,12 +17,12 @@ export function setMember(target: Container, step: string | number, value: unkno
   }
 }
 
-/** Drops the current child. The last of two equal keys wins, so an earlier member is dropped too. */
+/** Call this for a dropped child. The last duplicate key wins, so it deletes any earlier member. */
 export function dropChild({ target, step }: Branch): void {
   if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
 }
 
-/** The containers that are open while a value is built. Each is put into its parent when it ends. */
+/** The stack of containers that are being built. A container goes into its parent when it ends. */
 export class Tree {
   protected branches: Branch[] = [];
   /** The innermost container. Only the tree sets this. */
@@ -75,10 +75,10 @@ export class Tree {
     } else for (const item of run as unknown as unknown[]) target[top.step++] = item;
   }
 
-  /** Called with the text so far of a string that has not ended. */
+  /** Called each time an unfinished string gets longer, with its whole text so far. */
   grow(_text: string): void {}
 
-  /** Called when a root ends. Returns false if that same value has already been shown. */
+  /** Called when a result ends. Returns false if `parsePartial` has already yielded all of it. */
   endRoot(_value: unknown): boolean {
     return true;
   }

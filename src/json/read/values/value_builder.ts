@@ -16,7 +16,7 @@ import type { BasicCursor } from "../../scan/basic_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { Container, Tree } from "./tree.ts";
 
-/** Fewer bytes than this are not worth a call of `JSON.parse`. */
+/** The size limits of a run, in bytes. A shorter run is not worth a call of `JSON.parse`. */
 const MIN_RUN = 192;
 const MAX_RUN = 65536;
 
@@ -27,7 +27,7 @@ export function parseRange(bytes: Uint8Array, start: number, end: number): unkno
   return JSON.parse(decoder.decode(bytes.subarray(start, end)));
 }
 
-/** Takes the next token, which is a string, a number or a literal, as its value. */
+/** Consumes the next token, which is a string, a number or a literal, and returns its value. */
 export function takeScalar(cursor: BasicCursor, kind: number, numbers: NumberMode): unknown {
   const { bytes, tokenStart: start, tokenEnd: end, isComplex } = cursor;
   cursor.take();
@@ -43,8 +43,8 @@ export function takeScalar(cursor: BasicCursor, kind: number, numbers: NumberMod
 }
 
 /**
- * Builds one value as its tokens arrive, so it may be of any size, and can be seen while it grows.
- * As a fast path, each run of children that is already buffered goes to `JSON.parse` in one call.
+ * Builds one value token by token, so the value may be of any size and can be shown while it grows.
+ * As a fast path, a *run* of consecutive buffered children goes to `JSON.parse` in one call.
  */
 export class ValueBuilder {
   /** The value, once `build` has returned true. */
@@ -58,7 +58,7 @@ export class ValueBuilder {
   #string: StringReader | undefined;
   #text = "";
 
-  /** `cursor` must be before a value, which is built inside the open containers of `tree`. */
+  /** `cursor` must be before a value. `tree` may already have open containers around that value. */
   constructor(cursor: BasicCursor, tree: Tree, numbers: NumberMode) {
     this.#cursor = cursor;
     this.#tree = tree;
@@ -67,7 +67,7 @@ export class ValueBuilder {
     this.#outerDepth = tree.depth;
   }
 
-  /** Returns true once the value is complete, and false when out of tokens or past `until`. */
+  /** Builds until the tokens run out or pass the offset `until`. Returns true once complete. */
   build(until: number): boolean {
     const cursor = this.#cursor;
     const tree = this.#tree;
@@ -111,16 +111,16 @@ export class ValueBuilder {
     }
   }
 
-  #growString(run: StringReader): boolean {
-    const piece = run.next();
+  #growString(reader: StringReader): boolean {
+    const piece = reader.next();
     try {
       this.#text += piece;
     } catch (cause) {
       throw this.#cursor.withHttpStatus(stringTooLong(this.#text.length, cause));
     }
-    if (run.isFinished) this.#string = undefined;
+    if (reader.isFinished) this.#string = undefined;
     else this.#tree.grow(this.#text);
-    return run.isFinished;
+    return reader.isFinished;
   }
 
   #takeRun(): boolean {

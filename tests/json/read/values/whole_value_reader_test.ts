@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { JsonReader, LimitError, parseItems, parseValue } from "../../../../mod.ts";
-import { MAX_NATIVE_SIZE } from "../../../../src/json/read/values/plain_value.ts";
+import { MAX_NATIVE_SIZE } from "../../../../src/json/read/values/whole_value_reader.ts";
 import { encode, split, toArray, wholeAndSplit } from "../../../support/bytes.ts";
 import { outcome } from "../../../support/json.ts";
 

@@ -6,15 +6,15 @@ import type { HeldSize } from "./held_size.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, ValueBuilder } from "./value_builder.ts";
 
-/** The most bytes for one call of `JSON.parse`, which can't yield to the event loop. */
+/** The largest input for one call of `JSON.parse`, since that call blocks the event loop. */
 export const MAX_NATIVE_SIZE = 1024 * 1024;
 
 /**
- * Reads one value in which no path can match. The value is held as bytes until it ends, which takes
- * the least memory and lets `maxValueSize` refuse it cheaply. A small value then goes to
- * `JSON.parse`. A large value is scanned a second time, and built in pieces.
+ * Reads one value in which no path can match. The value is normally held as bytes until it ends,
+ * which takes the least memory and lets `maxValueSize` refuse it cheaply. A small value then goes
+ * to `JSON.parse`. A large value is scanned a second time, and `ValueBuilder` builds it in steps.
  */
-export class PlainValue {
+export class WholeValueReader {
   value: unknown = undefined;
   /** The offset from which the cursor must keep the bytes. */
   keepFrom = Infinity;
@@ -27,7 +27,7 @@ export class PlainValue {
   /** The cursor of the second scan. */
   #replay: TokenCursor | undefined;
 
-  /** `cursor` must be before the value. With `grows`, it is built in `tree` as it arrives. */
+  /** `cursor` must be before the value. With `grows`, `tree` receives each token as it arrives. */
   constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode, grows: boolean) {
     this.#cursor = cursor;
     this.#start = cursor.nextOffset;
@@ -49,7 +49,7 @@ export class PlainValue {
       return PAUSED;
     }
     this.value = builder.value;
-    // A cursor that reaches its end frees its buffers for reuse.
+    // Run the second scan to its end, which frees its buffers for reuse.
     while (this.#replay?.advance());
     return DONE;
   }
