@@ -18,28 +18,38 @@ function readSource(path: string): string | null {
     .replace(/@inline\s+\*\//g, "*/ @inline");
 }
 
-let binary: Uint8Array = new Uint8Array();
-const { error, stderr } = await asc.main([
-  "src/kernels/assembly/index.ts",
-  ...["--outFile", "kernels.wasm", "--runtime", "stub", "--enable", "simd"],
-  ...["--initialMemory", String(Math.ceil(MEMORY_SIZE / 65536))],
-  ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--converge", "--noAssert"],
-], {
-  readFile: readSource,
-  writeFile: (_name: string, contents: Uint8Array | string) => {
-    binary = contents as Uint8Array;
-  },
-});
-if (error) {
-  console.error(stderr.toString());
-  process.exit(1);
+async function compile(entry: string): Promise<Buffer> {
+  let binary: Uint8Array = new Uint8Array();
+  const { error, stderr } = await asc.main([
+    `src/kernels/assembly/${entry}`,
+    ...["--outFile", "kernels.wasm", "--runtime", "stub", "--enable", "simd"],
+    ...["--initialMemory", String(Math.ceil(MEMORY_SIZE / 65536))],
+    ...["--optimizeLevel", "3", "--shrinkLevel", "0", "--converge", "--noAssert"],
+  ], {
+    readFile: readSource,
+    writeFile: (_name: string, contents: Uint8Array | string) => {
+      binary = contents as Uint8Array;
+    },
+  });
+  if (error) {
+    console.error(stderr.toString());
+    process.exit(1);
+  }
+  return Buffer.from(binary);
 }
 
+const read = await compile("read.ts");
+const write = await compile("write.ts");
 const module = `// Generated from assembly/ by \`npm run kernels\`. Do not edit.
+// The modules are in hex, which gzip makes a sixth smaller than it makes base64.
 
-/** The SIMD kernels: ${binary.length} bytes of WebAssembly. */
-export const WASM_BASE64: string =
-  "${Buffer.from(binary).toString("base64")}";
+/** The reader's SIMD kernels: ${read.length} bytes of WebAssembly. */
+export const READ_MODULE_HEX: string =
+  "${read.toString("hex")}";
+
+/** The writer's SIMD kernels: ${write.length} bytes of WebAssembly. */
+export const WRITE_MODULE_HEX: string =
+  "${write.toString("hex")}";
 `;
 if (!process.argv.includes("--check")) {
   writeFileSync(TARGET, module);

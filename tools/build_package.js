@@ -57,10 +57,13 @@ async function buildCommand() {
 /** workerd compiles no WebAssembly from bytes, but takes a `.wasm` file that is imported. */
 async function buildForWorkerd() {
   const embedded = await bundle("src/kernels/wasm.generated.ts");
-  const { WASM_BASE64 } = await import(`data:text/javascript,${encodeURIComponent(embedded)}`);
-  writeFileSync(join(dist, "kernels.wasm"), Buffer.from(WASM_BASE64, "base64"));
-  const contents = `import kernelsModule from "./kernels.wasm";
-    export function loadModule() { return kernelsModule; }`;
+  const hex = await import(`data:text/javascript,${encodeURIComponent(embedded)}`);
+  writeFileSync(join(dist, "read.wasm"), Buffer.from(hex.READ_MODULE_HEX, "hex"));
+  writeFileSync(join(dist, "write.wasm"), Buffer.from(hex.WRITE_MODULE_HEX, "hex"));
+  const contents = `import readModule from "./read.wasm";
+    import writeModule from "./write.wasm";
+    export function loadReadModule() { return readModule; }
+    export function loadWriteModule() { return writeModule; }`;
   const importWasm = {
     name: "import-wasm",
     setup: ({ onLoad }) => onLoad({ filter: /kernels[\\/]wasm_module\.ts$/ }, () => ({ contents })),

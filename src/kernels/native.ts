@@ -1,7 +1,8 @@
+/** The runtime's own base64 and hex codecs, which use wider vectors than WebAssembly has. */
 import { BACKSLASH, MINUS } from "../bytes/ascii.ts";
 import { type NativeCodecs, nodeLatin1Slice } from "../bytes/runtime.ts";
 import { decoder, encoder } from "../bytes/utf8.ts";
-import type { Kernels } from "./kernels.ts";
+import type { ReadKernels, WriteKernels } from "./kernels.ts";
 import { decodeBase64 as decodeFewDigits } from "./portable/base64.ts";
 
 const STANDARD = { alphabet: "base64" };
@@ -31,8 +32,8 @@ export function encodeNatively(
   return encoder.encode(native(bytes).toBase64(encoding === "base64" ? undefined : URL_SAFE));
 }
 
-/** Replaces base64 and hex with the runtime's codecs, which use wider vectors than WebAssembly. */
-export function withNativeCodecs(kernels: Kernels): Kernels {
+/** Returns `kernels` with the runtime's base64 and hex encoders. */
+export function withNativeEncoders(kernels: WriteKernels): WriteKernels {
   return {
     ...kernels,
 
@@ -43,6 +44,13 @@ export function withNativeCodecs(kernels: Kernels): Kernels {
     encodeHex(bytes, target, at) {
       encoder.encodeInto(native(bytes).toHex(), target.subarray(at));
     },
+  };
+}
+
+/** Returns `kernels` with the runtime's base64 decoder. */
+export function withNativeDecoder(kernels: ReadKernels): ReadKernels {
+  return {
+    ...kernels,
 
     decodeBase64(text, state, target) {
       // The native decoder can't handle escapes or partial groups. Give it only the whole groups in

@@ -1,41 +1,58 @@
+/** Chooses among the SIMD kernels, their portable versions, and the runtime's own codecs. */
 import { hasNativeCodecs } from "../bytes/runtime.ts";
-import type { Kernels } from "./kernels.ts";
-import { withNativeCodecs } from "./native.ts";
-import { portableKernels } from "./portable/index.ts";
-import { createSimdKernels } from "./simd.ts";
+import type { ReadKernels, WriteKernels } from "./kernels.ts";
+import { withNativeDecoder, withNativeEncoders } from "./native.ts";
+import { portableReadKernels, portableWriteKernels } from "./portable/index.ts";
+import { createSimdReadKernels, createSimdWriteKernels } from "./simd.ts";
 
 /** Up to this many bytes, copying to and from WebAssembly's memory costs more than SIMD saves. */
 const SHORT_INPUT = 64;
 
-let chosen: Kernels | undefined;
-let nativeEncoders: Kernels | undefined;
+/** A browser may report each refused attempt to compile WebAssembly, so only one is made. */
+let isWasmRefused = false;
+let forReading: ReadKernels | undefined;
+let forWriting: WriteKernels | undefined;
+let nativeEncoders: WriteKernels | undefined;
 
-/** The fastest kernels that this runtime allows. The first call compiles them. */
-export function bestKernels(): Kernels {
-  if (chosen) return chosen;
-  let simd: Kernels | undefined;
+/** Returns the fastest kernels that this runtime allows. */
+function choose<Kernels>(
+  createSimd: () => Kernels,
+  portable: Kernels,
+  withNative: (kernels: Kernels) => Kernels,
+): Kernels {
+  let kernels = portable;
   try {
-    simd = createSimdKernels();
+    if (!isWasmRefused) kernels = createSimd();
   } catch {
-    // This runtime does not allow WebAssembly.
+    isWasmRefused = true;
   }
-  chosen = simd ?? portableKernels;
-  if (hasNativeCodecs()) chosen = withNativeCodecs(chosen);
-  return chosen;
+  return hasNativeCodecs() ? withNative(kernels) : kernels;
 }
 
-/** The fastest kernels for an input of `size` bytes. */
-export function kernelsFor(size: number): Kernels {
-  return size <= SHORT_INPUT ? portableKernels : bestKernels();
+/** The fastest kernels for reading `size` bytes. WebAssembly is compiled when first needed. */
+export function readKernelsFor(size: number): ReadKernels {
+  if (size <= SHORT_INPUT) return portableReadKernels;
+  return forReading ??= choose(createSimdReadKernels, portableReadKernels, withNativeDecoder);
+}
+
+/** The fastest kernels for writing a long input. WebAssembly is compiled by the first call. */
+export function bestWriteKernels(): WriteKernels {
+  return forWriting ??= choose(createSimdWriteKernels, portableWriteKernels, withNativeEncoders);
+}
+
+/** The fastest kernels for writing `size` bytes. */
+export function writeKernelsFor(size: number): WriteKernels {
+  return size <= SHORT_INPUT ? portableWriteKernels : bestWriteKernels();
 }
 
 /** The fastest base64 and hex encoders. If the runtime has its own, no WebAssembly is compiled. */
-export function encodersFor(size: number): Pick<Kernels, "encodeBase64" | "encodeHex"> {
-  if (chosen || size <= SHORT_INPUT || !hasNativeCodecs()) return kernelsFor(size);
-  return nativeEncoders ??= withNativeCodecs(portableKernels);
+export function encodersFor(size: number): Pick<WriteKernels, "encodeBase64" | "encodeHex"> {
+  if (forWriting || size <= SHORT_INPUT || !hasNativeCodecs()) return writeKernelsFor(size);
+  return nativeEncoders ??= withNativeEncoders(portableWriteKernels);
 }
 
-/** For tests: makes `bestKernels` return `kernels`. `undefined` restores the default. */
-export function useKernels(kernels: Kernels | undefined): void {
-  chosen = kernels;
+/** For tests: uses `kernels` for all inputs but short ones. `undefined` restores the default. */
+export function useKernels(kernels: ReadKernels & WriteKernels | undefined): void {
+  forReading = forWriting = kernels;
+  isWasmRefused = false;
 }

@@ -1,53 +1,59 @@
+/**
+ * Wraps each SIMD kernel with the copies to and from WebAssembly's memory. Both `create` functions
+ * compile a module, and throw if the runtime does not allow WebAssembly.
+ */
+import { MINUS, PLUS, SLASH, UNDERSCORE } from "../bytes/ascii.ts";
 import { isWellFormed } from "../bytes/runtime.ts";
 import { encoder } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
-import type { Kernels } from "./kernels.ts";
+import type { ReadKernels, WriteKernels } from "./kernels.ts";
 import { createSimdScan, type ScanExports } from "./simd_scan.ts";
-import { loadModule } from "./wasm_module.ts";
+import { loadReadModule, loadWriteModule } from "./wasm_module.ts";
 
-interface Exports extends ScanExports {
+interface CommonExports {
+  memory: { buffer: ArrayBuffer };
   checkUtf8(length: number): number;
+}
+
+interface ReadExports extends CommonExports, ScanExports {
+  decodeBase64(length: number, digit62: number, digit63: number): number;
+}
+
+interface WriteExports extends CommonExports {
   escape(length: number, flags: number): number;
   encodeBase64(length: number, digit62: number, digit63: number): void;
-  decodeBase64(length: number, digit62: number, digit63: number): number;
   encodeHex(length: number): void;
 }
 
-/**
- * Compiles the SIMD kernels, and wraps each with the copies to and from WebAssembly's memory.
- * Throws if the runtime does not allow WebAssembly.
- */
-export function createSimdKernels(): Kernels {
-  const wasm = new WebAssembly.Instance(loadModule()).exports as unknown as Exports;
+/** A running module, with views of its memory and the kernel that both modules have. */
+interface Instance<Exports> {
+  wasm: Exports;
+  input: Uint8Array;
+  output(length: number): Uint8Array;
+  isUtf8(bytes: Uint8Array): boolean;
+}
+
+function instantiate<Exports extends CommonExports>(module: WebAssembly.Module): Instance<Exports> {
+  const wasm = new WebAssembly.Instance(module).exports as unknown as Exports;
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
-  const registers = new Int32Array(buffer, $.REGISTERS);
-  const output = (length: number): Uint8Array => new Uint8Array(buffer, $.OUTPUT, length);
-
   return {
-    name: "simd",
-
-    escape(bytes, flags) {
-      input.set(bytes);
-      return output(wasm.escape(bytes.length, flags));
-    },
-
-    escapeText(text, flags) {
-      const { written } = encoder.encodeInto(text, input);
-      if (written !== text.length && !isWellFormed(text)) return undefined;
-      return output(wasm.escape(written, flags));
-    },
-
+    wasm,
+    input,
+    output: (length) => new Uint8Array(buffer, $.OUTPUT, length),
     isUtf8(bytes) {
       input.set(bytes);
       return wasm.checkUtf8(bytes.length) !== $.BROKEN_UTF8;
     },
+  };
+}
 
-    encodeBase64(bytes, isUrl, target, at) {
-      input.set(bytes);
-      wasm.encodeBase64(bytes.length, isUrl ? 45 : 43, isUrl ? 95 : 47);
-      target.set(output(bytes.length / 3 * 4), at);
-    },
+export function createSimdReadKernels(): ReadKernels {
+  const { wasm, input, output, isUtf8 } = instantiate<ReadExports>(loadReadModule());
+  const registers = new Int32Array(wasm.memory.buffer, $.REGISTERS);
+  return {
+    name: "simd",
+    isUtf8,
 
     decodeBase64(text, state, target) {
       input.set(text);
@@ -61,12 +67,37 @@ export function createSimdKernels(): Kernels {
       return stop;
     },
 
+    scan: createSimdScan(wasm),
+  };
+}
+
+export function createSimdWriteKernels(): WriteKernels {
+  const { wasm, input, output, isUtf8 } = instantiate<WriteExports>(loadWriteModule());
+  return {
+    name: "simd",
+    isUtf8,
+
+    escape(bytes, flags) {
+      input.set(bytes);
+      return output(wasm.escape(bytes.length, flags));
+    },
+
+    escapeText(text, flags) {
+      const { written } = encoder.encodeInto(text, input);
+      if (written !== text.length && !isWellFormed(text)) return undefined;
+      return output(wasm.escape(written, flags));
+    },
+
+    encodeBase64(bytes, isUrl, target, at) {
+      input.set(bytes);
+      wasm.encodeBase64(bytes.length, isUrl ? MINUS : PLUS, isUrl ? UNDERSCORE : SLASH);
+      target.set(output(bytes.length / 3 * 4), at);
+    },
+
     encodeHex(bytes, target, at) {
       input.set(bytes);
       wasm.encodeHex(bytes.length);
       target.set(output(bytes.length * 2), at);
     },
-
-    scan: createSimdScan(wasm),
   };
 }

@@ -1,6 +1,6 @@
 import { wholeSequencesEnd } from "../bytes/utf8.ts";
 import * as $ from "./codes.ts";
-import type { Kernels } from "./kernels.ts";
+import type { ReadKernels } from "./kernels.ts";
 import { scan as portableScan } from "./portable/scan.ts";
 import type { ScanState } from "./scan_state.ts";
 
@@ -10,7 +10,7 @@ export interface ScanExports {
 }
 
 /** Wraps the SIMD scan with the copies into and out of WebAssembly's memory. */
-export function createSimdScan(wasm: ScanExports): Kernels["scan"] {
+export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
   // The fields of `ScanState` in WebAssembly's memory, indexed by the `R_` constants.

@@ -3,21 +3,26 @@ import { Buffer, isUtf8 } from "node:buffer";
 import fc from "fast-check";
 import { MAX_INPUT } from "../../src/kernels/codes.ts";
 import { ScanState } from "../../src/kernels/scan_state.ts";
-import { bestKernels, useKernels } from "../../src/kernels/select.ts";
+import { bestWriteKernels, readKernelsFor, useKernels } from "../../src/kernels/select.ts";
+import { createSimdReadKernels, createSimdWriteKernels } from "../../src/kernels/simd.ts";
 import { anyBytes, anyText, SEEDED } from "../support/arbitraries.ts";
 import { decode, encode } from "../support/bytes.ts";
 import { PATHS, portable, simd } from "../support/paths.ts";
 
 Deno.test("SIMD is chosen, and the portable twins serve where it is refused", () => {
+  const chosen = () => [readKernelsFor(MAX_INPUT).name, bestWriteKernels().name];
   useKernels(undefined);
-  assertEquals(bestKernels().name, "simd");
+  assertEquals(chosen(), ["simd", "simd"]);
   const { Module } = WebAssembly;
+  let attempts = 0;
   try {
     WebAssembly.Module = function () {
+      attempts++;
       throw new WebAssembly.CompileError("refused");
     };
     useKernels(undefined);
-    assertEquals(bestKernels().name, "portable");
+    assertEquals(chosen(), ["portable", "portable"]);
+    assertEquals(attempts, 1);
   } finally {
     WebAssembly.Module = Module;
     useKernels(undefined);
@@ -71,6 +76,7 @@ Deno.test("text with frequent escapes is spelled right, whatever their pattern a
 });
 
 Deno.test("the UTF-8 check agrees with the runtime's on every pair of edge bytes, anywhere", () => {
+  const sets = [createSimdReadKernels(), createSimdWriteKernels(), portable];
   const edges = [0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1];
   edges.push(0xed, 0xee, 0xef, 0xf0, 0xf1, 0xf4, 0xf5, 0xff);
   for (const [first, second] of edges.flatMap((a) => edges.map((b) => [a, b]))) {
@@ -83,8 +89,8 @@ Deno.test("the UTF-8 check agrees with the runtime's on every pair of edge bytes
           ...tail,
           ...Array(after).fill(65),
         );
-        const verdicts = [simd.isUtf8(bytes), portable.isUtf8(bytes)];
-        assertEquals(verdicts, [isUtf8(bytes), isUtf8(bytes)], bytes.join());
+        const verdicts = sets.map((kernels) => kernels.isUtf8(bytes));
+        assertEquals(verdicts, sets.map(() => isUtf8(bytes)), bytes.join());
       }
     }
   }

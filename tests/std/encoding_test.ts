@@ -1,14 +1,13 @@
 import { asBase64, asHex, FrameWriter, JsonReader, Pipe, stringifyStream } from "@sluice/sluice";
 import { assertEquals } from "@std/assert";
-import { portableKernels } from "../../src/kernels/portable/index.ts";
 import { useKernels } from "../../src/kernels/select.ts";
-import { createSimdKernels } from "../../src/kernels/simd.ts";
 import { concat, encode, noise, split, toBytes, toText } from "../support/bytes.ts";
+import { portable, simd } from "../support/paths.ts";
 import { hasRealStd } from "../support/programs.ts";
 
 const ignore = !hasRealStd;
 const SIZES = [...Array(200).keys(), 49_151, 49_152, 65_537, 1_000_003];
-const PATHS = { best: () => undefined, simd: createSimdKernels, portable: () => portableKernels };
+const PATHS = { best: undefined, simd, portable };
 const CODECS = [["base64", "Base64"], ["base64url", "Base64Url"], ["hex", "Hex"]] as const;
 
 for (const [path, kernels] of Object.entries(PATHS)) {
@@ -16,7 +15,7 @@ for (const [path, kernels] of Object.entries(PATHS)) {
     const name = `${encoding} agrees with @std/encoding both ways on the ${path} path`;
     Deno.test({ name, ignore }, async () => {
       const std = await import("@std/encoding");
-      useKernels(kernels());
+      useKernels(kernels);
       try {
         for (const size of SIZES) {
           const bytes = noise(size, size);

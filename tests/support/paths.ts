@@ -1,13 +1,16 @@
 /** Running a test on each kernel path. */
 import { hasNativeCodecs } from "../../src/bytes/runtime.ts";
-import { withNativeCodecs } from "../../src/kernels/native.ts";
-import { portableKernels } from "../../src/kernels/portable/index.ts";
+import { withNativeDecoder, withNativeEncoders } from "../../src/kernels/native.ts";
+import { portableReadKernels, portableWriteKernels } from "../../src/kernels/portable/index.ts";
 import { useKernels } from "../../src/kernels/select.ts";
-import { createSimdKernels } from "../../src/kernels/simd.ts";
+import { createSimdReadKernels, createSimdWriteKernels } from "../../src/kernels/simd.ts";
 
-export const simd = createSimdKernels();
-export const portable = portableKernels;
-export const PATHS = { simd, portable, ...hasNativeCodecs() && { native: withNativeCodecs(simd) } };
+const reading = createSimdReadKernels(), writing = createSimdWriteKernels();
+const native = { ...withNativeDecoder(reading), ...withNativeEncoders(writing) };
+
+export const simd = { ...reading, ...writing };
+export const portable = { ...portableReadKernels, ...portableWriteKernels };
+export const PATHS = { simd, portable, ...hasNativeCodecs() && { native } };
 
 export async function onPath<T>(kernels: typeof simd, run: () => T) {
   useKernels(kernels);

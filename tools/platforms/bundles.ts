@@ -12,8 +12,8 @@ import { type Checks, root } from "./workspace.ts";
 /** The name of a function or class at the top level of esbuild's output. */
 const DEFINITION = /(?<=^(?:async )?function\*? )\w+|\w+(?=(?: =|:) class )/gm;
 
-/** A WebAssembly module starts with the first of these, in base64. */
-const WASM = /AGFzbQ|WebAssembly/;
+/** A WebAssembly module starts with the first of these, in hex. */
+const WASM = /0061736d|WebAssembly/;
 
 /** In bytes, gzipped. */
 const PARTIAL_BUDGET = 21_000;

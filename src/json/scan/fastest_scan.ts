@@ -1,13 +1,13 @@
 /** Runs the kernel that suits an input's size. Importing this file adds WebAssembly to a bundle. */
 import { MAX_INPUT } from "../../kernels/codes.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
-import { kernelsFor } from "../../kernels/select.ts";
+import { readKernelsFor } from "../../kernels/select.ts";
 
 export function fastestScan(state: ScanState, bytes: Uint8Array, end: number): void {
-  kernelsFor(end - state.stop).scan(state, bytes, end);
+  readKernelsFor(end - state.stop).scan(state, bytes, end);
 }
 
 /** True if `bytes` is valid UTF-8. False if it is invalid, or too long for one call of a kernel. */
 export function isSurelyUtf8(bytes: Uint8Array): boolean {
-  return bytes.length <= MAX_INPUT && kernelsFor(bytes.length).isUtf8(bytes);
+  return bytes.length <= MAX_INPUT && readKernelsFor(bytes.length).isUtf8(bytes);
 }

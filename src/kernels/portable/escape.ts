@@ -1,12 +1,14 @@
 import * as ascii from "../../bytes/ascii.ts";
-import { sequenceLength } from "../../bytes/utf8.ts";
-import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../codes.ts";
+import { isWellFormed } from "../../bytes/runtime.ts";
+import { encoder, sequenceLength } from "../../bytes/utf8.ts";
+import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW, MAX_INPUT } from "../codes.ts";
 import { HEX_DIGITS, hexValue } from "./hex.ts";
 
 const LETTERS = '"\\/bfnrt';
 const MEANINGS = '"\\/\b\f\n\r\t';
 
 let scratch: Uint8Array | undefined;
+let textScratch: Uint8Array | undefined;
 
 /** Whether `flags` ask for the code point to be escaped, although JSON does not require that. */
 export function addsEscape(point: number, flags: number): boolean {
@@ -84,4 +86,12 @@ export function escape(bytes: Uint8Array, flags: number): Uint8Array {
     at += size;
   }
   return target.subarray(0, out);
+}
+
+export function escapeText(text: string, flags: number): Uint8Array | undefined {
+  if (!isWellFormed(text)) return undefined;
+  const utf8 = textScratch ??= new Uint8Array(MAX_INPUT * 6 + 2);
+  if (flags !== 0) return escape(utf8.subarray(0, encoder.encodeInto(text, utf8).written), flags);
+  // With no flags, the escapes are those of `JSON.stringify`, which is several times as fast.
+  return utf8.subarray(1, encoder.encodeInto(JSON.stringify(text), utf8).written - 1);
 }

@@ -1,14 +1,14 @@
 /** What has happened to WebAssembly: an attempt to compile it ends one of two ways. */
 export type WasmEvent = "compiled" | "refused" | "ran";
 
-/** From now on, records each attempt to compile WebAssembly, and the first call into it. */
+/** From now on, records the first WebAssembly compiled, the first call into any, and each refusal. */
 export function watchWasm(): WasmEvent[] {
   const events: WasmEvent[] = [];
   WebAssembly.Module = new Proxy(WebAssembly.Module, {
     construct(target, args) {
       try {
         const module = Reflect.construct(target, args);
-        events.push("compiled");
+        if (!events.includes("compiled")) events.push("compiled");
         return module;
       } catch (error) {
         events.push("refused");

@@ -4,7 +4,7 @@ import { allocateStaggered } from "../../../bytes/copying.ts";
 import type { Base64State } from "../../../kernels/portable/base64.ts";
 import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 import { hexValue } from "../../../kernels/portable/hex.ts";
-import { kernelsFor } from "../../../kernels/select.ts";
+import { readKernelsFor } from "../../../kernels/select.ts";
 import { showCharacter } from "../../scan/errors/explain_fault.ts";
 
 /** The encodings of `readBytes`. With none, either base64 alphabet is accepted. */
@@ -72,7 +72,7 @@ export class ByteDecoder {
     const state = { ...this.#state, written: 0 };
     const digits = state.digits + text.length;
     const bytes = new Uint8Array((digits >> 2) * 3);
-    kernelsFor(text.length).decodeBase64(text, state, bytes);
+    readKernelsFor(text.length).decodeBase64(text, state, bytes);
     // A non-digit stops the kernel, and an escape gives fewer digits than bytes. Both fail here.
     if (state.written / 3 * 4 + state.digits !== digits) return undefined;
     this.#state = state;
@@ -119,7 +119,7 @@ export class ByteDecoder {
   #readBase64(text: Uint8Array, at: number, target: Uint8Array): number {
     if (this.#padding === 0 && this.#percent === undefined) {
       const end = cutBeforeEscape(text, at + PIECE_SIZE);
-      at += kernelsFor(end - at).decodeBase64(text.subarray(at, end), this.#state, target);
+      at += readKernelsFor(end - at).decodeBase64(text.subarray(at, end), this.#state, target);
       if (at === end) return at;
     }
     const character = String.fromCharCode(decodedUnit(text, at));
@@ -137,7 +137,7 @@ export class ByteDecoder {
         this.#useAlphabet("-_".includes(character));
       }
       const digit = Uint8Array.of(character.charCodeAt(0));
-      if (kernelsFor(1).decodeBase64(digit, state, target) === 1) return undefined;
+      if (readKernelsFor(1).decodeBase64(digit, state, target) === 1) return undefined;
       return ": it belongs to the other base64 alphabet";
     }
     if (character === "=" && state.digits >= 2 && state.digits + this.#padding < 4) this.#padding++;

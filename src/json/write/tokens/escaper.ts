@@ -2,7 +2,7 @@ import { isWellFormed } from "../../../bytes/runtime.ts";
 import { decoder, pieceEnd, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../../kernels/codes.ts";
 import { addsEscape, needsEscape, writeEscape } from "../../../kernels/portable/escape.ts";
-import { bestKernels, kernelsFor } from "../../../kernels/select.ts";
+import { bestWriteKernels, writeKernelsFor } from "../../../kernels/select.ts";
 import type { Output } from "../output/output.ts";
 
 /** Up to this length, escaping a string in JavaScript is faster than passing it to a kernel. */
@@ -31,7 +31,7 @@ export function forEachPiece(bytes: Uint8Array, visit: (piece: Uint8Array) => vo
 export function isValidText(text: string | Uint8Array): boolean {
   if (typeof text === "string") return isWellFormed(text);
   let isValid = true;
-  forEachPiece(text, (piece) => isValid &&= kernelsFor(piece.length).isUtf8(piece));
+  forEachPiece(text, (piece) => isValid &&= writeKernelsFor(piece.length).isUtf8(piece));
   return isValid;
 }
 
@@ -74,7 +74,7 @@ export class Escaper {
     if (text.length <= SHORT_TEXT) return this.#writeCodePoints(output, text);
     for (let start = 0; start < text.length;) {
       const piece = text.slice(start, start = pieceEnd(text, start, TEXT_PIECE));
-      const escaped = this.also ? undefined : bestKernels().escapeText(piece, this.flags);
+      const escaped = this.also ? undefined : bestWriteKernels().escapeText(piece, this.flags);
       if (escaped) this.#copy(output, escaped);
       else this.#writeCodePoints(output, piece);
     }
@@ -89,7 +89,7 @@ export class Escaper {
     const flags = this.flags | (isOneLine ? ESCAPE_ONE_LINE : 0);
     if (!this.also) {
       if (flags === 0) output.copy(json);
-      else this.#copy(output, kernelsFor(json.length).escape(json, flags | ESCAPE_RAW));
+      else this.#copy(output, writeKernelsFor(json.length).escape(json, flags | ESCAPE_RAW));
       return state;
     }
     for (const character of decoder.decode(json)) {
@@ -128,7 +128,7 @@ export class Escaper {
   }
 
   #writeBytes(output: Output, bytes: Uint8Array): void {
-    const kernels = kernelsFor(bytes.length);
+    const kernels = writeKernelsFor(bytes.length);
     if (!this.also && kernels.isUtf8(bytes)) this.#copy(output, kernels.escape(bytes, this.flags));
     else this.write(output, decoder.decode(bytes));
   }
