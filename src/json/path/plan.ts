@@ -41,23 +41,19 @@ export interface Plan {
 
 /** The most paths in one plan, of all roles together. */
 const MAX_PATHS = 100_000;
-const MAX_RECENT = 64;
-/** The most characters in the keys of the recent plans, which bounds their memory. */
+const MAX_RECENT = 128;
+/** The most characters in all keys of `recent`. This bounds the memory of the cached states. */
 const MAX_RECENT_SIZE = 2 ** 19;
-const RULE_NAMES: Record<number, string> = {
-  [PICK]: "pick",
-  [OMIT]: "omit",
-  [REPLACE]: "replace",
-  [SET]: "set",
-};
 
-/** Compiling a path costs as much as reading a small document, so recent results are reused. */
+/**
+ * The root states of recent plans. Compiling a path costs as much as reading a small document. The
+ * key is a lone path, which begins with `$`, or else a JSON array of all paths and `where`.
+ */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
-/** A second cache for the common case of one path and no rule, which saves building a key. */
-const recentSingle = /* @__PURE__ */ new Map<string, MatchState>();
 let recentSize = 0;
 
-type PathsByRole = [role: number, paths: readonly string[]][];
+/** The paths that one option lists. */
+type OptionPaths = [option: string, role: number, paths: readonly string[]];
 
 /**
  * Checks and compiles the `paths` that select, and the rules and converters in `options`. `where`
@@ -70,13 +66,13 @@ export function compilePlan(
 ): Plan {
   const [path] = paths;
   const where = extras?.where, set = extras?.set;
-  const isSingle = paths.length === 1 && typeof path === "string" && options.pick === undefined &&
-    options.omit === undefined && options.replace === undefined &&
+  // A fast path for the common case of one path and no options. It saves building a cache key.
+  const isLone = paths.length === 1 && typeof path === "string" && path[0] === "$" &&
+    options.pick === undefined && options.omit === undefined && options.replace === undefined &&
     options.converters === undefined && where === undefined && set === undefined;
-  if (isSingle) {
-    const root = recentSingle.get(path) ?? compileAndCache(recentSingle, path, [[SELECT, paths]]);
+  if (isLone) {
     return {
-      root,
+      root: recent.get(path) ?? compileAndCache(path, paths, []),
       paths,
       converters: [],
       replacers: [],
@@ -95,21 +91,20 @@ export function compilePlan(
     throw new TypeError(`where must be a string such as "@.id == 1", got ${describe(where)}`);
   }
   const sets = Object.entries(set ?? {});
-  const lists: PathsByRole = [
-    [SELECT, paths],
-    [CONVERT, converters.map(([path]) => path)],
-    [PICK, pick],
-    [OMIT, omit],
-    [REPLACE, replacers.map(([path]) => path)],
-    [SET, sets.map(([path]) => path)],
+  const lists: OptionPaths[] = [
+    ["converters", CONVERT, converters.map(([path]) => path)],
+    ["pick", PICK, pick],
+    ["omit", OMIT, omit],
+    ["replace", REPLACE, replacers.map(([path]) => path)],
+    ["set", SET, sets.map(([path]) => path)],
   ];
-  if (lists.reduce((count, [, { length }]) => count + length, 0) > MAX_PATHS) {
+  if (lists.reduce((count, [, , list]) => count + list.length, paths.length) > MAX_PATHS) {
     throw fixedLimitError("The number of paths", MAX_PATHS, "join names, as in ['a','b']");
   }
   const isPicking = options.pick !== undefined;
-  const key = JSON.stringify([lists, where]);
+  const key = JSON.stringify([paths, lists, where]);
   return {
-    root: recent.get(key) ?? compileAndCache(recent, key, lists, where),
+    root: recent.get(key) ?? compileAndCache(key, paths, lists, where),
     paths,
     converters: converters.map(([, converter]) => converter),
     replacers: replacers.map(([, replacer]) => replacer),
@@ -120,22 +115,24 @@ export function compilePlan(
 }
 
 function compileAndCache(
-  cache: Map<string, MatchState>,
   key: string,
-  lists: PathsByRole,
+  paths: readonly string[],
+  lists: OptionPaths[],
   where?: string,
 ): MatchState {
-  const root = MatchState.of(toGoals(lists), where === undefined ? where : parseWhere(where));
-  if (cache.size >= MAX_RECENT || (recentSize += key.length) > MAX_RECENT_SIZE) {
+  const root = MatchState.of(
+    toGoals(paths, lists),
+    where === undefined ? where : parseWhere(where),
+  );
+  if (recent.size >= MAX_RECENT || (recentSize += key.length) > MAX_RECENT_SIZE) {
     recent.clear();
-    recentSingle.clear();
     recentSize = key.length;
   }
-  cache.set(key, root);
+  recent.set(key, root);
   return root;
 }
 
-/** Whether `value` can be read by its keys. A `Map` or a promise would seem to be empty. */
+/** Whether `value` is an object of keys and values. A `Map` or a promise would look empty. */
 export function isRecord(value: unknown): boolean {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value) &&
     !(value instanceof Promise);
@@ -158,27 +155,31 @@ function handlerEntries(what: string, byPath: Record<string, Handler> = {}): [st
   return entries;
 }
 
-function toGoals(lists: PathsByRole): Goal[] {
-  const goals: Goal[] = [];
-  for (const [role, paths] of lists) {
-    const selections = goals.filter((goal) => goal.role === SELECT);
-    for (const [index, path] of paths.entries()) {
-      const isRule = role !== SELECT && (role !== CONVERT || selections.length > 0);
-      const parsed = isRule
-        ? parseRulePath(path)
-        : { segments: parsePath(path), isRelative: false };
-      goals.push({ role, index, ...parsed });
-      if (!(role in RULE_NAMES) || parsed.isRelative) continue;
-      const isInside = selections.some(({ segments }) =>
-        canMatchInside(segments, parsed.segments, role === OMIT)
-      );
-      if (isInside) continue;
+/** Parses all paths. Throws if a rule's path can never match inside a selected value. */
+function toGoals(paths: readonly string[], lists: OptionPaths[]): Goal[] {
+  const selections = Array.from(paths, (path, index) => absoluteGoal(SELECT, index, path));
+  const goals = [...selections];
+  for (const [option, role, list] of lists) {
+    for (const [index, path] of list.entries()) {
+      // If nothing is selected, as in a `JsonReader`, a converter's path can't be relative.
+      const goal = role === CONVERT && selections.length === 0
+        ? absoluteGoal(role, index, path)
+        : { role, index, ...parseRulePath(path) };
+      goals.push(goal);
+      if (role === CONVERT || goal.isRelative) continue;
+      const isInside = ({ segments }: Goal) =>
+        canMatchInside(segments, goal.segments, role === OMIT);
+      if (selections.some(isInside)) continue;
       throw new TypeError(
-        `The ${RULE_NAMES[role]} path ${describe(path)} can never match inside what is selected, ` +
-          `${lists[0]![1].join(" or ")}: a path that begins with "$" leads from the root, ` +
+        `The ${option} path ${describe(path)} can never match inside what is selected, ` +
+          `${paths.join(" or ")}: a path that begins with "$" leads from the root, ` +
           "and one without it from each result",
       );
     }
   }
   return goals;
+}
+
+function absoluteGoal(role: number, index: number, path: string): Goal {
+  return { role, index, segments: parsePath(path), isRelative: false };
 }
