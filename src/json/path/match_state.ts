@@ -3,21 +3,8 @@ import { CandidateFilter } from "./filter/candidate_filter.ts";
 import { WorkMeter } from "./filter/work_limit.ts";
 import { type Goal, SELECT } from "./goal.ts";
 import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
-import { buildTrees, type Condition, type PathNode, pathNode, type PathStep } from "./path_tree.ts";
+import { buildTrees, type Condition, PathNode, type PathStep } from "./path_tree.ts";
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
-
-/** What all states of one set of paths share. */
-export interface PathSet extends WorkMeter {
-  /** The test that each selected value must pass. */
-  where: CandidateFilter | undefined;
-  relativeRoots: PathNode[];
-  /** Every name in the paths. */
-  allKeys(): KeySet;
-  /** The states that are kept for reuse, by the ids of their nodes. */
-  cache: Map<string, MatchState>;
-  /** How much more the cache may hold. The unit is the memory of one list entry. */
-  cacheRoom: number;
-}
 
 /** Some paths have exponentially many states. Those that don't fit are made again at each use. */
 const CACHE_ROOM = 2 ** 19;
@@ -35,7 +22,43 @@ const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 const CACHED_ITEMS = 16;
 
 /** A marker node. A state that has it is for a selected value that has failed `where`. */
-const REJECTED = /* @__PURE__ */ pathNode(-1, { role: 0, isRelative: false });
+const REJECTED = /* @__PURE__ */ new PathNode(-1, 0, false, false);
+
+/** What all states of one set of paths share. */
+export class PathSet extends WorkMeter {
+  /** The roots of the path trees: see path_tree.ts. */
+  readonly roots: PathNode[];
+  /** The test that each selected value must pass. */
+  readonly where: CandidateFilter | undefined;
+  /** The states that are kept for reuse, by the ids of their nodes. */
+  readonly cache: Map<string, MatchState> = new Map();
+  /** How much more the cache may hold. The unit is the memory of one list entry. */
+  cacheRoom: number = CACHE_ROOM;
+  #goals: Goal[];
+  #allKeys: KeySet | undefined;
+
+  constructor(goals: Goal[], where: Expression | undefined) {
+    super();
+    this.#goals = goals;
+    this.roots = buildTrees(goals, this);
+    this.where = where && new CandidateFilter(where, this);
+  }
+
+  /** Every name in the paths. */
+  get allKeys(): KeySet {
+    return this.#allKeys ??= keysOf(
+      this.#goals.flatMap(({ segments }) => segments).flatMap(({ selectors }) => selectors)
+        .flatMap((selector) => selector.kind === "name" ? selector.name : []),
+    );
+  }
+
+  /** Takes `size` from `cacheRoom`. Returns false, and takes nothing, if too little is left. */
+  reserve(size: number): boolean {
+    const hasRoom = this.cacheRoom >= size;
+    if (hasRoom) this.cacheRoom -= size;
+    return hasRoom;
+  }
+}
 
 /**
  * A state of the automaton that matches all paths together: the set of tree nodes that a value's
@@ -98,29 +121,14 @@ export class MatchState {
     this.keys = keySets.length === 1
       ? keySets[0]!
       : nameCount > MAX_OWN_NAMES
-      ? paths.allKeys()
+      ? paths.allKeys
       : keysOf(keySets.flatMap(({ names }) => names.map(({ text }) => text)));
   }
 
   /** The state of a root value. */
   static of(goals: Goal[], where?: Expression): MatchState {
-    let allKeys: KeySet | undefined;
-    const paths: PathSet = {
-      ...new WorkMeter(),
-      where: undefined,
-      relativeRoots: [],
-      allKeys: () =>
-        allKeys ??= keysOf(
-          goals.flatMap(({ segments }) => segments).flatMap(({ selectors }) => selectors)
-            .flatMap((selector) => selector.kind === "name" ? selector.name : []),
-        ),
-      cache: new Map(),
-      cacheRoom: CACHE_ROOM,
-    };
-    const roots = buildTrees(goals, paths);
-    paths.where = where && new CandidateFilter(where, paths);
-    paths.relativeRoots = roots.filter(({ isRelative }) => isRelative);
-    return new MatchState([], paths).withAll(roots.filter(({ isRelative }) => !isRelative));
+    const paths = new PathSet(goals, where);
+    return new MatchState([], paths).withAll(paths.roots.filter(({ isRelative }) => !isRelative));
   }
 
   /**
@@ -195,9 +203,10 @@ export class MatchState {
    * start. Those of an outer result are removed.
    */
   get withRelativePaths(): MatchState {
-    return this.#withRelativePaths ??= this.#stateOf(
-      this.#nodes.filter(({ isRelative }) => !isRelative).concat(this.paths.relativeRoots),
-    );
+    return this.#withRelativePaths ??= this.#stateOf([
+      ...this.#nodes.filter(({ isRelative }) => !isRelative),
+      ...this.paths.roots.filter(({ isRelative }) => isRelative),
+    ]);
   }
 
   /** This state without the paths that select. */
@@ -220,7 +229,7 @@ export class MatchState {
   get positions(): PathStep[] {
     if (this.#positions) return this.#positions;
     const positions = this.positionsOf(({ role }) => role === SELECT);
-    if (this.#reserve(positions.length)) this.#positions = positions;
+    if (this.paths.reserve(positions.length)) this.#positions = positions;
     return positions;
   }
 
@@ -271,20 +280,14 @@ export class MatchState {
     const size = STATE_SIZE + nodes.length + state.filters.length + state.slices.length +
       4 * Math.min(state.keys.names.length, MAX_OWN_NAMES);
     paths.workSincePause += size * ENTRY_WORK;
-    state.#isCached = this.#reserve(size);
+    state.#isCached = paths.reserve(size);
     if (state.#isCached) paths.cache.set(key, state);
     return state;
   }
 
   /** Reserves room for a link to `state`, unless that is uncached and so must not be kept alive. */
   #reserveLink(state: MatchState, size = 4): boolean {
-    return state.#isCached && this.#reserve(size);
-  }
-
-  #reserve(size: number): boolean {
-    const hasRoom = this.paths.cacheRoom >= size;
-    if (hasRoom) this.paths.cacheRoom -= size;
-    return hasRoom;
+    return state.#isCached && this.paths.reserve(size);
   }
 }
 

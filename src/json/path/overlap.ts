@@ -1,22 +1,31 @@
 /** Detects a rule whose path can never match inside a selected value. */
 import { itemsToSee, selectsItem } from "./item_selectors.ts";
-import type { Segment, SegmentSelector } from "./syntax/ast.ts";
+import type { IndexOrSlice, Segment, SegmentSelector } from "./syntax/ast.ts";
 
+/** False only if no child can be selected by both `a` and `b`. */
 function mayBothSelect(a: SegmentSelector, b: SegmentSelector): boolean {
-  if ([a.kind, b.kind].some((kind) => kind === "wildcard" || kind === "filter")) return true;
+  if (a.kind === "wildcard" || a.kind === "filter") return true;
+  if (b.kind === "wildcard" || b.kind === "filter") return true;
   if (a.kind === "name" || b.kind === "name") {
     return a.kind === "name" && b.kind === "name" && a.name === b.name;
   }
-  const [index, other] = a.kind === "index" && a.index >= 0 ? [a, b] : [b, a];
-  if (index.kind !== "index" || index.index < 0) return true;
-  if (other.kind !== "index" && other.kind !== "slice") return true;
-  return itemsToSee(other) > 0 || selectsItem(other, index.index, 1);
+  if (a.kind === "index" && a.index >= 0) return maySelectItem(b, a.index);
+  if (b.kind === "index" && b.index >= 0) return maySelectItem(a, b.index);
+  return true;
 }
 
-/** Whether `inner` can match inside a match of `outer`. Unless `isStrict`, the same value counts. */
+/** False only if `selector` never selects the item at `index`, whatever the array's length. */
+function maySelectItem(selector: IndexOrSlice, index: number): boolean {
+  return itemsToSee(selector) > 0 || selectsItem(selector, index, 1);
+}
+
+/**
+ * Whether the path `inner` can match inside a value that the path `outer` matches. Unless
+ * `isStrict` is set, matching that value itself is enough.
+ */
 export function canMatchInside(outer: Segment[], inner: Segment[], isStrict: boolean): boolean {
-  // Searches the pairs (segments of `outer` matched, segments of `inner` matched) that can hold at
-  // the same value. Each pair is encoded as a number.
+  // Follow both paths down together. A pair says how many segments of each have matched at some
+  // value, and is encoded as `outerStep * width + innerStep`. The loop also visits the pairs it adds.
   const width = inner.length + 1;
   const reached = new Set([0]);
   for (const pair of reached) {

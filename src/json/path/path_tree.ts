@@ -64,36 +64,26 @@ class Edges {
 }
 
 /** A node of the tree. The paths of one role that begin with the same segments share it. */
-export interface PathNode {
-  id: number;
-  role: number;
-  isRelative: boolean;
-  /** Whether its edges are `..` segments. Such a node also applies to every child. */
-  isDescendant: boolean;
+export class PathNode {
+  readonly id: number;
+  readonly role: number;
+  readonly isRelative: boolean;
+  /** Whether the node's edges are `..` segments. Such a node also applies to every child. */
+  readonly isDescendant: boolean;
   /** The indexes of the paths that end here. Incomplete for `pick` and `omit`: see `connect`. */
   ends: number[] | undefined;
   /** The selecting paths and `set` paths that have matched up to here. */
   positions: PathStep[] | undefined;
   edges: Edges | undefined;
-  /** The node for the `..` segments that come next. Reaching this node reaches that node too. */
+  /** The node for the `..` segments that come next. It is reached whenever this node is. */
   descendants: PathNode | undefined;
-}
 
-export function pathNode(
-  id: number,
-  { role, isRelative }: Pick<Goal, "role" | "isRelative">,
-  isDescendant = false,
-): PathNode {
-  return {
-    id,
-    role,
-    isRelative,
-    isDescendant,
-    ends: undefined,
-    positions: undefined,
-    edges: undefined,
-    descendants: undefined,
-  };
+  constructor(id: number, role: number, isRelative: boolean, isDescendant: boolean) {
+    this.id = id;
+    this.role = role;
+    this.isRelative = isRelative;
+    this.isDescendant = isDescendant;
+  }
 }
 
 /** Adds to a list that may not exist yet. `[item]` takes far less memory than a `push` onto `[]`. */
@@ -111,9 +101,9 @@ export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
   // Both lists are indexed by a node's id, which is higher than its parent's.
   const nodes: PathNode[] = [];
   const branches: (Branches | undefined)[] = [];
-  function add(goal: Goal, isDescendant?: boolean): PathNode {
+  function add({ role, isRelative }: Goal, isDescendant = false): PathNode {
     branches.push(undefined);
-    return nodes[nodes.length] = pathNode(nodes.length, goal, isDescendant);
+    return nodes[nodes.length] = new PathNode(nodes.length, role, isRelative, isDescendant);
   }
   for (const goal of goals) {
     const tree = goal.isRelative ? -goal.role : goal.role;
