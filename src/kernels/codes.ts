@@ -1,4 +1,4 @@
-/** Constants that both sets of kernels share. This file is valid TypeScript and AssemblyScript. */
+/** Constants of the SIMD and portable kernels. This file is valid TypeScript and AssemblyScript. */
 
 /** The most bytes for one call of a kernel: a 64 KiB piece, plus what the last piece left over. */
 export const MAX_INPUT = 65536 + 64;
@@ -13,7 +13,7 @@ export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
 /** For each depth, the last indent seen. It is only used as a guess, so stale values do no harm. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
-/** Eight bytes for each byte value: its text in a JSON string, and in the last byte that length. */
+/** Eight bytes for each byte value: how it is written in a JSON string, then that text's length. */
 export const ESCAPES = INDENTS + 256;
 /** For each byte below 16, the XOR mask that gives the letter of its short escape, or 0. */
 export const LETTERS = ESCAPES + 256 * 8;
@@ -21,7 +21,7 @@ export const LETTERS = ESCAPES + 256 * 8;
 export const SPREADS = LETTERS + 256;
 /** For each depth, the open container: see `innermost` in assembly/scan_state.ts. */
 export const STACK = SPREADS + 2 * 256 * 16;
-/** For each depth, the tape position at which a container from an earlier scan has closed. */
+/** For each container that an earlier scan left open, the tape position of its closing bracket. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
 export const OUTPUT = CLOSERS + MAX_INPUT * 4 + 256;
 export const MEMORY_SIZE = OUTPUT + MAX_INPUT * 12 + 256;
@@ -68,7 +68,8 @@ export const EXPECT_END = 8;
 /** With `RECORD_SEQUENCE`: the U+001E that begins a record. */
 export const EXPECT_SEPARATOR = 9;
 
-// The modes: which part of a token the scan is in. A number's modes are in the order of its parts.
+// The scan's *mode* says which part of a token it is in. A number's modes are listed in the order
+// in which its parts appear.
 export const BETWEEN = 0;
 export const IN_STRING = 1;
 export const AT_FIRST_DIGIT = 2;

@@ -23,7 +23,10 @@ function native(bytes: Uint8Array): NativeCodecs {
   return bytes as unknown as NativeCodecs;
 }
 
-/** Encodes whole groups into new memory, which is faster than zeroing a target for `encodeInto`. */
+/**
+ * Encodes `bytes` into a new array. For base64, their length must be a multiple of 3. This is
+ * faster than `encodeInto` on a new array, which the runtime would first fill with zeroes.
+ */
 export function encodeNatively(
   bytes: Uint8Array,
   encoding: "base64" | "base64url" | "hex",

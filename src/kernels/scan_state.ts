@@ -3,11 +3,12 @@ import * as $ from "./codes.ts";
 
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 
-/** Dropping bytes makes old positions negative. They stop at this value, so they never overflow. */
+/** Dropping bytes makes old positions negative. They are clamped here, so they never overflow. */
 const MIN_POSITION = -(2 ** 29);
 
-// Stack entries for an opening bracket that `dropTape` or `cutTape`, in that order, has removed.
+/** The stack entry for an opening bracket that `dropTape` has removed, plus 1 for an array. */
 const DROPPED = -2;
+/** The same for an opening bracket that `cutTape` has removed. */
 const CUT = -4;
 
 /** All the state that one scan passes to the next. SIMD and portable scans can share it. */
@@ -42,7 +43,7 @@ export class ScanState {
   fault: number = $.NO_FAULT;
   /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
-  /** The position of the last syntax that `JSON.parse` would refuse, or a negative number. */
+  /** The position of the last syntax that `JSON.parse` refuses, such as a comment, or negative. */
   nonStrictAt = -1;
   /** Where the last root `true`, `false` or `null` ended. U+001E may not come directly after it. */
   literalEnd = -1;
@@ -91,7 +92,7 @@ export class ScanState {
     this.recordTape = Math.max(this.recordTape - length, 0);
   }
 
-  /** Removes the tokens from `length` on. A container whose closing bracket goes is open again. */
+  /** Removes the tokens from `length` on. A container that loses its end is marked as open. */
   cutTape(length: number): void {
     const { tape, stack } = this;
     // Skip earlier records: all their containers closed before the current record began.

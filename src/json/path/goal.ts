@@ -1,6 +1,8 @@
 import type { Segment } from "./syntax/ast.ts";
 
-// The roles: what a path is for. Each is a bit, so that one number can hold a set of roles.
+// A path's *role* says what the path is for: selecting results, or one of the options `converters`,
+// `pick`, `omit`, `replace` and `set`. Each role is a bit, so that one number can hold a set of
+// them.
 export const SELECT = 1;
 export const CONVERT = 2;
 export const PICK = 4;
@@ -14,6 +16,6 @@ export interface Goal {
   /** The path's index among the paths of the same role. */
   index: number;
   segments: Segment[];
-  /** Whether the path starts at each selected value, and not at the root. */
+  /** True if the path starts at each selected value, like `a.b`. `$.a.b` starts at the root. */
   isRelative: boolean;
 }

@@ -2,8 +2,9 @@
 import type { IndexOrSlice } from "./syntax/ast.ts";
 
 /**
- * How far to look ahead to decide on an item, counting that item: 0 if its index is enough, and
- * `Infinity` if the array's length is needed. `[-3]` gives 4: three items, and no fourth.
+ * How many items must be counted, starting with an item, to decide whether `selector` selects that
+ * item. Returns 0 if the item's index is enough, and `Infinity` if the array's length is needed.
+ * `[-3]` gives 4: the item is selected if there are three items from there on, but not four.
  */
 export function itemsToSee(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? 1 - selector.index : 0;
@@ -12,7 +13,7 @@ export function itemsToSee(selector: IndexOrSlice): number {
   const count = step > 0
     ? itemsToSeeForward(start ?? 0, end)
     : itemsToSeeBackward(start ?? -1, end, -step);
-  // The item itself is known to exist, so a count of 1 is not needed.
+  // The item itself is known to exist, so there is no need to count just that item.
   return count > 1 ? count : 0;
 }
 
@@ -35,8 +36,8 @@ function itemsToSeeBackward(start: number, end: number | undefined, stride: numb
     return start <= end ? 0 : -end - (start - end - 1) % stride;
   }
   if (stride === 1) return -start;
-  // With a stride over 1, the selected items depend on the first: `start`, or the last item of a
-  // shorter array.
+  // With a stride over 1, which items are selected depends on where the slice begins. It begins at
+  // `start`, or at the last item if the array is too short for that.
   if (start < 0) return Infinity;
   const reach = start - (end ?? -1) - 1;
   return Math.min(reach, reach - reach % stride + 1) + 1;
@@ -44,10 +45,10 @@ function itemsToSeeBackward(start: number, end: number | undefined, stride: numb
 
 /**
  * Whether the item at `index` is selected. `remaining` is the number of items from `index` to
- * the array's end. It need not be counted beyond {@link itemsToSee}.
+ * the array's end. The caller may stop counting them at {@link itemsToSee}.
  */
 export function selectsItem(selector: IndexOrSlice, index: number, remaining: number): boolean {
-  // An array that ended where the counting stopped would give the same answer.
+  // Pretend that the array ends where the counting stopped. More items would not change the answer.
   const length = index + Math.max(remaining, 1);
   if (selector.kind === "index") return index === fromStart(selector.index, length);
   const { start, end, step } = selector;

@@ -6,22 +6,25 @@ import { indexEnd, itemsToSee, selectsItem } from "./item_selectors.ts";
 import { buildTrees, type Condition, PathNode, type PathStep } from "./path_tree.ts";
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 
-/** Some paths have exponentially many states. Those that don't fit are made again at each use. */
+/**
+ * The size of the cache of states, which needs a limit because some paths have exponentially many.
+ * A state that does not fit is made again at each use.
+ */
 const CACHE_ROOM = 2 ** 19;
-/** The size of a cached state, besides its lists. */
+/** The cache room that a state takes, not counting its lists. */
 const STATE_SIZE = 16;
-/** The work of making one list entry of a state. */
+/** What making one entry of a state's lists adds to `workSincePause`. */
 const ENTRY_WORK = 64;
-/** If its nodes have more names than this, a state uses `allKeys` and builds no set of its own. */
+/** A state whose nodes have more names than this shares `allKeys`, to save building a `KeySet`. */
 const MAX_OWN_NAMES = 8;
-// Beyond this many nodes and slices, or this much work, use the matcher, which can pause.
+// The limits for `canSkipMatcher`: on a state's nodes and slices, and on `workSincePause`.
 const MAX_SIZE_WITHOUT_PAUSE = 32;
 const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
-/** The states of this many first items are cached, which is enough for tuples such as `[x, y]`. */
+/** An item's state is cached if its index is below this. That covers tuples such as `[x, y]`. */
 const CACHED_ITEMS = 16;
 
-/** A marker node. A state that has it is for a selected value that has failed `where`. */
+/** A node that marks the state of a selected value that has failed `where`. */
 const REJECTED = /* @__PURE__ */ new PathNode(-1, 0, false, false);
 
 /** What all states of one set of paths share. */
@@ -71,15 +74,15 @@ export class MatchState {
   readonly here: number = 0;
   /** The roles of the paths that continue inside this value. */
   readonly below: number = 0;
-  /** The member names that these paths select next, and possibly others. */
+  /** The member names that the paths select next. The set may have other names too. */
   readonly keys: KeySet;
   readonly filters: Condition<CandidateFilter>[] = [];
   readonly slices: Condition<IndexOrSlice>[] = [];
-  /** How many items must be counted ahead to test one against `slices`. */
+  /** How many items must be counted ahead before an item can be tested against `slices`. */
   readonly itemsToSee: number = 0;
   /** No index or slice selects an item from this index on. */
   readonly indexEnd: number = 0;
-  /** Whether a child's state depends on more than its key. */
+  /** Whether an index, a slice or a filter comes next. */
   readonly hasConditions: boolean = false;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
@@ -132,8 +135,8 @@ export class MatchState {
   }
 
   /**
-   * Whether `member` and `item` give the states of the children, and quickly. If not, a matcher must
-   * go through the container, since it can run filters, count items and pause.
+   * Whether a caller may get the children's states directly from `member` and `item`. If not, it
+   * must use a `Matcher`, which can run filters, count items, and pause during long work.
    */
   get canSkipMatcher(): boolean {
     return this.filters.length === 0 && this.itemsToSee === 0 &&
@@ -141,12 +144,12 @@ export class MatchState {
       this.paths.workSincePause <= MAX_WORK_WITHOUT_PAUSE;
   }
 
-  /** The state that any child gets from `*` and `..` alone, before names, indexes and filters. */
+  /** The state of a child that no name, index or filter selects. Only `*` and `..` lead to it. */
   get anyChild(): MatchState {
     return this.#anyChild ??= this.#follow(undefined);
   }
 
-  /** The state of the member whose key has this index among `keys`, before any filter. */
+  /** The state of the member whose key has this index in `keys`. Filters are not applied. */
   member(index: number): MatchState {
     if (index === OTHER_KEY) return this.anyChild;
     const cached = this.#members[index];
@@ -156,7 +159,7 @@ export class MatchState {
     return this.#reserveLink(state, growth) ? this.#members[index] = state : state;
   }
 
-  /** The state of the item at `index`, if there is no filter and no item must be counted. */
+  /** The state of the item at `index`. Valid only if `filters` is empty and `itemsToSee` is 0. */
   item(index: number): MatchState {
     if (index >= this.indexEnd) return this.anyChild;
     const cached = this.#items?.[index];
@@ -184,7 +187,7 @@ export class MatchState {
     this.paths.workSincePause += 8 * (this.#nodes.length + slices.length);
   }
 
-  /** The state of the child with this name or index. `undefined` if it needs a filter or count. */
+  /** The state of the child with this name or index. `undefined` if only a `Matcher` can tell. */
   child(key: string | number): MatchState | undefined {
     if (this.filters.length > 0) return undefined;
     if (typeof key === "string") return this.#follow(key);
@@ -193,14 +196,14 @@ export class MatchState {
 
   /** This state with the nodes in `reached` added. `reached` is left empty. */
   withAll(reached: PathNode[]): MatchState {
-    // Adding nodes one by one uses cached links, but makes a state for each. That suits only a few.
+    // Add a few nodes one by one, since each step is cached. Add many at once, to save states.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
 
   /**
-   * The state for a selected value: the relative paths, such as those of `pick`, are added at their
-   * start. Those of an outer result are removed.
+   * This state with the relative paths, such as `pick: ["a.b"]`, starting at this value. Relative
+   * paths that started at an outer selected value are removed.
    */
   get withRelativePaths(): MatchState {
     return this.#withRelativePaths ??= this.#stateOf([
@@ -214,7 +217,7 @@ export class MatchState {
     return this.#unselected ??= this.#stateOf(this.#nodes.filter(({ role }) => role !== SELECT));
   }
 
-  /** This state at a value that has failed `where`. Paths still go on into that value. */
+  /** This state for a value that has failed `where`: not selected, but still searched inside. */
   get asRejected(): MatchState {
     return this.#with(REJECTED);
   }
@@ -233,7 +236,7 @@ export class MatchState {
     return positions;
   }
 
-  /** The positions in the wanted nodes, in the order of the paths. */
+  /** The `positions` of all nodes that pass `isWanted`, in the order of the paths. */
   positionsOf(isWanted: (node: PathNode) => boolean): PathStep[] {
     return this.#nodes.flatMap((node) => isWanted(node) && node.positions || [])
       .sort((a, b) => a.goal.index - b.goal.index || a.step - b.step);
@@ -260,11 +263,11 @@ export class MatchState {
     return this.#stateOf(reached);
   }
 
-  /** The state for the nodes in `reached`. That list is changed. */
+  /** Finds or makes the state for the nodes in `reached`. Adds to that list, and sorts it. */
   #stateOf(reached: PathNode[]): MatchState {
     const { paths } = this;
     for (const { descendants } of reached) if (descendants) reached.push(descendants);
-    // A node that only leads to its `descendants` is left out, so that equal states have equal keys.
+    // Drop duplicates, and nodes that have only `descendants`, so that equal states get equal keys.
     const nodes = reached.sort((a, b) => a.id - b.id).filter((node, at) =>
       node !== reached[at - 1] && (node.ends || node.edges || !node.descendants)
     );
@@ -285,7 +288,10 @@ export class MatchState {
     return state;
   }
 
-  /** Reserves room for a link to `state`, unless that is uncached and so must not be kept alive. */
+  /**
+   * Reserves cache room for a reference to `state`, and returns whether one may be stored. It may
+   * not if `state` is outside the cache, since the reference would keep `state` in memory.
+   */
   #reserveLink(state: MatchState, size = 4): boolean {
     return state.#isCached && this.paths.reserve(size);
   }

@@ -14,9 +14,9 @@ import type { PathNode } from "./path_tree.ts";
 export const AT_BUFFER_END = 0;
 /** The cursor is before a value, which the caller must `enter`, `skip`, or take itself. */
 export const AT_VALUE = 1;
-/** The container that was entered last has ended, and its bracket is taken. */
+/** The innermost entered container has ended, and its closing bracket has been taken. */
 export const AT_END = 2;
-/** A root has ended. */
+/** A root value has ended. */
 export const AT_ROOT_END = 3;
 /** Matching has taken a lot of work, so the caller may have to yield to the event loop. */
 export const AT_PAUSE = 4;
@@ -26,7 +26,7 @@ export const EVERY_CHILD = -1;
 
 // How the matcher moves through the children of a container.
 const ONE_BY_ONE = 0;
-/** Only members with certain keys matter, so all else is jumped over. */
+/** Only members with certain keys matter, so the matcher jumps over all other children. */
 const BY_KEYS = 1;
 /** Like `BY_KEYS`, but the keys may be at any depth, so inner containers need not be entered. */
 const BY_KEYS_AT_ANY_DEPTH = 2;
@@ -36,6 +36,7 @@ const NOT_TESTING = -1;
 
 // Work is measured in bytes: one unit takes about as long as reading one byte.
 const WORK_BETWEEN_PAUSES = 131072;
+/** The work of running a filter, not counting the bytes of the value that it tests. */
 const TEST_WORK = 16;
 
 /** A container that has been entered. */
@@ -72,9 +73,10 @@ export class Matcher {
   #nodes: TapeNodes | undefined;
   #root: MatchState;
   #paths: PathSet;
-  /** The first `#count` are the open containers. The rest are kept for reuse. */
+  /** The first `#count` levels are the entered containers. The rest are kept for reuse. */
   #levels: Level[] = [];
   #count = 0;
+  /** The innermost entered container. */
   #level: Level | undefined;
   #isInRoot = false;
   #skipDepth = NOT_SKIPPING;
@@ -91,12 +93,12 @@ export class Matcher {
     this.#paths = root.paths;
   }
 
-  /** The key of the value, if its container was entered with `readsKeys`. */
+  /** The current value's key. Valid only if its container was entered with `readsKeys`. */
   get key(): string {
     return this.#level!.key;
   }
 
-  /** Whether the value is an item, and all later items of its array have the same state. */
+  /** Whether the current value is an item, and all later items of its array have the same state. */
   get isInUniformArray(): boolean {
     const level = this.#level;
     return level !== undefined && level.isArray && level.traversal === ONE_BY_ONE &&
@@ -150,8 +152,9 @@ export class Matcher {
   }
 
   /**
-   * Enters the container, which has this `state`. `next` then stops at each child where a path with
-   * one of `wantedRoles` ends or continues. With `readsKeys`, it may stop at other children too.
+   * Enters the current value, which is a container with this `state`. `next` then stops at each
+   * child where a path with one of `wantedRoles` ends or continues. With `readsKeys`, `next` may
+   * stop at other children too.
    */
   enter(state: MatchState, wantedRoles: number, readsKeys: boolean): void {
     const cursor = this.#cursor;
@@ -173,25 +176,26 @@ export class Matcher {
     level.traversal = this.#traversalFor(level);
   }
 
-  /** Makes the next call of `next` skip this value, without buffering it. */
+  /** Makes the next call of `next` skip the current value, without buffering it. */
   skip(): void {
     this.#skipDepth = this.#cursor.depth;
   }
 
-  /** Counts a second reading of the value, which must be buffered, toward the work limit. */
+  /** Charges the work limit for reading the current value again. The value must be buffered. */
   countRereading(): void {
     const cursor = this.#cursor;
     if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);
   }
 
   /**
-   * True if the container is completely buffered and has none of the keys that `state` looks for.
-   * False if it has one, or if that can't be told.
+   * A quick check that lets a caller take the current container whole. True only if the container
+   * is buffered, `state` looks for nothing but keys, and none of those keys is anywhere inside.
    */
   hasNoMatchInside(state: MatchState): boolean {
     const cursor = this.#cursor;
     if (!state.hasOnlyNames || !cursor.hasValue) return false;
     const start = cursor.nextOffset;
+    // Don't search again if the key that was found in an outer container is inside this one.
     if (this.#keyFound > start && this.#keyFound < cursor.base + cursor.valueEnd) return false;
     return (this.#keyFound = offsetOfKey(cursor, state.keys)) < 0;
   }
@@ -254,7 +258,7 @@ export class Matcher {
       if (remaining === undefined) return AT_BUFFER_END;
       parent.followIndex(level.index, remaining, reached);
     }
-    // Thousands of filters on one candidate take long, so this loop can stop and resume.
+    // Running thousands of filters on one child takes long, so this loop can pause and resume.
     const first = Math.max(this.#nextFilter, 0);
     for (let at = first; at < filters.length; at++) {
       const { test, next } = filters[at]!;
@@ -269,7 +273,7 @@ export class Matcher {
     return (level.member ?? parent.anyChild).withAll(reached);
   }
 
-  /** The state of the next value once `where` has tested it, or `AT_BUFFER_END`. */
+  /** Tests the next value against `where`. Returns the value's state, or `AT_BUFFER_END`. */
   #testWhere(state: MatchState, kind: number): MatchState | number {
     const { where } = this.#paths;
     if (!where || !(state.here & SELECT)) return state;
@@ -301,6 +305,7 @@ export class Matcher {
     return isDue;
   }
 
+  /** Counts the array's remaining items, up to `enough`. `undefined` if the tokens run out. */
   #countRemaining(level: Level, enough: number): number | undefined {
     const cursor = this.#cursor;
     const counter = level.counter ??= new ItemCounter(cursor);

@@ -1,6 +1,6 @@
 /**
- * Paths of one role are merged into a prefix tree, so that a thousand paths which differ in one name
- * cost one look-up. `$.a`, `$.b.c` and `$..d` become:
+ * Paths of one role are merged into a prefix tree, so that a thousand paths which differ in one
+ * name cost one look-up. `$.a`, `$.b.c` and `$..d` become:
  *
  * ```text
  * root ─ a → end
@@ -14,10 +14,12 @@ import type { WorkMeter } from "./filter/work_limit.ts";
 import { type Goal, OMIT, PICK, SELECT, SET } from "./goal.ts";
 import type { IndexOrSlice, Segment } from "./syntax/ast.ts";
 
-/** How far a path has matched: `step` segments. `segment` comes next, unless the path has ended. */
+/** How far a path has matched. */
 export interface PathStep {
   goal: Goal;
+  /** The number of segments that have matched. */
   step: number;
+  /** The next segment, unless the whole path has matched. */
   segment: Segment | undefined;
 }
 
@@ -29,7 +31,7 @@ export interface Condition<Test> {
 
 /** The selectors that lead on from a node. */
 class Edges {
-  /** By member name, or by an index that counts from the start. */
+  /** The nodes that each member name, and each index that is not negative, leads to. */
   readonly byKey: Map<string | number, PathNode[]> = new Map();
   /** One more than the highest index in `byKey`. */
   indexEnd = 0;
@@ -86,7 +88,9 @@ export class PathNode {
   }
 }
 
-/** Adds to a list that may not exist yet. `[item]` takes far less memory than a `push` onto `[]`. */
+/**
+ * Adds to a list that may not exist yet. `[item]` takes far less memory than a `push` onto `[]`.
+ */
 function append<Item>(list: Item[] | undefined, item: Item): Item[] {
   list?.push(item);
   return list ?? [item];
@@ -95,10 +99,10 @@ function append<Item>(list: Item[] | undefined, item: Item): Item[] {
 /** A node's next segments and the nodes that they lead to. The key is the selectors, as JSON. */
 type Branches = Map<string, [Segment, PathNode]>;
 
-/** Builds one tree for the absolute paths of each role and one for the relative ones. */
+/** Builds up to two trees per role, for its absolute and its relative paths. Returns the roots. */
 export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
   const roots = new Map<number, PathNode>();
-  // Both lists are indexed by a node's id, which is higher than its parent's.
+  // Both lists are indexed by node id. A node's id is higher than its parent's id.
   const nodes: PathNode[] = [];
   const branches: (Branches | undefined)[] = [];
   function add({ role, isRelative }: Goal, isDescendant = false): PathNode {
@@ -129,8 +133,9 @@ export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
 
 /**
  * Turns each node's branches into its edges. For `pick` and `omit` it does not matter which path
- * matched, so equal subtrees are merged: in `nodes`, a duplicate is replaced by its equal. Forty
- * paths `$..pN..pin` thus have three states, and not a state for each subset of the forty.
+ * matched, so equal subtrees are merged: all their entries in `nodes` then point to one node. The
+ * forty paths `$..p1..pin` to `$..p40..pin` thus need three states, not one for each subset of
+ * them.
  */
 function connect(nodes: PathNode[], branches: (Branches | undefined)[], meter: WorkMeter): void {
   const bySubtree = new Map<string, PathNode>();

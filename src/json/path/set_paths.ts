@@ -2,15 +2,20 @@
 import { SET } from "./goal.ts";
 import type { MatchState } from "./match_state.ts";
 
-/** What the `set` path at `index` adds if it is missing: `["a", "b"]` adds `a: { b: … }`. */
+/** A member that `set` adds to an object that lacks it. */
 export interface Addition {
+  /** The index of the path among those of `set`. */
   index: number;
+  /** The rest of that path: `["a", "b"]` adds `a: { b: … }`. */
   names: string[];
 }
 
 const cache = /* @__PURE__ */ new WeakMap<MatchState, Addition[]>();
 
-/** The `set` paths that continue from an object in this `state` by plain names alone, in order. */
+/**
+ * What `set` may add to an object that has this `state`, in the order of the paths. A path adds a
+ * member only if the rest of the path is plain names.
+ */
 export function additionsOf(state: MatchState): Addition[] {
   const cached = cache.get(state);
   if (cached) return cached;

@@ -28,8 +28,8 @@ const MAX_WINDOW = 2 ** 31 - 2 ** 26;
  * takes tokens in a loop, and calls `advance` when they run out. The window may drop the tokens
  * that were taken, but keeps the others, so a reader looks ahead by advancing without taking any.
  *
- * This class is enough to build values, so `PartialParser` bundles no more. `TokenCursor` adds
- * skipping, paths and rewinding.
+ * This class has only what is needed to build values, which keeps `PartialParser`'s bundle small.
+ * The subclass `TokenCursor` adds skipping, paths and rewinding.
  */
 export class BasicCursor {
   /** For the files of this folder only. */
@@ -42,7 +42,7 @@ export class BasicCursor {
   /** The number of open containers. */
   protected level = 0;
   protected keeps = KEEPS_ALL;
-  /** `at` and `consumed` when the window last dropped the tokens that had been taken. */
+  /** The values of `at` and `consumed` just after the window last dropped tokens. */
   protected atLastDrop = 0;
   #consumedAtLastDrop = 0;
   #isFinished = false;
@@ -103,7 +103,7 @@ export class BasicCursor {
     return endAt(this.scan.tape, this.at);
   }
 
-  /** Whether the next token, as far as it has arrived, has the flag `COMPLEX`. */
+  /** Whether the part of the next token that has arrived is `COMPLEX`: see kernels/codes.ts. */
   get isComplex(): boolean {
     const { tape, tapeLength, complex } = this.scan;
     return this.at < tapeLength ? isComplexAt(tape, this.at) : complex !== 0;
@@ -117,7 +117,10 @@ export class BasicCursor {
     this.keeps = KEEPS_ALL;
   }
 
-  /** Like `take`, but checks `maxValueSize`, so that the outcome does not depend on the chunks. */
+  /**
+   * Like `take`, but first checks the token against `maxValueSize`. `advance` would have checked it
+   * if it had arrived in pieces, and the outcome must not depend on the chunks.
+   */
   discard(): void {
     this.checkSize(this.nextOffset, this.base + this.tokenEnd);
     this.take();
@@ -132,7 +135,7 @@ export class BasicCursor {
 
   /**
    * Takes all the complete items or members that end within `size` bytes, and returns their count.
-   * Their text runs from `nextOffset` before the call to `consumed` after it. The caller must make
+   * Their text starts at the old `nextOffset` and ends at the new `consumed`. The caller must make
    * sure that the text has no comment.
    */
   takeRun(size: number): number {
@@ -183,7 +186,7 @@ export class BasicCursor {
     this.keeps = KEEPS_ALL;
   }
 
-  /** Whether the text scanned from `offset` on is strict JSON. `offset` must be in the window. */
+  /** Whether `JSON.parse` accepts all syntax from `offset` on. `offset` must be in the window. */
   isStrictFrom(offset: number): boolean {
     return this.scan.nonStrictAt < offset - this.window.base;
   }
@@ -209,12 +212,12 @@ export class BasicCursor {
     return withHttpStatus(this.window.input, error);
   }
 
-  /** Converts an offset in the window to the input's offset, before bad bytes were replaced. */
+  /** Converts an offset to one in the original input. They differ once bad bytes are replaced. */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }
 
-  /** The offset just past the token before `position`, which may just have been dropped. */
+  /** The offset at which the token before `position` ends, even if that token was just dropped. */
   protected endBefore(position: number): number {
     if (position === this.atLastDrop) return this.#consumedAtLastDrop;
     return this.window.base + endAt(this.scan.tape, preceding(position));

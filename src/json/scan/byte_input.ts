@@ -20,7 +20,7 @@ export interface ByteInput {
   readonly repairs?: Repairs | undefined;
   /** Whether the input is a request to a server. If so, its errors get an HTTP status. */
   readonly isRequest?: boolean | undefined;
-  /** Whether a syntax error may suggest reading options. The writer's raw JSON has no options. */
+  /** Whether a syntax error may suggest an option. False when the writer checks raw JSON. */
   readonly hasOptions?: boolean;
   /** Advice for a syntax error, in place of the usual hints. */
   readonly hint?: string | undefined;

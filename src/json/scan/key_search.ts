@@ -37,6 +37,7 @@ export function seekKey(cursor: TokenCursor, keys: KeySet, depth: number, isDeep
   let at = cursor.position;
   let level = cursor.depth;
   let found = OUT_OF_TOKENS;
+  // Whether to step into complete containers. Otherwise the loop jumps over each of them.
   const entersAll = isDeep && (!cursor.isAtFirstToken || hasQuoteAhead(cursor));
   for (; at < visible; at = following(at)) {
     if (mayBeKey(tape, at, sizes) && (isDeep || level === depth)) {
@@ -60,8 +61,8 @@ export function seekKey(cursor: TokenCursor, keys: KeySet, depth: number, isDeep
 }
 
 /**
- * The offset of the first key at any depth of the next value that is in `keys`, or -1. Requires
- * `hasValue`.
+ * Searches the next value, at every depth, for any of `keys`. Returns the offset of the first key
+ * found, or -1. Requires `hasValue`.
  */
 export function offsetOfKey(cursor: TokenCursor, keys: KeySet): number {
   const { scan: { tape }, visible, base } = cursor.window;
@@ -81,7 +82,10 @@ function hasQuoteAhead(cursor: TokenCursor): boolean {
   return bytes.subarray(Math.max(from, start), end).includes(QUOTE);
 }
 
-/** The `sizes` for `mayBeKey`. If a key could exceed `maxValueSize`, every key must be checked. */
+/**
+ * The `sizes` argument for `mayBeKey`. If a key in the window could exceed `maxValueSize`, all bits
+ * are set, so that every key reaches the size check in `indexOfKeyAt`.
+ */
 function sizesToCompare(cursor: TokenCursor, keys: KeySet): number {
   return cursor.window.end > cursor.maxValueSize ? -1 : keys.sizes;
 }
@@ -89,7 +93,7 @@ function sizesToCompare(cursor: TokenCursor, keys: KeySet): number {
 function indexOfKeyAt(cursor: TokenCursor, keys: KeySet, at: number): number {
   const { scan: { tape }, bytes, base } = cursor.window;
   const start = startAt(tape, at), end = endAt(tape, at);
-  // An unfinished key would be checked too, and the outcome must not depend on the chunking.
+  // `advance` checks a key that arrives in pieces, and the outcome must not depend on the chunks.
   if (end - start > cursor.maxValueSize) cursor.checkSize(base + start, base + end);
   return keys.indexOf(bytes, start + 1, end - 1, isComplexAt(tape, at));
 }

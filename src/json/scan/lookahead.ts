@@ -34,7 +34,7 @@ export class ItemCounter {
   /** Whether that token begins an item that has been counted already. */
   #isCounted = false;
 
-  /** The cursor must be before an item, which is the first that is counted. */
+  /** The cursor must be before an item. Counting starts with that item. */
   constructor({ window, position }: TokenCursor) {
     this.#window = window;
     this.#token = window.dropped + position;
@@ -124,7 +124,7 @@ export class TapeNodes implements Nodes {
     return decodeNumber(bytes, startAt(tape, node), endAt(tape, node));
   }
 
-  // The methods below work only on a value that contains no comment.
+  // The methods below are for `Trimmer`. They work only on a value that contains no comment.
 
   /** The index in `keys` of `child`'s key, or `OTHER_KEY`. */
   keyAmong(child: number, keys: KeySet): number {
@@ -150,7 +150,10 @@ export class TapeNodes implements Nodes {
     return NO_NODE;
   }
 
-  /** The first value with a key in `keys`, at any depth from `child` to the end of `container`. */
+  /**
+   * Searches at every depth, from `child` to the end of `container`, for a member whose key is in
+   * `keys`. Returns the first such member's value.
+   */
   findMember(container: number, child: number, keys: KeySet): number {
     const { scan: { tape }, visible } = this.#window;
     const end = afterValue(tape, container, visible);
@@ -169,7 +172,7 @@ export class TapeNodes implements Nodes {
     return child;
   }
 
-  /** Where the previous sibling of `child` ends, or the opening bracket if `child` is the first. */
+  /** Where the previous sibling of `child` ends, or if there is none, the opening bracket. */
   gapBefore(child: number): number {
     const { tape } = this.#window.scan;
     const before = preceding(child);

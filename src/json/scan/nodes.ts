@@ -16,7 +16,7 @@ export interface Nodes {
   nextSibling(child: number): number;
   /** The key of the member whose value is `child`. */
   keyOf(child: number): string;
-  /** The value of the member of `object` whose key is `name`. Of duplicates, the last counts. */
+  /** The value of the member of `object` whose key is `name`. The last duplicate key wins. */
   member(object: number, name: Name): number;
   /** A string's text, or a number as it is written. */
   textOf(node: number): string;

@@ -11,6 +11,7 @@ export class RawChecker implements ByteInput {
   #piece: Uint8Array | undefined;
   #maxDepth: number;
 
+  /** `depth` is the number of containers that are open around the value. */
   constructor(depth: number, maxDepth: number) {
     this.#maxDepth = maxDepth;
     this.#window = new TokenWindow(new ScanState(0, maxDepth - depth, Infinity), fastestScan, this);

@@ -1,4 +1,4 @@
-/** Returns tokens as objects. This allocates, so it suits framings, which look at few tokens. */
+/** Reads tokens from the tape as objects. That allocates, so use it only for a few tokens. */
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { endAt, following, kindAt, preceding, startAt } from "./tape.ts";
 

@@ -47,8 +47,8 @@ export function depthStepAt(tape: Int32Array, at: number): number {
 }
 
 /**
- * A quick filter for keys. True for any key with an escape, and for any other key whose size in
- * bytes, modulo 32, has its bit set in `sizes`.
+ * Whether the token may be one of the wanted keys, judging by its size alone. `sizes` has the bit
+ * `size % 32` set for each wanted size in bytes. A key with an escape always passes.
  */
 export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
   const kind = tape[at]!, size = tape[at + 2]! - tape[at + 1]! - 2;

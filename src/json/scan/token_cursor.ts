@@ -10,12 +10,13 @@ import { afterValue, endAt, following, kindAt, preceding, startAt, STILL_OPEN } 
 import { NO_TOKEN_YET, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
 
-/** The smallest piece that is passed to a `TextReader`. Keep this at `QUOTED_SIZE` or more. */
+/** The smallest piece for a `TextReader`. It must be at least `QUOTED_SIZE` in token_window.ts. */
 const MIN_OFFERED_SIZE = 1024;
 
 /**
- * Tries to consume a piece of a string, so that the scan can skip it. It may do so, and return
- * true, only if the piece is ASCII with no quote, backslash or control character.
+ * Is offered a piece of a string before the scan sees it. Returning true means that the reader has
+ * consumed the piece, and the scan then skips it. The reader may consume only a piece that is ASCII
+ * with no quote, backslash or control character.
  */
 export type TextReader = (piece: Uint8Array) => boolean;
 
@@ -56,7 +57,7 @@ export class TokenCursor extends BasicCursor {
     return this.window.input.charset;
   }
 
-  /** Whether comments come as tokens. */
+  /** Whether the scan puts comments on the tape. */
   get hasComments(): boolean {
     return (this.scan.options & $.EMIT_COMMENTS) !== 0;
   }
@@ -66,17 +67,17 @@ export class TokenCursor extends BasicCursor {
     return this.at === this.atLastDrop;
   }
 
-  /** Where the token before the last one ends. Requires a `take` since the last `advance`. */
+  /** `consumed` as it was before the last `take`. Requires a `take` since the last `advance`. */
   get consumedBefore(): number {
     return this.endBefore(preceding(this.at));
   }
 
-  /** The offset of the last token. Requires a `take` since the last `advance`. */
+  /** The offset of the last token taken. Requires a `take` since the last `advance`. */
   get lastOffset(): number {
     return this.window.base + startAt(this.scan.tape, preceding(this.at));
   }
 
-  /** Whether the last token is a key, and has not been dropped. */
+  /** Whether the last token taken is a key that has not been dropped. */
   get isAfterKey(): boolean {
     return this.at > this.atLastDrop && kindAt(this.scan.tape, preceding(this.at)) === $.KEY;
   }
@@ -87,14 +88,14 @@ export class TokenCursor extends BasicCursor {
   }
 
   /**
-   * When `peek` sees no token: where the white space and punctuation after the last token end, so
-   * far. That is the first token that the framing hides, or else `reached`.
+   * The offset up to which only white space and punctuation are known to follow the last token.
+   * Valid only if `peek` sees no token. A token that the framing hides ends the gap too.
    */
   get gapEnd(): number {
     return this.at < this.scan.tapeLength ? this.nextOffset : this.reached;
   }
 
-  /** The kind of the token after the next one, comments aside. Requires `hasToken`. */
+  /** Like `peek`, for the token after the next token. Skips comments. Requires `hasToken`. */
   peekSecond(): number {
     const { tape } = this.scan;
     const { visible, openKind, dropped } = this.window;
@@ -128,8 +129,8 @@ export class TokenCursor extends BasicCursor {
   }
 
   /**
-   * Skips to the end of the value at `depth`, without buffering it. Returns false if the tokens run
-   * out first: advance, then call it again.
+   * Skips tokens, without buffering them, until a value has ended and the cursor is at `depth`.
+   * Returns false if the tokens run out first. The caller must then advance, and call this again.
    */
   skipToDepth(depth: number): boolean {
     const { tape } = this.scan;
@@ -155,7 +156,7 @@ export class TokenCursor extends BasicCursor {
     this.keeps = keeps;
   }
 
-  /** Saves the place before the next value, until the next `advance`. Requires `hasValue`. */
+  /** Saves this place for `rewind`. Requires `hasValue`, and is valid until the next `advance`. */
   mark(): TrailMark {
     return this.window.trail.mark(this.at);
   }
@@ -171,7 +172,7 @@ export class TokenCursor extends BasicCursor {
     return this.window.trail.path(this.at, this.level);
   }
 
-  /** The first `length` steps of the noted token's path. Call it before the tokens are dropped. */
+  /** The first `length` steps of the noted token's path. Valid until that token is dropped. */
   pathOfNoted(length: number): Path {
     return this.window.trail.path(this.#noted, length);
   }

@@ -13,14 +13,14 @@ import { Trail } from "./trail.ts";
 /** Validates `bytes` from `state.stop` to `end`, and appends their tokens to the tape. */
 export type Scanner = (state: ScanState, bytes: Uint8Array, end: number) => void;
 
-/** The kind of a token that has not begun yet. */
+/** Stands in for a token's kind when no next token has begun yet. */
 export const NO_TOKEN_YET = -1;
 
 /** Decides which parts of the input are JSON, and when a reader may see them. */
 export abstract class Framing {
   /** The offset from which the input is hidden from the reader, or `Infinity`. */
   hiddenFrom = Infinity;
-  /** If `hiddenFrom` is inside a token, the kind of that token, which then looks unfinished. */
+  /** The kind of the token that `hiddenFrom` cuts, if any. The reader sees it as unfinished. */
   cutKind = NO_TOKEN_YET;
   /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
   keptFrom = Infinity;
@@ -34,7 +34,7 @@ export abstract class Framing {
   abstract beforeScan(): number;
   /** Returns the tape position up to which tokens are visible. May set or clear `scan.fault`. */
   abstract afterScan(): number;
-  /** Tries to resume after a fault, and returns true on success. All visible tokens were read. */
+  /** Called for a fault once all visible tokens are read. Returns true if the scan can resume. */
   abstract recover(): boolean;
 
   /** Makes all tokens visible. Returns the result for `afterScan`. */
@@ -51,9 +51,9 @@ export abstract class Framing {
   }
 }
 
-/** The number of extra bytes that the window keeps before the needed bytes, for errors to quote. */
+/** How many bytes the window keeps after they have been read, so that an error can quote them. */
 const QUOTED_SIZE = 256;
-/** The bytes to scan between two drops. A drop costs more than scanning a small piece. */
+/** How many bytes to scan between two drops. A drop costs more than scanning a small piece. */
 const DROP_EVERY = 16384;
 
 /** The tape of a closed window, for reuse. Allocating costs more than reading a small document. */
@@ -123,7 +123,7 @@ export class TokenWindow implements FaultWindow {
   /** The offset up to which a reader may see the document. */
   get reached(): number {
     const { fault, stop, tokenStart, maxNumberLength } = this.scan;
-    // In a number that is too long, `stop` depends on the chunking. Use the limit instead.
+    // In a number that is too long, `stop` depends on the chunks. Use the number's limit instead.
     const offset = this.base + (fault === $.NUMBER_TOO_LONG ? tokenStart + maxNumberLength : stop);
     return this.framing ? Math.min(offset, this.framing.hiddenFrom) : offset;
   }
@@ -138,10 +138,11 @@ export class TokenWindow implements FaultWindow {
     return options & $.EMIT_COMMENTS ? $.COMMENT : NO_TOKEN_YET;
   }
 
+  /** Whether no value has begun yet. */
   get isAtStart(): boolean {
     const { expect, options, tapeLength } = this.scan;
     if (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) return this.dropped + tapeLength === 0;
-    // Don't test `tapeLength`: comments may be on the tape, and must not change an error's message.
+    // Don't test `tapeLength` here: a comment on the tape must not change an error's message.
     return expect === $.EXPECT_ROOT;
   }
 
@@ -163,9 +164,9 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Drops the tokens before the tape position `taken`, and the bytes before the smaller of the
-   * offsets `needed` and `kept`. `locate` keeps working from `needed` on. Returns the amount by
-   * which tape positions have decreased.
+   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted.
+   * From the offset `needed` on, the bytes stay and `locate` keeps working. From the offset `kept`
+   * on, only the bytes stay. Returns the amount by which tape positions have decreased.
    */
   drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;
@@ -204,8 +205,8 @@ export class TokenWindow implements FaultWindow {
     if (this.hasEnded) this.#scanEndOfInput();
     else if (allowed > 0) {
       this.scanner(scan, this.bytes, wholeSequencesEnd(this.bytes, from, this.#scanLimit));
-      // The bytes end in a bad word such as "Na", and the error's hint depends on whether it
-      // becomes "NaN". Clear the fault, so that the next scan finds it again with more input.
+      // If the bytes end in a bad word such as "Na", the error's hint depends on whether "NaN" is
+      // coming. Clear the fault, so that the next scan finds the fault again with more input.
       if (needsMoreForHint(scan, this.bytes, this.end)) scan.fault = $.NO_FAULT;
     }
     this.#scannedSinceDrop += scan.stop - from;
@@ -252,6 +253,7 @@ export class TokenWindow implements FaultWindow {
     this.#queue.recycle();
   }
 
+  /** The line and column of an offset in the window. */
   locate(offset: number): Place {
     const stop = this.#stopPlace;
     if (offset >= stop.offset) return placeAfter(stop, offset, this.bytes, this.base);

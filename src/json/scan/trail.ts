@@ -71,7 +71,8 @@ export class Trail {
    */
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);
-    // Outer levels were decoded at an earlier drop: each token since then added at most one level.
+    // Skip the outer levels, which an earlier drop has decoded. The tokens since then can have
+    // changed only the innermost levels, at most one level for each token.
     this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
     this.#position -= dropped;
     this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;
@@ -90,7 +91,7 @@ export class Trail {
     return true;
   }
 
-  /** Saves the state before the value at `position`. */
+  /** Saves the trail's state before the value at `position`, for `rewind`. */
   mark(position: number): TrailMark {
     this.#advance(position);
     const step = this.#steps[this.#depth - 1];
@@ -111,6 +112,7 @@ export class Trail {
     this.#savedKeyAt = -1;
   }
 
+  /** Walks the tape up to the position `end`, and updates the steps on the way. */
   #advance(end: number): void {
     const { tape } = this.#window.scan;
     const steps = this.#steps;

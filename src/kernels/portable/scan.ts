@@ -25,21 +25,21 @@ export function scan(
 ): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape((end - state.stop + 1) * $.ENTRY_SIZE);
-  // During a scan, `column` holds the column minus the position. Most bytes then need no update.
+  // During a scan, `column` holds the column minus `stop`, so that most bytes need not update it.
   state.column -= state.stop;
   do fastPath?.(); while (state.stop < end && step(state, bytes, end));
   state.column += state.stop;
   if (state.fault !== $.NO_FAULT) refineFault(state, bytes, end);
 }
 
-/** Changes the fault if the unexpected byte is a record separator or invalid UTF-8. */
+/** Reports a more exact fault if the unexpected byte is a record separator or invalid UTF-8. */
 function refineFault(state: ScanState, bytes: Uint8Array, end: number): void {
   if (state.fault === $.NUMBER_TOO_LONG) return;
   if (bytes[state.faultAt] === state.separator) state.fault = $.RECORD_CUT;
   else if (wellFormedLength(bytes, state.faultAt, end) === 0) state.fault = $.BAD_UTF8;
 }
 
-/** Finishes a token that only the end of the input can finish: a root number or a line comment. */
+/** Handles the end of the input, which completes a root number or a line comment. */
 export function scanEnd(state: ScanState): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape($.ENTRY_SIZE);
@@ -241,7 +241,7 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
     : fail(state, $.BAD_NUMBER, at);
 }
 
-/** Whether `byte` may follow a number. `01`, `1.2.3` and `2024-01-01` must not yield a number. */
+/** Whether `byte` may follow a number. This keeps the start of `01` or `1.2.3` off the tape. */
 function mayFollowNumber(state: ScanState, byte: number): boolean {
   const letter = byte | ascii.CASE_BIT;
   if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {

@@ -1,12 +1,13 @@
 import type { PatternStep } from "../syntax/parse_pattern.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
-// An automaton clears its cache at this size, or at its share of the total. The unit is one move.
+// An automaton clears its cache on reaching the first size, or its equal share of the second size.
+// A cached move has the size 1.
 const MAX_CACHE_SIZE = 20_000;
 const MAX_TOTAL_CACHE_SIZE = 2 ** 20;
-/** The size of a cached state, besides its list. */
+/** The size of a cached state, not counting its `steps`. */
 const STATE_SIZE = 8;
-/** The work of following one step without the cache. */
+/** What following one step without the cache adds to `workSincePause`. */
 const STEP_WORK = 64;
 
 /** A state of the DFA: all the steps that the text so far may have led to. */
@@ -89,7 +90,10 @@ export class Automaton {
     return state;
   }
 
-  /** Follows choices and anchors before `character`, which is "" at the end of the text. */
+  /**
+   * Follows a state's choices and anchors, and returns the steps that they lead to. `character` is
+   * the next character of the text, or "" at its end.
+   */
   #expand({ steps, previous }: State, character: string): number[] {
     const visit = ++this.#visit;
     const pending = [...steps];
@@ -118,7 +122,10 @@ function newState(steps: number[], previous: string): State {
   return { steps, previous, result: undefined, matchesAtEnd: undefined, moves: new Map() };
 }
 
-/** One of four characters that every anchor treats like `character`. This keeps the states few. */
+/**
+ * Maps `character` to one of four characters that `^`, `$`, `\b` and `\B` treat the same way. A
+ * state stores only that class of the previous character, so that there are fewer states.
+ */
 function anchorClassOf(character: string): string {
   if (/\w/.test(character)) return "a";
   // These two are word characters only under the flag `i`.

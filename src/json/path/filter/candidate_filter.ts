@@ -4,7 +4,7 @@ import { compileFilter } from "./compile_filter.ts";
 import type { Filter } from "./query.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
-/** A filter of a path, or `where`. A *candidate* is a value that it tests. */
+/** A compiled `[?…]` filter or `where` option. A *candidate* is a value that the filter tests. */
 export class CandidateFilter {
   /** Tests a candidate that is completely buffered. */
   readonly keeps: Filter;
@@ -17,8 +17,8 @@ export class CandidateFilter {
   }
 
   /**
-   * The answer for every candidate of this kind, or `null` if it depends on the content. An array
-   * has no members, for example, so `@.a` is false and the array need not be held.
+   * The answer for every candidate of this token kind, or `null` if the answer depends on the
+   * content. For example, `@.a` is false for every array, so an array need not be buffered.
    */
   verdictFor(kind: number): boolean | null {
     const known = this.#verdicts[kind];
@@ -27,6 +27,7 @@ export class CandidateFilter {
   }
 }
 
+/** `compiled` is `test` as a filter, if the caller has already compiled it. */
 function verdictFor(test: Expression, kind: number, compiled?: Filter): boolean | null {
   if (test.kind === "not") {
     const verdict = verdictFor(test.term, kind);

@@ -1,4 +1,4 @@
-/** A container's children as `JSON.parse` would keep them: the last of duplicate keys wins. */
+/** Lists and counts a container's children. Of duplicate keys the last wins, as in `JSON.parse`. */
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 
 export function itemsOf(nodes: Nodes, array: number): number[] {

@@ -1,10 +1,13 @@
-/** Comparisons give a number whose sign is the order, or `NaN` if unequal and unordered. */
+/**
+ * Compares values for a filter. Each comparison returns a negative number for less, 0 for equal, a
+ * positive number for greater, and `NaN` for values that differ but have no order.
+ */
 import { BEGIN_ARRAY, BEGIN_OBJECT, NUMBER, STRING } from "../../../kernels/codes.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { itemsOf, membersOf } from "./children.ts";
 import { countVisit, type WorkMeter } from "./work_limit.ts";
 
-/** Where the values of nodes are read from: the document, a literal, or a count. */
+/** Reads the value of a node. The document, each literal and the counts have their own reader. */
 export type Scalars = Pick<Nodes, "kindOf" | "textOf" | "numberOf">;
 
 export function isContainer(kind: number): boolean {
@@ -35,7 +38,7 @@ export function compareNodes(
 ): number {
   const order = compareScalars(nodes, first, nodes, second);
   if (order !== 0 || first === second || !isContainer(nodes.kindOf(first))) return order;
-  // Three numbers for each pair that is still to be compared: its two nodes and its depth.
+  // A stack of the pairs that remain to be compared. Each entry is two nodes and their depth.
   const pending = [first, second, 0];
   while (pending.length > 0) {
     const depth = pending.pop()!, b = pending.pop()!, a = pending.pop()!;

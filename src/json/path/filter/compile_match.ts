@@ -7,9 +7,9 @@ import { compileOperand } from "./operand.ts";
 import type { Filter, FilterScope } from "./query.ts";
 import { countText, fixedLimitError } from "./work_limit.ts";
 
-/** How many of the document's patterns one call keeps compiled. */
+/** How many compiled patterns are cached if the pattern comes from the document, as in `@.re`. */
 const MAX_CACHED = 8;
-/** The most steps in all patterns of one set of paths. A short `a{9000}` has many. */
+/** The most steps in all patterns of one set of paths. Even the short `a{9000}` has 9000 steps. */
 const MAX_TOTAL_SIZE = 2 ** 21;
 
 /** Compiles a call of `match` or `search`. */
@@ -28,11 +28,11 @@ export function compileMatch(
     throw fixedLimitError("The size of all patterns", MAX_TOTAL_SIZE, "use smaller repeat counts");
   }
 
-  /** `undefined` for an invalid pattern from the document. The parser has checked literals. */
+  /** `undefined` if the pattern is invalid. A literal never is, since the parser has checked it. */
   function automatonFor(source: string): Automaton | undefined {
     if (compiled.has(source)) return compiled.get(source);
     const steps = parsePattern(source);
-    // The pattern is valid, so answering false would silently lose matches.
+    // Throw for a pattern that is valid but too large: answering false would silently lose matches.
     if (steps === TOO_LARGE) throw new RangeError(`The pattern of ${test.kind}() ${steps}`);
     if (compiled.size === MAX_CACHED) compiled.clear();
     const isValid = typeof steps !== "string";

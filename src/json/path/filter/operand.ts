@@ -6,10 +6,10 @@ import type { Scalars } from "./compare.ts";
 import { compileQuery, compileSingular, type FilterScope, type Find, sizeOf } from "./query.ts";
 import { countText } from "./work_limit.ts";
 
-/** An operand evaluates to a node, so that comparing it needs no JavaScript value. */
+/** One side of a comparison, or a function's argument. It yields a node, so no value is built. */
 export interface CompiledOperand {
   find: Find;
-  /** Where that node's value is read from, if not from the document. */
+  /** Reads the value of the node that `find` returns. Absent if that node is in the document. */
   scalars?: Scalars;
 }
 

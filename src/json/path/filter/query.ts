@@ -1,4 +1,7 @@
-/** Queries inside a filter. They count matches, since a list could be exponentially long. */
+/**
+ * Compiles the queries inside a filter, such as `@.a` or `@..b[*]`. A query counts its matches and
+ * does not list them, because the list could be exponentially long.
+ */
 import { BEGIN_ARRAY, BEGIN_OBJECT } from "../../../kernels/codes.ts";
 import { Name } from "../../scan/text/name.ts";
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
@@ -11,16 +14,16 @@ import { countVisit, type WorkMeter } from "./work_limit.ts";
 /** Whether a filter keeps a candidate. */
 export type Filter = (nodes: Nodes, candidate: number) => boolean;
 
-/** Finds a node from another, or returns `NO_NODE`. */
+/** Starts at `node`, and returns the one node that it leads to, or `NO_NODE`. */
 export type Find = (nodes: Nodes, node: number) => number;
 
-/** What a query found: `~node` for exactly one node, and otherwise how many. */
+/** What a query found: `~node`, which is negative, for exactly one node, or else the count. */
 export type Tally = number;
 
 /** What the parts of one filter share while they are compiled. */
 export interface FilterScope {
   compile: (test: Expression, scope: FilterScope) => Filter;
-  /** Whether a `..` comes earlier, so that a query may be run on a node and on its descendants. */
+  /** Whether a `..` comes earlier. If so, a later `..` may search the same container many times. */
   isBelowDescendant: boolean;
   /** The memos of all queries. They are cleared after each candidate. */
   memos: Map<number, Tally>[];
@@ -33,7 +36,7 @@ type ChildTest = (nodes: Nodes, visit: Visit, index: number) => boolean;
 interface MultiSegment {
   selectors: ChildTest[];
   isDescendant: boolean;
-  /** The kind of container in which the segment can select nothing, if any. */
+  /** A kind of container that need not be searched, such as arrays for `['a','b']`. */
   skippedKind: number | undefined;
   /** The tally of each searched container, if a container may be searched more than once. */
   memo: Map<number, Tally> | undefined;
@@ -49,11 +52,12 @@ interface Visit {
   keys: string[] | undefined;
   /** The next action: `2 * i` tests child `i`, and `2 * i + 1` descends into it for `..`. */
   action: number;
-  /** How many selectors matched the current child. */
+  /** How many selectors matched the current child. `[0,0]` matches the first item twice. */
   times: number;
   tally: Tally;
 }
 
+/** The number of nodes that were found. */
 export function sizeOf(tally: Tally): number {
   return tally < 0 ? 1 : tally;
 }
@@ -75,7 +79,7 @@ export function compileSingular(segments: Segment[]): Find {
   };
 }
 
-/** Compiles any query. It may stop counting once it has found `enough`. */
+/** Compiles any query. The query may stop counting once it has found `enough` nodes. */
 export function compileQuery(
   segments: Segment[],
   enough: number,
@@ -112,6 +116,8 @@ export function compileQuery(
     return 0;
   }
 
+  // A depth-first search with its own stack, so that deep nesting can't overflow the call stack.
+  // `found` is the tally of the child that has just been searched.
   return (nodes, node) => {
     const visits: Visit[] = [];
     let found = enter(nodes, visits, 0, node);

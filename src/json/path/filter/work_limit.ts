@@ -1,8 +1,9 @@
 /**
- * The limit on nested work. With `$..[?@..x]`, or `$..*` and a rule, a value is read again for each
- * container around it. Up to `FREE_DEPTH` levels, that is a bounded multiple of the input. Deeper
- * work is counted in steps, and may not outgrow the input. Steps depend only on the document, so
- * the limit is exceeded at the same value however the input is split.
+ * Keeps time linear on deeply nested input. With `$..[?@..x]`, or with `$..*` and a rule, a value
+ * is read again for each container around it. Down to `FREE_DEPTH` levels, that costs only a
+ * bounded multiple of the input's size. Deeper work is counted in *steps*, and the limit on steps
+ * grows with the bytes read. The count depends only on the document, so the limit is exceeded at
+ * the same value however the input is split.
  */
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { BEGIN_OBJECT } from "../../../kernels/codes.ts";
@@ -14,9 +15,9 @@ const STEPS_PER_BYTE = 4;
 /** A member's key is decoded and hashed, so it costs more than an item. */
 const MEMBER_STEPS = 4;
 
-/** The costs that all filters of one set of paths add up. */
+/** Counters of work and memory, which all filters of one set of paths share. */
 export class WorkMeter {
-  /** The steps that count toward the limit, taken by the filter that is running. */
+  /** The steps that the running filter has taken deeper than `FREE_DEPTH`. */
   deepSteps = 0;
   /** All work since a matcher last paused. One unit takes about as long as reading one byte. */
   workSincePause = 0;

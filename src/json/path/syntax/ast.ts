@@ -3,7 +3,7 @@
 /** One part of a path, such as `.a`, `[1,2]` or `..b`. */
 export interface Segment {
   selectors: SegmentSelector[];
-  /** Whether it selects at any number of levels further down. */
+  /** Whether the segment begins with `..`, and so selects at any depth. */
   isDescendant: boolean;
 }
 
@@ -27,7 +27,7 @@ export type Expression =
   | { kind: "comparison"; operator: Operator; left: Operand; right: Operand }
   | { kind: "match" | "search"; subject: Operand; pattern: Operand };
 
-/** An expression that gives one value, or nothing. A plain `@.a` is the `value` of that query. */
+/** An expression that gives one value, or nothing. A plain `@.a` is stored as `value(@.a)`. */
 export type Operand =
   | { kind: "string" | "number"; text: string }
   | { kind: "constant"; value: boolean | null }

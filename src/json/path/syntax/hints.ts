@@ -1,7 +1,10 @@
-/** Hints for paths in the style of jq, JavaScript or older JSONPath, by where parsing failed. */
+/**
+ * Advice for people who write a path in the style of jq, JavaScript or older JSONPath. Each list is
+ * named after the place where parsing failed.
+ */
 import type { PathCursor } from "./path_cursor.ts";
 
-/** Sticky patterns, each with its advice. The first match is used, and its text replaces `%`. */
+/** Sticky patterns and their advice. The first to match is used, with the matched text for `%`. */
 export type Hints = [pattern: RegExp, advice: string][];
 
 const LENGTH = "write length(@.a) in a filter, and [-1] for the last item";

@@ -39,7 +39,11 @@ export class FilterParser {
     return { kind: "not", term };
   }
 
-  /** Reads a test in parentheses, a pattern test or a query, if any of them comes next. */
+  /**
+   * Reads a test in parentheses, a call of `match` or `search`, or a query, if one of them comes
+   * next. With `mayCompare`, the query may be the left side of a comparison, which is then read
+   * too.
+   */
   #test(mayCompare: boolean): Expression | undefined {
     const cursor = this.#cursor;
     const { at } = cursor;

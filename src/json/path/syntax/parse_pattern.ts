@@ -1,7 +1,7 @@
 /**
- * Turns the pattern of `match` or `search` into the steps of an automaton. It takes I-Regexp
- * (RFC 9485), and all of JavaScript's syntax that can run in linear time. `RegExp` checks and runs
- * each class, escape and anchor, on one character at a time, so these behave as in JavaScript.
+ * Turns the pattern of `match` or `search` into the steps of an automaton. It accepts I-Regexp
+ * (RFC 9485), and all of JavaScript's syntax that can run in linear time. Each class, escape and
+ * anchor becomes a small `RegExp` that tests one character, so these behave as in JavaScript.
  */
 
 /** The most UTF-16 units in a pattern, and the most steps once its repeats are written out. */
@@ -10,8 +10,9 @@ export const TOO_LARGE =
   `is too large: it may have ${MAX_SIZE} characters at most, and as many steps with its repeats written out`;
 
 /**
- * One character, a class of characters, an anchor, or a choice of steps to continue at. A choice
- * lists relative jumps, so that steps can be copied. The pattern matches after its last step.
+ * A step is a character, a class of characters, an anchor, or a *choice*: a list of jumps, any of
+ * which may be taken. Jumps are relative, so that steps can be copied. For example, `a?b` becomes
+ * `[[1, 2], "a", "b"]`. The pattern has matched when a jump or a step leads past the last step.
  */
 export type PatternStep = string | RegExp | { anchor: RegExp } | number[];
 
@@ -83,14 +84,15 @@ export function parsePattern(pattern: string): PatternStep[] | string {
   return isTooLarge || steps.length > MAX_SIZE ? TOO_LARGE : steps;
 }
 
+/** The step for a character, class, escape or anchor, or `undefined` if `token` is invalid. */
 function stepOf(token: string, flags: string): PatternStep | undefined {
-  // I-Regexp's grammar has `^` and `$` as plain characters, but its mappings and the JSONPath
-  // compliance suite make them anchors.
+  // `^` and `$` are anchors. I-Regexp's grammar treats them as plain characters, but its mappings
+  // to other dialects and the JSONPath compliance suite do not.
   if (/^(?:[$^]|\\b)$/i.test(token)) return { anchor: new RegExp(token, flags + "uy") };
   // Unlike JavaScript's dot, I-Regexp's matches U+2028 and U+2029.
   if (token === ".") return flags.includes("s") ? /[^]/ : /[^\n\r]/;
   if (!flags.includes("i") && !/[[-\](){}]/.test(token)) return token;
-  // The `u` flag refuses `\@` and `[\w-.]`, which JavaScript takes without it. Rewrite them.
+  // The `u` flag refuses `\@` and `[\w-.]`, which are valid without that flag. Rewrite them.
   const source = token.replace(
     ESCAPE_PARTS,
     (all, before: string, set: string | undefined, after: string, escaped: string) =>

@@ -16,13 +16,13 @@ const LONGEST_SHOWN = 200;
 export class PathCursor {
   readonly path: string;
   at = 0;
-  /** The index of the first `$` inside a filter. It is refused last, after any syntax error. */
+  /** The index of the first `$` inside a filter. It is reported only if the syntax is valid. */
   rootAt: number | undefined;
   #nesting = 0;
   #searches = 0;
   #noun: string;
 
-  /** `noun` is what errors call the text. */
+  /** `noun` is what error messages call the text, as in "Cannot use the path …". */
   constructor(path: string, noun = "path") {
     if (typeof path !== "string") {
       throw new TypeError(`A ${noun} must be a string, got ${describe(path)}`);
@@ -42,12 +42,13 @@ export class PathCursor {
     );
   }
 
-  /** The text that a sticky pattern finds here. */
+  /** The text that a sticky pattern matches at this position. */
   peek(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.at;
     return pattern.exec(this.path)?.[0];
   }
 
+  /** Like `peek`, but also moves past the text. */
   match(pattern: RegExp): string | undefined {
     const text = this.peek(pattern);
     this.at += text?.length ?? 0;
@@ -72,7 +73,7 @@ export class PathCursor {
     return isNext;
   }
 
-  /** The text of the quoted string that begins here, if one does. */
+  /** Takes a quoted string, if one comes next, and returns its unescaped text. */
   string(): string | undefined {
     const start = this.at;
     const quote = this.path[start];

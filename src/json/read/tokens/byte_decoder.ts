@@ -15,7 +15,10 @@ const SCRATCH_SIZE = PIECE_SIZE + 64;
 
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
-/** Moves `limit` back so that it cuts no escape. An escaped backslash is invalid anyway. */
+/**
+ * Moves `limit` back so that it cuts no escape. It ignores the escape `\\`, since a backslash is
+ * invalid in base64 however it is cut.
+ */
 function cutBeforeEscape(text: Uint8Array, limit: number): number {
   if (limit >= text.length) return text.length;
   for (let at = limit - 1; at > limit - 6; at--) {
@@ -26,26 +29,26 @@ function cutBeforeEscape(text: Uint8Array, limit: number): number {
 
 /** Decodes the content of a checked JSON string, in any number of pieces, from base64 or hex. */
 export class ByteDecoder {
-  /** What is wrong, and where in the last piece. */
+  /** The first problem found, and its position in the piece that was being decoded. */
   fault: { at: number; problem: string } | undefined = undefined;
   #name: string;
   #state: Base64State = { digit62: -1, digit63: -1, bits: 0, digits: 0, written: 0 };
-  /** The "=" signs so far. */
+  /** The number of "=" signs so far. */
   #padding = 0;
-  /** The start of a data URL, until its comma. */
+  /** The part of a data URL's header read so far. `undefined` once its comma has been read. */
   #header: string | undefined;
-  #isUrl: boolean;
-  /** The hex digits so far of a URL's "%" escape. */
+  #isDataUrl: boolean;
+  /** Inside a data URL's "%" escape: the hex digits read so far. */
   #percent: string | undefined;
 
   constructor(encoding: typeof READ_ENCODINGS[number]) {
     this.#name = encoding === "dataUrl" || encoding === undefined ? "base64" : encoding;
-    this.#isUrl = encoding === "dataUrl";
+    this.#isDataUrl = encoding === "dataUrl";
     if (encoding === "dataUrl") this.#header = "";
     else if (encoding !== undefined) this.#useAlphabet(encoding === "base64url");
   }
 
-  /** Returns the bytes up to the end of `text`, or up to its fault, in a new buffer. */
+  /** Decodes the next piece into a new buffer. At invalid input, it stops and sets `fault`. */
   decode(text: Uint8Array, isLast: boolean): Uint8Array<ArrayBuffer> {
     const target = text.length + 3 <= SCRATCH_SIZE
       ? scratch ??= allocateStaggered(SCRATCH_SIZE)
@@ -62,8 +65,8 @@ export class ByteDecoder {
   }
 
   /**
-   * A fast path beside `decode`, for a piece that the scan has not checked. Unless the piece has
-   * only base64 digits, it returns `undefined` and changes nothing.
+   * A faster `decode`, for a piece that the scan has not checked. If the piece has anything but
+   * base64 digits, this returns `undefined` and changes nothing.
    */
   decodeDigits(text: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
     const isInDigits = this.#header === undefined && this.#percent === undefined &&
@@ -73,7 +76,7 @@ export class ByteDecoder {
     const digits = state.digits + text.length;
     const bytes = new Uint8Array((digits >> 2) * 3);
     readKernelsFor(text.length).decodeBase64(text, state, bytes);
-    // A non-digit stops the kernel, and an escape gives fewer digits than bytes. Both fail here.
+    // Check that every byte was a digit. Any other byte, or an escape, leaves the count too low.
     if (state.written / 3 * 4 + state.digits !== digits) return undefined;
     this.#state = state;
     return bytes;
@@ -129,7 +132,10 @@ export class ByteDecoder {
     return hint === undefined ? at + encodedSize(text, at) : this.#unexpected(text, at, hint);
   }
 
-  /** Handles a character at which the kernel stopped. If that is invalid, returns a hint or "". */
+  /**
+   * Handles a character at which the kernel stopped. Returns `undefined` if the character is valid,
+   * and otherwise a hint for the error message, which may be empty.
+   */
   #readOther(character: string, target: Uint8Array): string | undefined {
     const state = this.#state;
     if (this.#padding === 0 && /[\w+/-]/.test(character)) {
@@ -141,8 +147,9 @@ export class ByteDecoder {
       return ": it belongs to the other base64 alphabet";
     }
     if (character === "=" && state.digits >= 2 && state.digits + this.#padding < 4) this.#padding++;
-    else if (character === "%" && this.#isUrl && this.#percent === undefined) this.#percent = "";
-    else if (!(this.#isUrl ? "\n\r\t\f " : "\n\r").includes(character)) {
+    else if (character === "%" && this.#isDataUrl && this.#percent === undefined) {
+      this.#percent = "";
+    } else if (!(this.#isDataUrl ? "\n\r\t\f " : "\n\r").includes(character)) {
       return character === ":" ? ': for a data URL, set encoding: "dataUrl"' : "";
     }
   }

@@ -1,4 +1,4 @@
-/** Writes syntax errors' messages, which must not depend on how much input follows the fault. */
+/** Writes the message of a syntax error. A message must not depend on how the input was split. */
 import { CARRIAGE_RETURN } from "../../../bytes/ascii.ts";
 import { decoder, sequenceLength } from "../../../bytes/utf8.ts";
 import * as $ from "../../../kernels/codes.ts";
@@ -18,7 +18,7 @@ export interface FaultContext {
   readonly isAtStart: boolean;
 }
 
-/** The options under which the input is made of records. */
+/** The scan options that divide the input into records. */
 export const RECORDS = $.RECORD_LINES | $.RECORD_SEQUENCE;
 
 const EXTRACT_HINT = "to read the JSON inside other text, set extract: true";
@@ -35,7 +35,7 @@ function wordAt(bytes: Uint8Array, at: number, end: number): string {
   return /^\w*/.exec(String.fromCharCode(...bytes.subarray(at, Math.min(at + 9, end))))![0];
 }
 
-/** Whether the hint for the scan's fault depends on bytes from `end` on. */
+/** Whether more input must arrive before the hint for the scan's fault can be chosen. */
 export function needsMoreForHint(state: ScanState, bytes: Uint8Array, end: number): boolean {
   if (state.fault !== $.BAD_TOKEN || state.expect > $.EXPECT_ITEM) return false;
   const start = wordAt(bytes, state.faultAt, end);
@@ -43,7 +43,7 @@ export function needsMoreForHint(state: ScanState, bytes: Uint8Array, end: numbe
     [...NON_FINITE_WORDS, ...PYTHON_WORDS].some((word) => word.startsWith(start));
 }
 
-/** Whether the position `at` is in a comment or a string's text, which may be outside ASCII. */
+/** Whether a non-ASCII character is allowed at `at`, as in a comment or a string's plain text. */
 export function allowsNonAscii({ mode, stop }: ScanState, at: number): boolean {
   return mode >= $.IN_LINE_COMMENT || (mode === $.IN_STRING && at === stop);
 }
@@ -67,6 +67,7 @@ function expectation({ expect, stack, depth, mode, options }: ScanState): string
   if (mode !== $.BETWEEN) return "more after a number";
   if (expect === $.EXPECT_SEPARATOR) return "U+001E, which begins a record";
   if (expect === $.EXPECT_END && options & RECORDS) return "the end of the line";
+  // This list is indexed by the `EXPECT_` codes.
   return [
     "a value",
     "a value",
@@ -127,6 +128,7 @@ function optionHint(state: ScanState, character: string): string | undefined {
   }
 }
 
+/** Guesses why the input is not JSON, and says what to do about it. */
 function hint(
   state: ScanState,
   { bytes, end, isAtStart, input: { hasOptions = false } }: FaultContext,

@@ -26,6 +26,7 @@ export interface FaultWindow extends FaultContext {
 /** A message quotes up to this many bytes before the fault. */
 const BYTES_BEFORE = 24;
 
+/** For `placeOfLimit`. A `LimitError` has no fields for a line and a column. */
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
 /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
@@ -37,7 +38,7 @@ export function withHttpStatus<Fault extends Error>(
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
-/** Converts `offset` to the offset in the input, before bad bytes were replaced. */
+/** Converts an offset to one in the original input. They differ once bad bytes are replaced. */
 export function inputOffset(input: ByteInput, offset: number): number {
   return input.repairs ? input.repairs.inputOffset(offset) : offset;
 }
@@ -92,7 +93,8 @@ function limitError(window: FaultWindow): LimitError {
     `The ${what} at offset ${inputOffset(input, base + start)}`,
     exceeded,
   );
-  // Count back from `stop`, since a number's start may have been dropped. Each byte is a column.
+  // Count columns back from `stop`, since a number's first bytes may have been dropped. A number is
+  // ASCII, so each byte is one column.
   limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
   return withHttpStatus(input, error);
 }

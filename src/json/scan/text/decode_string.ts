@@ -7,7 +7,7 @@ import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 const CACHE_SIZE = 2048;
 const MAX_CACHED_LENGTH = 48;
 
-/** Reused arrays of character codes, by length. */
+/** Arrays of character codes that `shortAscii` reuses, indexed by their length. */
 const unitLists: number[][] = [];
 let knownKeys: string[] | undefined;
 
@@ -28,7 +28,7 @@ export function decodeString(
   }
 }
 
-/** The error for a string of `size` bytes or more, which the runtime could not make. */
+/** The error for a string that is too long for the runtime. It has at least `size` bytes. */
 export function stringTooLong(size: number, cause: unknown): LimitError {
   return Object.assign(new LimitError("A string", { option: "maxValueSize", limit: size }), {
     message: `A string of ${size} bytes or more is longer than this runtime's strings can be: ` +
@@ -42,7 +42,7 @@ export function unescape(text: string): string {
   let at = text.indexOf("\\");
   if (at < 0) return text;
   if (text.length > 64) return parseEscaped(text);
-  // A short text has few escapes, and replacing them here is no slower than calling `JSON.parse`.
+  // A short text usually has few escapes. Replacing those here is faster than `JSON.parse`.
   let read = "", from = 0;
   do {
     const letter = text[at + 1]!;
@@ -64,7 +64,7 @@ function parseEscaped(text: string): string {
   }
 }
 
-/** Decodes ASCII, or returns `undefined`. Up to 24 characters, this beats calling `TextDecoder`. */
+/** Decodes up to 24 bytes faster than `TextDecoder`. Returns `undefined` unless all are ASCII. */
 function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
   const units = unitLists[end - start] ??= new Array<number>(end - start).fill(0);
   for (let i = 0; i < units.length; i++) {
