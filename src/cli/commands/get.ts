@@ -1,8 +1,9 @@
-import { LINE_FEED } from "../../bytes/ascii.ts";
-import { encoder } from "../../bytes/utf8.ts";
 import { compilePlan } from "../../json/path/plan.ts";
-import { copyMatches, type CopyOptions, type Write } from "../../json/rewrite/copy_matches.ts";
-import { UnusableRulesError } from "../../json/rewrite/match_copy.ts";
+import {
+  copyMatches,
+  type CopyOptions,
+  UnusableRulesError,
+} from "../../json/rewrite/copy_matches.ts";
 import type { Arguments } from "../arguments.ts";
 import { describeFault } from "../describe_fault.ts";
 import { InputFault, UsageError } from "../failures.ts";
@@ -22,7 +23,7 @@ const FORMS = {
   lines: { kind: "json", copying: { after: "\n" } },
   raw: { kind: "text", copying: { strings: "text", after: "\n" } },
   decode: { kind: "bytes", copying: { strings: "base64" } },
-  array: { kind: "json", copying: { first: "[\n", between: ",\n" } },
+  array: { kind: "json", copying: {} },
   count: { kind: "text", copying: { isCounting: true } },
   csv: { kind: "text", copying: { after: "\n" } },
   tsv: { kind: "text", copying: { after: "\n" } },
@@ -62,20 +63,9 @@ function pathOf({ operands: [path] }: Arguments): string {
   return path;
 }
 
-/** Wraps `write` to add `indent` after each line feed. */
-function indented(write: Write, indent: string): Write {
-  const margin = encoder.encode(indent);
-  let buffer = new Uint8Array(0);
-  return (bytes) => {
-    const maxSize = bytes.length * (1 + margin.length);
-    if (buffer.length < maxSize) buffer = new Uint8Array(maxSize);
-    let at = 0;
-    for (let i = 0; i < bytes.length; i++) {
-      if ((buffer[at++] = bytes[i]!) !== LINE_FEED) continue;
-      for (let k = 0; k < margin.length; k++) buffer[at++] = margin[k]!;
-    }
-    return write(buffer.subarray(0, at));
-  };
+/** The options that write the matches as the items of an array, each on a new line. */
+function arrayLayout(margin = ""): CopyOptions {
+  return { first: `[\n${margin}`, between: `,\n${margin}`, margin };
 }
 
 /**
@@ -109,6 +99,7 @@ export function prepare(args: Arguments): Task {
   const copying: CopyOptions = {
     ...rules,
     ...FORMS[form].copying,
+    ...form === "array" && arrayLayout(indent),
     indent: indent || 0,
     required: args.has("required"),
     label: args.has("paths") ? (path) => `${normalizedPath(path)}\t` : undefined,
@@ -119,7 +110,6 @@ export function prepare(args: Arguments): Task {
     content: { kind: FORMS[form].kind, layoutFlag },
     async run(job) {
       const { output } = job;
-      const write = form === "array" && indent ? indented(output.write, indent) : output.write;
       const format = table && output.isTerminal && !args.has("raw")
         ? forTerminal(table)
         : table?.row;
@@ -132,7 +122,7 @@ export function prepare(args: Arguments): Task {
           const onError = reading.onError ?? (copying.required ? failOnLine(reading) : undefined);
           const first = count > 0 ? copying.between : copying.first;
           const all = { ...options, ...copying, format, onError, first, limit: limit - count };
-          count += await copyMatches(source, path, all, write).catch(asUsageError);
+          count += await copyMatches(source, path, all, output.write).catch(asUsageError);
         });
       }
       // If a file could not be read, print no count and leave the array unclosed.

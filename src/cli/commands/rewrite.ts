@@ -1,5 +1,5 @@
 import { compilePlan } from "../../json/path/plan.ts";
-import { copyDocument } from "../../json/rewrite/copy_matches.ts";
+import { copyDocument } from "../../json/rewrite/copy_document.ts";
 import type { Arguments } from "../arguments.ts";
 import type { Task } from "../job.ts";
 import { checkUsage, indentOf, rulesOf } from "./copy_options.ts";
@@ -23,7 +23,8 @@ export function prepare(args: Arguments): Task {
         ? await openValues(assignments, job, args.text("invalid-text") === "replace")
         : undefined;
       await job.read(files[0]!, async ({ source, options, onError }) => {
-        await copyDocument(source, { ...options, ...rules, set, indent, onError }, output.write);
+        const copy = copyDocument(source, { ...options, ...rules, set, indent, onError });
+        await copy.writeTo(output.write);
         const wantsWholeLines = indent !== undefined || output.isTerminal;
         if (wantsWholeLines && output.isMidLine) await output.print("\n");
       });

@@ -1,35 +1,41 @@
 import type { InputDriver } from "../read/input/input_driver.ts";
-import { ReadLoop, type TokenConsumer } from "../read/read_loop.ts";
-import type { PendingOutput } from "./pending_output.ts";
+import { DONE, ReadLoop, type Status, type TokenConsumer } from "../read/read_loop.ts";
+import type { Copy } from "./open_copy.ts";
 
-/** Work that reads tokens and writes to a {@link PendingOutput}. */
-export interface Copy extends TokenConsumer {
-  /** Whether it is writing a new value, such as a stream, whose next part may take long. */
-  readonly isStreaming: boolean;
-}
+/** Receives a chunk of output. The chunk is *borrowed* until the call returns or resolves. */
+export type Write = (bytes: Uint8Array) => void | Promise<void>;
 
-/** While a user's function is awaited, the earlier output is delayed by about this at most. */
-const LINGER_MILLISECONDS = 2;
+/** While promises from `replace` or a converter are awaited, output is sent at most this often. */
+const SEND_INTERVAL_MILLISECONDS = 2;
 
-/** Runs a copy as its output is asked for, and decides when a chunk goes out. */
-export class CopyLoop {
-  #driver: InputDriver;
-  #output: PendingOutput;
+/** Runs a copy whenever more output is requested, and decides when to send a chunk. */
+export class CopyLoop implements TokenConsumer {
   #copy: Copy;
+  #driver: InputDriver;
+  #steps: Generator<Status, void>;
   #loop: ReadLoop;
   #sentAt = 0;
 
-  constructor(driver: InputDriver, output: PendingOutput, copy: Copy) {
-    this.#driver = driver;
-    this.#output = output;
+  /** `steps` does the copying. It yields whenever it needs input, or has to pause or wait. */
+  constructor(copy: Copy, steps: Generator<Status, void>) {
     this.#copy = copy;
-    this.#loop = new ReadLoop(driver, copy);
+    this.#driver = copy.context.driver;
+    this.#steps = steps;
+    this.#loop = new ReadLoop(this.#driver, this);
   }
 
-  /** The next chunk, *borrowed* until the next call, or `undefined` at the end. */
+  get keepFrom(): number {
+    return this.#copy.copier.keepFrom;
+  }
+
+  step(): Status {
+    return this.#steps.next().value ?? DONE;
+  }
+
+  /** Returns the next chunk, *borrowed* until the next call, or `undefined` at the end. */
   async next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     const loop = this.#loop;
-    const output = this.#output;
+    const { output } = this.#copy;
     while (!loop.isOver) {
       const mustWait = !loop.step();
       output.flushSpan();
@@ -43,17 +49,27 @@ export class CopyLoop {
     return chunk;
   }
 
+  /** Passes every chunk to `write`. If `write` fails, the source is cancelled. */
+  async writeTo(write: Write): Promise<void> {
+    try {
+      for (let chunk; (chunk = await this.next());) await write(chunk);
+    } catch (error) {
+      this.cancel(error);
+      throw error;
+    }
+  }
+
   /** Stops the copy, and cancels the source. */
   cancel(reason: unknown): void {
     this.#driver.fail(reason);
   }
 
-  /** Whether the next wait may be so long that a chunk should be sent before it is full. */
+  /** Whether the coming wait may be long. If so, the output is sent without filling a chunk. */
   #mayWaitLong(): boolean {
-    if (this.#driver.isWaiting || this.#copy.isStreaming) return true;
+    if (this.#driver.isWaiting || this.#copy.copier.isStreaming) return true;
     if (!this.#loop.isBlocked) return false;
     const now = performance.now();
-    if (Math.abs(now - this.#sentAt) < LINGER_MILLISECONDS) return false;
+    if (Math.abs(now - this.#sentAt) < SEND_INTERVAL_MILLISECONDS) return false;
     this.#sentAt = now;
     return true;
   }

@@ -41,8 +41,8 @@ export interface Style {
   writing: WriteOptions;
 }
 
-/** Checks the options for the output. */
-export function toStyle(options: RewriteOptions): Style {
+/** Checks the options for the output. `margin` is white space to add after each line break. */
+export function toStyle(options: RewriteOptions, margin: string = ""): Style {
   const { escape, comments = "error" } = options;
   const escaper = toEscaper({ escape });
   const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
@@ -52,5 +52,6 @@ export function toStyle(options: RewriteOptions): Style {
     ? toIndent(options.indent)
     : undefined;
   const isOneLine = options.multipleValues === "lines" && !indent;
-  return { indent, newline, escaper, isOneLine, writing: { indent, newline, escape } };
+  const writing = { indent, newline, escape };
+  return { indent, newline: newline + margin, escaper, isOneLine, writing };
 }

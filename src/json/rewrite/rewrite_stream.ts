@@ -2,7 +2,7 @@ import { createByteStream } from "../../bytes/byte_stream.ts";
 import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { optionChecker, RULE_OPTIONS } from "../read/input/options.ts";
-import { openDocumentCopy } from "./open_copy.ts";
+import { copyDocument } from "./copy_document.ts";
 import { type RewriteOptions, toStyle } from "./options.ts";
 
 const OWN_OPTIONS = ["decompress", "set", "onError", "indent", "newline", "escape"];
@@ -34,7 +34,7 @@ export function rewriteStream(
       'multipleValues "lines" has one value a line: set indent to 0, or read with multipleValues: true',
     );
   }
-  const loop = openDocumentCopy(source, options);
+  const loop = copyDocument(source, options);
   let rest: Uint8Array<ArrayBuffer> | undefined;
   return createByteStream({
     async pull(outlet): Promise<void> {

@@ -11,6 +11,8 @@ import { setMember } from "../read/values/tree.ts";
 /** The most places that one path may list by unions, as in `['a','b'][0,1]`. */
 const MAX_TARGETS = 10_000;
 
+export type Member = [key: string, value: unknown];
+
 /** What `set` has done in one open container. */
 interface SetProgress {
   /** The members to add if the object lacks them, by their names. */
@@ -95,20 +97,21 @@ export class Setter {
     return missing.size > 0;
   }
 
-  /** The members to add to the object that has just ended. They count as set. */
-  takeMissing(): [name: string, value: unknown][] {
-    const { missing } = this.#open.at(-1)!;
-    return [...missing].map(([name, additions]) => {
-      const indexes: number[] = [];
-      const value = this.#valueFor(additions, 1, indexes);
-      this.noteKept(name, indexes);
-      return [name, value];
-    });
+  /** Ends a container that is not in the output. */
+  leaveDropped(): void {
+    this.#open.pop();
   }
 
-  /** Ends a container, and returns the indexes of the singular paths that were set inside it. */
-  leave(): number[] {
-    return [...this.#open.pop()!.done.values()].flat();
+  /** Ends a container that is in the output at `key`. Returns the members to add to it. */
+  leaveKept(key: string | undefined): Member[] {
+    const { missing, done } = this.#open.pop()!;
+    const indexes = [...done.values()].flat();
+    const members = [...missing].map(([name, additions]): Member => [
+      name,
+      this.#valueFor(additions, 1, indexes),
+    ]);
+    this.noteKept(key, indexes);
+    return members;
   }
 
   /**

@@ -17,7 +17,7 @@ import { type Layout, NO_TRUNCATION, OpenContainer } from "./layout.ts";
 import { NewValueWriter } from "./new_value_writer.ts";
 import type { Style } from "./options.ts";
 import type { PendingOutput } from "./pending_output.ts";
-import { Setter } from "./setter.ts";
+import { type Member, Setter } from "./setter.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
 /** The roles of the paths that put a new value in the place of the old one. */
@@ -35,7 +35,7 @@ export class ValueCopier {
   isDropped = false;
   #context: ReadContext;
   #cursor: TokenCursor;
-  #matcher: Matcher;
+  #matcher!: Matcher;
   #output: PendingOutput;
   #style: Style;
   #layout: Layout;
@@ -49,15 +49,14 @@ export class ValueCopier {
   /** The cursor's depth and offset at the result. */
   #resultDepth = 0;
   #resultStart = 0;
-  /** The work on the current value, if any. It is called until it returns `DONE`. */
-  #task: (() => Status) | undefined;
-  /** The state for `#beginSaved`: that of a result, or of a value that had to wait for input. */
-  #savedState!: MatchState;
+  /** The state of the next value, if the matcher has stopped there and its copy has not begun. */
+  #nextState: MatchState | undefined;
+  /** Work on the current value that may take several steps. */
+  #task: Generator<Status, void> | undefined;
 
-  constructor(context: ReadContext, matcher: Matcher, output: PendingOutput, style: Style) {
+  constructor(context: ReadContext, output: PendingOutput, style: Style) {
     const cursor = this.#cursor = context.cursor;
     this.#context = context;
-    this.#matcher = matcher;
     this.#output = output;
     this.#style = style;
     this.#gap = new Gap(cursor);
@@ -78,10 +77,10 @@ export class ValueCopier {
     return this.#writer?.isStreaming ?? false;
   }
 
-  /** Begins to copy the cursor's next value as a result. */
-  begin(state: MatchState): void {
-    this.#savedState = state.withRelativePaths.unselected;
-    this.#task = this.#beginSaved;
+  /** Begins to copy the result at which `matcher` has stopped. */
+  begin(matcher: Matcher): void {
+    this.#matcher = matcher;
+    this.#nextState = matcher.state.withRelativePaths.unselected;
     this.#resultDepth = this.#cursor.depth;
     this.#resultStart = this.#cursor.nextOffset;
     this.isDropped = false;
@@ -94,17 +93,15 @@ export class ValueCopier {
     const until = cursor.consumed + STEP_SIZE;
     this.keepFrom = Infinity;
     this.#gap.checkSize();
-    for (;;) {
-      const task = this.#task;
-      let status: Status;
-      if (task) {
-        status = task();
-        if (status === DONE && this.#task === task) this.#task = undefined;
-      } else if (!this.#parent) return DONE;
+    let status: Status = DONE;
+    while (status === DONE) {
+      if (this.#task) status = this.#resume(this.#task);
+      else if (this.#nextState) status = this.#begin(this.#nextState, cursor.peek());
+      else if (!this.#parent) return DONE;
       else if (cursor.consumed > until || this.#output.isFull) return PAUSED;
       else status = this.#nextChild(this.#parent);
-      if (status !== DONE) return status;
     }
+    return status;
   }
 
   get #newValues(): NewValueWriter {
@@ -116,13 +113,11 @@ export class ValueCopier {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
 
-  #beginSaved = (): Status => this.#begin(this.#savedState, this.#cursor.peek());
-  #copyWhole = (): Status => this.#layout.copy();
-  #writeNewValue = (): Status => this.#newValues.step();
-
-  /** Don't inline: V8 puts a closure that is assigned directly to a field in the old generation. */
-  #continueWith(task: () => Status): void {
-    this.#task = task;
+  #resume(task: Generator<Status, void>): Status {
+    const { done, value } = task.next();
+    if (!done) return value;
+    this.#task = undefined;
+    return DONE;
   }
 
   #nextChild(parent: OpenContainer): Status {
@@ -151,9 +146,8 @@ export class ValueCopier {
     const mustWait = isContainer
       ? cursor.reached - cursor.nextOffset < 2
       : kind === $.NUMBER && !cursor.hasToken;
+    this.#nextState = mustWait ? state : undefined;
     if (mustWait) {
-      this.#savedState = state;
-      this.#task = this.#beginSaved;
       cursor.streamToken();
       return this.#waitForValue();
     }
@@ -187,13 +181,12 @@ export class ValueCopier {
       parent.count++;
       parent.followsDrop = false;
     }
-    if (state.here & SET) this.#set(state, truncateAt);
-    else if (isReplaced) this.#build(state, fate, truncateAt);
+    if (isReplaced) this.#task = this.#replace(state, fate, truncateAt);
     else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
       this.#setter?.noteKept(this.#key, []);
       this.#layout.beginCopy();
       const status = this.#layout.copy();
-      if (status !== DONE) this.#task = this.#copyWhole;
+      if (status !== DONE) this.#task = this.#copyRest();
       return status;
     } else if (truncateAt === NO_TRUNCATION && this.#layout.copyTrimmed(state, fate)) {
       this.#setter?.noteKept(this.#key, []);
@@ -202,6 +195,11 @@ export class ValueCopier {
       this.#enter(state, fate, truncateAt);
     }
     return DONE;
+  }
+
+  /** Copies the rest of a value that is copied unchanged. */
+  *#copyRest(): Generator<Status, void> {
+    for (let status; (status = this.#layout.copy()) !== DONE;) yield status;
   }
 
   #mayChangeInside(state: MatchState): boolean {
@@ -231,31 +229,30 @@ export class ValueCopier {
     this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
     const pickedNothing = container.truncateAt >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
-      this.#setter?.leave();
+      this.#setter?.leaveDropped();
       if (pickedNothing) this.#retract(container.truncateAt);
-    } else if (this.#setter) this.#addMembers(container, this.#setter);
+      return DONE;
+    }
+    const missing = this.#setter?.leaveKept(this.#key);
+    if (missing?.length) this.#task = this.#addMembers(container, missing);
     else this.#layout.close(container);
     return DONE;
   }
 
-  /** Adds the members that `set` names and the container lacks, and then closes it. */
-  #addMembers(container: OpenContainer, setter: Setter): void {
-    const members = setter.takeMissing().reverse();
-    setter.noteKept(this.#key, setter.leave());
-    this.#continueWith(() => {
-      for (let status; (status = this.#newValues.step()) !== DONE || members.length > 0;) {
-        if (status !== DONE) return status;
-        if (this.#output.isFull) return PAUSED;
-        const [key, given] = members.pop()!;
-        const value = resolveMember(given, key);
-        if (value === undefined) continue;
-        this.#layout.addMember(container, this.#newValues.encode(key));
-        container.count++;
-        this.#newValues.begin(value, this.#cursor.depth + 1, [...this.#cursor.pathOfLast(), key]);
-      }
-      this.#layout.close(container);
-      return DONE;
-    });
+  /** Adds the members that `set` names and the object lacks, and then closes the object. */
+  *#addMembers(object: OpenContainer, members: Member[]): Generator<Status, void> {
+    const cursor = this.#cursor;
+    const writer = this.#newValues;
+    for (const [key, given] of members) {
+      if (this.#output.isFull) yield PAUSED;
+      const value = resolveMember(given, key);
+      if (value === undefined) continue;
+      this.#layout.addMember(object, writer.encode(key));
+      object.count++;
+      writer.begin(value, cursor.depth + 1, [...cursor.pathOfLast(), key]);
+      for (let status; (status = writer.step()) !== DONE;) yield status;
+    }
+    this.#layout.close(object);
   }
 
   /** Removes the current value from the output, along with its key and comma. */
@@ -267,18 +264,41 @@ export class ValueCopier {
     parent.followsDrop = true;
   }
 
-  /** Skips the next value, and then writes the value from `set` in its place. */
-  #set(state: MatchState, truncateAt: number): void {
-    const { depth } = this.#cursor;
-    this.#continueWith(() =>
-      this.#cursor.skipToDepth(depth)
-        ? this.#replaceWith(this.#setter!.valueAt(state), state, truncateAt)
-        : NEEDS_INPUT
-    );
+  /** Consumes the next value, and writes the value from `set`, `replace` or a converter instead. */
+  *#replace(state: MatchState, fate: number, truncateAt: number): Generator<Status, void> {
+    const cursor = this.#cursor;
+    const { depth } = cursor;
+    let given: unknown;
+    if (state.here & SET) {
+      while (!cursor.skipToDepth(depth)) yield NEEDS_INPUT;
+      given = this.#setter!.valueAt(state);
+    } else {
+      const builder = this.#openBuilder(state, fate);
+      for (let status; (status = builder.step()) !== DONE;) {
+        this.keepFrom = builder.keepFrom;
+        yield status;
+      }
+      given = builder.results.take();
+      if (given === NOTHING_PICKED) return this.#retract(truncateAt);
+    }
+
+    // A string or a number has no `toJSON` and causes no error, so it needs no path.
+    const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
+    const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
+    const isRemoved = given === NO_VALUE || (value === undefined && !this.#parent?.isArray);
+    if (isRemoved) this.#retract(truncateAt);
+    else {
+      this.#setter?.noteKept(this.#key, state.ending(SET));
+      this.#newValues.begin(value ?? null, depth, path);
+    }
+    this.#output.confirm();
+    if (this.#context.driver.turn) yield PAUSED;
+    if (isRemoved) return;
+    for (let status; (status = this.#newValues.step()) !== DONE;) yield status;
   }
 
-  /** Builds the next value for its converter or `replace` function, and then writes the outcome. */
-  #build(state: MatchState, fate: number, truncateAt: number): void {
+  /** Starts to build the next value. The builder calls its converter or `replace` function. */
+  #openBuilder(state: MatchState, fate: number): ResultBuilder {
     const cursor = this.#cursor;
     if (state.below & SET && cursor.peek() <= $.BEGIN_ARRAY) {
       const where = showPath(cursor.pathOfNext());
@@ -286,36 +306,9 @@ export class ValueCopier {
         `Cannot set inside the value at ${where}, which is replaced or converted`,
       );
     }
-    const isChild = this.#parent !== undefined;
-    const builder = new ResultBuilder(this.#context, { single: { state, fate, isChild } });
-    // A converter advances the cursor by itself, so copy the waiting span first.
+    // A converter advances the cursor by itself, which may drop the bytes of the pending span.
     this.#output.flushSpan();
-    this.#continueWith(() => {
-      const status = builder.step();
-      this.keepFrom = builder.keepFrom;
-      if (status !== DONE) return status;
-      const value = builder.results.take();
-      if (value !== NOTHING_PICKED) return this.#replaceWith(value, state, truncateAt);
-      this.#retract(truncateAt);
-      return DONE;
-    });
-  }
-
-  /** Writes `given` in place of the value that has just been taken, or removes that value. */
-  #replaceWith(given: unknown, state: MatchState, truncateAt: number): Status {
-    const cursor = this.#cursor;
-    // A string or a number has no `toJSON` and causes no error, so it needs no path.
-    const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
-    const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
-    this.#task = undefined;
-    if (given === NO_VALUE || (value === undefined && !this.#parent?.isArray)) {
-      this.#retract(truncateAt);
-    } else {
-      this.#setter?.noteKept(this.#key, state.ending(SET));
-      this.#newValues.begin(value ?? null, cursor.depth, path);
-      this.#task = this.#writeNewValue;
-    }
-    this.#output.confirm();
-    return this.#context.driver.turn ? PAUSED : DONE;
+    const isChild = this.#parent !== undefined;
+    return new ResultBuilder(this.#context, { single: { state, fate, isChild } });
   }
 }

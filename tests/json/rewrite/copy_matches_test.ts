@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import fc from "fast-check";
-import { copyDocument, copyMatches } from "../../../src/json/rewrite/copy_matches.ts";
+import { copyDocument } from "../../../src/json/rewrite/copy_document.ts";
+import { copyMatches } from "../../../src/json/rewrite/copy_matches.ts";
 import { anySizes, SEEDED } from "../../support/arbitraries.ts";
 import { concat, decode, encode, split } from "../../support/bytes.ts";
 import { probeSource, rejection } from "../../support/probes.ts";
@@ -65,7 +66,7 @@ Deno.test("bad records, and those that lack what is required, are reported and p
     (await copied(split(json, 1), "$.a", { ...options, required: true })).text,
     "1\n4\n",
   );
-  await copyDocument(json, options, (bytes) => void chunks.push(bytes.slice()));
+  await copyDocument(json, options).writeTo((bytes) => void chunks.push(bytes.slice()));
   assertEquals(decode(concat(chunks)), '{"a": 1}\n{"b": 3}\n{"a": 4}\n');
   assertEquals(lines, [2, 3, 2]);
 });

@@ -1,0 +1,107 @@
+/**
+ * Copies a whole input, for `rewriteStream` and `sluice rewrite`. The bytes go this way:
+ *
+ * ```text
+ * source → cursor → copyRoots → ValueCopier → Layout → PendingOutput → CopyLoop → chunks
+ *                                   └→ NewValueWriter ↗
+ * ```
+ */
+import { NINE, RECORD_SEPARATOR, ZERO } from "../../bytes/ascii.ts";
+import { isMarkAt } from "../../bytes/utf8.ts";
+import type { ByteSource } from "../../io/types.ts";
+import { AT_BUFFER_END, AT_PAUSE, AT_VALUE, Matcher } from "../path/matcher.ts";
+import { DONE, NEEDS_INPUT, PAUSED, type Status } from "../read/read_loop.ts";
+import { CopyLoop } from "./copy_loop.ts";
+import { guardNewValues } from "./guard_new_values.ts";
+import { NO_TRUNCATION } from "./layout.ts";
+import { type Copy, openCopy } from "./open_copy.ts";
+import type { RewriteOptions } from "./options.ts";
+import { setOption } from "./setter.ts";
+import { NEW_VALUE_ROLES } from "./value_copier.ts";
+
+const BOM_SIZE = 3;
+
+/** Opens `source`, and returns the loop that copies every root value in it. */
+export function copyDocument(source: ByteSource, options: RewriteOptions): CopyLoop {
+  const copy = openCopy(source, "$", options, { set: setOption(options.set) });
+  guardNewValues(copy.context.plan, copy.context.driver);
+  return new CopyLoop(copy, copyRoots(copy, options.multipleValues, canKeepGaps(copy, options)));
+}
+
+/** Whether the white space and comments around the roots are copied. */
+function canKeepGaps({ context, style }: Copy, options: RewriteOptions): boolean {
+  const { multipleValues, extract, onError } = options;
+  const maySkipText = extract || (onError && typeof multipleValues === "string");
+  // A record that is dropped must take its line with it, and a new value may need white space
+  // around it that the old one did not, as when `[1][2]` becomes `1 2`.
+  const mayReplaceRecords = multipleValues &&
+    context.plan.root.withRelativePaths.here & NEW_VALUE_ROLES;
+  return style.indent === undefined && !maySkipText && !mayReplaceRecords;
+}
+
+/** Copies each root. Between records, it copies the gap or else writes a separator. */
+function* copyRoots(
+  copy: Copy,
+  multipleValues: RewriteOptions["multipleValues"],
+  keepsGaps: boolean,
+): Generator<Status, void> {
+  const { context: { cursor, plan }, copier, output } = copy;
+  const matcher = new Matcher(cursor, plan.root);
+  let gapStart = 0;
+  for (;;) {
+    const event = output.isFull ? AT_PAUSE : matcher.next();
+    if (event === AT_PAUSE) yield PAUSED;
+    else if (event === AT_BUFFER_END) {
+      if (keepsGaps) gapStart = copyGap(copy, gapStart, cursor.gapEnd);
+      yield NEEDS_INPUT;
+    } else if (event === AT_VALUE) {
+      if (keepsGaps) copyGap(copy, gapStart, cursor.nextOffset);
+      // Reading `length` ends the pending span, so avoid it for records that are copied in one run.
+      const rootStart = keepsGaps && multipleValues ? NO_TRUNCATION : output.length;
+      // Hold back a root that is replaced: it may be dropped, or look complete too early.
+      if (matcher.state.withRelativePaths.here & NEW_VALUE_ROLES) output.heldFrom = rootStart;
+      if (multipleValues === "sequence" && !keepsGaps) output.direct.byte(RECORD_SEPARATOR);
+
+      copier.begin(matcher);
+      for (let status; (status = copier.step()) !== DONE;) yield status;
+      gapStart = cursor.consumed;
+
+      if (!multipleValues) endDocument(copy, rootStart);
+      else if (!keepsGaps) endRecord(copy, rootStart);
+    }
+  }
+}
+
+/** Copies the text outside the roots between two input offsets. Returns where to continue. */
+function copyGap({ context: { cursor }, style, output }: Copy, start: number, end: number): number {
+  if (end <= start) return start;
+  // Byte-order marks are dropped with `escape`: `\ufeff` would be invalid outside a string.
+  const dropsBoms = style.escaper.addsEscapes;
+  if (start === 0 && cursor.firstOffset > 0) {
+    if (!dropsBoms) output.direct.text("\ufeff");
+    start = cursor.firstOffset;
+  }
+  for (let offset = start; dropsBoms && offset < end; offset++) {
+    if (!isMarkAt(cursor.bytes, offset - cursor.base)) continue;
+    output.copyInput(start, offset);
+    start = offset + BOM_SIZE;
+  }
+  output.copyInput(start, end);
+  return end;
+}
+
+function endRecord({ style, copier, output }: Copy, rootStart: number): void {
+  if (copier.isDropped) output.truncate(rootStart);
+  else output.direct.ascii(style.newline);
+  output.heldFrom = Infinity;
+}
+
+/** Holds back the end of the document, so that it is not valid JSON until the input has ended. */
+function endDocument({ copier, output }: Copy, rootStart: number): void {
+  if (copier.isDropped) {
+    throw new TypeError("Cannot rewrite: the whole document was replaced with undefined");
+  }
+  // Holding one byte is not enough for a number: "12" of "123" would look valid.
+  const isNumber = output.lastByte >= ZERO && output.lastByte <= NINE;
+  output.heldFrom = isNumber ? rootStart : output.length - 1;
+}
