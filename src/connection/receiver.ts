@@ -1,6 +1,5 @@
 import { ByteQueue } from "../bytes/byte_queue.ts";
 import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts";
-import { FailureLatch } from "../bytes/failure.ts";
 import { ignore } from "../bytes/settle.ts";
 import { CREDIT, type Send, STOP, WINDOW_SIZE } from "./messages.ts";
 
@@ -16,11 +15,11 @@ export class Receiver {
   #unread = new ByteQueue();
   /** The number of bytes read since the last credit message. */
   #pendingCredit = 0;
-  #failure = new FailureLatch();
+  #failure: Error | undefined;
   #isCanceled = false;
   #wake: () => void = ignore;
 
-  constructor(send: Send, onCancel: () => void) {
+  constructor(send: Send) {
     this.#send = send;
     this.stream = createByteStream({
       pull: (outlet) => this.#pull(outlet),
@@ -31,7 +30,6 @@ export class Receiver {
         if (this.isFinished) return;
         this.isFinished = true;
         send(STOP);
-        onCancel();
       },
     });
   }
@@ -49,7 +47,7 @@ export class Receiver {
   finish(failure?: Error): void {
     if (this.isFinished) return;
     this.isFinished = true;
-    if (failure) this.#failure.fail(failure);
+    this.#failure = failure;
     this.#wake();
   }
 
@@ -61,7 +59,7 @@ export class Receiver {
     if (this.#isCanceled) return;
     if (unread.length === 0) {
       unread.clear();
-      return this.#failure.hasFailed ? outlet.error(this.#failure.reason) : outlet.close();
+      return this.#failure ? outlet.error(this.#failure) : outlet.close();
     }
     const count = outlet.send(unread.bytes.subarray(unread.start, unread.end));
     unread.start += count;

@@ -10,21 +10,18 @@ export class Sender {
   /** Whether this direction will send no more messages. */
   isFinished = false;
   #send: Send;
-  #onFinish: () => void;
   #controller!: WritableStreamDefaultController;
-  #isStarted = false;
-  #credit = WINDOW_SIZE;
+  /** How many more bytes may be sent. It is 0 until the handshake has finished. */
+  #credit = 0;
   #failure = new FailureLatch();
   #wake: () => void = ignore;
 
-  constructor(send: Send, onFinish: () => void) {
+  constructor(send: Send) {
     this.#send = send;
-    this.#onFinish = onFinish;
     this.stream = new WritableStream({
       start: (controller) => {
         this.#controller = controller;
-        // The stream delays its call of `abort` until a pending write ends, so listen for it
-        // directly.
+        // The stream calls `abort` only after a pending write ends, but it signals at once.
         onStreamAbort(controller, (reason) => this.#abort(reason));
       },
       write: (chunk) => this.#write(chunk),
@@ -33,13 +30,7 @@ export class Sender {
     });
   }
 
-  /** Lets writes through, now that the other end is known to listen. */
-  start(): void {
-    this.#isStarted = true;
-    this.#wake();
-  }
-
-  /** Handles a credit message. Returns false if it credits more bytes than were sent. */
+  /** Allows `count` more bytes to be sent. Returns false if that exceeds the window. */
   addCredit(count: number): boolean {
     this.#credit += count;
     this.#wake();
@@ -64,7 +55,7 @@ export class Sender {
     }
     for (let at = 0; at < bytes.length;) {
       this.#failure.throwIfFailed();
-      if (this.#isStarted && this.#credit > 0) {
+      if (this.#credit > 0) {
         const count = Math.min(bytes.length - at, this.#credit, MAX_DATA_SIZE);
         this.#credit -= count;
         this.#send(DATA, bytes.subarray(at, at += count));
@@ -86,6 +77,5 @@ export class Sender {
     if (this.isFinished) return;
     this.isFinished = true;
     this.#send(type);
-    this.#onFinish();
   }
 }

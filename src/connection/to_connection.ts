@@ -1,5 +1,5 @@
 import { toEndpoint } from "./endpoint.ts";
-import { Link } from "./link.ts";
+import { Protocol } from "./protocol.ts";
 
 const portsInUse = /* @__PURE__ */ new WeakSet<object>();
 
@@ -38,6 +38,6 @@ export function toConnection(
     );
   }
   portsInUse.add(port);
-  const { receiver, sender } = new Link(endpoint);
+  const { receiver, sender } = new Protocol(endpoint);
   return { readable: receiver.stream, writable: sender.stream };
 }

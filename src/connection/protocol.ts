@@ -3,7 +3,18 @@ import { detach } from "../bytes/settle.ts";
 import { bytesInMemory } from "../io/sources/memory.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { LivenessLock } from "./liveness_lock.ts";
-import { ABORT, CREDIT, DATA, END, HELLO, makeMessage, READY, STOP, VERSION } from "./messages.ts";
+import {
+  ABORT,
+  CREDIT,
+  DATA,
+  END,
+  HELLO,
+  makeMessage,
+  READY,
+  STOP,
+  VERSION,
+  WINDOW_SIZE,
+} from "./messages.ts";
 import { Receiver } from "./receiver.ts";
 import { Sender } from "./sender.ts";
 
@@ -11,15 +22,15 @@ import { Sender } from "./sender.ts";
  * Runs the protocol of `messages.ts` over an endpoint: does the handshake, routes each message to the
  * receiver or the sender, and closes the endpoint once both have finished.
  */
-export class Link {
+export class Protocol {
   readonly receiver: Receiver;
   readonly sender: Sender;
   #endpoint: Endpoint;
   #lock: LivenessLock | undefined;
   /** The body of HELLO and READY. Set once the endpoint is open and the lock is held. */
   #helloBody: Uint8Array | undefined;
-  #mustSendReady = false;
-  #isPeerListening = false;
+  /** The first message from the other end, HELLO or READY. Either shows that it is listening. */
+  #peerGreeting: number | undefined;
   /** The messages that wait for the handshake to finish. It is `undefined` after the handshake. */
   #queued: ArrayBuffer[] | undefined = [];
   #isClosed = false;
@@ -31,9 +42,10 @@ export class Link {
     const send = (type: number, body?: ArrayLike<number>): void => {
       if (this.#queued) this.#queued.push(makeMessage(type, body));
       else this.#post(makeMessage(type, body));
+      this.#closeIfFinished();
     };
-    this.receiver = new Receiver(send, () => this.#closeIfFinished());
-    this.sender = new Sender(send, () => this.#closeIfFinished());
+    this.receiver = new Receiver(send);
+    this.sender = new Sender(send);
     endpoint.listen({
       opened: () => {
         if (this.#lock) this.#lock.hold().then((name) => this.#sendHello(name));
@@ -54,11 +66,11 @@ export class Link {
   /** Starts sending, if this end has sent its HELLO and the other end is known to be listening. */
   #finishHandshake(): void {
     const queued = this.#queued;
-    if (!queued || !this.#helloBody || !this.#isPeerListening) return;
+    if (!queued || !this.#helloBody || !this.#peerGreeting) return;
     this.#queued = undefined;
-    if (this.#mustSendReady) this.#post(makeMessage(READY, this.#helloBody));
+    if (this.#peerGreeting === HELLO) this.#post(makeMessage(READY, this.#helloBody));
     for (const message of queued) this.#post(message);
-    this.sender.start();
+    this.sender.addCredit(WINDOW_SIZE);
     this.#closeIfFinished();
   }
 
@@ -73,7 +85,7 @@ export class Link {
   /** Returns false for a message that breaks the protocol. */
   #handle(type: number | undefined, body: Uint8Array): boolean {
     if (type === HELLO || type === READY) return this.#handleHandshake(type, body);
-    if (!this.#isPeerListening) return false;
+    if (!this.#peerGreeting) return false;
     if (type === DATA) return this.receiver.push(body);
     if (type === CREDIT && body.length === 4) {
       return this.sender.addCredit(new DataView(body.buffer, body.byteOffset).getUint32(0, true));
@@ -88,9 +100,8 @@ export class Link {
 
   #handleHandshake(type: number, body: Uint8Array): boolean {
     if (body[0] !== VERSION) return false;
-    if (this.#isPeerListening) return type === READY;
-    this.#isPeerListening = true;
-    this.#mustSendReady = type === HELLO;
+    if (this.#peerGreeting) return type === READY;
+    this.#peerGreeting = type;
     if (body.length > 1) {
       const onDeath = (): void => this.#fail(new Error("The other end has gone"));
       this.#lock?.watch(decoder.decode(body.subarray(1)), onDeath);
