@@ -1,7 +1,7 @@
 /** Reading and writing the file at a path. Sluice opens it on first use, and always closes it. */
-import { ignore } from "../../bytes/settle.ts";
 import type { SourceCursor } from "../cursor.ts";
 import { type Sink, writeAll } from "../sinks/adapter.ts";
+import { lazyFileSink } from "../sinks/lazy_file.ts";
 import { fileCursor } from "../sources/file_cursor.ts";
 import { type FileInfo, type FilePath, type OpenFile, openFile, statFile } from "./open_file.ts";
 
@@ -50,32 +50,17 @@ export function readPath(path: FilePath): SourceCursor {
   });
 }
 
-async function openToReplace(path: FilePath): Promise<OpenFile> {
-  const identity = beingRead.size > 0 && tryStat(path)?.identity;
-  if (identity && [...beingRead].some((file) => file.identity === identity)) {
-    throw new TypeError(
-      `Cannot replace ${JSON.stringify(path)} while it is being read: ` +
-        "write to another file, and rename that afterwards",
-    );
-  }
-  return await openFile(path, "w");
-}
-
-/** Replaces the file at `path`. An abort before the first write leaves the old file as it is. */
+/** Replaces the file at `path`. */
 export function writePath(path: FilePath): Sink {
-  let opening: Promise<OpenFile> | undefined;
-  let closing: Promise<unknown> | undefined;
-  const open = (): Promise<OpenFile> => opening ??= openToReplace(path);
-  const close = (): Promise<unknown> => closing ??= open().then((file) => file.close());
-  return {
-    async write(chunk) {
-      await writeAll(chunk, (await open()).write);
-    },
-    close,
-    finish: close,
-    abort: () => opening && close(),
-    // With `preventClose`, a failure does not call `abort`. So also close the file when the sink is
-    // released, since Sluice opened it.
-    watch: () => () => void (opening && close().catch(ignore)),
-  };
+  return lazyFileSink(async () => {
+    const identity = beingRead.size > 0 && tryStat(path)?.identity;
+    if (identity && [...beingRead].some((file) => file.identity === identity)) {
+      throw new TypeError(
+        `Cannot replace ${JSON.stringify(path)} while it is being read: ` +
+          "write to another file, and rename that afterwards",
+      );
+    }
+    const { write, close } = await openFile(path, "w");
+    return { write: (chunk) => writeAll(chunk, write), close, abort: close };
+  });
 }

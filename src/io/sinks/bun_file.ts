@@ -1,7 +1,8 @@
 import { ignore } from "../../bytes/settle.ts";
 import { hasMethods } from "../shape.ts";
-import type { Sink, SinkAdapter } from "./adapter.ts";
+import type { SinkAdapter } from "./adapter.ts";
 import { type BunSink, bunSink } from "./bun_writer.ts";
+import { lazyFileSink } from "./lazy_file.ts";
 
 interface BunFile {
   readonly name?: string;
@@ -25,16 +26,10 @@ export const bunFileSink: SinkAdapter<BunFile> = {
   matches: (value) => hasMethods(value, "writer", "exists"),
   open(file) {
     // An S3 file has a name too, and is recognized by `presign`.
-    const isPath = typeof file.name === "string" && !("presign" in file);
-    let opening = isPath ? undefined : Promise.resolve(bunSink(file.writer()));
-    const open = (): Promise<Sink> => opening ??= truncate(file).then(() => bunSink(file.writer()));
-    const close = async (): Promise<unknown> => (await open()).close();
-    return {
-      write: async (chunk) => (await open()).write(chunk),
-      close,
-      finish: close,
-      abort: async (reason) => (await opening)?.abort(reason),
-      watch: () => ignore,
-    };
+    if (typeof file.name === "string" && !("presign" in file)) {
+      return lazyFileSink(() => truncate(file).then(() => bunSink(file.writer())));
+    }
+    const sink = bunSink(file.writer());
+    return { ...sink, finish: sink.close };
   },
 };
