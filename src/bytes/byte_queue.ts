@@ -4,7 +4,9 @@ import { allocateStaggered } from "./copying.ts";
 export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
 
 const FIRST_CAPACITY = 1024;
+/** Storage up to this size grows fourfold, and larger storage doubles. */
 const FAST_GROWTH_LIMIT = 64 * 1024;
+/** Storage larger than this is replaced once less than an eighth of it is needed. */
 const SHRINK_ABOVE = 8 * 1024 * 1024;
 
 const MAX_RECYCLED_SIZE = 1024 * 1024;

@@ -22,7 +22,7 @@ interface Globals {
 
 /** While its event loop is busy, Deno 2.9 polls its sockets only once in 61 turns. */
 const DENO_TURNS = 62;
-/** On Node and Bun, an immediate set from an I/O callback runs before timers, so wait for two. */
+/** On Node and Bun, an immediate that an I/O callback sets runs before timers, so use two. */
 const TURNS = 2;
 
 const globals = globalThis as unknown as Globals;
@@ -75,7 +75,7 @@ function schedule(callback: () => void, immediates: number): void {
 /** Waits with `scheduler.wait` on workerd, and with `fallback` elsewhere. */
 async function wait(fallback: () => Promise<void>): Promise<void> {
   try {
-    // On workerd, requests can't share a promise: its request may end before it settles.
+    // workerd can't use `fallback`'s shared promise: the request that made it may end too soon.
     await (globals.scheduler?.wait ? globals.scheduler.wait(0) : fallback());
   } catch {
     // workerd refuses to wait outside a request.

@@ -8,7 +8,9 @@ import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 const SHORT_TEXT = 48;
 /** A slice keeps all of its string alive, so `textAt` does not slice strings longer than this. */
 const MAX_SLICED = 8192;
-/** V8 has many kinds of string, and `text.charCodeAt` gets slow once it has seen five kinds. */
+/**
+ * Used in place of `text.charCodeAt`, which V8 slows down once it has seen five types of string.
+ */
 const charCodeAt = String.prototype.charCodeAt;
 
 /**
@@ -164,6 +166,7 @@ export class Pieces {
   }
 }
 
+/** The number of UTF-16 code units that a range of valid UTF-8 decodes to. */
 function utf16Length(bytes: Uint8Array, start: number, end: number): number {
   let length = 0;
   for (let at = start; at < end; at++) {

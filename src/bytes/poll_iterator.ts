@@ -35,12 +35,13 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   protected readonly producer: Producer<T>;
   /** The `next` call being answered. The object is reused: `source` is `undefined` when idle. */
   #current: Call<T> = { source: undefined, resolve: ignore, reject: ignore };
-  /** The calls that wait behind it. */
+  /** The calls that wait behind `#current`. */
   #queue: Call<T>[] = [];
   #isOver = false;
   /** A failure that no call has reported yet. */
   #failure: Failure | undefined;
   #isPolling = false;
+  /** Whether `wake` was called during the current poll, so that another poll is needed. */
   #wasWoken = false;
   #unlisten = ignore;
 
@@ -81,7 +82,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     await this.return();
   }
 
-  /** A second iterator over this one's state and queue of calls. Its values come from `poll`. */
+  /** Makes a second iterator, whose values come from `poll`. Both share one state and one queue. */
   protected withPoll<U>(poll: () => U | undefined): AsyncIterableIterator<U> & AsyncDisposable {
     const source = { poll } as Pollable<unknown> as Pollable<T>;
     const view = {
@@ -110,6 +111,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     this.#current.reject = reject;
   };
 
+  /** Makes the first queued call the current call. Returns false if none was queued. */
   #startNextCall(): boolean {
     if (this.#queue.length === 0) this.#current.source = undefined;
     else this.#current = this.#queue.shift()!;

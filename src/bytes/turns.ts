@@ -9,7 +9,7 @@ const SMALL_JOB = 65536;
 const MIN_CHECK_INTERVAL = 16384;
 /** The most work between two checks of the clock. */
 const MAX_CHECK_INTERVAL = 524288;
-/** Work that is faster than this would be slowed by the checks, so the interval doubles. */
+/** Above this speed the checks would slow the work, so the interval between checks doubles. */
 const QUICK_WORK_PER_MILLISECOND = 800_000;
 /** The work in a slice if the clock stands still, as on workerd and under fake timers. */
 const FROZEN_CLOCK_SLICE = 2 * 1024 * 1024;

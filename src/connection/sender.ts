@@ -66,7 +66,7 @@ export class Sender {
     this.#failure.throwIfFailed();
   }
 
-  // The reason is not sent, since it may hold details that the other end should not see.
+  /** Fails the stream and sends ABORT. `reason` is not sent, since it may hold private details. */
   #abort(reason: unknown): void {
     this.#failure.fail(reason);
     this.#wake();

@@ -8,8 +8,9 @@ const MAX_HEADER_SIZE = 8192;
 const NAME = "content-length";
 
 /**
- * The header of the Language Server and Debug Adapter protocols: lines of `Name: value` that each end
- * in CR LF, and then an empty line. `Content-Length` is required, and other headers are ignored.
+ * The header of the Language Server and Debug Adapter protocols: lines of `Name: value` that each
+ * end in CR LF, and then an empty line. `Content-Length` is required, and other headers are
+ * ignored.
  *
  * Each byte is checked as it arrives, so stray text fails at once instead of waiting for an empty
  * line that may never come.
@@ -18,7 +19,9 @@ export class ContentLengthHeader implements PrefixFormat {
   readonly maxSize = 32;
   readonly tagSize = 0;
   length = -1;
-  /** The stream offset of the current header. The next three fields are relative to it. */
+  /**
+   * The stream offset of the current header. `#scanned`, `#lineStart` and `#colon` count from it.
+   */
   #frameOffset = -1;
   #scanned = 0;
   #lineStart = 0;

@@ -14,8 +14,8 @@ interface PendingRead {
 }
 
 /**
- * Reads length-prefixed frames. A body from `read` or `tryRead` is *borrowed* until the next read. A
- * `for await` loop gets copies that it may keep.
+ * Reads length-prefixed frames. A body from `read` or `tryRead` is *borrowed* until the next read.
+ * A `for await` loop gets copies that it may keep.
  *
  * @example
  * ```ts
@@ -36,8 +36,8 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
   #wakeIterator: (() => void) | undefined;
 
   /**
-   * Makes a reader that pulls from `source` as frames are asked for. With `preventCancel` the source
-   * is left open, and a `PipeReader` gets its unread bytes back on `cancel()`.
+   * Makes a reader that pulls from `source` as frames are asked for. With `preventCancel` the
+   * source is left open, and a `PipeReader` gets its unread bytes back on `cancel()`.
    */
   constructor(source: ByteSource, options: FrameOptions & { preventCancel?: boolean } = {}) {
     const { prefix, limit } = frameSettings(options, "preventCancel");
@@ -114,6 +114,7 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     return this.#next(mayYield) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
   }
 
+  /** Moves the scanner to the next frame. Returns false at the end, or if the caller must wait. */
   #next(mayYield: boolean): boolean {
     if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
     this.#failure.throwIfFailed();

@@ -27,8 +27,8 @@ export interface ScanRules {
 }
 
 /**
- * Finds frames in a source, synchronously. A frame within one chunk is not copied. A frame that spans
- * chunks is collected in `#buffer`, which grows only as the bytes arrive.
+ * Finds frames in a source, synchronously. A frame within one chunk is not copied. A frame that
+ * spans chunks is collected in `#buffer`, which grows only as the bytes arrive.
  *
  * No method waits. When the input runs out, a method asks the source for more and returns early.
  * The caller should then check `isEnded`, and if that is false, try again when `onReady` is called.
@@ -50,6 +50,7 @@ export class FrameScanner {
   #buffer: ByteQueue;
   #chunk: Uint8Array<ArrayBuffer> = NO_BYTES;
   #at = 0;
+  /** The size of the prefix that `#frameSize` read last. */
   #prefixSize = 0;
   /** See {@link PrefixFormat.tagSize}. */
   #tagSize: number;
@@ -60,7 +61,7 @@ export class FrameScanner {
   #mayYield = false;
   #isYielding = false;
 
-  /** A caller that passes an empty `buffer` can reuse its storage, by taking that before `cancel`. */
+  /** To reuse storage, pass an empty `buffer`, and take `buffer.bytes` before calling `cancel`. */
   constructor(source: ByteSource, rules: ScanRules, buffer: ByteQueue = new ByteQueue()) {
     this.#buffer = buffer;
     this.#rules = rules;
@@ -115,7 +116,9 @@ export class FrameScanner {
     return dropped;
   }
 
-  /** Cancels the source, or with `preventCancel` returns the unread bytes to it. Later calls throw. */
+  /**
+   * Cancels the source, or with `preventCancel` returns the unread bytes to it. Later calls throw.
+   */
   cancel(reason: unknown): void {
     if (this.#isCanceled) return;
     this.#isCanceled = true;
@@ -211,6 +214,7 @@ export class FrameScanner {
     return true;
   }
 
+  /** Counts `work`, and returns whether the scanner is pausing for the event loop. */
   #mustYield(work: number): boolean {
     if (!this.#mayYield || this.#isCanceled) return false;
     this.#isYielding ||= this.#pace.spend(work)?.then(this.#yielded) !== undefined;
@@ -266,8 +270,8 @@ export class FrameScanner {
 }
 
 /**
- * Returns `bytes` as a plain `Uint8Array`, since the `slice` of a Node `Buffer` does not copy. Shared
- * memory is copied, since it could change after it has been checked.
+ * Returns `bytes` as a plain `Uint8Array`, since the `slice` of a Node `Buffer` does not copy.
+ * Shared memory is copied, since it could change after it has been checked.
  */
 function toPlainBytes(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   const { buffer } = bytes;

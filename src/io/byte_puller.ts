@@ -46,7 +46,9 @@ export class BytePuller extends Pieces {
     return () => this.#requestStep()?.then(answered, failed) !== undefined;
   }
 
-  /** Cancels the source. With `preventCancel`, releases it instead and gives `unread` back to it. */
+  /**
+   * Cancels the source. With `preventCancel`, releases it instead and gives `unread` back to it.
+   */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
     const wasDone = this.isDone || this.#hasFailed;
     const isLastUnused = this.isUnused;
@@ -56,6 +58,7 @@ export class BytePuller extends Pieces {
     else if (!wasDone) this.#cursor.cancel(reason);
   }
 
+  /** Returns the promise of a step that has to be awaited. Any other step is accepted at once. */
   #requestStep(): Promise<Step> | undefined {
     let step: Step | PromiseLike<Step>;
     this.clear();

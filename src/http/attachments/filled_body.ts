@@ -34,6 +34,7 @@ export class FilledBody implements UploadBody {
   #lengths: (number | undefined)[] = [];
   #chunks: AsyncGenerator<Bytes, undefined>;
   #readers = new Set<StreamReader<Bytes>>();
+  /** The index of the first insertion whose source has not been opened. */
   #nextInsertion = 0;
   #stopped = new FailureLatch();
 

@@ -22,6 +22,7 @@ type Bytes = Uint8Array<ArrayBuffer>;
  */
 export type SearchResult = { text: string } | { body: UploadBody } | undefined;
 
+/** Decodes a body that has placeholders. Throws if the body is not valid UTF-8. */
 function toText(chunks: Uint8Array[]): string {
   const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
   try {
@@ -51,7 +52,7 @@ class BodySearch implements UploadBody {
   }
 
   /** Buffers the whole body, but gives up at the search limits if no placeholder has been found. */
-  async readAhead(signal: FetchCall["signal"]): Promise<void> {
+  async bufferBody(signal: FetchCall["signal"]): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
     const timeout = new Promise((resolve) =>
       timer = setTimeout(resolve, SEARCH_MILLISECONDS, true)
@@ -83,6 +84,7 @@ class BodySearch implements UploadBody {
     return this.isFound;
   }
 
+  /** Returns the buffered chunks, and then the rest. Throws if the rest has a placeholder. */
   async next(): Promise<Bytes | undefined> {
     while (this.buffered.length === 0 && !this.isDone) await this.#read();
     if (!this.isFound) return this.buffered.shift();
@@ -96,7 +98,7 @@ class BodySearch implements UploadBody {
     this.#puller.cancel(reason);
   }
 
-  /** Reads one chunk. If `readAhead` timed out on a read, this continues that read. */
+  /** Reads one chunk. If `bufferBody` timed out on a read, this continues that read. */
   #read(): Promise<void> {
     return this.#pendingRead ??= Promise.resolve(this.#puller.pull()).then(() => {
       for (let piece; (piece = this.#puller.take(Infinity));) {
@@ -110,6 +112,7 @@ class BodySearch implements UploadBody {
   }
 }
 
+/** Searches the body of `request` through a clone, so that `request` can still be passed on. */
 async function inspectClone(
   request: Request,
   hasJsonType: boolean,
@@ -117,7 +120,7 @@ async function inspectClone(
   signal: FetchCall["signal"],
 ): Promise<SearchResult> {
   const search = new BodySearch(request.clone().body, placeholders);
-  await search.readAhead(signal);
+  await search.bufferBody(signal);
   if (search.isFound) return { text: toText(search.buffered) };
   if (search.isDone || !hasJsonType) return void search.cancel(undefined);
   // Cancel the original body, which would otherwise buffer everything that is read from the clone.
@@ -136,6 +139,8 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   const isInBlob = async (blob: Blob, isJson: boolean): Promise<boolean> =>
     blob.size > 0 && blob.size < (isJson ? Infinity : SEARCH_BYTES) &&
     await new BodySearch(blob, placeholders).scan(signal);
+  // `fetch` derives a default type from a string or a `Blob`, but not from the stream that replaces
+  // it.
   const setDefaultType = (type: string): void => {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
@@ -173,6 +178,6 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   }
   if (!hasJsonType || !("getReader" in body || Symbol.asyncIterator in body)) return undefined;
   const search = new BodySearch(body, placeholders);
-  await search.readAhead(signal);
+  await search.bufferBody(signal);
   return search.isFound ? { text: toText(search.buffered) } : { body: search };
 }

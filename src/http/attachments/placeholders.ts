@@ -1,4 +1,5 @@
 /** Making placeholders, and telling real ones from text that only looks like one. */
+import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 
 // A placeholder's length is one more than a multiple of four, which is never valid base64. So a
 // server that gets a placeholder by mistake refuses it instead of storing it. The first letter,
@@ -7,7 +8,10 @@
 const PREFIX = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
 
-/** The prefix, the random digits and 8 checksum digits. A literal, so bundlers can drop `PREFIX`. */
+/**
+ * The length of the prefix, the random digits and 8 checksum digits. It is not computed, because a
+ * bundler would then keep `PREFIX` in every bundle.
+ */
 export const PLACEHOLDER_LENGTH = 101;
 
 const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0");
@@ -50,11 +54,10 @@ export class Placeholders {
   /** Returns a search to call with each chunk in turn. It finds a placeholder across chunks. */
   matcher(): (chunk: Uint8Array) => boolean {
     const decoder = new TextDecoder();
-    const PIECE = 65536;
     let tail = "";
     return (chunk) => {
-      for (let start = 0; start < chunk.length; start += PIECE) {
-        const text = tail + decoder.decode(chunk.subarray(start, start + PIECE));
+      for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
+        const text = tail + decoder.decode(chunk.subarray(start, start + PIECE_SIZE));
         if (this.isIn(text)) return true;
         tail = text.slice(-PLACEHOLDER_LENGTH);
       }

@@ -11,10 +11,11 @@ import type { Template } from "./template.ts";
 /** Called with the bytes of the body so far, and its length if that is known. */
 export type OnProgress = (bytes: number, total: number | undefined) => void;
 
+/** Sends the requests of one `Attachments`, and keeps track of their uploads. */
 export class RequestSender {
   /** The `fetch` that sends the requests. */
   readonly fetch: Fetch;
-  /** Whether `fetch` is the global `fetch`. Only then is `withLength` used. */
+  /** Whether `fetch` is the global `fetch`. Another might not read the `Blob` of `withLength`. */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();

@@ -71,6 +71,7 @@ export class Upload {
     this.stop(reason);
   }
 
+  /** Marks the upload as over, without failing it. */
   #end(): void {
     if (this.isOver) return;
     this.isOver = true;
@@ -107,6 +108,7 @@ export class Upload {
         }
       },
       cancel: (reason) => {
+        // Ignore the cancel of a branch of `tee` that was never read.
         if (body) this.stop(reason ?? abortError("The upload was cancelled"));
       },
     });

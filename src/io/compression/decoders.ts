@@ -61,6 +61,7 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
   let hasEnded = false;
   const cutShort = (): Error => new Error(`The ${format} data is cut short`);
 
+  /** Like `codec.step`, but with clearer errors. */
   async function* run(chunk?: Uint8Array): AsyncGenerator<Uint8Array, number> {
     try {
       return yield* codec.step(chunk);

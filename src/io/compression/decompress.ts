@@ -14,6 +14,7 @@ const MAGIC: readonly [Format, number[]][] = [
 
 /** The format that starts with `head`: "plain" if none does, `undefined` if more is needed. */
 function formatOf(head: number[]): Format | "plain" | undefined {
+  // Treat any first byte from 0x50 to 0x5f as 0x50.
   const bytes = head.map((byte, at) => at === 0 && byte >> 4 === 5 ? 0x50 : byte);
   for (const [format, magic] of MAGIC) {
     if (magic.every((byte, at) => byte === (bytes[at] ?? byte))) {
@@ -33,6 +34,7 @@ export function decompress(input: SourceCursor, options: UnpackOptions): SourceC
     cancel: (reason) => input.cancel(reason),
     release: (unread, isLastUnused) => input.release(unread, isLastUnused || seen.length > 0),
   };
+  /** The cursor to read from, once the format is known. */
   let output: SourceCursor | undefined;
   let isStopped = false;
 

@@ -11,7 +11,9 @@ interface BunFile {
   writer(): BunSink;
 }
 
-/** Empties a regular file. A pipe or a device is skipped, since its reader would see an end of file. */
+/**
+ * Empties a regular file. A pipe or a device is skipped, since its reader would see an end of file.
+ */
 async function truncate(file: BunFile): Promise<void> {
   const stats = await file.stat().catch(ignore);
   if (!stats || stats.isFile()) await file.write("");
@@ -20,7 +22,7 @@ async function truncate(file: BunFile): Promise<void> {
 /**
  * `Bun.file(path)` or `Bun.stdout`. Bun's `writer()` overwrites a file without truncating it, so a
  * file with a path is truncated first. The writer is closed even with `preventClose`, because
- * Sluice opened it.
+ * Sluice made the writer.
  */
 export const bunFileSink: SinkAdapter<BunFile> = {
   matches: (value) => hasMethods(value, "writer", "exists"),

@@ -9,6 +9,7 @@ export interface BunSink {
   end(error?: unknown): unknown;
 }
 
+/** Opens one of Bun's sinks. See {@link bunWriterSink}. */
 export function bunSink(sink: BunSink): Sink {
   const isFileSink = hasMethods(sink, "ref", "unref");
   return {

@@ -1,4 +1,6 @@
-/** Writing to a Node `Writable` and ending it, even when other code has wrapped those two methods. */
+/**
+ * Writing to a Node `Writable` and ending it, even when other code has wrapped those two methods.
+ */
 import { ignore } from "../../bytes/settle.ts";
 import type { NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
@@ -40,6 +42,7 @@ export interface NodeCalls {
 function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
   // Node's own methods take a chunk, an encoding and a callback.
   if (stream[name].length < 3) return true;
+  // Find the object that defines the method. Behind a `Proxy` none may, which counts as wrapped.
   let owner: object = stream;
   while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) ?? { [name]: true };
   // Node's own methods are defined on `Writable` or `OutgoingMessage`, which both define `cork`, or

@@ -15,6 +15,7 @@ function closesFile(stream: NodeWritable): boolean {
   return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
 }
 
+/** Opens a Node `Writable`. See {@link nodeStreamSink}. */
 export function nodeSink(stream: NodeWritable): Sink {
   const calls = callsFor(stream);
   // Standard output is shared by the whole program, and Node resets it after an error or an end.
@@ -25,6 +26,7 @@ export function nodeSink(stream: NodeWritable): Sink {
   /** After "error" or "close", the stream emits no more errors. */
   let hasErredOrClosed = false;
   let onClosed = ignore;
+  /** Turns a call that takes a callback into a promise. */
   const call = (start: (done: Callback) => void): Promise<void> =>
     new Promise((resolve, reject) =>
       start((error) => {

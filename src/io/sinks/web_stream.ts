@@ -1,6 +1,7 @@
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
 
+/** Makes a sink from a `WritableStream`'s writer. Releasing the sink unlocks the stream. */
 export function writerSink(writer: WritableStreamDefaultWriter): Sink {
   return {
     write: (chunk) => writer.write(chunk),

@@ -7,10 +7,12 @@ const READ_SIZE = 512 * 1024;
 /** Buffers kept for reuse, since allocating a buffer costs more than reading a small file. */
 const spareBuffers: Uint8Array[] = [];
 
+/** What `fileCursor` needs of a file. */
 export interface ReadableFile {
   /** Reads into `buffer`, and returns the number of bytes read. That is 0 only at the end. */
   read(buffer: Uint8Array): Promise<number>;
   close(): unknown;
+  /** Lets other code use the file again. */
   release(): void;
 }
 
@@ -20,6 +22,7 @@ export function fileCursor(file: ReadableFile): SourceCursor {
   let buffer: Uint8Array | undefined;
   let previous: Uint8Array | undefined;
   let pendingRead: Promise<number> | undefined;
+  /** The number of bytes that the last read gave. */
   let count = 0;
   const read = (): Promise<number> =>
     file.read(buffer ??= spareBuffers.pop() ?? new Uint8Array(READ_SIZE));

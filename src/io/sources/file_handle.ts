@@ -3,7 +3,7 @@ import { alreadyRead, type SourceAdapter } from "../cursor.ts";
 import { type FileHandle, isFileHandle } from "../shape.ts";
 import { fileCursor } from "./file_cursor.ts";
 
-/** A `FileHandle`, read from its current position. Node hides that, so the size is unknown. */
+/** A `FileHandle`, read from its current position. Node hides the position, so no size is known. */
 export const fileHandleSource: SourceAdapter<FileHandle> = {
   matches: isFileHandle,
   open(handle) {

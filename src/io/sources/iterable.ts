@@ -1,9 +1,10 @@
 import { detach, ignore, isThenable } from "../../bytes/settle.ts";
 import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 
-/** The generators that Sluice has used up or stopped. A generator has no property for that. */
+/** The generators that Sluice has used up or stopped. No property of a generator shows this. */
 const finished = /* @__PURE__ */ new WeakSet<object>();
 
+/** Whether `source` is an iterable, and not also an async iterable. */
 export function isSynchronous(source: object): boolean {
   return Symbol.iterator in source && !(Symbol.asyncIterator in source);
 }
@@ -35,6 +36,7 @@ function generatorCursor(generator: object): SourceCursor {
   const cursor = iterableCursor(generator);
   const finish = (): void => void finished.add(generator);
   const finishIfDone = (step: Step): void => step.done ? finish() : undefined;
+  /** The latest step, from which `release` learns whether the generator has finished. */
   let last: Step | PromiseLike<Step> = {};
   return {
     next() {

@@ -57,6 +57,7 @@ function http2StreamOf(message: NodeMessage): NodeMessage | undefined {
   return hasMethods(stream, "sendTrailers") ? stream : undefined;
 }
 
+/** Detects an HTTP/1 body that Node has discarded, or whose socket closed before its end. */
 function http1Check(request: NodeMessage): TruncationCheck {
   const { socket, headers } = request;
   const hasBody = Number(headers?.["content-length"]) > 0 || !!headers?.["transfer-encoding"];

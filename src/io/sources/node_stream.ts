@@ -31,6 +31,7 @@ interface Reservation {
   failure: FailureLatch;
   /** Whether nothing had been read from the stream when it was reserved. */
   wasUntouched: boolean;
+  /** Removes the reservation and its listeners. */
   end(): void;
 }
 
@@ -102,6 +103,7 @@ export function nodeCursor<T extends NodeReadable>(
     listen(stream, ["readable", "end", "close"], () => wake()),
     listen(check?.connection, ["close"], () => wake()),
   ];
+  /** Returns the next step, or `undefined` if the stream has nothing yet. */
   const poll = (): Step | undefined => {
     if (isReleased) return { done: true };
     if (isAlreadyRead) {

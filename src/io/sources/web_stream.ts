@@ -38,10 +38,11 @@ export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Sou
     isReleased = true;
     detach(() => reader.releaseLock());
   };
-  // The first read. A stream that is already closed is either empty, which is fine, or used up,
-  // which is an error. The race gives `true` unless `closed` has already settled.
+  // Makes the first read. A stream that is already closed is either empty, which is fine, or used
+  // up, which is an error.
   const start = async (): Promise<Step> => {
     isStarted = true;
+    // The race gives `true` unless `closed` has already settled.
     const isOpen = await Promise.race([reader.closed ?? true, true]);
     if (isReleased) return { done: true };
     if (isOpen) return await reader.read();
