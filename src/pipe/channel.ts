@@ -1,7 +1,6 @@
 import { checkRange, limitOption } from "../bytes/arguments.ts";
 import { ByteQueue, NO_BYTES, putBack } from "../bytes/byte_queue.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
-import { Host } from "../io/own_source.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
 
 /** The names of {@link PipeOptions}. */
@@ -264,6 +263,13 @@ export class Channel {
     for (const listener of this.#stopListeners.splice(0)) listener(reason);
     this.#queue.clear();
     this.#examined = this.#published = 0;
+  }
+}
+
+/** A base class that makes a subclass add its private fields to the existing object `target`. */
+class Host {
+  constructor(target: object) {
+    return target;
   }
 }
 

@@ -4,7 +4,8 @@ import { DISPOSE } from "../bytes/dispose.ts";
 import { LimitError } from "../bytes/limit_error.ts";
 import { onAbort } from "../bytes/settle.ts";
 import { Pace } from "../bytes/turns.ts";
-import { offerAsSource } from "../io/own_source.ts";
+import { OPEN_READER } from "../io/adapter_keys.ts";
+import type { SourceCursor } from "../io/cursor.ts";
 import { attach, cancelReason, type Channel } from "./channel.ts";
 import { readerCursor } from "./reader_cursor.ts";
 import type { ReadResult } from "./types.ts";
@@ -46,7 +47,6 @@ class PipeReader {
     this.#channel = attach(this, channel, "new Pipe().reader or PipeReader.from(source)");
     this.#pull = pull;
     this.#channel.connectReader(() => this.#wake());
-    offerAsSource(this, () => readerCursor(this, this.#channel));
   }
 
   read(options?: { min?: number; orFlush?: boolean; signal?: AbortSignal }): Promise<ReadResult> {
@@ -95,6 +95,10 @@ class PipeReader {
 
   [DISPOSE](): void {
     this.cancel();
+  }
+
+  [OPEN_READER](): SourceCursor {
+    return readerCursor(this, this.#channel);
   }
 
   #checkSize(subject: string, size: number): void {

@@ -41,7 +41,7 @@ export class SinkDrain {
     });
     this.closed.catch(ignore);
     channel.connectReader(() => this.#start());
-    this.#release = sink.watch(this.#fail);
+    this.#release = sink.watch?.(this.#fail) ?? ignore;
     if (!this.#isLive) detach(this.#release);
   }
 

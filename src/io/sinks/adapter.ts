@@ -9,7 +9,7 @@ export interface Sink {
   close(): unknown;
   abort(reason: unknown): unknown;
   /** Calls `fail` if the sink fails between writes. Returns the function that releases the sink. */
-  watch(fail: (reason: unknown) => void): () => void;
+  watch?(fail: (reason: unknown) => void): () => void;
   /** Called in place of `close` with `preventClose`, for a sink that needs more than `flush`. */
   finish?(): unknown;
 }

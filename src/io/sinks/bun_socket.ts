@@ -1,4 +1,3 @@
-import { ignore } from "../../bytes/settle.ts";
 import { isBunSocket } from "../shape.ts";
 import type { SinkAdapter } from "./adapter.ts";
 
@@ -31,6 +30,5 @@ export const bunSocketSink: SinkAdapter<BunSocket> = {
     },
     close: () => socket.end(),
     abort: () => socket.terminate(),
-    watch: () => ignore,
   }),
 };

@@ -1,4 +1,3 @@
-import { ignore } from "../../bytes/settle.ts";
 import { hasMethods } from "../shape.ts";
 import type { Sink, SinkAdapter } from "./adapter.ts";
 
@@ -23,7 +22,6 @@ export function bunSink(sink: BunSink): Sink {
     },
     close: () => sink.end(),
     abort: (reason) => sink.end(reason instanceof Error ? reason : new Error(String(reason))),
-    watch: () => ignore,
   };
 }
 

@@ -1,4 +1,3 @@
-import { ignore } from "../../bytes/settle.ts";
 import { type FileHandle, isFileHandle } from "../shape.ts";
 import { type SinkAdapter, writeAll } from "./adapter.ts";
 
@@ -9,6 +8,5 @@ export const fileHandleSink: SinkAdapter<FileHandle> = {
     write: (chunk) => writeAll(chunk, async (rest) => (await handle.write(rest, 0)).bytesWritten),
     close: () => handle.close(),
     abort: () => handle.close(),
-    watch: () => ignore,
   }),
 };

@@ -24,7 +24,7 @@ export const http2StreamSink: SinkAdapter<Http2Writable> = {
     return {
       ...plain,
       watch(fail) {
-        const unwatch = plain.watch(fail);
+        const unwatch = plain.watch!(fail);
         const onAborted = (): void => {
           fail(undefined);
           stream.destroy();

@@ -1,18 +1,16 @@
-import { ignore } from "../../bytes/settle.ts";
 import type { Sink } from "./adapter.ts";
 
 /**
  * A file that Sluice opens itself, on the first write or on `close`. So an abort before that leaves
  * the old file as it is. The file is closed even with `preventClose`, since nobody else could do so.
  */
-export function lazyFileSink(open: () => Promise<Pick<Sink, "write" | "close" | "abort">>): Sink {
-  let opening: ReturnType<typeof open> | undefined;
+export function lazyFileSink(open: () => Promise<Sink>): Sink {
+  let opening: Promise<Sink> | undefined;
   const close = async (): Promise<unknown> => (await (opening ??= open())).close();
   return {
     write: async (chunk) => (await (opening ??= open())).write(chunk),
     close,
     finish: close,
     abort: async (reason) => (await opening)?.abort(reason),
-    watch: () => ignore,
   };
 }

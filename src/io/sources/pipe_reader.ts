@@ -1,14 +1,18 @@
+import { OPEN_READER } from "../adapter_keys.ts";
 import type { SourceAdapter, SourceCursor } from "../cursor.ts";
-import { OpenerField } from "../own_source.ts";
 import { isObject } from "../shape.ts";
 
-function openerOf(source: object): (() => SourceCursor) | undefined {
-  const { reader } = source as { reader?: unknown };
-  return OpenerField.find(isObject(reader) ? reader : source);
+interface PipeOrReader {
+  reader?: PipeOrReader;
+  [OPEN_READER](): SourceCursor;
+}
+
+function readerOf(source: PipeOrReader): PipeOrReader {
+  return isObject(source.reader) ? source.reader : source;
 }
 
 /** A `PipeReader` or a `Pipe`. Its bytes are read with no copy, and unread ones can be put back. */
-export const pipeReaderSource: SourceAdapter<object> = {
-  matches: (value) => openerOf(value) !== undefined,
-  open: (source) => openerOf(source)!(),
+export const pipeReaderSource: SourceAdapter<PipeOrReader> = {
+  matches: (value) => OPEN_READER in readerOf(value as PipeOrReader),
+  open: (source) => readerOf(source)[OPEN_READER](),
 };
