@@ -13,7 +13,7 @@ import { WriterLifecycle } from "./writer_lifecycle.ts";
 /** Thrown when the length can't be known. `jsonLength` catches it. */
 const UNKNOWN = {};
 
-/** Whether `promise` has settled. If so, its callback runs first and wins the race below. */
+/** Whether `promise` has settled. If so, its callback runs before the one that gives false. */
 function isSettled(promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     promise.then(() => resolve(true), () => resolve(true));
@@ -21,10 +21,11 @@ function isSettled(promise: Promise<unknown>): Promise<boolean> {
   });
 }
 
-/** A serialiser that counts each source's size instead of reading the source. */
+/** A serializer that counts each source's size instead of reading the source. */
 class LengthCounter extends Serializer {
   /** The number of bytes that were counted without being written. */
   skipped = 0;
+  /** Whether a stream has been counted, and so left unread. */
   #hasPassedStream = false;
 
   protected override writeSource(embedding: Embedding): Task | undefined {
@@ -52,7 +53,7 @@ class LengthCounter extends Serializer {
     throw UNKNOWN;
   }
 
-  protected override *writePromise(
+  protected override *awaitAndWrite(
     promise: PromiseLike<unknown>,
     write: (result: unknown) => Task | undefined,
   ): Task {
@@ -60,7 +61,7 @@ class LengthCounter extends Serializer {
     if (!isPromise(promise)) throw UNKNOWN;
     // A promise after a stream, such as a checksum, may never settle until that stream is read.
     if (this.#hasPassedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
-    yield super.writePromise(promise, write);
+    yield super.awaitAndWrite(promise, write);
   }
 
   *#countBytes({ source, form, prefix }: Embedding, stated: number | undefined): Task {

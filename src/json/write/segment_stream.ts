@@ -5,7 +5,7 @@ import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /** Makes a stream whose chunks become the segments of the string that has just begun. */
 export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream<Chunk> {
-  const { tokens, idle } = lifecycle;
+  const { tokens, waitFlush } = lifecycle;
   const segments = tokens.segments!;
   const checkCurrent = (): void => {
     if (tokens.segments !== segments) throw tokens.refuse("use this stream", "its value has ended");
@@ -21,7 +21,7 @@ export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream
     },
     async write(chunk): Promise<void> {
       checkCurrent();
-      idle.endWait();
+      waitFlush.endWait();
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
           tokens.segment(piece);
@@ -32,12 +32,12 @@ export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream
         lifecycle.abort(error);
         throw error;
       }
-      idle.beginWait();
+      waitFlush.beginWait();
     },
     close(): void {
       checkCurrent();
-      // Keep the idle flush on inside a converter, since the writer is still waiting for it.
-      if (lifecycle.runner.callCount === 0) idle.stop();
+      // Inside a converter, keep the timer running, since the writer still waits for the converter.
+      if (lifecycle.runner.callCount === 0) waitFlush.stop();
       lifecycle.attempt(() => tokens.endSegments(segments.kind));
     },
     abort,

@@ -54,8 +54,8 @@ function streamValue(value: unknown, settings: Settings): ReadableStream<Uint8Ar
   });
   const lifecycle = new WriterLifecycle(destination, destination, settings);
   destination.onStop((reason) => isStarted || cancelUnwritten(value, reason));
-  // Keep promises in `value` from raising unhandled rejections. Those are reported only after all
-  // microtasks. If the writer has started by then, it guards the value itself.
+  // Keep promises in `value` from raising unhandled rejections. This can wait for a microtask, and
+  // is not needed if the stream has been read by then: a running writer guards the value itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return destination.readable;
 }

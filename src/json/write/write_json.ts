@@ -4,9 +4,10 @@ import { CONVERTER_KEY } from "./values/converter_key.ts";
 import { setConverterWriter } from "./writer_lifecycle.ts";
 
 /**
- * Makes converters receive a full `JsonWriter`, and returns the `writeJson` symbol. That class adds
- * every kind of sink, and the scanner, to a bundle. A program can't define a converter without
- * importing `writeJson`, so in all other programs a bundler drops this call and the class.
+ * Makes converters receive a full `JsonWriter`, and returns the `writeJson` symbol.
+ *
+ * `JsonWriter` adds the scanner and every kind of sink to a bundle. Only a program that imports
+ * `writeJson` can define a converter, so a bundler drops the class from all other programs.
  */
 function enableConverters(): typeof writeJson {
   // The constructor also takes a lifecycle, which its public type leaves out.

@@ -3,7 +3,7 @@ import { checkOptions } from "../../bytes/check_options.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import { cancelReason } from "../../pipe/channel.ts";
 import type { Destination } from "./output/destination.ts";
-import { IdleFlush } from "./output/idle_flush.ts";
+import { WaitFlush } from "./output/wait_flush.ts";
 import { Output } from "./output/output.ts";
 import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./tokens/grammar.ts";
 import type { Settings } from "./tokens/options.ts";
@@ -12,12 +12,13 @@ import { Serializer } from "./values/serializer.ts";
 import { TaskRunner } from "./values/task_runner.ts";
 
 /**
- * Makes the writer that converters receive. `write_json.ts` replaces this default. Without that
- * file, a converter can only be a copy of an `as…` value, which calls nothing but `write`.
+ * Makes the writer that converters receive. Importing `writeJson` replaces this default with one
+ * that makes a `JsonWriter`. A program without that import can have only one kind of converter: a
+ * copy of an `as…` result, such as `{ ...asText(source) }`, which calls nothing but `write`.
  */
 let makeConverterWriter = (lifecycle: WriterLifecycle): object => lifecycle;
 
-/** See `write_json.ts`. */
+/** Replaces `makeConverterWriter`. `write_json.ts` says why. */
 export function setConverterWriter(make: (lifecycle: WriterLifecycle) => object): void {
   makeConverterWriter = make;
 }
@@ -28,7 +29,7 @@ export function setConverterWriter(make: (lifecycle: WriterLifecycle) => object)
  */
 export class WriterLifecycle {
   readonly tokens: TokenWriter;
-  readonly idle: IdleFlush;
+  readonly waitFlush: WaitFlush;
   readonly runner: TaskRunner;
   /** The `JsonWriter` that converters receive. It is created when first needed. */
   writer: object | undefined;
@@ -37,6 +38,7 @@ export class WriterLifecycle {
   #serializer: Serializer | undefined;
   /** Whether `close` only flushes the destination, and leaves it open. */
   #leavesOpen: boolean;
+  /** Undoes `#listen`. It is `undefined` while the writer is not listening. */
   #unlisten: (() => void) | undefined;
   #closing: Promise<void> | undefined;
   #hasClosed = false;
@@ -53,8 +55,8 @@ export class WriterLifecycle {
     output.statedLength = settings.statedLength;
     const abort = (reason: unknown): void => this.abort(reason);
     this.tokens = new TokenWriter(output, settings);
-    this.idle = new IdleFlush(output, abort);
-    this.runner = new TaskRunner(this.tokens, this.idle, abort);
+    this.waitFlush = new WaitFlush(output, abort);
+    this.runner = new TaskRunner(this.tokens, this.waitFlush, abort);
     this.#leavesOpen = leavesOpen;
     this.#listen();
   }
@@ -98,6 +100,7 @@ export class WriterLifecycle {
   async #flush(flush: () => Promise<void> | undefined, signal?: AbortSignal): Promise<void> {
     const { tokens } = this;
     if (tokens.state >= CLOSED) throw this.abortUnlessRefused(tokens.refuse("flush"));
+    // After `end` the writer has stopped listening, so listen again just for this flush.
     const hasBegunListening = this.#listen();
     try {
       if (tokens.state === FINISHED) tokens.output.checkLength(true);
@@ -130,7 +133,7 @@ export class WriterLifecycle {
     tokens.output.checkLength(true);
     tokens.output.commit();
     tokens.state = FINISHED;
-    this.idle.stop();
+    this.waitFlush.stop();
     tokens.output.reportProgress();
     this.#stopListening();
   }
@@ -161,7 +164,7 @@ export class WriterLifecycle {
     if (this.#hasClosed || !tokens.fail(reason)) return;
     tokens.output.fail();
     this.#stopListening();
-    this.idle.stop();
+    this.waitFlush.stop();
     tokens.output.destination?.abort(reason);
     this.runner.fail(reason);
     this.onFailure(reason);
@@ -185,8 +188,8 @@ export class WriterLifecycle {
   }
 
   /**
-   * Starts listening to the signal and the destination. Returns false if there was no need. A
-   * writer listens only during a document, so a writer that is abandoned after `end` leaks nothing.
+   * Aborts the writer when its signal aborts or its destination stops. Returns whether this call
+   * began listening. `end` stops listening, so a writer that is then abandoned leaks nothing.
    */
   #listen(): boolean {
     const { output: { destination }, settings: { signal } } = this.tokens;

@@ -5,14 +5,14 @@ import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import type { Destination } from "./destination.ts";
 
-/** The least work that a step counts for, since it may run a user's code and write nothing. */
+/** Each step counts as this many extra bytes, since it may run a user's code and write nothing. */
 const WORK_PER_STEP = 64;
-/** This many bytes at the start don't count as work, because they take only about a millisecond. */
+/** The first bytes of a document don't count as work. This many take about a millisecond. */
 const FREE_BYTES = 512 * 1024;
 
 /**
- * Writes into memory that is borrowed from a target. The memory is returned only when it is full
- * or flushed, so writing a token costs just a comparison and a few stores.
+ * Writes into memory that is borrowed from a target. The memory is given back only when it is
+ * full or flushed, so writing a token costs just a comparison and a few stores.
  *
  * ```text
  *  committed to the target | bytes: written | bytes: free |
@@ -39,7 +39,7 @@ export class Output {
   /** A flush is due when `at` reaches this. */
   #flushAt: number;
   #pace: Pace | undefined;
-  /** The document's length up to which the bytes have been counted as work already. */
+  /** The bytes before this offset of the document have been counted as work already. */
   #paced = FREE_BYTES;
   /** The last length passed to `onProgress`. */
   #reported = 0;
@@ -64,6 +64,7 @@ export class Output {
     return this.at > 0 || !!this.destination?.unflushedBytes;
   }
 
+  /** Whether `addChunk` may be called. */
   get takesChunks(): boolean {
     return this.destination?.addChunk !== undefined;
   }
@@ -114,31 +115,25 @@ export class Output {
     this.onBorrow?.();
   }
 
-  /** Commits the written bytes to the target, and returns the rest of the borrowed memory. */
+  /** Commits the written bytes to the target, and gives back the rest of the borrowed memory. */
   commit(): void {
     const count = this.at;
     this.committed += count;
     this.#flushAt -= count;
-    this.drop();
+    this.#drop();
     if (count > 0) this.#target.advance(count);
   }
 
-  /** Returns the borrowed memory, and discards whatever was written there. */
-  drop(): void {
-    this.bytes = NO_BYTES;
-    this.at = this.end = 0;
-  }
-
-  /** Discards uncommitted bytes. Makes a flush due, so that a caller's loop flushes and fails. */
+  /** Discards uncommitted bytes, and makes a flush due: the flush then reports the failure. */
   fail(): void {
-    this.drop();
+    this.#drop();
     this.#flushAt = 0;
   }
 
   /** Starts to count another document. */
   restart(): void {
     this.#paced -= this.length;
-    this.drop();
+    this.#drop();
     this.committed = this.#reported = 0;
     if (!this.destination) this.#flushAt = Infinity;
   }
@@ -199,7 +194,8 @@ export class Output {
     this.commit();
     const { length, destination } = this;
     if (!destination) return void this.reportProgress();
-    // Hold back the last bytes until `close`. A body of the stated length would look complete.
+    // Hold back the last bytes until `close`. If the writer failed after sending them, the body
+    // would have its stated length, and so look complete.
     if (length === this.statedLength) return undefined;
     this.#flushAt = 0;
     const wait = inBackground && destination.flushInBackground
@@ -213,6 +209,12 @@ export class Output {
     this.#flushAt = flushSize - unflushedBytes;
     // Don't report an old document's length if `reset` has begun a new document meanwhile.
     if (length <= this.length) this.reportProgress(length);
+  }
+
+  /** Gives back the borrowed memory, and discards whatever was written there. */
+  #drop(): void {
+    this.bytes = NO_BYTES;
+    this.at = this.end = 0;
   }
 
   #borrow(size: number): void {

@@ -39,7 +39,7 @@ export class PipeDestination implements Destination {
   }
 
   flushInBackground(): Promise<void> {
-    // Mark a flush, so that a buffering sink flushes too. The empty write then waits for room.
+    // Mark a flush, so that a buffering sink flushes too. Then write no bytes, to wait for room.
     this.#channel.append(NO_BYTES, true);
     return this.#pipe.write(NO_BYTES).then(throwIfCanceled);
   }

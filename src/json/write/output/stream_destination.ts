@@ -14,8 +14,8 @@ type Bytes = Uint8Array<ArrayBuffer>;
 const PULL_COST = 256;
 
 /**
- * A byte stream as a destination. A pipe's `readable` would do, but it copies every byte. Here,
- * base64 is encoded straight into the chunk that the reader gets.
+ * A byte stream as a destination. Unlike a pipe's `readable`, which copies every byte, it lets
+ * base64 be encoded straight into the chunk that the reader gets.
  *
  * ```text
  * | #chunks: each is handed on as it is | #queue: small writes, copied out |
@@ -138,9 +138,8 @@ export class StreamDestination implements Destination {
   /** Sends bytes, or closes the stream. Returns false if there is nothing to do yet. */
   #send(): boolean {
     if (this.#published > 0) {
-      this.#published -= this.#lastSent = this.#chunks.length > 0
-        ? this.#sendChunk()
-        : this.#sendQueued();
+      this.#lastSent = this.#chunks.length > 0 ? this.#sendChunk() : this.#sendQueued();
+      this.#published -= this.#lastSent;
       if (this.#room && this.#published <= this.flushSize / 2) {
         this.#room = undefined;
         this.#resolveRoom();

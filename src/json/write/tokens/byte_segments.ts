@@ -1,4 +1,4 @@
-/** Writing bytes as the content of a base64 or hex string. */
+/** Writes bytes as the content of a base64 or hex string. */
 import { QUOTE } from "../../../bytes/ascii.ts";
 import { allocateStaggered } from "../../../bytes/copying.ts";
 import { hasNativeCodecs } from "../../../bytes/runtime.ts";
@@ -21,7 +21,7 @@ const MAX_KERNEL_INPUT = 49152;
  * faster.
  */
 export const MAX_CHUNK_INPUT = 540672;
-/** Fewer bytes than this are cheaper to gather and copy than to send as a chunk of their own. */
+/** The fewest bytes that get a chunk of their own. Copying a smaller piece is cheaper. */
 const MIN_CHUNK_INPUT = 24576;
 
 /** The `=` that pads base64. */

@@ -38,7 +38,7 @@ export const BUSY = 9;
 export const CLOSED = 10;
 export const FAILED = 11;
 
-/** The errors of calls that were refused before they changed anything. Other errors abort. */
+/** A *refusal* is the error of a call that changed nothing. Any other error aborts the writer. */
 export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
 /** Marks `error` as a refusal: the call changed nothing, so the writer can go on. */
@@ -55,11 +55,12 @@ export class Grammar {
   readonly settings: Settings;
   state: number = ROOT;
   depth = 0;
-  /** The number of items or members so far in the innermost container, and its last key. */
+  /** The number of items or members so far in the innermost container. */
   count = 0;
+  /** The latest key in the innermost container, for error messages. */
   key: Key = undefined;
-  /** Between `beginLines` and `endLines`. */
-  isInLines = false;
+  /** Whether the items of `asLines` are being written. */
+  isInAsLines = false;
   readonly isIndented: boolean;
   failure: FailureLatch = new FailureLatch();
   /** The value that is being written in the state `IN_SEGMENTS`. */
@@ -77,20 +78,20 @@ export class Grammar {
     this.isIndented = settings.indent !== "";
   }
 
-  /** Whether each root is a line of its own. */
-  get isLines(): boolean {
-    return this.isInLines || this.settings.multipleValues;
+  /** Whether each root value is a line of its own, because of `asLines` or `multipleValues`. */
+  get writesLines(): boolean {
+    return this.isInAsLines || this.settings.multipleValues;
   }
 
   /** Whether the document could end here. */
   get isComplete(): boolean {
-    return this.state === FINISHED || (this.state === ROOT && this.isLines);
+    return this.state === FINISHED || (this.state === ROOT && this.writesLines);
   }
 
   /** Starts another document. */
   restart(): void {
     this.state = ROOT;
-    this.isInLines = false;
+    this.isInAsLines = false;
     this.depth = this.count = 0;
     this.key = undefined;
     this.segments = undefined;
@@ -98,7 +99,7 @@ export class Grammar {
     if (this.#comments.length > 0) this.#comments = [];
   }
 
-  /** Enters the state `FAILED`. Returns true for the first failure. Only its reason is kept. */
+  /** Enters the state `FAILED`. Returns true for the first failure, whose reason is kept. */
   fail(reason: unknown): boolean {
     this.state = FAILED;
     this.segments = undefined;
@@ -121,12 +122,12 @@ export class Grammar {
 
   /** Writes each root value as a line of JSON Lines, until `endLines`. */
   beginLines(): void {
-    this.isInLines = true;
+    this.isInAsLines = true;
   }
 
   endLines(): void {
-    this.isInLines = false;
-    if (!this.isLines && this.state === ROOT) this.state = FINISHED;
+    this.isInAsLines = false;
+    if (!this.writesLines && this.state === ROOT) this.state = FINISHED;
   }
 
   /** The error for an `action` that can't be done now. */
@@ -140,7 +141,7 @@ export class Grammar {
     if (this.state > CONVERTER_VALUE) throw this.refuse(action);
   }
 
-  /** Writes what precedes a value, such as a comma and indentation. */
+  /** Writes what precedes a value, such as a comma, and enters the state that follows the value. */
   beginValue(action: string): void {
     const { state } = this;
     if (state === AFTER_KEY) {
@@ -150,7 +151,11 @@ export class Grammar {
     } else {
       this.checkValue(action);
       if (state === ROOT && this.settings.isSequence) this.output.byte(RECORD_SEPARATOR);
-      this.state = state === CONVERTER_VALUE ? CONVERTER_DONE : this.isLines ? LINE_END : FINISHED;
+      this.state = state === CONVERTER_VALUE
+        ? CONVERTER_DONE
+        : this.writesLines
+        ? LINE_END
+        : FINISHED;
     }
   }
 

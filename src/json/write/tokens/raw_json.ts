@@ -10,7 +10,7 @@ export class RawEncoder {
   #escaper: Escaper;
   #visit: (piece: Uint8Array) => void;
   #isAtStart = true;
-  /** A backslash if the last piece ended just after the backslash of an escape, or else empty. */
+  /** Holds a backslash if the last piece ended with the backslash that starts an escape. */
   #backslash = "";
 
   /** `visit` is called with each piece. */

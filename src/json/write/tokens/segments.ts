@@ -21,7 +21,8 @@ export interface Segments {
 /** Replaces each lone surrogate with an escape, since UTF-8 can't encode a surrogate. */
 export function escapeLoneSurrogates(json: string): string {
   if (isWellFormed(json)) return json;
-  // Skip a surrogate after a backslash. It will become U+FFFD, so the escape stays invalid.
+  // A backslash before a surrogate is invalid JSON. Leave that pair alone, because escaping the
+  // surrogate would make two backslashes, which are valid.
   return json.replace(
     /\\.|\p{Cs}/gsu,
     (match) => match.length > 1 ? match : "\\u" + match.charCodeAt(0).toString(16),

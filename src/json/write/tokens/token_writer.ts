@@ -38,9 +38,11 @@ function checkOrRefuse<T>(check: () => T): T {
 
 /** Writes tokens. Each method runs its checks first, so a refused call changes nothing. */
 export class TokenWriter extends Grammar {
+  /** The state to restore in `endSegments`. */
   #stateAfterSegments = 0;
   #escaper: Escaper;
   #isPlain: Uint8Array;
+  /** Whether `invalidText` is `"throw"`. */
   #isStrict: boolean;
 
   constructor(output: Output, settings: Settings) {
@@ -93,6 +95,7 @@ export class TokenWriter extends Grammar {
     this.endValue();
   }
 
+  /** Checks all of `json` before writing any, so that invalid JSON is only a refusal. */
   raw(json: string | Uint8Array, Checker: RawCheck): void {
     this.checkValue("write raw JSON");
     checkOrRefuse(() => {
@@ -138,7 +141,7 @@ export class TokenWriter extends Grammar {
     let stringState = OUTSIDE;
     const raw = new RawEncoder(this.#escaper, (piece) => {
       checker?.check(piece);
-      stringState = this.#escaper.writeRaw(this.output, piece, stringState, this.isLines);
+      stringState = this.#escaper.writeRaw(this.output, piece, stringState, this.writesLines);
     });
     this.#beginSegments(
       new TextSegments("Raw", (json) => raw.encode(json), () => checker?.check()),

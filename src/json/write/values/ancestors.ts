@@ -31,18 +31,18 @@ export class Ancestors {
     const { length } = this.values;
     this.#shortSearched = Math.min(this.#shortSearched, length);
     this.#longSearched = Math.min(this.#longSearched, length);
-    // The same objects may hold other promises when they are written again.
+    // Forget what was searched: the same objects may hold new promises when they are written again.
     if (length === 0) this.#shortGuard = this.#longGuard = undefined;
   }
 
-  /** Guards the promises that a short search finds. Call this before waiting for the output. */
+  /** Guards the promises that are near. Call this before waiting for the output. */
   searchShort(): void {
     if (this.#shortSearched === this.values.length) return;
     this.#search(this.#shortGuard ??= new RejectionGuard(SHORT_SEARCH), this.#shortSearched);
     this.#shortSearched = this.values.length;
   }
 
-  /** Searches further. Call this before waiting for a source, since more sources often follow. */
+  /** Guards distant promises too. Call this before waiting for a source: others often follow it. */
   searchLong(): void {
     if (this.#longSearched === this.values.length) return;
     this.#search(this.#longGuard ??= new RejectionGuard(LONG_SEARCH), this.#longSearched);

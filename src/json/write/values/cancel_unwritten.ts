@@ -1,4 +1,4 @@
-/** Cancels the sources in a value that will never be written. */
+/** Finds and cancels the sources in a value that will never be written. */
 import { detach, ignore } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { discardSource, isOneShot, openCursor } from "../../../io/source.ts";
@@ -65,8 +65,11 @@ class SourceCanceler {
   #visit(value: object, isWritten: boolean): void {
     if (this.#seen.has(value)) return;
     const scan = MemberScan.of(value, isWritten);
-    // Remember only containers that hold objects. Most containers hold none, so form no cycle.
-    if (scan) return void (this.#advance(scan) && this.#seen.add(value));
+    if (scan) {
+      // Remember a container only if it holds objects. No other container can be part of a cycle.
+      if (this.#advance(scan)) this.#seen.add(value);
+      return;
+    }
     const embedding = embeddingOf(value);
     if (embedding) {
       this.#seen.add(value);

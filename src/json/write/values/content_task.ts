@@ -1,4 +1,4 @@
-/** Writing the content of a source as one value, a piece at a time. */
+/** Writes the bytes or text of a source as one value, a piece at a time. */
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { Pieces } from "../../../bytes/pieces.ts";
 import { contentInMemory, type Step, toChunk } from "../../../io/source.ts";
@@ -7,7 +7,8 @@ import { type ByteEncoding, MAX_CHUNK_INPUT } from "../tokens/byte_segments.ts";
 import { type Embedding, needsWait } from "./embedding.ts";
 import type { Task, TaskRunner } from "./task_runner.ts";
 
-const TEXT_PIECE = 32768;
+/** A piece of about this many characters or bytes is written without a pause. */
+const PIECE_LENGTH = 32768;
 /**
  * Bytes in memory are encoded in pieces of this size, a multiple of 3. Their base64 stays just
  * under 128 KiB, because on Deno 2.9 a chunk of 128 KiB can take twice as long.
@@ -16,9 +17,9 @@ const MEMORY_CHUNK_INPUT = 96000;
 
 /** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
-  if (chunk.length <= TEXT_PIECE * 2) return yield chunk;
+  if (chunk.length <= PIECE_LENGTH * 2) return yield chunk;
   // For bytes, use a multiple of three, so that base64 carries nothing to the next piece.
-  const size = typeof chunk === "string" ? TEXT_PIECE : TEXT_PIECE * 1.5;
+  const size = typeof chunk === "string" ? PIECE_LENGTH : PIECE_LENGTH * 1.5;
   for (let start = 0; start < chunk.length; start += size) {
     yield typeof chunk === "string"
       ? chunk.slice(start, start + size)
@@ -26,13 +27,13 @@ export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8A
   }
 }
 
-/** Writes a source's bytes or text now if they are few, or else returns the task that will. */
+/** Writes a source's bytes or text, or returns the task that will. */
 export function writeContent(runner: TaskRunner, embedding: Embedding): Task | undefined {
   const { source, form, size, prefix } = embedding;
   const content = contentInMemory(source);
   if (needsWait(source)) runner.checkCanWait("a source");
   if (form === "text" || form === "raw") return writeText(runner, embedding);
-  const isSmall = typeof content === "object" && content.length <= TEXT_PIECE;
+  const isSmall = typeof content === "object" && content.length <= PIECE_LENGTH;
   if (!isSmall || size !== undefined) return writeBytes(runner, embedding);
   runner.tokens.beginBytes(form as ByteEncoding, prefix);
   runner.tokens.segment(content);

@@ -1,2 +1,2 @@
-/** The symbol that is exported as `writeJson`. The serialiser looks for a method with this key. */
+/** The symbol that is exported as `writeJson`. The serializer looks for a method with this key. */
 export const CONVERTER_KEY: unique symbol = /* @__PURE__ */ Symbol("writeJson");

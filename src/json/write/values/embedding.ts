@@ -12,7 +12,7 @@ import type { RawCheck } from "../tokens/token_writer.ts";
 
 /** A source, and the form that it takes in JSON. */
 export interface Embedding {
-  /** As the caller gave it, so it may be a function that opens the source. */
+  /** The source as the caller gave it, which may be a function that opens the source. */
   source: unknown;
   form: ByteEncoding | "text" | "raw" | "array" | "lines" | "entries";
   /** Text to write before the encoded bytes. */
@@ -42,7 +42,7 @@ export function takesItems(form: Embedding["form"]): boolean {
   return form === "array" || form === "lines" || form === "entries";
 }
 
-/** The source of `embedding` if it yields values, and is not a function that opens the source. */
+/** The iterable or stream in `asLines` or `asEntries`, unless a function has yet to open it. */
 export function itemsOf(embedding: Embedding | undefined): object | undefined {
   if (!embedding || !takesItems(embedding.form)) return undefined;
   return typeof embedding.source === "object" ? embedding.source ?? undefined : undefined;

@@ -1,4 +1,4 @@
-/** Writing what an iterable or a stream yields: as an array, as lines, or as an object. */
+/** Writes what an iterable or a stream yields: as an array, as lines, or as an object. */
 import { describe, isBytes } from "../../../bytes/arguments.ts";
 import { isThenable } from "../../../bytes/settle.ts";
 import { isArrayBuffer, isSynchronous, type Step } from "../../../io/source.ts";
@@ -15,7 +15,7 @@ export function writeItems(runner: TaskRunner, items: Embedding, writeMember: Wr
   const { tokens } = runner;
   if (!isSynchronous(items.source as object)) runner.checkCanWait("a stream");
   const spansLines = tokens.isIndented && !tokens.settings.isSequence;
-  if (items.form === "lines" && (tokens.state !== ROOT || spansLines || tokens.isInLines)) {
+  if (items.form === "lines" && (tokens.state !== ROOT || spansLines || tokens.isInAsLines)) {
     throw tokens.refuse("write asLines()", "JSON Lines must be the root value, with no indent");
   }
   return itemsTask(runner, items, writeMember);

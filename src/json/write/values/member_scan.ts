@@ -1,4 +1,4 @@
-/** Searching plain data without running any of the user's code. */
+/** Searches plain data without running any of the user's code. */
 import { kindOf, type Members } from "./value_kind.ts";
 
 interface GetterLookup {
@@ -44,9 +44,9 @@ export class MemberScan {
   }
 
   /**
-   * Starts a scan of `value`, or returns `undefined` if it is not plain data. A collection or a
-   * class instance may hold objects that are not meant for JSON. So it is scanned only with
-   * `isWritten`, which means that the serialiser is sure to write `value`.
+   * Starts a scan of `value`, or returns `undefined` if it is not plain data. Set `isWritten` if
+   * the serializer is sure to write `value`. Only then is a `Map`, a `Set` or a class instance
+   * scanned, because those may hold objects that are not meant for JSON.
    */
   static of(value: object, isWritten: boolean, keys?: string[]): MemberScan | undefined {
     if (keys) return new MemberScan(value, undefined, keys);

@@ -1,4 +1,4 @@
-/** Writing a source that a function opens when the writer reaches it. */
+/** Writes a source that is given as a function, as in `asBase64(() => fetch(url))`. */
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { checkEmbedded, type Embedding, needsWait } from "./embedding.ts";
 import { cancelEmbedding } from "./cancel_unwritten.ts";
@@ -33,8 +33,8 @@ function* writeOpened(
   source: unknown,
   write: WriteEmbedding,
 ): Task {
-  // Don't let the promise resolve to the source. After a failure, the runner would cancel that late
-  // result even with `preventCancel`.
+  // Store the source in a variable, and don't make it the result of the wait. After a failure, the
+  // runner cancels the result of a wait, even if the source has `preventCancel`.
   if (isThenable(source)) yield runner.waitFor(source.then((opened) => void (source = opened)));
   try {
     checkEmbedded(source, embedding.form);

@@ -25,15 +25,16 @@ function isPlainDate(value: object): boolean {
 
 /**
  * Finds the parts of a value that are small and *plain*, which means that `JSON.stringify` would
- * write them just as the serialiser does. Measuring and then calling `JSON.stringify` is several
+ * write them just as the serializer does. Measuring and then calling `JSON.stringify` is several
  * times as fast as writing each token from JavaScript.
  */
 export class PlainMeter {
   #indent: number;
   #maxDepth: number;
+  /** The depth at which the current measurement gives up. */
   #depthLimit = 0;
   // The containers in which the last measurement gave up, innermost first, and how many members of
-  // each were plain. The serialiser enters the same containers next, so nothing is measured twice.
+  // each were plain. The serializer enters the same containers next, so nothing is measured twice.
   #containers: object[] = [];
   #plainCounts: number[] = [];
   #cachedLevels = 0;
@@ -83,7 +84,7 @@ export class PlainMeter {
     return { items };
   }
 
-  /** If the last measurement gave up in `container`, the number of plain members before that. */
+  /** If the last measurement gave up in `container`, returns how many members were plain. */
   takePlainCount(container: object): number | undefined {
     if (this.#containers.length === 0 || this.#containers.at(-1) !== container) return undefined;
     this.#containers.pop();
@@ -132,7 +133,7 @@ export class PlainMeter {
   }
 
   #measureObject(object: Members, budget: number, depth: number, isKnownObject: boolean): number {
-    // Use `hasOwn`: if objects differ in their keys, reading an absent one is ten times as slow.
+    // Use `hasOwn`: when objects vary in shape, reading an absent property is ten times as slow.
     const isOrdinary = isKnownObject || Object.getPrototypeOf(object) === Object.prototype &&
         !hasOwn.call(object, "toJSON") && !hasOwn.call(object, CONVERTER_KEY) &&
         !hasOwn.call(object, Symbol.asyncIterator);

@@ -16,13 +16,13 @@ const NOT_WORTH_REMEMBERING = 64;
 const watched = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Searches ahead of the serialiser for promises and sources, and adds an error handler to each.
- * Without that, a promise or source that fails before it is reached would crash the process with an
- * unhandled error. The failure is still reported when the serialiser reaches it.
+ * Searches ahead of the serializer for promises and sources, and adds an error handler to each.
+ * Otherwise a promise or source that fails early would crash the process with an unhandled error.
+ * The failure is still reported when the serializer reaches that promise or source.
  */
 export class RejectionGuard {
   #limit: number;
-  /** The containers that were searched. A child that points to its parent must not repeat that. */
+  /** The containers searched so far, so that a child's link to its parent starts no new search. */
   #known: WeakSet<object> | undefined;
   /** The guard that searches the values that promises resolve to. */
   #forResults: RejectionGuard | undefined;

@@ -30,13 +30,13 @@ type Key = string | number;
 /**
  * Writes values by the rules of `JSON.stringify`, with Sluice's additions, in these steps:
  *
- * 1. `#member` awaits a promise, and applies `toJSON` and the replacer.
- * 2. `#emit` leaves out a value that has no JSON form, or else writes its key.
- * 3. `#primitive` or `#object` writes the value. If `PlainMeter` finds a container small and plain,
- *    `JSON.stringify` writes it. Otherwise it is opened, and each member starts at step 1.
+ * 1. `#writeMember` awaits a promise, and applies `toJSON` and the replacer.
+ * 2. `#writeResolved` leaves out a value that has no JSON form, or else writes its key.
+ * 3. `#writePrimitive` or `#writeByKind` writes the value. If `PlainMeter` finds a container small
+ *    and plain, `JSON.stringify` writes it. Otherwise each of its members starts at step 1.
  *
- * A step that may have to wait returns a `Task`, which `TaskRunner` runs. The protected methods
- * write the values that can be read only by waiting. `jsonLength` overrides them.
+ * A step that may have to wait returns a `Task`, which `TaskRunner` runs. `jsonLength` overrides
+ * the protected methods, so that it uses up no source.
  */
 export class Serializer {
   protected readonly tokens: TokenWriter;
@@ -60,53 +60,58 @@ export class Serializer {
   run(value: unknown, canWait: boolean): Promise<void> | undefined {
     return this.runner.run(value, canWait, () => {
       this.tokens.checkValue("write a value");
-      return this.#root(value);
+      return this.#writeRoot(value);
     });
   }
 
-  #root(value: unknown): Task | undefined {
+  #writeRoot(value: unknown): Task | undefined {
     const { tokens } = this;
     const { rootPath, replacer } = tokens.settings;
-    // A converter's own calls of `write` come here too, and are not the root.
+    // Check the state, because a converter's calls of `write` come here too.
     if (!rootPath || tokens.state !== ROOT) {
-      return this.#member(replacer && { "": value }, "", value);
+      return this.#writeMember(replacer && { "": value }, "", value);
     }
+    // This is the root of `stringifyAt`, whose `toJSON` has been called already.
     const key = String(rootPath.at(-1) ?? "");
     const isPromised = kindOfAny(value) === "promise";
-    return isPromised ? this.#member(undefined, key, value) : this.#emit(key, value);
+    return isPromised ? this.#writeMember(undefined, key, value) : this.#writeResolved(key, value);
   }
 
   /** Writes `value`, which is `holder[key]`, or returns the task that will. */
-  #member(holder: unknown, key: Key, value: unknown): Task | undefined {
+  #writeMember(holder: unknown, key: Key, value: unknown): Task | undefined {
     let kind = kindOfAny(value);
     if (kind === "promise") {
-      return this.#awaited(value as object, (result) => this.#member(holder, key, result));
+      return this.#writePromise(value as object, (got) => this.#writeMember(holder, key, got));
     }
     const { replacer } = this.tokens.settings;
     const original = value;
     if (hasToJson(value, kind)) value = (value as HasToJson).toJSON(String(key));
     if (replacer) value = replacer.call(holder, String(key), value);
     if (value !== original || kind === "toJSON") kind = undefined;
-    return this.#emit(key, value, kind);
+    return this.#writeResolved(key, value, kind);
   }
 
-  #emit(key: Key, value: unknown, kind?: ValueKind): Task | undefined {
+  /** Writes a member whose `toJSON` and replacer have been applied. Pass `kind` if it is known. */
+  #writeResolved(key: Key, value: unknown, kind?: ValueKind): Task | undefined {
     const { tokens } = this;
     const isStructured = typeof value === "object" && value !== null;
     if (isStructured) kind ??= kindOf(value as object, false);
-    if (kind === "promise") return this.#awaited(value as object, (got) => this.#emit(key, got));
+    if (kind === "promise") {
+      return this.#writePromise(value as object, (got) => this.#writeResolved(key, got));
+    }
     if (hasNoJsonForm(value)) {
       if (tokens.state === IN_OBJECT) return undefined;
+      // An item of an array or of `asLines` becomes `null`. A root or a key's value is refused.
       if (tokens.state !== IN_ARRAY && !(tokens.state === ROOT && typeof key === "number")) {
         throw tokens.refuse(`write ${describe(value)}`, "it has no form in JSON");
       }
       value = null;
     }
     if (tokens.state === IN_OBJECT) tokens.writeKey(key as string);
-    return isStructured ? this.#object(value as object, kind!) : this.#primitive(value);
+    return isStructured ? this.#writeByKind(value as object, kind!) : this.#writePrimitive(value);
   }
 
-  #primitive(value: unknown): Task | undefined {
+  #writePrimitive(value: unknown): Task | undefined {
     const { tokens } = this;
     if (typeof value === "string") {
       if (value.length > BATCH_SIZE) return this.writeSource({ source: value, form: "text" });
@@ -118,7 +123,7 @@ export class Serializer {
     }
   }
 
-  #object(value: object, kind: ValueKind): Task | undefined {
+  #writeByKind(value: object, kind: ValueKind): Task | undefined {
     const { tokens } = this;
     switch (kind) {
       case "bytes":
@@ -138,21 +143,21 @@ export class Serializer {
       case "rawJSON":
         return void tokens.raw((value as { rawJSON: string }).rawJSON, undefined);
       case "boxed":
-        return this.#primitive(unboxed(value));
+        return this.#writePrimitive(unboxed(value));
     }
     let plainCount = this.#meter?.takePlainCount(value);
     if (this.#meter && plainCount === undefined) {
-      // Only the root of an asynchronous write is likely to have enough keys for the cache to pay.
+      // Cache keys only for the root of an asynchronous write, which is the likeliest to be wide.
       const cachesKeys = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
-        !tokens.isLines;
+        !tokens.writesLines;
       if (this.#meter.isPlain(value, tokens.depth, cachesKeys, kind) && !(value instanceof Date)) {
         return void this.#stringify(value);
       }
       plainCount = this.#meter.takePlainCount(value);
     }
     return kind === "array"
-      ? this.#array(value as unknown[], plainCount ?? 0)
-      : this.#members(value as Members, plainCount ?? 0);
+      ? this.#writeArray(value as unknown[], plainCount ?? 0)
+      : this.#writeObject(value as Members, plainCount ?? 0);
   }
 
   #stringify(value: unknown): void {
@@ -177,7 +182,7 @@ export class Serializer {
   }
 
   /** Writes an array. The first `plainCount` items are known to be plain and to fit in a batch. */
-  *#array(array: unknown[], plainCount: number): Task {
+  *#writeArray(array: unknown[], plainCount: number): Task {
     const { tokens, runner } = this;
     const meter = this.#meter;
     runner.enter(array);
@@ -190,13 +195,14 @@ export class Serializer {
     for (let i = plainCount; i < length;) {
       const pause = runner.pause();
       if (pause) yield pause;
+      // The meter has given up on the item at `plainCount` already, so don't measure it again.
       const batch = i > plainCount ? meter?.takeItems(array, i, length, tokens.depth) : undefined;
       if (batch) {
         if (batch.items.length > 0) this.#stringifyItems(batch.items);
         i += batch.items.length;
         if (batch.rejected === undefined) continue;
       }
-      const task = this.#member(array, i, batch ? batch.rejected : array[i]);
+      const task = this.#writeMember(array, i, batch ? batch.rejected : array[i]);
       i++;
       if (task) yield task;
     }
@@ -204,7 +210,8 @@ export class Serializer {
     runner.leave();
   }
 
-  *#members(object: Members, plainCount: number): Task {
+  /** Writes an object. The first `plainCount` members are known to be small and plain. */
+  *#writeObject(object: Members, plainCount: number): Task {
     const { tokens, runner } = this;
     const { replacer, keys: allowed } = tokens.settings;
     const keys = allowed ?? this.#meter?.takeKeys(object) ?? Object.keys(object);
@@ -220,12 +227,12 @@ export class Serializer {
         let task: Task | undefined;
         if (!replacer && (typeof value === "number" || typeof value === "string")) {
           tokens.writeKey(key);
-          task = this.#primitive(value);
+          task = this.#writePrimitive(value);
         } else if (i < plainCount && typeof value === "object") {
           tokens.writeKey(key);
           this.#stringify(value);
         } else {
-          task = this.#member(object, key, value);
+          task = this.#writeMember(object, key, value);
           end = 0;
         }
         if (task) yield task;
@@ -236,12 +243,12 @@ export class Serializer {
     runner.leave();
   }
 
-  #awaited(promise: object, write: (result: unknown) => Task | undefined): Task {
+  #writePromise(promise: object, write: (result: unknown) => Task | undefined): Task {
     this.runner.checkCanWait("a promise");
-    return this.writePromise(promise as PromiseLike<unknown>, write);
+    return this.awaitAndWrite(promise as PromiseLike<unknown>, write);
   }
 
-  protected *writePromise(
+  protected *awaitAndWrite(
     promise: PromiseLike<unknown>,
     write: (result: unknown) => Task | undefined,
   ): Task {
@@ -258,7 +265,7 @@ export class Serializer {
       return openAndWrite(runner, embedding, (opened) => this.writeSource(opened));
     }
     if (!takesItems(embedding.form)) return writeContent(runner, embedding);
-    return writeItems(runner, embedding, (holder, key, value) => this.#member(holder, key, value));
+    return writeItems(runner, embedding, this.#writeMember.bind(this));
   }
 
   protected writeConverter(converter: Converter): Task {

@@ -1,22 +1,23 @@
 import { isOneShot, openCursor, openSource, type SourceCursor } from "../../../io/source.ts";
 import { ignore, isThenable } from "../../../bytes/settle.ts";
 import { BUSY, FAILED, refusals } from "../tokens/grammar.ts";
-import type { IdleFlush } from "../output/idle_flush.ts";
+import type { WaitFlush } from "../output/wait_flush.ts";
 import type { TokenWriter } from "../tokens/token_writer.ts";
 import { Ancestors } from "./ancestors.ts";
 import { cancelAllUnwritten } from "./cancel_unwritten.ts";
-import { type Embedding, spent, takesItems } from "./embedding.ts";
+import { type Embedding, isSpent, spent, takesItems } from "./embedding.ts";
 
 /**
- * A generator that writes one value, and may have to wait. It yields another task to have that task
- * run first, or a promise to get the promise's result. Tasks are kept in an array, so deep nesting
- * uses no call stack. A value that never waits is written synchronously.
+ * A generator that writes one value, and may have to wait. `yield promise` acts like `await`, and
+ * `yield task` runs that task to its end. Unlike async functions, tasks use no call stack for deep
+ * nesting, and write a value that never waits synchronously.
  */
 export type Task = Generator<Task | PromiseLike<unknown>, void, unknown>;
 
 /** One call of `value` or `write`. A converter's own calls are nested inside it. */
 interface WriteCall {
   root: unknown;
+  /** The tasks that have begun and not ended, innermost last. */
   tasks: Task[];
   canWait: boolean;
   /** The call's promise, and the function that rejects it. Both are set at the first wait. */
@@ -31,7 +32,7 @@ export class TaskRunner {
   canWait = false;
   /** Whether a failure cancels the sources that were not reached. */
   cancelsUnwritten = true;
-  #idle: IdleFlush;
+  #waitFlush: WaitFlush;
   #abort: (reason: unknown) => void;
   #calls: WriteCall[] = [];
   /** Whether the promise that a task has just yielded is a converter's. */
@@ -40,17 +41,21 @@ export class TaskRunner {
   #openSources: Pick<SourceCursor, "cancel">[] = [];
   #ancestors: Ancestors | undefined;
 
-  constructor(tokens: TokenWriter, idle: IdleFlush, abort: (reason: unknown) => void) {
+  constructor(tokens: TokenWriter, waitFlush: WaitFlush, abort: (reason: unknown) => void) {
     this.tokens = tokens;
-    this.#idle = idle;
+    this.#waitFlush = waitFlush;
     this.#abort = abort;
   }
 
-  /** The promise of a `write` that a converter began and did not await, if there is one. */
+  /**
+   * The promise of a `write` that a converter began and did not await, if there is one. Pass the
+   * `callCount` from before the converter was called.
+   */
   unawaitedWrite(callCount: number): Promise<void> | undefined {
     return this.#calls[callCount]?.done;
   }
 
+  /** The number of calls of `value` and `write` that are under way. */
   get callCount(): number {
     return this.#calls.length;
   }
@@ -69,8 +74,9 @@ export class TaskRunner {
    * Opens a source, and cancels it if the writer fails before `releaseSource`. Throws if the source
    * is used up, because a retry would otherwise write it as empty, with no error.
    */
-  openSource({ source, form, preventCancel }: Embedding): SourceCursor {
-    if (isOneShot(source) && spent.has(source)) {
+  openSource(embedding: Embedding): SourceCursor {
+    const { source, form, preventCancel } = embedding;
+    if (isSpent(embedding)) {
       throw new TypeError(
         `Cannot write the source at ${this.tokens.where()}: it has been read or cancelled already`,
       );
@@ -102,7 +108,7 @@ export class TaskRunner {
     if (this.cancelsUnwritten) cancelAllUnwritten(values, reason);
   }
 
-  /** The refusal for a synchronous call that reaches something asynchronous, which `what` names. */
+  /** The refusal to throw when `value()` reaches `what`, such as "a promise". */
   refuseWait(what: string): unknown {
     return this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
   }
@@ -115,7 +121,7 @@ export class TaskRunner {
   pause(): Promise<unknown> | undefined {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
-    // Yield only if the outermost call can wait: a converter may call `write` inside `value`.
+    // A converter may call `write` inside `value`. Then the event loop must not get a turn.
     let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;
@@ -128,11 +134,11 @@ export class TaskRunner {
   /** Prepares to wait for a source or a promise, and returns `promise` for the task to yield. */
   waitFor(promise: PromiseLike<unknown>): PromiseLike<unknown> {
     this.#ancestors?.searchLong();
-    this.#idle.beginWait();
+    this.#waitFlush.beginWait();
     return promise;
   }
 
-  /** Like `waitFor`, but the writer accepts calls during the wait. Refuses if it can't wait. */
+  /** Like `waitFor`, but the writer accepts calls during the wait. Throws inside `value()`. */
   waitForConverter(promise: PromiseLike<unknown>): PromiseLike<unknown> {
     this.checkCanWait("a converter");
     this.#isWaitingForConverter = true;
@@ -154,6 +160,7 @@ export class TaskRunner {
       const wait = this.#advance(call, undefined);
       return wait && this.#continueLater(call, wait);
     } catch (error) {
+      // A refusal is harmless only if it came before anything was written.
       const isUntouched = tokens.state === state && tokens.output.length === length && !call;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
@@ -177,7 +184,7 @@ export class TaskRunner {
     this.cancelUnwritten([...ancestors, ...calls.map((call) => call.root)], reason);
   }
 
-  /** Returns the promise of a `call` that must wait. `fail` rejects it without waiting for `wait`. */
+  /** Returns the promise of a `call` that must wait. `fail` can reject that promise at any time. */
   #continueLater(call: WriteCall, wait: PromiseLike<unknown>): Promise<void> {
     return call.done = new Promise((resolve, reject) => {
       call.reject = reject;
@@ -199,10 +206,10 @@ export class TaskRunner {
         const isBusy = !this.#isWaitingForConverter;
         if (isBusy) tokens.state = BUSY;
         const result = await wait;
-        // `fail` has dropped the tasks.
+        // If no task is left, the writer failed during the wait.
         if (call.tasks.length === 0) return this.#cancelLateResult(result);
         if (isBusy) tokens.state = state;
-        this.#idle.endWait();
+        this.#waitFlush.endWait();
         this.canWait = call.canWait;
         wait = this.#advance(call, result);
       }
@@ -234,8 +241,9 @@ export class TaskRunner {
       else tasks.push(value);
     }
     this.#calls.pop();
-    if (this.#calls.length === 0) this.#idle.stop();
-    else if (call.done) this.#idle.beginWait();
+    // If this call was a converter's, the outer call goes on waiting for that converter.
+    if (this.#calls.length === 0) this.#waitFlush.stop();
+    else if (call.done) this.#waitFlush.beginWait();
     return undefined;
   }
 }

@@ -5,7 +5,7 @@ import type { Output } from "./output.ts";
  * that ends within the same turn of the event loop causes no flush, so rows from a fast generator
  * are still sent in large chunks.
  */
-export class IdleFlush {
+export class WaitFlush {
   #output: Output;
   #fail: (reason: unknown) => void;
   #isWaiting = false;
@@ -23,7 +23,7 @@ export class IdleFlush {
     if (this.#output.end > 0 || this.#output.hasUnflushed) this.#startTimer();
   }
 
-  /** Leaves the timer running, which is cheaper than starting a new one at the next wait. */
+  /** Ends the wait, but leaves the timer running. A new timer for each wait would cost more. */
   endWait(): void {
     this.#isWaiting = false;
   }
