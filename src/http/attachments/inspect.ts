@@ -76,12 +76,16 @@ class BodySearch implements UploadBody {
 
   /** Returns whether the body has a placeholder, without buffering the body. */
   async scan(signal: FetchCall["signal"]): Promise<boolean> {
-    while (!this.isDone && !this.isFound) {
-      signal?.throwIfAborted();
-      await this.#read();
-      this.buffered.length = 0;
+    try {
+      while (!this.isDone && !this.isFound) {
+        signal?.throwIfAborted();
+        await this.#read();
+        this.buffered.length = 0;
+      }
+      return this.isFound;
+    } finally {
+      this.cancel(signal?.reason);
     }
-    return this.isFound;
   }
 
   /** Returns the buffered chunks, and then the rest. Throws if the rest has a placeholder. */
