@@ -61,6 +61,10 @@ export const bundleChecks: Checks = {
       (await layersKept(names)).filter((layer) => parts.includes(layer));
     deepStrictEqual(await partsKept("parseItems"), ["json/read"]);
     deepStrictEqual(await partsKept("jsonRequest"), ["http", "json/write"]);
+    for (const names of ["parseItems", "jsonRequest"]) {
+      const modules = (await bundle(importing(names))).match(/"0061736d/g);
+      deepStrictEqual(modules?.length, 1, `${names} should have one WebAssembly module`);
+    }
   },
 
   async "bundle: PartialParser alone has no WebAssembly, and stays under 21 kB"() {
