@@ -2,7 +2,7 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore, isThenable } from "../../bytes/settle.ts";
 import type { Handler, Plan } from "../path/plan.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
-import { guardUnwritten, releaseUnwritten } from "../write/internal.ts";
+import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
 
 /**
  * A value from `set`, `replace` or a converter may hold streams. This cancels them if the copy fails
@@ -12,7 +12,7 @@ export function guardNewValues(plan: Plan, driver: InputDriver): void {
   const failure = new FailureLatch();
   let last: unknown;
   const note = (value: unknown): void => {
-    if (failure.hasFailed) releaseUnwritten(value, failure.reason);
+    if (failure.hasFailed) cancelUnwritten(value, failure.reason);
     else last = value;
   };
   const guard = (handler: Handler): Handler => (first, at) => {

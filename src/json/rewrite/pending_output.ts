@@ -19,7 +19,7 @@ export class PendingOutput implements BufferWriter {
   heldFrom = Infinity;
   #cursor: TokenCursor;
   #escaper: Escaper;
-  #direct: Output = new Output(this, undefined);
+  #direct: Output = new Output(this);
   #queue = new ByteQueue();
   /** The output offset up to which the output has been taken. */
   #taken = 0;
