@@ -266,38 +266,16 @@ export class Channel {
   }
 }
 
-/** A base class that makes a subclass add its private fields to the existing object `target`. */
-class Host {
-  constructor(target: object) {
-    return target;
-  }
-}
-
-/**
- * Adds a private `#channel` field to a pipe's reader or writer. `Host`'s constructor returns `end`,
- * so the field is set on that object. A `WeakMap` would double the time spent in GC.
- */
-class Link extends Host {
-  #channel: Channel;
-
-  constructor(end: object, channel: Channel) {
-    super(end);
-    this.#channel = channel;
-  }
-
-  static follow(end: object): Channel | undefined {
-    return #channel in end ? end.#channel : undefined;
-  }
-}
+/** The key of the method by which a pipe's reader or writer gives its channel to `channelOf`. */
+export const GET_CHANNEL: unique symbol = /* @__PURE__ */ Symbol("getChannel");
 
 /** The channel of a `PipeReader` or `PipeWriter`, for the layers that are built on them. */
 export function channelOf(end: object): Channel {
-  return Link.follow(end)!;
+  return (end as { [GET_CHANNEL](): Channel })[GET_CHANNEL]();
 }
 
-/** Links a new end to its channel. Throws with `advice` if a user called the end's constructor. */
-export function attach(end: object, channel: unknown, advice: string): Channel {
-  if (!(channel instanceof Channel)) throw new TypeError(`Illegal constructor: use ${advice}`);
-  new Link(end, channel);
-  return channel;
+/** Returns `channel`, or throws with `advice` if a user has called the constructor of an end. */
+export function checkChannel(channel: unknown, advice: string): Channel {
+  if (channel instanceof Channel) return channel;
+  throw new TypeError(`Illegal constructor: use ${advice}`);
 }

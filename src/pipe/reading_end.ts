@@ -6,7 +6,7 @@ import { onAbort } from "../bytes/settle.ts";
 import { Pace } from "../bytes/turns.ts";
 import { OPEN_READER } from "../io/adapter_keys.ts";
 import type { SourceCursor } from "../io/cursor.ts";
-import { attach, cancelReason, type Channel } from "./channel.ts";
+import { cancelReason, type Channel, checkChannel, GET_CHANNEL } from "./channel.ts";
 import { readerCursor } from "./reader_cursor.ts";
 import type { ReadResult } from "./types.ts";
 
@@ -44,7 +44,7 @@ class PipeReader {
   #isYielding = false;
 
   constructor(channel: unknown, pull?: () => boolean) {
-    this.#channel = attach(this, channel, "new Pipe().reader or PipeReader.from(source)");
+    this.#channel = checkChannel(channel, "new Pipe().reader or PipeReader.from(source)");
     this.#pull = pull;
     this.#channel.connectReader(() => this.#wake());
   }
@@ -95,6 +95,10 @@ class PipeReader {
 
   [DISPOSE](): void {
     this.cancel();
+  }
+
+  [GET_CHANNEL](): Channel {
+    return this.#channel;
   }
 
   [OPEN_READER](): SourceCursor {

@@ -6,7 +6,7 @@ import { PIECE_SIZE } from "../bytes/piece_size.ts";
 import { abortError, ignore, onAbort } from "../bytes/settle.ts";
 import { Pace } from "../bytes/turns.ts";
 import { Burst } from "./burst.ts";
-import { attach, type Channel } from "./channel.ts";
+import { type Channel, checkChannel, GET_CHANNEL } from "./channel.ts";
 import type { SinkDrain } from "./sink_drain.ts";
 import type { FlushResult } from "./types.ts";
 
@@ -64,7 +64,7 @@ class PipeWriter {
   #closing: Promise<void> | undefined;
 
   constructor(channel: unknown, drain?: SinkDrain) {
-    this.#channel = attach(this, channel, "new Pipe().writer or PipeWriter.to(sink)");
+    this.#channel = checkChannel(channel, "new Pipe().writer or PipeWriter.to(sink)");
     this.#drain = drain;
     this.#channel.connectWriter(() => this.#wake());
   }
@@ -127,6 +127,10 @@ class PipeWriter {
 
   [DISPOSE](): void {
     if (!this.#channel.isClosed) this.abort();
+  }
+
+  [GET_CHANNEL](): Channel {
+    return this.#channel;
   }
 
   async #close(): Promise<void> {
