@@ -30,10 +30,7 @@ export class Burst {
     if (size === 0 || size > MAX_SMALL_WRITE) return this.#streak = 0;
     if (++this.#streak < this.#streakNeeded) return 0;
     if (this.#batches++ === 0) afterMicrotasks().then(() => this.#end());
-    const channel = this.#channel;
-    const room = Math.max(0, Math.min(BATCH_SIZE, channel.pauseThreshold - channel.unexamined));
-    channel.beginBatch(room);
-    return room;
+    return this.#channel.beginBatch(BATCH_SIZE);
   }
 
   #end(): void {

@@ -31,8 +31,8 @@ export function cancelReason(reason: unknown): unknown {
  */
 export class Channel {
   readonly pauseThreshold: number;
-  readonly resumeThreshold: number;
   readonly maxBufferSize: number;
+  #resumeThreshold: number;
   #isClosed = false;
   #stoppedBy: "writer" | "reader" | undefined;
   #stopReason: unknown;
@@ -56,7 +56,7 @@ export class Channel {
     const resume = limitOption("resumeThreshold", options.resumeThreshold, Math.floor(pause / 2));
     if (resume > pause) checkRange("resumeThreshold", resume, 0, pause);
     this.pauseThreshold = pause;
-    this.resumeThreshold = resume;
+    this.#resumeThreshold = resume;
     this.maxBufferSize = limitOption("maxBufferSize", options.maxBufferSize, 268435456);
   }
 
@@ -78,11 +78,17 @@ export class Channel {
     return this.#hasNewFlush;
   }
 
-  /** Whether a read is waiting for more bytes. Pausing the writer then would cause a deadlock. */
-  get isReaderWaiting(): boolean {
-    return this.#isReaderWaiting;
+  /** Whether the writer must pause. It never must while a read waits, as that would deadlock. */
+  get isFull(): boolean {
+    return this.unexamined >= this.pauseThreshold && !this.#isReaderWaiting;
   }
 
+  /** Whether a paused writer may continue. */
+  get mayResume(): boolean {
+    return this.unexamined <= this.#resumeThreshold || this.#isReaderWaiting || this.isStopped;
+  }
+
+  /** Whether reads must wait for a batch of small writes to end. See `Burst`. */
   get isBatching(): boolean {
     return this.#batchRoom > 0;
   }
@@ -145,9 +151,14 @@ export class Channel {
     this.#published = this.#queue.length;
   }
 
-  /** Starts a batch of under `room` bytes for `appendToBatch`. Reads wait until `notifyReader`. */
-  beginBatch(room: number): void {
-    this.#batchRoom = room;
+  /** Starts a batch of under `size` bytes, or less if the channel would fill. Returns its size. */
+  beginBatch(size: number): number {
+    return this.#batchRoom = Math.max(0, Math.min(size, this.pauseThreshold - this.unexamined));
+  }
+
+  /** Lets the reader see the batch, if one is open. */
+  endBatch(): void {
+    if (this.isBatching) this.notifyReader();
   }
 
   /** Appends and publishes `bytes` if they fit in the current batch. Returns whether they did. */

@@ -83,7 +83,7 @@ class PipeWriter {
     checkRange("minSize", minSize, 0, Infinity);
     this.#checkOpen();
     this.#copyAllPending();
-    this.#endBatch();
+    this.#channel.endBatch();
     const buffer = this.#channel.lendFreeSpace(minSize || 1);
     this.#lent = buffer.length;
     return buffer;
@@ -111,7 +111,7 @@ class PipeWriter {
   }
 
   cancelPendingFlush(): void {
-    this.#endBatch();
+    this.#channel.endBatch();
     if (this.#pending.length > 0) this.#releasePending(CANCELED);
     else if (!this.#sinkFlushes?.size) this.#cancelsNext = true;
     for (const settle of this.#sinkFlushes ?? []) settle(CANCELED);
@@ -161,12 +161,12 @@ class PipeWriter {
       return Promise.reject(error);
     }
 
-    this.#endBatch();
+    channel.endBatch();
     const canCopyNow = this.#copied === this.#pending.length && bytes.length <= PIECE_SIZE;
     if (!canCopyNow) return this.#wait(bytes, isFlush, signal);
     const work = this.unflushedBytes + bytes.length + CALL_COST;
     this.#copy(bytes, isFlush);
-    const mustWait = this.#pending.length > 0 || this.#cancelsNext || this.#isFull();
+    const mustWait = this.#pending.length > 0 || this.#cancelsNext || channel.isFull;
     if (!mustWait && channel.stoppedBy !== "reader") return this.#accept(bytes.length, work);
     if (this.#copied === this.#pending.length) this.#copied++;
     return this.#wait(NO_BYTES, false, signal);
@@ -180,7 +180,7 @@ class PipeWriter {
     }
     const turn = this.#pace.spend(work);
     if (!turn) return ACCEPTED_AT_ONCE;
-    this.#endBatch();
+    this.#channel.endBatch();
     return turn.then(() => ACCEPTED);
   }
 
@@ -195,12 +195,11 @@ class PipeWriter {
         this.#copied = this.#pending.length;
       });
       this.#pending.push(call);
+      const { stoppedBy, isFull } = this.#channel;
       if (this.#cancelsNext) {
         this.#cancelsNext = false;
         this.#releasePending(CANCELED);
-      } else if (
-        this.#channel.stoppedBy === "reader" || (this.#pending.length === 1 && !this.#isFull())
-      ) {
+      } else if (stoppedBy === "reader" || (this.#pending.length === 1 && !isFull)) {
         this.#resume();
       }
     });
@@ -227,15 +226,6 @@ class PipeWriter {
       else this.#drain!.whenDelivered(() => settle(ACCEPTED));
       this.#cancelsNext = false;
     }).finally(() => cleanUp());
-  }
-
-  #endBatch(): void {
-    if (this.#channel.isBatching) this.#channel.notifyReader();
-  }
-
-  #isFull(): boolean {
-    const channel = this.#channel;
-    return channel.unexamined >= channel.pauseThreshold && !channel.isReaderWaiting;
   }
 
   #copy(bytes: Uint8Array, isFlush: boolean): void {
@@ -281,10 +271,7 @@ class PipeWriter {
   }
 
   #wake(): void {
-    if (this.#pending.length === 0) return;
-    const channel = this.#channel;
-    const hasRoom = channel.unexamined <= channel.resumeThreshold;
-    if (hasRoom || channel.isReaderWaiting || channel.isStopped) this.#resume();
+    if (this.#pending.length > 0 && this.#channel.mayResume) this.#resume();
   }
 
   /** Copies pending calls until the channel is full, and resolves those that left room to spare. */
@@ -293,9 +280,9 @@ class PipeWriter {
     if (this.#isCopying) return;
     this.#isCopying = true;
     let finished = this.#copied;
-    while (this.#copied < this.#pending.length && !this.#isFull()) {
+    while (this.#copied < this.#pending.length && !this.#channel.isFull) {
       this.#copyNext(PIECE_SIZE);
-      if (!this.#isFull()) finished = this.#copied;
+      if (!this.#channel.isFull) finished = this.#copied;
     }
     this.#isCopying = false;
     this.#settle(finished, ACCEPTED);
