@@ -3,16 +3,17 @@ import type { Channel } from "./channel.ts";
 
 const MAX_SMALL_WRITE = 1024;
 const BATCH_SIZE = 16384;
-/** How many consecutive small writes start a burst: initially, and after the most doublings. */
+/** At first, this many small writes in a row start a burst. */
 const FIRST_STREAK = 256;
+/** That number doubles up to this limit. */
 const LONGEST_STREAK = 65536;
 
 /**
  * Batches a long run of small writes, called a *burst*, because waking the reader costs as much as
  * several writes. In a burst the reader is woken after each batch, and when the writer goes idle.
  *
- * Batching only delays a writer that waits between its writes, perhaps for a reply. So if a burst
- * ends within its first batch, the next burst needs twice as many writes to start.
+ * If the writer waits between its writes, perhaps for a reply, batching just adds delay. So if a
+ * burst ends within its first batch, the next burst needs twice as many writes to start.
  */
 export class Burst {
   #channel: Channel;

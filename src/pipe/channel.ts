@@ -40,6 +40,7 @@ export class Channel {
   #examined = 0;
   #published = 0;
   #hasNewFlush = false;
+  /** Whether a read is waiting for more bytes. */
   #isReaderWaiting = false;
   /** Only a write smaller than this may join the batch. 0 if no batch is open. See `Burst`. */
   #batchRoom = 0;
@@ -213,7 +214,7 @@ export class Channel {
 
   /**
    * Lends the published bytes to the reader. They are not moved until `consume`. `isReadCanceled`
-   * reports that this one read was cancelled, not the channel.
+   * says whether `cancelPendingRead` ended the read.
    */
   lendPublished(isReadCanceled: boolean): ReadResult {
     const isFlush = this.#hasNewFlush;

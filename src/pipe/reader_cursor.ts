@@ -16,7 +16,8 @@ interface Reader {
 export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
   /** The length of the last step's view, which the next step consumes, or -1 if none is lent. */
   let lent = -1;
-  let waiting: AbortController | undefined;
+  /** Ends the pending read when the cursor is released. */
+  let interrupter: AbortController | undefined;
   let isWaiting = false;
   // Mark all bytes as unexamined, since this cursor has not seen what earlier reads examined.
   channel.unread(NO_BYTES);
@@ -34,9 +35,9 @@ export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
       consumeStep();
       const result = reader.tryRead();
       if (result) return accept(result);
-      waiting ??= new AbortController();
+      interrupter ??= new AbortController();
       isWaiting = true;
-      return reader.read({ signal: waiting.signal }).then((result) => {
+      return reader.read({ signal: interrupter.signal }).then((result) => {
         if (!isWaiting) return { done: true };
         isWaiting = false;
         return accept(result);
@@ -48,7 +49,7 @@ export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
       // A read may have resolved, and borrowed the buffer, although `accept` has not run yet.
       if (isWaiting && channel.isLentToReader) lent = 0;
       isWaiting = false;
-      waiting?.abort();
+      interrupter?.abort();
       const copy = unread?.slice();
       consumeStep();
       if (copy?.length) channel.unread(copy);

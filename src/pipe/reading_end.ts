@@ -19,7 +19,7 @@ interface PendingRead {
 }
 
 const READ_OPTIONS = ["min", "orFlush", "signal"];
-/** The work that one read counts for, in bytes. */
+/** `Pace` counts each read as this many bytes of work. */
 const CALL_COST = 32;
 const NOT_LENT = -1;
 
@@ -36,6 +36,7 @@ class PipeReader {
   #lent = NOT_LENT;
   /** The `min` of the last read that returned. */
   #lastMin = 1;
+  /** Whether the next read to return must report `isCanceled`. */
   #cancelsNext = false;
   #pace = new Pace();
   /** The bytes moved since the last call of `#pace.spend`. */
@@ -135,7 +136,8 @@ class PipeReader {
       const hasNewInput = channel.unexamined > 0 || hasNewFlush;
       if ((hasMin && hasNewInput) || (orFlush && hasNewFlush) || channel.isClosed) break;
       if (!this.#pull?.()) {
-        // A parser raises `min` after reading a length. The bytes it needs may be examined already.
+        // With a larger `min` than before, examined bytes are enough. A parser may have examined
+        // a whole message, read its length, and then asked for that many bytes.
         if (hasMin && (min > this.#lastMin || min === 0)) break;
         return undefined;
       }
@@ -144,7 +146,7 @@ class PipeReader {
     return this.#lend(min);
   }
 
-  /** Yields to the event loop if that is due, and returns true. The read is retried afterwards. */
+  /** Whether it is time to yield to the event loop. If so, the read is retried after the yield. */
   #mustYield(): boolean {
     if (this.#isYielding) return true;
     const turn = this.#pace.spend(this.#work + CALL_COST);

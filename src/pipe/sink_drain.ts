@@ -4,12 +4,12 @@ import type { Sink } from "../io/sink.ts";
 import type { Channel } from "./channel.ts";
 
 const MAX_CHUNK_SIZE = 262144;
-/** The work that one call of a sink counts for, in bytes. */
+/** `Pace` counts each call of a sink as this many bytes of work. */
 const CALL_COST = 256;
 
 /** Makes a sink the reading end of a channel: whatever is published is written to the sink. */
 export class SinkDrain {
-  /** Settles when the sink has taken everything and has been closed or released. */
+  /** Settles when the sink has taken everything and is closed, or is flushed if it stays open. */
   readonly closed: Promise<void>;
   #channel: Channel;
   #sink: Sink;
@@ -20,29 +20,31 @@ export class SinkDrain {
   /** How many more bytes the sink must take before the newest waiter may be called. */
   #undelivered = 0;
   #isRunning = false;
+  /** Whether `closed` has resolved. */
   #isFinished = false;
   #hasSinkFailed = false;
-  #release = ignore;
-  #resolve = ignore;
+  /** Stops listening for the sink's failure. */
+  #unwatch = ignore;
+  #resolveClosed = ignore;
 
   constructor(channel: Channel, sink: Sink, preventClose: boolean) {
     this.#channel = channel;
     this.#sink = sink;
     this.#preventClose = preventClose;
     this.closed = new Promise((resolve, reject) => {
-      this.#resolve = resolve;
+      this.#resolveClosed = resolve;
       channel.onStop((reason) => {
         if (this.#isFinished) return;
         // Abort a failed sink too, because it may still hold a file descriptor.
         if (channel.stoppedBy === "writer" || this.#hasSinkFailed) detach(() => sink.abort(reason));
-        detach(this.#release);
+        detach(this.#unwatch);
         reject(reason);
       });
     });
     this.closed.catch(ignore);
     channel.connectReader(() => this.#start());
-    this.#release = sink.watch?.(this.#fail) ?? ignore;
-    if (!this.#isLive) detach(this.#release);
+    this.#unwatch = sink.watch?.(this.#fail) ?? ignore;
+    if (!this.#isLive) detach(this.#unwatch);
   }
 
   /** Calls `callback` once the sink has all bytes published so far, unless the pipe stops first. */
@@ -95,7 +97,7 @@ export class SinkDrain {
       if (!this.#isLive) break;
       if (isClosed) await this.#finish();
       else if (hasNewFlush && sink.flush) await sink.flush();
-      if (!this.#isLive && !this.#isFinished) break;
+      if (channel.isStopped && !this.#isFinished) break;
       for (const waiter of waiters) waiter();
     }
     this.#isRunning = false;
@@ -114,8 +116,8 @@ export class SinkDrain {
     await (this.#preventClose ? (sink.finish ?? sink.flush)?.() : sink.close());
     if (!this.#isLive) return;
     this.#isFinished = true;
-    detach(this.#release);
+    detach(this.#unwatch);
     for (const waiter of this.#waiters.splice(0)) waiter();
-    this.#resolve();
+    this.#resolveClosed();
   }
 }

@@ -7,7 +7,7 @@ import { cancelReason, channelOf } from "./channel.ts";
 import type { PipeReader } from "./pipe_reader.ts";
 import type { PipeWriter } from "./pipe_writer.ts";
 
-/** The work that one pull of a stream counts for, in bytes. */
+/** `Pace` counts each pull of a stream as this many bytes of work. */
 const PULL_COST = 256;
 
 /** Wraps `reader` in a byte stream. `start` is called at the first pull, for a lazy producer. */

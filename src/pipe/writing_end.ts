@@ -32,11 +32,11 @@ function flushResult(isCanceled: boolean, isCompleted: boolean): FlushResult {
 const ACCEPTED = /* @__PURE__ */ flushResult(false, false);
 const CANCELED = /* @__PURE__ */ flushResult(true, false);
 const COMPLETED = /* @__PURE__ */ flushResult(false, true);
-/** Shared, so that a write that need not wait allocates nothing. */
+/** All writes that need not wait return this promise, so they allocate nothing. */
 const ACCEPTED_AT_ONCE = /* @__PURE__ */ Promise.resolve(ACCEPTED);
 
 const CALL_OPTIONS = ["signal"];
-/** The work that one call counts for, in bytes. */
+/** `Pace` counts each call as this many bytes of work. */
 const CALL_COST = 32;
 
 /**
@@ -58,6 +58,7 @@ class PipeWriter {
   #isCopying = false;
   /** For each flush that waits for the sink, the function that settles it. */
   #sinkFlushes: Set<(result: FlushResult) => void> | undefined;
+  /** Whether `cancelPendingFlush` found no pending call, and so applies to the next call. */
   #cancelsNext = false;
   #pace = new Pace();
   #burst: Burst | undefined;
@@ -112,7 +113,7 @@ class PipeWriter {
 
   cancelPendingFlush(): void {
     this.#channel.endBatch();
-    if (this.#pending.length > 0) this.#releasePending(CANCELED);
+    if (this.#pending.length > 0) this.#resolveAllPending(CANCELED);
     else if (!this.#sinkFlushes?.size) this.#cancelsNext = true;
     for (const settle of this.#sinkFlushes ?? []) settle(CANCELED);
   }
@@ -122,6 +123,7 @@ class PipeWriter {
   }
 
   abort(reason: unknown = abortError("The pipe's writer was aborted")): void {
+    // After `close`, a reader can already see the end. A sink can't until it has taken every byte.
     if (!this.#channel.isClosed || this.#drain) this.#channel.abort(reason);
   }
 
@@ -136,7 +138,7 @@ class PipeWriter {
   async #close(): Promise<void> {
     const channel = this.#channel;
     if (channel.stopReason !== undefined) throw channel.stopReason;
-    this.#releasePending(ACCEPTED);
+    this.#resolveAllPending(ACCEPTED);
     channel.close();
     channel.notifyReader();
     await this.#drain?.closed;
@@ -147,6 +149,7 @@ class PipeWriter {
     if (this.#channel.isClosed) throw new TypeError("Cannot write to a pipe that is closed");
   }
 
+  /** Runs a call of `write` or `flush`. */
   #submit(bytes: Uint8Array, isFlush: boolean, options?: CallOptions): Promise<FlushResult> {
     const channel = this.#channel;
     const signal = options?.signal;
@@ -163,13 +166,14 @@ class PipeWriter {
 
     channel.endBatch();
     const canCopyNow = this.#copied === this.#pending.length && bytes.length <= PIECE_SIZE;
-    if (!canCopyNow) return this.#wait(bytes, isFlush, signal);
+    if (!canCopyNow) return this.#addPending(bytes, isFlush, signal);
     const work = this.unflushedBytes + bytes.length + CALL_COST;
     this.#copy(bytes, isFlush);
     const mustWait = this.#pending.length > 0 || this.#cancelsNext || channel.isFull;
     if (!mustWait && channel.stoppedBy !== "reader") return this.#accept(bytes.length, work);
+    // The bytes are in the channel, so the call that is added next counts as copied already.
     if (this.#copied === this.#pending.length) this.#copied++;
-    return this.#wait(NO_BYTES, false, signal);
+    return this.#addPending(NO_BYTES, false, signal);
   }
 
   /** Resolves a call that need not wait for the reader. It may still yield to the event loop. */
@@ -185,7 +189,7 @@ class PipeWriter {
   }
 
   /** Adds a pending call. `rest` holds the bytes that remain to be copied. */
-  #wait(rest: Uint8Array, isFlush: boolean, signal: AbortSignal | undefined): Promise<FlushResult> {
+  #addPending(rest: Uint8Array, isFlush: boolean, signal?: AbortSignal): Promise<FlushResult> {
     return new Promise((resolve, reject) => {
       const call: PendingWrite = { rest, isFlush, resolve, reject, unlisten: ignore };
       call.unlisten = onAbort(signal, (reason) => {
@@ -198,13 +202,14 @@ class PipeWriter {
       const { stoppedBy, isFull } = this.#channel;
       if (this.#cancelsNext) {
         this.#cancelsNext = false;
-        this.#releasePending(CANCELED);
+        this.#resolveAllPending(CANCELED);
       } else if (stoppedBy === "reader" || (this.#pending.length === 1 && !isFull)) {
         this.#resume();
       }
     });
   }
 
+  /** Waits until the sink has taken all published bytes. */
   #waitForSink(signal: AbortSignal | undefined): Promise<FlushResult> {
     const flushes = this.#sinkFlushes ??= new Set();
     let cleanUp = ignore;
@@ -229,6 +234,7 @@ class PipeWriter {
   }
 
   #copy(bytes: Uint8Array, isFlush: boolean): void {
+    // These bytes overwrite the space that `getBuffer` lent.
     if (bytes.length > 0) this.#lent = 0;
     this.#channel.append(bytes, isFlush);
     this.#channel.notifyReader();
@@ -253,7 +259,7 @@ class PipeWriter {
   }
 
   /** Settles all pending calls with `result` now. Their bytes are still delivered. */
-  #releasePending(result: FlushResult): void {
+  #resolveAllPending(result: FlushResult): void {
     for (const call of this.#pending) call.resolve(result);
     this.#copyAllPending();
     this.#settle(this.#pending.length, result);
@@ -274,7 +280,7 @@ class PipeWriter {
     if (this.#pending.length > 0 && this.#channel.mayResume) this.#resume();
   }
 
-  /** Copies pending calls until the channel is full, and resolves those that left room to spare. */
+  /** Copies pending calls until the channel is full. The call that fills it goes on waiting. */
   #resume(): void {
     if (this.#channel.isStopped) return this.#settle(this.#pending.length, COMPLETED);
     if (this.#isCopying) return;

@@ -10,7 +10,7 @@ import type { Destination } from "./destination.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** The work that one pull of the stream counts for, in bytes. */
+/** `Pace` counts each pull of the stream as this many bytes of work. */
 const PULL_COST = 256;
 
 /**

@@ -1,3 +1,4 @@
+import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, LOWER_U, QUOTE } from "../../../bytes/ascii.ts";
 import { isWellFormed } from "../../../bytes/runtime.ts";
 import { decoder, pieceEnd, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../../kernels/codes.ts";
@@ -94,12 +95,12 @@ export class Escaper {
     }
     for (const character of decoder.decode(json)) {
       const point = character.codePointAt(0)!;
-      const isContent = state === INSIDE && point !== 34 && point !== 92;
-      if (state === AFTER_BACKSLASH) state = point === 117 ? 4 : INSIDE;
+      const isContent = state === INSIDE && point !== QUOTE && point !== BACKSLASH;
+      if (state === AFTER_BACKSLASH) state = point === LOWER_U ? 4 : INSIDE;
       else if (state > INSIDE) state--;
-      else if (point === 34) state = state === INSIDE ? OUTSIDE : INSIDE;
-      else if (point === 92) state = AFTER_BACKSLASH;
-      if (isOneLine && (point === 10 || point === 13)) continue;
+      else if (point === QUOTE) state = state === INSIDE ? OUTSIDE : INSIDE;
+      else if (point === BACKSLASH) state = AFTER_BACKSLASH;
+      if (isOneLine && (point === LINE_FEED || point === CARRIAGE_RETURN)) continue;
       writePoint(output, point, isContent ? this.#isExtra(point) : addsEscape(point, flags));
     }
     return state;
@@ -119,8 +120,8 @@ export class Escaper {
   }
 
   /**
-   * Copies a kernel's result to `output`. If that will call a user's `getBuffer`, the result is
-   * cloned first, because the user's code could run another kernel and overwrite it.
+   * Copies a kernel's result to `output`. If `output` must call a user's `getBuffer`, the result is
+   * cloned first, because the user's code could run another kernel and overwrite the result.
    */
   #copy(output: Output, result: Uint8Array): void {
     const isAtRisk = !output.destination && output.at + result.length > output.end;
@@ -152,6 +153,7 @@ function isSurrogate(point: number): boolean {
   return point >> 11 === 0x1b;
 }
 
+/** Writes a code point as an escape or as UTF-8. */
 function writePoint(output: Output, point: number, isEscaped: boolean): void {
   output.reserve(12);
   const { bytes } = output;

@@ -167,9 +167,8 @@ export class Grammar {
     this.output.onRecordEnd?.();
   }
 
-  /** Writes the comma and indentation before a key. */
+  /** Writes the comma and indentation before a key. The state must be `IN_OBJECT`. */
   beginKey(name: Key | Uint8Array): void {
-    if (this.state !== IN_OBJECT) throw this.refuse("write a key");
     this.#separate();
     // Decode bytes now: the caller may have reused them by the time an error names the key.
     this.key = typeof name !== "string" && ArrayBuffer.isView(name)

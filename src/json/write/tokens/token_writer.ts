@@ -53,10 +53,8 @@ export class TokenWriter extends Grammar {
   }
 
   writeKey(name: string | Uint8Array | EncodedText): void {
-    if (typeof name !== "string" || this.#isStrict) {
-      if (this.state !== IN_OBJECT) throw this.refuse("write a key");
-      this.#checkText("A key", name);
-    }
+    if (this.state !== IN_OBJECT) throw this.refuse("write a key");
+    if (typeof name !== "string" || this.#isStrict) this.#checkText("A key", name);
     this.beginKey(name);
     this.#quoted(name);
     this.output.byte(COLON);
