@@ -13,7 +13,7 @@ import {
 } from "../../mod.ts";
 import { noise, split } from "../support/bytes.ts";
 import { gate, probeSignal, probeSink, probeSource, turn } from "../support/probes.ts";
-import { answer, asset, drain, outline, request, sum } from "./oracle.ts";
+import { answer, asset, cancel, drain, join, outline, recall, request, sum } from "./oracle.ts";
 
 const codec = new AssetCodec({ text: textKind });
 const VALUES = ["a", "", "ccc"];
@@ -245,6 +245,37 @@ Deno.test("serve: the sink fails at each step", async () => {
       assertEquals(await settled(served), { reason: boom });
       await assertStopped(search);
       assertEquals([source.cancels.length, signal.listeners.size], [source.isOver ? 0 : 1, 0]);
+    }
+  }
+});
+
+Deno.test("serve: a failure after a cancel or a recall counts if an answer is still wanted", async () => {
+  const get = request(...SUMS);
+  const [failed, ended] = [{ reason: boom }, { value: undefined }];
+  const cases = [
+    [[recall(0)], failed],
+    [[get, recall(0)], failed],
+    [[get, recall(2)], failed],
+    [[get, get, recall(2)], failed],
+    [[get, get, cancel], failed],
+    [[get, cancel, get], failed],
+    [[get, cancel], ended],
+    [[get, recall(1)], ended],
+    [[get, cancel, recall(0)], ended],
+    [[get, get, cancel, recall(2)], ended],
+  ];
+  for (const [messages, expected] of cases) {
+    for (const side of ["source", "sink"]) {
+      const [bytes, broken] = [join(...messages), gate()];
+      const readable = new ReadableStream({
+        start: (controller) => controller.enqueue(bytes),
+        pull: side === "source" ? () => broken.promise : never,
+      });
+      const sink = probeSink(side === "sink" ? () => broken.promise : never);
+      const served = new AssetServer(codec, never).serve({ readable, writable: sink.stream });
+      await turn();
+      broken.fail(boom);
+      assertEquals(await settled(served), expected, `the ${side} after ${outline(bytes)}`);
     }
   }
 });

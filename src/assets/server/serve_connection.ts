@@ -35,6 +35,8 @@ interface QueuedAnswer {
   /** False if the reply is already known, so that there is no work to stop. */
   isCancellable: boolean;
   isCancelled: boolean;
+  /** Whether this is the reply to a recall, which the client only skips. */
+  isRecall: boolean;
 }
 
 export class ServedConnection {
@@ -68,8 +70,8 @@ export class ServedConnection {
   /** The first answer in the queue, once it has begun. */
   #answer: Answer | undefined;
   /**
-   * Whether the client's last message was a cancel, or it left with every request answered. A
-   * failure of the connection is then a normal end, and is not reported.
+   * Whether the client has sent a cancel or a recall since its last request, or left with every
+   * request answered.
    */
   #isClientDone = false;
   #state: "open" | "closing" | "closed" = "open";
@@ -119,7 +121,7 @@ export class ServedConnection {
     }
     this.#queuedCost -= queued.cost;
     this.#answer = queued.begin();
-    if (queued.isCancelled) this.#answer.cancel();
+    if (queued.isCancelled && queued.isCancellable) this.#answer.cancel();
     this.#answer.finished.then(() => {
       this.#queue.shift();
       this.#answer = undefined;
@@ -174,9 +176,9 @@ export class ServedConnection {
     }
     if (!request) return false;
     this.#reading = "between";
-    this.#isClientDone = false;
     const settings = this.#settings;
     const { type, wanted, context } = request;
+    if (type !== "recall") this.#isClientDone = false;
     if (type === "get") {
       const { source } = settings;
       this.#enqueue(() =>
@@ -196,6 +198,7 @@ export class ServedConnection {
     } else {
       this.#cancel(request.distance);
       this.#enqueueReply(new MessageBuilder().end());
+      this.#queue.at(-1)!.isRecall = true;
     }
     return true;
   }
@@ -218,7 +221,7 @@ export class ServedConnection {
 
   #enqueue(begin: () => Answer, isCancellable = true): void {
     const cost = this.#scanner.offset - this.#requestOffset + REQUEST_OVERHEAD;
-    this.#queue.push({ begin, cost, isCancellable, isCancelled: false });
+    this.#queue.push({ begin, cost, isCancellable, isCancelled: false, isRecall: false });
     this.#queuedCost += cost;
     this.#pace.spend(FRAME_WORK);
   }
@@ -230,10 +233,10 @@ export class ServedConnection {
   /** Cancels the request that was read `distance` requests ago, unless its answer has finished. */
   #cancel(distance: number): void {
     const queued = this.#queue[this.#queue.length - distance];
-    this.#isClientDone = true;
-    if (!queued?.isCancellable) return;
+    if (distance > 0) this.#isClientDone = true;
+    if (!queued) return;
     queued.isCancelled = true;
-    if (queued === this.#queue[0]) this.#answer?.cancel();
+    if (queued.isCancellable && queued === this.#queue[0]) this.#answer?.cancel();
   }
 
   /**
@@ -263,7 +266,9 @@ export class ServedConnection {
 
   /** The input or the output has failed. No `reason` means that the client stopped reading. */
   #onTransportFailure(reason: unknown): void {
-    if (reason === undefined || this.#isClientDone) this.#end(reason);
+    const isNothingLost = this.#isClientDone &&
+      this.#queue.every((queued) => queued.isCancelled || queued.isRecall);
+    if (reason === undefined || isNothingLost) this.#end(reason);
     else this.#fail(reason);
   }
 
