@@ -19,6 +19,12 @@ import {
 /** The most checksums that fit in `SAFE_REQUEST_FRAME_SIZE`. */
 export const CHECKSUMS_PER_FRAME = 2048;
 
+/** What an error frame says. */
+export interface ErrorReply {
+  code: number;
+  message: string;
+}
+
 /** Builds a request or an answer in memory. `take` returns it, whole or a part at a time. */
 export class MessageBuilder {
   #queue = new ByteQueue();
@@ -75,8 +81,8 @@ export class MessageBuilder {
   }
 
   /** Adds an error frame, and returns the message. */
-  fail(code: number, message: string): Uint8Array<ArrayBuffer> {
-    const body = errorBody(code, message);
+  fail(error: ErrorReply): Uint8Array<ArrayBuffer> {
+    const body = errorBody(error);
     this.#addFrame(ERROR, body.length - 1).set(body.subarray(1));
     return this.take();
   }
@@ -103,7 +109,7 @@ export class MessageBuilder {
 }
 
 /** The body of an error frame. A long `message` is cut short. */
-export function errorBody(code: number, message: string): Uint8Array {
+export function errorBody({ code, message }: ErrorReply): Uint8Array {
   const body = new Uint8Array(2 + MAX_MESSAGE_SIZE);
   body.set([ERROR, code]);
   return body.subarray(0, 2 + encoder.encodeInto(message, body.subarray(2)).written);

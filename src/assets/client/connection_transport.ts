@@ -16,14 +16,13 @@
 import { FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { abortError, ignore } from "../../bytes/settle.ts";
-import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { claimConnection } from "../connection.ts";
 import { MessageBuilder } from "../message_builder.ts";
-import { frameType } from "../message_frames.ts";
+import type { MessageScanner } from "../message_scanner.ts";
 import type { Connection } from "../types.ts";
 import { CANCEL_FRAME, END, PIPELINE_SIZE, RECALL, REQUEST_OVERHEAD } from "../wire.ts";
 import type { Exchange } from "./backend.ts";
@@ -74,7 +73,7 @@ class PendingRequest<T = unknown> {
 export class ConnectionTransport implements Transport {
   #output: PipeWriter;
   #release: () => void;
-  #scanner: FrameScanner;
+  #scanner: MessageScanner;
   #watchesWhileIdle: boolean;
   #unsent = new Set<PendingRequest>();
   /** The requests whose answers have not been read to the end, oldest first. */
@@ -189,6 +188,7 @@ export class ConnectionTransport implements Transport {
     if (!current) return this.#watchesWhileIdle && this.#failIfServerLeft();
     if (!current.reader) {
       this.#answerOffset = this.#scanner.offset;
+      this.#scanner.beginMessage();
       current.reader = current.request.openAnswer(this.#scanner);
       current.request.wake();
       return true;
@@ -235,7 +235,7 @@ export class ConnectionTransport implements Transport {
       return this.#failConnection(error, error);
     }
     if (!reader.isDone) return false;
-    if (current === this.#probe) this.#canPipeline = frameType(this.#scanner) === END;
+    if (current === this.#probe) this.#canPipeline = this.#scanner.type === END;
     this.#sentCost -= this.#sent.shift()!.cost;
     return true;
   }
@@ -256,7 +256,7 @@ export class ConnectionTransport implements Transport {
       return result;
     } catch (reason) {
       const isOurCancel = current.isCancelled && (reason as AssetError)?.code === "cancelled";
-      if (!reader.isFramingIntact) this.#failConnection(reason, reason);
+      if (!this.#scanner.isFramingIntact) this.#failConnection(reason, reason);
       else if (isOurCancel) this.#end(current, "interrupted");
       else this.#endWithFailure(current, reason);
       return undefined;

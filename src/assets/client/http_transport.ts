@@ -1,14 +1,13 @@
 import { describe } from "../../bytes/arguments.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { ignore } from "../../bytes/settle.ts";
-import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { streamsToAnyServer } from "../../http/fetch_traits.ts";
 import { discardSource } from "../../io/source.ts";
 import { denoResourceOf } from "../../io/shape.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
-import { hasEnded } from "../message_frames.ts";
+import type { MessageScanner } from "../message_scanner.ts";
 import { callbackOption } from "../options.ts";
 import { PolledPromise } from "../polling.ts";
 import type { Exchange } from "./backend.ts";
@@ -85,7 +84,7 @@ async function fetchOrExplain(url: string, init: RequestInit): Promise<Response>
 class HttpExchange<T> implements Exchange<T> {
   outcome: "complete" | undefined;
   #controller = new AbortController();
-  #scanner: FrameScanner | undefined;
+  #scanner: MessageScanner | undefined;
   #reader: PolledPromise<AnswerReader<T> | undefined>;
 
   constructor(catalog: Catalog, request: OutgoingRequest<T>, post: Post) {
@@ -96,7 +95,7 @@ class HttpExchange<T> implements Exchange<T> {
     const reader = this.#reader.poll();
     const result = reader?.poll();
     // Reading to the very end also lets the runtime use the socket again.
-    if (reader?.isDone && hasEnded(this.#scanner!)) this.outcome = "complete";
+    if (reader?.isDone && this.#scanner!.hasEnded()) this.outcome = "complete";
     return result;
   }
 

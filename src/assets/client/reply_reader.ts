@@ -1,16 +1,5 @@
-import type { FrameScanner } from "../../frames/frame_scanner.ts";
 import { readChecksums } from "../checksum.ts";
-import {
-  checkEnd,
-  type ErrorMeanings,
-  frameNumber,
-  frameType,
-  malformed,
-  reportedError,
-  takeFrame,
-  takeHello,
-  wantCount,
-} from "../message_frames.ts";
+import type { ErrorMeanings, MessageScanner } from "../message_scanner.ts";
 import type { Checksum } from "../types.ts";
 import {
   BAD_REQUEST,
@@ -39,25 +28,20 @@ const MISSING_ERRORS: ErrorMeanings = {
   [BAD_REQUEST]: ["refused", "is too old to take uploads"],
 };
 
-/**
- * Reads an answer that holds no assets, such as the answer to `missing` or `put`. It has one
- * result.
- */
+/** Reads the answer to a `missing`, a `put` or a recall. It yields one result, at the answer's end. */
 export class ReplyReader implements AnswerReader<MissingReply> {
   isDone = false;
-  isFramingIntact = true;
   readonly lastSize = 0;
-  #scanner: FrameScanner;
+  #scanner: MessageScanner;
   #isQuery: boolean;
   /** How many more checksums the answer may list. */
   #checksumsLeft: number;
   #missing = new Set<Checksum>();
   #maxAssetSize: number | undefined;
   #wantFrames = 0;
-  #hasHello = false;
 
   /** `asked` is the number of checksums in the request to `missing`, or else `undefined`. */
-  constructor(scanner: FrameScanner, asked: number | undefined) {
+  constructor(scanner: MessageScanner, asked: number | undefined) {
     this.#scanner = scanner;
     this.#isQuery = asked !== undefined;
     this.#checksumsLeft = asked ?? 0;
@@ -68,46 +52,43 @@ export class ReplyReader implements AnswerReader<MissingReply> {
     this.skip();
     if (!this.isDone) return undefined;
     const scanner = this.#scanner;
-    if (frameType(scanner) === ERROR) {
-      throw reportedError(scanner, this.#isQuery ? MISSING_ERRORS : PUT_ERRORS);
+    if (scanner.type === ERROR) {
+      throw scanner.reportedError(this.#isQuery ? MISSING_ERRORS : PUT_ERRORS);
     }
-    if (this.#isQuery && this.#maxAssetSize === undefined) {
-      throw malformed(scanner, "a limit frame");
-    }
-    checkEnd(scanner, this.#wantFrames, "want");
+    if (this.#needsLimit) throw scanner.malformed("a limit frame");
+    scanner.checkEnd(this.#wantFrames, "want");
     return { missing: this.#missing, maxAssetSize: this.#maxAssetSize ?? Infinity };
   }
 
   skip(): void {
-    const scanner = this.#scanner;
     try {
-      while (!this.isDone) {
-        if (!(this.#hasHello ||= takeHello(scanner)) || !takeFrame(scanner)) return;
-        this.#readFrame();
-      }
+      while (!this.isDone && this.#scanner.nextFrame()) this.#readFrame();
     } catch (error) {
-      this.isFramingIntact = false;
+      this.#scanner.isFramingIntact = false;
       throw error;
     }
   }
 
+  get #needsLimit(): boolean {
+    return this.#isQuery && this.#maxAssetSize === undefined;
+  }
+
   #readFrame(): void {
     const scanner = this.#scanner;
-    const { bytes, start, end } = scanner;
-    const type = frameType(scanner);
-    if (type === END || (type === ERROR && end - start >= 2)) {
+    const { bytes, start, end, type, size } = scanner;
+    if (type === END || (type === ERROR && size >= 2)) {
       this.isDone = true;
-    } else if (type === LIMIT && this.#isQuery && this.#maxAssetSize === undefined) {
-      this.#maxAssetSize = frameNumber(scanner, "a limit frame");
-    } else if (type === WANT && this.#maxAssetSize !== undefined && end - start > 1) {
-      this.#checksumsLeft -= wantCount(scanner);
+    } else if (type === LIMIT && this.#needsLimit) {
+      this.#maxAssetSize = scanner.readNumber("a limit frame");
+    } else if (type === WANT && this.#maxAssetSize !== undefined && size > 1) {
+      this.#checksumsLeft -= scanner.countChecksums();
       if (this.#checksumsLeft < 0) {
-        throw malformed(scanner, "no more checksums than were asked about");
+        throw scanner.malformed("no more checksums than were asked about");
       }
       readChecksums(bytes, start + 1, end, this.#missing);
       this.#wantFrames++;
     } else {
-      throw malformed(scanner, "the next frame of an answer to an upload");
+      throw scanner.malformed("the next frame of an answer to an upload");
     }
   }
 }

@@ -10,8 +10,8 @@ import { Pipe } from "../../pipe/pipe.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { BodyEncoder } from "./body_encoder.ts";
-import { AssetStreamReader, scanAssets } from "./stream_reader.ts";
-import { hasEnded } from "../message_frames.ts";
+import { AssetStreamReader } from "./stream_reader.ts";
+import { MessageScanner } from "../message_scanner.ts";
 import { AssetStreamWriter } from "./stream_writer.ts";
 import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
@@ -92,7 +92,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
     checkOptions(options, ["signal", "preventCancel"]);
     const { signal, preventCancel = false } = options;
     const catalog = this.#catalog;
-    const scanner = scanAssets(source, catalog, { preventCancel });
+    const scanner = new MessageScanner(source, { ...catalog.frameLimit, preventCancel });
     const reader = new AssetStreamReader(scanner, catalog, {
       verify: catalog.verify,
       accept: (checksum, content) => catalog.decode(checksum, content),
@@ -103,7 +103,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
         isDone: false,
         poll(): Asset<Kinds> | undefined {
           const asset = reader.poll();
-          if (reader.isDone) producer.isDone = preventCancel || hasEnded(scanner);
+          if (reader.isDone) producer.isDone = preventCancel || scanner.hasEnded();
           return asset as Asset<Kinds> | undefined;
         },
         stop: (reason: unknown) => scanner.cancel(reason),

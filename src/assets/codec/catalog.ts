@@ -9,6 +9,7 @@ import { AssetError } from "../asset_error.ts";
 import { type Hasher, sha256 } from "../checksum.ts";
 import { type Content, kindNameOf, payloadOf } from "../content.ts";
 import { CHUNK_KIND, LIST_KIND, listKind } from "../files/list.ts";
+import type { FrameLimit } from "../message_scanner.ts";
 import type { Asset, AssetKind, AssetKinds, Checksum } from "../types.ts";
 import { DEFAULT_MAX_ASSET_SIZE, MAX_HEADER_SIZE, MAX_KIND_SIZE } from "../wire.ts";
 import { bytesKind } from "./kinds.ts";
@@ -53,6 +54,14 @@ export class Catalog {
     const limit = limitOption("maxAssetSize", options.maxAssetSize, DEFAULT_MAX_ASSET_SIZE);
     this.maxAssetSize = Math.min(limit, MAX_BODY_SIZE - MAX_HEADER_SIZE);
     this.verify = options.verify !== false;
+  }
+
+  /** The limit on frames that hold assets. */
+  get frameLimit(): FrameLimit {
+    return {
+      limit: this.maxAssetSize + MAX_HEADER_SIZE,
+      refuse: (length, offset) => this.tooLarge(`The frame of ${length} bytes at byte ${offset}`),
+    };
   }
 
   /** The kind called `name`. */

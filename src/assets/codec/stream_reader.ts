@@ -1,34 +1,13 @@
 import { LimitError } from "../../bytes/limit_error.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
-import { FrameScanner, type ScanRules } from "../../frames/frame_scanner.ts";
-import { readPrefix } from "../../frames/prefix.ts";
-import type { ByteSource } from "../../io/types.ts";
 import { type AssetError, damagedAsset } from "../asset_error.ts";
 import { matchesChecksum, readChecksum } from "../checksum.ts";
 import { type Content, sizeError } from "../content.ts";
-import {
-  checkEnd,
-  type ErrorMeanings,
-  frameOffset,
-  frameType,
-  malformed,
-  reportedError,
-  takeFrame,
-  takeHello,
-} from "../message_frames.ts";
+import type { ErrorMeanings, MessageScanner } from "../message_scanner.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
 import { PolledPromise } from "../polling.ts";
 import type { Checksum } from "../types.ts";
-import {
-  ASSET,
-  BAD_REQUEST,
-  CANCELLED,
-  CONTENT_START,
-  END,
-  ERROR,
-  MAX_HEADER_SIZE,
-  PREFIX_SIZE,
-} from "../wire.ts";
+import { ASSET, BAD_REQUEST, CANCELLED, CONTENT_START, END, ERROR, PREFIX_SIZE } from "../wire.ts";
 import type { Catalog } from "./catalog.ts";
 
 /** Turns the assets that are read into results of type `T`, which is never `undefined`. */
@@ -49,55 +28,35 @@ const ERROR_MEANINGS: ErrorMeanings = {
   [CANCELLED]: ["cancelled", "cancelled the answer"],
 };
 
-/** The limit on frames that hold assets of `catalog`, and its error. */
-export function assetFrameLimit(catalog: Catalog): Pick<ScanRules, "limit" | "refuse"> {
-  return {
-    limit: catalog.maxAssetSize + MAX_HEADER_SIZE,
-    refuse: (length, offset) => catalog.tooLarge(`The frame of ${length} bytes at byte ${offset}`),
-  };
+/** An asset whose frame is over the limit, and is skipped. */
+interface OversizedAsset {
+  error: LimitError;
+  checksum: Checksum;
 }
 
-/** Opens `source` for any number of asset streams. */
-export function scanAssets(
-  source: ByteSource,
-  catalog: Catalog,
-  rules: Partial<ScanRules>,
-): FrameScanner {
-  return new FrameScanner(source, { prefix: "u32le", ...assetFrameLimit(catalog), ...rules });
-}
-
-/** Reads one asset stream. When a call has to wait, the scanner's `onReady` is called later. */
+/**
+ * Reads the assets of one message, up to its end or error frame. When a call has to wait, the
+ * scanner's `onReady` is called later.
+ */
 export class AssetStreamReader<T> {
   /** Whether the stream has been read through its end or error frame. */
   isDone = false;
-  /** After an error: whether the frame boundaries are still known, so that `skip` works. */
-  isFramingIntact = true;
-  /** The size of the last asset's frame. */
+  /** The size of the last asset's frame, or 0 if the frame was skipped. */
   lastSize = 0;
-  #scanner: FrameScanner;
+  #scanner: MessageScanner;
   #catalog: Catalog;
   #receiver: AssetReceiver<T>;
   #pace = new PollPace(() => this.#scanner.onReady());
-  #hasHello: boolean;
   #count = 0;
   /** The hash of the current frame, if it is computed asynchronously. */
   #hashing: PolledPromise<Checksum> | undefined;
-  /** The bytes of a frame over the limit that have yet to be discarded. */
-  #toDiscard = 0;
-  /** The state of the one-round wait in `#oversizedChecksum`. */
-  #checksumWait: "none" | "waiting" | "over" = "none";
+  /** The time that `#takeOversized` allows for a frame's header to arrive. */
+  #headerWait: PolledPromise<void> | undefined;
 
-  /** With `hasHello`, the caller has already read up to the first asset. */
-  constructor(
-    scanner: FrameScanner,
-    catalog: Catalog,
-    receiver: AssetReceiver<T>,
-    hasHello = false,
-  ) {
+  constructor(scanner: MessageScanner, catalog: Catalog, receiver: AssetReceiver<T>) {
     this.#scanner = scanner;
     this.#catalog = catalog;
     this.#receiver = receiver;
-    this.#hasHello = hasHello;
   }
 
   /** The result for the next asset, or `undefined` if its frame is incomplete. */
@@ -112,12 +71,12 @@ export class AssetStreamReader<T> {
     const frame = !this.isDone && this.#takeFrame(this.#receiver.reject !== undefined);
     if (!frame) return undefined;
     if (this.isDone) {
-      if (frameType(scanner) === ERROR) throw reportedError(scanner, ERROR_MEANINGS);
-      checkEnd(scanner, this.#count, "asset");
+      if (scanner.type === ERROR) throw scanner.reportedError(ERROR_MEANINGS);
+      scanner.checkEnd(this.#count, "asset");
       return undefined;
     }
     this.#count++;
-    this.lastSize = frame === true ? scanner.end - scanner.start : 0;
+    this.lastSize = frame === true ? scanner.size : 0;
     if (frame !== true) return this.#reject(frame.error, frame.checksum);
     const content = this.#content();
     if (!this.#receiver.verify) return this.#accept(this.#statedChecksum(), content);
@@ -133,80 +92,51 @@ export class AssetStreamReader<T> {
   }
 
   /**
-   * Takes the next asset, end or error frame, and returns false if it is incomplete. For an asset
-   * frame over the limit it throws, or with `mayDiscard` returns the error and discards the frame.
+   * Moves to the next asset, end or error frame, and returns false if it has not fully arrived. An
+   * asset over the limit is skipped and returned if `maySkip` is set. Otherwise its error is thrown.
    */
-  #takeFrame(mayDiscard: boolean): boolean | { error: LimitError; checksum: Checksum } {
-    if (this.#pace.isYielding) return false;
-    try {
-      try {
-        return this.#takeFrameWithinLimit();
-      } catch (error) {
-        if (!(error instanceof LimitError)) throw error;
-        const checksum = this.#oversizedChecksum(mayDiscard);
-        if (checksum === "pending") return false;
-        if (checksum === undefined) throw error;
-        Object.assign(error, { checksum });
-        if (!mayDiscard) throw error;
-        this.#toDiscard = PREFIX_SIZE + readPrefix("u32le", this.#peek(PREFIX_SIZE), 0);
-        return { error, checksum };
-      }
-    } catch (error) {
-      this.isFramingIntact = false;
-      throw error;
-    }
-  }
-
-  #takeFrameWithinLimit(): boolean {
+  #takeFrame(maySkip: boolean): boolean | OversizedAsset {
     const scanner = this.#scanner;
-    while (this.#toDiscard > 0) {
-      const count = scanner.discard(Math.min(this.#toDiscard, 65536));
-      // If the input has ended, `takeFrame` below reports that.
-      if (count === 0 && scanner.isEnded) break;
-      this.#toDiscard -= count;
-      this.#pace.spend(count);
-      if (count === 0 || this.#pace.isYielding) return false;
+    try {
+      if (this.#pace.isYielding || !scanner.nextFrame()) return false;
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      return this.#takeOversized(error, maySkip);
     }
-    if (!(this.#hasHello ||= takeHello(scanner)) || !takeFrame(scanner)) return false;
-    const { bytes, start, end } = scanner;
-    const type = frameType(scanner);
-    const size = end - start;
+    const { bytes, start, type, size } = scanner;
     if (type === ASSET) {
       this.#pace.spend(FRAME_WORK + size);
       if (size > CONTENT_START && size > CONTENT_START + bytes[start + CONTENT_START]!) return true;
-      throw malformed(scanner, "an asset with a checksum and a kind");
+    } else if ((type === END && size === 5) || (type === ERROR && size >= 2)) {
+      this.isDone = true;
+      return true;
     }
-    this.isDone = (type === END && size === 5) || (type === ERROR && size >= 2);
-    if (!this.isDone) throw malformed(scanner, "an asset, end or error frame");
-    return true;
+    scanner.isFramingIntact = false;
+    throw scanner.malformed(
+      type === ASSET ? "an asset with a checksum and a kind" : "an asset, end or error frame",
+    );
   }
 
   /**
-   * Reads the checksum from the header of a frame that is over the limit, so that the error can
-   * name it. Returns `undefined` if there is none. Without `mustWait`, it gives up on an incomplete
-   * header after one round of the event loop, because a fatal error must not wait for a silent
-   * peer.
+   * Handles a frame over the limit. It first waits for the frame's header, so that `error` can name
+   * the asset's checksum, and returns false meanwhile.
    */
-  #oversizedChecksum(mustWait: boolean): Checksum | "pending" | undefined {
+  #takeOversized(error: LimitError, maySkip: boolean): OversizedAsset | false {
     const scanner = this.#scanner;
-    const size = PREFIX_SIZE + CONTENT_START;
-    if (scanner.peek(size - 1) >= 0) {
-      const header = this.#peek(size);
-      return header[PREFIX_SIZE] === ASSET ? readChecksum(header, PREFIX_SIZE + 1) : undefined;
+    const headerSize = PREFIX_SIZE + CONTENT_START;
+    if (scanner.peek(headerSize - 1) < 0) {
+      if (scanner.isEnded || this.#headerWait?.isSettled) throw error;
+      // A fatal error must not wait for a silent peer, so allow only one turn of the event loop.
+      if (!maySkip) this.#headerWait ??= new PolledPromise(nextTurn(), () => scanner.onReady());
+      return false;
     }
-    if (scanner.isEnded || this.#checksumWait === "over") return undefined;
-    if (!mustWait && this.#checksumWait === "none") {
-      this.#checksumWait = "waiting";
-      nextTurn().then(() => {
-        this.#checksumWait = "over";
-        scanner.onReady();
-      });
-    }
-    return "pending";
-  }
-
-  #peek(count: number): Uint8Array {
-    return Uint8Array.from({ length: count }, (_, index) => this.#scanner.peek(index));
+    const header = scanner.peekBytes(headerSize);
+    if (header[PREFIX_SIZE] !== ASSET) throw error;
+    const checksum = readChecksum(header, PREFIX_SIZE + 1);
+    Object.assign(error, { checksum });
+    if (!maySkip) throw error;
+    scanner.skipOversizedFrame();
+    return { error, checksum };
   }
 
   #content(): Content {
@@ -224,7 +154,7 @@ export class AssetStreamReader<T> {
       return this.#accept(actual, content);
     }
     const stated = this.#statedChecksum();
-    return this.#reject(damagedAsset(stated, `at byte ${frameOffset(scanner)}`, actual), stated);
+    return this.#reject(damagedAsset(stated, `at byte ${scanner.frameOffset}`, actual), stated);
   }
 
   #accept(checksum: Checksum, content: Content): T {

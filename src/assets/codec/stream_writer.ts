@@ -8,7 +8,6 @@ import { BodyEncoder } from "./body_encoder.ts";
 import { mislabelledAsset } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
-import { errorBody } from "../message_builder.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { AssetInput, Checksum } from "../types.ts";
 import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
@@ -77,21 +76,15 @@ export class AssetStreamWriter {
     return queued.done;
   }
 
-  /** Ends the stream after the assets that are queued, unless it is stopped first. */
-  async end(): Promise<void> {
+  /** Writes the end frame after the queued assets. Resolves to false if `stop` was called first. */
+  async end(): Promise<boolean> {
     while (this.#last) await this.#last.done.catch(ignore);
-    if (this.#stopped.hasFailed) return;
+    if (this.#stopped.hasFailed) return false;
     this.stop(new TypeError("Cannot send an asset after the search has returned: await each call"));
     const body = Uint8Array.of(END, 0, 0, 0, 0);
     writePrefix("u32le", this.#count, body, 1);
     await this.#frames.write(body);
-  }
-
-  /** Ends the stream with an error frame, unless it has ended. Queued calls reject with `reason`. */
-  async fail(code: number, message: string, reason: unknown): Promise<void> {
-    if (this.#stopped.hasFailed) return;
-    this.stop(reason);
-    await this.#frames.write(errorBody(code, message));
+    return true;
   }
 
   /** Writes no more. Queued and later calls reject with `reason`. */

@@ -1,10 +1,10 @@
 /**
  * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it
- * reads a bounded number of later ones into a queue, so that it sees a cancel that comes behind
+ * reads a bounded number of later requests into a queue, so that it sees a cancel that comes behind
  * them.
  */
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
-import type { FrameScanner } from "../../frames/frame_scanner.ts";
+import { Pace } from "../../bytes/turns.ts";
 import { FrameWriter } from "../../frames/frame_writer.ts";
 import { channelOf } from "../../pipe/channel.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
@@ -12,7 +12,7 @@ import { isAssetFailure } from "../asset_error.ts";
 import { claimConnection } from "../connection.ts";
 import { MessageBuilder } from "../message_builder.ts";
 import { isStore } from "../options.ts";
-import { FRAME_WORK, PollPace, REQUEST_WORK } from "../pacing.ts";
+import { FRAME_WORK, REQUEST_WORK } from "../pacing.ts";
 import type { Connection } from "../types.ts";
 import {
   BAD_REQUEST,
@@ -21,22 +21,29 @@ import {
   PIPELINE_SIZE,
   REQUEST_OVERHEAD,
 } from "../wire.ts";
-import { type Answer, ReplyAnswer, SearchAnswer } from "./answer.ts";
-import { type AssetRequest, RequestInput, type RequestReader } from "./request_reader.ts";
+import { CANCELLED_REPLY, encodeReply, errorReplyFor, type Reply } from "./reply.ts";
+import { type RequestContext, RequestReader, type WantRequest } from "./request_reader.ts";
+import { writeSearchAnswer } from "./search_answer.ts";
 import type { ServerSettings } from "./settings.ts";
-import { StoreAnswer } from "./store_answer.ts";
-import { answerMissing, errorReplyFor, IncomingUpload, type Reply } from "./uploads.ts";
+import { storeAnswer } from "./store_answer.ts";
+import { unlessCancelled } from "./unless_cancelled.ts";
+import { answerMissing, receiveUpload } from "./uploads.ts";
 
-/** A request that has been read, and whose answer has not finished. */
+/** The start of a hello frame of any version. */
+const ANY_HELLO = /* @__PURE__ */ HELLO_FRAME.slice(0, -1);
+
+/** Writes one answer. If `cancelled` aborts, it stops its work and ends the answer early. */
+type WriteAnswer = (cancelled: AbortSignal) => Promise<void>;
+
+/** An answer that is being written, or is waiting for the earlier answers. */
 interface QueuedAnswer {
-  begin(): Answer;
-  /** What the request counts against `PIPELINE_SIZE`. */
+  /** What its request counts against `PIPELINE_SIZE`. */
   cost: number;
-  /** False if the reply is already known, so that there is no work to stop. */
-  isCancellable: boolean;
-  isCancelled: boolean;
-  /** Whether this is the reply to a recall, which the client only skips. */
-  isRecall: boolean;
+  canceller: AbortController;
+  /** Resolves once the answer has been written and has left the queue. It never rejects. */
+  finished: Promise<void>;
+  /** Whether it answers a recall. The client only skips such an answer. */
+  isForRecall: boolean;
 }
 
 export class ServedConnection {
@@ -44,45 +51,30 @@ export class ServedConnection {
   readonly closed: Promise<void>;
   #resolve: () => void = ignore;
   #reject: (reason: unknown) => void = ignore;
+  #isClosed = false;
   #settings: ServerSettings;
+  #input: RequestReader;
   #output: PipeWriter;
-  #release: () => void;
   #frames: FrameWriter;
-  #input: RequestInput;
-  #scanner: FrameScanner;
+  #release: () => void;
   #unlisten: () => void = ignore;
   /** Yields to the event loop between small requests. A large request or answer has its own pace. */
-  #pace = new PollPace(() => this.#advance());
-  /**
-   * What is being read:
-   * - "between": nothing, until the next request begins.
-   * - A `RequestReader`: a request.
-   * - An `AbortController`: the assets of a `put`, which that controller aborts.
-   * - "skipping": the rest of a refused request.
-   * - "ended": nothing more, because the input has ended or the frame boundaries are lost.
-   */
-  #reading: "between" | RequestReader | AbortController | "skipping" | "ended" = "between";
-  /** Where the current request begins in the input. */
-  #requestOffset = 0;
+  #pace = new Pace();
   #queue: QueuedAnswer[] = [];
-  /** The total cost of the queued answers that have not begun. */
-  #queuedCost = 0;
-  /** The first answer in the queue, once it has begun. */
-  #answer: Answer | undefined;
-  /**
-   * Whether the client has sent a cancel or a recall since its last request, or left with every
-   * request answered.
-   */
-  #isClientDone = false;
-  #state: "open" | "closing" | "closed" = "open";
+  /** The total cost of the queue, without its first answer. */
+  #waitingCost = 0;
+  /** Aborts the `put` whose assets are being read, if there is one. */
+  #upload: AbortController | undefined;
+  /** Set after a refused request. The frames up to the next hello are then skipped. */
+  #isSkipping = false;
+  /** Whether the client's last word was to cancel a request, or to leave with none unanswered. */
+  #isClientLeaving = false;
 
   constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {
     this.#settings = settings;
     ({ output: this.#output, release: this.#release } = claimConnection(connection));
     this.#frames = new FrameWriter(this.#output, { maxFrameSize: Infinity });
-    this.#input = new RequestInput(connection.readable, settings);
-    this.#scanner = this.#input.scanner;
-    this.#scanner.onReady = () => this.#advance();
+    this.#input = new RequestReader(connection.readable, settings);
     this.closed = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -92,201 +84,176 @@ export class ServedConnection {
     if (signal?.aborted) this.#fail(signal.reason);
     else this.#unlisten = onAbort(signal, (reason) => this.#fail(reason));
     channelOf(this.#output).onStop((reason) => this.#onTransportFailure(reason));
-    this.#advance();
+    this.#serve().catch((error) => this.#onTransportFailure(error));
   }
 
-  #advance(): void {
-    try {
-      while (
-        this.#state === "open" && !this.#pace.isYielding &&
-        (this.#stepOutput() || this.#stepInput())
-      );
-    } catch (error) {
-      this.#onTransportFailure(error);
+  async #serve(): Promise<void> {
+    await this.#readInput();
+    await this.#queue.at(-1)?.finished;
+    await this.#output.close();
+    this.#end(undefined);
+  }
+
+  /** Reads requests and cancels, until the input ends or its frame boundaries are lost. */
+  async #readInput(): Promise<void> {
+    const input = this.#input;
+    while (input.scanner.isFramingIntact && !this.#isClosed) {
+      const next = await input.until(() => this.#pollInput());
+      if (next === "end") {
+        this.#isClientLeaving ||= this.#queue.length === 0;
+        return;
+      } else if (next === "cancel") {
+        await this.#pace.spend(FRAME_WORK);
+      } else if (next === "frame to skip") {
+        await input.nextFrame().catch((error) => {
+          if (!isAssetFailure(error)) throw error;
+        });
+      } else {
+        while (this.#waitingCost >= 4 * PIPELINE_SIZE) await this.#queue[0]!.finished;
+        await this.#readRequest();
+      }
     }
   }
 
-  /** Begins the next answer, or closes the output after the last. False if there is nothing to do. */
-  #stepOutput(): boolean {
-    if (this.#answer) return false;
-    const queued = this.#queue[0];
-    if (!queued) {
-      if (this.#reading !== "ended") return false;
-      this.#state = "closing";
-      this.#output.close().then(
-        () => this.#end(undefined),
-        (error) => this.#onTransportFailure(error),
-      );
-      return true;
-    }
-    this.#queuedCost -= queued.cost;
-    this.#answer = queued.begin();
-    if (queued.isCancelled && queued.isCancellable) this.#answer.cancel();
-    this.#answer.finished.then(() => {
-      this.#queue.shift();
-      this.#answer = undefined;
-      this.#pace.spend(REQUEST_WORK);
-      this.#advance();
-    });
-    return true;
-  }
-
-  /** Handles the next piece of input. False if there is none to handle for now. */
-  #stepInput(): boolean {
-    const reading = this.#reading;
-    if (reading === "ended" || reading instanceof AbortController) return false;
-    if (typeof reading === "object") return this.#readRequest(reading);
-
-    const scanner = this.#scanner;
-    const isCancel = this.#nextBytesAre(CANCEL_FRAME, CANCEL_FRAME.length);
-    if (isCancel === undefined) return false;
+  /** Says what the input has next, if enough has arrived. It carries out a cancel on the spot. */
+  #pollInput(): "cancel" | "end" | "request" | "frame to skip" | undefined {
+    const { scanner } = this.#input;
+    const isCancel = this.#nextBytesAre(CANCEL_FRAME);
+    if (isCancel === undefined) return undefined;
     if (isCancel) {
+      scanner.next();
       this.#cancel(1);
-      this.#pace.spend(FRAME_WORK);
-      return scanner.next();
+      return "cancel";
     }
-    if (scanner.peek(0) < 0) {
-      this.#isClientDone ||= this.#queue.length === 0;
-      this.#reading = "ended";
-      return true;
+    if (scanner.peek(0) < 0) return "end";
+    const isRequest = !this.#isSkipping || this.#nextBytesAre(ANY_HELLO);
+    if (isRequest === undefined) return undefined;
+    return isRequest ? "request" : "frame to skip";
+  }
+
+  /** Whether the input continues with `bytes`. `undefined` if too little has arrived to tell. */
+  #nextBytesAre(bytes: readonly number[]): boolean | undefined {
+    const { scanner } = this.#input;
+    for (let index = 0; index < bytes.length; index++) {
+      const byte = scanner.peek(index);
+      if (byte !== bytes[index]) return byte < 0 && !scanner.isEnded ? undefined : false;
     }
-    if (reading === "skipping") {
-      const isHello = this.#nextBytesAre(HELLO_FRAME, HELLO_FRAME.length - 1);
-      if (isHello === undefined) return false;
-      if (!isHello) return this.#skipFrame();
-    }
-    if (this.#queuedCost >= 4 * PIPELINE_SIZE) return false;
-    this.#requestOffset = scanner.offset;
-    this.#reading = this.#input.beginRequest();
     return true;
   }
 
-  #readRequest(reader: RequestReader): boolean {
-    let request: AssetRequest | undefined;
-    try {
-      request = reader.poll();
-    } catch (error) {
+  /** Reads one request, and queues its answer. */
+  async #readRequest(): Promise<void> {
+    const input = this.#input;
+    const start = input.scanner.offset;
+    const request = await input.read().catch((error) => {
       if (!isAssetFailure(error)) throw error;
-      const isQuery = reader.request.type === "missing";
-      this.#enqueueReply(
-        isQuery ? errorReplyFor(error) : { code: BAD_REQUEST, message: error.message },
-      );
-      this.#reading = reader.isFramingIntact ? "skipping" : "ended";
-      return true;
+      const { message } = error;
+      const reply = input.isQuery ? errorReplyFor(error) : { code: BAD_REQUEST, message };
+      return { type: "bad" as const, reply };
+    });
+    if (this.#isClosed) return;
+    const size = input.scanner.offset - start;
+    this.#isSkipping = request.type === "bad";
+    if (request.type !== "recall") this.#isClientLeaving = false;
+    switch (request.type) {
+      case "get":
+        return this.#enqueue(size, (cancelled) => this.#answerGet(request, cancelled));
+      case "missing":
+        return this.#enqueue(size, (cancelled) => this.#answerMissing(request, cancelled));
+      case "put":
+        return await this.#receiveUpload(request.context);
+      case "recall":
+        this.#cancel(request.distance);
+        return this.#enqueue(size, () => this.#writeReply(new MessageBuilder().end()), true);
+      case "bad":
+        return this.#enqueue(size, () => this.#writeReply(request.reply));
     }
-    if (!request) return false;
-    this.#reading = "between";
-    const settings = this.#settings;
-    const { type, wanted, context } = request;
-    if (type !== "recall") this.#isClientDone = false;
-    if (type === "get") {
-      const { source } = settings;
-      this.#enqueue(() =>
-        isStore(source)
-          ? new StoreAnswer({ settings, store: source, wanted, context }, this.#output)
-          : new SearchAnswer(settings, source, this.#frames, wanted, context)
-      );
-    } else if (type === "missing") {
-      this.#enqueue(() =>
-        new ReplyAnswer(
-          this.#output,
-          (signal) => answerMissing(settings, wanted, { ...context, signal }),
-        )
-      );
-    } else if (type === "put") {
-      this.#receiveUpload(request).catch((error) => this.#onTransportFailure(error));
-    } else {
-      this.#cancel(request.distance);
-      this.#enqueueReply(new MessageBuilder().end());
-      this.#queue.at(-1)!.isRecall = true;
-    }
-    return true;
   }
 
-  /**
-   * Stores the assets as they arrive, even if earlier answers are still queued. Only the reply
-   * waits.
-   */
-  async #receiveUpload({ context }: AssetRequest): Promise<void> {
-    const { signal } = this.#reading = new AbortController();
-    const upload = new IncomingUpload(this.#settings, this.#input);
-    const reply = await upload.receive({ ...context, signal });
-    this.#scanner.onReady = () => this.#advance();
-    this.#requestOffset = this.#scanner.offset;
-    this.#enqueueReply(reply);
-    if (!upload.isFramingIntact) this.#reading = "ended";
-    else this.#reading = "code" in reply ? "skipping" : "between";
-    this.#advance();
+  /** Stores the assets as they arrive. Only the reply waits for the earlier answers. */
+  async #receiveUpload(context: RequestContext): Promise<void> {
+    const { signal } = this.#upload = new AbortController();
+    const reply = await receiveUpload(this.#settings, this.#input, { ...context, signal });
+    this.#upload = undefined;
+    this.#isSkipping = "code" in reply;
+    this.#enqueue(0, () => this.#writeReply(reply));
   }
 
-  #enqueue(begin: () => Answer, isCancellable = true): void {
-    const cost = this.#scanner.offset - this.#requestOffset + REQUEST_OVERHEAD;
-    this.#queue.push({ begin, cost, isCancellable, isCancelled: false, isRecall: false });
-    this.#queuedCost += cost;
-    this.#pace.spend(FRAME_WORK);
-  }
-
-  #enqueueReply(reply: Reply): void {
-    this.#enqueue(() => new ReplyAnswer(this.#output, () => reply), false);
+  /** Calls `write` once the earlier answers have been written. */
+  #enqueue(requestSize: number, write: WriteAnswer, isForRecall = false): void {
+    const cost = requestSize + REQUEST_OVERHEAD;
+    const canceller = new AbortController();
+    const previous = this.#queue.at(-1);
+    const answer = async (): Promise<void> => {
+      await previous?.finished;
+      await this.#pace.spend(REQUEST_WORK);
+      // A failure of the output is reported through `onStop`.
+      if (!this.#isClosed) await write(canceller.signal).catch(ignore);
+      this.#queue.shift();
+      this.#waitingCost -= this.#queue[0]?.cost ?? 0;
+    };
+    if (previous) this.#waitingCost += cost;
+    this.#queue.push({ cost, canceller, finished: answer(), isForRecall });
   }
 
   /** Cancels the request that was read `distance` requests ago, unless its answer has finished. */
   #cancel(distance: number): void {
-    const queued = this.#queue[this.#queue.length - distance];
-    if (distance > 0) this.#isClientDone = true;
-    if (!queued) return;
-    queued.isCancelled = true;
-    if (queued.isCancellable && queued === this.#queue[0]) this.#answer?.cancel();
+    if (distance === 0) return;
+    this.#isClientLeaving = true;
+    this.#queue.at(-distance)?.canceller.abort(abortError("The client cancelled its request"));
+  }
+
+  async #answerGet(request: WantRequest, cancelled: AbortSignal): Promise<void> {
+    const settings = this.#settings;
+    const { source } = settings;
+    if (!isStore(source)) {
+      return await writeSearchAnswer(settings, source, request, this.#frames, cancelled);
+    }
+    for await (const parts of storeAnswer(settings, source, request, cancelled)) {
+      for (const part of parts) await this.#output.write(part);
+      this.#output.flush().catch(ignore);
+    }
+  }
+
+  async #answerMissing({ wanted, context }: WantRequest, signal: AbortSignal): Promise<void> {
+    const reply = unlessCancelled(
+      signal,
+      () => answerMissing(this.#settings, wanted, { ...context, signal }),
+    );
+    await this.#writeReply(await reply.catch(() => CANCELLED_REPLY));
+  }
+
+  async #writeReply(reply: Reply): Promise<void> {
+    await this.#output.write(encodeReply(reply));
+    this.#output.flush().catch(ignore);
   }
 
   /**
-   * Whether the next input is the first `count` bytes of `frame`. `undefined` if too few have
-   * arrived.
+   * The input or the output has failed. That is a normal end if the client only stopped reading,
+   * which gives no `reason`, or if it was leaving and wanted none of the queued answers.
    */
-  #nextBytesAre(frame: readonly number[], count: number): boolean | undefined {
-    for (let index = 0; index < count; index++) {
-      const byte = this.#scanner.peek(index);
-      if (byte !== frame[index]) return byte < 0 && !this.#scanner.isEnded ? undefined : false;
-    }
-    return true;
-  }
-
-  /** Discards a frame of a refused request. */
-  #skipFrame(): boolean {
-    const scanner = this.#scanner;
-    try {
-      if (!scanner.next()) return false;
-      this.#pace.spend(FRAME_WORK + scanner.end - scanner.start);
-    } catch (error) {
-      if (!scanner.isEnded && !isAssetFailure(error)) throw error;
-      this.#reading = "ended";
-    }
-    return true;
-  }
-
-  /** The input or the output has failed. No `reason` means that the client stopped reading. */
   #onTransportFailure(reason: unknown): void {
-    const isNothingLost = this.#isClientDone &&
-      this.#queue.every((queued) => queued.isCancelled || queued.isRecall);
+    const isNothingLost = this.#isClientLeaving &&
+      this.#queue.every((answer) => answer.canceller.signal.aborted || answer.isForRecall);
     if (reason === undefined || isNothingLost) this.#end(reason);
     else this.#fail(reason);
   }
 
   /** Ends the connection, and rejects `closed` unless it has settled. */
   #fail(reason: unknown): void {
-    if (this.#state !== "closed") this.#reject(reason);
+    if (!this.#isClosed) this.#reject(reason);
     this.#end(reason);
   }
 
   /** Stops all work, releases the connection, and resolves `closed` unless it has settled. */
   #end(reason: unknown): void {
-    if (this.#state === "closed") return;
-    this.#state = "closed";
+    if (this.#isClosed) return;
+    this.#isClosed = true;
     this.#unlisten();
     const why = reason ?? abortError("The client stopped reading");
-    this.#answer?.stop(why);
-    if (this.#reading instanceof AbortController) this.#reading.abort(why);
-    this.#frames.abort(reason);
+    this.#queue[0]?.canceller.abort(why);
+    this.#upload?.abort(why);
+    this.#output.abort(reason);
     this.#input.close(reason);
     this.#release();
     this.#resolve();

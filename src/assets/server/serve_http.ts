@@ -5,22 +5,14 @@ import { cancelReason, channelOf } from "../../pipe/channel.ts";
 import { toReadable } from "../../pipe/web_streams.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import { isAssetFailure } from "../asset_error.ts";
-import { hasEnded } from "../message_frames.ts";
 import { isStore } from "../options.ts";
-import { pollOnce } from "../polling.ts";
-import type { Checksum, FindContext } from "../types.ts";
 import { BAD_REQUEST, REFUSED, TOO_LARGE, WRONG_CHECKSUM } from "../wire.ts";
-import { SearchAnswer } from "./answer.ts";
-import { RequestInput } from "./request_reader.ts";
+import { encodeReply, errorReplyFor, type Reply } from "./reply.ts";
+import { RequestReader, type WantRequest } from "./request_reader.ts";
+import { writeSearchAnswer } from "./search_answer.ts";
 import type { ServerSettings } from "./settings.ts";
-import { storeAnswerBody } from "./store_answer.ts";
-import {
-  answerMissing,
-  encodeReply,
-  errorReplyFor,
-  IncomingUpload,
-  type Reply,
-} from "./uploads.ts";
+import { storeAnswer } from "./store_answer.ts";
+import { answerMissing, receiveUpload } from "./uploads.ts";
 
 /** With the pipe's default, a large asset would reach the runtime in four times as many writes. */
 const RESPONSE_BUFFER_SIZE = 262144;
@@ -44,28 +36,23 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
     return plainText(405, "Assets are asked for with POST", { allow: "POST" });
   }
   // Outside the `try`: a body that something else has read is the server's fault, not the client's.
-  const input = new RequestInput(request, settings);
-  const { scanner } = input;
-  const readUntil = <T>(poll: () => T | undefined): Promise<T> =>
-    pollOnce((wake) => (scanner.onReady = wake, { poll }));
-  const readToEnd = (): Promise<true> => readUntil(() => hasEnded(scanner) || undefined);
-
+  const input = new RequestReader(request, settings);
+  const readToEnd = (): Promise<boolean> => input.until(() => input.scanner.hasEnded());
   let reply: Reply;
   try {
-    const reader = input.beginRequest();
-    const { type, wanted, context } = await readUntil(() => reader.poll());
-    if (type !== "put") await readToEnd();
-    if (type === "get") {
-      return answerResponse(assetsBody(settings, wanted, { ...context, request }));
+    const asked = await input.read();
+    if (asked.type !== "put") await readToEnd();
+    if (asked.type === "recall") {
+      return plainText(400, "Over HTTP there is no earlier request to recall");
     }
-    const fullContext = { ...context, request, signal: new AbortController().signal };
-    if (type === "missing") {
-      reply = await answerMissing(settings, wanted, fullContext);
-    } else if (type === "put") {
-      reply = await new IncomingUpload(settings, input).receive(fullContext);
-      if (!("code" in reply)) await readToEnd();
+    const context = { ...asked.context, request };
+    if (asked.type === "get") return answerResponse(assetsBody(settings, { ...asked, context }));
+    const { signal } = new AbortController();
+    if (asked.type === "missing") {
+      reply = await answerMissing(settings, asked.wanted, { ...context, signal });
     } else {
-      reply = { code: BAD_REQUEST, message: "Over HTTP there is no earlier request to recall" };
+      reply = await receiveUpload(settings, input, { ...context, signal });
+      if (!("code" in reply)) await readToEnd();
     }
   } catch (error) {
     reply = isAssetFailure(error)
@@ -81,19 +68,28 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
 }
 
 /** The answer to a `get`. The work begins when the body is first read. */
-function assetsBody(
-  settings: ServerSettings,
-  wanted: ReadonlySet<Checksum>,
-  context: Omit<FindContext, "signal">,
-): ReadableStream<Uint8Array> {
+function assetsBody(settings: ServerSettings, request: WantRequest): ReadableStream<Uint8Array> {
   const { source } = settings;
-  if (isStore(source)) return storeAnswerBody({ settings, store: source, wanted, context });
+  if (isStore(source)) {
+    const answer = storeAnswer(settings, source, request);
+    // Not a byte stream, which would detach the buffers that the store returned.
+    return new ReadableStream({
+      async pull(controller): Promise<void> {
+        const { value: parts } = await answer.next();
+        if (!parts) return controller.close();
+        for (const part of parts) controller.enqueue(part);
+      },
+      cancel: () => void answer.return!(),
+    }, { highWaterMark: 0 });
+  }
   const { reader, writer } = new Pipe({ pauseThreshold: RESPONSE_BUFFER_SIZE });
   const frames = new FrameWriter(writer, { maxFrameSize: Infinity });
   return toReadable(reader, () => {
-    const answer = new SearchAnswer(settings, source, frames, wanted, context);
-    channelOf(writer).onStop((reason) => answer.stop(cancelReason(reason)));
-    answer.finished.then(() => frames.close()).catch(ignore);
+    const canceller = new AbortController();
+    channelOf(writer).onStop((reason) => canceller.abort(cancelReason(reason)));
+    writeSearchAnswer(settings, source, request, frames, canceller.signal)
+      .then(() => frames.close())
+      .catch(ignore);
   });
 }
 

@@ -1,135 +1,82 @@
+/**
+ * Answering a `get` from a store. The stored bytes are passed on without being decoded, and a large
+ * asset without being copied. An asset that is damaged or too large is reported to `onError` and
+ * left out, so the client finds it missing.
+ */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
-import { PollIterator, type Producer } from "../../bytes/poll_iterator.ts";
-import { ignore } from "../../bytes/settle.ts";
-import type { PipeWriter } from "../../pipe/pipe_writer.ts";
+import { PollIterator } from "../../bytes/poll_iterator.ts";
+import { onAbort } from "../../bytes/settle.ts";
 import { MessageBuilder } from "../message_builder.ts";
 import { StoreReader } from "../storage/store_reader.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
-import type { Checksum, FindContext } from "../types.ts";
 import { END } from "../wire.ts";
-import { type Answer, CANCELLED_REPLY, clientCancelled, SEARCH_FAILED_REPLY } from "./answer.ts";
+import { CANCELLED_REPLY, SEARCH_FAILED_REPLY } from "./reply.ts";
+import type { WantRequest } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
-import type { ErrorReply } from "./uploads.ts";
 
 /** One or more whole frames, in consecutive parts. */
 type Parts = Uint8Array<ArrayBuffer>[];
 
-/** A `get` request to a server that has a store. */
-interface StoreRequest {
-  settings: ServerSettings;
-  store: AssetStore;
-  wanted: ReadonlySet<Checksum>;
-  context: Omit<FindContext, "signal">;
-}
-
 /**
- * Produces the frames of an answer from a store. It passes on the stored bytes without decoding
- * them, and a large asset without copying it. An asset that is damaged or too large is reported
- * and left out, so the client finds it missing.
+ * Yields the answer's frames, and first reads the store when the first of them are asked for. If
+ * `cancelled` aborts or the store fails, the answer ends with an error frame.
  */
-class StoredFrames implements Producer<Parts> {
-  isDone = false;
-  #settings: ServerSettings;
-  #controller = new AbortController();
-  #context: FindContext;
-  #reader: StoreReader;
-  #wake: () => void;
-  #message = new MessageBuilder();
-  #assetCount = 0;
-  #isCancelled = false;
+export function storeAnswer(
+  settings: ServerSettings,
+  store: AssetStore,
+  { wanted, context }: WantRequest,
+  cancelled?: AbortSignal,
+): AsyncIterableIterator<Parts, undefined> {
+  const { catalog } = settings;
+  const controller = new AbortController();
+  const errorContext = { ...context, signal: controller.signal };
+  const message = new MessageBuilder();
+  let assetCount = 0;
 
-  constructor({ settings, store, wanted, context }: StoreRequest, wake: () => void) {
-    const { catalog } = this.#settings = settings;
-    this.#context = { ...context, signal: this.#controller.signal };
-    this.#reader = new StoreReader({ store, catalog, verify: catalog.verify }, wanted, wake);
-    this.#wake = wake;
-  }
-
-  poll(): Parts | undefined {
-    if (this.isDone) return undefined;
-    if (this.#isCancelled) return this.#endWith(CANCELLED_REPLY);
-    try {
-      return this.#readAssets();
-    } catch (error) {
-      this.stop(error);
-      this.#settings.report(error, this.#context);
-      return this.#endWith(SEARCH_FAILED_REPLY);
-    }
-  }
-
-  /** Stops reading the store, and ends the answer with an error frame. */
-  cancel(): void {
-    this.#isCancelled = true;
-    this.stop(clientCancelled());
-    this.#wake();
-  }
-
-  stop(reason: unknown): void {
-    this.#reader.stop(reason);
-    if (!this.isDone) this.#controller.abort(reason);
-  }
-
-  #readAssets(): Parts | undefined {
-    const message = this.#message;
-    for (let asset; message.size < PIECE_SIZE && (asset = this.#reader.poll());) {
+  /** The frames of the assets that `reader` has ready, and after the last one the end frame. */
+  function readFrames(reader: StoreReader): Parts | undefined {
+    for (let asset; message.size < PIECE_SIZE && (asset = reader.poll());) {
       if ("error" in asset) {
-        this.#settings.report(asset.error, this.#context);
+        settings.report(asset.error, errorContext);
         continue;
       }
-      this.#assetCount++;
+      assetCount++;
       message.addAssetHeader(asset);
       if (asset.content.length >= PIECE_SIZE) return [message.take(), asset.content];
       message.addBytes(asset.content);
     }
-    this.isDone = this.#reader.isDone;
-    if (this.isDone) message.add(END, this.#assetCount);
+    if (reader.isDone) message.add(END, assetCount);
     return message.size > 0 ? [message.take()] : undefined;
   }
 
-  #endWith({ code, message }: ErrorReply): Parts {
-    this.isDone = true;
-    return [this.#message.fail(code, message)];
-  }
-}
-
-/** The answer as the body of an HTTP response. The store is first read when the body is. */
-export function storeAnswerBody(request: StoreRequest): ReadableStream<Uint8Array> {
-  const frames = new PollIterator((wake) => new StoredFrames(request, wake));
-  // Not a byte stream, which would detach the buffers that the store returned.
-  return new ReadableStream({
-    async pull(controller): Promise<void> {
-      const { value: parts } = await frames.next();
-      if (!parts) return controller.close();
-      for (const part of parts) controller.enqueue(part);
-    },
-    cancel: () => void frames.return(),
-  }, { highWaterMark: 0 });
-}
-
-/** The answer on a connection. */
-export class StoreAnswer implements Answer {
-  readonly finished: Promise<void>;
-  #producer!: StoredFrames;
-  #frames: PollIterator<Parts>;
-
-  constructor(request: StoreRequest, output: PipeWriter) {
-    this.#frames = new PollIterator((wake) => this.#producer = new StoredFrames(request, wake));
-    // Deferred, so that an answer that is cancelled at once never calls the store.
-    this.finished = Promise.resolve().then(() => this.#writeTo(output)).catch(ignore);
-  }
-
-  cancel(): void {
-    this.#producer.cancel();
-  }
-
-  stop(reason: unknown): void {
-    this.#frames.throw(reason).catch(ignore);
-  }
-
-  async #writeTo(output: PipeWriter): Promise<void> {
-    for await (const parts of this.#frames as AsyncIterable<Parts>) {
-      for (const part of parts) await output.write(part);
-      output.flush().catch(ignore);
-    }
-  }
+  return new PollIterator((wake) => {
+    const reader = new StoreReader({ store, catalog, verify: catalog.verify }, wanted, wake);
+    const producer = {
+      isDone: false,
+      poll(): Parts | undefined {
+        if (producer.isDone) return undefined;
+        try {
+          cancelled?.throwIfAborted();
+          const frames = readFrames(reader);
+          producer.isDone = reader.isDone;
+          return frames;
+        } catch (error) {
+          producer.stop(error);
+          producer.isDone = true;
+          if (cancelled?.aborted) return [message.fail(CANCELLED_REPLY)];
+          settings.report(error, errorContext);
+          return [message.fail(SEARCH_FAILED_REPLY)];
+        }
+      },
+      stop(reason: unknown): void {
+        reader.stop(reason);
+        if (!producer.isDone) controller.abort(reason);
+      },
+    };
+    onAbort(cancelled, (reason) => {
+      producer.stop(reason);
+      wake();
+    });
+    return producer;
+  });
 }

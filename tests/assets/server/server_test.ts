@@ -134,6 +134,15 @@ Deno.test("a cancel ends the answer with no wait for the search, which can add n
   assertEquals([outline(sink.bytes()), searches[1].signal.aborted], ["H X3 H E", false]);
 });
 
+Deno.test("a request that arrives together with its cancel starts no search", async () => {
+  let searches = 0;
+  const server = new AssetServer(codec, () => void searches++);
+  assertEquals([outline(await converse(server, [join(request(A), cancel)])), searches], [
+    "H X3",
+    0,
+  ]);
+});
+
 Deno.test("a search's failure goes to onError, and its message goes nowhere", async () => {
   const secret = new Error("secret");
   const reports = [];

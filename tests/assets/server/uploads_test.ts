@@ -101,6 +101,12 @@ Deno.test("a store that is stuck stops the server from reading the upload", asyn
   assertEquals([await output, store.puts.length], [answer(), 100]);
 });
 
+Deno.test("a recall is seen behind a request that is larger than the server reads ahead", async () => {
+  const server = new AssetServer(codec, () => gate().promise);
+  const large = request(...new Array(70_000).fill(A));
+  assertEquals(outline(await converse(server, [join(large, recall(1))])), "H X3 H E");
+});
+
 Deno.test("a recall cancels one earlier request, whether its search has begun or not", async () => {
   const scopes = [];
   const server = new AssetServer(codec, (_wanted, _found, { scope }) => {
