@@ -4,15 +4,19 @@ import type { EncodedAsset } from "../content.ts";
 import type { DamageRecord } from "../storage/damage.ts";
 import type { Checksum } from "../types.ts";
 
-/** One request in progress, whose answer is a sequence of results. */
+/**
+ * How an answer ended. `"interrupted"` means that it was cancelled to let another request through,
+ * so the rest must be asked for again.
+ */
+export type Outcome = "complete" | "interrupted";
+
+/** One request in progress. Its answer is a sequence of results, which are never strings. */
 export interface Exchange<T> {
   /**
-   * The next result, or `undefined` if none is ready. The answer is over once `outcome` is set.
+   * The next result, or after the last result the outcome, or `undefined` if neither is ready.
    * `isAwaited` is false for a prefetch that nobody waits for yet.
    */
-  poll(isAwaited: boolean): T | undefined;
-  /** `"interrupted"`: cancelled to let another request through. Ask for the rest again. */
-  readonly outcome: "complete" | "interrupted" | undefined;
+  poll(isAwaited: boolean): T | Outcome | undefined;
   /** Releases the request, and cancels the answer if it has not ended. */
   stop(reason: unknown): void;
 }

@@ -24,9 +24,9 @@ import { claimConnection } from "../connection.ts";
 import { MessageBuilder } from "../message_builder.ts";
 import type { MessageScanner } from "../message_scanner.ts";
 import type { Connection } from "../types.ts";
-import { CANCEL_FRAME, END, PIPELINE_SIZE, RECALL, REQUEST_OVERHEAD } from "../wire.ts";
-import type { Exchange } from "./backend.ts";
-import { ReadAheadQueue } from "./read_ahead_queue.ts";
+import { CANCEL_FRAME, END, PIPELINE_SIZE, RECALL } from "../wire.ts";
+import type { Exchange, Outcome } from "./backend.ts";
+import { PendingRequest } from "./pending_request.ts";
 import { ReplyReader } from "./reply_reader.ts";
 import { exemptFromRetryLimit } from "./retries.ts";
 import {
@@ -41,34 +41,6 @@ const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
 /** How much more is kept after the cancel. Socket buffers hold less than this. */
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
-
-/** One request on this connection, from when it is queued until its answer has been read. */
-class PendingRequest<T = unknown> {
-  readonly request: OutgoingRequest<T>;
-  /** What the request counts against `PIPELINE_SIZE`. */
-  readonly cost: number;
-  readonly readAhead: ReadAheadQueue<T> = new ReadAheadQueue();
-  /** Set once its answer is the current one. */
-  reader: AnswerReader<T> | undefined;
-  isCancelled = false;
-  /** The bytes that were read ahead after the cancel was sent. */
-  sizeAfterCancel = 0;
-  /** How many of its assets have arrived, or 1 once its upload is stored. */
-  resultCount = 0;
-  /** The consumer gets `outcome` or `failure` after the results in `readAhead`. */
-  outcome: Exchange<T>["outcome"];
-  readonly failure: FailureLatch = new FailureLatch();
-
-  constructor(request: OutgoingRequest<T>) {
-    this.request = request;
-    this.cost = request.parts[0]!.length + REQUEST_OVERHEAD;
-  }
-
-  /** Whether it will get no more results. The rest of its answer is then skipped. */
-  get isOver(): boolean {
-    return this.outcome !== undefined || this.failure.hasFailed;
-  }
-}
 
 export class ConnectionTransport implements Transport {
   #output: PipeWriter;
@@ -117,25 +89,13 @@ export class ConnectionTransport implements Transport {
     const pending = new PendingRequest(request);
     if (this.isClosed) pending.failure.fail(closedError(this.#closed.reason));
     else this.#enqueue(pending);
-    const exchange = {
-      outcome: undefined as Exchange<T>["outcome"],
-      poll: (isAwaited: boolean): T | undefined => {
-        let result = pending.readAhead.take();
-        if (result !== undefined) return result;
-        if (pending.reader && !pending.isOver) result = this.#readResult(pending, pending.reader);
-        if (result === undefined && isAwaited && !pending.isOver) this.#awaited.add(pending);
-        this.#advance();
-        result ??= pending.readAhead.take();
-        if (result !== undefined) return result;
-        pending.failure.throwIfFailed();
-        exchange.outcome = pending.outcome;
-      },
+    return {
+      poll: (isAwaited) => pending.takeReadAhead() ?? this.#poll(pending, isAwaited),
       stop: (): void => {
         this.#end(pending, "interrupted");
         this.#advance();
       },
     };
-    return exchange;
   }
 
   async close(): Promise<void> {
@@ -156,6 +116,18 @@ export class ConnectionTransport implements Transport {
       [...this.#sent, ...this.#unsent].some((other) => !other.isOver);
     if (overlaps) this.#unsent.add(this.#probe = recall(0));
     this.#unsent.add(pending);
+  }
+
+  /** Reads a result for a consumer that has taken all those that were read ahead. */
+  #poll<T>(pending: PendingRequest<T>, isAwaited: boolean): T | Outcome | undefined {
+    let result: T | undefined;
+    if (pending.reader && !pending.isOver) result = this.#readResult(pending, pending.reader);
+    if (result === undefined && isAwaited && !pending.isOver) this.#awaited.add(pending);
+    this.#advance();
+    result ??= pending.takeReadAhead();
+    if (result !== undefined) return result;
+    pending.failure.throwIfFailed();
+    return pending.outcome;
   }
 
   /** Does the work that needs no consumer: sends requests, reads ahead, and skips unwanted answers. */
@@ -217,11 +189,10 @@ export class ConnectionTransport implements Transport {
     const result = this.#readResult(current, reader);
     if (result === undefined && !current.isOver) return false;
     if (result !== undefined) {
-      current.readAhead.add(result, reader.lastSize);
-      if (current.isCancelled) current.sizeAfterCancel += reader.lastSize;
+      current.addReadAhead(result, reader.lastSize);
       if (current.sizeAfterCancel >= MAX_SIZE_AFTER_CANCEL) this.#end(current, "interrupted");
       // The next asset is already on its way, and is likely to be about as large.
-      else if (current.readAhead.size + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(current);
+      else if (current.readAheadSize + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(current);
     }
     current.request.wake();
     return true;
@@ -265,7 +236,7 @@ export class ConnectionTransport implements Transport {
     }
   }
 
-  #end(pending: PendingRequest, outcome: PendingRequest["outcome"]): void {
+  #end(pending: PendingRequest, outcome: Outcome): void {
     if (pending.isOver) return;
     pending.outcome = outcome;
     this.#withdraw(pending);

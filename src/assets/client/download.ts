@@ -8,7 +8,7 @@ import type { Content } from "../content.ts";
 import { PollPace, REQUEST_WORK } from "../pacing.ts";
 import { StoreWriter } from "../storage/store_writer.ts";
 import type { Checksum } from "../types.ts";
-import type { Exchange } from "./backend.ts";
+import type { Exchange, Outcome } from "./backend.ts";
 import { clientClosed, type ClientState } from "./client_state.ts";
 import { Retries } from "./retries.ts";
 
@@ -24,23 +24,24 @@ export interface DownloadPlan<T> {
 }
 
 /** Takes a failed asset's place among the results, so that `onError` is called in order of arrival. */
-class RejectedAsset {
+class FailedAsset {
   readonly error: AssetError | LimitError;
-  /**
-   * `undefined` if the request does not expect the frame's checksum. The checksum itself is then
-   * taken to be corrupt, and the frame is ignored.
-   */
-  readonly checksum: Checksum | undefined;
+  readonly checksum: Checksum;
 
-  constructor(error: AssetError | LimitError, checksum: Checksum | undefined) {
+  constructor(error: AssetError | LimitError, checksum: Checksum) {
     this.error = error;
     this.checksum = checksum;
   }
 }
 
+/** The result for a bad asset that is treated as if it had not come. */
+const IGNORED: unique symbol = /* @__PURE__ */ Symbol();
+
+type Result<T> = T | FailedAsset | typeof IGNORED;
+
 /** One request, to the cache or to the backend. */
 interface Attempt<T> {
-  exchange: Exchange<T | RejectedAsset>;
+  exchange: Exchange<Result<T>>;
   checklist: Checklist;
   isFromCache: boolean;
   /** How many checksums were asked for. */
@@ -81,7 +82,6 @@ export class Download<T> implements Producer<T> {
    */
   #requestSize: number;
   #cacheWriter: StoreWriter | undefined;
-  #isWaitingForCache = false;
   /** A failure is thrown only once the cache has stored what arrived before it. */
   #failure = new FailureLatch();
 
@@ -101,32 +101,28 @@ export class Download<T> implements Producer<T> {
       if (this.#client.isClosed) throw this.#withRemaining(clientClosed());
       if (this.#failure.hasFailed) return this.#tryFinish();
       this.#cacheWriter?.failure.throwIfFailed();
-      if (this.#cacheWriter?.isFull) return this.#waitForCache(this.#cacheWriter);
+      if (this.#cacheWriter?.isFull) return undefined;
       const attempt = this.#attempt;
       if (!attempt) {
         if (this.#pace.isYielding || this.#retryTimer !== undefined) return undefined;
         if (!this.#reportMissing() && !this.#beginAttempt()) return this.#tryFinish();
         continue;
       }
-      let result: T | RejectedAsset | undefined;
+      let result: Result<T> | Outcome | undefined;
       try {
         result = attempt.exchange.poll(this.isAwaited);
       } catch (error) {
         this.#failAttempt(attempt, error);
         continue;
       }
-      if (result instanceof RejectedAsset) {
-        if (result.checksum === undefined) continue;
+      if (result === undefined) return undefined;
+      if (typeof result === "string") {
+        this.#endAttempt(attempt, result === "complete", undefined);
+      } else if (result !== IGNORED) {
         attempt.handled++;
+        if (!(result instanceof FailedAsset)) return result;
         this.#plan.onError!(result.error, result.checksum);
         if (this.isDone) return undefined;
-      } else if (result !== undefined) {
-        attempt.handled++;
-        return result;
-      } else if (attempt.exchange.outcome) {
-        this.#endAttempt(attempt, undefined);
-      } else {
-        return undefined;
       }
     }
   }
@@ -154,59 +150,49 @@ export class Download<T> implements Producer<T> {
     if (!wanted) return false;
     active.add(this);
     const checklist = new Checklist(wanted);
-    const request = { wanted, scope: this.#plan.scope, wake: this.wake };
     const isFromCache = isNewBatch && cache !== undefined;
-    const exchange = isFromCache
-      ? cache.get<T | RejectedAsset>({ ...request, receiver: this.#cacheReceiver(checklist) })
-      : backend.get({ ...request, receiver: this.#backendReceiver(checklist) });
+    const exchange = (isFromCache ? cache : backend).get({
+      wanted,
+      scope: this.#plan.scope,
+      receiver: this.#receiver(checklist, isFromCache),
+      wake: this.wake,
+    });
     this.#attempt = { exchange, checklist, isFromCache, size: wanted.size, handled: 0 };
     return true;
   }
 
-  /** An asset that is unusable in the cache is left out, so it is fetched and cached again. */
-  #cacheReceiver(checklist: Checklist): AssetReceiver<T | RejectedAsset | undefined> {
-    return {
-      verify: true,
-      accept: (checksum, content) => {
-        checklist.tick(checksum);
-        return this.#decode(checksum, content);
-      },
-      reject: () => undefined,
+  /** Makes the receiver of one request's assets. It adds the backend's assets to the cache. */
+  #receiver(checklist: Checklist, isFromCache: boolean): AssetReceiver<Result<T>> {
+    const { verify, decode, onError } = this.#plan;
+    const cacheWriter = isFromCache ? undefined : this.#cacheWriter;
+    const accept = (checksum: Checksum, content: Content): Result<T> => {
+      checklist.tick(checksum);
+      // `poll` may be waiting for the cache to have room, or to finish.
+      cacheWriter?.addCopy({ checksum, content }).then(this.wake);
+      try {
+        return decode(checksum, content);
+      } catch (error) {
+        if (!onError || !isAssetFailure(error)) throw error;
+        return new FailedAsset(error, checksum);
+      }
     };
-  }
-
-  #backendReceiver(checklist: Checklist): AssetReceiver<T | RejectedAsset> {
-    const cacheWriter = this.#cacheWriter;
-    const reject = (error: AssetError | LimitError, checksum: Checksum): RejectedAsset => {
-      if (!checklist.expects(checksum)) return new RejectedAsset(error, undefined);
+    const reject = (error: AssetError | LimitError, checksum: Checksum): Result<T> => {
+      // A bad asset in the cache is fetched again. An unexpected checksum is itself the damage.
+      if (isFromCache || !checklist.expects(checksum)) return IGNORED;
       this.#recordDamage(error);
       checklist.tick(checksum);
-      return new RejectedAsset(error, checksum);
+      return new FailedAsset(error, checksum);
     };
     return {
-      verify: this.#plan.verify || cacheWriter !== undefined,
-      accept: (checksum, content) => {
-        checklist.tick(checksum);
-        cacheWriter?.addCopy({ checksum, content });
-        return this.#decode(checksum, content);
-      },
-      reject: this.#plan.onError && reject,
+      verify: verify || cacheWriter !== undefined,
+      accept,
+      reject: isFromCache || onError ? reject : undefined,
     };
-  }
-
-  #decode(checksum: Checksum, content: Content): T | RejectedAsset {
-    try {
-      return this.#plan.decode(checksum, content);
-    } catch (error) {
-      if (!this.#plan.onError || !isAssetFailure(error)) throw error;
-      return new RejectedAsset(error, checksum);
-    }
   }
 
   /** Moves the checksums that `attempt` did not deliver to `#missing` or to the backlog. */
-  #endAttempt(attempt: Attempt<T>, reason: unknown): void {
+  #endAttempt(attempt: Attempt<T>, isComplete: boolean, reason: unknown): void {
     const { exchange, checklist, isFromCache, handled } = attempt;
-    const isComplete = exchange.outcome === "complete";
     this.#attempt = undefined;
     exchange.stop(reason);
     this.#pace.spend(REQUEST_WORK);
@@ -222,7 +208,7 @@ export class Download<T> implements Producer<T> {
 
   /** Schedules a retry after `error`, or else fails the download. */
   #failAttempt(attempt: Attempt<T>, error: unknown): void {
-    this.#endAttempt(attempt, error);
+    this.#endAttempt(attempt, false, error);
     this.#recordDamage(error);
     const delay = attempt.isFromCache || this.isDone ? undefined : this.#retries.delayAfter(error);
     if (delay === undefined) return void this.#failure.fail(this.#withRemaining(error));
@@ -253,22 +239,13 @@ export class Download<T> implements Producer<T> {
   /** Waits for the cache's writes. Then throws a failure or a "missing" error, or sets `isDone`. */
   #tryFinish(): undefined {
     const writer = this.#cacheWriter;
-    if (writer && !writer.isIdle) return this.#waitForCache(writer);
+    if (writer && !writer.isIdle) return;
     this.#failure.throwIfFailed();
     writer?.failure.throwIfFailed();
     if (this.#missing.length > this.#reported) {
       throw this.#withRemaining(this.#missingError(this.#missing));
     }
     this.isDone = true;
-  }
-
-  #waitForCache(writer: StoreWriter): undefined {
-    if (this.#isWaitingForCache) return;
-    this.#isWaitingForCache = true;
-    writer.waitForWrite().then(() => {
-      this.#isWaitingForCache = false;
-      this.wake();
-    });
   }
 
   #missingError(missing: Checksum[]): AssetError {

@@ -9,7 +9,7 @@ import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import type { MessageScanner } from "../message_scanner.ts";
 import { callbackOption } from "../options.ts";
-import { PolledPromise } from "../polling.ts";
+import { PolledPromise } from "../polled_promise.ts";
 import type { Exchange } from "./backend.ts";
 import {
   type AnswerReader,
@@ -82,7 +82,7 @@ async function fetchOrExplain(url: string, init: RequestInit): Promise<Response>
 }
 
 class HttpExchange<T> implements Exchange<T> {
-  outcome: "complete" | undefined;
+  #isComplete = false;
   #controller = new AbortController();
   #scanner: MessageScanner | undefined;
   #reader: PolledPromise<AnswerReader<T> | undefined>;
@@ -91,17 +91,18 @@ class HttpExchange<T> implements Exchange<T> {
     this.#reader = new PolledPromise(this.#open(catalog, request, post), request.wake);
   }
 
-  poll(): T | undefined {
+  poll(): T | "complete" | undefined {
     const reader = this.#reader.poll();
     const result = reader?.poll();
+    if (result !== undefined || !reader?.isDone) return result;
     // Reading to the very end also lets the runtime use the socket again.
-    if (reader?.isDone && this.#scanner!.hasEnded()) this.outcome = "complete";
-    return result;
+    this.#isComplete = this.#scanner!.hasEnded();
+    return this.#isComplete ? "complete" : undefined;
   }
 
   stop(reason: unknown): void {
     this.#scanner?.cancel(reason);
-    if (!this.outcome) this.#controller.abort(reason);
+    if (!this.#isComplete) this.#controller.abort(reason);
   }
 
   async #open(

@@ -1,5 +1,5 @@
 import type { Catalog } from "../codec/catalog.ts";
-import { PolledPromise } from "../polling.ts";
+import { PolledPromise } from "../polled_promise.ts";
 import type { Connection } from "../types.ts";
 import type { Exchange } from "./backend.ts";
 import { ConnectionTransport } from "./connection_transport.ts";
@@ -24,9 +24,6 @@ export class ReconnectingTransport implements Transport {
     let sent: Exchange<T> | undefined;
     const connection = new PolledPromise(this.#connecting, request.wake);
     return {
-      get outcome(): Exchange<T>["outcome"] {
-        return sent?.outcome;
-      },
       poll: (isAwaited) => (sent ??= connection.poll()?.send(request))?.poll(isAwaited),
       stop: (reason) => sent?.stop(reason),
     };

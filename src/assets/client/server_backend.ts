@@ -1,9 +1,9 @@
+import { PollIterator } from "../../bytes/poll_iterator.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import { CHECKSUMS_PER_FRAME, MessageBuilder } from "../message_builder.ts";
 import { PollPace } from "../pacing.ts";
-import { pollOnce } from "../polling.ts";
 import { DamageRecord } from "../storage/damage.ts";
 import type { Checksum } from "../types.ts";
 import { END, HELLO_FRAME, QUERY, UPLOAD } from "../wire.ts";
@@ -41,10 +41,7 @@ export class ServerBackend implements Backend {
     let left = wanted.size;
     let sent: Exchange<T> | undefined;
     return {
-      get outcome(): Exchange<T>["outcome"] {
-        return sent?.outcome;
-      },
-      poll: (isAwaited): T | undefined => {
+      poll: (isAwaited) => {
         while (!sent && !pace.isYielding) {
           const count = Math.min(left, CHECKSUMS_PER_FRAME);
           message.addWant(checksums, count);
@@ -92,23 +89,20 @@ export class ServerBackend implements Backend {
   }
 
   /** Sends a `missing` or `put` request, and resolves to its reply once the answer has ended. */
-  #ask(
-    call: CallContext,
+  async #ask(
+    { signal }: CallContext,
     request: Omit<OutgoingRequest<MissingReply>, "wake">,
   ): Promise<MissingReply> {
-    let reply: MissingReply | undefined;
-    return pollOnce((wake) => {
+    signal.throwIfAborted();
+    const results = new PollIterator((wake) => {
       const exchange = this.#transport.send({ ...request, wake });
-      return {
-        poll(): MissingReply | undefined {
-          reply ??= exchange.poll(true);
-          // The outcome is set by a poll that finds no more results.
-          if (reply && !exchange.outcome) exchange.poll(true);
-          return exchange.outcome && reply;
-        },
-        stop: (reason) => exchange.stop(reason),
-      };
-    }, call.signal);
+      return { isDone: false, poll: () => exchange.poll(true), stop: (why) => exchange.stop(why) };
+    }, signal);
+    const { value: reply } = await results.next();
+    // The outcome follows the reply.
+    await results.next();
+    results.return();
+    return reply as MissingReply;
   }
 }
 

@@ -27,23 +27,18 @@ export class StoreBackend implements Backend {
     this.damage = DamageRecord.of(store);
   }
 
-  /** An unusable asset is left out if the receiver's `reject` returns `undefined` for it. */
-  get<T>({ wanted, receiver, wake }: GetRequest<T | undefined>): Exchange<T> {
+  get<T>({ wanted, receiver, wake }: GetRequest<T>): Exchange<T> {
     // Nobody else has checked these bytes, so they are verified even if the codec has
     // `verify: false`.
     const source = { store: this.store, catalog: this.#catalog, verify: true };
     const reader = new StoreReader(source, wanted, wake);
     return {
-      get outcome(): "complete" | undefined {
-        return reader.isDone ? "complete" : undefined;
-      },
-      poll(): T | undefined {
-        for (let found; (found = reader.poll());) {
-          if ("content" in found) return receiver.accept(found.checksum, found.content);
-          if (!receiver.reject) throw found.error;
-          const result = receiver.reject(found.error, found.checksum);
-          if (result !== undefined) return result;
-        }
+      poll(): T | "complete" | undefined {
+        const found = reader.poll();
+        if (!found) return reader.isDone ? "complete" : undefined;
+        if ("content" in found) return receiver.accept(found.checksum, found.content);
+        if (!receiver.reject) throw found.error;
+        return receiver.reject(found.error, found.checksum);
       },
       stop: (reason) => reader.stop(reason),
     };
@@ -57,7 +52,7 @@ export class StoreBackend implements Backend {
   async put(assets: readonly FramedAsset[], { signal }: CallContext): Promise<void> {
     const writer = new StoreWriter(this.store, { signal });
     for (const asset of assets) {
-      while (writer.isFull) await writer.waitForWrite();
+      if (writer.isFull) await writer.waitForRoom();
       if (writer.failure.hasFailed) break;
       writer.add(asset);
     }

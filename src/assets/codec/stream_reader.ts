@@ -5,7 +5,7 @@ import { matchesChecksum, readChecksum } from "../checksum.ts";
 import { type Content, sizeError } from "../content.ts";
 import type { ErrorMeanings, MessageScanner } from "../message_scanner.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
-import { PolledPromise } from "../polling.ts";
+import { PolledPromise } from "../polled_promise.ts";
 import type { Checksum } from "../types.ts";
 import { ASSET, BAD_REQUEST, CANCELLED, CONTENT_START, END, ERROR, PREFIX_SIZE } from "../wire.ts";
 import type { Catalog } from "./catalog.ts";

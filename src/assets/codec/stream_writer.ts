@@ -9,6 +9,7 @@ import { mislabelledAsset } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
 import { FRAME_WORK } from "../pacing.ts";
+import { Queue } from "../queue.ts";
 import type { AssetInput, Checksum } from "../types.ts";
 import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 
@@ -20,7 +21,6 @@ interface QueuedAsset {
   done: Promise<void>;
   resolve(): void;
   reject(reason: unknown): void;
-  next: QueuedAsset | undefined;
 }
 
 /**
@@ -36,8 +36,8 @@ export class AssetStreamWriter {
   /** The bytes encoded and not yet reported to `#pace`. */
   #work = 0;
   #lastYieldAt = Date.now();
-  #first: QueuedAsset | undefined;
-  #last: QueuedAsset | undefined;
+  /** The first asset in the queue is the one being written. */
+  #queue = new Queue<QueuedAsset>();
   #count = 0;
   #stopped = new FailureLatch();
 
@@ -60,25 +60,23 @@ export class AssetStreamWriter {
 
   /** Writes `asset`, and waits if the output is full. Nothing is written for a refused asset. */
   write(asset: AssetInput): Promise<void> {
-    const queued = { asset, next: undefined } as QueuedAsset;
+    const queued = { asset } as QueuedAsset;
     queued.done = new Promise((resolve, reject) => {
       queued.resolve = resolve;
       queued.reject = reject;
     });
     if (this.#stopped.hasFailed) {
       rejectSilently(queued, this.#stopped.reason);
-    } else if (this.#last) {
-      this.#last = this.#last.next = queued;
     } else {
-      this.#first = this.#last = queued;
-      this.#run();
+      this.#queue.push(queued);
+      if (this.#queue.first === queued) this.#run();
     }
     return queued.done;
   }
 
   /** Writes the end frame after the queued assets. Resolves to false if `stop` was called first. */
   async end(): Promise<boolean> {
-    while (this.#last) await this.#last.done.catch(ignore);
+    while (this.#queue.last) await this.#queue.last.done.catch(ignore);
     if (this.#stopped.hasFailed) return false;
     this.stop(new TypeError("Cannot send an asset after the search has returned: await each call"));
     const body = Uint8Array.of(END, 0, 0, 0, 0);
@@ -90,12 +88,11 @@ export class AssetStreamWriter {
   /** Writes no more. Queued and later calls reject with `reason`. */
   stop(reason: unknown): void {
     this.#stopped.fail(reason);
-    for (let queued = this.#first; queued; queued = queued.next) rejectSilently(queued, reason);
-    this.#first = this.#last = undefined;
+    for (let queued; (queued = this.#queue.shift());) rejectSilently(queued, reason);
   }
 
   async #run(): Promise<void> {
-    for (let queued = this.#first; queued; queued = this.#first) {
+    for (let queued; (queued = this.#queue.first); this.#queue.shift()) {
       try {
         const pause = this.#yieldIfDue();
         if (pause) await pause;
@@ -120,10 +117,7 @@ export class AssetStreamWriter {
       } catch (error) {
         queued.reject(error);
       }
-      if (this.#stopped.hasFailed) return;
-      this.#first = queued.next;
     }
-    this.#last = undefined;
   }
 
   /**

@@ -63,7 +63,7 @@ export async function receiveUpload(
   try {
     while (!reader.isDone && !writer.failure.hasFailed) {
       await input.until(() => reader.poll() ?? reader.isDone);
-      while (writer.isFull) await writer.waitForWrite();
+      if (writer.isFull) await writer.waitForRoom();
     }
   } catch (error) {
     if (!isAssetFailure(error)) throw error;

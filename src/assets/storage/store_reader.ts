@@ -5,7 +5,7 @@ import { AssetError, damagedAsset } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import { type Content, type EncodedAsset, payloadSize, sizeError } from "../content.ts";
 import { FRAME_WORK, PollPace } from "../pacing.ts";
-import { PolledPromise } from "../polling.ts";
+import { PolledPromise } from "../polled_promise.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Checksum } from "../types.ts";
 import { DamageRecord } from "./damage.ts";

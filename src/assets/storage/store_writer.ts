@@ -21,7 +21,7 @@ export class StoreWriter {
   /** The writes that have not settled. None of these promises rejects. */
   #pending = new Set<Promise<void>>();
   #pendingSize = 0;
-  #waiters: (() => void)[] = [];
+  #onWritten: () => void = ignore;
 
   constructor(store: AssetStore, options: StoreOptions = {}) {
     this.#store = store;
@@ -37,36 +37,39 @@ export class StoreWriter {
     return this.#pending.size === 0;
   }
 
-  /** Begins to store `asset`, whose content is *borrowed* until `onSettled` is called. */
-  add(asset: EncodedAsset, onSettled: () => void = ignore): void {
+  /**
+   * Begins to store `asset`, whose content is *borrowed* until the result resolves. The result
+   * never rejects: see `failure`.
+   */
+  add(asset: EncodedAsset): Promise<void> {
     const size = asset.content.length;
     const written = this.#write(asset).then(() => {
-      onSettled();
       this.#pending.delete(written);
       this.#pendingSize -= size;
-      for (const waiter of this.#waiters.splice(0)) waiter();
+      this.#onWritten();
     });
     this.#pending.add(written);
     this.#pendingSize += size;
+    return written;
   }
 
   /** Like `add`, but the content is *borrowed* only for this call. */
-  addCopy({ checksum, content }: EncodedAsset): void {
+  addCopy({ checksum, content }: EncodedAsset): Promise<void> {
     const copy = new Uint8Array(content);
-    this.add({ checksum, content: copy }, () => {
-      // Free a large copy now. Left to the garbage collector, these add 20 MB to a server's peak.
-      if (copy.length >= PIECE_SIZE) free(copy.buffer);
-    });
+    const written = this.add({ checksum, content: copy });
+    // Free a large copy early. Left to the garbage collector, these add 20 MB to a server's peak.
+    if (copy.length >= PIECE_SIZE) written.then(() => free(copy.buffer));
+    return written;
   }
 
-  /** Resolves when the next write has settled. The writer must not be idle. */
-  waitForWrite(): Promise<void> {
-    return new Promise((resolve) => this.#waiters.push(resolve));
+  /** Waits until the writer is not full. Calls must not overlap. */
+  async waitForRoom(): Promise<void> {
+    while (this.isFull) await new Promise<void>((resolve) => this.#onWritten = resolve);
   }
 
   /** Waits until every write has settled. */
   async drain(): Promise<void> {
-    while (!this.isIdle) await this.waitForWrite();
+    await Promise.all(this.#pending);
   }
 
   async #write({ checksum, content }: EncodedAsset): Promise<void> {

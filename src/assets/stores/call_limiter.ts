@@ -1,17 +1,16 @@
 import { ignore, onAbort } from "../../bytes/settle.ts";
+import { Queue } from "../queue.ts";
 
-/** A waiting call. These form a linked list, since `shift` is slow on an array of 50,000. */
+/** A call that waits for a slot. */
 interface Waiter {
   /** Unset once the call has been aborted. */
   start: (() => void) | undefined;
-  next?: Waiter;
 }
 
 /** Runs a limited number of calls at once. The others wait, first in, first out. */
 export class CallLimiter {
   #freeSlots: number;
-  #first: Waiter | undefined;
-  #last: Waiter | undefined;
+  #waiters = new Queue<Waiter>();
 
   constructor(limit: number) {
     this.#freeSlots = limit;
@@ -41,18 +40,13 @@ export class CallLimiter {
           resolve();
         },
       };
-      if (this.#last) this.#last.next = waiter;
-      else this.#first = waiter;
-      this.#last = waiter;
+      this.#waiters.push(waiter);
     });
   }
 
   #startNext(): void {
-    while (this.#first) {
-      const { start, next } = this.#first;
-      this.#first = next;
-      if (!next) this.#last = undefined;
-      if (start) return start();
+    for (let waiter; (waiter = this.#waiters.shift());) {
+      if (waiter.start) return waiter.start();
     }
     this.#freeSlots++;
   }
