@@ -14,11 +14,11 @@ import type { Content } from "../content.ts";
 import {
   checkStatedSize,
   type ChunkRange,
-  FileWalker,
   readChunk,
   readList,
+  walkChunks,
 } from "../files/file_walker.ts";
-import type { List } from "../files/list.ts";
+import { type List, listSize } from "../files/list.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { Checksum } from "../types.ts";
 import type { Call } from "./call.ts";
@@ -81,19 +81,39 @@ async function* readFile(
     await download.finish();
     return list!;
   }
-  const walker = new FileWalker(await loadList(checksum), start, end, loadList);
+  const top = await loadList(checksum);
+  const total = Math.max(0, Math.min(end, listSize(top)) - start);
+  const chunks = walkChunks(top, start, end, loadList);
+  // A bad list ends the walk. Its error is thrown after the chunks before it have been returned.
+  const walkFailure = new FailureLatch();
+
+  /** Requests the next batch, if any chunks are left. */
+  async function requestBatch(batchSize: number): Promise<ChunkBatch | undefined> {
+    const ranges: ChunkRange[] = [];
+    const seen = new Set<Checksum>();
+    for (let size = 0; size < batchSize && ranges.length < MAX_BATCH_CHUNKS;) {
+      const step = await chunks.next().catch((error) => void walkFailure.fail(error));
+      const range = step?.value;
+      if (!range) break;
+      if (!seen.has(range.checksum)) size += range.size;
+      seen.add(range.checksum);
+      ranges.push(range);
+    }
+    return ranges.length > 0 ? new ChunkBatch(call, ranges) : undefined;
+  }
+
   const pace = new Pace();
-  let sent = 0;
   const mayGrow = !call.client.sharesConnection && !call.client.cache;
   let batchSize = FIRST_BATCH_SIZE;
-  for (let batch = await ChunkBatch.request(call, walker, batchSize); batch;) {
-    const nextBatch = batch.requestNext(call, walker, batchSize);
+  let delivered = 0;
+  for (let batch = await requestBatch(batchSize); batch;) {
+    const nextBatch = requestBatch(batchSize);
     nextBatch.catch(ignore);
     for (const range of batch.ranges) {
       const piece = await batch.take(range);
       await pace.spend(FRAME_WORK + piece.length);
       call.throwIfFailed();
-      onProgress?.(sent += piece.length, walker.size);
+      onProgress?.(delivered += piece.length, total);
       yield piece;
     }
     await batch.finish();
@@ -101,7 +121,8 @@ async function* readFile(
     batchSize = grows ? Math.min(2 * batchSize, MAX_BATCH_SIZE) : FIRST_BATCH_SIZE;
     batch = await nextBatch;
   }
-  if (walker.size === 0) onProgress?.(0, 0);
+  walkFailure.throwIfFailed();
+  if (total === 0) onProgress?.(0, 0);
 }
 
 /** A `Download` that sends its request at once, and is stopped if its call fails. */
@@ -158,38 +179,10 @@ class ChunkBatch {
   /** For each chunk, the last range that needs it. */
   #lastUses: Map<Checksum, ChunkRange>;
   #arrived = new Map<Checksum, Uint8Array<ArrayBuffer>>();
-  /** The error of a bad list that follows these chunks. It is thrown after they have been returned. */
-  #walkFailure: FailureLatch;
 
-  /** Requests the next batch, if any chunks are left. */
-  static async request(
-    call: Call,
-    walker: FileWalker,
-    batchSize: number,
-  ): Promise<ChunkBatch | undefined> {
-    const ranges: ChunkRange[] = [];
-    const lastUses = new Map<Checksum, ChunkRange>();
-    const failure = new FailureLatch();
-    for (let size = 0; size < batchSize && ranges.length < MAX_BATCH_CHUNKS;) {
-      const range = await walker.next().catch((error) => void failure.fail(error));
-      if (!range) break;
-      if (!lastUses.has(range.checksum)) size += range.size;
-      lastUses.set(range.checksum, range);
-      ranges.push(range);
-    }
-    if (ranges.length > 0) return new ChunkBatch(call, ranges, lastUses, failure);
-    failure.throwIfFailed();
-  }
-
-  constructor(
-    call: Call,
-    ranges: ChunkRange[],
-    lastUses: Map<Checksum, ChunkRange>,
-    walkFailure: FailureLatch,
-  ) {
+  constructor(call: Call, ranges: ChunkRange[]) {
     this.ranges = ranges;
-    this.#lastUses = lastUses;
-    this.#walkFailure = walkFailure;
+    this.#lastUses = new Map(ranges.map((range) => [range.checksum, range]));
     // A list may understate a chunk's size. Checking on arrival keeps the batch's memory bounded.
     const sizes = new Map<Checksum, number>();
     for (const { checksum, size } of ranges) if (!sizes.has(checksum)) sizes.set(checksum, size);
@@ -197,15 +190,6 @@ class ChunkBatch {
       checksum,
       bytes: new Uint8Array(readChunk(checksum, content, sizes.get(checksum)!)),
     }));
-  }
-
-  async requestNext(
-    call: Call,
-    walker: FileWalker,
-    batchSize: number,
-  ): Promise<ChunkBatch | undefined> {
-    this.#walkFailure.throwIfFailed();
-    return await ChunkBatch.request(call, walker, batchSize);
   }
 
   /** The bytes of `range`, which are the caller's to keep. */

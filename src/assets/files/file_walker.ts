@@ -11,56 +11,32 @@ export interface ChunkRange extends ListEntry {
   end: number;
 }
 
-type LoadList = (checksum: Checksum) => Promise<List>;
-
-/** Iterates over the chunks that overlap a range of a file. It loads only the lists above them. */
-export class FileWalker {
-  /** The number of the file's bytes that are in the range. */
-  readonly size: number;
-  #start: number;
-  #end: number;
-  #load: LoadList;
-  /** The lists from the top down to the current one, each with the index of its next entry. */
-  #path: { list: List; next: number }[];
-  /** Where that next entry begins in the file. */
-  #offset = 0;
-
-  /** `top` is the file's top list. A range that goes past the file's end is cut short. */
-  constructor(top: List, start: number, end: number, load: LoadList) {
-    this.#end = Math.min(end, listSize(top));
-    this.#start = Math.min(start, this.#end);
-    this.size = this.#end - this.#start;
-    this.#load = load;
-    this.#path = [{ list: top, next: 0 }];
-  }
-
-  /** The next chunk, or `undefined` after the last. Calls must not overlap. */
-  async next(): Promise<ChunkRange | undefined> {
-    while (this.size > 0 && this.#offset < this.#end) {
-      const parent = this.#path.at(-1)!;
-      const entry = parent.list.entries[parent.next++];
-      const offset = this.#offset;
-      if (!entry) {
-        this.#path.pop();
-      } else if (offset + entry.size <= this.#start) {
-        this.#offset += entry.size;
-      } else if (parent.list.level > 0) {
-        await this.#enter(entry, parent.list.level - 1);
-      } else {
-        this.#offset += entry.size;
-        const start = Math.max(this.#start - offset, 0);
-        return { ...entry, start, end: Math.min(this.#end - offset, entry.size) };
-      }
+/**
+ * Yields the chunks that overlap the bytes from `start` to `end` of those under `list`. It loads
+ * only the lists above these chunks.
+ */
+export async function* walkChunks(
+  list: List,
+  start: number,
+  end: number,
+  loadList: (checksum: Checksum) => Promise<List>,
+): AsyncGenerator<ChunkRange, undefined> {
+  let offset = 0;
+  for (const { checksum, size } of list.entries) {
+    const from = Math.max(start - offset, 0);
+    const to = Math.min(end - offset, size);
+    offset += size;
+    if (from >= to) continue;
+    if (list.level === 0) {
+      yield { checksum, size, start: from, end: to };
+      continue;
     }
-  }
-
-  async #enter({ checksum, size }: ListEntry, level: number): Promise<void> {
-    const list = await this.#load(checksum);
-    if (list.level !== level) {
-      throw malformedFile(checksum, `has level ${list.level}, expected ${level}`);
+    const child = await loadList(checksum);
+    if (child.level !== list.level - 1) {
+      throw malformedFile(checksum, `has level ${child.level}, expected ${list.level - 1}`);
     }
-    checkStatedSize(checksum, listSize(list), size);
-    this.#path.push({ list, next: 0 });
+    checkStatedSize(checksum, listSize(child), size);
+    yield* walkChunks(child, from, to, loadList);
   }
 }
 
