@@ -5,7 +5,8 @@ import { PollIterator } from "../../bytes/poll_iterator.ts";
 import type { ByteSource } from "../../io/types.ts";
 import type { AssetError } from "../asset_error.ts";
 import { checkChecksum } from "../checksum.ts";
-import { type AssetCodec, openAssets } from "../codec/asset_codec.ts";
+import type { AssetCodec } from "../codec/asset_codec.ts";
+import { AssetSource } from "../codec/asset_source.ts";
 import { type Catalog, catalogOf } from "../codec/catalog.ts";
 import { callbackOption, isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
@@ -142,9 +143,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   ): Promise<Checksum[]> {
     checkOptions(options, ["scope", "signal"]);
     const scope = encodeScope(options.scope);
-    const cursor = openAssets(assets);
+    const source = new AssetSource(assets);
     const call = new Call(this.#state, scope, options.signal);
-    return await call.run(() => putAssets(call, cursor));
+    return await call.run(() => putAssets(call, source));
   }
 
   /**

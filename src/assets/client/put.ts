@@ -1,15 +1,16 @@
 /** The work of `missing`, `put` and `putFile`. */
 import { Pace } from "../../bytes/turns.ts";
 import { BytePuller } from "../../io/byte_puller.ts";
-import { openSource, type SourceCursor, sourceSize } from "../../io/source.ts";
+import { openSource, sourceSize } from "../../io/source.ts";
 import type { ByteSource } from "../../io/types.ts";
 import { checkChecksum } from "../checksum.ts";
+import type { AssetSource } from "../codec/asset_source.ts";
 import { BodyEncoder } from "../codec/body_encoder.ts";
 import { kindHeader } from "../content.ts";
 import { Chunker } from "../files/chunker.ts";
 import { CHUNK_KIND, encodeList, LIST_KIND } from "../files/list.ts";
 import { ListBuilder } from "../files/list_builder.ts";
-import type { AssetInput, Checksum } from "../types.ts";
+import type { Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
 import type { Call } from "./call.ts";
 import { inBatches } from "./download.ts";
@@ -45,32 +46,17 @@ export async function listMissing(call: Call, checksums: Set<Checksum>): Promise
   return result;
 }
 
-export async function putAssets(call: Call, assets: SourceCursor): Promise<Checksum[]> {
+export async function putAssets(call: Call, source: AssetSource): Promise<Checksum[]> {
   const encoder = new BodyEncoder(call.client.catalog);
   const uploader = new Uploader(call);
   const checksums: Checksum[] = [];
-  const stopCancelling = call.onFailure((reason) => assets.cancel(reason));
-  const release = (): void => {
-    stopCancelling();
-    assets.release();
-  };
-  call.throwIfFailed();
-  for (;;) {
-    let step;
-    try {
-      step = await assets.next();
-    } catch (error) {
-      release();
-      throw error;
-    }
-    call.throwIfFailed();
-    if (step.done) break;
-    const asset = step.value as AssetInput;
+  call.onFailure((reason) => source.cancel(reason));
+  await source.forEach(async (asset) => {
     uploader.write(encoder.encode(asset).subarray(CONTENT_START));
     if (asset.checksum !== undefined) checkChecksum(asset.checksum);
     checksums.push(await uploader.commit(asset.checksum));
-  }
-  release();
+  });
+  call.throwIfFailed();
   await uploader.finish();
   return checksums;
 }
@@ -101,7 +87,8 @@ export async function putFile(
     size = 0;
   }
 
-  for (call.throwIfFailed();; call.throwIfFailed()) {
+  for (;;) {
+    call.throwIfFailed();
     let piece = input.take();
     if (!piece) {
       if (input.isDone) break;

@@ -1,21 +1,19 @@
-import { describe } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
-import { isStream, openCursor, type SourceCursor } from "../../io/source.ts";
-import { isThenable } from "../../bytes/settle.ts";
-import { FrameWriter } from "../../frames/frame_writer.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
+import { FrameWriter } from "../../frames/frame_writer.ts";
+import type { ByteSource } from "../../io/types.ts";
 import { cancelReason, channelOf } from "../../pipe/channel.ts";
-import { toReadable } from "../../pipe/web_streams.ts";
 import { Pipe } from "../../pipe/pipe.ts";
 import type { PipeWriter } from "../../pipe/pipe_writer.ts";
-import type { ByteSource } from "../../io/types.ts";
-import { BodyEncoder } from "./body_encoder.ts";
-import { AssetStreamReader } from "./stream_reader.ts";
+import { toReadable } from "../../pipe/web_streams.ts";
 import { MessageScanner } from "../message_scanner.ts";
-import { AssetStreamWriter } from "./stream_writer.ts";
-import { Catalog, catalogs } from "./catalog.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum } from "../types.ts";
 import { CONTENT_START } from "../wire.ts";
+import { AssetSource } from "./asset_source.ts";
+import { BodyEncoder } from "./body_encoder.ts";
+import { Catalog, catalogs } from "./catalog.ts";
+import { AssetStreamReader } from "./stream_reader.ts";
+import { AssetStreamWriter } from "./stream_writer.ts";
 
 /**
  * `checksum` reuses a buffer of up to this size. Input this small is hashed or copied
@@ -71,14 +69,10 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   encode(
     assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
-    const cursor = openAssets(assets);
+    const source = new AssetSource(assets);
     const { reader, writer } = new Pipe();
-    const unlisten = channelOf(writer).onStop((reason) => cursor.cancel(reason));
-    const release = (): void => {
-      unlisten();
-      cursor.release();
-    };
-    return toReadable(reader, () => this.#pump({ ...cursor, release }, writer));
+    channelOf(writer).onStop((reason) => source.cancel(reason));
+    return toReadable(reader, () => this.#pump(source, writer));
   }
 
   /**
@@ -112,37 +106,16 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
     }, signal);
   }
 
-  async #pump(cursor: SourceCursor, output: PipeWriter): Promise<void> {
+  async #pump(source: AssetSource, output: PipeWriter): Promise<void> {
     const frames = new FrameWriter(output, { maxFrameSize: Infinity });
     const writer = new AssetStreamWriter(this.#catalog, frames);
-    const channel = channelOf(output);
-    channel.onStop((reason) => writer.stop(cancelReason(reason)));
+    channelOf(output).onStop((reason) => writer.stop(cancelReason(reason)));
     try {
-      while (!channel.canceled) {
-        let step;
-        try {
-          step = cursor.next();
-          if (isThenable(step)) step = await step;
-        } catch (error) {
-          cursor.release();
-          throw error;
-        }
-        if (step.done) break;
-        await writer.write(step.value as AssetInput);
-      }
-      cursor.release();
+      await source.forEach((asset) => writer.write(asset));
       await writer.end();
       await frames.close();
     } catch (error) {
       frames.abort(error);
     }
   }
-}
-
-/** Opens the assets that a caller gave: any iterable, synchronous or not, or a stream. */
-export function openAssets(assets: unknown): SourceCursor {
-  const isIterable = typeof assets === "object" && assets !== null &&
-    (Symbol.iterator in assets || Symbol.asyncIterator in assets || isStream(assets));
-  if (!isIterable) throw new TypeError(`The assets must be iterable, got ${describe(assets)}`);
-  return openCursor(assets);
 }
