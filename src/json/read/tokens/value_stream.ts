@@ -1,6 +1,6 @@
 import type { ByteStreamOutlet } from "../../../bytes/byte_stream.ts";
 import { ignore } from "../../../bytes/settle.ts";
-import { BEGIN_ARRAY, STRING } from "../../../kernels/codes.ts";
+import { BEGIN_ARRAY, END_ARRAY, STRING } from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { ReadContext, StreamedValue } from "../read_context.ts";
 
@@ -95,7 +95,8 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     const kind = context.peekValue(isSync);
     if (kind !== BEGIN_ARRAY || this.#method !== "readBytes") return kind;
     while (context.cursor.peekSecond() < 0) if (!context.advance(isSync)) return undefined;
-    return context.cursor.peekSecond() === STRING ? STRING : kind;
+    const second = context.cursor.peekSecond();
+    return second === STRING || second === END_ARRAY ? STRING : kind;
   }
 
   #kindError(kind: number): Error | undefined {

@@ -39,6 +39,14 @@ Deno.test("the strings of an array encode one run of bytes, as notebooks store i
   assertEquals(await decoded('[/* a */ "aG", // b\n "k="]', undefined, { comments: "emit" }), "hi");
 });
 
+Deno.test("an array with no strings encodes no bytes", async () => {
+  assertEquals(await decoded("[]"), "");
+  assertEquals(await decoded("[ /* a */ ]", "hex", { comments: "emit" }), "");
+  const converters = { "$.a": (reader) => toBytes(reader.readBytes()) };
+  const value = await parseValue(split('{"a":[ ],"b":1}', 1), { converters });
+  assertEquals(value, { a: new Uint8Array(), b: 1 });
+});
+
 Deno.test("a fault in such an array has the pointer of its item", async () => {
   for (const [json, pointer] of [['["aGVs", "b?"]', "/1"], ['["aGVs", 7]', "/1"], ['["a"]', ""]]) {
     const error = await decoded(json);
