@@ -23,13 +23,21 @@ const LINE_HAS_NO_VALUE = -3;
 const ESCAPE = 0x1b;
 /** This many bytes after a bracket decide whether it begins the value. */
 const LOOKAHEAD = 64;
-/**
- * Matches text that begins like JSON: brackets and then a key, a string, a comment, or an item and
- * its comma. Text such as `[1234]` or `[]` is often part of a log's prefix, so it matches only at
- * the end of the line.
- */
-const BEGINS_VALUE =
-  /^[[\s]*(\{\s*)?("|\/\*|$)|^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
+/** Opening brackets, and then a string, a comment or the end of the text. */
+const OPENS_VALUE = /^[[\s]*(\{\s*)?("|\/\*|$)/;
+/** Brackets around `{}` or at most one number or literal, and then a comma or the end of the text. */
+const ONE_ITEM =
+  /^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
+
+/** Whether `text`, which starts at a bracket, looks like the start of JSON. */
+function looksLikeJson(text: string, reachesLineEnd: boolean): boolean {
+  if (OPENS_VALUE.test(text)) return true;
+  const start = ONE_ITEM.exec(text)?.[0];
+  if (start === undefined) return false;
+  const isOpen = start.split("[").length > start.split("]").length;
+  // A whole `[1234]` or `{}` is common in a log's prefix, so it counts only at the end of the line.
+  return isOpen || (reachesLineEnd && !start.endsWith(","));
+}
 
 /**
  * Implements `extract` on JSON Lines, for logs. It skips each line's prefix, lets the scan read one
@@ -138,9 +146,9 @@ export class LineExtraction extends RecordFraming {
     if (at + 1 < end && bytes[at + 1] === QUOTE) return true;
     const ahead = bytes.subarray(at, Math.min(end, at + LOOKAHEAD));
     const lineEnd = ahead.indexOf(LINE_FEED);
-    if (lineEnd < 0 && ahead.length < LOOKAHEAD && !hasEnded) return undefined;
-    return BEGINS_VALUE.test(
-      String.fromCharCode(...lineEnd < 0 ? ahead : ahead.subarray(0, lineEnd)),
-    );
+    const isShort = ahead.length < LOOKAHEAD;
+    if (lineEnd < 0 && isShort && !hasEnded) return undefined;
+    const text = String.fromCharCode(...lineEnd < 0 ? ahead : ahead.subarray(0, lineEnd));
+    return looksLikeJson(text, lineEnd >= 0 || isShort);
   }
 }
