@@ -11,7 +11,12 @@ import { type InputOptions, optionChecker } from "./input/options.ts";
 import { READ_ENCODINGS } from "./tokens/byte_decoder.ts";
 import type { CurrentToken } from "./tokens/current_token.ts";
 import { type JsonToken, toJsonToken, TOKEN_TYPES, type TokenType } from "./tokens/json_token.ts";
-import { type ConverterContext, NO_TOKEN, ReadContext, type ValueScope } from "./read_context.ts";
+import {
+  type ConverterContext,
+  END_OF_INPUT,
+  ReadContext,
+  type ValueScope,
+} from "./read_context.ts";
 import { bytesStream, rawStream, textStream } from "./tokens/stream_forms.ts";
 import { ReadLoop } from "./read_loop.ts";
 import { DROPPED, fateOfChild, KEPT } from "./selection/fate.ts";
@@ -46,9 +51,9 @@ function converterReader(context: ReadContext): JsonReader {
 /**
  * Reads JSON from a source by tokens, by whole values, and by streams for values of any size.
  *
- * A call that is refused changes nothing. Bad input, a limit or a failing source ends the reader
- * and cancels the source. If you make another call before a value's stream has ended, the rest of
- * that value is skipped, and the stream fails.
+ * A call on the wrong kind of token throws, and does not consume the token. Invalid JSON, a limit
+ * or a failing source ends the reader and cancels the source. If you make another call before a
+ * value's stream has ended, the rest of that value is skipped, and the stream fails.
  *
  * @example
  * ```ts
@@ -70,7 +75,8 @@ export class JsonReader {
 
   /** Makes a reader, which pulls from `source` only as its calls need. */
   constructor(source: ByteSource, options: ReadOptions = {}) {
-    // `converterReader` passes a `ReadContext` as `source`, so that both share one cursor.
+    // `converterReader` passes the outer reader's context as `source`, so that the two readers
+    // share one cursor.
     const given = source as unknown;
     if (given instanceof ReadContext) this.#context = given;
     else {
@@ -88,7 +94,7 @@ export class JsonReader {
     return this.#scope === this.#context.scope && this.#context.isAtEnd;
   }
 
-  /** The next token, which is *borrowed*, or `undefined` at the end. */
+  /** The next token, or `undefined` at the end. It is valid until another token is read. */
   async next(): Promise<JsonToken | undefined> {
     for (;;) {
       const token = this.#nextToken(false);
@@ -105,10 +111,10 @@ export class JsonReader {
   /** The type of the next token, or `undefined` at the end. Only its first byte is needed. */
   async peek(): Promise<TokenType | undefined> {
     const context = this.#context;
-    context.enter(this.#scope);
+    context.beginCall(this.#scope);
     for (;;) {
       const kind = context.skipStreams() ? context.peek() : undefined;
-      if (kind !== undefined) return kind === NO_TOKEN ? undefined : TOKEN_TYPES[kind];
+      if (kind !== undefined) return kind === END_OF_INPUT ? undefined : TOKEN_TYPES[kind];
       await context.wait();
     }
   }
@@ -119,7 +125,7 @@ export class JsonReader {
    */
   async readValue(): Promise<unknown> {
     const context = this.#context;
-    context.enter(this.#scope);
+    context.beginCall(this.#scope);
     while (!this.#reachValue("readValue", false)) await context.wait();
     const single = this.#matchNextByPath();
     if (single.fate & DROPPED) return this.skip();
@@ -138,7 +144,7 @@ export class JsonReader {
   /** Checks the next value and skips it, holding none of it. */
   async skip(): Promise<void> {
     const context = this.#context;
-    context.enter(this.#scope);
+    context.beginCall(this.#scope);
     while (!this.#reachValue("skip", false)) await context.wait();
     for (const { depth } = context.cursor; !context.skipTo(depth);) await context.wait();
   }
@@ -147,13 +153,13 @@ export class JsonReader {
   trySkip(): boolean {
     const context = this.#context;
     const { cursor } = context;
-    context.enter(this.#scope);
+    context.beginCall(this.#scope);
     return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.skipToDepth(cursor.depth);
   }
 
   /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */
   readText(): ReadableStream<string> {
-    this.#context.enter(this.#scope);
+    this.#context.beginCall(this.#scope);
     return textStream(this.#context);
   }
 
@@ -167,13 +173,13 @@ export class JsonReader {
   ): ReadableStream<Uint8Array<ArrayBuffer>> {
     checkOptions(options, ["encoding"]);
     const encoding = choiceOption("encoding", options?.encoding, READ_ENCODINGS);
-    this.#context.enter(this.#scope);
+    this.#context.beginCall(this.#scope);
     return bytesStream(this.#context, encoding);
   }
 
   /** The next value, of any kind, as a stream of its JSON: checked, and exactly as written. */
   readRaw(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    this.#context.enter(this.#scope);
+    this.#context.beginCall(this.#scope);
     return rawStream(this.#context);
   }
 
@@ -195,7 +201,7 @@ export class JsonReader {
 
   #nextToken(isSync: boolean): JsonToken | undefined {
     const context = this.#context;
-    context.enter(this.#scope);
+    context.beginCall(this.#scope);
     if (!context.skipStreams(isSync) || (this.#scope && context.isAtEnd)) return undefined;
     try {
       while (!this.#current.load()) if (!context.advance(isSync)) return undefined;

@@ -89,7 +89,7 @@ export class ParseItemsStream<Output = unknown> {
       chunks.fail(reason);
     };
     this.writable = new WritableStream({
-      // `abort` below is not called while a write is pending, so listen to the signal too.
+      // The sink's `abort` waits for a pending write, so also listen to `controller.signal`.
       start: (controller) => onStreamAbort(input = controller, (reason) => chunks.fail(reason)),
       write: (chunk) => chunks.write(chunk),
       close: () => chunks.close(),

@@ -9,7 +9,7 @@ import { CurrentToken } from "./tokens/current_token.ts";
 import { TOKEN_TYPES } from "./tokens/json_token.ts";
 
 /** What `peek` returns at the end of the input, or of a converter's value. */
-export const NO_TOKEN = -1;
+export const END_OF_INPUT = -1;
 
 /** Where a converter's value is in the document. */
 export interface ConverterContext {
@@ -70,7 +70,7 @@ export class ReadContext {
     return this.#scope;
   }
 
-  /** Whether the input has been read to its end, or inside a converter, the converter's value. */
+  /** Whether all input has been read. Inside a converter: whether its value has been read. */
   get isAtEnd(): boolean {
     const { cursor } = this;
     const scope = this.#scope;
@@ -83,12 +83,12 @@ export class ReadContext {
     return this.#current ??= new CurrentToken(this.cursor);
   }
 
-  /** Every call of a reader starts here. Throws if the reader of `scope` may not read now. */
-  enter(scope: ValueScope | undefined): void {
+  /** Throws if the reader of `scope` may not read now. Otherwise fails its open stream, if any. */
+  beginCall(scope: ValueScope | undefined): void {
     this.driver.check();
     if (scope !== this.#scope) {
       throw new TypeError(
-        "Cannot read: a converter reads through the reader that it is given, and until it returns",
+        "Cannot read: a converter reads through the reader that it is given, and only until it returns",
       );
     }
     if (this.#isBusy) {
@@ -118,10 +118,10 @@ export class ReadContext {
     return true;
   }
 
-  /** Returns the kind of the next token, or `NO_TOKEN` at the end. */
+  /** Returns the kind of the next token, or `END_OF_INPUT` at the end. */
   peek(isSync = false): number | undefined {
     for (;;) {
-      if (this.isAtEnd) return NO_TOKEN;
+      if (this.isAtEnd) return END_OF_INPUT;
       const kind = this.cursor.peek();
       if (kind >= 0) return kind;
       if (!this.advance(isSync) && !this.cursor.isFinished) return undefined;
@@ -148,7 +148,7 @@ export class ReadContext {
   kindError(method: string, kind: number, needsString = false): Error | undefined {
     const isValue = kind >= 0 && (kind <= $.BEGIN_ARRAY || kind >= $.STRING);
     if (needsString ? kind === $.STRING : isValue) return undefined;
-    if (kind === NO_TOKEN) {
+    if (kind === END_OF_INPUT) {
       const reason = this.#scope
         ? "a converter must consume exactly one value"
         : "the input has ended";
@@ -193,7 +193,7 @@ export class ReadContext {
     if (streams.length > 0 && (!streams.at(-1)!.isTouched || value instanceof ReadableStream)) {
       throw fault("left its stream unread: the reader moves on, so consume it in the converter");
     }
-    this.enter(this.#scope);
+    this.beginCall(this.#scope);
     while (!this.skipStreams()) await this.wait();
     if (!this.isAtEnd) {
       const done = cursor.consumed > offset ? "left it unfinished" : "read nothing";

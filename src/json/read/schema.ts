@@ -59,6 +59,7 @@ export function checkSchema(
   value: unknown,
   path: Path,
 ): SchemaOutcome | PromiseLike<SchemaOutcome> {
+  // A `validate` that returns nothing accepts the value as it is.
   const toOutcome = (result: SchemaResult<unknown> = { value }): SchemaOutcome =>
     result.issues ? { error: new JsonSchemaError(result.issues, path) } : { value: result.value };
   const result = schema["~standard"].validate(value);

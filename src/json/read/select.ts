@@ -29,11 +29,11 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
    * rejects is never built.
    */
   where?: string;
-  /** Fails a document that lacks what a path needs: `a` for `$.a`, or an array `a` for `$.a[*]`. */
+  /** Fails if a path is missing. `$.a` needs a member `a`, and `$.a[*]` needs it to be an array. */
   required?: boolean;
   /**
-   * Called for each bad record of `"lines"` or `"sequence"`, and for each result that fails its
-   * schema. That record or result is skipped. If `onError` throws, reading ends.
+   * Called for each bad record of `"lines"` or `"sequence"`, each document that fails `required`,
+   * and each result that fails its schema. Reading then goes on, unless `onError` throws.
    */
   onError?: (error: JsonSyntaxError | JsonSchemaError | LimitError, at: ErrorPlace) => void;
 }
@@ -51,14 +51,14 @@ export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onE
  *
  * Nothing is read until the iterator asks. Its `ReadLoop` then alternates `ResultBuilder.step` with
  * `InputDriver.advance`. A match that is already buffered usually goes to `DeferredParser`, where
- * `Trimmer` cuts the unwanted members out of its text. A result that needs no schema, path or
- * offsets bypasses `ResultDelivery`.
+ * `Trimmer` cuts the unwanted members out of its text. The iterator bypasses `ResultDelivery` if
+ * the results can be yielded exactly as they were built.
  */
 export function select<Item>(
   source: ByteSource,
   paths: readonly string[],
   options: SelectOptions,
-  form: Pick<DeliveryOptions, "schemas" | "isEntries" | "names" | "hasOffsets">,
+  delivery: Pick<DeliveryOptions, "schemas" | "isEntries" | "names" | "hasOffsets">,
 ): JsonItems<Item> {
   const plan = compilePlan(paths, options, { where: options.where });
   const onError = functionOption("onError", options.onError);
@@ -69,9 +69,9 @@ export function select<Item>(
   });
   const { cursor } = context;
 
-  const isChecked = isRequired || form.schemas.some(Boolean);
+  const isChecked = isRequired || delivery.schemas.some(Boolean);
   const savesErrorPlaces = isChecked && onError !== undefined;
-  const results = new ResultQueue(Boolean(isChecked || form.isEntries || preventCancel));
+  const results = new ResultQueue(Boolean(isChecked || delivery.isEntries || preventCancel));
   const deferred = new DeferredParser(cursor, results);
   // Queue the error for a missing required path, so that it is reported after the earlier results.
   const onMissing = (document: MatchInfo): void => {
@@ -87,5 +87,5 @@ export function select<Item>(
     savesErrorPlaces,
     preventCancel,
   });
-  return iterateResults(context, builder, { ...form, preventCancel, onError, signal });
+  return iterateResults(context, builder, { ...delivery, preventCancel, onError, signal });
 }

@@ -37,10 +37,10 @@ export class BrokenValue {
   /** Whether the value began outside a sentence, as at the start of a line. */
   #standsAlone: boolean;
   #inside: "string" | "line comment" | "block comment" | undefined;
-  /** `#previous` is the last byte. The other two skip white space and comments. */
-  #previous = 0;
-  #last = 0;
-  #beforeLast = 0;
+  #previousByte = 0;
+  /** The last two bytes that were neither white space nor in a comment. */
+  #lastNonBlank = 0;
+  #nonBlankBefore = 0;
 
   constructor(standsAlone: boolean) {
     this.#standsAlone = standsAlone;
@@ -52,18 +52,18 @@ export class BrokenValue {
   }
 
   /** Whether the text is in an object's string, which may span lines and contain a code fence. */
-  get isInMember(): boolean {
+  get isInMemberString(): boolean {
     return this.#hasKey && this.#inside === "string";
   }
 
   /** Whether an object or an array that begins here would be inside the broken value. */
   contains(isObject: boolean): boolean {
-    const last = this.#last;
+    const last = this.#lastNonBlank;
     if (last === OPEN_BRACKET) return true;
     if (last === COMMA) return this.#hasArray || this.#hasKey;
     if (isObject) return last === COLON ? this.#isAfterKey : last === OPEN_BRACE && this.#hasKey;
     if (last === COLON) return this.#hasKey || this.#hasString;
-    return this.isInMember || last === OPEN_PARENTHESIS;
+    return this.isInMemberString || last === OPEN_PARENTHESIS;
   }
 
   /** Adds the text of a failed trial, in which the scan counted `depth` open brackets. */
@@ -76,9 +76,9 @@ export class BrokenValue {
 
   /** Adds one more byte. */
   add(byte: number): void {
-    const inside = this.#inside, previous = this.#previous;
+    const inside = this.#inside, previous = this.#previousByte;
     const isEscaped = previous === BACKSLASH;
-    this.#previous = isEscaped && byte === BACKSLASH ? 0 : byte;
+    this.#previousByte = isEscaped && byte === BACKSLASH ? 0 : byte;
     if (inside !== "string") this.#countBrackets(byte);
     if (inside === "line comment") {
       if (byte === LINE_FEED) this.#inside = undefined;
@@ -92,11 +92,11 @@ export class BrokenValue {
   }
 
   get #isAfterKey(): boolean {
-    return this.#last === COLON && isQuote(this.#beforeLast);
+    return this.#lastNonBlank === COLON && isQuote(this.#nonBlankBefore);
   }
 
   #addOutsideString(byte: number, previous: number): void {
-    const last = this.#last;
+    const last = this.#lastNonBlank;
     const awaitsChild = last === COMMA || last === OPEN_BRACKET || last === OPEN_BRACE;
     if ((byte === SLASH || byte === HASH) && (awaitsChild || this.#isAfterKey)) {
       this.#inside = "line comment";
@@ -118,15 +118,15 @@ export class BrokenValue {
     else if (byte === OPEN_BRACKET) this.#hasArray = true;
     // A parenthesis may close a bracket, as in the interval "[0, 1)".
     const endsInterval = byte === CLOSE_PARENTHESIS && !this.#hasKey &&
-      this.#last >= ZERO && this.#last <= NINE;
+      this.#lastNonBlank >= ZERO && this.#lastNonBlank <= NINE;
     if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.#depth++;
     else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET || endsInterval) this.#depth--;
   }
 
   #remember(byte: number): void {
     if (byte <= SPACE) return;
-    this.#beforeLast = this.#last;
-    this.#last = byte;
+    this.#nonBlankBefore = this.#lastNonBlank;
+    this.#lastNonBlank = byte;
   }
 }
 

@@ -15,11 +15,8 @@ const FORMATS = [
   ['\x04"M\x18', "lz4", "unpack it first, with lz4 -dc"],
 ] as const;
 
-/**
- * Returns an error if `head`, the start of the input, is compressed. Otherwise returns true if more
- * bytes are needed to decide, and false if not.
- */
-export function checkSignature(head: Uint8Array): Error | boolean {
+/** Returns an error if `head`, the start of the input, is compressed. */
+export function checkSignature(head: Uint8Array): Error | "undecided" | undefined {
   let isUndecided = false;
   for (const [signature, name, advice] of FORMATS) {
     let at = 0;
@@ -34,5 +31,5 @@ export function checkSignature(head: Uint8Array): Error | boolean {
       { offset: 0, line: 1, column: 1, pointer: "", truncated: false },
     );
   }
-  return isUndecided;
+  return isUndecided ? "undecided" : undefined;
 }

@@ -2,13 +2,13 @@ import { decoder, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 
 /** The line and the first bytes of a bad record or item. */
 export interface ErrorPlace {
-  /** The line on which it begins, from 1. */
+  /** The line on which the record or item begins, from 1. */
   line: number;
-  /** Its text, clipped to 200 bytes. */
+  /** Its first 200 bytes, followed by "…" if there are more. */
   text: string;
 }
 
-/** The most bytes in {@link ErrorPlace.text}. */
+/** The most bytes of input that {@link ErrorPlace.text} quotes. */
 export const EXCERPT_SIZE = 200;
 
 /** The text from `start` to `end`, clipped. */

@@ -28,8 +28,9 @@ interface Trial {
 
 /**
  * Implements `extract`, which finds JSON inside other text. From each bracket that `ProseReader`
- * finds, it tries to scan a value. This is called a *trial*. The first trial with a complete member
- * or item is accepted. After a trial fails, the search continues from the error, so time is linear.
+ * finds, it tries to scan a value. This is called a *trial*. A trial is accepted once it has a
+ * complete member or item. Inside a sentence, it must also have a key. After a trial fails, the
+ * search continues from the error, so time is linear.
  */
 export class Extraction extends Framing {
   #prose: ProseReader;
@@ -45,8 +46,8 @@ export class Extraction extends Framing {
   #onRetract: (() => void) | undefined;
   #isTrialVisible = false;
   /**
-   * Whether an object at the start of a line has failed. That was probably the answer, so a later
-   * `[1]` is taken for a citation.
+   * Whether an object at the start of a line failed to parse. It was probably the model's
+   * answer, so a later `[1]` is skipped as a citation.
    */
   #hasBrokenAnswer = false;
   /** The offset of the first keyless value after "=", as in `x = [1]`. It is the last resort. */
@@ -115,11 +116,11 @@ export class Extraction extends Framing {
 
   recover(): boolean {
     if (this.#stage !== "before") return false;
-    const { openBlock, hasSeenCode } = this.#prose;
+    const { openBlock, hasSeenOtherLanguage } = this.#prose;
     if (this.#bestError && !openBlock) throw this.#bestError;
     const detail = openBlock
       ? `: it ends inside ${openBlock}`
-      : hasSeenCode
+      : hasSeenOtherLanguage
       ? " outside its fences of other languages"
       : "";
     const { end } = this.window;

@@ -32,7 +32,10 @@ function fileNameHint(source: unknown): string | undefined {
     "so pass the opened file, its stream, or a Response";
 }
 
-/** Feeds a cursor from a source, and yields during long work. Any failure cancels the source. */
+/**
+ * Feeds a cursor from a source, and yields to the event loop during long work. Any failure cancels
+ * the source.
+ */
 export class InputDriver {
   readonly cursor: TokenCursor;
   readonly settings: InputSettings;

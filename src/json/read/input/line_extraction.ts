@@ -25,7 +25,9 @@ const ESCAPE = 0x1b;
 const LOOKAHEAD = 64;
 /** Opening brackets, and then a string, a comment or the end of the text. */
 const OPENS_VALUE = /^[[\s]*(\{\s*)?("|\/\*|$)/;
-/** Brackets around `{}` or at most one number or literal, and then a comma or the end of the text. */
+/**
+ * Brackets around `{}` or at most one number or literal, and then a comma or the end of the text.
+ */
 const ONE_ITEM =
   /^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
 

@@ -108,8 +108,9 @@ export const RULE_OPTIONS = ["pick", "omit", "replace"];
 
 /**
  * Returns a function that checks the option names of one reading call. `lists` names the options
- * that the call takes besides the common ones. The function also throws for an option such as
- * `omit` that only other calls take, since ignoring `omit` could leak a secret.
+ * that the call takes besides the common ones. The function also throws for `pick`, `omit`,
+ * `replace`, `where`, `set` or `decompress` if the call does not take that option, since ignoring
+ * `omit` could leak a secret.
  */
 export function optionChecker(
   ...lists: (string | string[])[]

@@ -39,14 +39,14 @@ export class ProseReader {
   /** The open Markdown code fence, unless it is labelled as another language. */
   fence: "json" | "unlabelled" | undefined;
   /** Whether a fence of another language has been met. */
-  hasSeenCode = false;
+  hasSeenOtherLanguage = false;
   /** Whether a fence labelled as JSON has been met. */
   hasSeenJsonFence = false;
   #takesObjects: boolean;
   #takesArrays: boolean;
   /** What the text ends in, ignoring white space. An `"intro"` is a colon, a fence or a tag. */
   #context: "line start" | "intro" | "words" = "line start";
-  /** The last three bytes that were not white space. */
+  /** The last three bytes that were not white space. After markup, only its first byte. */
   #recent = 0;
   /** The tag or fence that ends the block being skipped. */
   #closer: string | undefined;
@@ -192,12 +192,12 @@ export class ProseReader {
       if (this.#context !== "intro") this.#context = "words";
       return fence.length;
     }
-    if (this.#context === "line start" && !this.#broken?.isInMember) this.#broken = undefined;
+    if (this.#context === "line start" && !this.#broken?.isInMemberString) this.#broken = undefined;
     this.#context = "intro";
     if (/^[a-z]/i.test(language) && !/json/i.test(language)) {
       this.#closer = fence;
-      this.hasSeenCode = this.#isInline = true;
-    } else if (!this.#broken?.isInMember) {
+      this.hasSeenOtherLanguage = this.#isInline = true;
+    } else if (!this.#broken?.isInMemberString) {
       this.fence = /json/i.test(language) ? "json" : this.fence ? undefined : "unlabelled";
       this.#isInLaterFence = this.fence !== undefined;
       this.hasSeenJsonFence ||= this.fence === "json";

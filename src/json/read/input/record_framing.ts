@@ -51,7 +51,7 @@ export class RecordFraming extends Framing {
       scan.fault = RECORD_TOO_LARGE;
       scan.faultAt = scan.stop;
     } else if (scan.expect === $.EXPECT_SEPARATOR) {
-      // The line break has ended the record, so a live stream need not wait for the next one.
+      // In a sequence, a line feed after the value ends the record. Don't wait for the next U+001E.
       scan.recordTape = scan.tapeLength;
       scan.recordStart = scan.stop;
       scan.recordLine = scan.line;

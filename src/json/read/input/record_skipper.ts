@@ -23,10 +23,10 @@ export class RecordSkipper {
     return this.#bad?.offset ?? Infinity;
   }
 
-  /** Removes the tokens of the bad record at `offset`. By default the error is the scan's fault. */
+  /** Removes the tokens of the bad record at `offset`. `error` defaults to the syntax error. */
   begin(window: TokenWindow, offset: number, error: Error | undefined): void {
     const { scan, visible } = window;
-    // Use a new `Trail` for the path, since the window's would keep the tokens removed below.
+    // Use a temporary `Trail`: the window's trail must not record the tokens removed below.
     error ??= faultError(window, new Trail(window, visible).pathOfNext(scan.tapeLength));
     this.#bad = { error, line: scan.recordLine + 1, offset };
     this.isSkipping = true;

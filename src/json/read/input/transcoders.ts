@@ -17,7 +17,7 @@ const BAD_BYTE = 0xff;
 const CUT_CHARACTER = 0xe2;
 /** U+FFFD in GB 18030. In all other code pages, a decoded U+FFFD can only mean invalid input. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
-/** In an 8-bit code page, a byte below this value is never part of a multi-byte character. */
+/** Except in ISO-2022-JP, a byte below this value is never part of a multi-byte character. */
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
@@ -40,24 +40,24 @@ function markUndecoded(text: string): string {
 }
 
 /**
- * Wraps `decoder` so that it takes pieces of any size. Node's decoder reserves two characters of
+ * Wraps `decoder` so that it takes pieces of any size. Node 20's decoder reserves two characters of
  * output for each byte of a piece. It throws if that is too little, which happens when a piece of
  * one or two bytes completes a longer invalid sequence. So such a piece is padded with spaces, or
- * held for the next piece if it may end inside a character. `mustFlush` turns the work-around off.
+ * held for the next piece if it may end inside a character. `neverHolds` turns the work-around off.
  */
 function streamingDecoder(
   decoder: Decoder,
-): (piece: Uint8Array | undefined, mustFlush?: boolean) => string {
+): (piece: Uint8Array | undefined, neverHolds?: boolean) => string {
   let held: Uint8Array = NO_BYTES;
   let mayBeInside = false;
   const hasHighBytes = decoder.encoding !== "iso-2022-jp";
-  return (piece, mustFlush) => {
+  return (piece, neverHolds) => {
     if (!piece) return decoder.decode(held);
     const bytes = join(held, piece);
     let at = bytes.length - 1;
     while (at >= 0 && bytes[at]! >= MIN_TRAIL_BYTE && bytes[at]! < 0x80) at--;
     const endsInside = at < 0 ? mayBeInside : bytes[at]! >= 0x80;
-    const isTiny = mayBeInside && bytes.length < 3 && !mustFlush;
+    const isTiny = mayBeInside && bytes.length < 3 && !neverHolds;
     held = isTiny && endsInside ? new Uint8Array(bytes) : NO_BYTES;
     mayBeInside = endsInside && hasHighBytes;
     if (!isTiny) return decoder.decode(bytes, STREAMING);

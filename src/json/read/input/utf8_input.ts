@@ -11,7 +11,7 @@ import type { Origin } from "./raw_input.ts";
 import { fromCodePage, fromUtf16, type Transcoder } from "./transcoders.ts";
 import { type CleanCheck, Utf8Repair } from "./utf8_repair.ts";
 
-/** Given a zero among the first two bytes, returns whether the next two also look like UTF-16. */
+/** For input with a zero in its first two bytes: whether the first four bytes look like UTF-16. */
 function continuesAsUtf16(bytes: Uint8Array): boolean {
   const low = bytes[0] === 0 ? 1 : 0;
   return bytes[low] === QUOTE || (bytes[2 + low] !== 0 && bytes[3 - low] === 0);
@@ -86,9 +86,9 @@ export class Utf8Input implements ByteInput {
       return this.#use("utf-8", bytes.subarray(3));
     }
     if (this.#raw.isText || first === undefined) return this.#use("utf-8", bytes);
-    const signature = checkSignature(bytes);
-    if (typeof signature === "object") throw this.#formatError = withHttpStatus(this, signature);
-    if (signature && piece) return this.#hold(bytes);
+    const format = checkSignature(bytes);
+    if (format instanceof Error) throw this.#formatError = withHttpStatus(this, format);
+    if (format === "undecided" && piece) return this.#hold(bytes);
     if (first === 0xff && second === 0xfe) return this.#use("utf-16le", bytes.subarray(2));
     if (first === 0xfe && second === 0xff) return this.#use("utf-16be", bytes.subarray(2));
     const { decoder } = this.#settings;

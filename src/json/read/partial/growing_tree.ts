@@ -27,7 +27,10 @@ export class GrowingTree extends Tree {
   #isRootOpen = false;
   #hasChanged = false;
   #wasShown = false;
-  /** The current child, if it is already in its parent. `put` checks this for a change. */
+  /**
+   * The open string or the container that has just closed, either of which is already in its
+   * parent. If `put` is given the same value, nothing has changed.
+   */
   #attached: unknown = NOTHING;
   /** The snapshot of a root that has ended. */
   #finishedRoot: unknown = undefined;
@@ -57,7 +60,7 @@ export class GrowingTree extends Tree {
     this.#wasShown = true;
   }
 
-  /** A copy of the root so far that will not change. Snapshots share their unchanged parts. */
+  /** The root so far, in a form that will not change. Snapshots share their unchanged parts. */
   snapshot(): unknown {
     const { branches } = this;
     if (branches.length === 0) return this.#isRootOpen ? this.root : this.#finishedRoot;
@@ -96,16 +99,16 @@ export class GrowingTree extends Tree {
     return this.#attached = copy ?? target;
   }
 
-  override grow(text: string): void {
-    // `lengthen` adds text before it is scanned. Ignore that text when the scan reports it again.
+  override setOpenString(text: string): void {
+    // Ignore text that `appendToOpenString` has already added ahead of the scan.
     if (typeof this.#attached === "string" && text.length <= this.#attached.length) return;
     this.#noteChange();
     this.#attach(this.top, this.#attached = text);
   }
 
   /** Appends to the open string before the scan has seen the text. */
-  lengthen(text: string): void {
-    this.grow(this.#attached + text);
+  appendToOpenString(text: string): void {
+    this.setOpenString(this.#attached + text);
   }
 
   override put(value: unknown): void {

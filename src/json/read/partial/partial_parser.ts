@@ -18,9 +18,9 @@ import { previewer } from "./preview.ts";
 const checkOwnOptions = /* @__PURE__ */ optionChecker("schema", "onComplete");
 
 /**
- * Builds a value from pieces that you push, synchronously, and shows it while it grows. It suits an
- * SDK's callbacks and a view's state. Strings only lengthen, and a number appears once it is
- * complete.
+ * Builds a value synchronously from pieces that you push, and shows it while it grows. Use it where
+ * input arrives in callbacks, as from a language model's SDK. Strings only get longer, and a number
+ * appears once it is complete.
  *
  * @example
  * ```ts
@@ -77,12 +77,12 @@ export class PartialParser<Output = unknown> {
     this.#input.holds = previewer(this.#cursor, this.#tree, settings);
   }
 
-  /** The value so far, or `undefined` before it has begun. It is *borrowed*: it grows. */
+  /** The value so far, or `undefined` before it has begun. Later pushes change it in place. */
   get value(): DeepPartial<Output> | undefined {
     return this.#tree.root as DeepPartial<Output> | undefined;
   }
 
-  /** A copy of the value so far. The copy never changes, and is reused until the value grows. */
+  /** The value so far, in a form that later input won't change. Reused until the value grows. */
   snapshot(): DeepPartial<Output> | undefined {
     return this.#tree.snapshot() as DeepPartial<Output> | undefined;
   }

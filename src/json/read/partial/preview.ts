@@ -33,7 +33,7 @@ export function previewer(
       if (cursor.bytes[offset - cursor.base - 6] === BACKSLASH) return false;
     }
     if (NOT_PLAIN.test(delta)) return false;
-    tree.lengthen(delta);
+    tree.appendToOpenString(delta);
     return true;
   };
 }

@@ -34,8 +34,7 @@ export class MatchInfo {
   /**
    * Saves the value's line number and an excerpt of its text, before the window drops those bytes.
    * The excerpt stops at the offset `upTo` at the latest. Returns false if the excerpt has not
-   * fully arrived. A later call is then safe, since the window always keeps more than an excerpt's
-   * bytes.
+   * fully arrived: call again after the next advance. The window will still have its start.
    */
   saveErrorPlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;

@@ -2,6 +2,7 @@ import { describe } from "../../../bytes/arguments.ts";
 import * as $ from "../../../kernels/codes.ts";
 import { type Path, showPath } from "../../location.ts";
 import { SELECT } from "../../path/goal.ts";
+import type { MatchState } from "../../path/match_state.ts";
 import { EVERY_CHILD, type Matcher } from "../../path/matcher.ts";
 import { isSingular, type Segment } from "../../path/syntax/ast.ts";
 import { TapeNodes } from "../../scan/lookahead.ts";
@@ -37,7 +38,7 @@ interface FirstKeys {
 /** How far one path has got in the current document. */
 interface PathProgress {
   isMet: boolean;
-  /** The most segments that have matched, and the next segment, which has not matched yet. */
+  /** How many segments have matched so far, and the next segment. */
   step: number;
   segment: Segment | undefined;
   /** The kind and path of the first value that this segment was applied to. */
@@ -49,7 +50,7 @@ interface PathProgress {
   mayBeEmpty: boolean;
 }
 
-/** The kind of container that `segment` selects from. */
+/** The kind of container that `segment` needs. `[*]` means an array here, and `.*` an object. */
 function containerOf({ selectors, isDescendant }: Segment): number {
   const kinds = selectors.map((selector) => {
     if (isDescendant || selector.kind === "filter") return ANY_CONTAINER;
@@ -142,18 +143,22 @@ export class RequiredPaths {
     if (document.missing) this.#report(document);
   }
 
+  #beginDocument(state: MatchState): void {
+    this.document = new MatchInfo(this.#cursor, state);
+    this.#progress = [];
+    this.#isBuffered = this.#cursor.hasValue;
+  }
+
+  /** The main part of `observe`. Below, `segment` is `undefined` if the path ends at this value. */
   #follow({ state, kind }: Matcher): boolean {
     const cursor = this.#cursor;
-    if (cursor.depth === 0) {
-      this.document = new MatchInfo(cursor, state);
-      this.#progress = [];
-      this.#isBuffered = cursor.hasValue;
-    }
+    if (cursor.depth === 0) this.#beginDocument(state);
     const document = this.document!;
     for (const { goal: { index, segments }, step, segment } of state.positions) {
       let progress = this.#progress[index];
       if (progress?.isMet) continue;
       const last = segments.at(-1);
+      // A path that ends in a segment such as `[*]` is met by the container, and not by a child.
       if (!segment && last && !namesOneChild(last)) continue;
       if (!progress || step > progress.step) {
         const path = segment ? cursor.pathOfNext() : [];
@@ -162,6 +167,7 @@ export class RequiredPaths {
         progress = { isMet: !segment, step, segment, kind, path, keys, mayBeEmpty: false };
         this.#progress[index] = progress;
       }
+      // A segment such as `[*]` needs only the right kind of container, so check that now.
       if (!segment || step < progress.step || namesOneChild(segment)) continue;
       if (appliesTo(segment, kind)) progress[segment === last ? "isMet" : "mayBeEmpty"] = true;
       else if (segment === last && !document.missing && isSingular(segments.slice(0, -1))) {

@@ -107,8 +107,8 @@ export class Selector {
 
   /**
    * Returns a bookmark for `rewind`, or `undefined` if the value is not buffered yet: see
-   * `waitForEnd`. Reading a value again is slow with rules, so with `hasRules` the second reading
-   * counts toward the limit on a query's work.
+   * `waitForEnd`. With `hasRules`, the second reading is slow, and counts toward the query's work
+   * limit.
    */
   hold(hasRules: boolean): Bookmark | undefined {
     if (!this.waitForEnd()) return undefined;

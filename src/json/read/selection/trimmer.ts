@@ -71,9 +71,9 @@ export class Trimmer {
     let droppedFrom = NONE;
     /**
      * Two bit sets that detect duplicate keys. When a path continues into the member `keys[i]`, bit
-     * `i` is set in `keptKeys` if the member is kept, and in `emptyKeys` if it is dropped.
+     * `i` is set in `keptKeys` if the member is kept, and in `droppedKeys` if it is dropped.
      */
-    let keptKeys = 0, emptyKeys = 0;
+    let keptKeys = 0, droppedKeys = 0;
     for (let child = nodes.firstChild(node), index = 0; child !== NO_NODE; index++) {
       // To omit `..name`, search for the next such key, and jump to the child that contains it.
       if (jumpsToMatches && droppedFrom === NONE) {
@@ -96,7 +96,7 @@ export class Trimmer {
       }
       if (isEntered && this.#trim(child, childState, childFate, depth + 1, match)) isKept = true;
       if (pathContinues && isKept) keptKeys |= 1 << key;
-      else if (pathContinues) emptyKeys |= 1 << key;
+      else if (pathContinues) droppedKeys |= 1 << key;
       if (isKept) {
         hasKept = true;
         droppedFrom = NONE;
@@ -116,7 +116,7 @@ export class Trimmer {
     }
     // In `{"a":{"b":1},"a":{}}` with `pick: ["a.b"]`, cutting the second `a` would let `JSON.parse`
     // use the first. Leave that to the matcher.
-    if (!isArray && (keptKeys & emptyKeys) !== 0) this.#hasGivenUp = true;
+    if (!isArray && (keptKeys & droppedKeys) !== 0) this.#hasGivenUp = true;
     return hasKept;
   }
 

@@ -85,7 +85,7 @@ export class JsonToken {
     return this.#current.isComplex && this.#current.kind !== $.NUMBER;
   }
 
-  /** The token as written, without its quotes or comment marks. It is *borrowed*. */
+  /** The token as written, without quotes or comment marks. Valid until the next token is read. */
   get rawBytes(): Uint8Array<ArrayBuffer> {
     const { bytes, start, end } = this.#current;
     return bytes.subarray(start, end);

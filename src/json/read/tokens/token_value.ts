@@ -34,9 +34,9 @@ export interface TokenValues {
   uint64: bigint;
   /** An integer of any size. */
   bigint: bigint;
-  /** A number, rounded to single precision, that is finite there. */
+  /** A number, rounded to single precision. A number that overflows is out of range. */
   float32: number;
-  /** A number that is finite as a double. */
+  /** A number, rounded to double precision. A number that overflows is out of range. */
   float64: number;
   /** A number, exactly as written. */
   decimal: JsonNumber;
@@ -44,7 +44,7 @@ export interface TokenValues {
   date: Date;
   /** An ISO 8601 date and time that has an offset, in minutes east of UTC. */
   dateOffset: { date: Date; offsetMinutes: number };
-  /** A UUID with its hyphens, in lower case. */
+  /** A UUID with hyphens. It is returned in lower case. */
   uuid: string;
   /** Base64 in the standard alphabet, padded or not. */
   base64: Uint8Array<ArrayBuffer>;
@@ -83,7 +83,7 @@ function double(token: CurrentToken): number {
 function integer(token: CurrentToken, quoted: boolean, min: number, max: number): number | symbol {
   const fault = numberFault(token, quoted, true);
   if (fault) return fault;
-  const value = double(token) + 0;
+  const value = double(token) + 0; // Turns -0 into 0.
   return value >= min && value <= max ? value : OUT_OF_RANGE;
 }
 

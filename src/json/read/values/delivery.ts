@@ -8,7 +8,7 @@ import { NO_VALUE, type ResultQueue } from "./result_queue.ts";
 
 /** How results become the items that an iterator yields. */
 export interface DeliveryOptions {
-  /** The schema for each path, by the path's index. */
+  /** With `names`, one schema for each path. Otherwise one schema for all results. */
   schemas: (Schema | undefined)[];
   /** Whether each result is wrapped as `{ path, value }`. */
   isEntries?: boolean;
@@ -27,7 +27,10 @@ export class ResultDelivery {
   #results: ResultQueue;
   #options: DeliveryOptions;
   #wake: () => void;
-  /** Functions that make the remaining items of the last result taken from the queue. */
+  /**
+   * The work left on the last result, as functions that each return an item. There is one for each
+   * further name of the result, and one for the outcome of an asynchronous schema.
+   */
   #remaining: (() => unknown)[] = [];
 
   /** `wake` is called when an asynchronous schema has finished. */

@@ -1,7 +1,7 @@
 import type { MatchState } from "../../path/match_state.ts";
 import { PICKING } from "../selection/fate.ts";
 import type { Bookmark } from "../selection/selector.ts";
-import type { HeldSize } from "./held_size.ts";
+import type { ResultSize } from "./result_size.ts";
 
 /** The `ticket` of a value that is only a part of a result. */
 export const NO_TICKET = -1;
@@ -11,7 +11,7 @@ const MAX_REMEMBERED = 4096;
 
 /** The state of an outer result, saved while a nested result is being built. */
 export interface OuterResult {
-  size: HeldSize;
+  size: ResultSize;
   /** The start of the nested result, if it must be read again as a child of the outer result. */
   bookmark: Bookmark | undefined;
 }
@@ -26,7 +26,7 @@ export class OpenValue {
   readonly ticket: number;
   /** Whether the value, or anything inside it, was dropped, replaced or converted. */
   isChanged = false;
-  /** For `HeldSize`: the value's offset, and the size of the result before the value began. */
+  /** For `ResultSize`: the value's offset, and the size of the result before the value began. */
   start = 0;
   sizeBefore = 0;
   outer: OuterResult | undefined = undefined;

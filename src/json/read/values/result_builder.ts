@@ -4,8 +4,8 @@
  *
  * 1. By `DeferredParser`, if the match is already buffered and has no rule other than `pick` or
  *    `omit`. This is a fast path, and may decline.
- * 2. In one piece, if no path can match inside it: by `JSON.parse`, or by `WholeValueReader` if it
- *    spans several chunks.
+ * 2. In one piece, if no path can match inside it. `JSON.parse` does that for a small, buffered
+ *    value, and `WholeValueReader` for any other.
  * 3. Child by child. `fate.ts` decides whether `pick` and `omit` keep each child. A dropped child
  *    is skipped, and a kept child is built in way 2 or 3.
  *
@@ -28,7 +28,7 @@ import { MatchInfo } from "../selection/match_info.ts";
 import type { RequiredPaths } from "../selection/required_paths.ts";
 import { Selector } from "../selection/selector.ts";
 import type { DeferredParser } from "./deferred_parser.ts";
-import { HeldSize, KeptSize } from "./held_size.ts";
+import { ResultSize, SizeWithRules } from "./result_size.ts";
 import { NO_TICKET, OpenValue, type OuterResult } from "./open_value.ts";
 import { MAX_NATIVE_SIZE, WholeValueReader } from "./whole_value_reader.ts";
 import { NO_VALUE, ResultQueue } from "./result_queue.ts";
@@ -76,7 +76,7 @@ export class ResultBuilder {
   #numbers: NumberMode;
   #selector: Selector;
   #tree: Tree;
-  #size: HeldSize;
+  #size: ResultSize;
   /** The containers that have been entered, the innermost last. */
   #open: OpenValue[] = [];
   /** The rest of an interrupted piece of work. It runs before the selector moves on. */
@@ -94,7 +94,7 @@ export class ResultBuilder {
     this.#numbers = context.driver.settings.numbers;
     this.#selector = new Selector(cursor, options.single?.state ?? plan.root, options.required);
     this.#tree = options.partialTree ?? new Tree();
-    this.#size = plan.hasRules ? new KeptSize(cursor) : new HeldSize(cursor);
+    this.#size = plan.hasRules ? new SizeWithRules(cursor) : new ResultSize(cursor);
     this.results = options.results ?? new ResultQueue(false);
   }
 
@@ -209,7 +209,7 @@ export class ResultBuilder {
       this.#leaveOut(parent, false);
     }
     const outer = { size: this.#size, bookmark };
-    this.#size = new KeptSize(this.#cursor);
+    this.#size = new SizeWithRules(this.#cursor);
     return this.#beginResult(outer);
   }
 
@@ -252,12 +252,20 @@ export class ResultBuilder {
     const { state } = value;
     const { kind, matcher } = this.#selector;
     if (state.here & CONVERT && this.#mayCallHandlers(value)) return this.#convert(value);
-    const grows = this.#options.partialTree !== undefined;
     if (kind > $.BEGIN_ARRAY) {
-      if (cursor.hasToken) return this.#finish(value, takeScalar(cursor, kind, this.#numbers));
-    } else if (value.fate & PICKING || (state.below !== 0 && !matcher.hasNoMatchInside(state))) {
+      if (!cursor.hasToken) return this.#readWhole(value);
+      return this.#finish(value, takeScalar(cursor, kind, this.#numbers));
+    }
+    if (value.fate & PICKING || (state.below !== 0 && !matcher.hasNoMatchInside(state))) {
       return this.#enter(value);
-    } else if (!grows && this.#numbers === "double" && cursor.hasValue) {
+    }
+    return this.#readWhole(value);
+  }
+
+  #readWhole(value: OpenValue): Outcome {
+    const cursor = this.#cursor;
+    const grows = this.#options.partialTree !== undefined;
+    if (!grows && this.#numbers === "double" && cursor.hasValue) {
       const start = cursor.tokenStart, end = cursor.valueEnd;
       if (end - start <= MAX_NATIVE_SIZE && cursor.isStrictFrom(cursor.base + start)) {
         cursor.takeValue();
@@ -314,7 +322,7 @@ export class ResultBuilder {
       const converter = this.#plan.converters[state.ending(CONVERT)[0]!]!;
       const at = { path: cursor.pathOfNext(), parent: parent && this.#tree.top!.target };
       return this.#await(this.#context.convert(converter, at, state.unselected, fate), (result) => {
-        this.#size.from = cursor.consumed;
+        this.#size.resume(cursor.consumed);
         return this.#finish(value, result);
       });
     });

@@ -15,8 +15,8 @@ export interface JsonIterator<T> extends AsyncIterableIterator<T>, AsyncDisposab
 /** A {@link JsonIterator} whose results can also be taken many at a time. */
 export interface JsonItems<T> extends JsonIterator<T> {
   /**
-   * Yields arrays of the results that are ready, up to `maxLength` at a time, and never waits to
-   * fill a batch. For small items that is several times as fast.
+   * Yields arrays of the results that are ready, up to `maxLength` at a time. It never waits for
+   * more input to fill a batch. For small items this is several times as fast as one at a time.
    */
   batches(maxLength?: number): JsonIterator<T[]>;
 }
@@ -94,8 +94,8 @@ class ItemProducer<T> implements Producer<T> {
     this.#delivery = new ResultDelivery(driver, builder.results, options, wake);
     this.#unfinished = options.unfinished;
     // Converters, `replace` and `parsePartial` can queue `NO_VALUE`, which must not be yielded.
-    const isAllJson = !options.unfinished && plan.replacers.length + plan.converters.length === 0;
-    this.#isDirect = isAllJson && !builder.results.hasInfo;
+    const mayLeaveOut = options.unfinished || plan.replacers.length + plan.converters.length > 0;
+    this.#isDirect = !mayLeaveOut && !builder.results.hasInfo;
     this.#signal = options.signal;
     this.#wake = wake;
   }
@@ -107,7 +107,7 @@ class ItemProducer<T> implements Producer<T> {
   }
 
   poll(): T | undefined {
-    // A fast path for `parsePartial`: with tiny chunks, `produce` would double the time.
+    // A fast path for `parsePartial`: with tiny chunks, this loop is much faster than `produce`.
     const unfinished = this.#unfinished;
     while (unfinished && this.#isMidValue) {
       const value = unfinished.take(false);

@@ -4,7 +4,7 @@ import type { MatchInfo } from "../selection/match_info.ts";
 /** Stands for a value that was left out, such as one that `replace` turned into `undefined`. */
 export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
 
-/** Fills a reserved slot until its value is finished. */
+/** The placeholder in a reserved slot. */
 const UNFINISHED = {};
 
 /**

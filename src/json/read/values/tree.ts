@@ -76,7 +76,7 @@ export class Tree {
   }
 
   /** Called each time an unfinished string gets longer, with its whole text so far. */
-  grow(_text: string): void {}
+  setOpenString(_text: string): void {}
 
   /** Called when a result ends. Returns false if `parsePartial` has already yielded all of it. */
   endRoot(_value: unknown): boolean {

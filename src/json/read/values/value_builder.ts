@@ -16,7 +16,7 @@ import type { BasicCursor } from "../../scan/basic_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import type { Container, Tree } from "./tree.ts";
 
-/** The size limits of a run, in bytes. A shorter run is not worth a call of `JSON.parse`. */
+// The size limits, in bytes, of a run: consecutive children that one call of `JSON.parse` builds.
 const MIN_RUN = 192;
 const MAX_RUN = 65536;
 
@@ -119,7 +119,7 @@ export class ValueBuilder {
       throw this.#cursor.withHttpStatus(stringTooLong(this.#text.length, cause));
     }
     if (reader.isFinished) this.#string = undefined;
-    else this.#tree.grow(this.#text);
+    else this.#tree.setOpenString(this.#text);
     return reader.isFinished;
   }
 

@@ -2,7 +2,7 @@ import * as $ from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { NumberMode } from "../input/options.ts";
 import { DONE, NEEDS_INPUT, PAUSED, STEP_SIZE } from "../read_loop.ts";
-import type { HeldSize } from "./held_size.ts";
+import type { ResultSize } from "./result_size.ts";
 import { Tree } from "./tree.ts";
 import { parseRange, ValueBuilder } from "./value_builder.ts";
 
@@ -37,15 +37,15 @@ export class WholeValueReader {
     } else this.keepFrom = this.#start;
   }
 
-  step(held: HeldSize): number {
+  step(size: ResultSize): number {
     const cursor = this.#replay ?? this.#cursor;
     const builder = this.#builder;
-    if (!builder) return this.#collect(held);
+    if (!builder) return this.#collect(size);
     if (this.#replay && !cursor.hasToken) cursor.advance();
     if (!builder.build(cursor.consumed + STEP_SIZE)) {
       if (this.#replay) return PAUSED;
       if (!cursor.hasToken) return NEEDS_INPUT;
-      held.check(cursor.consumed);
+      size.check(cursor.consumed);
       return PAUSED;
     }
     this.value = builder.value;
@@ -54,7 +54,7 @@ export class WholeValueReader {
     return DONE;
   }
 
-  #collect(held: HeldSize): number {
+  #collect(size: ResultSize): number {
     const cursor = this.#cursor;
     const chunks = this.#chunks;
     const { bytes, base } = cursor;
@@ -66,7 +66,7 @@ export class WholeValueReader {
       return NEEDS_INPUT;
     }
     const end = cursor.consumed;
-    held.check(end);
+    size.check(end);
     this.keepFrom = Infinity;
     if (chunks.length === 0 && cursor.isStrictFrom(from)) {
       this.value = parseRange(bytes, from - base, end - base);

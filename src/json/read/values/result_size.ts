@@ -8,9 +8,9 @@ interface Counted {
 
 /**
  * Measures one result for `maxValueSize`. It counts all of the result's bytes, except those that a
- * converter reads. If there are rules, the subclass {@link KeptSize} is used instead.
+ * converter reads. If there are rules, the subclass {@link SizeWithRules} is used instead.
  */
-export class HeldSize {
+export class ResultSize {
   /** The offset from which bytes are being counted, or `Infinity` during a pause. */
   from = Infinity;
   /** The bytes that were counted before `from`. */
@@ -36,23 +36,29 @@ export class HeldSize {
     this.total = this.#inner = 0;
   }
 
-  /** Throws if the result, counted up to `offset`, exceeds `maxValueSize`. */
-  check(offset: number): void {
+  /**
+   * Throws if the result exceeds `maxValueSize`. Also counts the bytes up to `offset`, if given.
+   */
+  check(offset: number = 0): void {
     const size = this.total + this.#inner + Math.max(0, offset - this.from);
     if (size > this.cursor.maxValueSize) throw this.cursor.sizeError(this.#offset);
   }
 
-  /** Stops counting at `offset`. Setting `from` starts the count again. */
+  /** Stops counting at `offset`, until `resume`. */
   pause(offset: number): void {
     this.check(offset);
     this.total += Math.max(0, offset - this.from);
     this.from = Infinity;
   }
 
+  resume(offset: number): void {
+    this.from = offset;
+  }
+
   /** Adds the size of a finished result that is nested in this one. */
-  addInner(inner: HeldSize): void {
+  addInner(inner: ResultSize): void {
     this.#inner += inner.total + inner.#inner + 1;
-    this.check(0);
+    this.check();
   }
 
   /** Called before a child that is kept. */
@@ -70,16 +76,14 @@ export class HeldSize {
   }
 
   /** Subtracts a value that has been replaced, and so is no longer held. */
-  forget(value: Counted): void {
-    this.total = value.sizeBefore;
-  }
+  forget(_value: Counted): void {}
 
   /** Called after a child has been put in its container. `key` is `undefined` in an array. */
   putChild(_key: string | undefined): void {}
 }
 
 /** Counts only the children that the rules keep, with their keys and commas. */
-export class KeptSize extends HeldSize {
+export class SizeWithRules extends ResultSize {
   override beginChild(child: Counted): void {
     child.sizeBefore = this.total;
     this.from = child.start = this.cursor.nextOffset;
@@ -102,8 +106,12 @@ export class KeptSize extends HeldSize {
     this.pause(this.cursor.consumed);
   }
 
+  override forget(value: Counted): void {
+    this.total = value.sizeBefore;
+  }
+
   override putChild(key: string | undefined): void {
     this.total += key === undefined ? 1 : key.length + 3;
-    this.check(0);
+    this.check();
   }
 }
