@@ -25,8 +25,6 @@ const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_
 
 /** A cursor that can also skip values, work out paths and lines, and go back. */
 export class TokenCursor extends BasicCursor {
-  /** The position after the token that `takeAndNote` took last. */
-  #noted = 0;
   /** Where `peekSecond` resumes its search, as `dropped + position`. */
   #secondAt = 0;
   #beforeDrop: (() => void) | undefined;
@@ -122,12 +120,6 @@ export class TokenCursor extends BasicCursor {
     this.at = afterValue(this.scan.tape, this.at, this.window.visible);
   }
 
-  /** Takes the next token, and notes it for `pathOfNoted`. */
-  takeAndNote(): void {
-    this.take();
-    this.#noted = this.at;
-  }
-
   /**
    * Skips tokens, without buffering them, until a value has ended and the cursor is at `depth`.
    * Returns false if the tokens run out first. The caller must then advance, and call this again.
@@ -172,9 +164,9 @@ export class TokenCursor extends BasicCursor {
     return this.window.trail.path(this.at, this.level);
   }
 
-  /** The first `length` steps of the noted token's path. Valid until that token is dropped. */
-  pathOfNoted(length: number): Path {
-    return this.window.trail.path(this.#noted, length);
+  /** The first `length` steps of the path at an earlier `position`, if no drop has come since. */
+  pathAt(position: number, length: number): Path {
+    return this.window.trail.path(position, length);
   }
 
   /** The path of the value that comes next. */

@@ -21,6 +21,8 @@ export class CurrentToken {
   readonly cursor: TokenCursor;
   /** Computed when first asked for, or just before the window drops the token. */
   #path: Path | undefined = [];
+  /** The cursor's position just after it took this token. */
+  #positionAfter = 0;
   #isCopied = true;
   #copy: Uint8Array<ArrayBuffer> = NO_BYTES;
 
@@ -56,14 +58,15 @@ export class CurrentToken {
     this.end = end;
     this.#path = undefined;
     this.#isCopied = false;
-    cursor.takeAndNote();
+    cursor.take();
+    this.#positionAfter = cursor.position;
     return true;
   }
 
   get path(): Path {
     // A comment belongs to its container.
     const length = Math.max(0, this.depth - +(this.kind === $.COMMENT));
-    return this.#path ??= this.cursor.pathOfNoted(length);
+    return this.#path ??= this.cursor.pathAt(this.#positionAfter, length);
   }
 
   /** The content as a string, unescaped. */
