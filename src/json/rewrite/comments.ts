@@ -1,6 +1,7 @@
 /**
  * Decides which child the comments between two children belong to. A comment after a child, on the
- * same line, belongs to that child. Where both children are on one line, the comma divides them.
+ * same line, belongs to that child. If both children are on one line, the comments before the comma
+ * belong to the first child, and the comments after it to the second.
  */
 import {
   ASTERISK,
@@ -14,7 +15,7 @@ import {
 
 /** Positions in the text between two tokens. */
 export interface GapParts {
-  /** The comma, or -1. */
+  /** The position of the comma, or -1 if there is none. */
   comma: number;
   /** Where the part that belongs to the earlier child ends. */
   split: number;
@@ -40,13 +41,13 @@ export function isBlank(byte: number | undefined): boolean {
   return byte === SPACE || byte === TAB;
 }
 
-/** The first position from `at` on that is no space or tab. */
+/** Skips the spaces and tabs at `at`, and returns the position after them. */
 export function skipBlanks(text: Uint8Array, at: number): number {
   while (isBlank(text[at])) at++;
   return at;
 }
 
-/** Splits `gap`, which the scan has checked. `isLast` says that a closing bracket follows it. */
+/** Splits `gap`, whose syntax must be valid. `isLast` says that a closing bracket follows it. */
 export function splitGap(gap: Uint8Array, isLast: boolean): GapParts {
   let comma = -1, lineBreak = -1, firstComment = Infinity, lastEnd = 0;
   for (let at = 0; at < gap.length && (comma < 0 || lineBreak < 0); at++) {
@@ -61,7 +62,7 @@ export function splitGap(gap: Uint8Array, isLast: boolean): GapParts {
   return { comma, split, hasComments: firstComment < split, hasLineBreak: lineBreak >= 0 };
 }
 
-/** Copies the comments in `gap` that belong to the child before it, if there are any. */
+/** Returns a copy of the comments in `gap` that belong to the earlier child, if there are any. */
 export function trailingCommentsIn(gap: Uint8Array, isLast: boolean): TrailingComments | undefined {
   const { comma, split, hasComments, hasLineBreak } = splitGap(gap, isLast);
   if (!hasComments) return undefined;

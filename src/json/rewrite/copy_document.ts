@@ -16,7 +16,7 @@ import { guardNewValues } from "./guard_new_values.ts";
 import { NO_TRUNCATION } from "./layout.ts";
 import { type Copy, openCopy } from "./open_copy.ts";
 import type { RewriteOptions } from "./options.ts";
-import { setOption } from "./setter.ts";
+import { setOption } from "./set_option.ts";
 import { NEW_VALUE_ROLES } from "./value_copier.ts";
 
 const BOM_SIZE = 3;
@@ -32,8 +32,8 @@ export function copyDocument(source: ByteSource, options: RewriteOptions): CopyL
 function canKeepGaps({ context, style }: Copy, options: RewriteOptions): boolean {
   const { multipleValues, extract, onError } = options;
   const maySkipText = extract || (onError && typeof multipleValues === "string");
-  // A record that is dropped must take its line with it, and a new value may need white space
-  // around it that the old one did not, as when `[1][2]` becomes `1 2`.
+  // If a record is dropped, its line must go too. If it is replaced, the new value may need white
+  // space around it: `[1][2]` must not become `12`.
   const mayReplaceRecords = multipleValues &&
     context.plan.root.withRelativePaths.here & NEW_VALUE_ROLES;
   return style.indent === undefined && !maySkipText && !mayReplaceRecords;
@@ -56,7 +56,7 @@ function* copyRoots(
       yield NEEDS_INPUT;
     } else if (event === AT_VALUE) {
       if (keepsGaps) copyGap(copy, gapStart, cursor.nextOffset);
-      // Reading `length` ends the pending span, so avoid it for records that are copied in one run.
+      // Records that keep their gaps need no offset. Reading `length` would flush a span for each.
       const rootStart = keepsGaps && multipleValues ? NO_TRUNCATION : output.length;
       // Hold back a root that is replaced: it may be dropped, or look complete too early.
       if (matcher.state.withRelativePaths.here & NEW_VALUE_ROLES) output.heldFrom = rootStart;

@@ -111,8 +111,10 @@ function* writeMatches(
     if (label) output.direct.text(label(cursor.pathOfNext()));
     if (format) output.direct.text(format(new TapeNodes(cursor), cursor.position));
     else if (strings === "base64") yield* writeDecoded(copy, selector);
-    else if (strings === "text" && selector.kind === $.STRING) yield* writeText(copy);
-    else {
+    else if (strings === "text" && selector.kind === $.STRING) {
+      const string = new StringReader(cursor);
+      while (!writeTextPiece(string, copy)) yield NEEDS_INPUT;
+    } else {
       copier.begin(selector.matcher);
       for (let status; (status = copier.step()) !== DONE;) yield status;
     }
@@ -128,14 +130,10 @@ function* writeMatches(
   driver.fail(abortError("The limit of matches was reached"));
 }
 
-/** Writes the text of the next string, without its quotes and escapes. */
-function* writeText({ context, output }: Copy): Generator<Status, void> {
-  const string = new StringReader(context.cursor);
-  for (;;) {
-    output.direct.text(string.next());
-    if (string.isFinished) return;
-    yield NEEDS_INPUT;
-  }
+/** Writes as much of a string's text as has arrived. Returns whether the string has ended. */
+function writeTextPiece(string: StringReader, { output }: Copy): boolean {
+  output.direct.text(string.next());
+  return string.isFinished;
 }
 
 /** Writes the bytes that the match encodes. It must be a string of base64, or an array of them. */

@@ -2,11 +2,12 @@ import { COLON, COMMA, LINE_FEED, SPACE } from "../../bytes/ascii.ts";
 import { encoder } from "../../bytes/utf8.ts";
 import * as $ from "../../kernels/codes.ts";
 import { writeEscape } from "../../kernels/portable/escape.ts";
-import { DONE, NEEDS_INPUT, PAUSED, STEP_SIZE } from "../read/read_loop.ts";
+import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
-import type { PendingOutput } from "./pending_output.ts";
 import type { Gap } from "./gap.ts";
 import type { Layout, OpenContainer } from "./layout.ts";
+import type { Style } from "./options.ts";
+import type { PendingOutput } from "./pending_output.ts";
 
 /** `#lastKind` before a value's first token. `beginChild` has already written its separator. */
 const AT_VALUE_START = -1;
@@ -21,6 +22,7 @@ export class FreshLayout implements Layout {
   #output: PendingOutput;
   #indent: Uint8Array;
   #newline: string;
+  /** Whether strings in the input may contain raw control characters. */
   #mayHaveControls: boolean;
   /** The cursor's depth at the result, and at the value that is being copied. */
   #resultDepth = 0;
@@ -29,16 +31,12 @@ export class FreshLayout implements Layout {
   /** The offset up to which an unfinished token has been copied. */
   #copied = NOT_IN_TOKEN;
 
-  constructor(cursor: TokenCursor, output: PendingOutput, how: {
-    indent: string;
-    newline: string;
-    mayHaveControls: boolean;
-  }) {
+  constructor(cursor: TokenCursor, output: PendingOutput, style: Style, mayHaveControls: boolean) {
     this.#cursor = cursor;
     this.#output = output;
-    this.#indent = encoder.encode(how.indent);
-    this.#newline = how.newline;
-    this.#mayHaveControls = how.mayHaveControls;
+    this.#indent = encoder.encode(style.indent);
+    this.#newline = style.newline;
+    this.#mayHaveControls = mayHaveControls;
   }
 
   beginResult(): void {
@@ -81,7 +79,7 @@ export class FreshLayout implements Layout {
     this.#lastKind = AT_VALUE_START;
   }
 
-  copy(): number {
+  copy(): Status {
     const cursor = this.#cursor;
     const { base } = cursor;
     const until = cursor.consumed + STEP_SIZE;
@@ -108,13 +106,13 @@ export class FreshLayout implements Layout {
   insert(json: Uint8Array, depth: number): void {
     const { direct } = this.#output;
     let start = 0;
-    for (
-      let end;
-      depth > this.#resultDepth && (end = json.indexOf(LINE_FEED, start) + 1);
-      start = end
-    ) {
+    // The new value is indented as if it were a root, so add the outer indent after each line feed.
+    while (depth > this.#resultDepth) {
+      const end = json.indexOf(LINE_FEED, start) + 1;
+      if (end === 0) break;
       direct.copy(json.subarray(start, end));
       this.#writeIndent(depth);
+      start = end;
     }
     direct.copy(json.subarray(start));
   }
@@ -126,15 +124,19 @@ export class FreshLayout implements Layout {
     this.#lastKind = kind;
     if (last === AT_VALUE_START) return;
     if (last === $.KEY) return this.#punctuate(COLON, cursor.consumed, start);
+    const followsValue = last > $.BEGIN_ARRAY;
     if (kind === $.END_OBJECT || kind === $.END_ARRAY) {
-      if (last > $.BEGIN_ARRAY) this.#breakLine(cursor.depth - 1);
+      if (followsValue) this.#breakLine(cursor.depth - 1);
       return;
     }
-    if (last > $.BEGIN_ARRAY) this.#punctuate(COMMA, cursor.consumed, start);
+    if (followsValue) this.#punctuate(COMMA, cursor.consumed, start);
     this.#breakLine(cursor.depth);
   }
 
-  /** Writes a comma or colon. Copies it if it fills its gap, so compact input stays one span. */
+  /**
+   * Writes a comma or a colon. If the input has no white space around that byte, it is copied from
+   * the input, so that minified input is still copied as one span.
+   */
   #punctuate(byte: number, gapStart: number, gapEnd: number): void {
     const output = this.#output;
     if (gapEnd - gapStart === 1) output.copyInput(gapStart, gapEnd);

@@ -5,11 +5,12 @@ import type { InputDriver } from "../read/input/input_driver.ts";
 import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
 
 /**
- * A value from `set`, `replace` or a converter may hold streams. This cancels them if the copy fails
- * before their writing has begun. From then on, the writer cancels them.
+ * Cancels the streams inside the values from `set`, `replace` and converters, if the copy fails
+ * before those values are written. Once its writing has begun, a value's writer cancels them.
  */
 export function guardNewValues(plan: Plan, driver: InputDriver): void {
   const failure = new FailureLatch();
+  // A copy waits for each function's result and writes it, so only the last can be unwritten.
   let last: unknown;
   const note = (value: unknown): void => {
     if (failure.hasFailed) cancelUnwritten(value, failure.reason);
@@ -17,7 +18,10 @@ export function guardNewValues(plan: Plan, driver: InputDriver): void {
   };
   const guard = (handler: Handler): Handler => (first, at) => {
     const result = handler(first, at);
-    if (!isThenable(result)) return (note(result), result);
+    if (!isThenable(result)) {
+      note(result);
+      return result;
+    }
     // Call `then` only once, since a thenable may restart its work at each call.
     const promise = Promise.resolve(result);
     promise.then(note, ignore);

@@ -33,7 +33,9 @@ export class NewValueWriter {
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /** The last chunk read. The next step writes it, since the output may be borrowed until then. */
+  /**
+   * A chunk that has been read. It waits for `step`, since the output may be borrowed until then.
+   */
   #chunk: Uint8Array | undefined;
 
   constructor(driver: InputDriver, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
@@ -46,12 +48,14 @@ export class NewValueWriter {
     driver.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
   }
 
-  /** Whether a value is being streamed, and so may wait between its parts. */
+  /** Whether a value is being streamed. Its next chunk may take long to arrive. */
   get isStreaming(): boolean {
     return this.#chunks !== undefined;
   }
 
-  /** Begins to write a result of `resolveMember`. A small value needs no stream. */
+  /**
+   * Writes a small value at once, or opens a stream for `step`. Call `resolveMember` on it first.
+   */
   begin(value: unknown, depth: number, path: Path): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null
@@ -69,14 +73,15 @@ export class NewValueWriter {
     return this.#buffer.bytes();
   }
 
-  /** Writes more of the value. */
+  /** Writes the chunk that has arrived, and reads the next. Returns `DONE` at the value's end. */
   step(): Status {
     if (this.#chunk) this.#layout.insert(this.#chunk, this.#depth);
     this.#chunk = undefined;
     this.#driver.check();
-    return this.#chunks?.read().then(({ value }) => {
-      this.#chunk = value && this.#isOneLine ? withoutLineBreaks(value) : value;
+    if (!this.#chunks) return DONE;
+    return this.#chunks.read().then(({ value }) => {
       if (!value) this.#chunks = undefined;
-    }) ?? DONE;
+      else this.#chunk = this.#isOneLine ? withoutLineBreaks(value) : value;
+    });
   }
 }

@@ -13,10 +13,10 @@ import {
 /** What to read, what to change, and how to write it. By default the input's layout is kept. */
 export interface RewriteOptions extends ReadOptions, Rules {
   /**
-   * Values by path. Each takes the place of the value at its path, which is never built. A member
-   * that an object lacks is added at its end, and so are missing objects on the way. A value is
-   * anything that `stringifyStream` takes, files included. A path of only names and indexes that
-   * can't be set fails the stream. `pick` and `omit` apply first.
+   * New values by path, as in `{ "$.version": 2 }`. The old value is never held in memory. A
+   * missing member is added at the end of its object, along with any missing parent objects. A
+   * value is anything that `stringifyStream` takes, files included. The stream fails if a path of
+   * only names and indexes can't be set. `pick` and `omit` apply first.
    */
   set?: Record<string, unknown>;
   /** Called for each bad record of `"lines"` or `"sequence"`, which is then left out. */
@@ -31,7 +31,7 @@ export interface RewriteOptions extends ReadOptions, Rules {
 
 /** How a copy is written. */
 export interface Style {
-  /** The white space of one level, or `undefined` for the input's own layout. */
+  /** The indent of one level, or `undefined` to keep the input's layout. */
   indent: string | undefined;
   newline: string;
   escaper: Escaper;
@@ -46,7 +46,7 @@ export function toStyle(options: RewriteOptions, margin: string = ""): Style {
   const { escape, comments = "error" } = options;
   const escaper = toEscaper({ escape });
   const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
-  // `escape.also` finds strings by their quotes, and a comment may contain quotes too.
+  // Drop comments with `escape.also`: it would mistake a quote in a comment for a string's start.
   const dropsComments = escaper.also !== undefined && comments !== "error";
   const indent = options.indent !== undefined || dropsComments
     ? toIndent(options.indent)

@@ -5,12 +5,20 @@ import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { type Escaper, forEachPiece, Output, OUTSIDE } from "../write/internal.ts";
 
-/** The most bytes that `heldFrom` holds back. Beyond that, only the last byte is held. */
+/** The most bytes that `heldFrom` holds back. If there are more, only the last byte is held. */
 const MAX_HELD = 1024 * 1024;
 
 /**
- * The output that has not been taken yet. Adjacent spans of the input are merged and copied as one.
- * An *output offset* counts from the first byte of the whole output.
+ * Buffers the output until `take` is called. An *output offset* counts from the first byte of the
+ * whole output.
+ *
+ * ```text
+ *  taken | ready       | held back or tentative          |
+ *        #taken        min(heldFrom, tentativeFrom)      length
+ * ```
+ *
+ * `copyInput` does not copy at once. It only extends the *pending span*, a range of the input, so
+ * that adjacent ranges are copied together.
  */
 export class PendingOutput implements BufferWriter {
   /** Output past this output offset may still be removed, so `take` does not return it. */
@@ -23,7 +31,7 @@ export class PendingOutput implements BufferWriter {
   #queue = new ByteQueue();
   /** The output offset up to which the output has been taken. */
   #taken = 0;
-  /** The input offsets of the span that has not been copied yet. */
+  /** The input offsets of the pending span. */
   #spanStart = 0;
   #spanEnd = 0;
   /** Whether the copied text ends outside a string, inside one, or in an escape. */
@@ -34,25 +42,25 @@ export class PendingOutput implements BufferWriter {
     this.#escaper = escaper;
   }
 
-  /** The bytes written so far, including those taken. Reading this copies the waiting span. */
+  /** The number of bytes written, including those taken. Reading this flushes the pending span. */
   get length(): number {
     this.flushSpan();
     return this.#direct.length;
   }
 
-  /** Whether enough is ready to be worth a chunk. */
+  /** Whether enough bytes are ready to fill a chunk. */
   get isFull(): boolean {
     const length = this.#direct.length + this.#spanEnd - this.#spanStart;
     return length - this.#taken >= PIECE_SIZE && this.#readyEnd(length) - this.#taken >= PIECE_SIZE;
   }
 
-  /** For writing bytes that are not a span of the input. */
+  /** The writer for bytes that don't come from the input. */
   get direct(): Output {
     this.flushSpan();
     return this.#direct;
   }
 
-  /** The last byte, which must not have been taken. */
+  /** The last byte written. It must not have been taken. */
   get lastByte(): number {
     const { at, bytes } = this.direct;
     return at > 0 ? bytes[at - 1]! : this.#queue.bytes[this.#queue.end - 1]!;
@@ -67,7 +75,7 @@ export class PendingOutput implements BufferWriter {
     this.#spanEnd = end;
   }
 
-  /** Copies the waiting span. Call it before the cursor advances. */
+  /** Copies the pending span. Call this before the cursor advances and drops the span's bytes. */
   flushSpan(): void {
     const size = this.#spanEnd - this.#spanStart;
     if (size === 0) return;
@@ -108,7 +116,7 @@ export class PendingOutput implements BufferWriter {
     if (offset <= this.tentativeFrom) this.tentativeFrom = Infinity;
   }
 
-  /** Takes what is ready, *borrowed* until the next write. Returns `undefined` if nothing is. */
+  /** Returns the bytes that are ready, if any. They are *borrowed* until the next write. */
   take(): Uint8Array<ArrayBuffer> | undefined {
     const count = this.#readyEnd(this.length) - this.#taken;
     if (count <= 0) return undefined;

@@ -9,8 +9,8 @@ const OWN_OPTIONS = ["decompress", "set", "onError", "indent", "newline", "escap
 const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, OWN_OPTIONS);
 
 /**
- * Redacts, edits, minifies or indents JSON of any size. What no option touches is copied byte for
- * byte. Bad input fails the stream, and a document's last byte waits until all of it is checked.
+ * Redacts, edits, minifies or indents JSON of any size. Everything else is copied byte for byte.
+ * Bad input fails the stream. A document's last byte is held back until all input has been checked.
  *
  * @example
  * ```ts

@@ -1,60 +1,22 @@
-import { describe } from "../../bytes/arguments.ts";
-import { fixedLimitError } from "../path/filter/work_limit.ts";
 import { SET } from "../path/goal.ts";
 import type { MatchState } from "../path/match_state.ts";
-import { isRecord, type Plan } from "../path/plan.ts";
+import type { Plan } from "../path/plan.ts";
 import { type Addition, additionsOf } from "../path/set_paths.ts";
 import { isSingular } from "../path/syntax/ast.ts";
 import { parseRulePath } from "../path/syntax/parse_path.ts";
 import { setMember } from "../read/values/tree.ts";
 
-/** The most places that one path may list by unions, as in `['a','b'][0,1]`. */
-const MAX_TARGETS = 10_000;
-
 export type Member = [key: string, value: unknown];
 
 /** What `set` has done in one open container. */
 interface SetProgress {
-  /** The members to add if the object lacks them, by their names. */
+  /** The members that `set` names and that have not been seen yet, by key. */
   missing: Map<string, Addition[]>;
-  /** The indexes of the singular paths that were set, by member. A duplicate key overwrites. */
+  /**
+   * The singular paths that have been set, as indexes into `Plan.sets`, grouped by child. A later
+   * member with the same key replaces the entry, since `JSON.parse` keeps only that member.
+   */
   done: Map<string | number, number[]>;
-}
-
-/** Checks the option `set`, and expands each union such as `['a','b']` into separate paths. */
-export function setOption(
-  set: Record<string, unknown> | undefined,
-): Record<string, unknown> | undefined {
-  // `compilePlan` throws the error for a value that is not an object.
-  if (!isRecord(set)) return set;
-  const expanded = new Map<string, unknown>();
-  for (const [path, value] of Object.entries(set!)) {
-    if (value === undefined || typeof value === "function" || typeof value === "symbol") {
-      throw new TypeError(
-        `Cannot set ${path} to ${describe(value)}: to drop or compute a value, use omit or replace`,
-      );
-    }
-    for (const target of targetsOf(path)) {
-      expanded.delete(target);
-      expanded.set(target, value);
-    }
-  }
-  return Object.fromEntries(expanded);
-}
-
-function targetsOf(path: string): string[] {
-  let targets = ["$"];
-  for (const { selectors, isDescendant } of parseRulePath(path).segments) {
-    const steps = selectors.flatMap((selector): (string | number)[] =>
-      selector.kind === "name" ? [selector.name] : selector.kind === "index" ? [selector.index] : []
-    );
-    if (isDescendant || steps.length < selectors.length) return [path];
-    if (targets.length * steps.length > MAX_TARGETS) {
-      throw fixedLimitError(`The number of places in ${path}`, MAX_TARGETS, "use a wildcard");
-    }
-    targets = targets.flatMap((start) => steps.map((step) => `${start}[${JSON.stringify(step)}]`));
-  }
-  return targets.length > 1 ? targets : [path];
 }
 
 function groupByName(additions: Addition[], depth: number): Map<string, Addition[]> {
@@ -67,9 +29,9 @@ function groupByName(additions: Addition[], depth: number): Map<string, Addition
 }
 
 /**
- * The bookkeeping of `set`, while a root is copied: which members an object lacks, and whether
- * every *singular* path, which names exactly one place, has been set. `ValueCopier` does the
- * writing.
+ * Tracks what `set` has done while a root is copied. It knows which members an object still lacks,
+ * and checks that every *singular* path, which names exactly one place, has been set. It writes
+ * nothing: `ValueCopier` does that.
  */
 export class Setter {
   #sets: { path: string; value: unknown; isSingular: boolean }[];
@@ -85,7 +47,7 @@ export class Setter {
     }));
   }
 
-  /** The value to set where paths end. If several end there, the last listed wins. */
+  /** The new value for a place in this `state`. If several paths lead there, the last path wins. */
   valueAt(state: MatchState): unknown {
     return this.#sets[state.ending(SET).at(-1)!]!.value;
   }
@@ -115,11 +77,11 @@ export class Setter {
   }
 
   /**
-   * Notes that a value is in the output, and that the paths at `indexes` were set at it or inside
-   * it. `key` is `undefined` for an item or a root. At a root, this throws if a singular path is
-   * unset.
+   * Records that a value is in the output. `key` is `undefined` for an array item or a root.
+   * `indexes` are the paths that were set at the value or inside it. For a root, this throws if a
+   * singular path has not been set.
    */
-  noteKept(key: string | undefined, indexes: number[]): void {
+  noteKept(key: string | undefined, indexes: number[] = []): void {
     const sets = this.#sets;
     const progress = this.#open.at(-1);
     if (!progress) return this.#checkRoot(new Set(indexes));
@@ -128,6 +90,7 @@ export class Setter {
       progress.missing.delete(key);
       progress.done.delete(key);
     }
+    // An item has no key, so it gets a number that is not in use.
     if (singular.length > 0) progress.done.set(key ?? progress.done.size, singular);
   }
 
@@ -141,7 +104,10 @@ export class Setter {
     );
   }
 
-  /** Builds what `additions` put below their first `depth` names, and adds to `indexes`. */
+  /**
+   * Builds the value of a missing member, `depth` names down: the paths `a.b` and `a.c` give `a`
+   * the value `{ b: …, c: … }`. Appends the indexes of the paths that it uses to `indexes`.
+   */
   #valueFor(additions: Addition[], depth: number, indexes: number[]): unknown {
     const ending = additions.filter(({ names }) => names.length === depth);
     for (const { index } of ending) indexes.push(index);

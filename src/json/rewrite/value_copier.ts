@@ -1,4 +1,3 @@
-import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import { CONVERT, PICK, REPLACE, SET } from "../path/goal.ts";
 import { showPath } from "../location.ts";
@@ -20,13 +19,20 @@ import type { PendingOutput } from "./pending_output.ts";
 import { type Member, Setter } from "./setter.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
-/** The roles of the paths that put a new value in the place of the old one. */
+/** The roles of the paths that replace a value with a new value. */
 export const NEW_VALUE_ROLES = SET | CONVERT | REPLACE;
 
 /**
- * Copies one result from the input to the output, with the plan's rules applied. It goes child by
- * child only through containers that a rule leads into, and copies all else as ranges of bytes. A
- * value is built only where `replace` or a converter needs it.
+ * Copies one *result*, which is a root or a match, and applies the plan's rules to it. Each value
+ * in the result goes one of four ways:
+ *
+ * - If `pick` or `omit` drops it, it is skipped.
+ * - If `set`, `replace` or a converter applies to it, a new value is written in its place.
+ * - If a rule may apply inside it, it is copied child by child.
+ * - Otherwise it is copied unchanged.
+ *
+ * Sometimes a key must be written before it is known whether its value stays, as when `pick` has
+ * yet to find something inside. Such output is *tentative*, and is later confirmed or removed.
  */
 export class ValueCopier {
   /** The offset from which the cursor must keep its bytes, after a step that needs input. */
@@ -42,9 +48,10 @@ export class ValueCopier {
   #gap: Gap;
   #setter: Setter | undefined;
   #writer: NewValueWriter | undefined;
-  /** The first `#depth` are open, and the last of those is `#parent`. The rest await reuse. */
+  /** The first `#depth` containers are open. The rest are kept for reuse, which saves memory. */
   #containers: OpenContainer[] = [];
   #depth = 0;
+  /** The innermost open container. */
   #parent: OpenContainer | undefined;
   /** The cursor's depth and offset at the result. */
   #resultDepth = 0;
@@ -59,20 +66,19 @@ export class ValueCopier {
     this.#context = context;
     this.#output = output;
     this.#style = style;
-    this.#gap = new Gap(cursor);
-    const { indent, newline } = style;
     if (context.plan.sets.length > 0) {
       const currentLine = (): number => cursor.lineAt(Math.max(this.#resultStart, cursor.consumed));
       this.#setter = new Setter(context.plan, currentLine);
     }
     const { syntax } = context.driver.settings;
-    const mayHaveControls = (syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0;
-    this.#layout = indent === undefined
+    const isVerbatim = style.indent === undefined;
+    this.#gap = new Gap(cursor, isVerbatim);
+    this.#layout = isVerbatim
       ? new VerbatimLayout(cursor, output, (syntax & $.ALLOW_COMMENTS) !== 0)
-      : new FreshLayout(cursor, output, { indent, newline, mayHaveControls });
+      : new FreshLayout(cursor, output, style, (syntax & $.ALLOW_CONTROL_CHARACTERS) !== 0);
   }
 
-  /** Whether a new value is being written that may wait between its parts. */
+  /** Whether a new value is being streamed. Its next chunk may take long to arrive. */
   get isStreaming(): boolean {
     return this.#writer?.isStreaming ?? false;
   }
@@ -96,7 +102,7 @@ export class ValueCopier {
     let status: Status = DONE;
     while (status === DONE) {
       if (this.#task) status = this.#resume(this.#task);
-      else if (this.#nextState) status = this.#begin(this.#nextState, cursor.peek());
+      else if (this.#nextState) status = this.#beginValue(this.#nextState, cursor.peek());
       else if (!this.#parent) return DONE;
       else if (cursor.consumed > until || this.#output.isFull) return PAUSED;
       else status = this.#nextChild(this.#parent);
@@ -108,7 +114,7 @@ export class ValueCopier {
     return this.#writer ??= new NewValueWriter(this.#context.driver, this.#layout, this.#style);
   }
 
-  /** The key of the current value, if it is a member. It is valid only where a `set` path leads. */
+  /** The current member's key, for the setter. It is valid only on the way of a `set` path. */
   get #key(): string | undefined {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
@@ -126,18 +132,20 @@ export class ValueCopier {
     if (event === AT_END) return this.#close(parent);
     if (event === AT_PAUSE) return PAUSED;
     this.#gap.update();
-    if (event !== AT_BUFFER_END) return this.#begin(this.#matcher.state, this.#matcher.kind);
+    if (event !== AT_BUFFER_END) return this.#beginValue(this.#matcher.state, this.#matcher.kind);
+    // If the matcher is inside a dropped child, no bytes need to be kept.
     const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isSkippingToken;
     return isSkipping ? NEEDS_INPUT : this.#waitForValue();
   }
 
+  /** Asks for more input, and keeps the bytes that are needed to write the next value. */
   #waitForValue(): Status {
-    const isVerbatim = this.#style.indent === undefined;
-    this.keepFrom = this.#parent ? this.#gap.hold(isVerbatim) : this.#cursor.nextOffset;
+    this.keepFrom = this.#parent ? this.#gap.hold() : this.#cursor.nextOffset;
     return NEEDS_INPUT;
   }
 
-  #begin(state: MatchState, kind: number): Status {
+  /** Decides whether `pick` and `omit` keep the next value, and begins to copy or skip it. */
+  #beginValue(state: MatchState, kind: number): Status {
     const cursor = this.#cursor;
     const parent = this.#parent;
     const isContainer = kind <= $.BEGIN_ARRAY;
@@ -158,12 +166,15 @@ export class ValueCopier {
     const fate = fateOfChild(parent.fate, state, isContainer);
     if (!(fate & DROPPED)) return this.#beginKept(state, fate, isContainer);
     parent.followsDrop = true;
+    // `pick` applies before `omit`, so a picked value keeps its containers even if it is omitted.
+    // For the same reason, a dropped container is still searched for picked values.
     if (parent.fate & PICKING && state.here & PICK) this.#output.confirm();
     if (fate & PICKING) this.#enter(state, fate, NO_TRUNCATION);
     else this.#matcher.skip();
     return DONE;
   }
 
+  /** Whether the layout must see the gaps before dropped children too. */
   #needsEveryGap(container: OpenContainer): boolean {
     return this.#layout.keepsComments || container.mayGrow;
   }
@@ -183,13 +194,9 @@ export class ValueCopier {
     }
     if (isReplaced) this.#task = this.#replace(state, fate, truncateAt);
     else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
-      this.#setter?.noteKept(this.#key, []);
-      this.#layout.beginCopy();
-      const status = this.#layout.copy();
-      if (status !== DONE) this.#task = this.#copyRest();
-      return status;
+      return this.#copyUnchanged();
     } else if (truncateAt === NO_TRUNCATION && this.#layout.copyTrimmed(state, fate)) {
-      this.#setter?.noteKept(this.#key, []);
+      this.#setter?.noteKept(this.#key);
     } else {
       this.#output.copyInput(cursor.nextOffset, cursor.nextOffset + 1);
       this.#enter(state, fate, truncateAt);
@@ -197,7 +204,14 @@ export class ValueCopier {
     return DONE;
   }
 
-  /** Copies the rest of a value that is copied unchanged. */
+  #copyUnchanged(): Status {
+    this.#setter?.noteKept(this.#key);
+    this.#layout.beginCopy();
+    const status = this.#layout.copy();
+    if (status !== DONE) this.#task = this.#copyRest();
+    return status;
+  }
+
   *#copyRest(): Generator<Status, void> {
     for (let status; (status = this.#layout.copy()) !== DONE;) yield status;
   }
@@ -208,25 +222,19 @@ export class ValueCopier {
   }
 
   #enter(state: MatchState, fate: number, truncateAt: number): void {
-    const cursor = this.#cursor;
     const container = this.#parent = this.#containers[this.#depth++] ??= new OpenContainer();
-    container.isArray = cursor.peek() === $.BEGIN_ARRAY;
-    container.fate = fate;
-    container.contentStart = cursor.nextOffset + 1;
-    container.isPadded = cursor.bytes[cursor.tokenEnd] === SPACE;
-    container.count = 0;
-    container.truncateAt = truncateAt;
-    container.followsDrop = false;
-    container.comments = container.beforeKey = container.colon = undefined;
+    container.reset(this.#cursor, fate, truncateAt);
     container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // `readsKeys` also makes a search for `..name` stop at each container on its way.
+    // `set` needs the keys. With `pick: ["..name"]`, `readsKeys` has another use: it stops the
+    // matcher from jumping into nested containers, whose keys and brackets must be written.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
 
   #close(container: OpenContainer): Status {
     this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
+    // Anything that `pick` finds confirms the output, so a tentative container had nothing to pick.
     const pickedNothing = container.truncateAt >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
       this.#setter?.leaveDropped();

@@ -1,7 +1,7 @@
 import { CARRIAGE_RETURN, COMMA, LINE_FEED } from "../../bytes/ascii.ts";
 import { decoder } from "../../bytes/utf8.ts";
 import type { MatchState } from "../path/match_state.ts";
-import { DONE, NEEDS_INPUT } from "../read/read_loop.ts";
+import { DONE, NEEDS_INPUT, type Status } from "../read/read_loop.ts";
 import { Trimmer } from "../read/selection/trimmer.ts";
 import type { TokenCursor } from "../scan/token_cursor.ts";
 import { isBlank, isLineBreak, skipBlanks, splitGap, trailingCommentsIn } from "./comments.ts";
@@ -18,10 +18,11 @@ export class VerbatimLayout implements Layout {
   #cursor: TokenCursor;
   #output: PendingOutput;
   #trimmer: Trimmer;
-  /** The depth of the value that is being copied, and the offset up to which it has been. */
+  /** The depth of the value that is being copied unchanged. */
   #depth = 0;
+  /** The input offset up to which that value has been copied. */
   #copied = 0;
-  /** The colon of the last member whose spacing was noted, with the blanks around it. */
+  /** The last colon that `#noteSpacing` saw, with its blanks. It is used in an empty object. */
   #colon = ":";
 
   constructor(cursor: TokenCursor, output: PendingOutput, allowsComments: boolean) {
@@ -42,6 +43,7 @@ export class VerbatimLayout implements Layout {
   beginChild(parent: OpenContainer, gap: Gap): void {
     let { start } = gap;
     if (parent.count === 0 && start !== parent.contentStart) {
+      // All earlier children were dropped, so this child must lose its comma.
       const end = this.#childStart(parent, gap);
       start = this.#afterComma(start, end);
       if (start === end && parent.isPadded) this.#output.direct.ascii(" ");
@@ -65,7 +67,7 @@ export class VerbatimLayout implements Layout {
     else if (object.isPadded) direct.ascii(" ");
     direct.copy(key);
     direct.ascii(colon);
-    // The comments before the closing bracket on this line are written, so `close` must skip them.
+    // The last child's comments have been written. Make `close` skip them, as it does after a drop.
     object.comments = undefined;
     object.followsDrop = true;
   }
@@ -101,7 +103,7 @@ export class VerbatimLayout implements Layout {
     this.#copied = this.#cursor.nextOffset;
   }
 
-  copy(): number {
+  copy(): Status {
     const cursor = this.#cursor;
     const isWhole = cursor.skipToDepth(this.#depth);
     this.#output.copyInput(this.#copied, this.#copied = isWhole ? cursor.consumed : cursor.reached);
@@ -121,7 +123,7 @@ export class VerbatimLayout implements Layout {
     return parent.isArray ? this.#cursor.nextOffset : gap.keyStart;
   }
 
-  /** Where the kept part of the gap begins, for a child that has become the first. */
+  /** The offset in a gap just past its comma and the previous child's comments. */
   #afterComma(start: number, end: number): number {
     if (end - start === 1) return end;
     const text = this.#text(start, end);
@@ -130,14 +132,17 @@ export class VerbatimLayout implements Layout {
     return skipBlanks(text, from) < text.length ? start + from : end;
   }
 
+  /**
+   * Saves the last kept child's comments from the gap `text`, in case the next child is dropped.
+   */
   #saveComments(container: OpenContainer, text: Uint8Array, isLast: boolean): void {
     if (!this.keepsComments || container.count === 0 || container.followsDrop) return;
     container.comments = trailingCommentsIn(text, isLast);
   }
 
   /**
-   * `text` is the gap after a dropped child. Writes the comments of the last kept child in place of
-   * the dropped child's, and returns the position in `text` from which to copy the rest.
+   * Writes the last kept child's comments in place of a dropped child's comments. `text` is the gap
+   * after the dropped child. Returns the position in `text` from which the rest is to be copied.
    */
   #swapComments(container: OpenContainer, text: Uint8Array, isLast: boolean): number {
     const { comments } = container;
@@ -155,7 +160,7 @@ export class VerbatimLayout implements Layout {
     if (comments) this.#output.copySavedInput(comments.afterComma);
   }
 
-  /** Notes how the next member is laid out, for the members that are added to `object`. */
+  /** Saves the white space around the next member's key, so that added members can imitate it. */
   #noteSpacing(object: OpenContainer, gap: Gap): void {
     const colon = decoder.decode(this.#text(gap.keyEnd, this.#cursor.nextOffset));
     this.#colon = object.colon = /^[ \t]*:[ \t]*$/.test(colon) ? colon : ": ";

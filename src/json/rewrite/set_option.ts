@@ -1,0 +1,45 @@
+import { describe } from "../../bytes/arguments.ts";
+import { fixedLimitError } from "../path/filter/work_limit.ts";
+import { isRecord } from "../path/plan.ts";
+import { parseRulePath } from "../path/syntax/parse_path.ts";
+
+/** The most places that one path may list by unions, as in `['a','b'][0,1]`. */
+const MAX_TARGETS = 10_000;
+
+/** Checks the option `set`, and expands each union such as `['a','b']` into separate paths. */
+export function setOption(
+  set: Record<string, unknown> | undefined,
+): Record<string, unknown> | undefined {
+  // `compilePlan` throws the error for a value that is not an object.
+  if (!isRecord(set)) return set;
+  const expanded = new Map<string, unknown>();
+  for (const [path, value] of Object.entries(set!)) {
+    if (value === undefined || typeof value === "function" || typeof value === "symbol") {
+      throw new TypeError(
+        `Cannot set ${path} to ${describe(value)}: to drop or compute a value, use omit or replace`,
+      );
+    }
+    for (const target of targetsOf(path)) {
+      // The last path to a place wins, so a repeated path must move to the end.
+      expanded.delete(target);
+      expanded.set(target, value);
+    }
+  }
+  return Object.fromEntries(expanded);
+}
+
+/** Lists the places that a path of names and indexes stands for. Any other path stays as it is. */
+function targetsOf(path: string): string[] {
+  let targets = ["$"];
+  for (const { selectors, isDescendant } of parseRulePath(path).segments) {
+    const steps = selectors.flatMap((selector): (string | number)[] =>
+      selector.kind === "name" ? [selector.name] : selector.kind === "index" ? [selector.index] : []
+    );
+    if (isDescendant || steps.length < selectors.length) return [path];
+    if (targets.length * steps.length > MAX_TARGETS) {
+      throw fixedLimitError(`The number of places in ${path}`, MAX_TARGETS, "use a wildcard");
+    }
+    targets = targets.flatMap((start) => steps.map((step) => `${start}[${JSON.stringify(step)}]`));
+  }
+  return targets.length > 1 ? targets : [path];
+}
