@@ -63,12 +63,12 @@ export class AssetError extends Error {
   }
 }
 
-/** Whether `error` is an `AssetError` or a `LimitError`, as opposed to a failure of the user's code. */
+/** Whether `error` is Sluice's own, as opposed to a failure of the user's code or a transport. */
 export function isAssetFailure(error: unknown): error is AssetError | LimitError {
   return error instanceof AssetError || error instanceof LimitError;
 }
 
-/** The error for an asset whose bytes hash to `actual`. `place` says where it was, as "at byte 12". */
+/** The error for an asset whose bytes hash to `actual`. `place` is text such as "at byte 12". */
 export function damagedAsset(checksum: Checksum, place: string, actual: Checksum): AssetError {
   return new AssetError(`The asset ${checksum} ${place} is damaged: it hashes to ${actual}`, {
     code: "wrong-checksum",

@@ -16,7 +16,7 @@ export class Checklist {
   }
 
   /** Ticks off `checksum`. Throws if it is not on the list or has been ticked off. */
-  tick = (checksum: Checksum): void => {
+  tick(checksum: Checksum): void {
     if (!this.#wanted.has(checksum)) {
       throw new AssetError(`The asset ${checksum} was not asked for`, {
         code: "unexpected-asset",
@@ -30,9 +30,12 @@ export class Checklist {
       });
     }
     this.#ticked.add(checksum);
-  };
+  }
 
-  /** The wanted checksums, in order, except for the first `count` that were ticked off. */
+  /**
+   * The wanted checksums, in order, without the first `count` that were ticked off. Any later ones
+   * were read ahead but not handed over, so they are still wanted.
+   */
   rest(count: number): Checksum[] {
     if (count === this.#wanted.size) return [];
     const ticked = count === this.#ticked.size

@@ -17,8 +17,7 @@ const MAX_HASHED_AT_ONCE = 2 * 1024 * 1024;
 const HASH_STEP = 256 * 1024;
 const DIGITS = "0123456789abcdef";
 
-// Scratch memory for hex digits. Building a checksum with `+` would leave a slow, fragmented
-// string.
+// Scratch memory for hex digits. A string that is built with `+` is slow to use afterwards.
 const digits = /* @__PURE__ */ new Uint8Array(2048);
 
 /** The fastest SHA-256 that this runtime has. */
@@ -55,7 +54,8 @@ export function checkChecksum(value: unknown): void {
   }
 }
 
-// A regular expression takes several times as long: it branches on each digit, at random.
+// Tests the digits without branching. A regular expression takes several times as long, because
+// the processor can't predict whether a digit or a letter comes next.
 function isChecksum(text: string): boolean {
   let isHex = text.length === CHECKSUM_LENGTH ? -1 : 0;
   for (let i = 0; i < CHECKSUM_LENGTH; i++) {
@@ -78,8 +78,7 @@ export function readChecksums(
   end: number,
   into: Set<Checksum>,
 ): void {
-  // Decode many checksums as one string and slice it: a call of the decoder costs more than a
-  // slice.
+  // Decode many checksums as one string and slice it, because each call of the decoder is costly.
   for (let at = start; at < end; at += digits.length / 2) {
     const hex = toHex(bytes, at, Math.min(at + digits.length / 2, end));
     for (let i = 0; i < hex.length; i += CHECKSUM_LENGTH) {
@@ -108,7 +107,8 @@ export function matchesChecksum(checksum: Checksum, bytes: Uint8Array, at: numbe
   return true;
 }
 
-// The low four bits of "0" to "9" are their values; "a" to "f" have bit 6 set and are 9 short.
+// Decodes two hex digits. The low four bits of "0" to "9" are their values. The letters "a" to "f"
+// have bit 6 set, and their low four bits are 1 to 6, so 9 is added.
 function byteOf(checksum: Checksum, index: number): number {
   const high = checksum.charCodeAt(2 * index);
   const low = checksum.charCodeAt(2 * index + 1);

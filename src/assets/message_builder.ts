@@ -66,7 +66,7 @@ export class MessageBuilder {
     return this;
   }
 
-  /** Adds an asset's frame up to its content, which must be sent next. */
+  /** Adds the start of an asset's frame. The caller must add or send the asset's content next. */
   addAssetHeader({ checksum, content }: EncodedAsset): void {
     writeChecksum(checksum, this.#addFrame(ASSET, CHECKSUM_SIZE, content.length), 0);
   }
@@ -75,7 +75,7 @@ export class MessageBuilder {
     this.#queue.push(bytes);
   }
 
-  /** Adds the end frame, and returns the message. */
+  /** Adds an end frame that counts the want frames, and returns the message. */
   end(): Uint8Array<ArrayBuffer> {
     return this.add(END, this.#wantFrames).take();
   }

@@ -73,7 +73,7 @@ export class MessageScanner extends FrameScanner {
     }
   }
 
-  /** Recovers from a frame over the limit. `nextFrame` will skip it, without holding it in memory. */
+  /** Recovers from a frame over the limit. `nextFrame` will skip the frame without buffering it. */
   skipOversizedFrame(): void {
     this.#toDiscard = PREFIX_SIZE + readPrefix("u32le", this.peekBytes(PREFIX_SIZE), 0);
     this.isFramingIntact = true;
@@ -105,7 +105,7 @@ export class MessageScanner extends FrameScanner {
     return count;
   }
 
-  /** Throws unless the end frame states `count`. `name` is the type of the frames that it counts. */
+  /** Throws unless the end frame states `count`. `name` is the type of the counted frames. */
   checkEnd(count: number, name: string): void {
     const stated = this.readNumber("an end frame");
     if (stated !== count >>> 0) {
@@ -115,7 +115,7 @@ export class MessageScanner extends FrameScanner {
     }
   }
 
-  /** The error that an error frame reports. A code that `meanings` lacks becomes "source-failed". */
+  /** Converts an error frame. A code that `meanings` lacks becomes "source-failed". */
   reportedError(meanings: ErrorMeanings): AssetError {
     const { bytes, start, end } = this;
     const text = bytes.subarray(start + 2, Math.min(end, start + 2 + MAX_MESSAGE_SIZE));

@@ -1,15 +1,10 @@
 /** Checks of the arguments that the client and the server both take. */
-import { describe, limitOption } from "../bytes/arguments.ts";
+import { limitOption } from "../bytes/arguments.ts";
 import type { AssetStore } from "./stores/asset_store.ts";
 
 export function maxWantedOption(value: number | undefined): number {
   if (value === 0) throw new RangeError("maxWanted must be an integer of 1 or more, got 0");
   return limitOption("maxWanted", value, 100_000);
-}
-
-export function callbackOption<T>(name: string, value: T | undefined): T | undefined {
-  if (value === undefined || typeof value === "function") return value;
-  throw new TypeError(`${name} must be a function, got ${describe(value)}`);
 }
 
 export function isStore(value: unknown): value is AssetStore {

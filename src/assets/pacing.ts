@@ -1,10 +1,13 @@
-/** Yielding to the event loop while frames are read and written. */
+/**
+ * Yielding to the event loop while frames are read and written. `Pace` counts work in bytes, so
+ * other work is given as the number of bytes that could be hashed in the same time.
+ */
 import { Pace } from "../bytes/turns.ts";
 
-/** The fixed cost of handling one frame, as the number of bytes that take as long to hash. */
+/** The fixed cost of handling one frame. */
 export const FRAME_WORK = 2048;
 
-/** The fixed cost of one request and its answer, in the same unit. */
+/** The fixed cost of one request and its answer. */
 export const REQUEST_WORK = 16384;
 
 /** A `Pace` for code that is polled and can't await. The caller must pause while `isYielding`. */

@@ -50,7 +50,7 @@ export interface Connection {
 
 /** What a search, `accept` and `onError` know about the request that is being served. */
 export interface FindContext {
-  /** Aborts when the answer ends early: the client has cancelled or left, or the search has failed. */
+  /** Aborts when the answer ends early: the client cancelled or left, or the search failed. */
   signal: AbortSignal;
   /** The scope that the client named, if it did. */
   scope?: string;

@@ -57,7 +57,7 @@ export const CONTENT_START = 33;
 /** The most bytes that an asset frame's body holds besides its payload. */
 export const MAX_HEADER_SIZE = 289;
 
-/** The longest body in a request that every server reads, whatever its limits. */
+/** Every server reads a request's frame with a body of up to this size, whatever its limits. */
 export const SAFE_REQUEST_FRAME_SIZE = 65537;
 
 /**
@@ -71,7 +71,7 @@ export const REQUEST_OVERHEAD = 1024;
 /** The longest scope, in bytes. */
 export const MAX_SCOPE_SIZE = 65536;
 
-/** The longest message in an error frame that every client reads, whatever its limits. */
+/** The longest text in an error frame, in bytes. Every client reads that much. */
 export const MAX_MESSAGE_SIZE = 255;
 
 /** The whole hello frame, including its length prefix. */

@@ -1,4 +1,4 @@
-import { checkRange, describe, limitOption } from "../../bytes/arguments.ts";
+import { checkRange, describe, functionOption, limitOption } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import type { LimitError } from "../../bytes/limit_error.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
@@ -8,7 +8,7 @@ import { checkChecksum } from "../checksum.ts";
 import type { AssetCodec } from "../codec/asset_codec.ts";
 import { AssetSource } from "../codec/asset_source.ts";
 import { type Catalog, catalogOf } from "../codec/catalog.ts";
-import { callbackOption, isStore, maxWantedOption } from "../options.ts";
+import { isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Asset, AssetInput, AssetKinds, Checksum, Connection } from "../types.ts";
 import type { Backend } from "./backend.ts";
@@ -110,7 +110,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const { catalog } = this.#state;
     const plan: DownloadPlan<Asset<Kinds>> = {
       scope: encodeScope(options.scope),
-      onError: callbackOption("onError", options.onError),
+      onError: functionOption("onError", options.onError),
       checksums: toChecksumSet(checksums),
       verify: catalog.verify,
       decode: (checksum, content) => catalog.decode(checksum, content) as Asset<Kinds>,
@@ -162,7 +162,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     } = {},
   ): Promise<Checksum> {
     checkOptions(options, ["scope", "signal", "onProgress"]);
-    const onProgress = callbackOption("onProgress", options.onProgress);
+    const onProgress = functionOption("onProgress", options.onProgress);
     const call = new Call(this.#state, encodeScope(options.scope), options.signal);
     return await call.run(() => putFile(call, source, onProgress));
   }
@@ -187,7 +187,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const { start = 0, end = Infinity, signal } = options;
     checkRange("start", start, 0, Infinity);
     if (end !== Infinity) checkRange("end", end, start, Infinity);
-    const onProgress = callbackOption("onProgress", options.onProgress);
+    const onProgress = functionOption("onProgress", options.onProgress);
     const scope = encodeScope(options.scope);
     return getFile(() => new Call(this.#state, scope, signal), {
       checksum,

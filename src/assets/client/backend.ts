@@ -1,7 +1,7 @@
 /** What a client needs from the other side, whether that is a server or a store. */
 import type { AssetReceiver } from "../codec/stream_reader.ts";
 import type { EncodedAsset } from "../content.ts";
-import type { DamageRecord } from "../storage/damage.ts";
+import type { DamageRecord } from "../store_access/damage_record.ts";
 import type { Checksum } from "../types.ts";
 
 /**
@@ -36,7 +36,7 @@ export interface CallContext {
   readonly signal: AbortSignal;
 }
 
-/** An asset to upload. `frame` is its whole asset frame, and `content` is a view of its last part. */
+/** An asset to upload. `frame` is its whole asset frame, and `content` is a view into `frame`. */
 export interface FramedAsset extends EncodedAsset {
   frame: Uint8Array<ArrayBuffer>;
 }

@@ -74,8 +74,8 @@ export class Call implements CallContext {
   }
 
   /**
-   * Waits before a retry. Rejects with `error` if no retry is allowed, or earlier if the call
-   * fails.
+   * Waits before a retry, or rejects with `error` if no retry is allowed. If the call fails
+   * meanwhile, this rejects at once.
    */
   async backOff(retries: Retries, error: unknown): Promise<void> {
     this.throwIfFailed();
@@ -100,6 +100,7 @@ export class Call implements CallContext {
     this.client.active.delete(this);
   }
 
+  /** Called when the client is closed. */
   onClose(): void {
     this.fail(clientClosed());
   }

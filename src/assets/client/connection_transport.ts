@@ -9,9 +9,9 @@
  * consumer asks for the rest again later. Nothing deadlocks, memory is bounded, and no asset is
  * sent twice.
  *
- * A server that does not know recall frames sees no cancel that comes behind a later request. So
- * when requests first overlap, the client probes the server with a recall of distance 0. Until that
- * has succeeded, it sends one request at a time.
+ * Pipelining needs recall frames, because a cancel frame applies only to the latest request. An old
+ * server does not know them. So when requests first overlap, the client probes the server with a
+ * recall that cancels nothing. Until the probe has succeeded, it sends one request at a time.
  */
 import { FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
@@ -39,7 +39,7 @@ import {
 /** How far an answer is read ahead of its consumer before it is cancelled. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
-/** How much more is kept after the cancel. Socket buffers hold less than this. */
+/** The most bytes that are kept of those that arrive after a cancel. Socket buffers hold less. */
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
 export class ConnectionTransport implements Transport {
@@ -58,7 +58,7 @@ export class ConnectionTransport implements Transport {
   #canPipeline = false;
   /** Where the current answer begins in the input. */
   #answerOffset = 0;
-  /** The sum of `resultCount` over all requests so far. */
+  /** The sum of `resultCount` over all requests so far. It shows whether the link has worked. */
   #resultCount = 0;
   #isAdvancing = false;
   #isReading = false;
@@ -101,8 +101,8 @@ export class ConnectionTransport implements Transport {
   async close(): Promise<void> {
     if (!this.#closed.fail(undefined)) return;
     this.#scanner.onReady = ignore;
-    // On a socket, cancelling the input closes both directions. So a last cancel frame gets one
-    // round of the event loop to leave, and no more, because the sink may be stuck.
+    // Give a last cancel frame time to be sent, because cancelling a socket's input closes both
+    // directions. Wait for only one turn of the event loop, because the sink may be stuck.
     await Promise.race([this.#output.close().catch(ignore), nextTurn()]);
     if (channelOf(this.#output).length > CANCEL_FRAME.length) {
       this.#output.abort(abortError("The client was closed in the middle of a request"));
@@ -130,7 +130,7 @@ export class ConnectionTransport implements Transport {
     return pending.outcome;
   }
 
-  /** Does the work that needs no consumer: sends requests, reads ahead, and skips unwanted answers. */
+  /** Does the work that needs no consumer: it sends, reads ahead and skips unwanted answers. */
   #advance(): void {
     if (this.#isAdvancing || this.#isReading) return;
     this.#isAdvancing = true;
@@ -138,6 +138,7 @@ export class ConnectionTransport implements Transport {
     this.#isAdvancing = false;
   }
 
+  /** Sends the oldest unsent request. False if there is none, or if it must wait. */
   #sendNext(): boolean {
     if (this.#unsent.size === 0 || this.#outputFailure.hasFailed) return false;
     const pending = this.#unsent.values().next().value!;
@@ -198,7 +199,7 @@ export class ConnectionTransport implements Transport {
     return true;
   }
 
-  /** Discards the buffered frames of the current answer. At its end, moves on to the next answer. */
+  /** Discards what has arrived of the current answer. At its end, moves on to the next answer. */
   #skip(current: PendingRequest, reader: AnswerReader<unknown>): boolean {
     try {
       reader.skip();
@@ -213,7 +214,7 @@ export class ConnectionTransport implements Transport {
 
   /** The next result of the current answer. If the answer ends or fails, this sets the outcome. */
   #readResult<T>(current: PendingRequest<T>, reader: AnswerReader<T>): T | undefined {
-    // A kind's `decode` runs in here, on the scanner's memory, and may call the client.
+    // Refuse re-entry: a kind's `decode` may call the client while it uses the scanner's memory.
     if (this.#isReading) return undefined;
     this.#isReading = true;
     try {
@@ -236,6 +237,7 @@ export class ConnectionTransport implements Transport {
     }
   }
 
+  /** Gives `pending` its outcome, unless it is already over. */
   #end(pending: PendingRequest, outcome: Outcome): void {
     if (pending.isOver) return;
     pending.outcome = outcome;
@@ -267,17 +269,14 @@ export class ConnectionTransport implements Transport {
     this.#write(pending.request.parts);
   }
 
-  // Not awaited: answers are read meanwhile, so two full buffers can't block each other. A failure
-  // comes through `onStop`.
+  // The writes are not awaited, so that answers are still read while the output is full. Otherwise
+  // each side could wait for the other. A failed write is reported through `onStop`.
   #write(parts: readonly Uint8Array[]): void {
     for (const part of parts) this.#output.write(part).catch(ignore);
     this.#output.flush().catch(ignore);
   }
 
-  /**
-   * Closes the connection. The current request fails with `error`, the others with the code
-   * "closed".
-   */
+  /** Closes the connection. The current request fails with `error`, the others as "closed". */
   #failConnection(error: unknown, cause: unknown): false {
     if (!this.#closed.fail(cause)) return false;
     const [current] = this.#sent;
@@ -295,7 +294,7 @@ export class ConnectionTransport implements Transport {
   }
 }
 
-/** A request to cancel the one that was sent `distance` requests before it. Its answer is skipped. */
+/** Makes a request that cancels the one sent `distance` requests ago. Its answer is skipped. */
 function recall(distance: number): PendingRequest {
   const pending = new PendingRequest({
     parts: [new MessageBuilder().add(RECALL, distance).end()],

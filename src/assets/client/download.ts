@@ -6,7 +6,7 @@ import { Checklist } from "../checklist.ts";
 import type { AssetReceiver } from "../codec/stream_reader.ts";
 import type { Content } from "../content.ts";
 import { PollPace, REQUEST_WORK } from "../pacing.ts";
-import { StoreWriter } from "../storage/store_writer.ts";
+import { StoreWriter } from "../store_access/store_writer.ts";
 import type { Checksum } from "../types.ts";
 import type { Exchange, Outcome } from "./backend.ts";
 import { clientClosed, type ClientState } from "./client_state.ts";
@@ -23,7 +23,7 @@ export interface DownloadPlan<T> {
   onError?: ((error: AssetError | LimitError, checksum: Checksum) => void) | undefined;
 }
 
-/** Takes a failed asset's place among the results, so that `onError` is called in order of arrival. */
+/** Stands for a failed asset among the results, so that `onError` is called in order of arrival. */
 class FailedAsset {
   readonly error: AssetError | LimitError;
   readonly checksum: Checksum;
@@ -65,8 +65,8 @@ export class Download<T> implements Producer<T> {
   #pace: PollPace;
   #retries: Retries;
   #retryTimer: ReturnType<typeof setTimeout> | undefined;
-  // Each checksum that has not been yielded or reported is in one of the next four fields. Read one
-  // after the other, they are in the caller's order.
+  // Each checksum that has not been yielded or reported is in one of the next four fields. Joined
+  // together, the four list these checksums in the caller's order.
   /** The checksums that a complete answer from the backend left out. */
   #missing: Checksum[] = [];
   #attempt: Attempt<T> | undefined;
@@ -78,7 +78,7 @@ export class Download<T> implements Producer<T> {
   #reported = 0;
   /**
    * The most checksums in a request from the backlog. It doubles after a complete answer. After an
-   * incomplete one it is twice the number handled, or half the request's size if none was.
+   * incomplete answer it is twice the assets that arrived, or half the request if none arrived.
    */
   #requestSize: number;
   #cacheWriter: StoreWriter | undefined;
@@ -134,6 +134,7 @@ export class Download<T> implements Producer<T> {
     this.#attempt?.exchange.stop(reason);
   }
 
+  /** Called when the client is closed. The next `poll` then throws. */
   onClose(): void {
     this.#attempt?.exchange.stop(undefined);
     this.wake();
@@ -177,7 +178,8 @@ export class Download<T> implements Producer<T> {
       }
     };
     const reject = (error: AssetError | LimitError, checksum: Checksum): Result<T> => {
-      // A bad asset in the cache is fetched again. An unexpected checksum is itself the damage.
+      // A bad asset in the cache will be fetched again. If a bad asset's checksum is unexpected,
+      // the checksum is corrupt too, so it is unknown which asset to report.
       if (isFromCache || !checklist.expects(checksum)) return IGNORED;
       this.#recordDamage(error);
       checklist.tick(checksum);
@@ -236,7 +238,7 @@ export class Download<T> implements Producer<T> {
     return true;
   }
 
-  /** Waits for the cache's writes. Then throws a failure or a "missing" error, or sets `isDone`. */
+  /** Once the cache is idle: throws a failure or a "missing" error, or else sets `isDone`. */
   #tryFinish(): undefined {
     const writer = this.#cacheWriter;
     if (writer && !writer.isIdle) return;

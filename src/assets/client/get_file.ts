@@ -17,7 +17,7 @@ import {
   readChunk,
   readList,
   walkChunks,
-} from "../files/file_walker.ts";
+} from "../files/read_tree.ts";
 import { type List, listSize } from "../files/list.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { Checksum } from "../types.ts";
@@ -25,11 +25,12 @@ import type { Call } from "./call.ts";
 import { Download } from "./download.ts";
 
 /**
- * A batch ends with the chunk that brings it to its size in bytes. The first is small, in case the
- * reader stops early. The size then doubles, because each HTTP request costs over a millisecond.
+ * The first batch is small, in case the reader stops early. Each later batch is twice as large,
+ * because an HTTP request costs over a millisecond.
  *
- * It stays small where a batch may have to be held in memory: if chunks arrive out of order, as a
- * cache's hits do, and on a connection, which reads a batch ahead to reach the answer behind it.
+ * Batches do not grow if one may have to be held in memory whole. That happens when chunks arrive
+ * out of order, as they do with a cache. It also happens on a connection, where a batch is read
+ * ahead to reach the answer behind it.
  */
 const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
 const MAX_BATCH_SIZE = 48 * 1024 * 1024;
@@ -171,7 +172,7 @@ class Prefetch<T> {
   }
 }
 
-/** Consecutive chunks of a file. They may arrive in any order, and a repeated one is fetched once. */
+/** Consecutive chunks of a file. They may arrive in any order. A repeated chunk is fetched once. */
 class ChunkBatch {
   readonly ranges: ChunkRange[];
   arrivedInOrder = true;
@@ -192,7 +193,7 @@ class ChunkBatch {
     }));
   }
 
-  /** The bytes of `range`, which are the caller's to keep. */
+  /** Waits for the bytes of `range`, which are the caller's to keep. */
   async take(range: ChunkRange): Promise<Uint8Array<ArrayBuffer>> {
     const { checksum, size, start, end } = range;
     while (!this.#arrived.has(checksum)) {

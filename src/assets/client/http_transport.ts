@@ -1,4 +1,4 @@
-import { describe } from "../../bytes/arguments.ts";
+import { describe, functionOption } from "../../bytes/arguments.ts";
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { ignore } from "../../bytes/settle.ts";
 import { streamsToAnyServer } from "../../http/fetch_traits.ts";
@@ -8,7 +8,6 @@ import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
 import type { MessageScanner } from "../message_scanner.ts";
-import { callbackOption } from "../options.ts";
 import { PolledPromise } from "../polled_promise.ts";
 import type { Exchange } from "./backend.ts";
 import {
@@ -30,15 +29,15 @@ const MIN_STREAMED_PART_SIZE = 32768;
  *
  * An upload of large assets is sent as a stream, because `fetch` copies a body of bytes, and that
  * garbage doubles the peak memory on Deno 2.9. But a stream can't follow a redirect, and some
- * servers refuse one. So if a streamed request fails, it is sent again as bytes, and so are all
- * later ones.
+ * servers refuse a streamed body. So if a streamed request fails, it is sent again as bytes, and no
+ * later request is streamed.
  */
 export function httpTransport(
   catalog: Catalog,
   url: string,
   options: { headers?: RequestInit["headers"]; fetch?: Fetch },
 ): Transport {
-  const send: Fetch = callbackOption("fetch", options.fetch) ?? fetchOrExplain;
+  const send: Fetch = functionOption("fetch", options.fetch) ?? fetchOrExplain;
   const headers = new Headers(options.headers);
   if (!headers.has("content-type")) headers.set("content-type", "application/octet-stream");
   // The user's own `fetch` may sign, keep or resend the body, so it always gets bytes.

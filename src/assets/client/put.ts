@@ -20,7 +20,7 @@ import { Uploader } from "./uploader.ts";
 /** The most checksums in a `missing` request. Encoding that many takes about a millisecond. */
 const MAX_QUERY_SIZE = 8192;
 
-/** What one pull of a source costs, as the number of bytes that take as long to hash. */
+/** One pull of a source takes as long as hashing this many bytes. */
 const PULL_WORK = 256;
 
 const CHUNK_HEADER = /* @__PURE__ */ kindHeader(CHUNK_KIND);

@@ -5,7 +5,7 @@ import type { Exchange } from "./backend.ts";
 import { ConnectionTransport } from "./connection_transport.ts";
 import type { OutgoingRequest, Transport } from "./transport.ts";
 
-/** Connects at the first request, and again at the first request after the connection has closed. */
+/** Connects when a request is sent and there is no open connection. */
 export class ReconnectingTransport implements Transport {
   #catalog: Catalog;
   #connect: () => Connection | Promise<Connection>;
@@ -29,7 +29,7 @@ export class ReconnectingTransport implements Transport {
     };
   }
 
-  /** Does not wait for a connection that is still being made. `#open` closes that one. */
+  /** Does not wait for a connection that is still being made: `#open` closes it on arrival. */
   async close(): Promise<void> {
     this.#isClosed = true;
     await this.#current?.close();

@@ -28,7 +28,7 @@ const MISSING_ERRORS: ErrorMeanings = {
   [BAD_REQUEST]: ["refused", "is too old to take uploads"],
 };
 
-/** Reads the answer to a `missing`, a `put` or a recall. It yields one result, at the answer's end. */
+/** Reads the answer to a `missing`, a `put` or a recall. Its only result comes at the end. */
 export class ReplyReader implements AnswerReader<MissingReply> {
   isDone = false;
   readonly lastSize = 0;

@@ -15,7 +15,7 @@ export function exemptFromRetryLimit(error: unknown): void {
   if (error instanceof AssetError) exemptErrors.add(error);
 }
 
-/** Counts the failures in a row of one piece of work. */
+/** Counts the consecutive failures of one piece of work. */
 export class Retries {
   #limit: number;
   #failures = 0;
@@ -39,7 +39,7 @@ export class Retries {
   }
 }
 
-/** Whether a retry may succeed. That is assumed for any error from `fetch`, a store or connecting. */
+/** Whether a retry may succeed. An unknown error, as from `fetch` or a store, is worth a retry. */
 function isTransient(error: unknown): boolean {
   const status = (error as { status?: unknown } | null | undefined)?.status;
   if (typeof status === "number") return status === 408 || status === 429 || status >= 500;

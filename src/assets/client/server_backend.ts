@@ -4,9 +4,9 @@ import type { Catalog } from "../codec/catalog.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import { CHECKSUMS_PER_FRAME, MessageBuilder } from "../message_builder.ts";
 import { PollPace } from "../pacing.ts";
-import { DamageRecord } from "../storage/damage.ts";
+import { DamageRecord } from "../store_access/damage_record.ts";
 import type { Checksum } from "../types.ts";
-import { END, HELLO_FRAME, QUERY, UPLOAD } from "../wire.ts";
+import { END, QUERY, UPLOAD } from "../wire.ts";
 import type {
   Backend,
   CallContext,
@@ -18,7 +18,7 @@ import type {
 import { ReplyReader } from "./reply_reader.ts";
 import type { OutgoingRequest, Transport } from "./transport.ts";
 
-/** What a full want frame costs to write, as the number of bytes that take as long to hash. */
+/** Writing a full want frame takes as long as hashing this many bytes. */
 const WANT_FRAME_WORK = 512 * 1024;
 
 /** A server behind a transport. This encodes each request, and picks the reader for its answer. */
@@ -71,8 +71,9 @@ export class ServerBackend implements Backend {
   }
 
   async put(assets: readonly FramedAsset[], call: CallContext): Promise<void> {
-    const start = new MessageBuilder(call.scope).add(UPLOAD).take();
-    const end = new MessageBuilder().add(END, assets.length).take().subarray(HELLO_FRAME.length);
+    const message = new MessageBuilder(call.scope);
+    const start = message.add(UPLOAD).take();
+    const end = message.add(END, assets.length).take();
     await this.#ask(call, {
       parts: [start, ...assets.map((asset) => asset.frame), end],
       openAnswer: (scanner) => new ReplyReader(scanner, undefined),

@@ -1,8 +1,8 @@
 import type { Catalog } from "../codec/catalog.ts";
-import { DamageRecord } from "../storage/damage.ts";
-import { findMissing } from "../storage/find_missing.ts";
-import { StoreReader } from "../storage/store_reader.ts";
-import { StoreWriter } from "../storage/store_writer.ts";
+import { DamageRecord } from "../store_access/damage_record.ts";
+import { findMissing } from "../store_access/find_missing.ts";
+import { StoreReader } from "../store_access/store_reader.ts";
+import { StoreWriter } from "../store_access/store_writer.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Checksum } from "../types.ts";
 import type {

@@ -32,7 +32,7 @@ export interface Transport {
   close(): Promise<void>;
 }
 
-/** Opens `source` for any number of answers. If it fails, the error is `truncated`. */
+/** Opens `source` for any number of answers. A failure of `source` gets the code "truncated". */
 export function scanAnswers(source: ByteSource, catalog: Catalog): MessageScanner {
   const { limit, refuse } = catalog.frameLimit;
   return new MessageScanner(source, {

@@ -35,8 +35,8 @@ interface Batch {
  */
 export class Uploader {
   /**
-   * The caller's progress, in any unit. `onStored` gets the value that this had when the batch was
-   * full.
+   * The caller's progress, such as its offset in a file. It is noted when a batch is sent, and
+   * passed to `onStored` once that batch is stored.
    */
   position = 0;
   #call: Call;
@@ -51,8 +51,8 @@ export class Uploader {
   /** The checksums in the current batch and in those being sent. */
   #pendingChecksums = new Set<Checksum>();
   /**
-   * Set after a failure: batches are sent one at a time, so that a weak link completes at least
-   * one.
+   * Set after a failure. Batches are then sent one at a time, so that a connection that keeps
+   * breaking can still complete a batch.
    */
   #isSerial = false;
 
@@ -123,6 +123,7 @@ export class Uploader {
     this.#batch = { buffer: this.#spareBuffers.pop() ?? new ByteQueue(), frames: [], size: 0 };
   }
 
+  /** Sends `batch`. Once it and all earlier batches are stored, reports `position` as progress. */
   async #store(batch: Batch, position: number, earlier: Promise<void> | undefined): Promise<void> {
     const { bytes } = batch.buffer;
     const assets = batch.frames.map(({ checksum, start, end }) => ({
@@ -140,7 +141,7 @@ export class Uploader {
     this.#onStored?.(position);
   }
 
-  /** `earlier` resolves once all earlier batches are stored. */
+  /** Sends the missing `assets`. `earlier` resolves once all earlier batches are stored. */
   async #sendWithRetries(assets: FramedAsset[], earlier: Promise<void> | undefined): Promise<void> {
     const call = this.#call;
     const { backend } = call.client;
@@ -165,11 +166,10 @@ export class Uploader {
       } catch (error) {
         this.#isSerial = true;
         await call.backOff(retries, error);
-        // This batch shared the link with earlier ones. If they succeed, the failure does not
-        // count.
+        // If the earlier batches get through, the link works, so this failure does not count.
         if (earlier) await earlier.then(() => retries.reset());
         earlier = undefined;
-        // A proxy may drop the whole of a request that was cut, so the next ones are smaller.
+        // Halve the requests, because a proxy may pass on no part of a request that was cut.
         requestSize = Math.ceil(Math.min(requestSize, assets.length) / 2);
       }
     }

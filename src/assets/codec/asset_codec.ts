@@ -16,8 +16,8 @@ import { AssetStreamReader } from "./stream_reader.ts";
 import { AssetStreamWriter } from "./stream_writer.ts";
 
 /**
- * `checksum` reuses a buffer of up to this size. Input this small is hashed or copied
- * synchronously.
+ * `checksum` keeps its buffer for the next call if it is at most this large. That is safe, because
+ * the hasher has finished with input this small by the time it returns.
  */
 const MAX_SPARE_SIZE = 1048576;
 
@@ -52,8 +52,7 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
 
   /** Computes the checksum of `asset` from its kind and value. */
   async checksum(asset: AssetInput<Kinds>): Promise<Checksum> {
-    // The spare is unset while it is in use, because a kind's `encode` may itself ask for a
-    // checksum.
+    // Unset the spare while it is in use, because a kind's `encode` may call `checksum` too.
     const encoder = this.#spare ?? new BodyEncoder(this.#catalog);
     this.#spare = undefined;
     const body = encoder.encode(asset);

@@ -3,7 +3,7 @@ import { isThenable } from "../../bytes/settle.ts";
 import { isStream, openCursor, type SourceCursor } from "../../io/source.ts";
 import type { AssetInput } from "../types.ts";
 
-/** The assets that a caller gave to `encode` or `put`: an iterable, synchronous or not, or a stream. */
+/** The assets that a caller gave to `encode` or `put`, as any iterable or a stream. */
 export class AssetSource {
   /** Unset once the source has ended, failed or been cancelled. */
   #cursor: SourceCursor | undefined;

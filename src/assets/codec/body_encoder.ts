@@ -18,7 +18,7 @@ export class BodyEncoder {
     this.#catalog = catalog;
   }
 
-  /** The body for `asset`, with its checksum not yet filled in, *borrowed* until the next call. */
+  /** Returns the body for `asset`, *borrowed* until the next call. Its checksum is left unset. */
   encode(asset: AssetInput): Uint8Array<ArrayBuffer> {
     if (typeof asset !== "object" || asset === null || !("kind" in asset)) {
       throw new TypeError(`An asset must be { kind, value }, got ${describe(asset)}`);
@@ -55,6 +55,7 @@ class PayloadWriter implements BufferWriter {
   #catalog: Catalog;
   #name: string;
   #size = 0;
+  /** How much of the view that `getBuffer` returned is still unused. */
   #lent = 0;
 
   constructor(queue: ByteQueue, catalog: Catalog, name: string) {

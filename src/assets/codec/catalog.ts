@@ -21,7 +21,7 @@ interface NamedKind {
   kind: AssetKind<unknown>;
 }
 
-/** The catalog behind each `AssetCodec`, for the server and the client. */
+/** Maps each `AssetCodec` to its private catalog, so that a server or a client can reach it. */
 export const catalogs: WeakMap<object, Catalog> = /* @__PURE__ */ new WeakMap();
 
 /** The catalog of `codec`. */

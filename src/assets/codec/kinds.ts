@@ -11,7 +11,7 @@ const PIECE_SIZE = 1048576;
 export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
   encode(value, output): void {
     checkBytes("The value of a bytes asset", value);
-    // In pieces, so that a value far over the limit is refused before all of it is copied.
+    // Copy in pieces, so that a value far over the limit is refused before all of it is copied.
     for (let start = 0; start < value.length; start += PIECE_SIZE) {
       const piece = value.length > PIECE_SIZE ? value.subarray(start, start + PIECE_SIZE) : value;
       output.getBuffer(piece.length).set(piece);

@@ -14,12 +14,9 @@ import type { Catalog } from "./catalog.ts";
 export interface AssetReceiver<T> {
   /** Whether to hash each asset, or to trust the checksum that comes with it. */
   verify: boolean;
-  /**
-   * Called with each good asset. `content` is *borrowed* for the call. It may throw to refuse the
-   * asset.
-   */
+  /** Called with each good asset, and may throw. `content` is *borrowed* for the call. */
   accept(checksum: Checksum, content: Content): T;
-  /** Called with each asset that is damaged or too large. Without this method, that error is thrown. */
+  /** Called with each asset that is damaged or too large. By default the error is thrown. */
   reject?: ((error: AssetError | LimitError, checksum: Checksum) => T) | undefined;
 }
 
@@ -50,7 +47,7 @@ export class AssetStreamReader<T> {
   #count = 0;
   /** The hash of the current frame, if it is computed asynchronously. */
   #hashing: PolledPromise<Checksum> | undefined;
-  /** The time that `#takeOversized` allows for a frame's header to arrive. */
+  /** Settles when `#takeOversized` should stop waiting for a frame's header. */
   #headerWait: PolledPromise<void> | undefined;
 
   constructor(scanner: MessageScanner, catalog: Catalog, receiver: AssetReceiver<T>) {
@@ -93,7 +90,8 @@ export class AssetStreamReader<T> {
 
   /**
    * Moves to the next asset, end or error frame, and returns false if it has not fully arrived. An
-   * asset over the limit is skipped and returned if `maySkip` is set. Otherwise its error is thrown.
+   * asset over the limit is skipped and returned if `maySkip` is set. Otherwise its error is
+   * thrown.
    */
   #takeFrame(maySkip: boolean): boolean | OversizedAsset {
     const scanner = this.#scanner;

@@ -7,13 +7,14 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { BodyEncoder } from "./body_encoder.ts";
 import { mislabelledAsset } from "../asset_error.ts";
 import type { Catalog } from "./catalog.ts";
+import type { Checklist } from "../checklist.ts";
 import { checkChecksum, writeChecksum } from "../checksum.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import { Queue } from "../queue.ts";
-import type { AssetInput, Checksum } from "../types.ts";
+import type { AssetInput } from "../types.ts";
 import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 
-/** Written assets are sent only when the event loop runs, so the writer yields at least this often. */
+/** The writer yields at least this often, because bytes leave only when the event loop runs. */
 const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
@@ -31,7 +32,7 @@ export class AssetStreamWriter {
   #catalog: Catalog;
   #frames: FrameWriter;
   #encoder: BodyEncoder;
-  #onChecksum: (checksum: Checksum) => void;
+  #checklist: Checklist | undefined;
   #pace = new Pace();
   /** The bytes encoded and not yet reported to `#pace`. */
   #work = 0;
@@ -41,19 +42,12 @@ export class AssetStreamWriter {
   #count = 0;
   #stopped = new FailureLatch();
 
-  /**
-   * Begins a stream on `frames`. `onChecksum` gets each checksum before it is written, and may
-   * throw.
-   */
-  constructor(
-    catalog: Catalog,
-    frames: FrameWriter,
-    onChecksum: (checksum: Checksum) => void = ignore,
-  ) {
+  /** Begins a stream on `frames`. With `checklist`, an asset that it does not expect is refused. */
+  constructor(catalog: Catalog, frames: FrameWriter, checklist?: Checklist) {
     this.#catalog = catalog;
     this.#frames = frames;
     this.#encoder = new BodyEncoder(catalog);
-    this.#onChecksum = onChecksum;
+    this.#checklist = checklist;
     // If the output has failed, the next write reports that.
     frames.write(Uint8Array.from(HELLO_FRAME.slice(PREFIX_SIZE))).catch(ignore);
   }
@@ -109,7 +103,7 @@ export class AssetStreamWriter {
         if (claimed !== undefined && claimed !== checksum) {
           throw mislabelledAsset(claimed, checksum);
         }
-        this.#onChecksum(checksum);
+        this.#checklist?.tick(checksum);
         writeChecksum(checksum, body, 1);
         this.#count++;
         await this.#frames.write(body);
@@ -121,8 +115,9 @@ export class AssetStreamWriter {
   }
 
   /**
-   * Called before each asset, so that refused assets count too. `Pace` counts only bytes, and a
-   * search may compute for a long time to find a few bytes, so this also reads the clock.
+   * Yields to the event loop if it is time to. It runs before each asset, so refused assets count
+   * too. It also reads the clock, because `Pace` counts only bytes, and a search may compute for a
+   * long time to find a few bytes.
    */
   #yieldIfDue(): Promise<void> | undefined {
     const isOverdue = Date.now() - this.#lastYieldAt >= MAX_HOLD_MILLISECONDS;

@@ -24,10 +24,7 @@ export class Chunker {
   #size = 0;
   #hash = 0;
 
-  /**
-   * Reads `bytes`. Returns how many of them complete the current chunk, or 0 if it does not end
-   * here.
-   */
+  /** Returns how many of `bytes` complete the current chunk, or 0 if it goes on past them. */
   scan(bytes: Uint8Array): number {
     const size = this.#size;
     const end = Math.min(bytes.length, MAX_CHUNK_SIZE - size);

@@ -4,8 +4,8 @@ import { type List, type ListEntry, listSize, MAX_ENTRIES } from "./list.ts";
 const MIN_ENTRIES = 64;
 
 /**
- * Builds the tree of lists over a file's chunks, holding one open list for each level. Lists are
- * cut by content too, so an insertion changes only the lists above it.
+ * Builds the tree of lists over a file's chunks, holding one open list for each level. Where a
+ * list ends depends on its entries' checksums, so an insertion changes only the lists above it.
  */
 export class ListBuilder {
   #store: (list: List) => Promise<Checksum>;

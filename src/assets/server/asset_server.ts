@@ -1,9 +1,9 @@
-import { describe } from "../../bytes/arguments.ts";
+import { describe, functionOption } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import { detach } from "../../bytes/settle.ts";
 import type { AssetCodec } from "../codec/asset_codec.ts";
 import { catalogOf } from "../codec/catalog.ts";
-import { callbackOption, isStore, maxWantedOption } from "../options.ts";
+import { isStore, maxWantedOption } from "../options.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { AssetKinds, Connection, FindAssets, FindContext } from "../types.ts";
 import { ServedConnection } from "./serve_connection.ts";
@@ -56,7 +56,7 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     if (!store && typeof find !== "function") {
       throw new TypeError(`find must be a function or a store, got ${describe(find)}`);
     }
-    callbackOption("onError", onError);
+    functionOption("onError", onError);
     if (typeof accept !== "boolean" && typeof accept !== "function") {
       throw new TypeError(`accept must be true, false or a function, got ${describe(accept)}`);
     }

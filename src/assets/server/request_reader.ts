@@ -27,8 +27,8 @@ const WANT_STEP = 512 * CHECKSUM_SIZE;
 /** Reading one byte of a want frame takes as long as hashing this many bytes. */
 const WANT_WORK = 8;
 
-/** Limits on `spareBuffers`. A larger buffer may still be being hashed after its request has ended. */
 const MAX_SPARE_BUFFERS = 4;
+/** A larger buffer is not reused: its frame is hashed in steps, which may outlast the request. */
 const MAX_SPARE_SIZE = 2 * 1024 * 1024;
 
 /** What the user's callbacks are told about a request, before the signal is added. */

@@ -21,7 +21,7 @@ export async function writeSearchAnswer(
   frames: FrameWriter,
   cancelled: AbortSignal,
 ): Promise<void> {
-  const writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted).tick);
+  const writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted));
   const controller = new AbortController();
   const findContext = { ...context, signal: controller.signal };
   let isSearching = true;

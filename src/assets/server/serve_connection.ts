@@ -58,7 +58,7 @@ export class ServedConnection {
   #frames: FrameWriter;
   #release: () => void;
   #unlisten: () => void = ignore;
-  /** Yields to the event loop between small requests. A large request or answer has its own pace. */
+  /** Yields to the event loop between small answers. A large answer has its own pace. */
   #pace = new Pace();
   #queue: QueuedAnswer[] = [];
   /** The total cost of the queue, without its first answer. */
@@ -67,7 +67,7 @@ export class ServedConnection {
   #upload: AbortController | undefined;
   /** Set after a refused request. The frames up to the next hello are then skipped. */
   #isSkipping = false;
-  /** Whether the client's last word was to cancel a request, or to leave with none unanswered. */
+  /** Set if the client cancels, or leaves with every request answered. A request clears it. */
   #isClientLeaving = false;
 
   constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {

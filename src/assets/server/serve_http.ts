@@ -14,10 +14,10 @@ import type { ServerSettings } from "./settings.ts";
 import { storeAnswer } from "./store_answer.ts";
 import { answerMissing, receiveUpload } from "./uploads.ts";
 
-/** With the pipe's default, a large asset would reach the runtime in four times as many writes. */
+/** Four times the pipe's default, so that a large asset reaches the runtime in fewer writes. */
 const RESPONSE_BUFFER_SIZE = 262144;
 
-/** The errors that are the client's fault have a status. The others are sent as an error frame. */
+/** The HTTP status for each error that is the client's fault. Other errors are sent as a frame. */
 const STATUSES: Record<number, number> = {
   [BAD_REQUEST]: 400,
   [REFUSED]: 403,

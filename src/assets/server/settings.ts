@@ -8,7 +8,7 @@ export interface ServerSettings {
   maxWanted: number;
   /** Where assets come from: a store, or the user's search. */
   source: AssetStore | FindAssets;
-  /** Buffers for reading frames. Growing a new one for each upload adds 40 MB to Deno's peak. */
+  /** Reusable buffers for frames. A new buffer for each upload adds 40 MB to Deno's peak memory. */
   spareBuffers: Uint8Array<ArrayBuffer>[];
   /** The store for this request's uploads, or `undefined` if `accept` refuses them. */
   storeForUploads(context: FindContext): Promise<AssetStore | undefined>;

@@ -7,7 +7,7 @@ import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
 import { onAbort } from "../../bytes/settle.ts";
 import { MessageBuilder } from "../message_builder.ts";
-import { StoreReader } from "../storage/store_reader.ts";
+import { StoreReader } from "../store_access/store_reader.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import { END } from "../wire.ts";
 import { CANCELLED_REPLY, SEARCH_FAILED_REPLY } from "./reply.ts";

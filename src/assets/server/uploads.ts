@@ -2,8 +2,8 @@
 import { isAssetFailure } from "../asset_error.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import { type ErrorReply, MessageBuilder } from "../message_builder.ts";
-import { findMissing } from "../storage/find_missing.ts";
-import { StoreWriter } from "../storage/store_writer.ts";
+import { findMissing } from "../store_access/find_missing.ts";
+import { StoreWriter } from "../store_access/store_writer.ts";
 import type { Checksum, FindContext } from "../types.ts";
 import { LIMIT, REFUSED, SOURCE_FAILED } from "../wire.ts";
 import { errorReplyFor, type Reply } from "./reply.ts";

@@ -48,7 +48,7 @@ export function checkCall(checksum: Checksum, options: StoreOptions | undefined)
   options?.signal?.throwIfAborted();
 }
 
-/** Throws if `size` stored bytes exceed `maxAssetSize`, allowing for the longest name of a kind. */
+/** Throws if `size` stored bytes are too many for `maxAssetSize` plus the longest kind name. */
 export function checkSize(
   checksum: Checksum,
   size: number,

@@ -60,8 +60,8 @@ const groups = /* @__PURE__ */ new WeakMap<
 >();
 
 /**
- * Like `onAbort`, but all callers share one listener on `signal`. Runtimes search their list of
- * listeners at each change, and Node warns of a leak when it has more than ten.
+ * Like `onAbort`, but all callers share one listener on `signal`. Adding or removing a listener
+ * is slow when a signal has many, and Node warns of a leak when it has more than ten.
  */
 export function onSharedAbort(
   signal: AbortSignal | undefined,

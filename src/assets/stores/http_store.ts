@@ -1,8 +1,7 @@
-import { checkBytes, describe } from "../../bytes/arguments.ts";
+import { checkBytes, describe, functionOption } from "../../bytes/arguments.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import { detach, ignore, interruptible, onAbort } from "../../bytes/settle.ts";
 import { AssetError } from "../asset_error.ts";
-import { callbackOption } from "../options.ts";
 import type { Checksum } from "../types.ts";
 import {
   type AssetStore,
@@ -38,7 +37,7 @@ export function httpStore(
   } = {},
 ): AssetStore {
   checkOptions(options, ["fetch", "headers"]);
-  const send = callbackOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
+  const send = functionOption("fetch", options.fetch) ?? ((url, init) => fetch(url, init));
   const { folder, query } = splitUrl(url);
   const headers = new Headers(options.headers);
   const putHeaders = new Headers(headers);

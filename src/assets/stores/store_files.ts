@@ -10,7 +10,7 @@ interface Stats {
   isFile(): boolean;
 }
 
-/** The part of `node:fs` that is used here. Its callbacks cost less than its `FileHandle`. */
+/** The part of `node:fs` that is used here. Its callback API is faster than `FileHandle`. */
 interface Fs {
   constants: { O_RDONLY: number; O_NONBLOCK?: number };
   open(path: string, flags: string | number, done: Callback<number>): void;

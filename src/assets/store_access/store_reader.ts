@@ -8,7 +8,7 @@ import { FRAME_WORK, PollPace } from "../pacing.ts";
 import { PolledPromise } from "../polled_promise.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Checksum } from "../types.ts";
-import { DamageRecord } from "./damage.ts";
+import { DamageRecord } from "./damage_record.ts";
 
 const MAX_CONCURRENT_READS = 16;
 /** An asset's size is unknown until it is read, so the first reads are few. */
@@ -16,8 +16,8 @@ const FIRST_CONCURRENT_READS = 4;
 /** About how many bytes are read ahead, estimated from the sizes of recent assets. */
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
 /**
- * A store that answers within this time is read only half as far ahead. Buffers that wait outlive a
- * minor garbage collection, which on Bun 1.5 adds 20 MB to a server's peak.
+ * A store that answers within this time is read only half as far ahead. Buffers that wait longer
+ * survive a minor garbage collection, and on Bun 1.5 that adds 20 MB to a server's peak memory.
  */
 const FAST_READ_MILLISECONDS = 10;
 
@@ -93,7 +93,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     }
   }
 
-  /** Only the first read in line may load a large asset, so that memory never holds many of them. */
+  /** Only the first read in line may load a large asset, so that memory never holds many. */
   #startRead(checksum: Checksum, isFirst: boolean): PolledPromise<ReadResult> {
     const limit = Math.min(this.#catalog.maxAssetSize, isFirst ? Infinity : READ_AHEAD_SIZE);
     const read: PolledPromise<ReadResult> = new PolledPromise(this.#read(checksum, limit), () => {
@@ -132,15 +132,17 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     return this.#damaged(checksum, damagedAsset(checksum, "in the store", actual));
   }
 
-  /** Records the damage for the next `put`. An asset that is too large may have grown by damage. */
+  /** Marks the asset for the next `put` to replace. A size over the limit may be damage too. */
   #damaged(checksum: Checksum, error: UnusableAsset["error"]): UnusableAsset {
     DamageRecord.of(this.#store).add(checksum);
     return { checksum, error };
   }
 }
 
-// The `slice` of a Node `Buffer` does not copy, and shared memory could change after it is
-// verified.
+/**
+ * Returns `bytes` as a plain `Uint8Array`, because the `slice` of a Node `Buffer` does not copy.
+ * Shared memory is copied, because it could change after it has been verified.
+ */
 function toContent(bytes: Uint8Array): Content {
   const { buffer, byteOffset, length } = bytes;
   return buffer instanceof ArrayBuffer

@@ -2,11 +2,11 @@ import { Pace } from "../../bytes/turns.ts";
 import { FRAME_WORK } from "../pacing.ts";
 import type { AssetStore } from "../stores/asset_store.ts";
 import type { Checksum } from "../types.ts";
-import { DamageRecord } from "./damage.ts";
+import { DamageRecord } from "./damage_record.ts";
 
 const MAX_CONCURRENT_CALLS = 16;
 
-/** The checksums that `store` lacks or is known to hold damaged, in their order. */
+/** Those of `checksums` that `store` lacks, or that were found damaged there, in order. */
 export async function findMissing(
   store: AssetStore,
   checksums: readonly Checksum[],
@@ -18,20 +18,19 @@ export async function findMissing(
   let pause: Promise<void> | undefined;
   let next = 0;
 
-  async function askUntilDone(): Promise<void> {
+  async function worker(): Promise<void> {
     while (next < checksums.length) {
       signal.throwIfAborted();
       const index = next++;
       const checksum = checksums[index]!;
       if (!damage.has(checksum) && await store.has(checksum, { signal })) isPresent[index] = 1;
-      // All the loops wait for the same pause: a loop that continued would keep the event loop
-      // blocked.
+      // All the workers share each pause. A worker that went on would keep the event loop blocked.
       await (pause = pace.spend(FRAME_WORK) ?? pause);
     }
   }
 
   const length = Math.min(checksums.length, MAX_CONCURRENT_CALLS);
-  // After a failure, moving `next` to the end stops the other loops.
-  await Promise.all(Array.from({ length }, askUntilDone)).finally(() => next = checksums.length);
+  // After a failure, moving `next` to the end stops the other workers.
+  await Promise.all(Array.from({ length }, worker)).finally(() => next = checksums.length);
   return checksums.filter((_, index) => !isPresent[index]);
 }

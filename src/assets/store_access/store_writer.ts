@@ -4,7 +4,7 @@ import { ignore } from "../../bytes/settle.ts";
 import { type EncodedAsset, hasKind } from "../content.ts";
 import { LIST_KIND } from "../files/list.ts";
 import type { AssetStore, StoreOptions } from "../stores/asset_store.ts";
-import { DamageRecord } from "./damage.ts";
+import { DamageRecord } from "./damage_record.ts";
 
 const MAX_CONCURRENT_WRITES = 16;
 const MAX_PENDING_SIZE = 4 * 1024 * 1024;

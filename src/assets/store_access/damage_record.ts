@@ -1,6 +1,6 @@
 import type { Checksum } from "../types.ts";
 
-/** Beyond this many checksums, the oldest is forgotten. Its next read finds the damage again. */
+/** Beyond this many, the oldest checksum is forgotten until its asset is read again. */
 const MAX_CHECKSUMS = 100_000;
 
 const records = /* @__PURE__ */ new WeakMap<object, DamageRecord>();

@@ -12,8 +12,8 @@ export interface ChunkRange extends ListEntry {
 }
 
 /**
- * Yields the chunks that overlap the bytes from `start` to `end` of those under `list`. It loads
- * only the lists above these chunks.
+ * Yields the chunks under `list` that overlap the range from `start` to `end`. The range counts
+ * from the list's first byte. Only the lists that lead to these chunks are loaded.
  */
 export async function* walkChunks(
   list: List,
