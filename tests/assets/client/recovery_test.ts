@@ -298,3 +298,45 @@ Deno.test("a connection that arrives after close is closed", async () => {
   connecting.open({ readable: down.reader, writable: up.writer });
   assertEquals(await toBytes(up.readable), new Uint8Array(0));
 });
+
+Deno.test("a cache that is stuck holds up a get, which goes on when the cache does", async () => {
+  const texts = Array.from({ length: 40 }, (_, i) => text(`${i}`));
+  const [cache, stuck, got] = [watchedStore(), gate(), []];
+  const put = (...args) => stuck.promise.then(() => cache.put(...args));
+  await using client = SETUPS.HTTP(storeOf(...texts), { cache: { ...cache, put } });
+  const getting = (async () => {
+    for await (const one of client.get(sums(texts))) got.push(one);
+  })();
+  while (got.length < 16) await turn();
+  await turn();
+  assertEquals(got.length, 16);
+  stuck.open();
+  await getting;
+  assertEquals([got, cache.puts], [texts, sums(texts)]);
+});
+
+/** Gets A and C with `onError` from a server that has already said all of `bytes`. */
+async function getWithOnError(bytes: Uint8Array) {
+  const client = new AssetClient(strict.codec, "/", { fetch: () => new Response(bytes) });
+  const errors = [];
+  const onError = (error, checksum) => errors.push([error.code, checksum]);
+  const { got, error } = await drain(client.get(sums([A, C]), { onError }));
+  return { got, errors, code: error?.code };
+}
+
+Deno.test("with onError, an asset whose checksum is corrupt counts as missing", async () => {
+  assertEquals(await getWithOnError(answer(asset("text", "a", B.checksum), asset("text", "c"))), {
+    got: [C],
+    errors: [["missing", A.checksum]],
+    code: undefined,
+  });
+});
+
+Deno.test("with onError, a cut inside an asset that is being skipped is still an error", async () => {
+  const bytes = answer(asset("bytes", noise(200_000), A.checksum), asset("text", "c"));
+  assertEquals(await getWithOnError(bytes.slice(0, 100_000)), {
+    got: [],
+    errors: [["too-large", A.checksum]],
+    code: "truncated",
+  });
+});

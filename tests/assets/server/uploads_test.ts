@@ -124,3 +124,17 @@ Deno.test("a recall cancels one earlier request, whether its search has begun or
   assertEquals(scopes, ["hang", "kept"]);
   assertEquals((await post(server, recall(1))).status, 400);
 });
+
+Deno.test("a server reads only so many requests ahead of an answer that is stuck", async () => {
+  const stuck = gate();
+  let sent = 0;
+  function* input() {
+    for (; sent < 3000; sent++) yield request(A);
+  }
+  const output = converse(new AssetServer(codec, () => stuck.promise), input());
+  while (sent < 1900) await turn();
+  for (let i = 0; i < 20; i++) await turn();
+  assert(sent < 2000, `${sent} were read`);
+  stuck.open();
+  assertEquals(outline(await output), "H E ".repeat(3000).trim());
+});
