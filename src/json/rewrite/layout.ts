@@ -1,6 +1,4 @@
-/**
- * The interface of `VerbatimLayout` and `FreshLayout`, and the state that they keep per container.
- */
+/** The interface of `VerbatimLayout` and `FreshLayout`, and their state for each container. */
 import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { MatchState } from "../path/match_state.ts";

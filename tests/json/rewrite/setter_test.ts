@@ -173,3 +173,10 @@ Deno.test("a record in which a path can't be set is named by its line, in any ch
     }
   }
 });
+
+Deno.test("added members may fill many chunks, and one whose toJSON gives undefined is left out", async () => {
+  const entries = Array.from({ length: 200 }, (_, index) => [`k${index}`, "x".repeat(2000)]);
+  const added = Object.fromEntries(entries);
+  const set = { gone: { toJSON: () => undefined }, ...added };
+  assertEquals(await rewritten('{"a":1}', { set }), JSON.stringify({ a: 1, ...added }));
+});
