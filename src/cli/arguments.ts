@@ -9,6 +9,8 @@ import {
   READING_FLAGS,
 } from "./flags.ts";
 
+const WHOLE_NUMBER = /^(\d+)$/;
+const SIZE = /^(\d+)(?:([KMGT])(?:i?B)?)?$/i;
 const PARSER_OPTIONS = Object.fromEntries(
   Object.entries(FLAGS).map(([name, { short, value }]) => [
     name,
@@ -39,6 +41,7 @@ function distance(a: string, b: string): number {
   return row[b.length]!;
 }
 
+/** Text such as ": did you mean --pick?" to append to a message, or "" if no name is close. */
 function suggestion(word: string, known: readonly string[], prefix: string): string {
   const [nearest] = known
     .filter((name) => word.length > 2 && (name.startsWith(word) || distance(word, name) <= 2))
@@ -106,11 +109,16 @@ export class Arguments {
     return this.#flags.some((flag) => flag.name === name);
   }
 
-  /** Returns whichever of the flags `names` was given. Two of them together are a usage error. */
-  oneOf<Name extends FlagName>(...names: Name[]): Name | undefined {
+  /** Throws if more than one of the flags `names` was given. */
+  refuseTogether(...names: FlagName[]): void {
     const [first, second] = names.filter((name) => this.has(name));
     if (second) throw new UsageError(`--${first} and --${second} can't be used together`);
-    return first;
+  }
+
+  /** Returns whichever of the flags `names` was given. Throws if more than one was. */
+  oneOf<Name extends FlagName>(...names: Name[]): Name | undefined {
+    this.refuseTogether(...names);
+    return names.find((name) => this.has(name));
   }
 
   /** Each value of a flag that may be repeated. */
@@ -134,8 +142,7 @@ export class Arguments {
     const text = this.text(name);
     if (text === undefined) return undefined;
     const isSize = FLAGS[name].value === "SIZE";
-    const [, digits, unit] = (isSize ? /^(\d+)(?:([KMGT])(?:i?B)?)?$/i : /^(\d+)$/).exec(text) ??
-      [];
+    const [, digits, unit] = (isSize ? SIZE : WHOLE_NUMBER).exec(text) ?? [];
     const number = Number(digits) * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0);
     if (Number.isSafeInteger(number) && number >= min) return number;
     const wanted = isSize ? "a size such as 4096, 64K or 2G" : `a whole number from ${min} up`;
@@ -159,11 +166,13 @@ function checkFlag(command: CommandName, given: GivenFlag): void {
     );
   }
   const flag = FLAGS[name as FlagName];
+  // In `-o --raw`, the parser takes the next flag for the value.
   const isNextFlag = !inlineValue && /^-[-a-z]/i.test(value ?? "");
   if (flag.value && (!value || isNextFlag)) {
     throw new UsageError(`${rawName} needs a value, as in ${rawName} ${flag.value}`);
   }
-  if (value === undefined || (flag.choices ? flag.choices.includes(value) : flag.value)) return;
+  if (value === undefined) return;
+  if (flag.choices ? flag.choices.includes(value) : flag.value) return;
   const wanted = flag.choices?.join(" or ") ?? "no value";
   throw new UsageError(`${rawName} takes ${wanted}, got "${value}"`);
 }

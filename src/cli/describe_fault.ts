@@ -33,8 +33,8 @@ function withFlags(problem: string): string {
 }
 
 /**
- * Formats `error` as `file:line:column: message`. If the error has no position, it gets column 1 of
- * `line`, where its record starts. Without `line` it gets only the file's name.
+ * Formats `error` as `file:line:column: message`. An error with no position of its own is placed at
+ * the start of `line`, the first line of its record. Without `line`, the form is `file: message`.
  */
 export function describeFault(file: string, error: unknown, line?: number): string {
   const message = messageOf(error);

@@ -1,16 +1,17 @@
-/** The command's own errors, as opposed to those of the JSON reader. */
+/** An error of the command itself, as opposed to an error of the JSON reader. */
+export class CommandError extends Error {}
 
 /** The arguments are invalid. The exit status is 2. */
-export class UsageError extends Error {}
+export class UsageError extends CommandError {}
 
 /** An input is invalid. The message has the position, and is printed as it is. */
-export class InputFault extends Error {}
+export class InputFault extends CommandError {}
 
 /** A file can't be opened, read or written. The message names the file. */
-export class FileError extends Error {}
+export class FileError extends CommandError {}
 
 /** The program that reads the output has exited, as `head` does. The command then ends quietly. */
-export class OutputClosed extends Error {}
+export class OutputClosed extends CommandError {}
 
 /** The messages for system errors, since each runtime words them differently. */
 const REASONS: Record<string, string> = {

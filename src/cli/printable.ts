@@ -5,7 +5,7 @@ function escapeUnit(unit: string): string {
   return "\\u" + unit.charCodeAt(0).toString(16).padStart(4, "0");
 }
 
-/** Escapes unprintable characters, line breaks too, as `\uXXXX`, as in JSON and JSONPath. */
+/** Replaces unprintable characters and line breaks with JSON's `\uXXXX` escapes. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => character.split("").map(escapeUnit).join(""));
 }

@@ -21,8 +21,7 @@ export function hasRecords({ multipleValues }: InputOptions): boolean {
 /** The options for reading `file`, from the flags and the file's extension. */
 export function readingOptions(args: Arguments, file: string): InputOptions {
   const extract = args.has("extract");
-  // This call only rejects flags that conflict.
-  args.oneOf("sequence", "multiple-values", "extract");
+  args.refuseTogether("sequence", "multiple-values", "extract");
   // `--extract` without `--lines` reads one value, even from a `.jsonl` file.
   const form = args.oneOf("lines", "sequence", "multiple-values") ??
     (isLinesName(file) && !extract ? "lines" : undefined);

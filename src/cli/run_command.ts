@@ -2,9 +2,9 @@ import { Arguments } from "./arguments.ts";
 import { InputFault, messageOf, OutputClosed, UsageError } from "./failures.ts";
 import { type CommandName, isCommandName } from "./flags.ts";
 import type { Streams } from "./io/descriptors.ts";
-import { Output } from "./io/output.ts";
+import { CommandOutput } from "./io/output.ts";
 import { Screen } from "./io/screen.ts";
-import { Job, type Task } from "./job.ts";
+import { Job, type PreparedCommand } from "./job.ts";
 import { readingOptions } from "./reading_options.ts";
 import { VERSION } from "./version.ts";
 
@@ -13,7 +13,7 @@ const BAD_INPUT = 1;
 const BAD_USAGE = 2;
 
 /** Each command is loaded only when it is run, since start-up is much of a small job's time. */
-const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): Task }>> = {
+const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): PreparedCommand }>> = {
   get: () => import("./commands/get.ts"),
   rewrite: () => import("./commands/rewrite.ts"),
   check: () => import("./commands/check.ts"),
@@ -42,7 +42,7 @@ function colorChoice(args: Arguments, outputName: string): boolean | undefined {
   throw new UsageError("--color and -o can't be used together: the file would not be JSON");
 }
 
-/** Runs `sluice` with the arguments `words`, and gives its exit status. It never rejects. */
+/** Runs `sluice` with the arguments `words`, and resolves to its exit status. It never rejects. */
 export async function runCommand(words: readonly string[], streams: Streams): Promise<number> {
   const screen = new Screen(streams);
   let args: Arguments | undefined;
@@ -51,22 +51,22 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
     args = new Arguments(words);
     const text = await helpOrVersion(args);
     if (text !== undefined) {
-      await (await Output.open("-", { kind: "text" }, streams, screen)).print(text);
+      await (await CommandOutput.open("-", { kind: "text" }, streams, screen)).print(text);
       return SUCCESS;
     }
-    const task = (await LOADERS[args.check()]()).prepare(args);
+    const command = (await LOADERS[args.check()]()).prepare(args);
     // This also checks the reading flags, before anything is read or written.
-    const linesInputs = linesFilesOf(args, task.files);
+    const linesInputs = linesFilesOf(args, command.files);
     if (args.has("no-progress")) screen.stopProgress();
-    const content = { ...task.content, linesInputs };
+    const content = { ...command.content, linesInputs };
     const outputName = args.text("output") ?? "-";
     const color = colorChoice(args, outputName);
-    const output = await Output.open(outputName, content, streams, screen);
+    const output = await CommandOutput.open(outputName, content, streams, screen);
     job = new Job(args, output, streams, screen);
     try {
-      const wantsColors = color ?? (output.isTerminal && streams.allowsColor?.());
+      const wantsColors = color ?? (output.isTerminal && streams.allowsColor());
       if (content.kind === "json" && wantsColors) await output.useColors();
-      await task.run(job);
+      await command.run(job);
       if (!job.hasFailed) await output.commit();
     } finally {
       screen.stopProgress();

@@ -3,7 +3,7 @@ import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import type { Arguments } from "../arguments.ts";
 import { describeFault } from "../describe_fault.ts";
 import { InputFault } from "../failures.ts";
-import type { Job, Task } from "../job.ts";
+import type { Job, PreparedCommand } from "../job.ts";
 import { printable } from "../printable.ts";
 import { hasRecords } from "../reading_options.ts";
 import { scanInput } from "./scan_input.ts";
@@ -15,16 +15,16 @@ function skipTokens(cursor: TokenCursor): void {
 async function checkFile(job: Job, file: string): Promise<void> {
   function report(fault: string): void {
     job.hasFailed = true;
-    // `check` has no -o, so nothing is compressed and `print` is synchronous.
+    // `check` has no -o, so nothing is compressed and `print` need not be awaited.
     job.output.print(`${printable(fault)}\n`);
   }
 
   try {
-    await job.read(file, (reading) => {
-      const onError: RecordListener | undefined = hasRecords(reading.options)
-        ? (error, { line }) => report(describeFault(reading.name, error, line))
+    await job.read(file, (input) => {
+      const onError: RecordListener | undefined = hasRecords(input.options)
+        ? (error, { line }) => report(describeFault(input.name, error, line))
         : undefined;
-      return scanInput({ ...reading, onError }, skipTokens);
+      return scanInput({ ...input, onError }, skipTokens);
     });
   } catch (error) {
     if (!(error instanceof InputFault)) throw error;
@@ -33,7 +33,7 @@ async function checkFile(job: Job, file: string): Promise<void> {
 }
 
 /** `sluice check`: prints each input's first error, or an error for each bad record. */
-export function prepare(args: Arguments): Task {
+export function prepare(args: Arguments): PreparedCommand {
   const files = args.files();
   return {
     files,

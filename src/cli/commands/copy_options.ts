@@ -19,12 +19,11 @@ export function splitOutsideBrackets(text: string, separator: "," | "="): string
   return parts;
 }
 
-/** The paths of a flag that may be repeated, and may list several paths with commas. */
+/** All paths given to a flag: `--pick a,b --pick c` gives `["a", "b", "c"]`. */
 export function pathsOf(args: Arguments, name: FlagName): string[] | undefined {
   if (!args.has(name)) return undefined;
-  return args.all(name).flatMap((list) => splitOutsideBrackets(list, ",")).map((path) =>
-    path.trim()
-  );
+  const paths = args.all(name).flatMap((list) => splitOutsideBrackets(list, ","));
+  return paths.map((path) => path.trim());
 }
 
 /** Calls `compile`, and rethrows an error, such as an invalid path, as a `UsageError`. */
@@ -41,7 +40,7 @@ export function rulesOf(args: Arguments): Pick<Rules, "pick" | "omit"> {
   return { pick: pathsOf(args, "pick"), omit: pathsOf(args, "omit") };
 }
 
-/** The whitespace for one level of `--indent`. It is `""` for `--indent 0`. */
+/** The white space for one level of `--indent`. It is `""` for `--indent 0`. */
 export function indentOf(args: Arguments): string | undefined {
   const text = args.text("indent");
   if (text === undefined) return undefined;

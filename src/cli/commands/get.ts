@@ -7,8 +7,7 @@ import {
 import type { Arguments } from "../arguments.ts";
 import { describeFault } from "../describe_fault.ts";
 import { InputFault, UsageError } from "../failures.ts";
-import type { Content } from "../io/output_format.ts";
-import type { Reading, Task } from "../job.ts";
+import type { JsonInput, PreparedCommand } from "../job.ts";
 import { printable } from "../printable.ts";
 import { checkUsage, indentOf, pathsOf, rulesOf } from "./copy_options.ts";
 import { normalizedPath } from "./normalized_path.ts";
@@ -18,27 +17,27 @@ const FILE_NAME = /^[^$].*\.(?:\w*json\w?|har|gz|zst)$/i;
 /** The control characters, except for those that separate cells and rows. */
 const CONTROLS = /(?![\t\n])\p{Cc}/gu;
 
-/** The ways to print matches: the options for copying each, and the kind of output. */
-const FORMS = {
-  lines: { kind: "json", copying: { after: "\n" } },
-  raw: { kind: "text", copying: { strings: "text", after: "\n" } },
-  decode: { kind: "bytes", copying: { strings: "base64" } },
-  array: { kind: "json", copying: {} },
-  count: { kind: "text", copying: { isCounting: true } },
-  csv: { kind: "text", copying: { after: "\n" } },
-  tsv: { kind: "text", copying: { after: "\n" } },
-} satisfies Record<string, { kind: Content["kind"]; copying: CopyOptions }>;
+/** The ways to print matches. Each has a flag of the same name, except the default, "lines". */
+type Form = "lines" | "raw" | "decode" | "array" | "count" | "csv" | "tsv";
 
 /** Chooses the output form. Throws if a flag is given that this form would ignore. */
-function formOf(args: Arguments): keyof typeof FORMS {
-  args.oneOf("decode", "array", "count", "csv", "tsv", "paths");
+function formOf(args: Arguments): Form {
+  args.refuseTogether("decode", "array", "count", "csv", "tsv", "paths");
   const table = args.oneOf("csv", "tsv");
   if (!table) return args.oneOf("raw", "decode", "array", "count") ?? "lines";
-  for (const flag of ["pick", "omit", "indent"] as const) args.oneOf(table, flag);
+  for (const flag of ["pick", "omit", "indent"] as const) args.refuseTogether(table, flag);
   return table;
 }
 
-/** `--where`. If it is repeated, a match must pass each of them. */
+/** The options that make `copyMatches` print in `form`. */
+function copyOptionsOf(form: Form, indent: string): CopyOptions {
+  if (form === "array") return { first: `[\n${indent}`, between: `,\n${indent}`, margin: indent };
+  if (form === "decode") return { strings: "base64" };
+  if (form === "count") return { isCounting: true };
+  return { strings: form === "raw" ? "text" : "json", after: "\n" };
+}
+
+/** `--where`. If it is repeated, a match must pass every filter. */
 function whereOf(args: Arguments): string | undefined {
   const tests = args.all("where");
   for (const where of tests) checkUsage(() => compilePlan(["$"], {}, { where }));
@@ -63,51 +62,47 @@ function pathOf({ operands: [path] }: Arguments): string {
   return path;
 }
 
-/** The options that write the matches as the items of an array, each on a new line. */
-function arrayLayout(margin = ""): CopyOptions {
-  return { first: `[\n${margin}`, between: `,\n${margin}`, margin };
-}
-
 /**
  * Makes an `onError` that stops at the first bad record, and reports its line. `--required` needs
  * this, because the error for a missing path has no line of its own.
  */
-function failOnLine({ name }: Reading): Reading["onError"] {
+function failOnLine({ name }: JsonInput): JsonInput["onError"] {
   return (error, { line }) => {
     throw new InputFault(describeFault(name, error, line), { cause: error });
   };
 }
 
 /**
- * Rethrows `cause`, as a `UsageError` if `--pick` or `--omit` can't be applied. With `--decode`,
- * that is found only during the run, when a match turns out to be an array.
+ * Turns an `UnusableRulesError` into a `UsageError`, and rethrows any other error. This mistake
+ * can't be found with the other flags: it shows only when a match of `--decode` turns out to be an
+ * array.
  */
 function asUsageError(cause: unknown): never {
   throw cause instanceof UnusableRulesError ? new UsageError(cause.message, { cause }) : cause;
 }
 
 /** `sluice get`: prints what a path matches in each file. */
-export function prepare(args: Arguments): Task {
+export function prepare(args: Arguments): PreparedCommand {
   const path = pathOf(args);
   const files = args.files(1);
   const form = formOf(args);
-  const indent = indentOf(args);
+  const indent = indentOf(args) ?? "";
   const limit = args.number("limit", 0) ?? Infinity;
   const rules = { ...rulesOf(args), where: whereOf(args) };
   checkUsage(() => compilePlan([path], rules, { where: rules.where }));
   const table = tableOf(args, path);
   const copying: CopyOptions = {
     ...rules,
-    ...FORMS[form].copying,
-    ...form === "array" && arrayLayout(indent),
-    indent: indent || 0,
+    ...copyOptionsOf(form, indent),
+    indent,
     required: args.has("required"),
     label: args.has("paths") ? (path) => `${normalizedPath(path)}\t` : undefined,
   };
-  const layoutFlag = args.oneOf("array", "csv", "tsv", "paths") ?? (indent && "indent");
+  const layoutFlag = args.oneOf("array", "csv", "tsv", "paths") ?? (indent ? "indent" : undefined);
+  const kind = form === "lines" || form === "array" ? "json" : form === "decode" ? "bytes" : "text";
   return {
     files,
-    content: { kind: FORMS[form].kind, layoutFlag },
+    content: { kind, layoutFlag },
     async run(job) {
       const { output } = job;
       const format = table && output.isTerminal && !args.has("raw")
@@ -117,12 +112,13 @@ export function prepare(args: Arguments): Task {
       if (table) await output.print(`${table.heading}\n`);
       for (const file of files) {
         if (count === limit) break;
-        await job.read(file, async (reading) => {
-          const { source, options } = reading;
-          const onError = reading.onError ?? (copying.required ? failOnLine(reading) : undefined);
+        await job.read(file, async (input) => {
+          const { source, options } = input;
+          const onError = input.onError ?? (copying.required ? failOnLine(input) : undefined);
+          // `--array` makes one array of the matches in all files.
           const first = count > 0 ? copying.between : copying.first;
-          const all = { ...options, ...copying, format, onError, first, limit: limit - count };
-          count += await copyMatches(source, path, all, output.write).catch(asUsageError);
+          const forFile = { ...options, ...copying, format, onError, first, limit: limit - count };
+          count += await copyMatches(source, path, forFile, output.write).catch(asUsageError);
         });
       }
       // If a file could not be read, print no count and leave the array unclosed.

@@ -1,11 +1,9 @@
 import type { Path } from "../../json/location.ts";
 
-/** Writes `path` as RFC 9535 normalizes it, such as `$['rows'][0]`. It has no tab or line break. */
+/** Formats `path` as an RFC 9535 normalized path, such as `$['rows'][0]`, with no raw tab. */
 export function normalizedPath(path: Path): string {
-  return path.reduce<string>(
-    (text, step) => `${text}[${typeof step === "number" ? step : quoted(step)}]`,
-    "$",
-  );
+  const steps = path.map((step) => `[${typeof step === "number" ? step : quoted(step)}]`);
+  return "$" + steps.join("");
 }
 
 /** The RFC escapes a name as JSON does, except that it uses single quotes. */

@@ -1,10 +1,10 @@
 import { InputDriver } from "../../json/read/input/input_driver.ts";
 import type { TokenCursor } from "../../json/scan/token_cursor.ts";
-import type { Reading } from "../job.ts";
+import type { JsonInput } from "../job.ts";
 
 /** Scans an input to its end. After each piece, `takeTokens` must consume the new tokens. */
 export async function scanInput(
-  { source, options, onError }: Reading,
+  { source, options, onError }: JsonInput,
   takeTokens: (cursor: TokenCursor) => void,
 ): Promise<void> {
   const driver = new InputDriver(source, options, { onBadRecord: onError });

@@ -8,7 +8,7 @@ import type { Chunks } from "../io/descriptors.ts";
 import type { Job } from "../job.ts";
 import { splitOutsideBrackets } from "./copy_options.ts";
 
-/** One use of a flag. `value` is JSON for `--set`, and a file's name for the others. */
+/** One `PATH=VALUE` argument. `value` is JSON for `--set`, and a file name for the other flags. */
 export interface Assignment {
   flag: "set" | "set-base64" | "set-text";
   path: string;
@@ -38,11 +38,8 @@ function checkJson(path: string, json: string): void {
   try {
     JSON.parse(json);
   } catch {
-    throw new UsageError(
-      `--set takes JSON after "=", got ${json}: for a string, write '${path}=${
-        JSON.stringify(json)
-      }'`,
-    );
+    const quoted = `'${path}=${JSON.stringify(json)}'`;
+    throw new UsageError(`--set takes JSON after "=", got ${json}: for a string, write ${quoted}`);
   }
 }
 

@@ -5,14 +5,14 @@ import { encoder } from "../../bytes/utf8.ts";
 const DOLLAR = 0x24;
 
 /** The terminal's escape sequence for each kind of text. */
-const STYLES = {
+const COLORS = {
   plain: encoder.encode("\x1b[0m"),
   key: encoder.encode("\x1b[34m"),
   string: encoder.encode("\x1b[32m"),
   literal: encoder.encode("\x1b[33m"),
   dim: encoder.encode("\x1b[90m"),
 };
-type Style = keyof typeof STYLES;
+type Color = keyof typeof COLORS;
 
 /**
  * What the next byte is part of. "path" is the label that `--paths` prints before a match. The last
@@ -22,8 +22,8 @@ type Style = keyof typeof STYLES;
 type State = "between" | "string" | "escape" | "path" | "slash" | "line" | "block" | "blockStar";
 
 /**
- * Adds a terminal's colours to JSON that the command has written, in chunks of any size. The JSON has
- * been checked already, so this only tells keys, strings, other values and comments apart.
+ * Adds a terminal's colours to JSON that the command has written, in chunks of any size. The JSON
+ * has been checked already, so this only tells keys, strings, other values and comments apart.
  */
 export class Colorizer {
   #output = new ByteQueue();
@@ -32,28 +32,28 @@ export class Colorizer {
   #open: boolean[] = [];
   #expectsKey = false;
 
-  /** Returns `chunk` in colour, *borrowed* until the next call. The colour is reset at its end. */
+  /** Returns `chunk` with colour codes, ending in a reset. It is *borrowed* until the next call. */
   paint(chunk: Uint8Array): Uint8Array {
     const output = this.#output;
     output.start = output.end = 0;
-    let current: Style = "plain";
+    let current: Color = "plain";
     let from = 0;
     for (let at = 0; at <= chunk.length; at++) {
-      const style = at < chunk.length ? this.#styleOf(chunk[at]!) : "plain";
-      if (style === current) continue;
+      const color = at < chunk.length ? this.#colorOf(chunk[at]!) : "plain";
+      if (color === current) continue;
       output.push(chunk.subarray(from, at));
-      output.push(STYLES[style]);
-      current = style;
+      output.push(COLORS[color]);
+      current = color;
       from = at;
     }
     output.push(chunk.subarray(from));
     return output.bytes.subarray(0, output.end);
   }
 
-  #styleOf(byte: number): Style {
+  #colorOf(byte: number): Color {
     switch (this.#state) {
       case "between":
-        return this.#styleBetweenTokens(byte);
+        return this.#colorBetweenTokens(byte);
       case "string":
       case "escape":
         if (this.#state === "escape") this.#state = "string";
@@ -76,7 +76,7 @@ export class Colorizer {
     return "dim";
   }
 
-  #styleBetweenTokens(byte: number): Style {
+  #colorBetweenTokens(byte: number): Color {
     switch (byte) {
       case ascii.QUOTE:
         this.#state = "string";

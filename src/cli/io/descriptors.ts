@@ -14,7 +14,7 @@ export interface Streams {
   stderr: number;
   isTerminal(fd: number): boolean;
   /** Whether to use colours on a terminal. It is false if `NO_COLOR` is set. */
-  allowsColor?(): boolean;
+  allowsColor(): boolean;
 }
 
 /** A file's bytes. Each chunk is *borrowed* until the next chunk is requested. */
@@ -49,8 +49,7 @@ export async function prepareToWrite(fd: number): Promise<void> {
     const socket: object = new Socket({ fd, readable: false });
     (socket as { _handle: { setBlocking(isOn: boolean): void } })._handle.setBlocking(true);
   } catch {
-    // Most pipes are blocking already. If this pipe is not and it fills up, `writeAll` reports
-    // that.
+    // Most pipes are blocking already. Otherwise `writeAll` throws if the pipe fills up.
   }
 }
 
@@ -62,6 +61,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
       at += writeSync(fd, bytes, at, bytes.length - at);
       wait = FIRST_WAIT_MILLISECONDS;
     } catch (error) {
+      // On Deno, a retry could repeat bytes: see `prepareToWrite`.
       if (!isNotReady(error) || denoVersion()) throw error;
       sleepSync(wait);
       wait = backOff(wait);

@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, open, readSync, type Stats } from "node:fs";
+import { promisify } from "node:util";
 import { codeOf, fileError } from "../failures.ts";
 import { type Chunks, readSome } from "./descriptors.ts";
 
@@ -10,7 +11,7 @@ const SMALL_BUFFER = 16 * 1024;
 const LARGE_BUFFER = 256 * 1024;
 
 /** An open file, or standard input. */
-export class Input {
+export class InputFile {
   /** The name to use in messages. */
   readonly name: string;
   readonly stats: Stats;
@@ -26,18 +27,14 @@ export class Input {
   }
 
   /** Opens `file`, or takes the descriptor `stdin` for `-`. */
-  static async open(file: string, stdin: number): Promise<Input> {
+  static async open(file: string, stdin: number): Promise<InputFile> {
     const name = file === "-" ? "<stdin>" : file;
     try {
-      // Don't open /dev/stdin: that fails if it is a socket, as it is when the parent process is
-      // Node.
+      // Don't open /dev/stdin: that fails if it is a socket, as it is under a Node parent process.
       const isNamed = file !== "-" && file !== "/dev/stdin";
-      // Open asynchronously: a named pipe blocks until it has a writer, and signals must still
-      // work.
-      const fd = !isNamed ? stdin : await new Promise<number>((resolve, reject) => {
-        open(file, "r", (error, fd) => error ? reject(error) : resolve(fd));
-      });
-      const input = new Input(name, fd, isNamed);
+      // Open asynchronously, so that signals still work while a named pipe waits for its writer.
+      const fd = isNamed ? await promisify(open)(file, "r") : stdin;
+      const input = new InputFile(name, fd, isNamed);
       if (!input.stats.isDirectory()) return input;
       input.close();
     } catch (error) {
@@ -48,9 +45,9 @@ export class Input {
   }
 
   /**
-   * Yields the file's bytes. Even a regular file is iterated asynchronously, because pending
-   * matches are printed whenever the JSON reader has to wait. Nothing is read ahead, because Node
-   * can't exit while a read is pending.
+   * Yields the file's bytes. Even a regular file is yielded asynchronously, because the matches so
+   * far are printed only when the JSON reader has to wait or a chunk of output is full. It never
+   * reads ahead: Node can't exit while a read is pending.
    */
   async *chunks(onRead?: ReadListener): Chunks {
     const buffer = new Uint8Array(

@@ -5,43 +5,43 @@ import type { ZlibCodec } from "../../io/compression/zlib_codec.ts";
 import { codeOf, fileError, OutputClosed, UsageError } from "../failures.ts";
 import type { Colorizer } from "./colors.ts";
 import { type Streams, writeAll } from "./descriptors.ts";
-import type { Destination } from "./output_file.ts";
-import type { Content } from "./output_format.ts";
+import type { OutputFile } from "./output_file.ts";
+import type { OutputContent } from "./output_format.ts";
 import type { Screen } from "./screen.ts";
 
 /** Where a command's result goes: standard output, or the file of `-o`. */
-export class Output {
+export class CommandOutput {
   readonly isTerminal: boolean;
   /** Whether the last byte written was not a line feed. */
   isMidLine = false;
   #name: string;
-  #destination: Destination;
+  #file: OutputFile;
   #screen: Screen;
   #colorizer: Colorizer | undefined;
   #compressor: ZlibCodec | undefined;
 
-  private constructor(name: string, destination: Destination, streams: Streams, screen: Screen) {
+  private constructor(name: string, file: OutputFile, streams: Streams, screen: Screen) {
     this.#name = name;
-    this.#destination = destination;
+    this.#file = file;
     this.#screen = screen;
-    this.isTerminal = streams.isTerminal(destination.fd);
+    this.isTerminal = streams.isTerminal(file.fd);
   }
 
   /** Opens `file`, or standard output for `-`. The file is compressed if its name says so. */
   static async open(
     file: string,
-    content: Content,
+    content: OutputContent,
     streams: Streams,
     screen: Screen,
-  ): Promise<Output> {
-    if (file === "-") return new Output("<stdout>", { fd: streams.stdout }, streams, screen);
-    const { followLinks, openDestination } = await import("./output_file.ts");
+  ): Promise<CommandOutput> {
+    if (file === "-") return new CommandOutput("<stdout>", { fd: streams.stdout }, streams, screen);
+    const { followLinks, openOutputFile } = await import("./output_file.ts");
     const { chooseCompression } = await import("./output_format.ts");
     try {
       const target = followLinks(file, streams);
       const format = chooseCompression(file, target, content);
       const compressor = format && (await import("./compress.ts")).openCompressor(format);
-      const output = new Output(file, openDestination(target, streams), streams, screen);
+      const output = new CommandOutput(file, openOutputFile(target, streams), streams, screen);
       output.#compressor = compressor;
       return output;
     } catch (error) {
@@ -49,12 +49,12 @@ export class Output {
     }
   }
 
-  /** Colours all that is written from now on, which must be JSON. */
+  /** Colours all later output, which must be JSON. */
   async useColors(): Promise<void> {
     this.#colorizer = new (await import("./colors.ts")).Colorizer();
   }
 
-  /** Writes `bytes`, which are *borrowed* until it returns or resolves. */
+  /** Writes `bytes`, which are *borrowed* until the call returns or resolves. */
   readonly write = (bytes: Uint8Array): void | Promise<void> => {
     if (bytes.length === 0) return;
     this.isMidLine = bytes[bytes.length - 1] !== LINE_FEED;
@@ -66,10 +66,10 @@ export class Output {
     return this.write(encoder.encode(text));
   }
 
-  /** Whether the output goes directly to the file that has `stats`, as with a shell's `>>`. */
+  /** Whether the output goes directly into the file that `stats` describes, as with `>>`. */
   writesTo(stats: Stats): boolean {
     if (!stats.isFile() || !stats.ino) return false;
-    const { dev, ino } = fstatSync(this.#destination.fd);
+    const { dev, ino } = fstatSync(this.#file.fd);
     return dev === stats.dev && ino === stats.ino;
   }
 
@@ -77,14 +77,14 @@ export class Output {
   async commit(): Promise<void> {
     if (this.#compressor) await this.#compress(this.#compressor);
     try {
-      await this.#destination.commit?.();
+      await this.#file.commit?.();
     } catch (error) {
       throw fileError("write", this.#name, error);
     }
   }
 
   close(): void {
-    this.#destination.close?.();
+    this.#file.close?.();
   }
 
   /** Compresses and writes `chunk`. With no chunk, it writes the end of the compressed data. */
@@ -95,7 +95,7 @@ export class Output {
   #send(bytes: Uint8Array): void {
     if (this.isTerminal) this.#screen.clearProgress(this.isMidLine);
     try {
-      writeAll(this.#destination.fd, bytes);
+      writeAll(this.#file.fd, bytes);
     } catch (error) {
       const isClosed = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
       throw isClosed ? new OutputClosed() : fileError("write", this.#name, error);

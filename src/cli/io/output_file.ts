@@ -1,12 +1,13 @@
-/** What `-o` writes to. */
+/** Opens the file of `-o`. A regular file is replaced only once the command has succeeded. */
 import * as fs from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
+import { promisify } from "node:util";
 import { nextTurn } from "../../bytes/next_turn.ts";
 import { codeOf } from "../failures.ts";
 import { sleepSync, type Streams } from "./descriptors.ts";
 
-/** An open place to write to. */
-export interface Destination {
+/** An open file, device or pipe that receives the output. */
+export interface OutputFile {
   readonly fd: number;
   /** Makes what was written final. */
   commit?(): Promise<void>;
@@ -24,7 +25,7 @@ const SET_USER_ID = 0o4000;
 const GROUP_BITS = 0o2070;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
-/** A bit mask of the signals that this process ignores, such as SIGHUP under `nohup`. Linux only. */
+/** The signals that this process ignores, as under `nohup`, as a bit mask. Linux only. */
 function ignoredSignals(): number {
   try {
     return parseInt(
@@ -46,8 +47,7 @@ function onInterrupt(cleanUp: () => void): () => void {
       if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
-        // Raise the signal again: a shell stops a loop only if the command was killed by the
-        // signal.
+        // Raise the signal again. A shell stops a loop only if a signal killed the command.
         process.kill(process.pid, signal);
         sleepSync(DEATH_MILLISECONDS);
       } finally {
@@ -60,8 +60,8 @@ function onInterrupt(cleanUp: () => void): () => void {
   return () => listeners.forEach((remove) => remove());
 }
 
-/** A temporary file beside `path`. `commit` renames it to `path`, so no half-written file is seen. */
-class Replacement implements Destination {
+/** A temporary file that `commit` renames to `path`, so that `path` is never half written. */
+class Replacement implements OutputFile {
   readonly fd: number;
   #path: string;
   #temporary: string;
@@ -85,9 +85,7 @@ class Replacement implements Destination {
 
   async commit(): Promise<void> {
     if (this.#old) this.#copyPermissions(this.#old);
-    await new Promise<void>((resolve, reject) => {
-      fs.fsync(this.fd, (error) => error ? reject(error) : resolve());
-    });
+    await promisify(fs.fsync)(this.fd);
     // Let a pending signal arrive before the rename. Ctrl-C also kills the previous program in a
     // pipeline, and that looks like a normal end of the input.
     await nextTurn();
@@ -123,6 +121,7 @@ class Replacement implements Destination {
   }
 }
 
+/** Runs `action`, and returns whether it succeeded. */
 function attempt(action: () => void): boolean {
   try {
     action();
@@ -165,8 +164,8 @@ export function followLinks(path: string, streams: Streams): string {
   throw systemError("ELOOP");
 }
 
-/** Opens a path that `followLinks` gave. A file is replaced; a device or a pipe is written to. */
-export function openDestination(path: string, streams: Streams): Destination {
+/** Opens a path from `followLinks`. A file will be replaced. A device or pipe is used directly. */
+export function openOutputFile(path: string, streams: Streams): OutputFile {
   const standard = descriptorAt(path, streams);
   if (standard !== undefined) return { fd: standard };
   const stats = lstatIfExists(path);

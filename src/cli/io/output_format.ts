@@ -4,10 +4,10 @@ import { UsageError } from "../failures.ts";
 import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";
 
 /** What a command is about to write. */
-export interface Content {
+export interface OutputContent {
   /** `"bytes"` is the output of `--decode`, which may be in any format. */
   kind: "json" | "text" | "bytes";
-  /** The flag, such as "indent", that stops the output from being one JSON value a line, if any. */
+  /** A given flag, such as "indent", that makes the output invalid as JSON Lines. */
   layoutFlag?: string | undefined;
   /** The input files that are read as JSON Lines. */
   linesInputs?: string[];
@@ -29,7 +29,7 @@ function isSameFile(a: string, b: string): boolean {
 export function chooseCompression(
   name: string,
   target: string,
-  { kind, layoutFlag, linesInputs = [] }: Content,
+  { kind, layoutFlag, linesInputs = [] }: OutputContent,
 ): "gz" | "zst" | undefined {
   const isLines = (): boolean =>
     isLinesName(name) || isLinesName(target) ||
@@ -41,6 +41,7 @@ export function chooseCompression(
     );
   }
   const byName = compressionOf(name), byTarget = compressionOf(target);
+  // Decoded bytes may be an archive already, so only `.gz` compresses them.
   if (kind === "bytes") return byName === "gz" ? "gz" : undefined;
   if (byName && !byTarget && isPlainTextName(target)) {
     throw new UsageError(

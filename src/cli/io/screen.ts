@@ -54,8 +54,9 @@ export class Screen {
   }
 
   /**
-   * Erases the progress line before other output goes to the terminal. `endsMidLine` says that this
-   * output will not end in a line feed, which suspends the progress line.
+   * Erases the progress line before other output goes to the terminal. Set `endsMidLine` if that
+   * output does not end in a line feed. No progress is then drawn, since it would overwrite the
+   * line.
    */
   clearProgress(endsMidLine: boolean): void {
     if (this.#progressLength > 0) this.#write(`${" ".repeat(this.#progressLength)}\r`);

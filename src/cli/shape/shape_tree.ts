@@ -58,7 +58,7 @@ export class ShapeTree {
     return parent.rest ??= this.#newShape();
   }
 
-  /** The shape of a member. An unprintable `key` is passed as `undefined`, and folds `parent`. */
+  /** The shape of a member. Pass `undefined` for a key that can't be shown, to fold `parent`. */
   member(parent: Shape, key: string | undefined): Shape {
     const known = key === undefined ? undefined : parent.members?.get(key);
     if (known) return known;

@@ -48,8 +48,7 @@ export class Survey {
     const unfinished = cursor.peek();
     if (unfinished === NO_TOKEN_YET) return;
     if (this.#unfinishedStart === NO_OFFSET) this.#unfinishedStart = cursor.nextOffset;
-    // Let the cursor drop the bytes of an unfinished token, unless it is a key short enough to
-    // keep.
+    // Let the cursor drop the bytes of an unfinished token, unless that token is a short key.
     if (unfinished !== $.KEY || cursor.reached - this.#unfinishedStart > MAX_KEY_SIZE) {
       cursor.streamToken();
     }
