@@ -103,7 +103,7 @@ Deno.test("a store that is stuck stops the server from reading the upload", asyn
 
 Deno.test("a recall is seen behind a request that is larger than the server reads ahead", async () => {
   const server = new AssetServer(codec, () => gate().promise);
-  const large = request(...new Array(70_000).fill(A));
+  const large = request(A.repeat(70_000));
   assertEquals(outline(await converse(server, [join(large, recall(1))])), "H X3 H E");
 });
 
