@@ -43,8 +43,6 @@ export class FreshLayout implements Layout {
     this.#resultDepth = this.#cursor.depth;
   }
 
-  inspectGap(): void {}
-
   beginChild(container: OpenContainer, gap: Gap): void {
     const { depth, nextOffset } = this.#cursor;
     if (container.count > 0) {
@@ -68,10 +66,6 @@ export class FreshLayout implements Layout {
     const { depth, consumed } = this.#cursor;
     if (container.count > 0) this.#breakLine(depth);
     this.#output.copyInput(consumed - 1, consumed);
-  }
-
-  copyTrimmed(): boolean {
-    return false;
   }
 
   beginCopy(): void {

@@ -51,19 +51,17 @@ export interface Layout {
   /** Whether comments are allowed in the input and copied to the output. */
   readonly keepsComments: boolean;
   /** Called before a result, which is the cursor's next value. */
-  beginResult(): void;
+  beginResult?(): void;
   /** Called before each child, even a dropped one, if `keepsComments` or `parent.mayGrow`. */
-  inspectGap(parent: OpenContainer, gap: Gap): void;
+  inspectGap?(parent: OpenContainer, gap: Gap): void;
   /** Writes the comma, white space and key that come before the next child's value. */
   beginChild(parent: OpenContainer, gap: Gap): void;
   /** Like `beginChild`, for a member that `set` adds. The cursor is past the closing bracket. */
   addMember(object: OpenContainer, key: Uint8Array): void;
-  /**
-   * Writes the closing bracket, which the cursor has just passed, and the white space before it.
-   */
+  /** Writes the end of `container`. The cursor has just passed its closing bracket. */
   close(container: OpenContainer): void;
   /** The fast path: copies the next container with `pick` or `omit` applied, or returns false. */
-  copyTrimmed(state: MatchState, fate: number): boolean;
+  copyTrimmed?(state: MatchState, fate: number): boolean;
   /** Begins to copy the next value unchanged. */
   beginCopy(): void;
   /** Copies more of that value. Returns `DONE` at its end. */

@@ -5,13 +5,7 @@ import type { StreamReader } from "../../bytes/stream_reader.ts";
 import type { Path } from "../location.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
 import { DONE, type Status } from "../read/read_loop.ts";
-import {
-  BATCH_SIZE,
-  JsonWriter,
-  PlainMeter,
-  stringifyAt,
-  type WriteOptions,
-} from "../write/internal.ts";
+import { BATCH_SIZE, JsonWriter, PlainMeter, stringifyAt } from "../write/internal.ts";
 import type { Layout } from "./layout.ts";
 import type { Style } from "./options.ts";
 
@@ -26,25 +20,21 @@ function withoutLineBreaks(json: Uint8Array): Uint8Array {
 export class NewValueWriter {
   #driver: InputDriver;
   #layout: Layout;
-  #options: WriteOptions;
-  #isOneLine: boolean;
+  #style: Style;
   #buffer = new ByteBuffer();
   #writer: JsonWriter;
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /**
-   * A chunk that has been read. It waits for `step`, since the output may be borrowed until then.
-   */
+  /** The last chunk read. Only `step` may write it: until then, the output may be borrowed. */
   #chunk: Uint8Array | undefined;
 
-  constructor(driver: InputDriver, layout: Layout, { writing, isOneLine, indent = "" }: Style) {
+  constructor(driver: InputDriver, layout: Layout, style: Style) {
     this.#driver = driver;
     this.#layout = layout;
-    this.#options = writing;
-    this.#isOneLine = isOneLine;
-    this.#writer = new JsonWriter(this.#buffer, writing);
-    this.#meter = new PlainMeter(indent.length, MAX_PLAIN_DEPTH);
+    this.#style = style;
+    this.#writer = new JsonWriter(this.#buffer, style.writing);
+    this.#meter = new PlainMeter(style.indent?.length ?? 0, MAX_PLAIN_DEPTH);
     driver.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
   }
 
@@ -53,19 +43,17 @@ export class NewValueWriter {
     return this.#chunks !== undefined;
   }
 
-  /**
-   * Writes a small value at once, or opens a stream for `step`. Call `resolveMember` on it first.
-   */
+  /** Writes a small value at once, or opens a stream for `step`. Call `resolveMember` first. */
   begin(value: unknown, depth: number, path: Path): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null
       ? this.#meter.isPlain(value, 0, false)
       : typeof value !== "string" || value.length < BATCH_SIZE;
     if (isSmall) this.#layout.insert(this.encode(value), depth);
-    else this.#chunks = stringifyAt(value, this.#options, path).getReader();
+    else this.#chunks = stringifyAt(value, this.#style.writing, path).getReader();
   }
 
-  /** The JSON of a small value, *borrowed* until the next call. */
+  /** Returns the JSON of a small value. */
   encode(value: unknown): Uint8Array {
     this.#writer.reset();
     this.#buffer.reset();
@@ -81,7 +69,7 @@ export class NewValueWriter {
     if (!this.#chunks) return DONE;
     return this.#chunks.read().then(({ value }) => {
       if (!value) this.#chunks = undefined;
-      else this.#chunk = this.#isOneLine ? withoutLineBreaks(value) : value;
+      else this.#chunk = this.#style.isOneLine ? withoutLineBreaks(value) : value;
     });
   }
 }

@@ -90,7 +90,7 @@ export class ValueCopier {
     this.#resultDepth = this.#cursor.depth;
     this.#resultStart = this.#cursor.nextOffset;
     this.isDropped = false;
-    this.#layout.beginResult();
+    this.#layout.beginResult?.();
   }
 
   /** Copies more. Returns `DONE` once the whole result is written. */
@@ -162,7 +162,7 @@ export class ValueCopier {
     if (!parent) {
       return this.#beginKept(state, fateOfResult(this.#context.plan, state), isContainer);
     }
-    if (this.#needsEveryGap(parent)) this.#layout.inspectGap(parent, this.#gap);
+    if (this.#needsEveryGap(parent)) this.#layout.inspectGap?.(parent, this.#gap);
     const fate = fateOfChild(parent.fate, state, isContainer);
     if (!(fate & DROPPED)) return this.#beginKept(state, fate, isContainer);
     parent.followsDrop = true;
@@ -195,7 +195,7 @@ export class ValueCopier {
     if (isReplaced) this.#task = this.#replace(state, fate, truncateAt);
     else if (!isContainer || !(fate & PICKING || this.#mayChangeInside(state))) {
       return this.#copyUnchanged();
-    } else if (truncateAt === NO_TRUNCATION && this.#layout.copyTrimmed(state, fate)) {
+    } else if (truncateAt === NO_TRUNCATION && this.#layout.copyTrimmed?.(state, fate)) {
       this.#setter?.noteKept(this.#key);
     } else {
       this.#output.copyInput(cursor.nextOffset, cursor.nextOffset + 1);

@@ -32,8 +32,6 @@ export class VerbatimLayout implements Layout {
     this.keepsComments = allowsComments;
   }
 
-  beginResult(): void {}
-
   inspectGap(parent: OpenContainer, gap: Gap): void {
     this.#saveComments(parent, this.#text(gap.start, this.#childStart(parent, gap)), false);
     // The first member shows the indent, and the second the spacing after a comma.
@@ -132,9 +130,7 @@ export class VerbatimLayout implements Layout {
     return skipBlanks(text, from) < text.length ? start + from : end;
   }
 
-  /**
-   * Saves the last kept child's comments from the gap `text`, in case the next child is dropped.
-   */
+  /** Saves the last kept child's comments, in case the next child is dropped. */
   #saveComments(container: OpenContainer, text: Uint8Array, isLast: boolean): void {
     if (!this.keepsComments || container.count === 0 || container.followsDrop) return;
     container.comments = trailingCommentsIn(text, isLast);
