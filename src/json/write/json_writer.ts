@@ -14,6 +14,7 @@ import { CLOSED, FINISHED, IN_ARRAY, IN_OBJECT } from "./tokens/grammar.ts";
 import { toSettings, WRITE_OPTION_NAMES, type WriteOptions } from "./tokens/options.ts";
 import { segmentStream } from "./segment_stream.ts";
 import { BYTE_ENCODINGS } from "./tokens/byte_segments.ts";
+import type { Segments } from "./tokens/segments.ts";
 import type { RawCheck, TokenWriter } from "./tokens/token_writer.ts";
 import { WriterLifecycle } from "./writer_lifecycle.ts";
 
@@ -98,8 +99,8 @@ export class JsonWriter {
     return this.#tokens.depth;
   }
 
-  // The methods that run once for each token spell out the `try` of `WriterLifecycle.attempt`.
-  // Passing them through that method's callback makes writing tokens a third slower.
+  // Each method has its own `try`. One shared method that takes a callback made tokens a third
+  // slower, and `reset`, `end` and short `bytes` a tenth slower.
 
   /** Writes `{`. */
   beginObject(): this {
@@ -200,8 +201,12 @@ export class JsonWriter {
     if (typeof text !== "string" || text.includes("*/")) {
       throw new TypeError(`A comment must be a string with no "*/", got ${describe(text)}`);
     }
-    this.#lifecycle.attempt(() => this.#tokens.comment(text));
-    return this;
+    try {
+      this.#tokens.comment(text);
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Writes bytes as an encoded string. */
@@ -213,29 +218,45 @@ export class JsonWriter {
   /** Writes existing JSON text. It is validated first, unless `validate` is false. */
   raw(json: string | Uint8Array, options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
-    this.#lifecycle.attempt(() => this.#tokens.raw(json, check));
-    return this;
+    try {
+      this.#tokens.raw(json, check);
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Begins a string whose text comes in any number of segments. */
   beginString(): this {
-    this.#lifecycle.attempt(() => this.#tokens.beginString());
-    return this;
+    try {
+      this.#tokens.beginString();
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Begins an encoded string whose bytes come in any number of segments. */
   beginBytes(options?: BytesOptions): this {
     if (options) checkOptions(options, ["encoding"]);
     const encoding = choiceOption("encoding", options?.encoding, BYTE_ENCODINGS);
-    this.#lifecycle.attempt(() => this.#tokens.beginBytes(encoding));
-    return this;
+    try {
+      this.#tokens.beginBytes(encoding);
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Begins raw JSON that comes in any number of segments. A syntax error aborts the writer. */
   beginRaw(options?: { validate?: boolean }): this {
     const check = toRawCheck(options);
-    this.#lifecycle.attempt(() => this.#tokens.beginRaw(check));
-    return this;
+    try {
+      this.#tokens.beginRaw(check);
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Adds a piece to the open value. The piece may end inside a character or a base64 group. */
@@ -250,20 +271,17 @@ export class JsonWriter {
 
   /** Ends what `beginString` began. */
   endString(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("String"));
-    return this;
+    return this.#endSegments("String");
   }
 
   /** Ends what `beginBytes` began. */
   endBytes(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("Bytes"));
-    return this;
+    return this.#endSegments("Bytes");
   }
 
   /** Ends what `beginRaw` began. */
   endRaw(): this {
-    this.#lifecycle.attempt(() => this.#tokens.endSegments("Raw"));
-    return this;
+    return this.#endSegments("Raw");
   }
 
   /** Begins a string, and returns a stream for its text or UTF-8. Closing that ends the string. */
@@ -300,12 +318,20 @@ export class JsonWriter {
 
   /** Checks that the document is finished and commits it to the output, which stays open. */
   end(): void {
-    this.#lifecycle.attempt(() => this.#lifecycle.end());
+    try {
+      this.#lifecycle.end();
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Starts another document. The current document must be finished, unless writing to a buffer. */
   reset(): void {
-    this.#lifecycle.attempt(() => this.#lifecycle.reset());
+    try {
+      this.#lifecycle.reset();
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 
   /** Ends the document and closes the output. If it is unfinished, aborts instead and rejects. */
@@ -328,5 +354,14 @@ export class JsonWriter {
     const { state } = this.#tokens;
     if (state === FINISHED || state === CLOSED) await this.close();
     else this.abort();
+  }
+
+  #endSegments(kind: Segments["kind"]): this {
+    try {
+      this.#tokens.endSegments(kind);
+      return this;
+    } catch (error) {
+      throw this.#lifecycle.abortUnlessRefused(error);
+    }
   }
 }

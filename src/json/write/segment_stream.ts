@@ -38,7 +38,11 @@ export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream
       checkCurrent();
       // Inside a converter, keep the timer running, since the writer still waits for the converter.
       if (lifecycle.runner.callCount === 0) waitFlush.stop();
-      lifecycle.attempt(() => tokens.endSegments(segments.kind));
+      try {
+        tokens.endSegments(segments.kind);
+      } catch (error) {
+        throw lifecycle.abortUnlessRefused(error);
+      }
     },
     abort,
   });

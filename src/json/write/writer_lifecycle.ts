@@ -74,15 +74,6 @@ export class WriterLifecycle {
     return error;
   }
 
-  /** Runs `step`. If it throws anything but a refusal, the writer is aborted too. */
-  attempt<T>(step: () => T): T {
-    try {
-      return step();
-    } catch (error) {
-      throw this.abortUnlessRefused(error);
-    }
-  }
-
   async write(value: unknown): Promise<void> {
     const done = this.serializer.run(value, true);
     if (done) await done;

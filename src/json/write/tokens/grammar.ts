@@ -1,11 +1,4 @@
-import {
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  COMMA,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  RECORD_SEPARATOR,
-} from "../../../bytes/ascii.ts";
+import { RECORD_SEPARATOR } from "../../../bytes/ascii.ts";
 import { FailureLatch } from "../../../bytes/failure.ts";
 import { LimitError } from "../../../bytes/limit_error.ts";
 import { decoder } from "../../../bytes/utf8.ts";
@@ -13,6 +6,9 @@ import { type Path, toJsonPath } from "../../location.ts";
 import type { Settings } from "./options.ts";
 import type { Segments } from "./segments.ts";
 import type { Output } from "../output/output.ts";
+
+// These are not imported from `ascii.ts`, because on Deno that made tokens about 5% slower.
+const COMMA = 44, OPEN_BRACKET = 91, CLOSE_BRACKET = 93, OPEN_BRACE = 123, CLOSE_BRACE = 125;
 
 // The writer's states. Their order matters: only those up to CONVERTER_VALUE accept a value.
 /** The key's value must come next. */

@@ -1,6 +1,7 @@
 /** Writes short numbers, such as counts and prices, like `String(value)` but with no allocation. */
-import { DOT, MINUS, ZERO } from "../../../bytes/ascii.ts";
 import type { Output } from "../output/output.ts";
+
+const MINUS = 45, DOT = 46, ZERO = 48;
 
 /**
  * Whether `value` has at most nine digits before the point and six after. Different decimals of up

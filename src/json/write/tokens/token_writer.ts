@@ -1,5 +1,4 @@
 import { describe, isBytes } from "../../../bytes/arguments.ts";
-import { COLON, QUOTE, SPACE } from "../../../bytes/ascii.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { JsonNumber } from "../../json_number.ts";
 import type { RawChecker } from "../../scan/raw_checker.ts";
@@ -20,6 +19,8 @@ import { RawEncoder } from "./raw_json.ts";
 import { type ByteEncoding, ByteSegments } from "./byte_segments.ts";
 import { type Segments, TextSegments } from "./segments.ts";
 import { isShortDecimal, writeShortDecimal } from "./short_decimal.ts";
+
+const SPACE = 32, QUOTE = 34, COLON = 58;
 
 /**
  * The class that validates raw JSON, or `undefined` to skip validation. The caller passes it in, so
