@@ -112,11 +112,6 @@ export class Channel {
     return this.#stopReason;
   }
 
-  /** Whether the channel stopped because the reader cancelled. */
-  get canceled(): boolean {
-    return this.#stoppedBy === "reader";
-  }
-
   // The writing end's methods.
 
   /** Sets the function to call whenever a waiting write may be able to continue. */

@@ -17,4 +17,4 @@ export { embeddingOf, isRepeatable, isSpent } from "./values/embedding.ts";
 export { guardUnwritten } from "./values/rejection_guard.ts";
 export { BATCH_SIZE, PlainMeter } from "./values/plain_meter.ts";
 export { resolveMember } from "./values/value_kind.ts";
-export { cancelUnwritten, cancelUnwritten as releaseUnwritten } from "./values/cancel_unwritten.ts";
+export { cancelUnwritten } from "./values/cancel_unwritten.ts";
