@@ -95,7 +95,7 @@ export async function jsonLength(
     getBuffer: (minSize) => scratch.getBuffer(Math.max(minSize ?? 0, 4096)),
     advance: () => scratch.reset(),
   };
-  const lifecycle = new WriterLifecycle(discarding, undefined, settings);
+  const lifecycle = new WriterLifecycle(discarding, settings);
   lifecycle.runner.cancelsUnwritten = false;
   try {
     const counter = new LengthCounter(lifecycle.runner);

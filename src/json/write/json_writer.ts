@@ -35,11 +35,14 @@ function open(
   const { preventClose = false } = options;
   const isPipe = output instanceof PipeWriter;
   if (!isPipe && typeof (output as BufferWriter | undefined)?.getBuffer === "function") {
-    return new WriterLifecycle(output as BufferWriter, undefined, settings);
+    return new WriterLifecycle(output as BufferWriter, settings);
   }
   const pipe = isPipe ? output : PipeWriter.to(output as ByteSink, { preventClose });
-  const destination = new PipeDestination(pipe);
-  const lifecycle = new WriterLifecycle(destination, destination, settings, isPipe && preventClose);
+  const lifecycle = new WriterLifecycle(
+    new PipeDestination(pipe),
+    settings,
+    isPipe && preventClose,
+  );
   flushRecordsWhenIdle(lifecycle);
   return lifecycle;
 }

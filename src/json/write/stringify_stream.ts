@@ -52,7 +52,7 @@ function streamValue(value: unknown, settings: Settings): ReadableStream<Uint8Ar
     isStarted = true;
     lifecycle.write(value).then(() => lifecycle.close()).catch((error) => lifecycle.abort(error));
   });
-  const lifecycle = new WriterLifecycle(destination, destination, settings);
+  const lifecycle = new WriterLifecycle(destination, settings);
   destination.onStop((reason) => isStarted || cancelUnwritten(value, reason));
   // Keep promises in `value` from raising unhandled rejections. This can wait for a microtask, and
   // is not needed if the stream has been read by then: a running writer guards the value itself.

@@ -2,7 +2,6 @@ import type { BufferWriter } from "../../bytes/buffer_writer.ts";
 import { checkOptions } from "../../bytes/check_options.ts";
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import { cancelReason } from "../../pipe/channel.ts";
-import type { Destination } from "./output/destination.ts";
 import { WaitFlush } from "./output/wait_flush.ts";
 import { Output } from "./output/output.ts";
 import { BUSY, CLOSED, FAILED, FINISHED, refusals, ROOT } from "./tokens/grammar.ts";
@@ -43,14 +42,8 @@ export class WriterLifecycle {
   #closing: Promise<void> | undefined;
   #hasClosed = false;
 
-  /** `destination` is the same object as `target`, or `undefined` if that is a plain buffer. */
-  constructor(
-    target: BufferWriter,
-    destination: Destination | undefined,
-    settings: Settings,
-    leavesOpen = false,
-  ) {
-    const output = new Output(target, destination);
+  constructor(target: BufferWriter, settings: Settings, leavesOpen = false) {
+    const output = new Output(target);
     output.onProgress = settings.onProgress;
     output.statedLength = settings.statedLength;
     const abort = (reason: unknown): void => this.abort(reason);

@@ -1,28 +1,30 @@
 import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
 
 /**
- * A pipe or a stream, whose reader gets the bytes while they are being written. A plain
- * `BufferWriter` needs none of these methods, because it is never flushed or closed.
+ * A pipe or a stream, whose reader gets the bytes while they are being written. The writer's other
+ * kind of target is a plain `BufferWriter`, which is never flushed or closed.
  */
-export interface Destination extends BufferWriter {
+export abstract class Destination implements BufferWriter {
   /** A flush is due once this many bytes are unflushed. */
-  readonly flushSize: number;
+  abstract readonly flushSize: number;
   /** The number of bytes that were committed with `advance`, but that the reader can't see yet. */
-  readonly unflushedBytes: number;
+  abstract readonly unflushedBytes: number;
+  abstract getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;
+  abstract advance(count: number): void;
   /**
    * Commits `chunk`, which must cover its whole buffer. The reader gets that same memory, with no
    * copy. Only a stream has this method.
    */
   addChunk?(chunk: Uint8Array<ArrayBuffer>): void;
   /** Publishes the committed bytes. Returns a promise if the writer may have to wait. */
-  flush(options?: { signal?: AbortSignal }): Promise<void> | undefined;
+  abstract flush(options?: { signal?: AbortSignal }): Promise<void> | undefined;
   /**
    * Like `flush`, but waits only while the reader is behind. A pipe's `flush` also waits until the
    * sink has taken everything, so the writer would sit idle during each write to a file.
    */
   flushInBackground?(): Promise<void>;
-  close(): Promise<void> | undefined;
-  abort(reason: unknown): void;
+  abstract close(): Promise<void> | undefined;
+  abstract abort(reason: unknown): void;
   /** Calls `listener` on an abort or a cancel, and returns the function that stops listening. */
-  onStop(listener: (reason: unknown) => void): () => void;
+  abstract onStop(listener: (reason: unknown) => void): () => void;
 }

@@ -3,7 +3,7 @@ import { NO_BYTES } from "../../../bytes/byte_queue.ts";
 import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
-import type { Destination } from "./destination.ts";
+import { Destination } from "./destination.ts";
 
 /** Each step counts as this many extra bytes, since it may run a user's code and write nothing. */
 const WORK_PER_STEP = 64;
@@ -33,7 +33,7 @@ export class Output {
   /** Called after each record of `multipleValues` or `asLines`. */
   onRecordEnd: (() => void) | undefined = undefined;
   onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
-  /** The same object as `#target`, or `undefined` if that is a plain buffer. */
+  /** The target, if it is a pipe or a stream. */
   readonly destination: Destination | undefined;
   #target: BufferWriter;
   /** A flush is due when `at` reaches this. */
@@ -44,10 +44,10 @@ export class Output {
   /** The last length passed to `onProgress`. */
   #reported = 0;
 
-  constructor(target: BufferWriter, destination?: Destination) {
+  constructor(target: BufferWriter) {
     this.#target = target;
-    this.destination = destination;
-    this.#flushAt = destination?.flushSize ?? Infinity;
+    this.destination = target instanceof Destination ? target : undefined;
+    this.#flushAt = this.destination?.flushSize ?? Infinity;
   }
 
   /** The number of bytes written, committed or not. */

@@ -3,19 +3,20 @@ import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { cancelReason, type Channel, channelOf } from "../../../pipe/channel.ts";
 import type { PipeWriter } from "../../../pipe/pipe_writer.ts";
 import type { FlushResult } from "../../../pipe/types.ts";
-import type { Destination } from "./destination.ts";
+import { Destination } from "./destination.ts";
 
 function throwIfCanceled({ isCompleted }: FlushResult): void {
   if (isCompleted) throw cancelReason(undefined);
 }
 
 /** A pipe as a destination. Unlike the pipe itself, this throws if the reader has cancelled. */
-export class PipeDestination implements Destination {
+export class PipeDestination extends Destination {
   readonly flushSize: number;
   #pipe: PipeWriter;
   #channel: Channel;
 
   constructor(pipe: PipeWriter) {
+    super();
     this.#pipe = pipe;
     this.#channel = channelOf(pipe);
     this.flushSize = Math.min(this.#channel.pauseThreshold, PIECE_SIZE);
@@ -38,7 +39,7 @@ export class PipeDestination implements Destination {
     return this.#pipe.flush(options).then(throwIfCanceled);
   }
 
-  flushInBackground(): Promise<void> {
+  override flushInBackground(): Promise<void> {
     // Mark a flush, so that a buffering sink flushes too. Then write no bytes, to wait for room.
     this.#channel.append(NO_BYTES, true);
     return this.#pipe.write(NO_BYTES).then(throwIfCanceled);

@@ -6,7 +6,7 @@ import { PIECE_SIZE } from "../../../bytes/piece_size.ts";
 import { ignore, interruptible, onAbort } from "../../../bytes/settle.ts";
 import { Pace } from "../../../bytes/turns.ts";
 import { cancelReason } from "../../../pipe/channel.ts";
-import type { Destination } from "./destination.ts";
+import { Destination } from "./destination.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -22,7 +22,7 @@ const PULL_COST = 256;
  * |<------------ #published ------------------------>|<- unflushedBytes -->|
  * ```
  */
-export class StreamDestination implements Destination {
+export class StreamDestination extends Destination {
   readonly readable: ReadableStream<Bytes>;
   readonly flushSize: number = PIECE_SIZE;
   unflushedBytes = 0;
@@ -45,6 +45,7 @@ export class StreamDestination implements Destination {
 
   /** `start` is called at the first pull. */
   constructor(start: () => void) {
+    super();
     this.#start = start;
     this.readable = createByteStream({
       start: (outlet) => this.#outlet = outlet,
@@ -68,7 +69,7 @@ export class StreamDestination implements Destination {
     this.unflushedBytes += count;
   }
 
-  addChunk(chunk: Bytes): void {
+  override addChunk(chunk: Bytes): void {
     this.#throwIfStopped();
     const queue = this.#queue;
     this.unflushedBytes += chunk.length;

@@ -43,7 +43,7 @@ export class EncodedText {
     const escaper = toEscaper(options);
     if (escaper.invalidText === "throw" && !isValidText(text)) throw invalidTextError(text, "");
     const buffer = new ByteBuffer();
-    const output = new Output(buffer, undefined);
+    const output = new Output(buffer);
     escaper.write(output, text);
     output.commit();
     return new EncodedText(buffer.bytes(), INTERNAL);
