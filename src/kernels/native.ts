@@ -66,6 +66,8 @@ export function withNativeDecoder(kernels: ReadKernels): ReadKernels {
       }
       let stop = decodeFewDigits(text.subarray(0, start), state, target);
       if (stop < start) return stop;
+      // The first group is still unfinished if a raw line break took the place of a digit.
+      if (state.digits > 0) return stop + kernels.decodeBase64(text.subarray(stop), state, target);
       try {
         const { written } = native(target.subarray(state.written)).setFromBase64(
           asciiToString(text, start, end),

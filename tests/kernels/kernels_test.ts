@@ -145,3 +145,23 @@ Deno.test("the twins decode base64 alike, with any byte in any lane and each alp
     }
   }
 });
+
+for (const [name, kernels] of Object.entries(PATHS)) {
+  Deno.test(`base64 may have a raw line break inside a group that two pieces share (${name})`, () => {
+    const bytes = Uint8Array.from({ length: 120 }, (_, index) => index * 7);
+    const digits = Buffer.from(bytes).toString("base64");
+    for (const lineBreak of ["\n", "\r\n", "\r\n\r\n"]) {
+      for (let cut = 0; cut < 4; cut++) {
+        for (let at = cut; at < 8; at++) {
+          const rest = digits.slice(cut, at) + lineBreak + digits.slice(at);
+          const state = { digit62: 43, digit63: 47, bits: 0, digits: 0, written: 0 };
+          const target = new Uint8Array(bytes.length);
+          for (const piece of [digits.slice(0, cut), rest]) {
+            assertEquals(kernels.decodeBase64(encode(piece), state, target), piece.length);
+          }
+          assertEquals(target, bytes, `cut at ${cut}, line break at ${at}`);
+        }
+      }
+    }
+  });
+}
