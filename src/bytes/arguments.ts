@@ -16,12 +16,12 @@ export function isBytes(value: unknown): value is Uint8Array {
     (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array");
 }
 
-/** Refuses anything but a `Uint8Array`. */
+/** Throws unless `value` is a `Uint8Array`. */
 export function checkBytes(name: string, value: unknown): void {
   if (!isBytes(value)) throw new TypeError(`${name} must be a Uint8Array, got ${describe(value)}`);
 }
 
-/** Refuses anything but an integer from `min` to `max`. */
+/** Throws unless `value` is an integer from `min` to `max`. */
 export function checkRange(name: string, value: number, min: number, max: number): void {
   if (!(Number.isInteger(value) && value >= min && value <= max)) {
     const range = max === Infinity ? `of ${min} or more` : `from ${min} to ${max}`;
@@ -36,7 +36,7 @@ export function limitOption(name: string, value: number | undefined, fallback: n
   return value;
 }
 
-/** Reads an option that is a function, if it is given. */
+/** Reads an option that is a function or `undefined`. */
 export function functionOption<Given>(name: string, value: Given): Given {
   if (value === undefined || typeof value === "function") return value;
   throw new TypeError(`${name} must be a function, got ${describe(value)}`);

@@ -76,13 +76,13 @@ export class ByteQueue {
     this.end += chunk.length;
   }
 
-  /** Takes over recycled storage. It holds old data, so never show its free space to a user. */
+  /** Uses the `recycled` storage. Its free space holds old data, so never show that to a user. */
   adoptRecycled(): void {
     this.bytes = recycled;
     recycled = NO_BYTES;
   }
 
-  /** Like `clear`, but saves the storage for another queue. No view of it may be used again. */
+  /** Like `clear`, but hands the storage to a later queue, so every view of it becomes invalid. */
   recycle(): void {
     const { length } = this.bytes;
     if (length > recycled.length && length <= MAX_RECYCLED_SIZE) recycled = this.bytes;
@@ -104,8 +104,8 @@ export class ByteQueue {
 }
 
 /**
- * Puts `chunk` back in front of the other bytes. This may replace the storage. It is not a method,
- * so that a bundle with no pipe can leave it out.
+ * Puts `chunk` back in front of the other bytes. The storage may be replaced. This is a function
+ * and not a method, so that a bundle with no pipe can leave it out.
  */
 export function putBack(queue: ByteQueue, chunk: Uint8Array): void {
   if (chunk.length > queue.start) {

@@ -1,11 +1,11 @@
 /** A byte stream's controller, wrapped so that BYOB readers and default readers look the same. */
 export interface ByteStreamOutlet {
   /**
-   * Sends a copy of as many bytes as the reader accepts, and returns that count. With
-   * `mayTransfer`, a default reader gets `bytes` itself, as with `give`, which detaches the buffer.
+   * Sends a copy of as many bytes as the reader accepts, and returns that count. If `mayTransfer`
+   * is set and the reader is not BYOB, this calls `give` instead of copying.
    */
   send(bytes: Uint8Array<ArrayBuffer>, mayTransfer?: boolean): number;
-  /** Sends all of `bytes` with no copy. The view must cover its whole buffer, which is detached. */
+  /** Sends all of `bytes` with no copy. `bytes` must span its whole buffer, which is detached. */
   give(bytes: Uint8Array<ArrayBuffer>): void;
   close(): void;
   error(reason: unknown): void;

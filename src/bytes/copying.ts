@@ -1,6 +1,6 @@
 /** Up to this many bytes, a loop is faster than making a view to copy from. */
 const SHORT_SPAN = 48;
-/** How far into its buffer the memory of `allocateStaggered` starts. */
+/** The offset at which a staggered array starts in its `ArrayBuffer`. */
 const STAGGER = 1088;
 
 /** Copies a range of `source` into `target` at `at`, and returns the position after the copy. */

@@ -22,14 +22,14 @@ interface Globals {
 
 /** While its event loop is busy, Deno 2.9 polls its sockets only once in 61 turns. */
 const DENO_TURNS = 62;
-/** On Node and Bun, an immediate that an I/O callback sets runs before timers, so use two. */
+/** Node and Bun need two turns, because `setImmediate` in an I/O callback runs before any timer. */
 const TURNS = 2;
 
 const globals = globalThis as unknown as Globals;
 
 /**
  * The timer functions as they were at import, which is usually before a test fakes them. The
- * property descriptors are copied, not the values, because Deno's getters take 10 ms.
+ * property descriptors are copied, not the values, because reading the values takes 10 ms on Deno.
  */
 const timersAtImport: Globals = /* @__PURE__ */ ((): Globals => {
   const timers = {};
@@ -49,7 +49,7 @@ function unlessFake({ setImmediate, clearImmediate }: Globals = {}): SetImmediat
   return handle?.constructor?.name === "Immediate" ? setImmediate : undefined;
 }
 
-/** Calls `callback` after `immediates` rounds of `setImmediate`, or else two channel messages. */
+/** Calls `callback` after `immediates` rounds of `setImmediate`. Falls back on `MessageChannel`. */
 function schedule(callback: () => void, immediates: number): void {
   const builtin = (name: string): Globals | undefined => globals.process?.getBuiltinModule?.(name);
   const immediate = realImmediate ??= unlessFake(timersAtImport) ??

@@ -1,2 +1,2 @@
-/** The most bytes in one step of work: enough to outweigh a call, and few enough for the cache. */
+/** The most bytes processed at once. That makes the cost per call small, and fits the CPU cache. */
 export const PIECE_SIZE = 65536;

@@ -6,16 +6,14 @@ import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 
 /** Up to this length, calling `encodeInto` is slower than encoding in JavaScript. */
 const SHORT_TEXT = 48;
-/** A slice keeps all of its string alive, so `textAt` does not slice strings longer than this. */
+/** `textAt` slices no string longer than this, because a slice keeps the whole string alive. */
 const MAX_SLICED = 8192;
-/**
- * Used in place of `text.charCodeAt`, which V8 slows down once it has seen five types of string.
- */
+/** Cached, because `text.charCodeAt` gets slow once V8 has seen five internal string types. */
 const charCodeAt = String.prototype.charCodeAt;
 
 /**
- * Returns true to delay `text` until the next chunk. `held` is the number of code units that are
- * delayed already, and `offset` is the byte offset at which they begin.
+ * Returns true to hold `text` back, so that it is encoded together with the next chunk. `held` is
+ * the length of the text that is held back already, and `offset` is that text's byte offset.
  */
 export type TextHolder = (text: string, held: number, offset: number) => boolean;
 
@@ -25,11 +23,11 @@ export class Pieces {
   isDone = false;
   /** Whether any chunk so far was a string. */
   isText = false;
-  /** Called for each string chunk, unless the last chunk ended in half of a surrogate pair. */
+  /** Decides whether to hold a string chunk back. Skipped while half a surrogate pair is held. */
   holds: TextHolder | undefined = undefined;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
-  /** Text to put before the next chunk: half a surrogate pair, or chunks that `holds` delayed. */
+  /** Text to put before the next chunk: half a surrogate pair, or chunks that were held back. */
   #held = "";
   #holdsSurrogate = false;
   #encoded: Uint8Array = NO_BYTES;
@@ -39,10 +37,9 @@ export class Pieces {
   #start = 0;
   #size = 0;
   #text = "";
-  /** Whether `#text` is known to have no lone surrogate. */
-  #isChecked = false;
+  #isKnownWellFormed = false;
 
-  /** Whether no piece of the last chunk has been taken. */
+  /** Whether no piece of the current chunk has been taken. */
   get isUnused(): boolean {
     return this.#taken === 0;
   }
@@ -107,8 +104,8 @@ export class Pieces {
   }
 
   /**
-   * Returns the text between two offsets without decoding it. That works only if the last piece
-   * came from a string, and the range is at the start or the end of that piece.
+   * Returns the text between two byte offsets, by slicing the string that the last piece came from.
+   * Returns `undefined` if there is no such string, or the range touches neither end of the piece.
    */
   textAt(start: number, end: number): string | undefined {
     const text = this.#text;
@@ -118,7 +115,7 @@ export class Pieces {
     if (length === size) length = text.length;
     else if (size !== text.length) length = utf16Length(this.#encoded, from, to);
     const part = from === 0 ? text.slice(0, length) : text.slice(text.length - length);
-    return this.#isChecked || isWellFormed(part) ? part : undefined;
+    return this.#isKnownWellFormed || isWellFormed(part) ? part : undefined;
   }
 
   #reserve(size: number): Uint8Array {
@@ -133,7 +130,7 @@ export class Pieces {
     const { read, written } = encoder.encodeInto(text, bytes);
     this.#taken += read;
     this.#text = chunk.length <= MAX_SLICED ? chunk : "";
-    this.#isChecked = read === written;
+    this.#isKnownWellFormed = read === written;
     return bytes.subarray(0, written);
   }
 
@@ -161,7 +158,7 @@ export class Pieces {
     }
     this.#taken = text.length;
     this.#text = text;
-    this.#isChecked = true;
+    this.#isKnownWellFormed = true;
     return this.#views[size] ??= bytes.subarray(0, size);
   }
 }

@@ -2,12 +2,12 @@ import { ASYNC_DISPOSE, DISPOSE } from "./dispose.ts";
 import { ignore, onAbort } from "./settle.ts";
 import type { Failure } from "./failure.ts";
 
-/** What `poll` returns to yield `undefined` itself. */
+/** `poll` returns this to yield the value `undefined`, since a plain `undefined` means no value. */
 export const UNDEFINED: unique symbol = /* @__PURE__ */ Symbol();
 
-/** A source of values that never waits: it is polled, and says when to poll again. */
+/** A synchronous source of values. After a poll that gave nothing, it calls `wake` when ready. */
 export interface Producer<T> {
-  /** The next value. `undefined` means "not yet", or with `isDone`, the end. */
+  /** Returns the next value, or `undefined` if there is none yet or `isDone` is true. */
   poll(): T | undefined;
   /** A faster `poll` that is tried first. It must not throw or run the user's code. */
   takeReady?(): T | undefined;
@@ -45,7 +45,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
   #wasWoken = false;
   #unlisten = ignore;
 
-  /** `open` gets the function that the producer calls when it is worth polling again. */
+  /** `open` creates the producer, which must call `wake` when it is worth polling again. */
   constructor(open: (wake: () => void) => Producer<T>, signal?: AbortSignal) {
     this.producer = open(this.#wake);
     if (signal?.aborted) this.#finish({ reason: signal.reason });
@@ -118,7 +118,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     return this.#current.source !== undefined;
   }
 
-  /** The next result, or `undefined` to wait. A poll runs the user's code, which may call back. */
+  /** Returns the next result, or `undefined` to wait. A poll may re-enter this iterator. */
   #step(source: Pollable<T>): Result<T> | undefined {
     while (!this.#isOver) {
       let value: T | undefined;
@@ -126,7 +126,7 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
       this.#isPolling = true;
       try {
         value = source.poll();
-        // `#finish` calls `producer.stop`, which may re-enter this iterator: keep `#isPolling` set.
+        // Finish while `#isPolling` is still set, because `producer.stop` may re-enter too.
         if (value === undefined && this.producer.isDone) this.#finish(undefined);
       } catch (reason) {
         this.#finish({ reason });

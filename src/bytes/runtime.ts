@@ -104,14 +104,13 @@ export function nodeCrypto(): NodeCrypto | undefined {
   return builtin("node:crypto") as NodeCrypto | undefined;
 }
 
-/** `node:zlib`. */
 export function nodeZlib(): NodeZlib | undefined {
   return builtin("node:zlib") as NodeZlib | undefined;
 }
 
 /**
- * Returns `node:fs`, typed as the part `T` that the caller uses. If there is no file system, this
- * throws an error that names `caller`, which is a public function.
+ * Returns `node:fs`, typed as `T`. Throws if there is no file system. `caller` is the name of the
+ * public function to mention in that error.
  */
 export function nodeFs<T>(caller: string): T {
   const fs = builtin("node:fs");
@@ -154,7 +153,7 @@ export function hasNativeCodecs(): boolean {
   return "toBase64" in Uint8Array.prototype;
 }
 
-/** `Buffer`'s method, which also works on a plain `Uint8Array`. */
+/** `Buffer.prototype.latin1Slice`, which also works on a plain `Uint8Array`. */
 export function nodeLatin1Slice(): Latin1Slice | undefined {
   return (globalThis as Globals).Buffer?.prototype.latin1Slice;
 }

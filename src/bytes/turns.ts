@@ -9,14 +9,14 @@ const SMALL_JOB = 65536;
 const MIN_CHECK_INTERVAL = 16384;
 /** The most work between two checks of the clock. */
 const MAX_CHECK_INTERVAL = 524288;
-/** Above this speed the checks would slow the work, so the interval between checks doubles. */
+/** When work goes faster than this, the interval between checks doubles, to keep them cheap. */
 const QUICK_WORK_PER_MILLISECOND = 800_000;
 /** The work in a slice if the clock stands still, as on workerd and under fake timers. */
 const FROZEN_CLOCK_SLICE = 2 * 1024 * 1024;
 
 /**
- * The number of yields by all jobs. Each yield starts a new slice for every job, so the jobs of a
- * pipeline don't each yield in turn.
+ * The number of yields by all jobs. Each yield starts a new slice for every job. Otherwise each
+ * stage of a pipeline would yield again right after the stage before it.
  */
 let turnCount = 0;
 let lastTurnAt = 0;

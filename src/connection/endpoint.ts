@@ -43,8 +43,8 @@ export interface Endpoint {
   readonly isSocket: boolean;
   /**
    * How this end learns that the other end has died: from an event, or when the other end's
-   * `LivenessLock` is freed. A browser's port gets "lock-if-same-origin", because its other end may
-   * be in another origin, whose locks are invisible here.
+   * `LivenessLock` is freed. A browser's port uses "lock-if-same-origin", because a lock in another
+   * origin can't be seen.
    */
   readonly liveness: "event" | "lock" | "lock-if-same-origin";
   /** Starts listening. Events may be reported during this call. */

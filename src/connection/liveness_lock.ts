@@ -55,7 +55,7 @@ export class LivenessLock {
     this.#waitForDeath(name).then((hasDied) => hasDied && onDeath(), ignore);
   }
 
-  /** Call this for each message, to keep `watch` waiting while messages still arrive. */
+  /** Call this for each message, so that `watch` reports no death while messages still arrive. */
   noteMessage(): void {
     this.#sawMessage = true;
   }

@@ -19,8 +19,8 @@ import { Receiver } from "./receiver.ts";
 import { Sender } from "./sender.ts";
 
 /**
- * Runs the protocol of `messages.ts` over an endpoint: does the handshake, routes each message to the
- * receiver or the sender, and closes the endpoint once both have finished.
+ * Runs the protocol of `messages.ts` over an endpoint. It does the handshake, routes each message
+ * to the receiver or the sender, and closes the endpoint once both have finished.
  */
 export class Protocol {
   readonly receiver: Receiver;
@@ -29,7 +29,7 @@ export class Protocol {
   #lock: LivenessLock | undefined;
   /** The body of HELLO and READY. Set once the endpoint is open and the lock is held. */
   #helloBody: Uint8Array | undefined;
-  /** The first message from the other end, HELLO or READY. Either shows that it is listening. */
+  /** The type of the other end's first message, HELLO or READY. Once set, that end is listening. */
   #peerGreeting: number | undefined;
   /** The messages that wait for the handshake to finish. It is `undefined` after the handshake. */
   #queued: ArrayBuffer[] | undefined = [];

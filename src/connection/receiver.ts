@@ -43,7 +43,7 @@ export class Receiver {
     return true;
   }
 
-  /** Ends the stream, with the error `failure` if given, once the buffered bytes are read. */
+  /** Ends the stream once the buffered bytes are read. With `failure`, it ends in that error. */
   finish(failure?: Error): void {
     if (this.isFinished) return;
     this.isFinished = true;

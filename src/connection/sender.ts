@@ -21,7 +21,7 @@ export class Sender {
     this.stream = new WritableStream({
       start: (controller) => {
         this.#controller = controller;
-        // The stream calls `abort` only after a pending write ends, but it signals at once.
+        // Use the controller's signal, because `abort` is not called until a pending write ends.
         onStreamAbort(controller, (reason) => this.#abort(reason));
       },
       write: (chunk) => this.#write(chunk),

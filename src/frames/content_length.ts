@@ -19,9 +19,7 @@ export class ContentLengthHeader implements PrefixFormat {
   readonly maxSize = 32;
   readonly tagSize = 0;
   length = -1;
-  /**
-   * The stream offset of the current header. `#scanned`, `#lineStart` and `#colon` count from it.
-   */
+  /** The header's offset in the stream. `#scanned`, `#lineStart` and `#colon` count from here. */
   #frameOffset = -1;
   #scanned = 0;
   #lineStart = 0;

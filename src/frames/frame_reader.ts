@@ -8,6 +8,7 @@ import { PollIterator } from "../bytes/poll_iterator.ts";
 import { frameSettings } from "./settings.ts";
 import type { FrameOptions } from "./types.ts";
 
+/** A waiting `read`. Going through `PollIterator` would cost `read` a second promise per frame. */
 interface PendingRead {
   resolve(body: Uint8Array<ArrayBuffer> | undefined): void;
   reject(reason: unknown): void;
@@ -92,7 +93,8 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     return new PollIterator((wake) => {
       this.#wakeIterator = wake;
       return {
-        poll: () => this.#next(true) ? scanner.bytes.slice(scanner.start, scanner.end) : undefined,
+        poll: () =>
+          this.#advance(true) ? scanner.bytes.slice(scanner.start, scanner.end) : undefined,
         get isDone(): boolean {
           return isDone();
         },
@@ -111,11 +113,11 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
 
   #nextBody(mayYield: boolean): Uint8Array<ArrayBuffer> | undefined {
     const scanner = this.#scanner;
-    return this.#next(mayYield) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
+    return this.#advance(mayYield) ? scanner.bytes.subarray(scanner.start, scanner.end) : undefined;
   }
 
   /** Moves the scanner to the next frame. Returns false at the end, or if the caller must wait. */
-  #next(mayYield: boolean): boolean {
+  #advance(mayYield: boolean): boolean {
     if (this.#pending) throw new TypeError("Cannot read: another read is still waiting");
     this.#failure.throwIfFailed();
     if (this.#isDone) return false;

@@ -19,7 +19,7 @@ export interface ScanRules {
   prefix: Prefix | PrefixFormat;
   /** The largest body allowed, in bytes. */
   limit: number;
-  /** Makes the error for a body past the limit. */
+  /** Makes the error for a body that is larger than `limit`. */
   refuse(length: number, offset: number): Error;
   /** Wraps an error of the source. Without it, that error is thrown unchanged. */
   explain?: ((failure: unknown) => unknown) | undefined;
@@ -61,7 +61,7 @@ export class FrameScanner {
   #mayYield = false;
   #isYielding = false;
 
-  /** To reuse storage, pass an empty `buffer`, and take `buffer.bytes` before calling `cancel`. */
+  /** To reuse memory, pass an empty `buffer`. `cancel` clears it, so save `buffer.bytes` first. */
   constructor(source: ByteSource, rules: ScanRules, buffer: ByteQueue = new ByteQueue()) {
     this.#buffer = buffer;
     this.#rules = rules;
@@ -116,9 +116,7 @@ export class FrameScanner {
     return dropped;
   }
 
-  /**
-   * Cancels the source, or with `preventCancel` returns the unread bytes to it. Later calls throw.
-   */
+  /** Cancels the source, or with `preventCancel` gives unread bytes back. Later reads throw. */
   cancel(reason: unknown): void {
     if (this.#isCanceled) return;
     this.#isCanceled = true;
@@ -165,7 +163,7 @@ export class FrameScanner {
     return size + format.length;
   }
 
-  /** Makes the frame of `size` bytes at `at` the current one. */
+  /** Points `bytes`, `start` and `end` at the body of the frame of `size` bytes at `at`. */
   #setBody(bytes: Uint8Array<ArrayBuffer>, at: number, size: number): true {
     this.bytes = bytes;
     this.start = at + this.#prefixSize;
@@ -175,7 +173,7 @@ export class FrameScanner {
     return true;
   }
 
-  /** Puts the tag of the frame at `at` right before the body, without the length field between. */
+  /** Joins the tag at `at` to the rest of the body, by removing the length field between them. */
   #prependTag(at: number): void {
     const buffer = this.#buffer;
     const tagSize = this.#tagSize;

@@ -16,8 +16,8 @@ import type { FrameOptions } from "./types.ts";
 const SETTLED = /* @__PURE__ */ Promise.resolve();
 
 /**
- * The writer flushes after this many microtasks without a write. That is more than a chain of a few
- * async generators takes between two writes, so their frames are still batched.
+ * The writer flushes after this many microtasks without a write. A chain of a few async generators
+ * takes fewer between two writes, so its frames are still batched.
  */
 const IDLE_TICKS = 16;
 
@@ -93,8 +93,8 @@ export class FrameWriter {
       this.#ticksLeft = IDLE_TICKS;
       if (isFirst) SETTLED.then(this.#tick);
       if (isHuge) return this.#wait(output.write(rest));
-      // Send the first frame after an idle period at once. Batch the later frames, since each chunk
-      // costs a call to the sink, unless the output is behind or the batch is full.
+      // Send the first frame after an idle period at once. Batch later frames, to save calls to the
+      // sink, until the batch is full or the output is behind.
       if (isFirst || this.#waiting > 0 || output.needsFlush) {
         return this.#wait(output.write(NO_BYTES));
       }

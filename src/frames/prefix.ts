@@ -1,5 +1,5 @@
 /**
- * A frame is a prefix and then as many bytes as the prefix says. A body of 300 bytes begins:
+ * A frame is a prefix, which states a length, and then a body. The prefix for 300 bytes is:
  *
  * ```text
  * u32le   2c 01 00 00

@@ -1,4 +1,4 @@
-/** Reads and writes one format of prefix. It has state, so each reader or writer has its own. */
+/** Reads and writes one format of prefix. An instance has state, so it must not be shared. */
 export interface PrefixFormat {
   /** The most bytes that `write` writes. */
   readonly maxSize: number;

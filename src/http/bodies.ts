@@ -10,7 +10,7 @@ import {
   WRITE_OPTION_NAMES,
   type WriteOptions,
 } from "../json/write/internal.ts";
-import { forbidToString, gather, streamsToAnyServer } from "./fetch_traits.ts";
+import { forbidToString, readIntoBlob, streamsToAnyServer } from "./fetch_traits.ts";
 import { checkInit, REQUEST_MEMBERS, RESPONSE_MEMBERS, withInherited } from "./init.ts";
 
 /** The statuses that allow no body. Some runtimes accept a body anyway, and never read it. */
@@ -84,7 +84,7 @@ export async function jsonRequest(
       redirect: given.redirect ?? (canRefuseRedirects() ? "error" : "manual"),
       duplex: "half" as const,
       headers,
-      body: isStreamed ? forbidToString(stream) : await gather(stream),
+      body: isStreamed ? forbidToString(stream) : await readIntoBlob(stream),
     };
     return request;
   } catch (error) {

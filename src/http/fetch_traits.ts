@@ -5,9 +5,9 @@ import { ignore } from "../bytes/settle.ts";
 
 /**
  * Whether `fetch` can stream a body to any server. That is false in every browser: Firefox sends
- * the text "[object ReadableStream]", and Chromium refuses to stream over HTTP/1.1. A browser is
- * recognized by its removing `Content-Length` from a request. That test also gives the right answer
- * in Electron and under jsdom.
+ * the text "[object ReadableStream]", and Chromium refuses to stream over HTTP/1.1. To detect a
+ * browser, this checks whether `Request` drops `Content-Length`. That gives the right answer in
+ * Electron and under jsdom too.
  */
 export function streamsToAnyServer(): boolean {
   const init = { method: "POST", headers: { "content-length": "0" } };
@@ -29,7 +29,7 @@ export function forbidToString<T extends ReadableStream>(body: T): T {
 }
 
 /** Reads `body` into a `Blob`, which a browser may keep on disk. */
-export async function gather(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
+export async function readIntoBlob(body: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
   const reader = body.getReader();
   const failure = new FailureLatch();
   const relay = new ReadableStream({

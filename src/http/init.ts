@@ -2,7 +2,7 @@
 import { checkOptions } from "../bytes/check_options.ts";
 import { WRITE_OPTION_NAMES } from "../json/write/internal.ts";
 
-/** `duplex` is left out, because a `Request` always has it, even if the caller never set it. */
+/** The keys of `RequestInit` except `duplex`, which a `Request` has even if it was never set. */
 export const REQUEST_MEMBERS = [
   "body",
   "cache",
@@ -26,7 +26,7 @@ export function withInherited<T extends object>(init: T, names: readonly string[
   const copy = { ...init };
   for (const name of names as (keyof T)[]) {
     if (name in copy || init[name] === undefined) continue;
-    // Only a browser's own navigation may have the mode "navigate": `fetch` refuses it.
+    // Skip the mode "navigate", which a `Request` can have but `fetch` refuses.
     if (name !== "mode" || init[name] !== "navigate") copy[name] = init[name];
   }
   return copy;

@@ -1,6 +1,6 @@
 /**
- * The symbols under which Sluice's own objects store the code that opens them. The tables of
- * sources and sinks then need not import that code, so it is bundled only if it is used.
+ * The symbols under which a `LocalFile` and a `PipeReader` carry the code that opens them. So
+ * `source.ts` and `sink.ts` need not import that code, and it is bundled only if it is used.
  */
 
 /** The key of a `LocalFile`'s `SourceAdapter`. */

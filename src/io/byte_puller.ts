@@ -11,7 +11,7 @@ import { toChunk } from "./sources/memory.ts";
  */
 export class BytePuller extends Pieces {
   #cursor: SourceCursor;
-  /** Whether the source has failed, in which case `cancel` does not cancel it. */
+  /** A source that has failed is released at once, and must not be cancelled later. */
   #hasFailed = false;
   #preventCancel: boolean;
 
@@ -28,10 +28,9 @@ export class BytePuller extends Pieces {
   }
 
   /**
-   * Returns a version of `pull` that uses callbacks. If the chunk is available at once, that
-   * function returns false and calls neither callback. Otherwise it returns true, and calls
-   * `onChunk` or `onFailure` later. This saves a promise per chunk, which matters when chunks are
-   * tiny.
+   * Makes a callback version of `pull`, which saves a promise per chunk. The returned function
+   * gives false if the chunk was available at once, and then calls neither callback. Otherwise it
+   * gives true, and calls `onChunk` or `onFailure` later.
    */
   pullingFor(onChunk: () => void, onFailure: (error: unknown) => void): () => boolean {
     const failed = (error: unknown): void => (this.#releaseAfterFailure(), onFailure(error));
@@ -46,9 +45,7 @@ export class BytePuller extends Pieces {
     return () => this.#requestStep()?.then(answered, failed) !== undefined;
   }
 
-  /**
-   * Cancels the source. With `preventCancel`, releases it instead and gives `unread` back to it.
-   */
+  /** Cancels the source. With `preventCancel`, releases the source and gives `unread` back. */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
     const wasDone = this.isDone || this.#hasFailed;
     const isLastUnused = this.isUnused;
@@ -58,7 +55,7 @@ export class BytePuller extends Pieces {
     else if (!wasDone) this.#cursor.cancel(reason);
   }
 
-  /** Returns the promise of a step that has to be awaited. Any other step is accepted at once. */
+  /** Asks for the next step. Accepts a synchronous step at once, and returns an async step. */
   #requestStep(): Promise<Step> | undefined {
     let step: Step | PromiseLike<Step>;
     this.clear();

@@ -22,23 +22,23 @@ export interface SourceCursor {
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**
-   * Releases the source without stopping it, so that other code can read on. A source that can take
-   * bytes back, such as a pipe, gets `unread` back. If `isLastUnused`, the caller used none of the
-   * last chunk, and that chunk is put back too, after `unread`.
+   * Releases the source without stopping it, so that other code can continue reading. A source that
+   * can take bytes back, such as a pipe, gets `unread` back. Set `isLastUnused` if none of the last
+   * chunk was used: that chunk is then put back too, after `unread`.
    */
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }
 
-/** Opens a source that is part of another, such as a request's body. */
+/** Opens a source that another source contains, such as a request's body. */
 export type Opener = (source: unknown) => SourceCursor;
 
-/** The adapter for one kind of source. Only `open` and `discard` may read from or lock the source. */
+/** The adapter for one kind of source. Only `open` and `discard` may read or lock the source. */
 export interface SourceAdapter<T = unknown> {
   matches(value: object): boolean;
   open(source: T, openInner: Opener): SourceCursor;
   /** Whether the source can be read more than once. Default: false. */
   isRepeatable?(source: T): boolean;
-  /** Stops a source that will not be read. Without this, the source is opened and then cancelled. */
+  /** Stops a source that will not be read. By default, the source is opened and then cancelled. */
   discard?(source: T, reason: unknown, openInner: Opener): void;
   /** The size that the source reports, if known synchronously. Used for progress and `maxBytes`. */
   declaredLength?(source: T): number | undefined;

@@ -20,7 +20,7 @@ export function listen(
   return () => events.forEach((event) => stream?.off?.(event, listener));
 }
 
-/** Ignores `events`, by listening to them, until one of the events in `ends` is emitted. */
+/** Adds an empty listener for each of `events`, and removes them at the first event in `ends`. */
 export function ignoreUntil(stream: NodeStream, events: string[], ends: string[]): void {
   const stopIgnoring = listen(stream, events, ignore);
   const stopWaiting = listen(stream, ends, () => (stopIgnoring(), stopWaiting()));

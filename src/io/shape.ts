@@ -31,7 +31,7 @@ export function ownSymbol(value: object, description: string): symbol | undefine
   return Object.getOwnPropertySymbols(value).find((key) => key.description === description);
 }
 
-/** Deno's resource behind a web stream, if the stream belongs to a file, a socket or a request. */
+/** The Deno resource behind a web stream. Only a file's, socket's or request's stream has one. */
 export function denoResourceOf(stream: object): { rid: number } | undefined {
   const key = ownSymbol(stream, "[[resourceBacking]]");
   return key && Reflect.get(stream, key);

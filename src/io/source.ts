@@ -138,7 +138,7 @@ export function reserveSource(source: unknown): void {
   else if (isLineReader(source)) reserveLineReader(source);
 }
 
-/** Whether `source` is a source that can be read only once. */
+/** Whether `source` can be read only once. Returns false for a value that is not a source. */
 export function isOneShot(source: unknown): source is object {
   const adapter = adapterOf(source);
   return adapter !== undefined && !adapter.isRepeatable?.(source);

@@ -95,7 +95,7 @@ export type ByteSource =
   | Iterable<Uint8Array | string>
   | AsyncIterable<Uint8Array | string>;
 
-/** Returns a source. The writer calls it on reaching it, each time the value is written. */
+/** Opens a source lazily. The writer calls this function each time it gets to the content. */
 export type OpenSource = () => ByteSource | Promise<ByteSource>;
 
 /**

@@ -30,8 +30,8 @@ function toContent(content: unknown): JsonWritable {
 
 /**
  * Sends files of any size, in flat memory, through a client that calls `JSON.stringify` itself. Put
- * a placeholder from `add` where the content belongs, and give the client `fetch`, which streams
- * the content in its place.
+ * a placeholder from `add` where the content belongs, and have the client use this object's
+ * `fetch`, which replaces the placeholder with the streamed content.
  *
  * @example
  * ```ts
@@ -48,9 +48,9 @@ function toContent(content: unknown): JsonWritable {
 export class Attachments {
   /**
    * A `fetch` that replaces each placeholder in a JSON body with its content, and passes any other
-   * request through. It needs no `this`. It rejects before sending anything if a placeholder was
-   * deleted or is outside a JSON body, if a stream was already sent, or if the client has hashed
-   * the body.
+   * request through. It can be passed around unbound. It rejects before sending anything if a
+   * placeholder was deleted or is outside a JSON body, if a stream was already sent, or if the
+   * client has hashed the body.
    */
   readonly fetch: typeof fetch;
   #sender: RequestSender;

@@ -5,7 +5,7 @@ import { cancelUnwritten, embeddingOf, isRepeatable, isSpent } from "../../json/
 /** The claimed sources. The call that claimed a source either reads it or closes it. */
 const claimed = /* @__PURE__ */ new WeakSet<object>();
 
-/** Claims every one-shot source in `contents`. Throws, and claims none, if any was used. */
+/** Claims every one-shot source in `contents`. If any is used up, throws and claims none. */
 export function claim(contents: JsonWritable[]): void {
   const sources = new Set<object>();
   for (const content of contents) {

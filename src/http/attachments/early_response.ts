@@ -5,14 +5,14 @@
 import { abortError, detach } from "../../bytes/settle.ts";
 import type { Upload } from "./upload.ts";
 
-/** An `ok` response is read ahead this far, so that a short one stops the upload at once. */
+/** An `ok` response is read ahead by this many bytes, so a short body stops the upload at once. */
 const READ_AHEAD = 65536;
 
 /**
  * Returns a copy of `response` that stops `upload` when its body ends. An error response is read in
  * full first, since a client may never read it.
  */
-export async function earlyResponse(response: Response, upload: Upload): Promise<Response> {
+export async function wrapEarlyResponse(response: Response, upload: Upload): Promise<Response> {
   const { status, headers, ok } = response;
   const stop = (): void =>
     upload.stop(abortError(`The server answered ${status} before the upload had ended`));
@@ -20,7 +20,7 @@ export async function earlyResponse(response: Response, upload: Upload): Promise
     stop();
     return response;
   }
-  const body = ok ? relayed(response.body, stop) : await readWhole(response).finally(stop);
+  const body = ok ? relay(response.body, stop) : await readWhole(response).finally(stop);
   // `fetch` can return a status or a status text that `new Response` refuses. So construct the copy
   // with safe values, and then override them.
   const { statusText, url, redirected, type } = response;
@@ -50,7 +50,7 @@ function readWhole(response: Response): Promise<ArrayBuffer | ReadableStream> {
 }
 
 /** Passes `body` on, and calls `onEnd` when it ends, fails or is cancelled. */
-function relayed(body: ReadableStream<Uint8Array>, onEnd: () => void): ReadableStream<Uint8Array> {
+function relay(body: ReadableStream<Uint8Array>, onEnd: () => void): ReadableStream<Uint8Array> {
   const reader = body.getReader();
   return new ReadableStream<Uint8Array>({
     async pull(controller): Promise<void> {

@@ -1,6 +1,6 @@
 /**
  * Refusing a request whose client has hashed its body with the placeholders still in it. Any other
- * hash is sent: the caller may have computed it over the filled body, and the server will check it.
+ * hash is allowed: it may be the hash of the final body, and the server will check it.
  */
 import { nodeCrypto } from "../../bytes/runtime.ts";
 import { ignore } from "../../bytes/settle.ts";

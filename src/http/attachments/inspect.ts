@@ -16,9 +16,10 @@ const SEARCH_MILLISECONDS = 500;
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /**
- * The result of `inspect`. It has `text` if the body has placeholders. It has `body` if the
- * search consumed part of a stream and found none: `body` must then be sent in place of the stream.
- * The result is `undefined` if the call can be passed on unchanged.
+ * The result of `inspect`:
+ * - `text`: the whole body, which has placeholders.
+ * - `body`: the search consumed part of a stream and found none. Send `body` in its place.
+ * - `undefined`: the call can be passed on unchanged.
  */
 export type SearchResult = { text: string } | { body: UploadBody } | undefined;
 
@@ -143,8 +144,7 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   const isInBlob = async (blob: Blob, isJson: boolean): Promise<boolean> =>
     blob.size > 0 && blob.size < (isJson ? Infinity : SEARCH_BYTES) &&
     await new BodySearch(blob, placeholders).scan(signal);
-  // `fetch` derives a default type from a string or a `Blob`, but not from the stream that replaces
-  // it.
+  // `fetch` would derive this type from a string or a `Blob`, but it will get a stream instead.
   const setDefaultType = (type: string): void => {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
@@ -152,8 +152,8 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   let body: unknown = init.body;
   if (body === undefined || body === null) {
     if (!request || request.body === null || request.bodyUsed) return undefined;
-    // Search a clone as a stream where possible. Firefox has no `request.body`, and no browser
-    // could send a partly read JSON body on as a stream, so those cases use a `Blob`.
+    // Search a clone as a stream where possible, and otherwise as a `Blob`. Firefox has no
+    // `request.body`, and no browser could stream the rest of a partly searched JSON body.
     if (request.body !== undefined && (!hasJsonType || streamsToAnyServer())) {
       return await inspectClone(request, hasJsonType, placeholders, signal);
     }

@@ -1,4 +1,4 @@
-/** Making placeholders, and telling real ones from text that only looks like one. */
+/** Making placeholders, and telling them apart from text that only looks like a placeholder. */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 
 // A placeholder's length is one more than a multiple of four, which is never valid base64. So a
@@ -51,7 +51,7 @@ export class Placeholders {
     return this.indexIn(text) >= 0;
   }
 
-  /** Returns a search to call with each chunk in turn. It finds a placeholder across chunks. */
+  /** Returns a function that searches each chunk in turn, and also finds a split placeholder. */
   matcher(): (chunk: Uint8Array) => boolean {
     const decoder = new TextDecoder();
     let tail = "";

@@ -29,7 +29,7 @@ function locationOf(response: Response): string {
 }
 
 /** Makes the call that follows a redirect. If the redirect drops the body, the method is GET. */
-export function redirected(call: FetchCall, response: Response): FetchCall {
+export function redirectedCall(call: FetchCall, response: Response): FetchCall {
   const from = new URL(response.url || call.url);
   const to = new URL(locationOf(response), from);
   if (!/^https?:$/.test(to.protocol)) {

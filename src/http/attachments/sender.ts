@@ -1,11 +1,11 @@
 /** Calling `fetch` with a streamed body, and stopping the upload when the call ends. */
 import { detach } from "../../bytes/settle.ts";
-import { gather, streamsToAnyServer, withLength } from "../fetch_traits.ts";
+import { readIntoBlob, streamsToAnyServer, withLength } from "../fetch_traits.ts";
 import { type BodyStream, Upload, type UploadBody } from "./upload.ts";
 import type { Fetch, FetchCall } from "./call.ts";
-import { earlyResponse, withMembers } from "./early_response.ts";
+import { withMembers, wrapEarlyResponse } from "./early_response.ts";
 import { FilledBody } from "./filled_body.ts";
-import { isRedirect, MAX_REDIRECTS, redirected } from "./redirects.ts";
+import { isRedirect, MAX_REDIRECTS, redirectedCall } from "./redirects.ts";
 import type { Template } from "./template.ts";
 
 /** Called with the bytes of the body so far, and its length if that is known. */
@@ -15,7 +15,7 @@ export type OnProgress = (bytes: number, total: number | undefined) => void;
 export class RequestSender {
   /** The `fetch` that sends the requests. */
   readonly fetch: Fetch;
-  /** Whether `fetch` is the global `fetch`. Another might not read the `Blob` of `withLength`. */
+  /** Only the global `fetch` is sure to accept the fake `Blob` that `withLength` makes. */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();
@@ -29,8 +29,8 @@ export class RequestSender {
 
   /** Sends `template` with its attachments filled in, and sends it again after each redirect. */
   async sendFilled(call: FetchCall, template: Template): Promise<Response> {
-    // Follow redirects here, except in a browser. There `fetch` can resend the body, which is a
-    // `Blob`, and it hides a redirect's `Location`.
+    // Follow redirects here, except in a browser. A browser hides a redirect's `Location`, and can
+    // resend the body by itself, since there the body is a `Blob`.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
       const attempt = follows ? { ...call, redirect: "manual" } : call;
@@ -38,7 +38,7 @@ export class RequestSender {
       if (!follows || !isRedirect(response)) return count > 0 ? asRedirected(response) : response;
       detach(() => response.body?.cancel());
       if (count === MAX_REDIRECTS) throw new TypeError(`Gave up after ${count} redirects`);
-      call = redirected(call, response);
+      call = redirectedCall(call, response);
       if (call.method === "GET") return asRedirected(await this.fetch(call.input, call.init));
     }
   }
@@ -78,7 +78,7 @@ export class RequestSender {
       };
       const response = await this.fetch(call.input, init);
       upload.failure.throwIfFailed();
-      return upload.isOver ? response : await earlyResponse(response, upload);
+      return upload.isOver ? response : await wrapEarlyResponse(response, upload);
     } catch (error) {
       upload.stop(error);
       // Prefer the source's own error, which `fetch` may have wrapped or lost.
@@ -88,7 +88,7 @@ export class RequestSender {
   }
 
   async #toBody(stream: BodyStream, length: number | undefined): Promise<ReadableStream | Blob> {
-    if (!streamsToAnyServer()) return await gather(stream);
+    if (!streamsToAnyServer()) return await readIntoBlob(stream);
     return this.#isGlobal && length !== undefined ? withLength(stream, length) : stream;
   }
 }

@@ -73,7 +73,7 @@ function collectPaths(
 }
 
 /** The index of the nearest unescaped quote, searching from `at` forwards (1) or backwards (-1). */
-function quoteFrom(json: string, at: number, step: 1 | -1): number {
+function findQuote(json: string, at: number, step: 1 | -1): number {
   for (;; at += step) {
     at = step > 0 ? json.indexOf('"', at) : json.lastIndexOf('"', at);
     let before = at;
@@ -89,8 +89,8 @@ function quoteFrom(json: string, at: number, step: 1 | -1): number {
  */
 function* depthsIn(json: string, placeholders: Placeholders, depth: number): Generator<number> {
   for (let at = placeholders.indexIn(json); at >= 0;) {
-    const end = quoteFrom(json, at, 1) + 1;
-    const string: string = JSON.parse(json.slice(quoteFrom(json, at, -1), end));
+    const end = findQuote(json, at, 1) + 1;
+    const string: string = JSON.parse(json.slice(findQuote(json, at, -1), end));
     if (/^\s*[[{]/.test(string) && isJson(string)) {
       yield* depthsIn(string, placeholders, depth + 1);
     } else {

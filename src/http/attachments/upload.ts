@@ -48,9 +48,9 @@ export class Upload {
   /** The body as a stream for `fetch`. */
   stream(): BodyStream {
     const stream = this.#newStream();
-    // Unless `redirect` is "error", Node's `fetch` tees the body and never reads one branch, so
-    // that branch buffers the whole upload. With this `tee`, each branch opens the sources for
-    // itself on its first read, so an unread branch costs nothing.
+    // Override `tee`. Unless `redirect` is "error", Node's `fetch` tees the body and never reads
+    // one branch, which would buffer the whole upload. Here each branch opens the sources on its
+    // own first read, so an unread branch costs nothing.
     const tee = (): BodyStream[] => [this.stream(), this.stream()];
     if (this.#body.reopen) Object.defineProperty(stream, "tee", { value: tee });
     return forbidToString(stream);
@@ -108,7 +108,7 @@ export class Upload {
         }
       },
       cancel: (reason) => {
-        // Ignore the cancel of a branch of `tee` that was never read.
+        // Do nothing if this stream was never read, like the spare branch of `tee`.
         if (body) this.stop(reason ?? abortError("The upload was cancelled"));
       },
     });

@@ -9,7 +9,7 @@ import { ZlibCodec } from "./zlib_codec.ts";
 /** A compression format, by its name in `Content-Encoding`. */
 export type Format = "gzip" | "deflate" | "br" | "zstd";
 
-/** Unpacks one input. It throws if the input is cut short, damaged, or followed by other data. */
+/** Decompresses one input. Throws if the input is truncated, damaged or followed by other data. */
 export interface Decompressor {
   /** Yields the output for `chunk`. Call it with no chunk at the end of the input. */
   step(chunk?: Uint8Array): AsyncGenerator<Uint8Array, unknown>;
@@ -44,7 +44,7 @@ function decodingError(format: Format, cause: unknown): Error {
 
 /**
  * Whether the input so far is complete. On Deno 2.9, the Brotli and zstd decoders report no error
- * for truncated data, so this tests them with more input, the probe. If the data was complete,
+ * for truncated data, so this feeds them a small extra zstd frame, the probe. After complete data,
  * Brotli consumes none of the probe, and zstd decodes it as a new frame.
  */
 async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {

@@ -1,4 +1,4 @@
-/** The `decompress` option: detecting gzip and zstd by their first bytes, and unpacking them. */
+/** The `decompress` option: detecting gzip and zstd by their first bytes, and decoding them. */
 import type { SourceCursor, Step } from "../cursor.ts";
 import { toChunk } from "../sources/memory.ts";
 import { findDecoder, type Format } from "./decoders.ts";
@@ -12,7 +12,7 @@ const MAGIC: readonly [Format, number[]][] = [
   ["zstd", [0x50, 0x2a, 0x4d, 0x18]], // A skippable frame. Its first byte may be 0x50 to 0x5f.
 ];
 
-/** The format that starts with `head`: "plain" if none does, `undefined` if more is needed. */
+/** Detects the format from the first bytes. Returns `undefined` if it needs more bytes. */
 function formatOf(head: number[]): Format | "plain" | undefined {
   // Treat any first byte from 0x50 to 0x5f as 0x50.
   const bytes = head.map((byte, at) => at === 0 && byte >> 4 === 5 ? 0x50 : byte);

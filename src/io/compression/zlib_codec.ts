@@ -3,9 +3,9 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore } from "../../bytes/settle.ts";
 
 /**
- * Passes errors from the stream's native `write` to `fail`. On Deno 2.9, a zstd error is
- * uncatchable and ends the process if the chunk has already filled an output buffer. The stream's
- * handle calls a copy of `write` that it keeps under a private key, so that copy is wrapped.
+ * Passes errors from the stream's native `write` to `fail`. Otherwise, on Deno 2.9, a zstd error
+ * ends the process if the chunk has already filled an output buffer. The handle calls `write`
+ * through a second reference under a private key, so this wraps that reference.
  */
 function catchNativeErrors({ _handle: handle }: ZlibStream, fail: (error: unknown) => void): void {
   const write = handle && Object.getPrototypeOf(handle).write;

@@ -8,9 +8,9 @@ export interface Sink {
   flush?(): unknown;
   close(): unknown;
   abort(reason: unknown): unknown;
-  /** Calls `fail` if the sink fails between writes. Returns the function that releases the sink. */
+  /** Calls `fail` if the sink fails between writes. The returned function releases the sink. */
   watch?(fail: (reason: unknown) => void): () => void;
-  /** Called in place of `close` with `preventClose`, for a sink that needs more than `flush`. */
+  /** With `preventClose`, this is called instead of `close`. Default: `flush`. */
   finish?(): unknown;
 }
 

@@ -11,9 +11,7 @@ interface BunFile {
   writer(): BunSink;
 }
 
-/**
- * Empties a regular file. A pipe or a device is skipped, since its reader would see an end of file.
- */
+/** Empties a regular file. Skips a pipe or a device, whose reader would see an end of file. */
 async function truncate(file: BunFile): Promise<void> {
   const stats = await file.stat().catch(ignore);
   if (!stats || stats.isFile()) await file.write("");

@@ -11,8 +11,8 @@ interface BunSocket {
 const MAX_WAIT_MILLISECONDS = 20;
 
 /**
- * A socket of `Bun.connect` or `Bun.listen`. It buffers nothing, and drops what the system does not
- * take. Only its owner's `drain` handler learns when there is room again, so this sink polls.
+ * A socket of `Bun.connect` or `Bun.listen`. Its `write` has no buffer, and may take only part of a
+ * chunk. Only the user's own `drain` handler learns when there is room again, so this sink polls.
  */
 export const bunSocketSink: SinkAdapter<BunSocket> = {
   matches: isBunSocket,

@@ -21,7 +21,7 @@ export async function flushFileStream(
 ): Promise<void> {
   if (!mayBeDenoFileStream(stream)) return;
   await writer.write(new Uint8Array(0));
-  // The stream of a socket or a child process has no buffer, and so has another `desiredSize`.
+  // The stream of a socket or a child process has no buffer, so its `desiredSize` differs.
   if (writer.desiredSize !== BUFFER_SIZE) return;
   const buffer = new ArrayBuffer(BUFFER_SIZE);
   const written = writer.write(new Uint8Array(buffer));
@@ -30,8 +30,8 @@ export async function flushFileStream(
 }
 
 /**
- * The `writable` of a `Deno.FsFile`. It buffers up to 64 KiB and drops those bytes on an abort. Its
- * `close` hides an error in writing them, so they are flushed first.
+ * The `writable` of a `Deno.FsFile`. It buffers up to 64 KiB, which an abort drops. Its `close`
+ * does not report a failure to write that buffer, so this sink flushes before it closes.
  */
 export const denoFileStreamSink: SinkAdapter<WritableStream> = {
   matches: (value) => hasMethods(value, "getWriter") && mayBeDenoFileStream(value),

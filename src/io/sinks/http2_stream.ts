@@ -11,9 +11,9 @@ interface Http2Writable extends NodeWritable {
 }
 
 /**
- * A stream or response of `node:http2`, which must be watched for "aborted". That is the only event
- * when the peer resets the stream with no error code while a write is waiting for flow control: the
- * write never calls back, and "close" is never emitted.
+ * A stream or response of `node:http2`. This sink also listens for "aborted". If the peer resets
+ * the stream with no error code while a write waits for flow control, "aborted" is the only sign:
+ * the write never calls back, and "close" is never emitted.
  */
 export const http2StreamSink: SinkAdapter<Http2Writable> = {
   matches: (value) =>

@@ -1,8 +1,8 @@
 import type { Sink } from "./adapter.ts";
 
 /**
- * A file that Sluice opens itself, on the first write or on `close`. So an abort before that leaves
- * the old file as it is. The file is closed even with `preventClose`, since nobody else could do so.
+ * A file that Sluice opens itself, on the first write or on `close`. An earlier abort leaves the
+ * old file as it is. The file is closed even with `preventClose`, since the user has no handle.
  */
 export function lazyFileSink(open: () => Promise<Sink>): Sink {
   let opening: Promise<Sink> | undefined;

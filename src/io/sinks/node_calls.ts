@@ -1,6 +1,4 @@
-/**
- * Writing to a Node `Writable` and ending it, even when other code has wrapped those two methods.
- */
+/** Calling `write` and `end` on a Node `Writable`, even if other code has wrapped them. */
 import { ignore } from "../../bytes/settle.ts";
 import type { NodeStream } from "../node_errors.ts";
 import { hasMethods } from "../shape.ts";
@@ -42,7 +40,7 @@ export interface NodeCalls {
 function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
   // Node's own methods take a chunk, an encoding and a callback.
   if (stream[name].length < 3) return true;
-  // Find the object that defines the method. Behind a `Proxy` none may, which counts as wrapped.
+  // Find the object that defines the method. If a `Proxy` hides it, count the method as wrapped.
   let owner: object = stream;
   while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) ?? { [name]: true };
   // Node's own methods are defined on `Writable` or `OutgoingMessage`, which both define `cork`, or
@@ -52,8 +50,8 @@ function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
 
 /**
  * Makes the {@link NodeCalls} for `stream`. A wrapper, such as a logger or `compression()`, may
- * drop the callback or mistake it for data. So a wrapped method is followed through its return
- * value and the "drain" and "finish" events instead.
+ * drop the callback or mistake it for data. So for a wrapped method, completion is detected from
+ * the return value and the "drain" and "finish" events.
  */
 export function callsFor(stream: NodeWritable): NodeCalls {
   const isResponse = hasMethods(stream, "setHeader");

@@ -53,8 +53,8 @@ export function nodeSink(stream: NodeWritable): Sink {
     },
     watch(fail) {
       const failEarly = (): void => fail(stream.errored ?? undefined);
-      // A pipelined response has no socket until the previous response ends, and gets no event if
-      // the client disconnects. So watch the request's socket.
+      // A pipelined HTTP response has no socket until the previous response ends, and gets no event
+      // if the client disconnects. So watch the request's socket.
       const requestSocket = stream.socket === null ? stream.req?.socket : undefined;
       const listeners = [
         calls.unlisten,

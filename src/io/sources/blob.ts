@@ -48,8 +48,8 @@ function readInWindow(blob: Blob): Promise<ArrayBuffer> {
 
 /**
  * Throws if `blob.size` is too small. Node 20 to 24 keep only 32 bits of a file blob's size, so a
- * file of 4 GiB or more would be cut short. The check tries to read one byte past `size`, through
- * an object that inherits from the blob and claims to be one byte longer.
+ * file of 4 GiB or more would be cut short. The check tries to read one byte past `size`, using an
+ * object that inherits from the blob but has a larger length.
  */
 async function checkSize(blob: Blob): Promise<void> {
   const key = ownSymbol(blob, "kLength");

@@ -2,7 +2,7 @@ import type { DenoFile, FileStats } from "../../bytes/runtime.ts";
 import { alreadyRead, type SourceAdapter } from "../cursor.ts";
 import { hasMethods } from "../shape.ts";
 import { fileCursor } from "./file_cursor.ts";
-import { isStream, unlocked } from "./web_stream.ts";
+import { checkUnlocked, isStream } from "./web_stream.ts";
 
 const FROM_CURRENT = 1;
 
@@ -26,7 +26,7 @@ export const denoFileSource: SourceAdapter<DenoFile> = {
   matches: (value) =>
     hasMethods(value, "seek", "read", "stat", "close") && isStream((value as DenoFile).readable),
   open(file) {
-    const reader = unlocked(file.readable).getReader();
+    const reader = checkUnlocked(file.readable).getReader();
     return fileCursor({
       read: (buffer) => file.read(buffer).then((count) => count ?? 0, rethrow),
       close: () => file.close(),

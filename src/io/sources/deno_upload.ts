@@ -22,7 +22,7 @@ import { denoResourceOf } from "../shape.ts";
 
 /** Kept small, because Deno sizes its socket reads by the largest read of the body so far. */
 const READ_SIZE = 16384;
-/** A size that 128 socket reads can't reach, even if other code has raised each read to 64 KiB. */
+/** More than 128 socket reads can return, even if other code has raised each read to 64 KiB. */
 const MAX_BURST = 10e6;
 /** After this long without a read, a timer runs a burst. The delay doubles each time. */
 const FIRST_CHECK_MILLISECONDS = 8;
@@ -38,8 +38,8 @@ export interface ReadAheadReader extends StreamReader {
 }
 
 /**
- * Whether `stream` needs an {@link uploadReader}. A caller that knows whether it is the body of a
- * large request passes `isLargeBody`, which saves listing all of Deno's open resources.
+ * Whether `stream` needs an {@link uploadReader}. Pass `isLargeBody` if you know whether `stream`
+ * is a large request's body. Without it, this has to list all of Deno's open resources.
  */
 export function isDenoUpload(stream: object, isLargeBody?: boolean): boolean {
   const resource = /^2\.(8\.[3-9]|9\.)/.test(denoVersion() ?? "") && denoResourceOf(stream);
@@ -47,7 +47,7 @@ export function isDenoUpload(stream: object, isLargeBody?: boolean): boolean {
 }
 
 /** Whether `promise` settles before the event loop turns. */
-async function isImmediate(promise: Promise<unknown>): Promise<boolean> {
+async function settlesAtOnce(promise: Promise<unknown>): Promise<boolean> {
   let isSettled = false;
   promise.then(() => isSettled = true, ignore);
   for (let i = 0; i < MICROTASKS && !isSettled; i++) await undefined;
@@ -94,7 +94,7 @@ export function uploadReader(stream: ReadableStream): ReadAheadReader {
     const start = total;
     while (!lastRead) {
       const read = reader.read(new Uint8Array(scratch));
-      const wasBuffered = await isImmediate(read);
+      const wasBuffered = await settlesAtOnce(read);
       if (!wasBuffered) wake();
       const result = await read.catch(ignore);
       if (!result || result.done) lastRead = read;
@@ -103,7 +103,7 @@ export function uploadReader(stream: ReadableStream): ReadAheadReader {
         scratch = result.value.buffer;
         if (!readsNonstop && total - start > MAX_BURST) {
           readsNonstop = true;
-          scratch = new ArrayBuffer(PIECE_SIZE); // Fewer reads mean fewer moves of the buffer.
+          scratch = new ArrayBuffer(PIECE_SIZE); // Larger reads make Deno move its buffer less.
         }
         if (total > limit || !(wasBuffered || readsNonstop)) break;
       }

@@ -22,8 +22,7 @@ export function fileCursor(file: ReadableFile): SourceCursor {
   let buffer: Uint8Array | undefined;
   let previous: Uint8Array | undefined;
   let pendingRead: Promise<number> | undefined;
-  /** The number of bytes that the last read gave. */
-  let count = 0;
+  let lastReadSize = 0;
   const read = (): Promise<number> =>
     file.read(buffer ??= spareBuffers.pop() ?? new Uint8Array(READ_SIZE));
   // Errors are ignored: failing to close a file that was only read loses no data.
@@ -31,13 +30,13 @@ export function fileCursor(file: ReadableFile): SourceCursor {
   return {
     async next() {
       try {
-        count = await (pendingRead ?? read());
+        lastReadSize = await (pendingRead ?? read());
       } catch (error) {
         close();
         throw error;
       }
       pendingRead = undefined;
-      if (count > 0) return { value: buffer!.subarray(0, count) };
+      if (lastReadSize > 0) return { value: buffer!.subarray(0, lastReadSize) };
       for (const used of [buffer, previous]) {
         if (used && spareBuffers.length < 2) spareBuffers.push(used);
       }
@@ -47,7 +46,7 @@ export function fileCursor(file: ReadableFile): SourceCursor {
     },
     readAhead() {
       // A short read may mean a pipe or a terminal, where the next read could block for ever.
-      if (count < READ_SIZE) return;
+      if (lastReadSize < READ_SIZE) return;
       [buffer, previous] = [previous, buffer];
       (pendingRead = read()).catch(ignore);
     },

@@ -17,7 +17,7 @@ function headersOf(message: HttpMessage): HeaderLookup {
   return (name) => message.headers.get(name);
 }
 
-function size(message: HttpMessage): number | undefined {
+function bodySize(message: HttpMessage): number | undefined {
   const length = contentLength(headersOf(message));
   if (message.body === null) return 0;
   // For a cross-origin response, a browser hides `Content-Encoding`, so the length may be wrong.
@@ -25,15 +25,15 @@ function size(message: HttpMessage): number | undefined {
 }
 
 /**
- * The fewest bytes that the body can have if it is complete. This detects two cases in which Deno
- * 2.9 reports a reset HTTP/2 body as a normal end: a request that is reset before any data, and a
+ * The fewest bytes that the body can have if it is complete. Deno 2.9 reports an HTTP/2 reset as a
+ * normal end in two cases, which this catches: a request that is reset before any data, and a
  * `fetch` response that is reset at any point. Other bodies are not checked against
  * `Content-Length`, because middleware may change a body and keep its headers.
  */
 function minLength(message: HttpMessage): number {
   if (!("ok" in message)) return Number(message.headers.get("content-length")) > 0 ? 1 : 0;
   const isFetchedByDeno = message.url !== "" && denoVersion() !== undefined;
-  return isFetchedByDeno ? size(message) ?? 0 : 0;
+  return isFetchedByDeno ? bodySize(message) ?? 0 : 0;
 }
 
 /** Makes `cursor` fail if it ends before it has given `length` bytes. */
@@ -75,8 +75,8 @@ export const httpBodySource: SourceAdapter<HttpMessage> = {
   },
   isRepeatable: (message) => message.body === null,
   discard: (message, reason, openInner) => openInner(message.body ?? "").cancel(reason),
-  size,
-  declaredLength: (message) => contentLength(headersOf(message)) && size(message),
+  size: bodySize,
+  declaredLength: (message) => contentLength(headersOf(message)) && bodySize(message),
   type: (message) => message.headers.get("content-type"),
   requestHeaders: (message) => "ok" in message ? undefined : headersOf(message),
 };

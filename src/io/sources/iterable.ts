@@ -1,7 +1,7 @@
 import { detach, ignore, isThenable } from "../../bytes/settle.ts";
 import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 
-/** The generators that Sluice has used up or stopped. No property of a generator shows this. */
+/** The generators that Sluice has used up or stopped. A generator has no "finished" property. */
 const finished = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether `source` is an iterable, and not also an async iterable. */

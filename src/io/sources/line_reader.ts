@@ -6,7 +6,7 @@ interface LineReader extends AsyncIterable<string> {
   readonly closed?: boolean;
 }
 
-/** The readline interfaces that `reserveLineReader` prepared before they closed. */
+/** The interfaces whose lines are being buffered, so that they can be read even once closed. */
 const reserved = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether `value` is a `readline.Interface`. */

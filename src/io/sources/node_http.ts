@@ -26,7 +26,7 @@ interface NodeMessage extends NodeReadable {
   readonly socket?: NodeStream | null;
   /** Whether the whole body has arrived. */
   readonly complete?: boolean;
-  /** Set when Node discards the body, as it does after the response unless `_consuming` is set. */
+  /** Whether Node has discarded the body. It does so after the response, unless `_consuming`. */
   readonly _dumped?: boolean;
   _consuming?: boolean;
 
@@ -93,7 +93,7 @@ function http2Check(message: NodeMessage, stream: NodeMessage): TruncationCheck 
 }
 
 /**
- * Whether all the data arrived, for a stream that had closed before Sluice opened it. A request
+ * Whether a stream that closed before Sluice opened it had received all of its data. A request
  * counts as complete only if it has no body, or if `Content-Length` bytes are buffered.
  */
 function wasCompleteWhenClosed(message: NodeMessage, stream: NodeMessage): boolean {

@@ -49,9 +49,9 @@ function hasEnded(stream: NodeReadable): boolean {
 }
 
 /**
- * Keeps the data and the error of `stream` until it is opened. When a child process exits, Node
- * resumes its unread output, which discards the data. Adding a "readable" listener stops the flow
- * at once. `pause` would do that too, but on Deno the stream might then never end.
+ * Keeps `stream` from losing its data or its error before it is opened. For example, when a child
+ * process exits, Node resumes its unread output, which discards the data. A "readable" listener
+ * stops that flow. So would `pause`, but on Deno the stream might then never end.
  */
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;

@@ -8,14 +8,14 @@ export function isStream(value: unknown): value is ReadableStream {
 }
 
 /** Returns `stream`, or throws if it is locked. */
-export function unlocked(stream: ReadableStream): ReadableStream {
+export function checkUnlocked(stream: ReadableStream): ReadableStream {
   if (!stream.locked) return stream;
   throw new TypeError(
     "Cannot read a stream that is locked: it is being read, or has already been read",
   );
 }
 
-/** Whether `stream` was read or cancelled. The only way to tell is that `new Response` throws. */
+/** Whether `stream` was read or cancelled. The only test is whether `new Response` throws. */
 function isDisturbed(stream: ReadableStream): boolean {
   if (typeof Response !== "function") return false;
   try {
@@ -28,7 +28,7 @@ function isDisturbed(stream: ReadableStream): boolean {
 
 /** Opens a web stream. See {@link isDenoUpload} for `isLargeBody`. */
 export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): SourceCursor {
-  const reader: ReadAheadReader = isDenoUpload(unlocked(stream), isLargeBody)
+  const reader: ReadAheadReader = isDenoUpload(checkUnlocked(stream), isLargeBody)
     ? uploadReader(stream)
     : stream.getReader();
   let limit = Infinity;
@@ -42,7 +42,7 @@ export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Sou
   // up, which is an error.
   const start = async (): Promise<Step> => {
     isStarted = true;
-    // The race gives `true` unless `closed` has already settled.
+    // If the stream has already closed, `closed` wins the race with `undefined`.
     const isOpen = await Promise.race([reader.closed ?? true, true]);
     if (isReleased) return { done: true };
     if (isOpen) return await reader.read();
