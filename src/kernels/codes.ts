@@ -17,9 +17,9 @@ export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
 export const ESCAPES = INDENTS + 256;
 /** For each byte below 16, the XOR mask that gives the letter of its short escape, or 0. */
 export const LETTERS = ESCAPES + 256 * 8;
-/** Shuffles that insert a gap before chosen bytes, indexed by vector half and 8-bit lane mask. */
+/** The shuffle patterns of `spread` in assembly/escape.ts: 256 for each half of a vector. */
 export const SPREADS = LETTERS + 256;
-/** For each depth, the open container: see `innermost` in assembly/scan_state.ts. */
+/** For each depth, the open container: see `stackEntry` in assembly/scan_state.ts. */
 export const STACK = SPREADS + 2 * 256 * 16;
 /** For each container that an earlier scan left open, the tape position of its closing bracket. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
@@ -55,7 +55,8 @@ export const KIND_MASK = 15;
  */
 export const COMPLEX = 16;
 
-// What the grammar expects next. The codes up to `EXPECT_ITEM` all expect a value.
+// What the grammar expects next. The codes up to `EXPECT_ITEM` all expect a value. `EXPECT_MEMBER`
+// is the value after a colon.
 export const EXPECT_ROOT = 0;
 export const EXPECT_MEMBER = 1;
 export const EXPECT_FIRST_ITEM = 2;
@@ -108,7 +109,7 @@ export const BAD_COMMENT = 6;
 export const BAD_UTF8 = 7;
 export const TOO_DEEP = 8;
 export const NUMBER_TOO_LONG = 9;
-/** A record separator came in the middle of a value. */
+/** A record ended, at a line feed or U+001E, in the middle of a value. */
 export const RECORD_CUT = 10;
 
 // Indexes of the *registers*: the integers at `REGISTERS`, through which JavaScript passes state to

@@ -8,12 +8,12 @@ import { decodeBase64 as decodeFewDigits } from "./portable/base64.ts";
 const STANDARD = { alphabet: "base64" };
 const URL_SAFE = { alphabet: "base64url" };
 
-/** Deno takes over 10 ms to load `Buffer`, so it is used only after this many bytes. */
+/** Use `Buffer` only after converting this many bytes, since Deno takes over 10 ms to load it. */
 const BYTES_BEFORE_BUFFER = 8 * 1024 * 1024;
 
 let convertedBytes = 0;
 
-/** A range of ASCII as a string. `Buffer` only copies it, so it is faster than `TextDecoder`. */
+/** Converts ASCII bytes to a string. `Buffer` just copies them, so it beats `TextDecoder`. */
 function asciiToString(bytes: Uint8Array, start: number, end: number): string {
   const slice = (convertedBytes += end - start) > BYTES_BEFORE_BUFFER && nodeLatin1Slice();
   return slice ? slice.call(bytes, start, end) : decoder.decode(bytes.subarray(start, end));
@@ -60,8 +60,8 @@ export function withNativeDecoder(kernels: ReadKernels): ReadKernels {
       // the middle, and leave both ends to the kernel.
       const start = -state.digits & 3;
       const end = start + (text.length - start - 4 & ~3);
-      const isEscaped = text.subarray(0, start + 80).includes(BACKSLASH);
-      if (state.digit62 < 0 || end <= start || isEscaped) {
+      const hasEarlyEscape = text.subarray(0, start + 80).includes(BACKSLASH);
+      if (state.digit62 < 0 || end <= start || hasEarlyEscape) {
         return kernels.decodeBase64(text, state, target);
       }
       let stop = decodeFewDigits(text.subarray(0, start), state, target);

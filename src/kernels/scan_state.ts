@@ -3,12 +3,12 @@ import * as $ from "./codes.ts";
 
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 
-/** Dropping bytes makes old positions negative. They are clamped here, so they never overflow. */
+/** The lowest position. Dropping bytes makes old positions negative, and they must not overflow. */
 const MIN_POSITION = -(2 ** 29);
 
 /** The stack entry for an opening bracket that `dropTape` has removed, plus 1 for an array. */
 const DROPPED = -2;
-/** The same for an opening bracket that `cutTape` has removed. */
+/** Like `DROPPED`, for an opening bracket that `cutTape` has removed. */
 const CUT = -4;
 
 /** All the state that one scan passes to the next. SIMD and portable scans can share it. */
@@ -43,7 +43,7 @@ export class ScanState {
   fault: number = $.NO_FAULT;
   /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
-  /** The position of the last syntax that `JSON.parse` refuses, such as a comment, or negative. */
+  /** Where syntax that `JSON.parse` refuses, such as a comment, was last seen. Negative if none. */
   nonStrictAt = -1;
   /** Where the last root `true`, `false` or `null` ended. U+001E may not come directly after it. */
   literalEnd = -1;

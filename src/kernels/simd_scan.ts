@@ -18,22 +18,22 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
   const stack = new Int32Array(buffer, $.STACK);
   const closers = new Int32Array(buffer, $.CLOSERS);
 
-  /** Copies the state into WebAssembly's memory, except for the outermost `skipped` containers. */
-  function copyStateIn(state: ScanState, skipped: number): void {
-    for (let level = 1; level <= state.depth - skipped; level++) {
+  /** Copies the state into WebAssembly's memory, without the `outerCount` outermost containers. */
+  function copyStateIn(state: ScanState, outerCount: number): void {
+    for (let level = 1; level <= state.depth - outerCount; level++) {
       // An entry is the address at which the kernel will store the closing bracket's tape position,
       // plus 1 for an array. These containers opened in an earlier scan, so the address is in
       // `closers`.
-      stack[level] = $.CLOSERS + level * 4 | state.stack[level + skipped]! & 1;
+      stack[level] = $.CLOSERS + level * 4 | state.stack[level + outerCount]! & 1;
     }
     registers[$.R_OPTIONS] = state.options;
-    registers[$.R_MAX_DEPTH] = state.maxDepth - skipped;
+    registers[$.R_MAX_DEPTH] = state.maxDepth - outerCount;
     registers[$.R_MAX_NUMBER_LENGTH] = state.maxNumberLength;
     registers[$.R_SEPARATOR] = state.separator;
     registers[$.R_AFTER_ROOT] = state.afterRoot;
     registers[$.R_MODE] = state.mode;
     registers[$.R_EXPECT] = state.expect;
-    registers[$.R_DEPTH] = state.depth - skipped;
+    registers[$.R_DEPTH] = state.depth - outerCount;
     registers[$.R_TOKEN_START] = state.tokenStart;
     registers[$.R_COMPLEX] = state.complex;
     registers[$.R_TAPE_LENGTH] = state.tapeLength;
@@ -46,20 +46,20 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
    * opening bracket's entry. Then pushes the containers that this scan opened and left open. Call
    * this before `copyTapeOut`.
    */
-  function copyStackOut(state: ScanState, skipped: number): void {
+  function copyStackOut(state: ScanState, outerCount: number): void {
     const depth = registers[$.R_DEPTH]!;
-    let level = state.depth - skipped;
-    // An address in `OUTPUT` means that the old container at this level closed and another opened.
+    let level = state.depth - outerCount;
+    // An entry that points into `OUTPUT` is a new container, so the old one at that level closed.
     for (; level > depth || (level > 0 && stack[level]! >= $.OUTPUT); level--) {
-      const open = state.stack[level + skipped]!;
+      const open = state.stack[level + outerCount]!;
       if (open >= 0) state.tape[(open >> 1) + 2] = closers[level]!;
     }
     while (++level <= depth) {
       // Convert the address of the entry's third integer to the entry's tape position.
       const opener = state.tapeLength + (stack[level]! - $.OUTPUT >> 2) - 2;
-      state.stack[level + skipped] = opener * 2 + (stack[level]! & 1);
+      state.stack[level + outerCount] = opener * 2 + (stack[level]! & 1);
     }
-    state.depth = depth + skipped;
+    state.depth = depth + outerCount;
   }
 
   function copyTapeOut(state: ScanState): void {
@@ -92,13 +92,13 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
     // A byte closes at most one container, so this scan can't reach the outermost containers.
-    const skipped = Math.max(0, state.depth - length - 1);
-    copyStateIn(state, skipped);
+    const outerCount = Math.max(0, state.depth - length - 1);
+    copyStateIn(state, outerCount);
     const stop = wasm.scan(length, origin);
     // The SIMD check finds invalid UTF-8 but not its position, so scan again with the portable
     // kernel. `state` is still unchanged.
     if (stop === $.BROKEN_UTF8) return portableScan(state, bytes, end);
-    copyStackOut(state, skipped);
+    copyStackOut(state, outerCount);
     copyTapeOut(state);
     copyStateOut(state);
     state.stop = origin + stop;

@@ -1,8 +1,7 @@
 import type { Segment } from "./syntax/ast.ts";
 
 // A path's *role* says what the path is for: selecting results, or one of the options `converters`,
-// `pick`, `omit`, `replace` and `set`. Each role is a bit, so that one number can hold a set of
-// them.
+// `pick`, `omit`, `replace` and `set`. Roles are bit flags, so they can be combined.
 export const SELECT = 1;
 export const CONVERT = 2;
 export const PICK = 4;

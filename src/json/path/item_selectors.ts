@@ -2,9 +2,9 @@
 import type { IndexOrSlice } from "./syntax/ast.ts";
 
 /**
- * How many items must be counted, starting with an item, to decide whether `selector` selects that
- * item. Returns 0 if the item's index is enough, and `Infinity` if the array's length is needed.
- * `[-3]` gives 4: the item is selected if there are three items from there on, but not four.
+ * How far to count ahead, from the current item, to decide whether `selector` selects that item.
+ * Returns 0 if the item's index is enough, and `Infinity` if the array's length is needed. `[-3]`
+ * gives 4: an item is selected if three items remain, itself included, and there is no fourth.
  */
 export function itemsToSee(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? 1 - selector.index : 0;
@@ -13,7 +13,7 @@ export function itemsToSee(selector: IndexOrSlice): number {
   const count = step > 0
     ? itemsToSeeForward(start ?? 0, end)
     : itemsToSeeBackward(start ?? -1, end, -step);
-  // The item itself is known to exist, so there is no need to count just that item.
+  // A count of 1 needs no lookahead, since the current item is known to exist.
   return count > 1 ? count : 0;
 }
 

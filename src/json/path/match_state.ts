@@ -7,17 +7,17 @@ import { buildTrees, type Condition, PathNode, type PathStep } from "./path_tree
 import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 
 /**
- * The size of the cache of states, which needs a limit because some paths have exponentially many.
- * A state that does not fit is made again at each use.
+ * The capacity of the state cache. It is limited because some paths have exponentially many states.
+ * A state that does not fit is built again at each use.
  */
 const CACHE_ROOM = 2 ** 19;
 /** The cache room that a state takes, not counting its lists. */
 const STATE_SIZE = 16;
-/** What making one entry of a state's lists adds to `workSincePause`. */
+/** The work, in units of `workSincePause`, of creating one list entry in a state. */
 const ENTRY_WORK = 64;
-/** A state whose nodes have more names than this shares `allKeys`, to save building a `KeySet`. */
+/** A state with more names than this uses the shared `allKeys` instead of building a `KeySet`. */
 const MAX_OWN_NAMES = 8;
-// The limits for `canSkipMatcher`: on a state's nodes and slices, and on `workSincePause`.
+// `canSkipMatcher` is false if a state has more nodes and slices, or more work is done, than this.
 const MAX_SIZE_WITHOUT_PAUSE = 32;
 const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
@@ -74,7 +74,7 @@ export class MatchState {
   readonly here: number = 0;
   /** The roles of the paths that continue inside this value. */
   readonly below: number = 0;
-  /** The member names that the paths select next. The set may have other names too. */
+  /** The member names that the paths select next. If this is `allKeys`, it has other names too. */
   readonly keys: KeySet;
   readonly filters: Condition<CandidateFilter>[] = [];
   readonly slices: Condition<IndexOrSlice>[] = [];
@@ -196,7 +196,7 @@ export class MatchState {
 
   /** This state with the nodes in `reached` added. `reached` is left empty. */
   withAll(reached: PathNode[]): MatchState {
-    // Add a few nodes one by one, since each step is cached. Add many at once, to save states.
+    // Add a few nodes one by one, as `#with` is cached. For many, that makes too many states.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
@@ -263,7 +263,7 @@ export class MatchState {
     return this.#stateOf(reached);
   }
 
-  /** Finds or makes the state for the nodes in `reached`. Adds to that list, and sorts it. */
+  /** Finds or creates the state for the nodes in `reached`. Modifies `reached`. */
   #stateOf(reached: PathNode[]): MatchState {
     const { paths } = this;
     for (const { descendants } of reached) if (descendants) reached.push(descendants);
@@ -289,8 +289,8 @@ export class MatchState {
   }
 
   /**
-   * Reserves cache room for a reference to `state`, and returns whether one may be stored. It may
-   * not if `state` is outside the cache, since the reference would keep `state` in memory.
+   * Reserves cache room for a reference to `state`, and returns whether the reference may be
+   * stored. An uncached state must not be referenced, because that would keep it in memory.
    */
   #reserveLink(state: MatchState, size = 4): boolean {
     return state.#isCached && this.paths.reserve(size);

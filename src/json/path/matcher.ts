@@ -12,7 +12,7 @@ import type { PathNode } from "./path_tree.ts";
 // What `next` returns.
 /** The tokens have run out, so the caller must advance the cursor. */
 export const AT_BUFFER_END = 0;
-/** The cursor is before a value, which the caller must `enter`, `skip`, or take itself. */
+/** The cursor is before a value. The caller must `enter` it, `skip` it, or read its tokens. */
 export const AT_VALUE = 1;
 /** The innermost entered container has ended, and its closing bracket has been taken. */
 export const AT_END = 2;
@@ -80,9 +80,9 @@ export class Matcher {
   #level: Level | undefined;
   #isInRoot = false;
   #skipDepth = NOT_SKIPPING;
-  /** The offset of the last key that `hasNoMatchInside` found. */
+  /** The offset of the key that the last search by `hasNoMatchInside` found, or -1. */
   #keyFound = -1;
-  /** While the next child is being tested: the filter to run next, and the nodes reached so far. */
+  /** Progress of a paused `#testChild`: the filter to run next, and the nodes reached so far. */
   #nextFilter = NOT_TESTING;
   #reached: PathNode[] = [];
 
@@ -293,12 +293,12 @@ export class Matcher {
     const start = cursor.nextOffset;
     cursor.checkSize(start, start + size);
     paths.deepSteps = 0;
-    const isKept = test.keeps(this.#nodes ??= new TapeNodes(cursor), cursor.position);
+    const isKept = test.accepts(this.#nodes ??= new TapeNodes(cursor), cursor.position);
     if (paths.deepSteps > 0) spendSteps(cursor, paths.deepSteps);
     return isKept;
   }
 
-  /** Returns true, and restarts the count, if enough work has been done to pause. */
+  /** Whether enough work has been done to pause. If so, resets the work counter. */
   #takePause(): boolean {
     const isDue = this.#paths.workSincePause > WORK_BETWEEN_PAUSES;
     if (isDue) this.#paths.workSincePause = 0;

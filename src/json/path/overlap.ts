@@ -2,7 +2,7 @@
 import { itemsToSee, selectsItem } from "./item_selectors.ts";
 import type { IndexOrSlice, Segment, SegmentSelector } from "./syntax/ast.ts";
 
-/** False only if no child can be selected by both `a` and `b`. */
+/** Whether `a` and `b` may select the same child. If in doubt, returns true. */
 function mayBothSelect(a: SegmentSelector, b: SegmentSelector): boolean {
   if (a.kind === "wildcard" || a.kind === "filter") return true;
   if (b.kind === "wildcard" || b.kind === "filter") return true;
@@ -14,16 +14,16 @@ function mayBothSelect(a: SegmentSelector, b: SegmentSelector): boolean {
   return true;
 }
 
-/** False only if `selector` never selects the item at `index`, whatever the array's length. */
+/** Whether `selector` may select the item at `index` in an array of unknown length. */
 function maySelectItem(selector: IndexOrSlice, index: number): boolean {
   return itemsToSee(selector) > 0 || selectsItem(selector, index, 1);
 }
 
 /**
- * Whether the path `inner` can match inside a value that the path `outer` matches. Unless
- * `isStrict` is set, matching that value itself is enough.
+ * Whether the path `inner` can match inside a value that the path `outer` matches. A match of that
+ * value itself also counts, unless `excludesSelf` is set.
  */
-export function canMatchInside(outer: Segment[], inner: Segment[], isStrict: boolean): boolean {
+export function canMatchInside(outer: Segment[], inner: Segment[], excludesSelf: boolean): boolean {
   // Follow both paths down together. A pair says how many segments of each have matched at some
   // value, and is encoded as `outerStep * width + innerStep`. The loop also visits the pairs it adds.
   const width = inner.length + 1;
@@ -31,7 +31,7 @@ export function canMatchInside(outer: Segment[], inner: Segment[], isStrict: boo
   for (const pair of reached) {
     const outerStep = Math.floor(pair / width), innerStep = pair % width;
     const a = outer[outerStep], b = inner[innerStep];
-    if (!a && (b || !isStrict)) return true;
+    if (!a && (b || !excludesSelf)) return true;
     if (!a || !b) continue;
     if (a.isDescendant) reached.add(pair + 1);
     if (b.isDescendant) reached.add(pair + width);

@@ -31,7 +31,7 @@ export interface Condition<Test> {
 
 /** The selectors that lead on from a node. */
 class Edges {
-  /** The nodes that each member name, and each index that is not negative, leads to. */
+  /** For each member name or non-negative index, the nodes that it leads to. */
   readonly byKey: Map<string | number, PathNode[]> = new Map();
   /** One more than the highest index in `byKey`. */
   indexEnd = 0;
@@ -74,7 +74,7 @@ export class PathNode {
   readonly isDescendant: boolean;
   /** The indexes of the paths that end here. Incomplete for `pick` and `omit`: see `connect`. */
   ends: number[] | undefined;
-  /** The selecting paths and `set` paths that have matched up to here. */
+  /** How far each path through this node has matched. Only for the roles `SELECT` and `SET`. */
   positions: PathStep[] | undefined;
   edges: Edges | undefined;
   /** The node for the `..` segments that come next. It is reached whenever this node is. */
@@ -88,9 +88,7 @@ export class PathNode {
   }
 }
 
-/**
- * Adds to a list that may not exist yet. `[item]` takes far less memory than a `push` onto `[]`.
- */
+/** Adds to a list that may not exist yet. `[item]` needs far less memory than `[]` and `push`. */
 function append<Item>(list: Item[] | undefined, item: Item): Item[] {
   list?.push(item);
   return list ?? [item];
@@ -133,9 +131,8 @@ export function buildTrees(goals: Goal[], meter: WorkMeter): PathNode[] {
 
 /**
  * Turns each node's branches into its edges. For `pick` and `omit` it does not matter which path
- * matched, so equal subtrees are merged: all their entries in `nodes` then point to one node. The
- * forty paths `$..p1..pin` to `$..p40..pin` thus need three states, not one for each subset of
- * them.
+ * matched, so equal subtrees are merged into one node. The forty paths `$..p1..pin` to
+ * `$..p40..pin` then need three states in all, instead of one state for each subset of the paths.
  */
 function connect(nodes: PathNode[], branches: (Branches | undefined)[], meter: WorkMeter): void {
   const bySubtree = new Map<string, PathNode>();

@@ -21,7 +21,7 @@ export interface Rules {
   >;
 }
 
-/** A converter or a `replace` function. */
+/** A converter or a `replace` function. The method syntax lets a function narrow its parameters. */
 export type Handler = { call(first: unknown, at: object): unknown }["call"];
 
 /** All paths of one call, ready to be matched together. */
@@ -33,7 +33,6 @@ export interface Plan {
   replacers: Handler[];
   /** The entries of `set`. */
   sets: { path: string; value: unknown }[];
-  /** Whether `pick` is set. */
   isPicking: boolean;
   /** Whether there is any `pick`, `omit`, `replace` or `set`. */
   hasRules: boolean;
@@ -46,18 +45,18 @@ const MAX_RECENT = 128;
 const MAX_RECENT_SIZE = 2 ** 19;
 
 /**
- * The root states of recent plans. Compiling a path costs as much as reading a small document. The
- * key is a lone path, which begins with `$`, or else a JSON array of all paths and `where`.
+ * Caches the root states of recent plans, since compiling costs as much as reading a small
+ * document. A key is either a single path, which begins with `$`, or a JSON array of all paths and
+ * `where`.
  */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
 let recentSize = 0;
 
-/** The paths that one option lists. */
 type OptionPaths = [option: string, role: number, paths: readonly string[]];
 
 /**
- * Checks and compiles the `paths` that select, and the rules and converters in `options`. `where`
- * and `set` come separately, because only some calls take them.
+ * Checks and compiles the selecting `paths`, and the rules and converters in `options`. `where` and
+ * `set` are passed separately, because only some of the public functions accept them.
  */
 export function compilePlan(
   paths: readonly string[],
@@ -67,10 +66,10 @@ export function compilePlan(
   const [path] = paths;
   const where = extras?.where, set = extras?.set;
   // A fast path for the common case of one path and no options. It saves building a cache key.
-  const isLone = paths.length === 1 && typeof path === "string" && path[0] === "$" &&
+  const isSinglePath = paths.length === 1 && typeof path === "string" && path[0] === "$" &&
     options.pick === undefined && options.omit === undefined && options.replace === undefined &&
     options.converters === undefined && where === undefined && set === undefined;
-  if (isLone) {
+  if (isSinglePath) {
     return {
       root: recent.get(path) ?? compileAndCache(path, paths, []),
       paths,
@@ -132,7 +131,7 @@ function compileAndCache(
   return root;
 }
 
-/** Whether `value` is an object of keys and values. A `Map` or a promise would look empty. */
+/** Whether `value` can be read with `Object.entries`. A `Map` or a promise would look empty. */
 export function isRecord(value: unknown): boolean {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value) &&
     !(value instanceof Promise);

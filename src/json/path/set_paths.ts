@@ -24,7 +24,7 @@ export function additionsOf(state: MatchState): Addition[] {
     const rest = segments.slice(step).map(({ selectors, isDescendant }) =>
       selectors.map((selector) => !isDescendant && selector.kind === "name" && selector.name)
     );
-    // Only the last step may list several names, as in `a['b','c']`.
+    // Only the last segment may list several names, as in `a['b','c']`.
     const last = rest.pop() ?? [];
     if (rest.some((names) => names.length > 1)) return [];
     return last.map((name) => ({ index, names: [...rest.flat(), name] }))

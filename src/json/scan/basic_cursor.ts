@@ -32,7 +32,7 @@ const MAX_WINDOW = 2 ** 31 - 2 ** 26;
  * The subclass `TokenCursor` adds skipping, paths and rewinding.
  */
 export class BasicCursor {
-  /** For the files of this folder only. */
+  /** Only code in src/json/scan/ may use the window directly. */
   readonly window: TokenWindow;
   /** The most bytes that may be held of one value. */
   readonly maxValueSize: number;
@@ -53,7 +53,7 @@ export class BasicCursor {
     this.maxValueSize = maxValueSize;
   }
 
-  /** The window's bytes, *borrowed* until the next `advance`. */
+  /** The window's bytes. They are valid only until the next `advance`. */
   get bytes(): Uint8Array<ArrayBuffer> {
     return this.window.bytes;
   }
@@ -103,7 +103,7 @@ export class BasicCursor {
     return endAt(this.scan.tape, this.at);
   }
 
-  /** Whether the part of the next token that has arrived is `COMPLEX`: see kernels/codes.ts. */
+  /** Whether the next token, or what has arrived of it, is `COMPLEX`: see kernels/codes.ts. */
   get isComplex(): boolean {
     const { tape, tapeLength, complex } = this.scan;
     return this.at < tapeLength ? isComplexAt(tape, this.at) : complex !== 0;
@@ -118,8 +118,8 @@ export class BasicCursor {
   }
 
   /**
-   * Like `take`, but first checks the token against `maxValueSize`. `advance` would have checked it
-   * if it had arrived in pieces, and the outcome must not depend on the chunks.
+   * Like `take`, but first checks the token against `maxValueSize`. `advance` checks a token that
+   * arrives in pieces, so a token that arrives whole must fail in the same way.
    */
   discard(): void {
     this.checkSize(this.nextOffset, this.base + this.tokenEnd);
@@ -207,12 +207,11 @@ export class BasicCursor {
     return sizeError(this.window.input, offset, this.maxValueSize);
   }
 
-  /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
   withHttpStatus<Fault extends Error>(error: Fault): Fault {
     return withHttpStatus(this.window.input, error);
   }
 
-  /** Converts an offset to one in the original input. They differ once bad bytes are replaced. */
+  /** Maps an offset back to the original input, which differs if bad bytes were replaced. */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }

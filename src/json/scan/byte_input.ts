@@ -4,7 +4,7 @@
  * that apply to it.
  */
 export interface ByteInput {
-  /** The next piece, *borrowed*, or `undefined` if none is buffered. */
+  /** Returns the next piece, or `undefined` if none is buffered. The piece is only borrowed. */
   take(): Uint8Array | undefined;
   /** Whether the input has ended. Valid only after `take` has returned `undefined`. */
   readonly isDone: boolean;
@@ -20,7 +20,7 @@ export interface ByteInput {
   readonly repairs?: Repairs | undefined;
   /** Whether the input is a request to a server. If so, its errors get an HTTP status. */
   readonly isRequest?: boolean | undefined;
-  /** Whether a syntax error may suggest an option. False when the writer checks raw JSON. */
+  /** Whether a syntax error may suggest a read option. Unset when the writer checks raw JSON. */
   readonly hasOptions?: boolean;
   /** Advice for a syntax error, in place of the usual hints. */
   readonly hint?: string | undefined;

@@ -17,7 +17,7 @@ import {
 import { type KeySet, OTHER_KEY } from "./text/key_set.ts";
 import type { TokenCursor } from "./token_cursor.ts";
 
-// What `seekKey` returns if it reaches the closing bracket, or the last token, before any key.
+// What `seekKey` returns if it finds no key: the container has ended, or the tokens have run out.
 export const AT_CLOSER = -2;
 export const OUT_OF_TOKENS = -3;
 
@@ -75,7 +75,7 @@ export function offsetOfKey(cursor: TokenCursor, keys: KeySet): number {
   return -1;
 }
 
-/** False if the rest of the window has no quote, and so no key, as in a table of numbers. */
+/** Whether the rest of the window has a quote. If not, as in a table of numbers, it has no key. */
 function hasQuoteAhead(cursor: TokenCursor): boolean {
   const { bytes, start, end } = cursor.window;
   const from = cursor.hasToken ? cursor.tokenStart : end;
@@ -93,7 +93,7 @@ function sizesToCompare(cursor: TokenCursor, keys: KeySet): number {
 function indexOfKeyAt(cursor: TokenCursor, keys: KeySet, at: number): number {
   const { scan: { tape }, bytes, base } = cursor.window;
   const start = startAt(tape, at), end = endAt(tape, at);
-  // `advance` checks a key that arrives in pieces, and the outcome must not depend on the chunks.
+  // Check the size, so that a whole key fails just as `advance` fails a key that arrives in pieces.
   if (end - start > cursor.maxValueSize) cursor.checkSize(base + start, base + end);
   return keys.indexOf(bytes, start + 1, end - 1, isComplexAt(tape, at));
 }

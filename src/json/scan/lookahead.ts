@@ -31,7 +31,7 @@ export class ItemCounter {
   #window: TokenWindow;
   /** The next token to look at, as `dropped + position`. */
   #token: number;
-  /** Whether that token begins an item that has been counted already. */
+  /** Whether `#token` begins an item that has been counted already. */
   #isCounted = false;
 
   /** The cursor must be before an item. Counting starts with that item. */
@@ -100,7 +100,7 @@ export class TapeNodes implements Nodes {
     for (let at = following(object);; at = afterValue(tape, at, visible)) {
       const kind = kindAt(tape, at);
       if (kind === $.END_OBJECT || kind === $.END_ARRAY) break;
-      if (kind === $.KEY && this.isNamed(at, name)) found = at;
+      if (kind === $.KEY && this.textEquals(at, name)) found = at;
     }
     return found === NO_NODE ? NO_NODE : this.#valueFrom(found);
   }
@@ -113,7 +113,7 @@ export class TapeNodes implements Nodes {
       : decodeString(bytes, start, end, false);
   }
 
-  isNamed(node: number, name: Name): boolean {
+  textEquals(node: number, name: Name): boolean {
     const { scan: { tape }, bytes } = this.#window;
     const start = startAt(tape, node) + 1, end = endAt(tape, node) - 1;
     return name.equalsJson(bytes, start, end, isComplexAt(tape, node));
@@ -172,7 +172,7 @@ export class TapeNodes implements Nodes {
     return child;
   }
 
-  /** Where the previous sibling of `child` ends, or if there is none, the opening bracket. */
+  /** The end of the sibling before `child`, or of the opening bracket if `child` is the first. */
   gapBefore(child: number): number {
     const { tape } = this.#window.scan;
     const before = preceding(child);

@@ -1,6 +1,5 @@
 import type { Name } from "./text/name.ts";
 
-/** The result when there is no such node. */
 export const NO_NODE = -1;
 
 /**
@@ -20,8 +19,8 @@ export interface Nodes {
   member(object: number, name: Name): number;
   /** A string's text, or a number as it is written. */
   textOf(node: number): string;
-  /** Whether a string's text is `name`. */
-  isNamed(node: number, name: Name): boolean;
+  /** Whether the text of a string or key equals `name`. */
+  textEquals(node: number, name: Name): boolean;
   /** The double nearest to a number. With `nonFinite`, it may be `NaN` or an infinity. */
   numberOf(node: number): number;
 }

@@ -4,7 +4,7 @@ import type { ByteInput } from "./byte_input.ts";
 import { fastestScan } from "./fastest_scan.ts";
 import { TokenWindow } from "./token_window.ts";
 
-/** Checks that a series of pieces forms exactly one JSON value. Its memory use is constant. */
+/** Checks that a series of pieces forms exactly one JSON value, without buffering the value. */
 export class RawChecker implements ByteInput {
   isDone = false;
   #window: TokenWindow;

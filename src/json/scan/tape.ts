@@ -39,7 +39,7 @@ export function isOpenerAt(tape: Int32Array, at: number): boolean {
   return tape[at]! <= BEGIN_ARRAY;
 }
 
-// The processor can't predict a token's kind, so the next two functions have no branch.
+// The next two functions avoid branches, because the processor can't predict a token's kind.
 
 /** 1 for an opening bracket, -1 for a closing one, and otherwise 0. */
 export function depthStepAt(tape: Int32Array, at: number): number {
@@ -104,7 +104,7 @@ export function afterItems(
   let count = 0;
   for (; at < end; count++) {
     const bit = 1 << (tape[at]! & mask);
-    // The value's last token, or -1 if the token at `at` begins no value or an unclosed container.
+    // The position of the value's last token, or -1 if no complete value begins at `at`.
     const last = bit & openers ? tape[at + 2]! || -1 : bit & scalars ? at : -1;
     if (last < 0 || last >= end || tape[last + 2]! > limit) break;
     at = last + step | 0;

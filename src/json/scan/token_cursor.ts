@@ -14,9 +14,9 @@ import type { TrailMark } from "./trail.ts";
 const MIN_OFFERED_SIZE = 1024;
 
 /**
- * Is offered a piece of a string before the scan sees it. Returning true means that the reader has
- * consumed the piece, and the scan then skips it. The reader may consume only a piece that is ASCII
- * with no quote, backslash or control character.
+ * A callback that gets a piece of a string before the scan does. It returns true if it has consumed
+ * the piece, and the scan then skips the piece. It may consume only ASCII that has no quote,
+ * backslash or control character.
  */
 export type TextReader = (piece: Uint8Array) => boolean;
 
@@ -30,12 +30,11 @@ export class TokenCursor extends BasicCursor {
   #beforeDrop: (() => void) | undefined;
   #textReader: TextReader | undefined;
 
-  /** The tape position of the next token. If `hasValue`, it is also that value's node. */
+  /** The tape position of the next token. If `hasValue`, this is also a node for `TapeNodes`. */
   get position(): number {
     return this.at;
   }
 
-  /** The number of containers that are open here. */
   get depth(): number {
     return this.level;
   }
@@ -86,8 +85,8 @@ export class TokenCursor extends BasicCursor {
   }
 
   /**
-   * The offset up to which only white space and punctuation are known to follow the last token.
-   * Valid only if `peek` sees no token. A token that the framing hides ends the gap too.
+   * The offset at which the white space and punctuation after the last token end, as far as known.
+   * This stops at a token that the framing hides. Valid only if `peek` sees no token.
    */
   get gapEnd(): number {
     return this.at < this.scan.tapeLength ? this.nextOffset : this.reached;
@@ -164,7 +163,7 @@ export class TokenCursor extends BasicCursor {
     return this.window.trail.path(this.at, this.level);
   }
 
-  /** The first `length` steps of the path at an earlier `position`, if no drop has come since. */
+  /** The first `length` steps of the path at a `position` that was noted since the last drop. */
   pathAt(position: number, length: number): Path {
     return this.window.trail.path(position, length);
   }
@@ -202,7 +201,7 @@ export class TokenCursor extends BasicCursor {
     this.#beforeDrop = listener;
   }
 
-  /** Makes the next `advance` offer its piece to `reader`. Call `streamToken` on a string first. */
+  /** Makes the next `advance` offer its piece to `reader`. Valid only after `streamToken`. */
   offerNextPiece(reader: TextReader): void {
     this.#textReader = reader;
   }

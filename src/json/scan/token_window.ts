@@ -20,7 +20,7 @@ export const NO_TOKEN_YET = -1;
 export abstract class Framing {
   /** The offset from which the input is hidden from the reader, or `Infinity`. */
   hiddenFrom = Infinity;
-  /** The kind of the token that `hiddenFrom` cuts, if any. The reader sees it as unfinished. */
+  /** If `hiddenFrom` is inside a token, that token's kind. The reader sees it as unfinished. */
   cutKind = NO_TOKEN_YET;
   /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
   keptFrom = Infinity;
@@ -87,7 +87,7 @@ export class TokenWindow implements FaultWindow {
   framing: Framing | undefined = undefined;
   /** The offset of `bytes[0]`. */
   base = 0;
-  /** The total length dropped from the tape. A token's `dropped + position` never changes. */
+  /** How much has been dropped from the tape. `dropped + position` is a stable id for a token. */
   dropped = 0;
   /** The tape position up to which the reader may take tokens. */
   visible = 0;
@@ -123,7 +123,7 @@ export class TokenWindow implements FaultWindow {
   /** The offset up to which a reader may see the document. */
   get reached(): number {
     const { fault, stop, tokenStart, maxNumberLength } = this.scan;
-    // In a number that is too long, `stop` depends on the chunks. Use the number's limit instead.
+    // In an overlong number, `stop` depends on the chunks, so use where the number hit its limit.
     const offset = this.base + (fault === $.NUMBER_TOO_LONG ? tokenStart + maxNumberLength : stop);
     return this.framing ? Math.min(offset, this.framing.hiddenFrom) : offset;
   }
@@ -164,13 +164,13 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted.
-   * From the offset `needed` on, the bytes stay and `locate` keeps working. From the offset `kept`
-   * on, only the bytes stay. Returns the amount by which tape positions have decreased.
+   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted. The
+   * bytes from the offsets `needed` and `kept` on both stay, but only `needed` also keeps `locate`
+   * working. Returns the amount by which tape positions have decreased.
    */
   drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;
-    // Shift the tape only if at least half of it goes. That keeps a long lookahead linear in time.
+    // Shift the tape only if at least half of it is dropped, so a long lookahead takes linear time.
     const count = taken * 2 >= scan.tapeLength ? taken : 0;
     this.trail.beforeDrop(taken, count);
     if (taken < scan.tapeLength) needed = Math.min(needed, base + startAt(scan.tape, taken));

@@ -20,7 +20,6 @@ const MAX_POSITION = 2 ** 31 - 1;
 /** Enough bytes for the part of a key that an error shows, even if all of it is `\u` escapes. */
 const SHOWN_KEY_SIZE = (SHOWN_KEY_LENGTH + 2) * 6;
 
-/** A saved state of a trail, for `rewind`. */
 export interface TrailMark {
   position: number;
   depth: number;
@@ -71,8 +70,8 @@ export class Trail {
    */
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);
-    // Skip the outer levels, which an earlier drop has decoded. The tokens since then can have
-    // changed only the innermost levels, at most one level for each token.
+    // Skip the outer levels, whose keys an earlier drop has decoded. Each token since that drop can
+    // have changed only one level, counting from the innermost.
     this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
     this.#position -= dropped;
     this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;

@@ -48,7 +48,7 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   while (i < length) {
     if (count == 0 && i >= retryAt) {
       // Decode 16 digits at a time, up to a non-digit such as the zeroes after the input.
-      let faults = lowBits;
+      let nonDigits = lowBits;
       do {
         const text = v128.load(i, INPUT);
         const row = v128.and(i16x8.shr_u(text, 4), lowBits);
@@ -57,11 +57,11 @@ export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
         const pairs = v128.or(i16x8.shl(v128.and(digits, lowBytes), 6), i16x8.shr_u(digits, 8));
         v128.store(out, i8x16.swizzle(i32x4.dot_i16x8_s(pairs, weights), order), OUTPUT);
         const column = v128.and(text, lowBits);
-        faults = v128.and(i8x16.swizzle(rows, row), i8x16.swizzle(columns, column));
+        nonDigits = v128.and(i8x16.swizzle(rows, row), i8x16.swizzle(columns, column));
         i += 16;
         out += 12;
-      } while (!v128.any_true(faults));
-      const validCount = ctz(i8x16.bitmask(i8x16.gt_s(faults, i8x16.splat(0))));
+      } while (!v128.any_true(nonDigits));
+      const validCount = ctz(i8x16.bitmask(i8x16.gt_s(nonDigits, i8x16.splat(0))));
       retryAt = i - 15 + validCount;
       i += (validCount & ~3) - 16;
       out += (validCount >> 2) * 3 - 12;

@@ -91,7 +91,7 @@ function findEscapes(block: i32, flip: v128, bound: v128, backslash: v128): u64 
 /** Writes 16 bytes, and inserts a backslash before each byte that `stops` marks. @inline */
 function spread(out: i32, bytes: v128, stops: v128, backslash: v128): i32 {
   const bits = i8x16.bitmask(stops), low = bits & 255, high = bits >> 8;
-  // The shuffle fills gaps with zeroes. XOR before and after it turns only those into backslashes.
+  // The shuffle fills gaps with zeroes. XORing before and after turns the gaps into backslashes.
   const flipped = v128.xor(bytes, backslash);
   const first = i8x16.swizzle(flipped, v128.load(low << 4, SPREADS));
   const second = i8x16.swizzle(flipped, v128.load(high << 4, SPREADS + 256 * 16));

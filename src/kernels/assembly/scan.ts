@@ -6,11 +6,11 @@ import { FALSE_WORD, INFINITY_WORD, NAN_WORD, NULL_WORD, TRUE_WORD } from "./lit
 import { scanPlain } from "./scan_plain.ts";
 import {
   beginCall,
-  innermost,
   markRecord,
   positionOf,
   pushContainer,
   putEntry,
+  stackEntry,
   state,
 } from "./scan_state.ts";
 import {
@@ -65,7 +65,7 @@ function beginToken(): bool {
   if (byte == ascii.QUOTE && expect <= $.EXPECT_KEY) return enterMode($.IN_STRING, at + 1);
   if (byte == ascii.COLON && expect == $.EXPECT_COLON) return skipByte($.EXPECT_MEMBER);
   if (byte == ascii.COMMA && expect == $.EXPECT_COMMA) {
-    return skipByte(innermost(state.depth) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
+    return skipByte(stackEntry(state.depth) & 1 ? $.EXPECT_ITEM : $.EXPECT_KEY);
   }
   if (byte == ascii.CLOSE_BRACE) return closeContainer($.BEGIN_OBJECT);
   if (byte == ascii.CLOSE_BRACKET) return closeContainer($.BEGIN_ARRAY);
@@ -121,7 +121,7 @@ function openContainer(kind: i32): bool {
 }
 
 function closeContainer(kind: i32): bool {
-  const expect = state.expect, at = state.stop, open = innermost(state.depth);
+  const expect = state.expect, at = state.stop, open = stackEntry(state.depth);
   const followsComma = expect == $.EXPECT_ITEM || expect == $.EXPECT_KEY;
   const mayClose = followsComma
     ? (state.options & $.ALLOW_TRAILING_COMMAS) != 0

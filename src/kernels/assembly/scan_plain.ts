@@ -4,11 +4,11 @@ import { lanes } from "./lanes.ts";
 import { FALSE_WORD, NULL_WORD, TRUE_WORD } from "./literals.ts";
 import {
   ENTRY_BYTES,
-  innermost,
   markRecord,
   positionOf,
   pushContainer,
   putEntry,
+  stackEntry,
   state,
 } from "./scan_state.ts";
 import {
@@ -32,7 +32,7 @@ import {
 export function scanPlain(): void {
   const shift = lanes(DIGIT_SHIFT), nine = lanes(SHIFTED_NINE);
   let at = state.stop, expect = state.expect, tape = state.tape, depth = state.depth;
-  let open = innermost(depth);
+  let open = stackEntry(depth);
   while (true) {
     let byte = byteAt(at), end = 0;
     if (byte <= ascii.SPACE) byte = byteAt(at = spaceEnd(at, byte, depth));
@@ -111,7 +111,7 @@ export function scanPlain(): void {
       store<i32>(open & ~1, positionOf(tape));
       end = at + 1;
       tape = putEntry(tape, $.END_OBJECT + (open & 1), state.origin + at, state.origin + end);
-      open = innermost(--depth);
+      open = stackEntry(--depth);
     }
     at = end + 1;
     if (depth > 0) expect = select<i32>($.EXPECT_ITEM, $.EXPECT_KEY, open & 1);
@@ -151,7 +151,7 @@ function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
 
 /**
  * Skips an indent. It guesses that the indent equals the last indent at this depth, so the
- * processor need not wait for the count of blanks. That gains a fifth on indented text. @inline
+ * processor need not wait for the count of blanks. Indented text scans a fifth faster. @inline
  */
 function indentEnd(at: i32, depth: i32): i32 {
   let indent = i32(load<u8>(u8(depth), $.INDENTS));
@@ -180,7 +180,7 @@ function closerOf(kind: i32): i32 {
   return ascii.CLOSE_BRACE - kind * ascii.CASE_BIT;
 }
 
-// The processor can't predict which literal comes, so the next two functions have no branch.
+// The next two functions avoid branches, because the processor can't predict which literal comes.
 
 /** @inline */
 function literalKind(first: i32): i32 {

@@ -3,9 +3,9 @@ import * as $ from "../codes.ts";
 export const ENTRY_BYTES = $.ENTRY_SIZE * 4;
 
 /**
- * The counterpart of ../scan_state.ts, which lasts for one call. `stop` and `end` count from INPUT.
- * The other byte positions count from the start of the caller's buffer, in which INPUT corresponds
- * to `origin`.
+ * The scan's state during one call, copied from the `ScanState` of ../scan_state.ts. `stop` and
+ * `end` count from INPUT. The other byte positions count from the start of the caller's buffer, in
+ * which INPUT corresponds to `origin`.
  */
 @unmanaged
 export class State {
@@ -38,7 +38,7 @@ export class State {
   stop: i32;
   /** The address of the next entry. */
   tape: i32;
-  /** Add this to a quarter of an entry's address to get its position on the caller's tape. */
+  /** Converts an entry's address to its position on the caller's tape: see `positionOf`. */
   tapeOffset: i32;
 }
 
@@ -86,6 +86,6 @@ export function pushContainer(depth: i32, tape: i32, kind: i32): i32 {
  * The stack entry at `depth`. It is the address at which to store the closing bracket's tape
  * position, plus 1 for an array. @inline
  */
-export function innermost(depth: i32): i32 {
+export function stackEntry(depth: i32): i32 {
   return load<i32>(depth << 2, $.STACK);
 }

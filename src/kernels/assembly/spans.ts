@@ -101,7 +101,7 @@ function isShortEscape(letter: i32): bool {
 export const DIGIT_SHIFT = 0x80 - ascii.ZERO;
 export const SHIFTED_NINE = ascii.NINE + DIGIT_SHIFT;
 
-/** Skips `skip` bytes (0 or 1), then digits. `shift` and `nine` are the constants above. @inline */
+/** Skips `skip` bytes (0 or 1), then digits. The vectors hold the two constants above. @inline */
 export function digitsEnd(at: i32, skip: i32, shift: v128, nine: v128): i32 {
   let others = nonDigits(at, shift, nine) & ~skip;
   while (others == 0) others = nonDigits(at += 16, shift, nine);

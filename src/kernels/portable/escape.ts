@@ -10,7 +10,7 @@ const MEANINGS = '"\\/\b\f\n\r\t';
 let scratch: Uint8Array | undefined;
 let textScratch: Uint8Array | undefined;
 
-/** Whether `flags` ask for the code point to be escaped, although JSON does not require that. */
+/** Whether `flags` add an escape for the code point. `ESCAPE_HTML` adds <>&' and U+2028, U+2029. */
 export function addsEscape(point: number, flags: number): boolean {
   if (point >= 0x80 && flags & ESCAPE_ASCII) return true;
   return (flags & ESCAPE_HTML) !== 0 &&

@@ -49,8 +49,8 @@ export function scanEnd(state: ScanState): void {
   }
 }
 
-// Each function below is a *step*: it moves `state.stop`, and returns whether the scan can go on.
-// It returns false after a fault, or if it needs more bytes.
+// A function that moves `state.stop` is a *step*. It returns whether the scan can go on: false
+// after a fault, or if it needs more bytes.
 
 function step(state: ScanState, bytes: Uint8Array, end: number): boolean {
   const { mode } = state;
@@ -241,7 +241,7 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
     : fail(state, $.BAD_NUMBER, at);
 }
 
-/** Whether `byte` may follow a number. This keeps the start of `01` or `1.2.3` off the tape. */
+/** Whether `byte` may follow a number. If not, as in `01` or `1.2.3`, no number is emitted. */
 function mayFollowNumber(state: ScanState, byte: number): boolean {
   const letter = byte | ascii.CASE_BIT;
   if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {

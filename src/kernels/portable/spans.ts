@@ -7,7 +7,7 @@ import { isShortEscape } from "./scan.ts";
 
 /** `byte * EACH` repeats `byte` in all four bytes of a word. */
 const EACH = 0x01010101;
-// These are literals, because esbuild keeps an unused product in the bundle.
+// Write the products as literals, because esbuild would keep an unused product in the bundle.
 const TOP_BITS = 0x80808080 | 0;
 const QUOTES = 0x22222222;
 const BACKSLASHES = 0x5c5c5c5c;
@@ -25,8 +25,8 @@ function firstMarked(marks: number): number {
 export function asciiTextEnd(view: DataView, at: number, limit: number): number {
   for (; at < limit; at += 4) {
     const word = view.getInt32(at, true);
-    // A byte that underflows gets its top bit set. The borrow may spoil later bytes, so only the
-    // first marked byte counts.
+    // The subtractions underflow for a wanted byte, which sets its top bit. The borrow may set the
+    // top bits of later bytes too, so only the first marked byte counts.
     const borrows = (word ^ QUOTES) - EACH | (word ^ BACKSLASHES) - EACH | word - SPACES;
     const marks = (borrows | word) & TOP_BITS;
     if (marks !== 0) return at + firstMarked(marks);

@@ -1,20 +1,20 @@
 import type { PatternStep } from "../syntax/parse_pattern.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
-// An automaton clears its cache on reaching the first size, or its equal share of the second size.
-// A cached move has the size 1.
+// An automaton clears its cache when the cache exceeds `MAX_CACHE_SIZE`, or its equal share of
+// `MAX_TOTAL_CACHE_SIZE`. Each cached move counts as 1.
 const MAX_CACHE_SIZE = 20_000;
 const MAX_TOTAL_CACHE_SIZE = 2 ** 20;
 /** The size of a cached state, not counting its `steps`. */
 const STATE_SIZE = 8;
-/** What following one step without the cache adds to `workSincePause`. */
+/** The work, in units of `workSincePause`, of following one step without the cache. */
 const STEP_WORK = 64;
 
 /** A state of the DFA: all the steps that the text so far may have led to. */
 interface State {
   /** The steps that come next, before any choice or anchor among them is followed. */
   steps: number[];
-  /** The {@link anchorClassOf} the last character, or "" at the start. */
+  /** The class of the last character (see {@link anchorClassOf}), or "" at the start. */
   previous: string;
   /** The answer, if no further text can change it. */
   result: boolean | undefined;
@@ -128,7 +128,7 @@ function newState(steps: number[], previous: string): State {
  */
 function anchorClassOf(character: string): string {
   if (/\w/.test(character)) return "a";
-  // These two are word characters only under the flag `i`.
+  // U+017F and U+212A are word characters only under the flag `i`.
   if (/[\u017f\u212a]/.test(character)) return "\u017f";
   return /./.test(character) ? " " : "\n";
 }

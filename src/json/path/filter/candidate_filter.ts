@@ -7,12 +7,12 @@ import type { WorkMeter } from "./work_limit.ts";
 /** A compiled `[?…]` filter or `where` option. A *candidate* is a value that the filter tests. */
 export class CandidateFilter {
   /** Tests a candidate that is completely buffered. */
-  readonly keeps: Filter;
+  readonly accepts: Filter;
   #expression: Expression;
   #verdicts: (boolean | null | undefined)[] = [];
 
   constructor(expression: Expression, meter: WorkMeter) {
-    this.keeps = compileFilter(expression, meter);
+    this.accepts = compileFilter(expression, meter);
     this.#expression = expression;
   }
 
@@ -23,7 +23,7 @@ export class CandidateFilter {
   verdictFor(kind: number): boolean | null {
     const known = this.#verdicts[kind];
     if (known !== undefined) return known;
-    return this.#verdicts[kind] = verdictFor(this.#expression, kind, this.keeps);
+    return this.#verdicts[kind] = verdictFor(this.#expression, kind, this.accepts);
   }
 }
 
@@ -48,7 +48,7 @@ function verdictFor(test: Expression, kind: number, compiled?: Filter): boolean 
     member: stub(NO_NODE),
     keyOf: stub(""),
     textOf: stub(""),
-    isNamed: stub(false),
+    textEquals: stub(false),
     numberOf: stub(0),
   };
   const verdict = (compiled ?? compileFilter(test))(dummy, 0);

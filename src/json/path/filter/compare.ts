@@ -7,7 +7,7 @@ import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { itemsOf, membersOf } from "./children.ts";
 import { countVisit, type WorkMeter } from "./work_limit.ts";
 
-/** Reads the value of a node. The document, each literal and the counts have their own reader. */
+/** Reads the value of a node. The document implements this, and so do literals and counts. */
 export type Scalars = Pick<Nodes, "kindOf" | "textOf" | "numberOf">;
 
 export function isContainer(kind: number): boolean {
@@ -24,7 +24,7 @@ export function compareScalars(left: Scalars, a: number, right: Scalars, b: numb
   const x = left.numberOf(a);
   const y = right.numberOf(b);
   if (x !== y) return x - y;
-  // Rounding to doubles keeps the order, so the digits are needed only if two large numbers tie.
+  // Two different large numbers may round to the same double. Only then compare their digits.
   if (Math.abs(x) <= Number.MAX_SAFE_INTEGER) return 0;
   return Math.sign(x) * compareMagnitudes(left.textOf(a), right.textOf(b));
 }

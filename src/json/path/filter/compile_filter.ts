@@ -41,12 +41,12 @@ function compile(test: Expression, scope: FilterScope): Filter {
       return (nodes, candidate) => !term(nodes, candidate);
     }
     case "exists": {
-      const isSingle = isSingular(test.segments);
-      const query = isSingle
-        ? compileSingular(test.segments)
-        : compileQuery(test.segments, 1, scope);
-      const none = isSingle ? NO_NODE : 0;
-      return (nodes, candidate) => query(nodes, candidate) !== none;
+      if (isSingular(test.segments)) {
+        const find = compileSingular(test.segments);
+        return (nodes, candidate) => find(nodes, candidate) !== NO_NODE;
+      }
+      const query = compileQuery(test.segments, 1, scope);
+      return (nodes, candidate) => query(nodes, candidate) !== 0;
     }
     case "comparison":
       return compileComparison(test, scope);
@@ -77,7 +77,7 @@ function compileComparison(
     return (nodes, candidate) => {
       const node = find(nodes, candidate);
       return ifEqual ===
-        (node !== NO_NODE && nodes.kindOf(node) === STRING && nodes.isNamed(node, name));
+        (node !== NO_NODE && nodes.kindOf(node) === STRING && nodes.textEquals(node, name));
     };
   }
   const number = right.kind === "number" ? Number(right.text) : NaN;

@@ -12,7 +12,6 @@ const MAX_CACHED = 8;
 /** The most steps in all patterns of one set of paths. Even the short `a{9000}` has 9000 steps. */
 const MAX_TOTAL_SIZE = 2 ** 21;
 
-/** Compiles a call of `match` or `search`. */
 export function compileMatch(
   test: Extract<Expression, { kind: "match" | "search" }>,
   scope: FilterScope,
@@ -28,7 +27,7 @@ export function compileMatch(
     throw fixedLimitError("The size of all patterns", MAX_TOTAL_SIZE, "use smaller repeat counts");
   }
 
-  /** `undefined` if the pattern is invalid. A literal never is, since the parser has checked it. */
+  /** Returns `undefined` for an invalid pattern, which can only come from the document. */
   function automatonFor(source: string): Automaton | undefined {
     if (compiled.has(source)) return compiled.get(source);
     const steps = parsePattern(source);

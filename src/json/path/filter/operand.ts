@@ -3,7 +3,7 @@ import { NO_NODE } from "../../scan/nodes.ts";
 import { isSingular, type Operand } from "../syntax/ast.ts";
 import { countItems, membersOf } from "./children.ts";
 import type { Scalars } from "./compare.ts";
-import { compileQuery, compileSingular, type FilterScope, type Find, sizeOf } from "./query.ts";
+import { compileQuery, compileSingular, countOf, type FilterScope, type Find } from "./query.ts";
 import { countText } from "./work_limit.ts";
 
 /** One side of a comparison, or a function's argument. It yields a node, so no value is built. */
@@ -27,7 +27,7 @@ export function compileOperand(operand: Operand, scope: FilterScope): CompiledOp
       return { find: compileLength(operand.operand, scope), scalars: COUNTS };
     case "count": {
       const query = compileQuery(operand.segments, Infinity, scope);
-      return { find: (nodes, node) => sizeOf(query(nodes, node)), scalars: COUNTS };
+      return { find: (nodes, node) => countOf(query(nodes, node)), scalars: COUNTS };
     }
   }
   if (isSingular(operand.segments)) return { find: compileSingular(operand.segments) };

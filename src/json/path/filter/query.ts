@@ -14,10 +14,10 @@ import { countVisit, type WorkMeter } from "./work_limit.ts";
 /** Whether a filter keeps a candidate. */
 export type Filter = (nodes: Nodes, candidate: number) => boolean;
 
-/** Starts at `node`, and returns the one node that it leads to, or `NO_NODE`. */
+/** Follows a query from `node`. Returns the single node found, or `NO_NODE`. */
 export type Find = (nodes: Nodes, node: number) => number;
 
-/** What a query found: `~node`, which is negative, for exactly one node, or else the count. */
+/** How many nodes a query found. A single node is stored as `~node`, a negative number. */
 export type Tally = number;
 
 /** What the parts of one filter share while they are compiled. */
@@ -57,8 +57,7 @@ interface Visit {
   tally: Tally;
 }
 
-/** The number of nodes that were found. */
-export function sizeOf(tally: Tally): number {
+export function countOf(tally: Tally): number {
   return tally < 0 ? 1 : tally;
 }
 
@@ -125,10 +124,10 @@ export function compileQuery(
       const visit = visits[visits.length - 1]!;
       const { segment, step, children, times, tally } = visit;
       if (found !== 0) {
-        visit.tally = tally === 0 && times === 1 ? found : sizeOf(tally) + times * sizeOf(found);
+        visit.tally = tally === 0 && times === 1 ? found : countOf(tally) + times * countOf(found);
       }
       const index = visit.action >> 1;
-      if (index === children.length || sizeOf(visit.tally) >= enough) {
+      if (index === children.length || countOf(visit.tally) >= enough) {
         found = visit.tally;
         segment.memo?.set(visit.container, found);
         visits.pop();

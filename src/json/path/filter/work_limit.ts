@@ -27,7 +27,7 @@ export class WorkMeter {
   patternSize = 0;
 }
 
-/** The steps so far, by cursor, because several matchers may share a cursor. */
+/** The steps spent on each input. The key is the cursor, since several matchers may share it. */
 const totals = /* @__PURE__ */ new WeakMap<TokenCursor, number>();
 
 /** Counts a visit to the children of a container that lies `depth` levels below the candidate. */

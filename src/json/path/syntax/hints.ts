@@ -4,7 +4,7 @@
  */
 import type { PathCursor } from "./path_cursor.ts";
 
-/** Sticky patterns and their advice. The first to match is used, with the matched text for `%`. */
+/** Sticky patterns with advice. The first match wins, and its text replaces `%` in the advice. */
 export type Hints = [pattern: RegExp, advice: string][];
 
 const LENGTH = "write length(@.a) in a filter, and [-1] for the last item";

@@ -40,9 +40,8 @@ export class FilterParser {
   }
 
   /**
-   * Reads a test in parentheses, a call of `match` or `search`, or a query, if one of them comes
-   * next. With `mayCompare`, the query may be the left side of a comparison, which is then read
-   * too.
+   * Reads a test in parentheses, a call of `match` or `search`, or a query, if one of these is
+   * next. With `mayCompare`, a query that is followed by an operator is read as a whole comparison.
    */
   #test(mayCompare: boolean): Expression | undefined {
     const cursor = this.#cursor;

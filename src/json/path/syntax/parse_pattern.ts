@@ -22,7 +22,7 @@ const GROUP = /\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?
 const CLASS = /\[(?:\\.|[^\]\\])*\]/;
 const ESCAPE = /\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u\w{4}|x\w\w|c\w|\d+|.)/;
 const TOKEN_FORMS = [QUANTIFIER, GROUP, CLASS, ESCAPE, /./];
-/** A class such as `\d` with any dashes beside it, or any other escape. */
+/** Matches a class escape such as `\d` together with any dashes beside it, or any other escape. */
 const ESCAPE_PARTS = /(-?)(\\[dws]|\\p\{.*?\})(-?)|\\(.)/gisu;
 
 interface Group {
@@ -47,7 +47,7 @@ export function parsePattern(pattern: string): PatternStep[] | string {
     return start;
   };
   let isTooLarge = false;
-  /** The first of the steps that a quantifier would repeat, or -1 if no quantifier may come. */
+  /** The index of the first step that a quantifier would repeat, or -1 if none may come here. */
   let atom = -1;
   open("");
   const anyToken = new RegExp(TOKEN_FORMS.map(({ source }) => source).join("|"), "gsu");
@@ -91,7 +91,7 @@ function stepOf(token: string, flags: string): PatternStep | undefined {
   if (/^(?:[$^]|\\b)$/i.test(token)) return { anchor: new RegExp(token, flags + "uy") };
   // Unlike JavaScript's dot, I-Regexp's matches U+2028 and U+2029.
   if (token === ".") return flags.includes("s") ? /[^]/ : /[^\n\r]/;
-  if (!flags.includes("i") && !/[[-\](){}]/.test(token)) return token;
+  if (!flags.includes("i") && !/[[\\\](){}]/.test(token)) return token;
   // The `u` flag refuses `\@` and `[\w-.]`, which are valid without that flag. Rewrite them.
   const source = token.replace(
     ESCAPE_PARTS,

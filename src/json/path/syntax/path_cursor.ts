@@ -104,7 +104,6 @@ export class PathCursor {
     }
   }
 
-  /** Runs `read` one nesting level deeper. */
   nested<T>(read: () => T): T {
     if (++this.#nesting > MAX_PATH_NESTING) {
       this.fail(`filters, parentheses and functions may nest ${MAX_PATH_NESTING} deep at most`);

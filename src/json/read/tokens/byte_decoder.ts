@@ -7,17 +7,18 @@ import { hexValue } from "../../../kernels/portable/hex.ts";
 import { readKernelsFor } from "../../../kernels/select.ts";
 import { showCharacter } from "../../scan/errors/explain_fault.ts";
 
-/** The encodings of `readBytes`. With none, either base64 alphabet is accepted. */
+/** The encodings of `readBytes`. With `undefined`, either base64 alphabet is accepted. */
 export const READ_ENCODINGS = [undefined, "base64", "base64url", "hex", "dataUrl"] as const;
 
+const BAD_HEADER = 'Expected a data URL that begins "data:…;base64,"';
 const MAX_HEADER_LENGTH = 4096;
 const SCRATCH_SIZE = PIECE_SIZE + 64;
 
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
 /**
- * Moves `limit` back so that it cuts no escape. It ignores the escape `\\`, since a backslash is
- * invalid in base64 however it is cut.
+ * Moves `limit` back so that it splits no escape. The escape `\\` may be split, since decoding
+ * fails at a backslash anyway.
  */
 function cutBeforeEscape(text: Uint8Array, limit: number): number {
   if (limit >= text.length) return text.length;
@@ -31,18 +32,18 @@ function cutBeforeEscape(text: Uint8Array, limit: number): number {
 export class ByteDecoder {
   /** The first problem found, and its position in the piece that was being decoded. */
   fault: { at: number; problem: string } | undefined = undefined;
-  #name: string;
+  #encoding: string;
   #state: Base64State = { digit62: -1, digit63: -1, bits: 0, digits: 0, written: 0 };
   /** The number of "=" signs so far. */
   #padding = 0;
-  /** The part of a data URL's header read so far. `undefined` once its comma has been read. */
+  /** The part of a data URL's header read so far, or `undefined` outside a header. */
   #header: string | undefined;
   #isDataUrl: boolean;
   /** Inside a data URL's "%" escape: the hex digits read so far. */
   #percent: string | undefined;
 
   constructor(encoding: typeof READ_ENCODINGS[number]) {
-    this.#name = encoding === "dataUrl" || encoding === undefined ? "base64" : encoding;
+    this.#encoding = encoding === "dataUrl" || encoding === undefined ? "base64" : encoding;
     this.#isDataUrl = encoding === "dataUrl";
     if (encoding === "dataUrl") this.#header = "";
     else if (encoding !== undefined) this.#useAlphabet(encoding === "base64url");
@@ -57,7 +58,7 @@ export class ByteDecoder {
     let at = 0;
     while (at < text.length && !this.fault) {
       if (this.#header !== undefined) at = this.#readHeader(text, at);
-      else if (this.#name === "hex") at = this.#readHex(text, at, target);
+      else if (this.#encoding === "hex") at = this.#readHex(text, at, target);
       else at = this.#readBase64(text, at, target);
     }
     if (isLast && !this.fault) this.#end(text.length, target);
@@ -71,7 +72,7 @@ export class ByteDecoder {
   decodeDigits(text: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
     const isInDigits = this.#header === undefined && this.#percent === undefined &&
       this.#padding === 0;
-    if (!isInDigits || this.#name === "hex" || text.length > PIECE_SIZE) return undefined;
+    if (!isInDigits || this.#encoding === "hex" || text.length > PIECE_SIZE) return undefined;
     const state = { ...this.#state, written: 0 };
     const digits = state.digits + text.length;
     const bytes = new Uint8Array((digits >> 2) * 3);
@@ -94,17 +95,17 @@ export class ByteDecoder {
 
   #unexpected(text: Uint8Array, at: number, hint = ""): number {
     const found = text[at] === BACKSLASH ? "escape" : showCharacter(text, at);
-    return this.#fail(at, `Unexpected ${found} in ${this.#name}${hint}`);
+    return this.#fail(at, `Unexpected ${found} in ${this.#encoding}${hint}`);
   }
 
   #readHeader(text: Uint8Array, at: number): number {
     const header = this.#header += String.fromCharCode(decodedUnit(text, at)).toLowerCase();
-    const isWhole = header.endsWith(",");
-    const isRight = isWhole
+    const isComplete = header.endsWith(",");
+    const isValid = isComplete
       ? /^data:.*; *base64,$/s.test(header)
       : "data:".startsWith(header.slice(0, 5)) && header.length < MAX_HEADER_LENGTH;
-    if (!isRight) return this.#fail(at, 'Expected a data URL that begins "data:…;base64,"');
-    if (isWhole) this.#header = undefined;
+    if (!isValid) return this.#fail(at, BAD_HEADER);
+    if (isComplete) this.#header = undefined;
     return at + encodedSize(text, at);
   }
 
@@ -167,12 +168,12 @@ export class ByteDecoder {
     const state = this.#state;
     const { bits, digits } = state;
     if (this.#header !== undefined) {
-      this.#fail(at, 'Expected a data URL that begins "data:…;base64,"');
+      this.#fail(at, BAD_HEADER);
     } else if (
       digits === 1 || this.#percent !== undefined ||
       (this.#padding > 0 && digits + this.#padding < 4)
     ) {
-      this.#fail(at, `The ${this.#name} ends inside a group of digits`);
+      this.#fail(at, `The ${this.#encoding} ends inside a group of digits`);
     } else if (digits > 1) {
       const group = bits << (4 - digits) * 6;
       target[state.written++] = group >> 16;

@@ -26,7 +26,7 @@ const PYTHON_HINT = "if this is Python's None, True, False or 'text', write it w
 
 const NOT_LINES = 'is one document, not JSON Lines, so read it without multipleValues: "lines"';
 
-/** Words from other languages that have a hint of their own. */
+/** Words that are values in JavaScript or Python, but not in JSON. Each list has its own hint. */
 const NON_FINITE_WORDS = ["NaN", "Inf", "Infinity"];
 const PYTHON_WORDS = ["None", "True", "False"];
 
@@ -194,7 +194,7 @@ function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
     (isBetween && options & $.RECORD_LINES ? layoutHint(state) : "");
 }
 
-/** A hint for when a line of JSON Lines ends where indented JSON would have a line break. */
+/** Hints that the input may be indented JSON, if a JSON Lines record ends inside a container. */
 function layoutHint({ expect, stack, recordLine }: ScanState): string {
   const isAfterBracket = expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM;
   if (recordLine === 0 && stack[1]! & 1 && (isAfterBracket || expect === $.EXPECT_ITEM)) {

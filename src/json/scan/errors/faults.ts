@@ -26,7 +26,7 @@ export interface FaultWindow extends FaultContext {
 /** A message quotes up to this many bytes before the fault. */
 const BYTES_BEFORE = 24;
 
-/** For `placeOfLimit`. A `LimitError` has no fields for a line and a column. */
+/** The line and column of each `LimitError`, which has no fields for them. See `placeOfLimit`. */
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
 /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
@@ -38,12 +38,12 @@ export function withHttpStatus<Fault extends Error>(
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
-/** Converts an offset to one in the original input. They differ once bad bytes are replaced. */
+/** Maps an offset back to the original input, which differs if bad bytes were replaced. */
 export function inputOffset(input: ByteInput, offset: number): number {
   return input.repairs ? input.repairs.inputOffset(offset) : offset;
 }
 
-/** The error for holding more than `limit` bytes of the value at `offset`. */
+/** The error for a value at `offset` that would need more than `limit` bytes of memory. */
 export function sizeError(input: ByteInput, offset: number, limit: number): LimitError {
   const subject = `The value at offset ${offset}, which would be held in memory,`;
   return withHttpStatus(input, new LimitError(subject, { option: "maxValueSize", limit }));

@@ -8,7 +8,7 @@ const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12
 export function decodeNumber(bytes: Uint8Array, start: number, end: number): number {
   const isNegative = bytes[start] === MINUS;
   let at = isNegative ? start + 1 : start;
-  // Up to 15 digits are an exact integer, and dividing two exact doubles rounds correctly.
+  // A fast path: a double holds 15 digits exactly, and dividing two exact doubles rounds correctly.
   if (end - at <= 15) {
     let digits = 0;
     let decimals = 0;

@@ -43,15 +43,15 @@ export function unescape(text: string): string {
   if (at < 0) return text;
   if (text.length > 64) return parseEscaped(text);
   // A short text usually has few escapes. Replacing those here is faster than `JSON.parse`.
-  let read = "", from = 0;
+  let result = "", from = 0;
   do {
     const letter = text[at + 1]!;
     const unit = letter === "u" ? parseInt(text.slice(at + 2, at + 6), 16) : -1;
-    read += text.slice(from, at) +
+    result += text.slice(from, at) +
       (unit < 0 ? '\n\t\r\b\f"\\/'[`ntrbf"\\/`.indexOf(letter)]! : String.fromCharCode(unit));
     from = at + (unit < 0 ? 2 : 6);
   } while ((at = text.indexOf("\\", from)) >= 0);
-  return read + text.slice(from);
+  return result + text.slice(from);
 }
 
 function parseEscaped(text: string): string {

@@ -51,7 +51,7 @@ export function plainNodes(json: string) {
     member: (node, name) =>
       at(node, BEGIN_OBJECT).children.findLast((child) => all[child].key === name.text) ?? NO_NODE,
     textOf: (node) => build(node, STRING, NUMBER),
-    isNamed: (node, name) => at(node, STRING).text === name.text,
+    textEquals: (node, name) => at(node, STRING).text === name.text,
     numberOf: (node) => Number(build(node, NUMBER)),
   };
   return nodes;
