@@ -25,7 +25,8 @@ const BOM_SIZE = 3;
 export function copyDocument(source: ByteSource, options: RewriteOptions): CopyLoop {
   const copy = openCopy(source, "$", options, { set: setOption(options.set) });
   guardNewValues(copy.context.plan, copy.context.driver);
-  return new CopyLoop(copy, copyRoots(copy, options.multipleValues, canKeepGaps(copy, options)));
+  const steps = copyRoots(copy, options.multipleValues, canKeepGaps(copy, options));
+  return new CopyLoop(copy, () => steps.next().value);
 }
 
 /** Whether the white space and comments around the roots are copied. */
@@ -44,7 +45,7 @@ function* copyRoots(
   copy: Copy,
   multipleValues: RewriteOptions["multipleValues"],
   keepsGaps: boolean,
-): Generator<Status, void> {
+): Generator<Status, never> {
   const { context: { cursor, plan }, copier, output } = copy;
   const matcher = new Matcher(cursor, plan.root);
   let gapStart = 0;

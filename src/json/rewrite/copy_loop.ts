@@ -1,5 +1,5 @@
 import type { InputDriver } from "../read/input/input_driver.ts";
-import { DONE, ReadLoop, type Status, type TokenConsumer } from "../read/read_loop.ts";
+import { ReadLoop, type Status, type TokenConsumer } from "../read/read_loop.ts";
 import type { Copy } from "./open_copy.ts";
 
 /** Receives a chunk of output. The chunk is *borrowed* until the call returns or resolves. */
@@ -10,26 +10,22 @@ const SEND_INTERVAL_MILLISECONDS = 2;
 
 /** Runs a copy whenever more output is requested, and decides when to send a chunk. */
 export class CopyLoop implements TokenConsumer {
+  readonly step: () => Status;
   #copy: Copy;
   #driver: InputDriver;
-  #steps: Generator<Status, void>;
   #loop: ReadLoop;
   #sentAt = 0;
 
-  /** `steps` does the copying. It yields whenever it needs input, or has to pause or wait. */
-  constructor(copy: Copy, steps: Generator<Status, void>) {
+  /** `step` does the next part of the copying, and returns why it stopped. */
+  constructor(copy: Copy, step: () => Status) {
+    this.step = step;
     this.#copy = copy;
     this.#driver = copy.context.driver;
-    this.#steps = steps;
     this.#loop = new ReadLoop(this.#driver, this);
   }
 
   get keepFrom(): number {
     return this.#copy.copier.keepFrom;
-  }
-
-  step(): Status {
-    return this.#steps.next().value ?? DONE;
   }
 
   /** Returns the next chunk, *borrowed* until the next call, or `undefined` at the end. */

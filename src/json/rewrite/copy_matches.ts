@@ -3,13 +3,14 @@ import { abortError } from "../../bytes/settle.ts";
 import type { ByteSource } from "../../io/types.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { Path } from "../location.ts";
-import { AT_BUFFER_END, AT_PAUSE } from "../path/matcher.ts";
+import { AT_BUFFER_END, AT_VALUE } from "../path/matcher.ts";
+import type { ReadContext } from "../read/read_context.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status, STEP_SIZE } from "../read/read_loop.ts";
 import type { SelectOptions } from "../read/select.ts";
 import { fateOfResult, PICKING } from "../read/selection/fate.ts";
 import type { MatchInfo } from "../read/selection/match_info.ts";
 import { RequiredPaths } from "../read/selection/required_paths.ts";
-import { Selector } from "../read/selection/selector.ts";
+import { type Bookmark, Selector } from "../read/selection/selector.ts";
 import { DecodedBytes } from "../read/tokens/decoded_bytes.ts";
 import { TapeNodes } from "../scan/lookahead.ts";
 import type { Nodes } from "../scan/nodes.ts";
@@ -17,6 +18,7 @@ import { StringReader } from "../scan/string_reader.ts";
 import { CopyLoop, type Write } from "./copy_loop.ts";
 import { type Copy, openCopy } from "./open_copy.ts";
 import type { RewriteOptions } from "./options.ts";
+import { ValueCopier } from "./value_copier.ts";
 
 /** What to read, which matches to write, and how. */
 export interface CopyOptions
@@ -51,94 +53,117 @@ export async function copyMatches(
   options: CopyOptions,
   write: Write,
 ): Promise<number> {
-  const { where, margin, required, onError } = options;
-  const copy = openCopy(source, path, options, { where, margin });
-  const { cursor, plan } = copy.context;
-  const onMissing = (document: MatchInfo): void => {
-    if (!onError) throw document.missing;
-    onError(document.missing!, document.errorPlace(cursor));
-  };
-  const requiredPaths = required
-    ? new RequiredPaths(cursor, plan.paths, onMissing, false)
-    : undefined;
-  const selector = new Selector(cursor, plan.root, requiredPaths);
-  const written = { count: 0 };
-
-  function* steps(): Generator<Status, void> {
-    for (const status of writeMatches(copy, selector, options, written)) {
-      // Save the document's line for `onMissing`, before more input pushes it out of the window.
-      if (onError) requiredPaths?.document?.saveErrorPlace(cursor);
-      yield status;
-    }
-  }
-
-  await new CopyLoop(copy, steps()).writeTo(write);
-  return written.count;
+  const copy = openCopy(source, path, options, { where: options.where, margin: options.margin });
+  const matches = new MatchWriter(copy, options);
+  await new CopyLoop(copy, () => matches.step()).writeTo(write);
+  return matches.count;
 }
 
-function* writeMatches(
-  copy: Copy,
-  selector: Selector,
-  options: CopyOptions,
-  written: { count: number },
-): Generator<Status, void> {
-  const { context: { cursor, driver, plan }, copier, output } = copy;
-  const { strings, format, label, isCounting, limit = Infinity } = options;
-  const { first = "", between = "", after = "" } = options;
-  let pauseAt = STEP_SIZE;
-  while (written.count < limit) {
-    const event = selector.nextMatch(pauseAt);
-    if (event === AT_BUFFER_END || event === AT_PAUSE) {
-      yield event === AT_PAUSE ? PAUSED : NEEDS_INPUT;
-      pauseAt = cursor.consumed + STEP_SIZE;
-      continue;
-    }
-    if (isCounting) {
-      written.count++;
-      selector.searchInside();
-      continue;
-    }
-    // A match that may contain more matches is read twice: first to copy it, then to search it.
-    const isReadTwice = !format && selector.mayContainMatches;
-    if ((format || isReadTwice) && !selector.waitForEnd()) {
-      yield NEEDS_INPUT;
-      continue;
-    }
-    const bookmark = isReadTwice && selector.hold(plan.hasRules);
+/** Finds and writes the matches. It is not a generator, since that slows small matches by 10%. */
+class MatchWriter {
+  /** The number of matches that have been written. */
+  count = 0;
+  #copy: Copy;
+  #options: CopyOptions;
+  #selector: Selector;
+  /** What reads the current match, or `undefined` while the next match is searched for. */
+  #reader: ValueCopier | StringReader | DecodedBytes | undefined;
+  /** The start of the current match, if it must be read again to find the matches inside it. */
+  #bookmark: Bookmark | undefined;
 
+  constructor(copy: Copy, options: CopyOptions) {
+    const { cursor, plan } = copy.context;
+    const onMissing = (document: MatchInfo): void => {
+      if (!options.onError) throw document.missing;
+      options.onError(document.missing!, document.errorPlace(cursor));
+    };
+    const required = options.required
+      ? new RequiredPaths(cursor, plan.paths, onMissing, false)
+      : undefined;
+    this.#copy = copy;
+    this.#options = options;
+    this.#selector = new Selector(cursor, plan.root, required);
+  }
+
+  step(): Status {
+    const { cursor, driver } = this.#copy.context;
+    const { limit = Infinity, onError } = this.#options;
+    const until = cursor.consumed + STEP_SIZE;
+    let status: Status = DONE;
+    while (status === DONE && this.count < limit) {
+      status = this.#reader ? this.#writeMore(this.#reader) : this.#findMatch(until);
+    }
+    if (status === DONE) driver.fail(abortError("The limit of matches was reached"));
+    // Save the document's line for `onMissing`, before more input pushes it out of the window.
+    else if (onError) this.#selector.required?.document?.saveErrorPlace(cursor);
+    return status;
+  }
+
+  /** Moves to the next match, and begins to write it. */
+  #findMatch(until: number): Status {
+    const { context: { cursor, plan }, copier, output } = this.#copy;
+    const { strings, first = "", between = "", isCounting, format, label } = this.#options;
+    const selector = this.#selector;
+    const event = selector.nextMatch(until);
+    if (event !== AT_VALUE) return event === AT_BUFFER_END ? NEEDS_INPUT : PAUSED;
+    if (isCounting) {
+      this.count++;
+      selector.searchInside();
+      return DONE;
+    }
+    if (format && !selector.waitForEnd()) return NEEDS_INPUT;
+    if (!format && selector.mayContainMatches) {
+      this.#bookmark = selector.hold(plan.hasRules);
+      if (!this.#bookmark) return NEEDS_INPUT;
+    }
     output.heldFrom = output.length;
-    output.direct.ascii(written.count === 0 ? first : between);
+    output.direct.ascii(this.count === 0 ? first : between);
     if (label) output.direct.text(label(cursor.pathOfNext()));
-    if (format) output.direct.text(format(new TapeNodes(cursor), cursor.position));
-    else if (strings === "base64") yield* writeDecoded(copy, selector);
+    if (format) {
+      output.direct.text(format(new TapeNodes(cursor), cursor.position));
+      selector.searchInside();
+      return this.#endMatch();
+    }
+    if (strings === "base64") this.#reader = openBase64(this.#copy.context, selector);
     else if (strings === "text" && selector.kind === $.STRING) {
-      const string = new StringReader(cursor);
-      while (!writeTextPiece(string, copy)) yield NEEDS_INPUT;
+      this.#reader = new StringReader(cursor);
     } else {
       copier.begin(selector.matcher);
-      for (let status; (status = copier.step()) !== DONE;) yield status;
+      this.#reader = copier;
     }
-    output.direct.ascii(after);
-    output.heldFrom = Infinity;
-    written.count++;
-
-    if (bookmark) selector.rewind(bookmark);
-    // `format` does not move the cursor, so in both cases the cursor is before the match.
-    if (bookmark || format) selector.searchInside();
-    if (output.isFull) yield PAUSED;
+    return DONE;
   }
-  driver.fail(abortError("The limit of matches was reached"));
+
+  #writeMore(reader: ValueCopier | StringReader | DecodedBytes): Status {
+    if (reader instanceof ValueCopier) {
+      const status = reader.step();
+      return status === DONE ? this.#endMatch() : status;
+    }
+    const { output } = this.#copy;
+    if (reader instanceof StringReader) output.direct.text(reader.next());
+    else {
+      output.direct.copy(reader.next());
+      if (reader.fault) throw reader.fault;
+    }
+    return reader.isFinished ? this.#endMatch() : NEEDS_INPUT;
+  }
+
+  #endMatch(): Status {
+    const { output } = this.#copy;
+    output.direct.ascii(this.#options.after ?? "");
+    output.heldFrom = Infinity;
+    this.count++;
+    if (this.#bookmark) {
+      this.#selector.rewind(this.#bookmark);
+      this.#selector.searchInside();
+    }
+    this.#reader = this.#bookmark = undefined;
+    return output.isFull ? PAUSED : DONE;
+  }
 }
 
-/** Writes as much of a string's text as has arrived. Returns whether the string has ended. */
-function writeTextPiece(string: StringReader, { output }: Copy): boolean {
-  output.direct.text(string.next());
-  return string.isFinished;
-}
-
-/** Writes the bytes that the match encodes. It must be a string of base64, or an array of them. */
-function* writeDecoded(copy: Copy, { state, kind }: Selector): Generator<Status, void> {
-  const { context: { cursor, plan }, output } = copy;
+/** Begins to decode the match, which must be a string of base64 or an array of such strings. */
+function openBase64({ cursor, plan }: ReadContext, { state, kind }: Selector): DecodedBytes {
   if (kind === $.BEGIN_ARRAY) {
     const rules = state.withRelativePaths.unselected;
     // A rule that selects by name alone can't match anything in an array of strings.
@@ -151,11 +176,5 @@ function* writeDecoded(copy: Copy, { state, kind }: Selector): Generator<Status,
     const at = cursor.nextOffset - cursor.base;
     throw cursor.errorAt(at, at + 1, "Expected a string of base64", cursor.pathOfNext());
   }
-  const decoded = new DecodedBytes(cursor, undefined);
-  for (;;) {
-    output.direct.copy(decoded.next());
-    if (decoded.fault) throw decoded.fault;
-    if (decoded.isFinished) return;
-    yield NEEDS_INPUT;
-  }
+  return new DecodedBytes(cursor, undefined);
 }
