@@ -289,14 +289,12 @@ export class JsonWriter {
 
   /** Begins a string, and returns a stream for its text or UTF-8. Closing that ends the string. */
   stringStream(): WritableStream<string | Uint8Array> {
-    this.beginString();
-    return segmentStream(this.#lifecycle);
+    return segmentStream(this.beginString(), this.#lifecycle);
   }
 
   /** Begins an encoded string, and returns a stream for its bytes. Closing that ends the string. */
   bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
-    this.beginBytes(options);
-    return segmentStream(this.#lifecycle);
+    return segmentStream(this.beginBytes(options), this.#lifecycle);
   }
 
   /** Writes any value that is already in memory, all at once. */

@@ -3,15 +3,26 @@ import { onStreamAbort } from "../../bytes/settle.ts";
 import { piecesOf } from "./values/content_task.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
+/** The public methods of `JsonWriter` that the stream calls, so that a subclass sees its writes. */
+interface SegmentWriter {
+  segment(part: string | Uint8Array): void;
+  endBytes(): void;
+  endString(): void;
+  abort(reason: unknown): void;
+}
+
 /** Makes a stream whose chunks become the segments of the string that has just begun. */
-export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream<Chunk> {
+export function segmentStream<Chunk>(
+  json: SegmentWriter,
+  lifecycle: WriterLifecycle,
+): WritableStream<Chunk> {
   const { tokens, waitFlush } = lifecycle;
   const segments = tokens.segments!;
   const checkCurrent = (): void => {
     if (tokens.segments !== segments) throw tokens.refuse("use this stream", "its value has ended");
   };
   const abort = (reason: unknown): void => {
-    if (tokens.segments === segments) lifecycle.abort(reason);
+    if (tokens.segments === segments) json.abort(reason);
   };
   return new WritableStream({
     start(controller): void {
@@ -24,12 +35,12 @@ export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream
       waitFlush.endWait();
       try {
         for (const piece of piecesOf(toChunk(chunk))) {
-          tokens.segment(piece);
+          json.segment(piece);
           const pause = lifecycle.pause();
           if (pause) await pause;
         }
       } catch (error) {
-        lifecycle.abort(error);
+        json.abort(error);
         throw error;
       }
       waitFlush.beginWait();
@@ -38,11 +49,8 @@ export function segmentStream<Chunk>(lifecycle: WriterLifecycle): WritableStream
       checkCurrent();
       // Inside a converter, keep the timer running, since the writer still waits for the converter.
       if (lifecycle.runner.callCount === 0) waitFlush.stop();
-      try {
-        tokens.endSegments(segments.kind);
-      } catch (error) {
-        throw lifecycle.abortUnlessRefused(error);
-      }
+      if (segments.kind === "Bytes") json.endBytes();
+      else json.endString();
     },
     abort,
   });

@@ -219,3 +219,37 @@ Deno.test("a lone surrogate after backslashes in raw JSON is judged alike under 
     assertThrows(() => segmented("Raw", split('"\\\ud800x"', size)), JsonSyntaxError);
   }
 });
+
+Deno.test("a segment stream calls the methods that a subclass overrides", async () => {
+  const calls: unknown[] = [];
+  class Traced extends JsonWriter {
+    override segment(part: string | Uint8Array): this {
+      calls.push(part);
+      return super.segment(part);
+    }
+    override endString(): this {
+      calls.push("endString");
+      return super.endString();
+    }
+    override endBytes(): this {
+      calls.push("endBytes");
+      return super.endBytes();
+    }
+    override abort(reason?: unknown): void {
+      calls.push(reason);
+      super.abort(reason);
+    }
+  }
+  const json = new Traced(probeSink().stream).beginArray();
+  const text = json.stringStream().getWriter();
+  await text.write("a");
+  await text.close();
+  await probeSource([encode("b")]).stream.pipeTo(json.bytesStream());
+  await json.stringStream().abort(boom);
+  assertEquals(calls.splice(0), ["a", "endString", encode("b"), "endBytes", boom]);
+
+  const error = await rejection(
+    new Traced(probeSink().stream).bytesStream().getWriter().write("c"),
+  );
+  assertEquals(calls, ["c", error]);
+});
