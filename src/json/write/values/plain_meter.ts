@@ -98,10 +98,15 @@ export class PlainMeter {
     return keys ?? Object.keys(object);
   }
 
-  #begin(depth: number, cachedLevels: number): void {
-    this.#cachedLevels = cachedLevels;
+  /** Discards the results of the last measurement, since its containers may change afterwards. */
+  forget(): void {
     this.#cachedKeys = undefined;
     if (this.#plainCounts.length > 0) this.#containers.length = this.#plainCounts.length = 0;
+  }
+
+  #begin(depth: number, cachedLevels: number): void {
+    this.forget();
+    this.#cachedLevels = cachedLevels;
     this.#depthLimit = Math.min(this.#maxDepth, depth + MAX_LEVELS);
   }
 

@@ -60,6 +60,8 @@ export class Serializer {
   run(value: unknown, canWait: boolean): Promise<void> | undefined {
     return this.runner.run(value, canWait, () => {
       this.tokens.checkValue("write a value");
+      // A call that failed may have left some of its measurement unused.
+      this.#meter?.forget();
       return this.#writeRoot(value);
     });
   }
@@ -239,6 +241,8 @@ export class Serializer {
         if (tokens.output.isFlushDue) end = 0;
       }
     }
+    // The meter may have given up in an inherited member, which is never written.
+    this.#meter?.forget();
     tokens.close(IN_OBJECT);
     runner.leave();
   }

@@ -8,12 +8,13 @@ import {
   asLines,
   asRaw,
   asText,
+  ByteBuffer,
   jsonLength,
   JsonWriter,
   stringifyStream,
   writeJson,
 } from "../../../../mod.ts";
-import { encode, toText } from "../../../support/bytes.ts";
+import { decode, encode, toText } from "../../../support/bytes.ts";
 import { gate, probeSource, rejection, turn } from "../../../support/probes.ts";
 
 const boom = new Error("boom");
@@ -185,4 +186,34 @@ Deno.test("a row that a generator reuses is guarded each time", async () => {
     yield row;
   }
   assertStrictEquals(await rejection(stringify(rows())), boom);
+});
+
+Deno.test("a value that was repaired after a failure is written as it is now", () => {
+  function writeAgain(circular, repair: () => void): string {
+    const buffer = new ByteBuffer();
+    const json = new JsonWriter(buffer);
+    assertThrows(() => json.value(circular), TypeError, "circular");
+    repair();
+    buffer.reset();
+    json.reset();
+    json.value(circular).end();
+    return decode(buffer.bytes());
+  }
+  const array: unknown[] = [1, 2, 3];
+  array.push(array);
+  assertEquals(writeAgain(array, () => array.length = 1), "[1]");
+  const object: Record<string, unknown> = { data: {} };
+  object.self = object;
+  const repair = () => Object.assign(object, { data: encode("hi"), self: null });
+  assertEquals(writeAgain(object, repair), '{"data":"aGk=","self":null}');
+});
+
+Deno.test("an array that an earlier item inherited is written as it is now", async () => {
+  function* items() {
+    const inherited = [1, 2, 3n];
+    yield Object.create({ inherited });
+    inherited.length = 0;
+    yield inherited;
+  }
+  assertEquals(await stringify(items()), "[{},[]]");
 });
