@@ -9,18 +9,17 @@ import type { WriterLifecycle } from "./writer_lifecycle.ts";
 export function flushRecordsWhenIdle(lifecycle: WriterLifecycle): void {
   const { tokens } = lifecycle;
   const { output } = tokens;
-  let lastRecordEnd = 0;
   let isScheduled = false;
 
   async function flushSoon(): Promise<void> {
     isScheduled = true;
     await afterMicrotasks();
     isScheduled = false;
-    if (tokens.state < CLOSED && output.hasUnflushed) await output.flushUpTo(lastRecordEnd);
+    if (tokens.state < CLOSED && output.hasUnflushed) await output.flushRecords();
   }
 
   output.onRecordEnd = () => {
-    lastRecordEnd = output.length;
+    output.lastRecordEnd = output.length;
     if (!isScheduled) flushSoon().catch((error) => lifecycle.abort(error));
   };
 }

@@ -41,6 +41,14 @@ Deno.test("an unfinished record waits, and goes out when it is whole", async () 
   assertEquals(decode((await reader.read()).buffer), "[2,3]\n");
 });
 
+Deno.test("an unfinished record waits after reset() too", async () => {
+  const { reader, writer } = new Pipe();
+  const json = new JsonWriter(writer, { multipleValues: "lines" });
+  json.value(1).reset();
+  json.beginArray().number(2);
+  assertEquals(decode((await reader.read()).buffer), "1\n");
+});
+
 Deno.test("a sink that fails while the writer is idle fails the next call", async () => {
   const boom = new Error("boom");
   let sink;

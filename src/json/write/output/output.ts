@@ -30,6 +30,8 @@ export class Output {
   statedLength: number | undefined = undefined;
   /** Called at the first write after each commit. */
   onBorrow: (() => void) | undefined = undefined;
+  /** The offset in the document at which `flushRecords` stops. */
+  lastRecordEnd = 0;
   /** Called after each record of `multipleValues` or `asLines`. */
   onRecordEnd: (() => void) | undefined = undefined;
   onProgress: ((bytes: number, total: number | undefined) => void) | undefined = undefined;
@@ -134,7 +136,7 @@ export class Output {
   restart(): void {
     this.#paced -= this.length;
     this.#drop();
-    this.committed = this.#reported = 0;
+    this.committed = this.lastRecordEnd = this.#reported = 0;
     if (!this.destination) this.#flushAt = Infinity;
   }
 
@@ -169,9 +171,9 @@ export class Output {
     return this.#flush(!this.onProgress);
   }
 
-  /** Like `flush`, but holds back any uncommitted bytes past the document's offset `length`. */
-  flushUpTo(length: number): Promise<void> {
-    const end = Math.max(0, length - this.committed);
+  /** Like `flush`, but holds back the uncommitted bytes of an unfinished record. */
+  flushRecords(): Promise<void> {
+    const end = Math.max(0, this.lastRecordEnd - this.committed);
     const kept = this.bytes.slice(end, this.at);
     this.at -= kept.length;
     const flushed = this.flush();
