@@ -3,10 +3,8 @@ import type { Channel } from "./channel.ts";
 
 const MAX_SMALL_WRITE = 1024;
 const BATCH_SIZE = 16384;
-/** At first, this many small writes in a row start a burst. */
-const FIRST_STREAK = 256;
-/** That number doubles up to this limit. */
-const LONGEST_STREAK = 65536;
+/** The least and the most small writes in a row that it can take to start a burst. */
+const MIN_STREAK = 256, MAX_STREAK = 65536;
 
 /**
  * Batches a long run of small writes, called a *burst*, because waking the reader costs as much as
@@ -18,7 +16,7 @@ const LONGEST_STREAK = 65536;
 export class Burst {
   #channel: Channel;
   #streak = 0;
-  #streakNeeded = FIRST_STREAK;
+  #streakNeeded = MIN_STREAK;
   /** The batches begun since the writer was last idle. */
   #batches = 0;
 
@@ -36,9 +34,7 @@ export class Burst {
 
   #end(): void {
     const wasWorthIt = this.#batches > 1;
-    this.#streakNeeded = wasWorthIt
-      ? FIRST_STREAK
-      : Math.min(this.#streakNeeded * 2, LONGEST_STREAK);
+    this.#streakNeeded = wasWorthIt ? MIN_STREAK : Math.min(this.#streakNeeded * 2, MAX_STREAK);
     if (!wasWorthIt) this.#streak = 0;
     this.#batches = 0;
     this.#channel.notifyReader();

@@ -3,7 +3,6 @@ import { ByteQueue, NO_BYTES, putBack } from "../bytes/byte_queue.ts";
 import { abortError, ignore } from "../bytes/settle.ts";
 import type { PipeOptions, ReadResult } from "./types.ts";
 
-/** The names of {@link PipeOptions}. */
 export const PIPE_OPTIONS = ["pauseThreshold", "resumeThreshold", "maxBufferSize"];
 
 /** The error to throw after the reader's `cancel(reason)`. It is an `AbortError` by default. */
@@ -40,9 +39,8 @@ export class Channel {
   #examined = 0;
   #published = 0;
   #hasNewFlush = false;
-  /** Whether a read is waiting for more bytes. */
   #isReaderWaiting = false;
-  /** Only a write smaller than this may join the batch. 0 if no batch is open. See `Burst`. */
+  /** The bytes left in the open batch, or 0 if no batch is open. See `Burst`. */
   #batchRoom = 0;
   /** The buffer that `lendFreeSpace` last used, and the index of its first uncommitted byte. */
   #lentBuffer: Uint8Array = NO_BYTES;
@@ -79,12 +77,11 @@ export class Channel {
     return this.#hasNewFlush;
   }
 
-  /** Whether the writer must pause. It never must while a read waits, as that would deadlock. */
+  /** Whether the writer must pause. False while a read waits, since pausing would deadlock. */
   get isFull(): boolean {
     return this.unexamined >= this.pauseThreshold && !this.#isReaderWaiting;
   }
 
-  /** Whether a paused writer may continue. */
   get mayResume(): boolean {
     return this.unexamined <= this.#resumeThreshold || this.#isReaderWaiting || this.isStopped;
   }
@@ -147,7 +144,7 @@ export class Channel {
     this.#published = this.#queue.length;
   }
 
-  /** Starts a batch of under `size` bytes, or less if the channel would fill. Returns its size. */
+  /** Starts a batch, and returns its limit: `size`, or the room left in the channel if less. */
   beginBatch(size: number): number {
     return this.#batchRoom = Math.max(0, Math.min(size, this.pauseThreshold - this.unexamined));
   }
@@ -208,8 +205,8 @@ export class Channel {
   }
 
   /**
-   * Lends the published bytes to the reader. They are not moved until `consume`. `isReadCanceled`
-   * says whether `cancelPendingRead` ended the read.
+   * Lends the published bytes to the reader, and keeps them in place until `consume`.
+   * `isReadCanceled` says whether `cancelPendingRead` ended the read.
    */
   lendPublished(isReadCanceled: boolean): ReadResult {
     const isFlush = this.#hasNewFlush;
@@ -273,7 +270,7 @@ export class Channel {
   }
 }
 
-/** The key of the method by which a pipe's reader or writer gives its channel to `channelOf`. */
+/** The key of the reader's and the writer's method that `channelOf` calls. */
 export const GET_CHANNEL: unique symbol = /* @__PURE__ */ Symbol("getChannel");
 
 /** The channel of a `PipeReader` or `PipeWriter`, for the layers that are built on them. */
@@ -281,7 +278,7 @@ export function channelOf(end: object): Channel {
   return (end as { [GET_CHANNEL](): Channel })[GET_CHANNEL]();
 }
 
-/** Returns `channel`, or throws with `advice` if a user has called the constructor of an end. */
+/** Throws with `advice` unless given a `Channel`, as when a user calls `new PipeReader()`. */
 export function checkChannel(channel: unknown, advice: string): Channel {
   if (channel instanceof Channel) return channel;
   throw new TypeError(`Illegal constructor: use ${advice}`);

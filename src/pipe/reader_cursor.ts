@@ -14,7 +14,7 @@ interface Reader {
 
 /** Opens the reading end of `channel` as a source. Each step is a view of the pipe's memory. */
 export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
-  /** The length of the last step's view, which the next step consumes, or -1 if none is lent. */
+  /** The length of the view that `next` last returned, or -1 once that view is consumed. */
   let lent = -1;
   /** Ends the pending read when the cursor is released. */
   let interrupter: AbortController | undefined;

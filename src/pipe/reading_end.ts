@@ -34,7 +34,7 @@ class PipeReader {
   #pending: PendingRead | undefined;
   /** The length of the buffer that the last read returned, or `NOT_LENT` after `advance`. */
   #lent = NOT_LENT;
-  /** The `min` of the last read that returned. */
+  /** The `min` of the last read that resolved. */
   #lastMin = 1;
   /** Whether the next read to return must report `isCanceled`. */
   #cancelsNext = false;
@@ -136,8 +136,8 @@ class PipeReader {
       const hasNewInput = channel.unexamined > 0 || hasNewFlush;
       if ((hasMin && hasNewInput) || (orFlush && hasNewFlush) || channel.isClosed) break;
       if (!this.#pull?.()) {
-        // With a larger `min` than before, examined bytes are enough. A parser may have examined
-        // a whole message, read its length, and then asked for that many bytes.
+        // If `min` has grown since the last read, don't wait for unexamined bytes. A parser may
+        // examine a whole message, find its length, and then ask for that many bytes.
         if (hasMin && (min > this.#lastMin || min === 0)) break;
         return undefined;
       }

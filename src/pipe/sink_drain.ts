@@ -9,7 +9,7 @@ const CALL_COST = 256;
 
 /** Makes a sink the reading end of a channel: whatever is published is written to the sink. */
 export class SinkDrain {
-  /** Settles when the sink has taken everything and is closed, or is flushed if it stays open. */
+  /** Resolves once the sink has all the bytes and is closed (with `preventClose`, flushed). */
   readonly closed: Promise<void>;
   #channel: Channel;
   #sink: Sink;

@@ -18,9 +18,9 @@ export function toReadable(
   const pace = new Pace();
   let sent = 0;
   async function pull(outlet: ByteStreamOutlet): Promise<void> {
-    const first = start;
+    const startOnce = start;
     start = undefined;
-    first?.();
+    startOnce?.();
     const turn = pace.spend(sent + PULL_COST);
     if (turn) await turn;
     for (;;) {
@@ -52,7 +52,7 @@ export function toWritable(writer: PipeWriter): WritableStream<ArrayBufferLike |
     },
     async write(chunk): Promise<void> {
       try {
-        // `writer.write` throws for a string, and for anything else that is not bytes.
+        // The cast is safe, because `writer.write` rejects anything that is not bytes.
         const bytes = (contentInMemory(chunk) ?? chunk) as Uint8Array;
         if ((await writer.write(bytes)).isCompleted) throw cancelReason(undefined);
       } catch (error) {

@@ -98,7 +98,7 @@ class PipeWriter {
   }
 
   write(bytes: Uint8Array, options?: CallOptions): Promise<FlushResult> {
-    // No other check is needed: a batch exists only if the pipe is open and no call is pending.
+    // Skip `#submit`'s checks: a batch exists only while the pipe is open and no call is pending.
     const isBatched = options === undefined && bytes instanceof Uint8Array &&
       this.#channel.appendToBatch(bytes);
     return isBatched ? ACCEPTED_AT_ONCE : this.#submit(bytes, false, options);
@@ -123,7 +123,7 @@ class PipeWriter {
   }
 
   abort(reason: unknown = abortError("The pipe's writer was aborted")): void {
-    // After `close`, a reader can already see the end. A sink can't until it has taken every byte.
+    // After `close` it is too late to abort a reader, but a sink may still have bytes to take.
     if (!this.#channel.isClosed || this.#drain) this.#channel.abort(reason);
   }
 
@@ -149,7 +149,6 @@ class PipeWriter {
     if (this.#channel.isClosed) throw new TypeError("Cannot write to a pipe that is closed");
   }
 
-  /** Runs a call of `write` or `flush`. */
   #submit(bytes: Uint8Array, isFlush: boolean, options?: CallOptions): Promise<FlushResult> {
     const channel = this.#channel;
     const signal = options?.signal;
@@ -171,14 +170,14 @@ class PipeWriter {
     this.#copy(bytes, isFlush);
     const mustWait = this.#pending.length > 0 || this.#cancelsNext || channel.isFull;
     if (!mustWait && channel.stoppedBy !== "reader") return this.#accept(bytes.length, work);
-    // The bytes are in the channel, so the call that is added next counts as copied already.
+    // This call's bytes are already in the channel, so count it as copied before adding it.
     if (this.#copied === this.#pending.length) this.#copied++;
     return this.#addPending(NO_BYTES, false, signal);
   }
 
   /** Resolves a call that need not wait for the reader. It may still yield to the event loop. */
   #accept(size: number, work: number): Promise<FlushResult> {
-    // Don't batch for a sink, which already takes all that was written while it was busy.
+    // A sink needs no batching: writes that arrive while it is busy become one chunk anyway.
     if (!this.#drain && !this.#channel.isStopped) {
       work += (this.#burst ??= new Burst(this.#channel)).countWrite(size);
     }

@@ -113,10 +113,10 @@ export function asDataUrl(
 ): JsonWritable {
   const type = options?.type ?? undefined;
   if (type !== undefined) checkMediaType(type);
-  const start = type === undefined && typeof source === "function"
+  const prefixing = type === undefined && typeof source === "function"
     ? { prefixFor: dataUrlPrefix }
     : { prefix: dataUrlPrefix(source, type) };
-  return embed({ source, form: "base64", ...start, ...toSizedOptions(options, "type") });
+  return embed({ source, form: "base64", ...prefixing, ...toSizedOptions(options, "type") });
 }
 
 /** Writes `source`, which yields strings or UTF-8, as one JSON string. */

@@ -13,7 +13,7 @@ import { WriterLifecycle } from "./writer_lifecycle.ts";
 /** Thrown when the length can't be known. `jsonLength` catches it. */
 const UNKNOWN = {};
 
-/** Whether `promise` has settled. If so, its callback runs before the one that gives false. */
+/** Whether `promise` has already settled. A settled promise wins the race with `false` below. */
 function isSettled(promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     promise.then(() => resolve(true), () => resolve(true));
@@ -25,15 +25,15 @@ function isSettled(promise: Promise<unknown>): Promise<boolean> {
 class LengthCounter extends Serializer {
   /** The number of bytes that were counted without being written. */
   skipped = 0;
-  /** Whether a stream has been counted, and so left unread. */
-  #hasPassedStream = false;
+  /** Whether a stream's size was counted. That stream has not been read. */
+  #hasSkippedStream = false;
 
   protected override writeSource(embedding: Embedding): Task | undefined {
     const { source, form, size, prefixFor } = embedding;
     if (typeof source === "function") {
       // Don't call the function that opens the source: it may start a download or a query.
       if (size === undefined || prefixFor) throw UNKNOWN;
-      this.#hasPassedStream = true;
+      this.#hasSkippedStream = true;
       return this.#countBytes(embedding, size);
     }
     if (takesItems(form)) {
@@ -45,7 +45,7 @@ class LengthCounter extends Serializer {
       if (content === undefined) throw UNKNOWN;
       return super.writeSource(embedding);
     }
-    this.#hasPassedStream ||= content === undefined && !isBlobOrFile(source as object);
+    this.#hasSkippedStream ||= content === undefined && !isBlobOrFile(source as object);
     return this.#countBytes(embedding, size ?? content?.length);
   }
 
@@ -60,7 +60,7 @@ class LengthCounter extends Serializer {
     // A thenable may be a query that runs each time that it is awaited.
     if (!isPromise(promise)) throw UNKNOWN;
     // A promise after a stream, such as a checksum, may never settle until that stream is read.
-    if (this.#hasPassedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
+    if (this.#hasSkippedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
     yield super.awaitAndWrite(promise, write);
   }
 

@@ -102,8 +102,8 @@ export class JsonWriter {
     return this.#tokens.depth;
   }
 
-  // Each method has its own `try`. One shared method that takes a callback made tokens a third
-  // slower, and `reset`, `end` and short `bytes` a tenth slower.
+  // Each method has its own `try`. Sharing one through a callback makes writing tokens a third
+  // slower, and makes `reset`, `end` and short `bytes` calls a tenth slower.
 
   /** Writes `{`. */
   beginObject(): this {
@@ -305,8 +305,8 @@ export class JsonWriter {
 
   /**
    * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
-   * Other calls that write are refused until this call has settled. The exception is while it waits
-   * for a converter, when every call is assumed to come from that converter.
+   * Other calls that write are refused until this call has settled. While a converter is running,
+   * however, all calls are accepted and are assumed to come from that converter.
    */
   write(value: unknown): Promise<void> {
     return this.#lifecycle.write(value);
@@ -326,7 +326,7 @@ export class JsonWriter {
     }
   }
 
-  /** Starts another document. The current document must be finished, unless writing to a buffer. */
+  /** Starts another document. The current one must be finished, unless the output is a buffer. */
   reset(): void {
     try {
       this.#lifecycle.reset();

@@ -54,8 +54,8 @@ function streamValue(value: unknown, settings: Settings): ReadableStream<Uint8Ar
   });
   const lifecycle = new WriterLifecycle(destination, settings);
   destination.onStop((reason) => isStarted || cancelUnwritten(value, reason));
-  // Keep promises in `value` from raising unhandled rejections. This can wait for a microtask, and
-  // is not needed if the stream has been read by then: a running writer guards the value itself.
+  // Keep promises in `value` from raising unhandled rejections while the stream is unread. Wait a
+  // microtask first: if reading has begun by then, the writer guards the promises itself.
   Promise.resolve().then(() => isStarted || guardUnwritten(value));
   return destination.readable;
 }

@@ -7,7 +7,7 @@ import { setConverterWriter } from "./writer_lifecycle.ts";
  * Makes converters receive a full `JsonWriter`, and returns the `writeJson` symbol.
  *
  * `JsonWriter` adds the scanner and every kind of sink to a bundle. Only a program that imports
- * `writeJson` can define a converter, so a bundler drops the class from all other programs.
+ * `writeJson` can define a converter, so a bundler can drop the class from any other program.
  */
 function enableConverters(): typeof writeJson {
   // The constructor also takes a lifecycle, which its public type leaves out.

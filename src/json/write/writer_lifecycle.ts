@@ -11,9 +11,9 @@ import { Serializer } from "./values/serializer.ts";
 import { TaskRunner } from "./values/task_runner.ts";
 
 /**
- * Makes the writer that converters receive. Importing `writeJson` replaces this default with one
- * that makes a `JsonWriter`. A program without that import can have only one kind of converter: a
- * copy of an `as…` result, such as `{ ...asText(source) }`, which calls nothing but `write`.
+ * Makes the writer that converters receive: a `JsonWriter` if the program imports `writeJson`, or
+ * else the lifecycle itself. That is enough, because without the import the only converters are
+ * copies of `as…` results, such as `{ ...asText(source) }`, and those call only `write`.
  */
 let makeConverterWriter = (lifecycle: WriterLifecycle): object => lifecycle;
 
@@ -80,7 +80,7 @@ export class WriterLifecycle {
     await this.#flush(() => this.tokens.output.flush(options), options?.signal);
   }
 
-  /** Runs `flush`. Any error aborts the writer, except the abort reason of `signal`. */
+  /** Runs `flush`. An error aborts the writer, unless the caller's `signal` ended the wait. */
   async #flush(flush: () => Promise<void> | undefined, signal?: AbortSignal): Promise<void> {
     const { tokens } = this;
     if (tokens.state >= CLOSED) throw this.abortUnlessRefused(tokens.refuse("flush"));
@@ -143,7 +143,7 @@ export class WriterLifecycle {
 
   abort(reason: unknown = abortError("The JSON writer was aborted")): void {
     const { tokens } = this;
-    // A refusal that aborts the writer is no longer a refusal: later calls throw it as the failure.
+    // Later calls rethrow `reason`, and it must not then be taken for a harmless refusal.
     refusals.delete(reason as object);
     if (this.#hasClosed || !tokens.fail(reason)) return;
     tokens.output.fail();
@@ -172,8 +172,8 @@ export class WriterLifecycle {
   }
 
   /**
-   * Aborts the writer when its signal aborts or its destination stops. Returns whether this call
-   * began listening. `end` stops listening, so a writer that is then abandoned leaks nothing.
+   * Adds listeners that abort the writer when its signal aborts or its destination stops. Returns
+   * whether it added them. `end` removes them, so a writer that is never closed leaks nothing.
    */
   #listen(): boolean {
     const { output: { destination }, settings: { signal } } = this.tokens;

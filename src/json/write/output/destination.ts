@@ -1,8 +1,8 @@
 import type { BufferWriter } from "../../../bytes/buffer_writer.ts";
 
 /**
- * A pipe or a stream, whose reader gets the bytes while they are being written. The writer's other
- * kind of target is a plain `BufferWriter`, which is never flushed or closed.
+ * A pipe or a stream, whose reader gets the bytes as they are written. An `Output` writes either to
+ * a destination or to a plain `BufferWriter`, which is never flushed or closed.
  */
 export abstract class Destination implements BufferWriter {
   /** A flush is due once this many bytes are unflushed. */

@@ -7,7 +7,7 @@ import { Destination } from "./destination.ts";
 
 /** Each step counts as this many extra bytes, since it may run a user's code and write nothing. */
 const WORK_PER_STEP = 64;
-/** The first bytes of a document don't count as work. This many take about a millisecond. */
+/** This many bytes at the start don't count as work. They take about a millisecond to write. */
 const FREE_BYTES = 512 * 1024;
 
 /**
@@ -89,7 +89,7 @@ export class Output {
     this.at = at + text.length;
   }
 
-  /** Writes a text of bounded length that has no lone surrogate. */
+  /** Writes `text` as UTF-8. It must have no lone surrogate, and be small enough to buffer. */
   text(text: string): void {
     // First assume ASCII: reserving for the worst case would triple the target's memory.
     for (let room = text.length;; room = text.length * 3) {
@@ -163,9 +163,9 @@ export class Output {
   }
 
   /**
-   * The flush that the writer starts by itself. It throws synchronously, and returns a promise only
-   * if the writer may have to wait. It does not wait for a sink to take the bytes, unless
-   * `onProgress` must report that.
+   * Flushes because `isFlushDue` is true. Unlike `flush`, it throws synchronously, and returns a
+   * promise only if the writer may have to wait. It waits for a sink to take the bytes only if
+   * there is an `onProgress`, which reports the bytes taken.
    */
   autoFlush(): Promise<void> | undefined {
     return this.#flush(!this.onProgress);

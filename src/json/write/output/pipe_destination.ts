@@ -5,7 +5,7 @@ import type { PipeWriter } from "../../../pipe/pipe_writer.ts";
 import type { FlushResult } from "../../../pipe/types.ts";
 import { Destination } from "./destination.ts";
 
-function throwIfCanceled({ isCompleted }: FlushResult): void {
+function throwIfReaderCanceled({ isCompleted }: FlushResult): void {
   if (isCompleted) throw cancelReason(undefined);
 }
 
@@ -36,13 +36,13 @@ export class PipeDestination extends Destination {
   }
 
   flush(options?: { signal?: AbortSignal }): Promise<void> {
-    return this.#pipe.flush(options).then(throwIfCanceled);
+    return this.#pipe.flush(options).then(throwIfReaderCanceled);
   }
 
   override flushInBackground(): Promise<void> {
     // Mark a flush, so that a buffering sink flushes too. Then write no bytes, to wait for room.
     this.#channel.append(NO_BYTES, true);
-    return this.#pipe.write(NO_BYTES).then(throwIfCanceled);
+    return this.#pipe.write(NO_BYTES).then(throwIfReaderCanceled);
   }
 
   close(): Promise<void> {

@@ -73,7 +73,7 @@ export class StreamDestination extends Destination {
     this.#throwIfStopped();
     const queue = this.#queue;
     this.unflushedBytes += chunk.length;
-    // Prepend the queued bytes, such as the key, which are too few for a chunk of their own.
+    // Prepend any queued bytes, such as the member's key, so that they don't go as a tiny chunk.
     if (queue.length > 0) {
       chunk = join(queue.bytes.subarray(queue.start, queue.end), chunk) as Bytes;
     }

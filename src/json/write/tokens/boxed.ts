@@ -1,4 +1,4 @@
-/** Unwraps objects like `new Number(1)`. As in `JSON.stringify`, their class does not matter. */
+/** Unwraps objects like `new Number(1)` as `JSON.stringify` does, whatever their prototype. */
 
 type Primitive = number | string | boolean | bigint;
 type BoxType = { prototype: { valueOf(): Primitive } };

@@ -7,7 +7,6 @@ import { encodersFor } from "../../../kernels/select.ts";
 import type { Output } from "../output/output.ts";
 import type { Segments } from "./segments.ts";
 
-/** How bytes are encoded in a string. */
 export type ByteEncoding = "base64" | "base64url" | "hex";
 
 /** The choices for an `encoding` option, with the default first. */
@@ -36,7 +35,7 @@ export function encodedLength(size: number, encoding: ByteEncoding): number {
   return encoding === "base64" ? Math.ceil(size / 3) * 4 : Math.ceil(size * 4 / 3);
 }
 
-/** Encodes `bytes`, which are whole groups, into `target` at `at`. */
+/** Encodes `bytes` into `target` at `at`. For base64, their length must be a multiple of 3. */
 function encodeInto(
   bytes: Uint8Array,
   encoding: ByteEncoding,
@@ -53,7 +52,7 @@ function encodeInto(
   }
 }
 
-/** Encodes `bytes`, which are whole groups, into new memory. */
+/** Like `encodeInto`, but allocates the result. */
 function encodeChunk(bytes: Uint8Array, encoding: ByteEncoding): Uint8Array<ArrayBuffer> {
   if (hasNativeCodecs()) return encodeNatively(bytes, encoding);
   const chunk = new Uint8Array(encodedLength(bytes.length, encoding));
@@ -117,9 +116,8 @@ export class ByteSegments implements Segments {
   }
 
   /**
-   * Encodes the carried bytes and the start of `part` as one chunk. Returns the number of bytes of
-   * `part` that it used. Copying them is cheaper than sending the carried group as a separate
-   * chunk.
+   * Encodes the carried bytes and the start of `part` as one chunk, and returns how much of `part`
+   * it used. Joining them takes a copy, but that is cheaper than sending an extra chunk.
    */
   #encodeJoined(part: Uint8Array): number {
     const carried = this.#carried;

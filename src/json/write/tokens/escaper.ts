@@ -48,7 +48,7 @@ export class Escaper {
   readonly also: ((codePoint: number) => boolean) | undefined;
   readonly invalidText: "keep" | "replace" | "throw";
   /** For each ASCII character, 1 if it needs no escape. */
-  readonly isPlain: Uint8Array = new Uint8Array(128);
+  readonly isVerbatim: Uint8Array = new Uint8Array(128);
 
   constructor(
     escape: { html?: boolean; ascii?: boolean; also?: (codePoint: number) => boolean },
@@ -58,7 +58,7 @@ export class Escaper {
     this.also = escape.also;
     this.invalidText = invalidText;
     for (let unit = 0; unit < 128; unit++) {
-      this.isPlain[unit] = needsEscape(unit) || this.#isExtra(unit) ? 0 : 1;
+      this.isVerbatim[unit] = needsEscape(unit) || this.#isExtra(unit) ? 0 : 1;
     }
   }
 
@@ -82,9 +82,9 @@ export class Escaper {
   }
 
   /**
-   * Writes a piece of valid JSON, adds the extra escapes that the options ask for, and returns the
-   * next `state`. Only `also` needs the state: the other options escape characters that can only
-   * occur inside strings.
+   * Writes a piece of valid JSON with the extra escapes that the options ask for. With `isOneLine`,
+   * it drops line breaks. Returns the `state` for the next piece. Only `also` needs that state,
+   * because the other options escape only characters that can't occur outside a string.
    */
   writeRaw(output: Output, json: Uint8Array, state: number, isOneLine: boolean): number {
     const flags = this.flags | (isOneLine ? ESCAPE_ONE_LINE : 0);
@@ -136,13 +136,13 @@ export class Escaper {
 
   /** Does the job of `escapeText` without a kernel, and also handles `also` and lone surrogates. */
   #writeCodePoints(output: Output, text: string): void {
-    const { isPlain, addsEscapes } = this;
+    const { isVerbatim, addsEscapes } = this;
     for (let i = 0; i < text.length; i++) {
       let point = text.codePointAt(i)!;
       if (point > 0xffff) i++;
       if (isSurrogate(point) && this.invalidText !== "keep") point = 0xfffd;
       const isEscaped = point < 128
-        ? isPlain[point] === 0
+        ? isVerbatim[point] === 0
         : isSurrogate(point) || (addsEscapes && this.#isExtra(point));
       writePoint(output, point, isEscaped);
     }

@@ -7,7 +7,7 @@ import type { Settings } from "./options.ts";
 import type { Segments } from "./segments.ts";
 import type { Output } from "../output/output.ts";
 
-// These are not imported from `ascii.ts`, because on Deno that made tokens about 5% slower.
+// Importing these from `ascii.ts` would make writing tokens about 5% slower on Deno.
 const COMMA = 44, OPEN_BRACKET = 91, CLOSE_BRACKET = 93, OPEN_BRACE = 123, CLOSE_BRACE = 125;
 
 // The writer's states. Their order matters: only those up to CONVERTER_VALUE accept a value.
@@ -34,10 +34,10 @@ export const BUSY = 9;
 export const CLOSED = 10;
 export const FAILED = 11;
 
-/** A *refusal* is the error of a call that changed nothing. Any other error aborts the writer. */
+/** The *refusals*: errors from calls that changed nothing. Any other error aborts the writer. */
 export const refusals: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-/** Marks `error` as a refusal: the call changed nothing, so the writer can go on. */
+/** Marks `error` as a refusal, and returns it. */
 export function refusal<E>(error: E): E {
   if (typeof error === "object" && error !== null) refusals.add(error);
   return error;
@@ -126,7 +126,7 @@ export class Grammar {
     if (!this.writesLines && this.state === ROOT) this.state = FINISHED;
   }
 
-  /** The error for an `action` that can't be done now. */
+  /** The error for an `action` that is not allowed now: a refusal, or the writer's failure. */
   refuse(action: string, reason: string = this.#expectation()): unknown {
     if (this.state === FAILED) return this.failure.reason;
     return refusal(new TypeError(`Cannot ${action} at ${this.where()}: ${reason}`));
@@ -147,11 +147,8 @@ export class Grammar {
     } else {
       this.checkValue(action);
       if (state === ROOT && this.settings.isSequence) this.output.byte(RECORD_SEPARATOR);
-      this.state = state === CONVERTER_VALUE
-        ? CONVERTER_DONE
-        : this.writesLines
-        ? LINE_END
-        : FINISHED;
+      if (state === CONVERTER_VALUE) this.state = CONVERTER_DONE;
+      else this.state = this.writesLines ? LINE_END : FINISHED;
     }
   }
 
@@ -189,7 +186,7 @@ export class Grammar {
     this.key = undefined;
   }
 
-  /** Closes what `open` opened. */
+  /** Closes the innermost object or array. `inside` is as for `open`. */
   close(inside: number): void {
     if (this.state !== inside) {
       throw this.refuse(inside === IN_OBJECT ? "end an object" : "end an array");

@@ -79,10 +79,8 @@ export interface Settings {
   signal: AbortSignal | null | undefined;
 }
 
-/** The names of {@link TextOptions}. */
 export const TEXT_OPTION_NAMES = ["escape", "invalidText"] as const;
 
-/** The names of {@link WriteOptions}. */
 export const WRITE_OPTION_NAMES: readonly (keyof WriteOptions)[] = [
   "escape",
   "exactNumbers",
@@ -101,7 +99,7 @@ const INVALID_TEXT = ["keep", "replace", "throw"] as const;
 
 let defaultEscaper: Escaper | undefined;
 
-/** Checks the options for text. */
+/** Checks the options, and returns the escaper for them. */
 export function toEscaper({ escape, invalidText }: TextOptions): Escaper {
   if (escape === undefined && invalidText === undefined) {
     return defaultEscaper ??= new Escaper({}, "keep");

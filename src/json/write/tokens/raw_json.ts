@@ -10,10 +10,9 @@ export class RawEncoder {
   #escaper: Escaper;
   #visit: (piece: Uint8Array) => void;
   #isAtStart = true;
-  /** Holds a backslash if the last piece ended with the backslash that starts an escape. */
+  /** A backslash if the last piece ended at the start of an escape, or else empty. */
   #backslash = "";
 
-  /** `visit` is called with each piece. */
   constructor(escaper: Escaper, visit: (piece: Uint8Array) => void) {
     this.#escaper = escaper;
     this.#visit = visit;

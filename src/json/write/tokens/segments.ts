@@ -21,8 +21,8 @@ export interface Segments {
 /** Replaces each lone surrogate with an escape, since UTF-8 can't encode a surrogate. */
 export function escapeLoneSurrogates(json: string): string {
   if (isWellFormed(json)) return json;
-  // A backslash before a surrogate is invalid JSON. Leave that pair alone, because escaping the
-  // surrogate would make two backslashes, which are valid.
+  // Skip a surrogate that follows a backslash. That JSON is invalid, and escaping the surrogate
+  // would hide the error: `\\ud800` is an escaped backslash and then plain text.
   return json.replace(
     /\\.|\p{Cs}/gsu,
     (match) => match.length > 1 ? match : "\\u" + match.charCodeAt(0).toString(16),
@@ -33,17 +33,21 @@ export function escapeLoneSurrogates(json: string): string {
 export class TextSegments implements Segments {
   readonly kind: "String" | "Raw";
   #emit: (text: string | Uint8Array) => void;
-  #finish: () => void;
+  #onEnd: () => void;
   /** The `typeof` of the first piece, which all later pieces must share. */
   #type: string | undefined;
-  /** The first part of a character that the last piece cut, as UTF-16 or as UTF-8. */
+  /** If the last piece ended inside a character, these hold its start, as UTF-16 or UTF-8. */
   #surrogate = "";
   #sequence: Uint8Array = NO_BYTES;
 
-  constructor(kind: "String" | "Raw", emit: (text: string | Uint8Array) => void, end: () => void) {
+  constructor(
+    kind: "String" | "Raw",
+    emit: (text: string | Uint8Array) => void,
+    onEnd: () => void,
+  ) {
     this.kind = kind;
     this.#emit = emit;
-    this.#finish = end;
+    this.#onEnd = onEnd;
   }
 
   whyRefused(part: string | Uint8Array): string | undefined {
@@ -61,7 +65,7 @@ export class TextSegments implements Segments {
   end(): void {
     if (this.#surrogate !== "") this.#emit(this.#surrogate);
     if (this.#sequence.length > 0) this.#emit(this.#sequence);
-    this.#finish();
+    this.#onEnd();
   }
 
   #writeString(part: string): void {

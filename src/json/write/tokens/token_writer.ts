@@ -39,17 +39,16 @@ function checkOrRefuse<T>(check: () => T): T {
 
 /** Writes tokens. Each method runs its checks first, so a refused call changes nothing. */
 export class TokenWriter extends Grammar {
-  /** The state to restore in `endSegments`. */
   #stateAfterSegments = 0;
   #escaper: Escaper;
-  #isPlain: Uint8Array;
+  #isVerbatim: Uint8Array;
   /** Whether `invalidText` is `"throw"`. */
   #isStrict: boolean;
 
   constructor(output: Output, settings: Settings) {
     super(output, settings);
     this.#escaper = settings.escaper;
-    this.#isPlain = settings.escaper.isPlain;
+    this.#isVerbatim = settings.escaper.isVerbatim;
     this.#isStrict = settings.escaper.invalidText === "throw";
   }
 
@@ -57,7 +56,7 @@ export class TokenWriter extends Grammar {
     if (this.state !== IN_OBJECT) throw this.refuse("write a key");
     if (typeof name !== "string" || this.#isStrict) this.#checkText("A key", name);
     this.beginKey(name);
-    this.#quoted(name);
+    this.#writeQuoted(name);
     this.output.byte(COLON);
     if (this.isIndented) this.output.byte(SPACE);
   }
@@ -68,7 +67,7 @@ export class TokenWriter extends Grammar {
       this.#checkText("A string", text);
     }
     this.beginValue("write a string");
-    this.#quoted(text);
+    this.#writeQuoted(text);
     this.endValue();
   }
 
@@ -187,8 +186,10 @@ export class TokenWriter extends Grammar {
     }
   }
 
-  #quoted(text: string | Uint8Array | EncodedText): void {
-    if (typeof text === "string" && text.length <= SHORT_TEXT && this.#quotedPlain(text)) return;
+  #writeQuoted(text: string | Uint8Array | EncodedText): void {
+    if (typeof text === "string" && text.length <= SHORT_TEXT && this.#tryWriteVerbatim(text)) {
+      return;
+    }
     const { output } = this;
     output.byte(QUOTE);
     if (!(text instanceof EncodedText)) this.#escaper.write(output, text);
@@ -197,7 +198,7 @@ export class TokenWriter extends Grammar {
     output.byte(QUOTE);
   }
 
-  /** Writes valid JSON with the extra escapes. It starts `INSIDE` or `OUTSIDE` a string. */
+  /** Writes `json`, which starts `INSIDE` or `OUTSIDE` a string, with the extra escapes. */
   #addEscapes(json: Uint8Array, stringState: number): void {
     forEachPiece(json, (piece) => {
       stringState = this.#escaper.writeRaw(this.output, piece, stringState, false);
@@ -205,9 +206,9 @@ export class TokenWriter extends Grammar {
   }
 
   /** The fast path for short ASCII with nothing to escape. Returns false for any other text. */
-  #quotedPlain(text: string): boolean {
+  #tryWriteVerbatim(text: string): boolean {
     const { output } = this;
-    const isPlain = this.#isPlain;
+    const isVerbatim = this.#isVerbatim;
     const { length } = text;
     output.reserve(length + 2);
     const { bytes } = output;
@@ -215,7 +216,7 @@ export class TokenWriter extends Grammar {
     bytes[at++] = QUOTE;
     for (let i = 0; i < length; i++) {
       const unit = text.charCodeAt(i);
-      if (unit > 127 || isPlain[unit] === 0) return false;
+      if (unit > 127 || isVerbatim[unit] === 0) return false;
       bytes[at++] = unit;
     }
     bytes[at] = QUOTE;

@@ -35,14 +35,14 @@ export class Ancestors {
     if (length === 0) this.#shortGuard = this.#longGuard = undefined;
   }
 
-  /** Guards the promises that are near. Call this before waiting for the output. */
+  /** Guards the promises that a short search finds. Call this before waiting for the output. */
   searchShort(): void {
     if (this.#shortSearched === this.values.length) return;
     this.#search(this.#shortGuard ??= new RejectionGuard(SHORT_SEARCH), this.#shortSearched);
     this.#shortSearched = this.values.length;
   }
 
-  /** Guards distant promises too. Call this before waiting for a source: others often follow it. */
+  /** Searches further. Call this before waiting for a source, since more sources often follow. */
   searchLong(): void {
     if (this.#longSearched === this.values.length) return;
     this.#search(this.#longGuard ??= new RejectionGuard(LONG_SEARCH), this.#longSearched);

@@ -19,7 +19,7 @@ class SourceCanceler {
   #pace = new Pace();
   /** The number of values visited since the last call of `#pace.spend`. */
   #visited = 0;
-  /** Values to visit and scans to continue. Going breadth-first cancels near sources first. */
+  /** Values to visit and scans to continue. Sources near the root are cancelled first. */
   #queue: object[] = [];
   #isWalking = false;
 
@@ -62,9 +62,9 @@ class SourceCanceler {
     return this.#queue.length > before;
   }
 
-  #visit(value: object, isWritten: boolean): void {
+  #visit(value: object, isMeantForJson: boolean): void {
     if (this.#seen.has(value)) return;
-    const scan = MemberScan.of(value, isWritten);
+    const scan = MemberScan.of(value, isMeantForJson);
     if (scan) {
       // Remember a container only if it holds objects. No other container can be part of a cycle.
       if (this.#advance(scan)) this.#seen.add(value);
@@ -77,7 +77,7 @@ class SourceCanceler {
     } else if (isPromise(value)) {
       this.#seen.add(value);
       value.then((result) => this.addValues([result]), ignore);
-    } else if (kindOf(value, true) === "items" && isOneShot(value) && claim(value)) {
+    } else if (kindOf(value, true) === "items" && isOneShot(value) && markSpent(value)) {
       openCursor(value).cancel(this.#reason);
     }
   }
@@ -87,12 +87,12 @@ class SourceCanceler {
     if (preventCancel || typeof source === "function") return;
     const items = itemsOf(embedding);
     if (items) this.#visit(items, true);
-    else if (!isOneShot(source) || claim(source)) discardSource(source, this.#reason);
+    else if (!isOneShot(source) || markSpent(source)) discardSource(source, this.#reason);
   }
 }
 
 /** Marks `source` as spent. Returns false if it already was. */
-function claim(source: object): boolean {
+function markSpent(source: object): boolean {
   return !spent.has(source) && !!spent.add(source);
 }
 
@@ -101,7 +101,6 @@ export function cancelAllUnwritten(roots: unknown[], reason: unknown): void {
   new SourceCanceler(reason).addValues(roots);
 }
 
-/** Cancels the sources in a `value` that will never be written. */
 export function cancelUnwritten(value: unknown, reason: unknown): void {
   cancelAllUnwritten([value], reason);
 }

@@ -78,9 +78,9 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
     if (isThenable(step)) step = (yield runner.waitFor(step)) as Step;
     pieces.add(step.done ? undefined : toChunk(step.value));
     if (!step.done && !preventCancel) cursor.readAhead?.();
-    // Run once even for an empty chunk, so that endless empty chunks still let the writer pause.
+    // Loop at least once, so that the writer pauses even in an endless run of empty chunks.
     do {
-      // A full piece ends on a whole base64 group, so that nothing is carried into the next.
+      // End a full-sized piece on a multiple of 3 bytes, so that base64 carries nothing over.
       const piece = pieces.take(takesChunks ? chunkInput - total % 3 : undefined) ?? NO_BYTES;
       total += piece.length;
       if (total > (size ?? Infinity)) throw wrongSize("more");

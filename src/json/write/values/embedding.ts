@@ -17,7 +17,7 @@ export interface Embedding {
   form: ByteEncoding | "text" | "raw" | "array" | "lines" | "entries";
   /** Text to write before the encoded bytes. */
   prefix?: string;
-  /** Makes the `prefix`, where that depends on the source that the function opens. */
+  /** Makes the `prefix` from the opened source, if `source` is a function. */
   prefixFor?(opened: unknown): string;
   /** The size in bytes that the caller stated. */
   size?: number;
@@ -32,7 +32,6 @@ export const embeddings: WeakMap<object, Embedding> = /* @__PURE__ */ new WeakMa
 /** The sources that can be read only once, and have been opened or cancelled. */
 export const spent: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-/** The embedding behind `value`, if an `as…` function made it. */
 export function embeddingOf(value: unknown): Embedding | undefined {
   return embeddings.get(value as object);
 }
@@ -42,7 +41,7 @@ export function takesItems(form: Embedding["form"]): boolean {
   return form === "array" || form === "lines" || form === "entries";
 }
 
-/** The iterable or stream in `asLines` or `asEntries`, unless a function has yet to open it. */
+/** The iterable or stream given to `asLines` or `asEntries`. A function gives `undefined`. */
 export function itemsOf(embedding: Embedding | undefined): object | undefined {
   if (!embedding || !takesItems(embedding.form)) return undefined;
   return typeof embedding.source === "object" ? embedding.source ?? undefined : undefined;

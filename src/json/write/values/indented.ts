@@ -1,10 +1,10 @@
 import type { Settings } from "../tokens/options.ts";
 
-/** The most arrays to wrap the items in. With more, the wrappers' text could outweigh the items. */
+/** The most arrays to wrap the items in. With more, their text could be longer than the items. */
 const MAX_WRAPPING = 8;
 
 /**
- * Stringifies plain `items` for `depth` of an indented document, with no white space at either end.
+ * Stringifies plain `items`, indented for `depth`, with no white space at either end.
  * At depth 0 there must be exactly one item.
  *
  * It wraps the items in `depth` arrays so that `JSON.stringify` indents them, and then cuts the

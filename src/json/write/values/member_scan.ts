@@ -6,7 +6,7 @@ interface GetterLookup {
 }
 
 /** Whether `value` is a plain object or an array, from any realm. */
-function isLiteral(value: object): boolean {
+function isPlainContainer(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null || Array.isArray(value) ||
     Object.getPrototypeOf(prototype) === null;
@@ -44,15 +44,15 @@ export class MemberScan {
   }
 
   /**
-   * Starts a scan of `value`, or returns `undefined` if it is not plain data. Set `isWritten` if
-   * the serializer is sure to write `value`. Only then is a `Map`, a `Set` or a class instance
-   * scanned, because those may hold objects that are not meant for JSON.
+   * Starts a scan of `value`, or returns `undefined` if it is not plain data. A `Map`, a `Set` or a
+   * class instance may hold objects that would never be written. So those are scanned only with
+   * `isMeantForJson`, which says that the serializer was going to write their members.
    */
-  static of(value: object, isWritten: boolean, keys?: string[]): MemberScan | undefined {
+  static of(value: object, isMeantForJson: boolean, keys?: string[]): MemberScan | undefined {
     if (keys) return new MemberScan(value, undefined, keys);
-    const values = isWritten ? collectionValues(value) : undefined;
+    const values = isMeantForJson ? collectionValues(value) : undefined;
     if (values) return new MemberScan(value, values);
-    const kind = isWritten || isLiteral(value) ? kindOf(value, true) : undefined;
+    const kind = isMeantForJson || isPlainContainer(value) ? kindOf(value, true) : undefined;
     return kind === "object" || kind === "array" ? new MemberScan(value) : undefined;
   }
 

@@ -33,8 +33,8 @@ function* writeOpened(
   source: unknown,
   write: WriteEmbedding,
 ): Task {
-  // Store the source in a variable, and don't make it the result of the wait. After a failure, the
-  // runner cancels the result of a wait, even if the source has `preventCancel`.
+  // Wait for a promise of `undefined`, not of the source. If the writer fails during a wait, the
+  // runner cancels whatever the promise resolves to, and would ignore `preventCancel`.
   if (isThenable(source)) yield runner.waitFor(source.then((opened) => void (source = opened)));
   try {
     checkEmbedded(source, embedding.form);

@@ -7,12 +7,12 @@ export const BATCH_SIZE = 65536;
 const MAX_LEVELS = 500;
 // Rough sizes in characters. `DELIMITERS_SIZE` is two quotes or brackets, and a comma or colon.
 const NUMBER_SIZE = 10, LITERAL_SIZE = 5, DATE_SIZE = 27, DELIMITERS_SIZE = 3;
-/** Keys are cached for `takeKeys` only in this many top levels of the document. */
+/** Keys are cached for `takeKeys` only down to this depth. */
 const CACHED_LEVELS = 2;
 
 const hasOwn = Object.prototype.hasOwnProperty;
 
-/** Items for one call of `JSON.stringify`, and the item after them if it is large or not plain. */
+/** Items for one call of `JSON.stringify`. `rejected` is the next item, if large or not plain. */
 interface PlainItems {
   items: unknown[];
   rejected?: unknown;
@@ -110,7 +110,7 @@ export class PlainMeter {
     this.#depthLimit = Math.min(this.#maxDepth, depth + MAX_LEVELS);
   }
 
-  /** Returns `budget` minus the rough size of `value`. Negative means too large or not plain. */
+  /** Returns `budget` minus the rough size of `value`, or a negative number if it is not plain. */
   #measure(value: unknown, budget: number, depth: number): number {
     if (typeof value === "string") return budget - value.length - DELIMITERS_SIZE;
     if (typeof value === "number") return budget - NUMBER_SIZE;

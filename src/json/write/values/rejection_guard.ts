@@ -22,7 +22,7 @@ const watched = /* @__PURE__ */ new WeakSet<object>();
  */
 export class RejectionGuard {
   #limit: number;
-  /** The containers searched so far, so that a child's link to its parent starts no new search. */
+  /** The containers searched so far. Without this, each link to a parent would search it again. */
   #known: WeakSet<object> | undefined;
   /** The guard that searches the values that promises resolve to. */
   #forResults: RejectionGuard | undefined;

@@ -32,8 +32,8 @@ type Key = string | number;
  *
  * 1. `#writeMember` awaits a promise, and applies `toJSON` and the replacer.
  * 2. `#writeResolved` leaves out a value that has no JSON form, or else writes its key.
- * 3. `#writePrimitive` or `#writeByKind` writes the value. If `PlainMeter` finds a container small
- *    and plain, `JSON.stringify` writes it. Otherwise each of its members starts at step 1.
+ * 3. `#writePrimitive` or `#writeByKind` writes the value. A container that is small and plain (see
+ *    `PlainMeter`) goes to `JSON.stringify`. In any other, each member starts again at step 1.
  *
  * A step that may have to wait returns a `Task`, which `TaskRunner` runs. `jsonLength` overrides
  * the protected methods, so that it uses up no source.
@@ -41,15 +41,14 @@ type Key = string | number;
 export class Serializer {
   protected readonly tokens: TokenWriter;
   protected readonly runner: TaskRunner;
-  /** Returns the `JsonWriter` that converters are given. */
-  #getWriter: (() => object) | undefined;
+  #getConverterWriter: (() => object) | undefined;
   /** Absent if the options ask for output that `JSON.stringify` can't produce. */
   #meter: PlainMeter | undefined;
 
-  constructor(runner: TaskRunner, getWriter?: () => object) {
+  constructor(runner: TaskRunner, getConverterWriter?: () => object) {
     this.runner = runner;
     this.tokens = runner.tokens;
-    this.#getWriter = getWriter;
+    this.#getConverterWriter = getConverterWriter;
     const { replacer, keys, escaper, indent, maxDepth } = this.tokens.settings;
     const canStringify = !replacer && !keys && !escaper.also && escaper.invalidText === "keep" &&
       !indent.includes("\n") && !("toJSON" in Object.prototype);
@@ -69,7 +68,7 @@ export class Serializer {
   #writeRoot(value: unknown): Task | undefined {
     const { tokens } = this;
     const { rootPath, replacer } = tokens.settings;
-    // Check the state, because a converter's calls of `write` come here too.
+    // A converter's `write` also comes here, but its state is not `ROOT`.
     if (!rootPath || tokens.state !== ROOT) {
       return this.#writeMember(replacer && { "": value }, "", value);
     }
@@ -149,7 +148,7 @@ export class Serializer {
     }
     let plainCount = this.#meter?.takePlainCount(value);
     if (this.#meter && plainCount === undefined) {
-      // Cache keys only for the root of an asynchronous write, which is the likeliest to be wide.
+      // Cache keys only for the root object of a `write`, which is the likeliest to have many.
       const cachesKeys = tokens.depth === 0 && this.runner.canWait && kind === "object" &&
         !tokens.writesLines;
       if (this.#meter.isPlain(value, tokens.depth, cachesKeys, kind) && !(value instanceof Date)) {
@@ -222,7 +221,8 @@ export class Serializer {
     for (let i = 0; i < keys.length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      // Write several simple members between pauses. A `pause` for each would cost a third more.
+      // Write several simple members per call of `pause`, as calling it for each costs a third
+      // more. Setting `end` to 0 ends the group early.
       for (let end = Math.min(i + MEMBERS_PER_STEP, keys.length); i < end; i++) {
         const key = keys[i]!;
         const value = object[key];
@@ -273,6 +273,6 @@ export class Serializer {
   }
 
   protected writeConverter(converter: Converter): Task {
-    return runConverter(this.runner, converter, this.#getWriter!());
+    return runConverter(this.runner, converter, this.#getConverterWriter!());
   }
 }

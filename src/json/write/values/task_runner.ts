@@ -35,7 +35,6 @@ export class TaskRunner {
   #waitFlush: WaitFlush;
   #abort: (reason: unknown) => void;
   #calls: WriteCall[] = [];
-  /** Whether the promise that a task has just yielded is a converter's. */
   #isWaitingForConverter = false;
   /** The sources that are open, innermost last. */
   #openSources: Pick<SourceCursor, "cancel">[] = [];
@@ -87,13 +86,13 @@ export class TaskRunner {
     return cursor;
   }
 
-  /** Lets go of the innermost open source, which has been read to its end. */
+  /** Releases the innermost open source, which has been read to its end. */
   releaseSource(cursor: SourceCursor): void {
     this.forgetSource();
     cursor.release();
   }
 
-  /** Cancels `source` if the writer fails before the matching `forgetSource`. These calls nest. */
+  /** Pushes `source`, to be cancelled if the writer fails before `forgetSource` pops it. */
   cancelOnFailure(source: Pick<SourceCursor, "cancel">): void {
     if (this.tokens.state === FAILED) source.cancel(this.tokens.failure.reason);
     else this.#openSources.push(source);
@@ -121,7 +120,7 @@ export class TaskRunner {
   pause(): Promise<unknown> | undefined {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
-    // A converter may call `write` inside `value`. Then the event loop must not get a turn.
+    // Yield only if the outermost call can wait. A converter may call `write` inside `value()`.
     let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;

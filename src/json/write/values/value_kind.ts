@@ -22,10 +22,8 @@ export type ValueKind =
   | "boxed"
   | "rawJSON";
 
-/** An object whose members are unknown. */
 export type Members = Record<string | symbol, unknown>;
 
-/** A value that replaces itself when it is written. */
 export interface HasToJson {
   toJSON(key: string): unknown;
 }
@@ -42,7 +40,7 @@ export function isPromise(value: object): value is Promise<unknown> {
   }
 }
 
-/** Classifies an object. Pass false for `usesToJson` if it came from a `toJSON` or a replacer. */
+/** Classifies `value`. `usesToJson` is false for the result of a `toJSON` or a replacer. */
 export function kindOf(value: object, usesToJson: boolean): ValueKind {
   const members = value as Members;
   if (typeof members[CONVERTER_KEY] === "function") return "converter";
