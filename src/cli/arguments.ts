@@ -49,7 +49,7 @@ function suggestion(word: string, known: readonly string[], prefix: string): str
   return nearest ? `: did you mean ${prefix}${nearest}?` : "";
 }
 
-/** Turns `--color never` into `--color=never`, so that "never" is not taken for a file name. */
+/** Turns `--color never` into `--color=never`, so that "never" is not read as a file name. */
 function joinColorValue(args: readonly string[]): string[] {
   const joined: string[] = [];
   for (const arg of args) {
@@ -62,42 +62,42 @@ function joinColorValue(args: readonly string[]): string[] {
 
 /** The parsed command line. A flag's value is checked when it is read. */
 export class Arguments {
-  /** The first word that is not a flag. It should be the name of a command. */
-  readonly word: string | undefined;
+  /** The first argument that is not a flag. `check` verifies that it names a command. */
+  readonly command: string | undefined;
   readonly operands: string[];
   #flags: GivenFlag[];
 
   constructor(args: readonly string[]) {
     const joined = joinColorValue(args);
-    // Strict mode's errors differ by runtime and suggest no fix, so `check` validates instead.
+    // Validate in `check`, not with `strict`, whose errors differ by runtime and suggest no fix.
     const { tokens, positionals } = parseArgs({
       args: joined,
       options: PARSER_OPTIONS,
       strict: false,
       tokens: true,
     });
-    [this.word, ...this.operands] = positionals;
+    [this.command, ...this.operands] = positionals;
     this.#flags = tokens.filter((token) => token.kind === "option")
       .map((token) => ({ ...token, argument: joined[token.index]! }));
   }
 
   /** Checks the command's name, flags and operands, and returns the name. */
   check(): CommandName {
-    const { word } = this;
-    if (!isCommandName(word)) {
+    const { command } = this;
+    if (!isCommandName(command)) {
       const names = Object.keys(COMMANDS);
       const list = `the commands are ${names.join(", ")}`;
-      if (word === undefined) throw new UsageError(`a command is needed: ${list}`);
-      const advice = /^[$.]/.test(word)
+      if (command === undefined) throw new UsageError(`a command is needed: ${list}`);
+      const advice = /^[$.]/.test(command)
         ? ": to print what a path matches, put get before it"
-        : suggestion(word, names, "") || `: ${list}`;
-      throw new UsageError(`unknown command "${word}"${advice}`);
+        : suggestion(command, names, "") || `: ${list}`;
+      throw new UsageError(`unknown command "${command}"${advice}`);
     }
-    for (const flag of this.#flags) checkFlag(word, flag);
-    if (COMMANDS[word].operands === "[FILE]" && this.operands.length > 1) {
-      throw new UsageError(`${word} takes one file, got ${this.operands.length}`);
+    for (const flag of this.#flags) checkFlag(command, flag);
+    if (COMMANDS[command].operands === "[FILE]" && this.operands.length > 1) {
+      throw new UsageError(`${command} takes one file, got ${this.operands.length}`);
     }
-    return word;
+    return command;
   }
 
   /** The operands from index `start` on, or `["-"]`, meaning standard input, if there are none. */
@@ -152,7 +152,7 @@ export class Arguments {
 
 function checkFlag(command: CommandName, given: GivenFlag): void {
   const { name, rawName, argument, value, inlineValue } = given;
-  // `-omit=pin` would otherwise mean `-o mit=pin`, and write the secret to a file of that name.
+  // Reject a long flag with one dash. `-omit=pin` would mean `-o mit=pin`, and omit nothing.
   const long = argument.slice(1).split("=")[0]!;
   if (Object.hasOwn(FLAGS, long)) {
     throw new UsageError(`unknown option -${long}: did you mean --${long}?`);
@@ -166,7 +166,7 @@ function checkFlag(command: CommandName, given: GivenFlag): void {
     );
   }
   const flag = FLAGS[name as FlagName];
-  // In `-o --raw`, the parser takes the next flag for the value.
+  // In `-o --raw`, `parseArgs` mistakes "--raw" for the value of `-o`.
   const isNextFlag = !inlineValue && /^-[-a-z]/i.test(value ?? "");
   if (flag.value && (!value || isNextFlag)) {
     throw new UsageError(`${rawName} needs a value, as in ${rawName} ${flag.value}`);

@@ -28,7 +28,7 @@ const ADVICE: [RegExp, string][] = [
   [/exceeds maxNumberLength/, "exceeds --max-number-length"],
 ];
 
-function withFlags(problem: string): string {
+function withFlagNames(problem: string): string {
   return ADVICE.reduce((text, [advice, flag]) => text.replace(advice, flag), problem);
 }
 
@@ -39,15 +39,15 @@ function withFlags(problem: string): string {
 export function describeFault(file: string, error: unknown, line?: number): string {
   const message = messageOf(error);
   if (!(error instanceof JsonSyntaxError)) {
-    const text = error instanceof RangeError ? withFlags(message) : message;
+    const text = error instanceof RangeError ? withFlagNames(message) : message;
     const at = placeOfLimit(error) ?? (line === undefined ? undefined : { line, column: 1 });
     return `${file}${at ? `:${at.line}:${at.column}` : ""}: ${text}`;
   }
-  // The text after the position quotes the input, so it must not be reworded.
+  // Reword only the text before the position, since the rest quotes the input.
   const place = ` (line ${error.line}, column ${error.column}, `;
   const at = message.indexOf(place);
   const text = at < 0
     ? message
-    : `${withFlags(message.slice(0, at))} (${message.slice(at + place.length)}`;
+    : `${withFlagNames(message.slice(0, at))} (${message.slice(at + place.length)}`;
   return `${file}:${error.line}:${error.column}: ${text}`;
 }

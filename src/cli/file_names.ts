@@ -13,7 +13,6 @@ export function compressionOf(name: string): string | undefined {
   return COMPRESSED.exec(name)?.[1]?.toLowerCase().replace("zstd", "zst");
 }
 
-/** Whether the name has the extension of an uncompressed text file. */
 export function isPlainTextName(name: string): boolean {
   return PLAIN_TEXT.test(name);
 }

@@ -3,7 +3,7 @@
 export interface Flag {
   help: string;
   short?: string;
-  /** The name of the flag's value in the help, such as "PATH". A flag without it is a switch. */
+  /** The placeholder for the flag's value in the help, such as "PATH". A switch has none. */
   value?: string;
   /** The allowed values. A switch may take a value too, as in `--extract=array`. */
   choices?: readonly string[];

@@ -40,7 +40,7 @@ function details(name: CommandName): string[] {
   ];
 }
 
-/** The help for one command, or for all. */
+/** The help for `command`, or an overview of all commands if it is `undefined`. */
 export function helpText(command: CommandName | undefined): string {
   return (command ? details(command) : overview()).join("\n\n") + "\n";
 }

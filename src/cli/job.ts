@@ -84,7 +84,6 @@ export class Job {
     throw fileError("read", input.name, "it is also the output; to replace a file, use -o");
   }
 
-  /** Closes the output, and each input that is still open. */
   close(): void {
     for (const input of this.#opened) input.close();
     this.output.close();

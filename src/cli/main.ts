@@ -4,7 +4,7 @@
  * @module
  */
 import { fstatSync } from "node:fs";
-import { prepareToWrite } from "./io/descriptors.ts";
+import { makePipeBlocking } from "./io/descriptors.ts";
 import { runCommand } from "./run_command.ts";
 
 // Use the global, because importing `node:process` makes Node open the standard streams and set
@@ -28,6 +28,6 @@ function allowsColor(): boolean {
 }
 
 const streams = { stdin: 0, stdout: 1, stderr: 2, isTerminal, allowsColor };
-Promise.all([1, 2].map(prepareToWrite))
+Promise.all([1, 2].map(makePipeBlocking))
   .then(() => runCommand(process.argv.slice(2), streams))
   .then((status) => process.exit(status));

@@ -1,4 +1,4 @@
-/** Characters that a terminal would act on or hide, such as controls and direction marks. */
+/** Characters that a terminal would interpret or hide, such as controls and direction marks. */
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 
 function escapeUnit(unit: string): string {

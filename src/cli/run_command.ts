@@ -12,7 +12,7 @@ const SUCCESS = 0;
 const BAD_INPUT = 1;
 const BAD_USAGE = 2;
 
-/** Each command is loaded only when it is run, since start-up is much of a small job's time. */
+/** Commands are loaded on demand, since start-up takes much of the time for a small input. */
 const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): PreparedCommand }>> = {
   get: () => import("./commands/get.ts"),
   rewrite: () => import("./commands/rewrite.ts"),
@@ -22,14 +22,14 @@ const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): Pre
 
 /** The text for `--help` or `--version`, or `undefined` if neither was asked for. */
 async function helpOrVersion(args: Arguments): Promise<string | undefined> {
-  if (args.has("help") || args.word === "help") {
+  if (args.has("help") || args.command === "help") {
     const { helpText } = await import("./help.ts");
-    return helpText([args.word, args.operands[0]].find(isCommandName));
+    return helpText([args.command, args.operands[0]].find(isCommandName));
   }
   return args.has("version") ? `sluice ${VERSION}\n` : undefined;
 }
 
-function linesFilesOf(args: Arguments, files: string[]): string[] {
+function jsonLinesInputs(args: Arguments, files: string[]): string[] {
   return files.filter((file) => readingOptions(args, file).multipleValues === "lines");
 }
 
@@ -54,11 +54,11 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
       await (await CommandOutput.open("-", { kind: "text" }, streams, screen)).print(text);
       return SUCCESS;
     }
-    const command = (await LOADERS[args.check()]()).prepare(args);
-    // This also checks the reading flags, before anything is read or written.
-    const linesInputs = linesFilesOf(args, command.files);
+    const prepared = (await LOADERS[args.check()]()).prepare(args);
+    // `jsonLinesInputs` also throws for a bad reading flag, before anything is read or written.
+    const linesInputs = jsonLinesInputs(args, prepared.files);
     if (args.has("no-progress")) screen.stopProgress();
-    const content = { ...command.content, linesInputs };
+    const content = { ...prepared.content, linesInputs };
     const outputName = args.text("output") ?? "-";
     const color = colorChoice(args, outputName);
     const output = await CommandOutput.open(outputName, content, streams, screen);
@@ -66,21 +66,21 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
     try {
       const wantsColors = color ?? (output.isTerminal && streams.allowsColor());
       if (content.kind === "json" && wantsColors) await output.useColors();
-      await command.run(job);
+      await prepared.run(job);
       if (!job.hasFailed) await output.commit();
     } finally {
       screen.stopProgress();
       job.close();
     }
   } catch (error) {
-    if (!(error instanceof OutputClosed)) return report(error, args?.word, screen);
+    if (!(error instanceof OutputClosed)) return report(error, args?.command, screen);
   }
   return job?.hasFailed ? BAD_INPUT : SUCCESS;
 }
 
-function report(error: unknown, word: string | undefined, screen: Screen): number {
+function report(error: unknown, command: string | undefined, screen: Screen): number {
   screen.say(error instanceof InputFault ? error.message : `sluice: ${messageOf(error)}`);
   if (!(error instanceof UsageError)) return BAD_INPUT;
-  screen.say(`Try 'sluice ${isCommandName(word) ? `${word} ` : ""}--help'.`);
+  screen.say(`Try 'sluice ${isCommandName(command) ? `${command} ` : ""}--help'.`);
   return BAD_USAGE;
 }

@@ -15,7 +15,7 @@ function skipTokens(cursor: TokenCursor): void {
 async function checkFile(job: Job, file: string): Promise<void> {
   function report(fault: string): void {
     job.hasFailed = true;
-    // `check` has no -o, so nothing is compressed and `print` need not be awaited.
+    // `print` is asynchronous only for a compressed `-o` file, and `check` has no `-o`.
     job.output.print(`${printable(fault)}\n`);
   }
 

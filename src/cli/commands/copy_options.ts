@@ -35,7 +35,6 @@ export function checkUsage<Result>(compile: () => Result): Result {
   }
 }
 
-/** `--pick` and `--omit`. */
 export function rulesOf(args: Arguments): Pick<Rules, "pick" | "omit"> {
   return { pick: pathsOf(args, "pick"), omit: pathsOf(args, "omit") };
 }

@@ -39,9 +39,9 @@ function copyOptionsOf(form: Form, indent: string): CopyOptions {
 
 /** `--where`. If it is repeated, a match must pass every filter. */
 function whereOf(args: Arguments): string | undefined {
-  const tests = args.all("where");
-  for (const where of tests) checkUsage(() => compilePlan(["$"], {}, { where }));
-  return tests.length > 1 ? tests.map((test) => `(${test})`).join(" && ") : tests[0];
+  const filters = args.all("where");
+  for (const where of filters) checkUsage(() => compilePlan(["$"], {}, { where }));
+  return filters.length > 1 ? filters.map((filter) => `(${filter})`).join(" && ") : filters[0];
 }
 
 function tableOf(args: Arguments, path: string): Table | undefined {
@@ -50,7 +50,7 @@ function tableOf(args: Arguments, path: string): Table | undefined {
     checkUsage(() => makeTable(format, path, pathsOf(args, format)!, args.has("raw")));
 }
 
-/** Wraps `row` to escape control characters, which a terminal would act on. */
+/** Wraps `row` to escape control characters, which a terminal would interpret. */
 function forTerminal({ row }: Table): Table["row"] {
   return (nodes, match) => row(nodes, match).replace(CONTROLS, printable);
 }
@@ -73,9 +73,8 @@ function failOnLine({ name }: JsonInput): JsonInput["onError"] {
 }
 
 /**
- * Turns an `UnusableRulesError` into a `UsageError`, and rethrows any other error. This mistake
- * can't be found with the other flags: it shows only when a match of `--decode` turns out to be an
- * array.
+ * Rethrows an `UnusableRulesError` as a `UsageError`. `prepare` can't check for this in advance,
+ * because `--pick` and `--omit` conflict with `--decode` only if a match is an array.
  */
 function asUsageError(cause: unknown): never {
   throw cause instanceof UnusableRulesError ? new UsageError(cause.message, { cause }) : cause;
@@ -91,7 +90,7 @@ export function prepare(args: Arguments): PreparedCommand {
   const rules = { ...rulesOf(args), where: whereOf(args) };
   checkUsage(() => compilePlan([path], rules, { where: rules.where }));
   const table = tableOf(args, path);
-  const copying: CopyOptions = {
+  const forAll: CopyOptions = {
     ...rules,
     ...copyOptionsOf(form, indent),
     indent,
@@ -114,10 +113,10 @@ export function prepare(args: Arguments): PreparedCommand {
         if (count === limit) break;
         await job.read(file, async (input) => {
           const { source, options } = input;
-          const onError = input.onError ?? (copying.required ? failOnLine(input) : undefined);
+          const onError = input.onError ?? (forAll.required ? failOnLine(input) : undefined);
           // `--array` makes one array of the matches in all files.
-          const first = count > 0 ? copying.between : copying.first;
-          const forFile = { ...options, ...copying, format, onError, first, limit: limit - count };
+          const first = count > 0 ? forAll.between : forAll.first;
+          const forFile = { ...options, ...forAll, format, onError, first, limit: limit - count };
           count += await copyMatches(source, path, forFile, output.write).catch(asUsageError);
         });
       }

@@ -1,6 +1,6 @@
 import type { Path } from "../../json/location.ts";
 
-/** Formats `path` as an RFC 9535 normalized path, such as `$['rows'][0]`, with no raw tab. */
+/** Formats `path` as an RFC 9535 normalized path, such as `$['rows'][0]`. Tabs are escaped. */
 export function normalizedPath(path: Path): string {
   const steps = path.map((step) => `[${typeof step === "number" ? step : quoted(step)}]`);
   return "$" + steps.join("");

@@ -52,8 +52,8 @@ export async function openValues(
   async function openValue({ flag, value }: Assignment): Promise<unknown> {
     if (flag === "set") return await parseValue(value, { numbers: "lossless" });
     const input = await job.open(value);
-    // A regular file is read again for each match. A pipe can be read only once, so a second match
-    // is an error.
+    // A named regular file is read again for each match. A pipe or standard input can be read only
+    // once, so a second match is an error.
     const file = input.stats.isFile() && input.isNamed ? localFile(value) : undefined;
     if (flag === "set-base64") return asBase64(file ?? input.chunks());
     const decode = (chunks: Chunks): AsyncIterable<string> =>
@@ -70,7 +70,7 @@ export async function openValues(
   return Object.fromEntries(values);
 }
 
-/** Decodes strictly, because `asText` would silently replace bad bytes. */
+/** Throws on bad UTF-8 unless `replacesBadText` is set. `asText` would always replace it. */
 async function* decodeUtf8(
   chunks: Chunks,
   name: string,

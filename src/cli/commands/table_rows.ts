@@ -8,17 +8,17 @@ import { UsageError } from "../failures.ts";
 
 /**
  * Matches a cell that a spreadsheet would run as a formula. Spreadsheets may ignore whitespace and
- * invisible characters before the first sign.
+ * invisible characters before the leading `=`, `+`, `-` or `@`.
  */
 const FORMULA = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
 const TSV_ESCAPES: Record<string, string> = { "\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\" };
-const WORDS: Record<number, string> = { [$.TRUE]: "true", [$.FALSE]: "false", [$.NULL]: "null" };
+const LITERALS: Record<number, string> = { [$.TRUE]: "true", [$.FALSE]: "false", [$.NULL]: "null" };
 
 const FORMATS = {
   csv: {
     separator: ",",
     formula: FORMULA,
-    // `;` is quoted too, because spreadsheets in much of Europe take it for the separator.
+    // Also quote a cell with `;`, which spreadsheets in much of Europe treat as the separator.
     escape: (text: string): string =>
       /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text,
   },
@@ -102,7 +102,7 @@ function toJson(nodes: Nodes, root: number): string {
         node = nodes.firstChild(node);
         continue;
       }
-      json += WORDS[kind] ??
+      json += LITERALS[kind] ??
         (kind === $.STRING ? JSON.stringify(nodes.textOf(node)) : nodes.textOf(node));
     }
     if (open.length === 0) return json;

@@ -22,8 +22,8 @@ type Color = keyof typeof COLORS;
 type State = "between" | "string" | "escape" | "path" | "slash" | "line" | "block" | "blockStar";
 
 /**
- * Adds a terminal's colours to JSON that the command has written, in chunks of any size. The JSON
- * has been checked already, so this only tells keys, strings, other values and comments apart.
+ * Adds ANSI colour codes to the command's JSON output, in chunks of any size. The JSON is known to
+ * be valid, so this class only tells keys, strings, other values and comments apart.
  */
 export class Colorizer {
   #output = new ByteQueue();
@@ -32,7 +32,7 @@ export class Colorizer {
   #open: boolean[] = [];
   #expectsKey = false;
 
-  /** Returns `chunk` with colour codes, ending in a reset. It is *borrowed* until the next call. */
+  /** Returns a coloured copy, *borrowed* until the next call. The colour is reset at its end. */
   paint(chunk: Uint8Array): Uint8Array {
     const output = this.#output;
     output.start = output.end = 0;

@@ -1,4 +1,4 @@
-/** Compresses the file of `-o`, through `node:zlib`. */
+/** Compresses the `-o` file with `node:zlib`. */
 import zlib from "node:zlib";
 import type { ZlibStream } from "../../bytes/runtime.ts";
 import { ZlibCodec } from "../../io/compression/zlib_codec.ts";
@@ -8,7 +8,7 @@ const CHUNK_SIZE = 256 * 1024;
 /** `ZSTD_c_checksumFlag`: add a checksum to detect damage, as the `zstd` program does. */
 const ADD_CHECKSUM = 201;
 
-/** These are optional because Node 20 has no zstd. */
+/** The functions of `node:zlib` that are used. They are optional, since Node 20 has no zstd. */
 type Compressors = Partial<
   Record<"createGzip" | "createZstdCompress", (options: object) => ZlibStream>
 >;

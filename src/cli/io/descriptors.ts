@@ -40,7 +40,7 @@ function isNotReady(error: unknown): boolean {
  * Makes a pipe blocking, on Deno only. When a non-blocking pipe fills up, Deno 2.9 fails the write
  * without saying how many bytes were written, so the write can't be resumed.
  */
-export async function prepareToWrite(fd: number): Promise<void> {
+export async function makePipeBlocking(fd: number): Promise<void> {
   if (!denoVersion()) return;
   try {
     const stats = fstatSync(fd);
@@ -61,7 +61,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
       at += writeSync(fd, bytes, at, bytes.length - at);
       wait = FIRST_WAIT_MILLISECONDS;
     } catch (error) {
-      // On Deno, a retry could repeat bytes: see `prepareToWrite`.
+      // Don't retry on Deno, where that could write bytes twice: see `makePipeBlocking`.
       if (!isNotReady(error) || denoVersion()) throw error;
       sleepSync(wait);
       wait = backOff(wait);

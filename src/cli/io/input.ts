@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { codeOf, fileError } from "../failures.ts";
 import { type Chunks, readSome } from "./descriptors.ts";
 
-/** Called with the bytes read so far, before any unpacking, and the file's size if it has one. */
+/** Called with the number of raw bytes read so far, and the file's size if it has one. */
 export type ReadListener = (bytes: number, total: number | undefined) => void;
 
 /** Small files get a small read buffer, which keeps a run over thousands of them cheap. */
@@ -45,9 +45,9 @@ export class InputFile {
   }
 
   /**
-   * Yields the file's bytes. Even a regular file is yielded asynchronously, because the matches so
-   * far are printed only when the JSON reader has to wait or a chunk of output is full. It never
-   * reads ahead: Node can't exit while a read is pending.
+   * Yields the file's bytes, asynchronously even for a regular file. Each wait makes the command
+   * print its matches so far, which would otherwise be held until they filled a chunk. Nothing is
+   * read ahead, because Node can't exit while a read is pending.
    */
   async *chunks(onRead?: ReadListener): Chunks {
     const buffer = new Uint8Array(

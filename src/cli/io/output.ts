@@ -9,7 +9,7 @@ import type { OutputFile } from "./output_file.ts";
 import type { OutputContent } from "./output_format.ts";
 import type { Screen } from "./screen.ts";
 
-/** Where a command's result goes: standard output, or the file of `-o`. */
+/** Where a command's result goes: standard output, or the `-o` file. */
 export class CommandOutput {
   readonly isTerminal: boolean;
   /** Whether the last byte written was not a line feed. */
@@ -73,7 +73,7 @@ export class CommandOutput {
     return dev === stats.dev && ino === stats.ino;
   }
 
-  /** Makes the output final. Without this call, `close` discards the file of `-o`. */
+  /** Makes the output final. Without this call, `close` discards the `-o` file. */
   async commit(): Promise<void> {
     if (this.#compressor) await this.#compress(this.#compressor);
     try {

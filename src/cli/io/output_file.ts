@@ -1,4 +1,4 @@
-/** Opens the file of `-o`. A regular file is replaced only once the command has succeeded. */
+/** Opens the `-o` file. A regular file is replaced only once the command has succeeded. */
 import * as fs from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { promisify } from "node:util";
@@ -18,7 +18,7 @@ export interface OutputFile {
 const { process } = globalThis;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 /** How long to wait to be killed by a re-raised signal. Deno handles signals in another thread. */
-const DEATH_MILLISECONDS = 1000;
+const KILL_WAIT_MILLISECONDS = 1000;
 const MAX_LINKS = 40;
 const SET_USER_ID = 0o4000;
 /** The group's permission bits, and set-group-ID. */
@@ -42,14 +42,14 @@ function onInterrupt(cleanUp: () => void): () => void {
   const ignored = ignoredSignals();
   const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
     function listener(): void {
-      // An ignored signal needs a listener too, which does nothing: once a Deno program listens to
-      // any signal, the signals without a listener kill it.
+      // Do nothing for an ignored signal. The listener is still needed: once a Deno program listens
+      // to any signal, even an ignored signal kills the program if it has no listener.
       if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
-        // Raise the signal again. A shell stops a loop only if a signal killed the command.
+        // Die by the same signal, since a shell ends a loop only if a signal killed the command.
         process.kill(process.pid, signal);
-        sleepSync(DEATH_MILLISECONDS);
+        sleepSync(KILL_WAIT_MILLISECONDS);
       } finally {
         process.exit(128 + number);
       }
@@ -61,7 +61,7 @@ function onInterrupt(cleanUp: () => void): () => void {
 }
 
 /** A temporary file that `commit` renames to `path`, so that `path` is never half written. */
-class Replacement implements OutputFile {
+class ReplacementFile implements OutputFile {
   readonly fd: number;
   #path: string;
   #temporary: string;
@@ -87,7 +87,7 @@ class Replacement implements OutputFile {
     if (this.#old) this.#copyPermissions(this.#old);
     await promisify(fs.fsync)(this.fd);
     // Let a pending signal arrive before the rename. Ctrl-C also kills the previous program in a
-    // pipeline, and that looks like a normal end of the input.
+    // pipeline, so the input may have been cut short while seeming to end normally.
     await nextTurn();
     this.#closeFile();
     fs.renameSync(this.#temporary, this.#path);
@@ -177,5 +177,5 @@ export function openOutputFile(path: string, streams: Streams): OutputFile {
   // Check for write permission by opening the file, since a rename would replace even a read-only
   // file. `fs.access` is not reliable on Deno.
   if (stats) fs.closeSync(fs.openSync(path, fs.constants.O_WRONLY));
-  return new Replacement(path, stats);
+  return new ReplacementFile(path, stats);
 }

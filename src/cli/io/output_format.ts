@@ -7,7 +7,7 @@ import { compressionOf, isLinesName, isPlainTextName } from "../file_names.ts";
 export interface OutputContent {
   /** `"bytes"` is the output of `--decode`, which may be in any format. */
   kind: "json" | "text" | "bytes";
-  /** A given flag, such as "indent", that makes the output invalid as JSON Lines. */
+  /** The flag, such as "indent", that makes the output invalid as JSON Lines, if there is any. */
   layoutFlag?: string | undefined;
   /** The input files that are read as JSON Lines. */
   linesInputs?: string[];

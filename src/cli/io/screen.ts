@@ -13,7 +13,7 @@ function showSize(bytes: number): string {
   return `${bytes.toFixed(unit > 0 && bytes < 9.95 ? 1 : 0)} ${UNITS[unit]}`;
 }
 
-/** Standard error: messages, and on a terminal a progress line that is erased at the end. */
+/** Writes messages to standard error. On a terminal, it also shows a progress line. */
 export class Screen {
   #streams: Streams;
   #nextDrawTime: number;
@@ -55,8 +55,7 @@ export class Screen {
 
   /**
    * Erases the progress line before other output goes to the terminal. Set `endsMidLine` if that
-   * output does not end in a line feed. No progress is then drawn, since it would overwrite the
-   * line.
+   * output has no final line feed, so that progress is not drawn over the unfinished line.
    */
   clearProgress(endsMidLine: boolean): void {
     if (this.#progressLength > 0) this.#write(`${" ".repeat(this.#progressLength)}\r`);

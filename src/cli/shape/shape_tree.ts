@@ -13,15 +13,15 @@ export class Shape {
   count = 0;
   bytes = 0;
   members: Map<string, Shape> | undefined = undefined;
-  /** The shape of the array items. If this shape is folded, it covers the object members too. */
-  rest: Shape | undefined = undefined;
+  /** The shape at `[*]`, for array items. Once folded, it is at `.*` and covers members too. */
+  wildcard: Shape | undefined = undefined;
   isFolded = false;
   /** The shape that this one was merged into when its parent was folded. */
   mergedInto: Shape | undefined = undefined;
 
   /** The number of child shapes. */
   get width(): number {
-    return (this.members?.size ?? 0) + (this.rest ? 1 : 0);
+    return (this.members?.size ?? 0) + (this.wildcard ? 1 : 0);
   }
 
   /** The shape that now holds these totals: this shape, unless it has been merged into another. */
@@ -54,8 +54,8 @@ export class ShapeTree {
   }
 
   /** The shape of the items of `parent`, or of all its children if it is folded. */
-  rest(parent: Shape): Shape {
-    return parent.rest ??= this.#newShape();
+  wildcard(parent: Shape): Shape {
+    return parent.wildcard ??= this.#newShape();
   }
 
   /** The shape of a member. Pass `undefined` for a key that can't be shown, to fold `parent`. */
@@ -64,7 +64,7 @@ export class ShapeTree {
     if (known) return known;
     if (key === undefined || parent.isFolded || (parent.members?.size ?? 0) >= this.#maxKeys) {
       this.#merge(this.#fold(parent, []));
-      return this.rest(parent);
+      return this.wildcard(parent);
     }
     const member = this.#newShape();
     (parent.members ??= new Map()).set(key, member);
@@ -81,7 +81,7 @@ export class ShapeTree {
         const shape = todo.pop()!;
         if (shape.width > width) this.#merge(this.#fold(shape, []));
         for (const member of shape.members?.values() ?? []) todo.push(member);
-        if (shape.rest) todo.push(shape.rest);
+        if (shape.wildcard) todo.push(shape.wildcard);
       }
     }
     // Even a fully folded tree has a shape for each level of nesting, so raise the limit if needed.
@@ -97,7 +97,7 @@ export class ShapeTree {
   #fold(shape: Shape, merges: Merge[]): Merge[] {
     shape.isFolded = true;
     for (const member of [...shape.members?.values() ?? []].reverse()) {
-      merges.push([member, this.rest(shape)]);
+      merges.push([member, this.wildcard(shape)]);
     }
     shape.members = undefined;
     return merges;
@@ -113,11 +113,11 @@ export class ShapeTree {
       this.#size--;
       for (const [key, member] of from.members ?? []) {
         const known = into.members?.get(key);
-        if (known || into.isFolded) merges.push([member, known ?? this.rest(into)]);
+        if (known || into.isFolded) merges.push([member, known ?? this.wildcard(into)]);
         else (into.members ??= new Map()).set(key, member);
       }
-      if (from.rest && into.rest) merges.push([from.rest, into.rest]);
-      else into.rest ??= from.rest;
+      if (from.wildcard && into.wildcard) merges.push([from.wildcard, into.wildcard]);
+      else into.wildcard ??= from.wildcard;
       if (from.isFolded || (into.members?.size ?? 0) > this.#maxKeys) this.#fold(into, merges);
     }
   }

@@ -8,7 +8,7 @@ import type { Shape, ShapeTree } from "./shape_tree.ts";
 const MAX_KEY_SIZE = 512;
 const NO_OFFSET = -1;
 
-/** Counts a cursor's tokens into a `ShapeTree`, without storing any value or long key. */
+/** Adds each value that a cursor reads to the totals in a `ShapeTree`. No value is stored. */
 export class Survey {
   #tree: ShapeTree;
   /** The shape of each open container, and the offset at which it began. */
@@ -16,7 +16,7 @@ export class Survey {
   #starts: number[] = [];
   /** The shape of the value that follows the key that was just taken. */
   #member: Shape | undefined;
-  /** The start offset of the token that was cut by the end of the last piece of input, if any. */
+  /** The start offset of a token whose end has not been read yet, or `NO_OFFSET`. */
   #unfinishedStart = NO_OFFSET;
   /** The offset just past the last token. */
   #end = 0;
@@ -77,7 +77,8 @@ export class Survey {
   #addValue(kind: number, start: number, end: number): void {
     const tree = this.#tree;
     const open = this.#open;
-    const shape = this.#member ?? (open.length > 0 ? tree.rest(open[open.length - 1]!) : tree.root);
+    const shape = this.#member ??
+      (open.length > 0 ? tree.wildcard(open[open.length - 1]!) : tree.root);
     this.#member = undefined;
     shape.kinds |= 1 << kind;
     shape.count++;

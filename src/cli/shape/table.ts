@@ -28,7 +28,7 @@ function* pathsFrom(root: Shape): Iterable<[path: string, shape: Shape]> {
     const [path, shape] = todo.pop()!;
     // The count is 0 if the input ended or failed before the first value at this path.
     if (shape.count > 0) yield [path, shape];
-    if (shape.rest) todo.push([path + (shape.isFolded ? ".*" : "[*]"), shape.rest]);
+    if (shape.wildcard) todo.push([path + (shape.isFolded ? ".*" : "[*]"), shape.wildcard]);
     for (const [key, member] of [...shape.members ?? []].reverse()) {
       todo.push([path + stepTo(key), member]);
     }

@@ -19,13 +19,13 @@ export interface GapParts {
   comma: number;
   /** Where the part that belongs to the earlier child ends. */
   split: number;
-  /** Whether that part has comments. */
+  /** Whether there are comments before `split`. */
   hasComments: boolean;
   /** Whether there is a line break at `split`. */
   hasLineBreak: boolean;
 }
 
-/** The comments after a child on its line, saved in case the next child is dropped. */
+/** The comments that follow a child on the same line, saved in case the next child is dropped. */
 export interface TrailingComments {
   beforeComma: Uint8Array;
   afterComma: Uint8Array;
@@ -47,7 +47,7 @@ export function skipBlanks(text: Uint8Array, at: number): number {
   return at;
 }
 
-/** Splits `gap`, whose syntax must be valid. `isLast` says that a closing bracket follows it. */
+/** Splits `gap`, whose syntax must be valid. Set `isLast` if a closing bracket follows the gap. */
 export function splitGap(gap: Uint8Array, isLast: boolean): GapParts {
   let comma = -1, lineBreak = -1, firstComment = Infinity, lastEnd = 0;
   for (let at = 0; at < gap.length && (comma < 0 || lineBreak < 0); at++) {
@@ -67,12 +67,12 @@ export function trailingCommentsIn(gap: Uint8Array, isLast: boolean): TrailingCo
   const { comma, split, hasComments, hasLineBreak } = splitGap(gap, isLast);
   if (!hasComments) return undefined;
   const hasComma = comma >= 0 && comma < split;
-  // A comma that is added later must not land inside a `//` comment.
-  const cut = hasComma ? comma : hasLineBreak ? 0 : split;
+  // Choose where a comma may be written later. At the line's end it could be inside a `//` comment.
+  const commaAt = hasComma ? comma : hasLineBreak ? 0 : split;
   const nextLine = split + (gap[split] === CARRIAGE_RETURN && gap[split + 1] === LINE_FEED ? 2 : 1);
   return {
-    beforeComma: gap.slice(0, cut),
-    afterComma: gap.slice(hasComma ? cut + 1 : cut, split),
+    beforeComma: gap.slice(0, commaAt),
+    afterComma: gap.slice(hasComma ? commaAt + 1 : commaAt, split),
     lineBreak: gap.slice(split, hasLineBreak ? skipBlanks(gap, nextLine) : split),
   };
 }

@@ -1,5 +1,5 @@
 /**
- * Copies a whole input, for `rewriteStream` and `sluice rewrite`. The bytes go this way:
+ * Copies a whole input, for `rewriteStream` and `sluice rewrite`. The bytes flow like this:
  *
  * ```text
  * source → cursor → copyRoots → ValueCopier → Layout → PendingOutput → CopyLoop → chunks
@@ -29,18 +29,18 @@ export function copyDocument(source: ByteSource, options: RewriteOptions): CopyL
   return new CopyLoop(copy, () => steps.next().value);
 }
 
-/** Whether the white space and comments around the roots are copied. */
+/** Whether to copy the gaps (white space and comments) around the root values. */
 function canKeepGaps({ context, style }: Copy, options: RewriteOptions): boolean {
   const { multipleValues, extract, onError } = options;
   const maySkipText = extract || (onError && typeof multipleValues === "string");
-  // If a record is dropped, its line must go too. If it is replaced, the new value may need white
-  // space around it: `[1][2]` must not become `12`.
+  // Gaps can't be kept if whole records may be replaced. A dropped record would leave a blank line,
+  // and new values could run together: `[1][2]` must not become `12`.
   const mayReplaceRecords = multipleValues &&
     context.plan.root.withRelativePaths.here & NEW_VALUE_ROLES;
   return style.indent === undefined && !maySkipText && !mayReplaceRecords;
 }
 
-/** Copies each root. Between records, it copies the gap or else writes a separator. */
+/** Copies each root value. Records are separated by their gaps, or else by new line breaks. */
 function* copyRoots(
   copy: Copy,
   multipleValues: RewriteOptions["multipleValues"],
@@ -57,9 +57,9 @@ function* copyRoots(
       yield NEEDS_INPUT;
     } else if (event === AT_VALUE) {
       if (keepsGaps) copyGap(copy, gapStart, cursor.nextOffset);
-      // Records that keep their gaps need no offset. Reading `length` would flush a span for each.
+      // Avoid reading `output.length` where it isn't needed, since that flushes the pending span.
       const rootStart = keepsGaps && multipleValues ? NO_TRUNCATION : output.length;
-      // Hold back a root that is replaced: it may be dropped, or look complete too early.
+      // Hold back a replaced root. Its new value may be `undefined`, or look complete too early.
       if (matcher.state.withRelativePaths.here & NEW_VALUE_ROLES) output.heldFrom = rootStart;
       if (multipleValues === "sequence" && !keepsGaps) output.direct.byte(RECORD_SEPARATOR);
 
@@ -73,10 +73,10 @@ function* copyRoots(
   }
 }
 
-/** Copies the text outside the roots between two input offsets. Returns where to continue. */
+/** Copies the gap between two input offsets, and returns the offset to continue from. */
 function copyGap({ context: { cursor }, style, output }: Copy, start: number, end: number): number {
   if (end <= start) return start;
-  // Byte-order marks are dropped with `escape`: `\ufeff` would be invalid outside a string.
+  // With `escape`, drop byte-order marks. Their escape `\ufeff` would be invalid outside a string.
   const dropsBoms = style.escaper.addsEscapes;
   if (start === 0 && cursor.firstOffset > 0) {
     if (!dropsBoms) output.direct.text("\ufeff");
@@ -97,12 +97,12 @@ function endRecord({ style, copier, output }: Copy, rootStart: number): void {
   output.heldFrom = Infinity;
 }
 
-/** Holds back the end of the document, so that it is not valid JSON until the input has ended. */
+/** Holds back the document's last byte, so that the output is valid JSON only if the input is. */
 function endDocument({ copier, output }: Copy, rootStart: number): void {
   if (copier.isDropped) {
     throw new TypeError("Cannot rewrite: the whole document was replaced with undefined");
   }
-  // Holding one byte is not enough for a number: "12" of "123" would look valid.
+  // If the document is a number, hold back all of it: "12" of "123" would look valid.
   const isNumber = output.lastByte >= ZERO && output.lastByte <= NINE;
   output.heldFrom = isNumber ? rootStart : output.length - 1;
 }

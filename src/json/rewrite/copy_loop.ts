@@ -5,7 +5,7 @@ import type { Copy } from "./open_copy.ts";
 /** Receives a chunk of output. The chunk is *borrowed* until the call returns or resolves. */
 export type Write = (bytes: Uint8Array) => void | Promise<void>;
 
-/** While promises from `replace` or a converter are awaited, output is sent at most this often. */
+/** The least time between partly filled chunks, while `replace` or a converter is awaited. */
 const SEND_INTERVAL_MILLISECONDS = 2;
 
 /** Runs a copy whenever more output is requested, and decides when to send a chunk. */
@@ -35,7 +35,7 @@ export class CopyLoop implements TokenConsumer {
     while (!loop.isOver) {
       const mustWait = !loop.step();
       output.flushSpan();
-      const chunk = output.isFull || (mustWait && this.#mayWaitLong()) ? output.take() : undefined;
+      const chunk = output.isFull || (mustWait && this.#shouldSend()) ? output.take() : undefined;
       if (chunk) return chunk;
       if (mustWait) await loop.pending;
     }
@@ -60,8 +60,8 @@ export class CopyLoop implements TokenConsumer {
     this.#driver.fail(reason);
   }
 
-  /** Whether the coming wait may be long. If so, the output is sent without filling a chunk. */
-  #mayWaitLong(): boolean {
+  /** Whether to send a partly filled chunk now, because the coming wait may be long. */
+  #shouldSend(): boolean {
     if (this.#driver.isWaiting || this.#copy.copier.isStreaming) return true;
     if (!this.#loop.isBlocked) return false;
     const now = performance.now();

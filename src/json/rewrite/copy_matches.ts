@@ -27,7 +27,7 @@ export interface CopyOptions
     Pick<SelectOptions, "where" | "required"> {
   /** How a string is written: as JSON, as its text, or as the bytes that it encodes. */
   strings?: "json" | "text" | "base64";
-  /** Returns the text to write for a match. The match is buffered whole, and no rule applies. */
+  /** Returns the text to write for a match, which is buffered whole. Ignores `pick` and `omit`. */
   format?: (nodes: Nodes, node: number) => string;
   /** Returns the text to write before a match. */
   label?: (path: Path) => string;
@@ -43,7 +43,7 @@ export interface CopyOptions
   after?: string;
 }
 
-/** `pick` or `omit` applies to an array that is decoded as base64, and would have to be ignored. */
+/** Thrown if `pick` or `omit` could drop items of an array that is being decoded as base64. */
 export class UnusableRulesError extends TypeError {}
 
 /** Writes the values that `path` selects, and resolves to their number. */
@@ -59,14 +59,14 @@ export async function copyMatches(
   return matches.count;
 }
 
-/** Finds and writes the matches. It is not a generator, since that slows small matches by 10%. */
+/** Finds and writes the matches. A generator would be 10% slower for small matches. */
 class MatchWriter {
   /** The number of matches that have been written. */
   count = 0;
   #copy: Copy;
   #options: CopyOptions;
   #selector: Selector;
-  /** What reads the current match, or `undefined` while the next match is searched for. */
+  /** The reader of the current match, or `undefined` between matches. */
   #reader: ValueCopier | StringReader | DecodedBytes | undefined;
   /** The start of the current match, if it must be read again to find the matches inside it. */
   #bookmark: Bookmark | undefined;
@@ -91,7 +91,7 @@ class MatchWriter {
     const until = cursor.consumed + STEP_SIZE;
     let status: Status = DONE;
     while (status === DONE && this.count < limit) {
-      status = this.#reader ? this.#writeMore(this.#reader) : this.#findMatch(until);
+      status = this.#reader ? this.#writeMore(this.#reader) : this.#beginNextMatch(until);
     }
     if (status === DONE) driver.fail(abortError("The limit of matches was reached"));
     // Save the document's line for `onMissing`, before more input pushes it out of the window.
@@ -99,8 +99,7 @@ class MatchWriter {
     return status;
   }
 
-  /** Moves to the next match, and begins to write it. */
-  #findMatch(until: number): Status {
+  #beginNextMatch(until: number): Status {
     const { context: { cursor, plan }, copier, output } = this.#copy;
     const { strings, first = "", between = "", isCounting, format, label } = this.#options;
     const selector = this.#selector;
@@ -166,7 +165,7 @@ class MatchWriter {
 function openBase64({ cursor, plan }: ReadContext, { state, kind }: Selector): DecodedBytes {
   if (kind === $.BEGIN_ARRAY) {
     const rules = state.withRelativePaths.unselected;
-    // A rule that selects by name alone can't match anything in an array of strings.
+    // Allow an `omit` path that selects only by name, since that can't match an array item.
     if (fateOfResult(plan, rules) & PICKING || !rules.hasOnlyNames) {
       throw new UnusableRulesError(
         "Cannot pick or omit the parts of an array that is decoded as base64",

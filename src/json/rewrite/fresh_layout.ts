@@ -9,10 +9,10 @@ import type { Layout, OpenContainer } from "./layout.ts";
 import type { Style } from "./options.ts";
 import type { PendingOutput } from "./pending_output.ts";
 
-/** `#lastKind` before a value's first token. `beginChild` has already written its separator. */
+/** The `#lastKind` before a value's first token, which needs no separator of its own. */
 const AT_VALUE_START = -1;
 const NOT_IN_TOKEN = -1;
-/** Check for a full output after this many tokens, since each may add a long indent. */
+/** How often to check whether the output is full. Each token may add a long indent. */
 const TOKENS_PER_CHECK = 256;
 
 /** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas are dropped. */
@@ -24,12 +24,13 @@ export class FreshLayout implements Layout {
   #newline: string;
   /** Whether strings in the input may contain raw control characters. */
   #mayHaveControls: boolean;
-  /** The cursor's depth at the result, and at the value that is being copied. */
+  /** The depth of the root value or match, which gets no indent. */
   #resultDepth = 0;
+  /** The depth of the value that `copy` is copying. */
   #depth = 0;
   #lastKind = AT_VALUE_START;
   /** The offset up to which an unfinished token has been copied. */
-  #copied = NOT_IN_TOKEN;
+  #copiedUpTo = NOT_IN_TOKEN;
 
   constructor(cursor: TokenCursor, output: PendingOutput, style: Style, mayHaveControls: boolean) {
     this.#cursor = cursor;
@@ -80,14 +81,14 @@ export class FreshLayout implements Layout {
     for (let count = 1;; count++) {
       const kind = cursor.peek();
       if (kind < 0) return NEEDS_INPUT;
-      let start = this.#copied;
+      let start = this.#copiedUpTo;
       if (start === NOT_IN_TOKEN) this.#separate(kind, start = cursor.nextOffset);
       if (!cursor.hasToken) {
-        this.#copyText(start, this.#copied = cursor.reached);
+        this.#copyText(start, this.#copiedUpTo = cursor.reached);
         cursor.streamToken();
         return NEEDS_INPUT;
       }
-      this.#copied = NOT_IN_TOKEN;
+      this.#copiedUpTo = NOT_IN_TOKEN;
       this.#copyText(start, base + cursor.tokenEnd);
       cursor.take();
       if (cursor.depth === this.#depth) return DONE;
@@ -128,8 +129,8 @@ export class FreshLayout implements Layout {
   }
 
   /**
-   * Writes a comma or a colon. If the input has no white space around that byte, it is copied from
-   * the input, so that minified input is still copied as one span.
+   * Writes a comma or a colon. If that byte is the whole gap, it is copied from the input. This
+   * lets minified input be copied as one span.
    */
   #punctuate(byte: number, gapStart: number, gapEnd: number): void {
     const output = this.#output;

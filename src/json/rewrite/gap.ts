@@ -15,10 +15,10 @@ export class Gap {
   keyEnd = -1;
   #cursor: TokenCursor;
   #isVerbatim: boolean;
-  /** The offset from which `hold` keeps white space in the window, for `checkSize`. */
+  /** The start of the white space that `hold` is keeping in the window. */
   #heldFrom = NOT_HELD;
 
-  /** `isVerbatim` says that the layout copies the whole gap, and not only its key. */
+  /** Set `isVerbatim` if the layout copies the whole gap. Otherwise only the key is copied. */
   constructor(cursor: TokenCursor, isVerbatim: boolean) {
     this.#cursor = cursor;
     this.#isVerbatim = isVerbatim;
@@ -28,7 +28,7 @@ export class Gap {
   update(): void {
     const cursor = this.#cursor;
     const { consumed } = cursor;
-    // The cursor is still after the same key, whose token may have left the window by now.
+    // If the cursor has not moved since the key, keep the offsets. The key's token may be gone.
     if (consumed === this.keyEnd) return;
     if (!cursor.isAfterKey) return void (this.start = consumed);
     this.start = cursor.consumedBefore;
@@ -39,15 +39,15 @@ export class Gap {
   /** Returns the offset from which the cursor must keep its bytes while it reads more input. */
   hold(): number {
     const { consumed } = this.#cursor;
-    // A fresh layout needs only the key, and the byte before the child, which may be its comma.
+    // `FreshLayout` needs only the key, and the byte before the child, which may be a comma.
     if (!this.#isVerbatim && consumed !== this.keyEnd) return this.#end - 1;
     this.#heldFrom = consumed;
     return this.#isVerbatim ? this.start : this.keyStart - 1;
   }
 
   /**
-   * Checks the held white space against `maxValueSize`. A gap that fits in one scan is always
-   * allowed. Such a gap is held only if a chunk ends inside it, and errors must not depend on that.
+   * Throws if the held white space exceeds `maxValueSize`. Up to `MAX_INPUT` bytes always pass:
+   * otherwise a short gap would fail only when a chunk of input happened to end inside it.
    */
   checkSize(): void {
     const start = this.#heldFrom;

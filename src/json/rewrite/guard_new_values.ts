@@ -6,25 +6,26 @@ import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
 
 /**
  * Cancels the streams inside the values from `set`, `replace` and converters, if the copy fails
- * before those values are written. Once its writing has begun, a value's writer cancels them.
+ * before those values are written. Once writing has begun, the JSON writer cancels the streams.
  */
 export function guardNewValues(plan: Plan, driver: InputDriver): void {
   const failure = new FailureLatch();
-  // A copy waits for each function's result and writes it, so only the last can be unwritten.
-  let last: unknown;
-  const note = (value: unknown): void => {
+  // Only the latest result is tracked, since a result is normally written before the next call.
+  // With nested paths such as "a.x", "a.y" and "a", the earlier results are not cancelled.
+  let latest: unknown;
+  const track = (value: unknown): void => {
     if (failure.hasFailed) cancelUnwritten(value, failure.reason);
-    else last = value;
+    else latest = value;
   };
   const guard = (handler: Handler): Handler => (first, at) => {
     const result = handler(first, at);
     if (!isThenable(result)) {
-      note(result);
+      track(result);
       return result;
     }
     // Call `then` only once, since a thenable may restart its work at each call.
     const promise = Promise.resolve(result);
-    promise.then(note, ignore);
+    promise.then(track, ignore);
     return promise;
   };
   plan.replacers = plan.replacers.map(guard);
@@ -32,7 +33,7 @@ export function guardNewValues(plan: Plan, driver: InputDriver): void {
   for (const { value } of plan.sets) guardUnwritten(value);
   driver.onFail((reason) => {
     failure.fail(reason);
-    note(last);
-    for (const { value } of plan.sets) note(value);
+    track(latest);
+    for (const { value } of plan.sets) track(value);
   });
 }

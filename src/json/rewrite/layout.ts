@@ -8,7 +8,7 @@ import type { TokenCursor } from "../scan/token_cursor.ts";
 import type { TrailingComments } from "./comments.ts";
 import type { Gap } from "./gap.ts";
 
-/** The `truncateAt` of output that will not be removed. */
+/** Used in place of an output offset, for a value that will never be removed from the output. */
 export const NO_TRUNCATION = -1;
 
 /** A container that is being copied child by child. */
@@ -23,12 +23,11 @@ export class OpenContainer {
   count = 0;
   /** The output offset to truncate at if `pick` finds nothing in the container. */
   truncateAt = NO_TRUNCATION;
-  /** Whether the last child was dropped. Part of the next gap then belongs to that child. */
+  /** Whether the previous child was dropped. If so, its trailing comments must be dropped too. */
   followsDrop = false;
   /** The comments after the last child that was written. */
   comments: TrailingComments | undefined = undefined;
-  /** Whether `set` may add members. */
-  mayGrow = false;
+  mayAddMembers = false;
   /** For added members: the white space before a key, and the colon with the blanks around it. */
   beforeKey: string | undefined = undefined;
   colon: string | undefined = undefined;
@@ -50,9 +49,9 @@ export class OpenContainer {
 export interface Layout {
   /** Whether comments are allowed in the input and copied to the output. */
   readonly keepsComments: boolean;
-  /** Called before a result, which is the cursor's next value. */
+  /** Called when the cursor is at a root value or a match, before that value is copied. */
   beginResult?(): void;
-  /** Called before each child, even a dropped one, if `keepsComments` or `parent.mayGrow`. */
+  /** Called before every child, kept or dropped, if `keepsComments` or `parent.mayAddMembers`. */
   inspectGap?(parent: OpenContainer, gap: Gap): void;
   /** Writes the comma, white space and key that come before the next child's value. */
   beginChild(parent: OpenContainer, gap: Gap): void;
@@ -64,7 +63,7 @@ export interface Layout {
   copyTrimmed?(state: MatchState, fate: number): boolean;
   /** Begins to copy the next value unchanged. */
   beginCopy(): void;
-  /** Copies more of that value. Returns `DONE` at its end. */
+  /** Continues the copy that `beginCopy` began. Returns `DONE` at the end of the value. */
   copy(): Status;
   /** Writes a piece of a new value. `depth` is the number of containers around that value. */
   insert(json: Uint8Array, depth: number): void;

@@ -26,35 +26,33 @@ export class NewValueWriter {
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /** The last chunk read. Only `step` may write it: until then, the output may be borrowed. */
+  /** A chunk that waits for `step`. Writing it on arrival could overwrite output that is in use. */
   #chunk: Uint8Array | undefined;
 
   constructor(driver: InputDriver, layout: Layout, style: Style) {
     this.#driver = driver;
     this.#layout = layout;
     this.#style = style;
-    this.#writer = new JsonWriter(this.#buffer, style.writing);
+    this.#writer = new JsonWriter(this.#buffer, style.writeOptions);
     this.#meter = new PlainMeter(style.indent?.length ?? 0, MAX_PLAIN_DEPTH);
     driver.onFail((reason) => detach(() => this.#chunks?.cancel(reason)));
   }
 
-  /** Whether a value is being streamed. Its next chunk may take long to arrive. */
   get isStreaming(): boolean {
     return this.#chunks !== undefined;
   }
 
-  /** Writes a small value at once, or opens a stream for `step`. Call `resolveMember` first. */
+  /** Writes a result of `resolveMember` at once if it is small. Otherwise `step` streams it. */
   begin(value: unknown, depth: number, path: Path): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null
       ? this.#meter.isPlain(value, 0, false)
       : typeof value !== "string" || value.length < BATCH_SIZE;
-    if (isSmall) this.#layout.insert(this.encode(value), depth);
-    else this.#chunks = stringifyAt(value, this.#style.writing, path).getReader();
+    if (isSmall) this.#layout.insert(this.encodeSmall(value), depth);
+    else this.#chunks = stringifyAt(value, this.#style.writeOptions, path).getReader();
   }
 
-  /** Returns the JSON of a small value. */
-  encode(value: unknown): Uint8Array {
+  encodeSmall(value: unknown): Uint8Array {
     this.#writer.reset();
     this.#buffer.reset();
     this.#writer.value(value).end();

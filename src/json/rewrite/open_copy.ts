@@ -26,7 +26,7 @@ export function openCopy(
 ): Copy {
   const style = toStyle(options, extras.margin);
   const plan = compilePlan([path], options, extras);
-  // Comments are copied as part of the gaps between tokens, so they need no tokens of their own.
+  // Treat "emit" as "skip". Comments are copied along with the white space, so they need no tokens.
   const comments = options.comments === "emit" ? "skip" : options.comments;
   const listeners = { onBadRecord: functionOption("onError", options.onError) as RecordListener };
   const context = openReadContext(source, withOptions(options, { comments }), plan, listeners);

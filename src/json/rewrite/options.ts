@@ -25,11 +25,11 @@ export interface RewriteOptions extends ReadOptions, Rules {
   indent?: number | string;
   /** The line break that is written with `indent`, or after a record. Default: `"\n"`. */
   newline?: "\n" | "\r\n";
-  /** Adds escapes to keys and strings, as in writing. */
+  /** Adds escapes to keys and strings, like the `escape` option of `stringifyStream`. */
   escape?: TextOptions["escape"];
 }
 
-/** How a copy is written. */
+/** The output options, after they have been checked. */
 export interface Style {
   /** The indent of one level, or `undefined` to keep the input's layout. */
   indent: string | undefined;
@@ -37,8 +37,8 @@ export interface Style {
   escaper: Escaper;
   /** Whether line breaks must be removed from new values, to keep each record on one line. */
   isOneLine: boolean;
-  /** The options for the writer of new values. */
-  writing: WriteOptions;
+  /** The options for serializing values from `set`, `replace` and converters. */
+  writeOptions: WriteOptions;
 }
 
 /** Checks the options for the output. `margin` is white space to add after each line break. */
@@ -46,12 +46,12 @@ export function toStyle(options: RewriteOptions, margin: string = ""): Style {
   const { escape, comments = "error" } = options;
   const escaper = toEscaper({ escape });
   const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
-  // Drop comments with `escape.also`: it would mistake a quote in a comment for a string's start.
+  // With `escape.also`, minify to drop comments. A quote in a comment would look like a string.
   const dropsComments = escaper.also !== undefined && comments !== "error";
   const indent = options.indent !== undefined || dropsComments
     ? toIndent(options.indent)
     : undefined;
   const isOneLine = options.multipleValues === "lines" && !indent;
-  const writing = { indent, newline, escape };
-  return { indent, newline: newline + margin, escaper, isOneLine, writing };
+  const writeOptions = { indent, newline, escape };
+  return { indent, newline: newline + margin, escaper, isOneLine, writeOptions };
 }

@@ -34,7 +34,7 @@ export class PendingOutput implements BufferWriter {
   /** The input offsets of the pending span. */
   #spanStart = 0;
   #spanEnd = 0;
-  /** Whether the copied text ends outside a string, inside one, or in an escape. */
+  /** Whether the text escaped so far ends outside a string, inside a string or in an escape. */
   #escapeState = OUTSIDE;
 
   constructor(cursor: TokenCursor, escaper: Escaper) {
@@ -66,7 +66,7 @@ export class PendingOutput implements BufferWriter {
     return at > 0 ? bytes[at - 1]! : this.#queue.bytes[this.#queue.end - 1]!;
   }
 
-  /** Appends the input between two offsets. Neither may be inside a UTF-8 sequence. */
+  /** Appends the input from `start` to `end`. Neither offset may split a UTF-8 character. */
   copyInput(start: number, end: number): void {
     if (start !== this.#spanEnd) {
       this.flushSpan();
@@ -85,7 +85,7 @@ export class PendingOutput implements BufferWriter {
     this.#copy(bytes, start, start + size);
   }
 
-  /** Like `copyInput`, for a part of the input that was copied out of the window earlier. */
+  /** Like `copyInput`, for input that was saved earlier and may have left the window. */
   copySavedInput(bytes: Uint8Array): void {
     this.flushSpan();
     this.#copy(bytes, 0, bytes.length);
@@ -103,7 +103,7 @@ export class PendingOutput implements BufferWriter {
     this.tentativeFrom = Infinity;
   }
 
-  /** Removes the tentative output from the output offset `offset` on. */
+  /** Removes all output past the output offset `offset`. That output must not have been taken. */
   truncate(offset: number): void {
     const output = this.direct;
     const excess = output.length - offset;

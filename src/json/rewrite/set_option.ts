@@ -3,14 +3,14 @@ import { fixedLimitError } from "../path/filter/work_limit.ts";
 import { isRecord } from "../path/plan.ts";
 import { parseRulePath } from "../path/syntax/parse_path.ts";
 
-/** The most places that one path may list by unions, as in `['a','b'][0,1]`. */
+/** The most paths that one path's unions may expand to. `['a','b'][0,1]` expands to four. */
 const MAX_TARGETS = 10_000;
 
 /** Checks the option `set`, and expands each union such as `['a','b']` into separate paths. */
 export function setOption(
   set: Record<string, unknown> | undefined,
 ): Record<string, unknown> | undefined {
-  // `compilePlan` throws the error for a value that is not an object.
+  // If `set` is not an object, leave it for `compilePlan` to reject.
   if (!isRecord(set)) return set;
   const expanded = new Map<string, unknown>();
   for (const [path, value] of Object.entries(set!)) {
@@ -19,7 +19,7 @@ export function setOption(
         `Cannot set ${path} to ${describe(value)}: to drop or compute a value, use omit or replace`,
       );
     }
-    for (const target of targetsOf(path)) {
+    for (const target of expandUnions(path)) {
       // The last path to a place wins, so a repeated path must move to the end.
       expanded.delete(target);
       expanded.set(target, value);
@@ -28,8 +28,8 @@ export function setOption(
   return Object.fromEntries(expanded);
 }
 
-/** Lists the places that a path of names and indexes stands for. Any other path stays as it is. */
-function targetsOf(path: string): string[] {
+/** Expands the unions in a path of only names and indexes. Any other path stays as it is. */
+function expandUnions(path: string): string[] {
   let targets = ["$"];
   for (const { selectors, isDescendant } of parseRulePath(path).segments) {
     const steps = selectors.flatMap((selector): (string | number)[] =>

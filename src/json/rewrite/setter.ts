@@ -13,8 +13,8 @@ interface SetProgress {
   /** The members that `set` names and that have not been seen yet, by key. */
   missing: Map<string, Addition[]>;
   /**
-   * The singular paths that have been set, as indexes into `Plan.sets`, grouped by child. A later
-   * member with the same key replaces the entry, since `JSON.parse` keeps only that member.
+   * For each child, the singular paths that were set at or inside it, as indexes into `Plan.sets`.
+   * A duplicate key overwrites its entry, since `JSON.parse` keeps only the last duplicate.
    */
   done: Map<string | number, number[]>;
 }
@@ -47,7 +47,7 @@ export class Setter {
     }));
   }
 
-  /** The new value for a place in this `state`. If several paths lead there, the last path wins. */
+  /** Returns the value of the `set` path that ends at `state`. If several do, the last wins. */
   valueAt(state: MatchState): unknown {
     return this.#sets[state.ending(SET).at(-1)!]!.value;
   }
@@ -90,7 +90,7 @@ export class Setter {
       progress.missing.delete(key);
       progress.done.delete(key);
     }
-    // An item has no key, so it gets a number that is not in use.
+    // An array item has no key, so file it under an unused number.
     if (singular.length > 0) progress.done.set(key ?? progress.done.size, singular);
   }
 
@@ -105,8 +105,8 @@ export class Setter {
   }
 
   /**
-   * Builds the value of a missing member, `depth` names down: the paths `a.b` and `a.c` give `a`
-   * the value `{ b: …, c: … }`. Appends the indexes of the paths that it uses to `indexes`.
+   * Builds a missing member's value from `additions`, which share their first `depth` names. The
+   * paths `a.b` and `a.c` give `a` the value `{ b: …, c: … }`. Adds the paths used to `indexes`.
    */
   #valueFor(additions: Addition[], depth: number, indexes: number[]): unknown {
     const ending = additions.filter(({ names }) => names.length === depth);

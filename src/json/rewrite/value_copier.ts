@@ -19,12 +19,12 @@ import type { PendingOutput } from "./pending_output.ts";
 import { type Member, Setter } from "./setter.ts";
 import { VerbatimLayout } from "./verbatim_layout.ts";
 
-/** The roles of the paths that replace a value with a new value. */
+/** The path roles that put a *new value* in place of a value from the input. */
 export const NEW_VALUE_ROLES = SET | CONVERT | REPLACE;
 
 /**
  * Copies one *result*, which is a root or a match, and applies the plan's rules to it. Each value
- * in the result goes one of four ways:
+ * in the result is handled in one of four ways:
  *
  * - If `pick` or `omit` drops it, it is skipped.
  * - If `set`, `replace` or a converter applies to it, a new value is written in its place.
@@ -48,15 +48,15 @@ export class ValueCopier {
   #gap: Gap;
   #setter: Setter | undefined;
   #writer: NewValueWriter | undefined;
-  /** The first `#depth` containers are open. The rest are kept for reuse, which saves memory. */
+  /** A stack of `#openCount` open containers. Entries above those are kept for reuse. */
   #containers: OpenContainer[] = [];
-  #depth = 0;
+  #openCount = 0;
   /** The innermost open container. */
   #parent: OpenContainer | undefined;
-  /** The cursor's depth and offset at the result. */
+  /** The depth and the input offset at which the result begins. */
   #resultDepth = 0;
   #resultStart = 0;
-  /** The state of the next value, if the matcher has stopped there and its copy has not begun. */
+  /** The match state of a value that the matcher has found, until its copy begins. */
   #nextState: MatchState | undefined;
   /** Work on the current value that may take several steps. */
   #task: Generator<Status, void> | undefined;
@@ -114,7 +114,7 @@ export class ValueCopier {
     return this.#writer ??= new NewValueWriter(this.#context.driver, this.#layout, this.#style);
   }
 
-  /** The current member's key, for the setter. It is valid only on the way of a `set` path. */
+  /** The current member's key. Valid only in an object that a `set` path leads into. */
   get #key(): string | undefined {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
@@ -134,7 +134,7 @@ export class ValueCopier {
     this.#gap.update();
     if (event !== AT_BUFFER_END) return this.#beginValue(this.#matcher.state, this.#matcher.kind);
     // If the matcher is inside a dropped child, no bytes need to be kept.
-    const isSkipping = cursor.depth > this.#resultDepth + this.#depth || cursor.isSkippingToken;
+    const isSkipping = cursor.depth > this.#resultDepth + this.#openCount || cursor.isSkippingToken;
     return isSkipping ? NEEDS_INPUT : this.#waitForValue();
   }
 
@@ -166,8 +166,8 @@ export class ValueCopier {
     const fate = fateOfChild(parent.fate, state, isContainer);
     if (!(fate & DROPPED)) return this.#beginKept(state, fate, isContainer);
     parent.followsDrop = true;
-    // `pick` applies before `omit`, so a picked value keeps its containers even if it is omitted.
-    // For the same reason, a dropped container is still searched for picked values.
+    // `pick` applies before `omit`: picking and omitting "a.b" leaves `{"a":{}}`. So a picked value
+    // confirms its parents even if it is omitted, and an omitted container is searched for picks.
     if (parent.fate & PICKING && state.here & PICK) this.#output.confirm();
     if (fate & PICKING) this.#enter(state, fate, NO_TRUNCATION);
     else this.#matcher.skip();
@@ -176,7 +176,7 @@ export class ValueCopier {
 
   /** Whether the layout must see the gaps before dropped children too. */
   #needsEveryGap(container: OpenContainer): boolean {
-    return this.#layout.keepsComments || container.mayGrow;
+    return this.#layout.keepsComments || container.mayAddMembers;
   }
 
   /** Begins to copy a value that `pick` and `omit` have not dropped. */
@@ -222,19 +222,19 @@ export class ValueCopier {
   }
 
   #enter(state: MatchState, fate: number, truncateAt: number): void {
-    const container = this.#parent = this.#containers[this.#depth++] ??= new OpenContainer();
+    const container = this.#parent = this.#containers[this.#openCount++] ??= new OpenContainer();
     container.reset(this.#cursor, fate, truncateAt);
-    container.mayGrow = this.#setter?.enter(state, container.isArray) ?? false;
+    container.mayAddMembers = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // `set` needs the keys. With `pick: ["..name"]`, `readsKeys` has another use: it stops the
-    // matcher from jumping into nested containers, whose keys and brackets must be written.
+    // Read keys for `set`, and also for paths like `pick: ["..name"]`. Otherwise the matcher would
+    // jump straight to "name", past the containers whose keys and brackets must be written.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
 
   #close(container: OpenContainer): Status {
-    this.#parent = --this.#depth > 0 ? this.#containers[this.#depth - 1] : undefined;
-    // Anything that `pick` finds confirms the output, so a tentative container had nothing to pick.
+    this.#parent = --this.#openCount > 0 ? this.#containers[this.#openCount - 1] : undefined;
+    // If the container is still tentative, `pick` found nothing in it: a find calls `confirm`.
     const pickedNothing = container.truncateAt >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
       this.#setter?.leaveDropped();
@@ -255,7 +255,7 @@ export class ValueCopier {
       if (this.#output.isFull) yield PAUSED;
       const value = resolveMember(given, key);
       if (value === undefined) continue;
-      this.#layout.addMember(object, writer.encode(key));
+      this.#layout.addMember(object, writer.encodeSmall(key));
       object.count++;
       writer.begin(value, cursor.depth + 1, [...cursor.pathOfLast(), key]);
       for (let status; (status = writer.step()) !== DONE;) yield status;
@@ -290,7 +290,7 @@ export class ValueCopier {
       if (given === NOTHING_PICKED) return this.#retract(truncateAt);
     }
 
-    // A string or a number has no `toJSON` and causes no error, so it needs no path.
+    // The path is only for `toJSON` and error messages, so skip it for a string or finite number.
     const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
     const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
     const isRemoved = given === NO_VALUE || (value === undefined && !this.#parent?.isArray);
@@ -314,7 +314,7 @@ export class ValueCopier {
         `Cannot set inside the value at ${where}, which is replaced or converted`,
       );
     }
-    // A converter advances the cursor by itself, which may drop the bytes of the pending span.
+    // Flush first: a converter reads more input by itself, which may drop the pending span.
     this.#output.flushSpan();
     const isChild = this.#parent !== undefined;
     return new ResultBuilder(this.#context, { single: { state, fate, isChild } });

@@ -21,8 +21,8 @@ export class VerbatimLayout implements Layout {
   /** The depth of the value that is being copied unchanged. */
   #depth = 0;
   /** The input offset up to which that value has been copied. */
-  #copied = 0;
-  /** The last colon that `#noteSpacing` saw, with its blanks. It is used in an empty object. */
+  #copiedUpTo = 0;
+  /** The most recent colon with its blanks, for adding a member to an empty object. */
   #colon = ":";
 
   constructor(cursor: TokenCursor, output: PendingOutput, allowsComments: boolean) {
@@ -34,8 +34,8 @@ export class VerbatimLayout implements Layout {
 
   inspectGap(parent: OpenContainer, gap: Gap): void {
     this.#saveComments(parent, this.#text(gap.start, this.#childStart(parent, gap)), false);
-    // The first member shows the indent, and the second the spacing after a comma.
-    if (parent.mayGrow && parent.count < 2) this.#noteSpacing(parent, gap);
+    // Sample two members: the first shows the indent, and the second the spacing after a comma.
+    if (parent.mayAddMembers && parent.count < 2) this.#noteSpacing(parent, gap);
   }
 
   beginChild(parent: OpenContainer, gap: Gap): void {
@@ -98,14 +98,16 @@ export class VerbatimLayout implements Layout {
 
   beginCopy(): void {
     this.#depth = this.#cursor.depth;
-    this.#copied = this.#cursor.nextOffset;
+    this.#copiedUpTo = this.#cursor.nextOffset;
   }
 
   copy(): Status {
     const cursor = this.#cursor;
-    const isWhole = cursor.skipToDepth(this.#depth);
-    this.#output.copyInput(this.#copied, this.#copied = isWhole ? cursor.consumed : cursor.reached);
-    return isWhole ? DONE : NEEDS_INPUT;
+    const hasEnded = cursor.skipToDepth(this.#depth);
+    const end = hasEnded ? cursor.consumed : cursor.reached;
+    this.#output.copyInput(this.#copiedUpTo, end);
+    this.#copiedUpTo = end;
+    return hasEnded ? DONE : NEEDS_INPUT;
   }
 
   insert(json: Uint8Array): void {
@@ -121,7 +123,7 @@ export class VerbatimLayout implements Layout {
     return parent.isArray ? this.#cursor.nextOffset : gap.keyStart;
   }
 
-  /** The offset in a gap just past its comma and the previous child's comments. */
+  /** Returns the input offset just past a gap's comma and the previous child's comments. */
   #afterComma(start: number, end: number): number {
     if (end - start === 1) return end;
     const text = this.#text(start, end);
