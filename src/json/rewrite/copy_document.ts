@@ -12,7 +12,6 @@ import type { ByteSource } from "../../io/types.ts";
 import { AT_BUFFER_END, AT_PAUSE, AT_VALUE, Matcher } from "../path/matcher.ts";
 import { DONE, NEEDS_INPUT, PAUSED, type Status } from "../read/read_loop.ts";
 import { CopyLoop } from "./copy_loop.ts";
-import { guardNewValues } from "./guard_new_values.ts";
 import { NO_TRUNCATION } from "./layout.ts";
 import { type Copy, openCopy } from "./open_copy.ts";
 import type { RewriteOptions } from "./options.ts";
@@ -24,7 +23,6 @@ const BOM_SIZE = 3;
 /** Opens `source`, and returns the loop that copies every root value in it. */
 export function copyDocument(source: ByteSource, options: RewriteOptions): CopyLoop {
   const copy = openCopy(source, "$", options, { set: setOption(options.set) });
-  guardNewValues(copy.context.plan, copy.context.driver);
   const steps = copyRoots(copy, options.multipleValues, canKeepGaps(copy, options));
   return new CopyLoop(copy, () => steps.next().value);
 }

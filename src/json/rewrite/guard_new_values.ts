@@ -1,5 +1,6 @@
 import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore, isThenable } from "../../bytes/settle.ts";
+import type { Path } from "../location.ts";
 import type { Handler, Plan } from "../path/plan.ts";
 import type { InputDriver } from "../read/input/input_driver.ts";
 import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
@@ -7,25 +8,28 @@ import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
 /**
  * Cancels the streams inside the values from `set`, `replace` and converters, if the copy fails
  * before those values are written. Once writing has begun, the JSON writer cancels the streams.
+ * Returns a function to call when all the values so far have been written.
  */
-export function guardNewValues(plan: Plan, driver: InputDriver): void {
+export function guardNewValues(plan: Plan, driver: InputDriver): () => void {
   const failure = new FailureLatch();
-  // Only the latest result is tracked, since a result is normally written before the next call.
-  // With nested paths such as "a.x", "a.y" and "a", the earlier results are not cancelled.
-  let latest: unknown;
-  const track = (value: unknown): void => {
-    if (failure.hasFailed) cancelUnwritten(value, failure.reason);
-    else latest = value;
+  // Several results can be waiting: with the paths "a.x", "a.y" and "a", none is written until "a".
+  const unwritten: { value: unknown; path: Path }[] = [];
+  const track = (value: unknown, path: Path): void => {
+    if (failure.hasFailed) return cancelUnwritten(value, failure.reason);
+    // This result takes the place of the earlier results inside it.
+    while (unwritten.length > 0 && startsWith(unwritten.at(-1)!.path, path)) unwritten.pop();
+    if (typeof value === "object") unwritten.push({ value, path });
   };
   const guard = (handler: Handler): Handler => (first, at) => {
+    const { path } = at as { path: Path };
     const result = handler(first, at);
     if (!isThenable(result)) {
-      track(result);
+      track(result, path);
       return result;
     }
     // Call `then` only once, since a thenable may restart its work at each call.
     const promise = Promise.resolve(result);
-    promise.then(track, ignore);
+    promise.then((value) => track(value, path), ignore);
     return promise;
   };
   plan.replacers = plan.replacers.map(guard);
@@ -33,7 +37,13 @@ export function guardNewValues(plan: Plan, driver: InputDriver): void {
   for (const { value } of plan.sets) guardUnwritten(value);
   driver.onFail((reason) => {
     failure.fail(reason);
-    track(latest);
-    for (const { value } of plan.sets) track(value);
+    for (const { value } of [...unwritten, ...plan.sets]) cancelUnwritten(value, reason);
   });
+  return () => {
+    while (unwritten.pop());
+  };
+}
+
+function startsWith(path: Path, prefix: Path): boolean {
+  return prefix.every((step, index) => step === path[index]);
 }

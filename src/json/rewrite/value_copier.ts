@@ -12,6 +12,7 @@ import type { TokenCursor } from "../scan/token_cursor.ts";
 import { resolveMember } from "../write/internal.ts";
 import { FreshLayout } from "./fresh_layout.ts";
 import { Gap } from "./gap.ts";
+import { guardNewValues } from "./guard_new_values.ts";
 import { type Layout, NO_TRUNCATION, OpenContainer } from "./layout.ts";
 import { NewValueWriter } from "./new_value_writer.ts";
 import type { Style } from "./options.ts";
@@ -48,6 +49,7 @@ export class ValueCopier {
   #gap: Gap;
   #setter: Setter | undefined;
   #writer: NewValueWriter | undefined;
+  #forgetWrittenValues: () => void;
   /** A stack of `#openCount` open containers. Entries above those are kept for reuse. */
   #containers: OpenContainer[] = [];
   #openCount = 0;
@@ -66,6 +68,7 @@ export class ValueCopier {
     this.#context = context;
     this.#output = output;
     this.#style = style;
+    this.#forgetWrittenValues = guardNewValues(context.plan, context.driver);
     if (context.plan.sets.length > 0) {
       const currentLine = (): number => cursor.lineAt(Math.max(this.#resultStart, cursor.consumed));
       this.#setter = new Setter(context.plan, currentLine);
@@ -281,6 +284,7 @@ export class ValueCopier {
       while (!cursor.skipToDepth(depth)) yield NEEDS_INPUT;
       given = this.#setter!.valueAt(state);
     } else {
+      this.#forgetWrittenValues();
       const builder = this.#openBuilder(state, fate);
       for (let status; (status = builder.step()) !== DONE;) {
         this.keepFrom = builder.keepFrom;

@@ -349,6 +349,19 @@ Deno.test("a new value that is never written has its sources cancelled", async (
   }
 });
 
+Deno.test("new values inside a value that is being replaced are all cancelled", async () => {
+  const fail = () => Promise.reject(new Error("no"));
+  for (const [end, outer] of [[',"z":oops', (value) => value], ["}}", fail]]) {
+    const files = [];
+    const attach = () => asBase64(files[files.push(probeSource([], "hang")) - 1].stream);
+    const replace = { "$..x": attach, "$.a.b": (b) => b, "$.a.y": attach, "$.a": outer };
+    const json = `{"a":{"x":1,"b":{"x":2},"c":{"x":3},"y":4${end}`;
+    const error = await rejection(toText(rewriteStream(json, { replace })));
+    await turn();
+    assertEquals(files.map(({ cancels }) => cancels), Array(4).fill([error]));
+  }
+});
+
 Deno.test("a long rewrite from memory gives way to the event loop", async () => {
   const json = JSON.stringify(Array(40_000).fill({ a: 1, b: 2 }));
   for (const options of [{}, { indent: 1 }, { omit: ["$..*"] }, { replace: { "*.a": () => 0 } }]) {
