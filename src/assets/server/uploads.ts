@@ -62,7 +62,7 @@ export async function receiveUpload(
   let reply: Reply = new MessageBuilder().end();
   try {
     while (!reader.isDone && !writer.failure.hasFailed) {
-      await input.until(() => reader.poll() ?? reader.isDone);
+      await input.until(() => writer.failure.hasFailed || reader.poll() || reader.isDone);
       if (writer.isFull) await writer.waitForRoom();
     }
   } catch (error) {

@@ -1,5 +1,5 @@
 /** `missing`, `put` and recalls as bytes, from a client that checks nothing before it sends. */
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import { AssetCodec, AssetServer, Pipe } from "../../../mod.ts";
 import { noise, split } from "../../support/bytes.ts";
 import { gate, probeSink, turn } from "../../support/probes.ts";
@@ -100,6 +100,33 @@ Deno.test("a store that is stuck stops the server from reading the upload", asyn
   stuck.open();
   assertEquals([await output, store.puts.length], [answer(), 100]);
 });
+
+const AFTER_STORE_FAILURE = {
+  "breaks off": (writer) => writer.abort(new Error("reset")),
+  "stalls inside an asset": (writer) => writer.write(b.slice(0, 10)),
+};
+
+for (const [name, goOn] of Object.entries(AFTER_STORE_FAILURE)) {
+  Deno.test(`a store's failure is reported if the upload then ${name}`, async () => {
+    const [failure, failing, errors] = [new Error("disk full"), gate(), []];
+    const put = () => failing.promise.then(() => Promise.reject(failure));
+    const server = new AssetServer(codec, { ...watchedStore(), put }, {
+      accept: true,
+      onError: (error) => errors.push(error),
+    });
+    const input = new Pipe();
+    const served = server.serve({ readable: input.reader, writable: probeSink().stream });
+    await input.writer.write(join(hello, frame("U"), a));
+    await turn();
+    failing.open();
+    await turn();
+    await goOn(input.writer);
+    await turn();
+    assertEquals(errors, [failure]);
+    input.writer.abort(new Error("reset"));
+    await assertRejects(() => served, Error, "reset");
+  });
+}
 
 Deno.test("a recall is seen behind a request that is larger than the server reads ahead", async () => {
   const server = new AssetServer(codec, () => gate().promise);
