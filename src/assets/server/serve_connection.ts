@@ -183,9 +183,9 @@ export class ServedConnection {
   #enqueue(requestSize: number, write: WriteAnswer, isForRecall = false): void {
     const cost = requestSize + REQUEST_OVERHEAD;
     const canceller = new AbortController();
-    const previous = this.#queue.at(-1);
+    const previous = this.#queue.at(-1)?.finished;
     const answer = async (): Promise<void> => {
-      await previous?.finished;
+      await previous;
       await this.#pace.spend(REQUEST_WORK);
       // A failure of the output is reported through `onStop`.
       if (!this.#isClosed) await write(canceller.signal).catch(ignore);
