@@ -35,7 +35,7 @@ export class AssetError extends Error {
     | "cancelled"
     | "closed"
     | "refused";
-  /** The checksum of the asset at fault, if that is known. With `"missing"`, the first. */
+  /** The checksum of the asset at fault, if that is known. For `"missing"`, `missing[0]`. */
   declare readonly checksum?: Checksum;
   /** From `get`: the checksums whose assets it did not yield or pass to `onError`. */
   declare readonly remaining?: Checksum[];

@@ -33,8 +33,8 @@ export class Checklist {
   }
 
   /**
-   * The wanted checksums, in order, without the first `count` that were ticked off. Any later ones
-   * were read ahead but not handed over, so they are still wanted.
+   * The checksums that are still wanted, in order. Only the first `count` ticks count, because
+   * assets that were ticked off later were read ahead and never reached the caller.
    */
   rest(count: number): Checksum[] {
     if (count === this.#wanted.size) return [];

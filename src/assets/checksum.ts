@@ -7,8 +7,8 @@ import type { Checksum } from "./types.ts";
 import { CHECKSUM_SIZE } from "./wire.ts";
 
 /**
- * Hashes `bytes`. It returns a promise only if the runtime has no synchronous hash, or for more
- * than 2 MiB. Input of that size must stay unchanged until the promise settles.
+ * Hashes `bytes`. Returns a promise only if the runtime has no synchronous hash, or if the input is
+ * over 2 MiB. Input over 2 MiB must stay unchanged until the promise settles.
  */
 export type Hasher = (bytes: Uint8Array<ArrayBuffer>) => Checksum | Promise<Checksum>;
 

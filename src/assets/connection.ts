@@ -3,7 +3,7 @@ import { checkSource, isOneShot } from "../io/source.ts";
 import { PipeWriter } from "../pipe/pipe_writer.ts";
 import type { Connection } from "./types.ts";
 
-/** The inputs that a client or a server is reading. Node streams have no lock of their own. */
+/** The inputs that a client or a server is reading. Tracked because Node streams have no lock. */
 const inputsInUse = /* @__PURE__ */ new WeakSet<object>();
 
 /**

@@ -19,7 +19,6 @@ import {
 /** The most checksums that fit in `SAFE_REQUEST_FRAME_SIZE`. */
 export const CHECKSUMS_PER_FRAME = 2048;
 
-/** What an error frame says. */
 export interface ErrorReply {
   code: number;
   message: string;

@@ -58,7 +58,7 @@ export class MessageScanner extends FrameScanner {
 
   /**
    * Moves to the message's next frame after the hello. Returns false if that frame has not fully
-   * arrived, and calls `onReady` when it is worth trying again.
+   * arrived, and later calls `onReady` when the caller should try again.
    */
   nextFrame(): boolean {
     try {
@@ -84,7 +84,7 @@ export class MessageScanner extends FrameScanner {
     return Uint8Array.from({ length: count }, (_, index) => this.peek(index));
   }
 
-  /** After the input's only message: whether the input has ended. Throws if more bytes follow. */
+  /** Whether the input has ended. Call it after the last message: it throws if bytes follow. */
   hasEnded(): boolean {
     if (this.peek(0) < 0) return this.isEnded;
     throw new AssetError(`Expected nothing after the end frame, got more at byte ${this.offset}`, {
@@ -136,8 +136,8 @@ export class MessageScanner extends FrameScanner {
   }
 
   /**
-   * Takes the hello, if all of it has arrived. It is compared byte by byte, so that other input,
-   * such as an HTML page, is reported at once and its first bytes are never read as a length.
+   * Takes the hello, if all of it has arrived. Comparing byte by byte rejects other input, such as
+   * an HTML page, at once, before its first bytes can be misread as a frame length.
    */
   #takeHello(): boolean {
     for (let index = 0; index < HELLO_FRAME.length; index++) {

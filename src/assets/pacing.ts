@@ -1,6 +1,6 @@
 /**
  * Yielding to the event loop while frames are read and written. `Pace` counts work in bytes, so
- * other work is given as the number of bytes that could be hashed in the same time.
+ * each `_WORK` constant is the number of bytes that could be hashed in the time that a step takes.
  */
 import { Pace } from "../bytes/turns.ts";
 

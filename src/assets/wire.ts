@@ -19,12 +19,12 @@
  * query    = "Q"
  * upload   = "U"
  * limit    = "L" maxAssetSize:u32le
- * recall   = "R" distance:u32le                      cancels a request; 1 is the one before
+ * recall   = "R" distance:u32le                      cancels an earlier request; 1 is the latest
  * checksum = SHA-256(kindLength kind payload)
  * ```
  */
 
-/** The types of frames. The hello and the cancel are constant, and are given whole below. */
+/** Frame types. The hello and cancel frames never vary: see `HELLO_FRAME` and `CANCEL_FRAME`. */
 export const SCOPE = 0x53;
 export const WANT = 0x57;
 export const ASSET = 0x41;
@@ -41,7 +41,7 @@ export const VERSION = 1;
 export const BAD_REQUEST = 1;
 export const SOURCE_FAILED = 2;
 export const CANCELLED = 3;
-/** These three are only in answers to `missing` and `put`. */
+/** The next three codes occur only in answers to `missing` and `put`. */
 export const REFUSED = 4;
 export const WRONG_CHECKSUM = 5;
 export const TOO_LARGE = 6;
@@ -51,19 +51,19 @@ export const CHECKSUM_SIZE = 32;
 export const MAX_KIND_SIZE = 255;
 export const DEFAULT_MAX_ASSET_SIZE = 67108864;
 
-/** Where the content, which is what the checksum covers, begins in an asset frame's body. */
+/** The offset of `kindLength` in an asset frame's body. The checksum covers the rest from there. */
 export const CONTENT_START = 33;
 
 /** The most bytes that an asset frame's body holds besides its payload. */
 export const MAX_HEADER_SIZE = 289;
 
-/** Every server reads a request's frame with a body of up to this size, whatever its limits. */
+/** Every server accepts request frames with bodies of up to this size, whatever its limits. */
 export const SAFE_REQUEST_FRAME_SIZE = 65537;
 
 /**
- * How far a client sends requests ahead of their answers. Each request counts as its size, without
- * any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead, so it sees every
- * cancel.
+ * The most bytes of requests that a client sends behind the one being answered. Each request counts
+ * as its size, without any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead,
+ * so it sees every cancel.
  */
 export const PIPELINE_SIZE = 524288;
 export const REQUEST_OVERHEAD = 1024;

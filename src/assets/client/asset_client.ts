@@ -49,9 +49,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   #closing: Promise<void> | undefined;
 
   /**
-   * Makes a client of a store, or of the server at a URL or at the other end of a connection. It
-   * owns the connection. Given a function that connects, it calls that whenever it needs a
-   * connection.
+   * Makes a client of a store, or of the server at a URL or at the other end of a connection. The
+   * client owns the connection. If `server` is a function, the client calls it whenever it needs a
+   * new connection.
    */
   constructor(
     codec: AssetCodec<Kinds>,
@@ -205,7 +205,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const state = this.#state;
     if (!state.isClosed) {
       state.isClosed = true;
-      // Newest first, so that stopping one call does not cause the next one's request to be sent.
+      // Newest first, because stopping an older call would let a newer call's request be sent.
       for (const call of [...state.active].reverse()) call.onClose();
       this.#closing = state.backend.close();
     }

@@ -13,7 +13,7 @@ export type Outcome = "complete" | "interrupted";
 /** One request in progress. Its answer is a sequence of results, which are never strings. */
 export interface Exchange<T> {
   /**
-   * The next result, or after the last result the outcome, or `undefined` if neither is ready.
+   * Returns each result in turn and then the outcome, or `undefined` if nothing is ready yet.
    * `isAwaited` is false for a prefetch that nobody waits for yet.
    */
   poll(isAwaited: boolean): T | Outcome | undefined;

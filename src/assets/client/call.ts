@@ -22,8 +22,8 @@ export function encodeScope(scope: string | undefined): Uint8Array | undefined {
 }
 
 /**
- * One call of `missing`, `put`, `putFile` or `getFile`. It fails as a whole: when any part of its
- * work fails, the caller's signal aborts, or the client is closed.
+ * One call of `missing`, `put`, `putFile` or `getFile`. The whole call fails as soon as any part of
+ * its work fails, the caller's signal aborts, or the client is closed.
  */
 export class Call implements CallContext {
   readonly client: ClientState;
@@ -62,7 +62,7 @@ export class Call implements CallContext {
     }
   }
 
-  /** Calls `listener` when the call fails, or now if it has. Returns a function that removes it. */
+  /** Calls `listener` on failure, or now if already failed. Returns a function that removes it. */
   onFailure(listener: (reason: unknown) => void): () => void {
     if (this.#failure.hasFailed) listener(this.#failure.reason);
     else this.#listeners.add(listener);
@@ -100,7 +100,6 @@ export class Call implements CallContext {
     this.client.active.delete(this);
   }
 
-  /** Called when the client is closed. */
   onClose(): void {
     this.fail(clientClosed());
   }

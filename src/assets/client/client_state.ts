@@ -12,7 +12,7 @@ export interface ClientState {
   sharesConnection: boolean;
   maxWanted: number;
   retries: number;
-  /** The calls that have begun and not ended, oldest first. */
+  /** The calls that have begun and not ended, oldest first. `close` calls their `onClose`. */
   active: Set<{ onClose(): void }>;
   isClosed: boolean;
 }

@@ -39,7 +39,7 @@ import {
 /** How far an answer is read ahead of its consumer before it is cancelled. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
-/** The most bytes that are kept of those that arrive after a cancel. Socket buffers hold less. */
+/** After a cancel, at most this many more bytes are kept. That is more than socket buffers hold. */
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
 export class ConnectionTransport implements Transport {
@@ -58,7 +58,7 @@ export class ConnectionTransport implements Transport {
   #canPipeline = false;
   /** Where the current answer begins in the input. */
   #answerOffset = 0;
-  /** The sum of `resultCount` over all requests so far. It shows whether the link has worked. */
+  /** The total `resultCount` of all requests, to tell whether other requests made progress. */
   #resultCount = 0;
   #isAdvancing = false;
   #isReading = false;
@@ -118,7 +118,7 @@ export class ConnectionTransport implements Transport {
     this.#unsent.add(pending);
   }
 
-  /** Reads a result for a consumer that has taken all those that were read ahead. */
+  /** Polls the connection for the next result. The request's read-ahead queue must be empty. */
   #poll<T>(pending: PendingRequest<T>, isAwaited: boolean): T | Outcome | undefined {
     let result: T | undefined;
     if (pending.reader && !pending.isOver) result = this.#readResult(pending, pending.reader);
@@ -276,7 +276,7 @@ export class ConnectionTransport implements Transport {
     this.#output.flush().catch(ignore);
   }
 
-  /** Closes the connection. The current request fails with `error`, the others as "closed". */
+  /** Closes the connection. The current request fails with `error`, and the rest with "closed". */
   #failConnection(error: unknown, cause: unknown): false {
     if (!this.#closed.fail(cause)) return false;
     const [current] = this.#sent;

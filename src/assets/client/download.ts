@@ -34,7 +34,7 @@ class FailedAsset {
   }
 }
 
-/** The result for a bad asset that is treated as if it had not come. */
+/** The result for a bad asset that is dropped, as if it had never arrived. */
 const IGNORED: unique symbol = /* @__PURE__ */ Symbol();
 
 type Result<T> = T | FailedAsset | typeof IGNORED;
@@ -44,8 +44,7 @@ interface Attempt<T> {
   exchange: Exchange<Result<T>>;
   checklist: Checklist;
   isFromCache: boolean;
-  /** How many checksums were asked for. */
-  size: number;
+  askedCount: number;
   /** How many of the assets have been yielded or passed to `onError`. */
   handled: number;
 }
@@ -65,8 +64,8 @@ export class Download<T> implements Producer<T> {
   #pace: PollPace;
   #retries: Retries;
   #retryTimer: ReturnType<typeof setTimeout> | undefined;
-  // Each checksum that has not been yielded or reported is in one of the next four fields. Joined
-  // together, the four list these checksums in the caller's order.
+  // Each checksum that has not been yielded or reported is in one of the next four fields.
+  // Concatenating the fields gives these checksums in the caller's order.
   /** The checksums that a complete answer from the backend left out. */
   #missing: Checksum[] = [];
   #attempt: Attempt<T> | undefined;
@@ -78,9 +77,10 @@ export class Download<T> implements Producer<T> {
   #reported = 0;
   /**
    * The most checksums in a request from the backlog. It doubles after a complete answer. After an
-   * incomplete answer it is twice the assets that arrived, or half the request if none arrived.
+   * incomplete answer it becomes twice the number of assets received, or half the number asked for
+   * if none arrived.
    */
-  #requestSize: number;
+  #maxAsked: number;
   #cacheWriter: StoreWriter | undefined;
   /** A failure is thrown only once the cache has stored what arrived before it. */
   #failure = new FailureLatch();
@@ -89,7 +89,7 @@ export class Download<T> implements Producer<T> {
     this.#client = client;
     this.#plan = plan;
     this.#batches = inBatches(plan.checksums, client.maxWanted);
-    this.#requestSize = client.maxWanted;
+    this.#maxAsked = client.maxWanted;
     this.#pace = new PollPace(wake);
     this.#retries = new Retries(client.retries);
     this.#cacheWriter = client.cache && new StoreWriter(client.cache.store);
@@ -147,7 +147,7 @@ export class Download<T> implements Producer<T> {
     const isNewBatch = this.#backlog.length === 0;
     const wanted = isNewBatch
       ? this.#batches.next().value
-      : new Set(this.#backlog.splice(0, this.#requestSize));
+      : new Set(this.#backlog.splice(0, this.#maxAsked));
     if (!wanted) return false;
     active.add(this);
     const checklist = new Checklist(wanted);
@@ -158,7 +158,7 @@ export class Download<T> implements Producer<T> {
       receiver: this.#receiver(checklist, isFromCache),
       wake: this.wake,
     });
-    this.#attempt = { exchange, checklist, isFromCache, size: wanted.size, handled: 0 };
+    this.#attempt = { exchange, checklist, isFromCache, askedCount: wanted.size, handled: 0 };
     return true;
   }
 
@@ -178,8 +178,8 @@ export class Download<T> implements Producer<T> {
       }
     };
     const reject = (error: AssetError | LimitError, checksum: Checksum): Result<T> => {
-      // A bad asset in the cache will be fetched again. If a bad asset's checksum is unexpected,
-      // the checksum is corrupt too, so it is unknown which asset to report.
+      // Ignore a bad cached asset, because the backend is asked for it next. Also ignore a bad
+      // asset with an unexpected checksum, because there is no telling which asset to report.
       if (isFromCache || !checklist.expects(checksum)) return IGNORED;
       this.#recordDamage(error);
       checklist.tick(checksum);
@@ -194,7 +194,7 @@ export class Download<T> implements Producer<T> {
 
   /** Moves the checksums that `attempt` did not deliver to `#missing` or to the backlog. */
   #endAttempt(attempt: Attempt<T>, isComplete: boolean, reason: unknown): void {
-    const { exchange, checklist, isFromCache, handled } = attempt;
+    const { exchange, checklist, isFromCache, askedCount, handled } = attempt;
     this.#attempt = undefined;
     exchange.stop(reason);
     this.#pace.spend(REQUEST_WORK);
@@ -204,8 +204,8 @@ export class Download<T> implements Producer<T> {
     if (isFromCache) return;
     if (isComplete || handled > 0) this.#retries.reset();
     // Asking for far more than arrives would resend the same checksums again and again.
-    const size = isComplete ? this.#requestSize * 2 : handled * 2 || Math.ceil(attempt.size / 2);
-    this.#requestSize = Math.min(size, this.#client.maxWanted);
+    const count = isComplete ? this.#maxAsked * 2 : handled * 2 || Math.ceil(askedCount / 2);
+    this.#maxAsked = Math.min(count, this.#client.maxWanted);
   }
 
   /** Schedules a retry after `error`, or else fails the download. */
@@ -238,7 +238,7 @@ export class Download<T> implements Producer<T> {
     return true;
   }
 
-  /** Once the cache is idle: throws a failure or a "missing" error, or else sets `isDone`. */
+  /** Sets `isDone`, or throws a failure or a "missing" error, but only once the cache is idle. */
   #tryFinish(): undefined {
     const writer = this.#cacheWriter;
     if (writer && !writer.isIdle) return;

@@ -28,9 +28,9 @@ import { Download } from "./download.ts";
  * The first batch is small, in case the reader stops early. Each later batch is twice as large,
  * because an HTTP request costs over a millisecond.
  *
- * Batches do not grow if one may have to be held in memory whole. That happens when chunks arrive
- * out of order, as they do with a cache. It also happens on a connection, where a batch is read
- * ahead to reach the answer behind it.
+ * Batches stay small if a whole batch may have to be held in memory. That happens when chunks
+ * arrive out of order, as they do with a cache. It also happens on a connection, where a batch is
+ * read ahead to reach the answer behind it.
  */
 const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
 const MAX_BATCH_SIZE = 48 * 1024 * 1024;
@@ -61,7 +61,7 @@ export function getFile(
       call.finish();
       outlet.close();
     } catch (error) {
-      // `remaining` would list only the chunks of one batch.
+      // Remove `remaining`, which would mislead: it lists only the chunks of one batch.
       if (isAssetFailure(error)) delete (error as { remaining?: unknown }).remaining;
       call.fail(error);
     }
@@ -165,7 +165,7 @@ class Prefetch<T> {
     return value;
   }
 
-  /** After the last result: reads the answer to its end, and waits for the cache. */
+  /** Reads the answer to its end, and waits for the cache. Call it after the last result. */
   async finish(): Promise<void> {
     await this.next();
     this.#unlisten();

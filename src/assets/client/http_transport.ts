@@ -94,7 +94,7 @@ class HttpExchange<T> implements Exchange<T> {
     const reader = this.#reader.poll();
     const result = reader?.poll();
     if (result !== undefined || !reader?.isDone) return result;
-    // Reading to the very end also lets the runtime use the socket again.
+    // Read to the end of the body, which checks for stray bytes and frees the socket for reuse.
     this.#isComplete = this.#scanner!.hasEnded();
     return this.#isComplete ? "complete" : undefined;
   }

@@ -10,7 +10,7 @@ const RESULT_OVERHEAD = 128;
 /** One request on a connection, from when it is queued until its answer has been read. */
 export class PendingRequest<T = unknown> {
   readonly request: OutgoingRequest<T>;
-  /** What the request counts against `PIPELINE_SIZE`. */
+  /** How much of `PIPELINE_SIZE` the request uses. */
   readonly cost: number;
   /** Set once all earlier answers have been read. */
   reader: AnswerReader<T> | undefined;
@@ -31,7 +31,7 @@ export class PendingRequest<T = unknown> {
     this.cost = request.parts[0]!.length + REQUEST_OVERHEAD;
   }
 
-  /** Whether it will get no more results. The rest of its answer is then skipped. */
+  /** Whether the request will get no more results. The rest of its answer is then skipped. */
   get isOver(): boolean {
     return this.outcome !== undefined || this.failure.hasFailed;
   }

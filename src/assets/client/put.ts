@@ -18,7 +18,7 @@ import { Retries } from "./retries.ts";
 import { Uploader } from "./uploader.ts";
 
 /** The most checksums in a `missing` request. Encoding that many takes about a millisecond. */
-const MAX_QUERY_SIZE = 8192;
+const MAX_QUERY_CHECKSUMS = 8192;
 
 /** One pull of a source takes as long as hashing this many bytes. */
 const PULL_WORK = 256;
@@ -31,7 +31,7 @@ export async function listMissing(call: Call, checksums: Set<Checksum>): Promise
   const retries = new Retries(call.client.retries);
   const result: Checksum[] = [];
   call.throwIfFailed();
-  for (const batch of inBatches(checksums, Math.min(maxWanted, MAX_QUERY_SIZE))) {
+  for (const batch of inBatches(checksums, Math.min(maxWanted, MAX_QUERY_CHECKSUMS))) {
     let reply;
     while (!reply) {
       reply = await backend.missing([...batch], call).catch((error) =>

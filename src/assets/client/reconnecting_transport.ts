@@ -29,7 +29,7 @@ export class ReconnectingTransport implements Transport {
     };
   }
 
-  /** Does not wait for a connection that is still being made: `#open` closes it on arrival. */
+  /** Does not wait for a connection that is still being made: `#open` will close it. */
   async close(): Promise<void> {
     this.#isClosed = true;
     await this.#current?.close();

@@ -40,7 +40,7 @@ export class ReplyReader implements AnswerReader<MissingReply> {
   #maxAssetSize: number | undefined;
   #wantFrames = 0;
 
-  /** `asked` is the number of checksums in the request to `missing`, or else `undefined`. */
+  /** `asked` is the number of checksums in a `missing` request, and `undefined` for any other. */
   constructor(scanner: MessageScanner, asked: number | undefined) {
     this.#scanner = scanner;
     this.#isQuery = asked !== undefined;

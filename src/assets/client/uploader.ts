@@ -35,8 +35,8 @@ interface Batch {
  */
 export class Uploader {
   /**
-   * The caller's progress, such as its offset in a file. It is noted when a batch is sent, and
-   * passed to `onStored` once that batch is stored.
+   * The caller sets this to its progress, such as its offset in a file. When a batch has been
+   * stored, `onStored` gets the value that this had when the batch was sent.
    */
   position = 0;
   #call: Call;
@@ -146,7 +146,7 @@ export class Uploader {
     const call = this.#call;
     const { backend } = call.client;
     const retries = new Retries(call.client.retries);
-    let requestSize = Infinity;
+    let assetsPerRequest = Infinity;
     while (assets.length > 0) {
       try {
         const missing = await this.#selectMissing(assets);
@@ -156,21 +156,21 @@ export class Uploader {
         const hasList = assets.some(({ content }) => hasKind(content, LIST_KIND));
         if (hasList || this.#isSerial) await earlier;
         while (assets.length > 0) {
-          const part = assets.slice(0, requestSize);
+          const part = assets.slice(0, assetsPerRequest);
           await backend.put(part, call);
           for (const { checksum } of part) backend.damage.delete(checksum);
           assets = assets.slice(part.length);
           retries.reset();
         }
-        if (requestSize === Infinity) this.#isSerial = false;
+        if (assetsPerRequest === Infinity) this.#isSerial = false;
       } catch (error) {
         this.#isSerial = true;
         await call.backOff(retries, error);
         // If the earlier batches get through, the link works, so this failure does not count.
         if (earlier) await earlier.then(() => retries.reset());
         earlier = undefined;
-        // Halve the requests, because a proxy may pass on no part of a request that was cut.
-        requestSize = Math.ceil(Math.min(requestSize, assets.length) / 2);
+        // Send half as many assets at a time, because a proxy may drop all of a broken request.
+        assetsPerRequest = Math.ceil(Math.min(assetsPerRequest, assets.length) / 2);
       }
     }
   }

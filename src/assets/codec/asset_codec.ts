@@ -16,8 +16,8 @@ import { AssetStreamReader } from "./stream_reader.ts";
 import { AssetStreamWriter } from "./stream_writer.ts";
 
 /**
- * `checksum` keeps its buffer for the next call if it is at most this large. That is safe, because
- * the hasher has finished with input this small by the time it returns.
+ * `checksum` reuses its buffer if the asset is at most this large. That is safe, because the hasher
+ * reads or copies input this small before it returns.
  */
 const MAX_SPARE_SIZE = 1048576;
 

@@ -24,7 +24,6 @@ interface NamedKind {
 /** Maps each `AssetCodec` to its private catalog, so that a server or a client can reach it. */
 export const catalogs: WeakMap<object, Catalog> = /* @__PURE__ */ new WeakMap();
 
-/** The catalog of `codec`. */
 export function catalogOf(codec: object): Catalog {
   const catalog = catalogs.get(codec);
   if (!catalog) throw new TypeError(`The codec must be an AssetCodec, got ${describe(codec)}`);
@@ -64,7 +63,6 @@ export class Catalog {
     };
   }
 
-  /** The kind called `name`. */
   kindNamed(name: string): NamedKind {
     for (const entry of this.#kinds) if (entry.name === name) return entry;
     throw this.#unknown(name);

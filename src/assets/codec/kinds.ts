@@ -5,15 +5,15 @@ import { TextWriter } from "../../pipe/text_writer.ts";
 import { decodeStrictly } from "../strict_text.ts";
 import type { AssetKind } from "../types.ts";
 
-const PIECE_SIZE = 1048576;
+const COPY_STEP = 1048576;
 
 /** Assets that are bytes. A decoded value is a copy, and the caller's to keep. */
 export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
   encode(value, output): void {
     checkBytes("The value of a bytes asset", value);
     // Copy in pieces, so that a value far over the limit is refused before all of it is copied.
-    for (let start = 0; start < value.length; start += PIECE_SIZE) {
-      const piece = value.length > PIECE_SIZE ? value.subarray(start, start + PIECE_SIZE) : value;
+    for (let start = 0; start < value.length; start += COPY_STEP) {
+      const piece = value.length > COPY_STEP ? value.subarray(start, start + COPY_STEP) : value;
       output.getBuffer(piece.length).set(piece);
       output.advance(piece.length);
     }

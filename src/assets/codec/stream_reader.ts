@@ -116,8 +116,8 @@ export class AssetStreamReader<T> {
   }
 
   /**
-   * Handles a frame over the limit. It first waits for the frame's header, so that `error` can name
-   * the asset's checksum, and returns false meanwhile.
+   * Handles a frame over the limit. Returns false until the frame's header has arrived, so that
+   * `error` can name the asset's checksum.
    */
   #takeOversized(error: LimitError, maySkip: boolean): OversizedAsset | false {
     const scanner = this.#scanner;

@@ -14,7 +14,7 @@ import { Queue } from "../queue.ts";
 import type { AssetInput } from "../types.ts";
 import { CONTENT_START, END, HELLO_FRAME, PREFIX_SIZE } from "../wire.ts";
 
-/** The writer yields at least this often, because bytes leave only when the event loop runs. */
+/** The writer yields at least this often, because output is sent only when the event loop runs. */
 const MAX_HOLD_MILLISECONDS = 10;
 
 interface QueuedAsset {
@@ -115,9 +115,9 @@ export class AssetStreamWriter {
   }
 
   /**
-   * Yields to the event loop if it is time to. It runs before each asset, so refused assets count
-   * too. It also reads the clock, because `Pace` counts only bytes, and a search may compute for a
-   * long time to find a few bytes.
+   * Yields to the event loop if it is time to. Call it before each asset, so that refused assets
+   * count as work too. `Pace` counts only bytes, and a search may compute for a long time to find a
+   * few bytes, so this also checks the clock.
    */
   #yieldIfDue(): Promise<void> | undefined {
     const isOverdue = Date.now() - this.#lastYieldAt >= MAX_HOLD_MILLISECONDS;
@@ -127,7 +127,7 @@ export class AssetStreamWriter {
   }
 }
 
-// A client that goes away must not crash a server whose search did not await its calls.
+// Rejects with no unhandled rejection, because a search may not await its calls of `found`.
 function rejectSilently(queued: QueuedAsset, reason: unknown): void {
   queued.done.catch(ignore);
   queued.reject(reason);

@@ -4,7 +4,7 @@ import { type List, type ListEntry, listSize, MAX_ENTRIES } from "./list.ts";
 const MIN_ENTRIES = 64;
 
 /**
- * Builds the tree of lists over a file's chunks, holding one open list for each level. Where a
+ * Builds the tree of lists over a file's chunks, holding one unfinished list per level. Where a
  * list ends depends on its entries' checksums, so an insertion changes only the lists above it.
  */
 export class ListBuilder {

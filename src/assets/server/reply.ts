@@ -1,4 +1,4 @@
-/** Replies, which are the answers that hold no assets. Each is built whole, and then sent. */
+/** A reply is an answer that holds no assets. It is built in memory, and then sent whole. */
 import { LimitError } from "../../bytes/limit_error.ts";
 import type { AssetError } from "../asset_error.ts";
 import { type ErrorReply, MessageBuilder } from "../message_builder.ts";
@@ -16,7 +16,7 @@ export const SEARCH_FAILED_REPLY: ErrorReply = {
   message: "The search for assets failed",
 };
 
-/** The reply to a request that has the fault `error`. */
+/** The reply to a request that failed with `error` through the client's fault. */
 export function errorReplyFor(error: AssetError | LimitError): ErrorReply {
   const { message } = error;
   if (error instanceof LimitError) return { code: TOO_LARGE, message };

@@ -28,7 +28,7 @@ const WANT_STEP = 512 * CHECKSUM_SIZE;
 const WANT_WORK = 8;
 
 const MAX_SPARE_BUFFERS = 4;
-/** A larger buffer is not reused: its frame is hashed in steps, which may outlast the request. */
+/** A larger buffer is not reused, because hashing may still read it after its request ends. */
 const MAX_SPARE_SIZE = 2 * 1024 * 1024;
 
 /** What the user's callbacks are told about a request, before the signal is added. */
@@ -49,7 +49,7 @@ export type AssetRequest =
 /** Reads the requests in an HTTP body or on a connection. Calls must not overlap. */
 export class RequestReader {
   readonly scanner: MessageScanner;
-  /** Whether the latest request is a `missing`. This is known even if `read` failed later on. */
+  /** Whether the latest request is a `missing`. It stays set if `read` then rejects. */
   isQuery = false;
   #settings: ServerSettings;
   #buffer = new ByteQueue();
@@ -99,7 +99,7 @@ export class RequestReader {
   until<T>(poll: () => T | false | undefined): Promise<T> {
     const { scanner } = this;
     return new Promise((resolve, reject) => {
-      // Name the function first. V8 puts a function written as `a.b = () => …` in its old
+      // Keep this in a `const`. V8 allocates a function written as `a.b = () => …` in its old
       // generation, which keeps the request alive and adds 20 MB to the peak memory on Deno 2.9.
       const tryPoll = (): void => {
         try {
@@ -116,7 +116,7 @@ export class RequestReader {
     });
   }
 
-  /** Cancels the source, fails a call that is waiting, and keeps the buffer for another reader. */
+  /** Cancels the source, rejects any pending read, and saves the buffer for another reader. */
   close(reason: unknown): void {
     const { bytes } = this.#buffer;
     const { spareBuffers } = this.#settings;

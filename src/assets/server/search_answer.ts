@@ -11,15 +11,15 @@ import type { ServerSettings } from "./settings.ts";
 import { unlessCancelled } from "./unless_cancelled.ts";
 
 /**
- * Runs `find`, and writes the assets that it finds to `frames`. If `cancelled` aborts, the answer
- * ends without waiting for the search. The caller must also abort `cancelled` if `frames` fails.
+ * Runs `find`, and writes the assets that it finds to `frames`. If `cancelSignal` aborts, the
+ * answer ends without waiting for the search. The caller must abort that signal if `frames` fails.
  */
 export async function writeSearchAnswer(
   settings: ServerSettings,
   find: FindAssets,
   { wanted, context }: WantRequest,
   frames: FrameWriter,
-  cancelled: AbortSignal,
+  cancelSignal: AbortSignal,
 ): Promise<void> {
   const writer = new AssetStreamWriter(settings.catalog, frames, new Checklist(wanted));
   const controller = new AbortController();
@@ -35,12 +35,12 @@ export async function writeSearchAnswer(
     if (isSearching) controller.abort(reason);
   }
 
-  onAbort(cancelled, stop);
+  onAbort(cancelSignal, stop);
   try {
-    await unlessCancelled(cancelled, search);
+    await unlessCancelled(cancelSignal, search);
   } catch (error) {
     stop(error);
-    if (!cancelled.aborted) {
+    if (!cancelSignal.aborted) {
       settings.report(error, findContext);
       return await frames.write(errorBody(SEARCH_FAILED_REPLY));
     }

@@ -1,7 +1,7 @@
 /**
  * The server's side of one connection. It answers requests one at a time, in order. Meanwhile it
- * reads a bounded number of later requests into a queue, so that it sees a cancel that comes behind
- * them.
+ * reads a bounded number of later requests into a queue, so that it can see a cancel or recall that
+ * follows them.
  */
 import { abortError, ignore, onAbort } from "../../bytes/settle.ts";
 import { Pace } from "../../bytes/turns.ts";
@@ -32,17 +32,17 @@ import { answerMissing, receiveUpload } from "./uploads.ts";
 /** The start of a hello frame of any version. */
 const ANY_HELLO = /* @__PURE__ */ HELLO_FRAME.slice(0, -1);
 
-/** Writes one answer. If `cancelled` aborts, it stops its work and ends the answer early. */
-type WriteAnswer = (cancelled: AbortSignal) => Promise<void>;
+/** Writes one answer. If `cancelSignal` aborts, it stops its work and ends the answer early. */
+type WriteAnswer = (cancelSignal: AbortSignal) => Promise<void>;
 
 /** An answer that is being written, or is waiting for the earlier answers. */
 interface QueuedAnswer {
-  /** What its request counts against `PIPELINE_SIZE`. */
+  /** The size of its request plus `REQUEST_OVERHEAD`: see `PIPELINE_SIZE`. */
   cost: number;
   canceller: AbortController;
   /** Resolves once the answer has been written and has left the queue. It never rejects. */
   finished: Promise<void>;
-  /** Whether it answers a recall. The client only skips such an answer. */
+  /** Whether it answers a recall. The client discards such an answer, so losing it is harmless. */
   isForRecall: boolean;
 }
 
@@ -67,7 +67,7 @@ export class ServedConnection {
   #upload: AbortController | undefined;
   /** Set after a refused request. The frames up to the next hello are then skipped. */
   #isSkipping = false;
-  /** Set if the client cancels, or leaves with every request answered. A request clears it. */
+  /** Set when the client cancels, or ends its input with no answer due. A new request clears it. */
   #isClientLeaving = false;
 
   constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {
@@ -94,7 +94,7 @@ export class ServedConnection {
     this.#end(undefined);
   }
 
-  /** Reads requests and cancels, until the input ends or its frame boundaries are lost. */
+  /** Reads requests and cancels, until the input ends or can no longer be split into frames. */
   async #readInput(): Promise<void> {
     const input = this.#input;
     while (input.scanner.isFramingIntact && !this.#isClosed) {
@@ -115,7 +115,7 @@ export class ServedConnection {
     }
   }
 
-  /** Says what the input has next, if enough has arrived. It carries out a cancel on the spot. */
+  /** What the input has next, or `undefined` to wait. It consumes and applies a cancel frame. */
   #pollInput(): "cancel" | "end" | "request" | "frame to skip" | undefined {
     const { scanner } = this.#input;
     const isCancel = this.#nextBytesAre(CANCEL_FRAME);
@@ -157,9 +157,9 @@ export class ServedConnection {
     if (request.type !== "recall") this.#isClientLeaving = false;
     switch (request.type) {
       case "get":
-        return this.#enqueue(size, (cancelled) => this.#answerGet(request, cancelled));
+        return this.#enqueue(size, (cancelSignal) => this.#answerGet(request, cancelSignal));
       case "missing":
-        return this.#enqueue(size, (cancelled) => this.#answerMissing(request, cancelled));
+        return this.#enqueue(size, (cancelSignal) => this.#answerMissing(request, cancelSignal));
       case "put":
         return await this.#receiveUpload(request.context);
       case "recall":
@@ -203,13 +203,13 @@ export class ServedConnection {
     this.#queue.at(-distance)?.canceller.abort(abortError("The client cancelled its request"));
   }
 
-  async #answerGet(request: WantRequest, cancelled: AbortSignal): Promise<void> {
+  async #answerGet(request: WantRequest, cancelSignal: AbortSignal): Promise<void> {
     const settings = this.#settings;
     const { source } = settings;
     if (!isStore(source)) {
-      return await writeSearchAnswer(settings, source, request, this.#frames, cancelled);
+      return await writeSearchAnswer(settings, source, request, this.#frames, cancelSignal);
     }
-    for await (const parts of storeAnswer(settings, source, request, cancelled)) {
+    for await (const parts of storeAnswer(settings, source, request, cancelSignal)) {
       for (const part of parts) await this.#output.write(part);
       this.#output.flush().catch(ignore);
     }
@@ -229,8 +229,8 @@ export class ServedConnection {
   }
 
   /**
-   * The input or the output has failed. That is a normal end if the client only stopped reading,
-   * which gives no `reason`, or if it was leaving and wanted none of the queued answers.
+   * Ends the connection after its input or output has failed. `closed` rejects, unless the client
+   * just stopped reading (there is no `reason`), or was leaving and wanted no queued answer.
    */
   #onTransportFailure(reason: unknown): void {
     const isNothingLost = this.#isClientLeaving &&

@@ -35,7 +35,7 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
     discardSource(request, undefined);
     return plainText(405, "Assets are asked for with POST", { allow: "POST" });
   }
-  // Outside the `try`: a body that something else has read is the server's fault, not the client's.
+  // Outside the `try`: if the body was already read, the server is at fault and not the client.
   const input = new RequestReader(request, settings);
   const readToEnd = (): Promise<boolean> => input.until(() => input.scanner.hasEnded());
   let reply: Reply;

@@ -1,7 +1,7 @@
 /**
- * Answering a `get` from a store. The stored bytes are passed on without being decoded, and a large
- * asset without being copied. An asset that is damaged or too large is reported to `onError` and
- * left out, so the client finds it missing.
+ * Answering a `get` from a store. The stored bytes are never decoded, and a large asset is not
+ * copied. An asset that is damaged or too large is reported to `onError` and left out, so the
+ * client finds it missing.
  */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
@@ -18,14 +18,14 @@ import type { ServerSettings } from "./settings.ts";
 type Parts = Uint8Array<ArrayBuffer>[];
 
 /**
- * Yields the answer's frames, and first reads the store when the first of them are asked for. If
- * `cancelled` aborts or the store fails, the answer ends with an error frame.
+ * Yields the answer's frames. The store is not read until the first `next` call. If
+ * `cancelSignal` aborts or the store fails, the answer ends with an error frame.
  */
 export function storeAnswer(
   settings: ServerSettings,
   store: AssetStore,
   { wanted, context }: WantRequest,
-  cancelled?: AbortSignal,
+  cancelSignal?: AbortSignal,
 ): AsyncIterableIterator<Parts, undefined> {
   const { catalog } = settings;
   const controller = new AbortController();
@@ -33,7 +33,7 @@ export function storeAnswer(
   const message = new MessageBuilder();
   let assetCount = 0;
 
-  /** The frames of the assets that `reader` has ready, and after the last one the end frame. */
+  /** Frames the assets that `reader` has ready. After the last asset, it adds the end frame. */
   function readFrames(reader: StoreReader): Parts | undefined {
     for (let asset; message.size < PIECE_SIZE && (asset = reader.poll());) {
       if ("error" in asset) {
@@ -56,14 +56,14 @@ export function storeAnswer(
       poll(): Parts | undefined {
         if (producer.isDone) return undefined;
         try {
-          cancelled?.throwIfAborted();
+          cancelSignal?.throwIfAborted();
           const frames = readFrames(reader);
           producer.isDone = reader.isDone;
           return frames;
         } catch (error) {
           producer.stop(error);
           producer.isDone = true;
-          if (cancelled?.aborted) return [message.fail(CANCELLED_REPLY)];
+          if (cancelSignal?.aborted) return [message.fail(CANCELLED_REPLY)];
           settings.report(error, errorContext);
           return [message.fail(SEARCH_FAILED_REPLY)];
         }
@@ -73,7 +73,7 @@ export function storeAnswer(
         if (!producer.isDone) controller.abort(reason);
       },
     };
-    onAbort(cancelled, (reason) => {
+    onAbort(cancelSignal, (reason) => {
       producer.stop(reason);
       wake();
     });

@@ -1,10 +1,10 @@
 import { onAbort } from "../../bytes/settle.ts";
 
-/** Runs `work`, but rejects as soon as `cancelled` aborts. If it already has, `work` never runs. */
-export function unlessCancelled<T>(cancelled: AbortSignal, work: () => Promise<T>): Promise<T> {
+/** Runs `work`, but rejects as soon as `signal` aborts. If it already has, `work` never runs. */
+export function unlessCancelled<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    cancelled.throwIfAborted();
-    onAbort(cancelled, reject);
+    signal.throwIfAborted();
+    onAbort(signal, reject);
     work().then(resolve, reject);
   });
 }

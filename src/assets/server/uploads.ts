@@ -15,7 +15,7 @@ const NOT_ACCEPTED: ErrorReply = {
   message: "This server does not accept the upload",
 };
 
-/** Replies with those of `checksums` that the store lacks. It never rejects. */
+/** Replies with the checksums that the store lacks. It never rejects. */
 export async function answerMissing(
   settings: ServerSettings,
   checksums: ReadonlySet<Checksum>,

@@ -1,6 +1,6 @@
 import type { Checksum } from "../types.ts";
 
-/** Beyond this many, the oldest checksum is forgotten until its asset is read again. */
+/** A record holds at most this many checksums, and drops the oldest to make room. */
 const MAX_CHECKSUMS = 100_000;
 
 const records = /* @__PURE__ */ new WeakMap<object, DamageRecord>();

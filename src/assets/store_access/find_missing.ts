@@ -6,7 +6,7 @@ import { DamageRecord } from "./damage_record.ts";
 
 const MAX_CONCURRENT_CALLS = 16;
 
-/** Those of `checksums` that `store` lacks, or that were found damaged there, in order. */
+/** Returns the checksums whose assets are absent from `store` or known to be damaged, in order. */
 export async function findMissing(
   store: AssetStore,
   checksums: readonly Checksum[],

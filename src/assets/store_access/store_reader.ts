@@ -11,13 +11,13 @@ import type { Checksum } from "../types.ts";
 import { DamageRecord } from "./damage_record.ts";
 
 const MAX_CONCURRENT_READS = 16;
-/** An asset's size is unknown until it is read, so the first reads are few. */
+/** An asset's size is unknown until it is read, so only a few reads start at first. */
 const FIRST_CONCURRENT_READS = 4;
 /** About how many bytes are read ahead, estimated from the sizes of recent assets. */
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
 /**
- * A store that answers within this time is read only half as far ahead. Buffers that wait longer
- * survive a minor garbage collection, and on Bun 1.5 that adds 20 MB to a server's peak memory.
+ * A store that answers within this time is read only half as far ahead. With the full read-ahead,
+ * buffers survive a minor garbage collection, which adds 20 MB to the peak memory on Bun 1.5.
  */
 const FAST_READ_MILLISECONDS = 10;
 
@@ -93,7 +93,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     }
   }
 
-  /** Only the first read in line may load a large asset, so that memory never holds many. */
+  /** Only the first read in line may load a large asset, so that many are never held at once. */
   #startRead(checksum: Checksum, isFirst: boolean): PolledPromise<ReadResult> {
     const limit = Math.min(this.#catalog.maxAssetSize, isFirst ? Infinity : READ_AHEAD_SIZE);
     const read: PolledPromise<ReadResult> = new PolledPromise(this.#read(checksum, limit), () => {
@@ -132,7 +132,7 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     return this.#damaged(checksum, damagedAsset(checksum, "in the store", actual));
   }
 
-  /** Marks the asset for the next `put` to replace. A size over the limit may be damage too. */
+  /** Records the asset as damaged, so the next `put` replaces it. An oversized asset counts too. */
   #damaged(checksum: Checksum, error: UnusableAsset["error"]): UnusableAsset {
     DamageRecord.of(this.#store).add(checksum);
     return { checksum, error };

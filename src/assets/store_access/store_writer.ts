@@ -38,8 +38,8 @@ export class StoreWriter {
   }
 
   /**
-   * Begins to store `asset`, whose content is *borrowed* until the result resolves. The result
-   * never rejects: see `failure`.
+   * Begins to store `asset`, whose content is *borrowed* until the returned promise resolves. That
+   * promise never rejects: an error goes to `failure`.
    */
   add(asset: EncodedAsset): Promise<void> {
     const size = asset.content.length;
@@ -57,7 +57,7 @@ export class StoreWriter {
   addCopy({ checksum, content }: EncodedAsset): Promise<void> {
     const copy = new Uint8Array(content);
     const written = this.add({ checksum, content: copy });
-    // Free a large copy early. Left to the garbage collector, these add 20 MB to a server's peak.
+    // Free a large copy at once. Waiting for the garbage collector adds 20 MB of peak memory.
     if (copy.length >= PIECE_SIZE) written.then(() => free(copy.buffer));
     return written;
   }

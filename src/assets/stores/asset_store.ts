@@ -48,7 +48,7 @@ export function checkCall(checksum: Checksum, options: StoreOptions | undefined)
   options?.signal?.throwIfAborted();
 }
 
-/** Throws if `size` stored bytes are too many for `maxAssetSize` plus the longest kind name. */
+/** Throws if `size` is over `maxAssetSize` plus the room that the longest kind name takes. */
 export function checkSize(
   checksum: Checksum,
   size: number,

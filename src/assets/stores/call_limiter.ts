@@ -1,7 +1,6 @@
 import { ignore, onAbort } from "../../bytes/settle.ts";
 import { Queue } from "../queue.ts";
 
-/** A call that waits for a slot. */
 interface Waiter {
   /** Unset once the call has been aborted. */
   start: (() => void) | undefined;

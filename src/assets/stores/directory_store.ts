@@ -35,7 +35,7 @@ export function directoryStore(path: string | URL): ListableStore {
   let writerId: string | undefined;
   let putCount = 0;
 
-  // No asset is empty. A power cut may leave an empty file, which counts as missing.
+  // An empty file counts as missing: no asset is empty, but a power cut may leave such a file.
   return {
     async has(checksum, options) {
       checkCall(checksum, options);

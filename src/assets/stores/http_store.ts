@@ -83,8 +83,8 @@ export function httpStore(
     async has(checksum, options) {
       checkCall(checksum, options);
       return await request(checksum, { method: "HEAD" }, options?.signal, (response) => {
-        // A sign-in page or a site's fallback page has status 200 too. If that counted as the
-        // asset, an upload would be skipped and still succeed.
+        // Treat HTML as missing. A sign-in or fallback page has status 200 too, and taking it for
+        // the asset would silently skip an upload.
         const isPage = /^text\/html\b/i.test(response.headers.get("content-type") ?? "");
         return isFound(response, "HEAD", checksum) && !isPage;
       });
@@ -102,8 +102,8 @@ export function httpStore(
     async put(checksum, bytes, options) {
       checkCall(checksum, options);
       checkBytes("bytes", bytes);
-      // `fetch` follows a 303 with a GET, whose success would look like a successful PUT.
       const body = bytes as Uint8Array<ArrayBuffer>;
+      // Don't follow redirects: a 303 leads to a GET, whose success would pass for the PUT's.
       const init: RequestInit = { method: "PUT", body, redirect: "manual" };
       await request(checksum, init, options?.signal, (response) => {
         if (!response.ok || response.redirected) throw statusError(response, "PUT", checksum);
@@ -112,7 +112,7 @@ export function httpStore(
   };
 }
 
-/** Splits `url` where an asset's name goes. A query is kept, since it may hold a token. */
+/** The parts of `url` before and after an asset's name. The query is kept: it may be a token. */
 function splitUrl(url: string | URL): { folder: string; query: string } {
   let parsed: URL | undefined;
   try {
