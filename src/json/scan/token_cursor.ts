@@ -10,7 +10,10 @@ import { afterValue, endAt, following, kindAt, preceding, startAt, STILL_OPEN } 
 import { NO_TOKEN_YET, TokenWindow } from "./token_window.ts";
 import type { TrailMark } from "./trail.ts";
 
-/** The smallest piece for a `TextReader`. It must be at least `QUOTED_SIZE` in token_window.ts. */
+/**
+ * The smallest piece that is offered to a `TextReader`. It must be at least `QUOTED_SIZE` in
+ * token_window.ts, because `TokenWindow.skipText` buffers that many bytes of the piece.
+ */
 const MIN_OFFERED_SIZE = 1024;
 
 /**
@@ -25,12 +28,18 @@ const SYNTAX_OPTIONS = $.ALLOW_COMMENTS | $.ALLOW_TRAILING_COMMAS | $.ALLOW_NON_
 
 /** A cursor that can also skip values, work out paths and lines, and go back. */
 export class TokenCursor extends BasicCursor {
-  /** Where `peekSecond` resumes its search, as `dropped + position`. */
+  /**
+   * Where `peekSecond` resumes its search. It is a tape position plus `window.dropped`, so that it
+   * stays valid when the tape shifts.
+   */
   #secondAt = 0;
   #beforeDrop: (() => void) | undefined;
   #textReader: TextReader | undefined;
 
-  /** The tape position of the next token. If `hasValue`, this is also a node for `TapeNodes`. */
+  /**
+   * The tape position of the next token. If `hasValue` is true, the position can also be passed to
+   * `TapeNodes`, which reads a buffered value straight from the tape.
+   */
   get position(): number {
     return this.at;
   }
@@ -86,7 +95,8 @@ export class TokenCursor extends BasicCursor {
 
   /**
    * The offset at which the white space and punctuation after the last token end, as far as known.
-   * This stops at a token that the framing hides. Valid only if `peek` sees no token.
+   * If the framing hides the next token, this is that token's offset. Valid only if `peek` sees no
+   * token.
    */
   get gapEnd(): number {
     return this.at < this.scan.tapeLength ? this.nextOffset : this.reached;
@@ -163,7 +173,10 @@ export class TokenCursor extends BasicCursor {
     return this.window.trail.path(this.at, this.level);
   }
 
-  /** The first `length` steps of the path at a `position` that was noted since the last drop. */
+  /**
+   * The first `length` steps of the path at an earlier tape `position`. The window must not have
+   * dropped tokens since the cursor was there.
+   */
   pathAt(position: number, length: number): Path {
     return this.window.trail.path(position, length);
   }
@@ -173,7 +186,10 @@ export class TokenCursor extends BasicCursor {
     return this.window.trail.pathOfNext(this.at);
   }
 
-  /** The line, from 1, of an offset that the cursor has passed since the last `advance`. */
+  /**
+   * The 1-based line number of `offset`, which the cursor must have passed since the last
+   * `advance`.
+   */
   lineAt(offset: number): number {
     return this.window.locate(offset).line + 1;
   }
@@ -190,7 +206,10 @@ export class TokenCursor extends BasicCursor {
     return bytes.subarray(Math.max(offset - base, start), end);
   }
 
-  /** A new cursor for reading an already checked value again, from the bytes that `input` gives. */
+  /**
+   * Creates a cursor that reads a value a second time, from `input`. It allows the same syntax as
+   * this cursor, but has no limits, because the value has been checked already.
+   */
   replay(input: ByteInput): TokenCursor {
     const scan = new ScanState(this.scan.options & SYNTAX_OPTIONS, Infinity, Infinity);
     return new TokenCursor(new TokenWindow(scan, this.window.scanner, input), Infinity);

@@ -20,7 +20,9 @@ export const NO_TOKEN_YET = -1;
 export abstract class Framing {
   /** The offset from which the input is hidden from the reader, or `Infinity`. */
   hiddenFrom = Infinity;
-  /** If `hiddenFrom` is inside a token, that token's kind. The reader sees it as unfinished. */
+  /**
+   * If `hiddenFrom` is inside a token, that token's kind. The reader sees the token as unfinished.
+   */
   cutKind = NO_TOKEN_YET;
   /** The offset from which the window must keep the bytes for the framing, or `Infinity`. */
   keptFrom = Infinity;
@@ -34,10 +36,13 @@ export abstract class Framing {
   abstract beforeScan(): number;
   /** Returns the tape position up to which tokens are visible. May set or clear `scan.fault`. */
   abstract afterScan(): number;
-  /** Called for a fault once all visible tokens are read. Returns true if the scan can resume. */
+  /**
+   * Called when the scan has found invalid input (a fault) and the reader has taken all visible
+   * tokens. Returns true if the scan can resume.
+   */
   abstract recover(): boolean;
 
-  /** Makes all tokens visible. Returns the result for `afterScan`. */
+  /** Makes all tokens visible. Returns the tape position that `afterScan` should return. */
   protected showAll(): number {
     this.hiddenFrom = Infinity;
     return this.window.scan.tapeLength;
@@ -56,7 +61,10 @@ const QUOTED_SIZE = 256;
 /** How many bytes to scan between two drops. A drop costs more than scanning a small piece. */
 const DROP_EVERY = 16384;
 
-/** The tape of a closed window, for reuse. Allocating costs more than reading a small document. */
+/**
+ * The tape of a closed window, kept for the next window to reuse. Allocating a tape costs more than
+ * reading a small document.
+ */
 let spareTape: Int32Array | undefined;
 
 /**
@@ -123,7 +131,8 @@ export class TokenWindow implements FaultWindow {
   /** The offset up to which a reader may see the document. */
   get reached(): number {
     const { fault, stop, tokenStart, maxNumberLength } = this.scan;
-    // In an overlong number, `stop` depends on the chunks, so use where the number hit its limit.
+    // If a number is too long, `stop` depends on how the input was split into chunks. Use the
+    // position at which the number reached its length limit instead.
     const offset = this.base + (fault === $.NUMBER_TOO_LONG ? tokenStart + maxNumberLength : stop);
     return this.framing ? Math.min(offset, this.framing.hiddenFrom) : offset;
   }
@@ -142,7 +151,8 @@ export class TokenWindow implements FaultWindow {
   get isAtStart(): boolean {
     const { expect, options, tapeLength } = this.scan;
     if (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) return this.dropped + tapeLength === 0;
-    // Don't test `tapeLength` here: a comment on the tape must not change an error's message.
+    // Don't test `tapeLength` here, because the tape may hold comments. The result chooses an
+    // error's message, which must be the same with or without them.
     return expect === $.EXPECT_ROOT;
   }
 
@@ -164,9 +174,10 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted. The
-   * bytes from the offsets `needed` and `kept` on both stay, but only `needed` also keeps `locate`
-   * working. Returns the amount by which tape positions have decreased.
+   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted.
+   * Keeps all bytes from offset `needed` or offset `kept`, whichever comes first. Afterwards,
+   * `locate` is only guaranteed to work from `needed` on. Returns the amount by which tape
+   * positions have decreased.
    */
   drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;
@@ -214,8 +225,9 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * An alternative to `scanPiece` for a piece that a `TextReader` has consumed. Buffers only the
-   * last `QUOTED_SIZE` bytes. All earlier bytes must have been scanned, and all tokens dropped.
+   * An alternative to `scanPiece` for a piece of a string that the reader has checked and consumed
+   * itself (see `TextReader` in token_cursor.ts). Buffers only the last `QUOTED_SIZE` bytes. All
+   * earlier bytes must have been scanned, and all tokens dropped.
    */
   skipText(piece: Uint8Array): void {
     const { scan } = this;

@@ -14,7 +14,7 @@ import {
   tokensBefore,
 } from "./tape.ts";
 
-/** An entry of `#keyPositions` for a level that has no key left to decode. */
+/** In `#keyPositions`, marks a container whose current key is decoded already, or that has none. */
 const DECODED = -1;
 const MAX_POSITION = 2 ** 31 - 1;
 /** Enough bytes for the part of a key that an error shows, even if all of it is `\u` escapes. */
@@ -71,7 +71,8 @@ export class Trail {
   beforeDrop(end: number, dropped: number): void {
     this.#advance(end);
     // Skip the outer levels, whose keys an earlier drop has decoded. Each token since that drop can
-    // have changed only one level, counting from the innermost.
+    // have changed at most one level, so after n tokens, only the current container and the n
+    // containers around it can have a new key.
     this.#decodeKeys(Math.max(0, this.#depth - 1 - tokensBefore(end)));
     this.#position -= dropped;
     this.#savedKeyAt = this.#savedKeyAt < end ? -1 : this.#savedKeyAt - dropped;

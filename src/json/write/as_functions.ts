@@ -130,8 +130,8 @@ export function asRaw(source: ByteSource | OpenSource, options?: SourceOptions):
 }
 
 /**
- * As the root value, writes each of `items` on a line of its own: JSON Lines, or with
- * `multipleValues: "sequence"` the records of RFC 7464.
+ * Writes each of `items` on a line of its own, as JSON Lines. With `multipleValues: "sequence"`, it
+ * writes RFC 7464 records instead. The result can be used only as the root value.
  */
 export function asLines(
   items: Items<unknown> | (() => Items<unknown> | Promise<Items<unknown>>),
@@ -141,8 +141,8 @@ export function asLines(
 }
 
 /**
- * Writes `entries`, which yields `[key, value]` pairs, as an object. They are written as they come,
- * so a key that comes twice is written twice.
+ * Writes `entries`, which yields `[key, value]` pairs, as an object. Pairs are written as they
+ * come, so a key that comes twice is written twice.
  *
  * @example
  * ```ts

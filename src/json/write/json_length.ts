@@ -13,7 +13,10 @@ import { WriterLifecycle } from "./writer_lifecycle.ts";
 /** Thrown when the length can't be known. `jsonLength` catches it. */
 const UNKNOWN = {};
 
-/** Whether `promise` has already settled. A settled promise wins the race with `false` below. */
+/**
+ * Whether `promise` has already settled. If it has, its callback is queued first, and so runs
+ * before the callback that resolves to `false`.
+ */
 function isSettled(promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     promise.then(() => resolve(true), () => resolve(true));
@@ -25,7 +28,7 @@ function isSettled(promise: Promise<unknown>): Promise<boolean> {
 class LengthCounter extends Serializer {
   /** The number of bytes that were counted without being written. */
   skipped = 0;
-  /** Whether a stream's size was counted. That stream has not been read. */
+  /** Whether a stream has been counted by its size alone, and so is still unread. */
   #hasSkippedStream = false;
 
   protected override writeSource(embedding: Embedding): Task | undefined {
@@ -57,9 +60,10 @@ class LengthCounter extends Serializer {
     promise: PromiseLike<unknown>,
     write: (result: unknown) => Task | undefined,
   ): Task {
-    // A thenable may be a query that runs each time that it is awaited.
+    // Await only real promises. Any other thenable may be a query that runs again at each `await`.
     if (!isPromise(promise)) throw UNKNOWN;
-    // A promise after a stream, such as a checksum, may never settle until that stream is read.
+    // A promise that follows a stream may depend on that stream, as a checksum does. The stream is
+    // not read here, so waiting for a pending promise could hang.
     if (this.#hasSkippedStream && !(yield this.runner.waitFor(isSettled(promise)))) throw UNKNOWN;
     yield super.awaitAndWrite(promise, write);
   }

@@ -57,8 +57,8 @@ function toRawCheck(options: { validate?: boolean } | undefined): RawCheck {
  * except through `comment` and `validate: false`.
  *
  * A call that is refused throws and changes nothing. A failure partway through a value aborts the
- * writer and its output. The synchronous methods never wait, so a loop over them keeps its memory
- * flat with `if (json.needsFlush) await json.flush()`.
+ * writer and its output. The synchronous methods never wait for the output. To bound memory use
+ * when calling them in a loop, add `if (json.needsFlush) await json.flush()`.
  *
  * @example
  * ```ts
@@ -81,7 +81,8 @@ export class JsonWriter {
     output: ByteSink | BufferWriter,
     options: WriteOptions & { preventClose?: boolean } = {},
   ) {
-    // For a converter, `output` is the lifecycle of the document that is being written.
+    // When Sluice creates the writer for a converter (a `writeJson` method), it passes the
+    // lifecycle of the current document as `output`.
     this.#lifecycle = output instanceof WriterLifecycle ? output : open(output, options);
     this.#lifecycle.writer = this;
     this.#tokens = this.#lifecycle.tokens;
@@ -199,7 +200,10 @@ export class JsonWriter {
     }
   }
 
-  /** Writes a block comment, which strict JSON readers refuse. `text` must not end the comment. */
+  /**
+   * Writes a block comment, which strict JSON readers refuse. `text` must not contain a `*`
+   * followed by a `/`.
+   */
   comment(text: string): this {
     if (typeof text !== "string" || text.includes("*/")) {
       throw new TypeError(`A comment must be a string with no "*/", got ${describe(text)}`);
@@ -287,12 +291,18 @@ export class JsonWriter {
     return this.#endSegments("Raw");
   }
 
-  /** Begins a string, and returns a stream for its text or UTF-8. Closing that ends the string. */
+  /**
+   * Begins a string, and returns a stream that takes its content as strings or UTF-8. Closing the
+   * stream ends the string.
+   */
   stringStream(): WritableStream<string | Uint8Array> {
     return segmentStream(this.beginString(), this.#lifecycle);
   }
 
-  /** Begins an encoded string, and returns a stream for its bytes. Closing that ends the string. */
+  /**
+   * Begins an encoded string, and returns a stream that takes the bytes to encode. Closing the
+   * stream ends the string.
+   */
   bytesStream(options?: BytesOptions): WritableStream<Uint8Array> {
     return segmentStream(this.beginBytes(options), this.#lifecycle);
   }
@@ -305,14 +315,18 @@ export class JsonWriter {
 
   /**
    * Writes any value, with promises, streams and files anywhere inside it, and flushes as it goes.
-   * Other calls that write are refused until this call has settled. While a converter is running,
-   * however, all calls are accepted and are assumed to come from that converter.
+   * Other calls that write are refused until this call has settled. While a converter (a
+   * `writeJson` method) is running, however, all calls are accepted and are assumed to come from
+   * that converter.
    */
   write(value: unknown): Promise<void> {
     return this.#lifecycle.write(value);
   }
 
-  /** Sends what is written, and waits if the output is behind. A `signal` ends only the wait. */
+  /**
+   * Sends the bytes written so far, and waits if the output is behind. Aborting `signal` ends the
+   * wait, but does not abort the writer.
+   */
   flush(options?: { signal?: AbortSignal }): Promise<void> {
     return this.#lifecycle.flush(options);
   }
@@ -335,7 +349,10 @@ export class JsonWriter {
     }
   }
 
-  /** Ends the document and closes the output. If it is unfinished, aborts instead and rejects. */
+  /**
+   * Ends the document and closes the output. If the document is unfinished, this aborts the writer
+   * instead, and rejects.
+   */
   close(): Promise<void> {
     return this.#lifecycle.close();
   }
@@ -350,7 +367,10 @@ export class JsonWriter {
     detach(() => this[ASYNC_DISPOSE]());
   }
 
-  /** Closes the writer if it is finished, or else aborts it. For JSON Lines, call `end` first. */
+  /**
+   * Closes the writer if the document is finished, or else aborts the writer. With
+   * `multipleValues`, the document counts as finished only after a call of `end`.
+   */
   async [ASYNC_DISPOSE](): Promise<void> {
     const { state } = this.#tokens;
     if (state === FINISHED || state === CLOSED) await this.close();

@@ -3,7 +3,10 @@ import { onStreamAbort } from "../../bytes/settle.ts";
 import { piecesOf } from "./values/content_task.ts";
 import type { WriterLifecycle } from "./writer_lifecycle.ts";
 
-/** The public methods of `JsonWriter` that the stream calls, so that a subclass sees its writes. */
+/**
+ * The methods of `JsonWriter` that the stream calls. It goes through these public methods so that a
+ * subclass that overrides them sees the stream's writes.
+ */
 interface SegmentWriter {
   segment(part: string | Uint8Array): void;
   endBytes(): void;
@@ -26,7 +29,8 @@ export function segmentStream<Chunk>(
   };
   return new WritableStream({
     start(controller): void {
-      // The stream delays `abort` until the current write ends, and that write may wait forever.
+      // Listen for an abort directly. A `WritableStream` calls its sink's `abort` only after the
+      // current write ends, and that write may wait forever.
       onStreamAbort(controller, abort);
       lifecycle.onFailure = (reason) => queueMicrotask(() => controller.error(reason));
     },
@@ -47,7 +51,8 @@ export function segmentStream<Chunk>(
     },
     close(): void {
       checkCurrent();
-      // Inside a converter, keep the timer running, since the writer still waits for the converter.
+      // Stop the timed flushes, unless a converter (a `writeJson` method) is using this stream. In
+      // that case the writer is still waiting for the converter.
       if (lifecycle.runner.callCount === 0) waitFlush.stop();
       if (segments.kind === "Bytes") json.endBytes();
       else json.endString();

@@ -12,8 +12,8 @@ import { WriterLifecycle } from "./writer_lifecycle.ts";
 
 /**
  * Streams any value as JSON, with promises, generators, streams and files anywhere inside it.
- * Nothing is read until the stream is, and a slow consumer slows every source. A failure errors the
- * stream, and cancelling the stream cancels the sources.
+ * No source is read until the returned stream is read, and a slow consumer slows every source. A
+ * failure errors the stream, and cancelling the stream cancels the sources.
  *
  * @example
  * ```ts
@@ -35,8 +35,8 @@ export function stringifyStream(
 }
 
 /**
- * Streams a value that belongs at `path` of a larger document, so errors include that path. The
- * caller must have passed the value through `resolveMember`, so its `toJSON` is not called again.
+ * Streams a value that belongs at `path` of a larger document, so errors include that path. This
+ * does not call the value's `toJSON`: the caller must have done that, with `resolveMember`.
  */
 export function stringifyAt(
   value: unknown,

@@ -19,8 +19,9 @@ export abstract class Destination implements BufferWriter {
   /** Publishes the committed bytes. Returns a promise if the writer may have to wait. */
   abstract flush(options?: { signal?: AbortSignal }): Promise<void> | undefined;
   /**
-   * Like `flush`, but waits only while the reader is behind. A pipe's `flush` also waits until the
-   * sink has taken everything, so the writer would sit idle during each write to a file.
+   * Like `flush`, but waits only while the reader is behind. A pipe needs this method because its
+   * `flush` also waits until the sink has taken everything, which would leave the writer idle
+   * during each write to a file.
    */
   flushInBackground?(): Promise<void>;
   abstract close(): Promise<void> | undefined;

@@ -5,9 +5,12 @@ import { Pace } from "../../../bytes/turns.ts";
 import { encoder } from "../../../bytes/utf8.ts";
 import { Destination } from "./destination.ts";
 
-/** Each step counts as this many extra bytes, since it may run a user's code and write nothing. */
+/**
+ * `countStep` measures work in bytes written, to decide when to yield to the event loop. It adds
+ * this many for each step, because a step may run a user's code and write nothing.
+ */
 const WORK_PER_STEP = 64;
-/** This many bytes at the start don't count as work. They take about a millisecond to write. */
+/** `countStep` ignores this many bytes at the start. They take about a millisecond to write. */
 const FREE_BYTES = 512 * 1024;
 
 /**
@@ -126,7 +129,10 @@ export class Output {
     if (count > 0) this.#target.advance(count);
   }
 
-  /** Discards uncommitted bytes, and makes a flush due: the flush then reports the failure. */
+  /**
+   * Discards uncommitted bytes after a failure. It also makes `isFlushDue` true, so that the caller
+   * tries to flush and gets the error.
+   */
   fail(): void {
     this.#drop();
     this.#flushAt = 0;
@@ -163,9 +169,9 @@ export class Output {
   }
 
   /**
-   * Flushes because `isFlushDue` is true. Unlike `flush`, it throws synchronously, and returns a
-   * promise only if the writer may have to wait. It waits for a sink to take the bytes only if
-   * there is an `onProgress`, which reports the bytes taken.
+   * The flush to use when `isFlushDue` is true. Unlike `flush`, it throws synchronously, and
+   * returns a promise only if the writer may have to wait. It does not wait for a sink to take the
+   * bytes unless `onProgress` is set, because that callback must report only bytes that were taken.
    */
   autoFlush(): Promise<void> | undefined {
     return this.#flush(!this.onProgress);
@@ -181,7 +187,9 @@ export class Output {
     return flushed;
   }
 
-  /** Throws if the document exceeds `statedLength`, or with `isFinal`, if it differs at all. */
+  /**
+   * Throws if the document is longer than `statedLength`. With `isFinal`, also if it is shorter.
+   */
   checkLength(isFinal: boolean): void {
     const stated = this.statedLength;
     if (stated === undefined || (isFinal ? this.length === stated : this.length <= stated)) return;

@@ -40,7 +40,8 @@ export class PipeDestination extends Destination {
   }
 
   override flushInBackground(): Promise<void> {
-    // Mark a flush, so that a buffering sink flushes too. Then write no bytes, to wait for room.
+    // Publish the bytes as a flush, so that a sink with its own buffer flushes too. The empty write
+    // that follows waits only until the pipe has room.
     this.#channel.append(NO_BYTES, true);
     return this.#pipe.write(NO_BYTES).then(throwIfReaderCanceled);
   }

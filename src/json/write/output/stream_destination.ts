@@ -10,12 +10,15 @@ import { Destination } from "./destination.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** `Pace` counts each pull of the stream as this many bytes of work. */
+/**
+ * The fixed cost of one pull, in bytes of work. `Pace` adds up the work to decide when to yield to
+ * the event loop.
+ */
 const PULL_COST = 256;
 
 /**
- * A byte stream as a destination. Unlike a pipe's `readable`, which copies every byte, it lets
- * base64 be encoded straight into the chunk that the reader gets.
+ * A byte stream as a destination. It lets the writer encode base64 straight into the chunk that the
+ * reader gets, whereas a pipe's `readable` would copy every byte.
  *
  * ```text
  * | #chunks: each is handed on as it is | #queue: small writes, copied out |

@@ -14,7 +14,8 @@ export class WaitFlush {
   constructor(output: Output, fail: (reason: unknown) => void) {
     this.#output = output;
     this.#fail = fail;
-    // A converter writes while the writer waits for it, so its writes must start the timer too.
+    // An async converter (a `writeJson` method) can write while the writer is waiting for it, so a
+    // write during a wait must start the timer too.
     output.onBorrow = () => this.#isWaiting && this.#startTimer();
   }
 

@@ -7,7 +7,8 @@ const BOX_TAG = /^\[object (Number|String|Boolean)]$/;
 
 /** The primitive inside `value`, if any. This works across realms and with overridden methods. */
 function primitiveIn(value: object): Primitive | undefined {
-  // `valueOf` throws for an object of another type, which is slow, so rule out most objects first.
+  // Rule out most objects first. The `valueOf` calls below throw for an object of the wrong type,
+  // and throwing is slow.
   const mayHold = Symbol.toStringTag in value
     ? value.valueOf !== Object.prototype.valueOf
     : BOX_TAG.test(Object.prototype.toString.call(value));

@@ -12,7 +12,7 @@ export type ByteEncoding = "base64" | "base64url" | "hex";
 /** The choices for an `encoding` option, with the default first. */
 export const BYTE_ENCODINGS = ["base64", "base64url", "hex"] as const;
 
-/** The most bytes that one call of a kernel encodes. A multiple of 3, so no group is cut. */
+/** The most bytes to encode in one kernel call. A multiple of 3, so no base64 group is split. */
 const MAX_KERNEL_INPUT = 49152;
 /**
  * The most bytes that are encoded into one chunk of a stream. It is a multiple of 3, and larger

@@ -83,8 +83,9 @@ export class Escaper {
 
   /**
    * Writes a piece of valid JSON with the extra escapes that the options ask for. With `isOneLine`,
-   * it drops line breaks. Returns the `state` for the next piece. Only `also` needs that state,
-   * because the other options escape only characters that can't occur outside a string.
+   * it drops line breaks. `state` says whether the piece starts inside a string, and the result is
+   * the state for the next piece. The state is tracked only if `also` is set, because the
+   * characters that the other options escape can't occur outside a string.
    */
   writeRaw(output: Output, json: Uint8Array, state: number, isOneLine: boolean): number {
     const flags = this.flags | (isOneLine ? ESCAPE_ONE_LINE : 0);
@@ -106,7 +107,10 @@ export class Escaper {
     return state;
   }
 
-  /** Writes a comment's text. It gets the extra escapes too, so that it can't end a `<script>`. */
+  /**
+   * Writes a comment's text. The `html` and `ascii` escapes apply here too, so that with `html` a
+   * comment can't end a `<script>`.
+   */
   writeComment(output: Output, text: string): void {
     for (const character of text) {
       const point = character.codePointAt(0)!;
@@ -134,7 +138,10 @@ export class Escaper {
     else this.write(output, decoder.decode(bytes));
   }
 
-  /** Does the job of `escapeText` without a kernel, and also handles `also` and lone surrogates. */
+  /**
+   * Escapes `text` one code point at a time. Unlike the `escapeText` kernel, this supports the
+   * `also` option and lone surrogates.
+   */
   #writeCodePoints(output: Output, text: string): void {
     const { isVerbatim, addsEscapes } = this;
     for (let i = 0; i < text.length; i++) {

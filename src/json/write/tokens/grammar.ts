@@ -17,7 +17,7 @@ const AFTER_KEY = 0;
 export const IN_ARRAY = 1;
 /** A root value may come next. */
 export const ROOT = 2;
-/** A converter must write its one value next. */
+/** A *converter* (a user's `writeJson` method) must write its one value next. */
 export const CONVERTER_VALUE = 3;
 /** A key or the object's end must come next. */
 export const IN_OBJECT = 4;
@@ -65,7 +65,10 @@ export class Grammar {
   #states: number[] = [];
   #counts: number[] = [];
   #keys: Key[] = [];
-  /** Comments that are delayed, so that they come after the next comma. */
+  /**
+   * In indented output, the comments that are held back until the next line break, so that they
+   * come after any comma.
+   */
   #comments: string[] = [];
 
   constructor(output: Output, settings: Settings) {
@@ -116,7 +119,7 @@ export class Grammar {
     return toJsonPath(path);
   }
 
-  /** Writes each root value as a line of JSON Lines, until `endLines`. */
+  /** Makes each root value a line of JSON Lines, until `endLines` is called. */
   beginLines(): void {
     this.isInAsLines = true;
   }
@@ -163,7 +166,8 @@ export class Grammar {
   /** Writes the comma and indentation before a key. The state must be `IN_OBJECT`. */
   beginKey(name: Key | Uint8Array): void {
     this.#separate();
-    // Decode bytes now: the caller may have reused them by the time an error names the key.
+    // If the key is bytes, decode it now: the caller may reuse the buffer before an error needs to
+    // show the key.
     this.key = typeof name !== "string" && ArrayBuffer.isView(name)
       ? decoder.decode((name as Uint8Array).subarray(0, 1024))
       : name;

@@ -9,7 +9,8 @@ export interface TextOptions {
   /**
    * `"minimal"`, the default, escapes what `JSON.stringify` does. `"html"` also escapes `< > & '`,
    * U+2028 and U+2029, for use inside a `<script>`. `"ascii"` also escapes all that is not ASCII.
-   * An object can combine both, and can escape any code point for which `also` returns true.
+   * Pass an object to combine `html` and `ascii`, or to escape each code point for which `also`
+   * returns true.
    */
   escape?:
     | "minimal"
@@ -31,7 +32,7 @@ export interface WriteOptions extends TextOptions {
   newline?: "\n" | "\r\n";
   /** Whether a `bigint` or `JsonNumber` is written in quotes. Default: `"bare"`. */
   exactNumbers?: "bare" | "quoted";
-  /** As in `JSON.stringify`. A function sees what a promise resolved to. */
+  /** As in `JSON.stringify`. For a promise, a replacer function receives the resolved value. */
   replacer?:
     | { replace(this: unknown, key: string, value: unknown): unknown }["replace"]
     | readonly (string | number)[]
@@ -42,8 +43,9 @@ export interface WriteOptions extends TextOptions {
    */
   multipleValues?: boolean | "lines" | "sequence";
   /**
-   * Called with the number of bytes that the output has taken, as it grows and at the end. `total`
-   * is the body's `Content-Length`, if that is known. If the callback throws, the writer fails.
+   * Called during writing and at the end, with the number of bytes that the output has taken.
+   * `total` is the body's `Content-Length`, if that is known. If the callback throws, the writer
+   * fails.
    */
   onProgress?: (bytes: number, total: number | undefined) => void;
   /** The deepest nesting. Default: 1,000. */

@@ -10,7 +10,9 @@ export class RawEncoder {
   #escaper: Escaper;
   #visit: (piece: Uint8Array) => void;
   #isAtStart = true;
-  /** A backslash if the last piece ended at the start of an escape, or else empty. */
+  /**
+   * A backslash if the last piece ended with the backslash that begins an escape, or else empty.
+   */
   #backslash = "";
 
   constructor(escaper: Escaper, visit: (piece: Uint8Array) => void) {

@@ -36,7 +36,10 @@ export class TextSegments implements Segments {
   #onEnd: () => void;
   /** The `typeof` of the first piece, which all later pieces must share. */
   #type: string | undefined;
-  /** If the last piece ended inside a character, these hold its start, as UTF-16 or UTF-8. */
+  /**
+   * The start of a character that the last piece cut off: a high surrogate if the pieces are
+   * strings, or the first bytes of a UTF-8 sequence if they are bytes.
+   */
   #surrogate = "";
   #sequence: Uint8Array = NO_BYTES;
 

@@ -4,8 +4,9 @@ import type { Output } from "../output/output.ts";
 const MINUS = 45, DOT = 46, ZERO = 48;
 
 /**
- * Whether `value` has at most nine digits before the point and six after. Different decimals of up
- * to 15 digits never round to the same double, so these are the digits that JavaScript prints.
+ * Whether `value` has at most nine digits before the point and six after. Two different decimals of
+ * up to 15 digits never round to the same double, so for such a value `writeShortDecimal` writes
+ * the same digits as `String(value)`.
  */
 export function isShortDecimal(value: number): boolean {
   return Math.abs(value) < 1e9 &&

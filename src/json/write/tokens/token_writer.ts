@@ -93,7 +93,10 @@ export class TokenWriter extends Grammar {
     this.endValue();
   }
 
-  /** Checks all of `json` before writing any, so that invalid JSON is only a refusal. */
+  /**
+   * Writes raw JSON. It checks all of `json` before writing any of it, so that invalid JSON throws
+   * without aborting the writer.
+   */
   raw(json: string | Uint8Array, Checker: RawCheck): void {
     this.checkValue("write raw JSON");
     checkOrRefuse(() => {

@@ -1,8 +1,9 @@
 import { LONG_SEARCH, RejectionGuard, SHORT_SEARCH } from "./rejection_guard.ts";
 
 /**
- * The stack of containers that are being written. It detects cycles. These containers also hold
- * every promise and source that is still to come, so `RejectionGuard` searches them before a wait.
+ * The stack of containers that are being written, which is used to detect cycles. These containers
+ * also hold every promise and source that is not yet written. So before the writer waits, a
+ * `RejectionGuard` searches them and adds error handlers, to prevent unhandled rejections.
  */
 export class Ancestors {
   /** Outermost first. */
@@ -42,7 +43,10 @@ export class Ancestors {
     this.#shortSearched = this.values.length;
   }
 
-  /** Searches further. Call this before waiting for a source, since more sources often follow. */
+  /**
+   * Like `searchShort`, but looks further ahead. Call this before waiting for a source or a
+   * promise, because a value that holds one often holds more.
+   */
   searchLong(): void {
     if (this.#longSearched === this.values.length) return;
     this.#search(this.#longGuard ??= new RejectionGuard(LONG_SEARCH), this.#longSearched);

@@ -6,7 +6,7 @@ import { type Embedding, embeddingOf, itemsOf, spent } from "./embedding.ts";
 import { MemberScan } from "./member_scan.ts";
 import { isPromise, kindOf } from "./value_kind.ts";
 
-/** Just under the largest size of a `Set` in V8. */
+/** The walk stops once `#seen` is this large, which is just under V8's size limit for a `Set`. */
 const MAX_REMEMBERED = 16_000_000;
 const MEMBERS_AT_A_TIME = 1024;
 /** Visiting a value takes about as long as writing this many bytes. */
@@ -19,7 +19,10 @@ class SourceCanceler {
   #pace = new Pace();
   /** The number of values visited since the last call of `#pace.spend`. */
   #visited = 0;
-  /** Values to visit and scans to continue. Sources near the root are cancelled first. */
+  /**
+   * Values to visit and scans to continue. The walk is breadth-first, so sources near the root are
+   * cancelled first.
+   */
   #queue: object[] = [];
   #isWalking = false;
 

@@ -10,15 +10,15 @@ import type { Task, TaskRunner } from "./task_runner.ts";
 /** A piece of about this many characters or bytes is written without a pause. */
 const PIECE_LENGTH = 32768;
 /**
- * Bytes in memory are encoded in pieces of this size, a multiple of 3. Their base64 stays just
- * under 128 KiB, because on Deno 2.9 a chunk of 128 KiB can take twice as long.
+ * Bytes in memory are encoded in pieces of this size, a multiple of 3. The size keeps each piece's
+ * base64 just under 128 KiB, because on Deno 2.9 a chunk of 128 KiB can take twice as long.
  */
 const MEMORY_CHUNK_INPUT = 96000;
 
 /** Cuts `chunk` into pieces of bounded size, so that the writer can flush between them. */
 export function* piecesOf(chunk: string | Uint8Array): Generator<string | Uint8Array> {
   if (chunk.length <= PIECE_LENGTH * 2) return yield chunk;
-  // For bytes, use a multiple of three, so that base64 carries nothing to the next piece.
+  // For bytes, use a multiple of three, so that no base64 group is split between two pieces.
   const size = typeof chunk === "string" ? PIECE_LENGTH : PIECE_LENGTH * 1.5;
   for (let start = 0; start < chunk.length; start += size) {
     yield typeof chunk === "string"
@@ -80,7 +80,8 @@ function* writeBytes(runner: TaskRunner, embedding: Embedding): Task {
     if (!step.done && !preventCancel) cursor.readAhead?.();
     // Loop at least once, so that the writer pauses even in an endless run of empty chunks.
     do {
-      // End a full-sized piece on a multiple of 3 bytes, so that base64 carries nothing over.
+      // Make a full-sized piece bring `total` to a multiple of 3, so that no base64 group is split
+      // between this piece and the next.
       const piece = pieces.take(takesChunks ? chunkInput - total % 3 : undefined) ?? NO_BYTES;
       total += piece.length;
       if (total > (size ?? Infinity)) throw wrongSize("more");

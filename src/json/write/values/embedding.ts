@@ -36,12 +36,15 @@ export function embeddingOf(value: unknown): Embedding | undefined {
   return embeddings.get(value as object);
 }
 
-/** Whether the source of this `form` yields values, and not bytes or text. */
+/** Whether a source that is written in this `form` yields values, rather than bytes or text. */
 export function takesItems(form: Embedding["form"]): boolean {
   return form === "array" || form === "lines" || form === "entries";
 }
 
-/** The iterable or stream given to `asLines` or `asEntries`. A function gives `undefined`. */
+/**
+ * The iterable or stream that was given to `asLines` or `asEntries`. Returns `undefined` if the
+ * source is a function, or if it yields bytes or text.
+ */
 export function itemsOf(embedding: Embedding | undefined): object | undefined {
   if (!embedding || !takesItems(embedding.form)) return undefined;
   return typeof embedding.source === "object" ? embedding.source ?? undefined : undefined;

@@ -1,6 +1,9 @@
 import type { Settings } from "../tokens/options.ts";
 
-/** The most arrays to wrap the items in. With more, their text could be longer than the items. */
+/**
+ * The most wrapper arrays that `stringifyIndented` uses. With more, the wrappers' brackets and
+ * indents could be longer than the text of the items.
+ */
 const MAX_WRAPPING = 8;
 
 /**
@@ -8,7 +11,8 @@ const MAX_WRAPPING = 8;
  * At depth 0 there must be exactly one item.
  *
  * It wraps the items in `depth` arrays so that `JSON.stringify` indents them, and then cuts the
- * wrappers off. Indenting the lines afterwards would double the time.
+ * wrappers off. Indenting the lines afterwards would double the time, so that is done only for the
+ * levels beyond `MAX_WRAPPING`.
  */
 export function stringifyIndented(items: unknown[], depth: number, settings: Settings): string {
   const { indent, newline } = settings;

@@ -10,7 +10,10 @@ import type { Task, TaskRunner } from "./task_runner.ts";
 /** Writes `value`, which is `holder[key]`, or returns the task that will. */
 type WriteMember = (holder: unknown, key: string | number, value: unknown) => Task | undefined;
 
-/** Returns the task that writes `items`. Throws a refusal if they are not allowed here. */
+/**
+ * Returns the task that writes `items`. If they are not allowed here, it throws before writing
+ * anything.
+ */
 export function writeItems(runner: TaskRunner, items: Embedding, writeMember: WriteMember): Task {
   const { tokens } = runner;
   if (!isSynchronous(items.source as object)) runner.checkCanWait("a stream");

@@ -24,7 +24,7 @@ function collectionValues(value: object): Iterator<unknown> | undefined {
   }
 }
 
-/** Whether `items` is an array, a `Map` or a `Set`, which iterating does not use up. */
+/** Whether `items` is an array, a `Map` or a `Set`. These can be iterated more than once. */
 export function isCollection(items: object): boolean {
   return Array.isArray(items) || collectionValues(items) !== undefined;
 }
@@ -56,7 +56,10 @@ export class MemberScan {
     return kind === "object" || kind === "array" ? new MemberScan(value) : undefined;
   }
 
-  /** Reads up to `count` members, and adds the objects to `found`. Returns how many it read. */
+  /**
+   * Reads up to `count` members, and adds those that are objects to `found`. Returns the number of
+   * members read.
+   */
   collect(found: object[], count: number): number {
     let read = 0;
     for (; read < count; read++) {

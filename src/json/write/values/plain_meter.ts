@@ -12,7 +12,10 @@ const CACHED_LEVELS = 2;
 
 const hasOwn = Object.prototype.hasOwnProperty;
 
-/** Items for one call of `JSON.stringify`. `rejected` is the next item, if large or not plain. */
+/**
+ * A batch of items for one call of `JSON.stringify`. If the batch stopped at an item that is too
+ * large or not plain, `rejected` is that item.
+ */
 interface PlainItems {
   items: unknown[];
   rejected?: unknown;
@@ -33,8 +36,9 @@ export class PlainMeter {
   #maxDepth: number;
   /** The depth at which the current measurement gives up. */
   #depthLimit = 0;
-  // The containers in which the last measurement gave up, innermost first, and how many members of
-  // each were plain. The serializer enters the same containers next, so nothing is measured twice.
+  // The containers that the last measurement was inside when it gave up, innermost first, and how
+  // many leading members of each were plain. The serializer enters the same containers next, and
+  // uses the counts to avoid measuring those members again.
   #containers: object[] = [];
   #plainCounts: number[] = [];
   #cachedLevels = 0;
@@ -48,14 +52,14 @@ export class PlainMeter {
 
   /**
    * Whether `value`, at `depth`, is small and plain. Pass `kind` if it is known. With `cachesKeys`,
-   * this saves keys for `takeKeys`. That slows a small object by a quarter, so use it only for an
-   * object that may have many keys.
+   * this saves keys for `takeKeys`. Saving them makes a small object a quarter slower, so set
+   * `cachesKeys` only for an object that may have many keys.
    */
   isPlain(value: object, depth: number, cachesKeys: boolean, kind?: ValueKind): boolean {
     this.#begin(depth, cachesKeys ? CACHED_LEVELS : 0);
     const members = value as Members;
-    // Check `toJSON` even for an "object". If `value` came from a `toJSON` call, it may have a
-    // `toJSON` of its own, which `JSON.stringify` would wrongly call.
+    // Look for `toJSON` even if `kind` is "object". If `value` came from a `toJSON` call, it may
+    // have a `toJSON` of its own, which `JSON.stringify` would wrongly call.
     const isKnownObject = kind === "object" && members.toJSON === undefined &&
       depth < this.#depthLimit;
     const left = isKnownObject
@@ -110,7 +114,10 @@ export class PlainMeter {
     this.#depthLimit = Math.min(this.#maxDepth, depth + MAX_LEVELS);
   }
 
-  /** Returns `budget` minus the rough size of `value`, or a negative number if it is not plain. */
+  /**
+   * Returns `budget` minus the rough size of `value`. The result is negative if `value` is too
+   * large or not plain.
+   */
   #measure(value: unknown, budget: number, depth: number): number {
     if (typeof value === "string") return budget - value.length - DELIMITERS_SIZE;
     if (typeof value === "number") return budget - NUMBER_SIZE;

@@ -9,7 +9,10 @@ export const SHORT_SEARCH = 1000;
 export const LONG_SEARCH = 100_000;
 /** After this many members, a container goes to the back of the queue, to give others a turn. */
 const MEMBERS_AT_A_TIME = 64;
-/** A search of up to this many values is cheaper to repeat than to record in `#known`. */
+/**
+ * If a search visits at most this many values, repeating it later is cheaper than recording its
+ * containers in `#known`.
+ */
 const NOT_WORTH_REMEMBERING = 64;
 
 /** The promises that already have a rejection handler. */
@@ -22,7 +25,10 @@ const watched = /* @__PURE__ */ new WeakSet<object>();
  */
 export class RejectionGuard {
   #limit: number;
-  /** The containers searched so far. Without this, each link to a parent would search it again. */
+  /**
+   * The containers searched so far. Without this set, a parent would be searched again for each
+   * child that refers back to it.
+   */
   #known: WeakSet<object> | undefined;
   /** The guard that searches the values that promises resolve to. */
   #forResults: RejectionGuard | undefined;

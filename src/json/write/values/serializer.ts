@@ -33,7 +33,8 @@ type Key = string | number;
  * 1. `#writeMember` awaits a promise, and applies `toJSON` and the replacer.
  * 2. `#writeResolved` leaves out a value that has no JSON form, or else writes its key.
  * 3. `#writePrimitive` or `#writeByKind` writes the value. A container that is small and plain (see
- *    `PlainMeter`) goes to `JSON.stringify`. In any other, each member starts again at step 1.
+ *    `PlainMeter`) goes to `JSON.stringify`. In any other container, each member starts again at
+ *    step 1.
  *
  * A step that may have to wait returns a `Task`, which `TaskRunner` runs. `jsonLength` overrides
  * the protected methods, so that it uses up no source.
@@ -59,7 +60,7 @@ export class Serializer {
   run(value: unknown, canWait: boolean): Promise<void> | undefined {
     return this.runner.run(value, canWait, () => {
       this.tokens.checkValue("write a value");
-      // A call that failed may have left some of its measurement unused.
+      // An earlier call that failed may have left stale results in the meter.
       this.#meter?.forget();
       return this.#writeRoot(value);
     });
@@ -68,7 +69,8 @@ export class Serializer {
   #writeRoot(value: unknown): Task | undefined {
     const { tokens } = this;
     const { rootPath, replacer } = tokens.settings;
-    // A converter's `write` also comes here, but its state is not `ROOT`.
+    // `rootPath` applies only to the document's root. A nested `write` by a converter (a
+    // `writeJson` method) also gets here, but then the state is not `ROOT`.
     if (!rootPath || tokens.state !== ROOT) {
       return this.#writeMember(replacer && { "": value }, "", value);
     }
@@ -102,7 +104,8 @@ export class Serializer {
     }
     if (hasNoJsonForm(value)) {
       if (tokens.state === IN_OBJECT) return undefined;
-      // An item of an array or of `asLines` becomes `null`. A root or a key's value is refused.
+      // In an array or in `asLines`, such a value becomes `null`. Anywhere else, such as at the
+      // root or after an explicit `key()` call, it is refused.
       if (tokens.state !== IN_ARRAY && !(tokens.state === ROOT && typeof key === "number")) {
         throw tokens.refuse(`write ${describe(value)}`, "it has no form in JSON");
       }
@@ -171,7 +174,7 @@ export class Serializer {
     tokens.endValue();
   }
 
-  /** Writes plain items into the open array with one call. */
+  /** Writes plain items into the open array, with one call of `JSON.stringify`. */
   #stringifyItems(items: unknown[]): void {
     const { tokens } = this;
     const json = tokens.isIndented
@@ -221,8 +224,8 @@ export class Serializer {
     for (let i = 0; i < keys.length;) {
       const pause = runner.pause();
       if (pause) yield pause;
-      // Write several simple members per call of `pause`, as calling it for each costs a third
-      // more. Setting `end` to 0 ends the group early.
+      // Write a group of simple members between two calls of `pause`: calling it for every member
+      // takes a third longer. Setting `end` to 0 ends the group early.
       for (let end = Math.min(i + MEMBERS_PER_STEP, keys.length); i < end; i++) {
         const key = keys[i]!;
         const value = object[key];
@@ -241,7 +244,8 @@ export class Serializer {
         if (tokens.output.isFlushDue) end = 0;
       }
     }
-    // The meter may have given up in an inherited member, which is never written.
+    // Clear any results left in the meter. It may have given up inside an inherited member, and
+    // since that member is never written, nothing has taken those results.
     this.#meter?.forget();
     tokens.close(IN_OBJECT);
     runner.leave();

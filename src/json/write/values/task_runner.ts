@@ -9,12 +9,15 @@ import { type Embedding, isSpent, spent, takesItems } from "./embedding.ts";
 
 /**
  * A generator that writes one value, and may have to wait. `yield promise` acts like `await`, and
- * `yield task` runs that task to its end. Unlike async functions, tasks use no call stack for deep
- * nesting, and write a value that never waits synchronously.
+ * `yield task` runs that task to its end. Tasks have two advantages over async functions: deep
+ * nesting uses no call stack, and a value that needs no wait is written synchronously.
  */
 export type Task = Generator<Task | PromiseLike<unknown>, void, unknown>;
 
-/** One call of `value` or `write`. A converter's own calls are nested inside it. */
+/**
+ * One call of `JsonWriter`'s `value` or `write`. Calls nest when a *converter* (a user's
+ * `writeJson` method) makes calls of its own.
+ */
 interface WriteCall {
   root: unknown;
   /** The tasks that have begun and not ended, innermost last. */
@@ -70,8 +73,8 @@ export class TaskRunner {
   }
 
   /**
-   * Opens a source, and cancels it if the writer fails before `releaseSource`. Throws if the source
-   * is used up, because a retry would otherwise write it as empty, with no error.
+   * Opens a source, which will be cancelled if the writer fails before `releaseSource`. Throws if
+   * the source is used up, because a retry would otherwise write it as empty, with no error.
    */
   openSource(embedding: Embedding): SourceCursor {
     const { source, form, preventCancel } = embedding;
@@ -107,7 +110,10 @@ export class TaskRunner {
     if (this.cancelsUnwritten) cancelAllUnwritten(values, reason);
   }
 
-  /** The refusal to throw when `value()` reaches `what`, such as "a promise". */
+  /**
+   * The error to throw when the synchronous `value()` reaches something that it would have to wait
+   * for. `what` names that thing, such as "a promise".
+   */
   refuseWait(what: string): unknown {
     return this.tokens.refuse(`wait for ${what} in value()`, "use write() instead");
   }
@@ -120,7 +126,8 @@ export class TaskRunner {
   pause(): Promise<unknown> | undefined {
     if (!this.canWait) return undefined;
     const { output } = this.tokens;
-    // Yield only if the outermost call can wait. A converter may call `write` inside `value()`.
+    // Give the event loop a turn only if the outermost call can wait. It can't when a converter
+    // calls `write` from inside the synchronous `value()`.
     let wait: Promise<unknown> | undefined = this.#calls[0]?.canWait
       ? output.countStep()
       : undefined;
@@ -159,7 +166,8 @@ export class TaskRunner {
       const wait = this.#advance(call, undefined);
       return wait && this.#continueLater(call, wait);
     } catch (error) {
-      // A refusal is harmless only if it came before anything was written.
+      // A refusal (the error for a call that is not allowed) leaves the writer usable, but only if
+      // this call has written nothing yet. Any other error aborts the writer.
       const isUntouched = tokens.state === state && tokens.output.length === length && !call;
       if (refusals.delete(error as object) && isUntouched) throw error;
       this.#abort(error);
@@ -240,7 +248,8 @@ export class TaskRunner {
       else tasks.push(value);
     }
     this.#calls.pop();
-    // If this call was a converter's, the outer call goes on waiting for that converter.
+    // Stop `#waitFlush` after the outermost call. After a converter's nested call that had to wait,
+    // restart it: the outer call is still waiting for the converter.
     if (this.#calls.length === 0) this.#waitFlush.stop();
     else if (call.done) this.#waitFlush.beginWait();
     return undefined;
