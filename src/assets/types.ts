@@ -5,21 +5,23 @@ import type { ByteSink, ByteSource } from "../io/types.ts";
 export type Checksum = string;
 
 /**
- * How one type of value becomes bytes and comes back. Both methods are synchronous, and equal
- * values must encode to equal bytes. `Input` is for a kind whose `encode` accepts more types than
- * `T`.
+ * Encodes and decodes one type of value. Both methods are synchronous, and equal values must encode
+ * to equal bytes. Set `Input` if `encode` accepts more types than the `T` that `decode` returns.
  */
 export interface AssetKind<T, Input = T> {
   /** Writes the payload of `value` to `output`, which is valid only during the call. */
   encode(value: Input, output: BufferWriter): void;
-  /** Makes a value from `payload`, which is *borrowed* for the call: copy what the value keeps. */
+  /**
+   * Makes a value from `payload`. `payload` is *borrowed* for the call, so copy any bytes that the
+   * value needs to keep.
+   */
   decode(payload: Uint8Array<ArrayBuffer>): T;
 }
 
 /** Kinds by name. A name is at most 255 bytes of UTF-8, and is part of each checksum. */
 export type AssetKinds = Record<string, AssetKind<unknown>>;
 
-/** An asset that was received: a union over `Kinds`, which a test of `kind` narrows. */
+/** An asset that was received. Checking `kind` narrows the type of `value`. */
 export type Asset<Kinds extends AssetKinds = AssetKinds> = {
   [Name in keyof Kinds & string]: {
     kind: Name;
@@ -28,7 +30,7 @@ export type Asset<Kinds extends AssetKinds = AssetKinds> = {
   };
 }[keyof Kinds & string];
 
-/** An asset to send. Its checksum is computed if it is left out. */
+/** An asset to send. If `checksum` is left out, it is computed. */
 export type AssetInput<Kinds extends AssetKinds = AssetKinds> = {
   [Name in keyof Kinds & string]: {
     kind: Name;
@@ -48,7 +50,10 @@ export interface Connection {
   readonly writable: ByteSink;
 }
 
-/** What a search, `accept` and `onError` know about the request that is being served. */
+/**
+ * Describes the request that is being served. A server passes it to its search function, and to its
+ * `accept` and `onError` options.
+ */
 export interface FindContext {
   /** Aborts when the answer ends early: the client cancelled or left, or the search failed. */
   signal: AbortSignal;
@@ -59,9 +64,9 @@ export interface FindContext {
 }
 
 /**
- * A server's search. It calls `found` once for each wanted asset that it has, in any order and
- * possibly concurrently, and leaves out the others. `found` waits while the client is slow, and
- * rejects once the answer has ended.
+ * A server's search function. It calls `found` once for each wanted asset that it has, in any order
+ * and possibly concurrently, and leaves out the others. The promise from `found` stays pending
+ * while the client is slow to read, and rejects if the answer has already ended.
  */
 export type FindAssets<Kinds extends AssetKinds = AssetKinds> = (
   wanted: ReadonlySet<Checksum>,

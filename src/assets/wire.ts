@@ -51,7 +51,10 @@ export const CHECKSUM_SIZE = 32;
 export const MAX_KIND_SIZE = 255;
 export const DEFAULT_MAX_ASSET_SIZE = 67108864;
 
-/** The offset of `kindLength` in an asset frame's body. The checksum covers the rest from there. */
+/**
+ * The offset of `kindLength` in an asset frame's body. The checksum covers everything from this
+ * offset to the end of the body.
+ */
 export const CONTENT_START = 33;
 
 /** The most bytes that an asset frame's body holds besides its payload. */
@@ -61,9 +64,9 @@ export const MAX_HEADER_SIZE = 289;
 export const SAFE_REQUEST_FRAME_SIZE = 65537;
 
 /**
- * The most bytes of requests that a client sends behind the one being answered. Each request counts
- * as its size, without any assets, plus `REQUEST_OVERHEAD`. A server reads four times as far ahead,
- * so it sees every cancel.
+ * Limits pipelining: the total size of the requests that a client has sent after the request now
+ * being answered. A request counts as its bytes, without any assets, plus `REQUEST_OVERHEAD`. A
+ * server reads ahead by four times this limit, so it sees every cancel.
  */
 export const PIPELINE_SIZE = 524288;
 export const REQUEST_OVERHEAD = 1024;
@@ -71,7 +74,7 @@ export const REQUEST_OVERHEAD = 1024;
 /** The longest scope, in bytes. */
 export const MAX_SCOPE_SIZE = 65536;
 
-/** The longest text in an error frame, in bytes. Every client reads that much. */
+/** The longest text in an error frame, in bytes. Every client accepts a text this long. */
 export const MAX_MESSAGE_SIZE = 255;
 
 /** The whole hello frame, including its length prefix. */

@@ -23,7 +23,7 @@ export class ByteBuffer implements BufferWriter {
     return this.#queue.end;
   }
 
-  /** Lends at least `minSize` bytes at the end, *borrowed* until the next call. */
+  /** Lends a view of at least `minSize` free bytes, *borrowed* until the next call. */
   getBuffer(minSize: number = 0): Uint8Array<ArrayBuffer> {
     checkRange("minSize", minSize, 0, Infinity);
     const queue = this.#queue;

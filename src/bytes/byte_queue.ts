@@ -6,12 +6,15 @@ export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(
 const FIRST_CAPACITY = 1024;
 /** Storage up to this size grows fourfold, and larger storage doubles. */
 const FAST_GROWTH_LIMIT = 64 * 1024;
-/** Storage larger than this is replaced once less than an eighth of it is needed. */
+/** Storage larger than this shrinks once less than an eighth of it is needed. */
 const SHRINK_ABOVE = 8 * 1024 * 1024;
 
 const MAX_RECYCLED_SIZE = 1024 * 1024;
 
-/** A finished queue's storage, for reuse. Allocating costs more than reading a small document. */
+/**
+ * Storage that a finished queue left for the next queue to use. Allocating new storage takes longer
+ * than parsing a small document.
+ */
 let recycled: Uint8Array<ArrayBuffer> = NO_BYTES;
 
 /** Storage larger than this may be staggered, to avoid slow copies: see `allocateStaggered`. */
@@ -27,7 +30,7 @@ export class ByteQueue {
   end = 0;
   /** Storage that a reader still has a view of. `reserve` must not overwrite it. */
   pinned: Uint8Array | undefined = undefined;
-  /** The previous storage. If the current storage is pinned, `reserve` swaps the two. */
+  /** The previous storage. `reserve` switches back to it when the current storage is pinned. */
   #spare: Uint8Array<ArrayBuffer> = NO_BYTES;
   #isStaggered: boolean;
 
@@ -49,7 +52,8 @@ export class ByteQueue {
     // An empty queue restarts at offset 0, so that a steady flow stays in the processor's cache.
     if (this.end + size <= old.length && !isOversized && (length > 0 || isPinned)) return;
 
-    // Move the bytes to the front only if they fill at most half. That keeps the total work linear.
+    // Keep the same capacity only if the unread bytes fill at most half of it. Otherwise grow, so
+    // that the total cost of moving bytes stays linear.
     const fits = needed <= old.length && length <= old.length / 2 && !isOversized;
     if (fits && !isPinned) {
       if (length > 0) old.copyWithin(0, this.start, this.end);
@@ -76,7 +80,10 @@ export class ByteQueue {
     this.end += chunk.length;
   }
 
-  /** Uses the `recycled` storage. Its free space holds old data, so never show that to a user. */
+  /**
+   * Takes over the `recycled` storage. It still holds another queue's data, so never let a user see
+   * the bytes past `end`.
+   */
   adoptRecycled(): void {
     this.bytes = recycled;
     recycled = NO_BYTES;

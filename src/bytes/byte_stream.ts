@@ -1,4 +1,4 @@
-/** A byte stream's controller, wrapped so that BYOB readers and default readers look the same. */
+/** Wraps a byte stream's controller, so that a source treats BYOB and default readers alike. */
 export interface ByteStreamOutlet {
   /**
    * Sends a copy of as many bytes as the reader accepts, and returns that count. If `mayTransfer`

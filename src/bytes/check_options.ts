@@ -1,8 +1,8 @@
 import { describe } from "./arguments.ts";
 
 /**
- * Valid options that look like typos of other options. One options object may be passed to several
- * calls, so these keys are never reported.
+ * Real options of some calls that look like typos of another call's options. One options object may
+ * be passed to several calls, so these keys are never reported as typos.
  */
 const LOOKALIKES = ["replace", "replacer", "schemas"];
 
@@ -14,7 +14,8 @@ const LOOKALIKES = ["replace", "replacer", "schemas"];
  * unless the real option is set too. Any other unknown key is ignored.
  */
 export function checkOptions(options: object | null | undefined, names: readonly string[]): void {
-  // Catch `stringifyStream(value, replacer)` or a missing `await`, which would be silently ignored.
+  // Catch mistakes that would otherwise be silently ignored, such as
+  // `stringifyStream(value, replacer)` or a missing `await` on the options.
   if (typeof options === "function" || Array.isArray(options) || options instanceof Promise) {
     throw new TypeError(`The options must be an object, got ${describe(options)}`);
   }

@@ -17,9 +17,9 @@ export function copySpan(
 }
 
 /**
- * Allocates memory that starts in the middle of a page. On AMD processors a copy is ten times
- * slower when the target's address is just past the source's, modulo 4,096. Without staggering that
- * is common, because large allocations all start at the same offset in a page.
+ * Allocates an array that starts partway into a memory page, unlike other large arrays, which all
+ * start at the same offset in a page. This avoids a slow case on AMD processors: a copy is ten
+ * times slower when the target's address is just past the source's, modulo 4,096.
  */
 export function allocateStaggered(size: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(new ArrayBuffer(STAGGER + size), STAGGER);

@@ -16,7 +16,7 @@ export class LimitError extends RangeError {
   readonly option: string;
   /** The value that the option had. */
   readonly limit: number;
-  /** 413, if a JSON reader's source was an incoming request. */
+  /** The HTTP status 413, if the error came from reading the JSON body of an incoming request. */
   declare readonly status?: number;
   /** `"too-large"`, if a frame or an asset exceeded the limit. */
   declare readonly code?: "too-large";

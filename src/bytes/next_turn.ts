@@ -28,8 +28,8 @@ const TURNS = 2;
 const globals = globalThis as unknown as Globals;
 
 /**
- * The timer functions as they were at import, which is usually before a test fakes them. The
- * property descriptors are copied, not the values, because reading the values takes 10 ms on Deno.
+ * The timer functions as they were when this module was imported, which is usually before a test
+ * fakes them. This copies the property descriptors, because reading the values takes 10 ms on Deno.
  */
 const timersAtImport: Globals = /* @__PURE__ */ ((): Globals => {
   const timers = {};
@@ -62,7 +62,8 @@ function schedule(callback: () => void, immediates: number): void {
   const Channel = globals.MessageChannel ?? builtin("node:worker_threads")?.MessageChannel;
   if (!Channel) return callback();
   const { port1, port2 } = new Channel();
-  // Send two messages, because a browser delivers the first message before it runs a due timer.
+  // Send two messages in a row. A browser delivers the first before it runs a timer that is due, so
+  // one message would not let timers run.
   let left = 2;
   port1.onmessage = (): void => {
     if (--left > 0) return port2.postMessage(0);
@@ -75,7 +76,8 @@ function schedule(callback: () => void, immediates: number): void {
 /** Waits with `scheduler.wait` on workerd, and with `fallback` elsewhere. */
 async function wait(fallback: () => Promise<void>): Promise<void> {
   try {
-    // workerd can't use `fallback`'s shared promise: the request that made it may end too soon.
+    // On workerd, the promise from `fallback` can't be shared between requests: the request that
+    // created it may end before it resolves.
     await (globals.scheduler?.wait ? globals.scheduler.wait(0) : fallback());
   } catch {
     // workerd refuses to wait outside a request.

@@ -1,2 +1,5 @@
-/** The most bytes processed at once. That makes the cost per call small, and fits the CPU cache. */
+/**
+ * The most bytes processed at once. This is large enough to make the overhead of each call small,
+ * and small enough to fit the CPU cache.
+ */
 export const PIECE_SIZE = 65536;

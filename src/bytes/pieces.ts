@@ -6,14 +6,18 @@ import { encoder, endsInHighSurrogate, pieceEnd } from "./utf8.ts";
 
 /** Up to this length, calling `encodeInto` is slower than encoding in JavaScript. */
 const SHORT_TEXT = 48;
-/** `textAt` slices no string longer than this, because a slice keeps the whole string alive. */
+/** `textAt` never slices a longer string than this: a slice keeps the whole string in memory. */
 const MAX_SLICED = 8192;
-/** Cached, because `text.charCodeAt` gets slow once V8 has seen five internal string types. */
+/**
+ * Called directly, because looking up `text.charCodeAt` gets slow once V8 has seen five of its
+ * internal string types at that call.
+ */
 const charCodeAt = String.prototype.charCodeAt;
 
 /**
  * Returns true to hold `text` back, so that it is encoded together with the next chunk. `held` is
- * the length of the text that is held back already, and `offset` is that text's byte offset.
+ * the length of the text already held back, and `offset` is the byte offset in the input at which
+ * the held text starts.
  */
 export type TextHolder = (text: string, held: number, offset: number) => boolean;
 
@@ -23,7 +27,10 @@ export class Pieces {
   isDone = false;
   /** Whether any chunk so far was a string. */
   isText = false;
-  /** Decides whether to hold a string chunk back. Skipped while half a surrogate pair is held. */
+  /**
+   * Decides whether to hold a string chunk back. It is not called while the first half of a
+   * surrogate pair is being held.
+   */
   holds: TextHolder | undefined = undefined;
   #chunk: string | Uint8Array = NO_BYTES;
   #taken = 0;
@@ -82,7 +89,7 @@ export class Pieces {
 
   /**
    * The next piece, *borrowed* until the next call, or `undefined` if the chunk is used up. A piece
-   * of bytes has up to `maxSize` bytes, and a piece of text up to `PIECE_SIZE`.
+   * has at most `maxSize` bytes if the chunk is bytes, and at most `PIECE_SIZE` if it is a string.
    */
   take(maxSize: number = PIECE_SIZE): Uint8Array | undefined {
     const chunk = this.#chunk;
@@ -104,8 +111,10 @@ export class Pieces {
   }
 
   /**
-   * Returns the text between two byte offsets, by slicing the string that the last piece came from.
-   * Returns `undefined` if there is no such string, or the range touches neither end of the piece.
+   * Returns the text between two byte offsets of the input without decoding it, by slicing the
+   * string that the last piece was encoded from. The range must lie within that piece, and include
+   * its start or its end. Returns `undefined` if it does not, if no such string was kept, or if the
+   * text has a lone surrogate.
    */
   textAt(start: number, end: number): string | undefined {
     const text = this.#text;
@@ -134,7 +143,10 @@ export class Pieces {
     return bytes.subarray(0, written);
   }
 
-  /** Encodes a short text, such as a model's token. Returns `undefined` at a lone surrogate. */
+  /**
+   * Encodes a short text, such as one token from a language model. Returns `undefined` if the text
+   * has a lone surrogate.
+   */
   #encodeShort(text: string): Uint8Array | undefined {
     const bytes = this.#reserve(SHORT_TEXT * 3);
     let size = 0;

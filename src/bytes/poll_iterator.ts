@@ -2,10 +2,16 @@ import { ASYNC_DISPOSE, DISPOSE } from "./dispose.ts";
 import { ignore, onAbort } from "./settle.ts";
 import type { Failure } from "./failure.ts";
 
-/** `poll` returns this to yield the value `undefined`, since a plain `undefined` means no value. */
+/**
+ * `poll` returns this symbol to yield the value `undefined`. Returning `undefined` itself means
+ * that there is no value.
+ */
 export const UNDEFINED: unique symbol = /* @__PURE__ */ Symbol();
 
-/** A synchronous source of values. After a poll that gave nothing, it calls `wake` when ready. */
+/**
+ * A synchronous source of values. If `poll` has no value yet, the producer must later call the
+ * `wake` function that it was created with, to be polled again.
+ */
 export interface Producer<T> {
   /** Returns the next value, or `undefined` if there is none yet or `isDone` is true. */
   poll(): T | undefined;
@@ -82,7 +88,10 @@ export class PollIterator<T> implements AsyncIterableIterator<T> {
     await this.return();
   }
 
-  /** Makes a second iterator, whose values come from `poll`. Both share one state and one queue. */
+  /**
+   * Makes a second iterator, whose values come from `poll`. The two iterators share one queue of
+   * `next` calls, and ending either ends both.
+   */
   protected withPoll<U>(poll: () => U | undefined): AsyncIterableIterator<U> & AsyncDisposable {
     const source = { poll } as Pollable<unknown> as Pollable<T>;
     const view = {

@@ -92,7 +92,8 @@ interface Globals {
 function builtin(name: string): unknown {
   try {
     const { process } = globalThis as Globals;
-    // Node before 20.16 and 22.3 lacks `getBuiltinModule`, but CommonJS there has `mainModule`.
+    // `getBuiltinModule` was added in Node 20.16 and 22.3. On older versions, a CommonJS program
+    // can still load the module through `mainModule`.
     return process?.getBuiltinModule?.(name) ?? process?.mainModule?.require(name);
   } catch {
     return undefined;
@@ -148,7 +149,7 @@ export function denoOutputs(): unknown[] {
   return [Deno?.stdout?.writable, Deno?.stderr?.writable];
 }
 
-/** Whether a `Uint8Array` has the {@link NativeCodecs}. */
+/** Whether `Uint8Array` has the base64 and hex methods in {@link NativeCodecs}. */
 export function hasNativeCodecs(): boolean {
   return "toBase64" in Uint8Array.prototype;
 }
@@ -173,7 +174,10 @@ export function rawJsonOrText(text: string): unknown {
   return (JSON as { rawJSON?(text: string): unknown }).rawJSON?.(text) ?? text;
 }
 
-/** Whether `fetch` can send a stream. If it can't, it sends the text "[object ReadableStream]". */
+/**
+ * Whether `fetch` can send a stream as a request body. A `fetch` that can't do so converts the
+ * stream to the text "[object ReadableStream]", which gives the request a `Content-Type`.
+ */
 export function canStreamUploads(): boolean {
   try {
     const init = { method: "POST", body: new ReadableStream(), duplex: "half" as const };

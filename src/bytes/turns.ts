@@ -1,15 +1,15 @@
 /** Decides when long work yields to the event loop. A *slice* is the work between two yields. */
 import { nextTurn } from "./next_turn.ts";
 
-/** The length of a slice. A yield costs up to 0.2 ms, which is 3% of this. */
+/** How long a slice lasts. A yield costs up to 0.2 ms, which is 3% of a slice. */
 const SLICE_MILLISECONDS = 7;
-/** A job with less work than this never yields. */
+/** A job with less work than this never yields. Work is counted in bytes. */
 const SMALL_JOB = 65536;
 /** The least work between two checks of the clock. */
 const MIN_CHECK_INTERVAL = 16384;
 /** The most work between two checks of the clock. */
 const MAX_CHECK_INTERVAL = 524288;
-/** When work goes faster than this, the interval between checks doubles, to keep them cheap. */
+/** When work goes faster than this, the clock is checked half as often, to reduce overhead. */
 const QUICK_WORK_PER_MILLISECOND = 800_000;
 /** The work in a slice if the clock stands still, as on workerd and under fake timers. */
 const FROZEN_CLOCK_SLICE = 2 * 1024 * 1024;
@@ -31,7 +31,7 @@ export class Pace {
   /** The work left until the next check of the clock. */
   #left = SMALL_JOB;
   #checkInterval = MIN_CHECK_INTERVAL;
-  /** The work since the clock last moved. */
+  /** The work done since `performance.now()` last changed. */
   #workAtSameTime = 0;
   #checkedAt = 0;
   #sliceStart = 0;

@@ -38,7 +38,10 @@ export function sequenceLength(lead: number): number {
   return lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
 }
 
-/** How many bytes of the sequence at `at` are valid. For a valid sequence, this is its length. */
+/**
+ * Counts the leading bytes of the sequence at `at` that are valid so far, stopping at `end`. For a
+ * complete and valid sequence, that is its full length.
+ */
 export function validPrefixLength(bytes: Uint8Array, at: number, end: number): number {
   const lead = bytes[at]!;
   const length = Math.min(sequenceLength(lead), end - at);

@@ -69,7 +69,8 @@ export class Arguments {
 
   constructor(args: readonly string[]) {
     const joined = joinColorValue(args);
-    // Validate in `check`, not with `strict`, whose errors differ by runtime and suggest no fix.
+    // Leave validation to `check`. The errors from `strict: true` differ between runtimes and
+    // suggest no fix.
     const { tokens, positionals } = parseArgs({
       args: joined,
       options: PARSER_OPTIONS,
@@ -132,7 +133,7 @@ export class Arguments {
       .map(({ name, value = "" }) => ({ name: name as Name, value }));
   }
 
-  /** The flag's last value, so that a user can override a flag that a shell alias sets. */
+  /** The flag's value. The last use wins, so a user can override a flag set by a shell alias. */
   text(name: FlagName): string | undefined {
     return this.all(name).at(-1);
   }

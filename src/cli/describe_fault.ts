@@ -33,8 +33,9 @@ function withFlagNames(problem: string): string {
 }
 
 /**
- * Formats `error` as `file:line:column: message`. An error with no position of its own is placed at
- * the start of `line`, the first line of its record. Without `line`, the form is `file: message`.
+ * Formats `error` as `file:line:column: message`. If the error has no position of its own, this
+ * uses column 1 of `line`, the line on which the bad record starts. If `line` is not given either,
+ * the form is `file: message`.
  */
 export function describeFault(file: string, error: unknown, line?: number): string {
   const message = messageOf(error);

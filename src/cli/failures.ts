@@ -4,7 +4,7 @@ export class CommandError extends Error {}
 /** The arguments are invalid. The exit status is 2. */
 export class UsageError extends CommandError {}
 
-/** An input is invalid. The message has the position, and is printed as it is. */
+/** An input is invalid. The message already includes the position, and is printed unchanged. */
 export class InputFault extends CommandError {}
 
 /** A file can't be opened, read or written. The message names the file. */

@@ -3,9 +3,12 @@
 export interface Flag {
   help: string;
   short?: string;
-  /** The placeholder for the flag's value in the help, such as "PATH". A switch has none. */
+  /**
+   * The placeholder for the flag's value in the help, such as "PATH". A flag without `value` is a
+   * switch.
+   */
   value?: string;
-  /** The allowed values. A switch may take a value too, as in `--extract=array`. */
+  /** The allowed values. For a switch they are optional: `--extract` or `--extract=array`. */
   choices?: readonly string[];
 }
 

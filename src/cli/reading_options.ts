@@ -41,7 +41,7 @@ export function readingOptions(args: Arguments, file: string): InputOptions {
     maxNumberLength: args.number("max-number-length", 1),
   };
   if (args.has("skip-bad") && !hasRecords(options)) {
-    // Don't imply `--lines`: that would skip every line of an indented document.
+    // Don't let `--skip-bad` imply `--lines`: every line of an indented document would be skipped.
     throw new UsageError("--skip-bad passes over records, so it needs --lines or --sequence");
   }
   return options;

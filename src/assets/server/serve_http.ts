@@ -17,7 +17,10 @@ import { answerMissing, receiveUpload } from "./uploads.ts";
 /** Four times the pipe's default, so that a large asset reaches the runtime in fewer writes. */
 const RESPONSE_BUFFER_SIZE = 262144;
 
-/** The HTTP status for each error that is the client's fault. Other errors are sent as a frame. */
+/**
+ * The HTTP status for each error code that is the client's fault. Any other error is sent as an
+ * error frame, with status 200.
+ */
 const STATUSES: Record<number, number> = {
   [BAD_REQUEST]: 400,
   [REFUSED]: 403,
@@ -26,16 +29,17 @@ const STATUSES: Record<number, number> = {
 };
 
 /**
- * Answers one HTTP request. If the client leaves, the runtime cancels the response's body.
- * `request.signal` is not used: Deno prints a warning in any server that touches it, and aborts it
- * on success too.
+ * Answers one HTTP request. If the client leaves, the runtime cancels the response's body, which
+ * stops the answer. `request.signal` is not used for that: Deno prints a warning in any server that
+ * touches the signal, and also aborts it when a request succeeds.
  */
 export async function serveHttp(settings: ServerSettings, request: Request): Promise<Response> {
   if (request.method !== "POST") {
     discardSource(request, undefined);
     return plainText(405, "Assets are asked for with POST", { allow: "POST" });
   }
-  // Outside the `try`: if the body was already read, the server is at fault and not the client.
+  // This throws if the body was already read. Keep it outside the `try`, because that is the
+  // server's fault and must not be answered as a bad request.
   const input = new RequestReader(request, settings);
   const readToEnd = (): Promise<boolean> => input.until(() => input.scanner.hasEnded());
   let reply: Reply;
@@ -67,7 +71,7 @@ export async function serveHttp(settings: ServerSettings, request: Request): Pro
   return answerResponse(encodeReply(reply));
 }
 
-/** The answer to a `get`. The work begins when the body is first read. */
+/** The response body for a `get` request. The work begins when the body is first read. */
 function assetsBody(settings: ServerSettings, request: WantRequest): ReadableStream<Uint8Array> {
   const { source } = settings;
   if (isStore(source)) {

@@ -1,7 +1,7 @@
 /**
- * Answering a `get` from a store. The stored bytes are never decoded, and a large asset is not
- * copied. An asset that is damaged or too large is reported to `onError` and left out, so the
- * client finds it missing.
+ * Answers a `get` request from a store. The stored bytes are never decoded, and a large asset is
+ * not copied. An asset that is damaged or too large is reported to the server's `onError` and left
+ * out of the answer, so the client sees it as missing.
  */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 import { PollIterator } from "../../bytes/poll_iterator.ts";
@@ -14,7 +14,7 @@ import { CANCELLED_REPLY, SEARCH_FAILED_REPLY } from "./reply.ts";
 import type { WantRequest } from "./request_reader.ts";
 import type { ServerSettings } from "./settings.ts";
 
-/** One or more whole frames, in consecutive parts. */
+/** Byte arrays to send in order. Together they hold one or more whole frames. */
 type Parts = Uint8Array<ArrayBuffer>[];
 
 /**

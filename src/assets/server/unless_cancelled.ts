@@ -1,6 +1,9 @@
 import { onAbort } from "../../bytes/settle.ts";
 
-/** Runs `work`, but rejects as soon as `signal` aborts. If it already has, `work` never runs. */
+/**
+ * Runs `work`, but rejects as soon as `signal` aborts. If `signal` is already aborted, `work` never
+ * runs.
+ */
 export function unlessCancelled<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();

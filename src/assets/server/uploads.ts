@@ -1,4 +1,4 @@
-/** Answering `missing` and `put`, the same way over HTTP and over a connection. */
+/** Answers `missing` and `put` requests. The HTTP server and the connection server share this. */
 import { isAssetFailure } from "../asset_error.ts";
 import { AssetStreamReader } from "../codec/stream_reader.ts";
 import { type ErrorReply, MessageBuilder } from "../message_builder.ts";
@@ -15,7 +15,7 @@ const NOT_ACCEPTED: ErrorReply = {
   message: "This server does not accept the upload",
 };
 
-/** Replies with the checksums that the store lacks. It never rejects. */
+/** Returns a reply that lists which of `checksums` the store lacks. Never rejects. */
 export async function answerMissing(
   settings: ServerSettings,
   checksums: ReadonlySet<Checksum>,

@@ -12,7 +12,7 @@ const records = /* @__PURE__ */ new WeakMap<object, DamageRecord>();
 export class DamageRecord {
   #checksums = new Set<Checksum>();
 
-  /** The record for `store`, which all the clients and servers that use that object share. */
+  /** Returns the record for `store`. All clients and servers that use the same object share it. */
   static of(store: object): DamageRecord {
     if (!records.has(store)) records.set(store, new DamageRecord());
     return records.get(store)!;

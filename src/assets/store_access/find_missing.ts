@@ -24,7 +24,8 @@ export async function findMissing(
       const index = next++;
       const checksum = checksums[index]!;
       if (!damage.has(checksum) && await store.has(checksum, { signal })) isPresent[index] = 1;
-      // All the workers share each pause. A worker that went on would keep the event loop blocked.
+      // When one worker yields to the event loop, all of them wait for the same promise. Otherwise
+      // the others would keep the event loop blocked.
       await (pause = pace.spend(FRAME_WORK) ?? pause);
     }
   }

@@ -13,11 +13,14 @@ import { DamageRecord } from "./damage_record.ts";
 const MAX_CONCURRENT_READS = 16;
 /** An asset's size is unknown until it is read, so only a few reads start at first. */
 const FIRST_CONCURRENT_READS = 4;
-/** About how many bytes are read ahead, estimated from the sizes of recent assets. */
+/**
+ * Roughly how many bytes to read ahead. The sizes of recent assets decide how many reads that is.
+ */
 const READ_AHEAD_SIZE = 2 * 1024 * 1024;
 /**
- * A store that answers within this time is read only half as far ahead. With the full read-ahead,
- * buffers survive a minor garbage collection, which adds 20 MB to the peak memory on Bun 1.5.
+ * If the store answers within this time, only half of `READ_AHEAD_SIZE` is read ahead. With the
+ * full amount, buffers would survive a minor garbage collection, which adds 20 MB to the peak
+ * memory on Bun 1.5.
  */
 const FAST_READ_MILLISECONDS = 10;
 
@@ -35,7 +38,10 @@ interface PostponedAsset {
 /** The result of reading one asset: `undefined` if the store does not have it. */
 type ReadResult = EncodedAsset | UnusableAsset | PostponedAsset | undefined;
 
-/** Reads assets from a store, several at a time. It keeps their order, and skips missing ones. */
+/**
+ * Reads assets from a store, several at a time. Returns them in the order of `checksums`, and skips
+ * those that the store lacks.
+ */
 export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
   isDone = false;
   #store: AssetStore;
@@ -93,7 +99,10 @@ export class StoreReader implements Producer<EncodedAsset | UnusableAsset> {
     }
   }
 
-  /** Only the first read in line may load a large asset, so that many are never held at once. */
+  /**
+   * Starts a read. Only the first read in line may load an asset larger than `READ_AHEAD_SIZE`, so
+   * that large assets don't pile up in memory.
+   */
   #startRead(checksum: Checksum, isFirst: boolean): PolledPromise<ReadResult> {
     const limit = Math.min(this.#catalog.maxAssetSize, isFirst ? Infinity : READ_AHEAD_SIZE);
     const read: PolledPromise<ReadResult> = new PolledPromise(this.#read(checksum, limit), () => {

@@ -10,8 +10,9 @@ const MAX_CONCURRENT_WRITES = 16;
 const MAX_PENDING_SIZE = 4 * 1024 * 1024;
 
 /**
- * Puts verified assets in a store, several at a time. A file's list is stored only after every
- * asset that was added before it, so a stored list never lacks its chunks.
+ * Puts verified assets in a store, several at a time. A list asset, which names the chunks of a
+ * file, is written only after all the assets added before it. That way a stored list never refers
+ * to a chunk that is not stored yet.
  */
 export class StoreWriter {
   /** The first failure of the store. No write begins after it. */

@@ -6,9 +6,9 @@ import type { Checksum } from "../types.ts";
 import { DEFAULT_MAX_ASSET_SIZE, MAX_KIND_SIZE } from "../wire.ts";
 
 /**
- * Keeps bytes under their checksums. A store knows no kinds and verifies nothing: the client or
- * server that reads from it does. `bytes` is what the checksum covers: the kind's length, the kind
- * and the payload. A store of your own may ignore `options`.
+ * Keeps bytes under their checksums. A store does not interpret or verify the bytes: that is left
+ * to the client or server that reads them. The bytes are exactly what the checksum covers: the
+ * length of the kind's name, that name, and the payload. A store of your own may ignore `options`.
  */
 export interface AssetStore {
   /** Whether something is stored under `checksum`. */
@@ -32,7 +32,10 @@ export interface StoreOptions {
 
 /** A store that can also list and delete its assets. */
 export interface ListableStore extends AssetStore {
-  /** The checksums of all assets, in no order. Assets put or deleted meanwhile may be left out. */
+  /**
+   * The checksums of all assets, in no particular order. An asset that is put or deleted during the
+   * iteration may be left out.
+   */
   keys(): AsyncIterableIterator<Checksum>;
   /** Deletes an asset, and resolves to whether it was there. */
   delete(checksum: Checksum): Promise<boolean>;
@@ -48,7 +51,10 @@ export function checkCall(checksum: Checksum, options: StoreOptions | undefined)
   options?.signal?.throwIfAborted();
 }
 
-/** Throws if `size` is over `maxAssetSize` plus the room that the longest kind name takes. */
+/**
+ * Throws if a stored asset of `size` bytes is too large. `maxAssetSize` limits only the payload, so
+ * this allows extra room for the longest kind name and its length byte.
+ */
 export function checkSize(
   checksum: Checksum,
   size: number,
@@ -60,7 +66,7 @@ export function checkSize(
   }
 }
 
-/** Where an asset is kept, below a store's directory or URL: `ab/cdef…`. */
+/** An asset's path relative to the store's directory or URL, in the form `ab/cdef…`. */
 export function storedName(checksum: Checksum): string {
   return `${checksum.slice(0, 2)}/${checksum.slice(2)}`;
 }

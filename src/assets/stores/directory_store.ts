@@ -14,9 +14,9 @@ const ASSET_NAME = /^[0-9a-f]{62}$/;
 const TEMPORARY_NAME = /^[0-9a-f]{16}-\d+\.tmp$/;
 
 /**
- * Makes a store that keeps each asset in a file `ab/cdef…` below `path`, so a file's SHA-256 is its
- * name. The directory is made at the first `put`. An asset appears whole or not at all, and several
- * processes may share the directory.
+ * Makes a store that keeps each asset in its own file below `path`. The file's name is the SHA-256
+ * of its content, in the form `ab/cdef…`. The directory is made at the first `put`. An asset
+ * appears whole or not at all, and several processes may share the directory.
  *
  * @example
  * ```ts
@@ -80,7 +80,7 @@ function toPath(path: string | URL): string {
   if (url?.protocol !== "file:") {
     throw new TypeError(`directoryStore needs a path or a file: URL, got ${describe(path)}`);
   }
-  // On Windows, a host is a network share, and a drive letter has no slash before it.
+  // For Windows: a URL with a host names a network share, and "/C:/dir" must become "C:/dir".
   const local = decodeURIComponent(url.pathname);
   return url.host ? `//${url.host}${local}` : local.replace(/^\/(?=[a-z]:\/)/i, "");
 }

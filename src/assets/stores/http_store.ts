@@ -17,9 +17,9 @@ const MAX_REQUESTS = 64;
 const MAX_FIRST_CAPACITY = 2 * 1024 * 1024;
 
 /**
- * Makes a store that uses `GET`, `HEAD` and `PUT` on the names `ab/cdef…` below `url`. That can be
- * a `directoryStore` behind a static file server, or an S3 bucket if `fetch` signs its requests.
- * `headers` are sent with every request.
+ * Makes a store that sends `GET`, `HEAD` and `PUT` requests to the paths `ab/cdef…` below `url`.
+ * The URL can point to a static file server that serves the files of a `directoryStore`, or to an
+ * S3 bucket if the `fetch` option signs the requests. `headers` are sent with every request.
  *
  * @example
  * ```ts
@@ -68,7 +68,7 @@ export function httpStore(
         }
       };
       try {
-        // A custom `fetch` may ignore the signal.
+        // Reject on abort here too, because a custom `fetch` may ignore the signal.
         return await interruptible(exchange(), (stop) => onAbort(controller.signal, stop));
       } catch (error) {
         controller.abort();
@@ -103,7 +103,8 @@ export function httpStore(
       checkCall(checksum, options);
       checkBytes("bytes", bytes);
       const body = bytes as Uint8Array<ArrayBuffer>;
-      // Don't follow redirects: a 303 leads to a GET, whose success would pass for the PUT's.
+      // Don't follow redirects. After a 303, `fetch` sends a GET, and a successful GET would look
+      // like a successful PUT.
       const init: RequestInit = { method: "PUT", body, redirect: "manual" };
       await request(checksum, init, options?.signal, (response) => {
         if (!response.ok || response.redirected) throw statusError(response, "PUT", checksum);
@@ -112,7 +113,10 @@ export function httpStore(
   };
 }
 
-/** The parts of `url` before and after an asset's name. The query is kept: it may be a token. */
+/**
+ * Splits `url` into the text that goes before an asset's name and the text that goes after it. The
+ * query string is kept, because it may hold an access token.
+ */
 function splitUrl(url: string | URL): { folder: string; query: string } {
   let parsed: URL | undefined;
   try {
@@ -150,7 +154,7 @@ function statusError(response: Response, method: string, checksum: Checksum): As
   });
 }
 
-/** Reads the body, and stops as soon as it is known to be over the limit. */
+/** Reads the body. Throws as soon as the asset is known to exceed `maxAssetSize`. */
 async function readBody(
   response: Response,
   checksum: Checksum,

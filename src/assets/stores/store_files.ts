@@ -1,4 +1,4 @@
-/** The file operations of a directory store. Each holds at most one descriptor. */
+/** The file operations of a directory store. Each keeps at most one file descriptor open. */
 import { nodeFs } from "../../bytes/runtime.ts";
 import { ignore } from "../../bytes/settle.ts";
 
@@ -64,7 +64,8 @@ export async function readFile(
     .catch(ignoreMissing);
   if (descriptor === undefined) return undefined;
   try {
-    // On a file that is open for reading, fstat and close do not wait for the disk.
+    // Synchronous `fstat` and `close` are fine: on a file that is open for reading, neither waits
+    // for the disk.
     const stats = fs().fstatSync(descriptor);
     if (!stats.isFile()) return undefined;
     checkSize(stats.size);

@@ -15,7 +15,8 @@ function skipTokens(cursor: TokenCursor): void {
 async function checkFile(job: Job, file: string): Promise<void> {
   function report(fault: string): void {
     job.hasFailed = true;
-    // `print` is asynchronous only for a compressed `-o` file, and `check` has no `-o`.
+    // No need to await: `print` is asynchronous only for a compressed `-o` file, and `check` has no
+    // `-o` flag.
     job.output.print(`${printable(fault)}\n`);
   }
 

@@ -17,7 +17,10 @@ const FILE_NAME = /^[^$].*\.(?:\w*json\w?|har|gz|zst)$/i;
 /** The control characters, except for those that separate cells and rows. */
 const CONTROLS = /(?![\t\n])\p{Cc}/gu;
 
-/** The ways to print matches. Each has a flag of the same name, except the default, "lines". */
+/**
+ * The ways to print matches. Each is chosen by the flag of the same name, except for "lines", which
+ * is the default.
+ */
 type Form = "lines" | "raw" | "decode" | "array" | "count" | "csv" | "tsv";
 
 /** Chooses the output form. Throws if a flag is given that this form would ignore. */
@@ -37,7 +40,7 @@ function copyOptionsOf(form: Form, indent: string): CopyOptions {
   return { strings: form === "raw" ? "text" : "json", after: "\n" };
 }
 
-/** `--where`. If it is repeated, a match must pass every filter. */
+/** Joins all `--where` filters into one expression: a match must pass every filter. */
 function whereOf(args: Arguments): string | undefined {
   const filters = args.all("where");
   for (const where of filters) checkUsage(() => compilePlan(["$"], {}, { where }));
@@ -63,8 +66,8 @@ function pathOf({ operands: [path] }: Arguments): string {
 }
 
 /**
- * Makes an `onError` that stops at the first bad record, and reports its line. `--required` needs
- * this, because the error for a missing path has no line of its own.
+ * Makes an `onError` that stops at the first bad record, and reports the record's line number.
+ * `--required` needs this, because the error for a missing path does not carry a line number.
  */
 function failOnLine({ name }: JsonInput): JsonInput["onError"] {
   return (error, { line }) => {

@@ -6,7 +6,7 @@ export function normalizedPath(path: Path): string {
   return "$" + steps.join("");
 }
 
-/** The RFC escapes a name as JSON does, except that it uses single quotes. */
+/** Quotes `name` as the RFC requires: like a JSON string, but in single quotes. */
 function quoted(name: string): string {
   const inner = JSON.stringify(name).slice(1, -1);
   return `'${inner.replace(/\\.|'/g, (found) => ({ '\\"': '"', "'": "\\'" })[found] ?? found)}'`;

@@ -15,7 +15,7 @@ export interface Assignment {
   value: string;
 }
 
-/** Parses the three flags. `input` is the name of the JSON file, or `-`. */
+/** Parses `--set`, `--set-base64` and `--set-text`. `input` is the JSON file's name, or `-`. */
 export function assignmentsOf(args: Arguments, input: string): Assignment[] {
   const assignments = args.inOrder("set", "set-base64", "set-text").map(({ name, value: text }) => {
     const [path] = splitOutsideBrackets(text, "=") as [string];
@@ -43,7 +43,10 @@ function checkJson(path: string, json: string): void {
   }
 }
 
-/** Opens the files, and returns the `set` option. If a path is given twice, the last value wins. */
+/**
+ * Opens the files that `assignments` name, and returns the library's `set` option, which maps each
+ * path to its new value. If a path is given twice, the last value wins.
+ */
 export async function openValues(
   assignments: Assignment[],
   job: Job,
@@ -52,8 +55,8 @@ export async function openValues(
   async function openValue({ flag, value }: Assignment): Promise<unknown> {
     if (flag === "set") return await parseValue(value, { numbers: "lossless" });
     const input = await job.open(value);
-    // A named regular file is read again for each match. A pipe or standard input can be read only
-    // once, so a second match is an error.
+    // The path may match several times. A regular file that was opened by name is read again for
+    // each match. A pipe or standard input can be read only once, so a second match is an error.
     const file = input.stats.isFile() && input.isNamed ? localFile(value) : undefined;
     if (flag === "set-base64") return asBase64(file ?? input.chunks());
     const decode = (chunks: Chunks): AsyncIterable<string> =>
@@ -70,7 +73,10 @@ export async function openValues(
   return Object.fromEntries(values);
 }
 
-/** Throws on bad UTF-8 unless `replacesBadText` is set. `asText` would always replace it. */
+/**
+ * Decodes `chunks`, and throws on invalid UTF-8 unless `replacesBadText` is set. The bytes can't go
+ * straight to `asText`, which always replaces invalid UTF-8.
+ */
 async function* decodeUtf8(
   chunks: Chunks,
   name: string,

@@ -58,7 +58,7 @@ export function makeTable(
     heading: columns.map(textCell).join(separator),
     row(nodes, match) {
       const row = finders.map((find) => cell(nodes, find(nodes, match))).join(separator);
-      // Readers of CSV skip a blank line, so a lone empty cell is quoted.
+      // Quote a row that is a single empty cell, because CSV parsers skip blank lines.
       return row === "" && format === "csv" ? '""' : row;
     },
   };
@@ -67,7 +67,7 @@ export function makeTable(
 /** The path of `column` relative to a match of `path`. Throws unless it selects a single value. */
 function stepsTo(column: string, path: string): Segment[] {
   if (column === "$" || column === "@") return [];
-  // As in `--where`, "@" is the match.
+  // As in `--where`, "@" stands for the matched value.
   const startsAtMatch = /^@[.[]/.test(column);
   const { segments, isRelative } = parseRulePath(startsAtMatch ? `$${column.slice(1)}` : column);
   const prefix = startsAtMatch || isRelative ? [] : parsePath(path);

@@ -16,8 +16,8 @@ type Color = keyof typeof COLORS;
 
 /**
  * What the next byte is part of. "path" is the label that `--paths` prints before a match. The last
- * four are states of a comment: after its first slash, in a line comment, in a block comment, and
- * after a star there.
+ * four states are inside a comment: "slash" after its first `/`, "line" in a line comment, "block"
+ * in a block comment, and "blockStar" after a `*` in a block comment.
  */
 type State = "between" | "string" | "escape" | "path" | "slash" | "line" | "block" | "blockStar";
 
@@ -32,7 +32,10 @@ export class Colorizer {
   #open: boolean[] = [];
   #expectsKey = false;
 
-  /** Returns a coloured copy, *borrowed* until the next call. The colour is reset at its end. */
+  /**
+   * Returns a coloured copy of `chunk`, *borrowed* until the next call. The copy always leaves the
+   * terminal in its default colour.
+   */
   paint(chunk: Uint8Array): Uint8Array {
     const output = this.#output;
     output.start = output.end = 0;

@@ -1,7 +1,7 @@
 /**
- * Reading and writing file descriptors directly, because the runtimes' streams allocate for each
+ * Reads and writes file descriptors directly, because the runtimes' streams allocate for each
  * chunk. Another process that shares a descriptor may have made it non-blocking, so reads and
- * writes retry on EAGAIN.
+ * writes retry on EAGAIN. Writes on Deno are the exception: see `makePipeBlocking`.
  */
 import { fstatSync, read, writeSync } from "node:fs";
 import { denoVersion } from "../../bytes/runtime.ts";
@@ -49,7 +49,8 @@ export async function makePipeBlocking(fd: number): Promise<void> {
     const socket: object = new Socket({ fd, readable: false });
     (socket as { _handle: { setBlocking(isOn: boolean): void } })._handle.setBlocking(true);
   } catch {
-    // Most pipes are blocking already. Otherwise `writeAll` throws if the pipe fills up.
+    // Carry on, since most pipes are blocking already. If this pipe is not, `writeAll` throws when
+    // it fills up.
   }
 }
 

@@ -45,9 +45,10 @@ export class InputFile {
   }
 
   /**
-   * Yields the file's bytes, asynchronously even for a regular file. Each wait makes the command
-   * print its matches so far, which would otherwise be held until they filled a chunk. Nothing is
-   * read ahead, because Node can't exit while a read is pending.
+   * Yields the file's bytes. This is asynchronous even for a regular file, because the command
+   * prints its matches so far whenever it waits for input. With synchronous input, it would hold
+   * them until they filled an output chunk. Nothing is read ahead, because Node can't exit while a
+   * read is pending.
    */
   async *chunks(onRead?: ReadListener): Chunks {
     const buffer = new Uint8Array(

@@ -27,7 +27,7 @@ export class CommandOutput {
     this.isTerminal = streams.isTerminal(file.fd);
   }
 
-  /** Opens `file`, or standard output for `-`. The file is compressed if its name says so. */
+  /** Opens `file`, or standard output for `-`. An extension such as `.gz` turns on compression. */
   static async open(
     file: string,
     content: OutputContent,

@@ -17,7 +17,10 @@ export interface OutputFile {
 
 const { process } = globalThis;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
-/** How long to wait to be killed by a re-raised signal. Deno handles signals in another thread. */
+/**
+ * How long to wait for the process to die after it sends itself a signal. The signal may not act at
+ * once, because Deno handles signals in another thread.
+ */
 const KILL_WAIT_MILLISECONDS = 1000;
 const MAX_LINKS = 40;
 const SET_USER_ID = 0o4000;
@@ -25,7 +28,10 @@ const SET_USER_ID = 0o4000;
 const GROUP_BITS = 0o2070;
 const DESCRIPTOR = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 
-/** The signals that this process ignores, as under `nohup`, as a bit mask. Linux only. */
+/**
+ * A bit mask of the signals that this process ignores, such as SIGHUP under `nohup`. It is always 0
+ * outside Linux.
+ */
 function ignoredSignals(): number {
   try {
     return parseInt(
@@ -42,12 +48,13 @@ function onInterrupt(cleanUp: () => void): () => void {
   const ignored = ignoredSignals();
   const listeners = Object.entries(SIGNALS).map(([signal, number]) => {
     function listener(): void {
-      // Do nothing for an ignored signal. The listener is still needed: once a Deno program listens
-      // to any signal, even an ignored signal kills the program if it has no listener.
+      // Do nothing for an ignored signal. It still needs this listener: once a Deno program listens
+      // to any signal, a signal with no listener kills the program even if it was being ignored.
       if (ignored & 1 << number - 1) return;
       cleanUp();
       try {
-        // Die by the same signal, since a shell ends a loop only if a signal killed the command.
+        // Send the signal again so that it kills the process. A shell breaks out of a loop only if
+        // the command was killed by the signal, and not if it exited.
         process.kill(process.pid, signal);
         sleepSync(KILL_WAIT_MILLISECONDS);
       } finally {
@@ -86,8 +93,8 @@ class ReplacementFile implements OutputFile {
   async commit(): Promise<void> {
     if (this.#old) this.#copyPermissions(this.#old);
     await promisify(fs.fsync)(this.fd);
-    // Let a pending signal arrive before the rename. Ctrl-C also kills the previous program in a
-    // pipeline, so the input may have been cut short while seeming to end normally.
+    // Let a pending signal be handled before the rename. Ctrl-C also kills the program that feeds
+    // this one in a pipeline, so what looked like the end of the input may be a truncation.
     await nextTurn();
     this.#closeFile();
     fs.renameSync(this.#temporary, this.#path);
@@ -110,7 +117,8 @@ class ReplacementFile implements OutputFile {
 
   #copyPermissions({ uid, gid, mode }: fs.Stats): void {
     const own = fs.fstatSync(this.fd);
-    // These may fail: only root can change the owner, and only a group's member can set that group.
+    // Both `fchownSync` calls may fail: only root can change a file's owner, and other users can
+    // set only a group that they belong to.
     const hasOwner = own.uid === uid || attempt(() => fs.fchownSync(this.fd, uid, own.gid));
     const hasGroup = own.gid === gid ||
       attempt(() => fs.fchownSync(this.fd, fs.fstatSync(this.fd).uid, gid));
@@ -164,7 +172,10 @@ export function followLinks(path: string, streams: Streams): string {
   throw systemError("ELOOP");
 }
 
-/** Opens a path from `followLinks`. A file will be replaced. A device or pipe is used directly. */
+/**
+ * Opens a path that `followLinks` returned. A regular file is written to a temporary file, which
+ * replaces it on `commit`. A device or pipe is written to directly.
+ */
 export function openOutputFile(path: string, streams: Streams): OutputFile {
   const standard = descriptorAt(path, streams);
   if (standard !== undefined) return { fd: standard };

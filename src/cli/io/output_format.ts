@@ -41,7 +41,8 @@ export function chooseCompression(
     );
   }
   const byName = compressionOf(name), byTarget = compressionOf(target);
-  // Decoded bytes may be an archive already, so only `.gz` compresses them.
+  // Decoded bytes may already be an archive, so write them unchanged to a name such as `.zip` or
+  // `.zst`. Only a `.gz` name compresses them.
   if (kind === "bytes") return byName === "gz" ? "gz" : undefined;
   if (byName && !byTarget && isPlainTextName(target)) {
     throw new UsageError(
