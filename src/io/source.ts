@@ -130,7 +130,10 @@ export function discardSource(source: unknown, reason: unknown): void {
   });
 }
 
-/** Makes sure that a source loses no data or error before it is read. Ignores other values. */
+/**
+ * Keeps a source that will be read later from losing data or an error in the meantime. Does nothing
+ * if `source` is not a source.
+ */
 export function reserveSource(source: unknown): void {
   if (!isObject(source)) return;
   // Only these two kinds drop data or emit errors while nobody is reading.

@@ -70,7 +70,10 @@ export interface LocalFile {
   readonly path: string | URL;
   /** Each access returns a new stream of the file's bytes. The first read opens the file. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Each access returns a new stream that replaces the file on its first write, or on close. */
+  /**
+   * Each access returns a new stream that writes to the file. The stream replaces the file on its
+   * first write, or on close if nothing was written.
+   */
   readonly writable: WritableStream<Uint8Array>;
 }
 
@@ -95,7 +98,9 @@ export type ByteSource =
   | Iterable<Uint8Array | string>
   | AsyncIterable<Uint8Array | string>;
 
-/** Opens a source lazily. The writer calls this function each time it gets to the content. */
+/**
+ * Opens a source lazily. The writer calls this function each time it needs the source's content.
+ */
 export type OpenSource = () => ByteSource | Promise<ByteSource>;
 
 /**

@@ -36,7 +36,10 @@ export class JsonNumber {
     return this.text;
   }
 
-  /** Keeps every digit in `JSON.stringify`: as a number if `JSON.rawJSON` exists, else a string. */
+  /**
+   * Makes `JSON.stringify` keep every digit. The value is written as a number if the runtime has
+   * `JSON.rawJSON`, and otherwise as a string.
+   */
   toJSON(): unknown {
     return rawJsonOrText(this.text);
   }

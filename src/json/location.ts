@@ -1,4 +1,4 @@
-/** Formats the path of a value, and reads the limit on a path's length, `maxDepth`. */
+/** Formats a value's path for errors. Also reads the `maxDepth` option, which limits nesting. */
 import { limitOption } from "../bytes/arguments.ts";
 
 /** The keys and indexes that lead from the root to a value. */
@@ -35,7 +35,7 @@ export function showPath(path: Path): string {
   return showPointer(toPointer(clip(path)));
 }
 
-/** `path` as JSONPath, for errors about values that a program writes. */
+/** `path` as JSONPath. Used in errors from writing JSON. */
 export function toJsonPath(path: Path): string {
   const steps = clip(path).map((step) =>
     typeof step === "string" && /^[A-Za-z_]\w*$/.test(step)

@@ -9,7 +9,7 @@ export function isNodeWritable(value: object): value is NodeWritable {
   return hasMethods(value, "write", "end", "destroy", "on");
 }
 
-/** Whether `stream` writes to a file, and so emits "close" after "finish". */
+/** Whether `stream` is a file stream that will close its file and emit "close" after "finish". */
 function closesFile(stream: NodeWritable): boolean {
   const { autoDestroy, emitClose } = stream._writableState ?? {};
   return autoDestroy === true && emitClose === true && "fd" in stream && "path" in stream;
@@ -18,7 +18,8 @@ function closesFile(stream: NodeWritable): boolean {
 /** Opens a Node `Writable`. See {@link nodeStreamSink}. */
 export function nodeSink(stream: NodeWritable): Sink {
   const calls = callsFor(stream);
-  // Standard output is shared by the whole program, and Node resets it after an error or an end.
+  // Standard output is shared by the whole program, so `abort` must not destroy it. Node also
+  // resets its state after an error or an end, so `writableFinished` can't be trusted.
   const isStdio = stream._isStdio === true;
   let isEnding = false;
   let hasFinished = false;
@@ -41,7 +42,7 @@ export function nodeSink(stream: NodeWritable): Sink {
     async close() {
       isEnding = true;
       await call((done) => calls.end((error) => (hasFinished = !error, done(error))));
-      // Wait for a file to close too: a network drive reports a full disk only then.
+      // Also wait for the file to close: a network drive reports a full disk only at that point.
       if (!hasErredOrClosed && !isStdio && closesFile(stream)) {
         await call((done) => onClosed = done);
       }

@@ -19,7 +19,7 @@ interface Realm {
   FileReader?: new () => FileReaderLike;
 }
 
-/** Whether `value` looks like a `Blob`. It avoids reading `size`, which may access the disk. */
+/** Whether `value` looks like a `Blob`. Does not read `size`, because that may access the disk. */
 export function isBlob(value: object): value is Blob {
   const blob = value as Blob & { [Symbol.toStringTag]?: unknown };
   if (typeof blob.slice !== "function" || !("size" in value) || typeof blob.type !== "string") {

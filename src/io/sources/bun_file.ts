@@ -2,7 +2,10 @@ import { ignore } from "../../bytes/settle.ts";
 import type { SourceAdapter } from "../cursor.ts";
 import { isBlob } from "./blob.ts";
 
-/** `Bun.file` and `Bun.stdin`: blobs whose size may be wrong, so they are streamed and not sliced. */
+/**
+ * `Bun.file` and `Bun.stdin`. They are blobs, but their `size` may be wrong, so they are read with
+ * `stream()` and not in slices.
+ */
 export const bunFileSource: SourceAdapter<Blob> = {
   // Test the size last, because reading it accesses the disk.
   matches: (value) =>

@@ -20,11 +20,17 @@ import { ignore } from "../../bytes/settle.ts";
 import type { StreamReader } from "../../bytes/stream_reader.ts";
 import { denoResourceOf } from "../shape.ts";
 
-/** Kept small, because Deno sizes its socket reads by the largest read of the body so far. */
+/** Kept small, because Deno makes its socket reads as large as our largest read of this body. */
 const READ_SIZE = 16384;
-/** More than 128 socket reads can return, even if other code has raised each read to 64 KiB. */
+/**
+ * An upper bound on the bytes that 128 socket reads return, even if other code has raised the size
+ * of each read to 64 KiB.
+ */
 const MAX_BURST = 10e6;
-/** After this long without a read, a timer runs a burst. The delay doubles each time. */
+/**
+ * If the caller does not read for this long, a timer starts a burst, to detect that Deno is filling
+ * its buffer. The delay doubles after each such burst.
+ */
 const FIRST_CHECK_MILLISECONDS = 8;
 /** A read of buffered bytes settles within this many microtasks. */
 const MICROTASKS = 8;
@@ -39,7 +45,8 @@ export interface ReadAheadReader extends StreamReader {
 
 /**
  * Whether `stream` needs an {@link uploadReader}. Pass `isLargeBody` if you know whether `stream`
- * is a large request's body. Without it, this has to list all of Deno's open resources.
+ * is the body of a large request. Otherwise this function has to list all of Deno's open resources
+ * to find out whether `stream` is a request's body.
  */
 export function isDenoUpload(stream: object, isLargeBody?: boolean): boolean {
   const resource = /^2\.(8\.[3-9]|9\.)/.test(denoVersion() ?? "") && denoResourceOf(stream);

@@ -16,7 +16,7 @@ export interface ReadableFile {
   release(): void;
 }
 
-/** Reads `file`. It is closed when it ends, when a read fails, or when the cursor is cancelled. */
+/** Reads `file`, and closes it at its end, when a read fails, or when the cursor is cancelled. */
 export function fileCursor(file: ReadableFile): SourceCursor {
   /** Double buffering: `readAhead` fills `buffer` while the caller still uses `previous`. */
   let buffer: Uint8Array | undefined;

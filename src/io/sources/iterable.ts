@@ -1,7 +1,10 @@
 import { detach, ignore, isThenable } from "../../bytes/settle.ts";
 import { alreadyRead, type SourceAdapter, type SourceCursor, type Step } from "../cursor.ts";
 
-/** The generators that Sluice has used up or stopped. A generator has no "finished" property. */
+/**
+ * The generators that Sluice has used up or stopped. They are recorded here because a generator has
+ * no property that tells whether it has finished.
+ */
 const finished = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether `source` is an iterable, and not also an async iterable. */
@@ -25,7 +28,8 @@ export function iterableCursor(source: object): SourceCursor {
         isRunning = false;
       }
     },
-    // The generator's own code may trigger the cancel, and `return` throws on a running generator.
+    // A generator may cause this cancel from inside its own `next`. Calling `return` on a running
+    // generator throws, so in that case wait for a microtask.
     cancel: () => isRunning ? queueMicrotask(stop) : stop(),
     release: ignore,
   };

@@ -6,7 +6,9 @@ interface LineReader extends AsyncIterable<string> {
   readonly closed?: boolean;
 }
 
-/** The interfaces whose lines are being buffered, so that they can be read even once closed. */
+/**
+ * The `readline` interfaces whose lines are being buffered. They can be read even after closing.
+ */
 const reserved = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether `value` is a `readline.Interface`. */

@@ -26,12 +26,15 @@ interface NodeMessage extends NodeReadable {
   readonly socket?: NodeStream | null;
   /** Whether the whole body has arrived. */
   readonly complete?: boolean;
-  /** Whether Node has discarded the body. It does so after the response, unless `_consuming`. */
+  /**
+   * Whether Node has discarded the body. Node does that once the response has been sent, unless
+   * `_consuming` is set.
+   */
   readonly _dumped?: boolean;
   _consuming?: boolean;
 
   // HTTP/2
-  /** The stream under a request. */
+  /** The HTTP/2 stream that this request wraps. */
   readonly stream?: NodeMessage;
   readonly endAfterHeaders?: boolean;
   readonly rstCode?: number;
@@ -46,7 +49,10 @@ function headersOf(message: NodeMessage): HeaderLookup {
   return (name) => message.headers?.[name];
 }
 
-/** Whether a server received `message`, as an `IncomingMessage` or an HTTP/2 request or stream. */
+/**
+ * Whether `message` is a request that a server has received: an `IncomingMessage`, an HTTP/2
+ * request or a server's HTTP/2 stream.
+ */
 function isRequest(message: NodeMessage): boolean {
   if (typeof message.method !== "string") return hasMethods(message, "respond", "pushStream");
   return message.headers !== undefined && typeof message.statusCode !== "number";

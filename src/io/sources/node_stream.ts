@@ -13,7 +13,7 @@ export interface NodeReadable extends NodeStream {
   readonly readableEnded?: boolean;
   /** Needed for versions 2 and 3 of the `readable-stream` package, which lack `readableEnded`. */
   readonly _readableState?: { endEmitted?: unknown; ended?: boolean };
-  /** Set on an HTTP message that was cut off, which may still emit "end". */
+  /** Set on an HTTP message that was cut off. Such a message may still emit "end". */
   readonly aborted?: boolean;
   readonly readableDidRead?: boolean;
   readonly readableFlowing: boolean | null;
@@ -51,7 +51,7 @@ function hasEnded(stream: NodeReadable): boolean {
 /**
  * Keeps `stream` from losing its data or its error before it is opened. For example, when a child
  * process exits, Node resumes its unread output, which discards the data. A "readable" listener
- * stops that flow. So would `pause`, but on Deno the stream might then never end.
+ * stops that flow. Calling `pause` would stop it too, but on Deno the stream might then never end.
  */
 export function reserveNodeStream(stream: NodeReadable): void {
   if (reservations.has(stream)) return;
@@ -75,7 +75,11 @@ export function reserveNodeStream(stream: NodeReadable): void {
   stopFlowing();
 }
 
-/** Whether other code has read all of `stream`, or has started reading it since it was reserved. */
+/**
+ * Whether other code has taken the content of `stream`. That is so if the stream was read to its
+ * end, was partly read and then destroyed with no error, or has begun to flow since it was
+ * reserved.
+ */
 function wasRead(stream: NodeReadable, reservation: Reservation | undefined): boolean {
   if (stream.readableDidRead === false) return false;
   if (stream.destroyed && !stream.errored && stream.readableDidRead) return true;
@@ -83,9 +87,9 @@ function wasRead(stream: NodeReadable, reservation: Reservation | undefined): bo
 }
 
 /**
- * Opens a Node `Readable`. Cancelling calls `stop`. The stream's own iterator is avoided for two
- * reasons. It would destroy a socket that is still being written to. And its pending read can't be
- * cancelled, so that read would take a chunk meant for the stream's next reader.
+ * Opens a Node `Readable`. Cancelling calls `stop`. The stream's own async iterator is not used,
+ * for two reasons. It would destroy a socket that is still being written to. Also, its pending read
+ * can't be cancelled, and would take a chunk meant for the stream's next reader.
  */
 export function nodeCursor<T extends NodeReadable>(
   stream: T,

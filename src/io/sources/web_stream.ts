@@ -15,7 +15,7 @@ export function checkUnlocked(stream: ReadableStream): ReadableStream {
   );
 }
 
-/** Whether `stream` was read or cancelled. The only test is whether `new Response` throws. */
+/** Whether `stream` was read or cancelled. The only way to tell is that `new Response` throws. */
 function isDisturbed(stream: ReadableStream): boolean {
   if (typeof Response !== "function") return false;
   try {
@@ -42,7 +42,7 @@ export function streamCursor(stream: ReadableStream, isLargeBody?: boolean): Sou
   // up, which is an error.
   const start = async (): Promise<Step> => {
     isStarted = true;
-    // If the stream has already closed, `closed` wins the race with `undefined`.
+    // If the stream has already closed, `reader.closed` wins the race, so `isOpen` is `undefined`.
     const isOpen = await Promise.race([reader.closed ?? true, true]);
     if (isReleased) return { done: true };
     if (isOpen) return await reader.read();

@@ -15,6 +15,9 @@ export interface Goal {
   /** The path's index among the paths of the same role. */
   index: number;
   segments: Segment[];
-  /** True if the path starts at each selected value, like `a.b`. `$.a.b` starts at the root. */
+  /**
+   * True if the path starts at each selected value, like `a.b`. False if it starts at the root,
+   * like `$.a.b`.
+   */
   isRelative: boolean;
 }

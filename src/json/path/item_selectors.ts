@@ -17,7 +17,7 @@ export function itemsToSee(selector: IndexOrSlice): number {
   return count > 1 ? count : 0;
 }
 
-/** An index at and after which `selector` selects nothing, whatever the array's length. */
+/** An upper bound: `selector` selects no item from this index on, whatever the array's length. */
 export function indexEnd(selector: IndexOrSlice): number {
   if (selector.kind === "index") return selector.index < 0 ? Infinity : selector.index + 1;
   const { end = -1, step } = selector;

@@ -13,18 +13,19 @@ import type { Expression, IndexOrSlice } from "./syntax/ast.ts";
 const CACHE_ROOM = 2 ** 19;
 /** The cache room that a state takes, not counting its lists. */
 const STATE_SIZE = 16;
-/** The work, in units of `workSincePause`, of creating one list entry in a state. */
+/** What creating one list entry in a state adds to `WorkMeter.workSincePause`. */
 const ENTRY_WORK = 64;
 /** A state with more names than this uses the shared `allKeys` instead of building a `KeySet`. */
 const MAX_OWN_NAMES = 8;
-// `canSkipMatcher` is false if a state has more nodes and slices, or more work is done, than this.
+// The limits for `canSkipMatcher`: on a state's nodes plus slices, and on the work since the last
+// pause.
 const MAX_SIZE_WITHOUT_PAUSE = 32;
 const MAX_WORK_WITHOUT_PAUSE = 2 ** 20;
 
 /** An item's state is cached if its index is below this. That covers tuples such as `[x, y]`. */
 const CACHED_ITEMS = 16;
 
-/** A node that marks the state of a selected value that has failed `where`. */
+/** A marker node. It is added to the state of a selected value that has failed the `where` test. */
 const REJECTED = /* @__PURE__ */ new PathNode(-1, 0, false, false);
 
 /** What all states of one set of paths share. */
@@ -64,9 +65,9 @@ export class PathSet extends WorkMeter {
 }
 
 /**
- * A state of the automaton that matches all paths together: the set of tree nodes that a value's
- * keys and indexes have led to. States are made when first reached and then reused, so a member
- * costs one look-up however many paths there are.
+ * A state of the automaton that matches all paths together. It is the set of path tree nodes that
+ * are reached by following the keys and indexes from the root to a value. States are made when
+ * first reached and then reused, so a member costs one look-up however many paths there are.
  */
 export class MatchState {
   readonly paths: PathSet;
@@ -74,7 +75,10 @@ export class MatchState {
   readonly here: number = 0;
   /** The roles of the paths that continue inside this value. */
   readonly below: number = 0;
-  /** The member names that the paths select next. If this is `allKeys`, it has other names too. */
+  /**
+   * The member names that the paths select next. If there are many, this may be `paths.allKeys`,
+   * which also contains names that don't matter in this state.
+   */
   readonly keys: KeySet;
   readonly filters: Condition<CandidateFilter>[] = [];
   readonly slices: Condition<IndexOrSlice>[] = [];
@@ -82,7 +86,7 @@ export class MatchState {
   readonly itemsToSee: number = 0;
   /** No index or slice selects an item from this index on. */
   readonly indexEnd: number = 0;
-  /** Whether an index, a slice or a filter comes next. */
+  /** Whether any path's next selector is an index, a slice or a filter. */
   readonly hasConditions: boolean = false;
   /** Whether every selector that comes next is a name. */
   readonly hasOnlyNames: boolean = true;
@@ -149,7 +153,7 @@ export class MatchState {
     return this.#anyChild ??= this.#follow(undefined);
   }
 
-  /** The state of the member whose key has this index in `keys`. Filters are not applied. */
+  /** The state of the member whose key is `keys.names[index]`. Filters are not applied. */
   member(index: number): MatchState {
     if (index === OTHER_KEY) return this.anyChild;
     const cached = this.#members[index];
@@ -172,8 +176,9 @@ export class MatchState {
   }
 
   /**
-   * Adds to `reached` the nodes that indexes and slices lead to from the item at `index`.
-   * `remaining` counts the items from `index` on, up to `itemsToSee`.
+   * Adds to `reached` the next node of each index or slice selector that selects the item at
+   * `index`. `remaining` is the number of items from `index` on, and need not be counted past
+   * `itemsToSee`.
    */
   followIndex(index: number, remaining: number, reached: PathNode[]): void {
     const { slices } = this;
@@ -196,14 +201,15 @@ export class MatchState {
 
   /** This state with the nodes in `reached` added. `reached` is left empty. */
   withAll(reached: PathNode[]): MatchState {
-    // Add a few nodes one by one, as `#with` is cached. For many, that makes too many states.
+    // Add many nodes at once, since adding them one by one would create too many states in between.
+    // Add a few nodes one by one, since `#with` caches its result.
     if (reached.length > 4) return this.#stateOf(this.#nodes.concat(reached.splice(0)));
     return reached.length > 0 ? this.#with(reached.pop()!).withAll(reached) : this;
   }
 
   /**
-   * This state with the relative paths, such as `pick: ["a.b"]`, starting at this value. Relative
-   * paths that started at an outer selected value are removed.
+   * A copy of this state in which the relative paths, such as `pick: ["a.b"]`, start at this value.
+   * Relative paths that started at an outer selected value are removed.
    */
   get withRelativePaths(): MatchState {
     return this.#withRelativePaths ??= this.#stateOf([
@@ -212,7 +218,7 @@ export class MatchState {
     ]);
   }
 
-  /** This state without the paths that select. */
+  /** This state without the paths of role `SELECT`. */
   get unselected(): MatchState {
     return this.#unselected ??= this.#stateOf(this.#nodes.filter(({ role }) => role !== SELECT));
   }
@@ -267,7 +273,8 @@ export class MatchState {
   #stateOf(reached: PathNode[]): MatchState {
     const { paths } = this;
     for (const { descendants } of reached) if (descendants) reached.push(descendants);
-    // Drop duplicates, and nodes that have only `descendants`, so that equal states get equal keys.
+    // Drop duplicates, and nodes whose only purpose is to lead to their `descendants` node. That
+    // way, equal states get equal cache keys.
     const nodes = reached.sort((a, b) => a.id - b.id).filter((node, at) =>
       node !== reached[at - 1] && (node.ends || node.edges || !node.descendants)
     );

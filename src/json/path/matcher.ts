@@ -21,7 +21,7 @@ export const AT_ROOT_END = 3;
 /** Matching has taken a lot of work, so the caller may have to yield to the event loop. */
 export const AT_PAUSE = 4;
 
-/** For `enter`: stop at every child, whether or not a path matches it. */
+/** As the `wantedRoles` of `enter`: stop at every child, whether or not a path matches it. */
 export const EVERY_CHILD = -1;
 
 // How the matcher moves through the children of a container.
@@ -51,7 +51,7 @@ class Level {
    */
   readsKeys = false;
   isArray = false;
-  /** The cursor's depth among the children. */
+  /** The value of `cursor.depth` while the cursor is directly inside this container. */
   depth = 0;
   /** The state of the member whose key has just been taken. */
   member: MatchState | undefined = undefined;
@@ -62,8 +62,8 @@ class Level {
 
 /**
  * Moves a cursor to each value where a path ends or continues, in one pass, and skips the rest. It
- * buffers only the value that a filter is testing, or the items that an index from the end must
- * count.
+ * buffers only the value that a filter is testing, or the items that must be counted for an index
+ * from the end, such as `[-3]`.
  */
 export class Matcher {
   /** The state and the kind of the value at which `next` has stopped. */
@@ -140,7 +140,8 @@ export class Matcher {
       level.member = undefined;
       if (++level.index === level.state.indexEnd) level.traversal = this.#traversalFor(level);
       const { readsKeys, wantedRoles } = level;
-      // A value that has failed `where` is still returned, since it counts for `required`.
+      // Test `matched` and not `state`, so that `next` also stops at a value that has failed
+      // `where`. Such a value still counts as found for the `required` option.
       const isWanted = ((matched.here | matched.below) & wantedRoles) !== 0;
       if (isWanted || readsKeys || wantedRoles === EVERY_CHILD) {
         this.state = state;
@@ -181,28 +182,34 @@ export class Matcher {
     this.#skipDepth = this.#cursor.depth;
   }
 
-  /** Charges the work limit for reading the current value again. The value must be buffered. */
+  /**
+   * Counts a second reading of the current value toward the work limit, if the value is deeper than
+   * `FREE_DEPTH`. The value must be buffered.
+   */
   countRereading(): void {
     const cursor = this.#cursor;
     if (cursor.depth > FREE_DEPTH) spendSteps(cursor, (cursor.valueEnd - cursor.tokenStart) >> 2);
   }
 
   /**
-   * A quick check that lets a caller take the current container whole. True only if the container
-   * is buffered, `state` looks for nothing but keys, and none of those keys is anywhere inside.
+   * A quick check that lets a caller read the current container whole, without entering it. True
+   * only if the container is buffered, `state` looks for nothing but keys, and none of those keys
+   * is anywhere inside.
    */
   hasNoMatchInside(state: MatchState): boolean {
     const cursor = this.#cursor;
     if (!state.hasOnlyNames || !cursor.hasValue) return false;
     const start = cursor.nextOffset;
-    // Don't search again if the key that was found in an outer container is inside this one.
+    // The search of an outer container may already have found a key that lies inside this
+    // container.
     if (this.#keyFound > start && this.#keyFound < cursor.base + cursor.valueEnd) return false;
     return (this.#keyFound = offsetOfKey(cursor, state.keys)) < 0;
   }
 
   #traversalFor({ state, wantedRoles, readsKeys, isArray, index }: Level): number {
     if (wantedRoles === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
-    // Don't jump over comments: an oversized comment must fail however the input is split.
+    // If comments become tokens, don't jump: a comment that is too large must cause an error
+    // however the input is split into chunks. Nor jump while an index or a slice can still match.
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { anyChild } = state;
     if (((anyChild.here | anyChild.below) & wantedRoles) === 0) return BY_KEYS;

@@ -1,4 +1,4 @@
-/** Detects a rule whose path can never match inside a selected value. */
+/** Detects a rule, such as `pick` or `omit`, whose path can never match inside a selected value. */
 import { itemsToSee, selectsItem } from "./item_selectors.ts";
 import type { IndexOrSlice, Segment, SegmentSelector } from "./syntax/ast.ts";
 
@@ -24,8 +24,9 @@ function maySelectItem(selector: IndexOrSlice, index: number): boolean {
  * value itself also counts, unless `excludesSelf` is set.
  */
 export function canMatchInside(outer: Segment[], inner: Segment[], excludesSelf: boolean): boolean {
-  // Follow both paths down together. A pair says how many segments of each have matched at some
-  // value, and is encoded as `outerStep * width + innerStep`. The loop also visits the pairs it adds.
+  // Follow both paths down together. A pair says how many segments of each path have matched at
+  // some value, and is encoded as `outerStep * width + innerStep`. Pairs that are added to the set
+  // during the loop are visited too.
   const width = inner.length + 1;
   const reached = new Set([0]);
   for (const pair of reached) {

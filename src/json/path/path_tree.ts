@@ -70,9 +70,12 @@ export class PathNode {
   readonly id: number;
   readonly role: number;
   readonly isRelative: boolean;
-  /** Whether the node's edges are `..` segments. Such a node also applies to every child. */
+  /** Whether the node's edges are `..` segments. Such a node stays active at every depth below. */
   readonly isDescendant: boolean;
-  /** The indexes of the paths that end here. Incomplete for `pick` and `omit`: see `connect`. */
+  /**
+   * The indexes of the paths that end here. For `pick` and `omit` some may be missing, because
+   * `connect` merges equal subtrees.
+   */
   ends: number[] | undefined;
   /** How far each path through this node has matched. Only for the roles `SELECT` and `SET`. */
   positions: PathStep[] | undefined;
@@ -88,7 +91,10 @@ export class PathNode {
   }
 }
 
-/** Adds to a list that may not exist yet. `[item]` needs far less memory than `[]` and `push`. */
+/**
+ * Adds to a list that may not exist yet. A new list is created as `[item]`, which takes far less
+ * memory than pushing to an empty array.
+ */
 function append<Item>(list: Item[] | undefined, item: Item): Item[] {
   list?.push(item);
   return list ?? [item];

@@ -5,11 +5,16 @@ import { MatchState } from "./match_state.ts";
 import { canMatchInside } from "./overlap.ts";
 import { parsePath, parseRulePath, parseWhere } from "./syntax/parse_path.ts";
 
-/** What to keep of each result, and what to change. A path with no `$` is relative to the result. */
+/**
+ * What to keep of each result, and what to change. A path with no `$` is relative to the result.
+ */
 export interface Rules {
   /** Keeps only these paths: `pick: ["a.b"]` turns `{a: {b: 1, c: 2}, d: 3}` into `{a: {b: 1}}`. */
   pick?: readonly string[];
-  /** Drops the members and items at these paths. They are checked, but never built or held. */
+  /**
+   * Drops the members and items at these paths. Their syntax is checked, but they are never built
+   * or kept in memory.
+   */
   omit?: readonly string[];
   /**
    * Functions by path. Each gets the value at its path, and returns or resolves to the value to use
@@ -21,7 +26,10 @@ export interface Rules {
   >;
 }
 
-/** A converter or a `replace` function. The method syntax lets a function narrow its parameters. */
+/**
+ * A converter or a `replace` function. It is declared as a method so that TypeScript accepts a
+ * function with narrower parameter types.
+ */
 export type Handler = { call(first: unknown, at: object): unknown }["call"];
 
 /** All paths of one call, ready to be matched together. */
@@ -46,8 +54,8 @@ const MAX_RECENT_SIZE = 2 ** 19;
 
 /**
  * Caches the root states of recent plans, since compiling costs as much as reading a small
- * document. A key is either a single path, which begins with `$`, or a JSON array of all paths and
- * `where`.
+ * document. A key is either a single path or a JSON array of all paths and `where`. The two forms
+ * can't collide, because a single path begins with `$`.
  */
 const recent = /* @__PURE__ */ new Map<string, MatchState>();
 let recentSize = 0;
@@ -65,7 +73,7 @@ export function compilePlan(
 ): Plan {
   const [path] = paths;
   const where = extras?.where, set = extras?.set;
-  // A fast path for the common case of one path and no options. It saves building a cache key.
+  // A shortcut for the common case of one path and no options. It saves building a cache key.
   const isSinglePath = paths.length === 1 && typeof path === "string" && path[0] === "$" &&
     options.pick === undefined && options.omit === undefined && options.replace === undefined &&
     options.converters === undefined && where === undefined && set === undefined;
@@ -160,7 +168,7 @@ function toGoals(paths: readonly string[], lists: OptionPaths[]): Goal[] {
   const goals = [...selections];
   for (const [option, role, list] of lists) {
     for (const [index, path] of list.entries()) {
-      // If nothing is selected, as in a `JsonReader`, a converter's path can't be relative.
+      // With no selecting paths, as in a `JsonReader`, a converter's path must be absolute.
       const goal = role === CONVERT && selections.length === 0
         ? absoluteGoal(role, index, path)
         : { role, index, ...parseRulePath(path) };

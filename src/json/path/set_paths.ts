@@ -1,4 +1,7 @@
-/** Finds the members that `set` adds. It is a separate file so that a reader's bundle omits it. */
+/**
+ * Finds the members that the `set` option adds. This code has its own file so that a bundle that
+ * only reads JSON can leave it out.
+ */
 import { SET } from "./goal.ts";
 import type { MatchState } from "./match_state.ts";
 

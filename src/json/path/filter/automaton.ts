@@ -1,18 +1,19 @@
 import type { PatternStep } from "../syntax/parse_pattern.ts";
 import type { WorkMeter } from "./work_limit.ts";
 
-// An automaton clears its cache when the cache exceeds `MAX_CACHE_SIZE`, or its equal share of
-// `MAX_TOTAL_CACHE_SIZE`. Each cached move counts as 1.
+// An automaton caches its states and its moves (the transitions between states). It clears the
+// cache when the size exceeds `MAX_CACHE_SIZE`, or an equal share of `MAX_TOTAL_CACHE_SIZE` among
+// all patterns. Each cached move has size 1.
 const MAX_CACHE_SIZE = 20_000;
 const MAX_TOTAL_CACHE_SIZE = 2 ** 20;
 /** The size of a cached state, not counting its `steps`. */
 const STATE_SIZE = 8;
-/** The work, in units of `workSincePause`, of following one step without the cache. */
+/** What following one step without the cache adds to `WorkMeter.workSincePause`. */
 const STEP_WORK = 64;
 
-/** A state of the DFA: all the steps that the text so far may have led to. */
+/** A state of the DFA: the set of pattern steps that the text read so far can lead to. */
 interface State {
-  /** The steps that come next, before any choice or anchor among them is followed. */
+  /** The indexes of the next steps. Choices and anchors among them are not yet followed. */
   steps: number[];
   /** The class of the last character (see {@link anchorClassOf}), or "" at the start. */
   previous: string;
@@ -24,8 +25,8 @@ interface State {
 }
 
 /**
- * Runs a pattern without backtracking, as a DFA that is built on demand. A new move visits each
- * step at most once, and a cached move costs one look-up.
+ * Runs a pattern without backtracking, as a DFA that is built on demand. Computing a new move
+ * visits each step of the pattern at most once. A cached move costs one look-up.
  */
 export class Automaton {
   #steps: PatternStep[];
@@ -123,8 +124,9 @@ function newState(steps: number[], previous: string): State {
 }
 
 /**
- * Maps `character` to one of four characters that `^`, `$`, `\b` and `\B` treat the same way. A
- * state stores only that class of the previous character, so that there are fewer states.
+ * Sorts `character` into one of four classes, and returns a character that stands for the class.
+ * `^`, `$`, `\b` and `\B` treat all characters of a class alike. A state stores only the class of
+ * the previous character, so that there are fewer states.
  */
 function anchorClassOf(character: string): string {
   if (/\w/.test(character)) return "a";

@@ -27,7 +27,7 @@ export class CandidateFilter {
   }
 }
 
-/** `compiled` is `test` as a filter, if the caller has already compiled it. */
+/** See {@link CandidateFilter.verdictFor}. Pass `compiled` if `test` has already been compiled. */
 function verdictFor(test: Expression, kind: number, compiled?: Filter): boolean | null {
   if (test.kind === "not") {
     const verdict = verdictFor(test.term, kind);
@@ -38,7 +38,8 @@ function verdictFor(test: Expression, kind: number, compiled?: Filter): boolean 
     const decisive = test.kind === "or";
     return verdicts.includes(decisive) ? decisive : verdicts.includes(null) ? null : !decisive;
   }
-  // Run the test on a dummy value. If it reads only the kind, its answer holds for that whole kind.
+  // Run the test on a dummy value. If the test reads nothing but the kind, its answer holds for
+  // every value of that kind.
   let readsContent = false;
   const stub = <Answer>(answer: Answer) => (): Answer => (readsContent = true, answer);
   const dummy: Nodes = {

@@ -1,4 +1,7 @@
-/** Lists and counts a container's children. Of duplicate keys the last wins, as in `JSON.parse`. */
+/**
+ * Lists and counts a container's children. If a key is repeated, its last value wins, as in
+ * `JSON.parse`.
+ */
 import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 
 export function itemsOf(nodes: Nodes, array: number): number[] {

@@ -7,7 +7,10 @@ import { NO_NODE, type Nodes } from "../../scan/nodes.ts";
 import { itemsOf, membersOf } from "./children.ts";
 import { countVisit, type WorkMeter } from "./work_limit.ts";
 
-/** Reads the value of a node. The document implements this, and so do literals and counts. */
+/**
+ * Reads the value of a node. Implemented for the document's nodes, for literals in a filter, and
+ * for the results of `count` and `length`.
+ */
 export type Scalars = Pick<Nodes, "kindOf" | "textOf" | "numberOf">;
 
 export function isContainer(kind: number): boolean {

@@ -9,8 +9,9 @@ import { compileQuery, compileSingular, type Filter, type FilterScope } from "./
 import { WorkMeter } from "./work_limit.ts";
 
 /**
- * Compiles what follows a `?`. The filter sees a candidate as `JSON.parse` would build it, except
- * that long numbers keep their digits. Nothing is kept from one candidate to the next.
+ * Compiles the expression in `[?…]`. The filter sees each candidate (the value that it tests) as
+ * `JSON.parse` would build it, except that long numbers keep their digits. No result is kept from
+ * one candidate to the next.
  */
 export function compileFilter(test: Expression, meter: WorkMeter = new WorkMeter()): Filter {
   const memos: FilterScope["memos"] = [];

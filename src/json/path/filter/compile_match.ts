@@ -9,7 +9,10 @@ import { countText, fixedLimitError } from "./work_limit.ts";
 
 /** How many compiled patterns are cached if the pattern comes from the document, as in `@.re`. */
 const MAX_CACHED = 8;
-/** The most steps in all patterns of one set of paths. Even the short `a{9000}` has 9000 steps. */
+/**
+ * The limit on automaton steps, summed over the literal patterns in one set of paths. A short
+ * pattern can have many steps: `a{9000}` has 9000.
+ */
 const MAX_TOTAL_SIZE = 2 ** 21;
 
 export function compileMatch(

@@ -6,14 +6,17 @@ import type { Scalars } from "./compare.ts";
 import { compileQuery, compileSingular, countOf, type FilterScope, type Find } from "./query.ts";
 import { countText } from "./work_limit.ts";
 
-/** One side of a comparison, or a function's argument. It yields a node, so no value is built. */
+/**
+ * One side of a comparison, or a function's argument. It evaluates to a node, so that no JavaScript
+ * value has to be built.
+ */
 export interface CompiledOperand {
   find: Find;
   /** Reads the value of the node that `find` returns. Absent if that node is in the document. */
   scalars?: Scalars;
 }
 
-/** For `count` and `length`, whose "node" is the resulting number itself. */
+/** Reads the result of `count` or `length`. Their `find` returns the number in place of a node. */
 const COUNTS: Scalars = { kindOf: () => $.NUMBER, textOf: String, numberOf: (count) => count };
 
 export function compileOperand(operand: Operand, scope: FilterScope): CompiledOperand {

@@ -17,13 +17,19 @@ export type Filter = (nodes: Nodes, candidate: number) => boolean;
 /** Follows a query from `node`. Returns the single node found, or `NO_NODE`. */
 export type Find = (nodes: Nodes, node: number) => number;
 
-/** How many nodes a query found. A single node is stored as `~node`, a negative number. */
+/**
+ * How many nodes a query found. If it found exactly one, the tally is `~node` instead of 1: a
+ * negative number, from which the node can be recovered.
+ */
 export type Tally = number;
 
 /** What the parts of one filter share while they are compiled. */
 export interface FilterScope {
   compile: (test: Expression, scope: FilterScope) => Filter;
-  /** Whether a `..` comes earlier. If so, a later `..` may search the same container many times. */
+  /**
+   * Whether a `..` comes before the part that is being compiled. If so, a `..` in this part may
+   * search the same container many times.
+   */
   isBelowDescendant: boolean;
   /** The memos of all queries. They are cleared after each candidate. */
   memos: Map<number, Tally>[];
@@ -36,9 +42,9 @@ type ChildTest = (nodes: Nodes, visit: Visit, index: number) => boolean;
 interface MultiSegment {
   selectors: ChildTest[];
   isDescendant: boolean;
-  /** A kind of container that need not be searched, such as arrays for `['a','b']`. */
+  /** The kind of container in which the segment selects nothing, such as arrays for `['a','b']`. */
   skippedKind: number | undefined;
-  /** The tally of each searched container, if a container may be searched more than once. */
+  /** The tally of each container searched so far. Absent if no container can be searched twice. */
   memo: Map<number, Tally> | undefined;
 }
 
@@ -61,7 +67,7 @@ export function countOf(tally: Tally): number {
   return tally < 0 ? 1 : tally;
 }
 
-/** Compiles a query of single names and indexes. */
+/** Compiles a query in which each segment is one name or one index, such as `@.a[0]`. */
 export function compileSingular(segments: Segment[]): Find {
   const steps = segments.map(({ selectors: [selector] }): Find => {
     if (selector!.kind === "name") {

@@ -19,7 +19,7 @@ export type IndexOrSlice =
 
 export type Operator = "==" | "!=" | "<" | "<=" | ">" | ">=";
 
-/** A filter's test. The `segments` in it start at `@`, the candidate. */
+/** A filter's test. The `segments` in it start at `@`, the value that is being tested. */
 export type Expression =
   | { kind: "or" | "and"; terms: Expression[] }
   | { kind: "not"; term: Expression }
@@ -34,7 +34,7 @@ export type Operand =
   | { kind: "value" | "count"; segments: Segment[] }
   | { kind: "length"; operand: Operand };
 
-/** Whether a query has only single names and indexes, and so gives one node at most. */
+/** Whether each segment is one name or one index, so that the query gives one node at most. */
 export function isSingular(segments: Segment[]): boolean {
   return segments.every(({ selectors, isDescendant }) =>
     !isDescendant && selectors.length === 1 &&

@@ -4,7 +4,10 @@
  */
 import type { PathCursor } from "./path_cursor.ts";
 
-/** Sticky patterns with advice. The first match wins, and its text replaces `%` in the advice. */
+/**
+ * Sticky patterns, each with its advice. The first pattern that matches is used, and the matched
+ * text replaces `%` in the advice.
+ */
 export type Hints = [pattern: RegExp, advice: string][];
 
 const LENGTH = "write length(@.a) in a filter, and [-1] for the last item";

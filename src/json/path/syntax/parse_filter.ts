@@ -11,7 +11,7 @@ const CALL = /(?!not\b)[a-z]\w*[ \t\r\n]*\(/iy;
 const TEST_CALL = /(?:match|search)\(/y;
 const TEST_END = /[,)\]]|&&|\|\||$/y;
 
-/** Parses what follows a `?`, and checks its types as it goes. */
+/** Parses the expression in `[?…]`, and checks its types as it goes. */
 export class FilterParser {
   #cursor: PathCursor;
   #readSegments: (cursor: PathCursor) => Segment[];
@@ -41,7 +41,7 @@ export class FilterParser {
 
   /**
    * Reads a test in parentheses, a call of `match` or `search`, or a query, if one of these is
-   * next. With `mayCompare`, a query that is followed by an operator is read as a whole comparison.
+   * next. If `mayCompare` is set and an operator follows the query, reads the whole comparison.
    */
   #test(mayCompare: boolean): Expression | undefined {
     const cursor = this.#cursor;

@@ -4,7 +4,7 @@
  * anchor becomes a small `RegExp` that tests one character, so these behave as in JavaScript.
  */
 
-/** The most UTF-16 units in a pattern, and the most steps once its repeats are written out. */
+/** Limits both a pattern's length in UTF-16 units, and its steps once repeats are written out. */
 const MAX_SIZE = 10_000;
 export const TOO_LARGE =
   `is too large: it may have ${MAX_SIZE} characters at most, and as many steps with its repeats written out`;
@@ -17,12 +17,15 @@ export const TOO_LARGE =
 export type PatternStep = string | RegExp | { anchor: RegExp } | number[];
 
 const QUANTIFIER = /([*+?]|\{(\d+)(?:,(\d*))?\})\??/;
-/** An opening parenthesis: plain, look-around (refused), named, `(?i:` or a whole `(?i)`. */
+/**
+ * Matches the start of a group: plain, look-around (refused later), named, or with flags as in
+ * `(?i:`. Also matches all of a flag switch such as `(?i)`.
+ */
 const GROUP = /\((?:\?(?:(<?[=!])|<[\p{L}_$][\p{L}\d_$]*>|([ims]*)(?:-([ims]+))?[:)]))?/u;
 const CLASS = /\[(?:\\.|[^\]\\])*\]/;
 const ESCAPE = /\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u\w{4}|x\w\w|c\w|\d+|.)/;
 const TOKEN_FORMS = [QUANTIFIER, GROUP, CLASS, ESCAPE, /./];
-/** Matches a class escape such as `\d` together with any dashes beside it, or any other escape. */
+/** Matches either a class escape such as `\d` with any dash on each side, or any other escape. */
 const ESCAPE_PARTS = /(-?)(\\[dws]|\\p\{.*?\})(-?)|\\(.)/gisu;
 
 interface Group {
@@ -34,7 +37,10 @@ interface Group {
   flags: string;
 }
 
-/** Returns the steps, or else the rest of an error message that begins "the pattern". */
+/**
+ * Returns the pattern's steps. For a bad pattern, returns a string that completes the error message
+ * "the pattern …", such as "has an unmatched (".
+ */
 export function parsePattern(pattern: string): PatternStep[] | string {
   if (pattern.length > MAX_SIZE) return TOO_LARGE;
   const steps: PatternStep[] = [];
@@ -86,8 +92,9 @@ export function parsePattern(pattern: string): PatternStep[] | string {
 
 /** The step for a character, class, escape or anchor, or `undefined` if `token` is invalid. */
 function stepOf(token: string, flags: string): PatternStep | undefined {
-  // `^` and `$` are anchors. I-Regexp's grammar treats them as plain characters, but its mappings
-  // to other dialects and the JSONPath compliance suite do not.
+  // `^` and `$` are anchors here, although I-Regexp's grammar makes them plain characters. The
+  // RFC's mappings to other dialects treat them as anchors, and so does the JSONPath compliance
+  // suite.
   if (/^(?:[$^]|\\b)$/i.test(token)) return { anchor: new RegExp(token, flags + "uy") };
   // Unlike JavaScript's dot, I-Regexp's matches U+2028 and U+2029.
   if (token === ".") return flags.includes("s") ? /[^]/ : /[^\n\r]/;

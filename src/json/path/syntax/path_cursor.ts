@@ -5,7 +5,7 @@ import { isWellFormed } from "../../../bytes/runtime.ts";
 const MAX_PATH_LENGTH = 65_536;
 /** How deep filters, parentheses and function calls may nest. */
 const MAX_PATH_NESTING = 64;
-/** The most descendant segments and patterns in a path's filters. Each may need a cache. */
+/** The limit on `..` segments plus patterns in one path's filters, since each may need a cache. */
 const MAX_FILTER_SEARCHES = 100;
 
 const BLANKS = /[ \t\r\n]*/y;
@@ -16,7 +16,10 @@ const LONGEST_SHOWN = 200;
 export class PathCursor {
   readonly path: string;
   at = 0;
-  /** The index of the first `$` inside a filter. It is reported only if the syntax is valid. */
+  /**
+   * The index of the first `$` inside a filter. Such a `$` is refused, but only after the whole
+   * path has been parsed, so that a syntax error is reported first.
+   */
   rootAt: number | undefined;
   #nesting = 0;
   #searches = 0;
@@ -97,7 +100,7 @@ export class PathCursor {
     return this.fail("the string has half of a surrogate pair", start);
   }
 
-  /** Counts a descendant segment or a pattern, if it is inside a filter. */
+  /** Counts a `..` segment or a pattern toward `MAX_FILTER_SEARCHES`, if it is inside a filter. */
   countSearch(): void {
     if (this.#nesting > 0 && ++this.#searches > MAX_FILTER_SEARCHES) {
       this.fail(`filters may use "..", match() and search() ${MAX_FILTER_SEARCHES} times at most`);

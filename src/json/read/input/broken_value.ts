@@ -25,7 +25,8 @@ const CLOSE_PARENTHESIS = 0x29;
 
 /**
  * Follows the text of a value that failed to parse, until its brackets close or it turns out to be
- * prose. This keeps `extract` from taking one of its items or members for the whole value.
+ * prose. This keeps the `extract` option from mistaking an object or array inside the broken value
+ * for the value to extract.
  */
 export class BrokenValue {
   #depth = 0;
@@ -51,7 +52,10 @@ export class BrokenValue {
     return this.#depth === 0;
   }
 
-  /** Whether the text is in an object's string, which may span lines and contain a code fence. */
+  /**
+   * Whether the text so far ends inside a string of an object. Such a string may span lines and
+   * contain a code fence.
+   */
   get isInMemberString(): boolean {
     return this.#hasKey && this.#inside === "string";
   }
@@ -66,7 +70,10 @@ export class BrokenValue {
     return this.isInMemberString || last === OPEN_PARENTHESIS;
   }
 
-  /** Adds the text of a failed trial, in which the scan counted `depth` open brackets. */
+  /**
+   * Adds the text of a failed attempt to parse a value. `depth` and `hasKey` are what the scanner
+   * saw in that text: the number of open brackets, and whether there was a key.
+   */
   addStart(text: Uint8Array, depth: number, hasKey: boolean): void {
     const outer = this.#depth;
     this.#hasKey ||= hasKey;
@@ -106,8 +113,9 @@ export class BrokenValue {
     this.#hasString ||= isQuote(byte) && (awaitsChild || previous === BACKSLASH);
     const isLikeJson = this.#hasKey || this.#hasString;
     if (byte === QUOTE && isLikeJson && previous !== BACKSLASH) this.#inside = "string";
-    // Two words in a row mean prose, and end the value. But a template such as {"a": <your name>}
-    // has words too, so in text that looks like JSON, the second word must begin a line.
+    // A word where no key or value is expected, such as the second of two words, means prose and
+    // ends the value. But a template such as {"a": <your name>} has such words too. So if the value
+    // looks like JSON or stands alone, only a word at the start of a line ends it.
     const beginsWord = isLikeJson || this.#standsAlone ? previous === LINE_FEED : previous <= SPACE;
     if (beginsWord && isLetter(byte) && !awaitsChild && last !== COLON) this.#depth = 0;
     this.#remember(byte);

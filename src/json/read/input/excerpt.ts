@@ -11,7 +11,7 @@ export interface ErrorPlace {
 /** The most bytes of input that {@link ErrorPlace.text} quotes. */
 export const EXCERPT_SIZE = 200;
 
-/** The text from `start` to `end`, clipped. */
+/** Decodes the bytes from `start` to `end`. Text past `EXCERPT_SIZE` bytes is replaced with "…". */
 export function excerptOf(bytes: Uint8Array, start: number, end: number): string {
   if (end - start <= EXCERPT_SIZE) return decoder.decode(bytes.subarray(start, end));
   const cut = wholeSequencesEnd(bytes, start, start + EXCERPT_SIZE);

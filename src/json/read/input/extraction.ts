@@ -6,12 +6,18 @@ import { tokenAt } from "../../scan/scanned_token.ts";
 import { Framing, type TokenWindow } from "../../scan/token_window.ts";
 import { ProseReader } from "./prose_reader.ts";
 
-/** Most trials fail at once, so the first scan is this short. Each later one is twice as long. */
+/**
+ * The size in bytes of a trial's first scan. It is small because most trials fail at once. Each
+ * later scan is twice as long as the one before.
+ */
 const FIRST_SCAN_SIZE = 64;
-/** A trial that is valid for this many bytes is accepted, so that a huge first member streams. */
+/**
+ * A trial that is still valid after this many bytes is accepted, so that a value with a huge first
+ * member can be streamed.
+ */
 const MAX_TRIAL = 65536;
 
-/** An attempt to read the value from one bracket on. */
+/** An attempt to read the JSON value, starting at one opening bracket in the text. */
 interface Trial {
   offset: number;
   /** Whether the trial is accepted only if it has a key before any other content. */
@@ -28,9 +34,9 @@ interface Trial {
 
 /**
  * Implements `extract`, which finds JSON inside other text. From each bracket that `ProseReader`
- * finds, it tries to scan a value. This is called a *trial*. A trial is accepted once it has a
- * complete member or item. Inside a sentence, it must also have a key. After a trial fails, the
- * search continues from the error, so time is linear.
+ * finds, it tries to scan a value. Such an attempt is called a *trial*. A trial is accepted once it
+ * has a complete member or item. A trial that begins inside a sentence must also have a key. After
+ * a trial fails, the search continues from the error, so time is linear.
  */
 export class Extraction extends Framing {
   #prose: ProseReader;
@@ -46,16 +52,20 @@ export class Extraction extends Framing {
   #onRetract: (() => void) | undefined;
   #isTrialVisible = false;
   /**
-   * Whether an object at the start of a line failed to parse. It was probably the model's
-   * answer, so a later `[1]` is skipped as a citation.
+   * Whether an object at the start of a line failed to parse. That object was probably the language
+   * model's answer, so a later `[1]` is skipped as a citation.
    */
   #hasBrokenAnswer = false;
-  /** The offset of the first keyless value after "=", as in `x = [1]`. It is the last resort. */
+  /**
+   * The offset of the first value that follows "=" but was rejected for having no key, as in
+   * `x = [1]`. That value is used if no better one is found.
+   */
   #fallback = Infinity;
 
   /**
-   * With `onRetract`, a trial becomes visible as soon as a string value begins in it. If the trial
-   * then fails, `onRetract` is called.
+   * Normally a trial's tokens are hidden from the reader until the trial is accepted. With
+   * `onRetract`, they are shown as soon as a string value begins in the trial. If the trial then
+   * fails, `onRetract` is called.
    */
   constructor(
     window: TokenWindow,
@@ -150,7 +160,8 @@ export class Extraction extends Framing {
       this.#accept();
     } else if (scan.fault !== $.NO_FAULT) {
       if (mayBeValue) this.#noteFailure(trial);
-      // A stray quote may have put the true start inside a string, so search the last string again.
+      // After a stray quote, the real value's opening bracket may have been scanned as part of a
+      // string. So if the trial failed in or right after a string, search that string's text too.
       const isAfterString = trial.lastKind === $.KEY || trial.lastKind === $.STRING;
       if (scan.mode === $.IN_STRING) this.#reject(trial, scan.tokenStart + 1);
       else this.#reject(trial, isAfterString ? trial.lastOffset + 1 - base : scan.faultAt);
@@ -193,7 +204,8 @@ export class Extraction extends Framing {
       trial.lastOffset = base + start;
       trial.lastEnd = base + end;
     }
-    // An item counts only with its comma, since "[1 of 3]" and "[2024 edition]" are prose.
+    // An item is complete only once its comma is seen, since "[1 of 3]" and "[2024 edition]" are
+    // prose.
     return isScalar(trial.lastKind) && scan.expect === $.EXPECT_ITEM;
   }
 

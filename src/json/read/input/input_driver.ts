@@ -18,11 +18,11 @@ import { type RecordListener, RecordSkipper } from "./record_skipper.ts";
 export interface InputListeners {
   /** If given, bad records are reported to it and skipped. */
   onBadRecord?: RecordListener | undefined;
-  /** See `openWindow`. */
+  /** If given, `extract` may show a value before it is certain, and calls this to take it back. */
   onRetract?: (() => void) | undefined;
 }
 
-/** For yielding to the event loop, each `advance` counts as this many extra bytes. */
+/** The fixed cost of one `cursor.advance`, in bytes of work toward the next event loop turn. */
 const ADVANCE_WORK = 128;
 const FILE_NAME = /^(?:(?:https?|file):\/\/\S+|[^"[{\n]+\.(?:\w*json[\w]?|txt|log|har)(?:\.gz)?)$/i;
 
@@ -84,7 +84,7 @@ export class InputDriver {
     return this.#chunkPromise ??= new Promise((resolve) => this.#resolveChunkPromise = resolve);
   }
 
-  /** What to await if it is time to yield to the event loop. */
+  /** A promise for the event loop's next turn if it is time to yield, and otherwise `undefined`. */
   get turn(): Promise<void> | undefined {
     return this.#turn;
   }
@@ -94,7 +94,10 @@ export class InputDriver {
     return this.#isWaiting;
   }
 
-  /** While `isWaiting`: calls `listener` when the source answers. It is cheaper than `pending`. */
+  /**
+   * Calls `listener` when the source answers or reading fails. Use it only while `isWaiting`. It is
+   * cheaper than awaiting `pending`.
+   */
   onArrival(listener: () => void): void {
     this.#chunkListener = listener;
   }
@@ -145,7 +148,7 @@ export class InputDriver {
 
   /**
    * Records how much of the input the caller has received. With `preventCancel`, `fail` gives the
-   * bytes after `offset` back to the source. The default is `cursor.consumed`.
+   * bytes after `offset` back to the source. If `offset` is `undefined`, `cursor.consumed` is used.
    */
   setDeliveredOffset(offset: number | undefined): void {
     this.#deliveredOffset = offset;
