@@ -89,12 +89,15 @@ export class JsonReader {
     this.#token = toJsonToken(this.#current);
   }
 
-  /** Whether all of the input has been read and was valid. In a converter: all of its value. */
+  /**
+   * Whether all of the input has been read and was valid. In a converter, whether the converter's
+   * value has been read.
+   */
   get done(): boolean {
     return this.#scope === this.#context.scope && this.#context.isAtEnd;
   }
 
-  /** The next token, or `undefined` at the end. It is valid until another token is read. */
+  /** The next token, or `undefined` at the end. A token is valid only until another one is read. */
   async next(): Promise<JsonToken | undefined> {
     for (;;) {
       const token = this.#nextToken(false);
@@ -120,8 +123,8 @@ export class JsonReader {
   }
 
   /**
-   * Builds the next value, with the converters that apply inside it. In a converter, a value that
-   * `pick` or `omit` drops is skipped, and gives `undefined`.
+   * Builds the next value, and runs the converters that apply inside it. When called in a converter
+   * for a value that `pick` or `omit` drops, it skips the value and returns `undefined`.
    */
   async readValue(): Promise<unknown> {
     const context = this.#context;
@@ -141,7 +144,7 @@ export class JsonReader {
     return value === NO_VALUE ? undefined : value;
   }
 
-  /** Checks the next value and skips it, holding none of it. */
+  /** Validates the next value and skips it, without holding it in memory. */
   async skip(): Promise<void> {
     const context = this.#context;
     context.beginCall(this.#scope);
@@ -157,7 +160,9 @@ export class JsonReader {
     return this.#reachValue("trySkip", true) && cursor.hasValue && cursor.skipToDepth(cursor.depth);
   }
 
-  /** The next value, which must be a string, as a stream of text that cuts no surrogate pair. */
+  /**
+   * Streams the text of the next value, which must be a string. No chunk splits a surrogate pair.
+   */
   readText(): ReadableStream<string> {
     this.#context.beginCall(this.#scope);
     return textStream(this.#context);
@@ -212,7 +217,10 @@ export class JsonReader {
     }
   }
 
-  /** Moves to the next value, or throws if a key or an end comes next. Returns false to wait. */
+  /**
+   * Moves to the next value. Throws if a key, a closing bracket or the end of the input comes
+   * first. Returns false if the caller must wait and call again.
+   */
   #reachValue(method: string, isSync: boolean): boolean {
     const context = this.#context;
     const kind = context.skipStreams(isSync) ? context.peekValue(isSync) : undefined;
@@ -222,8 +230,9 @@ export class JsonReader {
   }
 
   /**
-   * Works out which paths apply to the next value. Reading by tokens runs no matcher, so this
-   * follows the value's path down from the root, or from the converter's value.
+   * Works out which paths, such as those of converters, apply to the next value. Paths are not
+   * matched while reading by tokens, so this follows the value's keys and indexes down from the
+   * root, or from the converter's value.
    */
   #matchNextByPath(): { state: MatchState; fate: number; isConverting: boolean } {
     const { cursor, plan } = this.#context;

@@ -14,7 +14,7 @@ export interface JsonEntry<Value = unknown> {
   value: Value;
 }
 
-/** Where an entry's value is in the input, with the option `offsets`. */
+/** Where an entry's value is in the input. The option `offsets` adds these fields to each entry. */
 export interface EntryOffsets {
   /** The offset of its first byte. */
   start: number;

@@ -59,8 +59,9 @@ class WrittenChunks implements Producer<unknown> {
 }
 
 /**
- * {@link parseItems} as a pair of streams, for `pipeThrough`. Bad input fails both sides, after the
- * items before it, and cancelling the readable side cancels what is piped in.
+ * {@link parseItems} as a pair of streams, for `pipeThrough`. On bad input, the earlier items are
+ * delivered first, and then both sides fail. Cancelling the readable side cancels the stream that
+ * is piped in.
  *
  * @example
  * ```ts
@@ -76,7 +77,7 @@ export class ParseItemsStream<Output = unknown> {
   /** Takes the JSON, as bytes or as text. */
   readonly writable: WritableStream<Uint8Array | string>;
 
-  /** Makes the pair, which reads only as its readable side is read. */
+  /** Makes the pair of streams. Input is consumed only as the readable side is read. */
   constructor(path: string, options?: SelectOptions<Output>) {
     const chunks = new WrittenChunks();
     const items = parseItems(chunks.source as AsyncIterable<Uint8Array | string>, path, options);
@@ -89,7 +90,8 @@ export class ParseItemsStream<Output = unknown> {
       chunks.fail(reason);
     };
     this.writable = new WritableStream({
-      // The sink's `abort` waits for a pending write, so also listen to `controller.signal`.
+      // `abort` below is not called until a pending write ends, so also listen to
+      // `controller.signal`.
       start: (controller) => onStreamAbort(input = controller, (reason) => chunks.fail(reason)),
       write: (chunk) => chunks.write(chunk),
       close: () => chunks.close(),
@@ -118,7 +120,7 @@ export class ParseItemsStream<Output = unknown> {
         await returned;
       },
     }, { highWaterMark: 0 });
-    // The stream that is piped in must be cancelled even if nobody is reading.
+    // Listen to `signal` here too: it must cancel the piped-in stream even while nobody is reading.
     const abort = (reason: unknown): void => {
       output.error(reason);
       stop(reason);

@@ -13,8 +13,8 @@ import { NO_VALUE, ResultQueue } from "./values/result_queue.ts";
 const checkOwnOptions = /* @__PURE__ */ optionChecker(RULE_OPTIONS, "decompress", "schema");
 
 /**
- * Reads one whole document, to the end of its source. With converters, `pick` or `omit`, its huge
- * fields need not be held.
+ * Reads one whole document, to the end of its source. Use converters, `pick` or `omit` to avoid
+ * holding its huge fields in memory.
  *
  * @example
  * ```ts

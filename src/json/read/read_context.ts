@@ -19,7 +19,10 @@ export interface ConverterContext {
   parent: Record<string | number, unknown> | undefined;
 }
 
-/** The value that a converter may read: its position, its match state and its fate (`fate.ts`). */
+/**
+ * The value that a converter may read: where it is, which paths match it (`state`), and what `pick`
+ * and `omit` do to it (`fate`, see `selection/fate.ts`).
+ */
 export interface ValueScope {
   depth: number;
   offset: number;
@@ -49,7 +52,10 @@ export class ReadContext {
   readonly driver: InputDriver;
   readonly cursor: TokenCursor;
   readonly plan: Plan;
-  /** The values that were requested as streams and are not yet read. Only the last can be open. */
+  /**
+   * The values that were requested as streams, and that the cursor has not yet passed. Only the
+   * last one's stream can still be open.
+   */
   readonly streams: StreamedValue[] = [];
   /** Whether a call is in progress. Meanwhile other calls are refused. */
   #isBusy = false;
@@ -83,7 +89,10 @@ export class ReadContext {
     return this.#current ??= new CurrentToken(this.cursor);
   }
 
-  /** Throws if the reader of `scope` may not read now. Otherwise fails its open stream, if any. */
+  /**
+   * Begins a call on the `JsonReader` whose scope is `scope`. Throws if that reader may not read
+   * now. Otherwise fails any stream that an earlier call left open.
+   */
   beginCall(scope: ValueScope | undefined): void {
     this.driver.check();
     if (scope !== this.#scope) {
@@ -97,7 +106,7 @@ export class ReadContext {
     if (this.streams.length > 0) this.streams.at(-1)!.abandon();
   }
 
-  /** Waits for the driver, and refuses other calls meanwhile. */
+  /** Waits for more input or for a turn of the event loop, and refuses other calls meanwhile. */
   async wait(): Promise<void> {
     this.#isBusy = true;
     await this.driver.pending;

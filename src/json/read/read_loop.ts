@@ -45,7 +45,7 @@ export class ReadLoop {
     return this.#status === DONE;
   }
 
-  /** Whether the loop waits for a promise that a step returned, and not for input. */
+  /** Whether the loop is waiting for a promise that a step returned, as opposed to input. */
   get isBlocked(): boolean {
     return this.#blockedOn !== undefined;
   }

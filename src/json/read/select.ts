@@ -29,7 +29,10 @@ export interface SelectOptions<Output = unknown> extends ParseOptions<Output> {
    * rejects is never built.
    */
   where?: string;
-  /** Fails if a path is missing. `$.a` needs a member `a`, and `$.a[*]` needs it to be an array. */
+  /**
+   * Fails if the document lacks one of the paths. `$.a` needs a member `a`, and `$.a[*]` needs `a`
+   * to be an array.
+   */
   required?: boolean;
   /**
    * Called for each bad record of `"lines"` or `"sequence"`, each document that fails `required`,
@@ -51,8 +54,9 @@ export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onE
  *
  * Nothing is read until the iterator asks. Its `ReadLoop` then alternates `ResultBuilder.step` with
  * `InputDriver.advance`. A match that is already buffered usually goes to `DeferredParser`, where
- * `Trimmer` cuts the unwanted members out of its text. The iterator bypasses `ResultDelivery` if
- * the results can be yielded exactly as they were built.
+ * `Trimmer` cuts the unwanted members out of its text. If the results can be yielded exactly as
+ * they were built, the iterator bypasses `ResultDelivery` for batches and in its `takeReady` fast
+ * path.
  */
 export function select<Item>(
   source: ByteSource,

@@ -17,16 +17,17 @@ import { isWhiteSpace } from "./prose_reader.ts";
 import { RecordFraming } from "./record_framing.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
 
-/** The fault of a line with no value. The kernels never set it. */
+/** The `scan.fault` code for a line with no JSON value. Only this file sets it, never the scan. */
 const LINE_HAS_NO_VALUE = -3;
 /** The first byte of an ANSI colour code. The "[" after it is not a JSON bracket. */
 const ESCAPE = 0x1b;
-/** This many bytes after a bracket decide whether it begins the value. */
+/** How many bytes to examine, starting at a bracket, to decide whether the value begins there. */
 const LOOKAHEAD = 64;
-/** Opening brackets, and then a string, a comment or the end of the text. */
+/** Matches opening brackets followed by a string, a comment or the end of the text, as in `[{"`. */
 const OPENS_VALUE = /^[[\s]*(\{\s*)?("|\/\*|$)/;
 /**
- * Brackets around `{}` or at most one number or literal, and then a comma or the end of the text.
+ * Matches a simple first item and its brackets, followed by a comma or the end of the text, as in
+ * `[1,` or `[[true]]`. The item is `{}`, `[]`, or a number or literal inside an array.
  */
 const ONE_ITEM =
   /^[[\s]*(\{\s*\}|\[(?!\s*,)\s*(-?(\d+(\.\d*)?(e[+-]?\d*)?|Infinity)|true|false|null|NaN)?)[\]\s]*(,|$)/i;
@@ -37,7 +38,7 @@ function looksLikeJson(text: string, reachesLineEnd: boolean): boolean {
   const start = ONE_ITEM.exec(text)?.[0];
   if (start === undefined) return false;
   const isOpen = start.split("[").length > start.split("]").length;
-  // A whole `[1234]` or `{}` is common in a log's prefix, so it counts only at the end of the line.
+  // A closed `[1234]` or `{}` is common in a log's prefix, so accept it only if it ends the line.
   return isOpen || (reachesLineEnd && !start.endsWith(","));
 }
 
@@ -48,7 +49,10 @@ function looksLikeJson(text: string, reachesLineEnd: boolean): boolean {
 export class LineExtraction extends RecordFraming {
   #kind: true | "object" | "array";
   #part: "prefix" | "value" | "rest" = "prefix";
-  /** For error reports: the offset of the line's start, or once the line is long, its excerpt. */
+  /**
+   * The current line, for error reports. This is the offset of its start, until the line gets too
+   * long to keep buffered. From then on it is an excerpt of the line's first bytes.
+   */
   #line: number | string | undefined;
   /** The number of open brackets in the prefix. */
   #depth = 0;
@@ -98,7 +102,10 @@ export class LineExtraction extends RecordFraming {
     return true;
   }
 
-  /** Moves the scan to the next value. False if the input runs out first, or a line has none. */
+  /**
+   * Moves the scan to the start of the next value. Returns false if the input runs out first, or if
+   * a line that is not blank ends without a value.
+   */
   #findValue(): boolean {
     const { window } = this, { scan, bytes, base, end } = window;
     let at = scan.stop, isFound: boolean | undefined = false;
@@ -142,7 +149,7 @@ export class LineExtraction extends RecordFraming {
     const { bytes, end, hasEnded } = this.window, last = this.#last;
     const isObject = bytes[at] === OPEN_BRACE;
     if (this.#kind === (isObject ? "array" : "object")) return false;
-    // A member or an item of something else, such as Python's `{'a': [1, 2]}`, is not the value.
+    // Reject a bracket nested in non-JSON data, such as the "[" in Python's `{'a': [1, 2]}`.
     const isChild = last === COLON || last === COMMA || last === OPEN_BRACKET;
     if (this.#depth > 0 && isChild) return false;
     if (at + 1 < end && bytes[at + 1] === QUOTE) return true;

@@ -20,11 +20,18 @@ interface WindowParts {
   skipper?: RecordSkipper | undefined;
   /** Without it, `extract` on JSON Lines is refused. */
   lineExtraction?: typeof LineExtraction;
-  /** If given, `extract` shows a value before it is certain, and calls this to take it back. */
+  /**
+   * If given, `extract` shows a value before the text is known to be JSON. If the text turns out
+   * not to be, `extract` calls this function so that the reader discards the value.
+   */
   onRetract?: (() => void) | undefined;
 }
 
-/** Connects the stages from raw input to tokens: metering, decoding, the window and its framing. */
+/**
+ * Builds the pipeline from raw input to tokens. It counts the bytes, converts them to UTF-8, and
+ * scans them in a `TokenWindow`. For records or `extract`, the window also gets a framing, which
+ * decides what parts of the input are JSON.
+ */
 export function openWindow(
   raw: ByteInput,
   settings: InputSettings,

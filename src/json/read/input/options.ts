@@ -30,12 +30,12 @@ export interface InputOptions {
   /**
    * Reads the first object or array inside other text, such as a model's answer, and ignores the
    * rest. `"object"` or `"array"` accepts only that kind. With `multipleValues: "lines"`, it reads
-   * the first on each line.
+   * the first object or array on each line.
    */
   extract?: boolean | "object" | "array";
   /**
-   * `"bigint"` makes a `bigint` of each integer outside the safe range, and `"lossless"` a
-   * `JsonNumber` of every number. Default: `"double"`.
+   * `"bigint"` reads each integer outside the safe range as a `bigint`. `"lossless"` reads every
+   * number as a `JsonNumber`. Default: `"double"`.
    */
   numbers?: "double" | "bigint" | "lossless";
   /** A `TextDecoder` label for bytes in a legacy code page. UTF-8 and UTF-16 are detected. */
@@ -140,7 +140,10 @@ function isEmpty(value: unknown): boolean {
   return isPlain && Object.keys(value!).length === 0;
 }
 
-/** A copy of `options` with `changes`. A plain spread would lose an inherited `omit`. */
+/**
+ * Copies `options` and applies `changes`. The copy keeps the prototype, because a plain spread
+ * would lose inherited options such as `omit`.
+ */
 export function withOptions<Options extends object>(options: Options, changes: Options): Options {
   return Object.setPrototypeOf({ ...options, ...changes }, Object.getPrototypeOf(options));
 }

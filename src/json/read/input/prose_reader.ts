@@ -30,7 +30,10 @@ export function isWhiteSpace(byte: number | undefined): boolean {
 export class ProseReader {
   /** Whether `seek` stopped at a bracket. */
   hasFound = false;
-  /** Whether the bracket begins a value only if a key follows, as when it is inside a sentence. */
+  /**
+   * Whether a key must follow the bracket for it to count as the start of a value. This is required
+   * of a bracket inside a sentence, for example.
+   */
   needsKey = false;
   /** Whether the bracket follows "=", as in `x = [1]`. */
   isAssigned = false;
@@ -44,13 +47,21 @@ export class ProseReader {
   hasSeenJsonFence = false;
   #takesObjects: boolean;
   #takesArrays: boolean;
-  /** What the text ends in, ignoring white space. An `"intro"` is a colon, a fence or a tag. */
+  /**
+   * What comes just before the current byte, ignoring spaces. `"intro"` means something that may
+   * introduce a value: a colon, a code fence or a tag.
+   */
   #context: "line start" | "intro" | "words" = "line start";
-  /** The last three bytes that were not white space. After markup, only its first byte. */
+  /**
+   * The last three bytes that were not white space, packed into one number. After a tag or a run of
+   * backticks or tildes, it holds only the first byte of that markup.
+   */
   #recent = 0;
-  /** The tag or fence that ends the block being skipped. */
+  /**
+   * While a `<think>` block or another language's code is being skipped: its closing tag or fence.
+   */
   #closer: string | undefined;
-  /** Whether that block began on this line. */
+  /** Whether the code block being skipped began on the current line. */
   #isInline = false;
   /** Set while the text is still inside a value that failed to parse. */
   #broken: BrokenValue | undefined;
@@ -99,7 +110,10 @@ export class ProseReader {
     return at;
   }
 
-  /** Prepares to go on after the `text` of a trial that failed with `depth` brackets open. */
+  /**
+   * Prepares to continue after the caller has tried a bracket and rejected it. `text` runs from
+   * that bracket to where the search resumes, and `depth` is the number of brackets that it opened.
+   */
   resume(text: Uint8Array, depth: number, hadKey: boolean): void {
     (this.#broken ??= new BrokenValue(!this.needsKey)).addStart(text, depth, hadKey);
     if (this.#broken.isOver) this.#broken = undefined;
@@ -152,7 +166,10 @@ export class ProseReader {
       (byte === TILDE && this.#context === "line start");
   }
 
-  /** Reads the markup at the start of `text`, and returns its size, or 1 if there is none. */
+  /**
+   * Reads what may be a tag or a fence at the start of `text`. Returns how many bytes it consumed,
+   * or `UNDECIDED`. With `isWhole`, it must decide without waiting for more text.
+   */
   #readMarkup(text: string, isWhole: boolean): number {
     if (this.#closer !== undefined) return this.#readCloser(text, isWhole, this.#closer);
     return text.startsWith("<") ? this.#readTag(text, isWhole) : this.#readFence(text, isWhole);
@@ -161,7 +178,7 @@ export class ProseReader {
   #readCloser(text: string, isWhole: boolean, closer: string): number {
     const start = text.slice(0, closer.length + 1).toLowerCase();
     if (!isWhole && closer.startsWith(start)) return UNDECIDED;
-    // Code may quote a fence, as in print("```").
+    // A fence in the middle of a line may be part of the code, as in print("```").
     const standsAlone = this.#context === "line start" || this.#isInline ||
       !/[^\r\n]/.test(start.slice(closer.length));
     const isCloser = start.startsWith(closer) && (standsAlone || closer.startsWith("<"));
@@ -188,7 +205,7 @@ export class ProseReader {
     const [{ length }, fence = "", language = ""] = form.exec(text)!;
     if (!isWhole && length === text.length) return UNDECIDED;
     if (fence.length < 3) {
-      // Inline code does not end an intro, as in "Answer: `[1]`".
+      // The backtick of inline code does not count as words after an intro, as in "Answer: `[1]`".
       if (this.#context !== "intro") this.#context = "words";
       return fence.length;
     }

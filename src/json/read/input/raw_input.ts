@@ -18,7 +18,7 @@ export function inputTooLong(limit: number, origin: Origin): LimitError {
   return withHttpStatus(origin, new LimitError("The input", { option: "maxBytes", limit }));
 }
 
-/** Counts the bytes of `raw`, if `maxBytes` or `onProgress` needs that. */
+/** Wraps `raw` to enforce `maxBytes` and call `onProgress`. With neither option, returns `raw`. */
 export function metered(raw: ByteInput, settings: InputSettings, origin: Origin): ByteInput {
   const { maxBytes, onProgress } = settings;
   if (maxBytes === Infinity && !onProgress) return raw;
@@ -41,7 +41,8 @@ export function metered(raw: ByteInput, settings: InputSettings, origin: Origin)
       if (isReporting) failure.fail(new TypeError("Cannot read from inside onProgress"));
       failure.throwIfFailed();
       let piece = count > maxBytes ? undefined : raw.take();
-      // Deliver the bytes up to the limit first, so that the output does not depend on the chunks.
+      // Deliver the bytes up to the limit before throwing, so that the output does not depend on
+      // how the input is split into chunks.
       if (piece && (count += piece.length) > maxBytes) {
         piece = piece.subarray(0, maxBytes - count);
         if (piece.length === 0) piece = undefined;

@@ -6,7 +6,7 @@ import { tokenAt, tokenBefore } from "../../scan/scanned_token.ts";
 import { Framing, type TokenWindow } from "../../scan/token_window.ts";
 import type { RecordSkipper } from "./record_skipper.ts";
 
-/** The fault of a record that is too large to hold. The kernels never set it. */
+/** The `scan.fault` code for a record too large to hold. Only this file sets it, never the scan. */
 const RECORD_TOO_LARGE = -2;
 /**
  * A scan takes time for every byte that it is given, even if the first byte is invalid. So after a
@@ -19,7 +19,8 @@ const MAX_PADDING = 1024 * 1024;
 /**
  * Splits the input into records, for JSON Lines and for RFC 7464's sequences. The reader does not
  * see the end of a value until its record has ended, so `{} junk` never yields `{}`. With a
- * skipper, the whole record is hidden until then, so that no part of a bad record is delivered.
+ * `RecordSkipper` (the option `onError`), the whole record is hidden until it has ended, so that no
+ * part of a bad record is delivered.
  */
 export class RecordFraming extends Framing {
   protected readonly skipper: RecordSkipper | undefined;
@@ -97,7 +98,7 @@ export class RecordFraming extends Framing {
     return mode === $.BETWEEN ? stop : tokenStart;
   }
 
-  /** Hides the last byte of the root value, so that the reader sees it as unfinished. */
+  /** Hides the end of the root value, so that the reader sees the value as unfinished. */
   #hideEndOfRoot(): number {
     const { scan, visible } = this.window;
     // If the end is already hidden, only comments have been scanned since.
@@ -107,7 +108,8 @@ export class RecordFraming extends Framing {
       after = tokenBefore(scan, after).position;
     }
     if (after <= visible) return visible;
-    // Show what smaller chunks would have shown: the start of a string, or every digit of a number.
+    // Hide the last token, but leave visible what the reader would have seen if the input had come
+    // in smaller chunks: a string up to its closing quote, or every digit of a number.
     const { kind, end, position } = tokenBefore(scan, after);
     if (kind === $.NUMBER) return this.hide(position, end, kind);
     return this.hide(position, end - 1, kind === $.STRING ? kind : undefined);
@@ -133,7 +135,10 @@ export class RecordFraming extends Framing {
   }
 }
 
-/** Fails a sequence whose last byte is in a number or a literal, since that may be truncated. */
+/**
+ * Sets a fault if an RFC 7464 sequence ends in a number or a literal with no white space after it,
+ * since that value may be truncated.
+ */
 function checkLastRecord({ scan, end }: TokenWindow): void {
   if (!(scan.options & $.RECORD_SEQUENCE) || scan.expect !== $.EXPECT_END) return;
   const last = tokenBefore(scan);

@@ -7,7 +7,7 @@ import { type ErrorPlace, EXCERPT_SIZE, excerptOf } from "./excerpt.ts";
 /** Is called for each bad record that is skipped. */
 export type RecordListener = (error: Error, at: ErrorPlace) => void;
 
-/** The option `onError` for records: skips a bad record, and reports it with its first bytes. */
+/** Implements `onError` for records: skips a bad record, and reports it with its first bytes. */
 export class RecordSkipper {
   isSkipping = false;
   #listener: RecordListener;
@@ -23,10 +23,14 @@ export class RecordSkipper {
     return this.#bad?.offset ?? Infinity;
   }
 
-  /** Removes the tokens of the bad record at `offset`. `error` defaults to the syntax error. */
+  /**
+   * Begins to skip the bad record at `offset`, and removes its tokens. `error` is the error to
+   * report, and defaults to the scan's syntax error.
+   */
   begin(window: TokenWindow, offset: number, error: Error | undefined): void {
     const { scan, visible } = window;
-    // Use a temporary `Trail`: the window's trail must not record the tokens removed below.
+    // Compute the error's path with a temporary `Trail`. The window's own trail must not walk over
+    // this record's tokens, because they are removed below.
     error ??= faultError(window, new Trail(window, visible).pathOfNext(scan.tapeLength));
     this.#bad = { error, line: scan.recordLine + 1, offset };
     this.isSkipping = true;
@@ -51,13 +55,16 @@ export class RecordSkipper {
     this.#listener(bad.error, { line: bad.line, text: excerptOf(bytes, start, end) });
   }
 
-  /** Reports a line with no JSON, once the scan is at its end. `line` is its offset or excerpt. */
+  /**
+   * Reports a line that has no JSON. The scan must be at the end of that line. `line` is either the
+   * offset of the line's start, or a ready-made excerpt.
+   */
   reportLine(window: TokenWindow, error: Error, line: number | string): void {
     const text = typeof line === "string" ? line : this.excerpt(window, line).replace(/\r$/, "");
     this.#listener(error, { line: window.scan.line + 1, text });
   }
 
-  /** The text from `offset` to where the scan stands, clipped. */
+  /** The text from `offset` to the scan's position, clipped to `EXCERPT_SIZE` bytes. */
   excerpt({ bytes, base, scan }: TokenWindow, offset: number): string {
     return excerptOf(bytes, offset - base, scan.stop);
   }

@@ -1,4 +1,4 @@
-/** Converts each encoding into UTF-8, in pieces that are split anywhere. */
+/** Converts UTF-16 and legacy code pages to UTF-8, piece by piece. Input may be split anywhere. */
 import { join } from "../../../bytes/copying.ts";
 import { SPACE } from "../../../bytes/ascii.ts";
 import { NO_BYTES } from "../../../bytes/byte_queue.ts";
@@ -13,7 +13,10 @@ const STREAMING = { stream: true };
  * the error with its position. A `TextDecoder` that throws would give no position.
  */
 const BAD_BYTE = 0xff;
-/** Input that ends inside a character ends in this UTF-8 lead byte, so the scan sees it as cut. */
+/**
+ * A UTF-8 lead byte. It is appended when UTF-16 input ends in the middle of a character, so that
+ * the scan sees a truncated character too.
+ */
 const CUT_CHARACTER = 0xe2;
 /** U+FFFD in GB 18030. In all other code pages, a decoded U+FFFD can only mean invalid input. */
 const GB_REPLACEMENT = 0x8431a437 | 0;
@@ -21,7 +24,7 @@ const GB_REPLACEMENT = 0x8431a437 | 0;
 const MIN_TRAIL_BYTE = 0x30;
 const PADDING = /* @__PURE__ */ Uint8Array.of(SPACE, SPACE);
 
-/** Encodes `text`, with a bad byte for each lone surrogate. */
+/** Encodes `text` as UTF-8, with `BAD_BYTE` in place of each lone surrogate. */
 function encodeWithBadBytes(text: string): Uint8Array {
   const parts = text.split(/\p{Cs}/u);
   if (parts.length === 1) return encoder.encode(text);
@@ -34,7 +37,7 @@ function encodeWithBadBytes(text: string): Uint8Array {
   return bytes.subarray(0, at);
 }
 
-/** Turns each U+FFFD into a lone surrogate, which then becomes a bad byte. */
+/** Turns each U+FFFD into a lone surrogate, which `encodeWithBadBytes` writes as `BAD_BYTE`. */
 function markUndecoded(text: string): string {
   return text.replaceAll("\ufffd", "\udc00");
 }
@@ -77,7 +80,8 @@ export function fromCodePage(decoder: Decoder): Transcoder {
     let start = 0;
     for (let at = 0; at < piece.length; at++) {
       if ((lastFour = lastFour << 8 | piece[at]!) !== GB_REPLACEMENT) continue;
-      // If these four bytes are one character, the last byte alone decodes to a real U+FFFD.
+      // The input may have a real U+FFFD here, which must not be marked as invalid. So decode its
+      // last byte separately, and leave that output unmarked.
       text += markUndecoded(decode(piece.subarray(start, at), true));
       text += decode(piece.subarray(at, start = at + 1), true);
     }

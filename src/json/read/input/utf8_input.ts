@@ -33,7 +33,9 @@ export class Utf8Input implements ByteInput {
   /** The first bytes, held until they show the encoding. */
   #head: Uint8Array = NO_BYTES;
   #isDrained = false;
-  /** The error for compressed input, which every later `take` throws too. */
+  /**
+   * The error thrown when the input turned out to be compressed. Every later `take` rethrows it.
+   */
   #formatError: Error | undefined;
 
   constructor(raw: ByteInput, settings: InputSettings, origin: Origin, isClean?: CleanCheck) {
@@ -100,7 +102,8 @@ export class Utf8Input implements ByteInput {
       if (bytes.length >= 4 && !continuesAsUtf16(bytes)) return this.#use("utf-8", bytes);
     }
 
-    // With no BOM: JSON begins with an ASCII character, and in UTF-16 half of that is zero.
+    // There is no byte-order mark. JSON begins with an ASCII character, so in UTF-16 one of the
+    // first two bytes is zero.
     if (first === 0) return this.#use(second ? "utf-16be" : "utf-8", bytes);
     if (first >= 0x80) return this.#use("utf-8", bytes);
     if (second !== undefined) return this.#use(second === 0 ? "utf-16le" : "utf-8", bytes);

@@ -48,7 +48,7 @@ export class Utf8Repair implements Repairs {
     this.#growth.splice(0, count);
   }
 
-  /** The last replacement that ends at or before `offset`. */
+  /** The index in `#ends` of the last replacement that ends at or before `offset`. */
   #indexOf(offset: number): number {
     let low = 0;
     for (let high = this.#ends.length; high - low > 1;) {

@@ -4,7 +4,9 @@ import { type Branch, type Container, setMember, Tree } from "../values/tree.ts"
 /** Called once for each value, as it ends. */
 export type CompletionListener = (value: unknown, path: Path) => void;
 
-/** The cost of copying one member, or of allocating a container, where one array item costs 1. */
+/**
+ * The cost of copying one object member or allocating a container. Copying an array item costs 1.
+ */
 const MEMBER_COST = 32;
 const NOTHING = {};
 
@@ -15,7 +17,10 @@ interface GrowingBranch extends Branch {
   outerCost?: number;
 }
 
-/** A tree that puts each container and string into its parent at once, and not when it ends. */
+/**
+ * A tree that puts each container and string into its parent as soon as it begins, so that the
+ * unfinished value can be shown. A plain `Tree` waits until the child ends.
+ */
 export class GrowingTree extends Tree {
   /** The root so far. Later input changes it in place. */
   root: unknown = undefined;
@@ -28,8 +33,9 @@ export class GrowingTree extends Tree {
   #hasChanged = false;
   #wasShown = false;
   /**
-   * The open string or the container that has just closed, either of which is already in its
-   * parent. If `put` is given the same value, nothing has changed.
+   * The value that is already in its parent but has not been passed to `put`: the unfinished
+   * string, or the container that has just closed. If `put` gets this value, the tree has not
+   * changed.
    */
   #attached: unknown = NOTHING;
   /** The snapshot of a root that has ended. */
@@ -95,7 +101,8 @@ export class GrowingTree extends Tree {
     const { copy, outerCost } = this.branches.at(-1)!;
     const target = super.close();
     this.copyCost = outerCost!;
-    // A closing bracket changes nothing, so keep the copy that the last snapshot showed.
+    // If the container has not changed since the last snapshot, use that snapshot's copy as the
+    // finished value. Later snapshots then share the same object.
     return this.#attached = copy ?? target;
   }
 

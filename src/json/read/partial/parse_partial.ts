@@ -48,7 +48,8 @@ export function parsePartial<Output = unknown>(
   const onComplete = functionOption("onComplete", options.onComplete);
   const { preventCancel, snapshots = false, signal } = options;
   const listener: CompletionListener | undefined = onComplete && ((value, path) => {
-    // Check the limit first: with smaller chunks it would have failed before this value ended.
+    // Check `maxValueSize` before reporting the value, so that chunk sizes don't matter: with
+    // smaller chunks, an oversized result would have failed before this value ended.
     builder.checkSize();
     onComplete(value, path);
     // The callback may have stopped the reading.

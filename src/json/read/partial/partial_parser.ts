@@ -59,7 +59,8 @@ export class PartialParser<Output = unknown> {
     const onComplete = functionOption("onComplete", options.onComplete);
     this.#tree = new GrowingTree(
       onComplete && ((value, path) => {
-        // Check the limit first: with smaller pieces it would have failed before this value ended.
+        // Check `maxValueSize` before reporting the value, so that piece sizes don't matter: with
+        // smaller pieces, an oversized root would have failed before this value ended.
         this.#cursor.checkSize(this.#start, this.#cursor.consumed);
         onComplete(value, path);
       }),
@@ -71,7 +72,7 @@ export class PartialParser<Output = unknown> {
       this.#builder = undefined;
       this.#tree.clear();
     };
-    // Deltas are too small to gain from WebAssembly, so this uses the JavaScript scan.
+    // Pushed pieces are typically too small to gain from WebAssembly, so use the JavaScript scan.
     const window = openWindow(this.#input, settings, { scanner: scan, onRetract });
     this.#cursor = new BasicCursor(window, settings.maxValueSize);
     this.#input.holds = previewer(this.#cursor, this.#tree, settings);
@@ -82,7 +83,10 @@ export class PartialParser<Output = unknown> {
     return this.#tree.root as DeepPartial<Output> | undefined;
   }
 
-  /** The value so far, in a form that later input won't change. Reused until the value grows. */
+  /**
+   * The value so far, in a form that later input won't change. Repeated calls return the same
+   * snapshot until the value grows.
+   */
   snapshot(): DeepPartial<Output> | undefined {
     return this.#tree.snapshot() as DeepPartial<Output> | undefined;
   }
@@ -98,7 +102,9 @@ export class PartialParser<Output = unknown> {
     this.#read();
   }
 
-  /** Ends the input, and returns the value, or the schema's output. Throws if it is unfinished. */
+  /**
+   * Ends the input and returns the value, or the schema's output. Throws if the JSON is incomplete.
+   */
   end(): Output {
     this.#check();
     this.#input.add(undefined);

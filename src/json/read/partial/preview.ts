@@ -8,13 +8,16 @@ import type { GrowingTree } from "./growing_tree.ts";
 const NOT_PLAIN = /[^ !#-[\]-\ud7ff\ue000-\u{10ffff}]/u;
 const MAX_DELTA = 64;
 const MAX_HELD = 4096;
-/** The fast path ends at this offset, since a longer string could exceed the runtime's limit. */
+/**
+ * The fast path is not used past this offset, where appending could exceed the runtime's maximum
+ * string length.
+ */
 const MAX_OFFSET = 2 ** 28;
 
 /**
- * A fast path for a language model's usual output: a few ordinary characters inside a string. Such
- * a delta can't be a syntax error, so it is appended to the string at once, and scanned later
- * together with other deltas. Byte chunks never take this path.
+ * A fast path for the usual chunk (a *delta*) from a language model: a few ordinary characters
+ * inside a string. Such a delta can't be a syntax error, so it is appended to the string at once,
+ * and scanned later together with other deltas. Byte chunks never take this path.
  */
 export function previewer(
   cursor: BasicCursor,
@@ -27,7 +30,8 @@ export function previewer(
   return (delta, held, offset) => {
     if (!tree.isInString || delta.length > MAX_DELTA || held > MAX_HELD) return false;
     if (offset + (held + delta.length) * 3 > limit) return false;
-    // Scan the delta if the string so far may end in a cut escape, or in half of an escaped pair.
+    // Don't take the fast path if the string so far may end in an incomplete escape, or in the
+    // first `\uXXXX` of a surrogate pair.
     if (held === 0) {
       if (cursor.reached !== offset) return false;
       if (cursor.bytes[offset - cursor.base - 6] === BACKSLASH) return false;

@@ -3,7 +3,7 @@ import { OMIT, PICK } from "../../path/goal.ts";
 import type { MatchState } from "../../path/match_state.ts";
 import type { Plan } from "../../path/plan.ts";
 
-// A fate is `KEPT`, or one or both of the two flags.
+// A fate is a set of the bit flags `PICKING` and `DROPPED`. `KEPT` means that neither is set.
 /** The value is kept, and so is each child that `omit` does not name. */
 export const KEPT = 0;
 /**

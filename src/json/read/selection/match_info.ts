@@ -34,7 +34,8 @@ export class MatchInfo {
   /**
    * Saves the value's line number and an excerpt of its text, before the window drops those bytes.
    * The excerpt stops at the offset `upTo` at the latest. Returns false if the excerpt has not
-   * fully arrived: call again after the next advance. The window will still have its start.
+   * fully arrived: call again after the next advance. The window will still have the value's first
+   * bytes then.
    */
   saveErrorPlace(cursor: TokenCursor, upTo = Infinity): boolean {
     const { start } = this;

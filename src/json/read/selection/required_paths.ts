@@ -41,7 +41,7 @@ interface PathProgress {
   /** How many segments have matched so far, and the next segment. */
   step: number;
   segment: Segment | undefined;
-  /** The kind and path of the first value that this segment was applied to. */
+  /** The kind and path of the first value that `segment` was applied to. */
   kind: number;
   path: Path;
   /** That value's first keys, if it is an object. */
@@ -71,7 +71,7 @@ function namesOneChild(segment: Segment): boolean {
   return !second && (first!.kind === "name" || first!.kind === "index");
 }
 
-/** The option `required`: follows each path through a document, and reports a missing one. */
+/** Implements `required`: follows each path through a document, and reports a missing path. */
 export class RequiredPaths {
   /** The current document. */
   document: MatchInfo | undefined = undefined;
@@ -149,7 +149,10 @@ export class RequiredPaths {
     this.#isBuffered = this.#cursor.hasValue;
   }
 
-  /** The main part of `observe`. Below, `segment` is `undefined` if the path ends at this value. */
+  /**
+   * Advances each path's progress to the matcher's value, and returns the result for `observe`. In
+   * the loop, `segment` is the path's next segment, or `undefined` if the path ends at this value.
+   */
   #follow({ state, kind }: Matcher): boolean {
     const cursor = this.#cursor;
     if (cursor.depth === 0) this.#beginDocument(state);
@@ -158,7 +161,8 @@ export class RequiredPaths {
       let progress = this.#progress[index];
       if (progress?.isMet) continue;
       const last = segments.at(-1);
-      // A path that ends in a segment such as `[*]` is met by the container, and not by a child.
+      // A path that ends in a segment such as `[*]` is satisfied by the container itself (see
+      // below), so ignore the children that it matches.
       if (!segment && last && !namesOneChild(last)) continue;
       if (!progress || step > progress.step) {
         const path = segment ? cursor.pathOfNext() : [];

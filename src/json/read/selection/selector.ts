@@ -31,7 +31,7 @@ export class Selector {
   readonly matcher: Matcher;
   readonly required: RequiredPaths | undefined;
   #cursor: TokenCursor;
-  /** Whether the next call of `next` stops at the same value again. */
+  /** Whether `next()` will stop at the current value once more, instead of moving on. */
   #repeats = false;
   /** Whether `required` has rejected the current value's kind. The search then skips the value. */
   #isWrongKind = false;
@@ -43,7 +43,7 @@ export class Selector {
     this.required = required;
   }
 
-  /** The state of the current value, which is the next value of the cursor. */
+  /** The match state of the current value, which is the value that the cursor will read next. */
   get state(): MatchState {
     return this.matcher.state;
   }
@@ -53,7 +53,7 @@ export class Selector {
     return this.matcher.kind;
   }
 
-  /** Moves on to the matcher's next event, and returns it. */
+  /** Moves the matcher on, and returns the `AT_` constant that says why it stopped. */
   next(): number {
     if (this.#repeats) {
       this.#repeats = false;
@@ -95,8 +95,8 @@ export class Selector {
   }
 
   /**
-   * Whether the whole value is buffered. If not, the cursor must advance, and the selector will
-   * stop at the same value again.
+   * Returns whether the whole value is buffered. If not, the caller must advance the cursor, and
+   * the selector will then stop at the same value again.
    */
   waitForEnd(): boolean {
     const cursor = this.#cursor;
@@ -107,8 +107,8 @@ export class Selector {
 
   /**
    * Returns a bookmark for `rewind`, or `undefined` if the value is not buffered yet: see
-   * `waitForEnd`. With `hasRules`, the second reading is slow, and counts toward the query's work
-   * limit.
+   * `waitForEnd`. Set `hasRules` if rules such as `pick` apply. The second reading is then slow, so
+   * it counts toward the query's work limit.
    */
   hold(hasRules: boolean): Bookmark | undefined {
     if (!this.waitForEnd()) return undefined;

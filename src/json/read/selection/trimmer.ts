@@ -19,13 +19,13 @@ const NONE = -1;
  * `,"b":2`. This is several times as fast as the matcher, which handles all other cases.
  */
 export class Trimmer {
-  /** Start and end pairs of the ranges to cut, as positions in the window. */
+  /** The ranges to cut, as `[start, end, start, end, …]`. These are positions in `cursor.bytes`. */
   readonly cuts: number[] = [];
   /** How many numbers in `cuts` are valid. */
   length = 0;
   #cursor: TokenCursor;
   #nodes: TapeNodes;
-  /** Whether the current container has turned out to need the matcher. */
+  /** Whether the current container has turned out to be too complex for this fast path. */
   #hasGivenUp = false;
   /** The end of the last container that could not be trimmed. Its descendants are not tried. */
   #givenUpUntil = 0;
@@ -54,13 +54,14 @@ export class Trimmer {
   /**
    * Adds the cuts for the children of `node`, and returns whether any child is kept.
    *
-   * `match` is used only for a path such as `..name`. It is the tape position of the last key that
-   * the search found. If that key is inside `node`, the search need not be repeated.
+   * `match` is used only for a path such as `..name`. It is the node of the last member that the
+   * search for that name found. If that member is inside `node`, the search need not be repeated.
    */
   #trim(node: number, state: MatchState, fate: number, depth: number, match: number): boolean {
     const nodes = this.#nodes;
     const role = fate === KEPT ? OMIT : PICK;
-    // Give up if another kind of path continues here, if a child needs the matcher, or if too deep.
+    // Give up if paths other than those of `role` continue into this container, if only the matcher
+    // can test its children (as for a filter), or if the nesting is too deep.
     this.#hasGivenUp ||= state.below !== role || !state.canSkipMatcher || depth > MAX_DEPTH;
     if (this.#hasGivenUp) return false;
     const isArray = nodes.kindOf(node) === $.BEGIN_ARRAY;

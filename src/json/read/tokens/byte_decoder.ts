@@ -17,8 +17,8 @@ const SCRATCH_SIZE = PIECE_SIZE + 64;
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
 /**
- * Moves `limit` back so that it splits no escape. The escape `\\` may be split, since decoding
- * fails at a backslash anyway.
+ * Moves `limit` back so that it does not split a JSON escape. Splitting `\\` is harmless: it stands
+ * for a backslash, which is invalid in base64 anyway.
  */
 function cutBeforeEscape(text: Uint8Array, limit: number): number {
   if (limit >= text.length) return text.length;
@@ -28,7 +28,10 @@ function cutBeforeEscape(text: Uint8Array, limit: number): number {
   return limit;
 }
 
-/** Decodes the content of a checked JSON string, in any number of pieces, from base64 or hex. */
+/**
+ * Decodes base64 or hex from the content of a JSON string, in any number of pieces. The scan must
+ * already have validated the string.
+ */
 export class ByteDecoder {
   /** The first problem found, and its position in the piece that was being decoded. */
   fault: { at: number; problem: string } | undefined = undefined;
@@ -134,8 +137,8 @@ export class ByteDecoder {
   }
 
   /**
-   * Handles a character at which the kernel stopped. Returns `undefined` if the character is valid,
-   * and otherwise a hint for the error message, which may be empty.
+   * Handles a character at which the bulk decoder, `decodeBase64`, stopped. Returns `undefined` if
+   * the character is valid, and otherwise a hint for the error message, which may be empty.
    */
   #readOther(character: string, target: Uint8Array): string | undefined {
     const state = this.#state;

@@ -7,7 +7,9 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 
 const MAX_KEPT_COPY = 65536;
 
-/** The token that a reader took last. The object is reused, so a token allocates nothing. */
+/**
+ * The token that a reader took last. The object is reused, so reading a token allocates nothing.
+ */
 export class CurrentToken {
   kind = 0;
   /** Whether a string has an escape, or a number has a fraction or an exponent. */
@@ -31,7 +33,7 @@ export class CurrentToken {
     cursor.beforeDrop(() => this.#copyOut());
   }
 
-  /** Takes the cursor's next token. False if it has none. */
+  /** Takes the cursor's next token. Returns false if no complete token is buffered. */
   load(): boolean {
     const { cursor } = this;
     if (!cursor.hasToken) return false;
@@ -76,7 +78,10 @@ export class CurrentToken {
     return decodeString(bytes, start, end, this.isComplex && kind === $.STRING);
   }
 
-  /** Copies the token out of the window. It must stay valid while `peek` reads more input. */
+  /**
+   * Copies the token before the window drops its bytes. The token must stay valid while
+   * `JsonReader.peek` reads more input.
+   */
   #copyOut(): void {
     if (this.#isCopied) return;
     this.#isCopied = true;

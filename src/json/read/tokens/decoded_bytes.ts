@@ -5,7 +5,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import { ByteDecoder, type READ_ENCODINGS } from "./byte_decoder.ts";
 import type { ChunkReader } from "./value_stream.ts";
 
-/** Decodes the next value from base64 or hex. It is a string, or an array of strings. */
+/** Decodes the next value, a string or an array of strings, from base64 or hex. */
 export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
   isFinished = false;
   fault: Error | undefined = undefined;
@@ -55,7 +55,8 @@ export class DecodedBytes implements ChunkReader<Uint8Array<ArrayBuffer>> {
     this.#decoded = undefined;
     const { fault } = this.#decoder;
     if (fault) this.#fail(string.start + fault.at, fault.problem, string.isFinished);
-    // Use the fast path only until the first escape. More are likely, and each would fail it.
+    // Try `#readUnscanned` on the next piece, unless the string has had an escape. More escapes are
+    // then likely, and each would make that fast path fail.
     else if (!string.isFinished && !cursor.isComplex) cursor.offerNextPiece(this.#readUnscanned);
     return bytes;
   }

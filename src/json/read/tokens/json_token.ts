@@ -22,7 +22,7 @@ export type TokenType =
   | "null"
   | "comment";
 
-/** The type of each kind on the tape. */
+/** The public `TokenType` for each numeric token kind in `kernels/codes.ts`. */
 export const TOKEN_TYPES: readonly TokenType[] = [
   "beginObject",
   "beginArray",
@@ -91,7 +91,9 @@ export class JsonToken {
     return bytes.subarray(start, end);
   }
 
-  /** Whether this is a string or key whose unescaped text is `text`. Bytes are UTF-8. */
+  /**
+   * Whether this is a string or key whose unescaped text is `text`. A `Uint8Array` must be UTF-8.
+   */
   equals(text: string | Uint8Array | EncodedText): boolean {
     const token = this.#current;
     const { bytes, start, end, kind } = token;
@@ -129,8 +131,8 @@ export class JsonToken {
 
   /**
    * The token's value as `type`. Throws a `TypeError` for the wrong kind of token, a `SyntaxError`
-   * for a bad form and a `RangeError` out of range. With `quoted`, a number or boolean may also
-   * be inside a string.
+   * for text in the wrong format, and a `RangeError` for a value out of range. With `quoted`, a
+   * number or boolean may also be inside a string.
    */
   get<Type extends keyof TokenValues>(
     type: Type,
@@ -142,7 +144,7 @@ export class JsonToken {
     return value as TokenValues[Type];
   }
 
-  /** Like `get`, but returns `undefined` where that would throw. */
+  /** Like `get`, but returns `undefined` where `get` would throw. */
   tryGet<Type extends keyof TokenValues>(
     type: Type,
     options?: { quoted?: boolean },

@@ -59,7 +59,10 @@ export const WRONG_KIND: unique symbol = /* @__PURE__ */ Symbol();
 export const BAD_FORM: unique symbol = /* @__PURE__ */ Symbol();
 const OUT_OF_RANGE = /* @__PURE__ */ Symbol();
 
-/** `BigInt()` takes more than linear time, and `maxNumberLength` does not apply to strings. */
+/**
+ * The most characters in a quoted integer. A limit is needed because `BigInt()` takes more than
+ * linear time, and `maxNumberLength` does not apply to strings.
+ */
 const MAX_QUOTED_INTEGER = 10_000;
 
 function isText({ kind }: CurrentToken): boolean {
@@ -98,7 +101,7 @@ function bigInteger(
   return !wrap || wrap(64, value) === value ? value : OUT_OF_RANGE;
 }
 
-/** Whether the token is `NaN` or an infinity by name, which `nonFinite` allows. */
+/** Whether the token is `NaN`, `Infinity` or `-Infinity`, which the option `nonFinite` allows. */
 function isNonFinite({ kind, bytes, end }: CurrentToken): boolean {
   return kind === $.NUMBER && bytes[end - 1]! > NINE;
 }

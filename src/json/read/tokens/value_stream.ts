@@ -113,7 +113,7 @@ export class ValueStream<Chunk extends { length: number }> implements StreamedVa
     this.#chunks = this.#begin(this.#context.cursor);
   }
 
-  /** Sends a chunk made of the buffered input. False if there was nothing to send. */
+  /** Sends a chunk made of the buffered input. Returns true if it sent one or closed the stream. */
   #send(chunks: ChunkReader<Chunk>): boolean {
     if (chunks.fault) throw chunks.fault;
     const chunk = chunks.next();

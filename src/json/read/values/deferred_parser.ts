@@ -21,16 +21,18 @@ let scratch: Uint8Array | undefined;
 
 /**
  * The fast path for results that are already buffered. It collects their byte ranges, joins the
- * ranges as `[a,b,c]`, and parses that with one call of `JSON.parse`. For small values, a call each
- * would cost more than the parsing. `ResultBuilder` gives the same results without this class.
+ * ranges as `[a,b,c]`, and parses that with one call of `JSON.parse`. For small values, the
+ * overhead of one call per value would cost more than the parsing. `ResultBuilder` gives the same
+ * results without this class.
  */
 export class DeferredParser {
   #cursor: TokenCursor;
   #results: ResultQueue;
   #trimmer: Trimmer | undefined;
   /**
-   * Pairs of start and end positions in the window. A trimmed value has several ranges, and each
-   * after its first stores `~start`, which means that no comma goes before it.
+   * Pairs of start and end positions in `cursor.bytes`. A value that `Trimmer` has cut members from
+   * has several ranges. All but the first store `~start`, which means "put no comma before this
+   * range".
    */
   #ranges: number[] = [];
   /** How many numbers in `#ranges` are in use. */
@@ -84,7 +86,8 @@ export class DeferredParser {
       let start = ranges[i]!;
       if (start < 0) start = ~start;
       else text[at++] = COMMA;
-      // Values that are one byte apart, such as lines, are copied at once. Gaps become commas.
+      // Copy a run of values that are one byte apart, such as lines, in a single call. Then
+      // overwrite the bytes between them with commas.
       const first = i, shift = at - start;
       while (i + 2 < this.#length && ranges[i + 2] === ranges[i + 1]! + 1) i += 2;
       at = copySpan(bytes, start, ranges[i + 1]!, text, at);
@@ -97,7 +100,10 @@ export class DeferredParser {
     this.#results.pushAll(parseRange(text, 0, at) as unknown[], this.#infos.splice(0));
   }
 
-  /** Takes every root value that ends by the position `limit`. The paths select all roots alike. */
+  /**
+   * Takes every root value that ends at or before the position `limit`. They need no matching,
+   * because paths that select one root select them all.
+   */
   #takeRoots(limit: number): void {
     const cursor = this.#cursor;
     for (let end; cursor.hasValue && (end = cursor.valueEnd) <= limit; cursor.takeValue()) {

@@ -28,8 +28,9 @@ export class ResultDelivery {
   #options: DeliveryOptions;
   #wake: () => void;
   /**
-   * The work left on the last result, as functions that each return an item. There is one for each
-   * further name of the result, and one for the outcome of an asynchronous schema.
+   * The work left on the last result taken, as functions that each return an item. There is one
+   * function for each named path that has yet to yield the result, and one for the outcome of an
+   * asynchronous schema.
    */
   #remaining: (() => unknown)[] = [];
 
