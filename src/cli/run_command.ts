@@ -12,7 +12,9 @@ const SUCCESS = 0;
 const BAD_INPUT = 1;
 const BAD_USAGE = 2;
 
-/** Commands are loaded on demand, since start-up takes much of the time for a small input. */
+/**
+ * Commands are loaded on demand, since start-up is much of the run time when the input is small.
+ */
 const LOADERS: Record<CommandName, () => Promise<{ prepare(args: Arguments): PreparedCommand }>> = {
   get: () => import("./commands/get.ts"),
   rewrite: () => import("./commands/rewrite.ts"),
@@ -55,7 +57,8 @@ export async function runCommand(words: readonly string[], streams: Streams): Pr
       return SUCCESS;
     }
     const prepared = (await LOADERS[args.check()]()).prepare(args);
-    // `jsonLinesInputs` also throws for a bad reading flag, before anything is read or written.
+    // `jsonLinesInputs` also validates the flags that control parsing. Call it here, so that a bad
+    // flag throws before anything is read or written.
     const linesInputs = jsonLinesInputs(args, prepared.files);
     if (args.has("no-progress")) screen.stopProgress();
     const content = { ...prepared.content, linesInputs };

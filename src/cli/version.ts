@@ -1,2 +1,4 @@
-/** The package's version. It is repeated here, since JSR's npm build can't import a manifest. */
+/**
+ * The package's version, copied from the manifest because JSR's npm build can't import that file.
+ */
 export const VERSION = "0.1.0";

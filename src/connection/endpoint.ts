@@ -42,9 +42,11 @@ export interface EndpointEvents {
 export interface Endpoint {
   readonly isSocket: boolean;
   /**
-   * How this end learns that the other end has died: from an event, or when the other end's
-   * `LivenessLock` is freed. A browser's port uses "lock-if-same-origin", because a lock in another
-   * origin can't be seen.
+   * How this end learns that the other end has died:
+   * - "event": the runtime fires an event.
+   * - "lock": the Web Lock that the other end holds is freed. See `LivenessLock`.
+   * - "lock-if-same-origin": like "lock", but the other end may be in another origin, where its
+   *   lock can't be seen. This is the case for a `MessagePort` in a browser.
    */
   readonly liveness: "event" | "lock" | "lock-if-same-origin";
   /** Starts listening. Events may be reported during this call. */
@@ -146,7 +148,7 @@ function portEndpoint(port: Port): Endpoint {
       const exited = lost("The worker has exited");
       const closed = isWorker ? exited : lost("The port has closed");
       const unreadable = lost("A message could not be received");
-      // Ignore messages that are not binary, so that the program can use the port for those.
+      // Ignore messages that are not binary, so the program can still send its own on this port.
       const received = (data: unknown): void => {
         if (bytesInMemory(data)) events.received(data);
       };
@@ -163,14 +165,16 @@ function portEndpoint(port: Port): Endpoint {
         listeners.addWeb("close", closed);
         if (isWorker) {
           listeners.addWeb("error", (event) => {
-            // Otherwise Deno ends the whole process, before the failed call can be handled.
+            // Without `preventDefault`, Deno ends the whole process before the program can handle
+            // the connection's failure.
             event.preventDefault?.();
             events.lost(eventToError("The worker", event));
           });
         }
       }
       if (!isWorkerScope) port.start?.();
-      // Deno 2.9 keeps the `threadId` of a thread that has exited, but clears its name.
+      // Check whether the worker has already exited. Node then sets `threadId` to -1. Deno 2.9
+      // keeps the `threadId`, but sets `threadName` to `null`.
       if (isWorker && (port.threadId === -1 || port.threadName === null)) exited();
       else events.opened();
     },

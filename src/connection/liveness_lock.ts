@@ -1,8 +1,8 @@
 /**
  * Notices that the other end of a port has died. Deno and browsers have no event for a worker that
- * closes or is terminated, but they do release its Web Locks. So each end holds a lock while its
- * connection is open, and requests the other end's lock. That request is granted when the other end
- * dies.
+ * closes or is terminated, but they do release that worker's Web Locks. So each end holds a lock
+ * while its connection is open, and requests the other end's lock. That request is granted when the
+ * other end dies.
  */
 import { nextTurn } from "../bytes/next_turn.ts";
 import { ignore } from "../bytes/settle.ts";
@@ -68,7 +68,7 @@ export class LivenessLock {
   async #waitForDeath(name: string): Promise<boolean> {
     const { signal } = this.#released;
     // A lock that is held in another origin looks free here. So if the lock is free from the start,
-    // the other end may well be alive, and can't be watched.
+    // give up watching: the other end may be alive in another origin.
     if (!this.#isSameOrigin && await this.#locks.request(name, { ifAvailable: true }, Boolean)) {
       return false;
     }

@@ -11,7 +11,7 @@
  * stop   = "s"                       the reader has cancelled
  * ```
  *
- * An end sends nothing but its hello until it has received a hello or a ready. It may then send
+ * Each end sends only its hello until it has received a hello or a ready. It may then send
  * `WINDOW_SIZE` bytes of data before it needs a credit message. `lockName` names the sender's
  * `LivenessLock`, and is empty if the sender has no lock.
  */
@@ -26,7 +26,7 @@ export const STOP = 0x73;
 
 export const VERSION = 1;
 
-/** The most bytes that may be sent and not yet read. */
+/** The most bytes that may have been sent but not yet read by the other end. */
 export const WINDOW_SIZE = 1048576;
 
 /** The most bytes in one data message. */

@@ -31,7 +31,7 @@ export class Protocol {
   #helloBody: Uint8Array | undefined;
   /** The type of the other end's first message, HELLO or READY. Once set, that end is listening. */
   #peerGreeting: number | undefined;
-  /** The messages that wait for the handshake to finish. It is `undefined` after the handshake. */
+  /** Outgoing messages, held until the handshake has finished. After that it is `undefined`. */
   #queued: ArrayBuffer[] | undefined = [];
   #isClosed = false;
 
@@ -121,7 +121,8 @@ export class Protocol {
 
   #fail(reason: Error): void {
     if (this.#isClosed) return;
-    // Tell the other end, which may still be alive. A worker gets no event when this end closes.
+    // Tell the other end, which may still be alive. If that end is a worker, it gets no event when
+    // this end closes.
     if (!this.#queued) {
       for (const type of [ABORT, STOP]) detach(() => this.#endpoint.send(makeMessage(type)));
     }
@@ -132,8 +133,8 @@ export class Protocol {
 
   #closeIfFinished(): void {
     if (!this.receiver.isFinished || !this.sender.isFinished) return;
-    // Stay open until the queued messages are sent. A socket need not wait, because the other end
-    // sees it close.
+    // If the handshake is unfinished, stay open so that the queued messages can be sent. A socket
+    // may close at once, because the other end gets a close event.
     if (!this.#queued || this.#endpoint.isSocket) this.#close();
   }
 

@@ -3,7 +3,10 @@ import { type ByteStreamOutlet, createByteStream } from "../bytes/byte_stream.ts
 import { ignore } from "../bytes/settle.ts";
 import { CREDIT, type Send, STOP, WINDOW_SIZE } from "./messages.ts";
 
-/** Send credit only after this many bytes, so that small reads do not each cost a message. */
+/**
+ * Credit is sent only once this many bytes have been read, so that small reads do not each cost a
+ * message.
+ */
 const CREDIT_STEP = WINDOW_SIZE / 4;
 
 /** The incoming direction: buffers what has arrived, and sends credit as the bytes are read. */
@@ -34,7 +37,10 @@ export class Receiver {
     });
   }
 
-  /** Buffers a data message's bytes. Returns false if the other end has exceeded its credit. */
+  /**
+   * Buffers a data message's bytes. Returns false if the other end has sent more bytes than it had
+   * credit for.
+   */
   push(bytes: Uint8Array): boolean {
     if (this.isFinished) return true;
     if (this.#pendingCredit + this.#unread.length + bytes.length > WINDOW_SIZE) return false;

@@ -21,7 +21,8 @@ export class Sender {
     this.stream = new WritableStream({
       start: (controller) => {
         this.#controller = controller;
-        // Use the controller's signal, because `abort` is not called until a pending write ends.
+        // Listen to the controller's abort signal, because the stream does not call the `abort`
+        // callback below until a pending write has ended.
         onStreamAbort(controller, (reason) => this.#abort(reason));
       },
       write: (chunk) => this.#write(chunk),
@@ -30,7 +31,10 @@ export class Sender {
     });
   }
 
-  /** Allows `count` more bytes to be sent. Returns false if that exceeds the window. */
+  /**
+   * Allows `count` more bytes to be sent. Returns false if the total credit then exceeds
+   * `WINDOW_SIZE`.
+   */
   addCredit(count: number): boolean {
     this.#credit += count;
     this.#wake();

@@ -81,7 +81,10 @@ export class ContentLengthHeader implements PrefixFormat {
     this.#colon = -1;
   }
 
-  /** Quotes only the scanned part of the line, so that chunking does not change the message. */
+  /**
+   * Makes the error for the current line. It quotes only the bytes scanned so far, so the message
+   * is the same however the input was split into chunks.
+   */
   #badLine(bytes: Uint8Array, at: number, expected: string): Error {
     const line = decoder.decode(bytes.subarray(at + this.#lineStart, at + this.#scanned + 1));
     return badPrefix(

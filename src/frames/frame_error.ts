@@ -14,7 +14,9 @@ import { LimitError } from "../bytes/limit_error.ts";
 export class FrameError extends Error {
   /** Always `"FrameError"`. */
   override name = "FrameError";
-  /** `"truncated"`: the input ends inside a frame. `"bad-prefix"`: a prefix states no valid length. */
+  /**
+   * `"truncated"`: the input ends inside a frame. `"bad-prefix"`: a prefix states no valid length.
+   */
   readonly code: "truncated" | "bad-prefix";
   /** Where the bad frame begins, in bytes from 0. */
   readonly offset: number;
@@ -32,7 +34,10 @@ export function badPrefix(offset: number, problem: string): FrameError {
   return new FrameError(`The frame at byte ${offset} ${problem}`, { code: "bad-prefix", offset });
 }
 
-/** A `LimitError` that has a `code` like a `FrameError`, so that one `switch` can handle both. */
+/**
+ * Makes a `LimitError` with the `code` "too-large", so that one `switch` on `code` can handle both
+ * this error and a `FrameError`.
+ */
 export function tooLarge(subject: string, option: string, limit: number): LimitError {
   return Object.assign(new LimitError(subject, { option, limit }), { code: "too-large" });
 }

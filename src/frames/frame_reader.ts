@@ -8,7 +8,10 @@ import { PollIterator } from "../bytes/poll_iterator.ts";
 import { frameSettings } from "./settings.ts";
 import type { FrameOptions } from "./types.ts";
 
-/** A waiting `read`. Going through `PollIterator` would cost `read` a second promise per frame. */
+/**
+ * The promise callbacks of a waiting `read`. Unlike `for await`, `read` does not use
+ * `PollIterator`, which would cost a second promise per frame.
+ */
 interface PendingRead {
   resolve(body: Uint8Array<ArrayBuffer> | undefined): void;
   reject(reason: unknown): void;
@@ -38,7 +41,8 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
 
   /**
    * Makes a reader that pulls from `source` as frames are asked for. With `preventCancel` the
-   * source is left open, and a `PipeReader` gets its unread bytes back on `cancel()`.
+   * source is left open. If that source is a `PipeReader`, `cancel()` puts the unread bytes back
+   * into its pipe.
    */
   constructor(source: ByteSource, options: FrameOptions & { preventCancel?: boolean } = {}) {
     const { prefix, limit } = frameSettings(options, "preventCancel");
@@ -60,7 +64,10 @@ export class FrameReader implements AsyncIterable<Uint8Array<ArrayBuffer>> {
     return this.#isDone;
   }
 
-  /** Waits for the next body, *borrowed* until the next read. Gives `undefined` at the end. */
+  /**
+   * Resolves to the next frame's body, or to `undefined` at the end of the input. The body is
+   * *borrowed*: it is valid only until the next read.
+   */
   read(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     try {
       const body = this.#nextBody(true);

@@ -11,7 +11,10 @@ import { FrameError } from "./frame_error.ts";
 import { MAX_PREFIX_SIZE, type Prefix, prefixSize, readPrefix } from "./prefix.ts";
 import type { PrefixFormat } from "./prefix_format.ts";
 
-/** `Pace` counts each frame and each pull as this many bytes of work. */
+/**
+ * `Pace` decides when to yield to the event loop by counting bytes of work. Each frame and each
+ * pull from the source counts as this many bytes.
+ */
 const STEP_COST = 32;
 
 /** The settings of a {@link FrameScanner}. `limit` and `refuse` may be changed between frames. */
@@ -52,7 +55,7 @@ export class FrameScanner {
   #at = 0;
   /** The size of the prefix that `#frameSize` read last. */
   #prefixSize = 0;
-  /** See {@link PrefixFormat.tagSize}. */
+  /** The number of bytes before a frame's length field. See {@link PrefixFormat.tagSize}. */
   #tagSize: number;
   #isPulling = false;
   #isCanceled = false;
@@ -61,7 +64,10 @@ export class FrameScanner {
   #mayYield = false;
   #isYielding = false;
 
-  /** To reuse memory, pass an empty `buffer`. `cancel` clears it, so save `buffer.bytes` first. */
+  /**
+   * To reuse memory, pass an empty `buffer`. `cancel` makes the buffer drop its storage, so to use
+   * that storage again, save `buffer.bytes` before cancelling.
+   */
   constructor(source: ByteSource, rules: ScanRules, buffer: ByteQueue = new ByteQueue()) {
     this.#buffer = buffer;
     this.#rules = rules;
@@ -116,14 +122,18 @@ export class FrameScanner {
     return dropped;
   }
 
-  /** Cancels the source, or with `preventCancel` gives unread bytes back. Later reads throw. */
+  /**
+   * Cancels the source. With `preventCancel`, releases the source instead and gives it the unread
+   * bytes back. Later reads throw.
+   */
   cancel(reason: unknown): void {
     if (this.#isCanceled) return;
     this.#isCanceled = true;
     this.#failure.fail(cancelReason(reason));
     const buffer = this.#buffer;
     if (this.#rules.preventCancel) {
-      // The caller may still be using the last body, which may lie in the buffer.
+      // Pin the buffer's storage so that `push` can't overwrite the last body, which the caller may
+      // still be using.
       buffer.pinned = buffer.bytes;
       buffer.push(this.#chunk.subarray(this.#at));
       buffer.push(this.#puller.take() ?? NO_BYTES);
@@ -182,7 +192,8 @@ export class FrameScanner {
       buffer.bytes.copyWithin(this.start, at, at + tagSize);
       return;
     }
-    // The source's chunk must not be changed, so the body is put together in the empty buffer.
+    // The frame is in the source's chunk, which must not be changed. So assemble the body in
+    // `#buffer`, which is empty at this point.
     buffer.reserve(tagSize + this.end - this.start);
     const rest = copySpan(this.bytes, at, at + tagSize, buffer.bytes, buffer.end);
     this.end = copySpan(this.bytes, this.start, this.end, buffer.bytes, rest);
@@ -268,8 +279,9 @@ export class FrameScanner {
 }
 
 /**
- * Returns `bytes` as a plain `Uint8Array`, since the `slice` of a Node `Buffer` does not copy.
- * Shared memory is copied, since it could change after it has been checked.
+ * Returns `bytes` as a plain `Uint8Array`, because callers use `slice` to copy, and a Node
+ * `Buffer`'s `slice` only makes a view. Bytes in a `SharedArrayBuffer` are copied, since another
+ * thread could change them after they have been checked.
  */
 function toPlainBytes(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   const { buffer } = bytes;

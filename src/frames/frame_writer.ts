@@ -17,7 +17,7 @@ const SETTLED = /* @__PURE__ */ Promise.resolve();
 
 /**
  * The writer flushes after this many microtasks without a write. A chain of a few async generators
- * takes fewer between two writes, so its frames are still batched.
+ * needs fewer microtasks than this to produce each frame, so its frames are still batched.
  */
 const IDLE_TICKS = 16;
 
@@ -93,8 +93,9 @@ export class FrameWriter {
       this.#ticksLeft = IDLE_TICKS;
       if (isFirst) SETTLED.then(this.#tick);
       if (isHuge) return this.#wait(output.write(rest));
-      // Send the first frame after an idle period at once. Batch later frames, to save calls to the
-      // sink, until the batch is full or the output is behind.
+      // An empty write sends the batch. Do that at once for the first frame after an idle period.
+      // To save calls to the sink, hold later frames until the batch is full or the output is
+      // behind.
       if (isFirst || this.#waiting > 0 || output.needsFlush) {
         return this.#wait(output.write(NO_BYTES));
       }

@@ -11,7 +11,8 @@ const MAX_OFFSET = 65536;
 const MAX_ADJUST = 0x7fffffff;
 
 /**
- * A length field that the `prefix` option describes. With `{ size: 4, offset: 1, adjust: -4 }`:
+ * A custom length field, for when the `prefix` option is an object. For example, with
+ * `{ size: 4, offset: 1, adjust: -4 }`:
  *
  * ```text
  * frame   51 00 00 00 06 61 00      a tag byte, the length 6, then 6 - 4 = 2 bytes

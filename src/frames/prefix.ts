@@ -1,5 +1,5 @@
 /**
- * A frame is a prefix, which states a length, and then a body. The prefix for 300 bytes is:
+ * A frame is a prefix, which states a length, and then a body. A 300-byte body has the prefix:
  *
  * ```text
  * u32le   2c 01 00 00
@@ -11,13 +11,16 @@
 /** The prefixes that are handled inline, for speed. The others implement `PrefixFormat`. */
 export type Prefix = "u32le" | "u32be" | "varint";
 
-/** The longest varint. Protobuf allows padding up to this size. */
+/** The most bytes in a varint. Protobuf allows even a small number to be padded to this size. */
 export const MAX_PREFIX_SIZE = 10;
 
 /** The upper bound on `maxFrameSize`: the largest 32-bit length. */
 export const MAX_BODY_SIZE = 0xffffffff;
 
-/** Writes the prefix of a body of `length` bytes at `at`, and returns where it ends. */
+/**
+ * Writes the prefix for a body of `length` bytes, starting at `bytes[at]`. Returns the index just
+ * past the prefix.
+ */
 export function writePrefix(prefix: Prefix, length: number, bytes: Uint8Array, at: number): number {
   if (prefix === "varint") {
     for (; length > 0x7f; length >>>= 7) bytes[at++] = length | 0x80;

@@ -11,6 +11,9 @@ export interface PrefixFormat {
    * where the frame begins in the stream. Throws a `FrameError` if the prefix is invalid.
    */
   read(bytes: Uint8Array, at: number, end: number, frameOffset: number): number;
-  /** Writes the prefix for `body` into `bytes`, and returns its size. Throws on a bad length. */
+  /**
+   * Writes the prefix for `body` at the start of `bytes`, and returns the prefix's size. Throws if
+   * this format can't express the body's length.
+   */
   write(body: Uint8Array, bytes: Uint8Array): number;
 }

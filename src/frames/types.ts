@@ -9,19 +9,26 @@ export interface FrameOptions {
    * - An object describes any other length field. gRPC's is `{ size: 4, offset: 1 }`.
    */
   prefix?: "u32le" | "u32be" | "varint" | "content-length" | {
-    /** The number of bytes in the length, which is unsigned. */
+    /** The size in bytes of the length field, which is an unsigned integer. */
     size: 1 | 2 | 3 | 4 | 8;
     /** Whether the lowest byte comes first. Default: `false`. */
     littleEndian?: boolean;
     /**
-     * The number of bytes before the length, such as a type tag. They count as the start of the
-     * body: a reader returns them with it, and a writer takes them from it. Default: 0.
+     * The number of bytes before the length field, such as a type tag. They count as the start of
+     * the body: a reader puts them at the front of each body that it returns, and a writer takes
+     * them from the front of each body that it is given. Default: 0.
      */
     offset?: number;
-    /** Added to the length to give the number of bytes after it. Default: 0. */
+    /**
+     * Added to the length field's value to give the number of bytes that follow the field. Default:
+     * 0.
+     */
     adjust?: number;
   };
-  /** The longest body in bytes, checked at the prefix. Default: 64 MiB. */
+  /**
+   * The largest body allowed, in bytes. A reader checks this as soon as it has read a frame's
+   * prefix. Default: 64 MiB.
+   */
   maxFrameSize?: number;
   /** Cancels the reader, or aborts the writer. */
   signal?: AbortSignal;

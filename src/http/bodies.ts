@@ -43,14 +43,17 @@ function bodyFor(value: unknown, options: WriteOptions, headers: Headers): Reada
 }
 
 /**
- * Makes the second argument of `fetch` for sending `value` as a streamed JSON body. It sets the
- * method to POST, `duplex`, `Content-Type` and, if {@link jsonLength} knows it, `Content-Length`.
- * (Deno's `fetch` drops that header and sends the body chunked.) It also sets `redirect: "error"`,
- * because Node otherwise keeps the whole upload in memory, so a redirect makes `fetch` reject.
- * Settings in `init` take priority.
+ * Makes the second argument of `fetch` for sending `value` as a streamed JSON body. It sets
+ * `method: "POST"`, `duplex` and `Content-Type`. It sets `Content-Length` if {@link jsonLength}
+ * knows the length, though Deno's `fetch` drops that header and sends the body chunked.
+ *
+ * It also sets `redirect: "error"`, so a redirect makes `fetch` reject. Without that setting, Node
+ * keeps the whole upload in memory. A runtime that does not support "error" gets "manual" instead.
+ * Settings in `init` take priority over these defaults.
  *
  * In a browser the body is first gathered into a `Blob`, which works with any server. With
- * `duplex: "half"` it is streamed where the browser can, which needs HTTP/2 or later.
+ * `duplex: "half"` in `init`, a browser that supports streamed uploads streams the body instead.
+ * That needs HTTP/2 or later.
  *
  * @example
  * ```ts
@@ -94,8 +97,8 @@ export async function jsonRequest(
 }
 
 /**
- * Makes a `Response` that streams `value` as JSON. A client that disconnects cancels every source,
- * and a source that fails leaves the client with an error or unfinished JSON.
+ * Makes a `Response` that streams `value` as JSON. If the client disconnects, every source in
+ * `value` is cancelled. If a source fails, the client gets an error or unfinished JSON.
  *
  * @example
  * ```ts

@@ -5,9 +5,9 @@ import { ignore } from "../bytes/settle.ts";
 
 /**
  * Whether `fetch` can stream a body to any server. That is false in every browser: Firefox sends
- * the text "[object ReadableStream]", and Chromium refuses to stream over HTTP/1.1. To detect a
- * browser, this checks whether `Request` drops `Content-Length`. That gives the right answer in
- * Electron and under jsdom too.
+ * the text "[object ReadableStream]", and Chromium refuses to stream over HTTP/1.1. A browser is
+ * detected by the fact that its `Request` drops a `Content-Length` header. This test gives the
+ * right answer in Electron and under jsdom too.
  */
 export function streamsToAnyServer(): boolean {
   const init = { method: "POST", headers: { "content-length": "0" } };
@@ -61,7 +61,8 @@ export function withLength(body: ReadableStream, length: number): ReadableStream
   if (!denoVersion()) return body;
   const asBlob = (stream: () => ReadableStream): Blob =>
     Object.defineProperties(new Blob([]), { size: { value: length }, stream: { value: stream } });
-  // Check that this version of Deno calls `stream()`. Otherwise it would send an empty body.
+  // Use the fake `Blob` only if this version of Deno calls the overridden `stream()`. Otherwise
+  // Deno would send an empty body.
   let isCalled = false;
   new Response(asBlob(() => (isCalled = true, new ReadableStream())));
   return isCalled ? asBlob(() => body) : body;

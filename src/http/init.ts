@@ -1,8 +1,11 @@
-/** Reading `init` the way `fetch` and `Response` do, which includes its inherited members. */
+/** Reading an `init` object as `fetch` and `new Response` do: inherited members count too. */
 import { checkOptions } from "../bytes/check_options.ts";
 import { WRITE_OPTION_NAMES } from "../json/write/internal.ts";
 
-/** The keys of `RequestInit` except `duplex`, which a `Request` has even if it was never set. */
+/**
+ * The keys of `RequestInit`. `duplex` is left out, because a `Request` has that property even if
+ * the caller never set it.
+ */
 export const REQUEST_MEMBERS = [
   "body",
   "cache",

@@ -1,6 +1,7 @@
 /**
- * The symbols under which a `LocalFile` and a `PipeReader` carry the code that opens them. So
- * `source.ts` and `sink.ts` need not import that code, and it is bundled only if it is used.
+ * The symbol keys under which a `LocalFile` and a `PipeReader` carry the code that opens them.
+ * Because the objects carry that code, `source.ts` and `sink.ts` need not import it, and it is
+ * bundled only if it is used.
  */
 
 /** The key of a `LocalFile`'s `SourceAdapter`. */

@@ -11,7 +11,7 @@ import { toChunk } from "./sources/memory.ts";
  */
 export class BytePuller extends Pieces {
   #cursor: SourceCursor;
-  /** A source that has failed is released at once, and must not be cancelled later. */
+  /** Whether the source has failed. If so, it was released then, and must not be cancelled. */
   #hasFailed = false;
   #preventCancel: boolean;
 
@@ -28,9 +28,9 @@ export class BytePuller extends Pieces {
   }
 
   /**
-   * Makes a callback version of `pull`, which saves a promise per chunk. The returned function
-   * gives false if the chunk was available at once, and then calls neither callback. Otherwise it
-   * gives true, and calls `onChunk` or `onFailure` later.
+   * Returns a callback version of `pull`, which saves a promise per chunk. That function returns
+   * true if the chunk is still to come, and later calls `onChunk` or `onFailure`. It returns false
+   * if the chunk was available at once, and then calls neither.
    */
   pullingFor(onChunk: () => void, onFailure: (error: unknown) => void): () => boolean {
     const failed = (error: unknown): void => (this.#releaseAfterFailure(), onFailure(error));
@@ -45,7 +45,10 @@ export class BytePuller extends Pieces {
     return () => this.#requestStep()?.then(answered, failed) !== undefined;
   }
 
-  /** Cancels the source. With `preventCancel`, releases the source and gives `unread` back. */
+  /**
+   * Cancels the source. With `preventCancel`, releases the source instead, and gives it the
+   * `unread` bytes back.
+   */
   cancel(reason: unknown, unread: Uint8Array = NO_BYTES): void {
     const wasDone = this.isDone || this.#hasFailed;
     const isLastUnused = this.isUnused;
@@ -55,7 +58,10 @@ export class BytePuller extends Pieces {
     else if (!wasDone) this.#cursor.cancel(reason);
   }
 
-  /** Asks for the next step. Accepts a synchronous step at once, and returns an async step. */
+  /**
+   * Calls the cursor's `next`. A synchronous result is handled here. An asynchronous result is
+   * returned as a promise, for the caller to handle.
+   */
   #requestStep(): Promise<Step> | undefined {
     let step: Step | PromiseLike<Step>;
     this.clear();

@@ -13,18 +13,22 @@ export interface Step {
 export interface SourceCursor {
   next(): Step | PromiseLike<Step>;
   /**
-   * Lets the source read its next chunk early. `BytePuller` calls it at the start and after each
-   * step, except with `preventCancel`, where the extra bytes would be lost.
+   * Lets the source read its next chunk early. `BytePuller` calls this at the start and after each
+   * step. It does not with `preventCancel`, because bytes that were read ahead would be lost to the
+   * source's next reader.
    */
   readAhead?(): void;
-  /** Stops reading ahead after `maxBytes` bytes, since the caller would refuse the rest. */
+  /**
+   * Tells the source not to read ahead past `maxBytes` bytes, since the caller would refuse the
+   * rest.
+   */
   limitTo?(maxBytes: number): void;
   /** Stops the source. Never throws and never waits. */
   cancel(reason: unknown): void;
   /**
-   * Releases the source without stopping it, so that other code can continue reading. A source that
-   * can take bytes back, such as a pipe, gets `unread` back. Set `isLastUnused` if none of the last
-   * chunk was used: that chunk is then put back too, after `unread`.
+   * Releases the source without stopping it, so that other code can continue reading. If the source
+   * can take bytes back, as a pipe can, `unread` is put back into it. Set `isLastUnused` if none of
+   * the last chunk was used: that chunk is then put back too, after `unread`.
    */
   release(unread?: Uint8Array, isLastUnused?: boolean): void;
 }

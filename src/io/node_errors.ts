@@ -20,7 +20,10 @@ export function listen(
   return () => events.forEach((event) => stream?.off?.(event, listener));
 }
 
-/** Adds an empty listener for each of `events`, and removes them at the first event in `ends`. */
+/**
+ * Adds a no-op listener for each of `events`. Removes those listeners as soon as any event in
+ * `ends` fires.
+ */
 export function ignoreUntil(stream: NodeStream, events: string[], ends: string[]): void {
   const stopIgnoring = listen(stream, events, ignore);
   const stopWaiting = listen(stream, ends, () => (stopIgnoring(), stopWaiting()));

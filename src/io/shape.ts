@@ -31,7 +31,10 @@ export function ownSymbol(value: object, description: string): symbol | undefine
   return Object.getOwnPropertySymbols(value).find((key) => key.description === description);
 }
 
-/** The Deno resource behind a web stream. Only a file's, socket's or request's stream has one. */
+/**
+ * The Deno resource behind a web stream. Only the streams of files, sockets and requests have such
+ * a resource.
+ */
 export function denoResourceOf(stream: object): { rid: number } | undefined {
   const key = ownSymbol(stream, "[[resourceBacking]]");
   return key && Reflect.get(stream, key);

@@ -30,7 +30,10 @@ const ADAPTERS: readonly SinkAdapter[] = [
   bunWriterSink,
 ];
 
-/** Opens any `ByteSink` except a `PipeWriter`. For `{ writable }`, it opens the `writable`. */
+/**
+ * Opens any `ByteSink` except a `PipeWriter`. Given an object with a `writable` stream, it opens
+ * that stream.
+ */
 export function openSink(sink: unknown): Sink {
   if (isObject(sink)) {
     if (OPEN_SINK in sink) return (sink as { [OPEN_SINK](): Sink })[OPEN_SINK]();

@@ -13,10 +13,13 @@ export class Shape {
   count = 0;
   bytes = 0;
   members: Map<string, Shape> | undefined = undefined;
-  /** The shape at `[*]`, for array items. Once folded, it is at `.*` and covers members too. */
+  /**
+   * The child shape for array items, at `[*]`. Once this shape is folded, that child is at `.*` and
+   * counts object members too.
+   */
   wildcard: Shape | undefined = undefined;
   isFolded = false;
-  /** The shape that this one was merged into when its parent was folded. */
+  /** Set when an ancestor is folded: the shape that took over this shape's totals. */
   mergedInto: Shape | undefined = undefined;
 
   /** The number of child shapes. */
@@ -58,7 +61,10 @@ export class ShapeTree {
     return parent.wildcard ??= this.#newShape();
   }
 
-  /** The shape of a member. Pass `undefined` for a key that can't be shown, to fold `parent`. */
+  /**
+   * The shape of the member `key` of `parent`. If the key can't be shown in a path, pass
+   * `undefined`: that folds `parent`.
+   */
   member(parent: Shape, key: string | undefined): Shape {
     const known = key === undefined ? undefined : parent.members?.get(key);
     if (known) return known;
@@ -93,7 +99,10 @@ export class ShapeTree {
     return new Shape();
   }
 
-  /** Marks `shape` as folded, and adds the merges of its members to `merges`. */
+  /**
+   * Marks `shape` as folded. For each member, appends to `merges` a pending merge into the wildcard
+   * shape. Returns `merges`.
+   */
   #fold(shape: Shape, merges: Merge[]): Merge[] {
     shape.isFolded = true;
     for (const member of [...shape.members?.values() ?? []].reverse()) {

@@ -4,7 +4,10 @@ import type { TokenCursor } from "../../json/scan/token_cursor.ts";
 import { NO_TOKEN_YET } from "../../json/scan/token_window.ts";
 import type { Shape, ShapeTree } from "./shape_tree.ts";
 
-/** A longer key is assumed to be data, not a name. It is not stored, and its object is folded. */
+/**
+ * A key of more bytes than this is assumed to be data, not a name. Such a key is not stored, and
+ * its object is folded: all members are counted together, as `.*`.
+ */
 const MAX_KEY_SIZE = 512;
 const NO_OFFSET = -1;
 
@@ -14,7 +17,7 @@ export class Survey {
   /** The shape of each open container, and the offset at which it began. */
   #open: Shape[] = [];
   #starts: number[] = [];
-  /** The shape of the value that follows the key that was just taken. */
+  /** After a key has been read, the shape in which to count that key's value. */
   #member: Shape | undefined;
   /** The start offset of a token whose end has not been read yet, or `NO_OFFSET`. */
   #unfinishedStart = NO_OFFSET;
@@ -54,7 +57,7 @@ export class Survey {
     }
   }
 
-  /** Adds the bytes of the containers that are still open because the input was invalid. */
+  /** Counts the bytes of any containers that invalid input has left open. */
   finish(): void {
     for (const shape of this.#open.splice(0).reverse()) {
       shape.bytes += this.#end - this.#starts.pop()!;

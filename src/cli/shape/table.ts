@@ -1,4 +1,4 @@
-/** The lines that `shape` prints. */
+/** The lines that the `sluice shape` command prints. */
 import * as $ from "../../kernels/codes.ts";
 import { printable } from "../printable.ts";
 import type { Shape } from "./shape_tree.ts";

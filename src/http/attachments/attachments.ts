@@ -59,9 +59,9 @@ export class Attachments {
   #isDisposed = false;
 
   /**
-   * Makes an empty set of attachments. Requests are sent with `fetch`, which defaults to the global
-   * `fetch` as it is now. For each body with attachments, `onProgress` gets the number of bytes
-   * sent so far. A retry counts from 0 again.
+   * Makes an empty set of attachments. Requests are sent with `options.fetch`, which defaults to
+   * the global `fetch` at the time of this call. While a body with attachments is being sent,
+   * `onProgress` gets the number of bytes sent so far. A retry counts from 0 again.
    */
   constructor(
     options: {
@@ -93,8 +93,8 @@ export class Attachments {
   }
 
   /**
-   * Removes an attachment, and closes its stream if that was never sent. Returns whether the
-   * attachment existed. An upload that is in progress continues.
+   * Removes an attachment. If its content is a stream that was never sent, closes that stream.
+   * Returns whether the attachment existed. An upload that is in progress continues.
    */
   delete(placeholder: string): boolean {
     const content = this.#contents.get(placeholder);

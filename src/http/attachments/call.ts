@@ -1,4 +1,4 @@
-/** The arguments of a call to `fetch`, in either of their forms. */
+/** The arguments of a call to `fetch`, whose first argument may be a URL or a `Request`. */
 import { REQUEST_MEMBERS, withInherited } from "../init.ts";
 
 type FetchInput = string | URL | Request;

@@ -1,11 +1,17 @@
-/** A `fetch` call claims its one-shot sources, such as streams, so no other call reads them. */
+/**
+ * Some sources, such as streams, can be read only once. A `fetch` call claims these one-shot
+ * sources, so that no other call reads them.
+ */
 import type { JsonWritable } from "../../json/write/mod.ts";
 import { cancelUnwritten, embeddingOf, isRepeatable, isSpent } from "../../json/write/internal.ts";
 
 /** The claimed sources. The call that claimed a source either reads it or closes it. */
 const claimed = /* @__PURE__ */ new WeakSet<object>();
 
-/** Claims every one-shot source in `contents`. If any is used up, throws and claims none. */
+/**
+ * Claims every one-shot source in `contents`. Throws, and claims none, if a source was already
+ * claimed or read, or appears twice.
+ */
 export function claim(contents: JsonWritable[]): void {
   const sources = new Set<object>();
   for (const content of contents) {

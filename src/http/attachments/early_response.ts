@@ -1,16 +1,19 @@
 /**
  * Handling a response that arrives before the upload has finished. The upload is stopped only when
- * the response has ended, because stopping it drops the connection.
+ * the response has ended, because stopping an upload drops the connection.
  */
 import { abortError, detach } from "../../bytes/settle.ts";
 import type { Upload } from "./upload.ts";
 
-/** An `ok` response is read ahead by this many bytes, so a short body stops the upload at once. */
+/**
+ * The body of a 2xx response is read ahead by this many bytes. So a short body ends, and stops the
+ * upload, without waiting for the client to read it.
+ */
 const READ_AHEAD = 65536;
 
 /**
- * Returns a copy of `response` that stops `upload` when its body ends. An error response is read in
- * full first, since a client may never read it.
+ * Returns a copy of `response`, and stops `upload` when the response's body ends. A response that
+ * is not 2xx is read in full first, since the client may never read its body.
  */
 export async function wrapEarlyResponse(response: Response, upload: Upload): Promise<Response> {
   const { status, headers, ok } = response;

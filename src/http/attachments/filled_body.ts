@@ -25,8 +25,8 @@ function* utf8Pieces(text: string): Generator<Bytes> {
 }
 
 /**
- * Reads a template once, as bytes. The JSON writer encodes each attachment, and this class puts the
- * results between the template's texts.
+ * A request body with its placeholders filled in, to be read once. The JSON writer encodes each
+ * attachment, and this class puts the results between the template's pieces of text.
  */
 export class FilledBody implements UploadBody {
   #template: Template;
@@ -45,7 +45,10 @@ export class FilledBody implements UploadBody {
     this.#chunks = this.#fill();
   }
 
-  /** Returns the body's size, if known. Reading fails if an attachment's size then changes. */
+  /**
+   * Returns the body's size, if known. If an attachment's size changes after it was measured here,
+   * reading the body fails.
+   */
   async measure(): Promise<number | undefined> {
     let total = 0;
     for (const { content, depth } of this.#template.insertions) {

@@ -1,6 +1,7 @@
 /**
- * Refusing a request whose client has hashed its body with the placeholders still in it. Any other
- * hash is allowed: it may be the hash of the final body, and the server will check it.
+ * Refusing a request whose client hashed the body while the placeholders were still in it. A hash
+ * that does not match that text is allowed: it may be the hash of the final body, and the server
+ * will check it.
  */
 import { nodeCrypto } from "../../bytes/runtime.ts";
 import { ignore } from "../../bytes/settle.ts";
@@ -21,7 +22,7 @@ export async function refuseHashOf(text: string, headers: Headers): Promise<void
   for (const [name, value] of hashHeaders) {
     // The algorithm is in the name, as in `Content-MD5`, or in the value, as in `sha-256=:…:`.
     for (const algorithm of `${name} ${value}`.toLowerCase().match(ALGORITHMS) ?? []) {
-      // A runtime may lack the algorithm. For example, browsers have no MD5.
+      // Skip the check if the runtime lacks the algorithm. For example, browsers have no MD5.
       const hex = await hexDigest(algorithm.replace("-", ""), encoder.encode(text)).catch(ignore);
       if (hex && (value.toLowerCase().includes(hex) || value.includes(hexToBase64(hex)))) {
         throw new TypeError(

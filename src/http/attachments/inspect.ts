@@ -8,8 +8,9 @@ import type { FetchCall } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
 import { misplacedError } from "./template.ts";
 
-// A streamed body is searched only up to these limits, because it may be a huge file or never end.
-// If no placeholder is found by then, the body is sent as it is.
+// A streamed body may be a huge file or never end, so these limits bound how much of it is buffered
+// before sending starts. They no longer apply once a placeholder is found. A JSON body is still
+// searched while the rest is sent, and a placeholder found that late fails the upload.
 const SEARCH_BYTES = 8 * 1024 * 1024;
 const SEARCH_MILLISECONDS = 500;
 
@@ -18,7 +19,8 @@ type Bytes = Uint8Array<ArrayBuffer>;
 /**
  * The result of `inspect`:
  * - `text`: the whole body, which has placeholders.
- * - `body`: the search consumed part of a stream and found none. Send `body` in its place.
+ * - `body`: the search read some or all of a stream and found no placeholder. Send `body` in place
+ *   of that stream.
  * - `undefined`: the call can be passed on unchanged.
  */
 export type SearchResult = { text: string } | { body: UploadBody } | undefined;
@@ -61,7 +63,8 @@ class BodySearch implements UploadBody {
     try {
       for (let isAtLimit = false; !this.isDone && (this.isFound || !isAtLimit);) {
         signal?.throwIfAborted();
-        // Test the size before the read, so that a body of one huge chunk is read to its end.
+        // Allow one more read after the size limit is reached, to see the end of a body that is one
+        // huge chunk.
         isAtLimit = this.#bytesRead >= SEARCH_BYTES;
         const read = this.isFound ? this.#read() : Promise.race([this.#read(), timeout]);
         const isTimedOut = await interruptible(read, (interrupt) => onAbort(signal, interrupt));
@@ -89,7 +92,10 @@ class BodySearch implements UploadBody {
     }
   }
 
-  /** Returns the buffered chunks, and then the rest. Throws if the rest has a placeholder. */
+  /**
+   * Returns the next chunk to send: first the buffered chunks, and then the rest of the body.
+   * Throws if a placeholder turns up in the rest.
+   */
   async next(): Promise<Bytes | undefined> {
     while (this.buffered.length === 0 && !this.isDone) await this.#read();
     if (!this.isFound) return this.buffered.shift();
@@ -144,7 +150,8 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   const isInBlob = async (blob: Blob, isJson: boolean): Promise<boolean> =>
     blob.size > 0 && blob.size < (isJson ? Infinity : SEARCH_BYTES) &&
     await new BodySearch(blob, placeholders).scan(signal);
-  // `fetch` would derive this type from a string or a `Blob`, but it will get a stream instead.
+  // `fetch` derives a default `Content-Type` from a string or a `Blob`. A body with placeholders is
+  // sent as a stream, so set that header here.
   const setDefaultType = (type: string): void => {
     if (type && !headers.has("content-type")) headers.set("content-type", type);
   };
@@ -152,8 +159,9 @@ export async function inspect(call: FetchCall, placeholders: Placeholders): Prom
   let body: unknown = init.body;
   if (body === undefined || body === null) {
     if (!request || request.body === null || request.bodyUsed) return undefined;
-    // Search a clone as a stream where possible, and otherwise as a `Blob`. Firefox has no
-    // `request.body`, and no browser could stream the rest of a partly searched JSON body.
+    // Search a clone of the request, as a stream where possible. Fall back to a `Blob` in Firefox,
+    // which has no `request.body`, and for a JSON body in any browser: a partly searched JSON body
+    // has to be sent as a stream, which a browser can't do for every server.
     if (request.body !== undefined && (!hasJsonType || streamsToAnyServer())) {
       return await inspectClone(request, hasJsonType, placeholders, signal);
     }

@@ -1,16 +1,16 @@
 /** Making placeholders, and telling them apart from text that only looks like a placeholder. */
 import { PIECE_SIZE } from "../../bytes/piece_size.ts";
 
-// A placeholder's length is one more than a multiple of four, which is never valid base64. So a
-// server that gets a placeholder by mistake refuses it instead of storing it. The first letter,
-// "s", can't continue an escape or begin a token, so in valid JSON a placeholder is always inside a
-// string.
+// A placeholder's length is one more than a multiple of four, so it is never valid base64. If a
+// placeholder is sent by mistake, a server that expects base64 refuses it instead of storing it.
+// Its first letter, "s", can neither follow a backslash nor begin a JSON token. So in valid JSON, a
+// placeholder is always inside a string.
 const PREFIX = "sluice-attachment-not-sent-pass-Attachments-fetch-to-the-SDK-";
 const RANDOM_DIGITS = 32;
 
 /**
- * The length of the prefix, the random digits and 8 checksum digits. It is not computed, because a
- * bundler would then keep `PREFIX` in every bundle.
+ * `PREFIX.length + RANDOM_DIGITS`, plus 8 checksum digits. It is written as a literal, because that
+ * expression would make a bundler keep `PREFIX` in every bundle.
  */
 export const PLACEHOLDER_LENGTH = 101;
 
@@ -18,9 +18,9 @@ const toHex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0
 
 /**
  * Issues placeholders and finds them again. A placeholder has 128 random bits, so a leaked
- * placeholder does not help to guess the others. It ends in a keyed checksum, so a deleted
- * placeholder can be recognized without keeping a list of them. Forging that checksum gains
- * nothing: the result counts as a deleted placeholder.
+ * placeholder does not help to guess the others. It ends in a keyed checksum, so this class
+ * recognizes its own placeholders, even deleted ones, without keeping a list. Forging the checksum
+ * gains nothing: a forged placeholder has no content, and is treated as deleted.
  */
 export class Placeholders {
   #key: number | undefined;
@@ -51,7 +51,10 @@ export class Placeholders {
     return this.indexIn(text) >= 0;
   }
 
-  /** Returns a function that searches each chunk in turn, and also finds a split placeholder. */
+  /**
+   * Returns a function to call with each chunk in turn. That function returns true when it finds a
+   * placeholder, even one that is split across chunks.
+   */
   matcher(): (chunk: Uint8Array) => boolean {
     const decoder = new TextDecoder();
     let tail = "";

@@ -8,14 +8,17 @@ import { FilledBody } from "./filled_body.ts";
 import { isRedirect, MAX_REDIRECTS, redirectedCall } from "./redirects.ts";
 import type { Template } from "./template.ts";
 
-/** Called with the bytes of the body so far, and its length if that is known. */
+/** Called with the number of bytes sent so far, and the body's total length if that is known. */
 export type OnProgress = (bytes: number, total: number | undefined) => void;
 
 /** Sends the requests of one `Attachments`, and keeps track of their uploads. */
 export class RequestSender {
   /** The `fetch` that sends the requests. */
   readonly fetch: Fetch;
-  /** Only the global `fetch` is sure to accept the fake `Blob` that `withLength` makes. */
+  /**
+   * Whether `fetch` is the global `fetch`. No other is sure to accept the fake `Blob` that
+   * `withLength` makes.
+   */
   #isGlobal: boolean;
   #onProgress: OnProgress | undefined;
   #uploads = new Set<Upload>();
@@ -29,8 +32,8 @@ export class RequestSender {
 
   /** Sends `template` with its attachments filled in, and sends it again after each redirect. */
   async sendFilled(call: FetchCall, template: Template): Promise<Response> {
-    // Follow redirects here, except in a browser. A browser hides a redirect's `Location`, and can
-    // resend the body by itself, since there the body is a `Blob`.
+    // Follow redirects here, except in a browser. A browser hides a redirect's `Location`. It also
+    // needs no help: there the body is sent as a `Blob`, which `fetch` can resend.
     const follows = call.redirect === "follow" && streamsToAnyServer();
     for (let count = 0;; count++) {
       const attempt = follows ? { ...call, redirect: "manual" } : call;
@@ -71,7 +74,8 @@ export class RequestSender {
         method: call.method,
         headers,
         redirect: call.redirect as RequestInit["redirect"],
-        // `keepalive` lets a small request outlive its page, and is refused with a large body.
+        // Turn `keepalive` off. It lets a small request outlive its page, but `fetch` refuses it
+        // with a large body.
         ...(call.init.keepalive ?? call.request?.keepalive) && { keepalive: false },
         duplex: "half" as const,
         body: await this.#toBody(upload.stream(), length),
@@ -81,7 +85,7 @@ export class RequestSender {
       return upload.isOver ? response : await wrapEarlyResponse(response, upload);
     } catch (error) {
       upload.stop(error);
-      // Prefer the source's own error, which `fetch` may have wrapped or lost.
+      // If reading the body failed, throw that error, which `fetch` may have wrapped or lost.
       upload.failure.throwIfFailed();
       throw signal?.aborted ? signal.reason : error;
     }

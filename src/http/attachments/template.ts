@@ -10,9 +10,12 @@ const MAX_PATH_LENGTH = 100;
 /** One use of a placeholder. */
 export interface Insertion {
   content: JsonWritable;
-  /** The path of the first string that contains this placeholder, for errors. */
+  /** Where this placeholder first occurs in the JSON body. Used in error messages. */
   path: Path;
-  /** How many times to escape the content: more than 1 inside a string that itself holds JSON. */
+  /**
+   * How many times to JSON-escape the content. It is more than 1 if the content needs escaping and
+   * the placeholder is in a string that itself holds JSON.
+   */
   depth: number;
 }
 
@@ -100,7 +103,10 @@ function* depthsIn(json: string, placeholders: Placeholders, depth: number): Gen
   }
 }
 
-/** Splits a body of the media `type` at its placeholders. Throws if any can't be filled in. */
+/**
+ * Splits the body `text`, whose `Content-Type` is `type`, at its placeholders. Throws if any
+ * placeholder can't be filled in.
+ */
 export function toTemplate(
   text: string,
   type: string,
@@ -123,8 +129,9 @@ export function toTemplate(
     }
     const { form, prefix = "", prefixFor } = embeddingOf(content)!;
     const depth: number = depths.next().value;
-    // Base64 and hex need no escaping, but the media type in a data URL may contain quotes. With
-    // `prefixFor`, that type is not known until the source is opened.
+    // Base64 and hex need no escaping, but the media type in a data URL's `prefix` may contain
+    // quotes. If the content has `prefixFor`, the prefix is not known until the source is opened,
+    // so assume that it needs escaping.
     const hasEscapes = form === "text" || prefixFor !== undefined || /["\\]/.test(prefix);
     template.texts.push(text.slice(start, at));
     template.insertions.push({

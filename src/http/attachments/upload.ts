@@ -1,4 +1,4 @@
-/** A request body whose sources are closed however the call ends. */
+/** Streaming a request body to `fetch`, and closing the body's sources however the call ends. */
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
 import { abortError, onAbort } from "../../bytes/settle.ts";
@@ -27,7 +27,10 @@ export interface UploadOptions {
 export class Upload {
   /** Whether the body has been read to its end, or the upload has stopped. */
   isOver = false;
-  /** A failure of the body itself, as opposed to one of the connection. */
+  /**
+   * Records a failure of the body itself, or a call of `fail`. It does not record a failure of the
+   * connection.
+   */
   readonly failure: FailureLatch = new FailureLatch();
   #options: UploadOptions;
   #body: UploadBody;
@@ -48,9 +51,9 @@ export class Upload {
   /** The body as a stream for `fetch`. */
   stream(): BodyStream {
     const stream = this.#newStream();
-    // Override `tee`. Unless `redirect` is "error", Node's `fetch` tees the body and never reads
-    // one branch, which would buffer the whole upload. Here each branch opens the sources on its
-    // own first read, so an unread branch costs nothing.
+    // Override `tee`. Unless `redirect` is "error", Node's `fetch` tees the body and leaves one
+    // branch unread. With the built-in `tee`, that branch would buffer the whole upload. Here each
+    // branch opens the sources when it is first read, so an unread branch costs nothing.
     const tee = (): BodyStream[] => [this.stream(), this.stream()];
     if (this.#body.reopen) Object.defineProperty(stream, "tee", { value: tee });
     return forbidToString(stream);

@@ -1,6 +1,6 @@
 /**
  * The runtime's own decoders, wrapped so that all behave alike. Unwrapped, some accept truncated
- * data, or silently drop whatever follows the first stream.
+ * data, or silently drop whatever follows the first compressed stream.
  */
 import { nodeZlib, type ZlibStream } from "../../bytes/runtime.ts";
 import { detach, ignore } from "../../bytes/settle.ts";
@@ -23,12 +23,16 @@ const ZLIB_FUNCTIONS = {
   zstd: "createZstdDecompress",
 } as const;
 const OUTPUT_SIZE = 256 * 1024;
-/** The most input for one write to a `DecompressionStream`, which may expand all of it at once. */
+/**
+ * The most bytes to pass to a `DecompressionStream` in one write. It is small, because the stream
+ * may decompress a whole write into memory at once.
+ */
 const WEB_SLICE = 2048;
 const PROBE_CONTENT = 0xa7;
 /**
- * The two halves of a zstd frame whose content is the byte `PROBE_CONTENT`. `isComplete` sends them
- * separately, because libzstd silently drops a truncated header if the next chunk is a whole frame.
+ * The two halves of the probe: a zstd frame whose content is the byte `PROBE_CONTENT`. `isComplete`
+ * sends the halves separately. If the input ended inside a frame header and the probe came as one
+ * chunk, libzstd would silently drop that truncated header.
  */
 const PROBE_START = [0x28, 0xb5, 0x2f, 0xfd, 0x20];
 const PROBE_END = [1, 9, 0, 0, PROBE_CONTENT];
@@ -43,9 +47,10 @@ function decodingError(format: Format, cause: unknown): Error {
 }
 
 /**
- * Whether the input so far is complete. On Deno 2.9, the Brotli and zstd decoders report no error
- * for truncated data, so this feeds them a small extra zstd frame, the probe. After complete data,
- * Brotli consumes none of the probe, and zstd decodes it as a new frame.
+ * Whether the Brotli or zstd input so far is complete. On Deno 2.9, these decoders report no error
+ * for truncated data, so this feeds the decoder a small extra zstd frame, the probe. If the data
+ * was complete, a Brotli decoder consumes none of the probe, and a zstd decoder decodes it as a new
+ * frame.
  */
 async function isComplete(codec: ZlibCodec, format: Format): Promise<boolean> {
   const start = await codec.step(Uint8Array.from(PROBE_START)).next();
@@ -75,14 +80,16 @@ function zlibDecoder(format: Format, create: () => ZlibStream): Decompressor {
   async function* decodeChunk(chunk: Uint8Array): AsyncGenerator<Uint8Array> {
     let used = hasEnded ? 0 : yield* run(chunk);
     let rest = chunk.subarray(used);
-    // zlib goes on to the next gzip member by itself, but may stop after a zstd frame.
+    // `node:zlib` goes on to the next gzip member by itself, but may stop after one zstd frame. So
+    // start a new codec for the remaining frames.
     while (format === "zstd" && used > 0 && rest.length > 0) {
       codec.destroy();
       codec = new ZlibCodec(create());
       rest = rest.subarray(used = yield* run(rest));
     }
     hasEnded ||= rest.length > 0;
-    // Tape and block devices pad a gzip file with zeros, which gzip itself accepts.
+    // Allow trailing zeros after gzip data, as the `gzip` command does. Tape and block devices pad
+    // files with them.
     if (rest.some((byte) => byte !== 0 || format !== "gzip")) {
       throw new Error(`Other data follows the ${format} data`);
     }

@@ -26,7 +26,9 @@ function formatOf(head: number[]): Format | "plain" | undefined {
 
 /** Decompresses `input` if it is gzip or zstd. Any other input passes through unchanged. */
 export function decompress(input: SourceCursor, options: UnpackOptions): SourceCursor {
-  /** The steps that were read to find the format, which `replay` returns again. */
+  /**
+   * The results of `input.next()` that were read to detect the format. `replay` returns them again.
+   */
   const seen: Step[] = [];
   const replay: SourceCursor = {
     next: () => seen.shift() ?? input.next(),
@@ -46,7 +48,7 @@ export function decompress(input: SourceCursor, options: UnpackOptions): SourceC
       const isBytes = typeof chunk === "object" && !isStopped;
       if (isBytes) head.push(...chunk.subarray(0, LONGEST_MAGIC));
       const format = isBytes ? formatOf(head) : "plain";
-      // Copy the chunk if another must be read first, since the source may reuse its memory.
+      // If the format is still unknown, copy the chunk: the next read may reuse its memory.
       seen.push(format ? step : { value: new Uint8Array(chunk as Uint8Array) });
       if (format) return format;
     }

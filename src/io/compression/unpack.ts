@@ -3,14 +3,17 @@ import type { SourceCursor } from "../cursor.ts";
 import type { Decompressor, Format } from "./decoders.ts";
 
 /**
- * A compressed request may be at most twice the size of its content, plus this many bytes. No real
- * encoder comes close. Without this limit, a client could send empty blocks for ever and never
- * reach `maxBytes`.
+ * A compressed request body may be at most twice its decompressed size, plus this many bytes. No
+ * real encoder comes close. Without this limit, a client could send empty blocks for ever and never
+ * reach the `maxBytes` option, which counts decompressed bytes.
  */
 const MAX_OVERHEAD = 256 * 1024;
 
 export interface UnpackOptions {
-  /** For a request, errors have the status 400, and `MAX_OVERHEAD` applies. */
+  /**
+   * Whether the input is an HTTP request's body. If so, decoding errors have the status 400, and
+   * `MAX_OVERHEAD` applies.
+   */
   isRequest: boolean;
   preventCancel?: boolean | undefined;
 }
@@ -31,7 +34,7 @@ export function unpack(
   const puller = new BytePuller(input, preventCancel);
   let decoder: Decompressor | undefined;
   let isStopped = false;
-  /** How many more compressed bytes are accepted. Each byte of output allows two more. */
+  /** How many more compressed bytes may be read. Each byte of output adds two to this. */
   let allowance = isRequest ? MAX_OVERHEAD : Infinity;
 
   function stop(reason?: unknown): void {

@@ -3,9 +3,10 @@ import { FailureLatch } from "../../bytes/failure.ts";
 import { ignore } from "../../bytes/settle.ts";
 
 /**
- * Passes errors from the stream's native `write` to `fail`. Otherwise, on Deno 2.9, a zstd error
- * ends the process if the chunk has already filled an output buffer. The handle calls `write`
- * through a second reference under a private key, so this wraps that reference.
+ * Catches errors from the `write` method of the stream's native handle, and passes them to `fail`.
+ * Otherwise, on Deno 2.9, a zstd error ends the process if the chunk has already filled an output
+ * buffer. The handle keeps a second reference to `write` under a private key and calls that, so
+ * that reference is the one to wrap.
  */
 function catchNativeErrors({ _handle: handle }: ZlibStream, fail: (error: unknown) => void): void {
   const write = handle && Object.getPrototypeOf(handle).write;
@@ -22,7 +23,10 @@ function catchNativeErrors({ _handle: handle }: ZlibStream, fail: (error: unknow
   }
 }
 
-/** Runs a stream of `node:zlib` one chunk at a time, so that it is never ahead of its reader. */
+/**
+ * Runs a `node:zlib` stream one chunk at a time, so that it decodes no faster than its output is
+ * read.
+ */
 export class ZlibCodec {
   #stream: ZlibStream;
   #failure = new FailureLatch();

@@ -57,7 +57,8 @@ class FileAtPath implements LocalFile {
           if (!bytes) throw new TypeError(`A file takes bytes, got ${describe(chunk)}`);
           await sink.write(bytes as Uint8Array<ArrayBuffer>);
         } catch (error) {
-          // A stream whose write has failed calls neither `close` nor `abort`.
+          // Abort the sink here: after a failed write, a `WritableStream` calls neither its `close`
+          // nor its `abort` callback.
           detach(() => sink.abort(error));
           throw error;
         }
@@ -71,7 +72,7 @@ class FileAtPath implements LocalFile {
 /**
  * Makes the file at `path` usable as a source and a sink on Deno, Bun and Node. The file is not
  * opened until it is used. It can be read any number of times, in flat memory. Its size is known,
- * so `Content-Length` and progress work. As a sink it replaces the file. Inside a value it is
+ * so `Content-Length` and progress work. As a sink it replaces the file. Inside a JSON value it is
  * written as base64, like a `Blob`.
  *
  * @example

@@ -12,7 +12,7 @@ export interface OpenFile {
 }
 
 export interface FileInfo {
-  /** The device and inode of a regular file, which are the same under every name of the file. */
+  /** A regular file's device and inode. Two paths to the same file have the same identity. */
   identity: string | undefined;
   /** The size that a regular file reports. */
   size: number | undefined;
@@ -42,7 +42,7 @@ export function statFile(path: FilePath): FileInfo {
   return toFileInfo(stats, stats.isFile());
 }
 
-/** Opens `path` to read it ("r"), or to create or truncate it and write it ("w"). */
+/** Opens `path` for reading ("r") or writing ("w"). "w" creates or truncates the file. */
 export async function openFile(path: FilePath, mode: "r" | "w"): Promise<OpenFile> {
   const deno = denoFiles();
   if (deno) {

@@ -8,7 +8,10 @@ export interface Sink {
   flush?(): unknown;
   close(): unknown;
   abort(reason: unknown): unknown;
-  /** Calls `fail` if the sink fails between writes. The returned function releases the sink. */
+  /**
+   * Calls `fail` if the sink fails between writes. Returns a function that stops watching and
+   * releases the sink.
+   */
   watch?(fail: (reason: unknown) => void): () => void;
   /** With `preventClose`, this is called instead of `close`. Default: `flush`. */
   finish?(): unknown;

@@ -11,7 +11,10 @@ interface BunFile {
   writer(): BunSink;
 }
 
-/** Empties a regular file. Skips a pipe or a device, whose reader would see an end of file. */
+/**
+ * Empties a regular file. Skips a pipe or a device, because its reader would take the empty write
+ * for the end of the file.
+ */
 async function truncate(file: BunFile): Promise<void> {
   const stats = await file.stat().catch(ignore);
   if (!stats || stats.isFile()) await file.write("");
@@ -25,7 +28,8 @@ async function truncate(file: BunFile): Promise<void> {
 export const bunFileSink: SinkAdapter<BunFile> = {
   matches: (value) => hasMethods(value, "writer", "exists"),
   open(file) {
-    // An S3 file has a name too, and is recognized by `presign`.
+    // Truncate only a local file with a path. An S3 file also has a `name`, but unlike a local file
+    // it has `presign`.
     if (typeof file.name === "string" && !("presign" in file)) {
       return lazyFileSink(() => truncate(file).then(() => bunSink(file.writer())));
     }

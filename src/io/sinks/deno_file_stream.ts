@@ -10,10 +10,10 @@ function mayBeDenoFileStream(stream: object): boolean {
 }
 
 /**
- * Flushes the buffer of a Deno file's `writable`. Deno has no call for that, but it flushes before
- * it writes a large chunk. So this writes a large chunk and at once detaches the chunk's memory:
- * Deno flushes, and then finds the chunk empty. The trick depends on the order of Deno's internal
- * steps, so it is used only on Deno 2.9.
+ * Flushes the buffer of a Deno file's `writable`. Deno has no call for that, but it does flush
+ * before writing a large chunk. So this function writes a large chunk and at once detaches the
+ * chunk's `ArrayBuffer`: Deno flushes, and then finds the chunk empty. The trick depends on the
+ * order of Deno's internal steps, so it is used only on Deno 2.9.
  */
 export async function flushFileStream(
   stream: WritableStream,
@@ -21,7 +21,8 @@ export async function flushFileStream(
 ): Promise<void> {
   if (!mayBeDenoFileStream(stream)) return;
   await writer.write(new Uint8Array(0));
-  // The stream of a socket or a child process has no buffer, so its `desiredSize` differs.
+  // Skip the stream of a socket or a child process, which has no buffer to flush. Only a file's
+  // stream has this `desiredSize`.
   if (writer.desiredSize !== BUFFER_SIZE) return;
   const buffer = new ArrayBuffer(BUFFER_SIZE);
   const written = writer.write(new Uint8Array(buffer));
@@ -30,8 +31,9 @@ export async function flushFileStream(
 }
 
 /**
- * The `writable` of a `Deno.FsFile`. It buffers up to 64 KiB, which an abort drops. Its `close`
- * does not report a failure to write that buffer, so this sink flushes before it closes.
+ * The `writable` of a `Deno.FsFile`. That stream buffers up to 64 KiB, and an abort drops those
+ * bytes. Its `close` does not report a failure to write them, so this sink flushes before it
+ * closes.
  */
 export const denoFileStreamSink: SinkAdapter<WritableStream> = {
   matches: (value) => hasMethods(value, "getWriter") && mayBeDenoFileStream(value),

@@ -1,8 +1,9 @@
 import type { Sink } from "./adapter.ts";
 
 /**
- * A file that Sluice opens itself, on the first write or on `close`. An earlier abort leaves the
- * old file as it is. The file is closed even with `preventClose`, since the user has no handle.
+ * A sink for a file that Sluice opens itself, on the first write or on `close`. An abort before
+ * then leaves an existing file untouched. The file is closed even with `preventClose`, since the
+ * user has no handle with which to close it.
  */
 export function lazyFileSink(open: () => Promise<Sink>): Sink {
   let opening: Promise<Sink> | undefined;

@@ -32,7 +32,10 @@ export interface NodeCalls {
   flush(): void;
   /** Removes the listener that a pending `write` or `end` has added. */
   unlisten(): void;
-  /** Whether a wrapped stream had already ended. The wrapper may not report that as an error. */
+  /**
+   * Whether the stream has a wrapped method and had already ended when `callsFor` was called. A
+   * wrapper may not report a write after the end as an error.
+   */
   hasEnded: boolean;
 }
 
@@ -55,7 +58,8 @@ function isWrapped(stream: NodeWritable, name: "write" | "end"): boolean {
  */
 export function callsFor(stream: NodeWritable): NodeCalls {
   const isResponse = hasMethods(stream, "setHeader");
-  // An object that only imitates a stream may have no events but "error" and "close".
+  // Whether "drain" and "finish" can be relied on. An object that only imitates a stream may emit
+  // nothing but "error" and "close".
   const hasEvents = isResponse || hasMethods(stream, "cork");
   const isEndWrapped = hasEvents && isWrapped(stream, "end");
   let writeCallsBack = !hasEvents || !isWrapped(stream, "write");
@@ -63,7 +67,8 @@ export function callsFor(stream: NodeWritable): NodeCalls {
 
   function onNext(event: string, done: Callback): void {
     const listener = (): void => (unlisten(), done());
-    // Middleware may add the listener to a stream of its own, and then `on` returns that stream.
+    // Middleware may override `on` to add the listener to a stream of its own. `on` then returns
+    // that stream, and the listener must be removed from there.
     const emitter = (stream.on(event, listener) ?? stream) as NodeStream;
     unlisten = () => emitter.off?.(event, listener);
   }
