@@ -1,7 +1,8 @@
 /**
- * Decides which child the comments between two children belong to. A comment after a child, on the
- * same line, belongs to that child. If both children are on one line, the comments before the comma
- * belong to the first child, and the comments after it to the second.
+ * Assigns each comment in a *gap*, the text between two items or members, to one of those two
+ * children. A comment after a child, on the same line, belongs to that child. But if both children
+ * are on one line, the comments before the comma belong to the first child, and the comments after
+ * the comma to the second.
  */
 import {
   ASTERISK,
@@ -67,7 +68,8 @@ export function trailingCommentsIn(gap: Uint8Array, isLast: boolean): TrailingCo
   const { comma, split, hasComments, hasLineBreak } = splitGap(gap, isLast);
   if (!hasComments) return undefined;
   const hasComma = comma >= 0 && comma < split;
-  // Choose where a comma may be written later. At the line's end it could be inside a `//` comment.
+  // Choose where to write a comma, in case one is needed later. If the line ends without a comma,
+  // choose the start of the gap: at the line's end, the comma could land inside a `//` comment.
   const commaAt = hasComma ? comma : hasLineBreak ? 0 : split;
   const nextLine = split + (gap[split] === CARRIAGE_RETURN && gap[split + 1] === LINE_FEED ? 2 : 1);
   return {

@@ -38,7 +38,10 @@ function canKeepGaps({ context, style }: Copy, options: RewriteOptions): boolean
   return style.indent === undefined && !maySkipText && !mayReplaceRecords;
 }
 
-/** Copies each root value. Records are separated by their gaps, or else by new line breaks. */
+/**
+ * Copies each root value. With `keepsGaps`, the text between the roots is copied too. Otherwise,
+ * with `multipleValues`, a line break is written after each root.
+ */
 function* copyRoots(
   copy: Copy,
   multipleValues: RewriteOptions["multipleValues"],
@@ -55,9 +58,11 @@ function* copyRoots(
       yield NEEDS_INPUT;
     } else if (event === AT_VALUE) {
       if (keepsGaps) copyGap(copy, gapStart, cursor.nextOffset);
-      // Avoid reading `output.length` where it isn't needed, since that flushes the pending span.
+      // Read `output.length` only if it is needed. The getter flushes the input range that `output`
+      // is collecting, which could otherwise cover many records in one copy.
       const rootStart = keepsGaps && multipleValues ? NO_TRUNCATION : output.length;
-      // Hold back a replaced root. Its new value may be `undefined`, or look complete too early.
+      // If the root is to be replaced, hold back its output. The new value may be `undefined`, or
+      // may look like a complete document before the input has been checked.
       if (matcher.state.withRelativePaths.here & NEW_VALUE_ROLES) output.heldFrom = rootStart;
       if (multipleValues === "sequence" && !keepsGaps) output.direct.byte(RECORD_SEPARATOR);
 
@@ -74,7 +79,8 @@ function* copyRoots(
 /** Copies the gap between two input offsets, and returns the offset to continue from. */
 function copyGap({ context: { cursor }, style, output }: Copy, start: number, end: number): number {
   if (end <= start) return start;
-  // With `escape`, drop byte-order marks. Their escape `\ufeff` would be invalid outside a string.
+  // With the option `escape`, drop byte-order marks. A mark would be escaped as `\ufeff`, which is
+  // invalid outside a string.
   const dropsBoms = style.escaper.addsEscapes;
   if (start === 0 && cursor.firstOffset > 0) {
     if (!dropsBoms) output.direct.text("\ufeff");

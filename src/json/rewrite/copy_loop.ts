@@ -5,7 +5,10 @@ import type { Copy } from "./open_copy.ts";
 /** Receives a chunk of output. The chunk is *borrowed* until the call returns or resolves. */
 export type Write = (bytes: Uint8Array) => void | Promise<void>;
 
-/** The least time between partly filled chunks, while `replace` or a converter is awaited. */
+/**
+ * While the copy waits for `replace` or a converter, partly filled chunks are sent at least this
+ * far apart.
+ */
 const SEND_INTERVAL_MILLISECONDS = 2;
 
 /** Runs a copy whenever more output is requested, and decides when to send a chunk. */
@@ -28,7 +31,10 @@ export class CopyLoop implements TokenConsumer {
     return this.#copy.copier.keepFrom;
   }
 
-  /** Returns the next chunk, *borrowed* until the next call, or `undefined` at the end. */
+  /**
+   * Returns the next chunk, or `undefined` at the end. The chunk is *borrowed*: it is valid only
+   * until the next call.
+   */
   async next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     const loop = this.#loop;
     const { output } = this.#copy;

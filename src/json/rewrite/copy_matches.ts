@@ -27,7 +27,10 @@ export interface CopyOptions
     Pick<SelectOptions, "where" | "required"> {
   /** How a string is written: as JSON, as its text, or as the bytes that it encodes. */
   strings?: "json" | "text" | "base64";
-  /** Returns the text to write for a match, which is buffered whole. Ignores `pick` and `omit`. */
+  /**
+   * Returns the text to write in place of a match. With this option, each match is buffered whole,
+   * and `pick` and `omit` are ignored.
+   */
   format?: (nodes: Nodes, node: number) => string;
   /** Returns the text to write before a match. */
   label?: (path: Path) => string;
@@ -59,7 +62,9 @@ export async function copyMatches(
   return matches.count;
 }
 
-/** Finds and writes the matches. A generator would be 10% slower for small matches. */
+/**
+ * Finds and writes the matches. Written as a generator, it would be 10% slower on small matches.
+ */
 class MatchWriter {
   /** The number of matches that have been written. */
   count = 0;
@@ -94,7 +99,8 @@ class MatchWriter {
       status = this.#reader ? this.#writeMore(this.#reader) : this.#beginNextMatch(until);
     }
     if (status === DONE) driver.fail(abortError("The limit of matches was reached"));
-    // Save the document's line for `onMissing`, before more input pushes it out of the window.
+    // If a required path turns out to be missing, `onError` gets the document's line and an
+    // excerpt. Save both now, before the cursor advances and drops those bytes.
     else if (onError) this.#selector.required?.document?.saveErrorPlace(cursor);
     return status;
   }

@@ -9,10 +9,13 @@ import type { Layout, OpenContainer } from "./layout.ts";
 import type { Style } from "./options.ts";
 import type { PendingOutput } from "./pending_output.ts";
 
-/** The `#lastKind` before a value's first token, which needs no separator of its own. */
+/** What `#lastKind` holds when a copy begins. No separator is written before the first token. */
 const AT_VALUE_START = -1;
 const NOT_IN_TOKEN = -1;
-/** How often to check whether the output is full. Each token may add a long indent. */
+/**
+ * How many tokens to copy between checks for a full output. Counting input bytes is not enough,
+ * since each token may add a long indent.
+ */
 const TOKENS_PER_CHECK = 256;
 
 /** Lays the tokens out as `JSON.stringify` does. Comments and trailing commas are dropped. */
@@ -129,8 +132,8 @@ export class FreshLayout implements Layout {
   }
 
   /**
-   * Writes a comma or a colon. If that byte is the whole gap, it is copied from the input. This
-   * lets minified input be copied as one span.
+   * Writes a comma or a colon. If the input has only that byte between the two tokens, it is copied
+   * from the input, so that minified input stays one contiguous range to copy.
    */
   #punctuate(byte: number, gapStart: number, gapEnd: number): void {
     const output = this.#output;

@@ -15,7 +15,7 @@ export class Gap {
   keyEnd = -1;
   #cursor: TokenCursor;
   #isVerbatim: boolean;
-  /** The start of the white space that `hold` is keeping in the window. */
+  /** The offset of the white space that `hold` is keeping in the cursor's buffer. */
   #heldFrom = NOT_HELD;
 
   /** Set `isVerbatim` if the layout copies the whole gap. Otherwise only the key is copied. */
@@ -28,7 +28,8 @@ export class Gap {
   update(): void {
     const cursor = this.#cursor;
     const { consumed } = cursor;
-    // If the cursor has not moved since the key, keep the offsets. The key's token may be gone.
+    // If the cursor is still just past the same key, keep the saved offsets. They can't be read
+    // again, since the cursor may have dropped the key's token.
     if (consumed === this.keyEnd) return;
     if (!cursor.isAfterKey) return void (this.start = consumed);
     this.start = cursor.consumedBefore;
@@ -39,15 +40,17 @@ export class Gap {
   /** Returns the offset from which the cursor must keep its bytes while it reads more input. */
   hold(): number {
     const { consumed } = this.#cursor;
-    // `FreshLayout` needs only the key, and the byte before the child, which may be a comma.
+    // `FreshLayout` needs only a member's key, and the byte before the child, which may be a comma.
+    // So if no key has been read, keep just the last byte of the gap.
     if (!this.#isVerbatim && consumed !== this.keyEnd) return this.#end - 1;
     this.#heldFrom = consumed;
     return this.#isVerbatim ? this.start : this.keyStart - 1;
   }
 
   /**
-   * Throws if the held white space exceeds `maxValueSize`. Up to `MAX_INPUT` bytes always pass:
-   * otherwise a short gap would fail only when a chunk of input happened to end inside it.
+   * Throws if the held white space exceeds both `maxValueSize` and `MAX_INPUT`. A gap is held only
+   * when a chunk of input ends inside it. So without the `MAX_INPUT` allowance, a short gap would
+   * pass or fail depending on the chunking.
    */
   checkSize(): void {
     const start = this.#heldFrom;

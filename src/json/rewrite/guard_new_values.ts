@@ -6,17 +6,19 @@ import type { InputDriver } from "../read/input/input_driver.ts";
 import { cancelUnwritten, guardUnwritten } from "../write/internal.ts";
 
 /**
- * Cancels the streams inside the values from `set`, `replace` and converters, if the copy fails
- * before those values are written. Once writing has begun, the JSON writer cancels the streams.
- * Returns a function to call when all the values so far have been written.
+ * The values from `set`, `replace` and converters may contain streams. This arranges to cancel
+ * those streams if the copy fails before the values are written. Once a value is being written,
+ * cancelling is the JSON writer's job. Call the returned function whenever all the values so far
+ * have been written.
  */
 export function guardNewValues(plan: Plan, driver: InputDriver): () => void {
   const failure = new FailureLatch();
-  // Several results can be waiting: with the paths "a.x", "a.y" and "a", none is written until "a".
+  // Several values can be waiting. With handlers for "a.x", "a.y" and "a", nothing is written until
+  // the handler for "a" has returned.
   const unwritten: { value: unknown; path: Path }[] = [];
   const track = (value: unknown, path: Path): void => {
     if (failure.hasFailed) return cancelUnwritten(value, failure.reason);
-    // This result takes the place of the earlier results inside it.
+    // This value replaces everything inside `path`, so stop tracking the earlier values there.
     while (unwritten.length > 0 && startsWith(unwritten.at(-1)!.path, path)) unwritten.pop();
     if (typeof value === "object") unwritten.push({ value, path });
   };

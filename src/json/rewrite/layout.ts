@@ -1,4 +1,4 @@
-/** The interface of `VerbatimLayout` and `FreshLayout`, and their state for each container. */
+/** The interface that `VerbatimLayout` and `FreshLayout` share, and their per-container state. */
 import { SPACE } from "../../bytes/ascii.ts";
 import * as $ from "../../kernels/codes.ts";
 import type { MatchState } from "../path/match_state.ts";
@@ -59,7 +59,10 @@ export interface Layout {
   addMember(object: OpenContainer, key: Uint8Array): void;
   /** Writes the end of `container`. The cursor has just passed its closing bracket. */
   close(container: OpenContainer): void;
-  /** The fast path: copies the next container with `pick` or `omit` applied, or returns false. */
+  /**
+   * The fast path: copies the next container in one go, with `pick` or `omit` applied. Returns
+   * false if the container must be copied child by child instead.
+   */
   copyTrimmed?(state: MatchState, fate: number): boolean;
   /** Begins to copy the next value unchanged. */
   beginCopy(): void;

@@ -26,7 +26,10 @@ export class NewValueWriter {
   #meter: PlainMeter;
   #depth = 0;
   #chunks: StreamReader<Uint8Array> | undefined;
-  /** A chunk that waits for `step`. Writing it on arrival could overwrite output that is in use. */
+  /**
+   * A chunk that has arrived, for the next `step` to write. Writing it on arrival could overwrite
+   * output that the consumer is still reading.
+   */
   #chunk: Uint8Array | undefined;
 
   constructor(driver: InputDriver, layout: Layout, style: Style) {
@@ -42,7 +45,10 @@ export class NewValueWriter {
     return this.#chunks !== undefined;
   }
 
-  /** Writes a result of `resolveMember` at once if it is small. Otherwise `step` streams it. */
+  /**
+   * Writes `value` at once if it is small. Otherwise opens a stream of its JSON, for `step` to
+   * write. The caller must already have applied `toJSON`, by calling `resolveMember`.
+   */
   begin(value: unknown, depth: number, path: Path): void {
     this.#depth = depth;
     const isSmall = typeof value === "object" && value !== null

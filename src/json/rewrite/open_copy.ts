@@ -17,7 +17,7 @@ export interface Copy {
   output: PendingOutput;
 }
 
-/** Checks the options, and opens `source` for copying what `path` selects. */
+/** Checks the options, opens `source`, and prepares to copy the values that `path` selects. */
 export function openCopy(
   source: ByteSource,
   path: string,

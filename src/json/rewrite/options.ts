@@ -46,7 +46,8 @@ export function toStyle(options: RewriteOptions, margin: string = ""): Style {
   const { escape, comments = "error" } = options;
   const escaper = toEscaper({ escape });
   const newline = choiceOption("newline", options.newline, ["\n", "\r\n"]);
-  // With `escape.also`, minify to drop comments. A quote in a comment would look like a string.
+  // `escape.also` finds strings by their quotes, so a quote in a comment would mislead it. If
+  // comments are allowed, drop them by reformatting, which minifies unless `indent` is set.
   const dropsComments = escaper.also !== undefined && comments !== "error";
   const indent = options.indent !== undefined || dropsComments
     ? toIndent(options.indent)

@@ -85,7 +85,7 @@ export class PendingOutput implements BufferWriter {
     this.#copy(bytes, start, start + size);
   }
 
-  /** Like `copyInput`, for input that was saved earlier and may have left the window. */
+  /** Like `copyInput`, for bytes that were saved earlier and that the cursor may have dropped. */
   copySavedInput(bytes: Uint8Array): void {
     this.flushSpan();
     this.#copy(bytes, 0, bytes.length);

@@ -3,7 +3,7 @@ import { fixedLimitError } from "../path/filter/work_limit.ts";
 import { isRecord } from "../path/plan.ts";
 import { parseRulePath } from "../path/syntax/parse_path.ts";
 
-/** The most paths that one path's unions may expand to. `['a','b'][0,1]` expands to four. */
+/** The limit on how many paths one path may expand to. `['a','b'][0,1]` expands to four. */
 const MAX_TARGETS = 10_000;
 
 /** Checks the option `set`, and expands each union such as `['a','b']` into separate paths. */
@@ -20,7 +20,8 @@ export function setOption(
       );
     }
     for (const target of expandUnions(path)) {
-      // The last path to a place wins, so a repeated path must move to the end.
+      // If several paths name the same place, the last one wins. So delete first, which moves a
+      // repeated path to the end of the map.
       expanded.delete(target);
       expanded.set(target, value);
     }

@@ -10,7 +10,7 @@ export type Member = [key: string, value: unknown];
 
 /** What `set` has done in one open container. */
 interface SetProgress {
-  /** The members that `set` names and that have not been seen yet, by key. */
+  /** The members that the option `set` names but that have not been seen yet, by key. */
   missing: Map<string, Addition[]>;
   /**
    * For each child, the singular paths that were set at or inside it, as indexes into `Plan.sets`.
@@ -64,7 +64,10 @@ export class Setter {
     this.#open.pop();
   }
 
-  /** Ends a container that is in the output at `key`. Returns the members to add to it. */
+  /**
+   * Ends a container that stays in the output, and returns the members to add to it. `key` is the
+   * container's own key in its parent.
+   */
   leaveKept(key: string | undefined): Member[] {
     const { missing, done } = this.#open.pop()!;
     const indexes = [...done.values()].flat();
@@ -78,8 +81,8 @@ export class Setter {
 
   /**
    * Records that a value is in the output. `key` is `undefined` for an array item or a root.
-   * `indexes` are the paths that were set at the value or inside it. For a root, this throws if a
-   * singular path has not been set.
+   * `indexes` lists the paths that were set at the value or inside it, as indexes into `#sets`. For
+   * a root, this throws if a singular path has not been set.
    */
   noteKept(key: string | undefined, indexes: number[] = []): void {
     const sets = this.#sets;

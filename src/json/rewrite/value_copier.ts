@@ -36,7 +36,7 @@ export const NEW_VALUE_ROLES = SET | CONVERT | REPLACE;
  * yet to find something inside. Such output is *tentative*, and is later confirmed or removed.
  */
 export class ValueCopier {
-  /** The offset from which the cursor must keep its bytes, after a step that needs input. */
+  /** After `step` returns `NEEDS_INPUT`: the offset from which the cursor must keep its bytes. */
   keepFrom = Infinity;
   /** Whether the result itself was replaced with `undefined`. */
   isDropped = false;
@@ -58,7 +58,7 @@ export class ValueCopier {
   /** The depth and the input offset at which the result begins. */
   #resultDepth = 0;
   #resultStart = 0;
-  /** The match state of a value that the matcher has found, until its copy begins. */
+  /** The match state of the next value, if that value has been found but its copy has not begun. */
   #nextState: MatchState | undefined;
   /** Work on the current value that may take several steps. */
   #task: Generator<Status, void> | undefined;
@@ -117,7 +117,10 @@ export class ValueCopier {
     return this.#writer ??= new NewValueWriter(this.#context.driver, this.#layout, this.#style);
   }
 
-  /** The current member's key. Valid only in an object that a `set` path leads into. */
+  /**
+   * The current member's key. Valid only in an object that a `set` path leads into, since the
+   * matcher may not read keys elsewhere.
+   */
   get #key(): string | undefined {
     return this.#parent?.isArray === false ? this.#matcher.key : undefined;
   }
@@ -153,7 +156,7 @@ export class ValueCopier {
     const parent = this.#parent;
     const isContainer = kind <= $.BEGIN_ARRAY;
     // Hold a number until it ends: a cut "12" of "123" would look valid. For a container, wait for
-    // the byte after its bracket, which `isPadded` needs.
+    // the byte after its opening bracket: `OpenContainer.reset` checks whether it is a space.
     const mustWait = isContainer
       ? cursor.reached - cursor.nextOffset < 2
       : kind === $.NUMBER && !cursor.hasToken;
@@ -170,14 +173,15 @@ export class ValueCopier {
     if (!(fate & DROPPED)) return this.#beginKept(state, fate, isContainer);
     parent.followsDrop = true;
     // `pick` applies before `omit`: picking and omitting "a.b" leaves `{"a":{}}`. So a picked value
-    // confirms its parents even if it is omitted, and an omitted container is searched for picks.
+    // confirms the tentative output of its parents even if the value is omitted. For the same
+    // reason, an omitted container is still searched for picked values.
     if (parent.fate & PICKING && state.here & PICK) this.#output.confirm();
     if (fate & PICKING) this.#enter(state, fate, NO_TRUNCATION);
     else this.#matcher.skip();
     return DONE;
   }
 
-  /** Whether the layout must see the gaps before dropped children too. */
+  /** Whether the layout must see the gap before every child, even before a dropped child. */
   #needsEveryGap(container: OpenContainer): boolean {
     return this.#layout.keepsComments || container.mayAddMembers;
   }
@@ -229,15 +233,17 @@ export class ValueCopier {
     container.reset(this.#cursor, fate, truncateAt);
     container.mayAddMembers = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // Read keys for `set`, and also for paths like `pick: ["..name"]`. Otherwise the matcher would
-    // jump straight to "name", past the containers whose keys and brackets must be written.
+    // The matcher must read keys if a `set` path leads inside. It must also read them for a path
+    // like `pick: ["..name"]`, or it would jump straight to "name", past the containers whose keys
+    // and brackets must be written.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
 
   #close(container: OpenContainer): Status {
     this.#parent = --this.#openCount > 0 ? this.#containers[this.#openCount - 1] : undefined;
-    // If the container is still tentative, `pick` found nothing in it: a find calls `confirm`.
+    // Picking a value confirms the output, so a container that is still tentative had nothing
+    // picked.
     const pickedNothing = container.truncateAt >= this.#output.tentativeFrom;
     if (container.fate & DROPPED || pickedNothing) {
       this.#setter?.leaveDropped();
@@ -294,7 +300,8 @@ export class ValueCopier {
       if (given === NOTHING_PICKED) return this.#retract(truncateAt);
     }
 
-    // The path is only for `toJSON` and error messages, so skip it for a string or finite number.
+    // The path is only for `toJSON` and error messages, so don't compute it for a string or a
+    // finite number.
     const path = typeof given === "string" || Number.isFinite(given) ? [] : cursor.pathOfLast();
     const value = given === NO_VALUE ? undefined : resolveMember(given, String(path.at(-1) ?? ""));
     const isRemoved = given === NO_VALUE || (value === undefined && !this.#parent?.isArray);
@@ -318,7 +325,8 @@ export class ValueCopier {
         `Cannot set inside the value at ${where}, which is replaced or converted`,
       );
     }
-    // Flush first: a converter reads more input by itself, which may drop the pending span.
+    // Flush first. A converter advances the cursor by itself, which may drop input that `#output`
+    // has not copied yet.
     this.#output.flushSpan();
     const isChild = this.#parent !== undefined;
     return new ResultBuilder(this.#context, { single: { state, fate, isChild } });

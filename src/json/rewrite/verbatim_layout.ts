@@ -22,7 +22,10 @@ export class VerbatimLayout implements Layout {
   #depth = 0;
   /** The input offset up to which that value has been copied. */
   #copiedUpTo = 0;
-  /** The most recent colon with its blanks, for adding a member to an empty object. */
+  /**
+   * The last colon that was sampled, with the spaces and tabs around it. It is used for a member
+   * that is added to an empty object, which has no colon of its own to imitate.
+   */
   #colon = ":";
 
   constructor(cursor: TokenCursor, output: PendingOutput, allowsComments: boolean) {
@@ -123,7 +126,10 @@ export class VerbatimLayout implements Layout {
     return parent.isArray ? this.#cursor.nextOffset : gap.keyStart;
   }
 
-  /** Returns the input offset just past a gap's comma and the previous child's comments. */
+  /**
+   * Skips the comma and the previous child's comments in the gap from `start` to `end`. Returns the
+   * input offset after them, or `end` if only spaces and tabs remain.
+   */
   #afterComma(start: number, end: number): number {
     if (end - start === 1) return end;
     const text = this.#text(start, end);

@@ -20,13 +20,14 @@ export const KEEPS_NONE = 0;
 export const KEEPS_KEYS = 1;
 export const KEEPS_ALL = 2;
 
-/** The largest value that a window can hold, since its positions are 32-bit integers. */
+/** The most bytes of one value that a window can hold, since its positions are 32-bit integers. */
 const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 
 /**
- * A reader's position among the tokens of a window. To *take* a token is to move past it. A reader
- * takes tokens in a loop, and calls `advance` when they run out. The window may drop the tokens
- * that were taken, but keeps the others, so a reader looks ahead by advancing without taking any.
+ * A reader's position in a `TokenWindow`, which holds a range of the input and the *tape*, the list
+ * of the tokens in that range. To *take* a token is to move past it. A reader takes tokens in a
+ * loop, and calls `advance` when they run out. The window may drop the tokens that were taken, but
+ * keeps the others. So to look ahead, a reader calls `advance` without taking any tokens.
  *
  * This class has only what is needed to build values, which keeps `PartialParser`'s bundle small.
  * The subclass `TokenCursor` adds skipping, paths and rewinding.
@@ -34,7 +35,7 @@ const MAX_WINDOW = 2 ** 31 - 2 ** 26;
 export class BasicCursor {
   /** Only code in src/json/scan/ may use the window directly. */
   readonly window: TokenWindow;
-  /** The most bytes that may be held of one value. */
+  /** The most bytes of a single value that may be held in memory. */
   readonly maxValueSize: number;
   protected readonly scan: ScanState;
   /** The tape position of the next token. */
@@ -103,7 +104,10 @@ export class BasicCursor {
     return endAt(this.scan.tape, this.at);
   }
 
-  /** Whether the next token, or what has arrived of it, is `COMPLEX`: see kernels/codes.ts. */
+  /**
+   * Whether the next token, as far as it has arrived, has the flag `COMPLEX`. That marks a string
+   * or key with an escape or a raw control character, and a number that is not a plain integer.
+   */
   get isComplex(): boolean {
     const { tape, tapeLength, complex } = this.scan;
     return this.at < tapeLength ? isComplexAt(tape, this.at) : complex !== 0;
@@ -118,8 +122,8 @@ export class BasicCursor {
   }
 
   /**
-   * Like `take`, but first checks the token against `maxValueSize`. `advance` checks a token that
-   * arrives in pieces, so a token that arrives whole must fail in the same way.
+   * Like `take`, but first checks the token against `maxValueSize`. A token that arrives in pieces
+   * gets this check in `advance`, and the outcome must not depend on the chunking.
    */
   discard(): void {
     this.checkSize(this.nextOffset, this.base + this.tokenEnd);
@@ -134,9 +138,9 @@ export class BasicCursor {
   }
 
   /**
-   * Takes all the complete items or members that end within `size` bytes, and returns their count.
-   * Their text starts at the old `nextOffset` and ends at the new `consumed`. The caller must make
-   * sure that the text has no comment.
+   * Takes as many complete items or members as fit in the next `size` bytes, and returns their
+   * count. Their text starts at the old `nextOffset` and ends at the new `consumed`. The caller
+   * must make sure that the text has no comment.
    */
   takeRun(size: number): number {
     const { tape } = this.scan;
@@ -180,13 +184,19 @@ export class BasicCursor {
     return piece !== undefined;
   }
 
-  /** Starts again outside all containers, after a framing has discarded every token. */
+  /**
+   * Starts again outside all containers. Call this after the window's `Framing` has discarded every
+   * token.
+   */
   reset(): void {
     this.at = this.atLastDrop = this.level = 0;
     this.keeps = KEEPS_ALL;
   }
 
-  /** Whether `JSON.parse` accepts all syntax from `offset` on. `offset` must be in the window. */
+  /**
+   * Whether the text scanned from `offset` on is strict JSON, with no extension that `JSON.parse`
+   * would reject. `offset` must be in the window.
+   */
   isStrictFrom(offset: number): boolean {
     return this.scan.nonStrictAt < offset - this.window.base;
   }
@@ -202,7 +212,10 @@ export class BasicCursor {
     if (end - start > MAX_WINDOW) throw this.withHttpStatus(stringTooLong(end - start, undefined));
   }
 
-  /** Creates the `maxValueSize` error for the value at `offset`, which is an `inputOffset`. */
+  /**
+   * Creates the `maxValueSize` error for the value at `offset`. The caller must already have mapped
+   * the offset with `inputOffset`.
+   */
   sizeError(offset: number): Error {
     return sizeError(this.window.input, offset, this.maxValueSize);
   }
@@ -211,7 +224,7 @@ export class BasicCursor {
     return withHttpStatus(this.window.input, error);
   }
 
-  /** Maps an offset back to the original input, which differs if bad bytes were replaced. */
+  /** Maps an offset to its offset in the original input. They differ if bad bytes were replaced. */
   inputOffset(offset: number): number {
     return inputOffset(this.window.input, offset);
   }

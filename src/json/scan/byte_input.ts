@@ -1,7 +1,7 @@
 /**
  * A synchronous source of bytes. Inputs wrap one another: the innermost returns the bytes as they
- * arrived, and the outermost returns UTF-8 to the window. An input sets only the optional fields
- * that apply to it.
+ * arrived, and the outermost returns UTF-8 to the `TokenWindow`. An input sets only the optional
+ * fields that apply to it.
  */
 export interface ByteInput {
   /** Returns the next piece, or `undefined` if none is buffered. The piece is only borrowed. */
@@ -29,6 +29,6 @@ export interface ByteInput {
 /** Maps offsets in repaired text back to the input. */
 export interface Repairs {
   inputOffset(offset: number): number;
-  /** Frees the memory that maps the offsets before `offset`. */
+  /** Frees memory: offsets before `offset` will not be mapped again. */
   forget(offset: number): void;
 }

@@ -1,4 +1,7 @@
-/** Runs the kernel that suits an input's size. Importing this file adds WebAssembly to a bundle. */
+/**
+ * Runs the WebAssembly kernel or the portable one, whichever suits the input's size. Importing this
+ * file adds the WebAssembly to a bundle.
+ */
 import { MAX_INPUT } from "../../kernels/codes.ts";
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { readKernelsFor } from "../../kernels/select.ts";

@@ -1,4 +1,7 @@
-/** Finds keys on the tape. These are not methods, so that a bundle with no paths omits them. */
+/**
+ * Finds keys on the tape of tokens. These functions are not methods of the cursor, so that a bundle
+ * that uses no paths can leave them out.
+ */
 import { QUOTE } from "../../bytes/ascii.ts";
 import { KEEPS_ALL, KEEPS_KEYS, KEEPS_NONE } from "./basic_cursor.ts";
 import {
@@ -21,7 +24,10 @@ import type { TokenCursor } from "./token_cursor.ts";
 export const AT_CLOSER = -2;
 export const OUT_OF_TOKENS = -3;
 
-/** The index in `keys` of the cursor's next token, which must be a key, or `OTHER_KEY`. */
+/**
+ * Looks up the cursor's next token, which must be a key. Returns its index in `keys`, or
+ * `OTHER_KEY` if it is not there.
+ */
 export function findKey(cursor: TokenCursor, keys: KeySet): number {
   return indexOfKeyAt(cursor, keys, cursor.position);
 }
@@ -75,7 +81,10 @@ export function offsetOfKey(cursor: TokenCursor, keys: KeySet): number {
   return -1;
 }
 
-/** Whether the rest of the window has a quote. If not, as in a table of numbers, it has no key. */
+/**
+ * Whether the rest of the window contains a quote. Without a quote, as in a table of numbers, there
+ * can be no key to find.
+ */
 function hasQuoteAhead(cursor: TokenCursor): boolean {
   const { bytes, start, end } = cursor.window;
   const from = cursor.hasToken ? cursor.tokenStart : end;
@@ -93,7 +102,8 @@ function sizesToCompare(cursor: TokenCursor, keys: KeySet): number {
 function indexOfKeyAt(cursor: TokenCursor, keys: KeySet, at: number): number {
   const { scan: { tape }, bytes, base } = cursor.window;
   const start = startAt(tape, at), end = endAt(tape, at);
-  // Check the size, so that a whole key fails just as `advance` fails a key that arrives in pieces.
+  // `cursor.advance` checks the size of a key that arrives in pieces. Check a key that arrives
+  // whole too, so that the outcome does not depend on the chunking.
   if (end - start > cursor.maxValueSize) cursor.checkSize(base + start, base + end);
   return keys.indexOf(bytes, start + 1, end - 1, isComplexAt(tape, at));
 }

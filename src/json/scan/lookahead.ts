@@ -20,7 +20,7 @@ import {
 import type { TokenCursor } from "./token_cursor.ts";
 import type { TokenWindow } from "./token_window.ts";
 
-/** Counts the items of an array ahead of the cursor. Each call resumes where the last stopped. */
+/** Counts an array's items without moving the cursor. Each `countTo` resumes the same count. */
 export class ItemCounter {
   /** The number of items that are known to have begun. */
   count = 0;
@@ -29,7 +29,10 @@ export class ItemCounter {
   /** The offset of the last item counted, or of the closing bracket. */
   offset = 0;
   #window: TokenWindow;
-  /** The next token to look at, as `dropped + position`. */
+  /**
+   * The next token to look at, as `window.dropped` plus its tape position. That sum stays the same
+   * when the window drops tokens.
+   */
   #token: number;
   /** Whether `#token` begins an item that has been counted already. */
   #isCounted = false;
@@ -40,7 +43,10 @@ export class ItemCounter {
     this.#token = window.dropped + position;
   }
 
-  /** Counts up to `wanted` items, or to the array's end. Returns false if the tokens run out. */
+  /**
+   * Counts until `count` reaches `wanted` or the array ends. Returns false if the tokens run out
+   * first.
+   */
   countTo(wanted: number): boolean {
     const window = this.#window;
     const { scan: { tape, tokenStart }, visible, dropped, base } = window;

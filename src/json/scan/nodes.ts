@@ -3,8 +3,8 @@ import type { Name } from "./text/name.ts";
 export const NO_NODE = -1;
 
 /**
- * Random access to a value that is completely in memory. A *node* is a number that identifies a
- * value inside it, so nothing is allocated.
+ * Random access to a JSON value that is completely in memory. A *node* identifies that value or any
+ * value inside it. Nodes are plain numbers, so moving between them allocates nothing.
  */
 export interface Nodes {
   /** `BEGIN_OBJECT`, `BEGIN_ARRAY`, `STRING`, `NUMBER`, `TRUE`, `FALSE` or `NULL`. */

@@ -1,4 +1,4 @@
-/** Reads tokens from the tape as objects. That allocates, so use it only for a few tokens. */
+/** Reads tokens from the tape as objects. Each call allocates, so don't use this in a hot loop. */
 import type { ScanState } from "../../kernels/scan_state.ts";
 import { endAt, following, kindAt, preceding, startAt } from "./tape.ts";
 

@@ -32,7 +32,10 @@ export class StringReader {
     else cursor.streamToken();
   }
 
-  /** Advances, and returns the piece as text. Half a surrogate pair is held for the next piece. */
+  /**
+   * Advances, and returns the piece as text. If the piece ends in the first half of a surrogate
+   * pair, that half is returned with the next piece instead.
+   */
   next(): string {
     const from = this.#offset;
     this.advance();

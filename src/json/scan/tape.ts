@@ -1,7 +1,7 @@
 /**
- * Reads the tape. No other file outside the kernels knows its layout, which kernels/codes.ts
- * describes. `at` is always a token's position on the tape. A token's start and end are positions
- * in the window's bytes.
+ * Reads the *tape*, the array in which the scanner records tokens. kernels/codes.ts describes its
+ * layout, which no other file outside the kernels knows. `at` is always a token's position on the
+ * tape. A token's start and end are positions in the bytes of the `TokenWindow`.
  */
 import {
   BEGIN_ARRAY,
@@ -57,7 +57,8 @@ export function mayBeKey(tape: Int32Array, at: number, sizes: number): boolean {
 
 /** The first position from `at` on for which `mayBeKey` is true, or `end`. */
 export function nextPossibleKey(tape: Int32Array, at: number, end: number, sizes: number): number {
-  // Copy the constants: V8 loads an import at each use, which makes this loop four times as slow.
+  // Copy the imported constants to locals. V8 reloads an import at each use, which would make this
+  // loop four times as slow.
   const step = ENTRY_SIZE | 0, keyBit = 1 << KEY, escapedKey = KEY + COMPLEX | 0;
   const sizesWithQuotes = sizes << 2 | sizes >>> 30;
   for (; at < end; at = at + step | 0) {

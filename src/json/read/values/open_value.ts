@@ -3,7 +3,7 @@ import { PICKING } from "../selection/fate.ts";
 import type { Bookmark } from "../selection/selector.ts";
 import type { ResultSize } from "./result_size.ts";
 
-/** The `ticket` of a value that is only a part of a result. */
+/** The `ticket` of a value that is not a result itself, and so has no slot in the `ResultQueue`. */
 export const NO_TICKET = -1;
 
 /** The limit on the total length of the keys in `#droppedKeys`. */
@@ -51,7 +51,7 @@ export class OpenValue {
     return this.#hasDroppedPick || (this.#droppedKeys?.size ?? 0) > 0;
   }
 
-  /** Whether `pick` searched this value and found nothing. `container` is the built value. */
+  /** Whether `pick` searched inside this value and found nothing. `container` is what was built. */
   pickedNothing(container: object): boolean {
     if (!(this.fate & PICKING) || this.hasDroppedPick) return false;
     if (Array.isArray(container)) return container.length === 0;
@@ -59,7 +59,7 @@ export class OpenValue {
     return true;
   }
 
-  /** Notes that an item, or the member with this key, was picked and then dropped. */
+  /** Notes that a child was picked and then dropped. `key` is `undefined` for an array item. */
   addDroppedPick(key: string | undefined): void {
     if (key === undefined || (this.#droppedKeysSize += key.length + 1) > MAX_REMEMBERED) {
       this.#hasDroppedPick = true;

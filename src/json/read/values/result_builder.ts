@@ -38,7 +38,10 @@ import { parseRange, takeScalar } from "./value_builder.ts";
 /** The result when `single.isChild` is set and `pick` finds nothing inside the value. */
 export const NOTHING_PICKED: unique symbol = /* @__PURE__ */ Symbol();
 
-/** For yielding to the event loop, one call of a user's function counts as this many bytes. */
+/**
+ * Reading yields to the event loop according to the work done, which is measured in bytes. One call
+ * of a converter or a `replace` function counts as this many bytes.
+ */
 const CALL_WORK = 256;
 
 /** The options of a {@link ResultBuilder}. */
@@ -47,7 +50,10 @@ export interface BuildOptions {
   single?: {
     state: MatchState;
     fate: number;
-    /** Set when the value's own converter calls `readValue`: don't convert or replace it again. */
+    /**
+     * Set when the value's own converter calls `readValue`. The value is then not converted or
+     * replaced again.
+     */
     isConverting?: boolean;
     /** Set when the value is inside a container that is being copied, so `pick` may drop it. */
     isChild?: boolean;
@@ -63,7 +69,7 @@ export interface BuildOptions {
   preventCancel?: boolean | undefined;
 }
 
-/** A status that ends the step, or nothing if the step goes on. */
+/** A status that ends the current `step`, or `undefined` to continue that step. */
 type Outcome = Status | void;
 
 /** Builds the selected values, with `pick`, `omit`, `replace` and the converters applied. */
@@ -103,7 +109,10 @@ export class ResultBuilder {
     return Math.min(resultFrom, this.#whole?.keepFrom ?? Infinity);
   }
 
-  /** Builds from the buffered tokens. Finished results must be delivered before the next step. */
+  /**
+   * Builds values from the buffered tokens. The caller must deliver the finished results before it
+   * calls `step` again.
+   */
   step(): Status {
     const cursor = this.#cursor;
     this.#until = cursor.consumed + STEP_SIZE;
@@ -113,8 +122,8 @@ export class ResultBuilder {
         outcome === undefined && cursor.consumed < this.#until
       );
     } catch (error) {
-      // If the result also exceeds `maxValueSize`, throw that error instead. With smaller chunks it
-      // would have come first, and the error must not depend on the chunking.
+      // If the result also exceeds `maxValueSize`, report that limit instead. Smaller chunks would
+      // have hit `maxValueSize` first, and the error must not depend on the chunking.
       if (error instanceof LimitError && !this.#plan.hasRules) this.#size.check(cursor.reached);
       throw error;
     } finally {
@@ -130,7 +139,10 @@ export class ResultBuilder {
     this.#size.check(this.#cursor.consumed);
   }
 
-  /** Discards the unfinished root value, because `extract` has found that it is not JSON. */
+  /**
+   * Discards the unfinished root value. With the option `extract`, text that began like JSON can
+   * turn out not to be JSON.
+   */
   restart(): void {
     this.#cursor.reset();
     this.#resume = this.#whole = undefined;
@@ -163,14 +175,15 @@ export class ResultBuilder {
     if (open.length === 0) return this.#beginResult(undefined);
     const parent = open[open.length - 1]!;
     if (!(selector.state.here & SELECT)) return this.#beginChild(parent, NO_TICKET);
-    // This child is a match too. With no rules it is built once, and the outer result shares it.
+    // This child is a match too. If there are no rules such as `pick`, it is built only once: the
+    // same value is both a result and a child of the outer result.
     if (!this.#plan.hasRules) return this.#beginChild(parent, this.#reserve(selector.state));
     return this.#beginNestedResult(parent);
   }
 
   /**
-   * Keep this as a method. V8 allocates a closure in the old generation if it is assigned directly
-   * to a field, and the closure then keeps its values alive until a full garbage collection.
+   * Don't inline this method. If a closure is assigned directly to a field, V8 allocates it in the
+   * old generation. The values that it captures then stay alive until a full garbage collection.
    */
   #resumeWith(work: () => Outcome): void {
     this.#resume = work;
@@ -186,7 +199,8 @@ export class ResultBuilder {
     const { single, deferred } = this.#options;
     const state = single ? single.state : this.#selector.state.withRelativePaths;
     const fate = single ? single.fate : fateOfResult(this.#plan, state);
-    // Defer only if SELECT is the sole role here: no converter or rule targets the result itself.
+    // `here === SELECT` means that no converter or rule targets the result itself, which
+    // `DeferredParser` could not handle.
     const mayDefer = state.here === SELECT && !outer && this.#numbers === "double";
     if (mayDefer && deferred?.tryDefer(this.#selector.matcher, state, fate)) return;
     const value = new OpenValue(state, fate, undefined, this.#reserve(state));
@@ -329,7 +343,7 @@ export class ResultBuilder {
     return READY;
   }
 
-  /** Ends a value that has just been taken from the cursor, and applies `replace` to it. */
+  /** Finishes a value whose last token has just been consumed: applies `replace`, and stores it. */
   #finish(value: OpenValue, built: unknown): Outcome {
     const { state } = value;
     this.#size.endValue(value.ticket !== NO_TICKET);
@@ -346,7 +360,10 @@ export class ResultBuilder {
     return this.#await(interruptible(result, (stop) => driver.onFail(stop)), put);
   }
 
-  /** Ends this step. After `promise` resolves, the next step calls `then` and does nothing else. */
+  /**
+   * Returns an outcome that ends the current step. After `promise` resolves, the next step passes
+   * the resolved value to the callback `then`, and does nothing else.
+   */
   #await(promise: Promise<unknown>, then: (result: unknown) => Outcome): Promise<void> {
     return promise.then((result) => this.#resumeWith(() => then(result) ?? READY));
   }

@@ -21,8 +21,8 @@ export interface JsonItems<T> extends JsonIterator<T> {
   batches(maxLength?: number): JsonIterator<T[]>;
 }
 
-// The caller's loop body takes time too. So every 64 items count as 16 KiB of reading toward the
-// next yield to the event loop.
+// Reading yields to the event loop according to the work done, which is measured in bytes. The
+// caller's loop body takes time too, so each group of 64 items counts as 16 KiB of work.
 const GROUP_LENGTH = 64;
 const GROUP_WORK = 16384;
 
@@ -31,7 +31,10 @@ const NO_BATCH = 0;
 
 /** Lets `parsePartial` yield a result before that result is complete. */
 export interface UnfinishedView {
-  /** The value so far, or `undefined` if nothing new is to be shown. `isLast`: reading is over. */
+  /**
+   * Returns the value so far, or `undefined` if there is nothing new to show. `isLast` is true once
+   * reading is over.
+   */
   take(isLast: boolean): unknown;
   /** Called before each wait for input. Calls `wake` if a value should be shown meanwhile. */
   onWait(wake: () => void): void;
@@ -100,7 +103,10 @@ class ItemProducer<T> implements Producer<T> {
     this.#wake = wake;
   }
 
-  /** The fast path. It refuses every 64th item, so that `produce` can yield to the event loop. */
+  /**
+   * The fast path: returns the next queued item, or `undefined` to fall back to `poll`. It always
+   * falls back for every 64th item, so that `produce` can yield to the event loop.
+   */
   takeReady(): T | undefined {
     const isReady = this.#isDirect && this.#results.isReady && !this.#driver.hasFailed;
     return isReady && --this.#leftInGroup > 0 ? this.#results.take() as T : undefined;
@@ -116,7 +122,10 @@ class ItemProducer<T> implements Producer<T> {
     return this.produce(NO_BATCH) as T | undefined;
   }
 
-  /** The next item, or a batch of up to `length`. Returns `undefined` to wait, or at the end. */
+  /**
+   * Returns a batch of up to `length` items, or a single item if `length` is `NO_BATCH`. Returns
+   * `undefined` if the caller must wait, or if the iteration has ended.
+   */
   produce(length: number): unknown {
     const loop = this.#loop;
     while (!this.isDone && !this.#delivery.isWaiting) {
@@ -168,7 +177,10 @@ class ItemProducer<T> implements Producer<T> {
     return true;
   }
 
-  /** Like `ResultDelivery.take`, but an error is saved for later, and cancels the source now. */
+  /**
+   * Takes the next result from `#delivery`. If that throws, cancels the source at once, and saves
+   * the error for `produce` to throw later.
+   */
   #take(): unknown {
     try {
       return this.#delivery.take();

@@ -19,7 +19,10 @@ export class ResultQueue {
   #infos: MatchInfo[] = [];
   /** The index of the first value that has not been delivered. */
   #next = 0;
-  /** How many delivered values have left the lists. A ticket is an index plus this number. */
+  /**
+   * How many delivered values have been removed from the front of `#values`. A value's ticket is
+   * its index plus this number.
+   */
   #removed = 0;
   /** The first ticket for which `saveErrorPlaces` still has work to do. */
   #savedTo = 0;
@@ -62,7 +65,7 @@ export class ResultQueue {
     return this.#removed + this.#values.push(value) - 1;
   }
 
-  /** Adds many values. The queue may keep the array. */
+  /** Adds many values. The queue may take ownership of the array `values`. */
   pushAll(values: unknown[], infos: MatchInfo[]): void {
     this.#compact();
     for (const info of infos) this.#infos.push(info);
@@ -82,7 +85,10 @@ export class ResultQueue {
     return this.hasInfo ? this.#infos[ticket - this.#removed] : undefined;
   }
 
-  /** Saves the line and text of each value that will still be queued when the cursor advances. */
+  /**
+   * Saves the line number and an excerpt, for `onError`, of each value from the first unfinished
+   * one on. Those values will still be queued when the cursor advances and drops their bytes.
+   */
   saveErrorPlaces(cursor: TokenCursor, upTo?: number): void {
     const infos = this.#infos;
     const first = this.#values.indexOf(UNFINISHED, this.#next);
@@ -108,7 +114,10 @@ export class ResultQueue {
     this.#next = 0;
   }
 
-  /** Removes the delivered values once they are half of the list, which keeps the cost linear. */
+  /**
+   * Removes the delivered values, but only once they fill half of `#values`. Waiting until then
+   * keeps the total cost linear.
+   */
   #compact(): void {
     const next = this.#next;
     if (next === 0 || next * 2 < this.#values.length) return;

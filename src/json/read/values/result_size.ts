@@ -1,6 +1,6 @@
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 
-/** The fields of an `OpenValue` that the count uses. */
+/** The fields of an `OpenValue` that are needed to measure it. */
 interface Counted {
   start: number;
   sizeBefore: number;
@@ -8,7 +8,7 @@ interface Counted {
 
 /**
  * Measures one result for `maxValueSize`. It counts all of the result's bytes, except those that a
- * converter reads. If there are rules, the subclass {@link SizeWithRules} is used instead.
+ * converter reads. With rules such as `pick`, the subclass {@link SizeWithRules} is used instead.
  */
 export class ResultSize {
   /** The offset from which bytes are being counted, or `Infinity` during a pause. */
@@ -37,7 +37,8 @@ export class ResultSize {
   }
 
   /**
-   * Throws if the result exceeds `maxValueSize`. Also counts the bytes up to `offset`, if given.
+   * Throws if the result exceeds `maxValueSize`. If `offset` is given, the size that is checked
+   * includes the bytes between `from` and `offset`.
    */
   check(offset: number = 0): void {
     const size = this.total + this.#inner + Math.max(0, offset - this.from);
@@ -61,7 +62,7 @@ export class ResultSize {
     this.check();
   }
 
-  /** Called before a child that is kept. */
+  /** Called before a child is read, unless that child is dropped. */
   beginChild(_child: Counted): void {}
 
   /** Called before a container is read child by child. */
@@ -94,8 +95,9 @@ export class SizeWithRules extends ResultSize {
   }
 
   /**
-   * Recounts the container as all of its bytes, white space included. That is its size when it
-   * arrives in one chunk, and the size must not depend on the chunking.
+   * Counts all of the container's bytes, white space included, in place of the sum of its children.
+   * A container that arrives in one chunk is measured that way, and the size must not depend on the
+   * chunking.
    */
   override keepWhole(container: Counted): void {
     this.total = container.sizeBefore;

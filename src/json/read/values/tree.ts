@@ -17,7 +17,10 @@ export function setMember(target: Container, step: string | number, value: unkno
   }
 }
 
-/** Call this for a dropped child. The last duplicate key wins, so it deletes any earlier member. */
+/**
+ * Call this when the current child is dropped. It deletes any earlier member with the same key,
+ * because among duplicate keys only the last one counts.
+ */
 export function dropChild({ target, step }: Branch): void {
   if (typeof step === "string" && Object.hasOwn(target, step)) delete target[step];
 }
@@ -36,7 +39,7 @@ export class Tree {
     return typeof this.top!.step === "number";
   }
 
-  /** Whether `putAll` may be used. */
+  /** Whether `putAll` may be used to add a *run* of consecutive children at once. */
   get takesRuns(): boolean {
     return true;
   }
@@ -54,7 +57,7 @@ export class Tree {
     return target;
   }
 
-  /** Names the next member. */
+  /** Sets the key of the next member. */
   setKey(key: string): void {
     this.top!.step = key;
   }
@@ -66,7 +69,9 @@ export class Tree {
     else setMember(top.target, top.step, value);
   }
 
-  /** Adds all children of `run`, which is of the same kind as the innermost container. */
+  /**
+   * Adds all children of `run` to the innermost container. Both must be arrays, or both objects.
+   */
   putAll(run: Container): void {
     const top = this.top!;
     const { target } = top;
@@ -78,7 +83,10 @@ export class Tree {
   /** Called each time an unfinished string gets longer, with its whole text so far. */
   setOpenString(_text: string): void {}
 
-  /** Called when a result ends. Returns false if `parsePartial` has already yielded all of it. */
+  /**
+   * Called when a result ends. Returns whether to yield the result. A subclass returns false if
+   * `parsePartial` has already yielded the complete value.
+   */
   endRoot(_value: unknown): boolean {
     return true;
   }

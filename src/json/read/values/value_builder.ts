@@ -22,7 +22,7 @@ const MAX_RUN = 65536;
 
 let scratch: Uint8Array | undefined;
 
-/** Parses bytes that the scan has checked. */
+/** Calls `JSON.parse` on a range of bytes that the scanner has already validated. */
 export function parseRange(bytes: Uint8Array, start: number, end: number): unknown {
   return JSON.parse(decoder.decode(bytes.subarray(start, end)));
 }
@@ -33,7 +33,8 @@ export function takeScalar(cursor: BasicCursor, kind: number, numbers: NumberMod
   cursor.take();
   if (kind === $.STRING) return decodeString(bytes, start + 1, end - 1, isComplex);
   if (kind !== $.NUMBER) return kind === $.NULL ? null : kind === $.TRUE;
-  // NaN and the infinities end in a letter, and have no digits to keep.
+  // Only a number that ends in a digit becomes a `JsonNumber`. NaN and the infinities end in a
+  // letter, and have no digits to preserve.
   if (numbers === "lossless" && bytes[end - 1]! <= NINE) {
     return new JsonNumber(decodeString(bytes, start, end, false));
   }
@@ -67,7 +68,10 @@ export class ValueBuilder {
     this.#outerDepth = tree.depth;
   }
 
-  /** Builds until the tokens run out or pass the offset `until`. Returns true once complete. */
+  /**
+   * Continues building, and returns whether the value is complete. Stops early if the tokens run
+   * out, or once the cursor is past the offset `until`.
+   */
   build(until: number): boolean {
     const cursor = this.#cursor;
     const tree = this.#tree;

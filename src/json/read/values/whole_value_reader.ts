@@ -21,13 +21,16 @@ export class WholeValueReader {
   #cursor: TokenCursor;
   #start: number;
   #depth: number;
-  /** The bytes before `keepFrom`, which have been copied out of the window. */
+  /** The value's bytes before `keepFrom`. They were copied out of the cursor's buffer. */
   #chunks: Uint8Array[] = [];
   #builder: ValueBuilder | undefined;
   /** The cursor of the second scan. */
   #replay: TokenCursor | undefined;
 
-  /** `cursor` must be before the value. With `grows`, `tree` receives each token as it arrives. */
+  /**
+   * `cursor` must be before the value. If `grows` is true, the value is not held as bytes, but is
+   * built in `tree` as its tokens arrive.
+   */
   constructor(cursor: TokenCursor, tree: Tree, numbers: NumberMode, grows: boolean) {
     this.#cursor = cursor;
     this.#start = cursor.nextOffset;

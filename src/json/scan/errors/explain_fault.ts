@@ -5,7 +5,7 @@ import * as $ from "../../../kernels/codes.ts";
 import type { ScanState } from "../../../kernels/scan_state.ts";
 import type { ByteInput } from "../byte_input.ts";
 
-/** The fault of an input that ends too soon. The kernels never set it. */
+/** The fault code for an input that ends too soon. Only code outside the kernels sets it. */
 export const TRUNCATED = -1;
 
 /** What a message needs to know about the input, besides the `ScanState`. */
@@ -194,7 +194,10 @@ function explainCut(state: ScanState, { isAtStart }: FaultContext): string {
     (isBetween && options & $.RECORD_LINES ? layoutHint(state) : "");
 }
 
-/** Hints that the input may be indented JSON, if a JSON Lines record ends inside a container. */
+/**
+ * For a JSON Lines record that ends inside a container, returns a hint if the input looks like
+ * indented JSON. Otherwise returns "".
+ */
 function layoutHint({ expect, stack, recordLine }: ScanState): string {
   const isAfterBracket = expect === $.EXPECT_FIRST_KEY || expect === $.EXPECT_FIRST_ITEM;
   if (recordLine === 0 && stack[1]! & 1 && (isAfterBracket || expect === $.EXPECT_ITEM)) {

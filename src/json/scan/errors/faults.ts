@@ -23,10 +23,10 @@ export interface FaultWindow extends FaultContext {
   locate(offset: number): Place;
 }
 
-/** A message quotes up to this many bytes before the fault. */
+/** An error message quotes up to this many bytes of the input before the fault. */
 const BYTES_BEFORE = 24;
 
-/** The line and column of each `LimitError`, which has no fields for them. See `placeOfLimit`. */
+/** The lines and columns for `placeOfLimit`. A `LimitError` has no fields to store them in. */
 const limitPlaces = /* @__PURE__ */ new WeakMap<object, { line: number; column: number }>();
 
 /** Adds an HTTP status to an error that bad input caused, if the input is a request. */
@@ -38,7 +38,7 @@ export function withHttpStatus<Fault extends Error>(
   return Object.assign(error, { status: error instanceof LimitError ? 413 : 400 });
 }
 
-/** Maps an offset back to the original input, which differs if bad bytes were replaced. */
+/** Maps an offset to its offset in the original input. They differ if bad bytes were replaced. */
 export function inputOffset(input: ByteInput, offset: number): number {
   return input.repairs ? input.repairs.inputOffset(offset) : offset;
 }
@@ -79,7 +79,10 @@ export function errorAt(
   return withHttpStatus(input, new JsonSyntaxError(`${problem} (${where})`, position));
 }
 
-/** The line and column, from 1, of the input that exceeded `maxDepth` or `maxNumberLength`. */
+/**
+ * For a `maxDepth` or `maxNumberLength` error, returns the line and column of the bracket or number
+ * that exceeded the limit. Both count from 1.
+ */
 export function placeOfLimit(error: unknown): { line: number; column: number } | undefined {
   return limitPlaces.get(error as object);
 }
@@ -93,8 +96,8 @@ function limitError(window: FaultWindow): LimitError {
     `The ${what} at offset ${inputOffset(input, base + start)}`,
     exceeded,
   );
-  // Count columns back from `stop`, since a number's first bytes may have been dropped. A number is
-  // ASCII, so each byte is one column.
+  // Count columns back from `scan.stop`, since the window may have dropped a number's first bytes.
+  // A number is ASCII, so each byte is one column.
   limitPlaces.set(error, { line: scan.line + 1, column: scan.column + 1 - (scan.stop - start) });
   return withHttpStatus(input, error);
 }

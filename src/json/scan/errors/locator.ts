@@ -7,7 +7,10 @@ export interface Place {
   column: number;
 }
 
-/** Counts lines and columns from `from` to `offset`. `base` is the offset of `bytes[0]`. */
+/**
+ * Returns the place at `offset`, by counting lines and columns from the earlier place `from`.
+ * `base` is the offset of `bytes[0]`.
+ */
 export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base: number): Place {
   let { line, column } = from;
   for (let at = from.offset - base, end = offset - base; at < end; at++) {
@@ -20,12 +23,13 @@ export function placeAfter(from: Place, offset: number, bytes: Uint8Array, base:
 }
 
 /**
- * Finds the line and column of an offset in the window. The scan knows them only for the place
- * where it stopped. So this class remembers an earlier stop, the *anchor*, and counts from there.
+ * Finds the line and column of an offset in a `TokenWindow`. The scanner knows them only for the
+ * place where it last stopped. So this class remembers an earlier stopping place, the *anchor*, and
+ * counts forward from there.
  */
 export class Locator {
   #anchor: Place;
-  /** A later stop of the scan, which becomes the anchor once the reader has passed it. */
+  /** A later place where the scanner stopped. It becomes the anchor once the reader passes it. */
   #nextAnchor: Place | undefined;
   #lastFound: Place;
 

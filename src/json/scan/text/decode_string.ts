@@ -28,7 +28,7 @@ export function decodeString(
   }
 }
 
-/** The error for a string that is too long for the runtime. It has at least `size` bytes. */
+/** The error for a string, of at least `size` bytes, that is too long for the runtime. */
 export function stringTooLong(size: number, cause: unknown): LimitError {
   return Object.assign(new LimitError("A string", { option: "maxValueSize", limit: size }), {
     message: `A string of ${size} bytes or more is longer than this runtime's strings can be: ` +

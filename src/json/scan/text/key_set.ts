@@ -4,7 +4,10 @@ import { Name } from "./name.ts";
 /** What `indexOf` returns for a key that is not in the set. */
 export const OTHER_KEY = -1;
 
-/** With more names than this, decoding the key and using a `Map` beats comparing with each name. */
+/**
+ * Up to this many names, a key is compared with each name in turn. With more, it is faster to
+ * decode the key and look it up in a `Map`.
+ */
 const FEW = 8;
 
 /** The keys that a reader is looking for. They are compared with the input's bytes. */
@@ -20,7 +23,10 @@ export class KeySet {
     if (texts.length > FEW) this.#indexes = new Map(texts.map((text, index) => [text, index]));
   }
 
-  /** The index of the key whose content runs from `start` to `end`, or `OTHER_KEY`. */
+  /**
+   * Looks up the key whose content runs from `start` to `end`. Returns its index in `names`, or
+   * `OTHER_KEY` if it is not there.
+   */
   indexOf(bytes: Uint8Array, start: number, end: number, isEscaped: boolean): number {
     if (!isEscaped && (this.sizes >> (end - start) & 1) === 0) return OTHER_KEY;
     if (this.#indexes) {

@@ -5,7 +5,10 @@ import { decodedUnit, encodedSize } from "../../../kernels/portable/escape.ts";
 /** A string that can be compared with the input's keys and strings without decoding them. */
 export class Name {
   readonly text: string;
-  /** The size in UTF-8, or -1 if `text` has a lone surrogate, since no raw bytes match that. */
+  /**
+   * The size of `text` in UTF-8. It is -1 if `text` has a lone surrogate, since only a JSON string
+   * with an escape can match such a name.
+   */
   readonly size: number;
   #bytes: Uint8Array;
 
