@@ -37,11 +37,14 @@ export class AssetError extends Error {
     | "refused";
   /** The checksum of the asset at fault, if that is known. For `"missing"`, `missing[0]`. */
   declare readonly checksum?: Checksum;
-  /** From `get`: the checksums whose assets it did not yield or pass to `onError`. */
+  /**
+   * Set by `AssetClient.get`: the checksums whose assets were neither yielded nor passed to
+   * `onError`.
+   */
   declare readonly remaining?: Checksum[];
   /** With `"missing"`: the checksums that the server did not have, in the order asked. */
   declare readonly missing?: Checksum[];
-  /** The HTTP status, if a response caused the error. `"http-status"` always has it. */
+  /** The HTTP status, if a response caused the error. Always set with `"http-status"`. */
   declare readonly status?: number;
 
   /** Makes an error with `code`, and whichever details go with it. */

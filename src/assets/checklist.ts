@@ -15,7 +15,7 @@ export class Checklist {
     return this.#wanted.has(checksum) && !this.#ticked.has(checksum);
   }
 
-  /** Ticks off `checksum`. Throws if it is not on the list or has been ticked off. */
+  /** Ticks off `checksum`. Throws if it is not on the list or was already ticked off. */
   tick(checksum: Checksum): void {
     if (!this.#wanted.has(checksum)) {
       throw new AssetError(`The asset ${checksum} was not asked for`, {
@@ -33,8 +33,8 @@ export class Checklist {
   }
 
   /**
-   * The checksums that are still wanted, in order. Only the first `count` ticks count, because
-   * assets that were ticked off later were read ahead and never reached the caller.
+   * The checksums that are still wanted, in order. `count` is how many assets have reached the
+   * caller. Any assets ticked off after those were only read ahead, so they are still wanted.
    */
   rest(count: number): Checksum[] {
     if (count === this.#wanted.size) return [];

@@ -17,7 +17,8 @@ const MAX_HASHED_AT_ONCE = 2 * 1024 * 1024;
 const HASH_STEP = 256 * 1024;
 const DIGITS = "0123456789abcdef";
 
-// Scratch memory for hex digits. A string that is built with `+` is slow to use afterwards.
+// `toHex` collects digits here and then decodes them, because a string that is built with `+` is
+// slow to use afterwards.
 const digits = /* @__PURE__ */ new Uint8Array(2048);
 
 /** The fastest SHA-256 that this runtime has. */

@@ -4,7 +4,7 @@ import { decoder } from "../bytes/utf8.ts";
 import { tooLarge } from "../frames/frame_error.ts";
 import type { Checksum } from "./types.ts";
 
-/** What a checksum covers and a store holds: `kindLength:u8 kind payload`. */
+/** The bytes that are hashed and stored for an asset: `kindLength:u8 kind payload`. */
 export type Content = Uint8Array<ArrayBuffer>;
 
 /** An asset that has been encoded and hashed. */

@@ -29,7 +29,7 @@ export class MessageBuilder {
   #queue = new ByteQueue();
   #wantFrames = 0;
 
-  /** Begins with the hello, and then `scope` if there is one. */
+  /** Begins the message with a hello frame, and then a scope frame if `scope` is given. */
   constructor(scope?: Uint8Array) {
     this.#queue.push(Uint8Array.from(HELLO_FRAME));
     if (scope) this.#addFrame(SCOPE, scope.length).set(scope);
@@ -47,7 +47,10 @@ export class MessageBuilder {
     return this;
   }
 
-  /** Adds one want frame with the next `count` of `checksums`, at most `CHECKSUMS_PER_FRAME`. */
+  /**
+   * Adds one want frame that holds the next `count` items of `checksums`. `count` must be at most
+   * `CHECKSUMS_PER_FRAME`.
+   */
   addWant(checksums: Iterator<Checksum>, count: number): void {
     const fields = this.#addFrame(WANT, count * CHECKSUM_SIZE);
     for (let at = 0; at < fields.length; at += CHECKSUM_SIZE) {
@@ -94,8 +97,8 @@ export class MessageBuilder {
   }
 
   /**
-   * Adds a frame, and returns the `size` bytes after its type for the caller to fill. The frame's
-   * length also counts `laterSize` bytes that the caller sends after those.
+   * Adds a frame, and returns the `size` bytes after its type for the caller to fill. The length
+   * prefix also includes `laterSize` more bytes, which the caller must add or send next.
    */
   #addFrame(type: number, size: number, laterSize = 0): Uint8Array {
     const queue = this.#queue;

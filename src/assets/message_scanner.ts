@@ -7,7 +7,10 @@ import type { ByteSource } from "../io/types.ts";
 import { AssetError } from "./asset_error.ts";
 import { CHECKSUM_SIZE, HELLO_FRAME, MAX_MESSAGE_SIZE, PREFIX_SIZE, VERSION } from "./wire.ts";
 
-/** For each code of an error frame: the `AssetError`'s code, and the words after "The sender". */
+/**
+ * Maps the code in an error frame to an `AssetError` code and a summary. The error's message begins
+ * with "The sender" and that summary.
+ */
 export type ErrorMeanings = Record<number, readonly [code: AssetError["code"], summary: string]>;
 
 /** The longest body that a frame may have, and the error for a longer one. */
@@ -18,7 +21,7 @@ export type FrameLimit = Pick<ScanRules, "limit" | "refuse">;
  * and the other methods decode that frame.
  */
 export class MessageScanner extends FrameScanner {
-  /** False after an error that leaves it unknown where the next frame begins. */
+  /** False if, after an error, there is no telling where the next frame begins. */
   isFramingIntact = true;
   #rules: ScanRules;
   #hasHello = false;
@@ -57,8 +60,9 @@ export class MessageScanner extends FrameScanner {
   }
 
   /**
-   * Moves to the message's next frame after the hello. Returns false if that frame has not fully
-   * arrived, and later calls `onReady` when the caller should try again.
+   * Moves to the message's next frame, checking and skipping the hello frame at its start. Returns
+   * false if the next frame has not fully arrived, and later calls `onReady` when the caller should
+   * try again.
    */
   nextFrame(): boolean {
     try {
@@ -105,7 +109,10 @@ export class MessageScanner extends FrameScanner {
     return count;
   }
 
-  /** Throws unless the end frame states `count`. `name` is the type of the counted frames. */
+  /**
+   * Throws unless the number in the end frame equals `count`. `name` says which frames were
+   * counted, for the error message.
+   */
   checkEnd(count: number, name: string): void {
     const stated = this.readNumber("an end frame");
     if (stated !== count >>> 0) {
@@ -115,7 +122,10 @@ export class MessageScanner extends FrameScanner {
     }
   }
 
-  /** Converts an error frame. A code that `meanings` lacks becomes "source-failed". */
+  /**
+   * Converts the current error frame to an `AssetError`. A code that is not in `meanings` becomes
+   * "source-failed".
+   */
   reportedError(meanings: ErrorMeanings): AssetError {
     const { bytes, start, end } = this;
     const text = bytes.subarray(start + 2, Math.min(end, start + 2 + MAX_MESSAGE_SIZE));
@@ -136,8 +146,8 @@ export class MessageScanner extends FrameScanner {
   }
 
   /**
-   * Takes the hello, if all of it has arrived. Comparing byte by byte rejects other input, such as
-   * an HTML page, at once, before its first bytes can be misread as a frame length.
+   * Takes the hello, if all of it has arrived. It compares byte by byte, so that other input, such
+   * as an HTML page, is rejected before its first bytes can be misread as a frame length.
    */
   #takeHello(): boolean {
     for (let index = 0; index < HELLO_FRAME.length; index++) {

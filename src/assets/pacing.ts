@@ -1,6 +1,7 @@
 /**
- * Yielding to the event loop while frames are read and written. `Pace` counts work in bytes, so
- * each `_WORK` constant is the number of bytes that could be hashed in the time that a step takes.
+ * Yielding to the event loop while frames are read and written. `Pace` counts work in bytes, so a
+ * `_WORK` constant gives a step's cost as the number of bytes that could be hashed in the same
+ * time.
  */
 import { Pace } from "../bytes/turns.ts";
 
@@ -16,7 +17,7 @@ export class PollPace {
   #pace = new Pace();
   #wake: () => void;
 
-  /** `wake` is called each time that the event loop has run and the work may continue. */
+  /** `wake` is called after each yield to the event loop, when the work may continue. */
   constructor(wake: () => void) {
     this.#wake = wake;
   }

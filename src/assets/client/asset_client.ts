@@ -49,9 +49,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   #closing: Promise<void> | undefined;
 
   /**
-   * Makes a client of a store, or of the server at a URL or at the other end of a connection. The
-   * client owns the connection. If `server` is a function, the client calls it whenever it needs a
-   * new connection.
+   * Makes a client. `server` is a server's URL, a connection to a server, or a store to use
+   * directly. The client takes ownership of a connection. If `server` is a function, the client
+   * calls it whenever it needs a new connection.
    */
   constructor(
     codec: AssetCodec<Kinds>,
@@ -85,7 +85,7 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
       cache: cache && new StoreBackend(catalog, cache),
       sharesConnection,
       maxWanted,
-      // A retry needs a new connection, which only a function can make.
+      // A retry needs a new connection, and the client can make one only if `server` is a function.
       retries: sharesConnection && typeof server !== "function" ? 0 : retries,
       active: new Set(),
       isClosed: false,
@@ -94,9 +94,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
 
   /**
    * Yields each asset once, in the order found, and then throws an `AssetError` if any was missing.
-   * The request goes out at the first `next()`. Leaving the loop, or `signal`, stops the server's
-   * search. With `onError`, an asset that is missing, damaged, too large or can't be decoded is
-   * passed to that function, and the others still arrive.
+   * The request goes out at the first `next()`. Leaving the loop or aborting `signal` stops the
+   * server's search. If `onError` is given, it is called for each asset that is missing, damaged,
+   * too large or can't be decoded, and the other assets still arrive.
    */
   get(
     checksums: Iterable<Checksum>,
@@ -119,8 +119,8 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Resolves to the checksums that the other side lacks, once each and in their order. A server
-   * answers only if it would accept an upload.
+   * Resolves to the checksums that the server or store lacks, in the order given and without
+   * duplicates. A server answers only if it would accept an upload.
    */
   async missing(
     checksums: Iterable<Checksum>,
@@ -134,8 +134,8 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Sends the assets that the other side lacks. Resolves once all are stored, to a checksum for
-   * each asset, in their order.
+   * Sends the assets that the server or store lacks. Once all are stored, resolves to a checksum
+   * for each of `assets`, in the order given.
    */
   async put(
     assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
@@ -149,9 +149,9 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Stores a file of any size as chunks, and sends only those that the other side lacks. Resolves
-   * once all of it is stored, to a checksum that depends only on its bytes. `onProgress` gets the
-   * bytes that the other side has so far, and the source's size if that is known.
+   * Stores a file of any size as chunks, and sends only the chunks that the server or store lacks.
+   * Once the whole file is stored, resolves to a checksum that depends only on the file's bytes.
+   * `onProgress` gets the number of bytes stored so far, and the source's size if that is known.
    */
   async putFile(
     source: ByteSource,
@@ -170,7 +170,8 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
   /**
    * Streams the file that `putFile` stored, or its bytes from `start` up to but not including
    * `end`. Each chunk is verified before any of its bytes are returned. Nothing is fetched until
-   * the stream is read. `onProgress` gets the bytes returned so far, and their total.
+   * the stream is read. `onProgress` gets the number of bytes returned so far, and the number that
+   * the stream will return in all.
    */
   getFile(
     checksum: Checksum,
@@ -205,7 +206,8 @@ export class AssetClient<Kinds extends AssetKinds = AssetKinds> {
     const state = this.#state;
     if (!state.isClosed) {
       state.isClosed = true;
-      // Newest first, because stopping an older call would let a newer call's request be sent.
+      // Stop the newest call first. Its request may be queued behind an older call's request, and
+      // would be sent as soon as that older call stopped.
       for (const call of [...state.active].reverse()) call.onClose();
       this.#closing = state.backend.close();
     }

@@ -13,8 +13,8 @@ export type Outcome = "complete" | "interrupted";
 /** One request in progress. Its answer is a sequence of results, which are never strings. */
 export interface Exchange<T> {
   /**
-   * Returns each result in turn and then the outcome, or `undefined` if nothing is ready yet.
-   * `isAwaited` is false for a prefetch that nobody waits for yet.
+   * Returns each result in turn and then the outcome, or `undefined` if nothing is ready yet. Pass
+   * false for `isAwaited` if the request is a prefetch that nobody is waiting for yet.
    */
   poll(isAwaited: boolean): T | Outcome | undefined;
   /** Releases the request, and cancels the answer if it has not ended. */
@@ -25,11 +25,11 @@ export interface GetRequest<T> {
   wanted: ReadonlySet<Checksum>;
   scope: Uint8Array | undefined;
   receiver: AssetReceiver<T>;
-  /** Called when `poll` may have a new result. */
+  /** Called when `Exchange.poll` may have a new result. */
   wake(): void;
 }
 
-/** The part of a client's call that its requests need. */
+/** What a backend needs to know about the client call, such as `put`, that it is working for. */
 export interface CallContext {
   readonly scope: Uint8Array | undefined;
   /** Aborts when the call fails. */
@@ -55,8 +55,8 @@ export interface Backend {
   get<T>(request: GetRequest<T>): Exchange<T>;
   missing(checksums: readonly Checksum[], call: CallContext): Promise<MissingReply>;
   /**
-   * Stores `assets`, which are *borrowed* until the call resolves. If it rejects, they may still be
-   * in use.
+   * Stores `assets`, which are *borrowed* until the returned promise resolves. If it rejects, the
+   * assets may still be in use.
    */
   put(assets: readonly FramedAsset[], call: CallContext): Promise<void>;
   close(): Promise<void>;

@@ -62,7 +62,10 @@ export class Call implements CallContext {
     }
   }
 
-  /** Calls `listener` on failure, or now if already failed. Returns a function that removes it. */
+  /**
+   * Calls `listener` when the call fails, or at once if it has already failed. Returns a function
+   * that removes the listener.
+   */
   onFailure(listener: (reason: unknown) => void): () => void {
     if (this.#failure.hasFailed) listener(this.#failure.reason);
     else this.#listeners.add(listener);

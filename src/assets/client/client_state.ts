@@ -12,7 +12,10 @@ export interface ClientState {
   sharesConnection: boolean;
   maxWanted: number;
   retries: number;
-  /** The calls that have begun and not ended, oldest first. `close` calls their `onClose`. */
+  /**
+   * The calls that have begun and not ended, oldest first. Closing the client calls `onClose` on
+   * each.
+   */
   active: Set<{ onClose(): void }>;
   isClosed: boolean;
 }

@@ -1,17 +1,18 @@
 /**
- * The client's side of one connection. Requests are pipelined, and answers come back in their
+ * The client's side of one connection. Requests are pipelined, and answers come back in the same
  * order.
  *
- * The current answer is read only as its consumer asks for results, which is the back-pressure. But
- * that consumer may itself be waiting for a later request, as with a `get` inside a loop over a
- * `get`. So while a later request is awaited, the current answer is read ahead into memory. If that
- * takes too much memory, the answer is cancelled, the assets already on their way are kept, and the
+ * For back-pressure, the current answer is read only as its consumer asks for results. But that
+ * consumer may itself be waiting for a later request, as with a `get` inside a loop over a `get`.
+ * So while a later request is awaited, the current answer is read ahead into memory. If that takes
+ * too much memory, the answer is cancelled, the assets already on their way are kept, and the
  * consumer asks for the rest again later. Nothing deadlocks, memory is bounded, and no asset is
  * sent twice.
  *
- * Pipelining needs recall frames, because a cancel frame applies only to the latest request. An old
- * server does not know them. So when requests first overlap, the client probes the server with a
- * recall that cancels nothing. Until the probe has succeeded, it sends one request at a time.
+ * A cancel frame applies only to the latest request, so pipelining also needs recall frames, which
+ * can cancel an earlier request. An old server does not know recall frames. So when requests first
+ * overlap, the client probes the server with a recall that cancels nothing. Until the probe has
+ * succeeded, the client sends one request at a time.
  */
 import { FailureLatch } from "../../bytes/failure.ts";
 import { nextTurn } from "../../bytes/next_turn.ts";
@@ -36,10 +37,13 @@ import {
   type Transport,
 } from "./transport.ts";
 
-/** How far an answer is read ahead of its consumer before it is cancelled. */
+/** An answer is cancelled once about this many bytes have been read ahead of its consumer. */
 const READ_AHEAD_SIZE = 4 * 1024 * 1024;
 
-/** After a cancel, at most this many more bytes are kept. That is more than socket buffers hold. */
+/**
+ * Assets that arrive after a cancel are kept until they add up to this many bytes, which is more
+ * than socket buffers hold. The rest of the answer is discarded.
+ */
 const MAX_SIZE_AFTER_CANCEL = 32 * 1024 * 1024;
 
 export class ConnectionTransport implements Transport {
@@ -53,7 +57,7 @@ export class ConnectionTransport implements Transport {
   #sentCost = 0;
   /** The unfinished requests that a consumer is waiting for. */
   #awaited = new Set<PendingRequest>();
-  /** The recall that tests whether the server allows pipelining, once it has been queued. */
+  /** The recall that tests whether the server allows pipelining. Unset until requests overlap. */
   #probe: PendingRequest | undefined;
   #canPipeline = false;
   /** Where the current answer begins in the input. */
@@ -63,7 +67,10 @@ export class ConnectionTransport implements Transport {
   #isAdvancing = false;
   #isReading = false;
   #outputFailure = new FailureLatch();
-  /** Its reason is the failure that closed the connection, or `undefined` after `close`. */
+  /**
+   * Set once the connection is closed. Its `reason` is the failure that closed the connection, or
+   * `undefined` if `close` was called or the server left while idle.
+   */
   #closed = new FailureLatch();
 
   /** With `watchesWhileIdle`, `isClosed` also turns true if the server leaves between two calls. */
@@ -150,7 +157,10 @@ export class ConnectionTransport implements Transport {
     return true;
   }
 
-  /** Opens, skips or reads ahead in the current answer. False if there is nothing to do for now. */
+  /**
+   * Takes one step on the current answer: opens it, skips it or reads ahead in it. False if there
+   * is nothing to do for now.
+   */
   #stepAnswer(): boolean {
     // If the output has failed, an answer that has begun to arrive is still read to its end.
     if (this.#outputFailure.hasFailed && !this.#isAnswerInProgress()) {
@@ -185,14 +195,18 @@ export class ConnectionTransport implements Transport {
     }
   }
 
-  /** Moves one result of the current answer into its queue. False if none has arrived. */
+  /**
+   * Reads one result of the current answer into the request's read-ahead queue. False if it must
+   * wait for more input.
+   */
   #readAhead(current: PendingRequest, reader: AnswerReader<unknown>): boolean {
     const result = this.#readResult(current, reader);
     if (result === undefined && !current.isOver) return false;
     if (result !== undefined) {
       current.addReadAhead(result, reader.lastSize);
       if (current.sizeAfterCancel >= MAX_SIZE_AFTER_CANCEL) this.#end(current, "interrupted");
-      // The next asset is already on its way, and is likely to be about as large.
+      // Count the last asset twice, because the next asset is already on its way and is likely to
+      // be about as large.
       else if (current.readAheadSize + reader.lastSize >= READ_AHEAD_SIZE) this.#cancel(current);
     }
     current.request.wake();
@@ -212,9 +226,13 @@ export class ConnectionTransport implements Transport {
     return true;
   }
 
-  /** The next result of the current answer. If the answer ends or fails, this sets the outcome. */
+  /**
+   * Returns the next result of the current answer, if it has arrived. If the answer ends or fails,
+   * this records the outcome or the failure on `current`.
+   */
   #readResult<T>(current: PendingRequest<T>, reader: AnswerReader<T>): T | undefined {
-    // Refuse re-entry: a kind's `decode` may call the client while it uses the scanner's memory.
+    // Refuse re-entry: the user's `decode` may call the client, and reading on would overwrite the
+    // bytes that it is still decoding.
     if (this.#isReading) return undefined;
     this.#isReading = true;
     try {
@@ -248,7 +266,7 @@ export class ConnectionTransport implements Transport {
     if (!pending.isOver && pending.failure.fail(reason)) this.#withdraw(pending);
   }
 
-  /** Takes a request out of the queue, or cancels it if it has been sent. */
+  /** Removes a request from `#unsent`, or cancels it if it has already been sent. */
   #withdraw(pending: PendingRequest): void {
     this.#awaited.delete(pending);
     if (!this.#unsent.delete(pending)) this.#cancel(pending);

@@ -19,7 +19,7 @@ export interface DownloadPlan<T> {
   verify: boolean;
   /** Makes a result from `content`, which is *borrowed* for the call. */
   decode(checksum: Checksum, content: Content): T;
-  /** Called for each asset that fails. The download then goes on instead of throwing. */
+  /** If set, this is called for each asset that fails, and the download goes on without it. */
   onError?: ((error: AssetError | LimitError, checksum: Checksum) => void) | undefined;
 }
 
@@ -64,9 +64,12 @@ export class Download<T> implements Producer<T> {
   #pace: PollPace;
   #retries: Retries;
   #retryTimer: ReturnType<typeof setTimeout> | undefined;
-  // Each checksum that has not been yielded or reported is in one of the next four fields.
-  // Concatenating the fields gives these checksums in the caller's order.
-  /** The checksums that a complete answer from the backend left out. */
+  // Each checksum that has not been yielded or reported is in `#missing`, `#attempt`, `#backlog` or
+  // `#batches`. Joining the four fields in that order gives these checksums in the caller's order.
+  /**
+   * The checksums that a complete answer from the backend left out. They stay here even after they
+   * have been reported.
+   */
   #missing: Checksum[] = [];
   #attempt: Attempt<T> | undefined;
   /** The checksums to ask the backend for next. */
@@ -162,13 +165,17 @@ export class Download<T> implements Producer<T> {
     return true;
   }
 
-  /** Makes the receiver of one request's assets. It adds the backend's assets to the cache. */
+  /**
+   * Makes the receiver for one request. The receiver decodes each asset, and also caches it if it
+   * came from the backend.
+   */
   #receiver(checklist: Checklist, isFromCache: boolean): AssetReceiver<Result<T>> {
     const { verify, decode, onError } = this.#plan;
     const cacheWriter = isFromCache ? undefined : this.#cacheWriter;
     const accept = (checksum: Checksum, content: Content): Result<T> => {
       checklist.tick(checksum);
-      // `poll` may be waiting for the cache to have room, or to finish.
+      // Wake `poll` after the write: it may be waiting for room in the cache writer, or for all
+      // cache writes to end.
       cacheWriter?.addCopy({ checksum, content }).then(this.wake);
       try {
         return decode(checksum, content);
@@ -203,7 +210,8 @@ export class Download<T> implements Producer<T> {
     else this.#backlog = rest.concat(this.#backlog);
     if (isFromCache) return;
     if (isComplete || handled > 0) this.#retries.reset();
-    // Asking for far more than arrives would resend the same checksums again and again.
+    // Size the next request by how many assets arrived. If answers keep ending early, large
+    // requests would send the same checksums again and again.
     const count = isComplete ? this.#maxAsked * 2 : handled * 2 || Math.ceil(askedCount / 2);
     this.#maxAsked = Math.min(count, this.#client.maxWanted);
   }
@@ -220,7 +228,10 @@ export class Download<T> implements Producer<T> {
     }, delay);
   }
 
-  /** If `error` is about a damaged asset, records that, so that the next upload sends it again. */
+  /**
+   * If `error` names a damaged asset, records its checksum so that the next upload sends the asset
+   * again.
+   */
   #recordDamage(error: unknown): void {
     if (error instanceof AssetError && error.code === "wrong-checksum" && error.checksum) {
       this.#client.backend.damage.add(error.checksum);
@@ -238,7 +249,10 @@ export class Download<T> implements Producer<T> {
     return true;
   }
 
-  /** Sets `isDone`, or throws a failure or a "missing" error, but only once the cache is idle. */
+  /**
+   * Does nothing while cache writes are pending. After that, it throws if the download failed or a
+   * missing asset is still unreported, and otherwise sets `isDone`.
+   */
   #tryFinish(): undefined {
     const writer = this.#cacheWriter;
     if (writer && !writer.isIdle) return;
@@ -257,7 +271,10 @@ export class Download<T> implements Producer<T> {
     return new AssetError(message, { code: "missing", checksum, missing });
   }
 
-  /** Adds `remaining` to an `AssetError` or a `LimitError`. The download can't go on after this. */
+  /**
+   * On an `AssetError` or a `LimitError`, sets `error.remaining` to the checksums not yet yielded
+   * or reported. This exhausts `#batches`, so the download can't go on.
+   */
   #withRemaining(error: unknown): unknown {
     if (!isAssetFailure(error)) return error;
     const remaining = [

@@ -1,8 +1,8 @@
 /**
- * The work of `getFile`. It walks the file's lists, groups the chunks in the range into batches,
- * and downloads each batch as one request. The next batch is requested early, but its answer is
- * read only when it is needed, so the prefetched bytes wait in the transport and not in memory
- * here.
+ * Implements `AssetClient.getFile`. A file is stored as a tree of lists, with chunks as its leaves.
+ * This module walks the tree, groups the chunks of the wanted byte range into batches, and
+ * downloads each batch as one request. The next batch is requested early, but its answer is read
+ * only when it is needed, so the prefetched bytes wait in the transport and not in memory here.
  */
 import { type ByteStreamOutlet, createByteStream } from "../../bytes/byte_stream.ts";
 import { FailureLatch } from "../../bytes/failure.ts";
@@ -25,12 +25,12 @@ import type { Call } from "./call.ts";
 import { Download } from "./download.ts";
 
 /**
- * The first batch is small, in case the reader stops early. Each later batch is twice as large,
- * because an HTTP request costs over a millisecond.
+ * The first batch is small, in case the reader stops early. Later batches double in size, because
+ * each HTTP request costs over a millisecond.
  *
  * Batches stay small if a whole batch may have to be held in memory. That happens when chunks
- * arrive out of order, as they do with a cache. It also happens on a connection, where a batch is
- * read ahead to reach the answer behind it.
+ * arrive out of order, as they do with a cache. It also happens when requests share a connection,
+ * where a batch may have to be buffered so that a later answer can be read.
  */
 const FIRST_BATCH_SIZE = 3 * 1024 * 1024;
 const MAX_BATCH_SIZE = 48 * 1024 * 1024;
@@ -43,7 +43,7 @@ interface FileRequest {
   onProgress: ((bytes: number, total: number) => void) | undefined;
 }
 
-/** Returns the file's stream. `begin` creates the `Call`, when the stream is first read. */
+/** Returns the file's stream. Its first read calls `begin` to create the `Call`. */
 export function getFile(
   begin: () => Call,
   request: FileRequest,
@@ -61,7 +61,7 @@ export function getFile(
       call.finish();
       outlet.close();
     } catch (error) {
-      // Remove `remaining`, which would mislead: it lists only the chunks of one batch.
+      // `Download` sets `error.remaining`, which would mislead here: it covers only one batch.
       if (isAssetFailure(error)) delete (error as { remaining?: unknown }).remaining;
       call.fail(error);
     }
@@ -152,7 +152,7 @@ class Prefetch<T> {
     this.#first.catch(ignore);
   }
 
-  /** The next result. There is one for each checksum, or else this rejects. */
+  /** The next result, or `undefined` after the last. Rejects if an asset is missing or bad. */
   async next(): Promise<T | undefined> {
     const first = this.#first;
     if (first) {
@@ -165,7 +165,10 @@ class Prefetch<T> {
     return value;
   }
 
-  /** Reads the answer to its end, and waits for the cache. Call it after the last result. */
+  /**
+   * Reads the answer to its end, and waits until the cache has stored the assets. Call it after the
+   * last result.
+   */
   async finish(): Promise<void> {
     await this.next();
     this.#unlisten();
@@ -184,7 +187,8 @@ class ChunkBatch {
   constructor(call: Call, ranges: ChunkRange[]) {
     this.ranges = ranges;
     this.#lastUses = new Map(ranges.map((range) => [range.checksum, range]));
-    // A list may understate a chunk's size. Checking on arrival keeps the batch's memory bounded.
+    // A list may understate a chunk's size, so check each chunk's size as soon as it arrives. That
+    // keeps the batch's memory bounded.
     const sizes = new Map<Checksum, number>();
     for (const { checksum, size } of ranges) if (!sizes.has(checksum)) sizes.set(checksum, size);
     this.#download = new Prefetch(call, new Set(sizes.keys()), (checksum, content) => ({

@@ -21,16 +21,19 @@ type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
 type Parts = OutgoingRequest<unknown>["parts"];
 type Post = (parts: Parts, signal: AbortSignal) => Promise<Response>;
 
-/** A request is streamed only if its parts average this many bytes: each part costs a write. */
+/**
+ * A request is streamed only if its parts average at least this many bytes, because each streamed
+ * part costs a separate write.
+ */
 const MIN_STREAMED_PART_SIZE = 32768;
 
 /**
  * Sends each request as a POST of its own.
  *
- * An upload of large assets is sent as a stream, because `fetch` copies a body of bytes, and that
- * garbage doubles the peak memory on Deno 2.9. But a stream can't follow a redirect, and some
- * servers refuse a streamed body. So if a streamed request fails, it is sent again as bytes, and no
- * later request is streamed.
+ * An upload of large assets is sent as a stream, because `fetch` copies a `Uint8Array` body, and
+ * the garbage from those copies doubles the peak memory on Deno 2.9. But a stream can't follow a
+ * redirect, and some servers refuse a streamed body. So if a streamed request fails, it is sent
+ * again as bytes, and no later request is streamed.
  */
 export function httpTransport(
   catalog: Catalog,
@@ -64,7 +67,10 @@ export function httpTransport(
   };
 }
 
-/** The global `fetch`, with advice for a caller who passed a directory's path as the URL. */
+/**
+ * Calls the global `fetch`. If that fails and `url` looks like a directory's path, the error
+ * suggests `directoryStore`.
+ */
 async function fetchOrExplain(url: string, init: RequestInit): Promise<Response> {
   try {
     return await fetch(url, init);
@@ -124,9 +130,9 @@ class HttpExchange<T> implements Exchange<T> {
 }
 
 /**
- * Reads a body from Deno's `fetch` into one buffer, so each chunk is valid only until the next
- * read. By default Deno 2.9 allocates each chunk, and that garbage costs `getFile` a fifth of its
- * CPU time.
+ * Reads a body from Deno's `fetch` into one reused buffer, so each chunk is valid only until the
+ * next read. By default Deno 2.9 allocates a new buffer for each chunk, and that garbage costs
+ * `getFile` a fifth of its CPU time.
  */
 function withReusedBuffer(response: Response): ByteSource {
   if (!response.body || !denoResourceOf(response.body)) return response;
@@ -143,7 +149,7 @@ function withReusedBuffer(response: Response): ByteSource {
   }, { highWaterMark: 0 });
 }
 
-// Not a byte stream, which would detach the buffer that the parts share.
+// Don't use `type: "bytes"`: a byte stream would detach the buffer that the parts share.
 function streamParts(parts: Parts): ReadableStream<Uint8Array> {
   return new ReadableStream({
     start(controller): void {

@@ -10,16 +10,16 @@ const RESULT_OVERHEAD = 128;
 /** One request on a connection, from when it is queued until its answer has been read. */
 export class PendingRequest<T = unknown> {
   readonly request: OutgoingRequest<T>;
-  /** How much of `PIPELINE_SIZE` the request uses. */
+  /** How many bytes the request counts for against the pipelining limit, `PIPELINE_SIZE`. */
   readonly cost: number;
   /** Set once all earlier answers have been read. */
   reader: AnswerReader<T> | undefined;
-  /** About how much memory the results that were read ahead take. */
+  /** The approximate memory use of the results in `#readAhead`, in bytes. */
   readAheadSize = 0;
   isCancelled = false;
   /** The bytes that were read ahead after the cancel was sent. */
   sizeAfterCancel = 0;
-  /** How many of its assets have arrived, or 1 once its upload is stored. */
+  /** For a `get`, how many assets have arrived. For a `put`, 1 once the upload is stored. */
   resultCount = 0;
   /** The consumer gets `outcome` or `failure` after the results that were read ahead. */
   outcome: Outcome | undefined;

@@ -1,4 +1,4 @@
-/** The work of `missing`, `put` and `putFile`. */
+/** Implements the `missing`, `put` and `putFile` methods of `AssetClient`. */
 import { Pace } from "../../bytes/turns.ts";
 import { BytePuller } from "../../io/byte_puller.ts";
 import { openSource, sourceSize } from "../../io/source.ts";
@@ -20,7 +20,7 @@ import { Uploader } from "./uploader.ts";
 /** The most checksums in a `missing` request. Encoding that many takes about a millisecond. */
 const MAX_QUERY_CHECKSUMS = 8192;
 
-/** One pull of a source takes as long as hashing this many bytes. */
+/** The cost of one pull from a source, for `Pace`: as slow as hashing this many bytes. */
 const PULL_WORK = 256;
 
 const CHUNK_HEADER = /* @__PURE__ */ kindHeader(CHUNK_KIND);

@@ -40,7 +40,10 @@ export class ReplyReader implements AnswerReader<MissingReply> {
   #maxAssetSize: number | undefined;
   #wantFrames = 0;
 
-  /** `asked` is the number of checksums in a `missing` request, and `undefined` for any other. */
+  /**
+   * `asked` is the number of checksums in a `missing` request, or `undefined` for a `put` or a
+   * recall.
+   */
   constructor(scanner: MessageScanner, asked: number | undefined) {
     this.#scanner = scanner;
     this.#isQuery = asked !== undefined;

@@ -1,4 +1,4 @@
-/** Which failures are worth another try, and how long to wait before it. */
+/** Decides which failures are worth a retry, and how long to wait before retrying. */
 import { LimitError } from "../../bytes/limit_error.ts";
 import { AssetError } from "../asset_error.ts";
 
@@ -8,8 +8,9 @@ const MAX_DELAY_MILLISECONDS = 5000;
 const exemptErrors = /* @__PURE__ */ new WeakSet<object>();
 
 /**
- * Keeps `error` from counting against `retries`. Use it when a connection fails after it
- * delivered results for other requests: the link works, and this request was only waiting in line.
+ * Keeps `error` from counting against the retry limit. Use it when a connection fails after it
+ * delivered results for other requests: the link works, and the failed request was only waiting in
+ * line.
  */
 export function exemptFromRetryLimit(error: unknown): void {
   if (error instanceof AssetError) exemptErrors.add(error);
@@ -34,7 +35,7 @@ export class Retries {
     if (this.#limit === 0 || !isTransient(error)) return undefined;
     if (!exemptErrors.has(error as object) && ++this.#failures > this.#limit) return undefined;
     const delay = FIRST_DELAY_MILLISECONDS * 2 ** Math.max(0, this.#failures - 1);
-    // A random part keeps the clients of a restarted server from all coming back at once.
+    // Random jitter keeps the clients of a restarted server from all coming back at once.
     return Math.min(delay, MAX_DELAY_MILLISECONDS) * (0.5 + Math.random() / 2);
   }
 }

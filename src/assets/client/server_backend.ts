@@ -18,7 +18,7 @@ import type {
 import { ReplyReader } from "./reply_reader.ts";
 import type { OutgoingRequest, Transport } from "./transport.ts";
 
-/** Writing a full want frame takes as long as hashing this many bytes. */
+/** The cost of writing a full want frame, for `PollPace`: as slow as hashing this many bytes. */
 const WANT_FRAME_WORK = 512 * 1024;
 
 /** A server behind a transport. This encodes each request, and picks the reader for its answer. */
@@ -100,7 +100,7 @@ export class ServerBackend implements Backend {
       return { isDone: false, poll: () => exchange.poll(true), stop: (why) => exchange.stop(why) };
     }, signal);
     const { value: reply } = await results.next();
-    // The outcome follows the reply.
+    // Wait for the end of the answer: after the reply, the exchange returns its `Outcome`.
     await results.next();
     results.return();
     return reply as MissingReply;

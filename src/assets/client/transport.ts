@@ -1,4 +1,4 @@
-/** What HTTP and a connection have in common: they carry a request, and bring back its answer. */
+/** The interface that HTTP and connection transports share: send a request, read its answer. */
 import type { ByteSource } from "../../io/types.ts";
 import { AssetError } from "../asset_error.ts";
 import type { Catalog } from "../codec/catalog.ts";
@@ -6,7 +6,10 @@ import { MessageScanner } from "../message_scanner.ts";
 import { SAFE_REQUEST_FRAME_SIZE } from "../wire.ts";
 import type { Exchange } from "./backend.ts";
 
-/** Reads one answer. When a call has to wait, the scanner's `onReady` is called later. */
+/**
+ * Reads one answer. Its methods never block: if one has to wait, it returns early, and the
+ * scanner's `onReady` is called when it is time to try again.
+ */
 export interface AnswerReader<T> {
   poll(): T | undefined;
   /** Discards the answer's frames that have arrived. */
@@ -23,7 +26,7 @@ export interface OutgoingRequest<T> {
   openAnswer(scanner: MessageScanner): AnswerReader<T>;
   /** The error for an HTTP status that has its own meaning for this kind of request. */
   explainStatus?(status: number): AssetError | undefined;
-  /** Called when `poll` may have a new result. */
+  /** Called when `Exchange.poll` may have a new result. */
   wake(): void;
 }
 
@@ -32,7 +35,10 @@ export interface Transport {
   close(): Promise<void>;
 }
 
-/** Opens `source` for any number of answers. A failure of `source` gets the code "truncated". */
+/**
+ * Makes a scanner that reads any number of answers from `source`. If `source` fails, the scanner
+ * throws an `AssetError` with the code "truncated".
+ */
 export function scanAnswers(source: ByteSource, catalog: Catalog): MessageScanner {
   const { limit, refuse } = catalog.frameLimit;
   return new MessageScanner(source, {

@@ -25,18 +25,19 @@ const HEADER_SIZE = PREFIX_SIZE + CONTENT_START;
 interface Batch {
   buffer: ByteQueue;
   frames: { checksum: Checksum; start: number; end: number }[];
-  /** The bytes that were added, including those of repeated assets, which have no frame. */
+  /** The number of bytes added. Duplicate assets count too, although their frames are dropped. */
   size: number;
 }
 
 /**
- * Sends assets to the other side in batches. For each batch it asks what is missing and sends that,
- * while the caller fills the next. To add an asset, `write` its content and then `commit` it.
+ * Sends assets to the other side in batches. For each batch, it asks which assets are missing and
+ * sends only those. Meanwhile the caller fills the next batch. To add an asset, `write` its content
+ * and then `commit` it.
  */
 export class Uploader {
   /**
    * The caller sets this to its progress, such as its offset in a file. When a batch has been
-   * stored, `onStored` gets the value that this had when the batch was sent.
+   * stored, `onStored` gets the value that `position` had when the batch was sent.
    */
   position = 0;
   #call: Call;
@@ -45,7 +46,10 @@ export class Uploader {
   #batch: Batch = { buffer: new ByteQueue(), frames: [], size: 0 };
   /** Where the asset that is being written begins in the batch, or -1 between assets. */
   #frameStart = -1;
-  /** The batches being sent, oldest first. `stored` also waits for all earlier batches. */
+  /**
+   * The batches being sent, oldest first. A batch's `stored` resolves once that batch and all
+   * earlier batches are stored.
+   */
   #inFlight: { stored: Promise<void>; size: number }[] = [];
   #spareBuffers: ByteQueue[] = [];
   /** The checksums in the current batch and in those being sent. */
@@ -72,7 +76,7 @@ export class Uploader {
     buffer.push(bytes);
   }
 
-  /** Ends the asset and returns its checksum. Throws if `claimed` is set and differs. */
+  /** Ends the asset and returns its checksum. Throws if `claimed` is a different checksum. */
   async commit(claimed?: Checksum): Promise<Checksum> {
     const { catalog, maxWanted } = this.#call.client;
     const batch = this.#batch;
@@ -141,7 +145,10 @@ export class Uploader {
     this.#onStored?.(position);
   }
 
-  /** Sends the missing `assets`. `earlier` resolves once all earlier batches are stored. */
+  /**
+   * Sends those of `assets` that the other side lacks. `earlier` resolves once all earlier batches
+   * are stored.
+   */
   async #sendWithRetries(assets: FramedAsset[], earlier: Promise<void> | undefined): Promise<void> {
     const call = this.#call;
     const { backend } = call.client;
@@ -152,7 +159,8 @@ export class Uploader {
         const missing = await this.#selectMissing(assets);
         if (missing.length < assets.length) retries.reset();
         assets = missing;
-        // A list must not be stored before its parts, which may be in earlier batches.
+        // A file's list must not be stored before the chunks and lists that it refers to, and those
+        // may be in earlier batches.
         const hasList = assets.some(({ content }) => hasKind(content, LIST_KIND));
         if (hasList || this.#isSerial) await earlier;
         while (assets.length > 0) {
@@ -169,7 +177,8 @@ export class Uploader {
         // If the earlier batches get through, the link works, so this failure does not count.
         if (earlier) await earlier.then(() => retries.reset());
         earlier = undefined;
-        // Send half as many assets at a time, because a proxy may drop all of a broken request.
+        // Send half as many assets at a time, because a proxy may drop the whole body of a request
+        // that breaks off, and then none of its assets is stored.
         assetsPerRequest = Math.ceil(Math.min(assetsPerRequest, assets.length) / 2);
       }
     }

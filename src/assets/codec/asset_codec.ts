@@ -16,8 +16,9 @@ import { AssetStreamReader } from "./stream_reader.ts";
 import { AssetStreamWriter } from "./stream_writer.ts";
 
 /**
- * `checksum` reuses its buffer if the asset is at most this large. That is safe, because the hasher
- * reads or copies input this small before it returns.
+ * The `checksum` method keeps its encoder for the next call if the asset is at most this large. The
+ * next call may overwrite the encoder's buffer while the hash is pending. That is safe, because the
+ * hasher reads or copies such small input synchronously.
  */
 const MAX_SPARE_SIZE = 1048576;
 
@@ -43,8 +44,9 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   #spare: BodyEncoder | undefined;
 
   /**
-   * Makes a codec for `kinds`. `maxAssetSize` bounds a payload, written or read, and is 64 MiB by
-   * default. With `verify: false`, a checksum that comes with an asset is trusted without hashing.
+   * Makes a codec for `kinds`. `maxAssetSize` is the largest payload that may be written or read,
+   * and is 64 MiB by default. With `verify: false`, a checksum that comes with an asset is trusted
+   * without hashing.
    */
   constructor(kinds: Kinds, options: { maxAssetSize?: number; verify?: boolean } = {}) {
     catalogs.set(this, this.#catalog = new Catalog(kinds, options));
@@ -62,8 +64,8 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Makes a byte stream of `assets`, which it iterates only as the stream is read. If the iterator
-   * throws or an asset can't be encoded, the stream fails and has no end frame.
+   * Encodes `assets` as a byte stream. They are iterated only as the stream is read. If the
+   * iterator throws or an asset can't be encoded, the stream fails and has no end frame.
    */
   encode(
     assets: Iterable<AssetInput<Kinds>> | AsyncIterable<AssetInput<Kinds>>,
@@ -75,8 +77,9 @@ export class AssetCodec<Kinds extends AssetKinds = AssetKinds> {
   }
 
   /**
-   * Yields each asset of `source` once it is whole and verified. The source must end where the
-   * stream does, unless `preventCancel` is set: then what follows stays in a `PipeReader`.
+   * Yields each asset of `source` once it is whole and verified. No bytes may follow the end frame,
+   * unless `preventCancel` is set. In that case, if `source` is a `PipeReader`, the bytes that
+   * follow can still be read from it.
    */
   decode(
     source: ByteSource,

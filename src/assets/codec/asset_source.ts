@@ -15,7 +15,7 @@ export class AssetSource {
     this.#cursor = openCursor(assets);
   }
 
-  /** Passes each asset to `handle` and waits for it, until the source ends or is cancelled. */
+  /** Calls and awaits `handle` for each asset in turn, until the source ends or is cancelled. */
   async forEach(handle: (asset: AssetInput) => Promise<void>): Promise<void> {
     while (this.#cursor) {
       let step;

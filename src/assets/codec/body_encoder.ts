@@ -18,7 +18,10 @@ export class BodyEncoder {
     this.#catalog = catalog;
   }
 
-  /** Returns the body for `asset`, *borrowed* until the next call. Its checksum is left unset. */
+  /**
+   * Returns the body for `asset`, *borrowed* until the next call. The body's checksum field is left
+   * for the caller to fill.
+   */
   encode(asset: AssetInput): Uint8Array<ArrayBuffer> {
     if (typeof asset !== "object" || asset === null || !("kind" in asset)) {
       throw new TypeError(`An asset must be { kind, value }, got ${describe(asset)}`);
@@ -48,7 +51,7 @@ export class BodyEncoder {
   }
 }
 
-/** What one call of a kind's `encode` writes to. */
+/** The `output` that is passed to a kind's `encode`. It is valid for that one call. */
 class PayloadWriter implements BufferWriter {
   isOpen = true;
   #queue: ByteQueue;

@@ -36,7 +36,7 @@ export class Catalog {
   readonly verify: boolean;
   readonly hash: Hasher = sha256();
   #ownKinds: NamedKind[];
-  /** The codec's own kinds, and then the two that files are made of. */
+  /** The codec's own kinds, followed by the built-in chunk and list kinds that make up files. */
   #kinds: NamedKind[];
 
   constructor(kinds: AssetKinds, options: { maxAssetSize?: number; verify?: boolean }) {

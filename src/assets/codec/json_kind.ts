@@ -3,8 +3,9 @@ import { decodeStrictly } from "../strict_text.ts";
 import type { AssetKind } from "../types.ts";
 
 /**
- * Makes a kind for JSON values. `T` is not checked. Keys are written in the object's own order, so
- * two objects have one checksum only if their keys are in the same order.
+ * Makes a kind for JSON values. Values are not checked against `T` at run time. Keys are written in
+ * the object's own order, so two objects have the same checksum only if their keys are in the same
+ * order.
  *
  * @example
  * ```ts

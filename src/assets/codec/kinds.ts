@@ -18,7 +18,8 @@ export const bytesKind: AssetKind<Uint8Array<ArrayBuffer>, Uint8Array> = {
       output.advance(piece.length);
     }
   },
-  // Unlike `slice`, this does not clear the memory first, and it copies a Node `Buffer` too.
+  // Copy with the constructor: `slice` zeroes the new memory first, and on a Node `Buffer` it does
+  // not copy at all.
   decode: (payload) => new Uint8Array(payload),
 };
 

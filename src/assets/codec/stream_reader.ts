@@ -16,7 +16,7 @@ export interface AssetReceiver<T> {
   verify: boolean;
   /** Called with each good asset, and may throw. `content` is *borrowed* for the call. */
   accept(checksum: Checksum, content: Content): T;
-  /** Called with each asset that is damaged or too large. By default the error is thrown. */
+  /** Called with each asset that is damaged or too large. If unset, the error is thrown. */
   reject?: ((error: AssetError | LimitError, checksum: Checksum) => T) | undefined;
 }
 
@@ -32,8 +32,9 @@ interface OversizedAsset {
 }
 
 /**
- * Reads the assets of one message, up to its end or error frame. When a call has to wait, the
- * scanner's `onReady` is called later.
+ * Reads the assets of one message, up to its end or error frame. Its methods never block: if one
+ * has to wait, it returns early, and the scanner's `onReady` is called when it is time to try
+ * again.
  */
 export class AssetStreamReader<T> {
   /** Whether the stream has been read through its end or error frame. */
@@ -56,7 +57,7 @@ export class AssetStreamReader<T> {
     this.#receiver = receiver;
   }
 
-  /** The result for the next asset, or `undefined` if its frame is incomplete. */
+  /** The result for the next asset, or `undefined` if it is not ready yet or the stream is done. */
   poll(): T | undefined {
     const scanner = this.#scanner;
     if (this.#hashing) {
@@ -89,9 +90,9 @@ export class AssetStreamReader<T> {
   }
 
   /**
-   * Moves to the next asset, end or error frame, and returns false if it has not fully arrived. An
-   * asset over the limit is skipped and returned if `maySkip` is set. Otherwise its error is
-   * thrown.
+   * Moves to the next asset, end or error frame, and returns false if it has not fully arrived. For
+   * an asset over the size limit, this throws a `LimitError`, or with `maySkip` it skips the frame
+   * and returns an `OversizedAsset`.
    */
   #takeFrame(maySkip: boolean): boolean | OversizedAsset {
     const scanner = this.#scanner;
@@ -124,7 +125,8 @@ export class AssetStreamReader<T> {
     const headerSize = PREFIX_SIZE + CONTENT_START;
     if (scanner.peek(headerSize - 1) < 0) {
       if (scanner.isEnded || this.#headerWait?.isSettled) throw error;
-      // A fatal error must not wait for a silent peer, so allow only one turn of the event loop.
+      // Without `maySkip`, `error` is thrown whether or not the header comes. The peer may have
+      // gone silent, so wait for only one turn of the event loop.
       if (!maySkip) this.#headerWait ??= new PolledPromise(nextTurn(), () => scanner.onReady());
       return false;
     }

@@ -26,7 +26,7 @@ interface QueuedAsset {
 
 /**
  * Writes one asset stream. Concurrent calls are queued, and an asset is encoded only when it
- * reaches the front, so only one is held as bytes at a time.
+ * reaches the front, so only one encoded asset is in memory at a time.
  */
 export class AssetStreamWriter {
   #catalog: Catalog;
@@ -42,7 +42,10 @@ export class AssetStreamWriter {
   #count = 0;
   #stopped = new FailureLatch();
 
-  /** Begins a stream on `frames`. With `checklist`, an asset that it does not expect is refused. */
+  /**
+   * Begins a stream on `frames`. If `checklist` is given, `write` refuses any asset that is not on
+   * the list or was already written.
+   */
   constructor(catalog: Catalog, frames: FrameWriter, checklist?: Checklist) {
     this.#catalog = catalog;
     this.#frames = frames;
@@ -116,8 +119,8 @@ export class AssetStreamWriter {
 
   /**
    * Yields to the event loop if it is time to. Call it before each asset, so that refused assets
-   * count as work too. `Pace` counts only bytes, and a search may compute for a long time to find a
-   * few bytes, so this also checks the clock.
+   * count as work too. It also checks the clock, because `Pace` counts only bytes, and a server's
+   * search function may compute for a long time to produce a small asset.
    */
   #yieldIfDue(): Promise<void> | undefined {
     const isOverdue = Date.now() - this.#lastYieldAt >= MAX_HOLD_MILLISECONDS;
@@ -127,7 +130,8 @@ export class AssetStreamWriter {
   }
 }
 
-// Rejects with no unhandled rejection, because a search may not await its calls of `found`.
+// Rejects without causing an unhandled rejection, because a server's search function might not
+// await the promises that it gets from `write`.
 function rejectSilently(queued: QueuedAsset, reason: unknown): void {
   queued.done.catch(ignore);
   queued.reject(reason);

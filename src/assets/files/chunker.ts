@@ -1,13 +1,17 @@
 /**
- * Cuts a file into chunks by content, so that an insertion changes only the chunks around it. Every
- * constant here decides the checksums of stored files, and is fixed by docs/asset-format.md.
+ * Cuts a file into chunks by content, so that an insertion changes only the chunks around it. The
+ * checksums of stored files depend on every constant here, so docs/asset-format.md fixes their
+ * values.
  */
 import { MAX_CHUNK_SIZE } from "./list.ts";
 
 const MIN_CHUNK_SIZE = 131072;
-/** Each step shifts the hash left by one bit, so it depends only on this many recent bytes. */
+/**
+ * Each step shifts the hash left by one bit, so the hash depends only on this many of the latest
+ * bytes.
+ */
 const WINDOW_SIZE = 32;
-/** A chunk may end where the top 17 bits of the hash are 0, which is once in 128 KiB. */
+/** A chunk may end where the top 17 bits of the hash are 0, on average once in 128 KiB. */
 const BOUNDARY_MASK = ~0x7fff;
 
 /** A pseudo-random number for each value of a byte. */
@@ -24,13 +28,17 @@ export class Chunker {
   #size = 0;
   #hash = 0;
 
-  /** Returns how many of `bytes` complete the current chunk, or 0 if it goes on past them. */
+  /**
+   * Returns the offset in `bytes` where the current chunk ends, or 0 if the chunk continues beyond
+   * `bytes`.
+   */
   scan(bytes: Uint8Array): number {
     const size = this.#size;
     const end = Math.min(bytes.length, MAX_CHUNK_SIZE - size);
     const firstTested = Math.min(MIN_CHUNK_SIZE - 1 - size, end);
     let hash = this.#hash;
-    // The bytes before the first window can't affect any hash that is tested, so they are not read.
+    // The hash is first tested at `MIN_CHUNK_SIZE`. Only the `WINDOW_SIZE` bytes before that point
+    // affect it, so skip the earlier bytes.
     let at = Math.max(0, MIN_CHUNK_SIZE - WINDOW_SIZE - size);
     for (; at < firstTested; at++) hash = (hash << 1) + GEAR[bytes[at]!]! | 0;
     for (; at < end; at++) {

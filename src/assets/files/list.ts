@@ -1,5 +1,6 @@
 /**
- * The two kinds that files are made of. They are stored data, defined in docs/asset-format.md.
+ * The two kinds of asset that files are made of. Stored files depend on this layout, which
+ * docs/asset-format.md defines.
  *
  * ```text
  * chunk = the bytes
@@ -73,8 +74,8 @@ export const listKind: AssetKind<List> = {
   decode: decodeList,
 };
 
-// The depth is bounded and no entry is empty, so a crafted file can't make a reader loop without
-// output.
+// Limits the tree's depth and refuses empty entries, so that a crafted file can't keep a reader
+// busy without producing output.
 function checkList(list: List): void {
   const { level, entries } = list;
   checkRange("A list's level", level, 0, MAX_LEVEL);

@@ -5,7 +5,8 @@ const MIN_ENTRIES = 64;
 
 /**
  * Builds the tree of lists over a file's chunks, holding one unfinished list per level. Where a
- * list ends depends on its entries' checksums, so an insertion changes only the lists above it.
+ * list ends depends on its entries' checksums, so inserting bytes into the file changes only the
+ * lists above the changed chunks.
  */
 export class ListBuilder {
   #store: (list: List) => Promise<Checksum>;

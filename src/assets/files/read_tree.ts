@@ -1,4 +1,7 @@
-/** Reading a file's tree of lists. A list is not trusted just because it matches its checksum. */
+/**
+ * Reading a file's tree of lists. Each list is validated, because a list that matches its checksum
+ * can still be malformed.
+ */
 import { describe } from "../../bytes/arguments.ts";
 import { AssetError } from "../asset_error.ts";
 import { type Content, hasKind, kindNameOf, payloadOf } from "../content.ts";
@@ -12,8 +15,9 @@ export interface ChunkRange extends ListEntry {
 }
 
 /**
- * Yields the chunks under `list` that overlap the range from `start` to `end`. The range counts
- * from the list's first byte. Only the lists that lead to these chunks are loaded.
+ * Yields the chunks under `list` that overlap the range from `start` to `end`. Both offsets are
+ * relative to the first byte that `list` covers. Only the lists that lead to these chunks are
+ * loaded.
  */
 export async function* walkChunks(
   list: List,

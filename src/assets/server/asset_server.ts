@@ -38,7 +38,9 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
     codec: AssetCodec<Kinds>,
     find: FindAssets<Kinds> | AssetStore,
     options: {
-      /** Allows uploads into the store. A function decides for each request. Default: false. */
+      /**
+       * Allows uploads into the store. Pass a function to decide for each request. Default: false.
+       */
       accept?: boolean | ((context: FindContext) => boolean | Promise<boolean>);
       /**
        * Called with the server's own failures, whose details are not sent to the client. Default:
@@ -79,7 +81,8 @@ export class AssetServer<Kinds extends AssetKinds = AssetKinds> {
 
   /**
    * Answers requests on `connection` until the client ends it, and then closes it. Rejects if the
-   * connection fails or `signal` aborts; left unawaited, that is not an unhandled rejection.
+   * connection fails or `signal` aborts. The promise need not be awaited: it never causes an
+   * unhandled rejection.
    */
   serve(connection: Connection, options: { signal?: AbortSignal } = {}): Promise<void> {
     checkOptions(options, ["signal"]);

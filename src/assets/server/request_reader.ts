@@ -24,11 +24,14 @@ import type { ServerSettings } from "./settings.ts";
 /** The most bytes of a want frame that are read between two chances to yield to the event loop. */
 const WANT_STEP = 512 * CHECKSUM_SIZE;
 
-/** Reading one byte of a want frame takes as long as hashing this many bytes. */
+/** The cost of reading one byte of a want frame, for `Pace`: as slow as hashing this many bytes. */
 const WANT_WORK = 8;
 
 const MAX_SPARE_BUFFERS = 4;
-/** A larger buffer is not reused, because hashing may still read it after its request ends. */
+/**
+ * A larger buffer is not reused, because an asset over this size is hashed asynchronously, and the
+ * hasher may still be reading the buffer after the request has ended.
+ */
 const MAX_SPARE_SIZE = 2 * 1024 * 1024;
 
 /** What the user's callbacks are told about a request, before the signal is added. */
@@ -49,7 +52,10 @@ export type AssetRequest =
 /** Reads the requests in an HTTP body or on a connection. Calls must not overlap. */
 export class RequestReader {
   readonly scanner: MessageScanner;
-  /** Whether the latest request is a `missing`. It stays set if `read` then rejects. */
+  /**
+   * Whether the latest request is a `missing` request. It is set as soon as the query frame is
+   * read, so the caller can check it even if `read` rejects.
+   */
   isQuery = false;
   #settings: ServerSettings;
   #buffer = new ByteQueue();
@@ -99,8 +105,9 @@ export class RequestReader {
   until<T>(poll: () => T | false | undefined): Promise<T> {
     const { scanner } = this;
     return new Promise((resolve, reject) => {
-      // Keep this in a `const`. V8 allocates a function written as `a.b = () => …` in its old
-      // generation, which keeps the request alive and adds 20 MB to the peak memory on Deno 2.9.
+      // Keep `tryPoll` in a `const`. V8 allocates a function written as `a.b = () => …` in the
+      // heap's old generation. There the closure would keep the request alive, which adds 20 MB to
+      // the peak memory on Deno 2.9.
       const tryPoll = (): void => {
         try {
           const result = poll();

@@ -37,7 +37,10 @@ type WriteAnswer = (cancelSignal: AbortSignal) => Promise<void>;
 
 /** An answer that is being written, or is waiting for the earlier answers. */
 interface QueuedAnswer {
-  /** The size of its request plus `REQUEST_OVERHEAD`: see `PIPELINE_SIZE`. */
+  /**
+   * The size of its request plus `REQUEST_OVERHEAD`. Counts toward the read-ahead limit, which is a
+   * multiple of `PIPELINE_SIZE`.
+   */
   cost: number;
   canceller: AbortController;
   /** Resolves once the answer has been written and has left the queue. It never rejects. */
@@ -58,7 +61,7 @@ export class ServedConnection {
   #frames: FrameWriter;
   #release: () => void;
   #unlisten: () => void = ignore;
-  /** Yields to the event loop between small answers. A large answer has its own pace. */
+  /** Yields to the event loop between answers. A large answer also yields while it is written. */
   #pace = new Pace();
   #queue: QueuedAnswer[] = [];
   /** The total cost of the queue, without its first answer. */
@@ -67,7 +70,10 @@ export class ServedConnection {
   #upload: AbortController | undefined;
   /** Set after a refused request. The frames up to the next hello are then skipped. */
   #isSkipping = false;
-  /** Set when the client cancels, or ends its input with no answer due. A new request clears it. */
+  /**
+   * Whether the client may be about to disconnect. Set when it cancels a request, or ends its input
+   * while no answer is queued. Any new request except a recall clears it.
+   */
   #isClientLeaving = false;
 
   constructor(settings: ServerSettings, connection: Connection, signal: AbortSignal | undefined) {
@@ -115,7 +121,10 @@ export class ServedConnection {
     }
   }
 
-  /** What the input has next, or `undefined` to wait. It consumes and applies a cancel frame. */
+  /**
+   * Tells what comes next in the input, or returns `undefined` if too little has arrived. If a
+   * cancel frame comes next, this also consumes it and cancels the latest request.
+   */
   #pollInput(): "cancel" | "end" | "request" | "frame to skip" | undefined {
     const { scanner } = this.#input;
     const isCancel = this.#nextBytesAre(CANCEL_FRAME);
@@ -229,8 +238,9 @@ export class ServedConnection {
   }
 
   /**
-   * Ends the connection after its input or output has failed. `closed` rejects, unless the client
-   * just stopped reading (there is no `reason`), or was leaving and wanted no queued answer.
+   * Ends the connection after its input or output has failed. `closed` resolves if the client
+   * merely stopped reading (`reason` is `undefined`), or if it was leaving and no longer wanted any
+   * queued answer. Otherwise `closed` rejects.
    */
   #onTransportFailure(reason: unknown): void {
     const isNothingLost = this.#isClientLeaving &&
