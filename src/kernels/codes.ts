@@ -1,6 +1,9 @@
 /** Constants of the SIMD and portable kernels. This file is valid TypeScript and AssemblyScript. */
 
-/** The most bytes for one call of a kernel: a 64 KiB piece, plus what the last piece left over. */
+/**
+ * The largest input for one call of a kernel: a 64 KiB piece, plus bytes left over from the
+ * previous piece.
+ */
 export const MAX_INPUT = 65536 + 64;
 
 // The addresses of the areas in WebAssembly's memory. There are zeroes before the input, and
@@ -13,13 +16,16 @@ export const TEXT_STOPS = INPUT + MAX_INPUT + 256;
 export const BLANKS = TEXT_STOPS + MAX_INPUT / 8 + 248;
 /** For each depth, the last indent seen. It is only used as a guess, so stale values do no harm. */
 export const INDENTS = BLANKS + MAX_INPUT / 8 + 248;
-/** Eight bytes for each byte value: how it is written in a JSON string, then that text's length. */
+/**
+ * An eight-byte entry for each byte value. The entry starts with the text that stands for the byte
+ * in a JSON string, and its last byte is that text's length.
+ */
 export const ESCAPES = INDENTS + 256;
 /** For each byte below 16, the XOR mask that gives the letter of its short escape, or 0. */
 export const LETTERS = ESCAPES + 256 * 8;
 /** The shuffle patterns of `spread` in assembly/escape.ts: 256 for each half of a vector. */
 export const SPREADS = LETTERS + 256;
-/** For each depth, the open container: see `stackEntry` in assembly/scan_state.ts. */
+/** For each depth, an entry for the open container: see `stackEntry` in assembly/scan_state.ts. */
 export const STACK = SPREADS + 2 * 256 * 16;
 /** For each container that an earlier scan left open, the tape position of its closing bracket. */
 export const CLOSERS = STACK + MAX_INPUT * 8 + 256;
@@ -34,8 +40,9 @@ export const ESCAPE_RAW = 4;
 /** With `ESCAPE_RAW`: drop line breaks. */
 export const ESCAPE_ONE_LINE = 8;
 
-// The kinds of token. A tape entry is three integers: kind, start and end. For an opening bracket,
-// the third integer is instead the tape position of the closing bracket, or 0 until that is seen.
+// The kinds of token. A scan records each token as an entry on the *tape*, an array of integers. An
+// entry is three integers: kind, start and end. For an opening bracket, the third integer is
+// instead the tape position of the closing bracket, or 0 until that bracket is seen.
 export const ENTRY_SIZE = 3;
 export const BEGIN_OBJECT = 0;
 export const BEGIN_ARRAY = 1;

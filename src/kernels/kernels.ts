@@ -1,10 +1,10 @@
 /**
- * The kernels are the inner loops over bytes. They come in two sets, so that a reader's bundle has
- * none of the writer's.
+ * The kernels are the inner loops over bytes. They are split into a read set and a write set, so
+ * that a bundle that only reads JSON includes no write kernels.
  *
- * Each kernel is synchronous, calls no outside code, keeps nothing between calls and takes at most
- * `MAX_INPUT` bytes. So all readers and writers can share them. A view that a kernel returns is
- * *borrowed* until the next call of any kernel.
+ * Each kernel is synchronous, calls no outside code and keeps nothing between calls, so all readers
+ * and writers can share the kernels. Each takes at most `MAX_INPUT` bytes, except `scan`. A view
+ * that a kernel returns is *borrowed*: it is valid only until the next call of any kernel.
  */
 import type { Base64State } from "./portable/base64.ts";
 import type { ScanState } from "./scan_state.ts";

@@ -8,7 +8,7 @@ import { decodeBase64 as decodeFewDigits } from "./portable/base64.ts";
 const STANDARD = { alphabet: "base64" };
 const URL_SAFE = { alphabet: "base64url" };
 
-/** Use `Buffer` only after converting this many bytes, since Deno takes over 10 ms to load it. */
+/** Deno takes over 10 ms to load `Buffer`, so use it only once this many bytes are converted. */
 const BYTES_BEFORE_BUFFER = 8 * 1024 * 1024;
 
 let convertedBytes = 0;
@@ -24,8 +24,9 @@ function native(bytes: Uint8Array): NativeCodecs {
 }
 
 /**
- * Encodes `bytes` into a new array. For base64, their length must be a multiple of 3. This is
- * faster than `encodeInto` on a new array, which the runtime would first fill with zeroes.
+ * Encodes `bytes` into a new array. For base64, `bytes.length` must be a multiple of 3. Uses
+ * `encode` because it is faster than `encodeInto` on a new array, which the runtime would first
+ * fill with zeroes.
  */
 export function encodeNatively(
   bytes: Uint8Array,
@@ -73,7 +74,8 @@ export function withNativeDecoder(kernels: ReadKernels): ReadKernels {
           asciiToString(text, start, end),
           state.digit62 === MINUS ? URL_SAFE : STANDARD,
         );
-        // A shorter result means that spaces or padding were skipped. The kernel must check those.
+        // Accept the result only if it has the full length. A shorter result means that the native
+        // decoder skipped spaces or padding, which the kernel must check.
         if (written === (end - start) / 4 * 3) {
           state.written += written;
           stop = end;

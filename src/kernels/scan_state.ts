@@ -3,10 +3,13 @@ import * as $ from "./codes.ts";
 
 const NO_TAPE = /* @__PURE__ */ new Int32Array(0);
 
-/** The lowest position. Dropping bytes makes old positions negative, and they must not overflow. */
+/** `shiftBytes` makes old positions negative. It clamps them here, so that they can't overflow. */
 const MIN_POSITION = -(2 ** 29);
 
-/** The stack entry for an opening bracket that `dropTape` has removed, plus 1 for an array. */
+/**
+ * The stack entry of an open container after `dropTape` has removed its opening bracket. The lowest
+ * bit is set for an array.
+ */
 const DROPPED = -2;
 /** Like `DROPPED`, for an opening bracket that `cutTape` has removed. */
 const CUT = -4;
@@ -43,9 +46,15 @@ export class ScanState {
   fault: number = $.NO_FAULT;
   /** Where the fault is: at `stop`, or a few bytes after it on the same line. */
   faultAt = 0;
-  /** Where syntax that `JSON.parse` refuses, such as a comment, was last seen. Negative if none. */
+  /**
+   * The position of the latest syntax that `JSON.parse` would reject, such as a comment. Negative
+   * if there is none.
+   */
   nonStrictAt = -1;
-  /** Where the last root `true`, `false` or `null` ended. U+001E may not come directly after it. */
+  /**
+   * Where the last literal at the root, such as `true`, ended. In a record sequence, a U+001E at
+   * this position means that the record was cut off.
+   */
   literalEnd = -1;
   /** The tape position, byte position and `line` at which the current record begins. */
   recordTape = 0;
@@ -92,7 +101,10 @@ export class ScanState {
     this.recordTape = Math.max(this.recordTape - length, 0);
   }
 
-  /** Removes the tokens from `length` on. A container that loses its end is marked as open. */
+  /**
+   * Truncates the tape to `length` integers. If that removes a closing bracket, the entry of its
+   * opening bracket is marked as not yet closed.
+   */
   cutTape(length: number): void {
     const { tape, stack } = this;
     // Skip earlier records: all their containers closed before the current record began.
@@ -123,7 +135,10 @@ export class ScanState {
     this.recordStart = shifted(this.recordStart, count);
   }
 
-  /** Expects a root value at byte `at`. Keeps the tape. The caller sets `line` and `column`. */
+  /**
+   * Restarts the scan at byte `at`, expecting a root value. Keeps the tape. The caller must set
+   * `line` and `column`.
+   */
   restart(at: number): void {
     this.mode = $.BETWEEN;
     this.expect = $.EXPECT_ROOT;

@@ -8,7 +8,9 @@ import { createSimdReadKernels, createSimdWriteKernels } from "./simd.ts";
 /** Up to this many bytes, copying to and from WebAssembly's memory costs more than SIMD saves. */
 const SHORT_INPUT = 64;
 
-/** Stops a second attempt to compile WebAssembly, since a browser may report each refusal. */
+/**
+ * Set once compiling WebAssembly has failed. Don't try again: a browser may report each refusal.
+ */
 let isWasmRefused = false;
 let forReading: ReadKernels | undefined;
 let forWriting: WriteKernels | undefined;

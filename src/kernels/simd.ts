@@ -1,6 +1,7 @@
 /**
- * Wraps each SIMD kernel with the copies to and from WebAssembly's memory. Both `create` functions
- * compile a module, and throw if the runtime does not allow WebAssembly.
+ * Wraps each SIMD kernel in a function that copies its input into WebAssembly's memory and its
+ * output back. Both `create` functions compile a module, and throw if the runtime does not allow
+ * WebAssembly.
  */
 import { MINUS, PLUS, SLASH, UNDERSCORE } from "../bytes/ascii.ts";
 import { isWellFormed } from "../bytes/runtime.ts";
@@ -25,7 +26,7 @@ interface WriteExports extends CommonExports {
   encodeHex(length: number): void;
 }
 
-/** A running module, with views of its memory and the kernel that both modules have. */
+/** An instantiated module, with views of its memory. Both modules provide `isUtf8`. */
 interface Instance<Exports> {
   wasm: Exports;
   input: Uint8Array;

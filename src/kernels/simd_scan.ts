@@ -9,7 +9,7 @@ export interface ScanExports {
   scan(end: number, origin: number): number;
 }
 
-/** Wraps the SIMD scan with the copies into and out of WebAssembly's memory. */
+/** Wraps the SIMD scan in a function that copies data into and out of WebAssembly's memory. */
 export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
   const { buffer } = wasm.memory;
   const input = new Uint8Array(buffer, $.INPUT, $.MAX_INPUT);
@@ -22,8 +22,8 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
   function copyStateIn(state: ScanState, outerCount: number): void {
     for (let level = 1; level <= state.depth - outerCount; level++) {
       // An entry is the address at which the kernel will store the closing bracket's tape position,
-      // plus 1 for an array. These containers opened in an earlier scan, so the address is in
-      // `closers`.
+      // plus 1 for an array. These containers opened in an earlier scan, so their tape entries are
+      // not in WebAssembly's memory. Point at a slot in `closers` instead.
       stack[level] = $.CLOSERS + level * 4 | state.stack[level + outerCount]! & 1;
     }
     registers[$.R_OPTIONS] = state.options;
@@ -42,14 +42,16 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
   }
 
   /**
-   * For each older container that this scan closed, stores the closing bracket's position in the
-   * opening bracket's entry. Then pushes the containers that this scan opened and left open. Call
-   * this before `copyTapeOut`.
+   * Updates `state` for the containers that this scan closed or opened. If it closed a container
+   * from an earlier scan, the opening bracket's tape entry gets the closing bracket's position.
+   * Containers that it opened and left open are pushed on the stack. Call this before
+   * `copyTapeOut`.
    */
   function copyStackOut(state: ScanState, outerCount: number): void {
     const depth = registers[$.R_DEPTH]!;
     let level = state.depth - outerCount;
-    // An entry that points into `OUTPUT` is a new container, so the old one at that level closed.
+    // An old container has closed if its level is beyond the new depth, or if a new container has
+    // taken its level. A new container's stack entry points into `OUTPUT`.
     for (; level > depth || (level > 0 && stack[level]! >= $.OUTPUT); level--) {
       const open = state.stack[level + outerCount]!;
       if (open >= 0) state.tape[(open >> 1) + 2] = closers[level]!;
@@ -91,7 +93,8 @@ export function createSimdScan(wasm: ScanExports): ReadKernels["scan"] {
     const origin = state.stop;
     const length = end - origin;
     input.set(bytes.subarray(origin, end));
-    // A byte closes at most one container, so this scan can't reach the outermost containers.
+    // Each byte closes at most one container, so a short input can't reach the outer levels of a
+    // deep stack. Don't copy those levels.
     const outerCount = Math.max(0, state.depth - length - 1);
     copyStateIn(state, outerCount);
     const stop = wasm.scan(length, origin);

@@ -3,7 +3,7 @@ import type { Channel } from "./channel.ts";
 
 const MAX_SMALL_WRITE = 1024;
 const BATCH_SIZE = 16384;
-/** The least and the most small writes in a row that it can take to start a burst. */
+/** The bounds of `#streakNeeded`: how many small writes in a row start a burst. */
 const MIN_STREAK = 256, MAX_STREAK = 65536;
 
 /**
@@ -24,7 +24,10 @@ export class Burst {
     this.#channel = channel;
   }
 
-  /** Counts a write that did not wait. Returns the size of the batch that it starts, or 0. */
+  /**
+   * Counts a write that did not have to wait. If the write starts a batch, returns the batch's size
+   * limit in bytes. Otherwise returns 0.
+   */
   countWrite(size: number): number {
     if (size === 0 || size > MAX_SMALL_WRITE) return this.#streak = 0;
     if (++this.#streak < this.#streakNeeded) return 0;

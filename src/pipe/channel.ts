@@ -11,8 +11,8 @@ export function cancelReason(reason: unknown): unknown {
 }
 
 /**
- * The bytes and the state that the two ends of a pipe share. Each end stores its own pending calls,
- * and the channel wakes it when the other end makes progress. *Published* bytes are visible to the
+ * The bytes and the state that the two ends of a pipe share. Each end stores its own pending calls.
+ * When one end makes progress, the channel wakes the other. *Published* bytes are visible to the
  * reader. *Examined* bytes are those that the reader has looked at but not consumed.
  *
  * ```text
@@ -40,7 +40,10 @@ export class Channel {
   #published = 0;
   #hasNewFlush = false;
   #isReaderWaiting = false;
-  /** The bytes left in the open batch, or 0 if no batch is open. See `Burst`. */
+  /**
+   * The room left in the open batch, in bytes, or 0 if no batch is open. A *batch* is a run of
+   * small writes that does not wake the reader until it ends: see burst.ts.
+   */
   #batchRoom = 0;
   /** The buffer that `lendFreeSpace` last used, and the index of its first uncommitted byte. */
   #lentBuffer: Uint8Array = NO_BYTES;
@@ -86,7 +89,7 @@ export class Channel {
     return this.unexamined <= this.#resumeThreshold || this.#isReaderWaiting || this.isStopped;
   }
 
-  /** Whether reads must wait for a batch of small writes to end. See `Burst`. */
+  /** Whether a batch of small writes is open. Reads wait for it to end. */
   get isBatching(): boolean {
     return this.#batchRoom > 0;
   }
@@ -144,7 +147,10 @@ export class Channel {
     this.#published = this.#queue.length;
   }
 
-  /** Starts a batch, and returns its limit: `size`, or the room left in the channel if less. */
+  /**
+   * Starts a batch, and returns how many bytes it may hold: `size`, or the room left below
+   * `pauseThreshold` if that is less.
+   */
   beginBatch(size: number): number {
     return this.#batchRoom = Math.max(0, Math.min(size, this.pauseThreshold - this.unexamined));
   }
@@ -154,7 +160,10 @@ export class Channel {
     if (this.isBatching) this.notifyReader();
   }
 
-  /** Appends and publishes `bytes` if they fit in the current batch. Returns whether they did. */
+  /**
+   * Appends and publishes `bytes` as part of the open batch, and returns true. Returns false if no
+   * batch is open, or if `bytes` is empty, would fill the batch, or would need a larger buffer.
+   */
   appendToBatch(bytes: Uint8Array): boolean {
     const queue = this.#queue;
     const size = bytes.length;
@@ -270,7 +279,7 @@ export class Channel {
   }
 }
 
-/** The key of the reader's and the writer's method that `channelOf` calls. */
+/** The key of the method by which a `PipeReader` or `PipeWriter` hands out its channel. */
 export const GET_CHANNEL: unique symbol = /* @__PURE__ */ Symbol("getChannel");
 
 /** The channel of a `PipeReader` or `PipeWriter`, for the layers that are built on them. */
@@ -278,7 +287,10 @@ export function channelOf(end: object): Channel {
   return (end as { [GET_CHANNEL](): Channel })[GET_CHANNEL]();
 }
 
-/** Throws with `advice` unless given a `Channel`, as when a user calls `new PipeReader()`. */
+/**
+ * Returns `channel` if it is a `Channel`. Otherwise a user has called a constructor such as `new
+ * PipeReader()` directly, so this throws with `advice`.
+ */
 export function checkChannel(channel: unknown, advice: string): Channel {
   if (channel instanceof Channel) return channel;
   throw new TypeError(`Illegal constructor: use ${advice}`);

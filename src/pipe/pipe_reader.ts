@@ -28,10 +28,12 @@ import type { PipeOptions, ReadResult } from "./types.ts";
  */
 export interface PipeReader {
   /**
-   * Waits until the buffer has at least `min` bytes, some of them not examined yet, or until the
-   * pipe ends. If `min` is larger than in the last read, the bytes may all have been examined. A
-   * `min` of 0 never waits for the writer. With `orFlush`, the read also returns at a flush. An
-   * aborted `signal` rejects the call, and no byte is lost.
+   * Waits until the buffer has at least `min` bytes and something is new (unexamined bytes or a
+   * flush), or until the pipe ends. If `min` is larger than in the last read, `min` bytes are
+   * enough, even if all have been examined. A `min` of 0 never waits for the writer.
+   *
+   * With `orFlush`, a flush ends the wait even if there are fewer than `min` bytes. Aborting
+   * `signal` rejects the call, and no byte is lost.
    */
   read(options?: { min?: number; orFlush?: boolean; signal?: AbortSignal }): Promise<ReadResult>;
   /** Like `read()`, but returns `undefined` instead of waiting. */
@@ -58,8 +60,8 @@ function from(source: ByteSource, options?: PipeOptions & { preventCancel?: bool
   return new ReadingEnd(channel, pullFromSource(channel, puller));
 }
 
-// `from` imports every kind of source, and a bundler can't drop an unused static method. Adding it
-// here, not in the class, keeps it out of a bundle that uses only `Pipe`.
+// `from` imports every kind of source, and a bundler can't drop an unused static method. So `from`
+// is attached here instead of in the class, and a bundle that uses only `Pipe` leaves it out.
 
 /** The class of a pipe's reading end. */
 export const PipeReader: {

@@ -24,7 +24,10 @@ import { WritingEnd } from "./writing_end.ts";
 export interface PipeWriter extends BufferWriter {
   /** The bytes committed with `advance` and not yet published. */
   readonly unflushedBytes: number;
-  /** Whether to `await flush()`: enough has built up, a write is pending, or the pipe stopped. */
+  /**
+   * Whether it is time to `await flush()`: enough unflushed bytes have built up, a write is
+   * pending, or the pipe was aborted or cancelled.
+   */
   readonly needsFlush: boolean;
   /** Lends at least `minSize` bytes of the pipe's memory, *borrowed* until the next write. */
   getBuffer(minSize?: number): Uint8Array<ArrayBuffer>;
@@ -41,11 +44,17 @@ export interface PipeWriter extends BufferWriter {
    * waits until the sink has taken all the bytes.
    */
   flush(options?: { signal?: AbortSignal }): Promise<FlushResult>;
-  /** Makes the pending calls, or else the next call, resolve with `isCanceled`. No byte is lost. */
+  /**
+   * Makes the pending `write` and `flush` calls resolve with `isCanceled`. If none is pending, the
+   * next call does. No byte is lost.
+   */
   cancelPendingFlush(): void;
   /** Publishes the rest and ends the pipe. With a sink, waits until the sink has taken it all. */
   close(): Promise<void>;
-  /** Fails the pipe: reads reject with `reason`. Does nothing once the reader can see the end. */
+  /**
+   * Fails the pipe, so that reads reject with `reason`. After `close` it does nothing, unless the
+   * writer has a sink that has not finished yet.
+   */
   abort(reason?: unknown): void;
   /** Aborts the writer unless it was closed. */
   [Symbol.dispose](): void;
@@ -69,14 +78,15 @@ function to(sink: ByteSink, options?: PipeOptions & { preventClose?: boolean }):
   return new WritingEnd(channel, new SinkDrain(channel, opened, options?.preventClose ?? false));
 }
 
-// `to` imports every kind of sink, and a bundler can't drop an unused static method. Adding it
-// here, not in the class, keeps it out of a bundle that uses only `Pipe`.
+// `to` imports every kind of sink, and a bundler can't drop an unused static method. So `to` is
+// attached here instead of in the class, and a bundle that uses only `Pipe` leaves it out.
 
 /** The class of a pipe's writing end. */
 export const PipeWriter: {
   /**
-   * Makes a writer whose bytes go to `sink`. Closing it closes the sink, unless `preventClose` is
-   * set, and waits for that. If the sink fails, writes reject with its reason.
+   * Makes a writer whose bytes go to `sink`. The writer's `close` also closes the sink and waits
+   * for it to close, unless `preventClose` is set. If the sink fails, writes reject with the sink's
+   * reason.
    */
   to(sink: ByteSink, options?: PipeOptions & { preventClose?: boolean }): PipeWriter;
   /** Not for callers: use `new Pipe().writer` or `PipeWriter.to`. */

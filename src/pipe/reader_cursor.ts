@@ -12,7 +12,7 @@ interface Reader {
   cancel(reason?: unknown): void;
 }
 
-/** Opens the reading end of `channel` as a source. Each step is a view of the pipe's memory. */
+/** Opens the reading end of `channel` as a source. `next` returns views of the pipe's memory. */
 export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
   /** The length of the view that `next` last returned, or -1 once that view is consumed. */
   let lent = -1;
@@ -46,7 +46,8 @@ export function readerCursor(reader: Reader, channel: Channel): SourceCursor {
     cancel: (reason) => reader.cancel(reason),
     release(unread, isLastUnused) {
       if (isLastUnused) lent = Math.min(lent, 0);
-      // A read may have resolved, and borrowed the buffer, although `accept` has not run yet.
+      // A read may have resolved and borrowed the buffer before `accept` could run. If so, have
+      // `consumeStep` return the buffer with nothing consumed.
       if (isWaiting && channel.isLentToReader) lent = 0;
       isWaiting = false;
       interrupter?.abort();

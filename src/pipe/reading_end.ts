@@ -39,7 +39,7 @@ class PipeReader {
   /** Whether the next read to return must report `isCanceled`. */
   #cancelsNext = false;
   #pace = new Pace();
-  /** The bytes moved since the last call of `#pace.spend`. */
+  /** The bytes consumed, or pulled from the source, since the last call of `#pace.spend`. */
   #work = 0;
   /** Whether reads are held back until the event loop has had a turn. */
   #isYielding = false;
@@ -121,8 +121,8 @@ class PipeReader {
   }
 
   /**
-   * Returns the result of a read, or `undefined` if the read must wait. With `mayWait`, the read
-   * also waits for the writer's batch to end, and yields to the event loop if that is due.
+   * Returns the result of a read, or `undefined` if the read must wait. `mayWait` adds two reasons
+   * to wait: the writer has a batch of small writes open, or it is time to yield to the event loop.
    */
   #poll(min: number, orFlush: boolean, mayWait: boolean): ReadResult | undefined {
     const channel = this.#channel;

@@ -9,7 +9,10 @@ const CALL_COST = 256;
 
 /** Makes a sink the reading end of a channel: whatever is published is written to the sink. */
 export class SinkDrain {
-  /** Resolves once the sink has all the bytes and is closed (with `preventClose`, flushed). */
+  /**
+   * Resolves once the sink has taken all the bytes and has closed. With `preventClose`, the sink is
+   * flushed instead of closed.
+   */
   readonly closed: Promise<void>;
   #channel: Channel;
   #sink: Sink;
@@ -35,7 +38,8 @@ export class SinkDrain {
       this.#resolveClosed = resolve;
       channel.onStop((reason) => {
         if (this.#isFinished) return;
-        // Abort a failed sink too, because it may still hold a file descriptor.
+        // Abort the sink if the writer aborted. Also abort it if one of its own calls failed,
+        // because it may still hold a file descriptor.
         if (channel.stoppedBy === "writer" || this.#hasSinkFailed) detach(() => sink.abort(reason));
         detach(this.#unwatch);
         reject(reason);

@@ -29,7 +29,7 @@ export class TextWriter {
     this.#output = output;
   }
 
-  /** Encodes `text`, holding back a high surrogate at its end. */
+  /** Encodes `text`. A high surrogate at its end is held back until the next `write` or `end`. */
   write(text: string): void {
     if (typeof text !== "string") {
       throw new TypeError(`The text must be a string, got ${describe(text)}`);
@@ -40,7 +40,7 @@ export class TextWriter {
     this.#surrogate = isCut ? text.slice(-1) : "";
   }
 
-  /** Writes a high surrogate that was held back, if any. The writer can then be used again. */
+  /** Writes U+FFFD if a high surrogate was held back. The writer can then be used again. */
   end(): void {
     this.#encode(this.#surrogate);
     this.#surrogate = "";

@@ -26,9 +26,9 @@ export interface FlushResult {
 export interface ReadResult {
   /** All bytes that are published and not consumed, *borrowed* until `advance`. */
   readonly buffer: Uint8Array<ArrayBuffer>;
-  /** The buffer includes a flush that no earlier read has reported. Closing counts as a flush. */
+  /** The writer has flushed since the last read. Closing counts as a flush. */
   readonly isFlush: boolean;
-  /** The buffer holds the last byte. */
+  /** The writer has closed, so no bytes will follow those in `buffer`. */
   readonly isCompleted: boolean;
   /** `cancelPendingRead` ended the wait. */
   readonly isCanceled: boolean;

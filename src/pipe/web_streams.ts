@@ -10,7 +10,10 @@ import type { PipeWriter } from "./pipe_writer.ts";
 /** `Pace` counts each pull of a stream as this many bytes of work. */
 const PULL_COST = 256;
 
-/** Wraps `reader` in a byte stream. `start` is called at the first pull, for a lazy producer. */
+/**
+ * Wraps `reader` in a byte stream. `start` is called at the first pull, so that a producer can put
+ * off its work until the stream is read.
+ */
 export function toReadable(
   reader: PipeReader,
   start?: () => void,
@@ -43,7 +46,8 @@ export function toReadable(
 export function toWritable(writer: PipeWriter): WritableStream<ArrayBufferLike | ArrayBufferView> {
   return new WritableStream({
     start(controller): void {
-      // The stream delays `abort` until the current write ends, and that write may wait forever.
+      // React to an abort at once. The stream would call `abort` below only after the current write
+      // ends, and that write may wait forever.
       onStreamAbort(controller, (reason) => writer.abort(reason));
       // Use a microtask, because the pipe may stop from inside this stream's own `abort()`.
       channelOf(writer).onStop((reason) =>

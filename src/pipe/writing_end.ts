@@ -98,7 +98,8 @@ class PipeWriter {
   }
 
   write(bytes: Uint8Array, options?: CallOptions): Promise<FlushResult> {
-    // Skip `#submit`'s checks: a batch exists only while the pipe is open and no call is pending.
+    // The fast path for a run of small writes. It can skip `#submit`'s checks, because a batch is
+    // open only while the pipe is open and no call is pending.
     const isBatched = options === undefined && bytes instanceof Uint8Array &&
       this.#channel.appendToBatch(bytes);
     return isBatched ? ACCEPTED_AT_ONCE : this.#submit(bytes, false, options);
@@ -123,7 +124,8 @@ class PipeWriter {
   }
 
   abort(reason: unknown = abortError("The pipe's writer was aborted")): void {
-    // After `close` it is too late to abort a reader, but a sink may still have bytes to take.
+    // After `close`, a pipe's reader must be able to read to the end, so ignore the abort. A sink
+    // can still be aborted, because it may not have taken all the bytes yet.
     if (!this.#channel.isClosed || this.#drain) this.#channel.abort(reason);
   }
 
@@ -279,7 +281,10 @@ class PipeWriter {
     if (this.#pending.length > 0 && this.#channel.mayResume) this.#resume();
   }
 
-  /** Copies pending calls until the channel is full. The call that fills it goes on waiting. */
+  /**
+   * Copies pending calls until the channel is full, and resolves those that are done. The call
+   * whose bytes fill the channel stays pending.
+   */
   #resume(): void {
     if (this.#channel.isStopped) return this.#settle(this.#pending.length, COMPLETED);
     if (this.#isCopying) return;

@@ -10,14 +10,15 @@ import { setConverterWriter } from "./writer_lifecycle.ts";
  * `writeJson` can define a converter, so a bundler can drop the class from any other program.
  */
 function enableConverters(): typeof writeJson {
-  // The constructor also takes a lifecycle, which its public type leaves out.
+  // The cast is safe: the constructor also accepts a lifecycle, though its public type omits that.
   setConverterWriter((lifecycle) => new JsonWriter(lifecycle as unknown as BufferWriter));
   return CONVERTER_KEY as symbol as typeof writeJson;
 }
 
 /**
- * The key of a *converter*: a method that writes its own object. It gets the {@link JsonWriter} and
- * must write exactly one value. It may flush, and may pass parts of itself to `write`.
+ * The key of a *converter*: a method with which an object writes itself as JSON. The method gets
+ * the {@link JsonWriter} and must write exactly one value. It may flush, and may pass parts of the
+ * object to `write`.
  *
  * @example
  * ```ts

@@ -11,13 +11,13 @@ import { Serializer } from "./values/serializer.ts";
 import { TaskRunner } from "./values/task_runner.ts";
 
 /**
- * Makes the writer that converters receive: a `JsonWriter` if the program imports `writeJson`, or
- * else the lifecycle itself. That is enough, because without the import the only converters are
- * copies of `as…` results, such as `{ ...asText(source) }`, and those call only `write`.
+ * Makes the writer that is passed to converters. If the program imports `writeJson`, that is a full
+ * `JsonWriter`. Otherwise it is the lifecycle itself: such a program's only converters are copies
+ * of `as…` results, such as `{ ...asText(source) }`, and they call only `write`.
  */
 let makeConverterWriter = (lifecycle: WriterLifecycle): object => lifecycle;
 
-/** Replaces `makeConverterWriter`. `write_json.ts` says why. */
+/** Lets `write_json.ts` supply `JsonWriter`, so that only bundles that need the class have it. */
 export function setConverterWriter(make: (lifecycle: WriterLifecycle) => object): void {
   makeConverterWriter = make;
 }
@@ -32,7 +32,7 @@ export class WriterLifecycle {
   readonly runner: TaskRunner;
   /** The `JsonWriter` that converters receive. It is created when first needed. */
   writer: object | undefined;
-  /** Tells an open segment stream of a failure. */
+  /** Called when the writer fails. `segment_stream.ts` sets it, to error its `WritableStream`. */
   onFailure: (reason: unknown) => void = ignore;
   #serializer: Serializer | undefined;
   /** Whether `close` only flushes the destination, and leaves it open. */
@@ -61,7 +61,10 @@ export class WriterLifecycle {
     );
   }
 
-  /** Aborts the writer, unless `error` is a refusal. Returns `error` for the caller to throw. */
+  /**
+   * Aborts the writer, unless `error` is a refusal: an error from a call that changed nothing.
+   * Returns `error` for the caller to throw.
+   */
   abortUnlessRefused(error: unknown): unknown {
     if (!refusals.delete(error as object)) this.abort(error);
     return error;
@@ -126,7 +129,8 @@ export class WriterLifecycle {
     const { tokens } = this;
     const { output, state } = tokens;
     const isUntouched = state === ROOT && output.length === 0;
-    // An unfinished document can be abandoned only in a plain buffer, which its owner can clear.
+    // An unfinished document can be abandoned only if it was written to a plain buffer, because the
+    // buffer's owner can clear the partial output.
     const mayAbandon = !output.destination && state !== CLOSED && state !== BUSY &&
       this.runner.callCount === 0;
     if (!tokens.isComplete && !isUntouched && !mayAbandon) throw tokens.refuse("reset");
@@ -143,7 +147,7 @@ export class WriterLifecycle {
 
   abort(reason: unknown = abortError("The JSON writer was aborted")): void {
     const { tokens } = this;
-    // Later calls rethrow `reason`, and it must not then be taken for a harmless refusal.
+    // Later calls rethrow `reason`. Unmark it, so that they don't mistake it for a refusal.
     refusals.delete(reason as object);
     if (this.#hasClosed || !tokens.fail(reason)) return;
     tokens.output.fail();
@@ -173,7 +177,8 @@ export class WriterLifecycle {
 
   /**
    * Adds listeners that abort the writer when its signal aborts or its destination stops. Returns
-   * whether it added them. `end` removes them, so a writer that is never closed leaks nothing.
+   * whether this call added them. `end` removes the listeners, so a writer that is ended but never
+   * closed leaks nothing.
    */
   #listen(): boolean {
     const { output: { destination }, settings: { signal } } = this.tokens;

@@ -4,9 +4,13 @@ import { lanes } from "./lanes.ts";
 import { getRegister, setRegister } from "./registers.ts";
 import { endInput } from "./utf8.ts";
 
-/** Encodes whole groups, twelve bytes at a time. `digit62` and `digit63` choose the alphabet. */
+/**
+ * Encodes whole three-byte groups, four at a time. `digit62` and `digit63` are the last two
+ * characters of the alphabet.
+ */
 export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
-  // What to add to a value to get its character: for A-Z, for a-z, then for each of 52 to 63.
+  // The offset from a 6-bit value to its character. Entry 0 is for A-Z, entry 1 is for a-z, and the
+  // values 52 to 63 have one entry each.
   let offsets = i8x16(65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, 0, 0, 0, 0);
   offsets = i8x16.replace_lane(offsets, 12, i8(digit62 - 62));
   offsets = i8x16.replace_lane(offsets, 13, i8(digit63 - 63));
@@ -15,7 +19,7 @@ export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
   const lastUpper = lanes(25), lastLower = lanes(51);
   const order = i8x16(1, 0, 2, 1, 4, 3, 5, 4, 7, 6, 8, 7, 10, 9, 11, 10);
   for (let i = 0, out = 0; i < length; i += 12, out += 16) {
-    // Each lane holds two 16-bit numbers: bytes 0 and 1 of a group, then bytes 1 and 2.
+    // Each 32-bit lane gets one group, as two 16-bit numbers: bytes 0 and 1, then bytes 1 and 2.
     const words = i8x16.swizzle(v128.load(i, INPUT), order);
     const digits = v128.or(
       v128.or(v128.and(i32x4.shr_u(words, 10), first), v128.and(i32x4.shl(words, 4), second)),
@@ -26,16 +30,20 @@ export function encodeBase64(length: i32, digit62: i32, digit63: i32): void {
   }
 }
 
-/** Decodes a JSON string's content up to the first non-digit, and returns that position. */
+/**
+ * Decodes a JSON string's content up to the first character that is neither a base64 digit nor a
+ * line break. Returns that character's position.
+ */
 export function decodeBase64(length: i32, digit62: i32, digit63: i32): i32 {
   // Look up a byte's high four bits in `rows` and its low four bits in `columns`. The byte is a
-  // base64 digit if the two entries have no bit in common. Each bit stands for rows of the ASCII
-  // table: 1 for signs, 2 for 0-9, 4 for A-O and a-o, 8 for P-Z, 16 for p-z, and 32 for the rest.
+  // base64 digit if the two entries have no bit in common. Each bit stands for one or more
+  // 16-character rows of the ASCII table: 1 for the punctuation at 0x20, 2 for 0-9, 4 for A-O and
+  // a-o, 8 for P-Z, 16 for p-z, and 32 for the rest.
   const rows = opaque(i8x16(32, 32, 1, 2, 4, 8, 4, 16, 32, 32, 32, 32, 32, 32, 32, 32));
   let columns = i8x16(37, 33, 33, 33, 33, 33, 33, 33, 33, 33, 35, 59, 59, 59, 59, 59);
   columns = allow(allow(columns, rows, digit62), rows, digit63);
-  // What to add to a character to get its value, by row. Digit 63 shares its row with other digits,
-  // so it uses the entry of row 0.
+  // The offset from a character to its value, for each row. Digit 63 shares a row with digits that
+  // need a different offset, so it uses the spare entry of row 0.
   let offsets = i8x16(0, 0, 0, 4, -65, -65, -71, -71, 0, 0, 0, 0, 0, 0, 0, 0);
   offsets = i8x16.replace_lane(offsets, 0, i8(63 - digit63));
   offsets = i8x16.replace_lane(offsets, 2, i8(62 - digit62));
@@ -112,7 +120,7 @@ function allow(columns: v128, rows: v128, digit: i32): v128 {
   return v128.andnot(columns, v128.and(column, i8x16.swizzle(rows, i8x16.splat(i8(digit >> 4)))));
 }
 
-/** Hides a constant from the compiler, for the reason given at `lanes`. */
+/** Hides that `vector` is a constant, because V8 rebuilds a constant vector at each use. */
 function opaque(vector: v128): v128 {
   return v128.or(vector, lanes(0));
 }

@@ -13,7 +13,7 @@ import {
 import { blockMask, lanes } from "./lanes.ts";
 import { STOP_BOUND, STOP_FLIP, textStops } from "./spans.ts";
 
-/** Escapes count as frequent if, on average, they are fewer than this many bytes apart. */
+/** `escapeBlocks` treats escapes as frequent if their average gap is below this many bytes. */
 const SPARSE_GAP = 128;
 /** The shuffle index that yields a zero byte. */
 const GAP = 0x80;
@@ -100,15 +100,18 @@ function spread(out: i32, bytes: v128, stops: v128, backslash: v128): i32 {
   return out + 16 + popcnt(bits);
 }
 
-/** Turns each control character that has a short escape into its letter. @inline */
+/**
+ * Replaces each control character that has a short escape, such as `\n`, with that escape's letter.
+ * @inline
+ */
 function withLetters(bytes: v128, letters: v128): v128 {
   return v128.xor(bytes, i8x16.swizzle(letters, bytes));
 }
 
 /**
- * Escapes with no flags, 64 bytes at a time. It normally copies from one escape to the next, which
- * costs a mispredicted branch for each. If escapes are frequent and a block needs no `\u` escape,
- * it uses `spread` instead, which has no branch.
+ * The fast path of `escape` when `flags` is 0. It takes 64 bytes at a time. Normally it copies the
+ * text between escapes, which costs a mispredicted branch per escape. If escapes are frequent and a
+ * block needs no `\u` escape, it uses the branch-free `spread` instead.
  */
 function escapeBlocks(length: i32): i32 {
   const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);

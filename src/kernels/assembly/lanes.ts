@@ -1,9 +1,10 @@
 import { INPUT } from "../codes.ts";
 
 /**
- * Returns a vector with `byte` in every lane. Call this before a loop. It adds a zero from memory
- * so that the vector is not a constant: V8 rebuilds a constant vector at each use, which halves a
- * kernel's speed.
+ * Returns a vector with `byte` in every lane. Call this outside the loop that uses the vector.
+ *
+ * V8 rebuilds a constant vector at each use, which halves a kernel's speed. To hide that the vector
+ * is constant, this adds a zero loaded from memory.
  */
 export function lanes(byte: i32): v128 {
   return i8x16.splat(i8(byte + load<u8>(INPUT - 1)));

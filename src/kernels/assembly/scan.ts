@@ -24,7 +24,10 @@ import {
 } from "./spans.ts";
 import { checkUtf8, countContinuations, endInput } from "./utf8.ts";
 
-/** Scans `end` bytes of INPUT. Returns where the scan stopped, or `BROKEN_UTF8`. */
+/**
+ * Scans the first `end` bytes at `$.INPUT` in WebAssembly memory. `origin` is their position in the
+ * caller's buffer. Returns the offset from `$.INPUT` at which the scan stopped, or `BROKEN_UTF8`.
+ */
 export function scan(end: i32, origin: i32): i32 {
   endInput(end);
   const continuations = markSpans(end) ? 0 : checkUtf8(end);
@@ -38,7 +41,10 @@ export function scan(end: i32, origin: i32): i32 {
   return state.stop;
 }
 
-/** The characters on the last line before `state.stop`. `continuations` is from `checkUtf8`. */
+/**
+ * Counts the characters from the last line feed, or else the start of the input, to `state.stop`.
+ * `continuations` is the number of UTF-8 continuation bytes in the whole input.
+ */
 function countLastLine(continuations: i32): i32 {
   const stop = state.stop, start = state.lines > 0 ? lineStart(stop) : 0;
   if (continuations == 0) return stop - start;

@@ -23,11 +23,12 @@ import {
 } from "./spans.ts";
 
 /**
- * The fast path, for strict JSON with ordinary whitespace. It reports no faults. It stops before
- * any token that is cut off, invalid or unusual, and leaves that to the steps in ./scan.ts.
+ * The fast path, for strict JSON with ordinary whitespace. It never reports a fault. Instead it
+ * stops before any token that is cut off, invalid or unusual, and the step functions in ./scan.ts
+ * take over.
  *
- * This is one long function so that its state stays in the processor's registers. The steps alone
- * are a third as fast.
+ * This is one long function so that its state stays in the processor's registers. Without this fast
+ * path, the scan is a third as fast.
  */
 export function scanPlain(): void {
   const shift = lanes(DIGIT_SHIFT), nine = lanes(SHIFTED_NINE);
@@ -150,8 +151,9 @@ function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
 }
 
 /**
- * Skips an indent. It guesses that the indent equals the last indent at this depth, so the
- * processor need not wait for the count of blanks. Indented text scans a fifth faster. @inline
+ * Skips an indent. It returns the last indent seen at this depth as a guess, and corrects the guess
+ * in a branch. The processor can then run ahead without waiting for `countBlanks`, which makes
+ * indented text scan a fifth faster. @inline
  */
 function indentEnd(at: i32, depth: i32): i32 {
   let indent = i32(load<u8>(u8(depth), $.INDENTS));
@@ -165,7 +167,10 @@ function isInteger(start: i32, end: i32): bool {
   return u32(end - start - 1) <= select<u32>(0, 1 << 30, byteAt(start) == ascii.ZERO);
 }
 
-/** A bit set of the bytes that may follow a number under any options, except the brackets. */
+/**
+ * A bit set of the bytes that may follow a number, whatever the options. `]` and `}` don't fit in
+ * 64 bits, so `endsNumber` tests for them separately.
+ */
 const AFTER_NUMBER: u64 = u64(1) << ascii.COMMA | u64(1) << ascii.SPACE | u64(1) << ascii.TAB |
   u64(1) << ascii.LINE_FEED | u64(1) << ascii.CARRIAGE_RETURN;
 

@@ -4,12 +4,13 @@ export const ENTRY_BYTES = $.ENTRY_SIZE * 4;
 
 /**
  * The scan's state during one call, copied from the `ScanState` of ../scan_state.ts. `stop` and
- * `end` count from INPUT. The other byte positions count from the start of the caller's buffer, in
- * which INPUT corresponds to `origin`.
+ * `end` are offsets from `$.INPUT`. The other byte positions are offsets in the caller's buffer.
+ * `origin` is the offset in that buffer of the first input byte.
  */
 @unmanaged
 export class State {
-  // The registers, in the order of their `R_` codes.
+  // The fields that JavaScript reads and writes. Their order must match the `R_` indexes in
+  // ../codes.ts.
   options: i32;
   maxDepth: i32;
   maxNumberLength: i32;
@@ -25,8 +26,9 @@ export class State {
   literalEnd: i32;
   fault: i32;
   faultAt: i32;
-  /** The number of line feeds in this call, and of characters after the last of them. */
+  /** The number of line feeds that this call scanned. */
   lines: i32;
+  /** The number of characters that this call scanned on its last line. */
   column: i32;
   /** Negative if no record began in this call. */
   recordTape: i32;
@@ -36,7 +38,7 @@ export class State {
   origin: i32;
   end: i32;
   stop: i32;
-  /** The address of the next entry. */
+  /** The address at which the next tape entry will be written. */
   tape: i32;
   /** Converts an entry's address to its position on the caller's tape: see `positionOf`. */
   tapeOffset: i32;
@@ -83,8 +85,8 @@ export function pushContainer(depth: i32, tape: i32, kind: i32): i32 {
 }
 
 /**
- * The stack entry at `depth`. It is the address at which to store the closing bracket's tape
- * position, plus 1 for an array. @inline
+ * The stack entry of the open container at `depth`. The entry is the address that will receive the
+ * tape position of the container's closing bracket. Its lowest bit is set for an array. @inline
  */
 export function stackEntry(depth: i32): i32 {
   return load<i32>(depth << 2, $.STACK);

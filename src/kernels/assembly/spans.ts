@@ -1,9 +1,13 @@
-// Finds where a run of text, digits or blanks ends. The zeroes after the input end every span.
+// Finds where a run of text, digits or blanks ends. No search needs a bounds check, because the
+// input is followed by zeroes, which end every kind of run.
 import * as ascii from "../../bytes/ascii.ts";
 import { BLANKS, INPUT, TEXT_STOPS } from "../codes.ts";
 import { blockMask, lanes } from "./lanes.ts";
 
-/** Fills `TEXT_STOPS` and `BLANKS`, 64 bytes at a time. Returns whether all the input is ASCII. */
+/**
+ * Fills the bitmaps `TEXT_STOPS` and `BLANKS`, which have one bit per input byte. Takes 64 bytes at
+ * a time. Returns whether all the input is ASCII.
+ */
 export function markSpans(length: i32): bool {
   const flip = lanes(STOP_FLIP), bound = lanes(STOP_BOUND), backslash = lanes(ascii.BACKSLASH);
   const space = lanes(ascii.SPACE), tab = lanes(ascii.TAB);
@@ -30,8 +34,9 @@ export function markSpans(length: i32): bool {
   return i8x16.bitmask(all) == 0;
 }
 
-// XOR with 0x02 puts the quote just above the control characters. XOR with 0x80 then makes all of
-// them the lowest signed bytes, so one comparison with `STOP_BOUND` finds them.
+// `STOP_FLIP` is two XORs in one. 0x02 moves the quote to just above the control characters. 0x80
+// then makes the quote and the control characters the lowest signed bytes, so one comparison with
+// `STOP_BOUND` finds them all.
 export const STOP_FLIP = 0x82;
 export const STOP_BOUND = (ascii.QUOTE ^ STOP_FLIP) + 1;
 
@@ -68,7 +73,7 @@ export function escapedTextEnd(at: i32): i32 {
     if (letter == ascii.LOWER_U) {
       if (!areHexDigits(load<i32>(at, INPUT + 2))) break;
       at += 6;
-      // In text whose every non-ASCII character is escaped, the next escape often follows directly.
+      // If the text escapes all non-ASCII characters, another escape often follows directly.
       if (byteAt(at) == ascii.BACKSLASH) continue;
     } else if (isShortEscape(letter)) at += 2;
     else break;
@@ -77,7 +82,10 @@ export function escapedTextEnd(at: i32): i32 {
   return at;
 }
 
-/** Checks four bytes. Adding `0x80 - n` sets the top bit of a byte that is `n` or more. @inline */
+/**
+ * Whether all four bytes are hex digits. The range checks work by addition: adding `0x80 - n` to a
+ * byte sets its top bit if the byte is `n` or more. @inline
+ */
 function areHexDigits(bytes: i32): bool {
   const low = bytes & 0x7f7f7f7f, folded = low | 0x20202020;
   const decimals = low + 0x50505050 & ~(low + 0x46464646);
@@ -85,7 +93,10 @@ function areHexDigits(bytes: i32): bool {
   return ((bytes | ~(decimals | letters)) & 0x80808080) == 0;
 }
 
-/** A bit set of the characters in short escapes, except `"` and `/`. Bit 0 is the backslash. */
+/**
+ * A bit set of the characters that may follow a backslash in a short escape, indexed by their
+ * distance from the backslash in ASCII. `"` and `/` are out of range, and are tested separately.
+ */
 const ESCAPE_LETTERS = 1 | 1 << ascii.LOWER_B - ascii.BACKSLASH |
   1 << ascii.LOWER_F - ascii.BACKSLASH | 1 << ascii.LOWER_N - ascii.BACKSLASH |
   1 << ascii.LOWER_R - ascii.BACKSLASH | 1 << ascii.LOWER_T - ascii.BACKSLASH;
@@ -101,7 +112,10 @@ function isShortEscape(letter: i32): bool {
 export const DIGIT_SHIFT = 0x80 - ascii.ZERO;
 export const SHIFTED_NINE = ascii.NINE + DIGIT_SHIFT;
 
-/** Skips `skip` bytes (0 or 1), then digits. The vectors hold the two constants above. @inline */
+/**
+ * Skips `skip` bytes (0 or 1), then finds the first non-digit. `shift` and `nine` hold
+ * `DIGIT_SHIFT` and `SHIFTED_NINE` in every lane. @inline
+ */
 export function digitsEnd(at: i32, skip: i32, shift: v128, nine: v128): i32 {
   let others = nonDigits(at, shift, nine) & ~skip;
   while (others == 0) others = nonDigits(at += 16, shift, nine);

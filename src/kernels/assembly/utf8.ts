@@ -30,7 +30,8 @@ export function checkUtf8(length: i32): i32 {
       const continues = i8x16.lt_s(byte, xc0);
       const misplaced = v128.xor(mustContinue, continues);
       const neverUsed = v128.or(i8x16.sub_sat_u(byte, x75), i8x16.eq(v128.and(byte, xfe), xc0));
-      // The byte after E0 must be at least A0, and after ED below A0. F0 and F4 divide at 90.
+      // The byte after E0 must be at least A0, and the byte after ED must be below A0. Likewise,
+      // the byte after F0 must be at least 90, and the byte after F4 must be below 90.
       const lead3 = v128.bitselect(xe0, xed, i8x16.lt_s(byte, xa0));
       const lead4 = v128.bitselect(xf0, xf4, i8x16.lt_s(byte, x90));
       const outOfRange = v128.or(i8x16.eq(before, lead3), i8x16.eq(before, lead4));

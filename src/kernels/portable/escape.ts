@@ -10,7 +10,10 @@ const MEANINGS = '"\\/\b\f\n\r\t';
 let scratch: Uint8Array | undefined;
 let textScratch: Uint8Array | undefined;
 
-/** Whether `flags` add an escape for the code point. `ESCAPE_HTML` adds <>&' and U+2028, U+2029. */
+/**
+ * Whether `flags` ask for the code point to be escaped, beyond what JSON requires. `ESCAPE_HTML`
+ * covers `<`, `>`, `&`, `'`, U+2028 and U+2029.
+ */
 export function addsEscape(point: number, flags: number): boolean {
   if (point >= 0x80 && flags & ESCAPE_ASCII) return true;
   return (flags & ESCAPE_HTML) !== 0 &&
@@ -92,6 +95,6 @@ export function escapeText(text: string, flags: number): Uint8Array | undefined 
   if (!isWellFormed(text)) return undefined;
   const utf8 = textScratch ??= new Uint8Array(MAX_INPUT * 6 + 2);
   if (flags !== 0) return escape(utf8.subarray(0, encoder.encodeInto(text, utf8).written), flags);
-  // With no flags, the escapes are those of `JSON.stringify`, which is several times as fast.
+  // With no flags, `JSON.stringify` gives the same result as `escape`, and is several times faster.
   return utf8.subarray(1, encoder.encodeInto(JSON.stringify(text), utf8).written - 1);
 }

@@ -25,7 +25,8 @@ export function scan(
 ): void {
   if (state.fault !== $.NO_FAULT) return;
   state.reserveTape((end - state.stop + 1) * $.ENTRY_SIZE);
-  // During a scan, `column` holds the column minus `stop`, so that most bytes need not update it.
+  // During a scan, `column` holds the real column minus `stop`. That difference changes only at a
+  // line feed or a multi-byte character, so most bytes need no update.
   state.column -= state.stop;
   do fastPath?.(); while (state.stop < end && step(state, bytes, end));
   state.column += state.stop;
@@ -241,7 +242,10 @@ function endNumber(state: ScanState, bytes: Uint8Array, end: number): boolean {
     : fail(state, $.BAD_NUMBER, at);
 }
 
-/** Whether `byte` may follow a number. If not, as in `01` or `1.2.3`, no number is emitted. */
+/**
+ * Whether `byte` may directly follow a number. If it may not, the whole number is rejected: `01`
+ * and `1.2.3` must not emit `0` and `1.2`.
+ */
 function mayFollowNumber(state: ScanState, byte: number): boolean {
   const letter = byte | ascii.CASE_BIT;
   if (letter >= ascii.LOWER_A && letter <= ascii.LOWER_Z) {

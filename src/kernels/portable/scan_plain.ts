@@ -27,11 +27,12 @@ export function scanFast(state: ScanState, bytes: Uint8Array, end: number): void
 }
 
 /**
- * The fast path, for strict JSON with ordinary whitespace. It reports no faults. It stops at
- * anything that is cut off, invalid or unusual, and leaves that to the steps in ./scan.ts.
+ * The fast path, for strict JSON with ordinary whitespace. It never reports a fault. Instead it
+ * stops at anything that is cut off, invalid or unusual, and the step functions in ./scan.ts take
+ * over.
  *
- * This is one long function so that its state stays in the processor's registers. The steps alone
- * are a third as fast.
+ * This is one long function so that its state stays in the processor's registers. Without this fast
+ * path, the scan is a third as fast.
  */
 function scanPlain(state: ScanState, bytes: Uint8Array, view: DataView, limit: number): void {
   const { tape, stack } = state;

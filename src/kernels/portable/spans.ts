@@ -7,7 +7,7 @@ import { isShortEscape } from "./scan.ts";
 
 /** `byte * EACH` repeats `byte` in all four bytes of a word. */
 const EACH = 0x01010101;
-// Write the products as literals, because esbuild would keep an unused product in the bundle.
+// These are literals instead of `byte * EACH`, because esbuild keeps an unused product in a bundle.
 const TOP_BITS = 0x80808080 | 0;
 const QUOTES = 0x22222222;
 const BACKSLASHES = 0x5c5c5c5c;
@@ -25,8 +25,8 @@ function firstMarked(marks: number): number {
 export function asciiTextEnd(view: DataView, at: number, limit: number): number {
   for (; at < limit; at += 4) {
     const word = view.getInt32(at, true);
-    // The subtractions underflow for a wanted byte, which sets its top bit. The borrow may set the
-    // top bits of later bytes too, so only the first marked byte counts.
+    // A quote, backslash or control character makes one of the subtractions underflow, which sets
+    // that byte's top bit. The borrow may also mark later bytes, so only the first mark counts.
     const borrows = (word ^ QUOTES) - EACH | (word ^ BACKSLASHES) - EACH | word - SPACES;
     const marks = (borrows | word) & TOP_BITS;
     if (marks !== 0) return at + firstMarked(marks);
@@ -79,14 +79,18 @@ export function textEnd(state: ScanState, view: DataView, at: number, limit: num
 
 /** The length of the multi-byte UTF-8 sequence at the start of `word`, or 0 if it is invalid. */
 function characterLength(word: number): number {
-  // For each length, the second test rules out overlong forms, surrogates and points past U+10FFFF.
+  // For each length, first match the lead and continuation bits. Then rule out overlong forms,
+  // surrogates and code points past U+10FFFF.
   if ((word & 0xc0e0) === 0x80c0) return word & 0x1e ? 2 : 0;
   if ((word & 0xc0c0f0) === 0x8080e0) return word & 0x200f && (word & 0x200f) !== 0x200d ? 3 : 0;
   const plane = (word & 7) << 2 | word >> 12 & 3;
   return (word & 0xc0c0c0f8) === (0x808080f0 | 0) && plane >= 1 && plane <= 16 ? 4 : 0;
 }
 
-/** Checks four bytes at once. Adding `0x80 - n` sets the top bit of a byte that is `n` or more. */
+/**
+ * Whether all four bytes are hex digits. The range checks work by addition: adding `0x80 - n` to a
+ * byte sets its top bit if the byte is `n` or more.
+ */
 function areHexDigits(word: number): boolean {
   const low = word & 0x7f7f7f7f, folded = low | 0x20202020;
   const decimals = low + 0x50505050 & ~(low + 0x46464646);

@@ -28,7 +28,10 @@ export interface HasToJson {
   toJSON(key: string): unknown;
 }
 
-/** Whether `value` is a promise of any realm. Other thenables may redo work at each `then`. */
+/**
+ * Whether `value` is a real promise, from any realm. Calling `then` on a promise is harmless,
+ * whereas another kind of thenable may run its work again on every call.
+ */
 export function isPromise(value: object): value is Promise<unknown> {
   if (value instanceof Promise) return true;
   if ((value as Members)[Symbol.toStringTag] !== "Promise") return false;
@@ -64,7 +67,7 @@ export function kindOf(value: object, usesToJson: boolean): ValueKind {
   return isBoxed(value) ? "boxed" : "object";
 }
 
-/** Whether `JSON.stringify` would call the `toJSON` of `value`, whose `kind` is known. */
+/** Whether `JSON.stringify` would call `value.toJSON`. `kind` is the result of `kindOfAny`. */
 export function hasToJson(value: unknown, kind: ValueKind | undefined): boolean {
   return kind === "toJSON" || (typeof value === "bigint" && "toJSON" in BigInt.prototype);
 }
