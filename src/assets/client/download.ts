@@ -51,8 +51,9 @@ interface Attempt<T> {
 
 /**
  * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache,
- * if there is one. Cache misses, and the rest of a failed or interrupted request, go into a backlog
- * that is requested from the backend.
+ * if there is one. Cache misses go into a backlog, which is requested from the backend. So does the
+ * rest of a backend request that was interrupted or can be retried. If a request to the cache
+ * throws, the download fails.
  */
 export class Download<T> implements Producer<T> {
   isDone = false;

@@ -8,9 +8,9 @@ import type { FetchCall } from "./call.ts";
 import type { Placeholders } from "./placeholders.ts";
 import { misplacedError } from "./template.ts";
 
-// A streamed body may be a huge file or never end, so these limits bound how much of it is buffered
-// before sending starts. They no longer apply once a placeholder is found. A JSON body is still
-// searched while the rest is sent, and a placeholder found that late fails the upload.
+// A streamed body may be a huge file or never end, so it is buffered only up to these limits. If a
+// placeholder is found by then, the whole body is buffered. If not, sending starts. The rest of a
+// JSON body is then searched as it is sent, and a placeholder found there fails the upload.
 const SEARCH_BYTES = 8 * 1024 * 1024;
 const SEARCH_MILLISECONDS = 500;
 

@@ -53,7 +53,7 @@ export function isDenoUpload(stream: object, isLargeBody?: boolean): boolean {
   return !!resource && (isLargeBody ?? denoResourceName(resource.rid) === "requestBody");
 }
 
-/** Whether `promise` settles before the event loop turns. */
+/** Whether `promise` is fulfilled within `MICROTASKS` microtasks. */
 async function settlesAtOnce(promise: Promise<unknown>): Promise<boolean> {
   let isSettled = false;
   promise.then(() => isSettled = true, ignore);

@@ -48,15 +48,15 @@ export const SELECT_OPTIONS = ["decompress", "schema", "where", "required", "onE
  * Reads the values at `paths`. The caller has checked the options' names. Each value goes this way:
  *
  * ```text
- * source → InputDriver → cursor → Selector → ResultBuilder → ResultQueue → ResultDelivery → iterator
- *                                                └→ DeferredParser ↗
+ * source → InputDriver → TokenWindow → TokenCursor → Selector → ResultBuilder → DeferredParser
+ *                                                                     ↓              ↓
+ *                                iterator ← ResultDelivery ← ResultQueue ←───────────┘
  * ```
  *
  * Nothing is read until the iterator asks. Its `ReadLoop` then alternates `ResultBuilder.step` with
  * `InputDriver.advance`. A match that is already buffered usually goes to `DeferredParser`, where
- * `Trimmer` cuts the unwanted members out of its text. If the results can be yielded exactly as
- * they were built, the iterator bypasses `ResultDelivery` for batches and in its `takeReady` fast
- * path.
+ * `Trimmer` cuts the unwanted members out of its text. If the results need no further work, the
+ * iterator takes most of them straight from `ResultQueue`.
  */
 export function select<Item>(
   source: ByteSource,

@@ -118,7 +118,7 @@ export class ValueCopier {
   }
 
   /**
-   * The current member's key. Valid only in an object that a `set` path leads into, since the
+   * The current member's key. Valid only in an object to which `set` may add members, since the
    * matcher may not read keys elsewhere.
    */
   get #key(): string | undefined {
@@ -233,9 +233,9 @@ export class ValueCopier {
     container.reset(this.#cursor, fate, truncateAt);
     container.mayAddMembers = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // The matcher must read keys if a `set` path leads inside. It must also read them for a path
-    // like `pick: ["..name"]`, or it would jump straight to "name", past the containers whose keys
-    // and brackets must be written.
+    // If all paths here are like `..name`, the matcher must read keys for `pick`, or it
+    // would jump straight to "name", past the containers whose keys and brackets must be written.
+    // With other paths, it must read keys for `set`, which adds the members that are missing.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }

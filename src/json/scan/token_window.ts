@@ -174,10 +174,9 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Drops the tokens before the tape position `taken`, and the bytes that are no longer wanted.
-   * Keeps all bytes from offset `needed` or offset `kept`, whichever comes first. Afterwards,
-   * `locate` is only guaranteed to work from `needed` on. Returns the amount by which tape
-   * positions have decreased.
+   * Drops the tokens before the tape position `taken`, and old bytes. The bytes from offset
+   * `needed` on stay, and `locate` still works on them. The bytes from offset `kept` on stay too,
+   * but `locate` may not work on those. Returns how far the tape has shifted, which may be 0.
    */
   drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;

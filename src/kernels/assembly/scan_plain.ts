@@ -151,9 +151,9 @@ function spaceEnd(at: i32, byte: i32, depth: i32): i32 {
 }
 
 /**
- * Skips an indent. It returns the last indent seen at this depth as a guess, and corrects the guess
- * in a branch. The processor can then run ahead without waiting for `countBlanks`, which makes
- * indented text scan a fifth faster. @inline
+ * Returns the position after an indent. It starts from the previous indent at this depth, and
+ * replaces that value only if `countBlanks` disagrees. The processor predicts that branch, and runs
+ * ahead without waiting for the count. This makes indented text scan a fifth faster. @inline
  */
 function indentEnd(at: i32, depth: i32): i32 {
   let indent = i32(load<u8>(u8(depth), $.INDENTS));

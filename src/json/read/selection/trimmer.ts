@@ -54,8 +54,8 @@ export class Trimmer {
   /**
    * Adds the cuts for the children of `node`, and returns whether any child is kept.
    *
-   * `match` is used only for a path such as `..name`. It is the node of the last member that the
-   * search for that name found. If that member is inside `node`, the search need not be repeated.
+   * `match` is used only for a path such as `..name`. It is the value that the most recent search
+   * for that name found. If that value is inside `node`, the search need not be repeated.
    */
   #trim(node: number, state: MatchState, fate: number, depth: number, match: number): boolean {
     const nodes = this.#nodes;

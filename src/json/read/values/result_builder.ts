@@ -199,8 +199,8 @@ export class ResultBuilder {
     const { single, deferred } = this.#options;
     const state = single ? single.state : this.#selector.state.withRelativePaths;
     const fate = single ? single.fate : fateOfResult(this.#plan, state);
-    // `here === SELECT` means that no converter or rule targets the result itself, which
-    // `DeferredParser` could not handle.
+    // `DeferredParser` can't apply a converter or a rule to the result itself. `here === SELECT`
+    // means that there is none.
     const mayDefer = state.here === SELECT && !outer && this.#numbers === "double";
     if (mayDefer && deferred?.tryDefer(this.#selector.matcher, state, fate)) return;
     const value = new OpenValue(state, fate, undefined, this.#reserve(state));
