@@ -4,17 +4,11 @@ import { type Branch, type Container, setMember, Tree } from "../values/tree.ts"
 /** Called once for each value, as it ends. */
 export type CompletionListener = (value: unknown, path: Path) => void;
 
-/**
- * The cost of copying one object member or allocating a container. Copying an array item costs 1.
- */
-const MEMBER_COST = 32;
 const NOTHING = {};
 
 interface GrowingBranch extends Branch {
   /** The copy of this container in the last snapshot. Any change inside clears it. */
   copy?: Container | undefined;
-  /** The tree's `copyCost` before this container was opened. */
-  outerCost?: number;
 }
 
 /**
@@ -24,8 +18,6 @@ interface GrowingBranch extends Branch {
 export class GrowingTree extends Tree {
   /** The root so far. Later input changes it in place. */
   root: unknown = undefined;
-  /** An upper bound on the cost of `snapshot`: the size of the open containers. */
-  copyCost = 0;
   declare protected branches: GrowingBranch[];
   #onComplete: CompletionListener | undefined;
   #alwaysShowsEnd: boolean;
@@ -90,17 +82,13 @@ export class GrowingTree extends Tree {
     const parent = this.top;
     this.#noteChange();
     super.open(isArray);
-    const branch: GrowingBranch = this.top!;
-    this.#attach(parent, branch.target);
+    this.#attach(parent, this.top!.target);
     this.#attached = NOTHING;
-    branch.outerCost = this.copyCost;
-    this.copyCost += MEMBER_COST;
   }
 
   override close(): unknown {
-    const { copy, outerCost } = this.branches.at(-1)!;
+    const { copy } = this.branches.at(-1)!;
     const target = super.close();
-    this.copyCost = outerCost!;
     // If the container has not changed since the last snapshot, use that snapshot's copy as the
     // finished value. Later snapshots then share the same object.
     return this.#attached = copy ?? target;
@@ -122,14 +110,12 @@ export class GrowingTree extends Tree {
     const path = this.#onComplete && this.branches.map(({ step }) => step);
     if (value !== this.#attached) this.#noteChange();
     this.#attached = NOTHING;
-    this.copyCost += this.isInArray ? 1 : MEMBER_COST;
     super.put(value);
     if (path) this.#onComplete!(value, path);
   }
 
   override putAll(run: Container): void {
     this.#noteChange();
-    this.copyCost += Array.isArray(run) ? run.length : Object.keys(run).length * MEMBER_COST;
     super.putAll(run);
   }
 
@@ -147,7 +133,6 @@ export class GrowingTree extends Tree {
   override clear(): void {
     super.clear();
     this.root = this.#finishedRoot = undefined;
-    this.copyCost = 0;
     this.#attached = NOTHING;
     this.#isRootOpen = this.#hasChanged = this.#wasShown = false;
   }

@@ -8,7 +8,8 @@ import { ResultBuilder } from "../values/result_builder.ts";
 import { iterateResults, type JsonIterator } from "../values/result_iterator.ts";
 import { ResultQueue } from "../values/result_queue.ts";
 import type { DeepPartial } from "./deep_partial.ts";
-import { type CompletionListener, GrowingTree } from "./growing_tree.ts";
+import type { CompletionListener } from "./growing_tree.ts";
+import { MeasuredTree } from "./measured_tree.ts";
 import { PartialView } from "./partial_view.ts";
 import { previewer } from "./preview.ts";
 
@@ -55,7 +56,7 @@ export function parsePartial<Output = unknown>(
     // The callback may have stopped the reading.
     driver.check();
   });
-  const tree = new GrowingTree(listener, !!schema);
+  const tree = new MeasuredTree(listener, !!schema);
   // With `onRetract`, `extract` may show a value and then take it back. A converter's call can't
   // be taken back, so converters turn this off.
   const onRetract = plan.converters.length > 0 ? undefined : (): void => builder.restart();

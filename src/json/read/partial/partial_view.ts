@@ -1,7 +1,7 @@
 import { nextTurn } from "../../../bytes/next_turn.ts";
 import type { InputDriver } from "../input/input_driver.ts";
 import type { UnfinishedView } from "../values/result_iterator.ts";
-import type { GrowingTree } from "./growing_tree.ts";
+import type { MeasuredTree } from "./measured_tree.ts";
 
 /** A snapshot is taken if it costs at most `FREE_COST`, plus `COST_PER_BYTE` for each new byte. */
 const FREE_COST = 4096;
@@ -14,14 +14,14 @@ const COST_PER_BYTE = 2;
  */
 export class PartialView implements UnfinishedView {
   #driver: InputDriver;
-  #tree: GrowingTree;
+  #tree: MeasuredTree;
   #usesSnapshots: boolean;
   /** The offset that had been reached at the last snapshot. */
   #shownAt = 0;
   #isIdle = false;
   #isWatching = false;
 
-  constructor(driver: InputDriver, tree: GrowingTree, usesSnapshots: boolean) {
+  constructor(driver: InputDriver, tree: MeasuredTree, usesSnapshots: boolean) {
     this.#driver = driver;
     this.#tree = tree;
     this.#usesSnapshots = usesSnapshots;
