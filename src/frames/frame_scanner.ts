@@ -30,8 +30,8 @@ export interface ScanRules {
 }
 
 /**
- * Finds frames in a source, synchronously. A frame within one chunk is not copied. A frame that
- * spans chunks is collected in `#buffer`, which grows only as the bytes arrive.
+ * Finds frames in a source, synchronously. A frame within one chunk is usually not copied. A frame
+ * that spans chunks is collected in `#buffer`, which grows only as the bytes arrive.
  *
  * No method waits. When the input runs out, a method asks the source for more and returns early.
  * The caller should then check `isEnded`, and if that is false, try again when `onReady` is called.

@@ -51,9 +51,9 @@ interface Attempt<T> {
 
 /**
  * Fetches a set of assets, with one request at a time. Each batch of checksums goes to the cache,
- * if there is one. Cache misses go into a backlog, which is requested from the backend. So does the
- * rest of a backend request that was interrupted or can be retried. If a request to the cache
- * throws, the download fails.
+ * if there is one. The backend is then asked for the checksums in a backlog. The backlog holds the
+ * cache misses, and whatever an interrupted or retryable backend request did not deliver. If a
+ * request to the cache throws, the download fails.
  */
 export class Download<T> implements Producer<T> {
   isDone = false;

@@ -9,6 +9,7 @@
  * The fix: read in bursts. A burst goes on until a read has to wait, which means that Deno's buffer
  * is empty. Deno reads a socket only 128 times per turn of the event loop, so a burst is a few
  * megabytes at most. Between bursts nothing is read, so back-pressure reaches the client as usual.
+ * A burst also ends at the limit given to `readAhead`. Until that call, it is a single read.
  *
  * The exception: once a streamed response has begun, Deno fills its buffer without limit, even if
  * nobody reads. A burst of more than `MAX_BURST` bytes shows that this has happened. From then on

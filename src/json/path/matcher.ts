@@ -10,7 +10,7 @@ import type { MatchState, PathSet } from "./match_state.ts";
 import type { PathNode } from "./path_tree.ts";
 
 // What `next` returns.
-/** The tokens have run out, so the caller must advance the cursor. */
+/** The tokens have run out, so the caller must scan more input with `cursor.advance()`. */
 export const AT_BUFFER_END = 0;
 /** The cursor is before a value. The caller must `enter` it, `skip` it, or read its tokens. */
 export const AT_VALUE = 1;
@@ -208,8 +208,9 @@ export class Matcher {
 
   #traversalFor({ state, wantedRoles, readsKeys, isArray, index }: Level): number {
     if (wantedRoles === EVERY_CHILD || state.filters.length > 0) return ONE_BY_ONE;
-    // If comments become tokens, don't jump: a comment that is too large must cause an error
-    // however the input is split into chunks. Nor jump while an index or a slice can still match.
+    // If comments are tokens, don't jump. A jump would bypass the size check in `cursor.discard`,
+    // so an oversized comment would fail only when it spans chunks. Nor jump while an index or a
+    // slice can still match.
     if (this.#cursor.hasComments || (isArray && index < state.indexEnd)) return ONE_BY_ONE;
     const { anyChild } = state;
     if (((anyChild.here | anyChild.below) & wantedRoles) === 0) return BY_KEYS;

@@ -100,7 +100,7 @@ class MatchWriter {
     }
     if (status === DONE) driver.fail(abortError("The limit of matches was reached"));
     // If a required path turns out to be missing, `onError` gets the document's line and an
-    // excerpt. Save both now, before the cursor advances and drops those bytes.
+    // excerpt. Save both now, before `cursor.advance()` drops those bytes.
     else if (onError) this.#selector.required?.document?.saveErrorPlace(cursor);
     return status;
   }

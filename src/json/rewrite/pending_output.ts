@@ -75,7 +75,7 @@ export class PendingOutput implements BufferWriter {
     this.#spanEnd = end;
   }
 
-  /** Copies the pending span. Call this before the cursor advances and drops the span's bytes. */
+  /** Copies the pending span. Call this before `cursor.advance()` drops the span's bytes. */
   flushSpan(): void {
     const size = this.#spanEnd - this.#spanStart;
     if (size === 0) return;

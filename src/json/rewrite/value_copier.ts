@@ -233,9 +233,9 @@ export class ValueCopier {
     container.reset(this.#cursor, fate, truncateAt);
     container.mayAddMembers = this.#setter?.enter(state, container.isArray) ?? false;
     const wanted = fate & PICKING && !this.#needsEveryGap(container) ? PICK : EVERY_CHILD;
-    // If all paths here are like `..name`, the matcher must read keys for `pick`, or it
-    // would jump straight to "name", past the containers whose keys and brackets must be written.
-    // With other paths, it must read keys for `set`, which adds the members that are missing.
+    // `readsKeys` has two uses here. When picking with only `..name` paths, it turns off the
+    // matcher's jump to "name", which would pass containers whose keys and brackets must be
+    // written. With other paths, `set` needs the keys to tell which members are missing.
     const readsKeys = state.hasOnlyDescendantNames ? wanted === PICK : (state.below & SET) !== 0;
     this.#matcher.enter(state, wanted, readsKeys);
   }
@@ -325,7 +325,7 @@ export class ValueCopier {
         `Cannot set inside the value at ${where}, which is replaced or converted`,
       );
     }
-    // Flush first. A converter advances the cursor by itself, which may drop input that `#output`
+    // Flush first. A converter reads more input by itself, which may drop input that `#output`
     // has not copied yet.
     this.#output.flushSpan();
     const isChild = this.#parent !== undefined;

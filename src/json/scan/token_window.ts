@@ -151,8 +151,8 @@ export class TokenWindow implements FaultWindow {
   get isAtStart(): boolean {
     const { expect, options, tapeLength } = this.scan;
     if (options & ($.ALLOW_MULTIPLE_VALUES | RECORDS)) return this.dropped + tapeLength === 0;
-    // Don't test `tapeLength` here, because the tape may hold comments. The result chooses an
-    // error's message, which must be the same with or without them.
+    // Don't test `tapeLength` here, because the tape may hold comments. This getter selects an
+    // error message, which must not depend on whether comments are put on the tape.
     return expect === $.EXPECT_ROOT;
   }
 
@@ -174,9 +174,11 @@ export class TokenWindow implements FaultWindow {
   }
 
   /**
-   * Drops the tokens before the tape position `taken`, and old bytes. The bytes from offset
-   * `needed` on stay, and `locate` still works on them. The bytes from offset `kept` on stay too,
-   * but `locate` may not work on those. Returns how far the tape has shifted, which may be 0.
+   * Drops old tokens and bytes. Returns how far the tape has shifted, which may be 0.
+   *
+   * @param taken The tape position of the first token that the reader has not taken.
+   * @param needed The offset of the first byte that must stay, with its line and column.
+   * @param kept The offset of the first byte that must stay, but needs no line or column.
    */
   drop(taken: number, needed: number, kept: number): number {
     const { scan, base, framing } = this;

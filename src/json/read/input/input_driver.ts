@@ -116,7 +116,7 @@ export class InputDriver {
   }
 
   /**
-   * Advances the cursor, which keeps the bytes from `keepFrom` on. Returns false at the end, or if
+   * Scans more input, and keeps the bytes from `keepFrom` on. Returns false at the end, or if
    * `pending` must be awaited first. If `mayYield` is false, it never stops for the event loop.
    */
   advance(keepFrom: number = Infinity, mayYield: boolean = true): boolean {

@@ -20,7 +20,7 @@ import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { TrailMark } from "../../scan/trail.ts";
 import type { RequiredPaths } from "./required_paths.ts";
 
-/** The position before a fully buffered value. It is valid until the cursor advances. */
+/** The position before a fully buffered value. It is valid until `cursor.advance()`. */
 export interface Bookmark {
   mark: TrailMark;
   state: MatchState;
@@ -95,7 +95,7 @@ export class Selector {
   }
 
   /**
-   * Returns whether the whole value is buffered. If not, the caller must advance the cursor, and
+   * Returns whether the whole value is buffered. If not, the caller must scan more input, and
    * the selector will then stop at the same value again.
    */
   waitForEnd(): boolean {

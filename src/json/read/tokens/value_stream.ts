@@ -4,7 +4,7 @@ import { BEGIN_ARRAY, END_ARRAY, STRING } from "../../../kernels/codes.ts";
 import type { TokenCursor } from "../../scan/token_cursor.ts";
 import type { ReadContext, StreamedValue } from "../read_context.ts";
 
-/** Reads one value in chunks. The cursor must advance between two calls of `next`. */
+/** Reads one value in chunks. More input must be scanned between two calls of `next`. */
 export interface ChunkReader<Chunk> {
   /** The next chunk, which may be empty. */
   next(): Chunk;

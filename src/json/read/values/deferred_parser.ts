@@ -75,7 +75,10 @@ export class DeferredParser {
     return true;
   }
 
-  /** Parses the collected ranges, and queues the values. Must run before the cursor advances. */
+  /**
+   * Parses the collected ranges, and queues the values. Must run before `cursor.advance()`, which
+   * may move or drop the bytes.
+   */
   flush(): void {
     if (this.#length === 0) return;
     const { bytes } = this.#cursor;

@@ -87,7 +87,7 @@ export class ResultQueue {
 
   /**
    * Saves the line number and an excerpt, for `onError`, of each value from the first unfinished
-   * one on. Those values will still be queued when the cursor advances and drops their bytes.
+   * one on. Those values will still be queued when `cursor.advance()` drops their bytes.
    */
   saveErrorPlaces(cursor: TokenCursor, upTo?: number): void {
     const infos = this.#infos;
