@@ -42,7 +42,7 @@ export function guardNewValues(plan: Plan, driver: InputDriver): () => void {
     for (const { value } of [...unwritten, ...plan.sets]) cancelUnwritten(value, reason);
   });
   return () => {
-    while (unwritten.pop());
+    unwritten.length = 0;
   };
 }
 
