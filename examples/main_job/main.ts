@@ -9,7 +9,7 @@ import { basename, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 // Not public: a program has no need to know which kernels serve it.
-import { bestWriteKernels } from "../../src/kernels/select.ts";
+import { bestKernels } from "../../src/kernels/select.ts";
 import { inspect, type SourceFile } from "./files.ts";
 import type { ReceiverTask } from "./receiver.ts";
 import { type Figures, HEADING, showFigures, showSize } from "./report.ts";
@@ -52,7 +52,7 @@ if (files.length < paths.length) process.exit(1);
 const totalSize = files.reduce((sum, file) => sum + file.size, 0);
 console.log(`Sending ${showSize(totalSize)} as JSON to a loopback server.`);
 const { deno, bun } = process.versions;
-console.log(`${deno ? `Deno ${deno}` : `Bun ${bun}`}, kernels: ${bestWriteKernels().name}\n`);
+console.log(`${deno ? `Deno ${deno}` : `Bun ${bun}`}, kernels: ${bestKernels().name}\n`);
 for (const { name, size, isText, sha256 } of files) {
   console.log(`${name}: ${showSize(size)} as ${isText ? "text" : "base64"}\n  SHA-256 ${sha256}`);
 }

@@ -37,14 +37,17 @@ export function readKernelsFor(size: number): ReadKernels {
   return forReading ??= choose(createSimdReadKernels, portableReadKernels, withNativeDecoder);
 }
 
-/** The fastest kernels for writing a long input. WebAssembly is compiled by the first call. */
-export function bestWriteKernels(): WriteKernels {
+/**
+ * The fastest kernels for writing a long input. WebAssembly is compiled by the first call.
+ * The released examples import this function, so keep its name.
+ */
+export function bestKernels(): WriteKernels {
   return forWriting ??= choose(createSimdWriteKernels, portableWriteKernels, withNativeEncoders);
 }
 
 /** The fastest kernels for writing `size` bytes. */
 export function writeKernelsFor(size: number): WriteKernels {
-  return size <= SHORT_INPUT ? portableWriteKernels : bestWriteKernels();
+  return size <= SHORT_INPUT ? portableWriteKernels : bestKernels();
 }
 
 /** The fastest base64 and hex encoders. If the runtime has its own, no WebAssembly is compiled. */

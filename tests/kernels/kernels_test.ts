@@ -3,14 +3,14 @@ import { Buffer, isUtf8 } from "node:buffer";
 import fc from "fast-check";
 import { MAX_INPUT } from "../../src/kernels/codes.ts";
 import { ScanState } from "../../src/kernels/scan_state.ts";
-import { bestWriteKernels, readKernelsFor, useKernels } from "../../src/kernels/select.ts";
+import { bestKernels, readKernelsFor, useKernels } from "../../src/kernels/select.ts";
 import { createSimdReadKernels, createSimdWriteKernels } from "../../src/kernels/simd.ts";
 import { anyBytes, anyText, SEEDED } from "../support/arbitraries.ts";
 import { decode, encode } from "../support/bytes.ts";
 import { PATHS, portable, simd } from "../support/paths.ts";
 
 Deno.test("SIMD is chosen, and the portable twins serve where it is refused", () => {
-  const chosen = () => [readKernelsFor(MAX_INPUT).name, bestWriteKernels().name];
+  const chosen = () => [readKernelsFor(MAX_INPUT).name, bestKernels().name];
   useKernels(undefined);
   assertEquals(chosen(), ["simd", "simd"]);
   const { Module } = WebAssembly;

@@ -3,7 +3,7 @@ import { isWellFormed } from "../../../bytes/runtime.ts";
 import { decoder, pieceEnd, wholeSequencesEnd } from "../../../bytes/utf8.ts";
 import { ESCAPE_ASCII, ESCAPE_HTML, ESCAPE_ONE_LINE, ESCAPE_RAW } from "../../../kernels/codes.ts";
 import { addsEscape, needsEscape, writeEscape } from "../../../kernels/portable/escape.ts";
-import { bestWriteKernels, writeKernelsFor } from "../../../kernels/select.ts";
+import { bestKernels, writeKernelsFor } from "../../../kernels/select.ts";
 import type { Output } from "../output/output.ts";
 
 /** Up to this length, escaping a string in JavaScript is faster than passing it to a kernel. */
@@ -75,7 +75,7 @@ export class Escaper {
     if (text.length <= SHORT_TEXT) return this.#writeCodePoints(output, text);
     for (let start = 0; start < text.length;) {
       const piece = text.slice(start, start = pieceEnd(text, start, TEXT_PIECE));
-      const escaped = this.also ? undefined : bestWriteKernels().escapeText(piece, this.flags);
+      const escaped = this.also ? undefined : bestKernels().escapeText(piece, this.flags);
       if (escaped) this.#copy(output, escaped);
       else this.#writeCodePoints(output, piece);
     }
